@@ -1,0 +1,5 @@
+"""`python -m longwind`."""
+
+from longwind.cli import main
+
+raise SystemExit(main())

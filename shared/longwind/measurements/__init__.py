@@ -1,0 +1,1 @@
+"""Logger files in, one clean and flagged series out. `reading` has the whole path."""

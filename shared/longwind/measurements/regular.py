@@ -1,0 +1,41 @@
+"""Putting a record's rows on one regular grid."""
+
+import numpy as np
+
+from longwind.wind.arrays import Ints, Times, group_mean, group_sum
+from longwind.wind.series import WindSeries
+from longwind.wind.steps import Step, seconds_of
+from longwind.wind.vectors import mean_direction
+
+
+def _lengths(time: Times, step: Step) -> Ints:
+    """How long each record lasts, in seconds: until the next one, and a step at most."""
+    gaps = np.diff(seconds_of(time))
+    ahead, behind = np.append(gaps, gaps[-1:]), np.append(gaps[:1], gaps)
+    return np.minimum(np.where(ahead > step.seconds, behind, ahead), step.seconds)
+
+
+def on_grid(series: WindSeries) -> WindSeries:
+    """The series on its step's grid.
+
+    Stamps a little off the grid go to the nearest point. Where the logger ran faster for a time,
+    its records are averaged, if they cover half a step.
+    """
+    step = series.step
+    own_seconds = _lengths(series.time, step)
+    if step.monthly:
+        slot = step.slot(series.time)
+    else:
+        middle = seconds_of(series.time) + (own_seconds - 1) // 2
+        slot = step.slot(middle.astype("datetime64[s]"))
+    slots, group = np.unique(slot, return_inverse=True)
+    if len(slots) == len(slot):
+        return WindSeries(step.start(slots), series.speed, series.direction, step, series.extras)
+    means = WindSeries(
+        step.start(slots),
+        group_mean(group, series.speed)[0],
+        mean_direction(group, series.direction),
+        step,
+        {name: group_mean(group, values)[0] for name, values in series.extras.items()},
+    )
+    return means.take(group_sum(group, own_seconds.astype(float)) >= 0.5 * step.seconds)

@@ -1,0 +1,74 @@
+"""What every format's reader gives: columns as the file has them, and what it says of itself."""
+
+from dataclasses import dataclass, field, fields, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from longwind.options import Stamps
+from longwind.wind.arrays import Floats
+
+Kind = Literal["speed", "direction", "temperature", "u", "v", "other"]
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """What a column measures."""
+
+    kind: Kind
+    height_m: float | None = None
+    boom_deg: float | None = None
+    unit: str | None = None
+
+
+@dataclass(frozen=True)
+class Station:
+    name: str | None = None
+    lat: float | None = None
+    lon: float | None = None
+    timezone: str | None = None
+    stamps: Stamps | None = None
+    sensors: dict[str, Sensor] = field(default_factory=dict)  # by lower-case column name
+
+    def over(self, other: "Station") -> "Station":
+        """This description, with the other's facts where it has none."""
+        known = {f.name: getattr(self, f.name) for f in fields(self)}
+        known = {name: value for name, value in known.items() if value is not None}
+        return replace(other, **known | {"sensors": other.sensors | self.sensors})
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    values: pd.Series
+    label: str = ""  # from the rows of units under the name
+    legend: str = ""  # from a line above the table that explains the name
+
+    def text(self) -> pd.Series:
+        """The values as trimmed text; empty where they are missing."""
+        return self.values.astype(object).where(self.values.notna(), "").astype(str).str.strip()
+
+    def numbers(self) -> Floats:
+        """The values as numbers; NaN where they are anything else."""
+        if pd.api.types.is_numeric_dtype(self.values):
+            return np.array(self.values.astype(float))
+        text = self.text().str.lstrip("'").str.replace(",", ".").str.replace("−", "-")
+        return np.array(pd.to_numeric(text, errors="coerce").astype(float))
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str
+    format: str
+    columns: tuple[Column, ...]
+    preamble: tuple[tuple[str, ...], ...] = ()  # the rows above the header
+    station: Station = field(default_factory=Station)
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+    @property
+    def preamble_text(self) -> str:
+        return "\n".join("\t".join(row).strip() for row in self.preamble)

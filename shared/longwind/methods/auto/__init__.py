@@ -1,0 +1,1 @@
+"""`auto`, the default method: `terms` of the references, a `ridge` fit, and restored `variance`."""

@@ -1,0 +1,139 @@
+"""`auto`: ridge regression on all that the references offer, with the variance restored.
+
+    site = mean(site)·consensus / mean(consensus) + Σ β·(term − its mean in the campaign)
+
+With no evidence, β is zero and the site is proportional to the references. β minimises
+
+    Σ weight·residual² + λ·|β|² + κ·n·(the drift added by leaving the consensus's mix)
+
+where the weight falls with the speed, as the scatter grows with it. Blocked cross-validation may
+raise or lower λ. The seasons keep the prior's λ, since a held-out block cannot show how a fit does
+in a season that the campaign missed. Directions are mapped quantile to quantile, as in U&N.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from longwind.methods.auto import terms as groups
+from longwind.methods.auto.ridge import fit_ridge
+from longwind.methods.auto.terms import Terms, terms_of
+from longwind.methods.auto.variance import restore_variance
+from longwind.methods.protocol import Estimate, Settings, series_estimate
+from longwind.methods.quantiles import DirectionMap
+from longwind.methods.sectorwise import direction_notes
+from longwind.wind.arrays import Floats
+from longwind.wind.concurrent import Pairs, Stretch
+from longwind.wind.sectors import ROSE_SECTORS, sector_of
+from longwind.wind.steps import DAY
+
+_FACTORS = (1.0, 0.1, 0.3, 4.0, 16.0, 100.0)
+
+
+@dataclass(frozen=True)
+class Penalties:
+    """`benchmarks/tuning.py` chooses these, leaving one site out at a time."""
+
+    ridge_days: float = 2.0  # λ, as the days of data that the prior is worth
+    drift: float = 10.0  # κ
+
+
+@dataclass(frozen=True)
+class Auto:
+    terms: Terms
+    groups: list[str]
+    coefficients: Floats
+    campaign_means: Floats  # of the terms
+    mean_speed: float  # of the campaign
+    ridge_days: float
+    reference_weights: dict[str, float]
+    fitted: Floats
+    held_out_residuals: Floats
+    held_out_r_squared: float
+    directions: DirectionMap
+    settings: Settings
+    notes: tuple[str, ...]
+
+    def parameters(self) -> dict[str, Any]:
+        unused = {groups.CONTRAST} if len(self.reference_weights) == 1 else set()
+        return {
+            "uses": [group for group in dict.fromkeys(self.groups) if group not in unused],
+            "terms": len(self.groups),
+            "reference_weights": self.reference_weights,
+            "ridge_days": self.ridge_days,
+            "held_out_r_squared": self.held_out_r_squared,
+        }
+
+    def expected_speed(self, target: Stretch) -> Floats:
+        """The mean speed given the references, before the variance is restored."""
+        offset = self.mean_speed - self.campaign_means @ self.coefficients
+        return np.maximum(self.terms.weighted_sum(target.rows, self.coefficients) + offset, 0.0)
+
+    def contributions(self, target: Stretch) -> dict[str, float]:
+        """How far each group of terms moves the mean from the campaign's, in m/s."""
+        moves = self.terms.means(target.rows, target.weights) - self.campaign_means
+        moves *= self.coefficients
+        named = np.array(self.groups)
+        return {group: float(moves[named == group].sum()) for group in self.parameters()["uses"]}
+
+    def predict(self, target: Stretch) -> Estimate:
+        expected = self.expected_speed(target)
+        direction = self.directions.at(self.terms.direction[target.rows])
+        cell = (target.month - target.month[0]) * (ROSE_SECTORS + 1) + sector_of(direction)
+        order = np.argsort(self.fitted, kind="stable")
+        residuals, random = self.held_out_residuals[order], self.settings.random()
+        speed = restore_variance(expected, cell, self.fitted[order], residuals, random)
+        return series_estimate(speed, direction, target, float(target.weights @ expected))
+
+
+def _to_reference_weights(terms: Terms, size: int) -> Floats:
+    """The matrix that takes coefficients to the weight on each reference's relative speed."""
+    count = len(terms.relative)
+    matrix = np.zeros((count, size))
+    matrix[:, 0] = groups.SPEED_PRIOR * terms.mix
+    matrix[:, 1 : count + 1] = groups.CONTRAST_PRIOR * (np.eye(count) - terms.mix[:, None])
+    return matrix / terms.spread
+
+
+def fit(pairs: Pairs, settings: Settings, penalties: Penalties | None = None) -> Auto:
+    penalties = penalties or Penalties()
+    references, rows = pairs.reference.references, pairs.reference.rows
+    terms = terms_of(references)
+    names, design = terms.design(rows)
+    to_weights = _to_reference_weights(terms, len(names))
+
+    base = np.zeros((len(names), len(names)))
+    if terms.drift is not None:
+        departure = to_weights - np.outer(terms.mix, to_weights.sum(axis=0))
+        base = penalties.drift * len(pairs) * (departure.T * terms.drift) @ departure
+    ridge = np.full(len(names), penalties.ridge_days * references.step.count(DAY))
+    if references.step.monthly:  # a few months hardly fix a slope, so the prior holds it too
+        ridge[0] *= 25
+    is_season = np.array(names) == groups.SEASON
+    candidates = [base + np.diag(ridge * np.where(is_season, 1, factor)) for factor in _FACTORS]
+
+    proportion = pairs.speed.mean() / design[:, 0].mean()
+    weights = 1 / (terms.consensus[rows] + 0.3)
+    solved = fit_ridge(
+        design, pairs.speed - proportion * design[:, 0], weights / weights.mean(), candidates
+    )
+    coefficients = solved.coefficients.copy()
+    coefficients[0] += proportion
+
+    means, shares = design.mean(axis=0), to_weights @ coefficients
+    return Auto(
+        terms=terms,
+        groups=names,
+        coefficients=coefficients,
+        campaign_means=means,
+        mean_speed=float(pairs.speed.mean()),
+        ridge_days=penalties.ridge_days * _FACTORS[solved.chosen],
+        reference_weights=dict(zip(references.names, shares / (shares.sum() or 1), strict=True)),
+        fitted=(design - means) @ coefficients + pairs.speed.mean(),
+        held_out_residuals=solved.held_out_residuals,
+        held_out_r_squared=float(1 - solved.held_out_residuals.var() / pairs.speed.var()),
+        directions=DirectionMap.between(terms.direction[rows], pairs.direction),
+        settings=settings,
+        notes=direction_notes(terms.direction[rows], pairs.direction),
+    )

@@ -1,0 +1,186 @@
+"""The terms that `auto` regresses the site's speed on.
+
+Each reference is divided by its own mean, and the consensus is their average, weighted to the
+steadiest. A term is multiplied by its prior: how large an effect we expect of it, so that one ridge
+penalty serves them all.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from longwind.methods.auto.drift import drift_variances
+from longwind.wind.arrays import Floats, Ints, moving_mean
+from longwind.wind.concurrent import References
+from longwind.wind.steps import DAY, HOUR, YEAR, seconds_of
+from longwind.wind.vectors import wrap
+
+Column = NDArray[np.float32]
+
+SPEED = "speed"
+CONTRAST = "differences between references"
+DIRECTION = "direction"
+NEIGHBOURS = "neighbouring records"
+SEASON = "season"
+TIME_OF_DAY = "time of day"
+STABILITY = "stability"
+
+SPEED_PRIOR = 10.0
+CONTRAST_PRIOR = 2.0
+_HARMONICS = 4
+_PIECE = 1 << 15
+
+
+def _harmonics(angle: Floats, count: int) -> list[tuple[int, Column]]:
+    """The order and the values of each sine and cosine. A missing angle gives zeros."""
+    short = angle.astype(np.float32)
+    return [
+        (order, np.nan_to_num(wave(order * short), copy=False))
+        for order in range(1, count + 1)
+        for wave in (np.sin, np.cos)
+    ]
+
+
+def _standardised(values: Floats) -> Column:
+    centred = values - np.nanmean(values)
+    scaled = np.nan_to_num(centred) / max(float(np.nanstd(values)), 1e-9)
+    return np.clip(scaled, -4, 4).astype(np.float32)
+
+
+class Terms:
+    """The terms at any rows of the references. They depend on the references alone."""
+
+    def __init__(self, references: References) -> None:
+        self.step = references.step
+        self.relative = np.array([each.speed / each.speed.mean() for each in references.series])
+        self.drift = drift_variances(references)
+        steadiness = np.ones(len(self.relative)) if self.drift is None else 1 / self.drift
+        self.mix = steadiness / steadiness.sum()
+        self.consensus = self.mix @ self.relative
+        self.spread = max(float(self.consensus.std()), 1e-6)
+        self._speeds = (self.relative / self.spread).astype(np.float32)
+        self._mean = (self.consensus / self.spread).astype(np.float32)
+        self._slot = self.step.slot(references.time)
+
+        angles = np.radians([each.direction for each in references.series])
+        vector = np.nansum(self.relative * np.exp(1j * angles), axis=0)
+        angle = np.where(np.isnan(angles).all(axis=0), np.nan, np.angle(vector))
+        self.direction = wrap(np.degrees(angle))
+        self._directed = bool(np.isfinite(angle).any())
+        self._rose = _harmonics(angle, _HARMONICS)
+        self._own_roses = [_harmonics(each, _HARMONICS) for each in angles]
+
+        middle = seconds_of(references.time) + self.step.seconds // 2
+        self._season = _harmonics(2 * np.pi * (middle % YEAR) / YEAR, 2)
+        self._day: list[tuple[int, Column]] = []
+        if self.step.seconds <= 6 * HOUR:
+            self._day = _harmonics(2 * np.pi * (middle % DAY) / DAY, 2)
+        self._stability = [] if self.step.monthly else list(self._stability_signs(references))
+
+    def _stability_signs(self, references: References) -> Iterator[Column]:
+        """Air warmer than of late is stable over the ground, and stable air has more shear."""
+        seen = set()
+        for each in references.series:
+            for name, values in each.extras.items():
+                if name in seen or np.isfinite(values).mean() < 0.8:
+                    continue
+                seen.add(name)
+                if name == "lower_speed":
+                    yield _standardised(np.log((each.speed + 1) / (values + 1)))
+                    continue
+                for days in (1, 7):
+                    if (width := self.step.count(days * DAY)) > 2:
+                        yield _standardised(values - moving_mean(values, width))
+
+    def _near(self, rows: Ints, seconds: int) -> Ints:
+        """The rows that lie so many seconds away; a row stands in for its missing neighbour."""
+        steps = self.step.count(abs(seconds)) * int(np.sign(seconds))
+        near = np.clip(rows + steps, 0, len(self._slot) - 1)
+        return np.where(self._slot[near] - self._slot[rows] == steps, near, rows)
+
+    def _columns(self, rows: Ints) -> Iterator[tuple[str, float, Column]]:
+        speeds, mean = self._speeds[:, rows], self._mean[rows]
+        excess = mean - np.float32(1 / self.spread)
+        season = [(order, wave[rows]) for order, wave in self._season]
+        yield SPEED, SPEED_PRIOR, mean
+        for speed in speeds:
+            yield CONTRAST, CONTRAST_PRIOR, speed - mean
+        for order, wave in season:
+            yield SEASON, (0.35, 0.12)[order - 1], wave
+        if self.step.monthly:  # a dozen pairs can pay for no more
+            return
+        yield SPEED, 0.125, excess * excess
+        if self._directed:
+            yield from self._direction_columns(rows, speeds, mean, [w for _, w in season[:2]])
+        hourly = self.step.seconds <= HOUR
+        for lag in (HOUR, 2 * HOUR, 3 * HOUR) if hourly else (self.step.seconds,):
+            for near in (self._near(rows, -lag), self._near(rows, lag)):
+                yield NEIGHBOURS, 1.0 if self._day else 0.15, self._mean[near] - mean
+        for _, whole in self._day:
+            wave = whole[rows]
+            yield TIME_OF_DAY, 0.5, wave
+            yield TIME_OF_DAY, 0.25, wave * excess
+            yield TIME_OF_DAY, 0.25, wave * season[1][1]
+        for sign in self._stability:
+            yield STABILITY, 0.3, sign[rows]
+            yield STABILITY, 0.15, sign[rows] * excess
+
+    def _direction_columns(
+        self, rows: Ints, speeds: Column, mean: Column, season: list[Column]
+    ) -> Iterator[tuple[str, float, Column]]:
+        several = len(speeds) > 1
+        for order, whole in self._rose:
+            wave = whole[rows]
+            yield DIRECTION, (0.3 if several else 0.42) / order, mean * wave
+            if order <= 2:
+                yield DIRECTION, 0.4 / order, wave
+            if order == 1:
+                for seasonal in season:
+                    yield DIRECTION, 0.1, mean * wave * seasonal
+                for speed in speeds if several else ():
+                    yield DIRECTION, 0.5, (speed - mean) * wave
+        for speed, rose in zip(speeds, self._own_roses, strict=True) if several else ():
+            for order, whole in rose:
+                yield DIRECTION, 0.3 / order / len(speeds) ** 0.5, speed * whole[rows]
+        for near in (self._near(rows, -6 * HOUR), self._near(rows, 6 * HOUR)):
+            for order, whole in self._rose[:4]:
+                yield NEIGHBOURS, 0.1 / order, mean * whole[near]
+
+    def design(self, rows: Ints) -> tuple[list[str], Floats]:
+        """Each term's group, and the terms times their priors, a column each."""
+        groups, priors, columns = zip(*self._columns(rows), strict=True)
+        return list(groups), np.array(columns).T * np.array(priors)
+
+    def _pieces(self, rows: Ints) -> Iterator[tuple[slice, int, float, Column]]:
+        """Every term over a few rows at a time, so that memory stays flat."""
+        for start in range(0, len(rows), _PIECE):
+            piece = slice(start, start + _PIECE)
+            for index, (_, prior, column) in enumerate(self._columns(rows[piece])):
+                yield piece, index, prior, column
+
+    def weighted_sum(self, rows: Ints, coefficients: Floats) -> Floats:
+        """`design(rows) @ coefficients`."""
+        total = np.zeros(len(rows))
+        for piece, index, prior, column in self._pieces(rows):
+            total[piece] += np.float32(coefficients[index] * prior) * column
+        return total
+
+    def means(self, rows: Ints, weights: Floats) -> Floats:
+        """`weights @ design(rows)`."""
+        means: dict[int, float] = defaultdict(float)
+        for piece, index, prior, column in self._pieces(rows):
+            means[index] += prior * (weights[piece] @ column)
+        return np.array(list(means.values()))
+
+
+_BUILT: WeakKeyDictionary[References, Terms] = WeakKeyDictionary()
+
+
+def terms_of(references: References) -> Terms:
+    """The references' terms, built once however many windows are fitted on them."""
+    if references not in _BUILT:
+        _BUILT[references] = Terms(references)
+    return _BUILT[references]

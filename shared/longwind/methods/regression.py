@@ -1,0 +1,119 @@
+"""Regression with Gaussian residuals (Liléo et al. 2013, 7.1.1, "Regression MCP"; Sonderegger
+2011, 4.2).
+
+    site speed = f(reference) + ε,   ε ~ N(0, s(reference)²)
+    site direction = reference direction + g(reference speed)
+
+f and g are polynomials, by default of order 1 and 0, and s is a line. They are fitted in 360
+sectors, each 30° wide and 1° from the last, or in fixed sectors. The residuals widen the
+distribution and leave the mean alone.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from longwind.methods.protocol import Estimate, Settings, series_estimate
+from longwind.methods.sectorwise import fewest_pairs, sector_notes
+from longwind.wind.arrays import Floats, Ints, group_sum
+from longwind.wind.concurrent import Pairs, Stretch
+from longwind.wind.sectors import ROSE_SECTORS, sector_centres, sector_of
+from longwind.wind.vectors import mean_turn, turn
+
+
+@dataclass(frozen=True)
+class Regression:
+    """Polynomials by sector, lowest order first, with a last row for all directions."""
+
+    speed: Floats
+    scatter: Floats
+    veer: Floats
+    top_speed: Floats  # the strongest reference wind that each sector saw
+    settings: Settings
+    notes: tuple[str, ...]
+
+    def parameters(self) -> dict[str, Any]:
+        centres = sector_centres(len(self.speed) - 1)
+        every = ROSE_SECTORS if len(centres) == 360 else len(centres)
+        return {
+            "sectors": [
+                {
+                    "centre_deg": centres[i],
+                    "speed_polynomial": self.speed[i],
+                    "residual_polynomial": self.scatter[i],
+                    "veer_polynomial": self.veer[i],
+                }
+                for i in range(0, len(centres), len(centres) // every)
+            ]
+        }
+
+    def predict(self, target: Stretch) -> Estimate:
+        sector = sector_of(target.direction, len(self.speed) - 1)
+        seen = np.minimum(target.speed, self.top_speed[sector])
+        if self.speed.shape[1] == 2:
+            speed = _evaluate(self.speed, sector, target.speed)
+        else:  # a curve is not to be trusted past its data, so it goes on in proportion
+            beyond = np.maximum(1.0, target.speed / np.maximum(self.top_speed[sector], 0.1))
+            speed = _evaluate(self.speed, sector, seen) * beyond
+        mean = float(target.weights @ np.maximum(speed, 0.0))
+        if self.settings.options.residuals:
+            scatter = np.maximum(_evaluate(self.scatter, sector, seen), 0.0)
+            speed += scatter * self.settings.random().standard_normal(len(target))
+        direction = target.direction + _evaluate(self.veer, sector, seen)
+        return series_estimate(speed, direction, target, mean)
+
+
+def _evaluate(polynomials: Floats, sector: Ints, x: Floats) -> Floats:
+    value = polynomials[:, -1][sector]
+    for coefficients in polynomials.T[-2::-1]:
+        value = value * x + coefficients[sector]
+    return value
+
+
+def _windows(sector: Ints, bins: int, width_deg: float, fewest: int) -> Floats:
+    """How much of each direction bin (columns) each sector's fit (rows) takes in."""
+    centres = sector_centres(bins)
+    apart = np.abs(turn(centres[:, None], centres[None, :]))
+    windows = np.ones((bins + 1, bins + 1))
+    if width_deg < 360:
+        windows[:-1, :-1] = np.clip((width_deg / 2 - apart) * bins / 360 + 0.5, 0, 1)
+        windows[:-1, -1] = 0
+    windows[windows @ np.bincount(sector, minlength=bins + 1) < fewest] = 1
+    return windows
+
+
+def _polynomials(windows: Floats, sector: Ints, x: Floats, y: Floats, order: int) -> Floats:
+    """Least squares in every window at once, from sums over the direction bins."""
+    scale = max(float(x.mean()), 0.1) if len(x) else 1.0
+    powers = [(x / scale) ** power for power in range(2 * order + 1)]
+    size, terms = len(windows), np.arange(order + 1)
+    moments = windows @ np.array([group_sum(sector, power, size) for power in powers]).T
+    products = windows @ np.array([group_sum(sector, powers[t] * y, size) for t in terms]).T
+    inverse = np.linalg.pinv(moments[:, terms[:, None] + terms], rcond=1e-12, hermitian=True)
+    return (inverse @ products[:, :, None])[:, :, 0] / scale**terms
+
+
+def fit(pairs: Pairs, settings: Settings) -> Regression:
+    options, x = settings.options, pairs.reference.speed
+    sectors = options.sectors or ROSE_SECTORS
+    bins = sectors if options.fixed_sectors else 360
+    sector = sector_of(pairs.reference.direction, bins)
+    windows = _windows(sector, bins, 360 / sectors, fewest_pairs(pairs))
+    speed = _polynomials(windows, sector, x, pairs.speed, options.order)
+    # For a Gaussian, σ = √(π/2)·mean|ε|.
+    misses = np.abs(pairs.speed - _evaluate(speed, sector, x)) * np.sqrt(np.pi / 2)
+    scatter = _polynomials(windows, sector, x, misses, 1)
+
+    turns = turn(pairs.reference.direction, pairs.direction) * options.veer
+    known, overall = np.isfinite(turns), mean_turn(turns)
+    vane_windows = _windows(sector[known], bins, 360 / sectors, fewest_pairs(pairs))
+    about_overall = turn(np.full(known.sum(), overall), turns[known])
+    veer = _polynomials(vane_windows, sector[known], x[known], about_overall, options.veer_order)
+    veer[:, 0] += overall
+
+    top = np.zeros(bins + 1)
+    np.maximum.at(top, sector, x)
+    thin = (windows[:-1, -1] == 1) & (sectors > 1)
+    notes = sector_notes(pairs, thin, "the fit over all directions")
+    return Regression(speed, scatter, veer, ((windows > 0) * top).max(axis=1), settings, notes)

@@ -1,0 +1,139 @@
+"""Sector logic that the methods share: thin sectors, veer, and a line for each sector.
+
+Tables have one entry a sector and then one for all directions. That last entry serves thin
+sectors, and records with no direction, to which `sector_of` gives the same number.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from longwind.errors import InputError
+from longwind.methods.protocol import Estimate, Settings, series_estimate
+from longwind.wind.arrays import Bools, Floats, Ints
+from longwind.wind.concurrent import Pairs, Stretch
+from longwind.wind.lines import Line
+from longwind.wind.sectors import ROSE_SECTORS, sector_centres, sector_of
+from longwind.wind.steps import DAY
+from longwind.wind.vectors import mean_turn, turn, wrap
+
+T = TypeVar("T")
+
+
+def fewest_pairs(pairs: Pairs) -> int:
+    """A sector is thin under 10 pairs or a day of them, as neighbouring hours say the same."""
+    return max(10, pairs.reference.references.step.count(DAY))
+
+
+def direction_notes(reference: Floats, site: Floats) -> tuple[str, ...]:
+    """What to tell the user where one side has no directions."""
+    if np.isnan(reference).all():
+        return ("The reference has no direction, so one fit serves all directions.",)
+    if np.isnan(site).all():
+        return ("The site has no vane, so its directions are the reference's.",)
+    return ()
+
+
+def sector_notes(pairs: Pairs, thin: Bools, fallback: str) -> tuple[str, ...]:
+    """What to tell the user of missing directions and thin sectors."""
+    notes = list(direction_notes(pairs.reference.direction, pairs.direction))
+    if thin.any() and len(thin) > 1 and np.isfinite(pairs.reference.direction).any():
+        centres = ", ".join(f"{centre:.0f}°" for centre in sector_centres(len(thin))[thin])
+        which = f"({centres}) " if thin.sum() <= ROSE_SECTORS else ""
+        notes.append(
+            f"{thin.sum()} of {len(thin)} sectors {which}have under {fewest_pairs(pairs)} pairs "
+            f"and use {fallback}."
+        )
+    return tuple(notes)
+
+
+def site_directions(pairs: Pairs) -> Floats:
+    """The site's directions; where it has none, the reference's turned by the mean veer.
+
+    Where the reference has none, there is none, so that both sides sort the same records.
+    """
+    reference = pairs.reference.direction
+    turned = wrap(reference + mean_turn(turn(reference, pairs.direction)))
+    return np.where(np.isnan(pairs.direction) | np.isnan(reference), turned, pairs.direction)
+
+
+@dataclass(frozen=True)
+class SectorFits(Generic[T]):
+    """One fit of the speeds, and one veer, for each sector of the reference's direction."""
+
+    fits: tuple[T, ...]
+    veer_deg: Floats
+    counts: Ints
+    notes: tuple[str, ...]
+
+    def sector(self, target: Stretch) -> Ints:
+        return sector_of(target.direction, len(self.fits) - 1)
+
+    def table(self, describe: Callable[[T], dict[str, Any]]) -> list[dict[str, Any]]:
+        centres = sector_centres(len(self.fits) - 1)
+        return [
+            {"centre_deg": centre, "pairs": count, **describe(fit), "veer_deg": veer}
+            for centre, count, fit, veer in zip(
+                centres, self.counts, self.fits, self.veer_deg, strict=False
+            )
+        ]
+
+
+def fit_sectors(
+    pairs: Pairs,
+    settings: Settings,
+    fit: Callable[[Floats, Floats], T],
+    default_sectors: int = ROSE_SECTORS,
+    cutoff: float = 0.0,
+) -> SectorFits[T]:
+    """Call `fit(reference speed, site speed)` for each sector, on pairs from `cutoff` up."""
+    sectors = settings.options.sectors or default_sectors
+    used = pairs.reference.speed >= cutoff
+    if used.sum() < min(len(pairs), 10):
+        raise InputError(f"--cutoff {cutoff:g} leaves {used.sum()} pairs. Lower it.")
+    x, y = pairs.reference.speed[used], pairs.speed[used]
+    direction = pairs.reference.direction[used]
+    turns = turn(direction, pairs.direction[used]) * settings.options.veer
+    sector = sector_of(direction, sectors)
+    counts = np.bincount(sector, minlength=sectors + 1)[:sectors]
+    thin = counts < fewest_pairs(pairs)
+    fits, veer = [fit(x, y)] * (sectors + 1), np.full(sectors + 1, mean_turn(turns))
+    for index in np.flatnonzero(~thin & (sectors > 1)):
+        inside = sector == index
+        fits[index] = fit(x[inside], y[inside])
+        if np.isfinite(turns[inside]).sum() >= fewest_pairs(pairs):
+            veer[index] = mean_turn(turns[inside])
+    notes = sector_notes(pairs, thin, "the fit over all directions")
+    return SectorFits(tuple(fits), veer, counts, notes)
+
+
+@dataclass(frozen=True)
+class SectorLines:
+    """A line for each sector. Below `cutoff` it runs straight to the origin."""
+
+    sectors: SectorFits[Line]
+    cutoff: float = 0.0
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.sectors.notes
+
+    def parameters(self) -> dict[str, Any]:
+        return {"cutoff": self.cutoff, "sectors": self.sectors.table(Line._asdict)}
+
+    def predict(self, target: Stretch) -> Estimate:
+        sector = self.sectors.sector(target)
+        slope, offset = np.array(self.sectors.fits).T
+        share = np.minimum(target.speed / self.cutoff, 1.0) if self.cutoff else 1.0
+        speed = slope[sector] * target.speed + offset[sector] * share
+        return series_estimate(speed, target.direction + self.sectors.veer_deg[sector], target)
+
+
+def fit_lines(
+    pairs: Pairs, settings: Settings, line: Callable[[Floats, Floats], Line]
+) -> SectorLines:
+    """A line for each sector, on the pairs from the user's cut-off speed up."""
+    cutoff = settings.options.cutoff or 0.0
+    return SectorLines(fit_sectors(pairs, settings, line, cutoff=cutoff), cutoff)

@@ -1,0 +1,68 @@
+"""U&N (Liléo et al. 2013, 7.1.1 and appendix 11).
+
+Directions are mapped quantile to quantile. The site and the reference are then each sorted by their
+own direction into 24 sectors that hold equally many records, and in each sector
+
+    site speed = F_site⁻¹(F_reference(reference speed)).
+
+A short campaign gets fewer sectors, since a distribution needs three times the pairs of a line.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from longwind.methods.protocol import Estimate, Settings, series_estimate
+from longwind.methods.quantiles import DirectionMap, SpeedMap, map_by_group
+from longwind.methods.sectorwise import direction_notes, fewest_pairs, site_directions
+from longwind.wind.arrays import Floats
+from longwind.wind.concurrent import Pairs, Stretch
+from longwind.wind.vectors import wrap
+
+SECTORS = 24
+
+
+@dataclass(frozen=True)
+class UndheimNyhammer:
+    directions: DirectionMap
+    edges: Floats  # between the sectors, in degrees from the reference's origin
+    maps: tuple[SpeedMap, ...]  # one a sector, then one for all directions
+    notes: tuple[str, ...]
+
+    def parameters(self) -> dict[str, Any]:
+        starts = wrap(np.append(0.0, self.edges) + self.directions.reference_origin)
+        sectors = zip(starts, self.maps, strict=False)
+        return {"sectors": [{"from_deg": start, **each.summary()} for start, each in sectors]}
+
+    def predict(self, target: Stretch) -> Estimate:
+        angle = wrap(target.direction - self.directions.reference_origin)
+        sector = np.searchsorted(self.edges, angle, side="right")
+        sector[np.isnan(angle)] = len(self.maps) - 1
+        speed = map_by_group(self.maps, sector, target.speed)
+        return series_estimate(speed, self.directions.at(target.direction), target)
+
+
+def fit(pairs: Pairs, settings: Settings) -> UndheimNyhammer:
+    site_direction = site_directions(pairs)
+    directions = DirectionMap.between(pairs.reference.direction, site_direction)
+    overall = SpeedMap.between(pairs.reference.speed, pairs.speed)
+    notes = direction_notes(pairs.reference.direction, pairs.direction)
+    known = np.isfinite(site_direction)
+    wanted, fewest = settings.options.sectors or SECTORS, 3 * fewest_pairs(pairs)
+    sectors = min(wanted, int(known.sum()) // fewest)
+    if known.any() and sectors < wanted:
+        notes += (f"The campaign fills {max(sectors, 1)} sectors of {fewest} pairs, not {wanted}.",)
+    if sectors < 2:
+        return UndheimNyhammer(directions, np.empty(0), (overall, overall), notes)
+
+    angle = wrap(pairs.reference.direction[known] - directions.reference_origin)
+    site_angle = wrap(site_direction[known] - directions.site_origin)
+    x = pairs.reference.speed[known][np.argsort(angle, kind="stable")]
+    y = pairs.speed[known][np.argsort(site_angle, kind="stable")]
+    angle = np.sort(angle)
+    # Equal directions stay in one sector, or prediction could not tell which they belong to.
+    cuts = np.unique(np.searchsorted(angle, angle[np.arange(1, sectors) * len(angle) // sectors]))
+    cuts = cuts[np.diff(cuts, prepend=0) >= fewest // 2]
+    maps = tuple(map(SpeedMap.between, np.split(x, cuts), np.split(y, cuts)))
+    return UndheimNyhammer(directions, angle[cuts], (*maps, overall), notes)

@@ -1,0 +1,72 @@
+"""Wind index (Liléo et al. 2013, 7.1.2, "Wind Index MCP").
+
+The reference is scaled to the site's mean speed, and both go through a power curve: the user's, or
+a generic one. With P a mean of monthly mean powers,
+
+    P_site, long term = P_site, campaign · P_reference, long term / P_reference, campaign.
+
+The mean speed is the campaign's, scaled until it gives that power; Liléo divides by a fixed 2.5
+instead. It gives a mean, not a series.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from longwind.methods.protocol import Estimate, NotApplicableError, Settings
+from longwind.wind.arrays import Floats
+from longwind.wind.climate import Climate, climate_of_series
+from longwind.wind.concurrent import Pairs, Stretch
+from longwind.wind.power_curve import PowerCurve, squared_curve
+
+_SCALES = np.geomspace(1 / 3, 3, 221)
+
+
+@dataclass(frozen=True)
+class WindIndex:
+    curve: PowerCurve
+    is_users_curve: bool
+    reference_scale: float
+    power_ratio: float  # the site's over the reference's
+    mean_speeds: Floats  # the campaign's at each of _SCALES, and
+    mean_powers: Floats  # the power that it then gives
+    notes: tuple[str, ...] = ()
+
+    def parameters(self) -> dict[str, Any]:
+        return {
+            "power_curve": self.curve.name,
+            "reference_scale": self.reference_scale,
+            "power_ratio": self.power_ratio,
+        }
+
+    def predict(self, target: Stretch) -> Estimate:
+        index = target.weights @ self.curve.power_kw(target.speed * self.reference_scale)
+        power = float(index * self.power_ratio)
+        speed = float(np.interp(power, self.mean_powers, self.mean_speeds))
+        return Estimate(Climate(speed), own_power_kw=power if self.is_users_curve else None)
+
+
+def fit(pairs: Pairs, settings: Settings) -> WindIndex:
+    weights = pairs.reference.weights
+    site = climate_of_series(pairs.speed, pairs.direction, weights)
+    assert site.distribution is not None
+    curve = settings.power_curve or squared_curve(site.mean_speed)
+    scale = site.mean_speed / float(weights @ pairs.reference.speed)
+    reference_power = weights @ curve.power_kw(pairs.reference.speed * scale)
+    site_power = weights @ curve.power_kw(pairs.speed)
+    if min(reference_power, site_power) <= 0:
+        raise NotApplicableError(
+            f"The campaign's wind makes no power with {curve.name}, so wind-index has nothing to "
+            "scale. Check the speeds' unit, or choose another --method."
+        )
+    powers = np.array([site.distribution.mean_power_kw(curve, each) for each in _SCALES])
+    rising = slice(0, int(powers.argmax()) + 1)  # past the cut-out, more wind is less power
+    return WindIndex(
+        curve,
+        settings.power_curve is not None,
+        scale,
+        float(site_power / reference_power),
+        site.mean_speed * _SCALES[rising],
+        np.maximum.accumulate(powers[rising]),
+    )

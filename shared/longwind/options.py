@@ -1,0 +1,130 @@
+"""Every option, declared once. A field `hub_height` is the keyword `hub_height=` in the library
+and the flag `--hub-height` on the command line.
+"""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from longwind.errors import InputError
+
+Unit = Literal["m/s", "knots", "mph", "km/h"]
+Stamps = Literal["start", "centre", "end"]
+Fault = Literal["range", "spike", "stuck", "frozen", "icing", "shadow"]
+
+
+def _as_sequence(value: Any) -> Any:
+    return (value,) if isinstance(value, str | Path) else value
+
+
+def flag_of(field: str) -> str:
+    """The command line's name for an option."""
+    return "--" + field.replace("_", "-")
+
+
+class _Options(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    def checked(cls, **values: Any) -> Self:
+        """The options, or an InputError that names the wrong one."""
+        try:
+            return cls(**values)
+        except ValidationError as error:
+            first = error.errors()[0]
+            field = str(first["loc"][0])
+            if first["type"] == "extra_forbidden":
+                known = ", ".join(sorted(cls.model_fields))
+                raise InputError(f"There is no option {field!r}. Use one of: {known}.") from None
+            raise InputError(f"{flag_of(field)} {first['input']}: {first['msg']}.") from None
+
+
+class ReadOptions(_Options):
+    """Reading and cleaning the site's files"""
+
+    speed: str | None = Field(None, description="the speed column, taken alone and unmerged")
+    direction: str | None = Field(None, description="the direction column, or 'none'")
+    height: float | None = Field(
+        None, gt=0, le=1000, description="the measurement height in m; picks the sensors there"
+    )
+    hub_height: float | None = Field(
+        None, gt=0, le=1000, description="extrapolate to this height in m, with the measured shear"
+    )
+    unit: Unit | None = Field(None, description="the unit of the speeds")
+    timezone: str | None = Field(
+        None, description="the zone of the logger's clock, such as UTC-5 or Europe/Berlin"
+    )
+    stamps: Stamps | None = Field(None, description="which part of its period a stamp marks")
+    day_first: bool | None = Field(None, description="03/04/2016 is the 3rd of April")
+    station: Path | None = Field(None, description="the station's IEA Task 43 JSON file")
+    exclude: Annotated[tuple[Path, ...], BeforeValidator(_as_sequence)] = Field(
+        (), description="tables of periods to leave out: sensor, start, stop"
+    )
+    keep: Annotated[tuple[Fault, ...], BeforeValidator(_as_sequence)] = Field(
+        (), description="cleaning checks to turn off"
+    )
+
+
+class ReferenceOptions(_Options):
+    """Reading the reference files"""
+
+    reference_speed: str | None = Field(None, description="the speed column")
+    reference_direction: str | None = Field(None, description="the direction column, or 'none'")
+    reference_unit: Unit | None = Field(None, description="the unit of the speeds")
+    reference_timezone: str | None = Field(None, description="the zone of the stamps")
+    reference_stamps: Stamps | None = Field(None, description="which part a stamp marks")
+    reference_day_first: bool | None = Field(None, description="03/04/2016 is the 3rd of April")
+
+    def for_references(self) -> ReadOptions:
+        """The same options, as the reader takes them."""
+        fields = ReferenceOptions.model_fields
+        return ReadOptions(**{f.removeprefix("reference_"): getattr(self, f) for f in fields})
+
+
+class MethodOptions(_Options):
+    """Options of the methods (docs/methods.md says which method takes which)"""
+
+    sectors: int | None = Field(None, ge=1, le=72, description="the number of direction sectors")
+    fixed_sectors: bool = Field(False, description="sectors side by side, not moving by 1°")
+    order: int = Field(1, ge=1, le=3, description="the order of the speed's polynomial")
+    veer_order: int = Field(0, ge=0, le=2, description="the order of the veer's polynomial")
+    veer: bool = Field(True, description="turn the reference's direction by the measured veer")
+    residuals: bool = Field(True, description="add the scatter about the fit to the series")
+    through_origin: bool = Field(False, description="force the line through the origin")
+    cutoff: float | None = Field(
+        None, ge=0, le=15, description="fit only on reference speeds from this one up, in m/s"
+    )
+    speed_bin: float = Field(1.0, ge=0.1, le=10, description="the width of a speed bin in m/s")
+    min_bin_count: int = Field(5, ge=1, description="the fewest pairs that a bin resamples from")
+    seed: int = Field(0, ge=0, description="the seed of everything random")
+
+
+class PairingOptions(_Options):
+    """Pairing the site with its references"""
+
+    time_shift: float | None = Field(
+        None,
+        ge=-48,
+        le=48,
+        description="hours to add to the site's stamps; 0 turns the search for a shift off",
+    )
+    coverage: float = Field(
+        0.8, gt=0, le=1, description="the share of a step that its records must cover"
+    )
+
+
+class SiteOptions(_Options):
+    """The site and its turbine"""
+
+    name: str | None = Field(None, max_length=200, description="the site's name in the report")
+    lat: float | None = Field(None, ge=-90, le=90, description="degrees north")
+    lon: float | None = Field(None, ge=-180, le=360, description="degrees east")
+    power_curve: Path | None = Field(None, description="a power curve, as a table or WAsP .wtg")
+    air_density: float = Field(
+        1.225, ge=0.6, le=1.6, description="in kg/m³, for power density and the .wtg table"
+    )
+
+
+class Options(SiteOptions, ReadOptions, ReferenceOptions, PairingOptions, MethodOptions):
+    """All that `correct` and `validate` take."""

@@ -1,0 +1,1 @@
+"""Variability, the reference period, the correction's error, and their budget."""

@@ -1,0 +1,52 @@
+"""The uncertainty budget (Liléo et al. 2013, section 9), and the exceedance levels that follow."""
+
+import math
+from dataclasses import dataclass
+from statistics import NormalDist
+
+HORIZONS_YEARS = (1, 10, 20)
+LIFETIME_YEARS = 20
+EXCEEDANCES = (50, 75, 90, 99)
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """Each is one standard deviation, in percent of the long-term mean speed."""
+
+    iav_percent: float
+    correction_percent: float
+    reference_period_percent: float
+    future_percent: float
+    total_percent: float
+
+
+def budget(iav_percent: float, correction_percent: float, reference_years: float) -> Uncertainty:
+    """The budget for a 20-year future, with years taken as independent (Liléo 6.2 and 9).
+
+    The reference period and the future together are Liléo's "past as a predictor", so the
+    variability is not added again.
+    """
+    past = iav_percent / math.sqrt(reference_years)
+    future = iav_percent / math.sqrt(LIFETIME_YEARS)
+    total = math.hypot(correction_percent, past, future)
+    return Uncertainty(iav_percent, correction_percent, past, future, total)
+
+
+def horizon_percent(uncertainty: Uncertainty, years: int) -> float:
+    """The total uncertainty of the mean speed over the next so many years."""
+    future = uncertainty.iav_percent / math.sqrt(years)
+    return math.hypot(uncertainty.correction_percent, uncertainty.reference_period_percent, future)
+
+
+def exceedance_factors(sigma_percent: float) -> dict[str, float]:
+    """For P50 to P99, the share of the mean speed that is exceeded with that probability."""
+    return {
+        f"p{level}": max(0.0, 1 - NormalDist().inv_cdf(level / 100) * sigma_percent / 100)
+        for level in EXCEEDANCES
+    }
+
+
+def lileo_range_percent(campaign_years: float) -> tuple[float, float] | None:
+    """The range that Liléo's Table 4 expects of the correction; it has none under a year."""
+    rows = ((4.5, (0.5, 1.0)), (2.75, (0.7, 2.0)), (1.75, (1.0, 3.0)), (0.85, (1.5, 4.0)))
+    return next((expected for years, expected in rows if campaign_years >= years), None)

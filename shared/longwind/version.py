@@ -1,0 +1,3 @@
+"""The release, as results and archives cite it."""
+
+__version__ = "0.1.0"

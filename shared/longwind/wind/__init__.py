@@ -1,0 +1,1 @@
+"""The vocabulary: series, sectors, vectors, Weibull, shear, power curves and averaging."""

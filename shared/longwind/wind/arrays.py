@@ -1,0 +1,57 @@
+"""Array types, and the sums that several layers take over groups of records."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Times = NDArray[np.datetime64]
+
+
+def ratio(top: Floats, bottom: Floats | Ints, fill: float = np.nan) -> Floats:
+    """`top / bottom`, with `fill` where the bottom is not positive."""
+    return np.divide(top, bottom, out=np.full(np.shape(top), fill), where=bottom > 0)
+
+
+def group_sum(group: Ints, values: Floats, size: int = 0) -> Floats:
+    """The sum of the values in each group."""
+    return np.bincount(group, values, size).astype(np.float64, copy=False)
+
+
+def group_mean(group: Ints, values: Floats, size: int = 0) -> tuple[Floats, Ints]:
+    """The mean and count of each group's finite values. An empty group's mean is NaN."""
+    valid = np.isfinite(values)
+    count = group_sum(group, valid.astype(float), size).astype(np.int64)
+    return ratio(group_sum(group, np.where(valid, values, 0.0), size), count), count
+
+
+def correlation(x: Floats, y: Floats) -> float:
+    """Pearson's R, or 0 where either side does not vary."""
+    if len(x) < 2:
+        return 0.0
+    x, y = x - x.mean(), y - y.mean()
+    spread = np.sqrt((x @ x) * (y @ y))
+    return float(x @ y / spread) if spread > 1e-12 else 0.0
+
+
+def runs(mask: Bools) -> tuple[Ints, Ints]:
+    """Where each run of True starts, and one past where it ends."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def mask_of_runs(starts: Ints, ends: Ints, size: int) -> Bools:
+    """The inverse of `runs`. Runs may overlap."""
+    change = np.bincount(starts, minlength=size + 1) - np.bincount(ends, minlength=size + 1)
+    return np.cumsum(change)[:size] > 0
+
+
+def moving_mean(values: Floats, width: int) -> Floats:
+    """The centred mean of the finite values among `width` neighbours."""
+    valid = np.isfinite(values)
+    total = np.concatenate([[0.0], np.cumsum(np.where(valid, values, 0.0))])
+    count = np.concatenate([[0], np.cumsum(valid)])
+    index = np.arange(len(values))
+    low, high = np.maximum(index - width // 2, 0), np.minimum(index + width // 2 + 1, len(values))
+    return ratio(total[high] - total[low], count[high] - count[low])

@@ -1,0 +1,26 @@
+"""Averaging a series to a longer step."""
+
+import numpy as np
+
+from longwind.wind.arrays import group_mean
+from longwind.wind.series import WindSeries
+from longwind.wind.steps import Step
+from longwind.wind.vectors import mean_direction
+
+
+def average(series: WindSeries, step: Step, coverage: float) -> WindSeries:
+    """The means over each period of `step` that the records cover by at least `coverage`.
+
+    Speeds are averaged as scalars and directions as vectors. A record belongs to the period that
+    holds its middle. Coverage is judged once, on the records as they are.
+    """
+    if series.step == step or not len(series):
+        return series
+    slot = step.slot(series.time + np.timedelta64((series.step.seconds - 1) // 2, "s"))
+    is_first = np.diff(slot, prepend=slot[0] - 1) > 0
+    group = np.cumsum(is_first) - 1
+    time = step.start(slot[is_first])
+    speed, count = group_mean(group, series.speed)
+    extras = {name: group_mean(group, values)[0] for name, values in series.extras.items()}
+    means = WindSeries(time, speed, mean_direction(group, series.direction), step, extras)
+    return means.take(count * series.step.seconds >= coverage * step.lengths(time) - 1e-6)

@@ -1,0 +1,99 @@
+"""A wind climate: the mean speed and, as far as they are known, the rose and the distribution."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from longwind.wind.arrays import Floats, group_sum, ratio
+from longwind.wind.power_curve import PowerCurve
+from longwind.wind.sectors import ROSE_SECTORS, sector_of
+from longwind.wind.weibull import Weibull
+
+BINS_PER_M_S = 10
+
+
+@dataclass(frozen=True)
+class Rose:
+    """For each of the 12 sectors: its share of the time with a direction, and its speeds."""
+
+    frequency: Floats
+    mean_speed: Floats
+    weibull: Sequence[Weibull | None] = (None,) * ROSE_SECTORS
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """Speeds in bins of 0.1 m/s. `probability` has a row a sector, then one for no direction."""
+
+    speed: Floats  # the mean in each bin
+    probability: Floats
+
+    def mean_power_kw(self, curve: PowerCurve, scale: float = 1.0) -> float:
+        """The turbine's mean power, with every speed multiplied by `scale`."""
+        return float(self.probability.sum(axis=0) @ curve.power_kw(self.speed * scale))
+
+    def whole_bins(self) -> Floats:
+        """The probabilities in bins of 1 m/s, from 0 up."""
+        starts = np.arange(0, len(self.speed), BINS_PER_M_S)
+        return np.add.reduceat(self.probability, starts, axis=1)
+
+
+@dataclass(frozen=True)
+class Climate:
+    mean_speed: float
+    rose: Rose | None = None
+    distribution: Distribution | None = None
+    mean_cube: float | None = None
+
+    @property
+    def weibull(self) -> Weibull | None:
+        if self.mean_cube is None:
+            return None
+        return Weibull.from_moments(self.mean_speed, self.mean_cube)
+
+    def power_density(self, air_density: float) -> float | None:
+        """½ρ·mean(v³), in W/m²."""
+        return None if self.mean_cube is None else 0.5 * air_density * self.mean_cube
+
+
+def rose_of(share: Floats, first: Floats, third: Floats | None = None) -> Rose | None:
+    """The rose, from each sector's share of the time and its parts of mean(v) and mean(v³).
+
+    A 13th entry, for no direction, is left out. None if nothing has a direction.
+    """
+    share = share[:ROSE_SECTORS]
+    if not share.sum() > 0:
+        return None
+    means = ratio(first[:ROSE_SECTORS], share)
+    if third is None:
+        return Rose(share / share.sum(), means)
+    cubes = ratio(third[:ROSE_SECTORS], share)
+    return Rose(share / share.sum(), means, tuple(map(Weibull.from_moments, means, cubes)))
+
+
+def climate_of_series(speed: Floats, direction: Floats, weights: Floats) -> Climate:
+    """The climate of records whose weights sum to 1."""
+    rows = ROSE_SECTORS + 1
+    sector = sector_of(direction)
+    speed_bin = (speed * BINS_PER_M_S + 1e-9).astype(np.int64)
+    bins = int(speed_bin.max()) + 1
+    probability = group_sum(sector * bins + speed_bin, weights, rows * bins).reshape(rows, bins)
+    weighted = weights * speed
+    bin_speed = ratio(group_sum(speed_bin, weighted), probability.sum(axis=0), 0.0)
+    first = group_sum(sector, weighted, rows)
+    third = group_sum(sector, weighted * speed * speed, rows)
+    rose = rose_of(probability.sum(axis=1), first, third)
+    distribution = Distribution(bin_speed, probability)
+    return Climate(float(first.sum()), rose, distribution, float(third.sum()))
+
+
+def climate_of_weibulls(frequency: Floats, weibulls: Sequence[Weibull]) -> Climate:
+    """The climate of 13 distributions: one a sector, then one for no direction."""
+    edges = np.arange(60 * BINS_PER_M_S + 1) / BINS_PER_M_S
+    probability = frequency[:, None] * np.array([np.diff(each.cdf(edges)) for each in weibulls])
+    means = np.array([each.moment(1) for each in weibulls])
+    cubes = np.array([each.moment(3) for each in weibulls])
+    rose = rose_of(frequency, frequency * means, frequency * cubes)
+    distribution = Distribution((edges[1:] + edges[:-1]) / 2, probability)
+    return Climate(float(frequency @ means), rose, distribution, float(frequency @ cubes))

@@ -1,0 +1,123 @@
+"""References on one timeline, and the site's records that are concurrent with them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from longwind.wind.arrays import Bools, Floats, Ints, Times, correlation
+from longwind.wind.lines import least_squares_line
+from longwind.wind.seasons import seasonal_weights
+from longwind.wind.series import WindSeries
+from longwind.wind.steps import Step, months_of
+
+
+@dataclass(frozen=True, eq=False)
+class References:
+    """One or more references that share their stamps."""
+
+    names: tuple[str, ...]
+    series: tuple[WindSeries, ...]
+    filled: tuple[int, ...]  # how many of each one's speeds came from the first
+
+    @property
+    def time(self) -> Times:
+        return self.series[0].time
+
+    @property
+    def step(self) -> Step:
+        return self.series[0].step
+
+    @cached_property
+    def month(self) -> Ints:
+        return months_of(self.time)
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Some rows of the references: the campaign's, or those to predict.
+
+    `speed` and `direction` are the lead's, which is the one that a single-reference method uses.
+    """
+
+    references: References
+    rows: Ints
+    lead: int = 0
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def time(self) -> Times:
+        return self.references.time[self.rows]
+
+    @cached_property
+    def month(self) -> Ints:
+        return self.references.month[self.rows]
+
+    @cached_property
+    def speed(self) -> Floats:
+        return self.references.series[self.lead].speed[self.rows]
+
+    @cached_property
+    def direction(self) -> Floats:
+        return self.references.series[self.lead].direction[self.rows]
+
+    @cached_property
+    def weights(self) -> Floats:
+        return seasonal_weights(self.time, self.references.step)
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """The site's speed and direction at each row of `reference`."""
+
+    reference: Stretch
+    speed: Floats
+    direction: Floats
+
+    def __len__(self) -> int:
+        return len(self.speed)
+
+    def take(self, rows: Bools) -> "Pairs":
+        """Some of the pairs, led by the reference that correlates best in them."""
+        references, kept = self.reference.references, self.reference.rows[rows]
+        speed = self.speed[rows]
+        lead = np.argmax([correlation(each.speed[kept], speed) for each in references.series])
+        return Pairs(Stretch(references, kept, int(lead)), speed, self.direction[rows])
+
+
+def concurrent_rows(first: Times, second: Times) -> tuple[Ints, Ints]:
+    """The rows of each of two sorted timelines at which they share a stamp."""
+    place = np.searchsorted(second, first)
+    rows = np.flatnonzero(place < len(second))
+    rows = rows[second[place[rows]] == first[rows]]
+    return rows, place[rows]
+
+
+def align(named: Mapping[str, WindSeries]) -> References:
+    """References of one step, on the first one's stamps.
+
+    Where another lacks a record, it gets the first's direction and its least-squares line on the
+    first's speed, so that one station's gap does not cost the others theirs.
+    """
+    first, *others = named.values()
+    aligned, filled = [first], [0]
+    for other in others:
+        here, there = concurrent_rows(first.time, other.time)
+        line = least_squares_line(first.speed[here], other.speed[there])
+        speed, direction = np.maximum(line.at(first.speed), 0.0), first.direction.copy()
+        speed[here], direction[here] = other.speed[there], other.direction[there]
+        extras = {name: np.full(len(first), np.nan) for name in other.extras}
+        for name, values in other.extras.items():
+            extras[name][here] = values[there]
+        aligned.append(WindSeries(first.time, speed, direction, first.step, extras))
+        filled.append(len(first) - len(here))
+    return References(tuple(named), tuple(aligned), tuple(filled))
+
+
+def pair(site: WindSeries, references: References) -> Pairs:
+    """The concurrent records of a site that is already at the references' step."""
+    here, there = concurrent_rows(site.time, references.time)
+    return Pairs(Stretch(references, there), site.speed[here], site.direction[here])

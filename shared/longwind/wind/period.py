@@ -1,0 +1,107 @@
+"""The long-term period: a run of whole years."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from longwind.errors import InputError
+from longwind.wind.arrays import Bools, Floats, Ints, Times
+from longwind.wind.seasons import monthly_means
+from longwind.wind.series import WindSeries
+from longwind.wind.steps import month_starts
+
+# A period starts and ends in a month that is this well covered, and each of its years is.
+EDGE_COVERAGE = 2 / 3
+YEAR_COVERAGE = 0.5
+
+
+@dataclass(frozen=True)
+class Period:
+    """`years` years from the start of `first_month`, which counts from January 1970."""
+
+    first_month: int
+    years: int
+
+    @classmethod
+    def parse(cls, text: str | int | Sequence[int]) -> "Period":
+        """From `2001-2020`, `2010-07/2020-06`, one year, or a pair of years."""
+        if isinstance(text, tuple | list):
+            text = "-".join(map(str, text))
+        text = str(text).strip()
+        first = length = 0
+        if years := re.fullmatch(r"(\d{4})(?:\s*[-–/:]\s*(\d{4}))?", text):
+            first = (int(years[1]) - 1970) * 12
+            length = (int(years[2] or years[1]) - int(years[1]) + 1) * 12
+        elif months := re.fullmatch(r"(\d{4})-(0\d|1[0-2])/(\d{4})-(0\d|1[0-2])", text):
+            first = (int(months[1]) - 1970) * 12 + int(months[2]) - 1
+            length = (int(months[3]) - 1970) * 12 + int(months[4]) - first
+        if length <= 0 or length % 12:
+            raise InputError(
+                f"--period {text}: give whole years, the first one first, "
+                "as in 2001-2020 or 2010-07/2020-06."
+            )
+        return cls(first, length // 12)
+
+    @property
+    def months(self) -> Ints:
+        return self.first_month + np.arange(12 * self.years)
+
+    @property
+    def start(self) -> np.datetime64:
+        return month_starts(self.months[:1])[0]
+
+    @property
+    def end(self) -> np.datetime64:
+        """The first moment after the period."""
+        return month_starts(self.months[-1:] + 1)[0]
+
+    def __str__(self) -> str:
+        first, last = (str(month) for month in self.months[[0, -1]].astype("datetime64[M]"))
+        return f"{first}/{last}" if self.first_month % 12 else f"{first[:4]}-{last[:4]}"
+
+    def holds(self, time: Times) -> Bools:
+        return (time >= self.start) & (time < self.end)
+
+
+def monthly_coverage(series: WindSeries, months: Ints) -> Floats:
+    """The series' coverage of each of these months."""
+    own, _, coverage = monthly_means(series.time, series.speed, series.step)
+    return np.interp(months, own, coverage, left=0.0, right=0.0)
+
+
+def covers(series: WindSeries, period: Period) -> bool:
+    """Whether the series reaches both ends of the period and misses no year of it."""
+    months, _, coverage = monthly_means(series.time, series.speed, series.step)
+    good = months[coverage >= EDGE_COVERAGE]
+    yearly = monthly_coverage(series, period.months).reshape(-1, 12).mean(axis=1)
+    reaches = len(good) > 0 and good[0] <= period.months[0] and good[-1] >= period.months[-1]
+    return bool(reaches and (yearly >= YEAR_COVERAGE).all())
+
+
+def shared_period(all_series: Sequence[WindSeries]) -> Period | None:
+    """The longest run of whole years that all cover: calendar years on a tie, then the latest."""
+    spans = [monthly_means(s.time, s.speed, s.step) for s in all_series]
+    good = [months[coverage >= EDGE_COVERAGE] for months, _, coverage in spans]
+    if not all(map(len, good)):
+        return None
+    months = np.arange(max(g[0] for g in good), min(g[-1] for g in good) + 1)
+    if len(months) < 12:
+        return None
+    coverage = np.array([np.interp(months, own, share) for own, _, share in spans])
+    whole = (sliding_window_view(coverage, 12, axis=1).mean(axis=2) >= YEAR_COVERAGE).all(axis=0)
+    years = np.zeros(len(whole) + 12, dtype=int)
+    for start in reversed(range(len(whole))):
+        years[start] = whole[start] * (1 + years[start + 12])
+    if not years.any():
+        return None
+
+    # A year that starts or ends inside a long gap is whole in name only.
+    def rank(i: int) -> tuple[int, bool, int]:
+        edges = coverage[:, [i, i + 12 * years[i] - 1]].min() >= EDGE_COVERAGE
+        return (years[i] - (not edges), months[i] % 12 == 0, i)
+
+    best = max(np.flatnonzero(years).tolist(), key=rank)
+    return Period(int(months[best]), int(years[best]))

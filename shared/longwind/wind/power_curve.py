@@ -1,0 +1,42 @@
+"""A turbine's power curve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from longwind.wind.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class PowerCurve:
+    """Power at rising speeds: linear between them, and zero below the first and above the last."""
+
+    name: str
+    speeds: Floats
+    powers_kw: Floats
+
+    @property
+    def rated_kw(self) -> float:
+        return float(self.powers_kw.max())
+
+    def power_kw(self, speed: Floats) -> Floats:
+        return np.interp(speed, self.speeds, self.powers_kw, left=0.0, right=0.0)
+
+
+def squared_curve(mean_speed: float) -> PowerCurve:
+    """The wind index's generic curve (Liléo 7.1.2): the square of the speed, then rated power.
+
+    The paper gives no rated speed. Ours is 1.75 times the mean, 13 m/s at a 7.5 m/s site.
+    """
+    share = np.append(np.linspace(0, 1, 101), 1000)
+    return PowerCurve("generic, squared", 1.75 * mean_speed * share, np.minimum(share, 1) ** 2)
+
+
+def generic_turbine(mean_speed: float) -> PowerCurve:
+    """A 1 MW turbine that suits this mean speed, for scoring energy where no curve is given.
+
+    At a 7.5 m/s site it cuts in at 3 m/s, follows the cube to 12 m/s and cuts out at 25 m/s.
+    """
+    speeds = np.append(np.linspace(3, 12, 37), 25)
+    powers = 1000 * (np.minimum(speeds, 12) ** 3 - 3**3) / (12**3 - 3**3)
+    return PowerCurve("generic turbine", speeds * mean_speed / 7.5, powers)

@@ -1,0 +1,52 @@
+"""A wind series: valid records on one time grid."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from longwind.wind.arrays import Bools, Floats, Ints, Times
+from longwind.wind.steps import Step, seconds_of
+
+# What a reference may carry beside the wind. Both say something of the air's stability.
+EXTRAS = ("temperature", "lower_speed")
+
+
+@dataclass(frozen=True, eq=False)
+class WindSeries:
+    """Sorted, distinct stamps, each with a finite speed. A direction or an extra may be NaN."""
+
+    time: Times
+    speed: Floats
+    direction: Floats
+    step: Step
+    extras: dict[str, Floats] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    @property
+    def end(self) -> np.datetime64:
+        """When the last record's period ends."""
+        return self.time[-1] + np.timedelta64(int(self.step.lengths(self.time[-1:])[0]), "s")
+
+    def take(self, rows: Bools | Ints) -> "WindSeries":
+        """Some of the records."""
+        extras = {name: values[rows] for name, values in self.extras.items()}
+        return WindSeries(
+            self.time[rows], self.speed[rows], self.direction[rows], self.step, extras
+        )
+
+    def shifted(self, seconds: int | Ints) -> "WindSeries":
+        """The series with seconds added to its stamps. Of two that then meet, the first stays."""
+        time = self.time + np.asarray(seconds).astype("timedelta64[s]")
+        step = Step(self.step.seconds, int(seconds_of(time[:1])[0]) % self.step.seconds)
+        return replace(self, time=time, step=step).take(np.unique(time, return_index=True)[1])
+
+    def digest(self) -> str:
+        """The SHA-256 of the records."""
+        columns = [self.speed, self.direction, *(self.extras[k] for k in sorted(self.extras))]
+        digest = hashlib.sha256(seconds_of(self.time).astype("<i8").tobytes())
+        for values in columns:
+            digest.update(np.where(np.isnan(values), -9999.0, values).astype("<f8").tobytes())
+        return digest.hexdigest()
