@@ -6,32 +6,42 @@ Names load on first use, so that importing longwind does not import NumPy or pan
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from longwind.errors import InputError
+from longwind.errors import InputError, StorageError
 from longwind.version import __version__
 
 if TYPE_CHECKING:
     from longwind.correction.job import correct
     from longwind.correction.result import Result
     from longwind.correction.validation import validate
+    from longwind.lake.extraction import extract
+    from longwind.lake.lazy import open_archive
     from longwind.measurements.frames import read_measurements
     from longwind.methods import METHODS
+    from longwind.report.folder import write_results
 
 __all__ = [
     "METHODS",
     "InputError",
     "Result",
+    "StorageError",
     "__version__",
     "correct",
+    "extract",
+    "open_archive",
     "read_measurements",
     "validate",
+    "write_results",
 ]
 
 _HOMES = {
     "METHODS": "methods",
     "Result": "correction.result",
     "correct": "correction.job",
+    "extract": "lake.extraction",
+    "open_archive": "lake.lazy",
     "read_measurements": "measurements.frames",
     "validate": "correction.validation",
+    "write_results": "report.folder",
 }
 
 

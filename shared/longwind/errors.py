@@ -1,5 +1,9 @@
-"""The one error that longwind raises for bad input."""
+"""The errors that longwind raises. Each message names the cause and the mend."""
 
 
 class InputError(ValueError):
-    """The input cannot give a result. The message names the cause and the mend."""
+    """The input cannot give a result."""
+
+
+class StorageError(RuntimeError):
+    """A lake is damaged, out of reach or being written, or a provider has failed."""

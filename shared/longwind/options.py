@@ -18,6 +18,10 @@ def _as_sequence(value: Any) -> Any:
     return (value,) if isinstance(value, str | Path) else value
 
 
+def _as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, Path) else value
+
+
 def flag_of(field: str) -> str:
     """The command line's name for an option."""
     return "--" + field.replace("_", "-")
@@ -126,5 +130,18 @@ class SiteOptions(_Options):
     )
 
 
-class Options(SiteOptions, ReadOptions, ReferenceOptions, PairingOptions, MethodOptions):
+class LakeOptions(_Options):
+    """References from a lake"""
+
+    lake: Annotated[str | None, BeforeValidator(_as_text)] = Field(
+        None, description="a lake's folder or s3:// URL, in place of reference files"
+    )
+    dataset: Annotated[tuple[str, ...], BeforeValidator(_as_sequence)] = Field(
+        (), description="the lake's archives to use; by default all that hold the position"
+    )
+
+
+class Options(
+    SiteOptions, LakeOptions, ReadOptions, ReferenceOptions, PairingOptions, MethodOptions
+):
     """All that `correct` and `validate` take."""

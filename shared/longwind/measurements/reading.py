@@ -28,6 +28,9 @@ from longwind.wind.arrays import Floats
 from longwind.wind.series import WindSeries
 from longwind.wind.vectors import wrap
 
+# Models do not ice or spike, and a station's keepers have seen to both.
+NOT_FOR_REFERENCES = ("icing", "spike", "shadow")
+
 
 @dataclass(frozen=True)
 class Measurement:
@@ -140,6 +143,7 @@ def clean(record: Record, options: ReadOptions, near_m: float | None = None) -> 
         raise InputError(f"{record.name}: the stamps keep no steady step. Export regular means.")
     account, doubts = account_of(record, checked, level, vane, shear, series, height_m)
     records = series if len(series) == len(rows) else rows
+    account["plain_mean_speed"] = float(records.speed.mean())
     account["exclusions"] = [each.file for each in exclusions]
     account["records"], account["series_sha256"] = len(records), records.digest()
     return Measurement(records, account, (*warnings, *notes, *doubts))

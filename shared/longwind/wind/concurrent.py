@@ -88,7 +88,7 @@ class Pairs:
         return Pairs(Stretch(references, kept, int(lead)), speed, self.direction[rows])
 
 
-def concurrent_rows(first: Times, second: Times) -> tuple[Ints, Ints]:
+def concurrent_rows(first: Times | Ints, second: Times | Ints) -> tuple[Ints, Ints]:
     """The rows of each of two sorted timelines at which they share a stamp."""
     place = np.searchsorted(second, first)
     rows = np.flatnonzero(place < len(second))

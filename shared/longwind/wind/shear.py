@@ -6,6 +6,8 @@ from longwind.wind.arrays import Floats, Ints, group_mean
 
 # The usual floor for shear: below it, cups near their threshold and α is noise.
 MIN_SPEED = 3.0
+# Where no height is given, a reference with several gives the one nearest this.
+USUAL_HEIGHT_M = 100.0
 
 
 def shear_exponents(

@@ -78,7 +78,10 @@ class Auto:
         return {group: float(moves[named == group].sum()) for group in self.parameters()["uses"]}
 
     def predict(self, target: Stretch) -> Estimate:
-        expected = self.expected_speed(target)
+        return self.estimate(self.expected_speed(target), target)
+
+    def estimate(self, expected: Floats, target: Stretch) -> Estimate:
+        """The series that has these expected speeds, and the site's variance and directions."""
         direction = self.directions.at(self.terms.direction[target.rows])
         cell = (target.month - target.month[0]) * (ROSE_SECTORS + 1) + sector_of(direction)
         order = np.argsort(self.fitted, kind="stable")

@@ -1,0 +1,61 @@
+"""The command line: parsing and printing, and no science.
+
+Only the command that runs is imported, so that `longwind --help` starts at once.
+"""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from longwind.errors import InputError, StorageError
+from longwind.version import __version__
+
+COMMANDS = {
+    "correct": "estimate a site's long-term wind and its uncertainty",
+    "inspect": "show what longwind understands of a mast's files",
+    "validate": "score the methods by self-prediction on a long record",
+    "extract": "write a point's series from a lake",
+    "lake": "fill and keep reanalysis archives",
+    "demo": "correct a real mast from a lake, with the data that comes with longwind",
+}
+
+
+def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="longwind", description="Long-term correction of wind measurements."
+    )
+    parser.add_argument("--version", action="version", version=f"longwind {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        # An abbreviated flag would stop working when a later release adds a like one.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name in argv[:1]:
+            import_module(f"longwind.cli.{name}").declare(command)
+    return parser
+
+
+def printable(text: str) -> str:
+    """Text from a file, without the characters that would steer a terminal."""
+    return "".join(char if char.isprintable() or char == "\n" else " " for char in text)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """0 with a result, 2 for bad input, and 1 where a lake or a provider fails."""
+    argv = sys.argv[1:] if argv is None else argv
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    arguments = _parser(argv).parse_args(argv)
+    try:
+        for line in arguments.run(arguments):
+            print(printable(line), flush=True)
+    except (InputError, StorageError) as error:
+        print(f"longwind: {printable(str(error))}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # as with `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0

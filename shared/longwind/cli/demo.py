@@ -1,0 +1,27 @@
+"""`longwind demo`."""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("longwind-demo"),
+        metavar="DIR",
+        help="where the lake and the report go (default longwind-demo)",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> Iterator[str]:
+    from longwind.demo import correct_demo_mast
+    from longwind.report.folder import write_results
+    from longwind.report.text import correction_summary
+
+    result = correct_demo_mast(arguments.out / "lake")
+    report = write_results(result, arguments.out)
+    yield from correction_summary(result.to_dict())
+    yield f"\nReport: {report}"

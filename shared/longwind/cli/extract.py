@@ -1,0 +1,43 @@
+"""`longwind extract`."""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--lake", required=True, metavar="URL", help="a folder or an s3:// URL")
+    add("--dataset", required=True, metavar="NAME", help="an archive, or NAME@VERSION")
+    add("--lat", required=True, type=float, metavar="DEG", help="degrees north")
+    add("--lon", required=True, type=float, metavar="DEG", help="degrees east")
+    add("--height", type=float, metavar="M", help="default: the archive's level nearest 100 m")
+    add("--period", help="2001-2020, or 2016-03-01/2016-04-15 (default: all)")
+    add(
+        "--interpolation",
+        default="bilinear",
+        metavar="HOW",
+        help="bilinear (default), nearest, or four, which adds each node's own columns",
+    )
+    add("--pressure", action="store_true", help="add the surface pressure")
+    add("--out", required=True, type=Path, metavar="FILE", help="a .csv, .csv.gz, .parquet or .nc")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> Iterator[str]:
+    from longwind.lake.extraction import extract
+    from longwind.report.folder import staged
+    from longwind.report.series_files import write_series
+    from longwind.report.text import warning_lines
+
+    names = ("lake", "dataset", "lat", "lon", "height", "period", "interpolation", "pressure")
+    frame = extract(**{name: getattr(arguments, name) for name in names})
+    about, out = frame.attrs, arguments.out
+    title = f"{about['dataset']}@{about['version']} at {about['lat']:g}, {about['lon']:g}"
+    with staged(out.parent) as stage:
+        write_series(frame, stage / out.name, about | {"title": title, "provenance": about})
+    yield (
+        f"Wrote {len(frame):,} records of {title} and {about['height_m']:g} m to {out}. "
+        f"Their mean is {frame['speed'].mean():.3f} m/s."
+    )
+    yield from warning_lines(about["warnings"])

@@ -1,0 +1,87 @@
+"""Flags made from the options' one declaration."""
+
+import argparse
+import types
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel
+
+from longwind import options
+
+CORRECTION_GROUPS = (
+    options.LakeOptions,
+    options.SiteOptions,
+    options.ReadOptions,
+    options.ReferenceOptions,
+    options.PairingOptions,
+    options.MethodOptions,
+)
+_METAVARS = {"speed": "COLUMN", "direction": "COLUMN", "lat": "DEG", "lon": "DEG", "height": "M"}
+_METAVARS |= {
+    "lake": "URL",
+    "dataset": "NAME",
+    "shift": "HOURS",
+    "timezone": "ZONE",
+    "name": "TEXT",
+}
+
+
+def _leaves(annotation: Any) -> Iterator[Any]:
+    if get_origin(annotation) in (None, Literal):
+        yield annotation
+    else:
+        yield from (leaf for inner in get_args(annotation) for leaf in _leaves(inner))
+
+
+def add_options(parser: argparse.ArgumentParser, *groups: type[BaseModel]) -> None:
+    """A flag for each field. One that is not given is left out, so that the model's default holds."""
+    for model in groups:
+        group = parser.add_argument_group(model.__doc__, argument_default=argparse.SUPPRESS)
+        for name, field in model.model_fields.items():
+            kind = next(leaf for leaf in _leaves(field.annotation) if leaf is not types.NoneType)
+            flag, words = options.flag_of(name), field.description or ""
+            if kind is bool and field.default is True:
+                group.add_argument(
+                    f"--no-{flag[2:]}", dest=name, action="store_false", help=f"do not {words}"
+                )
+            elif kind is bool:
+                group.add_argument(flag, action="store_true", help=words)
+                if name.endswith("day_first"):
+                    opposite, words = flag.replace("day", "month"), "03/04/2016 is the 4th of March"
+                    group.add_argument(opposite, dest=name, action="store_false", help=words)
+            else:
+                how: dict[str, Any] = {"choices": get_args(kind)}
+                if get_origin(kind) is not Literal:
+                    metavar = _METAVARS.get(name.split("_")[-1], "FILE" if kind is Path else "N")
+                    how = {"type": kind, "metavar": metavar}
+                if field.default == ():
+                    how |= {"nargs": "+", "action": "extend"}
+                elif field.default is not None:
+                    words += f" (default {field.default})"
+                group.add_argument(flag, help=words, **how)
+
+
+def given(arguments: argparse.Namespace, *groups: type[BaseModel]) -> dict[str, Any]:
+    """The options that the user gave."""
+    names = {name for model in groups for name in model.model_fields}
+    return {name: value for name, value in vars(arguments).items() if name in names}
+
+
+def add_mast(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "mast", nargs="+", type=Path, metavar="MAST", help="the mast's files, folder or zip"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON document")
+
+
+def add_references(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--reference",
+        nargs="+",
+        action="extend",
+        type=Path,
+        metavar="FILE",
+        help="long-term series: a file, folder or zip for each",
+    )

@@ -1,0 +1,24 @@
+"""`longwind inspect`."""
+
+import argparse
+from collections.abc import Iterator
+
+from longwind.cli import flags
+from longwind.options import ReadOptions
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    flags.add_mast(parser)
+    flags.add_options(parser, ReadOptions)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> Iterator[str]:
+    from longwind.correction.document import FORMAT_VERSION, plain
+    from longwind.measurements.reading import read_files
+    from longwind.report.folder import json_text
+    from longwind.report.text import inspection_summary
+
+    read = read_files(arguments.mast, ReadOptions.checked(**flags.given(arguments, ReadOptions)))
+    document = plain({"format_version": FORMAT_VERSION, **read.account, "warnings": read.warnings})
+    yield from [json_text(document).rstrip()] if arguments.json else inspection_summary(document)

@@ -1,0 +1,246 @@
+"""`longwind lake` and its commands."""
+
+import argparse
+import datetime
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from longwind.cli import flags
+from longwind.cli.progress import progress_bar
+from longwind.errors import InputError, StorageError
+from longwind.lake import upkeep
+from longwind.lake.catalog import checked_name, datasets_in, open_catalog
+from longwind.lake.compaction import compact
+from longwind.lake.ingestion import ingest
+from longwind.lake.maps import climate_map
+from longwind.lake.plans import (
+    Plan,
+    checked_region,
+    declare_plan,
+    description_for,
+    find_plan,
+    plans_in,
+)
+from longwind.lake.points import ingest_point
+from longwind.lake.refreshing import refresh
+from longwind.lake.sources import SOURCES
+from longwind.lake.store import Store
+from longwind.lake.workers import Workers
+from longwind.options import ReadOptions, SiteOptions
+from longwind.report.folder import json_text, staged
+from longwind.report.lake_text import archive_lines, listing_lines
+from longwind.report.text import warning_lines
+from longwind.wind.period import Period
+
+Arguments = argparse.Namespace
+
+
+def _start(text: str) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(text + "-01-01"[max(0, len(text) - 4) :])
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text} is not like 1995 or 1995-07-01") from None
+
+
+def _not_negative(text: str) -> float:
+    if not 0 <= (number := float(text)) <= 1e5:
+        raise argparse.ArgumentTypeError(f"{text} is not from 0 to 100000")
+    return number
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(
+        run: Callable[[Arguments], Iterator[str]], dataset: bool = True, dask: bool = False
+    ) -> argparse.ArgumentParser:
+        words = run.__doc__
+        own = commands.add_parser(
+            run.__name__[1:], help=words, description=words, allow_abbrev=False
+        )
+        own.add_argument("--lake", required=True, metavar="URL", help="a folder or an s3:// URL")
+        if dataset:
+            own.add_argument(
+                "--dataset", required=True, metavar="NAME", help="such as era5 or merra2"
+            )
+        if dask:
+            own.add_argument(
+                "--scheduler", metavar="ADDRESS", help="a Dask cluster (default: threads)"
+            )
+        own.set_defaults(run=run)
+        return own
+
+    ingesting, adding = command(_ingest, dask=True), command(_add)
+    ingesting.add_argument("files", nargs="+", type=Path, metavar="FILE", help="files or folders")
+    for each in (ingesting, adding):
+        each.add_argument("--description", metavar="FILE", help="a TOML file, or a built-in name")
+        each.add_argument(
+            "--region", nargs=4, type=float, metavar=("S", "W", "N", "E"), help="keep only this"
+        )
+    for name in ("--lat", "--lon"):
+        ingesting.add_argument(name, type=float, metavar="DEG", help="for one point's table")
+    flags.add_options(ingesting, ReadOptions)
+    adding.add_argument("--start", type=_start, metavar="DATE", help="the first year or day")
+    adding.add_argument("--source", choices=list(SOURCES), help="default: the dataset's provider")
+    adding.add_argument("--url", help="the drop folder or bucket, or a mirror of the provider")
+
+    refreshing = command(_refresh, dataset=False, dask=True)
+    refreshing.add_argument("--dataset", nargs="+", metavar="NAME", help="default: all declared")
+    refreshing.add_argument(
+        "--wait",
+        type=_not_negative,
+        default=720,
+        metavar="MINUTES",
+        help="how long to wait on a provider's queue (default 720); a later run goes on from there",
+    )
+    for each in (command(_list, dataset=False), command(_info)):
+        each.add_argument("--json", action="store_true", help="print one JSON document")
+    command(_verify, dask=True)
+    command(_compact, dask=True)
+    command(_prune).add_argument(
+        "--keep-days",
+        type=_not_negative,
+        default=7,
+        metavar="N",
+        help="of old versions (default 7)",
+    )
+    mapping = command(_map, dask=True)
+    mapping.add_argument("--period", metavar="2001-2020", help="default: all whole years")
+    mapping.add_argument("--out", required=True, type=Path, metavar="FILE", help="a NetCDF file")
+
+
+@contextmanager
+def _workers(arguments: Arguments, title: str) -> Iterator[Workers]:
+    with progress_bar(title) as progress:
+        yield Workers(arguments.scheduler, progress)
+
+
+def _ingest(arguments: Arguments) -> Iterator[str]:
+    """put providers' files, or one point's table, into an archive"""
+    store, name = Store.at(arguments.lake), checked_name(arguments.dataset)
+    reading = flags.given(arguments, ReadOptions)
+    if arguments.lat is not None and arguments.lon is not None:
+        SiteOptions.checked(lat=arguments.lat, lon=arguments.lon)
+        options = ReadOptions.checked(**reading)
+        done = ingest_point(store, name, arguments.files, arguments.lat, arguments.lon, options)
+    elif reading or arguments.lat is not None or arguments.lon is not None:
+        raise InputError("Those options are for one point's table, which needs --lat and --lon.")
+    else:
+        description, plan = (
+            description_for(store, name, arguments.description),
+            find_plan(store, name),
+        )
+        region = checked_region(arguments.region) or (plan.region if plan else None)
+        with _workers(arguments, "Ingesting") as workers:
+            done = ingest(store, name, arguments.files, description, workers, region)
+    if done.added or done.replaced:
+        yield f"Added {done.added:,} step(s) to {name}, and replaced {done.replaced:,}."
+    else:
+        yield f"Nothing in the files is new to {name}."
+    yield from archive_lines(upkeep.summary(done.archive))
+    yield from warning_lines(done.notes)
+
+
+def _add(arguments: Arguments) -> Iterator[str]:
+    """declare a dataset, its region and its start, for refresh to fetch"""
+    store, name = Store.at(arguments.lake), checked_name(arguments.dataset)
+    description = description_for(store, name, arguments.description)
+    source, url = arguments.source or (*description.sources, "drop")[0], arguments.url
+    plan = Plan(
+        dataset=name,
+        description=description,
+        source=source,
+        url=url and (Store.at(url).url if source == "drop" else url.rstrip("/")),
+        region=checked_region(arguments.region),
+        start=arguments.start,
+    )
+    declare_plan(store, plan)
+    yield f"Declared {name}, from {source}. `longwind lake refresh` fetches it."
+
+
+def _refresh(arguments: Arguments) -> Iterator[str]:
+    """fetch what the declared datasets lack, and replace preliminary data"""
+    store = Store.at(arguments.lake)
+    plans = [find_plan(store, name) for name in arguments.dataset or ()] or list(plans_in(store))
+    if not plans or None in plans:
+        raise InputError(
+            "That dataset is not declared in this lake. Run `longwind lake add` first."
+        )
+    failures = []
+    for plan in filter(None, plans):
+        count = 0
+        try:
+            for outcome in refresh(store, plan, Workers(arguments.scheduler), arguments.wait * 60):
+                count += 1
+                yield f"{plan.dataset} {outcome.piece}: {outcome.state}. {outcome.detail}".rstrip()
+                failures += [f"{plan.dataset}: {outcome.detail}"] * (outcome.state == "failed")
+        except (InputError, StorageError) as error:  # one provider must not stop the others
+            if len(plans) == 1:
+                raise
+            failures.append(f"{plan.dataset}: {error}")
+            yield f"{plan.dataset}: failed. {error}"
+            continue
+        if not count:
+            yield f"{plan.dataset} is up to date."
+    if failures:
+        raise StorageError(f"{len(failures)} failure(s); the first is {failures[0]}")
+
+
+def _list(arguments: Arguments) -> Iterator[str]:
+    """show the lake's datasets"""
+    store = Store.at(arguments.lake)
+    held = [upkeep.summary(open_catalog(store, name)) for name in datasets_in(store)]
+    names = {each["dataset"] for each in held}
+    declared = [plan.dataset for plan in plans_in(store) if plan.dataset not in names]
+    document = {"format_version": 1, "datasets": held, "declared_but_empty": declared}
+    yield from [json_text(document).rstrip()] if arguments.json else listing_lines(document)
+
+
+def _info(arguments: Arguments) -> Iterator[str]:
+    """show an archive's extent, gaps and size"""
+    archive = open_catalog(Store.at(arguments.lake), arguments.dataset)
+    size = sum(archive.store.sizes(archive.catalog.dataset).values())
+    document = {"format_version": 1} | upkeep.summary(archive) | {"stored_bytes": size}
+    yield from [json_text(document).rstrip()] if arguments.json else archive_lines(document)
+
+
+def _verify(arguments: Arguments) -> Iterator[str]:
+    """read every chunk, and report those that are lost or damaged"""
+    archive = open_catalog(Store.at(arguments.lake), arguments.dataset)
+    with _workers(arguments, "Verifying") as workers:
+        faults = upkeep.verify(archive, workers)
+    yield from faults or [f"{archive.catalog.dataset}@{archive.catalog.version} is whole."]
+    if faults:
+        raise StorageError(
+            f"{len(faults)} object(s) are lost or damaged. Restore them from a backup, or ingest "
+            "all of their segment's times again."
+        )
+
+
+def _compact(arguments: Arguments) -> Iterator[str]:
+    """fold all of an archive's segments into one"""
+    archive = open_catalog(Store.at(arguments.lake), checked_name(arguments.dataset))
+    with _workers(arguments, "Compacting") as workers:
+        after = compact(archive, workers, everything=True).catalog
+    yield f"Folded {len(archive.catalog.segments)} segment(s) into one: {after.dataset}@{after.version}."
+
+
+def _prune(arguments: Arguments) -> Iterator[str]:
+    """remove old versions that no result cites"""
+    archive = open_catalog(Store.at(arguments.lake), checked_name(arguments.dataset))
+    yield (
+        "Removed {versions_removed} version(s) and {segments_removed} segment(s), and kept "
+        "{versions_kept} version(s).".format(**upkeep.prune(archive, arguments.keep_days))
+    )
+
+
+def _map(arguments: Arguments) -> Iterator[str]:
+    """write each node's mean speed and inter-annual variability"""
+    archive = open_catalog(Store.at(arguments.lake), arguments.dataset)
+    period = Period.parse(arguments.period) if arguments.period else None
+    with _workers(arguments, "Mapping") as workers:
+        data = climate_map(archive, period, workers)
+    with staged(arguments.out.parent) as stage:
+        data.to_netcdf(stage / arguments.out.name)
+    yield f"Wrote the map of {data.attrs['years']} year(s), {data.attrs['period']}, to {arguments.out}."

@@ -1,0 +1,1 @@
+"""The main job: measurements and references in, one result out. It starts in `job`."""

@@ -1,0 +1,106 @@
+"""From measurements to pairs: the clock set right, the references chosen, the records matched."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from longwind.correction.inputs import Inputs
+from longwind.correction.selection import Selection, candidate_of, select
+from longwind.diagnostics.clock import ClockShift, Spell, find_clock_shift
+from longwind.diagnostics.standstill import false_calms
+from longwind.errors import InputError
+from longwind.measurements.cleaning import flagged_periods
+from longwind.options import Options
+from longwind.wind.averaging import average
+from longwind.wind.concurrent import Pairs, align, pair
+from longwind.wind.period import Period
+from longwind.wind.series import WindSeries
+from longwind.wind.steps import day_label
+
+
+@dataclass(frozen=True)
+class Campaign:
+    site: WindSeries  # at its own step, on the references' clock
+    account: dict[str, Any]  # of the site's reading
+    shift: ClockShift | None
+    selection: Selection
+    pairs: Pairs
+    warnings: list[str]
+
+
+def _shift_text(shift: ClockShift) -> str:
+    first, *later = shift.spells
+    changes = (f", then {each.hours:+g} h from {day_label(each.start)}" for each in later)
+    gain = f"R rises from {shift.r_before:.3f} to {shift.r_after:.3f}"
+    return f"{first.hours:+g} h{''.join(changes)} ({gain})"
+
+
+def _clock_shift(
+    site: WindSeries, reference: WindSeries, options: Options, warnings: list[str]
+) -> ClockShift | None:
+    if options.time_shift is not None:
+        return (
+            ClockShift((Spell(site.time[0], options.time_shift),)) if options.time_shift else None
+        )
+    shift = find_clock_shift(site, reference)
+    if shift and options.timezone is not None:
+        warnings.append(
+            f"Kept the clock of --timezone {options.timezone}, though the site fits the reference "
+            f"better shifted by {_shift_text(shift)}. Check the zone, or give --time-shift."
+        )
+        return None
+    if shift:
+        warnings.append(
+            f"Shifted the site's clock by {_shift_text(shift)} to match the reference. "
+            "--timezone or --time-shift overrides."
+        )
+    return shift
+
+
+def prepare(
+    inputs: Inputs, options: Options, period: Period | None = None, needs_period: bool = True
+) -> Campaign:
+    """Pair the site with its references."""
+    site, account = inputs.site.series, inputs.site.account
+    warnings = list(inputs.site.warnings)
+
+    def selected(site: WindSeries) -> Selection:
+        candidates = [
+            candidate_of(name, reference.series, site, options.coverage)
+            for name, reference in inputs.references.items()
+        ]
+        return select(site, candidates, options.coverage, period, needs_period)
+
+    selection = selected(site)
+    lead = inputs.references[selection.used[0].name].series
+    if shift := _clock_shift(site, lead, options, warnings):
+        site = shift.apply(site)
+    if "frozen" not in options.keep and (frozen := false_calms(site, lead)).any():
+        periods = flagged_periods(account["speed_column"], "frozen", frozen, site.time)
+        flags = account["flags"] | {"frozen": account["flags"].get("frozen", 0) + int(frozen.sum())}
+        account = account | {
+            "flags": flags,
+            "flagged_periods": account["flagged_periods"] + periods,
+        }
+        warnings.append(
+            f"Dropped {frozen.sum()} frozen records, first on {periods[0]['from'][:10]}: the cups "
+            "stood still while the reference had wind. --keep frozen overrides."
+        )
+        site = site.take(~frozen)
+    if site is not inputs.site.series:
+        selection = selected(site)
+
+    step = selection.used[0].series.step
+    references = align({c.name: average(c.series, step, options.coverage) for c in selection.used})
+    pairs = pair(average(site, step, options.coverage), references)
+    for side, speed in (("site", pairs.speed), ("reference", pairs.reference.speed)):
+        if np.ptp(speed) < 1e-6:
+            raise InputError(
+                f"The {side}'s speed is {speed[0]:g} m/s in every concurrent record, so there is "
+                "nothing to relate. Check that the right column was taken."
+            )
+    for each in selection.used:
+        warnings += inputs.references[each.name].warnings
+    warnings += [f"Left out the reference {c.name}: {reason}." for c, reason in selection.left_out]
+    return Campaign(site, account, shift, selection, pairs, warnings)

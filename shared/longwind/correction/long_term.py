@@ -1,0 +1,141 @@
+"""The methods run over the long-term period, and the uncertainty of the chosen one's answer."""
+
+import math
+from dataclasses import astuple, dataclass, replace
+
+import numpy as np
+
+from longwind.correction.campaign import Campaign
+from longwind.methods import REGISTRY, options_for
+from longwind.methods.auto import model
+from longwind.methods.protocol import Estimate, Fit, NotApplicableError, Settings
+from longwind.uncertainty.budget import Uncertainty, budget
+from longwind.uncertainty.correction_error import Months, Parts, error_parts
+from longwind.uncertainty.evidence import Evidence, gather_evidence
+from longwind.uncertainty.variability import site_iav_percent
+from longwind.wind.arrays import Floats
+from longwind.wind.climate import Climate, climate_of_series
+from longwind.wind.concurrent import Pairs, Stretch
+from longwind.wind.period import Period
+from longwind.wind.seasons import seasonal_weights, yearly_means
+from longwind.wind.series import WindSeries
+from longwind.wind.steps import HOUR
+
+FURTHER_MONTHS = (6, 12)
+
+
+@dataclass(frozen=True)
+class LongTerm:
+    method: str
+    period: Period
+    target: Stretch
+    fit: Fit
+    estimate: Estimate
+    climate: Climate  # the estimate's, unless its step is too long to show the distribution
+    basis: str | None  # of the climate's distribution
+    by_method: dict[str, Estimate]  # without their series
+    contributions: dict[str, float] | None
+    yearly_means: Floats
+    evidence: Evidence
+    parts: Parts
+    method_percent: float
+    uncertainty: Uncertainty
+    further: dict[int, Uncertainty]  # after so many more months of measuring
+
+
+def fit_method(name: str, pairs: Pairs, settings: Settings) -> Fit:
+    """Fit one method, with those of the options that it reads."""
+    return REGISTRY[name].fit(pairs, replace(settings, options=options_for(name, settings.options)))
+
+
+def correction_percent(parts: Parts, method_percent: float) -> float:
+    """`auto`'s error, and for another method its distance from `auto` too.
+
+    If `auto` is the best estimate that the data allows, its error is independent of that distance.
+    """
+    return math.hypot(*astuple(parts), method_percent)
+
+
+def scaled_campaign(site: WindSeries, mean_speed: float) -> Climate:
+    """The measured climate, with every speed scaled to another mean."""
+    weights = seasonal_weights(site.time, site.step)
+    scale = mean_speed / float(weights @ site.speed)
+    return climate_of_series(site.speed * scale, site.direction, weights)
+
+
+def _climate(estimate: Estimate, campaign: Campaign) -> tuple[Climate, str | None]:
+    """Means over hours or days vary less than the wind, and would understate its energy."""
+    step, site, climate = campaign.pairs.reference.references.step, campaign.site, estimate.climate
+    if climate.distribution is None:
+        return climate, None
+    if site.step.monthly:
+        return Climate(climate.mean_speed), None
+    if step.seconds <= max(HOUR, site.step.seconds):
+        return climate, f"the long-term means of {step.label}"
+    scaled = replace(scaled_campaign(site, climate.mean_speed), mean_speed=climate.mean_speed)
+    return scaled, f"the measured means of {site.step.label}, scaled to the long-term mean"
+
+
+def _other_methods(
+    pairs: Pairs, target: Stretch, settings: Settings, done: dict[str, Estimate]
+) -> dict[str, Estimate]:
+    plain = replace(settings, options=options_for("auto", settings.options))
+    estimates = {}
+    for name in REGISTRY:
+        try:
+            estimate = done.get(name) or fit_method(name, pairs, plain).predict(target)
+        except NotApplicableError:
+            continue
+        estimates[name] = replace(estimate, speed=None, direction=None)
+    return estimates
+
+
+def run_long_term(campaign: Campaign, method: str, settings: Settings) -> LongTerm:
+    """Correct with one method, and set every other beside it."""
+    pairs, period = campaign.pairs, campaign.selection.period
+    assert period is not None
+    references = pairs.reference.references
+    target = Stretch(references, np.flatnonzero(period.holds(references.time)))
+    auto = model.fit(pairs, settings)
+    expected = auto.expected_speed(target)
+    done = {"auto": auto.estimate(expected, target)}
+    fit: Fit = auto
+    if method != "auto":
+        fit = fit_method(method, pairs, settings)
+        done[method] = fit.predict(target)
+    estimate, auto_mean = done[method], done["auto"].climate.mean_speed
+
+    def yearly(speed: Floats) -> Floats:
+        return yearly_means(target.time, speed, references.step, period.first_month, period.years)
+
+    evidence = gather_evidence(pairs, auto, target, auto_mean)
+    predicted = yearly(expected)
+    iav = site_iav_percent(predicted, yearly(auto.terms.consensus[target.rows]), evidence.explained)
+    measured, covered = Months.of(pairs.reference), Months.of(target)
+    distance = 100 * abs(estimate.climate.mean_speed - auto_mean) / max(auto_mean, 1e-6)
+
+    def uncertainty(more_months: int) -> Uncertainty:
+        """The reference grows as the measuring goes on."""
+        years = covered.extended(more_months)
+        parts = error_parts(evidence, measured.extended(more_months), years)
+        return budget(iav, correction_percent(parts, distance), float(years.coverage.sum()) / 12)
+
+    climate, basis = _climate(estimate, campaign)
+    scale = estimate.climate.mean_speed / max(auto_mean, 1e-6)
+    return LongTerm(
+        method=method,
+        period=period,
+        target=target,
+        fit=fit,
+        estimate=estimate,
+        climate=climate,
+        basis=basis,
+        by_method=_other_methods(pairs, target, settings, done),
+        contributions=auto.contributions(target) if method == "auto" else None,
+        yearly_means=predicted * scale if estimate.speed is None else yearly(estimate.speed),
+        evidence=evidence,
+        parts=error_parts(evidence, measured, covered),
+        method_percent=distance,
+        uncertainty=uncertainty(0),
+        further={months: uncertainty(months) for months in FURTHER_MONTHS},
+    )

@@ -1,0 +1,107 @@
+"""Self-prediction (Liléo et al. 2013, 7.2 and 7.3; Sonderegger 2011): fit on a window of a long
+record, predict the whole record, and compare with what was measured.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from longwind.correction.long_term import correction_percent, fit_method
+from longwind.correction.selection import fewest_concurrent
+from longwind.methods.auto import model
+from longwind.methods.protocol import Estimate, NotApplicableError, Settings
+from longwind.uncertainty.correction_error import Months, error_parts
+from longwind.uncertainty.evidence import gather_evidence
+from longwind.wind.climate import Climate, climate_of_series
+from longwind.wind.concurrent import Pairs
+from longwind.wind.power_curve import PowerCurve, generic_turbine
+
+UNCORRECTED = "no correction"
+MEASURES = ("speed", "energy", "weibull_k", "rose")
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One method on one window. Errors are in percent, and NaN where the method gives no such
+    figure. The rose's is the share of the time that is put in a wrong sector.
+    """
+
+    method: str
+    months: int
+    first_month: int
+    speed: float
+    energy: float
+    weibull_k: float
+    rose: float
+    sigma: float  # the correction's stated uncertainty; NaN unless `auto` ran too
+
+
+def windows(pairs: Pairs, months: int, most: int | None = None) -> Iterator[tuple[int, Pairs]]:
+    """Each window's first month and pairs. A window starts every month and is two-thirds covered.
+
+    With `most`, they are thinned by a stride that still starts them in every season.
+    """
+    record, month = Months.of(pairs.reference), pairs.reference.month
+    if months >= len(record.months):
+        return
+    covered = np.convolve(record.coverage, np.ones(months) / months, "valid")
+    starts = record.months[: len(covered)][covered >= 2 / 3 * np.median(record.coverage)]
+    stride = math.ceil(len(starts) / most) if most else 1
+    while stride > 1 and math.gcd(stride, 12) > 1:
+        stride += 1
+    for start in starts[:: max(stride, 1)].tolist():
+        inside = (month >= start) & (month < start + months)
+        if inside.sum() >= fewest_concurrent(pairs.reference.references.step):
+            window = pairs.take(inside)
+            if min(np.ptp(window.speed), np.ptp(window.reference.speed)) > 0:
+                yield start, window
+
+
+def _error(predicted: float | None, true: float | None) -> float:
+    return 100 * (predicted / true - 1) if predicted is not None and true else math.nan
+
+
+def _errors(estimate: Estimate, truth: Climate, curve: PowerCurve) -> tuple[float, ...]:
+    climate, rose = estimate.climate, math.nan
+    if climate.rose and truth.rose:
+        rose = 50 * float(np.abs(climate.rose.frequency - truth.rose.frequency).sum())
+    shapes = (each.weibull.k if each.weibull else None for each in (climate, truth))
+    return (
+        _error(climate.mean_speed, truth.mean_speed),
+        _error(estimate.mean_power_kw(curve), Estimate(truth).mean_power_kw(curve)),
+        _error(*shapes),
+        rose,
+    )
+
+
+def self_predict(
+    pairs: Pairs, methods: Sequence[str], months: int, settings: Settings, most: int | None = None
+) -> Iterator[Trial]:
+    """Every method, and no correction at all, on the windows of one length."""
+    whole = pairs.reference
+    truth = climate_of_series(pairs.speed, pairs.direction, whole.weights)
+    curve = settings.power_curve or generic_turbine(truth.mean_speed)
+    settings, record = replace(settings, power_curve=curve), Months.of(whole)
+    targets = [replace(whole, lead=lead) for lead in range(len(whole.references.names))]
+    for start, window in windows(pairs, months, most):
+        target, parts = targets[window.reference.lead], None
+        even = np.full(len(window), 1 / len(window))
+        estimates = {UNCORRECTED: Estimate(climate_of_series(window.speed, window.direction, even))}
+        for name in methods:
+            try:
+                fit = fit_method(name, window, settings)
+            except NotApplicableError:
+                continue
+            estimates[name] = replace(fit.predict(target), speed=None, direction=None)
+            if isinstance(fit, model.Auto):
+                evidence = gather_evidence(window, fit, target, estimates[name].climate.mean_speed)
+                parts = error_parts(evidence, Months.of(window.reference), record)
+        for name, estimate in estimates.items():
+            sigma = math.nan
+            if parts is not None and name != UNCORRECTED:
+                distance = _error(estimate.climate.mean_speed, estimates["auto"].climate.mean_speed)
+                sigma = correction_percent(parts, distance)
+            speed, energy, shape, rose = _errors(estimate, truth, curve)
+            yield Trial(name, months, start, speed, energy, shape, rose, sigma)

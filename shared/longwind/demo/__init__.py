@@ -1,0 +1,20 @@
+"""A real mast and four MERRA-2 nodes, to try longwind on. CREDITS.md says where they are from."""
+
+from pathlib import Path
+
+from longwind.correction.job import correct
+from longwind.correction.result import Result
+from longwind.lake.descriptions import find_description
+from longwind.lake.ingestion import ingest
+from longwind.lake.store import Store
+from longwind.lake.workers import Workers
+
+MAST = Path(__file__).with_name("mast.csv.gz")
+NODES = Path(__file__).with_name("merra2.nc")
+LAT, LON = 53.3049, -6.212
+
+
+def correct_demo_mast(lake: Path) -> Result:
+    """Ingest the nodes into a lake, and correct the mast from it."""
+    ingest(Store.at(lake), "merra2", [NODES], find_description("merra2", None), Workers())
+    return correct(MAST, lake=lake, dataset="merra2", lat=LAT, lon=LON, name="the demo mast")

@@ -1,0 +1,1 @@
+"""Checks of the site against its references: the clock, stopped cups, steps and drifts."""

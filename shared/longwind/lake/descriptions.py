@@ -1,0 +1,75 @@
+"""What a dataset's files call things. The built-in ones are the TOML files in `datasets/`."""
+
+import tomllib
+from importlib import resources
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from longwind.errors import InputError
+
+# A variable goes by the first of its names that a file has.
+Names = Annotated[tuple[str, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str) else v)]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Wind(_Part):
+    """One height. Where there is a speed, u and v give only the direction."""
+
+    height_m: float = Field(gt=0)
+    u: Names = ()
+    v: Names = ()
+    speed: Names = ()
+    direction: Names = ()
+    select: dict[str, float] = {}  # a value for each further dimension, such as a level
+    above_displacement: bool = False
+
+
+class Description(_Part):
+    title: str
+    credit: str = ""
+    layout: Literal["grid", "wrf", "point"] = "grid"
+    stamps: Literal["instant", "start", "centre", "end"] = "instant"
+    step_hours: float = Field(1, gt=0, le=744)  # only a file of one time needs it
+    wind_unit: Literal["m/s", "knots", "mph", "km/h", "cm/s"] = "m/s"
+    wind: tuple[Wind, ...] = Field(min_length=1)
+    temperature: Names = ()
+    pressure: Names = ()
+    displacement: Names = ()
+    sources: tuple[str, ...] = ()  # that can fetch it, the usual one first
+    psl_files: tuple[str, ...] = ()
+
+
+def built_in() -> dict[str, str]:
+    """Each built-in description's text, by name."""
+    files = sorted((resources.files("longwind.lake") / "datasets").iterdir(), key=lambda f: f.name)
+    return {file.name.removesuffix(".toml"): file.read_text("utf-8") for file in files}
+
+
+def find_description(dataset: str, described: str | None) -> Description:
+    """`described` is a built-in name or a TOML file. With none, the dataset's own name must be a
+    built-in one, or start with one, as `era5-ireland` does.
+    """
+    known = built_in()
+    if described is None:
+        starts = [name for name in known if f"{dataset}-".startswith((f"{name}-", f"{name}_"))]
+        if not starts:
+            raise InputError(
+                f"{dataset} is not a built-in dataset ({', '.join(known)}). Use one of those "
+                "names, or say what the files hold with --description (see docs/datasets.md)."
+            )
+        described = max(starts, key=len)
+    try:
+        text = known.get(described) or Path(described).read_text("utf-8-sig")
+        return Description(**{"title": dataset} | tomllib.loads(text))
+    except OSError:
+        problem = f"it is neither a file nor one of {', '.join(known)}"
+    except ValidationError as error:
+        problem = f"{'.'.join(map(str, error.errors()[0]['loc']))}: {error.errors()[0]['msg']}"
+    except ValueError as error:
+        problem = f"it is not TOML in UTF-8 ({error})"
+    raise InputError(f"--description {described}: {problem}. docs/datasets.md has an example.")

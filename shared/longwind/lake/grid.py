@@ -1,0 +1,169 @@
+"""An archive's nodes, and where a position lies among them.
+
+A regular grid has rising latitudes, and longitudes that rise from a first one in [-180, 180), past
+180 if the region crosses that line. A curvilinear grid has a latitude and a longitude for each node.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from longwind.errors import InputError
+from longwind.wind.arrays import Floats, Ints
+from longwind.wind.vectors import turn
+
+SAME_DEG = 2e-3
+# How far a lone row, column or station reaches: half of MERRA-2's cell.
+_LONE_REACH_DEG = 0.32
+
+Region = tuple[float, float, float, float]  # south, west, north, east
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The rows and the columns around a position, and each node's bilinear weight."""
+
+    rows: Ints
+    columns: Ints
+    weights: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    lat: Floats
+    lon: Floats
+
+    @property
+    def is_regular(self) -> bool:
+        return self.lat.ndim == 1
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.lat), self.lon.shape[-1]
+
+    @property
+    def is_global(self) -> bool:
+        if not self.is_regular or len(self.lon) < 3:
+            return False
+        return bool(self.lon[0] + 360 - self.lon[-1] < 1.01 * np.diff(self.lon).max())
+
+    def __str__(self) -> str:
+        west, east = (round(_signed(each), 3) for each in (self.lon.min(), self.lon.max()))
+        return (
+            f"{self.shape[0]}×{self.shape[1]} nodes, latitude {self.lat.min():g} to "
+            f"{self.lat.max():g} and longitude {west:g} to {east:g}"
+        )
+
+    def position(self, row: int, column: int) -> tuple[float, float]:
+        y, x = (row, column) if self.is_regular else ((row, column),) * 2
+        return round(float(self.lat[y]), 4), round(_signed(self.lon[x]), 4)
+
+    def _fractional(self, lat: float, lon: float) -> tuple[float, float]:
+        """The position as a row and a column, which run on past the edges."""
+        middle = (self.lon.min() + self.lon.max()) / 2
+        lon = middle + _signed(lon - middle)
+        if self.is_regular:
+            if not self.is_global:
+                return _along(self.lat, lat), _along(self.lon, lon)
+            around = np.append(self.lon, self.lon[0] + 360)
+            return _along(self.lat, lat), _along(around, around[0] + (lon - around[0]) % 360)
+        north, east = self.lat - lat, (self.lon - lon) * np.cos(np.radians(lat))
+        y, x = np.unravel_index(np.argmin(north**2 + east**2), self.shape)
+        near = np.s_[max(y - 1, 0) : y + 2, max(x - 1, 0) : x + 2]
+        axes = [
+            [np.diff(each[near], axis=axis).mean() for axis in (0, 1)] for each in (north, east)
+        ]
+        down, across = np.linalg.lstsq(np.array(axes), [-north[y, x], -east[y, x]])[0]
+        return float(y + down), float(x + across)
+
+    def cell(self, lat: float, lon: float) -> Cell | None:
+        """The cell around a position; None if it is over half a cell outside the grid."""
+        height, width = self.shape
+        y, x = self._fractional(lat, lon)
+        last = width if self.is_global else width - 1
+        if not (-0.5 <= y <= height - 0.5 and -0.5 <= x <= last + 0.5):
+            return None
+        (rows, down), (columns, across) = _pair(y, height - 1), _pair(x, last)
+        return Cell(rows, columns % width, np.outer(down, across))
+
+
+def _signed(lon: float) -> float:
+    return float((lon + 180) % 360 - 180)
+
+
+def _along(axis: Floats, value: float) -> float:
+    if len(axis) == 1:
+        return float(value - axis[0]) / (2 * _LONE_REACH_DEG)
+    low = int(np.clip(np.searchsorted(axis, value) - 1, 0, len(axis) - 2))
+    return low + float((value - axis[low]) / (axis[low + 1] - axis[low]))
+
+
+def _pair(place: float, last: int) -> tuple[Ints, Floats]:
+    if last == 0:
+        return np.zeros(1, np.int64), np.ones(1)
+    low = int(np.clip(np.floor(place + 1e-4), 0, last - 1))
+    share = round(float(np.clip(place - low, 0, 1)), 4)  # a node's own position gives its values
+    return np.array([low, low + 1]), np.array([1 - share, share])
+
+
+def _within(axis: Floats, low: float, high: float) -> Ints:
+    """The nodes in a range, and the next one out where that is needed to enclose it."""
+    first = max(int(np.searchsorted(axis, low + SAME_DEG, "right")) - 1, 0)
+    last = min(int(np.searchsorted(axis, high - SAME_DEG)), len(axis) - 1)
+    outside = high < axis[0] - SAME_DEG or low > axis[-1] + SAME_DEG
+    return np.arange(0) if outside else np.arange(min(first, last), max(first, last) + 1)
+
+
+def ordered(lat: Floats, lon: Floats, region: Region | None) -> Grid:
+    """A file's nodes in the archive's order, cut to the region."""
+    south, west, north, east = region or (-90, -180, 90, 180)
+    width = (east - west) % 360 or (360 if east != west else 0)
+    if lat.ndim == 2:
+        centre = _signed(lon[len(lon) // 2, lon.shape[1] // 2])
+        lon = centre + turn(np.full(lon.shape, centre), lon)
+        inside = (lat >= south) & (lat <= north) & ((lon - west) % 360 <= width)
+        rows, columns = (np.flatnonzero(inside.any(axis=axis)) for axis in (1, 0))
+        if len(rows):
+            box = np.s_[
+                max(rows[0] - 1, 0) : rows[-1] + 2, max(columns[0] - 1, 0) : columns[-1] + 2
+            ]
+            return Grid(lat[box].round(5), lon[box].round(5))
+    else:
+        lat, lon = np.unique(lat.round(5)), np.unique((lon % 360).round(4) % 360)
+        if Grid(lat, lon).is_global and np.ptp(np.diff(lon)) < SAME_DEG:
+            lon = np.sort(turn(lon * 0, lon))
+        else:  # the region starts after the widest gap
+            lon = np.roll(lon, -1 - int(np.argmax(np.diff(lon, append=lon[0] + 360))))
+            lon = _signed(lon[0]) + (lon - lon[0]) % 360
+        if width < 360:
+            middle = (lon[0] + lon[-1]) / 2
+            west = middle + _signed(west + width / 2 - middle) - width / 2
+            if Grid(lat, lon).is_global:
+                lon = np.concatenate([lon - 360, lon, lon + 360])
+            lon = lon[_within(lon, west, west + width)]
+        lat = lat[_within(lat, south, north)]
+        if len(lat) and len(lon):
+            return Grid(lat, (lon - lon[0] + _signed(lon[0])).round(4))
+    raise InputError(
+        f"it lies outside the region {south:g} {west:g} {north:g} {east:g}, "
+        "which is south, west, north and east"
+    )
+
+
+def find_in(grid: Grid, lat: Floats, lon: Floats) -> tuple[Ints, Ints] | None:
+    """The file's row and column for each of the grid's; None if the file lacks any."""
+    if grid.is_regular != (lat.ndim == 1):
+        return None
+    if grid.is_regular:
+        north = np.abs(grid.lat[:, None] - lat)
+        east = np.abs(turn(grid.lon[:, None], lon))
+        matches = max(north.min(axis=1).max(), east.min(axis=1).max()) < SAME_DEG
+        return (north.argmin(axis=1), east.argmin(axis=1)) if matches else None
+    apart = np.abs(lat - grid.lat[0, 0]) + np.abs(turn(lon, grid.lon[:1, :1]))
+    y, x = np.unravel_index(np.argmin(apart), lat.shape)
+    box = np.s_[y : y + grid.shape[0], x : x + grid.shape[1]]
+    if lat[box].shape != grid.shape:
+        return None
+    if max(np.abs(lat[box] - grid.lat).max(), np.abs(turn(lon[box], grid.lon)).max()) > SAME_DEG:
+        return None
+    return y + np.arange(grid.shape[0]), x + np.arange(grid.shape[1])

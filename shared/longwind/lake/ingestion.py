@@ -1,0 +1,274 @@
+"""Provider files into an archive.
+
+Files are long in space and short in time, and history is the reverse. So the files are written as
+slabs of time, which compaction then folds; no task holds more than a block of either.
+"""
+
+import io
+import secrets
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+from pathlib import Path
+
+import numpy as np
+
+from longwind.errors import InputError, StorageError
+from longwind.lake.catalog import (
+    Archive,
+    Catalog,
+    Segment,
+    checked_name,
+    find_archive,
+    preliminary_slots,
+)
+from longwind.lake.chunks import VARIABLES, Packed
+from longwind.lake.compaction import Draft
+from longwind.lake.descriptions import Description
+from longwind.lake.files import open_fields
+from longwind.lake.files.field import SURFACE, Field, Key
+from longwind.lake.grid import Grid, Region
+from longwind.lake.reading import read_block
+from longwind.lake.spans import slots_of, spans_of
+from longwind.lake.store import Store
+from longwind.lake.survey import (
+    Entry,
+    digest_of,
+    in_slots,
+    provider_files,
+    step_of,
+    survey,
+    wind_heights,
+)
+from longwind.lake.workers import Workers
+from longwind.lake.writing import BLOCK_BYTES, new_segment, write_block
+from longwind.wind.arrays import Floats, Ints, Times
+from longwind.wind.steps import MONTH, Step
+from longwind.wind.vectors import direction_of
+
+# A task holds all the variables of its block, as floats.
+_SLAB_BYTES = BLOCK_BYTES // 8
+_FASTEST_M_S = 150
+
+
+@dataclass(frozen=True)
+class Ingested:
+    archive: Archive
+    added: int  # steps
+    replaced: int
+    notes: tuple[str, ...] = ()
+
+
+def _load(field: Field, times: Ints, rows: Ints, columns: Ints) -> Floats:
+    """The field at any of its times, rows and columns, read as a few boxes."""
+    box = slice(times.min(), times.max() + 1), slice(rows.min(), rows.max() + 1)
+    ordered = np.unique(columns)
+    values = np.concatenate([field.load(*box, slice(*span)) for span in spans_of(ordered)], axis=2)
+    return values[np.ix_(times - times.min(), rows - rows.min(), np.searchsorted(ordered, columns))]
+
+
+def _gather(
+    description: Description, entries: Sequence[Entry], slots: Ints, rows: Ints, columns: Ints
+) -> dict[Key, Floats]:
+    """Each key's values as (row, column, time). Final beats preliminary, then the later file."""
+    values: dict[Key, Floats] = defaultdict(
+        lambda: np.full((len(rows), len(columns), len(slots)), np.nan)
+    )
+    is_final = defaultdict(lambda: np.zeros(len(slots), bool))  # type: ignore[var-annotated]
+    for path in dict.fromkeys(entry.path for entry in entries):
+        with open_fields(path, description) as fields:
+            for entry in (each for each in entries if each.path == path):
+                own = np.flatnonzero(np.isin(entry.times, slots))
+                place = np.searchsorted(slots, entry.times[own])
+                wins = ~entry.preliminary[own] | ~is_final[entry.key][place]
+                if wins.any():
+                    own, place = own[wins], place[wins]
+                    loaded = _load(
+                        fields[entry.index][1], own, entry.rows[rows], entry.columns[columns]
+                    )
+                    loaded[np.abs(loaded) > 1e10] = np.nan  # a fill value that was not declared
+                    if (
+                        entry.key[0] in ("u", "v", "speed")
+                        and (np.abs(loaded) > _FASTEST_M_S).any()
+                    ):
+                        raise InputError(
+                            f"it has winds of {np.nanmax(np.abs(loaded)):g} m/s. Check that its "
+                            "scale and its fill value were kept"
+                        )
+                    values[entry.key][:, :, place] = loaded.transpose(1, 2, 0)
+                    is_final[entry.key][place] = ~entry.preliminary[own]
+    return values
+
+
+def _packed(
+    archive: Archive, entries: Sequence[Entry], segment: Segment, block: tuple[Ints, Ints]
+) -> Iterator[tuple[str, Packed]]:
+    values = _gather(archive.catalog.description, entries, slots_of(segment.spans), *block)
+
+    def level(name: str, height: float | None) -> Floats:
+        if (name, height) in values or height is None:
+            return values[name, height]
+        u, v = values["u", height], values["v", height]
+        return np.hypot(u, v) if name == "speed" else direction_of(u, v)
+
+    for name in segment.variables:
+        heights = archive.catalog.heights_m if VARIABLES[name].by_height else (None,)
+        yield name, np.stack([VARIABLES[name].pack(level(name, h)) for h in heights], axis=2)
+
+
+def _write(
+    archive: Archive, entries: Sequence[Entry], segment: Segment, block: tuple[Ints, Ints]
+) -> None:
+    for name, values in _packed(archive, entries, segment, block):
+        write_block(archive, segment, name, *block, values)
+
+
+def _is_held(
+    archive: Archive, entries: Sequence[Entry], segment: Segment, block: tuple[Ints, Ints]
+) -> bool:
+    slots = slots_of(segment.spans)
+    return all(
+        np.array_equal(values, read_block(archive, [name], *block, slots)[name])
+        for name, values in _packed(archive, entries, segment, block)
+    )
+
+
+def new_archive(
+    store: Store,
+    dataset: str,
+    description: Description,
+    grid: Grid,
+    step: Step,
+    heights: tuple[float, ...],
+) -> Archive:
+    """An archive with no segments, which is not in the lake until its first commit."""
+    catalog = Catalog(
+        dataset=checked_name(dataset),
+        description=description,
+        step_seconds=step.seconds,
+        step_phase_seconds=step.phase,
+        heights_m=heights,
+    )
+    if grid.is_regular:
+        nodes = {"lat": tuple(grid.lat.tolist()), "lon": tuple(grid.lon.tolist())}
+        return Archive(store, catalog.model_copy(update=nodes))
+    name, data = f"grid-{secrets.token_hex(4)}.npz", io.BytesIO()
+    np.savez_compressed(data, lat=grid.lat, lon=grid.lon)
+    store.put(f"{catalog.dataset}/{name}", data.getvalue())
+    return Archive(store, catalog.model_copy(update={"curvilinear_grid": name}))
+
+
+def _whole_slots(entries: Sequence[Entry]) -> tuple[Ints, Ints, int]:
+    """The slots that every wind field has, the preliminary ones, and how many lack a field."""
+    every, final = defaultdict(list), defaultdict(list)
+    for entry in entries:
+        if entry.key[1] is not None:
+            every[entry.key].append(entry.times)
+            final[entry.key].append(entry.times[~entry.preliminary])
+    held = [np.unique(np.concatenate(each)) for each in every.values()]
+    slots = reduce(np.intersect1d, held)
+    settled = reduce(np.intersect1d, (np.concatenate(each) for each in final.values()))
+    if not len(slots):
+        raise InputError("No time has all of the winds. Ingest the same years of u and v together.")
+    return slots, np.setdiff1d(slots, settled), len(reduce(np.union1d, held)) - len(slots)
+
+
+def _slabs(
+    archive: Archive, entries: Sequence[Entry], slots: Ints, preliminary: Ints
+) -> Iterator[tuple[Segment, list[Entry], list[tuple[Ints, Ints]]]]:
+    node_bytes = 2 * len(archive.catalog.heights_m) * int(np.prod(archive.grid.shape))
+    length = max(archive.step.count(MONTH), _SLAB_BYTES // node_bytes)
+    reaches = np.array([(entry.times.min(), entry.times.max()) for entry in entries])
+    for slab in np.array_split(slots, -(-len(slots) // length)):
+        near = np.flatnonzero((reaches[:, 0] <= slab[-1]) & (reaches[:, 1] >= slab[0]))
+        own = [entries[index] for index in near]
+        quantities = {entry.key[0] for entry in own}
+        names = ["speed"] + ["direction"] * bool(quantities & {"direction", "u"})
+        names += [name for name in SURFACE if name in quantities]
+        segment, blocks = new_segment(
+            archive, slab, np.intersect1d(slab, preliminary), tuple(names), _SLAB_BYTES
+        )
+        yield segment, own, blocks
+
+
+def _store(
+    archive: Archive, entries: list[Entry], workers: Workers, window: Times | None, compact: bool
+) -> Ingested:
+    slots, preliminary, lacking = _whole_slots(entries)
+    notes = [f"Left out {lacking} step(s) that lack one of the winds."] * bool(lacking)
+    if window is not None:
+        time = archive.step.start(slots)
+        slots = slots[(time >= window[0]) & (time < window[1])]
+    held, unsettled = archive.slots, preliminary_slots(archive.catalog.segments)
+    outdated = np.isin(slots, np.intersect1d(preliminary, np.setdiff1d(held, unsettled)))
+    if outdated.any():
+        notes.append(f"Kept the final data for {outdated.sum()} step(s) that are preliminary here.")
+    slots = slots[~outdated]
+    if not len(slots):
+        return Ingested(archive, 0, 0, tuple(notes))
+
+    slabs = list(_slabs(archive, entries, slots, preliminary))
+    jobs = [(archive, own, segment, block) for segment, own, blocks in slabs for block in blocks]
+    added = int((~np.isin(slots, held)).sum())
+    if not added and not np.isin(np.setdiff1d(slots, preliminary), unsettled).any():
+        with suppress(StorageError):  # a damaged chunk is mended by writing its times again
+            if all(workers.run([partial(_is_held, *job) for job in jobs])):
+                return Ingested(archive, 0, 0, tuple(notes))
+    before = {name for segment in archive.catalog.segments for name in segment.variables}
+    if lost := sorted(before - {name for segment, _, _ in slabs for name in segment.variables}):
+        notes.append(f"The files have no {' or '.join(lost)}, so these times have none.")
+
+    draft = Draft(archive, workers)
+    try:
+        draft.segments += [draft.plan(segment) for segment, _, _ in slabs]
+        workers.run([partial(_write, *job) for job in jobs])
+        if compact:
+            draft.compact()
+    except (InputError, StorageError):
+        with suppress(StorageError):
+            draft.discard()
+        raise
+    files = {path.name: digest_of(path) for path in dict.fromkeys(e.path for e in entries)}
+    return Ingested(draft.commit("ingest", files), added, len(slots) - added, tuple(notes))
+
+
+def ingest(
+    store: Store,
+    dataset: str,
+    paths: Sequence[Path],
+    description: Description,
+    workers: Workers,
+    region: Region | None = None,
+    window: Times | None = None,
+    compact: bool = True,
+) -> Ingested:
+    """Put the files into the archive, all or none, as its next version.
+
+    The first files fix the archive's grid, step and heights. `window` keeps only the times from
+    its first to before its second. What the archive already holds makes no new version.
+    """
+    archive = find_archive(store, checked_name(dataset))
+    grid, entries = archive.grid if archive else None, []
+    with tempfile.TemporaryDirectory(prefix="longwind-") as scratch:
+        for path in provider_files(paths, Path(scratch)):
+            found, grid = survey(path, description, grid, region)
+            entries += found
+        if grid is None or not entries:
+            raise InputError(f"{paths[0]} holds no NetCDF, GRIB or Zarr files. Check the path.")
+        heights = wind_heights(entries)
+        if archive and heights != archive.catalog.heights_m:
+            own, new = (
+                ", ".join(f"{h:g}" for h in each) for each in (archive.catalog.heights_m, heights)
+            )
+            raise InputError(
+                f"The files have wind at {new} m, and {dataset} has it at {own} m. Ingest the files "
+                "of all its heights together, or use another --dataset name."
+            )
+        step = archive.step if archive else step_of(entries, description)
+        entries = in_slots(entries, step, description)
+        archive = archive or new_archive(store, dataset, description, grid, step, heights)
+        catalog = archive.catalog.model_copy(update={"description": description})
+        return _store(replace(archive, catalog=catalog), entries, workers, window, compact)

@@ -1,0 +1,145 @@
+"""A lake's objects, in a folder or a bucket. Keys are relative to the lake."""
+
+import errno
+import os
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import fsspec
+
+from longwind.errors import InputError, StorageError
+from longwind.extras import optional
+
+
+def filesystem(url: str) -> tuple[Any, str]:
+    """The filesystem of a folder or an `s3://` URL, and the path in it."""
+    if url.startswith("s3://"):
+        retries = {"retries": {"mode": "standard", "max_attempts": 5}}
+        s3 = optional("s3fs", "s3").S3FileSystem(
+            use_listings_cache=False,
+            endpoint_url=os.environ.get("AWS_ENDPOINT_URL_S3")
+            or os.environ.get("AWS_ENDPOINT_URL"),
+            config_kwargs=retries | {"max_pool_connections": 32},
+        )
+        return s3, url.removeprefix("s3://").rstrip("/")
+    if "://" in url and not url.startswith("file://"):
+        raise InputError(f"{url}: give a folder, or an s3:// URL.")
+    folder = Path(url.removeprefix("file://")).expanduser().resolve()
+    return fsspec.filesystem("file", auto_mkdir=True), folder.as_posix()
+
+
+@dataclass(frozen=True)
+class Store:
+    url: str
+
+    @classmethod
+    def at(cls, lake: str | os.PathLike[str]) -> "Store":
+        """A folder is made absolute, so that workers in other folders find it."""
+        url = os.fspath(lake)
+        return cls(url.rstrip("/") if url.startswith("s3://") else filesystem(url)[1])
+
+    def __getstate__(self) -> dict[str, str]:
+        return {"url": self.url}  # each process makes its own connection
+
+    @cached_property
+    def _where(self) -> tuple[Any, str]:
+        return filesystem(self.url)
+
+    @contextmanager
+    def _reaching(self) -> Iterator[tuple[Any, str]]:
+        try:
+            yield self._where
+        except (InputError, StorageError):
+            raise
+        except Exception as error:  # botocore's errors share no base with the system's
+            raise StorageError(
+                f"Cannot use the lake at {self.url}: {error or type(error).__name__}. "
+                "Check the path, the credentials and the connection, and run it again."
+            ) from error
+
+    def get(self, key: str) -> bytes | None:
+        """The object, or None if there is none."""
+        return self.get_many([key])[0]
+
+    def get_many(self, keys: Sequence[str]) -> list[bytes | None]:
+        """The objects, fetched side by side."""
+        with self._reaching() as (fs, root):
+            paths = [f"{root}/{key}" for key in keys]
+            # Unlike `cat`, this takes no * or [ in a path for a pattern.
+            found = fs.cat_ranges(
+                paths, [None] * len(paths), [None] * len(paths), on_error="return"
+            )
+            for each in found:
+                if isinstance(each, Exception) and not isinstance(each, FileNotFoundError):
+                    raise each
+        return [None if isinstance(each, Exception) else each for each in found]
+
+    def put_many(self, objects: Mapping[str, bytes]) -> None:
+        with self._reaching() as (fs, root):
+            fs.pipe({f"{root}/{key}": data for key, data in objects.items()})
+
+    def put(self, key: str, data: bytes) -> None:
+        """Write one object so that a reader sees all of the old one or all of the new."""
+        with self._reaching() as (fs, root):
+            if self.url.startswith("s3://"):
+                fs.pipe_file(f"{root}/{key}", data)
+                return
+            target = Path(root, key)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            draft = target.with_name(f".{uuid.uuid4().hex}")
+            draft.write_bytes(data)
+            draft.replace(target)
+
+    def swap(self, key: str, old: bytes | None, new: bytes) -> bool:
+        """Write the object only if it still is `old`, or is absent where that is None."""
+        with self._reaching() as (fs, root):
+            path = f"{root}/{key}"
+            if not self.url.startswith("s3://"):
+                from filelock import FileLock
+
+                with FileLock(Path(path).with_name(".lock")):
+                    if unchanged := self.get(key) == old:
+                        self.put(key, new)
+                    return unchanged
+            # The tag is read first: if the object changes after that, the write fails.
+            condition = {"mode": "create"} if old is None else {"IfMatch": fs.info(path)["ETag"]}
+            if old is not None and self.get(key) != old:
+                return False
+            try:
+                fs.pipe_file(path, new, **condition)
+            except OSError as error:
+                # A retry fails its own condition when the first try's answer was lost.
+                if (now := self.get(key)) == old and error.errno not in (
+                    errno.EEXIST,
+                    errno.EINVAL,
+                ):
+                    raise
+                return now == new
+            return True
+
+    def names(self, folder: str = "") -> list[str]:
+        """What lies directly in a folder."""
+        with self._reaching() as (fs, root):
+            try:
+                paths = fs.ls(f"{root}/{folder}".rstrip("/"), detail=False)
+            except FileNotFoundError:
+                return []
+        names = (path.rstrip("/").rpartition("/")[2] for path in paths)
+        return sorted(name for name in names if not name.startswith("."))
+
+    def sizes(self, folder: str) -> dict[str, int]:
+        """The bytes of every object under a folder, by key."""
+        with self._reaching() as (fs, root):
+            found = fs.find(f"{root}/{folder}", detail=True)
+        return {path[len(root) + 1 :]: info["size"] for path, info in found.items()}
+
+    def delete(self, key: str) -> None:
+        """Remove an object or a folder, if it is there."""
+        with self._reaching() as (fs, root):
+            if fs.exists(path := f"{root}/{key}"):
+                fs.rm(path, recursive=True)

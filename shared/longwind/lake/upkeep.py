@@ -1,0 +1,158 @@
+"""Describing, checking and pruning an archive."""
+
+import datetime
+import json
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from longwind.lake.catalog import (
+    Archive,
+    Segment,
+    Stored,
+    find_archive,
+    now,
+    preliminary_slots,
+)
+from longwind.lake.chunks import MONTHLY, chunk_key, decode
+from longwind.lake.reading import chunk_shape
+from longwind.lake.spans import spans_of
+from longwind.lake.workers import Workers
+from longwind.lake.writing import NAME_TIME
+from longwind.wind.arrays import Ints
+from longwind.wind.steps import Step, iso
+
+# A segment that no version lists may be a running writer's, so it is left for this long.
+WRITER_GRACE = datetime.timedelta(days=2)
+_CHUNKS_A_TASK = 32
+
+
+def gaps_in(step: Step, slots: Ints) -> list[dict[str, Any]]:
+    """The spells between the first slot and the last that have no data."""
+    spans = np.array(spans_of(slots), np.int64).reshape(-1, 2)
+    firsts, ends = spans[:-1, 1], spans[1:, 0]
+    return [
+        {"start": iso(start), "end": iso(end), "steps": steps}
+        for start, end, steps in zip(
+            step.start(firsts), step.start(ends), (ends - firsts).tolist(), strict=True
+        )
+    ]
+
+
+def summary(archive: Archive) -> dict[str, Any]:
+    """What the archive holds, from its catalog alone."""
+    catalog, step, slots = archive.catalog, archive.step, archive.slots
+    preliminary = preliminary_slots(catalog.segments)
+    return {
+        "dataset": catalog.dataset,
+        "version": catalog.version,
+        "written": catalog.written and catalog.written.isoformat(timespec="seconds"),
+        "title": catalog.description.title,
+        "credit": catalog.description.credit,
+        "grid": str(archive.grid),
+        "heights_m": list(catalog.heights_m),
+        "variables": list(dict.fromkeys(name for s in catalog.segments for name in s.variables)),
+        "step": step.label,
+        "steps": len(slots),
+        "start": iso(step.start(slots[:1])[0]),
+        "end": iso(step.start(slots[-1:] + 1)[0]),
+        "preliminary_from": iso(step.start(preliminary[:1])[0]) if len(preliminary) else None,
+        "gaps": gaps_in(step, slots),
+        "segments": [segment.name for segment in catalog.segments],
+    }
+
+
+def _faults(archive: Archive, keys: list[str], shape: tuple[int, ...] | None) -> list[str]:
+    def is_sound(data: bytes) -> bool:
+        if shape is not None:
+            return decode(data, shape) is not None
+        try:
+            return bool(json.loads(data))
+        except ValueError:
+            return False
+
+    found = zip(keys, archive.store.get_many(keys), strict=True)
+    return [
+        f"{key} is {'lost' if data is None else 'damaged'}"
+        for key, data in found
+        if data is None or not is_sound(data)
+    ]
+
+
+def _checks(archive: Archive, segment: Segment) -> list[partial[list[str]]]:
+    prefix, names = archive.key("segments", segment.name), (*segment.variables, *MONTHLY)
+    documents = [f"{prefix}/zarr.json", *(f"{prefix}/{name}/zarr.json" for name in names)]
+    checks = [partial(_faults, archive, documents, None)]
+    for name in names:
+        shape = chunk_shape(archive, segment, name)
+        counts = (-(-size // tile) for size, tile in zip(archive.grid.shape, shape, strict=False))
+        keys = [f"{prefix}/{chunk_key(name, *place)}" for place in product(*map(range, counts))]
+        checks += [
+            partial(_faults, archive, keys[start : start + _CHUNKS_A_TASK], shape)
+            for start in range(0, len(keys), _CHUNKS_A_TASK)
+        ]
+    return checks
+
+
+def verify(archive: Archive, workers: Workers) -> list[str]:
+    """Read every chunk of the version, and name each that is lost or fails its checksum."""
+    checks = [check for segment in archive.catalog.segments for check in _checks(archive, segment)]
+    return [fault for faults in workers.run(checks) for fault in faults]
+
+
+def cite(archive: Archive) -> None:
+    """Keep this version for good, since a result rests on it."""
+    key = archive.key("cited", f"{archive.catalog.version}.json")
+    if archive.store.get(key) is None:
+        archive.store.put(key, Stored().model_dump_json().encode())
+
+
+def _started(name: str) -> datetime.datetime:
+    try:
+        started = datetime.datetime.strptime(name.partition("-")[0], NAME_TIME)
+    except ValueError:  # not ours, so never old enough to remove
+        return now()
+    return started.replace(tzinfo=datetime.UTC)
+
+
+def prune(archive: Archive, keep_days: float) -> dict[str, int]:
+    """Remove the versions that were replaced more than so many days ago and that no result cites,
+    and the segments that no remaining version lists.
+    """
+    store, dataset = archive.store, archive.catalog.dataset
+    segments = store.names(archive.key("segments"))
+    names = [name.removesuffix(".json") for name in store.names(archive.key("versions"))]
+    found = (find_archive(store, f"{dataset}@{name}") for name in names)
+    versions = {each.catalog.version: each.catalog for each in found if each}
+    current = (find_archive(store, dataset) or archive).catalog
+    versions[current.version] = current
+    cited = {name.removesuffix(".json") for name in store.names(archive.key("cited"))}
+
+    kept, successor = {current.version, *cited} & set(versions), current
+    while successor.parent in versions and successor.written:
+        if now() - successor.written >= datetime.timedelta(days=keep_days):
+            break
+        kept.add(successor.parent)
+        successor = versions[successor.parent]
+    # A version written after the current one was read, or just before its swap, is a live writer's.
+    kept |= {name for name, each in versions.items() if each.parent == current.version}
+
+    listed = {segment.name for name in kept for segment in versions[name].segments}
+    outdated = {segment.name for each in versions.values() for segment in each.segments} - listed
+    dropped = [name for name in versions if name not in kept]
+    for name in dropped:
+        store.delete(archive.key("versions", f"{name}.json"))
+    removed = [
+        name
+        for name in segments
+        if name in outdated or (name not in listed and now() - _started(name) > WRITER_GRACE)
+    ]
+    for name in removed:
+        store.delete(archive.key("segments", name))
+    return {
+        "versions_removed": len(dropped),
+        "segments_removed": len(removed),
+        "versions_kept": len(kept),
+    }

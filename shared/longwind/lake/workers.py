@@ -1,0 +1,65 @@
+"""Running many small tasks on Dask: on threads, or on a `dask.distributed` cluster."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import TypeVar
+
+from longwind.errors import StorageError
+from longwind.extras import optional
+
+T = TypeVar("T")
+
+# Each task holds some tens of MB, so this bounds the memory on a large machine too.
+_MOST_THREADS = 8
+
+
+def _call(task: Callable[[], T]) -> T:
+    return task()
+
+
+@dataclass(frozen=True)
+class Workers:
+    """A task may run twice, as when its worker dies, so each writes the same bytes every time."""
+
+    scheduler: str | None = None  # a cluster's address
+    progress: Callable[[int, int], None] | None = None
+
+    def run(self, tasks: Sequence[Callable[[], T]]) -> list[T]:
+        done = count(1)
+
+        def tick(*_: object) -> None:
+            if self.progress:
+                self.progress(min(next(done), len(tasks)), len(tasks))
+
+        if self.scheduler is not None:
+            return self._on_cluster(tasks, tick)
+        if len(tasks) <= 1:
+            return [task() for task in tasks]
+        from dask.threaded import get
+
+        graph = {f"task-{index}": (task,) for index, task in enumerate(tasks)}
+        threads = min(_MOST_THREADS, os.cpu_count() or 1)
+        callbacks = [(None, None, None, tick, None)]
+        return list(get(graph, list(graph), num_workers=threads, callbacks=callbacks))
+
+    def _on_cluster(self, tasks: Sequence[Callable[[], T]], tick: Callable[[], None]) -> list[T]:
+        distributed = optional("distributed", "cluster")
+        try:
+            client = distributed.Client(self.scheduler, set_as_default=False, timeout=15)
+        except (OSError, ValueError) as error:
+            raise StorageError(
+                f"Cannot reach --scheduler {self.scheduler} ({error}). Check its address."
+            ) from None
+        with client:
+            futures = client.map(_call, list(tasks), pure=False)
+            try:
+                for future in distributed.as_completed(futures, loop=client.loop):
+                    future.result()
+                    tick()
+                return list(client.gather(futures))
+            except distributed.KilledWorker as error:
+                raise StorageError(
+                    f"One task kept killing its worker ({error}). Give the workers more memory."
+                ) from None

@@ -1,0 +1,1 @@
+"""A result in; a page, figures and exports out. It computes nothing."""

@@ -1,0 +1,60 @@
+"""A lake's contents as text for a terminal."""
+
+from collections.abc import Iterator
+
+from longwind.report.text import Document, table
+
+_GAPS_SHOWN = 5
+
+
+def _heights(summary: Document) -> str:
+    return ", ".join(f"{height:g}" for height in summary["heights_m"]) + " m"
+
+
+def archive_lines(summary: Document) -> Iterator[str]:
+    gaps = summary["gaps"]
+    rows = [
+        ("Archive", f"{summary['dataset']}@{summary['version']}, {summary['title']}"),
+        ("Grid", summary["grid"]),
+        ("Holds", f"{', '.join(summary['variables'])}; wind at {_heights(summary)}"),
+        (
+            "Time",
+            f"{summary['steps']:,} steps of {summary['step']}, {summary['start']} to {summary['end']}",
+        ),
+        *(
+            ("Gap", f"{gap['start']} to {gap['end']}, {gap['steps']:,} step(s)")
+            for gap in gaps[:_GAPS_SHOWN]
+        ),
+    ]
+    if len(gaps) > _GAPS_SHOWN:
+        rows.append(("", f"and {len(gaps) - _GAPS_SHOWN} more gaps"))
+    if summary["preliminary_from"]:
+        rows.append(("Preliminary", f"from {summary['preliminary_from']}"))
+    if "stored_bytes" in summary:
+        size = f"{summary['stored_bytes'] / 1e6:,.1f} MB with old versions"
+        rows.append(("Stored", f"{len(summary['segments'])} segment(s); {size}"))
+    yield from table(rows, left=(0, 1))
+
+
+def listing_lines(listing: Document) -> Iterator[str]:
+    rows = [
+        (
+            f"{each['dataset']}@{each['version']}",
+            each["start"][:10],
+            each["end"][:10],
+            each["step"],
+            _heights(each),
+            each["grid"],
+        )
+        for each in listing["datasets"]
+    ]
+    rows += [
+        (name, "", "", "", "", "declared, and not yet fetched")
+        for name in listing["declared_but_empty"]
+    ]
+    if not rows:
+        yield "The lake has no datasets."
+        return
+    yield from table(
+        [("Dataset", "From", "Until", "Step", "Heights", "Grid"), *rows], left=range(6)
+    )

@@ -1,0 +1,97 @@
+"""A series as CSV, Parquet or CF NetCDF. Each says that its times are UTC."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from longwind.errors import InputError
+from longwind.version import __version__
+
+FORMAT_VERSION = 1
+# By the first word of a column's name: its CF standard name, its unit, and its decimals in a CSV.
+_QUANTITIES = {
+    "speed": ("wind_speed", "m s-1", 3),
+    "direction": ("wind_from_direction", "degree", 2),
+    "temperature": ("air_temperature", "degC", 2),
+    "pressure": ("surface_air_pressure", "hPa", 2),
+}
+_SCALARS = {"lat": ("latitude", "degrees_north"), "lon": ("longitude", "degrees_east")}
+_SCALARS["height_m"] = ("height", "m")
+
+
+def _quantity(column: str) -> tuple[str, str, int]:
+    return _QUANTITIES[column.split("_")[0]]
+
+
+def _write_csv(frame: pd.DataFrame, path: Path, _: Mapping[str, Any]) -> None:
+    import pyarrow as pa
+    import pyarrow.csv
+
+    columns = {"time": np.datetime_as_string(frame.index.to_numpy("datetime64[s]"), timezone="UTC")}
+    for name in frame:
+        values = frame[name].to_numpy().round(_quantity(name)[2])
+        columns[name] = pa.array(
+            values % 360 if name.startswith("dir") else values, from_pandas=True
+        )
+    with pa.output_stream(str(path)) as file:  # which compresses a .gz
+        file.write((",".join(columns) + "\n").encode())
+        options = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
+        pyarrow.csv.write_csv(pa.table(columns), file, options)
+
+
+def _write_parquet(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> None:
+    frame = frame.tz_localize("UTC")
+    frame.attrs = {"format_version": FORMAT_VERSION, **about}
+    frame.to_parquet(path)
+
+
+def _write_netcdf(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> None:
+    import netCDF4
+
+    with netCDF4.Dataset(path, "w") as file:
+        file.setncatts(
+            {
+                "Conventions": "CF-1.10",
+                "title": about["title"],
+                "source": f"longwind {__version__}",
+                "format_version": FORMAT_VERSION,
+                "provenance": json.dumps(about["provenance"]),
+            }
+        )
+        file.createDimension("time", len(frame))
+        time = file.createVariable("time", "i8", ("time",), zlib=True)
+        time.setncatts({"standard_name": "time", "calendar": "standard", "axis": "T"})
+        time.units = "seconds since 1970-01-01 00:00:00 +00:00"
+        time[:] = frame.index.to_numpy("datetime64[s]").view(np.int64)
+        known = {key: names for key, names in _SCALARS.items() if about.get(key) is not None}
+        for key, (name, unit) in known.items():
+            scalar = file.createVariable(name, "f8")
+            scalar.setncatts({"standard_name": name, "units": unit})
+            scalar[...] = about[key]
+        for column in frame:
+            standard_name, unit, _ = _quantity(column)
+            variable = file.createVariable(column, "f4", ("time",), zlib=True, fill_value=np.nan)
+            variable.setncatts({"standard_name": standard_name, "units": unit})
+            if known:
+                variable.coordinates = " ".join(name for name, _ in known.values())
+            variable[:] = frame[column].to_numpy()
+
+
+_WRITERS = {
+    ".csv": _write_csv,
+    ".csv.gz": _write_csv,
+    ".parquet": _write_parquet,
+    ".nc": _write_netcdf,
+}
+
+
+def write_series(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> None:
+    """In the format that the name ends in. `about` has a title, provenance and maybe a position."""
+    write = next((w for end, w in _WRITERS.items() if path.name.lower().endswith(end)), None)
+    if write is None:
+        raise InputError(f"--out {path}: end the name in one of {', '.join(_WRITERS)}.")
+    write(frame if frame.index.tz is None else frame.tz_convert(None), path, about)
