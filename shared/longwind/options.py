@@ -47,38 +47,52 @@ class _Options(BaseModel):
 class ReadOptions(_Options):
     """Reading and cleaning the site's files"""
 
-    speed: str | None = Field(None, description="the speed column, taken alone and unmerged")
-    direction: str | None = Field(None, description="the direction column, or 'none'")
+    speed: str | None = Field(
+        default=None, description="the speed column, taken alone and unmerged"
+    )
+    direction: str | None = Field(default=None, description="the direction column, or 'none'")
     height: float | None = Field(
-        None, gt=0, le=1000, description="the measurement height in m; picks the sensors there"
+        default=None,
+        gt=0,
+        le=1000,
+        description="the measurement height in m; picks the sensors there",
     )
     hub_height: float | None = Field(
-        None, gt=0, le=1000, description="extrapolate to this height in m, with the measured shear"
+        default=None,
+        gt=0,
+        le=1000,
+        description="extrapolate to this height in m, with the measured shear",
     )
-    unit: Unit | None = Field(None, description="the unit of the speeds")
+    unit: Unit | None = Field(default=None, description="the unit of the speeds")
     timezone: str | None = Field(
-        None, description="the zone of the logger's clock, such as UTC-5 or Europe/Berlin"
+        default=None, description="the zone of the logger's clock, such as UTC-5 or Europe/Berlin"
     )
-    stamps: Stamps | None = Field(None, description="which part of its period a stamp marks")
-    day_first: bool | None = Field(None, description="03/04/2016 is the 3rd of April")
-    station: Path | None = Field(None, description="the station's IEA Task 43 JSON file")
+    stamps: Stamps | None = Field(
+        default=None, description="which part of its period a stamp marks"
+    )
+    day_first: bool | None = Field(default=None, description="03/04/2016 is the 3rd of April")
+    station: Path | None = Field(default=None, description="the station's IEA Task 43 JSON file")
     exclude: Annotated[tuple[Path, ...], BeforeValidator(_as_sequence)] = Field(
-        (), description="tables of periods to leave out: sensor, start, stop"
+        default=(), description="tables of periods to leave out: sensor, start, stop"
     )
     keep: Annotated[tuple[Fault, ...], BeforeValidator(_as_sequence)] = Field(
-        (), description="cleaning checks to turn off"
+        default=(), description="cleaning checks to turn off"
     )
 
 
 class ReferenceOptions(_Options):
     """Reading the reference files"""
 
-    reference_speed: str | None = Field(None, description="the speed column")
-    reference_direction: str | None = Field(None, description="the direction column, or 'none'")
-    reference_unit: Unit | None = Field(None, description="the unit of the speeds")
-    reference_timezone: str | None = Field(None, description="the zone of the stamps")
-    reference_stamps: Stamps | None = Field(None, description="which part a stamp marks")
-    reference_day_first: bool | None = Field(None, description="03/04/2016 is the 3rd of April")
+    reference_speed: str | None = Field(default=None, description="the speed column")
+    reference_direction: str | None = Field(
+        default=None, description="the direction column, or 'none'"
+    )
+    reference_unit: Unit | None = Field(default=None, description="the unit of the speeds")
+    reference_timezone: str | None = Field(default=None, description="the zone of the stamps")
+    reference_stamps: Stamps | None = Field(default=None, description="which part a stamp marks")
+    reference_day_first: bool | None = Field(
+        default=None, description="03/04/2016 is the 3rd of April"
+    )
 
     def for_references(self) -> ReadOptions:
         """The same options, as the reader takes them."""
@@ -89,44 +103,59 @@ class ReferenceOptions(_Options):
 class MethodOptions(_Options):
     """Options of the methods (docs/methods.md says which method takes which)"""
 
-    sectors: int | None = Field(None, ge=1, le=72, description="the number of direction sectors")
-    fixed_sectors: bool = Field(False, description="sectors side by side, not moving by 1°")
-    order: int = Field(1, ge=1, le=3, description="the order of the speed's polynomial")
-    veer_order: int = Field(0, ge=0, le=2, description="the order of the veer's polynomial")
-    veer: bool = Field(True, description="turn the reference's direction by the measured veer")
-    residuals: bool = Field(True, description="add the scatter about the fit to the series")
-    through_origin: bool = Field(False, description="force the line through the origin")
-    cutoff: float | None = Field(
-        None, ge=0, le=15, description="fit only on reference speeds from this one up, in m/s"
+    sectors: int | None = Field(
+        default=None, ge=1, le=72, description="the number of direction sectors"
     )
-    speed_bin: float = Field(1.0, ge=0.1, le=10, description="the width of a speed bin in m/s")
-    min_bin_count: int = Field(5, ge=1, description="the fewest pairs that a bin resamples from")
-    seed: int = Field(0, ge=0, description="the seed of everything random")
+    fixed_sectors: bool = Field(default=False, description="sectors side by side, not moving by 1°")
+    order: int = Field(default=1, ge=1, le=3, description="the order of the speed's polynomial")
+    veer_order: int = Field(default=0, ge=0, le=2, description="the order of the veer's polynomial")
+    veer: bool = Field(
+        default=True, description="turn the reference's direction by the measured veer"
+    )
+    residuals: bool = Field(default=True, description="add the scatter about the fit to the series")
+    through_origin: bool = Field(default=False, description="force the line through the origin")
+    cutoff: float | None = Field(
+        default=None,
+        ge=0,
+        le=15,
+        description="fit only on reference speeds from this one up, in m/s",
+    )
+    speed_bin: float = Field(
+        default=1.0, ge=0.1, le=10, description="the width of a speed bin in m/s"
+    )
+    min_bin_count: int = Field(
+        default=5, ge=1, description="the fewest pairs that a bin resamples from"
+    )
+    seed: int = Field(default=0, ge=0, description="the seed of everything random")
 
 
 class PairingOptions(_Options):
     """Pairing the site with its references"""
 
     time_shift: float | None = Field(
-        None,
+        default=None,
         ge=-48,
         le=48,
         description="hours to add to the site's stamps; 0 turns the search for a shift off",
     )
     coverage: float = Field(
-        0.8, gt=0, le=1, description="the share of a step that its records must cover"
+        default=0.8, gt=0, le=1, description="the share of a step that its records must cover"
     )
 
 
 class SiteOptions(_Options):
     """The site and its turbine"""
 
-    name: str | None = Field(None, max_length=200, description="the site's name in the report")
-    lat: float | None = Field(None, ge=-90, le=90, description="degrees north")
-    lon: float | None = Field(None, ge=-180, le=360, description="degrees east")
-    power_curve: Path | None = Field(None, description="a power curve, as a table or WAsP .wtg")
+    name: str | None = Field(
+        default=None, max_length=200, description="the site's name in the report"
+    )
+    lat: float | None = Field(default=None, ge=-90, le=90, description="degrees north")
+    lon: float | None = Field(default=None, ge=-180, le=360, description="degrees east")
+    power_curve: Path | None = Field(
+        default=None, description="a power curve, as a table or WAsP .wtg"
+    )
     air_density: float = Field(
-        1.225, ge=0.6, le=1.6, description="in kg/m³, for power density and the .wtg table"
+        default=1.225, ge=0.6, le=1.6, description="in kg/m³, for power density and the .wtg table"
     )
 
 
@@ -134,10 +163,10 @@ class LakeOptions(_Options):
     """References from a lake"""
 
     lake: Annotated[str | None, BeforeValidator(_as_text)] = Field(
-        None, description="a lake's folder or s3:// URL, in place of reference files"
+        default=None, description="a lake's folder or s3:// URL, in place of reference files"
     )
     dataset: Annotated[tuple[str, ...], BeforeValidator(_as_sequence)] = Field(
-        (), description="the lake's archives to use; by default all that hold the position"
+        default=(), description="the lake's archives to use; by default all that hold the position"
     )
 
 

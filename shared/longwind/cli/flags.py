@@ -36,7 +36,7 @@ def _leaves(annotation: Any) -> Iterator[Any]:
 
 
 def add_options(parser: argparse.ArgumentParser, *groups: type[BaseModel]) -> None:
-    """A flag for each field. One that is not given is left out, so that the model's default holds."""
+    """A flag for each field. One not given is left out, so that the model's default holds."""
     for model in groups:
         group = parser.add_argument_group(model.__doc__, argument_default=argparse.SUPPRESS)
         for name, field in model.model_fields.items():

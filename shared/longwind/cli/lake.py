@@ -223,7 +223,7 @@ def _compact(arguments: Arguments) -> Iterator[str]:
     archive = open_catalog(Store.at(arguments.lake), checked_name(arguments.dataset))
     with _workers(arguments, "Compacting") as workers:
         after = compact(archive, workers, everything=True).catalog
-    yield f"Folded {len(archive.catalog.segments)} segment(s) into one: {after.dataset}@{after.version}."
+    yield f"Folded {len(archive.catalog.segments)} segment(s) into {after.dataset}@{after.version}."
 
 
 def _prune(arguments: Arguments) -> Iterator[str]:
@@ -243,4 +243,4 @@ def _map(arguments: Arguments) -> Iterator[str]:
         data = climate_map(archive, period, workers)
     with staged(arguments.out.parent) as stage:
         data.to_netcdf(stage / arguments.out.name)
-    yield f"Wrote the map of {data.attrs['years']} year(s), {data.attrs['period']}, to {arguments.out}."
+    yield f"Wrote the map of {data.attrs['period']} to {arguments.out}."

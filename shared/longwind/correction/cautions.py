@@ -24,7 +24,7 @@ def _overlap(campaign: Campaign) -> Iterator[str]:
     if total < 0.85 * 12:  # Liléo's Table 4 takes a year as 85% covered
         yield f"The overlap with the reference is short: {total:.1f} months, where 12 are advised."
     if (missed := np.flatnonzero(by_calendar < 0.3)).size:
-        names = ", ".join(calendar.month_abbr[month + 1] for month in missed)
+        names = ", ".join(calendar.month_abbr[month + 1] for month in missed.tolist())
         yield f"The campaign is a part year that misses {names}, so those seasons are extrapolated."
     elif (by_calendar > by_calendar.min() + 0.7).sum() >= 2 and by_calendar.min() < 2.5:
         yield (

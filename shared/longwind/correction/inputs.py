@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -16,8 +17,8 @@ from longwind.wind.power_curve import PowerCurve
 from longwind.wind.shear import USUAL_HEIGHT_M
 from longwind.wind.steps import DAY, HOUR
 
-Data = pd.DataFrame | Paths
-ReferenceData = Data | Mapping[str, Data] | Sequence[Data]
+Data: TypeAlias = pd.DataFrame | Paths
+ReferenceData: TypeAlias = Data | Mapping[str, Data] | Sequence[Data]
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from longwind.uncertainty.variability import site_iav_percent
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import Climate, climate_of_series
 from longwind.wind.concurrent import Pairs, Stretch
+from longwind.wind.disaggregation import climate_within
 from longwind.wind.period import Period
 from longwind.wind.seasons import seasonal_weights, yearly_means
 from longwind.wind.series import WindSeries
@@ -63,17 +64,23 @@ def scaled_campaign(site: WindSeries, mean_speed: float) -> Climate:
     return climate_of_series(site.speed * scale, site.direction, weights)
 
 
-def _climate(estimate: Estimate, campaign: Campaign) -> tuple[Climate, str | None]:
-    """Means over hours or days vary less than the wind, and would understate its energy."""
-    step, site, climate = campaign.pairs.reference.references.step, campaign.site, estimate.climate
-    if climate.distribution is None:
-        return climate, None
+def _climate(estimate: Estimate, target: Stretch, site: WindSeries) -> tuple[Climate, str | None]:
+    """The climate to report, which is of means no longer than an hour if the site's allow it."""
+    step, climate = target.references.step, estimate.climate
     if site.step.monthly:
         return Climate(climate.mean_speed), None
+    if climate.distribution is None:
+        return climate, None
     if step.seconds <= max(HOUR, site.step.seconds):
         return climate, f"the long-term means of {step.label}"
-    scaled = replace(scaled_campaign(site, climate.mean_speed), mean_speed=climate.mean_speed)
-    return scaled, f"the measured means of {site.step.label}, scaled to the long-term mean"
+    if estimate.speed is None or estimate.direction is None:
+        finer = scaled_campaign(site, climate.mean_speed)
+        basis = f"the measured means of {site.step.label}, scaled to the long-term mean"
+    else:
+        means = WindSeries(target.time, estimate.speed, estimate.direction, step)
+        finer = climate_within(means, target.weights, site)
+        basis = f"the long-term means of {step.label}, spread as the mast's {site.step.label} are"
+    return replace(finer, mean_speed=climate.mean_speed), basis
 
 
 def _other_methods(
@@ -120,7 +127,7 @@ def run_long_term(campaign: Campaign, method: str, settings: Settings) -> LongTe
         parts = error_parts(evidence, measured.extended(more_months), years)
         return budget(iav, correction_percent(parts, distance), float(years.coverage.sum()) / 12)
 
-    climate, basis = _climate(estimate, campaign)
+    climate, basis = _climate(estimate, target, campaign.site)
     scale = estimate.climate.mean_speed / max(auto_mean, 1e-6)
     return LongTerm(
         method=method,

@@ -71,8 +71,8 @@ def _no_overlap(site: WindSeries, candidates: list[Candidate], coverage: float) 
             "Give a reference that covers the campaign, or check the site's dates."
         )
     return InputError(
-        f"The overlap with the reference gives {best.pairs} concurrent records of {step.label}, and "
-        f"a fit needs {fewest_concurrent(step)}: {spans}. Give a longer campaign or a finer "
+        f"The overlap with the reference gives {best.pairs} concurrent records of {step.label}, "
+        f"and a fit needs {fewest_concurrent(step)}: {spans}. Give a longer campaign or a finer "
         f"reference or, if the records have gaps, lower --coverage from {coverage:g}."
     )
 

@@ -78,8 +78,8 @@ def validate(
     warnings = campaign.warnings
     if (longest := trials[-1].months) > len(record.months) / 3:
         warnings.append(
-            f"Windows of up to {longest} months are over a third of this {len(record.months)}-month "
-            "record, which flatters every method."
+            f"Windows of up to {longest} months are over a third of this "
+            f"{len(record.months)}-month record, which flatters every method."
         )
     if too_long := [length for length in lengths if length > longest]:
         warnings.append(f"The record is too short for windows of {too_long[0]} months and more.")

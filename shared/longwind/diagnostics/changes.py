@@ -79,7 +79,7 @@ def ratio_change(pairs: Pairs) -> Change | None:
 
 
 def vane_change(pairs: Pairs) -> Change | None:
-    """A change of 7° or more in the vane's offset from the lead reference, in the stronger winds."""
+    """A change of 7° or more in the vane's offset from the lead reference, in fresh winds."""
     turns = turn(pairs.reference.direction, pairs.direction)
     used = np.isfinite(turns) & (pairs.reference.speed >= np.quantile(pairs.reference.speed, 0.3))
     if used.sum() < 30:

@@ -165,7 +165,7 @@ class Archive:
 
 
 def find_archive(store: Store, dataset: str) -> Archive | None:
-    """The current version of `name`, or the one that `name@version` gives; None if there is none."""
+    """The current version of `name`, or the one that `name@version` gives; or None."""
     name, _, version = dataset.partition("@")
     if version and not _VERSION.fullmatch(version):
         raise InputError(

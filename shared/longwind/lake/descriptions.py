@@ -34,7 +34,7 @@ class Description(_Part):
     credit: str = ""
     layout: Literal["grid", "wrf", "point"] = "grid"
     stamps: Literal["instant", "start", "centre", "end"] = "instant"
-    step_hours: float = Field(1, gt=0, le=744)  # only a file of one time needs it
+    step_hours: float = Field(default=1, gt=0, le=744)  # only a file of one time needs it
     wind_unit: Literal["m/s", "knots", "mph", "km/h", "cm/s"] = "m/s"
     wind: tuple[Wind, ...] = Field(min_length=1)
     temperature: Names = ()
@@ -65,7 +65,7 @@ def find_description(dataset: str, described: str | None) -> Description:
         described = max(starts, key=len)
     try:
         text = known.get(described) or Path(described).read_text("utf-8-sig")
-        return Description(**{"title": dataset} | tomllib.loads(text))
+        return Description.model_validate({"title": dataset} | tomllib.loads(text))
     except OSError:
         problem = f"it is neither a file nor one of {', '.join(known)}"
     except ValidationError as error:

@@ -1,7 +1,7 @@
 """An archive's nodes, and where a position lies among them.
 
 A regular grid has rising latitudes, and longitudes that rise from a first one in [-180, 180), past
-180 if the region crosses that line. A curvilinear grid has a latitude and a longitude for each node.
+180 if the region crosses that line. A curvilinear grid has both for each node.
 """
 
 from dataclasses import dataclass

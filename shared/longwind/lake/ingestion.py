@@ -184,7 +184,7 @@ def _slabs(
     reaches = np.array([(entry.times.min(), entry.times.max()) for entry in entries])
     for slab in np.array_split(slots, -(-len(slots) // length)):
         near = np.flatnonzero((reaches[:, 0] <= slab[-1]) & (reaches[:, 1] >= slab[0]))
-        own = [entries[index] for index in near]
+        own = [entries[index] for index in near.tolist()]
         quantities = {entry.key[0] for entry in own}
         names = ["speed"] + ["direction"] * bool(quantities & {"direction", "u"})
         names += [name for name in SURFACE if name in quantities]
@@ -264,8 +264,8 @@ def ingest(
                 ", ".join(f"{h:g}" for h in each) for each in (archive.catalog.heights_m, heights)
             )
             raise InputError(
-                f"The files have wind at {new} m, and {dataset} has it at {own} m. Ingest the files "
-                "of all its heights together, or use another --dataset name."
+                f"The files have wind at {new} m, and {dataset} has it at {own} m. Ingest the "
+                "files of all its heights together, or use another --dataset name."
             )
         step = archive.step if archive else step_of(entries, description)
         entries = in_slots(entries, step, description)

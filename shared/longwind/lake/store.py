@@ -24,6 +24,7 @@ def filesystem(url: str) -> tuple[Any, str]:
             use_listings_cache=False,
             endpoint_url=os.environ.get("AWS_ENDPOINT_URL_S3")
             or os.environ.get("AWS_ENDPOINT_URL"),
+            max_concurrency=1,  # or it asks each object's size first, which doubles the requests
             config_kwargs=retries | {"max_pool_connections": 32},
         )
         return s3, url.removeprefix("s3://").rstrip("/")

@@ -144,8 +144,8 @@ def in_slots(entries: Sequence[Entry], step: Step, description: Description) -> 
         slots = step.slot(starts.astype("datetime64[s]"))
         if not step.monthly and (off := seconds_of(step.start(slots)) != starts).any():
             raise InputError(
-                f"{entry.path.name}: {iso(entry.times[off][0].astype('datetime64[s]'))} lies between "
-                f"the archive's steps of {step.label}. Put another step under another --dataset name."
+                f"{entry.path.name}: {iso(entry.times[off][0].astype('datetime64[s]'))} lies "
+                f"between the archive's steps of {step.label}. Use another --dataset name for it."
             )
         converted.append(replace(entry, times=slots))
     return converted

@@ -28,7 +28,7 @@ _SUFFIX = (
 _CLOCKS = tuple(
     re.compile(pattern + _SUFFIX)
     for pattern in (
-        r"(?<!\d)t?(?P<h>\d\d?)[:h](?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?(?!\d)",
+        r"(?:(?<=\d)t|(?<!\d))(?P<h>\d\d?)[:h](?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?(?!\d)",
         r"(?<=\d\s)(?P<h>\d\d?)\.(?P<m>\d\d)(?:\.(?P<s>\d\d))?(?![\d.])",
         r"(?:(?<=\d{8})|(?<=-\d\d-\d\d))[ t:_](?P<h>\d\d)(?P<m>\d\d)?(?P<s>\d\d)?(?!\d)",
         r"(?<=\s)(?P<h>\d\d?)(?P<m>)(?P<s>)(?=\s*[ap]m)",

@@ -11,7 +11,7 @@ from longwind.wind.sectors import ROSE_SECTORS, sector_of
 from longwind.wind.shear import shear_exponents
 from longwind.wind.steps import HOUR, seconds_of
 
-# A cell's own α counts for as much as the one that its sector and hour suggest at this many records.
+# With this many records, a cell's own α counts as much as what its sector and hour suggest.
 _HALF_TRUST = 30
 _ROWS = ROSE_SECTORS + 1
 

@@ -36,7 +36,9 @@ def _by_sector(target: Floats, donor: Floats, direction: Floats, sectors: int) -
     both = np.isfinite(target) & (donor > 2)
     sector = sector_of(direction[both], sectors)
     sums = [group_sum(sector, values[both], sectors + 1) for values in (target, donor)]
-    ratios = np.where(np.bincount(sector, minlength=sectors + 1) >= _FEWEST, ratio(*sums), np.nan)
+    ratios = np.where(
+        np.bincount(sector, minlength=sectors + 1) >= _FEWEST, ratio(sums[0], sums[1]), np.nan
+    )
     ratios[-1] = target[both].sum() / donor[both].sum() if both.sum() >= _FEWEST else np.nan
     return ratios
 

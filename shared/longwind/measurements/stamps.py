@@ -68,7 +68,7 @@ def clock_of(column: Column) -> Clock:
     text = column.text()
     if text.str.fullmatch(_ISO.pattern).all():
         try:
-            return Clock((column,), seconds_of(np.array(text.tolist(), "datetime64[s]")) * 1.0)
+            return Clock((column,), np.array(text.tolist(), "datetime64[s]").astype(float))
         except ValueError:  # 24:00, or a day that does not exist
             pass
     dates, times, offsets = zip(*map(split_stamp, text.tolist()), strict=True)

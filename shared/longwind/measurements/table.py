@@ -35,7 +35,8 @@ class Station:
         """This description, with the other's facts where it has none."""
         known = {f.name: getattr(self, f.name) for f in fields(self)}
         known = {name: value for name, value in known.items() if value is not None}
-        return replace(other, **known | {"sensors": other.sensors | self.sensors})
+        known["sensors"] = other.sensors | self.sensors
+        return replace(other, **known)
 
 
 @dataclass(frozen=True)

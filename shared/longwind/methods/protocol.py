@@ -25,7 +25,8 @@ class Settings:
     power_curve: PowerCurve | None = None
 
     def random(self) -> np.random.Generator:
-        return np.random.default_rng(self.options.seed)
+        """A stream of our own: data that a user simulates from the same seed must not share it."""
+        return np.random.default_rng([self.options.seed, *b"longwind"])
 
 
 @dataclass(frozen=True)

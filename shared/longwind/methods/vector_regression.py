@@ -69,7 +69,7 @@ def fit(pairs: Pairs, settings: Settings) -> VectorRegression:
         )
     x = _inputs(pairs.reference)[:, both]
     y = np.array(to_components(pairs.speed[both], pairs.direction[both]))
-    coefficients = np.linalg.lstsq(x.T, y.T)[0].T
+    coefficients = np.linalg.lstsq(x.T, y.T)[0].T.astype(float)
     notes: tuple[str, ...] = ()
     if np.isnan(pairs.reference.references.series[pairs.reference.lead].direction).any():
         notes = ("Reference records with no direction use least squares on the speeds.",)

@@ -12,14 +12,14 @@ def _heights(summary: Document) -> str:
 
 
 def archive_lines(summary: Document) -> Iterator[str]:
-    gaps = summary["gaps"]
+    gaps, span = summary["gaps"], f"{summary['start']} to {summary['end']}"
     rows = [
         ("Archive", f"{summary['dataset']}@{summary['version']}, {summary['title']}"),
         ("Grid", summary["grid"]),
         ("Holds", f"{', '.join(summary['variables'])}; wind at {_heights(summary)}"),
         (
             "Time",
-            f"{summary['steps']:,} steps of {summary['step']}, {summary['start']} to {summary['end']}",
+            f"{summary['steps']:,} steps of {summary['step']}, {span}",
         ),
         *(
             ("Gap", f"{gap['start']} to {gap['end']}, {gap['steps']:,} step(s)")

@@ -19,7 +19,7 @@ SURFACE = ("temperature", "pressure", "displacement")
 _EPOCH = "seconds since 1970-01-01"
 _CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 # The factor and the offset that take each unit to the stored one. No unit means the stored one.
-_CONVERSIONS = {
+_CONVERSIONS: dict[str, dict[str, tuple[float, float]]] = {
     "direction": {r"deg.*|°": (1, 0)},
     "temperature": {r"(deg\w*[ _]?)?k|kelvin": (1, 0), r"(deg\w*[ _]?|°)?c|.*celsius": (1, 273.15)},
     "pressure": {r"pa|pascals?": (1, 0), r"hpa|mb|mbar|millibars?": (100, 0)},

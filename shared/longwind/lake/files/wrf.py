@@ -111,8 +111,8 @@ def wrf_fields(data: Any, description: Description) -> Iterator[tuple[Key, Field
     for wind in description.wind:
         needed = (*wind.u[:1], *wind.v[:1]) or _PROFILE
         if all(name in data for name in needed):
-            for name in needed[:2]:
-                conversion(data[name], "u", description)
+            for component in needed[:2]:
+                conversion(data[component], "u", description)
             for quantity in ("u", "v"):
                 yield (quantity, wind.height_m), field(partial(output.wind, wind, quantity))
     for quantity in SURFACE:

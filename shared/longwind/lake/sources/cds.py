@@ -74,7 +74,8 @@ class Cds(Source):
     def pieces(self, archive: Archive | None) -> list[Piece]:
         with self._reaching():
             newest = self._client.get_collection(COLLECTION).end_datetime
-        end = np.datetime64(newest.replace(tzinfo=None), "h") + 1
+        # The newest day is published in part, so it waits for the next run.
+        end = (np.datetime64(newest.replace(tzinfo=None), "h") + 1).astype("M8[D]")
         return self.due(archive, end, end.astype("M8[M]") - _FINAL_AFTER_MONTHS, "M")
 
     def _request(self, days: list[str]) -> dict[str, Any]:

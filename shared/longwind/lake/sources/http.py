@@ -36,7 +36,7 @@ def patient(session: Any = None) -> Any:
 
 
 def download(session: Any, url: str, target: Path, refused: str = "") -> bool:
-    """Fetch a NetCDF file; False if the provider has none there. `refused` is the mend for a 401."""
+    """Fetch a NetCDF file; False if the provider has none there. `refused` mends a 401."""
     requests, shown = optional("requests", "providers"), url.partition("?")[0]
     for attempt in range(1, TRIES + 1):
         try:

@@ -27,7 +27,8 @@ def _lines(text: str) -> list[str]:
 def _records(lines: list[str], layout: Layout, source: str) -> tuple[list[str], list[str]]:
     """The lines that hold one whole record each, and warnings about the others."""
     delimiter, width = layout.delimiter, len(layout.names)
-    records, misfits = [], []
+    records: list[str] = []
+    misfits = []
     for number, line in enumerate(lines[layout.first_line :], start=layout.first_line + 1):
         if not line.strip(' \t,;|"') or line.startswith("#"):
             continue
@@ -104,7 +105,7 @@ def read_delimited(text: str, source: str) -> Table:
         frame = _parse(records, layout)
     except (ValueError, OverflowError) as error:
         raise InputError(f"{source}: the table is damaged ({error}). Export it again.") from None
-    above = "\n".join(line for line in lines[: len(layout.preamble)])
+    above = "\n".join(lines[: len(layout.preamble)])
     columns = tuple(
         Column(name, frame.iloc[:, index], label, legend_for(name, above))
         for index, (name, label) in enumerate(zip(layout.names, layout.labels, strict=True))

@@ -78,6 +78,7 @@ def _first_record(rows: list[Row]) -> int | None:
     width = Counter(map(len, last)).most_common(1)[0][0]
     stamps = Counter(i for row in last for i, cell in enumerate(row[:12]) if looks_like_stamp(cell))
     place = min((i for i, count in stamps.items() if count >= 0.4 * len(last)), default=None)
+    numbers_lead = sum(_is_number(row[0]) for row in last) > len(last) / 2
     for index, row in enumerate(rows):
         if place is not None:
             is_record = len(row) > max(place, 1) and looks_like_stamp(row[place])
@@ -86,7 +87,8 @@ def _first_record(rows: list[Row]) -> int | None:
             values = [cell for cell in row if cell]
             numbers = sum(map(_is_number, values))
             is_record = len(row) >= 0.6 * width and numbers >= max(2, 0.3 * len(values))
-            is_record = is_record and (numbers > len(values) / 2 or _is_number(values[0]))
+            leads = _is_number(values[0]) if is_record else False
+            is_record = leads or (is_record and numbers > len(values) / 2 and not numbers_lead)
         # "Exported, 2024-05-01" in a title can look like a record, but a header follows it.
         if is_record and not any(_is_header(each, width) for each in rows[index + 1 : index + 9]):
             return index

@@ -25,7 +25,6 @@ from longwind.methods.quantiles import DirectionMap
 from longwind.methods.sectorwise import direction_notes
 from longwind.wind.arrays import Floats
 from longwind.wind.concurrent import Pairs, Stretch
-from longwind.wind.sectors import ROSE_SECTORS, sector_of
 from longwind.wind.steps import DAY
 
 _FACTORS = (1.0, 0.1, 0.3, 4.0, 16.0, 100.0)
@@ -83,10 +82,11 @@ class Auto:
     def estimate(self, expected: Floats, target: Stretch) -> Estimate:
         """The series that has these expected speeds, and the site's variance and directions."""
         direction = self.directions.at(self.terms.direction[target.rows])
-        cell = (target.month - target.month[0]) * (ROSE_SECTORS + 1) + sector_of(direction)
         order = np.argsort(self.fitted, kind="stable")
         residuals, random = self.held_out_residuals[order], self.settings.random()
-        speed = restore_variance(expected, cell, self.fitted[order], residuals, random)
+        speed = restore_variance(
+            expected, target.month, direction, self.fitted[order], residuals, random
+        )
         return series_estimate(speed, direction, target, float(target.weights @ expected))
 
 

@@ -22,7 +22,7 @@ def _solve(sums: Floats, penalty: Floats) -> Floats:
     """Coefficients for the intercept and each term, from the cross products of [1, terms, y]."""
     matrix = sums[..., :-1, :-1].copy()
     matrix[..., 1:, 1:] += penalty
-    return np.linalg.solve(matrix, sums[..., :-1, -1:])[..., 0]
+    return np.asarray(np.linalg.solve(matrix, sums[..., :-1, -1:])[..., 0], dtype=float)
 
 
 def fit_ridge(design: Floats, y: Floats, weights: Floats, penalties: Sequence[Floats]) -> Ridge:

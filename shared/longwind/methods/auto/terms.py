@@ -172,7 +172,7 @@ class Terms:
         """`weights @ design(rows)`."""
         means: dict[int, float] = defaultdict(float)
         for piece, index, prior, column in self._pieces(rows):
-            means[index] += prior * (weights[piece] @ column)
+            means[index] += prior * float(weights[piece] @ column)
         return np.array(list(means.values()))
 
 

@@ -1,0 +1,1 @@
+"""Accuracy, calibration, speed and memory. `make bench` runs them."""

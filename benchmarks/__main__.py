@@ -1,0 +1,29 @@
+"""Run the benchmarks, and print their figures as Markdown."""
+
+import argparse
+import os
+from importlib import import_module
+from pathlib import Path
+
+PARTS = ("accuracy", "tuning", "against_peers", "readers", "lake")
+
+
+def main() -> None:
+    # One thread each, so that ratios are of work done and the sites can run side by side.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sites", type=Path, help="a folder for each site")
+    parser.add_argument("--peers", type=Path, help="a Python that has brightwind and windkit")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    arguments = parser.parse_args()
+    for name in arguments.only:
+        part = import_module(f"benchmarks.{name}")
+        print(f"\n## {part.__doc__}", flush=True)
+        if name in PARTS[:3] and not arguments.sites.is_dir():
+            print(f"\nSkipped: there are no sites in {arguments.sites}.")
+        else:
+            part.run(arguments)
+
+
+if __name__ == "__main__":
+    main()

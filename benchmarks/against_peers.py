@@ -1,0 +1,109 @@
+"""Beside brightwind and windkit"""
+
+import argparse
+import json
+import subprocess
+import tempfile
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.sites import Site, for_each, sites_in
+from benchmarks.tables import over_sites, show
+from longwind import write_results
+from longwind.correction.self_prediction import windows
+from longwind.demo import correct_demo_mast
+from longwind.methods import REGISTRY
+from longwind.methods.protocol import Settings
+from longwind.options import MethodOptions
+from longwind.wind.concurrent import Stretch
+
+WINDOWS = 8
+TWINS = {
+    "brightwind least squares": ("least-squares", 1),
+    "brightwind least squares, 12 sectors": ("least-squares", 12),
+    "brightwind orthogonal": ("principal-components", 1),
+    "brightwind SpeedSort": ("speedsort", 12),
+    "windkit least squares, 12 sectors": ("least-squares", 12),
+    "windkit variance ratio": ("variance-ratio", 12),
+}
+
+
+def _peer(python: Path, script: str, *arguments: object, given: object = None) -> Any:
+    command = [python, Path(__file__).with_name("peers") / script, *map(str, arguments)]
+    done = subprocess.run(command, input=json.dumps(given), capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    return json.loads(done.stdout)
+
+
+def errors_of(python: Path, site: Site) -> pd.DataFrame:
+    """Each peer's and each twin's error in percent, a row a window. All get the same pairs."""
+    pairs = site.pairs()
+    whole, chosen = pairs.reference, [window for _, window in windows(pairs, 12, WINDOWS)]
+    table = pd.DataFrame({"speed": pairs.speed, "direction": pairs.direction}, whole.time)
+    for index, each in enumerate(whole.references.series):
+        table[f"speed_{index}"], table[f"direction_{index}"] = (
+            each.speed[whole.rows],
+            each.direction[whole.rows],
+        )
+    firsts = [int(np.searchsorted(whole.rows, each.reference.rows[0])) for each in chosen]
+    spans = [
+        (first, first + len(w), w.reference.lead) for first, w in zip(firsts, chosen, strict=True)
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        table.to_csv(path := Path(folder, "pairs.csv"))
+        step = {"1 h": "1h", "1 day": "1D"}[whole.references.step.label]
+        means = pd.DataFrame(_peer(python, "correct.py", path, step, given=spans))
+
+    def ours(method: str, sectors: int | None) -> list[float]:
+        fits = (REGISTRY[method].fit(w, Settings(MethodOptions(sectors=sectors))) for w in chosen)
+        targets = (Stretch(whole.references, whole.rows, w.reference.lead) for w in chosen)
+        return [fit.predict(target).speed.mean() for fit, target in zip(fits, targets, strict=True)]
+
+    means["auto"] = ours("auto", None)
+    for name, twin in TWINS.items():
+        means[f"twin of {name}"] = ours(*twin)
+    return (100 * (means / pairs.speed.mean() - 1)).assign(site=site.name, step=step)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if arguments.peers is None:
+        print("\nSkipped: give --peers.")
+        return
+    errors = pd.concat(for_each(partial(errors_of, arguments.peers), sites_in(arguments.sites)))
+    rows = []
+    for name in ["auto", *(name for name in errors if name.startswith(("brightwind", "windkit")))]:
+        by_site = errors[name].abs().groupby(errors["site"]).mean()
+        apart = (errors[name] - errors[f"twin of {name}"]).abs() if name in TWINS else None
+        medians = [
+            "" if apart is None else f"{apart[errors['step'] == s].median():.3f}"
+            for s in ("1h", "1D")
+        ]
+        rows.append([name, errors[name].count(), over_sites(by_site), *medians])
+    show(
+        f"Up to {WINDOWS} 12-month windows a site: error of the mean speed in %, and the median "
+        "distance in % from longwind's own form of the method",
+        ["Method", "Windows", "Error", "From ours, hourly", "From ours, daily"],
+        rows,
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        result = correct_demo_mast(Path(folder, "lake"))
+        read = _peer(
+            arguments.peers, "read_tab.py", write_results(result, folder).with_name("long_term.tab")
+        )
+    rose = [sector["frequency"] for sector in result.to_dict()["long_term"]["sectors"]]
+    show(
+        "The demo's `.tab`, read by windkit",
+        ["Our mean, m/s", "Its mean, m/s", "Largest difference in a sector's frequency"],
+        [
+            [
+                f"{result.mean_speed:.4f}",
+                f"{read['mean_speed']:.4f}",
+                f"{np.abs(np.subtract(rose, read['rose'])).max():.6f}",
+            ]
+        ],
+    )

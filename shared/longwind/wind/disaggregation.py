@@ -1,0 +1,48 @@
+"""The climate within long steps.
+
+Means over hours, days or months vary less than the wind, and would understate its energy. The mast
+shows how its records lie about their periods' means, and the long-term means borrow that.
+"""
+
+import numpy as np
+
+from longwind.wind.arrays import Floats, Ints, group_mean, ratio
+from longwind.wind.climate import Climate, climate_of_series
+from longwind.wind.series import WindSeries
+from longwind.wind.vectors import mean_direction, turn, wrap
+
+_DRAWS = 300_000
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+def like_rows(sorted_keys: Floats, keys: Floats, width: int, phase: float) -> tuple[Ints, Ints]:
+    """For each key, where the `width` nearest of the sorted keys start, and one of those.
+
+    Steps of the golden ratio spread the draws evenly, where random ones would clump.
+    """
+    first = np.clip(np.searchsorted(sorted_keys, keys) - width // 2, 0, len(sorted_keys) - width)
+    draw = (phase + _GOLDEN * np.arange(len(keys))) % 1
+    return first, first + (draw * width).astype(np.int64)
+
+
+def climate_within(means: WindSeries, weights: Floats, measured: WindSeries) -> Climate:
+    """The climate of the measured step, from long-term means of a longer one.
+
+    Each mean is spread by the ratios, and turned by the swings, of measured periods of a like mean.
+    Where a mean has no direction to swing about, the measured directions are taken as they are.
+    """
+    _, period = np.unique(means.step.slot(measured.time), return_inverse=True)
+    period_mean = group_mean(period, measured.speed)[0][period]
+    swing = turn(mean_direction(period, measured.direction)[period], measured.direction)
+    order = np.argsort(period_mean, kind="stable")
+    rows = np.repeat(np.arange(len(means)), -(-_DRAWS // len(means)))
+    width = max(1, len(order) // (2 if means.step.monthly else 10))
+    donor = order[like_rows(period_mean[order], means.speed[rows], width, 0.0)[1]]
+
+    speed = means.speed[rows] * ratio(measured.speed, period_mean, 1.0)[donor]
+    direction = wrap(means.direction[rows] + np.nan_to_num(swing[donor]))
+    if means.step.monthly or np.isnan(direction).all():
+        direction = measured.direction[donor]
+    shares = weights[rows] / weights[rows].sum()
+    scale = float(weights @ means.speed) / (float(shares @ speed) or 1.0)
+    return climate_of_series(speed * scale, direction, shares)

@@ -1,0 +1,68 @@
+import ipaddress
+import os
+import socket
+from pathlib import Path
+
+import hypothesis
+import pytest
+
+from longwind.cli import main
+
+hypothesis.settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=40, database=None
+)
+hypothesis.settings.load_profile("seeded")
+
+# Set before any client is made, and inherited by every process that a test starts. Until a test
+# starts moto, the endpoint is a loopback port where nothing listens.
+for name in [name for name in os.environ if name.startswith(("AWS_", "EARTHDATA_", "ECMWF_"))]:
+    del os.environ[name]
+os.environ.update(
+    AWS_ACCESS_KEY_ID="testing",
+    AWS_SECRET_ACCESS_KEY="testing",
+    AWS_DEFAULT_REGION="us-east-1",
+    AWS_ENDPOINT_URL="http://127.0.0.1:9",
+    AWS_EC2_METADATA_DISABLED="true",
+    ECMWF_DATASTORES_RC_FILE=os.devnull,
+    NO_PROXY="127.0.0.1,localhost",
+    no_proxy="127.0.0.1,localhost",
+)
+
+DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+@pytest.fixture(autouse=True, scope="session")
+def only_loopback():
+    """Any other host fails before its name is looked up."""
+    look_up = socket.getaddrinfo
+
+    def guarded(host, *arguments, **more):
+        if host not in (None, "", "localhost") and not ipaddress.ip_address(host).is_loopback:
+            raise ValueError(f"A test tried to reach {host}.")
+        return look_up(host, *arguments, **more)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(socket, "getaddrinfo", guarded)
+        yield
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The real records, which are not part of the project."""
+    if not DATA.is_dir():
+        pytest.skip("needs the real records in ../shared/data")
+    return DATA
+
+
+@pytest.fixture
+def longwind_cli(capsys):
+    """Runs a command, and gives its exit code, standard output and standard error."""
+
+    def run(*arguments):
+        try:
+            code = main([str(each) for each in arguments])
+        except SystemExit as stop:
+            code = stop.code
+        return (code, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,53 @@
+"""moto's S3 on loopback, behind a counter and a switch for failures."""
+
+import logging
+import threading
+from contextlib import contextmanager
+
+from werkzeug.serving import make_server
+
+_SLOW_DOWN = (
+    b"<Error><Code>SlowDown</Code><Message>Please reduce your request rate.</Message></Error>"
+)
+
+
+@contextmanager
+def serving(application):
+    """The URL of a WSGI application on a free loopback port."""
+    logging.getLogger("werkzeug").setLevel(logging.ERROR)
+    server = make_server("127.0.0.1", 0, application, threaded=True)
+    thread = threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True)
+    thread.start()
+    try:
+        yield f"http://127.0.0.1:{server.port}"
+    finally:
+        server.shutdown()
+        thread.join()
+        server.server_close()
+
+
+class S3:
+    """`fault(method, path)` may answer "before" or "after": a 503, without or with the effect."""
+
+    def __init__(self):
+        from moto.server import create_backend_app
+
+        self.moto, self.lock = create_backend_app("s3"), threading.Lock()
+        self.requests, self.bytes_read, self.bytes_written = [], 0, 0
+        self.fault = None
+
+    def __call__(self, environ, start_response):
+        request = environ["REQUEST_METHOD"], environ["PATH_INFO"]
+        fault = self.fault and self.fault(*request)
+        with self.lock:  # moto checks a write's condition and makes the write in two steps
+            self.requests.append(request)
+            self.bytes_written += int(environ.get("CONTENT_LENGTH") or 0)
+            if fault == "before":
+                environ["wsgi.input"].read(int(environ.get("CONTENT_LENGTH") or 0))
+            else:
+                body = b"".join(self.moto(environ, (lambda *_: None) if fault else start_response))
+                self.bytes_read += len(body)
+        if fault:
+            start_response("503 Service Unavailable", [("Content-Type", "application/xml")])
+            return [_SLOW_DOWN]
+        return [body]

@@ -1,0 +1,55 @@
+"""Made-up winds whose truth is known."""
+
+import numpy as np
+import pandas as pd
+from scipy import signal, special
+
+from longwind.wind.concurrent import Stretch, align, pair
+from longwind.wind.series import WindSeries
+from longwind.wind.steps import infer_step
+
+
+def red_noise(size, memory, seed):
+    """Standard normal values, each correlated by `memory` with the last."""
+    shocks = np.random.default_rng(seed).standard_normal(size) * np.sqrt(1 - memory**2)
+    return signal.lfilter([1], [1, -memory], shocks)
+
+
+def wind(start="2005", end="2017", step="3h", seed=0, a=8.0, k=2.0):
+    """Weibull speeds that stay alike for about a day, mostly from the south-west."""
+    index = pd.date_range(start, end, freq=step, inclusive="left", name="time")
+    memory = np.exp(-(index[1] - index[0]) / pd.Timedelta("20h"))
+    speed = a * (-np.log(special.ndtr(red_noise(len(index), memory, seed)))) ** (1 / k)
+    direction = (230 + 95 * red_noise(len(index), memory, seed + 1000)) % 360
+    return pd.DataFrame({"speed": speed, "direction": direction}, index)
+
+
+def site_of(reference, slope=1.1, scatter=0.12, veer=10.0, seed=1):
+    """A site whose mean speed is `slope` times the reference's."""
+    noise = np.random.default_rng([seed, 1]).standard_normal((2, len(reference)))
+    speed = slope * reference["speed"] * np.exp(scatter * noise[0] - scatter**2 / 2)
+    direction = (reference["direction"] + veer + 40 * scatter * noise[1]) % 360
+    return pd.DataFrame({"speed": speed, "direction": direction})
+
+
+def series_of(frame):
+    time = frame.index.to_numpy("datetime64[s]")
+    direction = frame.get("direction", frame["speed"] * np.nan).to_numpy(float)
+    extras = {
+        name: frame[name].to_numpy() for name in ("temperature", "lower_speed") if name in frame
+    }
+    return WindSeries(time, frame["speed"].to_numpy(float), direction, infer_step(time), extras)
+
+
+def paired(site, *references):
+    """The pairs, and the whole of the references as the target."""
+    aligned = align({f"r{index}": series_of(each) for index, each in enumerate(references)})
+    return pair(series_of(site), aligned), Stretch(aligned, np.arange(len(aligned.time)))
+
+
+def mast(start="2016-03-01", end="2016-04-15", seed=3):
+    """A clean 10-minute record, rounded as a logger would."""
+    return (
+        site_of(wind(start, end, "10min", seed), 1.0, 0.04).round({"speed": 2, "direction": 1})
+        % 360
+    )
