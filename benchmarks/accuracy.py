@@ -84,5 +84,5 @@ def run(arguments: argparse.Namespace) -> None:
     )
     _by_length("By campaign length, with the constants as shipped", trials)
     if unseen := unseen_sites(arguments.sites):
-        title = f"The same on {len(unseen)} stations that nothing was tuned on"
+        title = f"The same on {len(unseen)} stations that no constant was fitted to"
         _by_length(title, pd.concat(for_each(trials_of, unseen), ignore_index=True))

@@ -13,7 +13,7 @@ import pandas as pd
 
 from benchmarks.sites import Site, for_each, sites_in
 from benchmarks.tables import over_sites, show
-from longwind import write_results
+from longwind import correct, read_measurements, write_results
 from longwind.correction.self_prediction import windows
 from longwind.demo import correct_demo_mast
 from longwind.methods import REGISTRY
@@ -70,6 +70,29 @@ def errors_of(python: Path, site: Site) -> pd.DataFrame:
     return (100 * (means / pairs.speed.mean() - 1)).assign(site=site.name, step=step)
 
 
+def _demo_files(python: Path) -> None:
+    """The one mast that brightwind ships in three formats, with its own cleaning file."""
+    (folder,) = python.parents[1].glob("lib/*/site-packages/brightwind/demo_datasets")
+    nodes = {path.stem: read_measurements(path) for path in sorted(folder.glob("MERRA-2_*"))}
+    published = {
+        "speed": "Spd80mN",
+        "keep": ["icing"],
+        "exclude": folder / "demo_cleaning_file.csv",
+    }
+    rows = []
+    for name, options in (
+        ("demo_data.csv", {}),
+        ("campbell_scientific_demo_data.csv", {}),
+        ("windographer_demo_data.txt", {}),
+        ("demo_data.csv", published),
+    ):
+        document = correct(folder / name, nodes, **options).to_dict()
+        means = document["measured"]["plain_mean_speed"], document["long_term"]["mean_speed"]
+        cleaning = "its cleaning file" if options else "automatic"
+        rows.append([name, cleaning, *(f"{mean:.4f}" for mean in means)])
+    show("brightwind's demo mast", ["File", "Cleaning", "Measured, m/s", "Long-term, m/s"], rows)
+
+
 def run(arguments: argparse.Namespace) -> None:
     if arguments.peers is None:
         print("\nSkipped: give --peers.")
@@ -90,6 +113,7 @@ def run(arguments: argparse.Namespace) -> None:
         ["Method", "Windows", "Error", "From ours, hourly", "From ours, daily"],
         rows,
     )
+    _demo_files(arguments.peers)
     with tempfile.TemporaryDirectory() as folder:
         result = correct_demo_mast(Path(folder, "lake"))
         read = _peer(

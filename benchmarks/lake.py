@@ -3,6 +3,7 @@
 import argparse
 import os
 import tempfile
+from collections.abc import Mapping
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -44,10 +45,8 @@ def _months(folder: Path, years: int, side: int) -> list[Path]:
     return [_file(folder / f"{a:%Y-%m}.nc", hours(a, b), side) for a, b in pairwise(edges)]
 
 
-def _ingest(lake: str | Path, files: list[Path], fold: bool = True) -> Archive:
-    return ingest(
-        Store.at(lake), "era5", files, find_description("era5", None), Workers(), compact=fold
-    ).archive
+def _ingest(lake: str | Path, files: list[Path]) -> Archive:
+    return ingest(Store.at(lake), "era5", files, find_description("era5", None), Workers()).archive
 
 
 def _with_xarray(files: list[Path]) -> None:
@@ -80,7 +79,7 @@ def _point_reads(root: Path, server: S3) -> None:
             seconds_of(partial(extract, each, "era5", *POINT, interpolation="four"), 5)
             for each in (local, remote)
         )
-        plain = seconds_of(partial(_with_xarray, files), 2)
+        plain = seconds_of(partial(_with_xarray, files))
         stored = sum(Store.at(local).sizes("era5").values()) / side**2 / len(hours("1990", "2020"))
         rows.append(
             [
@@ -112,25 +111,38 @@ def _point_reads(root: Path, server: S3) -> None:
     )
 
 
-def _nights(root: Path, server: S3) -> None:
+class _Counting(Store):
+    """Adds up the bytes written to a folder, where hundreds of nights run far faster than on moto."""
+
+    written = 0
+
+    def put(self, key: str, data: bytes) -> None:
+        _Counting.written += len(data)
+        super().put(key, data)
+
+    def put_many(self, objects: Mapping[str, bytes]) -> None:
+        _Counting.written += sum(map(len, objects.values()))
+        super().put_many(objects)
+
+
+def _nights(root: Path) -> None:
     """A refresh's own steps: each piece is ingested, and then the archive is compacted."""
-    lake, written, most = "s3://bench/4", [], 0
-    whole = sum(Store.at(lake).sizes("era5").values())
+    store, written, most = _Counting.at(root / "lake-4"), [], 0
+    whole, description = sum(store.sizes("era5").values()), find_description("era5", None)
     for day in pd.date_range("2020-01-01", periods=366 + 61):
-        server.bytes_written = 0
-        _ingest(
-            lake, [_file(root / "night.nc", hours(day, day + pd.Timedelta("1D")), 4, "2020")], False
-        )
+        _Counting.written = 0
+        files = [_file(root / "night.nc", hours(day, day + pd.Timedelta("1D")), 4, "2020")]
         if day.day == 1 and day >= pd.Timestamp("2020-04"):
             month = hours(day - pd.DateOffset(months=3), day - pd.DateOffset(months=2))
-            _ingest(lake, [_file(root / "final.nc", month, 4)], False)
-        compact(open_catalog(Store.at(lake), "era5"), Workers())
-        written.append(100 * server.bytes_written / whole)
-        most = max(most, _read(server, lake)[0] if day.day % 7 == 1 else 0)
+            files.append(_file(root / "final.nc", month, 4))
+        for file in files:
+            ingest(store, "era5", [file], description, Workers(), compact=False)
+        most = max(most, len(compact(open_catalog(store, "era5"), Workers()).catalog.segments))
+        written.append(100 * _Counting.written / whole)
     show(
         f"{len(written)} nights on 30 years, with final data replacing preliminary each month; the "
         "last two months are there to take in the yearly rewrite of history",
-        ["Mean written, % of the archive", "Median", "Largest", "Most requests for a read"],
+        ["Mean written, % of the archive", "Median", "Largest", "Most segments"],
         [[f"{np.mean(written):.2f}", f"{np.median(written):.2f}", f"{max(written):.0f}", most]],
     )
 
@@ -174,5 +186,5 @@ def run(_: argparse.Namespace) -> None:
         )
         boto3.client("s3", endpoint_url=url).create_bucket(Bucket="bench")
         _point_reads(Path(folder), server)
-        _nights(Path(folder), server)
+        _nights(Path(folder))
         _ingests(Path(folder))

@@ -34,7 +34,7 @@ def sites_in(root: Path) -> list[Site]:
 def unseen_sites(root: Path) -> list[Site]:
     """The Irish stations that serve only as references, each with its three best others.
 
-    No term or constant was chosen on their errors.
+    No constant was fitted to their errors.
     """
     files = {path.parent.name[3:].replace("-", "_"): path for path in root.glob("ie-*/site.csv.gz")}
     seen = set(files)

@@ -108,6 +108,14 @@ def test_hourly_means_stamped_at_half_past_are_moved_to_their_start(result):
     assert correct(SITE, REFERENCE.shift(freq="30min")).mean_speed == result.mean_speed
 
 
+def test_a_reference_that_is_thin_throughout_keeps_its_years(result):
+    thin = correct(SITE, REFERENCE.sample(frac=0.55, random_state=0))
+    assert thin.to_dict()["long_term"]["period"] == "2003-08/2017-07"
+    assert thin.mean_speed == pytest.approx(result.mean_speed, rel=0.005)
+    assert thin.uncertainty.iav_percent == pytest.approx(result.uncertainty.iav_percent, rel=0.15)
+    assert any("has gaps: it covers 55%" in warning for warning in thin.warnings)
+
+
 def test_unfit_references_are_left_out_with_their_reasons(result):
     references = {
         "short": REFERENCE.loc["2014":],
@@ -134,6 +142,7 @@ def test_unfit_references_are_left_out_with_their_reasons(result):
         ((SITE.reset_index(), REFERENCE), {}, "needs a DatetimeIndex"),
         ((SITE["speed"], REFERENCE), {}, "Expected a pandas DataFrame"),
         ((SITE[:0], REFERENCE), {}, "is empty"),
+        ((SITE, REFERENCE[REFERENCE.index.month > 2]), {}, "no record of any January, February"),
         ((SITE, {}), {}, "no reference"),
         ((SITE,), {}, "either --reference"),
         ((SITE.assign(speed=5.0), REFERENCE), {}, "every value is flagged"),

@@ -137,6 +137,7 @@ def test_the_hub_height_follows_the_shear_of_each_sector_and_hour(read):
     [
         "Sensor,Start,Stop,Reason\nSpd,2016-03-10 00:00,2016-03-10 12:00,Service\n",
         "Sensor;Start;Stop\nAll;10/03/2016 00:00;10/03/2016 12:00\nDir;25/03/2016 00:00;26/03/2016 00:00\n",
+        "Sensor,Start,Stop,Reason\nAll,42439,42439.5,Service\n",
         "from,to\n2016-03-10T01:00+01:00,2016-03-10T13:00+01:00\n",
         "Data Column\tFlag Name\tStart Time\tEnd Time\tTime Steps\n"
         + "".join(f"{name}\tIcing\t2016-03-10 00:00\t2016-03-10 12:00\t72\n" for name in tower()),

@@ -9,7 +9,9 @@ import xlsxwriter
 
 from longwind import InputError, read_measurements
 from longwind.measurements import limits
+from longwind.measurements.formats.isolation import read_apart
 from longwind.measurements.power_curves import read_power_curve
+from longwind.measurements.sources import Source
 from tests.measurements.test_logger_formats import CURVES
 from tests.measurements.test_saved_forms import CLEAN, FORMS, PLAIN
 
@@ -88,6 +90,15 @@ def test_a_workbook_with_one_far_cell_is_refused_before_it_is_read(tmp_path):
         sheet.write(1_000_000, 1500, "x")
     with pytest.raises(InputError, match="over the limit"):
         read_measurements(tmp_path / "far.xlsx")
+
+
+def crash(_):
+    os.abort()
+
+
+def test_a_reader_that_crashes_leaves_its_caller_an_error():
+    with pytest.raises(RuntimeError, match="crashed"):
+        read_apart(crash, Source("mast.nc", b"CDF", "", True))
 
 
 def mutated(seed, data):

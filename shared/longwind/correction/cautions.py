@@ -53,6 +53,15 @@ def _reference(campaign: Campaign, long_term: LongTerm) -> Iterator[str]:
             f"The correlation with the reference is weak: R is {lead.r:.2f}, where {WEAK_R} or "
             "more is advised. Try a nearer reference, and check the clock and the columns."
         )
+    if (
+        not 0.4
+        < (ratio := campaign.pairs.speed.mean() / campaign.pairs.reference.speed.mean())
+        < 2.5
+    ):
+        yield (
+            f"The site's mean is {ratio:.1f} times the reference's. If either is in knots or km/h, "
+            "pass --unit or --reference-unit."
+        )
     if period.years < ENOUGH_YEARS:
         yield (
             f"The reference period is short: {period.years} year(s), where at least "

@@ -1,11 +1,13 @@
 """The methods run over the long-term period, and the uncertainty of the chosen one's answer."""
 
+import calendar
 import math
 from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
 from longwind.correction.campaign import Campaign
+from longwind.errors import InputError
 from longwind.methods import REGISTRY, options_for
 from longwind.methods.auto import model
 from longwind.methods.protocol import Estimate, Fit, NotApplicableError, Settings
@@ -18,7 +20,7 @@ from longwind.wind.climate import Climate, climate_of_series
 from longwind.wind.concurrent import Pairs, Stretch
 from longwind.wind.disaggregation import climate_within
 from longwind.wind.period import Period
-from longwind.wind.seasons import seasonal_weights, yearly_means
+from longwind.wind.seasons import against_usual, seasonal_weights, yearly_means
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import HOUR
 
@@ -103,6 +105,12 @@ def run_long_term(campaign: Campaign, method: str, settings: Settings) -> LongTe
     assert period is not None
     references = pairs.reference.references
     target = Stretch(references, np.flatnonzero(period.holds(references.time)))
+    if missing := sorted(set(range(12)) - set((target.month % 12).tolist())):
+        names = ", ".join(calendar.month_name[month + 1] for month in missing)
+        raise InputError(
+            f"The reference has no record of any {names} in {period}, so it cannot give the mean "
+            "of a whole year. Give one that covers every season."
+        )
     auto = model.fit(pairs, settings)
     expected = auto.expected_speed(target)
     done = {"auto": auto.estimate(expected, target)}
@@ -125,7 +133,11 @@ def run_long_term(campaign: Campaign, method: str, settings: Settings) -> LongTe
         """The reference grows as the measuring goes on."""
         years = covered.extended(more_months)
         parts = error_parts(evidence, measured.extended(more_months), years)
-        return budget(iav, correction_percent(parts, distance), float(years.coverage.sum()) / 12)
+        return budget(
+            iav,
+            correction_percent(parts, distance),
+            float(against_usual(years.coverage).sum()) / 12,
+        )
 
     climate, basis = _climate(estimate, target, campaign.site)
     scale = estimate.climate.mean_speed / max(auto_mean, 1e-6)

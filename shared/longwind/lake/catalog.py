@@ -15,7 +15,7 @@ from pydantic import BaseModel, ConfigDict
 from longwind.errors import InputError, StorageError
 from longwind.lake.descriptions import Description
 from longwind.lake.grid import Grid
-from longwind.lake.spans import Spans, slots_of
+from longwind.lake.spans import Spans, slots_of, union
 from longwind.lake.store import Store
 from longwind.version import __version__
 from longwind.wind.arrays import Ints
@@ -104,7 +104,7 @@ def preliminary_slots(segments: tuple[Segment, ...]) -> Ints:
     slots = np.empty(0, np.int64)
     for segment in segments:
         slots = slots[~np.isin(slots, slots_of(segment.spans))] if len(slots) else slots
-        slots = np.union1d(slots, slots_of(segment.preliminary))
+        slots = union([slots, slots_of(segment.preliminary)])
     return slots
 
 

@@ -8,6 +8,8 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from longwind.errors import InputError
+from longwind.measurements.formats.decoding import decode
+from longwind.measurements.sources import open_source
 
 # A variable goes by the first of its names that a file has.
 Names = Annotated[tuple[str, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str) else v)]
@@ -64,12 +66,12 @@ def find_description(dataset: str, described: str | None) -> Description:
             )
         described = max(starts, key=len)
     try:
-        text = known.get(described) or Path(described).read_text("utf-8-sig")
+        text = known.get(described) or decode(open_source(Path(described)))
         return Description.model_validate({"title": dataset} | tomllib.loads(text))
-    except OSError:
-        problem = f"it is neither a file nor one of {', '.join(known)}"
+    except InputError as error:
+        problem = f"{error} The built-in names are {', '.join(known)}"
     except ValidationError as error:
         problem = f"{'.'.join(map(str, error.errors()[0]['loc']))}: {error.errors()[0]['msg']}"
     except ValueError as error:
-        problem = f"it is not TOML in UTF-8 ({error})"
+        problem = f"it is not TOML ({error})"
     raise InputError(f"--description {described}: {problem}. docs/datasets.md has an example.")

@@ -25,14 +25,13 @@ from longwind.lake.catalog import (
     find_archive,
     preliminary_slots,
 )
-from longwind.lake.chunks import VARIABLES, Packed
 from longwind.lake.compaction import Draft
 from longwind.lake.descriptions import Description
-from longwind.lake.files import open_fields
-from longwind.lake.files.field import SURFACE, Field, Key
+from longwind.lake.files.field import SURFACE
+from longwind.lake.gathering import packed_block
 from longwind.lake.grid import Grid, Region
 from longwind.lake.reading import read_block
-from longwind.lake.spans import slots_of, spans_of
+from longwind.lake.spans import slots_of, union
 from longwind.lake.store import Store
 from longwind.lake.survey import (
     Entry,
@@ -45,13 +44,11 @@ from longwind.lake.survey import (
 )
 from longwind.lake.workers import Workers
 from longwind.lake.writing import BLOCK_BYTES, new_segment, write_block
-from longwind.wind.arrays import Floats, Ints, Times
+from longwind.wind.arrays import Ints, Times
 from longwind.wind.steps import MONTH, Step
-from longwind.wind.vectors import direction_of
 
 # A task holds all the variables of its block, as floats.
 _SLAB_BYTES = BLOCK_BYTES // 8
-_FASTEST_M_S = 150
 
 
 @dataclass(frozen=True)
@@ -62,67 +59,10 @@ class Ingested:
     notes: tuple[str, ...] = ()
 
 
-def _load(field: Field, times: Ints, rows: Ints, columns: Ints) -> Floats:
-    """The field at any of its times, rows and columns, read as a few boxes."""
-    box = slice(times.min(), times.max() + 1), slice(rows.min(), rows.max() + 1)
-    ordered = np.unique(columns)
-    values = np.concatenate([field.load(*box, slice(*span)) for span in spans_of(ordered)], axis=2)
-    return values[np.ix_(times - times.min(), rows - rows.min(), np.searchsorted(ordered, columns))]
-
-
-def _gather(
-    description: Description, entries: Sequence[Entry], slots: Ints, rows: Ints, columns: Ints
-) -> dict[Key, Floats]:
-    """Each key's values as (row, column, time). Final beats preliminary, then the later file."""
-    values: dict[Key, Floats] = defaultdict(
-        lambda: np.full((len(rows), len(columns), len(slots)), np.nan)
-    )
-    is_final = defaultdict(lambda: np.zeros(len(slots), bool))  # type: ignore[var-annotated]
-    for path in dict.fromkeys(entry.path for entry in entries):
-        with open_fields(path, description) as fields:
-            for entry in (each for each in entries if each.path == path):
-                own = np.flatnonzero(np.isin(entry.times, slots))
-                place = np.searchsorted(slots, entry.times[own])
-                wins = ~entry.preliminary[own] | ~is_final[entry.key][place]
-                if wins.any():
-                    own, place = own[wins], place[wins]
-                    loaded = _load(
-                        fields[entry.index][1], own, entry.rows[rows], entry.columns[columns]
-                    )
-                    loaded[np.abs(loaded) > 1e10] = np.nan  # a fill value that was not declared
-                    if (
-                        entry.key[0] in ("u", "v", "speed")
-                        and (np.abs(loaded) > _FASTEST_M_S).any()
-                    ):
-                        raise InputError(
-                            f"it has winds of {np.nanmax(np.abs(loaded)):g} m/s. Check that its "
-                            "scale and its fill value were kept"
-                        )
-                    values[entry.key][:, :, place] = loaded.transpose(1, 2, 0)
-                    is_final[entry.key][place] = ~entry.preliminary[own]
-    return values
-
-
-def _packed(
-    archive: Archive, entries: Sequence[Entry], segment: Segment, block: tuple[Ints, Ints]
-) -> Iterator[tuple[str, Packed]]:
-    values = _gather(archive.catalog.description, entries, slots_of(segment.spans), *block)
-
-    def level(name: str, height: float | None) -> Floats:
-        if (name, height) in values or height is None:
-            return values[name, height]
-        u, v = values["u", height], values["v", height]
-        return np.hypot(u, v) if name == "speed" else direction_of(u, v)
-
-    for name in segment.variables:
-        heights = archive.catalog.heights_m if VARIABLES[name].by_height else (None,)
-        yield name, np.stack([VARIABLES[name].pack(level(name, h)) for h in heights], axis=2)
-
-
 def _write(
     archive: Archive, entries: Sequence[Entry], segment: Segment, block: tuple[Ints, Ints]
 ) -> None:
-    for name, values in _packed(archive, entries, segment, block):
+    for name, values in packed_block(archive, entries, segment, block):
         write_block(archive, segment, name, *block, values)
 
 
@@ -132,7 +72,7 @@ def _is_held(
     slots = slots_of(segment.spans)
     return all(
         np.array_equal(values, read_block(archive, [name], *block, slots)[name])
-        for name, values in _packed(archive, entries, segment, block)
+        for name, values in packed_block(archive, entries, segment, block)
     )
 
 
@@ -168,12 +108,12 @@ def _whole_slots(entries: Sequence[Entry]) -> tuple[Ints, Ints, int]:
         if entry.key[1] is not None:
             every[entry.key].append(entry.times)
             final[entry.key].append(entry.times[~entry.preliminary])
-    held = [np.unique(np.concatenate(each)) for each in every.values()]
-    slots = reduce(np.intersect1d, held)
-    settled = reduce(np.intersect1d, (np.concatenate(each) for each in final.values()))
+    held = [union(each) for each in every.values()]
+    slots = reduce(lambda ours, theirs: ours[np.isin(ours, theirs)], held)
     if not len(slots):
         raise InputError("No time has all of the winds. Ingest the same years of u and v together.")
-    return slots, np.setdiff1d(slots, settled), len(reduce(np.union1d, held)) - len(slots)
+    settled = np.all([np.isin(slots, np.concatenate(each)) for each in final.values()], axis=0)
+    return slots, slots[~settled], len(union(held)) - len(slots)
 
 
 def _slabs(
@@ -189,7 +129,7 @@ def _slabs(
         names = ["speed"] + ["direction"] * bool(quantities & {"direction", "u"})
         names += [name for name in SURFACE if name in quantities]
         segment, blocks = new_segment(
-            archive, slab, np.intersect1d(slab, preliminary), tuple(names), _SLAB_BYTES
+            archive, slab, slab[np.isin(slab, preliminary)], tuple(names), _SLAB_BYTES
         )
         yield segment, own, blocks
 
@@ -203,7 +143,7 @@ def _store(
         time = archive.step.start(slots)
         slots = slots[(time >= window[0]) & (time < window[1])]
     held, unsettled = archive.slots, preliminary_slots(archive.catalog.segments)
-    outdated = np.isin(slots, np.intersect1d(preliminary, np.setdiff1d(held, unsettled)))
+    outdated = np.isin(slots, preliminary) & np.isin(slots, held) & ~np.isin(slots, unsettled)
     if outdated.any():
         notes.append(f"Kept the final data for {outdated.sum()} step(s) that are preliminary here.")
     slots = slots[~outdated]
@@ -213,7 +153,7 @@ def _store(
     slabs = list(_slabs(archive, entries, slots, preliminary))
     jobs = [(archive, own, segment, block) for segment, own, blocks in slabs for block in blocks]
     added = int((~np.isin(slots, held)).sum())
-    if not added and not np.isin(np.setdiff1d(slots, preliminary), unsettled).any():
+    if not added and not np.isin(slots[~np.isin(slots, preliminary)], unsettled).any():
         with suppress(StorageError):  # a damaged chunk is mended by writing its times again
             if all(workers.run([partial(_is_held, *job) for job in jobs])):
                 return Ingested(archive, 0, 0, tuple(notes))

@@ -27,6 +27,12 @@ def slots_of(spans: Iterable[tuple[int, int]]) -> Ints:
     return np.concatenate(pieces)
 
 
+def union(parts: Iterable[Ints]) -> Ints:
+    """The sorted, distinct slots of several arrays. np.unique hashes, which is far slower here."""
+    slots = np.sort(np.concatenate(list(parts)), kind="stable")
+    return slots[np.diff(slots, prepend=slots[:1] - 1) != 0]
+
+
 def as_slice(rows: Ints) -> Ints | slice:
     """Sorted, distinct rows as a slice where they run on, which NumPy copies far faster."""
     runs_on = len(rows) and rows[-1] - rows[0] == len(rows) - 1

@@ -14,6 +14,7 @@ from longwind.lake.descriptions import Description
 from longwind.lake.files import is_zarr, open_fields
 from longwind.lake.files.field import Key
 from longwind.lake.grid import Grid, Region, find_in, ordered
+from longwind.lake.spans import union
 from longwind.wind.arrays import Bools, Ints
 from longwind.wind.steps import DAY, HOUR, Step, infer_step, iso, seconds_of
 
@@ -102,7 +103,7 @@ def survey(
 def step_of(entries: Sequence[Entry], description: Description) -> Step:
     """The step of the wind's stamps, with the phase of its periods' starts."""
     winds = [entry.times for entry in entries if entry.key[1] is not None]
-    stamps = np.unique(np.concatenate(winds))
+    stamps = union(winds)
     step = Step(round(description.step_hours * HOUR))
     # Separate files of one time each may be far apart, and tell nothing of the step.
     if len(stamps) > 1:
@@ -131,7 +132,7 @@ def in_slots(entries: Sequence[Entry], step: Step, description: Description) -> 
     converted = []
     for entry in entries:
         quantity, height = entry.key
-        gaps = np.diff(np.unique(entry.times))
+        gaps = np.diff(union([entry.times]))
         is_coarse = (
             entry.is_long_mean or step.seconds >= DAY or (len(gaps) and gaps.min() >= 28 * DAY)
         )

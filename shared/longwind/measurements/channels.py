@@ -69,15 +69,19 @@ def _channel(column: Column, sensor: Sensor) -> Channel:
 
 
 def _from_components(channels: list[Channel]) -> list[Channel]:
-    """Each u and v at one height as a speed and a direction. A V with no U is a velocity."""
+    """Each u and v at one height as a speed and a direction. One alone, never negative, is a speed."""
     joined = [each for each in channels if each.sensor.kind not in ("u", "v")]
     measured = {(each.sensor.kind, each.sensor.height_m) for each in joined}
     eastward = {each.sensor.height_m: each for each in channels if each.sensor.kind == "u"}
-    for v in (each for each in channels if each.sensor.kind == "v"):
+    northward = {each.sensor.height_m for each in channels if each.sensor.kind == "v"}
+    for v in (each for each in channels if each.sensor.kind in ("u", "v")):
         u, height = eastward.get(v.sensor.height_m), v.sensor.height_m
-        if u is None:
-            if height and ("speed", height) not in measured and (v.values < 0).mean() < 0.05:
+        if u is None or height not in northward:
+            is_signed = ((v.values < 0) & (v.values > -75)).any()
+            if not is_signed and ("speed", height) not in measured:
                 joined.append(replace(v, sensor=replace(v.sensor, kind="speed")))
+            continue
+        if v.sensor.kind == "u":
             continue
         name = f"{u.name} and {v.name}"
         speed = np.hypot(u.values, v.values)

@@ -10,10 +10,11 @@ from longwind.measurements.formats import read_table
 from longwind.measurements.formats.decoding import decode
 from longwind.measurements.naming import M_S_PER_UNIT, sensor_of
 from longwind.measurements.sources import Source, open_source
+from longwind.measurements.table import Column
 from longwind.wind.arrays import Floats
 from longwind.wind.power_curve import PowerCurve
 
-_KW_PER_UNIT = {"w": 1e-3, "kw": 1.0, "mw": 1e3}
+_KW_PER_PREFIX = {"": 1e-3, "k": 1.0, "m": 1e3}
 
 
 def _from_wtg(source: Source, air_density: float) -> tuple[str, Floats, Floats]:
@@ -43,7 +44,7 @@ def _from_wtg(source: Source, air_density: float) -> tuple[str, Floats, Floats]:
 
 def _from_table(source: Source, air_density: float) -> tuple[str, Floats, Floats]:
     table = read_table(source)
-    numeric = [column for column in table.columns if np.isfinite(column.numbers()).mean() > 0.5]
+    numeric = [column for column in table.columns if column.text().str.match(r"-?\d").mean() > 0.5]
     if len(numeric) < 2:
         raise InputError(f"{source.name}: a power curve needs a column of speeds and one of power.")
     speed = next((c for c in numeric if sensor_of(c).kind in ("speed", "v")), numeric[0])
@@ -63,26 +64,29 @@ def _from_table(source: Source, air_density: float) -> tuple[str, Floats, Floats
     if by_density:
         power = by_density[min(by_density, key=lambda density: abs(density - air_density))]
 
-    speeds = speed.numbers() * M_S_PER_UNIT.get(sensor_of(speed).unit or "", 1.0)
-    powers = power.numbers()
-    stated = re.search(r"(?<![a-z])([km]?w)(?![a-z])", f"{power.name} {power.label}".lower())
-    in_kw = stated is None or stated[1] == "kw"
-    # With a thousands separator, 1,273 kW reads as 1.273 beside the 886 before it.
-    if (broken := np.isfinite(speeds) & np.isnan(powers) & (power.text() != "").to_numpy()).any():
-        raise InputError(
-            f"{source.name}: the power {power.text()[broken].iloc[0][:20]!r} is not a number. "
-            "Write it with no thousands separator and no unit."
-        )
+    speeds = _numbers(speed, source) * M_S_PER_UNIT.get(sensor_of(speed).unit or "", 1.0)
+    powers = _numbers(power, source)
     known = np.isfinite(speeds) & np.isfinite(powers)
     order = np.argsort(speeds[known], kind="stable")
     speeds, powers = speeds[known][order], powers[known][order]
     if not len(speeds):
         raise InputError(f"{source.name}: no row has both a speed and a power. Check the table.")
-    if in_kw and powers.max() < 1000:
-        past = np.arange(len(powers)) > powers.argmax()
-        powers = np.where(past & (powers >= 1) & (powers < 0.05 * powers.max()), 1000, 1) * powers
-    guessed = "w" if powers.max() > 50_000 else "mw" if powers.max() < 30 else "kw"
-    return source.name, speeds, powers * _KW_PER_UNIT[stated[1] if stated else guessed]
+    # With a thousands separator, 1,273 kW reads as 1.273 after the 886 before it.
+    after = np.arange(len(powers)) > powers.argmax()
+    if 100 < powers.max() < 1000 and (powers[after] < 30).all():
+        powers = np.where(after & (powers >= 1), 1000 * powers, powers)
+    stated = re.search(r"(?<![a-z])([km]?) ?w(?![a-z])", f"{power.name} {power.label}".lower())
+    guessed = "" if powers.max() > 50_000 else "m" if powers.max() < 30 else "k"
+    return source.name, speeds, powers * _KW_PER_PREFIX[stated[1] if stated else guessed]
+
+
+def _numbers(column: Column, source: Source) -> Floats:
+    """The column's numbers, less any thousands separators that a decimal mark or a space shows."""
+    text = column.text().str.replace(r"(?<=\d)(?:[ ']|[.,](?=\d{3}[.,]))(?=\d{3})", "", regex=True)
+    numbers = Column(column.name, text).numbers()
+    if (broken := np.isnan(numbers) & text.str.contains(r"\d").to_numpy()).any():
+        raise InputError(f"{source.name}: {text[broken].iloc[0][:20]!r} is not a number. Mend it.")
+    return numbers
 
 
 def read_power_curve(path: Path, air_density: float = 1.225) -> tuple[PowerCurve, str]:

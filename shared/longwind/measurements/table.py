@@ -52,10 +52,14 @@ class Column:
 
     def numbers(self) -> Floats:
         """The values as numbers; NaN where they are anything else."""
-        if pd.api.types.is_numeric_dtype(self.values):
-            return np.array(self.values.astype(float))
-        text = self.text().str.lstrip("'").str.replace(",", ".").str.replace("−", "-")
-        return np.array(pd.to_numeric(text, errors="coerce").astype(float))
+        values = self.values
+        if not pd.api.types.is_numeric_dtype(values):
+            text = self.text().str.normalize("NFKC").str.lstrip("'")
+            values = pd.to_numeric(
+                text.str.replace(",", ".").str.replace("−", "-"), errors="coerce"
+            )
+        # An infinity stays out of any range, and safe to compute with.
+        return np.array(values.astype(float)).clip(-1e30, 1e30)
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,9 @@ def is_task43(source: Source) -> bool:
     return b"{" in head[:20] and b'"measurement_location"' in head
 
 
-def _number(value: Any) -> float | None:
+def _number(value: Any, limit: float = 1e4) -> float | None:
+    if value is not None and not abs(float(value)) <= limit:
+        raise ValueError(f"{value} is out of range")
     return None if value is None else float(value)
 
 
@@ -40,13 +42,13 @@ def _sensors(point: dict[str, Any]) -> dict[str, Sensor]:
     mounts = point.get("mounting_arrangement") or [{}]
     height, boom = _number(point.get("height_m")), _number(mounts[-1].get("boom_orientation_deg"))
     height = height if height is not None and 0 < height <= 2000 else None
-    sensors = {point["name"].lower(): Sensor(kind, height, boom)}
+    sensors = {point["name"].strip().lower(): Sensor(kind, height, boom)}
     for config in point.get("logger_measurement_config") or ():
         unit = unit_in(config.get("measurement_units_id") or "")
         for column in config.get("column_name") or ():
             is_mean = column.get("statistic_type_id") == "avg" and not column.get("is_ignored")
             sensor = Sensor(kind if is_mean else "other", height, boom, unit)
-            sensors[column["column_name"].lower()] = sensor
+            sensors[column["column_name"].strip().lower()] = sensor
     return sensors
 
 
@@ -61,9 +63,9 @@ def read_station(source: Source) -> Station:
         at_end = _agreed(source, loggers, "timestamp_is_end_of_period")
         points = place.get("measurement_point") or ()
         return Station(
-            name=str(place.get("name") or "") or None,
-            lat=_number(place.get("latitude_ddeg")),
-            lon=_number(place.get("longitude_ddeg")),
+            name=str(place.get("name") or "").strip() or None,
+            lat=_number(place.get("latitude_ddeg"), 90),
+            lon=_number(place.get("longitude_ddeg"), 360),
             timezone=None if offset is None else f"UTC{float(offset):+g}",
             stamps=None if at_end is None else "end" if at_end else "start",
             sensors={name: each for point in points for name, each in _sensors(point).items()},

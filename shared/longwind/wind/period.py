@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from longwind.errors import InputError
 from longwind.wind.arrays import Bools, Floats, Ints, Times
-from longwind.wind.seasons import monthly_means
+from longwind.wind.seasons import against_usual, monthly_means
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import month_starts
 
@@ -66,31 +66,30 @@ class Period:
         return (time >= self.start) & (time < self.end)
 
 
-def monthly_coverage(series: WindSeries, months: Ints) -> Floats:
-    """The series' coverage of each of these months."""
-    own, _, coverage = monthly_means(series.time, series.speed, series.step)
-    return np.interp(months, own, coverage, left=0.0, right=0.0)
+def _coverage(series: WindSeries) -> tuple[Ints, Floats]:
+    months, _, coverage = monthly_means(series.time, series.speed, series.step)
+    return months, against_usual(coverage)
 
 
 def covers(series: WindSeries, period: Period) -> bool:
     """Whether the series reaches both ends of the period and misses no year of it."""
-    months, _, coverage = monthly_means(series.time, series.speed, series.step)
+    months, coverage = _coverage(series)
     good = months[coverage >= EDGE_COVERAGE]
-    yearly = monthly_coverage(series, period.months).reshape(-1, 12).mean(axis=1)
+    yearly = np.interp(period.months, months, coverage, 0.0, 0.0).reshape(-1, 12).mean(axis=1)
     reaches = len(good) > 0 and good[0] <= period.months[0] and good[-1] >= period.months[-1]
     return bool(reaches and (yearly >= YEAR_COVERAGE).all())
 
 
 def shared_period(all_series: Sequence[WindSeries]) -> Period | None:
     """The longest run of whole years that all cover: calendar years on a tie, then the latest."""
-    spans = [monthly_means(s.time, s.speed, s.step) for s in all_series]
-    good = [months[coverage >= EDGE_COVERAGE] for months, _, coverage in spans]
+    spans = [_coverage(series) for series in all_series]
+    good = [months[coverage >= EDGE_COVERAGE] for months, coverage in spans]
     if not all(map(len, good)):
         return None
     months = np.arange(max(g[0] for g in good), min(g[-1] for g in good) + 1)
     if len(months) < 12:
         return None
-    coverage = np.array([np.interp(months, own, share) for own, _, share in spans])
+    coverage = np.array([np.interp(months, own, share) for own, share in spans])
     whole = (sliding_window_view(coverage, 12, axis=1).mean(axis=2) >= YEAR_COVERAGE).all(axis=0)
     years = np.zeros(len(whole) + 12, dtype=int)
     for start in reversed(range(len(whole))):

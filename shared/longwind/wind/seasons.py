@@ -31,6 +31,14 @@ def monthly_means(time: Times, values: Floats, step: Step) -> tuple[Ints, Floats
     return months, group_mean(month - month[0], values)[0], coverage
 
 
+def against_usual(coverage: Floats) -> Floats:
+    """Monthly coverage as a share of the record's usual. A satellite's or a manned station's
+    record is thin throughout, and its years are whole all the same.
+    """
+    held = coverage[coverage > 0]
+    return np.minimum(1.0, coverage / np.median(held)) if len(held) else coverage
+
+
 def yearly_means(time: Times, values: Floats, step: Step, first_month: int, years: int) -> Floats:
     """The mean of each year from `first_month` on; NaN for a year under three quarters covered.
 
@@ -38,6 +46,7 @@ def yearly_means(time: Times, values: Floats, step: Step, first_month: int, year
     make a calm year.
     """
     months, means, coverage = monthly_means(time, values, step)
+    coverage = against_usual(coverage)
     inside = (months >= first_month) & (months < first_month + 12 * years)
     table, held = np.zeros((2, years * 12))
     table[months[inside] - first_month] = np.nan_to_num(means[inside])

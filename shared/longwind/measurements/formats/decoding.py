@@ -36,6 +36,9 @@ def _code_page(data: bytes) -> str:
     too little to go on, and only the header's text depends on the choice.
     """
     head = data[:20000]
+    as_utf8 = head.decode("utf-8", "replace")
+    if sum(not char.isascii() for char in as_utf8) > 2 * as_utf8.count("\ufffd"):
+        return "utf-8"  # with a stray byte
     if not re.search(rb"[\x80-\xff]{4}", head) or b"\0" in head:
         return "cp1252"
     from charset_normalizer import from_bytes

@@ -12,7 +12,9 @@ from longwind.measurements.naming import unit_in
 
 SPACES = " "
 HEAD_LINES = 2000
-_NUMBER = re.compile(r"'?[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_NUMBER = re.compile(
+    r"'?[-+−]?(\d{1,3}([ .,']\d{3})+[.,]\d+|\d{1,3}( \d{3})+|\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?"
+)
 _MISSING = frozenset(("", "nan", "na", "n/a", "#n/a", "null", "none", "mm", "-", "--", "---"))
 _UNIT_WORDS = frozenset(("ts", "rn", "avg", "smp", "std", "max", "min", "mean", "%", "m", "utc"))
 
@@ -88,7 +90,7 @@ def _first_record(rows: list[Row]) -> int | None:
             numbers = sum(map(_is_number, values))
             is_record = len(row) >= 0.6 * width and numbers >= max(2, 0.3 * len(values))
             leads = _is_number(values[0]) if is_record else False
-            is_record = leads or (is_record and numbers > len(values) / 2 and not numbers_lead)
+            is_record = leads or (is_record and numbers >= len(values) / 2 and not numbers_lead)
         # "Exported, 2024-05-01" in a title can look like a record, but a header follows it.
         if is_record and not any(_is_header(each, width) for each in rows[index + 1 : index + 9]):
             return index

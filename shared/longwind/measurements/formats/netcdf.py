@@ -7,6 +7,7 @@ import pandas as pd
 
 from longwind.errors import InputError
 from longwind.measurements import limits
+from longwind.measurements.formats.isolation import read_apart
 from longwind.measurements.sources import Source
 from longwind.measurements.table import Column, Station, Table
 
@@ -37,6 +38,10 @@ def _scalar(data: Any, *names: str) -> float | None:
 
 
 def read(source: Source) -> Table:
+    return read_apart(_read, source)
+
+
+def _read(source: Source) -> Table:
     import netCDF4
     import xarray as xr
 

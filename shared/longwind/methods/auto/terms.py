@@ -134,9 +134,9 @@ class Terms:
         several = len(speeds) > 1
         for order, whole in self._rose:
             wave = whole[rows]
-            yield DIRECTION, (0.3 if several else 0.42) / order, mean * wave
+            yield DIRECTION, 0.6 / order, mean * wave
             if order <= 2:
-                yield DIRECTION, 0.4 / order, wave
+                yield DIRECTION, 1.0 / order, wave
             if order == 1:
                 for seasonal in season:
                     yield DIRECTION, 0.1, mean * wave * seasonal
@@ -147,7 +147,7 @@ class Terms:
                 yield DIRECTION, 0.3 / order / len(speeds) ** 0.5, speed * whole[rows]
         for near in (self._near(rows, -6 * HOUR), self._near(rows, 6 * HOUR)):
             for order, whole in self._rose[:4]:
-                yield NEIGHBOURS, 0.1 / order, mean * whole[near]
+                yield NEIGHBOURS, 0.25 / order, mean * whole[near]
 
     def design(self, rows: Ints) -> tuple[list[str], Floats]:
         """Each term's group, and the terms times their priors, a column each."""
