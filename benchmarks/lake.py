@@ -112,7 +112,7 @@ def _point_reads(root: Path, server: S3) -> None:
 
 
 class _Counting(Store):
-    """Adds up the bytes written to a folder, where hundreds of nights run far faster than on moto."""
+    """Adds up the bytes written to a folder, where the nights run far faster than on moto."""
 
     written = 0
 

@@ -43,7 +43,8 @@ def test_json_is_all_of_standard_output_and_is_the_librarys(files, tmp_path):
 
 def test_the_summary_says_which_columns_were_taken(files, longwind_cli):
     code, out, _ = longwind_cli(
-        "correct", files / "mast.csv", "--reference", files / "a.csv.gz", "--reference", files / "b.csv",
+        "correct", files / "mast.csv",
+        "--reference", files / "a.csv.gz", "--reference", files / "b.csv",
         "--method", "least-squares", "--through-origin", "--no-veer", "--lat", 53, "--lon", -6.2,
     )  # fmt: skip
     assert code == 0 and out.startswith("Long-term mean speed at 80 m: 7.")
@@ -92,7 +93,10 @@ def test_every_option_is_a_flag(longwind_cli):
 
 
 def test_help_imports_no_science():
-    script = "import sys; from longwind.cli import main\ntry: main(['--help'])\nfinally: print(*sys.modules)"
+    script = (
+        "import sys; from longwind.cli import main\ntry: main(['--help'])\n"
+        "finally: print(*sys.modules)"
+    )
     loaded = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True
     ).stdout.split()

@@ -1,4 +1,4 @@
-"""Files in the providers' documented layouts, filled with a wind that is a formula of place and time."""
+"""Files in the providers' documented layouts, whose wind is a formula of place and time."""
 
 import numpy as np
 import pandas as pd
@@ -87,7 +87,7 @@ def ncep(time, name, from_year_one=False, level=False):
     data = gridded(
         time, GAUSSIAN_LAT, GAUSSIAN_LON, {10: ("uwnd", "vwnd")}, ("time", "lat", "lon"), unit="m/s"
     )[[name]]
-    # NOAA's files show that 1948 starts 17,067,072 hours after the year 1 does, in the mixed calendar.
+    # In the mixed calendar, 1948 starts 17,067,072 hours after the year 1 does.
     since = (time - pd.Timestamp("1948")) / pd.Timedelta("1h") + (
         17067072 if from_year_one else 1297320
     )

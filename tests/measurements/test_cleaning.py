@@ -84,6 +84,12 @@ def test_a_frozen_vane_in_the_cold_takes_the_dragging_cups_with_it(read, tempera
     assert flags(read(frame)) == ({"icing": 72} if iced else {})
 
 
+def test_a_cup_that_is_dead_through_a_cold_spell_says_nothing_of_ice(read):
+    frame = tower().assign(T2m=6 * np.sin(np.arange(len(CLEAN)) / 200))
+    frame.loc["2016-03-20":, "Spd80mS"] = 0
+    assert flags(read(frame)) == {}
+
+
 def test_the_tower_shadow_is_found_from_the_ratio_and_the_twin_is_taken(read):
     frame = tower().rename(columns={"Spd80mN": "WS_80m_A", "Spd80mS": "WS_80m_B"})
     for cup, behind in (("WS_80m_A", 225), ("WS_80m_B", 45)):
@@ -136,7 +142,8 @@ def test_the_hub_height_follows_the_shear_of_each_sector_and_hour(read):
     "table",
     [
         "Sensor,Start,Stop,Reason\nSpd,2016-03-10 00:00,2016-03-10 12:00,Service\n",
-        "Sensor;Start;Stop\nAll;10/03/2016 00:00;10/03/2016 12:00\nDir;25/03/2016 00:00;26/03/2016 00:00\n",
+        "Sensor;Start;Stop\nAll;10/03/2016 00:00;10/03/2016 12:00\n"
+        "Dir;25/03/2016 00:00;26/03/2016 00:00\n",
         "Sensor,Start,Stop,Reason\nAll,42439,42439.5,Service\n",
         "from,to\n2016-03-10T01:00+01:00,2016-03-10T13:00+01:00\n",
         "Data Column\tFlag Name\tStart Time\tEnd Time\tTime Steps\n"

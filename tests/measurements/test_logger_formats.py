@@ -72,7 +72,10 @@ def read(tmp_path, head, frame, sep="\t", **options):
 
 
 def test_toa5_stamps_the_end_and_gives_units_in_a_row(tmp_path):
-    head = '"TOA5","Hill","CR1000"\n"TIMESTAMP","RECORD","WS_Max","WS_Avg","WD"\n"TS","RN","km/h","km/h","Deg"\n"","","Max","Avg","WVc"\n'
+    head = (
+        '"TOA5","Hill","CR1000"\n"TIMESTAMP","RECORD","WS_Max","WS_Avg","WD"\n'
+        '"TS","RN","km/h","km/h","Deg"\n"","","Max","Avg","WVc"\n'
+    )
     table = pd.DataFrame(
         {"n": 1, "max": CLEAN["speed"] * 5, "avg": CLEAN["speed"] * 3.6, "wd": CLEAN["direction"]}
     )
@@ -84,9 +87,11 @@ def test_toa5_stamps_the_end_and_gives_units_in_a_row(tmp_path):
 
 def test_windographers_excluded_flags_are_left_out_and_its_included_ones_kept(tmp_path):
     head = (
-        "Created 10-05-2019 14:36 by Windographer 4.1.14\n\nLatitude = S 33.500000\nLongitude = W 70.250000\n\n"
+        "Created 10-05-2019 14:36 by Windographer 4.1.14\n\nLatitude = S 33.500000\n"
+        "Longitude = W 70.250000\n\n"
         "Included flags: <Unflagged data>, Tower shading\nExcluded flags: Icing\n\n"
-        "Time stamps indicate the end of the time step.\n\nDate/Time\tSpeed 80 m [m/s]\tDirection 78 m [°]\tSpeed 80 m Flag\n"
+        "Time stamps indicate the end of the time step.\n\n"
+        "Date/Time\tSpeed 80 m [m/s]\tDirection 78 m [°]\tSpeed 80 m Flag\n"
     )
     table = CLEAN.assign(flag=["Icing"] * 5 + ["Tower shading"] * 5 + [""] * (len(CLEAN) - 10))
     table.iloc[20:23, 0] = 9999
@@ -104,7 +109,10 @@ def test_symphonie_takes_its_channels_from_the_header(tmp_path):
         ("NRG #200P Vane", "160 ft", "deg"),
         ("No SCM Installed", "0 ft", "-----"),
     ]
-    head = "SDR\t7.03.15\n-----Site Information-----\nSite Desc\tRidge\nLatitude\tN 044° 30.000'\nLongitude\tW 073° 06.000'\nTime offset (hrs)\t-5\n"
+    head = (
+        "SDR\t7.03.15\n-----Site Information-----\nSite Desc\tRidge\n"
+        "Latitude\tN 044° 30.000'\nLongitude\tW 073° 06.000'\nTime offset (hrs)\t-5\n"
+    )
     for number, (words, height, unit) in enumerate(channels, start=1):
         head += f"Channel #\t{number}\nDescription\t{words}\nHeight\t{height}\nUnits\t{unit}\n\n"
     head += "Date & Time Stamp\tCH1Avg\tCH1SD\tCH2Avg\tCH2SD\tCH3Avg\tCH4Avg\n"
@@ -162,7 +170,10 @@ def test_a_station_file_in_tenths_with_its_legend(tmp_path):
             "ff": (hourly["speed"] * 10).round(),
         }
     )
-    head = "# FF : Wind speed (in 0.1 m/s)\n# DD : Wind direction (in degrees)\n# STN,YYYYMMDD,   HH,   DD,   FF\n"
+    head = (
+        "# FF : Wind speed (in 0.1 m/s)\n# DD : Wind direction (in degrees)\n"
+        "# STN,YYYYMMDD,   HH,   DD,   FF\n"
+    )
     frame = read(tmp_path, head, table.set_axis([260] * len(table)), ",")
     assert np.array_equal(frame.index.tz_convert(None), hourly.index)
     assert frame["speed"].to_numpy() == pytest.approx(hourly["speed"].to_numpy(), abs=0.051)
@@ -172,11 +183,20 @@ CURVES = {
     "plain": "speed,power\n3,0\n4,77\n8,886\n10,1710\n16,3000\n25,3000\n",
     "no header": "3 0\n4 77\n8 886\n10 1710\n16 3000\n25 3000\n",
     "watts, unstated": "v;P\n3;0\n4;77000\n8;886000\n10;1710000\n16;3000000\n25;3000000\n",
-    "megawatts": "V90\n\nWind;Ct;Power\nm/s;-;MW\n3,0;0,9;0\n4,0;0,8;0,077\n8,0;0,8;0,886\n10;0,7;1,71\n16;0,2;3\n25;0,1;3\n",
+    "megawatts": (
+        "V90\n\nWind;Ct;Power\nm/s;-;MW\n3,0;0,9;0\n4,0;0,8;0,077\n8,0;0,8;0,886\n"
+        "10;0,7;1,71\n16;0,2;3\n25;0,1;3\n"
+    ),
     "thousands": 'Speed (m/s),Power (kW)\n3,0\n4,77\n8,886\n10,"1,710"\n16,"3,000"\n25,"3,000"\n',
-    "points and commas": "Speed;Power k W\n3,0;0\n4,0;77\n8,0;886\n10,0;1.710,0\n16,0;3 000\n25,0;3.000,0\n",
-    "km/h, falling": "Power [kW]\tSpeed [km/h]\n3000\t90\n3000\t57.6\n1710\t36\n886\t28.8\n77\t14.4\n0\t10.8\n",
-    "by density": "speed,1.0,1.225\n3,0,0\n4,50,77\n8,700,886\n10,1400,1710\n16,3000,3000\n25,3000,3000\n",
+    "points and commas": (
+        "Speed;Power k W\n3,0;0\n4,0;77\n8,0;886\n10,0;1.710,0\n16,0;3 000\n25,0;3.000,0\n"
+    ),
+    "km/h, falling": (
+        "Power [kW]\tSpeed [km/h]\n3000\t90\n3000\t57.6\n1710\t36\n886\t28.8\n77\t14.4\n0\t10.8\n"
+    ),
+    "by density": (
+        "speed,1.0,1.225\n3,0,0\n4,50,77\n8,700,886\n10,1400,1710\n16,3000,3000\n25,3000,3000\n"
+    ),
 }
 
 

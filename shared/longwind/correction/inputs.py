@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 import pandas as pd
 
@@ -50,12 +50,12 @@ def _for_references(text: str) -> str:
 def _named(reference: ReferenceData) -> dict[str, Data]:
     if isinstance(reference, Mapping):
         return {str(name): data for name, data in reference.items()}
-    single = isinstance(reference, str) or not isinstance(reference, Sequence)
+    several = isinstance(reference, Sequence) and not isinstance(reference, str)
     named: dict[str, Data] = {}
-    for data in [reference] if single else reference:
-        is_path = isinstance(data, str | os.PathLike)
-        stem = Path(data).resolve().name.removesuffix(".gz") if is_path else "reference"
-        name = stem = Path(stem).stem
+    for data in cast(Sequence[Data], reference if several else [reference]):
+        name = stem = "reference"
+        if isinstance(data, str | os.PathLike):
+            name = stem = Path(Path(data).resolve().name.removesuffix(".gz")).stem
         while name in named:
             name = f"{stem} ({len(named) + 1})" if name == stem else name + "'"
         named[name] = data

@@ -45,7 +45,7 @@ from longwind.lake.survey import (
 from longwind.lake.workers import Workers
 from longwind.lake.writing import BLOCK_BYTES, new_segment, write_block
 from longwind.wind.arrays import Ints, Times
-from longwind.wind.steps import MONTH, Step
+from longwind.wind.steps import DAY, Step
 
 # A task holds all the variables of its block, as floats.
 _SLAB_BYTES = BLOCK_BYTES // 8
@@ -119,8 +119,10 @@ def _whole_slots(entries: Sequence[Entry]) -> tuple[Ints, Ints, int]:
 def _slabs(
     archive: Archive, entries: Sequence[Entry], slots: Ints, preliminary: Ints
 ) -> Iterator[tuple[Segment, list[Entry], list[tuple[Ints, Ints]]]]:
-    node_bytes = 2 * len(archive.catalog.heights_m) * int(np.prod(archive.grid.shape))
-    length = max(archive.step.count(MONTH), _SLAB_BYTES // node_bytes)
+    # As long as lets one block take in the whole grid, since each block opens its files anew.
+    side = 1 << (max(archive.grid.shape) - 1).bit_length()
+    step_bytes = 2 * len(archive.catalog.heights_m) * side**2
+    length = max(archive.step.count(32 * DAY), _SLAB_BYTES // step_bytes)
     reaches = np.array([(entry.times.min(), entry.times.max()) for entry in entries])
     for slab in np.array_split(slots, -(-len(slots) // length)):
         near = np.flatnonzero((reaches[:, 0] <= slab[-1]) & (reaches[:, 1] >= slab[0]))

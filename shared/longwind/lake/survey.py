@@ -118,11 +118,11 @@ def _starts(stamps: Ints, step: Step, description: Description) -> Ints:
     if description.stamps == "end":
         return stamps - min(step.seconds, 28 * DAY)
     if description.stamps == "centre" and not step.monthly:
-        # A provider's instantaneous collections have the same names, on the whole hour.
-        half = min(step.seconds, round(description.step_hours * HOUR)) // 2
-        if step.seconds >= DAY or step.seconds // 2 % HOUR == stamps[0] % HOUR != 0:
-            half = step.seconds // 2
-        return stamps - half * (stamps % (2 * half) == half)
+        # The file may hold only some of the provider's steps. Stamps that are in the middle of
+        # neither are those of its instantaneous collections, which have the same names.
+        for length in (step.seconds, round(description.step_hours * HOUR)):
+            if (stamps % length == length // 2).all():
+                return stamps - length // 2
     return stamps
 
 

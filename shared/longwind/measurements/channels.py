@@ -69,7 +69,7 @@ def _channel(column: Column, sensor: Sensor) -> Channel:
 
 
 def _from_components(channels: list[Channel]) -> list[Channel]:
-    """Each u and v at one height as a speed and a direction. One alone, never negative, is a speed."""
+    """Each u and v at one height as a speed and a direction. A lone, unsigned one is a speed."""
     joined = [each for each in channels if each.sensor.kind not in ("u", "v")]
     measured = {(each.sensor.kind, each.sensor.height_m) for each in joined}
     eastward = {each.sensor.height_m: each for each in channels if each.sensor.kind == "u"}

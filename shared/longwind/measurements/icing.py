@@ -17,7 +17,7 @@ from longwind.wind.steps import DAY, HOUR, Step
 # The thermometer stands at 2 m, where it is warmer than at the top.
 COLD_C = 1.5
 # A sensor that stands for longer is broken, and says nothing of ice on the others.
-_LONGEST_SPELL = 30 * DAY
+_LONGEST_SPELL = 7 * DAY
 
 
 def _share(mask: Bools, starts: Ints, ends: Ints) -> Floats:
@@ -50,7 +50,7 @@ def icing(
         usual = np.isfinite(speed) & (fastest > 4) & ~cold
         if len(speeds) > 1 and usual.any():
             share = float(np.median(speed[usual] / fastest[usual]))
-            dragging = (speed < 0.45 * share * fastest) & (fastest > 4)
+            dragging = (speed < 0.45 * share * fastest) & (fastest > 4) & (speed >= CALM_M_S)
             found |= spells(*runs(dragging), step.count(HOUR), dragging)
     for direction in directions:
         starts, ends = steady_runs(direction, tolerance=0.2)

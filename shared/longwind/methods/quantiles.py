@@ -64,7 +64,8 @@ class DirectionMap:
     turn_by_degree: Floats
 
     @classmethod
-    def between(cls, reference: Floats, site: Floats) -> "DirectionMap":
+    def between(cls, reference: Floats, site: Floats, trust: float = 1.0) -> "DirectionMap":
+        """With a `trust` under 1, the turns are drawn that much toward the mean veer."""
         both = np.isfinite(reference) & np.isfinite(site)
         if both.sum() < 10:
             return cls(0.0, 0.0, np.zeros(361))
@@ -78,7 +79,8 @@ class DirectionMap:
         origin = prevailing * 10.0 - 5.0
         x, y = _matched(wrap(reference - origin), wrap(site - origin - veer))
         turn_by_degree = veer + np.interp(np.arange(361.0) - origin, x, y - x, period=360)
-        return cls(origin, origin + veer, turn_by_degree)
+        overall = veer + mean_turn(turn(reference + veer, site))
+        return cls(origin, origin + veer, overall + trust * (turn_by_degree - overall))
 
     def at(self, direction: Floats) -> Floats:
         degree = sector_of(direction, 360)

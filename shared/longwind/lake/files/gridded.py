@@ -33,8 +33,8 @@ def _coordinate(data: Any, variable: Any, names: Sequence[str], unit: str) -> An
 def _expver(data: Any, variable: Any, times: int) -> Bools:
     """Which times are ERA5T, from the new CDS's label or GRIB's."""
     if "expver" in data.variables and "expver" not in variable.dims:
-        labels = np.ravel(data["expver"].values)
-        return np.broadcast_to([int(label) == _PRELIMINARY_EXPVER for label in labels], times)
+        labels, rows = np.unique(np.ravel(data["expver"].values), return_inverse=True)
+        return np.broadcast_to((labels.astype(int) == _PRELIMINARY_EXPVER)[rows], times)
     label = variable.attrs.get("GRIB_experimentVersionNumber")
     return np.full(times, label == f"{_PRELIMINARY_EXPVER:04}")
 

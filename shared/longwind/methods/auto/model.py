@@ -27,6 +27,8 @@ from longwind.wind.arrays import Floats
 from longwind.wind.concurrent import Pairs, Stretch
 from longwind.wind.steps import DAY
 
+# A short campaign sees little of the rose. With this many days, its map counts as much as its veer.
+_ROSE_DAYS = 45
 _FACTORS = (1.0, 0.1, 0.3, 4.0, 16.0, 100.0)
 
 
@@ -124,6 +126,8 @@ def fit(pairs: Pairs, settings: Settings, penalties: Penalties | None = None) ->
     coefficients = solved.coefficients.copy()
     coefficients[0] += proportion
 
+    days = np.isfinite(pairs.direction).sum() * references.step.seconds / DAY
+    trust = float(days / (days + _ROSE_DAYS))
     means, shares = design.mean(axis=0), to_weights @ coefficients
     return Auto(
         terms=terms,
@@ -136,7 +140,7 @@ def fit(pairs: Pairs, settings: Settings, penalties: Penalties | None = None) ->
         fitted=(design - means) @ coefficients + pairs.speed.mean(),
         held_out_residuals=solved.held_out_residuals,
         held_out_r_squared=float(1 - solved.held_out_residuals.var() / pairs.speed.var()),
-        directions=DirectionMap.between(terms.direction[rows], pairs.direction),
+        directions=DirectionMap.between(terms.direction[rows], pairs.direction, trust),
         settings=settings,
         notes=direction_notes(terms.direction[rows], pairs.direction),
     )
