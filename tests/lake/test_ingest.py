@@ -1,4 +1,5 @@
 import json
+import shutil
 import zipfile
 
 import numpy as np
@@ -7,8 +8,11 @@ import pytest
 import xarray as xr
 
 from longwind import InputError, extract, open_archive
+from longwind.lake.catalog import open_catalog
 from longwind.lake.descriptions import built_in, find_description
-from longwind.lake.upkeep import summary
+from longwind.lake.store import Store
+from longwind.lake.upkeep import summary, verify
+from longwind.lake.workers import Workers
 from tests.lake import provider_files as made
 from tests.lake.provider_files import era5, hours, saved, speed_at
 
@@ -18,7 +22,9 @@ WEEK = hours("2020-01-01", "2020-01-08")
 def assert_holds(lake, name, time, lat, lon, height=100):
     frame = extract(lake, name, lat, lon, height, interpolation="nearest")
     assert np.array_equal(frame.index.tz_convert(None), time)
-    assert frame["speed"].to_numpy() == pytest.approx(speed_at(time, lat, lon, height), abs=0.0065)
+    assert frame["speed"].to_numpy() == pytest.approx(
+        speed_at(time, lat, lon, height or 100), abs=0.0065
+    )
 
 
 @pytest.fixture
@@ -207,6 +213,13 @@ def test_a_stations_series_is_stored_and_grows(ingest_cli, lake, tmp_path):
     )
 
 
+def test_a_stations_series_goes_to_s3_too(longwind_cli, s3, tmp_path):
+    pd.DataFrame({"speed": speed_at(WEEK, 50, 0).round(2)}, WEEK).to_csv(tmp_path / "station.csv")
+    where = ["--lake", s3.lake, "--dataset", "harbour", "--lat", 50, "--lon", 0, "--height", 10]
+    assert longwind_cli("lake", "ingest", tmp_path / "station.csv", *where)[0] == 0
+    assert_holds(s3.lake, "harbour", WEEK, 50, 0, None)
+
+
 def test_gaps_are_reported_and_the_same_files_make_no_new_version(
     ingest_cli, longwind_cli, lake, tmp_path
 ):
@@ -267,6 +280,18 @@ def test_what_is_no_dataset_exits_2(ingest_cli, lake, tmp_path, name, content, w
     (tmp_path / "f.nc").write_bytes(content)
     code, _, err = ingest_cli(name, tmp_path / "f.nc")
     assert code == 2 and words in err and not lake.exists()
+
+
+def test_an_archive_of_format_1_opens_whole(tmp_path, request):
+    """The zip is `era5(WEEK)` as format 1 stored it, its last day preliminary. Never remake it."""
+    shutil.unpack_archive(request.path.with_name("format_1.zip"), tmp_path)
+    archive = open_catalog(Store.at(tmp_path), "era5")
+    assert verify(archive, Workers()) == []
+    assert summary(archive)["preliminary_from"] == "2020-01-07T00:00:00Z"
+    expected = speed_at(WEEK, 54, -6, 10) * np.where(WEEK >= "2020-01-07", 1.1, 1)
+    assert extract(tmp_path, "era5", 54, -6, 10)["speed"].to_numpy() == pytest.approx(
+        expected, abs=0.006
+    )
 
 
 def test_an_archive_from_a_later_release_is_refused(put, lake):

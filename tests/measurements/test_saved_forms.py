@@ -5,6 +5,7 @@ import gzip
 import zipfile
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 import xarray as xr
@@ -103,6 +104,7 @@ FORMS = {
     "daylight saving, unstated": text(
         TIME.tz_localize("UTC").tz_convert("Europe/London").tz_localize(None)
     ),
+    "end stamps by name": text({"TIMESTAMP_END": TIME + pd.Timedelta("10min")}),
     "date and time apart": text(
         {"Date": TIME.strftime("%d/%m/%Y"), "Time": TIME.strftime("%H:%M")}
     ),
@@ -159,6 +161,15 @@ def test_a_workbook_with_a_title_and_a_sheet_of_notes(tmp_path):
         pd.DataFrame({"Notes": ["Serviced in May"]}).to_excel(book, sheet_name="About")
         CLEAN.to_excel(book, sheet_name="Data", startrow=3, startcol=1)
         book.sheets["Data"].write(0, 0, "Mast 7")
+    assert_is_clean(read_measurements(tmp_path / "mast.xlsx"))
+
+
+def test_a_workbook_with_the_date_and_the_time_in_cells_of_their_own(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Date", "Time", "speed", "direction"])
+    for stamp, speed, direction in CLEAN.itertuples():
+        book.active.append([stamp.date(), stamp.time(), speed, direction])
+    book.save(tmp_path / "mast.xlsx")
     assert_is_clean(read_measurements(tmp_path / "mast.xlsx"))
 
 

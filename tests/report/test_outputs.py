@@ -25,7 +25,7 @@ def written(tmp_path_factory):
     site.iloc[50:60, 0] = -999
     result = longwind.correct(
         site,
-        {"=cmd|<i>$\\x$": REFERENCE},
+        {"=cmd|<i>$\\x$\udce4": REFERENCE},
         name=NAME,
         lat=53.3,
         lon=353.8,

@@ -36,13 +36,15 @@ _OF_THE_FILES = ("files", "exclusions", "series_sha256")
 def plain(value: Any) -> Any:
     """The value in JSON's own types, with None for NaN."""
     if isinstance(value, Mapping):
-        return {str(key): plain(each) for key, each in value.items()}
+        return {plain(str(key)): plain(each) for key, each in value.items()}
     if isinstance(value, np.ndarray | list | tuple):
         return [plain(each) for each in value]
     if isinstance(value, np.datetime64):
         return iso(value)
     if isinstance(value, Path):
-        return value.name
+        value = value.name
+    if isinstance(value, str):  # a file's name may hold bytes that are no text
+        return value.encode(errors="replace").decode()
     if isinstance(value, np.generic):
         value = value.item()
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -9,7 +9,7 @@ import numpy as np
 from longwind.errors import InputError
 from longwind.measurements import zones
 from longwind.measurements.channels import Channel, channels_of, listed
-from longwind.measurements.formats.preamble import stamps_in, zone_in
+from longwind.measurements.formats.preamble import stamps_named, zone_in
 from longwind.measurements.stamps import Clock, find_clock, settle
 from longwind.measurements.table import Station, Table
 from longwind.options import ReadOptions
@@ -53,7 +53,7 @@ def _part(
 ) -> _Part:
     heading = " ".join(f"{column.name} {column.label}" for column in clock.columns)
     station = Station(timezone=options.timezone, stamps=options.stamps).over(described)
-    station = station.over(Station(timezone=zone_in(heading), stamps=stamps_in(heading)))
+    station = station.over(Station(timezone=zone_in(heading), stamps=stamps_named(heading)))
     station = station.over(table.station)
     columns = [c for c in table.columns if all(c is not used for used in clock.columns)]
     channels = channels_of(columns, station, options)

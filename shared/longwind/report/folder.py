@@ -50,7 +50,7 @@ def write_results(result: "Result", folder: str | os.PathLike[str]) -> Path:
     folder, document, exhibits = Path(folder), result.to_dict(), result._exhibits
     with staged(folder) as stage:
         (stage / "result.json").write_text(json_text(document), "utf-8")
-        (stage / "report.html").write_text(render_page(document, exhibits), "utf-8", "replace")
+        (stage / "report.html").write_text(render_page(document, exhibits), "utf-8")
         write_workbook(document, stage / "tables.xlsx")
         if result.series is not None:
             title = f"Long-term wind at {site_name(document)}"

@@ -1,5 +1,6 @@
 """What every source of provider files offers, and the planning that they share."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,19 +27,19 @@ class Piece:
         return np.arange(self.window[0].astype("M8[D]"), (self.window[1] - 1).astype("M8[D]") + 1)
 
 
-class Source:
+class Source(ABC):
     def __init__(self, store: Store, plan: Plan) -> None:
         self.store, self.plan = store, plan
 
+    @abstractmethod
     def pieces(self, archive: Archive | None) -> list[Piece]:
         """What the archive lacks of what the provider has."""
-        raise NotImplementedError
 
+    @abstractmethod
     def fetch(self, piece: Piece, folder: Path) -> list[Path] | None:
         """The piece's files, put in the folder; None while the provider has the request queued."""
-        raise NotImplementedError
 
-    def finish(self, piece: Piece) -> None:
+    def finish(self, piece: Piece) -> None:  # noqa: B027
         """Called once the piece is safely in the archive."""
 
     def due(

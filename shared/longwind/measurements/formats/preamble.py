@@ -44,6 +44,13 @@ def stamps_in(text: str) -> Stamps | None:
     return "end" if word == "end" else "start" if word in ("beginning", "start") else "centre"
 
 
+def stamps_named(name: str) -> Stamps | None:
+    """The same from a time column's name, such as TIMESTAMP_END or EndTime."""
+    return stamps_in(name) or (
+        "end" if re.search(r"(?<![a-z])end(?=time|[^a-z]|$)", name.lower()) else None
+    )
+
+
 def zone_in(name: str) -> str | None:
     """The zone in a time column's name, as in `Time (UTC+1)`."""
     found = re.search(r"(?<![a-z])(?:utc|gmt)(?: ?[+-] ?\d\d?(?::\d\d)?)?", name, re.I)
