@@ -30,7 +30,7 @@ STABILITY = "stability"
 
 SPEED_PRIOR = 10.0
 CONTRAST_PRIOR = 2.0
-_HARMONICS = 4
+_HARMONICS = 6
 _PIECE = 1 << 15
 
 
@@ -147,7 +147,7 @@ class Terms:
                 yield DIRECTION, 0.3 / order / len(speeds) ** 0.5, speed * whole[rows]
         for near in (self._near(rows, -6 * HOUR), self._near(rows, 6 * HOUR)):
             for order, whole in self._rose[:4]:
-                yield NEIGHBOURS, 0.25 / order, mean * whole[near]
+                yield NEIGHBOURS, (0.05 if self._day else 0.25) / order, mean * whole[near]
 
     def design(self, rows: Ints) -> tuple[list[str], Floats]:
         """Each term's group, and the terms times their priors, a column each."""
