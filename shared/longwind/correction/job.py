@@ -85,5 +85,5 @@ def _fitted_curve(campaign: Campaign, long_term: LongTerm) -> tuple[Floats, Floa
         return None
     group = (20 * (reference.speed - reference.speed.min()) / np.ptp(reference.speed)).astype(int)
     means, counts = group_mean(group, reference.speed)
-    shown = counts >= min(5, counts.max())
+    shown = counts >= min(5, int(counts.max()))
     return means[shown], group_mean(group, predicted)[0][shown]

@@ -88,7 +88,7 @@ def unscaled_parts(evidence: Evidence, campaign: Months, period: Months) -> Part
     # A site that follows its references less closely day by day also does so year by year.
     looseness = max(evidence.daily_percent, 1.0) / 10
     return Parts(
-        weather=weather**0.5,
+        weather=float(weather**0.5),
         seasons=(seasons * looseness) ** 0.5,
         drift=(drift * looseness) ** 0.5,
         reach=evidence.reach_percent,
