@@ -34,7 +34,8 @@ def _slots_in(archive: Archive, period: str | None) -> tuple[Ints, list[str]]:
             first, last = (
                 np.datetime64(end.strip().removesuffix("Z")) for end in period.split("/")
             )
-            start, end = first.astype("datetime64[s]"), (last + 1).astype("datetime64[s]")
+            after = last + np.timedelta64(1, np.datetime_data(last.dtype))
+            start, end = first.astype("datetime64[s]"), after.astype("datetime64[s]")
         except ValueError:
             raise InputError(
                 f"--period {period}: give years, as in 2001-2020, or a first and a last date, as "

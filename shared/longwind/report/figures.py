@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from longwind.correction.result import Exhibits
 from longwind.report.drawing import GREY, LONG_TERM, SITE, label, times
 from longwind.wind.sectors import sector_centres
+from longwind.wind.steps import ONE_DAY
 
 Document = dict[str, Any]
 
@@ -22,7 +23,6 @@ _FLAG_COLOURS = {
     "spike": "#e377c2",
     "filled": "#2ca02c",
 }
-_DAY = np.timedelta64(1, "D")
 
 
 def _column(rows: list[Document], key: str) -> Any:
@@ -40,11 +40,11 @@ def coverage(document: Document, _: Exhibits) -> Figure:
     axes = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
     months = times(list(measured["coverage_by_month"]))
     shares = 100 * np.array(list(measured["coverage_by_month"].values()))
-    axes[0].bar(months + _DAY, shares, width=27 * _DAY, align="edge", color=SITE, alpha=0.85)
+    axes[0].bar(months + ONE_DAY, shares, width=27 * ONE_DAY, align="edge", color=SITE, alpha=0.85)
     axes[0].set(ylabel="Valid records, %", ylim=(0, 100))
     if not channels:
         return figure
-    thinnest = (months[-1] - months[0] + 30 * _DAY) / 300
+    thinnest = (months[-1] - months[0] + 30 * ONE_DAY) / 300
     shown = [each for each in periods if each["channel"] in channels]
     starts, ends = (times([each[key] for each in shown]) for key in ("from", "to"))
     for row, channel in enumerate(channels):
@@ -97,7 +97,7 @@ def yearly(document: Document, _: Exhibits) -> Figure:
     axes = figure.subplots()
     edges = times([*(row["start"] for row in rows), long_term["end"]])
     axes.plot(
-        edges[:-1] + 182 * _DAY,
+        edges[:-1] + 182 * ONE_DAY,
         _column(rows, "mean_speed"),
         "o-",
         color=LONG_TERM,

@@ -10,6 +10,8 @@ HOUR = 3600
 DAY = 86400
 YEAR = 31_556_952
 MONTH = YEAR // 12
+ONE_SECOND = np.timedelta64(1, "s")
+ONE_DAY = np.timedelta64(1, "D")
 
 
 def seconds_of(time: Times) -> Ints:

@@ -16,6 +16,7 @@ from longwind.lake.catalog import Archive
 from longwind.lake.grid import find_in, ordered
 from longwind.lake.sources.cds import VARIABLES
 from longwind.lake.sources.protocol import Piece, Source
+from longwind.wind.steps import ONE_DAY
 
 URL = (
     "https://storage.googleapis.com/gcp-public-data-arco-era5/ar/full_37-1h-0p25deg-chunk-1.zarr-v3"
@@ -46,7 +47,9 @@ class Arco(Source):
     def _end(self, attribute: str) -> np.datetime64:
         """The time axis runs far past the data; the attributes give its last day."""
         attributes = self._data.attrs
-        return np.datetime64(attributes.get(attribute) or attributes["valid_time_stop"], "D") + 1
+        return (
+            np.datetime64(attributes.get(attribute) or attributes["valid_time_stop"], "D") + ONE_DAY
+        )
 
     def pieces(self, archive: Archive | None) -> list[Piece]:
         with self._reaching():

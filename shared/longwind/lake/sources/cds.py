@@ -33,7 +33,7 @@ VARIABLES = (
 _TOO_LARGE = re.compile(r"cost limits? exceeded|too large", re.I)
 _SPACING_DEG = 0.25
 # ERA5 replaces a month of ERA5T two to three months on; asking before that is wasted.
-_FINAL_AFTER_MONTHS = 2
+_FINAL_AFTER_MONTHS = np.timedelta64(2, "M")
 
 
 class _Requests(Stored):
@@ -75,7 +75,9 @@ class Cds(Source):
         with self._reaching():
             newest = self._client.get_collection(COLLECTION).end_datetime
         # The newest day is published in part, so it waits for the next run.
-        end = (np.datetime64(newest.replace(tzinfo=None), "h") + 1).astype("M8[D]")
+        end = (np.datetime64(newest.replace(tzinfo=None), "h") + np.timedelta64(1, "h")).astype(
+            "M8[D]"
+        )
         return self.due(archive, end, end.astype("M8[M]") - _FINAL_AFTER_MONTHS, "M")
 
     def _request(self, days: list[str]) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from longwind.lake.catalog import Archive
 from longwind.lake.grid import find_in, ordered
 from longwind.lake.sources import http
 from longwind.lake.sources.protocol import Piece, Source
+from longwind.wind.steps import ONE_DAY
 
 _COLLECTION = {"short_name": "M2T1NXSLV", "version": "5.12.4"}
 _LAT, _LON = np.linspace(-90, 90, 361), np.arange(576) * 0.625 - 180
@@ -56,7 +57,7 @@ class Earthdata(Source):
         newest = self._search(1, sort_key="-start_date")
         if not newest:
             raise StorageError("NASA's search lists no MERRA-2 files. Try later.")
-        end = np.datetime64(_day(newest[0])) + 1
+        end = np.datetime64(_day(newest[0])) + ONE_DAY
         return self.due(archive, end, end, "M")
 
     def _constraint(self) -> str:

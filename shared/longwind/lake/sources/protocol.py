@@ -10,7 +10,7 @@ from longwind.lake.catalog import Archive, preliminary_slots
 from longwind.lake.plans import Plan
 from longwind.lake.store import Store
 from longwind.wind.arrays import Times
-from longwind.wind.steps import HOUR, Step
+from longwind.wind.steps import HOUR, ONE_DAY, ONE_SECOND, Step
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,8 @@ class Piece:
     @property
     def days(self) -> Times:
         assert self.window is not None
-        return np.arange(self.window[0].astype("M8[D]"), (self.window[1] - 1).astype("M8[D]") + 1)
+        first, last = self.window[0].astype("M8[D]"), (self.window[1] - ONE_SECOND).astype("M8[D]")
+        return np.arange(first, last + ONE_DAY, ONE_DAY)
 
 
 class Source(ABC):
@@ -50,7 +51,7 @@ class Source(ABC):
         """
         step = archive.step if archive else Step(round(self.plan.description.step_hours * HOUR))
         bounds = np.array([self.plan.start, end, final_end], "datetime64[s]")
-        first, last, last_final = step.slot(bounds - 1) + 1
+        first, last, last_final = step.slot(bounds - ONE_SECOND) + 1
         slots = np.arange(first, last)
         if archive:
             unsettled = preliminary_slots(archive.catalog.segments)
