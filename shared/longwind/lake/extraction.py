@@ -34,7 +34,7 @@ def _slots_in(archive: Archive, period: str | None) -> tuple[Ints, list[str]]:
             first, last = (
                 np.datetime64(end.strip().removesuffix("Z")) for end in period.split("/")
             )
-            after = last + np.timedelta64(1, np.datetime_data(last.dtype))
+            after = last + np.ones((), last.dtype.str.replace("M8", "m8"))  # one of its own unit
             start, end = first.astype("datetime64[s]"), after.astype("datetime64[s]")
         except ValueError:
             raise InputError(
