@@ -2,7 +2,7 @@
 
 import os
 from itertools import product
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -34,8 +34,8 @@ def _slots_in(archive: Archive, period: str | None) -> tuple[Ints, list[str]]:
             first, last = (
                 np.datetime64(end.strip().removesuffix("Z")) for end in period.split("/")
             )
-            after = last + np.ones((), last.dtype.str.replace("M8", "m8"))  # one of its own unit
-            start, end = first.astype("datetime64[s]"), after.astype("datetime64[s]")
+            unit: Any = np.datetime_data(last.dtype)[0]  # a last day or month is taken whole
+            start, end = np.array([first, last + np.timedelta64(1, unit)], "datetime64[s]")
         except ValueError:
             raise InputError(
                 f"--period {period}: give years, as in 2001-2020, or a first and a last date, as "
