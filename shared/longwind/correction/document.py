@@ -25,7 +25,7 @@ from longwind.wind.climate import Climate
 from longwind.wind.lines import least_squares_line
 from longwind.wind.seasons import monthly_means
 from longwind.wind.sectors import sector_centres
-from longwind.wind.steps import iso
+from longwind.wind.steps import HOUR, iso
 from longwind.wind.weibull import Weibull
 
 FORMAT_VERSION = 1
@@ -154,7 +154,7 @@ def _energy(inputs: Inputs, campaign: Campaign, long_term: LongTerm) -> dict[str
         basis = "the measured distribution, scaled to the long-term mean"
     assert distribution is not None
     power = distribution.mean_power_kw(curve)
-    if long_term.estimate.own_power_kw and campaign.pairs.reference.references.step.seconds <= 3600:
+    if long_term.estimate.own_power_kw and campaign.pairs.reference.references.step.seconds <= HOUR:
         power, basis = long_term.estimate.own_power_kw, "the wind index"
     return energy_budget(distribution, curve, power, long_term.uncertainty) | {"basis": basis}
 

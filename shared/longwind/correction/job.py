@@ -12,7 +12,7 @@ from longwind.correction.document import build_document
 from longwind.correction.inputs import Data, ReferenceData, load_inputs
 from longwind.correction.long_term import LongTerm, run_long_term
 from longwind.correction.result import Exhibits, Result
-from longwind.measurements.frames import frame_of
+from longwind.measurements.frames import wind_frame
 from longwind.methods import check_methods
 from longwind.methods.protocol import Settings
 from longwind.options import Options
@@ -72,8 +72,7 @@ def _series(long_term: LongTerm, without_zone: bool) -> pd.DataFrame | None:
     speed, direction = long_term.estimate.speed, long_term.estimate.direction
     if speed is None or direction is None:
         return None
-    directions = {"direction": direction} if np.isfinite(direction).any() else {}
-    frame = frame_of(long_term.target.time, {"speed": speed} | directions)
+    frame = wind_frame(long_term.target.time, speed, direction)
     return frame.tz_localize(None) if without_zone else frame
 
 

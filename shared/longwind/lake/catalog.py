@@ -127,6 +127,16 @@ class Archive:
     def slots(self) -> Ints:
         return slots_of(span for segment in self.catalog.segments for span in segment.spans)
 
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """Those that any segment has."""
+        return tuple(dict.fromkeys(name for s in self.catalog.segments for name in s.variables))
+
+    @property
+    def monthly_tile(self) -> int:
+        """The side of a square of nodes that holds whole monthly chunks of every segment."""
+        return max(segment.monthly_tile for segment in self.catalog.segments)
+
     @cached_property
     def grid(self) -> Grid:
         if (name := self.catalog.curvilinear_grid) is None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from longwind.errors import InputError
 from longwind.wind.arrays import Floats, Ints
-from longwind.wind.vectors import turn
+from longwind.wind.vectors import signed_longitude, turn
 
 SAME_DEG = 2e-3
 # How far a lone row, column or station reaches: half of MERRA-2's cell.
@@ -48,7 +48,7 @@ class Grid:
         return bool(self.lon[0] + 360 - self.lon[-1] < 1.01 * np.diff(self.lon).max())
 
     def __str__(self) -> str:
-        west, east = (round(_signed(each), 3) for each in (self.lon.min(), self.lon.max()))
+        west, east = (round(signed_longitude(each), 3) for each in (self.lon.min(), self.lon.max()))
         return (
             f"{self.shape[0]}×{self.shape[1]} nodes, latitude {self.lat.min():g} to "
             f"{self.lat.max():g} and longitude {west:g} to {east:g}"
@@ -56,12 +56,12 @@ class Grid:
 
     def position(self, row: int, column: int) -> tuple[float, float]:
         y, x = (row, column) if self.is_regular else ((row, column),) * 2
-        return round(float(self.lat[y]), 4), round(_signed(self.lon[x]), 4)
+        return round(float(self.lat[y]), 4), round(signed_longitude(self.lon[x]), 4)
 
     def _fractional(self, lat: float, lon: float) -> tuple[float, float]:
         """The position as a row and a column, which run on past the edges."""
         middle = (self.lon.min() + self.lon.max()) / 2
-        lon = middle + _signed(lon - middle)
+        lon = middle + signed_longitude(lon - middle)
         if self.is_regular:
             if not self.is_global:
                 return _along(self.lat, lat), _along(self.lon, lon)
@@ -85,10 +85,6 @@ class Grid:
             return None
         (rows, down), (columns, across) = _pair(y, height - 1), _pair(x, last)
         return Cell(rows, columns % width, np.outer(down, across))
-
-
-def _signed(lon: float) -> float:
-    return float((lon + 180) % 360 - 180)
 
 
 def _along(axis: Floats, value: float) -> float:
@@ -119,7 +115,7 @@ def ordered(lat: Floats, lon: Floats, region: Region | None) -> Grid:
     south, west, north, east = region or (-90, -180, 90, 180)
     width = (east - west) % 360 or (360 if east != west else 0)
     if lat.ndim == 2:
-        centre = _signed(lon[len(lon) // 2, lon.shape[1] // 2])
+        centre = signed_longitude(lon[len(lon) // 2, lon.shape[1] // 2])
         lon = centre + turn(np.full(lon.shape, centre), lon)
         inside = (lat >= south) & (lat <= north) & ((lon - west) % 360 <= width)
         rows, columns = (np.flatnonzero(inside.any(axis=axis)) for axis in (1, 0))
@@ -134,16 +130,16 @@ def ordered(lat: Floats, lon: Floats, region: Region | None) -> Grid:
             lon = np.sort(turn(lon * 0, lon))
         else:  # the region starts after the widest gap
             lon = np.roll(lon, -1 - int(np.argmax(np.diff(lon, append=lon[0] + 360))))
-            lon = _signed(lon[0]) + (lon - lon[0]) % 360
+            lon = signed_longitude(lon[0]) + (lon - lon[0]) % 360
         if width < 360:
             middle = (lon[0] + lon[-1]) / 2
-            west = middle + _signed(west + width / 2 - middle) - width / 2
+            west = middle + signed_longitude(west + width / 2 - middle) - width / 2
             if Grid(lat, lon).is_global:
                 lon = np.concatenate([lon - 360, lon, lon + 360])
             lon = lon[_within(lon, west, west + width)]
         lat = lat[_within(lat, south, north)]
         if len(lat) and len(lon):
-            return Grid(lat, (lon - lon[0] + _signed(lon[0])).round(4))
+            return Grid(lat, (lon - lon[0] + signed_longitude(lon[0])).round(4))
     raise InputError(
         f"it lies outside the region {south:g} {west:g} {north:g} {east:g}, "
         "which is south, west, north and east"

@@ -159,8 +159,8 @@ def _store(
         with suppress(StorageError):  # a damaged chunk is mended by writing its times again
             if all(workers.run([partial(_is_held, *job) for job in jobs])):
                 return Ingested(archive, 0, 0, tuple(notes))
-    before = {name for segment in archive.catalog.segments for name in segment.variables}
-    if lost := sorted(before - {name for segment, _, _ in slabs for name in segment.variables}):
+    written = {name for segment, _, _ in slabs for name in segment.variables}
+    if lost := sorted(set(archive.variables) - written):
         notes.append(f"The files have no {' or '.join(lost)}, so these times have none.")
 
     draft = Draft(archive, workers)

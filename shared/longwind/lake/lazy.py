@@ -39,16 +39,13 @@ def dataset_of(archive: Archive) -> "xr.Dataset":
         "time": archive.step.start(archive.slots),
         "month": month_starts(archive_months(archive)[0]),
     }
-    held = {name for segment in archive.catalog.segments for name in segment.variables}
     side, variables = block_side(archive, 4 * len(times["time"])), {}  # floats are 4 times as large
-    for name in (name for name in VARIABLES if name in held or name in MONTHLY):
+    for name in (name for name in VARIABLES if name in archive.variables or name in MONTHLY):
         along = "month" if name in MONTHLY else "time"
         leading = {along: len(times[along]), "height": len(archive.catalog.heights_m)}
         if not VARIABLES[name].by_height:
             del leading["height"]
-        width = (
-            max(each.monthly_tile for each in archive.catalog.segments) if name in MONTHLY else side
-        )
+        width = archive.monthly_tile if name in MONTHLY else side
         shape = (*leading.values(), *archive.grid.shape)
         values = da.map_blocks(
             partial(_block, archive, name),

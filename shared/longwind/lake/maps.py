@@ -55,8 +55,7 @@ def climate_map(archive: Archive, period: Period | None, workers: Workers) -> "x
             f"{archive.catalog.dataset} does not cover {period or 'a whole year'}. "
             "`longwind lake info` shows what it holds."
         )
-    side = max(segment.monthly_tile for segment in archive.catalog.segments)
-    blocks = list(blocks_of(archive.grid.shape, side))
+    blocks = list(blocks_of(archive.grid.shape, archive.monthly_tile))
     maps = np.empty((2, len(archive.catalog.heights_m), *archive.grid.shape))
     results = workers.run([partial(_climate, archive, months, block) for block in blocks])
     for (rows, columns), values in zip(blocks, results, strict=True):

@@ -11,7 +11,7 @@ from longwind.lake.chunks import VARIABLES
 from longwind.lake.grid import Cell
 from longwind.lake.reading import read_block
 from longwind.wind.arrays import Floats, Ints
-from longwind.wind.vectors import direction_of, to_components
+from longwind.wind.vectors import direction_of, signed_longitude, to_components
 
 # With one level there is no shear to measure, and this is the neutral rule of thumb.
 _ASSUMED_SHEAR = 1 / 7
@@ -26,7 +26,7 @@ def cell_around(archive: Archive, lat: float, lon: float) -> Cell | None:
     grid = archive.grid
     if archive.catalog.description.layout != "point":
         return grid.cell(lat, lon)
-    east = ((lon - grid.lon[0] + 180) % 360 - 180) * np.cos(np.radians(lat))
+    east = signed_longitude(lon - grid.lon[0]) * np.cos(np.radians(lat))
     near = np.hypot(lat - grid.lat[0], east) <= _STATION_REACH_DEG
     return grid.cell(grid.lat[0], grid.lon[0]) if near else None
 
@@ -53,8 +53,7 @@ class Nodes:
 
     @classmethod
     def read(cls, archive: Archive, cell: Cell, slots: Ints, variables: Sequence[str]) -> "Nodes":
-        held = {name for segment in archive.catalog.segments for name in segment.variables}
-        names = ["speed", "direction", *(name for name in variables if name in held)]
+        names = ["speed", "direction", *(name for name in variables if name in archive.variables)]
         blocks = read_block(archive, names, cell.rows, cell.columns, slots)
         flat = {name: block.reshape(-1, *block.shape[2:]) for name, block in blocks.items()}
         return cls(archive, {name: VARIABLES[name].unpack(each) for name, each in flat.items()})

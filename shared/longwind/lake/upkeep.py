@@ -53,7 +53,7 @@ def summary(archive: Archive) -> dict[str, Any]:
         "credit": catalog.description.credit,
         "grid": str(archive.grid),
         "heights_m": list(catalog.heights_m),
-        "variables": list(dict.fromkeys(name for s in catalog.segments for name in s.variables)),
+        "variables": list(archive.variables),
         "step": step.label,
         "steps": len(slots),
         "start": iso(step.start(slots[:1])[0]),

@@ -36,10 +36,15 @@ def frame_of(time: Times, columns: dict[str, Floats]) -> pd.DataFrame:
     return pd.DataFrame(columns, index=pd.DatetimeIndex(time, name="time").tz_localize("UTC"))
 
 
+def wind_frame(time: Times, speed: Floats, direction: Floats, **extras: Floats) -> pd.DataFrame:
+    """The same with `speed`, and with `direction` only if there is any."""
+    directions = {"direction": direction} if np.isfinite(direction).any() else {}
+    return frame_of(time, {"speed": speed} | directions | extras)
+
+
 def frame_of_measurement(measurement: Measurement) -> pd.DataFrame:
     series = measurement.records
-    directions = {"direction": series.direction} if np.isfinite(series.direction).any() else {}
-    frame = frame_of(series.time, {"speed": series.speed} | directions | series.extras)
+    frame = wind_frame(series.time, series.speed, series.direction, **series.extras)
     frame.attrs = {"longwind": measurement.account, "warnings": list(measurement.warnings)}
     return frame
 

@@ -10,6 +10,7 @@ from typing import Any
 from longwind.report.text import site_name
 from longwind.wind.arrays import ratio
 from longwind.wind.climate import Distribution
+from longwind.wind.vectors import signed_longitude
 
 
 def tab_text(document: dict[str, Any], distribution: Distribution) -> str:
@@ -22,7 +23,7 @@ def tab_text(document: dict[str, Any], distribution: Distribution) -> str:
     per_mille = 1000 * ratio(bins, bins.sum(axis=1, keepdims=True), 0.0)
     name = unicodedata.normalize("NFKD", site_name(document)).encode("ascii", "ignore").decode()
     name = "".join(char if char.isprintable() and char not in "|=" else " " for char in name)
-    lat, lon = site["lat"] or 0.0, ((site["lon"] or 0.0) + 180) % 360 - 180
+    lat, lon = site["lat"] or 0.0, signed_longitude(site["lon"] or 0.0)
     lines = [
         f"Long-term wind {document['long_term']['period']} at {name}"[:120],
         f"{lat:.5f} {lon:.5f} {site['height_m'] or 0.0:.2f}",

@@ -16,6 +16,11 @@ def turn(start: Floats, end: Floats) -> Floats:
     return wrap(end - start + 180.0) - 180.0
 
 
+def signed_longitude(lon: float) -> float:
+    """A longitude in [-180, 180)."""
+    return float((lon + 180) % 360 - 180)
+
+
 def to_components(speed: Floats, direction: Floats) -> tuple[Floats, Floats]:
     """The eastward and northward components, u and v."""
     angle = np.radians(direction)
