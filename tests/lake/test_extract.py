@@ -137,3 +137,12 @@ def test_a_result_keeps_its_archive_version_through_changes_and_pruning(
         "correct", tmp_path / "mast.csv", "--lake", lake, "--lat", -6.1, "--lon", 53.6
     )
     assert code == 2 and "swapped" in err
+
+
+def test_a_map_does_not_let_one_day_stand_for_a_month(put, lake, longwind_cli, tmp_path):
+    put(lake, era5(hours("2018", "2019-12-02", "6h")))
+    command = ["lake", "map", "--lake", lake, "--dataset", "era5", "--out", tmp_path / "map.nc"]
+    code, _, err = longwind_cli(*command, "--period", "2018-2019")
+    assert code == 2 and "does not cover 2018-2019" in err
+    assert "2018-01/2018-12" in longwind_cli(*command)[1]
+    assert longwind_cli(*command, "--period", "2018-07/2019-06")[0] == 0

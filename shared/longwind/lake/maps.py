@@ -20,11 +20,14 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-def _whole_years(archive: Archive) -> Ints:
+def _months_to_map(archive: Archive, period: Period | None) -> Ints:
+    """The period's months, or those of all whole years; none unless each is well covered."""
     months, counts = np.unique(months_of(archive.step.start(archive.slots)), return_counts=True)
     covered = months[counts * archive.step.seconds >= EDGE_COVERAGE * month_lengths(months)]
+    if period is not None:
+        return period.months if np.isin(period.months, covered).all() else covered[:0]
     years, counts = np.unique(covered // 12, return_counts=True)
-    return years[counts == 12]
+    return covered[np.isin(covered // 12, years[counts == 12])]
 
 
 def _climate(archive: Archive, months: Ints, block: tuple[Ints, Ints]) -> Floats:
@@ -43,13 +46,7 @@ def climate_map(archive: Archive, period: Period | None, workers: Workers) -> "x
     """Each node's mean speed and inter-annual variability, over whole years."""
     import xarray as xr
 
-    months = (_whole_years(archive)[:, None] * 12 + np.arange(12)).ravel()
-    if period is not None:
-        months = (
-            period.months
-            if np.isin(period.months, archive_months(archive)[0]).all()
-            else months[:0]
-        )
+    months = _months_to_map(archive, period)
     if not len(months):
         raise InputError(
             f"{archive.catalog.dataset} does not cover {period or 'a whole year'}. "
