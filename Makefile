@@ -2,19 +2,25 @@ PYTHON ?= python3
 BIN := .venv/bin
 export AWS_EC2_METADATA_DISABLED := true
 
-.PHONY: demo test lint bench pins
+.PHONY: demo serve test lint bench pins
 
 demo: .venv/ready
 	$(BIN)/longwind demo --out build/demo
 
+# For LocalStack in place of moto: make serve ENDPOINT=http://127.0.0.1:4566
+PORT ?= 8765
+serve: .venv/ready
+	$(BIN)/python -m infra.local --port $(PORT) $(if $(ENDPOINT),--endpoint $(ENDPOINT))
+
 test: .venv/ready
-	$(BIN)/pytest
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 
 lint: .venv/ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/cfn-lint template.yaml infra/alarms.yaml
 
 # SITES holds a folder for each site; see docs/benchmarks.md.
 SITES ?= ../shared/data/sites

@@ -5,7 +5,7 @@ import os
 from importlib import import_module
 from pathlib import Path
 
-PARTS = ("accuracy", "tuning", "against_peers", "readers", "lake")
+PARTS = ("accuracy", "tuning", "against_peers", "readers", "lake", "service")
 
 
 def main() -> None:

@@ -15,6 +15,7 @@ import xarray as xr
 
 from benchmarks.measuring import in_fresh_process, seconds_of
 from benchmarks.tables import show
+from infra.local.serving import serving
 from longwind import extract
 from longwind.lake.catalog import Archive, open_catalog
 from longwind.lake.compaction import compact
@@ -23,7 +24,7 @@ from longwind.lake.ingestion import ingest
 from longwind.lake.store import Store
 from longwind.lake.workers import Workers
 from tests.lake.provider_files import era5, hours
-from tests.lake.s3_server import S3, serving
+from tests.lake.s3_server import S3
 
 POINT = (53.6, -6.1)
 

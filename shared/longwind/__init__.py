@@ -10,6 +10,7 @@ from longwind.errors import InputError, StorageError
 from longwind.version import __version__
 
 if TYPE_CHECKING:
+    from longwind.client import Client
     from longwind.correction.job import correct
     from longwind.correction.result import Result
     from longwind.correction.validation import validate
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "METHODS",
+    "Client",
     "InputError",
     "Result",
     "StorageError",
@@ -35,6 +37,7 @@ __all__ = [
 
 _HOMES = {
     "METHODS": "methods",
+    "Client": "client",
     "Result": "correction.result",
     "correct": "correction.job",
     "extract": "lake.extraction",

@@ -6,4 +6,4 @@ class InputError(ValueError):
 
 
 class StorageError(RuntimeError):
-    """A lake is damaged, out of reach or being written, or a provider has failed."""
+    """A lake is damaged, out of reach or being written, or a provider or the service has failed."""

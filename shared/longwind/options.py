@@ -174,3 +174,11 @@ class Options(
     SiteOptions, LakeOptions, ReadOptions, ReferenceOptions, PairingOptions, MethodOptions
 ):
     """All that `correct` and `validate` take."""
+
+    def for_site(self) -> ReadOptions:
+        """Those that the reader takes."""
+        return ReadOptions(**{name: getattr(self, name) for name in ReadOptions.model_fields})
+
+
+# The options that name files, which the service takes as a site's attachments.
+FILE_OPTIONS = ("reference", "station", "exclude", "power_curve")

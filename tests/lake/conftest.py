@@ -5,12 +5,13 @@ import uuid
 import boto3
 import pytest
 
+from infra.local.serving import serving
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingestion import ingest
 from longwind.lake.store import Store
 from longwind.lake.workers import Workers
 from tests.lake.provider_files import saved
-from tests.lake.s3_server import S3, serving
+from tests.lake.s3_server import S3
 
 
 @pytest.fixture(scope="session")

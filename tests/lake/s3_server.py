@@ -1,29 +1,10 @@
 """moto's S3 on loopback, behind a counter and a switch for failures."""
 
-import logging
 import threading
-from contextlib import contextmanager
-
-from werkzeug.serving import make_server
 
 _SLOW_DOWN = (
     b"<Error><Code>SlowDown</Code><Message>Please reduce your request rate.</Message></Error>"
 )
-
-
-@contextmanager
-def serving(application):
-    """The URL of a WSGI application on a free loopback port."""
-    logging.getLogger("werkzeug").setLevel(logging.ERROR)
-    server = make_server("127.0.0.1", 0, application, threaded=True)
-    thread = threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True)
-    thread.start()
-    try:
-        yield f"http://127.0.0.1:{server.port}"
-    finally:
-        server.shutdown()
-        thread.join()
-        server.server_close()
 
 
 class S3:

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from infra.local.serving import serving
 from longwind import extract
 from longwind.lake import refreshing
 from longwind.lake.sources import http, psl
 from tests.lake import provider_files as made
 from tests.lake import providers
 from tests.lake.provider_files import era5, hours, saved, speed_at
-from tests.lake.s3_server import serving
 
 
 @pytest.fixture(autouse=True)

@@ -19,6 +19,7 @@ COMMANDS = {
     "validate": "score the methods by self-prediction on a long record",
     "extract": "write a point's series from a lake",
     "lake": "fill and keep reanalysis archives",
+    "token": "make and revoke the service's tokens",
     "demo": "correct a real mast from a lake, with the data that comes with longwind",
 }
 
@@ -43,7 +44,7 @@ def printable(text: str) -> str:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """0 with a result, 2 for bad input, and 1 where a lake or a provider fails."""
+    """0 with a result, 2 for bad input, and 1 where a lake, a provider or the service fails."""
     argv = sys.argv[1:] if argv is None else argv
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")

@@ -1,38 +1,68 @@
 """`longwind correct`."""
 
 import argparse
+import sys
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from longwind.cli import flags
+from longwind.errors import InputError
 from longwind.methods import METHODS
+from longwind.report.folder import json_text, write_results
+from longwind.report.text import correction_summary
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
     flags.add_mast(parser)
     flags.add_references(parser)
-    parser.add_argument("--method", default="auto", metavar="NAME", help=", ".join(METHODS))
+    parser.add_argument("--method", metavar="NAME", help=f"{', '.join(METHODS)} (default auto)")
     parser.add_argument(
         "--period", metavar="2001-2020", help="the long-term years (default: all that there are)"
     )
     parser.add_argument("--out", type=Path, metavar="DIR", help="write the report and the exports")
+    flags.add_api(parser)
+    parser.add_argument("--site", metavar="ID", help="with --api, add the files to this site")
     flags.add_options(parser, *flags.CORRECTION_GROUPS)
     parser.set_defaults(run=run)
 
 
-def run(arguments: argparse.Namespace) -> Iterator[str]:
+def _here(arguments: argparse.Namespace, options: dict[str, Any]) -> dict[str, Any]:
     from longwind.correction.job import correct
-    from longwind.report.folder import json_text, write_results
-    from longwind.report.text import correction_summary
 
-    options = flags.given(arguments, *flags.CORRECTION_GROUPS)
-    result = correct(
-        arguments.mast, arguments.reference, arguments.method, arguments.period, **options
+    if arguments.site:
+        raise InputError("--site names a site of the service. Give its --api too.")
+    method = arguments.method or "auto"
+    result = correct(arguments.mast, arguments.reference, method, arguments.period, **options)
+    if arguments.out:
+        write_results(result, arguments.out)
+    return result.to_dict()
+
+
+def _by_service(arguments: argparse.Namespace, options: dict[str, Any]) -> dict[str, Any]:
+    from longwind.client import Client
+
+    client = Client(arguments.api)
+    job = client.correct(
+        arguments.mast,
+        arguments.reference,
+        arguments.method,
+        arguments.period,
+        site=arguments.site,
+        **options,
     )
-    report = write_results(result, arguments.out) if arguments.out else None
+    print(f"The service keeps this as site {job['site']}, job {job['id']}.", file=sys.stderr)
+    if arguments.out:
+        client.download(job, arguments.out)
+    return client.result(job)
+
+
+def run(arguments: argparse.Namespace) -> Iterator[str]:
+    options = flags.given(arguments, *flags.CORRECTION_GROUPS)
+    document = (_by_service if arguments.api else _here)(arguments, options)
     if arguments.json:
-        yield json_text(result.to_dict()).rstrip()
+        yield json_text(document).rstrip()
         return
-    yield from correction_summary(result.to_dict())
-    if report:
-        yield f"\nReport: {report}"
+    yield from correction_summary(document)
+    if arguments.out:
+        yield f"\nReport: {arguments.out / 'report.html'}"

@@ -4,10 +4,15 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
+import longwind
+from longwind.cli import flags
+
 
 def declare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--lake", required=True, metavar="URL", help="a folder or an s3:// URL")
+    where = parser.add_mutually_exclusive_group(required=True)
+    where.add_argument("--lake", metavar="URL", help="a folder or an s3:// URL")
+    flags.add_api(where)
     add("--dataset", required=True, metavar="NAME", help="an archive, or NAME@VERSION")
     add("--lat", required=True, type=float, metavar="DEG", help="degrees north")
     add("--lon", required=True, type=float, metavar="DEG", help="degrees east")
@@ -25,17 +30,19 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
-    from longwind.lake.extraction import extract
     from longwind.report.folder import staged
-    from longwind.report.series_files import write_series
+    from longwind.report.series_files import write_extracted
     from longwind.report.text import warning_lines
 
-    names = ("lake", "dataset", "lat", "lon", "height", "period", "interpolation", "pressure")
-    frame = extract(**{name: getattr(arguments, name) for name in names})
+    names = ("dataset", "lat", "lon", "height", "period", "interpolation", "pressure")
+    point = {name: getattr(arguments, name) for name in names}
+    if arguments.api:
+        frame = longwind.Client(arguments.api).extract(**point)
+    else:
+        frame = longwind.extract(arguments.lake, **point)
     about, out = frame.attrs, arguments.out
-    title = f"{about['dataset']}@{about['version']} at {about['lat']:g}, {about['lon']:g}"
     with staged(out.parent) as stage:
-        write_series(frame, stage / out.name, about | {"title": title, "provenance": about})
+        title = write_extracted(frame, stage / out.name)
     yield (
         f"Wrote {len(frame):,} records of {title} and {about['height_m']:g} m to {out}. "
         f"Their mean is {frame['speed'].mean():.3f} m/s."

@@ -76,6 +76,12 @@ def add_mast(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON document")
 
 
+def add_api(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--api", metavar="URL", help="let the service do it, with the token in LONGWIND_TOKEN"
+    )
+
+
 def add_references(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--reference",

@@ -14,11 +14,11 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
-    from longwind.correction.document import FORMAT_VERSION, plain
+    from longwind.correction.document import inspection_document
     from longwind.measurements.reading import read_files
     from longwind.report.folder import json_text
     from longwind.report.text import inspection_summary
 
     read = read_files(arguments.mast, ReadOptions.checked(**flags.given(arguments, ReadOptions)))
-    document = plain({"format_version": FORMAT_VERSION, **read.account, "warnings": read.warnings})
+    document = inspection_document(read)
     yield from [json_text(document).rstrip()] if arguments.json else inspection_summary(document)

@@ -84,6 +84,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
     adding.add_argument("--start", type=_start, metavar="DATE", help="the first year or day")
     adding.add_argument("--source", choices=list(SOURCES), help="default: the dataset's provider")
     adding.add_argument("--url", help="the drop folder or bucket, or a mirror of the provider")
+    adding.add_argument(
+        "--stale-after",
+        type=_not_negative,
+        metavar="DAYS",
+        help="the age of its newest data at which the service raises an alarm",
+    )
 
     refreshing = command(_refresh, dataset=False, dask=True)
     refreshing.add_argument("--dataset", nargs="+", metavar="NAME", help="default: all declared")
@@ -154,6 +160,7 @@ def _add(arguments: Arguments) -> Iterator[str]:
         url=url and (Store.at(url).url if source == "drop" else url.rstrip("/")),
         region=checked_region(arguments.region),
         start=arguments.start,
+        stale_after_days=arguments.stale_after,
     )
     declare_plan(store, plan)
     yield f"Declared {name}, from {source}. `longwind lake refresh` fetches it."

@@ -11,6 +11,7 @@ import numpy as np
 from longwind.correction.campaign import Campaign
 from longwind.correction.inputs import Inputs
 from longwind.correction.long_term import LongTerm, scaled_campaign
+from longwind.measurements.reading import Measurement
 from longwind.options import Options
 from longwind.uncertainty.budget import (
     HORIZONS_YEARS,
@@ -48,6 +49,11 @@ def plain(value: Any) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def inspection_document(read: Measurement) -> dict[str, Any]:
+    """What `longwind inspect --json` prints."""
+    return plain({"format_version": FORMAT_VERSION, **read.account, "warnings": read.warnings})
 
 
 def _weibull(weibull: Weibull | None) -> dict[str, float | None]:

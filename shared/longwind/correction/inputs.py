@@ -90,8 +90,7 @@ def load_inputs(site: Data, reference: ReferenceData | None, options: Options) -
         raise InputError("Give both --lat and --lon, or neither.")
     if options.dataset and options.lake is None:
         raise InputError("--dataset names an archive in a lake. Give the --lake too.")
-    reading = ReadOptions(**{name: getattr(options, name) for name in ReadOptions.model_fields})
-    measured = _read("the site", site, reading, None)
+    measured = _read("the site", site, options.for_site(), None)
     lat, lon = options.lat, options.lon
     if lat is None:
         lat, lon = measured.account["lat"], measured.account["lon"]

@@ -20,8 +20,10 @@ from longwind.wind.arrays import Floats, group_mean
 from longwind.wind.climate import climate_of_series
 from longwind.wind.period import Period
 from longwind.wind.seasons import seasonal_weights
+from longwind.wind.threads import one_thread
 
 
+@one_thread()
 def correct(
     site: Data,
     reference: ReferenceData | None = None,

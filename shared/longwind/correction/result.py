@@ -1,7 +1,8 @@
 """What `correct` returns."""
 
 import copy
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -36,6 +37,10 @@ class Result:
     def warnings(self) -> list[str]:
         """What to check before trusting the figures."""
         return list(self._document["warnings"])
+
+    def _warned(self, warnings: Sequence[str]) -> "Result":
+        """With more warnings, ahead of its own."""
+        return replace(self, _document=self._document | {"warnings": [*warnings, *self.warnings]})
 
     def to_dict(self) -> dict[str, Any]:
         """Every figure, as the JSON document that `longwind correct --json` prints."""

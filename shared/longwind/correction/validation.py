@@ -15,6 +15,7 @@ from longwind.methods import METHODS, check_methods
 from longwind.methods.protocol import Settings
 from longwind.options import Options
 from longwind.uncertainty.correction_error import Months
+from longwind.wind.threads import one_thread
 
 LONGEST_MONTHS = 36
 WINDOWS = 12
@@ -40,6 +41,7 @@ def _scores(trials: Iterable[Trial]) -> list[dict[str, Any]]:
     return scores
 
 
+@one_thread()
 def validate(
     site: Data,
     reference: ReferenceData | None = None,

@@ -14,7 +14,11 @@ NODES = Path(__file__).with_name("merra2.nc")
 LAT, LON = 53.3049, -6.212
 
 
+def fill_demo_lake(lake: str | Path) -> None:
+    ingest(Store.at(lake), "merra2", [NODES], find_description("merra2", None), Workers())
+
+
 def correct_demo_mast(lake: Path) -> Result:
     """Ingest the nodes into a lake, and correct the mast from it."""
-    ingest(Store.at(lake), "merra2", [NODES], find_description("merra2", None), Workers())
+    fill_demo_lake(lake)
     return correct(MAST, lake=lake, dataset="merra2", lat=LAT, lon=LON, name="the demo mast")

@@ -5,6 +5,7 @@ night's refresh rewrites the tail; once a month the tail joins the recent months
 history when they reach a thirtieth of it.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -46,6 +47,12 @@ def _first_to_merge(archive: Archive, segments: Sequence[Segment]) -> int:
     return 1 if is_long else 2
 
 
+def _values_in(archive: Archive, segments: Sequence[Segment]) -> int:
+    """At most so many, since only the winds are at every height."""
+    per_step = math.prod(archive.grid.shape) * len(archive.catalog.heights_m)
+    return sum(per_step * each.length * len(each.variables) for each in segments)
+
+
 @dataclass
 class Draft:
     """An archive's next version. Nothing of it is seen until `commit`."""
@@ -63,8 +70,11 @@ class Draft:
         self._written.append(segment)
         return segment
 
-    def compact(self, everything: bool = False) -> None:
+    def compact(self, everything: bool = False, most_values: float = math.inf) -> None:
+        """`most_values` bounds the work, by leaving out the older segments that would pass it."""
         first = 0 if everything else _first_to_merge(self.archive, self.segments)
+        while _values_in(self.archive, self.segments[first:]) > most_values:
+            first += 1
         while len(parts := self.segments[first:]) > 1:
             merged, tasks = [], []
             for start in range(0, len(parts), _FAN_IN):
@@ -101,8 +111,10 @@ class Draft:
         return self.archive.commit(tuple(self.segments), change, files=files or {})
 
 
-def compact(archive: Archive, workers: Workers, everything: bool = False) -> Archive:
+def compact(
+    archive: Archive, workers: Workers, everything: bool = False, most_values: float = math.inf
+) -> Archive:
     """The archive with its segments folded; the same one if there is nothing to fold."""
     draft = Draft(archive, workers)
-    draft.compact(everything)
+    draft.compact(everything, most_values)
     return archive if tuple(draft.segments) == archive.catalog.segments else draft.commit("compact")

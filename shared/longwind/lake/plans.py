@@ -16,6 +16,7 @@ class Plan(Stored):
     url: str | None = None  # a drop folder, or a mirror of the provider
     region: Region | None = None
     start: datetime.date | None = None
+    stale_after_days: float | None = None  # by default the source's
 
 
 def find_plan(store: Store, dataset: str) -> Plan | None:

@@ -22,9 +22,9 @@ from longwind.lake.workers import Workers
 
 POLL_SECONDS = 30.0
 # Providers put a user with many queued requests further back.
-_MOST_QUEUED = 4
+MOST_QUEUED = 4
 # After so many failures in a row, the fault is not the piece's.
-_MOST_FAILURES = 3
+MOST_FAILURES = 3
 
 
 @dataclass(frozen=True)
@@ -72,9 +72,9 @@ def refresh(store: Store, plan: Plan, workers: Workers, wait_seconds: float) -> 
         time.monotonic() + wait_seconds,
     )
     failures = 0
-    while due and failures < _MOST_FAILURES:
+    while due and failures < MOST_FAILURES:
         queued: list[Piece] = []
-        while due and len(queued) < _MOST_QUEUED and failures < _MOST_FAILURES:
+        while due and len(queued) < MOST_QUEUED and failures < MOST_FAILURES:
             outcome = refresh_piece(store, plan, source, piece := due.pop(0), workers)
             if outcome.state == "queued":
                 queued.append(piece)

@@ -43,7 +43,7 @@ def gaps_in(step: Step, slots: Ints) -> list[dict[str, Any]]:
 
 def summary(archive: Archive) -> dict[str, Any]:
     """What the archive holds, from its catalog alone."""
-    catalog, step, slots = archive.catalog, archive.step, archive.slots
+    catalog, step, slots, grid = archive.catalog, archive.step, archive.slots, archive.grid
     preliminary = preliminary_slots(catalog.segments)
     return {
         "dataset": catalog.dataset,
@@ -51,7 +51,8 @@ def summary(archive: Archive) -> dict[str, Any]:
         "written": catalog.written and catalog.written.isoformat(timespec="seconds"),
         "title": catalog.description.title,
         "credit": catalog.description.credit,
-        "grid": str(archive.grid),
+        "grid": str(grid),
+        "region": [float(edge(axis)) for edge in (np.min, np.max) for axis in (grid.lat, grid.lon)],
         "heights_m": list(catalog.heights_m),
         "variables": list(archive.variables),
         "step": step.label,

@@ -23,13 +23,13 @@ from longwind.measurements.sources import open_source, open_sources
 from longwind.measurements.stamps import find_clock
 from longwind.measurements.table import Station, Table
 from longwind.measurements.task43 import is_task43, read_station
-from longwind.options import ReadOptions
+from longwind.options import Fault, ReadOptions
 from longwind.wind.arrays import Floats
 from longwind.wind.series import WindSeries
 from longwind.wind.vectors import wrap
 
 # Models do not ice or spike, and a station's keepers have seen to both.
-NOT_FOR_REFERENCES = ("icing", "spike", "shadow")
+NOT_FOR_REFERENCES: tuple[Fault, ...] = ("icing", "spike", "shadow")
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def read_files(
             else:
                 table = read_table(source)
                 if not source.was_named:
-                    _check_is_record(table, options)
+                    check_is_record(table, options)
                 tables.append(table)
                 kind = table.format
             files.append({"name": source.name, "sha256": source.sha256, "format": kind})
@@ -84,7 +84,7 @@ def read_files(
     )
 
 
-def _check_is_record(table: Table, options: ReadOptions) -> None:
+def check_is_record(table: Table, options: ReadOptions) -> None:
     """A folder holds notes and logs beside the data."""
     find_clock(table)
     known = [table.station.sensors.get(c.name.lower()) or sensor_of(c) for c in table.columns]

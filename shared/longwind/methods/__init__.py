@@ -1,43 +1,47 @@
-"""The correction methods: one a file, each listed here with the options that it reads."""
+"""The correction methods: one a file, each listed here with the options that it reads.
+
+A method's file is imported when it is first fitted, so that listing the names needs no NumPy.
+"""
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from longwind.errors import InputError
-from longwind.methods import (
-    harstveit,
-    least_squares,
-    matrix,
-    principal_components,
-    quantile_mapping,
-    regression,
-    speedsort,
-    tallhaug_nygaard,
-    undheim_nyhammer,
-    variance_ratio,
-    vector_regression,
-    weibull_scale,
-    wind_index,
-)
-from longwind.methods.auto import model
-from longwind.methods.protocol import Method
 from longwind.options import MethodOptions, flag_of
+
+if TYPE_CHECKING:
+    from longwind.methods.protocol import Fit, Settings
+    from longwind.wind.concurrent import Pairs
+
+
+@dataclass(frozen=True)
+class Method:
+    module: str
+    options: tuple[str, ...] = ()  # the fields of MethodOptions that it reads, beside the seed
+
+    def fit(self, pairs: "Pairs", settings: "Settings") -> "Fit":
+        return import_module(f"{__name__}.{self.module}").fit(pairs, settings)
+
 
 _LINE = ("sectors", "veer", "cutoff")
 _POLYNOMIAL = ("sectors", "fixed_sectors", "order", "veer", "veer_order", "residuals")
 
 REGISTRY = {
-    "auto": Method(model.fit),
-    "least-squares": Method(least_squares.fit, (*_LINE, "through_origin")),
-    "principal-components": Method(principal_components.fit, (*_LINE, "through_origin")),
-    "variance-ratio": Method(variance_ratio.fit, _LINE),
-    "speedsort": Method(speedsort.fit, _LINE),
-    "regression": Method(regression.fit, _POLYNOMIAL),
-    "vector-regression": Method(vector_regression.fit, ("residuals",)),
-    "quantile-mapping": Method(quantile_mapping.fit, ("sectors", "veer")),
-    "u-and-n": Method(undheim_nyhammer.fit, ("sectors",)),
-    "matrix": Method(matrix.fit, ("sectors", "speed_bin", "min_bin_count")),
-    "weibull-scale": Method(weibull_scale.fit),
-    "wind-index": Method(wind_index.fit),
-    "t-and-n": Method(tallhaug_nygaard.fit),
-    "kh": Method(harstveit.fit),
+    "auto": Method("auto.model"),
+    "least-squares": Method("least_squares", (*_LINE, "through_origin")),
+    "principal-components": Method("principal_components", (*_LINE, "through_origin")),
+    "variance-ratio": Method("variance_ratio", _LINE),
+    "speedsort": Method("speedsort", _LINE),
+    "regression": Method("regression", _POLYNOMIAL),
+    "vector-regression": Method("vector_regression", ("residuals",)),
+    "quantile-mapping": Method("quantile_mapping", ("sectors", "veer")),
+    "u-and-n": Method("undheim_nyhammer", ("sectors",)),
+    "matrix": Method("matrix", ("sectors", "speed_bin", "min_bin_count")),
+    "weibull-scale": Method("weibull_scale"),
+    "wind-index": Method("wind_index"),
+    "t-and-n": Method("tallhaug_nygaard"),
+    "kh": Method("harstveit"),
 }
 METHODS = tuple(REGISTRY)
 

@@ -1,6 +1,5 @@
 """What every correction method takes and gives: `fit(pairs, settings).predict(stretch)`."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -10,7 +9,7 @@ from longwind.errors import InputError
 from longwind.options import MethodOptions
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import Climate, climate_of_series
-from longwind.wind.concurrent import Pairs, Stretch
+from longwind.wind.concurrent import Stretch
 from longwind.wind.power_curve import PowerCurve
 from longwind.wind.vectors import wrap
 
@@ -54,12 +53,6 @@ class Fit(Protocol):
         """What was fitted, for the result document."""
 
     def predict(self, target: Stretch) -> Estimate: ...
-
-
-@dataclass(frozen=True)
-class Method:
-    fit: Callable[[Pairs, Settings], Fit]
-    options: tuple[str, ...] = ()  # the fields of MethodOptions that it reads, beside the seed
 
 
 def series_estimate(

@@ -9,8 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from longwind.errors import InputError
-from longwind.report.series_files import write_series
-from longwind.report.tab import tab_text
 from longwind.report.text import site_name
 
 if TYPE_CHECKING:
@@ -40,15 +38,26 @@ def staged(folder: Path) -> Iterator[Path]:
         ) from None
 
 
+@contextmanager
+def result_folder(folder: Path) -> Iterator[Path]:
+    """As `staged`, and removes the exports of an earlier run, which would pass for this one's."""
+    with staged(folder) as stage:
+        yield stage
+        for name in (*_SERIES, _TAB):
+            (folder / name).unlink(missing_ok=True)
+
+
 def write_results(result: "Result", folder: str | os.PathLike[str]) -> Path:
     """Write the report, the JSON, the workbook and, where the method gives them, the series and
     the WAsP `.tab`. Returns the report's path.
     """
     from longwind.report.page import render_page
+    from longwind.report.series_files import write_series
+    from longwind.report.tab import tab_text
     from longwind.report.workbook import write_workbook
 
     folder, document, exhibits = Path(folder), result.to_dict(), result._exhibits
-    with staged(folder) as stage:
+    with result_folder(folder) as stage:
         (stage / "result.json").write_text(json_text(document), "utf-8")
         (stage / "report.html").write_text(render_page(document, exhibits), "utf-8")
         write_workbook(document, stage / "tables.xlsx")
@@ -60,6 +69,4 @@ def write_results(result: "Result", folder: str | os.PathLike[str]) -> Path:
         climate = exhibits.long_term
         if climate.rose is not None and climate.distribution is not None:
             (stage / _TAB).write_bytes(tab_text(document, climate.distribution).encode("ascii"))
-        for name in (*_SERIES, _TAB):  # an earlier run's would pass for this one's
-            (folder / name).unlink(missing_ok=True)
     return folder / "report.html"

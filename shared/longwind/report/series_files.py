@@ -95,3 +95,11 @@ def write_series(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> N
     if write is None:
         raise InputError(f"--out {path}: end the name in one of {', '.join(_WRITERS)}.")
     write(frame if frame.index.tz is None else frame.tz_convert(None), path, about)
+
+
+def write_extracted(frame: pd.DataFrame, path: Path) -> str:
+    """What `extract` gave, with where it came from. Returns the title that it gets."""
+    about = frame.attrs
+    title = f"{about['dataset']}@{about['version']} at {about['lat']:g}, {about['lon']:g}"
+    write_series(frame, path, about | {"title": title, "provenance": about})
+    return title

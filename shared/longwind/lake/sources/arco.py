@@ -24,6 +24,8 @@ URL = (
 
 
 class Arco(Source):
+    stale_after_days = 14
+
     @contextmanager
     def _reaching(self) -> Iterator[None]:
         optional("aiohttp", "providers")
@@ -54,7 +56,8 @@ class Arco(Source):
     def pieces(self, archive: Archive | None) -> list[Piece]:
         with self._reaching():
             final = self._end("valid_time_stop")
-            return self.due(archive, max(final, self._end("valid_time_stop_era5t")), final, "M")
+            # A day is 144 global chunks, whatever the region.
+            return self.due(archive, max(final, self._end("valid_time_stop_era5t")), final, "D")
 
     def fetch(self, piece: Piece, folder: Path) -> list[Path]:
         with self._reaching():

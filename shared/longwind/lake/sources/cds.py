@@ -43,6 +43,8 @@ class _Requests(Stored):
 
 
 class Cds(Source):
+    stale_after_days = 10  # ERA5T is five days behind
+
     @cached_property
     def _client(self) -> Any:
         with warnings.catch_warnings():

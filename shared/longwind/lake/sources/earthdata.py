@@ -30,6 +30,8 @@ def _day(granule: Any) -> str:
 
 
 class Earthdata(Source):
+    stale_after_days = 65  # a month is published about three weeks after its end
+
     @cached_property
     def _auth(self) -> Any:
         earthaccess = optional("earthaccess", "providers")

@@ -29,6 +29,9 @@ class Piece:
 
 
 class Source(ABC):
+    # An archive that ends longer ago than this has missed some of the provider's updates.
+    stale_after_days = 45
+
     def __init__(self, store: Store, plan: Plan) -> None:
         self.store, self.plan = store, plan
 
@@ -46,8 +49,8 @@ class Source(ABC):
     def due(
         self, archive: Archive | None, end: np.datetime64, final_end: np.datetime64, unit: str
     ) -> list[Piece]:
-        """A piece for each month ("M") or year ("Y") that lacks a time before `end`, or has a
-        preliminary one before `final_end`.
+        """A piece for each day ("D"), month ("M") or year ("Y") that lacks a time before `end`,
+        or has a preliminary one before `final_end`.
         """
         step = archive.step if archive else Step(round(self.plan.description.step_hours * HOUR))
         bounds = np.array([self.plan.start, end, final_end], "datetime64[s]")

@@ -1,0 +1,130 @@
+"""Jobs: starting them, following them, and their results."""
+
+from typing import Annotated, Any
+
+from aws_lambda_powertools.event_handler import Response
+from aws_lambda_powertools.event_handler.openapi.params import Path, Query
+
+from functions.api.app import Limit, SiteId, app, own_site, paged, team
+from functions.api.models import (
+    CorrectionRequest,
+    ExtractionRequest,
+    InspectionRequest,
+    JobView,
+    Output,
+    Page,
+)
+from functions.api.problems import RefusalError, not_found
+from functions.api.site_routes import check_options
+from functions.api.submitting import IdempotencyKey, submit
+from functions.service import jobs, limits, table
+from functions.service.aws import client, settings
+from functions.service.jobs import Job, Status
+from functions.service.sites import find_site
+from longwind.errors import InputError
+
+JobId = Annotated[str, Path(pattern=f"^{jobs.ID_PATTERN}$")]
+
+
+def _link(job: Job, name: str) -> str:
+    return client("s3").generate_presigned_url(
+        "get_object",
+        {
+            "Bucket": settings().site_bucket,
+            "Key": job.outputs + name,
+            "ResponseContentDisposition": f'attachment; filename="{name}"',
+        },
+        ExpiresIn=limits.LINK_SECONDS,
+    )
+
+
+def job_view(job: Job) -> JobView:
+    files = [
+        Output(name=name, bytes=size, url=_link(job, name)) for name, size in job.files.items()
+    ]
+    return JobView(**job.model_dump(exclude={"files"}), files=files)
+
+
+def _own_job(name: str) -> Job:
+    job = table.load(Job, jobs.job_key(team(), name))
+    if job is None or (job.site and not find_site(job.team, job.site)):
+        raise not_found("job")
+    return job
+
+
+def _output(job: Job, name: str, media_type: str) -> Response[Any]:
+    if job.status != "succeeded":
+        mend = job.error.detail if job.error else "Ask again when it has succeeded."
+        raise RefusalError(409, f"The job's status is {job.status}. {mend}")
+    if name not in job.files:
+        raise RefusalError(404, f"The job made no {name}. Its `files` say what it made.")
+    if job.files[name] > limits.REPLY_BYTES:
+        return Response(303, headers={"Location": _link(job, name)})
+    found = client("s3").get_object(Bucket=settings().site_bucket, Key=job.outputs + name)
+    headers = {"Content-Security-Policy": "sandbox"}
+    return Response(200, media_type, found["Body"].read().decode(), headers)
+
+
+def _one_of(media_type: str, kind: str) -> Any:
+    return {
+        200: {"description": "The file", "content": {media_type: {"schema": {"type": kind}}}},
+        303: {"description": "It is too large for a reply; fetch it from Location"},
+    }
+
+
+@app.post("/v1/sites/<site>/corrections", summary="Correct the site's files", status_code=202)
+def create_correction(
+    site: SiteId, request: CorrectionRequest, key: IdempotencyKey = None
+) -> JobView:
+    found = own_site(site)
+    options = found.options_with(request.options.given())
+    check_options(options)
+    return job_view(submit("correction", request.given(), key, found))
+
+
+@app.post("/v1/sites/<site>/inspections", summary="Show how its files are read", status_code=202)
+def create_inspection(
+    site: SiteId, request: InspectionRequest, key: IdempotencyKey = None
+) -> JobView:
+    return job_view(submit("inspection", request.given(), key, own_site(site)))
+
+
+@app.post("/v1/extractions", summary="Write a point's series to a file", status_code=202)
+def create_extraction(request: ExtractionRequest, key: IdempotencyKey = None) -> JobView:
+    return job_view(submit("extraction", request.model_dump(), key))
+
+
+@app.get("/v1/sites/<site>/corrections", summary="List a site's corrections, the newest first")
+def list_corrections(
+    site: SiteId,
+    status: Status | None = None,
+    limit: Limit = 20,
+    cursor: Annotated[str | None, Query(pattern=f"^{jobs.ID_PATTERN}$")] = None,
+) -> Page[JobView]:
+    """With `status=succeeded` and `limit=1`, this is the site's current result."""
+    found = jobs.jobs_of(own_site(site).team, site, cursor, page=limit + 1)
+    if cursor and not cursor.startswith(site):
+        raise InputError("That cursor is of another site's list. Start without one.")
+    wanted = (job for job in found if job.kind == "correction" and status in (None, job.status))
+    return Page(**paged(map(job_view, wanted), limit, lambda job: job.id))
+
+
+@app.get("/v1/jobs/<job>", summary="Get a job's status, and links to its files")
+def get_job(job: JobId) -> JobView:
+    return job_view(_own_job(job))
+
+
+@app.get(
+    "/v1/jobs/<job>/result",
+    summary="Get a job's JSON, as the command line prints it",
+    responses=_one_of("application/json", "object"),
+)
+def get_result(job: JobId) -> Response[Any]:
+    return _output(_own_job(job), "result.json", "application/json")
+
+
+@app.get(
+    "/v1/jobs/<job>/report", summary="Get a job's report", responses=_one_of("text/html", "string")
+)
+def get_report(job: JobId) -> Response[Any]:
+    return _output(_own_job(job), "report.html", "text/html; charset=utf-8")

@@ -1,0 +1,74 @@
+"""Datasets and points. Only these routes import the scientific stack, and only when called."""
+
+from typing import Annotated, Any
+
+from aws_lambda_powertools.event_handler.openapi.params import Path, Query
+
+import longwind
+from functions.api.app import Limit, app, paged, team
+from functions.api.models import DatasetView, Interpolation, Page, SeriesView
+from functions.service import limits
+from functions.service.aws import settings
+from longwind.errors import InputError
+
+Dataset = Annotated[str, Path(max_length=100, description="a name, or NAME@VERSION")]
+Lat = Annotated[float, Query(ge=-90, le=90)]
+Lon = Annotated[float, Query(ge=-180, le=360)]
+Height = Annotated[float | None, Query(gt=0, le=1000, description="by default, nearest 100 m")]
+Years = Annotated[str | None, Query(max_length=50, description="such as 2001-2020")]
+
+
+def _lake() -> str:
+    team()
+    return settings().lake_url
+
+
+@app.get("/v1/datasets", summary="List the datasets, with their extent and freshness")
+def list_datasets(
+    limit: Limit = 50, cursor: Annotated[str | None, Query(max_length=100)] = None
+) -> Page[DatasetView]:
+    from longwind.lake.freshness import lake_status
+    from longwind.lake.store import Store
+
+    views = (
+        DatasetView.model_validate(each | {"gaps": len(each.get("gaps", ()))})
+        for each in lake_status(Store.at(_lake()))
+        if each["dataset"] > (cursor or "")
+    )
+    return Page(**paged(views, limit, lambda view: view.dataset))
+
+
+@app.get("/v1/datasets/<dataset>/series", summary="Get up to 20,000 records of a point's series")
+def get_series(
+    dataset: Dataset,
+    lat: Lat,
+    lon: Lon,
+    height: Height = None,
+    period: Annotated[
+        str | None, Query(max_length=50, description="such as 2016 or 2016-03-01/2016-04-15")
+    ] = None,
+    interpolation: Interpolation = "bilinear",
+    pressure: bool = False,
+) -> SeriesView:
+    """A longer one is a job: see /v1/extractions."""
+    frame = longwind.extract(_lake(), dataset, lat, lon, height, period, interpolation, pressure)
+    if len(frame) > limits.SERIES_RECORDS:
+        raise InputError(
+            f"That is {len(frame):,} records, and a reply holds {limits.SERIES_RECORDS:,}. "
+            "Give a shorter period, or POST to /v1/extractions."
+        )
+    rounded = frame.round(3).astype(object).where(frame.notna(), None)
+    time = frame.index.strftime("%Y-%m-%dT%H:%M:%SZ").tolist()
+    return SeriesView(about=frame.attrs, time=time, columns=rounded.to_dict("list"))
+
+
+@app.get(
+    "/v1/datasets/<dataset>/variability",
+    summary="Get a point's inter-annual variability and reference-period uncertainty",
+)
+def get_variability(
+    dataset: Dataset, lat: Lat, lon: Lon, height: Height = None, period: Years = None
+) -> dict[str, Any]:
+    from longwind.studies.variability import variability_of
+
+    return variability_of(longwind.extract(_lake(), dataset, lat, lon, height, period))

@@ -1,0 +1,106 @@
+"""What needs no token: the web page, and the API's description."""
+
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from aws_lambda_powertools.event_handler import Response
+from aws_lambda_powertools.event_handler.openapi.models import HTTPBearer
+
+from functions.api.app import app
+from functions.api.problems import MEDIA_TYPE, Problem
+from functions.service.aws import client, settings
+from longwind.version import __version__
+
+_PROBLEMS = {
+    404: "The team has no such thing",
+    409: "The job has no result, or the key came with another request",
+    413: "Over a size limit",
+    415: "The body is not JSON",
+    422: "The input cannot give a result",
+    429: "Throttled; see Retry-After",
+    503: "Storage is busy; try again",
+}
+# API Gateway gives these itself, in a form that cannot be changed.
+_OF_THE_GATEWAY = {
+    401: "There is no token",
+    403: "The token is unknown or revoked",
+    404: "There is no such route",
+    413: _PROBLEMS[413],
+    429: _PROBLEMS[429],
+    503: _PROBLEMS[503],
+}
+
+
+@cache
+def openapi_document() -> dict[str, Any]:
+    document = json.loads(
+        app.get_openapi_json_schema(
+            title="longwind",
+            version=__version__,
+            description="Long-term correction of wind measurements.",
+            security_schemes={"token": HTTPBearer()},
+            security=[{"token": []}],
+        )
+    )
+    schemas = document["components"]["schemas"]
+    for name in ("HTTPValidationError", "ValidationError"):
+        schemas.pop(name, None)
+    schemas["Problem"] = Problem.model_json_schema()
+    schemas["GatewayError"] = {"type": "object", "properties": {"message": {"type": "string"}}}
+    kinds = (
+        (MEDIA_TYPE, "Problem", _PROBLEMS),
+        ("application/json", "GatewayError", _OF_THE_GATEWAY),
+    )
+    errors: dict[str, Any] = {}
+    for media_type, schema, statuses in kinds:
+        for status, words in statuses.items():
+            content = errors.setdefault(str(status), {"description": words, "content": {}})[
+                "content"
+            ]
+            content[media_type] = {"schema": {"$ref": f"#/components/schemas/{schema}"}}
+    for path in document["paths"].values():
+        for operation in path.values():
+            operation["responses"] |= errors
+            operation["responses"].get("204", {}).pop("content", None)
+    return document
+
+
+@cache
+def _policy() -> str:
+    """The page reaches only this host, and the bucket that files are uploaded to."""
+    bucket = urlsplit(client("s3").generate_presigned_post(settings().site_bucket, "-")["url"])
+    return (
+        "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; "
+        f"connect-src 'self' {bucket.scheme}://{bucket.netloc}; base-uri 'none'; "
+        "form-action 'none'; frame-ancestors 'none'"
+    )
+
+
+def _page_file(name: str, media_type: str) -> Response[str]:
+    text = Path(__file__).with_name("page").joinpath(name).read_text("utf-8")
+    return Response(
+        200, f"{media_type}; charset=utf-8", text, {"Content-Security-Policy": _policy()}
+    )
+
+
+@app.get("/v1/openapi.json", include_in_schema=False)
+def get_openapi() -> dict[str, Any]:
+    return openapi_document()
+
+
+@app.get("/", include_in_schema=False)
+def get_page() -> Response[str]:
+    return _page_file("index.html", "text/html")
+
+
+@app.get("/page.js", include_in_schema=False)
+def get_script() -> Response[str]:
+    return _page_file("page.js", "text/javascript")
+
+
+@app.get("/page.css", include_in_schema=False)
+def get_style() -> Response[str]:
+    return _page_file("page.css", "text/css")

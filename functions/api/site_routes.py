@@ -1,0 +1,129 @@
+"""Sites and their files."""
+
+import secrets
+from typing import Annotated, Any
+
+from aws_lambda_powertools.event_handler import Response
+from aws_lambda_powertools.event_handler.openapi.params import Query
+
+from functions.api.app import Limit, SiteId, app, own_site, paged, team
+from functions.api.models import FileView, Page, SiteFields, SiteView, UploadForm, UploadRequest
+from functions.api.problems import RefusalError, not_found
+from functions.service import jobs, limits, sites, table
+from functions.service.aws import client, settings
+from functions.service.files import File, Role, Verdict, files_of, prefix_of, verdicts_of
+from functions.service.sites import Site
+from longwind.errors import InputError
+from longwind.methods import check_methods
+from longwind.options import MethodOptions
+
+NameQuery = Query(min_length=1, max_length=1024)
+
+
+def check_options(options: dict[str, Any]) -> None:
+    """Refuse at once what would fail whatever the files hold."""
+    if ("lat" in options) != ("lon" in options):
+        raise InputError("Give both lat and lon, or neither.")
+    if options.get("reference") and options.get("dataset"):
+        raise InputError("Give either reference attachments or the lake's datasets, and not both.")
+    own = {name: value for name, value in options.items() if name in MethodOptions.model_fields}
+    check_methods((options.get("method", "auto"),), MethodOptions.checked(**own))
+
+
+def _view(site: Site) -> SiteView:
+    prefix = f"s3://{settings().site_bucket}/{prefix_of('mast', site.team, site.id)}"
+    return SiteView(**site.model_dump(), mast_prefix=prefix)
+
+
+def _edited(site: Site, fields: SiteFields) -> Site:
+    site = site.but(**fields.given())
+    check_options(site.options_with({}))
+    return site
+
+
+@app.post("/v1/sites", summary="Create a site", status_code=201)
+def create_site(fields: SiteFields) -> SiteView:
+    site = _edited(Site(team=team(), id=secrets.token_hex(8)), fields)
+    table.save(site)
+    return _view(site)
+
+
+@app.get("/v1/sites", summary="List the team's sites")
+def list_sites(
+    limit: Limit = 50,
+    cursor: Annotated[str | None, Query(pattern=f"^{sites.ID_PATTERN}$")] = None,
+) -> Page[SiteView]:
+    found = table.under(Site, sites.site_key(team(), ""), cursor, page=limit + 1)
+    return Page(**paged(map(_view, found), limit, lambda site: site.id))
+
+
+@app.get("/v1/sites/<site>", summary="Get a site")
+def get_site(site: SiteId) -> SiteView:
+    return _view(own_site(site))
+
+
+@app.patch("/v1/sites/<site>", summary="Change the fields that are given")
+def change_site(site: SiteId, fields: SiteFields) -> SiteView:
+    changed = table.change(Site, sites.site_key(team(), site), lambda old: _edited(old, fields))
+    if changed is None:
+        raise not_found("site")
+    return _view(changed)
+
+
+@app.delete("/v1/sites/<site>", summary="Delete a site, its files and its results", status_code=204)
+def delete_site(site: SiteId) -> Response[None]:
+    """The site goes at once, and a job erases the rest."""
+    found, purge = own_site(site), jobs.job_id(secrets.token_hex(8), 0)
+    jobs.start(jobs.Job(team=found.team, id=purge, kind="purge", request={"site": site}))
+    table.delete(found.key)
+    return Response(204)
+
+
+@app.post("/v1/sites/<site>/uploads", summary="Get a form that uploads one file")
+def create_upload(site: SiteId, upload: UploadRequest) -> UploadForm:
+    found = own_site(site)
+    if reason := limits.too_large(upload.name, upload.bytes or 0):
+        raise RefusalError(413, reason)
+    form = client("s3").generate_presigned_post(
+        settings().site_bucket,
+        prefix_of(upload.role, found.team, found.id) + upload.name,
+        Conditions=[["content-length-range", 0, limits.FILE_BYTES]],
+        ExpiresIn=limits.LINK_SECONDS,
+    )
+    return UploadForm(**form, expires_in_seconds=limits.LINK_SECONDS, max_bytes=limits.FILE_BYTES)
+
+
+def _file_view(file: File, verdict: Verdict | None) -> FileView:
+    view = FileView(**vars(file), state="unread", reason=None)
+    if verdict and verdict.etag == file.etag:
+        view.state, view.reason = "rejected" if verdict.reason else "accepted", verdict.reason
+    return view
+
+
+@app.get("/v1/sites/<site>/files", summary="List a site's files, and why any was rejected")
+def list_files(
+    site: SiteId,
+    role: Role = "mast",
+    limit: Limit = 100,
+    cursor: Annotated[str | None, NameQuery] = None,
+) -> Page[FileView]:
+    found = own_site(site)
+    verdicts = verdicts_of(found.team, site) if role == "mast" else {}
+    files = (file for file in files_of(role, found.team, site) if file.name > (cursor or ""))
+    views = (_file_view(file, verdicts.get(file.name)) for file in files)
+    return Page(**paged(views, limit, lambda file: file.name))
+
+
+@app.delete("/v1/sites/<site>/files", summary="Take a file out of the record", status_code=204)
+def delete_file(
+    site: SiteId, name: Annotated[str, NameQuery], role: Role = "mast"
+) -> Response[None]:
+    """The bucket keeps its versions, since earlier results rest on them."""
+    found = own_site(site)
+    if all(file.name != name for file in files_of(role, found.team, site)):
+        raise RefusalError(404, "The site has no such file. Check its name and its role.")
+    key = prefix_of(role, found.team, site) + name
+    client("s3").delete_object(Bucket=settings().site_bucket, Key=key)
+    if role == "mast":  # the bucket's event does this too, but moto sends none
+        jobs.correct_soon(found.team, site)
+    return Response(204)

@@ -1,0 +1,68 @@
+"""Starting a job once, however often its request is sent."""
+
+import hashlib
+import json
+import secrets
+import time
+from typing import Annotated, Any
+
+from aws_lambda_powertools.event_handler.openapi.params import Header
+
+from functions.api.app import team
+from functions.api.problems import RefusalError, not_found
+from functions.service import jobs, table
+from functions.service.jobs import Job, Kind
+from functions.service.sites import Site
+from functions.service.table import Key, Record
+
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="idempotency-key",
+        max_length=255,
+        description="for a week, the same key and request give the same job",
+    ),
+]
+_KEPT_SECONDS = 7 * 86400
+
+
+class _Claim(Record, frozen=True):
+    team: str
+    key_sha256: str
+    request_sha256: str
+    job: str = ""
+
+    @property
+    def key(self) -> Key:
+        return f"team#{self.team}", f"key#{self.key_sha256}"
+
+    def attributes(self) -> dict[str, dict[str, str]]:
+        return {"expires": {"N": str(int(time.time()) + _KEPT_SECONDS)}}
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+
+
+def _new_id(site: Site | None) -> str:
+    if (name := jobs.next_id(site) if site else jobs.job_id(secrets.token_hex(8), 0)) is None:
+        raise not_found("site")
+    return name
+
+
+def _id_for(key: str, asked: Any, site: Site | None) -> str:
+    mine = _Claim(team=team(), key_sha256=_digest(key), request_sha256=_digest(asked))
+    while (claim := table.load(_Claim, mine.key)) is None:
+        table.save(mine.but(job=_new_id(site)))
+    if claim.request_sha256 != mine.request_sha256:
+        raise RefusalError(409, "That Idempotency-Key came with another request. Use a new one.")
+    return claim.job
+
+
+def submit(kind: Kind, request: dict[str, Any], key: str | None, site: Site | None = None) -> Job:
+    """The key is stored before the job, so a retry after any failure completes the same one."""
+    site_id = site.id if site else None
+    name = _id_for(key, [kind, site_id, request], site) if key else _new_id(site)
+    if site:
+        request = request | {"options": site.options_with(request.get("options", {}))}
+    return jobs.start(Job(team=team(), id=name, site=site_id, kind=kind, request=request))

@@ -1,0 +1,1 @@
+"""Turning a bearer token into a team."""

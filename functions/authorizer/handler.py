@@ -1,0 +1,16 @@
+from aws_lambda_powertools.utilities.typing import LambdaContext
+
+from functions.service.aws import client, settings
+from functions.service.telemetry import Event, count, observed
+from longwind.tokens import Tokens
+
+
+@observed
+def handler(event: Event, _: LambdaContext) -> Event:
+    scheme, _space, token = event["headers"].get("authorization", "").partition(" ")
+    tokens = Tokens(client("dynamodb"), settings().token_table)
+    team = tokens.team_of(token.strip()) if scheme.lower() == "bearer" else None
+    if team is None:
+        count("RefusedTokens")
+        return {"isAuthorized": False}
+    return {"isAuthorized": True, "context": {"team": team}}

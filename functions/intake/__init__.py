@@ -1,0 +1,1 @@
+"""Noticing a site's new files."""

@@ -1,0 +1,19 @@
+"""The providers' credentials, from Secrets Manager to where their clients look."""
+
+import os
+
+from aws_lambda_powertools.utilities.parameters import SecretsProvider
+
+from functions.service.aws import client, settings
+
+_NAMES = ("ECMWF_DATASTORES_KEY", "EARTHDATA_TOKEN", "EARTHDATA_USERNAME", "EARTHDATA_PASSWORD")
+
+
+def load_credentials() -> None:
+    """Read anew for each step, so that a changed key takes effect at once."""
+    secrets = SecretsProvider(boto3_client=client("secretsmanager"))
+    stored = secrets.get(settings().provider_secret, transform="json")
+    for name in _NAMES:
+        os.environ.pop(name, None)
+        if isinstance(stored, dict) and stored.get(name):
+            os.environ[name] = str(stored[name])

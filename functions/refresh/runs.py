@@ -1,0 +1,150 @@
+"""A dataset's refresh as a chain of short steps: plan, one piece at a time, then tidy.
+
+Each step ends by queueing the next. While a provider holds the requests, that message is delayed,
+so nothing runs. A dataset has one writer at a time, since two would lose each other's commits.
+"""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+from pydantic import BaseModel
+
+from functions.refresh.credentials import load_credentials
+from functions.service import table
+from functions.service.aws import send, settings
+from functions.service.table import Key, Record
+from functions.service.telemetry import count, logger
+from longwind.errors import InputError, StorageError
+from longwind.lake.catalog import find_archive
+from longwind.lake.compaction import compact
+from longwind.lake.freshness import lake_status
+from longwind.lake.plans import Plan, find_plan
+from longwind.lake.refreshing import MOST_FAILURES, MOST_QUEUED, refresh_piece
+from longwind.lake.sources import SOURCES
+from longwind.lake.sources.protocol import Piece
+from longwind.lake.store import Store
+from longwind.lake.upkeep import prune
+from longwind.lake.workers import Workers
+
+# A longer backfill goes in rounds, each of which is compacted.
+ROUND_PIECES = 48
+# What one step may rewrite: a few minutes' work. docs/deployment.md says what is left to do.
+_MOST_VALUES = 2e9
+_KEEP_DAYS = 7
+# So many workers may die on one step before it is given up.
+_MOST_DEATHS = 2
+
+
+class Due(BaseModel):
+    """A piece, as JSON can hold it."""
+
+    name: str
+    window: list[str] | None
+    files: tuple[str, ...]
+
+    @classmethod
+    def of(cls, piece: Piece) -> "Due":
+        window = None if piece.window is None else list(map(str, piece.window))
+        return cls(name=piece.name, window=window, files=piece.files)
+
+    @property
+    def piece(self) -> Piece:
+        piece = Piece(self.name, files=self.files)
+        return replace(piece, window=np.array(self.window, "M8[s]")) if self.window else piece
+
+
+class Run(Record, frozen=True):
+    dataset: str
+    planned: bool = False
+    due: list[Due] = []
+    more: bool = False  # the plan had pieces past this round's
+    gained: bool = False  # this round ingested something
+    waiting: int = 0  # so many pieces at the front are queued at the provider
+    failures: int = 0  # in a row
+    deaths: int = 0
+    done: bool = False
+    leased_until: float = 0
+
+    @property
+    def key(self) -> Key:
+        return "refresh", self.dataset
+
+
+def begin_night() -> None:
+    """Start each declared dataset's refresh, and say how many are stale."""
+    datasets = lake_status(Store.at(settings().lake_url))
+    for each in datasets:
+        if each["source"]:
+            send(settings().refresh_queue, {"dataset": each["dataset"], "plan": True})
+        if each["stale"]:
+            logger.warning("A dataset is stale", dataset=each["dataset"], days=each["age_days"])
+    count("StaleDatasets", sum(each["stale"] for each in datasets))
+
+
+def _failed(what: str, detail: str) -> None:
+    logger.error("A refresh step failed", step=what, detail=detail)
+    count("RefreshFailures")
+
+
+def _without_piece(run: Run, failed: bool) -> Run:
+    """A provider's pieces fail alike, so a few failures in a row end the round."""
+    is_fetched = run.due[run.waiting].window is not None
+    failures = run.failures + 1 if failed and is_fetched else 0
+    due = run.due[: run.waiting] + run.due[run.waiting + 1 :]
+    return run.but(due=due if failures < MOST_FAILURES else [], failures=failures)
+
+
+def _work(run: Run, store: Store, plan: Plan) -> Run:
+    source, workers = SOURCES[plan.source](store, plan), Workers()
+    if not run.planned:
+        pieces = source.pieces(find_archive(store, plan.dataset))
+        due = [Due.of(piece) for piece in pieces[:ROUND_PIECES]]
+        return run.but(planned=True, due=due, more=len(pieces) > len(due))
+    if run.due:
+        outcome = refresh_piece(store, plan, source, run.due[run.waiting].piece, workers)
+        logger.info("A piece", piece=outcome.piece, state=outcome.state)
+        if outcome.state == "queued":
+            return run.but(waiting=run.waiting + 1)
+        if outcome.state == "failed":
+            _failed(outcome.piece, outcome.detail)
+        run = run.but(gained=run.gained or outcome.state == "ingested")
+        return _without_piece(run, outcome.state == "failed")
+    if archive := find_archive(store, plan.dataset):
+        archive = compact(archive, workers, most_values=_MOST_VALUES)
+        if (segments := len(archive.catalog.segments)) > 3:
+            logger.warning("Too large to compact here; run lake compact", segments=segments)
+        prune(archive, _KEEP_DAYS)
+    return Run(dataset=run.dataset, tag=run.tag, done=not (run.more and run.gained))
+
+
+def _after_step(run: Run) -> Run:
+    if run.deaths > _MOST_DEATHS:
+        _failed(run.due[run.waiting].name if run.due else "plan or tidy", "Out of time or memory.")
+        return _without_piece(run, True) if run.due else run.but(done=True)
+    store = Store.at(settings().lake_url)
+    load_credentials()
+    try:
+        plan = find_plan(store, run.dataset)
+        return _work(run, store, plan) if plan else run.but(done=True)
+    except (InputError, StorageError) as error:  # the next night tries again
+        _failed("plan or tidy", str(error))
+        return run.but(done=True)
+
+
+def step(dataset: str, plan_anew: bool, deadline: float) -> None:
+    """Take the dataset's next step, unless another worker is on it."""
+    logger.append_keys(dataset=dataset)
+    run = table.load(Run, Run(dataset=dataset).key) or Run(dataset=dataset)
+    if run.leased_until > time.time() or (run.done and not plan_anew):
+        return
+    if plan_anew and not run.leased_until:
+        run = Run(dataset=dataset, tag=run.tag)
+    deaths = run.deaths + 1 if run.leased_until else 0  # a lease ran out, and was not given back
+    if (claim := table.save(run.but(leased_until=deadline, deaths=deaths))) is None:
+        return
+    after = _after_step(claim).but(leased_until=0)
+    must_wait = after.waiting > 0 and after.waiting >= min(MOST_QUEUED, len(after.due))
+    if table.save(after.but(waiting=0) if must_wait else after) and not after.done:
+        delay = settings().provider_poll_seconds if must_wait else 0
+        send(settings().refresh_queue, {"dataset": dataset}, delay)

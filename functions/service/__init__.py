@@ -1,0 +1,1 @@
+"""What the functions share. None of it imports NumPy."""

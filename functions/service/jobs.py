@@ -1,0 +1,131 @@
+"""A job, and how one is started.
+
+A site's jobs are numbered, and each keeps its own result. The newest result is that of the highest
+number, so one that finishes late replaces nothing.
+"""
+
+import datetime
+import time
+from collections.abc import Iterator
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+from functions.service import aws, table
+from functions.service.sites import Site, site_key
+from functions.service.table import Key, Record
+
+Kind = Literal["correction", "inspection", "extraction", "purge"]
+Status = Literal["queued", "running", "succeeded", "failed"]
+ID_PATTERN = "[0-9a-f]{16}-[0-9]{8}"
+# However files keep landing, their correction starts after this many settling times.
+_MOST_SETTLES = 15
+
+
+class Failure(BaseModel):
+    kind: Literal["input", "service"] = Field(description="whose fault it is")
+    detail: str = Field(description="the cause and the mend")
+
+
+def job_id(site: str, number: int) -> str:
+    return f"{site}-{number:08}"
+
+
+def job_key(team: str, job: str) -> Key:
+    return f"team#{team}", f"job#{job}"
+
+
+class Job(Record, frozen=True):
+    team: str
+    id: str
+    site: str | None = None
+    kind: Kind
+    trigger: Literal["request", "upload"] = "request"
+    request: dict[str, Any] = {}
+    status: Status = "queued"
+    created: datetime.datetime = Field(default_factory=table.now)
+    finished: datetime.datetime | None = None
+    attempts: int = 0
+    # In Unix time: when a queued job may start, or a running one's worker is surely dead.
+    wait_until: float = Field(default_factory=time.time)
+    error: Failure | None = None
+    summary: dict[str, Any] | None = None
+    files: dict[str, int] = {}  # the bytes of each output
+    closed: bool = False  # it has ended, and its event is out
+
+    @property
+    def key(self) -> Key:
+        return job_key(self.team, self.id)
+
+    @property
+    def outputs(self) -> str:
+        """Each attempt writes apart, so that a worker thought dead cannot spoil a result."""
+        return f"{'result' if self.site else 'point'}/{self.team}/{self.id}/{self.attempts}/"
+
+    @property
+    def expires(self) -> float | None:
+        """A job of no site lasts 30 days, and the bucket drops its files a day later."""
+        return None if self.site else self.created.timestamp() + 30 * 86400
+
+    def attributes(self) -> dict[str, dict[str, str]]:
+        if self.closed:
+            return {"expires": {"N": f"{self.expires:.0f}"}} if self.expires else {}
+        return {"unfinished": {"S": "yes"}, "due": {"N": f"{self.wait_until:.3f}"}}
+
+
+def jobs_of(team: str, site: str, after: str | None = None, page: int = 500) -> Iterator[Job]:
+    """The newest first, from after a job's id."""
+    number = after and after.partition("-")[2]
+    return table.under(Job, job_key(team, f"{site}-"), number, backwards=True, page=page)
+
+
+def enqueue(key: Key, delay_seconds: float = 0) -> None:
+    """The message only names the job, so a repeated or a late one does no harm."""
+    aws.send(aws.settings().job_queue, {"job": key}, delay_seconds)
+
+
+def start(job: Job) -> Job:
+    """Store and queue the job, or give the one that has its id."""
+    stored = table.save(job) or table.load(Job, job.key) or job
+    if stored.status == "queued":
+        enqueue(stored.key, stored.wait_until - time.time())
+    return stored
+
+
+def next_id(site: Site) -> str | None:
+    """A new job's id, unless the site is gone."""
+    counted = table.change(Site, site.key, lambda now: now.but(jobs=now.jobs + 1))
+    return job_id(site.id, counted.jobs) if counted else None
+
+
+def correct_soon(team: str, site_id: str) -> bool:
+    """See that a correction starts after this call, once files have stopped landing.
+
+    A job lists the files only after it has left the queue. So while one is queued, it will see
+    these too, and a burst makes one. Returns whether the site exists.
+    """
+    settle = aws.settings().settle_seconds
+
+    def postponed(job: Job) -> Job | None:
+        latest = job.created.timestamp() + _MOST_SETTLES * settle
+        until = max(job.wait_until, min(time.time() + settle, latest))
+        return job.but(wait_until=until) if job.status == "queued" else None
+
+    while (site := table.load(Site, site_key(team, site_id))) and site.automatic:
+        # An older job would end up behind a newer one that has not seen the files.
+        if site.pending == site.jobs:
+            job = Job(
+                team=team,
+                id=job_id(site.id, site.jobs),
+                site=site.id,
+                kind="correction",
+                trigger="upload",
+                wait_until=time.time() + settle,
+            )
+            if table.save(job):
+                enqueue(job.key, settle)
+                break
+            if table.change(Job, job.key, postponed):
+                break
+        table.save(site.but(jobs=site.jobs + 1, pending=site.jobs + 1))
+    return site is not None

@@ -1,0 +1,16 @@
+import time
+
+from aws_lambda_powertools.utilities.typing import LambdaContext
+
+from functions.service.batches import each_message
+from functions.service.telemetry import Event, observed
+from functions.worker.lifecycle import advance, sweep
+
+
+@observed
+def handler(event: Event, context: LambdaContext) -> Event | None:
+    if "Records" not in event:  # the schedule
+        sweep()
+        return None
+    deadline = time.time() + context.get_remaining_time_in_millis() / 1000
+    return each_message(event, lambda message: advance(tuple(message["job"]), deadline))

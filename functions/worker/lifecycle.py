@@ -1,0 +1,125 @@
+"""A job from queued to closed, whatever becomes of its messages and its workers.
+
+A worker claims a job until its own time runs out, and ends it only if the claim still stands. So a
+job has one outcome. A job that has stood still is queued again by `sweep`, so none is lost.
+"""
+
+import json
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+from botocore.exceptions import BotoCoreError, ClientError
+
+from functions.service import table
+from functions.service.aws import client, settings
+from functions.service.files import erase
+from functions.service.jobs import Failure, Job, enqueue
+from functions.service.table import Key
+from functions.service.telemetry import count, logger
+from functions.worker.tasks import TASKS
+from longwind.errors import InputError, StorageError
+
+MOST_ATTEMPTS = 4
+_GAVE_UP = (
+    f"The job was tried {MOST_ATTEMPTS} times, and each time storage failed or the worker ran out "
+    "of time or memory. Submit it again, or with fewer or smaller files."
+)
+_METRICS = {"input": "InputFailures", "service": "ServiceFailures"}
+_BUG = "longwind itself failed on this job. Give its id to whoever runs the service."
+
+
+def _ended(job: Job, error: Failure | None = None, **outcome: Any) -> Job:
+    status = "failed" if error else "succeeded"
+    return job.but(
+        status=status, error=error, finished=table.now(), wait_until=time.time(), **outcome
+    )
+
+
+def _perform(job: Job) -> Job:
+    """The job as it stands after one attempt."""
+    try:
+        with tempfile.TemporaryDirectory(prefix="longwind-") as scratch:
+            (out := Path(scratch, "out")).mkdir()
+            summary = TASKS[job.kind](job, Path(scratch), out)
+            paths = sorted(out.iterdir())
+            for path in paths:
+                client("s3").put_object(
+                    Bucket=settings().site_bucket,
+                    Key=job.outputs + path.name,
+                    Body=path.read_bytes(),
+                )
+            return _ended(job, summary=summary, files={p.name: p.stat().st_size for p in paths})
+    except InputError as error:
+        detail = str(error).encode(errors="replace").decode()[:4000]
+        return _ended(job, Failure(kind="input", detail=detail))
+    except (StorageError, BotoCoreError, ClientError):
+        logger.exception("Storage failed, so the job goes back in the queue")
+        wait = settings().retry_seconds * job.attempts
+        return job.but(status="queued", wait_until=time.time() + wait)
+    except Exception:
+        logger.exception("The job failed")
+        return _ended(job, Failure(kind="service", detail=_BUG))
+
+
+def _announce(job: Job) -> None:
+    """At least once. The bus is shared by all teams, so the event holds no figure or name."""
+    detail = {"format_version": 1, "team": job.team, "site": job.site, "job": job.id}
+    detail |= {"trigger": job.trigger, "failure": job.error and job.error.kind}
+    event = {
+        "EventBusName": settings().event_bus,
+        "Source": "longwind",
+        "DetailType": f"Correction {job.status}",
+        "Detail": json.dumps(detail),
+    }
+    if client("events").put_events(Entries=[event]).get("FailedEntryCount"):
+        raise StorageError("EventBridge did not take the event.")
+
+
+def _close(job: Job) -> None:
+    for attempt in range(1, job.attempts + (job.status == "failed")):
+        erase(job.but(attempts=attempt).outputs)
+    if job.kind == "correction":
+        _announce(job)
+    if table.save(job.but(closed=True)):
+        count(_METRICS[job.error.kind] if job.error else "JobsSucceeded")
+        logger.info("A job ended", kind=job.kind, status=job.status, attempts=job.attempts)
+
+
+def _attempt(job: Job, deadline: float) -> Job | None:
+    """The job afterwards, or None if it changed under this worker."""
+    if job.attempts >= MOST_ATTEMPTS:
+        return table.save(_ended(job, Failure(kind="service", detail=_GAVE_UP)))
+    claim = table.save(job.but(status="running", attempts=job.attempts + 1, wait_until=deadline))
+    if claim is None:
+        return None
+    if (after := table.save(_perform(claim))) is None:
+        # Another has taken the job, or its site was deleted; or the write was made, its answer
+        # lost, and the job closed by another before the retry.
+        now = table.load(Job, job.key)
+        if now is None or (now.status, now.attempts) != ("succeeded", claim.attempts):
+            erase(claim.outputs)
+    return after
+
+
+def advance(key: Key, deadline: float) -> None:
+    """Take the job as far as it can go now. `deadline` is when Lambda stops this worker."""
+    logger.append_keys(team=key[0].partition("#")[2], job=key[1].partition("#")[2])
+    while (job := table.load(Job, key)) and not job.closed:
+        wait = job.wait_until - time.time()
+        if job.finished:
+            return _close(job)
+        if wait > 0:  # a running job has a live worker, so this message is a repeat
+            return enqueue(key, wait) if job.status == "queued" else None
+        if (after := _attempt(job, deadline)) and after.status == "queued":
+            return enqueue(key, after.wait_until - time.time())
+    return None
+
+
+def sweep() -> None:
+    """Queue again each job that should have moved by now."""
+    overdue = list(table.overdue(time.time() - 5 * settings().retry_seconds))
+    for key in overdue:
+        enqueue(key)
+    count("OverdueJobs", len(overdue))

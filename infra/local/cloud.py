@@ -1,0 +1,57 @@
+"""moto, behind the functions' IAM policies and a switch for throttling."""
+
+import io
+import json
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import Any, Literal
+
+from moto.moto_server.werkzeug_app import DomainDispatcherApplication, create_backend_app
+from werkzeug import Request, Response
+
+from infra.local.iam import Call, allows, calls_in
+
+ACCOUNT = "123456789012"  # moto's
+Fault = Callable[[Call], Literal["before", "after"] | None]
+
+
+def _error(call: Call, throttled: bool) -> Response:
+    words = (
+        "Slow down." if throttled else f"{call.caller} may not {call.action} on {call.resource}."
+    )
+    if call.action.startswith("s3:"):
+        code, status = ("SlowDown", 503) if throttled else ("AccessDenied", 403)
+        return Response(f"<Error><Code>{code}</Code><Message>{words}</Message></Error>", status)
+    code = "ThrottlingException" if throttled else "AccessDeniedException"
+    return Response(json.dumps({"__type": code, "message": words}), 400)
+
+
+class Cloud:
+    """`fault` may throttle a function's call, before or after it takes effect."""
+
+    def __init__(self) -> None:
+        self._moto, self._lock = DomainDispatcherApplication(create_backend_app), threading.Lock()
+        self.policies: dict[str, list[dict[str, Any]]] = {}
+        self.fault: Fault | None = None
+        self.granted: Counter[tuple[str, str]] = Counter()  # by function and action
+        self.denied: list[Call] = []
+
+    def __call__(self, environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+        request = Request(environ)
+        body = request.get_data()
+        environ |= {"wsgi.input": io.BytesIO(body), "CONTENT_LENGTH": str(len(body))}
+        environ.pop("werkzeug.request", None)
+        calls = [call for call in calls_in(request, body, ACCOUNT) if call.caller in self.policies]
+        for call in calls:
+            if not any(allows(statement, call) for statement in self.policies[call.caller]):
+                self.denied.append(call)
+                return _error(call, False)(environ, start_response)
+        fault = self.fault(calls[0]) if self.fault and calls else None
+        if fault != "before":
+            with self._lock:  # moto checks a write's condition and makes the write in two steps
+                self.granted.update((call.caller, call.action) for call in calls)
+                answer = b"".join(
+                    self._moto(environ, (lambda *_: None) if fault else start_response)
+                )
+        return _error(calls[0], True)(environ, start_response) if fault else [answer]

@@ -1,0 +1,101 @@
+"""What IAM would make of a request to S3, DynamoDB, SQS, EventBridge or Secrets Manager."""
+
+import json
+import re
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from typing import Any
+from urllib.parse import unquote
+
+from werkzeug import Request
+
+from infra.local.template import REGION, Template
+
+_SIGNER = re.compile(r"(?:Credential=|^)([^/ ]+)/\d{8}/[^/]+/([^/]+)/aws4_request")
+_FORM_FIELD = rb'name="%s"\r\n(?:[^\r]+\r\n)*\r\n([^\r]*)'
+
+
+@dataclass(frozen=True)
+class Call:
+    caller: str  # a function's logical name, which the local stack gives it as its access key
+    action: str
+    resource: str
+    leading_key: str | None = None  # the partition of a DynamoDB item
+
+
+def _form_field(body: bytes, name: bytes) -> str:
+    return found[1].decode() if (found := re.search(_FORM_FIELD % name, body[:8192])) else ""
+
+
+def _s3_calls(caller: str, request: Request, body: bytes) -> list[Call]:
+    bucket, _, key = request.path[1:].partition("/")
+    arn, query = f"arn:aws:s3:::{bucket}", request.args
+    if "delete" in query:
+        keys = re.findall(r"<Key>(.*?)</Key>", body.decode())
+        return [Call(caller, "s3:DeleteObject", f"{arn}/{each}") for each in keys]
+    if not key and request.method in ("GET", "HEAD"):
+        return [Call(caller, "s3:ListBucket" + "Versions" * ("versions" in query), arn)]
+    if not key and request.method != "POST":
+        return [Call(caller, "s3:CreateBucket", arn)]
+    verb = {"GET": "Get", "HEAD": "Get", "DELETE": "Delete"}.get(request.method, "Put")
+    action = f"s3:{verb}Object" + "Version" * ("versionId" in query)
+    return [Call(caller, action, f"{arn}/{key or _form_field(body, b'key')}")]
+
+
+def calls_in(request: Request, body: bytes, account: str) -> list[Call]:
+    """The permissions that a request needs. A presigned one needs its signer's."""
+    signed = (
+        request.headers.get("Authorization")
+        or request.args.get("X-Amz-Credential")
+        or _form_field(body, b"x-amz-credential")
+    )
+    if not (signer := _SIGNER.search(unquote(signed))):
+        return []
+    caller, service = signer.groups()
+    if service == "s3":
+        return _s3_calls(caller, request, body)
+    if not (operation := request.headers.get("X-Amz-Target", "").partition(".")[2]):
+        return [Call(caller, f"{service}:Unknown", "")]
+    asked, arn = json.loads(body), f"arn:aws:{service}:{REGION}:{account}"
+    action = f"{service}:{operation}"
+    if service == "dynamodb":
+        index = f"/index/{asked['IndexName']}" if "IndexName" in asked else ""
+        key = (asked.get("Key") or asked.get("Item") or {}).get("pk", {}).get("S")
+        return [Call(caller, action, f"{arn}:table/{asked.get('TableName')}{index}", key)]
+    if service == "sqs":
+        return [Call(caller, action, f"{arn}:{asked.get('QueueUrl', '').rpartition('/')[2]}")]
+    buses = [f"{arn}:event-bus/{each.get('EventBusName')}" for each in asked.get("Entries", ())]
+    return [Call(caller, action, each) for each in buses or [asked.get("SecretId", "")]]
+
+
+def listed(value: Any) -> list[str]:
+    return value if isinstance(value, list) else [value]
+
+
+def policies_of(template: Template) -> dict[str, list[dict[str, Any]]]:
+    """The statements of each function's role."""
+    roles = template.of_type("AWS::IAM::Role")
+    return {
+        logical: [
+            statement
+            for policy in roles[function["Role"]]["Policies"]
+            for statement in policy["PolicyDocument"]["Statement"]
+        ]
+        for logical, function in template.of_type("AWS::Serverless::Function").items()
+    }
+
+
+def allows(statement: dict[str, Any], call: Call) -> bool:
+    match statement.get("Condition"):
+        case None:
+            holds = True
+        case {"ForAllValues:StringEquals": {"dynamodb:LeadingKeys": keys}}:
+            holds = call.leading_key in keys
+        case other:
+            raise NotImplementedError(f"Teach infra/local/iam.py the condition {other}.")
+    return (
+        holds
+        and statement["Effect"] == "Allow"
+        and any(fnmatchcase(call.action, each) for each in listed(statement["Action"]))
+        and any(fnmatchcase(call.resource, each) for each in listed(statement["Resource"]))
+    )

@@ -1,0 +1,124 @@
+"""Lambda: each instance of a function is a process of its own, served by the Runtime API."""
+
+import json
+import queue
+import subprocess
+import sys
+import threading
+import time
+import uuid
+from collections.abc import Iterable
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from werkzeug import Request, Response
+
+from infra.local.serving import serving
+from infra.local.template import ROOT
+
+PAYLOAD_BYTES = 6 * 2**20
+
+
+class InvocationError(Exception):
+    """The function raised, died or ran out of time."""
+
+
+class Instance:
+    def __init__(self, function: "Function") -> None:
+        self._calls: queue.Queue[Response] = queue.Queue()
+        self._answers: queue.Queue[tuple[bool, bytes]] = queue.Queue()
+        self._timeout, self._stack = function.timeout, ExitStack()
+        self._ready, self.is_busy = threading.Event(), False
+        address = self._stack.enter_context(serving(self._runtime_api)).removeprefix("http://")
+        with function.log.open("ab") as log:
+            self.process = subprocess.Popen(
+                [sys.executable, "-u", "-m", function.runtime, function.handler],
+                env=function.environment | {"AWS_LAMBDA_RUNTIME_API": address},
+                cwd=ROOT,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,  # so that Ctrl-C reaches only the stack, which stops it
+            )
+
+    def _runtime_api(self, environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+        request = Request(environ)
+        if request.method == "GET":
+            self._ready.set()
+            return self._calls.get()(environ, start_response)
+        self._answers.put((request.path.endswith("/response"), request.get_data()))
+        return Response(status=202)(environ, start_response)
+
+    def invoke(self, event: Any) -> Any:
+        while not self._ready.wait(0.05):  # as on Lambda, the start is not on the function's clock
+            if self.process.poll() is not None:
+                raise InvocationError("It did not start; see its log.")
+        deadline = time.time() + self._timeout
+        headers = {
+            "Lambda-Runtime-Aws-Request-Id": str(uuid.uuid4()),
+            "Lambda-Runtime-Deadline-Ms": str(int(1000 * deadline)),
+            "Lambda-Runtime-Invoked-Function-Arn": "local",
+        }
+        self._calls.put(Response(json.dumps(event), 200, headers, "application/json"))
+        while time.time() < deadline and self.process.poll() is None:
+            with suppress(queue.Empty):
+                succeeded, answer = self._answers.get(timeout=0.05)
+                if not succeeded or len(answer) > PAYLOAD_BYTES:
+                    raise InvocationError(answer[:300].decode(errors="replace"))
+                return json.loads(answer)
+        self.process.kill()
+        self.process.wait()
+        raise InvocationError("It died, or ran out of time.")
+
+    def stop(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        self._calls.put(Response(status=410))
+        self._stack.close()
+
+
+@dataclass
+class Function:
+    handler: str
+    environment: dict[str, str]
+    timeout: float
+    log: Path
+    concurrency: int
+    runtime: str = "infra.local.bootstrap"
+    instances: list[Instance] = field(default_factory=list)
+    _changed: threading.Condition = field(default_factory=threading.Condition)
+    _is_stopped: bool = False
+
+    def _claim(self) -> Instance:
+        with self._changed:
+            while not self._is_stopped:
+                idle = [each for each in self.instances if not each.is_busy]
+                for dead in [each for each in idle if each.process.poll() is not None]:
+                    dead.stop()
+                    idle.remove(dead)
+                    self.instances.remove(dead)
+                if not idle and len(self.instances) < self.concurrency:
+                    self.instances += (idle := [Instance(self)])
+                if idle:
+                    idle[0].is_busy = True
+                    return idle[0]
+                self._changed.wait()
+        raise InvocationError("The stack has stopped.")
+
+    def invoke(self, event: Any) -> Any:
+        instance = self._claim()
+        try:
+            return instance.invoke(event)
+        finally:
+            with self._changed:
+                instance.is_busy = False
+                self._changed.notify()
+
+    def stop(self) -> None:
+        with self._changed:
+            self._is_stopped = True
+            self._changed.notify_all()
+        for instance in self.instances:
+            instance.stop()

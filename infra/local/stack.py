@@ -1,0 +1,124 @@
+"""The whole service, started from its template."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import boto3
+
+from infra.local import triggers
+from infra.local.cloud import Cloud
+from infra.local.gateway import Gateway
+from infra.local.iam import policies_of
+from infra.local.lambdas import Function
+from infra.local.resources import Clients, create_resources
+from infra.local.serving import serving
+from infra.local.template import REGION, Template, read_template
+from longwind.tokens import Tokens
+
+# A laptop's user should not wait as long as a logger's burst may last.
+QUICK = {"SettleSeconds": 2, "RetrySeconds": 2, "ProviderPollSeconds": 30}
+_INHERITED = ("PATH", "HOME", "TMPDIR", "SYSTEMROOT", "LANG", "ECMWF_DATASTORES_RC_FILE")
+_INSTANCES = 2
+
+
+def aws_environment(endpoint: str, key: str = "local") -> dict[str, str]:
+    """What points any AWS client at the local stack, and nowhere else."""
+    return {
+        "AWS_ENDPOINT_URL": endpoint,
+        "AWS_ACCESS_KEY_ID": key,
+        "AWS_SECRET_ACCESS_KEY": "local",
+        "AWS_DEFAULT_REGION": REGION,
+        "AWS_EC2_METADATA_DISABLED": "true",
+    }
+
+
+@dataclass(frozen=True)
+class Stack:
+    url: str
+    template: Template
+    client: Clients  # of AWS, as an administrator
+    functions: dict[str, Function]
+    cloud: Cloud | None  # None on LocalStack
+
+    @property
+    def lake(self) -> str:
+        return self.template.resolved(self.template.document["Outputs"]["LakeUrl"]["Value"])
+
+    @property
+    def tokens(self) -> Tokens:
+        return Tokens(self.client("dynamodb"), self.template.name("TokenTable"))
+
+
+def _functions(template: Template, logs: Path) -> dict[str, Function]:
+    inherited = {name: os.environ[name] for name in _INHERITED if name in os.environ}
+    inherited |= {"AWS_CONFIG_FILE": os.devnull, "POWERTOOLS_TRACE_DISABLED": "true"}
+    return {
+        logical: Function(
+            each["ImageConfig"]["Command"][0],
+            inherited
+            | template.environment(each)
+            | aws_environment(template.endpoint, logical)
+            | {
+                "AWS_LAMBDA_FUNCTION_NAME": logical,
+                "AWS_LAMBDA_FUNCTION_MEMORY_SIZE": str(each["MemorySize"]),
+            },
+            each["Timeout"],
+            logs / f"{logical.lower()}.log",
+            _INSTANCES,
+        )
+        for logical, each in template.of_type("AWS::Serverless::Function").items()
+    }
+
+
+def _loops(stack: Stack) -> Iterator[Any]:
+    template = stack.template
+    for name, source in template.events("SQS"):
+        url = f"{template.endpoint}/{template.account}/{source['Queue'].rpartition(':')[2]}"
+        for _ in range(_INSTANCES if source["BatchSize"] == 1 else 1):
+            yield partial(triggers.poll, stack.client("sqs"), url, stack.functions[name], source)
+    for name, source in template.events("Schedule"):
+        yield partial(triggers.keep_schedule, stack.functions[name], source["Schedule"])
+
+
+@contextmanager
+def running(
+    logs: Path,
+    name: str = "longwind",
+    port: int = 0,
+    endpoint: str | None = None,
+    parameters: dict[str, Any] | None = None,
+    document: dict[str, Any] | None = None,
+    triggered: bool = True,
+) -> Iterator[Stack]:
+    """On a moto of its own, or at another imitation's `endpoint`. `document` stands in for
+    template.yaml. Unless `triggered`, no queue or schedule calls a function.
+    """
+    logs.mkdir(parents=True, exist_ok=True)
+    with ExitStack() as parts:
+        cloud = None if endpoint else Cloud()
+        endpoint = endpoint or parts.enter_context(serving(cloud))
+        session = boto3.Session("local", "local", region_name=REGION)
+        client = cache(partial(session.client, endpoint_url=endpoint))
+        account = client("sts").get_caller_identity()["Account"]
+        template = Template(
+            document or read_template(), name, account, endpoint, QUICK | (parameters or {})
+        )
+        create_resources(template, client)
+        if cloud:
+            cloud.policies = policies_of(template)
+        functions, stopped = _functions(template, logs), threading.Event()
+        url = parts.enter_context(serving(Gateway(template, functions), port))
+        stack = Stack(url, template, client, functions, cloud)
+        for loop in _loops(stack) if triggered else ():
+            (thread := threading.Thread(target=loop, args=(stopped,), daemon=True)).start()
+            parts.callback(thread.join)
+        for function in functions.values():
+            parts.callback(function.stop)
+        parts.callback(stopped.set)
+        yield stack

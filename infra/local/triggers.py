@@ -1,0 +1,73 @@
+"""What calls a function besides the API: Lambda's queue poller, and EventBridge's schedules."""
+
+import re
+import threading
+import time
+from contextlib import suppress
+from typing import Any
+
+from botocore.exceptions import BotoCoreError, ClientError
+
+from infra.local.lambdas import Function, InvocationError
+
+SCHEDULED_EVENT = {"source": "aws.events", "detail-type": "Scheduled Event", "detail": {}}
+_UNITS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}
+
+
+def _receive(sqs: Any, url: str, most: int) -> list[dict[str, Any]]:
+    messages: list[dict[str, Any]] = []
+    while len(messages) < most:
+        count = min(10, most - len(messages))
+        if not (
+            got := sqs.receive_message(QueueUrl=url, MaxNumberOfMessages=count).get("Messages")
+        ):
+            break
+        messages += got
+    return messages
+
+
+def queue_event(messages: list[dict[str, Any]]) -> dict[str, Any]:
+    records = [
+        {"messageId": each["MessageId"], "body": each["Body"], "eventSource": "aws:sqs"}
+        for each in messages
+    ]
+    return {"Records": records}
+
+
+def _deliver(sqs: Any, url: str, function: Function, source: dict[str, Any]) -> bool:
+    if not (messages := _receive(sqs, url, source["BatchSize"])):
+        return False
+    answer = function.invoke(queue_event(messages))
+    failed = set()
+    if "ReportBatchItemFailures" in source.get("FunctionResponseTypes", ()):
+        failed = {each["itemIdentifier"] for each in answer["batchItemFailures"]}
+    for message in messages:
+        if message["MessageId"] not in failed:
+            sqs.delete_message(QueueUrl=url, ReceiptHandle=message["ReceiptHandle"])
+    return True
+
+
+def poll(
+    sqs: Any, url: str, function: Function, source: dict[str, Any], stopped: threading.Event
+) -> None:
+    """What a failed call leaves comes back when its visibility timeout ends."""
+    while not stopped.is_set():
+        with suppress(InvocationError, BotoCoreError, ClientError):
+            if _deliver(sqs, url, function, source):
+                continue
+        stopped.wait(0.3)
+
+
+def seconds_until(schedule: str, now: float) -> float:
+    """For a `rate`, or a `cron` that names one time of each day."""
+    if rate := re.fullmatch(r"rate\((\d+) (\w+?)s?\)", schedule):
+        return int(rate[1]) * _UNITS[rate[2]]
+    if daily := re.fullmatch(r"cron\((\d+) (\d+) \* \* \? \*\)", schedule):
+        return (60 * int(daily[1]) + 3600 * int(daily[2]) - now) % 86400
+    raise NotImplementedError(f"Teach infra/local/triggers.py the schedule {schedule}.")
+
+
+def keep_schedule(function: Function, schedule: str, stopped: threading.Event) -> None:
+    while not stopped.wait(seconds_until(schedule, time.time())):
+        with suppress(InvocationError):
+            function.invoke(SCHEDULED_EVENT)

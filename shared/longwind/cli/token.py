@@ -1,0 +1,56 @@
+"""`longwind token` and its commands. They need AWS credentials, and not a token."""
+
+import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from longwind.errors import StorageError
+from longwind.extras import optional
+from longwind.report.text import table
+from longwind.tokens import Tokens
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    made = {}
+    for run in (_create, _revoke, _list):
+        own = made[run] = commands.add_parser(
+            run.__name__[1:], help=run.__doc__, description=run.__doc__, allow_abbrev=False
+        )
+        own.add_argument("--table", required=True, metavar="NAME", help="the stack's TokenTable")
+        own.set_defaults(run=run)
+    made[_create].add_argument("--team", required=True, metavar="NAME", help="whose sites it opens")
+    made[_create].add_argument("--label", default="", metavar="TEXT", help="who or what holds it")
+    made[_revoke].add_argument("id", metavar="ID", help="the token's id, or the token")
+
+
+@contextmanager
+def _tokens(arguments: argparse.Namespace) -> Iterator[Tokens]:
+    boto3, errors = optional("boto3", "s3"), optional("botocore.exceptions", "s3")
+    try:
+        yield Tokens(boto3.client("dynamodb"), arguments.table)
+    except (errors.BotoCoreError, errors.ClientError) as error:
+        raise StorageError(
+            f"Cannot use the table {arguments.table}: {error} Check its name, and the AWS region "
+            "and credentials."
+        ) from None
+
+
+def _create(arguments: argparse.Namespace) -> Iterator[str]:
+    """print a new token for one team; it cannot be shown again"""
+    with _tokens(arguments) as tokens:
+        yield tokens.create(arguments.team, arguments.label)
+
+
+def _revoke(arguments: argparse.Namespace) -> Iterator[str]:
+    """refuse a token from now on"""
+    with _tokens(arguments) as tokens:
+        tokens.revoke(arguments.id)
+    yield "Revoked."
+
+
+def _list(arguments: argparse.Namespace) -> Iterator[str]:
+    """show each token's team, id and dates"""
+    with _tokens(arguments) as tokens:
+        rows = [tuple(row.values()) for row in tokens.listed()]
+    yield from table([("Team", "Id", "Created", "Revoked", "Label"), *rows], left=range(5))

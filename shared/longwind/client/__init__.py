@@ -1,0 +1,204 @@
+"""The service from Python. Sites and jobs are the API's JSON, as dictionaries."""
+
+import io
+import os
+import time
+import uuid
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from urllib.parse import quote
+
+from longwind.client.files import Paths, as_one_file, files_in, listed, unused
+from longwind.client.http import Connection
+from longwind.errors import InputError, StorageError
+from longwind.options import FILE_OPTIONS, Options
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Document = dict[str, Any]
+
+
+def _id(thing: str | Document) -> str:
+    return quote(thing if isinstance(thing, str) else thing["id"], safe="@")
+
+
+class Client:
+    """A team's connection to the service. The token is by default `LONGWIND_TOKEN`'s.
+
+    A site or a job is given as its id or its dictionary. What the service refuses raises
+    `InputError`, and its own failure raises `StorageError`.
+    """
+
+    def __init__(self, url: str, token: str | None = None) -> None:
+        token = (token or os.environ.get("LONGWIND_TOKEN", "")).strip()
+        if not token:
+            raise InputError("The service needs a token. Set LONGWIND_TOKEN.")
+        self._http = Connection(url, token)
+
+    def _all(self, path: str, **query: Any) -> Iterator[Document]:
+        page = self._http.call("GET", path, **query)
+        yield from page["items"]
+        while page["next"]:
+            page = self._http.call("GET", path, cursor=page["next"], **query)
+            yield from page["items"]
+
+    def _submit(self, path: str, body: Document, key: str | None = None) -> Document:
+        return self._http.call("POST", path, body, key or uuid.uuid4().hex)
+
+    def _fetch(self, file: Document) -> bytes:
+        answer = self._http.send("GET", file["url"])
+        if answer.status != 200:
+            raise StorageError(f"Cannot fetch {file['name']} ({answer.status}). Try again.")
+        return answer.data
+
+    def _put(self, site: str | Document, name: str, data: bytes, role: str) -> None:
+        body = {"name": name, "role": role, "bytes": len(data)}
+        form = self._http.call("POST", f"/sites/{_id(site)}/uploads", body)
+        fields = form["fields"] | {"file": ("file", data)}
+        if (status := self._http.send("POST", form["url"], fields=fields).status) >= 300:
+            raise StorageError(f"The upload of {name} failed ({status}). Try again.")
+
+    def datasets(self) -> list[Document]:
+        """Each dataset's extent and freshness."""
+        return list(self._all("/datasets"))
+
+    def extract(self, dataset: str, lat: float, lon: float, **options: Any) -> "pd.DataFrame":
+        """A point's series, with the options and the result of `longwind.extract`."""
+        import pandas as pd
+
+        point = {"dataset": dataset, "lat": lat, "lon": lon, "format": "parquet"}
+        job = self.wait(self._submit("/extractions", point | options))
+        series = next(file for file in job["files"] if file["name"] == "series.parquet")
+        frame = pd.read_parquet(io.BytesIO(self._fetch(series)))
+        frame.index, frame.attrs = frame.index.as_unit("s"), self.result(job)["about"]
+        return frame
+
+    def variability(self, dataset: str, lat: float, lon: float, **options: Any) -> Document:
+        """A point's inter-annual variability and reference-period uncertainty."""
+        path = f"/datasets/{_id(dataset)}/variability"
+        return self._http.call("GET", path, lat=lat, lon=lon, **options)
+
+    def create_site(self, **fields: Any) -> Document:
+        """With any of `name`, `lat`, `lon`, `options` and `automatic`."""
+        return self._http.call("POST", "/sites", fields)
+
+    def sites(self) -> list[Document]:
+        """The team's sites."""
+        return list(self._all("/sites"))
+
+    def update_site(self, site: str | Document, **fields: Any) -> Document:
+        """Change the fields given. `options` is replaced whole."""
+        return self._http.call("PATCH", f"/sites/{_id(site)}", fields)
+
+    def delete_site(self, site: str | Document) -> None:
+        """Remove the site, its files and its results for good."""
+        self._http.call("DELETE", f"/sites/{_id(site)}")
+
+    def upload(self, site: str | Document, paths: Paths, role: str = "mast") -> list[str]:
+        """Add files or folders to the site, and give their names there.
+
+        `role` is "mast", or "attachment" for a file that an option names. A file replaces an
+        earlier one of its name.
+        """
+        names, taken = [], set[str]()
+        for path in listed(paths):
+            for name, data in files_in(path) if role == "mast" else [as_one_file(path)]:
+                names.append(unused(name, taken))
+                self._put(site, names[-1], data, role)
+        return names
+
+    def files(self, site: str | Document, role: str = "mast") -> list[Document]:
+        """The site's files, and why any was rejected."""
+        return list(self._all(f"/sites/{_id(site)}/files", role=role))
+
+    def delete_file(self, site: str | Document, name: str, role: str = "mast") -> None:
+        """Take a file out of the site's record."""
+        self._http.call("DELETE", f"/sites/{_id(site)}/files", name=name, role=role)
+
+    def submit(
+        self,
+        site: str | Document,
+        *,
+        idempotency_key: str | None = None,
+        report: bool = True,
+        **options: Any,
+    ) -> Document:
+        """Start a correction of the site's files. `options` go over the site's own, and those
+        that take files name attachments. Without `report`, only the JSON is made.
+        """
+        body = {"options": options, "report": report}
+        return self._submit(f"/sites/{_id(site)}/corrections", body, idempotency_key)
+
+    def history(self, site: str | Document) -> list[Document]:
+        """The site's corrections, the newest first."""
+        return list(self._all(f"/sites/{_id(site)}/corrections"))
+
+    def job(self, job: str | Document) -> Document:
+        """The job as it stands now."""
+        return self._http.call("GET", f"/jobs/{_id(job)}")
+
+    def wait(self, job: str | Document, timeout: float = 3600) -> Document:
+        """The job once it has succeeded. If it fails, its error is raised."""
+        deadline, pause = time.monotonic() + timeout, 0.2
+        while (now := self.job(job))["status"] in ("queued", "running"):
+            if time.monotonic() > deadline:
+                raise StorageError(f"The job {now['id']} is still {now['status']}. Ask again.")
+            time.sleep(pause := min(1.3 * pause, 5))
+        if error := now["error"]:
+            raise (InputError if error["kind"] == "input" else StorageError)(error["detail"])
+        return now
+
+    def result(self, job: str | Document) -> Document:
+        """A finished job's JSON: for a correction, what `Result.to_dict()` gives."""
+        return self._http.call("GET", f"/jobs/{_id(job)}/result")
+
+    def download(self, job: str | Document, folder: str | os.PathLike[str]) -> Path:
+        """Write a finished job's report and exports in the folder."""
+        from longwind.report.folder import result_folder
+
+        files = self.wait(job)["files"]
+        with result_folder(Path(folder)) as stage:
+            for file in files:
+                (stage / Path(file["name"]).name).write_bytes(self._fetch(file))
+        return Path(folder)
+
+    def correct(
+        self,
+        mast: Paths,
+        reference: Paths | None = None,
+        method: str | None = None,
+        period: str | Sequence[int] | None = None,
+        *,
+        site: str | Document | None = None,
+        report: bool = True,
+        **options: Any,
+    ) -> Document:
+        """Upload the files, correct them, and give the finished job.
+
+        The arguments are those of `longwind.correct`, with paths only. With no `reference`, the
+        service's lake is used. The files join `site`, or else make a new one, which is kept.
+        """
+        if Options.checked(**options).lake is not None:
+            raise InputError("The service uses its own lake. Leave out --lake.")
+        years = "-".join(map(str, period)) if isinstance(period, tuple | list) else period
+        options |= {"reference": reference, "method": method, "period": years and str(years)}
+        options = {name: value for name, value in options.items() if value is not None}
+        attached = {
+            name: [as_one_file(path) for path in listed(options[name])]
+            for name in FILE_OPTIONS
+            if name in options
+        }
+        if missing := [path for path in listed(mast) if not path.exists()]:
+            raise InputError(f"{missing[0]}: there is no such file. Check the path.")
+        place = {name: options.get(name) for name in ("name", "lat", "lon")}
+        site = site or self.create_site(automatic=False, **place)
+        self.upload(site, mast)
+        taken: set[str] = set()
+        for option, files in attached.items():
+            names = [unused(name, taken) for name, _ in files]
+            for name, (_, data) in zip(names, files, strict=True):
+                self._put(site, name, data, "attachment")
+            options[option] = names if option in ("reference", "exclude") else names[0]
+        return self.wait(self.submit(site, report=report, **options))

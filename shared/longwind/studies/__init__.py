@@ -1,0 +1,1 @@
+"""Studies of the wind climate and of references, which need no correction."""

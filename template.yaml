@@ -1,0 +1,639 @@
+AWSTemplateFormatVersion: "2010-09-09"
+Transform: AWS::Serverless-2016-10-31
+Description: longwind, the long-term correction of wind measurements
+
+Parameters:
+  AlarmEmail:
+    Type: String
+    Default: ""
+    Description: Who is told of alarms. Leave it empty to subscribe to AlarmTopic yourself.
+  SettleSeconds:
+    Type: Number
+    Default: 60
+    MinValue: 0
+    MaxValue: 900
+    Description: How long a site's files must stop landing before it is corrected.
+  RetrySeconds:
+    Type: Number
+    Default: 60
+    MinValue: 0
+    MaxValue: 300
+    Description: The first wait before a job that storage failed is tried again.
+  ProviderPollSeconds:
+    Type: Number
+    Default: 300
+    MinValue: 0
+    MaxValue: 900
+    Description: The wait between looks at a request that a provider has queued.
+  TeamRequestsAMinute:
+    Type: Number
+    Default: 1200
+    MinValue: 1
+  MostWorkers:
+    Type: Number
+    Default: 10
+    MinValue: 2
+    MaxValue: 1000
+    Description: How many jobs run at once.
+  LogDays:
+    Type: Number
+    Default: 90
+    AllowedValues: [7, 30, 90, 365, 731, 3653]
+
+Globals:
+  Function:
+    Tracing: Active
+    Environment:
+      Variables:
+        RECORD_TABLE: !Ref RecordTable
+        TOKEN_TABLE: !Ref TokenTable
+        SITE_BUCKET: !Ref SiteBucket
+        LAKE_URL: !Sub "s3://${LakeBucket}/lake"
+        JOB_QUEUE: !Ref JobQueue
+        REFRESH_QUEUE: !Ref RefreshQueue
+        EVENT_BUS: !Ref EventBus
+        PROVIDER_SECRET: !Ref ProviderSecret
+        SETTLE_SECONDS: !Ref SettleSeconds
+        RETRY_SECONDS: !Ref RetrySeconds
+        PROVIDER_POLL_SECONDS: !Ref ProviderPollSeconds
+        REQUESTS_A_MINUTE: !Ref TeamRequestsAMinute
+        POWERTOOLS_METRICS_NAMESPACE: !Sub "longwind/${AWS::StackName}"
+
+Resources:
+  # Storage, which outlives the stack
+
+  SiteBucket:
+    Type: AWS::S3::Bucket
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    DependsOn: IntakeQueuePolicy
+    Properties:
+      BucketEncryption:
+        ServerSideEncryptionConfiguration:
+          - ServerSideEncryptionByDefault: {SSEAlgorithm: AES256}
+      PublicAccessBlockConfiguration:
+        BlockPublicAcls: true
+        BlockPublicPolicy: true
+        IgnorePublicAcls: true
+        RestrictPublicBuckets: true
+      VersioningConfiguration: {Status: Enabled}
+      # An upload is allowed by its signed form. Naming the API's origin would be a cycle.
+      CorsConfiguration:
+        CorsRules:
+          - {AllowedMethods: [GET, POST], AllowedOrigins: ["*"]}
+      LifecycleConfiguration:
+        Rules:
+          - {Status: Enabled, AbortIncompleteMultipartUpload: {DaysAfterInitiation: 2}}
+          - {Status: Enabled, Prefix: point/, ExpirationInDays: 31, NoncurrentVersionExpiration: {NoncurrentDays: 1}}
+      NotificationConfiguration:
+        QueueConfigurations:
+          - Event: s3:ObjectCreated:*
+            Queue: !GetAtt IntakeQueue.Arn
+            Filter: {S3Key: {Rules: [{Name: prefix, Value: mast/}]}}
+          - Event: s3:ObjectRemoved:*
+            Queue: !GetAtt IntakeQueue.Arn
+            Filter: {S3Key: {Rules: [{Name: prefix, Value: mast/}]}}
+
+  SiteBucketPolicy:
+    Type: AWS::S3::BucketPolicy
+    Properties:
+      Bucket: !Ref SiteBucket
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Deny
+            Principal: "*"
+            Action: s3:*
+            Resource: [!GetAtt SiteBucket.Arn, !Sub "${SiteBucket.Arn}/*"]
+            Condition: {Bool: {"aws:SecureTransport": false}}
+
+  LakeBucket:
+    Type: AWS::S3::Bucket
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    Properties:
+      BucketEncryption:
+        ServerSideEncryptionConfiguration:
+          - ServerSideEncryptionByDefault: {SSEAlgorithm: AES256}
+      PublicAccessBlockConfiguration:
+        BlockPublicAcls: true
+        BlockPublicPolicy: true
+        IgnorePublicAcls: true
+        RestrictPublicBuckets: true
+      VersioningConfiguration: {Status: Enabled}
+      LifecycleConfiguration:
+        Rules:
+          - Status: Enabled
+            AbortIncompleteMultipartUpload: {DaysAfterInitiation: 2}
+            ExpiredObjectDeleteMarker: true
+            NoncurrentVersionExpiration: {NoncurrentDays: 14}
+
+  LakeBucketPolicy:
+    Type: AWS::S3::BucketPolicy
+    Properties:
+      Bucket: !Ref LakeBucket
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Deny
+            Principal: "*"
+            Action: s3:*
+            Resource: [!GetAtt LakeBucket.Arn, !Sub "${LakeBucket.Arn}/*"]
+            Condition: {Bool: {"aws:SecureTransport": false}}
+
+  RecordTable:
+    Type: AWS::DynamoDB::Table
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    Properties:
+      BillingMode: PAY_PER_REQUEST
+      PointInTimeRecoverySpecification: {PointInTimeRecoveryEnabled: true}
+      TimeToLiveSpecification: {AttributeName: expires, Enabled: true}
+      AttributeDefinitions:
+        - {AttributeName: pk, AttributeType: S}
+        - {AttributeName: sk, AttributeType: S}
+        - {AttributeName: unfinished, AttributeType: S}
+        - {AttributeName: due, AttributeType: "N"}
+      KeySchema:
+        - {AttributeName: pk, KeyType: HASH}
+        - {AttributeName: sk, KeyType: RANGE}
+      GlobalSecondaryIndexes:
+        - IndexName: unfinished
+          Projection: {ProjectionType: KEYS_ONLY}
+          KeySchema:
+            - {AttributeName: unfinished, KeyType: HASH}
+            - {AttributeName: due, KeyType: RANGE}
+
+  # Apart from the records, so that no function can make a token.
+  TokenTable:
+    Type: AWS::DynamoDB::Table
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    Properties:
+      BillingMode: PAY_PER_REQUEST
+      PointInTimeRecoverySpecification: {PointInTimeRecoveryEnabled: true}
+      AttributeDefinitions: [{AttributeName: id, AttributeType: S}]
+      KeySchema: [{AttributeName: id, KeyType: HASH}]
+
+  ProviderSecret:
+    Type: AWS::SecretsManager::Secret
+    Properties:
+      Description: ECMWF_DATASTORES_KEY and EARTHDATA_TOKEN, as a JSON object
+      SecretString: "{}"
+
+  # Queues. A message stays hidden for six times its function's timeout, as AWS advises.
+
+  JobQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      SqsManagedSseEnabled: true
+      VisibilityTimeout: 5400
+      RedrivePolicy: {deadLetterTargetArn: !GetAtt JobDeadLetters.Arn, maxReceiveCount: 5}
+
+  JobDeadLetters:
+    Type: AWS::SQS::Queue
+    Properties: {SqsManagedSseEnabled: true, MessageRetentionPeriod: 1209600}
+
+  IntakeQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      SqsManagedSseEnabled: true
+      VisibilityTimeout: 360
+      RedrivePolicy: {deadLetterTargetArn: !GetAtt IntakeDeadLetters.Arn, maxReceiveCount: 5}
+
+  IntakeDeadLetters:
+    Type: AWS::SQS::Queue
+    Properties: {SqsManagedSseEnabled: true, MessageRetentionPeriod: 1209600}
+
+  RefreshQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      SqsManagedSseEnabled: true
+      VisibilityTimeout: 5400
+      RedrivePolicy: {deadLetterTargetArn: !GetAtt RefreshDeadLetters.Arn, maxReceiveCount: 5}
+
+  RefreshDeadLetters:
+    Type: AWS::SQS::Queue
+    Properties: {SqsManagedSseEnabled: true, MessageRetentionPeriod: 1209600}
+
+  # Naming the bucket here would be a cycle, so the intake checks it.
+  IntakeQueuePolicy:
+    Type: AWS::SQS::QueuePolicy
+    Properties:
+      Queues: [!Ref IntakeQueue]
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Principal: {Service: s3.amazonaws.com}
+            Action: sqs:SendMessage
+            Resource: !GetAtt IntakeQueue.Arn
+            Condition: {StringEquals: {"aws:SourceAccount": !Ref "AWS::AccountId"}}
+
+  EventBus:
+    Type: AWS::Events::EventBus
+    Properties: {Name: !Ref "AWS::StackName"}
+
+  # The API
+
+  HttpApi:
+    Type: AWS::Serverless::HttpApi
+    Properties:
+      DefaultRouteSettings: {ThrottlingRateLimit: 100, ThrottlingBurstLimit: 200}
+      AccessLogSettings:
+        DestinationArn: !GetAtt AccessLogs.Arn
+        Format: '{"id":"$context.requestId","time":"$context.requestTime","route":"$context.routeKey","status":"$context.status","team":"$context.authorizer.team","ms":"$context.responseLatency"}'
+      Auth:
+        DefaultAuthorizer: Token
+        Authorizers:
+          Token:
+            FunctionArn: !GetAtt Authorizer.Arn
+            AuthorizerPayloadFormatVersion: "2.0"
+            EnableSimpleResponses: true
+            EnableFunctionDefaultPermissions: true
+            # Nothing is cached, so a revoked token fails at once.
+            Identity: {Headers: [Authorization], ReauthorizeEvery: 0}
+
+  AccessLogs:
+    Type: AWS::Logs::LogGroup
+    Properties: {RetentionInDays: !Ref LogDays}
+
+  # Functions, all from one image. A missing object is 404 only to a role that may list its bucket.
+
+  Authorizer:
+    Type: AWS::Serverless::Function
+    Metadata: {Dockerfile: infra/Dockerfile, DockerContext: ., DockerTag: longwind}
+    Properties:
+      PackageType: Image
+      ImageConfig: {Command: [functions.authorizer.handler.handler]}
+      MemorySize: 1024
+      Timeout: 10
+      Role: !GetAtt AuthorizerRole.Arn
+      LoggingConfig: {LogGroup: !Ref AuthorizerLogs}
+      Environment: {Variables: {POWERTOOLS_SERVICE_NAME: authorizer}}
+
+  AuthorizerLogs:
+    Type: AWS::Logs::LogGroup
+    Properties: {RetentionInDays: !Ref LogDays}
+
+  AuthorizerRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: "sts:AssumeRole"}
+      Policies:
+        - PolicyName: work
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: dynamodb:GetItem
+                Resource: !GetAtt TokenTable.Arn
+              - Effect: Allow
+                Action: [logs:CreateLogStream, logs:PutLogEvents]
+                Resource: !GetAtt AuthorizerLogs.Arn
+              - Effect: Allow
+                Action: [xray:PutTraceSegments, xray:PutTelemetryRecords]
+                Resource: "*"
+
+  Api:
+    Type: AWS::Serverless::Function
+    Metadata: {Dockerfile: infra/Dockerfile, DockerContext: ., DockerTag: longwind}
+    Properties:
+      PackageType: Image
+      ImageConfig: {Command: [functions.api.handler.handler]}
+      MemorySize: 2048
+      Timeout: 29
+      Role: !GetAtt ApiRole.Arn
+      LoggingConfig: {LogGroup: !Ref ApiLogs}
+      Environment: {Variables: {POWERTOOLS_SERVICE_NAME: api}}
+      Events:
+        ListDatasets:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/v1/datasets"}
+        GetSeries:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/v1/datasets/{dataset}/series"}
+        GetVariability:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/v1/datasets/{dataset}/variability"}
+        CreateExtraction:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: POST, Path: "/v1/extractions"}
+        CreateSite:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: POST, Path: "/v1/sites"}
+        ListSites:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/v1/sites"}
+        GetSite:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/v1/sites/{site}"}
+        ChangeSite:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: PATCH, Path: "/v1/sites/{site}"}
+        DeleteSite:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: DELETE, Path: "/v1/sites/{site}"}
+        CreateUpload:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: POST, Path: "/v1/sites/{site}/uploads"}
+        ListFiles:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/v1/sites/{site}/files"}
+        DeleteFile:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: DELETE, Path: "/v1/sites/{site}/files"}
+        CreateInspection:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: POST, Path: "/v1/sites/{site}/inspections"}
+        CreateCorrection:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: POST, Path: "/v1/sites/{site}/corrections"}
+        ListCorrections:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/v1/sites/{site}/corrections"}
+        GetJob:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/v1/jobs/{job}"}
+        GetResult:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/v1/jobs/{job}/result"}
+        GetReport:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/v1/jobs/{job}/report"}
+        GetOpenApi:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/v1/openapi.json", Auth: {Authorizer: NONE}}
+        GetPage:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/", Auth: {Authorizer: NONE}}
+        GetScript:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/page.js", Auth: {Authorizer: NONE}}
+        GetStyle:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/page.css", Auth: {Authorizer: NONE}}
+
+  ApiLogs:
+    Type: AWS::Logs::LogGroup
+    Properties: {RetentionInDays: !Ref LogDays}
+
+  ApiRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: "sts:AssumeRole"}
+      Policies:
+        - PolicyName: work
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [dynamodb:GetItem, dynamodb:PutItem, dynamodb:UpdateItem, dynamodb:DeleteItem, dynamodb:Query]
+                Resource: !GetAtt RecordTable.Arn
+              - Effect: Allow
+                Action: s3:ListBucket
+                Resource: [!GetAtt SiteBucket.Arn, !GetAtt LakeBucket.Arn]
+              - Effect: Allow
+                Action: s3:GetObject
+                Resource: [!Sub "${SiteBucket.Arn}/result/*", !Sub "${SiteBucket.Arn}/point/*", !Sub "${LakeBucket.Arn}/lake/*"]
+              - Effect: Allow
+                Action: [s3:PutObject, s3:DeleteObject]
+                Resource: [!Sub "${SiteBucket.Arn}/mast/*", !Sub "${SiteBucket.Arn}/attachment/*"]
+              - Effect: Allow
+                Action: sqs:SendMessage
+                Resource: !GetAtt JobQueue.Arn
+              - Effect: Allow
+                Action: [logs:CreateLogStream, logs:PutLogEvents]
+                Resource: !GetAtt ApiLogs.Arn
+              - Effect: Allow
+                Action: [xray:PutTraceSegments, xray:PutTelemetryRecords]
+                Resource: "*"
+
+  Intake:
+    Type: AWS::Serverless::Function
+    Metadata: {Dockerfile: infra/Dockerfile, DockerContext: ., DockerTag: longwind}
+    Properties:
+      PackageType: Image
+      ImageConfig: {Command: [functions.intake.handler.handler]}
+      MemorySize: 1024
+      Timeout: 60
+      Role: !GetAtt IntakeRole.Arn
+      LoggingConfig: {LogGroup: !Ref IntakeLogs}
+      Environment: {Variables: {POWERTOOLS_SERVICE_NAME: intake}}
+      Events:
+        Messages:
+          Type: SQS
+          Properties:
+            Queue: !GetAtt IntakeQueue.Arn
+            BatchSize: 100
+            FunctionResponseTypes: [ReportBatchItemFailures]
+            MaximumBatchingWindowInSeconds: 5
+            ScalingConfig: {MaximumConcurrency: 2}
+
+  IntakeLogs:
+    Type: AWS::Logs::LogGroup
+    Properties: {RetentionInDays: !Ref LogDays}
+
+  IntakeRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: "sts:AssumeRole"}
+      Policies:
+        - PolicyName: work
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [dynamodb:GetItem, dynamodb:PutItem]
+                Resource: !GetAtt RecordTable.Arn
+              - Effect: Allow
+                Action: sqs:SendMessage
+                Resource: !GetAtt JobQueue.Arn
+              - Effect: Allow
+                Action: [sqs:ReceiveMessage, sqs:DeleteMessage, sqs:GetQueueAttributes]
+                Resource: !GetAtt IntakeQueue.Arn
+              - Effect: Allow
+                Action: [logs:CreateLogStream, logs:PutLogEvents]
+                Resource: !GetAtt IntakeLogs.Arn
+              - Effect: Allow
+                Action: [xray:PutTraceSegments, xray:PutTelemetryRecords]
+                Resource: "*"
+
+  Worker:
+    Type: AWS::Serverless::Function
+    Metadata: {Dockerfile: infra/Dockerfile, DockerContext: ., DockerTag: longwind}
+    Properties:
+      PackageType: Image
+      ImageConfig: {Command: [functions.worker.handler.handler]}
+      MemorySize: 3008
+      Timeout: 900
+      EphemeralStorage: {Size: 4096}
+      # It queues its own next step, which Lambda would take for a runaway loop.
+      RecursiveLoop: Allow
+      Role: !GetAtt WorkerRole.Arn
+      LoggingConfig: {LogGroup: !Ref WorkerLogs}
+      Environment: {Variables: {POWERTOOLS_SERVICE_NAME: worker}}
+      Events:
+        Messages:
+          Type: SQS
+          Properties:
+            Queue: !GetAtt JobQueue.Arn
+            BatchSize: 1
+            FunctionResponseTypes: [ReportBatchItemFailures]
+            ScalingConfig: {MaximumConcurrency: !Ref MostWorkers}
+        Sweep:
+          Type: Schedule
+          Properties: {Schedule: rate(5 minutes)}
+
+  WorkerLogs:
+    Type: AWS::Logs::LogGroup
+    Properties: {RetentionInDays: !Ref LogDays}
+
+  WorkerRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: "sts:AssumeRole"}
+      Policies:
+        - PolicyName: work
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [dynamodb:GetItem, dynamodb:PutItem, dynamodb:DeleteItem, dynamodb:Query]
+                Resource: [!GetAtt RecordTable.Arn, !Sub "${RecordTable.Arn}/index/unfinished"]
+              - Effect: Allow
+                Action: s3:ListBucket
+                Resource: [!GetAtt SiteBucket.Arn, !GetAtt LakeBucket.Arn]
+              - Effect: Allow
+                Action: s3:ListBucketVersions
+                Resource: !GetAtt SiteBucket.Arn
+              - Effect: Allow
+                Action: s3:GetObject
+                Resource: [!Sub "${SiteBucket.Arn}/mast/*", !Sub "${SiteBucket.Arn}/attachment/*", !Sub "${LakeBucket.Arn}/lake/*"]
+              - Effect: Allow
+                Action: s3:PutObject
+                Resource: [!Sub "${SiteBucket.Arn}/result/*", !Sub "${SiteBucket.Arn}/point/*", !Sub "${LakeBucket.Arn}/lake/*/cited/*"]
+              - Effect: Allow
+                Action: s3:DeleteObjectVersion
+                Resource: !Sub "${SiteBucket.Arn}/*"
+              - Effect: Allow
+                Action: sqs:SendMessage
+                Resource: !GetAtt JobQueue.Arn
+              - Effect: Allow
+                Action: events:PutEvents
+                Resource: !GetAtt EventBus.Arn
+              - Effect: Allow
+                Action: [sqs:ReceiveMessage, sqs:DeleteMessage, sqs:GetQueueAttributes]
+                Resource: !GetAtt JobQueue.Arn
+              - Effect: Allow
+                Action: [logs:CreateLogStream, logs:PutLogEvents]
+                Resource: !GetAtt WorkerLogs.Arn
+              - Effect: Allow
+                Action: [xray:PutTraceSegments, xray:PutTelemetryRecords]
+                Resource: "*"
+
+  Refresh:
+    Type: AWS::Serverless::Function
+    Metadata: {Dockerfile: infra/Dockerfile, DockerContext: ., DockerTag: longwind}
+    Properties:
+      PackageType: Image
+      ImageConfig: {Command: [functions.refresh.handler.handler]}
+      MemorySize: 3008
+      Timeout: 900
+      EphemeralStorage: {Size: 10240}
+      # It queues its own next step, which Lambda would take for a runaway loop.
+      RecursiveLoop: Allow
+      Role: !GetAtt RefreshRole.Arn
+      LoggingConfig: {LogGroup: !Ref RefreshLogs}
+      Environment: {Variables: {POWERTOOLS_SERVICE_NAME: refresh}}
+      Events:
+        Messages:
+          Type: SQS
+          Properties:
+            Queue: !GetAtt RefreshQueue.Arn
+            BatchSize: 1
+            FunctionResponseTypes: [ReportBatchItemFailures]
+        Nightly:
+          Type: Schedule
+          Properties: {Schedule: "cron(0 2 * * ? *)"}
+
+  RefreshLogs:
+    Type: AWS::Logs::LogGroup
+    Properties: {RetentionInDays: !Ref LogDays}
+
+  RefreshRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: "sts:AssumeRole"}
+      Policies:
+        - PolicyName: work
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [dynamodb:GetItem, dynamodb:PutItem]
+                Resource: !GetAtt RecordTable.Arn
+                Condition: {"ForAllValues:StringEquals": {"dynamodb:LeadingKeys": [refresh]}}
+              - Effect: Allow
+                Action: s3:ListBucket
+                Resource: !GetAtt LakeBucket.Arn
+              - Effect: Allow
+                Action: s3:GetObject
+                Resource: [!Sub "${LakeBucket.Arn}/lake/*", !Sub "${LakeBucket.Arn}/drop/*"]
+              - Effect: Allow
+                Action: [s3:PutObject, s3:DeleteObject]
+                Resource: !Sub "${LakeBucket.Arn}/lake/*"
+              - Effect: Allow
+                Action: sqs:SendMessage
+                Resource: !GetAtt RefreshQueue.Arn
+              - Effect: Allow
+                Action: secretsmanager:GetSecretValue
+                Resource: !Ref ProviderSecret
+              - Effect: Allow
+                Action: [sqs:ReceiveMessage, sqs:DeleteMessage, sqs:GetQueueAttributes]
+                Resource: !GetAtt RefreshQueue.Arn
+              - Effect: Allow
+                Action: [logs:CreateLogStream, logs:PutLogEvents]
+                Resource: !GetAtt RefreshLogs.Arn
+              - Effect: Allow
+                Action: [xray:PutTraceSegments, xray:PutTelemetryRecords]
+                Resource: "*"
+
+  Alarms:
+    Type: AWS::Serverless::Application
+    Properties:
+      Location: infra/alarms.yaml
+      Parameters:
+        Email: !Ref AlarmEmail
+        Namespace: !Sub "longwind/${AWS::StackName}"
+        ApiId: !Ref HttpApi
+        JobQueue: !GetAtt JobQueue.QueueName
+        JobDeadLetters: !GetAtt JobDeadLetters.QueueName
+        IntakeQueue: !GetAtt IntakeQueue.QueueName
+        IntakeDeadLetters: !GetAtt IntakeDeadLetters.QueueName
+        RefreshQueue: !GetAtt RefreshQueue.QueueName
+        RefreshDeadLetters: !GetAtt RefreshDeadLetters.QueueName
+
+Outputs:
+  ApiUrl: {Value: !Sub "https://${HttpApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}"}
+  LakeUrl: {Value: !Sub "s3://${LakeBucket}/lake"}
+  SiteBucket: {Value: !Ref SiteBucket}
+  TokenTable: {Value: !Ref TokenTable}
+  ProviderSecret: {Value: !Ref ProviderSecret}
+  EventBus: {Value: !Ref EventBus}
+  AlarmTopic: {Value: !GetAtt Alarms.Outputs.Topic}
