@@ -38,10 +38,9 @@ def test_200_jobs_each_end_once_through_repeats_kills_and_throttling(tmp_path):
                 if faults["results"] in (10, 50, 90):  # between a result and its record
                     for instance in stack.functions["Worker"].instances:
                         instance.process.kill()
-            if call.action.startswith(("s3:", "dynamodb:")) and call.caller != "Authorizer":
-                if chance.random() < 0.01:
-                    faults["throttled"] += 1
-                    return chance.choice(["before", "after"])
+            if call.action.startswith(("s3:", "dynamodb:")) and chance.random() < 0.01:
+                faults["throttled"] += 1
+                return chance.choice(["before", "after"])
             return None
 
         stack.cloud.fault, asked = fault, {}

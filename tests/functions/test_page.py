@@ -85,7 +85,7 @@ def test_a_wrong_token_is_told_and_a_dropped_file_is_taken(page, team):
     sign_in(page, team.token)
     expect(page.locator("#title")).to_have_text("New site")
     dropped = page.evaluate_handle(
-        "text => { const d = new DataTransfer(); d.items.add(new File([text], 'a.csv')); return d }",
+        "t => { const d = new DataTransfer(); d.items.add(new File([t], 'a.csv')); return d }",
         SITE.to_csv(),
     )
     page.dispatch_event("#drop", "drop", {"dataTransfer": dropped})

@@ -1,0 +1,83 @@
+"""Is a short record a sample of the long one's wind? (Shein, section 2.2)"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from longwind.wind.arrays import Floats
+from longwind.wind.weibull import Weibull
+
+CALM_M_S = 2 * 1852 / 3600  # two knots
+SAMPLE = 720
+TRIALS = 1000
+LEVEL = 0.05
+
+
+def justus_weibull(speeds: Floats) -> Weibull:
+    """From the mean and the standard deviation (Justus et al. 1978, J. Appl. Meteor. 17)."""
+    k = float(max(speeds.std(ddof=1) / speeds.mean(), 0.01) ** -1.086)
+    return Weibull(float(speeds.mean()) / math.gamma(1 + 1 / k), k)
+
+
+def ks_distance(samples: Floats, probability: Floats) -> Floats:
+    """Equation 2, for each sorted row, given the reference's cumulative probability at each value.
+
+    Equal speeds count at the middle of their run, or a record in whole knots would always fail.
+    """
+    count = samples.shape[-1]
+    distances = []
+    for row, reference in zip(samples, probability, strict=True):
+        below, upto = (np.searchsorted(row, row, side) for side in ("left", "right"))
+        distances.append(np.abs((below + upto) / (2 * count) - reference).max() + 0.5 / count)
+    return np.array(distances)
+
+
+def ks_probability(distance: Floats, count: int, sides: int = 2) -> Floats:
+    """Of so large a distance by chance, for a large sample."""
+    from scipy import special
+
+    scaled = math.sqrt(count) * distance
+    return special.kolmogorov(scaled) if sides == 2 else np.exp(-2 * scaled**2)
+
+
+@dataclass(frozen=True)
+class Trials:
+    """One test's medians over the trials, and the percent of them that found no difference."""
+
+    statistic: float
+    p: float
+    accepted_percent: float
+
+    @classmethod
+    def of(cls, statistics: Floats, p: Floats) -> "Trials":
+        return cls(float(np.median(statistics)), float(np.median(p)), 100 * np.mean(p >= LEVEL))
+
+
+@dataclass(frozen=True)
+class Likeness:
+    sample: int
+    t_test: Trials
+    ks_weibull: Trials  # against the long record's Weibull fit, as in the paper
+    ks_record: Trials  # against the long record itself, where a poor fit cannot pass for a change
+
+
+def likeness(short: Floats, long: Floats, random: np.random.Generator) -> Likeness:
+    """Random samples of the short record's speeds against the long one's. Neither has calms.
+
+    For the t-test, a power makes the speeds nearly normal: a Weibull of k = 3.6 has no skew.
+    """
+    from scipy import special
+
+    count, weibull, ordered = min(SAMPLE, len(short) // 4), justus_weibull(long), np.sort(long)
+    samples = np.sort(random.choice(short, (TRIALS, count)), axis=1)
+    ranks = np.searchsorted(ordered, samples) + np.searchsorted(ordered, samples, "right")
+    distances = (ks_distance(samples, p) for p in (weibull.cdf(samples), ranks / (2 * len(long))))
+    normal = samples ** (weibull.k / 3.6)
+    error = np.maximum(normal.std(axis=1, ddof=1), 1e-9) / math.sqrt(count)
+    t = (normal.mean(axis=1) - np.mean(long ** (weibull.k / 3.6))) / error
+    return Likeness(
+        count,
+        Trials.of(t, 2 * special.stdtr(count - 1, -np.abs(t))),
+        *(Trials.of(each, ks_probability(each, count)) for each in distances),
+    )

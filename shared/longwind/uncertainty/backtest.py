@@ -1,0 +1,88 @@
+"""The past as a predictor of the future (Liléo et al. 2013, section 6; Albers, section 4).
+
+Yearly means run along the last axis, with NaN for a missing year, so one call serves a map too.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from longwind.wind.arrays import Floats, ratio
+
+LONGEST_PAST_YEARS = 30
+# A length is tested only if the record has room for this many windows of it.
+FEWEST_WINDOWS = 5
+_DRAWS = 20
+
+
+def window_means(yearly: Floats, length: int) -> Floats:
+    """The mean of each run of so many years; NaN where a fifth of them or more is missing."""
+    known = np.isfinite(yearly)
+    padding = [(0, 0)] * (yearly.ndim - 1) + [(1, 0)]
+    sums, counts = (
+        total[..., length:] - total[..., :-length]
+        for total in (np.pad(each.cumsum(-1), padding) for each in (np.nan_to_num(yearly), known))
+    )
+    return ratio(sums, np.where(counts > 0.8 * length, counts, 0))
+
+
+def prediction_errors(yearly: Floats, past: int, future: int) -> Floats:
+    """For each window of `past` years, its mean against that of the `future` years after it, in
+    percent.
+    """
+    before, after = window_means(yearly, past), window_means(yearly, future)[..., past:]
+    return 100 * (ratio(before[..., : after.shape[-1]], after) - 1)
+
+
+def random_errors(yearly: Floats, past: int, future: int, seed: int = 0) -> Floats:
+    """The same, with the past's years drawn from all that came before the future (Liléo 6.2)."""
+    after, random = window_means(yearly, future)[..., past:], np.random.default_rng(seed)
+    # Each draw is a row of weights: `past` of the years before its future, none of them twice.
+    firsts = np.repeat(past + np.arange(after.shape[-1]), _DRAWS)
+    keys = random.random((len(firsts), yearly.shape[-1]))
+    keys[np.arange(yearly.shape[-1]) >= firsts[:, None]] = np.inf
+    drawn = 1.0 * (keys.argsort(axis=1).argsort(axis=1) < past)
+    before = ratio(np.nan_to_num(yearly) @ drawn.T, np.isfinite(yearly) @ drawn.T)
+    return 100 * (ratio(before, np.repeat(after, _DRAWS, axis=-1)) - 1)
+
+
+def mean_of(values: Floats) -> Floats:
+    """Along the last axis, over the finite values."""
+    return ratio(np.asarray(np.nansum(values, axis=-1)), np.isfinite(values).sum(axis=-1))
+
+
+def testable_lengths(years: int, future: int) -> range:
+    return range(1, min(LONGEST_PAST_YEARS, years - future - FEWEST_WINDOWS + 1) + 1)
+
+
+@dataclass(frozen=True)
+class Score:
+    """One length of reference period. Errors are in percent."""
+
+    years: int
+    windows: int
+    mean_error: float  # of the absolute errors, as is the next
+    worst_error: float
+    standard_error: float  # of `mean_error`, as Liléo draws it, though the windows overlap
+    random_mean_error: float
+    empirical: float  # Albers's standard uncertainty: the root mean square
+
+
+def backtest(yearly: Floats, future: int, seed: int = 0) -> list[Score]:
+    """Every length that one record can test."""
+    scores = []
+    for past in testable_lengths(len(yearly), future):
+        errors = np.abs(prediction_errors(yearly, past, future))
+        if len(errors := errors[np.isfinite(errors)]) >= FEWEST_WINDOWS:
+            scores.append(
+                Score(
+                    past,
+                    len(errors),
+                    float(errors.mean()),
+                    float(errors.max()),
+                    float(errors.std(ddof=1) / np.sqrt(len(errors))),
+                    float(mean_of(np.abs(random_errors(yearly, past, future, seed)))),
+                    float(np.sqrt(np.mean(errors**2))),
+                )
+            )
+    return scores

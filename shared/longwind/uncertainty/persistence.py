@@ -1,0 +1,71 @@
+"""How slowly the mean of many years settles.
+
+    σ(n years) = IAV · ((1 − c)/√n + c)
+
+With c = 0 the years are independent, as in Liléo's Table 5. Albers's formula (1) has c = 1/4.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from longwind.uncertainty.backtest import prediction_errors, testable_lengths
+from longwind.uncertainty.variability import iav_percent
+from longwind.wind.arrays import Floats
+
+LIFETIME_YEARS = 20
+ALBERS = 0.25
+# Halfway to Albers's. At an IAV of 4%, 15 to 20 years then predict the next 20 to 1.8–1.9%, as in
+# the 1.5–2.0% that Liléo's backtest found.
+USUAL = 0.125
+BACKTEST_YEARS = 2 * LIFETIME_YEARS
+# The usual value counts for as much as this many futures that do not overlap.
+_PRIOR_FUTURES = 2
+_CANDIDATES = np.linspace(0, 0.7, 71)
+
+
+def mean_sigma(iav: float, years: float, persistence: float) -> float:
+    """The standard deviation of a mean over so many years, in the unit of `iav`."""
+    return iav * ((1 - persistence) / years**0.5 + persistence)
+
+
+def past_and_future(iav: float, past: float, future: float, persistence: float) -> float:
+    """The uncertainty of taking one period's mean for another's (Albers 4.2, step iii)."""
+    return np.hypot(mean_sigma(iav, past, persistence), mean_sigma(iav, future, persistence))
+
+
+@dataclass(frozen=True)
+class Persistence:
+    value: float
+    own: float | None  # what the record's backtest alone gives
+    years: int
+
+    @property
+    def basis(self) -> str:
+        if self.own is None:
+            return (
+                f"a model, since {self.years} year(s) are too few for a backtest, which needs "
+                f"{BACKTEST_YEARS}"
+            )
+        return f"the backtest of {self.years} years, pooled with the usual model"
+
+
+def fit_persistence(yearly: Floats) -> Persistence:
+    """The c whose σ matches the record's own errors in predicting 20 years, pooled with the usual
+    one, since even a long record holds few such futures.
+    """
+    years, iav = int(np.isfinite(yearly).sum()), iav_percent(yearly)
+    if years < BACKTEST_YEARS or iav == 0:
+        return Persistence(USUAL, None, years)
+    scaled, count = np.zeros(len(_CANDIDATES)), 0
+    for past in testable_lengths(len(yearly), LIFETIME_YEARS)[4:]:
+        errors = prediction_errors(yearly, past, LIFETIME_YEARS)
+        sigmas = [past_and_future(iav, past, LIFETIME_YEARS, c) for c in _CANDIDATES]
+        scaled += np.nansum(errors**2) / np.square(sigmas)
+        count += int(np.isfinite(errors).sum())
+    if not count:
+        return Persistence(USUAL, None, years)
+    own = float(_CANDIDATES[np.argmin(np.abs(scaled / count - 1))])
+    futures = years / LIFETIME_YEARS - 1
+    pooled = (futures * own + _PRIOR_FUTURES * USUAL) / (futures + _PRIOR_FUTURES)
+    return Persistence(pooled, own, years)
