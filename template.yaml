@@ -322,6 +322,9 @@ Resources:
         CreateExtraction:
           Type: HttpApi
           Properties: {ApiId: !Ref HttpApi, Method: POST, Path: "/v1/extractions"}
+        CreateStudy:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: POST, Path: "/v1/studies/{study}"}
         CreateSite:
           Type: HttpApi
           Properties: {ApiId: !Ref HttpApi, Method: POST, Path: "/v1/sites"}

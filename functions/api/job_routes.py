@@ -13,6 +13,7 @@ from functions.api.models import (
     JobView,
     Output,
     Page,
+    StudyRequest,
 )
 from functions.api.problems import RefusalError, not_found
 from functions.api.site_routes import check_options
@@ -22,6 +23,7 @@ from functions.service.aws import client, settings
 from functions.service.jobs import Job, Status
 from functions.service.sites import find_site
 from longwind.errors import InputError
+from longwind.studies import STUDIES, check_studies
 
 JobId = Annotated[str, Path(pattern=f"^{jobs.ID_PATTERN}$")]
 
@@ -87,6 +89,18 @@ def create_inspection(
     site: SiteId, request: InspectionRequest, key: IdempotencyKey = None
 ) -> JobView:
     return job_view(submit("inspection", request.given(), key, own_site(site)))
+
+
+@app.post("/v1/studies/<study>", summary="Study a point, or a site's files", status_code=202)
+def create_study(
+    study: Annotated[str, Path(description=", ".join(STUDIES))],
+    request: StudyRequest,
+    key: IdempotencyKey = None,
+) -> JobView:
+    check_studies((study,))
+    site = own_site(request.site) if request.site else None
+    asked = {"study": study, "report": request.report, "options": request.options.given()}
+    return job_view(submit("study", asked, key, site))
 
 
 @app.post("/v1/extractions", summary="Write a point's series to a file", status_code=202)

@@ -69,6 +69,6 @@ def get_series(
 def get_variability(
     dataset: Dataset, lat: Lat, lon: Lon, height: Height = None, period: Years = None
 ) -> dict[str, Any]:
-    from longwind.studies.variability import variability_of
-
-    return variability_of(longwind.extract(_lake(), dataset, lat, lon, height, period))
+    """The study `variability`, at once."""
+    point = {"dataset": dataset, "lat": lat, "lon": lon, "height": height}
+    return longwind.study("variability", period=period, lake=_lake(), **point)

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, create_model
 
 from functions.service.files import Role
 from functions.service.jobs import Failure, Status
+from functions.service.sites import ID_PATTERN
 from longwind.methods import METHODS
 from longwind.options import Options
 
@@ -53,6 +54,7 @@ _OPTIONS: dict[str, Any] = _shared(*(name for name in Options.model_fields if na
     "station": _attached("station", FileName),
     "exclude": _attached("exclude", list[FileName]),
     "power_curve": _attached("power_curve", FileName),
+    "climate_index": _attached("climate_index", FileName),
 }
 _PLACE = ("name", "lat", "lon")
 CorrectionOptions: Any = create_model("CorrectionOptions", __base__=Asked, **_OPTIONS)
@@ -114,6 +116,14 @@ class InspectionRequest(Asked):
 
 class CorrectionRequest(InspectionRequest):
     report: bool = Field(default=True, description="make the report and the exports too")
+
+
+class StudyRequest(CorrectionRequest):
+    site: str | None = Field(
+        default=None,
+        pattern=f"^{ID_PATTERN}$",
+        description="whose files and options to use; without one, give lat and lon",
+    )
 
 
 class ExtractionRequest(Asked):

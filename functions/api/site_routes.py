@@ -16,6 +16,7 @@ from functions.service.sites import Site
 from longwind.errors import InputError
 from longwind.methods import check_methods
 from longwind.options import MethodOptions
+from longwind.studies import check_studies
 
 NameQuery = Query(min_length=1, max_length=1024)
 
@@ -26,6 +27,7 @@ def check_options(options: dict[str, Any]) -> None:
         raise InputError("Give both lat and lon, or neither.")
     if options.get("reference") and options.get("dataset"):
         raise InputError("Give either reference attachments or the lake's datasets, and not both.")
+    check_studies(set(options.get("study", ())) - {"all"})
     own = {name: value for name, value in options.items() if name in MethodOptions.model_fields}
     check_methods((options.get("method", "auto"),), MethodOptions.checked(**own))
 

@@ -15,7 +15,7 @@ from functions.service import aws, table
 from functions.service.sites import Site, site_key
 from functions.service.table import Key, Record
 
-Kind = Literal["correction", "inspection", "extraction", "purge"]
+Kind = Literal["correction", "inspection", "study", "extraction", "purge"]
 Status = Literal["queued", "running", "succeeded", "failed"]
 ID_PATTERN = "[0-9a-f]{16}-[0-9]{8}"
 # However files keep landing, their correction starts after this many settling times.

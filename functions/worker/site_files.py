@@ -12,7 +12,7 @@ from functions.service.aws import client, settings
 from functions.service.files import File, Role, Verdict, files_of, prefix_of, verdicts_of
 from functions.service.sites import Site
 from longwind.errors import InputError, StorageError
-from longwind.options import FILE_OPTIONS, ReadOptions
+from longwind.options import FILE_OPTIONS, Options
 
 
 def _download(site: Site, role: Role, file: File, scratch: Path) -> Path:
@@ -64,7 +64,7 @@ def _record(site: Site, reasons: dict[File, str | None]) -> None:
             )
 
 
-def fetch_mast(site: Site, options: ReadOptions, scratch: Path) -> Mast:
+def fetch_mast(site: Site, options: Options, scratch: Path) -> Mast:
     """The files that can be read together. Of two that cannot, the one that landed first stays."""
     from longwind.measurements.sifting import find_bad_files
 
@@ -80,7 +80,7 @@ def fetch_mast(site: Site, options: ReadOptions, scratch: Path) -> Mast:
         )
     with ThreadPoolExecutor(8) as pool:
         paths = list(pool.map(lambda file: _download(site, "mast", file, scratch), wanted))
-    bad = find_bad_files(paths, options)
+    bad = find_bad_files(paths, options.for_site()) if options.quantity == "speed" else {}
     reasons |= {file: bad[p][:1000] for file, p in zip(wanted, paths, strict=True) if p in bad}
     _record(site, reasons)
     rejections = [reason for reason in reasons.values() if reason]

@@ -7,25 +7,30 @@ from typing import Any
 import longwind
 from functions.service import table
 from functions.service.aws import settings
-from functions.service.files import ROLES, erase, prefix_of, verdicts_of
+from functions.service.files import ROLES, erase, files_of, prefix_of, verdicts_of
 from functions.service.jobs import Job, Kind, jobs_of
-from functions.service.sites import find_site, site_key
+from functions.service.sites import Site, find_site, site_key
 from functions.worker.site_files import Mast, fetch_mast, with_attachments
 from longwind.errors import InputError
-from longwind.options import Options, ReadOptions
+from longwind.options import FILE_OPTIONS, Options
 from longwind.report.folder import json_text
 
 Summary = dict[str, Any] | None
 
 
-def _inputs(job: Job, scratch: Path) -> tuple[Mast, dict[str, Any], ReadOptions]:
-    """A request's options were fixed when it was made; an upload takes the site's of now."""
+def _site_of(job: Job) -> Site:
     if (site := find_site(job.team, job.site or "")) is None:
         raise InputError("The site was deleted.")
+    return site
+
+
+def _inputs(job: Job, scratch: Path) -> tuple[Mast, dict[str, Any], Options]:
+    """A request's options were fixed when it was made; an upload takes the site's of now."""
+    site = _site_of(job)
     asked = job.request["options"] if job.trigger == "request" else site.options_with({})
     options = with_attachments(site, asked, scratch)
-    reading = Options.checked(**{k: v for k, v in options.items() if k in Options.model_fields})
-    return fetch_mast(site, reading.for_site(), scratch), options, reading.for_site()
+    checked = Options.checked(**{k: v for k, v in options.items() if k in Options.model_fields})
+    return fetch_mast(site, checked, scratch), options, checked
 
 
 def _correction(job: Job, scratch: Path, out: Path) -> Summary:
@@ -54,10 +59,31 @@ def _inspection(job: Job, scratch: Path, out: Path) -> Summary:
     from longwind.correction.document import inspection_document
     from longwind.measurements.reading import read_files
 
-    mast, _, reading = _inputs(job, scratch)
-    document = inspection_document(read_files(mast.paths, reading))
+    mast, _, options = _inputs(job, scratch)
+    document = inspection_document(read_files(mast.paths, options.for_site()))
     document["warnings"][:0] = mast.warnings
     (out / "result.json").write_text(json_text(document), "utf-8")
+    return None
+
+
+def _study(job: Job, scratch: Path, out: Path) -> Summary:
+    options = {k: v for k, v in job.request["options"].items() if v is not None}
+    mast = Mast([], [])
+    if job.site is None and any(options.get(name) for name in FILE_OPTIONS):
+        raise InputError("An attachment belongs to a site. Give the site that holds it.")
+    if job.site and any(files_of("mast", job.team, job.site)):
+        mast, options, _ = _inputs(job, scratch)
+    elif job.site:
+        options = with_attachments(_site_of(job), options, scratch)
+    options.pop("method", None)
+    if "reference" not in options and ("lat" in options or not mast.paths):
+        options["lake"] = settings().lake_url
+    document = longwind.study(job.request["study"], mast.paths or None, **options)
+    document["warnings"][:0] = mast.warnings
+    if job.request["report"]:
+        longwind.write_results(document, out)
+    else:
+        (out / "result.json").write_text(json_text(document), "utf-8")
     return None
 
 
@@ -87,6 +113,7 @@ def _purge(job: Job, *_: Path) -> Summary:
 TASKS: dict[Kind, Callable[[Job, Path, Path], Summary]] = {
     "correction": _correction,
     "inspection": _inspection,
+    "study": _study,
     "extraction": _extraction,
     "purge": _purge,
 }

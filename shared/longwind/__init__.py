@@ -13,15 +13,18 @@ if TYPE_CHECKING:
     from longwind.client import Client
     from longwind.correction.job import correct
     from longwind.correction.result import Result
+    from longwind.correction.study import study
     from longwind.correction.validation import validate
     from longwind.lake.extraction import extract
     from longwind.lake.lazy import open_archive
     from longwind.measurements.frames import read_measurements
     from longwind.methods import METHODS
     from longwind.report.folder import write_results
+    from longwind.studies import STUDIES
 
 __all__ = [
     "METHODS",
+    "STUDIES",
     "Client",
     "InputError",
     "Result",
@@ -31,18 +34,21 @@ __all__ = [
     "extract",
     "open_archive",
     "read_measurements",
+    "study",
     "validate",
     "write_results",
 ]
 
 _HOMES = {
     "METHODS": "methods",
+    "STUDIES": "studies",
     "Client": "client",
     "Result": "correction.result",
     "correct": "correction.job",
     "extract": "lake.extraction",
     "open_archive": "lake.lazy",
     "read_measurements": "measurements.frames",
+    "study": "correction.study",
     "validate": "correction.validation",
     "write_results": "report.folder",
 }

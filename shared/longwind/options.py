@@ -11,6 +11,7 @@ from longwind.errors import InputError
 
 Unit = Literal["m/s", "knots", "mph", "km/h"]
 Stamps = Literal["start", "centre", "end"]
+Quantity = Literal["speed", "index", "production"]
 Fault = Literal["range", "spike", "stuck", "frozen", "icing", "shadow"]
 
 
@@ -94,13 +95,24 @@ class ReferenceOptions(_Options):
         default=None, description="03/04/2016 is the 3rd of April"
     )
 
+    reference_quantity: Quantity = Field(
+        default="speed",
+        description="what the files hold: a wind, a production or wind index, or totals of energy",
+    )
+
     def for_references(self) -> ReadOptions:
         """The same options, as the reader takes them."""
-        fields = ReferenceOptions.model_fields
+        fields = ReferenceOptions.model_fields.keys() - {"reference_quantity"}
         return ReadOptions(**{f.removeprefix("reference_"): getattr(self, f) for f in fields})
 
 
-class MethodOptions(_Options):
+class SeedOptions(_Options):
+    """Chance"""
+
+    seed: int = Field(default=0, ge=0, description="the seed of everything random")
+
+
+class MethodOptions(SeedOptions):
     """Options of the methods (docs/methods.md says which method takes which)"""
 
     sectors: int | None = Field(
@@ -126,7 +138,6 @@ class MethodOptions(_Options):
     min_bin_count: int = Field(
         default=5, ge=1, description="the fewest pairs that a bin resamples from"
     )
-    seed: int = Field(default=0, ge=0, description="the seed of everything random")
 
 
 class PairingOptions(_Options):
@@ -140,6 +151,9 @@ class PairingOptions(_Options):
     )
     coverage: float = Field(
         default=0.8, gt=0, le=1, description="the share of a step that its records must cover"
+    )
+    screen: bool = Field(
+        default=True, description="drop or cut a reference that has a break or a spurious trend"
     )
 
 
@@ -170,10 +184,47 @@ class LakeOptions(_Options):
     )
 
 
+class StudyOptions(_Options):
+    """Options of the studies (docs/studies.md says which takes which)"""
+
+    future_years: int = Field(default=20, ge=1, le=50, description="the years that a past predicts")
+    sample_years: int = Field(
+        default=10, ge=1, le=50, description="the years of a bootstrap sample"
+    )
+    climate_index: Path | None = Field(
+        default=None, description="a table of an index such as the NAO, by year or by month"
+    )
+    base: Annotated[tuple[str, ...], BeforeValidator(_as_sequence)] = Field(
+        default=(), description="base periods to compare, such as 1989-1999 1969-2003"
+    )
+    window: str | None = Field(
+        default=None, description="the short record's years; by default the campaign's, or the last"
+    )
+    same_place: bool = Field(
+        default=False, description="the site and the reference are one station, at different times"
+    )
+    quantity: Quantity = Field(default="speed", description="what the site's file holds")
+
+
+class SectionOptions(_Options):
+    """Further sections of the report"""
+
+    study: Annotated[tuple[str, ...], BeforeValidator(_as_sequence)] = Field(
+        default=(), description="studies to add, or 'all'; `longwind study --help` lists them"
+    )
+
+
 class Options(
-    SiteOptions, LakeOptions, ReadOptions, ReferenceOptions, PairingOptions, MethodOptions
+    SectionOptions,
+    StudyOptions,
+    SiteOptions,
+    LakeOptions,
+    ReadOptions,
+    ReferenceOptions,
+    PairingOptions,
+    MethodOptions,
 ):
-    """All that `correct` and `validate` take."""
+    """All that `correct`, `validate` and `study` take."""
 
     def for_site(self) -> ReadOptions:
         """Those that the reader takes."""
@@ -181,4 +232,4 @@ class Options(
 
 
 # The options that name files, which the service takes as a site's attachments.
-FILE_OPTIONS = ("reference", "station", "exclude", "power_curve")
+FILE_OPTIONS = ("reference", "station", "exclude", "power_curve", "climate_index")

@@ -21,7 +21,7 @@ def owner(stack):
 
 def ask(team, owner, method, path, **headers):
     body = {"name": "mast.csv"} if path.endswith(("uploads", "{site}")) else {}
-    path = path.format(site=owner.site["id"], job=owner.job["id"], dataset="daily")
+    path = path.format(site=owner.site["id"], job=owner.job["id"], dataset="daily", study="trend")
     body = body if method in ("POST", "PATCH") else None
     return team.ask(method, f"{path}?name=mast.csv", body, **headers)
 

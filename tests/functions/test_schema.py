@@ -15,7 +15,7 @@ def test_schemathesis_finds_no_server_error_and_no_answer_off_the_schema(stack, 
     """A site, a job and a dataset that exist are given, so that it reaches past the 404s."""
     site = team.site_with_data()
     job = team.client.wait(team.client.submit(site))
-    known = {"site": site["id"], "job": job["id"], "dataset": "daily"}
+    known = {"site": site["id"], "job": job["id"], "dataset": "daily", "study": "trend"}
     (tmp_path / "schemathesis.toml").write_text(
         '[parameters]\n"query.lat" = 10\n"query.lon" = 20\n'
         + "".join(f'"path.{name}" = "{value}"\n' for name, value in known.items())

@@ -39,10 +39,17 @@ def test_every_call_of_every_handler_is_allowed_and_every_grant_is_used(tmp_path
             Bucket=bucket, Key="lake/era5/segments/20000101T000000-0/zarr.json", Body=b"{}"
         )
         stack.functions["Refresh"].invoke(SCHEDULED_EVENT)
-        overdue = {"pk": {"S": "a"}, "sk": {"S": "b"}, "unfinished": {"S": "yes"}, "due": {"N": "0"}}
+        overdue = {
+            "pk": {"S": "a"},
+            "sk": {"S": "b"},
+            "unfinished": {"S": "yes"},
+            "due": {"N": "0"},
+        }
         document = '{"format_version": 1, "team": "a", "id": "b", "kind": "purge", "closed": true}'
         overdue |= {"tag": {"S": "t"}, "document": {"S": document}}
-        stack.client("dynamodb").put_item(TableName=stack.template.name("RecordTable"), Item=overdue)
+        stack.client("dynamodb").put_item(
+            TableName=stack.template.name("RecordTable"), Item=overdue
+        )
         stack.functions["Worker"].invoke(SCHEDULED_EVENT)
         grants = {
             (function, action)

@@ -17,6 +17,7 @@ COMMANDS = {
     "correct": "estimate a site's long-term wind and its uncertainty",
     "inspect": "show what longwind understands of a mast's files",
     "validate": "score the methods by self-prediction on a long record",
+    "study": "study the wind climate, or whether a reference is fit for use",
     "extract": "write a point's series from a lake",
     "lake": "fill and keep reanalysis archives",
     "token": "make and revoke the service's tokens",

@@ -10,14 +10,15 @@ from pydantic import BaseModel
 
 from longwind import options
 
-CORRECTION_GROUPS = (
+INPUT_GROUPS = (
     options.LakeOptions,
     options.SiteOptions,
     options.ReadOptions,
     options.ReferenceOptions,
     options.PairingOptions,
-    options.MethodOptions,
 )
+VALIDATION_GROUPS = (*INPUT_GROUPS, options.MethodOptions)
+CORRECTION_GROUPS = (*VALIDATION_GROUPS, options.SectionOptions, options.StudyOptions)
 _METAVARS = {"speed": "COLUMN", "direction": "COLUMN", "lat": "DEG", "lon": "DEG", "height": "M"}
 _METAVARS |= {
     "lake": "URL",
@@ -25,6 +26,9 @@ _METAVARS |= {
     "shift": "HOURS",
     "timezone": "ZONE",
     "name": "TEXT",
+    "study": "NAME",
+    "base": "YEARS",
+    "window": "YEARS",
 }
 
 
@@ -69,9 +73,9 @@ def given(arguments: argparse.Namespace, *groups: type[BaseModel]) -> dict[str, 
     return {name: value for name, value in vars(arguments).items() if name in names}
 
 
-def add_mast(parser: argparse.ArgumentParser) -> None:
+def add_mast(parser: argparse.ArgumentParser, count: str = "+") -> None:
     parser.add_argument(
-        "mast", nargs="+", type=Path, metavar="MAST", help="the mast's files, folder or zip"
+        "mast", nargs=count, type=Path, metavar="MAST", help="the mast's files, folder or zip"
     )
     parser.add_argument("--json", action="store_true", help="print one JSON document")
 

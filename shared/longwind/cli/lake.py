@@ -13,7 +13,6 @@ from longwind.lake import upkeep
 from longwind.lake.catalog import checked_name, datasets_in, open_catalog
 from longwind.lake.compaction import compact
 from longwind.lake.ingestion import ingest
-from longwind.lake.maps import climate_map
 from longwind.lake.plans import (
     Plan,
     checked_region,
@@ -27,10 +26,11 @@ from longwind.lake.refreshing import refresh
 from longwind.lake.sources import SOURCES
 from longwind.lake.store import Store
 from longwind.lake.workers import Workers
-from longwind.options import ReadOptions, SiteOptions
+from longwind.options import ReadOptions, SiteOptions, StudyOptions
 from longwind.report.folder import json_text, staged
 from longwind.report.lake_text import archive_lines, listing_lines
 from longwind.report.text import warning_lines
+from longwind.studies.maps import climate_map
 from longwind.wind.period import Period
 
 Arguments = argparse.Namespace
@@ -113,7 +113,16 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
     mapping = command(_map, dask=True)
     mapping.add_argument("--period", metavar="2001-2020", help="default: all whole years")
-    mapping.add_argument("--out", required=True, type=Path, metavar="FILE", help="a NetCDF file")
+    mapping.add_argument(
+        "--out",
+        required=True,
+        type=Path,
+        metavar="FILE",
+        help="a NetCDF file; its figure goes beside it",
+    )
+    mapping.add_argument(
+        "--future-years", type=int, default=20, metavar="N", help="of the backtest (default 20)"
+    )
 
 
 @contextmanager
@@ -243,11 +252,18 @@ def _prune(arguments: Arguments) -> Iterator[str]:
 
 
 def _map(arguments: Arguments) -> Iterator[str]:
-    """write each node's mean speed and inter-annual variability"""
+    """map the mean speed, its variability and trend, and the best reference period"""
+    from longwind.report.map_figure import save_map_figure
+
+    future = StudyOptions.checked(future_years=arguments.future_years).future_years
+    picture = arguments.out.with_name(f"{arguments.out.name.removesuffix('.nc')}.png")
     archive = open_catalog(Store.at(arguments.lake), arguments.dataset)
     period = Period.parse(arguments.period) if arguments.period else None
     with _workers(arguments, "Mapping") as workers:
-        data = climate_map(archive, period, workers)
+        data = climate_map(archive, period, workers, future)
     with staged(arguments.out.parent) as stage:
         data.to_netcdf(stage / arguments.out.name)
-    yield f"Wrote the map of {data.attrs['period']} to {arguments.out}."
+        save_map_figure(data, stage / picture.name)
+    yield f"Wrote the maps of {data.attrs['period']} to {arguments.out} and {picture}."
+    if "best_years" not in data:
+        yield f"A backtest of {future} years needs a longer archive. --future-years shortens it."

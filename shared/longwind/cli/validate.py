@@ -39,7 +39,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
         help="the most windows of each length (default 12); 0 for every one",
     )
     parser.add_argument("--out", type=Path, metavar="DIR", help="write the JSON and the figure")
-    flags.add_options(parser, *flags.CORRECTION_GROUPS)
+    flags.add_options(parser, *flags.VALIDATION_GROUPS)
     parser.set_defaults(run=run)
 
 
@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
             months,
             arguments.windows or None,
             progress,
-            **flags.given(arguments, *flags.CORRECTION_GROUPS),
+            **flags.given(arguments, *flags.VALIDATION_GROUPS),
         )
     if arguments.out:
         from longwind.report.validation_figure import save_validation_figure

@@ -13,6 +13,7 @@ from longwind.client.files import Paths, as_one_file, files_in, listed, unused
 from longwind.client.http import Connection
 from longwind.errors import InputError, StorageError
 from longwind.options import FILE_OPTIONS, Options
+from longwind.studies import check_studies
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -180,25 +181,62 @@ class Client:
         The arguments are those of `longwind.correct`, with paths only. With no `reference`, the
         service's lake is used. The files join `site`, or else make a new one, which is kept.
         """
-        if Options.checked(**options).lake is not None:
-            raise InputError("The service uses its own lake. Leave out --lake.")
-        years = "-".join(map(str, period)) if isinstance(period, tuple | list) else period
-        options |= {"reference": reference, "method": method, "period": years and str(years)}
+        options |= {"reference": reference, "method": method, "period": period}
+        site, options = self._send_files(site, mast, options)
+        return self.wait(self.submit(site, report=report, **options))
+
+    def study(
+        self,
+        name: str,
+        mast: Paths | None = None,
+        reference: Paths | None = None,
+        period: str | Sequence[int] | None = None,
+        *,
+        site: str | Document | None = None,
+        **options: Any,
+    ) -> Document:
+        """What `longwind.study` gives, with paths only. With no `reference`, the service's lake is
+        used. It studies `site`'s files too; or else those given, which are not kept.
+        """
+        check_studies((name,))
+        options |= {"reference": reference, "period": period}
+        has_files = mast is not None or any(options.get(each) for each in FILE_OPTIONS)
+        own = self.create_site(automatic=False) if has_files and site is None else None
+        try:
+            site, options = self._send_files(site or own, mast, options, needs_site=False)
+            body = {"site": site and _id(site), "options": options, "report": False}
+            return self.result(self.wait(self._submit(f"/studies/{name}", body)))
+        finally:
+            if own:
+                self.delete_site(own)
+
+    def _send_files(
+        self, site: Any, mast: Paths | None, options: Document, needs_site: bool = True
+    ) -> tuple[Any, Document]:
+        """The site, and the options with each path turned into its attachment's name."""
         options = {name: value for name, value in options.items() if value is not None}
+        shared = {k: v for k, v in options.items() if k not in ("reference", "method", "period")}
+        if Options.checked(**shared).lake is not None:
+            raise InputError("The service uses its own lake. Leave out --lake.")
+        if (years := options.get("period")) is not None:
+            years = years if isinstance(years, tuple | list) else [years]
+            options["period"] = "-".join(map(str, years))
         attached = {
             name: [as_one_file(path) for path in listed(options[name])]
             for name in FILE_OPTIONS
             if name in options
         }
-        if missing := [path for path in listed(mast) if not path.exists()]:
+        paths = [] if mast is None else listed(mast)
+        if missing := [path for path in paths if not path.exists()]:
             raise InputError(f"{missing[0]}: there is no such file. Check the path.")
-        place = {name: options.get(name) for name in ("name", "lat", "lon")}
-        site = site or self.create_site(automatic=False, **place)
-        self.upload(site, mast)
+        if site is None and needs_site:
+            place = {name: options.get(name) for name in ("name", "lat", "lon")}
+            site = self.create_site(automatic=False, **place)
+        self.upload(site, paths)
         taken: set[str] = set()
         for option, files in attached.items():
             names = [unused(name, taken) for name, _ in files]
             for name, (_, data) in zip(names, files, strict=True):
                 self._put(site, name, data, "attachment")
             options[option] = names if option in ("reference", "exclude") else names[0]
-        return self.wait(self.submit(site, report=report, **options))
+        return site, options

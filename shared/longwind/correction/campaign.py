@@ -6,17 +6,20 @@ from typing import Any
 import numpy as np
 
 from longwind.correction.inputs import Inputs
-from longwind.correction.selection import Selection, candidate_of, select
+from longwind.correction.screening import Screened, screen
+from longwind.correction.selection import Candidate, Selection, candidate_of, select
 from longwind.diagnostics.clock import ClockShift, Spell, find_clock_shift
+from longwind.diagnostics.consistency import Finding
 from longwind.diagnostics.standstill import false_calms
 from longwind.errors import InputError
 from longwind.measurements.cleaning import flagged_periods
 from longwind.options import Options
-from longwind.wind.averaging import average
+from longwind.wind.averaging import average, common_step
 from longwind.wind.concurrent import Pairs, align, pair
+from longwind.wind.months import Monthly
 from longwind.wind.period import Period
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import day_label
+from longwind.wind.steps import day_label, months_of
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Campaign:
     account: dict[str, Any]  # of the site's reading
     shift: ClockShift | None
     selection: Selection
+    findings: list[Finding]
+    period_reason: str
     pairs: Pairs
     warnings: list[str]
 
@@ -58,21 +63,42 @@ def _clock_shift(
     return shift
 
 
+def _candidates(inputs: Inputs, site: WindSeries, coverage: float) -> list[Candidate]:
+    steps = {
+        name: common_step(site.step, each.series.step) for name, each in inputs.references.items()
+    }
+    means = {step: average(site, step, coverage) for step in set(steps.values())}
+    return [
+        candidate_of(name, each.series, means[steps[name]], coverage)
+        for name, each in inputs.references.items()
+    ]
+
+
+def _period_reason(given: Period | None, screened: Screened, options: Options) -> str:
+    if given:
+        return "It was asked for."
+    if screened.cut_because:
+        return f"It is cut short, since {screened.cut_because}."
+    longest = "It is the longest run of whole years that the references in use share"
+    if not options.screen:
+        return f"{longest}. They were not screened for breaks."
+    if screened.warnings:
+        return f"{longest}. They are not consistent, but a shorter one would be no surer."
+    return f"{longest}. No break or spurious trend was found in them, so every year helps."
+
+
 def prepare(
     inputs: Inputs, options: Options, period: Period | None = None, needs_period: bool = True
 ) -> Campaign:
     """Pair the site with its references."""
+    assert inputs.site is not None
     site, account = inputs.site.series, inputs.site.account
     warnings = list(inputs.site.warnings)
 
-    def selected(site: WindSeries) -> Selection:
-        candidates = [
-            candidate_of(name, reference.series, site, options.coverage)
-            for name, reference in inputs.references.items()
-        ]
+    def selected(candidates: list[Candidate]) -> Selection:
         return select(site, candidates, options.coverage, period, needs_period)
 
-    selection = selected(site)
+    selection = selected(candidates := _candidates(inputs, site, options.coverage))
     lead = inputs.references[selection.used[0].name].series
     if shift := _clock_shift(site, lead, options, warnings):
         site = shift.apply(site)
@@ -89,11 +115,16 @@ def prepare(
         )
         site = site.take(~frozen)
     if site is not inputs.site.series:
-        selection = selected(site)
-
-    step = selection.used[0].series.step
+        selection = selected(candidates := _candidates(inputs, site, options.coverage))
+    screened = Screened(selection, [], [])
+    if options.screen:
+        months = Monthly.of(site).months
+        months = months if len(months) else np.unique(months_of(site.time))
+        may_cut = needs_period and period is None
+        screened = screen(candidates, inputs.source_of, selected, months, may_cut)
+    selection, step = screened.selection, screened.selection.used[0].series.step
     references = align({c.name: average(c.series, step, options.coverage) for c in selection.used})
-    pairs = pair(average(site, step, options.coverage), references)
+    pairs = pair(selection.used[0].site, references)
     for side, speed in (("site", pairs.speed), ("reference", pairs.reference.speed)):
         if np.ptp(speed) < 1e-6:
             raise InputError(
@@ -103,4 +134,6 @@ def prepare(
     for each in selection.used:
         warnings += inputs.references[each.name].warnings
     warnings += [f"Left out the reference {c.name}: {reason}." for c, reason in selection.left_out]
-    return Campaign(site, account, shift, selection, pairs, warnings)
+    warnings += screened.warnings
+    reason = _period_reason(period, screened, options)
+    return Campaign(site, account, shift, selection, screened.findings, reason, pairs, warnings)

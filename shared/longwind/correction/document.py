@@ -13,6 +13,7 @@ from longwind.correction.inputs import Inputs
 from longwind.correction.long_term import LongTerm, scaled_campaign
 from longwind.measurements.reading import Measurement
 from longwind.options import Options
+from longwind.studies.consistency import finding_document
 from longwind.uncertainty.budget import (
     HORIZONS_YEARS,
     exceedance_factors,
@@ -132,6 +133,7 @@ def _uncertainty(campaign: Campaign, long_term: LongTerm) -> dict[str, Any]:
     years_measured = Months.of(campaign.pairs.reference).coverage.sum() / 12
     return asdict(uncertainty) | {
         "correction_parts_percent": asdict(long_term.parts) | {"method": long_term.method_percent},
+        "persistence": asdict(long_term.persistence) | {"basis": long_term.persistence.basis},
         "residuals": asdict(long_term.evidence),
         "lileo_correction_range_percent": lileo_range_percent(years_measured),
         "exceedance": [
@@ -171,15 +173,19 @@ def provenance_of(inputs: Inputs, options: Options) -> dict[str, Any]:
     def origin(account: dict[str, Any]) -> dict[str, Any]:
         return {key: account[key] for key in (*_OF_THE_FILES, "archive") if key in account}
 
+    site: dict[str, Any] | None = inputs.site.account if inputs.site else None
+    if inputs.production:
+        site = {"files": [inputs.production.file] * bool(inputs.production.file), "exclusions": []}
     curve = options.power_curve and {
         "name": options.power_curve,
         "sha256": inputs.power_curve_sha256,
     }
     return {
         "longwind_version": __version__,
-        "site": origin(inputs.site.account),
+        "site": origin(site) if site else None,
         "references": {name: origin(each.account) for name, each in inputs.references.items()},
         "power_curve": curve,
+        "climate_index": inputs.climate_index and inputs.climate_index.file,
         "options": options.model_dump(exclude_defaults=True, exclude={"lake"})
         | {"seed": options.seed},
     }
@@ -192,6 +198,7 @@ def build_document(
     long_term: LongTerm,
     options: Options,
     warnings: list[str],
+    studies: dict[str, Any],
 ) -> dict[str, Any]:
     account, period, climate = campaign.account, long_term.period, long_term.climate
     starts = period.months[::12].astype("datetime64[M]")
@@ -207,6 +214,7 @@ def build_document(
         },
         "long_term": {
             "period": str(period),
+            "period_reason": campaign.period_reason,
             "years": period.years,
             "start": period.start,
             "end": period.end,
@@ -226,6 +234,8 @@ def build_document(
         },
         "concurrent": _concurrent(campaign),
         "references": _references(inputs, campaign),
+        "screening": [finding_document(each) for each in campaign.findings],
+        "studies": studies,
         "fit": long_term.fit.parameters() | {"contributions_m_s": long_term.contributions},
         "methods": [
             {

@@ -8,8 +8,10 @@ from typing import TypeAlias, cast
 
 import pandas as pd
 
+from longwind.correction.from_index import as_wind, load_index
 from longwind.errors import InputError
 from longwind.measurements.frames import Paths, as_paths, measurement_of
+from longwind.measurements.indices import Index, read_index
 from longwind.measurements.power_curves import read_power_curve
 from longwind.measurements.reading import NOT_FOR_REFERENCES, Measurement, read_files
 from longwind.options import Options, ReadOptions, ReferenceOptions
@@ -23,12 +25,22 @@ ReferenceData: TypeAlias = Data | Mapping[str, Data] | Sequence[Data]
 
 @dataclass(frozen=True)
 class Inputs:
-    site: Measurement
+    site: Measurement | None  # only a study can do without
+    production: Index | None
     references: dict[str, Measurement]
     lat: float | None
     lon: float | None
     power_curve: PowerCurve | None
     power_curve_sha256: str | None
+    climate_index: Index | None
+
+    @property
+    def source_of(self) -> dict[str, str]:
+        """For each reference its dataset, or else its own name."""
+        return {
+            name: each.account.get("archive", {}).get("dataset", name)
+            for name, each in self.references.items()
+        }
 
 
 def _read(name: str, data: Data, options: ReadOptions, near_m: float | None) -> Measurement:
@@ -40,7 +52,7 @@ def _read(name: str, data: Data, options: ReadOptions, near_m: float | None) -> 
 def _for_references(text: str) -> str:
     """A reader's message, with the flags that apply to a reference."""
     text = text.replace(" and --keep", "").replace("--month-first", "--reference-month-first")
-    for field in ReferenceOptions.model_fields:
+    for field in ReferenceOptions.model_fields.keys() - {"reference_quantity"}:
         flag = field.removeprefix("reference_").replace("_", "-")
         text = text.replace(f" --{flag}", f" --reference-{flag}")
         text = text.replace(f"--{flag} ", f"--reference-{flag} ") if text.startswith("--") else text
@@ -82,35 +94,74 @@ def _read_reference(name: str, data: Data, options: Options, near_m: float) -> M
     return reference
 
 
-def load_inputs(site: Data, reference: ReferenceData | None, options: Options) -> Inputs:
-    """Read everything that a correction needs."""
-    if (reference is None) == (options.lake is None):
+def _references(
+    reference: ReferenceData, options: Options, site: Measurement | None, near_m: float
+) -> dict[str, Measurement]:
+    named, quantity = _named(reference), options.reference_quantity
+    if quantity == "speed":
+        return {name: _read_reference(name, data, options, near_m) for name, data in named.items()}
+    how = quantity, options.reference_speed, "--reference-speed", options.reference_day_first
+    return {
+        name: as_wind(name, load_index(name, data, *how), site.series if site else None)
+        for name, data in named.items()
+    }
+
+
+def _check_together(reference: ReferenceData | None, options: Options, for_study: bool) -> None:
+    given = (reference is not None) + (options.lake is not None)
+    if given > 1 or not (given or for_study):
         raise InputError("Give either --reference files or a --lake, and not both.")
     if (options.lat is None) != (options.lon is None):
         raise InputError("Give both --lat and --lon, or neither.")
     if options.dataset and options.lake is None:
         raise InputError("--dataset names an archive in a lake. Give the --lake too.")
-    measured = _read("the site", site, options.for_site(), None)
-    lat, lon = options.lat, options.lon
-    if lat is None:
-        lat, lon = measured.account["lat"], measured.account["lon"]
-    height_m = measured.account["height_m"]
+    if options.quantity != "speed" and not for_study:
+        raise InputError(
+            f"--quantity {options.quantity} has no wind speed to correct. "
+            "`longwind study extension` gives its long-term level."
+        )
 
+
+def load_inputs(
+    site: Data | None,
+    reference: ReferenceData | None,
+    options: Options,
+    by_node: bool = True,
+    for_study: bool = False,
+) -> Inputs:
+    """Read everything. A lake gives each node around the site, or unless `by_node` one series at
+    the site's position from each dataset.
+    """
+    _check_together(reference, options, for_study)
+    measured, production, lat, lon, height_m = None, None, options.lat, options.lon, options.height
+    if site is not None and options.quantity != "speed":
+        how = options.quantity, options.speed, "--speed", options.day_first
+        production = load_index("the site", site, *how)
+    elif site is not None or not for_study:
+        measured = _read("the site", site, options.for_site(), None)
+        height_m = measured.account["height_m"]
+        if lat is None:
+            lat, lon = measured.account["lat"], measured.account["lon"]
+
+    references = {}
     if options.lake is not None:
         if lat is None or lon is None:
             raise InputError("--lake needs the site's position. Give --lat and --lon.")
         from longwind.correction.from_lake import lake_references
 
-        near_m = height_m or USUAL_HEIGHT_M
-        references = lake_references(options.lake, options.dataset, lat, lon, near_m)
-    else:
-        references = {
-            name: _read_reference(name, data, options, height_m or USUAL_HEIGHT_M)
-            for name, data in _named(reference).items()
-        }
-    if not references:
+        references = lake_references(
+            options.lake, options.dataset, lat, lon, height_m, by_node, cites=not for_study
+        )
+    elif reference is not None:
+        references = _references(reference, options, measured, height_m or USUAL_HEIGHT_M)
+    if not for_study and not references:
         raise InputError("There is no reference. Give at least one.")
-    if options.power_curve is None:
-        return Inputs(measured, references, lat, lon, None, None)
-    curve, digest = read_power_curve(options.power_curve, options.air_density)
-    return Inputs(measured, references, lat, lon, curve, digest)
+    if not for_study and any(each.account["step"] == "1 year" for each in references.values()):
+        raise InputError("A yearly index cannot correct a campaign's months. Give a monthly one.")
+    curve, digest = (
+        read_power_curve(options.power_curve, options.air_density)
+        if options.power_curve
+        else (None, None)
+    )
+    index = read_index(options.climate_index) if options.climate_index else None
+    return Inputs(measured, production, references, lat, lon, curve, digest, index)

@@ -12,10 +12,12 @@ from longwind.correction.document import build_document
 from longwind.correction.inputs import Data, ReferenceData, load_inputs
 from longwind.correction.long_term import LongTerm, run_long_term
 from longwind.correction.result import Exhibits, Result
+from longwind.correction.study import studies_beside
 from longwind.measurements.frames import wind_frame
 from longwind.methods import check_methods
 from longwind.methods.protocol import Settings
 from longwind.options import Options
+from longwind.studies import check_studies
 from longwind.wind.arrays import Floats, group_mean
 from longwind.wind.climate import climate_of_series
 from longwind.wind.period import Period
@@ -44,6 +46,7 @@ def correct(
     """
     checked = Options.checked(**options)
     check_methods((method,), checked)
+    check_studies(set(checked.study) - {"all"})
     years = None if period is None else Period.parse(period)
     inputs = load_inputs(site, reference, checked)
     campaign = prepare(inputs, checked, years)
@@ -53,12 +56,12 @@ def correct(
     weights = seasonal_weights(records.time, records.step)
     measured = climate_of_series(records.speed, records.direction, weights)
     warnings = list(dict.fromkeys(campaign.warnings + cautions(campaign, long_term)))
-    pairs = campaign.pairs
+    pairs, studies = campaign.pairs, studies_beside(inputs, campaign, checked)
     return Result(
         long_term.climate.mean_speed,
         long_term.uncertainty,
         _series(long_term, isinstance(site, pd.DataFrame) and site.index.tz is None),
-        build_document(inputs, campaign, measured, long_term, checked, warnings),
+        build_document(inputs, campaign, measured, long_term, checked, warnings, studies),
         Exhibits(
             measured,
             long_term.climate,

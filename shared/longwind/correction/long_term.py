@@ -14,10 +14,11 @@ from longwind.methods.protocol import Estimate, Fit, NotApplicableError, Setting
 from longwind.uncertainty.budget import Uncertainty, budget
 from longwind.uncertainty.correction_error import Months, Parts, error_parts
 from longwind.uncertainty.evidence import Evidence, gather_evidence
+from longwind.uncertainty.persistence import Persistence, fit_persistence
 from longwind.uncertainty.variability import site_iav_percent
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import Climate, climate_of_series
-from longwind.wind.concurrent import Pairs, Stretch
+from longwind.wind.concurrent import Pairs, References, Stretch
 from longwind.wind.disaggregation import climate_within
 from longwind.wind.period import Period
 from longwind.wind.seasons import against_usual, seasonal_weights, yearly_means
@@ -39,6 +40,7 @@ class LongTerm:
     by_method: dict[str, Estimate]  # without their series
     contributions: dict[str, float] | None
     yearly_means: Floats
+    persistence: Persistence
     evidence: Evidence
     parts: Parts
     method_percent: float
@@ -99,6 +101,13 @@ def _other_methods(
     return estimates
 
 
+def _persistence(references: References, consensus: Floats) -> Persistence:
+    """From all the years that the references have at the site, which may be more than the period."""
+    first, last = (int(month) for month in references.month[[0, -1]])
+    years = max((last + 1 - first) // 12, 1)
+    return fit_persistence(yearly_means(references.time, consensus, references.step, first, years))
+
+
 def run_long_term(campaign: Campaign, method: str, settings: Settings) -> LongTerm:
     """Correct with one method, and set every other beside it."""
     pairs, period = campaign.pairs, campaign.selection.period
@@ -126,6 +135,7 @@ def run_long_term(campaign: Campaign, method: str, settings: Settings) -> LongTe
     evidence = gather_evidence(pairs, auto, target, auto_mean)
     predicted = yearly(expected)
     iav = site_iav_percent(predicted, yearly(auto.terms.consensus[target.rows]), evidence.explained)
+    persistence = _persistence(references, auto.terms.consensus)
     measured, covered = Months.of(pairs.reference), Months.of(target)
     distance = 100 * abs(estimate.climate.mean_speed - auto_mean) / max(auto_mean, 1e-6)
 
@@ -137,6 +147,7 @@ def run_long_term(campaign: Campaign, method: str, settings: Settings) -> LongTe
             iav,
             correction_percent(parts, distance),
             float(against_usual(years.coverage).sum()) / 12,
+            persistence.value,
         )
 
     climate, basis = _climate(estimate, target, campaign.site)
@@ -152,6 +163,7 @@ def run_long_term(campaign: Campaign, method: str, settings: Settings) -> LongTe
         by_method=_other_methods(pairs, target, settings, done),
         contributions=auto.contributions(target) if method == "auto" else None,
         yearly_means=predicted * scale if estimate.speed is None else yearly(estimate.speed),
+        persistence=persistence,
         evidence=evidence,
         parts=error_parts(evidence, measured, covered),
         method_percent=distance,

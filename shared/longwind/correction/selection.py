@@ -1,6 +1,5 @@
 """Which references to use, at which step, and over which long-term period."""
 
-import math
 from dataclasses import dataclass
 
 from longwind.errors import InputError
@@ -10,7 +9,7 @@ from longwind.wind.averaging import average
 from longwind.wind.concurrent import concurrent_rows
 from longwind.wind.period import Period, covers, shared_period
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import Step, day_label
+from longwind.wind.steps import Step, day_label, months_of
 
 
 @dataclass(frozen=True)
@@ -19,6 +18,7 @@ class Candidate:
 
     name: str
     series: WindSeries
+    site: WindSeries  # at that step too
     pairs: int
     r: float
     period: Period | None  # the longest that it covers
@@ -36,21 +36,20 @@ def fewest_concurrent(step: Step) -> int:
     return 3 if step.monthly else 10
 
 
-def _common_step(site: Step, reference: Step) -> Step:
-    longer = reference if reference.seconds >= site.seconds else site
-    if longer.monthly or longer.seconds % min(site.seconds, reference.seconds) == 0:
-        return longer
-    shared = math.lcm(site.seconds, reference.seconds)
-    return Step(shared, longer.phase) if shared <= 6 * longer.seconds else longer
+def restricted(candidate: Candidate, first_month: int, end_month: int) -> Candidate:
+    """The candidate with only these months of its record."""
+    month = months_of(candidate.series.time)
+    series = candidate.series.take((month >= first_month) & (month < end_month))
+    return candidate_of(candidate.name, series, candidate.site, 0)
 
 
 def candidate_of(name: str, reference: WindSeries, site: WindSeries, coverage: float) -> Candidate:
-    step = _common_step(site.step, reference.step)
-    reference, site = average(reference, step, coverage), average(site, step, coverage)
+    """`site` is already at the step that the two share."""
+    reference = average(reference, site.step, coverage)
     here, there = concurrent_rows(site.time, reference.time)
     r = correlation(site.speed[here], reference.speed[there])
     return Candidate(
-        name, reference, len(here), r, shared_period([reference]) if len(reference) else None
+        name, reference, site, len(here), r, shared_period([reference]) if len(reference) else None
     )
 
 

@@ -64,7 +64,7 @@ def difference(first: Monthly, second: Monthly) -> Monthly:
     return Monthly(ours.months, ours.values - scale * theirs.values)
 
 
-def _long_run_variance(residuals: Floats, shapes: int) -> tuple[float, float]:
+def long_run_variance(residuals: Floats, shapes: int) -> tuple[float, float]:
     """n times the variance of a mean of n residuals, and its degrees of freedom: from the months'
     memory or, where that is more, from the years'.
     """
@@ -131,7 +131,7 @@ class _Search:
         return chosen
 
     def probabilities(self, chosen: list[int]) -> list[float]:
-        variance, freedom = _long_run_variance(self.fit(chosen)[1], len(chosen))
+        variance, freedom = long_run_variance(self.fit(chosen)[1], len(chosen))
         return [
             _sup_f_probability(
                 self.gains([other for other in chosen if other != each])[each] / variance,

@@ -104,6 +104,21 @@ def extract(
     archive = open_catalog(Store.at(lake), dataset)
     if (cell := cell_around(archive, lat, lon)) is None:
         raise outside([archive], lat, lon)
+    return point_frame(archive, cell, lat, lon, height, period, interpolation, pressure)
+
+
+def point_frame(
+    archive: Archive,
+    cell: Cell,
+    lat: float,
+    lon: float,
+    height: float | None = None,
+    period: str | None = None,
+    interpolation: Interpolation = "bilinear",
+    pressure: bool = False,
+    lower: bool = False,
+) -> pd.DataFrame:
+    """`lower` adds `lower_speed`, at the highest level that is well under the height."""
     heights = archive.catalog.heights_m
     height = height or heights[nearest_level(archive, USUAL_HEIGHT_M)]
     slots, warnings = _slots_in(archive, period)
@@ -123,6 +138,9 @@ def extract(
     for name, factor, offset in (("temperature", 1, -273.15), ("pressure", 0.01, 0)):
         if name in nodes.values:
             columns[name] = _mixed(nodes.values[name][used, 0], weights[used]) * factor + offset
+    below = max((each for each in heights if each < 0.8 * height), default=None) if lower else None
+    if below:
+        columns["lower_speed"] = _mixed(nodes.wind_at(below)[0][used], weights[used])
     for index in range(len(weights)) if interpolation == "four" else ():
         columns |= {f"speed_{index + 1}": speed[index], f"direction_{index + 1}": direction[index]}
 
@@ -144,5 +162,5 @@ def extract(
             for place, weight in zip(places, weights.tolist(), strict=True)
         ],
         "warnings": warnings + notes,
-    }
+    } | ({"lower_height_m": below} if lower else {})
     return frame

@@ -93,12 +93,12 @@ def check_is_record(table: Table, options: ReadOptions) -> None:
         raise InputError(f"{table.source} lists periods. To leave them out, pass it to --exclude.")
 
 
-def _extras(checked: Sequence[Checked], levels: Sequence[Level], level: Level) -> dict[str, Floats]:
+def _extras(checked: Sequence[Checked], lower: Level | None) -> dict[str, Floats]:
     extras = {}
     if thermometers := [each for each in of_kind(checked, "temperature") if not each.is_dead]:
         extras["temperature"] = max(thermometers, key=lambda each: each.valid).values
-    if lower := [each for each in levels if (each.height_m or 0) < 0.8 * (level.height_m or 0)]:
-        extras["lower_speed"] = lower[-1].speed
+    if lower:
+        extras["lower_speed"] = lower.speed
     return extras
 
 
@@ -135,7 +135,8 @@ def clean(record: Record, options: ReadOptions, near_m: float | None = None) -> 
         speed = speed * shear.factors(record.time, direction, height_m, options.hub_height)
         height_m = options.hub_height
 
-    extras = _extras(checked, levels, level)
+    below = [each for each in levels if (each.height_m or 0) < 0.8 * (level.height_m or 0)]
+    extras = _extras(checked, below[-1] if below else None)
     valid = np.isfinite(speed)
     rows = WindSeries(record.time, speed, direction, record.step, extras).take(valid)
     series = on_grid(rows)
@@ -143,6 +144,7 @@ def clean(record: Record, options: ReadOptions, near_m: float | None = None) -> 
         raise InputError(f"{record.name}: the stamps keep no steady step. Export regular means.")
     account, doubts = account_of(record, checked, level, vane, shear, series, height_m)
     records = series if len(series) == len(rows) else rows
+    account["lower_height_m"] = below[-1].height_m if below else None
     account["plain_mean_speed"] = float(records.speed.mean())
     account["exclusions"] = [each.file for each in exclusions]
     account["records"], account["series_sha256"] = len(records), records.digest()

@@ -2,16 +2,18 @@
 
 import base64
 import io
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import matplotlib as mpl
 import numpy as np
-from matplotlib.figure import Figure
 
 from longwind.wind.arrays import Times
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 SITE = "#c8501e"
 LONG_TERM = "#1f5c8b"
@@ -31,17 +33,21 @@ _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "longwind",  # so that the same result gives the same bytes
 }
+_drawing = threading.RLock()
 
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+    import matplotlib as mpl
+
+    # Matplotlib's settings are the whole process's, so threads take turns.
+    with _drawing, mpl.rc_context(_STYLE), warnings.catch_warnings():
         # The browser sets the text, in fonts that matplotlib need not have.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
-def data_url(figure: Figure) -> str:
+def data_url(figure: "Figure") -> str:
     """The figure as the `src` of an image, so that the page is one file."""
     svg = io.BytesIO()
     figure.savefig(svg, format="svg", dpi=130, metadata={"Date": None, "Creator": None})

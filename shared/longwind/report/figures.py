@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from longwind.correction.result import Exhibits
 from longwind.report.drawing import GREY, LONG_TERM, SITE, label, times
+from longwind.report.sections.parts import column
 from longwind.wind.sectors import sector_centres
 from longwind.wind.steps import ONE_DAY
 
@@ -23,10 +24,6 @@ _FLAG_COLOURS = {
     "spike": "#e377c2",
     "filled": "#2ca02c",
 }
-
-
-def _column(rows: list[Document], key: str) -> Any:
-    return np.array([row[key] for row in rows], dtype=float)
 
 
 def coverage(document: Document, _: Exhibits) -> Figure:
@@ -84,7 +81,7 @@ def monthly(document: Document, _: Exhibits) -> Figure:
     axes = figure.subplots()
     months, marker = times([row["month"] for row in rows]), "o" if len(rows) < 50 else ""
     for key, colour in (("site", SITE), ("reference", LONG_TERM)):
-        axes.plot(months, _column(rows, key), marker=marker, markersize=4, color=colour, label=key)
+        axes.plot(months, column(rows, key), marker=marker, markersize=4, color=colour, label=key)
     axes.set(ylabel="Concurrent monthly mean, m/s")
     figure.legend(loc="outside upper center", ncols=2)
     return figure
@@ -98,7 +95,7 @@ def yearly(document: Document, _: Exhibits) -> Figure:
     edges = times([*(row["start"] for row in rows), long_term["end"]])
     axes.plot(
         edges[:-1] + 182 * ONE_DAY,
-        _column(rows, "mean_speed"),
+        column(rows, "mean_speed"),
         "o-",
         color=LONG_TERM,
         label="yearly mean",
@@ -169,7 +166,7 @@ def methods(document: Document, _: Exhibits) -> Figure:
     axes = figure.subplots()
     axes.axvspan(mean - sigma, mean + sigma, color=LONG_TERM, alpha=0.12, linewidth=0)
     colours = [SITE if row["method"] == document["method"] else LONG_TERM for row in rows]
-    axes.scatter(_column(rows, "mean_speed"), [row["method"] for row in rows], color=colours)
+    axes.scatter(column(rows, "mean_speed"), [row["method"] for row in rows], color=colours)
     axes.invert_yaxis()
     axes.set(xlabel="Long-term mean, m/s (band: ±1 σ)")
     return figure

@@ -43,19 +43,26 @@ def result_folder(folder: Path) -> Iterator[Path]:
     """As `staged`, and removes the exports of an earlier run, which would pass for this one's."""
     with staged(folder) as stage:
         yield stage
-        for name in (*_SERIES, _TAB):
+        for name in (*_SERIES, _TAB, "tables.xlsx"):
             (folder / name).unlink(missing_ok=True)
 
 
-def write_results(result: "Result", folder: str | os.PathLike[str]) -> Path:
+def write_results(result: "Result | dict[str, Any]", folder: str | os.PathLike[str]) -> Path:
     """Write the report, the JSON, the workbook and, where the method gives them, the series and
-    the WAsP `.tab`. Returns the report's path.
+    the WAsP `.tab`; for a study's document, the report and the JSON. Returns the report's path.
     """
-    from longwind.report.page import render_page
+    from longwind.report.page import render_page, render_study
     from longwind.report.series_files import write_series
     from longwind.report.tab import tab_text
     from longwind.report.workbook import write_workbook
 
+    if isinstance(result, dict):
+        if "study" not in result:
+            raise InputError("Give the Result itself, or the document that `study` returns.")
+        with result_folder(Path(folder)) as stage:
+            (stage / "result.json").write_text(json_text(result), "utf-8")
+            (stage / "report.html").write_text(render_study(result), "utf-8")
+        return Path(folder, "report.html")
     folder, document, exhibits = Path(folder), result.to_dict(), result._exhibits
     with result_folder(folder) as stage:
         (stage / "result.json").write_text(json_text(document), "utf-8")

@@ -86,7 +86,8 @@ def correction_summary(document: Document) -> Iterator[str]:
         rows.append(("Reference", f"{each['name']} ({columns}), R {each['r']:.3f}"))
     rows.append(("Pairs", f"{concurrent['pairs']:,} of {concurrent['step']}"))
     yield from table(rows, left=(0, 1))
-    yield ""
+    reason = f"The period is {long_term['period']}. {long_term['period_reason']}"
+    yield from ("", textwrap.fill(reason, 100, initial_indent="  ", subsequent_indent="  "), "")
     parts = {
         "correction": "correction",
         "reference_period": "reference period",

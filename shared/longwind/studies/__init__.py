@@ -1,1 +1,48 @@
-"""Studies of the wind climate and of references, which need no correction."""
+"""Studies of the wind climate and of references: one a file, each listed here.
+
+A study takes a `Subject` and gives plain data, which its namesake in `report/sections/` shows.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from longwind.errors import InputError
+
+if TYPE_CHECKING:
+    from longwind.studies.subject import Subject
+
+
+@dataclass(frozen=True)
+class Study:
+    module: str
+    question: str
+
+    def run(self, subject: "Subject") -> dict[str, Any]:
+        return import_module(f"{__name__}.{self.module}").run(subject)
+
+
+REGISTRY = {
+    "variability": Study("variability", "How much does the wind vary between years?"),
+    "trend": Study("trend", "Is there a trend, or a tie to a climate index?"),
+    "reference-period": Study("reference_period", "How well does the past predict the future?"),
+    "bootstrap": Study("bootstrap", "How uncertain is a ten-year climate?"),
+    "production": Study("production", "How does production depend on the base period?"),
+    "extension": Study("extension", "What is the long-term level of a production record?"),
+    "representativeness": Study("representativeness", "Is a short record representative?"),
+    "consistency": Study("consistency", "Does a reference have a break or a spurious trend?"),
+    "ranking": Study("ranking", "Which dataset and node follow the site best?"),
+    "collocation": Study("collocation", "How precise is each source?"),
+    "bias": Study("bias", "How does a reference's distribution differ from the site's?"),
+    "spectra": Study("spectra", "Which of a reference's fluctuations are real?"),
+}
+STUDIES = tuple(REGISTRY)
+# Every correction has these, which cost little.
+ALWAYS = ("variability", "trend", "reference-period")
+
+
+def check_studies(names: Iterable[str]) -> None:
+    for name in names:
+        if name not in REGISTRY:
+            raise InputError(f"There is no study {name!r}. Use one of: {', '.join(STUDIES)}.")

@@ -1,34 +1,102 @@
-"""How much the wind varies between years at a point, and what that leaves uncertain."""
+"""How much the wind varies between years (Liléo et al. 2013, sections 4, 5.2 and 10)."""
 
 from typing import Any
 
-import pandas as pd
+import numpy as np
 
-from longwind.correction.document import FORMAT_VERSION, plain
-from longwind.errors import InputError
-from longwind.measurements.frames import measurement_of
-from longwind.measurements.reading import NOT_FOR_REFERENCES
-from longwind.options import ReadOptions
+from longwind.diagnostics.trends import iav_interval
+from longwind.studies.subject import Subject
 from longwind.uncertainty.budget import budget
+from longwind.uncertainty.persistence import fit_persistence
 from longwind.uncertainty.variability import iav_percent
-from longwind.wind.period import shared_period
-from longwind.wind.seasons import yearly_means
+from longwind.wind.arrays import Floats, group_sum, ratio
+from longwind.wind.sectors import ROSE_SECTORS, sector_centres, sector_of
+from longwind.wind.shear import shear_exponents
+from longwind.wind.weibull import Weibull
 
 
-def variability_of(frame: pd.DataFrame) -> dict[str, Any]:
-    series = measurement_of("the point", frame, ReadOptions(keep=NOT_FOR_REFERENCES), None).series
-    period = shared_period([series])
-    if period is None or period.years < 3:
-        raise InputError("The variability needs 3 whole years or more. Give a longer period.")
-    years = yearly_means(series.time, series.speed, series.step, period.first_month, period.years)
-    parts = budget(iav_percent(years), 0.0, period.years)
-    return plain(
-        {
-            "format_version": FORMAT_VERSION,
-            "period": str(period),
-            "iav_percent": parts.iav_percent,
-            "reference_period_percent": parts.reference_period_percent,
-            "future_percent": parts.future_percent,
-            "warnings": frame.attrs["warnings"],
-        }
-    )
+def _iav(yearly: Floats) -> dict[str, Any]:
+    iav = iav_percent(yearly)
+    return {"iav_percent": iav, "interval_95": [iav * factor for factor in iav_interval(yearly)]}
+
+
+def _spread(yearly: Floats | None) -> dict[str, float] | None:
+    if yearly is None or np.isfinite(yearly).sum() < 3:
+        return None
+    return {"mean": float(np.nanmean(yearly)), "sd": float(np.nanstd(yearly, ddof=1))}
+
+
+def yearly_roses(subject: Subject) -> Floats | None:
+    """Each sector's share of each year; NaN for a year that has directions for under half."""
+    width, years = ROSE_SECTORS + 1, subject.years.years
+    cell = subject.year_of_record * width + sector_of(subject.series.direction)
+    counts = group_sum(cell, np.ones(len(cell)), years * width).reshape(years, width)
+    known = counts[:, :-1].sum(axis=1)
+    whole = np.isfinite(subject.yearly_speed) & (known > counts[:, -1])
+    if subject.series.step.monthly or whole.sum() < 3:
+        return None
+    return ratio(counts[:, :-1], np.where(whole, known, 0)[:, None])
+
+
+def _rose(subject: Subject) -> dict[str, Any] | None:
+    if (roses := yearly_roses(subject)) is None:
+        return None
+    roses = 100 * roses[np.isfinite(roses[:, 0])]
+    usual = roses.mean(axis=0)
+    return {
+        "moved_percent": np.abs(roses - usual).sum(axis=1).mean() / 2,
+        "sectors": [
+            {"centre_deg": centre, "frequency_percent": share, "sd_percent": spread}
+            for centre, share, spread in zip(
+                sector_centres(), usual, roses.std(axis=0, ddof=1), strict=True
+            )
+        ],
+    }
+
+
+def _shapes(subject: Subject) -> Floats | None:
+    if subject.series.step.monthly:
+        return None
+    speed = subject.series.speed
+    fits = map(Weibull.from_moments, subject.yearly_speed, subject.yearly(speed * speed * speed))
+    return np.array([fit.k if fit else np.nan for fit in fits])
+
+
+def _shears(subject: Subject) -> Floats | None:
+    series, account = subject.series, subject.record.account
+    heights = [account.get("lower_height_m"), account["height_m"]]
+    if "lower_speed" not in series.extras or None in heights:
+        return None
+    speeds = np.array([series.extras["lower_speed"], series.speed])
+    exponents = shear_exponents(
+        np.array(heights), speeds, subject.year_of_record, subject.years.years
+    )[0]
+    return np.where(np.isfinite(subject.yearly_speed), exponents, np.nan)
+
+
+def run(subject: Subject) -> dict[str, Any]:
+    heading, speed = subject.heading(), subject.yearly_speed
+    energy, persistence = subject.yearly(subject.power_kw(subject.series)), fit_persistence(speed)
+    parts = budget(iav_percent(speed), 0.0, heading["years"], persistence.value)
+    columns = {
+        "year": subject.year_labels,
+        "mean_speed": speed,
+        "wind_index": 100 * speed / np.nanmean(speed),
+        "energy_index": 100 * ratio(energy, np.full(len(energy), np.nanmean(energy))),
+        "weibull_k": _shapes(subject),
+        "shear": _shears(subject),
+    }
+    return heading | {
+        **_iav(speed),
+        "reference_period_percent": parts.reference_period_percent,
+        "future_percent": parts.future_percent,
+        "basis": persistence.basis,
+        "energy": _iav(energy) | {"power_curve": subject.turbine[0].name},
+        "weibull_k": _spread(columns["weibull_k"]),
+        "shear": _spread(columns["shear"]),
+        "rose": _rose(subject),
+        "yearly": [
+            {name: None if each is None else each[row] for name, each in columns.items()}
+            for row in range(len(speed))
+        ],
+    }

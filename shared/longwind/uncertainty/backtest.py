@@ -12,6 +12,8 @@ from longwind.wind.arrays import Floats, ratio
 LONGEST_PAST_YEARS = 30
 # A length is tested only if the record has room for this many windows of it.
 FEWEST_WINDOWS = 5
+# A best length means little unless the usual ones were among those tried.
+FEWEST_LENGTHS = 10
 _DRAWS = 20
 
 

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 from statistics import NormalDist
 
+from longwind.uncertainty.persistence import LIFETIME_YEARS, mean_sigma
+
 HORIZONS_YEARS = (1, 10, 20)
-LIFETIME_YEARS = 20
 EXCEEDANCES = (50, 75, 90, 99)
 
 
@@ -20,21 +21,25 @@ class Uncertainty:
     total_percent: float
 
 
-def budget(iav_percent: float, correction_percent: float, reference_years: float) -> Uncertainty:
-    """The budget for a 20-year future, with years taken as independent (Liléo 6.2 and 9).
+def budget(
+    iav_percent: float, correction_percent: float, reference_years: float, persistence: float = 0
+) -> Uncertainty:
+    """The budget for a 20-year future. With no persistence, years are independent (Liléo 9).
 
     The reference period and the future together are Liléo's "past as a predictor", so the
     variability is not added again.
     """
-    past = iav_percent / math.sqrt(reference_years)
-    future = iav_percent / math.sqrt(LIFETIME_YEARS)
+    past = mean_sigma(iav_percent, reference_years, persistence)
+    future = mean_sigma(iav_percent, LIFETIME_YEARS, persistence)
     total = math.hypot(correction_percent, past, future)
     return Uncertainty(iav_percent, correction_percent, past, future, total)
 
 
 def horizon_percent(uncertainty: Uncertainty, years: int) -> float:
     """The total uncertainty of the mean speed over the next so many years."""
-    future = uncertainty.iav_percent / math.sqrt(years)
+    # Whatever the persistence, σ is linear in 1/√years, so one year's and twenty's fix it.
+    share = (1 - years**-0.5) / (1 - LIFETIME_YEARS**-0.5)
+    future = (1 - share) * uncertainty.iav_percent + share * uncertainty.future_percent
     return math.hypot(uncertainty.correction_percent, uncertainty.reference_period_percent, future)
 
 

@@ -1,11 +1,22 @@
 """Averaging a series to a longer step."""
 
+import math
+
 import numpy as np
 
 from longwind.wind.arrays import group_mean
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import Step
 from longwind.wind.vectors import mean_direction
+
+
+def common_step(site: Step, reference: Step) -> Step:
+    """The shortest step that both can be averaged to."""
+    longer = reference if reference.seconds >= site.seconds else site
+    if longer.monthly or longer.seconds % min(site.seconds, reference.seconds) == 0:
+        return longer
+    shared = math.lcm(site.seconds, reference.seconds)
+    return Step(shared, longer.phase) if shared <= 6 * longer.seconds else longer
 
 
 def average(series: WindSeries, step: Step, coverage: float) -> WindSeries:

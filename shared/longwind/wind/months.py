@@ -34,6 +34,12 @@ class Monthly:
         inside = (self.months >= first) & (self.months < end)
         return Monthly(self.months[inside], self.values[inside])
 
+    def at(self, months: Ints) -> Floats:
+        """The value in each of these months, or NaN."""
+        place = np.searchsorted(self.months, months)
+        known = np.append(self.months, np.iinfo(np.int64).max)[place] == months
+        return np.where(known, np.append(self.values, np.nan)[place], np.nan)
+
     def anomalies(self) -> "Monthly":
         """Each month against the usual for its calendar month, in percent, as logarithms."""
         months = self.months[self.values > 0]

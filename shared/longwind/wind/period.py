@@ -26,7 +26,7 @@ class Period:
     years: int
 
     @classmethod
-    def parse(cls, text: str | int | Sequence[int]) -> "Period":
+    def parse(cls, text: str | int | Sequence[int], flag: str = "--period") -> "Period":
         """From `2001-2020`, `2010-07/2020-06`, one year, or a pair of years."""
         if isinstance(text, tuple | list):
             text = "-".join(map(str, text))
@@ -40,7 +40,7 @@ class Period:
             length = (int(months[3]) - 1970) * 12 + int(months[4]) - first
         if length <= 0 or length % 12:
             raise InputError(
-                f"--period {text}: give whole years, the first one first, "
+                f"{flag} {text}: give whole years, the first one first, "
                 "as in 2001-2020 or 2010-07/2020-06."
             )
         return cls(first, length // 12)

@@ -1,0 +1,75 @@
+"""Each reference's distribution against the site's (de Valk and Wijnant 2019, 2.4)."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from longwind.diagnostics.quantile_bias import BLOCK_DAYS, LEVELS, quantile_bias
+from longwind.measurements.reading import Measurement
+from longwind.studies.subject import Subject
+from longwind.wind.arrays import Floats
+from longwind.wind.sectors import sector_centres, sector_of
+from longwind.wind.series import WindSeries
+from longwind.wind.steps import DAY
+
+_FEWEST = 40
+
+
+def _heights(source: Measurement) -> Floats:
+    return np.array([source.account.get("lower_height_m"), source.account["height_m"]], float)
+
+
+def _levels(series: WindSeries, own: Floats, wanted: Floats) -> Floats:
+    """The lower and the upper speed, moved to the wanted heights where all four are known."""
+    lower, upper = np.maximum([series.extras["lower_speed"], series.speed], 0.05)
+    if not np.isfinite([own, wanted]).all():
+        return np.array([lower, upper])
+    exponent = np.clip(np.log(upper / lower) / np.log(own[1] / own[0]), -0.5, 1.0)
+    return upper * (wanted[:, None] / own[1]) ** exponent
+
+
+def _shear(
+    pair: list[WindSeries], heights: list[Floats], block: int, random: np.random.Generator
+) -> dict[str, Any] | None:
+    if any("lower_speed" not in each.extras for each in pair):
+        return None
+    site, reference = (_levels(*each, heights[0]) for each in zip(pair, heights, strict=True))
+    if (known := np.isfinite([site, reference]).all(axis=(0, 1))).sum() < _FEWEST:
+        return None
+    site, reference = site[:, known], reference[:, known]
+    differences = (each[1] - each[0] for each in (reference, site))
+    return {
+        "heights_m": heights[0] if np.isfinite(heights).all() else None,
+        "site": asdict(quantile_bias(site[0], site[1], block, random)),
+        "reference": asdict(quantile_bias(reference[0], reference[1], block, random)),
+        "difference": asdict(quantile_bias(*differences, block, random)),
+    }
+
+
+def _compared(subject: Subject, site: Measurement, reference: Measurement) -> dict[str, Any]:
+    y, x = pair = subject.together([site, reference], _FEWEST)
+    block, random = x.step.count(BLOCK_DAYS * DAY), np.random.default_rng(subject.options.seed)
+    sectors, sector = [], sector_of(x.direction)
+    for index, centre in enumerate(sector_centres()):
+        if (inside := sector == index).sum() >= _FEWEST:
+            own = quantile_bias(
+                x.speed[inside], y.speed[inside], int(block * inside.mean()), random
+            )
+            sectors.append({"centre_deg": centre, "slope": own.slope, "slope_sd": own.slope_sd})
+    return {
+        "step": x.step.label,
+        "pairs": len(x),
+        **asdict(quantile_bias(x.speed, y.speed, block, random)),
+        "sectors": sectors,
+        "shear": _shear(pair, [_heights(site), _heights(reference)], block, random),
+    }
+
+
+def run(subject: Subject) -> dict[str, Any]:
+    (name, first), *others = subject.sources(2).items()
+    return {
+        "against": name,
+        "levels": LEVELS,
+        "references": [{"name": own} | _compared(subject, first, each) for own, each in others],
+    }

@@ -1,0 +1,64 @@
+"""Each reference's rate of change, and its breaks (Liléo et al. 2013, section 3.1)."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from longwind.diagnostics.breaks import FEWEST_MONTHS, Break
+from longwind.diagnostics.consistency import Finding, judge
+from longwind.diagnostics.trends import rate_of_change
+from longwind.errors import InputError
+from longwind.studies.subject import Subject
+from longwind.uncertainty.backtest import window_means
+from longwind.wind.months import Monthly, month_label
+
+
+def described(breaks: Iterable[Break]) -> list[dict[str, Any]]:
+    return [
+        {"kind": each.kind, "month": month_label(each.month), "percent": each.percent, "p": each.p}
+        for each in breaks
+    ]
+
+
+def finding_document(finding: Finding) -> dict[str, Any]:
+    return {
+        "source": finding.source,
+        "against": finding.against,
+        "blamed": finding.is_blamed,
+        "breaks": described(finding.breaks),
+        "words": finding.words,
+    }
+
+
+def run(subject: Subject) -> dict[str, Any]:
+    sources = {name: Monthly.of(each.series) for name, each in subject.sources(1).items()}
+    if period := subject.period:
+        sources = {
+            n: each.within(period.months[0], period.months[-1] + 1) for n, each in sources.items()
+        }
+    sources = {name: each for name, each in sources.items() if len(each) >= FEWEST_MONTHS}
+    if not sources:
+        raise InputError(
+            f"A break shows only in {FEWEST_MONTHS} months or more. Give a longer record."
+        )
+    held = np.concatenate([each.months for each in sources.values()])
+    months = np.arange(held.min(), held.max() + 1)
+    # Each is scaled by the months that all have, so that their curves can be compared.
+    table = np.array([each.at(months) for each in sources.values()])
+    shared = np.isfinite(table).all(axis=0)
+    levels = table[:, shared].mean(axis=1) if shared.sum() >= 12 else np.nanmean(table, axis=1)
+    return {
+        "first_month": month_label(months[0]),
+        "last_month": month_label(months[-1]),
+        "findings": [finding_document(each) for each in judge(sources, months)],
+        "sources": [
+            {
+                "name": name,
+                "months": len(sources[name]),
+                "rate_percent_a_decade": rate_of_change(row),
+                "moving_mean_percent": (100 * window_means(row, 12) / max(level, 1e-9)).round(2),
+            }
+            for name, row, level in zip(sources, table, levels, strict=True)
+        ],
+    }

@@ -1,0 +1,138 @@
+"""Liléo's maps (2013, figures 3-2, 4-1, 5-2 and 6-2 to 6-8), from an archive's monthly means."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from longwind.diagnostics.trends import FEWEST_YEARS, rate_of_change, trend_of
+from longwind.errors import InputError
+from longwind.lake.catalog import Archive
+from longwind.lake.chunks import VARIABLES
+from longwind.lake.metadata import archive_attributes, space_of
+from longwind.lake.monthly import archive_months, read_monthly
+from longwind.lake.workers import Workers
+from longwind.lake.writing import blocks_of
+from longwind.uncertainty.backtest import (
+    FEWEST_LENGTHS,
+    mean_of,
+    prediction_errors,
+    random_errors,
+    testable_lengths,
+)
+from longwind.uncertainty.persistence import LIFETIME_YEARS
+from longwind.wind.arrays import Floats, Ints, ratio
+from longwind.wind.period import EDGE_COVERAGE, Period
+from longwind.wind.steps import month_lengths, months_of
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_USUAL_YEARS = 15
+# Each map's long name and unit.
+MAPS = {
+    "mean_speed": ("mean speed", "m s-1"),
+    "iav_percent": ("inter-annual variability", "%"),
+    "rate_percent_a_decade": ("rate of change in a decade", "%"),
+    "trend_percent_a_decade": ("trend in a decade", "%"),
+    "trend_p": ("p of the trend", "1"),
+    "best_years": ("best reference period for {future} years", "year"),
+    "mean_error_percent": ("mean error of {past} years for the next {future}", "%"),
+    "random_less_consecutive_percent": ("the same with random years, less that", "%"),
+    "latest_error_percent": ("error of the {past} years before the last {future}", "%"),
+}
+
+
+def _months_to_map(archive: Archive, period: Period | None) -> Ints:
+    """The period's months, or those of all whole years; none unless each is well covered."""
+    months, counts = np.unique(months_of(archive.step.start(archive.slots)), return_counts=True)
+    covered = months[counts * archive.step.seconds >= EDGE_COVERAGE * month_lengths(months)]
+    if period is not None:
+        return period.months if np.isin(period.months, covered).all() else covered[:0]
+    years, counts = np.unique(covered // 12, return_counts=True)
+    return covered[np.isin(covered // 12, years[counts == 12])]
+
+
+def _statistics(yearly: Floats, monthly: Floats, future: int) -> dict[str, Floats]:
+    """Of each series along the last axis. What the record is too short for is left out."""
+    known = np.isfinite(yearly).any(axis=(0, 1, 2))
+    known = known if known.any() else ~known  # as where all is land, to a satellite
+    held = yearly[..., known]
+    mean = held.mean(axis=-1)
+    maps = {"mean_speed": mean, "iav_percent": mean * np.nan}
+    if known.sum() > 1:
+        maps["iav_percent"] = ratio(100 * held.std(axis=-1, ddof=1), mean)
+    if known.sum() >= FEWEST_YEARS:
+        trend = trend_of(np.flatnonzero(known).astype(float), held)
+        rates = [rate_of_change(each) for each in monthly.reshape(-1, monthly.shape[-1])]
+        maps["rate_percent_a_decade"] = np.reshape(rates, mean.shape)
+        maps |= {"trend_percent_a_decade": trend.slope, "trend_p": trend.p}
+    if len(lengths := testable_lengths(len(known), future)) >= FEWEST_LENGTHS:
+        errors = np.array([mean_of(np.abs(prediction_errors(yearly, n, future))) for n in lengths])
+        best = np.argmin(np.nan_to_num(errors, nan=np.inf), axis=0)
+        usual = min(_USUAL_YEARS, lengths[-1])
+        drawn = mean_of(np.abs(random_errors(yearly, usual, future)))
+        maps |= {
+            "best_years": np.where(np.isfinite(errors).any(axis=0), best + 1.0, np.nan),
+            "mean_error_percent": errors[usual - 1],
+            "random_less_consecutive_percent": drawn - errors[usual - 1],
+            "latest_error_percent": prediction_errors(yearly, usual, future)[..., -1],
+        }
+    return maps
+
+
+def _block(
+    archive: Archive, months: Ints, future: int, block: tuple[Ints, Ints]
+) -> dict[str, Floats]:
+    packed = read_monthly(archive, *block)["monthly_speed"]
+    span = np.arange(months[0], months[-1] + 1)
+    monthly = np.full((*packed.shape[:3], len(span)), np.nan)
+    monthly[..., months - months[0]] = VARIABLES["monthly_speed"].unpack(
+        packed[..., np.isin(archive_months(archive)[0], months)]
+    )
+    lengths = month_lengths(span).reshape(-1, 12)
+    yearly = (monthly.reshape(*packed.shape[:3], -1, 12) * lengths).sum(axis=-1) / lengths.sum(
+        axis=1
+    )
+    return _statistics(yearly, monthly, future)
+
+
+def climate_map(
+    archive: Archive, period: Period | None, workers: Workers, future_years: int = LIFETIME_YEARS
+) -> "xr.Dataset":
+    """At each node and height, over whole years: as much of `MAPS` as the record allows."""
+    import xarray as xr
+
+    months = _months_to_map(archive, period)
+    if not len(months):
+        raise InputError(
+            f"{archive.catalog.dataset} does not cover {period or 'a whole year'}. "
+            "`longwind lake info` shows what it holds."
+        )
+    blocks = list(blocks_of(archive.grid.shape, archive.monthly_tile))
+    results = workers.run([partial(_block, archive, months, future_years, each) for each in blocks])
+    shape = (len(archive.catalog.heights_m), *archive.grid.shape)
+    maps = {name: np.full(shape, np.nan) for name in MAPS if any(name in each for each in results)}
+    for (rows, columns), found in zip(blocks, results, strict=True):
+        for name, values in found.items():
+            maps[name][:, rows[:, None], columns] = values.transpose(2, 0, 1)
+    space, coordinates = space_of(archive)
+    first, last = months[[0, -1]].astype("datetime64[M]")
+    lengths = testable_lengths((months[-1] - months[0] + 1) // 12, future_years)
+    words = {"past": min(_USUAL_YEARS, len(lengths)), "future": future_years}
+    data = xr.Dataset(
+        {
+            name: (
+                ("height", *space),
+                values,
+                {"long_name": MAPS[name][0].format(**words), "units": MAPS[name][1]},
+            )
+            for name, values in maps.items()
+        },
+        coordinates,
+        archive_attributes(archive)
+        | {"archive": f"{archive.catalog.dataset}@{archive.catalog.version}"}
+        | {"period": f"{first}/{last}", "years": len(months) // 12},
+    )
+    data["mean_speed"].attrs["standard_name"] = "wind_speed"
+    return data

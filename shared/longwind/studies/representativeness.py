@@ -1,0 +1,92 @@
+"""Whether a short record is a fair sample of the long one (Shein)."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from longwind.diagnostics.representativeness import CALM_M_S, justus_weibull, likeness
+from longwind.errors import InputError
+from longwind.studies.subject import SITE, Subject
+from longwind.wind.arrays import Floats
+from longwind.wind.averaging import average, common_step
+from longwind.wind.period import Period
+from longwind.wind.series import WindSeries
+from longwind.wind.steps import day_label, months_of
+
+_SEASONS = ("Dec-Feb", "Mar-May", "Jun-Aug", "Sep-Nov")
+_FEWEST = 40
+# Shein's equation 1, for two heights at one station.
+_SHEAR = 1 / 7
+
+
+def _records(subject: Subject) -> tuple[str, WindSeries, WindSeries]:
+    """The short record and the long one. They share no time, as the test needs."""
+    long, options = subject.series, subject.options
+    if options.same_place:
+        if subject.site is None or subject.lead is None:
+            raise InputError("--same-place compares a mast with a --reference. Give both.")
+        step = common_step(subject.site.series.step, long.step)
+        short, long = (
+            average(each, step, options.coverage) for each in (subject.site.series, long)
+        )
+        ours, theirs = subject.site.account["height_m"], subject.record.account["height_m"]
+        factor = (theirs / ours) ** _SHEAR if ours and theirs else 1.0
+        return SITE, replace(short, speed=factor * short.speed), long
+    whole = subject.record.series
+    if options.window or subject.site is None or subject.lead is None:
+        last = Period(int(subject.years.months[-12]), 1)
+        inside = (Period.parse(options.window, "--window") if options.window else last).holds(
+            whole.time
+        )
+    else:
+        measured = subject.site.series
+        inside = (whole.time >= measured.time[0]) & (whole.time < measured.end)
+    short = whole.take(inside)
+    return subject.lead or SITE, short, long.take(~np.isin(long.time, short.time))
+
+
+def _described(speed: Floats) -> dict[str, float]:
+    weibull = justus_weibull(speed[speed >= CALM_M_S])
+    return {
+        "mean_speed": speed.mean(),
+        "calms_percent": 100 * np.mean(speed < CALM_M_S),
+        "weibull_a": weibull.a,
+        "weibull_k": weibull.k,
+    }
+
+
+def _compared(short: Floats, long: Floats, seed: int) -> dict[str, Any] | None:
+    blowing = [each[each >= CALM_M_S] for each in (short, long)]
+    if min(map(len, blowing)) < _FEWEST:
+        return None
+    tests = asdict(likeness(blowing[0], blowing[1], np.random.default_rng(seed)))
+    return {"short": _described(short), "long": _described(long), **tests}
+
+
+def run(subject: Subject) -> dict[str, Any]:
+    (name, short, long), seed = _records(subject), subject.options.seed
+    if (whole := _compared(short.speed, long.speed, seed)) is None:
+        raise InputError(
+            f"The short record has {len(short)} means and the long one {len(long)}, and each needs "
+            f"{_FEWEST} above a calm. Give daily means or finer, and a --window within the record."
+        )
+    seasons = [(months_of(each.time) + 1) % 12 // 3 for each in (short, long)]
+    by_season = (
+        _compared(short.speed[seasons[0] == n], long.speed[seasons[1] == n], seed) for n in range(4)
+    )
+    speeds = np.linspace(0, np.quantile(long.speed, 0.999), 41)
+    accepted = min(whole[test]["accepted_percent"] for test in ("t_test", "ks_record"))
+    return subject.heading() | {
+        "short_record": f"{name}, {day_label(short.time[0])} to {day_label(short.time[-1])}",
+        "representative": bool(accepted >= 50),
+        "difference_percent": 100 * (short.speed.mean() / long.speed.mean() - 1),
+        "all": whole,
+        "seasons": {name: each for name, each in zip(_SEASONS, by_season, strict=True) if each},
+        "distributions": {"speed": speeds}
+        | {
+            side: np.searchsorted(np.sort(own), speeds, "right") / len(own)
+            for side, each in (("short", short), ("long", long))
+            for own in [each.speed[each.speed >= CALM_M_S]]
+        },
+    }
