@@ -4,9 +4,13 @@ import numpy as np
 import pandas as pd
 from scipy import signal, special
 
+from longwind.diagnostics.consistency import judge
 from longwind.wind.concurrent import Stretch, align, pair
+from longwind.wind.months import Monthly
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import infer_step
+
+MONTHS = np.arange(360, 600)
 
 
 def red_noise(size, memory, seed):
@@ -53,3 +57,26 @@ def mast(start="2016-03-01", end="2016-04-15", seed=3):
         site_of(wind(start, end, "10min", seed), 1.0, 0.04).round({"speed": 2, "direction": 1})
         % 360
     )
+
+
+def monthly(speeds, start="1990"):
+    """A frame of monthly means."""
+    return pd.DataFrame({"speed": speeds}, pd.date_range(start, periods=len(speeds), freq="MS"))
+
+
+def stepped(frame, date, factor):
+    """The record with its speeds scaled from a date on."""
+    return frame.assign(speed=frame["speed"] * np.where(frame.index >= date, factor, 1))
+
+
+def monthly_sources(count, seed, own=0.01, memory=0.3):
+    """Twenty years of one weather, with seasons, and each source's own autocorrelated error."""
+    weather = 0.15 * np.cos(MONTHS * np.pi / 6) + 0.1 * red_noise(len(MONTHS), 0.2, [seed, 9])
+    return [
+        (6 + n) * np.exp(weather + own * red_noise(len(MONTHS), memory, [seed, n]))
+        for n in range(count)
+    ]
+
+
+def findings_in(*speeds):
+    return judge({"abc"[n]: Monthly(MONTHS, each) for n, each in enumerate(speeds)}, MONTHS)

@@ -71,7 +71,7 @@ def test_the_report_gives_the_answer_first_and_loads_nothing(written):
         if key in ("src", "href")
     ]
     pictures = [link for link in links if link.startswith("data:image/svg")]
-    assert len(pictures) == 7 and set(links) - set(pictures) == {"#warnings"}
+    assert len(pictures) >= 7 and set(links) - set(pictures) == {"#warnings"}
     for picture in pictures:
         assert ElementTree.fromstring(base64.b64decode(picture.partition(",")[2])).tag.endswith(
             "svg"

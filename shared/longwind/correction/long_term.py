@@ -102,7 +102,7 @@ def _other_methods(
 
 
 def _persistence(references: References, consensus: Floats) -> Persistence:
-    """From all the years that the references have at the site, which may be more than the period."""
+    """From all the references' years, which may be more than the period."""
     first, last = (int(month) for month in references.month[[0, -1]])
     years = max((last + 1 - first) // 12, 1)
     return fit_persistence(yearly_means(references.time, consensus, references.step, first, years))

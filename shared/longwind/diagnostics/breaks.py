@@ -45,7 +45,7 @@ class Break:
     def at(self, months: Ints) -> Floats:
         """What it adds to each month."""
         if self.kind == "step":
-            return self.size * (months >= self.month)
+            return np.where(months >= self.month, self.size, 0.0)
         return self.size * np.clip((months - self.month) / (self.end - self.month), 0, None)
 
 
@@ -70,12 +70,12 @@ def long_run_variance(residuals: Floats, shapes: int) -> tuple[float, float]:
     """
     count = len(residuals)
     memory = float(cautious_memory(residuals, 1 + 2 * shapes))
-    variance = residuals @ residuals / max(count - 12 - 2 * shapes, count / 3)
+    variance = float(residuals @ residuals) / max(count - 12 - 2 * shapes, count / 3)
     estimates = [(variance * (1 + memory) / (1 - memory), count * (1 - memory) / (1 + memory) / 2)]
     if (years := count // 12) >= 6 + 2 * shapes:
         yearly = window_means(residuals, 12)[count % 12 :: 12]
         memory = float(cautious_memory(yearly, shapes))
-        variance = 12 * yearly @ yearly / (years - 1 - shapes)
+        variance = 12 * float(yearly @ yearly) / (years - 1 - shapes)
         estimates.append((variance * (1 + memory) / (1 - memory), float(years)))
     variance, freedom = max(estimates)
     return max(variance, _LEAST_NOISE**2), max(freedom, 3.0)
@@ -142,7 +142,7 @@ class _Search:
         ]
 
     def date_of(self, index: int, chosen: list[int]) -> int:
-        """A step's is the median of its likelihood over the dates, which is steadier than the top."""
+        """A step's is the median of its likelihood, which is steadier than the top."""
         if index >= self.steps:
             return int(self.dates[index])
         gains = self.gains([other for other in chosen if other != index])[: self.steps]

@@ -27,7 +27,7 @@ REGISTRY = {
     "variability": Study("variability", "How much does the wind vary between years?"),
     "trend": Study("trend", "Is there a trend, or a tie to a climate index?"),
     "reference-period": Study("reference_period", "How well does the past predict the future?"),
-    "bootstrap": Study("bootstrap", "How uncertain is a ten-year climate?"),
+    "bootstrap": Study("bootstrap", "How uncertain is the climate of some years?"),
     "production": Study("production", "How does production depend on the base period?"),
     "extension": Study("extension", "What is the long-term level of a production record?"),
     "representativeness": Study("representativeness", "Is a short record representative?"),

@@ -38,12 +38,13 @@ def _shear(
     if (known := np.isfinite([site, reference]).all(axis=(0, 1))).sum() < _FEWEST:
         return None
     site, reference = site[:, known], reference[:, known]
-    differences = (each[1] - each[0] for each in (reference, site))
     return {
         "heights_m": heights[0] if np.isfinite(heights).all() else None,
         "site": asdict(quantile_bias(site[0], site[1], block, random)),
         "reference": asdict(quantile_bias(reference[0], reference[1], block, random)),
-        "difference": asdict(quantile_bias(*differences, block, random)),
+        "difference": asdict(
+            quantile_bias(reference[1] - reference[0], site[1] - site[0], block, random)
+        ),
     }
 
 

@@ -16,7 +16,7 @@ _WIDTH = ROSE_SECTORS + 1
 
 
 def _histograms(subject: Subject) -> tuple[Floats, Floats]:
-    """The count by year, sector and bin, and each bin's mean speed. The first bin is the censored."""
+    """The count by year, sector and bin, and each bin's mean speed. Bin 0 is the censored."""
     series, years = subject.series, subject.years.years
     speed_bin = np.maximum((series.speed - CENSOR_M_S) // _BIN_M_S + 1, 0).astype(np.int64)
     means, counts = group_mean(speed_bin, series.speed)

@@ -30,7 +30,7 @@ def _usual(x: Floats, y: Floats) -> Bools:
 
 
 def _mean_error(x: Floats, residuals: Floats, others: Floats) -> float:
-    """The standard error of the line's mean over `others`, with the residuals' own scatter there."""
+    """The standard error of the line's mean over `others`, with their own scatter."""
     memory = float(cautious_memory(residuals, 2))
     variance = residuals @ residuals / (len(x) - 2) * (1 + memory) / (1 - memory)
     reach = (others.mean() - x.mean()) ** 2 / ((x - x.mean()) ** 2).sum()
@@ -58,8 +58,8 @@ def run(subject: Subject) -> dict[str, Any]:
     shared = np.isfinite(x) & np.isfinite(y)
     if shared.sum() < _FEWEST or np.ptp(x[shared]) == 0 or not y[shared].mean() > 0:
         raise InputError(
-            f"The record and the index share {shared.sum()} {'years' if by_year else 'months'}, and "
-            f"a regression needs {_FEWEST} that vary. Give an index that covers the record."
+            f"The record and the index share {shared.sum()} {'years' if by_year else 'months'}, "
+            f"and a regression needs {_FEWEST} that vary. Give an index that covers the record."
         )
     used = shared.copy()
     used[shared] = _usual(x[shared], y[shared])

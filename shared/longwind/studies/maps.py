@@ -55,7 +55,7 @@ def _months_to_map(archive: Archive, period: Period | None) -> Ints:
 
 def _statistics(yearly: Floats, monthly: Floats, future: int) -> dict[str, Floats]:
     """Of each series along the last axis. What the record is too short for is left out."""
-    known = np.isfinite(yearly).any(axis=(0, 1, 2))
+    known = np.isfinite(yearly).reshape(-1, yearly.shape[-1]).sum(axis=0) > 0
     known = known if known.any() else ~known  # as where all is land, to a satellite
     held = yearly[..., known]
     mean = held.mean(axis=-1)

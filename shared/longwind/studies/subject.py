@@ -51,15 +51,16 @@ class Subject:
         months = Monthly.of(self.record.series).months
         if self.period:
             if not len(months) or set(self.period.months[[2, -3]]) - set(range(*months[[0, -1]])):
+                start, end = (self.record.account[key][:7] for key in ("start", "end"))
                 raise InputError(
-                    f"--period {self.period}: the record runs from {self.record.account['start'][:7]}"
-                    f" to {self.record.account['end'][:7]}. Choose years within that."
+                    f"--period {self.period}: the record runs from {start} to {end}. Choose years "
+                    "within that."
                 )
             return self.period
-        first, end = (
-            (-(-int(months[0]) // 12), (int(months[-1]) + 1) // 12) if len(months) else (0, 0)
-        )
-        return Period(12 * first, max(end - first, 0))
+        if not len(months):
+            return Period(0, 0)
+        first = -(-int(months[0]) // 12)
+        return Period(12 * first, max((int(months[-1]) + 1) // 12 - first, 0))
 
     @cached_property
     def series(self) -> WindSeries:
@@ -135,8 +136,8 @@ class Subject:
         sources = ({SITE: self.site} if self.site else {}) | self.references
         if len(sources) < fewest:
             raise InputError(
-                f"This study compares {fewest} or more sources, and has {len(sources)}; a dataset's "
-                "nodes count as one. Give a mast, or more references."
+                f"This study compares {fewest} or more sources, and has {len(sources)}; a "
+                "dataset's nodes count as one. Give a mast, or more references."
             )
         return sources
 
@@ -149,7 +150,7 @@ class Subject:
         shared = [each.take(concurrent_rows(time, each.time)[1]) for each in means]
         if len(time) < fewest or min(np.ptp(each.speed) for each in shared) == 0:
             raise InputError(
-                f"The sources share {len(time)} means of {step.label}, and this study needs {fewest} "
-                "that vary. Give records that overlap for longer."
+                f"The sources share {len(time)} means of {step.label}, and this study needs "
+                f"{fewest} that vary. Give records that overlap for longer."
             )
         return shared

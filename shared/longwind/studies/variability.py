@@ -78,13 +78,14 @@ def run(subject: Subject) -> dict[str, Any]:
     heading, speed = subject.heading(), subject.yearly_speed
     energy, persistence = subject.yearly(subject.power_kw(subject.series)), fit_persistence(speed)
     parts = budget(iav_percent(speed), 0.0, heading["years"], persistence.value)
+    shapes, shears = _shapes(subject), _shears(subject)
     columns = {
         "year": subject.year_labels,
         "mean_speed": speed,
         "wind_index": 100 * speed / np.nanmean(speed),
         "energy_index": 100 * ratio(energy, np.full(len(energy), np.nanmean(energy))),
-        "weibull_k": _shapes(subject),
-        "shear": _shears(subject),
+        "weibull_k": shapes,
+        "shear": shears,
     }
     return heading | {
         **_iav(speed),
@@ -92,8 +93,8 @@ def run(subject: Subject) -> dict[str, Any]:
         "future_percent": parts.future_percent,
         "basis": persistence.basis,
         "energy": _iav(energy) | {"power_curve": subject.turbine[0].name},
-        "weibull_k": _spread(columns["weibull_k"]),
-        "shear": _spread(columns["shear"]),
+        "weibull_k": _spread(shapes),
+        "shear": _spread(shears),
         "rose": _rose(subject),
         "yearly": [
             {name: None if each is None else each[row] for name, each in columns.items()}

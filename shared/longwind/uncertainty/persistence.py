@@ -44,8 +44,8 @@ class Persistence:
     def basis(self) -> str:
         if self.own is None:
             return (
-                f"a model, since {self.years} year(s) are too few for a backtest, which needs "
-                f"{BACKTEST_YEARS}"
+                f"a model, since a backtest needs {BACKTEST_YEARS} years and the record has "
+                f"{self.years}"
             )
         return f"the backtest of {self.years} years, pooled with the usual model"
 

@@ -21,7 +21,8 @@ def words(study: Document) -> Iterator[str]:
     for finding in study["findings"]:
         yield f"{finding['source']} has {finding['words']}."
     if not study["findings"]:
-        yield f"No break or spurious trend was found from {study['first_month']} to {study['last_month']}."
+        span = f"{study['first_month']} to {study['last_month']}"
+        yield f"No break or spurious trend was found from {span}."
     if len(study["sources"]) == 1:
         yield "In one source alone, a change under 6% passes for climate. Another would show 2%."
 

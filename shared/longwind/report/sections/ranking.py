@@ -18,7 +18,9 @@ _MEASURES = {"r": "Each record", "monthly_r": "Monthly", "deseasonalised_r": "De
 
 def words(study: Document) -> Iterator[str]:
     for best in study["references"][:1]:
-        yield f"{best['name']} follows the site best, with an R of {best['r']:.3f} on means of {best['step']}."
+        yield "{name} follows the site best, with an R of {r:.3f} on means of {step}.".format(
+            **best
+        )
     yield "Months say more of the long term than hours do, but a campaign has few of them."
 
 

@@ -19,11 +19,12 @@ if TYPE_CHECKING:
 
 
 def words(study: Document) -> Iterator[str]:
+    rate, p = number(study["rate_percent_a_decade"], 1), chance(study["p"])
     verdict = "significant" if study["significant"] else "not significant"
     yield (
         f"For {record_of(study)}, the trend is {study['trend_percent_a_decade']:+.1f} ± "
-        f"{study['margin_95']:.1f}% a decade (95%), which is {verdict} (p {chance(study['p'])}). "
-        f"The 12-month moving mean changes by {number(study['rate_percent_a_decade'], 1)}% a decade."
+        f"{study['margin_95']:.1f}% a decade (95%), which is {verdict} (p is {p}). "
+        f"The 12-month moving mean changes by {rate}% a decade."
     )
 
 

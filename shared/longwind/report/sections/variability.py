@@ -30,7 +30,8 @@ def words(study: Document) -> Iterator[str]:
         f"{study['future_percent']:.1f}% more. That is from {study['basis']}."
     )
     if rose := study["rose"]:
-        yield f"A year's rose has {rose['moved_percent']:.1f}% of its time in other sectors than usual."
+        moved = rose["moved_percent"]
+        yield f"A year's rose has {moved:.1f}% of its time in other sectors than usual."
 
 
 def tables(study: Document) -> Iterator[Table]:
