@@ -5,7 +5,17 @@ import os
 from importlib import import_module
 from pathlib import Path
 
-PARTS = ("accuracy", "tuning", "against_peers", "climate", "readers", "lake", "service")
+PARTS = (
+    "accuracy",
+    "tuning",
+    "against_peers",
+    "climate",
+    "speed",
+    "batch",
+    "readers",
+    "lake",
+    "service",
+)
 
 
 def main() -> None:

@@ -1,16 +1,14 @@
 """Beside brightwind and windkit"""
 
 import argparse
-import json
-import subprocess
 import tempfile
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.peers import TWINS, ask, demo_folder
 from benchmarks.sites import Site, for_each, sites_in
 from benchmarks.tables import over_sites, show
 from longwind import correct, read_measurements, write_results
@@ -22,22 +20,6 @@ from longwind.options import MethodOptions
 from longwind.wind.concurrent import Stretch
 
 WINDOWS = 8
-TWINS = {
-    "brightwind least squares": ("least-squares", 1),
-    "brightwind least squares, 12 sectors": ("least-squares", 12),
-    "brightwind orthogonal": ("principal-components", 1),
-    "brightwind SpeedSort": ("speedsort", 12),
-    "windkit least squares, 12 sectors": ("least-squares", 12),
-    "windkit variance ratio": ("variance-ratio", 12),
-}
-
-
-def _peer(python: Path, script: str, *arguments: object, given: object = None) -> Any:
-    command = [python, Path(__file__).with_name("peers") / script, *map(str, arguments)]
-    done = subprocess.run(command, input=json.dumps(given), capture_output=True, text=True)
-    if done.returncode:
-        raise RuntimeError(done.stderr)
-    return json.loads(done.stdout)
 
 
 def errors_of(python: Path, site: Site) -> pd.DataFrame:
@@ -57,7 +39,7 @@ def errors_of(python: Path, site: Site) -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as folder:
         table.to_csv(path := Path(folder, "pairs.csv"))
         step = {"1 h": "1h", "1 day": "1D"}[whole.references.step.label]
-        means = pd.DataFrame(_peer(python, "correct.py", path, step, given=spans))
+        means = pd.DataFrame(ask(python, "correct.py", path, step, given=spans))
 
     def ours(method: str, sectors: int | None) -> list[float]:
         fits = (REGISTRY[method].fit(w, Settings(MethodOptions(sectors=sectors))) for w in chosen)
@@ -72,7 +54,7 @@ def errors_of(python: Path, site: Site) -> pd.DataFrame:
 
 def _demo_files(python: Path) -> None:
     """The one mast that brightwind ships in three formats, with its own cleaning file."""
-    (folder,) = python.parents[1].glob("lib/*/site-packages/brightwind/demo_datasets")
+    folder = demo_folder(python)
     nodes = {path.stem: read_measurements(path) for path in sorted(folder.glob("MERRA-2_*"))}
     published = {
         "speed": "Spd80mN",
@@ -116,7 +98,7 @@ def run(arguments: argparse.Namespace) -> None:
     _demo_files(arguments.peers)
     with tempfile.TemporaryDirectory() as folder:
         result = correct_demo_mast(Path(folder, "lake"))
-        read = _peer(
+        read = ask(
             arguments.peers, "read_tab.py", write_results(result, folder).with_name("long_term.tab")
         )
     rose = [sector["frequency"] for sector in result.to_dict()["long_term"]["sectors"]]

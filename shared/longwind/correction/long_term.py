@@ -97,7 +97,7 @@ def _other_methods(
             estimate = done.get(name) or fit_method(name, pairs, plain).predict(target)
         except NotApplicableError:
             continue
-        estimates[name] = replace(estimate, speed=None, direction=None)
+        estimates[name] = estimate.without_series()
     return estimates
 
 

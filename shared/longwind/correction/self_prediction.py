@@ -70,7 +70,7 @@ def _errors(estimate: Estimate, truth: Climate, curve: PowerCurve) -> tuple[floa
     shapes = (each.weibull.k if each.weibull else None for each in (climate, truth))
     return (
         _error(climate.mean_speed, truth.mean_speed),
-        _error(estimate.mean_power_kw(curve), Estimate(truth).mean_power_kw(curve)),
+        _error(estimate.mean_power_kw(curve), Estimate.of(truth).mean_power_kw(curve)),
         _error(*shapes),
         rose,
     )
@@ -88,13 +88,15 @@ def self_predict(
     for start, window in windows(pairs, months, most):
         target, parts = targets[window.reference.lead], None
         even = np.full(len(window), 1 / len(window))
-        estimates = {UNCORRECTED: Estimate(climate_of_series(window.speed, window.direction, even))}
+        estimates = {
+            UNCORRECTED: Estimate.of(climate_of_series(window.speed, window.direction, even))
+        }
         for name in methods:
             try:
                 fit = fit_method(name, window, settings)
             except NotApplicableError:
                 continue
-            estimates[name] = replace(fit.predict(target), speed=None, direction=None)
+            estimates[name] = fit.predict(target).without_series()
             if isinstance(fit, model.Auto):
                 evidence = gather_evidence(window, fit, target, estimates[name].climate.mean_speed)
                 parts = error_parts(evidence, Months.of(window.reference), record)

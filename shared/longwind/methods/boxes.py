@@ -25,7 +25,8 @@ class Boxes:
     @classmethod
     def of(cls, speed: Floats, direction: Floats, weights: Floats) -> "Boxes":
         box = sector_of(direction)
-        return cls(*(group_sum(box, weights * speed**power, BOXES) for power in (0, 1, 3)))
+        first = weights * speed
+        return cls(*(group_sum(box, v, BOXES) for v in (weights, first, first * speed * speed)))
 
 
 def campaign_boxes(pairs: Pairs) -> tuple[Boxes, Boxes, Bools]:

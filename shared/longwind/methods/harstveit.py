@@ -35,7 +35,7 @@ class Harstveit:
         reference = Boxes.of(target.speed, target.direction, target.weights)
         first = reference.first * self.speed_factors
         share = reference.share * self.frequency_factors
-        return Estimate(Climate(float(first.sum()), rose_of(share / share.sum(), first)))
+        return Estimate.of(Climate(float(first.sum()), rose_of(share / share.sum(), first)))
 
 
 def _factors(site: Floats, reference: Floats, thin: Bools) -> Floats:

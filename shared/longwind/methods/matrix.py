@@ -14,10 +14,10 @@ import numpy as np
 
 from longwind.methods.protocol import Estimate, Settings, series_estimate
 from longwind.methods.sectorwise import fewest_pairs, sector_notes, site_directions
-from longwind.wind.arrays import Floats, Ints, correlation, group_mean
+from longwind.wind.arrays import Floats, Ints, correlation, group_mean, group_order
 from longwind.wind.concurrent import Pairs, Stretch
 from longwind.wind.lines import least_squares_line
-from longwind.wind.sectors import ROSE_SECTORS, sector_of
+from longwind.wind.sectors import ROSE_SECTORS
 from longwind.wind.vectors import mean_turn, turn
 
 _GAUSSIAN = ("slope", "offset", "speed_up_sd", "veer_deg", "veer_sd", "correlation")
@@ -31,7 +31,7 @@ def _gaussian(speed: Floats, speed_up: Floats, veer: Floats) -> tuple[float, ...
 
 def _cells(stretch: Stretch, settings: Settings) -> tuple[Ints, Ints]:
     sectors = settings.options.sectors or ROSE_SECTORS
-    sector = sector_of(stretch.direction, sectors)
+    sector = stretch.sector(sectors)
     speed_bin = (stretch.speed / settings.options.speed_bin).astype(np.int64)
     return sector, speed_bin * (sectors + 1) + sector
 
@@ -83,5 +83,5 @@ def fit(pairs: Pairs, settings: Settings) -> Matrix:
             f"Bins with under {fewest} pairs, which hold {sparse / len(cell):.1%} of the campaign, "
             "draw from their sector's fitted Gaussian.",
         )
-    order = np.argsort(cell, kind="stable")
+    order = group_order(cell)
     return Matrix(cell[order], speed_up[order], veer[order], gaussians, settings, notes)

@@ -1,6 +1,8 @@
 """What every correction method takes and gives: `fit(pairs, settings).predict(stretch)`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -30,12 +32,25 @@ class Settings:
 
 @dataclass(frozen=True)
 class Estimate:
-    """The site's wind over a stretch. Only some methods give a series."""
+    """The site's wind over a stretch. Only some methods give a series, and a series' climate is
+    counted when it is first asked for.
+    """
 
-    climate: Climate
+    find_climate: Callable[[], Climate]
     speed: Floats | None = None
     direction: Floats | None = None
     own_power_kw: float | None = None  # from a method that corrects power, not speed
+
+    @classmethod
+    def of(cls, climate: Climate, own_power_kw: float | None = None) -> "Estimate":
+        return cls(lambda: climate, own_power_kw=own_power_kw)
+
+    @cached_property
+    def climate(self) -> Climate:
+        return self.find_climate()
+
+    def without_series(self) -> "Estimate":
+        return Estimate.of(self.climate, self.own_power_kw)
 
     def mean_power_kw(self, curve: PowerCurve) -> float | None:
         """The mean power, or None from a method that gives only mean speeds."""
@@ -67,4 +82,4 @@ def series_estimate(
     if mean_speed is not None and (drawn := target.weights @ speed) > 0:
         speed *= max(mean_speed, 0.0) / drawn
     direction = wrap(direction)
-    return Estimate(climate_of_series(speed, direction, target.weights), speed, direction)
+    return Estimate(lambda: climate_of_series(speed, direction, target.weights), speed, direction)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longwind.wind.arrays import Floats, Ints, group_mean
+from longwind.wind.arrays import Floats, Ints, group_mean, group_rows
+from longwind.wind.concurrent import Stretch
 from longwind.wind.sectors import sector_of
 from longwind.wind.vectors import mean_turn, turn, wrap
 
@@ -42,12 +43,12 @@ class SpeedMap:
         return {"reference_speeds": speeds, "site_speeds": self.at(speeds)}
 
 
-def map_by_group(maps: tuple[SpeedMap, ...], group: Ints, speed: Floats) -> Floats:
-    """Each speed through its group's map."""
-    mapped = np.empty(len(speed))
-    for index, speed_map in enumerate(maps):
-        rows = np.flatnonzero(group == index)
-        mapped[rows] = speed_map.at(speed[rows])
+def map_by_group(maps: tuple[SpeedMap, ...], group: Ints, target: Stretch) -> Floats:
+    """Each speed through its group's map. Rising speeds interpolate several times as quickly."""
+    order, mapped = target.speed_order, np.empty(len(target))
+    for speed_map, ranks in zip(maps, group_rows(group[order], len(maps)), strict=True):
+        rows = order[ranks]
+        mapped[rows] = speed_map.at(target.speed[rows])
     return mapped
 
 

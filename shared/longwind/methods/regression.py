@@ -18,7 +18,7 @@ from longwind.methods.protocol import Estimate, Settings, series_estimate
 from longwind.methods.sectorwise import fewest_pairs, sector_notes
 from longwind.wind.arrays import Floats, Ints, group_sum
 from longwind.wind.concurrent import Pairs, Stretch
-from longwind.wind.sectors import ROSE_SECTORS, sector_centres, sector_of
+from longwind.wind.sectors import ROSE_SECTORS, sector_centres
 from longwind.wind.vectors import mean_turn, turn
 
 
@@ -49,7 +49,7 @@ class Regression:
         }
 
     def predict(self, target: Stretch) -> Estimate:
-        sector = sector_of(target.direction, len(self.speed) - 1)
+        sector = target.sector(len(self.speed) - 1)
         seen = np.minimum(target.speed, self.top_speed[sector])
         if self.speed.shape[1] == 2:
             speed = _evaluate(self.speed, sector, target.speed)
@@ -73,11 +73,11 @@ def _evaluate(polynomials: Floats, sector: Ints, x: Floats) -> Floats:
 
 def _windows(sector: Ints, bins: int, width_deg: float, fewest: int) -> Floats:
     """How much of each direction bin (columns) each sector's fit (rows) takes in."""
-    centres = sector_centres(bins)
-    apart = np.abs(turn(centres[:, None], centres[None, :]))
+    apart, own = np.abs(turn(np.zeros(bins), sector_centres(bins))), np.arange(bins)
     windows = np.ones((bins + 1, bins + 1))
     if width_deg < 360:
-        windows[:-1, :-1] = np.clip((width_deg / 2 - apart) * bins / 360 + 0.5, 0, 1)
+        taken = np.clip((width_deg / 2 - apart) * bins / 360 + 0.5, 0, 1)
+        windows[:-1, :-1] = taken[own - own[:, None]]
         windows[:-1, -1] = 0
     windows[windows @ np.bincount(sector, minlength=bins + 1) < fewest] = 1
     return windows
@@ -98,7 +98,7 @@ def fit(pairs: Pairs, settings: Settings) -> Regression:
     options, x = settings.options, pairs.reference.speed
     sectors = options.sectors or ROSE_SECTORS
     bins = sectors if options.fixed_sectors else 360
-    sector = sector_of(pairs.reference.direction, bins)
+    sector = pairs.reference.sector(bins)
     windows = _windows(sector, bins, 360 / sectors, fewest_pairs(pairs))
     speed = _polynomials(windows, sector, x, pairs.speed, options.order)
     # For a Gaussian, σ = √(π/2)·mean|ε|.

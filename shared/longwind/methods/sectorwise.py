@@ -12,7 +12,7 @@ import numpy as np
 
 from longwind.errors import InputError
 from longwind.methods.protocol import Estimate, Settings, series_estimate
-from longwind.wind.arrays import Bools, Floats, Ints
+from longwind.wind.arrays import Bools, Floats, Ints, group_rows, group_sum
 from longwind.wind.concurrent import Pairs, Stretch
 from longwind.wind.lines import Line
 from longwind.wind.sectors import ROSE_SECTORS, sector_centres, sector_of
@@ -69,7 +69,7 @@ class SectorFits(Generic[T]):
     notes: tuple[str, ...]
 
     def sector(self, target: Stretch) -> Ints:
-        return sector_of(target.direction, len(self.fits) - 1)
+        return target.sector(len(self.fits) - 1)
 
     def table(self, describe: Callable[[T], dict[str, Any]]) -> list[dict[str, Any]]:
         centres = sector_centres(len(self.fits) - 1)
@@ -79,6 +79,16 @@ class SectorFits(Generic[T]):
                 centres, self.counts, self.fits, self.veer_deg, strict=False
             )
         ]
+
+
+def _veer_by_sector(sector: Ints, turns: Floats, sectors: int, fewest: int) -> Floats:
+    """The circular mean of each sector's turns, or of them all where it has too few."""
+    known = np.isfinite(turns)
+    sector, angle = sector[known], np.radians(turns[known])
+    sine, cosine = (group_sum(sector, wave(angle), sectors + 1) for wave in (np.sin, np.cos))
+    enough = np.bincount(sector, minlength=sectors + 1) >= fewest
+    overall = np.arctan2(sine.sum(), cosine.sum())
+    return np.degrees(np.where(enough, np.arctan2(sine, cosine), overall))
 
 
 def fit_sectors(
@@ -99,12 +109,10 @@ def fit_sectors(
     sector = sector_of(direction, sectors)
     counts = np.bincount(sector, minlength=sectors + 1)[:sectors]
     thin = counts < fewest_pairs(pairs)
-    fits, veer = [fit(x, y)] * (sectors + 1), np.full(sectors + 1, mean_turn(turns))
+    fits, rows = [fit(x, y)] * (sectors + 1), group_rows(sector, sectors)
     for index in np.flatnonzero(~thin & (sectors > 1)):
-        inside = sector == index
-        fits[index] = fit(x[inside], y[inside])
-        if np.isfinite(turns[inside]).sum() >= fewest_pairs(pairs):
-            veer[index] = mean_turn(turns[inside])
+        fits[index] = fit(x[rows[index]], y[rows[index]])
+    veer = _veer_by_sector(sector, turns, sectors, fewest_pairs(pairs))
     notes = sector_notes(pairs, thin, "the fit over all directions")
     return SectorFits(tuple(fits), veer, counts, notes)
 
@@ -126,9 +134,11 @@ class SectorLines:
     def predict(self, target: Stretch) -> Estimate:
         sector = self.sectors.sector(target)
         slope, offset = np.array(self.sectors.fits).T
-        share = np.minimum(target.speed / self.cutoff, 1.0) if self.cutoff else 1.0
-        speed = slope[sector] * target.speed + offset[sector] * share
-        return series_estimate(speed, target.direction + self.sectors.veer_deg[sector], target)
+        speed = offset[sector]
+        if self.cutoff:
+            speed *= np.minimum(target.speed / self.cutoff, 1.0)
+        speed += slope[sector] * target.speed
+        return series_estimate(speed, self.sectors.veer_deg[sector] + target.direction, target)
 
 
 def fit_lines(

@@ -48,7 +48,7 @@ class TallhaugNygaard:
         first = np.maximum(slope * reference.first + offset * reference.share, 0.0)
         spread = self.site_given_reference
         rose = rose_of(reference.share @ spread, first @ spread)
-        return Estimate(Climate(float(first.sum()), rose))
+        return Estimate.of(Climate(float(first.sum()), rose))
 
 
 def fit(pairs: Pairs, settings: Settings) -> TallhaugNygaard:

@@ -16,7 +16,7 @@ import numpy as np
 from longwind.methods.protocol import Estimate, Settings, series_estimate
 from longwind.methods.quantiles import DirectionMap, SpeedMap, map_by_group
 from longwind.methods.sectorwise import direction_notes, fewest_pairs, site_directions
-from longwind.wind.arrays import Floats
+from longwind.wind.arrays import Floats, rising_order
 from longwind.wind.concurrent import Pairs, Stretch
 from longwind.wind.vectors import wrap
 
@@ -39,7 +39,7 @@ class UndheimNyhammer:
         angle = wrap(target.direction - self.directions.reference_origin)
         sector = np.searchsorted(self.edges, angle, side="right")
         sector[np.isnan(angle)] = len(self.maps) - 1
-        speed = map_by_group(self.maps, sector, target.speed)
+        speed = map_by_group(self.maps, sector, target)
         return series_estimate(speed, self.directions.at(target.direction), target)
 
 
@@ -58,8 +58,8 @@ def fit(pairs: Pairs, settings: Settings) -> UndheimNyhammer:
 
     angle = wrap(pairs.reference.direction[known] - directions.reference_origin)
     site_angle = wrap(site_direction[known] - directions.site_origin)
-    x = pairs.reference.speed[known][np.argsort(angle, kind="stable")]
-    y = pairs.speed[known][np.argsort(site_angle, kind="stable")]
+    x = pairs.reference.speed[known][rising_order(angle)]
+    y = pairs.speed[known][rising_order(site_angle)]
     angle = np.sort(angle)
     # Equal directions stay in one sector, or prediction could not tell which they belong to.
     cuts = np.unique(np.searchsorted(angle, angle[np.arange(1, sectors) * len(angle) // sectors]))

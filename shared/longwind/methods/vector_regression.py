@@ -21,7 +21,7 @@ from longwind.wind.vectors import direction_of, to_components
 
 
 def _inputs(stretch: Stretch) -> Floats:
-    return np.array([*to_components(stretch.speed, stretch.direction), np.ones(len(stretch))])
+    return np.array([*stretch.components, np.ones(len(stretch))])
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class VectorRegression:
         if self.settings.options.residuals:
             root = np.linalg.cholesky(self.covariance + 1e-12 * np.eye(2))
             wind += root @ self.settings.random().standard_normal(wind.shape)
-        speed = np.where(blind, fallback, self.speed_scale * np.hypot(*wind))
+        speed = np.where(blind, fallback, self.speed_scale * np.sqrt((wind * wind).sum(axis=0)))
         return series_estimate(speed, direction_of(*wind), target, mean)
 
 

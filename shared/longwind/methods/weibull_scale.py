@@ -51,7 +51,7 @@ class WeibullScale:
         scaled = _by_box(reference) * self.weibull_factors
         frequency = reference.share * self.frequency_factors
         weibulls = [Weibull(a, float(np.clip(k, 0.8, 20))) for a, k in scaled]
-        return Estimate(climate_of_weibulls(frequency / frequency.sum(), weibulls))
+        return Estimate.of(climate_of_weibulls(frequency / frequency.sum(), weibulls))
 
 
 def fit(pairs: Pairs, settings: Settings) -> WeibullScale:

@@ -44,13 +44,14 @@ class WindIndex:
         index = target.weights @ self.curve.power_kw(target.speed * self.reference_scale)
         power = float(index * self.power_ratio)
         speed = float(np.interp(power, self.mean_powers, self.mean_speeds))
-        return Estimate(Climate(speed), own_power_kw=power if self.is_users_curve else None)
+        return Estimate.of(Climate(speed), own_power_kw=power if self.is_users_curve else None)
 
 
 def fit(pairs: Pairs, settings: Settings) -> WindIndex:
     weights = pairs.reference.weights
     site = climate_of_series(pairs.speed, pairs.direction, weights)
-    assert site.distribution is not None
+    speeds = site.distribution
+    assert speeds is not None
     curve = settings.power_curve or squared_curve(site.mean_speed)
     scale = site.mean_speed / float(weights @ pairs.reference.speed)
     reference_power = weights @ curve.power_kw(pairs.reference.speed * scale)
@@ -60,7 +61,7 @@ def fit(pairs: Pairs, settings: Settings) -> WindIndex:
             f"The campaign's wind makes no power with {curve.name}, so wind-index has nothing to "
             "scale. Check the speeds' unit, or choose another --method."
         )
-    powers = np.array([site.distribution.mean_power_kw(curve, each) for each in _SCALES])
+    powers = curve.power_kw(np.outer(_SCALES, speeds.speed)) @ speeds.probability.sum(axis=0)
     rising = slice(0, int(powers.argmax()) + 1)  # past the cut-out, more wind is less power
     return WindIndex(
         curve,

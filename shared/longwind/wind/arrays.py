@@ -14,6 +14,13 @@ def ratio(top: Floats, bottom: Floats | Ints, fill: float = np.nan) -> Floats:
     return np.divide(top, bottom, out=np.full(np.shape(top), fill), where=bottom > 0)
 
 
+def as_index(rows: Ints) -> Ints | slice:
+    """Rising rows as a slice where they have no gap, so that taking them copies nothing."""
+    if len(rows) and rows[-1] - rows[0] == len(rows) - 1:
+        return slice(int(rows[0]), int(rows[-1]) + 1)
+    return rows
+
+
 def group_sum(group: Ints, values: Floats, size: int = 0) -> Floats:
     """The sum of the values in each group."""
     return np.bincount(group, values, size).astype(np.float64, copy=False)
@@ -24,6 +31,25 @@ def group_mean(group: Ints, values: Floats, size: int = 0) -> tuple[Floats, Ints
     valid = np.isfinite(values)
     count = group_sum(group, valid.astype(float), size).astype(np.int64)
     return ratio(group_sum(group, np.where(valid, values, 0.0), size), count), count
+
+
+def group_order(group: Ints) -> Ints:
+    """The rows in the order of their groups, which count from zero, and else as they came."""
+    # NumPy sorts 16-bit integers by radix, in a tenth of the time.
+    return np.argsort(group.astype(np.min_scalar_type(group.max(initial=0))), kind="stable")
+
+
+def group_rows(group: Ints, size: int) -> list[Ints]:
+    """The rows of each group."""
+    return np.split(group_order(group), np.cumsum(np.bincount(group, minlength=size))[:-1])
+
+
+def rising_order(values: Floats) -> Ints:
+    """A stable `argsort`, by way of the unstable one, which is several times as quick."""
+    order = np.argsort(values)
+    ranked = values[order]
+    rank = np.cumsum(np.append(False, ranked[1:] != ranked[:-1]))
+    return np.sort(rank * len(values) + order) % len(values)
 
 
 def correlation(x: Floats, y: Floats) -> float:

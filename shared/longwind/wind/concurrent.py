@@ -6,11 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from longwind.wind.arrays import Bools, Floats, Ints, Times, correlation
+from longwind.wind.arrays import Bools, Floats, Ints, Times, as_index, correlation
 from longwind.wind.lines import least_squares_line
 from longwind.wind.seasons import seasonal_weights
+from longwind.wind.sectors import ROSE_SECTORS, sector_of
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import Step, months_of
+from longwind.wind.vectors import to_components
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,7 @@ class References:
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
-    """Some rows of the references: the campaign's, or those to predict.
+    """Some rows of the references, rising: the campaign's, or those to predict.
 
     `speed` and `direction` are the lead's, which is the one that a single-reference method uses.
     """
@@ -49,24 +51,46 @@ class Stretch:
         return len(self.rows)
 
     @cached_property
+    def _index(self) -> Ints | slice:
+        return as_index(self.rows)
+
+    @cached_property
     def time(self) -> Times:
-        return self.references.time[self.rows]
+        return self.references.time[self._index]
 
     @cached_property
     def month(self) -> Ints:
-        return self.references.month[self.rows]
+        return self.references.month[self._index]
 
     @cached_property
     def speed(self) -> Floats:
-        return self.references.series[self.lead].speed[self.rows]
+        return self.references.series[self.lead].speed[self._index]
 
     @cached_property
     def direction(self) -> Floats:
-        return self.references.series[self.lead].direction[self.rows]
+        return self.references.series[self.lead].direction[self._index]
 
     @cached_property
     def weights(self) -> Floats:
         return seasonal_weights(self.time, self.references.step)
+
+    @cached_property
+    def components(self) -> tuple[Floats, Floats]:
+        return to_components(self.speed, self.direction)
+
+    @cached_property
+    def speed_order(self) -> Ints:
+        return np.argsort(self.speed)
+
+    @cached_property
+    def _sectors(self) -> dict[int, Ints]:
+        return {}
+
+    def sector(self, sectors: int = ROSE_SECTORS) -> Ints:
+        """Each row's sector, found once however many fits predict this stretch."""
+        if sectors not in self._sectors:
+            self._sectors[sectors] = sector_of(self.direction, sectors)
+        return self._sectors[sectors]
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,8 +21,8 @@ def like_rows(sorted_keys: Floats, keys: Floats, width: int, phase: float) -> tu
     Steps of the golden ratio spread the draws evenly, where random ones would clump.
     """
     first = np.clip(np.searchsorted(sorted_keys, keys) - width // 2, 0, len(sorted_keys) - width)
-    draw = (phase + _GOLDEN * np.arange(len(keys))) % 1
-    return first, first + (draw * width).astype(np.int64)
+    draw = phase + _GOLDEN * np.arange(len(keys))
+    return first, first + ((draw - np.floor(draw)) * width).astype(np.int64)
 
 
 def climate_within(means: WindSeries, weights: Floats, measured: WindSeries) -> Climate:

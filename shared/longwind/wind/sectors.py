@@ -9,12 +9,12 @@ ROSE_SECTORS = 12
 
 def sector_of(direction: Floats, sectors: int = ROSE_SECTORS) -> Ints:
     """Each direction's sector. A missing direction gets the number `sectors`, one past the last."""
-    missing = np.isnan(direction)
     width = 360.0 / sectors
-    sector = ((np.where(missing, 0.0, direction) + width / 2) / width).astype(np.int64)
-    sector[sector >= sectors] = 0
-    sector[missing] = sectors
-    return sector
+    place = direction + width / 2
+    place /= width
+    place[place >= sectors] = 0
+    place[np.isnan(place)] = sectors
+    return place.astype(np.int64)
 
 
 def sector_centres(sectors: int = ROSE_SECTORS) -> Floats:

@@ -21,6 +21,11 @@ def seconds_of(time: Times) -> Ints:
 
 def months_of(time: Times) -> Ints:
     """Months since January 1970."""
+    if time.size > 1000:  # the calendar is slow, so ask it once a day and not once a record
+        day = seconds_of(time) // DAY
+        first, last = int(day.min()), int(day.max())
+        if last - first < time.size / 2:
+            return months_of(np.arange(first, last + 1).astype("datetime64[D]"))[day - first]
     return time.astype("datetime64[M]").view(np.int64)
 
 

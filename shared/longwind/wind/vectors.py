@@ -7,8 +7,12 @@ from longwind.wind.arrays import Floats, Ints, group_mean
 
 def wrap(direction: Floats) -> Floats:
     """Directions in [0, 360)."""
-    wrapped = direction - 360.0 * np.floor(direction / 360.0)
-    return np.where(wrapped >= 360.0, 0.0, wrapped)
+    wrapped = np.asarray(direction / 360.0)
+    np.floor(wrapped, out=wrapped)
+    wrapped *= -360.0
+    wrapped += direction
+    wrapped[wrapped >= 360.0] = 0.0
+    return wrapped
 
 
 def turn(start: Floats, end: Floats) -> Floats:

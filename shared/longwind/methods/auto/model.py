@@ -23,7 +23,7 @@ from longwind.methods.auto.variance import restore_variance
 from longwind.methods.protocol import Estimate, Settings, series_estimate
 from longwind.methods.quantiles import DirectionMap
 from longwind.methods.sectorwise import direction_notes
-from longwind.wind.arrays import Floats
+from longwind.wind.arrays import Floats, rising_order
 from longwind.wind.concurrent import Pairs, Stretch
 from longwind.wind.steps import DAY
 
@@ -84,7 +84,7 @@ class Auto:
     def estimate(self, expected: Floats, target: Stretch) -> Estimate:
         """The series that has these expected speeds, and the site's variance and directions."""
         direction = self.directions.at(self.terms.direction[target.rows])
-        order = np.argsort(self.fitted, kind="stable")
+        order = rising_order(self.fitted)
         residuals, random = self.held_out_residuals[order], self.settings.random()
         speed = restore_variance(
             expected, target.month, direction, self.fitted[order], residuals, random

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from longwind.methods.auto.drift import drift_variances
-from longwind.wind.arrays import Floats, Ints, moving_mean
+from longwind.wind.arrays import Floats, Ints, as_index, moving_mean
 from longwind.wind.concurrent import References
 from longwind.wind.steps import DAY, HOUR, YEAR, seconds_of
 from longwind.wind.vectors import wrap
@@ -37,8 +37,10 @@ _PIECE = 1 << 15
 def _harmonics(angle: Floats, count: int) -> list[tuple[int, Column]]:
     """The order and the values of each sine and cosine. A missing angle gives zeros."""
     short = angle.astype(np.float32)
+    known = ~np.isnan(short)
+    short[~known] = 0
     return [
-        (order, np.nan_to_num(wave(order * short), copy=False))
+        (order, wave(order * short) * known)
         for order in range(1, count + 1)
         for wave in (np.sin, np.cos)
     ]
@@ -64,14 +66,17 @@ class Terms:
         self._speeds = (self.relative / self.spread).astype(np.float32)
         self._mean = (self.consensus / self.spread).astype(np.float32)
         self._slot = self.step.slot(references.time)
+        self._neighbours: dict[int, Ints] = {}
 
         angles = np.radians([each.direction for each in references.series])
-        vector = np.nansum(self.relative * np.exp(1j * angles), axis=0)
-        angle = np.where(np.isnan(angles).all(axis=0), np.nan, np.angle(vector))
+        angle = angles[0]
+        if len(angles) > 1:
+            parts = (np.nansum(self.relative * wave(angles), axis=0) for wave in (np.sin, np.cos))
+            angle = np.where(np.isnan(angles).all(axis=0), np.nan, np.arctan2(*parts))
         self.direction = wrap(np.degrees(angle))
         self._directed = bool(np.isfinite(angle).any())
         self._rose = _harmonics(angle, _HARMONICS)
-        self._own_roses = [_harmonics(each, _HARMONICS) for each in angles]
+        self._own_roses = [_harmonics(each, _HARMONICS) for each in angles if len(angles) > 1]
 
         middle = seconds_of(references.time) + self.step.seconds // 2
         self._season = _harmonics(2 * np.pi * (middle % YEAR) / YEAR, 2)
@@ -98,13 +103,17 @@ class Terms:
     def _near(self, rows: Ints, seconds: int) -> Ints:
         """The rows that lie so many seconds away; a row stands in for its missing neighbour."""
         steps = self.step.count(abs(seconds)) * int(np.sign(seconds))
-        near = np.clip(rows + steps, 0, len(self._slot) - 1)
-        return np.where(self._slot[near] - self._slot[rows] == steps, near, rows)
+        if steps not in self._neighbours:
+            own = np.arange(len(self._slot))
+            near = np.clip(own + steps, 0, len(own) - 1)
+            self._neighbours[steps] = np.where(self._slot[near] - self._slot == steps, near, own)
+        return self._neighbours[steps][as_index(rows)]
 
     def _columns(self, rows: Ints) -> Iterator[tuple[str, float, Column]]:
-        speeds, mean = self._speeds[:, rows], self._mean[rows]
+        index = as_index(rows)
+        speeds, mean = self._speeds[:, index], self._mean[index]
         excess = mean - np.float32(1 / self.spread)
-        season = [(order, wave[rows]) for order, wave in self._season]
+        season = [(order, wave[index]) for order, wave in self._season]
         yield SPEED, SPEED_PRIOR, mean
         for speed in speeds:
             yield CONTRAST, CONTRAST_PRIOR, speed - mean
@@ -120,20 +129,20 @@ class Terms:
             for near in (self._near(rows, -lag), self._near(rows, lag)):
                 yield NEIGHBOURS, 1.0 if self._day else 0.15, self._mean[near] - mean
         for _, whole in self._day:
-            wave = whole[rows]
+            wave = whole[index]
             yield TIME_OF_DAY, 0.5, wave
             yield TIME_OF_DAY, 0.25, wave * excess
             yield TIME_OF_DAY, 0.25, wave * season[1][1]
         for sign in self._stability:
-            yield STABILITY, 0.3, sign[rows]
-            yield STABILITY, 0.15, sign[rows] * excess
+            yield STABILITY, 0.3, sign[index]
+            yield STABILITY, 0.15, sign[index] * excess
 
     def _direction_columns(
         self, rows: Ints, speeds: Column, mean: Column, season: list[Column]
     ) -> Iterator[tuple[str, float, Column]]:
-        several = len(speeds) > 1
+        several, index = len(speeds) > 1, as_index(rows)
         for order, whole in self._rose:
-            wave = whole[rows]
+            wave = whole[index]
             yield DIRECTION, 0.6 / order, mean * wave
             if order <= 2:
                 yield DIRECTION, 1.0 / order, wave
@@ -144,7 +153,7 @@ class Terms:
                     yield DIRECTION, 0.5, (speed - mean) * wave
         for speed, rose in zip(speeds, self._own_roses, strict=True) if several else ():
             for order, whole in rose:
-                yield DIRECTION, 0.3 / order / len(speeds) ** 0.5, speed * whole[rows]
+                yield DIRECTION, 0.3 / order / len(speeds) ** 0.5, speed * whole[index]
         for near in (self._near(rows, -6 * HOUR), self._near(rows, 6 * HOUR)):
             for order, whole in self._rose[:4]:
                 yield NEIGHBOURS, (0.05 if self._day else 0.25) / order, mean * whole[near]

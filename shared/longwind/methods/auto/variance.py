@@ -9,7 +9,7 @@ noise out of the series. Last, each month is scaled to its predicted mean.
 
 import numpy as np
 
-from longwind.wind.arrays import Floats, Ints, group_sum, ratio
+from longwind.wind.arrays import Floats, Ints, group_order, group_sum, ratio, rising_order
 from longwind.wind.disaggregation import like_rows
 from longwind.wind.sectors import ROSE_SECTORS, sector_of
 
@@ -26,7 +26,7 @@ def restore_variance(
     random: np.random.Generator,
 ) -> Floats:
     """`fitted` is the campaign's prediction, sorted, with its `residuals` in the same order."""
-    order = np.argsort(expected, kind="stable")
+    order = rising_order(expected)
     ranked = expected[order]
     width = min(len(fitted), max(20, int(_NEIGHBOURHOOD * len(fitted))))
     first, donor = like_rows(fitted, ranked, width, random.random())
@@ -36,7 +36,7 @@ def restore_variance(
 
     month = month - month[0]
     ranked_cell = (month * (ROSE_SECTORS + 1) + sector_of(direction))[order]
-    by_cell = np.argsort(ranked_cell, kind="stable")
+    by_cell = group_order(ranked_cell)
     restored = np.empty(len(expected))
     restored[order[by_cell]] = drawn[np.argsort(ranked_cell * (drawn.max() + 1) + drawn)]
     return restored * ratio(group_sum(month, expected), group_sum(month, restored), 1.0)[month]
