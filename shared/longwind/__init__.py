@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from longwind.lake.lazy import open_archive
     from longwind.measurements.frames import read_measurements
     from longwind.methods import METHODS
+    from longwind.portfolio.running import batch
     from longwind.report.folder import write_results
     from longwind.studies import STUDIES
 
@@ -30,6 +31,7 @@ __all__ = [
     "Result",
     "StorageError",
     "__version__",
+    "batch",
     "correct",
     "extract",
     "open_archive",
@@ -44,6 +46,7 @@ _HOMES = {
     "STUDIES": "studies",
     "Client": "client",
     "Result": "correction.result",
+    "batch": "portfolio.running",
     "correct": "correction.job",
     "extract": "lake.extraction",
     "open_archive": "lake.lazy",

@@ -174,3 +174,16 @@ def test_the_cli_says_what_the_service_needs(stack, team, longwind_cli, monkeypa
     point = ("--dataset", "daily", "--lat", 10, "--lon", 20, "--out", tmp_path / "point.csv")
     assert longwind_cli("extract", "--api", stack.url, *point)[0] == 0
     assert pd.read_csv(tmp_path / "point.csv")["speed"].tolist() == REFERENCE["speed"].tolist()
+
+
+def test_a_study_of_a_point_or_of_files_is_the_local_one_and_keeps_no_site(stack, team, tmp_path):
+    with as_administrator(stack):
+        here = longwind.study("trend", lake=stack.lake, **PLACE)
+    assert team.client.study("trend", **PLACE) == here
+    SITE.to_csv(mast := tmp_path / "mast.csv")
+    REFERENCE.to_csv(reference := tmp_path / "era5.csv")
+    here, there = (ask("bias", mast, reference) for ask in (longwind.study, team.client.study))
+    assert there | {"provenance": None} == here | {"provenance": None}
+    assert team.client.sites() == []
+    with pytest.raises(InputError, match="--lat"):
+        team.client.study("trend")

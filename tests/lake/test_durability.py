@@ -249,3 +249,13 @@ def test_four_nodes_take_under_40_requests_at_every_age(put, s3, monkeypatch):
         )
         counts.add(len(s3.requests))
     assert max(counts) == 1 + 3 * 12
+
+
+def test_a_bounded_compaction_folds_only_the_newest_segments_that_fit(put, lake):
+    for first in range(0, 20, 5):
+        archive = put(lake, era5(TIME[24 * first : 24 * (first + 5)]), compact=False).archive
+    nodes, variables = np.prod(archive.grid.shape), len(archive.catalog.segments[0].variables)
+    two_segments = 2 * 120 * nodes * 2 * variables  # of 120 hours, at two heights
+    folded = compaction.compact(archive, Workers(), everything=True, most_values=two_segments)
+    assert [each.length for each in folded.catalog.segments] == [120, 120, 240]
+    assert np.array_equal(held(lake), TIME)

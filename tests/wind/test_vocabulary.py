@@ -6,12 +6,13 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from longwind.errors import InputError
+from longwind.wind.arrays import group_order, rising_order
 from longwind.wind.averaging import average
 from longwind.wind.climate import climate_of_series
 from longwind.wind.period import Period, covers, shared_period
 from longwind.wind.seasons import seasonal_weights, yearly_means
 from longwind.wind.sectors import sector_of
-from longwind.wind.steps import DAY, HOUR, MONTH, Step, infer_step
+from longwind.wind.steps import DAY, HOUR, MONTH, Step, infer_step, months_of
 from longwind.wind.vectors import direction_of, mean_direction, to_components, turn
 from longwind.wind.weibull import Weibull
 from tests.planted import mast, series_of, wind
@@ -143,3 +144,17 @@ def test_a_period_does_not_bridge_missing_years():
 def test_a_period_that_is_not_whole_years_is_refused(text):
     with pytest.raises(InputError, match="whole years"):
         Period.parse(text)
+
+
+@given(st.lists(st.integers(0, 6), min_size=1, max_size=200))
+def test_the_quick_orders_are_numpys_stable_one(numbers):
+    stable = np.argsort(numbers, kind="stable")
+    assert np.array_equal(rising_order(np.array(numbers) / 3), stable)
+    assert np.array_equal(group_order(np.array(numbers) * 100), stable)
+
+
+@pytest.mark.parametrize("start", ["1899-11-30 23:00", "1969-12-01", "2024-01-31 23:50"])
+def test_a_long_records_months_are_the_calendars(start):
+    index = pd.date_range(start, periods=20_000, freq="10min")
+    expected = 12 * (index.year - 1970) + index.month - 1
+    assert np.array_equal(months_of(index.to_numpy("datetime64[s]")), expected)

@@ -15,6 +15,7 @@ from longwind.version import __version__
 
 COMMANDS = {
     "correct": "estimate a site's long-term wind and its uncertainty",
+    "batch": "correct a portfolio, from a table of sites",
     "inspect": "show what longwind understands of a mast's files",
     "validate": "score the methods by self-prediction on a long record",
     "study": "study the wind climate, or whether a reference is fit for use",

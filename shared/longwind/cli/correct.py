@@ -8,7 +8,6 @@ from typing import Any
 
 from longwind.cli import flags
 from longwind.errors import InputError
-from longwind.methods import METHODS
 from longwind.report.folder import json_text, write_results
 from longwind.report.text import correction_summary
 
@@ -16,10 +15,7 @@ from longwind.report.text import correction_summary
 def declare(parser: argparse.ArgumentParser) -> None:
     flags.add_mast(parser)
     flags.add_references(parser)
-    parser.add_argument("--method", metavar="NAME", help=f"{', '.join(METHODS)} (default auto)")
-    parser.add_argument(
-        "--period", metavar="2001-2020", help="the long-term years (default: all that there are)"
-    )
+    flags.add_method(parser)
     parser.add_argument("--out", type=Path, metavar="DIR", help="write the report and the exports")
     flags.add_api(parser)
     parser.add_argument("--site", metavar="ID", help="with --api, add the files to this site")

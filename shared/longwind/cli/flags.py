@@ -9,6 +9,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 
 from longwind import options
+from longwind.methods import METHODS
 
 INPUT_GROUPS = (
     options.LakeOptions,
@@ -78,6 +79,13 @@ def add_mast(parser: argparse.ArgumentParser, count: str = "+") -> None:
         "mast", nargs=count, type=Path, metavar="MAST", help="the mast's files, folder or zip"
     )
     parser.add_argument("--json", action="store_true", help="print one JSON document")
+
+
+def add_method(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--method", metavar="NAME", help=f"{', '.join(METHODS)} (default auto)")
+    parser.add_argument(
+        "--period", metavar="2001-2020", help="the long-term years (default: all that are sound)"
+    )
 
 
 def add_api(parser: argparse._ActionsContainer) -> None:

@@ -25,8 +25,12 @@ class Workers:
 
     scheduler: str | None = None  # a cluster's address
     progress: Callable[[int, int], None] | None = None
+    threads: int | None = None
 
-    def run(self, tasks: Sequence[Callable[[], T]]) -> list[T]:
+    def run(
+        self, tasks: Sequence[Callable[[], T]], if_killed: Callable[[int], T] | None = None
+    ) -> list[T]:
+        """`if_killed` answers, from its index, for a task that keeps killing its worker."""
         done = count(1)
 
         def tick(*_: object) -> None:
@@ -34,32 +38,43 @@ class Workers:
                 self.progress(min(next(done), len(tasks)), len(tasks))
 
         if self.scheduler is not None:
-            return self._on_cluster(tasks, tick)
+            return _on_cluster(self.scheduler, tasks, tick, if_killed)
         if len(tasks) <= 1:
             return [task() for task in tasks]
         from dask.threaded import get
 
         graph = {f"task-{index}": (task,) for index, task in enumerate(tasks)}
-        threads = min(_MOST_THREADS, os.cpu_count() or 1)
+        threads = self.threads or min(_MOST_THREADS, os.cpu_count() or 1)
         callbacks = [(None, None, None, tick, None)]
         return list(get(graph, list(graph), num_workers=threads, callbacks=callbacks))
 
-    def _on_cluster(self, tasks: Sequence[Callable[[], T]], tick: Callable[[], None]) -> list[T]:
-        distributed = optional("distributed", "cluster")
-        try:
-            client = distributed.Client(self.scheduler, set_as_default=False, timeout=15)
-        except (OSError, ValueError) as error:
-            raise StorageError(
-                f"Cannot reach --scheduler {self.scheduler} ({error}). Check its address."
-            ) from None
-        with client:
-            futures = client.map(_call, list(tasks), pure=False)
+
+def _on_cluster(
+    address: str,
+    tasks: Sequence[Callable[[], T]],
+    tick: Callable[[], None],
+    if_killed: Callable[[int], T] | None,
+) -> list[T]:
+    distributed = optional("distributed", "cluster")
+    try:
+        client = distributed.Client(address, set_as_default=False, timeout=15)
+    except (OSError, ValueError) as error:
+        raise StorageError(
+            f"Cannot reach --scheduler {address} ({error}). Check its address."
+        ) from None
+    with client:
+        index_of = {each: i for i, each in enumerate(client.map(_call, list(tasks), pure=False))}
+        answers: dict[int, T] = {}
+        for future in distributed.as_completed(index_of, loop=client.loop):
             try:
-                for future in distributed.as_completed(futures, loop=client.loop):
-                    future.result()
-                    tick()
-                return list(client.gather(futures))
+                answers[index_of[future]] = future.result()
             except distributed.KilledWorker as error:
-                raise StorageError(
-                    f"One task kept killing its worker ({error}). Give the workers more memory."
-                ) from None
+                if if_killed is None:
+                    raise StorageError(
+                        f"One task kept killing its worker ({error}). Give the workers more memory."
+                    ) from None
+                answers[index_of[future]] = if_killed(index_of[future])
+            # Or a worker that dies later would have its finished tasks run again.
+            future.release()
+            tick()
+        return [answers[index] for index in range(len(tasks))]

@@ -43,7 +43,7 @@ def result_folder(folder: Path) -> Iterator[Path]:
     """As `staged`, and removes the exports of an earlier run, which would pass for this one's."""
     with staged(folder) as stage:
         yield stage
-        for name in (*_SERIES, _TAB, "tables.xlsx"):
+        for name in (*_SERIES, _TAB, "tables.xlsx", "report.html"):
             (folder / name).unlink(missing_ok=True)
 
 

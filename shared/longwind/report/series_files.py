@@ -1,6 +1,7 @@
 """A series as CSV, Parquet or CF NetCDF. Each says that its times are UTC."""
 
 import json
+import threading
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,8 @@ _QUANTITIES = {
 }
 _SCALARS = {"lat": ("latitude", "degrees_north"), "lon": ("longitude", "degrees_east")}
 _SCALARS["height_m"] = ("height", "m")
+# The NetCDF library crashes if two threads use it at once.
+_netcdf_turn = threading.Lock()
 
 
 def _quantity(column: str) -> tuple[str, str, int]:
@@ -52,7 +55,7 @@ def _write_parquet(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) ->
 def _write_netcdf(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> None:
     import netCDF4
 
-    with netCDF4.Dataset(path, "w") as file:
+    with _netcdf_turn, netCDF4.Dataset(path, "w") as file:
         file.setncatts(
             {
                 "Conventions": "CF-1.10",

@@ -1,6 +1,7 @@
 """File formats, found from the content. One more format is a file here and a line below."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 from longwind.errors import InputError
 from longwind.measurements.formats import lidar, netcdf, nrg, parquet, toa5, windographer, workbook
@@ -8,6 +9,8 @@ from longwind.measurements.formats.decoding import decode
 from longwind.measurements.formats.delimited import read_delimited
 from longwind.measurements.sources import Source, is_workbook
 from longwind.measurements.table import Table
+
+T = TypeVar("T")
 
 _BINARY: dict[str, tuple[Callable[[bytes], bool], Callable[[Source], Table]]] = {
     "a workbook": (is_workbook, workbook.read),
@@ -20,9 +23,9 @@ _EXPORTERS = {".rld": "SymphoniePRO Desktop", ".rwd": "Symphonie Data Retriever"
 _RLD = b"\x02\x04\x00\x00\x00"
 
 
-def _read_binary(source: Source, kind: str, read: Callable[[Source], Table]) -> Table:
+def _read_binary(source: Source, kind: str, read: Callable[[Source], T]) -> T:
     try:
-        table = read(source)
+        return read(source)
     except (InputError, KeyboardInterrupt, SystemExit, ImportError):
         raise
     except BaseException as error:  # each library has its own errors, and Rust's panic is none
@@ -30,15 +33,17 @@ def _read_binary(source: Source, kind: str, read: Callable[[Source], Table]) -> 
             f"{source.name} starts as {kind} but cannot be read ({str(error)[:200]}). "
             "It may be cut short or locked: copy or export it again."
         ) from None
-    if not table.columns or not len(table):
-        raise InputError(f"{source.name} is empty. Check the export, or copy the file again.")
-    return table
 
 
 def _read_any(source: Source) -> Table:
     for kind, (matches, read) in _BINARY.items():
         if matches(source.data):
-            return _read_binary(source, kind, read)
+            table = _read_binary(source, kind, read)
+            if not table.columns or not len(table):
+                raise InputError(
+                    f"{source.name} is empty. Check the export, or copy the file again."
+                )
+            return table
     try:
         return read_delimited(decode(source), source.name)
     except InputError:
@@ -49,6 +54,13 @@ def _read_any(source: Source) -> Table:
         f"{source.name} is NRG's encrypted raw file, which only NRG's software can open. "
         f"Export it as text with {_EXPORTERS[suffix]}, and pass the .txt file."
     )
+
+
+def read_text(source: Source) -> str:
+    """A text file's text or a workbook's cells, for a table that is not one of numbers."""
+    if is_workbook(source.data):
+        return _read_binary(source, "a workbook", workbook.largest_sheet)[0]
+    return decode(source)
 
 
 def read_table(source: Source) -> Table:

@@ -35,19 +35,24 @@ def _text(cell: object) -> str:
     return " ".join(str(cell).replace('"', "").split())
 
 
-def read(source: Source) -> Table:
+def largest_sheet(source: Source) -> tuple[str, tuple[str, ...]]:
+    """Its cells as text with tabs between them, and a warning if other sheets may matter."""
     from python_calamine import CalamineWorkbook
 
     _check_size(source)
     book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
     sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
     sheet = max(sheets, key=lambda each: each.height * each.width)
-    rows = sheet.to_python()
-    table = read_delimited("".join("\t".join(map(_text, row)) + "\n" for row in rows), source.name)
-    warnings = table.warnings
+    text = "".join("\t".join(map(_text, row)) + "\n" for row in sheet.to_python())
     if others := [s.name for s in sheets if s is not sheet and s.height > sheet.height / 10]:
-        warnings += (
+        return text, (
             f"{source.name}: read the largest sheet, {sheet.name!r}, and not {', '.join(others)}. "
             "To use those, save each as a file of its own.",
         )
-    return replace(table, format="workbook", warnings=warnings)
+    return text, ()
+
+
+def read(source: Source) -> Table:
+    text, warnings = largest_sheet(source)
+    table = read_delimited(text, source.name)
+    return replace(table, format="workbook", warnings=table.warnings + warnings)

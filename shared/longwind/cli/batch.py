@@ -1,0 +1,74 @@
+"""`longwind batch`."""
+
+import argparse
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import longwind
+from longwind.cli import flags
+from longwind.cli.progress import progress_bar
+from longwind.errors import InputError, StorageError
+from longwind.report.folder import json_text
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "The table is CSV or Excel, with the columns name and mast. Any flag of `longwind correct` "
+        "can be a column too, and a flag given here holds where its cell is empty."
+    )
+    parser.add_argument("table", type=Path, metavar="TABLE", help="a row for each site")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", required=True, help="for the sites' folders and summary"
+    )
+    parser.add_argument("--json", action="store_true", help="print the summary as JSON")
+    parser.add_argument("--report", action="store_true", help="write reports and exports too")
+    parser.add_argument("--again", action="store_true", help="correct unchanged sites too")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--threads", type=int, metavar="N", help="sites at once (default: cores)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    flags.add_references(parser)
+    flags.add_method(parser)
+    flags.add_options(parser, *flags.CORRECTION_GROUPS)
+    parser.set_defaults(run=run)
+
+
+def _lines(document: dict[str, Any], out: Path) -> Iterator[str]:
+    rows = document["sites"]
+    width = min(max(len(row["name"]) for row in rows), 40)
+    for row in rows:
+        told = f"failed: {row['error']}"
+        if row["status"] != "failed":
+            told = f"{row['mean_speed']:5.2f} m/s ± {row['total_percent']:.1f}%  {row['period']}"
+            told += f"  {len(row['warnings'])} warning(s)" * bool(row["warnings"])
+        yield f"{row['name']:{width}}  {told}"
+    yield from (f"Warning: {each}" for each in document["warnings"])
+    count = Counter(row["status"] for row in rows)
+    yield (
+        f"\n{count['corrected']} corrected, {count['skipped']} skipped as unchanged, "
+        f"{count['failed']} failed. Summary: {out / 'summary.csv'}"
+    )
+
+
+def run(arguments: argparse.Namespace) -> Iterator[str]:
+    with progress_bar("Correcting") as progress:
+        document = longwind.batch(
+            arguments.table,
+            arguments.out,
+            arguments.reference,
+            arguments.method or "auto",
+            arguments.period,
+            report=arguments.report,
+            again=arguments.again,
+            threads=arguments.threads,
+            scheduler=arguments.scheduler,
+            progress=progress,
+            **flags.given(arguments, *flags.CORRECTION_GROUPS),
+        )
+    yield from [json_text(document).rstrip()] if arguments.json else _lines(document, arguments.out)
+    if failures := [row["failure"] for row in document["sites"] if row["failure"]]:
+        raise (InputError if set(failures) == {"input"} else StorageError)(
+            f"{len(failures)} of {len(document['sites'])} sites failed, and the summary says why. "
+            "Mend them and run this again, which skips the others."
+        )

@@ -1,0 +1,1 @@
+"""Correcting many sites, from a table of them."""

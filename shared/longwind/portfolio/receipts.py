@@ -1,0 +1,69 @@
+"""What a site's result was made from, so that a rerun can tell whether it still stands."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from longwind.options import Options
+from longwind.report.folder import json_text, staged
+from longwind.version import __version__
+
+FORMAT_VERSION = 1
+_RECEIPT = "receipt.json"
+
+
+def _sha256(path: Path) -> str | None:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:  # the reader will say why
+        return None
+
+
+def _content(value: Any) -> Any:
+    """Files by name and bytes, and not by place or age: a portfolio may be copied elsewhere."""
+    if isinstance(value, list | tuple):
+        return [_content(each) for each in value]
+    if not isinstance(value, Path):
+        return value
+    files = sorted(filter(Path.is_file, value.rglob("*"))) if value.is_dir() else [value]
+    return {file.relative_to(value.parent).as_posix(): _sha256(file) for file in files}
+
+
+def _archives(options: Options) -> dict[str, str] | None:
+    if options.lake is None:
+        return None
+    from longwind.lake.catalog import datasets_in, open_catalog
+    from longwind.lake.store import Store
+
+    store = Store.at(options.lake)
+    names = options.dataset or datasets_in(store)
+    return {name: open_catalog(store, name).catalog.version for name in names}
+
+
+def fingerprint(arguments: Sequence[Any], options: Options) -> str:
+    """Of all that decides a result: the files, the archives, the options and longwind's version."""
+    asked = {name: _content(value) for name, value in options} | {"lake": _archives(options)}
+    text = json.dumps([__version__, _content(arguments), asked], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def write_receipt(folder: Path, inputs: str, report: bool) -> None:
+    result = _sha256(folder / "result.json")
+    receipt = {"format_version": FORMAT_VERSION, "inputs": inputs, "result": result}
+    with staged(folder) as stage:
+        (stage / _RECEIPT).write_text(json_text(receipt | {"report": report}), "utf-8")
+
+
+def standing_result(folder: Path, inputs: str, report: bool) -> dict[str, Any] | None:
+    """The folder's result, if it came from these inputs and is as it was written."""
+    try:
+        receipt = json.loads((folder / _RECEIPT).read_bytes())
+        result = folder / "result.json"
+        stands = (receipt["inputs"], receipt["result"]) == (inputs, _sha256(result))
+        has_report = receipt["report"] and (folder / "report.html").is_file()
+        return json.loads(result.read_bytes()) if stands and (has_report or not report) else None
+    except (OSError, ValueError, KeyError, TypeError):
+        return None

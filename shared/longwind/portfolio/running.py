@@ -1,0 +1,143 @@
+"""`batch`: every site of a table through `correct`, each on its own."""
+
+import hashlib
+import os
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from longwind.correction.job import correct
+from longwind.errors import InputError, StorageError
+from longwind.lake.workers import Workers
+from longwind.measurements.frames import Paths, as_paths
+from longwind.methods import check_methods
+from longwind.options import FILE_OPTIONS, MethodOptions, Options
+from longwind.portfolio import receipts, summary
+from longwind.portfolio.table import Site, read_sites
+from longwind.report.folder import json_text, result_folder, staged, write_results
+from longwind.wind.period import Period
+
+_RESERVED_ON_WINDOWS = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.I)
+
+
+def _folder_name(name: str) -> str:
+    """The name itself where every system takes it; else its letters and a hash."""
+    if re.fullmatch(r"\w([\w -]{0,48}\w)?", name) and not _RESERVED_ON_WINDOWS.fullmatch(name):
+        return name
+    letters = re.sub(r"\W+", "-", name).strip("-")[:40] or "site"
+    return f"{letters}+{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}"
+
+
+@dataclass(frozen=True)
+class _Task:
+    site: Site
+    defaults: dict[str, Any]
+    folder: Path
+    report: bool
+    again: bool
+
+    def arguments(self) -> dict[str, Any]:
+        """A row that names its own kind of reference does without the other kind."""
+        own = self.site.arguments
+        dropped = ("lake", "dataset") * ("reference" in own) + ("reference",) * ("lake" in own)
+        kept = {name: value for name, value in self.defaults.items() if name not in dropped}
+        return kept | own | {"name": self.site.name}
+
+    def answer(self) -> tuple[str, dict[str, Any]]:
+        if self.site.problem:
+            raise InputError(self.site.problem)
+        options = self.arguments()
+        mast, reference = as_paths(options.pop("mast")), options.pop("reference", None)
+        asked = (
+            mast,
+            reference and as_paths(reference),
+            options.pop("method"),
+            options.pop("period"),
+        )
+        inputs = receipts.fingerprint(asked, Options.checked(**options))
+        if not self.again and (done := receipts.standing_result(self.folder, inputs, self.report)):
+            return "skipped", done
+        result = correct(*asked, **options)
+        if self.report:
+            write_results(result, self.folder)
+        else:
+            with result_folder(self.folder) as stage:
+                (stage / "result.json").write_text(json_text(result.to_dict()), "utf-8")
+        receipts.write_receipt(self.folder, inputs, self.report)
+        return "corrected", result.to_dict()
+
+    def failed(self, failure: summary.Failure, error: str) -> summary.Row:
+        """An earlier result stays, as its inputs may be gone, but must not pass for this run's."""
+        with suppress(OSError):
+            if self.folder.is_dir():
+                note = f"The last run failed, so the files here are from an earlier one.\n{error}\n"
+                (self.folder / "FAILED.txt").write_text(note, "utf-8", "replace")
+        return summary.failed(self.site.name, failure, error)
+
+    def __call__(self) -> summary.Row:
+        try:
+            row = summary.answered(self.site.name, self.folder.name, *self.answer())
+            (self.folder / "FAILED.txt").unlink(missing_ok=True)
+        except (InputError, StorageError) as error:
+            return self.failed("input" if isinstance(error, InputError) else "storage", str(error))
+        except Exception as error:  # even a fault of our own must not stop the other sites
+            mend = "`longwind correct` on this site alone shows where."
+            return self.failed("longwind", f"longwind failed with {error!r}. {mend}")
+        return row
+
+
+def _anchored(name: str, value: Any) -> Any:
+    """A cluster's workers have working folders of their own."""
+    if value is None or name not in ("lake", *FILE_OPTIONS) or "://" in str(value):
+        return value
+    if isinstance(value, str | os.PathLike):
+        return str(Path(value).expanduser().absolute())
+    return [_anchored(name, each) for each in value]
+
+
+def batch(
+    table: pd.DataFrame | str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    reference: Paths | None = None,
+    method: str = "auto",
+    period: str | Sequence[int] | None = None,
+    *,
+    report: bool = False,
+    again: bool = False,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    **options: Any,
+) -> dict[str, Any]:
+    """Correct each site of a table, into a folder of its own under `out`.
+
+    The table has the columns `name` and `mast`, and any other argument of `correct`. Those given
+    here hold where a cell is empty. A site that fails is a row with its `error`, and one whose
+    inputs have not changed is skipped, unless `again`. `report` writes the report and the exports
+    beside each `result.json`. `scheduler` is a Dask cluster's address, in place of `threads`.
+    `progress` is called with the sites done, and the sites in all.
+
+    Returns `summary.json`'s document; `pandas.DataFrame(document["sites"])` is its table.
+    """
+    check_methods((method,), MethodOptions())
+    Options.checked(**options)
+    if threads is not None and threads < 1:
+        raise InputError(f"--threads {threads}: give 1 or more.")
+    years = None if period is None else str(Period.parse(period))
+    sites, warnings = read_sites(table)
+    given = options | {"reference": reference, "method": method, "period": years}
+    defaults = {name: _anchored(name, value) for name, value in given.items()}
+    with staged(out := Path(out).absolute()):  # a folder that takes no files fails at once
+        pass
+    tasks = [_Task(each, defaults, out / _folder_name(each.name), report, again) for each in sites]
+
+    def killed(index: int) -> summary.Row:
+        return tasks[index].failed("storage", "It kept killing its worker. Give them more memory.")
+
+    rows = Workers(scheduler, progress, threads).run(tasks, killed)
+    return summary.write_summary(rows, warnings, out)

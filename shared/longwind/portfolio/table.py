@@ -1,0 +1,172 @@
+"""The table of sites: a row for each, and a column for each argument of `correct` that differs."""
+
+import csv
+import difflib
+import io
+import os
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args
+
+import pandas as pd
+
+from longwind.errors import InputError
+from longwind.measurements.formats import read_text
+from longwind.measurements.sources import open_source
+from longwind.options import FILE_OPTIONS, Options
+
+_COLUMNS = ("mast", "reference", "method", "period", *Options.model_fields)
+_ALIASES = {
+    "site": "name",
+    "site_name": "name",
+    "file": "mast",
+    "files": "mast",
+    "mast_file": "mast",
+    "references": "reference",
+    "datasets": "dataset",
+    "latitude": "lat",
+    "longitude": "lon",
+    "long": "lon",
+    "lng": "lon",
+    "time_zone": "timezone",
+}
+# Only the units that the options are in. "Height (ft)" must not pass for metres.
+_OWN_UNIT = re.compile(r"[ _]*[(\[](m|h|deg|degrees|°[ne]?|kg/m3|m/s)[)\]]$|_(m|deg)$")
+_PATHS = ("mast", "lake", *FILE_OPTIONS)
+
+Line = tuple[int, list[str]]
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str
+    arguments: dict[str, Any]  # `mast`, and those of `correct` that the row gives
+    problem: str | None = None  # with the row itself
+
+
+def _folded(heading: str) -> str:
+    return unicodedata.normalize("NFKC", heading).casefold().strip(" #-")
+
+
+def _column(heading: str) -> str:
+    key = re.sub(r"[\s-]+", "_", _OWN_UNIT.sub("", _folded(heading)))
+    return _ALIASES.get(key, key)
+
+
+def _lines(path: Path) -> list[Line]:
+    """The header and the rows below it, cut at whichever delimiter shows a column `mast`."""
+    text, found = read_text(open_source(path)), []
+    for delimiter in ",;\t|":
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        try:
+            lines = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+        except csv.Error as error:
+            raise InputError(f"{path.name} is no table ({error}). Save it as CSV.") from None
+        heads = (i for i, (_, row) in enumerate(lines) if "mast" in map(_column, row))
+        if (head := next(heads, None)) is not None:
+            found.append(lines[head:])
+    if not found:
+        raise InputError(
+            f"{path.name} has no column `mast`. Give a table with a row for each site, and a "
+            "header such as name,mast,lat,lon."
+        )
+    return max(found, key=lambda lines: len(lines[0][1]))
+
+
+def _header(headings: Sequence[str], source: str) -> tuple[list[str | None], list[str]]:
+    """Each column's argument, and the headings that are none."""
+    columns: list[str | None] = []
+    for heading in headings:
+        column = _column(heading)
+        if column not in _COLUMNS:
+            # A slip that passed for a column of notes would leave every site at the default.
+            bare = _column(re.sub(r"[(\[].*|^no[ _-]|_(ft|feet)$", "", _folded(heading)))
+            bare = "day_first" if bare == "month_first" else bare
+            if near := difflib.get_close_matches(bare, (*_COLUMNS, *_ALIASES), 1, 0.8):
+                raise InputError(
+                    f"{source}: the column {heading!r} is no option, but is close to "
+                    f"{_ALIASES.get(near[0], near[0])!r}. Call it that, with values as "
+                    "`longwind correct --help` gives them; or call it 'notes'."
+                )
+        elif column in columns:
+            raise InputError(f"{source} has two columns for {column!r}. Keep one.")
+        columns.append(column if column in _COLUMNS else None)
+    return columns, [h for h, column in zip(headings, columns, strict=True) if h and not column]
+
+
+def _located(text: str, folder: Path) -> str:
+    if "://" in text:
+        return text
+    path = folder / os.path.expanduser(text)  # noqa: PTH111  (pathlib's raises for a stray ~)
+    return str(path if os.path.exists(path) else path.as_posix().replace("\\", "/"))  # noqa: PTH110
+
+
+def _value(column: str, text: str, folder: Path) -> Any:
+    field = Options.model_fields.get(column)
+    is_list = column in ("mast", "reference") or (field is not None and field.default == ())
+    values = re.split(r"\s*[;|\n]\s*", text) if is_list else [text]
+    if column in _PATHS:
+        values = [_located(each, folder) for each in values if each]
+    elif is_list:
+        values = " ".join(values).replace(",", " ").split()
+    elif field and float in (field.annotation, *get_args(field.annotation)):
+        values = [text.replace(",", ".").replace("−", "-").lstrip("'")]
+    return values if is_list else values[0]
+
+
+def _site(line: Line, columns: list[str | None], folder: Path) -> Site:
+    number, row = line
+    arguments = {
+        column: _value(column, text, folder)
+        for column, text in zip(columns, row, strict=False)
+        if column and text
+    }
+    mast = next(iter(arguments.get("mast", ())), None)
+    name = arguments.get("name") or (Path(mast.removesuffix(".gz")).stem if mast else "")
+    problem = None
+    if any(row[len(columns) :]):
+        problem = f"Line {number} has more cells than the header. Quote those that hold a comma."
+    elif mast is None:
+        problem = f"Line {number} has no mast. Give its files, or take the row out."
+    return Site(name or f"line {number}", arguments, problem)
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, list | tuple):
+        return "\n".join(map(str, cell))
+    if pd.isna(cell):
+        return ""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def read_sites(table: pd.DataFrame | str | os.PathLike[str]) -> tuple[list[Site], list[str]]:
+    """The sites, and warnings. Paths start at the table's folder; a frame's, at the working one."""
+    if isinstance(table, pd.DataFrame):
+        source, folder = "The table", Path.cwd()
+        frame = table.reset_index(drop=table.index.name is None)
+        rows = [frame.columns, *frame.itertuples(index=False)]
+        lines = [(number, list(map(_text, row))) for number, row in enumerate(rows, start=1)]
+    else:
+        source, folder = Path(table).name, Path(table).absolute().parent
+        lines = _lines(Path(table))
+    (_, headings), *body = lines
+    columns, unused = _header(headings, source)
+    sites: dict[str, Site] = {}
+    for number, row in body:
+        is_comment = any(row) and row[0].startswith("#") and not any(row[1:])
+        if not any(row) or is_comment or row == headings:
+            continue
+        site = _site((number, row), columns, folder)
+        # Names become folders, which Windows and macOS tell apart no better than this.
+        if sites.setdefault(unicodedata.normalize("NFC", site.name).casefold(), site) is not site:
+            raise InputError(
+                f"{source}: line {number} is a second site called {site.name!r}. Give each a name "
+                "of its own, in the column `name`."
+            )
+    if not sites:
+        raise InputError(f"{source} lists no sites. Add a row for each below the header.")
+    warnings = [f"{source}: did not use {', '.join(unused)}, as no option is called so."]
+    return list(sites.values()), warnings if unused else []
