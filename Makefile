@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export AWS_EC2_METADATA_DISABLED := true
 
-.PHONY: demo serve test lint bench pins
+.PHONY: demo serve test lint bench dist check-install pins
 
 demo: .venv/ready
 	$(BIN)/longwind demo --out build/demo
@@ -26,6 +26,15 @@ lint: .venv/ready
 SITES ?= ../shared/data/sites
 bench: .venv/ready .venv-peers/ready
 	$(BIN)/python -m benchmarks $(SITES) --peers .venv-peers/bin/python
+
+dist: .venv/ready
+	$(BIN)/python -m build --outdir dist
+
+# As in: make check-install PYTHONS="python3.11 python3.13"
+PYTHONS ?= $(PYTHON)
+SOURCES ?= wheel sdist git
+check-install: .venv/ready
+	$(BIN)/python scripts/check_install.py --python $(PYTHONS) --source $(SOURCES)
 
 # Needs uv.
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate

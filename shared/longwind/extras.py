@@ -1,9 +1,22 @@
 """Packages that only some uses need."""
 
+import re
+import sys
 from importlib import import_module
 from typing import Any
 
 from longwind.errors import InputError
+
+
+def _requirements(extra: str) -> list[str]:
+    """The extra's own packages, since longwind may have come from a file that is gone by now."""
+    from importlib import metadata
+
+    try:
+        listed = metadata.requires("longwind") or []
+    except metadata.PackageNotFoundError:  # run from its folder, and not installed
+        return [f".[{extra}]"]
+    return [each.partition(";")[0] for each in listed if re.search(f"extra == .{extra}.", each)]
 
 
 def optional(module: str, extra: str) -> Any:
@@ -11,7 +24,8 @@ def optional(module: str, extra: str) -> Any:
     try:
         return import_module(module)
     except ImportError:
+        wanted = " ".join(f'"{each.strip()}"' for each in _requirements(extra))
         raise InputError(
-            f"This needs the package {module.split('.')[0]}. Install it with "
-            f"pip install '.[{extra}]' in longwind's folder."
+            f"This needs {module.split('.')[0]}, from the extra longwind[{extra}]. "
+            f"Install it with: {sys.executable} -m pip install {wanted}"
         ) from None

@@ -26,7 +26,8 @@ COMMANDS = {
 }
 
 
-def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
+def parser_for(argv: Sequence[str]) -> argparse.ArgumentParser:
+    """With the flags of the command that `argv` names."""
     parser = argparse.ArgumentParser(
         prog="longwind", description="Long-term correction of wind measurements."
     )
@@ -50,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    arguments = _parser(argv).parse_args(argv)
+    arguments = parser_for(argv).parse_args(argv)
     try:
         for line in arguments.run(arguments):
             print(printable(line), flush=True)

@@ -1,0 +1,76 @@
+"""Install longwind into a clean environment outside the checkout, and use it there."""
+
+import argparse
+import json
+import math
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+SOURCES = ("wheel", "sdist", "git")
+# A mast and its reference, from the installed demo data.
+_INPUTS = """
+import shutil, longwind.demo as demo
+shutil.copy(demo.MAST, "mast.csv.gz")
+assert demo.MAST.parents[1].joinpath("py.typed").exists() and "site-packages" in str(demo.MAST)
+"""
+
+
+def _run(folder: Path, *command: object, expected: int = 0) -> subprocess.CompletedProcess[str]:
+    environment = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"}
+    words = list(map(str, command))
+    done = subprocess.run(words, cwd=folder, env=environment, capture_output=True, text=True)
+    if done.returncode != expected:
+        sys.exit(f"{shlex.join(words)} ended with {done.returncode}:\n{done.stdout}{done.stderr}")
+    return done
+
+
+def _target(source: str, folder: Path) -> str:
+    if source == "git":
+        return f"git+{ROOT.as_uri()}"
+    # `build` makes the wheel from the sdist, so a file that the sdist lacks is missed by both.
+    _run(folder, sys.executable, "-m", "build", "--outdir", "dist", ROOT)
+    return str(next(folder.glob("dist/*.whl" if source == "wheel" else "dist/*.tar.gz")))
+
+
+def check(python: str, source: str, folder: Path) -> str:
+    _run(folder, python, "-m", "venv", "env")
+    own, longwind = folder / "env/bin/python", folder / "env/bin/longwind"
+    _run(folder, own, "-m", "pip", "install", "--no-compile", _target(source, folder))
+    _run(folder, own, "-c", _INPUTS)
+    _run(folder, longwind, "demo", "--out", "demo")
+    demo = json.loads((folder / "demo/result.json").read_text())
+    place = ("--lat", demo["site"]["lat"], "--lon", demo["site"]["lon"])
+    point = ("--lake", "demo/lake", "--dataset", "merra2", *place)
+    _run(folder, longwind, "extract", *point, "--out", "merra2.csv")
+    files = ("mast.csv.gz", "--reference", "merra2.csv")
+    own_run = json.loads(_run(folder, longwind, "correct", *files, "--json", "--out", "out").stdout)
+    means = [each["long_term"]["mean_speed"] for each in (demo, own_run)]
+    if not math.isclose(*means, rel_tol=0.01) or not (folder / "out/report.html").is_file():
+        sys.exit(f"The demo and the correction from files give {means}, or there is no report.")
+
+    # Without the extra, this stops before it would reach the address.
+    on_cluster = (longwind, "lake", "verify", *point[:4], "--scheduler", "tcp://127.0.0.1:9")
+    hint = _run(folder, *on_cluster, expected=2).stderr.partition("Install it with: ")[2]
+    _run(folder, *shlex.split(hint), "--no-compile")
+    _run(folder, own, "-c", "import distributed")
+    return f"{_run(folder, own, '-V').stdout.strip()}, from the {source}: {means[0]:.4f} m/s"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--python", nargs="+", default=[sys.executable])
+    parser.add_argument("--source", nargs="+", choices=SOURCES, default=SOURCES)
+    arguments = parser.parse_args()
+    for python in arguments.python:
+        for source in arguments.source:
+            with tempfile.TemporaryDirectory() as folder:
+                print(check(python, source, Path(folder)), flush=True)
+
+
+if __name__ == "__main__":
+    main()
