@@ -10,7 +10,6 @@ from longwind.measurements.cleaning import Checked, flagged_periods, of_kind
 from longwind.measurements.hub_height import Shear
 from longwind.measurements.levels import Level
 from longwind.measurements.records import Record
-from longwind.wind.seasons import monthly_means
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import iso
 
@@ -31,7 +30,7 @@ def account_of(
     """The account, and the warnings."""
     main = next(each for each in checked if each.name == level.names[0])
     masks = [(each.name, each.flags) for each in checked] + [(main.name, level.replaced)]
-    months, _, coverage = monthly_means(series.time, series.speed, series.step)
+    months, _, coverage = series.by_month
     labels = months.astype("datetime64[M]").astype(str).tolist()
     account = {
         "name": record.station.name,

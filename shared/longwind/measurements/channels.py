@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from longwind.errors import InputError
 from longwind.measurements.naming import COMPASS_DEG, M_S_PER_UNIT, sensor_of
@@ -64,6 +65,8 @@ def _channel(column: Column, sensor: Sensor) -> Channel:
         values = _temperatures(values, sensor.unit)
     else:
         values = _speeds(values, sensor.unit)
+    if pd.api.types.is_numeric_dtype(column.values):
+        return Channel(column.name, sensor, values)
     unread = Column(column.name, column.values[np.isnan(values)]).text()
     return Channel(column.name, sensor, values, int(unread.str.contains(r"\d").sum()))
 

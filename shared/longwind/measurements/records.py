@@ -147,8 +147,11 @@ def _joined_channels(parts: list[_Part]) -> list[Channel]:
 
 def _first_of_each(values: Floats, row: Ints, size: int) -> tuple[Floats, Ints]:
     """Each row's first value that is not missing, and the rows where another differs from it."""
-    known = np.flatnonzero(~np.isnan(values))
     merged = np.full(size, np.nan)
+    if len(row) == size:  # no stamp comes twice
+        merged[row] = values
+        return merged, row[:0]
+    known = np.flatnonzero(~np.isnan(values))
     rows, first = np.unique(row[known], return_index=True)
     merged[rows] = values[known[first]]
     differs = ~np.isclose(values[known], merged[row[known]], rtol=0, atol=0.051)

@@ -2,10 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from longwind.errors import InputError
 from longwind.measurements.dates import looks_like_stamp, read_dates, split_stamp
@@ -15,6 +19,7 @@ from longwind.wind.steps import DAY, HOUR, month_starts, seconds_of
 
 _TIME_NAME = re.compile(r"time|date|stamp|zeit|datum|fecha|yyyymm|^(ts|dt|utc|t|month|day)$")
 _ISO = re.compile(r"(1[89]|20)\d\d-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
+_DATE_THEN_TIME = r"^(?P<date>\d+[-/.]\d+[-/.]\d+)[ T](?P<time>\d\d?:\d\d.*)$"
 _EXCEL_1970 = 25569
 _EARLIEST, _LATEST = -170 * 366 * DAY, 230 * 366 * DAY
 
@@ -55,6 +60,16 @@ def holds_stamps(column: Column) -> bool:
     return is_text and _mostly([looks_like_stamp(text) for text in _sample(column)])
 
 
+def _split_stamps(text: pd.Series) -> tuple[NDArray[np.object_], Floats, Floats | None]:
+    """Each stamp's date text; its seconds into the day, infinite if it has none; and its offset."""
+    rows, distinct = pd.factorize(text)
+    dates, times, offsets = zip(*map(split_stamp, distinct.tolist()), strict=True)
+    seconds = np.array([np.inf if each is None else each for each in times])
+    stated = np.array(offsets, dtype=float)
+    offset = None if np.isnan(stated).all() else stated[rows]
+    return np.array(dates, dtype=object)[rows], seconds[rows], offset
+
+
 def clock_of(column: Column) -> Clock:
     """A column of dates, of stamps, or of numbers that stand for them."""
     values = column.values
@@ -66,16 +81,19 @@ def clock_of(column: Column) -> Clock:
     if not holds_stamps(column):
         return Clock((column,), _from_numbers(column.numbers()))
     text = column.text()
-    if text.str.fullmatch(_ISO.pattern).all():
-        try:
-            return Clock((column,), np.array(text.tolist(), "datetime64[s]").astype(float))
-        except ValueError:  # 24:00, or a day that does not exist
-            pass
-    dates, times, offsets = zip(*map(split_stamp, text.tolist()), strict=True)
-    rows, distinct = pd.factorize(np.array(dates, dtype=object))
-    seconds = np.array([0.0 if each is None else each for each in times])
-    stated = np.array(offsets, dtype=float)
-    return Clock((column,), seconds, None if np.isnan(stated).all() else stated, distinct, rows)
+    if _ISO.fullmatch(text.iloc[0]):
+        with suppress(ValueError):  # a later one is not so, or is at 24:00
+            return Clock((column,), pa.array(text).cast("timestamp[s]").to_numpy().astype(float))
+    # A long record has few dates, and few times of day, so each is read once.
+    plain = pc.extract_regex(pa.array(text), _DATE_THEN_TIME)
+    if not plain.null_count:
+        date, time = (pc.struct_field(plain, name).to_pandas() for name in ("date", "time"))
+        rest, seconds, offsets = _split_stamps(time)
+    if plain.null_count or any(rest):
+        date, seconds, offsets = _split_stamps(text)
+    rows, distinct = pd.factorize(date)
+    seconds = np.where(np.isinf(seconds), 0.0, seconds)
+    return Clock((column,), seconds, offsets, list(distinct), rows)
 
 
 def _from_parts(year: Floats, month: Floats, day: Floats) -> Floats:
@@ -137,13 +155,12 @@ def _with_time_of_day(clock: Clock, others: Sequence[Column]) -> Clock:
             continue
         parts = [split_stamp(text) for text in _sample(column)]
         if _mostly([not date and time is not None for date, time, _ in parts]):
-            _, times, offsets = zip(*map(split_stamp, column.text().tolist()), strict=True)
-            stated = np.array(offsets, dtype=float)
+            _, times, offsets = _split_stamps(column.text())
             return replace(
                 clock,
                 columns=(*clock.columns, column),
-                seconds=clock.seconds + np.array(times, dtype=float),
-                offsets=None if np.isnan(stated).all() else stated,
+                seconds=clock.seconds + np.where(np.isinf(times), np.nan, times),
+                offsets=offsets,
             )
     hour = _named(others, "hour", "hr", "hh", "hhmm", "time", "hourminute", "stunde", "uhrzeit")
     if hour is None or np.isnan(hours := hour.numbers()).all():

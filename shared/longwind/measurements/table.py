@@ -48,6 +48,8 @@ class Column:
 
     def text(self) -> pd.Series:
         """The values as trimmed text; empty where they are missing."""
+        if isinstance(self.values.dtype, pd.StringDtype):
+            return self.values.fillna("").astype(str).str.strip()
         return self.values.astype(object).where(self.values.notna(), "").astype(str).str.strip()
 
     def numbers(self) -> Floats:

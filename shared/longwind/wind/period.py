@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from longwind.errors import InputError
 from longwind.wind.arrays import Bools, Floats, Ints, Times
-from longwind.wind.seasons import against_usual, monthly_means
+from longwind.wind.seasons import against_usual
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import month_starts
 
@@ -67,7 +67,7 @@ class Period:
 
 
 def _coverage(series: WindSeries) -> tuple[Ints, Floats]:
-    months, _, coverage = monthly_means(series.time, series.speed, series.step)
+    months, _, coverage = series.by_month
     return months, against_usual(coverage)
 
 

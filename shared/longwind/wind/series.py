@@ -2,10 +2,12 @@
 
 import hashlib
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from longwind.wind.arrays import Bools, Floats, Ints, Times
+from longwind.wind.seasons import monthly_means
 from longwind.wind.steps import Step, seconds_of
 
 # What a reference may carry beside the wind. Both say something of the air's stability.
@@ -29,6 +31,11 @@ class WindSeries:
     def end(self) -> np.datetime64:
         """When the last record's period ends."""
         return self.time[-1] + np.timedelta64(int(self.step.lengths(self.time[-1:])[0]), "s")
+
+    @cached_property
+    def by_month(self) -> tuple[Ints, Floats, Floats]:
+        """The speed's `monthly_means`."""
+        return monthly_means(self.time, self.speed, self.step)
 
     def take(self, rows: Bools | Ints) -> "WindSeries":
         """Some of the records."""

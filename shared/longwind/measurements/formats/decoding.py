@@ -24,11 +24,13 @@ def _encoding(data: bytes) -> str:
     for zeros, others, encoding in ((head[1::2], head[::2], "le"), (head[::2], head[1::2], "be")):
         if zeros.count(0) > 0.8 * len(zeros) and others.count(0) < 0.1 * len(others):
             return f"utf-16-{encoding}"
+    if data.isascii():
+        return "ascii"
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
         return _code_page(data)
-    return "utf-8"
+    return "utf-8-sig"
 
 
 def _code_page(data: bytes) -> str:

@@ -3,45 +3,64 @@
 import csv
 import io
 import re
+import string
 import warnings
 
+import numpy as np
 import pandas as pd
 
 from longwind.errors import InputError
-from longwind.measurements.formats.layout import SPACES, Layout, cells, find_layout
+from longwind.measurements.formats.layout import HEAD_LINES, SPACES, Layout, cells, find_layout
+from longwind.measurements.formats.lines import Lines
 from longwind.measurements.formats.preamble import legend_for, station_in
 from longwind.measurements.table import Column, Table
+from longwind.wind.arrays import Bools
 
+_ALPHANUMERIC = string.ascii_letters + string.digits
 _WHOLE_LINE_QUOTED = re.compile(r'"([^"]|"")*[,;\t]([^"]|"")*"[,;]*')
 
 
-def _lines(text: str) -> list[str]:
-    lines = text.split("\n")
-    sample = [line for line in lines[:50] if line]
+def _lines(text: str) -> Lines:
+    lines = Lines(text)
+    sample = [line for line in lines.head(50) if line]
     if all(len(line) < 5000 and _WHOLE_LINE_QUOTED.fullmatch(line) for line in sample):
         # A spreadsheet that expected another delimiter has saved each line as one cell.
-        return [line.rstrip(",;")[1:-1].replace('""', '"') for line in lines]
+        inner = (line.rstrip(",;")[1:-1].replace('""', '"') for line in text.split("\n"))
+        return Lines("\n".join(inner))
     return lines
 
 
-def _records(lines: list[str], layout: Layout, source: str) -> tuple[list[str], list[str]]:
-    """The lines that hold one whole record each, and warnings about the others."""
+def _plainly_records(lines: Lines, layout: Layout) -> Bools:
+    """The lines that need no closer look: they start with a value, and have no cell too many."""
+    if layout.delimiter == SPACES:
+        return np.zeros(len(lines), dtype=bool)
+    plain = lines.has_at(0, _ALPHANUMERIC) | (
+        lines.has_at(0, '" ') & lines.has_at(1, _ALPHANUMERIC)
+    )
+    plain &= lines.counts(layout.delimiter) < len(layout.names)
+    plain[: layout.first_line] = plain[-1] = False
+    return plain
+
+
+def _records(lines: Lines, layout: Layout, source: str) -> tuple[Bools, list[str]]:
+    """Which lines hold one whole record each, and warnings about the others."""
     delimiter, width = layout.delimiter, len(layout.names)
-    records: list[str] = []
-    misfits = []
-    for number, line in enumerate(lines[layout.first_line :], start=layout.first_line + 1):
+    records, misfits = _plainly_records(lines, layout), []
+    for index in np.flatnonzero(~records)[layout.first_line :].tolist():
+        line = lines[index]
         if not line.strip(' \t,;|"') or line.startswith("#"):
             continue
         if delimiter == SPACES:
             fits = len(cells(line, delimiter)) == width
         else:
             fits = line.count(delimiter) < width or not any(cells(line, delimiter)[width:])
-        is_cut = number == len(lines) and _is_cut(line, records[-20:], delimiter)
-        if fits and not is_cut:
-            records.append(line)
+        if fits and index == len(lines) - 1:
+            fits = not _is_cut(line, [lines[i] for i in np.flatnonzero(records)[-20:]], delimiter)
+        if fits:
+            records[index] = True
         elif any(map(str.isdigit, line)):
-            misfits.append(number)
-    if len(misfits) > max(3, 0.2 * len(records)) or not records:
+            misfits.append(index + 1)
+    if len(misfits) > max(3, 0.2 * records.sum()) or not records.any():
         raise InputError(
             f"{source}: {len(misfits)} lines do not fit the header's {width} columns, the first "
             f"at line {next(iter(misfits), layout.first_line + 1)}. If the columns change midway, "
@@ -66,12 +85,10 @@ def _is_cut(line: str, before: list[str], delimiter: str) -> bool:
     return bool(row[-1]) and len(others) >= 20 and own < min(others) == max(others)
 
 
-def _parse(records: list[str], layout: Layout) -> pd.DataFrame:
-    def parse(lines: list[str], quoting: int) -> pd.DataFrame:
-        # The first line is as wide as the header, since pandas takes the width from it.
-        widest = layout.delimiter.join("x" * len(layout.names))
+def _parse(data: bytes, rows: int, layout: Layout) -> pd.DataFrame:
+    def parse(data: bytes, quoting: int) -> pd.DataFrame:
         return pd.read_csv(
-            io.BytesIO("\n".join([widest, *lines]).encode()),
+            io.BytesIO(data),
             sep=r"\s+" if layout.delimiter == SPACES else layout.delimiter,
             usecols=range(len(layout.names)),
             index_col=False,
@@ -84,13 +101,15 @@ def _parse(records: list[str], layout: Layout) -> pd.DataFrame:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
         try:
-            frame = parse(records, csv.QUOTE_MINIMAL)
-            if len(frame) == len(records):
+            frame = parse(data, csv.QUOTE_MINIMAL)
+            if len(frame) == rows:
                 return frame
         except pd.errors.ParserError:
             pass
         # A stray quote has swallowed lines.
-        whole = [line.replace('"', "") if line.count('"') % 2 else line for line in records]
+        whole = b"\n".join(
+            line.replace(b'"', b"") if line.count(b'"') % 2 else line for line in data.split(b"\n")
+        )
         try:
             return parse(whole, csv.QUOTE_MINIMAL)
         except pd.errors.ParserError:
@@ -99,13 +118,18 @@ def _parse(records: list[str], layout: Layout) -> pd.DataFrame:
 
 def read_delimited(text: str, source: str) -> Table:
     lines = _lines(text)
-    layout = find_layout(lines, source)
+    del text  # here and below, so that no more than two copies of a large file are held
+    head = lines.head(HEAD_LINES)
+    layout = find_layout(head, source)
     records, notes = _records(lines, layout, source)
+    # The first line is as wide as the header, since pandas takes the width from it.
+    data = lines.joined(layout.delimiter.join("x" * len(layout.names)), records)
+    del lines
     try:
-        frame = _parse(records, layout)
+        frame = _parse(data, int(records.sum()), layout)
     except (ValueError, OverflowError) as error:
         raise InputError(f"{source}: the table is damaged ({error}). Export it again.") from None
-    above = "\n".join(lines[: len(layout.preamble)])
+    above = "\n".join(head[: len(layout.preamble)])
     columns = tuple(
         Column(name, frame.iloc[:, index], label, legend_for(name, above))
         for index, (name, label) in enumerate(zip(layout.names, layout.labels, strict=True))

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice
 
 from longwind.errors import InputError
 from longwind.measurements.dates import looks_like_stamp, split_stamp
@@ -41,7 +42,7 @@ def cells(line: str, delimiter: str) -> Row:
             found = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
             found = [line]
-    return [cell.strip() for cell in found]
+    return list(map(str.strip, found))
 
 
 def _is_number(cell: str) -> bool:
@@ -56,7 +57,8 @@ def _is_value(cell: str) -> bool:
 
 def _delimiter(lines: list[str]) -> str:
     """The one that cuts the last lines into the cleanest values."""
-    sample = [line for line in lines if any(map(str.isdigit, line[:200]))][-30:]
+    numeric = (line for line in reversed(lines) if any(map(str.isdigit, line[:200])))
+    sample = list(islice(numeric, 30))[::-1]
 
     def score(delimiter: str) -> float:
         rows = [cells(line[:5000], delimiter)[:60] for line in sample]
@@ -74,7 +76,7 @@ def _first_record(rows: list[Row]) -> int | None:
     """The first row with a stamp where the last rows have theirs or, in a table with no stamps,
     the first that is as numeric as they are.
     """
-    last = [row for row in rows if _filled(row) > 1][-30:]
+    last = list(islice((row for row in reversed(rows) if _filled(row) > 1), 30))[::-1]
     if not last:
         return None
     width = Counter(map(len, last)).most_common(1)[0][0]
@@ -143,8 +145,8 @@ def _joined_quotes(lines: list[str]) -> list[str]:
 
 
 def find_layout(lines: list[str], source: str) -> Layout:
-    """The layout, from the first lines."""
-    head = _joined_quotes(lines[:HEAD_LINES])
+    """The layout, from the first `HEAD_LINES` lines."""
+    head = _joined_quotes(lines)
     delimiter = _delimiter(head)
     check_shape(
         source, 0, len(cells(max(head, key=len)[:1_000_000], delimiter)) * (delimiter != SPACES)
