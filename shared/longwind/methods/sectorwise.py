@@ -134,11 +134,12 @@ class SectorLines:
     def predict(self, target: Stretch) -> Estimate:
         sector = self.sectors.sector(target)
         slope, offset = np.array(self.sectors.fits).T
-        speed = offset[sector]
+        speed = offset.take(sector)
         if self.cutoff:
             speed *= np.minimum(target.speed / self.cutoff, 1.0)
-        speed += slope[sector] * target.speed
-        return series_estimate(speed, self.sectors.veer_deg[sector] + target.direction, target)
+        speed += slope.take(sector) * target.speed
+        direction = self.sectors.veer_deg.take(sector) + target.direction
+        return series_estimate(speed, direction, target)
 
 
 def fit_lines(

@@ -5,6 +5,8 @@
 in each sector, so that the campaign's mean and variance are both kept.
 """
 
+import math
+
 from longwind.methods.protocol import Settings
 from longwind.methods.sectorwise import SectorLines, fit_lines
 from longwind.wind.arrays import Floats
@@ -13,10 +15,13 @@ from longwind.wind.lines import Line, proportional_line
 
 
 def _variance_ratio_line(x: Floats, y: Floats) -> Line:
-    if x.std() < 1e-9:
+    mean_x, mean_y = float(x.mean()), float(y.mean())
+    dx, dy = x - mean_x, y - mean_y
+    sigma_x, sigma_y = math.sqrt(dx @ dx / len(x)), math.sqrt(dy @ dy / len(y))
+    if sigma_x < 1e-9:
         return proportional_line(x, y)
-    slope = float(y.std() / x.std())
-    return Line(slope, float(y.mean() - slope * x.mean()))
+    slope = sigma_y / sigma_x
+    return Line(slope, mean_y - slope * mean_x)
 
 
 def fit(pairs: Pairs, settings: Settings) -> SectorLines:

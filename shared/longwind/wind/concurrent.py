@@ -114,6 +114,8 @@ class Pairs:
 
 def concurrent_rows(first: Times | Ints, second: Times | Ints) -> tuple[Ints, Ints]:
     """The rows of each of two sorted timelines at which they share a stamp."""
+    if first.dtype == second.dtype == "M8[s]":  # NumPy compares integers quicker
+        first, second = first.view(np.int64), second.view(np.int64)
     place = np.searchsorted(second, first)
     rows = np.flatnonzero(place < len(second))
     rows = rows[second[place[rows]] == first[rows]]

@@ -22,8 +22,9 @@ class Monthly:
     @classmethod
     def of(cls, series: WindSeries, values: Floats | None = None) -> "Monthly":
         """The well-covered months' means of the speed, or of other values for each record."""
-        own = series.speed if values is None else values
-        months, means, coverage = monthly_means(series.time, own, series.step)
+        months, means, coverage = (
+            series.by_month if values is None else monthly_means(series.time, values, series.step)
+        )
         whole = against_usual(coverage) >= MONTH_COVERAGE
         return cls(months[whole], means[whole])
 

@@ -1,6 +1,7 @@
 """Bytes to text, whatever the encoding and the line ends."""
 
 import codecs
+import io
 import re
 
 from longwind.errors import InputError
@@ -24,8 +25,8 @@ def _encoding(data: bytes) -> str:
     for zeros, others, encoding in ((head[1::2], head[::2], "le"), (head[::2], head[1::2], "be")):
         if zeros.count(0) > 0.8 * len(zeros) and others.count(0) < 0.1 * len(others):
             return f"utf-16-{encoding}"
-    if data.isascii():
-        return "ascii"
+    if data.removeprefix(codecs.BOM_UTF8).isascii():
+        return "utf-8-sig"
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
@@ -64,4 +65,4 @@ def decode(source: Source) -> str:
             text = text.replace(chr(odd), chr(plain) if plain else "")
     if not text or text.isspace():
         raise InputError(f"{source.name} is empty. Check the export, or copy the file again.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)

@@ -18,6 +18,8 @@ from longwind.wind.arrays import Bools
 
 _ALPHANUMERIC = string.ascii_letters + string.digits
 _WHOLE_LINE_QUOTED = re.compile(r'"([^"]|"")*[,;\t]([^"]|"")*"[,;]*')
+# A column may hold both numbers and text. Set once, since `catch_warnings` is not for threads.
+warnings.filterwarnings("ignore", category=pd.errors.DtypeWarning, module=__name__)
 
 
 def _lines(text: str) -> Lines:
@@ -98,22 +100,20 @@ def _parse(data: bytes, rows: int, layout: Layout) -> pd.DataFrame:
             quoting=quoting,
         )
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-        try:
-            frame = parse(data, csv.QUOTE_MINIMAL)
-            if len(frame) == rows:
-                return frame
-        except pd.errors.ParserError:
-            pass
-        # A stray quote has swallowed lines.
-        whole = b"\n".join(
-            line.replace(b'"', b"") if line.count(b'"') % 2 else line for line in data.split(b"\n")
-        )
-        try:
-            return parse(whole, csv.QUOTE_MINIMAL)
-        except pd.errors.ParserError:
-            return parse(whole, csv.QUOTE_NONE)
+    try:
+        frame = parse(data, csv.QUOTE_MINIMAL)
+        if len(frame) == rows:
+            return frame
+    except pd.errors.ParserError:
+        pass
+    # A stray quote has swallowed lines.
+    whole = b"\n".join(
+        line.replace(b'"', b"") if line.count(b'"') % 2 else line for line in data.split(b"\n")
+    )
+    try:
+        return parse(whole, csv.QUOTE_MINIMAL)
+    except pd.errors.ParserError:
+        return parse(whole, csv.QUOTE_NONE)
 
 
 def read_delimited(text: str, source: str) -> Table:
