@@ -97,7 +97,7 @@ def run(arguments: argparse.Namespace) -> None:
     )
     _demo_files(arguments.peers)
     with tempfile.TemporaryDirectory() as folder:
-        result = correct_demo_mast(Path(folder, "lake"))
+        result = correct_demo_mast(Path(folder))
         read = ask(
             arguments.peers, "read_tab.py", write_results(result, folder).with_name("long_term.tab")
         )

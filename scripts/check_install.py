@@ -12,11 +12,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 SOURCES = ("wheel", "sdist", "git")
-# A mast and its reference, from the installed demo data.
-_INPUTS = """
-import shutil, longwind.demo as demo
-shutil.copy(demo.MAST, "mast.csv.gz")
-assert demo.MAST.parents[1].joinpath("py.typed").exists() and "site-packages" in str(demo.MAST)
+_IS_INSTALLED = """
+import longwind, pathlib
+marker = pathlib.Path(longwind.__file__).with_name("py.typed")
+assert marker.exists() and "site-packages" in marker.parts
 """
 
 
@@ -41,13 +40,13 @@ def check(python: str, source: str, folder: Path) -> str:
     _run(folder, python, "-m", "venv", "env")
     own, longwind = folder / "env/bin/python", folder / "env/bin/longwind"
     _run(folder, own, "-m", "pip", "install", "--no-compile", _target(source, folder))
-    _run(folder, own, "-c", _INPUTS)
+    _run(folder, own, "-c", _IS_INSTALLED)
     _run(folder, longwind, "demo", "--out", "demo")
     demo = json.loads((folder / "demo/result.json").read_text())
     place = ("--lat", demo["site"]["lat"], "--lon", demo["site"]["lon"])
     point = ("--lake", "demo/lake", "--dataset", "merra2", *place)
     _run(folder, longwind, "extract", *point, "--out", "merra2.csv")
-    files = ("mast.csv.gz", "--reference", "merra2.csv")
+    files = ("demo/mast.csv.gz", "--reference", "merra2.csv")
     own_run = json.loads(_run(folder, longwind, "correct", *files, "--json", "--out", "out").stdout)
     means = [each["long_term"]["mean_speed"] for each in (demo, own_run)]
     if not math.isclose(*means, rel_tol=0.01) or not (folder / "out/report.html").is_file():

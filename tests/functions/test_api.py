@@ -1,5 +1,6 @@
 import json
 import math
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import urllib3
 import longwind
 from longwind import InputError, demo
 from longwind.options import Options
+from tests.manual import ROOT, examples_in
 from tests.stacks import PLACE, REFERENCE, SITE, as_administrator, eventually, keys_under
 
 
@@ -187,3 +189,15 @@ def test_a_study_of_a_point_or_of_files_is_the_local_one_and_keeps_no_site(stack
     assert team.client.sites() == []
     with pytest.raises(InputError, match="--lat"):
         team.client.study("trend")
+
+
+def test_the_manuals_example_runs(stack, team, monkeypatch, tmp_path, capsys):
+    with as_administrator(stack):
+        demo.fill_demo_lake(stack.lake)
+    monkeypatch.setenv("LONGWIND_TOKEN", team.token)
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(demo.MAST, tmp_path)
+    ((_, example),) = examples_in(ROOT / "docs/api.md")
+    exec(example, {"URL": stack.url})
+    written = json.loads((tmp_path / "result/result.json").read_text())
+    assert float(capsys.readouterr().out) == written["long_term"]["mean_speed"]

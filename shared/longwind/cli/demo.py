@@ -11,7 +11,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
         type=Path,
         default=Path("longwind-demo"),
         metavar="DIR",
-        help="where the lake and the report go (default longwind-demo)",
+        help="where the mast's file, the lake and the report go (default longwind-demo)",
     )
     parser.set_defaults(run=run)
 
@@ -21,7 +21,7 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     from longwind.report.folder import write_results
     from longwind.report.text import correction_summary
 
-    result = correct_demo_mast(arguments.out / "lake")
+    result = correct_demo_mast(arguments.out)
     report = write_results(result, arguments.out)
     yield from correction_summary(result.to_dict())
     yield f"\nReport: {report}"

@@ -16,7 +16,7 @@ _GROUPS = (options.StudyOptions, *flags.INPUT_GROUPS, options.SeedOptions)
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
     parser.description = "\n".join(f"  {name:20}{each.question}" for name, each in REGISTRY.items())
-    parser.add_argument("which", choices=list(REGISTRY), metavar="STUDY", help="one of those above")
+    parser.add_argument("which", choices=list(REGISTRY), metavar="STUDY", help="which study")
     flags.add_mast(parser, "*")
     flags.add_references(parser)
     parser.add_argument("--period", metavar="2001-2020", help="the years (default: all)")

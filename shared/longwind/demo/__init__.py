@@ -1,5 +1,6 @@
 """A real mast and four MERRA-2 nodes, to try longwind on. CREDITS.md says where they are from."""
 
+import shutil
 from pathlib import Path
 
 from longwind.correction.job import correct
@@ -8,6 +9,7 @@ from longwind.lake.descriptions import find_description
 from longwind.lake.ingestion import ingest
 from longwind.lake.store import Store
 from longwind.lake.workers import Workers
+from longwind.report.folder import staged
 
 MAST = Path(__file__).with_name("mast.csv.gz")
 NODES = Path(__file__).with_name("merra2.nc")
@@ -18,7 +20,11 @@ def fill_demo_lake(lake: str | Path) -> None:
     ingest(Store.at(lake), "merra2", [NODES], find_description("merra2", None), Workers())
 
 
-def correct_demo_mast(lake: Path) -> Result:
-    """Ingest the nodes into a lake, and correct the mast from it."""
-    fill_demo_lake(lake)
+def correct_demo_mast(folder: Path) -> Result:
+    """Put the mast's file and a lake of the nodes in the folder, and correct the mast."""
+    with staged(folder) as stage:
+        # A file of that name may be the user's own.
+        if not (folder / MAST.name).exists():
+            shutil.copyfile(MAST, stage / MAST.name)
+    fill_demo_lake(lake := folder / "lake")
     return correct(MAST, lake=lake, dataset="merra2", lat=LAT, lon=LON, name="the demo mast")

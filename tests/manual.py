@@ -1,0 +1,13 @@
+"""The manual's pages, and the examples in them."""
+
+import re
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+_BLOCK = re.compile(r"(<!-- not run -->\n)?```(\w+)\n(.*?)```", re.S)
+
+
+def examples_in(page):
+    """Each block's language and text."""
+    return [(kind, text) for off, kind, text in _BLOCK.findall(page.read_text("utf-8")) if not off]

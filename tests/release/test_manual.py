@@ -1,0 +1,87 @@
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from longwind.lake.descriptions import find_description
+from longwind.lake.ingestion import ingest
+from longwind.lake.store import Store
+from longwind.lake.workers import Workers
+from scripts import make_cli_reference
+from tests.lake import provider_files as made
+from tests.manual import PAGES, ROOT, examples_in
+from tests.planted import red_noise, site_of
+
+# The API's example runs with the service's tests.
+RUNNABLE = [
+    page
+    for page in PAGES
+    if page.stem not in ("api", "deployment")
+    and any(kind in ("sh", "python") for kind, _ in examples_in(page))
+]
+
+
+@pytest.fixture(scope="module")
+def readers_files(tmp_path_factory):
+    """What the examples take a reader to have."""
+    folder, time = tmp_path_factory.mktemp("manual"), made.hours("2005", "2017", "6h")
+    (folder / "era5").mkdir()
+    made.saved(made.era5(time, [53.5, 53.25], [-6.25, -6.0]), folder / "era5/all.nc")
+    nodes = made.saved(made.merra2(time), folder / "merra2.nc")
+    description = find_description("merra2", None)
+    ingest(Store.at(folder / "lake"), "merra2", [nodes], description, Workers())
+    wind = pd.DataFrame({"speed": made.speed_at(time, 53.3, -6.2), "direction": 240.0}, time)
+    for seed, name in enumerate(("era5", "merra2", "valentia"), start=2):
+        site_of(wind, 1, seed=seed).rename_axis("time").to_csv(folder / f"{name}.csv")
+    mast = site_of(wind)["2015":].set_axis(["WS80", "WD78"], axis=1).rename_axis("time")
+    mast.assign(WS60=0.95 * mast["WS80"]).to_csv(folder / "mast.csv")
+    (wind["speed"] ** 2).resample("MS").sum().rename("MWh").to_csv(folder / "farm.csv")
+    pd.Series(red_noise(12, 0, 0), range(2005, 2017), name="nao").to_csv(folder / "nao.csv")
+    (folder / "curve.csv").write_text("speed,power\n3,0\n8,900\n12,2000\n25,2000\n")
+    return folder
+
+
+@pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
+def test_a_pages_examples_run_and_print_what_it_shows(
+    page, readers_files, tmp_path, monkeypatch, longwind_cli
+):
+    if page.stem != "tutorial":
+        shutil.copytree(readers_files, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    printed = ""
+    for kind, text in examples_in(page):
+        if kind == "csv":
+            Path("sites.csv").write_text(text)
+        elif kind == "python":
+            exec(text, {})
+        elif kind == "text":
+            assert [line for line in text.splitlines() if line not in printed] == [], printed
+        for line in text.replace("\\\n", "").splitlines() if kind == "sh" else ():
+            program, *words = shlex.split(line, comments=True)
+            words = [
+                each for word in words for each in ("*" in word and Path().glob(word)) or [word]
+            ]
+            code, printed, err = longwind_cli(*words)
+            assert (program, code) == ("longwind", 0), f"{line}\n{err}"
+
+
+def test_every_link_reaches_a_file_and_a_heading():
+    for page in PAGES:
+        for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / file if file else page
+            assert target.exists(), f"{page.name}: {file}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
+                slugs = [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+                assert anchor in slugs, f"{page.name}: {file}#{anchor}"
+    assert all(
+        f"docs/{page.name}" in PAGES[0].read_text("utf-8") for page in ROOT.glob("docs/*.md")
+    )
+
+
+def test_the_command_lines_page_is_current():
+    written = make_cli_reference.PAGE.read_text("utf-8")
+    assert written == make_cli_reference.page(), "Run scripts/make_cli_reference.py."
