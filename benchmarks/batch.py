@@ -1,6 +1,7 @@
 """A portfolio of 1,000 sites"""
 
 import argparse
+import os
 import tempfile
 import time
 from collections import Counter
@@ -19,6 +20,8 @@ from tests.planted import site_of, wind
 
 SITES = 1000
 _PLACE = {"lat": 53.0, "lon": -6.0}
+# Dask's own setting has glibc give back each freed array, which doubles a correction's time.
+_KEEP_FREED_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 
 
 def _portfolio(folder: Path) -> pd.DataFrame:
@@ -60,6 +63,7 @@ def _runs(folder: Path) -> Iterator[list[object]]:
     yield run("one thread, 100 sites", 100, threads=1)
     yield run("two threads", threads=2, again=True)
     here = {"host": "127.0.0.1", "dashboard_address": None}
+    os.environ.update(_KEEP_FREED_MEMORY)
     with LocalCluster(n_workers=2, threads_per_worker=1, **here) as cluster:
         yield run("a cluster of two processes", scheduler=cluster.scheduler_address, again=True)
     yield run("a rerun")

@@ -36,7 +36,7 @@ def _forecasts(yearly: pd.DataFrame, future: int) -> Iterator[dict[str, object]]
             if min(np.isfinite(past).mean(), np.isfinite(then).mean()) <= 0.8:
                 continue
             own = fit_persistence(speeds[:now])
-            error = abs(100 * (np.nanmean(then) / np.nanmean(past) - 1))
+            error = 100 * (np.nanmean(then) / np.nanmean(past) - 1)
             for rule, persistence in (("1/√n", 0), ("Albers", ALBERS), ("stated", own.value)):
                 sigma = past_and_future(iav_percent(past), PAST_YEARS, future, persistence)
                 yield {"station": station, "rule": rule, "error": error, "sigma": sigma} | {
@@ -50,12 +50,12 @@ def _coverage(yearly: pd.DataFrame) -> Iterator[list[object]]:
         for which, table in (("all", every), ("40 years or more", every[every["backtested"]])):
             for rule, rows in table.groupby("rule", sort=False):
                 held = [
-                    100 * (rows["error"] <= z * rows["sigma"]).groupby(rows["station"]).mean()
+                    100 * (rows["error"].abs() <= z * rows["sigma"]).groupby(rows["station"]).mean()
                     for z in (1, 1.645)
                 ]
                 counts = f"{len(rows)} at {rows['station'].nunique()}"
                 sigma, shares = f"{rows['sigma'].median():.1f}", (over_sites(h, 0) for h in held)
-                yield [future, which, rule, counts, sigma, *shares]
+                yield [future, which, counts, f"{rows['error'].mean():+.1f}", rule, sigma, *shares]
 
 
 def _dated(noise: float, seed: int) -> bool:
@@ -84,7 +84,16 @@ def run(arguments: argparse.Namespace) -> None:
     if (folder := arguments.sites.with_name("climate")).is_dir():
         show(
             f"How often, in %, the future's mean lay within σ of the last {PAST_YEARS} years'",
-            ["Future, years", "Record before", "Rule", "Windows", "σ, %", "In ±σ", "In ±1.645σ"],
+            [
+                "Future",
+                "Record before",
+                "Windows",
+                "Change, %",
+                "Rule",
+                "σ, %",
+                "In σ",
+                "In 1.645σ",
+            ],
             _coverage(_yearly_means(folder)),
         )
     else:

@@ -14,7 +14,7 @@ class S3:
         from moto.server import create_backend_app
 
         self.moto, self.lock = create_backend_app("s3"), threading.Lock()
-        self.requests, self.bytes_read, self.bytes_written = [], 0, 0
+        self.requests, self.bytes_read = [], 0
         self.fault = None
 
     def __call__(self, environ, start_response):
@@ -22,7 +22,6 @@ class S3:
         fault = self.fault and self.fault(*request)
         with self.lock:  # moto checks a write's condition and makes the write in two steps
             self.requests.append(request)
-            self.bytes_written += int(environ.get("CONTENT_LENGTH") or 0)
             if fault == "before":
                 environ["wsgi.input"].read(int(environ.get("CONTENT_LENGTH") or 0))
             else:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from longwind.wind.arrays import Ints, Times, group_mean, group_sum
+from longwind.wind.arrays import Ints, Times, group_sum
+from longwind.wind.averaging import means_of
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import Step, seconds_of
-from longwind.wind.vectors import mean_direction
 
 
 def _lengths(time: Times, step: Step) -> Ints:
@@ -31,11 +31,5 @@ def on_grid(series: WindSeries) -> WindSeries:
     slots, group = np.unique(slot, return_inverse=True)
     if len(slots) == len(slot):
         return WindSeries(step.start(slots), series.speed, series.direction, step, series.extras)
-    means = WindSeries(
-        step.start(slots),
-        group_mean(group, series.speed)[0],
-        mean_direction(group, series.direction),
-        step,
-        {name: group_mean(group, values)[0] for name, values in series.extras.items()},
-    )
+    means = means_of(series, group, step.start(slots), step)
     return means.take(group_sum(group, own_seconds.astype(float)) >= 0.5 * step.seconds)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from longwind.wind.arrays import group_mean
+from longwind.wind.arrays import Ints, Times, group_mean
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import Step
 from longwind.wind.vectors import mean_direction
@@ -19,6 +19,13 @@ def common_step(site: Step, reference: Step) -> Step:
     return Step(shared, longer.phase) if shared <= 6 * longer.seconds else longer
 
 
+def means_of(series: WindSeries, group: Ints, time: Times, step: Step) -> WindSeries:
+    """One record for each group, at these stamps."""
+    speed, direction = group_mean(group, series.speed)[0], mean_direction(group, series.direction)
+    extras = {name: group_mean(group, values)[0] for name, values in series.extras.items()}
+    return WindSeries(time, speed, direction, step, extras)
+
+
 def average(series: WindSeries, step: Step, coverage: float) -> WindSeries:
     """The means over each period of `step` that the records cover by at least `coverage`.
 
@@ -31,7 +38,5 @@ def average(series: WindSeries, step: Step, coverage: float) -> WindSeries:
     is_first = np.diff(slot, prepend=slot[0] - 1) > 0
     group = np.cumsum(is_first) - 1
     time = step.start(slot[is_first])
-    speed, count = group_mean(group, series.speed)
-    extras = {name: group_mean(group, values)[0] for name, values in series.extras.items()}
-    means = WindSeries(time, speed, mean_direction(group, series.direction), step, extras)
-    return means.take(count * series.step.seconds >= coverage * step.lengths(time) - 1e-6)
+    covered = np.bincount(group) * series.step.seconds >= coverage * step.lengths(time) - 1e-6
+    return means_of(series, group, time, step).take(covered)
