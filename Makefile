@@ -12,8 +12,10 @@ PORT ?= 8765
 serve: .venv/ready
 	$(BIN)/python -m infra.local --port $(PORT) $(if $(ENDPOINT),--endpoint $(ENDPOINT))
 
+# The service's tests are the longest, and wait on their queues: so they start first, and there is
+# one more process than CI has cores.
 test: .venv/ready
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/ready
 	$(BIN)/ruff check .

@@ -19,6 +19,7 @@ from longwind.wind.steps import DAY, YEAR, Step, infer_step, month_starts, month
 
 # The codes for a missing value in NOAA's and NCAR's index tables.
 _MISSING = (-99.0, -99.9, -99.99, -999.0, -999.9, -9999.0)
+_NUMERIC = r"[-+−'(]?[\d.,'’ ]*\d[.)-]?(?:[eE][-+]?\d+)?"
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Index:
 
 
 def _values(table: Table, others: list[Column], named: str | None, flag: str) -> Column:
-    numeric = [each for each in others if np.isfinite(each.numbers()).mean() > 0.5]
+    numeric = [each for each in others if each.text().str.fullmatch(_NUMERIC).mean() > 0.5]
     found = [c for c in numeric if named is None or c.name.casefold() == named.casefold()]
     if len(found) != 1:
         mend = f"Name it with {flag}" if flag else "Keep only that one"
@@ -44,22 +45,28 @@ def _values(table: Table, others: list[Column], named: str | None, flag: str) ->
 def _rows(
     table: Table, named: str | None, flag: str, day_first: bool | None
 ) -> tuple[Times, Floats, str]:
-    """A first column of years has one figure beside it, or the twelve months'."""
-    first, *others = table.columns
+    """A column of years has one figure beside it, or the twelve months'."""
+    titled = (each for each in table.columns if each.name.lower() in ("year", "yr", "jahr"))
+    first = next(titled, table.columns[0])
+    others = [each for each in table.columns if each is not first]
     years = first.numbers()
     held = np.isfinite(years)
     is_years = held.mean() > 0.8 and np.isin(years[held], np.arange(1700, 2200)).all()
     if is_years and len(set(years[held])) == held.sum():
         months = (years[held].astype(np.int64) - 1970) * 12
         if len(others) >= 12 and named is None:
-            values = np.array([each.numbers()[held] for each in others[:12]]).T.ravel()
+            values = np.array([each.figures(table.source)[held] for each in others[:12]]).T.ravel()
             return month_starts((months[:, None] + np.arange(12)).ravel()), values, "twelve months"
         column = _values(table, others, named, flag)
-        return month_starts(months), column.numbers()[held], column.name
+        return month_starts(months), column.figures(table.source)[held], column.name
     (clock,), _ = settle([find_clock(table)], table.source, day_first)
     others = [c for c in table.columns if all(c is not used for used in clock.columns)]
     column, held = _values(table, others, named, flag), np.isfinite(clock.seconds)
-    return clock.seconds[held].astype(np.int64).astype("M8[s]"), column.numbers()[held], column.name
+    return (
+        clock.seconds[held].astype(np.int64).astype("M8[s]"),
+        column.figures(table.source)[held],
+        column.name,
+    )
 
 
 def index_of(
@@ -85,6 +92,19 @@ def index_of(
     return Monthly(months[coverage >= 0.85], monthly[coverage >= 0.85]), False
 
 
+def _check_thousands(values: Floats, source: str) -> None:
+    """Beside a month of 950, one of 1,234 or 1.234 is read as little more than one."""
+    values = values[values > 0]
+    large = values >= 100
+    if large.any() and values.max() < 1000 and (values[large] % 1 == 0).all():
+        small = values[(values >= 1) & (values < 10) & (values % 1 > 0)]
+        if len(small) >= 2:
+            raise InputError(
+                f"{source}: {small[0]:.3f} stands beside {values.max():.0f}, so its mark may part "
+                "thousands. Save the figures with no thousands separator."
+            )
+
+
 def read_index(
     path: Path,
     column: str | None = None,
@@ -95,5 +115,6 @@ def read_index(
     """`flag` is the option that names the column, where there is one."""
     table = read_table(source := open_source(path))
     time, values, name = _rows(table, column, flag, day_first)
+    _check_thousands(values, source.name)
     file = {"name": source.name, "sha256": source.sha256, "format": table.format}
     return Index(*index_of(source.name, time, values, are_totals), name, file)

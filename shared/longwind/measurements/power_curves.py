@@ -10,7 +10,6 @@ from longwind.measurements.formats import read_table
 from longwind.measurements.formats.decoding import decode
 from longwind.measurements.naming import M_S_PER_UNIT, sensor_of
 from longwind.measurements.sources import Source, open_source
-from longwind.measurements.table import Column
 from longwind.wind.arrays import Floats
 from longwind.wind.power_curve import PowerCurve
 
@@ -64,8 +63,8 @@ def _from_table(source: Source, air_density: float) -> tuple[str, Floats, Floats
     if by_density:
         power = by_density[min(by_density, key=lambda density: abs(density - air_density))]
 
-    speeds = _numbers(speed, source) * M_S_PER_UNIT.get(sensor_of(speed).unit or "", 1.0)
-    powers = _numbers(power, source)
+    speeds = speed.figures(source.name) * M_S_PER_UNIT.get(sensor_of(speed).unit or "", 1.0)
+    powers = power.figures(source.name)
     known = np.isfinite(speeds) & np.isfinite(powers)
     order = np.argsort(speeds[known], kind="stable")
     speeds, powers = speeds[known][order], powers[known][order]
@@ -78,15 +77,6 @@ def _from_table(source: Source, air_density: float) -> tuple[str, Floats, Floats
     stated = re.search(r"(?<![a-z])([km]?) ?w(?![a-z])", f"{power.name} {power.label}".lower())
     guessed = "" if powers.max() > 50_000 else "m" if powers.max() < 30 else "k"
     return source.name, speeds, powers * _KW_PER_PREFIX[stated[1] if stated else guessed]
-
-
-def _numbers(column: Column, source: Source) -> Floats:
-    """The column's numbers, less any thousands separators that a decimal mark or a space shows."""
-    text = column.text().str.replace(r"(?<=\d)(?:[ ']|[.,](?=\d{3}[.,]))(?=\d{3})", "", regex=True)
-    numbers = Column(column.name, text).numbers()
-    if (broken := np.isnan(numbers) & text.str.contains(r"\d").to_numpy()).any():
-        raise InputError(f"{source.name}: {text[broken].iloc[0][:20]!r} is not a number. Mend it.")
-    return numbers
 
 
 def read_power_curve(path: Path, air_density: float = 1.225) -> tuple[PowerCurve, str]:

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from longwind.errors import InputError
 from longwind.options import Stamps
 from longwind.wind.arrays import Floats
 
@@ -62,6 +63,27 @@ class Column:
             )
         # An infinity stays out of any range, and safe to compute with.
         return np.array(values.astype(float)).clip(-1e30, 1e30)
+
+    def figures(self, source: str) -> Floats:
+        """As `numbers`, for a short table in which each one counts: thousands separators go, where
+        a space or a second mark shows them, and digits that are no number are an error.
+        """
+        if pd.api.types.is_numeric_dtype(self.values):
+            return self.numbers()
+        text = self.text().str.normalize("NFKC")
+        bare = text.str.replace(r"(?<=\d)[ '’](?=\d{3})", "", regex=True)
+        # In 1,234.5 or 1,234,567 the comma parts thousands, and so it does in the whole column.
+        for mark in ",.":
+            if (
+                bare.str.contains(rf"\d[{mark}]\d{{3}}[.,]\d").any()
+                and not bare.str.contains(rf"[{mark}](?!\d{{3}}(?:[.,]|$))").any()
+            ):
+                bare = bare.str.replace(mark, "")
+                break
+        numbers = Column(self.name, bare).numbers()
+        if (broken := np.isnan(numbers) & text.str.contains(r"^[^#]*\d").to_numpy()).any():
+            raise InputError(f"{source}: {text[broken].iloc[0][:20]!r} is not a number. Mend it.")
+        return numbers
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
@@ -46,7 +47,7 @@ def cells(line: str, delimiter: str) -> Row:
 
 
 def _is_number(cell: str) -> bool:
-    return len(cell) < 40 and bool(_NUMBER.fullmatch(cell))
+    return len(cell) < 40 and bool(_NUMBER.fullmatch(unicodedata.normalize("NFKC", cell)))
 
 
 def _is_value(cell: str) -> bool:
