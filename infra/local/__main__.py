@@ -26,8 +26,9 @@ def _greeting(stack: Stack, logs: Path) -> str:
 URL:   {stack.url}
 Token: {token}
 
-Open the URL, and drop {os.path.relpath(demo.MAST)} at {demo.LAT}, {demo.LON}. Or:
+Open the URL, and drop {os.path.relpath(demo.MAST)} at {demo.LAT}, {demo.LON}. Or, in another shell:
 
+  source {os.path.relpath(sys.prefix)}/bin/activate
   export LONGWIND_TOKEN={token}
   longwind correct {os.path.relpath(demo.MAST)} --lat {demo.LAT} --lon {demo.LON} --api {stack.url}
 

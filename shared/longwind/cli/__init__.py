@@ -51,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    arguments = parser_for(argv).parse_args(argv)
+    arguments = parser_for(argv).parse_args(argv or ["--help"])
     try:
         for line in arguments.run(arguments):
             print(printable(line), flush=True)

@@ -108,9 +108,10 @@ def _references(
 
 
 def _check_together(reference: ReferenceData | None, options: Options, for_study: bool) -> None:
-    given = (reference is not None) + (options.lake is not None)
-    if given > 1 or not (given or for_study):
+    if reference is not None and options.lake is not None:
         raise InputError("Give either --reference files or a --lake, and not both.")
+    if reference is None and options.lake is None and not for_study:
+        raise InputError("There is no reference. Give either --reference files or a --lake.")
     if (options.lat is None) != (options.lon is None):
         raise InputError("Give both --lat and --lon, or neither.")
     if options.dataset and options.lake is None:
