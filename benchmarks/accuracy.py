@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import asdict
+from functools import partial
 
 import pandas as pd
 
@@ -14,11 +15,11 @@ from longwind.methods.protocol import Settings
 BASELINE = "least-squares"
 
 
-def trials_of(site: Site) -> pd.DataFrame:
-    pairs, settings = site.pairs(), Settings()
-    trials = list(self_predict(pairs, METHODS, 12, settings))
-    for months in (3, 6, 24):
-        trials += self_predict(pairs, ("auto", BASELINE), months, settings)
+def trials_of(site: Site, screen: bool = False) -> pd.DataFrame:
+    pairs, trials = site.pairs(screen), []
+    for months in (12, 3, 6, 24):
+        methods = METHODS if months == 12 and not screen else ("auto", BASELINE)
+        trials += self_predict(pairs, methods, months, Settings())
     step = pairs.reference.references.step.label
     return pd.DataFrame(map(asdict, trials)).assign(site=site.name, step=step)
 
@@ -83,6 +84,8 @@ def run(arguments: argparse.Namespace) -> None:
         ),
     )
     _by_length("By campaign length, with the constants as shipped", trials)
+    screened = for_each(partial(trials_of, screen=True), sites_in(arguments.sites))
+    _by_length("The same after screening the references", pd.concat(screened, ignore_index=True))
     if unseen := unseen_sites(arguments.sites):
         title = f"The same on {len(unseen)} stations that no constant was fitted to"
         _by_length(title, pd.concat(for_each(trials_of, unseen), ignore_index=True))

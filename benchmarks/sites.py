@@ -21,9 +21,10 @@ class Site:
     file: Path
     references: tuple[Path, ...]
 
-    def pairs(self) -> Pairs:
-        inputs = load_inputs(self.file, self.references, Options())
-        return prepare(inputs, Options(), needs_period=False).pairs
+    def pairs(self, screen: bool = False) -> Pairs:
+        """Unscreened by default, so that a method is scored and not the choice of references."""
+        inputs = load_inputs(self.file, self.references, options := Options(screen=screen))
+        return prepare(inputs, options, needs_period=False).pairs
 
 
 def sites_in(root: Path) -> list[Site]:
