@@ -25,7 +25,8 @@ def optional(module: str, extra: str) -> Any:
         return import_module(module)
     except ImportError:
         wanted = " ".join(f'"{each.strip()}"' for each in _requirements(extra))
+        python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
         raise InputError(
             f"This needs {module.split('.')[0]}, from the extra longwind[{extra}]. "
-            f"Install it with: {sys.executable} -m pip install {wanted}"
+            f"Install it with: {python} -m pip install {wanted}"
         ) from None

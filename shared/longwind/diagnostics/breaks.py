@@ -102,7 +102,7 @@ class _Search:
         ramps = np.maximum(months[:, None] - bends, 0) / (months[-1] - bends)
         seasons = 1.0 * (months[:, None] % 12 == np.arange(12))
         seasons = ratio(seasons, np.sqrt(seasons.sum(axis=0)), 0.0)
-        table = np.column_stack([months[:, None] >= steps, ramps, series.values])
+        table: Floats = np.column_stack([1.0 * (months[:, None] >= steps), ramps, series.values])
         table -= seasons @ (seasons.T @ table)
         self.shapes, self.values = table[:, :-1], table[:, -1]
         self.dates, self.steps = np.append(steps, bends), len(steps)
