@@ -34,6 +34,10 @@ def test_a_figure_that_could_be_misread_is_refused(tmp_path, cells, words):
 
 
 def test_the_years_may_stand_in_any_column(tmp_path):
-    (tmp_path / "a.csv").write_text("nao,Year\n0.5,2001\n-1.5,2002\n2.0,2003\n0.1,2004\n")
+    (tmp_path / "a.csv").write_text(
+        "nao,Year\n0.3,2000\n0.5,2001\n-1.5,2002\n2.0,2003\n0.1,2004\nas of May 2005,\n"
+    )
     monthly = read_index(tmp_path / "a.csv").monthly
-    assert monthly.values[::12].tolist() == [0.5, -1.5, 2.0, 0.1] and monthly.months[0] == 31 * 12
+    assert (
+        monthly.values[::12].tolist() == [0.3, 0.5, -1.5, 2.0, 0.1] and monthly.months[0] == 30 * 12
+    )

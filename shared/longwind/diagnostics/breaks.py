@@ -110,7 +110,7 @@ class _Search:
 
     def fit(self, chosen: list[int]) -> tuple[Floats, Floats]:
         """The chosen shapes' sizes, and the residuals."""
-        sizes = np.linalg.lstsq(self.shapes[:, chosen], self.values)[0]
+        sizes: Floats = np.linalg.lstsq(self.shapes[:, chosen], self.values)[0]
         return sizes, self.values - self.shapes[:, chosen] @ sizes
 
     def gains(self, chosen: list[int]) -> Floats:

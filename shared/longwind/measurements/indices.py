@@ -12,7 +12,7 @@ from longwind.measurements.formats import read_table
 from longwind.measurements.sources import open_source
 from longwind.measurements.stamps import find_clock, settle
 from longwind.measurements.table import Column, Table
-from longwind.wind.arrays import Floats, Times, group_mean
+from longwind.wind.arrays import Bools, Floats, Times, group_mean
 from longwind.wind.months import Monthly
 from longwind.wind.seasons import monthly_means
 from longwind.wind.steps import DAY, YEAR, Step, infer_step, month_starts, months_of
@@ -46,6 +46,11 @@ def _rows(
     table: Table, named: str | None, flag: str, day_first: bool | None
 ) -> tuple[Times, Floats, str]:
     """A column of years has one figure beside it, or the twelve months'."""
+
+    def figures(column: Column, held: Bools) -> Floats:
+        """A note below the table is in a row with no time."""
+        return Column(column.name, column.values[held]).figures(table.source)
+
     titled = (each for each in table.columns if each.name.lower() in ("year", "yr", "jahr"))
     first = next(titled, table.columns[0])
     others = [each for each in table.columns if each is not first]
@@ -55,16 +60,16 @@ def _rows(
     if is_years and len(set(years[held])) == held.sum():
         months = (years[held].astype(np.int64) - 1970) * 12
         if len(others) >= 12 and named is None:
-            values = np.array([each.figures(table.source)[held] for each in others[:12]]).T.ravel()
+            values = np.array([figures(each, held) for each in others[:12]]).T.ravel()
             return month_starts((months[:, None] + np.arange(12)).ravel()), values, "twelve months"
         column = _values(table, others, named, flag)
-        return month_starts(months), column.figures(table.source)[held], column.name
+        return month_starts(months), figures(column, held), column.name
     (clock,), _ = settle([find_clock(table)], table.source, day_first)
     others = [c for c in table.columns if all(c is not used for used in clock.columns)]
     column, held = _values(table, others, named, flag), np.isfinite(clock.seconds)
     return (
         clock.seconds[held].astype(np.int64).astype("M8[s]"),
-        column.figures(table.source)[held],
+        figures(column, held),
         column.name,
     )
 
