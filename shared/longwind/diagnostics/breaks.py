@@ -110,7 +110,7 @@ class _Search:
 
     def fit(self, chosen: list[int]) -> tuple[Floats, Floats]:
         """The chosen shapes' sizes, and the residuals."""
-        sizes: Floats = np.linalg.lstsq(self.shapes[:, chosen], self.values)[0]
+        sizes = np.linalg.lstsq(self.shapes[:, chosen], self.values)[0].astype(np.float64)
         return sizes, self.values - self.shapes[:, chosen] @ sizes
 
     def gains(self, chosen: list[int]) -> Floats:
