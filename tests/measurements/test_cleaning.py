@@ -182,3 +182,14 @@ def test_cleaning_the_demo_mast_agrees_with_its_publishers(data):
 
     published = pd.read_csv(data / "sites" / "demo-mast" / "site.csv.gz")["speed"].mean()
     assert read_measurements(MAST)["speed"].mean() == pytest.approx(published, rel=0.003)
+
+
+def test_the_order_of_the_columns_does_not_choose_between_twins(read):
+    frame = tower().assign(Dir78mB=(CLEAN["direction"] + 9) % 360)
+    pd.testing.assert_frame_equal(read(frame.iloc[:, ::-1]), read(frame))
+
+
+def test_a_column_that_has_only_the_unit_of_a_speed_is_no_twin(read):
+    frame = pd.DataFrame({"Aux 80m (m/s)": CLEAN["direction"] / 200, "Spd80m": CLEAN["speed"]})
+    frame.loc[SPELL, "Spd80m"] = np.nan
+    assert read(frame)["speed"].tolist() == frame["Spd80m"].dropna().tolist()

@@ -29,6 +29,7 @@ OTHERS = [
     "Vertical Wind Speed (m/s)",
     "wind_to_direction",
     "Wind speed (Bft)",
+    "40m Dopp Spect Broad (m/s)",
     "Tilt (deg)",
     "Int Temp (°C)",
 ]

@@ -38,6 +38,8 @@ def choose_vane(
     rows, near_m = (np.isfinite(level.speed), level.height_m) if level else (slice(None), None)
     counts = [np.isfinite(vane.values[rows]).sum() for vane in vanes]
     whole = [vane for vane, count in zip(vanes, counts, strict=True) if count >= 0.97 * max(counts)]
+    # Columns with no height may be of any kind, and there the file's first is the likeliest.
+    whole.sort(key=lambda vane: vane.rank if vane.height_m else "")
     return min(whole, key=lambda vane: _distance(vane.height_m, near_m), default=None)
 
 

@@ -1,5 +1,6 @@
 """Running every check on every channel, and keeping the reason for each record that goes."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -34,6 +35,11 @@ class Checked:
     @property
     def name(self) -> str:
         return self.channel.name
+
+    @property
+    def rank(self) -> str:
+        """Among equals: by name, with Ch2 before Ch10, and never by the columns' order."""
+        return re.sub(r"\d+", lambda digits: digits[0].zfill(9), self.name.casefold())
 
     @property
     def height_m(self) -> float | None:

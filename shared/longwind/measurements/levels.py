@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from longwind.measurements.cleaning import Checked
+from longwind.measurements.naming import says_speed
 from longwind.wind.arrays import Bools, Floats, group_sum, mask_of_runs, ratio, runs
 from longwind.wind.sectors import ROSE_SECTORS, sector_centres, sector_of
 from longwind.wind.steps import DAY, Step
@@ -86,11 +87,13 @@ def levels_of(cups: Sequence[Checked], direction: Floats, avoid_shadow: bool) ->
     """A level for each height that has a living anemometer, highest first."""
     groups: list[list[Checked]] = []
     alive = [cup for cup in cups if cup.height_m and not cup.is_dead]
-    for cup in sorted(alive, key=lambda each: -(each.height_m or 0)):
+    for cup in sorted(alive, key=lambda each: (-(each.height_m or 0), each.rank)):
         if groups and (groups[-1][0].height_m or 0) - (cup.height_m or 0) <= SAME_HEIGHT_M:
             groups[-1].append(cup)
         else:
             groups.append([cup])
+    # Beside a speed, a column that has only its unit may be anything, such as a lidar's diagnostic.
+    groups = [[cup for cup in group if says_speed(cup.name)] or group for group in groups]
     return [merge_level(group, direction, avoid_shadow) for group in groups]
 
 

@@ -42,7 +42,7 @@ _NOT_THE_MEAN = _words(
     "gust gusts gst boe highest lowest peak vertical vert z ti turbulence count counts packets "
     "availability avail flag flags qc qual quality status err error cnr snr shear veer ratio "
     "wave waves swell current rotor generator shaft sound bearing tilt chill run ind indicator "
-    "bft beaufort"
+    "bft beaufort dopp doppler spect spectral broad broadening width radial rws uncertainty"
 )
 _NOT_THE_AIR = _words(
     "int internal upper lower pod panel logger cpu box water sea soil grass dew dewpoint wet bulb"
@@ -114,6 +114,11 @@ def _kind(words: list[str], unit: str | None) -> Kind | None:
     if any(map(_TEMPERATURE.fullmatch, likely)) or unit in ("°C", "°F"):
         return "other" if _NOT_THE_AIR.intersection(words) else "temperature"
     return None
+
+
+def says_speed(name: str) -> bool:
+    """Whether the name has a word for speed, and is not one by its unit alone."""
+    return any(map(_SPEED.fullmatch, _tokens(name)))
 
 
 def sensor_of(column: Column) -> Sensor:
