@@ -53,7 +53,7 @@ class Team:
         headers = {"Authorization": f"Bearer {self.token}"} | headers
         headers = {name.replace("_", "-"): value for name, value in headers.items() if value}
         url = self.stack.url + path
-        return urllib3.request(method, url, json=body, headers=headers, retries=False)
+        return urllib3.request(method, url, json=body, headers=headers, retries=False, timeout=120)
 
     def drop(self, site, name, data):
         """As a logger does, with no call to the API."""

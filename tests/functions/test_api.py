@@ -140,7 +140,7 @@ def test_a_request_goes_over_the_sites_options_and_history_is_newest_first(team)
         ("matrix", "2006-2015"),
         ("kh", "2006-2015"),
     ]
-    link = urllib3.request("GET", jobs[0]["files"][0]["url"])
+    link = urllib3.request("GET", jobs[0]["files"][0]["url"], timeout=120)
     assert link.json()["long_term"]["mean_speed"] == jobs[0]["summary"]["mean_speed"]
 
 
