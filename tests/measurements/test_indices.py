@@ -26,6 +26,7 @@ def test_thousands_separators_lose_no_month(tmp_path, thousands, decimal):
         (["950", "1,234", "2,100", "640", "1,500", "880"], "may part thousands"),
         (["950", "1.234", "2.100", "640", "1.500", "880"], "may part thousands"),
         (["0.5", "(1.2)", "2.1", "0.6", "1.5", "0.8"], "is not a number"),
+        (["0.5", "#DIV/0!", "2.1", "0.6", "1.5", "0.8"], "is not a number"),
     ],
 )
 def test_a_figure_that_could_be_misread_is_refused(tmp_path, cells, words):
