@@ -13,7 +13,7 @@ from functions.service.sites import Site, find_site, site_key
 from functions.worker.site_files import Mast, fetch_mast, with_attachments
 from longwind.errors import InputError
 from longwind.options import FILE_OPTIONS, Options
-from longwind.report.folder import json_text
+from longwind.report.folder import write_json_only
 
 Summary = dict[str, Any] | None
 
@@ -42,7 +42,7 @@ def _correction(job: Job, scratch: Path, out: Path) -> Summary:
     if job.request.get("report", True):
         longwind.write_results(result, out)
     else:
-        (out / "result.json").write_text(json_text(document), "utf-8")
+        write_json_only(document, out)
     return {
         "mean_speed": result.mean_speed,
         "total_percent": result.uncertainty.total_percent,
@@ -62,7 +62,7 @@ def _inspection(job: Job, scratch: Path, out: Path) -> Summary:
     mast, _, options = _inputs(job, scratch)
     document = inspection_document(read_files(mast.paths, options.for_site()))
     document["warnings"][:0] = mast.warnings
-    (out / "result.json").write_text(json_text(document), "utf-8")
+    write_json_only(document, out)
     return None
 
 
@@ -83,7 +83,7 @@ def _study(job: Job, scratch: Path, out: Path) -> Summary:
     if job.request["report"]:
         longwind.write_results(document, out)
     else:
-        (out / "result.json").write_text(json_text(document), "utf-8")
+        write_json_only(document, out)
     return None
 
 
@@ -93,9 +93,8 @@ def _extraction(job: Job, _: Path, out: Path) -> Summary:
     point = dict(job.request)
     path = out / f"series.{point.pop('format')}"
     frame = longwind.extract(settings().lake_url, **point)
+    write_json_only({"format_version": 1, "records": len(frame), "about": frame.attrs}, out)
     write_extracted(frame, path)
-    document = {"format_version": 1, "records": len(frame), "about": frame.attrs}
-    (out / "result.json").write_text(json_text(document), "utf-8")
     return None
 
 

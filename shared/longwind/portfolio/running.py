@@ -19,7 +19,7 @@ from longwind.methods import check_methods
 from longwind.options import FILE_OPTIONS, MethodOptions, Options
 from longwind.portfolio import receipts, summary
 from longwind.portfolio.table import Site, read_sites
-from longwind.report.folder import json_text, result_folder, staged, write_results
+from longwind.report.folder import staged, write_json_only, write_results
 from longwind.wind.period import Period
 
 _RESERVED_ON_WINDOWS = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.I)
@@ -63,13 +63,13 @@ class _Task:
         if not self.again and (done := receipts.standing_result(self.folder, inputs, self.report)):
             return "skipped", done
         result = correct(*asked, **options)
+        document = result.to_dict()
         if self.report:
             write_results(result, self.folder)
         else:
-            with result_folder(self.folder) as stage:
-                (stage / "result.json").write_text(json_text(result.to_dict()), "utf-8")
+            write_json_only(document, self.folder)
         receipts.write_receipt(self.folder, inputs, self.report)
-        return "corrected", result.to_dict()
+        return "corrected", document
 
     def failed(self, failure: summary.Failure, error: str) -> summary.Row:
         """An earlier result stays, as its inputs may be gone, but must not pass for this run's."""

@@ -47,6 +47,12 @@ def result_folder(folder: Path) -> Iterator[Path]:
             (folder / name).unlink(missing_ok=True)
 
 
+def write_json_only(document: dict[str, Any], folder: Path) -> None:
+    """A result with no report and no exports."""
+    with result_folder(folder) as stage:
+        (stage / "result.json").write_text(json_text(document), "utf-8")
+
+
 def write_results(result: "Result | dict[str, Any]", folder: str | os.PathLike[str]) -> Path:
     """Write the report, the JSON, the workbook and, where the method gives them, the series and
     the WAsP `.tab`; for a study's document, the report and the JSON. Returns the report's path.
