@@ -13,8 +13,8 @@ import pandas as pd
 
 import longwind
 from benchmarks.tables import show
-from longwind.lake.points import ingest_point
-from longwind.lake.store import Store
+from longwind.lake.ingest.station_files import ingest_point
+from longwind.lake.storage.store import Store
 from longwind.options import ReadOptions
 from tests.planted import site_of, wind
 

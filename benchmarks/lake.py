@@ -17,12 +17,12 @@ from benchmarks.measuring import in_fresh_process, seconds_of
 from benchmarks.tables import show
 from infra.local.serving import serving
 from longwind import extract
-from longwind.lake.catalog import Archive, open_catalog
-from longwind.lake.compaction import compact
 from longwind.lake.descriptions import find_description
-from longwind.lake.ingestion import ingest
-from longwind.lake.store import Store
-from longwind.lake.workers import Workers
+from longwind.lake.ingest.provider_files import ingest
+from longwind.lake.storage.catalog import Archive, open_catalog
+from longwind.lake.storage.compaction import compact
+from longwind.lake.storage.store import Store
+from longwind.workers import Workers
 from tests.lake.provider_files import era5, hours
 from tests.lake.s3_server import S3
 

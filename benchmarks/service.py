@@ -21,8 +21,8 @@ from infra.local.stack import Stack, aws_environment, running
 from infra.local.triggers import queue_event
 from longwind import Client, demo
 from longwind.lake.descriptions import find_description
-from longwind.lake.plans import Plan, declare_plan
-from longwind.lake.store import Store
+from longwind.lake.fetch.plans import Plan, declare_plan
+from longwind.lake.storage.store import Store
 from tests.lake.provider_files import era5, hours, saved
 
 # Assumed: us-east-1's list prices in dollars, with every item under 1 KB.

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from longwind import read_measurements
 from longwind.correction.campaign import prepare
-from longwind.correction.inputs import load_inputs
+from longwind.inputs.loading import load_inputs
 from longwind.options import Options
 from longwind.wind.concurrent import Pairs
 

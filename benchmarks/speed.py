@@ -16,8 +16,8 @@ from benchmarks.measuring import in_fresh_process, seconds_of
 from benchmarks.peers import TWINS, ask, demo_folder
 from benchmarks.tables import show
 from longwind.correction.campaign import prepare
-from longwind.correction.inputs import load_inputs
-from longwind.measurements.frames import wind_frame
+from longwind.inputs.loading import load_inputs
+from longwind.measurements.dataframes import wind_frame
 from longwind.methods import REGISTRY
 from longwind.methods.protocol import Settings
 from longwind.options import MethodOptions, Options

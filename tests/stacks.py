@@ -10,8 +10,8 @@ import urllib3
 
 from infra.local.stack import aws_environment, running
 from longwind import Client
-from longwind.lake.points import ingest_point
-from longwind.lake.store import Store
+from longwind.lake.ingest.station_files import ingest_point
+from longwind.lake.storage.store import Store
 from longwind.options import ReadOptions
 from tests import planted
 

@@ -27,8 +27,8 @@ def _lake() -> str:
 def list_datasets(
     limit: Limit = 50, cursor: Annotated[str | None, Query(max_length=100)] = None
 ) -> Page[DatasetView]:
-    from longwind.lake.freshness import lake_status
-    from longwind.lake.store import Store
+    from longwind.lake.fetch.freshness import lake_status
+    from longwind.lake.storage.store import Store
 
     views = (
         DatasetView.model_validate(each | {"gaps": len(each.get("gaps", ()))})

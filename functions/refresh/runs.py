@@ -16,16 +16,16 @@ from functions.service.aws import send, settings
 from functions.service.table import Key, Record
 from functions.service.telemetry import count, logger
 from longwind.errors import InputError, StorageError
-from longwind.lake.catalog import find_archive
-from longwind.lake.compaction import compact
-from longwind.lake.freshness import lake_status
-from longwind.lake.plans import Plan, find_plan
-from longwind.lake.refreshing import MOST_FAILURES, MOST_QUEUED, refresh_piece
-from longwind.lake.sources import SOURCES
-from longwind.lake.sources.protocol import Piece
-from longwind.lake.store import Store
+from longwind.lake.fetch.freshness import lake_status
+from longwind.lake.fetch.plans import Plan, find_plan
+from longwind.lake.fetch.refresh import MOST_FAILURES, MOST_QUEUED, refresh_piece
+from longwind.lake.fetch.sources import SOURCES
+from longwind.lake.fetch.sources.protocol import Piece
+from longwind.lake.storage.catalog import find_archive
+from longwind.lake.storage.compaction import compact
+from longwind.lake.storage.store import Store
 from longwind.lake.upkeep import prune
-from longwind.lake.workers import Workers
+from longwind.workers import Workers
 
 # A longer backfill goes in rounds, each of which is compacted.
 ROUND_PIECES = 48

@@ -66,7 +66,7 @@ def _record(site: Site, reasons: dict[File, str | None]) -> None:
 
 def fetch_mast(site: Site, options: Options, scratch: Path) -> Mast:
     """The files that can be read together. Of two that cannot, the one that landed first stays."""
-    from longwind.measurements.sifting import find_bad_files
+    from longwind.measurements.bad_files import find_bad_files
 
     files = sorted(files_of("mast", site.team, site.id), key=lambda each: (each.landed, each.name))
     reasons = {file: limits.too_large(file.name, file.bytes) for file in files}

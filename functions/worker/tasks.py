@@ -57,7 +57,7 @@ def _correction(job: Job, scratch: Path, out: Path) -> Summary:
 
 def _inspection(job: Job, scratch: Path, out: Path) -> Summary:
     from longwind.correction.document import inspection_document
-    from longwind.measurements.reading import read_files
+    from longwind.measurements.mast import read_files
 
     mast, _, options = _inputs(job, scratch)
     document = inspection_document(read_files(mast.paths, options.for_site()))

@@ -11,13 +11,13 @@ from longwind.version import __version__
 
 if TYPE_CHECKING:
     from longwind.client import Client
-    from longwind.correction.job import correct
-    from longwind.correction.result import Result
-    from longwind.correction.study import study
-    from longwind.correction.validation import validate
-    from longwind.lake.extraction import extract
-    from longwind.lake.lazy import open_archive
-    from longwind.measurements.frames import read_measurements
+    from longwind.jobs.correct import correct
+    from longwind.jobs.result import Result
+    from longwind.jobs.study import study
+    from longwind.jobs.validate import validate
+    from longwind.lake.extract.point_series import extract
+    from longwind.lake.extract.xarray_view import open_archive
+    from longwind.measurements.dataframes import read_measurements
     from longwind.methods import METHODS
     from longwind.portfolio.running import batch
     from longwind.report.folder import write_results
@@ -45,14 +45,14 @@ _HOMES = {
     "METHODS": "methods",
     "STUDIES": "studies",
     "Client": "client",
-    "Result": "correction.result",
+    "Result": "jobs.result",
     "batch": "portfolio.running",
-    "correct": "correction.job",
-    "extract": "lake.extraction",
-    "open_archive": "lake.lazy",
-    "read_measurements": "measurements.frames",
-    "study": "correction.study",
-    "validate": "correction.validation",
+    "correct": "jobs.correct",
+    "extract": "lake.extract.point_series",
+    "open_archive": "lake.extract.xarray_view",
+    "read_measurements": "measurements.dataframes",
+    "study": "jobs.study",
+    "validate": "jobs.validate",
     "write_results": "report.folder",
 }
 

@@ -163,7 +163,7 @@ class Arco(Provider):
     """A Zarr v2 store over HTTP, with a chunk an hour and a time axis that runs past its data."""
 
     def publish(self, final_stop, stop):
-        from longwind.lake.sources.cds import VARIABLES
+        from longwind.lake.fetch.sources.cds import VARIABLES
 
         time = made.hours("2020-01-30", "2020-02-05")
         data = made.era5(

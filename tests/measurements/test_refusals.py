@@ -6,14 +6,14 @@ import zipfile
 
 import pytest
 import xlsxwriter
+from tests.tables.test_logger_formats import CURVES
+from tests.tables.test_saved_forms import CLEAN, FORMS, PLAIN
 
 from longwind import InputError, read_measurements
-from longwind.measurements import limits
-from longwind.measurements.formats.isolation import read_apart
-from longwind.measurements.power_curves import read_power_curve
-from longwind.measurements.sources import Source
-from tests.measurements.test_logger_formats import CURVES
-from tests.measurements.test_saved_forms import CLEAN, FORMS, PLAIN
+from longwind.inputs.power_curves import read_power_curve
+from longwind.tables import limits
+from longwind.tables.files import Source
+from longwind.tables.formats.isolation import read_apart
 
 
 @pytest.mark.parametrize(

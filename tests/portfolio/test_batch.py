@@ -8,12 +8,12 @@ import pytest
 
 import longwind
 from longwind import InputError
-from longwind.lake.points import ingest_point
-from longwind.lake.store import Store
-from longwind.lake.workers import Workers
+from longwind.lake.ingest.station_files import ingest_point
+from longwind.lake.storage.store import Store
 from longwind.options import ReadOptions
 from longwind.portfolio import running
 from longwind.portfolio.table import read_sites
+from longwind.workers import Workers
 from tests.planted import site_of, wind
 
 REFERENCE = wind(step="1D").round(2)

@@ -12,11 +12,11 @@ from typing import Literal, get_args, get_origin
 import longwind
 from longwind.cli import COMMANDS, parser_for
 from longwind.correction.document import inspection_document
-from longwind.lake.catalog import open_catalog
-from longwind.lake.points import ingest_point
-from longwind.lake.store import Store
+from longwind.lake.ingest.station_files import ingest_point
+from longwind.lake.storage.catalog import open_catalog
+from longwind.lake.storage.store import Store
 from longwind.lake.upkeep import summary
-from longwind.measurements.reading import read_files
+from longwind.measurements.mast import read_files
 from longwind.options import Options, ReadOptions
 from longwind.uncertainty.budget import Uncertainty
 from tests.planted import site_of, wind

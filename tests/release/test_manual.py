@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from longwind.lake.descriptions import find_description
-from longwind.lake.ingestion import ingest
-from longwind.lake.store import Store
-from longwind.lake.workers import Workers
+from longwind.lake.ingest.provider_files import ingest
+from longwind.lake.storage.store import Store
+from longwind.workers import Workers
 from scripts import make_cli_reference
 from tests.lake import provider_files as made
 from tests.manual import PAGES, ROOT, examples_in

@@ -24,7 +24,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def _here(arguments: argparse.Namespace, options: dict[str, Any]) -> dict[str, Any]:
-    from longwind.correction.job import correct
+    from longwind.jobs.correct import correct
 
     if arguments.site:
         raise InputError("--site names a site of the service. Give its --api too.")

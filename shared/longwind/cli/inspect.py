@@ -15,7 +15,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
     from longwind.correction.document import inspection_document
-    from longwind.measurements.reading import read_files
+    from longwind.measurements.mast import read_files
     from longwind.report.folder import json_text
     from longwind.report.text import inspection_summary
 

@@ -10,10 +10,7 @@ from longwind.cli import flags
 from longwind.cli.progress import progress_bar
 from longwind.errors import InputError, StorageError
 from longwind.lake import upkeep
-from longwind.lake.catalog import checked_name, datasets_in, open_catalog
-from longwind.lake.compaction import compact
-from longwind.lake.ingestion import ingest
-from longwind.lake.plans import (
+from longwind.lake.fetch.plans import (
     Plan,
     checked_region,
     declare_plan,
@@ -21,17 +18,20 @@ from longwind.lake.plans import (
     find_plan,
     plans_in,
 )
-from longwind.lake.points import ingest_point
-from longwind.lake.refreshing import refresh
-from longwind.lake.sources import SOURCES
-from longwind.lake.store import Store
-from longwind.lake.workers import Workers
+from longwind.lake.fetch.refresh import refresh
+from longwind.lake.fetch.sources import SOURCES
+from longwind.lake.ingest.provider_files import ingest
+from longwind.lake.ingest.station_files import ingest_point
+from longwind.lake.storage.catalog import checked_name, datasets_in, open_catalog
+from longwind.lake.storage.compaction import compact
+from longwind.lake.storage.store import Store
 from longwind.options import ReadOptions, SiteOptions, StudyOptions
 from longwind.report.folder import json_text, staged
 from longwind.report.lake_text import archive_lines, listing_lines
 from longwind.report.text import warning_lines
 from longwind.studies.maps import climate_map
 from longwind.wind.period import Period
+from longwind.workers import Workers
 
 Arguments = argparse.Namespace
 

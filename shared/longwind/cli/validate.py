@@ -44,7 +44,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
-    from longwind.correction.validation import validate
+    from longwind.jobs.validate import validate
     from longwind.report.folder import json_text, staged
     from longwind.report.text import validation_summary
 

@@ -1,1 +1,1 @@
-"""The main job: measurements and references in, one result out. It starts in `job`."""
+"""From a site and its references to the long-term wind: `campaign`, then `long_term`."""

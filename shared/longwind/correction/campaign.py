@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from longwind.correction.inputs import Inputs
 from longwind.correction.screening import Screened, screen
 from longwind.correction.selection import Candidate, Selection, candidate_of, select
 from longwind.diagnostics.clock import ClockShift, Spell, find_clock_shift
 from longwind.diagnostics.consistency import Finding
 from longwind.diagnostics.standstill import false_calms
 from longwind.errors import InputError
-from longwind.measurements.cleaning import flagged_periods
+from longwind.inputs.loading import Inputs
+from longwind.measurements.cleaning.flags import flagged_periods
 from longwind.options import Options
 from longwind.wind.averaging import average, common_step
 from longwind.wind.concurrent import Pairs, align, pair

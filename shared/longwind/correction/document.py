@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from longwind.correction.campaign import Campaign
-from longwind.correction.inputs import Inputs
 from longwind.correction.long_term import LongTerm, scaled_campaign
-from longwind.measurements.reading import Measurement
+from longwind.inputs.loading import Inputs
+from longwind.measurements.mast import Measurement
 from longwind.options import Options
 from longwind.studies.consistency import finding_document
 from longwind.uncertainty.budget import (

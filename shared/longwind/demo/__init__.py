@@ -3,13 +3,13 @@
 import shutil
 from pathlib import Path
 
-from longwind.correction.job import correct
-from longwind.correction.result import Result
+from longwind.jobs.correct import correct
+from longwind.jobs.result import Result
 from longwind.lake.descriptions import find_description
-from longwind.lake.ingestion import ingest
-from longwind.lake.store import Store
-from longwind.lake.workers import Workers
+from longwind.lake.ingest.provider_files import ingest
+from longwind.lake.storage.store import Store
 from longwind.report.folder import staged
+from longwind.workers import Workers
 
 MAST = Path(__file__).with_name("mast.csv.gz")
 NODES = Path(__file__).with_name("merra2.nc")

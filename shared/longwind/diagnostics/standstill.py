@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from longwind.measurements.faults import calm_runs
+from longwind.measurements.cleaning.faults import calm_runs
 from longwind.wind.arrays import Bools, correlation, mask_of_runs
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import HOUR, seconds_of

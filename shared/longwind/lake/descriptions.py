@@ -8,8 +8,8 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from longwind.errors import InputError
-from longwind.measurements.formats.decoding import decode
-from longwind.measurements.sources import open_source
+from longwind.tables.files import open_source
+from longwind.tables.text.decoding import decode
 
 # A variable goes by the first of its names that a file has.
 Names = Annotated[tuple[str, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str) else v)]

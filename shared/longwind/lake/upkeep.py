@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from longwind.lake.catalog import (
+from longwind.lake.storage.block_reader import chunk_shape
+from longwind.lake.storage.block_writer import NAME_TIME
+from longwind.lake.storage.catalog import (
     Archive,
     Segment,
     Stored,
@@ -16,13 +18,11 @@ from longwind.lake.catalog import (
     now,
     preliminary_slots,
 )
-from longwind.lake.chunks import MONTHLY, chunk_key, decode
-from longwind.lake.reading import chunk_shape
-from longwind.lake.spans import spans_of
-from longwind.lake.workers import Workers
-from longwind.lake.writing import NAME_TIME
+from longwind.lake.storage.chunks import MONTHLY, chunk_key, decode
+from longwind.lake.storage.spans import spans_of
 from longwind.wind.arrays import Ints
 from longwind.wind.steps import Step, iso
+from longwind.workers import Workers
 
 # A segment that no version lists may be a running writer's, so it is left for this long.
 WRITER_GRACE = datetime.timedelta(days=2)

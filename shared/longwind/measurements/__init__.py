@@ -1,1 +1,4 @@
-"""Logger files in, one clean and flagged series out. `reading` has the whole path."""
+"""A logger's tables in, one clean series out.
+
+`mast` walks the three stages: `record`, `cleaning` and `series`.
+"""

@@ -35,8 +35,8 @@ def _content(value: Any) -> Any:
 def _archives(options: Options) -> dict[str, str] | None:
     if options.lake is None:
         return None
-    from longwind.lake.catalog import datasets_in, open_catalog
-    from longwind.lake.store import Store
+    from longwind.lake.storage.catalog import datasets_in, open_catalog
+    from longwind.lake.storage.store import Store
 
     store = Store.at(options.lake)
     names = options.dataset or datasets_in(store)

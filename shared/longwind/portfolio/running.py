@@ -11,16 +11,16 @@ from typing import Any
 
 import pandas as pd
 
-from longwind.correction.job import correct
 from longwind.errors import InputError, StorageError
-from longwind.lake.workers import Workers
-from longwind.measurements.frames import Paths, as_paths
+from longwind.jobs.correct import correct
+from longwind.measurements.dataframes import Paths, as_paths
 from longwind.methods import check_methods
 from longwind.options import FILE_OPTIONS, MethodOptions, Options
 from longwind.portfolio import receipts, summary
 from longwind.portfolio.table import Site, read_sites
 from longwind.report.folder import staged, write_json_only, write_results
 from longwind.wind.period import Period
+from longwind.workers import Workers
 
 _RESERVED_ON_WINDOWS = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.I)
 

@@ -14,9 +14,9 @@ from typing import Any, get_args
 import pandas as pd
 
 from longwind.errors import InputError
-from longwind.measurements.formats import read_text
-from longwind.measurements.sources import open_source
 from longwind.options import FILE_OPTIONS, Options
+from longwind.tables.files import open_source
+from longwind.tables.formats import read_text
 
 _COLUMNS = ("mast", "reference", "method", "period", *Options.model_fields)
 _ALIASES = {

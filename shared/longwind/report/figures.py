@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from longwind.correction.result import Exhibits
+from longwind.jobs.result import Exhibits
 from longwind.report.drawing import GREY, LONG_TERM, SITE, label, times
 from longwind.report.sections.parts import column
 from longwind.wind.sectors import sector_centres

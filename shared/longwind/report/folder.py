@@ -12,7 +12,7 @@ from longwind.errors import InputError
 from longwind.report.text import site_name
 
 if TYPE_CHECKING:
-    from longwind.correction.result import Result
+    from longwind.jobs.result import Result
 
 _SERIES = ("long_term_series.csv", "long_term_series.parquet", "long_term_series.nc")
 _TAB = "long_term.tab"

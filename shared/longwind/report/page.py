@@ -5,7 +5,7 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from longwind.correction.result import Exhibits
+from longwind.jobs.result import Exhibits
 from longwind.report.drawing import data_url, house_style
 from longwind.report.figures import FIGURES
 from longwind.report.sections import section_of

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from longwind.diagnostics.quantile_bias import BLOCK_DAYS, LEVELS, quantile_bias
-from longwind.measurements.reading import Measurement
+from longwind.measurements.mast import Measurement
 from longwind.studies.subject import Subject
 from longwind.wind.arrays import Floats
 from longwind.wind.sectors import sector_centres, sector_of

@@ -7,12 +7,11 @@ import numpy as np
 
 from longwind.diagnostics.trends import FEWEST_YEARS, rate_of_change, trend_of
 from longwind.errors import InputError
-from longwind.lake.catalog import Archive
-from longwind.lake.chunks import VARIABLES
-from longwind.lake.metadata import archive_attributes, space_of
-from longwind.lake.monthly import archive_months, read_monthly
-from longwind.lake.workers import Workers
-from longwind.lake.writing import blocks_of
+from longwind.lake.storage.block_writer import blocks_of
+from longwind.lake.storage.catalog import Archive
+from longwind.lake.storage.chunks import VARIABLES
+from longwind.lake.storage.monthly_means import archive_months, read_monthly
+from longwind.lake.storage.zarr_metadata import archive_attributes, space_of
 from longwind.uncertainty.backtest import (
     FEWEST_LENGTHS,
     mean_of,
@@ -24,6 +23,7 @@ from longwind.uncertainty.persistence import LIFETIME_YEARS
 from longwind.wind.arrays import Floats, Ints, ratio
 from longwind.wind.period import EDGE_COVERAGE, Period
 from longwind.wind.steps import month_lengths, months_of
+from longwind.workers import Workers
 
 if TYPE_CHECKING:
     import xarray as xr

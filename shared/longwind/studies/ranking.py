@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from longwind.errors import InputError
-from longwind.measurements.reading import Measurement
+from longwind.measurements.mast import Measurement
 from longwind.studies.subject import Subject
 from longwind.wind.arrays import correlation, group_mean
 from longwind.wind.months import Monthly, shared_months

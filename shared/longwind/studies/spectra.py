@@ -4,7 +4,7 @@ from typing import Any
 
 from longwind.diagnostics.spectra import spectra_of
 from longwind.errors import InputError
-from longwind.measurements.reading import Measurement
+from longwind.measurements.mast import Measurement
 from longwind.studies.subject import Subject
 from longwind.wind.steps import HOUR
 

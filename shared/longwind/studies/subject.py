@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from longwind.errors import InputError
-from longwind.measurements.indices import Index
-from longwind.measurements.reading import Measurement
+from longwind.inputs.indices import Index
+from longwind.measurements.mast import Measurement
 from longwind.options import Options
 from longwind.wind.arrays import Floats, Ints
 from longwind.wind.averaging import average, common_step

@@ -6,7 +6,7 @@ import numpy as np
 
 from longwind.diagnostics.trends import FEWEST_YEARS, correlation_test, rate_of_change, trend_of
 from longwind.errors import InputError
-from longwind.measurements.indices import Index
+from longwind.inputs.indices import Index
 from longwind.studies.subject import Subject
 from longwind.uncertainty.backtest import window_means
 from longwind.wind.arrays import Floats, Ints

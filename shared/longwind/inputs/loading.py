@@ -1,0 +1,168 @@
+"""The site and its references as measurements, from frames, files or a lake."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeAlias, cast
+
+import pandas as pd
+
+from longwind.errors import InputError
+from longwind.inputs.index_references import as_wind, load_index
+from longwind.inputs.indices import Index, read_index
+from longwind.inputs.power_curves import read_power_curve
+from longwind.measurements.dataframes import Paths, as_paths, measurement_of
+from longwind.measurements.mast import NOT_FOR_REFERENCES, Measurement, read_files
+from longwind.options import Options, ReadOptions, ReferenceOptions
+from longwind.wind.power_curve import PowerCurve
+from longwind.wind.shear import USUAL_HEIGHT_M
+from longwind.wind.steps import DAY, HOUR
+
+Data: TypeAlias = pd.DataFrame | Paths
+ReferenceData: TypeAlias = Data | Mapping[str, Data] | Sequence[Data]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    site: Measurement | None  # only a study can do without
+    production: Index | None
+    references: dict[str, Measurement]
+    lat: float | None
+    lon: float | None
+    power_curve: PowerCurve | None
+    power_curve_sha256: str | None
+    climate_index: Index | None
+
+    @property
+    def source_of(self) -> dict[str, str]:
+        """For each reference its dataset, or else its own name."""
+        return {
+            name: each.account.get("archive", {}).get("dataset", name)
+            for name, each in self.references.items()
+        }
+
+
+def _read(name: str, data: Data, options: ReadOptions, near_m: float | None) -> Measurement:
+    if isinstance(data, pd.DataFrame):
+        return measurement_of(name, data, options, near_m)
+    return read_files(as_paths(data), options, near_m)
+
+
+def _for_references(text: str) -> str:
+    """A reader's message, with the flags that apply to a reference."""
+    text = text.replace(" and --keep", "").replace("--month-first", "--reference-month-first")
+    for field in ReferenceOptions.model_fields.keys() - {"reference_quantity"}:
+        flag = field.removeprefix("reference_").replace("_", "-")
+        text = text.replace(f" --{flag}", f" --reference-{flag}")
+        text = text.replace(f"--{flag} ", f"--reference-{flag} ") if text.startswith("--") else text
+    return text
+
+
+def _named(reference: ReferenceData) -> dict[str, Data]:
+    if isinstance(reference, Mapping):
+        return {str(name): data for name, data in reference.items()}
+    several = isinstance(reference, Sequence) and not isinstance(reference, str)
+    named: dict[str, Data] = {}
+    for data in cast(Sequence[Data], reference if several else [reference]):
+        name = stem = "reference"
+        if isinstance(data, str | os.PathLike):
+            name = stem = Path(Path(data).resolve().name.removesuffix(".gz")).stem
+        while name in named:
+            name = f"{stem} ({len(named) + 1})" if name == stem else name + "'"
+        named[name] = data
+    return named
+
+
+def _read_reference(name: str, data: Data, options: Options, near_m: float) -> Measurement:
+    reading = options.for_references().model_copy(update={"keep": NOT_FOR_REFERENCES})
+    try:
+        reference = _read(name, data, reading, near_m)
+    except InputError as error:
+        raise InputError(_for_references(str(error))) from None
+    reference = replace(reference, warnings=tuple(map(_for_references, reference.warnings)))
+    step, account = reference.series.step, reference.account
+    centred = step.seconds in (HOUR, DAY) and step.phase == step.seconds // 2
+    if (
+        centred
+        and "assumed" in account["stamps"]
+        and not any(c in account["timezone"] for c in "+-")
+    ):
+        # MERRA-2 stamps its hourly means at half past, and daily means are often stamped at noon.
+        account = account | {"stamps": "centre (from where the stamps fall)"}
+        return Measurement(reference.series.shifted(-step.phase), account, reference.warnings)
+    return reference
+
+
+def _references(
+    reference: ReferenceData, options: Options, site: Measurement | None, near_m: float
+) -> dict[str, Measurement]:
+    named, quantity = _named(reference), options.reference_quantity
+    if quantity == "speed":
+        return {name: _read_reference(name, data, options, near_m) for name, data in named.items()}
+    how = quantity, options.reference_speed, "--reference-speed", options.reference_day_first
+    return {
+        name: as_wind(name, load_index(name, data, *how), site.series if site else None)
+        for name, data in named.items()
+    }
+
+
+def _check_together(reference: ReferenceData | None, options: Options, for_study: bool) -> None:
+    if reference is not None and options.lake is not None:
+        raise InputError("Give either --reference files or a --lake, and not both.")
+    if reference is None and options.lake is None and not for_study:
+        raise InputError("There is no reference. Give either --reference files or a --lake.")
+    if (options.lat is None) != (options.lon is None):
+        raise InputError("Give both --lat and --lon, or neither.")
+    if options.dataset and options.lake is None:
+        raise InputError("--dataset names an archive in a lake. Give the --lake too.")
+    if options.quantity != "speed" and not for_study:
+        raise InputError(
+            f"--quantity {options.quantity} has no wind speed to correct. "
+            "`longwind study extension` gives its long-term level."
+        )
+
+
+def load_inputs(
+    site: Data | None,
+    reference: ReferenceData | None,
+    options: Options,
+    by_node: bool = True,
+    for_study: bool = False,
+) -> Inputs:
+    """Read everything. A lake gives each node around the site, or unless `by_node` one series at
+    the site's position from each dataset.
+    """
+    _check_together(reference, options, for_study)
+    measured, production, lat, lon, height_m = None, None, options.lat, options.lon, options.height
+    if site is not None and options.quantity != "speed":
+        how = options.quantity, options.speed, "--speed", options.day_first
+        production = load_index("the site", site, *how)
+    elif site is not None or not for_study:
+        measured = _read("the site", site, options.for_site(), None)
+        height_m = measured.account["height_m"]
+        if lat is None:
+            lat, lon = measured.account["lat"], measured.account["lon"]
+
+    references = {}
+    if options.lake is not None:
+        if lat is None or lon is None:
+            raise InputError("--lake needs the site's position. Give --lat and --lon.")
+        from longwind.inputs.lake_references import lake_references
+
+        references = lake_references(
+            options.lake, options.dataset, lat, lon, height_m, by_node, cites=not for_study
+        )
+    elif reference is not None:
+        references = _references(reference, options, measured, height_m or USUAL_HEIGHT_M)
+    if not for_study and not references:
+        raise InputError("There is no reference. Give at least one.")
+    if not for_study and any(each.account["step"] == "1 year" for each in references.values()):
+        raise InputError("A yearly index cannot correct a campaign's months. Give a monthly one.")
+    curve, digest = (
+        read_power_curve(options.power_curve, options.air_density)
+        if options.power_curve
+        else (None, None)
+    )
+    index = read_index(options.climate_index) if options.climate_index else None
+    return Inputs(measured, production, references, lat, lon, curve, digest, index)

@@ -1,0 +1,1 @@
+"""The public jobs. Each loads its inputs, calls the science, and gives a document."""

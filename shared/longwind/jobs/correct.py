@@ -1,0 +1,93 @@
+"""`correct`: the one path that the library and the command line share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from longwind.correction.campaign import Campaign, prepare
+from longwind.correction.cautions import cautions
+from longwind.correction.document import build_document
+from longwind.correction.long_term import LongTerm, run_long_term
+from longwind.inputs.loading import Data, ReferenceData, load_inputs
+from longwind.jobs.result import Exhibits, Result
+from longwind.jobs.study import studies_beside
+from longwind.measurements.dataframes import wind_frame
+from longwind.methods import check_methods
+from longwind.methods.protocol import Settings
+from longwind.options import Options
+from longwind.studies import check_studies
+from longwind.wind.arrays import Floats, group_mean
+from longwind.wind.climate import climate_of_series
+from longwind.wind.period import Period
+from longwind.wind.seasons import seasonal_weights
+from longwind.wind.threads import one_thread
+
+
+@one_thread()
+def correct(
+    site: Data,
+    reference: ReferenceData | None = None,
+    method: str = "auto",
+    period: str | Sequence[int] | None = None,
+    **options: Any,
+) -> Result:
+    """The site's long-term wind and its uncertainty.
+
+    `site` is a frame with a `DatetimeIndex`, `speed` in m/s and, where there is one, `direction`;
+    or the path of a logger's files. `reference` is the same, or a mapping of names to such; leave
+    it out to use `lake=`. An index with no zone is taken as UTC, and each stamp as the start of its
+    period. `method` is one of `METHODS`. `period` is whole years, such as "2001-2020", and by
+    default the longest that the references share. `options` are those of `longwind correct`, with
+    `_` for `-`.
+
+    Raises `InputError`, which names the cause and the mend.
+    """
+    checked = Options.checked(**options)
+    check_methods((method,), checked)
+    check_studies(set(checked.study) - {"all"})
+    years = None if period is None else Period.parse(period)
+    inputs = load_inputs(site, reference, checked)
+    campaign = prepare(inputs, checked, years)
+    long_term = run_long_term(campaign, method, Settings(checked, inputs.power_curve))
+
+    records = campaign.site
+    weights = seasonal_weights(records.time, records.step)
+    measured = climate_of_series(records.speed, records.direction, weights)
+    warnings = list(dict.fromkeys(campaign.warnings + cautions(campaign, long_term)))
+    pairs, studies = campaign.pairs, studies_beside(inputs, campaign, checked)
+    return Result(
+        long_term.climate.mean_speed,
+        long_term.uncertainty,
+        _series(long_term, isinstance(site, pd.DataFrame) and site.index.tz is None),
+        build_document(inputs, campaign, measured, long_term, checked, warnings, studies),
+        Exhibits(
+            measured,
+            long_term.climate,
+            pairs.reference.speed,
+            pairs.speed,
+            _fitted_curve(campaign, long_term),
+        ),
+    )
+
+
+def _series(long_term: LongTerm, without_zone: bool) -> pd.DataFrame | None:
+    """The series in UTC, with an index that lines up with the site's own."""
+    speed, direction = long_term.estimate.speed, long_term.estimate.direction
+    if speed is None or direction is None:
+        return None
+    frame = wind_frame(long_term.target.time, speed, direction)
+    return frame.tz_localize(None) if without_zone else frame
+
+
+def _fitted_curve(campaign: Campaign, long_term: LongTerm) -> tuple[Floats, Floats] | None:
+    """The method's mean prediction in each twentieth of the reference's range."""
+    reference = campaign.pairs.reference
+    predicted = long_term.fit.predict(reference).speed
+    if predicted is None:
+        return None
+    group = (20 * (reference.speed - reference.speed.min()) / np.ptp(reference.speed)).astype(int)
+    means, counts = group_mean(group, reference.speed)
+    shown = counts >= min(5, int(counts.max()))
+    return means[shown], group_mean(group, predicted)[0][shown]

@@ -1,0 +1,97 @@
+"""`study`: one of the studies, on a record, a lake's point, or a site with its references."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from longwind.correction.campaign import Campaign, prepare
+from longwind.correction.document import FORMAT_VERSION, plain, provenance_of
+from longwind.errors import InputError
+from longwind.inputs.loading import Data, Inputs, ReferenceData, load_inputs
+from longwind.measurements.mast import Measurement
+from longwind.options import Options
+from longwind.studies import ALWAYS, REGISTRY, check_studies
+from longwind.studies.subject import Subject
+from longwind.wind.period import Period
+from longwind.wind.threads import one_thread
+
+
+def _subject(
+    inputs: Inputs, campaign: Campaign | None, period: Period | None, options: Options
+) -> Subject:
+    site, references = inputs.site, inputs.references
+    order = list(references)
+    if campaign:
+        site = Measurement(campaign.site, campaign.account)
+        left_out = sorted((each for each, _ in campaign.selection.left_out), key=lambda c: -c.r)
+        order = [each.name for each in (*campaign.selection.used, *left_out)]
+    best: dict[str, str] = {}
+    for name in order:
+        best.setdefault(inputs.source_of[name], name)
+    return Subject(
+        site=site,
+        production=inputs.production,
+        nodes=references,
+        references={name: each for name, each in references.items() if name in best.values()},
+        lead=order[0] if order else None,
+        period=period,
+        options=options,
+        power_curve=inputs.power_curve,
+        climate_index=inputs.climate_index,
+    )
+
+
+def studies_beside(inputs: Inputs, campaign: Campaign, options: Options) -> dict[str, Any]:
+    """A correction's further sections. Those of the climate are of the lead reference, over all of
+    its record that passed the screening.
+    """
+    lead = campaign.selection.used[0]
+    subject = _subject(inputs, campaign, None, options)
+    subject = replace(subject, sound=Measurement(lead.series, subject.record.account))
+    asked = REGISTRY if "all" in options.study else (*ALWAYS, *options.study)
+    documents = {}
+    for name in (name for name in REGISTRY if name in asked):
+        try:
+            documents[name] = REGISTRY[name].run(subject)
+        except InputError as error:
+            documents[name] = {"skipped": str(error)}
+    return documents
+
+
+@one_thread()
+def study(
+    name: str,
+    site: Data | None = None,
+    reference: ReferenceData | None = None,
+    period: str | Sequence[int] | None = None,
+    **options: Any,
+) -> dict[str, Any]:
+    """One study of the wind climate or of the references. `name` is one of `STUDIES`.
+
+    The arguments are those of `correct`, but a study of the climate needs only one record: a
+    reference, a lake's point (`lake=`, `lat=`, `lon=`), or else the site's own. Returns the JSON
+    document that `longwind study --json` prints, which `write_results` makes a report of.
+    """
+    checked = Options.checked(**options)
+    check_studies((name,))
+    years = None if period is None else Period.parse(period)
+    if site is None and reference is None and checked.lake is None:
+        raise InputError("Give a record to study: a file, --reference files, or a --lake.")
+    inputs = load_inputs(site, reference, checked, by_node=name == "ranking", for_study=True)
+    campaign = None
+    if inputs.site and inputs.references and not checked.same_place:
+        unscreened = checked.model_copy(update={"screen": False})
+        campaign = prepare(inputs, unscreened, needs_period=False)
+    found = REGISTRY[name].run(_subject(inputs, campaign, years, checked))
+    read = [inputs.site, *inputs.references.values()]
+    warnings = [text for each in read if each for text in each.warnings]
+    warnings += [text for text in campaign.warnings if "Left out" not in text] if campaign else []
+    document = {
+        "format_version": FORMAT_VERSION,
+        "study": name,
+        "site": {"name": checked.name, "lat": inputs.lat, "lon": inputs.lon},
+        **found,
+        "warnings": list(dict.fromkeys([*found.get("warnings", ()), *warnings])),
+        "provenance": provenance_of(inputs, checked) | {"period": years and str(years)},
+    }
+    return plain(document)

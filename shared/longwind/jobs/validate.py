@@ -1,0 +1,103 @@
+"""`validate`: how well each method predicts a long measured record from parts of it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from longwind.correction.campaign import prepare
+from longwind.correction.document import FORMAT_VERSION, plain, provenance_of
+from longwind.correction.self_prediction import MEASURES, Trial, self_predict
+from longwind.errors import InputError
+from longwind.inputs.loading import Data, ReferenceData, load_inputs
+from longwind.methods import METHODS, check_methods
+from longwind.methods.protocol import Settings
+from longwind.options import Options
+from longwind.uncertainty.correction_error import Months
+from longwind.wind.threads import one_thread
+
+LONGEST_MONTHS = 36
+WINDOWS = 12
+
+
+def _scores(trials: Iterable[Trial]) -> list[dict[str, Any]]:
+    scores = []
+    frame = pd.DataFrame(map(asdict, trials))
+    for (method, months), group in frame.groupby(["method", "months"], sort=False):
+        stated = group["sigma"].notna().any()
+        scores.append(
+            {"method": method, "months": months, "windows": len(group)}
+            | {
+                measure: {
+                    "bias_percent": group[measure].mean(),
+                    "mae_percent": group[measure].abs().mean(),
+                    "spread_percent": group[measure].std(),
+                }
+                for measure in MEASURES
+            }
+            | {"within_sigma": (group["speed"].abs() <= group["sigma"]).mean() if stated else None}
+        )
+    return scores
+
+
+@one_thread()
+def validate(
+    site: Data,
+    reference: ReferenceData | None = None,
+    methods: Sequence[str] = METHODS,
+    months: Iterable[int] = range(1, LONGEST_MONTHS + 1),
+    windows: int | None = WINDOWS,
+    progress: Callable[[int, int], None] | None = None,
+    **options: Any,
+) -> dict[str, Any]:
+    """Fit each method on windows of the record, predict the whole record, and score the errors.
+
+    `site`, `reference` and `options` are as for `correct`. `months` are the campaign lengths, and
+    `windows` is the most to try of each, or None for all. `progress` is told how many lengths are
+    done, and of how many. Returns the JSON document that `longwind validate --json` prints.
+    """
+    checked, lengths = Options.checked(**options), sorted(set(months))
+    names = (methods,) if isinstance(methods, str) else tuple(dict.fromkeys(methods))
+    check_methods(names, checked)
+    if not lengths or lengths[0] < 1 or (windows is not None and windows < 1):
+        raise InputError("--months and --windows count from 1.")
+    inputs = load_inputs(site, reference, checked)
+    campaign = prepare(inputs, checked, needs_period=False)
+    pairs, settings = campaign.pairs, Settings(checked, inputs.power_curve)
+    record = Months.of(pairs.reference)
+    trials: list[Trial] = []
+    for done, length in enumerate(lengths, start=1):
+        trials += self_predict(pairs, names, length, settings, windows)
+        if progress:
+            progress(done, len(lengths))
+    if not trials:
+        raise InputError(
+            f"The site and the reference overlap for {len(record.months)} month(s), which holds no "
+            f"window of {lengths[0]} months with more to predict. Give a longer record, or other "
+            "--months."
+        )
+    warnings = campaign.warnings
+    if (longest := trials[-1].months) > len(record.months) / 3:
+        warnings.append(
+            f"Windows of up to {longest} months are over a third of this "
+            f"{len(record.months)}-month record, which flatters every method."
+        )
+    if too_long := [length for length in lengths if length > longest]:
+        warnings.append(f"The record is too short for windows of {too_long[0]} months and more.")
+    document = {
+        "format_version": FORMAT_VERSION,
+        "record": {
+            "start": pairs.reference.time[0],
+            "months": len(record.months),
+            "pairs": len(pairs),
+            "step": pairs.reference.references.step.label,
+            "mean_speed": pairs.reference.weights @ pairs.speed,
+            "references": pairs.reference.references.names,
+        },
+        "power_curve": inputs.power_curve.name if inputs.power_curve else "generic turbine",
+        "scores": _scores(trials),
+        "warnings": warnings,
+        "provenance": provenance_of(inputs, checked) | {"windows": windows},
+    }
+    return plain(document)

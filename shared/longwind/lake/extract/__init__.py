@@ -1,0 +1,1 @@
+"""From an archive to a point series, or to xarray."""

@@ -1,0 +1,166 @@
+"""A point's series from a lake."""
+
+import os
+from itertools import product
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from longwind.errors import InputError
+from longwind.lake.extract.interpolation import Nodes, cell_around, nearest_level, outside
+from longwind.lake.storage.catalog import Archive, open_catalog
+from longwind.lake.storage.grid import Cell
+from longwind.lake.storage.store import Store
+from longwind.lake.upkeep import gaps_in
+from longwind.measurements.dataframes import frame_of
+from longwind.options import ReadOptions, SiteOptions
+from longwind.wind.arrays import Floats, Ints, ratio
+from longwind.wind.period import Period
+from longwind.wind.shear import USUAL_HEIGHT_M
+from longwind.wind.steps import day_label
+from longwind.wind.vectors import direction_of, to_components
+
+Interpolation = Literal["bilinear", "nearest", "four"]
+INTERPOLATIONS = ("bilinear", "nearest", "four")
+
+
+def _slots_in(archive: Archive, period: str | None) -> tuple[Ints, list[str]]:
+    slots = archive.slots
+    if period is None:
+        return slots, []
+    if "/" in period:
+        try:
+            first, last = (
+                np.datetime64(end.strip().removesuffix("Z")) for end in period.split("/")
+            )
+            unit: Any = np.datetime_data(last.dtype)[0]  # a last day or month is taken whole
+            start, end = np.array([first, last + np.timedelta64(1, unit)], "datetime64[s]")
+        except ValueError:
+            raise InputError(
+                f"--period {period}: give years, as in 2001-2020, or a first and a last date, as "
+                "in 2016-03-01/2016-04-15."
+            ) from None
+    else:
+        years = Period.parse(period)
+        start, end = years.start, years.end
+    time = archive.step.start(slots)
+    held = f"{archive.catalog.dataset} runs from {day_label(time[0])} to {day_label(time[-1])}"
+    inside = (time >= start) & (time < end)
+    if not inside.any():
+        raise InputError(f"--period {period} is not covered: {held}. Choose a period within that.")
+    before, after = archive.step.start(np.array([slots[0] - 1, slots[-1] + 1]))
+    is_partial = start <= before or end > after
+    return slots[inside], [f"Only part of {period} is covered: {held}."] * bool(is_partial)
+
+
+def _mixed(values: Floats, weights: Floats) -> Floats:
+    """The weighted mean over the nodes that have a value, if those hold a quarter of the weight."""
+    known = np.isfinite(values)
+    if known.all():
+        return weights @ values
+    weight = weights @ known
+    return ratio(weights @ np.where(known, values, 0.0), np.where(weight >= 0.25, weight, 0.0))
+
+
+def _weights(cell: Cell, speed: Floats, interpolation: Interpolation) -> Floats:
+    """Nodes that never have wind, such as land in a satellite's, pass their weight to the rest."""
+    weights = (cell.weights.ravel() + 1e-12) * np.isfinite(speed).any(axis=1)
+    if not weights.any():
+        raise InputError(
+            "The archive has no wind at the nodes around this position; they may be masked as "
+            "land. Choose another position or dataset."
+        )
+    if interpolation == "nearest":
+        return 1.0 * (np.arange(len(weights)) == weights.argmax())
+    return (weights / weights.sum()).round(9)
+
+
+def extract(
+    lake: str | os.PathLike[str],
+    dataset: str,
+    lat: float,
+    lon: float,
+    height: float | None = None,
+    period: str | None = None,
+    interpolation: Interpolation = "bilinear",
+    pressure: bool = False,
+) -> pd.DataFrame:
+    """A point's `speed` and `direction` and, where the archive has it, `temperature` in °C.
+
+    `dataset` is a name, or `name@version`. `height` is in m, by default the archive's level nearest
+    100. `period` is years, as in "2001-2020", or a first and a last date, as in
+    "2016-03-01/2016-04-15". "bilinear" mixes speeds as scalars and directions as vectors; "four"
+    adds each node's own, as `speed_1`, `direction_1` and so on. `pressure` adds that, in hPa.
+
+    `frame.attrs` has the archive's version, the nodes and any warnings.
+    """
+    SiteOptions.checked(lat=lat, lon=lon)
+    ReadOptions.checked(height=height)
+    if interpolation not in INTERPOLATIONS:
+        raise InputError(
+            f"--interpolation {interpolation}: use one of {', '.join(INTERPOLATIONS)}."
+        )
+    archive = open_catalog(Store.at(lake), dataset)
+    if (cell := cell_around(archive, lat, lon)) is None:
+        raise outside([archive], lat, lon)
+    return point_frame(archive, cell, lat, lon, height, period, interpolation, pressure)
+
+
+def point_frame(
+    archive: Archive,
+    cell: Cell,
+    lat: float,
+    lon: float,
+    height: float | None = None,
+    period: str | None = None,
+    interpolation: Interpolation = "bilinear",
+    pressure: bool = False,
+    lower: bool = False,
+) -> pd.DataFrame:
+    """`lower` adds `lower_speed`, at the highest level that is well under the height."""
+    heights = archive.catalog.heights_m
+    height = height or heights[nearest_level(archive, USUAL_HEIGHT_M)]
+    slots, warnings = _slots_in(archive, period)
+    more = ["temperature"] + ["pressure"] * pressure + ["displacement"] * (height not in heights)
+    nodes = Nodes.read(archive, cell, slots, more)
+    speed, direction, notes = nodes.wind_at(height)
+    weights = _weights(cell, speed, interpolation)
+
+    used = weights > 0
+    columns = {
+        "speed": _mixed(speed[used], weights[used]),
+        "direction": direction[weights.argmax()],
+    }
+    if used.sum() > 1:
+        parts = to_components(np.maximum(speed[used], 1e-6), direction[used])
+        columns["direction"] = direction_of(*(_mixed(part, weights[used]) for part in parts))
+    for name, factor, offset in (("temperature", 1, -273.15), ("pressure", 0.01, 0)):
+        if name in nodes.values:
+            columns[name] = _mixed(nodes.values[name][used, 0], weights[used]) * factor + offset
+    below = max((each for each in heights if each < 0.8 * height), default=None) if lower else None
+    if below:
+        columns["lower_speed"] = _mixed(nodes.wind_at(below)[0][used], weights[used])
+    for index in range(len(weights)) if interpolation == "four" else ():
+        columns |= {f"speed_{index + 1}": speed[index], f"direction_{index + 1}": direction[index]}
+
+    known = np.isfinite(columns["speed"])
+    frame = frame_of(archive.step.start(slots[known]), {n: v[known] for n, v in columns.items()})
+    if gaps := gaps_in(archive.step, slots[known]):
+        warnings.append(f"The series has {len(gaps)} gap(s), the first from {gaps[0]['start']}.")
+    places = [archive.grid.position(*node) for node in product(cell.rows, cell.columns)]
+    frame.attrs = {
+        "dataset": archive.catalog.dataset,
+        "version": archive.catalog.version,
+        "credit": archive.catalog.description.credit,
+        "lat": lat,
+        "lon": lon,
+        "height_m": height,
+        "interpolation": interpolation,
+        "nodes": [
+            {"lat": place[0], "lon": place[1], "weight": weight}
+            for place, weight in zip(places, weights.tolist(), strict=True)
+        ],
+        "warnings": warnings + notes,
+    } | ({"lower_height_m": below} if lower else {})
+    return frame

@@ -1,0 +1,1 @@
+"""From the providers into the lake."""

@@ -1,0 +1,73 @@
+"""What `longwind lake add` declares: a dataset's source, region and start."""
+
+import datetime
+
+from longwind.errors import InputError
+from longwind.lake.descriptions import Description, find_description
+from longwind.lake.storage.catalog import Stored, checked_name, find_archive, parse
+from longwind.lake.storage.grid import Region
+from longwind.lake.storage.store import Store
+
+
+class Plan(Stored):
+    dataset: str
+    description: Description
+    source: str
+    url: str | None = None  # a drop folder, or a mirror of the provider
+    region: Region | None = None
+    start: datetime.date | None = None
+    stale_after_days: float | None = None  # by default the source's
+
+
+def find_plan(store: Store, dataset: str) -> Plan | None:
+    key = f"{checked_name(dataset)}/plan.json"
+    data = store.get(key)
+    return (
+        None
+        if data is None
+        else parse(Plan, data, key).model_copy(update={"dataset": checked_name(dataset)})
+    )
+
+
+def plans_in(store: Store) -> list[Plan]:
+    names = [name for name in store.names() if "plan.json" in store.names(name)]
+    return [plan for name in names if (plan := find_plan(store, name))]
+
+
+def description_for(store: Store, dataset: str, described: str | None) -> Description:
+    """The one that the user names, or else the one that the dataset has, or its name suggests."""
+    if described is None:
+        if archive := find_archive(store, checked_name(dataset)):
+            if archive.catalog.description.layout == "point":
+                raise InputError(f"{dataset} holds one point's series. Give its --lat and --lon.")
+            return archive.catalog.description
+        if plan := find_plan(store, dataset):
+            return plan.description
+    return find_description(checked_name(dataset), described)
+
+
+def checked_region(region: Region | None) -> Region | None:
+    if region is not None:
+        south, west, north, east = region
+        if not (-90 <= south <= north <= 90 and -180 <= west <= 360 and -180 <= east <= 360):
+            raise InputError("--region is south, west, north and east, in degrees: 51 -11 56 -5.")
+    return region
+
+
+def declare_plan(store: Store, plan: Plan) -> None:
+    """Store the plan. Its start and its source may change later, but not its region."""
+    offered = (*plan.description.sources, "drop")
+    if plan.source not in offered:
+        raise InputError(
+            f"--source {plan.source}: {plan.dataset} comes from {' or '.join(offered)}."
+        )
+    if plan.source == "drop" and plan.url is None:
+        raise InputError("A drop source needs --url, the folder or bucket where files arrive.")
+    if plan.source != "drop" and (plan.region is None or plan.start is None):
+        raise InputError("Give the --region and the --start to fetch from the provider.")
+    before = find_plan(store, plan.dataset)
+    if before and before.region != plan.region and find_archive(store, plan.dataset):
+        raise InputError(
+            f"{plan.dataset} already holds another region. Use another --dataset name."
+        )
+    store.put(f"{plan.dataset}/plan.json", plan.model_dump_json().encode())

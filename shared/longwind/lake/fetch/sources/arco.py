@@ -1,0 +1,76 @@
+"""ERA5 from its public Zarr copy, ARCO-ERA5. A chunk there is an hour of the globe, so it suits a
+nightly refresh or a large region, and a small region's backfill is cheaper from the CDS.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from longwind.errors import InputError, StorageError
+from longwind.extras import optional
+from longwind.lake.fetch.sources.cds import VARIABLES
+from longwind.lake.fetch.sources.protocol import Piece, Source
+from longwind.lake.storage.catalog import Archive
+from longwind.lake.storage.grid import find_in, ordered
+from longwind.wind.steps import ONE_DAY
+
+URL = (
+    "https://storage.googleapis.com/gcp-public-data-arco-era5/ar/full_37-1h-0p25deg-chunk-1.zarr-v3"
+)
+
+
+class Arco(Source):
+    stale_after_days = 14
+
+    @contextmanager
+    def _reaching(self) -> Iterator[None]:
+        optional("aiohttp", "providers")
+        try:
+            yield
+        except (InputError, StorageError):
+            raise
+        except Exception as error:  # aiohttp, zarr and the codecs each have their own
+            raise StorageError(
+                f"Cannot read {self.plan.url or URL} ({error!r}). Try later."
+            ) from None
+
+    @cached_property
+    def _data(self) -> Any:
+        import xarray as xr
+
+        return xr.open_zarr(
+            self.plan.url or URL, chunks=None, consolidated=True, decode_timedelta=False
+        )
+
+    def _end(self, attribute: str) -> np.datetime64:
+        """The time axis runs far past the data; the attributes give its last day."""
+        attributes = self._data.attrs
+        return (
+            np.datetime64(attributes.get(attribute) or attributes["valid_time_stop"], "D") + ONE_DAY
+        )
+
+    def pieces(self, archive: Archive | None) -> list[Piece]:
+        with self._reaching():
+            final = self._end("valid_time_stop")
+            # A day is 144 global chunks, whatever the region.
+            return self.due(archive, max(final, self._end("valid_time_stop_era5t")), final, "D")
+
+    def fetch(self, piece: Piece, folder: Path) -> list[Path]:
+        with self._reaching():
+            lat, lon = (self._data[name].values.astype(float) for name in ("latitude", "longitude"))
+            found = find_in(ordered(lat, lon, self.plan.region), lat, lon)
+            assert found is not None
+            region = self._data[list(VARIABLES)].isel(latitude=found[0], longitude=found[1])
+            paths = []
+            for day in piece.days:
+                part = region.sel(time=str(day)).load().drop_encoding()
+                if lost := [name for name in part if part[name].isnull().any()]:
+                    raise StorageError(f"ARCO-ERA5 has a hole in {lost[0]} on {day}. Try later.")
+                part["expver"] = 1 if day < self._end("valid_time_stop") else 5
+                paths.append(folder / f"arco-era5-{day}.nc")
+                part.to_netcdf(paths[-1])
+        return paths

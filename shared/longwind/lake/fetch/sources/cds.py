@@ -1,0 +1,149 @@
+"""ERA5 from the Copernicus Climate Data Store, through ECMWF's own client.
+
+A request can wait for hours, so its id is kept in the lake, and a later run collects it.
+"""
+
+import math
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from longwind.errors import InputError, StorageError
+from longwind.extras import optional
+from longwind.lake.fetch.sources import http
+from longwind.lake.fetch.sources.protocol import Piece, Source
+from longwind.lake.storage.catalog import Archive, Stored, parse
+
+URL = "https://cds.climate.copernicus.eu/api"
+COLLECTION = "reanalysis-era5-single-levels"
+VARIABLES = (
+    "10m_u_component_of_wind",
+    "10m_v_component_of_wind",
+    "100m_u_component_of_wind",
+    "100m_v_component_of_wind",
+    "2m_temperature",
+    "surface_pressure",
+)
+_TOO_LARGE = re.compile(r"cost limits? exceeded|too large", re.I)
+_SPACING_DEG = 0.25
+# ERA5 replaces a month of ERA5T two to three months on; asking before that is wasted.
+_FINAL_AFTER_MONTHS = np.timedelta64(2, "M")
+
+
+class _Requests(Stored):
+    """A month's requests: the days of each, and its id once it is submitted."""
+
+    parts: list[tuple[list[str], str | None]]
+
+
+class Cds(Source):
+    stale_after_days = 10  # ERA5T is five days behind
+
+    @cached_property
+    def _client(self) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of a missing key, which is refused below
+            client = optional("ecmwf.datastores", "providers").Client(
+                url=self.plan.url or URL,
+                progress=False,
+                maximum_tries=http.TRIES,  # the client's own 500 tries would take 16 hours
+                retry_after=4 * http.FIRST_WAIT_SECONDS,
+            )
+        if not client.key:
+            raise InputError("The CDS needs your API key. Set ECMWF_DATASTORES_KEY.")
+        return client
+
+    @contextmanager
+    def _reaching(self) -> Iterator[None]:
+        try:
+            yield
+        except StorageError:
+            raise
+        except (OSError, RuntimeError) as error:
+            said, mend = " ".join(str(error).split())[:400], "Try later."
+            if "licen" in said.lower():
+                mend = f"Accept the licence of {COLLECTION} once, on the CDS's website."
+            elif said.startswith("401"):
+                mend = "Check ECMWF_DATASTORES_KEY."
+            raise StorageError(f"The CDS says: {said} {mend}") from None
+
+    def pieces(self, archive: Archive | None) -> list[Piece]:
+        with self._reaching():
+            newest = self._client.get_collection(COLLECTION).end_datetime
+        # The newest day is published in part, so it waits for the next run.
+        end = (np.datetime64(newest.replace(tzinfo=None), "h") + np.timedelta64(1, "h")).astype(
+            "M8[D]"
+        )
+        return self.due(archive, end, end.astype("M8[M]") - _FINAL_AFTER_MONTHS, "M")
+
+    def _request(self, days: list[str]) -> dict[str, Any]:
+        assert self.plan.region is not None
+        south, west, north, east = self.plan.region
+        # Edges off the model's grid would make the CDS interpolate to a grid of its own.
+        south, west = (math.floor(each / _SPACING_DEG) * _SPACING_DEG for each in (south, west))
+        north, east = (math.ceil(each / _SPACING_DEG) * _SPACING_DEG for each in (north, east))
+        return {
+            "product_type": ["reanalysis"],
+            "variable": list(VARIABLES),
+            "year": [days[0][:4]],
+            "month": [days[0][5:7]],
+            "day": [day[8:] for day in days],
+            "time": [f"{hour:02}:00" for hour in range(24)],
+            "area": [north, west - 360 * (west > east), south, east],
+            "data_format": "netcdf",
+            "download_format": "unarchived",
+        }
+
+    def _advance(
+        self, days: list[str], job: str | None
+    ) -> tuple[list[tuple[list[str], str | None]], bool]:
+        """The request after one more step, which may split it, and whether its result is ready."""
+        try:
+            if job is None:
+                return [
+                    (days, self._client.submit(COLLECTION, self._request(days)).request_id)
+                ], False
+            return [(days, job)], bool(self._client.get_remote(job).results_ready)
+        except (OSError, RuntimeError) as error:
+            if _TOO_LARGE.search(str(error)) and len(days) > 1:  # the limit changes unannounced
+                halves = days[: len(days) // 2], days[len(days) // 2 :]
+                return [part for half in halves for part in self._advance(half, None)[0]], False
+            if job is not None and re.search(r"^404|dismissed|deleted", str(error)):  # it expired
+                return self._advance(days, None)
+            raise
+
+    def _key(self, piece: Piece) -> str:
+        return f"{self.plan.dataset}/requests/{piece.name}.json"
+
+    def fetch(self, piece: Piece, folder: Path) -> list[Path] | None:
+        key = self._key(piece)
+        stored = self.store.get(key)
+        parts = (
+            parse(_Requests, stored, key).parts if stored else [(list(map(str, piece.days)), None)]
+        )
+        with self._reaching():
+            try:
+                steps = [self._advance(*part) for part in parts]
+                parts = [part for advanced, _ in steps for part in advanced]
+                if not all(ready for _, ready in steps):
+                    self.store.put(key, _Requests(parts=parts).model_dump_json().encode())
+                    return None
+                paths = [folder / f"era5-{days[0]}.nc" for days, _ in parts]
+                for path, (_, job) in zip(paths, parts, strict=True):
+                    self._client.get_remote(job).download(str(path))
+            except (OSError, RuntimeError) as error:
+                # A failed or lost result is asked for anew next time; an outage keeps its place.
+                status = getattr(getattr(error, "response", None), "status_code", 500)
+                if isinstance(error, RuntimeError) or status in (400, 404, 410):
+                    self.finish(piece)
+                raise
+        return paths
+
+    def finish(self, piece: Piece) -> None:
+        self.store.delete(self._key(piece))

@@ -1,0 +1,168 @@
+"""Looking over provider files, and refusing wrong ones, before anything is written."""
+
+import hashlib
+import shutil
+import zipfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from longwind.errors import InputError
+from longwind.lake.descriptions import Description
+from longwind.lake.ingest.formats import is_zarr, open_fields
+from longwind.lake.ingest.formats.field import Key
+from longwind.lake.storage.grid import Grid, Region, find_in, ordered
+from longwind.lake.storage.spans import union
+from longwind.wind.arrays import Bools, Ints
+from longwind.wind.steps import DAY, HOUR, Step, infer_step, iso, seconds_of
+
+_SUFFIXES = (".nc", ".nc4", ".grib", ".grb", ".grib2", ".grb2", ".zip")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Where one field of one file goes in the archive."""
+
+    path: Path
+    index: int  # among the file's fields
+    key: Key
+    times: Ints  # seconds as the file stamps them, until `in_slots` makes them slots
+    preliminary: Bools
+    rows: Ints  # the file's, for each of the grid's
+    columns: Ints
+    is_long_mean: bool
+
+
+def provider_files(paths: Sequence[Path], scratch: Path) -> Iterator[Path]:
+    """The files at these paths. Folders are walked, and zips unpacked into `scratch`."""
+    for path in paths:
+        if not path.exists():
+            raise InputError(f"{path}: there is no such file. Check the path.")
+        if path.is_dir() and not is_zarr(path):
+            inside = [
+                each
+                for each in sorted(path.iterdir())
+                if not each.name.startswith(".")
+                if each.is_dir() or each.name.lower().endswith(_SUFFIXES) or "wrfout" in each.name
+            ]
+            yield from provider_files(inside, scratch)
+        elif path.is_file() and _starts_as_zip(path):  # as the CDS may send for NetCDF
+            yield from _unzipped(path, scratch / str(len(list(scratch.iterdir()))))
+        else:
+            yield path.resolve()
+
+
+def _starts_as_zip(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(4) == b"PK\x03\x04"
+
+
+def _unzipped(path: Path, folder: Path) -> Iterator[Path]:
+    folder.mkdir()
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = [m for m in archive.infolist() if m.filename.lower().endswith(_SUFFIXES[:-1])]
+            if sum(member.file_size for member in members) > shutil.disk_usage(folder).free:
+                raise InputError(f"{path.name} unpacks to more than {folder} has room for.")
+            yield from [Path(archive.extract(member, folder)) for member in members]
+    except (zipfile.BadZipFile, OSError, RuntimeError) as error:
+        raise InputError(f"{path.name} is a damaged zip ({error}). Download it again.") from None
+
+
+def digest_of(path: Path) -> str:
+    """A file's SHA-256; nothing for a Zarr folder."""
+    if path.is_dir():
+        return ""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def survey(
+    path: Path, description: Description, grid: Grid | None, region: Region | None
+) -> tuple[list[Entry], Grid]:
+    """The file's entries. With no grid yet, the file's own, cut to the region, becomes it."""
+    entries = []
+    with open_fields(path, description) as fields:
+        for index, (key, field) in enumerate(fields):
+            grid = grid or ordered(field.lat, field.lon, region)
+            if (found := find_in(grid, field.lat, field.lon)) is None:
+                raise InputError(
+                    f"its grid ({ordered(field.lat, field.lon, None)}) does not hold the archive's "
+                    f"({grid}). Put another region or grid under another --dataset name"
+                )
+            entry = Entry(
+                path, index, key, field.seconds, field.preliminary, *found, field.is_long_mean
+            )
+            entries.append(entry)
+    assert grid is not None
+    return entries, grid
+
+
+def step_of(entries: Sequence[Entry], description: Description) -> Step:
+    """The step of the wind's stamps, with the phase of its periods' starts."""
+    winds = [entry.times for entry in entries if entry.key[1] is not None]
+    stamps = union(winds)
+    step = Step(round(description.step_hours * HOUR))
+    # Separate files of one time each may be far apart, and tell nothing of the step.
+    if len(stamps) > 1:
+        found = infer_step(stamps.astype("datetime64[s]"))
+        step = found if max(map(len, winds)) > 1 or len(stamps) > 11 else min(found, step)
+    if step.monthly:
+        return step
+    return Step(step.seconds, int(_starts(stamps[:1], step, description)[0] % step.seconds))
+
+
+def _starts(stamps: Ints, step: Step, description: Description) -> Ints:
+    if description.stamps == "end":
+        return stamps - min(step.seconds, 28 * DAY)
+    if description.stamps == "centre" and not step.monthly:
+        # The file may hold only some of the provider's steps. Stamps that are in the middle of
+        # neither are those of its instantaneous collections, which have the same names.
+        for length in (step.seconds, round(description.step_hours * HOUR)):
+            if (stamps % length == length // 2).all():
+                return stamps - length // 2
+    return stamps
+
+
+def in_slots(entries: Sequence[Entry], step: Step, description: Description) -> list[Entry]:
+    """The entries with their stamps as slots. Wind between the archive's steps is refused."""
+    has_speed = {entry.key[1] for entry in entries if entry.key[0] == "speed"}
+    converted = []
+    for entry in entries:
+        quantity, height = entry.key
+        gaps = np.diff(union([entry.times]))
+        is_coarse = (
+            entry.is_long_mean or step.seconds >= DAY or (len(gaps) and gaps.min() >= 28 * DAY)
+        )
+        if quantity in ("u", "v") and height not in has_speed and is_coarse:
+            raise InputError(
+                f"{entry.path.name} holds daily or monthly means of u and v, and the length of a "
+                "mean vector is not the mean speed. Get the hourly files, or means of the speed."
+            )
+        starts = _starts(entry.times, step, description)
+        slots = step.slot(starts.astype("datetime64[s]"))
+        if not step.monthly and (off := seconds_of(step.start(slots)) != starts).any():
+            raise InputError(
+                f"{entry.path.name}: {iso(entry.times[off][0].astype('datetime64[s]'))} lies "
+                f"between the archive's steps of {step.label}. Use another --dataset name for it."
+            )
+        converted.append(replace(entry, times=slots))
+    return converted
+
+
+def wind_heights(entries: Sequence[Entry]) -> tuple[float, ...]:
+    """The heights that have wind. One with half of a vector is refused."""
+    keys = {entry.key for entry in entries}
+    heights = sorted({height for _, height in keys if height is not None})
+    for height in heights:
+        lacking = [part for part in ("u", "v") if (part, height) not in keys]
+        if lacking and ("speed", height) not in keys:
+            raise InputError(
+                f"The files have no {' or '.join(lacking)} at {height:g} m. "
+                "Ingest the u and the v files together."
+            )
+    if not heights:
+        raise InputError("The files hold no wind. Ingest them together with the wind's files.")
+    return tuple(heights)

@@ -1,0 +1,79 @@
+"""One variable of one provider's file, and the checks on its units and times."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from longwind.errors import InputError
+from longwind.lake.descriptions import Description
+from longwind.tables.column_names import M_S_PER_UNIT, unit_in
+from longwind.wind.arrays import Bools, Floats, Ints
+
+Key = tuple[str, float | None]  # a quantity, and its height if it is the wind's
+WIND = ("u", "v", "speed", "direction")
+SURFACE = ("temperature", "pressure", "displacement")
+
+_EPOCH = "seconds since 1970-01-01"
+_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
+# The factor and the offset that take each unit to the stored one. No unit means the stored one.
+_CONVERSIONS: dict[str, dict[str, tuple[float, float]]] = {
+    "direction": {r"deg.*|°": (1, 0)},
+    "temperature": {r"(deg\w*[ _]?)?k|kelvin": (1, 0), r"(deg\w*[ _]?|°)?c|.*celsius": (1, 273.15)},
+    "pressure": {r"pa|pascals?": (1, 0), r"hpa|mb|mbar|millibars?": (100, 0)},
+    "displacement": {r"m|met(er|re)s?": (1, 0)},
+}
+
+
+@dataclass(frozen=True)
+class Field:
+    seconds: Ints  # since 1970, as the file stamps them
+    preliminary: Bools
+    lat: Floats
+    lon: Floats
+    load: Callable[[slice, slice, slice], Floats]  # times × rows × columns, in the stored unit
+    is_long_mean: bool = False  # the file says that it holds daily or monthly means
+
+
+def conversion(variable: Any, quantity: str, description: Description) -> tuple[float, float]:
+    """The factor and the offset to the stored unit, or an error if the unit is a wrong one."""
+    unit = str(variable.attrs.get("units", "")).strip()
+    if quantity in _CONVERSIONS:
+        known = (
+            how for form, how in _CONVERSIONS[quantity].items() if re.fullmatch(form, unit.lower())
+        )
+        if found := next(known, None if unit else (1, 0)):
+            return found
+        raise InputError(f"{variable.name} is in {unit!r}, which is no unit of {quantity}")
+    if unit and unit_in(unit) != description.wind_unit:
+        raise InputError(
+            f"{variable.name} is in {unit!r}, where {description.title} has its wind in "
+            f"{description.wind_unit}. If that is right, set wind_unit in a --description"
+        )
+    return M_S_PER_UNIT[description.wind_unit], 0.0
+
+
+def seconds_in(time: Any) -> Ints:
+    """A CF time variable as seconds since 1970, flattened.
+
+    Only the first time goes through the calendar, which old NOAA files start in the year 1.
+    """
+    import cftime
+
+    values = np.ravel(time.values)
+    if values.dtype.kind == "M":
+        return values.astype("datetime64[s]").view(np.int64)
+    unit, calendar = str(time.attrs.get("units", "")), str(time.attrs.get("calendar", "standard"))
+    try:
+        if calendar.lower() not in _CALENDARS or not np.isfinite(values).all():
+            raise ValueError(f"the calendar is {calendar}, or a time is missing")
+        first = float(values[0])
+        start, after = cftime.date2num(
+            cftime.num2date([first, first + 1e3], unit, calendar), _EPOCH, calendar
+        )
+    except (ValueError, TypeError, OverflowError, IndexError) as error:
+        raise InputError(f"its times, in {unit!r}, cannot be read as real dates: {error}") from None
+    seconds = start + (values.astype(float) - first) * (after - start) / 1e3
+    return (np.round(seconds / 60) * 60).astype(np.int64)

@@ -1,0 +1,115 @@
+"""Variables over time, latitude and longitude, in NetCDF, GRIB or Zarr."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from longwind.errors import InputError
+from longwind.lake.descriptions import Description
+from longwind.lake.ingest.formats.field import SURFACE, WIND, Field, Key, conversion, seconds_in
+from longwind.wind.arrays import Bools, Floats
+
+_LONG_MEAN = re.compile(
+    r"(tavg|inst)[MU]_|M2[TI][MU]N|monthly (mean|average)|daily (mean|average)", re.I
+)
+_PRELIMINARY_EXPVER = 5
+
+
+def _coordinate(data: Any, variable: Any, names: Sequence[str], unit: str) -> Any:
+    own = {
+        str(name): each
+        for name, each in data.variables.items()
+        if set(each.dims) <= set(variable.dims) and each.ndim <= 2
+    }
+    found = [name for wanted in names for name in own if name.lower() == wanted]
+    found += [name for name, each in own.items() if re.search(unit, str(each.attrs.get("units")))]
+    if not found:
+        raise InputError(f"{variable.name} has no {names[0]} coordinate")
+    return data[found[0]]
+
+
+def _expver(data: Any, variable: Any, times: int) -> Bools:
+    """Which times are ERA5T, from the new CDS's label or GRIB's."""
+    if "expver" in data.variables and "expver" not in variable.dims:
+        labels, rows = np.unique(np.ravel(data["expver"].values), return_inverse=True)
+        return np.broadcast_to((labels.astype(int) == _PRELIMINARY_EXPVER)[rows], times)
+    label = variable.attrs.get("GRIB_experimentVersionNumber")
+    return np.full(times, label == f"{_PRELIMINARY_EXPVER:04}")
+
+
+def _field(data: Any, variable: Any, quantity: str, description: Description) -> Field:
+    factor, offset = conversion(variable, quantity, description)
+    lat = _coordinate(data, variable, ("latitude", "lat"), r"^degrees?_?(north|N)$")
+    lon = _coordinate(data, variable, ("longitude", "lon"), r"^degrees?_?(east|E)$")
+    # cfgrib's `time` is when a forecast began, and its `valid_time` when it holds.
+    time = _coordinate(data, variable, ("valid_time", "time"), r" since ")
+    if lat.ndim == 1 and lat.dims == lon.dims:
+        raise InputError("its nodes are a list, as on a reduced Gaussian grid. Get a regular grid")
+    space = lat.dims if lat.ndim == 2 else (*lat.dims, *lon.dims)
+    others = [dim for dim in variable.dims if dim not in (*time.dims, *space, "expver")]
+    if wide := [dim for dim in others if variable.sizes[dim] > 1]:
+        raise InputError(
+            f"{variable.name} has {variable.sizes[wide[0]]} values of {wide[0]}. Choose one with "
+            "`select` in a --description"
+        )
+    variable = variable.isel(dict.fromkeys(others, 0))
+    seconds = seconds_in(time)
+    lats, lons = (np.atleast_1d(each.values).astype(float) for each in (lat, lon))
+    if not (np.isfinite(lons).all() and (np.abs(lats) <= 90.01).all()):
+        raise InputError("its latitudes or longitudes are not degrees")
+
+    def read(source: Any, times: slice, rows: slice, columns: slice) -> Floats:
+        index = {dim: part for each, part in ((lat, rows), (lon, columns)) for dim in each.dims}
+        if lat.ndim == 2:
+            index = dict(zip(space, (rows, columns), strict=True))
+        if time.ndim == 2:  # forecasts by their start and their step
+            steps = time.shape[1]
+            index[time.dims[0]] = slice(times.start // steps, -(-times.stop // steps))
+            times = slice(times.start % steps, times.start % steps + times.stop - times.start)
+        elif time.ndim == 1:
+            index[time.dims[0]], times = times, slice(None)
+        values = source.isel(index).load().transpose(*time.dims, *space).values
+        shape = (-1, len(lats[rows]), lons[..., columns].shape[-1])
+        return values.reshape(shape)[times].astype(float) * factor + offset
+
+    preliminary, sources = _expver(data, variable, len(seconds)), [variable]
+    if "expver" in variable.dims:  # the old CDS: each time is in one half, and NaN in the other
+        labels = [int(label) for label in data["expver"].values]
+        sources = [variable.isel(expver=index) for index in np.argsort(labels)]
+        corner = read(sources[0], slice(0, len(seconds)), slice(0, 1), slice(0, 1))[:, 0, 0]
+        preliminary = np.isnan(corner) | (min(labels) == _PRELIMINARY_EXPVER)
+
+    def load(times: slice, rows: slice, columns: slice) -> Floats:
+        values = read(sources[0], times, rows, columns)
+        for source in sources[1:]:
+            values = np.where(np.isnan(values), read(source, times, rows, columns), values)
+        return values
+
+    said = " ".join(str(data.attrs.get(key, "")) for key in ("Filename", "ShortName", "title"))
+    said += f" {variable.attrs.get('long_name', '')}"
+    is_mean = bool(_LONG_MEAN.search(said)) or variable.attrs.get("GRIB_stepType") in (
+        "avgua",
+        "avgad",
+    )
+    return Field(seconds, preliminary, lats, lons, load, is_mean)
+
+
+def gridded_fields(data: Any, description: Description) -> Iterator[tuple[Key, Field]]:
+    """The described variables that the dataset has."""
+    wanted: list[tuple[Key, tuple[str, ...], dict[str, float]]] = [
+        ((quantity, wind.height_m), getattr(wind, quantity), wind.select)
+        for wind in description.wind
+        for quantity in WIND
+    ]
+    wanted += [((quantity, None), getattr(description, quantity), {}) for quantity in SURFACE]
+    for key, names, select in wanted:
+        if name := next((name for name in names if name in data.data_vars), None):
+            try:
+                variable = data[name].sel(select)
+            except (KeyError, ValueError):
+                raise InputError(
+                    f"{name} has no {select}. Mend `select` in the description"
+                ) from None
+            yield key, _field(data, variable, key[0], description)

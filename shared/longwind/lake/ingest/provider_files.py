@@ -1,0 +1,216 @@
+"""Provider files into an archive.
+
+Files are long in space and short in time, and history is the reverse. So the files are written as
+slabs of time, which compaction then folds; no task holds more than a block of either.
+"""
+
+import io
+import secrets
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+from pathlib import Path
+
+import numpy as np
+
+from longwind.errors import InputError, StorageError
+from longwind.lake.descriptions import Description
+from longwind.lake.ingest.file_index import (
+    Entry,
+    digest_of,
+    in_slots,
+    provider_files,
+    step_of,
+    survey,
+    wind_heights,
+)
+from longwind.lake.ingest.formats.field import SURFACE
+from longwind.lake.ingest.packing import packed_block
+from longwind.lake.storage.block_reader import read_block
+from longwind.lake.storage.block_writer import BLOCK_BYTES, new_segment, write_block
+from longwind.lake.storage.catalog import (
+    Archive,
+    Catalog,
+    Segment,
+    checked_name,
+    find_archive,
+    preliminary_slots,
+)
+from longwind.lake.storage.compaction import Draft
+from longwind.lake.storage.grid import Grid, Region
+from longwind.lake.storage.spans import slots_of, union
+from longwind.lake.storage.store import Store
+from longwind.wind.arrays import Ints, Times
+from longwind.wind.steps import DAY, Step
+from longwind.workers import Workers
+
+# A task holds all the variables of its block, as floats.
+_SLAB_BYTES = BLOCK_BYTES // 8
+
+
+@dataclass(frozen=True)
+class Ingested:
+    archive: Archive
+    added: int  # steps
+    replaced: int
+    notes: tuple[str, ...] = ()
+
+
+def _write(
+    archive: Archive, entries: Sequence[Entry], segment: Segment, block: tuple[Ints, Ints]
+) -> None:
+    for name, values in packed_block(archive, entries, segment, block):
+        write_block(archive, segment, name, *block, values)
+
+
+def _is_held(
+    archive: Archive, entries: Sequence[Entry], segment: Segment, block: tuple[Ints, Ints]
+) -> bool:
+    slots = slots_of(segment.spans)
+    return all(
+        np.array_equal(values, read_block(archive, [name], *block, slots)[name])
+        for name, values in packed_block(archive, entries, segment, block)
+    )
+
+
+def new_archive(
+    store: Store,
+    dataset: str,
+    description: Description,
+    grid: Grid,
+    step: Step,
+    heights: tuple[float, ...],
+) -> Archive:
+    """An archive with no segments, which is not in the lake until its first commit."""
+    catalog = Catalog(
+        dataset=checked_name(dataset),
+        description=description,
+        step_seconds=step.seconds,
+        step_phase_seconds=step.phase,
+        heights_m=heights,
+    )
+    if grid.is_regular:
+        nodes = {"lat": tuple(grid.lat.tolist()), "lon": tuple(grid.lon.tolist())}
+        return Archive(store, catalog.model_copy(update=nodes))
+    name, data = f"grid-{secrets.token_hex(4)}.npz", io.BytesIO()
+    np.savez_compressed(data, lat=grid.lat, lon=grid.lon)
+    store.put(f"{catalog.dataset}/{name}", data.getvalue())
+    return Archive(store, catalog.model_copy(update={"curvilinear_grid": name}))
+
+
+def _whole_slots(entries: Sequence[Entry]) -> tuple[Ints, Ints, int]:
+    """The slots that every wind field has, the preliminary ones, and how many lack a field."""
+    every, final = defaultdict(list), defaultdict(list)
+    for entry in entries:
+        if entry.key[1] is not None:
+            every[entry.key].append(entry.times)
+            final[entry.key].append(entry.times[~entry.preliminary])
+    held = [union(each) for each in every.values()]
+    slots = reduce(lambda ours, theirs: ours[np.isin(ours, theirs)], held)
+    if not len(slots):
+        raise InputError("No time has all of the winds. Ingest the same years of u and v together.")
+    settled = np.all([np.isin(slots, np.concatenate(each)) for each in final.values()], axis=0)
+    return slots, slots[~settled], len(union(held)) - len(slots)
+
+
+def _slabs(
+    archive: Archive, entries: Sequence[Entry], slots: Ints, preliminary: Ints
+) -> Iterator[tuple[Segment, list[Entry], list[tuple[Ints, Ints]]]]:
+    # As long as lets one block take in the whole grid, since each block opens its files anew.
+    side = 1 << (max(archive.grid.shape) - 1).bit_length()
+    step_bytes = 2 * len(archive.catalog.heights_m) * side**2
+    length = max(archive.step.count(32 * DAY), _SLAB_BYTES // step_bytes)
+    reaches = np.array([(entry.times.min(), entry.times.max()) for entry in entries])
+    for slab in np.array_split(slots, -(-len(slots) // length)):
+        near = np.flatnonzero((reaches[:, 0] <= slab[-1]) & (reaches[:, 1] >= slab[0]))
+        own = [entries[index] for index in near.tolist()]
+        quantities = {entry.key[0] for entry in own}
+        names = ["speed"] + ["direction"] * bool(quantities & {"direction", "u"})
+        names += [name for name in SURFACE if name in quantities]
+        segment, blocks = new_segment(
+            archive, slab, slab[np.isin(slab, preliminary)], tuple(names), _SLAB_BYTES
+        )
+        yield segment, own, blocks
+
+
+def _store(
+    archive: Archive, entries: list[Entry], workers: Workers, window: Times | None, compact: bool
+) -> Ingested:
+    slots, preliminary, lacking = _whole_slots(entries)
+    notes = [f"Left out {lacking} step(s) that lack one of the winds."] * bool(lacking)
+    if window is not None:
+        time = archive.step.start(slots)
+        slots = slots[(time >= window[0]) & (time < window[1])]
+    held, unsettled = archive.slots, preliminary_slots(archive.catalog.segments)
+    outdated = np.isin(slots, preliminary) & np.isin(slots, held) & ~np.isin(slots, unsettled)
+    if outdated.any():
+        notes.append(f"Kept the final data for {outdated.sum()} step(s) that are preliminary here.")
+    slots = slots[~outdated]
+    if not len(slots):
+        return Ingested(archive, 0, 0, tuple(notes))
+
+    slabs = list(_slabs(archive, entries, slots, preliminary))
+    jobs = [(archive, own, segment, block) for segment, own, blocks in slabs for block in blocks]
+    added = int((~np.isin(slots, held)).sum())
+    if not added and not np.isin(slots[~np.isin(slots, preliminary)], unsettled).any():
+        with suppress(StorageError):  # a damaged chunk is mended by writing its times again
+            if all(workers.run([partial(_is_held, *job) for job in jobs])):
+                return Ingested(archive, 0, 0, tuple(notes))
+    written = {name for segment, _, _ in slabs for name in segment.variables}
+    if lost := sorted(set(archive.variables) - written):
+        notes.append(f"The files have no {' or '.join(lost)}, so these times have none.")
+
+    draft = Draft(archive, workers)
+    try:
+        draft.segments += [draft.plan(segment) for segment, _, _ in slabs]
+        workers.run([partial(_write, *job) for job in jobs])
+        if compact:
+            draft.compact()
+    except (InputError, StorageError):
+        with suppress(StorageError):
+            draft.discard()
+        raise
+    files = {path.name: digest_of(path) for path in dict.fromkeys(e.path for e in entries)}
+    return Ingested(draft.commit("ingest", files), added, len(slots) - added, tuple(notes))
+
+
+def ingest(
+    store: Store,
+    dataset: str,
+    paths: Sequence[Path],
+    description: Description,
+    workers: Workers,
+    region: Region | None = None,
+    window: Times | None = None,
+    compact: bool = True,
+) -> Ingested:
+    """Put the files into the archive, all or none, as its next version.
+
+    The first files fix the archive's grid, step and heights. `window` keeps only the times from
+    its first to before its second. What the archive already holds makes no new version.
+    """
+    archive = find_archive(store, checked_name(dataset))
+    grid, entries = archive.grid if archive else None, []
+    with tempfile.TemporaryDirectory(prefix="longwind-") as scratch:
+        for path in provider_files(paths, Path(scratch)):
+            found, grid = survey(path, description, grid, region)
+            entries += found
+        if grid is None or not entries:
+            raise InputError(f"{paths[0]} holds no NetCDF, GRIB or Zarr files. Check the path.")
+        heights = wind_heights(entries)
+        if archive and heights != archive.catalog.heights_m:
+            own, new = (
+                ", ".join(f"{h:g}" for h in each) for each in (archive.catalog.heights_m, heights)
+            )
+            raise InputError(
+                f"The files have wind at {new} m, and {dataset} has it at {own} m. Ingest the "
+                "files of all its heights together, or use another --dataset name."
+            )
+        step = archive.step if archive else step_of(entries, description)
+        entries = in_slots(entries, step, description)
+        archive = archive or new_archive(store, dataset, description, grid, step, heights)
+        catalog = archive.catalog.model_copy(update={"description": description})
+        return _store(replace(archive, catalog=catalog), entries, workers, window, compact)

@@ -1,0 +1,63 @@
+"""One point's series, such as a station's or a bought mesoscale one, as an archive of one node."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from longwind.errors import InputError
+from longwind.lake.descriptions import Description, Wind
+from longwind.lake.ingest.provider_files import Ingested, new_archive
+from longwind.lake.storage.block_reader import read_block
+from longwind.lake.storage.block_writer import BLOCK_BYTES, new_segment, write_block
+from longwind.lake.storage.catalog import checked_name, find_archive
+from longwind.lake.storage.chunks import VARIABLES
+from longwind.lake.storage.compaction import Draft
+from longwind.lake.storage.grid import find_in, ordered
+from longwind.lake.storage.store import Store
+from longwind.measurements.mast import NOT_FOR_REFERENCES, read_files
+from longwind.options import ReadOptions
+from longwind.workers import Workers
+
+
+def ingest_point(
+    store: Store, dataset: str, paths: Sequence[Path], lat: float, lon: float, options: ReadOptions
+) -> Ingested:
+    """Read and clean the files as a reference's, and store the series."""
+    read = read_files(paths, options.model_copy(update={"keep": NOT_FOR_REFERENCES + options.keep}))
+    series, height = read.series, read.account["height_m"]
+    if height is None:
+        raise InputError(f"{paths[0].name} does not state the wind's height. Give --height.")
+    grid = ordered(np.array([lat]), np.array([lon]), None)
+    description = Description(
+        title=dataset, layout="point", stamps="start", wind=(Wind(height_m=height),)
+    )
+    archive = find_archive(store, checked_name(dataset))
+    archive = archive or new_archive(store, dataset, description, grid, series.step, (height,))
+    if archive.catalog.description.layout != "point" or not find_in(
+        archive.grid, grid.lat, grid.lon
+    ):
+        raise InputError(f"{dataset} is at another place ({archive.grid}). Use another --dataset.")
+    if (archive.step, archive.catalog.heights_m) != (series.step, (height,)):
+        raise InputError(
+            f"{dataset} has steps of {archive.step.label} at {archive.catalog.heights_m[0]:g} m, "
+            f"and the files {series.step.label} at {height:g} m. Use another --dataset name."
+        )
+
+    values = {"speed": series.speed, "direction": series.direction}
+    if "temperature" in series.extras:
+        values["temperature"] = series.extras["temperature"] + 273.15
+    packed = {name: VARIABLES[name].pack(each)[None, None, None] for name, each in values.items()}
+    slots, node = series.step.slot(series.time), np.zeros(1, np.int64)
+    held = read_block(archive, list(packed), node, node, slots)
+    if all(np.array_equal(held[name], each) for name, each in packed.items()):
+        return Ingested(archive, 0, 0, read.warnings)
+    draft = Draft(archive, Workers())
+    segment, _ = new_segment(archive, slots, slots[:0], tuple(packed), BLOCK_BYTES)
+    draft.segments.append(draft.plan(segment))
+    for name, each in packed.items():
+        write_block(archive, segment, name, node, node, each)
+    draft.compact()
+    added = int((~np.isin(slots, archive.slots)).sum())
+    files = {file["name"]: file["sha256"] for file in read.account["files"]}
+    return Ingested(draft.commit("ingest", files), added, len(slots) - added, read.warnings)

@@ -1,0 +1,1 @@
+"""An archive as it is stored: objects, chunks, segments and the catalog."""

@@ -1,0 +1,209 @@
+"""An archive: immutable segments, and the one small document that lists them."""
+
+import datetime
+import io
+import json
+import re
+import secrets
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from longwind.errors import InputError, StorageError
+from longwind.lake.descriptions import Description
+from longwind.lake.storage.grid import Grid
+from longwind.lake.storage.spans import Spans, slots_of, union
+from longwind.lake.storage.store import Store
+from longwind.version import __version__
+from longwind.wind.arrays import Ints
+from longwind.wind.steps import Step
+
+FORMAT_VERSION = 1
+_NAME = re.compile(r"[a-z0-9][a-z0-9._-]{0,62}", re.I)
+_VERSION = re.compile(r"\d+-[0-9a-f]{8}")
+
+
+class Stored(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    format_version: int = FORMAT_VERSION
+
+
+S = TypeVar("S", bound=Stored)
+
+
+def parse(model: type[S], data: bytes, what: str) -> S:
+    """A stored document, unless it is damaged or from a later release."""
+    try:
+        if (version := json.loads(data)["format_version"]) > FORMAT_VERSION:
+            raise InputError(f"{what} has format {version}, from a later longwind. Upgrade.")
+        return model.model_validate_json(data)
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError):
+        raise StorageError(
+            f"{what} is damaged. Restore it from a backup or, for a catalog, from versions/."
+        ) from None
+
+
+class Segment(BaseModel):
+    """One Zarr store. A chunk holds all of its times and heights for `tile` × `tile` nodes."""
+
+    model_config = ConfigDict(frozen=True)
+
+    name: str
+    spans: Spans
+    preliminary: Spans
+    variables: tuple[str, ...]
+    tile: int
+    monthly_tile: int
+
+    @property
+    def length(self) -> int:
+        return sum(end - first for first, end in self.spans)
+
+
+class Catalog(Stored):
+    """Where segments hold the same time, the later one in the list stands."""
+
+    dataset: str
+    version: str = ""
+    parent: str | None = None
+    written: datetime.datetime | None = None
+    written_by: str = __version__
+    change: str = ""
+    files: dict[str, str] = {}  # the SHA-256 of each file that this version took in
+    description: Description
+    lat: tuple[float, ...] = ()
+    lon: tuple[float, ...] = ()
+    curvilinear_grid: str | None = None  # the key of its coordinates, which are too many for here
+    step_seconds: int
+    step_phase_seconds: int
+    heights_m: tuple[float, ...]
+    segments: tuple[Segment, ...] = ()
+
+
+def now() -> datetime.datetime:
+    return datetime.datetime.now(datetime.UTC)
+
+
+def checked_name(dataset: str) -> str:
+    if not _NAME.fullmatch(dataset):
+        raise InputError(
+            f"--dataset {dataset}: a name has only letters, digits, dots, dashes and underscores, "
+            "and starts with a letter or a digit."
+        )
+    return dataset.lower()
+
+
+def preliminary_slots(segments: tuple[Segment, ...]) -> Ints:
+    """The slots whose standing values are preliminary."""
+    slots = np.empty(0, np.int64)
+    for segment in segments:
+        slots = slots[~np.isin(slots, slots_of(segment.spans))] if len(slots) else slots
+        slots = union([slots, slots_of(segment.preliminary)])
+    return slots
+
+
+@dataclass(frozen=True, eq=False)
+class Archive:
+    """One version of a dataset."""
+
+    store: Store
+    catalog: Catalog
+    stored: bytes | None = None  # the catalog as it was read; None before the first commit
+
+    def key(self, *parts: str) -> str:
+        return "/".join((self.catalog.dataset, *parts))
+
+    @property
+    def step(self) -> Step:
+        return Step(self.catalog.step_seconds, self.catalog.step_phase_seconds)
+
+    @property
+    def slots(self) -> Ints:
+        return slots_of(span for segment in self.catalog.segments for span in segment.spans)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """Those that any segment has."""
+        return tuple(dict.fromkeys(name for s in self.catalog.segments for name in s.variables))
+
+    @property
+    def monthly_tile(self) -> int:
+        """The side of a square of nodes that holds whole monthly chunks of every segment."""
+        return max(segment.monthly_tile for segment in self.catalog.segments)
+
+    @cached_property
+    def grid(self) -> Grid:
+        if (name := self.catalog.curvilinear_grid) is None:
+            return Grid(np.array(self.catalog.lat), np.array(self.catalog.lon))
+        try:
+            arrays = np.load(io.BytesIO(self.store.get(self.key(name)) or b""))
+            return Grid(arrays["lat"], arrays["lon"])
+        except StorageError:
+            raise
+        except Exception:
+            raise StorageError(f"{self.key(name)} is lost or damaged. Restore it.") from None
+
+    def commit(self, segments: tuple[Segment, ...], change: str, **more: Any) -> "Archive":
+        """The next version, unless another writer has made one first."""
+        number = int(self.catalog.version.partition("-")[0] or 0) + 1
+        catalog = self.catalog.model_copy(
+            update={
+                "version": f"{number}-{secrets.token_hex(4)}",
+                "parent": self.catalog.version or None,
+                "written": now(),
+                "written_by": __version__,
+                "change": change,
+                "files": {},
+                "segments": segments,
+            }
+            | more
+        )
+        data, record = catalog.model_dump_json().encode(), f"versions/{catalog.version}.json"
+        self.store.put(self.key(record), data)
+        if not self.store.swap(self.key("catalog.json"), self.stored, data):
+            raise StorageError(
+                f"Another writer changed {catalog.dataset} first, so this change was not made and "
+                "the archive is whole. Run it again."
+            )
+        return Archive(self.store, catalog, data)
+
+
+def find_archive(store: Store, dataset: str) -> Archive | None:
+    """The current version of `name`, or the one that `name@version` gives; or None."""
+    name, _, version = dataset.partition("@")
+    if version and not _VERSION.fullmatch(version):
+        raise InputError(
+            f"--dataset {dataset}: a version looks like 3-9f2c41d7, as results cite it."
+        )
+    key = f"{checked_name(name)}/{f'versions/{version}' if version else 'catalog'}.json"
+    data = store.get(key)
+    if data is None:
+        return None
+    # An archive that was moved or copied goes by its folder's name.
+    catalog = parse(Catalog, data, key).model_copy(update={"dataset": checked_name(name)})
+    return Archive(store, catalog, data)
+
+
+def datasets_in(store: Store) -> list[str]:
+    """The names of the lake's archives."""
+    names = [name for name in store.names() if _NAME.fullmatch(name)]
+    return [name for name in names if "catalog.json" in store.names(name)]
+
+
+def open_catalog(store: Store, dataset: str) -> Archive:
+    """The archive, or an error that says which there are."""
+    if archive := find_archive(store, dataset):
+        return archive
+    if "@" in dataset and find_archive(store, dataset.partition("@")[0]):
+        raise InputError(f"There is no {dataset}; it may have been pruned. Leave the version out.")
+    there = ", ".join(datasets_in(store)) or "none"
+    raise InputError(
+        f"The lake at {store.url} has no dataset {dataset}; it has {there}. "
+        "Check --lake, or fill it with `longwind lake ingest`."
+    )

@@ -1,0 +1,1 @@
+"""Second stage: each channel's faulty records, flagged with the reason."""

@@ -1,0 +1,105 @@
+"""Checks that one channel's own values can fail: range, spikes, stuck values and frozen zeros."""
+
+import math
+
+import numpy as np
+
+from longwind.tables.table import Kind
+from longwind.wind.arrays import Bools, Floats, Ints, mask_of_runs
+from longwind.wind.steps import DAY, HOUR, Step
+
+_RANGES = {"speed": (0.0, 75.0), "direction": (0.0, 360.0), "temperature": (-80.0, 60.0)}
+# A stopped cup reads its calibration's offset, which is below this.
+CALM_M_S = 0.8
+# No true calm at a mast lasts this long.
+_LONGEST_CALM = 2 * DAY
+
+
+def out_of_range(values: Floats, kind: Kind) -> Bools:
+    """Sentinels such as -999 and 9999 fail this too."""
+    low, high = _RANGES[kind]
+    return (values < low) | (values > high)
+
+
+def steady_runs(values: Floats, tolerance: float = 0.0) -> tuple[Ints, Ints]:
+    """Where each run of unchanging values starts, and one past its end. Gaps do not end a run."""
+    known = np.flatnonzero(np.isfinite(values))
+    first = np.flatnonzero(np.abs(np.diff(values[known], prepend=np.inf)) > tolerance)
+    return known[first], known[np.append(first[1:], len(known))[: len(first)] - 1] + 1
+
+
+def run_lengths(values: Floats, starts: Ints, ends: Ints) -> Ints:
+    """How many values each run holds."""
+    count = np.append(0, np.cumsum(np.isfinite(values)))
+    return count[ends] - count[starts]
+
+
+def longest_by_chance(lengths: Ints, chance: float) -> float:
+    """The length that a run passes with this chance, given how often this channel repeats itself.
+
+    So a sensor that reports whole knots may repeat for far longer than one with three decimals.
+    """
+    repeats = min(0.9, ((lengths > 1).sum() + 0.5) / (len(lengths) + 10))
+    return 1 + math.log(chance) / math.log(repeats)
+
+
+def stuck(values: Floats, speed: Floats, is_vane: bool, step: Step) -> Bools:
+    """Runs of one value that chance cannot explain. Calms stay: in those, `speed` is low, and
+    both cups and vanes do stand still.
+    """
+    starts, ends = steady_runs(values)
+    lengths = run_lengths(values, starts, ends)
+    windy = np.append(0, np.cumsum(~(speed < (2.0 if is_vane else CALM_M_S))))
+    in_wind = np.minimum(windy[ends] - windy[starts], lengths)
+    if not is_vane:
+        in_wind[values[starts] < CALM_M_S] = 0
+    # Wind has steady spells, so real runs are longer than independent draws would make them.
+    limit = 3 * longest_by_chance(lengths[in_wind > 0], 1e-8) - 2
+    too_long = in_wind >= max(6, limit, step.count(HOUR))
+    return mask_of_runs(starts[too_long], ends[too_long], len(values))
+
+
+def calm_runs(speed: Floats) -> tuple[Ints, Ints]:
+    """The runs in which the cups stand still."""
+    starts, ends = steady_runs(speed)
+    calm = speed[starts] < CALM_M_S
+    return starts[calm], ends[calm]
+
+
+def frozen(speed: Floats, others: Floats, step: Step) -> Bools:
+    """Stopped cups in a wind (Sonderegger 2011, 4.1). `others` is the fastest of the other
+    anemometers.
+
+    A standstill is no calm if the others show wind, if it lasts for days, or if it both starts and
+    ends in a fresh wind.
+    """
+    starts, ends = calm_runs(speed)
+    lengths = run_lengths(speed, starts, ends)
+    padded = np.concatenate([[np.nan], speed, [np.nan]])
+    before, after = padded[starts], padded[ends + 1]
+    # Wind can die within an hour far more easily than within ten minutes.
+    fresh = 3.0 if step.seconds <= HOUR / 2 else 5.0
+    abrupt = (np.fmin(before, after) > fresh) | (np.fmax(before, after) > 2.5 * fresh)
+    abrupt &= lengths >= 3
+    endless = lengths >= max(6, step.count(_LONGEST_CALM))
+    windy = np.append(0, np.cumsum(others > 3.0))
+    calm = np.append(0, np.cumsum(others < 2.0))
+    belied = (windy[ends] - windy[starts] >= np.maximum(lengths / 4, 1)) & (lengths >= 2)
+    confirmed = calm[ends] - calm[starts] >= 0.9 * lengths
+    false = endless | belied | (abrupt & ~confirmed)
+    return mask_of_runs(starts[false], ends[false], len(speed))
+
+
+def jumps(speed: Floats, seconds: Ints, step: Step) -> Floats:
+    """How far each record stands above, or below, both its neighbours, where 1 makes a spike."""
+    found = np.zeros(len(speed))
+    known = np.flatnonzero(np.isfinite(speed))
+    if step.seconds > HOUR or len(known) < 10:
+        return found
+    change = np.diff(speed[known])
+    limit = max(7.0, 12 * float(np.median(np.abs(change))))
+    adjacent = np.diff(seconds[known]) <= 2 * step.seconds
+    up, down = change[:-1], -change[1:]
+    lone = np.maximum(np.minimum(up, down), -np.maximum(up, down))
+    found[known[1:-1]] = lone * (adjacent[:-1] & adjacent[1:]) / limit
+    return found

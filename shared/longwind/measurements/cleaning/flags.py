@@ -1,0 +1,143 @@
+"""Running every check on every channel, and keeping the reason for each record that goes."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from longwind.measurements.cleaning import faults
+from longwind.measurements.cleaning.icing import icing
+from longwind.measurements.record.channels import Channel
+from longwind.measurements.record.timeline import Record
+from longwind.wind.arrays import Bools, Floats, Times, runs
+from longwind.wind.steps import DAY, iso, seconds_of
+
+# A channel with less than this share of the record left is dead.
+_DEAD_SHARE = 0.02
+
+
+@dataclass
+class Checked:
+    """A channel, with NaN for every record that a check took out."""
+
+    channel: Channel
+    values: Floats
+    flags: dict[str, Bools]
+
+    def flag(self, reason: str, mask: Bools) -> None:
+        """Take records out. Each counts under the first reason that takes it."""
+        if (new := mask & ~np.isnan(self.values)).any():
+            self.flags[reason] = self.flags.get(reason, new) | new
+            self.values[new] = np.nan
+
+    @property
+    def name(self) -> str:
+        return self.channel.name
+
+    @property
+    def rank(self) -> str:
+        """Among equals: by name, with Ch2 before Ch10, and never by the columns' order."""
+        return re.sub(r"\d+", lambda digits: digits[0].zfill(9), self.name.casefold())
+
+    @property
+    def height_m(self) -> float | None:
+        return self.channel.sensor.height_m
+
+    @property
+    def valid(self) -> int:
+        return int(np.isfinite(self.values).sum())
+
+    @property
+    def is_dead(self) -> bool:
+        return self.valid <= _DEAD_SHARE * len(self.values)
+
+    def summary(self) -> dict[str, Any]:
+        sensor = self.channel.sensor
+        return {
+            "name": self.name,
+            "kind": sensor.kind,
+            "height_m": sensor.height_m,
+            "boom_deg": sensor.boom_deg,
+            "unit": sensor.unit,
+            "valid": self.valid,
+            "mean": float(np.nanmean(self.values))
+            if self.valid and sensor.kind != "direction"
+            else None,
+            "dead": self.is_dead,
+            "flags": {reason: int(mask.sum()) for reason, mask in self.flags.items()},
+        }
+
+
+def of_kind(channels: Sequence[Checked], kind: str) -> list[Checked]:
+    return [each for each in channels if each.channel.sensor.kind == kind]
+
+
+def _others(own: Checked, cups: Sequence[Checked]) -> Floats:
+    """The fastest of the other anemometers near this one's height. Far below, it may truly be calm
+    while the top has wind, and columns with no height may be from different places.
+    """
+    near = [
+        each.values
+        for each in cups
+        if each is not own and own.height_m and each.height_m
+        if 0.6 <= each.height_m / own.height_m <= 1.5
+    ]
+    return np.fmax.reduce(near) if near else np.full(len(own.values), np.nan)
+
+
+def check_channels(
+    record: Record, excluded: Sequence[dict[str, Bools]], keep: Sequence[str]
+) -> list[Checked]:
+    """Every channel after the checks. `keep` names the checks to leave out."""
+    checked = [Checked(each, each.values.copy(), {}) for each in record.channels]
+    cups, vanes = of_kind(checked, "speed"), of_kind(checked, "direction")
+    step, seconds = record.step, seconds_of(record.time)
+    for each in checked:
+        for masks in excluded:
+            each.flag("excluded", masks[each.name])
+        outside = faults.out_of_range(each.values, each.channel.sensor.kind)
+        if "range" in keep and each.channel.sensor.kind == "speed":
+            outside &= ~((each.values > 0) & (each.values < 99))  # the rest cannot be wind at all
+        each.flag("range", outside)
+    if not cups:
+        return checked
+
+    thermometers = of_kind(checked, "temperature")
+    for each in thermometers:
+        starts, ends = faults.steady_runs(each.values)
+        if len(starts) == 1 and each.values[starts[0]] == 0 and ends[0] > 1:
+            each.flag("stuck", np.isfinite(each.values))  # an empty channel logs zeros
+    if thermometers and "icing" not in keep:
+        temperature = max(thermometers, key=lambda each: each.valid).values
+        iced = icing([c.values for c in cups], [v.values for v in vanes], temperature, step)
+        for each in (*cups, *vanes):
+            each.flag("icing", iced)
+    for cup in cups if "stuck" not in keep else ():
+        cup.flag("stuck", faults.stuck(cup.values, cup.values, False, step))
+    for cup, others in [(each, _others(each, cups)) for each in cups if "frozen" not in keep]:
+        cup.flag("frozen", faults.frozen(cup.values, others, step))
+    if "spike" not in keep:
+        jumps = np.array([faults.jumps(cup.values, seconds, step) for cup in cups])
+        # A squall shows on the other anemometers too, and at a like size.
+        alone = (jumps > np.maximum(0.4 * jumps.max(axis=0), 0)).sum(axis=0) == 1
+        for cup, jump in zip(cups, jumps, strict=True):
+            cup.flag("spike", (jump > 1) & (alone | (jump > 3)))
+    fastest = np.fmax.reduce([cup.values for cup in cups])
+    for vane in vanes if "stuck" not in keep else ():
+        vane.flag("stuck", faults.stuck(vane.values, fastest, True, step))
+    return checked
+
+
+def flagged_periods(name: str, reason: str, mask: Bools, time: Times) -> list[dict[str, Any]]:
+    """The spells in which records were flagged. Spells under a day apart are one."""
+    starts, ends = runs(mask)
+    seconds = seconds_of(time)
+    first = np.flatnonzero(np.append(True, seconds[starts[1:]] - seconds[ends[:-1] - 1] > DAY))
+    last = np.append(first[1:], len(starts)) - 1
+    counts = np.add.reduceat(ends - starts, first)
+    return [
+        {"channel": name, "flag": reason, "from": iso(time[a]), "to": iso(time[b]), "records": n}
+        for a, b, n in zip(starts[first], ends[last] - 1, counts.tolist(), strict=True)
+    ]

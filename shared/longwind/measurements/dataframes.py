@@ -1,0 +1,110 @@
+"""pandas frames, the library's edge: to a measurement and back."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from longwind.errors import InputError
+from longwind.measurements.mast import Measurement, clean, read_files
+from longwind.measurements.record.timeline import build_record
+from longwind.options import ReadOptions
+from longwind.tables.table import Column, Sensor, Station, Table
+from longwind.wind.arrays import Floats, Times
+from longwind.wind.series import EXTRAS, WindSeries
+from longwind.wind.steps import Step
+
+Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+
+
+def as_paths(paths: Paths) -> list[Path]:
+    many = [paths] if isinstance(paths, str | os.PathLike) else paths
+    if not isinstance(many, Sequence) or not all(isinstance(p, str | os.PathLike) for p in many):
+        raise InputError(
+            f"Expected a pandas DataFrame or paths, not {type(paths).__name__}. "
+            "Give a frame with a DatetimeIndex and a `speed` column."
+        )
+    return [Path(path) for path in many]
+
+
+def frame_of(time: Times, columns: dict[str, Floats]) -> pd.DataFrame:
+    """A frame indexed by time in UTC."""
+    return pd.DataFrame(columns, index=pd.DatetimeIndex(time, name="time").tz_localize("UTC"))
+
+
+def wind_frame(time: Times, speed: Floats, direction: Floats, **extras: Floats) -> pd.DataFrame:
+    """The same with `speed`, and with `direction` only if there is any."""
+    directions = {"direction": direction} if np.isfinite(direction).any() else {}
+    return frame_of(time, {"speed": speed} | directions | extras)
+
+
+def frame_of_measurement(measurement: Measurement) -> pd.DataFrame:
+    series = measurement.records
+    frame = wind_frame(series.time, series.speed, series.direction, **series.extras)
+    frame.attrs = {"longwind": measurement.account, "warnings": list(measurement.warnings)}
+    return frame
+
+
+def read_measurements(path: Paths, **options: Any) -> pd.DataFrame:
+    """Read and clean a logger's file, or several files, a folder or a zip as one mast.
+
+    The frame has the valid records, indexed by the start of their periods in UTC, with `speed` in
+    m/s and, where the files have them, `direction`, `temperature` and `lower_speed`.
+    `frame.attrs["longwind"]` says how they were read, and `frame.attrs["warnings"]` what to check.
+
+    Options: speed, direction, height, hub_height, unit, timezone, stamps, day_first, station,
+    exclude and keep.
+    """
+    return frame_of_measurement(read_files(as_paths(path), ReadOptions.checked(**options)))
+
+
+def _as_read(frame: pd.DataFrame) -> Measurement | None:
+    """The measurement that made this frame, if it is unchanged: cleaning twice could differ."""
+    account = frame.attrs.get("longwind")
+    if not isinstance(account, dict) or len(frame) != account.get("records"):
+        return None
+    if frame.index.tz is None or "speed" not in frame or frame.select_dtypes(exclude=float).size:
+        return None
+    time = frame.index.tz_convert(None).to_numpy("datetime64[s]")
+    if not (frame.index.is_monotonic_increasing and frame.index.is_unique):
+        return None
+    direction = frame.get("direction", frame["speed"] * np.nan).to_numpy()
+    extras = {name: frame[name].to_numpy() for name in EXTRAS if name in frame}
+    step = Step(account["step_seconds"], account["step_phase_seconds"])
+    series = WindSeries(time, frame["speed"].to_numpy(), direction, step, extras)
+    if series.digest() != account.get("series_sha256"):
+        return None
+    return Measurement(series, account, tuple(frame.attrs.get("warnings", ())))
+
+
+def measurement_of(
+    name: str, frame: pd.DataFrame, options: ReadOptions, near_m: float | None = None
+) -> Measurement:
+    """A user's frame, put through the same checks as a file."""
+    if not isinstance(frame.index, pd.DatetimeIndex):
+        raise InputError(
+            f"{name} needs a DatetimeIndex. Set one with frame.set_index(pd.to_datetime(...))."
+        )
+    if frame.empty:
+        raise InputError(f"{name} is empty. Give a frame with records and a `speed` column.")
+    if options.model_dump(exclude_defaults=True).keys() <= {"keep"} and (known := _as_read(frame)):
+        return known
+    time = Column("index", pd.Series(frame.index))
+    columns = [
+        Column(str(label), values.reset_index(drop=True))
+        for label, values in frame.items()
+        if label != "lower_speed" and not pd.api.types.is_datetime64_any_dtype(values)
+    ]
+    station = Station(sensors={"speed": Sensor("speed", unit="m/s")})
+    record = build_record(name, [Table(name, "frame", (time, *columns))], station, options)
+    measurement = clean(record, options, near_m)
+    if "lower_speed" not in frame or frame.index.has_duplicates:
+        return measurement
+    index = frame.index if frame.index.tz is None else frame.index.tz_convert(None)
+    lower = frame["lower_speed"].set_axis(index).reindex(measurement.records.time).to_numpy(float)
+    extras = measurement.records.extras | {"lower_speed": np.where(lower >= 0, lower, np.nan)}
+    return replace(measurement, records=replace(measurement.records, extras=extras))

@@ -1,0 +1,133 @@
+"""A table's wind and temperature columns, as channels in m/s, degrees and °C."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from longwind.errors import InputError
+from longwind.options import ReadOptions
+from longwind.tables.column_names import COMPASS_DEG, M_S_PER_UNIT, sensor_of
+from longwind.tables.table import Column, Sensor, Station
+from longwind.wind.arrays import Floats
+from longwind.wind.vectors import direction_of
+
+# In m/s these are out of range anyway, but 99 knots would pass for a storm.
+_SENTINELS = (99.0, 99.9, 99.99)
+
+
+@dataclass(frozen=True)
+class Channel:
+    """NaN is a missing value. Sentinels are still there, out of range, for cleaning to count."""
+
+    name: str
+    sensor: Sensor
+    values: Floats
+    unreadable: int = 0  # cells that held text
+
+
+def _folded(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def _speeds(values: Floats, unit: str | None) -> Floats:
+    if unit in ("knots", "mph"):
+        values = np.where(np.isin(values, _SENTINELS), 9999.0, values)
+    if unit == "0.1 m/s":
+        values = np.where(values == 999, 9999.0, values)
+    return values * M_S_PER_UNIT.get(unit or "", 1.0)
+
+
+def _directions(column: Column, values: Floats, unit: str | None) -> Floats:
+    if np.isnan(values).mean() > 0.5:
+        points = column.text().str.lower().map(COMPASS_DEG).to_numpy(float)
+        values = np.where(np.isnan(values), points, values)
+    if unit == "rad":
+        values = np.degrees(values)
+    west = values[(values < 0) & (values >= -180)]
+    if len(np.unique(west)) > 3 and not ((values > 180) & (values <= 360)).any():
+        values = np.where((values < 0) & (values >= -180), values + 360, values)
+    return values
+
+
+def _temperatures(values: Floats, unit: str | None) -> Floats:
+    if unit == "°F":
+        return (values - 32) / 1.8
+    in_kelvin = ((values > 200) & (values < 340)).sum() > (np.abs(values) < 60).sum()
+    return values - 273.15 if in_kelvin else values
+
+
+def _channel(column: Column, sensor: Sensor) -> Channel:
+    values = column.numbers()
+    if sensor.kind == "direction":
+        values = _directions(column, values, sensor.unit)
+    elif sensor.kind == "temperature":
+        values = _temperatures(values, sensor.unit)
+    else:
+        values = _speeds(values, sensor.unit)
+    if pd.api.types.is_numeric_dtype(column.values):
+        return Channel(column.name, sensor, values)
+    unread = Column(column.name, column.values[np.isnan(values)]).text()
+    return Channel(column.name, sensor, values, int(unread.str.contains(r"\d").sum()))
+
+
+def _from_components(channels: list[Channel]) -> list[Channel]:
+    """Each u and v at one height as a speed and a direction. A lone, unsigned one is a speed."""
+    joined = [each for each in channels if each.sensor.kind not in ("u", "v")]
+    measured = {(each.sensor.kind, each.sensor.height_m) for each in joined}
+    eastward = {each.sensor.height_m: each for each in channels if each.sensor.kind == "u"}
+    northward = {each.sensor.height_m for each in channels if each.sensor.kind == "v"}
+    for v in (each for each in channels if each.sensor.kind in ("u", "v")):
+        u, height = eastward.get(v.sensor.height_m), v.sensor.height_m
+        if u is None or height not in northward:
+            is_signed = ((v.values < 0) & (v.values > -75)).any()
+            if not is_signed and ("speed", height) not in measured:
+                joined.append(replace(v, sensor=replace(v.sensor, kind="speed")))
+            continue
+        if v.sensor.kind == "u":
+            continue
+        name = f"{u.name} and {v.name}"
+        speed = np.hypot(u.values, v.values)
+        direction = np.where(speed < 75, direction_of(*np.nan_to_num([u.values, v.values])), np.nan)
+        if ("speed", height) not in measured:
+            joined.append(Channel(name, Sensor("speed", height, unit=u.sensor.unit), speed))
+        if ("direction", height) not in measured:
+            joined.append(Channel(f"direction of {name}", Sensor("direction", height), direction))
+    return joined
+
+
+def channels_of(columns: list[Column], station: Station, options: ReadOptions) -> list[Channel]:
+    """The channels among the columns. The user's word beats the station's, and that the name."""
+    channels, seen = [], set()
+    for column in columns:
+        guess = sensor_of(column)
+        sensor = station.sensors.get(column.name.lower(), guess)
+        sensor = replace(sensor, unit=sensor.unit or guess.unit)
+        if _folded(column.name) == _folded(options.speed or ""):
+            sensor = replace(sensor, kind="speed")
+        elif _folded(column.name) == _folded(options.direction or ""):
+            sensor = replace(sensor, kind="direction")
+        if sensor.kind in ("speed", "u", "v"):
+            stated = sensor.unit if sensor.unit in M_S_PER_UNIT else None
+            sensor = replace(sensor, unit=options.unit or stated)
+        if sensor.kind != "other":
+            name = column.name
+            while name.lower() in seen:
+                name += "'"
+            seen.add(name.lower())
+            channels.append(replace(_channel(column, sensor), name=name))
+    return _from_components(channels)
+
+
+def named_channel(channels: list[Channel], name: str, flag: str, columns: list[str]) -> Channel:
+    """The channel that an option names."""
+    for channel in channels:
+        if _folded(channel.name) == _folded(name) and f"--{channel.sensor.kind}" == flag:
+            return channel
+    raise InputError(f"{flag} {name}: there is no such column. There are: {listed(columns)}.")
+
+
+def listed(columns: list[str]) -> str:
+    """Column names for a message."""
+    more = f" and {len(columns) - 30} more" if len(columns) > 30 else ""
+    return ", ".join(name[:50] for name in columns[:30]) + more

@@ -1,0 +1,229 @@
+"""One or more tables in, one record out: every channel on one timeline in UTC."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+
+import numpy as np
+
+from longwind.errors import InputError
+from longwind.measurements.record.channels import Channel, channels_of, listed
+from longwind.options import ReadOptions
+from longwind.tables.clock import zones
+from longwind.tables.clock.stamps import Clock, find_clock, settle
+from longwind.tables.table import Station, Table
+from longwind.tables.text.preamble import stamps_named, zone_in
+from longwind.wind.arrays import Floats, Ints, Times
+from longwind.wind.steps import DAY, MONTH, Step, day_label, infer_step, iso
+
+_SHARE_BEFORE_STAMP = {None: 0.0, "start": 0.0, "centre": 0.5, "end": 1.0}
+# Stamps this far from all the others come from a clock that was reset.
+_STRAY_SECONDS = 3 * 365 * DAY
+
+
+@dataclass(frozen=True)
+class Record:
+    """`time` is sorted and distinct, and marks each period's start."""
+
+    name: str
+    time: Times
+    logger_seconds: Floats  # the same rows on the logger's own clock
+    step: Step
+    channels: list[Channel]
+    columns: list[str]  # every column of the files
+    time_columns: list[str]
+    station: Station
+    day_first: bool | None
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class _Part:
+    """One table's rows that have a time."""
+
+    source: str
+    station: Station
+    seconds: Floats
+    offsets: Floats | None
+    channels: list[Channel]
+
+
+def _part(
+    table: Table, clock: Clock, described: Station, options: ReadOptions, warnings: list[str]
+) -> _Part:
+    heading = " ".join(f"{column.name} {column.label}" for column in clock.columns)
+    station = Station(timezone=options.timezone, stamps=options.stamps).over(described)
+    station = station.over(Station(timezone=zone_in(heading), stamps=stamps_named(heading)))
+    station = station.over(table.station)
+    columns = [c for c in table.columns if all(c is not used for used in clock.columns)]
+    channels = channels_of(columns, station, options)
+    timed = np.isfinite(clock.seconds)
+    has_values = reduce(np.logical_or, (np.isfinite(c.values) for c in channels), timed & False)
+    if (lost := has_values & ~timed).any() or not timed.any():
+        example = " ".join(str(c.values.iloc[int(lost.argmax())])[:40] for c in clock.columns)
+        problem = f"{table.source}: {lost.sum()} row(s) have no readable time, such as {example!r}"
+        if lost.sum() > max(3, 0.1 * len(table)) or not timed.any():
+            raise InputError(f"{problem}. Write the stamps like 2016-04-03 15:30.")
+        warnings.append(f"{problem}, and were left out.")
+    channels = [replace(each, values=each.values[timed]) for each in channels]
+    offsets = None if clock.offsets is None else clock.offsets[timed]
+    return _Part(table.source, station, clock.seconds[timed], offsets, channels)
+
+
+def _utc(parts: list[_Part], warnings: list[str]) -> list[Floats]:
+    """Each part's stamps in UTC; NaN for those that its zone skips."""
+    unzoned = [p.seconds for p in parts if p.offsets is None and p.station.timezone is None]
+    rule = zones.find_summer_rule(unzoned) if unzoned else None
+    if rule:
+        warnings.append(
+            f"The clock keeps daylight saving, on the dates of {rule}. Summer stamps were moved "
+            "back to winter time. Give the zone's name with --timezone to reach UTC."
+        )
+    converted = []
+    for part in parts:
+        zone = part.station.timezone
+        if rule and zone is None and part.offsets is None:
+            offsets = zones.summer_hours(part.seconds, rule)
+        else:
+            offsets = zones.offsets_in(part.seconds, zone or "UTC")
+        if part.offsets is not None:
+            offsets = np.where(np.isnan(part.offsets), offsets, part.offsets)
+        if skipped := int(np.isnan(offsets).sum()):
+            warnings.append(
+                f"{part.source}: left out {skipped} record(s) in the hour that {zone} skips in "
+                "spring. A clock that shows that hour keeps no daylight saving: give --timezone "
+                "as an offset, such as UTC+1."
+            )
+        converted.append(part.seconds - offsets)
+    return converted
+
+
+def _as_times(seconds: Floats) -> Times:
+    return seconds.astype(np.int64).astype("datetime64[s]")
+
+
+def _period_starts(stamps: Floats, before: Floats, step: Step) -> Floats:
+    """Stamps moved to the start of their periods, each of which may be shorter than the step."""
+    distinct, row = np.unique(stamps, return_inverse=True)
+    gaps = np.diff(distinct)
+    length = np.minimum(np.append(gaps[0], gaps), step.seconds)
+    # After a gap, a record is as long as the next one.
+    after_gap = np.append(False, gaps > step.seconds)
+    length = np.where(after_gap, np.minimum(np.append(gaps, gaps[-1]), step.seconds), length)
+    if step.monthly:
+        return stamps - (before == 1) * DAY
+    return stamps - np.round(before * length[row])
+
+
+def _without_strays(stamps: Floats, name: str, warnings: list[str]) -> Floats:
+    ordered = np.sort(stamps[np.isfinite(stamps)])
+    for group in np.split(ordered, np.flatnonzero(np.diff(ordered) > _STRAY_SECONDS) + 1):
+        if 0 < len(group) < 0.01 * len(ordered):
+            warnings.append(
+                f"{name}: left out {len(group)} record(s) dated {day_label(_as_times(group)[0])}, "
+                "years from all the others, as after a reset of the clock."
+            )
+            stamps = np.where((stamps >= group[0]) & (stamps <= group[-1]), np.nan, stamps)
+    return stamps
+
+
+def _joined_channels(parts: list[_Part]) -> list[Channel]:
+    """Channels matched by name, with NaN in the rows of files that lack them."""
+    ends = np.cumsum([len(part.seconds) for part in parts])
+    joined: dict[str, Channel] = {}
+    for part, end in zip(parts, ends, strict=True):
+        for channel in part.channels:
+            kind = channel.sensor.kind
+            alone = sum(each.sensor.kind == kind for each in part.channels) == 1
+            key = kind if alone and channel.sensor.height_m is None else channel.name.casefold()
+            if key not in joined:
+                joined[key] = replace(channel, values=np.full(ends[-1], np.nan), unreadable=0)
+            joined[key].values[end - len(part.seconds) : end] = channel.values
+            joined[key] = replace(
+                joined[key], unreadable=joined[key].unreadable + channel.unreadable
+            )
+    return list(joined.values())
+
+
+def _first_of_each(values: Floats, row: Ints, size: int) -> tuple[Floats, Ints]:
+    """Each row's first value that is not missing, and the rows where another differs from it."""
+    merged = np.full(size, np.nan)
+    if len(row) == size:  # no stamp comes twice
+        merged[row] = values
+        return merged, row[:0]
+    known = np.flatnonzero(~np.isnan(values))
+    rows, first = np.unique(row[known], return_index=True)
+    merged[rows] = values[known[first]]
+    differs = ~np.isclose(values[known], merged[row[known]], rtol=0, atol=0.051)
+    return merged, row[known][differs]
+
+
+def _merged(
+    channels: list[Channel], row: Ints, time: Times, name: str, warnings: list[str]
+) -> list[Channel]:
+    merged = [_first_of_each(each.values, row, len(time)) for each in channels]
+    conflicts = np.unique(np.concatenate([rows for _, rows in merged]))
+    if len(conflicts) > max(100, 0.5 * len(time)):
+        raise InputError(
+            f"{name}: {len(conflicts)} of {len(time)} stamps come more than once with different "
+            f"values, first {iso(time[conflicts[0]])}. Give one station at a time, with a column "
+            "for each height, and check that the stamps show the time of day."
+        )
+    if len(conflicts):
+        warnings.append(
+            f"{name}: {len(conflicts)} stamp(s) come more than once with conflicting values, from "
+            f"{iso(time[conflicts[0]])} to {iso(time[conflicts[-1]])}. The first value was kept."
+        )
+    return [replace(each, values=m[0]) for each, m in zip(channels, merged, strict=True)]
+
+
+def build_record(
+    name: str, tables: Sequence[Table], described: Station, options: ReadOptions
+) -> Record:
+    """The tables as one record. Where they overlap, the one that starts first wins."""
+    warnings = [warning for table in tables for warning in table.warnings]
+    clocks, day_first = settle([find_clock(table) for table in tables], name, options.day_first)
+    parts = [_part(t, c, described, options, warnings) for t, c in zip(tables, clocks, strict=True)]
+    parts.sort(key=lambda part: (part.seconds.min(), part.source))
+    columns = list(dict.fromkeys(column.name for table in tables for column in table.columns))
+    channels = _joined_channels(parts)
+    if options.speed is None and not any(each.sensor.kind == "speed" for each in channels):
+        raise InputError(
+            f"{name} has no column that looks like a wind speed. Name it with --speed. "
+            f"The columns are: {listed(columns)}."
+        )
+    if not channels:
+        raise InputError(
+            f"--speed {options.speed}: there is no such column. There are: {listed(columns)}."
+        )
+
+    stamps = _without_strays(np.concatenate(_utc(parts, warnings)), name, warnings)
+    kept = np.isfinite(stamps)
+    if len(distinct := np.unique(stamps[kept])) < 2:
+        raise InputError(f"{name} holds only one time. Give a record of at least two.")
+    before = np.concatenate(
+        [np.full(len(p.seconds), _SHARE_BEFORE_STAMP[p.station.stamps]) for p in parts]
+    )
+    step = infer_step(_as_times(distinct))
+    if step.seconds > MONTH:
+        raise InputError(
+            f"{name}: the records are {step.label}s apart. Give monthly means or finer."
+        )
+    starts = _period_starts(stamps[kept], before[kept], step)
+    time, first, row = np.unique(_as_times(starts), return_index=True, return_inverse=True)
+    channels = [replace(each, values=each.values[kept]) for each in channels]
+    station = reduce(Station.over, (part.station for part in parts))
+    return Record(
+        name=name,
+        time=time,
+        logger_seconds=np.concatenate([part.seconds for part in parts])[kept][first],
+        step=infer_step(time) if len(time) > 1 else step,
+        channels=_merged(channels, row, time, name, warnings),
+        columns=columns,
+        time_columns=[column.name for column in clocks[0].columns],
+        station=replace(station, timezone="stated by each stamp")
+        if parts[0].offsets is not None
+        else station,
+        day_first=day_first,
+        warnings=warnings,
+    )

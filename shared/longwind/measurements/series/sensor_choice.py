@@ -1,0 +1,111 @@
+"""Which anemometer and which vane stand for the site."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from longwind.errors import InputError
+from longwind.measurements.cleaning.flags import Checked, of_kind
+from longwind.measurements.record.channels import named_channel
+from longwind.measurements.record.timeline import Record
+from longwind.measurements.series.anemometers import SAME_HEIGHT_M, Level, filled, merge_level
+from longwind.options import ReadOptions
+from longwind.wind.arrays import Floats
+
+
+def _named(checked: Sequence[Checked], record: Record, name: str, flag: str) -> Checked:
+    channel = named_channel(record.channels, name, flag, record.columns)
+    return next(each for each in checked if each.channel is channel)
+
+
+def _distance(height_m: float | None, wanted_m: float | None) -> float:
+    """Smallest for the height nearest the wanted one or, with none wanted, for the highest."""
+    if height_m is None:
+        return np.inf
+    return -height_m if wanted_m is None else abs(np.log(height_m / wanted_m))
+
+
+def choose_vane(
+    checked: Sequence[Checked], record: Record, options: ReadOptions, level: Level | None = None
+) -> Checked | None:
+    """Of the vanes that work for as much of the level's record as any does, the nearest to it."""
+    if options.direction is not None:
+        is_column = any(name.lower() == "none" for name in record.columns)
+        if options.direction.lower() == "none" and not is_column:
+            return None
+        return _named(checked, record, options.direction, "--direction")
+    vanes = [vane for vane in of_kind(checked, "direction") if not vane.is_dead]
+    rows, near_m = (np.isfinite(level.speed), level.height_m) if level else (slice(None), None)
+    counts = [np.isfinite(vane.values[rows]).sum() for vane in vanes]
+    whole = [vane for vane, count in zip(vanes, counts, strict=True) if count >= 0.97 * max(counts)]
+    # Columns with no height may be of any kind, and there the file's first is the likeliest.
+    whole.sort(key=lambda vane: vane.rank if vane.height_m else "")
+    return min(whole, key=lambda vane: _distance(vane.height_m, near_m), default=None)
+
+
+def choose_level(
+    checked: Sequence[Checked],
+    levels: Sequence[Level],
+    direction: Floats,
+    record: Record,
+    options: ReadOptions,
+    near_m: float | None,
+) -> tuple[Level, list[str]]:
+    """The level that the user named, or else the highest healthy one; and what to say of that.
+
+    Healthy is half of the best level's records measured, and four fifths once filled.
+    """
+    if options.speed is not None:
+        return merge_level(
+            [_named(checked, record, options.speed, "--speed")], direction, False
+        ), []
+    cups = of_kind(checked, "speed")
+    plain = [cup for cup in cups if cup.name.lower() == "speed" and not cup.is_dead]
+    if plain or not levels:
+        return _without_heights(plain or cups, direction, record)
+
+    def whole(level: Level) -> Level:
+        return filled(level, levels, direction, record.step)
+
+    warnings = []
+    if options.height is not None:
+        nearest = min(levels, key=lambda level: _distance(level.height_m, options.height))
+        if abs((nearest.height_m or 0) - options.height) <= SAME_HEIGHT_M:
+            return whole(nearest), []
+    best = max(level.valid for level in levels)
+    ranked = sorted(levels, key=lambda level: _distance(level.height_m, near_m))
+    candidates = (whole(level) for level in ranked if level.valid >= 0.5 * best)
+    chosen = next(level for level in candidates if level.valid >= 0.8 * best)
+    if options.height is not None:
+        warnings.append(
+            f"{record.name} has no working anemometer at --height {options.height:g}, so the "
+            f"result is at {chosen.height_m:g} m. --hub-height extrapolates."
+        )
+    higher = [cup.name for cup in cups if (cup.height_m or 0) > (chosen.height_m or 0) + 1]
+    if higher and near_m is None:
+        warnings.append(
+            f"Took the speed at {chosen.height_m:g} m, since too little is valid higher up "
+            f"({', '.join(higher)}). --height or --speed overrides."
+        )
+    return chosen, warnings
+
+
+def _without_heights(
+    cups: Sequence[Checked], direction: Floats, record: Record
+) -> tuple[Level, list[str]]:
+    most = max(cup.valid for cup in cups)
+    if most == 0:
+        flags = sorted({reason for cup in cups for reason in cup.flags})
+        cause = f"every value is flagged ({', '.join(flags)})" if flags else "they hold no numbers"
+        raise InputError(
+            f"{record.name} has no valid wind speed in {', '.join(c.name for c in cups[:8])}: "
+            f"{cause}. Name another column with --speed, or check --unit and --keep."
+        )
+    cup = next(each for each in cups if each.valid >= 0.9 * most)
+    warnings = []
+    if len(cups) > 1:
+        warnings.append(
+            f"{record.name} has {len(cups)} speed columns and states no heights. Took {cup.name}, "
+            "the first healthy one; --speed overrides."
+        )
+    return merge_level([cup], direction, False), warnings

@@ -1,0 +1,217 @@
+"""Finding a table's time columns, and reading them as the logger's clock showed them."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from longwind.errors import InputError
+from longwind.tables.clock.dates import looks_like_stamp, read_dates, split_stamp
+from longwind.tables.table import Column, Table
+from longwind.wind.arrays import Floats, Ints
+from longwind.wind.steps import DAY, HOUR, month_starts, seconds_of
+
+_TIME_NAME = re.compile(r"time|date|stamp|zeit|datum|fecha|yyyymm|^(ts|dt|utc|t|month|day)$")
+_ISO = re.compile(r"(1[89]|20)\d\d-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
+_DATE_THEN_TIME = r"^(?P<date>\d+[-/.]\d+[-/.]\d+)[ T](?P<time>\d\d?:\d\d.*)$"
+_EXCEL_1970 = 25569
+_EARLIEST, _LATEST = -170 * 366 * DAY, 230 * 366 * DAY
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Seconds since 1970 on the logger's clock; NaN where a row has no readable time.
+
+    Until `settle` has run, they lack the days that `dates[date_of_row]` stand for.
+    """
+
+    columns: tuple[Column, ...]
+    seconds: Floats
+    offsets: Floats | None = None  # from UTC, where the stamps state them
+    dates: Sequence[str] = ()
+    date_of_row: Ints | None = None
+
+
+def _key(column: Column) -> str:
+    return re.sub(r"\(.*|\[.*|[^a-z]", "", column.name.lower())
+
+
+def _sample(column: Column) -> list[str]:
+    values = column.values.dropna()
+    spread = values.iloc[:: max(1, len(values) // 40)]
+    return [text for text in (str(value).strip() for value in spread) if text]
+
+
+def _mostly(flags: Sequence[bool]) -> bool:
+    return sum(flags) > 0.5 * len(flags)
+
+
+def holds_stamps(column: Column) -> bool:
+    """Whether the column holds dates, as such or as text."""
+    if pd.api.types.is_datetime64_any_dtype(column.values):
+        return True
+    is_text = not pd.api.types.is_numeric_dtype(column.values)
+    return is_text and _mostly([looks_like_stamp(text) for text in _sample(column)])
+
+
+def _split_stamps(text: pd.Series) -> tuple[NDArray[np.object_], Floats, Floats | None]:
+    """Each stamp's date text; its seconds into the day, infinite if it has none; and its offset."""
+    rows, distinct = pd.factorize(text)
+    dates, times, offsets = zip(*map(split_stamp, distinct.tolist()), strict=True)
+    seconds = np.array([np.inf if each is None else each for each in times])
+    stated = np.array(offsets, dtype=float)
+    offset = None if np.isnan(stated).all() else stated[rows]
+    return np.array(dates, dtype=object)[rows], seconds[rows], offset
+
+
+def clock_of(column: Column) -> Clock:
+    """A column of dates, of stamps, or of numbers that stand for them."""
+    values = column.values
+    if pd.api.types.is_datetime64_any_dtype(values):
+        aware = values.dt.tz is not None
+        time = (values.dt.tz_convert(None) if aware else values).to_numpy("datetime64[ms]")
+        seconds = np.where(np.isnat(time), np.nan, time.view(np.int64) / 1000)
+        return Clock((column,), seconds, np.zeros(len(time)) if aware else None)
+    if not holds_stamps(column):
+        return Clock((column,), _from_numbers(column.numbers()))
+    text = column.text()
+    if _ISO.fullmatch(text.iloc[0]):
+        with suppress(ValueError):  # a later one is not so, or is at 24:00
+            return Clock((column,), pa.array(text).cast("timestamp[s]").to_numpy().astype(float))
+    # A long record has few dates, and few times of day, so each is read once.
+    plain = pc.extract_regex(pa.array(text), _DATE_THEN_TIME)
+    if not plain.null_count:
+        date, time = (pc.struct_field(plain, name).to_pandas() for name in ("date", "time"))
+        rest, seconds, offsets = _split_stamps(time)
+    if plain.null_count or any(rest):
+        date, seconds, offsets = _split_stamps(text)
+    rows, distinct = pd.factorize(date)
+    seconds = np.where(np.isinf(seconds), 0.0, seconds)
+    return Clock((column,), seconds, offsets, list(distinct), rows)
+
+
+def _from_parts(year: Floats, month: Floats, day: Floats) -> Floats:
+    good = (year >= 1800) & (year <= 2200) & (month >= 1) & (month <= 12) & (day >= 1)
+    months = np.where(good, (year - 1970) * 12 + month - 1, 0).astype(np.int64)
+    start, end = seconds_of(month_starts(months)), seconds_of(month_starts(months + 1))
+    seconds = start + (np.where(good, day, 1).clip(max=40) - 1) * DAY
+    return np.where(good & (seconds < end), seconds, np.nan)
+
+
+def _from_numbers(numbers: Floats) -> Floats:
+    """Digits as in 201604031530, a spreadsheet's serial days, or Unix time."""
+    numbers = np.where(np.abs(numbers) < 1e19, numbers, np.nan)
+    if np.isnan(numbers).all():
+        return numbers
+    typical = float(np.nanmedian(numbers))
+    digits = len(str(int(abs(typical))))
+    if digits in (6, 8, 10, 12, 14) and 1850 <= typical / 10 ** (digits - 4) < 2100:
+        whole = numbers * 10 ** (14 - digits) + (1e6 if digits == 6 else 0)
+        month, day, hour, minute, second = (whole // 10**p % 100 for p in (8, 6, 4, 2, 0))
+        seconds = _from_parts(whole // 1e10, month, day) + hour * HOUR + minute * 60 + second
+        if np.isfinite(seconds).mean() > 0.9:
+            return seconds
+    if 10_000 < typical < 80_000:
+        seconds = (numbers - _EXCEL_1970) * DAY
+        minutes = np.round(seconds / 60) * 60  # few decimals leave a serial some seconds off
+        return minutes if len(np.unique(minutes)) == len(np.unique(seconds)) else seconds
+    for per_second in (1, 1e3, 1e6, 1e9):
+        if 1e8 < typical / per_second < 4e9:
+            return numbers / per_second
+    return np.full(len(numbers), np.nan)
+
+
+def _named(columns: Sequence[Column], *names: str) -> Column | None:
+    return next((column for column in columns if _key(column) in names), None)
+
+
+def _from_part_columns(columns: Sequence[Column]) -> Clock | None:
+    year = _named(columns, "year", "yr", "yy", "yyyy", "jahr")
+    if year is None:
+        return None
+    years = year.numbers()
+    years = np.where(years < 100, years + np.where(years < 60, 2000, 1900), years)
+    if month := _named(columns, "month", "mo", "mm", "mon", "monat"):
+        after = columns[[c is month for c in columns].index(True) + 1 :][:1]
+        day = _named(columns, "day", "dy", "tag") or _named(after, "dd", "da")
+        days = day.numbers() if day else np.ones(len(years))
+        used = (year, month, day) if day else (year, month)
+        return Clock(used, _from_parts(years, month.numbers(), days))
+    if day := _named(columns, "doy", "dayofyear", "jday", "julianday", "day"):
+        ones = np.ones(len(years))
+        return Clock((year, day), _from_parts(years, ones, ones) + (day.numbers() - 1) * DAY)
+    return None
+
+
+def _with_time_of_day(clock: Clock, others: Sequence[Column]) -> Clock:
+    for column in others:
+        if pd.api.types.is_numeric_dtype(column.values):
+            continue
+        parts = [split_stamp(text) for text in _sample(column)]
+        if _mostly([not date and time is not None for date, time, _ in parts]):
+            _, times, offsets = _split_stamps(column.text())
+            return replace(
+                clock,
+                columns=(*clock.columns, column),
+                seconds=clock.seconds + np.where(np.isinf(times), np.nan, times),
+                offsets=offsets,
+            )
+    hour = _named(others, "hour", "hr", "hh", "hhmm", "time", "hourminute", "stunde", "uhrzeit")
+    if hour is None or np.isnan(hours := hour.numbers()).all():
+        return clock
+    if minute := _named(others, "minute", "min", "mm", "mn", "mi"):
+        seconds = hours * HOUR + minute.numbers() * 60
+    elif np.nanmax(hours) < 1:
+        seconds = np.round(hours * DAY / 60) * 60
+    elif np.nanmax(hours) > 24:
+        hours = hours // 100 if np.nanmax(hours) > 2400 else hours
+        seconds = hours // 100 * HOUR + hours % 100 * 60
+    else:
+        seconds = hours * HOUR
+    used = (hour, minute) if minute else (hour,)
+    return replace(clock, columns=(*clock.columns, *used), seconds=clock.seconds + seconds)
+
+
+def find_clock(table: Table) -> Clock:
+    """The table's time: a column of stamps (one in UTC first), of numbers, or several of parts."""
+    stamped = [column for column in table.columns if holds_stamps(column)]
+    stamped.sort(key=lambda column: not re.search(r"utc(?!\s*[+-])", column.name.lower()))
+    clock = clock_of(stamped[0]) if stamped else _from_part_columns(table.columns)
+    if clock is None:
+        numbered = (clock_of(c) for c in table.columns if _TIME_NAME.search(_key(c)))
+        clock = next((each for each in numbered if np.isfinite(each.seconds).mean() > 0.5), None)
+    if clock is None:
+        first = table.columns[0]
+        example = next(iter(_sample(first)), "")[:40]
+        raise InputError(
+            f"{table.source}: no column holds dates. The first, {first.name[:40]!r}, starts with "
+            f"{example!r}. Give the file a time column, with stamps like 2016-04-03 15:30."
+        )
+    if np.any(clock.seconds[np.isfinite(clock.seconds)] % DAY):
+        return clock
+    others = [c for c in table.columns if all(c is not used for used in clock.columns)]
+    return _with_time_of_day(clock, others)
+
+
+def settle(
+    clocks: Sequence[Clock], source: str, day_first: bool | None, is_record: bool = True
+) -> tuple[list[Clock], bool | None]:
+    """The clocks with their dates read, in one order for all; and whether that is day first."""
+    texts = dict.fromkeys(text for clock in clocks for text in clock.dates)
+    timed = sum(len(clock.seconds) for clock in clocks) >= 2 * len(texts)
+    days, was_day_first = read_dates(texts, source, day_first, timed if is_record else None)
+    settled = []
+    for clock in clocks:
+        seconds = clock.seconds
+        if clock.date_of_row is not None:
+            day = np.array([days.get(text, np.nan) for text in clock.dates])
+            seconds = seconds + day[clock.date_of_row] * DAY
+        seconds = np.where((seconds > _EARLIEST) & (seconds < _LATEST), np.round(seconds), np.nan)
+        settled.append(Clock(clock.columns, seconds, clock.offsets))
+    return settled, was_day_first

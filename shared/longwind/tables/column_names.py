@@ -1,0 +1,139 @@
+"""What a column measures, judged from its name, its units and its legend."""
+
+import re
+import unicodedata
+
+from longwind.tables.table import Column, Kind, Sensor
+
+M_S_PER_UNIT = {
+    "m/s": 1.0,
+    "knots": 1852 / 3600,
+    "mph": 0.44704,
+    "km/h": 1 / 3.6,
+    "0.1 m/s": 0.1,
+    "cm/s": 0.01,
+    "ft/s": 0.3048,
+}
+_UNITS = {
+    "0.1 m/s": r"0[.,]1 ?m/s",
+    "cm/s": r"cm/s",
+    "ft/s": r"f(ee)?t/s(ec)?",
+    "km/h": r"km ?[/_]? ?hr?(-1)?|kph|kmph|kilomet\w+[ /_]+(per[ _])?hour",
+    "mph": r"mph|mi/h|miles?[ /_]+(per[ _])?hour",
+    "knots": r"knots?|knoten|kts?|kn",
+    "m/s": (  # 80mS is a height and a boom
+        r"m ?/ ?s(ec)?|(?<!\d)m_?s|m[ .]?s(\*\*|\^)?[-−]1|mps|met(er|re)s?[ /_]+(per[ _])?sec(ond)?"
+    ),
+    "rad": r"rad(ians?)?",
+    "°C": r"(° ?|deg[a-z]*[ _]?)c|cel[sc]ius|(?<=[(\[_ ])c(?=[)\]]|$)",
+    "°F": r"(° ?|deg[a-z]*[ _]?)f|fahrenheit|(?<=[(\[_ ])f(?=[)\]]|$)",
+    "K": r"kelvin|(?<=[(\[_ ])k(?=[)\]]|$)",
+    "°": r"deg(rees?|t)?|°|grad",
+}
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+# Other statistics of the wind, and other things that have a speed or a direction.
+_NOT_THE_MEAN = _words(
+    "std stdev stddev sd dev deviation sigma sig dispersion var variance min minimum max maximum "
+    "gust gusts gst boe highest lowest peak vertical vert z ti turbulence count counts packets "
+    "availability avail flag flags qc qual quality status err error cnr snr shear veer ratio "
+    "wave waves swell current rotor generator shaft sound bearing tilt chill run ind indicator "
+    "bft beaufort dopp doppler spect spectral broad broadening width radial rws uncertainty"
+)
+_NOT_THE_AIR = _words(
+    "int internal upper lower pod panel logger cpu box water sea soil grass dew dewpoint wet bulb"
+)
+# "10 min" is a period, not a minimum.
+_PERIOD = re.compile(r"(?<!\d)(?:1|2|5|10|15|30|60)[ _-]?min(?:ute)?s?(?![a-z])", re.I)
+_STATISTIC = re.compile(r"(?:^|[^a-z]|[nsew]|speed|spd|dir)(?:std|stdev|sd|max|min)$")
+_SPEED = re.compile(
+    r"(h|w|wind|horiz\w*|mean|avg)?(speed|spd|vel|velocity)(avg|mean)?|[a-z]?ws(avg|mean|p)?|wspd|"
+    r"wdsp|anem\w*|ff|fg|sknt|sped|\w*geschw\w*|vmoy|si|wg|vitesse|velocidade?|windsnelheid|sfcwind"
+)
+_DIRECTION = re.compile(
+    r"(w|wind|mean|avg)?(dir|direction)(avg|mean)?|wd(avg|mean)?|wddir|\w*vane|dd|ddhm|ddvec|drct|"
+    r"\w*richtung|wr|direccion|direcao|windrichting"
+)
+_TEMPERATURE = re.compile(r"(air)?temp(eratur[ea]?)?|air ?tc|tair|atmp|tmp[cf]|t|ta")
+_COMPONENT = re.compile(r"([uv])(?:wnd|grd|wind|a|as)?|(east|north)ward")
+_COMPASS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw")
+COMPASS_DEG = {name: 22.5 * index for index, name in enumerate((*_COMPASS, "nw", "nnw"))}
+
+
+def _tokens(text: str) -> list[str]:
+    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain)
+    return re.findall(r"[a-z]+", spaced.lower())
+
+
+def unit_in(text: str) -> str | None:
+    """The unit that the text names."""
+    text = text.lower().strip()
+    found = (u for u, form in _UNITS.items() if re.search(rf"(?<![a-z])(?:{form})(?![a-z])", text))
+    return next(found, None)
+
+
+def height_in(text: str) -> float | None:
+    """A height written with its unit, in metres."""
+    unit = r"(m(?![ _]?/|[ _.]?s(?:\*\*|\^)?-1|in|ax|ean|ph|ps|b|m)|ft|feet)"
+    if found := re.search(rf"(\d+(?:[.,]\d+)?)[ _]?{unit}", text.lower(), re.ASCII):
+        height = float(found[1].replace(",", ".")) * (1 if found[2] == "m" else 0.3048)
+        return round(height, 2) if 0 < height <= 2000 else None
+    return None
+
+
+def _bare_height(name: str) -> float | None:
+    """The number in a name like WS80. Small ones are more often a channel's number."""
+    numbers = re.findall(r"(?<![\d.])(?<!ch)(?<!#)(\d{2,3}(?:\.\d)?)(?![\d.]| ?min)", name.lower())
+    return max((float(each) for each in numbers if 10 <= float(each) <= 500), default=None)
+
+
+def _boom(name: str) -> float | None:
+    after_height = re.search(r"\d ?m[ _]?([nsew]{1,3})(?:[ _(\[]|avg|$)", name.lower())
+    return COMPASS_DEG.get(after_height[1]) if after_height else None
+
+
+def _kind(words: list[str], unit: str | None) -> Kind | None:
+    if any(map(_DIRECTION.fullmatch, words)) and unit not in M_S_PER_UNIT:
+        # Where the wind goes to is not where it comes from.
+        return "other" if {"to", "towards"}.intersection(words) else "direction"
+    if unit == "°" and words[:1] in (["d"], ["wind"]):
+        return "direction"
+    if "component" in words or not any(map(_SPEED.fullmatch, words)):
+        for word in words[:1] if len(words) > 2 and "wind" not in words else words:
+            if component := _COMPONENT.fullmatch(word):
+                return "u" if (component[1] or component[2]) in ("u", "east") else "v"
+    if any(map(_SPEED.fullmatch, words)) or unit in M_S_PER_UNIT or words == ["wind"]:
+        return "speed"
+    # A lone T counts only at the start of a name.
+    likely = [*words[:1], " ".join(words[:2]), *(word for word in words if len(word) > 2)]
+    if any(map(_TEMPERATURE.fullmatch, likely)) or unit in ("°C", "°F"):
+        return "other" if _NOT_THE_AIR.intersection(words) else "temperature"
+    return None
+
+
+def says_speed(name: str) -> bool:
+    """Whether the name has a word for speed, and is not one by its unit alone."""
+    return any(map(_SPEED.fullmatch, _tokens(name)))
+
+
+def sensor_of(column: Column) -> Sensor:
+    """What the column's name and units say; its legend speaks only where they do not."""
+    named = f"{column.name} {column.label}"
+    unit = unit_in(f" {column.label}") or unit_in(column.name) or unit_in(column.legend)
+    words = _tokens(_PERIOD.sub(" ", named))
+    kind = _kind(_tokens(column.name), unit_in(named)) or _kind(words, unit_in(named))
+    if kind is None and column.legend:
+        words = _tokens(_PERIOD.sub(" ", column.legend))
+        kind = _kind(words, unit)
+    other_statistic = _NOT_THE_MEAN.intersection(words) or _STATISTIC.search(
+        _PERIOD.sub("", column.name.lower())
+    )
+    if kind is None or other_statistic:
+        kind = "other"
+    height = height_in(named) or _bare_height(re.sub(r"[(\[].*", "", column.name))
+    return Sensor(kind, height, _boom(column.name), unit)

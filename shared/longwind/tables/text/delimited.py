@@ -1,0 +1,138 @@
+"""Any delimited table, with whatever stands above and below it."""
+
+import csv
+import io
+import re
+import string
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from longwind.errors import InputError
+from longwind.tables.table import Column, Table
+from longwind.tables.text.layout import HEAD_LINES, SPACES, Layout, cells, find_layout
+from longwind.tables.text.lines import Lines
+from longwind.tables.text.preamble import legend_for, station_in
+from longwind.wind.arrays import Bools
+
+_ALPHANUMERIC = string.ascii_letters + string.digits
+_WHOLE_LINE_QUOTED = re.compile(r'"([^"]|"")*[,;\t]([^"]|"")*"[,;]*')
+# A column may hold both numbers and text. Set once, since `catch_warnings` is not for threads.
+warnings.filterwarnings("ignore", category=pd.errors.DtypeWarning, module=__name__)
+
+
+def _lines(text: str) -> Lines:
+    lines = Lines(text)
+    sample = [line for line in lines.head(50) if line]
+    if all(len(line) < 5000 and _WHOLE_LINE_QUOTED.fullmatch(line) for line in sample):
+        # A spreadsheet that expected another delimiter has saved each line as one cell.
+        inner = (line.rstrip(",;")[1:-1].replace('""', '"') for line in text.split("\n"))
+        return Lines("\n".join(inner))
+    return lines
+
+
+def _plainly_records(lines: Lines, layout: Layout) -> Bools:
+    """The lines that need no closer look: they start with a value, and have no cell too many."""
+    if layout.delimiter == SPACES:
+        return np.zeros(len(lines), dtype=bool)
+    plain = lines.has_at(0, _ALPHANUMERIC) | (
+        lines.has_at(0, '" ') & lines.has_at(1, _ALPHANUMERIC)
+    )
+    plain &= lines.counts(layout.delimiter) < len(layout.names)
+    plain[: layout.first_line] = plain[-1] = False
+    return plain
+
+
+def _records(lines: Lines, layout: Layout, source: str) -> tuple[Bools, list[str]]:
+    """Which lines hold one whole record each, and warnings about the others."""
+    delimiter, width = layout.delimiter, len(layout.names)
+    records, misfits = _plainly_records(lines, layout), []
+    for index in np.flatnonzero(~records)[layout.first_line :].tolist():
+        line = lines[index]
+        if not line.strip(' \t,;|"') or line.startswith("#"):
+            continue
+        if delimiter == SPACES:
+            fits = len(cells(line, delimiter)) == width
+        else:
+            fits = line.count(delimiter) < width or not any(cells(line, delimiter)[width:])
+        if fits and index == len(lines) - 1:
+            fits = not _is_cut(line, [lines[i] for i in np.flatnonzero(records)[-20:]], delimiter)
+        if fits:
+            records[index] = True
+        elif any(map(str.isdigit, line)):
+            misfits.append(index + 1)
+    if len(misfits) > max(3, 0.2 * records.sum()) or not records.any():
+        raise InputError(
+            f"{source}: {len(misfits)} lines do not fit the header's {width} columns, the first "
+            f"at line {next(iter(misfits), layout.first_line + 1)}. If the columns change midway, "
+            "split the file there, give each part its header, and pass both."
+        )
+    if not misfits:
+        return records, []
+    return records, [
+        f"{source}: left out {len(misfits)} line(s) that are cut off or do not fit the header's "
+        f"{width} columns, the first at line {misfits[0]}."
+    ]
+
+
+def _is_cut(line: str, before: list[str], delimiter: str) -> bool:
+    """Whether a last line with no line end stops short of what all the lines before it hold."""
+    if not before:
+        return False
+    row, rows = cells(line, delimiter), [cells(each, delimiter) for each in before]
+    if len(row) < min(map(len, rows)):
+        return True
+    own, *others = (len(re.sub(r"^[^.,]*", "", each[-1])) for each in (row, *rows))
+    return bool(row[-1]) and len(others) >= 20 and own < min(others) == max(others)
+
+
+def _parse(data: bytes, rows: int, layout: Layout) -> pd.DataFrame:
+    def parse(data: bytes, quoting: int) -> pd.DataFrame:
+        return pd.read_csv(
+            io.BytesIO(data),
+            sep=r"\s+" if layout.delimiter == SPACES else layout.delimiter,
+            usecols=range(len(layout.names)),
+            index_col=False,
+            decimal=layout.decimal,
+            skipinitialspace=layout.delimiter != "\t",
+            na_values=["NAN", "MM"],
+            quoting=quoting,
+        )
+
+    try:
+        frame = parse(data, csv.QUOTE_MINIMAL)
+        if len(frame) == rows:
+            return frame
+    except pd.errors.ParserError:
+        pass
+    # A stray quote has swallowed lines.
+    whole = b"\n".join(
+        line.replace(b'"', b"") if line.count(b'"') % 2 else line for line in data.split(b"\n")
+    )
+    try:
+        return parse(whole, csv.QUOTE_MINIMAL)
+    except pd.errors.ParserError:
+        return parse(whole, csv.QUOTE_NONE)
+
+
+def read_delimited(text: str, source: str) -> Table:
+    lines = _lines(text)
+    del text  # here and below, so that no more than two copies of a large file are held
+    head = lines.head(HEAD_LINES)
+    layout = find_layout(head, source)
+    records, notes = _records(lines, layout, source)
+    # The first line is as wide as the header, since pandas takes the width from it.
+    data = lines.joined(layout.delimiter.join("x" * len(layout.names)), records)
+    del lines
+    try:
+        frame = _parse(data, int(records.sum()), layout)
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"{source}: the table is damaged ({error}). Export it again.") from None
+    above = "\n".join(head[: len(layout.preamble)])
+    columns = tuple(
+        Column(name, frame.iloc[:, index], label, legend_for(name, above))
+        for index, (name, label) in enumerate(zip(layout.names, layout.labels, strict=True))
+    )
+    preamble = tuple(map(tuple, layout.preamble))
+    return Table(source, "delimited text", columns, preamble, station_in(above), tuple(notes))

@@ -1,0 +1,190 @@
+"""Where a delimited table's delimiter, header, units and first record are."""
+
+import csv
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+
+from longwind.errors import InputError
+from longwind.tables.clock.dates import looks_like_stamp, split_stamp
+from longwind.tables.column_names import unit_in
+from longwind.tables.limits import check_shape
+
+SPACES = " "
+HEAD_LINES = 2000
+_NUMBER = re.compile(
+    r"'?[-+−]?(\d{1,3}([ .,']\d{3})+[.,]\d+|\d{1,3}( \d{3})+|\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?"
+)
+_MISSING = frozenset(("", "nan", "na", "n/a", "#n/a", "null", "none", "mm", "-", "--", "---"))
+_UNIT_WORDS = frozenset(("ts", "rn", "avg", "smp", "std", "max", "min", "mean", "%", "m", "utc"))
+
+Row = list[str]
+
+
+@dataclass(frozen=True)
+class Layout:
+    delimiter: str
+    first_line: int  # of the records
+    names: Row
+    labels: Row
+    preamble: list[Row]
+    decimal: str
+
+
+def cells(line: str, delimiter: str) -> Row:
+    """One line's cells."""
+    if '"' not in line:
+        found = line.split() if delimiter == SPACES else line.split(delimiter)
+    else:
+        try:
+            text = line.strip() if delimiter == SPACES else line
+            found = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            found = [line]
+    return list(map(str.strip, found))
+
+
+def _is_number(cell: str) -> bool:
+    return len(cell) < 40 and bool(_NUMBER.fullmatch(unicodedata.normalize("NFKC", cell)))
+
+
+def _is_value(cell: str) -> bool:
+    if _is_number(cell) or cell.lower() in _MISSING:
+        return True
+    return looks_like_stamp(cell) or (len(cell) < 30 and not split_stamp(cell)[0])
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The one that cuts the last lines into the cleanest values."""
+    numeric = (line for line in reversed(lines) if any(map(str.isdigit, line[:200])))
+    sample = list(islice(numeric, 30))[::-1]
+
+    def score(delimiter: str) -> float:
+        rows = [cells(line[:5000], delimiter)[:60] for line in sample]
+        clean = sum(sum(map(_is_value, row)) / len(row) for row in rows if len(row) > 1)
+        return clean * (0.7 if delimiter == SPACES else 1)
+
+    return max(("\t", ";", ",", "|", SPACES), key=score)
+
+
+def _filled(row: Row) -> int:
+    return sum(map(bool, row))
+
+
+def _first_record(rows: list[Row]) -> int | None:
+    """The first row with a stamp where the last rows have theirs or, in a table with no stamps,
+    the first that is as numeric as they are.
+    """
+    last = list(islice((row for row in reversed(rows) if _filled(row) > 1), 30))[::-1]
+    if not last:
+        return None
+    width = Counter(map(len, last)).most_common(1)[0][0]
+    stamps = Counter(i for row in last for i, cell in enumerate(row[:12]) if looks_like_stamp(cell))
+    place = min((i for i, count in stamps.items() if count >= 0.4 * len(last)), default=None)
+    numbers_lead = sum(_is_number(row[0]) for row in last) > len(last) / 2
+    for index, row in enumerate(rows):
+        if place is not None:
+            is_record = len(row) > max(place, 1) and looks_like_stamp(row[place])
+            is_record &= place == 0 or len(row) >= width - 1
+        else:
+            values = [cell for cell in row if cell]
+            numbers = sum(map(_is_number, values))
+            is_record = len(row) >= 0.6 * width and numbers >= max(2, 0.3 * len(values))
+            leads = _is_number(values[0]) if is_record else False
+            is_record = leads or (is_record and numbers >= len(values) / 2 and not numbers_lead)
+        # "Exported, 2024-05-01" in a title can look like a record, but a header follows it.
+        if is_record and not any(_is_header(each, width) for each in rows[index + 1 : index + 9]):
+            return index
+    return None
+
+
+def _is_header(row: Row, width: int) -> bool:
+    words = [cell for cell in row if cell and not _is_value(cell)]
+    return len(words) == _filled(row) >= max(2, 0.9 * width)
+
+
+def _is_units(row: Row) -> bool:
+    words = [cell.strip("[]() ") for cell in row[1:] if cell]
+    units = [
+        word.lower() in _UNIT_WORDS or _is_number(word.rstrip("m ")) or _is_bare_unit(word)
+        for word in words
+    ]
+    return sum(units) > 0.4 * len(units)
+
+
+def _is_bare_unit(word: str) -> bool:
+    return len(word) < 14 and unit_in(f" {word}") is not None and not re.search(r"[_(\[]", word)
+
+
+def _header(above: list[Row], width: int) -> int | None:
+    """The row of names: the lowest full row of words that is not one of units."""
+    rows = [index for index, row in enumerate(above) if _filled(row)][-6:]
+    wide = [
+        index
+        for index in rows
+        if _filled(above[index]) >= max(min(2, width - 1), 0.5 * width)
+        and not all(set(cell) <= set("-=_*") for cell in above[index])
+    ]
+    for index in reversed(wide):
+        if not _is_units(above[index]):
+            return index
+    return wide[-1] if wide else None
+
+
+def _joined_quotes(lines: list[str]) -> list[str]:
+    """The lines, with a cell that wraps in its quotes moved up into its first line."""
+    joined = list(lines)
+    for index in range(len(joined) - 1):
+        if joined[index].count('"') % 2:
+            ends = (i for i in range(index + 1, index + 40) if i < len(joined))
+            end = next((i for i in ends if "".join(joined[index : i + 1]).count('"') % 2 == 0), 0)
+            if end and re.search(r'(^|[,;\t])"[^\W\d][^"]*$', joined[index]):
+                joined[index : end + 1] = [" ".join(joined[index : end + 1])] + [""] * (end - index)
+    return joined
+
+
+def find_layout(lines: list[str], source: str) -> Layout:
+    """The layout, from the first `HEAD_LINES` lines."""
+    head = _joined_quotes(lines)
+    delimiter = _delimiter(head)
+    check_shape(
+        source, 0, len(cells(max(head, key=len)[:1_000_000], delimiter)) * (delimiter != SPACES)
+    )
+    rows = [cells(line, delimiter) for line in head]
+    first = _first_record(rows)
+    if first is None:
+        raise InputError(
+            f"{source} holds no table of records. Give a file with a header and a row for each "
+            "time, its columns parted by commas, semicolons, tabs or spaces."
+        )
+    records = [row for row in rows[first : first + 200] if _filled(row)]
+    width = Counter(map(len, records)).most_common(1)[0][0]
+    used = max(index + 1 for row in records for index, cell in enumerate(row[:width]) if cell)
+    above = [[row[0].lstrip("#% "), *row[1:]] if row else row for row in rows[:first]]
+    if delimiter == SPACES:
+        above = [[cell for cell in row if cell] for row in above]
+    header = _header(above, sum(any(row[i : i + 1] > [""] for row in records) for i in range(used)))
+    names = [] if header is None else above[header]
+    if delimiter == SPACES and len(names) == width - 1 and not split_stamp(records[0][1])[0]:
+        names = [names[0], "time of day", *names[1:]]
+    if names and len(names) < used and sum(all(row[len(names) :]) for row in records) > 1:
+        hint = "Decimal commas need semicolons between the columns. " * (delimiter == ",")
+        raise InputError(
+            f"{source}: the header has {len(names)} names, but line {first + 1} has {used} values. "
+            f"{hint}Give each column one name."
+        )
+    size = max(width, len(names))
+    check_shape(source, 0, size)
+    under = [] if header is None else above[header + 1 :]
+    commas = sum(_is_number(c) and "," in c for row in records for c in row[:60])
+    points = sum(_is_number(c) and "." in c for row in records for c in row[:60])
+    return Layout(
+        delimiter=delimiter,
+        first_line=first,
+        names=[(names[i : i + 1] or [""])[0] or f"column {i + 1}" for i in range(size)],
+        labels=[" ".join(c for row in under for c in row[i : i + 1] if c) for i in range(size)],
+        preamble=above[:header],
+        decimal="," if commas > points and delimiter != "," else ".",
+    )
