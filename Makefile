@@ -2,10 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 export AWS_EC2_METADATA_DISABLED := true
 
-.PHONY: demo serve test lint bench dist check-install pins
+.PHONY: demo serve quick test lint bench dist check-install pins
 
-demo: .venv/ready
-	$(BIN)/longwind demo --out build/demo
+demo: .venv-demo/ready
+	.venv-demo/bin/longwind demo --out build/demo
 
 # For LocalStack in place of moto: make serve ENDPOINT=http://127.0.0.1:4566
 PORT ?= 8765
@@ -16,6 +16,9 @@ serve: .venv/ready
 # one more process than CI has cores.
 test: .venv/ready
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+
+quick: .venv/ready
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal -m "not slow"
 
 lint: .venv/ready
 	$(BIN)/ruff check .
@@ -48,6 +51,12 @@ pins:
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet -r requirements.txt
 	$(BIN)/pip install --quiet --no-deps --editable .
+	touch $@
+
+# The plain install alone. Python compiles the few modules that the demo loads as it goes.
+.venv-demo/ready: requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv-demo
+	.venv-demo/bin/pip install --quiet --no-compile --constraint requirements.txt --editable .
 	touch $@
 
 .venv-peers/ready: benchmarks/peers/requirements.txt

@@ -1,12 +1,15 @@
-import ipaddress
 import os
-import socket
 from pathlib import Path
+from types import SimpleNamespace
 
 import hypothesis
+import jsonschema_rs
 import pytest
 
 from longwind.cli import main
+from longwind.documents import parts
+from longwind.documents.schema import definitions
+from tests.loopback import sitecustomize
 
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None
@@ -24,6 +27,9 @@ os.environ.update(
     AWS_ENDPOINT_URL="http://127.0.0.1:9",
     AWS_EC2_METADATA_DISABLED="true",
     ECMWF_DATASTORES_RC_FILE=os.devnull,
+    PYTHONPATH=os.pathsep.join(
+        filter(None, [str(Path(sitecustomize.__file__).parent), os.getenv("PYTHONPATH")])
+    ),
     NO_PROXY="127.0.0.1,localhost",
     no_proxy="127.0.0.1,localhost",
 )
@@ -32,17 +38,28 @@ DATA = Path(__file__).parents[2] / "shared" / "data"
 
 
 @pytest.fixture(autouse=True, scope="session")
-def only_loopback():
-    """Any other host fails before its name is looked up."""
-    look_up = socket.getaddrinfo
+def valid_documents():
+    """Every document that any test's job makes is checked against the published schema."""
+    known = definitions()
+    validators = {
+        name: jsonschema_rs.validator_for({"$ref": f"#/$defs/{name}", "$defs": known})
+        for name in known
+    }
+    adapter = parts._adapter
 
-    def guarded(host, *arguments, **more):
-        if host not in (None, "", "localhost") and not ipaddress.ip_address(host).is_loopback:
-            raise ValueError(f"A test tried to reach {host}.")
-        return look_up(host, *arguments, **more)
+    def checking(kind):
+        def dump_python(document):
+            dumped = parts.plain(adapter(kind).dump_python(document))
+            if kind.__name__ in validators:
+                validators[kind.__name__].validate(dumped)
+            return dumped
+
+        return SimpleNamespace(
+            dump_python=dump_python, validate_python=adapter(kind).validate_python
+        )
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(socket, "getaddrinfo", guarded)
+        patch.setattr(parts, "_adapter", checking)
         yield
 
 

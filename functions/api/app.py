@@ -12,6 +12,7 @@ from functions.api.problems import RefusalError, answer_errors, not_found
 from functions.service import limits, sites, table
 from functions.service.aws import settings
 from functions.service.sites import Site
+from functions.service.telemetry import Event
 
 T = TypeVar("T")
 SiteId = Annotated[str, Path(pattern=f"^{sites.ID_PATTERN}$")]
@@ -21,7 +22,7 @@ app = APIGatewayHttpResolver(enable_validation=True)
 answer_errors(app)
 
 
-def team_in(event: dict[str, Any]) -> str | None:
+def team_in(event: Event) -> str | None:
     """Whom the authorizer let in."""
     authorizer = event["requestContext"].get("authorizer") or {}
     return (authorizer.get("lambda") or {}).get("team")
@@ -39,7 +40,7 @@ def own_site(site_id: str) -> Site:
     return site
 
 
-def check_limits(event: dict[str, Any]) -> None:
+def check_limits(event: Event) -> None:
     """The gateway's throttle guards the whole service, and this one each team's share of it."""
     if len(event.get("body") or "") > limits.REQUEST_BYTES:
         raise RefusalError(413, f"A body holds {limits.REQUEST_BYTES:,} bytes at most.")

@@ -7,6 +7,8 @@ from aws_lambda_powertools.event_handler.openapi.params import Path, Query
 
 from functions.api.app import Limit, SiteId, app, own_site, paged, team
 from functions.api.models import (
+    JOB_DOCUMENTS,
+    SCHEMAS,
     CorrectionRequest,
     ExtractionRequest,
     InspectionRequest,
@@ -22,6 +24,7 @@ from functions.service import jobs, limits, table
 from functions.service.aws import client, settings
 from functions.service.jobs import Job, Status
 from functions.service.sites import find_site
+from longwind.documents.parts import Json
 from longwind.errors import InputError
 from longwind.studies import STUDIES, check_studies
 
@@ -67,9 +70,9 @@ def _output(job: Job, name: str, media_type: str) -> Response[Any]:
     return Response(200, media_type, found["Body"].read().decode(), headers)
 
 
-def _one_of(media_type: str, kind: str) -> Any:
+def _one_of(media_type: str, schema: Json) -> Any:
     return {
-        200: {"description": "The file", "content": {media_type: {"schema": {"type": kind}}}},
+        200: {"description": "The file", "content": {media_type: {"schema": schema}}},
         303: {"description": "It is too large for a reply; fetch it from Location"},
     }
 
@@ -131,14 +134,18 @@ def get_job(job: JobId) -> JobView:
 @app.get(
     "/v1/jobs/<job>/result",
     summary="Get a job's JSON, as the command line prints it",
-    responses=_one_of("application/json", "object"),
+    responses=_one_of(
+        "application/json", {"anyOf": [{"$ref": SCHEMAS + name} for name in JOB_DOCUMENTS]}
+    ),
 )
 def get_result(job: JobId) -> Response[Any]:
     return _output(_own_job(job), "result.json", "application/json")
 
 
 @app.get(
-    "/v1/jobs/<job>/report", summary="Get a job's report", responses=_one_of("text/html", "string")
+    "/v1/jobs/<job>/report",
+    summary="Get a job's report",
+    responses=_one_of("text/html", {"type": "string"}),
 )
 def get_report(job: JobId) -> Response[Any]:
     return _output(_own_job(job), "report.html", "text/html; charset=utf-8")

@@ -1,14 +1,15 @@
 """Datasets and points. Only these routes import the scientific stack, and only when called."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from aws_lambda_powertools.event_handler.openapi.params import Path, Query
 
 import longwind
 from functions.api.app import Limit, app, paged, team
-from functions.api.models import DatasetView, Interpolation, Page, SeriesView
+from functions.api.models import SCHEMAS, DatasetView, Interpolation, Page, SeriesView
 from functions.service import limits
 from functions.service.aws import settings
+from longwind.documents.parts import Json
 from longwind.errors import InputError
 
 Dataset = Annotated[str, Path(max_length=100, description="a name, or NAME@VERSION")]
@@ -31,9 +32,9 @@ def list_datasets(
     from longwind.lake.storage.store import Store
 
     views = (
-        DatasetView.model_validate(each | {"gaps": len(each.get("gaps", ()))})
+        DatasetView.of(each)
         for each in lake_status(Store.at(_lake()))
-        if each["dataset"] > (cursor or "")
+        if each.dataset > (cursor or "")
     )
     return Page(**paged(views, limit, lambda view: view.dataset))
 
@@ -65,10 +66,16 @@ def get_series(
 @app.get(
     "/v1/datasets/<dataset>/variability",
     summary="Get a point's inter-annual variability and reference-period uncertainty",
+    responses={
+        200: {
+            "description": "The study",
+            "content": {"application/json": {"schema": {"$ref": SCHEMAS + "Study"}}},
+        }
+    },
 )
 def get_variability(
     dataset: Dataset, lat: Lat, lon: Lon, height: Height = None, period: Years = None
-) -> dict[str, Any]:
+) -> Json:
     """The study `variability`, at once."""
     point = {"dataset": dataset, "lat": lat, "lon": lon, "height": height}
     return longwind.study("variability", period=period, lake=_lake(), **point)

@@ -1,17 +1,24 @@
 """What the routes take and give."""
 
 import datetime
-from typing import Annotated, Any, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Generic, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, create_model
 
 from functions.service.files import Role
-from functions.service.jobs import Failure, Status
+from functions.service.jobs import Failure, Status, Summary
 from functions.service.sites import ID_PATTERN
+from longwind.documents.parts import Json
 from longwind.methods import METHODS
 from longwind.options import Options
 
+if TYPE_CHECKING:
+    from longwind.lake.fetch import freshness
+
 T = TypeVar("T")
+SCHEMAS = "#/components/schemas/"
+# What a job's result may be, by the names of `longwind.documents.schema`.
+JOB_DOCUMENTS = ("Correction", "Inspection", "Study", "Extraction")
 
 
 def _file_name(name: str) -> str:
@@ -143,17 +150,6 @@ class Output(BaseModel):
     url: str = Field(description="needs no token, and lasts 15 minutes")
 
 
-class Summary(BaseModel):
-    mean_speed: float
-    total_percent: float
-    method: str
-    period: str
-    measured_until: str
-    mast_files: int
-    rejected_files: int
-    warnings: int
-
-
 class JobView(BaseModel):
     id: str
     site: str | None
@@ -189,9 +185,14 @@ class DatasetView(BaseModel):
     stale_after_days: float | None
     stale: bool
 
+    @classmethod
+    def of(cls, status: "freshness.Status") -> "DatasetView":
+        held = vars(status.held) | {"gaps": len(status.held.gaps)} if status.held else {}
+        return cls.model_validate(held | vars(status))
+
 
 class SeriesView(BaseModel):
     format_version: int = 1
-    about: dict[str, Any] = Field(description="the archive's version, the nodes and any warnings")
+    about: Json = Field(description="the archive's version, the nodes and any warnings")
     time: list[str] = Field(description="UTC")
     columns: dict[str, list[float | None]]

@@ -3,15 +3,16 @@
 import json
 from functools import cache
 from pathlib import Path
-from typing import Any
 from urllib.parse import urlsplit
 
 from aws_lambda_powertools.event_handler import Response
 from aws_lambda_powertools.event_handler.openapi.models import HTTPBearer
 
 from functions.api.app import app
+from functions.api.models import JOB_DOCUMENTS, SCHEMAS
 from functions.api.problems import MEDIA_TYPE, Problem
 from functions.service.aws import client, settings
+from longwind.documents.parts import Json
 from longwind.version import __version__
 
 _PROBLEMS = {
@@ -35,7 +36,9 @@ _OF_THE_GATEWAY = {
 
 
 @cache
-def openapi_document() -> dict[str, Any]:
+def openapi_document() -> Json:
+    from longwind.documents.schema import definitions, needed_by
+
     document = json.loads(
         app.get_openapi_json_schema(
             title="longwind",
@@ -48,19 +51,20 @@ def openapi_document() -> dict[str, Any]:
     schemas = document["components"]["schemas"]
     for name in ("HTTPValidationError", "ValidationError"):
         schemas.pop(name, None)
+    schemas |= needed_by(list(JOB_DOCUMENTS), definitions(SCHEMAS))
     schemas["Problem"] = Problem.model_json_schema()
     schemas["GatewayError"] = {"type": "object", "properties": {"message": {"type": "string"}}}
     kinds = (
         (MEDIA_TYPE, "Problem", _PROBLEMS),
         ("application/json", "GatewayError", _OF_THE_GATEWAY),
     )
-    errors: dict[str, Any] = {}
+    errors: Json = {}
     for media_type, schema, statuses in kinds:
         for status, words in statuses.items():
             content = errors.setdefault(str(status), {"description": words, "content": {}})[
                 "content"
             ]
-            content[media_type] = {"schema": {"$ref": f"#/components/schemas/{schema}"}}
+            content[media_type] = {"schema": {"$ref": SCHEMAS + schema}}
     for path in document["paths"].values():
         for operation in path.values():
             operation["responses"] |= errors
@@ -87,7 +91,7 @@ def _page_file(name: str, media_type: str) -> Response[str]:
 
 
 @app.get("/v1/openapi.json", include_in_schema=False)
-def get_openapi() -> dict[str, Any]:
+def get_openapi() -> Json:
     return openapi_document()
 
 

@@ -1,7 +1,7 @@
 """Sites and their files."""
 
 import secrets
-from typing import Annotated, Any
+from typing import Annotated
 
 from aws_lambda_powertools.event_handler import Response
 from aws_lambda_powertools.event_handler.openapi.params import Query
@@ -15,13 +15,13 @@ from functions.service.files import File, Role, Verdict, files_of, prefix_of, ve
 from functions.service.sites import Site
 from longwind.errors import InputError
 from longwind.methods import check_methods
-from longwind.options import MethodOptions
+from longwind.options import Given, MethodOptions
 from longwind.studies import check_studies
 
 NameQuery = Query(min_length=1, max_length=1024)
 
 
-def check_options(options: dict[str, Any]) -> None:
+def check_options(options: Given) -> None:
     """Refuse at once what would fail whatever the files hold."""
     if ("lat" in options) != ("lon" in options):
         raise InputError("Give both lat and lon, or neither.")

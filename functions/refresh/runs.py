@@ -75,11 +75,11 @@ def begin_night() -> None:
     """Start each declared dataset's refresh, and say how many are stale."""
     datasets = lake_status(Store.at(settings().lake_url))
     for each in datasets:
-        if each["source"]:
-            send(settings().refresh_queue, {"dataset": each["dataset"], "plan": True})
-        if each["stale"]:
-            logger.warning("A dataset is stale", dataset=each["dataset"], days=each["age_days"])
-    count("StaleDatasets", sum(each["stale"] for each in datasets))
+        if each.source:
+            send(settings().refresh_queue, {"dataset": each.dataset, "plan": True})
+        if each.stale:
+            logger.warning("A dataset is stale", dataset=each.dataset, days=each.age_days)
+    count("StaleDatasets", sum(each.stale for each in datasets))
 
 
 def _failed(what: str, detail: str) -> None:

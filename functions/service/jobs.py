@@ -27,6 +27,19 @@ class Failure(BaseModel):
     detail: str = Field(description="the cause and the mend")
 
 
+class Summary(BaseModel):
+    """What a list shows of a correction."""
+
+    mean_speed: float
+    total_percent: float
+    method: str
+    period: str
+    measured_until: str
+    mast_files: int
+    rejected_files: int
+    warnings: int
+
+
 def job_id(site: str, number: int) -> str:
     return f"{site}-{number:08}"
 
@@ -49,7 +62,7 @@ class Job(Record, frozen=True):
     # In Unix time: when a queued job may start, or a running one's worker is surely dead.
     wait_until: float = Field(default_factory=time.time)
     error: Failure | None = None
-    summary: dict[str, Any] | None = None
+    summary: Summary | None = None
     files: dict[str, int] = {}  # the bytes of each output
     closed: bool = False  # it has ended, and its event is out
 

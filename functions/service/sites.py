@@ -1,12 +1,12 @@
 """A site. Every key starts with its team, so no lookup can reach another's."""
 
 import datetime
-from typing import Any
 
 from pydantic import Field
 
 from functions.service import table
 from functions.service.table import Key, Record
+from longwind.options import Given
 
 ID_PATTERN = "[0-9a-f]{16}"
 
@@ -21,7 +21,7 @@ class Site(Record, frozen=True):
     name: str | None = None
     lat: float | None = None
     lon: float | None = None
-    options: dict[str, Any] = {}
+    options: Given = {}
     automatic: bool = True
     created: datetime.datetime = Field(default_factory=table.now)
     jobs: int = 0  # the number of its newest
@@ -31,7 +31,7 @@ class Site(Record, frozen=True):
     def key(self) -> Key:
         return site_key(self.team, self.id)
 
-    def options_with(self, overrides: dict[str, Any]) -> dict[str, Any]:
+    def options_with(self, overrides: Given) -> Given:
         """What a job runs with. An override of None takes an option back to its default."""
         merged = {"name": self.name, "lat": self.lat, "lon": self.lon} | self.options | overrides
         return {name: value for name, value in merged.items() if value is not None}

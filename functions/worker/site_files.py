@@ -5,14 +5,14 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from functions.service import limits, table
 from functions.service.aws import client, settings
 from functions.service.files import File, Role, Verdict, files_of, prefix_of, verdicts_of
 from functions.service.sites import Site
+from longwind.documents.notices import Notice
 from longwind.errors import InputError, StorageError
-from longwind.options import FILE_OPTIONS, Options
+from longwind.options import FILE_OPTIONS, Given, Options
 
 
 def _download(site: Site, role: Role, file: File, scratch: Path) -> Path:
@@ -28,7 +28,7 @@ def _download(site: Site, role: Role, file: File, scratch: Path) -> Path:
     return path
 
 
-def with_attachments(site: Site, options: dict[str, Any], scratch: Path) -> dict[str, Any]:
+def with_attachments(site: Site, options: Given, scratch: Path) -> Given:
     """The options, with a local path for each attachment that they name."""
     named = [option for option in FILE_OPTIONS if options.get(option)]
     held = {each.name: each for each in files_of("attachment", site.team, site.id)} if named else {}
@@ -51,7 +51,7 @@ def with_attachments(site: Site, options: dict[str, Any], scratch: Path) -> dict
 @dataclass(frozen=True)
 class Mast:
     paths: list[Path]
-    warnings: list[str]  # of the files that are left out
+    notices: list[Notice]  # of the files that are left out
 
 
 def _record(site: Site, reasons: dict[File, str | None]) -> None:
@@ -67,6 +67,7 @@ def _record(site: Site, reasons: dict[File, str | None]) -> None:
 def fetch_mast(site: Site, options: Options, scratch: Path) -> Mast:
     """The files that can be read together. Of two that cannot, the one that landed first stays."""
     from longwind.measurements.bad_files import find_bad_files
+    from longwind.measurements.mast import skipped_file
 
     files = sorted(files_of("mast", site.team, site.id), key=lambda each: (each.landed, each.name))
     reasons = {file: limits.too_large(file.name, file.bytes) for file in files}
@@ -87,4 +88,4 @@ def fetch_mast(site: Site, options: Options, scratch: Path) -> Mast:
     good = sorted((path for path in paths if path not in bad), key=lambda path: path.name)
     if not good:
         raise InputError(rejections[0])
-    return Mast(good, [f"Skipped a file. {reason}" for reason in rejections])
+    return Mast(good, [skipped_file(reason) for reason in rejections])

@@ -5,12 +5,14 @@ import json
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterable
-from typing import Any, Literal
+from typing import Literal
+from wsgiref.types import StartResponse, WSGIEnvironment
 
 from moto.moto_server.werkzeug_app import DomainDispatcherApplication, create_backend_app
 from werkzeug import Request, Response
 
 from infra.local.iam import Call, allows, calls_in
+from infra.local.template import Node
 
 ACCOUNT = "123456789012"  # moto's
 Fault = Callable[[Call], Literal["before", "after"] | None]
@@ -32,12 +34,12 @@ class Cloud:
 
     def __init__(self) -> None:
         self._moto, self._lock = DomainDispatcherApplication(create_backend_app), threading.Lock()
-        self.policies: dict[str, list[dict[str, Any]]] = {}
+        self.policies: dict[str, list[Node]] = {}
         self.fault: Fault | None = None
         self.granted: Counter[tuple[str, str]] = Counter()  # by function and action
         self.denied: list[Call] = []
 
-    def __call__(self, environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         request = Request(environ)
         body = request.get_data()
         environ |= {"wsgi.input": io.BytesIO(body), "CONTENT_LENGTH": str(len(body))}

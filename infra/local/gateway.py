@@ -7,6 +7,7 @@ import time
 import uuid
 from collections.abc import Iterable
 from typing import Any
+from wsgiref.types import StartResponse, WSGIEnvironment
 
 from werkzeug import Request, Response
 from werkzeug.exceptions import HTTPException
@@ -88,7 +89,7 @@ class Gateway:
         answer = function.invoke(_with_body(event, body))
         return Response(answer["body"] or "", answer["statusCode"], answer["headers"])
 
-    def __call__(self, environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         try:
             response = self._answer(Request(environ))
         except InvocationError:

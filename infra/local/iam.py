@@ -9,7 +9,7 @@ from urllib.parse import unquote
 
 from werkzeug import Request
 
-from infra.local.template import REGION, Template
+from infra.local.template import REGION, Node, Template
 
 _SIGNER = re.compile(r"(?:Credential=|^)([^/ ]+)/\d{8}/[^/]+/([^/]+)/aws4_request")
 _FORM_FIELD = rb'name="%s"\r\n(?:[^\r]+\r\n)*\r\n([^\r]*)'
@@ -72,7 +72,7 @@ def listed(value: Any) -> list[str]:
     return value if isinstance(value, list) else [value]
 
 
-def policies_of(template: Template) -> dict[str, list[dict[str, Any]]]:
+def policies_of(template: Template) -> dict[str, list[Node]]:
     """The statements of each function's role."""
     roles = template.of_type("AWS::IAM::Role")
     return {
@@ -85,7 +85,7 @@ def policies_of(template: Template) -> dict[str, list[dict[str, Any]]]:
     }
 
 
-def allows(statement: dict[str, Any], call: Call) -> bool:
+def allows(statement: Node, call: Call) -> bool:
     match statement.get("Condition"):
         case None:
             holds = True

@@ -12,6 +12,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+from wsgiref.types import StartResponse, WSGIEnvironment
 
 from werkzeug import Request, Response
 
@@ -43,7 +44,9 @@ class Instance:
                 start_new_session=True,  # so that Ctrl-C reaches only the stack, which stops it
             )
 
-    def _runtime_api(self, environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+    def _runtime_api(
+        self, environ: WSGIEnvironment, start_response: StartResponse
+    ) -> Iterable[bytes]:
         request = Request(environ)
         if request.method == "GET":
             self._ready.set()

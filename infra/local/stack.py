@@ -18,7 +18,7 @@ from infra.local.iam import policies_of
 from infra.local.lambdas import Function
 from infra.local.resources import Clients, create_resources
 from infra.local.serving import serving
-from infra.local.template import REGION, Template, read_template
+from infra.local.template import REGION, Node, Template, read_template
 from longwind.tokens import Tokens
 
 # A laptop's user should not wait as long as a logger's burst may last.
@@ -92,8 +92,8 @@ def running(
     name: str = "longwind",
     port: int = 0,
     endpoint: str | None = None,
-    parameters: dict[str, Any] | None = None,
-    document: dict[str, Any] | None = None,
+    parameters: Node | None = None,
+    document: Node | None = None,
     triggered: bool = True,
 ) -> Iterator[Stack]:
     """On a moto of its own, or at another imitation's `endpoint`. `document` stands in for

@@ -18,17 +18,21 @@ _ARNS = {
 }
 
 
-def read_template(path: Path = ROOT / "template.yaml") -> dict[str, Any]:
+# Any mapping of the template: a resource, its properties, a policy.
+Node = dict[str, Any]
+
+
+def read_template(path: Path = ROOT / "template.yaml") -> Node:
     return yaml_parse(path.read_text("utf-8"))
 
 
 @dataclass(frozen=True)
 class Template:
-    document: dict[str, Any]
+    document: Node
     stack: str
     account: str
     endpoint: str
-    parameters: dict[str, Any]
+    parameters: Node
 
     def name(self, logical: str) -> str:
         return f"{self.stack}-{logical.lower()}"
@@ -65,7 +69,7 @@ class Template:
                 return [self.resolved(each) for each in value]
         return value
 
-    def of_type(self, kind: str) -> dict[str, dict[str, Any]]:
+    def of_type(self, kind: str) -> dict[str, Node]:
         """The properties of each such resource, by its logical name."""
         return {
             logical: self.resolved(each.get("Properties", {}))
@@ -73,11 +77,11 @@ class Template:
             if each["Type"] == kind
         }
 
-    def environment(self, function: dict[str, Any]) -> dict[str, str]:
+    def environment(self, function: Node) -> dict[str, str]:
         shared = self.resolved(self.document["Globals"]["Function"]["Environment"]["Variables"])
         return {k: str(v) for k, v in (shared | function["Environment"]["Variables"]).items()}
 
-    def events(self, kind: str) -> list[tuple[str, dict[str, Any]]]:
+    def events(self, kind: str) -> list[tuple[str, Node]]:
         """Each such event, with the function that it calls."""
         return [
             (logical, event["Properties"])

@@ -9,6 +9,7 @@ from typing import Any
 from botocore.exceptions import BotoCoreError, ClientError
 
 from infra.local.lambdas import Function, InvocationError
+from infra.local.template import Node
 
 SCHEDULED_EVENT = {"source": "aws.events", "detail-type": "Scheduled Event", "detail": {}}
 _UNITS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}
@@ -34,7 +35,7 @@ def queue_event(messages: list[dict[str, Any]]) -> dict[str, Any]:
     return {"Records": records}
 
 
-def _deliver(sqs: Any, url: str, function: Function, source: dict[str, Any]) -> bool:
+def _deliver(sqs: Any, url: str, function: Function, source: Node) -> bool:
     if not (messages := _receive(sqs, url, source["BatchSize"])):
         return False
     answer = function.invoke(queue_event(messages))
@@ -47,9 +48,7 @@ def _deliver(sqs: Any, url: str, function: Function, source: dict[str, Any]) -> 
     return True
 
 
-def poll(
-    sqs: Any, url: str, function: Function, source: dict[str, Any], stopped: threading.Event
-) -> None:
+def poll(sqs: Any, url: str, function: Function, source: Node, stopped: threading.Event) -> None:
     """What a failed call leaves comes back when its visibility timeout ends."""
     while not stopped.is_set():
         with suppress(InvocationError, BotoCoreError, ClientError):

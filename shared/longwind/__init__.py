@@ -12,7 +12,7 @@ from longwind.version import __version__
 if TYPE_CHECKING:
     from longwind.client import Client
     from longwind.jobs.correct import correct
-    from longwind.jobs.result import Result
+    from longwind.jobs.result import Result, write_results
     from longwind.jobs.study import study
     from longwind.jobs.validate import validate
     from longwind.lake.extract.point_series import extract
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from longwind.measurements.dataframes import read_measurements
     from longwind.methods import METHODS
     from longwind.portfolio.running import batch
-    from longwind.report.folder import write_results
     from longwind.studies import STUDIES
 
 __all__ = [
@@ -53,7 +52,7 @@ _HOMES = {
     "read_measurements": "measurements.dataframes",
     "study": "jobs.study",
     "validate": "jobs.validate",
-    "write_results": "report.folder",
+    "write_results": "jobs.result",
 }
 
 

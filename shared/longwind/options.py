@@ -2,8 +2,9 @@
 and the flag `--hub-height` on the command line.
 """
 
+from enum import Enum
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
@@ -13,6 +14,10 @@ Unit = Literal["m/s", "knots", "mph", "km/h"]
 Stamps = Literal["start", "centre", "end"]
 Quantity = Literal["speed", "index", "production"]
 Fault = Literal["range", "spike", "stuck", "frozen", "icing", "shadow"]
+
+
+# Options by name as a caller gave them, before `checked` has seen them.
+Given = dict[str, Any]
 
 
 def _as_sequence(value: Any) -> Any:
@@ -26,6 +31,16 @@ def _as_text(value: Any) -> Any:
 def flag_of(field: str) -> str:
     """The command line's name for an option."""
     return "--" + field.replace("_", "-")
+
+
+class Role(Enum):
+    """What a file is to the job. That decides what its options are called."""
+
+    SITE = ""
+    REFERENCE = "reference_"
+
+    def flag(self, option: str) -> str:
+        return flag_of(self.value + option)
 
 
 class _Options(BaseModel):
@@ -47,6 +62,8 @@ class _Options(BaseModel):
 
 class ReadOptions(_Options):
     """Reading and cleaning the site's files"""
+
+    role: ClassVar[Role] = Role.SITE
 
     speed: str | None = Field(
         default=None, description="the speed column, taken alone and unmerged"
@@ -81,6 +98,10 @@ class ReadOptions(_Options):
     )
 
 
+class ReferenceReading(ReadOptions):
+    role: ClassVar[Role] = Role.REFERENCE
+
+
 class ReferenceOptions(_Options):
     """Reading the reference files"""
 
@@ -103,7 +124,7 @@ class ReferenceOptions(_Options):
     def for_references(self) -> ReadOptions:
         """The same options, as the reader takes them."""
         fields = ReferenceOptions.model_fields.keys() - {"reference_quantity"}
-        return ReadOptions(**{f.removeprefix("reference_"): getattr(self, f) for f in fields})
+        return ReferenceReading(**{f.removeprefix("reference_"): getattr(self, f) for f in fields})
 
 
 class SeedOptions(_Options):

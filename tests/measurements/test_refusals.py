@@ -6,14 +6,14 @@ import zipfile
 
 import pytest
 import xlsxwriter
-from tests.tables.test_logger_formats import CURVES
-from tests.tables.test_saved_forms import CLEAN, FORMS, PLAIN
 
 from longwind import InputError, read_measurements
 from longwind.inputs.power_curves import read_power_curve
 from longwind.tables import limits
 from longwind.tables.files import Source
 from longwind.tables.formats.isolation import read_apart
+from tests.tables.test_logger_formats import CURVES
+from tests.tables.test_saved_forms import CLEAN, FORMS, PLAIN
 
 
 @pytest.mark.parametrize(

@@ -11,14 +11,15 @@ from typing import Literal, get_args, get_origin
 
 import longwind
 from longwind.cli import COMMANDS, parser_for
-from longwind.correction.document import inspection_document
+from longwind.documents.correction import Uncertainty
+from longwind.documents.notices import codes
+from longwind.documents.parts import to_json
 from longwind.lake.ingest.station_files import ingest_point
 from longwind.lake.storage.catalog import open_catalog
 from longwind.lake.storage.store import Store
 from longwind.lake.upkeep import summary
 from longwind.measurements.mast import read_files
 from longwind.options import Options, ReadOptions
-from longwind.uncertainty.budget import Uncertainty
 from tests.planted import site_of, wind
 
 PINNED = Path(__file__).with_name("surface.txt")
@@ -49,6 +50,7 @@ def _library():
         yield kind.__name__, public
         for name in filter(lambda name: inspect.isfunction(getattr(kind, name, None)), public):
             yield f"{kind.__name__}.{name}()", _signature(getattr(kind, name))
+    yield "notice codes", codes()
     yield "Client()", _signature(longwind.Client)
     for name, field in Options.model_fields.items():
         yield "options", [f"{name}={field.default!r}"]
@@ -96,7 +98,7 @@ def _documents(folder):
     references = {name: site_of(weather, 1.0, 0.1, seed=ord(name)) for name in "abc"}
     (curve := folder / "curve.csv").write_text("speed,power\n3,0\n8,900\n12,2000\n25,2000\n")
     yield "correct", longwind.correct(mast, references, power_curve=curve).to_dict()
-    yield "inspect", inspection_document(read_files([mast], ReadOptions()))
+    yield "inspect", to_json(read_files([mast], ReadOptions()).inspection())
     yield "validate", longwind.validate(mast, references, ["auto"], [12], 2)
     (weather["speed"]["2014":] ** 2).resample("MS").sum().to_csv(farm := folder / "farm.csv")
     for name in longwind.STUDIES:
@@ -104,7 +106,7 @@ def _documents(folder):
         document = longwind.study(name, site, references, **options)
         yield f"study {name}", document | {"provenance": None, "site": None}
     ingest_point(Store.at(lake := folder / "lake"), "own", [mast], 1, 2, ReadOptions(height=80))
-    yield "lake info", summary(open_catalog(Store.at(lake), "own"))
+    yield "lake info", to_json(summary(open_catalog(Store.at(lake), "own")))
     (table := folder / "sites.csv").write_text("mast\nnone.csv\n")
     yield "batch", longwind.batch(table, folder / "out")
 

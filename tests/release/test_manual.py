@@ -10,7 +10,7 @@ from longwind.lake.descriptions import find_description
 from longwind.lake.ingest.provider_files import ingest
 from longwind.lake.storage.store import Store
 from longwind.workers import Workers
-from scripts import make_cli_reference
+from scripts import make_cli_reference, make_result_reference
 from tests.lake import provider_files as made
 from tests.manual import PAGES, ROOT, examples_in
 from tests.planted import red_noise, site_of
@@ -85,3 +85,8 @@ def test_every_link_reaches_a_file_and_a_heading():
 def test_the_command_lines_page_is_current():
     written = make_cli_reference.PAGE.read_text("utf-8")
     assert written == make_cli_reference.page(), "Run scripts/make_cli_reference.py."
+
+
+def test_the_results_and_the_notices_pages_are_current():
+    for path, text in make_result_reference.pages().items():
+        assert path.read_text("utf-8") == text, "Run scripts/make_result_reference.py."

@@ -7,10 +7,14 @@ import json
 import zipfile
 from pathlib import Path
 
+import jsonschema_rs
 import pandas as pd
 import pytest
 
 from longwind import Client
+from longwind.documents.correction import Correction
+from longwind.documents.parts import from_json
+from longwind.documents.schema import json_schema
 from longwind.report.text import correction_summary
 from tests.release.surface import fields_of
 from tests.stacks import REFERENCE, SITE, stack_with_lake
@@ -45,7 +49,10 @@ def test_a_stored_token_site_and_result_open_whole(client, tmp_path):
     assert document == json.loads(stored("result.json"))
     planted = 1.1 * REFERENCE.loc["2012":, "speed"].mean()
     assert document["long_term"]["mean_speed"] == pytest.approx(planted, rel=0.02)
-    assert f"{document['long_term']['mean_speed']:.2f} m/s" in "".join(correction_summary(document))
+    typed = from_json(Correction, document)
+    assert f"{document['long_term']['mean_speed']:.2f} m/s" in "".join(correction_summary(typed))
+    assert typed.warnings == document["warnings"] != []
+    jsonschema_rs.validate(json_schema(), document)
     client.download(first, tmp_path)
     assert (tmp_path / "report.html").read_bytes() == stored("report.html")
     assert len(pd.read_parquet(tmp_path / "long_term_series.parquet")) == len(REFERENCE["2012":])

@@ -21,6 +21,7 @@ COMMANDS = {
     "study": "study the wind climate, or whether a reference is fit for use",
     "extract": "write a point's series from a lake",
     "lake": "fill and keep reanalysis archives",
+    "schema": "print the JSON Schema of a result",
     "token": "make and revoke the service's tokens",
     "demo": "correct a real mast from a lake, with the data that comes with longwind",
 }

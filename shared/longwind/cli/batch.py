@@ -4,11 +4,12 @@ import argparse
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import longwind
 from longwind.cli import flags
 from longwind.cli.progress import progress_bar
+from longwind.documents.parts import from_json
+from longwind.documents.portfolio import Portfolio
 from longwind.errors import InputError, StorageError
 from longwind.report.folder import json_text
 
@@ -34,17 +35,18 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=run)
 
 
-def _lines(document: dict[str, Any], out: Path) -> Iterator[str]:
-    rows = document["sites"]
-    width = min(max(len(row["name"]) for row in rows), 40)
+def _lines(document: Portfolio, out: Path) -> Iterator[str]:
+    rows = document.sites
+    width = min(max(len(row.name) for row in rows), 40)
     for row in rows:
-        told = f"failed: {row['error']}"
-        if row["status"] != "failed":
-            told = f"{row['mean_speed']:5.2f} m/s ± {row['total_percent']:.1f}%  {row['period']}"
-            told += f"  {len(row['warnings'])} warning(s)" * bool(row["warnings"])
-        yield f"{row['name']:{width}}  {told}"
-    yield from (f"Warning: {each}" for each in document["warnings"])
-    count = Counter(row["status"] for row in rows)
+        told = f"failed: {row.error}"
+        if row.status != "failed":
+            told = f"{row.mean_speed:5.2f} m/s ± {row.total_percent:.1f}%  {row.period}"
+            if row.notices:
+                told += f"  {len(row.notices)} warning(s)"
+        yield f"{row.name:{width}}  {told}"
+    yield from (f"Warning: {each}" for each in document.warnings)
+    count = Counter(row.status for row in rows)
     yield (
         f"\n{count['corrected']} corrected, {count['skipped']} skipped as unchanged, "
         f"{count['failed']} failed. Summary: {out / 'summary.csv'}"
@@ -66,9 +68,10 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
             progress=progress,
             **flags.given(arguments, *flags.CORRECTION_GROUPS),
         )
-    yield from [json_text(document).rstrip()] if arguments.json else _lines(document, arguments.out)
-    if failures := [row["failure"] for row in document["sites"] if row["failure"]]:
+    summary = from_json(Portfolio, document)
+    yield from [json_text(document).rstrip()] if arguments.json else _lines(summary, arguments.out)
+    if failures := [row.failure for row in summary.sites if row.failure]:
         raise (InputError if set(failures) == {"input"} else StorageError)(
-            f"{len(failures)} of {len(document['sites'])} sites failed, and the summary says why. "
+            f"{len(failures)} of {len(summary.sites)} sites failed, and the summary says why. "
             "Mend them and run this again, which skips the others."
         )

@@ -4,11 +4,14 @@ import argparse
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
+import longwind
 from longwind.cli import flags
+from longwind.documents.correction import Correction
+from longwind.documents.parts import Json, from_json
 from longwind.errors import InputError
-from longwind.report.folder import json_text, write_results
+from longwind.options import Given
+from longwind.report.folder import json_text
 from longwind.report.text import correction_summary
 
 
@@ -23,7 +26,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=run)
 
 
-def _here(arguments: argparse.Namespace, options: dict[str, Any]) -> dict[str, Any]:
+def _here(arguments: argparse.Namespace, options: Given) -> Json:
     from longwind.jobs.correct import correct
 
     if arguments.site:
@@ -31,11 +34,11 @@ def _here(arguments: argparse.Namespace, options: dict[str, Any]) -> dict[str, A
     method = arguments.method or "auto"
     result = correct(arguments.mast, arguments.reference, method, arguments.period, **options)
     if arguments.out:
-        write_results(result, arguments.out)
+        longwind.write_results(result, arguments.out)
     return result.to_dict()
 
 
-def _by_service(arguments: argparse.Namespace, options: dict[str, Any]) -> dict[str, Any]:
+def _by_service(arguments: argparse.Namespace, options: Given) -> Json:
     from longwind.client import Client
 
     client = Client(arguments.api)
@@ -59,6 +62,6 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     if arguments.json:
         yield json_text(document).rstrip()
         return
-    yield from correction_summary(document)
+    yield from correction_summary(from_json(Correction, document))
     if arguments.out:
         yield f"\nReport: {arguments.out / 'report.html'}"

@@ -18,10 +18,10 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
     from longwind.demo import correct_demo_mast
-    from longwind.report.folder import write_results
+    from longwind.jobs.result import write_results
     from longwind.report.text import correction_summary
 
     result = correct_demo_mast(arguments.out)
     report = write_results(result, arguments.out)
-    yield from correction_summary(result.to_dict())
+    yield from correction_summary(result)
     yield f"\nReport: {report}"

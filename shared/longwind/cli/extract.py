@@ -6,6 +6,8 @@ from pathlib import Path
 
 import longwind
 from longwind.cli import flags
+from longwind.documents.archives import PointOrigin
+from longwind.documents.parts import from_json
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +34,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Iterator[str]:
     from longwind.report.folder import staged
     from longwind.report.series_files import write_extracted
-    from longwind.report.text import warning_lines
+    from longwind.report.text import notice_lines
 
     names = ("dataset", "lat", "lon", "height", "period", "interpolation", "pressure")
     point = {name: getattr(arguments, name) for name in names}
@@ -40,11 +42,11 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
         frame = longwind.Client(arguments.api).extract(**point)
     else:
         frame = longwind.extract(arguments.lake, **point)
-    about, out = frame.attrs, arguments.out
+    about, out = from_json(PointOrigin, frame.attrs), arguments.out
     with staged(out.parent) as stage:
         title = write_extracted(frame, stage / out.name)
     yield (
-        f"Wrote {len(frame):,} records of {title} and {about['height_m']:g} m to {out}. "
+        f"Wrote {len(frame):,} records of {title} and {about.height_m:g} m to {out}. "
         f"Their mean is {frame['speed'].mean():.3f} m/s."
     )
-    yield from warning_lines(about["warnings"])
+    yield from notice_lines(about.notices)

@@ -68,7 +68,7 @@ def add_options(parser: argparse.ArgumentParser, *groups: type[BaseModel]) -> No
                 group.add_argument(flag, help=words, **how)
 
 
-def given(arguments: argparse.Namespace, *groups: type[BaseModel]) -> dict[str, Any]:
+def given(arguments: argparse.Namespace, *groups: type[BaseModel]) -> options.Given:
     """The options that the user gave."""
     names = {name for model in groups for name in model.model_fields}
     return {name: value for name, value in vars(arguments).items() if name in names}

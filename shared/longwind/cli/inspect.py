@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Iterator
 
 from longwind.cli import flags
+from longwind.documents.parts import to_json
 from longwind.options import ReadOptions
 
 
@@ -14,11 +15,13 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
-    from longwind.correction.document import inspection_document
+
     from longwind.measurements.mast import read_files
     from longwind.report.folder import json_text
     from longwind.report.text import inspection_summary
 
     read = read_files(arguments.mast, ReadOptions.checked(**flags.given(arguments, ReadOptions)))
-    document = inspection_document(read)
-    yield from [json_text(document).rstrip()] if arguments.json else inspection_summary(document)
+    document = read.inspection()
+    yield from (
+        [json_text(to_json(document)).rstrip()] if arguments.json else inspection_summary(document)
+    )

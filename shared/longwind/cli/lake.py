@@ -8,6 +8,7 @@ from pathlib import Path
 
 from longwind.cli import flags
 from longwind.cli.progress import progress_bar
+from longwind.documents.parts import to_json
 from longwind.errors import InputError, StorageError
 from longwind.lake import upkeep
 from longwind.lake.fetch.plans import (
@@ -28,7 +29,7 @@ from longwind.lake.storage.store import Store
 from longwind.options import ReadOptions, SiteOptions, StudyOptions
 from longwind.report.folder import json_text, staged
 from longwind.report.lake_text import archive_lines, listing_lines
-from longwind.report.text import warning_lines
+from longwind.report.text import bullets
 from longwind.studies.maps import climate_map
 from longwind.wind.period import Period
 from longwind.workers import Workers
@@ -154,7 +155,7 @@ def _ingest(arguments: Arguments) -> Iterator[str]:
     else:
         yield f"Nothing in the files is new to {name}."
     yield from archive_lines(upkeep.summary(done.archive))
-    yield from warning_lines(done.notes)
+    yield from bullets("Warnings", done.notes)
 
 
 def _add(arguments: Arguments) -> Iterator[str]:
@@ -207,18 +208,23 @@ def _list(arguments: Arguments) -> Iterator[str]:
     """show the lake's datasets"""
     store = Store.at(arguments.lake)
     held = [upkeep.summary(open_catalog(store, name)) for name in datasets_in(store)]
-    names = {each["dataset"] for each in held}
+    names = {each.dataset for each in held}
     declared = [plan.dataset for plan in plans_in(store) if plan.dataset not in names]
-    document = {"format_version": 1, "datasets": held, "declared_but_empty": declared}
-    yield from [json_text(document).rstrip()] if arguments.json else listing_lines(document)
+    document = {
+        "format_version": 1,
+        "datasets": list(map(to_json, held)),
+        "declared_but_empty": declared,
+    }
+    yield from [json_text(document).rstrip()] if arguments.json else listing_lines(held, declared)
 
 
 def _info(arguments: Arguments) -> Iterator[str]:
     """show an archive's extent, gaps and size"""
     archive = open_catalog(Store.at(arguments.lake), arguments.dataset)
     size = sum(archive.store.sizes(archive.catalog.dataset).values())
-    document = {"format_version": 1} | upkeep.summary(archive) | {"stored_bytes": size}
-    yield from [json_text(document).rstrip()] if arguments.json else archive_lines(document)
+    held = upkeep.summary(archive)
+    document = {"format_version": 1} | to_json(held) | {"stored_bytes": size}
+    yield from [json_text(document).rstrip()] if arguments.json else archive_lines(held, size)
 
 
 def _verify(arguments: Arguments) -> Iterator[str]:

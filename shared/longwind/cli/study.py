@@ -7,6 +7,7 @@ from pathlib import Path
 import longwind
 from longwind import options
 from longwind.cli import flags
+from longwind.documents.studies import StudyDocument
 from longwind.report.folder import json_text
 from longwind.studies import REGISTRY
 
@@ -37,6 +38,6 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     if arguments.json:
         yield json_text(document).rstrip()
         return
-    yield from study_summary(document)
+    yield from study_summary(StudyDocument.from_json(document))
     if report:
         yield f"\nReport: {report}"

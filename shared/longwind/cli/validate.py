@@ -6,6 +6,8 @@ from pathlib import Path
 
 from longwind.cli import flags
 from longwind.cli.progress import progress_bar
+from longwind.documents.parts import from_json
+from longwind.documents.validation import Validation
 from longwind.methods import METHODS
 
 
@@ -59,15 +61,16 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
             progress,
             **flags.given(arguments, *flags.VALIDATION_GROUPS),
         )
+    scores = from_json(Validation, document)
     if arguments.out:
         from longwind.report.validation_figure import save_validation_figure
 
         with staged(arguments.out) as stage:
             (stage / "validation.json").write_text(json_text(document), "utf-8")
-            save_validation_figure(document, stage / "validation.png")
+            save_validation_figure(scores, stage / "validation.png")
     if arguments.json:
         yield json_text(document).rstrip()
         return
-    yield from validation_summary(document)
+    yield from validation_summary(scores)
     if arguments.out:
         yield f"\nFigure: {arguments.out / 'validation.png'}"

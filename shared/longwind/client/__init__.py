@@ -11,6 +11,7 @@ from urllib.parse import quote
 
 from longwind.client.files import Paths, as_one_file, files_in, listed, unused
 from longwind.client.http import Connection
+from longwind.documents.parts import Json
 from longwind.errors import InputError, StorageError
 from longwind.options import FILE_OPTIONS, Options
 from longwind.studies import check_studies
@@ -18,10 +19,8 @@ from longwind.studies import check_studies
 if TYPE_CHECKING:
     import pandas as pd
 
-Document = dict[str, Any]
 
-
-def _id(thing: str | Document) -> str:
+def _id(thing: str | Json) -> str:
     return quote(thing if isinstance(thing, str) else thing["id"], safe="@")
 
 
@@ -38,30 +37,30 @@ class Client:
             raise InputError("The service needs a token. Set LONGWIND_TOKEN.")
         self._http = Connection(url, token)
 
-    def _all(self, path: str, **query: Any) -> Iterator[Document]:
+    def _all(self, path: str, **query: Any) -> Iterator[Json]:
         page = self._http.call("GET", path, **query)
         yield from page["items"]
         while page["next"]:
             page = self._http.call("GET", path, cursor=page["next"], **query)
             yield from page["items"]
 
-    def _submit(self, path: str, body: Document, key: str | None = None) -> Document:
+    def _submit(self, path: str, body: Json, key: str | None = None) -> Json:
         return self._http.call("POST", path, body, key or uuid.uuid4().hex)
 
-    def _fetch(self, file: Document) -> bytes:
+    def _fetch(self, file: Json) -> bytes:
         answer = self._http.send("GET", file["url"])
         if answer.status != 200:
             raise StorageError(f"Cannot fetch {file['name']} ({answer.status}). Try again.")
         return answer.data
 
-    def _put(self, site: str | Document, name: str, data: bytes, role: str) -> None:
+    def _put(self, site: str | Json, name: str, data: bytes, role: str) -> None:
         body = {"name": name, "role": role, "bytes": len(data)}
         form = self._http.call("POST", f"/sites/{_id(site)}/uploads", body)
         fields = form["fields"] | {"file": ("file", data)}
         if (status := self._http.send("POST", form["url"], fields=fields).status) >= 300:
             raise StorageError(f"The upload of {name} failed ({status}). Try again.")
 
-    def datasets(self) -> list[Document]:
+    def datasets(self) -> list[Json]:
         """Each dataset's extent and freshness."""
         return list(self._all("/datasets"))
 
@@ -76,28 +75,28 @@ class Client:
         frame.index, frame.attrs = frame.index.as_unit("s"), self.result(job)["about"]
         return frame
 
-    def variability(self, dataset: str, lat: float, lon: float, **options: Any) -> Document:
+    def variability(self, dataset: str, lat: float, lon: float, **options: Any) -> Json:
         """A point's inter-annual variability and reference-period uncertainty."""
         path = f"/datasets/{_id(dataset)}/variability"
         return self._http.call("GET", path, lat=lat, lon=lon, **options)
 
-    def create_site(self, **fields: Any) -> Document:
+    def create_site(self, **fields: Any) -> Json:
         """With any of `name`, `lat`, `lon`, `options` and `automatic`."""
         return self._http.call("POST", "/sites", fields)
 
-    def sites(self) -> list[Document]:
+    def sites(self) -> list[Json]:
         """The team's sites."""
         return list(self._all("/sites"))
 
-    def update_site(self, site: str | Document, **fields: Any) -> Document:
+    def update_site(self, site: str | Json, **fields: Any) -> Json:
         """Change the fields given. `options` is replaced whole."""
         return self._http.call("PATCH", f"/sites/{_id(site)}", fields)
 
-    def delete_site(self, site: str | Document) -> None:
+    def delete_site(self, site: str | Json) -> None:
         """Remove the site, its files and its results for good."""
         self._http.call("DELETE", f"/sites/{_id(site)}")
 
-    def upload(self, site: str | Document, paths: Paths, role: str = "mast") -> list[str]:
+    def upload(self, site: str | Json, paths: Paths, role: str = "mast") -> list[str]:
         """Add files or folders to the site, and give their names there.
 
         `role` is "mast", or "attachment" for a file that an option names. A file replaces an
@@ -110,37 +109,37 @@ class Client:
                 self._put(site, names[-1], data, role)
         return names
 
-    def files(self, site: str | Document, role: str = "mast") -> list[Document]:
+    def files(self, site: str | Json, role: str = "mast") -> list[Json]:
         """The site's files, and why any was rejected."""
         return list(self._all(f"/sites/{_id(site)}/files", role=role))
 
-    def delete_file(self, site: str | Document, name: str, role: str = "mast") -> None:
+    def delete_file(self, site: str | Json, name: str, role: str = "mast") -> None:
         """Take a file out of the site's record."""
         self._http.call("DELETE", f"/sites/{_id(site)}/files", name=name, role=role)
 
     def submit(
         self,
-        site: str | Document,
+        site: str | Json,
         *,
         idempotency_key: str | None = None,
         report: bool = True,
         **options: Any,
-    ) -> Document:
+    ) -> Json:
         """Start a correction of the site's files. `options` go over the site's own, and those
         that take files name attachments. Without `report`, only the JSON is made.
         """
         body = {"options": options, "report": report}
         return self._submit(f"/sites/{_id(site)}/corrections", body, idempotency_key)
 
-    def history(self, site: str | Document) -> list[Document]:
+    def history(self, site: str | Json) -> list[Json]:
         """The site's corrections, the newest first."""
         return list(self._all(f"/sites/{_id(site)}/corrections"))
 
-    def job(self, job: str | Document) -> Document:
+    def job(self, job: str | Json) -> Json:
         """The job as it stands now."""
         return self._http.call("GET", f"/jobs/{_id(job)}")
 
-    def wait(self, job: str | Document, timeout: float = 3600) -> Document:
+    def wait(self, job: str | Json, timeout: float = 3600) -> Json:
         """The job once it has succeeded. If it fails, its error is raised."""
         deadline, pause = time.monotonic() + timeout, 0.2
         while (now := self.job(job))["status"] in ("queued", "running"):
@@ -151,11 +150,11 @@ class Client:
             raise (InputError if error["kind"] == "input" else StorageError)(error["detail"])
         return now
 
-    def result(self, job: str | Document) -> Document:
+    def result(self, job: str | Json) -> Json:
         """A finished job's JSON: for a correction, what `Result.to_dict()` gives."""
         return self._http.call("GET", f"/jobs/{_id(job)}/result")
 
-    def download(self, job: str | Document, folder: str | os.PathLike[str]) -> Path:
+    def download(self, job: str | Json, folder: str | os.PathLike[str]) -> Path:
         """Write a finished job's report and exports in the folder."""
         from longwind.report.folder import result_folder
 
@@ -172,10 +171,10 @@ class Client:
         method: str | None = None,
         period: str | Sequence[int] | None = None,
         *,
-        site: str | Document | None = None,
+        site: str | Json | None = None,
         report: bool = True,
         **options: Any,
-    ) -> Document:
+    ) -> Json:
         """Upload the files, correct them, and give the finished job.
 
         The arguments are those of `longwind.correct`, with paths only. With no `reference`, the
@@ -192,9 +191,9 @@ class Client:
         reference: Paths | None = None,
         period: str | Sequence[int] | None = None,
         *,
-        site: str | Document | None = None,
+        site: str | Json | None = None,
         **options: Any,
-    ) -> Document:
+    ) -> Json:
         """What `longwind.study` gives, with paths only. With no `reference`, the service's lake is
         used. It studies `site`'s files too; or else those given, which are not kept.
         """
@@ -211,8 +210,8 @@ class Client:
                 self.delete_site(own)
 
     def _send_files(
-        self, site: Any, mast: Paths | None, options: Document, needs_site: bool = True
-    ) -> tuple[Any, Document]:
+        self, site: Any, mast: Paths | None, options: Json, needs_site: bool = True
+    ) -> tuple[Any, Json]:
         """The site, and the options with each path turned into its attachment's name."""
         options = {name: value for name, value in options.items() if value is not None}
         shared = {k: v for k, v in options.items() if k not in ("reference", "method", "period")}

@@ -1,15 +1,22 @@
 """From measurements to pairs: the clock set right, the references chosen, the records matched."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from longwind.correction.screening import Screened, screen
-from longwind.correction.selection import Candidate, Selection, candidate_of, select
+from longwind.correction.selection import (
+    Candidate,
+    Selection,
+    candidate_of,
+    reference_called,
+    select,
+)
 from longwind.diagnostics.clock import ClockShift, Spell, find_clock_shift
 from longwind.diagnostics.consistency import Finding
 from longwind.diagnostics.standstill import false_calms
+from longwind.documents.notices import Notice, notice
+from longwind.documents.readings import MastReading
 from longwind.errors import InputError
 from longwind.inputs.loading import Inputs
 from longwind.measurements.cleaning.flags import flagged_periods
@@ -25,13 +32,13 @@ from longwind.wind.steps import day_label, months_of
 @dataclass(frozen=True)
 class Campaign:
     site: WindSeries  # at its own step, on the references' clock
-    account: dict[str, Any]  # of the site's reading
+    reading: MastReading
     shift: ClockShift | None
     selection: Selection
     findings: list[Finding]
     period_reason: str
     pairs: Pairs
-    warnings: list[str]
+    notices: list[Notice]
 
 
 def _shift_text(shift: ClockShift) -> str:
@@ -42,7 +49,7 @@ def _shift_text(shift: ClockShift) -> str:
 
 
 def _clock_shift(
-    site: WindSeries, reference: WindSeries, options: Options, warnings: list[str]
+    site: WindSeries, reference: WindSeries, options: Options, notices: list[Notice]
 ) -> ClockShift | None:
     if options.time_shift is not None:
         return (
@@ -50,15 +57,22 @@ def _clock_shift(
         )
     shift = find_clock_shift(site, reference)
     if shift and options.timezone is not None:
-        warnings.append(
-            f"Kept the clock of --timezone {options.timezone}, though the site fits the reference "
-            f"better shifted by {_shift_text(shift)}. Check the zone, or give --time-shift."
+        notices.append(
+            notice(
+                "clock-doubted",
+                f"Kept the clock of --timezone {options.timezone}, though the site fits the "
+                f"reference better shifted by {_shift_text(shift)}. Check the zone, or give "
+                "--time-shift.",
+            )
         )
         return None
     if shift:
-        warnings.append(
-            f"Shifted the site's clock by {_shift_text(shift)} to match the reference. "
-            "--timezone or --time-shift overrides."
+        notices.append(
+            notice(
+                "clock-shifted",
+                f"Shifted the site's clock by {_shift_text(shift)} to match the reference. "
+                "--timezone or --time-shift overrides.",
+            )
         )
     return shift
 
@@ -82,7 +96,7 @@ def _period_reason(given: Period | None, screened: Screened, options: Options) -
     longest = "It is the longest run of whole years that the references in use share"
     if not options.screen:
         return f"{longest}. They were not screened for breaks."
-    if screened.warnings:
+    if screened.notices:
         return f"{longest}. They are not consistent, but a shorter one would be no surer."
     return f"{longest}. No break or spurious trend was found in them, so every year helps."
 
@@ -92,26 +106,26 @@ def prepare(
 ) -> Campaign:
     """Pair the site with its references."""
     assert inputs.site is not None
-    site, account = inputs.site.series, inputs.site.account
-    warnings = list(inputs.site.warnings)
+    site, reading = inputs.site.series, inputs.site.reading
+    notices = list(inputs.site.notices)
 
     def selected(candidates: list[Candidate]) -> Selection:
         return select(site, candidates, options.coverage, period, needs_period)
 
     selection = selected(candidates := _candidates(inputs, site, options.coverage))
     lead = inputs.references[selection.used[0].name].series
-    if shift := _clock_shift(site, lead, options, warnings):
+    if shift := _clock_shift(site, lead, options, notices):
         site = shift.apply(site)
     if "frozen" not in options.keep and (frozen := false_calms(site, lead)).any():
-        periods = flagged_periods(account["speed_column"], "frozen", frozen, site.time)
-        flags = account["flags"] | {"frozen": account["flags"].get("frozen", 0) + int(frozen.sum())}
-        account = account | {
-            "flags": flags,
-            "flagged_periods": account["flagged_periods"] + periods,
-        }
-        warnings.append(
-            f"Dropped {frozen.sum()} frozen records, first on {periods[0]['from'][:10]}: the cups "
-            "stood still while the reference had wind. --keep frozen overrides."
+        periods = flagged_periods(reading.speed_column, "frozen", frozen, site.time)
+        flags = reading.flags | {"frozen": reading.flags.get("frozen", 0) + int(frozen.sum())}
+        reading = replace(reading, flags=flags, flagged_periods=reading.flagged_periods + periods)
+        notices.append(
+            notice(
+                "frozen-records",
+                f"Dropped {frozen.sum()} frozen records, first on {periods[0].first[:10]}: the "
+                "cups stood still while the reference had wind. --keep frozen overrides.",
+            )
         )
         site = site.take(~frozen)
     if site is not inputs.site.series:
@@ -132,8 +146,11 @@ def prepare(
                 "nothing to relate. Check that the right column was taken."
             )
     for each in selection.used:
-        warnings += inputs.references[each.name].warnings
-    warnings += [f"Left out the reference {c.name}: {reason}." for c, reason in selection.left_out]
-    warnings += screened.warnings
+        notices += inputs.references[each.name].notices
+    notices += [
+        notice("reference-left-out", f"Left out {reference_called(c.name)}: {reason}.")
+        for c, reason in selection.left_out
+    ]
+    notices += screened.notices
     reason = _period_reason(period, screened, options)
-    return Campaign(site, account, shift, selection, screened.findings, reason, pairs, warnings)
+    return Campaign(site, reading, shift, selection, screened.findings, reason, pairs, notices)

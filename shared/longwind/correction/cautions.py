@@ -8,6 +8,7 @@ import numpy as np
 from longwind.correction.campaign import Campaign
 from longwind.correction.long_term import LongTerm
 from longwind.diagnostics.changes import Change, ratio_change, vane_change
+from longwind.documents.notices import Notice, notice
 from longwind.uncertainty.correction_error import Months
 from longwind.uncertainty.variability import ENOUGH_YEARS
 from longwind.wind.arrays import group_sum
@@ -17,69 +18,84 @@ from longwind.wind.steps import HOUR, day_label
 WEAK_R = 0.75
 
 
-def _overlap(campaign: Campaign) -> Iterator[str]:
+def _overlap(campaign: Campaign) -> Iterator[Notice]:
     months = Months.of(campaign.pairs.reference)
     total = months.coverage.sum()
     by_calendar = group_sum(months.months % 12, months.coverage, 12)
     if total < 0.85 * 12:  # Liléo's Table 4 takes a year as 85% covered
-        yield f"The overlap with the reference is short: {total:.1f} months, where 12 are advised."
+        yield notice(
+            "overlap-short",
+            f"The overlap with the reference is short: {total:.1f} months, where 12 are advised.",
+        )
     if (missed := np.flatnonzero(by_calendar < 0.3)).size:
         names = ", ".join(calendar.month_abbr[month + 1] for month in missed.tolist())
-        yield f"The campaign is a part year that misses {names}, so those seasons are extrapolated."
+        yield notice(
+            "seasons-missed",
+            f"The campaign is a part year that misses {names}, so those seasons are extrapolated.",
+        )
     elif (by_calendar > by_calendar.min() + 0.7).sum() >= 2 and by_calendar.min() < 2.5:
-        yield (
+        yield notice(
+            "seasons-uneven",
             f"The overlap of {total:.1f} months is not whole years, so some seasons weigh more in "
-            "the fit than others."
+            "the fit than others.",
         )
     site, references = campaign.site, campaign.pairs.reference.references
     inside = (site.time >= references.time[0]) & (site.time < references.series[0].end)
     paired = len(campaign.pairs) * references.step.seconds / site.step.seconds
     if paired < 0.6 * inside.sum():
-        yield (
+        yield notice(
+            "pairs-few",
             f"Only {paired / inside.sum():.0%} of the site's records in the overlap were paired, "
-            "because of gaps. A lower --coverage keeps more."
+            "because of gaps. A lower --coverage keeps more.",
         )
     if inside.mean() < 0.9:
-        yield (
+        yield notice(
+            "outside-reference",
             f"{1 - inside.mean():.0%} of the site's records lie outside the reference and were not "
-            "used in the fit. A reference that spans the campaign would use them."
+            "used in the fit. A reference that spans the campaign would use them.",
         )
 
 
-def _reference(campaign: Campaign, long_term: LongTerm) -> Iterator[str]:
+def _reference(campaign: Campaign, long_term: LongTerm) -> Iterator[Notice]:
     lead, period = campaign.selection.used[0], long_term.period
     if lead.r < WEAK_R:
-        yield (
+        yield notice(
+            "correlation-weak",
             f"The correlation with the reference is weak: R is {lead.r:.2f}, where {WEAK_R} or "
-            "more is advised. Try a nearer reference, and check the clock and the columns."
+            "more is advised. Try a nearer reference, and check the clock and the columns.",
         )
-    if (
-        not 0.4
-        < (ratio := campaign.pairs.speed.mean() / campaign.pairs.reference.speed.mean())
-        < 2.5
-    ):
-        yield (
+    ratio = campaign.pairs.speed.mean() / campaign.pairs.reference.speed.mean()
+    if not 0.4 < ratio < 2.5:
+        yield notice(
+            "ratio-implausible",
             f"The site's mean is {ratio:.1f} times the reference's. If either is in knots or km/h, "
-            "pass --unit or --reference-unit."
+            "pass --unit or --reference-unit.",
         )
     if period.years < ENOUGH_YEARS:
-        yield (
+        yield notice(
+            "period-short",
             f"The reference period is short: {period.years} year(s), where at least "
-            f"{ENOUGH_YEARS} are advised and 15 to 20 are best."
+            f"{ENOUGH_YEARS} are advised and 15 to 20 are best.",
         )
     if (covered := Months.of(long_term.target).coverage.sum() / 12 / period.years) < 0.95:
-        yield f"{lead.name} has gaps: it covers {covered:.0%} of {period}."
+        yield notice(
+            "reference-gaps", f"{lead.name} has gaps: it covers {covered:.0%} of {period}."
+        )
     answers = [each.climate.mean_speed for each in long_term.by_method.values()]
     if abs(apart := long_term.climate.mean_speed / max(np.median(answers), 1e-6) - 1) > 0.03:
-        yield f"{long_term.method} is {apart:+.1%} from the median of all the methods."
+        yield notice(
+            "methods-disagree",
+            f"{long_term.method} is {apart:+.1%} from the median of all the methods.",
+        )
     if long_term.basis and campaign.site.step.seconds > HOUR:
-        yield (
+        yield notice(
+            "step-coarse",
             f"The site's records are means of {campaign.site.step.label}, which vary less than the "
-            "wind: Weibull k is too high, and power density and energy are too low."
+            "wind: Weibull k is too high, and power density and energy are too low.",
         )
 
 
-def _change(change: Change | None, what: str, unit: str, mend: str) -> Iterator[str]:
+def _change(code: str, change: Change | None, what: str, unit: str, mend: str) -> Iterator[Notice]:
     if change is not None:
         size, date = f"{change.size:+.0f}{unit}", day_label(change.date)
         how = (
@@ -87,21 +103,28 @@ def _change(change: Change | None, what: str, unit: str, mend: str) -> Iterator[
             if change.kind == "step"
             else f"a drift of {size} from {date} on"
         )
-        yield f"{what} shows {how}. {mend}, and --exclude the wrong part."
+        yield notice(code, f"{what} shows {how}. {mend}, and --exclude the wrong part.")
 
 
-def cautions(campaign: Campaign, long_term: LongTerm) -> list[str]:
-    """Every warning about the pairing and the result."""
+def cautions(campaign: Campaign, long_term: LongTerm) -> list[Notice]:
+    """Every notice about the pairing and the result."""
     pairs = campaign.pairs
     return [
         *_overlap(campaign),
         *_reference(campaign, long_term),
         *_change(
+            "speed-change",
             ratio_change(pairs),
             "The ratio of the site's speed to the reference's",
             "%",
             "Check the anemometer's history and the reference's",
         ),
-        *_change(vane_change(pairs), "The vane's direction offset", "°", "Check its alignment"),
-        *(f"{long_term.method}: {note}" for note in long_term.fit.notes),
+        *_change(
+            "vane-change",
+            vane_change(pairs),
+            "The vane's direction offset",
+            "°",
+            "Check its alignment",
+        ),
+        *(notice("method-fallback", f"{long_term.method}: {note}") for note in long_term.fit.notes),
     ]

@@ -7,14 +7,16 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 
 from longwind.correction.campaign import Campaign
+from longwind.documents.climate_studies import Persistence
+from longwind.documents.correction import Residuals
 from longwind.errors import InputError
 from longwind.methods import REGISTRY, options_for
 from longwind.methods.auto import model
 from longwind.methods.protocol import Estimate, Fit, NotApplicableError, Settings
-from longwind.uncertainty.budget import Uncertainty, budget
+from longwind.uncertainty.budget import Budget, budget
 from longwind.uncertainty.correction_error import Months, Parts, error_parts
-from longwind.uncertainty.evidence import Evidence, gather_evidence
-from longwind.uncertainty.persistence import Persistence, fit_persistence
+from longwind.uncertainty.evidence import gather_evidence
+from longwind.uncertainty.persistence import fit_persistence
 from longwind.uncertainty.variability import site_iav_percent
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import Climate, climate_of_series
@@ -41,11 +43,11 @@ class LongTerm:
     contributions: dict[str, float] | None
     yearly_means: Floats
     persistence: Persistence
-    evidence: Evidence
+    evidence: Residuals
     parts: Parts
     method_percent: float
-    uncertainty: Uncertainty
-    further: dict[int, Uncertainty]  # after so many more months of measuring
+    uncertainty: Budget
+    further: dict[int, Budget]  # after so many more months of measuring
 
 
 def fit_method(name: str, pairs: Pairs, settings: Settings) -> Fit:
@@ -139,7 +141,7 @@ def run_long_term(campaign: Campaign, method: str, settings: Settings) -> LongTe
     measured, covered = Months.of(pairs.reference), Months.of(target)
     distance = 100 * abs(estimate.climate.mean_speed - auto_mean) / max(auto_mean, 1e-6)
 
-    def uncertainty(more_months: int) -> Uncertainty:
+    def uncertainty(more_months: int) -> Budget:
         """The reference grows as the measuring goes on."""
         years = covered.extended(more_months)
         parts = error_parts(evidence, measured.extended(more_months), years)

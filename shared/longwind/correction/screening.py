@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from longwind.correction.selection import Candidate, Selection, restricted
+from longwind.correction.selection import Candidate, Selection, reference_called, restricted
 from longwind.diagnostics.breaks import profile
 from longwind.diagnostics.consistency import Finding, judge
+from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.uncertainty.variability import ENOUGH_YEARS, TYPICAL_IAV_PERCENT
 from longwind.wind.arrays import Floats, Ints
@@ -21,13 +22,15 @@ _MARGIN_MONTHS = 60
 _FEWEST_YEARS = 3
 # A sound reference replaces a broken one unless its R is under this share of that one's.
 _NEARLY_AS_GOOD = 0.8
+# A smaller effect on the result is not worth a figure: it is well inside any correction's σ.
+_NOTABLE_BIAS_PERCENT = 0.3
 
 
 @dataclass(frozen=True)
 class Screened:
     selection: Selection
     findings: list[Finding]
-    warnings: list[str]
+    notices: list[Notice]
     cut_because: str | None = None
 
 
@@ -113,13 +116,14 @@ def screen(
         ]
         candidates, selection = sound, other
 
-    warnings, reason = [], None
+    notices, reason = [], None
     left = [f for f in found if in_use & {f.source, *(() if f.is_blamed else f.against)}]
     for finding in left:
         # Of two that disagree, each is as likely to be the wrong one.
         share = 1.0 if finding.is_blamed else 0.5
         error = share * profile(list(finding.breaks), span)
-        said, before = f"The reference {finding.source} has {finding.words}.", selection.period
+        said = f"{reference_called(finding.source, 'The')} has {finding.words}."
+        before = selection.period
         if may_cut and reason is None:
             window = _best_window(finding, error, span, campaign)
             if window != (span[0], span[-1] + 1):
@@ -131,12 +135,16 @@ def screen(
         if (period := selection.period) and set(period.months) <= set(span):
             bias = _bias(error, span, period.months, campaign)
             size = f"{bias:+.1f}%" if finding.is_blamed else f"{abs(bias):.1f}% either way"
-            said += f" That may {'still ' * bool(reason)}move the result by {size}." * (
-                abs(bias) > 0.3
+            if abs(bias) > _NOTABLE_BIAS_PERCENT:
+                may = "may still" if reason else "may"
+                said += f" That {may} move the result by {size}."
+        notices.append(
+            notice(
+                "reference-break", f"{said} Add another reference, or choose a --period without it."
             )
-        warnings.append(f"{said} Add another reference, or choose a --period without it.")
+        )
     left_out = [*dropped, *selection.left_out]
-    return Screened(replace(selection, left_out=left_out), findings + left, warnings, reason)
+    return Screened(replace(selection, left_out=left_out), findings + left, notices, reason)
 
 
 def _if_good(

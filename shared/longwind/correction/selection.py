@@ -31,6 +31,11 @@ class Selection:
     period: Period | None
 
 
+def reference_called(name: str, article: str = "the") -> str:
+    """A lone frame is named `reference`, and a file may be too."""
+    return f"{article} reference" if name.lower() == "reference" else f"{article} reference {name}"
+
+
 def fewest_concurrent(step: Step) -> int:
     """Under this many pairs there is nothing to fit."""
     return 3 if step.monthly else 10

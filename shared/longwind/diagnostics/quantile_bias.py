@@ -1,9 +1,8 @@
 """Bias as the relation of two sources' sorted values (de Valk and Wijnant 2019, 2.4)."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from longwind.documents.reference_studies import Quantiles
 from longwind.wind.arrays import Floats, Ints
 
 BLOCK_DAYS = 62.5
@@ -22,17 +21,7 @@ def moving_blocks(count: int, block: int, random: np.random.Generator) -> Ints:
     return (starts[:, None] + np.arange(block)).ravel()[:count]
 
 
-@dataclass(frozen=True)
-class QuantileBias:
-    slope: float
-    slope_sd: float
-    x: Floats  # the quantiles at `LEVELS`
-    y: Floats
-    low: Floats  # the 90% band of y at each x
-    high: Floats
-
-
-def quantile_bias(x: Floats, y: Floats, block: int, random: np.random.Generator) -> QuantileBias:
+def quantile_bias(x: Floats, y: Floats, block: int, random: np.random.Generator) -> Quantiles:
     """Of concurrent values in time order. A short record gets blocks of a quarter of its length."""
     block, ranks = max(1, min(block, len(x) // 4)), (LEVELS * (len(x) - 1)).round().astype(int)
     ours, theirs = np.sort(x), np.sort(y)
@@ -44,4 +33,11 @@ def quantile_bias(x: Floats, y: Floats, block: int, random: np.random.Generator)
         curves.append(np.interp(ours[ranks], again, other))
     low, high = np.quantile(curves, [0.05, 0.95], axis=0)
     slope, spread = total_least_squares_slope(ours, theirs), float(np.std(slopes, ddof=1))
-    return QuantileBias(slope, spread, ours[ranks], theirs[ranks], low, high)
+    return Quantiles(
+        slope=slope,
+        slope_sd=spread,
+        x=ours[ranks].tolist(),
+        y=theirs[ranks].tolist(),
+        low=low,
+        high=high,
+    )

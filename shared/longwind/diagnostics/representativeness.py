@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from longwind.documents.climate_studies import TestOutcome
 from longwind.wind.arrays import Floats
 from longwind.wind.weibull import Weibull
 
@@ -41,25 +42,22 @@ def ks_probability(distance: Floats, count: int, sides: int = 2) -> Floats:
     return special.kolmogorov(scaled) if sides == 2 else np.exp(-2 * scaled**2)
 
 
-@dataclass(frozen=True)
-class Trials:
-    """One test's medians over the trials, and the percent of them that found no difference."""
-
-    statistic: float
-    p: float
-    accepted_percent: float
-
-    @classmethod
-    def of(cls, statistics: Floats, p: Floats) -> "Trials":
-        return cls(float(np.median(statistics)), float(np.median(p)), 100 * np.mean(p >= LEVEL))
+def _outcome(statistics: Floats, p: Floats) -> TestOutcome:
+    return TestOutcome(
+        statistic=float(np.median(statistics)),
+        p=float(np.median(p)),
+        accepted_percent=100 * float(np.mean(p >= LEVEL)),
+    )
 
 
 @dataclass(frozen=True)
 class Likeness:
     sample: int
-    t_test: Trials
-    ks_weibull: Trials  # against the long record's Weibull fit, as in the paper
-    ks_record: Trials  # against the long record itself, where a poor fit cannot pass for a change
+    t_test: TestOutcome
+    ks_weibull: TestOutcome  # against the long record's Weibull fit, as in the paper
+    ks_record: (
+        TestOutcome  # against the long record itself, where a poor fit cannot pass for a change
+    )
 
 
 def likeness(short: Floats, long: Floats, random: np.random.Generator) -> Likeness:
@@ -78,6 +76,6 @@ def likeness(short: Floats, long: Floats, random: np.random.Generator) -> Likene
     t = (normal.mean(axis=1) - np.mean(long ** (weibull.k / 3.6))) / error
     return Likeness(
         count,
-        Trials.of(t, 2 * special.stdtr(count - 1, -np.abs(t))),
-        *(Trials.of(each, ks_probability(each, count)) for each in distances),
+        _outcome(t, 2 * special.stdtr(count - 1, -np.abs(t))),
+        *(_outcome(each, ks_probability(each, count)) for each in distances),
     )

@@ -1,14 +1,15 @@
 """An index or a production record in place of a wind."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
+from longwind.documents.provenance import Origin
+from longwind.documents.readings import Reading
 from longwind.errors import InputError
 from longwind.inputs.indices import Index, index_of, read_index
 from longwind.measurements.dataframes import Paths, as_paths
-from longwind.measurements.mast import Measurement
+from longwind.measurements.measurement import Measurement
+from longwind.options import Role
 from longwind.wind.months import Monthly, shared_months
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import MONTH, Step, iso, month_starts
@@ -23,7 +24,7 @@ def load_index(
     data: pd.DataFrame | Paths,
     quantity: str,
     column: str | None,
-    flag: str,
+    role: Role,
     day_first: bool | None,
 ) -> Index:
     are_totals = quantity == "production"
@@ -31,13 +32,15 @@ def load_index(
         first, *others = as_paths(data)
         if others:
             raise InputError(f"{name}: an index or a production record is one file. Join them.")
-        return read_index(first, column, flag, are_totals, day_first)
+        return read_index(first, column, role, are_totals, day_first)
     numbers = data.select_dtypes("number")
     numbers = numbers[[column]] if column in numbers else numbers
     if not isinstance(data.index, pd.DatetimeIndex) or numbers.shape[1] != 1:
-        raise InputError(f"{name} needs a DatetimeIndex and one column of numbers, or {flag}.")
+        raise InputError(
+            f"{name} needs a DatetimeIndex and one column of numbers, or {role.flag('speed')}."
+        )
     time, values = data.index.tz_localize(None).to_numpy("M8[s]"), numbers.to_numpy(float)[:, 0]
-    return Index(*index_of(name, time, values, are_totals), str(numbers.columns[0]), {})
+    return Index(*index_of(name, time, values, are_totals), str(numbers.columns[0]), None)
 
 
 def as_wind(name: str, index: Index, site: WindSeries | None) -> Measurement:
@@ -62,15 +65,13 @@ def as_wind(name: str, index: Index, site: WindSeries | None) -> Measurement:
     series = WindSeries(
         time, level * speed / speed.mean(), nowhere, Step(MONTH), {"index": own.values}
     )
-    account: dict[str, Any] = {
-        "files": [index.file] if index.file else [],
-        "exclusions": [],
-        "series_sha256": series.digest(),
-        "height_m": None,
-        "speed_column": f"{index.column}, to the power {exponent:.2f}",
-        "direction_column": None,
-        "step": "1 year" if index.is_yearly else series.step.label,
-        "start": iso(time[0]),
-        "end": iso(series.end),
-    }
-    return Measurement(series, account)
+    reading = Reading(
+        height_m=None,
+        speed_column=f"{index.column}, to the power {exponent:.2f}",
+        direction_column=None,
+        step="1 year" if index.is_yearly else series.step.label,
+        start=iso(time[0]),
+        end=iso(series.end),
+    )
+    origin = Origin(files=[index.file] if index.file else [], series_sha256=series.digest())
+    return Measurement(series, reading, origin, is_yearly=index.is_yearly)

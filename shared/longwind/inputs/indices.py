@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from longwind.documents.provenance import File
 from longwind.errors import InputError
 from longwind.measurements.record.channels import listed
+from longwind.options import Role
 from longwind.tables.clock.stamps import find_clock, settle
 from longwind.tables.files import open_source
 from longwind.tables.formats import read_table
@@ -27,14 +28,14 @@ class Index:
     monthly: Monthly  # a yearly figure stands for each of its months
     is_yearly: bool
     column: str
-    file: dict[str, Any]
+    file: File | None  # None for a frame
 
 
-def _values(table: Table, others: list[Column], named: str | None, flag: str) -> Column:
+def _values(table: Table, others: list[Column], named: str | None, role: Role | None) -> Column:
     numeric = [each for each in others if each.text().str.fullmatch(_NUMERIC).mean() > 0.5]
     found = [c for c in numeric if named is None or c.name.casefold() == named.casefold()]
     if len(found) != 1:
-        mend = f"Name it with {flag}" if flag else "Keep only that one"
+        mend = f"Name it with {role.flag('speed')}" if role else "Keep only that one"
         raise InputError(
             f"{table.source}: which column holds the figures? {mend}. The columns of numbers are: "
             f"{listed([each.name for each in numeric]) or 'none'}."
@@ -43,7 +44,7 @@ def _values(table: Table, others: list[Column], named: str | None, flag: str) ->
 
 
 def _rows(
-    table: Table, named: str | None, flag: str, day_first: bool | None
+    table: Table, named: str | None, role: Role | None, day_first: bool | None
 ) -> tuple[Times, Floats, str]:
     """A column of years has one figure beside it, or the twelve months'."""
 
@@ -62,11 +63,11 @@ def _rows(
         if len(others) >= 12 and named is None:
             values = np.array([figures(each, held) for each in others[:12]]).T.ravel()
             return month_starts((months[:, None] + np.arange(12)).ravel()), values, "twelve months"
-        column = _values(table, others, named, flag)
+        column = _values(table, others, named, role)
         return month_starts(months), figures(column, held), column.name
-    (clock,), _ = settle([find_clock(table)], table.source, day_first)
+    (clock,), _ = settle([find_clock(table)], table.source, day_first, role=role or Role.SITE)
     others = [c for c in table.columns if all(c is not used for used in clock.columns)]
-    column, held = _values(table, others, named, flag), np.isfinite(clock.seconds)
+    column, held = _values(table, others, named, role), np.isfinite(clock.seconds)
     return (
         clock.seconds[held].astype(np.int64).astype("M8[s]"),
         figures(column, held),
@@ -113,13 +114,13 @@ def _check_thousands(values: Floats, source: str) -> None:
 def read_index(
     path: Path,
     column: str | None = None,
-    flag: str = "",
+    role: Role | None = None,
     are_totals: bool = False,
     day_first: bool | None = None,
 ) -> Index:
-    """`flag` is the option that names the column, where there is one."""
+    """`role` is None for a table whose column no option can name."""
     table = read_table(source := open_source(path))
-    time, values, name = _rows(table, column, flag, day_first)
+    time, values, name = _rows(table, column, role, day_first)
     _check_thousands(values, source.name)
-    file = {"name": source.name, "sha256": source.sha256, "format": table.format}
+    file = source.as_file(table.format)
     return Index(*index_of(source.name, time, values, are_totals), name, file)

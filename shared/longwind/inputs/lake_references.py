@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 from itertools import product
-from typing import Any
 
 import numpy as np
 
+from longwind.documents.notices import notice
+from longwind.documents.provenance import ArchiveVersion, Origin
+from longwind.documents.readings import NodeReading
 from longwind.errors import InputError, StorageError
 from longwind.lake.extract.interpolation import Nodes, cell_around, nearest_level, outside
 from longwind.lake.extract.point_series import point_frame
@@ -13,38 +15,39 @@ from longwind.lake.storage.catalog import Archive, datasets_in, open_catalog, pr
 from longwind.lake.storage.grid import Cell
 from longwind.lake.storage.store import Store
 from longwind.lake.upkeep import cite
-from longwind.measurements.mast import Measurement
+from longwind.measurements.measurement import Measurement
 from longwind.wind.series import EXTRAS, WindSeries
 from longwind.wind.shear import USUAL_HEIGHT_M
 from longwind.wind.steps import HOUR, iso
 
 
 def _measurement(
-    archive: Archive, series: WindSeries, place: tuple[float, float], heights: tuple[Any, float]
+    archive: Archive,
+    series: WindSeries,
+    place: tuple[float, float],
+    heights: tuple[float | None, float],
 ) -> Measurement:
     """`heights` are those of the lower speed, if there is one, and of the speed."""
     catalog, step = archive.catalog, archive.step
     if catalog.description.stamps == "instant" and step.seconds > HOUR:
         series = series.shifted(-step.seconds // 2)  # an instant stands for the hours around it
     preliminary = step.start(preliminary_slots(catalog.segments)[:1])
-    account: dict[str, Any] = {
-        "files": [],
-        "exclusions": [],
-        "series_sha256": series.digest(),
-        "archive": {"dataset": catalog.dataset, "version": catalog.version},
-        "credit": catalog.description.credit,
-        "lat": place[0],
-        "lon": place[1],
-        "height_m": heights[1],
-        "lower_height_m": heights[0],
-        "speed_column": f"speed at {heights[1]:g} m",
-        "direction_column": "direction" if np.isfinite(series.direction).any() else None,
-        "step": series.step.label,
-        "start": iso(series.time[0]),
-        "end": iso(series.end),
-        "preliminary_from": iso(preliminary[0]) if len(preliminary) else None,
-    }
-    return Measurement(series, account)
+    version = ArchiveVersion(dataset=catalog.dataset, version=catalog.version)
+    reading = NodeReading(
+        archive=version,
+        credit=catalog.description.credit,
+        lat=place[0],
+        lon=place[1],
+        height_m=heights[1],
+        lower_height_m=heights[0],
+        speed_column=f"speed at {heights[1]:g} m",
+        direction_column="direction" if np.isfinite(series.direction).any() else None,
+        step=series.step.label,
+        start=iso(series.time[0]),
+        end=iso(series.end),
+        preliminary_from=iso(preliminary[0]) if len(preliminary) else None,
+    )
+    return Measurement(series, reading, Origin(series_sha256=series.digest(), archive=version))
 
 
 def _node_references(archive: Archive, cell: Cell, near_m: float) -> dict[str, Measurement]:
@@ -72,15 +75,15 @@ def _point_reference(
     archive: Archive, cell: Cell, lat: float, lon: float, height_m: float | None
 ) -> dict[str, Measurement]:
     """What `extract` gives there."""
-    frame = point_frame(archive, cell, lat, lon, height_m, lower=True)
+    frame, about = point_frame(archive, cell, lat, lon, height_m, lower=True)
     if len(frame) < 2:
         return {}
     speed, direction = (frame[name].to_numpy() for name in ("speed", "direction"))
     extras = {name: frame[name].to_numpy() for name in EXTRAS if name in frame}
-    time, about = frame.index.tz_convert(None).to_numpy("M8[s]"), frame.attrs
+    time = frame.index.tz_convert(None).to_numpy("M8[s]")
     series = WindSeries(time, speed, direction, archive.step, extras)
-    point = _measurement(archive, series, (lat, lon), (about["lower_height_m"], about["height_m"]))
-    return {about["dataset"]: replace(point, warnings=tuple(about["warnings"]))}
+    point = _measurement(archive, series, (lat, lon), (about.lower_height_m, about.height_m))
+    return {about.dataset: replace(point, notices=tuple(about.notices))}
 
 
 def lake_references(
@@ -118,8 +121,11 @@ def lake_references(
                 cite(archive)
         except StorageError:
             name = f"{archive.catalog.dataset}@{archive.catalog.version}"
-            warning = f"Could not mark {name} as cited, so `longwind lake prune` may remove it."
-            own = {n: replace(each, warnings=(*each.warnings, warning)) for n, each in own.items()}
+            unmarked = notice(
+                "version-unprotected",
+                f"Could not mark {name} as cited, so `longwind lake prune` may remove it.",
+            )
+            own = {n: replace(each, notices=(*each.notices, unmarked)) for n, each in own.items()}
         references |= own
     if not references:
         raise InputError(

@@ -8,13 +8,17 @@ from typing import TypeAlias, cast
 
 import pandas as pd
 
+from longwind.documents.provenance import File, Origin, Provenance
 from longwind.errors import InputError
 from longwind.inputs.index_references import as_wind, load_index
 from longwind.inputs.indices import Index, read_index
 from longwind.inputs.power_curves import read_power_curve
 from longwind.measurements.dataframes import Paths, as_paths, measurement_of
-from longwind.measurements.mast import NOT_FOR_REFERENCES, Measurement, read_files
-from longwind.options import Options, ReadOptions, ReferenceOptions
+from longwind.measurements.mast import NOT_FOR_REFERENCES, read_files
+from longwind.measurements.measurement import Mast, Measurement
+from longwind.options import Options, ReadOptions, Role
+from longwind.tables.clock.zones import is_offset
+from longwind.version import __version__
 from longwind.wind.power_curve import PowerCurve
 from longwind.wind.shear import USUAL_HEIGHT_M
 from longwind.wind.steps import DAY, HOUR
@@ -25,38 +29,42 @@ ReferenceData: TypeAlias = Data | Mapping[str, Data] | Sequence[Data]
 
 @dataclass(frozen=True)
 class Inputs:
-    site: Measurement | None  # only a study can do without
+    site: Mast | None  # only a study can do without
     production: Index | None
     references: dict[str, Measurement]
     lat: float | None
     lon: float | None
     power_curve: PowerCurve | None
-    power_curve_sha256: str | None
+    power_curve_file: File | None
     climate_index: Index | None
 
     @property
     def source_of(self) -> dict[str, str]:
         """For each reference its dataset, or else its own name."""
         return {
-            name: each.account.get("archive", {}).get("dataset", name)
+            name: each.origin.archive.dataset if each.origin.archive else name
             for name, each in self.references.items()
         }
 
+    def provenance(self, options: Options) -> Provenance:
+        site = self.site.origin if self.site else None
+        if self.production:
+            site = Origin(files=[self.production.file] if self.production.file else [])
+        given = options.model_dump(exclude_defaults=True, exclude={"lake"})
+        return Provenance(
+            longwind_version=__version__,
+            site=site,
+            references={name: each.origin for name, each in self.references.items()},
+            power_curve=self.power_curve_file,
+            climate_index=self.climate_index.file if self.climate_index else None,
+            options=given | {"seed": options.seed},
+        )
 
-def _read(name: str, data: Data, options: ReadOptions, near_m: float | None) -> Measurement:
+
+def _read(name: str, data: Data, options: ReadOptions, near_m: float | None) -> Mast:
     if isinstance(data, pd.DataFrame):
         return measurement_of(name, data, options, near_m)
     return read_files(as_paths(data), options, near_m)
-
-
-def _for_references(text: str) -> str:
-    """A reader's message, with the flags that apply to a reference."""
-    text = text.replace(" and --keep", "").replace("--month-first", "--reference-month-first")
-    for field in ReferenceOptions.model_fields.keys() - {"reference_quantity"}:
-        flag = field.removeprefix("reference_").replace("_", "-")
-        text = text.replace(f" --{flag}", f" --reference-{flag}")
-        text = text.replace(f"--{flag} ", f"--reference-{flag} ") if text.startswith("--") else text
-    return text
 
 
 def _named(reference: ReferenceData) -> dict[str, Data]:
@@ -76,21 +84,17 @@ def _named(reference: ReferenceData) -> dict[str, Data]:
 
 def _read_reference(name: str, data: Data, options: Options, near_m: float) -> Measurement:
     reading = options.for_references().model_copy(update={"keep": NOT_FOR_REFERENCES})
-    try:
-        reference = _read(name, data, reading, near_m)
-    except InputError as error:
-        raise InputError(_for_references(str(error))) from None
-    reference = replace(reference, warnings=tuple(map(_for_references, reference.warnings)))
-    step, account = reference.series.step, reference.account
-    centred = step.seconds in (HOUR, DAY) and step.phase == step.seconds // 2
-    if (
-        centred
-        and "assumed" in account["stamps"]
-        and not any(c in account["timezone"] for c in "+-")
-    ):
+    reference = _read(name, data, reading, near_m)
+    step, clock = reference.series.step, reference.reading.clock
+    is_centred = step.seconds in (HOUR, DAY) and step.phase == step.seconds // 2
+    if is_centred and clock and clock.stamps_source == "assumed" and not is_offset(clock.zone):
         # MERRA-2 stamps its hourly means at half past, and daily means are often stamped at noon.
-        account = account | {"stamps": "centre (from where the stamps fall)"}
-        return Measurement(reference.series.shifted(-step.phase), account, reference.warnings)
+        read = replace(
+            reference.reading,
+            stamps="centre (from where the stamps fall)",
+            clock=replace(clock, stamps="centre", stamps_source="inferred"),
+        )
+        return replace(reference, records=reference.series.shifted(-step.phase), reading=read)
     return reference
 
 
@@ -100,7 +104,7 @@ def _references(
     named, quantity = _named(reference), options.reference_quantity
     if quantity == "speed":
         return {name: _read_reference(name, data, options, near_m) for name, data in named.items()}
-    how = quantity, options.reference_speed, "--reference-speed", options.reference_day_first
+    how = quantity, options.reference_speed, Role.REFERENCE, options.reference_day_first
     return {
         name: as_wind(name, load_index(name, data, *how), site.series if site else None)
         for name, data in named.items()
@@ -136,13 +140,13 @@ def load_inputs(
     _check_together(reference, options, for_study)
     measured, production, lat, lon, height_m = None, None, options.lat, options.lon, options.height
     if site is not None and options.quantity != "speed":
-        how = options.quantity, options.speed, "--speed", options.day_first
+        how = options.quantity, options.speed, Role.SITE, options.day_first
         production = load_index("the site", site, *how)
     elif site is not None or not for_study:
         measured = _read("the site", site, options.for_site(), None)
-        height_m = measured.account["height_m"]
+        height_m = measured.reading.height_m
         if lat is None:
-            lat, lon = measured.account["lat"], measured.account["lon"]
+            lat, lon = measured.reading.lat, measured.reading.lon
 
     references = {}
     if options.lake is not None:
@@ -157,12 +161,12 @@ def load_inputs(
         references = _references(reference, options, measured, height_m or USUAL_HEIGHT_M)
     if not for_study and not references:
         raise InputError("There is no reference. Give at least one.")
-    if not for_study and any(each.account["step"] == "1 year" for each in references.values()):
+    if not for_study and any(each.is_yearly for each in references.values()):
         raise InputError("A yearly index cannot correct a campaign's months. Give a monthly one.")
-    curve, digest = (
+    curve, curve_file = (
         read_power_curve(options.power_curve, options.air_density)
         if options.power_curve
         else (None, None)
     )
     index = read_index(options.climate_index) if options.climate_index else None
-    return Inputs(measured, production, references, lat, lon, curve, digest, index)
+    return Inputs(measured, production, references, lat, lon, curve, curve_file, index)

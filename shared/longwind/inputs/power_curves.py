@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from longwind.documents.provenance import File
 from longwind.errors import InputError
 from longwind.tables.column_names import M_S_PER_UNIT, sensor_of
 from longwind.tables.files import Source, open_source
@@ -79,8 +80,8 @@ def _from_table(source: Source, air_density: float) -> tuple[str, Floats, Floats
     return source.name, speeds, powers * _KW_PER_PREFIX[stated[1] if stated else guessed]
 
 
-def read_power_curve(path: Path, air_density: float = 1.225) -> tuple[PowerCurve, str]:
-    """The curve, and the SHA-256 of its file."""
+def read_power_curve(path: Path, air_density: float = 1.225) -> tuple[PowerCurve, File]:
+    """The curve, and its file."""
     source = open_source(path)
     is_wtg = b"WindTurbineGenerator" in source.data[:4000].replace(b"\0", b"")
     name, speeds, powers = (_from_wtg if is_wtg else _from_table)(source, air_density)
@@ -90,4 +91,4 @@ def read_power_curve(path: Path, air_density: float = 1.225) -> tuple[PowerCurve
             f"{source.name} is not a power curve. Give three or more speeds from 0 to 60 m/s, "
             "each with its power. If the speeds are in another unit, name it in their header."
         )
-    return PowerCurve(name, speeds, np.maximum(powers, 0.0)), source.sha256
+    return PowerCurve(name, speeds, np.maximum(powers, 0.0)), source.as_file()

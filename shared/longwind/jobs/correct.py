@@ -10,13 +10,15 @@ from longwind.correction.campaign import Campaign, prepare
 from longwind.correction.cautions import cautions
 from longwind.correction.document import build_document
 from longwind.correction.long_term import LongTerm, run_long_term
+from longwind.documents.notices import distinct
 from longwind.inputs.loading import Data, ReferenceData, load_inputs
-from longwind.jobs.result import Exhibits, Result
+from longwind.jobs.result import Result
 from longwind.jobs.study import studies_beside
 from longwind.measurements.dataframes import wind_frame
 from longwind.methods import check_methods
 from longwind.methods.protocol import Settings
 from longwind.options import Options
+from longwind.report.exhibits import Exhibits
 from longwind.studies import check_studies
 from longwind.wind.arrays import Floats, group_mean
 from longwind.wind.climate import climate_of_series
@@ -55,14 +57,13 @@ def correct(
     records = campaign.site
     weights = seasonal_weights(records.time, records.step)
     measured = climate_of_series(records.speed, records.direction, weights)
-    warnings = list(dict.fromkeys(campaign.warnings + cautions(campaign, long_term)))
+    notices = distinct(campaign.notices + cautions(campaign, long_term))
     pairs, studies = campaign.pairs, studies_beside(inputs, campaign, checked)
+    document = build_document(inputs, campaign, measured, long_term, checked, notices, studies)
     return Result(
-        long_term.climate.mean_speed,
-        long_term.uncertainty,
-        _series(long_term, isinstance(site, pd.DataFrame) and site.index.tz is None),
-        build_document(inputs, campaign, measured, long_term, checked, warnings, studies),
-        Exhibits(
+        **vars(document),
+        series=_series(long_term, isinstance(site, pd.DataFrame) and site.index.tz is None),
+        _exhibits=Exhibits(
             measured,
             long_term.climate,
             pairs.reference.speed,

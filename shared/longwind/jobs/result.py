@@ -1,47 +1,60 @@
-"""What `correct` returns."""
+"""What `correct` returns, and writing it."""
 
-import copy
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+import os
+from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
 
-from longwind.uncertainty.budget import Uncertainty
-from longwind.wind.arrays import Floats
-from longwind.wind.climate import Climate
+from longwind.documents.correction import Correction
+from longwind.documents.parts import Json, to_json
+from longwind.documents.studies import StudyDocument
+from longwind.errors import InputError
+from longwind.report.exhibits import Exhibits
+from longwind.report.folder import write_correction, write_study
+from longwind.report.text import headline
 
 
-@dataclass(frozen=True)
-class Exhibits:
-    """What the report and the exports draw on beyond the document."""
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Result(Correction):
+    """The site's long-term wind, and how uncertain it is. docs/result.md describes every part.
 
-    measured: Climate
-    long_term: Climate
-    reference_speed: Floats  # of each pair, as is the next
-    site_speed: Floats
-    fitted_curve: tuple[Floats, Floats] | None  # the method's mean site speed by reference speed
+    `series` is the long-term series in UTC, or None from a method that gives none.
+    """
 
+    series: pd.DataFrame | None
+    _exhibits: Exhibits
 
-@dataclass(frozen=True, eq=False)
-class Result:
-    """The site's long-term wind, and how uncertain it is."""
-
-    mean_speed: float
-    uncertainty: Uncertainty
-    series: pd.DataFrame | None = field(repr=False)
-    _document: dict[str, Any] = field(repr=False)
-    _exhibits: Exhibits = field(repr=False)
+    # Two results are equal only if they are one, since frames do not compare.
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
 
     @property
-    def warnings(self) -> list[str]:
-        """What to check before trusting the figures."""
-        return list(self._document["warnings"])
+    def mean_speed(self) -> float:
+        """The long-term mean speed, in m/s."""
+        return self.long_term.mean_speed
 
-    def _warned(self, warnings: Sequence[str]) -> "Result":
-        """With more warnings, ahead of its own."""
-        return replace(self, _document=self._document | {"warnings": [*warnings, *self.warnings]})
-
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         """Every figure, as the JSON document that `longwind correct --json` prints."""
-        return copy.deepcopy(self._document)
+        return to_json(self, Correction)
+
+    def __repr__(self) -> str:
+        return f"<Result: {headline(self)}>"
+
+    def _repr_html_(self) -> str:
+        from longwind.report.templates import templates
+
+        return templates().get_template("notebook.html").render(vars(self), headline=headline(self))
+
+
+def write_results(result: Result | Json, folder: str | os.PathLike[str]) -> Path:
+    """Write the report, the JSON, the workbook and, where the method gives them, the series and
+    the WAsP `.tab`; for a study's document, the report and the JSON. Returns the report's path.
+    """
+    if isinstance(result, Result):
+        write_correction(result, result._exhibits, result.series, Path(folder))
+    elif "study" in result:
+        write_study(StudyDocument.from_json(result), Path(folder))
+    else:
+        raise InputError("Give the Result itself, or the document that `study` returns.")
+    return Path(folder, "report.html")

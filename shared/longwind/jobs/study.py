@@ -5,10 +5,18 @@ from dataclasses import replace
 from typing import Any
 
 from longwind.correction.campaign import Campaign, prepare
-from longwind.correction.document import FORMAT_VERSION, plain, provenance_of
+from longwind.documents.notices import distinct
+from longwind.documents.parts import Json
+from longwind.documents.studies import (
+    Place,
+    Skipped,
+    Studies,
+    StudyDocument,
+    StudyHeading,
+    StudyProvenance,
+)
 from longwind.errors import InputError
 from longwind.inputs.loading import Data, Inputs, ReferenceData, load_inputs
-from longwind.measurements.mast import Measurement
 from longwind.options import Options
 from longwind.studies import ALWAYS, REGISTRY, check_studies
 from longwind.studies.subject import Subject
@@ -21,8 +29,8 @@ def _subject(
 ) -> Subject:
     site, references = inputs.site, inputs.references
     order = list(references)
-    if campaign:
-        site = Measurement(campaign.site, campaign.account)
+    if campaign and site:
+        site = replace(site, records=campaign.site, reading=campaign.reading)
         left_out = sorted((each for each, _ in campaign.selection.left_out), key=lambda c: -c.r)
         order = [each.name for each in (*campaign.selection.used, *left_out)]
     best: dict[str, str] = {}
@@ -41,21 +49,21 @@ def _subject(
     )
 
 
-def studies_beside(inputs: Inputs, campaign: Campaign, options: Options) -> dict[str, Any]:
+def studies_beside(inputs: Inputs, campaign: Campaign, options: Options) -> Studies:
     """A correction's further sections. Those of the climate are of the lead reference, over all of
     its record that passed the screening.
     """
     lead = campaign.selection.used[0]
     subject = _subject(inputs, campaign, None, options)
-    subject = replace(subject, sound=Measurement(lead.series, subject.record.account))
+    subject = replace(subject, sound=replace(subject.record, records=lead.series))
     asked = REGISTRY if "all" in options.study else (*ALWAYS, *options.study)
-    documents = {}
+    documents: dict[str, Any] = {}
     for name in (name for name in REGISTRY if name in asked):
         try:
             documents[name] = REGISTRY[name].run(subject)
         except InputError as error:
-            documents[name] = {"skipped": str(error)}
-    return documents
+            documents[name] = Skipped(skipped=str(error))
+    return Studies(**documents)
 
 
 @one_thread()
@@ -65,7 +73,7 @@ def study(
     reference: ReferenceData | None = None,
     period: str | Sequence[int] | None = None,
     **options: Any,
-) -> dict[str, Any]:
+) -> Json:
     """One study of the wind climate or of the references. `name` is one of `STUDIES`.
 
     The arguments are those of `correct`, but a study of the climate needs only one record: a
@@ -84,14 +92,15 @@ def study(
         campaign = prepare(inputs, unscreened, needs_period=False)
     found = REGISTRY[name].run(_subject(inputs, campaign, years, checked))
     read = [inputs.site, *inputs.references.values()]
-    warnings = [text for each in read if each for text in each.warnings]
-    warnings += [text for text in campaign.warnings if "Left out" not in text] if campaign else []
-    document = {
-        "format_version": FORMAT_VERSION,
-        "study": name,
-        "site": {"name": checked.name, "lat": inputs.lat, "lon": inputs.lon},
-        **found,
-        "warnings": list(dict.fromkeys([*found.get("warnings", ()), *warnings])),
-        "provenance": provenance_of(inputs, checked) | {"period": years and str(years)},
-    }
-    return plain(document)
+    notices = [*found.notices, *(own for each in read if each for own in each.notices)]
+    if campaign:  # a study leaves no reference out
+        notices += [each for each in campaign.notices if each.code != "reference-left-out"]
+    heading = StudyHeading(
+        study=name,
+        site=Place(name=checked.name, lat=inputs.lat, lon=inputs.lon),
+        notices=distinct(notices),
+        provenance=StudyProvenance(
+            **vars(inputs.provenance(checked)), period=str(years) if years else None
+        ),
+    )
+    return StudyDocument(heading, found).to_json()

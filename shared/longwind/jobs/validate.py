@@ -7,36 +7,45 @@ from typing import Any
 import pandas as pd
 
 from longwind.correction.campaign import prepare
-from longwind.correction.document import FORMAT_VERSION, plain, provenance_of
 from longwind.correction.self_prediction import MEASURES, Trial, self_predict
+from longwind.documents.notices import notice
+from longwind.documents.parts import Json, to_json
+from longwind.documents.validation import (
+    Errors,
+    Score,
+    TestedRecord,
+    Validation,
+    ValidationProvenance,
+)
 from longwind.errors import InputError
 from longwind.inputs.loading import Data, ReferenceData, load_inputs
 from longwind.methods import METHODS, check_methods
 from longwind.methods.protocol import Settings
 from longwind.options import Options
 from longwind.uncertainty.correction_error import Months
+from longwind.wind.steps import iso
 from longwind.wind.threads import one_thread
 
 LONGEST_MONTHS = 36
 WINDOWS = 12
 
 
-def _scores(trials: Iterable[Trial]) -> list[dict[str, Any]]:
+def _scores(trials: Iterable[Trial]) -> list[Score]:
     scores = []
     frame = pd.DataFrame(map(asdict, trials))
     for (method, months), group in frame.groupby(["method", "months"], sort=False):
         stated = group["sigma"].notna().any()
+        errors = {
+            measure: Errors(
+                bias_percent=group[measure].mean(),
+                mae_percent=group[measure].abs().mean(),
+                spread_percent=group[measure].std(),
+            )
+            for measure in MEASURES
+        }
+        within = (group["speed"].abs() <= group["sigma"]).mean() if stated else None
         scores.append(
-            {"method": method, "months": months, "windows": len(group)}
-            | {
-                measure: {
-                    "bias_percent": group[measure].mean(),
-                    "mae_percent": group[measure].abs().mean(),
-                    "spread_percent": group[measure].std(),
-                }
-                for measure in MEASURES
-            }
-            | {"within_sigma": (group["speed"].abs() <= group["sigma"]).mean() if stated else None}
+            Score(method=method, months=months, windows=len(group), within_sigma=within, **errors)
         )
     return scores
 
@@ -50,7 +59,7 @@ def validate(
     windows: int | None = WINDOWS,
     progress: Callable[[int, int], None] | None = None,
     **options: Any,
-) -> dict[str, Any]:
+) -> Json:
     """Fit each method on windows of the record, predict the whole record, and score the errors.
 
     `site`, `reference` and `options` are as for `correct`. `months` are the campaign lengths, and
@@ -77,27 +86,34 @@ def validate(
             f"window of {lengths[0]} months with more to predict. Give a longer record, or other "
             "--months."
         )
-    warnings = campaign.warnings
+    notices = campaign.notices
     if (longest := trials[-1].months) > len(record.months) / 3:
-        warnings.append(
-            f"Windows of up to {longest} months are over a third of this "
-            f"{len(record.months)}-month record, which flatters every method."
+        notices.append(
+            notice(
+                "windows-flatter",
+                f"Windows of up to {longest} months are over a third of this "
+                f"{len(record.months)}-month record, which flatters every method.",
+            )
         )
     if too_long := [length for length in lengths if length > longest]:
-        warnings.append(f"The record is too short for windows of {too_long[0]} months and more.")
-    document = {
-        "format_version": FORMAT_VERSION,
-        "record": {
-            "start": pairs.reference.time[0],
-            "months": len(record.months),
-            "pairs": len(pairs),
-            "step": pairs.reference.references.step.label,
-            "mean_speed": pairs.reference.weights @ pairs.speed,
-            "references": pairs.reference.references.names,
-        },
-        "power_curve": inputs.power_curve.name if inputs.power_curve else "generic turbine",
-        "scores": _scores(trials),
-        "warnings": warnings,
-        "provenance": provenance_of(inputs, checked) | {"windows": windows},
-    }
-    return plain(document)
+        notices.append(
+            notice(
+                "record-short",
+                f"The record is too short for windows of {too_long[0]} months and more.",
+            )
+        )
+    document = Validation(
+        record=TestedRecord(
+            start=iso(pairs.reference.time[0]),
+            months=len(record.months),
+            pairs=len(pairs),
+            step=pairs.reference.references.step.label,
+            mean_speed=float(pairs.reference.weights @ pairs.speed),
+            references=list(pairs.reference.references.names),
+        ),
+        power_curve=inputs.power_curve.name if inputs.power_curve else "generic turbine",
+        scores=_scores(trials),
+        notices=notices,
+        provenance=ValidationProvenance(**vars(inputs.provenance(checked)), windows=windows),
+    )
+    return to_json(document)

@@ -4,10 +4,10 @@ import datetime
 import json
 from functools import partial
 from itertools import product
-from typing import Any
 
 import numpy as np
 
+from longwind.documents.archives import ArchiveSummary, Gap
 from longwind.lake.storage.block_reader import chunk_shape
 from longwind.lake.storage.block_writer import NAME_TIME
 from longwind.lake.storage.catalog import (
@@ -29,40 +29,40 @@ WRITER_GRACE = datetime.timedelta(days=2)
 _CHUNKS_A_TASK = 32
 
 
-def gaps_in(step: Step, slots: Ints) -> list[dict[str, Any]]:
+def gaps_in(step: Step, slots: Ints) -> list[Gap]:
     """The spells between the first slot and the last that have no data."""
     spans = np.array(spans_of(slots), np.int64).reshape(-1, 2)
     firsts, ends = spans[:-1, 1], spans[1:, 0]
     return [
-        {"start": iso(start), "end": iso(end), "steps": steps}
+        Gap(start=iso(start), end=iso(end), steps=steps)
         for start, end, steps in zip(
             step.start(firsts), step.start(ends), (ends - firsts).tolist(), strict=True
         )
     ]
 
 
-def summary(archive: Archive) -> dict[str, Any]:
+def summary(archive: Archive) -> ArchiveSummary:
     """What the archive holds, from its catalog alone."""
     catalog, step, slots, grid = archive.catalog, archive.step, archive.slots, archive.grid
     preliminary = preliminary_slots(catalog.segments)
-    return {
-        "dataset": catalog.dataset,
-        "version": catalog.version,
-        "written": catalog.written and catalog.written.isoformat(timespec="seconds"),
-        "title": catalog.description.title,
-        "credit": catalog.description.credit,
-        "grid": str(grid),
-        "region": [float(edge(axis)) for edge in (np.min, np.max) for axis in (grid.lat, grid.lon)],
-        "heights_m": list(catalog.heights_m),
-        "variables": list(archive.variables),
-        "step": step.label,
-        "steps": len(slots),
-        "start": iso(step.start(slots[:1])[0]),
-        "end": iso(step.start(slots[-1:] + 1)[0]),
-        "preliminary_from": iso(step.start(preliminary[:1])[0]) if len(preliminary) else None,
-        "gaps": gaps_in(step, slots),
-        "segments": [segment.name for segment in catalog.segments],
-    }
+    return ArchiveSummary(
+        dataset=catalog.dataset,
+        version=catalog.version,
+        written=catalog.written.isoformat(timespec="seconds") if catalog.written else None,
+        title=catalog.description.title,
+        credit=catalog.description.credit,
+        grid=str(grid),
+        region=[float(edge(axis)) for edge in (np.min, np.max) for axis in (grid.lat, grid.lon)],
+        heights_m=list(catalog.heights_m),
+        variables=list(archive.variables),
+        step=step.label,
+        steps=len(slots),
+        start=iso(step.start(slots[:1])[0]),
+        end=iso(step.start(slots[-1:] + 1)[0]),
+        preliminary_from=iso(step.start(preliminary[:1])[0]) if len(preliminary) else None,
+        gaps=gaps_in(step, slots),
+        segments=[segment.name for segment in catalog.segments],
+    )
 
 
 def _faults(archive: Archive, keys: list[str], shape: tuple[int, ...] | None) -> list[str]:

@@ -9,8 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from longwind.documents.parts import from_json, narrowed, to_json
+from longwind.documents.provenance import Origin
+from longwind.documents.readings import Inspection, MastReading
 from longwind.errors import InputError
-from longwind.measurements.mast import Measurement, clean, read_files
+from longwind.measurements.mast import clean, read_files
+from longwind.measurements.measurement import Mast
 from longwind.measurements.record.timeline import build_record
 from longwind.options import ReadOptions
 from longwind.tables.table import Column, Sensor, Station, Table
@@ -42,10 +46,11 @@ def wind_frame(time: Times, speed: Floats, direction: Floats, **extras: Floats) 
     return frame_of(time, {"speed": speed} | directions | extras)
 
 
-def frame_of_measurement(measurement: Measurement) -> pd.DataFrame:
+def frame_of_measurement(measurement: Mast) -> pd.DataFrame:
     series = measurement.records
     frame = wind_frame(series.time, series.speed, series.direction, **series.extras)
-    frame.attrs = {"longwind": measurement.account, "warnings": list(measurement.warnings)}
+    about = to_json(measurement.inspection())
+    frame.attrs = {name: about.pop(name) for name in ("warnings", "notices")} | {"longwind": about}
     return frame
 
 
@@ -54,7 +59,8 @@ def read_measurements(path: Paths, **options: Any) -> pd.DataFrame:
 
     The frame has the valid records, indexed by the start of their periods in UTC, with `speed` in
     m/s and, where the files have them, `direction`, `temperature` and `lower_speed`.
-    `frame.attrs["longwind"]` says how they were read, and `frame.attrs["warnings"]` what to check.
+    `frame.attrs["longwind"]` says how they were read, and `"warnings"` and `"notices"` what to
+    check.
 
     Options: speed, direction, height, hub_height, unit, timezone, stamps, day_first, station,
     exclude and keep.
@@ -62,10 +68,14 @@ def read_measurements(path: Paths, **options: Any) -> pd.DataFrame:
     return frame_of_measurement(read_files(as_paths(path), ReadOptions.checked(**options)))
 
 
-def _as_read(frame: pd.DataFrame) -> Measurement | None:
+def _as_read(frame: pd.DataFrame) -> Mast | None:
     """The measurement that made this frame, if it is unchanged: cleaning twice could differ."""
-    account = frame.attrs.get("longwind")
-    if not isinstance(account, dict) or len(frame) != account.get("records"):
+    try:
+        told = {name: frame.attrs.get(name, []) for name in ("warnings", "notices")}
+        read = from_json(Inspection, frame.attrs["longwind"] | told)
+    except (KeyError, TypeError, ValueError):
+        return None
+    if len(frame) != read.records:
         return None
     if frame.index.tz is None or "speed" not in frame or frame.select_dtypes(exclude=float).size:
         return None
@@ -74,16 +84,17 @@ def _as_read(frame: pd.DataFrame) -> Measurement | None:
         return None
     direction = frame.get("direction", frame["speed"] * np.nan).to_numpy()
     extras = {name: frame[name].to_numpy() for name in EXTRAS if name in frame}
-    step = Step(account["step_seconds"], account["step_phase_seconds"])
+    step = Step(read.step_seconds, read.step_phase_seconds)
     series = WindSeries(time, frame["speed"].to_numpy(), direction, step, extras)
-    if series.digest() != account.get("series_sha256"):
+    if series.digest() != read.series_sha256:
         return None
-    return Measurement(series, account, tuple(frame.attrs.get("warnings", ())))
+    origin = Origin(files=read.files, exclusions=read.exclusions, series_sha256=read.series_sha256)
+    return Mast(series, narrowed(read, MastReading), origin, tuple(read.notices))
 
 
 def measurement_of(
     name: str, frame: pd.DataFrame, options: ReadOptions, near_m: float | None = None
-) -> Measurement:
+) -> Mast:
     """A user's frame, put through the same checks as a file."""
     if not isinstance(frame.index, pd.DatetimeIndex):
         raise InputError(

@@ -1,116 +1,167 @@
-"""What was understood of a record, as plain data, and what about it deserves a warning."""
+"""What was understood of a record, and what about it deserves a notice."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
+from longwind.documents import readings
+from longwind.documents.notices import Notice, notice
 from longwind.measurements.cleaning.flags import Checked, flagged_periods, of_kind
 from longwind.measurements.record.timeline import Record
 from longwind.measurements.series.anemometers import Level
 from longwind.measurements.series.hub_height import Shear
+from longwind.options import Role
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import iso
 
 # The windiest wind farms average about this much.
 _IMPLAUSIBLE_MEAN = 14.0
 _FLAGGED_SHARE = 0.02
+# The usual limit of an extrapolation, as a multiple of the measured height (MEASNET's two thirds).
+_FARTHEST_REACH = 1.5
 
 
-def account_of(
-    record: Record,
-    checked: Sequence[Checked],
-    level: Level,
-    vane: Checked | None,
-    shear: Shear | None,
-    series: WindSeries,
-    height_m: float | None,
-) -> tuple[dict[str, Any], list[str]]:
-    """The account, and the warnings."""
-    main = next(each for each in checked if each.name == level.names[0])
-    masks = [(each.name, each.flags) for each in checked] + [(main.name, level.replaced)]
+@dataclass(frozen=True)
+class Taken:
+    """What was taken of a record's channels, and the series that they gave."""
+
+    record: Record
+    checked: Sequence[Checked]
+    level: Level
+    lower: Level | None
+    vane: Checked | None
+    shear: Shear | None
+    height_m: float | None
+    records: WindSeries
+    series: WindSeries  # one record for each step
+
+    @property
+    def cup(self) -> Checked:
+        return next(each for each in self.checked if each.name == self.level.names[0])
+
+
+def _clock(record: Record) -> readings.Clock:
+    station = record.station
+    return readings.Clock(
+        zone=None if record.stamps_state_zone else station.timezone,
+        zone_source="stated" if record.stamps_state_zone or station.timezone else "assumed",
+        stamps=station.stamps or "start",
+        stamps_source="stated" if station.stamps else "assumed",
+    )
+
+
+def _shear(shear: Shear) -> readings.Shear:
+    table = shear.by_sector_and_hour.round(4)[:-1].tolist()
+    return readings.Shear(
+        heights_m=shear.heights_m, exponent=shear.exponent, by_sector_and_hour=table
+    )
+
+
+def describe(taken: Taken) -> readings.MastReading:
+    record, level, series, cup = taken.record, taken.level, taken.series, taken.cup
+    masks = [(each.name, each.flags) for each in taken.checked] + [(cup.name, level.replaced)]
     months, _, coverage = series.by_month
     labels = months.astype("datetime64[M]").astype(str).tolist()
-    account = {
-        "name": record.station.name,
-        "files": [],
-        "lat": record.station.lat,
-        "lon": record.station.lon,
-        "time_columns": record.time_columns,
-        "speed_column": main.name,
-        "speed_helpers": list(level.names[1:]),
-        "direction_column": vane.name if vane else None,
-        "unit": main.channel.sensor.unit or "m/s (assumed)",
-        "timezone": record.station.timezone or "UTC (assumed)",
-        "stamps": record.station.stamps or "start (assumed)",
-        "day_first": record.day_first,
-        "sensor_height_m": level.height_m,
-        "height_m": height_m,
-        "step": series.step.label,
-        "start": iso(series.time[0]),
-        "end": iso(series.end),
-        "rows": len(record.time),
-        "step_seconds": series.step.seconds,
-        "step_phase_seconds": series.step.phase,
-        "flags": main.summary()["flags"],
-        "replaced": {how: int(mask.sum()) for how, mask in level.replaced.items() if mask.any()},
-        "shear": shear
-        and asdict(shear) | {"by_sector_and_hour": shear.by_sector_and_hour.round(4)[:-1].tolist()},
-        "coverage_by_month": dict(zip(labels, coverage.round(4).tolist(), strict=True)),
-        "channels": [each.summary() for each in checked],
-        "flagged_periods": [
+    zone = "stated by each stamp" if record.stamps_state_zone else record.station.timezone
+    return readings.MastReading(
+        name=record.station.name,
+        lat=record.station.lat,
+        lon=record.station.lon,
+        time_columns=record.time_columns,
+        speed_column=cup.name,
+        speed_helpers=list(level.names[1:]),
+        direction_column=taken.vane.name if taken.vane else None,
+        unit=cup.channel.sensor.unit or "m/s (assumed)",
+        timezone=zone or "UTC (assumed)",
+        stamps=record.station.stamps or "start (assumed)",
+        clock=_clock(record),
+        day_first=record.day_first,
+        sensor_height_m=level.height_m,
+        height_m=taken.height_m,
+        lower_height_m=taken.lower.height_m if taken.lower else None,
+        step=series.step.label,
+        step_seconds=series.step.seconds,
+        step_phase_seconds=series.step.phase,
+        start=iso(series.time[0]),
+        end=iso(series.end),
+        rows=len(record.time),
+        records=len(taken.records),
+        plain_mean_speed=float(taken.records.speed.mean()),
+        flags=cup.summary().flags,
+        replaced={how: int(mask.sum()) for how, mask in level.replaced.items() if mask.any()},
+        shear=_shear(taken.shear) if taken.shear else None,
+        coverage_by_month=dict(zip(labels, coverage.round(4).tolist(), strict=True)),
+        channels=[each.summary() for each in taken.checked],
+        flagged_periods=[
             period
             for name, flags in masks
             for reason, mask in flags.items()
             if mask.any() and reason != "shadow"
             for period in flagged_periods(name, reason, mask, record.time)
         ],
-    }
-    doubts = _doubts(record, checked, main, vane, level, series)
-    return account, [f"{record.name}: {doubt}" for doubt in (*doubts, *_reach(level, height_m))]
+    )
 
 
-def _doubts(
-    record: Record,
-    checked: Sequence[Checked],
-    main: Checked,
-    vane: Checked | None,
-    level: Level,
-    series: WindSeries,
-) -> Iterator[str]:
-    rows, mean = len(record.time), float(series.speed.mean())
-    if main.channel.sensor.unit is None and main.name.lower() != "speed":
-        yield f"{main.name} states no unit, so m/s was assumed. --unit sets another."
-    if mean > _IMPLAUSIBLE_MEAN:
-        yield f"a mean of {mean:.1f} m/s is hardly wind. If it is in knots or km/h, pass --unit."
-    for each in (main, vane):
-        if each is None:
-            continue
+def _of_the_unit(taken: Taken, role: Role) -> Iterator[tuple[str, str]]:
+    cup, flag = taken.cup, role.flag("unit")
+    if cup.channel.sensor.unit is None and cup.name.lower() != "speed":
+        yield "unit-assumed", f"{cup.name} states no unit, so m/s was assumed. {flag} sets another."
+    if (mean := float(taken.series.speed.mean())) > _IMPLAUSIBLE_MEAN:
+        mend = f"If it is in knots or km/h, pass {flag}."
+        yield "speed-implausible", f"a mean of {mean:.1f} m/s is hardly wind. {mend}"
+
+
+def _of_the_sensors(taken: Taken) -> Iterator[tuple[str, str]]:
+    rows = len(taken.record.time)
+    for each in filter(None, (taken.cup, taken.vane)):
         counts = {reason: int(mask.sum()) for reason, mask in each.flags.items()}
         counts.pop("excluded", None)
-        if sum(counts.values()) > _FLAGGED_SHARE * rows:
+        if (share := sum(counts.values()) / rows) > _FLAGGED_SHARE:
             reasons = ", ".join(f"{count} {reason}" for reason, count in counts.items())
-            yield f"dropped {sum(counts.values()) / rows:.1%} of {each.name} ({reasons})."
-        if each.channel.unreadable:
-            yield f"{each.channel.unreadable} value(s) of {each.name} are not numbers."
-    if dead := [each.name for each in checked if each.is_dead and each.flags]:
-        yield f"dead for the whole record, and not used: {', '.join(dead)}."
+            yield "records-flagged", f"dropped {share:.1%} of {each.name} ({reasons})."
+        if count := each.channel.unreadable:
+            yield "values-unreadable", f"{count} value(s) of {each.name} are not numbers."
+    if dead := [each.name for each in taken.checked if each.is_dead and each.flags]:
+        yield "sensor-dead", f"dead for the whole record, and not used: {', '.join(dead)}."
+
+
+def _of_the_coverage(taken: Taken) -> Iterator[tuple[str, str]]:
+    level, series, vane = taken.level, taken.series, taken.vane
     if (share := (level.valid - level.measured) / level.valid) > _FLAGGED_SHARE:
-        yield f"{share:.1%} of the speeds are filled from other heights."
-    anywhere = np.isfinite([cup.values for cup in of_kind(checked, "speed")]).any(axis=0).sum()
-    if level.valid < 0.8 * anywhere:
-        yield f"{main.name} covers {level.valid / anywhere:.0%} of the times that have a speed."
-    if vane and (share := np.isfinite(series.direction).mean()) < 0.8:
-        yield f"{vane.name} gives a direction for only {share:.0%} of the speeds."
-    if level.valid - len(series) > _FLAGGED_SHARE * level.valid:
-        yield f"the step changes, so all records were averaged to {series.step.label}."
-
-
-def _reach(level: Level, height_m: float | None) -> Iterator[str]:
-    if height_m and level.height_m and height_m != level.height_m:
-        far = " That is past the usual limit of 1.5 times." * (height_m > 1.5 * level.height_m)
+        yield "speeds-filled", f"{share:.1%} of the speeds are filled from other heights."
+    cups = [cup.values for cup in of_kind(taken.checked, "speed")]
+    if (share := level.valid / np.isfinite(cups).any(axis=0).sum()) < 0.8:
         yield (
-            f"extrapolated from {level.height_m:g} m to {height_m:g} m.{far} "
-            "The budget does not hold the uncertainty of that."
+            "speed-coverage",
+            f"{taken.cup.name} covers {share:.0%} of the times that have a speed.",
         )
+    if vane and (share := np.isfinite(series.direction).mean()) < 0.8:
+        yield (
+            "direction-coverage",
+            f"{vane.name} gives a direction for only {share:.0%} of the speeds.",
+        )
+    if level.valid - len(series) > _FLAGGED_SHARE * level.valid:
+        yield (
+            "step-changes",
+            f"the step changes, so all records were averaged to {series.step.label}.",
+        )
+
+
+def _of_the_height(taken: Taken) -> Iterator[tuple[str, str]]:
+    measured_m, height_m = taken.level.height_m, taken.height_m
+    if height_m and measured_m and height_m != measured_m:
+        words = f"extrapolated from {measured_m:g} m to {height_m:g} m."
+        if height_m > _FARTHEST_REACH * measured_m:
+            words += f" That is past the usual limit of {_FARTHEST_REACH} times."
+        yield "height-extrapolated", f"{words} The budget does not hold the uncertainty of that."
+
+
+def doubts(taken: Taken, role: Role) -> list[Notice]:
+    found = (
+        *_of_the_unit(taken, role),
+        *_of_the_sensors(taken),
+        *_of_the_coverage(taken),
+        *_of_the_height(taken),
+    )
+    return [notice(code, f"{taken.record.name}: {words}") for code, words in found]

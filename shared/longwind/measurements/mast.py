@@ -1,23 +1,24 @@
-"""The whole path: files → tables → one record → checked channels → one series, and its account."""
+"""The whole path: files → tables → one record → checked channels → one series."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from longwind.documents.notices import Notice, notice
+from longwind.documents.provenance import Origin
 from longwind.errors import InputError
 from longwind.measurements.cleaning.exclusions import read_exclusions
 from longwind.measurements.cleaning.flags import Checked, check_channels, of_kind
-from longwind.measurements.description import account_of
+from longwind.measurements.description import Taken, describe, doubts
+from longwind.measurements.measurement import Mast
 from longwind.measurements.record.task43 import is_task43, read_station
 from longwind.measurements.record.timeline import Record, build_record
 from longwind.measurements.series.anemometers import Level, levels_of
 from longwind.measurements.series.hub_height import measure_shear
 from longwind.measurements.series.resampling import on_grid
-from longwind.measurements.series.sensor_choice import choose_level, choose_vane
+from longwind.measurements.series.sensor_choice import choose_level, choose_vane, mend_for_no_speed
 from longwind.options import Fault, ReadOptions
 from longwind.tables.clock.stamps import find_clock
 from longwind.tables.column_names import sensor_of
@@ -32,26 +33,7 @@ from longwind.wind.vectors import wrap
 NOT_FOR_REFERENCES: tuple[Fault, ...] = ("icing", "spike", "shadow")
 
 
-@dataclass(frozen=True)
-class Measurement:
-    """The valid records, and as plain data the account of how they were read.
-
-    A few records may lie between the steps, or the logger may have run faster for a time.
-    """
-
-    records: WindSeries
-    account: dict[str, Any]
-    warnings: tuple[str, ...] = ()
-
-    @cached_property
-    def series(self) -> WindSeries:
-        """The records, with one for each step."""
-        return on_grid(self.records)
-
-
-def read_files(
-    paths: Sequence[Path], options: ReadOptions, near_m: float | None = None
-) -> Measurement:
+def read_files(paths: Sequence[Path], options: ReadOptions, near_m: float | None = None) -> Mast:
     """The files, folders and zips as one mast. `near_m` asks for that height, not the highest."""
     station, tables, files, skipped = Station(), [], [], []
     for source in open_sources(paths):
@@ -64,7 +46,7 @@ def read_files(
                     check_is_record(table, options)
                 tables.append(table)
                 kind = table.format
-            files.append({"name": source.name, "sha256": source.sha256, "format": kind})
+            files.append(source.as_file(kind))
         except InputError as error:
             if source.was_named:
                 raise
@@ -75,13 +57,14 @@ def read_files(
     if options.station is not None:
         source = open_source(options.station)
         station = read_station(source)
-        files.append({"name": source.name, "sha256": source.sha256, "format": "station"})
-    measurement = clean(build_record(name, tables, station, options), options, near_m)
-    return replace(
-        measurement,
-        account=measurement.account | {"files": files},
-        warnings=(*(f"Skipped a file. {why}" for why in skipped), *measurement.warnings),
-    )
+        files.append(source.as_file("station"))
+    mast = clean(build_record(name, tables, station, options), options, near_m)
+    notices = (*map(skipped_file, skipped), *mast.notices)
+    return replace(mast, origin=replace(mast.origin, files=files), notices=notices)
+
+
+def skipped_file(reason: str) -> Notice:
+    return notice("file-skipped", f"Skipped a file. {reason}")
 
 
 def check_is_record(table: Table, options: ReadOptions) -> None:
@@ -102,11 +85,11 @@ def _extras(checked: Sequence[Checked], lower: Level | None) -> dict[str, Floats
     return extras
 
 
-def clean(record: Record, options: ReadOptions, near_m: float | None = None) -> Measurement:
+def clean(record: Record, options: ReadOptions, near_m: float | None = None) -> Mast:
     """The record's one clean series."""
     exclusions = [read_exclusions(path, record, options.day_first) for path in options.exclude]
     checked = check_channels(record, [each.masks for each in exclusions], options.keep)
-    warnings = [*record.warnings, *(text for each in exclusions for text in each.warnings)]
+    notices = [*record.notices, *(own for each in exclusions for own in each.notices)]
 
     near_m = near_m or options.hub_height
     nowhere = np.full(len(record.time), np.nan)
@@ -120,7 +103,7 @@ def clean(record: Record, options: ReadOptions, near_m: float | None = None) -> 
     if level.valid < 2:
         raise InputError(
             f"{record.name}: {level.names[0]} has {level.valid} valid speeds. "
-            "Name another column with --speed, or check --unit and --keep."
+            f"{mend_for_no_speed(options.role)}"
         )
 
     speed, height_m = level.speed, level.height_m
@@ -136,16 +119,14 @@ def clean(record: Record, options: ReadOptions, near_m: float | None = None) -> 
         height_m = options.hub_height
 
     below = [each for each in levels if (each.height_m or 0) < 0.8 * (level.height_m or 0)]
-    extras = _extras(checked, below[-1] if below else None)
+    lower = below[-1] if below else None
+    extras = _extras(checked, lower)
     valid = np.isfinite(speed)
     rows = WindSeries(record.time, speed, direction, record.step, extras).take(valid)
     series = on_grid(rows)
     if len(series) < 2:
         raise InputError(f"{record.name}: the stamps keep no steady step. Export regular means.")
-    account, doubts = account_of(record, checked, level, vane, shear, series, height_m)
     records = series if len(series) == len(rows) else rows
-    account["lower_height_m"] = below[-1].height_m if below else None
-    account["plain_mean_speed"] = float(records.speed.mean())
-    account["exclusions"] = [each.file for each in exclusions]
-    account["records"], account["series_sha256"] = len(records), records.digest()
-    return Measurement(records, account, (*warnings, *notes, *doubts))
+    taken = Taken(record, checked, level, lower, vane, shear, height_m, records, series)
+    origin = Origin(exclusions=[each.file for each in exclusions], series_sha256=records.digest())
+    return Mast(records, describe(taken), origin, (*notices, *notes, *doubts(taken, options.role)))

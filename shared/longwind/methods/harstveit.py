@@ -10,10 +10,10 @@ box holds them. It gives means, not a series.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from longwind.documents.fits import FactorsFit
 from longwind.methods.boxes import Boxes, campaign_boxes
 from longwind.methods.protocol import Estimate, Settings
 from longwind.methods.sectorwise import sector_notes
@@ -28,8 +28,8 @@ class Harstveit:
     frequency_factors: Floats
     notes: tuple[str, ...]
 
-    def parameters(self) -> dict[str, Any]:
-        return {"factors": self.speed_factors[:-1]}
+    def parameters(self) -> FactorsFit:
+        return FactorsFit(factors=self.speed_factors[:-1].tolist())
 
     def predict(self, target: Stretch) -> Estimate:
         reference = Boxes.of(target.speed, target.direction, target.weights)

@@ -8,10 +8,10 @@ from a bivariate Gaussian fitted to the sector, whose mean speed-up is a line in
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from longwind.documents.fits import MatrixFit, SectorGaussian
 from longwind.methods.protocol import Estimate, Settings, series_estimate
 from longwind.methods.sectorwise import fewest_pairs, sector_notes, site_directions
 from longwind.wind.arrays import Floats, Ints, correlation, group_mean, group_order
@@ -45,8 +45,9 @@ class Matrix:
     settings: Settings
     notes: tuple[str, ...]
 
-    def parameters(self) -> dict[str, Any]:
-        return {"sectors": [dict(zip(_GAUSSIAN, row, strict=True)) for row in self.gaussians[:-1]]}
+    def parameters(self) -> MatrixFit:
+        rows = (dict(zip(_GAUSSIAN, row, strict=True)) for row in self.gaussians[:-1])
+        return MatrixFit(sectors=[SectorGaussian(**row) for row in rows])
 
     def predict(self, target: Stretch) -> Estimate:
         sector, cell = _cells(target, self.settings)

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
+from longwind.documents.fits import MethodFit
 from longwind.errors import InputError
 from longwind.options import MethodOptions
 from longwind.wind.arrays import Floats
@@ -64,7 +65,7 @@ class Fit(Protocol):
     def notes(self) -> tuple[str, ...]:
         """Each fallback that was taken, as a sentence."""
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> MethodFit:
         """What was fitted, for the result document."""
 
     def predict(self, target: Stretch) -> Estimate: ...

@@ -7,8 +7,8 @@ ratio of the two top tenths. One map serves all directions unless `sectors` is g
 """
 
 from dataclasses import dataclass
-from typing import Any
 
+from longwind.documents.fits import QuantileFit, SectorMap
 from longwind.methods.protocol import Estimate, Settings, series_estimate
 from longwind.methods.quantiles import SpeedMap, map_by_group
 from longwind.methods.sectorwise import SectorFits, fit_sectors
@@ -23,8 +23,11 @@ class QuantileMapping:
     def notes(self) -> tuple[str, ...]:
         return self.sectors.notes
 
-    def parameters(self) -> dict[str, Any]:
-        return {"sectors": self.sectors.table(SpeedMap.summary)}
+    def parameters(self) -> QuantileFit:
+        rows = self.sectors.rows()
+        return QuantileFit(
+            sectors=[SectorMap(**vars(sector), **vars(own.summary())) for sector, own in rows]
+        )
 
     def predict(self, target: Stretch) -> Estimate:
         sector = self.sectors.sector(target)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from longwind.documents.fits import SpeedTable
 from longwind.wind.arrays import Floats, Ints, group_mean, group_rows
 from longwind.wind.concurrent import Stretch
 from longwind.wind.sectors import sector_of
@@ -38,9 +39,9 @@ class SpeedMap:
         beyond = np.maximum(speed - self.reference[-1], 0.0)
         return np.interp(speed, self.reference, self.site) + self.tail_ratio * beyond
 
-    def summary(self) -> dict[str, Floats]:
+    def summary(self) -> SpeedTable:
         speeds = np.arange(2.0, self.reference[-1] + 2, 2)
-        return {"reference_speeds": speeds, "site_speeds": self.at(speeds)}
+        return SpeedTable(reference_speeds=speeds.tolist(), site_speeds=self.at(speeds).tolist())
 
 
 def map_by_group(maps: tuple[SpeedMap, ...], group: Ints, target: Stretch) -> Floats:

@@ -10,10 +10,10 @@ distribution and leave the mean alone.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from longwind.documents.fits import PolynomialFit, SectorPolynomials
 from longwind.methods.protocol import Estimate, Settings, series_estimate
 from longwind.methods.sectorwise import fewest_pairs, sector_notes
 from longwind.wind.arrays import Floats, Ints, group_sum
@@ -33,20 +33,19 @@ class Regression:
     settings: Settings
     notes: tuple[str, ...]
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> PolynomialFit:
         centres = sector_centres(len(self.speed) - 1)
         every = ROSE_SECTORS if len(centres) == 360 else len(centres)
-        return {
-            "sectors": [
-                {
-                    "centre_deg": centres[i],
-                    "speed_polynomial": self.speed[i],
-                    "residual_polynomial": self.scatter[i],
-                    "veer_polynomial": self.veer[i],
-                }
-                for i in range(0, len(centres), len(centres) // every)
-            ]
-        }
+        sectors = [
+            SectorPolynomials(
+                centre_deg=centres[i],
+                speed_polynomial=self.speed[i],
+                residual_polynomial=self.scatter[i],
+                veer_polynomial=self.veer[i],
+            )
+            for i in range(0, len(centres), len(centres) // every)
+        ]
+        return PolynomialFit(sectors=sectors)
 
     def predict(self, target: Stretch) -> Estimate:
         sector = target.sector(len(self.speed) - 1)

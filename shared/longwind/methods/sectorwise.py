@@ -6,10 +6,11 @@ sectors, and records with no direction, to which `sector_of` gives the same numb
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
+from longwind.documents.fits import LinesFit, SectorFit, SectorLine
 from longwind.errors import InputError
 from longwind.methods.protocol import Estimate, Settings, series_estimate
 from longwind.wind.arrays import Bools, Floats, Ints, group_rows, group_sum
@@ -71,14 +72,18 @@ class SectorFits(Generic[T]):
     def sector(self, target: Stretch) -> Ints:
         return target.sector(len(self.fits) - 1)
 
-    def table(self, describe: Callable[[T], dict[str, Any]]) -> list[dict[str, Any]]:
+    def rows(self) -> list[tuple[SectorFit, T]]:
         centres = sector_centres(len(self.fits) - 1)
         return [
-            {"centre_deg": centre, "pairs": count, **describe(fit), "veer_deg": veer}
+            (SectorFit(centre_deg=centre, pairs=count, veer_deg=veer), fit)
             for centre, count, fit, veer in zip(
                 centres, self.counts, self.fits, self.veer_deg, strict=False
             )
         ]
+
+
+def sector_lines(lines: SectorFits[Line]) -> list[SectorLine]:
+    return [SectorLine(**vars(sector), **line._asdict()) for sector, line in lines.rows()]
 
 
 def _veer_by_sector(sector: Ints, turns: Floats, sectors: int, fewest: int) -> Floats:
@@ -128,8 +133,8 @@ class SectorLines:
     def notes(self) -> tuple[str, ...]:
         return self.sectors.notes
 
-    def parameters(self) -> dict[str, Any]:
-        return {"cutoff": self.cutoff, "sectors": self.sectors.table(Line._asdict)}
+    def parameters(self) -> LinesFit:
+        return LinesFit(cutoff=self.cutoff, sectors=sector_lines(self.sectors))
 
     def predict(self, target: Stretch) -> Estimate:
         sector = self.sectors.sector(target)

@@ -13,13 +13,21 @@ not be corrected. It gives means, not a series.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from longwind.documents.fits import (
+    TransitionFit,
+)
 from longwind.methods.boxes import BOXES, Boxes
 from longwind.methods.protocol import Estimate, Settings
-from longwind.methods.sectorwise import SectorFits, fewest_pairs, fit_sectors, site_directions
+from longwind.methods.sectorwise import (
+    SectorFits,
+    fewest_pairs,
+    fit_sectors,
+    sector_lines,
+    site_directions,
+)
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import Climate, rose_of
 from longwind.wind.concurrent import Pairs, Stretch
@@ -36,11 +44,11 @@ class TallhaugNygaard:
     def notes(self) -> tuple[str, ...]:
         return self.sectors.notes
 
-    def parameters(self) -> dict[str, Any]:
-        return {
-            "sectors": self.sectors.table(Line._asdict),
-            "site_sector_given_reference_sector": self.site_given_reference[:-1, :-1],
-        }
+    def parameters(self) -> TransitionFit:
+        return TransitionFit(
+            sectors=sector_lines(self.sectors),
+            site_sector_given_reference_sector=self.site_given_reference[:-1, :-1].tolist(),
+        )
 
     def predict(self, target: Stretch) -> Estimate:
         reference = Boxes.of(target.speed, target.direction, target.weights)

@@ -9,10 +9,10 @@ A short campaign gets fewer sectors, since a distribution needs three times the 
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from longwind.documents.fits import ArcMap, ArcsFit
 from longwind.methods.protocol import Estimate, Settings, series_estimate
 from longwind.methods.quantiles import DirectionMap, SpeedMap, map_by_group
 from longwind.methods.sectorwise import direction_notes, fewest_pairs, site_directions
@@ -30,10 +30,12 @@ class UndheimNyhammer:
     maps: tuple[SpeedMap, ...]  # one a sector, then one for all directions
     notes: tuple[str, ...]
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> ArcsFit:
         starts = wrap(np.append(0.0, self.edges) + self.directions.reference_origin)
         sectors = zip(starts, self.maps, strict=False)
-        return {"sectors": [{"from_deg": start, **each.summary()} for start, each in sectors]}
+        return ArcsFit(
+            sectors=[ArcMap(from_deg=start, **vars(each.summary())) for start, each in sectors]
+        )
 
     def predict(self, target: Stretch) -> Estimate:
         angle = wrap(target.direction - self.directions.reference_origin)

@@ -8,10 +8,10 @@ the components into speed and direction before it fits: that is the method `regr
 """
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
+from longwind.documents.fits import VectorFit
 from longwind.methods.protocol import Estimate, NotApplicableError, Settings, series_estimate
 from longwind.methods.sectorwise import fewest_pairs
 from longwind.wind.arrays import Floats
@@ -33,13 +33,13 @@ class VectorRegression:
     settings: Settings
     notes: tuple[str, ...]
 
-    def parameters(self) -> dict[str, Any]:
-        return {
-            "matrix": self.coefficients[:, :2],
-            "offset": self.coefficients[:, 2],
-            "residual_covariance": self.covariance,
-            "speed_scale": self.speed_scale,
-        }
+    def parameters(self) -> VectorFit:
+        return VectorFit(
+            matrix=self.coefficients[:, :2].tolist(),
+            offset=self.coefficients[:, 2].tolist(),
+            residual_covariance=self.covariance.tolist(),
+            speed_scale=self.speed_scale,
+        )
 
     def expected_speed(self, fitted: Floats) -> Floats:
         """The mean length of each fitted vector plus ε, to second order in ε."""

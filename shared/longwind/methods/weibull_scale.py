@@ -8,10 +8,10 @@ and the frequencies are made to sum to 1. It gives a distribution, not a series.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from longwind.documents.fits import WeibullFit
 from longwind.methods.boxes import Boxes, campaign_boxes
 from longwind.methods.protocol import Estimate, Settings
 from longwind.methods.sectorwise import sector_notes
@@ -42,9 +42,11 @@ class WeibullScale:
     frequency_factors: Floats
     notes: tuple[str, ...]
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> WeibullFit:
         a, k = self.weibull_factors[:-1].T
-        return {"a_factors": a, "k_factors": k, "frequency_factors": self.frequency_factors[:-1]}
+        return WeibullFit(
+            a_factors=a, k_factors=k, frequency_factors=self.frequency_factors[:-1].tolist()
+        )
 
     def predict(self, target: Stretch) -> Estimate:
         reference = Boxes.of(target.speed, target.direction, target.weights)

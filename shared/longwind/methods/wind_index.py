@@ -10,10 +10,10 @@ instead. It gives a mean, not a series.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from longwind.documents.fits import IndexFit
 from longwind.methods.protocol import Estimate, NotApplicableError, Settings
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import Climate, climate_of_series
@@ -33,12 +33,12 @@ class WindIndex:
     mean_powers: Floats  # the power that it then gives
     notes: tuple[str, ...] = ()
 
-    def parameters(self) -> dict[str, Any]:
-        return {
-            "power_curve": self.curve.name,
-            "reference_scale": self.reference_scale,
-            "power_ratio": self.power_ratio,
-        }
+    def parameters(self) -> IndexFit:
+        return IndexFit(
+            power_curve=self.curve.name,
+            reference_scale=self.reference_scale,
+            power_ratio=self.power_ratio,
+        )
 
     def predict(self, target: Stretch) -> Estimate:
         index = target.weights @ self.curve.power_kw(target.speed * self.reference_scale)

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from longwind.documents.correction import Correction
+from longwind.documents.parts import from_json
 from longwind.options import Options
 from longwind.report.folder import json_text, staged
 from longwind.version import __version__
@@ -57,13 +59,15 @@ def write_receipt(folder: Path, inputs: str, report: bool) -> None:
         (stage / _RECEIPT).write_text(json_text(receipt | {"report": report}), "utf-8")
 
 
-def standing_result(folder: Path, inputs: str, report: bool) -> dict[str, Any] | None:
+def standing_result(folder: Path, inputs: str, report: bool) -> Correction | None:
     """The folder's result, if it came from these inputs and is as it was written."""
     try:
         receipt = json.loads((folder / _RECEIPT).read_bytes())
         result = folder / "result.json"
         stands = (receipt["inputs"], receipt["result"]) == (inputs, _sha256(result))
         has_report = receipt["report"] and (folder / "report.html").is_file()
-        return json.loads(result.read_bytes()) if stands and (has_report or not report) else None
+        if not stands or (report and not has_report):
+            return None
+        return from_json(Correction, json.loads(result.read_bytes()))
     except (OSError, ValueError, KeyError, TypeError):
         return None

@@ -11,14 +11,18 @@ from typing import Any
 
 import pandas as pd
 
+from longwind.documents.correction import Correction
+from longwind.documents.parts import Json, to_json
+from longwind.documents.portfolio import Failure, Portfolio, SiteRow, Status
 from longwind.errors import InputError, StorageError
 from longwind.jobs.correct import correct
+from longwind.jobs.result import write_results
 from longwind.measurements.dataframes import Paths, as_paths
 from longwind.methods import check_methods
-from longwind.options import FILE_OPTIONS, MethodOptions, Options
+from longwind.options import FILE_OPTIONS, Given, MethodOptions, Options
 from longwind.portfolio import receipts, summary
 from longwind.portfolio.table import Site, read_sites
-from longwind.report.folder import staged, write_json_only, write_results
+from longwind.report.folder import staged, write_json_only
 from longwind.wind.period import Period
 from longwind.workers import Workers
 
@@ -36,19 +40,19 @@ def _folder_name(name: str) -> str:
 @dataclass(frozen=True)
 class _Task:
     site: Site
-    defaults: dict[str, Any]
+    defaults: Given
     folder: Path
     report: bool
     again: bool
 
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self) -> Given:
         """A row that names its own kind of reference does without the other kind."""
         own = self.site.arguments
         dropped = ("lake", "dataset") * ("reference" in own) + ("reference",) * ("lake" in own)
         kept = {name: value for name, value in self.defaults.items() if name not in dropped}
         return kept | own | {"name": self.site.name}
 
-    def answer(self) -> tuple[str, dict[str, Any]]:
+    def answer(self) -> tuple[Status, Correction]:
         if self.site.problem:
             raise InputError(self.site.problem)
         options = self.arguments()
@@ -63,23 +67,23 @@ class _Task:
         if not self.again and (done := receipts.standing_result(self.folder, inputs, self.report)):
             return "skipped", done
         result = correct(*asked, **options)
-        document = result.to_dict()
+
         if self.report:
             write_results(result, self.folder)
         else:
-            write_json_only(document, self.folder)
+            write_json_only(result.to_dict(), self.folder)
         receipts.write_receipt(self.folder, inputs, self.report)
-        return "corrected", document
+        return "corrected", result
 
-    def failed(self, failure: summary.Failure, error: str) -> summary.Row:
+    def failed(self, failure: Failure, error: str) -> SiteRow:
         """An earlier result stays, as its inputs may be gone, but must not pass for this run's."""
         with suppress(OSError):
             if self.folder.is_dir():
                 note = f"The last run failed, so the files here are from an earlier one.\n{error}\n"
                 (self.folder / "FAILED.txt").write_text(note, "utf-8", "replace")
-        return summary.failed(self.site.name, failure, error)
+        return SiteRow(name=self.site.name, status="failed", failure=failure, error=error)
 
-    def __call__(self) -> summary.Row:
+    def __call__(self) -> SiteRow:
         try:
             row = summary.answered(self.site.name, self.folder.name, *self.answer())
             (self.folder / "FAILED.txt").unlink(missing_ok=True)
@@ -113,7 +117,7 @@ def batch(
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
     **options: Any,
-) -> dict[str, Any]:
+) -> Json:
     """Correct each site of a table, into a folder of its own under `out`.
 
     The table has the columns `name` and `mast`, and any other argument of `correct`. Those given
@@ -129,15 +133,16 @@ def batch(
     if threads is not None and threads < 1:
         raise InputError(f"--threads {threads}: give 1 or more.")
     years = None if period is None else str(Period.parse(period))
-    sites, warnings = read_sites(table)
+    sites, notices = read_sites(table)
     given = options | {"reference": reference, "method": method, "period": years}
     defaults = {name: _anchored(name, value) for name, value in given.items()}
     with staged(out := Path(out).absolute()):  # a folder that takes no files fails at once
         pass
     tasks = [_Task(each, defaults, out / _folder_name(each.name), report, again) for each in sites]
 
-    def killed(index: int) -> summary.Row:
+    def killed(index: int) -> SiteRow:
         return tasks[index].failed("storage", "It kept killing its worker. Give them more memory.")
 
     rows = Workers(scheduler, progress, threads).run(tasks, killed)
-    return summary.write_summary(rows, warnings, out)
+    summary.write_summary(document := Portfolio(sites=rows, notices=notices), out)
+    return to_json(document)

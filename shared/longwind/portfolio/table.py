@@ -13,8 +13,9 @@ from typing import Any, get_args
 
 import pandas as pd
 
+from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
-from longwind.options import FILE_OPTIONS, Options
+from longwind.options import FILE_OPTIONS, Given, Options
 from longwind.tables.files import open_source
 from longwind.tables.formats import read_text
 
@@ -43,7 +44,7 @@ Line = tuple[int, list[str]]
 @dataclass(frozen=True)
 class Site:
     name: str
-    arguments: dict[str, Any]  # `mast`, and those of `correct` that the row gives
+    arguments: Given  # `mast`, and those of `correct` that the row gives
     problem: str | None = None  # with the row itself
 
 
@@ -142,8 +143,8 @@ def _text(cell: object) -> str:
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
 
 
-def read_sites(table: pd.DataFrame | str | os.PathLike[str]) -> tuple[list[Site], list[str]]:
-    """The sites, and warnings. Paths start at the table's folder; a frame's, at the working one."""
+def read_sites(table: pd.DataFrame | str | os.PathLike[str]) -> tuple[list[Site], list[Notice]]:
+    """The sites, and notices. Paths start at the table's folder; a frame's, at the working one."""
     if isinstance(table, pd.DataFrame):
         source, folder = "The table", Path.cwd()
         frame = table.reset_index(drop=table.index.name is None)
@@ -168,5 +169,5 @@ def read_sites(table: pd.DataFrame | str | os.PathLike[str]) -> tuple[list[Site]
             )
     if not sites:
         raise InputError(f"{source} lists no sites. Add a row for each below the header.")
-    warnings = [f"{source}: did not use {', '.join(unused)}, as no option is called so."]
-    return list(sites.values()), warnings if unused else []
+    words = f"{source}: did not use {', '.join(unused)}, as no option is called so."
+    return list(sites.values()), [notice("columns-unused", words)] if unused else []

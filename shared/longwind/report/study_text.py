@@ -3,16 +3,17 @@
 import textwrap
 from collections.abc import Iterator
 
+from longwind.documents.studies import StudyDocument
 from longwind.report.sections import section_of
-from longwind.report.text import Document, table, warning_lines
+from longwind.report.text import notice_lines, table
 
 
-def study_summary(document: Document) -> Iterator[str]:
-    section = section_of(document["study"])
+def study_summary(document: StudyDocument) -> Iterator[str]:
+    section = section_of(document.heading.study)
     yield "\n\n".join(
-        textwrap.fill(words, 100, break_on_hyphens=False) for words in section.words(document)
+        textwrap.fill(words, 100, break_on_hyphens=False) for words in section.words(document.found)
     )
-    for each in section.tables(document):
+    for each in section.tables(document.found):
         if each.rows:
             yield from ("", each.title, *table([each.header, *each.rows]))
-    yield from warning_lines(document["warnings"])
+    yield from notice_lines(document.heading.notices)

@@ -2,18 +2,22 @@
 
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
 
-Document = dict[str, Any]
+from longwind.documents.correction import Correction, Exceedance
+from longwind.documents.notices import Notice
+from longwind.documents.readings import FileReading, Inspection
+from longwind.documents.validation import Validation
+
+SEVERITY_TITLES = {"serious": "Warnings that may make the answer wrong", "info": "Notes"}
 
 
 def number(value: float | None, digits: int) -> str:
     return "–" if value is None else f"{value:,.{digits}f}"
 
 
-def site_name(document: Document) -> str:
-    files = document["provenance"]["site"]["files"]
-    return str(document["site"]["name"] or (files[0]["name"] if len(files) == 1 else "the site"))
+def site_name(document: Correction) -> str:
+    files = document.provenance.site.files if document.provenance.site else []
+    return str(document.site.name or (files[0].name if len(files) == 1 else "the site"))
 
 
 def table(rows: Iterable[Sequence[str]], left: Sequence[int] = (0,)) -> Iterator[str]:
@@ -25,144 +29,156 @@ def table(rows: Iterable[Sequence[str]], left: Sequence[int] = (0,)) -> Iterator
         yield "  " + "  ".join(cells).rstrip()
 
 
-def warning_lines(warnings: Sequence[str]) -> Iterator[str]:
-    if warnings:
-        yield from ("", "Warnings")
-    for warning in warnings:
+def bullets(title: str, messages: Sequence[str]) -> Iterator[str]:
+    if messages:
+        yield from ("", title)
+    for message in messages:
         yield textwrap.fill(
-            warning, 100, initial_indent="  - ", subsequent_indent="    ", break_on_hyphens=False
+            message, 100, initial_indent="  - ", subsequent_indent="    ", break_on_hyphens=False
         )
+
+
+def notice_lines(notices: Sequence[Notice]) -> Iterator[str]:
+    """The serious ones first."""
+    for severity, title in SEVERITY_TITLES.items():
+        own = [f"{each.message} [{each.code}]" for each in notices if each.severity == severity]
+        yield from bullets(title, own)
 
 
 def _counts(counts: dict[str, int]) -> str:
     return ", ".join(f"{count:,} {name}" for name, count in counts.items())
 
 
-def _levels(title: str, rows: list[Document], digits: int) -> Iterator[str]:
+def _levels(title: str, rows: list[Exceedance], digits: int) -> Iterator[str]:
     levels = ("p50", "p75", "p90", "p99")
     yield ""
     yield from table(
         [(title, *map(str.upper, levels))]
-        + [(f"over {row['years']} y", *(number(row[p], digits) for p in levels)) for row in rows]
+        + [
+            (f"over {row.years} y", *(number(getattr(row, p), digits) for p in levels))
+            for row in rows
+        ]
     )
 
 
-def _taken(account: Document) -> Iterator[tuple[str, str]]:
-    height = f" at {account['sensor_height_m']:g} m" if account["sensor_height_m"] else ""
-    helpers = f", with {', '.join(account['speed_helpers'])}" if account["speed_helpers"] else ""
-    replaced = f" ({_counts(account['replaced'])})" if account["replaced"] else ""
-    clock = f"{account['timezone']}; stamps mark the {account['stamps']}"
+def _taken(reading: FileReading) -> Iterator[tuple[str, str]]:
+    height = f" at {reading.sensor_height_m:g} m" if reading.sensor_height_m else ""
+    helpers = f", with {', '.join(reading.speed_helpers)}" if reading.speed_helpers else ""
+    replaced = f" ({_counts(reading.replaced)})" if reading.replaced else ""
+    clock = f"{reading.timezone}; stamps mark the {reading.stamps}"
     yield (
         "Record",
         (
-            f"{account['records']:,} valid of {account['step']}, "
-            f"{account['start'][:10]} to {account['end'][:10]}"
+            f"{reading.records:,} valid of {reading.step}, "
+            f"{reading.start[:10]} to {reading.end[:10]}"
         ),
     )
-    yield "Time", f"{' + '.join(account['time_columns'])}, in {clock}"
-    yield "Speed", f"{account['speed_column']}{height} in {account['unit']}{helpers}{replaced}"
-    yield "Direction", account["direction_column"] or "none"
-    yield "Dropped", _counts(account["flags"]) or "nothing"
+    yield "Time", f"{' + '.join(reading.time_columns)}, in {clock}"
+    yield "Speed", f"{reading.speed_column}{height} in {reading.unit}{helpers}{replaced}"
+    yield "Direction", reading.direction_column or "none"
+    yield "Dropped", _counts(reading.flags) or "nothing"
 
 
-def correction_summary(document: Document) -> Iterator[str]:
-    long_term, budget = document["long_term"], document["uncertainty"]
-    concurrent, height = document["concurrent"], document["site"]["height_m"]
-    yield (
+def headline(document: Correction) -> str:
+    long_term, height = document.long_term, document.site.height_m
+    return (
         f"Long-term mean speed{f' at {height:g} m' if height else ''}: "
-        f"{long_term['mean_speed']:.2f} m/s ± {budget['total_percent']:.1f}%"
-        f"  ({long_term['period']}, method {document['method']})"
+        f"{long_term.mean_speed:.2f} m/s ± {document.uncertainty.total_percent:.1f}%"
+        f"  ({long_term.period}, method {document.method})"
     )
+
+
+def correction_summary(document: Correction) -> Iterator[str]:
+    long_term, budget, concurrent = document.long_term, document.uncertainty, document.concurrent
+    yield headline(document)
     yield ""
-    rows = [("Measured", f"{document['measured']['mean_speed']:.2f} m/s")]
-    if long_term["weibull_a"]:
-        weibull = f"A {long_term['weibull_a']:.2f} m/s, k {long_term['weibull_k']:.2f}"
-        rows.append(("Weibull", f"{weibull}; {long_term['power_density_w_m2']:.0f} W/m²"))
-    rows += _taken(document["measured"])
-    used = [each for each in document["references"] if each["used"]]
+    rows = [("Measured", f"{document.measured.mean_speed:.2f} m/s")]
+    if long_term.weibull_a:
+        weibull = f"A {long_term.weibull_a:.2f} m/s, k {long_term.weibull_k:.2f}"
+        rows.append(("Weibull", f"{weibull}; {long_term.power_density_w_m2:.0f} W/m²"))
+    rows += _taken(document.measured)
+    used = [each for each in document.references if each.used]
     for each in used:
-        reading = each["reading"]
-        columns = f"{reading['speed_column']}, {reading['direction_column'] or 'no direction'}"
-        rows.append(("Reference", f"{each['name']} ({columns}), R {each['r']:.3f}"))
-    rows.append(("Pairs", f"{concurrent['pairs']:,} of {concurrent['step']}"))
+        reading = each.reading
+        columns = f"{reading.speed_column}, {reading.direction_column or 'no direction'}"
+        rows.append(("Reference", f"{each.name} ({columns}), R {each.r:.3f}"))
+    rows.append(("Pairs", f"{concurrent.pairs:,} of {concurrent.step}"))
     yield from table(rows, left=(0, 1))
-    reason = f"The period is {long_term['period']}. {long_term['period_reason']}"
+    reason = f"The period is {long_term.period}. {long_term.period_reason}"
     yield from ("", textwrap.fill(reason, 100, initial_indent="  ", subsequent_indent="  "), "")
     parts = {
-        "correction": "correction",
-        "reference_period": "reference period",
-        "future": "next 20 years",
-        "total": "total",
-        "iav": "(inter-annual variability)",
+        "correction": budget.correction_percent,
+        "reference period": budget.reference_period_percent,
+        "next 20 years": budget.future_percent,
+        "total": budget.total_percent,
+        "(inter-annual variability)": budget.iav_percent,
     }
-    yield from table(
-        [("Uncertainty", "σ, %")] + [(v, f"{budget[f'{k}_percent']:.2f}") for k, v in parts.items()]
-    )
-    yield from _levels("Mean speed, m/s", budget["exceedance"], 2)
-    if document["energy"]:
-        yield from _levels("Gross MWh a year", document["energy"]["exceedance"], 0)
-    yield from warning_lines(document["warnings"])
+    yield from table([("Uncertainty", "σ, %"), *((k, f"{v:.2f}") for k, v in parts.items())])
+    yield from _levels("Mean speed, m/s", budget.exceedance, 2)
+    if document.energy:
+        yield from _levels("Gross MWh a year", document.energy.exceedance, 0)
+    yield from notice_lines(document.notices)
 
 
-def inspection_summary(document: Document) -> Iterator[str]:
-    files = document["files"]
-    rows = [("File", f"{each['name']} ({each['format']})") for each in files[:3]]
+def inspection_summary(document: Inspection) -> Iterator[str]:
+    files = document.files
+    rows = [("File", f"{each.name} ({each.format})") for each in files[:3]]
     rows += [("", f"and {len(files) - 3} more")] * (len(files) > 3)
-    if document["lat"] is not None and document["lon"] is not None:
-        rows.append(("Position", f"{document['lat']:.4f}, {document['lon']:.4f}"))
-    rows += [*_taken(document), ("Mean speed", f"{document['plain_mean_speed']:.3f} m/s")]
-    if shear := document["shear"]:
-        heights = ", ".join(f"{height:g}" for height in shear["heights_m"])
-        rows.append(("Shear", f"{shear['exponent']:.3f}, from {heights} m"))
+    if document.lat is not None and document.lon is not None:
+        rows.append(("Position", f"{document.lat:.4f}, {document.lon:.4f}"))
+    rows += [*_taken(document), ("Mean speed", f"{document.plain_mean_speed:.3f} m/s")]
+    if shear := document.shear:
+        heights = ", ".join(f"{height:g}" for height in shear.heights_m)
+        rows.append(("Shear", f"{shear.exponent:.3f}, from {heights} m"))
     yield from table(rows, left=(0, 1))
     yield ""
     channels = [
         (
-            each["name"],
-            each["kind"],
-            number(each["height_m"], 1),
-            number(each["boom_deg"], 0),
-            number(each["valid"], 0),
-            number(each["mean"], 2),
-            _counts(each["flags"]) + " (dead)" * each["dead"],
+            each.name,
+            each.kind,
+            number(each.height_m, 1),
+            number(each.boom_deg, 0),
+            number(each.valid, 0),
+            number(each.mean, 2),
+            _counts(each.flags) + " (dead)" * each.dead,
         )
-        for each in document["channels"]
+        for each in document.channels
     ]
     header = ("Channel", "Measures", "Height", "Boom", "Valid", "Mean", "Dropped")
     yield from table([header, *channels], left=(0, 1, 6))
     yield ""
-    coverage = document["coverage_by_month"]
+    coverage = document.coverage_by_month
     years = [
         (year, *(_percent(coverage.get(f"{year}-{month:02}")) for month in range(1, 13)))
         for year in dict.fromkeys(month[:4] for month in coverage)
     ]
     yield from table([("Coverage, %", *"JFMAMJJASOND"), *years])
-    yield from warning_lines(document["warnings"])
+    yield from notice_lines(document.notices)
 
 
 def _percent(share: float | None) -> str:
     return "" if share is None else f"{100 * share:.0f}"
 
 
-def validation_summary(document: Document) -> Iterator[str]:
-    record = document["record"]
+def validation_summary(document: Validation) -> Iterator[str]:
+    record = document.record
     yield (
-        f"Self-prediction of {record['months']} months with a mean of {record['mean_speed']:.2f} "
-        f"m/s. Errors are in %; energy is through {document['power_curve']}."
+        f"Self-prediction of {record.months} months with a mean of {record.mean_speed:.2f} "
+        f"m/s. Errors are in %; energy is through {document.power_curve}."
     )
     header = ("Method", "Months", "Windows", "Bias", "MAE", "Spread", "Energy bias", "Energy MAE")
     rows = [
         (
-            each["method"],
-            str(each["months"]),
-            str(each["windows"]),
-            *(number(value, 2) for value in each["speed"].values()),
-            number(each["energy"]["bias_percent"], 2),
-            *(number(each[key]["mae_percent"], 2) for key in ("energy", "weibull_k", "rose")),
-            _percent(each["within_sigma"]),
+            each.method,
+            str(each.months),
+            str(each.windows),
+            *(number(value, 2) for value in vars(each.speed).values()),
+            number(each.energy.bias_percent, 2),
+            *(number(of.mae_percent, 2) for of in (each.energy, each.weibull_k, each.rose)),
+            _percent(each.within_sigma),
         )
-        for each in document["scores"]
+        for each in document.scores
     ]
     yield ""
     yield from table([(*header, "k MAE", "Rose", "In ±σ"), *rows])
-    yield from warning_lines(document["warnings"])
+    yield from notice_lines(document.notices)

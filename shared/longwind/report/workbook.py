@@ -1,17 +1,22 @@
 """The result's tables as an Excel workbook."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
 
-Rows = list[dict[str, Any]]
+from longwind.documents.correction import Correction
+from longwind.documents.parts import Part, to_json
+
+Row = Part | dict[str, object]
 
 
 def _flattened(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
     """Each plain value under its dotted name. Lists of rows have sheets of their own."""
+    if isinstance(value, Part):
+        value = to_json(value)
     if isinstance(value, dict):
         for key, each in value.items():
             yield from _flattened(each, f"{name}.{key}" if name else key)
@@ -19,7 +24,7 @@ def _flattened(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
         yield name, value
 
 
-def _sheets(document: dict[str, Any]) -> dict[str, Rows]:
+def _sheets(document: Correction) -> dict[str, Sequence[Row]]:
     headline = (
         "format_version",
         "method",
@@ -29,32 +34,33 @@ def _sheets(document: dict[str, Any]) -> dict[str, Rows]:
         "energy",
         "concurrent",
     )
-    summary = {key: document[key] for key in headline}
-    summary["measured"] = {"mean_speed": document["measured"]["mean_speed"]}
-    provenance = document["provenance"]
-    origins = {"site": provenance["site"], **provenance["references"]}
+    summary = {key: getattr(document, key) for key in headline}
+    summary["measured"] = {"mean_speed": document.measured.mean_speed}
+    provenance = document.provenance
+    origins = filter(None, (provenance.site, *provenance.references.values()))
+    hashes = [(file.name, file.sha256) for origin in origins for file in origin.files]
     return {
         "Summary": [{"figure": name, "value": value} for name, value in _flattened(summary)],
-        "Exceedance": document["uncertainty"]["exceedance"],
-        "Energy": (document["energy"] or {}).get("exceedance", []),
-        "Sectors": document["long_term"]["sectors"] or [],
-        "Yearly means": document["long_term"]["yearly_means"],
-        "Monthly means": document["concurrent"]["monthly_means"],
-        "Methods": document["methods"],
-        "References": document["references"],
-        "Channels": document["measured"]["channels"],
-        "Flags": document["measured"]["flagged_periods"],
-        "Warnings": [{"warning": text} for text in document["warnings"]],
-        "Provenance": [{"item": name, "value": value} for name, value in _flattened(provenance)]
-        + [
-            {"item": file["name"], "value": file["sha256"]}
-            for origin in origins.values()
-            for file in origin["files"]
+        "Exceedance": document.uncertainty.exceedance,
+        "Energy": document.energy.exceedance if document.energy else [],
+        "Sectors": document.long_term.sectors or [],
+        "Yearly means": document.long_term.yearly_means,
+        "Monthly means": document.concurrent.monthly_means,
+        "Methods": document.methods,
+        "References": document.references,
+        "Channels": document.measured.channels,
+        "Flags": document.measured.flagged_periods,
+        "Warnings": [
+            {"warning": each.message, "code": each.code, "severity": each.severity}
+            for each in document.notices
+        ],
+        "Provenance": [
+            {"item": name, "value": value} for name, value in (*_flattened(provenance), *hashes)
         ],
     }
 
 
-def write_workbook(document: dict[str, Any], path: Path) -> None:
+def write_workbook(document: Correction, path: Path) -> None:
     with path.open("wb") as file, xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"created": datetime.datetime(2000, 1, 1)})  # the same bytes each time
         bold = book.add_format({"bold": True})

@@ -1,16 +1,18 @@
 """Studies of the wind climate and of references: one a file, each listed here.
 
-A study takes a `Subject` and gives plain data, which its namesake in `report/sections/` shows.
+A study takes a `Subject` and gives its type in `documents/`, which its namesake in
+`report/sections/` shows.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from longwind.errors import InputError
 
 if TYPE_CHECKING:
+    from longwind.documents.notices import Noticed
     from longwind.studies.subject import Subject
 
 
@@ -19,7 +21,7 @@ class Study:
     module: str
     question: str
 
-    def run(self, subject: "Subject") -> dict[str, Any]:
+    def run(self, subject: "Subject") -> "Noticed":
         return import_module(f"{__name__}.{self.module}").run(subject)
 
 

@@ -1,12 +1,10 @@
 """Each reference's distribution against the site's (de Valk and Wijnant 2019, 2.4)."""
 
-from dataclasses import asdict
-from typing import Any
-
 import numpy as np
 
 from longwind.diagnostics.quantile_bias import BLOCK_DAYS, LEVELS, quantile_bias
-from longwind.measurements.mast import Measurement
+from longwind.documents.reference_studies import Bias, ReferenceBias, SectorSlope, ShearBias
+from longwind.measurements.measurement import Measurement
 from longwind.studies.subject import Subject
 from longwind.wind.arrays import Floats
 from longwind.wind.sectors import sector_centres, sector_of
@@ -17,7 +15,7 @@ _FEWEST = 40
 
 
 def _heights(source: Measurement) -> Floats:
-    return np.array([source.account.get("lower_height_m"), source.account["height_m"]], float)
+    return np.array([source.reading.lower_height_m, source.reading.height_m], float)
 
 
 def _levels(series: WindSeries, own: Floats, wanted: Floats) -> Floats:
@@ -31,24 +29,24 @@ def _levels(series: WindSeries, own: Floats, wanted: Floats) -> Floats:
 
 def _shear(
     pair: list[WindSeries], heights: list[Floats], block: int, random: np.random.Generator
-) -> dict[str, Any] | None:
+) -> ShearBias | None:
     if any("lower_speed" not in each.extras for each in pair):
         return None
     site, reference = (_levels(*each, heights[0]) for each in zip(pair, heights, strict=True))
     if (known := np.isfinite([site, reference]).all(axis=(0, 1))).sum() < _FEWEST:
         return None
     site, reference = site[:, known], reference[:, known]
-    return {
-        "heights_m": heights[0] if np.isfinite(heights).all() else None,
-        "site": asdict(quantile_bias(site[0], site[1], block, random)),
-        "reference": asdict(quantile_bias(reference[0], reference[1], block, random)),
-        "difference": asdict(
-            quantile_bias(reference[1] - reference[0], site[1] - site[0], block, random)
-        ),
-    }
+    return ShearBias(
+        heights_m=heights[0].tolist() if np.isfinite(heights).all() else None,
+        site=(quantile_bias(site[0], site[1], block, random)),
+        reference=(quantile_bias(reference[0], reference[1], block, random)),
+        difference=(quantile_bias(reference[1] - reference[0], site[1] - site[0], block, random)),
+    )
 
 
-def _compared(subject: Subject, site: Measurement, reference: Measurement) -> dict[str, Any]:
+def _compared(
+    subject: Subject, name: str, site: Measurement, reference: Measurement
+) -> ReferenceBias:
     y, x = pair = subject.together([site, reference], _FEWEST)
     block, random = x.step.count(BLOCK_DAYS * DAY), np.random.default_rng(subject.options.seed)
     sectors, sector = [], sector_of(x.direction)
@@ -57,20 +55,21 @@ def _compared(subject: Subject, site: Measurement, reference: Measurement) -> di
             own = quantile_bias(
                 x.speed[inside], y.speed[inside], int(block * inside.mean()), random
             )
-            sectors.append({"centre_deg": centre, "slope": own.slope, "slope_sd": own.slope_sd})
-    return {
-        "step": x.step.label,
-        "pairs": len(x),
-        **asdict(quantile_bias(x.speed, y.speed, block, random)),
-        "sectors": sectors,
-        "shear": _shear(pair, [_heights(site), _heights(reference)], block, random),
-    }
+            sectors.append(SectorSlope(centre_deg=centre, slope=own.slope, slope_sd=own.slope_sd))
+    return ReferenceBias(
+        name=name,
+        step=x.step.label,
+        pairs=len(x),
+        **vars(quantile_bias(x.speed, y.speed, block, random)),
+        sectors=sectors,
+        shear=_shear(pair, [_heights(site), _heights(reference)], block, random),
+    )
 
 
-def run(subject: Subject) -> dict[str, Any]:
+def run(subject: Subject) -> Bias:
     (name, first), *others = subject.sources(2).items()
-    return {
-        "against": name,
-        "levels": LEVELS,
-        "references": [{"name": own} | _compared(subject, first, each) for own, each in others],
-    }
+    return Bias(
+        against=name,
+        levels=LEVELS.tolist(),
+        references=[_compared(subject, own, first, each) for own, each in others],
+    )

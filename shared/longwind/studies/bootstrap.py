@@ -1,9 +1,9 @@
 """The uncertainty of a climate of some years (de Valk and Wijnant 2019, chapter 3)."""
 
-from typing import Any
-
 import numpy as np
 
+from longwind.documents.climate_studies import Bootstrap, Ensemble, SampledSector
+from longwind.documents.notices import notice
 from longwind.errors import InputError
 from longwind.studies.subject import Subject
 from longwind.uncertainty.bootstrap import CENSOR_M_S, SAMPLES, censored_weibull, year_counts
@@ -42,7 +42,7 @@ def _mean_and_sd(name: str, values: Floats) -> dict[str, float]:
     }
 
 
-def _ensemble(subject: Subject, draws: Floats) -> dict[str, Any]:
+def _ensemble(subject: Subject, draws: Floats) -> Ensemble:
     whole, (curve, scale) = np.isfinite(subject.yearly_speed), subject.turbine
     shares = draws / draws.sum(axis=1, keepdims=True)
     speeds, power, sectors = shares @ subject.yearly_speed[whole], None, []
@@ -59,41 +59,45 @@ def _ensemble(subject: Subject, draws: Floats) -> dict[str, Any]:
         counted = ratio(counts @ curve.power_kw(scale * bins), counts.sum(axis=2), 0.0)
         power = (frequency * np.where(np.isfinite(fitted), fitted, counted)).sum(axis=1)
         sectors = [
-            {"centre_deg": centre}
-            | _mean_and_sd("frequency", frequency[:, index])
-            | _mean_and_sd("above_threshold", above[:, index])
-            | _mean_and_sd("weibull_a", a[:, index])
-            | _mean_and_sd("weibull_k", k[:, index])
+            SampledSector(
+                centre_deg=centre,
+                **_mean_and_sd("frequency", frequency[:, index]),
+                **_mean_and_sd("above_threshold", above[:, index]),
+                **_mean_and_sd("weibull_a", a[:, index]),
+                **_mean_and_sd("weibull_k", k[:, index]),
+            )
             for index, centre in enumerate([*sector_centres(), None])
             if frequency[:, index].any()
         ]
     if power is None or subject.series.step.seconds > 6 * HOUR:
         power = shares @ subject.yearly(subject.power_kw(subject.series))[whole]
-    return {
+    return Ensemble(
         **_levels(speeds, "w"),
         **_levels(power, "p"),
-        "speeds": np.quantile(speeds, np.arange(1, 100) / 100),
-        "sectors": sectors,
-    }
+        speeds=np.quantile(speeds, np.arange(1, 100) / 100).tolist(),
+        sectors=sectors,
+    )
 
 
-def run(subject: Subject) -> dict[str, Any]:
+def run(subject: Subject) -> Bootstrap:
     heading, years = subject.heading(), subject.options.sample_years
-    held, random = heading["years"], np.random.default_rng(subject.options.seed)
+    held, random = heading.years, np.random.default_rng(subject.options.seed)
     if held < min(years, 5):
         raise InputError(f"{held} years are too few to draw from. Give five or more.")
-    is_long = held >= 2 * years
-    too_short = (
-        f"Dependence between years is left out: that needs {2 * years}, and there are {held}."
+    independent = _ensemble(subject, year_counts(held, years, False, random))
+    dependent, notices = None, []
+    if held >= 2 * years:
+        dependent = _ensemble(subject, year_counts(held, years, True, random))
+    else:
+        needs = f"that needs {2 * years}, and there are {held}"
+        notices.append(notice("record-short", f"Dependence between years is left out: {needs}."))
+    return Bootstrap(
+        **vars(heading),
+        sample_years=years,
+        samples=SAMPLES,
+        threshold_m_s=CENSOR_M_S,
+        power_curve=subject.turbine[0].name,
+        independent=independent,
+        dependent=dependent,
+        notices=notices,
     )
-    return heading | {
-        "sample_years": years,
-        "samples": SAMPLES,
-        "threshold_m_s": CENSOR_M_S,
-        "power_curve": subject.turbine[0].name,
-        "independent": _ensemble(subject, year_counts(held, years, False, random)),
-        "dependent": _ensemble(subject, year_counts(held, years, True, random))
-        if is_long
-        else None,
-        "warnings": [] if is_long else [too_short],
-    }

@@ -1,37 +1,43 @@
 """Each reference's rate of change, and its breaks (Liléo et al. 2013, section 3.1)."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
 from longwind.diagnostics.breaks import FEWEST_MONTHS, Break
 from longwind.diagnostics.consistency import Finding, judge
 from longwind.diagnostics.trends import rate_of_change
+from longwind.documents import reference_studies
+from longwind.documents.reference_studies import (
+    Consistency,
+    SourceCourse,
+)
 from longwind.errors import InputError
 from longwind.studies.subject import Subject
 from longwind.uncertainty.backtest import window_means
 from longwind.wind.months import Monthly, month_label
 
 
-def described(breaks: Iterable[Break]) -> list[dict[str, Any]]:
+def described(breaks: Iterable[Break]) -> list[reference_studies.Break]:
     return [
-        {"kind": each.kind, "month": month_label(each.month), "percent": each.percent, "p": each.p}
+        reference_studies.Break(
+            kind=each.kind, month=month_label(each.month), percent=each.percent, p=each.p
+        )
         for each in breaks
     ]
 
 
-def finding_document(finding: Finding) -> dict[str, Any]:
-    return {
-        "source": finding.source,
-        "against": finding.against,
-        "blamed": finding.is_blamed,
-        "breaks": described(finding.breaks),
-        "words": finding.words,
-    }
+def finding_document(finding: Finding) -> reference_studies.Finding:
+    return reference_studies.Finding(
+        source=finding.source,
+        against=list(finding.against),
+        blamed=finding.is_blamed,
+        breaks=described(finding.breaks),
+        words=finding.words,
+    )
 
 
-def run(subject: Subject) -> dict[str, Any]:
+def run(subject: Subject) -> Consistency:
     sources = {name: Monthly.of(each.series) for name, each in subject.sources(1).items()}
     if period := subject.period:
         sources = {
@@ -48,17 +54,19 @@ def run(subject: Subject) -> dict[str, Any]:
     table = np.array([each.at(months) for each in sources.values()])
     shared = np.isfinite(table).all(axis=0)
     levels = table[:, shared].mean(axis=1) if shared.sum() >= 12 else np.nanmean(table, axis=1)
-    return {
-        "first_month": month_label(months[0]),
-        "last_month": month_label(months[-1]),
-        "findings": [finding_document(each) for each in judge(sources, months)],
-        "sources": [
-            {
-                "name": name,
-                "months": len(sources[name]),
-                "rate_percent_a_decade": rate_of_change(row),
-                "moving_mean_percent": (100 * window_means(row, 12) / max(level, 1e-9)).round(2),
-            }
+    return Consistency(
+        first_month=month_label(months[0]),
+        last_month=month_label(months[-1]),
+        findings=[finding_document(each) for each in judge(sources, months)],
+        sources=[
+            SourceCourse(
+                name=name,
+                months=len(sources[name]),
+                rate_percent_a_decade=rate_of_change(row),
+                moving_mean_percent=(100 * window_means(row, 12) / max(level, 1e-9))
+                .round(2)
+                .tolist(),
+            )
             for name, row, level in zip(sources, table, levels, strict=True)
         ],
-    }
+    )

@@ -1,11 +1,11 @@
 """A production record or an index, extended by regression on a longer index (Albers, 6.2)."""
 
-from typing import Any
-
 import numpy as np
 
 from longwind.diagnostics.breaks import FEWEST_MONTHS, find_breaks
 from longwind.diagnostics.trends import cautious_memory
+from longwind.documents.climate_studies import ExtendedMonth, Extension
+from longwind.documents.notices import notice
 from longwind.errors import InputError
 from longwind.studies.consistency import described
 from longwind.studies.production import production_of
@@ -37,7 +37,7 @@ def _mean_error(x: Floats, residuals: Floats, others: Floats) -> float:
     return float(np.sqrt(variance * (1 / len(x) + reach + 1 / len(others))))
 
 
-def run(subject: Subject) -> dict[str, Any]:
+def run(subject: Subject) -> Extension:
     if subject.production is None:
         raise InputError(
             "This study extends a production record or an index. Give one in the mast's place, "
@@ -51,7 +51,7 @@ def run(subject: Subject) -> dict[str, Any]:
     months = np.arange(months.min() // 12 * 12, months.max() // 12 * 12 + 12)
     x, y = 100 * longer.at(months) / usual, own.at(months)
     lengths, inside = month_lengths(months), np.isin(months, subject.years.months)
-    by_year = subject.production.is_yearly or subject.record.account["step"] == "1 year"
+    by_year = subject.production.is_yearly or subject.record.is_yearly
     if by_year:
         x, y = (np.average(each.reshape(-1, 12), 1, lengths.reshape(-1, 12)) for each in (x, y))
         months, inside, lengths = months[::12], inside[::12], np.ones(len(x))
@@ -76,35 +76,39 @@ def run(subject: Subject) -> dict[str, Any]:
     if by_year:
         apart = Monthly((apart.months[:, None] + np.arange(12)).ravel(), apart.values.repeat(12))
     steps, odd = find_breaks(apart), [month_label(m) for m in months[shared & ~used]]
-    warnings = [f"Left out {', '.join(odd)}, far off the line, as after a standstill."] * bool(odd)
-    warnings += [f"Under {FEWEST_MONTHS} months cannot be checked for steps."] * (
-        len(apart) < FEWEST_MONTHS
-    )
-    warnings += [
-        "The record changes its level against the index, so it has no one long-term level."
-    ] * bool(steps)
+    notices = []
+    if odd:
+        words = f"Left out {', '.join(odd)}, far off the line, as after a standstill."
+        notices.append(notice("months-left-out", words))
+    if len(apart) < FEWEST_MONTHS:
+        words = f"Under {FEWEST_MONTHS} months cannot be checked for steps."
+        notices.append(notice("record-short", words))
+    if steps:
+        words = "The record changes its level against the index, so it has no one long-term level."
+        notices.append(notice("level-changes", words))
     is_total = subject.options.quantity == "production"
-    return subject.heading() | {
-        "column": subject.production.column,
-        "quantity": subject.options.quantity,
-        "fitted_on": "years" if by_year else "months",
-        "pairs": used.sum(),
+    return Extension(
+        **vars(subject.heading()),
+        column=subject.production.column,
+        quantity=subject.options.quantity,
+        fitted_on="years" if by_year else "months",
+        pairs=int(used.sum()),
         **line._asdict(),
-        "r_squared": correlation(x[used], y[used]) ** 2,
-        "long_term_level": level * (YEAR / DAY if is_total else 1),
-        "level_percent": 100 * error / inside.sum() / level,
-        "measured_over_long_term": np.average(y[used], weights=lengths[used]) / level,
-        "left_out": odd,
-        "steps": described(steps),
-        "series": [
-            {
-                "start": month_label(m),
-                "index": i,
-                "measured": 100 * a / level,
-                "extended": 100 * b / level,
-            }
+        r_squared=correlation(x[used], y[used]) ** 2,
+        long_term_level=level * (YEAR / DAY if is_total else 1),
+        level_percent=100 * error / inside.sum() / level,
+        measured_over_long_term=np.average(y[used], weights=lengths[used]) / level,
+        left_out=odd,
+        steps=described(steps),
+        series=[
+            ExtendedMonth(
+                start=month_label(m),
+                index=i,
+                measured=100 * a / level,
+                extended=100 * b / level,
+            )
             for m, i, a, b in zip(months, x, y, extended, strict=True)
             if np.isfinite(b)
         ],
-        "warnings": warnings,
-    }
+        notices=notices,
+    )

@@ -1,9 +1,8 @@
 """A production index, and what the choice of its base period does (Albers, 3.1, 4, 5 and 6.1)."""
 
-from typing import Any
-
 import numpy as np
 
+from longwind.documents.climate_studies import Production, ProductionYear, RoseShift
 from longwind.errors import InputError
 from longwind.studies.reference_period import lengths_of
 from longwind.studies.subject import Subject
@@ -37,21 +36,21 @@ def _bases(subject: Subject) -> dict[str, Bools]:
     return {str(period): np.isin(starts, period.months[::12]) for period in (*periods, whole)}
 
 
-def _rose_shifts(subject: Subject) -> list[dict[str, Any]]:
+def _rose_shifts(subject: Subject) -> list[RoseShift]:
     """Each decade's rose less the whole's, in percentage points."""
     if (roses := yearly_roses(subject)) is None:
         return []
     known, labels = np.isfinite(roses[:, 0]), subject.year_labels
     roses, labels = 100 * roses[known], labels[known]
     return [
-        {"years": f"{own[0]}-{own[-1]}", "shift": shift, "moved_percent": np.abs(shift).sum() / 2}
+        RoseShift(years=f"{own[0]}-{own[-1]}", shift=shift, moved_percent=np.abs(shift).sum() / 2)
         for decade in np.unique(labels // 10)
         if len(own := labels[labels // 10 == decade]) >= 3
         for shift in [roses[labels // 10 == decade].mean(axis=0) - roses.mean(axis=0)]
     ]
 
 
-def run(subject: Subject) -> dict[str, Any]:
+def run(subject: Subject) -> Production:
     power, options = production_of(subject, subject.series), subject.options
     yearly = subject.yearly(power)
     if not (usual := np.nanmean(yearly)) > 0:
@@ -63,21 +62,20 @@ def run(subject: Subject) -> dict[str, Any]:
         if np.isfinite(index[own]).any()
     }
     is_index = "index" in subject.series.extras
-    return subject.heading() | {
-        "power_curve": None if is_index else subject.turbine[0].name,
-        "iav_percent": iav_percent(index),
-        "future_years": options.future_years,
-        "ratios": {
+    return Production(
+        **vars(subject.heading()),
+        power_curve=None if is_index else subject.turbine[0].name,
+        iav_percent=iav_percent(index),
+        future_years=options.future_years,
+        ratios={
             name: {base: own / each for base, each in means.items()} for name, own in means.items()
         },
-        "lengths": lengths_of(
-            index, options.future_years, options.seed, fit_persistence(index).value
-        ),
-        "rose_shifts": _rose_shifts(subject),
-        "yearly": [
-            {"year": y, "index": i} for y, i in zip(subject.year_labels, index, strict=True)
+        lengths=lengths_of(index, options.future_years, options.seed, fit_persistence(index).value),
+        rose_shifts=_rose_shifts(subject),
+        yearly=[
+            ProductionYear(year=y, index=i) for y, i in zip(subject.year_labels, index, strict=True)
         ],
-        "monthly": dict(
+        monthly=dict(
             zip(map(month_label, monthly.months), 100 * monthly.values / usual, strict=True)
         ),
-    }
+    )

@@ -1,10 +1,8 @@
 """How well each length of past predicts the future (Liléo et al. 2013, section 6; Albers, 4)."""
 
-from dataclasses import asdict
-from typing import Any
-
 import numpy as np
 
+from longwind.documents.climate_studies import PastLength, ReferencePeriod
 from longwind.studies.subject import Subject
 from longwind.uncertainty.backtest import (
     FEWEST_LENGTHS,
@@ -17,46 +15,47 @@ from longwind.uncertainty.variability import iav_percent
 from longwind.wind.arrays import Floats
 
 
-def lengths_of(yearly: Floats, future: int, seed: int, persistence: float) -> list[dict[str, Any]]:
+def lengths_of(yearly: Floats, future: int, seed: int, persistence: float) -> list[PastLength]:
     """For each length: its backtest where the record has room, and what each model expects."""
     iav, scores = iav_percent(yearly), {each.years: each for each in backtest(yearly, future, seed)}
     return [
-        {
-            "years": past,
-            "backtest": asdict(scores[past]) if past in scores else None,
-            "independent_percent": past_and_future(iav, past, future, 0),
-            "albers_percent": past_and_future(iav, past, future, ALBERS),
-            "stated_percent": past_and_future(iav, past, future, persistence),
-        }
+        PastLength(
+            years=past,
+            backtest=scores.get(past),
+            independent_percent=past_and_future(iav, past, future, 0),
+            albers_percent=past_and_future(iav, past, future, ALBERS),
+            stated_percent=past_and_future(iav, past, future, persistence),
+        )
         for past in range(1, LONGEST_PAST_YEARS + 1)
     ]
 
 
-def run(subject: Subject) -> dict[str, Any]:
+def run(subject: Subject) -> ReferencePeriod:
     speed, future = subject.yearly_speed, subject.options.future_years
     heading, persistence = subject.heading(), fit_persistence(speed)
     lengths = lengths_of(speed, future, subject.options.seed, persistence.value)
-    tested = [each["backtest"] for each in lengths if each["backtest"]]
+    tested = [each.backtest for each in lengths if each.backtest]
     is_tested = len(tested) >= FEWEST_LENGTHS
     if is_tested:
-        best = min(tested, key=lambda each: each["mean_error"])["years"]
+        best = min(tested, key=lambda each: each.mean_error).years
         futures = (np.isfinite(speed).sum() - 1) // future
         why = (
             f"It has the least mean error in the backtest. The record holds only {futures} such "
             "future(s) that do not overlap, so chance has a large part in that."
         )
     else:
-        best, needed = heading["years"], future + FEWEST_WINDOWS + FEWEST_LENGTHS - 1
+        best, needed = heading.years, future + FEWEST_WINDOWS + FEWEST_LENGTHS - 1
         why = (
             f"{best} years are too few to find the best length by a backtest, which needs "
             f"{needed}. So this is a model's answer: in it, every further year helps."
         )
-    return heading | {
-        "future_years": future,
-        "iav_percent": iav_percent(speed),
-        "backtested": is_tested,
-        "best_years": best,
-        "best_because": why,
-        "persistence": asdict(persistence) | {"basis": persistence.basis},
-        "lengths": lengths,
-    }
+    return ReferencePeriod(
+        **vars(heading),
+        future_years=future,
+        iav_percent=iav_percent(speed),
+        backtested=is_tested,
+        best_years=best,
+        best_because=why,
+        persistence=persistence,
+        lengths=lengths,
+    )

@@ -1,11 +1,16 @@
 """Whether a short record is a fair sample of the long one (Shein)."""
 
-from dataclasses import asdict, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from longwind.diagnostics.representativeness import CALM_M_S, justus_weibull, likeness
+from longwind.documents.climate_studies import (
+    Comparison,
+    Distributions,
+    Representativeness,
+    SpeedSummary,
+)
 from longwind.errors import InputError
 from longwind.studies.subject import SITE, Subject
 from longwind.wind.arrays import Floats
@@ -30,7 +35,7 @@ def _records(subject: Subject) -> tuple[str, WindSeries, WindSeries]:
         short, long = (
             average(each, step, options.coverage) for each in (subject.site.series, long)
         )
-        ours, theirs = subject.site.account["height_m"], subject.record.account["height_m"]
+        ours, theirs = subject.site.reading.height_m, subject.record.reading.height_m
         factor = (theirs / ours) ** _SHEAR if ours and theirs else 1.0
         return SITE, replace(short, speed=factor * short.speed), long
     whole = subject.record.series
@@ -46,25 +51,30 @@ def _records(subject: Subject) -> tuple[str, WindSeries, WindSeries]:
     return subject.lead or SITE, short, long.take(~np.isin(long.time, short.time))
 
 
-def _described(speed: Floats) -> dict[str, float]:
+def _described(speed: Floats) -> SpeedSummary:
     weibull = justus_weibull(speed[speed >= CALM_M_S])
-    return {
-        "mean_speed": speed.mean(),
-        "calms_percent": 100 * np.mean(speed < CALM_M_S),
-        "weibull_a": weibull.a,
-        "weibull_k": weibull.k,
-    }
+    return SpeedSummary(
+        mean_speed=speed.mean(),
+        calms_percent=100 * float(np.mean(speed < CALM_M_S)),
+        weibull_a=weibull.a,
+        weibull_k=weibull.k,
+    )
 
 
-def _compared(short: Floats, long: Floats, seed: int) -> dict[str, Any] | None:
+def _compared(short: Floats, long: Floats, seed: int) -> Comparison | None:
     blowing = [each[each >= CALM_M_S] for each in (short, long)]
     if min(map(len, blowing)) < _FEWEST:
         return None
-    tests = asdict(likeness(blowing[0], blowing[1], np.random.default_rng(seed)))
-    return {"short": _described(short), "long": _described(long), **tests}
+    tests = likeness(blowing[0], blowing[1], np.random.default_rng(seed))
+    return Comparison(short=_described(short), long=_described(long), **vars(tests))
 
 
-def run(subject: Subject) -> dict[str, Any]:
+def _cumulative(speed: Floats, at: Floats) -> list[float]:
+    blowing = np.sort(speed[speed >= CALM_M_S])
+    return (np.searchsorted(blowing, at, "right") / len(blowing)).tolist()
+
+
+def run(subject: Subject) -> Representativeness:
     (name, short, long), seed = _records(subject), subject.options.seed
     if (whole := _compared(short.speed, long.speed, seed)) is None:
         raise InputError(
@@ -76,17 +86,17 @@ def run(subject: Subject) -> dict[str, Any]:
         _compared(short.speed[seasons[0] == n], long.speed[seasons[1] == n], seed) for n in range(4)
     )
     speeds = np.linspace(0, np.quantile(long.speed, 0.999), 41)
-    accepted = min(whole[test]["accepted_percent"] for test in ("t_test", "ks_record"))
-    return subject.heading() | {
-        "short_record": f"{name}, {day_label(short.time[0])} to {day_label(short.time[-1])}",
-        "representative": bool(accepted >= 50),
-        "difference_percent": 100 * (short.speed.mean() / long.speed.mean() - 1),
-        "all": whole,
-        "seasons": {name: each for name, each in zip(_SEASONS, by_season, strict=True) if each},
-        "distributions": {"speed": speeds}
-        | {
-            side: np.searchsorted(np.sort(own), speeds, "right") / len(own)
-            for side, each in (("short", short), ("long", long))
-            for own in [each.speed[each.speed >= CALM_M_S]]
-        },
-    }
+    accepted = min(whole.t_test.accepted_percent, whole.ks_record.accepted_percent)
+    return Representativeness(
+        **vars(subject.heading()),
+        short_record=f"{name}, {day_label(short.time[0])} to {day_label(short.time[-1])}",
+        representative=bool(accepted >= 50),
+        difference_percent=100 * (short.speed.mean() / long.speed.mean() - 1),
+        all=whole,
+        seasons={name: each for name, each in zip(_SEASONS, by_season, strict=True) if each},
+        distributions=Distributions(
+            speed=speeds.tolist(),
+            short=_cumulative(short.speed, speeds),
+            long=_cumulative(long.speed, speeds),
+        ),
+    )

@@ -1,15 +1,14 @@
 """Each reference's spectrum and coherence with the site (de Valk and Wijnant 2019, appendix A)."""
 
-from typing import Any
-
 from longwind.diagnostics.spectra import spectra_of
+from longwind.documents.reference_studies import Spectra, Spectrum
 from longwind.errors import InputError
-from longwind.measurements.mast import Measurement
+from longwind.measurements.measurement import Measurement
 from longwind.studies.subject import Subject
 from longwind.wind.steps import HOUR
 
 
-def _compared(subject: Subject, site: Measurement, reference: Measurement) -> dict[str, Any]:
+def _compared(subject: Subject, name: str, site: Measurement, reference: Measurement) -> Spectrum:
     ours, theirs = subject.together([site, reference])
     spectra = spectra_of(ours.step.slot(ours.time), ours.speed, theirs.speed)
     if spectra is None:
@@ -18,21 +17,22 @@ def _compared(subject: Subject, site: Measurement, reference: Measurement) -> di
             "longer or a finer record."
         )
     hours, real = ours.step.seconds / HOUR, spectra.real_above()
-    return {
-        "step": ours.step.label,
-        "segments": spectra.segments,
-        "real_above_hours": real and real * hours,
-        "cycles_an_hour": spectra.frequency / hours,
-        "site": spectra.first * hours,
-        "reference": spectra.second * hours,
-        "noise": spectra.noise * hours,
-        "coherence": spectra.coherence,
-    }
+    return Spectrum(
+        name=name,
+        step=ours.step.label,
+        segments=spectra.segments,
+        real_above_hours=real and real * hours,
+        cycles_an_hour=(spectra.frequency / hours).tolist(),
+        site=(spectra.first * hours).tolist(),
+        reference=(spectra.second * hours).tolist(),
+        noise=(spectra.noise * hours).tolist(),
+        coherence=spectra.coherence.tolist(),
+    )
 
 
-def run(subject: Subject) -> dict[str, Any]:
+def run(subject: Subject) -> Spectra:
     (name, first), *others = subject.sources(2).items()
-    return {
-        "against": name,
-        "references": [{"name": own} | _compared(subject, first, each) for own, each in others],
-    }
+    return Spectra(
+        against=name,
+        references=[_compared(subject, own, first, each) for own, each in others],
+    )

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from typing import Any
 
 import numpy as np
 
+from longwind.documents.climate_studies import StudiedRecord
 from longwind.errors import InputError
 from longwind.inputs.indices import Index
-from longwind.measurements.mast import Measurement
+from longwind.measurements.measurement import Measurement
 from longwind.options import Options
 from longwind.wind.arrays import Floats, Ints
 from longwind.wind.averaging import average, common_step
@@ -51,7 +51,7 @@ class Subject:
         months = Monthly.of(self.record.series).months
         if self.period:
             if not len(months) or set(self.period.months[[2, -3]]) - set(range(*months[[0, -1]])):
-                start, end = (self.record.account[key][:7] for key in ("start", "end"))
+                start, end = self.record.reading.start[:7], self.record.reading.end[:7]
                 raise InputError(
                     f"--period {self.period}: the record runs from {start} to {end}. Choose years "
                     "within that."
@@ -120,16 +120,16 @@ class Subject:
         powers = curve.power_kw(np.outer(means, spread / spread.mean())).mean(axis=1)
         return np.interp(scale * series.speed, means, powers)
 
-    def heading(self) -> dict[str, Any]:
+    def heading(self) -> StudiedRecord:
         """What every study of the climate starts with."""
-        return {
-            "record": self.lead or SITE,
-            "height_m": self.record.account["height_m"],
-            "step": self.series.step.label,
-            "period": str(self.years),
-            "years": int(np.isfinite(self.yearly_speed).sum()),
-            "mean_speed": np.nanmean(self.yearly_speed),
-        }
+        return StudiedRecord(
+            record=self.lead or SITE,
+            height_m=self.record.reading.height_m,
+            step=self.series.step.label,
+            period=str(self.years),
+            years=int(np.isfinite(self.yearly_speed).sum()),
+            mean_speed=float(np.nanmean(self.yearly_speed)),
+        )
 
     def sources(self, fewest: int) -> dict[str, Measurement]:
         """The site, if there is one, and then the references."""

@@ -1,10 +1,9 @@
 """Trends, and the tie to a climate index (Liléo et al. 2013, sections 3.1.1, 5.1 and 5.2)."""
 
-from typing import Any
-
 import numpy as np
 
 from longwind.diagnostics.trends import FEWEST_YEARS, correlation_test, rate_of_change, trend_of
+from longwind.documents.climate_studies import IndexCorrelation, IndexTie, Trend, TrendYear
 from longwind.errors import InputError
 from longwind.inputs.indices import Index
 from longwind.studies.subject import Subject
@@ -24,7 +23,7 @@ def _smoothed(yearly: Floats) -> Floats:
     return np.pad(window_means(yearly, _SMOOTHED_YEARS), 2, constant_values=np.nan)
 
 
-def _against(subject: Subject, index: Index) -> dict[str, Any]:
+def _against(subject: Subject, index: Index) -> IndexTie:
     years, speed = subject.year_labels, subject.yearly_speed
     januaries = 12 * (years - 1970)
     values = index.monthly.at(januaries) if index.is_yearly else _winters(index.monthly, years)
@@ -39,37 +38,37 @@ def _against(subject: Subject, index: Index) -> dict[str, Any]:
             f"The climate index shares {tests['years'][2]} year(s) with {subject.years}, and a "
             f"correlation needs {FEWEST_YEARS}. Give one that covers more of them."
         )
-    return {
-        "name": index.column,
-        "values": values,
-        "correlations": [
-            {"of": name, "r": r, "p": p, "count": count} for name, (r, p, count) in tests.items()
+    return IndexTie(
+        name=index.column,
+        values=values.tolist(),
+        correlations=[
+            IndexCorrelation(of=name, r=r, p=p, count=count)
+            for name, (r, p, count) in tests.items()
         ],
-    }
+    )
 
 
-def run(subject: Subject) -> dict[str, Any]:
+def run(subject: Subject) -> Trend:
     speed, years = subject.yearly_speed, subject.year_labels
     if (known := np.isfinite(speed)).sum() < FEWEST_YEARS:
         raise InputError(f"A trend needs {FEWEST_YEARS} whole years. Give a longer record.")
     trend = trend_of(years[known].astype(float), speed[known])
     index = subject.climate_index
-    return subject.heading() | {
-        "rate_percent_a_decade": rate_of_change(
-            Monthly.of(subject.series).at(subject.years.months)
-        ),
-        "trend_percent_a_decade": float(trend.slope),
-        "margin_95": float(trend.margin),
-        "p": float(trend.p),
-        "significant": bool(trend.p < 0.05),
-        "memory": float(trend.memory),
-        "climate_index": index and _against(subject, index),
-        "yearly": [
-            {"year": year, "wind_index": own, "five_year_mean": smooth}
+    return Trend(
+        **vars(subject.heading()),
+        rate_percent_a_decade=rate_of_change(Monthly.of(subject.series).at(subject.years.months)),
+        trend_percent_a_decade=float(trend.slope),
+        margin_95=float(trend.margin),
+        p=float(trend.p),
+        significant=bool(trend.p < 0.05),
+        memory=float(trend.memory),
+        climate_index=_against(subject, index) if index else None,
+        yearly=[
+            TrendYear(year=year, wind_index=own, five_year_mean=smooth)
             for year, own, smooth in zip(
                 years,
                 *(100 * each / np.nanmean(speed) for each in (speed, _smoothed(speed))),
                 strict=True,
             )
         ],
-    }
+    )

@@ -1,10 +1,16 @@
 """How much the wind varies between years (Liléo et al. 2013, sections 4, 5.2 and 10)."""
 
-from typing import Any
-
 import numpy as np
 
 from longwind.diagnostics.trends import iav_interval
+from longwind.documents.climate_studies import (
+    EnergyVariability,
+    RoseVariability,
+    SectorVariability,
+    Spread,
+    Variability,
+    YearFigures,
+)
 from longwind.studies.subject import Subject
 from longwind.uncertainty.budget import budget
 from longwind.uncertainty.persistence import fit_persistence
@@ -15,15 +21,14 @@ from longwind.wind.shear import shear_exponents
 from longwind.wind.weibull import Weibull
 
 
-def _iav(yearly: Floats) -> dict[str, Any]:
-    iav = iav_percent(yearly)
-    return {"iav_percent": iav, "interval_95": [iav * factor for factor in iav_interval(yearly)]}
+def _interval(yearly: Floats) -> list[float | None]:
+    return [iav_percent(yearly) * factor for factor in iav_interval(yearly)]
 
 
-def _spread(yearly: Floats | None) -> dict[str, float] | None:
+def _spread(yearly: Floats | None) -> Spread | None:
     if yearly is None or np.isfinite(yearly).sum() < 3:
         return None
-    return {"mean": float(np.nanmean(yearly)), "sd": float(np.nanstd(yearly, ddof=1))}
+    return Spread(mean=float(np.nanmean(yearly)), sd=float(np.nanstd(yearly, ddof=1)))
 
 
 def yearly_roses(subject: Subject) -> Floats | None:
@@ -38,20 +43,20 @@ def yearly_roses(subject: Subject) -> Floats | None:
     return ratio(counts[:, :-1], np.where(whole, known, 0)[:, None])
 
 
-def _rose(subject: Subject) -> dict[str, Any] | None:
+def _rose(subject: Subject) -> RoseVariability | None:
     if (roses := yearly_roses(subject)) is None:
         return None
     roses = 100 * roses[np.isfinite(roses[:, 0])]
     usual = roses.mean(axis=0)
-    return {
-        "moved_percent": np.abs(roses - usual).sum(axis=1).mean() / 2,
-        "sectors": [
-            {"centre_deg": centre, "frequency_percent": share, "sd_percent": spread}
+    return RoseVariability(
+        moved_percent=np.abs(roses - usual).sum(axis=1).mean() / 2,
+        sectors=[
+            SectorVariability(centre_deg=centre, frequency_percent=share, sd_percent=spread)
             for centre, share, spread in zip(
                 sector_centres(), usual, roses.std(axis=0, ddof=1), strict=True
             )
         ],
-    }
+    )
 
 
 def _shapes(subject: Subject) -> Floats | None:
@@ -63,8 +68,8 @@ def _shapes(subject: Subject) -> Floats | None:
 
 
 def _shears(subject: Subject) -> Floats | None:
-    series, account = subject.series, subject.record.account
-    heights = [account.get("lower_height_m"), account["height_m"]]
+    series, reading = subject.series, subject.record.reading
+    heights = [reading.lower_height_m, reading.height_m]
     if "lower_speed" not in series.extras or None in heights:
         return None
     speeds = np.array([series.extras["lower_speed"], series.speed])
@@ -74,30 +79,37 @@ def _shears(subject: Subject) -> Floats | None:
     return np.where(np.isfinite(subject.yearly_speed), exponents, np.nan)
 
 
-def run(subject: Subject) -> dict[str, Any]:
+def run(subject: Subject) -> Variability:
     heading, speed = subject.heading(), subject.yearly_speed
     energy, persistence = subject.yearly(subject.power_kw(subject.series)), fit_persistence(speed)
-    parts = budget(iav_percent(speed), 0.0, heading["years"], persistence.value)
+    parts = budget(iav_percent(speed), 0.0, heading.years, persistence.value)
     shapes, shears = _shapes(subject), _shears(subject)
-    columns = {
-        "year": subject.year_labels,
-        "mean_speed": speed,
-        "wind_index": 100 * speed / np.nanmean(speed),
-        "energy_index": 100 * ratio(energy, np.full(len(energy), np.nanmean(energy))),
-        "weibull_k": shapes,
-        "shear": shears,
-    }
-    return heading | {
-        **_iav(speed),
-        "reference_period_percent": parts.reference_period_percent,
-        "future_percent": parts.future_percent,
-        "basis": persistence.basis,
-        "energy": _iav(energy) | {"power_curve": subject.turbine[0].name},
-        "weibull_k": _spread(shapes),
-        "shear": _spread(shears),
-        "rose": _rose(subject),
-        "yearly": [
-            {name: None if each is None else each[row] for name, each in columns.items()}
-            for row in range(len(speed))
+    wind_index = 100 * speed / np.nanmean(speed)
+    energy_index = 100 * ratio(energy, np.full(len(energy), np.nanmean(energy)))
+    return Variability(
+        **vars(heading),
+        iav_percent=iav_percent(speed),
+        interval_95=_interval(speed),
+        reference_period_percent=parts.reference_period_percent,
+        future_percent=parts.future_percent,
+        basis=persistence.basis,
+        energy=EnergyVariability(
+            power_curve=subject.turbine[0].name,
+            iav_percent=iav_percent(energy),
+            interval_95=_interval(energy),
+        ),
+        weibull_k=_spread(shapes),
+        shear=_spread(shears),
+        rose=_rose(subject),
+        yearly=[
+            YearFigures(
+                year=year,
+                mean_speed=speed[row],
+                wind_index=wind_index[row],
+                energy_index=energy_index[row],
+                weibull_k=None if shapes is None else shapes[row],
+                shear=None if shears is None else shears[row],
+            )
+            for row, year in enumerate(subject.year_labels.tolist())
         ],
-    }
+    )

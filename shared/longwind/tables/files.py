@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
+from longwind.documents.provenance import File
 from longwind.errors import InputError
 from longwind.tables import limits
 
@@ -22,6 +23,9 @@ class Source:
     data: bytes
     sha256: str  # of the file as it was given, before gzip was undone
     was_named: bool  # the user named this very file, not a folder or zip that holds it
+
+    def as_file(self, read_as: str | None = None) -> File:
+        return File(name=self.name, sha256=self.sha256, format=read_as)
 
 
 def is_workbook(data: bytes) -> bool:

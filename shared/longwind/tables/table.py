@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from longwind.documents.notices import Notice
 from longwind.errors import InputError
 from longwind.options import Stamps
 from longwind.wind.arrays import Floats
@@ -93,7 +94,7 @@ class Table:
     columns: tuple[Column, ...]
     preamble: tuple[tuple[str, ...], ...] = ()  # the rows above the header
     station: Station = field(default_factory=Station)
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
     def __len__(self) -> int:
         return len(self.columns[0].values)

@@ -3,10 +3,9 @@
 Yearly means run along the last axis, with NaN for a missing year, so one call serves a map too.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from longwind.documents.climate_studies import Backtest
 from longwind.wind.arrays import Floats, ratio
 
 LONGEST_PAST_YEARS = 30
@@ -57,34 +56,25 @@ def testable_lengths(years: int, future: int) -> range:
     return range(1, min(LONGEST_PAST_YEARS, years - future - FEWEST_WINDOWS + 1) + 1)
 
 
-@dataclass(frozen=True)
-class Score:
-    """One length of reference period. Errors are in percent."""
-
-    years: int
-    windows: int
-    mean_error: float  # of the absolute errors, as is the next
-    worst_error: float
-    standard_error: float  # of `mean_error`, as Liléo draws it, though the windows overlap
-    random_mean_error: float
-    empirical: float  # Albers's standard uncertainty: the root mean square
-
-
-def backtest(yearly: Floats, future: int, seed: int = 0) -> list[Score]:
-    """Every length that one record can test."""
+def backtest(yearly: Floats, future: int, seed: int = 0) -> list[Backtest]:
+    """Every length that one record can test. The standard error is as Liléo draws it, though the
+    windows overlap, and `empirical` is Albers's standard uncertainty.
+    """
     scores = []
     for past in testable_lengths(len(yearly), future):
         errors = np.abs(prediction_errors(yearly, past, future))
         if len(errors := errors[np.isfinite(errors)]) >= FEWEST_WINDOWS:
             scores.append(
-                Score(
-                    past,
-                    len(errors),
-                    float(errors.mean()),
-                    float(errors.max()),
-                    float(errors.std(ddof=1) / np.sqrt(len(errors))),
-                    float(mean_of(np.abs(random_errors(yearly, past, future, seed)))),
-                    float(np.sqrt(np.mean(errors**2))),
+                Backtest(
+                    years=past,
+                    windows=len(errors),
+                    mean_error=float(errors.mean()),
+                    worst_error=float(errors.max()),
+                    standard_error=float(errors.std(ddof=1) / np.sqrt(len(errors))),
+                    random_mean_error=float(
+                        mean_of(np.abs(random_errors(yearly, past, future, seed)))
+                    ),
+                    empirical=float(np.sqrt(np.mean(errors**2))),
                 )
             )
     return scores

@@ -11,7 +11,7 @@ EXCEEDANCES = (50, 75, 90, 99)
 
 
 @dataclass(frozen=True)
-class Uncertainty:
+class Budget:
     """Each is one standard deviation, in percent of the long-term mean speed."""
 
     iav_percent: float
@@ -23,7 +23,7 @@ class Uncertainty:
 
 def budget(
     iav_percent: float, correction_percent: float, reference_years: float, persistence: float = 0
-) -> Uncertainty:
+) -> Budget:
     """The budget for a 20-year future. With no persistence, years are independent (Liléo 9).
 
     The reference period and the future together are Liléo's "past as a predictor", so the
@@ -32,10 +32,10 @@ def budget(
     past = mean_sigma(iav_percent, reference_years, persistence)
     future = mean_sigma(iav_percent, LIFETIME_YEARS, persistence)
     total = math.hypot(correction_percent, past, future)
-    return Uncertainty(iav_percent, correction_percent, past, future, total)
+    return Budget(iav_percent, correction_percent, past, future, total)
 
 
-def horizon_percent(uncertainty: Uncertainty, years: int) -> float:
+def horizon_percent(uncertainty: Budget, years: int) -> float:
     """The total uncertainty of the mean speed over the next so many years."""
     # Whatever the persistence, σ is linear in 1/√years, so one year's and twenty's fix it.
     share = (1 - years**-0.5) / (1 - LIFETIME_YEARS**-0.5)

@@ -10,7 +10,7 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from longwind.uncertainty.evidence import Evidence
+from longwind.documents.correction import Residuals
 from longwind.wind.arrays import Floats, Ints, group_sum
 from longwind.wind.concurrent import Stretch
 from longwind.wind.steps import month_lengths
@@ -68,7 +68,7 @@ def _quadratic(difference: Floats, covariance_by_lag: Floats) -> float:
     return max(0.0, float(2 * products @ covariance_by_lag - products[0] * covariance_by_lag[0]))
 
 
-def unscaled_parts(evidence: Evidence, campaign: Months, period: Months) -> Parts:
+def unscaled_parts(evidence: Residuals, campaign: Months, period: Months) -> Parts:
     """Each part's standard deviation in percent, before `FACTORS`."""
     first = min(campaign.months[0], period.months[0])
     size = max(campaign.months[-1], period.months[-1]) + 1 - first
@@ -96,7 +96,7 @@ def unscaled_parts(evidence: Evidence, campaign: Months, period: Months) -> Part
     )
 
 
-def error_parts(evidence: Evidence, campaign: Months, period: Months) -> Parts:
+def error_parts(evidence: Residuals, campaign: Months, period: Months) -> Parts:
     """Each part's standard deviation, in percent of the long-term mean speed."""
     unscaled = astuple(unscaled_parts(evidence, campaign, period))
     return Parts(*(float(a * b) for a, b in zip(astuple(FACTORS), unscaled, strict=True)))

@@ -1,10 +1,9 @@
 """One turbine's gross energy, and how the speed's uncertainty carries into it."""
 
-from typing import Any
-
+from longwind.documents.correction import Energy, Exceedance
 from longwind.uncertainty.budget import (
     HORIZONS_YEARS,
-    Uncertainty,
+    Budget,
     exceedance_factors,
     horizon_percent,
 )
@@ -16,8 +15,12 @@ _MWH_A_YEAR_PER_KW = YEAR / HOUR / 1000
 
 
 def energy_budget(
-    distribution: Distribution, curve: PowerCurve, mean_power_kw: float, uncertainty: Uncertainty
-) -> dict[str, Any]:
+    distribution: Distribution,
+    curve: PowerCurve,
+    mean_power_kw: float,
+    uncertainty: Budget,
+    basis: str | None,
+) -> Energy:
     """The yearly energy, its sensitivity to the speed, and its exceedance levels.
 
     Each level scales every speed and goes through the curve again, since the sensitivity is not
@@ -34,13 +37,14 @@ def energy_budget(
         sigma = horizon_percent(uncertainty, years)
         # Where storms cut the turbine out, it is the windier future that yields less.
         levels = {p: min(mwh(f), mwh(2 - f)) for p, f in exceedance_factors(sigma).items()}
-        exceedance.append({"years": years, "sigma_percent": abs(sensitivity) * sigma} | levels)
-    return {
-        "power_curve": curve.name,
-        "mean_power_kw": mean_power_kw,
-        "gross_mwh_per_year": mean_power_kw * _MWH_A_YEAR_PER_KW,
-        "capacity_factor": mean_power_kw / curve.rated_kw,
-        "sensitivity": sensitivity,
-        "total_percent": abs(sensitivity) * uncertainty.total_percent,
-        "exceedance": exceedance,
-    }
+        exceedance.append(Exceedance(years=years, sigma_percent=abs(sensitivity) * sigma, **levels))
+    return Energy(
+        power_curve=curve.name,
+        mean_power_kw=mean_power_kw,
+        gross_mwh_per_year=mean_power_kw * _MWH_A_YEAR_PER_KW,
+        capacity_factor=mean_power_kw / curve.rated_kw,
+        sensitivity=sensitivity,
+        total_percent=abs(sensitivity) * uncertainty.total_percent,
+        exceedance=exceedance,
+        basis=basis,
+    )

@@ -1,9 +1,8 @@
 """What a campaign's own residuals say of the correction's error."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from longwind.documents.correction import Residuals
 from longwind.methods.auto.model import Auto
 from longwind.wind.arrays import Floats, group_mean
 from longwind.wind.concurrent import Pairs, Stretch
@@ -15,25 +14,13 @@ from longwind.wind.steps import DAY, MONTH, seconds_of
 _HURST_PRIOR = 0.75
 
 
-@dataclass(frozen=True)
-class Evidence:
-    """Spreads are standard deviations, in percent of the long-term mean speed."""
-
-    daily_percent: float  # of the daily means of the held-out residuals
-    monthly_percent: float  # of their monthly means
-    hurst: float
-    explained: float  # the share of the daily means' variance that the fit explains, held out
-    reach_percent: float  # how far the correction moves the mean, times √(1 − R²)
-    disagreement_percent: float  # between the answers from each reference alone
-
-
 def _block_variance(pairs: Pairs, values: Floats, seconds: int) -> float:
     time = seconds_of(pairs.reference.time)
     means, counts = group_mean((time - time[0]) // seconds, values - values.mean())
     return float(np.average(means[counts > 0] ** 2, weights=counts[counts > 0])) + 1e-12
 
 
-def gather_evidence(pairs: Pairs, fit: Auto, target: Stretch, mean_speed: float) -> Evidence:
+def gather_evidence(pairs: Pairs, fit: Auto, target: Stretch, mean_speed: float) -> Residuals:
     """The evidence, from `auto`'s fit and the mean that it gives over the target."""
     references = pairs.reference.references
     step, percent = references.step.seconds, 100 / max(mean_speed, 1e-6)
@@ -61,7 +48,7 @@ def gather_evidence(pairs: Pairs, fit: Auto, target: Stretch, mean_speed: float)
     ]
     site_variance = _block_variance(pairs, pairs.speed * percent, sizes[0])
     unexplained = float(np.clip(1 - fit.held_out_r_squared, 0, 1))
-    return Evidence(
+    return Residuals(
         daily_percent=spread(DAY, slice(0, 1)),
         monthly_percent=spread(MONTH, slice(-3, None)),
         hurst=hurst,

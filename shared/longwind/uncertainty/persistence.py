@@ -5,10 +5,9 @@
 With c = 0 the years are independent, as in Liléo's Table 5. Albers's formula (1) has c = 1/4.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from longwind.documents.climate_studies import Persistence
 from longwind.uncertainty.backtest import prediction_errors, testable_lengths
 from longwind.uncertainty.variability import iav_percent
 from longwind.wind.arrays import Floats
@@ -34,20 +33,9 @@ def past_and_future(iav: float, past: float, future: float, persistence: float) 
     return np.hypot(mean_sigma(iav, past, persistence), mean_sigma(iav, future, persistence))
 
 
-@dataclass(frozen=True)
-class Persistence:
-    value: float
-    own: float | None  # what the record's backtest alone gives
-    years: int
-
-    @property
-    def basis(self) -> str:
-        if self.own is None:
-            return (
-                f"a model, since a backtest needs {BACKTEST_YEARS} years and the record has "
-                f"{self.years}"
-            )
-        return f"the backtest of {self.years} years, pooled with the usual model"
+def _usual(years: int) -> Persistence:
+    basis = f"a model, since a backtest needs {BACKTEST_YEARS} years and the record has {years}"
+    return Persistence(value=USUAL, own=None, years=years, basis=basis)
 
 
 def fit_persistence(yearly: Floats) -> Persistence:
@@ -56,7 +44,7 @@ def fit_persistence(yearly: Floats) -> Persistence:
     """
     years, iav = int(np.isfinite(yearly).sum()), iav_percent(yearly)
     if years < BACKTEST_YEARS or iav == 0:
-        return Persistence(USUAL, None, years)
+        return _usual(years)
     scaled, count = np.zeros(len(_CANDIDATES)), 0
     for past in testable_lengths(len(yearly), LIFETIME_YEARS)[4:]:
         errors = prediction_errors(yearly, past, LIFETIME_YEARS)
@@ -64,8 +52,9 @@ def fit_persistence(yearly: Floats) -> Persistence:
         scaled += np.nansum(errors**2) / np.square(sigmas)
         count += int(np.isfinite(errors).sum())
     if not count:
-        return Persistence(USUAL, None, years)
+        return _usual(years)
     own = float(_CANDIDATES[np.argmin(np.abs(scaled / count - 1))])
     futures = years / LIFETIME_YEARS - 1
     pooled = (futures * own + _PRIOR_FUTURES * USUAL) / (futures + _PRIOR_FUTURES)
-    return Persistence(pooled, own, years)
+    basis = f"the backtest of {years} years, pooled with the usual model"
+    return Persistence(value=pooled, own=own, years=years, basis=basis)

@@ -8,7 +8,6 @@ import pytest
 
 from infra.local.serving import serving
 from longwind import extract
-from longwind.lake.fetch import refresh
 from longwind.lake.fetch.sources import http, psl
 from tests.lake import provider_files as made
 from tests.lake import providers
@@ -17,7 +16,7 @@ from tests.lake.provider_files import era5, hours, saved, speed_at
 
 @pytest.fixture(autouse=True)
 def no_waiting(monkeypatch):
-    monkeypatch.setattr(refresh, "POLL_SECONDS", 0)
+    monkeypatch.setattr("longwind.lake.fetch.refresh.POLL_SECONDS", 0)
     monkeypatch.setattr(http, "FIRST_WAIT_SECONDS", 0)
     monkeypatch.setenv("ECMWF_DATASTORES_KEY", "key")
     monkeypatch.setenv("EARTHDATA_TOKEN", "token")

@@ -17,8 +17,7 @@ from longwind import StorageError, extract, open_archive
 from longwind.lake import upkeep
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingest import provider_files
-from longwind.lake.storage import block_writer
-from longwind.lake.storage import compaction
+from longwind.lake.storage import block_writer, compaction
 from longwind.lake.storage.catalog import Archive, open_catalog
 from longwind.lake.storage.store import Store
 from longwind.workers import Workers
@@ -92,7 +91,7 @@ def test_of_two_racing_writers_one_loses_cleanly(put, any_lake, tmp_path, monkey
     paths = [saved(era5(part), tmp_path / f"{len(part)}.nc") for part in (TIME[24:100], TIME[100:])]
 
     def write(path):
-        return ingestion.ingest(
+        return provider_files.ingest(
             Store.at(any_lake), "era5", [path], find_description("era5", None), Workers()
         )
 
@@ -229,7 +228,7 @@ def test_after_any_overlapping_ingests_the_last_value_of_each_time_stands(tmp_pa
     scales = np.zeros(len(time))
     for first, length, scale in pieces:
         path = saved(era5(time[first : first + length], scale=scale), folder / "file.nc")
-        done = ingestion.ingest(
+        done = provider_files.ingest(
             Store.at(folder), "era5", [path], find_description("era5", None), Workers()
         )
         scales[first : first + length] = scale

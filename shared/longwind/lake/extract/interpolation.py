@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.lake.storage.block_reader import read_block
 from longwind.lake.storage.catalog import Archive
@@ -58,7 +59,7 @@ class Nodes:
         flat = {name: block.reshape(-1, *block.shape[2:]) for name, block in blocks.items()}
         return cls(archive, {name: VARIABLES[name].unpack(each) for name, each in flat.items()})
 
-    def wind_at(self, height_m: float) -> tuple[Floats, Floats, list[str]]:
+    def wind_at(self, height_m: float) -> tuple[Floats, Floats, list[Notice]]:
         """Each node's speed and direction, and what the user should know of them.
 
         The speed follows a power law through the two nearest levels, record by record. The
@@ -71,7 +72,11 @@ class Nodes:
             return speed[:, level], direction[:, level], []
         if len(heights) == 1:
             note = f"The archive has only {heights[0]:g} m, so a shear exponent of 1/7 was assumed."
-            return speed[:, 0] * (height_m / heights[0]) ** _ASSUMED_SHEAR, direction[:, 0], [note]
+            return (
+                speed[:, 0] * (height_m / heights[0]) ** _ASSUMED_SHEAR,
+                direction[:, 0],
+                [notice("reference-extrapolated", note)],
+            )
 
         low = int(np.clip(np.searchsorted(heights, height_m) - 1, 0, len(heights) - 2))
         shift = (
@@ -88,7 +93,8 @@ class Nodes:
         u, v = (a + inside * (b - a) for a, b in zip(below, above, strict=True))
         notes = []
         if not heights[0] < height_m < heights[-1]:
+            levels = f"{heights[low]:g} and {heights[low + 1]:g} m"
             notes = [
-                f"{height_m:g} m is extrapolated from {heights[low]:g} and {heights[low + 1]:g} m."
+                notice("reference-extrapolated", f"{height_m:g} m is extrapolated from {levels}.")
             ]
         return v0 * (v1 / v0) ** inside * beyond, direction_of(u, v), notes

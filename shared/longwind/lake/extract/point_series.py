@@ -7,6 +7,9 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from longwind.documents.archives import NodeWeight, PointOrigin
+from longwind.documents.notices import Notice, notice
+from longwind.documents.parts import to_json
 from longwind.errors import InputError
 from longwind.lake.extract.interpolation import Nodes, cell_around, nearest_level, outside
 from longwind.lake.storage.catalog import Archive, open_catalog
@@ -25,7 +28,7 @@ Interpolation = Literal["bilinear", "nearest", "four"]
 INTERPOLATIONS = ("bilinear", "nearest", "four")
 
 
-def _slots_in(archive: Archive, period: str | None) -> tuple[Ints, list[str]]:
+def _slots_in(archive: Archive, period: str | None) -> tuple[Ints, list[Notice]]:
     slots = archive.slots
     if period is None:
         return slots, []
@@ -50,8 +53,11 @@ def _slots_in(archive: Archive, period: str | None) -> tuple[Ints, list[str]]:
     if not inside.any():
         raise InputError(f"--period {period} is not covered: {held}. Choose a period within that.")
     before, after = archive.step.start(np.array([slots[0] - 1, slots[-1] + 1]))
-    is_partial = start <= before or end > after
-    return slots[inside], [f"Only part of {period} is covered: {held}."] * bool(is_partial)
+    if start <= before or end > after:
+        return slots[inside], [
+            notice("period-partial", f"Only part of {period} is covered: {held}.")
+        ]
+    return slots[inside], []
 
 
 def _mixed(values: Floats, weights: Floats) -> Floats:
@@ -93,7 +99,7 @@ def extract(
     "2016-03-01/2016-04-15". "bilinear" mixes speeds as scalars and directions as vectors; "four"
     adds each node's own, as `speed_1`, `direction_1` and so on. `pressure` adds that, in hPa.
 
-    `frame.attrs` has the archive's version, the nodes and any warnings.
+    `frame.attrs` has the archive's version, the nodes and any warnings and notices.
     """
     SiteOptions.checked(lat=lat, lon=lon)
     ReadOptions.checked(height=height)
@@ -104,7 +110,9 @@ def extract(
     archive = open_catalog(Store.at(lake), dataset)
     if (cell := cell_around(archive, lat, lon)) is None:
         raise outside([archive], lat, lon)
-    return point_frame(archive, cell, lat, lon, height, period, interpolation, pressure)
+    frame, origin = point_frame(archive, cell, lat, lon, height, period, interpolation, pressure)
+    frame.attrs = to_json(origin)
+    return frame
 
 
 def point_frame(
@@ -117,11 +125,11 @@ def point_frame(
     interpolation: Interpolation = "bilinear",
     pressure: bool = False,
     lower: bool = False,
-) -> pd.DataFrame:
+) -> tuple[pd.DataFrame, PointOrigin]:
     """`lower` adds `lower_speed`, at the highest level that is well under the height."""
     heights = archive.catalog.heights_m
     height = height or heights[nearest_level(archive, USUAL_HEIGHT_M)]
-    slots, warnings = _slots_in(archive, period)
+    slots, notices = _slots_in(archive, period)
     more = ["temperature"] + ["pressure"] * pressure + ["displacement"] * (height not in heights)
     nodes = Nodes.read(archive, cell, slots, more)
     speed, direction, notes = nodes.wind_at(height)
@@ -147,20 +155,25 @@ def point_frame(
     known = np.isfinite(columns["speed"])
     frame = frame_of(archive.step.start(slots[known]), {n: v[known] for n, v in columns.items()})
     if gaps := gaps_in(archive.step, slots[known]):
-        warnings.append(f"The series has {len(gaps)} gap(s), the first from {gaps[0]['start']}.")
+        notices.append(
+            notice(
+                "reference-gaps",
+                f"The series has {len(gaps)} gap(s), the first from {gaps[0].start}.",
+            )
+        )
     places = [archive.grid.position(*node) for node in product(cell.rows, cell.columns)]
-    frame.attrs = {
-        "dataset": archive.catalog.dataset,
-        "version": archive.catalog.version,
-        "credit": archive.catalog.description.credit,
-        "lat": lat,
-        "lon": lon,
-        "height_m": height,
-        "interpolation": interpolation,
-        "nodes": [
-            {"lat": place[0], "lon": place[1], "weight": weight}
+    return frame, PointOrigin(
+        dataset=archive.catalog.dataset,
+        version=archive.catalog.version,
+        credit=archive.catalog.description.credit,
+        lat=lat,
+        lon=lon,
+        height_m=height,
+        lower_height_m=below,
+        interpolation=interpolation,
+        nodes=[
+            NodeWeight(lat=place[0], lon=place[1], weight=weight)
             for place, weight in zip(places, weights.tolist(), strict=True)
         ],
-        "warnings": warnings + notes,
-    } | ({"lower_height_m": below} if lower else {})
-    return frame
+        notices=notices + notes,
+    )

@@ -25,7 +25,8 @@ def ingest_point(
 ) -> Ingested:
     """Read and clean the files as a reference's, and store the series."""
     read = read_files(paths, options.model_copy(update={"keep": NOT_FOR_REFERENCES + options.keep}))
-    series, height = read.series, read.account["height_m"]
+    series, height = read.series, read.reading.height_m
+    notes = tuple(each.message for each in read.notices)
     if height is None:
         raise InputError(f"{paths[0].name} does not state the wind's height. Give --height.")
     grid = ordered(np.array([lat]), np.array([lon]), None)
@@ -51,7 +52,7 @@ def ingest_point(
     slots, node = series.step.slot(series.time), np.zeros(1, np.int64)
     held = read_block(archive, list(packed), node, node, slots)
     if all(np.array_equal(held[name], each) for name, each in packed.items()):
-        return Ingested(archive, 0, 0, read.warnings)
+        return Ingested(archive, 0, 0, notes)
     draft = Draft(archive, Workers())
     segment, _ = new_segment(archive, slots, slots[:0], tuple(packed), BLOCK_BYTES)
     draft.segments.append(draft.plan(segment))
@@ -59,5 +60,5 @@ def ingest_point(
         write_block(archive, segment, name, node, node, each)
     draft.compact()
     added = int((~np.isin(slots, archive.slots)).sum())
-    files = {file["name"]: file["sha256"] for file in read.account["files"]}
-    return Ingested(draft.commit("ingest", files), added, len(slots) - added, read.warnings)
+    files = {file.name: file.sha256 for file in read.origin.files}
+    return Ingested(draft.commit("ingest", files), added, len(slots) - added, notes)

@@ -9,6 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
+from longwind.documents.notices import Notice, notice
+from longwind.documents.provenance import File
 from longwind.errors import InputError
 from longwind.measurements.record.timeline import Record
 from longwind.tables.clock.stamps import clock_of, holds_stamps, settle
@@ -24,8 +26,8 @@ _EVERY_SENSOR = ("", "all", "*")
 @dataclass(frozen=True)
 class Exclusions:
     masks: dict[str, Bools]  # by channel
-    warnings: list[str]
-    file: dict[str, str]
+    notices: list[Notice]
+    file: File
 
 
 def _named(table: Table, pattern: str) -> Column | None:
@@ -87,10 +89,17 @@ def read_exclusions(path: Path, record: Record, day_first: bool | None) -> Exclu
             masks[name] |= inside
         if not chosen and not any(name.startswith(sensor) for name in names):
             unknown.append(sensor)
-    warnings = []
+    notices = []
     if unknown:
         sensors_text = ", ".join(dict.fromkeys(unknown))
-        warnings.append(f"{source.name}: no column matches {sensors_text}; those rows did nothing.")
+        notices.append(
+            notice(
+                "exclusion-unused",
+                f"{source.name}: no column matches {sensors_text}; those rows did nothing.",
+            )
+        )
     elif not any(mask.any() for mask in masks.values()):
-        warnings.append(f"{source.name}: none of its periods lies in the record.")
-    return Exclusions(masks, warnings, {"name": source.name, "sha256": source.sha256})
+        notices.append(
+            notice("exclusion-unused", f"{source.name}: none of its periods lies in the record.")
+        )
+    return Exclusions(masks, notices, source.as_file())

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from longwind.documents import readings
 from longwind.measurements.cleaning import faults
 from longwind.measurements.cleaning.icing import icing
 from longwind.measurements.record.channels import Channel
@@ -53,21 +53,20 @@ class Checked:
     def is_dead(self) -> bool:
         return self.valid <= _DEAD_SHARE * len(self.values)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> readings.Channel:
         sensor = self.channel.sensor
-        return {
-            "name": self.name,
-            "kind": sensor.kind,
-            "height_m": sensor.height_m,
-            "boom_deg": sensor.boom_deg,
-            "unit": sensor.unit,
-            "valid": self.valid,
-            "mean": float(np.nanmean(self.values))
-            if self.valid and sensor.kind != "direction"
-            else None,
-            "dead": self.is_dead,
-            "flags": {reason: int(mask.sum()) for reason, mask in self.flags.items()},
-        }
+        has_mean = self.valid and sensor.kind != "direction"
+        return readings.Channel(
+            name=self.name,
+            kind=sensor.kind,
+            height_m=sensor.height_m,
+            boom_deg=sensor.boom_deg,
+            unit=sensor.unit,
+            valid=self.valid,
+            mean=float(np.nanmean(self.values)) if has_mean else None,
+            dead=self.is_dead,
+            flags={reason: int(mask.sum()) for reason, mask in self.flags.items()},
+        )
 
 
 def of_kind(channels: Sequence[Checked], kind: str) -> list[Checked]:
@@ -130,7 +129,9 @@ def check_channels(
     return checked
 
 
-def flagged_periods(name: str, reason: str, mask: Bools, time: Times) -> list[dict[str, Any]]:
+def flagged_periods(
+    name: str, reason: str, mask: Bools, time: Times
+) -> list[readings.FlaggedPeriod]:
     """The spells in which records were flagged. Spells under a day apart are one."""
     starts, ends = runs(mask)
     seconds = seconds_of(time)
@@ -138,6 +139,8 @@ def flagged_periods(name: str, reason: str, mask: Bools, time: Times) -> list[di
     last = np.append(first[1:], len(starts)) - 1
     counts = np.add.reduceat(ends - starts, first)
     return [
-        {"channel": name, "flag": reason, "from": iso(time[a]), "to": iso(time[b]), "records": n}
+        readings.FlaggedPeriod(
+            channel=name, flag=reason, first=iso(time[a]), last=iso(time[b]), records=n
+        )
         for a, b, n in zip(starts[first], ends[last] - 1, counts.tolist(), strict=True)
     ]

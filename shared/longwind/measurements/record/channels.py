@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from longwind.errors import InputError
-from longwind.options import ReadOptions
+from longwind.options import ReadOptions, Role
 from longwind.tables.column_names import COMPASS_DEG, M_S_PER_UNIT, sensor_of
-from longwind.tables.table import Column, Sensor, Station
+from longwind.tables.table import Column, Kind, Sensor, Station
 from longwind.wind.arrays import Floats
 from longwind.wind.vectors import direction_of
 
@@ -119,12 +119,16 @@ def channels_of(columns: list[Column], station: Station, options: ReadOptions) -
     return _from_components(channels)
 
 
-def named_channel(channels: list[Channel], name: str, flag: str, columns: list[str]) -> Channel:
+def named_channel(
+    channels: list[Channel], name: str, kind: Kind, role: Role, columns: list[str]
+) -> Channel:
     """The channel that an option names."""
     for channel in channels:
-        if _folded(channel.name) == _folded(name) and f"--{channel.sensor.kind}" == flag:
+        if _folded(channel.name) == _folded(name) and channel.sensor.kind == kind:
             return channel
-    raise InputError(f"{flag} {name}: there is no such column. There are: {listed(columns)}.")
+    raise InputError(
+        f"{role.flag(kind)} {name}: there is no such column. There are: {listed(columns)}."
+    )
 
 
 def listed(columns: list[str]) -> str:

@@ -6,9 +6,10 @@ from functools import reduce
 
 import numpy as np
 
+from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.measurements.record.channels import Channel, channels_of, listed
-from longwind.options import ReadOptions
+from longwind.options import ReadOptions, Role
 from longwind.tables.clock import zones
 from longwind.tables.clock.stamps import Clock, find_clock, settle
 from longwind.tables.table import Station, Table
@@ -33,8 +34,9 @@ class Record:
     columns: list[str]  # every column of the files
     time_columns: list[str]
     station: Station
+    stamps_state_zone: bool
     day_first: bool | None
-    warnings: list[str]
+    notices: list[Notice]
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class _Part:
 
 
 def _part(
-    table: Table, clock: Clock, described: Station, options: ReadOptions, warnings: list[str]
+    table: Table, clock: Clock, described: Station, options: ReadOptions, notices: list[Notice]
 ) -> _Part:
     heading = " ".join(f"{column.name} {column.label}" for column in clock.columns)
     station = Station(timezone=options.timezone, stamps=options.stamps).over(described)
@@ -64,20 +66,24 @@ def _part(
         problem = f"{table.source}: {lost.sum()} row(s) have no readable time, such as {example!r}"
         if lost.sum() > max(3, 0.1 * len(table)) or not timed.any():
             raise InputError(f"{problem}. Write the stamps like 2016-04-03 15:30.")
-        warnings.append(f"{problem}, and were left out.")
+        notices.append(notice("stamps-unreadable", f"{problem}, and were left out."))
     channels = [replace(each, values=each.values[timed]) for each in channels]
     offsets = None if clock.offsets is None else clock.offsets[timed]
     return _Part(table.source, station, clock.seconds[timed], offsets, channels)
 
 
-def _utc(parts: list[_Part], warnings: list[str]) -> list[Floats]:
+def _utc(parts: list[_Part], role: Role, notices: list[Notice]) -> list[Floats]:
     """Each part's stamps in UTC; NaN for those that its zone skips."""
     unzoned = [p.seconds for p in parts if p.offsets is None and p.station.timezone is None]
     rule = zones.find_summer_rule(unzoned) if unzoned else None
     if rule:
-        warnings.append(
-            f"The clock keeps daylight saving, on the dates of {rule}. Summer stamps were moved "
-            "back to winter time. Give the zone's name with --timezone to reach UTC."
+        notices.append(
+            notice(
+                "daylight-saving",
+                f"The clock keeps daylight saving, on the dates of {rule}. Summer stamps were "
+                f"moved back to winter time. Give the zone's name with {role.flag('timezone')} to "
+                "reach UTC.",
+            )
         )
     converted = []
     for part in parts:
@@ -85,14 +91,17 @@ def _utc(parts: list[_Part], warnings: list[str]) -> list[Floats]:
         if rule and zone is None and part.offsets is None:
             offsets = zones.summer_hours(part.seconds, rule)
         else:
-            offsets = zones.offsets_in(part.seconds, zone or "UTC")
+            offsets = zones.offsets_in(part.seconds, zone or "UTC", role)
         if part.offsets is not None:
             offsets = np.where(np.isnan(part.offsets), offsets, part.offsets)
         if skipped := int(np.isnan(offsets).sum()):
-            warnings.append(
-                f"{part.source}: left out {skipped} record(s) in the hour that {zone} skips in "
-                "spring. A clock that shows that hour keeps no daylight saving: give --timezone "
-                "as an offset, such as UTC+1."
+            notices.append(
+                notice(
+                    "skipped-hour",
+                    f"{part.source}: left out {skipped} record(s) in the hour that {zone} skips in "
+                    "spring. A clock that shows that hour keeps no daylight saving: give "
+                    f"{role.flag('timezone')} as an offset, such as UTC+1.",
+                )
             )
         converted.append(part.seconds - offsets)
     return converted
@@ -115,13 +124,17 @@ def _period_starts(stamps: Floats, before: Floats, step: Step) -> Floats:
     return stamps - np.round(before * length[row])
 
 
-def _without_strays(stamps: Floats, name: str, warnings: list[str]) -> Floats:
+def _without_strays(stamps: Floats, name: str, notices: list[Notice]) -> Floats:
     ordered = np.sort(stamps[np.isfinite(stamps)])
     for group in np.split(ordered, np.flatnonzero(np.diff(ordered) > _STRAY_SECONDS) + 1):
         if 0 < len(group) < 0.01 * len(ordered):
-            warnings.append(
-                f"{name}: left out {len(group)} record(s) dated {day_label(_as_times(group)[0])}, "
-                "years from all the others, as after a reset of the clock."
+            notices.append(
+                notice(
+                    "stamps-stray",
+                    f"{name}: left out {len(group)} record(s) dated "
+                    f"{day_label(_as_times(group)[0])}, years from all the others, as after a "
+                    "reset of the clock.",
+                )
             )
             stamps = np.where((stamps >= group[0]) & (stamps <= group[-1]), np.nan, stamps)
     return stamps
@@ -159,7 +172,7 @@ def _first_of_each(values: Floats, row: Ints, size: int) -> tuple[Floats, Ints]:
 
 
 def _merged(
-    channels: list[Channel], row: Ints, time: Times, name: str, warnings: list[str]
+    channels: list[Channel], row: Ints, time: Times, name: str, notices: list[Notice]
 ) -> list[Channel]:
     merged = [_first_of_each(each.values, row, len(time)) for each in channels]
     conflicts = np.unique(np.concatenate([rows for _, rows in merged]))
@@ -170,9 +183,13 @@ def _merged(
             "for each height, and check that the stamps show the time of day."
         )
     if len(conflicts):
-        warnings.append(
-            f"{name}: {len(conflicts)} stamp(s) come more than once with conflicting values, from "
-            f"{iso(time[conflicts[0]])} to {iso(time[conflicts[-1]])}. The first value was kept."
+        notices.append(
+            notice(
+                "stamps-conflict",
+                f"{name}: {len(conflicts)} stamp(s) come more than once with conflicting values, "
+                f"from {iso(time[conflicts[0]])} to {iso(time[conflicts[-1]])}. The first value "
+                "was kept.",
+            )
         )
     return [replace(each, values=m[0]) for each, m in zip(channels, merged, strict=True)]
 
@@ -181,23 +198,25 @@ def build_record(
     name: str, tables: Sequence[Table], described: Station, options: ReadOptions
 ) -> Record:
     """The tables as one record. Where they overlap, the one that starts first wins."""
-    warnings = [warning for table in tables for warning in table.warnings]
-    clocks, day_first = settle([find_clock(table) for table in tables], name, options.day_first)
-    parts = [_part(t, c, described, options, warnings) for t, c in zip(tables, clocks, strict=True)]
+    notices = [each for table in tables for each in table.notices]
+    clocks, day_first = settle(
+        [find_clock(table) for table in tables], name, options.day_first, role=options.role
+    )
+    parts = [_part(t, c, described, options, notices) for t, c in zip(tables, clocks, strict=True)]
     parts.sort(key=lambda part: (part.seconds.min(), part.source))
     columns = list(dict.fromkeys(column.name for table in tables for column in table.columns))
-    channels = _joined_channels(parts)
+    channels, speed_flag = _joined_channels(parts), options.role.flag("speed")
     if options.speed is None and not any(each.sensor.kind == "speed" for each in channels):
         raise InputError(
-            f"{name} has no column that looks like a wind speed. Name it with --speed. "
+            f"{name} has no column that looks like a wind speed. Name it with {speed_flag}. "
             f"The columns are: {listed(columns)}."
         )
     if not channels:
         raise InputError(
-            f"--speed {options.speed}: there is no such column. There are: {listed(columns)}."
+            f"{speed_flag} {options.speed}: there is no such column. There are: {listed(columns)}."
         )
 
-    stamps = _without_strays(np.concatenate(_utc(parts, warnings)), name, warnings)
+    stamps = _without_strays(np.concatenate(_utc(parts, options.role, notices)), name, notices)
     kept = np.isfinite(stamps)
     if len(distinct := np.unique(stamps[kept])) < 2:
         raise InputError(f"{name} holds only one time. Give a record of at least two.")
@@ -218,12 +237,11 @@ def build_record(
         time=time,
         logger_seconds=np.concatenate([part.seconds for part in parts])[kept][first],
         step=infer_step(time) if len(time) > 1 else step,
-        channels=_merged(channels, row, time, name, warnings),
+        channels=_merged(channels, row, time, name, notices),
         columns=columns,
         time_columns=[column.name for column in clocks[0].columns],
-        station=replace(station, timezone="stated by each stamp")
-        if parts[0].offsets is not None
-        else station,
+        station=station,
+        stamps_state_zone=parts[0].offsets is not None,
         day_first=day_first,
-        warnings=warnings,
+        notices=notices,
     )

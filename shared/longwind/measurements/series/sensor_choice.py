@@ -4,18 +4,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.measurements.cleaning.flags import Checked, of_kind
 from longwind.measurements.record.channels import named_channel
 from longwind.measurements.record.timeline import Record
 from longwind.measurements.series.anemometers import SAME_HEIGHT_M, Level, filled, merge_level
-from longwind.options import ReadOptions
+from longwind.options import ReadOptions, Role
+from longwind.tables.table import Kind
 from longwind.wind.arrays import Floats
 
 
-def _named(checked: Sequence[Checked], record: Record, name: str, flag: str) -> Checked:
-    channel = named_channel(record.channels, name, flag, record.columns)
+def _named(
+    checked: Sequence[Checked], record: Record, name: str, kind: Kind, role: Role
+) -> Checked:
+    channel = named_channel(record.channels, name, kind, role, record.columns)
     return next(each for each in checked if each.channel is channel)
+
+
+def mend_for_no_speed(role: Role) -> str:
+    checks = f"{role.flag('unit')} and --keep" if role is Role.SITE else role.flag("unit")
+    return f"Name another column with {role.flag('speed')}, or check {checks}."
 
 
 def _distance(height_m: float | None, wanted_m: float | None) -> float:
@@ -33,7 +42,7 @@ def choose_vane(
         is_column = any(name.lower() == "none" for name in record.columns)
         if options.direction.lower() == "none" and not is_column:
             return None
-        return _named(checked, record, options.direction, "--direction")
+        return _named(checked, record, options.direction, "direction", options.role)
     vanes = [vane for vane in of_kind(checked, "direction") if not vane.is_dead]
     rows, near_m = (np.isfinite(level.speed), level.height_m) if level else (slice(None), None)
     counts = [np.isfinite(vane.values[rows]).sum() for vane in vanes]
@@ -50,24 +59,24 @@ def choose_level(
     record: Record,
     options: ReadOptions,
     near_m: float | None,
-) -> tuple[Level, list[str]]:
+) -> tuple[Level, list[Notice]]:
     """The level that the user named, or else the highest healthy one; and what to say of that.
 
     Healthy is half of the best level's records measured, and four fifths once filled.
     """
     if options.speed is not None:
         return merge_level(
-            [_named(checked, record, options.speed, "--speed")], direction, False
+            [_named(checked, record, options.speed, "speed", options.role)], direction, False
         ), []
     cups = of_kind(checked, "speed")
     plain = [cup for cup in cups if cup.name.lower() == "speed" and not cup.is_dead]
     if plain or not levels:
-        return _without_heights(plain or cups, direction, record)
+        return _without_heights(plain or cups, direction, record, options.role)
 
     def whole(level: Level) -> Level:
         return filled(level, levels, direction, record.step)
 
-    warnings = []
+    notices = []
     if options.height is not None:
         nearest = min(levels, key=lambda level: _distance(level.height_m, options.height))
         if abs((nearest.height_m or 0) - options.height) <= SAME_HEIGHT_M:
@@ -77,35 +86,44 @@ def choose_level(
     candidates = (whole(level) for level in ranked if level.valid >= 0.5 * best)
     chosen = next(level for level in candidates if level.valid >= 0.8 * best)
     if options.height is not None:
-        warnings.append(
-            f"{record.name} has no working anemometer at --height {options.height:g}, so the "
-            f"result is at {chosen.height_m:g} m. --hub-height extrapolates."
+        notices.append(
+            notice(
+                "height-differs",
+                f"{record.name} has no working anemometer at --height {options.height:g}, so the "
+                f"result is at {chosen.height_m:g} m. --hub-height extrapolates.",
+            )
         )
     higher = [cup.name for cup in cups if (cup.height_m or 0) > (chosen.height_m or 0) + 1]
     if higher and near_m is None:
-        warnings.append(
-            f"Took the speed at {chosen.height_m:g} m, since too little is valid higher up "
-            f"({', '.join(higher)}). --height or --speed overrides."
+        notices.append(
+            notice(
+                "height-differs",
+                f"Took the speed at {chosen.height_m:g} m, since too little is valid higher up "
+                f"({', '.join(higher)}). --height or --speed overrides.",
+            )
         )
-    return chosen, warnings
+    return chosen, notices
 
 
 def _without_heights(
-    cups: Sequence[Checked], direction: Floats, record: Record
-) -> tuple[Level, list[str]]:
+    cups: Sequence[Checked], direction: Floats, record: Record, role: Role
+) -> tuple[Level, list[Notice]]:
     most = max(cup.valid for cup in cups)
     if most == 0:
         flags = sorted({reason for cup in cups for reason in cup.flags})
         cause = f"every value is flagged ({', '.join(flags)})" if flags else "they hold no numbers"
         raise InputError(
             f"{record.name} has no valid wind speed in {', '.join(c.name for c in cups[:8])}: "
-            f"{cause}. Name another column with --speed, or check --unit and --keep."
+            f"{cause}. {mend_for_no_speed(role)}"
         )
     cup = next(each for each in cups if each.valid >= 0.9 * most)
-    warnings = []
+    notices = []
     if len(cups) > 1:
-        warnings.append(
-            f"{record.name} has {len(cups)} speed columns and states no heights. Took {cup.name}, "
-            "the first healthy one; --speed overrides."
+        notices.append(
+            notice(
+                "speed-column-guessed",
+                f"{record.name} has {len(cups)} speed columns and states no heights. Took "
+                f"{cup.name}, the first healthy one; {role.flag('speed')} overrides.",
+            )
         )
-    return merge_level([cup], direction, False), warnings
+    return merge_level([cup], direction, False), notices

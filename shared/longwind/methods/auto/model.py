@@ -12,10 +12,10 @@ in a season that the campaign missed. Directions are mapped quantile to quantile
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from longwind.documents.fits import AutoFit
 from longwind.methods.auto import terms as groups
 from longwind.methods.auto.ridge import fit_ridge
 from longwind.methods.auto.terms import Terms, terms_of
@@ -56,15 +56,15 @@ class Auto:
     settings: Settings
     notes: tuple[str, ...]
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> AutoFit:
         unused = {groups.CONTRAST} if len(self.reference_weights) == 1 else set()
-        return {
-            "uses": [group for group in dict.fromkeys(self.groups) if group not in unused],
-            "terms": len(self.groups),
-            "reference_weights": self.reference_weights,
-            "ridge_days": self.ridge_days,
-            "held_out_r_squared": self.held_out_r_squared,
-        }
+        return AutoFit(
+            uses=[group for group in dict.fromkeys(self.groups) if group not in unused],
+            terms=len(self.groups),
+            reference_weights=self.reference_weights,
+            ridge_days=self.ridge_days,
+            held_out_r_squared=self.held_out_r_squared,
+        )
 
     def expected_speed(self, target: Stretch) -> Floats:
         """The mean speed given the references, before the variance is restored."""
@@ -76,7 +76,7 @@ class Auto:
         moves = self.terms.means(target.rows, target.weights) - self.campaign_means
         moves *= self.coefficients
         named = np.array(self.groups)
-        return {group: float(moves[named == group].sum()) for group in self.parameters()["uses"]}
+        return {group: float(moves[named == group].sum()) for group in self.parameters().uses}
 
     def predict(self, target: Stretch) -> Estimate:
         return self.estimate(self.expected_speed(target), target)

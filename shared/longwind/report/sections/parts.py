@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from longwind.documents.climate_studies import Production, ReferencePeriod, StudiedRecord
+from longwind.documents.reference_studies import Break
 from longwind.report.drawing import GREY, LONG_TERM, SITE
-from longwind.report.text import Document, number
+from longwind.report.text import number
 from longwind.wind.arrays import Floats
 
 if TYPE_CHECKING:
@@ -23,8 +25,8 @@ class Table:
     rows: Sequence[Sequence[str]]
 
 
-def column(rows: Iterable[Document], key: str) -> Floats:
-    return np.array([row[key] for row in rows], dtype=float)
+def column(rows: Iterable[object], key: str) -> Floats:
+    return np.array([getattr(row, key) for row in rows], dtype=float)
 
 
 def panels(figure: "Figure", count: int, height: float = 3.1) -> Any:
@@ -32,9 +34,9 @@ def panels(figure: "Figure", count: int, height: float = 3.1) -> Any:
     return figure.subplots(1, count, squeeze=False)[0]
 
 
-def record_of(study: Document) -> str:
-    height = f" at {study['height_m']:g} m" if study["height_m"] else ""
-    return f"{study['record']}{height}, over {study['period']}"
+def record_of(study: StudiedRecord) -> str:
+    height = f" at {study.height_m:g} m" if study.height_m else ""
+    return f"{study.record}{height}, over {study.period}"
 
 
 def with_sd(value: float | None, sd: float | None, digits: int) -> str:
@@ -45,8 +47,8 @@ def chance(p: float | None) -> str:
     return "–" if p is None else "< 0.001" if p < 0.001 else f"{p:.3f}"
 
 
-def breaks_table(title: str, breaks: Iterable[Document]) -> Table:
-    rows = [(b["kind"], b["month"], f"{b['percent']:+.1f}", chance(b["p"])) for b in breaks]
+def breaks_table(title: str, breaks: Iterable[Break]) -> Table:
+    rows = [(b.kind, b.month, f"{b.percent:+.1f}", chance(b.p)) for b in breaks]
     return Table(title, ("Kind", "From", "Size, %", "p"), rows)
 
 
@@ -57,27 +59,27 @@ def index_bars(axes: Any, years: Floats, index: Floats, words: str) -> None:
     axes.xaxis.get_major_locator().set_params(integer=True)
 
 
-def lengths_table(study: Document, of: str) -> Table:
+def lengths_table(study: ReferencePeriod | Production, of: str) -> Table:
     """The backtest's columns are there only where the record has room for one."""
     scores = {"Mean": "mean_error", "Worst": "worst_error", "Random years": "random_mean_error"}
-    scores = scores | {"RMS": "empirical"} if study["lengths"][0]["backtest"] else {}
+    scores = scores | {"RMS": "empirical"} if study.lengths[0].backtest else {}
     models = {"1/√n": "independent_percent", "Albers": "albers_percent", "Stated": "stated_percent"}
     rows = [
         (
-            str(each["years"]),
-            *(number(each["backtest"] and each["backtest"][key], 2) for key in scores.values()),
-            *(number(each[key], 2) for key in models.values()),
+            str(each.years),
+            *(number(getattr(each.backtest, key, None), 2) for key in scores.values()),
+            *(number(getattr(each, key), 2) for key in models.values()),
         )
-        for each in study["lengths"]
-        if each["years"] in _SHOWN_LENGTHS
+        for each in study.lengths
+        if each.years in _SHOWN_LENGTHS
     ]
-    title = f"The error of the past as the next {study['future_years']} years' {of}, in %"
+    title = f"The error of the past as the next {study.future_years} years' {of}, in %"
     return Table(title, ("Past years", *scores, *models), rows)
 
 
-def draw_lengths(axes: Any, study: Document) -> None:
-    lengths, years = study["lengths"], column(study["lengths"], "years")
-    if tested := [each["backtest"] for each in lengths if each["backtest"]]:
+def draw_lengths(axes: Any, study: ReferencePeriod | Production) -> None:
+    lengths, years = study.lengths, column(study.lengths, "years")
+    if tested := [each.backtest for each in lengths if each.backtest]:
         own = column(tested, "years")
         axes.plot(own, column(tested, "empirical"), color=SITE, marker=".", label="backtest, RMS")
     axes.plot(years, column(lengths, "stated_percent"), color=LONG_TERM, label="stated")

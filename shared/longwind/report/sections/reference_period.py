@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from longwind.documents.climate_studies import ReferencePeriod
 from longwind.report.drawing import GREY, LONG_TERM, SITE
 from longwind.report.sections.parts import (
     Table,
@@ -10,26 +11,25 @@ from longwind.report.sections.parts import (
     panels,
     record_of,
 )
-from longwind.report.text import Document
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def words(study: Document) -> Iterator[str]:
+def words(study: ReferencePeriod) -> Iterator[str]:
     yield (
-        f"For {record_of(study)}, the best reference period is {study['best_years']} years. "
-        f"{study['best_because']}"
+        f"For {record_of(study)}, the best reference period is {study.best_years} years. "
+        f"{study.best_because}"
     )
-    yield f"The stated uncertainty is from {study['persistence']['basis']}."
+    yield f"The stated uncertainty is from {study.persistence.basis}."
 
 
-def tables(study: Document) -> Iterator[Table]:
+def tables(study: ReferencePeriod) -> Iterator[Table]:
     yield lengths_table(study, "speed")
 
 
-def draw(study: Document, figure: "Figure") -> None:
-    tested = [each["backtest"] for each in study["lengths"] if each["backtest"]]
+def draw(study: ReferencePeriod, figure: "Figure") -> None:
+    tested = [each.backtest for each in study.lengths if each.backtest]
     axes = panels(figure, 2 if len(tested) > 1 else 1)
     draw_lengths(axes[-1], study)
     if len(tested) > 1:

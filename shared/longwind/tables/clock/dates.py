@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from longwind.errors import InputError
+from longwind.options import Role
 from longwind.wind.steps import HOUR
 
 _MONTH_NAMES = (
@@ -142,7 +143,7 @@ def _jumps(days: dict[str, int], timed: bool) -> int:
 
 
 def read_dates(
-    texts: Iterable[str], source: str, day_first: bool | None, timed: bool | None
+    texts: Iterable[str], source: str, day_first: bool | None, timed: bool | None, role: Role
 ) -> tuple[dict[str, int], bool | None]:
     """Days since 1970 for each date that can be read, and whether days stood before months.
 
@@ -172,6 +173,6 @@ def read_dates(
     if unsure and "." not in unsure:  # nobody who writes dots puts the month first
         raise InputError(
             f"{source}: in {unsure}, the day or the month could come first. "
-            "Pass --day-first or --month-first."
+            f"Pass {role.flag('day_first')} or {role.flag('month_first')}."
         )
     return days[orders[0]], {"dmy": True, "mdy": False}.get(orders[0])

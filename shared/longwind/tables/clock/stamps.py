@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from longwind.errors import InputError
+from longwind.options import Role
 from longwind.tables.clock.dates import looks_like_stamp, read_dates, split_stamp
 from longwind.tables.table import Column, Table
 from longwind.wind.arrays import Floats, Ints
@@ -200,12 +201,16 @@ def find_clock(table: Table) -> Clock:
 
 
 def settle(
-    clocks: Sequence[Clock], source: str, day_first: bool | None, is_record: bool = True
+    clocks: Sequence[Clock],
+    source: str,
+    day_first: bool | None,
+    is_record: bool = True,
+    role: Role = Role.SITE,
 ) -> tuple[list[Clock], bool | None]:
     """The clocks with their dates read, in one order for all; and whether that is day first."""
     texts = dict.fromkeys(text for clock in clocks for text in clock.dates)
     timed = sum(len(clock.seconds) for clock in clocks) >= 2 * len(texts)
-    days, was_day_first = read_dates(texts, source, day_first, timed if is_record else None)
+    days, was_day_first = read_dates(texts, source, day_first, timed if is_record else None, role)
     settled = []
     for clock in clocks:
         seconds = clock.seconds

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.errors import InputError
+from longwind.options import Role
 from longwind.wind.arrays import Bools, Floats
 from longwind.wind.steps import HOUR
 
@@ -30,6 +31,11 @@ def _fixed_offset(zone: str) -> float | None:
     sign, hours, minutes, decimals = found.groups("0")
     offset = (int(hours) + float(f"0.{decimals}")) * HOUR + int(minutes) * 60
     return None if offset > 14 * HOUR else -offset if sign == "-" else offset
+
+
+def is_offset(zone: str | None) -> bool:
+    """Whether the zone is a fixed offset from UTC, other than none."""
+    return bool(zone and _fixed_offset(zone))
 
 
 def is_zone(zone: str) -> bool:
@@ -59,12 +65,12 @@ def _is_repeat(seconds: Floats) -> Bools:
     return np.array(pd.Index(seconds).duplicated("last" if newest_first else "first"))
 
 
-def offsets_in(seconds: Floats, zone: str) -> Floats:
+def offsets_in(seconds: Floats, zone: str, role: Role = Role.SITE) -> Floats:
     """Each stamp's offset from UTC; NaN for one in the hour that the zone's clocks skip."""
     if not is_zone(zone):
         raise InputError(
-            f"--timezone {zone}: there is no such zone. Give an offset such as UTC-5 or UTC+5:30, "
-            "or a name such as Europe/Berlin if the clock keeps daylight saving."
+            f"{role.flag('timezone')} {zone}: there is no such zone. Give an offset such as UTC-5 "
+            "or UTC+5:30, or a name such as Europe/Berlin if the clock keeps daylight saving."
         )
     if (fixed := _fixed_offset(zone)) is not None:
         return np.full(len(seconds), fixed)

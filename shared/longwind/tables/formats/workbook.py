@@ -6,6 +6,7 @@ import re
 import zipfile
 from dataclasses import replace
 
+from longwind.documents.notices import Notice, notice
 from longwind.tables import limits
 from longwind.tables.files import Source
 from longwind.tables.table import Table
@@ -35,7 +36,7 @@ def _text(cell: object) -> str:
     return " ".join(str(cell).replace('"', "").split())
 
 
-def largest_sheet(source: Source) -> tuple[str, tuple[str, ...]]:
+def largest_sheet(source: Source) -> tuple[str, tuple[Notice, ...]]:
     """Its cells as text with tabs between them, and a warning if other sheets may matter."""
     from python_calamine import CalamineWorkbook
 
@@ -46,13 +47,16 @@ def largest_sheet(source: Source) -> tuple[str, tuple[str, ...]]:
     text = "".join("\t".join(map(_text, row)) + "\n" for row in sheet.to_python())
     if others := [s.name for s in sheets if s is not sheet and s.height > sheet.height / 10]:
         return text, (
-            f"{source.name}: read the largest sheet, {sheet.name!r}, and not {', '.join(others)}. "
-            "To use those, save each as a file of its own.",
+            notice(
+                "sheets-unread",
+                f"{source.name}: read the largest sheet, {sheet.name!r}, and not "
+                f"{', '.join(others)}. To use those, save each as a file of its own.",
+            ),
         )
     return text, ()
 
 
 def read(source: Source) -> Table:
-    text, warnings = largest_sheet(source)
+    text, notices = largest_sheet(source)
     table = read_delimited(text, source.name)
-    return replace(table, format="workbook", warnings=table.warnings + warnings)
+    return replace(table, format="workbook", notices=table.notices + notices)

@@ -9,6 +9,7 @@ import warnings
 import numpy as np
 import pandas as pd
 
+from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.tables.table import Column, Table
 from longwind.tables.text.layout import HEAD_LINES, SPACES, Layout, cells, find_layout
@@ -44,8 +45,8 @@ def _plainly_records(lines: Lines, layout: Layout) -> Bools:
     return plain
 
 
-def _records(lines: Lines, layout: Layout, source: str) -> tuple[Bools, list[str]]:
-    """Which lines hold one whole record each, and warnings about the others."""
+def _records(lines: Lines, layout: Layout, source: str) -> tuple[Bools, list[Notice]]:
+    """Which lines hold one whole record each, and a notice about the others."""
     delimiter, width = layout.delimiter, len(layout.names)
     records, misfits = _plainly_records(lines, layout), []
     for index in np.flatnonzero(~records)[layout.first_line :].tolist():
@@ -71,8 +72,11 @@ def _records(lines: Lines, layout: Layout, source: str) -> tuple[Bools, list[str
     if not misfits:
         return records, []
     return records, [
-        f"{source}: left out {len(misfits)} line(s) that are cut off or do not fit the header's "
-        f"{width} columns, the first at line {misfits[0]}."
+        notice(
+            "lines-left-out",
+            f"{source}: left out {len(misfits)} line(s) that are cut off or do not fit the "
+            f"header's {width} columns, the first at line {misfits[0]}.",
+        )
     ]
 
 

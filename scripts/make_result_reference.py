@@ -1,0 +1,66 @@
+"""Write the tables of docs/result.md and docs/notices.md from the documents' own declarations."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from longwind.documents.notices import codes
+from longwind.documents.parts import Json
+from longwind.documents.schema import definitions, needed_by
+
+DOCS = Path(__file__).parents[1] / "docs"
+MARK = "<!-- The rest is made by scripts/make_result_reference.py. -->"
+_WORDS = {"string": "text", "integer": "whole number", "boolean": "true or false", "null": "null"}
+
+
+def _kind(schema: Json, described: set[str]) -> str:
+    if name := schema.get("$ref", "").rpartition("/")[2]:
+        return f"[{name}](#{name.lower()})" if name in described else name
+    if "anyOf" in schema:
+        return " or ".join(_kind(each, described) for each in schema["anyOf"])
+    if schema.get("type") == "array":
+        return f"list of {_kind(schema['items'], described)}"
+    if isinstance(values := schema.get("additionalProperties"), dict):
+        return f"map to {_kind(values, described)}"
+    return _WORDS.get(schema.get("type", ""), schema.get("type", "any"))
+
+
+def _result() -> Iterator[str]:
+    """The studies' and the fits' own fields are left to `longwind schema`."""
+    known = definitions()
+    correction = known["Correction"]
+    shallow = {
+        name: each
+        for name, each in correction["properties"].items()
+        if name not in ("studies", "fit")
+    }
+    parts = needed_by(["Correction"], known | {"Correction": shallow}) | {"Correction": correction}
+    parts = {name: each for name, each in parts.items() if "properties" in each}
+    for name, schema in parts.items():
+        yield from (f"### {name}", "", schema["description"], "")
+        yield from ("| Field | Type | Unit | What it holds |", "|---|---|---|---|")
+        for field, about in schema["properties"].items():
+            kind = _kind(about, set(parts))
+            yield f"| `{field}` | {kind} | {about.get('x-unit', '')} | {about['description']} |"
+        yield ""
+
+
+def _notices() -> Iterator[str]:
+    for severity, title in (("serious", "Serious"), ("info", "For information")):
+        yield from (f"## {title}", "", "| Code | What it means | What to do |", "|---|---|---|")
+        for code, about in codes().items():
+            if about.severity == severity:
+                yield f"| `{code}` | {about.meaning} | {about.advice} |"
+        yield ""
+
+
+def pages() -> dict[Path, str]:
+    made = {DOCS / "result.md": _result(), DOCS / "notices.md": _notices()}
+    return {
+        path: "\n".join([path.read_text("utf-8").partition(MARK)[0] + MARK, "", *lines])
+        for path, lines in made.items()
+    }
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        path.write_text(text, "utf-8")

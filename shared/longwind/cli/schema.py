@@ -1,0 +1,23 @@
+"""`longwind schema`."""
+
+import argparse
+from collections.abc import Iterator
+
+from longwind.documents.schema import DOCUMENTS, json_schema
+from longwind.report.folder import json_text
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "command",
+        nargs="?",
+        default="correct",
+        choices=list(DOCUMENTS),
+        metavar="COMMAND",
+        help="whose JSON to describe; by default correct",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> Iterator[str]:
+    yield json_text(json_schema(arguments.command)).rstrip()

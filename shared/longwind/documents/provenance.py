@@ -1,0 +1,48 @@
+"""What it takes to compute a result again."""
+
+from pydantic import JsonValue
+
+from longwind.documents.parts import Part, part, said
+
+
+@part
+class File(Part):
+    """An input file."""
+
+    name: str = said("its name, or its path in the folder or zip")
+    sha256: str = said("the SHA-256 of its bytes")
+    format: str | None = said("what it was read as", default=None, omit_if_none=True)
+
+
+@part
+class ArchiveVersion(Part):
+    """One version of a lake's dataset."""
+
+    dataset: str = said("the dataset's name")
+    version: str = said("which `dataset@version` opens again")
+
+
+@part
+class Origin(Part):
+    """Where a series came from."""
+
+    files: list[File] = said("the files; none for a frame or an archive", default=[])
+    exclusions: list[File] = said("the tables of periods that were left out", default=[])
+    series_sha256: str | None = said(
+        "the SHA-256 of the clean series", default=None, omit_if_none=True
+    )
+    archive: ArchiveVersion | None = said(
+        "the archive, for a series from a lake", default=None, omit_if_none=True
+    )
+
+
+@part
+class Provenance(Part):
+    """The inputs, the options and the release that gave a document."""
+
+    longwind_version: str = said("the release")
+    site: Origin | None = said("the site's record")
+    references: dict[str, Origin] = said("each reference, by name")
+    power_curve: File | None = said("the power curve")
+    climate_index: File | None = said("the climate index")
+    options: dict[str, JsonValue] = said("the seed, and each option that is not at its default")

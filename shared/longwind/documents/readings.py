@@ -1,0 +1,127 @@
+"""How a record was read: what `inspect` shows, and a result repeats."""
+
+from typing import Literal
+
+from longwind.documents.notices import Noticed
+from longwind.documents.parts import FORMAT_VERSION, Figure, Part, part, said
+from longwind.documents.provenance import ArchiveVersion, File
+from longwind.options import Stamps
+
+Source = Literal["stated", "inferred", "assumed"]
+
+
+@part
+class Reading(Part):
+    """What is known of any series."""
+
+    height_m: float | None = said("the series' height above ground", "m")
+    lower_height_m: float | None = said(
+        "the height of the lower speed that rides along", "m", default=None
+    )
+    lat: float | None = said("the position that the source states", "° N", default=None)
+    lon: float | None = said("the position that the source states", "° E", default=None)
+    speed_column: str = said("where the speed is from")
+    direction_column: str | None = said("where the direction is from")
+    step: str = said("the length of a record, in words")
+    start: str = said("the start of the first record")
+    end: str = said("the end of the last record")
+
+
+@part
+class NodeReading(Reading):
+    """A series from a lake."""
+
+    archive: ArchiveVersion = said("the archive")
+    credit: str = said("whose data it is")
+    preliminary_from: str | None = said("from when its provider may still change it")
+
+
+@part
+class Clock(Part):
+    """How the file's stamps were taken."""
+
+    zone: str | None = said(
+        "the clock's zone; none if each stamp states its own, or UTC was assumed"
+    )
+    zone_source: Source = said("whether the zone was stated")
+    stamps: Stamps = said("the part of its period that a stamp marks")
+    stamps_source: Source = said("whether that was stated")
+
+
+@part
+class FileReading(Reading):
+    """A series from files or a frame."""
+
+    name: str | None = said("the station's name in the file")
+    time_columns: list[str] = said("the columns that hold the time")
+    speed_helpers: list[str] = said("the anemometers that stood in for the main one")
+    unit: str = said("the speed's unit in the file, in words")
+    timezone: str = said("the clock's zone, in words")
+    stamps: str = said("the part of its period that a stamp marks, in words")
+    clock: Clock | None = said("the last two, as data", default=None)
+    day_first: bool | None = said("whether dates have the day before the month, where that matters")
+    sensor_height_m: float | None = said("the anemometer's height, before any extrapolation", "m")
+    rows: int = said("the distinct stamps in the files")
+    records: int = said("the valid records")
+    step_seconds: int = said("the length of a record", "s")
+    step_phase_seconds: int = said("how long after a multiple of the step a record starts", "s")
+    flags: dict[str, int] = said("the main anemometer's records that were left out, by flag")
+    replaced: dict[str, int] = said("its records that came from another, as `shadow` or `filled`")
+    plain_mean_speed: float = said(
+        "the mean of the valid records, with no weighting of seasons", "m/s"
+    )
+
+
+@part
+class Shear(Part):
+    """The power law that the mast's heights follow."""
+
+    heights_m: list[float] = said("the heights that it was measured on", "m")
+    exponent: float = said("the exponent over all records")
+    by_sector_and_hour: list[list[float]] = said("the exponent in 12 sectors by 24 hours of UTC")
+
+
+@part
+class Channel(Part):
+    """One sensor, after cleaning."""
+
+    name: str = said("its column")
+    kind: str = said("what it measures")
+    height_m: float | None = said("its height", "m")
+    boom_deg: float | None = said("its boom's bearing", "°")
+    unit: str | None = said("its unit in the file")
+    valid: int = said("its valid records")
+    mean: Figure = said("their mean, in m/s or °C; none for a vane")
+    dead: bool = said("whether almost nothing of it is valid")
+    flags: dict[str, int] = said("its records that were left out, by flag")
+
+
+@part
+class FlaggedPeriod(Part):
+    """A spell of flagged records. Spells under a day apart are one."""
+
+    channel: str = said("the sensor's column")
+    flag: str = said("the reason")
+    first: str = said("the first flagged record", key="from")
+    last: str = said("the last flagged record", key="to")
+    records: int = said("how many were flagged")
+
+
+@part
+class MastReading(FileReading):
+    """A series from files or a frame, with every sensor."""
+
+    shear: Shear | None = said("the measured shear, where there are two heights")
+    coverage_by_month: dict[str, float] = said("each month's data recovery, from 0 to 1")
+    channels: list[Channel] = said("every sensor")
+    flagged_periods: list[FlaggedPeriod] = said("when each was flagged")
+
+
+@part
+class Inspection(MastReading, Noticed):
+    """What `longwind inspect --json` prints."""
+
+    format_version: int = said("the document's format", default=FORMAT_VERSION)
+    files: list[File] = said("the files that were read")
+    exclusions: list[File] = said("the tables of periods that were left out")
+    series_sha256: str = said("the SHA-256 of the clean series")

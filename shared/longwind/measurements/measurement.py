@@ -1,0 +1,44 @@
+"""A clean series, with how it was read and where it came from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from longwind.documents.notices import Notice
+from longwind.documents.provenance import Origin
+from longwind.documents.readings import Inspection, MastReading, Reading
+from longwind.measurements.series.resampling import on_grid
+from longwind.wind.series import WindSeries
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """`records` are the valid ones. A few may lie between the steps, or the logger may have run
+    faster for a time.
+    """
+
+    records: WindSeries
+    reading: Reading
+    origin: Origin
+    notices: tuple[Notice, ...] = ()
+    is_yearly: bool = False  # each year's one figure stands for all of its months
+
+    @cached_property
+    def series(self) -> WindSeries:
+        """The records, with one for each step."""
+        return on_grid(self.records)
+
+
+@dataclass(frozen=True)
+class Mast(Measurement):
+    """A measurement from files or a frame, whose every sensor is known."""
+
+    reading: MastReading
+
+    def inspection(self) -> Inspection:
+        return Inspection(
+            **vars(self.reading),
+            files=self.origin.files,
+            exclusions=self.origin.exclusions,
+            series_sha256=self.origin.series_sha256 or "",
+            notices=list(self.notices),
+        )
