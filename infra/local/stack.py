@@ -23,7 +23,15 @@ from longwind.tokens import Tokens
 
 # A laptop's user should not wait as long as a logger's burst may last.
 QUICK = {"SettleSeconds": 2, "RetrySeconds": 2, "ProviderPollSeconds": 30}
-_INHERITED = ("PATH", "HOME", "TMPDIR", "SYSTEMROOT", "LANG", "ECMWF_DATASTORES_RC_FILE")
+_INHERITED = (
+    "PATH",
+    "PYTHONPATH",
+    "HOME",
+    "TMPDIR",
+    "SYSTEMROOT",
+    "LANG",
+    "ECMWF_DATASTORES_RC_FILE",
+)
 _INSTANCES = 2
 
 

@@ -21,6 +21,7 @@ def test_a_3_percent_step_is_dated_within_6_months_in_9_of_10_runs_beside_a_seco
 
 @pytest.mark.parametrize("count", [1, 2, 3])
 @pytest.mark.parametrize("memory", [0.3, 0.7])
+@pytest.mark.slow
 def test_homogeneous_autocorrelated_records_raise_a_break_in_6_percent_at_most(count, memory):
     alarms = [bool(findings_in(*monthly_sources(count, seed, 0.03, memory))) for seed in range(100)]
     assert np.mean(alarms) <= 0.06
@@ -46,6 +47,7 @@ def test_a_drift_is_told_from_a_step():
 
 @pytest.mark.parametrize("years", [20, 30, 60])
 @pytest.mark.parametrize("memory", [0.0, 0.3, 0.5])
+@pytest.mark.slow
 def test_homogeneous_autocorrelated_years_show_a_trend_in_6_percent_at_most(years, memory):
     yearly = 7 + 0.3 * red_noise(4000 * years, memory, 1).reshape(4000, years)
     assert np.mean(trend_of(np.arange(years, dtype=float), yearly).p < 0.05) <= 0.06

@@ -1,3 +1,4 @@
+import dataclasses
 import json
 
 import numpy as np
@@ -37,7 +38,7 @@ def test_the_result_keeps_the_public_contract(result):
     assert document["long_term"]["power_density_w_m2"] == pytest.approx(
         0.6125 * (truth**3).mean(), rel=0.02
     )
-    assert vars(result.uncertainty).items() <= document["uncertainty"].items()
+    assert dataclasses.asdict(result.uncertainty) == document["uncertainty"]
     assert [row["method"] for row in document["methods"]] == list(longwind.METHODS)
     assert document["warnings"] == []
 

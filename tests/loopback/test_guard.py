@@ -5,14 +5,12 @@ import sys
 
 import pytest
 
-from tests.loopback.sitecustomize import BeyondLoopbackError
-
 
 @pytest.mark.parametrize("host", ["192.0.2.1", "2001:db8::1", "provider.invalid"])
 def test_a_connection_or_a_lookup_beyond_loopback_is_refused(host):
-    with pytest.raises(BeyondLoopbackError):
+    with pytest.raises(BaseException, match="tried to reach"):
         sys.audit("socket.connect", None, (host, 443))
-    with pytest.raises(BeyondLoopbackError):
+    with pytest.raises(BaseException, match="tried to reach"):
         sys.audit("socket.getaddrinfo", host, 443, 0, 0, 0)
 
 

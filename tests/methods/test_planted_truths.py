@@ -76,12 +76,12 @@ def test_the_energy_is_recovered_where_least_squares_loses_some(method):
 
 def test_least_squares_agrees_with_scipy_in_each_sector(reference):
     site = site_of(reference)
-    sectors = run("least-squares", site, reference)[0].parameters()["sectors"]
+    sectors = run("least-squares", site, reference)[0].parameters().sectors
     x, y = reference.loc["2015":], site.loc["2015":]
     for sector in sectors:
-        inside = np.abs(turn(x["direction"].to_numpy(), sector["centre_deg"])) < 15
+        inside = np.abs(turn(x["direction"].to_numpy(), sector.centre_deg)) < 15
         line = stats.linregress(x["speed"][inside], y["speed"][inside])
-        assert (sector["slope"], sector["offset"]) == pytest.approx((line.slope, line.intercept))
+        assert (sector.slope, sector.offset) == pytest.approx((line.slope, line.intercept))
 
 
 @pytest.mark.parametrize("through_origin", [False, True])
@@ -92,17 +92,15 @@ def test_principal_components_is_the_first_singular_vector(reference, through_or
     axis = np.linalg.svd(points - (not through_origin) * points.mean(axis=0), full_matrices=False)[
         2
     ][0]
-    assert fit.parameters()["sectors"][0]["slope"] == pytest.approx(axis[1] / axis[0])
+    assert fit.parameters().sectors[0].slope == pytest.approx(axis[1] / axis[0])
 
 
 def test_a_cut_off_keeps_low_winds_out_of_the_fit(reference):
     site = reference.assign(
         speed=np.where(reference["speed"] < 3, 3.0, 1.2 * reference["speed"] + 0.5)
     )
-    sector = run("least-squares", site, reference, sectors=1, cutoff=3)[0].parameters()["sectors"][
-        0
-    ]
-    assert (sector["slope"], sector["offset"]) == pytest.approx((1.2, 0.5))
+    sector = run("least-squares", site, reference, sectors=1, cutoff=3)[0].parameters().sectors[0]
+    assert (sector.slope, sector.offset) == pytest.approx((1.2, 0.5))
 
 
 @pytest.mark.parametrize("fixed", [False, True])
@@ -112,8 +110,8 @@ def test_regression_finds_a_parabola_and_a_veer_that_grows_with_speed(reference,
         {"speed": 1 + 0.5 * x + 0.03 * x**2, "direction": (reference["direction"] + 175 + x) % 360}
     )
     fit, estimate = run("regression", site, reference, order=2, veer_order=1, fixed_sectors=fixed)
-    for sector in fit.parameters()["sectors"]:
-        assert sector["speed_polynomial"] == pytest.approx([1, 0.5, 0.03], abs=1e-6)
+    for sector in fit.parameters().sectors:
+        assert sector.speed_polynomial == pytest.approx([1, 0.5, 0.03], abs=1e-6)
     assert np.quantile(np.abs(turn(estimate.direction, site["direction"].to_numpy())), 0.99) < 1e-6
 
 
@@ -153,7 +151,9 @@ def test_wind_index_gives_the_power_through_the_users_curve(reference):
 def test_vector_regression_finds_the_turn_and_the_speed_up(reference):
     fit, estimate = run("vector-regression", site_of(reference, 1.3, 0.0, 30), reference)
     cos, sin = np.cos(np.pi / 6), np.sin(np.pi / 6)
-    assert fit.parameters()["matrix"] == pytest.approx(1.3 * np.array([[cos, sin], [-sin, cos]]))
+    assert np.array(fit.parameters().matrix) == pytest.approx(
+        1.3 * np.array([[cos, sin], [-sin, cos]])
+    )
     assert mean_turn(turn(reference["direction"].to_numpy(), estimate.direction)) == pytest.approx(
         30, abs=0.01
     )

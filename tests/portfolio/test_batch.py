@@ -202,4 +202,4 @@ def test_other_columns_are_said_to_be_unused_and_a_cell_may_list_files(tmp_path)
     (path := tmp_path / "sites.csv").write_text("mast,Owner,notes\nraw\\a.csv; b.csv,Ann,new")
     (site,), (warning,) = read_sites(path)
     assert site.arguments == {"mast": [str(tmp_path / "raw/a.csv"), str(tmp_path / "b.csv")]}
-    assert "Owner, notes" in warning
+    assert "Owner, notes" in warning.message

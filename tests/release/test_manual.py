@@ -45,6 +45,7 @@ def readers_files(tmp_path_factory):
 
 
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
+@pytest.mark.slow
 def test_a_pages_examples_run_and_print_what_it_shows(
     page, readers_files, tmp_path, monkeypatch, longwind_cli
 ):

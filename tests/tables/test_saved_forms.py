@@ -282,7 +282,7 @@ def test_a_step_that_changes_midway_is_averaged_to_the_longer_one(tmp_path):
     assert np.array_equal(read.series.time, TIME) and read.series.speed == pytest.approx(
         CLEAN["speed"].to_numpy()
     )
-    assert any("step changes" in warning for warning in read.warnings)
+    assert "step-changes" in [each.code for each in read.notices]
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 import longwind
+from longwind.documents.correction import Residuals
 from longwind.uncertainty.budget import (
     budget,
     exceedance_factors,
@@ -11,7 +12,6 @@ from longwind.uncertainty.budget import (
 )
 from longwind.uncertainty.correction_error import Months, unscaled_parts
 from longwind.uncertainty.energy import energy_budget
-from longwind.uncertainty.evidence import Evidence
 from longwind.wind.climate import climate_of_series
 from longwind.wind.power_curve import PowerCurve
 from tests.planted import red_noise, site_of, wind
@@ -47,7 +47,14 @@ def test_exceedance_levels_are_the_normal_quantiles():
 
 
 def test_without_memory_the_weather_part_is_the_finite_population_formula():
-    evidence = Evidence(10, 3, 0.5, 0.8, 0, 0)
+    evidence = Residuals(
+        daily_percent=10,
+        monthly_percent=3,
+        hurst=0.5,
+        explained=0.8,
+        reach_percent=0,
+        disagreement_percent=0,
+    )
     campaign, period = Months(np.arange(12), np.ones(12)), Months(np.arange(120), np.ones(120))
     parts = unscaled_parts(evidence, campaign, period)
     assert parts.weather == pytest.approx(3 * np.sqrt(1 / 12 - 1 / 120))
@@ -62,10 +69,10 @@ def test_energy_through_a_cubic_curve_has_a_sensitivity_of_three():
         sample, sample * 0, np.full(len(sample), 1 / len(sample))
     ).distribution
     uncertainty = budget(5, 2, 20)
-    energy = energy_budget(distribution, curve, 1000, uncertainty)
-    assert energy["sensitivity"] == pytest.approx(3, abs=0.01)
+    energy = energy_budget(distribution, curve, 1000, uncertainty, None)
+    assert energy.sensitivity == pytest.approx(3, abs=0.01)
     p90 = (1 - 1.28155 * uncertainty.total_percent / 100) ** 3
-    assert energy["exceedance"][-1]["p90"] == pytest.approx(8765.8 * p90, rel=1e-3)
+    assert energy.exceedance[-1].p90 == pytest.approx(8765.8 * p90, rel=1e-3)
 
 
 @pytest.fixture(scope="module")
@@ -139,4 +146,6 @@ def test_the_uncertainty_does_not_depend_on_the_speeds_scale(reference):
         longwind.correct(site.assign(speed=site["speed"] * f), reference) for f in (1, 0.6)
     )
     assert other.mean_speed == pytest.approx(0.6 * one.mean_speed, rel=1e-5)
-    assert vars(other.uncertainty) == pytest.approx(vars(one.uncertainty), rel=1e-4)
+    for part in ("iav", "correction", "reference_period", "future", "total"):
+        ours, theirs = (getattr(each.uncertainty, f"{part}_percent") for each in (one, other))
+        assert theirs == pytest.approx(ours, rel=1e-4)

@@ -31,6 +31,9 @@ def definitions(place: str = _OWN_PLACE) -> Json:
         [(kind, "serialization", TypeAdapter(kind)) for kind in kinds],
         ref_template=place + "{model}",
     )
+    for schema in whole["$defs"].values():  # a stored result's studies may lack their `warnings`
+        if "warnings" in schema.get("required", ()):
+            schema["required"].remove("warnings")
     study = {
         "title": "Study",
         "description": "What `longwind study --json` prints.",

@@ -13,6 +13,8 @@ from tests.lake import provider_files as made
 from tests.lake import providers
 from tests.lake.provider_files import era5, hours, saved, speed_at
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def no_waiting(monkeypatch):

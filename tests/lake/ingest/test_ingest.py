@@ -67,11 +67,11 @@ def test_merra2s_stamps_move_to_the_start_and_its_fill_is_missing(put, lake):
 
 def test_the_old_cds_halves_are_joined_and_final_data_replaces_preliminary_but_not_back(put, lake):
     done = put(lake, made.old_era5(WEEK, "2020-01-05"))
-    assert summary(done.archive)["preliminary_from"] == "2020-01-05T00:00:00Z"
+    assert summary(done.archive).preliminary_from == "2020-01-05T00:00:00Z"
     early = speed_at(WEEK, 54, -6) * np.where(WEEK >= "2020-01-05", 1.1, 1)
     assert extract(lake, "era5", 54, -6)["speed"].to_numpy() == pytest.approx(early, abs=0.0065)
     final = put(lake, era5(WEEK[96:]), era5(WEEK[96:], preliminary_from="2020"))
-    assert (final.replaced, summary(final.archive)["preliminary_from"]) == (72, None)
+    assert (final.replaced, summary(final.archive).preliminary_from) == (72, None)
     assert "Kept the final data" in put(lake, era5(WEEK, preliminary_from="2020")).notes[0]
     assert_holds(lake, "era5", WEEK, 54, -6)
 
@@ -284,10 +284,10 @@ def test_what_is_no_dataset_exits_2(ingest_cli, lake, tmp_path, name, content, w
 
 def test_an_archive_of_format_1_opens_whole(tmp_path, request):
     """The zip is `era5(WEEK)` as format 1 stored it, its last day preliminary. Never remake it."""
-    shutil.unpack_archive(request.path.with_name("format_1.zip"), tmp_path)
+    shutil.unpack_archive(request.path.parents[1] / "format_1.zip", tmp_path)
     archive = open_catalog(Store.at(tmp_path), "era5")
     assert verify(archive, Workers()) == []
-    assert summary(archive)["preliminary_from"] == "2020-01-07T00:00:00Z"
+    assert summary(archive).preliminary_from == "2020-01-07T00:00:00Z"
     expected = speed_at(WEEK, 54, -6, 10) * np.where(WEEK >= "2020-01-07", 1.1, 1)
     assert extract(tmp_path, "era5", 54, -6, 10)["speed"].to_numpy() == pytest.approx(
         expected, abs=0.006
