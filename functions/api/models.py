@@ -59,6 +59,8 @@ _OPTIONS: dict[str, Any] = _shared(*(name for name in Options.model_fields if na
         Field(default=None, description="attachments to use in place of the lake"),
     ),
     "station": _attached("station", FileName),
+    "layout": _attached("layout", FileName),
+    "reference_layout": _attached("reference_layout", FileName),
     "exclude": _attached("exclude", list[FileName]),
     "power_curve": _attached("power_curve", FileName),
     "climate_index": _attached("climate_index", FileName),

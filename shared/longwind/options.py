@@ -2,6 +2,8 @@
 and the flag `--hub-height` on the command line.
 """
 
+import os
+from collections.abc import Collection, Sequence
 from enum import Enum
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -10,10 +12,12 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from longwind.errors import InputError
 
-Unit = Literal["m/s", "knots", "mph", "km/h"]
+Unit = Literal["m/s", "knots", "mph", "km/h", "0.1 m/s", "cm/s", "ft/s", "0.1 knots"]
+DirectionUnit = Literal["degrees", "tens", "tenths", "radians"]
+Convention = Literal["from", "to", "anticlockwise", "math-from", "math-to"]
 Stamps = Literal["start", "centre", "end"]
 Quantity = Literal["speed", "index", "production"]
-Fault = Literal["range", "spike", "stuck", "frozen", "icing", "shadow"]
+Fault = Literal["range", "spike", "stuck", "frozen", "icing", "shadow", "calibration"]
 
 
 # Options by name as a caller gave them, before `checked` has seen them.
@@ -26,6 +30,11 @@ def _as_sequence(value: Any) -> Any:
 
 def _as_text(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
+
+
+Texts = Annotated[tuple[str, ...], BeforeValidator(_as_sequence)]
+# The key that stands for every reference that has no value of its own.
+OTHERS = "*"
 
 
 def flag_of(field: str) -> str:
@@ -82,6 +91,26 @@ class ReadOptions(_Options):
         description="extrapolate to this height in m, with the measured shear",
     )
     unit: Unit | None = Field(default=None, description="the unit of the speeds")
+    direction_unit: DirectionUnit | None = Field(
+        default=None, description="the unit of the directions; tens and tenths are of degrees"
+    )
+    direction_convention: Convention | None = Field(
+        default=None,
+        description=(
+            "where the wind comes from or goes to, clockwise from north; from, anticlockwise; or "
+            "math, anticlockwise from east"
+        ),
+    )
+    time: Texts = Field(
+        default=(), description="the time column; repeat it for a date and a time of day"
+    )
+    where: Texts = Field(
+        default=(),
+        description="in a table of several stations, turbines or heights, the rows to take",
+    )
+    layout: Path | None = Field(
+        default=None, description="a TOML description of the file's columns and clock"
+    )
     timezone: str | None = Field(
         default=None, description="the zone of the logger's clock, such as UTC-5 or Europe/Berlin"
     )
@@ -101,30 +130,87 @@ class ReadOptions(_Options):
 class ReferenceReading(ReadOptions):
     role: ClassVar[Role] = Role.REFERENCE
 
+    position: tuple[float, float] | None = None  # the site's, which picks a node from a grid
+
 
 class ReferenceOptions(_Options):
-    """Reading the reference files"""
+    """Reading the reference files (NAME:VALUE holds for that reference alone; repeat the flag)"""
 
-    reference_speed: str | None = Field(default=None, description="the speed column")
-    reference_direction: str | None = Field(
+    reference_speed: str | dict[str, str] | None = Field(
+        default=None, description="the speed column"
+    )
+    reference_direction: str | dict[str, str] | None = Field(
         default=None, description="the direction column, or 'none'"
     )
-    reference_unit: Unit | None = Field(default=None, description="the unit of the speeds")
-    reference_timezone: str | None = Field(default=None, description="the zone of the stamps")
-    reference_stamps: Stamps | None = Field(default=None, description="which part a stamp marks")
-    reference_day_first: bool | None = Field(
+    reference_unit: Unit | dict[str, Unit] | None = Field(
+        default=None, description="the unit of the speeds"
+    )
+    reference_direction_unit: DirectionUnit | dict[str, DirectionUnit] | None = Field(
+        default=None, description="the unit of the directions"
+    )
+    reference_direction_convention: Convention | dict[str, Convention] | None = Field(
+        default=None, description="how the directions are counted"
+    )
+    reference_time: Texts | dict[str, Texts] = Field(default=(), description="the time column")
+    reference_where: Texts | dict[str, Texts] = Field(default=(), description="the rows to take")
+    reference_layout: Path | dict[str, Path] | None = Field(
+        default=None, description="a TOML description of the file"
+    )
+    reference_timezone: str | dict[str, str] | None = Field(
+        default=None, description="the zone of the stamps"
+    )
+    reference_stamps: Stamps | dict[str, Stamps] | None = Field(
+        default=None, description="which part a stamp marks"
+    )
+    reference_day_first: bool | dict[str, bool] | None = Field(
         default=None, description="03/04/2016 is the 3rd of April"
     )
-
     reference_quantity: Quantity = Field(
         default="speed",
         description="what the files hold: a wind, a production or wind index, or totals of energy",
     )
 
-    def for_references(self) -> ReadOptions:
-        """The same options, as the reader takes them."""
-        fields = ReferenceOptions.model_fields.keys() - {"reference_quantity"}
-        return ReferenceReading(**{f.removeprefix("reference_"): getattr(self, f) for f in fields})
+    def for_reference(self, name: str, **more: Any) -> ReferenceReading:
+        """One reference's options, as the reader takes them."""
+        own = {}
+        for field in TWINS:
+            value = getattr(self, field)
+            if isinstance(value, dict):
+                value = value.get(name, value.get(OTHERS))
+            if value is not None:
+                own[field.removeprefix("reference_")] = value
+        return ReferenceReading(**own, **more)
+
+    def check_names(self, references: Collection[str]) -> None:
+        for field in TWINS:
+            value = getattr(self, field)
+            if isinstance(value, dict) and (unknown := set(value) - {*references, OTHERS}):
+                raise InputError(
+                    f"{flag_of(field)}: no reference is called {min(unknown)}. There are: "
+                    f"{', '.join(references)}."
+                )
+
+
+# The options that can differ for each reference.
+TWINS = tuple(name for name in ReferenceOptions.model_fields if name != "reference_quantity")
+
+
+def reference_name(path: str | os.PathLike[str]) -> str:
+    """What a reference that is given as a path is called."""
+    return Path(Path(path).resolve().name.removesuffix(".gz")).stem
+
+
+def by_reference(field: str, texts: Sequence[str], names: Collection[str]) -> Any:
+    """A twin's value from texts such as `knots` and `station:m/s`. What stands before a colon is a
+    name only if a reference has it, since zones and columns have colons too.
+    """
+    found: dict[str, list[str]] = {}
+    for text in texts:
+        name = next((name for name in names if text.startswith(f"{name}:")), None)
+        found.setdefault(name or OTHERS, []).append(text[len(name) + 1 :] if name else text)
+    takes_several = ReferenceOptions.model_fields[field].default == ()
+    values = {name: own if takes_several else own[-1] for name, own in found.items()}
+    return values[OTHERS] if set(values) == {OTHERS} else values
 
 
 class SeedOptions(_Options):
@@ -166,8 +252,8 @@ class PairingOptions(_Options):
 
     time_shift: float | None = Field(
         default=None,
-        ge=-48,
-        le=48,
+        ge=-9000,
+        le=9000,
         description="hours to add to the site's stamps; 0 turns the search for a shift off",
     )
     coverage: float = Field(
@@ -187,7 +273,13 @@ class SiteOptions(_Options):
     lat: float | None = Field(default=None, ge=-90, le=90, description="degrees north")
     lon: float | None = Field(default=None, ge=-180, le=360, description="degrees east")
     power_curve: Path | None = Field(
-        default=None, description="a power curve, as a table or WAsP .wtg"
+        default=None, description="a power curve, as a table, .wtg or .pow"
+    )
+    turbine: str | None = Field(
+        default=None, description="which turbine, where the power curve's file has several"
+    )
+    rated_power: float | None = Field(
+        default=None, gt=0, le=50_000, description="in kW, for a power curve in fractions of it"
     )
     air_density: float = Field(
         default=1.225, ge=0.6, le=1.6, description="in kg/m³, for power density and the .wtg table"
@@ -253,4 +345,12 @@ class Options(
 
 
 # The options that name files, which the service takes as a site's attachments.
-FILE_OPTIONS = ("reference", "station", "exclude", "power_curve", "climate_index")
+FILE_OPTIONS = (
+    "reference",
+    "station",
+    "exclude",
+    "power_curve",
+    "climate_index",
+    "layout",
+    "reference_layout",
+)

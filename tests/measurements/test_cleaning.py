@@ -103,13 +103,14 @@ def test_the_tower_shadow_is_found_from_the_ratio_and_the_twin_is_taken(read):
     )
 
 
-def test_a_top_that_dies_is_filled_from_below_and_a_dead_vane_is_passed_over(read):
+def test_a_top_that_dies_is_filled_from_below_and_a_dead_vane_too(read):
     frame = tower()
     frame.loc["2016-04-05":, ["Spd80mN", "Spd80mS", "Dir78m"]] = [0, 0, 200.5]
     cleaned = read(frame)
     assert cleaned["speed"].to_numpy() == pytest.approx(tower()["Spd80mN"].to_numpy(), rel=0.006)
     account = cleaned.attrs["longwind"]
-    assert (account["direction_column"], account["replaced"]["filled"]) == ("Dir38m", 1440)
+    assert (account["direction_column"], account["replaced"]["filled"]) == ("Dir78m", 1440)
+    assert account["direction_helpers"] == ["Dir38m"]
     assert any("filled from other heights" in warning for warning in cleaned.attrs["warnings"])
 
 

@@ -12,6 +12,7 @@ from longwind.inputs.power_curves import read_power_curve
 from longwind.tables import limits
 from longwind.tables.files import Source
 from longwind.tables.formats.isolation import read_apart
+from tests.tables.layout_samples import GUESSED, PLAIN_SAMPLES, SAMPLES
 from tests.tables.test_logger_formats import CURVES
 from tests.tables.test_saved_forms import CLEAN, FORMS, PLAIN
 
@@ -138,11 +139,22 @@ def mutated(seed, data):
 
 def test_a_seeded_fuzz_finds_only_our_own_errors(tmp_path):
     texts = [(each if isinstance(each, bytes) else each.encode())[:2400] for each in FORMS.values()]
+    texts += [text.encode() for text, _ in (SAMPLES | GUESSED).values()]
+    texts += [text.encode() for text in PLAIN_SAMPLES.values()]
     workbook = io.BytesIO()
     CLEAN[:40].to_excel(workbook)
     samples = [*texts, *[workbook.getvalue(), CLEAN[:40].to_parquet()] * 4]
     cases = [(read_measurements, each) for each in samples]
-    cases += [(read_power_curve, each.encode()) for each in CURVES.values()]
+    by_row = (
+        "type,"
+        + ",".join(map(str, range(26)))
+        + "\nA,"
+        + ",".join(str(min(v, 12) ** 3) for v in range(26))
+    )
+    in_a_column = '"A"\n"82"\n"0"\n"25"\n"2"\n' + "".join(
+        f'"{min(v, 12) ** 3}"\n' for v in range(1, 26)
+    )
+    cases += [(read_power_curve, each.encode()) for each in (*CURVES.values(), by_row, in_a_column)]
     outcomes = set()
     for seed in range(int(os.environ.get("LONGWIND_FUZZ_CASES", 900))):
         read, sample = cases[seed % len(cases)]

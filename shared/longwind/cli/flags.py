@@ -30,6 +30,10 @@ _METAVARS |= {
     "study": "NAME",
     "base": "YEARS",
     "window": "YEARS",
+    "time": "COLUMN",
+    "where": "COLUMN=VALUE",
+    "turbine": "NAME",
+    "power": "KW",
 }
 
 
@@ -61,7 +65,15 @@ def add_options(parser: argparse.ArgumentParser, *groups: type[BaseModel]) -> No
                 if get_origin(kind) is not Literal:
                     metavar = _METAVARS.get(name.split("_")[-1], "FILE" if kind is Path else "N")
                     how = {"type": kind, "metavar": metavar}
-                if field.default == ():
+                if name in options.TWINS:  # checked later, once its reference's name is off
+                    words += f" ({', '.join(how['choices'])})" if "choices" in how else ""
+                    how = {
+                        "action": "append",
+                        "metavar": how.get("metavar", name.split("_")[-1].upper()),
+                    }
+                elif name in ("time", "where"):
+                    how["action"] = "append"
+                elif field.default == ():
                     how |= {"nargs": "+", "action": "extend"}
                 elif field.default is not None:
                     words += f" (default {field.default})"
@@ -71,7 +83,14 @@ def add_options(parser: argparse.ArgumentParser, *groups: type[BaseModel]) -> No
 def given(arguments: argparse.Namespace, *groups: type[BaseModel]) -> options.Given:
     """The options that the user gave."""
     names = {name for model in groups for name in model.model_fields}
-    return {name: value for name, value in vars(arguments).items() if name in names}
+    values = {name: value for name, value in vars(arguments).items() if name in names}
+    references = [
+        options.reference_name(path) for path in getattr(arguments, "reference", None) or ()
+    ]
+    for name in options.TWINS:
+        if isinstance(values.get(name), list):
+            values[name] = options.by_reference(name, values[name], references)
+    return values
 
 
 def add_mast(parser: argparse.ArgumentParser, count: str = "+") -> None:

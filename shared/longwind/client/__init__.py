@@ -220,6 +220,8 @@ class Client:
         if (years := options.get("period")) is not None:
             years = years if isinstance(years, tuple | list) else [years]
             options["period"] = "-".join(map(str, years))
+        if isinstance(options.get("reference_layout"), dict):
+            raise InputError("The service takes one --reference-layout, for all references.")
         attached = {
             name: [as_one_file(path) for path in listed(options[name])]
             for name in FILE_OPTIONS

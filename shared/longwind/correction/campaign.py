@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from longwind.correction.conventions import set_directions_right
 from longwind.correction.screening import Screened, screen
 from longwind.correction.selection import (
     Candidate,
@@ -31,6 +32,7 @@ from longwind.wind.steps import day_label, months_of
 
 @dataclass(frozen=True)
 class Campaign:
+    inputs: Inputs  # with any mended directions
     site: WindSeries  # at its own step, on the references' clock
     reading: MastReading
     shift: ClockShift | None
@@ -56,6 +58,22 @@ def _clock_shift(
             ClockShift((Spell(site.time[0], options.time_shift),)) if options.time_shift else None
         )
     shift = find_clock_shift(site, reference)
+    if shift and shift.is_far:
+        if options.timezone is not None:  # the zone holds, so only the date is wrong
+            shift = replace(
+                shift,
+                spells=tuple(
+                    replace(each, hours=24.0 * round(each.hours / 24)) for each in shift.spells
+                ),
+            )
+        notices.append(
+            notice(
+                "clock-days-wrong",
+                f"Shifted the site's clock by {_shift_text(shift)} to match the reference. No "
+                "time zone explains that: check the logger's dates. --time-shift overrides.",
+            )
+        )
+        return shift
     if shift and options.timezone is not None:
         notices.append(
             notice(
@@ -130,6 +148,11 @@ def prepare(
         site = site.take(~frozen)
     if site is not inputs.site.series:
         selection = selected(candidates := _candidates(inputs, site, options.coverage))
+    mended, turned, told = set_directions_right(inputs, site, candidates, options)
+    notices += told
+    if mended is not inputs or turned is not site:
+        inputs, site = mended, turned
+        selection = selected(candidates := _candidates(inputs, site, options.coverage))
     screened = Screened(selection, [], [])
     if options.screen:
         months = Monthly.of(site).months
@@ -153,4 +176,6 @@ def prepare(
     ]
     notices += screened.notices
     reason = _period_reason(period, screened, options)
-    return Campaign(site, reading, shift, selection, screened.findings, reason, pairs, notices)
+    return Campaign(
+        inputs, site, reading, shift, selection, screened.findings, reason, pairs, notices
+    )

@@ -7,11 +7,12 @@ import numpy as np
 
 from longwind.correction.campaign import Campaign
 from longwind.correction.long_term import LongTerm
-from longwind.diagnostics.changes import Change, ratio_change, vane_change
+from longwind.diagnostics import missing
+from longwind.diagnostics.changes import Change, cup_change, ratio_change, vane_change
 from longwind.documents.notices import Notice, notice
 from longwind.uncertainty.correction_error import Months
 from longwind.uncertainty.variability import ENOUGH_YEARS
-from longwind.wind.arrays import group_sum
+from longwind.wind.arrays import Times, group_sum
 from longwind.wind.steps import HOUR, day_label
 
 # Liléo et al. (2013, 7.2) tested the methods down to this R, on hourly means.
@@ -95,36 +96,80 @@ def _reference(campaign: Campaign, long_term: LongTerm) -> Iterator[Notice]:
         )
 
 
-def _change(code: str, change: Change | None, what: str, unit: str, mend: str) -> Iterator[Notice]:
-    if change is not None:
-        size, date = f"{change.size:+.0f}{unit}", day_label(change.date)
-        how = (
-            f"a step of {size} around {date}"
-            if change.kind == "step"
-            else f"a drift of {size} from {date} on"
+def _missing(campaign: Campaign) -> Iterator[Notice]:
+    slots = missing.Slots.of(campaign.site, campaign.selection.used[0].series)
+    if slots is None:
+        return
+
+    def found(pattern: missing.Pattern) -> str:
+        return (
+            f"About {pattern.share:.0%} of the records are missing in {pattern.which}, as after a "
+            "filter."
         )
-        yield notice(code, f"{what} shows {how}. {mend}, and --exclude the wrong part.")
+
+    if by_speed := missing.by_speed(slots):
+        size = "That may bias the answer, and its uncertainty is too small."
+        if np.isfinite(effect := by_speed.effect_percent):
+            size = (
+                f"That makes the answer about {abs(effect):.1f}% or more too "
+                f"{'high' if effect > 0 else 'low'}, which its uncertainty does not hold."
+            )
+        yield notice(
+            "missing-by-speed", f"{found(by_speed)} {size} Export the data with all speeds."
+        )
+        return  # light winds have their sectors and hours too
+    for code, pattern in (
+        ("missing-by-sector", missing.by_sector(slots)),
+        ("missing-by-hour", missing.by_hour(slots)),
+    ):
+        if pattern:
+            size = f"That may move the answer by {pattern.effect_percent:.1f}% either way."
+            yield notice(code, f"{found(pattern)} {size} Export the data with those records.")
+
+
+def _how(change: Change, unit: str) -> str:
+    size, date = f"{change.size:+.0f}{unit}", day_label(change.date)
+    return (
+        f"a step of {size} around {date}"
+        if change.kind == "step"
+        else f"a drift of {size} from {date} on"
+    )
+
+
+def _effect(change: Change, time: Times) -> str:
+    """The fit keeps the campaign's mean, so an error moves the answer by its own mean."""
+    share = float(np.mean(time >= change.date)) * (1 if change.kind == "step" else 0.5)
+    return f"If the later part is wrong, that moves the answer by {change.size * share:+.1f}%."
+
+
+def _changes(campaign: Campaign) -> Iterator[Notice]:
+    pairs, mast = campaign.pairs, campaign.inputs.site
+    time, mend = pairs.reference.time, "and --exclude the wrong part."
+    if change := ratio_change(pairs):
+        yield notice(
+            "speed-change",
+            f"The ratio of the site's speed to the reference's shows {_how(change, '%')}. "
+            f"{_effect(change, time)} Check the anemometer's history and the reference's, {mend}",
+        )
+    if mast and mast.twin and (change := cup_change(mast.series, mast.twin)):
+        yield notice(
+            "cup-change",
+            f"{mast.reading.speed_column} shows {_how(change, '%')} against its twin, so one of "
+            f"the two has changed. {_effect(change, time)} Check their history, {mend}",
+        )
+    if change := vane_change(pairs):
+        yield notice(
+            "vane-change",
+            f"The vane's direction offset shows {_how(change, '°')}. Check its alignment, {mend}",
+        )
 
 
 def cautions(campaign: Campaign, long_term: LongTerm) -> list[Notice]:
     """Every notice about the pairing and the result."""
-    pairs = campaign.pairs
     return [
         *_overlap(campaign),
         *_reference(campaign, long_term),
-        *_change(
-            "speed-change",
-            ratio_change(pairs),
-            "The ratio of the site's speed to the reference's",
-            "%",
-            "Check the anemometer's history and the reference's",
-        ),
-        *_change(
-            "vane-change",
-            vane_change(pairs),
-            "The vane's direction offset",
-            "°",
-            "Check its alignment",
-        ),
+        *_missing(campaign),
+        *_changes(campaign),
         *(notice("method-fallback", f"{long_term.method}: {note}") for note in long_term.fit.notes),
     ]

@@ -9,12 +9,16 @@ from numpy.lib.stride_tricks import sliding_window_view
 from longwind.methods import least_squares
 from longwind.methods.protocol import Settings
 from longwind.wind.arrays import Bools, Floats, Ints, Times, correlation, group_sum, ratio
-from longwind.wind.concurrent import Pairs
+from longwind.wind.concurrent import Pairs, concurrent_rows
+from longwind.wind.sectors import sector_of
+from longwind.wind.series import WindSeries
 from longwind.wind.steps import DAY, YEAR, seconds_of
 from longwind.wind.vectors import mean_direction, mean_turn, turn, wrap
 
-# High, because the best of many dates is tested.
-_LEAST_T = 4.5
+# High, because the best of many dates is tested. A campaign has fewer: in 30 sound 18-month windows
+# of six hourly records, the best step in speed reached 3.25.
+_LEAST_T, _LEAST_T_OF_CAMPAIGN = 4.5, 3.5
+_LONGEST_CAMPAIGN = 3 * YEAR
 _EDGE_BLOCKS = 3
 
 
@@ -25,7 +29,9 @@ class Change:
     size: float  # after less before: percent of the speed, or degrees
 
 
-def _best_change(time: Times, values: Floats, season_sd: float, least: float) -> Change | None:
+def _best_change(
+    time: Times, values: Floats, season_sd: float, least: float, least_t: float = _LEAST_T
+) -> Change | None:
     """The step, or the ramp to the end, that best explains the values, if it is beyond doubt.
 
     A yearly cycle of about `season_sd` is allowed for, so that summer is not taken for a step.
@@ -53,7 +59,7 @@ def _best_change(time: Times, values: Floats, season_sd: float, least: float) ->
     left = target - sizes[best] * shapes[:, best]
     memory = np.clip(correlation(left[1:], left[:-1]), 0, 0.9)
     error = max(1.0, left.std()) * np.sqrt((1 + memory) / (1 - memory) / norms[best])
-    if abs(sizes[best]) < max(least, _LEAST_T * error):
+    if abs(sizes[best]) < max(least, least_t * error):
         return None
     date = time[np.append(cuts, bends)[best]]
     return Change("step" if best < len(cuts) else "drift", date, float(sizes[best]))
@@ -75,7 +81,24 @@ def ratio_change(pairs: Pairs) -> Change | None:
     assert predicted is not None
     block, starts, full = _blocks(pairs.reference.time)
     percent = 100 * ratio(group_sum(block, pairs.speed), group_sum(block, predicted), 1.0)
-    return _best_change(starts[full], percent[full], season_sd=2.5, least=3.0)
+    is_campaign = np.ptp(seconds_of(starts)) < _LONGEST_CAMPAIGN
+    return _best_change(
+        starts[full], percent[full], 2.5, 3.0, _LEAST_T_OF_CAMPAIGN if is_campaign else _LEAST_T
+    )
+
+
+def cup_change(site: WindSeries, twin: WindSeries) -> Change | None:
+    """A change of 2% or more against a second anemometer at the same height, in fresh winds."""
+    here, there = concurrent_rows(site.time, twin.time)
+    fresh = twin.speed[there] > 4
+    if fresh.sum() < 100:
+        return None
+    ours, theirs = site.take(here[fresh]), twin.speed[there[fresh]]
+    sector = sector_of(ours.direction, 36)  # the tower's wake comes and goes with the weather
+    expected = theirs * ratio(group_sum(sector, ours.speed), group_sum(sector, theirs), 1.0)[sector]
+    block, starts, full = _blocks(ours.time)
+    percent = 100 * ratio(group_sum(block, ours.speed), group_sum(block, expected), 1.0)
+    return _best_change(starts[full], percent[full], season_sd=0.3, least=2.0)
 
 
 def vane_change(pairs: Pairs) -> Change | None:

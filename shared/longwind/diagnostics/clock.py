@@ -3,19 +3,33 @@
 A shift is clear when it takes a real share off the mismatch, and does so week after week.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from longwind.wind.arrays import Floats, Ints, correlation, group_mean, moving_mean
-from longwind.wind.averaging import average
+from longwind.wind.arrays import (
+    Floats,
+    Ints,
+    correlation,
+    group_mean,
+    group_rows,
+    moving_mean,
+    ratio,
+)
+from longwind.wind.averaging import average, common_step
+from longwind.wind.concurrent import concurrent_rows
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import DAY, HOUR, Step, seconds_of
 
 _HOURS = np.arange(-14, 15)  # the world's zones
+_FEWEST = 60
 _LEAST_GAIN = 0.04
 _LEAST_T = 4.0
 _SHORTEST_SPELL = 21 * DAY
+# A clock may be a day or a year wrong. One that goes wrong midway is sought over a week or so.
+_FARTHEST_DAYS, _FARTHEST_MIDWAY_DAYS = 370, 8
+# A far shift is the best of thousands tried, so it must fit well, and far better than a near one.
+_FAR_R, _FAR_GAIN = 0.55, 0.15
 
 
 @dataclass(frozen=True)
@@ -31,6 +45,11 @@ class ClockShift:
     spells: tuple[Spell, ...]
     r_before: float | None = None
     r_after: float | None = None
+
+    @property
+    def is_far(self) -> bool:
+        """Whether it is more than a zone explains."""
+        return any(abs(each.hours) > _HOURS[-1] + 3 for each in self.spells)
 
     def apply(self, site: WindSeries) -> WindSeries:
         starts = np.array([spell.start for spell in self.spells])
@@ -69,40 +88,123 @@ def _spells(mismatch: Floats, seconds: Ints, start: int = 0) -> list[tuple[int, 
     return [(start, int(sums[:, -1].argmin()))]
 
 
+def _far_shift(site: WindSeries, reference: WindSeries, most_days: int) -> int:
+    """The hours beyond any zone by which the site fits clearly best, or 0. Both have one step."""
+    step, own = site.step, site.step.slot(site.time)
+    reach, size = step.count(most_days * DAY), int(own[-1] - own[0]) + 1
+    theirs = step.slot(reference.time) - own[0] + reach
+    inside = (theirs >= 0) & (theirs < size + 2 * reach)
+    if min(len(site), inside.sum()) < _FEWEST:
+        return 0
+    y, x = np.full(size, np.nan), np.full(size + 2 * reach, np.nan)
+    y[own - own[0]], x[theirs[inside]] = site.speed, reference.speed[inside]
+    # Without the seasons and the daily cycle, which fit at many shifts.
+    y, x = (
+        _anomaly(
+            each - moving_mean(each, step.count(30 * DAY)),
+            np.arange(len(each)) % min(step.count(DAY), 24),
+        )
+        for each in (y, x)
+    )
+    length = 1 << len(x).bit_length()
+
+    def sums(ours: Floats, others: Floats) -> Floats:
+        spectrum = (
+            np.fft.rfft(np.nan_to_num(others), length)
+            * np.fft.rfft(np.nan_to_num(ours), length).conj()
+        )
+        return np.fft.irfft(spectrum, length)[: 2 * reach + 1]
+
+    here, there = 1.0 * np.isfinite(y), 1.0 * np.isfinite(x)
+    count = sums(here, there)
+    spread = np.sqrt(np.maximum(sums(y * y, there) * sums(here, x * x), 0))
+    r = ratio(sums(y, x), spread * (count > max(0.3 * count.max(), _FEWEST - 0.5)), 0.0)
+    hours = (np.arange(len(r)) - reach) * step.seconds // HOUR
+    best, near = int(r.argmax()), r[np.abs(hours) <= _HOURS[-1]].max()
+    gain = _FAR_GAIN * min(1.0, (abs(hours[best]) - _HOURS[-1]) / 24)
+    is_clear = r[best] > max(_FAR_R, near + gain)
+    # Chance gives a short record an R of some 3.5 of its standard errors at the best far shift.
+    is_clear &= r[best] > 6 * r[np.abs(hours - hours[best]) > 72].std() or most_days < 30
+    return int(hours[best]) if is_clear and abs(hours[best]) > _HOURS[-1] else 0
+
+
+def _midway_shifts(site: WindSeries, reference: WindSeries) -> set[int]:
+    """The far shifts, in whole days, that single months of the record ask for."""
+    block = (seconds_of(site.time) - seconds_of(site.time)[0]) // (45 * DAY)
+    found = (
+        _far_shift(site.take(rows), reference, _FARTHEST_MIDWAY_DAYS)
+        for rows in group_rows(block, 1)
+        if len(rows)
+    )
+    return {24 * round(hours / 24) for hours in found if hours}
+
+
 def find_clock_shift(site: WindSeries, reference: WindSeries) -> ClockShift | None:
-    """The clear shift in whole hours, or None. It needs an hourly site and a 6-hourly reference."""
-    if site.step.seconds > HOUR or reference.step.seconds > 6 * HOUR:
+    """The clear shift in whole hours, or None. Records of over an hour, or a reference of over
+    six, show only a shift that no zone explains.
+    """
+    step = common_step(
+        common_step(site.step, reference.step), Step(HOUR, reference.step.phase % HOUR)
+    )
+    if step.seconds > DAY:
         return None
+    means, theirs = average(site, step, 0.5), average(reference, step, 0.5)
+    if not len(means) or not len(theirs):
+        return None
+    far = _far_shift(means, theirs, _FARTHEST_DAYS)
+    moved = means.shifted(far * HOUR) if far else means
+    near = None
+    if site.step.seconds <= HOUR and reference.step.seconds <= 6 * HOUR:
+        days = _midway_shifts(moved, theirs)
+        tried = np.unique([day + _HOURS for day in {0, *days}])
+        near = _near_shift(site.shifted(far * HOUR) if far else site, reference, tried)
+    if not far:
+        return near
+    back = np.timedelta64(far, "h")
+    spells = near.spells if near else (Spell(site.time[0] + back, 0),)
+    shift = ClockShift(tuple(Spell(each.start - back, each.hours + far) for each in spells))
+    after = average(shift.apply(site), step, 0.5)
+    return replace(shift, r_before=_r(means, theirs), r_after=_r(after, theirs))
+
+
+def _r(site: WindSeries, reference: WindSeries) -> float:
+    here, there = concurrent_rows(site.time, reference.time)
+    return correlation(site.speed[here], reference.speed[there])
+
+
+def _near_shift(site: WindSeries, reference: WindSeries, tried: Ints) -> ClockShift | None:
+    """The clear shift among these hours, which may change midway."""
+    margin = max(24, int(np.abs(tried).max()) + 10)
     hour = Step(HOUR, reference.step.phase % HOUR)
     hourly = average(site, hour, 0.5)
     reference = reference.take((reference.time >= site.time[0]) & (reference.time <= site.time[-1]))
     if reference.step.seconds < HOUR:
         reference = average(reference, hour, 0.5)
-    if min(len(hourly), len(reference)) < 60:
+    if min(len(hourly), len(reference)) < _FEWEST:
         return None
 
-    first, width = hour.slot(site.time[:1])[0] - 24, reference.step.seconds // HOUR
-    dense = np.full(hour.slot(site.time[-1:])[0] + 48 - first, np.nan)
+    first, width = hour.slot(site.time[:1])[0] - margin, reference.step.seconds // HOUR
+    dense = np.full(hour.slot(site.time[-1:])[0] + 2 * margin - first, np.nan)
     dense[hour.slot(hourly.time) - first] = hourly.speed
     dense = np.where(np.isnan(dense), moving_mean(dense, 5), dense)
     dense = np.convolve(dense, np.ones(width) / width)[width - 1 :]
     at = hour.slot(reference.time) - first
-    usable = np.isfinite(dense)[at - _HOURS[:, None]].all(axis=0)
-    if usable.sum() < 60:
+    usable = np.isfinite(dense)[at - tried[:, None]].all(axis=0)
+    if usable.sum() < _FEWEST:
         return None
     at, x, seconds = at[usable], reference.speed[usable], seconds_of(reference.time[usable])
     y = _anomaly(dense, np.arange(len(dense)) % 24)
-    mismatch = (y[at - _HOURS[:, None]] - _anomaly(x, at % 24)) ** 2
+    mismatch = (y[at - tried[:, None]] - _anomaly(x, at % 24)) ** 2
 
     spells = _spells(mismatch, seconds)
     spells = [each for i, each in enumerate(spells) if i == 0 or each[1] != spells[i - 1][1]]
     starts, best = np.array(spells).T
-    hours = np.repeat(_HOURS[best], np.diff(starts, append=len(at)))
+    hours = np.repeat(tried[best], np.diff(starts, append=len(at)))
     r_before, r_after = correlation(x, dense[at]), correlation(x, dense[at - hours])
-    unshifted = mismatch[len(_HOURS) // 2]
+    unshifted = mismatch[np.searchsorted(tried, 0)]
     if r_after < 0.4 or (len(best) == 1 and not _is_clear(unshifted, mismatch[best[0]], seconds)):
         return None
-    times = [site.time[0], *(seconds[starts[1:]] - _HOURS[best[:-1]] * HOUR).astype("M8[s]")]
+    times = [site.time[0], *(seconds[starts[1:]] - tried[best[:-1]] * HOUR).astype("M8[s]")]
     return ClockShift(
-        tuple(map(Spell, times, _HOURS[best].astype(float).tolist())), r_before, r_after
+        tuple(map(Spell, times, tried[best].astype(float).tolist())), r_before, r_after
     )

@@ -55,12 +55,18 @@ class FileReading(Reading):
     name: str | None = said("the station's name in the file")
     time_columns: list[str] = said("the columns that hold the time")
     speed_helpers: list[str] = said("the anemometers that stood in for the main one")
+    direction_helpers: list[str] = said("the vanes that filled the main one's outages", default=[])
+    directions_filled: int = said("how many directions came from them", default=0)
+    direction_from_components: bool = said("whether the direction is from u and v", default=False)
     unit: str = said("the speed's unit in the file, in words")
     timezone: str = said("the clock's zone, in words")
     stamps: str = said("the part of its period that a stamp marks, in words")
     clock: Clock | None = said("the last two, as data", default=None)
     day_first: bool | None = said("whether dates have the day before the month, where that matters")
     sensor_height_m: float | None = said("the anemometer's height, before any extrapolation", "m")
+    are_reports: bool = said(
+        "whether the records come at any minute, as an airport's do", default=False
+    )
     rows: int = said("the distinct stamps in the files")
     records: int = said("the valid records")
     step_seconds: int = said("the length of a record", "s")

@@ -7,12 +7,11 @@ import numpy as np
 
 from longwind.documents.provenance import File
 from longwind.errors import InputError
-from longwind.measurements.record.channels import listed
 from longwind.options import Role
 from longwind.tables.clock.stamps import find_clock, settle
 from longwind.tables.files import open_source
 from longwind.tables.formats import read_table
-from longwind.tables.table import Column, Table
+from longwind.tables.table import Column, Table, listed
 from longwind.wind.arrays import Bools, Floats, Times, group_mean
 from longwind.wind.months import Monthly
 from longwind.wind.seasons import monthly_means

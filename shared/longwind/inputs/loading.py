@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import TypeAlias, cast
 
 import pandas as pd
@@ -16,7 +15,7 @@ from longwind.inputs.power_curves import read_power_curve
 from longwind.measurements.dataframes import Paths, as_paths, measurement_of
 from longwind.measurements.mast import NOT_FOR_REFERENCES, read_files
 from longwind.measurements.measurement import Mast, Measurement
-from longwind.options import Options, ReadOptions, Role
+from longwind.options import Options, ReadOptions, Role, reference_name
 from longwind.tables.clock.zones import is_offset
 from longwind.version import __version__
 from longwind.wind.power_curve import PowerCurve
@@ -75,15 +74,14 @@ def _named(reference: ReferenceData) -> dict[str, Data]:
     for data in cast(Sequence[Data], reference if several else [reference]):
         name = stem = "reference"
         if isinstance(data, str | os.PathLike):
-            name = stem = Path(Path(data).resolve().name.removesuffix(".gz")).stem
+            name = stem = reference_name(data)
         while name in named:
             name = f"{stem} ({len(named) + 1})" if name == stem else name + "'"
         named[name] = data
     return named
 
 
-def _read_reference(name: str, data: Data, options: Options, near_m: float) -> Measurement:
-    reading = options.for_references().model_copy(update={"keep": NOT_FOR_REFERENCES})
+def _read_reference(name: str, data: Data, reading: ReadOptions, near_m: float) -> Measurement:
     reference = _read(name, data, reading, near_m)
     step, clock = reference.series.step, reference.reading.clock
     is_centred = step.seconds in (HOUR, DAY) and step.phase == step.seconds // 2
@@ -99,16 +97,25 @@ def _read_reference(name: str, data: Data, options: Options, near_m: float) -> M
 
 
 def _references(
-    reference: ReferenceData, options: Options, site: Measurement | None, near_m: float
+    reference: ReferenceData,
+    options: Options,
+    site: Measurement | None,
+    near_m: float,
+    position: tuple[float, float] | None,
 ) -> dict[str, Measurement]:
     named, quantity = _named(reference), options.reference_quantity
-    if quantity == "speed":
-        return {name: _read_reference(name, data, options, near_m) for name, data in named.items()}
-    how = quantity, options.reference_speed, Role.REFERENCE, options.reference_day_first
-    return {
-        name: as_wind(name, load_index(name, data, *how), site.series if site else None)
-        for name, data in named.items()
-    }
+    options.check_names(named)
+    references = {}
+    for name, data in named.items():
+        reading = options.for_reference(name, keep=NOT_FOR_REFERENCES, position=position)
+        if quantity == "speed":
+            references[name] = _read_reference(name, data, reading, near_m)
+        else:
+            index = load_index(
+                name, data, quantity, reading.speed, Role.REFERENCE, reading.day_first
+            )
+            references[name] = as_wind(name, index, site.series if site else None)
+    return references
 
 
 def _check_together(reference: ReferenceData | None, options: Options, for_study: bool) -> None:
@@ -158,13 +165,16 @@ def load_inputs(
             options.lake, options.dataset, lat, lon, height_m, by_node, cites=not for_study
         )
     elif reference is not None:
-        references = _references(reference, options, measured, height_m or USUAL_HEIGHT_M)
+        position = None if lat is None or lon is None else (lat, lon)
+        references = _references(reference, options, measured, height_m or USUAL_HEIGHT_M, position)
     if not for_study and not references:
         raise InputError("There is no reference. Give at least one.")
     if not for_study and any(each.is_yearly for each in references.values()):
         raise InputError("A yearly index cannot correct a campaign's months. Give a monthly one.")
     curve, curve_file = (
-        read_power_curve(options.power_curve, options.air_density)
+        read_power_curve(
+            options.power_curve, options.air_density, options.turbine, options.rated_power
+        )
         if options.power_curve
         else (None, None)
     )

@@ -1,23 +1,39 @@
-"""Power curves from a table of speed and power, or from WAsP's `.wtg`."""
+"""Power curves: tables of speed and power or of a turbine a row, `.wtg` and `.pow`."""
 
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from longwind.documents.provenance import File
 from longwind.errors import InputError
 from longwind.tables.column_names import M_S_PER_UNIT, sensor_of
 from longwind.tables.files import Source, open_source
-from longwind.tables.formats import read_table
+from longwind.tables.formats import read_table, read_text
+from longwind.tables.table import Column, folded, listed
 from longwind.tables.text.decoding import decode
+from longwind.tables.text.layout import cells
 from longwind.wind.arrays import Floats
 from longwind.wind.power_curve import PowerCurve
 
 _KW_PER_PREFIX = {"": 1e-3, "k": 1.0, "m": 1e3}
 
 
-def _from_wtg(source: Source, air_density: float) -> tuple[str, Floats, Floats]:
+_LARGEST_KW = 40_000
+# A curve in shares of the rating may pass it a little.
+_LARGEST_SHARE = 1.1
+
+
+class _Read(NamedTuple):
+    name: str
+    speeds: Floats
+    powers: Floats
+    prefix: str | None  # of the watt, or % of the rating; None where the file does not say
+
+
+def _from_wtg(source: Source, air_density: float) -> _Read:
     """The table whose air density is nearest; of equals, the first."""
     from defusedxml import ElementTree
 
@@ -39,10 +55,76 @@ def _from_wtg(source: Source, air_density: float) -> tuple[str, Floats, Floats]:
         ) from None
     kept = np.append(speeds[speeds < cut_out], cut_out)
     name = f"{root.get('Description', source.name)} at {table.get('AirDensity', 1.225)} kg/m³"
-    return name, kept, np.interp(kept, speeds, watts) / 1000
+    return _Read(name, kept, np.interp(kept, speeds, watts), "")
 
 
-def _from_table(source: Source, air_density: float) -> tuple[str, Floats, Floats]:
+def _from_pow(source: Source, lines: list[str]) -> _Read | None:
+    """Under a title, WAsP's old form has the rotor's sizes, factors to m/s and watts, and pairs.
+    A column of single figures has the diameter, a spare, the cut-out and the cut-in, and then the
+    kW at 1, 2, 3 … m/s.
+    """
+    rows = []
+    for line in lines[1:]:
+        row = re.split(
+            r"[\s;,]+" if "." in "".join(lines[1:9]) else r"[\s;]+",
+            line.replace('"', " ").strip(" ;,\t"),
+        )
+        if not np.isfinite(numbers := Column("", pd.Series(row)).numbers()).all():
+            break
+        rows.append(numbers)
+    name = lines[0].strip('" ;,\t')[:200]
+    if len(rows) >= 14 and all(len(row) == 1 for row in rows):
+        powers = np.concatenate(rows[4:])
+        speeds = np.arange(1.0, len(powers) + 1)
+        return _Read(name, speeds[speeds <= rows[2]], powers[speeds <= rows[2]], "k")
+    if source.name.lower().endswith(".pow") and len(rows) >= 5 and min(map(len, rows[1:])) >= 2:
+        speeds, watts = (np.array([row[:2] for row in rows[2:]]) * rows[1][:2]).T
+        return _Read(name, speeds, watts, "")
+    return None
+
+
+def _from_rows(source: Source, lines: list[str], turbine: str | None) -> _Read | None:
+    """A header of rising speeds over a row for each turbine."""
+    for delimiter in "\t;,":
+        for place, line in enumerate(lines[:20]):
+            speeds = Column("", pd.Series(cells(line, delimiter))).numbers()
+            known = np.isfinite(speeds)
+            if (
+                known.sum() >= 8
+                and not known[0]
+                and (np.diff(speeds[known]) > 0).all()
+                and speeds[known][-1] <= 60
+            ):
+                rows = {
+                    row[0]: row
+                    for each in lines[place + 1 :]
+                    if any((row := cells(each, delimiter))[1:])
+                }
+                name = _chosen(source, list(rows), turbine)
+                padded = (rows[name] + [""] * len(speeds))[: len(speeds)]
+                powers = Column(name, pd.Series(padded)[known]).figures(source.name)
+                given = np.isfinite(powers)
+                return _Read(name, speeds[known][given], powers[given], _prefix_in(name))
+    return None
+
+
+def _chosen(source: Source, names: list[str], turbine: str | None) -> str:
+    found = [name for name in names if turbine is None or folded(name) == folded(turbine)]
+    if len(found) != 1:
+        asked = f"no turbine {turbine}" if turbine else f"{len(names)} turbines"
+        like = [name for name in names if turbine and folded(turbine)[:4] in folded(name)]
+        raise InputError(
+            f"{source.name} has {asked}. Name one with --turbine: {listed(like or names)}."
+        )
+    return found[0]
+
+
+def _prefix_in(heading: str) -> str | None:
+    stated = re.search(r"(?<![a-z\d])([km]?) ?w(?![a-z])", heading.lower())
+    return stated[1] if stated else "%" if "%" in heading else None
+
+
+def _from_table(source: Source, air_density: float, turbine: str | None) -> _Read:
     table = read_table(source)
     numeric = [column for column in table.columns if column.text().str.match(r"-?\d").mean() > 0.5]
     if len(numeric) < 2:
@@ -61,7 +143,13 @@ def _from_table(source: Source, air_density: float) -> tuple[str, Floats, Floats
         if (found := re.search(r"[01][.,]\d+", column.name))
     }
     power = (named or others)[0]
-    if by_density:
+    # Columns that all rise to a rating and say nothing else of themselves are each a turbine's.
+    curves = [
+        each for each in others if each.numbers()[np.isfinite(each.numbers())].max(initial=0) >= 100
+    ]
+    if turbine or (len(curves) > 1 and not named and not by_density):
+        power = table.column(_chosen(source, [each.name for each in others], turbine)) or power
+    elif by_density:
         power = by_density[min(by_density, key=lambda density: abs(density - air_density))]
 
     speeds = speed.figures(source.name) * M_S_PER_UNIT.get(sensor_of(speed).unit or "", 1.0)
@@ -75,20 +163,66 @@ def _from_table(source: Source, air_density: float) -> tuple[str, Floats, Floats
     after = np.arange(len(powers)) > powers.argmax()
     if 100 < powers.max() < 1000 and (powers[after] < 30).all():
         powers = np.where(after & (powers >= 1), 1000 * powers, powers)
-    stated = re.search(r"(?<![a-z])([km]?) ?w(?![a-z])", f"{power.name} {power.label}".lower())
-    guessed = "" if powers.max() > 50_000 else "m" if powers.max() < 30 else "k"
-    return source.name, speeds, powers * _KW_PER_PREFIX[stated[1] if stated else guessed]
+    return _Read(turbine or source.name, speeds, powers, _prefix_in(f"{power.name} {power.label}"))
 
 
-def read_power_curve(path: Path, air_density: float = 1.225) -> tuple[PowerCurve, File]:
+def _in_kw(read: _Read, source: Source, rated_kw: float | None) -> Floats:
+    top = read.powers.max()
+    is_share = read.prefix == "%" or (read.prefix is None and top <= _LARGEST_SHARE)
+    if is_share and rated_kw is None:
+        raise InputError(
+            f"{source.name} gives the power as a share of the rating, or in no stated unit. Give "
+            "the rating with --rated-power, in kW, or name the unit in the header."
+        )
+    if is_share and rated_kw:
+        return read.powers * rated_kw / (100 if top > _LARGEST_SHARE else 1)
+    guessed = "" if top > 50_000 else "m" if top < 30 else "k"
+    return read.powers * _KW_PER_PREFIX[guessed if read.prefix is None else read.prefix]
+
+
+def _impossible(curve: PowerCurve) -> str | None:
+    """What no turbine does."""
+    speeds, share = curve.speeds, curve.powers_kw / curve.rated_kw
+    half_m_s = float(speeds[np.argmax(share >= 0.5)])
+    rising = share[: np.argmax(share) + 1]
+    if curve.rated_kw > _LARGEST_KW:
+        return f"it makes {curve.rated_kw:,.0f} kW"
+    if not 3.5 <= half_m_s <= 20 or speeds[-1] < 8:
+        return f"it makes half of its highest power at {half_m_s:g} m/s, and ends at {speeds[-1]:g}"
+    if (np.maximum.accumulate(rising) - rising).max() > 0.15:
+        return "its power falls before it has reached its rating"
+    return None
+
+
+def read_power_curve(
+    path: Path,
+    air_density: float = 1.225,
+    turbine: str | None = None,
+    rated_kw: float | None = None,
+) -> tuple[PowerCurve, File]:
     """The curve, and its file."""
     source = open_source(path)
-    is_wtg = b"WindTurbineGenerator" in source.data[:4000].replace(b"\0", b"")
-    name, speeds, powers = (_from_wtg if is_wtg else _from_table)(source, air_density)
-    sound = np.isfinite([speeds, powers]).all() and len(speeds) >= 3 and powers.max() > 0
+    if b"WindTurbineGenerator" in source.data[:4000].replace(b"\0", b""):
+        read = _from_wtg(source, air_density)
+    else:
+        lines = (
+            []
+            if source.data.startswith((b"PAR1", b"CDF", b"\x89HDF"))
+            else [line for line in read_text(source).split("\n") if line.strip()]
+        )
+        special = lines and (_from_rows(source, lines, turbine) or _from_pow(source, lines))
+        read = special or _from_table(source, air_density, turbine)
+    speeds = read.speeds
+    sound = len(speeds) >= 3 and np.isfinite([speeds, read.powers]).all() and read.powers.max() > 0
     if not sound or speeds[0] < 0 or speeds[-1] > 60 or (np.diff(speeds) < 0).any():
         raise InputError(
             f"{source.name} is not a power curve. Give three or more speeds from 0 to 60 m/s, "
             "each with its power. If the speeds are in another unit, name it in their header."
         )
-    return PowerCurve(name, speeds, np.maximum(powers, 0.0)), source.as_file()
+    curve = PowerCurve(read.name, speeds, np.maximum(_in_kw(read, source, rated_kw), 0.0))
+    if fault := _impossible(curve):
+        raise InputError(
+            f"{source.name} is no turbine's power curve: {fault}. Check its columns, and name "
+            "their units in the header."
+        )
+    return curve, source.as_file()

@@ -27,6 +27,7 @@ from longwind.wind.threads import one_thread
 def _subject(
     inputs: Inputs, campaign: Campaign | None, period: Period | None, options: Options
 ) -> Subject:
+    inputs = campaign.inputs if campaign else inputs
     site, references = inputs.site, inputs.references
     order = list(references)
     if campaign and site:

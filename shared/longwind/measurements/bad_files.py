@@ -4,19 +4,18 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from longwind.errors import InputError
-from longwind.measurements.mast import check_is_record
+from longwind.measurements.mast import check_is_record, table_in
 from longwind.measurements.record.task43 import is_task43, read_station
 from longwind.measurements.record.timeline import build_record
 from longwind.options import ReadOptions
 from longwind.tables.files import Source, open_source, open_sources
-from longwind.tables.formats import read_table
 from longwind.tables.table import Station, Table
 
 
 def _content(source: Source, options: ReadOptions) -> Station | Table:
     if is_task43(source):
         return read_station(source)
-    check_is_record(table := read_table(source), options)
+    check_is_record(table := table_in(source, options), options)
     return table
 
 

@@ -62,8 +62,7 @@ def read_measurements(path: Paths, **options: Any) -> pd.DataFrame:
     `frame.attrs["longwind"]` says how they were read, and `"warnings"` and `"notices"` what to
     check.
 
-    Options: speed, direction, height, hub_height, unit, timezone, stamps, day_first, station,
-    exclude and keep.
+    The options are those of `longwind inspect`, with `_` for `-`.
     """
     return frame_of_measurement(read_files(as_paths(path), ReadOptions.checked(**options)))
 
@@ -102,7 +101,9 @@ def measurement_of(
         )
     if frame.empty:
         raise InputError(f"{name} is empty. Give a frame with records and a `speed` column.")
-    if options.model_dump(exclude_defaults=True).keys() <= {"keep"} and (known := _as_read(frame)):
+    if options.model_dump(exclude_defaults=True).keys() <= {"keep", "position"} and (
+        known := _as_read(frame)
+    ):
         return known
     time = Column("index", pd.Series(frame.index))
     columns = [

@@ -11,6 +11,7 @@ from longwind.measurements.cleaning.flags import Checked, flagged_periods, of_ki
 from longwind.measurements.record.timeline import Record
 from longwind.measurements.series.anemometers import Level
 from longwind.measurements.series.hub_height import Shear
+from longwind.measurements.series.vanes import Direction
 from longwind.options import Role
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import iso
@@ -18,7 +19,7 @@ from longwind.wind.steps import iso
 # The windiest wind farms average about this much.
 _IMPLAUSIBLE_MEAN = 14.0
 _FLAGGED_SHARE = 0.02
-# The usual limit of an extrapolation, as a multiple of the measured height (MEASNET's two thirds).
+# The usual limit of an extrapolation, as a multiple of the measured height .
 _FARTHEST_REACH = 1.5
 
 
@@ -30,11 +31,15 @@ class Taken:
     checked: Sequence[Checked]
     level: Level
     lower: Level | None
-    vane: Checked | None
+    direction: Direction
     shear: Shear | None
     height_m: float | None
     records: WindSeries
     series: WindSeries  # one record for each step
+
+    @property
+    def vane(self) -> Checked | None:
+        return self.direction.vane
 
     @property
     def cup(self) -> Checked:
@@ -72,6 +77,9 @@ def describe(taken: Taken) -> readings.MastReading:
         speed_column=cup.name,
         speed_helpers=list(level.names[1:]),
         direction_column=taken.vane.name if taken.vane else None,
+        direction_helpers=list(taken.direction.helpers),
+        directions_filled=taken.direction.filled,
+        direction_from_components=bool(taken.vane and taken.vane.channel.from_components),
         unit=cup.channel.sensor.unit or "m/s (assumed)",
         timezone=zone or "UTC (assumed)",
         stamps=record.station.stamps or "start (assumed)",
@@ -85,6 +93,7 @@ def describe(taken: Taken) -> readings.MastReading:
         step_phase_seconds=series.step.phase,
         start=iso(series.time[0]),
         end=iso(series.end),
+        are_reports=record.station.step_seconds is not None,
         rows=len(record.time),
         records=len(taken.records),
         plain_mean_speed=float(taken.records.speed.mean()),
@@ -136,12 +145,19 @@ def _of_the_coverage(taken: Taken) -> Iterator[tuple[str, str]]:
             "speed-coverage",
             f"{taken.cup.name} covers {share:.0%} of the times that have a speed.",
         )
-    if vane and (share := np.isfinite(series.direction).mean()) < 0.8:
+    if vane and (share := (np.isfinite(series.direction) | (series.speed == 0)).mean()) < 0.8:
         yield (
             "direction-coverage",
             f"{vane.name} gives a direction for only {share:.0%} of the speeds.",
         )
-    if level.valid - len(series) > _FLAGGED_SHARE * level.valid:
+    if (share := taken.direction.filled / level.valid) > _FLAGGED_SHARE:
+        helpers = ", ".join(taken.direction.helpers)
+        yield (
+            "directions-filled",
+            f"{share:.1%} of the directions are filled from {helpers}, turned by their veer.",
+        )
+    is_averaged = level.valid - len(series) > _FLAGGED_SHARE * level.valid
+    if is_averaged and taken.record.station.step_seconds is None:
         yield (
             "step-changes",
             f"the step changes, so all records were averaged to {series.step.label}.",

@@ -15,22 +15,29 @@ from longwind.measurements.description import Taken, describe, doubts
 from longwind.measurements.measurement import Mast
 from longwind.measurements.record.task43 import is_task43, read_station
 from longwind.measurements.record.timeline import Record, build_record
-from longwind.measurements.series.anemometers import Level, levels_of
+from longwind.measurements.series.anemometers import SAME_HEIGHT_M, Level, levels_of
 from longwind.measurements.series.hub_height import measure_shear
 from longwind.measurements.series.resampling import on_grid
-from longwind.measurements.series.sensor_choice import choose_level, choose_vane, mend_for_no_speed
-from longwind.options import Fault, ReadOptions
+from longwind.measurements.series.sensor_choice import choose_level, choose_vanes, mend_for_no_speed
+from longwind.measurements.series.vanes import direction_of_vanes
+from longwind.options import Fault, ReadOptions, ReferenceReading
 from longwind.tables.clock.stamps import find_clock
 from longwind.tables.column_names import sensor_of
-from longwind.tables.files import open_source, open_sources
+from longwind.tables.files import Source, open_source, open_sources
 from longwind.tables.formats import read_table
+from longwind.tables.formats.described import read_layout
 from longwind.tables.table import Station, Table
 from longwind.wind.arrays import Floats
 from longwind.wind.series import WindSeries
-from longwind.wind.vectors import wrap
 
 # Models do not ice or spike, and a station's keepers have seen to both.
 NOT_FOR_REFERENCES: tuple[Fault, ...] = ("icing", "spike", "shadow")
+
+
+def table_in(source: Source, options: ReadOptions) -> Table:
+    layout = options.layout and read_layout(options.layout, options.role.flag("layout"))
+    position = options.position if isinstance(options, ReferenceReading) else None
+    return read_table(source, layout or None, position)
 
 
 def read_files(paths: Sequence[Path], options: ReadOptions, near_m: float | None = None) -> Mast:
@@ -41,7 +48,7 @@ def read_files(paths: Sequence[Path], options: ReadOptions, near_m: float | None
             if is_task43(source):
                 station, kind = read_station(source), "IEA Task 43 description"
             else:
-                table = read_table(source)
+                table = table_in(source, options)
                 if not source.was_named:
                     check_is_record(table, options)
                 tables.append(table)
@@ -54,6 +61,8 @@ def read_files(paths: Sequence[Path], options: ReadOptions, near_m: float | None
     name = paths[0].resolve().name + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
     if not tables:
         raise InputError(skipped[0] if skipped else f"{name} holds no records. Add the data files.")
+    if options.layout is not None:
+        files.append(open_source(options.layout).as_file("layout"))
     if options.station is not None:
         source = open_source(options.station)
         station = read_station(source)
@@ -69,7 +78,7 @@ def skipped_file(reason: str) -> Notice:
 
 def check_is_record(table: Table, options: ReadOptions) -> None:
     """A folder holds notes and logs beside the data."""
-    find_clock(table)
+    find_clock(table, options.time, options.role)
     known = [table.station.sensors.get(c.name.lower()) or sensor_of(c) for c in table.columns]
     is_log = any(column.name.lower() in ("stop", "end time") for column in table.columns)
     if is_log and options.speed is None and all(each.kind == "other" for each in known):
@@ -92,14 +101,20 @@ def clean(record: Record, options: ReadOptions, near_m: float | None = None) -> 
     notices = [*record.notices, *(own for each in exclusions for own in each.notices)]
 
     near_m = near_m or options.hub_height
-    nowhere = np.full(len(record.time), np.nan)
-    vane = choose_vane(checked, record, options)
-    direction = nowhere if vane is None else wrap(vane.values)
+    fastest = np.fmax.reduce(
+        [cup.values for cup in of_kind(checked, "speed")], initial=np.nan
+    ) * np.ones(len(record.time))
+    convention = options.direction_convention
+    direction = direction_of_vanes(
+        choose_vanes(checked, record, options), fastest, convention
+    ).values
     levels = levels_of(of_kind(checked, "speed"), direction, "shadow" not in options.keep)
     level, notes = choose_level(checked, levels, direction, record, options, near_m)
     level = replace(level, height_m=level.height_m or options.height)
-    vane = choose_vane(checked, record, options, level)
-    direction = nowhere if vane is None else wrap(vane.values)
+    vanes = direction_of_vanes(
+        choose_vanes(checked, record, options, level), level.speed, convention
+    )
+    direction = vanes.values
     if level.valid < 2:
         raise InputError(
             f"{record.name}: {level.names[0]} has {level.valid} valid speeds. "
@@ -123,10 +138,24 @@ def clean(record: Record, options: ReadOptions, near_m: float | None = None) -> 
     extras = _extras(checked, lower)
     valid = np.isfinite(speed)
     rows = WindSeries(record.time, speed, direction, record.step, extras).take(valid)
-    series = on_grid(rows)
+    series = on_grid(rows, record.station.step_seconds is not None)
     if len(series) < 2:
         raise InputError(f"{record.name}: the stamps keep no steady step. Export regular means.")
     records = series if len(series) == len(rows) else rows
-    taken = Taken(record, checked, level, lower, vane, shear, height_m, records, series)
+    taken = Taken(record, checked, level, lower, vanes, shear, height_m, records, series)
     origin = Origin(exclusions=[each.file for each in exclusions], series_sha256=records.digest())
-    return Mast(records, describe(taken), origin, (*notices, *notes, *doubts(taken, options.role)))
+    notices += [*notes, *doubts(taken, options.role)]
+    return Mast(records, describe(taken), origin, tuple(notices), twin=_twin(taken))
+
+
+def _twin(taken: Taken) -> WindSeries | None:
+    helpers = (each for each in taken.checked if each.name in taken.level.names[1:])
+    height_m = taken.level.height_m or 0
+    twin = next(
+        (each for each in helpers if abs((each.height_m or 0) - height_m) <= SAME_HEIGHT_M), None
+    )
+    if twin is None or taken.height_m != taken.level.height_m:
+        return None
+    return WindSeries(
+        taken.record.time, twin.values, taken.direction.values, taken.record.step
+    ).take(np.isfinite(twin.values))

@@ -33,6 +33,11 @@ class Mast(Measurement):
     """A measurement from files or a frame, whose every sensor is known."""
 
     reading: MastReading
+    twin: WindSeries | None = None  # a second anemometer at the same height, as a witness
+
+    @cached_property
+    def series(self) -> WindSeries:
+        return on_grid(self.records, self.reading.are_reports)
 
     def inspection(self) -> Inspection:
         return Inspection(

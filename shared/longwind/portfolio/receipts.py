@@ -28,6 +28,8 @@ def _content(value: Any) -> Any:
     """Files by name and bytes, and not by place or age: a portfolio may be copied elsewhere."""
     if isinstance(value, list | tuple):
         return [_content(each) for each in value]
+    if isinstance(value, dict):
+        return {name: _content(each) for name, each in value.items()}
     if not isinstance(value, Path):
         return value
     files = sorted(filter(Path.is_file, value.rglob("*"))) if value.is_dir() else [value]

@@ -101,6 +101,8 @@ def _anchored(name: str, value: Any) -> Any:
         return value
     if isinstance(value, str | os.PathLike):
         return str(Path(value).expanduser().absolute())
+    if isinstance(value, dict):
+        return {key: _anchored(name, each) for key, each in value.items()}
     return [_anchored(name, each) for each in value]
 
 

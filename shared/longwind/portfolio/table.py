@@ -15,7 +15,7 @@ import pandas as pd
 
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
-from longwind.options import FILE_OPTIONS, Given, Options
+from longwind.options import FILE_OPTIONS, TWINS, Given, Options, by_reference, reference_name
 from longwind.tables.files import open_source
 from longwind.tables.formats import read_text
 
@@ -109,6 +109,8 @@ def _value(column: str, text: str, folder: Path) -> Any:
     field = Options.model_fields.get(column)
     is_list = column in ("mast", "reference") or (field is not None and field.default == ())
     values = re.split(r"\s*[;|\n]\s*", text) if is_list else [text]
+    if column.endswith(("time", "where")):  # columns' names may hold spaces and commas
+        return values
     if column in _PATHS:
         values = [_located(each, folder) for each in values if each]
     elif is_list:
@@ -125,6 +127,14 @@ def _site(line: Line, columns: list[str | None], folder: Path) -> Site:
         for column, text in zip(columns, row, strict=False)
         if column and text
     }
+    names = [reference_name(path) for path in arguments.get("reference", ())]
+    for column in set(TWINS) & set(arguments) - set(_PATHS):
+        texts = (
+            arguments[column]
+            if isinstance(arguments[column], list)
+            else arguments[column].split(";")
+        )
+        arguments[column] = by_reference(column, [each.strip() for each in texts], names)
     mast = next(iter(arguments.get("mast", ())), None)
     name = arguments.get("name") or (Path(mast.removesuffix(".gz")).stem if mast else "")
     problem = None

@@ -75,7 +75,12 @@ def _taken(reading: FileReading) -> Iterator[tuple[str, str]]:
     )
     yield "Time", f"{' + '.join(reading.time_columns)}, in {clock}"
     yield "Speed", f"{reading.speed_column}{height} in {reading.unit}{helpers}{replaced}"
-    yield "Direction", reading.direction_column or "none"
+    vanes = reading.direction_column or "none"
+    if reading.direction_helpers:
+        vanes += (
+            f", with {', '.join(reading.direction_helpers)} ({reading.directions_filled:,} filled)"
+        )
+    yield "Direction", vanes
     yield "Dropped", _counts(reading.flags) or "nothing"
 
 

@@ -13,22 +13,28 @@ M_S_PER_UNIT = {
     "0.1 m/s": 0.1,
     "cm/s": 0.01,
     "ft/s": 0.3048,
+    "0.1 knots": 185.2 / 3600,
 }
+DIRECTION_UNITS = {"degrees": "°", "tens": "10°", "tenths": "0.1°", "radians": "rad"}
 _UNITS = {
-    "0.1 m/s": r"0[.,]1 ?m/s",
+    "0.1 m/s": r"(0[.,]1|1/10|tenths( of)?( an?)?) ?(m/s|met(er|re)s? per second)|dm/s",
+    "0.1 knots": r"(0[.,]1|1/10|tenths( of)?( an?)?) ?(knots?|kts?|kn)",
+    "0.1 °C": r"(0[.,]1|1/10|tenths( of)?( an?)?) ?(° ?c|(deg|grad)[a-z]* ?c(el[sc]ius)?)",
+    "10°": r"(10'?s|tens)( of)? deg(rees?)?|dizaines de degr[eé]s",
+    "0.1°": r"(0[.,]1|1/10|tenths( of)?( an?)?) ?(°|deg(rees?)?)",
     "cm/s": r"cm/s",
     "ft/s": r"f(ee)?t/s(ec)?",
     "km/h": r"km ?[/_]? ?hr?(-1)?|kph|kmph|kilomet\w+[ /_]+(per[ _])?hour",
-    "mph": r"mph|mi/h|miles?[ /_]+(per[ _])?hour",
-    "knots": r"knots?|knoten|kts?|kn",
+    "mph": r"mph|sped|mi/h|miles?[ /_]+(per[ _])?hour",
+    "knots": r"knots?|knoten|knopen|knop|n(oe|œ)uds?|nudos|nodi|s?knt|kts?|kn",
     "m/s": (  # 80mS is a height and a boom
         r"m ?/ ?s(ec)?|(?<!\d)m_?s|m[ .]?s(\*\*|\^)?[-−]1|mps|met(er|re)s?[ /_]+(per[ _])?sec(ond)?"
     ),
     "rad": r"rad(ians?)?",
-    "°C": r"(° ?|deg[a-z]*[ _]?)c|cel[sc]ius|(?<=[(\[_ ])c(?=[)\]]|$)",
-    "°F": r"(° ?|deg[a-z]*[ _]?)f|fahrenheit|(?<=[(\[_ ])f(?=[)\]]|$)",
+    "°C": r"(° ?|deg[a-z]*[ _]?)c|cel[sc]ius|tmpc|(?<=[(\[_ ])c(?=[)\]]|$)",
+    "°F": r"(° ?|deg[a-z]*[ _]?)f|fahrenheit|tmpf|(?<=[(\[_ ])f(?=[)\]]|$)",
     "K": r"kelvin|(?<=[(\[_ ])k(?=[)\]]|$)",
-    "°": r"deg(rees?|t)?|°|grad",
+    "°": r"deg(rees?|t)?|°|grad(en|er|os|i)?",
 }
 
 
@@ -42,7 +48,10 @@ _NOT_THE_MEAN = _words(
     "gust gusts gst boe highest lowest peak vertical vert z ti turbulence count counts packets "
     "availability avail flag flags qc qual quality status err error cnr snr shear veer ratio "
     "wave waves swell current rotor generator shaft sound bearing tilt chill run ind indicator "
-    "bft beaufort dopp doppler spect spectral broad broadening width radial rws uncertainty"
+    "bft beaufort dopp doppler spect spectral broad broadening width radial rws uncertainty "
+    "rafale rafales racha rachas raffica rajada byvind vindkast puuska poryw naraz windstoot boen "
+    "spitze maks maxima massima relative rel yaw solar sun voltage volt volts mv "
+    "hz frequency battery batt kvalitet"
 )
 _NOT_THE_AIR = _words(
     "int internal upper lower pod panel logger cpu box water sea soil grass dew dewpoint wet bulb"
@@ -52,20 +61,44 @@ _PERIOD = re.compile(r"(?<!\d)(?:1|2|5|10|15|30|60)[ _-]?min(?:ute)?s?(?![a-z])"
 _STATISTIC = re.compile(r"(?:^|[^a-z]|[nsew]|speed|spd|dir)(?:std|stdev|sd|max|min)$")
 _SPEED = re.compile(
     r"(h|w|wind|horiz\w*|mean|avg)?(speed|spd|vel|velocity)(avg|mean)?|[a-z]?ws(avg|mean|p)?|wspd|"
-    r"wdsp|anem\w*|ff|fg|sknt|sped|\w*geschw\w*|vmoy|si|wg|vitesse|velocidade?|windsnelheid|sfcwind"
+    r"wdsp|anem\w*|ff|fg|sknt|sped|\w*geschw\w*|vmoy|si|wg|vitesse|velocidade?|\w*snelheid|sfcwind|"
+    r"\w*hastighe[dt]|vindstyrke|\w*nopeus|velocita|predkosc|rychlost|\w*sebesseg|viteza|hitrost|"
+    r"brzina|hizi|\w*kiirus|greitis|atrums"
 )
 _DIRECTION = re.compile(
     r"(w|wind|mean|avg)?(dir|direction)(avg|mean)?|wd(avg|mean)?|wddir|\w*vane|dd|ddhm|ddvec|drct|"
-    r"\w*richtung|wr|direccion|direcao|windrichting"
+    r"\w*richtung|wr|direccion|direcc?ao|\w*richting|\w*riktning|\w*retning|"
+    r"\w*suunta|direzione|kierunek|smj?er|\w*irany|directia|yonu|\w*suund|kryptis|virziens"
 )
-_TEMPERATURE = re.compile(r"(air)?temp(eratur[ea]?)?|air ?tc|tair|atmp|tmp[cf]|t|ta")
+_TEMPERATURE = re.compile(
+    r"(air|luft|lucht)?temp(eratuu?r[ea]?)?|\w*lampotila|teplota|air ?tc|tair|atmp|tmp[cf]|t|ta"
+)
 _COMPONENT = re.compile(r"([uv])(?:wnd|grd|wind|a|as)?|(east|north)ward")
+_AT_HEIGHT = re.compile(r"\b(?:at|op|in|à|a) \d+(?:[.,]\d+)? ?(?:m|met(?:er|re)s?|ft|feet)\b", re.I)
 _COMPASS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw")
 COMPASS_DEG = {name: 22.5 * index for index, name in enumerate((*_COMPASS, "nw", "nnw"))}
 
 
+# What folding to ASCII would lose.
+_OTHER_ALPHABETS = {
+    "speed": "скорост|швидк|ταχ[υύ]τητα",
+    "direction": "направлен|напрям|посока|δι[εέ][υύ]θυνση",
+    "gust": "порыв|порив|макс|ριπ[ηή]",
+    "temperature": "температур|θερμοκρασ",
+}
+# A sensor's raw signal, or a supply: `Vane (V)`, `Dir_mV`, `12V_V_Avg`.
+_ELECTRICAL = re.compile(r"[(\[] ?m?[VA] ?[)\]]|(?<![\w.])\d+(\.\d)?V(?![a-z])")
+
+
 def _tokens(text: str) -> list[str]:
-    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    if not text.isascii():
+        for word, stems in _OTHER_ALPHABETS.items():
+            text = re.sub(stems, f" {word} ", text, flags=re.I)
+    plain = (
+        unicodedata.normalize("NFKD", text.replace("\u0131", "i"))
+        .encode("ascii", "ignore")
+        .decode()
+    )
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain)
     return re.findall(r"[a-z]+", spaced.lower())
 
@@ -121,6 +154,26 @@ def says_speed(name: str) -> bool:
     return any(map(_SPEED.fullmatch, _tokens(name)))
 
 
+def _is_electrical(column: Column, kind: Kind) -> bool:
+    if _ELECTRICAL.search(column.name):
+        return True
+    if kind in ("u", "v"):  # the label may repeat the component's letter
+        return False
+    ends_in_volts = kind == "direction" and "v" in _tokens(column.name)[1:]
+    return ends_in_volts or bool(re.match(r"(m?V|mA|Hz|[Vv]olts?)(?: |$)", column.label))
+
+
+def _is_gust(column: Column) -> bool:
+    """As ERA5's `fg10`, whose name alone passes for a speed."""
+    return "gust" in _tokens(column.legend)[:6] and not says_speed(column.legend)
+
+
+def is_other_statistic(name: str) -> bool:
+    """Whether the name is that of a deviation, an extreme or the like, and not of a mean."""
+    name = _PERIOD.sub(" ", name)
+    return bool(_NOT_THE_MEAN.intersection(_tokens(name)) or _STATISTIC.search(name.lower()))
+
+
 def sensor_of(column: Column) -> Sensor:
     """What the column's name and units say; its legend speaks only where they do not."""
     named = f"{column.name} {column.label}"
@@ -133,7 +186,9 @@ def sensor_of(column: Column) -> Sensor:
     other_statistic = _NOT_THE_MEAN.intersection(words) or _STATISTIC.search(
         _PERIOD.sub("", column.name.lower())
     )
-    if kind is None or other_statistic:
+    if kind is None or other_statistic or _is_electrical(column, kind) or _is_gust(column):
         kind = "other"
     height = height_in(named) or _bare_height(re.sub(r"[(\[].*", "", column.name))
+    if height is None and kind != "other" and (at := _AT_HEIGHT.search(column.legend)):
+        height = height_in(at[0])
     return Sensor(kind, height, _boom(column.name), unit)

@@ -1,5 +1,6 @@
 """What every format's reader gives: columns as the file has them, and what it says of itself."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Literal
 
@@ -9,9 +10,24 @@ import pandas as pd
 from longwind.documents.notices import Notice
 from longwind.errors import InputError
 from longwind.options import Stamps
-from longwind.wind.arrays import Floats
+from longwind.wind.arrays import Bools, Floats
 
 Kind = Literal["speed", "direction", "temperature", "u", "v", "other"]
+
+
+# What a reader puts for a value that the file itself marks as invalid. Cleaning counts it.
+INVALID = 9999.0
+
+
+def folded(name: str) -> str:
+    """A name without its case and its spacing."""
+    return " ".join(name.casefold().split())
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names for a message."""
+    more = f" and {len(names) - 30} more" if len(names) > 30 else ""
+    return ", ".join(name[:50] for name in names[:30]) + more
 
 
 @dataclass(frozen=True)
@@ -25,19 +41,36 @@ class Sensor:
 
 
 @dataclass(frozen=True)
+class Adjustment:
+    """value · factor + offset, between two moments on the logger's clock, in seconds."""
+
+    start: float
+    end: float
+    factor: float
+    offset: float
+    words: str
+
+
+@dataclass(frozen=True)
 class Station:
     name: str | None = None
     lat: float | None = None
     lon: float | None = None
     timezone: str | None = None
     stamps: Stamps | None = None
+    day_first: bool | None = None
+    height_m: float | None = None  # of the wind columns that state none, as is the next
+    speed_unit: str | None = None
+    step_seconds: int | None = None  # where reports come at any time, the step to average them to
     sensors: dict[str, Sensor] = field(default_factory=dict)  # by lower-case column name
+    adjustments: dict[str, list[Adjustment]] = field(default_factory=dict)  # by the same
 
     def over(self, other: "Station") -> "Station":
         """This description, with the other's facts where it has none."""
         known = {f.name: getattr(self, f.name) for f in fields(self)}
         known = {name: value for name, value in known.items() if value is not None}
         known["sensors"] = other.sensors | self.sensors
+        known["adjustments"] = other.adjustments | self.adjustments
         return replace(other, **known)
 
 
@@ -64,6 +97,9 @@ class Column:
             )
         # An infinity stays out of any range, and safe to compute with.
         return np.array(values.astype(float)).clip(-1e30, 1e30)
+
+    def without(self, invalid: Bools) -> "Column":
+        return replace(self, values=pd.Series(np.where(invalid, INVALID, self.numbers())))
 
     def figures(self, source: str) -> Floats:
         """As `numbers`, for a short table in which each one counts: thousands separators go, where
@@ -95,9 +131,19 @@ class Table:
     preamble: tuple[tuple[str, ...], ...] = ()  # the rows above the header
     station: Station = field(default_factory=Station)
     notices: tuple[Notice, ...] = ()
+    footer: str = ""  # the lines below the records
+    time_columns: tuple[str, ...] = ()  # where the format says which they are
+    holds: str = "records"  # or what a logger writes beside them, such as "diagnostics"
 
     def __len__(self) -> int:
         return len(self.columns[0].values)
+
+    def column(self, name: str) -> Column | None:
+        return next((each for each in self.columns if folded(each.name) == folded(name)), None)
+
+    def rows(self, kept: Bools) -> "Table":
+        columns = (replace(c, values=c.values[kept].reset_index(drop=True)) for c in self.columns)
+        return replace(self, columns=tuple(columns))
 
     @property
     def preamble_text(self) -> str:

@@ -20,6 +20,22 @@ def turn(start: Floats, end: Floats) -> Floats:
     return wrap(end - start + 180.0) - 180.0
 
 
+# Each convention's sign and offset on the way to a compass direction. `math` counts from east.
+CONVENTIONS = {
+    "from": (1, 0),
+    "to": (1, 180),
+    "anticlockwise": (-1, 0),
+    "math-from": (-1, 90),
+    "math-to": (-1, 270),
+}
+
+
+def as_compass(direction: Floats, convention: str) -> Floats:
+    """Directions that were counted in another way."""
+    sign, offset = CONVENTIONS[convention]
+    return wrap(sign * direction + offset)
+
+
 def signed_longitude(lon: float) -> float:
     """A longitude in [-180, 180)."""
     return float((lon + 180) % 360 - 180)

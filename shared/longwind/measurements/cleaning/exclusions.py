@@ -21,6 +21,8 @@ from longwind.wind.arrays import Bools, Floats
 from longwind.wind.steps import DAY, seconds_of
 
 _EVERY_SENSOR = ("", "all", "*")
+# A flagging log also records what was mended, and what longwind handles itself.
+_HARMLESS = re.compile(r"shad(ing|ow)|synthe|reconstruct|filled|scaled", re.I)
 
 
 @dataclass(frozen=True)
@@ -73,9 +75,12 @@ def read_exclusions(path: Path, record: Record, day_first: bool | None) -> Exclu
     sensors = [""] * len(table) if column is None else column.text().str.lower().tolist()
     names = [name.lower() for name in record.columns]
     masks = {channel.name: np.zeros(len(clock), dtype=bool) for channel in record.channels}
+    flag = _named(table, r"^flag")
+    flags = [""] * len(table) if flag is None else flag.text().tolist()
+    harmless = sorted({each for each in flags if _HARMLESS.search(each)})
     unknown = []
-    for sensor, start, stop in zip(sensors, starts, stops, strict=True):
-        if np.isnan(start) and np.isnan(stop):
+    for sensor, start, stop, reason in zip(sensors, starts, stops, flags, strict=True):
+        if (np.isnan(start) and np.isnan(stop)) or reason in harmless:
             continue
         inside = ~(clock < start) & ~(clock >= stop)
         chosen = [
@@ -90,6 +95,9 @@ def read_exclusions(path: Path, record: Record, day_first: bool | None) -> Exclu
         if not chosen and not any(name.startswith(sensor) for name in names):
             unknown.append(sensor)
     notices = []
+    if harmless:
+        words = f"kept the periods flagged {', '.join(harmless)}, which do not mark invalid data"
+        notices.append(notice("flags-harmless", f"{source.name}: {words}."))
     if unknown:
         sensors_text = ", ".join(dict.fromkeys(unknown))
         notices.append(
@@ -98,7 +106,7 @@ def read_exclusions(path: Path, record: Record, day_first: bool | None) -> Exclu
                 f"{source.name}: no column matches {sensors_text}; those rows did nothing.",
             )
         )
-    elif not any(mask.any() for mask in masks.values()):
+    elif not harmless and not any(mask.any() for mask in masks.values()):
         notices.append(
             notice("exclusion-unused", f"{source.name}: none of its periods lies in the record.")
         )

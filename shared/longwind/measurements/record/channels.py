@@ -1,5 +1,6 @@
 """A table's wind and temperature columns, as channels in m/s, degrees and °C."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,13 +8,17 @@ import pandas as pd
 
 from longwind.errors import InputError
 from longwind.options import ReadOptions, Role
-from longwind.tables.column_names import COMPASS_DEG, M_S_PER_UNIT, sensor_of
-from longwind.tables.table import Column, Kind, Sensor, Station
+from longwind.tables.column_names import COMPASS_DEG, DIRECTION_UNITS, M_S_PER_UNIT, sensor_of
+from longwind.tables.table import Adjustment, Column, Kind, Sensor, Station, folded, listed
 from longwind.wind.arrays import Floats
 from longwind.wind.vectors import direction_of
 
 # In m/s these are out of range anyway, but 99 knots would pass for a storm.
 _SENTINELS = (99.0, 99.9, 99.99)
+_DEGREES_PER_UNIT = {"rad": 180 / np.pi, "10°": 10.0, "0.1°": 0.1}
+# WMO's code for a variable wind, in degrees.
+_VARIABLE = 990
+_FEWEST_TO_JUDGE = 200
 
 
 @dataclass(frozen=True)
@@ -24,16 +29,13 @@ class Channel:
     sensor: Sensor
     values: Floats
     unreadable: int = 0  # cells that held text
-
-
-def _folded(name: str) -> str:
-    return " ".join(name.casefold().split())
+    from_components: bool = False  # so no convention can have been mistaken
 
 
 def _speeds(values: Floats, unit: str | None) -> Floats:
     if unit in ("knots", "mph"):
         values = np.where(np.isin(values, _SENTINELS), 9999.0, values)
-    if unit == "0.1 m/s":
+    if unit in ("0.1 m/s", "0.1 knots"):
         values = np.where(values == 999, 9999.0, values)
     return values * M_S_PER_UNIT.get(unit or "", 1.0)
 
@@ -42,15 +44,55 @@ def _directions(column: Column, values: Floats, unit: str | None) -> Floats:
     if np.isnan(values).mean() > 0.5:
         points = column.text().str.lower().map(COMPASS_DEG).to_numpy(float)
         values = np.where(np.isnan(values), points, values)
-    if unit == "rad":
-        values = np.degrees(values)
-    west = values[(values < 0) & (values >= -180)]
-    if len(np.unique(west)) > 3 and not ((values > 180) & (values <= 360)).any():
-        values = np.where((values < 0) & (values >= -180), values + 360, values)
+    if unit in _DEGREES_PER_UNIT:
+        values = values * _DEGREES_PER_UNIT[unit]
+        # Radians in few decimals may pass a full turn by a little.
+        values = np.where((values > 360) & (values < 360.5), 360.0, values)
+    return np.where(values == _VARIABLE, np.nan, values)
+
+
+def unsigned(values: Floats) -> Floats:
+    """Directions from −180° to 180° as 0° to 360°. A few values below zero are sentinels."""
+    is_west = (values < 0) & (values >= -180.5)
+    if len(np.unique(values[is_west])) > 3 and not ((values > 180.5) & (values <= 360)).any():
+        return np.where(is_west, values + 360, values)
     return values
 
 
+def unit_shown(values: Floats) -> str | None:
+    """Radians or tens, if many directions fill that range and none leaves it."""
+    values = values[(values > -90) & (values <= 360)]  # the rest are sentinels
+    values = values[values != 99]
+    if len(values) < _FEWEST_TO_JUDGE or len(np.unique(values)) < 12:
+        return None
+    if np.abs(values).max() <= 2 * np.pi + 0.01:
+        return "rad"
+    return "10°" if values.min() >= 0 and values.max() <= 36 and np.ptp(values) >= 30 else None
+
+
+def rescaled(channel: Channel, unit: str) -> Channel:
+    values = _directions(Column(channel.name, pd.Series(channel.values)), channel.values, unit)
+    return replace(channel, values=values, sensor=replace(channel.sensor, unit=unit))
+
+
+def adjusted(
+    channel: Channel, adjustments: Sequence[Adjustment], seconds: Floats
+) -> tuple[Channel, list[str]]:
+    """With each adjustment that touches a record, and their words. Sentinels stay as they are."""
+    values, is_vane = channel.values.copy(), channel.sensor.kind == "direction"
+    sound = (values >= 0) & (values <= 360) if is_vane else (values > 0) & (values <= 75)
+    applied = []
+    for each in adjustments:
+        if (inside := sound & (seconds >= each.start) & (seconds < each.end)).any():
+            changed = channel.values[inside] * each.factor + each.offset
+            values[inside] = changed % 360 if is_vane else np.maximum(changed, 0)
+            applied.append(each.words)
+    return replace(channel, values=values), applied
+
+
 def _temperatures(values: Floats, unit: str | None) -> Floats:
+    if unit == "0.1 °C":
+        return values / 10
     if unit == "°F":
         return (values - 32) / 1.8
     in_kelvin = ((values > 200) & (values < 340)).sum() > (np.abs(values) < 60).sum()
@@ -64,6 +106,8 @@ def _channel(column: Column, sensor: Sensor) -> Channel:
     elif sensor.kind == "temperature":
         values = _temperatures(values, sensor.unit)
     else:
+        if sensor.kind == "speed" and not pd.api.types.is_numeric_dtype(column.values):
+            values[column.text().str.lower().isin(("calm", "calme", "calma")).to_numpy()] = 0
         values = _speeds(values, sensor.unit)
     if pd.api.types.is_numeric_dtype(column.values):
         return Channel(column.name, sensor, values)
@@ -92,7 +136,14 @@ def _from_components(channels: list[Channel]) -> list[Channel]:
         if ("speed", height) not in measured:
             joined.append(Channel(name, Sensor("speed", height, unit=u.sensor.unit), speed))
         if ("direction", height) not in measured:
-            joined.append(Channel(f"direction of {name}", Sensor("direction", height), direction))
+            joined.append(
+                Channel(
+                    f"direction of {name}",
+                    Sensor("direction", height, unit="°"),
+                    direction,
+                    from_components=True,
+                )
+            )
     return joined
 
 
@@ -103,13 +154,17 @@ def channels_of(columns: list[Column], station: Station, options: ReadOptions) -
         guess = sensor_of(column)
         sensor = station.sensors.get(column.name.lower(), guess)
         sensor = replace(sensor, unit=sensor.unit or guess.unit)
-        if _folded(column.name) == _folded(options.speed or ""):
+        if folded(column.name) == folded(options.speed or ""):
             sensor = replace(sensor, kind="speed")
-        elif _folded(column.name) == _folded(options.direction or ""):
+        elif folded(column.name) == folded(options.direction or ""):
             sensor = replace(sensor, kind="direction")
         if sensor.kind in ("speed", "u", "v"):
             stated = sensor.unit if sensor.unit in M_S_PER_UNIT else None
-            sensor = replace(sensor, unit=options.unit or stated)
+            sensor = replace(sensor, unit=options.unit or stated or station.speed_unit)
+        if sensor.kind == "direction" and options.direction_unit:
+            sensor = replace(sensor, unit=DIRECTION_UNITS[options.direction_unit])
+        if sensor.kind != "temperature" and sensor.height_m is None:
+            sensor = replace(sensor, height_m=station.height_m)
         if sensor.kind != "other":
             name = column.name
             while name.lower() in seen:
@@ -124,14 +179,8 @@ def named_channel(
 ) -> Channel:
     """The channel that an option names."""
     for channel in channels:
-        if _folded(channel.name) == _folded(name) and channel.sensor.kind == kind:
+        if folded(channel.name) == folded(name) and channel.sensor.kind == kind:
             return channel
     raise InputError(
         f"{role.flag(kind)} {name}: there is no such column. There are: {listed(columns)}."
     )
-
-
-def listed(columns: list[str]) -> str:
-    """Column names for a message."""
-    more = f" and {len(columns) - 30} more" if len(columns) > 30 else ""
-    return ", ".join(name[:50] for name in columns[:30]) + more

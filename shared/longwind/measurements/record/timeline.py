@@ -8,11 +8,20 @@ import numpy as np
 
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
-from longwind.measurements.record.channels import Channel, channels_of, listed
+from longwind.measurements.record import selection
+from longwind.measurements.record.channels import (
+    Channel,
+    adjusted,
+    channels_of,
+    rescaled,
+    unit_shown,
+    unsigned,
+)
 from longwind.options import ReadOptions, Role
 from longwind.tables.clock import zones
 from longwind.tables.clock.stamps import Clock, find_clock, settle
-from longwind.tables.table import Station, Table
+from longwind.tables.formats import typical_year
+from longwind.tables.table import Station, Table, listed
 from longwind.tables.text.preamble import stamps_named, zone_in
 from longwind.wind.arrays import Floats, Ints, Times
 from longwind.wind.steps import DAY, MONTH, Step, day_label, infer_step, iso
@@ -56,9 +65,12 @@ def _part(
     heading = " ".join(f"{column.name} {column.label}" for column in clock.columns)
     station = Station(timezone=options.timezone, stamps=options.stamps).over(described)
     station = station.over(Station(timezone=zone_in(heading), stamps=stamps_named(heading)))
-    station = station.over(table.station)
+    station = station.over(table.station).over(selection.position_in(table))
+    station = station.over(Station(stamps="end" if clock.marks_end else None))
     columns = [c for c in table.columns if all(c is not used for used in clock.columns)]
     channels = channels_of(columns, station, options)
+    if any(each.sensor.kind == "speed" for each in channels):
+        selection.check_one_source(table, columns, clock.seconds, options.role)
     timed = np.isfinite(clock.seconds)
     has_values = reduce(np.logical_or, (np.isfinite(c.values) for c in channels), timed & False)
     if (lost := has_values & ~timed).any() or not timed.any():
@@ -67,6 +79,8 @@ def _part(
         if lost.sum() > max(3, 0.1 * len(table)) or not timed.any():
             raise InputError(f"{problem}. Write the stamps like 2016-04-03 15:30.")
         notices.append(notice("stamps-unreadable", f"{problem}, and were left out."))
+    if selection.is_typical_year(clock.seconds[timed]):
+        raise typical_year.refusal(table.source)
     channels = [replace(each, values=each.values[timed]) for each in channels]
     offsets = None if clock.offsets is None else clock.offsets[timed]
     return _Part(table.source, station, clock.seconds[timed], offsets, channels)
@@ -194,15 +208,81 @@ def _merged(
     return [replace(each, values=m[0]) for each, m in zip(channels, merged, strict=True)]
 
 
+def _as_meant(
+    channels: list[Channel],
+    station: Station,
+    seconds: Floats,
+    name: str,
+    options: ReadOptions,
+    notices: list[Notice],
+) -> list[Channel]:
+    """Directions in degrees, and every sensor on its calibration."""
+    meant = []
+    for channel in channels:
+        if channel.sensor.kind == "direction":
+            may_differ = channel.sensor.unit in (None, "°") and not options.direction_unit
+            if may_differ and not channel.from_components and (unit := unit_shown(channel.values)):
+                channel = rescaled(channel, unit)
+                words = "radians" if unit == "rad" else "tens of degrees"
+                mend = f"{options.role.flag('direction_unit')} overrides."
+                notices.append(
+                    notice(
+                        "direction-unit-inferred",
+                        f"{name}: took {channel.name} as {words}, since that is its whole range. "
+                        f"{mend}",
+                    )
+                )
+            channel = replace(channel, values=unsigned(channel.values))
+        if "calibration" not in options.keep:
+            channel, applied = adjusted(
+                channel, station.adjustments.get(channel.name.lower(), ()), seconds
+            )
+            notices += [
+                notice(
+                    "calibration-applied",
+                    f"{name}: {channel.name} {words}. --keep calibration overrides.",
+                )
+                for words in applied
+            ]
+        meant.append(channel)
+    return meant
+
+
+def _parts(
+    name: str,
+    tables: Sequence[Table],
+    described: Station,
+    options: ReadOptions,
+    notices: list[Notice],
+) -> tuple[list[_Part], list[str], bool | None]:
+    """The tables that hold records, the time's columns, and whether days stand before months."""
+    tables = [selection.rows_where(table, options) for table in tables]
+    stated = (options.day_first, *(table.station.day_first for table in tables))
+    order = next((each for each in stated if each is not None), None)
+    clocks = [find_clock(table, options.time, options.role) for table in tables]
+    clocks, day_first = settle(clocks, name, order, role=options.role)
+    parts = [_part(t, c, described, options, notices) for t, c in zip(tables, clocks, strict=True)]
+    extents = [
+        selection.Extent(
+            part.source,
+            table.holds if part.channels else "no wind",
+            any(each.sensor.kind == "speed" for each in part.channels),
+            part.seconds,
+        )
+        for table, part in zip(tables, parts, strict=True)
+    ]
+    aside = selection.left_out(extents)
+    notices += aside.values()
+    kept = [index for index in range(len(parts)) if index not in aside]
+    return [parts[i] for i in kept], [column.name for column in clocks[kept[0]].columns], day_first
+
+
 def build_record(
     name: str, tables: Sequence[Table], described: Station, options: ReadOptions
 ) -> Record:
     """The tables as one record. Where they overlap, the one that starts first wins."""
     notices = [each for table in tables for each in table.notices]
-    clocks, day_first = settle(
-        [find_clock(table) for table in tables], name, options.day_first, role=options.role
-    )
-    parts = [_part(t, c, described, options, notices) for t, c in zip(tables, clocks, strict=True)]
+    parts, time_columns, day_first = _parts(name, tables, described, options, notices)
     parts.sort(key=lambda part: (part.seconds.min(), part.source))
     columns = list(dict.fromkeys(column.name for table in tables for column in table.columns))
     channels, speed_flag = _joined_channels(parts), options.role.flag("speed")
@@ -232,14 +312,19 @@ def build_record(
     time, first, row = np.unique(_as_times(starts), return_index=True, return_inverse=True)
     channels = [replace(each, values=each.values[kept]) for each in channels]
     station = reduce(Station.over, (part.station for part in parts))
+    logger_seconds = np.concatenate([part.seconds for part in parts])[kept][first]
+    channels = _merged(channels, row, time, name, notices)
+    step = infer_step(time) if len(time) > 1 else step
+    if station.step_seconds and step.seconds < 2 * station.step_seconds:
+        step = Step(station.step_seconds)
     return Record(
         name=name,
         time=time,
-        logger_seconds=np.concatenate([part.seconds for part in parts])[kept][first],
-        step=infer_step(time) if len(time) > 1 else step,
-        channels=_merged(channels, row, time, name, notices),
+        logger_seconds=logger_seconds,
+        step=step,
+        channels=_as_meant(channels, station, logger_seconds, name, options, notices),
         columns=columns,
-        time_columns=[column.name for column in clocks[0].columns],
+        time_columns=time_columns,
         station=station,
         stamps_state_zone=parts[0].offsets is not None,
         day_first=day_first,

@@ -16,6 +16,7 @@ SAME_HEIGHT_M = 1.0
 _SHADOW_HALF_WIDTH_DEG = 30
 # A sector is in the tower's wake where the cup reads this much below its usual share of its twin.
 _SHADOW_DEFICIT = 0.03
+_BROKEN_SHARE = 0.6
 _FEWEST = 30
 
 
@@ -65,8 +66,18 @@ def _shadow(main: Checked, twin: Checked, direction: Floats) -> Bools:
     return np.append(shadowed, False)[sector_of(direction, 36)]
 
 
+def _reads_far_less(cup: Checked, twin: Checked) -> bool:
+    """As a cup does that has lost an arm or hardly turns; no tower's wake takes so much."""
+    both = np.isfinite(cup.values + twin.values)
+    return bool(
+        both.sum() > 0.5 * cup.valid
+        and cup.values[both].sum() < _BROKEN_SHARE * twin.values[both].sum()
+    )
+
+
 def merge_level(cups: Sequence[Checked], direction: Floats, avoid_shadow: bool) -> Level:
     """The cup with the most records, with its twin's reading where it is shadowed or missing."""
+    cups = [cup for cup in cups if not any(_reads_far_less(cup, other) for other in cups)] or cups
     most = max(cup.valid for cup in cups)
     main = next(cup for cup in cups if cup.valid >= 0.98 * most)
     twins = sorted((cup for cup in cups if cup is not main), key=lambda cup: -cup.valid)

@@ -15,15 +15,16 @@ def _lengths(time: Times, step: Step) -> Ints:
     return np.minimum(np.where(ahead > step.seconds, behind, ahead), step.seconds)
 
 
-def on_grid(series: WindSeries) -> WindSeries:
+def on_grid(series: WindSeries, are_reports: bool = False) -> WindSeries:
     """The series on its step's grid.
 
     Stamps a little off the grid go to the nearest point. Where the logger ran faster for a time,
-    its records are averaged, if they cover half a step.
+    its records are averaged, if they cover half a step. Reports, which come at any minute, are
+    averaged over the step that they fall in.
     """
     step = series.step
     own_seconds = _lengths(series.time, step)
-    if step.monthly:
+    if step.monthly or are_reports:
         slot = step.slot(series.time)
     else:
         middle = seconds_of(series.time) + (own_seconds - 1) // 2
@@ -32,4 +33,8 @@ def on_grid(series: WindSeries) -> WindSeries:
     if len(slots) == len(slot):
         return WindSeries(step.start(slots), series.speed, series.direction, step, series.extras)
     means = means_of(series, group, step.start(slots), step)
-    return means.take(group_sum(group, own_seconds.astype(float)) >= 0.5 * step.seconds)
+    return (
+        means
+        if are_reports
+        else means.take(group_sum(group, own_seconds.astype(float)) >= 0.5 * step.seconds)
+    )

@@ -34,22 +34,36 @@ def _distance(height_m: float | None, wanted_m: float | None) -> float:
     return -height_m if wanted_m is None else abs(np.log(height_m / wanted_m))
 
 
-def choose_vane(
+def choose_vanes(
     checked: Sequence[Checked], record: Record, options: ReadOptions, level: Level | None = None
-) -> Checked | None:
-    """Of the vanes that work for as much of the level's record as any does, the nearest to it."""
+) -> list[Checked]:
+    """The main vane, and then those that may fill its outages, the nearest in height first.
+
+    The main one is the nearest to the level of those with a third of the best one's records.
+    """
     if options.direction is not None:
         is_column = any(name.lower() == "none" for name in record.columns)
         if options.direction.lower() == "none" and not is_column:
-            return None
-        return _named(checked, record, options.direction, "direction", options.role)
+            return []
+        return [_named(checked, record, options.direction, "direction", options.role)]
     vanes = [vane for vane in of_kind(checked, "direction") if not vane.is_dead]
     rows, near_m = (np.isfinite(level.speed), level.height_m) if level else (slice(None), None)
-    counts = [np.isfinite(vane.values[rows]).sum() for vane in vanes]
-    whole = [vane for vane, count in zip(vanes, counts, strict=True) if count >= 0.97 * max(counts)]
-    # Columns with no height may be of any kind, and there the file's first is the likeliest.
-    whole.sort(key=lambda vane: vane.rank if vane.height_m else "")
-    return min(whole, key=lambda vane: _distance(vane.height_m, near_m), default=None)
+    counts = {vane.name: np.isfinite(vane.values[rows]).sum() for vane in vanes}
+    most = max(counts.values(), default=0)
+    placed = [vane for vane in vanes if vane.height_m]
+    placed.sort(
+        key=lambda vane: (
+            counts[vane.name] < most / 3,
+            _distance(vane.height_m, near_m),
+            counts[vane.name] < 0.97 * most,
+            vane.rank,
+        )
+    )
+    if placed and counts[placed[0].name] >= most / 3:
+        return placed
+    # Columns with no height may be of any kind or place, and there the file's first is the
+    # likeliest.
+    return [vane for vane in vanes if counts[vane.name] >= 0.97 * most][:1]
 
 
 def choose_level(

@@ -1,6 +1,7 @@
 """Finding a table's time columns, and reading them as the logger's clock showed them."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -14,13 +15,31 @@ from numpy.typing import NDArray
 from longwind.errors import InputError
 from longwind.options import Role
 from longwind.tables.clock.dates import looks_like_stamp, read_dates, split_stamp
-from longwind.tables.table import Column, Table
+from longwind.tables.table import Column, Table, listed
 from longwind.wind.arrays import Floats, Ints
 from longwind.wind.steps import DAY, HOUR, month_starts, seconds_of
 
 _TIME_NAME = re.compile(r"time|date|stamp|zeit|datum|fecha|yyyymm|^(ts|dt|utc|t|month|day)$")
 _ISO = re.compile(r"(1[89]|20)\d\d-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 _DATE_THEN_TIME = r"^(?P<date>\d+[-/.]\d+[-/.]\d+)[ T](?P<time>\d\d?:\d\d.*)$"
+_HOUR_NAMES = (
+    "hour",
+    "hr",
+    "hh",
+    "h",
+    "hhmm",
+    "hrmn",
+    "time",
+    "hourminute",
+    "stunde",
+    "uhrzeit",
+    "uur",
+    "heure",
+    "hora",
+    "ora",
+    "timme",
+    "godzina",
+)
 _EXCEL_1970 = 25569
 _EARLIEST, _LATEST = -170 * 366 * DAY, 230 * 366 * DAY
 
@@ -37,10 +56,11 @@ class Clock:
     offsets: Floats | None = None  # from UTC, where the stamps state them
     dates: Sequence[str] = ()
     date_of_row: Ints | None = None
+    marks_end: bool = False  # hours 1 to 24 are named for their ends
 
 
 def _key(column: Column) -> str:
-    return re.sub(r"\(.*|\[.*|[^a-z]", "", column.name.lower())
+    return re.sub(r"\(.*|\[.*|[^a-z]", "", unicodedata.normalize("NFKD", column.name).lower())
 
 
 def _sample(column: Column) -> list[str]:
@@ -105,19 +125,27 @@ def _from_parts(year: Floats, month: Floats, day: Floats) -> Floats:
     return np.where(good & (seconds < end), seconds, np.nan)
 
 
+def _from_digits(numbers: Floats) -> Floats | None:
+    """As in 201604 or 201604031530; None unless nine in ten are such."""
+    numbers = np.where(np.abs(numbers) < 1e15, numbers, np.nan)
+    typical = float(np.nanmedian(numbers)) if np.isfinite(numbers).any() else 0.0
+    digits = len(str(int(abs(typical))))
+    if digits not in (6, 8, 10, 12, 14) or not 1850 <= typical / 10 ** (digits - 4) < 2100:
+        return None
+    whole = numbers * 10 ** (14 - digits) + (1e6 if digits == 6 else 0)
+    month, day, hour, minute, second = (whole // 10**p % 100 for p in (8, 6, 4, 2, 0))
+    seconds = _from_parts(whole // 1e10, month, day) + hour * HOUR + minute * 60 + second
+    return seconds if np.isfinite(seconds).mean() > 0.9 else None
+
+
 def _from_numbers(numbers: Floats) -> Floats:
     """Digits as in 201604031530, a spreadsheet's serial days, or Unix time."""
     numbers = np.where(np.abs(numbers) < 1e19, numbers, np.nan)
     if np.isnan(numbers).all():
         return numbers
+    if (seconds := _from_digits(numbers)) is not None:
+        return seconds
     typical = float(np.nanmedian(numbers))
-    digits = len(str(int(abs(typical))))
-    if digits in (6, 8, 10, 12, 14) and 1850 <= typical / 10 ** (digits - 4) < 2100:
-        whole = numbers * 10 ** (14 - digits) + (1e6 if digits == 6 else 0)
-        month, day, hour, minute, second = (whole // 10**p % 100 for p in (8, 6, 4, 2, 0))
-        seconds = _from_parts(whole // 1e10, month, day) + hour * HOUR + minute * 60 + second
-        if np.isfinite(seconds).mean() > 0.9:
-            return seconds
     if 10_000 < typical < 80_000:
         seconds = (numbers - _EXCEL_1970) * DAY
         minutes = np.round(seconds / 60) * 60  # few decimals leave a serial some seconds off
@@ -133,14 +161,44 @@ def _named(columns: Sequence[Column], *names: str) -> Column | None:
 
 
 def _from_part_columns(columns: Sequence[Column]) -> Clock | None:
-    year = _named(columns, "year", "yr", "yy", "yyyy", "jahr")
+    year = _named(
+        columns,
+        "year",
+        "yr",
+        "yy",
+        "yyyy",
+        "jahr",
+        "jaar",
+        "annee",
+        "ano",
+        "anno",
+        "ar",
+        "rok",
+        "vuosi",
+    )
     if year is None:
         return None
     years = year.numbers()
     years = np.where(years < 100, years + np.where(years < 60, 2000, 1900), years)
-    if month := _named(columns, "month", "mo", "mm", "mon", "monat"):
+    if month := _named(
+        columns,
+        "month",
+        "mo",
+        "mm",
+        "mon",
+        "monat",
+        "maand",
+        "mois",
+        "mes",
+        "mese",
+        "manad",
+        "miesiac",
+        "kuukausi",
+    ):
         after = columns[[c is month for c in columns].index(True) + 1 :][:1]
-        day = _named(columns, "day", "dy", "tag") or _named(after, "dd", "da")
+        day = _named(
+            columns, "day", "dy", "tag", "dag", "jour", "dia", "giorno", "dzien", "paiva"
+        ) or _named(after, "dd", "da")
         days = day.numbers() if day else np.ones(len(years))
         used = (year, month, day) if day else (year, month)
         return Clock(used, _from_parts(years, month.numbers(), days))
@@ -150,7 +208,8 @@ def _from_part_columns(columns: Sequence[Column]) -> Clock | None:
     return None
 
 
-def _with_time_of_day(clock: Clock, others: Sequence[Column]) -> Clock:
+def _with_time_of_day(clock: Clock, others: Sequence[Column], are_named: bool) -> Clock:
+    """`are_named` says that the others are the hour and the minute, whatever their names."""
     for column in others:
         if pd.api.types.is_numeric_dtype(column.values):
             continue
@@ -163,10 +222,11 @@ def _with_time_of_day(clock: Clock, others: Sequence[Column]) -> Clock:
                 seconds=clock.seconds + np.where(np.isinf(times), np.nan, times),
                 offsets=offsets,
             )
-    hour = _named(others, "hour", "hr", "hh", "hhmm", "time", "hourminute", "stunde", "uhrzeit")
+    hour = _named(others, *_HOUR_NAMES) or (others[0] if are_named and others else None)
     if hour is None or np.isnan(hours := hour.numbers()).all():
         return clock
-    if minute := _named(others, "minute", "min", "mm", "mn", "mi"):
+    minute = _named(others, "minute", "min", "mm", "mn", "mi")
+    if minute := minute or (others[1] if are_named and len(others) > 1 else None):
         seconds = hours * HOUR + minute.numbers() * 60
     elif np.nanmax(hours) < 1:
         seconds = np.round(hours * DAY / 60) * 60
@@ -176,28 +236,59 @@ def _with_time_of_day(clock: Clock, others: Sequence[Column]) -> Clock:
     else:
         seconds = hours * HOUR
     used = (hour, minute) if minute else (hour,)
-    return replace(clock, columns=(*clock.columns, *used), seconds=clock.seconds + seconds)
+    counts_from_one = not minute and bool(np.nanmin(hours) == 1 and np.nanmax(hours) == 24)
+    return replace(
+        clock,
+        columns=(*clock.columns, *used),
+        seconds=clock.seconds + seconds,
+        marks_end=counts_from_one,
+    )
 
 
-def find_clock(table: Table) -> Clock:
-    """The table's time: a column of stamps (one in UTC first), of numbers, or several of parts."""
-    stamped = [column for column in table.columns if holds_stamps(column)]
-    stamped.sort(key=lambda column: not re.search(r"utc(?!\s*[+-])", column.name.lower()))
-    clock = clock_of(stamped[0]) if stamped else _from_part_columns(table.columns)
-    if clock is None:
-        numbered = (clock_of(c) for c in table.columns if _TIME_NAME.search(_key(c)))
-        clock = next((each for each in numbered if np.isfinite(each.seconds).mean() > 0.5), None)
-    if clock is None:
-        first = table.columns[0]
-        example = next(iter(_sample(first)), "")[:40]
+def _numbered_clock(columns: Sequence[Column], are_named: bool) -> Clock | None:
+    """Any number may be a time if its column's name says so; else only a date's digits."""
+    for column in columns:
+        is_time = are_named or _TIME_NAME.search(_key(column))
+        if is_time and np.isfinite((clock := clock_of(column)).seconds).mean() > 0.5:
+            return clock
+    for column in columns:
+        seconds = _from_digits(numbers := column.numbers())
+        if seconds is not None and np.nanmin(numbers) < np.nanmax(numbers):
+            return Clock((column,), seconds)
+    return None
+
+
+def find_clock(table: Table, named: Sequence[str] = (), role: Role = Role.SITE) -> Clock:
+    """The table's time: a column of stamps (one in UTC first), of numbers, or several of parts.
+
+    Only the `named` columns are looked at, or else those that the format names.
+    """
+    flag, named = role.flag("time"), named or table.time_columns
+    if absent := [name for name in named if table.column(name) is None]:
+        there = listed([each.name for each in table.columns])
         raise InputError(
-            f"{table.source}: no column holds dates. The first, {first.name[:40]!r}, starts with "
-            f"{example!r}. Give the file a time column, with stamps like 2016-04-03 15:30."
+            f"{flag} {absent[0]}: {table.source} has no such column. There are: {there}."
+        )
+    columns = [each for name in named if (each := table.column(name))] or list(table.columns)
+    stamped = [column for column in columns if holds_stamps(column)]
+    stamped.sort(key=lambda column: not re.search(r"utc(?!\s*[+-])", column.name.lower()))
+    clock = clock_of(stamped[0]) if stamped else _from_part_columns(columns)
+    clock = clock or _numbered_clock(columns, bool(named))
+    if clock is None and len(named) >= 3:
+        clock = Clock(tuple(columns[:3]), _from_parts(*(each.numbers() for each in columns[:3])))
+    if clock is None:
+        example = next(iter(_sample(columns[0])), "")[:40]
+        raise InputError(
+            f"{table.source}: no column holds dates. The first, {columns[0].name[:40]!r}, starts "
+            f"with {example!r}. Name the time column with {flag}, or give the file one with stamps "
+            "like 2016-04-03 15:30."
         )
     if np.any(clock.seconds[np.isfinite(clock.seconds)] % DAY):
         return clock
     others = [c for c in table.columns if all(c is not used for used in clock.columns)]
-    return _with_time_of_day(clock, others)
+    if len(named) > len(clock.columns):
+        return _with_time_of_day(clock, [c for c in columns if any(c is o for o in others)], True)
+    return _with_time_of_day(clock, others, False)
 
 
 def settle(
@@ -218,5 +309,5 @@ def settle(
             day = np.array([days.get(text, np.nan) for text in clock.dates])
             seconds = seconds + day[clock.date_of_row] * DAY
         seconds = np.where((seconds > _EARLIEST) & (seconds < _LATEST), np.round(seconds), np.nan)
-        settled.append(Clock(clock.columns, seconds, clock.offsets))
+        settled.append(Clock(clock.columns, seconds, clock.offsets, marks_end=clock.marks_end))
     return settled, was_day_first

@@ -1,24 +1,41 @@
-"""File formats, found from the content. One more format is a file here and a line below."""
+"""File formats, found from the content. A known one reads its own layout; the rest are guessed.
+
+One more format is a TOML file in `layouts/` or, if it needs code, a file here and a line below.
+"""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 from longwind.errors import InputError
 from longwind.tables.files import Source, is_workbook
-from longwind.tables.formats import lidar, netcdf, nrg, parquet, toa5, windographer, workbook
+from longwind.tables.formats import (
+    ammonit,
+    isd,
+    lidar,
+    netcdf,
+    nrg,
+    parquet,
+    srw,
+    toa5,
+    typical_year,
+    web_apis,
+    windographer,
+    windpro,
+    workbook,
+)
+from longwind.tables.formats.described import Layout, built_in
 from longwind.tables.table import Table
 from longwind.tables.text.decoding import decode
-from longwind.tables.text.delimited import read_delimited
+from longwind.tables.text.delimited import lines_of, read_delimited
 
 T = TypeVar("T")
 
-_BINARY: dict[str, tuple[Callable[[bytes], bool], Callable[[Source], Table]]] = {
-    "a workbook": (is_workbook, workbook.read),
-    "Parquet": (lambda data: data.startswith(b"PAR1"), parquet.read),
-    "NetCDF": (lambda data: data.startswith((b"CDF\x01", b"CDF\x02", b"\x89HDF")), netcdf.read),
-}
-# Text formats are delimited tables whose headers say more than the common rules can see.
-_DIALECTS = (toa5.recognise, nrg.recognise, windographer.recognise, lidar.recognise)
+# Each has `matches(first lines)` and `read(lines, name)`.
+_CODED = (toa5, nrg, windographer, lidar, ammonit, windpro, srw, isd, web_apis, typical_year)
+_HEADER_LINES = 120
+_PARQUET = b"PAR1"
+_NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _EXPORTERS = {".rld": "SymphoniePRO Desktop", ".rwd": "Symphonie Data Retriever"}
 _RLD = b"\x02\x04\x00\x00\x00"
 
@@ -35,17 +52,60 @@ def _read_binary(source: Source, kind: str, read: Callable[[Source], T]) -> T:
         ) from None
 
 
-def _read_any(source: Source) -> Table:
-    for kind, (matches, read) in _BINARY.items():
-        if matches(source.data):
-            table = _read_binary(source, kind, read)
-            if not table.columns or not len(table):
-                raise InputError(
-                    f"{source.name} is empty. Check the export, or copy the file again."
-                )
-            return table
+def read_text(source: Source) -> str:
+    """A text file's text or a workbook's cells, for a table that is not one of numbers."""
+    if is_workbook(source.data):
+        return _read_binary(source, "a workbook", workbook.largest_sheet)[0]
+    return decode(source)
+
+
+def _from_text(text: str, name: str, layout: Layout | None) -> Table:
+    held = [lines_of(text)]  # which the reader takes out, so that it can free them
+    del text
+    head = held[0].head()
+    if layout:
+        header = layout.header_in(head)
+        if layout.header and header is None:
+            raise InputError(
+                f"{name} has no row with {', '.join(layout.header)}, as its layout says. Mend the "
+                "layout's header."
+            )
+        return layout.applied_to(read_delimited(held.pop(), name, header))
+    for format in _CODED:
+        if format.matches(head):
+            return format.read(held.pop(), name)
+    for layout in built_in():
+        if header := layout.header_in(head[:_HEADER_LINES]):
+            return layout.applied_to(read_delimited(held.pop(), name, header))
+    return read_delimited(held.pop(), name)
+
+
+def _from_columns(
+    source: Source, layout: Layout | None, position: tuple[float, float] | None
+) -> Table:
+    if source.data.startswith(_PARQUET):
+        table = _read_binary(source, "Parquet", parquet.read)
+    else:
+        table = _read_binary(source, "NetCDF", lambda source: netcdf.read(source, position))
+    if not table.columns or not len(table):
+        raise InputError(f"{source.name} is empty. Check the export, or copy the file again.")
+    layout = layout or next((each for each in built_in() if each.fits(table)), None)
+    return layout.applied_to(table) if layout else table
+
+
+def read_table(
+    source: Source, layout: Layout | None = None, position: tuple[float, float] | None = None
+) -> Table:
+    """The table in a file of any format. `position` picks a grid's node."""
+    if source.data.startswith((_PARQUET, *_NETCDF)):
+        return _from_columns(source, layout, position)
+    if is_workbook(source.data):
+        text, notices = _read_binary(source, "a workbook", workbook.largest_sheet)
+        table = _from_text(text, source.name, layout)
+        format = "workbook" if table.format == "delimited text" else table.format
+        return replace(table, format=format, notices=table.notices + notices)
     try:
-        return read_delimited(decode(source), source.name)
+        return _from_text(decode(source), source.name, layout)
     except InputError:
         suffix = ".rld" if source.data.startswith(_RLD) else source.name[-4:].lower()
         if suffix not in _EXPORTERS:
@@ -54,16 +114,3 @@ def _read_any(source: Source) -> Table:
         f"{source.name} is NRG's encrypted raw file, which only NRG's software can open. "
         f"Export it as text with {_EXPORTERS[suffix]}, and pass the .txt file."
     )
-
-
-def read_text(source: Source) -> str:
-    """A text file's text or a workbook's cells, for a table that is not one of numbers."""
-    if is_workbook(source.data):
-        return _read_binary(source, "a workbook", workbook.largest_sheet)[0]
-    return decode(source)
-
-
-def read_table(source: Source) -> Table:
-    """The table in a file of any format."""
-    table = _read_any(source)
-    return next((known for recognise in _DIALECTS if (known := recognise(table))), table)

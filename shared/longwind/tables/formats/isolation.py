@@ -1,16 +1,20 @@
 """Reading in a child process. The NetCDF C library can crash or hang on a damaged file, and must
-not take the caller with it.
+not take the caller with it. A hostile file may even take the child over, so its answer is Arrow and
+JSON, which run no code when they are read.
 """
 
+import json
 import os
 import pickle
 import subprocess
 import sys
 from collections.abc import Callable
 
+import pyarrow as pa
+
 from longwind.errors import InputError
 from longwind.tables.files import Source
-from longwind.tables.table import Table
+from longwind.tables.table import Column, Station, Table
 
 _CHILD = f"from {__name__} import serve; serve()"
 _LEAST_SECONDS = 60
@@ -29,10 +33,33 @@ def read_apart(read: Callable[[Source], Table], source: Source) -> Table:
     if child.returncode:
         said = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         raise RuntimeError(said if child.returncode > 0 else "its reader crashed")
-    answer = pickle.loads(child.stdout)
-    if isinstance(answer, InputError):
-        raise answer
-    return answer
+    sent = pa.ipc.open_stream(child.stdout).read_all()
+    sent.validate(full=True)
+    about = json.loads(sent.schema.metadata[b"about"])
+    if "refused" in about:
+        raise InputError(str(about["refused"]))
+    columns = tuple(
+        Column(str(name), values.to_pandas(), str(label), str(legend))
+        for (name, label, legend), values in zip(about["columns"], sent.columns, strict=True)
+    )
+    lat, lon, zone = about["station"]
+    return Table(
+        source.name, str(about["format"]), columns, station=Station(lat=lat, lon=lon, timezone=zone)
+    )
+
+
+def _as_arrow(read: Callable[[Source], Table], source: Source) -> pa.Table:
+    try:
+        table = read(source)
+    except InputError as error:
+        return pa.table({}, metadata={"about": json.dumps({"refused": str(error)})})
+    about = {
+        "format": table.format,
+        "columns": [(each.name, each.label, each.legend) for each in table.columns],
+        "station": (table.station.lat, table.station.lon, table.station.timezone),
+    }
+    values = {str(index): each.values for index, each in enumerate(table.columns)}
+    return pa.table(values, metadata={"about": json.dumps(about)})
 
 
 def serve() -> None:
@@ -40,8 +67,6 @@ def serve() -> None:
     read, source = pickle.load(sys.stdin.buffer)
     with os.fdopen(os.dup(1), "wb") as answers:
         os.dup2(2, 1)
-        try:
-            answer = read(source)
-        except InputError as error:
-            answer = error
-        pickle.dump(answer, answers)
+        table = _as_arrow(read, source)
+        with pa.ipc.new_stream(answers, table.schema) as stream:
+            stream.write_table(table)

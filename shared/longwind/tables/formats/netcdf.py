@@ -1,20 +1,26 @@
-"""NetCDF of one point: variables over time, or over time and height."""
+"""NetCDF: variables over time, or over time and height, at one point or on a small grid."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from longwind.errors import InputError
 from longwind.tables import limits
 from longwind.tables.files import Source
 from longwind.tables.formats.isolation import read_apart
+from longwind.tables.formats.self_contained import check_hdf5
 from longwind.tables.table import Column, Station, Table
 
 _HEIGHTS = ("height", "heights", "z", "level", "altitude", "range")
+_LATITUDES, _LONGITUDES = ("lat", "latitude", "xlat"), ("lon", "longitude", "xlon", "xlong")
+# A site this near a grid's edge is served by it: over half of a reanalysis's cell.
+_REACH_DEG = 0.4
 
 
-def _columns(name: str, variable: Any, time: str, source: Source) -> Iterator[Column]:
+def _columns(name: str, variable: Any, time: str) -> Iterator[Column]:
     label = str(variable.attrs.get("units", ""))
     legend = str(variable.attrs.get("standard_name") or variable.attrs.get("long_name") or "")
     others = [dim for dim in variable.dims if dim != time]
@@ -26,28 +32,54 @@ def _columns(name: str, variable: Any, time: str, source: Source) -> Iterator[Co
         for index, level in enumerate(variable[height].values):
             values = pd.Series(variable.isel({height: index}).values)
             yield Column(f"{name}_{level:g}m", values, label, legend)
-    elif any(dim.lower().startswith(("lat", "lon", "x", "y", "south", "west")) for dim in others):
+
+
+def _coordinate(data: Any, *names: str) -> Any:
+    return next((data[name] for name in data.variables if str(name).lower() in names), None)
+
+
+def _nearest_node(data: Any, source: Source, position: tuple[float, float] | None) -> Any:
+    lat, lon = _coordinate(data, *_LATITUDES), _coordinate(data, *_LONGITUDES)
+    is_track = lat is not None and any(data[dim].dtype.kind == "M" for dim in lat.dims)
+    if lat is None or lon is None or is_track or lat.size * lon.size == 1:
+        return data
+    if position is None:
         raise InputError(
-            f"{source.name} holds a grid, not one point. Put it in a lake with "
-            "`longwind lake ingest`, and correct with --lake."
+            f"{source.name} holds a grid, not one point. As a --reference it needs the site's "
+            "--lat and --lon. Or put it in a lake with `longwind lake ingest`."
         )
+    east = ((lon - position[1] + 180) % 360 - 180) * np.cos(np.radians(position[0]))
+    apart = np.hypot(lat - position[0], east)
+    nearest = np.sort(apart.values.ravel())[:5]
+    # Outside a grid, the nearest nodes are all about as far away as each other.
+    if nearest[0] > max(_REACH_DEG, 2 * np.ptp(nearest)):
+        raise InputError(
+            f"{source.name} has latitudes {float(lat.min()):g} to {float(lat.max()):g} and "
+            f"longitudes {float(lon.min()):g} to {float(lon.max()):g}, and the site at "
+            f"{position[0]:g}, {position[1]:g} is outside. Check --lat and --lon."
+        )
+    return data.isel(apart.argmin(...))
 
 
-def _scalar(data: Any, *names: str) -> float | None:
-    return next((float(data[n]) for n in names if n in data.variables and data[n].size == 1), None)
+def read(source: Source, position: tuple[float, float] | None) -> Table:
+    return read_apart(partial(_read, position), source)
 
 
-def read(source: Source) -> Table:
-    return read_apart(_read, source)
-
-
-def _read(source: Source) -> Table:
+def _read(position: tuple[float, float] | None, source: Source) -> Table:
     import netCDF4
     import xarray as xr
 
+    if source.data.startswith(b"\x89HDF"):
+        try:
+            check_hdf5(source.data)
+        except InputError as error:
+            raise InputError(f"{source.name}: {error}") from None
+
     store = xr.backends.NetCDF4DataStore(netCDF4.Dataset("memory", memory=source.data))
     with xr.open_dataset(store, decode_timedelta=False) as opened:
-        data = opened.squeeze()
+        data = _nearest_node(opened.squeeze(), source, position)
+        if "expver" in data.dims:  # the old CDS: each time is in one half, and NaN in the other
+            data = data.mean("expver", keep_attrs=True)
         times = [name for name, v in data.variables.items() if v.dtype.kind == "M" and v.ndim == 1]
         if not times:
             raise InputError(
@@ -58,12 +90,18 @@ def _read(source: Source) -> Table:
         time = str(stamps.dims[0])
         timed = {str(name): v for name, v in data.data_vars.items() if time in v.dims}
         limits.check_bytes(source.name, 8 * sum(each.size for each in timed.values()))
-        columns = [Column("time (UTC)", pd.Series(stamps.values))]
+        columns = [
+            Column(
+                "valid_time" if stamps.name == "valid_time" else "time (UTC)",
+                pd.Series(stamps.values),
+            )
+        ]
         for name, variable in timed.items():
             if variable.dtype.kind in "fiu":
-                columns += _columns(name, variable, time, source)
+                columns += _columns(name, variable, time)
         limits.check_shape(source.name, stamps.size, len(columns))
-        position = Station(
-            lat=_scalar(data, "lat", "latitude"), lon=_scalar(data, "lon", "longitude")
-        )
-    return Table(source.name, "NetCDF", tuple(columns), station=position)
+        lat, lon = _coordinate(data, *_LATITUDES), _coordinate(data, *_LONGITUDES)
+        station = Station(timezone="UTC")
+        if lat is not None and lon is not None and lat.size == lon.size == 1:
+            station = Station(lat=float(lat), lon=float(lon), timezone="UTC")
+    return Table(source.name, "NetCDF", tuple(columns), station=station)

@@ -4,18 +4,24 @@ import re
 from dataclasses import replace
 
 from longwind.tables.table import Column, Table
+from longwind.tables.text.delimited import read_delimited
+from longwind.tables.text.layout import Header, find_header
+from longwind.tables.text.lines import Lines
 
 
 def _without_flagged(column: Column, flags: Column | None, kept: set[str]) -> Column:
     if flags is None:
         return column
-    flagged = ~flags.text().str.lower().isin({"", "0", "0.0", *kept})
-    return replace(column, values=column.values.astype(object).where(~flagged, 9999))
+    return column.without(~flags.text().str.lower().isin({"", "0", "0.0", *kept}).to_numpy())
 
 
-def recognise(table: Table) -> Table | None:
-    if "windographer" not in table.preamble_text.lower():
-        return None
+def matches(head: list[str]) -> bool:
+    return any("windographer" in line.lower() for line in head[:40])
+
+
+def read(lines: Lines, source: str) -> Table:
+    line = find_header(lines.head(), ["Date/Time"])
+    table = read_delimited(lines, source, None if line is None else Header(line))
     included = re.search(r"included flags:(.*)", table.preamble_text.lower())
     kept = {name.strip() for name in re.split("[,\t]", included[1] if included else "")}
     # A channel may have a column beside it that names each record's flag.

@@ -4,13 +4,10 @@ import datetime
 import io
 import re
 import zipfile
-from dataclasses import replace
 
 from longwind.documents.notices import Notice, notice
 from longwind.tables import limits
 from longwind.tables.files import Source
-from longwind.tables.table import Table
-from longwind.tables.text.delimited import read_delimited
 
 
 def _check_size(source: Source) -> None:
@@ -54,9 +51,3 @@ def largest_sheet(source: Source) -> tuple[str, tuple[Notice, ...]]:
             ),
         )
     return text, ()
-
-
-def read(source: Source) -> Table:
-    text, notices = largest_sheet(source)
-    table = read_delimited(text, source.name)
-    return replace(table, format="workbook", notices=table.notices + notices)

@@ -12,9 +12,9 @@ import pandas as pd
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.tables.table import Column, Table
-from longwind.tables.text.layout import HEAD_LINES, SPACES, Layout, cells, find_layout
-from longwind.tables.text.lines import Lines
-from longwind.tables.text.preamble import legend_for, station_in
+from longwind.tables.text.layout import SPACES, Header, Layout, cells, find_layout, may_be_record
+from longwind.tables.text.lines import HEAD_LINES, Lines
+from longwind.tables.text.preamble import as_statements, legend_for, station_in
 from longwind.wind.arrays import Bools
 
 _ALPHANUMERIC = string.ascii_letters + string.digits
@@ -23,7 +23,7 @@ _WHOLE_LINE_QUOTED = re.compile(r'"([^"]|"")*[,;\t]([^"]|"")*"[,;]*')
 warnings.filterwarnings("ignore", category=pd.errors.DtypeWarning, module=__name__)
 
 
-def _lines(text: str) -> Lines:
+def lines_of(text: str) -> Lines:
     lines = Lines(text)
     sample = [line for line in lines.head(50) if line]
     if all(len(line) < 5000 and _WHOLE_LINE_QUOTED.fullmatch(line) for line in sample):
@@ -45,11 +45,12 @@ def _plainly_records(lines: Lines, layout: Layout) -> Bools:
     return plain
 
 
-def _records(lines: Lines, layout: Layout, source: str) -> tuple[Bools, list[Notice]]:
+def _records(lines: Lines, layout: Layout, end: int, source: str) -> tuple[Bools, list[Notice]]:
     """Which lines hold one whole record each, and a notice about the others."""
     delimiter, width = layout.delimiter, len(layout.names)
     records, misfits = _plainly_records(lines, layout), []
-    for index in np.flatnonzero(~records)[layout.first_line :].tolist():
+    records[end:] = False
+    for index in np.flatnonzero(~records[:end])[layout.first_line :].tolist():
         line = lines[index]
         if not line.strip(' \t,;|"') or line.startswith("#"):
             continue
@@ -120,23 +121,36 @@ def _parse(data: bytes, rows: int, layout: Layout) -> pd.DataFrame:
         return parse(whole, csv.QUOTE_NONE)
 
 
-def read_delimited(text: str, source: str) -> Table:
-    lines = _lines(text)
-    del text  # here and below, so that no more than two copies of a large file are held
-    head = lines.head(HEAD_LINES)
-    layout = find_layout(head, source)
-    records, notes = _records(lines, layout, source)
+def _footer_start(lines: Lines) -> int:
+    """One past the last record, where lines of text follow it."""
+    for end in range(len(lines), max(len(lines) - HEAD_LINES, 1), -1):
+        # A line of settings may pass for a record, but hardly the one before it too.
+        before = (lines[index] for index in range(end - 2, max(end - 5, -1), -1))
+        if may_be_record(lines[end - 1]) and may_be_record(next(filter(str.strip, before), "")):
+            return end
+    return len(lines)
+
+
+def read_delimited(lines: Lines, source: str, header: Header | None = None) -> Table:
+    """The table under a known header, or else under the one that is found."""
+    end = _footer_start(lines)
+    footer = "\n".join(lines[index] for index in range(end, len(lines)))
+    head = lines.head(min(HEAD_LINES, end))
+    layout = find_layout(head, source, header)
+    records, notes = _records(lines, layout, end, source)
     # The first line is as wide as the header, since pandas takes the width from it.
     data = lines.joined(layout.delimiter.join("x" * len(layout.names)), records)
-    del lines
+    del lines  # so that no more than two copies of a large file are held
     try:
         frame = _parse(data, int(records.sum()), layout)
     except (ValueError, OverflowError) as error:
         raise InputError(f"{source}: the table is damaged ({error}). Export it again.") from None
-    above = "\n".join(head[: len(layout.preamble)])
+    above = "\n".join([as_statements(layout.preamble), *head[: len(layout.preamble)], footer])
     columns = tuple(
         Column(name, frame.iloc[:, index], label, legend_for(name, above))
         for index, (name, label) in enumerate(zip(layout.names, layout.labels, strict=True))
     )
     preamble = tuple(map(tuple, layout.preamble))
-    return Table(source, "delimited text", columns, preamble, station_in(above), tuple(notes))
+    return Table(
+        source, "delimited text", columns, preamble, station_in(above), tuple(notes), footer
+    )

@@ -1,9 +1,12 @@
 """Where a delimited table's delimiter, header, units and first record are."""
 
 import csv
+import fnmatch
+import glob
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -13,11 +16,15 @@ from longwind.tables.column_names import unit_in
 from longwind.tables.limits import check_shape
 
 SPACES = " "
-HEAD_LINES = 2000
+
+_DELIMITERS = ("\t", ";", ",", "|", SPACES)
+_HEIGHT_ROW = re.compile(r"height|h[öo]e?he|hauteur|altura|hoogte|h[öø][jy]de?|level|z\b", re.I)
 _NUMBER = re.compile(
     r"'?[-+−]?(\d{1,3}([ .,']\d{3})+[.,]\d+|\d{1,3}( \d{3})+|\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?"
 )
-_MISSING = frozenset(("", "nan", "na", "n/a", "#n/a", "null", "none", "mm", "-", "--", "---"))
+_MISSING = frozenset(
+    ("", "nan", "na", "n/a", "#n/a", "null", "none", "mm", "m", "mq", "-", "--", "---")
+)
 _UNIT_WORDS = frozenset(("ts", "rn", "avg", "smp", "std", "max", "min", "mean", "%", "m", "utc"))
 
 Row = list[str]
@@ -66,7 +73,7 @@ def _delimiter(lines: list[str]) -> str:
         clean = sum(sum(map(_is_value, row)) / len(row) for row in rows if len(row) > 1)
         return clean * (0.7 if delimiter == SPACES else 1)
 
-    return max(("\t", ";", ",", "|", SPACES), key=score)
+    return max(_DELIMITERS, key=score)
 
 
 def _filled(row: Row) -> int:
@@ -145,27 +152,74 @@ def _joined_quotes(lines: list[str]) -> list[str]:
     return joined
 
 
-def find_layout(lines: list[str], source: str) -> Layout:
+@dataclass(frozen=True)
+class Header:
+    """Where a known format has its row of names."""
+
+    line: int
+    rows_under: int | None = None  # between it and the records, if that is fixed
+
+
+def find_header(lines: list[str], names: Sequence[str]) -> int | None:
+    """The first line that has each of these among its cells, whatever parts them."""
+    for index, line in enumerate(lines):
+        if all(name.strip("*").lower() in line.lower() for name in names):
+            for delimiter in _DELIMITERS:
+                row = [cell.lstrip("# ").lower() for cell in cells(line, delimiter)]
+                if all(
+                    fnmatch.filter(row, glob.escape(name.lower()).replace("[*]", "*"))
+                    for name in names
+                ):
+                    return index
+    return None
+
+
+def may_be_record(line: str) -> bool:
+    """Whether a line starts with a digit, or is mostly values."""
+    if re.match(r"""[\s"']*[-+]?\d""", line):
+        return True
+    rows = ([cell for cell in cells(line[:2000], each) if cell] for each in _DELIMITERS)
+    return any(sum(map(_is_value, row)) >= max(2, 0.4 * len(row)) for row in rows)
+
+
+def _with_heights(row: Row, names: Row) -> Row:
+    """Bare numbers under the names are heights, if their row says so or the names repeat."""
+    numbers = [cell for cell in row[1:] if cell]
+    repeats = len(set(filter(None, names))) < _filled(names)
+    if (
+        numbers
+        and all(map(_is_number, numbers))
+        and (_HEIGHT_ROW.match(row[0]) or (repeats and not row[0]))
+    ):
+        unit = "ft" if re.search(r"\b(ft|feet)\b", row[0]) else "m"
+        return ["", *(cell and f"{cell} {unit}" for cell in row[1:])]
+    return row
+
+
+def find_layout(lines: list[str], source: str, known: Header | None = None) -> Layout:
     """The layout, from the first `HEAD_LINES` lines."""
     head = _joined_quotes(lines)
-    delimiter = _delimiter(head)
+    start = known.line + 1 + (known.rows_under or 0) if known else 0
+    delimiter = _delimiter(head[start:])
     check_shape(
         source, 0, len(cells(max(head, key=len)[:1_000_000], delimiter)) * (delimiter != SPACES)
     )
     rows = [cells(line, delimiter) for line in head]
-    first = _first_record(rows)
+    first = _first_record(rows[start:])
     if first is None:
         raise InputError(
             f"{source} holds no table of records. Give a file with a header and a row for each "
             "time, its columns parted by commas, semicolons, tabs or spaces."
         )
+    first += start
     records = [row for row in rows[first : first + 200] if _filled(row)]
     width = Counter(map(len, records)).most_common(1)[0][0]
     used = max(index + 1 for row in records for index, cell in enumerate(row[:width]) if cell)
     above = [[row[0].lstrip("#% "), *row[1:]] if row else row for row in rows[:first]]
     if delimiter == SPACES:
         above = [[cell for cell in row if cell] for row in above]
-    header = _header(above, sum(any(row[i : i + 1] > [""] for row in records) for i in range(used)))
+    filled = sum(any(row[i : i + 1] > [""] for row in records) for i in range(used))
+    header = known.line if known else _header(above, filled)
     names = [] if header is None else above[header]
     if delimiter == SPACES and len(names) == width - 1 and not split_stamp(records[0][1])[0]:
         names = [names[0], "time of day", *names[1:]]
@@ -177,7 +231,9 @@ def find_layout(lines: list[str], source: str) -> Layout:
         )
     size = max(width, len(names))
     check_shape(source, 0, size)
-    under = [] if header is None else above[header + 1 :]
+    under = (
+        [] if header is None else [_with_heights(row, names) for row in above[header + 1 :] if row]
+    )
     commas = sum(_is_number(c) and "," in c for row in records for c in row[:60])
     points = sum(_is_number(c) and "." in c for row in records for c in row[:60])
     return Layout(

@@ -6,6 +6,8 @@ import numpy as np
 
 from longwind.wind.arrays import Bools, Ints, runs
 
+# A table's layout is judged on so many lines.
+HEAD_LINES = 2000
 _BLOCK_LINES = 4096
 
 
@@ -24,7 +26,7 @@ class Lines:
     def __getitem__(self, index: int) -> str:
         return self._data[self._starts[index] : self._starts[index + 1] - 1].decode()
 
-    def head(self, count: int) -> list[str]:
+    def head(self, count: int = HEAD_LINES) -> list[str]:
         return self._data[: self._starts[min(count, len(self))] - 1].decode().split("\n")
 
     def counts(self, char: str) -> Ints:

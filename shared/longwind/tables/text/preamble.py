@@ -1,10 +1,16 @@
-"""What the lines above a table say: the position, the clock, and the meaning of its columns."""
+"""What the lines above and below a table say: the position, the clock, units, heights, legends."""
 
 import re
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import TypeVar
 
 from longwind.options import Stamps
 from longwind.tables.clock.zones import is_zone
+from longwind.tables.column_names import M_S_PER_UNIT, height_in, says_speed, unit_in
 from longwind.tables.table import Station
+
+T = TypeVar("T")
 
 _SEPARATOR = r"[\s:=,;\"]*"
 _OFFSET = r"(?:UTC|GMT)?[ ]*[+-]?[ ]*\d\d?(?:[:.,]\d\d?)?(?!\d)"
@@ -13,6 +19,25 @@ _ZONE = re.compile(
     rf"({_OFFSET}|UTC|GMT|[A-Z][a-z]+/[A-Za-z_]+)",
     re.I,
 )
+_ZONE_IN_WORDS = re.compile(
+    r"\b(?:times?|stamps?|timestamps?|zeit\w*|heures?|horas?|tijd)\b[^\n;]{0,30}?"
+    r"\b((?:UTC|GMT)(?: ?[+-] ?\d\d?(?::\d\d)?)?|CET|MEZ|EET)(?![\w)]*:)\b",
+    re.I,
+)
+_WINTER_ZONES = {"CET": "UTC+1", "MEZ": "UTC+1", "EET": "UTC+2"}
+_OFFSET_IN_UNITS = re.compile(
+    rf"utc[ _]offset[ _\[(]*(minutes|seconds)[\])]?{_SEPARATOR}([+-]?\d{{1,5}})\b", re.I
+)
+# The zone of the place, which a provider may state beside the zone of the data.
+_OF_THE_PLACE = re.compile(r"(?:site|local) time ?zone", re.I)
+_HEIGHT = re.compile(
+    r"(?:(?:measur\w*|sensor|anemometer|hub|wind|instrument)[ _-]height|mess?höhe|mäthöjd|"
+    r"height above ground|^\W*height(?=[\s:=,;\"]+[\d.,]+ ?m\W*$))"
+    rf"(?: ?[(\[]([^)\]\n]*)[)\]])?{_SEPARATOR}(\d+(?:[.,]\d+)?) ?(ft|feet)?|"
+    r"(?:measured|wind speeds?) at (\d+(?:[.,]\d+)?) ?(m|ft|feet)\b",
+    re.I | re.M,
+)
+_DATE_FORM = re.compile(r"\b(?:(dd)[-/. ]mm|mm[-/. ]dd)[-/. ]yy", re.I)
 _MARKED = re.compile(
     r"stamps?\b[^\n;]{0,30}?\b(beginning|start|end|middle|cent[re]{2}) of|"
     r"\b(?:period|interval|hour)[ _-](beginning|start|end)",
@@ -57,26 +82,89 @@ def zone_in(name: str) -> str | None:
     return found[0].upper() if found and is_zone(found[0]) else None
 
 
+def as_statements(rows: Sequence[Sequence[str]]) -> str:
+    """A row of names over a row of values, as a line of `name: value` for each."""
+    lines = []
+    for upper, lower in pairwise(rows):
+        names = [cell for cell in upper if cell]
+        is_names = len(names) >= 3 and not any(re.match(r"[-+]?\d", cell) for cell in names)
+        if is_names and len(lower) >= len(names) and not any(lower[len(names) :]):
+            lines += [f"{name}: {value}" for name, value in zip(upper, lower, strict=False) if name]
+    return "\n".join(lines)
+
+
+def _zone(text: str) -> str | None:
+    if found := _OFFSET_IN_UNITS.search(text):
+        hours = int(found[2]) / (60 if found[1].lower() == "minutes" else 3600)
+        return f"UTC{hours:+g}" if abs(hours) <= 14 else None
+    found = _ZONE.search(_OF_THE_PLACE.sub("", text)) or _ZONE.search(text)
+    if found is None:  # a file's own date of export says nothing of its records' clock
+        found = _ZONE_IN_WORDS.search(
+            re.sub(r"(?im)^.*(creat|generat|export|download).*$", "", text)
+        )
+    zone = _WINTER_ZONES.get(found[1].upper(), found[1].replace(" ", "")) if found else ""
+    if not zone or not is_zone(zone):
+        return None
+    if zone[0] in "+-0123456789":
+        return "UTC" + zone if zone[0] in "+-" else "UTC+" + zone
+    return zone
+
+
+def _only(found: set[T | None]) -> T | None:
+    """Where the text gives several, they are of different columns."""
+    stated = found - {None}
+    return stated.pop() if len(stated) == 1 else None
+
+
+def _height(text: str) -> float | None:
+    heights: set[float | None] = set()
+    for bracket, value, feet, worded, unit in _HEIGHT.findall(
+        re.sub(r"(?i)window height", "", text)
+    ):
+        in_feet = feet or bracket.lower() in ("ft", "feet")
+        heights.add(height_in(f"{value or worded} {unit or ('ft' if in_feet else 'm')}"))
+    return _only(heights)
+
+
+def _speed_unit(text: str) -> str | None:
+    lines = [
+        line
+        for line in text.split("\n")
+        if re.search(r"\b(units?|einheit|unit[eé]s?|speeds|winds?)\b", line, re.I)
+        or says_speed(line)
+    ]
+    return _only({unit for line in lines if (unit := unit_in(line)) in M_S_PER_UNIT})
+
+
 def station_in(text: str) -> Station:
     lat, lon = (
-        _degrees(text, "lat(?:itude)?", "S", 90),
-        _degrees(text, "lon(?:g|gitude)?", "W", 360),
+        _degrees(text, "lat(?:itude?)?", "S", 90),
+        _degrees(text, "lon(?:g|gitude?)?", "W", 360),
     )
     if not lat and not lon:  # exports write zeros for a position that was never set
         lat = lon = None
-    zone = _ZONE.search(text)
-    timezone = zone[1].replace(" ", "") if zone and is_zone(zone[1]) else None
-    if timezone and timezone[0] in "+-0123456789":
-        timezone = "UTC" + timezone if timezone[0] in "+-" else "UTC+" + timezone
+
     name = re.search(
         r"^\W*(?:site|station) (?:name|desc\w*)[ \t:=,;]+([^\n\t,;]+)", text, re.I | re.M
     )
-    return Station(name[1].strip()[:200] if name else None, lat, lon, timezone, stamps_in(text))
+    dates = _DATE_FORM.search(text)
+    return Station(
+        name=name[1].strip()[:200] if name else None,
+        lat=lat,
+        lon=lon,
+        timezone=_zone(text),
+        stamps=stamps_in(text),
+        day_first=bool(dates[1]) if dates else None,
+        height_m=_height(text),
+        speed_unit=_speed_unit(text),
+    )
 
 
 def legend_for(name: str, text: str) -> str:
     """What a line such as `wdsp: - Mean Wind Speed (knot)` says of a column."""
     if name.lower() not in text.lower():
         return ""
-    found = re.search(rf'^[#\s"]*{re.escape(name)}\s*[:=][\s\-,;"]*(.+)', text, re.I | re.M)
+    found = re.search(
+        rf'^[#\s"]*{re.escape(name)}(?: *[:=\t]| {{2}}| -)[ \t\-:=,;"]*(.+)', text, re.I | re.M
+    )
     return found[1].strip() if found else ""

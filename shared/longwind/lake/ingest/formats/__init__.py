@@ -13,6 +13,7 @@ from longwind.lake.descriptions import Description
 from longwind.lake.ingest.formats.field import Field, Key
 from longwind.lake.ingest.formats.gridded import gridded_fields
 from longwind.lake.ingest.formats.wrf import wrf_fields
+from longwind.tables.formats.self_contained import check_hdf5, check_zarr
 
 _LAYOUTS = {"grid": gridded_fields, "wrf": wrf_fields}
 # Neither HDF5 nor ecCodes may be entered by two threads at once.
@@ -28,9 +29,12 @@ def _datasets(path: Path) -> list[Any]:
 
     plain: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "cache": False}
     if is_zarr(path):
+        check_zarr(path)
         return [xr.open_dataset(path, engine="zarr", consolidated=False, **plain)]
     with path.open("rb") as file:
         start = file.read(1024)
+    if start.startswith(b"\x89HDF"):
+        check_hdf5(path)
     if start.startswith((b"CDF", b"\x89HDF")):
         return [xr.open_dataset(path, engine="netcdf4", **plain)]
     if b"GRIB" not in start:

@@ -1,0 +1,167 @@
+"""Formats that are only names, units, scales and a clock. Each is a TOML file in `layouts/`, and a
+user can write one more. docs/files.md has the keys.
+"""
+
+import re
+import tomllib
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from longwind.errors import InputError
+from longwind.options import DirectionUnit, Stamps, Texts, Unit
+from longwind.tables.clock.zones import is_zone
+from longwind.tables.column_names import DIRECTION_UNITS, is_other_statistic, sensor_of
+from longwind.tables.files import open_source
+from longwind.tables.table import Column, Kind, Sensor, Station, Table
+from longwind.tables.text.decoding import decode
+from longwind.tables.text.layout import Header, find_header
+
+_PLACEHOLDERS = {"*": ".*?", "{height}": r"(?P<height>\d+(?:[.,]\d+)?)", "{boom}": r"(?P<boom>\d+)"}
+SOLAR = "local solar time"
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Described(_Part):
+    """The columns whose names match."""
+
+    name: Texts = Field(min_length=1)
+    kind: Kind
+    unit: Unit | DirectionUnit | Literal["°C", "0.1 °C", "°F", "K"] | None = None
+    height_m: float | None = Field(default=None, gt=0, le=2000)
+    no_value: tuple[float, ...] = ()  # such as a calm's or a variable wind's direction
+    quality: str | None = None  # the column that rates each value, with `{height}` as in its name
+    least_quality: float = 0
+
+    def match(self, column: str) -> dict[str, str] | None:
+        for name in self.name:
+            parts = re.split(r"(\*|\{height\}|\{boom\})", name)
+            pattern = "".join(_PLACEHOLDERS.get(part) or re.escape(part) for part in parts)
+            try:
+                found = re.fullmatch(pattern, column[:100], re.I)
+            except re.error:
+                raise InputError(
+                    f"The layout's name {name} has a placeholder twice. Keep one."
+                ) from None
+            if found and not (
+                len(parts) > 1
+                and is_other_statistic(column[found.end(1) if found.lastindex else 0 :])
+            ):
+                return found.groupdict()
+        return None
+
+
+class Layout(_Part):
+    title: str
+    header: Texts = ()  # names that the row of names has
+    text: Texts = ()  # words that stand above it
+    rows_under_header: int | None = Field(default=None, ge=0, le=20)
+    time: Texts = ()
+    timezone: str | None = None
+    stamps: Stamps | None = None
+    day_first: bool | None = None
+    step_minutes: int | None = Field(default=None, ge=1, le=1440)
+    only_these: bool = False  # or else the other columns are judged by their names
+    columns: tuple[Described, ...] = ()
+
+    def header_in(self, head: list[str]) -> Header | None:
+        line = find_header(head, self.header) if self.header else None
+        above = "\n".join(head[: (line or 0) + 1]).lower()
+        if line is None or not all(words.lower() in above for words in self.text):
+            return None
+        return Header(line, self.rows_under_header)
+
+    def fits(self, table: Table) -> bool:
+        """For a binary file, which has only its columns' names to go by."""
+        return self.header_in(["\t".join(each.name for each in table.columns)]) is not None
+
+    def _zone(self, table: Table) -> str | None:
+        if self.timezone != SOLAR:
+            return self.timezone
+        if table.station.lon is None:
+            raise InputError(
+                f"{table.source} is in local solar time, and states no longitude. Get it in UTC."
+            )
+        return f"UTC{round(((table.station.lon + 180) % 360 - 180) / 15):+d}"
+
+    def applied_to(self, table: Table) -> Table:
+        columns, sensors = [], {}
+        for column in table.columns:
+            found = (
+                (each, parts)
+                for each in self.columns
+                if (parts := each.match(column.name)) is not None
+            )
+            if match := next(found, None):
+                column, sensors[column.name.lower()] = _as_described(table, column, *match)
+            elif self.only_these:
+                sensors[column.name.lower()] = Sensor("other")
+            columns.append(column)
+        station = Station(
+            timezone=self._zone(table),
+            stamps=self.stamps,
+            day_first=self.day_first,
+            step_seconds=self.step_minutes and 60 * self.step_minutes,
+            sensors=sensors,
+        )
+        return replace(
+            table,
+            format=self.title,
+            columns=tuple(columns),
+            station=station.over(table.station),
+            time_columns=self.time,
+        )
+
+
+def _as_described(
+    table: Table, column: Column, described: Described, parts: dict[str, str]
+) -> tuple[Column, Sensor]:
+    guess = sensor_of(column)
+    height = float(parts["height"].replace(",", ".")) if "height" in parts else described.height_m
+    boom = float(parts["boom"]) if "boom" in parts else guess.boom_deg
+    unit = DIRECTION_UNITS.get(described.unit or "", described.unit) or guess.unit
+    if described.no_value:
+        numbers = column.numbers()
+        column = replace(
+            column,
+            values=pd.Series(np.where(np.isin(numbers, described.no_value), np.nan, numbers)),
+        )
+    quality = described.quality and table.column(
+        described.quality.replace("{height}", parts.get("height", ""))
+    )
+    if quality:
+        column = column.without(quality.numbers() < described.least_quality)
+    return column, Sensor(described.kind, height or None, boom, unit)
+
+
+@cache
+def built_in() -> tuple[Layout, ...]:
+    """In the order of their files' names; the first that fits a file reads it."""
+    files = sorted(Path(__file__).with_name("layouts").glob("*.toml"))
+    return tuple(Layout.model_validate(tomllib.loads(each.read_text("utf-8"))) for each in files)
+
+
+def read_layout(path: Path, flag: str) -> Layout:
+    try:
+        layout = Layout.model_validate(
+            {"title": path.name} | tomllib.loads(decode(open_source(path)))
+        )
+    except InputError:
+        raise
+    except ValidationError as error:
+        problem = f"{'.'.join(map(str, error.errors()[0]['loc'][:3]))}: {error.errors()[0]['msg']}"
+    except ValueError as error:
+        problem = f"it is not TOML ({error})"
+    else:
+        if layout.timezone in (None, SOLAR) or is_zone(layout.timezone or ""):
+            return layout
+        problem = f"there is no zone {layout.timezone}"
+    raise InputError(f"{flag} {path.name}: {problem}. docs/files.md has an example.")

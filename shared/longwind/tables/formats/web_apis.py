@@ -1,0 +1,85 @@
+"""What Open-Meteo answers, as CSV or JSON, and NASA POWER as JSON."""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from longwind.errors import InputError
+from longwind.tables.formats.described import built_in
+from longwind.tables.table import Column, Station, Table
+from longwind.tables.text.delimited import read_delimited
+from longwind.tables.text.layout import Header, find_header
+from longwind.tables.text.lines import Lines
+
+
+def matches(head: list[str]) -> bool:
+    text = "".join(head[:60])[:5000]
+    return "utc_offset_seconds" in text or (
+        text.lstrip().startswith("{") and '"Feature"' in text and '"parameter"' in text
+    )
+
+
+def _open_meteo(table: Table) -> Table:
+    """It adds one offset to a whole series, whatever the zone's name; but none to Unix times."""
+    is_unix = pd.api.types.is_numeric_dtype(table.columns[0].values)
+    station = replace(table.station, timezone="UTC") if is_unix else table.station
+    return replace(table, format="Open-Meteo", station=station)
+
+
+def _from_open_meteo(answer: Any, source: str) -> Table:
+    step = next(name for name in ("hourly", "minutely_15", "daily") if name in answer)
+    units = answer.get(f"{step}_units", {})
+    columns = tuple(
+        Column(name, pd.Series(values), str(units.get(name, "")))
+        for name, values in answer[step].items()
+    )
+    zone = f"UTC{answer['utc_offset_seconds'] / 3600:+g}"
+    station = Station(lat=float(answer["latitude"]), lon=float(answer["longitude"]), timezone=zone)
+    return _open_meteo(Table(source, "", columns, station=station))
+
+
+def _from_power(answer: Any, source: str) -> Table:
+    frame = pd.DataFrame(answer["properties"]["parameter"]).rename_axis("time").reset_index()
+    lon, lat = map(float, answer["geometry"]["coordinates"][:2])
+    columns = tuple(Column(str(name), values) for name, values in frame.items())
+    is_solar = (
+        answer.get("header", {}).get("time_standard", "LST") == "LST" and len(frame["time"][0]) > 8
+    )
+    layout = next(
+        each
+        for each in built_in()
+        if each.title == "NASA POWER" and (each.timezone != "UTC") == is_solar
+    )
+    return layout.applied_to(Table(source, "", columns, station=Station(lat=lat, lon=lon)))
+
+
+def read(lines: Lines, source: str) -> Table:
+    text = "\n".join(lines.head(len(lines)))
+    if not text.lstrip().startswith(("{", "[")):
+        line = find_header(lines.head(200), ["time"])
+        return _open_meteo(read_delimited(lines, source, None if line is None else Header(line)))
+    try:
+        answer = json.loads(text)
+        table = (
+            _from_power(answer, source)
+            if "properties" in answer
+            else _from_open_meteo(answer, source)
+        )
+        if len({len(each.values) for each in table.columns}) != 1 or not len(table):
+            raise ValueError("its series are empty, or differ in length")
+        return table
+    except InputError:
+        raise
+    except (
+        ValueError,
+        KeyError,
+        TypeError,
+        AttributeError,
+        StopIteration,
+        RecursionError,
+    ) as error:
+        raise InputError(
+            f"{source} is no whole series of one place ({error!r:.100}). Download it again."
+        ) from None
