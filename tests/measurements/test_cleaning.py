@@ -72,7 +72,7 @@ def test_a_true_calm_stays(read):
     assert (
         len(frame) == len(CLEAN)
         and (frame["speed"] == 0).sum() > 55
-        and frame["direction"].notna().all()
+        and frame["direction"].notna().equals(frame["speed"] > 0)
     )
 
 

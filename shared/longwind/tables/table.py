@@ -1,5 +1,6 @@
 """What every format's reader gives: columns as the file has them, and what it says of itself."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Literal
@@ -21,7 +22,7 @@ INVALID = 9999.0
 
 def folded(name: str) -> str:
     """A name without its case and its spacing."""
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
 def listed(names: Sequence[str]) -> str:

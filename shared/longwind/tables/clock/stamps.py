@@ -223,7 +223,10 @@ def _with_time_of_day(clock: Clock, others: Sequence[Column], are_named: bool) -
                 offsets=offsets,
             )
     hour = _named(others, *_HOUR_NAMES) or (others[0] if are_named and others else None)
-    if hour is None or np.isnan(hours := hour.numbers()).all():
+    if hour is None:
+        return clock
+    hours = np.where(np.isnan(clock.seconds), np.nan, hour.numbers())  # a row of totals has no date
+    if np.isnan(hours).all():
         return clock
     minute = _named(others, "minute", "min", "mm", "mn", "mi")
     if minute := minute or (others[1] if are_named and len(others) > 1 else None):

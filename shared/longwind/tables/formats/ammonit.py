@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from longwind.tables.column_names import height_in, unit_in
-from longwind.tables.table import Kind, Sensor, Table
+from longwind.tables.table import Kind, Sensor, Table, folded
 from longwind.tables.text.delimited import read_delimited
 from longwind.tables.text.layout import Header
 from longwind.tables.text.lines import Lines
@@ -18,7 +18,7 @@ _MEAN = re.compile(r"(.+;(\w+));Avg", re.I)
 
 
 def matches(head: list[str]) -> bool:
-    return any(re.search(r";wind_(speed|direction);Avg", line) for line in head[:10])
+    return any(re.search(r";wind_(speed|direction);Avg", line, re.I) for line in head[:10])
 
 
 def _settings(footer: str) -> dict[str, dict[str, str]]:
@@ -27,7 +27,7 @@ def _settings(footer: str) -> dict[str, dict[str, str]]:
     section: dict[str, str] = {}
     for line in (each.strip('",;\t ') for each in footer.split("\n")):
         if line.startswith("["):
-            section = sections[line.strip("[]")] = {}
+            section = sections[folded(line.strip("[]"))] = {}
         else:
             section.setdefault(*line.partition("=")[::2])
     return sections
@@ -39,12 +39,12 @@ def read(lines: Lines, source: str) -> Table:
     settings, sensors = _settings(table.footer), {}
     for column in table.columns:
         sensors[column.name.lower()] = Sensor("other")
-        if (mean := _MEAN.fullmatch(column.name)) and mean[2] in _KINDS:
+        if (mean := _MEAN.fullmatch(folded(column.name))) and mean[2] in _KINDS:
             own, kind = settings.get(mean[1], {}), _KINDS[mean[2]]
             height = height_in(f"{own.get('sensor_height')} m") or height_in(mean[1])
             unit = unit_in(own.get("unit", "")) or ("m/s" if kind == "speed" else None)
             sensors[column.name.lower()] = Sensor(kind, height, unit=unit)
     station = replace(
-        table.station, name=settings.get("System", {}).get("name"), height_m=None, sensors=sensors
+        table.station, name=settings.get("system", {}).get("name"), height_m=None, sensors=sensors
     )
     return replace(table, format="Ammonit Meteo-40", station=station)

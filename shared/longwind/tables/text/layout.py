@@ -184,15 +184,11 @@ def may_be_record(line: str) -> bool:
 
 def _with_heights(row: Row, names: Row) -> Row:
     """Bare numbers under the names are heights, if their row says so or the names repeat."""
-    numbers = [cell for cell in row[1:] if cell]
     repeats = len(set(filter(None, names))) < _filled(names)
-    if (
-        numbers
-        and all(map(_is_number, numbers))
-        and (_HEIGHT_ROW.match(row[0]) or (repeats and not row[0]))
-    ):
-        unit = "ft" if re.search(r"\b(ft|feet)\b", row[0]) else "m"
-        return ["", *(cell and f"{cell} {unit}" for cell in row[1:])]
+    title = next(filter(_HEIGHT_ROW.match, row), "")
+    if (title or repeats) and sum(map(_is_number, row)) >= max(1, 0.5 * (_filled(row) - 1)):
+        unit = "ft" if re.search(r"\b(ft|feet)\b", title) else "m"
+        return [f"{cell} {unit}" if _is_number(cell) else "" for cell in row]
     return row
 
 
