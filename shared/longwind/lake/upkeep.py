@@ -13,12 +13,12 @@ from longwind.lake.storage.block_writer import NAME_TIME
 from longwind.lake.storage.catalog import (
     Archive,
     Segment,
-    Stored,
     find_archive,
     now,
     preliminary_slots,
 )
 from longwind.lake.storage.chunks import MONTHLY, chunk_key, decode
+from longwind.lake.storage.citations import rebase
 from longwind.lake.storage.spans import spans_of
 from longwind.wind.arrays import Ints
 from longwind.wind.steps import Step, iso
@@ -26,6 +26,8 @@ from longwind.workers import Workers
 
 # A segment that no version lists may be a running writer's, so it is left for this long.
 WRITER_GRACE = datetime.timedelta(days=2)
+# So long a reader may go on with a version that was replaced.
+KEEP_DAYS = 7
 _CHUNKS_A_TASK = 32
 
 
@@ -47,6 +49,7 @@ def summary(archive: Archive) -> ArchiveSummary:
     preliminary = preliminary_slots(catalog.segments)
     return ArchiveSummary(
         dataset=catalog.dataset,
+        place=archive.place or None,
         version=catalog.version,
         written=catalog.written.isoformat(timespec="seconds") if catalog.written else None,
         title=catalog.description.title,
@@ -103,13 +106,6 @@ def verify(archive: Archive, workers: Workers) -> list[str]:
     return [fault for faults in workers.run(checks) for fault in faults]
 
 
-def cite(archive: Archive) -> None:
-    """Keep this version for good, since a result rests on it."""
-    key = archive.key("cited", f"{archive.catalog.version}.json")
-    if archive.store.get(key) is None:
-        archive.store.put(key, Stored().model_dump_json().encode())
-
-
 def _started(name: str) -> datetime.datetime:
     try:
         started = datetime.datetime.strptime(name.partition("-")[0], NAME_TIME)
@@ -122,26 +118,30 @@ def prune(archive: Archive, keep_days: float) -> dict[str, int]:
     """Remove the versions that were replaced more than so many days ago and that no result cites,
     and the segments that no remaining version lists.
     """
-    store, dataset = archive.store, archive.catalog.dataset
+    store = archive.store
     segments = store.names(archive.key("segments"))
     names = [name.removesuffix(".json") for name in store.names(archive.key("versions"))]
-    found = (find_archive(store, f"{dataset}@{name}") for name in names)
-    versions = {each.catalog.version: each.catalog for each in found if each}
-    current = (find_archive(store, dataset) or archive).catalog
-    versions[current.version] = current
+    found = (find_archive(store, f"{archive.name}@{name}") for name in names)
+    versions = {each.catalog.version: each for each in found if each}
+    newest = find_archive(store, archive.name) or archive
+    current = newest.catalog
+    versions[current.version] = newest
     cited = {name.removesuffix(".json") for name in store.names(archive.key("cited"))}
 
-    kept, successor = {current.version, *cited} & set(versions), current
+    kept, successor = {current.version}, current
     while successor.parent in versions and successor.written:
         if now() - successor.written >= datetime.timedelta(days=keep_days):
             break
         kept.add(successor.parent)
-        successor = versions[successor.parent]
+        successor = versions[successor.parent].catalog
     # A version written after the current one was read, or just before its swap, is a live writer's.
-    kept |= {name for name, each in versions.items() if each.parent == current.version}
+    kept |= {name for name, each in versions.items() if each.catalog.parent == current.version}
 
-    listed = {segment.name for name in kept for segment in versions[name].segments}
-    outdated = {segment.name for each in versions.values() for segment in each.segments} - listed
+    once_listed = {s.name for each in versions.values() for s in each.catalog.segments}
+    versions |= rebase(newest, versions, cited, kept)
+    kept |= cited & set(versions)
+    listed = {segment.name for name in kept for segment in versions[name].catalog.segments}
+    outdated = once_listed - listed
     dropped = [name for name in versions if name not in kept]
     for name in dropped:
         store.delete(archive.key("versions", f"{name}.json"))

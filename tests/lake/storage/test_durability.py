@@ -17,8 +17,9 @@ from longwind import StorageError, extract, open_archive
 from longwind.lake import upkeep
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingest import provider_files
-from longwind.lake.storage import block_writer, compaction
-from longwind.lake.storage.catalog import Archive, open_catalog
+from longwind.lake.storage import block_writer, merges
+from longwind.lake.storage.catalog import Archive
+from longwind.lake.storage.places import open_catalog
 from longwind.lake.storage.store import Store
 from longwind.workers import Workers
 from tests.lake.provider_files import era5, hours, saved, speed_at
@@ -37,8 +38,8 @@ def held(lake):
 @pytest.fixture
 def small_pieces(monkeypatch):
     """Makes a small archive take as many chunks, blocks and slabs as a large one."""
-    monkeypatch.setattr(block_writer, "CHUNK_BYTES", 4000)
-    monkeypatch.setattr(compaction, "BLOCK_BYTES", 8000)
+    monkeypatch.setattr(block_writer, "CHUNK_BYTES", 400)
+    monkeypatch.setattr(merges, "BLOCK_BYTES", 8000)
     monkeypatch.setattr(provider_files, "_SLAB_BYTES", 8000)
 
 
@@ -235,29 +236,3 @@ def test_after_any_overlapping_ingests_the_last_value_of_each_time_stands(tmp_pa
         assert len(done.archive.catalog.segments) <= 3
     expected = (scales * speed_at(time, 54, -6))[scales > 0]
     assert extract(folder, "era5", 54, -6)["speed"].to_numpy() == pytest.approx(expected, abs=0.006)
-
-
-def test_four_nodes_take_under_40_requests_at_every_age(put, s3, monkeypatch):
-    """With chunks one node wide, every read straddles four of them, which is the worst case."""
-    monkeypatch.setattr(block_writer, "CHUNK_BYTES", 1)
-    nodes = {"lat": np.array([54.0, 53.75]), "lon": np.array([-6.25, -6.0])}
-    put(s3.lake, era5(hours("1990", "2020", "6h"), **nodes))
-    ends, counts = pd.date_range("2020-01-01", periods=7, freq="17D"), set()
-    for start, end in itertools.pairwise(ends):
-        put(s3.lake, era5(hours(start, end, "6h"), **nodes))
-        s3.requests.clear()
-        assert (
-            extract(s3.lake, "era5", 53.8, -6.1, interpolation="four").index[-1].date() < end.date()
-        )
-        counts.add(len(s3.requests))
-    assert max(counts) == 1 + 3 * 12
-
-
-def test_a_bounded_compaction_folds_only_the_newest_segments_that_fit(put, lake):
-    for first in range(0, 20, 5):
-        archive = put(lake, era5(TIME[24 * first : 24 * (first + 5)]), compact=False).archive
-    nodes, variables = np.prod(archive.grid.shape), len(archive.catalog.segments[0].variables)
-    two_segments = 2 * 120 * nodes * 2 * variables  # of 120 hours, at two heights
-    folded = compaction.compact(archive, Workers(), everything=True, most_values=two_segments)
-    assert [each.length for each in folded.catalog.segments] == [120, 120, 240]
-    assert np.array_equal(held(lake), TIME)

@@ -6,39 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from longwind.documents.notices import Notice, notice
-from longwind.errors import InputError
-from longwind.lake.storage.block_reader import read_block
+from longwind.lake.extract.surroundings import Surroundings
 from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.chunks import VARIABLES
-from longwind.lake.storage.grid import Cell
 from longwind.wind.arrays import Floats, Ints
-from longwind.wind.vectors import direction_of, signed_longitude, to_components
+from longwind.wind.vectors import direction_of, to_components
 
 # With one level there is no shear to measure, and this is the neutral rule of thumb.
 _ASSUMED_SHEAR = 1 / 7
 # In a near calm the ratio of two levels is noise, which must not be carried far past them.
 _SHEAR_LIMITS = (-0.5, 1.0)
-# A station serves as a reference this far away, in degrees of arc.
-_STATION_REACH_DEG = 2.0
-
-
-def cell_around(archive: Archive, lat: float, lon: float) -> Cell | None:
-    """The nodes that serve a position, if any do."""
-    grid = archive.grid
-    if archive.catalog.description.layout != "point":
-        return grid.cell(lat, lon)
-    east = signed_longitude(lon - grid.lon[0]) * np.cos(np.radians(lat))
-    near = np.hypot(lat - grid.lat[0], east) <= _STATION_REACH_DEG
-    return grid.cell(grid.lat[0], grid.lon[0]) if near else None
-
-
-def outside(archives: Sequence[Archive], lat: float, lon: float) -> InputError:
-    """The error for a position that none of the archives serves."""
-    extents = "; ".join(f"{each.catalog.dataset} has {each.grid}" for each in archives)
-    mend = "Check --lat and --lon, where south and west are negative, or ingest that region."
-    if abs(lon) <= 90 and any(cell_around(each, lon, lat) for each in archives):
-        mend = f"Latitude and longitude may be swapped: --lat {lon:g} --lon {lat:g} is inside."
-    return InputError(f"The position {lat:g}, {lon:g} is outside the archive: {extents}. {mend}")
 
 
 def nearest_level(archive: Archive, height_m: float) -> int:
@@ -53,11 +30,10 @@ class Nodes:
     values: dict[str, Floats]
 
     @classmethod
-    def read(cls, archive: Archive, cell: Cell, slots: Ints, variables: Sequence[str]) -> "Nodes":
-        names = ["speed", "direction", *(name for name in variables if name in archive.variables)]
-        blocks = read_block(archive, names, cell.rows, cell.columns, slots)
-        flat = {name: block.reshape(-1, *block.shape[2:]) for name, block in blocks.items()}
-        return cls(archive, {name: VARIABLES[name].unpack(each) for name, each in flat.items()})
+    def read(cls, around: Surroundings, slots: Ints, variables: Sequence[str]) -> "Nodes":
+        held = [name for name in variables if name in around.archive.variables]
+        packed = around.read(["speed", "direction", *held], slots)
+        return cls(around.archive, {n: VARIABLES[n].unpack(each) for n, each in packed.items()})
 
     def wind_at(self, height_m: float) -> tuple[Floats, Floats, list[Notice]]:
         """Each node's speed and direction, and what the user should know of them.

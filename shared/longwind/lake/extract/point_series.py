@@ -1,7 +1,5 @@
 """A point's series from a lake."""
 
-import os
-from itertools import product
 from typing import Any, Literal
 
 import numpy as np
@@ -9,15 +7,11 @@ import pandas as pd
 
 from longwind.documents.archives import NodeWeight, PointOrigin
 from longwind.documents.notices import Notice, notice
-from longwind.documents.parts import to_json
 from longwind.errors import InputError
-from longwind.lake.extract.interpolation import Nodes, cell_around, nearest_level, outside
-from longwind.lake.storage.catalog import Archive, open_catalog
-from longwind.lake.storage.grid import Cell
-from longwind.lake.storage.store import Store
+from longwind.lake.extract.interpolation import Nodes, nearest_level
+from longwind.lake.extract.surroundings import Surroundings
 from longwind.lake.upkeep import gaps_in
 from longwind.measurements.dataframes import frame_of
-from longwind.options import ReadOptions, SiteOptions
 from longwind.wind.arrays import Floats, Ints, ratio
 from longwind.wind.period import Period
 from longwind.wind.shear import USUAL_HEIGHT_M
@@ -28,25 +22,25 @@ Interpolation = Literal["bilinear", "nearest", "four"]
 INTERPOLATIONS = ("bilinear", "nearest", "four")
 
 
-def _slots_in(archive: Archive, period: str | None) -> tuple[Ints, list[Notice]]:
-    slots = archive.slots
-    if period is None:
-        return slots, []
-    if "/" in period:
-        try:
-            first, last = (
-                np.datetime64(end.strip().removesuffix("Z")) for end in period.split("/")
-            )
-            unit: Any = np.datetime_data(last.dtype)[0]  # a last day or month is taken whole
-            start, end = np.array([first, last + np.timedelta64(1, unit)], "datetime64[s]")
-        except ValueError:
-            raise InputError(
-                f"--period {period}: give years, as in 2001-2020, or a first and a last date, as "
-                "in 2016-03-01/2016-04-15."
-            ) from None
-    else:
+def bounds_of(period: str) -> tuple[np.datetime64, np.datetime64]:
+    """The first moment of some years or dates, and the first after them."""
+    if "/" not in period:
         years = Period.parse(period)
-        start, end = years.start, years.end
+        return years.start, years.end
+    try:
+        first, last = (np.datetime64(end.strip().removesuffix("Z")) for end in period.split("/"))
+        unit: Any = np.datetime_data(last.dtype)[0]  # a last day or month is taken whole
+        start, end = np.array([first, last + np.timedelta64(1, unit)], "datetime64[s]")
+    except ValueError:
+        raise InputError(
+            f"--period {period}: give years, as in 2001-2020, or a first and a last date, as "
+            "in 2016-03-01/2016-04-15."
+        ) from None
+    return start, end
+
+
+def _slots_in(around: Surroundings, period: str) -> tuple[Ints, list[Notice]]:
+    archive, slots, (start, end) = around.archive, around.slots, bounds_of(period)
     time = archive.step.start(slots)
     held = f"{archive.catalog.dataset} runs from {day_label(time[0])} to {day_label(time[-1])}"
     inside = (time >= start) & (time < end)
@@ -69,9 +63,9 @@ def _mixed(values: Floats, weights: Floats) -> Floats:
     return ratio(weights @ np.where(known, values, 0.0), np.where(weight >= 0.25, weight, 0.0))
 
 
-def _weights(cell: Cell, speed: Floats, interpolation: Interpolation) -> Floats:
+def _weights(around: Surroundings, speed: Floats, interpolation: Interpolation) -> Floats:
     """Nodes that never have wind, such as land in a satellite's, pass their weight to the rest."""
-    weights = (cell.weights.ravel() + 1e-12) * np.isfinite(speed).any(axis=1)
+    weights = (around.weights + 1e-12) * np.isfinite(speed).any(axis=1)
     if not weights.any():
         raise InputError(
             "The archive has no wind at the nodes around this position; they may be masked as "
@@ -82,42 +76,8 @@ def _weights(cell: Cell, speed: Floats, interpolation: Interpolation) -> Floats:
     return (weights / weights.sum()).round(9)
 
 
-def extract(
-    lake: str | os.PathLike[str],
-    dataset: str,
-    lat: float,
-    lon: float,
-    height: float | None = None,
-    period: str | None = None,
-    interpolation: Interpolation = "bilinear",
-    pressure: bool = False,
-) -> pd.DataFrame:
-    """A point's `speed` and `direction` and, where the archive has it, `temperature` in °C.
-
-    `dataset` is a name, or `name@version`. `height` is in m, by default the archive's level nearest
-    100. `period` is years, as in "2001-2020", or a first and a last date, as in
-    "2016-03-01/2016-04-15". "bilinear" mixes speeds as scalars and directions as vectors; "four"
-    adds each node's own, as `speed_1`, `direction_1` and so on. `pressure` adds that, in hPa.
-
-    `frame.attrs` has the archive's version, the nodes and any warnings and notices.
-    """
-    SiteOptions.checked(lat=lat, lon=lon)
-    ReadOptions.checked(height=height)
-    if interpolation not in INTERPOLATIONS:
-        raise InputError(
-            f"--interpolation {interpolation}: use one of {', '.join(INTERPOLATIONS)}."
-        )
-    archive = open_catalog(Store.at(lake), dataset)
-    if (cell := cell_around(archive, lat, lon)) is None:
-        raise outside([archive], lat, lon)
-    frame, origin = point_frame(archive, cell, lat, lon, height, period, interpolation, pressure)
-    frame.attrs = to_json(origin)
-    return frame
-
-
 def point_frame(
-    archive: Archive,
-    cell: Cell,
+    around: Surroundings,
     lat: float,
     lon: float,
     height: float | None = None,
@@ -125,15 +85,17 @@ def point_frame(
     interpolation: Interpolation = "bilinear",
     pressure: bool = False,
     lower: bool = False,
+    since: np.datetime64 | None = None,
 ) -> tuple[pd.DataFrame, PointOrigin]:
     """`lower` adds `lower_speed`, at the highest level that is well under the height."""
+    archive = around.archive
     heights = archive.catalog.heights_m
     height = height or heights[nearest_level(archive, USUAL_HEIGHT_M)]
-    slots, notices = _slots_in(archive, period)
+    slots, notices = _slots_in(around, period) if period else (around.usual_slots(since), [])
     more = ["temperature"] + ["pressure"] * pressure + ["displacement"] * (height not in heights)
-    nodes = Nodes.read(archive, cell, slots, more)
+    nodes = Nodes.read(around, slots, more)
     speed, direction, notes = nodes.wind_at(height)
-    weights = _weights(cell, speed, interpolation)
+    weights = _weights(around, speed, interpolation)
 
     used = weights > 0
     columns = {
@@ -161,10 +123,9 @@ def point_frame(
                 f"The series has {len(gaps)} gap(s), the first from {gaps[0].start}.",
             )
         )
-    places = [archive.grid.position(*node) for node in product(cell.rows, cell.columns)]
     return frame, PointOrigin(
         dataset=archive.catalog.dataset,
-        version=archive.catalog.version,
+        version=around.version,
         credit=archive.catalog.description.credit,
         lat=lat,
         lon=lon,
@@ -173,7 +134,7 @@ def point_frame(
         interpolation=interpolation,
         nodes=[
             NodeWeight(lat=place[0], lon=place[1], weight=weight)
-            for place, weight in zip(places, weights.tolist(), strict=True)
+            for place, weight in zip(around.positions, weights.tolist(), strict=True)
         ],
         notices=notices + notes,
     )

@@ -8,9 +8,10 @@ import numpy as np
 
 from longwind.lake.storage.block_reader import read_block
 from longwind.lake.storage.block_writer import block_side
-from longwind.lake.storage.catalog import Archive, open_catalog
+from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.chunks import MONTHLY, VARIABLES
 from longwind.lake.storage.monthly_means import archive_months, read_monthly
+from longwind.lake.storage.places import open_catalog
 from longwind.lake.storage.store import Store
 from longwind.lake.storage.zarr_metadata import archive_attributes, attributes_of, space_of
 from longwind.wind.arrays import Floats
@@ -49,7 +50,7 @@ def dataset_of(archive: Archive) -> "xr.Dataset":
         shape = (*leading.values(), *archive.grid.shape)
         values = da.map_blocks(
             partial(_block, archive, name),
-            name=f"{archive.catalog.dataset}-{archive.catalog.version}-{name}",
+            name=f"{archive.name}-{archive.catalog.version}-{name}",
             chunks=da.core.normalize_chunks((*leading.values(), width, width), shape),
             meta=np.empty((0,) * len(shape)),
             dtype=float,
@@ -70,6 +71,7 @@ def open_archive(lake: str | os.PathLike[str], dataset: str) -> "xr.Dataset":
 
     It has `speed`, `direction`, `u` and `v` by time and height, `monthly_speed` and
     `monthly_coverage` by month, and whichever of `temperature`, `pressure` and `displacement` were
-    ingested. It stays at the version that it opened.
+    ingested. It stays at the version that it opened. Where a dataset has several places,
+    `name/place` picks one, as `longwind lake list` shows them.
     """
     return dataset_of(open_catalog(Store.at(lake), dataset))

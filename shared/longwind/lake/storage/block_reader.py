@@ -9,7 +9,7 @@ import numpy as np
 from longwind.errors import StorageError
 from longwind.lake.storage.catalog import Archive, Segment
 from longwind.lake.storage.chunks import FILL, MONTHLY, VARIABLES, Packed, chunk_key, decode
-from longwind.lake.storage.spans import as_slice, slots_of
+from longwind.lake.storage.spans import Spans, as_slice, slots_of
 from longwind.wind.arrays import Ints
 from longwind.wind.concurrent import concurrent_rows
 from longwind.wind.steps import months_of
@@ -17,7 +17,11 @@ from longwind.wind.steps import months_of
 
 def months_in(archive: Archive, segment: Segment) -> Ints:
     """The months in which a segment has a slot."""
-    ends = months_of(archive.step.start(np.array(segment.spans) - [0, 1]))
+    return months_of_spans(archive, segment.spans)
+
+
+def months_of_spans(archive: Archive, spans: Spans) -> Ints:
+    ends = months_of(archive.step.start(np.array(spans, np.int64).reshape(-1, 2) - np.arange(2)))
     return slots_of((first, last + 1) for first, last in ends.tolist())
 
 
@@ -58,7 +62,12 @@ def read_block(
     for segment in reversed(archive.catalog.segments if segments is None else segments):
         held = months_in(archive, segment) if monthly else slots_of(segment.spans)
         own, wanted = concurrent_rows(held, times)
-        own, wanted = own[~taken[wanted]], wanted[~taken[wanted]]
+        stands = ~taken[wanted]
+        if (visible := segment.visible) is not None:
+            stands &= np.isin(
+                held[own], months_of_spans(archive, visible) if monthly else slots_of(visible)
+            )
+        own, wanted = own[stands], wanted[stands]
         taken[wanted] = True
         for variable in variables if len(own) else ():
             if not monthly and variable not in segment.variables:

@@ -1,5 +1,6 @@
 """Writing a segment, one block of nodes at a time."""
 
+import math
 import secrets
 from collections.abc import Iterator
 
@@ -12,8 +13,10 @@ from longwind.lake.storage.spans import slots_of, spans_of
 from longwind.wind.arrays import Ints, ratio
 from longwind.wind.steps import month_lengths, months_of
 
-# A chunk is as wide as fits in this, so history is one node wide and a night's tail is 32.
+# A chunk is as wide as fits in this, so a night's tail is 32 nodes wide.
 CHUNK_BYTES = 1 << 20
+# History's may be ten times that, to be four nodes wide: a cell then lies in 1.6 chunks on average.
+_HISTORY_TILE = 4
 _WIDEST_TILE = 32
 # What one task holds of one variable, unpacked values aside.
 BLOCK_BYTES = 16 << 20
@@ -40,6 +43,12 @@ def new_segment(
     """A segment that is yet to be written, and the blocks of rows and columns to write it in."""
     node_bytes = _node_bytes(archive, len(slots))
     tile = min(_WIDEST_TILE, _side(node_bytes, CHUNK_BYTES))
+    tile = max(tile, min(_HISTORY_TILE, _side(node_bytes, 10 * CHUNK_BYTES)))
+    if (
+        node_bytes * math.prod(archive.grid.shape) <= 16 * CHUNK_BYTES
+        and max(archive.grid.shape) <= 5
+    ):
+        tile = max(tile, 8)  # a provider's tile stays one chunk
     side = max(tile, _side(node_bytes, budget))
     segment = Segment(
         name=f"{now():{NAME_TIME}}-{secrets.token_hex(4)}",

@@ -1,10 +1,11 @@
-"""An archive: immutable segments, and the one small document that lists them."""
+"""An archive, which is one place of a dataset: immutable segments, and the catalog of them."""
 
 import datetime
 import io
 import json
 import re
 import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
@@ -22,7 +23,9 @@ from longwind.wind.arrays import Ints
 from longwind.wind.steps import Step
 
 FORMAT_VERSION = 1
-_NAME = re.compile(r"[a-z0-9][a-z0-9._-]{0,62}", re.I)
+CATALOG_FORMAT = 2
+NAME = re.compile(r"[a-z0-9][a-z0-9._-]{0,62}", re.I)
+_PLACE = re.compile(r"(places|tiles)/[0-9a-z][0-9a-z._-]*")
 _VERSION = re.compile(r"\d+-[0-9a-f]{8}")
 
 
@@ -38,7 +41,9 @@ S = TypeVar("S", bound=Stored)
 def parse(model: type[S], data: bytes, what: str) -> S:
     """A stored document, unless it is damaged or from a later release."""
     try:
-        if (version := json.loads(data)["format_version"]) > FORMAT_VERSION:
+        if (version := json.loads(data)["format_version"]) > model.model_fields[
+            "format_version"
+        ].default:
             raise InputError(f"{what} has format {version}, from a later longwind. Upgrade.")
         return model.model_validate_json(data)
     except InputError:
@@ -60,6 +65,12 @@ class Segment(BaseModel):
     variables: tuple[str, ...]
     tile: int
     monthly_tile: int
+    sealed: bool = False  # it is history, which no compaction rewrites
+    visible: Spans | None = None  # all that a cited version takes from a later segment
+
+    @property
+    def shown(self) -> Spans:
+        return self.spans if self.visible is None else self.visible
 
     @property
     def length(self) -> int:
@@ -69,6 +80,7 @@ class Segment(BaseModel):
 class Catalog(Stored):
     """Where segments hold the same time, the later one in the list stands."""
 
+    format_version: int = CATALOG_FORMAT
     dataset: str
     version: str = ""
     parent: str | None = None
@@ -84,6 +96,16 @@ class Catalog(Stored):
     step_phase_seconds: int
     heights_m: tuple[float, ...]
     segments: tuple[Segment, ...] = ()
+    replaced: dict[int, Spans] = {}  # the times that each version, by number, gave new values
+    fetched: bool = False  # it holds a provider's whole chunks, for the sites in it
+
+    @property
+    def number(self) -> int:
+        return int(self.version.partition("-")[0] or 0)
+
+
+class LostRaceError(StorageError):
+    """Another writer changed the archive first."""
 
 
 def now() -> datetime.datetime:
@@ -91,7 +113,7 @@ def now() -> datetime.datetime:
 
 
 def checked_name(dataset: str) -> str:
-    if not _NAME.fullmatch(dataset):
+    if not NAME.fullmatch(dataset):
         raise InputError(
             f"--dataset {dataset}: a name has only letters, digits, dots, dashes and underscores, "
             "and starts with a letter or a digit."
@@ -99,25 +121,34 @@ def checked_name(dataset: str) -> str:
     return dataset.lower()
 
 
-def preliminary_slots(segments: tuple[Segment, ...]) -> Ints:
+def slots_in(segments: Sequence[Segment]) -> Ints:
+    return slots_of(span for segment in segments for span in segment.shown)
+
+
+def preliminary_slots(segments: Sequence[Segment]) -> Ints:
     """The slots whose standing values are preliminary."""
     slots = np.empty(0, np.int64)
     for segment in segments:
-        slots = slots[~np.isin(slots, slots_of(segment.spans))] if len(slots) else slots
+        slots = slots[~np.isin(slots, slots_of(segment.shown))] if len(slots) else slots
         slots = union([slots, slots_of(segment.preliminary)])
     return slots
 
 
 @dataclass(frozen=True, eq=False)
 class Archive:
-    """One version of a dataset."""
+    """One version of one place of a dataset."""
 
     store: Store
     catalog: Catalog
     stored: bytes | None = None  # the catalog as it was read; None before the first commit
+    place: str = ""  # its folder in the dataset's; the first place has the dataset's own
+
+    @property
+    def name(self) -> str:
+        return f"{self.catalog.dataset}/{self.place}".rstrip("/")
 
     def key(self, *parts: str) -> str:
-        return "/".join((self.catalog.dataset, *parts))
+        return "/".join((self.name, *parts))
 
     @property
     def step(self) -> Step:
@@ -125,7 +156,7 @@ class Archive:
 
     @property
     def slots(self) -> Ints:
-        return slots_of(span for segment in self.catalog.segments for span in segment.spans)
+        return slots_in(self.catalog.segments)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -151,10 +182,10 @@ class Archive:
 
     def commit(self, segments: tuple[Segment, ...], change: str, **more: Any) -> "Archive":
         """The next version, unless another writer has made one first."""
-        number = int(self.catalog.version.partition("-")[0] or 0) + 1
         catalog = self.catalog.model_copy(
             update={
-                "version": f"{number}-{secrets.token_hex(4)}",
+                "format_version": CATALOG_FORMAT,
+                "version": f"{self.catalog.number + 1}-{secrets.token_hex(4)}",
                 "parent": self.catalog.version or None,
                 "written": now(),
                 "written_by": __version__,
@@ -167,43 +198,26 @@ class Archive:
         data, record = catalog.model_dump_json().encode(), f"versions/{catalog.version}.json"
         self.store.put(self.key(record), data)
         if not self.store.swap(self.key("catalog.json"), self.stored, data):
-            raise StorageError(
-                f"Another writer changed {catalog.dataset} first, so this change was not made and "
+            raise LostRaceError(
+                f"Another writer changed {self.name} first, so this change was not made and "
                 "the archive is whole. Run it again."
             )
-        return Archive(self.store, catalog, data)
+        return Archive(self.store, catalog, data, self.place)
 
 
 def find_archive(store: Store, dataset: str) -> Archive | None:
-    """The current version of `name`, or the one that `name@version` gives; or None."""
+    """The current version of `name` or `name/place`, or the one that `@version` gives; or None."""
     name, _, version = dataset.partition("@")
     if version and not _VERSION.fullmatch(version):
         raise InputError(
             f"--dataset {dataset}: a version looks like 3-9f2c41d7, as results cite it."
         )
-    key = f"{checked_name(name)}/{f'versions/{version}' if version else 'catalog'}.json"
+    folder, _, place = name.partition("/")
+    checked_name(folder if _PLACE.fullmatch(place) else name)
+    key = f"{name.lower()}/{f'versions/{version}' if version else 'catalog'}.json"
     data = store.get(key)
     if data is None:
         return None
     # An archive that was moved or copied goes by its folder's name.
-    catalog = parse(Catalog, data, key).model_copy(update={"dataset": checked_name(name)})
-    return Archive(store, catalog, data)
-
-
-def datasets_in(store: Store) -> list[str]:
-    """The names of the lake's archives."""
-    names = [name for name in store.names() if _NAME.fullmatch(name)]
-    return [name for name in names if "catalog.json" in store.names(name)]
-
-
-def open_catalog(store: Store, dataset: str) -> Archive:
-    """The archive, or an error that says which there are."""
-    if archive := find_archive(store, dataset):
-        return archive
-    if "@" in dataset and find_archive(store, dataset.partition("@")[0]):
-        raise InputError(f"There is no {dataset}; it may have been pruned. Leave the version out.")
-    there = ", ".join(datasets_in(store)) or "none"
-    raise InputError(
-        f"The lake at {store.url} has no dataset {dataset}; it has {there}. "
-        "Check --lake, or fill it with `longwind lake ingest`."
-    )
+    catalog = parse(Catalog, data, key).model_copy(update={"dataset": folder.lower()})
+    return Archive(store, catalog, data, place)

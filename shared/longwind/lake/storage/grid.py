@@ -26,6 +26,7 @@ class Cell:
     rows: Ints
     columns: Ints
     weights: Floats
+    encloses: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,29 @@ class Grid:
         y, x = (row, column) if self.is_regular else ((row, column),) * 2
         return round(float(self.lat[y]), 4), round(signed_longitude(self.lon[x]), 4)
 
+    def at(self, cell: Cell) -> "Grid":
+        """A cell's own nodes, of a regular grid."""
+        return Grid(self.lat[cell.rows], self.lon[cell.columns])
+
+    def shares_a_node(self, other: "Grid") -> bool:
+        """Of regular grids."""
+        north, east = self.lat[:, None] - other.lat, turn(self.lon[:, None], other.lon)
+        return bool(max(np.abs(north).min(), np.abs(east).min()) < SAME_DEG)
+
+    def continues(self, other: "Grid") -> bool:
+        """Whether two regular grids can be parts of one. Gaussian latitudes are not quite even."""
+        for ours, theirs, slack in ((self.lat, other.lat, 0.1), (self.lon, other.lon, 0.02)):
+            steps = [np.ptp(axis) / (len(axis) - 1) for axis in (ours, theirs) if len(axis) > 1]
+            if not steps:
+                continue
+            apart = signed_longitude(ours[0] - theirs[0]) / steps[0]
+            if (
+                np.ptp(steps) > 0.02 * steps[0]
+                or abs(apart - round(apart)) > slack + abs(apart) / 2e3
+            ):
+                return False
+        return True
+
     def _fractional(self, lat: float, lon: float) -> tuple[float, float]:
         """The position as a row and a column, which run on past the edges."""
         middle = (self.lon.min() + self.lon.max()) / 2
@@ -84,7 +108,8 @@ class Grid:
         if not (-0.5 <= y <= height - 0.5 and -0.5 <= x <= last + 0.5):
             return None
         (rows, down), (columns, across) = _pair(y, height - 1), _pair(x, last)
-        return Cell(rows, columns % width, np.outer(down, across))
+        encloses = -1e-3 <= y <= height - 0.999 and -1e-3 <= x <= last + 1e-3
+        return Cell(rows, columns % width, np.outer(down, across), encloses)
 
 
 def _along(axis: Floats, value: float) -> float:

@@ -2,17 +2,24 @@
 
 import numpy as np
 
-from longwind.lake.storage.block_reader import months_in, read_block
+from longwind.lake.storage.block_reader import months_of_spans, read_block
 from longwind.lake.storage.block_writer import monthly_of
 from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.chunks import MONTHLY, Packed
+from longwind.lake.storage.spans import slots_of, spans_of, without
 from longwind.wind.arrays import Ints
 from longwind.wind.steps import months_of
 
 
 def archive_months(archive: Archive) -> tuple[Ints, Ints]:
-    """The months that the archive touches, and how many segments touch each."""
-    touched = [months_in(archive, segment) for segment in archive.catalog.segments]
+    """The months that the archive touches, and how many segments touch each. One that shows only
+    part of a month counts twice.
+    """
+    touched = []
+    for segment in archive.catalog.segments:
+        shown = months_of_spans(archive, segment.shown)
+        hidden = spans_of(without(slots_of(segment.spans), slots_of(segment.shown)))
+        touched += [shown, np.intersect1d(shown, months_of_spans(archive, hidden))]
     return np.unique(np.concatenate(touched), return_counts=True)
 
 

@@ -33,6 +33,10 @@ def union(parts: Iterable[Ints]) -> Ints:
     return slots[np.diff(slots, prepend=slots[:1] - 1) != 0]
 
 
+def without(slots: Ints, others: Ints) -> Ints:
+    return slots[~np.isin(slots, others)]
+
+
 def as_slice(rows: Ints) -> Ints | slice:
     """Sorted, distinct rows as a slice where they run on, which NumPy copies far faster."""
     runs_on = len(rows) and rows[-1] - rows[0] == len(rows) - 1

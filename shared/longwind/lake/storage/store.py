@@ -2,6 +2,7 @@
 
 import errno
 import os
+import tempfile
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -32,6 +33,16 @@ def filesystem(url: str) -> tuple[Any, str]:
         raise InputError(f"{url}: give a folder, or an s3:// URL.")
     folder = Path(url.removeprefix("file://")).expanduser().resolve()
     return fsspec.filesystem("file", auto_mkdir=True), folder.as_posix()
+
+
+def _sync(path: Path) -> None:
+    if os.name == "nt" and path.is_dir():  # Windows cannot open a folder
+        return
+    handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(handle)
+    finally:
+        os.close(handle)
 
 
 @dataclass(frozen=True)
@@ -94,7 +105,34 @@ class Store:
             target.parent.mkdir(parents=True, exist_ok=True)
             draft = target.with_name(f".{uuid.uuid4().hex}")
             draft.write_bytes(data)
+            _sync(draft)
             draft.replace(target)
+            _sync(target.parent)
+
+    def flush(self, folder: str) -> None:
+        """Put a folder's files on the disk, so that no power cut can leave them empty."""
+        if self.url.startswith("s3://"):
+            return
+        with self._reaching() as (_, root):
+            top = Path(root, folder)
+            for path in (*top.rglob("*"), top, *top.parents[: len(Path(folder).parts)]):
+                _sync(path)
+
+    @contextmanager
+    def locked(self, folder: str) -> Iterator[None]:
+        """Keeps others from the same work meanwhile; for a bucket, those on this machine."""
+        from filelock import FileLock
+
+        with self._reaching() as (_, root):
+            path = Path(root, folder, ".working")
+            if self.url.startswith("s3://"):
+                name = uuid.uuid5(uuid.NAMESPACE_URL, f"{self.url}/{folder}")
+                path = Path(tempfile.gettempdir(), f"longwind-{name}.lock")
+            (lock := FileLock(path)).acquire()
+        try:
+            yield
+        finally:
+            lock.release()
 
     def swap(self, key: str, old: bytes | None, new: bytes) -> bool:
         """Write the object only if it still is `old`, or is absent where that is None."""

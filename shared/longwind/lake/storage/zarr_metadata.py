@@ -1,5 +1,6 @@
 """A segment's Zarr metadata and coordinates, after the CF conventions, for other readers."""
 
+import json
 import warnings
 from typing import Any
 
@@ -48,6 +49,12 @@ def archive_attributes(archive: Archive) -> dict[str, Any]:
         "comment": f"Times are UTC, and mark {stamps}.",
         "format_version": FORMAT_VERSION,
     }
+
+
+def _packed(key: str, data: bytes) -> bytes:
+    """Without indentation, which would outweigh a small place's night of data."""
+    is_document = key.endswith(".json")
+    return json.dumps(json.loads(data), separators=(",", ":")).encode() if is_document else data
 
 
 def write_metadata(archive: Archive, segment: Segment) -> None:
@@ -102,4 +109,6 @@ def write_metadata(archive: Archive, segment: Segment) -> None:
         warnings.filterwarnings("ignore", "Consolidated metadata")  # readers without it ignore it
         zarr.consolidate_metadata(store)
     prefix = archive.key("segments", segment.name)
-    archive.store.put_many({f"{prefix}/{key}": each.to_bytes() for key, each in objects.items()})
+    archive.store.put_many(
+        {f"{prefix}/{key}": _packed(key, each.to_bytes()) for key, each in objects.items()}
+    )

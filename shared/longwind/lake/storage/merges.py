@@ -1,0 +1,106 @@
+"""Which segments to fold together, so that reads stay few and nights stay small.
+
+History is sealed blocks, which are never rewritten. After them come at most three open segments:
+final years, recent months and the tail. A night rewrites the tail. That joins the recent months
+after two weeks, their final part joins the years after four months, and ten years are sealed.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic import BaseModel
+
+from longwind.lake.storage.block_writer import BLOCK_BYTES, new_segment
+from longwind.lake.storage.catalog import Archive, Segment, preliminary_slots, slots_in
+from longwind.lake.storage.chunks import VARIABLES
+from longwind.lake.storage.spans import slots_of, without
+from longwind.wind.arrays import Ints
+from longwind.wind.steps import DAY
+
+_TAIL, _RECENT = 14 * DAY, 120 * DAY
+SEAL_AFTER, _LONGEST_BLOCK = 3652 * DAY, 5844 * DAY
+# So many segments' chunks fill a block. More in one pass would each be read several times over.
+_FAN_IN = 16
+
+
+class Output(BaseModel, frozen=True):
+    """A segment that is to be written from others, in squares of `side` nodes."""
+
+    segment: Segment
+    parts: tuple[str, ...]
+    side: int
+
+
+class Merge(BaseModel, frozen=True):
+    outputs: tuple[Output, ...]
+    after: tuple[Segment, ...]  # the archive's segments once those are written
+
+
+def _output(
+    archive: Archive, parts: Sequence[Segment], slots: Ints, sealed: bool = False
+) -> Output:
+    parts = [part for part in parts if np.isin(slots_of(part.spans), slots).any()]
+    names = tuple(name for name in VARIABLES if any(name in part.variables for part in parts))
+    preliminary = np.intersect1d(preliminary_slots(parts), slots, assume_unique=True)
+    segment, blocks = new_segment(archive, slots, preliminary, names, BLOCK_BYTES)
+    return Output(
+        segment=segment.model_copy(update={"sealed": sealed}),
+        parts=tuple(part.name for part in parts),
+        side=max(segment.tile, *map(len, blocks[0])),
+    )
+
+
+def _final(segments: Sequence[Segment]) -> Ints:
+    return without(slots_in(segments), preliminary_slots(segments))
+
+
+def _folds(
+    archive: Archive, open_: Sequence[Segment], everything: bool
+) -> tuple[int, list[Ints], int]:
+    """The first open segment to fold, the times of each new one, and how many of those to seal."""
+    count, final = archive.step.count, _final(open_)
+    if len(final) >= count(SEAL_AFTER):
+        blocks = np.array_split(final, -(-len(final) // count(_LONGEST_BLOCK)))
+        return 0, [*blocks, preliminary_slots(open_)], len(blocks)
+    if len(open_) < 2:
+        return 0, [], 0
+    if everything:
+        return 0, [slots_in(open_)], 0
+    if len(_final(open_[1:])) > min(count(_RECENT), open_[0].length / 2):
+        # Preliminary data stays apart, so that a result which cites it keeps little else.
+        is_long = len(final) > count(_RECENT)
+        return 0, [final, preliminary_slots(open_)] if is_long else [slots_in(open_)], 0
+    first = 1 if len(slots_in(open_[2:])) > min(count(_TAIL), open_[1].length) else 2
+    return first, [slots_in(open_[first:])] if len(open_) > first + 1 else [], 0
+
+
+def _unshadowed(segments: Sequence[Segment]) -> list[Segment]:
+    """Without the sealed blocks whose times have all been ingested again."""
+    return [
+        each
+        for index, each in enumerate(segments)
+        if not each.sealed or len(without(slots_of(each.spans), slots_in(segments[index + 1 :])))
+    ]
+
+
+def next_merge(
+    archive: Archive, segments: Sequence[Segment], everything: bool = False
+) -> Merge | None:
+    """One pass of what is due; None if nothing is. `everything` leaves one open segment."""
+    if len(kept := _unshadowed(segments)) < len(segments):
+        return Merge(outputs=(), after=tuple(kept))
+    history = [each for each in segments if each.sealed]
+    open_ = segments[len(history) :]
+    first, times, sealed = _folds(archive, open_, everything)
+    if not times:
+        return None
+    before, parts = (*history, *open_[:first]), open_[first:]
+    if len(parts) == len([slots for slots in times if len(slots)]) == 1:
+        return Merge(outputs=(), after=(*before, parts[0].model_copy(update={"sealed": True})))
+    outputs = [
+        _output(archive, parts, slots, i < sealed) for i, slots in enumerate(times) if len(slots)
+    ]
+    if max(len(output.parts) for output in outputs) > _FAN_IN:
+        groups = [parts[start : start + _FAN_IN] for start in range(0, len(parts), _FAN_IN)]
+        outputs = [_output(archive, group, slots_in(group)) for group in groups]
+    return Merge(outputs=tuple(outputs), after=(*before, *(each.segment for each in outputs)))
