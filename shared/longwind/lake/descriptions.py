@@ -1,5 +1,6 @@
 """What a dataset's files call things. The built-in ones are the TOML files in `datasets/`."""
 
+import datetime
 import tomllib
 from importlib import resources
 from pathlib import Path
@@ -44,6 +45,17 @@ class Description(_Part):
     displacement: Names = ()
     sources: tuple[str, ...] = ()  # that can fetch it, the usual one first
     psl_files: tuple[str, ...] = ()
+    ended: datetime.date | None = None  # the provider adds nothing after this day
+    caution: str = ""  # what a user of the dataset must know
+
+    def up_to_date(self) -> "Description":
+        """A stored copy of a built-in description, with what is now known of its dataset."""
+        for text in built_in().values():
+            if (known := tomllib.loads(text))["title"] == self.title:
+                return self.model_copy(
+                    update={n: known[n] for n in ("ended", "caution") if n in known}
+                )
+        return self
 
 
 def built_in() -> dict[str, str]:

@@ -9,7 +9,7 @@ import xarray as xr
 
 from longwind import InputError, extract, open_archive
 from longwind.lake.descriptions import built_in, find_description
-from longwind.lake.storage.catalog import open_catalog
+from longwind.lake.storage.places import open_catalog
 from longwind.lake.storage.store import Store
 from longwind.lake.upkeep import summary, verify
 from longwind.workers import Workers
@@ -297,6 +297,6 @@ def test_an_archive_of_format_1_opens_whole(tmp_path, request):
 def test_an_archive_from_a_later_release_is_refused(put, lake):
     put(lake, era5(WEEK))
     catalog = lake / "era5" / "catalog.json"
-    catalog.write_text(json.dumps(json.loads(catalog.read_text()) | {"format_version": 2}))
+    catalog.write_text(json.dumps(json.loads(catalog.read_text()) | {"format_version": 3}))
     with pytest.raises(InputError, match="later longwind"):
         open_archive(lake, "era5")

@@ -103,3 +103,22 @@ def test_a_moving_nest_is_refused_and_its_first_time_ingests(ingest_real, data, 
     assert float(archive["speed"].sel(height=100).mean()) > float(
         archive["speed"].sel(height=10).mean()
     )
+
+
+def test_a_month_of_grib_among_other_parameters(ingest_real, lake):
+    assert ingest_real("era5_one_month.grib", "era5")[0] == 0
+    speed = extract(lake, "era5", 65.7, -139.0, 10)["speed"]
+    assert (len(speed), speed.mean()) == (744, pytest.approx(1.332, abs=6e-4))
+
+
+def test_days_of_era5_land_do_not_erase_each_other(ingest_real, lake):
+    for day in (16, 17):
+        assert ingest_real(f"era5_land_{day}_october.grib", "era5")[0] == 0
+    speed = open_archive(lake, "era5")["speed"].values.ravel()
+    assert speed == pytest.approx([7.07] * 48, abs=0.006)
+
+
+def test_winds_along_a_lambert_grid_are_turned_to_north(ingest_real, lake):
+    assert ingest_real("arome_lambert.nc", "nora3")[0] == 0
+    direction = open_archive(lake, "nora3")["direction"].isel(time=0, height=0, y=75, x=10)
+    assert float(direction) == pytest.approx(103.1, abs=0.06)

@@ -11,14 +11,18 @@ import numpy as np
 
 from longwind.errors import InputError
 from longwind.lake.descriptions import Description
-from longwind.lake.ingest.formats import is_zarr, open_fields
+from longwind.lake.ingest.formats import is_zarr
 from longwind.lake.ingest.formats.field import Key
-from longwind.lake.storage.grid import Grid, Region, find_in, ordered
 from longwind.lake.storage.spans import union
 from longwind.wind.arrays import Bools, Ints
 from longwind.wind.steps import DAY, HOUR, Step, infer_step, iso, seconds_of
 
+UNFINISHED = (".part", ".tmp", ".crdownload", ".idx")
 _SUFFIXES = (".nc", ".nc4", ".grib", ".grb", ".grib2", ".grb2", ".zip")
+
+
+# JRA-55's and WRF's files have no suffix.
+_SIGNATURES = (b"GRIB", b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,7 @@ class Entry:
     index: int  # among the file's fields
     key: Key
     times: Ints  # seconds as the file stamps them, until `in_slots` makes them slots
+    positions: Ints  # of those times in the field
     preliminary: Bools
     rows: Ints  # the file's, for each of the grid's
     columns: Ints
@@ -44,19 +49,23 @@ def provider_files(paths: Sequence[Path], scratch: Path) -> Iterator[Path]:
             inside = [
                 each
                 for each in sorted(path.iterdir())
-                if not each.name.startswith(".")
-                if each.is_dir() or each.name.lower().endswith(_SUFFIXES) or "wrfout" in each.name
+                if not each.name.startswith(".") and not each.name.endswith(UNFINISHED)
+                if each.is_dir()
+                or each.name.lower().endswith(_SUFFIXES)
+                or _start(each).startswith(_SIGNATURES)
             ]
             yield from provider_files(inside, scratch)
-        elif path.is_file() and _starts_as_zip(path):  # as the CDS may send for NetCDF
+        elif _start(path) == b"PK\x03\x04":  # as the CDS may send for NetCDF
             yield from _unzipped(path, scratch / str(len(list(scratch.iterdir()))))
         else:
             yield path.resolve()
 
 
-def _starts_as_zip(path: Path) -> bool:
+def _start(path: Path) -> bytes:
+    if not path.is_file():
+        return b""
     with path.open("rb") as file:
-        return file.read(4) == b"PK\x03\x04"
+        return file.read(4)
 
 
 def _unzipped(path: Path, folder: Path) -> Iterator[Path]:
@@ -77,27 +86,6 @@ def digest_of(path: Path) -> str:
         return ""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def survey(
-    path: Path, description: Description, grid: Grid | None, region: Region | None
-) -> tuple[list[Entry], Grid]:
-    """The file's entries. With no grid yet, the file's own, cut to the region, becomes it."""
-    entries = []
-    with open_fields(path, description) as fields:
-        for index, (key, field) in enumerate(fields):
-            grid = grid or ordered(field.lat, field.lon, region)
-            if (found := find_in(grid, field.lat, field.lon)) is None:
-                raise InputError(
-                    f"its grid ({ordered(field.lat, field.lon, None)}) does not hold the archive's "
-                    f"({grid}). Put another region or grid under another --dataset name"
-                )
-            entry = Entry(
-                path, index, key, field.seconds, field.preliminary, *found, field.is_long_mean
-            )
-            entries.append(entry)
-    assert grid is not None
-    return entries, grid
 
 
 def step_of(entries: Sequence[Entry], description: Description) -> Step:

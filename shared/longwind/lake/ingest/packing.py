@@ -1,7 +1,7 @@
 """One block of a segment, gathered from the provider files that hold its times."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -9,14 +9,12 @@ from longwind.errors import InputError
 from longwind.lake.descriptions import Description
 from longwind.lake.ingest.file_index import Entry
 from longwind.lake.ingest.formats import open_fields
-from longwind.lake.ingest.formats.field import Field, Key
+from longwind.lake.ingest.formats.field import FASTEST_M_S, UNDECLARED_FILL, Field, Key
 from longwind.lake.storage.catalog import Archive, Segment
 from longwind.lake.storage.chunks import VARIABLES, Packed
 from longwind.lake.storage.spans import slots_of, spans_of
 from longwind.wind.arrays import Bools, Floats, Ints
 from longwind.wind.vectors import direction_of
-
-_FASTEST_M_S = 150
 
 
 def _load(field: Field, times: Ints, rows: Ints, columns: Ints) -> Floats:
@@ -44,20 +42,42 @@ def _gather(
                 if wins.any():
                     own, place = own[wins], place[wins]
                     loaded = _load(
-                        fields[entry.index][1], own, entry.rows[rows], entry.columns[columns]
+                        fields[entry.index][1],
+                        entry.positions[own],
+                        entry.rows[rows],
+                        entry.columns[columns],
                     )
-                    loaded[np.abs(loaded) > 1e10] = np.nan  # a fill value that was not declared
-                    if (
-                        entry.key[0] in ("u", "v", "speed")
-                        and (np.abs(loaded) > _FASTEST_M_S).any()
-                    ):
+                    loaded[np.abs(loaded) > UNDECLARED_FILL] = np.nan
+                    if entry.key[0] in ("u", "v", "speed") and (np.abs(loaded) > FASTEST_M_S).any():
                         raise InputError(
                             f"it has winds of {np.nanmax(np.abs(loaded)):g} m/s. Check that its "
                             "scale and its fill value were kept"
                         )
                     values[entry.key][:, :, place] = loaded.transpose(1, 2, 0)
                     is_final[entry.key][place] = ~entry.preliminary[own]
+                    if entry.key[0] == "u" and (field := fields[entry.index][1]).x_axis is not None:
+                        nodes = np.ix_(entry.rows[rows], entry.columns[columns])
+                        values["turn", entry.key[1]][:, :, place] = field.turn_to_north()[nodes][
+                            ..., None
+                        ]
     return values
+
+
+def packed_variable(archive: Archive, values: Mapping[Key, Floats], name: str) -> Packed:
+    """One stored variable, from each key's values as (row, column, time)."""
+
+    def level(height: float | None) -> Floats:
+        if (name, height) in values or height is None:
+            return values[name, height]
+        u, v = values["u", height], values["v", height]
+        if name == "speed":
+            return np.hypot(u, v)
+        if ("turn", height) not in values:
+            return direction_of(u, v)
+        return (direction_of(u, v) + np.nan_to_num(values["turn", height])) % 360
+
+    heights = archive.catalog.heights_m if VARIABLES[name].by_height else (None,)
+    return np.stack([VARIABLES[name].pack(level(height)) for height in heights], axis=2)
 
 
 def packed_block(
@@ -65,13 +85,5 @@ def packed_block(
 ) -> Iterator[tuple[str, Packed]]:
     """Each of the segment's variables at a block of nodes."""
     values = _gather(archive.catalog.description, entries, slots_of(segment.spans), *block)
-
-    def level(name: str, height: float | None) -> Floats:
-        if (name, height) in values or height is None:
-            return values[name, height]
-        u, v = values["u", height], values["v", height]
-        return np.hypot(u, v) if name == "speed" else direction_of(u, v)
-
     for name in segment.variables:
-        heights = archive.catalog.heights_m if VARIABLES[name].by_height else (None,)
-        yield name, np.stack([VARIABLES[name].pack(level(name, h)) for h in heights], axis=2)
+        yield name, packed_variable(archive, values, name)

@@ -24,16 +24,17 @@ from longwind.lake.ingest.file_index import (
     in_slots,
     provider_files,
     step_of,
-    survey,
     wind_heights,
 )
 from longwind.lake.ingest.formats.field import SURFACE
 from longwind.lake.ingest.packing import packed_block
+from longwind.lake.ingest.targets import Target, targets_of
 from longwind.lake.storage.block_reader import read_block
 from longwind.lake.storage.block_writer import BLOCK_BYTES, new_segment, write_block
 from longwind.lake.storage.catalog import (
     Archive,
     Catalog,
+    LostRaceError,
     Segment,
     checked_name,
     find_archive,
@@ -41,6 +42,7 @@ from longwind.lake.storage.catalog import (
 )
 from longwind.lake.storage.compaction import Draft
 from longwind.lake.storage.grid import Grid, Region
+from longwind.lake.storage.places import places_of
 from longwind.lake.storage.spans import slots_of, union
 from longwind.lake.storage.store import Store
 from longwind.wind.arrays import Ints, Times
@@ -83,6 +85,8 @@ def new_archive(
     grid: Grid,
     step: Step,
     heights: tuple[float, ...],
+    place: str = "",
+    fetched: bool = False,
 ) -> Archive:
     """An archive with no segments, which is not in the lake until its first commit."""
     catalog = Catalog(
@@ -91,10 +95,11 @@ def new_archive(
         step_seconds=step.seconds,
         step_phase_seconds=step.phase,
         heights_m=heights,
+        fetched=fetched,
     )
     if grid.is_regular:
         nodes = {"lat": tuple(grid.lat.tolist()), "lon": tuple(grid.lon.tolist())}
-        return Archive(store, catalog.model_copy(update=nodes))
+        return Archive(store, catalog.model_copy(update=nodes), place=place)
     name, data = f"grid-{secrets.token_hex(4)}.npz", io.BytesIO()
     np.savez_compressed(data, lat=grid.lat, lon=grid.lon)
     store.put(f"{catalog.dataset}/{name}", data.getvalue())
@@ -165,7 +170,8 @@ def _store(
 
     draft = Draft(archive, workers)
     try:
-        draft.segments += [draft.plan(segment) for segment, _, _ in slabs]
+        for segment, _, _ in slabs:
+            draft.add(segment)
         workers.run([partial(_write, *job) for job in jobs])
         if compact:
             draft.compact()
@@ -175,6 +181,26 @@ def _store(
         raise
     files = {path.name: digest_of(path) for path in dict.fromkeys(e.path for e in entries)}
     return Ingested(draft.commit("ingest", files), added, len(slots) - added, tuple(notes))
+
+
+def _checked(
+    store: Store, dataset: str, description: Description, target: Target, like: Archive | None
+) -> tuple[Archive, list[Entry]]:
+    """The place's archive, and its entries in slots. `like` is one that the dataset has."""
+    heights = wind_heights(target.entries)
+    if like and heights != like.catalog.heights_m:
+        own, new = (", ".join(f"{h:g}" for h in each) for each in (like.catalog.heights_m, heights))
+        raise InputError(
+            f"The files have wind at {new} m, and {dataset} has it at {own} m. Ingest the "
+            "files of all its heights together, or use another --dataset name."
+        )
+    step = like.step if like else step_of(target.entries, description)
+    entries = in_slots(target.entries, step, description)
+    archive = target.archive or new_archive(
+        store, dataset, description, target.grid, step, heights, target.place
+    )
+    catalog = archive.catalog.model_copy(update={"description": description})
+    return replace(archive, catalog=catalog), entries
 
 
 def ingest(
@@ -187,30 +213,36 @@ def ingest(
     window: Times | None = None,
     compact: bool = True,
 ) -> Ingested:
-    """Put the files into the archive, all or none, as its next version.
+    """Put the files into the dataset: into each place all or none, as its next version.
 
-    The first files fix the archive's grid, step and heights. `window` keeps only the times from
-    its first to before its second. What the archive already holds makes no new version.
+    The first files fix the dataset's grid, step and heights. `window` keeps only the times from
+    its first to before its second. What a place already holds makes no new version.
     """
-    archive = find_archive(store, checked_name(dataset))
-    grid, entries = archive.grid if archive else None, []
+    places = [p for p in places_of(store, checked_name(dataset), False) if not p.catalog.fetched]
+    done = []
     with tempfile.TemporaryDirectory(prefix="longwind-") as scratch:
-        for path in provider_files(paths, Path(scratch)):
-            found, grid = survey(path, description, grid, region)
-            entries += found
-        if grid is None or not entries:
+        targets = targets_of(provider_files(paths, Path(scratch)), description, places, region)
+        if not targets:
             raise InputError(f"{paths[0]} holds no NetCDF, GRIB or Zarr files. Check the path.")
-        heights = wind_heights(entries)
-        if archive and heights != archive.catalog.heights_m:
-            own, new = (
-                ", ".join(f"{h:g}" for h in each) for each in (archive.catalog.heights_m, heights)
-            )
-            raise InputError(
-                f"The files have wind at {new} m, and {dataset} has it at {own} m. Ingest the "
-                "files of all its heights together, or use another --dataset name."
-            )
-        step = archive.step if archive else step_of(entries, description)
-        entries = in_slots(entries, step, description)
-        archive = archive or new_archive(store, dataset, description, grid, step, heights)
-        catalog = archive.catalog.model_copy(update={"description": description})
-        return _store(replace(archive, catalog=catalog), entries, workers, window, compact)
+        like = next(iter(places), None)
+        for archive, entries in [_checked(store, dataset, description, t, like) for t in targets]:
+            try:
+                done.append(_store(archive, entries, workers, window, compact))
+            except LostRaceError:
+                # Two writers each took theirs for the dataset's first place.
+                first = None if places else find_archive(store, dataset)
+                grids = (first.grid, archive.grid) if first else ()
+                if (
+                    not grids
+                    or not all(g.is_regular for g in grids)
+                    or grids[0].shares_a_node(grids[1])
+                ):
+                    raise
+                return ingest(store, dataset, paths, description, workers, region, window, compact)
+    notes = [*(note for each in done for note in each.notes), *filter(None, [description.caution])]
+    return Ingested(
+        done[0].archive,
+        sum(each.added for each in done),
+        sum(each.replaced for each in done),
+        tuple(dict.fromkeys(notes)),
+    )

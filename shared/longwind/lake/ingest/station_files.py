@@ -9,7 +9,6 @@ from longwind.errors import InputError
 from longwind.lake.descriptions import Description, Wind
 from longwind.lake.ingest.provider_files import Ingested, new_archive
 from longwind.lake.storage.block_reader import read_block
-from longwind.lake.storage.block_writer import BLOCK_BYTES, new_segment, write_block
 from longwind.lake.storage.catalog import checked_name, find_archive
 from longwind.lake.storage.chunks import VARIABLES
 from longwind.lake.storage.compaction import Draft
@@ -54,10 +53,7 @@ def ingest_point(
     if all(np.array_equal(held[name], each) for name, each in packed.items()):
         return Ingested(archive, 0, 0, notes)
     draft = Draft(archive, Workers())
-    segment, _ = new_segment(archive, slots, slots[:0], tuple(packed), BLOCK_BYTES)
-    draft.segments.append(draft.plan(segment))
-    for name, each in packed.items():
-        write_block(archive, segment, name, node, node, each)
+    draft.write(slots, slots[:0], packed)
     draft.compact()
     added = int((~np.isin(slots, archive.slots)).sum())
     files = {file.name: file.sha256 for file in read.origin.files}

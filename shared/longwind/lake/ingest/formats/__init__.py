@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from longwind.errors import InputError
-from longwind.extras import optional
 from longwind.lake.descriptions import Description
 from longwind.lake.ingest.formats.field import Field, Key
+from longwind.lake.ingest.formats.grib import grib_fields
 from longwind.lake.ingest.formats.gridded import gridded_fields
 from longwind.lake.ingest.formats.wrf import wrf_fields
 from longwind.tables.formats.self_contained import check_hdf5, check_zarr
@@ -24,39 +24,25 @@ def is_zarr(path: Path) -> bool:
     return any((path / name).is_file() for name in ("zarr.json", ".zgroup"))
 
 
-def _datasets(path: Path) -> list[Any]:
+def _dataset(path: Path) -> Any:
+    """None for GRIB."""
     import xarray as xr
 
     plain: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "cache": False}
     if is_zarr(path):
         check_zarr(path)
-        return [xr.open_dataset(path, engine="zarr", consolidated=False, **plain)]
+        return xr.open_dataset(path, engine="zarr", consolidated=False, **plain)
     with path.open("rb") as file:
         start = file.read(1024)
     if start.startswith(b"\x89HDF"):
         check_hdf5(path)
     if start.startswith((b"CDF", b"\x89HDF")):
-        return [xr.open_dataset(path, engine="netcdf4", **plain)]
+        return xr.open_dataset(path, engine="netcdf4", **plain)
     if b"GRIB" not in start:
         raise InputError(
             "it is not NetCDF, GRIB or Zarr. If it is one point's table, add --lat and --lon"
         )
-    # One file may hold both ERA5 and ERA5T, which cfgrib cannot label in one variable.
-    cfgrib, label = optional("cfgrib", "grib"), "experimentVersionNumber"
-    how = {"indexpath": "", "read_keys": [label], "errors": "raise"}
-    labels = {
-        message.message_get(label, default=None)
-        for _, message in cfgrib.FileStream(str(path), errors="raise").items()
-    }
-    return [
-        dataset
-        for each in sorted(labels, key=str)
-        for dataset in cfgrib.open_datasets(
-            str(path),
-            backend_kwargs=how | {"filter_by_keys": {label: each} if len(labels) > 1 else {}},
-            decode_timedelta=False,
-        )
-    ]
+    return None
 
 
 @contextmanager
@@ -65,11 +51,13 @@ def open_fields(path: Path, description: Description) -> Iterator[list[tuple[Key
     with _ONE_AT_A_TIME, ExitStack() as stack, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of quirks in the file that the checks here judge
         try:
-            datasets = [stack.enter_context(each) for each in _datasets(path)]
-            read = _LAYOUTS[description.layout]
-            fields = [field for data in datasets for field in read(data, description)]
+            if (data := _dataset(path)) is None:
+                fields, names = grib_fields(path, description)
+            else:
+                read = _LAYOUTS[description.layout]
+                fields, names = list(read(stack.enter_context(data), description)), data.data_vars
             if not fields:
-                held = ", ".join(str(name) for data in datasets for name in data.data_vars)
+                held = ", ".join(map(str, names))
                 raise InputError(
                     f"it has none of the variables of {description.title}, but {held[:200]}. "
                     "Check --dataset, or write a --description"

@@ -9,6 +9,7 @@ import numpy as np
 
 from longwind.errors import InputError
 from longwind.lake.descriptions import Description
+from longwind.lake.storage.spans import spans_of
 from longwind.tables.column_names import M_S_PER_UNIT, unit_in
 from longwind.wind.arrays import Bools, Floats, Ints
 
@@ -16,13 +17,16 @@ Key = tuple[str, float | None]  # a quantity, and its height if it is the wind's
 WIND = ("u", "v", "speed", "direction")
 SURFACE = ("temperature", "pressure", "displacement")
 
+UNDECLARED_FILL = 1e10
+FASTEST_M_S = 150
+_PROBE_VALUES = 1 << 21
 _EPOCH = "seconds since 1970-01-01"
 _CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 # The factor and the offset that take each unit to the stored one. No unit means the stored one.
 _CONVERSIONS: dict[str, dict[str, tuple[float, float]]] = {
     "direction": {r"deg.*|°": (1, 0)},
     "temperature": {r"(deg\w*[ _]?)?k|kelvin": (1, 0), r"(deg\w*[ _]?|°)?c|.*celsius": (1, 273.15)},
-    "pressure": {r"pa|pascals?": (1, 0), r"hpa|mb|mbar|millibars?": (100, 0)},
+    "pressure": {r"pa|pascals?": (1, 0), r"hpa|mb|mbar|millibars?": (100, 0), "kpa": (1000, 0)},
     "displacement": {r"m|met(er|re)s?": (1, 0)},
 }
 
@@ -35,6 +39,41 @@ class Field:
     lon: Floats
     load: Callable[[slice, slice, slice], Floats]  # times × rows × columns, in the stored unit
     is_long_mean: bool = False  # the file says that it holds daily or monthly means
+    x_axis: int | None = None  # for a wind along a curvilinear grid, the axis that its u follows
+
+    def turn_to_north(self) -> Floats:
+        """What to add to a direction along the grid, at each node, in degrees."""
+        axis = self.x_axis
+        if axis is None or self.lat.shape[axis] < 2:
+            raise InputError("its winds are along a grid that is one node wide. Get a wider piece")
+        east = np.gradient(np.unwrap(self.lon, period=360, axis=axis), axis=axis)
+        north = np.gradient(self.lat, axis=axis)
+        return -np.degrees(np.arctan2(north, east * np.cos(np.radians(self.lat))))
+
+    def real_times(self, rows: Ints, columns: Ints) -> Ints:
+        """The positions of the times that have a value somewhere. The others are padding, which
+        would erase what an archive holds. One node settles most times, so little is read.
+        """
+        y, x = int(rows[len(rows) // 2]), int(columns[len(columns) // 2])
+        probe = self.load(slice(0, len(self.seconds)), slice(y, y + 1), slice(x, x + 1))
+        is_real = np.abs(probe[:, 0, 0]) < UNDECLARED_FILL
+        box = slice(rows.min(), rows.max() + 1), slice(columns.min(), columns.max() + 1)
+        most = max(1, _PROBE_VALUES // int((np.ptp(rows) + 1) * (np.ptp(columns) + 1)))
+        for first, end in spans_of(np.flatnonzero(~is_real)):
+            for start in range(first, end, most):
+                times = slice(start, min(start + most, end))
+                is_real[times] = (np.abs(self.load(times, *box)) < UNDECLARED_FILL).any(axis=(1, 2))
+        return np.flatnonzero(is_real)
+
+
+def wanted_by(description: Description) -> list[tuple[Key, tuple[str, ...], dict[str, float]]]:
+    """Each key's names, and its values of any further dimensions."""
+    winds: list[tuple[Key, tuple[str, ...], dict[str, float]]] = [
+        ((quantity, wind.height_m), getattr(wind, quantity), wind.select)
+        for wind in description.wind
+        for quantity in WIND
+    ]
+    return winds + [((name, None), getattr(description, name), {}) for name in SURFACE]
 
 
 def conversion(variable: Any, quantity: str, description: Description) -> tuple[float, float]:

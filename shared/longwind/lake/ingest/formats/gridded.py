@@ -1,4 +1,4 @@
-"""Variables over time, latitude and longitude, in NetCDF, GRIB or Zarr."""
+"""Variables over time, latitude and longitude, in NetCDF or Zarr."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -8,12 +8,19 @@ import numpy as np
 
 from longwind.errors import InputError
 from longwind.lake.descriptions import Description
-from longwind.lake.ingest.formats.field import SURFACE, WIND, Field, Key, conversion, seconds_in
+from longwind.lake.ingest.formats.field import (
+    Field,
+    Key,
+    conversion,
+    seconds_in,
+    wanted_by,
+)
 from longwind.wind.arrays import Bools, Floats
 
 _LONG_MEAN = re.compile(
     r"(tavg|inst)[MU]_|M2[TI][MU]N|monthly (mean|average)|daily (mean|average)", re.I
 )
+_ALONG_GRID = re.compile(r"\b([xy]_wind|grid_(east|north)ward_wind)")
 _PRELIMINARY_EXPVER = 5
 
 
@@ -34,15 +41,18 @@ def _expver(data: Any, variable: Any, times: int) -> Bools:
     """Which times are ERA5T, from the new CDS's label or GRIB's."""
     if "expver" in data.variables and "expver" not in variable.dims:
         labels, rows = np.unique(np.ravel(data["expver"].values), return_inverse=True)
-        return np.broadcast_to((labels.astype(int) == _PRELIMINARY_EXPVER)[rows], times)
+        # CERRA's is the word "prod".
+        is_early = np.char.lstrip(labels.astype(str), "0") == str(_PRELIMINARY_EXPVER)
+        return np.broadcast_to(is_early[rows], times)
     label = variable.attrs.get("GRIB_experimentVersionNumber")
     return np.full(times, label == f"{_PRELIMINARY_EXPVER:04}")
 
 
 def _field(data: Any, variable: Any, quantity: str, description: Description) -> Field:
     factor, offset = conversion(variable, quantity, description)
-    lat = _coordinate(data, variable, ("latitude", "lat"), r"^degrees?_?(north|N)$")
-    lon = _coordinate(data, variable, ("longitude", "lon"), r"^degrees?_?(east|E)$")
+    offset += 180 * (variable.attrs.get("standard_name") == "wind_to_direction")
+    lat = _coordinate(data, variable, ("latitude", "lat", "xlat"), r"^degrees?_?(north|N)$")
+    lon = _coordinate(data, variable, ("longitude", "lon", "xlon"), r"^degrees?_?(east|E)$")
     # cfgrib's `time` is when a forecast began, and its `valid_time` when it holds.
     time = _coordinate(data, variable, ("valid_time", "time"), r" since ")
     if lat.ndim == 1 and lat.dims == lon.dims:
@@ -85,7 +95,7 @@ def _field(data: Any, variable: Any, quantity: str, description: Description) ->
         values = read(sources[0], times, rows, columns)
         for source in sources[1:]:
             values = np.where(np.isnan(values), read(source, times, rows, columns), values)
-        return values
+        return values % 360 if quantity == "direction" else values
 
     said = " ".join(str(data.attrs.get(key, "")) for key in ("Filename", "ShortName", "title"))
     said += f" {variable.attrs.get('long_name', '')}"
@@ -93,23 +103,30 @@ def _field(data: Any, variable: Any, quantity: str, description: Description) ->
         "avgua",
         "avgad",
     )
-    return Field(seconds, preliminary, lats, lons, load, is_mean)
+    said = f"{variable.name} {variable.attrs.get('standard_name', '')}"
+    x_axis = None
+    if lat.ndim == 2 and (_ALONG_GRID.search(said) or variable.attrs.get("GRIB_uvRelativeToGrid")):
+        x_axis = 0 if re.match(r"x|rlon|west", str(space[0])) else 1
+    return Field(seconds, preliminary, lats, lons, load, is_mean, x_axis)
+
+
+def _selected(variable: Any, select: dict[str, float]) -> Any:
+    """A file of one level has it as a scalar, which cannot be selected from."""
+    scalars = [name for name in select if name in variable.coords and not variable[name].ndim]
+    return variable.expand_dims(scalars).sel(select)
 
 
 def gridded_fields(data: Any, description: Description) -> Iterator[tuple[Key, Field]]:
-    """The described variables that the dataset has."""
-    wanted: list[tuple[Key, tuple[str, ...], dict[str, float]]] = [
-        ((quantity, wind.height_m), getattr(wind, quantity), wind.select)
-        for wind in description.wind
-        for quantity in WIND
-    ]
-    wanted += [((quantity, None), getattr(description, quantity), {}) for quantity in SURFACE]
-    for key, names, select in wanted:
+    """The described variables that the dataset has, at those of their levels that it has."""
+    found, missed = set(), {}
+    for key, names, select in wanted_by(description):
         if name := next((name for name in names if name in data.data_vars), None):
             try:
-                variable = data[name].sel(select)
+                variable = _selected(data[name], select)
             except (KeyError, ValueError):
-                raise InputError(
-                    f"{name} has no {select}. Mend `select` in the description"
-                ) from None
+                missed[name] = select
+                continue
+            found.add(name)
             yield key, _field(data, variable, key[0], description)
+    for name in missed.keys() - found:
+        raise InputError(f"{name} has no {missed[name]}. Mend `select` in the description")
