@@ -18,7 +18,11 @@ hypothesis.settings.load_profile("seeded")
 
 # Set before any client is made, and inherited by every process that a test starts. Until a test
 # starts moto, the endpoint is a loopback port where nothing listens.
-for name in [name for name in os.environ if name.startswith(("AWS_", "EARTHDATA_", "ECMWF_"))]:
+for name in [
+    name
+    for name in os.environ
+    if name.startswith(("AWS_", "CDSAPI_", "EARTHDATA_", "ECMWF_", "LONGWIND_"))
+]:
     del os.environ[name]
 os.environ.update(
     AWS_ACCESS_KEY_ID="testing",
@@ -26,7 +30,11 @@ os.environ.update(
     AWS_DEFAULT_REGION="us-east-1",
     AWS_ENDPOINT_URL="http://127.0.0.1:9",
     AWS_EC2_METADATA_DISABLED="true",
+    CDSAPI_RC=os.devnull,
     ECMWF_DATASTORES_RC_FILE=os.devnull,
+    ECMWF_DATASTORES_URL="http://127.0.0.1:9",
+    LONGWIND_ERA5_URL="http://127.0.0.1:9",
+    LONGWIND_MERRA2_URL="http://127.0.0.1:9",
     PYTHONPATH=os.pathsep.join(
         filter(None, [str(Path(sitecustomize.__file__).parent), os.getenv("PYTHONPATH")])
     ),
@@ -61,6 +69,13 @@ def valid_documents():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(parts, "_adapter", checking)
         yield
+
+
+@pytest.fixture(autouse=True)
+def own_lake(tmp_path, monkeypatch):
+    """The lake that is taken when none is named."""
+    monkeypatch.setenv("LONGWIND_LAKE", str(tmp_path / "own-lake"))
+    return tmp_path / "own-lake"
 
 
 @pytest.fixture(scope="session")

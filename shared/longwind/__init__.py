@@ -12,10 +12,10 @@ from longwind.version import __version__
 if TYPE_CHECKING:
     from longwind.client import Client
     from longwind.jobs.correct import correct
+    from longwind.jobs.extract import extract
     from longwind.jobs.result import Result, write_results
     from longwind.jobs.study import study
     from longwind.jobs.validate import validate
-    from longwind.lake.extract.point_series import extract
     from longwind.lake.extract.xarray_view import open_archive
     from longwind.measurements.dataframes import read_measurements
     from longwind.methods import METHODS
@@ -47,7 +47,7 @@ _HOMES = {
     "Result": "jobs.result",
     "batch": "portfolio.running",
     "correct": "jobs.correct",
-    "extract": "lake.extract.point_series",
+    "extract": "jobs.extract",
     "open_archive": "lake.extract.xarray_view",
     "read_measurements": "measurements.dataframes",
     "study": "jobs.study",

@@ -290,11 +290,21 @@ class LakeOptions(_Options):
     """References from a lake"""
 
     lake: Annotated[str | None, BeforeValidator(_as_text)] = Field(
-        default=None, description="a lake's folder or s3:// URL, in place of reference files"
+        default=None,
+        description="a lake's folder or s3:// URL; by default LONGWIND_LAKE, or your data folder",
     )
     dataset: Annotated[tuple[str, ...], BeforeValidator(_as_sequence)] = Field(
         default=(), description="the lake's archives to use; by default all that hold the position"
     )
+    fetch: bool = Field(
+        default=False,
+        description="fetch what is lacking into a --lake, or beside --reference files",
+    )
+    offline: bool = Field(default=False, description="never fetch")
+
+    @property
+    def asks_for_lake(self) -> bool:
+        return self.lake is not None or self.fetch or bool(self.dataset)
 
 
 class StudyOptions(_Options):

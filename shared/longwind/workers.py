@@ -1,7 +1,9 @@
 """Running many small tasks on Dask: on threads, or on a `dask.distributed` cluster."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextvars import ContextVar
 from dataclasses import dataclass
 from itertools import count
 from typing import TypeVar
@@ -15,6 +17,19 @@ T = TypeVar("T")
 _MOST_THREADS = 8
 
 
+Progress = Callable[[int, int], None]
+# Gives, for a title, what to tell how much is done and of how much. A command draws a bar with it.
+Watcher = Callable[[str], AbstractContextManager[Progress | None]]
+WATCHER: ContextVar[Watcher] = ContextVar("watcher", default=lambda _: nullcontext())
+
+
+@contextmanager
+def watched(title: str) -> Iterator[Progress]:
+    """Slow work that lies too deep in a job to be handed a bar."""
+    with WATCHER.get()(title) as progress:
+        yield progress or (lambda *_: None)
+
+
 def _call(task: Callable[[], T]) -> T:
     return task()
 
@@ -24,7 +39,7 @@ class Workers:
     """A task may run twice, as when its worker dies, so each writes the same bytes every time."""
 
     scheduler: str | None = None  # a cluster's address
-    progress: Callable[[int, int], None] | None = None
+    progress: Progress | None = None
     threads: int | None = None
 
     def run(

@@ -1,8 +1,10 @@
 """Loopback servers that behave as the providers' clients and documents say that theirs do."""
 
+import io
 import json
 import re
 import uuid
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -37,6 +39,7 @@ class Cds(Provider):
         self.end, self.final_end = pd.Timestamp("2020-03-10 13:00"), pd.Timestamp("2020-01-01")
         self.jobs, self.polls_in_queue, self.most_days = {}, 1, 31
         self.has_licence, self.fails = True, False
+        self.key, self.most_queued, self.series = "key", 100, None
 
     def job(self, request, name, status):
         url = f"{request.host_url}api/retrieve/v1/jobs/{name}"
@@ -47,15 +50,32 @@ class Cds(Provider):
         asked = request.json["inputs"]
         if not self.has_licence:
             return answer({"title": "required licences not accepted"}, 403)
-        if len(asked["day"]) > self.most_days:
+        if len(asked.get("day", ())) > self.most_days:
             return answer(
                 {"title": "cost limits exceeded", "detail": "Your request is too large"}, 403
             )
         name = str(uuid.uuid4())
-        self.jobs[name] = {"asked": asked, "polls": 0}
+        queued = sum(not job.get("ended") for job in self.jobs.values())
+        self.jobs[name] = {"asked": asked, "polls": 0, "key": self.key}
+        if queued >= self.most_queued:
+            self.jobs[name]["ended"] = "rejected"
         return self.job(request, name, "accepted")
 
+    def time_series(self, asked):
+        """The nearest node's history, as NetCDF in a zip."""
+        first, last = asked["date"][0].split("/")
+        lat, lon = (
+            np.array([round(4 * asked["location"][n]) / 4]) for n in ("latitude", "longitude")
+        )
+        time = made.hours(max(first, self.series), pd.Timestamp(last) + pd.Timedelta("1D"))
+        data = made.era5(time[time <= self.end], lat, lon).drop_vars(["expver", "number"])
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as file:
+            file.writestr("series.nc", self.netcdf(data.isel(latitude=0, longitude=0)))
+        return packed.getvalue()
+
     def result(self, job):
+        if "file" not in job and "location" in job["asked"]:
+            job["file"] = self.time_series(job["asked"])
         if "file" not in job:
             asked = job["asked"]
             stamps = [
@@ -76,14 +96,21 @@ class Cds(Provider):
             return answer({"extent": {"temporal": {"interval": interval}}})
         if path.startswith("/files/"):
             return Response(self.result(self.jobs[path[7:]]))
-        if request.headers.get("PRIVATE-TOKEN") != "key":
+        if request.headers.get("PRIVATE-TOKEN") != self.key:
             return answer({"title": "Authentication failed"}, 401)
         if "/processes/reanalysis-era5-single-levels" in path:
             return self.submit(request) if path.endswith("/execution") else answer({"id": "era5"})
         name = path.split("/")[5]
         if (job := self.jobs.get(name)) is None:
             return answer({"title": "job not found"}, 404)
+        if job["key"] != self.key:
+            return answer({"title": "Forbidden"}, 403)
         if path.endswith("/results"):
+            if job.get("expired"):
+                return answer({"title": "results expired"}, 404)
+            if job.get("ended") == "rejected":
+                detail = "Number of queued requests for this dataset is temporarily limited"
+                return answer({"title": "The job has been rejected", "traceback": detail}, 400)
             if self.fails:
                 return answer(
                     {"title": "The job has failed", "traceback": "MARS returned no data"}, 400
@@ -92,10 +119,9 @@ class Cds(Provider):
                 {"asset": {"value": {"href": f"/files/{name}", "file:size": len(self.result(job))}}}
             )
         job["polls"] += 1
-        done = "failed" if self.fails else "successful"
-        return self.job(
-            request, name, "running" if job["polls"] <= 2 * self.polls_in_queue else done
-        )
+        if job["polls"] > 2 * self.polls_in_queue:
+            job.setdefault("ended", "failed" if self.fails else "successful")
+        return self.job(request, name, job.get("ended", "running"))
 
 
 class Earthdata(Provider):
@@ -122,6 +148,8 @@ class Earthdata(Provider):
 
     def handle(self, request):
         if request.path == "/search/granules.umm_json":
+            if request.headers.get("Authorization") == "Bearer expired":
+                return answer({"errors": ["Token [Bearer expXXX] has expired."]}, 401)
             assert request.args["short_name"] == "M2T1NXSLV"
             return answer({"items": list(self.granules(request))[: int(request.args["page_size"])]})
         if request.headers.get("Authorization") != "Bearer token":

@@ -15,7 +15,7 @@ from longwind.documents.correction import Uncertainty
 from longwind.documents.notices import codes
 from longwind.documents.parts import to_json
 from longwind.lake.ingest.station_files import ingest_point
-from longwind.lake.storage.catalog import open_catalog
+from longwind.lake.storage.places import open_catalog
 from longwind.lake.storage.store import Store
 from longwind.lake.upkeep import summary
 from longwind.measurements.mast import read_files
@@ -33,6 +33,8 @@ def _signature(function):
         kind = {each.KEYWORD_ONLY: "", each.VAR_KEYWORD: "**"}.get(each.kind, f"{place}:")
         default = "METHODS" if each.default == longwind.METHODS else repr(each.default)
         yield kind + each.name + ("" if each.default is each.empty else f"={default}")
+        if function is longwind.extract and place < 4:  # they were released without defaults
+            yield kind + each.name
 
 
 def _library():

@@ -10,8 +10,10 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from longwind.cli.progress import progress_bar
 from longwind.errors import InputError, StorageError
 from longwind.version import __version__
+from longwind.workers import WATCHER
 
 COMMANDS = {
     "correct": "estimate a site's long-term wind and its uncertainty",
@@ -53,6 +55,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     arguments = parser_for(argv).parse_args(argv or ["--help"])
+    WATCHER.set(progress_bar)
     try:
         for line in arguments.run(arguments):
             print(printable(line), flush=True)

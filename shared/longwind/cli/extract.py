@@ -12,14 +12,19 @@ from longwind.documents.parts import from_json
 
 def declare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    where = parser.add_mutually_exclusive_group(required=True)
-    where.add_argument("--lake", metavar="URL", help="a folder or an s3:// URL")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--lake", metavar="URL", help="default: LONGWIND_LAKE, or your data folder")
     flags.add_api(where)
-    add("--dataset", required=True, metavar="NAME", help="an archive, or NAME@VERSION")
+    add("--fetch", action="store_true", help="fetch what a --lake lacks")
+    add("--offline", action="store_true", help="never fetch")
+    add("--dataset", metavar="NAME", help="NAME or NAME@VERSION; default: the first that is there")
     add("--lat", required=True, type=float, metavar="DEG", help="degrees north")
     add("--lon", required=True, type=float, metavar="DEG", help="degrees east")
     add("--height", type=float, metavar="M", help="default: the archive's level nearest 100 m")
-    add("--period", help="2001-2020, or 2016-03-01/2016-04-15 (default: all)")
+    add(
+        "--period",
+        help="2001-2020, or 2016-03-01/2016-04-15 (default: all, or 20 whole years where fetched)",
+    )
     add(
         "--interpolation",
         default="bilinear",
@@ -41,7 +46,9 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     if arguments.api:
         frame = longwind.Client(arguments.api).extract(**point)
     else:
-        frame = longwind.extract(arguments.lake, **point)
+        frame = longwind.extract(
+            arguments.lake, **point, fetch=arguments.fetch, offline=arguments.offline
+        )
     about, out = from_json(PointOrigin, frame.attrs), arguments.out
     with staged(out.parent) as stage:
         title = write_extracted(frame, stage / out.name)

@@ -2,6 +2,7 @@
 
 import argparse
 import datetime
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,14 +20,16 @@ from longwind.lake.fetch.plans import (
     find_plan,
     plans_in,
 )
+from longwind.lake.fetch.points.supply import lake_of
 from longwind.lake.fetch.refresh import refresh
 from longwind.lake.fetch.sources import SOURCES
 from longwind.lake.ingest.provider_files import ingest
 from longwind.lake.ingest.station_files import ingest_point
-from longwind.lake.storage.catalog import checked_name, datasets_in, open_catalog
+from longwind.lake.storage.catalog import Archive, checked_name
 from longwind.lake.storage.compaction import compact
+from longwind.lake.storage.places import datasets_in, open_catalog, open_places, places_of
 from longwind.lake.storage.store import Store
-from longwind.options import ReadOptions, SiteOptions, StudyOptions
+from longwind.options import LakeOptions, ReadOptions, SiteOptions, StudyOptions
 from longwind.report.folder import json_text, staged
 from longwind.report.lake_text import archive_lines, listing_lines
 from longwind.report.text import bullets
@@ -60,7 +63,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
         own = commands.add_parser(
             run.__name__[1:], help=words, description=words, allow_abbrev=False
         )
-        own.add_argument("--lake", required=True, metavar="URL", help="a folder or an s3:// URL")
+        own.add_argument(
+            "--lake", metavar="URL", help="a folder or an s3:// URL (default: your own)"
+        )
         if dataset:
             own.add_argument(
                 "--dataset", required=True, metavar="NAME", help="such as era5 or merra2"
@@ -108,7 +113,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     command(_prune).add_argument(
         "--keep-days",
         type=_not_negative,
-        default=7,
+        default=upkeep.KEEP_DAYS,
         metavar="N",
         help="of old versions (default 7)",
     )
@@ -126,6 +131,10 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _store(arguments: Arguments) -> Store:
+    return lake_of(LakeOptions(lake=arguments.lake))[0]
+
+
 @contextmanager
 def _workers(arguments: Arguments, title: str) -> Iterator[Workers]:
     with progress_bar(title) as progress:
@@ -134,7 +143,7 @@ def _workers(arguments: Arguments, title: str) -> Iterator[Workers]:
 
 def _ingest(arguments: Arguments) -> Iterator[str]:
     """put providers' files, or one point's table, into an archive"""
-    store, name = Store.at(arguments.lake), checked_name(arguments.dataset)
+    store, name = _store(arguments), checked_name(arguments.dataset)
     reading = flags.given(arguments, ReadOptions)
     if arguments.lat is not None and arguments.lon is not None:
         SiteOptions.checked(lat=arguments.lat, lon=arguments.lon)
@@ -160,7 +169,7 @@ def _ingest(arguments: Arguments) -> Iterator[str]:
 
 def _add(arguments: Arguments) -> Iterator[str]:
     """declare a dataset, its region and its start, for refresh to fetch"""
-    store, name = Store.at(arguments.lake), checked_name(arguments.dataset)
+    store, name = _store(arguments), checked_name(arguments.dataset)
     description = description_for(store, name, arguments.description)
     source, url = arguments.source or (*description.sources, "drop")[0], arguments.url
     plan = Plan(
@@ -178,7 +187,7 @@ def _add(arguments: Arguments) -> Iterator[str]:
 
 def _refresh(arguments: Arguments) -> Iterator[str]:
     """fetch what the declared datasets lack, and replace preliminary data"""
-    store = Store.at(arguments.lake)
+    store = _store(arguments)
     plans = [find_plan(store, name) for name in arguments.dataset or ()] or list(plans_in(store))
     if not plans or None in plans:
         raise InputError(
@@ -206,8 +215,8 @@ def _refresh(arguments: Arguments) -> Iterator[str]:
 
 def _list(arguments: Arguments) -> Iterator[str]:
     """show the lake's datasets"""
-    store = Store.at(arguments.lake)
-    held = [upkeep.summary(open_catalog(store, name)) for name in datasets_in(store)]
+    store = _store(arguments)
+    held = [upkeep.summary(each) for name in datasets_in(store) for each in places_of(store, name)]
     names = {each.dataset for each in held}
     declared = [plan.dataset for plan in plans_in(store) if plan.dataset not in names]
     document = {
@@ -220,40 +229,55 @@ def _list(arguments: Arguments) -> Iterator[str]:
 
 def _info(arguments: Arguments) -> Iterator[str]:
     """show an archive's extent, gaps and size"""
-    archive = open_catalog(Store.at(arguments.lake), arguments.dataset)
-    size = sum(archive.store.sizes(archive.catalog.dataset).values())
-    held = upkeep.summary(archive)
-    document = {"format_version": 1} | to_json(held) | {"stored_bytes": size}
-    yield from [json_text(document).rstrip()] if arguments.json else archive_lines(held, size)
+    archive, *others = open_places(_store(arguments), arguments.dataset)
+    size = sum(archive.store.sizes(arguments.dataset.partition("@")[0].lower()).values())
+    held, more = upkeep.summary(archive), [upkeep.summary(each) for each in others]
+    if arguments.json:
+        document = {"format_version": 1} | to_json(held) | {"stored_bytes": size}
+        yield json_text(document | {"other_places": list(map(to_json, more))}).rstrip()
+    else:
+        yield from archive_lines(held, size)
+        yield from ["", *listing_lines(more, [])] if more else ()
 
 
 def _verify(arguments: Arguments) -> Iterator[str]:
     """read every chunk, and report those that are lost or damaged"""
-    archive = open_catalog(Store.at(arguments.lake), arguments.dataset)
-    with _workers(arguments, "Verifying") as workers:
-        faults = upkeep.verify(archive, workers)
-    yield from faults or [f"{archive.catalog.dataset}@{archive.catalog.version} is whole."]
-    if faults:
+    harmed = 0
+    for archive in open_places(_store(arguments), arguments.dataset):
+        with _workers(arguments, "Verifying") as workers:
+            faults = upkeep.verify(archive, workers)
+        harmed += len(faults)
+        yield from faults or [f"{archive.name}@{archive.catalog.version} is whole."]
+    if harmed:
         raise StorageError(
-            f"{len(faults)} object(s) are lost or damaged. Restore them from a backup, or ingest "
-            "all of their segment's times again."
+            f"{harmed} object(s) are lost or damaged. Restore them from a backup, or ingest "
+            "all of their segment's times again. Delete a fetched tile's folder to fetch it anew."
         )
 
 
+def _current_places(arguments: Arguments) -> list[Archive]:
+    if "@" in arguments.dataset:
+        raise InputError(f"--dataset {arguments.dataset}: leave the version out.")
+    return open_places(_store(arguments), arguments.dataset)
+
+
 def _compact(arguments: Arguments) -> Iterator[str]:
-    """fold all of an archive's segments into one"""
-    archive = open_catalog(Store.at(arguments.lake), checked_name(arguments.dataset))
-    with _workers(arguments, "Compacting") as workers:
-        after = compact(archive, workers, everything=True).catalog
-    yield f"Folded {len(archive.catalog.segments)} segment(s) into {after.dataset}@{after.version}."
+    """fold all of an archive's segments into one, but for its sealed history"""
+    for archive in _current_places(arguments):
+        with _workers(arguments, "Compacting") as workers:
+            after = compact(archive, workers, everything=True).catalog
+        folded = sum(not each.sealed for each in archive.catalog.segments)
+        yield f"Folded {folded} segment(s) into {archive.name}@{after.version}."
 
 
 def _prune(arguments: Arguments) -> Iterator[str]:
     """remove old versions that no result cites"""
-    archive = open_catalog(Store.at(arguments.lake), checked_name(arguments.dataset))
+    counts: Counter[str] = Counter()
+    for archive in _current_places(arguments):
+        counts.update(upkeep.prune(archive, arguments.keep_days))
     yield (
         "Removed {versions_removed} version(s) and {segments_removed} segment(s), and kept "
-        "{versions_kept} version(s).".format(**upkeep.prune(archive, arguments.keep_days))
+        "{versions_kept} version(s).".format(**counts)
     )
 
 
@@ -263,7 +287,7 @@ def _map(arguments: Arguments) -> Iterator[str]:
 
     future = StudyOptions.checked(future_years=arguments.future_years).future_years
     picture = arguments.out.with_name(f"{arguments.out.name.removesuffix('.nc')}.png")
-    archive = open_catalog(Store.at(arguments.lake), arguments.dataset)
+    archive = open_catalog(_store(arguments), arguments.dataset)
     period = Period.parse(arguments.period) if arguments.period else None
     with _workers(arguments, "Mapping") as workers:
         data = climate_map(archive, period, workers, future)

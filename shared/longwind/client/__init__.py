@@ -215,8 +215,12 @@ class Client:
         """The site, and the options with each path turned into its attachment's name."""
         options = {name: value for name, value in options.items() if value is not None}
         shared = {k: v for k, v in options.items() if k not in ("reference", "method", "period")}
-        if Options.checked(**shared).lake is not None:
-            raise InputError("The service uses its own lake. Leave out --lake.")
+        checked = Options.checked(**shared)
+        if checked.lake is not None or checked.fetch or checked.offline:
+            raise InputError(
+                "The service uses its own lake. Leave out --lake, --fetch and --offline."
+            )
+        options = {k: v for k, v in options.items() if k not in ("fetch", "offline")}
         if (years := options.get("period")) is not None:
             years = years if isinstance(years, tuple | list) else [years]
             options["period"] = "-".join(map(str, years))

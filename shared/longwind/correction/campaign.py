@@ -125,7 +125,7 @@ def prepare(
     """Pair the site with its references."""
     assert inputs.site is not None
     site, reading = inputs.site.series, inputs.site.reading
-    notices = list(inputs.site.notices)
+    notices = [*inputs.site.notices, *inputs.notices]
 
     def selected(candidates: list[Candidate]) -> Selection:
         return select(site, candidates, options.coverage, period, needs_period)

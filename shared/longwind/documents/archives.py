@@ -18,6 +18,9 @@ class ArchiveSummary(Part):
     """What an archive holds."""
 
     dataset: str = said("its name")
+    place: str | None = said(
+        "which of the dataset's places, after its first", default=None, omit_if_none=True
+    )
     version: str = said("its version")
     written: str | None = said("when that was written")
     title: str = said("the dataset's title")

@@ -1,38 +1,39 @@
 """References from a lake: each node around the site is one."""
 
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
-from longwind.documents.notices import notice
+from longwind.documents.notices import Notice, notice
 from longwind.documents.provenance import ArchiveVersion, Origin
 from longwind.documents.readings import NodeReading
 from longwind.errors import InputError, StorageError
-from longwind.lake.extract.interpolation import Nodes, cell_around, nearest_level, outside
+from longwind.lake.extract.interpolation import Nodes, nearest_level
 from longwind.lake.extract.point_series import point_frame
-from longwind.lake.storage.catalog import Archive, datasets_in, open_catalog, preliminary_slots
-from longwind.lake.storage.grid import Cell
-from longwind.lake.storage.store import Store
-from longwind.lake.upkeep import cite
+from longwind.lake.extract.surroundings import Surroundings, find_surroundings, outside
+from longwind.lake.fetch.points.keeping import Need
+from longwind.lake.fetch.points.supply import lake_of, supply
+from longwind.lake.storage.citations import cite
+from longwind.lake.storage.places import datasets_in
 from longwind.measurements.measurement import Measurement
+from longwind.options import LakeOptions
 from longwind.wind.series import EXTRAS, WindSeries
 from longwind.wind.shear import USUAL_HEIGHT_M
 from longwind.wind.steps import HOUR, iso
 
 
 def _measurement(
-    archive: Archive,
+    around: Surroundings,
     series: WindSeries,
     place: tuple[float, float],
     heights: tuple[float | None, float],
 ) -> Measurement:
     """`heights` are those of the lower speed, if there is one, and of the speed."""
-    catalog, step = archive.catalog, archive.step
+    catalog, step = around.archive.catalog, around.archive.step
     if catalog.description.stamps == "instant" and step.seconds > HOUR:
         series = series.shifted(-step.seconds // 2)  # an instant stands for the hours around it
-    preliminary = step.start(preliminary_slots(catalog.segments)[:1])
-    version = ArchiveVersion(dataset=catalog.dataset, version=catalog.version)
+    preliminary = step.start(around.preliminary[:1])
+    version = ArchiveVersion(dataset=catalog.dataset, version=around.version)
     reading = NodeReading(
         archive=version,
         credit=catalog.description.credit,
@@ -50,13 +51,20 @@ def _measurement(
     return Measurement(series, reading, Origin(series_sha256=series.digest(), archive=version))
 
 
-def _node_references(archive: Archive, cell: Cell, near_m: float) -> dict[str, Measurement]:
+def _node_references(
+    around: Surroundings, near_m: float, since: np.datetime64 | None
+) -> dict[str, Measurement]:
     """At the stored level nearest the mast's height: the fit takes up the rest of the shear."""
-    catalog, slots, level = archive.catalog, archive.slots, nearest_level(archive, near_m)
-    values = Nodes.read(archive, cell, slots, ["temperature"]).values
+    archive = around.archive
+    catalog, slots, level = (
+        archive.catalog,
+        around.usual_slots(since),
+        nearest_level(archive, near_m),
+    )
+    values = Nodes.read(around, slots, ["temperature"]).values
     time, references = archive.step.start(slots), {}
     heights = catalog.heights_m[level - 1] if level else None, catalog.heights_m[level]
-    for index, node in enumerate(product(cell.rows, cell.columns)):
+    for index, (lat, lon) in enumerate(around.positions):
         speed = values["speed"][index]
         extras = {"lower_speed": speed[level - 1]} if level else {}
         if "temperature" in values:
@@ -65,70 +73,89 @@ def _node_references(archive: Archive, cell: Cell, near_m: float) -> dict[str, M
             time, speed[level], values["direction"][index, level], archive.step, extras
         )
         if len(series := series.take(np.isfinite(series.speed))) >= 2:
-            lat, lon = place = archive.grid.position(*node)
             name = f"{catalog.dataset} {lat:g}, {lon:g}"
-            references[name] = _measurement(archive, series, place, heights)
+            references[name] = _measurement(around, series, (lat, lon), heights)
     return references
 
 
 def _point_reference(
-    archive: Archive, cell: Cell, lat: float, lon: float, height_m: float | None
+    around: Surroundings,
+    position: tuple[float, float],
+    height_m: float | None,
+    since: np.datetime64 | None,
 ) -> dict[str, Measurement]:
     """What `extract` gives there."""
-    frame, about = point_frame(archive, cell, lat, lon, height_m, lower=True)
+    frame, about = point_frame(around, *position, height_m, lower=True, since=since)
     if len(frame) < 2:
         return {}
     speed, direction = (frame[name].to_numpy() for name in ("speed", "direction"))
     extras = {name: frame[name].to_numpy() for name in EXTRAS if name in frame}
     time = frame.index.tz_convert(None).to_numpy("M8[s]")
-    series = WindSeries(time, speed, direction, archive.step, extras)
-    point = _measurement(archive, series, (lat, lon), (about.lower_height_m, about.height_m))
+    series = WindSeries(time, speed, direction, around.archive.step, extras)
+    point = _measurement(around, series, position, (about.lower_height_m, about.height_m))
     return {about.dataset: replace(point, notices=tuple(about.notices))}
 
 
+def _cited(around: Surroundings) -> list[Notice]:
+    try:
+        for archive in around.archives:
+            cite(archive)
+    except StorageError:
+        name = f"{around.archive.catalog.dataset}@{around.version}"
+        words = f"Could not mark {name} as cited, so `longwind lake prune` may remove it."
+        return [notice("version-unprotected", words)]
+    return []
+
+
+def cautions_of(around: Surroundings) -> list[Notice]:
+    caution = around.archive.catalog.description.up_to_date().caution
+    return [notice("dataset-caution", caution)] if caution else []
+
+
+def serving(
+    options: LakeOptions, lat: float, lon: float, since: np.datetime64 | None = None
+) -> tuple[list[Surroundings], list[Notice]]:
+    """The named datasets at the position, or else all that hold it; fetched if need be."""
+    store, may_fetch = lake_of(options)
+    notices = supply(store, options.dataset, lat, lon, Need(since)) if may_fetch else []
+    found = {
+        name: find_surroundings(store, name, lat, lon)
+        for name in options.dataset or datasets_in(store)
+    }
+    if not found:
+        mend = "Check --lake, or fill it with --fetch or `longwind lake ingest`."
+        raise InputError(
+            f"The lake at {store.url} has no datasets. "
+            + ("Leave out --offline, once." if options.offline else mend)
+        )
+    missed = [name for name, around in found.items() if around is None]
+    if len(missed) == len(found) or (options.dataset and missed):
+        raise outside(store, missed, lat, lon)
+    return [around for around in found.values() if around], notices
+
+
 def lake_references(
-    lake: str,
-    datasets: tuple[str, ...],
-    lat: float,
-    lon: float,
+    options: LakeOptions,
+    position: tuple[float, float],
     height_m: float | None,
+    since: np.datetime64 | None,
     by_node: bool,
     cites: bool,
-) -> dict[str, Measurement]:
-    """The nodes of the named archives or, with none named, of all that hold the position."""
-    store = Store.at(lake)
-    archives = [open_catalog(store, name) for name in datasets or datasets_in(store)]
-    if not archives:
-        raise InputError(
-            f"The lake at {store.url} has no datasets. Check --lake, or fill it with "
-            "`longwind lake ingest`."
-        )
-    cells = [(archive, cell_around(archive, lat, lon)) for archive in archives]
-    missed = [archive for archive, cell in cells if cell is None]
-    if len(missed) == len(archives) or (datasets and missed):
-        raise outside(missed, lat, lon)
+) -> tuple[dict[str, Measurement], list[Notice]]:
+    """`since` is the earliest time that the job needs, where the usual years might not hold it."""
+    datasets, notices = serving(options, *position, since)
     references: dict[str, Measurement] = {}
-    for archive, cell in cells:
-        if cell is None:
-            continue
-        own = (
-            _node_references(archive, cell, height_m or USUAL_HEIGHT_M)
+    for around in datasets:
+        references |= (
+            _node_references(around, height_m or USUAL_HEIGHT_M, since)
             if by_node
-            else _point_reference(archive, cell, lat, lon, height_m)
+            else _point_reference(around, position, height_m, since)
         )
-        try:
-            if cites:
-                cite(archive)
-        except StorageError:
-            name = f"{archive.catalog.dataset}@{archive.catalog.version}"
-            unmarked = notice(
-                "version-unprotected",
-                f"Could not mark {name} as cited, so `longwind lake prune` may remove it.",
-            )
-            own = {n: replace(each, notices=(*each.notices, unmarked)) for n, each in own.items()}
-        references |= own
+        notices += _cited(around) if cites else []
+        notices += cautions_of(around)
     if not references:
         raise InputError(
-            f"The archive has no wind at the nodes around {lat:g}, {lon:g}. Use another."
+            f"The archive has no wind at the nodes around {position[0]:g}, {position[1]:g}. Use "
+            "another."
         )
-    return references
+    return references, notices

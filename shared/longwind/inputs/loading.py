@@ -7,6 +7,7 @@ from typing import TypeAlias, cast
 
 import pandas as pd
 
+from longwind.documents.notices import Notice
 from longwind.documents.provenance import File, Origin, Provenance
 from longwind.errors import InputError
 from longwind.inputs.index_references import as_wind, load_index
@@ -18,6 +19,7 @@ from longwind.measurements.measurement import Mast, Measurement
 from longwind.options import Options, ReadOptions, Role, reference_name
 from longwind.tables.clock.zones import is_offset
 from longwind.version import __version__
+from longwind.wind.period import Period
 from longwind.wind.power_curve import PowerCurve
 from longwind.wind.shear import USUAL_HEIGHT_M
 from longwind.wind.steps import DAY, HOUR
@@ -36,6 +38,7 @@ class Inputs:
     power_curve: PowerCurve | None
     power_curve_file: File | None
     climate_index: Index | None
+    notices: Sequence[Notice] = ()  # of the lake
 
     @property
     def source_of(self) -> dict[str, str]:
@@ -49,7 +52,7 @@ class Inputs:
         site = self.site.origin if self.site else None
         if self.production:
             site = Origin(files=[self.production.file] if self.production.file else [])
-        given = options.model_dump(exclude_defaults=True, exclude={"lake"})
+        given = options.model_dump(exclude_defaults=True, exclude={"lake", "fetch", "offline"})
         return Provenance(
             longwind_version=__version__,
             site=site,
@@ -118,15 +121,10 @@ def _references(
     return references
 
 
-def _check_together(reference: ReferenceData | None, options: Options, for_study: bool) -> None:
-    if reference is not None and options.lake is not None:
-        raise InputError("Give either --reference files or a --lake, and not both.")
-    if reference is None and options.lake is None and not for_study:
-        raise InputError("There is no reference. Give either --reference files or a --lake.")
+def _check_together(options: Options, for_study: bool) -> None:
     if (options.lat is None) != (options.lon is None):
         raise InputError("Give both --lat and --lon, or neither.")
-    if options.dataset and options.lake is None:
-        raise InputError("--dataset names an archive in a lake. Give the --lake too.")
+
     if options.quantity != "speed" and not for_study:
         raise InputError(
             f"--quantity {options.quantity} has no wind speed to correct. "
@@ -140,11 +138,13 @@ def load_inputs(
     options: Options,
     by_node: bool = True,
     for_study: bool = False,
+    period: Period | None = None,
+    needs_reference: bool = True,
 ) -> Inputs:
     """Read everything. A lake gives each node around the site, or unless `by_node` one series at
     the site's position from each dataset.
     """
-    _check_together(reference, options, for_study)
+    _check_together(options, for_study)
     measured, production, lat, lon, height_m = None, None, options.lat, options.lon, options.height
     if site is not None and options.quantity != "speed":
         how = options.quantity, options.speed, Role.SITE, options.day_first
@@ -155,18 +155,31 @@ def load_inputs(
         if lat is None:
             lat, lon = measured.reading.lat, measured.reading.lon
 
-    references = {}
-    if options.lake is not None:
-        if lat is None or lon is None:
-            raise InputError("--lake needs the site's position. Give --lat and --lon.")
+    references: dict[str, Measurement] = {}
+    notices: list[Notice] = []
+    position = None if lat is None or lon is None else (lat, lon)
+    if reference is not None:
+        references = _references(reference, options, measured, height_m or USUAL_HEIGHT_M, position)
+    if options.asks_for_lake or (reference is None and needs_reference):
+        if position is None:
+            raise InputError(
+                "A lake needs the site's position. Give --lat and --lon, or give only "
+                "--reference files."
+            )
         from longwind.inputs.lake_references import lake_references
 
-        references = lake_references(
-            options.lake, options.dataset, lat, lon, height_m, by_node, cites=not for_study
+        starts = [period.start] if period else []
+        starts += [measured.series.time[0]] if measured else []
+        own, notices = lake_references(
+            options, position, height_m, min(starts, default=None), by_node, cites=not for_study
         )
-    elif reference is not None:
-        position = None if lat is None or lon is None else (lat, lon)
-        references = _references(reference, options, measured, height_m or USUAL_HEIGHT_M, position)
+        # A file may have a dataset's name, as era5.csv has.
+        taken = {each.origin.archive.dataset for each in own.values() if each.origin.archive} | set(
+            own
+        )
+        references = {
+            f"{n} (file)" if n in taken else n: each for n, each in references.items()
+        } | own
     if not for_study and not references:
         raise InputError("There is no reference. Give at least one.")
     if not for_study and any(each.is_yearly for each in references.values()):
@@ -179,4 +192,4 @@ def load_inputs(
         else (None, None)
     )
     index = read_index(options.climate_index) if options.climate_index else None
-    return Inputs(measured, production, references, lat, lon, curve, curve_file, index)
+    return Inputs(measured, production, references, lat, lon, curve, curve_file, index, notices)

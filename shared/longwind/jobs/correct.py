@@ -50,7 +50,7 @@ def correct(
     check_methods((method,), checked)
     check_studies(set(checked.study) - {"all"})
     years = None if period is None else Period.parse(period)
-    inputs = load_inputs(site, reference, checked)
+    inputs = load_inputs(site, reference, checked, period=years)
     campaign = prepare(inputs, checked, years)
     long_term = run_long_term(campaign, method, Settings(checked, inputs.power_curve))
 

@@ -78,22 +78,28 @@ def study(
     """One study of the wind climate or of the references. `name` is one of `STUDIES`.
 
     The arguments are those of `correct`, but a study of the climate needs only one record: a
-    reference, a lake's point (`lake=`, `lat=`, `lon=`), or else the site's own. Returns the JSON
-    document that `longwind study --json` prints, which `write_results` makes a report of.
+    reference, a position (`lat=`, `lon=`), or else the site's own. Beside a site, `fetch=True`
+    studies the position. Returns the JSON document that `longwind study --json` prints, which
+    `write_results` makes a report of.
     """
     checked = Options.checked(**options)
     check_studies((name,))
     years = None if period is None else Period.parse(period)
-    if site is None and reference is None and checked.lake is None:
-        raise InputError("Give a record to study: a file, --reference files, or a --lake.")
-    inputs = load_inputs(site, reference, checked, by_node=name == "ranking", for_study=True)
+    if site is None and reference is None and checked.lat is None and not checked.asks_for_lake:
+        raise InputError("Give a record to study: a file, --reference files, or --lat and --lon.")
+    needs = site is None or (REGISTRY[name].compares and checked.lat is not None)
+    inputs = load_inputs(site, reference, checked, name == "ranking", True, years, needs)
     campaign = None
     if inputs.site and inputs.references and not checked.same_place:
         unscreened = checked.model_copy(update={"screen": False})
         campaign = prepare(inputs, unscreened, needs_period=False)
     found = REGISTRY[name].run(_subject(inputs, campaign, years, checked))
     read = [inputs.site, *inputs.references.values()]
-    notices = [*found.notices, *(own for each in read if each for own in each.notices)]
+    notices = [
+        *found.notices,
+        *inputs.notices,
+        *(own for each in read if each for own in each.notices),
+    ]
     if campaign:  # a study leaves no reference out
         notices += [each for each in campaign.notices if each.code != "reference-left-out"]
     heading = StudyHeading(

@@ -11,6 +11,7 @@ from longwind.documents.parts import from_json
 from longwind.options import Options
 from longwind.report.folder import json_text, staged
 from longwind.version import __version__
+from longwind.wind.period import Period
 
 FORMAT_VERSION = 1
 _RECEIPT = "receipt.json"
@@ -36,20 +37,29 @@ def _content(value: Any) -> Any:
     return {file.relative_to(value.parent).as_posix(): _sha256(file) for file in files}
 
 
-def _archives(options: Options) -> dict[str, str] | None:
-    if options.lake is None:
-        return None
-    from longwind.lake.storage.catalog import datasets_in, open_catalog
-    from longwind.lake.storage.store import Store
+def _archives(options: Options, period: str | None) -> dict[str, str]:
+    """The versions that the site would get. Where only its file knows the position, all of them."""
+    from longwind.inputs.lake_references import serving
+    from longwind.lake.fetch.points.supply import lake_of
+    from longwind.lake.storage.places import datasets_in, places_of
 
-    store = Store.at(options.lake)
+    if options.lat is not None and options.lon is not None:
+        since = Period.parse(period).start if period else None
+        found = serving(options, options.lat, options.lon, since)[0]
+        return {each.archive.catalog.dataset: each.version for each in found}
+    store = lake_of(options)[0]
     names = options.dataset or datasets_in(store)
-    return {name: open_catalog(store, name).catalog.version for name in names}
+    return {each.name: each.catalog.version for name in names for each in places_of(store, name)}
 
 
 def fingerprint(arguments: Sequence[Any], options: Options) -> str:
-    """Of all that decides a result: the files, the archives, the options and longwind's version."""
-    asked = {name: _content(value) for name, value in options} | {"lake": _archives(options)}
+    """Of all that decides a result: the files, the archives, the options and longwind's version.
+    `arguments` are the first four of `correct`.
+    """
+    _, reference, _, period = arguments
+    uses_lake = options.asks_for_lake or not reference
+    asked = {name: _content(value) for name, value in options if name not in ("fetch", "offline")}
+    asked["lake"] = _archives(options, period) if uses_lake else None
     text = json.dumps([__version__, _content(arguments), asked], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()
 

@@ -48,7 +48,9 @@ class _Task:
     def arguments(self) -> Given:
         """A row that names its own kind of reference does without the other kind."""
         own = self.site.arguments
-        dropped = ("lake", "dataset") * ("reference" in own) + ("reference",) * ("lake" in own)
+        dropped = ("lake", "dataset", "fetch") * ("reference" in own) + ("reference",) * (
+            "lake" in own
+        )
         kept = {name: value for name, value in self.defaults.items() if name not in dropped}
         return kept | own | {"name": self.site.name}
 

@@ -12,10 +12,14 @@ def _heights(summary: ArchiveSummary) -> str:
     return ", ".join(f"{height:g}" for height in summary.heights_m) + " m"
 
 
+def _name(summary: ArchiveSummary) -> str:
+    return f"{'/'.join(filter(None, (summary.dataset, summary.place)))}@{summary.version}"
+
+
 def archive_lines(summary: ArchiveSummary, stored_bytes: int | None = None) -> Iterator[str]:
     gaps, span = summary.gaps, f"{summary.start} to {summary.end}"
     rows = [
-        ("Archive", f"{summary.dataset}@{summary.version}, {summary.title}"),
+        ("Archive", f"{_name(summary)}, {summary.title}"),
         ("Grid", summary.grid),
         ("Holds", f"{', '.join(summary.variables)}; wind at {_heights(summary)}"),
         (
@@ -40,7 +44,7 @@ def archive_lines(summary: ArchiveSummary, stored_bytes: int | None = None) -> I
 def listing_lines(held: list[ArchiveSummary], empty: list[str]) -> Iterator[str]:
     rows = [
         (
-            f"{each.dataset}@{each.version}",
+            _name(each),
             each.start[:10],
             each.end[:10],
             each.step,

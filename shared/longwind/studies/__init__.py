@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 class Study:
     module: str
     question: str
+    compares: bool = False  # it cannot do with the site's record alone
 
     def run(self, subject: "Subject") -> "Noticed":
         return import_module(f"{__name__}.{self.module}").run(subject)
@@ -31,13 +32,13 @@ REGISTRY = {
     "reference-period": Study("reference_period", "How well does the past predict the future?"),
     "bootstrap": Study("bootstrap", "How uncertain is the climate of some years?"),
     "production": Study("production", "How does production depend on the base period?"),
-    "extension": Study("extension", "What is the long-term level of a production record?"),
+    "extension": Study("extension", "What is the long-term level of a production record?", True),
     "representativeness": Study("representativeness", "Is a short record representative?"),
     "consistency": Study("consistency", "Does a reference have a break or a spurious trend?"),
-    "ranking": Study("ranking", "Which dataset and node follow the site best?"),
-    "collocation": Study("collocation", "How precise is each source?"),
-    "bias": Study("bias", "How does a reference's distribution differ from the site's?"),
-    "spectra": Study("spectra", "Which of a reference's fluctuations are real?"),
+    "ranking": Study("ranking", "Which dataset and node follow the site best?", True),
+    "collocation": Study("collocation", "How precise is each source?", True),
+    "bias": Study("bias", "How does a reference's distribution differ from the site's?", True),
+    "spectra": Study("spectra", "Which of a reference's fluctuations are real?", True),
 }
 STUDIES = tuple(REGISTRY)
 # Every correction has these, which cost little.

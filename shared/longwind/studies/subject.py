@@ -42,7 +42,7 @@ class Subject:
         """The long record that the climate's studies are of."""
         record = self.sound or (self.nodes[self.lead] if self.lead else self.site)
         if record is None:
-            raise InputError("This study needs a wind. Give --reference files or a --lake.")
+            raise InputError("This study needs a wind. Give --reference files, or --lat and --lon.")
         return record
 
     @cached_property

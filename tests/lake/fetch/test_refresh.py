@@ -8,7 +8,9 @@ import pytest
 
 from infra.local.serving import serving
 from longwind import extract
+from longwind.lake.fetch.freshness import lake_status
 from longwind.lake.fetch.sources import http, psl
+from longwind.lake.storage.store import Store
 from tests.lake import provider_files as made
 from tests.lake import providers
 from tests.lake.provider_files import era5, hours, saved, speed_at
@@ -107,6 +109,45 @@ def test_the_cds_refusals_name_their_mend_and_a_later_run_recovers(cds, refresh,
     assert_holds(lake, "era5", hours("2019-12-20", "2020-03-10"), "2020-01-01")
 
 
+def test_requests_that_the_queues_limit_rejects_are_made_again_later(cds, refresh, lake):
+    cds.most_queued = 1
+    assert refresh()[0] == 0
+    assert any(job["ended"] == "rejected" for job in cds.jobs.values())
+    assert_holds(lake, "era5", hours("2019-12-20", "2020-03-10"), "2020-01-01")
+
+
+@pytest.mark.parametrize("change", ["account", "expiry"])
+def test_jobs_that_can_no_longer_be_collected_are_asked_for_again(
+    cds, refresh, lake, monkeypatch, change
+):
+    assert refresh("--wait", 0)[1].count("queued") == 4
+    if change == "account":
+        cds.key = "other"
+        monkeypatch.setenv("ECMWF_DATASTORES_KEY", "other")
+    for job in cds.jobs.values():
+        job["expired"] = change == "expiry"
+    assert refresh()[0] == 0 and len(cds.jobs) == 8
+    assert_holds(lake, "era5", hours("2019-12-20", "2020-03-10"), "2020-01-01")
+
+
+def test_a_past_year_that_psl_lacks_is_a_failure_and_an_ended_dataset_is_not_stale(
+    declared, refresh, lake, monkeypatch
+):
+    monkeypatch.setattr(psl, "now", lambda: datetime.datetime(2029, 1, 2))
+    monkeypatch.setattr(
+        "longwind.lake.fetch.freshness.now",
+        lambda: datetime.datetime(2029, 1, 2, tzinfo=datetime.UTC),
+    )
+    noaa = declared(providers.Psl, "ncep-r1", "2026-02-20")
+    code, _, err = refresh()
+    assert code == 1 and "PSL has no ncep.reanalysis/surface_gauss/uwnd.10m.gauss.2026.nc" in err
+    assert lake_status(Store.at(lake))[0].stale
+    noaa.start, noaa.end = pd.Timestamp("2026-02-20"), pd.Timestamp("2026-03-18")
+    assert refresh()[0] == 0 and "up to date" in refresh()[1]
+    (status,) = lake_status(Store.at(lake))
+    assert not status.stale and status.held.end.startswith("2026-03-18")
+
+
 def test_arco_stops_at_its_attributes_and_not_at_its_time_axis(declared, refresh, lake):
     arco = declared(providers.Arco, "era5", "2020-01-31", "--source", "arco")
     arco.publish("2020-01-31", "2020-02-01")
@@ -127,6 +168,8 @@ def test_merra2_is_searched_for_subset_and_taken_from_its_reprocessed_stream(
     nasa = declared(providers.Earthdata, "merra2", "2020-08-31")
     with monkeypatch.context() as patch:
         patch.setenv("EARTHDATA_TOKEN", "expired")
+        assert "Make a new one" in refresh()[2]
+        patch.setenv("EARTHDATA_TOKEN", "unapproved")
         assert "sent a page and not NetCDF. Set EARTHDATA_TOKEN" in refresh()[2]
     nasa.failures = [503]
     code, _, err = refresh()

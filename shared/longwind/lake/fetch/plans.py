@@ -4,8 +4,9 @@ import datetime
 
 from longwind.errors import InputError
 from longwind.lake.descriptions import Description, find_description
-from longwind.lake.storage.catalog import Stored, checked_name, find_archive, parse
+from longwind.lake.storage.catalog import Archive, Stored, checked_name, find_archive, parse
 from longwind.lake.storage.grid import Region
+from longwind.lake.storage.places import places_of
 from longwind.lake.storage.store import Store
 
 
@@ -22,11 +23,24 @@ class Plan(Stored):
 def find_plan(store: Store, dataset: str) -> Plan | None:
     key = f"{checked_name(dataset)}/plan.json"
     data = store.get(key)
-    return (
-        None
-        if data is None
-        else parse(Plan, data, key).model_copy(update={"dataset": checked_name(dataset)})
+    if data is None:
+        return None
+    plan = parse(Plan, data, key)
+    return plan.model_copy(
+        update={"dataset": checked_name(dataset), "description": plan.description.up_to_date()}
     )
+
+
+def archive_of(store: Store, plan: Plan) -> Archive | None:
+    """The place that the plan fills, once there is one."""
+    if plan.region is None:
+        return find_archive(store, plan.dataset)
+    south, west, north, east = plan.region
+    middle = (south + north) / 2, west + (east - west) % 360 / 2
+    places = [each for each in places_of(store, plan.dataset, False) if not each.catalog.fetched]
+    # A drop's files may hold only a corner of the region.
+    first = places[0] if places and plan.source == "drop" else None
+    return next((each for each in places if each.grid.cell(*middle)), first)
 
 
 def plans_in(store: Store) -> list[Plan]:
@@ -40,7 +54,7 @@ def description_for(store: Store, dataset: str, described: str | None) -> Descri
         if archive := find_archive(store, checked_name(dataset)):
             if archive.catalog.description.layout == "point":
                 raise InputError(f"{dataset} holds one point's series. Give its --lat and --lon.")
-            return archive.catalog.description
+            return archive.catalog.description.up_to_date()
         if plan := find_plan(store, dataset):
             return plan.description
     return find_description(checked_name(dataset), described)
@@ -66,7 +80,7 @@ def declare_plan(store: Store, plan: Plan) -> None:
     if plan.source != "drop" and (plan.region is None or plan.start is None):
         raise InputError("Give the --region and the --start to fetch from the provider.")
     before = find_plan(store, plan.dataset)
-    if before and before.region != plan.region and find_archive(store, plan.dataset):
+    if before and before.region != plan.region and archive_of(store, before):
         raise InputError(
             f"{plan.dataset} already holds another region. Use another --dataset name."
         )

@@ -11,11 +11,10 @@ from pathlib import Path
 from typing import Literal
 
 from longwind.errors import InputError, StorageError
-from longwind.lake.fetch.plans import Plan
+from longwind.lake.fetch.plans import Plan, archive_of
 from longwind.lake.fetch.sources import SOURCES
 from longwind.lake.fetch.sources.protocol import Piece, Source
 from longwind.lake.ingest.provider_files import ingest
-from longwind.lake.storage.catalog import find_archive
 from longwind.lake.storage.compaction import compact
 from longwind.lake.storage.store import Store
 from longwind.workers import Workers
@@ -68,7 +67,7 @@ def refresh(store: Store, plan: Plan, workers: Workers, wait_seconds: float) -> 
     """Each due piece's outcome. What is still queued after the wait stays so for the next run."""
     source = SOURCES[plan.source](store, plan)
     due, deadline = (
-        source.pieces(find_archive(store, plan.dataset)),
+        source.pieces(archive_of(store, plan)),
         time.monotonic() + wait_seconds,
     )
     failures = 0
@@ -89,5 +88,5 @@ def refresh(store: Store, plan: Plan, workers: Workers, wait_seconds: float) -> 
             break
         if queued:
             time.sleep(min(POLL_SECONDS, max(0.0, deadline - time.monotonic())))
-    if archive := find_archive(store, plan.dataset):
+    if archive := archive_of(store, plan):
         compact(archive, workers)

@@ -5,7 +5,6 @@ A request can wait for hours, so its id is kept in the lake, and a later run col
 
 import math
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -15,12 +14,10 @@ from typing import Any
 import numpy as np
 
 from longwind.errors import InputError, StorageError
-from longwind.extras import optional
-from longwind.lake.fetch.sources import http
+from longwind.lake.fetch.sources import cds_account, http
 from longwind.lake.fetch.sources.protocol import Piece, Source
 from longwind.lake.storage.catalog import Archive, Stored, parse
 
-URL = "https://cds.climate.copernicus.eu/api"
 COLLECTION = "reanalysis-era5-single-levels"
 VARIABLES = (
     "10m_u_component_of_wind",
@@ -36,10 +33,32 @@ _SPACING_DEG = 0.25
 _FINAL_AFTER_MONTHS = np.timedelta64(2, "M")
 
 
+@contextmanager
+def reaching(collection: str = COLLECTION) -> Iterator[None]:
+    try:
+        yield
+    except StorageError:
+        raise
+    except (OSError, RuntimeError) as error:
+        said, mend = " ".join(str(error).split())[:400], "Try later."
+        if "licen" in said.lower():
+            mend = f"Accept the licence of {collection} once, on the CDS's website."
+        elif said.startswith("401"):
+            mend = "Check ECMWF_DATASTORES_KEY, CDSAPI_KEY or ~/.cdsapirc."
+        raise StorageError(f"The CDS says: {said} {mend}") from None
+
+
 class _Requests(Stored):
     """A month's requests: the days of each, and its id once it is submitted."""
 
     parts: list[tuple[list[str], str | None]]
+
+
+def _reason(remote: Any) -> str:
+    try:
+        return str(remote.results_ready)
+    except (OSError, RuntimeError) as error:
+        return str(error)
 
 
 class Cds(Source):
@@ -47,34 +66,15 @@ class Cds(Source):
 
     @cached_property
     def _client(self) -> Any:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of a missing key, which is refused below
-            client = optional("ecmwf.datastores", "providers").Client(
-                url=self.plan.url or URL,
-                progress=False,
-                maximum_tries=http.TRIES,  # the client's own 500 tries would take 16 hours
-                retry_after=4 * http.FIRST_WAIT_SECONDS,
+        if not cds_account.setting("key"):
+            raise InputError(
+                "The CDS needs your API key. Set ECMWF_DATASTORES_KEY or CDSAPI_KEY, or write "
+                "~/.cdsapirc."
             )
-        if not client.key:
-            raise InputError("The CDS needs your API key. Set ECMWF_DATASTORES_KEY.")
-        return client
-
-    @contextmanager
-    def _reaching(self) -> Iterator[None]:
-        try:
-            yield
-        except StorageError:
-            raise
-        except (OSError, RuntimeError) as error:
-            said, mend = " ".join(str(error).split())[:400], "Try later."
-            if "licen" in said.lower():
-                mend = f"Accept the licence of {COLLECTION} once, on the CDS's website."
-            elif said.startswith("401"):
-                mend = "Check ECMWF_DATASTORES_KEY."
-            raise StorageError(f"The CDS says: {said} {mend}") from None
+        return cds_account.client(self.plan.url, http.TRIES, 4 * http.FIRST_WAIT_SECONDS)
 
     def pieces(self, archive: Archive | None) -> list[Piece]:
-        with self._reaching():
+        with reaching():
             newest = self._client.get_collection(COLLECTION).end_datetime
         # The newest day is published in part, so it waits for the next run.
         end = (np.datetime64(newest.replace(tzinfo=None), "h") + np.timedelta64(1, "h")).astype(
@@ -109,12 +109,18 @@ class Cds(Source):
                 return [
                     (days, self._client.submit(COLLECTION, self._request(days)).request_id)
                 ], False
-            return [(days, job)], bool(self._client.get_remote(job).results_ready)
+            remote = self._client.get_remote(job)
+            if remote.status == "rejected" and not _TOO_LARGE.search(_reason(remote)):
+                return [(days, None)], False  # the queue was full, so it is asked for later
+            if is_ready := bool(remote.results_ready):
+                remote.get_results()  # a job stays successful after its result has expired
+            return [(days, job)], is_ready
         except (OSError, RuntimeError) as error:
             if _TOO_LARGE.search(str(error)) and len(days) > 1:  # the limit changes unannounced
                 halves = days[: len(days) // 2], days[len(days) // 2 :]
                 return [part for half in halves for part in self._advance(half, None)[0]], False
-            if job is not None and re.search(r"^404|dismissed|deleted", str(error)):  # it expired
+            # It has expired, or was made with another account's key.
+            if job is not None and re.search(r"^40[34]|dismissed|deleted", str(error)):
                 return self._advance(days, None)
             raise
 
@@ -127,7 +133,7 @@ class Cds(Source):
         parts = (
             parse(_Requests, stored, key).parts if stored else [(list(map(str, piece.days)), None)]
         )
-        with self._reaching():
+        with reaching():
             try:
                 steps = [self._advance(*part) for part in parts]
                 parts = [part for advanced, _ in steps for part in advanced]

@@ -9,11 +9,10 @@ from typing import Any
 
 from longwind.errors import InputError, StorageError
 from longwind.lake.fetch.sources.protocol import Piece, Source
-from longwind.lake.ingest.file_index import provider_files, survey
+from longwind.lake.ingest.file_index import UNFINISHED, provider_files
+from longwind.lake.ingest.targets import targets_of
 from longwind.lake.storage.catalog import Archive, Stored, parse
 from longwind.lake.storage.store import filesystem
-
-_UNFINISHED = (".part", ".tmp", ".crdownload", ".idx")
 
 
 class _Seen(Stored):
@@ -41,7 +40,7 @@ class Drop(Source):
         return {
             path[len(root) + 1 :]: f"{info['size']} {info.get('ETag') or info.get('mtime')}"
             for path, info in found.items()
-            if not Path(path).name.startswith(".") and not path.endswith(_UNFINISHED)
+            if not Path(path).name.startswith(".") and not path.endswith(UNFINISHED)
         }
 
     def _seen(self) -> tuple[str, _Seen]:
@@ -52,6 +51,7 @@ class Drop(Source):
         """New files that share a time go together, since u and v may come apart. A file that
         cannot be read is a piece of its own, which fails without holding up the others.
         """
+        places = [archive] if archive else []
         seen, alone, reaches = self._seen()[1].files, [], []
         for name in sorted(name for name, mark in self._marks.items() if seen.get(name) != mark):
             with tempfile.TemporaryDirectory(prefix="longwind-") as folder:
@@ -59,12 +59,8 @@ class Drop(Source):
                     paths = provider_files(
                         self.fetch(Piece(name, files=(name,)), Path(folder)), Path(folder)
                     )
-                    grid, plan = archive.grid if archive else None, self.plan
-                    times = [
-                        e.times
-                        for p in paths
-                        for e in survey(p, plan.description, grid, plan.region)[0]
-                    ]
+                    found = targets_of(paths, self.plan.description, places, self.plan.region)
+                    times = [entry.times for target in found for entry in target.entries]
                     reaches.append((min(t.min() for t in times), max(t.max() for t in times), name))
                 except ValueError:
                     alone.append([name])

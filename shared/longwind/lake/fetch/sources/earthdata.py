@@ -1,6 +1,7 @@
 """MERRA-2 from NASA: earthaccess finds each day's file, and OPeNDAP cuts the region out of it."""
 
 import dataclasses
+import re
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,7 @@ _LAT, _LON = np.linspace(-90, 90, 361), np.arange(576) * 0.625 - 180
 _VARIABLES = ("U2M", "V2M", "U10M", "V10M", "U50M", "V50M", "T2M", "PS", "DISPH")
 _LOGIN = (
     "Set EARTHDATA_TOKEN, or EARTHDATA_USERNAME and EARTHDATA_PASSWORD, and approve the "
-    "application NASA GESDISC DATA ARCHIVE in your Earthdata profile."
+    "applications NASA GESDISC DATA ARCHIVE and Hyrax in the Cloud in your Earthdata profile."
 )
 
 
@@ -53,6 +54,11 @@ class Earthdata(Source):
         try:
             return list(query.parameters(**_COLLECTION, **terms).get(limit))
         except (RuntimeError, OSError) as error:
+            if re.search(r"\b401\b|token", str(error), re.I):
+                raise StorageError(
+                    "NASA refuses the Earthdata token, which lasts 60 days. Make a new one in your "
+                    "Earthdata profile, and set EARTHDATA_TOKEN."
+                ) from None
             raise StorageError(f"NASA's search failed ({str(error)[:200]}). Try later.") from None
 
     def pieces(self, archive: Archive | None) -> list[Piece]:

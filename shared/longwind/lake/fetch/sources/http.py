@@ -4,8 +4,10 @@ import time
 from pathlib import Path
 from typing import Any
 
+import requests
+import urllib3
+
 from longwind.errors import StorageError
-from longwind.extras import optional
 
 TRIES = 5
 FIRST_WAIT_SECONDS = 4.0
@@ -13,19 +15,17 @@ _PASSING = (408, 429, 500, 502, 503, 504)
 _TIMEOUT_SECONDS = (15, 300)
 
 
-def patient(session: Any = None) -> Any:
+def patient(session: Any = None, haste: float = 1) -> Any:
     """A session that retries, as long as Retry-After says or with a wait that doubles."""
-    requests, urllib3 = optional("requests", "providers"), optional("urllib3", "providers")
 
-    class Adapter(requests.adapters.HTTPAdapter):  # type: ignore[name-defined,misc]
-        def send(self, request: Any, **how: Any) -> Any:
-            return super().send(
-                request, **how | {"timeout": how.get("timeout") or _TIMEOUT_SECONDS}
-            )
+    class Adapter(requests.adapters.HTTPAdapter):
+        def send(self, request: Any, **how: Any) -> Any:  # type: ignore[override]
+            how["timeout"] = how.get("timeout") or _TIMEOUT_SECONDS
+            return super().send(request, **how)
 
     retry = urllib3.Retry(
         TRIES - 1,
-        backoff_factor=FIRST_WAIT_SECONDS / 2,
+        backoff_factor=FIRST_WAIT_SECONDS / 2 / haste,
         status_forcelist=_PASSING,
         raise_on_status=False,
     )
@@ -37,7 +37,7 @@ def patient(session: Any = None) -> Any:
 
 def download(session: Any, url: str, target: Path, refused: str = "") -> bool:
     """Fetch a NetCDF file; False if the provider has none there. `refused` mends a 401."""
-    requests, shown = optional("requests", "providers"), url.partition("?")[0]
+    shown = url.partition("?")[0]
     for attempt in range(1, TRIES + 1):
         try:
             with session.get(url, stream=True) as response:

@@ -1,9 +1,11 @@
 """NOAA PSL: a file for each year and variable. The running year's is rewritten as it grows."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from longwind.errors import StorageError
 from longwind.lake.fetch.sources import http
 from longwind.lake.fetch.sources.protocol import Piece, Source
 from longwind.lake.storage.catalog import Archive, now
@@ -14,7 +16,14 @@ URL = "https://downloads.psl.noaa.gov/Datasets"
 class Psl(Source):
     def pieces(self, archive: Archive | None) -> list[Piece]:
         today = np.datetime64(now().date())
-        return self.due(archive, today, today, "Y")
+        if ended := self.plan.description.ended:
+            today = min(today, np.datetime64(ended))
+        # A year's file is taken whole, so a dataset's last days come even if its end is misstated.
+        return [
+            replace(piece, window=np.array([piece.window[0], str(int(piece.name) + 1)], "M8[s]"))
+            for piece in self.due(archive, today, today, "Y")
+            if piece.window is not None
+        ]
 
     def fetch(self, piece: Piece, folder: Path) -> list[Path]:
         paths = []
@@ -24,6 +33,10 @@ class Psl(Source):
                 target = folder / Path(name).name
                 if http.download(session, f"{self.plan.url or URL}/{name}", target):
                     paths.append(target)
+                elif index < 2 and int(piece.name) < now().year:
+                    raise StorageError(
+                        f"PSL has no {name}. Check the --start and the --url, or try later."
+                    )
                 elif index < 2:  # u and v come first, and a year is not there without both
                     return []
         return paths

@@ -1,0 +1,52 @@
+"""`extract`: a point's series from a lake."""
+
+import os
+from dataclasses import replace
+
+import pandas as pd
+
+from longwind.documents.parts import to_json
+from longwind.errors import InputError
+from longwind.inputs.lake_references import cautions_of, serving
+from longwind.lake.extract.point_series import INTERPOLATIONS, Interpolation, bounds_of, point_frame
+from longwind.options import Options
+
+
+def extract(
+    lake: str | os.PathLike[str] | None = None,
+    dataset: str | None = None,
+    lat: float | None = None,
+    lon: float | None = None,
+    height: float | None = None,
+    period: str | None = None,
+    interpolation: Interpolation = "bilinear",
+    pressure: bool = False,
+    *,
+    fetch: bool = False,
+    offline: bool = False,
+) -> pd.DataFrame:
+    """A point's `speed` and `direction` and, where the archive has it, `temperature` in °C.
+
+    With no `lake`, the user's own is taken and fetches what it lacks, unless `offline`. A named one
+    does so with `fetch`. `dataset` is a name, or `name@version`; by default the first that holds
+    the position, so ERA5 before MERRA-2. `height` is in m, by default the archive's level nearest
+    100. `period` is years, as in "2001-2020", or a first and a last date, as in
+    "2016-03-01/2016-04-15". "bilinear" mixes speeds as scalars and directions as vectors; "four"
+    adds each node's own, as `speed_1`, `direction_1` and so on. `pressure` adds that, in hPa.
+
+    `frame.attrs` has the archive's version, the nodes and any warnings and notices.
+    """
+    where = {"lake": lake and os.fspath(lake), "dataset": dataset or (), "lat": lat, "lon": lon}
+    options = Options.checked(**where, height=height, fetch=fetch, offline=offline)
+    if lat is None or lon is None:
+        raise InputError("Give the position, as --lat and --lon.")
+    if interpolation not in INTERPOLATIONS:
+        raise InputError(
+            f"--interpolation {interpolation}: use one of {', '.join(INTERPOLATIONS)}."
+        )
+    (around, *_), notices = serving(options, lat, lon, bounds_of(period)[0] if period else None)
+    frame, origin = point_frame(around, lat, lon, height, period, interpolation, pressure)
+    frame.attrs = to_json(
+        replace(origin, notices=[*origin.notices, *notices, *cautions_of(around)])
+    )
+    return frame

@@ -1,0 +1,1 @@
+"""Whole histories of the nodes around a site, fetched when a job first needs them."""

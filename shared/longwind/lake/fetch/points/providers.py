@@ -1,0 +1,71 @@
+"""The stores that hold a point's whole history in a few chunks."""
+
+import os
+from dataclasses import dataclass
+
+import numpy as np
+
+from longwind.lake.descriptions import Description, Wind, find_description
+from longwind.lake.fetch.points.remote_zarr import RemoteZarr
+from longwind.lake.fetch.sources import cds_account
+
+
+@dataclass(frozen=True)
+class Provider:
+    dataset: str
+    url: str
+    needs_key: bool
+    preliminary_months: int  # so many whole months before its newest data may still change
+
+    @property
+    def variable(self) -> str:
+        """The one that names a mirror."""
+        return f"LONGWIND_{self.dataset.upper()}_URL"
+
+    @property
+    def is_open(self) -> bool:
+        return not self.needs_key or cds_account.setting("key") is not None
+
+    @property
+    def description(self) -> Description:
+        described = find_description(self.dataset, None)
+        return described.model_copy(update=_POWER) if self.dataset == "merra2" else described
+
+    def connect(self) -> RemoteZarr:
+        url = (os.environ.get(self.variable) or self.url).rstrip("/")
+        if not self.needs_key:
+            return RemoteZarr(url, None, f"Try later, or name a mirror in {self.variable}.")
+        mend = "Check the CDS key, and accept ERA5's licence on the CDS's website."
+        return RemoteZarr(url, cds_account.setting("key"), mend)
+
+    def final_before(self, end: np.datetime64) -> np.datetime64:
+        if not self.preliminary_months:
+            return end
+        return (end.astype("M8[M]") - np.timedelta64(self.preliminary_months, "M")).astype("M8[s]")
+
+
+# POWER stamps a mean at the start of its hour, and has no displacement height.
+_POWER = {
+    "credit": "NASA Global Modeling and Assimilation Office, through NASA Langley's POWER project",
+    "stamps": "start",
+    "displacement": (),
+    "wind": tuple(
+        Wind(height_m=z, u=(f"U{z}M",), v=(f"V{z}M",), speed=(f"WS{z}M",), direction=(f"WD{z}M",))
+        for z in (10, 50)
+    ),
+}
+MERRA2 = Provider(
+    "merra2",
+    "https://nasa-power.s3.us-west-2.amazonaws.com/merra2/temporal/"
+    "power_merra2_hourly_temporal_utc.zarr",
+    needs_key=False,
+    preliminary_months=0,
+)
+ERA5 = Provider(
+    "era5",
+    "https://arco.datastores.ecmwf.int/cadl-arco-geo-002/arco/reanalysis_era5_single_levels/sfc/"
+    "geoChunked.zarr",
+    needs_key=True,
+    preliminary_months=3,
+)
+PROVIDERS = {each.dataset: each for each in (ERA5, MERRA2)}

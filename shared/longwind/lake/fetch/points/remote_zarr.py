@@ -1,0 +1,150 @@
+"""A provider's Zarr v2 store, read over HTTP.
+
+The zarr library takes a chunk that it cannot find for fill values. Here the caller is told, since
+a failed read must never be stored as missing data.
+"""
+
+import json
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
+from types import SimpleNamespace
+from typing import Any
+
+import numcodecs
+import numpy as np
+import requests
+
+from longwind.documents.parts import Json
+from longwind.errors import StorageError
+from longwind.lake.fetch.sources import http
+from longwind.lake.ingest.formats.field import UNDECLARED_FILL, seconds_in
+from longwind.wind.arrays import Floats, Ints
+
+# Other codecs, such as pickle, would run what the store says.
+_CODECS = "blosc zstd zlib gzip lz4 bz2 lzma shuffle delta bitround quantize fixedscaleoffset crc32"
+_AXES = ("time", "lat", "lon")
+# Someone is waiting, so retries come this much sooner than a night's.
+_HASTE = 8
+
+
+@dataclass(frozen=True)
+class Array:
+    name: str
+    layout: Json
+    attrs: Json
+
+    @property
+    def axes(self) -> list[int]:
+        """Which of its dimensions are time, latitude and longitude."""
+        names = [name.lower() for name in self.attrs["_ARRAY_DIMENSIONS"]]
+        return [[axis in name for name in names].index(True) for axis in _AXES]
+
+    @property
+    def chunks(self) -> list[int]:
+        return [self.layout["chunks"][axis] for axis in self.axes]
+
+    def decode(self, data: bytes) -> Any:
+        layout = self.layout
+        for codec in filter(None, [layout["compressor"], *reversed(layout.get("filters") or [])]):
+            if codec["id"] not in _CODECS.split():
+                raise ValueError(f"{self.name} has the codec {codec['id']}")
+            data = numcodecs.get_codec(codec).decode(data)
+        values = np.frombuffer(data, layout["dtype"])
+        return values.reshape(layout["chunks"], order=layout["order"])
+
+    def unpack(self, raw: Any) -> Floats:
+        said = (self.layout["fill_value"], *map(self.attrs.get, ("_FillValue", "missing_value")))
+        fills = np.array([each for each in said if isinstance(each, int | float)]).astype(raw.dtype)
+        values: Floats = raw.astype(float)
+        values[np.isin(raw, fills) | (np.abs(values) > UNDECLARED_FILL)] = np.nan
+        values *= self.attrs.get("scale_factor", 1)
+        values += self.attrs.get("add_offset", 0)
+        return values
+
+
+@dataclass(frozen=True)
+class RemoteZarr:
+    url: str
+    key: str | None = field(repr=False)
+    refused: str  # what mends a 401 or a 403
+
+    @cached_property
+    def _session(self) -> Any:
+        def signed(request: Any) -> Any:
+            request.headers.update({"Authorization": f"Bearer {self.key}"} if self.key else {})
+            return request
+
+        session = http.patient(haste=_HASTE)
+        session.auth = signed
+        return session
+
+    def _get(self, key: str, decode: Callable[[bytes], Any]) -> Any:
+        """What the object decodes to; None if the store says that there is none."""
+        for attempt in range(http.TRIES):
+            time.sleep(attempt * http.FIRST_WAIT_SECONDS / _HASTE)
+            try:
+                response = self._session.get(f"{self.url}/{key}")
+                if response.status_code == 404:
+                    return None
+                if not response.ok:
+                    mend = self.refused if response.status_code in (401, 403) else "Try later."
+                    raise StorageError(f"{self.url} answers {response.status_code}. {mend}")
+                return decode(response.content)
+            except StorageError:
+                raise
+            except (requests.exceptions.ChunkedEncodingError, ValueError, RuntimeError) as error:
+                problem = error  # a body that was cut short
+            except OSError as error:
+                raise StorageError(
+                    f"Cannot reach {self.url} ({type(error).__name__}). Check the connection."
+                ) from None
+        raise StorageError(f"{self.url} sent a damaged {key} ({str(problem)[:100]}). Try later.")
+
+    @cached_property
+    def arrays(self) -> dict[str, Array]:
+        found = (self._get(".zmetadata", json.loads) or {}).get("metadata")
+        if not found:
+            raise StorageError(f"There is no Zarr store at {self.url}. Check the address.")
+        names = [key.removesuffix("/.zarray") for key in found if key.endswith("/.zarray")]
+        return {n: Array(n, found[f"{n}/.zarray"], found.get(f"{n}/.zattrs", {})) for n in names}
+
+    def axis(self, like: Array, which: str) -> Floats:
+        """An array's latitudes, longitudes, or times in seconds. Axes are even, so of many chunks
+        only the first and the last are read.
+        """
+        array = self.arrays[like.attrs["_ARRAY_DIMENSIONS"][like.axes[_AXES.index(which)]]]
+        (size,), (chunk,) = array.layout["shape"], array.layout["chunks"]
+        numbers = sorted({0, (size - 1) // chunk})
+        parts = [self._get(f"{array.name}/{number}", array.decode) for number in numbers]
+        if any(part is None for part in parts):
+            raise StorageError(f"{self.url} has lost its {array.name}. Try later.")
+        index = np.concatenate([np.arange(n * chunk, min((n + 1) * chunk, size)) for n in numbers])
+        values = np.concatenate(parts)[: len(index)]
+        if which == "time":
+            values = seconds_in(SimpleNamespace(values=values, attrs=array.attrs))
+        if len(index) == size:
+            return values.astype(float)
+        even = np.linspace(float(values[0]), float(values[-1]), size)
+        if np.abs(even[index] - values).max() > 1e-3:
+            raise StorageError(f"{self.url} has an uneven {array.name}. Use another mirror.")
+        return even
+
+    def read(self, array: Array, times: Ints, rows: Ints, columns: Ints) -> Floats | None:
+        """The values as (row, column, time); None if a chunk of them is not there."""
+        wanted, sizes = (times, rows, columns), array.chunks
+        values = np.empty([len(each) for each in wanted])
+        numbers = [np.unique(each // size) for each, size in zip(wanted, sizes, strict=True)]
+        for chunk in product(*numbers):
+            index = (str(chunk[array.axes.index(dimension)]) for dimension in range(3))
+            name = (array.layout.get("dimension_separator") or ".").join(index)
+            if (raw := self._get(f"{array.name}/{name}", array.decode)) is None:
+                return None
+            inside = [
+                np.flatnonzero(w // s == n) for w, s, n in zip(wanted, sizes, chunk, strict=True)
+            ]
+            own = [w[i] % s for w, i, s in zip(wanted, inside, sizes, strict=True)]
+            values[np.ix_(*inside)] = array.unpack(raw.transpose(array.axes)[np.ix_(*own)])
+        return values.transpose(1, 2, 0)

@@ -1,0 +1,98 @@
+"""Seeing that a lake has the references for a position."""
+
+import os
+from collections.abc import Sequence
+
+import platformdirs
+
+from longwind.documents.notices import Notice, notice
+from longwind.errors import InputError, StorageError
+from longwind.lake.extract.surroundings import USUAL_YEARS, Surroundings, find_surroundings
+from longwind.lake.fetch.points.cds_series import fetch_cell
+from longwind.lake.fetch.points.keeping import Need, last_asked
+from longwind.lake.fetch.points.providers import ERA5, PROVIDERS, Provider
+from longwind.lake.fetch.points.tiles import fetch_tiles
+from longwind.lake.fetch.sources.cds_account import HOW_TO_GET_A_KEY
+from longwind.lake.storage.places import datasets_in
+from longwind.lake.storage.store import Store
+from longwind.options import LakeOptions
+from longwind.wind.steps import DAY, day_label
+from longwind.workers import watched
+
+
+def lake_of(options: LakeOptions) -> tuple[Store, bool]:
+    """The lake that the options mean, and whether it may fetch."""
+    if options.fetch and options.offline:
+        raise InputError("Give either --fetch or --offline, and not both.")
+    if options.lake is not None:
+        return Store.at(options.lake), options.fetch
+    usual = (
+        os.environ.get("LONGWIND_LAKE") or platformdirs.user_data_path("longwind", False) / "lake"
+    )
+    return Store.at(usual), not options.offline
+
+
+def _suffices(around: Surroundings, need: Need) -> bool:
+    if around.archive.catalog.fetched:
+        return all(need.is_met(last_asked(each)) for each in around.archives)
+    return around.encloses and len(around.slots) >= around.archive.step.count(
+        USUAL_YEARS * 365 * DAY
+    )
+
+
+def _fetch(store: Store, provider: Provider, lat: float, lon: float, need: Need) -> None:
+    with watched(f"Fetching {provider.dataset}") as progress:
+        try:
+            fetch_tiles(store, provider, lat, lon, need, progress)
+        except StorageError as error:
+            if provider is not ERA5:
+                raise
+            try:
+                fetch_cell(store, lat, lon, need, progress)
+            except StorageError as second:
+                raise StorageError(f"{error} The time series failed too. {second}") from None
+
+
+def supply(
+    store: Store, datasets: Sequence[str], lat: float, lon: float, need: Need
+) -> list[Notice]:
+    """Fetch what the named datasets, or all that can be had, lack at the position.
+
+    A provider's failure is an error only where it leaves a named dataset, or all, with nothing.
+    """
+    notices, failures, served = [], [], False
+    for name in [each.lower() for each in datasets] or PROVIDERS:
+        if (provider := PROVIDERS.get(name)) is None:
+            continue
+        around = find_surroundings(store, name, lat, lon)
+        if not provider.is_open:
+            if around is None and datasets:
+                raise InputError(f"Fetching ERA5 needs a CDS key. {HOW_TO_GET_A_KEY}")
+            if around is None:
+                words = (
+                    "ERA5 would add a finer grid, wind at 100 m and a second record to check "
+                    f"MERRA-2 against, but it needs a key. {HOW_TO_GET_A_KEY}"
+                )
+                notices.append(notice("era5-needs-key", words))
+        elif around is None or not _suffices(around, need):
+            try:
+                _fetch(store, provider, lat, lon, need)
+            except StorageError as error:
+                failure = f"Could not fetch {name}: {error}"
+                if around is None and datasets:
+                    raise StorageError(failure) from None
+                failures.append(failure)
+                if around:
+                    last = day_label(around.archive.step.start(around.slots[-1:])[0])
+                    failure += f" The lake's copy, which ends on {last}, was used."
+                notices.append(notice("fetch-failed", failure))
+            else:
+                served = True
+        served = served or around is not None
+    if (
+        failures
+        and not served
+        and not any(find_surroundings(store, n, lat, lon) for n in datasets_in(store))
+    ):
+        raise StorageError(f"{' '.join(failures)} Or give --reference files.")
+    return notices

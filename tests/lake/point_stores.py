@@ -1,0 +1,135 @@
+"""NASA POWER's and ECMWF's Zarr stores on loopback: whole globes, whose chunks are made on demand.
+
+The layouts are those of the providers' public clients. zarr itself writes the metadata and the
+axes.
+"""
+
+from contextlib import contextmanager
+from typing import ClassVar
+
+import numcodecs
+import numpy as np
+import pandas as pd
+import pytest
+import zarr
+from werkzeug import Response
+
+from infra.local.serving import serving
+from tests.lake.providers import Provider, answer
+
+
+def node_factor(lat, lon):
+    """Each node's wind is this times the store's series."""
+    return 1 + 0.1 * np.sin(7 * np.asarray(lat)) * np.cos(5 * np.radians(lon) * 57)
+
+
+class PointStore(Provider):
+    """`wind` is hourly, at the upper height. The store has it up to `end`."""
+
+    def __init__(self, wind, hours=70128, start="2001", end=None):
+        super().__init__(None)
+        self.time = pd.date_range(start, "2030", freq="h", inclusive="left")
+        self.wind, self.hours, self.end = (
+            wind.reindex(self.time),
+            hours,
+            pd.Timestamp(end or "2030"),
+        )
+        self.fault = lambda path: None  # a status, or "cut"
+        self.scale, self.objects = 1, {}
+        group = zarr.open_group(zarr.storage.MemoryStore(self.objects), zarr_format=2)
+        since = (self.time - pd.Timestamp("1980")) // pd.Timedelta("1h")
+        for name, values in zip(
+            self.axes, (since.to_numpy().astype("f8"), self.lat, self.lon), strict=True
+        ):
+            units = {"units": "hours since 1980-01-01"} if name == "time" else {}
+            attributes = {"_ARRAY_DIMENSIONS": [name]} | units
+            group.create_array(
+                name,
+                data=values,
+                chunks=(min(hours, len(values)) if units else len(values),),
+                attributes=attributes,
+                fill_value=None,
+            )
+        for name, (unit, _) in self.variables.items():
+            group.create_array(
+                name,
+                shape=(len(self.time), len(self.lat), len(self.lon)),
+                chunks=(hours, self.side, self.side),
+                dtype="f4",
+                fill_value=np.nan,
+                compressors=numcodecs.Blosc("lz4"),
+                attributes={"_ARRAY_DIMENSIONS": self.axes, "units": unit},
+            )
+        zarr.consolidate_metadata(group.store)
+
+    def chunk(self, name, number, row, column):
+        own = self.wind.iloc[number * self.hours : (number + 1) * self.hours]
+        own = own.where(pd.Series(own.index < self.end, own.index), axis=0)
+        if own["speed"].isna().all():
+            return None
+        lat, lon = (
+            np.resize(a[i * self.side : (i + 1) * self.side], self.side)
+            for a, i in ((self.lat, row), (self.lon, column))
+        )
+        speed, angle = self.scale * own["speed"].to_numpy(), np.radians(own["direction"].to_numpy())
+        unit, formula = self.variables[name]
+        values = np.full((self.hours, self.side, self.side), np.nan, "f4")
+        factor = node_factor(lat[:, None], (lon + 180) % 360 - 180) if "m" in unit else 1
+        values[: len(own)] = (
+            formula(-speed * np.sin(angle), -speed * np.cos(angle))[:, None, None] * factor
+        )
+        return numcodecs.Blosc("lz4").encode(values)
+
+    def handle(self, request):
+        key = request.path.lstrip("/")
+        if self.key and request.headers.get("Authorization") != f"Bearer {self.key}":
+            return answer({}, 401)
+        if isinstance(fault := self.fault(key), int):
+            return answer({}, fault, **{"Retry-After": "0"})
+        name, _, index = key.partition("/")
+        data = self.objects[key].to_bytes() if key in self.objects else None
+        if data is None and name in self.variables:
+            data = self.chunk(name, *map(int, index.split(".")))
+        if data is None:
+            return answer({}, 404)
+        body = data[: len(data) // 2] if fault == "cut" else data
+        return Response(iter([body]), headers={"Content-Length": len(data), "Connection": "close"})
+
+    @property
+    def chunks_asked(self):
+        return [path for path in self.seen if path.split("/")[1] in self.variables]
+
+
+class Power(PointStore):
+    key, side, axes = None, 5, ("time", "lat", "lon")
+    lat, lon = np.linspace(-90, 90, 361), np.arange(576) * 0.625 - 180
+    variables: ClassVar = {
+        "U50M": ("m/s", lambda u, v: u),
+        "V50M": ("m/s", lambda u, v: v),
+        "U10M": ("m/s", lambda u, v: 0.8 * u),
+        "V10M": ("m/s", lambda u, v: 0.8 * v),
+        "T2M": ("C", lambda u, v: 0 * u + 10),
+        "PS": ("kPa", lambda u, v: 0 * u + 99),
+    }
+
+
+class Ecmwf(PointStore):
+    key, side, axes = "key", 4, ("time", "latitude", "longitude")
+    lat, lon = np.linspace(90, -90, 721), np.arange(1440) / 4
+    variables: ClassVar = {
+        "u100": ("m s**-1", lambda u, v: u),
+        "v100": ("m s**-1", lambda u, v: v),
+        "u10": ("m s**-1", lambda u, v: 0.7 * u),
+        "v10": ("m s**-1", lambda u, v: 0.7 * v),
+        "t2m": ("K", lambda u, v: 0 * u + 283.15),
+        "sp": ("Pa", lambda u, v: 0 * u + 99000),
+    }
+
+
+@contextmanager
+def mirrored(store):
+    """Serves the store, where longwind then looks for it."""
+    name = "LONGWIND_MERRA2_URL" if isinstance(store, Power) else "LONGWIND_ERA5_URL"
+    with serving(store) as url, pytest.MonkeyPatch.context() as patch:
+        patch.setenv(name, url)
+        yield store
