@@ -29,6 +29,24 @@ Parameters:
     Type: Number
     Default: 1200
     MinValue: 1
+  TeamFetchesADay:
+    Type: Number
+    Default: 200
+    MinValue: 0
+    Description: How often a team's jobs may go to a provider; a new place takes one a dataset.
+  Merra2Url:
+    Type: String
+    Default: ""
+    Description: A mirror of NASA POWER's MERRA-2 store.
+  Era5Url:
+    Type: String
+    Default: ""
+    Description: A mirror of ECMWF's ERA5 store.
+  MergeTasksAStep:
+    Type: Number
+    Default: 128
+    MinValue: 1
+    Description: How many blocks of 16 MB one step of a compaction rewrites.
   MostWorkers:
     Type: Number
     Default: 10
@@ -57,6 +75,10 @@ Globals:
         RETRY_SECONDS: !Ref RetrySeconds
         PROVIDER_POLL_SECONDS: !Ref ProviderPollSeconds
         REQUESTS_A_MINUTE: !Ref TeamRequestsAMinute
+        FETCHES_A_DAY: !Ref TeamFetchesADay
+        MERGE_TASKS_A_STEP: !Ref MergeTasksAStep
+        LONGWIND_MERRA2_URL: !Ref Merra2Url
+        LONGWIND_ERA5_URL: !Ref Era5Url
         POWERTOOLS_METRICS_NAMESPACE: !Sub "longwind/${AWS::StackName}"
 
 Resources:
@@ -514,7 +536,7 @@ Resources:
             Version: "2012-10-17"
             Statement:
               - Effect: Allow
-                Action: [dynamodb:GetItem, dynamodb:PutItem, dynamodb:DeleteItem, dynamodb:Query]
+                Action: [dynamodb:GetItem, dynamodb:PutItem, dynamodb:UpdateItem, dynamodb:DeleteItem, dynamodb:Query]
                 Resource: [!GetAtt RecordTable.Arn, !Sub "${RecordTable.Arn}/index/unfinished"]
               - Effect: Allow
                 Action: s3:ListBucket
@@ -528,6 +550,12 @@ Resources:
               - Effect: Allow
                 Action: s3:PutObject
                 Resource: [!Sub "${SiteBucket.Arn}/result/*", !Sub "${SiteBucket.Arn}/point/*", !Sub "${LakeBucket.Arn}/lake/*/cited/*"]
+              - Effect: Allow
+                Action: [s3:PutObject, s3:DeleteObject]
+                Resource: !Sub "${LakeBucket.Arn}/lake/_teams/*"
+              - Effect: Allow
+                Action: secretsmanager:GetSecretValue
+                Resource: !Ref ProviderSecret
               - Effect: Allow
                 Action: s3:DeleteObjectVersion
                 Resource: !Sub "${SiteBucket.Arn}/*"
@@ -589,7 +617,7 @@ Resources:
             Version: "2012-10-17"
             Statement:
               - Effect: Allow
-                Action: [dynamodb:GetItem, dynamodb:PutItem]
+                Action: [dynamodb:GetItem, dynamodb:PutItem, dynamodb:Query]
                 Resource: !GetAtt RecordTable.Arn
                 Condition: {"ForAllValues:StringEquals": {"dynamodb:LeadingKeys": [refresh]}}
               - Effect: Allow
@@ -603,7 +631,7 @@ Resources:
                 Resource: !Sub "${LakeBucket.Arn}/lake/*"
               - Effect: Allow
                 Action: sqs:SendMessage
-                Resource: !GetAtt RefreshQueue.Arn
+                Resource: [!GetAtt RefreshQueue.Arn, !GetAtt JobQueue.Arn]
               - Effect: Allow
                 Action: secretsmanager:GetSecretValue
                 Resource: !Ref ProviderSecret

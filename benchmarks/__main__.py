@@ -14,6 +14,8 @@ PARTS = (
     "batch",
     "readers",
     "lake",
+    "ageing",
+    "fetching",
     "service",
 )
 

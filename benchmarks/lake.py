@@ -1,9 +1,8 @@
-"""The lake: point reads, nightly writes and ingest"""
+"""The lake: point reads and ingest"""
 
 import argparse
 import os
 import tempfile
-from collections.abc import Mapping
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -19,17 +18,18 @@ from infra.local.serving import serving
 from longwind import extract
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingest.provider_files import ingest
-from longwind.lake.storage.catalog import Archive, open_catalog
-from longwind.lake.storage.compaction import compact
+from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.store import Store
 from longwind.workers import Workers
-from tests.lake.provider_files import era5, hours
+from tests.lake.provider_files import era5, grib, hours
 from tests.lake.s3_server import S3
 
 POINT = (53.6, -6.1)
 
 
-def _file(path: Path, time: pd.DatetimeIndex, side: int, preliminary_from: str = "2200") -> Path:
+def noisy_file(
+    path: Path, time: pd.DatetimeIndex, side: int, preliminary_from: str = "2200"
+) -> Path:
     """ERA5's layout, with noise so that it packs no better than real wind."""
     offsets = 0.25 * (np.arange(side) - side // 2)
     data = era5(time, 53.75 + offsets, -6.0 + offsets, preliminary_from)
@@ -40,10 +40,10 @@ def _file(path: Path, time: pd.DatetimeIndex, side: int, preliminary_from: str =
     return path
 
 
-def _months(folder: Path, years: int, side: int) -> list[Path]:
+def monthly_files(folder: Path, years: int, side: int) -> list[Path]:
     folder.mkdir()
     edges = pd.date_range(str(2020 - years), "2020", freq="MS")
-    return [_file(folder / f"{a:%Y-%m}.nc", hours(a, b), side) for a, b in pairwise(edges)]
+    return [noisy_file(folder / f"{a:%Y-%m}.nc", hours(a, b), side) for a, b in pairwise(edges)]
 
 
 def _ingest(lake: str | Path, files: list[Path]) -> Archive:
@@ -69,7 +69,7 @@ def _point_reads(root: Path, server: S3) -> None:
     rows = []
     for side in (4, 12):
         files, local, remote = (
-            _months(root / f"files-{side}", 30, side),
+            monthly_files(root / f"files-{side}", 30, side),
             root / f"lake-{side}",
             f"s3://bench/{side}",
         )
@@ -112,45 +112,9 @@ def _point_reads(root: Path, server: S3) -> None:
     )
 
 
-class _Counting(Store):
-    """Adds up the bytes written to a folder, where the nights run far faster than on moto."""
-
-    written = 0
-
-    def put(self, key: str, data: bytes) -> None:
-        _Counting.written += len(data)
-        super().put(key, data)
-
-    def put_many(self, objects: Mapping[str, bytes]) -> None:
-        _Counting.written += sum(map(len, objects.values()))
-        super().put_many(objects)
-
-
-def _nights(root: Path) -> None:
-    """A refresh's own steps: each piece is ingested, and then the archive is compacted."""
-    store, written, most = _Counting.at(root / "lake-4"), [], 0
-    whole, description = sum(store.sizes("era5").values()), find_description("era5", None)
-    for day in pd.date_range("2020-01-01", periods=366 + 61):
-        _Counting.written = 0
-        files = [_file(root / "night.nc", hours(day, day + pd.Timedelta("1D")), 4, "2020")]
-        if day.day == 1 and day >= pd.Timestamp("2020-04"):
-            month = hours(day - pd.DateOffset(months=3), day - pd.DateOffset(months=2))
-            files.append(_file(root / "final.nc", month, 4))
-        for file in files:
-            ingest(store, "era5", [file], description, Workers(), compact=False)
-        most = max(most, len(compact(open_catalog(store, "era5"), Workers()).catalog.segments))
-        written.append(100 * _Counting.written / whole)
-    show(
-        f"{len(written)} nights on 30 years, with final data replacing preliminary each month; the "
-        "last two months are there to take in the yearly rewrite of history",
-        ["Mean written, % of the archive", "Median", "Largest", "Most segments"],
-        [[f"{np.mean(written):.2f}", f"{np.median(written):.2f}", f"{max(written):.0f}", most]],
-    )
-
-
 def _ingests(root: Path) -> None:
     files = sorted((root / "files-12").iterdir())
-    wide = _months(root / "files-38", 3, 38)
+    wide = monthly_files(root / "files-38", 3, 38)
     cases = {
         "3 years, 144 nodes": files[-36:],
         "30 years, 144 nodes": files,
@@ -173,6 +137,20 @@ def _ingests(root: Path) -> None:
     )
 
 
+def _grib(root: Path) -> None:
+    path = grib(root / "month.grib", hours("2020-01", "2020-02"), (10, 100), 1)
+
+    def opening() -> None:
+        xr.load_dataset(path, engine="cfgrib", backend_kwargs={"indexpath": "", "errors": "ignore"})
+
+    ours, theirs = seconds_of(partial(_ingest, root / "grib", [path])), seconds_of(opening)
+    show(
+        "A month of hourly GRIB, 2,976 messages",
+        ["Ingest, s", "xarray loads it, s", "Times xarray's"],
+        [[f"{ours:.1f}", f"{theirs:.1f}", f"{ours / theirs:.1f}"]],
+    )
+
+
 def run(_: argparse.Namespace) -> None:
     server = S3()
     with tempfile.TemporaryDirectory() as folder, serving(server) as url:
@@ -187,5 +165,6 @@ def run(_: argparse.Namespace) -> None:
         )
         boto3.client("s3", endpoint_url=url).create_bucket(Bucket="bench")
         _point_reads(Path(folder), server)
-        _nights(Path(folder))
+
         _ingests(Path(folder))
+        _grib(Path(folder))

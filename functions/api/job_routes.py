@@ -47,7 +47,10 @@ def job_view(job: Job) -> JobView:
     files = [
         Output(name=name, bytes=size, url=_link(job, name)) for name, size in job.files.items()
     ]
-    return JobView(**job.model_dump(exclude={"files"}), files=files)
+    mark = jobs.Fetching(team=job.team, job=job.id)
+    is_fetching = job.status == "running" and table.load(jobs.Fetching, mark.key)
+    shown = job.model_dump(exclude={"files"})
+    return JobView(**shown, files=files, stage="fetching" if is_fetching else None)
 
 
 def _own_job(name: str) -> Job:

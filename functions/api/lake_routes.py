@@ -19,9 +19,19 @@ Height = Annotated[float | None, Query(gt=0, le=1000, description="by default, n
 Years = Annotated[str | None, Query(max_length=50, description="such as 2001-2020")]
 
 
-def _lake() -> str:
-    team()
-    return settings().lake_url
+def _lake(dataset: str, lat: float, lon: float) -> str:
+    """A route answers at once, so it takes what is there. A job fetches."""
+    from functions.service.lakes import lake_for
+    from longwind.lake.extract.surroundings import find_surroundings
+    from longwind.lake.storage.store import Store
+
+    lake = lake_for(team(), [dataset], lat, lon)
+    is_shared = lake == settings().lake_url
+    return (
+        lake
+        if is_shared or find_surroundings(Store.at(lake), dataset, lat, lon)
+        else settings().lake_url
+    )
 
 
 @app.get("/v1/datasets", summary="List the datasets, with their extent and freshness")
@@ -31,9 +41,10 @@ def list_datasets(
     from longwind.lake.fetch.freshness import lake_status
     from longwind.lake.storage.store import Store
 
+    team()
     views = (
         DatasetView.of(each)
-        for each in lake_status(Store.at(_lake()))
+        for each in lake_status(Store.at(settings().lake_url))
         if each.dataset > (cursor or "")
     )
     return Page(**paged(views, limit, lambda view: view.dataset))
@@ -52,7 +63,9 @@ def get_series(
     pressure: bool = False,
 ) -> SeriesView:
     """A longer one is a job: see /v1/extractions."""
-    frame = longwind.extract(_lake(), dataset, lat, lon, height, period, interpolation, pressure)
+    frame = longwind.extract(
+        _lake(dataset, lat, lon), dataset, lat, lon, height, period, interpolation, pressure
+    )
     if len(frame) > limits.SERIES_RECORDS:
         raise InputError(
             f"That is {len(frame):,} records, and a reply holds {limits.SERIES_RECORDS:,}. "
@@ -78,4 +91,4 @@ def get_variability(
 ) -> Json:
     """The study `variability`, at once."""
     point = {"dataset": dataset, "lat": lat, "lon": lon, "height": height}
-    return longwind.study("variability", period=period, lake=_lake(), **point)
+    return longwind.study("variability", period=period, lake=_lake(dataset, lat, lon), **point)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Generic, Literal, TypeVar
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, create_model
 
 from functions.service.files import Role
-from functions.service.jobs import Failure, Status, Summary
+from functions.service.jobs import Failure, Status, Summary, Trigger
 from functions.service.sites import ID_PATTERN
 from longwind.documents.parts import Json
 from longwind.methods import METHODS
@@ -51,12 +51,17 @@ def _attached(option: str, kind: Any) -> tuple[Any, Any]:
 
 
 _METHOD: Any = Literal[METHODS]
-_OPTIONS: dict[str, Any] = _shared(*(name for name in Options.model_fields if name != "lake")) | {
+_OPTIONS: dict[str, Any] = _shared(
+    *(name for name in Options.model_fields if name not in ("lake", "fetch", "offline"))
+) | {
     "method": (_METHOD | None, Field(default=None, description="by default auto")),
     "period": (str | None, Field(default=None, description="whole years, such as 2001-2020")),
     "reference": (
         list[FileName] | None,
-        Field(default=None, description="attachments to use in place of the lake"),
+        Field(
+            default=None,
+            description="attachments to use in place of the lake, or beside a `dataset`",
+        ),
     ),
     "station": _attached("station", FileName),
     "layout": _attached("layout", FileName),
@@ -156,8 +161,11 @@ class JobView(BaseModel):
     id: str
     site: str | None
     kind: str
-    trigger: Literal["request", "upload"]
+    trigger: Trigger
     status: Status
+    stage: Literal["fetching"] | None = Field(
+        default=None, description="what a running job waits for"
+    )
     created: datetime.datetime
     finished: datetime.datetime | None
     error: Failure | None

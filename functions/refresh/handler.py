@@ -2,7 +2,7 @@ import time
 
 from aws_lambda_powertools.utilities.typing import LambdaContext
 
-from functions.refresh.runs import begin_night, step
+from functions.refresh.runs import begin_night, share, step
 from functions.service.batches import each_message
 from functions.service.telemetry import Event, observed
 
@@ -13,4 +13,11 @@ def handler(event: Event, context: LambdaContext) -> Event | None:
         begin_night()
         return None
     deadline = time.time() + context.get_remaining_time_in_millis() / 1000
-    return each_message(event, lambda m: step(m["dataset"], m.get("plan", False), deadline))
+
+    def take(message: Event) -> None:
+        if "share" in message:
+            share(message["dataset"], message["share"])
+        else:
+            step(message["dataset"], message.get("plan", False), deadline)
+
+    return each_message(event, take)

@@ -10,28 +10,26 @@ from dataclasses import replace
 import numpy as np
 from pydantic import BaseModel
 
-from functions.refresh.credentials import load_credentials
+from functions.refresh.merging import Merging, advance, begin, do_share
 from functions.service import table
 from functions.service.aws import send, settings
+from functions.service.credentials import load_credentials
 from functions.service.table import Key, Record
 from functions.service.telemetry import count, logger
+from functions.service.watches import watches
 from longwind.errors import InputError, StorageError
 from longwind.lake.fetch.freshness import lake_status
-from longwind.lake.fetch.plans import Plan, find_plan
+from longwind.lake.fetch.plans import Plan, archive_of, find_plan
 from longwind.lake.fetch.refresh import MOST_FAILURES, MOST_QUEUED, refresh_piece
 from longwind.lake.fetch.sources import SOURCES
 from longwind.lake.fetch.sources.protocol import Piece
-from longwind.lake.storage.catalog import find_archive
-from longwind.lake.storage.compaction import compact
 from longwind.lake.storage.store import Store
-from longwind.lake.upkeep import prune
+from longwind.lake.upkeep import KEEP_DAYS, prune
 from longwind.workers import Workers
 
 # A longer backfill goes in rounds, each of which is compacted.
 ROUND_PIECES = 48
-# What one step may rewrite: a few minutes' work. docs/deployment.md says what is left to do.
-_MOST_VALUES = 2e9
-_KEEP_DAYS = 7
+
 # So many workers may die on one step before it is given up.
 _MOST_DEATHS = 2
 
@@ -62,6 +60,7 @@ class Run(Record, frozen=True):
     gained: bool = False  # this round ingested something
     waiting: int = 0  # so many pieces at the front are queued at the provider
     failures: int = 0  # in a row
+    merging: Merging | None = None
     deaths: int = 0
     done: bool = False
     leased_until: float = 0
@@ -72,7 +71,7 @@ class Run(Record, frozen=True):
 
 
 def begin_night() -> None:
-    """Start each declared dataset's refresh, and say how many are stale."""
+    """Start the refresh of each declared dataset and each site's place, and count the stale."""
     datasets = lake_status(Store.at(settings().lake_url))
     for each in datasets:
         if each.source:
@@ -80,6 +79,16 @@ def begin_night() -> None:
         if each.stale:
             logger.warning("A dataset is stale", dataset=each.dataset, days=each.age_days)
     count("StaleDatasets", sum(each.stale for each in datasets))
+    for watch in watches():
+        send(settings().job_queue, {"watch": watch.key})
+
+
+def share(dataset: str, number: int) -> None:
+    """Do one share of the dataset's compaction, if that is still wanted."""
+    run, store = table.load(Run, Run(dataset=dataset).key), Store.at(settings().lake_url)
+    plan = find_plan(store, dataset)
+    if run and run.merging and plan and (archive := archive_of(store, plan)):
+        do_share(archive, run.merging, number)
 
 
 def _failed(what: str, detail: str) -> None:
@@ -98,7 +107,7 @@ def _without_piece(run: Run, failed: bool) -> Run:
 def _work(run: Run, store: Store, plan: Plan) -> Run:
     source, workers = SOURCES[plan.source](store, plan), Workers()
     if not run.planned:
-        pieces = source.pieces(find_archive(store, plan.dataset))
+        pieces = source.pieces(archive_of(store, plan))
         due = [Due.of(piece) for piece in pieces[:ROUND_PIECES]]
         return run.but(planned=True, due=due, more=len(pieces) > len(due))
     if run.due:
@@ -110,11 +119,12 @@ def _work(run: Run, store: Store, plan: Plan) -> Run:
             _failed(outcome.piece, outcome.detail)
         run = run.but(gained=run.gained or outcome.state == "ingested")
         return _without_piece(run, outcome.state == "failed")
-    if archive := find_archive(store, plan.dataset):
-        archive = compact(archive, workers, most_values=_MOST_VALUES)
-        if (segments := len(archive.catalog.segments)) > 3:
-            logger.warning("Too large to compact here; run lake compact", segments=segments)
-        prune(archive, _KEEP_DAYS)
+    if archive := archive_of(store, plan):
+        if run.merging:
+            return run.but(merging=advance(archive, run.merging))
+        if merging := begin(archive):
+            return run.but(merging=merging)
+        prune(archive, KEEP_DAYS)
     return Run(dataset=run.dataset, tag=run.tag, done=not (run.more and run.gained))
 
 
@@ -123,8 +133,8 @@ def _after_step(run: Run) -> Run:
         _failed(run.due[run.waiting].name if run.due else "plan or tidy", "Out of time or memory.")
         return _without_piece(run, True) if run.due else run.but(done=True)
     store = Store.at(settings().lake_url)
-    load_credentials()
     try:
+        load_credentials()
         plan = find_plan(store, run.dataset)
         return _work(run, store, plan) if plan else run.but(done=True)
     except (InputError, StorageError) as error:  # the next night tries again
@@ -146,5 +156,6 @@ def step(dataset: str, plan_anew: bool, deadline: float) -> None:
     after = _after_step(claim).but(leased_until=0)
     must_wait = after.waiting > 0 and after.waiting >= min(MOST_QUEUED, len(after.due))
     if table.save(after.but(waiting=0) if must_wait else after) and not after.done:
-        delay = settings().provider_poll_seconds if must_wait else 0
+        is_shared_out = after.merging is not None and after.merging.waits > 0
+        delay = settings().provider_poll_seconds if must_wait or is_shared_out else 0
         send(settings().refresh_queue, {"dataset": dataset}, delay)

@@ -28,6 +28,8 @@ class Settings(BaseModel, frozen=True):
     retry_seconds: float
     provider_poll_seconds: float
     requests_a_minute: int
+    fetches_a_day: int
+    merge_tasks_a_step: int
 
 
 @cache

@@ -17,6 +17,7 @@ from functions.service.table import Key, Record
 
 Kind = Literal["correction", "inspection", "study", "extraction", "purge"]
 Status = Literal["queued", "running", "succeeded", "failed"]
+Trigger = Literal["request", "upload", "reference"]
 ID_PATTERN = "[0-9a-f]{16}-[0-9]{8}"
 # However files keep landing, their correction starts after this many settling times.
 _MOST_SETTLES = 15
@@ -53,7 +54,7 @@ class Job(Record, frozen=True):
     id: str
     site: str | None = None
     kind: Kind
-    trigger: Literal["request", "upload"] = "request"
+    trigger: Trigger = "request"
     request: dict[str, Any] = {}
     status: Status = "queued"
     created: datetime.datetime = Field(default_factory=table.now)
@@ -86,6 +87,20 @@ class Job(Record, frozen=True):
         return {"unfinished": {"S": "yes"}, "due": {"N": f"{self.wait_until:.3f}"}}
 
 
+class Fetching(Record, frozen=True):
+    """There while a job waits for a provider. The job's own record is its worker's claim."""
+
+    team: str
+    job: str
+
+    @property
+    def key(self) -> Key:
+        return f"team#{self.team}", f"fetching#{self.job}"
+
+    def attributes(self) -> dict[str, dict[str, str]]:
+        return {"expires": {"N": f"{time.time() + 3600:.0f}"}}
+
+
 def jobs_of(team: str, site: str, after: str | None = None, page: int = 500) -> Iterator[Job]:
     """The newest first, from after a job's id."""
     number = after and after.partition("-")[2]
@@ -111,7 +126,7 @@ def next_id(site: Site) -> str | None:
     return job_id(site.id, counted.jobs) if counted else None
 
 
-def correct_soon(team: str, site_id: str) -> bool:
+def correct_soon(team: str, site_id: str, trigger: Trigger = "upload") -> bool:
     """See that a correction starts after this call, once files have stopped landing.
 
     A job lists the files only after it has left the queue. So while one is queued, it will see
@@ -132,7 +147,7 @@ def correct_soon(team: str, site_id: str) -> bool:
                 id=job_id(site.id, site.jobs),
                 site=site.id,
                 kind="correction",
-                trigger="upload",
+                trigger=trigger,
                 wait_until=time.time() + settle,
             )
             if table.save(job):

@@ -4,6 +4,7 @@ from aws_lambda_powertools.utilities.typing import LambdaContext
 
 from functions.service.batches import each_message
 from functions.service.telemetry import Event, observed
+from functions.worker.fetching import keep_current
 from functions.worker.lifecycle import advance, sweep
 
 
@@ -13,4 +14,11 @@ def handler(event: Event, context: LambdaContext) -> Event | None:
         sweep()
         return None
     deadline = time.time() + context.get_remaining_time_in_millis() / 1000
-    return each_message(event, lambda message: advance(tuple(message["job"]), deadline))
+
+    def take(message: Event) -> None:
+        if "watch" in message:
+            keep_current(tuple(message["watch"]))
+        else:
+            advance(tuple(message["job"]), deadline)
+
+    return each_message(event, take)

@@ -23,8 +23,8 @@ from longwind.errors import InputError, StorageError
 
 MOST_ATTEMPTS = 4
 _GAVE_UP = (
-    f"The job was tried {MOST_ATTEMPTS} times, and each time storage failed or the worker ran out "
-    "of time or memory. Submit it again, or with fewer or smaller files."
+    f"The job was tried {MOST_ATTEMPTS} times, and each time storage or a provider failed or the "
+    "worker ran out of time or memory. Submit it again, or with fewer or smaller files."
 )
 _METRICS = {"input": "InputFailures", "service": "ServiceFailures"}
 _BUG = "longwind itself failed on this job. Give its id to whoever runs the service."

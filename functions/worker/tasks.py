@@ -1,20 +1,24 @@
 """What each kind of job does: it writes its files in `out`, and gives a summary for lists."""
 
+import datetime
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 import longwind
 from functions.service import table
-from functions.service.aws import settings
 from functions.service.files import ROLES, erase, files_of, prefix_of, verdicts_of
 from functions.service.jobs import Job, Kind, Summary, jobs_of
 from functions.service.sites import Site, find_site, site_key
+from functions.service.watches import Watch, watch_key
+from functions.worker.fetching import ends_at, lake_options
 from functions.worker.site_files import Mast, fetch_mast, with_attachments
 from longwind.documents.archives import Extraction, PointOrigin
 from longwind.documents.notices import noticed_first
 from longwind.documents.parts import from_json, to_json
 from longwind.documents.studies import StudyDocument
 from longwind.errors import InputError
+from longwind.measurements.mast import read_files
 from longwind.options import FILE_OPTIONS, Given, Options
 from longwind.report.folder import write_json_only
 
@@ -34,11 +38,45 @@ def _inputs(job: Job, scratch: Path) -> tuple[Mast, Given, Options]:
     return fetch_mast(site, checked, scratch), options, checked
 
 
+def _references(
+    job: Job, mast: Mast, options: Given, checked: Options
+) -> AbstractContextManager[Given]:
+    if "reference" in options and not checked.dataset:
+        return nullcontext({})
+    lat, lon = checked.lat, checked.lon
+    if lat is None and mast.paths and checked.quantity == "speed":
+        reading = read_files(mast.paths, checked.for_site()).reading
+        lat, lon = reading.lat, reading.lon
+    return lake_options(job, checked.dataset, lat, lon)
+
+
+def _watch(job: Job, result: longwind.Result, checked: Options, lake: Given) -> None:
+    """The nights follow a site's standing options, and not one request's own."""
+    site, place = _site_of(job), result.site
+    if job.trigger == "request" and job.request["options"] != site.options_with({}):
+        return
+    if not lake or place.lat is None or place.lon is None:
+        table.delete(watch_key(site.team, site.id))
+        return
+    table.replace(
+        Watch(
+            team=site.team,
+            site=site.id,
+            lat=place.lat,
+            lon=place.lon,
+            datasets=checked.dataset,
+            is_fetched="fetch" in lake,
+            mast_end=datetime.datetime.fromisoformat(result.measured.end),
+            ends=ends_at(lake["lake"], checked.dataset, place.lat, place.lon),
+        )
+    )
+
+
 def _correction(job: Job, scratch: Path, out: Path) -> Summary:
-    mast, options, _ = _inputs(job, scratch)
-    if "reference" not in options:
-        options["lake"] = settings().lake_url
-    result = noticed_first(longwind.correct(mast.paths, **options), mast.notices)
+    mast, options, checked = _inputs(job, scratch)
+    with _references(job, mast, options, checked) as lake:
+        result = noticed_first(longwind.correct(mast.paths, **options, **lake), mast.notices)
+    _watch(job, result, checked, lake)
     if job.request.get("report", True):
         longwind.write_results(result, out)
     else:
@@ -57,8 +95,6 @@ def _correction(job: Job, scratch: Path, out: Path) -> Summary:
 
 def _inspection(job: Job, scratch: Path, out: Path) -> None:
 
-    from longwind.measurements.mast import read_files
-
     mast, _, options = _inputs(job, scratch)
     read = read_files(mast.paths, options.for_site()).inspection()
     write_json_only(to_json(noticed_first(read, mast.notices)), out)
@@ -74,11 +110,11 @@ def _study(job: Job, scratch: Path, out: Path) -> None:
     elif job.site:
         options = with_attachments(_site_of(job), options, scratch)
     options.pop("method", None)
-    if "reference" not in options and ("lat" in options or not mast.paths):
-        options["lake"] = settings().lake_url
-    heading, found = StudyDocument.from_json(
-        longwind.study(job.request["study"], mast.paths or None, **options)
-    )
+    checked = Options.checked(**{k: v for k, v in options.items() if k in Options.model_fields})
+    needs_lake = "lat" in options or not mast.paths or checked.dataset
+    with _references(job, mast, options, checked) if needs_lake else nullcontext({}) as lake:
+        studied = longwind.study(job.request["study"], mast.paths or None, **options, **lake)
+    heading, found = StudyDocument.from_json(studied)
     document = StudyDocument(noticed_first(heading, mast.notices), found).to_json()
     if job.request["report"]:
         longwind.write_results(document, out)
@@ -91,7 +127,8 @@ def _extraction(job: Job, _: Path, out: Path) -> None:
 
     point = dict(job.request)
     path = out / f"series.{point.pop('format')}"
-    frame = longwind.extract(settings().lake_url, **point)
+    with lake_options(job, [point["dataset"]], point["lat"], point["lon"]) as lake:
+        frame = longwind.extract(**point, **lake)
     about = Extraction(records=len(frame), about=from_json(PointOrigin, frame.attrs))
     write_json_only(to_json(about), out)
     write_extracted(frame, path)
@@ -101,6 +138,7 @@ def _purge(job: Job, *_: Path) -> None:
     """The jobs go before their results, so that one still running removes its own."""
     team, site = job.team, job.request["site"]
     table.delete(site_key(team, site))
+    table.delete(watch_key(team, site))
     for record in (*jobs_of(team, site), *verdicts_of(team, site).values()):
         table.delete(record.key)
     for prefix in (*(prefix_of(role, team, site) for role in ROLES), f"result/{team}/{site}-"):

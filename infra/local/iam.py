@@ -60,7 +60,9 @@ def calls_in(request: Request, body: bytes, account: str) -> list[Call]:
     action = f"{service}:{operation}"
     if service == "dynamodb":
         index = f"/index/{asked['IndexName']}" if "IndexName" in asked else ""
-        key = (asked.get("Key") or asked.get("Item") or {}).get("pk", {}).get("S")
+        item = asked.get("Key") or asked.get("Item") or {}
+        partition = item.get("pk") or asked.get("ExpressionAttributeValues", {}).get(":pk", {})
+        key = partition.get("S")
         return [Call(caller, action, f"{arn}:table/{asked.get('TableName')}{index}", key)]
     if service == "sqs":
         return [Call(caller, action, f"{arn}:{asked.get('QueueUrl', '').rpartition('/')[2]}")]

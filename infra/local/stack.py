@@ -23,6 +23,9 @@ from longwind.tokens import Tokens
 
 # A laptop's user should not wait as long as a logger's burst may last.
 QUICK = {"SettleSeconds": 2, "RetrySeconds": 2, "ProviderPollSeconds": 30}
+# A local stack reaches no provider, unless its user names one in the environment.
+_NOWHERE = "http://127.0.0.1:9"
+_PROVIDERS = ("LONGWIND_MERRA2_URL", "LONGWIND_ERA5_URL", "ECMWF_DATASTORES_URL")
 _INHERITED = (
     "PATH",
     "PYTHONPATH",
@@ -30,6 +33,7 @@ _INHERITED = (
     "TMPDIR",
     "SYSTEMROOT",
     "LANG",
+    "CDSAPI_RC",
     "ECMWF_DATASTORES_RC_FILE",
 )
 _INSTANCES = 2
@@ -71,6 +75,7 @@ def _functions(template: Template, logs: Path) -> dict[str, Function]:
             each["ImageConfig"]["Command"][0],
             inherited
             | template.environment(each)
+            | {name: os.environ.get(name, _NOWHERE) for name in _PROVIDERS}
             | aws_environment(template.endpoint, logical)
             | {
                 "AWS_LAMBDA_FUNCTION_NAME": logical,

@@ -7,6 +7,8 @@ import pytest
 from infra.local.serving import serving
 from infra.local.triggers import SCHEDULED_EVENT
 from longwind import extract
+from longwind.lake.storage.places import open_catalog
+from longwind.lake.storage.store import Store
 from tests.lake import providers
 from tests.lake.provider_files import era5, hours, saved, speed_at
 from tests.stacks import Team, as_administrator, eventually, log_of, metric, stack_with_lake
@@ -14,7 +16,10 @@ from tests.stacks import Team, as_administrator, eventually, log_of, metric, sta
 
 @pytest.fixture
 def stack(tmp_path):
-    with stack_with_lake(tmp_path, {"ProviderPollSeconds": 1}) as stack, as_administrator(stack):
+    with (
+        stack_with_lake(tmp_path, {"ProviderPollSeconds": 1, "MergeTasksAStep": 3}) as stack,
+        as_administrator(stack),
+    ):
         yield stack
 
 
@@ -51,6 +56,7 @@ def test_nights_fetch_what_a_slow_provider_has_with_the_stored_key(stack, longwi
         cds.polls_in_queue = 0
         cds.end, cds.final_end = pd.Timestamp("2020-04-02 23:00"), pd.Timestamp("2020-02-01")
         night(stack, "era5")
+    assert len(open_catalog(Store.at(stack.lake), "era5").catalog.segments) <= 3
     final = hours("2019-12-20", "2020-02-01")
     frame = extract(stack.lake, "era5", 53.5, -6.25)
     assert frame["speed"][: len(final)].to_numpy() == pytest.approx(

@@ -13,6 +13,8 @@ from infra.local.serving import serving
 from infra.local.template import ROOT, read_template
 from infra.local.triggers import SCHEDULED_EVENT, seconds_until
 from longwind import Client, InputError
+from tests import planted
+from tests.lake.point_stores import Power, mirrored
 from tests.lake.provider_files import era5, hours, saved
 from tests.stacks import PLACE, SITE, Team, as_administrator, eventually, metric, stack_with_lake
 
@@ -21,8 +23,12 @@ _OF_THE_PLATFORM = ("logs:", "xray:", "sqs:Receive", "sqs:Delete", "sqs:GetQueue
 
 
 def test_every_call_of_every_handler_is_allowed_and_every_grant_is_used(tmp_path, longwind_cli):
-    with stack_with_lake(tmp_path) as stack, as_administrator(stack):
+    power = Power(planted.wind("2020", "2020-02", "h"), hours=1000, start="2020")
+    with mirrored(power), stack_with_lake(tmp_path) as stack, as_administrator(stack):
         team, bucket = Team(stack), stack.template.name("LakeBucket")
+        left = f"lake/_teams/{team.name}/merra2/tiles/57_55/segments/20000101T000000-0/zarr.json"
+        stack.client("s3").put_object(Bucket=bucket, Key=left, Body=b"{}")
+        team.client.extract("merra2", 53.3, -6.2)
         site = team.client.create_site(**PLACE)
         SITE.to_csv(tmp_path / "mast.csv")
         team.client.upload(site, tmp_path / "mast.csv")

@@ -74,7 +74,8 @@ function action(work) {
 
 async function finished(job, doing) {
   for (const start = Date.now(); !job.finished; job = await call("GET", `/jobs/${job.id}`)) {
-    say(job.status === "queued" ? "Waiting for a worker…" : doing, true);
+    const running = job.stage === "fetching" ? "Fetching the reference data…" : doing;
+    say(job.status === "queued" ? "Waiting for a worker…" : running, true);
     await pause(Math.min(0.4 + (Date.now() - start) / 20000, 5));
   }
   say("");

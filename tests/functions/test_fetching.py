@@ -1,0 +1,59 @@
+"""A site anywhere gets its references with no operator."""
+
+import json
+import threading
+
+import pandas as pd
+import pytest
+
+from infra.local.triggers import SCHEDULED_EVENT
+from longwind import InputError
+from tests import planted
+from tests.lake.point_stores import Power, mirrored
+from tests.stacks import Team, eventually, stack_with_lake
+
+WIND = planted.wind("2017", "2020-07", "h").round(2)
+MAST = planted.site_of(WIND).loc["2019-06":"2020-05"].iloc[::3].round(2)
+
+
+def test_a_far_site_is_fetched_for_in_private_within_a_limit_and_corrected_again(tmp_path):
+    power, may_answer = Power(WIND, start="2017", end="2020-04-01"), threading.Event()
+    power.fault = lambda _: may_answer.wait(100) and None
+    with mirrored(power), stack_with_lake(tmp_path, {"TeamFetchesADay": 1}) as stack:
+        team, other = Team(stack), Team(stack)
+        before = other.client.datasets()
+        site = team.client.create_site(lat=-41.2, lon=174.0, options={"method": "least-squares"})
+        team.drop(site, "mast.csv", MAST.to_csv())
+        eventually(lambda: [job for job in team.client.history(site) if job["stage"] == "fetching"])
+        may_answer.set()
+        first = team.client.result(team.client.wait(team.client.history(site)[0]))
+        assert all(name.startswith("merra2 -41") for name in first["provenance"]["references"])
+
+        point = "/v1/datasets/merra2/series?lat=-41.2&lon=174&period=2019"
+        assert team.ask("GET", point).status == 200
+        refused = other.ask("GET", point)
+        assert refused.status == 422 and b"174" not in refused.data
+        assert other.client.datasets() == before
+        with pytest.raises(InputError, match="its 1 fetches of today"):
+            team.client.extract("merra2", 40, -100)
+
+        def night(end):
+            power.end = pd.Timestamp(end)
+            bucket, s3 = stack.template.name("LakeBucket"), stack.client("s3")
+            (key,) = (
+                each["Key"]
+                for each in s3.list_objects_v2(Bucket=bucket, Prefix="lake/_teams/")["Contents"]
+                if each["Key"].endswith("asked.json")
+            )
+            long_ago = {"checked": "2020-01-01T00:00:00Z", "since": "1800-01-01T00:00:00"}
+            old = json.dumps({"format_version": 1, **long_ago})
+            s3.put_object(Bucket=bucket, Key=key, Body=old)
+            stack.functions["Refresh"].invoke(SCHEDULED_EVENT)
+            eventually(lambda: s3.get_object(Bucket=bucket, Key=key)["Body"].read().decode() != old)
+
+        night("2020-04-20")
+        night("2020-05-10")
+        newest = eventually(lambda: team.client.history(site)[:-1])
+        assert [job["trigger"] for job in newest] == ["reference"]
+        second = team.client.result(team.client.wait(newest[0]))
+        assert second["provenance"]["references"] != first["provenance"]["references"]
