@@ -8,6 +8,7 @@ from pathlib import Path
 PARTS = (
     "accuracy",
     "tuning",
+    "series",
     "against_peers",
     "climate",
     "speed",
@@ -31,7 +32,7 @@ def main() -> None:
     for name in arguments.only:
         part = import_module(f"benchmarks.{name}")
         print(f"\n## {part.__doc__}", flush=True)
-        if name in PARTS[:3] and not arguments.sites.is_dir():
+        if name in PARTS[:4] and not arguments.sites.is_dir():
             print(f"\nSkipped: there are no sites in {arguments.sites}.")
         else:
             part.run(arguments)

@@ -21,6 +21,15 @@ class Site:
     file: Path
     references: tuple[Path, ...]
 
+    @property
+    def place(self) -> str:
+        """Two records of one station are one place."""
+        return self.name.removesuffix("-early").removesuffix("-late")
+
+    @property
+    def is_reanalysis(self) -> bool:
+        return self.file.parents[1].name == "reanalysis-sites"
+
     def pairs(self, screen: bool = False) -> Pairs:
         """Unscreened by default, so that a method is scored and not the choice of references."""
         inputs = load_inputs(self.file, self.references, options := Options(screen=screen))
@@ -30,6 +39,11 @@ class Site:
 def sites_in(root: Path) -> list[Site]:
     folders = sorted(path.parent for path in root.glob("*/site.csv.gz"))
     return [Site(f.name, f / "site.csv.gz", tuple(sorted(f.glob("reference_*")))) for f in folders]
+
+
+def reanalysis_sites(root: Path) -> list[Site]:
+    """Hours of measured wind against reanalysis, in a folder beside the others."""
+    return sites_in(root.with_name("reanalysis-sites"))
 
 
 def unseen_sites(root: Path) -> list[Site]:

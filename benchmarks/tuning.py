@@ -1,4 +1,4 @@
-"""Tuning: each site scored with constants chosen on the other sites"""
+"""Tuning: each place scored with constants chosen on the other places"""
 
 import argparse
 from dataclasses import asdict, astuple, fields
@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 
 from benchmarks.sites import Site, for_each, sites_in
 from benchmarks.tables import over_sites, show
-from longwind.correction.self_prediction import self_predict, windows
+from longwind.correction.self_prediction import UNCORRECTED, self_predict, windows
 from longwind.methods.auto import model
 from longwind.methods.auto.terms import terms_of
 from longwind.methods.protocol import Settings
@@ -22,40 +22,42 @@ PARTS = [field.name for field in fields(Parts)]
 # These sites are too few to fix the small parts, and the likelihood alone would drop them. A site
 # with slow residuals or quarrelling references must still get a wider error bar.
 LEAST = Parts(weather=0.6, seasons=0.0, drift=0.0, reach=0.0, references=0.25)
-PENALTIES = [model.Penalties(*each) for each in product((1.0, 2.0, 4.0), (0.0, 10.0, 30.0))]
+PENALTIES = [
+    *(model.Penalties(*each) for each in product((1.0, 2.0, 4.0), (0.0, 10.0, 30.0))),
+    *(model.Penalties(season_prior=each) for each in (0.0, 0.5, 0.8, 1.3, 1.6)),
+]
+LENGTHS = (3, 6, 12, 24)
+WINDOWS = 36
 
 
-def trials_of(site: Site) -> tuple[pd.DataFrame, list[float]]:
-    """Every window's error and unscaled parts; and the 12-month error with each of the penalties,
-    then with least squares.
+def trials_of(site: Site) -> pd.DataFrame:
+    """A row a window: `auto`'s error and unscaled parts, its error with each of the penalties, and
+    that of least squares.
     """
-    pairs, settings = site.pairs(), Settings()
+    pairs, settings = site.pairs(screen=site.is_reanalysis), Settings()
     whole = pairs.reference
-    truth, means = (
-        whole.weights @ pairs.speed,
-        terms_of(whole.references).means(whole.rows, whole.weights),
-    )
+    truth = whole.weights @ pairs.speed
+    means = terms_of(whole.references).means(whole.rows, whole.weights)
 
     def mean_of(fit: model.Auto) -> float:
         return float(fit.mean_speed + (means - fit.campaign_means) @ fit.coefficients)
 
     rows, record = [], Months.of(whole)
-    for months in (3, 6, 12, 24):
-        for _, window in windows(pairs, months):
+    for months in LENGTHS:
+        baseline = self_predict(pairs, ["least-squares"], months, settings, WINDOWS)
+        squares = {each.first_month: each.speed for each in baseline if each.method != UNCORRECTED}
+        for start, window in windows(pairs, months, WINDOWS):
             fit = model.fit(window, settings)
             evidence = gather_evidence(window, fit, whole, mean_of(fit))
-            parts = asdict(unscaled_parts(evidence, Months.of(window.reference), record))
+            others = (model.fit(window, settings, each) for each in PENALTIES)
             rows.append(
-                {"site": site.name, "months": months, "error": 100 * (mean_of(fit) / truth - 1)}
-                | parts
+                {"site": site.name, "place": site.place, "reanalysis": site.is_reanalysis}
+                | {"months": months, "error": 100 * (mean_of(fit) / truth - 1)}
+                | {"least squares": squares[start]}
+                | asdict(unscaled_parts(evidence, Months.of(window.reference), record))
+                | {index: 100 * (mean_of(each) / truth - 1) for index, each in enumerate(others)}
             )
-    years = [window for _, window in windows(pairs, 12)]
-    errors = [
-        100 * np.mean([abs(mean_of(model.fit(year, settings, each)) / truth - 1) for year in years])
-        for each in PENALTIES
-    ]
-    baseline = [abs(t.speed) for t in self_predict(pairs, ["least-squares"], 12, settings)][1::2]
-    return pd.DataFrame(rows), [*errors, np.mean(baseline)]
+    return pd.DataFrame(rows)
 
 
 def fit_factors(trials: pd.DataFrame) -> Floats:

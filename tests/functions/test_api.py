@@ -41,7 +41,11 @@ def test_the_api_an_upload_and_the_cli_give_one_document_for_the_demo_mast(
 
 def test_every_option_of_correct_is_in_the_schema(team):
     schemas = team.ask("GET", "/v1/openapi.json").json()["components"]["schemas"]
-    wanted = set(Options.model_fields) - {"lake"} | {"method", "period", "reference"}
+    wanted = set(Options.model_fields) - {"lake", "fetch", "offline"} | {
+        "method",
+        "period",
+        "reference",
+    }
     assert set(schemas["CorrectionOptions"]["properties"]) == wanted
 
 

@@ -56,11 +56,11 @@ def test_drops_build_one_record_and_bad_files_are_kept_marked_and_passed_over(st
 
 
 def test_a_correction_that_fails_says_why_and_publishes_that(stack, team):
-    events, site = listen(stack), team.client.create_site(lat=-40, lon=100)
-    team.drop(site, "mast.csv", SITE.to_csv())
+    events, site = listen(stack), team.client.create_site(**PLACE)
+    team.drop(site, "mast.csv", SITE[:3].to_csv())
     (event,) = eventually(lambda: [e for e in events() if e["detail"]["site"] == site["id"]])
     assert (event["detail-type"], event["detail"]["failure"]) == ("Correction failed", "input")
-    assert "outside the archive" in team.client.job(event["detail"]["job"])["error"]["detail"]
+    assert "3 concurrent records" in team.client.job(event["detail"]["job"])["error"]["detail"]
 
 
 def test_the_intake_marks_a_file_too_large_counts_strays_and_fails_only_a_bad_message(stack, team):

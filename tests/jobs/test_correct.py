@@ -145,7 +145,7 @@ def test_unfit_references_are_left_out_with_their_reasons(result):
         ((SITE[:0], REFERENCE), {}, "is empty"),
         ((SITE, REFERENCE[REFERENCE.index.month > 2]), {}, "no record of any January, February"),
         ((SITE, {}), {}, "no reference"),
-        ((SITE,), {}, "either --reference"),
+        ((SITE,), {}, "needs the site's position"),
         ((SITE.assign(speed=5.0), REFERENCE), {}, "every value is flagged"),
         ((SITE[["speed"]], REFERENCE), {"method": "vector-regression"}, "needs the direction"),
     ],

@@ -2,7 +2,8 @@
 
     site = mean(site)·consensus / mean(consensus) + Σ β·(term − its mean in the campaign)
 
-With no evidence, β is zero and the site is proportional to the references. β minimises
+With no evidence, the site is proportional to the references, with the seasons of `season_prior`.
+β's departure from that minimises
 
     Σ weight·residual² + λ·|β|² + κ·n·(the drift added by leaving the consensus's mix)
 
@@ -18,12 +19,13 @@ import numpy as np
 from longwind.documents.fits import AutoFit
 from longwind.methods.auto import terms as groups
 from longwind.methods.auto.ridge import fit_ridge
+from longwind.methods.auto.season_prior import trust_in_prior
 from longwind.methods.auto.terms import Terms, terms_of
-from longwind.methods.auto.variance import restore_variance
+from longwind.methods.auto.variance import Scatter, restore_variance
 from longwind.methods.protocol import Estimate, Settings, series_estimate
 from longwind.methods.quantiles import DirectionMap
 from longwind.methods.sectorwise import direction_notes
-from longwind.wind.arrays import Floats, rising_order
+from longwind.wind.arrays import Floats
 from longwind.wind.concurrent import Pairs, Stretch
 from longwind.wind.steps import DAY
 
@@ -38,6 +40,7 @@ class Penalties:
 
     ridge_days: float = 2.0  # λ, as the days of data that the prior is worth
     drift: float = 10.0  # κ
+    season_prior: float = 1.05  # the site's gain for each unit of the reference's daily cycle
 
 
 @dataclass(frozen=True)
@@ -49,8 +52,7 @@ class Auto:
     mean_speed: float  # of the campaign
     ridge_days: float
     reference_weights: dict[str, float]
-    fitted: Floats
-    held_out_residuals: Floats
+    scatter: Scatter
     held_out_r_squared: float
     directions: DirectionMap
     settings: Settings
@@ -84,11 +86,7 @@ class Auto:
     def estimate(self, expected: Floats, target: Stretch) -> Estimate:
         """The series that has these expected speeds, and the site's variance and directions."""
         direction = self.directions.at(self.terms.direction[target.rows])
-        order = rising_order(self.fitted)
-        residuals, random = self.held_out_residuals[order], self.settings.random()
-        speed = restore_variance(
-            expected, target.month, direction, self.fitted[order], residuals, random
-        )
+        speed = restore_variance(expected, target, direction, self.scatter, self.settings.random())
         return series_estimate(speed, direction, target, float(target.weights @ expected))
 
 
@@ -115,20 +113,22 @@ def fit(pairs: Pairs, settings: Settings, penalties: Penalties | None = None) ->
     ridge = np.full(len(names), penalties.ridge_days * references.step.count(DAY))
     if references.step.monthly:  # a few months hardly fix a slope, so the prior holds it too
         ridge[0] *= 25
-    is_season = np.array(names) == groups.SEASON
+    is_season = np.isin(names, (groups.SEASON, groups.SEASON_PRIOR))
     candidates = [base + np.diag(ridge * np.where(is_season, 1, factor)) for factor in _FACTORS]
 
     proportion = pairs.speed.mean() / design[:, 0].mean()
-    weights = 1 / (terms.consensus[rows] + 0.3)
-    solved = fit_ridge(
-        design, pairs.speed - proportion * design[:, 0], weights / weights.mean(), candidates
-    )
-    coefficients = solved.coefficients.copy()
-    coefficients[0] += proportion
+    consensus, is_prior = terms.consensus[rows], np.array(names) == groups.SEASON_PRIOR
+    prior = is_prior * penalties.season_prior * trust_in_prior(pairs, consensus)
+    prior *= pairs.speed.mean() / consensus.mean()
+    prior[0] = proportion
+    weights = 1 / (consensus + 0.3)
+    solved = fit_ridge(design, pairs.speed - design @ prior, weights / weights.mean(), candidates)
+    coefficients = solved.coefficients + prior
 
     days = np.isfinite(pairs.direction).sum() * references.step.seconds / DAY
     trust = float(days / (days + _ROSE_DAYS))
     means, shares = design.mean(axis=0), to_weights @ coefficients
+    fitted = (design - means) @ coefficients + pairs.speed.mean()
     return Auto(
         terms=terms,
         groups=names,
@@ -137,8 +137,7 @@ def fit(pairs: Pairs, settings: Settings, penalties: Penalties | None = None) ->
         mean_speed=float(pairs.speed.mean()),
         ridge_days=penalties.ridge_days * _FACTORS[solved.chosen],
         reference_weights=dict(zip(references.names, shares / (shares.sum() or 1), strict=True)),
-        fitted=(design - means) @ coefficients + pairs.speed.mean(),
-        held_out_residuals=solved.held_out_residuals,
+        scatter=Scatter(pairs, fitted, solved.held_out_residuals),
         held_out_r_squared=float(1 - solved.held_out_residuals.var() / pairs.speed.var()),
         directions=DirectionMap.between(terms.direction[rows], pairs.direction, trust),
         settings=settings,

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from longwind.methods.auto.drift import drift_variances
+from longwind.methods.auto.season_prior import daily_cycle_by_season
 from longwind.wind.arrays import Floats, Ints, as_index, moving_mean
 from longwind.wind.concurrent import References
 from longwind.wind.steps import DAY, HOUR, YEAR, seconds_of
@@ -25,8 +26,10 @@ CONTRAST = "differences between references"
 DIRECTION = "direction"
 NEIGHBOURS = "neighbouring records"
 SEASON = "season"
+SEASON_PRIOR = "season, as at other sites"
 TIME_OF_DAY = "time of day"
 STABILITY = "stability"
+UNSTEADINESS = "unsteadiness"
 
 SPEED_PRIOR = 10.0
 CONTRAST_PRIOR = 2.0
@@ -83,7 +86,16 @@ class Terms:
         self._day: list[tuple[int, Column]] = []
         if self.step.seconds <= 6 * HOUR:
             self._day = _harmonics(2 * np.pi * (middle % DAY) / DAY, 2)
+        self._unsteadiness = list(self._unsteadiness_signs()) if self._day else []
+        self._seasonal_cycle = daily_cycle_by_season(references, self.consensus).astype(np.float32)
         self._stability = [] if self.step.monthly else list(self._stability_signs(references))
+
+    def _unsteadiness_signs(self) -> Iterator[Column]:
+        """Where a model's wind changes within the day, the real one changes more than it shows."""
+        width = self.step.count(DAY)
+        level = moving_mean(self.consensus, width)
+        swing = np.sqrt(np.maximum(moving_mean((self.consensus - level) ** 2, width), 0))
+        yield from map(_standardised, (swing / (level + 0.01), swing, level - self.consensus))
 
     def _stability_signs(self, references: References) -> Iterator[Column]:
         """Air warmer than of late is stable over the ground, and stable air has more shear."""
@@ -118,7 +130,7 @@ class Terms:
         for speed in speeds:
             yield CONTRAST, CONTRAST_PRIOR, speed - mean
         for order, wave in season:
-            yield SEASON, (0.35, 0.12)[order - 1], wave
+            yield SEASON, (0.35, 0.12)[order - 1] * (0.6 if self._day else 1), wave
         if self.step.monthly:  # a dozen pairs can pay for no more
             return
         yield SPEED, 0.125, excess * excess
@@ -133,6 +145,10 @@ class Terms:
             yield TIME_OF_DAY, 0.5, wave
             yield TIME_OF_DAY, 0.25, wave * excess
             yield TIME_OF_DAY, 0.25, wave * season[1][1]
+        if self._day:
+            yield SEASON_PRIOR, 1.0, self._seasonal_cycle[index]
+        for sign in self._unsteadiness:
+            yield UNSTEADINESS, 0.3, sign[index]
         for sign in self._stability:
             yield STABILITY, 0.3, sign[index]
             yield STABILITY, 0.15, sign[index] * excess

@@ -1,42 +1,112 @@
 """Giving a regression's prediction the site's variance back.
 
 A regression predicts the mean for each record, so its series is too even and its energy is wrong.
-The right distribution is the prediction plus the residuals. Each record draws the residual of a
-pair with a like prediction. Then, within each month and sector, the sums are dealt out again in the
-order of the predictions: that keeps the distribution and the sector means, and takes most of the
-noise out of the series. Last, each month is scaled to its predicted mean.
+
+1. The values. Each record draws the residual of a pair with a like prediction. The same draw over
+   the campaign shows where that misses the measured calms and storms, and the miss is taken off.
+2. Their order. Within each month the values are dealt out in the order of the predictions, which
+   keeps the series close to the weather. Records under a day long first get the quick part of the
+   campaign's residuals, a day at a time, so that they ramp as the site does.
+3. The means. Each sector, hour of the day and month is scaled to its predicted mean.
 """
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from longwind.wind.arrays import Floats, Ints, group_order, group_sum, ratio, rising_order
+from longwind.wind.arrays import (
+    Floats,
+    Ints,
+    group_order,
+    group_sum,
+    moving_mean,
+    ratio,
+    rising_order,
+)
+from longwind.wind.concurrent import Pairs, Stretch
 from longwind.wind.disaggregation import like_rows
 from longwind.wind.sectors import ROSE_SECTORS, sector_of
+from longwind.wind.steps import DAY, HOUR, seconds_of
 
 # A residual comes from this share of the pairs, around the record's own prediction.
 _NEIGHBOURHOOD = 0.1
+# A quantile is trusted if so many measured records lie beyond it.
+_TAIL_RECORDS = 8
+_QUICK = 12 * HOUR
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """The campaign about its fit. The residuals are held out."""
+
+    pairs: Pairs
+    fitted: Floats
+    residuals: Floats
+
+    @cached_property
+    def _ranked(self) -> tuple[Floats, Floats]:
+        order = rising_order(self.fitted)
+        return self.fitted[order], self.residuals[order]
+
+    @property
+    def _width(self) -> int:
+        return min(len(self.fitted), max(20, int(_NEIGHBOURHOOD * len(self.fitted))))
+
+    def _drawn(self, ranked: Floats, phase: float) -> Floats:
+        fitted, residuals = self._ranked
+        first, donor = like_rows(fitted, ranked, self._width, phase)
+        sums = np.concatenate([[0.0], np.cumsum(residuals)])
+        return ranked + residuals[donor] - (sums[first + self._width] - sums[first]) / self._width
+
+    def speeds(self, ranked: Floats, phase: float) -> Floats:
+        """A speed for each of these rising predictions."""
+        drawn, count = self._drawn(ranked, phase), len(self.fitted)
+        if self.pairs.reference.references.step.seconds >= DAY or count < 20 * _TAIL_RECORDS:
+            return np.maximum(drawn, 0)
+        own = self._drawn(np.repeat(np.maximum(self._ranked[0], 0), -(-30_000 // count)), phase)
+        tail = np.geomspace(_TAIL_RECORDS / count, 0.05, 25)
+        levels = np.concatenate([[0], tail, np.linspace(0.1, 0.9, 17), 1 - tail[::-1]])
+        ours, measured = (np.quantile(np.sort(each), levels) for each in (own, self.pairs.speed))
+        return np.interp(drawn, ours, measured) + np.maximum(drawn - ours[-1], 0)
+
+    def quick_noise(self, expected: Floats, target: Stretch, random: np.random.Generator) -> Floats:
+        """Each day takes a measured day's quick residuals, at the size that its speeds have."""
+        step = target.references.step
+        fitted, residuals = self._ranked
+        size = np.sqrt(np.maximum(moving_mean(residuals**2, self._width), 0)) + 1e-9
+        quick = self.residuals / np.interp(self.fitted, fitted, size)
+        quick -= moving_mean(quick, max(step.count(_QUICK), 8))
+        per_day, own = step.count(DAY), step.slot(self.pairs.reference.time)
+        starts = np.flatnonzero(np.diff(own // per_day, prepend=-np.inf))
+        slot = step.slot(target.time)
+        day = slot // per_day - slot[0] // per_day
+        donor = (random.choice(starts, day[-1] + 1)[day] + slot % per_day) % len(quick)
+        every = max(1, len(fitted) // 50)
+        return quick[donor] * np.interp(expected, fitted[::every], size[::every])
+
+
+def _scaled(speed: Floats, expected: Floats, group: Ints) -> Floats:
+    return speed * ratio(group_sum(group, expected), group_sum(group, speed), 1.0)[group]
 
 
 def restore_variance(
     expected: Floats,
-    month: Ints,
+    target: Stretch,
     direction: Floats,
-    fitted: Floats,
-    residuals: Floats,
+    scatter: Scatter,
     random: np.random.Generator,
 ) -> Floats:
-    """`fitted` is the campaign's prediction, sorted, with its `residuals` in the same order."""
-    order = rising_order(expected)
-    ranked = expected[order]
-    width = min(len(fitted), max(20, int(_NEIGHBOURHOOD * len(fitted))))
-    first, donor = like_rows(fitted, ranked, width, random.random())
-    sums = np.concatenate([[0.0], np.cumsum(residuals)])
-    local_mean = (sums[first + width] - sums[first]) / width
-    drawn = np.maximum(ranked + residuals[donor] - local_mean, 0)
-
-    month = month - month[0]
-    ranked_cell = (month * (ROSE_SECTORS + 1) + sector_of(direction))[order]
-    by_cell = group_order(ranked_cell)
+    month, sector = target.month - target.month[0], sector_of(direction)
+    order, drawn = rising_order(expected), np.empty(len(expected))
+    drawn[order] = scatter.speeds(expected[order], random.random())
+    cell, groups = month * (ROSE_SECTORS + 1) + sector, [month]
+    if target.references.step.seconds < DAY:
+        order = np.argsort(expected + scatter.quick_noise(expected, target, random))
+        hour = month % 12 * 24 + seconds_of(target.time) // HOUR % 24
+        cell, groups = month, [sector, hour, month]
     restored = np.empty(len(expected))
-    restored[order[by_cell]] = drawn[np.argsort(ranked_cell * (drawn.max() + 1) + drawn)]
-    return restored * ratio(group_sum(month, expected), group_sum(month, restored), 1.0)[month]
+    restored[order[group_order(cell[order])]] = drawn[np.argsort(cell * (drawn.max() + 1) + drawn)]
+    for group in groups:
+        restored = _scaled(restored, expected, group)
+    return restored

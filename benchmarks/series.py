@@ -1,0 +1,49 @@
+"""The series, hour by hour: `auto` fitted on a year, against the whole measured record"""
+
+import argparse
+
+import numpy as np
+
+from benchmarks.sites import Site, for_each, reanalysis_sites, sites_in
+from benchmarks.tables import show
+from longwind.correction.self_prediction import windows
+from longwind.methods.auto import model
+from longwind.methods.protocol import Settings
+from longwind.wind.arrays import Floats, correlation, group_mean
+from longwind.wind.concurrent import Stretch
+from longwind.wind.steps import DAY, HOUR, seconds_of
+
+CALM_M_S = 0.5
+
+
+def traits(speed: Floats, stretch: Stretch) -> Floats:
+    seconds = seconds_of(stretch.time)
+    ramps = np.diff(speed)[np.diff(seconds) == stretch.references.step.seconds]
+    by_hour = group_mean(seconds // HOUR % 24, speed)[0]
+    cycle = np.nanmax(by_hour) - np.nanmin(by_hour)
+    return np.array([ramps.std(), cycle, np.quantile(speed, 0.999), np.mean(speed < CALM_M_S)])
+
+
+def _row(site: Site) -> list[object]:
+    pairs = site.pairs(screen=True)
+    whole, errors = pairs.reference, []
+    if whole.references.step.seconds >= DAY:
+        return []
+    truth = traits(pairs.speed, whole)
+    for _, window in windows(pairs, 12, 6):
+        speed = model.fit(window, Settings()).predict(whole).speed
+        assert speed is not None
+        own = traits(speed, whole)
+        apart = 100 * np.append(own[:3] / truth[:3] - 1, own[3] - truth[3])
+        errors.append([*apart, correlation(speed, pairs.speed)])
+    *means, r = np.mean(errors, axis=0)
+    return [site.name, *(f"{each:+.1f}" for each in means), f"{r:.2f}"]
+
+
+def run(arguments: argparse.Namespace) -> None:
+    sites = [*reanalysis_sites(arguments.sites), *sites_in(arguments.sites)]
+    show(
+        "Mean error over up to six years of each record",
+        ["Site", "Ramps, %", "Daily cycle, %", "99.9th percentile, %", "Calms, points", "R"],
+        filter(None, for_each(_row, sites)),
+    )
