@@ -9,7 +9,9 @@ PARTS = (
     "accuracy",
     "tuning",
     "series",
+    "neighbours",
     "against_peers",
+    "heights",
     "climate",
     "speed",
     "batch",
@@ -32,7 +34,7 @@ def main() -> None:
     for name in arguments.only:
         part = import_module(f"benchmarks.{name}")
         print(f"\n## {part.__doc__}", flush=True)
-        if name in PARTS[:4] and not arguments.sites.is_dir():
+        if name in PARTS[:5] and not arguments.sites.is_dir():
             print(f"\nSkipped: there are no sites in {arguments.sites}.")
         else:
             part.run(arguments)

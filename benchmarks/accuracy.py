@@ -1,27 +1,29 @@
-"""Accuracy: self-prediction on every window of every site"""
+"""Accuracy: self-prediction on windows of measured records"""
 
 import argparse
 from dataclasses import asdict
-from functools import partial
 
 import pandas as pd
 
-from benchmarks.sites import Site, for_each, sites_in, unseen_sites
+from benchmarks.sites import Site, for_each, reanalysis_sites, sites_in
 from benchmarks.tables import over_sites, show
 from longwind.correction.self_prediction import MEASURES, self_predict
 from longwind.methods import METHODS
 from longwind.methods.protocol import Settings
+from longwind.wind.steps import DAY
 
 BASELINE = "least-squares"
 
 
-def trials_of(site: Site, screen: bool = False) -> pd.DataFrame:
-    pairs, trials = site.pairs(screen), []
+def trials_of(site: Site) -> pd.DataFrame:
+    pairs, trials = site.pairs(), []
     for months in (12, 3, 6, 24):
-        methods = METHODS if months == 12 and not screen else ("auto", BASELINE)
-        trials += self_predict(pairs, methods, months, Settings())
-    step = pairs.reference.references.step.label
-    return pd.DataFrame(map(asdict, trials)).assign(site=site.name, step=step)
+        methods = METHODS if months == 12 else ("auto", BASELINE)
+        trials += self_predict(
+            pairs, methods, months, Settings(), 36 if site.is_reanalysis else None
+        )
+    seconds = pairs.reference.references.step.seconds
+    return pd.DataFrame(map(asdict, trials)).assign(site=site.name, seconds=seconds)
 
 
 def _errors(trials: pd.DataFrame) -> pd.DataFrame:
@@ -57,35 +59,47 @@ def _by_length(title: str, trials: pd.DataFrame) -> None:
     show(title, [*header, "auto in ±σ", "in ±1.645σ", "Least squares in ±σ", "in ±1.645σ"], rows)
 
 
-def run(arguments: argparse.Namespace) -> None:
-    trials = pd.concat(for_each(trials_of, sites_in(arguments.sites)), ignore_index=True)
-    year = trials[trials["months"] == 12]
-    errors, bias = _errors(year), year.groupby(["method", "site"])["energy"].mean()
+def _methods(title: str, trials: pd.DataFrame) -> None:
+    errors = _errors(trials[trials["months"] == 12])
     show(
-        f"12-month windows ({(year['method'] == 'auto').sum()}): mean absolute error in %, as the "
-        "mean ± standard deviation over sites",
-        ["Method", "Mean speed", "Energy", "Weibull k", "Rose", "Energy bias"],
+        f"{title}, 12-month windows: mean absolute error in %",
+        ["Method", "Mean speed", "Energy", "Weibull k", "Rose"],
+        (
+            [method, *(over_sites(errors.loc[method, each]) for each in MEASURES)]
+            for method in errors.index.unique("method")
+        ),
+    )
+
+
+def _by_site(trials: pd.DataFrame) -> None:
+    errors = (
+        trials["speed"].abs().groupby([trials[key] for key in ("site", "months", "method")]).mean()
+    )
+    show(
+        "The sites with hours: error of the mean speed in %, of auto and of least squares",
+        ["Site", "3 months", "6", "12"],
         (
             [
-                method,
-                *(over_sites(errors.loc[method, m]) for m in MEASURES),
-                over_sites(bias[method]),
+                site,
+                *(
+                    f"{errors[site, n, 'auto']:.2f}, {errors[site, n, BASELINE]:.2f}"
+                    for n in (3, 6, 12)
+                ),
             ]
-            for method in year["method"].unique()
+            for site in trials.loc[trials["seconds"] < DAY, "site"].unique()
         ),
     )
-    hourly = year.loc[year["step"] == "1 h", "site"].unique()
-    show(
-        "The hourly sites, 12-month windows: error of the mean speed in %",
-        ["Site", "auto", "Least squares"],
-        (
-            [site, *(f"{errors.loc[(m, site), 'speed']:.3f}" for m in ("auto", BASELINE))]
-            for site in hourly
-        ),
-    )
-    _by_length("By campaign length, with the constants as shipped", trials)
-    screened = for_each(partial(trials_of, screen=True), sites_in(arguments.sites))
-    _by_length("The same after screening the references", pd.concat(screened, ignore_index=True))
-    if unseen := unseen_sites(arguments.sites):
-        title = f"The same on {len(unseen)} stations that no constant was fitted to"
-        _by_length(title, pd.concat(for_each(trials_of, unseen), ignore_index=True))
+
+
+def run(arguments: argparse.Namespace) -> None:
+    groups = {
+        "Measured records against reanalysis": reanalysis_sites(arguments.sites),
+        "The other sites": sites_in(arguments.sites),
+    }
+    every = []
+    for title, sites in groups.items():
+        if sites:
+            every.append(trials := pd.concat(for_each(trials_of, sites), ignore_index=True))
+            _by_length(f"{title}, by campaign length", trials)
+            _methods(title, trials)
+    _by_site(pd.concat(every, ignore_index=True))

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
-from benchmarks.tables import over_sites, show
+from benchmarks.tables import show
 from longwind.diagnostics.trends import trend_of
 from longwind.uncertainty.persistence import ALBERS, fit_persistence, past_and_future
 from longwind.uncertainty.variability import iav_percent
 from tests.planted import MONTHS, findings_in, monthly_sources, red_noise
 
-PAST_YEARS = 20
 RUNS = 400
 
 
@@ -27,35 +27,66 @@ def _yearly_means(folder: Path) -> pd.DataFrame:
     return years.mean().where(years.count() == 12)
 
 
-def _forecasts(yearly: pd.DataFrame, future: int) -> Iterator[dict[str, object]]:
+def _reanalysis_years(data: Path) -> pd.DataFrame:
+    """A column for each place that has a long record of ERA5."""
+    months = [
+        pd.read_csv(path, index_col=0, parse_dates=True)
+        for path in sorted(data.glob("climate/era5_*.csv"))
+    ]
+    files = sorted(data.glob("providers/era5_arabian_sea/*.nc"))
+    if files:
+        node = xr.concat([xr.load_dataset(path) for path in files], "valid_time")
+        speed = np.hypot(node["u100"], node["v100"])[:, 0, 0].to_series()
+        months.append(speed.resample("MS").mean().to_frame("arabian sea"))
+    years = pd.concat(months, axis=1, sort=True).resample("YS")
+    return years.mean().where(years.count() == 12)
+
+
+def _forecasts(yearly: pd.DataFrame, past_years: int, future: int) -> Iterator[dict[str, object]]:
     """From each year on, with σ from only the years before it."""
     for station, column in yearly.items():
-        speeds = column.loc[column.first_valid_index() :].to_numpy()
-        for now in range(PAST_YEARS, len(speeds) - future + 1):
-            past, then = speeds[now - PAST_YEARS : now], speeds[now : now + future]
+        speeds = column.loc[column.first_valid_index() : column.last_valid_index()].to_numpy()
+        for now in range(past_years, len(speeds) - future + 1):
+            past, then = speeds[now - past_years : now], speeds[now : now + future]
             if min(np.isfinite(past).mean(), np.isfinite(then).mean()) <= 0.8:
                 continue
             own = fit_persistence(speeds[:now])
             error = 100 * (np.nanmean(then) / np.nanmean(past) - 1)
             for rule, persistence in (("1/√n", 0), ("Albers", ALBERS), ("stated", own.value)):
-                sigma = past_and_future(iav_percent(past), PAST_YEARS, future, persistence)
+                sigma = past_and_future(iav_percent(past), past_years, future, persistence)
                 yield {"station": station, "rule": rule, "error": error, "sigma": sigma} | {
-                    "backtested": own.own is not None
+                    "futures": (len(speeds) - past_years) // future
                 }
 
 
-def _coverage(yearly: pd.DataFrame) -> Iterator[list[object]]:
-    for future in (10, 20):
-        every = pd.DataFrame(_forecasts(yearly, future))
-        for which, table in (("all", every), ("40 years or more", every[every["backtested"]])):
-            for rule, rows in table.groupby("rule", sort=False):
-                held = [
-                    100 * (rows["error"].abs() <= z * rows["sigma"]).groupby(rows["station"]).mean()
-                    for z in (1, 1.645)
-                ]
-                counts = f"{len(rows)} at {rows['station'].nunique()}"
-                sigma, shares = f"{rows['sigma'].median():.1f}", (over_sites(h, 0) for h in held)
-                yield [future, which, counts, f"{rows['error'].mean():+.1f}", rule, sigma, *shares]
+def _coverage(folder: Path) -> Iterator[list[object]]:
+    reanalysis, stations = _reanalysis_years(folder.parent), _yearly_means(folder)
+    for kind, yearly, past, future in (
+        ("ERA5", reanalysis, 10, 10),
+        ("ERA5", reanalysis, 20, 10),
+        ("ERA5", reanalysis, 20, 20),
+        ("stations", stations, 20, 20),
+    ):
+        every = pd.DataFrame(_forecasts(yearly, past, future))
+        rules = dict(list(every.groupby("rule")))
+        stated = rules["stated"]
+
+        def held(rows: pd.DataFrame, z: float) -> str:
+            inside = rows["error"].abs() <= z * rows["sigma"]
+            return f"{100 * inside.groupby(rows['station']).mean().mean():.0f}"
+
+        yield [
+            f"{kind}, {stated['station'].nunique()} places",
+            f"{past}, {future}",
+            len(stated),
+            stated.groupby("station")["futures"].first().sum(),
+            f"{np.sqrt((stated['error'] ** 2).mean()):.1f}",
+            f"{stated['sigma'].median():.1f}",
+            held(stated, 1),
+            held(stated, 1.645),
+            held(rules["1/√n"], 1),
+            held(rules["Albers"], 1),
+        ]
 
 
 def _dated(noise: float, seed: int) -> bool:
@@ -83,18 +114,12 @@ def _false_alarms(memory: float) -> list[str]:
 def run(arguments: argparse.Namespace) -> None:
     if (folder := arguments.sites.with_name("climate")).is_dir():
         show(
-            f"How often, in %, the future's mean lay within σ of the last {PAST_YEARS} years'",
+            "How often, in %, the future's mean lay within σ of the past's",
             [
-                "Future",
-                "Record before",
-                "Windows",
-                "Change, %",
-                "Rule",
-                "σ, %",
-                "In σ",
-                "In 1.645σ",
+                *("Records", "Years past, future", "Windows", "Futures that do not overlap"),
+                *("RMS error, %", "σ, %", "In ±σ", "In ±1.645σ", "1/√n in ±σ", "Albers in ±σ"),
             ],
-            _coverage(_yearly_means(folder)),
+            _coverage(folder),
         )
     else:
         print(f"\nSkipped the real records: there are none in {folder}.")

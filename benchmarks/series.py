@@ -25,7 +25,7 @@ def traits(speed: Floats, stretch: Stretch) -> Floats:
 
 
 def _row(site: Site) -> list[object]:
-    pairs = site.pairs(screen=True)
+    pairs = site.pairs()
     whole, errors = pairs.reference, []
     if whole.references.step.seconds >= DAY:
         return []

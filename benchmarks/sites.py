@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from longwind import read_measurements
 from longwind.correction.campaign import prepare
 from longwind.inputs.loading import load_inputs
 from longwind.options import Options
@@ -30,9 +29,12 @@ class Site:
     def is_reanalysis(self) -> bool:
         return self.file.parents[1].name == "reanalysis-sites"
 
-    def pairs(self, screen: bool = False) -> Pairs:
-        """Unscreened by default, so that a method is scored and not the choice of references."""
-        inputs = load_inputs(self.file, self.references, options := Options(screen=screen))
+    def pairs(self) -> Pairs:
+        """Against reanalysis, with the default options. Among stations unscreened, so that a
+        method is scored and not the choice of references.
+        """
+        options = Options(screen=self.is_reanalysis)
+        inputs = load_inputs(self.file, self.references, options)
         return prepare(inputs, options, needs_period=False).pairs
 
 
@@ -44,23 +46,6 @@ def sites_in(root: Path) -> list[Site]:
 def reanalysis_sites(root: Path) -> list[Site]:
     """Hours of measured wind against reanalysis, in a folder beside the others."""
     return sites_in(root.with_name("reanalysis-sites"))
-
-
-def unseen_sites(root: Path) -> list[Site]:
-    """The Irish stations that serve only as references, each with its three best others.
-
-    No constant was fitted to their errors.
-    """
-    files = {path.parent.name[3:].replace("-", "_"): path for path in root.glob("ie-*/site.csv.gz")}
-    seen = set(files)
-    files |= {p.name[10:].removesuffix(".csv.gz"): p for p in sorted(root.glob("ie-*/reference_*"))}
-    speeds = {name: read_measurements(path)["speed"] for name, path in files.items()}
-
-    def best(name: str) -> tuple[Path, ...]:
-        others = sorted(set(files) - {name}, key=lambda other: -speeds[name].corr(speeds[other]))
-        return tuple(files[other] for other in others[:3])
-
-    return [Site(name, files[name], best(name)) for name in sorted(set(files) - seen)]
 
 
 def for_each(work: Callable[[Site], T], sites: list[Site]) -> list[T]:

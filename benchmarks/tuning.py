@@ -21,7 +21,7 @@ from longwind.wind.arrays import Floats
 PARTS = [field.name for field in fields(Parts)]
 # These sites are too few to fix the small parts, and the likelihood alone would drop them. A site
 # with slow residuals or quarrelling references must still get a wider error bar.
-LEAST = Parts(weather=0.6, seasons=0.0, drift=0.0, reach=0.0, references=0.25)
+LEAST = Parts(weather=0.6, seasons=0.0, drift=0.0, reach=0.17, references=0.25)
 PENALTIES = [
     *(model.Penalties(*each) for each in product((1.0, 2.0, 4.0), (0.0, 10.0, 30.0))),
     *(model.Penalties(season_prior=each) for each in (0.0, 0.5, 0.8, 1.3, 1.6)),
@@ -34,7 +34,7 @@ def trials_of(site: Site) -> pd.DataFrame:
     """A row a window: `auto`'s error and unscaled parts, its error with each of the penalties, and
     that of least squares.
     """
-    pairs, settings = site.pairs(screen=site.is_reanalysis), Settings()
+    pairs, settings = site.pairs(), Settings()
     whole = pairs.reference
     truth = whole.weights @ pairs.speed
     means = terms_of(whole.references).means(whole.rows, whole.weights)
@@ -78,61 +78,65 @@ def _log_score(errors: pd.Series, sigma: pd.Series) -> pd.Series:
     return -np.log(sigma) - 0.5 * (errors / sigma) ** 2
 
 
-def _calibration(trials: pd.DataFrame) -> None:
-    for site in trials["site"].unique():
-        own, others = trials["site"] == site, trials[trials["site"] != site]
-        trials.loc[own, "sigma"] = np.sqrt(trials.loc[own, PARTS] ** 2 @ fit_factors(others) ** 2)
-        squares = (others["error"] ** 2).groupby([others["months"], others["site"]]).mean()
+def _with_sigmas(trials: pd.DataFrame) -> pd.DataFrame:
+    """The factors are fitted on the other places with a reanalysis, since that is the users' case.
+    The constant that they must beat is fitted on the other places of the site's own kind.
+    """
+    for place in trials["place"].unique():
+        own, others = trials["place"] == place, trials[trials["place"] != place]
+        factors = fit_factors(others[others["reanalysis"]])
+        trials.loc[own, "sigma"] = np.sqrt(trials.loc[own, PARTS] ** 2 @ factors**2)
+        like = others[others["reanalysis"] == trials.loc[own, "reanalysis"].iloc[0]]
+        squares = (like["error"] ** 2).groupby([like["months"], like["site"]]).mean()
         trials.loc[own, "constant"] = trials.loc[own, "months"].map(
             squares.groupby("months").mean() ** 0.5
         )
+    return trials
+
+
+def _left_out_ratios(trials: pd.DataFrame) -> dict[int, float]:
+    """For each length, the error over least squares', each place with the others' best penalties."""
+    columns, keys = (
+        list(range(len(PENALTIES))),
+        [trials[key] for key in ("place", "site", "months")],
+    )
+    errors = trials[[*columns, "least squares"]].abs().groupby(keys).mean()
+    own = pd.concat(
+        errors.loc[[place], errors.drop(place)[columns].mean().idxmin()]
+        for place in trials["place"].unique()
+    )
+    return (
+        own.groupby("months").mean() / errors["least squares"].groupby("months").mean()
+    ).to_dict()
+
+
+def _table(title: str, trials: pd.DataFrame) -> None:
+    ratios = _left_out_ratios(trials)
     trials["gain"] = _log_score(trials["error"], trials["sigma"]) - _log_score(
         trials["error"], trials["constant"]
     )
     rows = []
     for months, group in trials.groupby("months"):
         held = [100 * (group["error"].abs() <= z * group["sigma"]) for z in (1, 1.645)]
-        by_site = [
-            f"{over_sites(each.groupby(group['site']).mean(), 0)} ({each.mean():.0f})"
-            for each in held
-        ]
-        gain = group.groupby("site")["gain"].mean()
-        rows.append(
-            [
-                months,
-                *by_site,
-                f"{over_sites(gain, 3)} ({group['gain'].mean():.3f})",
-                f"{(gain > 0).sum()} of {len(gain)}",
-            ]
-        )
+        shares = (over_sites(each.groupby(group["site"]).mean(), 0) for each in held)
+        gain = over_sites(group.groupby("site")["gain"].mean())
+        rows.append([months, f"{ratios[months]:.2f}", *shares, gain])
+    header = ["Months", "auto over least squares", "In ±σ, %", "In ±1.645σ, %", "Log score gain"]
+    show(title, header, rows)
+
+
+def report(trials: pd.DataFrame) -> None:
+    trials = _with_sigmas(trials)
+    _table("Measured records against reanalysis", trials[trials["reanalysis"]].copy())
+    _table("The other sites", trials[~trials["reanalysis"]].copy())
+    fitted = [f"{each:.2f}" for each in fit_factors(trials[trials["reanalysis"]])]
     show(
-        "The correction's uncertainty: mean ± standard deviation over sites (all windows pooled)",
-        ["Months", "In ±σ, %", "In ±1.645σ, %", "Log score over one constant", "Sites that gain"],
-        rows,
-    )
-    fitted = [f"{each:.2f}" for each in fit_factors(trials)]
-    show(
-        "Its factors",
+        "The factors of the correction's σ",
         ["", *PARTS],
-        [["fitted on all sites", *fitted], ["shipped", *astuple(FACTORS)]],
+        [["fitted on all places", *fitted], ["shipped", *astuple(FACTORS)]],
     )
 
 
 def run(arguments: argparse.Namespace) -> None:
-    trials, errors = zip(*for_each(trials_of, sites_in(arguments.sites)), strict=True)
-    _calibration(pd.concat(trials, ignore_index=True))
-    auto, baseline = np.array(errors)[:, :-1], np.array(errors)[:, -1]
-    chosen = (auto.sum(axis=0) - auto).argmin(axis=1)
-    left_out, best = auto[np.arange(len(auto)), chosen], PENALTIES[auto.sum(axis=0).argmin()]
-    show(
-        "auto's penalties, 12-month windows",
-        ["Error of the site left out, %", "Of least squares", "Best on all sites", "Shipped"],
-        [
-            [
-                over_sites(left_out),
-                f"{left_out.mean() / baseline.mean():.3f}",
-                astuple(best),
-                astuple(model.Penalties()),
-            ]
-        ],
-    )
+    sites = [*sites_in(arguments.sites), *reanalysis_sites(arguments.sites)]
+    report(pd.concat(for_each(trials_of, sites), ignore_index=True))

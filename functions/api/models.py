@@ -66,6 +66,7 @@ _OPTIONS: dict[str, Any] = _shared(
     "station": _attached("station", FileName),
     "layout": _attached("layout", FileName),
     "reference_layout": _attached("reference_layout", FileName),
+    "via": _attached("via", list[FileName]),
     "exclude": _attached("exclude", list[FileName]),
     "power_curve": _attached("power_curve", FileName),
     "climate_index": _attached("climate_index", FileName),

@@ -32,9 +32,25 @@ def _as_text(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
+def _as_named(value: Any) -> Any:
+    """A mapping from texts such as `anemometer=1.5%`."""
+    if not isinstance(value, str | list | tuple):
+        return value
+    parts = [str(text).rpartition("=") for text in _as_sequence(value)]
+    names = [name.strip() for name, _, _ in parts]
+    if not all(names) or len(set(names)) < len(names):
+        raise ValueError("give each once, as NAME=PERCENT")
+    return {
+        name: figure.strip(" %").replace(",", ".")
+        for name, (*_, figure) in zip(names, parts, strict=True)
+    }
+
+
 Texts = Annotated[tuple[str, ...], BeforeValidator(_as_sequence)]
 # The key that stands for every reference that has no value of its own.
 OTHERS = "*"
+# What the mast of --via is called among the references.
+VIA = "via"
 
 
 def flag_of(field: str) -> str:
@@ -170,13 +186,17 @@ class ReferenceOptions(_Options):
         description="what the files hold: a wind, a production or wind index, or totals of energy",
     )
 
-    def for_reference(self, name: str, **more: Any) -> ReferenceReading:
-        """One reference's options, as the reader takes them."""
+    def for_reference(self, name: str, shares: bool = True, **more: Any) -> ReferenceReading:
+        """One reference's options, as the reader takes them. Unless it `shares`, only those that
+        name it.
+        """
         own = {}
         for field in TWINS:
             value = getattr(self, field)
             if isinstance(value, dict):
-                value = value.get(name, value.get(OTHERS))
+                value = value.get(name, value.get(OTHERS) if shares else None)
+            elif not shares:
+                continue
             if value is not None:
                 own[field.removeprefix("reference_")] = value
         return ReferenceReading(**own, **more)
@@ -281,9 +301,37 @@ class SiteOptions(_Options):
     rated_power: float | None = Field(
         default=None, gt=0, le=50_000, description="in kW, for a power curve in fractions of it"
     )
-    air_density: float = Field(
-        default=1.225, ge=0.6, le=1.6, description="in kg/m³, for power density and the .wtg table"
+    air_density: float | None = Field(
+        default=None,
+        ge=0.6,
+        le=1.6,
+        description="in kg/m³; by default from the temperature and pressure, or else 1.225",
     )
+
+
+class CorrectionOptions(_Options):
+    """A second mast, the budget and the exports"""
+
+    via: Annotated[tuple[Path, ...], BeforeValidator(_as_sequence)] = Field(
+        default=(), description="the files of a longer mast nearby, to correct the site through"
+    )
+    uncertainty: Annotated[
+        dict[
+            Annotated[str, Field(min_length=1, max_length=80)], Annotated[float, Field(ge=0, le=50)]
+        ],
+        BeforeValidator(_as_named),
+    ] = Field(
+        default={},
+        max_length=30,
+        description="a further part of the budget, as σ in % of the speed: anemometer=1.5",
+    )
+    rose_sectors: Literal[12, 16, 36] = Field(
+        default=12, description="the sectors of the rose and the .tab"
+    )
+    splice: bool = Field(
+        default=False, description="put the measured values in the series, where there are any"
+    )
+    ten_minutes: bool = Field(default=False, description="give the series in 10-minute means")
 
 
 class LakeOptions(_Options):
@@ -340,6 +388,7 @@ class SectionOptions(_Options):
 class Options(
     SectionOptions,
     StudyOptions,
+    CorrectionOptions,
     SiteOptions,
     LakeOptions,
     ReadOptions,
@@ -357,6 +406,7 @@ class Options(
 # The options that name files, which the service takes as a site's attachments.
 FILE_OPTIONS = (
     "reference",
+    "via",
     "station",
     "exclude",
     "power_curve",
@@ -364,3 +414,5 @@ FILE_OPTIONS = (
     "layout",
     "reference_layout",
 )
+# Those of them that take several.
+LISTS_OF_FILES = ("reference", "via", "exclude")

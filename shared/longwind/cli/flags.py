@@ -19,7 +19,12 @@ INPUT_GROUPS = (
     options.PairingOptions,
 )
 VALIDATION_GROUPS = (*INPUT_GROUPS, options.MethodOptions)
-CORRECTION_GROUPS = (*VALIDATION_GROUPS, options.SectionOptions, options.StudyOptions)
+CORRECTION_GROUPS = (
+    *VALIDATION_GROUPS,
+    options.CorrectionOptions,
+    options.SectionOptions,
+    options.StudyOptions,
+)
 _METAVARS = {"speed": "COLUMN", "direction": "COLUMN", "lat": "DEG", "lon": "DEG", "height": "M"}
 _METAVARS |= {
     "lake": "URL",
@@ -34,6 +39,7 @@ _METAVARS |= {
     "where": "COLUMN=VALUE",
     "turbine": "NAME",
     "power": "KW",
+    "uncertainty": "NAME=PERCENT",
 }
 
 
@@ -62,7 +68,9 @@ def add_options(parser: argparse.ArgumentParser, *groups: type[BaseModel]) -> No
                     group.add_argument(opposite, dest=name, action="store_false", help=words)
             else:
                 how: dict[str, Any] = {"choices": get_args(kind)}
-                if get_origin(kind) is not Literal:
+                if get_origin(kind) is Literal:
+                    how["type"] = type(get_args(kind)[0])
+                else:
                     metavar = _METAVARS.get(name.split("_")[-1], "FILE" if kind is Path else "N")
                     how = {"type": kind, "metavar": metavar}
                 if name in options.TWINS:  # checked later, once its reference's name is off
@@ -71,7 +79,7 @@ def add_options(parser: argparse.ArgumentParser, *groups: type[BaseModel]) -> No
                         "action": "append",
                         "metavar": how.get("metavar", name.split("_")[-1].upper()),
                     }
-                elif name in ("time", "where"):
+                elif name in ("time", "where", "uncertainty"):
                     how["action"] = "append"
                 elif field.default == ():
                     how |= {"nargs": "+", "action": "extend"}
@@ -87,6 +95,7 @@ def given(arguments: argparse.Namespace, *groups: type[BaseModel]) -> options.Gi
     references = [
         options.reference_name(path) for path in getattr(arguments, "reference", None) or ()
     ]
+    references += [options.VIA] if values.get("via") else []
     for name in options.TWINS:
         if isinstance(values.get(name), list):
             values[name] = options.by_reference(name, values[name], references)

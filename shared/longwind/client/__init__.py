@@ -13,7 +13,7 @@ from longwind.client.files import Paths, as_one_file, files_in, listed, unused
 from longwind.client.http import Connection
 from longwind.documents.parts import Json
 from longwind.errors import InputError, StorageError
-from longwind.options import FILE_OPTIONS, Options
+from longwind.options import FILE_OPTIONS, LISTS_OF_FILES, Options
 from longwind.studies import check_studies
 
 if TYPE_CHECKING:
@@ -224,6 +224,8 @@ class Client:
         if (years := options.get("period")) is not None:
             years = years if isinstance(years, tuple | list) else [years]
             options["period"] = "-".join(map(str, years))
+        if "uncertainty" in options:
+            options["uncertainty"] = checked.uncertainty
         if isinstance(options.get("reference_layout"), dict):
             raise InputError("The service takes one --reference-layout, for all references.")
         attached = {
@@ -243,5 +245,5 @@ class Client:
             names = [unused(name, taken) for name, _ in files]
             for name, (_, data) in zip(names, files, strict=True):
                 self._put(site, name, data, "attachment")
-            options[option] = names if option in ("reference", "exclude") else names[0]
+            options[option] = names if option in LISTS_OF_FILES else names[0]
         return site, options

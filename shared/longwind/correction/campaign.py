@@ -41,6 +41,17 @@ class Campaign:
     period_reason: str
     pairs: Pairs
     notices: list[Notice]
+    via_percent: float = 0.0  # σ of the correction of the mast of --via
+
+    @property
+    def hours_off_own_clock(self) -> float:
+        """The shift that the search gave a site whose clock is stated, and so is the true one."""
+        shift, clock = self.shift, self.reading.clock
+        is_found = (
+            shift and shift.r_after is not None and len(shift.spells) == 1 and not shift.is_far
+        )
+        is_stated = clock and clock.zone_source == "stated"
+        return shift.spells[0].hours if shift and is_found and is_stated else 0.0
 
 
 def _shift_text(shift: ClockShift) -> str:
@@ -111,7 +122,7 @@ def _period_reason(given: Period | None, screened: Screened, options: Options) -
         return "It was asked for."
     if screened.cut_because:
         return f"It is cut short, since {screened.cut_because}."
-    longest = "It is the longest run of whole years that the references in use share"
+    longest = "It holds the most whole years that the references in use share"
     if not options.screen:
         return f"{longest}. They were not screened for breaks."
     if screened.notices:
@@ -132,7 +143,11 @@ def prepare(
 
     selection = selected(candidates := _candidates(inputs, site, options.coverage))
     lead = inputs.references[selection.used[0].name].series
-    if shift := _clock_shift(site, lead, options, notices):
+    witness, clock = inputs.site.as_measured, lead
+    if witness is not site:
+        best = selected(_candidates(inputs, witness, options.coverage)).used[0]
+        clock = inputs.references[best.name].series
+    if shift := _clock_shift(witness, clock, options, notices):
         site = shift.apply(site)
     if "frozen" not in options.keep and (frozen := false_calms(site, lead)).any():
         periods = flagged_periods(reading.speed_column, "frozen", frozen, site.time)

@@ -13,10 +13,14 @@ from longwind.documents.notices import Notice, notice
 from longwind.uncertainty.correction_error import Months
 from longwind.uncertainty.variability import ENOUGH_YEARS
 from longwind.wind.arrays import Times, group_sum
+from longwind.wind.period import Period, whole_years
 from longwind.wind.steps import HOUR, day_label
 
 # Liléo et al. (2013, 7.2) tested the methods down to this R, on hourly means.
 WEAK_R = 0.75
+# They advise 15 to 20 years, so a shorter period is no rival to the one in use.
+_USUAL_YEARS = 15
+_NOTABLE_PERCENT = 1.0
 
 
 def _overlap(campaign: Campaign) -> Iterator[Notice]:
@@ -72,16 +76,19 @@ def _reference(campaign: Campaign, long_term: LongTerm) -> Iterator[Notice]:
             f"The site's mean is {ratio:.1f} times the reference's. If either is in knots or km/h, "
             "pass --unit or --reference-unit.",
         )
-    if period.years < ENOUGH_YEARS:
+    held = whole_years([lead.series], period)
+    if held.sum() < ENOUGH_YEARS:
         yield notice(
             "period-short",
-            f"The reference period is short: {period.years} year(s), where at least "
+            f"The reference period is short: {held.sum()} year(s), where at least "
             f"{ENOUGH_YEARS} are advised and 15 to 20 are best.",
         )
     if (covered := Months.of(long_term.target).coverage.sum() / 12 / period.years) < 0.95:
-        yield notice(
-            "reference-gaps", f"{lead.name} has gaps: it covers {covered:.0%} of {period}."
-        )
+        words = f"{lead.name} has gaps: it covers {covered:.0%} of {period}."
+        if not held.all():
+            lost = (str(Period(int(month), 1))[:4] for month in period.months[::12][~held])
+            words += f" The years that start in {', '.join(lost)} are missing."
+        yield notice("reference-gaps", words)
     answers = [each.climate.mean_speed for each in long_term.by_method.values()]
     if abs(apart := long_term.climate.mean_speed / max(np.median(answers), 1e-6) - 1) > 0.03:
         yield notice(
@@ -164,11 +171,30 @@ def _changes(campaign: Campaign) -> Iterator[Notice]:
         )
 
 
+def _choices(long_term: LongTerm) -> Iterator[Notice]:
+    periods = [each for each in long_term.alternatives.periods if each.years >= _USUAL_YEARS]
+    farthest = max(periods, key=lambda each: abs(each.difference_percent), default=None)
+    if farthest and abs(farthest.difference_percent) > _NOTABLE_PERCENT:
+        yield notice(
+            "period-matters",
+            f"The last {farthest.years} years give {farthest.difference_percent:+.1f}% against "
+            f"all of {long_term.period}. --period {farthest.period} takes them.",
+        )
+    answers = sorted(long_term.alternatives.datasets, key=lambda each: each.mean_speed)
+    apart = answers[-1].difference_percent - answers[0].difference_percent if answers else 0
+    if apart > 2 * _NOTABLE_PERCENT:
+        yield notice(
+            "datasets-differ",
+            f"Alone, {answers[-1].dataset} gives {apart:.1f}% more than {answers[0].dataset}.",
+        )
+
+
 def cautions(campaign: Campaign, long_term: LongTerm) -> list[Notice]:
     """Every notice about the pairing and the result."""
     return [
         *_overlap(campaign),
         *_reference(campaign, long_term),
+        *_choices(long_term),
         *_missing(campaign),
         *_changes(campaign),
         *(notice("method-fallback", f"{long_term.method}: {note}") for note in long_term.fit.notes),

@@ -1,14 +1,16 @@
 """A finished correction as its document."""
 
+import math
 from dataclasses import asdict, replace
 
 import numpy as np
 
 from longwind.correction.campaign import Campaign
+from longwind.correction.exports import by_month_and_hour
 from longwind.correction.long_term import LongTerm, scaled_campaign
 from longwind.documents import correction as parts
 from longwind.documents.notices import Notice
-from longwind.documents.parts import narrowed
+from longwind.documents.parts import narrowed, plain
 from longwind.documents.readings import FileReading, MastReading
 from longwind.documents.studies import Studies
 from longwind.inputs.loading import Inputs
@@ -22,11 +24,13 @@ from longwind.uncertainty.budget import (
 )
 from longwind.uncertainty.correction_error import Months
 from longwind.uncertainty.energy import energy_budget
+from longwind.uncertainty.height import height_percent
 from longwind.wind.climate import Climate
 from longwind.wind.lines import least_squares_line
 from longwind.wind.months import month_label
 from longwind.wind.seasons import monthly_means
 from longwind.wind.sectors import sector_centres
+from longwind.wind.series import WindSeries
 from longwind.wind.steps import HOUR, iso
 from longwind.wind.weibull import Weibull
 
@@ -41,7 +45,13 @@ def _weibull(weibull: Weibull | None) -> dict[str, float | None]:
 def _climate(climate: Climate, air_density: float) -> parts.Climate:
     rose, sectors = climate.rose, None
     if rose is not None:
-        rows = zip(sector_centres(), rose.frequency, rose.mean_speed, rose.weibull, strict=True)
+        rows = zip(
+            sector_centres(len(rose.frequency)),
+            rose.frequency,
+            rose.mean_speed,
+            rose.weibull,
+            strict=True,
+        )
         sectors = [
             parts.Sector(centre_deg=centre, frequency=share, mean_speed=mean, **_weibull(weibull))
             for centre, share, mean, weibull in rows
@@ -54,7 +64,9 @@ def _climate(climate: Climate, air_density: float) -> parts.Climate:
     )
 
 
-def _long_term(campaign: Campaign, long_term: LongTerm, air_density: float) -> parts.LongTerm:
+def _long_term(
+    campaign: Campaign, long_term: LongTerm, air_density: float, series: WindSeries | None
+) -> parts.LongTerm:
     period = long_term.period
     return parts.LongTerm(
         **vars(_climate(long_term.climate, air_density)),
@@ -64,6 +76,7 @@ def _long_term(campaign: Campaign, long_term: LongTerm, air_density: float) -> p
         start=iso(period.start),
         end=iso(period.end),
         distribution_basis=long_term.basis,
+        by_month_and_hour=plain(by_month_and_hour(series)) if series else None,
         yearly_means=[
             parts.YearlyMean(start=month_label(month), mean_speed=mean)
             for month, mean in zip(period.months[::12], long_term.yearly_means, strict=True)
@@ -118,23 +131,33 @@ def _references(inputs: Inputs, campaign: Campaign) -> list[parts.Reference]:
     return described
 
 
-def _uncertainty(campaign: Campaign, long_term: LongTerm) -> parts.Uncertainty:
+def _beyond_total_percent(campaign: Campaign, options: Options) -> float:
+    return math.hypot(height_percent(campaign.reading), *options.uncertainty.values())
+
+
+def _uncertainty(campaign: Campaign, long_term: LongTerm, options: Options) -> parts.Uncertainty:
     budget, mean = long_term.uncertainty, long_term.climate.mean_speed
-    exceedance = []
-    for years in HORIZONS_YEARS:
-        sigma = horizon_percent(budget, years)
+    beyond = _beyond_total_percent(campaign, options)
+
+    def exceedance(years: int, more: float) -> parts.Exceedance:
+        sigma = horizon_percent(budget, years, more)
         levels = {level: mean * factor for level, factor in exceedance_factors(sigma).items()}
-        exceedance.append(parts.Exceedance(years=years, sigma_percent=sigma, **levels))
+        return parts.Exceedance(years=years, sigma_percent=sigma, **levels)
+
     expected = lileo_range_percent(Months.of(campaign.pairs.reference).coverage.sum() / 12)
     return parts.Uncertainty(
         **asdict(budget),
         correction_parts_percent=parts.CorrectionParts(
-            **asdict(long_term.parts), method=long_term.method_percent
+            **asdict(long_term.parts), method=long_term.method_percent, via=long_term.via_percent
         ),
         persistence=long_term.persistence,
         residuals=long_term.evidence,
         lileo_correction_range_percent=list(expected) if expected else None,
-        exceedance=exceedance,
+        exceedance=[exceedance(years, 0) for years in HORIZONS_YEARS],
+        height_percent=height_percent(campaign.reading),
+        added_percent=options.uncertainty,
+        overall_percent=math.hypot(budget.total_percent, beyond),
+        overall_exceedance=[exceedance(years, beyond) for years in HORIZONS_YEARS],
         further_measuring=[
             parts.FurtherMeasuring(
                 months=months,
@@ -146,8 +169,8 @@ def _uncertainty(campaign: Campaign, long_term: LongTerm) -> parts.Uncertainty:
     )
 
 
-def _energy(inputs: Inputs, campaign: Campaign, long_term: LongTerm) -> parts.Energy | None:
-    curve, climate = inputs.power_curve, long_term.climate
+def _energy(campaign: Campaign, long_term: LongTerm, options: Options) -> parts.Energy | None:
+    curve, climate = campaign.inputs.power_curve, long_term.climate
     if curve is None or campaign.site.step.monthly:
         return None
     distribution, basis = climate.distribution, long_term.basis
@@ -158,13 +181,15 @@ def _energy(inputs: Inputs, campaign: Campaign, long_term: LongTerm) -> parts.En
     power = distribution.mean_power_kw(curve)
     if long_term.estimate.own_power_kw and campaign.pairs.reference.references.step.seconds <= HOUR:
         power, basis = long_term.estimate.own_power_kw, "the wind index"
-    return energy_budget(distribution, curve, power, long_term.uncertainty, basis)
+    beyond = _beyond_total_percent(campaign, options)
+    return energy_budget(distribution, curve, power, long_term.uncertainty, basis, beyond)
 
 
 def _methods(long_term: LongTerm) -> list[parts.MethodAnswer]:
     mean = long_term.climate.mean_speed or 1
     # Where the step is too long to show the distribution, the methods' own would mislead.
-    shows_shape = long_term.climate is long_term.estimate.climate
+    cubes = long_term.climate.mean_cube or 0, long_term.estimate.climate.mean_cube or 0
+    shows_shape = math.isclose(*cubes, rel_tol=1e-6)
     return [
         parts.MethodAnswer(
             method=name,
@@ -177,15 +202,15 @@ def _methods(long_term: LongTerm) -> list[parts.MethodAnswer]:
 
 
 def build_document(
-    inputs: Inputs,
     campaign: Campaign,
     measured: Climate,
     long_term: LongTerm,
+    series: WindSeries | None,
     options: Options,
     notices: list[Notice],
     studies: Studies,
 ) -> parts.Correction:
-    reading, density = campaign.reading, options.air_density
+    inputs, reading, density = campaign.inputs, campaign.reading, campaign.inputs.air.density
     return parts.Correction(
         method=long_term.method,
         site=parts.Site(
@@ -194,10 +219,11 @@ def build_document(
             lon=inputs.lon,
             height_m=reading.height_m,
             air_density=density,
+            air_density_basis=inputs.air.basis,
         ),
-        long_term=_long_term(campaign, long_term, density),
-        uncertainty=_uncertainty(campaign, long_term),
-        energy=_energy(inputs, campaign, long_term),
+        long_term=_long_term(campaign, long_term, density, series),
+        uncertainty=_uncertainty(campaign, long_term, options),
+        energy=_energy(campaign, long_term, options),
         notices=notices,
         measured=parts.Measured(**vars(_climate(measured, density)), **vars(reading)),
         concurrent=_concurrent(campaign),
@@ -206,6 +232,7 @@ def build_document(
         studies=studies,
         fit=replace(long_term.fit.parameters(), contributions_m_s=long_term.contributions),
         methods=_methods(long_term),
+        alternatives=long_term.alternatives,
         provenance=parts.CorrectionProvenance(
             **vars(inputs.provenance(options)),
             method=long_term.method,

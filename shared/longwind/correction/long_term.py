@@ -6,13 +6,15 @@ from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
+from longwind.correction.alternatives import datasets_alone, last_years
 from longwind.correction.campaign import Campaign
 from longwind.documents.climate_studies import Persistence
-from longwind.documents.correction import Residuals
+from longwind.documents.correction import Alternatives, Residuals
 from longwind.errors import InputError
 from longwind.methods import REGISTRY, options_for
 from longwind.methods.auto import model
 from longwind.methods.protocol import Estimate, Fit, NotApplicableError, Settings
+from longwind.options import VIA
 from longwind.uncertainty.budget import Budget, budget
 from longwind.uncertainty.correction_error import Months, Parts, error_parts
 from longwind.uncertainty.evidence import gather_evidence
@@ -24,6 +26,7 @@ from longwind.wind.concurrent import Pairs, References, Stretch
 from longwind.wind.disaggregation import climate_within
 from longwind.wind.period import Period
 from longwind.wind.seasons import against_usual, seasonal_weights, yearly_means
+from longwind.wind.sectors import ROSE_SECTORS
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import HOUR
 
@@ -46,6 +49,8 @@ class LongTerm:
     evidence: Residuals
     parts: Parts
     method_percent: float
+    via_percent: float
+    alternatives: Alternatives
     uncertainty: Budget
     further: dict[int, Budget]  # after so many more months of measuring
 
@@ -63,18 +68,28 @@ def correction_percent(parts: Parts, method_percent: float) -> float:
     return math.hypot(*astuple(parts), method_percent)
 
 
-def scaled_campaign(site: WindSeries, mean_speed: float) -> Climate:
+def scaled_campaign(site: WindSeries, mean_speed: float, sectors: int = ROSE_SECTORS) -> Climate:
     """The measured climate, with every speed scaled to another mean."""
     weights = seasonal_weights(site.time, site.step)
     scale = mean_speed / float(weights @ site.speed)
-    return climate_of_series(site.speed * scale, site.direction, weights)
+    return climate_of_series(site.speed * scale, site.direction, weights, sectors)
 
 
-def _climate(estimate: Estimate, target: Stretch, site: WindSeries) -> tuple[Climate, str | None]:
+def _climate(
+    estimate: Estimate, target: Stretch, site: WindSeries, sectors: int
+) -> tuple[Climate, str | None]:
     """The climate to report, which is of means no longer than an hour if the site's allow it."""
     step, climate = target.references.step, estimate.climate
     if site.step.monthly:
         return Climate(climate.mean_speed), None
+    if sectors != ROSE_SECTORS:
+        if estimate.speed is None or estimate.direction is None:
+            raise InputError(
+                f"--rose-sectors {sectors} needs a series, and this method gives none. Use another "
+                "--method."
+            )
+        climate = climate_of_series(estimate.speed, estimate.direction, target.weights, sectors)
+        climate = replace(climate, mean_speed=estimate.climate.mean_speed)
     if climate.distribution is None:
         return climate, None
     if step.seconds <= max(HOUR, site.step.seconds):
@@ -84,7 +99,7 @@ def _climate(estimate: Estimate, target: Stretch, site: WindSeries) -> tuple[Cli
         basis = f"the measured means of {site.step.label}, scaled to the long-term mean"
     else:
         means = WindSeries(target.time, estimate.speed, estimate.direction, step)
-        finer = climate_within(means, target.weights, site)
+        finer = climate_within(means, target.weights, site, sectors)
         basis = f"the long-term means of {step.label}, spread as the mast's {site.step.label} are"
     return replace(finer, mean_speed=climate.mean_speed), basis
 
@@ -110,8 +125,14 @@ def _persistence(references: References, consensus: Floats) -> Persistence:
     return fit_persistence(yearly_means(references.time, consensus, references.step, first, years))
 
 
-def run_long_term(campaign: Campaign, method: str, settings: Settings) -> LongTerm:
-    """Correct with one method, and set every other beside it."""
+def run_long_term(
+    campaign: Campaign,
+    method: str,
+    settings: Settings,
+    sectors: int = ROSE_SECTORS,
+    compares: bool = True,
+) -> LongTerm:
+    """Correct with one method. If it `compares`, the other methods and datasets stand beside it."""
     pairs, period = campaign.pairs, campaign.selection.period
     assert period is not None
     references = pairs.reference.references
@@ -141,18 +162,32 @@ def run_long_term(campaign: Campaign, method: str, settings: Settings) -> LongTe
     measured, covered = Months.of(pairs.reference), Months.of(target)
     distance = 100 * abs(estimate.climate.mean_speed - auto_mean) / max(auto_mean, 1e-6)
 
+    # `auto` follows the second mast by its weight, and the other methods by their lead.
+    weight = auto.reference_weights.get(VIA, 0) if method == "auto" else references.names[0] == VIA
+    via = campaign.via_percent * float(np.clip(weight, 0, 1))
+
+    def answer(pairs: Pairs, target: Stretch) -> float:
+        if method == "auto":
+            return float(target.weights @ model.fit(pairs, settings).expected_speed(target))
+        return fit_method(method, pairs, settings).predict(target).climate.mean_speed
+
     def uncertainty(more_months: int) -> Budget:
         """The reference grows as the measuring goes on."""
         years = covered.extended(more_months)
         parts = error_parts(evidence, measured.extended(more_months), years)
         return budget(
             iav,
-            correction_percent(parts, distance),
+            math.hypot(correction_percent(parts, distance), via),
             float(against_usual(years.coverage).sum()) / 12,
             persistence.value,
         )
 
-    climate, basis = _climate(estimate, target, campaign.site)
+    climate, basis = _climate(estimate, target, campaign.site, sectors)
+    mean, own = (
+        climate.mean_speed,
+        expected if method == "auto" or estimate.speed is None else estimate.speed,
+    )
+    alone = datasets_alone(pairs, target, campaign.inputs.source_of, answer, mean)
     scale = estimate.climate.mean_speed / max(auto_mean, 1e-6)
     return LongTerm(
         method=method,
@@ -162,13 +197,18 @@ def run_long_term(campaign: Campaign, method: str, settings: Settings) -> LongTe
         estimate=estimate,
         climate=climate,
         basis=basis,
-        by_method=_other_methods(pairs, target, settings, done),
+        by_method=_other_methods(pairs, target, settings, done) if compares else {},
         contributions=auto.contributions(target) if method == "auto" else None,
         yearly_means=predicted * scale if estimate.speed is None else yearly(estimate.speed),
         persistence=persistence,
         evidence=evidence,
         parts=error_parts(evidence, measured, covered),
         method_percent=distance,
+        via_percent=via,
+        alternatives=Alternatives(
+            periods=list(last_years(own, target, period, mean)),
+            datasets=list(alone) if compares else [],
+        ),
         uncertainty=uncertainty(0),
         further={months: uncertainty(months) for months in FURTHER_MONTHS},
     )

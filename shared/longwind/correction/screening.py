@@ -7,7 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from longwind.correction.selection import Candidate, Selection, reference_called, restricted
+from longwind.correction.selection import (
+    Candidate,
+    Selection,
+    reference_called,
+    restricted,
+    years_held,
+)
 from longwind.diagnostics.breaks import profile
 from longwind.diagnostics.consistency import Finding, judge
 from longwind.documents.notices import Notice, notice
@@ -155,6 +161,6 @@ def _if_good(
         new = select(sound)
     except InputError:
         return None
-    years = [each.period.years if each.period else 0 for each in (new, old)]
+    years = [years_held(each.used, each.period) for each in (new, old)]
     is_long = years[0] >= min(ENOUGH_YEARS, years[1])
     return new if is_long and new.used[0].r >= _NEARLY_AS_GOOD * old.used[0].r else None

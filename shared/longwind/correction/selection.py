@@ -7,7 +7,7 @@ from longwind.uncertainty.variability import ENOUGH_YEARS
 from longwind.wind.arrays import correlation
 from longwind.wind.averaging import average
 from longwind.wind.concurrent import concurrent_rows
-from longwind.wind.period import Period, covers, shared_period
+from longwind.wind.period import Period, covers, shared_period, whole_years
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import Step, day_label, months_of
 
@@ -81,8 +81,13 @@ def _no_overlap(site: WindSeries, candidates: list[Candidate], coverage: float) 
     )
 
 
+def years_held(candidates: list[Candidate], period: Period | None) -> int:
+    """The whole years of the period that all of them hold."""
+    return int(whole_years([each.series for each in candidates], period).sum()) if period else 0
+
+
 def _years(candidate: Candidate) -> int:
-    return candidate.period.years if candidate.period else 0
+    return years_held([candidate], candidate.period)
 
 
 def select(
@@ -106,9 +111,9 @@ def select(
     spans = "; ".join(f"{each.name} covers {_span(each.series)}" for each in pool)
     longest = max(pool, key=_years)
     if period is not None:
-        pool = keep(
-            pool, [c for c in pool if covers(c.series, period)], f"it does not cover {period}"
-        )
+        covering = [each for each in pool if covers(each.series, period)]
+        covering = covering or [each for each in pool if covers(each.series, period, 0.5)]
+        pool = keep(pool, covering, f"it does not cover {period}")
         if not pool:
             mend = f"Choose years within {longest.period}, or" if longest.period else "Drop it, and"
             raise InputError(
@@ -120,7 +125,7 @@ def select(
             raise InputError(
                 f"No reference holds a whole year: {spans}. Give one of 10 years or more."
             )
-        enough = min(ENOUGH_YEARS, longest.period.years)
+        enough = min(ENOUGH_YEARS, _years(longest))
         pool = keep(pool, [c for c in pool if _years(c) >= enough], f"it has under {enough} years")
     held = max(each.pairs * each.series.step.seconds for each in pool)
     whole = [each for each in pool if each.pairs * each.series.step.seconds >= 0.7 * held]
@@ -138,7 +143,7 @@ def select(
         elif (
             period
             or not needs_period
-            or (shared and shared.years >= min(ENOUGH_YEARS, _years(lead)))
+            or years_held([*used, other], shared) >= min(ENOUGH_YEARS, _years(lead))
         ):
             used.append(other)
         else:

@@ -15,7 +15,8 @@ class Site(Place):
     """The site, and the height of the result."""
 
     height_m: float | None = said("the result's height above ground", "m")
-    air_density: float = said("for the power density", "kg/m³")
+    air_density: float = said("for the power density and the power curve", "kg/m³")
+    air_density_basis: str | None = said("where that is from", default=None)
 
 
 @part
@@ -61,6 +62,40 @@ class LongTerm(Climate):
     end: str = said("the first moment after it")
     distribution_basis: str | None = said("which means the distribution is of")
     yearly_means: list[YearlyMean] = said("each year")
+    by_month_and_hour: list[list[Figure]] | None = said(
+        "the series' mean in 12 months by 24 hours of UTC; none for steps of a day or more",
+        "m/s",
+        default=None,
+    )
+
+
+@part
+class OtherPeriod(Part):
+    """The answer for the period's last years."""
+
+    years: int = said("how many", "years")
+    period: str = said("which, as `--period` takes them")
+    mean_speed: float = said("their mean speed", "m/s")
+    difference_percent: float = said("that against the result's", "%")
+
+
+@part
+class OneDataset(Part):
+    """The answer from one dataset alone, over the same period."""
+
+    dataset: str = said("a lake's dataset, or a reference file")
+    mean_speed: float = said("the long-term mean speed", "m/s")
+    difference_percent: float = said("that against the result's", "%")
+
+
+@part
+class Alternatives(Part):
+    """What other choices would have given."""
+
+    periods: list[OtherPeriod] = said(
+        "the last 10, 15, 20 and 30 years, as far as the period holds them"
+    )
+    datasets: list[OneDataset] = said("each dataset, where there are several")
 
 
 @part
@@ -90,6 +125,7 @@ class CorrectionParts(Part):
     reach: float = said("the size of the correction", "%")
     references: float = said("disagreement between references", "%")
     method: float = said("the method's distance from `auto`", "%")
+    via: float = said("the correction of the mast of `--via`, times its weight", "%", default=0.0)
 
 
 @part
@@ -130,6 +166,12 @@ class Uncertainty(Part):
     )
     exceedance: list[Exceedance] = said("of the mean speed", "m/s")
     further_measuring: list[FurtherMeasuring] = said("after 6 and 12 more months")
+    height_percent: float = said("σ of the extrapolation in height", "%", default=0.0)
+    added_percent: dict[str, float] = said("each σ of `--uncertainty`, by name", "%", default={})
+    overall_percent: float | None = said(
+        "the root sum of squares of the total, the height's and the added parts", "%", default=None
+    )
+    overall_exceedance: list[Exceedance] = said("of the mean speed, with that σ", "m/s", default=[])
 
 
 @part
@@ -144,6 +186,10 @@ class Energy(Part):
     total_percent: float = said("the speed's total σ, as energy", "%")
     exceedance: list[Exceedance] = said("of the energy", "MWh a year")
     basis: str | None = said("which distribution it rests on")
+    overall_percent: float | None = said("the speed's overall σ, as energy", "%", default=None)
+    overall_exceedance: list[Exceedance] = said(
+        "of the energy, with that σ", "MWh a year", default=[]
+    )
 
 
 @part
@@ -234,4 +280,7 @@ class Correction(Noticed):
     studies: Studies = said("the further studies")
     fit: MethodFit = said("the fitted parameters")
     methods: list[MethodAnswer] = said("every method's answer")
+    alternatives: Alternatives | None = said(
+        "the answer for other periods and datasets", default=None
+    )
     provenance: CorrectionProvenance = said("what gave it")

@@ -20,6 +20,7 @@ class Reading(Part):
     )
     lat: float | None = said("the position that the source states", "° N", default=None)
     lon: float | None = said("the position that the source states", "° E", default=None)
+    pressure_hpa: float | None = said("the mean air pressure", "hPa", default=None)
     speed_column: str = said("where the speed is from")
     direction_column: str | None = said("where the direction is from")
     step: str = said("the length of a record, in words")
@@ -97,7 +98,7 @@ class Channel(Part):
     boom_deg: float | None = said("its boom's bearing", "°")
     unit: str | None = said("its unit in the file")
     valid: int = said("its valid records")
-    mean: Figure = said("their mean, in m/s or °C; none for a vane")
+    mean: Figure = said("their mean, in m/s, °C or hPa; none for a vane")
     dead: bool = said("whether almost nothing of it is valid")
     flags: dict[str, int] = said("its records that were left out, by flag")
 

@@ -13,13 +13,15 @@ from longwind.lake.extract.point_series import point_frame
 from longwind.lake.extract.surroundings import Surroundings, find_surroundings, outside
 from longwind.lake.fetch.points.keeping import Need
 from longwind.lake.fetch.points.supply import lake_of, supply
+from longwind.lake.storage.chunks import VARIABLES
 from longwind.lake.storage.citations import cite
 from longwind.lake.storage.places import datasets_in
 from longwind.measurements.measurement import Measurement
 from longwind.options import LakeOptions
+from longwind.wind.arrays import Ints
 from longwind.wind.series import EXTRAS, WindSeries
 from longwind.wind.shear import USUAL_HEIGHT_M
-from longwind.wind.steps import HOUR, iso
+from longwind.wind.steps import HOUR, YEAR, iso
 
 
 def _measurement(
@@ -27,6 +29,7 @@ def _measurement(
     series: WindSeries,
     place: tuple[float, float],
     heights: tuple[float | None, float],
+    pressure_hpa: float | None = None,
 ) -> Measurement:
     """`heights` are those of the lower speed, if there is one, and of the speed."""
     catalog, step = around.archive.catalog, around.archive.step
@@ -39,6 +42,7 @@ def _measurement(
         credit=catalog.description.credit,
         lat=place[0],
         lon=place[1],
+        pressure_hpa=pressure_hpa,
         height_m=heights[1],
         lower_height_m=heights[0],
         speed_column=f"speed at {heights[1]:g} m",
@@ -49,6 +53,14 @@ def _measurement(
         preliminary_from=iso(preliminary[0]) if len(preliminary) else None,
     )
     return Measurement(series, reading, Origin(series_sha256=series.digest(), archive=version))
+
+
+def _mean_pressures_hpa(around: Surroundings, slots: Ints) -> list[float | None]:
+    """Each node's. One year is enough: the years differ by a thousandth."""
+    if "pressure" not in around.archive.variables:
+        return [None] * len(around.positions)
+    nodes = VARIABLES["pressure"].unpack(around.read(["pressure"], slots)["pressure"])
+    return [float(np.nanmean(each)) / 100 if np.isfinite(each).any() else None for each in nodes]
 
 
 def _node_references(
@@ -64,6 +76,7 @@ def _node_references(
     values = Nodes.read(around, slots, ["temperature"]).values
     time, references = archive.step.start(slots), {}
     heights = catalog.heights_m[level - 1] if level else None, catalog.heights_m[level]
+    pressures = _mean_pressures_hpa(around, slots[-archive.step.count(YEAR) :])
     for index, (lat, lon) in enumerate(around.positions):
         speed = values["speed"][index]
         extras = {"lower_speed": speed[level - 1]} if level else {}
@@ -74,7 +87,7 @@ def _node_references(
         )
         if len(series := series.take(np.isfinite(series.speed))) >= 2:
             name = f"{catalog.dataset} {lat:g}, {lon:g}"
-            references[name] = _measurement(around, series, (lat, lon), heights)
+            references[name] = _measurement(around, series, (lat, lon), heights, pressures[index])
     return references
 
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias, cast
 
 import pandas as pd
@@ -10,13 +10,14 @@ import pandas as pd
 from longwind.documents.notices import Notice
 from longwind.documents.provenance import File, Origin, Provenance
 from longwind.errors import InputError
+from longwind.inputs.air import Air, air_at
 from longwind.inputs.index_references import as_wind, load_index
 from longwind.inputs.indices import Index, read_index
 from longwind.inputs.power_curves import read_power_curve
 from longwind.measurements.dataframes import Paths, as_paths, measurement_of
 from longwind.measurements.mast import NOT_FOR_REFERENCES, read_files
 from longwind.measurements.measurement import Mast, Measurement
-from longwind.options import Options, ReadOptions, Role, reference_name
+from longwind.options import VIA, Options, ReadOptions, Role, reference_name
 from longwind.tables.clock.zones import is_offset
 from longwind.version import __version__
 from longwind.wind.period import Period
@@ -39,6 +40,7 @@ class Inputs:
     power_curve_file: File | None
     climate_index: Index | None
     notices: Sequence[Notice] = ()  # of the lake
+    air: Air = field(default_factory=Air)
 
     @property
     def source_of(self) -> dict[str, str]:
@@ -107,7 +109,7 @@ def _references(
     position: tuple[float, float] | None,
 ) -> dict[str, Measurement]:
     named, quantity = _named(reference), options.reference_quantity
-    options.check_names(named)
+    options.check_names([*named, VIA] if options.via else named)
     references = {}
     for name, data in named.items():
         reading = options.for_reference(name, keep=NOT_FOR_REFERENCES, position=position)
@@ -119,6 +121,11 @@ def _references(
             )
             references[name] = as_wind(name, index, site.series if site else None)
     return references
+
+
+def load_via(data: Data, options: Options, near_m: float | None) -> Mast:
+    """The second mast, at the height nearest the site's."""
+    return _read(VIA, data, options.for_reference(VIA, shares=False), near_m)
 
 
 def _check_together(options: Options, for_study: bool) -> None:
@@ -184,12 +191,15 @@ def load_inputs(
         raise InputError("There is no reference. Give at least one.")
     if not for_study and any(each.is_yearly for each in references.values()):
         raise InputError("A yearly index cannot correct a campaign's months. Give a monthly one.")
+    air = air_at(measured, references) if measured else Air()
+    if options.air_density is not None:
+        air = Air(options.air_density, "given")
     curve, curve_file = (
-        read_power_curve(
-            options.power_curve, options.air_density, options.turbine, options.rated_power
-        )
+        read_power_curve(options.power_curve, air.density, options.turbine, options.rated_power)
         if options.power_curve
         else (None, None)
     )
     index = read_index(options.climate_index) if options.climate_index else None
-    return Inputs(measured, production, references, lat, lon, curve, curve_file, index, notices)
+    return Inputs(
+        measured, production, references, lat, lon, curve, curve_file, index, notices, air
+    )

@@ -1,6 +1,7 @@
 """Power curves: tables of speed and power or of a turbine a row, `.wtg` and `.pow`."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from longwind.tables.table import Column, folded, listed
 from longwind.tables.text.decoding import decode
 from longwind.tables.text.layout import cells
 from longwind.wind.arrays import Floats
-from longwind.wind.power_curve import PowerCurve
+from longwind.wind.power_curve import STANDARD_DENSITY, PowerCurve
 
 _KW_PER_PREFIX = {"": 1e-3, "k": 1.0, "m": 1e3}
 
@@ -31,6 +32,7 @@ class _Read(NamedTuple):
     speeds: Floats
     powers: Floats
     prefix: str | None  # of the watt, or % of the rating; None where the file does not say
+    air_density: float = STANDARD_DENSITY
 
 
 def _from_wtg(source: Source, air_density: float) -> _Read:
@@ -55,7 +57,9 @@ def _from_wtg(source: Source, air_density: float) -> _Read:
         ) from None
     kept = np.append(speeds[speeds < cut_out], cut_out)
     name = f"{root.get('Description', source.name)} at {table.get('AirDensity', 1.225)} kg/m³"
-    return _Read(name, kept, np.interp(kept, speeds, watts), "")
+    return _Read(
+        name, kept, np.interp(kept, speeds, watts), "", float(table.get("AirDensity", 1.225))
+    )
 
 
 def _from_pow(source: Source, lines: list[str]) -> _Read | None:
@@ -142,7 +146,7 @@ def _from_table(source: Source, air_density: float, turbine: str | None) -> _Rea
         for column in others
         if (found := re.search(r"[01][.,]\d+", column.name))
     }
-    power = (named or others)[0]
+    power, density = (named or others)[0], STANDARD_DENSITY
     # Columns that all rise to a rating and say nothing else of themselves are each a turbine's.
     curves = [
         each for each in others if each.numbers()[np.isfinite(each.numbers())].max(initial=0) >= 100
@@ -150,7 +154,8 @@ def _from_table(source: Source, air_density: float, turbine: str | None) -> _Rea
     if turbine or (len(curves) > 1 and not named and not by_density):
         power = table.column(_chosen(source, [each.name for each in others], turbine)) or power
     elif by_density:
-        power = by_density[min(by_density, key=lambda density: abs(density - air_density))]
+        nearest = min(by_density, key=lambda each: abs(each - air_density))
+        power, density = by_density[nearest], nearest if 0.6 <= nearest <= 1.6 else density
 
     speeds = speed.figures(source.name) * M_S_PER_UNIT.get(sensor_of(speed).unit or "", 1.0)
     powers = power.figures(source.name)
@@ -163,7 +168,9 @@ def _from_table(source: Source, air_density: float, turbine: str | None) -> _Rea
     after = np.arange(len(powers)) > powers.argmax()
     if 100 < powers.max() < 1000 and (powers[after] < 30).all():
         powers = np.where(after & (powers >= 1), 1000 * powers, powers)
-    return _Read(turbine or source.name, speeds, powers, _prefix_in(f"{power.name} {power.label}"))
+    return _Read(
+        turbine or source.name, speeds, powers, _prefix_in(f"{power.name} {power.label}"), density
+    )
 
 
 def _in_kw(read: _Read, source: Source, rated_kw: float | None) -> Floats:
@@ -196,11 +203,11 @@ def _impossible(curve: PowerCurve) -> str | None:
 
 def read_power_curve(
     path: Path,
-    air_density: float = 1.225,
+    air_density: float = STANDARD_DENSITY,
     turbine: str | None = None,
     rated_kw: float | None = None,
 ) -> tuple[PowerCurve, File]:
-    """The curve, and its file."""
+    """The curve in air of this density, and its file."""
     source = open_source(path)
     if b"WindTurbineGenerator" in source.data[:4000].replace(b"\0", b""):
         read = _from_wtg(source, air_density)
@@ -225,4 +232,7 @@ def read_power_curve(
             f"{source.name} is no turbine's power curve: {fault}. Check its columns, and name "
             "their units in the header."
         )
+    if abs(air_density - read.air_density) > 1e-6:
+        name = f"{curve.name}, corrected to {air_density:g} kg/m³"
+        curve = replace(curve.in_air(air_density, read.air_density), name=name)
     return curve, source.as_file()

@@ -9,9 +9,11 @@ import pandas as pd
 from longwind.correction.campaign import Campaign, prepare
 from longwind.correction.cautions import cautions
 from longwind.correction.document import build_document
+from longwind.correction.exports import exported_series
 from longwind.correction.long_term import LongTerm, run_long_term
+from longwind.correction.via import prepare_via
 from longwind.documents.notices import distinct
-from longwind.inputs.loading import Data, ReferenceData, load_inputs
+from longwind.inputs.loading import Data, ReferenceData, load_inputs, load_via
 from longwind.jobs.result import Result
 from longwind.jobs.study import studies_beside
 from longwind.measurements.dataframes import wind_frame
@@ -24,6 +26,7 @@ from longwind.wind.arrays import Floats, group_mean
 from longwind.wind.climate import climate_of_series
 from longwind.wind.period import Period
 from longwind.wind.seasons import seasonal_weights
+from longwind.wind.series import WindSeries
 from longwind.wind.threads import one_thread
 
 
@@ -42,27 +45,36 @@ def correct(
     it out to use `lake=`. An index with no zone is taken as UTC, and each stamp as the start of its
     period. `method` is one of `METHODS`. `period` is whole years, such as "2001-2020", and by
     default the longest that the references share. `options` are those of `longwind correct`, with
-    `_` for `-`.
+    `_` for `-`; `via` may be a frame too.
 
     Raises `InputError`, which names the cause and the mend.
     """
-    checked = Options.checked(**options)
+    via: Data | None = options.get("via")
+    is_frame = isinstance(via, pd.DataFrame)
+    checked = Options.checked(**options | ({"via": "a frame"} if is_frame else {}))
     check_methods((method,), checked)
     check_studies(set(checked.study) - {"all"})
     years = None if period is None else Period.parse(period)
     inputs = load_inputs(site, reference, checked, period=years)
-    campaign = prepare(inputs, checked, years)
-    long_term = run_long_term(campaign, method, Settings(checked, inputs.power_curve))
+    if checked.via:
+        height_m = inputs.site.reading.height_m if inputs.site else None
+        mast = load_via(via if is_frame else checked.via, checked, height_m)
+        campaign = prepare_via(inputs, mast, checked, years)
+    else:
+        campaign = prepare(inputs, checked, years)
+    settings = Settings(checked, inputs.power_curve)
+    long_term = run_long_term(campaign, method, settings, checked.rose_sectors)
+    series = exported_series(campaign, long_term, checked)
 
     records = campaign.site
     weights = seasonal_weights(records.time, records.step)
-    measured = climate_of_series(records.speed, records.direction, weights)
-    notices = distinct(campaign.notices + cautions(campaign, long_term))
+    measured = climate_of_series(records.speed, records.direction, weights, checked.rose_sectors)
+    notices = distinct([*campaign.notices, *cautions(campaign, long_term), *inputs.air.notices])
     pairs, studies = campaign.pairs, studies_beside(inputs, campaign, checked)
-    document = build_document(inputs, campaign, measured, long_term, checked, notices, studies)
+    document = build_document(campaign, measured, long_term, series, checked, notices, studies)
     return Result(
         **vars(document),
-        series=_series(long_term, isinstance(site, pd.DataFrame) and site.index.tz is None),
+        series=_frame(series, isinstance(site, pd.DataFrame) and site.index.tz is None),
         _exhibits=Exhibits(
             measured,
             long_term.climate,
@@ -73,12 +85,11 @@ def correct(
     )
 
 
-def _series(long_term: LongTerm, without_zone: bool) -> pd.DataFrame | None:
+def _frame(series: WindSeries | None, without_zone: bool) -> pd.DataFrame | None:
     """The series in UTC, with an index that lines up with the site's own."""
-    speed, direction = long_term.estimate.speed, long_term.estimate.direction
-    if speed is None or direction is None:
+    if series is None:
         return None
-    frame = wind_frame(long_term.target.time, speed, direction)
+    frame = wind_frame(series.time, series.speed, series.direction)
     return frame.tz_localize(None) if without_zone else frame
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from longwind.correction.campaign import Campaign, prepare
+from longwind.correction.selection import Selection
 from longwind.documents.notices import distinct
 from longwind.documents.parts import Json
 from longwind.documents.studies import (
@@ -17,7 +18,7 @@ from longwind.documents.studies import (
 )
 from longwind.errors import InputError
 from longwind.inputs.loading import Data, Inputs, ReferenceData, load_inputs
-from longwind.options import Options
+from longwind.options import VIA, Options
 from longwind.studies import ALWAYS, REGISTRY, check_studies
 from longwind.studies.subject import Subject
 from longwind.wind.period import Period
@@ -54,6 +55,14 @@ def studies_beside(inputs: Inputs, campaign: Campaign, options: Options) -> Stud
     """A correction's further sections. Those of the climate are of the lead reference, over all of
     its record that passed the screening.
     """
+    if options.via:  # whose series is no record
+        references = {n: each for n, each in campaign.inputs.references.items() if n != VIA}
+        every = [*campaign.selection.used, *(each for each, _ in campaign.selection.left_out)]
+        campaign = replace(
+            campaign,
+            inputs=replace(campaign.inputs, references=references),
+            selection=Selection([each for each in every if each.name != VIA], [], None),
+        )
     lead = campaign.selection.used[0]
     subject = _subject(inputs, campaign, None, options)
     subject = replace(subject, sound=replace(subject.record, records=lead.series))

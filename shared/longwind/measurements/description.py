@@ -7,7 +7,7 @@ import numpy as np
 
 from longwind.documents import readings
 from longwind.documents.notices import Notice, notice
-from longwind.measurements.cleaning.flags import Checked, flagged_periods, of_kind
+from longwind.measurements.cleaning.flags import Checked, best_of_kind, flagged_periods, of_kind
 from longwind.measurements.record.timeline import Record
 from longwind.measurements.series.anemometers import Level
 from longwind.measurements.series.hub_height import Shear
@@ -19,7 +19,7 @@ from longwind.wind.steps import iso
 # The windiest wind farms average about this much.
 _IMPLAUSIBLE_MEAN = 14.0
 _FLAGGED_SHARE = 0.02
-# The usual limit of an extrapolation, as a multiple of the measured height .
+# The usual limit of an extrapolation, as a multiple of the measured height.
 _FARTHEST_REACH = 1.5
 
 
@@ -69,10 +69,12 @@ def describe(taken: Taken) -> readings.MastReading:
     months, _, coverage = series.by_month
     labels = months.astype("datetime64[M]").astype(str).tolist()
     zone = "stated by each stamp" if record.stamps_state_zone else record.station.timezone
+    barometer = best_of_kind(taken.checked, "pressure")
     return readings.MastReading(
         name=record.station.name,
         lat=record.station.lat,
         lon=record.station.lon,
+        pressure_hpa=barometer.summary().mean if barometer else None,
         time_columns=record.time_columns,
         speed_column=cup.name,
         speed_helpers=list(level.names[1:]),
@@ -170,7 +172,7 @@ def _of_the_height(taken: Taken) -> Iterator[tuple[str, str]]:
         words = f"extrapolated from {measured_m:g} m to {height_m:g} m."
         if height_m > _FARTHEST_REACH * measured_m:
             words += f" That is past the usual limit of {_FARTHEST_REACH} times."
-        yield "height-extrapolated", f"{words} The budget does not hold the uncertainty of that."
+        yield "height-extrapolated", words
 
 
 def doubts(taken: Taken, role: Role) -> list[Notice]:

@@ -10,7 +10,7 @@ from longwind.documents.notices import Notice, notice
 from longwind.documents.provenance import Origin
 from longwind.errors import InputError
 from longwind.measurements.cleaning.exclusions import read_exclusions
-from longwind.measurements.cleaning.flags import Checked, check_channels, of_kind
+from longwind.measurements.cleaning.flags import Checked, best_of_kind, check_channels, of_kind
 from longwind.measurements.description import Taken, describe, doubts
 from longwind.measurements.measurement import Mast
 from longwind.measurements.record.task43 import is_task43, read_station
@@ -87,8 +87,8 @@ def check_is_record(table: Table, options: ReadOptions) -> None:
 
 def _extras(checked: Sequence[Checked], lower: Level | None) -> dict[str, Floats]:
     extras = {}
-    if thermometers := [each for each in of_kind(checked, "temperature") if not each.is_dead]:
-        extras["temperature"] = max(thermometers, key=lambda each: each.valid).values
+    if thermometer := best_of_kind(checked, "temperature"):
+        extras["temperature"] = thermometer.values
     if lower:
         extras["lower_speed"] = lower.speed
     return extras
@@ -100,7 +100,7 @@ def clean(record: Record, options: ReadOptions, near_m: float | None = None) -> 
     checked = check_channels(record, [each.masks for each in exclusions], options.keep)
     notices = [*record.notices, *(own for each in exclusions for own in each.notices)]
 
-    near_m = near_m or options.hub_height
+    asked_m, near_m = near_m, near_m or options.hub_height
     fastest = np.fmax.reduce(
         [cup.values for cup in of_kind(checked, "speed")], initial=np.nan
     ) * np.ones(len(record.time))
@@ -145,7 +145,13 @@ def clean(record: Record, options: ReadOptions, near_m: float | None = None) -> 
     taken = Taken(record, checked, level, lower, vanes, shear, height_m, records, series)
     origin = Origin(exclusions=[each.file for each in exclusions], series_sha256=records.digest())
     notices += [*notes, *doubts(taken, options.role)]
-    return Mast(records, describe(taken), origin, tuple(notices), twin=_twin(taken))
+    witness = None
+    if options.hub_height is not None:
+        usual = choose_level(checked, levels, direction, record, options, asked_m)[0].speed
+        witness = WindSeries(record.time, usual, direction, record.step).take(np.isfinite(usual))
+    return Mast(
+        records, describe(taken), origin, tuple(notices), twin=_twin(taken), witness=witness
+    )
 
 
 def _twin(taken: Taken) -> WindSeries | None:

@@ -1,11 +1,14 @@
 """A clean series, with how it was read and where it came from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+
+import numpy as np
 
 from longwind.documents.notices import Notice
 from longwind.documents.provenance import Origin
 from longwind.documents.readings import Inspection, MastReading, Reading
+from longwind.measurements.series.hub_height import Shear
 from longwind.measurements.series.resampling import on_grid
 from longwind.wind.series import WindSeries
 
@@ -34,10 +37,26 @@ class Mast(Measurement):
 
     reading: MastReading
     twin: WindSeries | None = None  # a second anemometer at the same height, as a witness
+    witness: WindSeries | None = None  # what the records would be without --hub-height
 
     @cached_property
     def series(self) -> WindSeries:
         return on_grid(self.records, self.reading.are_reports)
+
+    @cached_property
+    def as_measured(self) -> WindSeries:
+        """The series before any extrapolation, whose daily cycle of shear would blur its clock."""
+        reading, series = self.reading, self.series
+        if self.witness is not None:
+            return on_grid(self.witness, reading.are_reports)
+        low, high = reading.sensor_height_m, reading.height_m
+        if not (reading.shear and low and high) or low == high:
+            return series
+        table = np.array(reading.shear.by_sector_and_hour)
+        shear = Shear([], reading.shear.exponent, np.vstack([table, table.mean(axis=0)]))
+        return replace(
+            series, speed=series.speed * shear.factors(series.time, series.direction, high, low)
+        )
 
     def inspection(self) -> Inspection:
         return Inspection(

@@ -15,7 +15,7 @@ import pandas as pd
 
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
-from longwind.options import FILE_OPTIONS, TWINS, Given, Options, by_reference, reference_name
+from longwind.options import FILE_OPTIONS, TWINS, VIA, Given, Options, by_reference, reference_name
 from longwind.tables.files import open_source
 from longwind.tables.formats import read_text
 
@@ -109,6 +109,10 @@ def _value(column: str, text: str, folder: Path) -> Any:
     field = Options.model_fields.get(column)
     is_list = column in ("mast", "reference") or (field is not None and field.default == ())
     values = re.split(r"\s*[;|\n]\s*", text) if is_list else [text]
+    if column == "uncertainty":
+        return re.split(r"\s*[;|\n]\s*", text)
+    if column == "rose_sectors":
+        return int(text) if text.isdecimal() else text
     if column.endswith(("time", "where")):  # columns' names may hold spaces and commas
         return values
     if column in _PATHS:
@@ -128,6 +132,7 @@ def _site(line: Line, columns: list[str | None], folder: Path) -> Site:
         if column and text
     }
     names = [reference_name(path) for path in arguments.get("reference", ())]
+    names += [VIA] if "via" in arguments else []
     for column in set(TWINS) & set(arguments) - set(_PATHS):
         texts = (
             arguments[column]

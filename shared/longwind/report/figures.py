@@ -115,7 +115,8 @@ def roses(_: Correction, exhibits: Exhibits) -> Figure | None:
     axes: Any = figure.add_subplot(projection="polar")
     axes.set_theta_zero_location("N")
     axes.set_theta_direction(-1)
-    angles, width = np.radians(sector_centres()), np.radians(26)
+    count = len(next(each for each in (measured, long_term) if each).frequency)
+    angles, width = np.radians(sector_centres(count)), np.radians(312 / count)
     if long_term is not None:
         axes.bar(
             angles, 100 * long_term.frequency, width, color=LONG_TERM, alpha=0.75, label="long-term"

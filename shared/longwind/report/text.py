@@ -85,10 +85,10 @@ def _taken(reading: FileReading) -> Iterator[tuple[str, str]]:
 
 
 def headline(document: Correction) -> str:
-    long_term, height = document.long_term, document.site.height_m
+    long_term, height, budget = document.long_term, document.site.height_m, document.uncertainty
     return (
         f"Long-term mean speed{f' at {height:g} m' if height else ''}: "
-        f"{long_term.mean_speed:.2f} m/s ± {document.uncertainty.total_percent:.1f}%"
+        f"{long_term.mean_speed:.2f} m/s ± {budget.overall_percent or budget.total_percent:.1f}%"
         f"  ({long_term.period}, method {document.method})"
     )
 
@@ -100,7 +100,8 @@ def correction_summary(document: Correction) -> Iterator[str]:
     rows = [("Measured", f"{document.measured.mean_speed:.2f} m/s")]
     if long_term.weibull_a:
         weibull = f"A {long_term.weibull_a:.2f} m/s, k {long_term.weibull_k:.2f}"
-        rows.append(("Weibull", f"{weibull}; {long_term.power_density_w_m2:.0f} W/m²"))
+        power = f"{long_term.power_density_w_m2:.0f} W/m² at {document.site.air_density:g} kg/m³"
+        rows.append(("Weibull", f"{weibull}; {power}"))
     rows += _taken(document.measured)
     used = [each for each in document.references if each.used]
     for each in used:
@@ -116,12 +117,29 @@ def correction_summary(document: Correction) -> Iterator[str]:
         "reference period": budget.reference_period_percent,
         "next 20 years": budget.future_percent,
         "total": budget.total_percent,
-        "(inter-annual variability)": budget.iav_percent,
     }
+    further = {"extrapolation in height": budget.height_percent} if budget.height_percent else {}
+    further |= {f"{name} (given)": sigma for name, sigma in budget.added_percent.items()}
+    if further and budget.overall_percent is not None:
+        parts |= further | {"overall": budget.overall_percent}
+    parts["(inter-annual variability)"] = budget.iav_percent
     yield from table([("Uncertainty", "σ, %"), *((k, f"{v:.2f}") for k, v in parts.items())])
-    yield from _levels("Mean speed, m/s", budget.exceedance, 2)
-    if document.energy:
-        yield from _levels("Gross MWh a year", document.energy.exceedance, 0)
+    which = ", with the overall σ" if further else ""
+    yield from _levels(f"Mean speed, m/s{which}", budget.overall_exceedance or budget.exceedance, 2)
+    if energy := document.energy:
+        levels = energy.overall_exceedance or energy.exceedance
+        yield from _levels(f"Gross MWh a year{which}", levels, 0)
+    if other := document.alternatives:
+        answers = [
+            (f"the last {e.years} years", e.mean_speed, e.difference_percent) for e in other.periods
+        ]
+        answers += [
+            (f"{e.dataset} alone", e.mean_speed, e.difference_percent) for e in other.datasets
+        ]
+        if answers:
+            yield ""
+            lines = ((name, f"{speed:.2f}", f"{apart:+.1f}") for name, speed, apart in answers)
+            yield from table([("The answer for", "m/s", "%"), *lines])
     yield from notice_lines(document.notices)
 
 

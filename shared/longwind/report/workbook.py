@@ -43,6 +43,14 @@ def _sheets(document: Correction) -> dict[str, Sequence[Row]]:
         "Summary": [{"figure": name, "value": value} for name, value in _flattened(summary)],
         "Exceedance": document.uncertainty.exceedance,
         "Energy": document.energy.exceedance if document.energy else [],
+        "Overall exceedance": document.uncertainty.overall_exceedance,
+        "Overall energy": document.energy.overall_exceedance if document.energy else [],
+        "Other periods": document.alternatives.periods if document.alternatives else [],
+        "Datasets alone": document.alternatives.datasets if document.alternatives else [],
+        "Months by hours": [
+            {"month": month} | {f"{hour:02}:00 UTC": speed for hour, speed in enumerate(row)}
+            for month, row in enumerate(document.long_term.by_month_and_hour or [], start=1)
+        ],
         "Sectors": document.long_term.sectors or [],
         "Yearly means": document.long_term.yearly_means,
         "Monthly means": document.concurrent.monthly_means,

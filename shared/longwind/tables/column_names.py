@@ -73,6 +73,13 @@ _DIRECTION = re.compile(
 _TEMPERATURE = re.compile(
     r"(air|luft|lucht)?temp(eratuu?r[ea]?)?|\w*lampotila|teplota|air ?tc|tair|atmp|tmp[cf]|t|ta"
 )
+_PRESSURE = re.compile(
+    r"(air|luft|lucht|atm\w*)?(press?(ure|ion|ione|ao)?|druck|druk|tryc?k+)|baro\w*|[bs]?p|ps(fc)?"
+)
+# A pressure that is reduced to sea level says nothing of the air at the site.
+_NOT_THE_STATIONS = _words(
+    "sea msl mslp slp qnh qff altimeter reduced mer nn vapor vapour tendency oil hydraulic"
+)
 _COMPONENT = re.compile(r"([uv])(?:wnd|grd|wind|a|as)?|(east|north)ward")
 _AT_HEIGHT = re.compile(r"\b(?:at|op|in|à|a) \d+(?:[.,]\d+)? ?(?:m|met(?:er|re)s?|ft|feet)\b", re.I)
 _COMPASS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw")
@@ -146,6 +153,8 @@ def _kind(words: list[str], unit: str | None) -> Kind | None:
     likely = [*words[:1], " ".join(words[:2]), *(word for word in words if len(word) > 2)]
     if any(map(_TEMPERATURE.fullmatch, likely)) or unit in ("°C", "°F"):
         return "other" if _NOT_THE_AIR.intersection(words) else "temperature"
+    if any(map(_PRESSURE.fullmatch, likely)):
+        return "other" if _NOT_THE_STATIONS.intersection(words) else "pressure"
     return None
 
 
@@ -180,6 +189,8 @@ def sensor_of(column: Column) -> Sensor:
     unit = unit_in(f" {column.label}") or unit_in(column.name) or unit_in(column.legend)
     words = _tokens(_PERIOD.sub(" ", named))
     kind = _kind(_tokens(column.name), unit_in(named)) or _kind(words, unit_in(named))
+    if kind == "pressure" and _NOT_THE_STATIONS.intersection(words + _tokens(column.legend)):
+        kind = "other"
     if kind is None and column.legend:
         words = _tokens(_PERIOD.sub(" ", column.legend))
         kind = _kind(words, unit)

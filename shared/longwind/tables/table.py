@@ -13,7 +13,7 @@ from longwind.errors import InputError
 from longwind.options import Stamps
 from longwind.wind.arrays import Bools, Floats
 
-Kind = Literal["speed", "direction", "temperature", "u", "v", "other"]
+Kind = Literal["speed", "direction", "temperature", "pressure", "u", "v", "other"]
 
 
 # What a reader puts for a value that the file itself marks as invalid. Cleaning counts it.

@@ -35,12 +35,14 @@ def budget(
     return Budget(iav_percent, correction_percent, past, future, total)
 
 
-def horizon_percent(uncertainty: Budget, years: int) -> float:
-    """The total uncertainty of the mean speed over the next so many years."""
+def horizon_percent(uncertainty: Budget, years: int, more_percent: float = 0.0) -> float:
+    """The total uncertainty of the mean speed over the next so many years, with one more part."""
     # Whatever the persistence, σ is linear in 1/√years, so one year's and twenty's fix it.
     share = (1 - years**-0.5) / (1 - LIFETIME_YEARS**-0.5)
     future = (1 - share) * uncertainty.iav_percent + share * uncertainty.future_percent
-    return math.hypot(uncertainty.correction_percent, uncertainty.reference_period_percent, future)
+    return math.hypot(
+        uncertainty.correction_percent, uncertainty.reference_period_percent, future, more_percent
+    )
 
 
 def exceedance_factors(sigma_percent: float) -> dict[str, float]:

@@ -15,7 +15,7 @@ BINS_PER_M_S = 10
 
 @dataclass(frozen=True)
 class Rose:
-    """For each of the 12 sectors: its share of the time with a direction, and its speeds."""
+    """For each sector: its share of the time with a direction, and its speeds."""
 
     frequency: Floats
     mean_speed: Floats
@@ -57,25 +57,29 @@ class Climate:
         return None if self.mean_cube is None else 0.5 * air_density * self.mean_cube
 
 
-def rose_of(share: Floats, first: Floats, third: Floats | None = None) -> Rose | None:
+def rose_of(
+    share: Floats, first: Floats, third: Floats | None = None, sectors: int = ROSE_SECTORS
+) -> Rose | None:
     """The rose, from each sector's share of the time and its parts of mean(v) and mean(v³).
 
-    A 13th entry, for no direction, is left out. None if nothing has a direction.
+    A last entry, for no direction, is left out. None if nothing has a direction.
     """
-    share = share[:ROSE_SECTORS]
+    share = share[:sectors]
     if not share.sum() > 0:
         return None
-    means = ratio(first[:ROSE_SECTORS], share)
+    means = ratio(first[:sectors], share)
     if third is None:
         return Rose(share / share.sum(), means)
-    cubes = ratio(third[:ROSE_SECTORS], share)
+    cubes = ratio(third[:sectors], share)
     return Rose(share / share.sum(), means, tuple(map(Weibull.from_moments, means, cubes)))
 
 
-def climate_of_series(speed: Floats, direction: Floats, weights: Floats) -> Climate:
+def climate_of_series(
+    speed: Floats, direction: Floats, weights: Floats, sectors: int = ROSE_SECTORS
+) -> Climate:
     """The climate of records whose weights sum to 1."""
-    rows = ROSE_SECTORS + 1
-    sector = sector_of(direction)
+    rows = sectors + 1
+    sector = sector_of(direction, sectors)
     speed_bin = (speed * BINS_PER_M_S + 1e-9).astype(np.int64)
     bins = int(speed_bin.max()) + 1
     probability = group_sum(sector * bins + speed_bin, weights, rows * bins).reshape(rows, bins)
@@ -83,7 +87,7 @@ def climate_of_series(speed: Floats, direction: Floats, weights: Floats) -> Clim
     bin_speed = ratio(group_sum(speed_bin, weighted), probability.sum(axis=0), 0.0)
     first = group_sum(sector, weighted, rows)
     third = group_sum(sector, weighted * speed * speed, rows)
-    rose = rose_of(probability.sum(axis=1), first, third)
+    rose = rose_of(probability.sum(axis=1), first, third, sectors)
     distribution = Distribution(bin_speed, probability)
     return Climate(float(first.sum()), rose, distribution, float(third.sum()))
 

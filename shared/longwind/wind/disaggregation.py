@@ -1,4 +1,4 @@
-"""The climate within long steps.
+"""The wind within long steps.
 
 Means over hours, days or months vary less than the wind, and would understate its energy. The mast
 shows how its records lie about their periods' means, and the long-term means borrow that.
@@ -6,9 +6,11 @@ shows how its records lie about their periods' means, and the long-term means bo
 
 import numpy as np
 
-from longwind.wind.arrays import Floats, Ints, group_mean, ratio
+from longwind.wind.arrays import Floats, Ints, Times, group_mean, ratio
 from longwind.wind.climate import Climate, climate_of_series
+from longwind.wind.sectors import ROSE_SECTORS
 from longwind.wind.series import WindSeries
+from longwind.wind.steps import Step, seconds_of
 from longwind.wind.vectors import mean_direction, turn, wrap
 
 _DRAWS = 300_000
@@ -25,7 +27,9 @@ def like_rows(sorted_keys: Floats, keys: Floats, width: int, phase: float) -> tu
     return first, first + ((draw - np.floor(draw)) * width).astype(np.int64)
 
 
-def climate_within(means: WindSeries, weights: Floats, measured: WindSeries) -> Climate:
+def climate_within(
+    means: WindSeries, weights: Floats, measured: WindSeries, sectors: int = ROSE_SECTORS
+) -> Climate:
     """The climate of the measured step, from long-term means of a longer one.
 
     Each mean is spread by the ratios, and turned by the swings, of measured periods of a like mean.
@@ -45,4 +49,36 @@ def climate_within(means: WindSeries, weights: Floats, measured: WindSeries) -> 
         direction = measured.direction[donor]
     shares = weights[rows] / weights[rows].sum()
     scale = float(weights @ means.speed) / (float(shares @ speed) or 1.0)
-    return climate_of_series(speed * scale, direction, shares)
+    return climate_of_series(speed * scale, direction, shares, sectors)
+
+
+def _smooth(time: Times, means: Floats, step: Step, parts: int) -> Floats:
+    """A line through the means, at so many points within each: a row for each mean."""
+    starts = seconds_of(time)
+    within = starts[:, None] + (np.arange(parts) + 0.5) * step.seconds / parts
+    return np.interp(within, starts + step.seconds / 2, means)
+
+
+def series_within(means: WindSeries, measured: WindSeries, phase: float) -> WindSeries | None:
+    """The means at the measured step. Each keeps its mean, and takes the departures of a measured
+    period of a like mean from the line through its neighbours. None if no period is whole.
+    """
+    parts = means.step.seconds // measured.step.seconds
+    slots, period, counts = np.unique(
+        means.step.slot(measured.time), return_inverse=True, return_counts=True
+    )
+    if not (whole := counts == parts).any():
+        return None
+    own = group_mean(period, measured.speed)[0]
+    smooth = _smooth(means.step.start(slots), own, means.step, parts)[whole]
+    departure = measured.speed[whole[period]].reshape(-1, parts) - smooth
+    swing = turn(mean_direction(period, measured.direction)[period], measured.direction)
+    swing = np.nan_to_num(swing[whole[period]].reshape(-1, parts))
+    order = np.argsort(own[whole], kind="stable")
+    donor = order[like_rows(own[whole][order], means.speed, max(1, len(order) // 20), phase)[1]]
+    speed = np.maximum(_smooth(means.time, means.speed, means.step, parts) + departure[donor], 1e-3)
+    speed *= (means.speed / speed.mean(axis=1))[:, None]
+    time = means.time[:, None] + np.arange(parts) * np.timedelta64(measured.step.seconds, "s")
+    direction = wrap((means.direction[:, None] + swing[donor]).ravel())
+    step = Step(measured.step.seconds, means.step.phase % measured.step.seconds)
+    return WindSeries(time.ravel(), speed.ravel(), direction, step)

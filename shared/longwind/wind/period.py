@@ -71,17 +71,24 @@ def _coverage(series: WindSeries) -> tuple[Ints, Floats]:
     return months, against_usual(coverage)
 
 
-def covers(series: WindSeries, period: Period) -> bool:
-    """Whether the series reaches both ends of the period and misses no year of it."""
+def whole_years(all_series: Sequence[WindSeries], period: Period) -> Bools:
+    """For each year of the period, whether all the series hold it."""
+    monthly = [np.interp(period.months, *_coverage(each), 0.0, 0.0) for each in all_series]
+    return (np.reshape(monthly, (len(monthly), -1, 12)).mean(axis=2) >= YEAR_COVERAGE).all(axis=0)
+
+
+def covers(series: WindSeries, period: Period, share: float = 1.0) -> bool:
+    """Whether the series reaches both ends of the period, and holds this share of its years."""
     months, coverage = _coverage(series)
     good = months[coverage >= EDGE_COVERAGE]
-    yearly = np.interp(period.months, months, coverage, 0.0, 0.0).reshape(-1, 12).mean(axis=1)
     reaches = len(good) > 0 and good[0] <= period.months[0] and good[-1] >= period.months[-1]
-    return bool(reaches and (yearly >= YEAR_COVERAGE).all())
+    return bool(reaches and whole_years([series], period).mean() >= share)
 
 
 def shared_period(all_series: Sequence[WindSeries]) -> Period | None:
-    """The longest run of whole years that all cover: calendar years on a tie, then the latest."""
+    """The period with the most whole years that all hold: calendar years on a tie, then the latest.
+    It may span a hole.
+    """
     spans = [_coverage(series) for series in all_series]
     good = [months[coverage >= EDGE_COVERAGE] for months, coverage in spans]
     if not all(map(len, good)):
@@ -91,16 +98,15 @@ def shared_period(all_series: Sequence[WindSeries]) -> Period | None:
         return None
     coverage = np.array([np.interp(months, own, share) for own, share in spans])
     whole = (sliding_window_view(coverage, 12, axis=1).mean(axis=2) >= YEAR_COVERAGE).all(axis=0)
-    years = np.zeros(len(whole) + 12, dtype=int)
-    for start in reversed(range(len(whole))):
-        years[start] = whole[start] * (1 + years[start + 12])
-    if not years.any():
+    starts = np.flatnonzero(whole)
+    choices = [own for month in range(12) if len(own := starts[starts % 12 == month])]
+    if not choices:
         return None
 
-    # A year that starts or ends inside a long gap is whole in name only.
-    def rank(i: int) -> tuple[int, bool, int]:
-        edges = coverage[:, [i, i + 12 * years[i] - 1]].min() >= EDGE_COVERAGE
-        return (years[i] - (not edges), months[i] % 12 == 0, i)
+    def rank(own: Ints) -> tuple[int, bool, int]:
+        # A year that starts or ends inside a long gap is whole in name only.
+        edges = coverage[:, [own[0], own[-1] + 11]].min() >= EDGE_COVERAGE
+        return (len(own) - (not edges), months[own[0]] % 12 == 0, own[0])
 
-    best = max(np.flatnonzero(years).tolist(), key=rank)
-    return Period(int(months[best]), int(years[best]))
+    best = max(choices, key=rank)
+    return Period(int(months[best[0]]), int(best[-1] - best[0]) // 12 + 1)

@@ -1,10 +1,12 @@
 """A turbine's power curve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from longwind.wind.arrays import Floats
+
+STANDARD_DENSITY = 1.225  # kg/m³
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +23,17 @@ class PowerCurve:
 
     def power_kw(self, speed: Floats) -> Floats:
         return np.interp(speed, self.speeds, self.powers_kw, left=0.0, right=0.0)
+
+    def in_air(self, density: float, own_density: float) -> "PowerCurve":
+        """The curve in air of another density, by IEC 61400-12-1's rule for a turbine with pitch
+        control. The storm's end of the curve stays, since the speed alone decides that.
+        """
+        storm = np.flatnonzero(self.powers_kw >= 0.995 * self.rated_kw)[-1]
+        speeds = self.speeds.copy()
+        speeds[:storm] = np.minimum(
+            speeds[:storm] * (own_density / density) ** (1 / 3), speeds[storm]
+        )
+        return replace(self, speeds=speeds)
 
 
 def squared_curve(mean_speed: float) -> PowerCurve:

@@ -8,7 +8,12 @@ from longwind.tables.table import Kind
 from longwind.wind.arrays import Bools, Floats, Ints, mask_of_runs
 from longwind.wind.steps import DAY, HOUR, Step
 
-_RANGES = {"speed": (0.0, 75.0), "direction": (0.0, 360.0), "temperature": (-80.0, 60.0)}
+_RANGES = {
+    "speed": (0.0, 75.0),
+    "direction": (0.0, 360.0),
+    "temperature": (-80.0, 60.0),
+    "pressure": (500.0, 1100.0),
+}
 # A stopped cup reads its calibration's offset, which is below this.
 CALM_M_S = 0.8
 # No true calm at a mast lasts this long.

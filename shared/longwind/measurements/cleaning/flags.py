@@ -73,6 +73,12 @@ def of_kind(channels: Sequence[Checked], kind: str) -> list[Checked]:
     return [each for each in channels if each.channel.sensor.kind == kind]
 
 
+def best_of_kind(channels: Sequence[Checked], kind: str) -> Checked | None:
+    """The living one with the most records."""
+    alive = [each for each in of_kind(channels, kind) if not each.is_dead]
+    return max(alive, key=lambda each: each.valid, default=None)
+
+
 def _others(own: Checked, cups: Sequence[Checked]) -> Floats:
     """The fastest of the other anemometers near this one's height. Far below, it may truly be calm
     while the top has wind, and columns with no height may be from different places.

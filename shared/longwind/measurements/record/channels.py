@@ -1,4 +1,4 @@
-"""A table's wind and temperature columns, as channels in m/s, degrees and °C."""
+"""A table's wind, temperature and pressure columns, as channels in m/s, degrees, °C and hPa."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ import pandas as pd
 from longwind.errors import InputError
 from longwind.options import ReadOptions, Role
 from longwind.tables.column_names import COMPASS_DEG, DIRECTION_UNITS, M_S_PER_UNIT, sensor_of
-from longwind.tables.table import Adjustment, Column, Kind, Sensor, Station, folded, listed
+from longwind.tables.table import INVALID, Adjustment, Column, Kind, Sensor, Station, folded, listed
 from longwind.wind.arrays import Floats
 from longwind.wind.vectors import direction_of
 
@@ -19,6 +19,7 @@ _DEGREES_PER_UNIT = {"rad": 180 / np.pi, "10°": 10.0, "0.1°": 0.1}
 # WMO's code for a variable wind, in degrees.
 _VARIABLE = 990
 _FEWEST_TO_JUDGE = 200
+_HPA_PER_UNIT = {"hPa": 1.0, "kPa": 10.0, "Pa": 0.01, "inHg": 33.8639, "mmHg": 1.33322}
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,19 @@ def _temperatures(values: Floats, unit: str | None) -> Floats:
     return values - 273.15 if in_kelvin else values
 
 
+def _pressure(column: Column, sensor: Sensor) -> Channel | None:
+    """In hPa, from whichever unit its size shows. None unless it is as steady as the air's."""
+    values = column.numbers()
+    if not len(known := values[(values > 0) & (values != INVALID)]):
+        return None
+    low, middle, high = np.quantile(known, [0.25, 0.5, 0.75])
+    units = ["mmHg"] if "mmhg" in f"{column.name}{column.label}".lower() else list(_HPA_PER_UNIT)
+    unit = next((each for each in units if 550 < middle * _HPA_PER_UNIT[each] < 1080), None)
+    if unit is None or not high - low < 0.04 * middle:
+        return None
+    return Channel(column.name, replace(sensor, unit=unit), values * _HPA_PER_UNIT[unit])
+
+
 def _channel(column: Column, sensor: Sensor) -> Channel:
     values = column.numbers()
     if sensor.kind == "direction":
@@ -149,7 +163,8 @@ def _from_components(channels: list[Channel]) -> list[Channel]:
 
 def channels_of(columns: list[Column], station: Station, options: ReadOptions) -> list[Channel]:
     """The channels among the columns. The user's word beats the station's, and that the name."""
-    channels, seen = [], set()
+    channels: list[Channel] = []
+    seen = set()
     for column in columns:
         guess = sensor_of(column)
         sensor = station.sensors.get(column.name.lower(), guess)
@@ -163,9 +178,11 @@ def channels_of(columns: list[Column], station: Station, options: ReadOptions) -
             sensor = replace(sensor, unit=options.unit or stated or station.speed_unit)
         if sensor.kind == "direction" and options.direction_unit:
             sensor = replace(sensor, unit=DIRECTION_UNITS[options.direction_unit])
-        if sensor.kind != "temperature" and sensor.height_m is None:
+        if sensor.kind not in ("temperature", "pressure") and sensor.height_m is None:
             sensor = replace(sensor, height_m=station.height_m)
-        if sensor.kind != "other":
+        if sensor.kind == "pressure":
+            channels += filter(None, [_pressure(column, sensor)])
+        elif sensor.kind != "other":
             name = column.name
             while name.lower() in seen:
                 name += "'"

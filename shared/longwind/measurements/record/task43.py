@@ -17,6 +17,7 @@ _KINDS: dict[str, Kind] = {
     "wind_speed": "speed",
     "wind_direction": "direction",
     "air_temperature": "temperature",
+    "air_pressure": "pressure",
 }
 
 

@@ -1,0 +1,77 @@
+"""Extrapolation in height: a mast's or a lidar's upper heights from its lower ones"""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.tables import show
+from longwind import InputError, read_measurements
+from longwind.measurements.dataframes import measurement_of
+from longwind.options import ReadOptions
+from longwind.uncertainty.height import height_percent
+
+FILES = (
+    "ammonit.csv",
+    "heights_in_second_row.csv",
+    "nrg_logr.dat",
+    "symphoniepro.txt",
+    "windcube.sta",
+    "windcube_v1.sta",
+    "zx_lidar.csv",
+    "zx_one_day.csv",
+)
+FARTHEST = 2.0
+
+
+def _levels(path: Path) -> pd.DataFrame:
+    """A column for each height that has most of the records, at the times that all of them have."""
+    channels = read_measurements(path).attrs["longwind"]["channels"]
+    cups = [each for each in channels if each["kind"] == "speed" and each["height_m"]]
+    most = max((each["valid"] for each in cups), default=0)
+    heights = sorted(
+        {e["height_m"] for e in cups if e["valid"] > 0.8 * most and e["height_m"] >= 20}
+    )
+    speeds = {each: read_measurements(path, height=each)["speed"] for each in heights}
+    return pd.DataFrame(speeds).dropna()
+
+
+def _trials(levels: pd.DataFrame) -> Iterator[tuple[float, float]]:
+    """The error and σ for each top of a shorter mast, and each height above that."""
+    heights = list(levels)
+    for count, top in list(enumerate(heights, start=1))[1:]:
+        mast = levels[heights[:count]].rename(columns="speed_{:g}m".format)
+        for hub in (each for each in heights if 1.15 * top < each <= FARTHEST * top):
+            try:
+                read = measurement_of("mast", mast, ReadOptions(height=top, hub_height=hub))
+            except InputError:  # too little wind for a shear
+                continue
+            true = levels[hub].tz_localize(None).reindex(read.records.time).mean()
+            yield 100 * (read.records.speed.mean() / true - 1), height_percent(read.reading)
+
+
+def _row(path: Path) -> list[object]:
+    levels = _levels(path)
+    if not (trials := list(_trials(levels))):
+        return []
+    error, sigma = np.array(trials).T
+    return [
+        path.name,
+        f"{(levels.index[-1] - levels.index[0]) / pd.Timedelta(days=1):.1f}",
+        len(trials),
+        *(f"{np.sqrt(np.mean(each**2)):.1f}" for each in (error, sigma)),
+        f"{100 * np.mean(np.abs(error) <= sigma):.0f}",
+    ]
+
+
+def run(arguments: argparse.Namespace) -> None:
+    paths = [arguments.sites.with_name("loggers") / name for name in FILES]
+    if arguments.peers:
+        paths += arguments.peers.parents[1].glob("lib/*/site-packages/brightwind/*/demo_data.csv")
+    show(
+        f"Up to {FARTHEST:g} times the top height",
+        ["File", "Days", "Trials", "RMS error, %", "RMS σ, %", "In ±σ, %"],
+        filter(None, (_row(path) for path in paths if path.exists())),
+    )

@@ -1,0 +1,89 @@
+"""A short campaign, corrected through a longer mast nearby.
+
+The mast is corrected against the long references. Its long-term series, with its measurements where
+it has any, then joins them as one more reference for the site.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from longwind.correction.campaign import Campaign, prepare
+from longwind.correction.long_term import run_long_term
+from longwind.documents.notices import Notice
+from longwind.errors import InputError
+from longwind.inputs.loading import Inputs
+from longwind.measurements.measurement import Mast, Measurement
+from longwind.methods.auto.model import Auto
+from longwind.methods.protocol import Settings
+from longwind.options import VIA, Options
+from longwind.wind.concurrent import Stretch
+from longwind.wind.period import Period
+from longwind.wind.series import WindSeries
+from longwind.wind.steps import DAY, day_label
+
+_FEWEST_DAYS = 14
+
+
+def _extended(mast: Campaign, fit: Auto, site: WindSeries) -> WindSeries:
+    """Over all the references' years. Within the site's campaign, a gap in the mast takes the
+    expected speed, since made-up scatter there would blur the site's fit.
+    """
+    pairs, references = mast.pairs, mast.pairs.reference.references
+    whole = Stretch(references, np.arange(len(references.time)))
+    expected = fit.expected_speed(whole)
+    estimate = fit.estimate(expected, whole)
+    assert estimate.speed is not None and estimate.direction is not None
+    during = (whole.time >= site.time[0]) & (whole.time < site.end)
+    speed, direction = np.where(during, expected, estimate.speed), estimate.direction
+    rows = pairs.reference.rows
+    speed[rows] = pairs.speed
+    direction[rows] = np.where(np.isnan(pairs.direction), direction[rows], pairs.direction)
+    return WindSeries(whole.time, speed, direction, references.step)
+
+
+def _check_overlap(site: WindSeries, mast: Campaign) -> None:
+    time, step = mast.pairs.reference.time, mast.pairs.reference.references.step
+    days = ((time >= site.time[0]) & (time < site.end)).sum() * step.seconds / DAY
+    if days < _FEWEST_DAYS:
+        raise InputError(
+            f"--via: the mast shares {days:.0f} days with the site and the references, and "
+            f"{_FEWEST_DAYS} are needed. It covers {day_label(time[0])} to {day_label(time[-1])}, "
+            f"and the site {day_label(site.time[0])} to {day_label(site.time[-1])}."
+        )
+
+
+def _of_the_mast(each: Notice) -> Notice:
+    return replace(each, message=f"Of the mast of --via: {each.message}")
+
+
+def prepare_via(inputs: Inputs, mast: Mast, options: Options, period: Period | None) -> Campaign:
+    """As `prepare`, with the second mast among the references."""
+    assert inputs.site is not None
+    if VIA in inputs.references:
+        raise InputError(f"With --via, no reference may be called {VIA}. Rename it.")
+    zone = options.for_reference(VIA, shares=False).timezone
+    own = Options(
+        coverage=options.coverage, screen=options.screen, seed=options.seed, timezone=zone
+    )
+    first = prepare(replace(inputs, site=mast), own, period)
+    _check_overlap(inputs.site.series, first)
+    corrected = run_long_term(first, "auto", Settings(own), compares=False)
+    assert isinstance(corrected.fit, Auto)
+    series = _extended(first, corrected.fit, inputs.site.series)
+    sound = {each.name: first.inputs.references[each.name] for each in first.selection.used}
+    joined = sound | {VIA: Measurement(series, first.reading, mast.origin)}
+    # The references were screened against the mast, whose record is the longer witness.
+    unscreened = options.model_copy(update={"screen": False})
+    campaign = prepare(replace(inputs, references=joined), unscreened, corrected.period)
+    left_out = [*campaign.selection.left_out, *first.selection.left_out]
+    told = [_of_the_mast(each) for each in first.notices if each not in campaign.notices]
+    return replace(
+        campaign,
+        inputs=replace(inputs, references=first.inputs.references | campaign.inputs.references),
+        selection=replace(campaign.selection, left_out=left_out),
+        findings=first.findings,
+        period_reason=first.period_reason,
+        notices=campaign.notices + told,
+        via_percent=corrected.uncertainty.correction_percent,
+    )
