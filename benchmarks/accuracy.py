@@ -17,7 +17,7 @@ BASELINE = "least-squares"
 
 def trials_of(site: Site) -> pd.DataFrame:
     pairs, trials = site.pairs(), []
-    for months in (12, 3, 6, 24):
+    for months in (12, 3, 6):
         methods = METHODS if months == 12 else ("auto", BASELINE)
         trials += self_predict(
             pairs, methods, months, Settings(), 36 if site.is_reanalysis else None

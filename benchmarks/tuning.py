@@ -2,13 +2,12 @@
 
 import argparse
 from dataclasses import asdict, astuple, fields
-from itertools import product
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
-from benchmarks.sites import Site, for_each, sites_in
+from benchmarks.sites import Site, for_each, reanalysis_sites, sites_in
 from benchmarks.tables import over_sites, show
 from longwind.correction.self_prediction import UNCORRECTED, self_predict, windows
 from longwind.methods.auto import model
@@ -23,10 +22,10 @@ PARTS = [field.name for field in fields(Parts)]
 # with slow residuals or quarrelling references must still get a wider error bar.
 LEAST = Parts(weather=0.6, seasons=0.0, drift=0.0, reach=0.17, references=0.25)
 PENALTIES = [
-    *(model.Penalties(*each) for each in product((1.0, 2.0, 4.0), (0.0, 10.0, 30.0))),
-    *(model.Penalties(season_prior=each) for each in (0.0, 0.5, 0.8, 1.3, 1.6)),
+    *(model.Penalties(ridge_days=each) for each in (1.0, 4.0)),
+    *(model.Penalties(season_prior=each) for each in (0.0, 0.6, 0.85, 1.05, 1.3)),
 ]
-LENGTHS = (3, 6, 12, 24)
+LENGTHS = (3, 6, 12)
 WINDOWS = 36
 
 
@@ -40,7 +39,8 @@ def trials_of(site: Site) -> pd.DataFrame:
     means = terms_of(whole.references).means(whole.rows, whole.weights)
 
     def mean_of(fit: model.Auto) -> float:
-        return float(fit.mean_speed + (means - fit.campaign_means) @ fit.coefficients)
+        linear = fit.mean_speed + (means - fit.campaign_means) @ fit.coefficients
+        return float(linear + whole.weights @ fit.tree_speed(whole.rows))
 
     rows, record = [], Months.of(whole)
     for months in LENGTHS:
@@ -95,7 +95,7 @@ def _with_sigmas(trials: pd.DataFrame) -> pd.DataFrame:
 
 
 def _left_out_ratios(trials: pd.DataFrame) -> dict[int, float]:
-    """For each length, the error over least squares', each place with the others' best penalties."""
+    """By length, the error over least squares'. Each place has the others' best penalties."""
     columns, keys = (
         list(range(len(PENALTIES))),
         [trials[key] for key in ("place", "site", "months")],

@@ -84,3 +84,30 @@ def test_the_groups_contributions_add_up_to_the_correction_and_months_keep_their
     assert np.bincount(month, estimate.speed) == pytest.approx(
         np.bincount(month, expected), rel=1e-9
     )
+
+
+def test_an_effect_of_one_sector_at_night_alone_is_learnt():
+    reference = wind("2013", "2017", "h")
+    jet = (reference.index.hour < 6) & reference["direction"].between(240, 300).to_numpy()
+    truth = site_of(reference, 1.0, 0.05)
+    truth["speed"] += 2 * jet
+    pairs, target = paired(truth.loc["2016"], reference)
+    fit = model.fit(pairs, Settings())
+    with_trees = fit.expected_speed(target) - truth["speed"].to_numpy()
+    ridge_alone = with_trees - fit.tree_speed(target.rows)
+    assert abs(with_trees[jet].mean()) < 0.5 * abs(ridge_alone[jet].mean())
+
+
+@pytest.mark.parametrize(("swing", "expected"), [(0.08, 1), (-0.08, -1), (0, 0)])
+def test_the_season_prior_follows_the_references_own_daily_cycle(swing, expected):
+    """In the north, in the south and in the tropics. The site's summer is its reference's."""
+    reference = wind("2010", "2017", "h")
+    time = reference.index
+    amplitude = 0.12 - swing * np.cos(2 * np.pi * time.day_of_year / 365.25)
+    smooth = reference["speed"].rolling(5, min_periods=1).mean()
+    reference["speed"] = smooth * (1 - amplitude * np.cos(2 * np.pi * time.hour / 24))
+    site = site_of(reference, 1.0, 0.4)
+    pairs, target = paired(site["2016-06":"2016-08"], reference)
+    fit = model.fit(pairs, Settings())
+    moved = fit.contributions(target)["season, as at other sites"] / fit.mean_speed
+    assert -moved == pytest.approx(0.07 * expected, abs=0.025 if expected else 0.01)

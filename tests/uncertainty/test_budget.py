@@ -95,7 +95,7 @@ def test_the_variability_is_the_sites_own(reference, scatter):
 def test_each_weakness_gets_a_warning_and_widens_the_uncertainty(reference):
     site = site_of(reference)
     sound = longwind.correct(site.loc["2016":], reference)
-    assert [text for text in sound.warnings if "vary less" not in text] == []
+    assert {each.code for each in sound.notices} <= {"step-coarse", "period-matters"}
     weak = site.assign(speed=0.5 * site["speed"] + 0.6 * wind("1990", "2017", "D", 9)["speed"])
     for words, result, part in [
         ("short: 3.0 months", longwind.correct(site.loc["2016-10":], reference), "correction"),

@@ -24,7 +24,7 @@ def gather_evidence(pairs: Pairs, fit: Auto, target: Stretch, mean_speed: float)
     """The evidence, from `auto`'s fit and the mean that it gives over the target."""
     references = pairs.reference.references
     step, percent = references.step.seconds, 100 / max(mean_speed, 1e-6)
-    residuals = fit.scatter.residuals * percent
+    residuals = fit.held_out_residuals * percent
 
     # The variance of means over n days goes as n^(2H − 2).
     sizes = [d * DAY for d in (1, 3, 7, 15, 30) if step <= d * DAY <= len(pairs) * step / 2.5]

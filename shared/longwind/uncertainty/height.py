@@ -13,8 +13,8 @@ from longwind.wind.steps import DAY
 _BEND, _BEND_SHARE = 0.03, 0.15
 # What calibration and mounting leave between two of a mast's anemometers.
 _SENSORS = 0.007
-# How far one day's bend lies from the year's.
-_ONE_DAY = 0.05
+# How far one day's bend lies from the year's, as fitted to four lidars' days.
+_ONE_DAY = 0.12
 
 
 def height_percent(reading: MastReading) -> float:

@@ -9,7 +9,8 @@ With no evidence, the site is proportional to the references, with the seasons o
 
 where the weight falls with the speed, as the scatter grows with it. Blocked cross-validation may
 raise or lower λ. The seasons keep the prior's λ, since a held-out block cannot show how a fit does
-in a season that the campaign missed. Directions are mapped quantile to quantile, as in U&N.
+in a season that the campaign missed. Where records are shorter than a day, small boosted `trees`
+fit what is left. Directions are mapped quantile to quantile, as in U&N.
 """
 
 from dataclasses import dataclass
@@ -21,11 +22,12 @@ from longwind.methods.auto import terms as groups
 from longwind.methods.auto.ridge import fit_ridge
 from longwind.methods.auto.season_prior import trust_in_prior
 from longwind.methods.auto.terms import Terms, terms_of
+from longwind.methods.auto.trees import Trees, fit_trees
 from longwind.methods.auto.variance import Scatter, restore_variance
 from longwind.methods.protocol import Estimate, Settings, series_estimate
 from longwind.methods.quantiles import DirectionMap
 from longwind.methods.sectorwise import direction_notes
-from longwind.wind.arrays import Floats
+from longwind.wind.arrays import Floats, Ints
 from longwind.wind.concurrent import Pairs, Stretch
 from longwind.wind.steps import DAY
 
@@ -52,7 +54,10 @@ class Auto:
     mean_speed: float  # of the campaign
     ridge_days: float
     reference_weights: dict[str, float]
+    trees: Trees
+    tree_offset: float  # their mean in the campaign
     scatter: Scatter
+    held_out_residuals: Floats  # of the ridge
     held_out_r_squared: float
     directions: DirectionMap
     settings: Settings
@@ -60,25 +65,38 @@ class Auto:
 
     def parameters(self) -> AutoFit:
         unused = {groups.CONTRAST} if len(self.reference_weights) == 1 else set()
+        every = [*self.groups, groups.TREES] if self.trees.leaves else self.groups
         return AutoFit(
-            uses=[group for group in dict.fromkeys(self.groups) if group not in unused],
+            uses=[group for group in dict.fromkeys(every) if group not in unused],
             terms=len(self.groups),
             reference_weights=self.reference_weights,
             ridge_days=self.ridge_days,
             held_out_r_squared=self.held_out_r_squared,
         )
 
+    def tree_speed(self, rows: Ints) -> Floats:
+        """What the trees add at each row."""
+        if not self.trees.leaves:
+            return np.zeros(len(rows))
+        pieces = np.array_split(rows, 1 + len(rows) // groups.PIECE)
+        added = np.concatenate([self.trees.at(self.terms.features(each)) for each in pieces])
+        return added - self.tree_offset
+
     def expected_speed(self, target: Stretch) -> Floats:
         """The mean speed given the references, before the variance is restored."""
         offset = self.mean_speed - self.campaign_means @ self.coefficients
-        return np.maximum(self.terms.weighted_sum(target.rows, self.coefficients) + offset, 0.0)
+        linear = self.terms.weighted_sum(target.rows, self.coefficients) + offset
+        return np.maximum(linear + self.tree_speed(target.rows), 0.0)
 
     def contributions(self, target: Stretch) -> dict[str, float]:
         """How far each group of terms moves the mean from the campaign's, in m/s."""
         moves = self.terms.means(target.rows, target.weights) - self.campaign_means
         moves *= self.coefficients
         named = np.array(self.groups)
-        return {group: float(moves[named == group].sum()) for group in self.parameters().uses}
+        moved = {group: float(moves[named == group].sum()) for group in self.parameters().uses}
+        if groups.TREES in moved:
+            moved[groups.TREES] = float(target.weights @ self.tree_speed(target.rows))
+        return moved
 
     def predict(self, target: Stretch) -> Estimate:
         return self.estimate(self.expected_speed(target), target)
@@ -129,7 +147,16 @@ def fit(pairs: Pairs, settings: Settings, penalties: Penalties | None = None) ->
     trust = float(days / (days + _ROSE_DAYS))
     means, shares = design.mean(axis=0), to_weights @ coefficients
     fitted = (design - means) @ coefficients + pairs.speed.mean()
+    trees, added = Trees([], []), np.zeros(len(pairs))
+    if terms.has_hours:
+        features = terms.features(rows)
+        trees = fit_trees(features, pairs.speed - fitted)
+        added = trees.at(features)
+    offset = float(added.mean())
     return Auto(
+        trees=trees,
+        tree_offset=offset,
+        held_out_residuals=solved.held_out_residuals,
         terms=terms,
         groups=names,
         coefficients=coefficients,
@@ -137,7 +164,7 @@ def fit(pairs: Pairs, settings: Settings, penalties: Penalties | None = None) ->
         mean_speed=float(pairs.speed.mean()),
         ridge_days=penalties.ridge_days * _FACTORS[solved.chosen],
         reference_weights=dict(zip(references.names, shares / (shares.sum() or 1), strict=True)),
-        scatter=Scatter(pairs, fitted, solved.held_out_residuals),
+        scatter=Scatter(pairs, fitted + added - offset, solved.held_out_residuals - added + offset),
         held_out_r_squared=float(1 - solved.held_out_residuals.var() / pairs.speed.var()),
         directions=DirectionMap.between(terms.direction[rows], pairs.direction, trust),
         settings=settings,

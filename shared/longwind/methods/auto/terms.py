@@ -30,11 +30,12 @@ SEASON_PRIOR = "season, as at other sites"
 TIME_OF_DAY = "time of day"
 STABILITY = "stability"
 UNSTEADINESS = "unsteadiness"
+TREES = "combinations of these"
 
 SPEED_PRIOR = 10.0
 CONTRAST_PRIOR = 2.0
 _HARMONICS = 6
-_PIECE = 1 << 15
+PIECE = 1 << 15
 
 
 def _harmonics(angle: Floats, count: int) -> list[tuple[int, Column]]:
@@ -83,6 +84,7 @@ class Terms:
 
         middle = seconds_of(references.time) + self.step.seconds // 2
         self._season = _harmonics(2 * np.pi * (middle % YEAR) / YEAR, 2)
+        self._hour = (middle % DAY // HOUR).astype(np.uint8)
         self._day: list[tuple[int, Column]] = []
         if self.step.seconds <= 6 * HOUR:
             self._day = _harmonics(2 * np.pi * (middle % DAY) / DAY, 2)
@@ -174,6 +176,28 @@ class Terms:
             for order, whole in self._rose[:4]:
                 yield NEIGHBOURS, (0.05 if self._day else 0.25) / order, mean * whole[near]
 
+    @property
+    def has_hours(self) -> bool:
+        return bool(self._day)
+
+    def features(self, rows: Ints) -> Column:
+        """What the trees may ask about, a row each. The season is not among it, since a short
+        campaign would take its weeks for seasons.
+        """
+        index = as_index(rows)
+        mean = self._mean[index]
+        return np.array(
+            [
+                mean,
+                *(self._mean[self._near(rows, lag)] - mean for lag in (-3 * HOUR, 3 * HOUR)),
+                *(each[index] for each in (*self._unsteadiness, *self._stability)),
+                *(self._speeds[:4, index] - mean if len(self._speeds) > 1 else ()),
+                np.nan_to_num(self.direction[index]),
+                self._hour[index],
+            ],
+            np.float32,
+        )
+
     def design(self, rows: Ints) -> tuple[list[str], Floats]:
         """Each term's group, and the terms times their priors, a column each."""
         groups, priors, columns = zip(*self._columns(rows), strict=True)
@@ -181,8 +205,8 @@ class Terms:
 
     def _pieces(self, rows: Ints) -> Iterator[tuple[slice, int, float, Column]]:
         """Every term over a few rows at a time, so that memory stays flat."""
-        for start in range(0, len(rows), _PIECE):
-            piece = slice(start, start + _PIECE)
+        for start in range(0, len(rows), PIECE):
+            piece = slice(start, start + PIECE)
             for index, (_, prior, column) in enumerate(self._columns(rows[piece])):
                 yield piece, index, prior, column
 

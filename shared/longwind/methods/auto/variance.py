@@ -70,6 +70,18 @@ class Scatter:
         ours, measured = (np.quantile(np.sort(each), levels) for each in (own, self.pairs.speed))
         return np.interp(drawn, ours, measured) + np.maximum(drawn - ours[-1], 0)
 
+    def _gain(self, noise: Floats) -> float:
+        """How much of the noise gives the fit the site's own ratio of ramps to spread."""
+        adjacent = np.diff(self.pairs.reference.rows) == 1
+        if adjacent.sum() < 20 * _TAIL_RECORDS:
+            return 1.0
+        site, fit, quick = (
+            np.diff(each)[adjacent].var() for each in (self.pairs.speed, self.fitted, noise)
+        )
+        wanted = site / self.pairs.speed.var()
+        lacking, offered = wanted * self.fitted.var() - fit, quick - wanted * noise.var()
+        return float(np.clip(lacking / offered, 0, 2) ** 0.5) if offered > 0 else 1.0
+
     def quick_noise(self, expected: Floats, target: Stretch, random: np.random.Generator) -> Floats:
         """Each day takes a measured day's quick residuals, at the size that its speeds have."""
         step = target.references.step
@@ -77,13 +89,14 @@ class Scatter:
         size = np.sqrt(np.maximum(moving_mean(residuals**2, self._width), 0)) + 1e-9
         quick = self.residuals / np.interp(self.fitted, fitted, size)
         quick -= moving_mean(quick, max(step.count(_QUICK), 8))
+        gain = self._gain(quick * np.interp(self.fitted, fitted, size))
         per_day, own = step.count(DAY), step.slot(self.pairs.reference.time)
         starts = np.flatnonzero(np.diff(own // per_day, prepend=-np.inf))
         slot = step.slot(target.time)
         day = slot // per_day - slot[0] // per_day
         donor = (random.choice(starts, day[-1] + 1)[day] + slot % per_day) % len(quick)
         every = max(1, len(fitted) // 50)
-        return quick[donor] * np.interp(expected, fitted[::every], size[::every])
+        return gain * quick[donor] * np.interp(expected, fitted[::every], size[::every])
 
 
 def _scaled(speed: Floats, expected: Floats, group: Ints) -> Floats:
