@@ -9,8 +9,9 @@ demo: .venv-demo/ready
 
 # For LocalStack in place of moto: make serve ENDPOINT=http://127.0.0.1:4566
 PORT ?= 8765
+DATA ?= longwind-data
 serve: .venv/ready
-	$(BIN)/python -m infra.local --port $(PORT) $(if $(ENDPOINT),--endpoint $(ENDPOINT))
+	$(BIN)/python -m infra.local --port $(PORT) --data "$(DATA)" $(if $(ENDPOINT),--endpoint $(ENDPOINT))
 
 # The service's tests are the longest, and wait on their queues: so they start first, and there is
 # one more process than CI has cores.

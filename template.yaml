@@ -13,6 +13,22 @@ Parameters:
     MinValue: 0
     MaxValue: 900
     Description: How long a site's files must stop landing before it is corrected.
+  AutomaticIntervalSeconds:
+    Type: Number
+    Default: 21600
+    MinValue: 0
+    Description: The least time between two automatic corrections of one site.
+  KeptAutomatic:
+    Type: Number
+    Default: 7
+    MinValue: 1
+    Description: How many of a site's automatic results are kept, beside those that are pinned.
+  TeamQueuedJobs:
+    Type: Number
+    Default: 4
+    MinValue: 1
+    MaxValue: 1000
+    Description: How many of one team's jobs are queued or running at once. Keep it at MostWorkers.
   RetrySeconds:
     Type: Number
     Default: 60
@@ -49,10 +65,16 @@ Parameters:
     Description: How many blocks of 16 MB one step of a compaction rewrites.
   MostWorkers:
     Type: Number
-    Default: 10
+    Default: 4
     MinValue: 2
     MaxValue: 1000
-    Description: How many jobs run at once.
+    Description: How many jobs run at once. The defaults leave the API room in a quota of 10.
+  MostRefreshers:
+    Type: Number
+    Default: 2
+    MinValue: 2
+    MaxValue: 1000
+    Description: How many steps of the refresh run at once.
   LogDays:
     Type: Number
     Default: 90
@@ -72,6 +94,9 @@ Globals:
         EVENT_BUS: !Ref EventBus
         PROVIDER_SECRET: !Ref ProviderSecret
         SETTLE_SECONDS: !Ref SettleSeconds
+        AUTOMATIC_INTERVAL_SECONDS: !Ref AutomaticIntervalSeconds
+        KEPT_AUTOMATIC: !Ref KeptAutomatic
+        TEAM_QUEUED_JOBS: !Ref TeamQueuedJobs
         RETRY_SECONDS: !Ref RetrySeconds
         PROVIDER_POLL_SECONDS: !Ref ProviderPollSeconds
         REQUESTS_A_MINUTE: !Ref TeamRequestsAMinute
@@ -102,7 +127,7 @@ Resources:
       # An upload is allowed by its signed form. Naming the API's origin would be a cycle.
       CorsConfiguration:
         CorsRules:
-          - {AllowedMethods: [GET, POST], AllowedOrigins: ["*"]}
+          - {AllowedMethods: [GET, POST], AllowedOrigins: ["*"], AllowedHeaders: ["*"]}
       LifecycleConfiguration:
         Rules:
           - {Status: Enabled, AbortIncompleteMultipartUpload: {DaysAfterInitiation: 2}}
@@ -383,6 +408,15 @@ Resources:
         GetJob:
           Type: HttpApi
           Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/v1/jobs/{job}"}
+        ChangeJob:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: PATCH, Path: "/v1/jobs/{job}"}
+        DeleteJob:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: DELETE, Path: "/v1/jobs/{job}"}
+        CancelJob:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: POST, Path: "/v1/jobs/{job}/cancellation"}
         GetResult:
           Type: HttpApi
           Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/v1/jobs/{job}/result"}
@@ -546,10 +580,10 @@ Resources:
                 Resource: !GetAtt SiteBucket.Arn
               - Effect: Allow
                 Action: s3:GetObject
-                Resource: [!Sub "${SiteBucket.Arn}/mast/*", !Sub "${SiteBucket.Arn}/attachment/*", !Sub "${LakeBucket.Arn}/lake/*"]
+                Resource: [!Sub "${SiteBucket.Arn}/mast/*", !Sub "${SiteBucket.Arn}/attachment/*", !Sub "${SiteBucket.Arn}/parsed/*", !Sub "${LakeBucket.Arn}/lake/*"]
               - Effect: Allow
                 Action: s3:PutObject
-                Resource: [!Sub "${SiteBucket.Arn}/result/*", !Sub "${SiteBucket.Arn}/point/*", !Sub "${LakeBucket.Arn}/lake/*/cited/*"]
+                Resource: [!Sub "${SiteBucket.Arn}/result/*", !Sub "${SiteBucket.Arn}/point/*", !Sub "${SiteBucket.Arn}/parsed/*", !Sub "${LakeBucket.Arn}/lake/*/cited/*"]
               - Effect: Allow
                 Action: [s3:PutObject, s3:DeleteObject]
                 Resource: !Sub "${LakeBucket.Arn}/lake/_teams/*"
@@ -596,6 +630,7 @@ Resources:
             Queue: !GetAtt RefreshQueue.Arn
             BatchSize: 1
             FunctionResponseTypes: [ReportBatchItemFailures]
+            ScalingConfig: {MaximumConcurrency: !Ref MostRefreshers}
         Nightly:
           Type: Schedule
           Properties: {Schedule: "cron(0 2 * * ? *)"}
@@ -653,6 +688,11 @@ Resources:
         Email: !Ref AlarmEmail
         Namespace: !Sub "longwind/${AWS::StackName}"
         ApiId: !Ref HttpApi
+        Authorizer: !Ref Authorizer
+        Api: !Ref Api
+        Intake: !Ref Intake
+        Worker: !Ref Worker
+        Refresh: !Ref Refresh
         JobQueue: !GetAtt JobQueue.QueueName
         JobDeadLetters: !GetAtt JobDeadLetters.QueueName
         IntakeQueue: !GetAtt IntakeQueue.QueueName
@@ -666,5 +706,6 @@ Outputs:
   SiteBucket: {Value: !Ref SiteBucket}
   TokenTable: {Value: !Ref TokenTable}
   ProviderSecret: {Value: !Ref ProviderSecret}
+  RefreshQueue: {Value: !Ref RefreshQueue}
   EventBus: {Value: !Ref EventBus}
   AlarmTopic: {Value: !GetAtt Alarms.Outputs.Topic}

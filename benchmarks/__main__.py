@@ -20,6 +20,7 @@ PARTS = (
     "ageing",
     "fetching",
     "service",
+    "real_use",
 )
 
 

@@ -14,15 +14,19 @@ from benchmarks.tables import show
 from tests.planted import wind
 
 
-def _write(path: Path, end: str) -> Path:
-    base, random, columns = wind("2010", end, "10min"), np.random.default_rng(1), {}
+def forty_columns(start: str, end: str, step: str = "10min", seed: int = 0) -> pd.DataFrame:
+    base, random, columns = wind(start, end, step, seed), np.random.default_rng(1), {}
     for height in (120, 100, 80, 60, 40):
         for boom in "NS":
             speed = base["speed"] * (height / 100) ** 0.2 * random.normal(1, 0.01, len(base))
             name = f"Spd{height}m{boom}"
             columns |= {name: speed, f"{name}Std": speed / 9, f"{name}Max": speed * 1.3}
         columns |= {f"Dir{height}m": base["direction"], f"Dir{height}mStd": base["speed"]}
-    pd.DataFrame(columns).round(2).to_csv(path, date_format="%d/%m/%Y %H:%M")
+    return pd.DataFrame(columns).round(2)
+
+
+def _write(path: Path, end: str) -> Path:
+    forty_columns("2010", end).to_csv(path, date_format="%d/%m/%Y %H:%M")
     return path
 
 

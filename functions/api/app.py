@@ -22,10 +22,35 @@ app = APIGatewayHttpResolver(enable_validation=True)
 answer_errors(app)
 
 
+def _rights_in(event: Event) -> dict[str, str]:
+    return (event["requestContext"].get("authorizer") or {}).get("lambda") or {}
+
+
 def team_in(event: Event) -> str | None:
     """Whom the authorizer let in."""
-    authorizer = event["requestContext"].get("authorizer") or {}
-    return (authorizer.get("lambda") or {}).get("team")
+    return _rights_in(event).get("team")
+
+
+def is_upload_only() -> bool:
+    return _rights_in(app.current_event.raw_event).get("scope") == "upload"
+
+
+def check_scope(event: Event) -> None:
+    """Before any route, so that a new one is closed to narrow tokens by default."""
+    rights, method = _rights_in(event), event["requestContext"]["http"]["method"]
+    match rights.get("scope"):
+        case None:
+            return
+        case "read" if method == "GET":
+            return
+        case "upload" if (method, event["rawPath"]) == (
+            "POST",
+            f"/v1/sites/{rights['site']}/uploads",
+        ):
+            return
+        case "upload":
+            raise RefusalError(403, f"This token can only upload to the site {rights['site']}.")
+    raise RefusalError(403, "This token can only read. Ask for one with the scope full.")
 
 
 def team() -> str:

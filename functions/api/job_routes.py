@@ -1,5 +1,6 @@
 """Jobs: starting them, following them, and their results."""
 
+from collections.abc import Callable
 from typing import Annotated, Any
 
 from aws_lambda_powertools.event_handler import Response
@@ -12,6 +13,7 @@ from functions.api.models import (
     CorrectionRequest,
     ExtractionRequest,
     InspectionRequest,
+    JobChange,
     JobView,
     Output,
     Page,
@@ -55,7 +57,7 @@ def job_view(job: Job) -> JobView:
 
 def _own_job(name: str) -> Job:
     job = table.load(Job, jobs.job_key(team(), name))
-    if job is None or (job.site and not find_site(job.team, job.site)):
+    if job is None or job.deleted or (job.site and not find_site(job.team, job.site)):
         raise not_found("job")
     return job
 
@@ -125,13 +127,58 @@ def list_corrections(
     found = jobs.jobs_of(own_site(site).team, site, cursor, page=limit + 1)
     if cursor and not cursor.startswith(site):
         raise InputError("That cursor is of another site's list. Start without one.")
-    wanted = (job for job in found if job.kind == "correction" and status in (None, job.status))
+    wanted = (
+        job
+        for job in found
+        if job.kind == "correction" and not job.deleted and status in (None, job.status)
+    )
     return Page(**paged(map(job_view, wanted), limit, lambda job: job.id))
 
 
 @app.get("/v1/jobs/<job>", summary="Get a job's status, and links to its files")
 def get_job(job: JobId) -> JobView:
     return job_view(_own_job(job))
+
+
+def _changed(name: str, edit: Callable[[Job], Job]) -> Job:
+    if (
+        job := table.change(Job, _own_job(name).key, lambda now: None if now.deleted else edit(now))
+    ) is None:
+        raise not_found("job")
+    if job.finished and not job.closed:  # a worker tidies up after it
+        jobs.enqueue(job.key)
+    return job
+
+
+@app.post("/v1/jobs/<job>/cancellation", summary="Cancel a job that has not ended")
+def cancel_job(job: JobId) -> JobView:
+    def cancelled(now: Job) -> Job:
+        if now.status in ("succeeded", "failed") or now.kind == "purge":
+            raise RefusalError(409, f"The job's status is {now.status}, so it cannot be cancelled.")
+        return now.cancelled()
+
+    return job_view(_changed(job, cancelled))
+
+
+@app.patch("/v1/jobs/<job>", summary="Pin a site's result, or unpin it")
+def change_job(job: JobId, change: JobChange) -> JobView:
+    def pinned(now: Job) -> Job:
+        if now.site is None or now.status != "succeeded":
+            raise RefusalError(409, "Only the result of a site's job can be pinned.")
+        return now.but(pinned=change.pinned)
+
+    return job_view(_changed(job, pinned))
+
+
+@app.delete("/v1/jobs/<job>", summary="Delete a job and its result", status_code=204)
+def delete_job(job: JobId) -> Response[None]:
+    def deleted(now: Job) -> Job:
+        if now.pinned:
+            raise RefusalError(409, "The result is pinned. Unpin it first.")
+        return now.discarded()
+
+    _changed(job, deleted)
+    return Response(204)
 
 
 @app.get(

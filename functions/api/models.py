@@ -172,6 +172,12 @@ class JobView(BaseModel):
     error: Failure | None
     summary: Summary | None = Field(description="of a correction that has succeeded")
     files: list[Output]
+    pinned: bool = Field(default=False, description="it is kept until it is unpinned")
+    expendable: bool = Field(default=False, description="unless pinned, newer results push it out")
+
+
+class JobChange(Asked):
+    pinned: bool
 
 
 class DatasetView(BaseModel):

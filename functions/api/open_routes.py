@@ -16,8 +16,9 @@ from longwind.documents.parts import Json
 from longwind.version import __version__
 
 _PROBLEMS = {
+    403: "The token's scope does not allow it",
     404: "The team has no such thing",
-    409: "The job has no result, or the key came with another request",
+    409: "The job's state does not allow it, or the key came with another request",
     413: "Over a size limit",
     415: "The body is not JSON",
     422: "The input cannot give a result",
@@ -27,10 +28,11 @@ _PROBLEMS = {
 # API Gateway gives these itself, in a form that cannot be changed.
 _OF_THE_GATEWAY = {
     401: "There is no token",
-    403: "The token is unknown or revoked",
+    403: "The token is unknown, revoked or expired",
     404: "There is no such route",
     413: _PROBLEMS[413],
     429: _PROBLEMS[429],
+    500: "A function is throttled or waking; try again",
     503: _PROBLEMS[503],
 }
 

@@ -6,10 +6,11 @@ from typing import Annotated
 from aws_lambda_powertools.event_handler import Response
 from aws_lambda_powertools.event_handler.openapi.params import Query
 
-from functions.api.app import Limit, SiteId, app, own_site, paged, team
+from functions.api.app import Limit, SiteId, app, is_upload_only, own_site, paged, team
 from functions.api.models import FileView, Page, SiteFields, SiteView, UploadForm, UploadRequest
 from functions.api.problems import RefusalError, not_found
-from functions.service import jobs, limits, sites, table
+from functions.api.submitting import IdempotencyKey, site_id_for
+from functions.service import jobs, lanes, limits, sites, table
 from functions.service.aws import client, settings
 from functions.service.files import File, Role, Verdict, files_of, prefix_of, verdicts_of
 from functions.service.sites import Site
@@ -25,8 +26,6 @@ def check_options(options: Given) -> None:
     """Refuse at once what would fail whatever the files hold."""
     if ("lat" in options) != ("lon" in options):
         raise InputError("Give both lat and lon, or neither.")
-    if options.get("reference") and options.get("dataset"):
-        raise InputError("Give either reference attachments or the lake's datasets, and not both.")
     check_studies(set(options.get("study", ())) - {"all"})
     own = {name: value for name, value in options.items() if name in MethodOptions.model_fields}
     check_methods((options.get("method", "auto"),), MethodOptions.checked(**own))
@@ -44,10 +43,9 @@ def _edited(site: Site, fields: SiteFields) -> Site:
 
 
 @app.post("/v1/sites", summary="Create a site", status_code=201)
-def create_site(fields: SiteFields) -> SiteView:
-    site = _edited(Site(team=team(), id=secrets.token_hex(8)), fields)
-    table.save(site)
-    return _view(site)
+def create_site(fields: SiteFields, key: IdempotencyKey = None) -> SiteView:
+    site = _edited(Site(team=team(), id=site_id_for(key, fields.given())), fields)
+    return _view(table.save(site) or own_site(site.id))
 
 
 @app.get("/v1/sites", summary="List the team's sites")
@@ -76,7 +74,7 @@ def change_site(site: SiteId, fields: SiteFields) -> SiteView:
 def delete_site(site: SiteId) -> Response[None]:
     """The site goes at once, and a job erases the rest."""
     found, purge = own_site(site), jobs.job_id(secrets.token_hex(8), 0)
-    jobs.start(jobs.Job(team=found.team, id=purge, kind="purge", request={"site": site}))
+    lanes.start(jobs.Job(team=found.team, id=purge, kind="purge", request={"site": site}))
     table.delete(found.key)
     return Response(204)
 
@@ -84,6 +82,8 @@ def delete_site(site: SiteId) -> Response[None]:
 @app.post("/v1/sites/<site>/uploads", summary="Get a form that uploads one file")
 def create_upload(site: SiteId, upload: UploadRequest) -> UploadForm:
     found = own_site(site)
+    if upload.role != "mast" and is_upload_only():
+        raise RefusalError(403, "This token can only upload mast files.")
     if reason := limits.too_large(upload.name, upload.bytes or 0):
         raise RefusalError(413, reason)
     form = client("s3").generate_presigned_post(

@@ -4,13 +4,15 @@ import hashlib
 import json
 import secrets
 import time
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any
 
 from aws_lambda_powertools.event_handler.openapi.params import Header
 
 from functions.api.app import team
 from functions.api.problems import RefusalError, not_found
-from functions.service import jobs, table
+from functions.service import jobs, lanes, table
 from functions.service.jobs import Job, Kind
 from functions.service.sites import Site
 from functions.service.table import Key, Record
@@ -20,7 +22,7 @@ IdempotencyKey = Annotated[
     Header(
         alias="idempotency-key",
         max_length=255,
-        description="for a week, the same key and request give the same job",
+        description="for a week, the same key and request give the same answer",
     ),
 ]
 _KEPT_SECONDS = 7 * 86400
@@ -50,19 +52,24 @@ def _new_id(site: Site | None) -> str:
     return name
 
 
-def _id_for(key: str, asked: Any, site: Site | None) -> str:
+def _id_for(key: str, asked: Any, new_id: Callable[[], str]) -> str:
     mine = _Claim(team=team(), key_sha256=_digest(key), request_sha256=_digest(asked))
     while (claim := table.load(_Claim, mine.key)) is None:
-        table.save(mine.but(job=_new_id(site)))
+        table.save(mine.but(job=new_id()))
     if claim.request_sha256 != mine.request_sha256:
         raise RefusalError(409, "That Idempotency-Key came with another request. Use a new one.")
     return claim.job
 
 
+def site_id_for(key: str | None, fields: dict[str, Any]) -> str:
+    new_id = partial(secrets.token_hex, 8)
+    return _id_for(key, ["site", fields], new_id) if key else new_id()
+
+
 def submit(kind: Kind, request: dict[str, Any], key: str | None, site: Site | None = None) -> Job:
     """The key is stored before the job, so a retry after any failure completes the same one."""
     site_id = site.id if site else None
-    name = _id_for(key, [kind, site_id, request], site) if key else _new_id(site)
+    name = _id_for(key, [kind, site_id, request], partial(_new_id, site)) if key else _new_id(site)
     if site:
         request = request | {"options": site.options_with(request.get("options", {}))}
-    return jobs.start(Job(team=team(), id=name, site=site_id, kind=kind, request=request))
+    return lanes.start(Job(team=team(), id=name, site=site_id, kind=kind, request=request))

@@ -9,8 +9,8 @@ from longwind.tokens import Tokens
 def handler(event: Event, _: LambdaContext) -> Event:
     scheme, _space, token = event["headers"].get("authorization", "").partition(" ")
     tokens = Tokens(client("dynamodb"), settings().token_table)
-    team = tokens.team_of(token.strip()) if scheme.lower() == "bearer" else None
-    if team is None:
+    rights = tokens.rights_of(token.strip()) if scheme.lower() == "bearer" else None
+    if rights is None:
         count("RefusedTokens")
         return {"isAuthorized": False}
-    return {"isAuthorized": True, "context": {"team": team}}
+    return {"isAuthorized": True, "context": rights}

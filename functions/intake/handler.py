@@ -23,7 +23,9 @@ def _take(change: Event, noticed: dict[tuple[str, str], bool]) -> None:
         noticed[parts[1], parts[2]] = correct_soon(parts[1], parts[2])
     if not parts or not noticed[parts[1], parts[2]]:
         if "size" in change["object"]:  # a removal has none
-            logger.warning("A file landed under no site's prefix", key=key)
+            logger.warning(
+                "A file landed under no site's prefix", prefix="/".join(key.split("/")[:-1][:3])
+            )
             count("StrayFiles")
     elif reason := limits.too_large(parts[3], change["object"].get("size", 0)):
         etag = change["object"]["eTag"].strip('"')

@@ -25,6 +25,9 @@ class Settings(BaseModel, frozen=True):
     event_bus: str
     provider_secret: str
     settle_seconds: float
+    automatic_interval_seconds: float
+    kept_automatic: int
+    team_queued_jobs: int
     retry_seconds: float
     provider_poll_seconds: float
     requests_a_minute: int

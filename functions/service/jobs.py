@@ -16,7 +16,7 @@ from functions.service.sites import Site, site_key
 from functions.service.table import Key, Record
 
 Kind = Literal["correction", "inspection", "study", "extraction", "purge"]
-Status = Literal["queued", "running", "succeeded", "failed"]
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Trigger = Literal["request", "upload", "reference"]
 ID_PATTERN = "[0-9a-f]{16}-[0-9]{8}"
 # However files keep landing, their correction starts after this many settling times.
@@ -66,19 +66,41 @@ class Job(Record, frozen=True):
     summary: Summary | None = None
     files: dict[str, int] = {}  # the bytes of each output
     closed: bool = False  # it has ended, and its event is out
+    expendable: bool = False  # nobody asked for its result, so newer ones may push it out
+    pinned: bool = False
+    deleted: bool = False  # no route shows it, and its files go when it is closed
+
+    def cancelled(self) -> "Job":
+        if self.finished:
+            return self
+        error = Failure(kind="input", detail="The job was cancelled.")
+        return self.but(
+            status="cancelled", error=error, finished=table.now(), wait_until=time.time()
+        )
+
+    def discarded(self) -> "Job":
+        return self.cancelled().but(deleted=True, closed=False, wait_until=time.time())
 
     @property
     def key(self) -> Key:
         return job_key(self.team, self.id)
 
     @property
+    def folder(self) -> str:
+        return f"{'result' if self.site else 'point'}/{self.team}/{self.id}/"
+
+    @property
     def outputs(self) -> str:
         """Each attempt writes apart, so that a worker thought dead cannot spoil a result."""
-        return f"{'result' if self.site else 'point'}/{self.team}/{self.id}/{self.attempts}/"
+        return f"{self.folder}{self.attempts}/"
 
     @property
     def expires(self) -> float | None:
-        """A job of no site lasts 30 days, and the bucket drops its files a day later."""
+        """A job of no site lasts 30 days, and the bucket drops its files a day later. A deleted one
+        stays while its idempotency key does.
+        """
+        if self.deleted:
+            return time.time() + 8 * 86400
         return None if self.site else self.created.timestamp() + 30 * 86400
 
     def attributes(self) -> dict[str, dict[str, str]]:
@@ -112,14 +134,6 @@ def enqueue(key: Key, delay_seconds: float = 0) -> None:
     aws.send(aws.settings().job_queue, {"job": key}, delay_seconds)
 
 
-def start(job: Job) -> Job:
-    """Store and queue the job, or give the one that has its id."""
-    stored = table.save(job) or table.load(Job, job.key) or job
-    if stored.status == "queued":
-        enqueue(stored.key, stored.wait_until - time.time())
-    return stored
-
-
 def next_id(site: Site) -> str | None:
     """A new job's id, unless the site is gone."""
     counted = table.change(Site, site.key, lambda now: now.but(jobs=now.jobs + 1))
@@ -127,12 +141,13 @@ def next_id(site: Site) -> str | None:
 
 
 def correct_soon(team: str, site_id: str, trigger: Trigger = "upload") -> bool:
-    """See that a correction starts after this call, once files have stopped landing.
+    """See that a correction starts after this call, once files have stopped landing and the
+    least interval has passed.
 
     A job lists the files only after it has left the queue. So while one is queued, it will see
     these too, and a burst makes one. Returns whether the site exists.
     """
-    settle = aws.settings().settle_seconds
+    settle, interval = aws.settings().settle_seconds, aws.settings().automatic_interval_seconds
 
     def postponed(job: Job) -> Job | None:
         latest = job.created.timestamp() + _MOST_SETTLES * settle
@@ -148,12 +163,19 @@ def correct_soon(team: str, site_id: str, trigger: Trigger = "upload") -> bool:
                 site=site.id,
                 kind="correction",
                 trigger=trigger,
-                wait_until=time.time() + settle,
+                wait_until=max(time.time() + settle, site.pending_at),
+                expendable=True,
             )
             if table.save(job):
-                enqueue(job.key, settle)
+                enqueue(job.key, job.wait_until - time.time())
                 break
             if table.change(Job, job.key, postponed):
                 break
-        table.save(site.but(jobs=site.jobs + 1, pending=site.jobs + 1))
+        due = site.pending_at
+        if site.pending and due > time.time():  # that job still waits, and this takes its place
+            key = job_key(team, job_id(site.id, site.pending))
+            table.change(Job, key, lambda job: job.discarded() if job.status == "queued" else None)
+        else:
+            due = max(time.time() + settle, due + interval)
+        table.save(site.but(jobs=site.jobs + 1, pending=site.jobs + 1, pending_at=due))
     return site is not None

@@ -26,6 +26,7 @@ class Site(Record, frozen=True):
     created: datetime.datetime = Field(default_factory=table.now)
     jobs: int = 0  # the number of its newest
     pending: int | None = None  # the number of the newest job that new files started
+    pending_at: float = 0  # when that one was due, in Unix time
 
     @property
     def key(self) -> Key:

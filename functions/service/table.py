@@ -11,7 +11,8 @@ from pydantic import BaseModel, Field
 from functions.service.aws import client, settings
 from longwind.errors import StorageError
 
-FORMAT_VERSION = 1
+# Format 2 only adds fields and a status. Their defaults are what format 1 meant.
+FORMAT_VERSION = 2
 Key = tuple[str, str]
 
 
@@ -46,7 +47,9 @@ def _parsed(model: type[R], item: dict[str, Any]) -> R:
     document = json.loads(item["document"]["S"])
     if document["format_version"] > FORMAT_VERSION:
         raise StorageError("A record is from a later longwind. Deploy that release again.")
-    return model.model_validate(document | {"tag": item["tag"]["S"]})
+    return model.model_validate(
+        document | {"tag": item["tag"]["S"], "format_version": FORMAT_VERSION}
+    )
 
 
 def load(model: type[R], key: Key) -> R | None:

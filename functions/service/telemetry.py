@@ -1,6 +1,7 @@
 """Structured logs, metrics and traces. They hold ids, and never a token or a site's data."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from aws_lambda_powertools import Logger, Metrics, Tracer
@@ -12,7 +13,21 @@ Handler = Callable[[Event, LambdaContext], Any]
 
 logger = Logger()
 metrics = Metrics()
-_tracer = Tracer(patch_modules=["botocore"])
+# X-Ray's own patches record each S3 key and each error's message, and both hold files' names.
+_tracer = Tracer(auto_patch=False)
+
+
+@contextmanager
+def span(name: str) -> Iterator[None]:
+    """A part of the trace that holds this name, its times, and nothing else."""
+    failure = None
+    with _tracer.provider.in_subsegment(name):
+        try:
+            yield
+        except Exception as error:
+            failure = error
+    if failure:
+        raise failure
 
 
 def count(name: str, value: float = 1) -> None:
@@ -20,11 +35,11 @@ def count(name: str, value: float = 1) -> None:
 
 
 def observed(handler: Handler) -> Handler:
-    traced = _tracer.capture_lambda_handler(handler, capture_response=False)
 
     def counted(event: Event, context: LambdaContext) -> Any:
         count("Calls")
-        return traced(event, context)
+        with span("handler"):
+            return handler(event, context)
 
     flushed: Any = metrics.log_metrics(counted, capture_cold_start_metric=True)
     return logger.inject_lambda_context(flushed, clear_state=True)

@@ -4,27 +4,35 @@ A worker claims a job until its own time runs out, and ends it only if the claim
 job has one outcome. A job that has stood still is queued again by `sweep`, so none is lost.
 """
 
+import errno
 import json
 import tempfile
 import time
+from collections import Counter
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from botocore.exceptions import BotoCoreError, ClientError
 
-from functions.service import table
+from functions.service import lanes, table
 from functions.service.aws import client, settings
 from functions.service.files import erase
-from functions.service.jobs import Failure, Job, enqueue
+from functions.service.jobs import Failure, Job, enqueue, jobs_of
 from functions.service.table import Key
-from functions.service.telemetry import count, logger
+from functions.service.telemetry import count, logger, span
 from functions.worker.tasks import TASKS
+from functions.worker.watchdog import Overrun, give_memory_back, watching
 from longwind.errors import InputError, StorageError
 
 MOST_ATTEMPTS = 4
 _GAVE_UP = (
     f"The job was tried {MOST_ATTEMPTS} times, and each time storage or a provider failed or the "
     "worker ran out of time or memory. Submit it again, or with fewer or smaller files."
+)
+_TOO_LARGE = (
+    "The job needs more {} than a worker has. Export 10-minute means or fewer columns, take out "
+    "files, or run `longwind correct` on a machine of your own."
 )
 _METRICS = {"input": "InputFailures", "service": "ServiceFailures"}
 _BUG = "longwind itself failed on this job. Give its id to whoever runs the service."
@@ -37,12 +45,19 @@ def _ended(job: Job, error: Failure | None = None, **outcome: Any) -> Job:
     )
 
 
-def _perform(job: Job) -> Job:
+def _again(job: Job) -> Job:
+    return job.but(
+        status="queued", wait_until=time.time() + settings().retry_seconds * job.attempts
+    )
+
+
+def _perform(job: Job, deadline: float) -> Job:
     """The job as it stands after one attempt."""
     try:
         with tempfile.TemporaryDirectory(prefix="longwind-") as scratch:
             (out := Path(scratch, "out")).mkdir()
-            summary = TASKS[job.kind](job, Path(scratch), out)
+            with watching(deadline), span(job.kind):
+                summary = TASKS[job.kind](job, Path(scratch), out)
             paths = sorted(out.iterdir())
             for path in paths:
                 client("s3").put_object(
@@ -51,14 +66,27 @@ def _perform(job: Job) -> Job:
                     Body=path.read_bytes(),
                 )
             return _ended(job, summary=summary, files={p.name: p.stat().st_size for p in paths})
+    except Overrun as overrun:
+        if overrun.of_memory:
+            return _ended(job, Failure(kind="input", detail=_TOO_LARGE.format("memory")))
+        # What the first try fetched or parsed is kept, so a second gets further.
+        is_last = job.attempts > 1
+        return (
+            _ended(job, Failure(kind="input", detail=_TOO_LARGE.format("time")))
+            if is_last
+            else _again(job)
+        )
+    except MemoryError:
+        return _ended(job, Failure(kind="input", detail=_TOO_LARGE.format("memory")))
     except InputError as error:
         detail = str(error).encode(errors="replace").decode()[:4000]
         return _ended(job, Failure(kind="input", detail=detail))
     except (StorageError, BotoCoreError, ClientError):
         logger.exception("Storage failed, so the job goes back in the queue")
-        wait = settings().retry_seconds * job.attempts
-        return job.but(status="queued", wait_until=time.time() + wait)
-    except Exception:
+        return _again(job)
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+            return _ended(job, Failure(kind="input", detail=_TOO_LARGE.format("disk")))
         logger.exception("The job failed")
         return _ended(job, Failure(kind="service", detail=_BUG))
 
@@ -77,14 +105,33 @@ def _announce(job: Job) -> None:
         raise StorageError("EventBridge did not take the event.")
 
 
+def _expire_older(job: Job) -> None:
+    """Failures are counted apart, so that they never push out the last good result."""
+    kept: Counter[tuple[str, bool]] = Counter()
+    for old in jobs_of(job.team, job.site or ""):
+        if old.expendable and old.closed and not (old.pinned or old.deleted):
+            kept[group := (old.kind, old.status == "succeeded")] += 1
+            most = settings().kept_automatic if old.kind == "correction" else 1
+            # The write fails if the job was pinned meanwhile.
+            if kept[group] > most and (gone := table.save(old.discarded())):
+                erase(gone.folder)
+                table.delete(gone.key)
+
+
 def _close(job: Job) -> None:
-    for attempt in range(1, job.attempts + (job.status == "failed")):
+    if job.deleted:
+        erase(job.folder)
+    for attempt in range(1, job.attempts + (job.status != "succeeded")):
         erase(job.but(attempts=attempt).outputs)
-    if job.kind == "correction":
+    if job.kind == "correction" and not job.deleted:
         _announce(job)
-    if table.save(job.but(closed=True)):
-        count(_METRICS[job.error.kind] if job.error else "JobsSucceeded")
+    lanes.leave(job.team, job.id)
+    if table.save(job.but(closed=True)) and not job.deleted:
+        if job.status != "cancelled":
+            count(_METRICS[job.error.kind] if job.error else "JobsSucceeded")
         logger.info("A job ended", kind=job.kind, status=job.status, attempts=job.attempts)
+        if job.expendable:
+            _expire_older(job)
 
 
 def _attempt(job: Job, deadline: float) -> Job | None:
@@ -94,7 +141,10 @@ def _attempt(job: Job, deadline: float) -> Job | None:
     claim = table.save(job.but(status="running", attempts=job.attempts + 1, wait_until=deadline))
     if claim is None:
         return None
-    if (after := table.save(_perform(claim))) is None:
+    started, performed = time.monotonic(), _perform(claim, deadline)
+    logger.info("An attempt ended", seconds=round(time.monotonic() - started, 3))
+    give_memory_back()
+    if (after := table.save(performed)) is None:
         # Another has taken the job, or its site was deleted; or the write was made, its answer
         # lost, and the job closed by another before the retry.
         now = table.load(Job, job.key)
@@ -105,21 +155,29 @@ def _attempt(job: Job, deadline: float) -> Job | None:
 
 def advance(key: Key, deadline: float) -> None:
     """Take the job as far as it can go now. `deadline` is when Lambda stops this worker."""
-    logger.append_keys(team=key[0].partition("#")[2], job=key[1].partition("#")[2])
+    team, name = (part.partition("#")[2] for part in key)
+    logger.append_keys(team=team, job=name)
     while (job := table.load(Job, key)) and not job.closed:
         wait = job.wait_until - time.time()
         if job.finished:
             return _close(job)
         if wait > 0:  # a running job has a live worker, so this message is a repeat
             return enqueue(key, wait) if job.status == "queued" else None
+        if not lanes.has_turn(job):
+            return None
         if (after := _attempt(job, deadline)) and after.status == "queued":
+            lanes.leave(team, name)
             return enqueue(key, after.wait_until - time.time())
-    return None
+    return lanes.leave(team, name)
 
 
 def sweep() -> None:
     """Queue again each job that should have moved by now."""
     overdue = list(table.overdue(time.time() - 5 * settings().retry_seconds))
-    for key in overdue:
-        enqueue(key)
-    count("OverdueJobs", len(overdue))
+    moved = 0
+    for team, keys in groupby(sorted(overdue), lambda key: key[0].partition("#")[2]):
+        in_line = lanes.in_line(team)
+        for key in (key for key in keys if key[1].partition("#")[2] not in in_line):
+            enqueue(key)
+            moved += 1
+    count("OverdueJobs", moved)

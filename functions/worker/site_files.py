@@ -2,6 +2,8 @@
 
 import shutil
 import tempfile
+import time
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,9 +12,15 @@ from functions.service import limits, table
 from functions.service.aws import client, settings
 from functions.service.files import File, Role, Verdict, files_of, prefix_of, verdicts_of
 from functions.service.sites import Site
+from functions.service.telemetry import count, logger
+from functions.worker.parsed_files import parsed_files
+from longwind.documents import provenance
 from longwind.documents.notices import Notice
 from longwind.errors import InputError, StorageError
-from longwind.options import FILE_OPTIONS, Given, Options
+from longwind.measurements.bad_files import join_sound_files
+from longwind.measurements.mast import Joined, skipped_file
+from longwind.measurements.parsing import Parsed, parse_files
+from longwind.options import FILE_OPTIONS, Given, ReadOptions
 
 
 def _download(site: Site, role: Role, file: File, scratch: Path) -> Path:
@@ -49,8 +57,9 @@ def with_attachments(site: Site, options: Given, scratch: Path) -> Given:
 
 
 @dataclass(frozen=True)
-class Mast:
-    paths: list[Path]
+class SiteRecord:
+    joined: Joined
+    files: int
     notices: list[Notice]  # of the files that are left out
 
 
@@ -64,11 +73,8 @@ def _record(site: Site, reasons: dict[File, str | None]) -> None:
             )
 
 
-def fetch_mast(site: Site, options: Options, scratch: Path) -> Mast:
-    """The files that can be read together. Of two that cannot, the one that landed first stays."""
-    from longwind.measurements.bad_files import find_bad_files
-    from longwind.measurements.mast import skipped_file
-
+def _mast_files(site: Site) -> tuple[list[File], dict[File, str | None]]:
+    """Those of an allowed size, in the order in which they landed; and why the others are not."""
     files = sorted(files_of("mast", site.team, site.id), key=lambda each: (each.landed, each.name))
     reasons = {file: limits.too_large(file.name, file.bytes) for file in files}
     wanted = [file for file in files if reasons[file] is None]
@@ -79,13 +85,34 @@ def fetch_mast(site: Site, options: Options, scratch: Path) -> Mast:
             f"The site's files pass the limit of {limits.SITE_FILES:,} files or "
             f"{limits.SITE_BYTES / 1e6:g} MB. Delete some, or join them into fewer."
         )
-    with ThreadPoolExecutor(8) as pool:
-        paths = list(pool.map(lambda file: _download(site, "mast", file, scratch), wanted))
-    bad = find_bad_files(paths, options.for_site()) if options.quantity == "speed" else {}
-    reasons |= {file: bad[p][:1000] for file, p in zip(wanted, paths, strict=True) if p in bad}
+    return wanted, reasons
+
+
+def download_mast(site: Site, scratch: Path) -> list[Path]:
+    """For what is no wind, such as a farm's production."""
+    return [_download(site, "mast", file, scratch) for file in _mast_files(site)[0]]
+
+
+def site_record(site: Site, options: ReadOptions, scratch: Path) -> SiteRecord:
+    """Of the files that can be read together. Of two that cannot, the first to land stays."""
+    started, (wanted, reasons) = time.process_time(), _mast_files(site)
+
+    def parse(files: Sequence[File]) -> Iterator[list[Parsed]]:
+        count("FilesParsed", len(files))
+        with ThreadPoolExecutor(8) as pool:
+            paths = list(pool.map(lambda file: _download(site, "mast", file, scratch), files))
+        for path in paths:
+            try:
+                yield list(parse_files([path], options))
+            except InputError as error:  # a damaged archive
+                yield [Parsed(provenance.File(name=path.name, sha256=""), True, str(error))]
+            path.unlink()
+
+    joined, bad = join_sound_files(parsed_files(site, wanted, options, parse), options)
+    reasons |= {file: bad[file.name][:1000] for file in wanted if file.name in bad}
     _record(site, reasons)
+    logger.info("Read the files", cpu_seconds=time.process_time() - started)
     rejections = [reason for reason in reasons.values() if reason]
-    good = sorted((path for path in paths if path not in bad), key=lambda path: path.name)
-    if not good:
-        raise InputError(rejections[0])
-    return Mast(good, [skipped_file(reason) for reason in rejections])
+    if joined is None:
+        raise InputError(next(iter(rejections), "The site's files hold no records. Add the data."))
+    return SiteRecord(joined, len(wanted) - len(bad), [*map(skipped_file, rejections)])

@@ -1,9 +1,10 @@
 """What each kind of job does: it writes its files in `out`, and gives a summary for lists."""
 
 import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import longwind
 from functions.service import table
@@ -12,13 +13,15 @@ from functions.service.jobs import Job, Kind, Summary, jobs_of
 from functions.service.sites import Site, find_site, site_key
 from functions.service.watches import Watch, watch_key
 from functions.worker.fetching import ends_at, lake_options
-from functions.worker.site_files import Mast, fetch_mast, with_attachments
+from functions.worker.parsed_files import parsed_prefix
+from functions.worker.site_files import download_mast, site_record, with_attachments
 from longwind.documents.archives import Extraction, PointOrigin
-from longwind.documents.notices import noticed_first
+from longwind.documents.notices import Notice, noticed_first
 from longwind.documents.parts import from_json, to_json
 from longwind.documents.studies import StudyDocument
 from longwind.errors import InputError
-from longwind.measurements.mast import read_files
+from longwind.measurements.mast import mast_of
+from longwind.measurements.measurement import Mast
 from longwind.options import FILE_OPTIONS, Given, Options
 from longwind.report.folder import write_json_only
 
@@ -29,24 +32,39 @@ def _site_of(job: Job) -> Site:
     return site
 
 
-def _inputs(job: Job, scratch: Path) -> tuple[Mast, Given, Options]:
+def _options(job: Job, scratch: Path) -> tuple[Given, Options]:
     """A request's options were fixed when it was made; an upload takes the site's of now."""
     site = _site_of(job)
     asked = job.request["options"] if job.trigger == "request" else site.options_with({})
     options = with_attachments(site, asked, scratch)
-    checked = Options.checked(**{k: v for k, v in options.items() if k in Options.model_fields})
-    return fetch_mast(site, checked, scratch), options, checked
+    return options, _checked(options)
+
+
+def _checked(options: Given) -> Options:
+    return Options.checked(**{k: v for k, v in options.items() if k in Options.model_fields})
+
+
+class _Read(NamedTuple):
+    mast: Any = None  # a Mast, which the library takes in place of paths
+    files: int = 0
+    notices: Sequence[Notice] = ()  # of the files that are left out
+
+
+def _read(job: Job, checked: Options, scratch: Path) -> _Read:
+    if checked.quantity != "speed":
+        return _Read(download_mast(_site_of(job), scratch))
+    record = site_record(_site_of(job), checked.for_site(), scratch)
+    return _Read(mast_of(record.joined, checked.for_site()), record.files, record.notices)
 
 
 def _references(
-    job: Job, mast: Mast, options: Given, checked: Options
+    job: Job, mast: object, options: Given, checked: Options
 ) -> AbstractContextManager[Given]:
     if "reference" in options and not checked.dataset:
         return nullcontext({})
     lat, lon = checked.lat, checked.lon
-    if lat is None and mast.paths and checked.quantity == "speed":
-        reading = read_files(mast.paths, checked.for_site()).reading
-        lat, lon = reading.lat, reading.lon
+    if lat is None and isinstance(mast, Mast):
+        lat, lon = mast.reading.lat, mast.reading.lon
     return lake_options(job, checked.dataset, lat, lon)
 
 
@@ -73,9 +91,10 @@ def _watch(job: Job, result: longwind.Result, checked: Options, lake: Given) -> 
 
 
 def _correction(job: Job, scratch: Path, out: Path) -> Summary:
-    mast, options, checked = _inputs(job, scratch)
-    with _references(job, mast, options, checked) as lake:
-        result = noticed_first(longwind.correct(mast.paths, **options, **lake), mast.notices)
+    options, checked = _options(job, scratch)
+    read = _read(job, checked, scratch)
+    with _references(job, read.mast, options, checked) as lake:
+        result = noticed_first(longwind.correct(read.mast, **options, **lake), read.notices)
     _watch(job, result, checked, lake)
     if job.request.get("report", True):
         longwind.write_results(result, out)
@@ -87,35 +106,36 @@ def _correction(job: Job, scratch: Path, out: Path) -> Summary:
         method=result.method,
         period=result.long_term.period,
         measured_until=result.measured.end,
-        mast_files=len(mast.paths),
-        rejected_files=len(mast.notices),
+        mast_files=read.files,
+        rejected_files=len(read.notices),
         warnings=len(result.notices),
     )
 
 
 def _inspection(job: Job, scratch: Path, out: Path) -> None:
 
-    mast, _, options = _inputs(job, scratch)
-    read = read_files(mast.paths, options.for_site()).inspection()
-    write_json_only(to_json(noticed_first(read, mast.notices)), out)
+    checked = _options(job, scratch)[1]
+    record = site_record(_site_of(job), checked.for_site(), scratch)
+    read = mast_of(record.joined, checked.for_site()).inspection()
+    write_json_only(to_json(noticed_first(read, record.notices)), out)
 
 
 def _study(job: Job, scratch: Path, out: Path) -> None:
     options = {k: v for k, v in job.request["options"].items() if v is not None}
-    mast = Mast([], [])
+    read = _Read()
     if job.site is None and any(options.get(name) for name in FILE_OPTIONS):
         raise InputError("An attachment belongs to a site. Give the site that holds it.")
-    if job.site and any(files_of("mast", job.team, job.site)):
-        mast, options, _ = _inputs(job, scratch)
-    elif job.site:
+    if job.site:
         options = with_attachments(_site_of(job), options, scratch)
     options.pop("method", None)
-    checked = Options.checked(**{k: v for k, v in options.items() if k in Options.model_fields})
-    needs_lake = "lat" in options or not mast.paths or checked.dataset
-    with _references(job, mast, options, checked) if needs_lake else nullcontext({}) as lake:
-        studied = longwind.study(job.request["study"], mast.paths or None, **options, **lake)
+    checked = _checked(options)
+    if job.site and any(files_of("mast", job.team, job.site)):
+        read = _read(job, checked, scratch)
+    needs_lake = "lat" in options or read.mast is None or checked.dataset
+    with _references(job, read.mast, options, checked) if needs_lake else nullcontext({}) as lake:
+        studied = longwind.study(job.request["study"], read.mast, **options, **lake)
     heading, found = StudyDocument.from_json(studied)
-    document = StudyDocument(noticed_first(heading, mast.notices), found).to_json()
+    document = StudyDocument(noticed_first(heading, read.notices), found).to_json()
     if job.request["report"]:
         longwind.write_results(document, out)
     else:
@@ -141,7 +161,8 @@ def _purge(job: Job, *_: Path) -> None:
     table.delete(watch_key(team, site))
     for record in (*jobs_of(team, site), *verdicts_of(team, site).values()):
         table.delete(record.key)
-    for prefix in (*(prefix_of(role, team, site) for role in ROLES), f"result/{team}/{site}-"):
+    uploads = (prefix_of(role, team, site) for role in ROLES)
+    for prefix in (*uploads, parsed_prefix(team, site), f"result/{team}/{site}-"):
         erase(prefix)
 
 

@@ -10,11 +10,12 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 
 from moto.moto_server.werkzeug_app import DomainDispatcherApplication, create_backend_app
 from werkzeug import Request, Response
+from werkzeug.test import run_wsgi_app
 
 from infra.local.iam import Call, allows, calls_in
-from infra.local.template import Node
+from infra.local.keeper import Keeper
+from infra.local.template import ACCOUNT, Node
 
-ACCOUNT = "123456789012"  # moto's
 Fault = Callable[[Call], Literal["before", "after"] | None]
 
 
@@ -36,6 +37,7 @@ class Cloud:
         self._moto, self._lock = DomainDispatcherApplication(create_backend_app), threading.Lock()
         self.policies: dict[str, list[Node]] = {}
         self.fault: Fault | None = None
+        self.keeper: Keeper | None = None
         self.granted: Counter[tuple[str, str]] = Counter()  # by function and action
         self.denied: list[Call] = []
 
@@ -44,7 +46,8 @@ class Cloud:
         body = request.get_data()
         environ |= {"wsgi.input": io.BytesIO(body), "CONTENT_LENGTH": str(len(body))}
         environ.pop("werkzeug.request", None)
-        calls = [call for call in calls_in(request, body, ACCOUNT) if call.caller in self.policies]
+        every = calls_in(request, body, ACCOUNT)
+        calls = [call for call in every if call.caller in self.policies]
         for call in calls:
             if not any(allows(statement, call) for statement in self.policies[call.caller]):
                 self.denied.append(call)
@@ -53,7 +56,10 @@ class Cloud:
         if fault != "before":
             with self._lock:  # moto checks a write's condition and makes the write in two steps
                 self.granted.update((call.caller, call.action) for call in calls)
-                answer = b"".join(
-                    self._moto(environ, (lambda *_: None) if fault else start_response)
-                )
-        return _error(calls[0], True)(environ, start_response) if fault else [answer]
+                pieces, status, headers = run_wsgi_app(self._moto, environ, buffered=True)
+                if self.keeper and status.startswith("2"):
+                    self.keeper.keep(every, body)
+        if fault:
+            return _error(calls[0], True)(environ, start_response)
+        start_response(status, headers.to_wsgi_list())
+        return pieces

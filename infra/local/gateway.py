@@ -87,7 +87,12 @@ class Gateway:
                 return _refusal(403, "Forbidden")
             event["requestContext"]["authorizer"] = {"lambda": verdict["context"]}
         answer = function.invoke(_with_body(event, body))
-        return Response(answer["body"] or "", answer["statusCode"], answer["headers"])
+        content = answer["body"] or ""
+        return Response(
+            base64.b64decode(content) if answer.get("isBase64Encoded") else content,
+            answer["statusCode"],
+            answer["headers"],
+        )
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         try:

@@ -1,6 +1,7 @@
 """Lambda: each instance of a function is a process of its own, served by the Runtime API."""
 
 import json
+import os
 import queue
 import subprocess
 import sys
@@ -26,8 +27,16 @@ class InvocationError(Exception):
     """The function raised, died or ran out of time."""
 
 
+class ThrottleError(InvocationError):
+    """The account has no concurrency left."""
+
+
 class Instance:
-    def __init__(self, function: "Function") -> None:
+    def __init__(self, function: "Function", slot: int) -> None:
+        # As on Lambda, /tmp belongs to the sandbox, and outlives the process.
+        self.slot, self.tmp = slot, function.log.with_suffix(f".tmp{slot}").absolute()
+        self.tmp.mkdir(exist_ok=True)
+        self._most_bytes = 2**20 * int(function.environment["AWS_LAMBDA_FUNCTION_MEMORY_SIZE"])
         self._calls: queue.Queue[Response] = queue.Queue()
         self._answers: queue.Queue[tuple[bool, bytes]] = queue.Queue()
         self._timeout, self._stack = function.timeout, ExitStack()
@@ -36,7 +45,8 @@ class Instance:
         with function.log.open("ab") as log:
             self.process = subprocess.Popen(
                 [sys.executable, "-u", "-m", function.runtime, function.handler],
-                env=function.environment | {"AWS_LAMBDA_RUNTIME_API": address},
+                env=function.environment
+                | {"AWS_LAMBDA_RUNTIME_API": address, "TMPDIR": str(self.tmp)},
                 cwd=ROOT,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
@@ -54,6 +64,14 @@ class Instance:
         self._answers.put((request.path.endswith("/response"), request.get_data()))
         return Response(status=202)(environ, start_response)
 
+    def _has_memory(self) -> bool:
+        """Only Linux says."""
+        try:
+            pages = int(Path(f"/proc/{self.process.pid}/statm").read_text().split()[1])
+        except OSError:
+            return True
+        return pages * os.sysconf("SC_PAGE_SIZE") <= self._most_bytes
+
     def invoke(self, event: Any) -> Any:
         while not self._ready.wait(0.05):  # as on Lambda, the start is not on the function's clock
             if self.process.poll() is not None:
@@ -65,7 +83,7 @@ class Instance:
             "Lambda-Runtime-Invoked-Function-Arn": "local",
         }
         self._calls.put(Response(json.dumps(event), 200, headers, "application/json"))
-        while time.time() < deadline and self.process.poll() is None:
+        while time.time() < deadline and self.process.poll() is None and self._has_memory():
             with suppress(queue.Empty):
                 succeeded, answer = self._answers.get(timeout=0.05)
                 if not succeeded or len(answer) > PAYLOAD_BYTES:
@@ -73,7 +91,7 @@ class Instance:
                 return json.loads(answer)
         self.process.kill()
         self.process.wait()
-        raise InvocationError("It died, or ran out of time.")
+        raise InvocationError("It died, or ran out of time or memory.")
 
     def stop(self) -> None:
         self.process.kill()
@@ -88,7 +106,8 @@ class Function:
     environment: dict[str, str]
     timeout: float
     log: Path
-    concurrency: int
+    concurrency: int  # of processes; a call beyond it waits
+    account: threading.Semaphore  # of all functions' calls; one beyond it is throttled
     runtime: str = "infra.local.bootstrap"
     instances: list[Instance] = field(default_factory=list)
     _changed: threading.Condition = field(default_factory=threading.Condition)
@@ -103,7 +122,8 @@ class Function:
                     idle.remove(dead)
                     self.instances.remove(dead)
                 if not idle and len(self.instances) < self.concurrency:
-                    self.instances += (idle := [Instance(self)])
+                    free = set(range(self.concurrency)) - {each.slot for each in self.instances}
+                    self.instances += (idle := [Instance(self, min(free))])
                 if idle:
                     idle[0].is_busy = True
                     return idle[0]
@@ -112,9 +132,14 @@ class Function:
 
     def invoke(self, event: Any) -> Any:
         instance = self._claim()
+        is_admitted = self.account.acquire(blocking=False)
         try:
+            if not is_admitted:
+                raise ThrottleError("Rate exceeded.")
             return instance.invoke(event)
         finally:
+            if is_admitted:
+                self.account.release()
             with self._changed:
                 instance.is_busy = False
                 self._changed.notify()

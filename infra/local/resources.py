@@ -27,6 +27,12 @@ def _buckets(template: Template, s3: Any) -> None:
         s3.put_bucket_versioning(Bucket=name, VersioningConfiguration=versioning)
         if cors := bucket.get("CorsConfiguration"):
             s3.put_bucket_cors(Bucket=name, CORSConfiguration={"CORSRules": cors["CorsRules"]})
+
+
+def notify(template: Template, s3: Any) -> None:
+    """Last, so that what is put back in a bucket starts nothing."""
+    for logical, bucket in template.of_type("AWS::S3::Bucket").items():
+        name = template.name(logical)
         targets = [
             {
                 "QueueArn": each["Queue"],

@@ -1,5 +1,6 @@
 """The whole service, started from its template."""
 
+import json
 import os
 import threading
 from collections.abc import Iterator
@@ -15,22 +16,25 @@ from infra.local import triggers
 from infra.local.cloud import Cloud
 from infra.local.gateway import Gateway
 from infra.local.iam import policies_of
+from infra.local.keeper import keeping
 from infra.local.lambdas import Function
-from infra.local.resources import Clients, create_resources
+from infra.local.resources import Clients, create_resources, notify
 from infra.local.serving import serving
 from infra.local.template import REGION, Node, Template, read_template
 from longwind.tokens import Tokens
 
 # A laptop's user should not wait as long as a logger's burst may last.
 QUICK = {"SettleSeconds": 2, "RetrySeconds": 2, "ProviderPollSeconds": 30}
-# A local stack reaches no provider, unless its user names one in the environment.
+QUICK |= {"AutomaticIntervalSeconds": 0, "MostWorkers": 2, "TeamQueuedJobs": 2}
+# The least that AWS gives a new account.
+ACCOUNT_CONCURRENCY = 10
+# Unless it is told to fetch, a local stack reaches only the providers that the environment names.
 _NOWHERE = "http://127.0.0.1:9"
 _PROVIDERS = ("LONGWIND_MERRA2_URL", "LONGWIND_ERA5_URL", "ECMWF_DATASTORES_URL")
 _INHERITED = (
     "PATH",
     "PYTHONPATH",
     "HOME",
-    "TMPDIR",
     "SYSTEMROOT",
     "LANG",
     "CDSAPI_RC",
@@ -67,7 +71,15 @@ class Stack:
         return Tokens(self.client("dynamodb"), self.template.name("TokenTable"))
 
 
-def _functions(template: Template, logs: Path) -> dict[str, Function]:
+def _most_at_once(function: Node) -> int:
+    source = function.get("Events", {}).get("Messages", {}).get("Properties", {})
+    return int(source.get("ScalingConfig", {}).get("MaximumConcurrency", _INSTANCES))
+
+
+def _functions(template: Template, logs: Path, fetches: bool) -> dict[str, Function]:
+    account = threading.Semaphore(ACCOUNT_CONCURRENCY)
+    providers = {} if fetches else dict.fromkeys(_PROVIDERS, _NOWHERE)
+    providers |= {name: os.environ[name] for name in _PROVIDERS if name in os.environ}
     inherited = {name: os.environ[name] for name in _INHERITED if name in os.environ}
     inherited |= {"AWS_CONFIG_FILE": os.devnull, "POWERTOOLS_TRACE_DISABLED": "true"}
     return {
@@ -75,7 +87,7 @@ def _functions(template: Template, logs: Path) -> dict[str, Function]:
             each["ImageConfig"]["Command"][0],
             inherited
             | template.environment(each)
-            | {name: os.environ.get(name, _NOWHERE) for name in _PROVIDERS}
+            | providers
             | aws_environment(template.endpoint, logical)
             | {
                 "AWS_LAMBDA_FUNCTION_NAME": logical,
@@ -83,7 +95,8 @@ def _functions(template: Template, logs: Path) -> dict[str, Function]:
             },
             each["Timeout"],
             logs / f"{logical.lower()}.log",
-            _INSTANCES,
+            _most_at_once(each),
+            account,
         )
         for logical, each in template.of_type("AWS::Serverless::Function").items()
     }
@@ -93,10 +106,25 @@ def _loops(stack: Stack) -> Iterator[Any]:
     template = stack.template
     for name, source in template.events("SQS"):
         url = f"{template.endpoint}/{template.account}/{source['Queue'].rpartition(':')[2]}"
-        for _ in range(_INSTANCES if source["BatchSize"] == 1 else 1):
+        for _ in range(stack.functions[name].concurrency if source["BatchSize"] == 1 else 1):
             yield partial(triggers.poll, stack.client("sqs"), url, stack.functions[name], source)
     for name, source in template.events("Schedule"):
         yield partial(triggers.keep_schedule, stack.functions[name], source["Schedule"])
+
+
+def _resume(stack: Stack) -> None:
+    """The queues were lost, and so were the workers that had claimed jobs."""
+    dynamodb, table = stack.client("dynamodb"), stack.template.name("RecordTable")
+    pages = dynamodb.get_paginator("scan").paginate(
+        TableName=table, FilterExpression="attribute_exists(unfinished)"
+    )
+    for item in [item for page in pages for item in page["Items"]]:
+        document = json.dumps(json.loads(item["document"]["S"]) | {"wait_until": 0})
+        dynamodb.put_item(TableName=table, Item=item | {"document": {"S": document}})
+        message = json.dumps({"job": [item["pk"]["S"], item["sk"]["S"]]})
+        stack.client("sqs").send_message(
+            QueueUrl=stack.template.ref("JobQueue"), MessageBody=message
+        )
 
 
 @contextmanager
@@ -108,9 +136,12 @@ def running(
     parameters: Node | None = None,
     document: Node | None = None,
     triggered: bool = True,
+    fetches: bool = False,
+    data: Path | None = None,
 ) -> Iterator[Stack]:
     """On a moto of its own, or at another imitation's `endpoint`. `document` stands in for
-    template.yaml. Unless `triggered`, no queue or schedule calls a function.
+    template.yaml. Unless `triggered`, no queue or schedule calls a function. With `data`, its
+    buckets and tables are kept in that folder.
     """
     logs.mkdir(parents=True, exist_ok=True)
     with ExitStack() as parts:
@@ -123,9 +154,13 @@ def running(
             document or read_template(), name, account, endpoint, QUICK | (parameters or {})
         )
         create_resources(template, client)
+        if cloud and data:
+            cloud.keeper = parts.enter_context(keeping(data))
+            cloud.keeper.restore()
+        notify(template, client("s3"))
         if cloud:
             cloud.policies = policies_of(template)
-        functions, stopped = _functions(template, logs), threading.Event()
+        functions, stopped = _functions(template, logs, fetches), threading.Event()
         url = parts.enter_context(serving(Gateway(template, functions), port))
         stack = Stack(url, template, client, functions, cloud)
         for loop in _loops(stack) if triggered else ():
@@ -134,4 +169,6 @@ def running(
         for function in functions.values():
             parts.callback(function.stop)
         parts.callback(stopped.set)
+        if data:
+            _resume(stack)
         yield stack

@@ -8,7 +8,7 @@ from typing import Any
 
 from botocore.exceptions import BotoCoreError, ClientError
 
-from infra.local.lambdas import Function, InvocationError
+from infra.local.lambdas import Function, InvocationError, ThrottleError
 from infra.local.template import Node
 
 SCHEDULED_EVENT = {"source": "aws.events", "detail-type": "Scheduled Event", "detail": {}}
@@ -38,7 +38,12 @@ def queue_event(messages: list[dict[str, Any]]) -> dict[str, Any]:
 def _deliver(sqs: Any, url: str, function: Function, source: Node) -> bool:
     if not (messages := _receive(sqs, url, source["BatchSize"])):
         return False
-    answer = function.invoke(queue_event(messages))
+    while True:
+        try:
+            answer = function.invoke(queue_event(messages))
+            break
+        except ThrottleError:  # Lambda's poller backs off, and tries the same batch again
+            time.sleep(0.5)
     failed = set()
     if "ReportBatchItemFailures" in source.get("FunctionResponseTypes", ()):
         failed = {each["itemIdentifier"] for each in answer["batchItemFailures"]}

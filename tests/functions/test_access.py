@@ -3,6 +3,7 @@ import re
 import pytest
 
 from infra.local.template import read_template
+from longwind import Client, InputError
 from tests.stacks import Team, as_administrator, log_of, stack_with_lake
 
 EVENTS = read_template()["Resources"]["Api"]["Properties"]["Events"].values()
@@ -21,6 +22,7 @@ def owner(stack):
 
 def ask(team, owner, method, path, **headers):
     body = {"name": "mast.csv"} if path.endswith(("uploads", "{site}")) else {}
+    body = {"pinned": True} if path.endswith("{job}") else body
     path = path.format(site=owner.site["id"], job=owner.job["id"], dataset="daily", study="trend")
     body = body if method in ("POST", "PATCH") else None
     return team.ask(method, f"{path}?name=mast.csv", body, **headers)
@@ -53,6 +55,32 @@ def test_another_team_finds_nothing_and_changes_nothing(owner, team):
     assert [file["name"] for file in owner.client.files(owner.site)] == ["mast.csv"]
     for route in [route for route in owned if route[0] == "GET"]:
         assert ask(owner, owner, *route).status == 200, route
+
+
+def test_a_narrow_token_opens_only_its_own_routes(stack, owner):
+    reader = stack.tokens.create(owner.name, scope="read")
+    logger = stack.tokens.create(owner.name, scope="upload", site=owner.site["id"])
+    for method, path in GUARDED:
+        as_reader, as_logger = (
+            ask(owner, owner, method, path, Authorization=f"Bearer {token}").status
+            for token in (reader, logger)
+        )
+        assert (as_reader == 403) == (method != "GET"), path
+        assert as_logger == (200 if path.endswith("/uploads") else 403), path
+    other, client = owner.client.create_site(), Client(stack.url, logger)
+    with pytest.raises(InputError, match="only upload to the site"):
+        client.upload(other, __file__)
+    with pytest.raises(InputError, match="only upload mast files"):
+        client.upload(owner.site, __file__, "attachment")
+    owner.client.delete_site(other)
+
+
+def test_a_token_works_until_it_expires(stack, team):
+    lasting, brief = (stack.tokens.create(team.name, days=days) for days in (1, 1e-9))
+    assert team.ask("GET", "/v1/sites", Authorization=f"Bearer {lasting}").status == 200
+    assert team.ask("GET", "/v1/sites", Authorization=f"Bearer {brief}").status == 403
+    with pytest.raises(InputError, match="--site goes with upload"):
+        stack.tokens.create(team.name, scope="upload")
 
 
 def test_idempotency_keys_are_each_teams_own(owner, team):

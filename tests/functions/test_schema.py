@@ -21,6 +21,8 @@ def test_schemathesis_finds_no_server_error_and_no_answer_off_the_schema(stack, 
         + "".join(f'"path.{name}" = "{value}"\n' for name, value in known.items())
         + '[[operations]]\ninclude-name = "DELETE /v1/sites/{site}"\n'
         + f'parameters = {{ "path.site" = "{team.site_with_data()["id"]}" }}\n'
+        + '[[operations]]\ninclude-name = "DELETE /v1/jobs/{job}"\n'
+        + f'parameters = {{ "path.job" = "{team.client.submit(site, report=False)["id"]}" }}\n'
     )
     run = subprocess.run(
         [

@@ -126,7 +126,7 @@ def test_a_daily_schedule_waits_for_its_hour():
     assert seconds_until("rate(5 minutes)", 0) == 300
 
 
-def served(tmp_path, use, *more):
+def served(tmp_path, use, *more, kills=False):
     command = [sys.executable, "-m", "infra.local", "--port", "0", "--logs", tmp_path, *more]
     with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as server:
         try:
@@ -136,8 +136,8 @@ def served(tmp_path, use, *more):
             url, token = (re.search(f"{name}: +(.+)", said)[1] for name in ("URL", "Token"))
             use(Client(url, token), said)
         finally:
-            server.terminate()
-    assert server.returncode == 0
+            server.kill() if kills else server.terminate()
+    assert kills or server.returncode == 0
 
 
 def test_serve_prints_a_url_and_a_token_that_open_the_demo_lake(tmp_path):
@@ -156,3 +156,28 @@ def test_pointed_at_another_imitation_it_keeps_what_is_there(tmp_path):
     with serving(Cloud()) as endpoint:
         served(tmp_path, lambda client, _: client.create_site(name="kept"), "--endpoint", endpoint)
         served(tmp_path, again, "--endpoint", endpoint)
+
+
+def test_serve_keeps_sites_results_tokens_and_its_lake_through_a_kill(tmp_path):
+    before = {}
+    SITE.to_csv(mast := tmp_path / "mäst & more.csv")
+
+    def first(client, said):
+        job = client.correct(mast, method="kh", lat=53.3, lon=-6.2, report=False)
+        client.delete_site(client.create_site())
+        before.update(job=job, result=client.result(job), token=re.search("Token: .+", said)[0])
+        before.update(
+            sites=client.sites(), datasets=client.datasets(), files=client.files(job["site"])
+        )
+        before["unfinished"] = client.submit(job["site"])
+
+    def again(client, said):
+        assert before["token"] in said and client.sites() == before["sites"]
+        assert client.datasets()[0]["version"] == before["datasets"][0]["version"]
+        assert client.result(before["job"]) == before["result"]
+        assert client.files(before["job"]["site"]) == before["files"]
+        assert client.wait(before["unfinished"], 120)["summary"]["mast_files"] == 1
+        assert len(client.history(before["job"]["site"])) == 2
+
+    served(tmp_path, first, "--data", tmp_path / "data", kills=True)
+    served(tmp_path, again, "--data", tmp_path / "data")

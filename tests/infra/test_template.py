@@ -3,7 +3,7 @@ import re
 import pytest
 from samtranslator.translator.transform import transform
 
-from infra.local.template import ROOT, read_template
+from infra.local.template import ROOT, Template, read_template
 
 RESOURCES = read_template()["Resources"]
 
@@ -75,3 +75,16 @@ def test_the_image_copies_files_that_exist_and_are_not_ignored():
     kept = re.findall(r"^!(.+)", (ROOT / ".dockerignore").read_text(), re.M)
     assert sorted(" ".join(copied).split()) == sorted(kept)
     assert all((ROOT / name).exists() for name in kept)
+
+
+def test_every_function_has_its_alarms_and_the_queues_leave_the_api_room_in_a_quota_of_ten():
+    alarms = of_type("Alarm", read_template(ROOT / "infra/alarms.yaml")["Resources"]).values()
+    watched = {
+        (each["Dimensions"][0]["Value"]["Ref"], each["MetricName"])
+        for each in (alarm["Properties"] for alarm in alarms)
+        if each["Namespace"] == "AWS/Lambda"
+    }
+    functions = of_type("Serverless::Function")
+    assert watched == {(name, metric) for name in functions for metric in ("Errors", "Throttles")}
+    sources = Template(read_template(), "s", "1", "", {}).events("SQS")
+    assert sum(each["ScalingConfig"]["MaximumConcurrency"] for _, each in sources) <= 8

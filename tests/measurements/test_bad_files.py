@@ -1,10 +1,18 @@
 import pytest
 
-from longwind.measurements.bad_files import find_bad_files
+from longwind.measurements.bad_files import join_sound_files
+from longwind.measurements.parsing import parse_files
 from longwind.options import ReadOptions
 from tests.planted import mast
 
 RECORD = mast("2016-03-01", "2016-03-21")
+
+
+def find_bad_files(paths, options):
+    files = {path.name: list(parse_files([path], options)) for path in paths}
+    return {
+        paths[0].with_name(name): why for name, why in join_sound_files(files, options)[1].items()
+    }
 
 
 @pytest.fixture

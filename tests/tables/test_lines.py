@@ -19,7 +19,7 @@ def test_lines_are_those_of_split(piece, times, seed):
     ]
     kept = np.random.default_rng(seed).random(len(expected)) < 0.7
     chosen = [line for line, keep in zip(expected, kept, strict=True) if keep]
-    assert lines.joined("top", kept).decode() == "\n".join(["top", *chosen])
+    assert lines.stream("top", kept).read().decode() == "\n".join(["top", *chosen])
 
 
 @given(

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from longwind.cli.progress import progress_bar
+from longwind.cli.progress import printable, progress_bar
 from longwind.errors import InputError, StorageError
 from longwind.version import __version__
 from longwind.workers import WATCHER
@@ -25,6 +25,8 @@ COMMANDS = {
     "lake": "fill and keep reanalysis archives",
     "schema": "print the JSON Schema of a result",
     "token": "make and revoke the service's tokens",
+    "check": "take the demo mast through a deployed service, and clean up",
+    "refresh": "start a deployed service's nightly refresh now",
     "demo": "correct a real mast from a lake, with the data that comes with longwind",
 }
 
@@ -42,11 +44,6 @@ def parser_for(argv: Sequence[str]) -> argparse.ArgumentParser:
         if name in argv[:1]:
             import_module(f"longwind.cli.{name}").declare(command)
     return parser
-
-
-def printable(text: str) -> str:
-    """Text from a file, without the characters that would steer a terminal."""
-    return "".join(char if char.isprintable() or char == "\n" else " " for char in text)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -4,10 +4,9 @@ import argparse
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from longwind.errors import StorageError
-from longwind.extras import optional
+from longwind.cli.aws import aws_client
 from longwind.report.text import table
-from longwind.tokens import Tokens
+from longwind.tokens import SCOPES, Tokens
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -21,25 +20,29 @@ def declare(parser: argparse.ArgumentParser) -> None:
         own.set_defaults(run=run)
     made[_create].add_argument("--team", required=True, metavar="NAME", help="whose sites it opens")
     made[_create].add_argument("--label", default="", metavar="TEXT", help="who or what holds it")
+    made[_create].add_argument(
+        "--scope",
+        choices=SCOPES,
+        default="full",
+        help="all, only reading, or only uploading to --site",
+    )
+    made[_create].add_argument("--site", metavar="ID", help="the one site of an upload token")
+    made[_create].add_argument("--days", type=float, metavar="N", help="after which it expires")
     made[_revoke].add_argument("id", metavar="ID", help="the token's id, or the token")
 
 
 @contextmanager
 def _tokens(arguments: argparse.Namespace) -> Iterator[Tokens]:
-    boto3, errors = optional("boto3", "s3"), optional("botocore.exceptions", "s3")
-    try:
-        yield Tokens(boto3.client("dynamodb"), arguments.table)
-    except (errors.BotoCoreError, errors.ClientError) as error:
-        raise StorageError(
-            f"Cannot use the table {arguments.table}: {error} Check its name, and the AWS region "
-            "and credentials."
-        ) from None
+    with aws_client("dynamodb", f"the table {arguments.table}") as dynamodb:
+        yield Tokens(dynamodb, arguments.table)
 
 
 def _create(arguments: argparse.Namespace) -> Iterator[str]:
     """print a new token for one team; it cannot be shown again"""
     with _tokens(arguments) as tokens:
-        yield tokens.create(arguments.team, arguments.label)
+        yield tokens.create(
+            arguments.team, arguments.label, arguments.scope, arguments.site, arguments.days
+        )
 
 
 def _revoke(arguments: argparse.Namespace) -> Iterator[str]:
@@ -53,4 +56,7 @@ def _list(arguments: argparse.Namespace) -> Iterator[str]:
     """show each token's team, id and dates"""
     with _tokens(arguments) as tokens:
         rows = [tuple(row.values()) for row in tokens.listed()]
-    yield from table([("Team", "Id", "Created", "Revoked", "Label"), *rows], left=range(5))
+    yield from table(
+        [("Team", "Id", "Created", "Revoked", "Label", "Scope", "Site", "Expires"), *rows],
+        left=range(8),
+    )

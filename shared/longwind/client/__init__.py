@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
-from longwind.client.files import Paths, as_one_file, files_in, listed, unused
+from longwind.client.files import Paths, Upload, as_one_file, files_in, form_around, listed, unused
 from longwind.client.http import Connection
 from longwind.documents.parts import Json
 from longwind.errors import InputError, StorageError
 from longwind.options import FILE_OPTIONS, LISTS_OF_FILES, Options
 from longwind.studies import check_studies
+from longwind.workers import watched
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,11 +54,24 @@ class Client:
             raise StorageError(f"Cannot fetch {file['name']} ({answer.status}). Try again.")
         return answer.data
 
-    def _put(self, site: str | Json, name: str, data: bytes, role: str) -> None:
-        body = {"name": name, "role": role, "bytes": len(data)}
-        form = self._http.call("POST", f"/sites/{_id(site)}/uploads", body)
-        fields = form["fields"] | {"file": ("file", data)}
-        if (status := self._http.send("POST", form["url"], fields=fields).status) >= 300:
+    def _put(self, site: str | Json, name: str, file: Upload, role: str) -> None:
+        size = file.size
+        asked = {"name": name, "role": role, "bytes": size}
+        form = self._http.call("POST", f"/sites/{_id(site)}/uploads", asked)
+        before, after, kind = form_around(form["fields"])
+        headers = {"Content-Type": kind, "Content-Length": str(len(before) + size + len(after))}
+        with watched(f"Uploading {name}") as progress:
+
+            def body() -> Iterator[bytes]:
+                yield before
+                sent = 0
+                for piece in file.pieces(size):
+                    yield piece
+                    progress(sent := sent + len(piece), size)
+                yield after
+
+            status = self._http.send("POST", form["url"], body, headers=headers).status
+        if status >= 300:
             raise StorageError(f"The upload of {name} failed ({status}). Try again.")
 
     def datasets(self) -> list[Json]:
@@ -82,7 +96,7 @@ class Client:
 
     def create_site(self, **fields: Any) -> Json:
         """With any of `name`, `lat`, `lon`, `options` and `automatic`."""
-        return self._http.call("POST", "/sites", fields)
+        return self._submit("/sites", fields)
 
     def sites(self) -> list[Json]:
         """The team's sites."""
@@ -104,9 +118,9 @@ class Client:
         """
         names, taken = [], set[str]()
         for path in listed(paths):
-            for name, data in files_in(path) if role == "mast" else [as_one_file(path)]:
-                names.append(unused(name, taken))
-                self._put(site, names[-1], data, role)
+            for file in files_in(path) if role == "mast" else [as_one_file(path)]:
+                names.append(unused(file.name, taken))
+                self._put(site, names[-1], file, role)
         return names
 
     def files(self, site: str | Json, role: str = "mast") -> list[Json]:
@@ -138,6 +152,18 @@ class Client:
     def job(self, job: str | Json) -> Json:
         """The job as it stands now."""
         return self._http.call("GET", f"/jobs/{_id(job)}")
+
+    def cancel(self, job: str | Json) -> Json:
+        """Stop a job that has not ended. Gives the job as it then stands."""
+        return self._http.call("POST", f"/jobs/{_id(job)}/cancellation")
+
+    def pin(self, job: str | Json, pinned: bool = True) -> Json:
+        """Keep a result for good, or no longer."""
+        return self._http.call("PATCH", f"/jobs/{_id(job)}", {"pinned": pinned})
+
+    def delete_job(self, job: str | Json) -> None:
+        """Remove a job and its result for good."""
+        self._http.call("DELETE", f"/jobs/{_id(job)}")
 
     def wait(self, job: str | Json, timeout: float = 3600) -> Json:
         """The job once it has succeeded. If it fails, its error is raised."""
@@ -242,8 +268,8 @@ class Client:
         self.upload(site, paths)
         taken: set[str] = set()
         for option, files in attached.items():
-            names = [unused(name, taken) for name, _ in files]
-            for name, (_, data) in zip(names, files, strict=True):
-                self._put(site, name, data, "attachment")
+            names = [unused(file.name, taken) for file in files]
+            for name, file in zip(names, files, strict=True):
+                self._put(site, name, file, "attachment")
             options[option] = names if option in LISTS_OF_FILES else names[0]
         return site, options

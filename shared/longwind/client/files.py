@@ -2,14 +2,21 @@
 
 import io
 import os
+import secrets
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import urllib3
 
 from longwind.errors import InputError
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+
+
+_PIECE = 1 << 16
 
 
 def listed(paths: Paths) -> list[Path]:
@@ -19,33 +26,68 @@ def listed(paths: Paths) -> list[Path]:
     return [Path(each) for each in several]
 
 
-def _bytes_of(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the path.") from None
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    content: Path | bytes
+
+    @property
+    def size(self) -> int:
+        try:
+            return (
+                self.content.stat().st_size if isinstance(self.content, Path) else len(self.content)
+            )
+        except OSError as error:
+            raise InputError(f"{self.content!s}: {error.strerror}. Check the path.") from None
+
+    def pieces(self, size: int) -> Iterator[bytes]:
+        """The first `size` bytes, since a logger may be adding to the file."""
+        try:
+            with (
+                self.content.open("rb")
+                if isinstance(self.content, Path)
+                else io.BytesIO(self.content) as file
+            ):
+                while size and (piece := file.read(min(size, _PIECE))):
+                    size -= len(piece)
+                    yield piece
+        except OSError as error:
+            raise InputError(f"{self.content!s}: {error.strerror}. Check the path.") from None
+        if size:
+            raise InputError(f"{self.name} shrank while it was being sent. Send it again.")
 
 
-def files_in(path: Path) -> Iterator[tuple[str, bytes]]:
+def form_around(fields: Mapping[str, str]) -> tuple[bytes, bytes, str]:
+    """What stands before a file in a multipart form, what after it, and the form's type."""
+    mark = secrets.token_hex(16)
+    body, kind = urllib3.encode_multipart_formdata({**fields, "file": ("file", mark)})
+    before, _, after = body.partition(mark.encode())
+    return before, after, kind
+
+
+def files_in(path: Path) -> Iterator[Upload]:
     """A file, or each visible one in a folder by its path there."""
     if not path.is_dir():
-        yield path.name, _bytes_of(path)
+        yield Upload(path.name, path)
         return
     for file in sorted(path.rglob("*")):
         inner = file.relative_to(path)
         if file.is_file() and not any(part.startswith((".", "~$")) for part in inner.parts):
-            yield inner.as_posix(), _bytes_of(file)
+            yield Upload(inner.as_posix(), file)
 
 
-def as_one_file(path: Path) -> tuple[str, bytes]:
+def as_one_file(path: Path) -> Upload:
     """A file, or a folder as a zip, which reads the same."""
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file. Check the path.")
     if not path.is_dir():
-        return path.name, _bytes_of(path)
+        return Upload(path.name, path)
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w") as archive:
-        for name, content in files_in(path):
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
-    return f"{path.resolve().name}.zip", data.getvalue()
+        for each in files_in(path):
+            content = b"".join(each.pieces(each.size))
+            archive.writestr(zipfile.ZipInfo(each.name), content, zipfile.ZIP_DEFLATED)
+    return Upload(f"{path.resolve().name}.zip", data.getvalue())
 
 
 def unused(name: str, taken: set[str]) -> str:

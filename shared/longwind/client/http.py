@@ -2,6 +2,7 @@
 
 import json
 import time
+from collections.abc import Callable, Iterable
 from typing import Any
 from urllib.parse import urlencode, urlsplit
 
@@ -9,9 +10,16 @@ import urllib3
 
 from longwind.errors import InputError, StorageError
 
-_TRIES = 7
+# A function that has been idle for weeks can take a minute or two to wake.
+_TRIES, _LONGEST_PAUSE = 11, 20
 _PASSING = (429, 502, 503, 504)
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
+
+
+def _may_pass(answer: urllib3.BaseHTTPResponse) -> bool:
+    """A throttled or inactive function is a 500 from the gateway. longwind's own 500 is a fault."""
+    is_ours = "problem+json" in answer.headers.get("Content-Type", "")
+    return answer.status in _PASSING or (answer.status == 500 and not is_ours)
 
 
 def _pool(url: str) -> urllib3.PoolManager:
@@ -35,10 +43,15 @@ class Connection:
             raise InputError("The token has characters that none has. Copy it again.")
         self.url, self._token, self._pool = url.rstrip("/").removesuffix("/v1"), token, _pool(url)
 
-    def send(self, method: str, url: str, **how: Any) -> urllib3.BaseHTTPResponse:
-        """Any request, tried again while the answer says that it may pass."""
-        host, timeout = urlsplit(url).netloc, urllib3.Timeout(connect=10, read=120)
+    def send(
+        self, method: str, url: str, stream: Callable[[], Iterable[bytes]] | None = None, **how: Any
+    ) -> urllib3.BaseHTTPResponse:
+        """Any request, tried again while the answer says that it may pass. `stream` gives each
+        try its body in pieces, since the timeout holds for each piece that is sent.
+        """
+        host, timeout = urlsplit(url).netloc, urllib3.Timeout(connect=30, read=120)
         for attempt in range(_TRIES):
+            how |= {"body": stream()} if stream else {}
             try:
                 answer = self._pool.request(method, url, retries=False, timeout=timeout, **how)
             except urllib3.exceptions.HTTPError as error:
@@ -49,10 +62,12 @@ class Connection:
                     ) from None
                 asked = ""
             else:
-                if answer.status not in _PASSING:
+                if not _may_pass(answer):
                     return answer
                 asked = answer.headers.get("Retry-After", "")
-            time.sleep(min(int(asked), 60) if asked.isdigit() else 0.25 * 2**attempt)
+            time.sleep(
+                min(int(asked), 60) if asked.isdigit() else min(0.25 * 2**attempt, _LONGEST_PAUSE)
+            )
         raise StorageError(f"{host} stays busy. Try later.")
 
     def call(
@@ -69,8 +84,10 @@ class Connection:
         )
         if answer.status == 303:
             answer = self.send("GET", answer.headers["Location"])
-        if answer.status in (401, 403):
-            raise InputError("The service refused the token. Check LONGWIND_TOKEN.")
+        if answer.status in (401, 403) and "problem+json" not in answer.headers.get(
+            "Content-Type", ""
+        ):
+            raise InputError("The service refused the token. Check LONGWIND_TOKEN, and its expiry.")
         try:
             document = json.loads(answer.data or "null")
         except ValueError:

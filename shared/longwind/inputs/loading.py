@@ -65,7 +65,9 @@ class Inputs:
         )
 
 
-def _read(name: str, data: Data, options: ReadOptions, near_m: float | None) -> Mast:
+def _read(name: str, data: Data | Mast, options: ReadOptions, near_m: float | None) -> Mast:
+    if isinstance(data, Mast):  # the service reads a site's files itself
+        return data
     if isinstance(data, pd.DataFrame):
         return measurement_of(name, data, options, near_m)
     return read_files(as_paths(data), options, near_m)

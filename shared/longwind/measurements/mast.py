@@ -1,32 +1,29 @@
 """The whole path: files → tables → one record → checked channels → one series."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from longwind.documents.notices import Notice, notice
-from longwind.documents.provenance import Origin
+from longwind.documents.provenance import File, Origin
 from longwind.errors import InputError
 from longwind.measurements.cleaning.exclusions import read_exclusions
 from longwind.measurements.cleaning.flags import Checked, best_of_kind, check_channels, of_kind
 from longwind.measurements.description import Taken, describe, doubts
 from longwind.measurements.measurement import Mast
-from longwind.measurements.record.task43 import is_task43, read_station
+from longwind.measurements.parsing import Parsed, parse_files, table_of, tables_of, why_no_record
+from longwind.measurements.record.task43 import read_station
 from longwind.measurements.record.timeline import Record, build_record
 from longwind.measurements.series.anemometers import SAME_HEIGHT_M, Level, levels_of
 from longwind.measurements.series.hub_height import measure_shear
 from longwind.measurements.series.resampling import on_grid
 from longwind.measurements.series.sensor_choice import choose_level, choose_vanes, mend_for_no_speed
 from longwind.measurements.series.vanes import direction_of_vanes
-from longwind.options import Fault, ReadOptions, ReferenceReading
-from longwind.tables.clock.stamps import find_clock
-from longwind.tables.column_names import sensor_of
-from longwind.tables.files import Source, open_source, open_sources
-from longwind.tables.formats import read_table
-from longwind.tables.formats.described import read_layout
-from longwind.tables.table import Station, Table
+from longwind.options import Fault, ReadOptions
+from longwind.tables.files import open_source
+from longwind.tables.table import Station
 from longwind.wind.arrays import Floats
 from longwind.wind.series import WindSeries
 
@@ -34,55 +31,59 @@ from longwind.wind.series import WindSeries
 NOT_FOR_REFERENCES: tuple[Fault, ...] = ("icing", "spike", "shadow")
 
 
-def table_in(source: Source, options: ReadOptions) -> Table:
-    layout = options.layout and read_layout(options.layout, options.role.flag("layout"))
-    position = options.position if isinstance(options, ReferenceReading) else None
-    return read_table(source, layout or None, position)
-
-
 def read_files(paths: Sequence[Path], options: ReadOptions, near_m: float | None = None) -> Mast:
     """The files, folders and zips as one mast. `near_m` asks for that height, not the highest."""
-    station, tables, files, skipped = Station(), [], [], []
-    for source in open_sources(paths):
-        try:
-            if is_task43(source):
-                station, kind = read_station(source), "IEA Task 43 description"
-            else:
-                table = table_in(source, options)
-                if not source.was_named:
-                    check_is_record(table, options)
-                tables.append(table)
-                kind = table.format
-            files.append(source.as_file(kind))
-        except InputError as error:
-            if source.was_named:
-                raise
-            skipped.append(str(error))
-    name = paths[0].resolve().name + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
-    if not tables:
+    name = name_of([path.resolve().name for path in paths])
+    return mast_of(join_files(name, parse_files(paths, options), options), options, near_m)
+
+
+def name_of(files: Sequence[str]) -> str:
+    return "".join(files[:1]) + (f" and {len(files) - 1} more" if len(files) > 1 else "")
+
+
+@dataclass(frozen=True)
+class Joined:
+    record: Record
+    files: list[File]
+    notices: list[Notice]  # of the files that were skipped
+
+
+def join_files(name: str, parsed: Iterable[Parsed], options: ReadOptions) -> Joined:
+    station, kept, skipped = Station(), [], []
+    for each in parsed:
+        problem = each.content if isinstance(each.content, str) else None
+        if problem and each.was_named:
+            raise InputError(problem)
+        if isinstance(each.content, Station):
+            station = each.content
+        elif not problem and not each.was_named:
+            problem = why_no_record(table_of([each]), options)
+        if problem:
+            skipped.append(problem)
+        else:
+            kept.append(each)
+    if not (tables := tables_of(kept, options)):
         raise InputError(skipped[0] if skipped else f"{name} holds no records. Add the data files.")
+    files = [each.file for each in kept]
     if options.layout is not None:
         files.append(open_source(options.layout).as_file("layout"))
     if options.station is not None:
         source = open_source(options.station)
         station = read_station(source)
         files.append(source.as_file("station"))
-    mast = clean(build_record(name, tables, station, options), options, near_m)
-    notices = (*map(skipped_file, skipped), *mast.notices)
-    return replace(mast, origin=replace(mast.origin, files=files), notices=notices)
+    return Joined(
+        build_record(name, tables, station, options), files, [*map(skipped_file, skipped)]
+    )
+
+
+def mast_of(joined: Joined, options: ReadOptions, near_m: float | None = None) -> Mast:
+    mast = clean(joined.record, options, near_m)
+    origin = replace(mast.origin, files=joined.files)
+    return replace(mast, origin=origin, notices=(*joined.notices, *mast.notices))
 
 
 def skipped_file(reason: str) -> Notice:
     return notice("file-skipped", f"Skipped a file. {reason}")
-
-
-def check_is_record(table: Table, options: ReadOptions) -> None:
-    """A folder holds notes and logs beside the data."""
-    find_clock(table, options.time, options.role)
-    known = [table.station.sensors.get(c.name.lower()) or sensor_of(c) for c in table.columns]
-    is_log = any(column.name.lower() in ("stop", "end time") for column in table.columns)
-    if is_log and options.speed is None and all(each.kind == "other" for each in known):
-        raise InputError(f"{table.source} lists periods. To leave them out, pass it to --exclude.")
 
 
 def _extras(checked: Sequence[Checked], lower: Level | None) -> dict[str, Floats]:

@@ -183,6 +183,14 @@ def is_other_statistic(name: str) -> bool:
     return bool(_NOT_THE_MEAN.intersection(_tokens(name)) or _STATISTIC.search(name.lower()))
 
 
+def is_spread_of_wind(name: str) -> bool:
+    """Whether the name is plainly that of a wind's deviation or extreme, which no job reads."""
+    words = _tokens(_PERIOD.sub(" ", name))
+    is_wind = any(_SPEED.fullmatch(word) or _DIRECTION.fullmatch(word) for word in words)
+    is_statistic = _STATISTIC.search(_PERIOD.sub("", re.sub(r"\s*[(\[].*", "", name.lower())))
+    return bool(is_wind and is_statistic)
+
+
 def sensor_of(column: Column) -> Sensor:
     """What the column's name and units say; its legend speaks only where they do not."""
     named = f"{column.name} {column.label}"

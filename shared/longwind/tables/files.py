@@ -98,14 +98,14 @@ class _Unpacker:
                 yield from self.unpack(f"{name}/{member.filename}", data, False, depth + 1)
 
 
-def open_sources(paths: Sequence[Path]) -> list[Source]:
-    """Every file at or under these paths."""
+def open_sources(paths: Sequence[Path]) -> Iterator[Source]:
+    """Every file at or under these paths, one in memory at a time."""
     unpacker = _Unpacker()
-    sources = [source for path in paths for source in unpacker.path(path)]
-    if not sources:
+    for path in paths:
+        yield from unpacker.path(path)
+    if not unpacker.files:
         where = ", ".join(map(str, paths)) or "The list of paths"
         raise InputError(f"{where} holds no files. Give the logger's file, or its folder.")
-    return sources
 
 
 def open_source(path: Path) -> Source:

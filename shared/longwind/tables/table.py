@@ -31,6 +31,11 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(name[:50] for name in names[:30]) + more
 
 
+def blank_values(rows: int) -> pd.Series:
+    """Those of a column that was not read. They take no memory."""
+    return pd.Series(np.broadcast_to(np.nan, rows), copy=False)
+
+
 @dataclass(frozen=True)
 class Sensor:
     """What a column measures."""
@@ -99,6 +104,14 @@ class Column:
         # An infinity stays out of any range, and safe to compute with.
         return np.array(values.astype(float)).clip(-1e30, 1e30)
 
+    def shared_numbers(self) -> Floats:
+        """As `numbers`, but perhaps the column's own memory, and so not to be written to."""
+        if self.values.dtype == float:
+            values = self.values.to_numpy()
+            if not (np.abs(values) > 1e30).any():
+                return values
+        return self.numbers()
+
     def without(self, invalid: Bools) -> "Column":
         return replace(self, values=pd.Series(np.where(invalid, INVALID, self.numbers())))
 
@@ -142,8 +155,10 @@ class Table:
     def column(self, name: str) -> Column | None:
         return next((each for each in self.columns if folded(each.name) == folded(name)), None)
 
-    def rows(self, kept: Bools) -> "Table":
-        columns = (replace(c, values=c.values[kept].reset_index(drop=True)) for c in self.columns)
+    def rows(self, kept: Bools | slice) -> "Table":
+        columns = (
+            replace(c, values=c.values.iloc[kept].reset_index(drop=True)) for c in self.columns
+        )
         return replace(self, columns=tuple(columns))
 
     @property

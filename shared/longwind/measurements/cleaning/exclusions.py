@@ -72,7 +72,9 @@ def read_exclusions(path: Path, record: Record, day_first: bool | None) -> Exclu
     table = read_table(source)
     starts, stops, clock = _bounds(table, record, day_first)
     column = _named(table, r"sensor|channel|column|signal")
-    sensors = [""] * len(table) if column is None else column.text().str.lower().tolist()
+    sensors = (
+        [""] * len(table) if column is None else column.text().str.lstrip("'").str.lower().tolist()
+    )
     names = [name.lower() for name in record.columns]
     masks = {channel.name: np.zeros(len(clock), dtype=bool) for channel in record.channels}
     flag = _named(table, r"^flag")

@@ -38,7 +38,8 @@ def _speeds(values: Floats, unit: str | None) -> Floats:
         values = np.where(np.isin(values, _SENTINELS), 9999.0, values)
     if unit in ("0.1 m/s", "0.1 knots"):
         values = np.where(values == 999, 9999.0, values)
-    return values * M_S_PER_UNIT.get(unit or "", 1.0)
+    factor = M_S_PER_UNIT.get(unit or "", 1.0)
+    return values if factor == 1 else values * factor
 
 
 def _directions(column: Column, values: Floats, unit: str | None) -> Floats:
@@ -49,7 +50,8 @@ def _directions(column: Column, values: Floats, unit: str | None) -> Floats:
         values = values * _DEGREES_PER_UNIT[unit]
         # Radians in few decimals may pass a full turn by a little.
         values = np.where((values > 360) & (values < 360.5), 360.0, values)
-    return np.where(values == _VARIABLE, np.nan, values)
+    is_variable = values == _VARIABLE
+    return np.where(is_variable, np.nan, values) if is_variable.any() else values
 
 
 def unsigned(values: Floats) -> Floats:
@@ -114,7 +116,7 @@ def _pressure(column: Column, sensor: Sensor) -> Channel | None:
 
 
 def _channel(column: Column, sensor: Sensor) -> Channel:
-    values = column.numbers()
+    values = column.shared_numbers()
     if sensor.kind == "direction":
         values = _directions(column, values, sensor.unit)
     elif sensor.kind == "temperature":

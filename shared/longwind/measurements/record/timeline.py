@@ -23,7 +23,7 @@ from longwind.tables.clock.stamps import Clock, find_clock, settle
 from longwind.tables.formats import typical_year
 from longwind.tables.table import Station, Table, listed
 from longwind.tables.text.preamble import stamps_named, zone_in
-from longwind.wind.arrays import Floats, Ints, Times
+from longwind.wind.arrays import Bools, Floats, Ints, Times
 from longwind.wind.steps import DAY, MONTH, Step, day_label, infer_step, iso
 
 _SHARE_BEFORE_STAMP = {None: 0.0, "start": 0.0, "centre": 0.5, "end": 1.0}
@@ -59,6 +59,12 @@ class _Part:
     channels: list[Channel]
 
 
+def _rows_of(channels: list[Channel], kept: Bools) -> list[Channel]:
+    return (
+        channels if kept.all() else [replace(each, values=each.values[kept]) for each in channels]
+    )
+
+
 def _part(
     table: Table, clock: Clock, described: Station, options: ReadOptions, notices: list[Notice]
 ) -> _Part:
@@ -81,7 +87,7 @@ def _part(
         notices.append(notice("stamps-unreadable", f"{problem}, and were left out."))
     if selection.is_typical_year(clock.seconds[timed]):
         raise typical_year.refusal(table.source)
-    channels = [replace(each, values=each.values[timed]) for each in channels]
+    channels = _rows_of(channels, timed)
     offsets = None if clock.offsets is None else clock.offsets[timed]
     return _Part(table.source, station, clock.seconds[timed], offsets, channels)
 
@@ -156,6 +162,8 @@ def _without_strays(stamps: Floats, name: str, notices: list[Notice]) -> Floats:
 
 def _joined_channels(parts: list[_Part]) -> list[Channel]:
     """Channels matched by name, with NaN in the rows of files that lack them."""
+    if len(parts) == 1:
+        return parts[0].channels
     ends = np.cumsum([len(part.seconds) for part in parts])
     joined: dict[str, Channel] = {}
     for part, end in zip(parts, ends, strict=True):
@@ -188,6 +196,8 @@ def _first_of_each(values: Floats, row: Ints, size: int) -> tuple[Floats, Ints]:
 def _merged(
     channels: list[Channel], row: Ints, time: Times, name: str, notices: list[Notice]
 ) -> list[Channel]:
+    if len(row) == len(time) and (np.diff(row) > 0).all():
+        return channels
     merged = [_first_of_each(each.values, row, len(time)) for each in channels]
     conflicts = np.unique(np.concatenate([rows for _, rows in merged]))
     if len(conflicts) > max(100, 0.5 * len(time)):
@@ -310,7 +320,7 @@ def build_record(
         )
     starts = _period_starts(stamps[kept], before[kept], step)
     time, first, row = np.unique(_as_times(starts), return_index=True, return_inverse=True)
-    channels = [replace(each, values=each.values[kept]) for each in channels]
+    channels = _rows_of(channels, kept)
     station = reduce(Station.over, (part.station for part in parts))
     logger_seconds = np.concatenate([part.seconds for part in parts])[kept][first]
     channels = _merged(channels, row, time, name, notices)

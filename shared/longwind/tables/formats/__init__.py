@@ -26,8 +26,9 @@ from longwind.tables.formats import (
 )
 from longwind.tables.formats.described import Layout, built_in
 from longwind.tables.table import Table
-from longwind.tables.text.decoding import decode
+from longwind.tables.text.decoding import as_utf8, decode
 from longwind.tables.text.delimited import lines_of, read_delimited
+from longwind.tables.text.lines import Lines
 
 T = TypeVar("T")
 
@@ -43,7 +44,7 @@ _RLD = b"\x02\x04\x00\x00\x00"
 def _read_binary(source: Source, kind: str, read: Callable[[Source], T]) -> T:
     try:
         return read(source)
-    except (InputError, KeyboardInterrupt, SystemExit, ImportError):
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit, ImportError):
         raise
     except BaseException as error:  # each library has its own errors, and Rust's panic is none
         raise InputError(
@@ -59,10 +60,8 @@ def read_text(source: Source) -> str:
     return decode(source)
 
 
-def _from_text(text: str, name: str, layout: Layout | None) -> Table:
-    held = [lines_of(text)]  # which the reader takes out, so that it can free them
-    del text
-    head = held[0].head()
+def _from_text(lines: Lines, name: str, layout: Layout | None) -> Table:
+    head = lines.head()
     if layout:
         header = layout.header_in(head)
         if layout.header and header is None:
@@ -70,14 +69,14 @@ def _from_text(text: str, name: str, layout: Layout | None) -> Table:
                 f"{name} has no row with {', '.join(layout.header)}, as its layout says. Mend the "
                 "layout's header."
             )
-        return layout.applied_to(read_delimited(held.pop(), name, header))
+        return layout.applied_to(read_delimited(lines, name, header))
     for format in _CODED:
         if format.matches(head):
-            return format.read(held.pop(), name)
+            return format.read(lines, name)
     for layout in built_in():
         if header := layout.header_in(head[:_HEADER_LINES]):
-            return layout.applied_to(read_delimited(held.pop(), name, header))
-    return read_delimited(held.pop(), name)
+            return layout.applied_to(read_delimited(lines, name, header))
+    return read_delimited(lines, name)
 
 
 def _from_columns(
@@ -94,18 +93,23 @@ def _from_columns(
 
 
 def read_table(
-    source: Source, layout: Layout | None = None, position: tuple[float, float] | None = None
+    source: Source,
+    layout: Layout | None = None,
+    position: tuple[float, float] | None = None,
+    skips: Callable[[str], bool] | None = None,
 ) -> Table:
-    """The table in a file of any format. `position` picks a grid's node."""
+    """The table in a file of any format. `position` picks a grid's node. A text's columns
+    whose names `skips` holds for are left blank.
+    """
     if source.data.startswith((_PARQUET, *_NETCDF)):
         return _from_columns(source, layout, position)
     if is_workbook(source.data):
         text, notices = _read_binary(source, "a workbook", workbook.largest_sheet)
-        table = _from_text(text, source.name, layout)
+        table = _from_text(lines_of(text, skips), source.name, layout)
         format = "workbook" if table.format == "delimited text" else table.format
         return replace(table, format=format, notices=table.notices + notices)
     try:
-        return _from_text(decode(source), source.name, layout)
+        return _from_text(lines_of(as_utf8(source), skips), source.name, layout)
     except InputError:
         suffix = ".rld" if source.data.startswith(_RLD) else source.name[-4:].lower()
         if suffix not in _EXPORTERS:

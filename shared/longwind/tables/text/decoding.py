@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+from dataclasses import replace
 
 from longwind.errors import InputError
 from longwind.tables.files import Source
@@ -49,6 +50,16 @@ def _code_page(data: bytes) -> str:
     lines = b"\n".join(line for line in head.splitlines() if not line.isascii())
     best = from_bytes(lines, cp_exclusion=["utf_16", "utf_16_le", "utf_16_be", "utf_32"]).best()
     return best.encoding if best else "cp1252"
+
+
+def as_utf8(source: Source) -> str | bytes:
+    """As `decode`; or the bytes themselves where they are plain ASCII, which spares two copies."""
+    data = source.data
+    is_plain = data.isascii() and b"\0" not in data and b"\x1a" not in data
+    if is_plain and (b"\r" not in data or data.count(b"\r") == data.count(b"\r\n")):
+        decode(replace(source, data=data.lstrip()[:4000] if data[:1].isspace() else data[:4000]))
+        return data
+    return decode(source)
 
 
 def decode(source: Source) -> str:

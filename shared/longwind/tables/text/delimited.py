@@ -5,13 +5,15 @@ import io
 import re
 import string
 import warnings
+from collections.abc import Callable
+from typing import BinaryIO
 
 import numpy as np
 import pandas as pd
 
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
-from longwind.tables.table import Column, Table
+from longwind.tables.table import Column, Table, blank_values
 from longwind.tables.text.layout import SPACES, Header, Layout, cells, find_layout, may_be_record
 from longwind.tables.text.lines import HEAD_LINES, Lines
 from longwind.tables.text.preamble import as_statements, legend_for, station_in
@@ -23,13 +25,13 @@ _WHOLE_LINE_QUOTED = re.compile(r'"([^"]|"")*[,;\t]([^"]|"")*"[,;]*')
 warnings.filterwarnings("ignore", category=pd.errors.DtypeWarning, module=__name__)
 
 
-def lines_of(text: str) -> Lines:
-    lines = Lines(text)
+def lines_of(text: str | bytes, skips: Callable[[str], bool] | None = None) -> Lines:
+    lines = Lines(text, skips)
     sample = [line for line in lines.head(50) if line]
     if all(len(line) < 5000 and _WHOLE_LINE_QUOTED.fullmatch(line) for line in sample):
         # A spreadsheet that expected another delimiter has saved each line as one cell.
-        inner = (line.rstrip(",;")[1:-1].replace('""', '"') for line in text.split("\n"))
-        return Lines("\n".join(inner))
+        inner = (line.rstrip(",;")[1:-1].replace('""', '"') for line in lines.head(len(lines)))
+        return Lines("\n".join(inner), skips)
     return lines
 
 
@@ -92,12 +94,17 @@ def _is_cut(line: str, before: list[str], delimiter: str) -> bool:
     return bool(row[-1]) and len(others) >= 20 and own < min(others) == max(others)
 
 
-def _parse(data: bytes, rows: int, layout: Layout) -> pd.DataFrame:
-    def parse(data: bytes, quoting: int) -> pd.DataFrame:
+def _parse(lines: Lines, records: Bools, layout: Layout) -> pd.DataFrame:
+    """The columns that are not skipped, each under its place."""
+    # The first line is as wide as the header, since pandas takes the width from it.
+    places = layout.delimiter.join(map(str, range(len(layout.names))))
+    wanted = [i for i, name in enumerate(layout.names) if i == 0 or not lines.skips(name)]
+
+    def parse(data: BinaryIO, quoting: int) -> pd.DataFrame:
         return pd.read_csv(
-            io.BytesIO(data),
+            data,
             sep=r"\s+" if layout.delimiter == SPACES else layout.delimiter,
-            usecols=range(len(layout.names)),
+            usecols=wanted,
             index_col=False,
             decimal=layout.decimal,
             skipinitialspace=layout.delimiter != "\t",
@@ -106,19 +113,20 @@ def _parse(data: bytes, rows: int, layout: Layout) -> pd.DataFrame:
         )
 
     try:
-        frame = parse(data, csv.QUOTE_MINIMAL)
-        if len(frame) == rows:
+        frame = parse(lines.stream(places, records), csv.QUOTE_MINIMAL)
+        if len(frame) == records.sum():
             return frame
     except pd.errors.ParserError:
         pass
     # A stray quote has swallowed lines.
+    data = lines.stream(places, records).read()
     whole = b"\n".join(
         line.replace(b'"', b"") if line.count(b'"') % 2 else line for line in data.split(b"\n")
     )
     try:
-        return parse(whole, csv.QUOTE_MINIMAL)
+        return parse(io.BytesIO(whole), csv.QUOTE_MINIMAL)
     except pd.errors.ParserError:
-        return parse(whole, csv.QUOTE_NONE)
+        return parse(io.BytesIO(whole), csv.QUOTE_NONE)
 
 
 def _footer_start(lines: Lines) -> int:
@@ -138,16 +146,14 @@ def read_delimited(lines: Lines, source: str, header: Header | None = None) -> T
     head = lines.head(min(HEAD_LINES, end))
     layout = find_layout(head, source, header)
     records, notes = _records(lines, layout, end, source)
-    # The first line is as wide as the header, since pandas takes the width from it.
-    data = lines.joined(layout.delimiter.join("x" * len(layout.names)), records)
-    del lines  # so that no more than two copies of a large file are held
     try:
-        frame = _parse(data, int(records.sum()), layout)
+        frame = _parse(lines, records, layout)
     except (ValueError, OverflowError) as error:
         raise InputError(f"{source}: the table is damaged ({error}). Export it again.") from None
     above = "\n".join([as_statements(layout.preamble), *head[: len(layout.preamble)], footer])
+    blank = blank_values(len(frame))
     columns = tuple(
-        Column(name, frame.iloc[:, index], label, legend_for(name, above))
+        Column(name, frame.get(str(index), blank), label, legend_for(name, above))
         for index, (name, label) in enumerate(zip(layout.names, layout.labels, strict=True))
     )
     preamble = tuple(map(tuple, layout.preamble))

@@ -2,6 +2,10 @@
 over it longer than the parsing.
 """
 
+import io
+from collections.abc import Callable, Iterator
+from typing import Any, BinaryIO
+
 import numpy as np
 
 from longwind.wind.arrays import Bools, Ints, runs
@@ -9,25 +13,54 @@ from longwind.wind.arrays import Bools, Ints, runs
 # A table's layout is judged on so many lines.
 HEAD_LINES = 2000
 _BLOCK_LINES = 4096
+_BLOCK_BYTES = 1 << 20
+
+
+class _Stream(io.RawIOBase):
+    def __init__(self, pieces: Iterator[bytes | memoryview]) -> None:
+        self._pieces, self._rest = pieces, memoryview(b"")
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        while not len(self._rest):
+            if (piece := next(self._pieces, None)) is None:
+                return 0
+            self._rest = memoryview(piece)
+        size = min(len(buffer), len(self._rest))
+        buffer[:size], self._rest = self._rest[:size], self._rest[size:]
+        return size
 
 
 class Lines:
-    """As `text.split("\\n")`."""
+    """As `text.split("\\n")`. Bytes are UTF-8, and may end their lines in CRLF.
 
-    def __init__(self, text: str) -> None:
-        self._data = text.encode(errors="replace")
+    `skips` says of a column's name whether its values will never be asked for.
+    """
+
+    def __init__(self, text: str | bytes, skips: Callable[[str], bool] | None = None) -> None:
+        self.skips = skips or (lambda _: False)
+        self._data = text if isinstance(text, bytes) else text.encode(errors="replace")
         self._bytes = np.frombuffer(self._data, np.uint8)
-        breaks = np.flatnonzero(self._bytes == ord("\n"))
-        self._starts = np.concatenate([[-1], breaks, [len(self._data)]]) + 1
+        breaks = [
+            first + np.flatnonzero(self._bytes[first : first + _BLOCK_BYTES] == ord("\n"))
+            for first in range(0, len(self._data), _BLOCK_BYTES)
+        ]
+        self._starts = np.concatenate([[-1], *breaks, [len(self._data)]]) + 1
 
     def __len__(self) -> int:
         return len(self._starts) - 1
 
     def __getitem__(self, index: int) -> str:
-        return self._data[self._starts[index] : self._starts[index + 1] - 1].decode()
+        return (
+            self._data[self._starts[index] : self._starts[index + 1] - 1]
+            .decode()
+            .removesuffix("\r")
+        )
 
     def head(self, count: int = HEAD_LINES) -> list[str]:
-        return self._data[: self._starts[min(count, len(self))] - 1].decode().split("\n")
+        return [self[index] for index in range(min(count, len(self)))]
 
     def counts(self, char: str) -> Ints:
         """How often an ASCII character is in each line."""
@@ -44,8 +77,12 @@ class Lines:
         found = np.isin(self._bytes.take(at, mode="clip"), list(chars.encode()))
         return found & (at < self._starts[1:] - 1)
 
-    def joined(self, first: str, kept: Bools) -> bytes:
-        """A first line, and the kept ones below it."""
-        view = memoryview(self._data)
-        spans = zip(*(self._starts[each] for each in runs(kept)), strict=True)
-        return b"\n".join([first.encode(), *(view[start : end - 1] for start, end in spans)])
+    def stream(self, first: str, kept: Bools) -> BinaryIO:
+        """A first line, and the kept ones below it, without a copy of them."""
+
+        def pieces() -> Iterator[bytes | memoryview]:
+            yield first.encode()
+            for start, end in zip(*(self._starts[each] for each in runs(kept)), strict=True):
+                yield from (b"\n", memoryview(self._data)[start : end - 1])
+
+        return io.BufferedReader(_Stream(pieces()))
