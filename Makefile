@@ -15,7 +15,7 @@ serve: .venv/ready
 
 # The service's tests are the longest, and wait on their queues: so they start first, and there is
 # one more process than CI has cores.
-test: .venv/ready
+test: .venv/ready node_modules/axe-core
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 quick: .venv/ready
@@ -47,6 +47,10 @@ COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header 
 pins:
 	$(COMPILE) pyproject.toml --all-extras -o requirements.txt
 	$(COMPILE) benchmarks/peers/requirements.in -o benchmarks/peers/requirements.txt
+
+# Without npm, the checks of accessibility are skipped.
+node_modules/axe-core: package.json
+	-npm install --silent --no-package-lock --ignore-scripts && touch $@
 
 .venv/ready: requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -405,6 +405,12 @@ Resources:
         ListCorrections:
           Type: HttpApi
           Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/v1/sites/{site}/corrections"}
+        CreateProgress:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: POST, Path: "/v1/sites/{site}/progress"}
+        ListJobs:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/v1/sites/{site}/jobs"}
         GetJob:
           Type: HttpApi
           Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/v1/jobs/{job}"}
@@ -432,6 +438,9 @@ Resources:
         GetScript:
           Type: HttpApi
           Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/page.js", Auth: {Authorizer: NONE}}
+        GetModule:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/page/{name}", Auth: {Authorizer: NONE}}
         GetStyle:
           Type: HttpApi
           Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/page.css", Auth: {Authorizer: NONE}}
@@ -460,7 +469,7 @@ Resources:
                 Resource: [!GetAtt SiteBucket.Arn, !GetAtt LakeBucket.Arn]
               - Effect: Allow
                 Action: s3:GetObject
-                Resource: [!Sub "${SiteBucket.Arn}/result/*", !Sub "${SiteBucket.Arn}/point/*", !Sub "${LakeBucket.Arn}/lake/*"]
+                Resource: [!Sub "${SiteBucket.Arn}/result/*", !Sub "${SiteBucket.Arn}/point/*", !Sub "${SiteBucket.Arn}/attachment/*", !Sub "${LakeBucket.Arn}/lake/*"]
               - Effect: Allow
                 Action: [s3:PutObject, s3:DeleteObject]
                 Resource: [!Sub "${SiteBucket.Arn}/mast/*", !Sub "${SiteBucket.Arn}/attachment/*"]

@@ -22,6 +22,7 @@ for name in [
     name
     for name in os.environ
     if name.startswith(("AWS_", "CDSAPI_", "EARTHDATA_", "ECMWF_", "LONGWIND_"))
+    and name not in ("LONGWIND_FUZZ_CASES", "LONGWIND_SCHEMA_PHASES", "LONGWIND_SCREENSHOTS")
 ]:
     del os.environ[name]
 os.environ.update(

@@ -28,4 +28,4 @@ def handler(event: Event, context: LambdaContext) -> Event:
     logger.info(
         "A request", route=event["routeKey"], team=team_in(event), status=answer["statusCode"]
     )
-    return answer | {"headers": {**answer["headers"], **_ALWAYS}}
+    return answer | {"headers": {**_ALWAYS, **answer["headers"]}}

@@ -14,6 +14,7 @@ from functions.api.models import (
     ExtractionRequest,
     InspectionRequest,
     JobChange,
+    JobRequest,
     JobView,
     Output,
     Page,
@@ -24,7 +25,8 @@ from functions.api.site_routes import check_options
 from functions.api.submitting import IdempotencyKey, submit
 from functions.service import jobs, limits, table
 from functions.service.aws import client, settings
-from functions.service.jobs import Job, Status
+from functions.service.files import download_link
+from functions.service.jobs import Job, Kind, Status
 from functions.service.sites import find_site
 from longwind.documents.parts import Json
 from longwind.errors import InputError
@@ -34,15 +36,7 @@ JobId = Annotated[str, Path(pattern=f"^{jobs.ID_PATTERN}$")]
 
 
 def _link(job: Job, name: str) -> str:
-    return client("s3").generate_presigned_url(
-        "get_object",
-        {
-            "Bucket": settings().site_bucket,
-            "Key": job.outputs + name,
-            "ResponseContentDisposition": f'attachment; filename="{name}"',
-        },
-        ExpiresIn=limits.LINK_SECONDS,
-    )
+    return download_link(job.outputs + name, f'attachment; filename="{name}"')
 
 
 def job_view(job: Job) -> JobView:
@@ -52,7 +46,12 @@ def job_view(job: Job) -> JobView:
     mark = jobs.Fetching(team=job.team, job=job.id)
     is_fetching = job.status == "running" and table.load(jobs.Fetching, mark.key)
     shown = job.model_dump(exclude={"files"})
-    return JobView(**shown, files=files, stage="fetching" if is_fetching else None)
+    return JobView(
+        **shown,
+        files=files,
+        options=job.request.get("options"),
+        stage="fetching" if is_fetching else None,
+    )
 
 
 def _own_job(name: str) -> Job:
@@ -96,7 +95,13 @@ def create_correction(
 def create_inspection(
     site: SiteId, request: InspectionRequest, key: IdempotencyKey = None
 ) -> JobView:
-    return job_view(submit("inspection", request.given(), key, own_site(site)))
+    return job_view(submit("inspection", request.given(), key, own_site(site), request.record))
+
+
+@app.post("/v1/sites/<site>/progress", summary="Follow the answer month by month", status_code=202)
+def create_progress(site: SiteId, request: JobRequest, key: IdempotencyKey = None) -> JobView:
+    """The next such job replaces this one."""
+    return job_view(submit("progress", request.given(), key, own_site(site), True))
 
 
 @app.post("/v1/studies/<study>", summary="Study a point, or a site's files", status_code=202)
@@ -124,13 +129,22 @@ def list_corrections(
     cursor: Annotated[str | None, Query(pattern=f"^{jobs.ID_PATTERN}$")] = None,
 ) -> Page[JobView]:
     """With `status=succeeded` and `limit=1`, this is the site's current result."""
-    found = jobs.jobs_of(own_site(site).team, site, cursor, page=limit + 1)
+    return list_jobs(site, "correction", status, limit, cursor)
+
+
+@app.get("/v1/sites/<site>/jobs", summary="List a site's jobs, the newest first")
+def list_jobs(
+    site: SiteId,
+    kind: Kind | None = None,
+    status: Status | None = None,
+    limit: Limit = 20,
+    cursor: Annotated[str | None, Query(pattern=f"^{jobs.ID_PATTERN}$")] = None,
+) -> Page[JobView]:
+    found = jobs.jobs_of(own_site(site).team, site, cursor, page=max(limit + 1, 10))
     if cursor and not cursor.startswith(site):
         raise InputError("That cursor is of another site's list. Start without one.")
     wanted = (
-        job
-        for job in found
-        if job.kind == "correction" and not job.deleted and status in (None, job.status)
+        j for j in found if kind in (None, j.kind) and status in (None, j.status) and not j.deleted
     )
     return Page(**paged(map(job_view, wanted), limit, lambda job: job.id))
 

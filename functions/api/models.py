@@ -10,7 +10,7 @@ from functions.service.jobs import Failure, Status, Summary, Trigger
 from functions.service.sites import ID_PATTERN
 from longwind.documents.parts import Json
 from longwind.methods import METHODS
-from longwind.options import Options
+from longwind.options import FILE_OPTIONS, Options
 
 if TYPE_CHECKING:
     from longwind.lake.fetch import freshness
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 SCHEMAS = "#/components/schemas/"
 # What a job's result may be, by the names of `longwind.documents.schema`.
-JOB_DOCUMENTS = ("Correction", "Inspection", "Study", "Extraction")
+JOB_DOCUMENTS = ("Correction", "Inspection", "Progress", "Study", "Extraction")
 
 
 def _file_name(name: str) -> str:
@@ -71,8 +71,23 @@ _OPTIONS: dict[str, Any] = _shared(
     "power_curve": _attached("power_curve", FileName),
     "climate_index": _attached("climate_index", FileName),
 }
+_GROUPS: list[Any] = [*reversed(Options.__bases__)]
 _PLACE = ("name", "lat", "lon")
-CorrectionOptions: Any = create_model("CorrectionOptions", __base__=Asked, **_OPTIONS)
+
+
+class _Grouped(Asked):
+    # The web page builds its form from this schema.
+    model_config = ConfigDict(
+        json_schema_extra={
+            "x-groups": {
+                (group.__doc__ or "").partition(" (")[0]: [*group.model_fields] for group in _GROUPS
+            },
+            "x-files": [*FILE_OPTIONS],
+        }
+    )
+
+
+CorrectionOptions: Any = create_model("CorrectionOptions", __base__=_Grouped, **_OPTIONS)
 StandingOptions: Any = create_model(
     "StandingOptions", __base__=Asked, **{k: v for k, v in _OPTIONS.items() if k not in _PLACE}
 )
@@ -86,6 +101,12 @@ class SiteFields(_Place):  # type: ignore[misc]
     automatic: bool = Field(default=True, description="correct whenever the mast files change")
 
 
+class Latest(BaseModel):
+    job: str
+    finished: datetime.datetime | None
+    summary: Summary
+
+
 class SiteView(BaseModel):
     id: str
     name: str | None
@@ -95,6 +116,7 @@ class SiteView(BaseModel):
     automatic: bool
     created: datetime.datetime
     mast_prefix: str = Field(description="where a logger may drop this site's files")
+    latest: Latest | None = Field(default=None, description="in a list with `latest`, its result")
 
 
 class Page(BaseModel, Generic[T]):
@@ -121,15 +143,24 @@ class FileView(BaseModel):
     landed: datetime.datetime
     state: Literal["unread", "accepted", "rejected"]
     reason: str | None
+    columns: list[str] = Field(default=[], description="of a rejected file, as far as it was read")
+    url: str | None = Field(default=None, description="of an attachment; it lasts 15 minutes")
 
 
-class InspectionRequest(Asked):
+class JobRequest(Asked):
     options: CorrectionOptions = Field(
         default_factory=CorrectionOptions, description="these go over the site's own"
     )
 
 
-class CorrectionRequest(InspectionRequest):
+class InspectionRequest(JobRequest):
+    record: bool = Field(
+        default=False,
+        description="add record.bin, which the web page draws; the next such job replaces this one",
+    )
+
+
+class CorrectionRequest(JobRequest):
     report: bool = Field(default=True, description="make the report and the exports too")
 
 
@@ -172,6 +203,7 @@ class JobView(BaseModel):
     error: Failure | None
     summary: Summary | None = Field(description="of a correction that has succeeded")
     files: list[Output]
+    options: dict[str, Any] | None = Field(default=None, description="those of a request")
     pinned: bool = Field(default=False, description="it is kept until it is unpinned")
     expendable: bool = Field(default=False, description="unless pinned, newer results push it out")
 

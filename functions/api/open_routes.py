@@ -1,8 +1,11 @@
 """What needs no token: the web page, and the API's description."""
 
+import gzip
 import json
 from functools import cache
+from importlib.resources import files
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 from aws_lambda_powertools.event_handler import Response
@@ -10,11 +13,12 @@ from aws_lambda_powertools.event_handler.openapi.models import HTTPBearer
 
 from functions.api.app import app
 from functions.api.models import JOB_DOCUMENTS, SCHEMAS
-from functions.api.problems import MEDIA_TYPE, Problem
+from functions.api.problems import MEDIA_TYPE, Problem, RefusalError
 from functions.service.aws import client, settings
 from longwind.documents.parts import Json
 from longwind.version import __version__
 
+_PAGE = Path(__file__).with_name("page")
 _PROBLEMS = {
     403: "The token's scope does not allow it",
     404: "The team has no such thing",
@@ -79,14 +83,21 @@ def _policy() -> str:
     """The page reaches only this host, and the bucket that files are uploaded to."""
     bucket = urlsplit(client("s3").generate_presigned_post(settings().site_bucket, "-")["url"])
     return (
-        "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; "
-        f"connect-src 'self' {bucket.scheme}://{bucket.netloc}; base-uri 'none'; "
+        "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; "
+        f"img-src data:; connect-src 'self' {bucket.scheme}://{bucket.netloc}; base-uri 'none'; "
         "form-action 'none'; frame-ancestors 'none'"
     )
 
 
+@cache
+def _plotly() -> bytes:
+    """From its makers' Python package, and compressed to fit in a reply."""
+    script = files("plotly").joinpath("package_data/plotly.min.js")
+    return gzip.compress(script.read_bytes(), 4, mtime=0)
+
+
 def _page_file(name: str, media_type: str) -> Response[str]:
-    text = Path(__file__).with_name("page").joinpath(name).read_text("utf-8")
+    text = (_PAGE / name).read_text("utf-8")
     return Response(
         200, f"{media_type}; charset=utf-8", text, {"Content-Security-Policy": _policy()}
     )
@@ -110,3 +121,13 @@ def get_script() -> Response[str]:
 @app.get("/page.css", include_in_schema=False)
 def get_style() -> Response[str]:
     return _page_file("page.css", "text/css")
+
+
+@app.get("/page/<name>", include_in_schema=False, enable_validation=False)
+def get_module(name: str) -> Response[Any]:
+    if name == "plotly.js":
+        headers = {"Content-Encoding": "gzip", "Cache-Control": "max-age=86400"}
+        return Response(200, "text/javascript", _plotly(), headers)
+    if name not in {each.name for each in _PAGE.glob("modules/*.js")}:
+        raise RefusalError(404, "The page has no such part. Load it again.")
+    return _page_file(f"modules/{name}", "text/javascript")

@@ -1,18 +1,36 @@
 """Sites and their files."""
 
 import secrets
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Annotated
 
 from aws_lambda_powertools.event_handler import Response
 from aws_lambda_powertools.event_handler.openapi.params import Query
 
 from functions.api.app import Limit, SiteId, app, is_upload_only, own_site, paged, team
-from functions.api.models import FileView, Page, SiteFields, SiteView, UploadForm, UploadRequest
+from functions.api.models import (
+    FileView,
+    Latest,
+    Page,
+    SiteFields,
+    SiteView,
+    UploadForm,
+    UploadRequest,
+)
 from functions.api.problems import RefusalError, not_found
 from functions.api.submitting import IdempotencyKey, site_id_for
 from functions.service import jobs, lanes, limits, sites, table
 from functions.service.aws import client, settings
-from functions.service.files import File, Role, Verdict, files_of, prefix_of, verdicts_of
+from functions.service.files import (
+    File,
+    Role,
+    Verdict,
+    download_link,
+    files_of,
+    prefix_of,
+    verdicts_of,
+)
 from functions.service.sites import Site
 from longwind.errors import InputError
 from longwind.methods import check_methods
@@ -36,6 +54,14 @@ def _view(site: Site) -> SiteView:
     return SiteView(**site.model_dump(), mast_prefix=prefix)
 
 
+def _with_latest(team: str, site: SiteView) -> SiteView:
+    for job in jobs.jobs_of(team, site.id, page=8):
+        if job.summary and not job.deleted:
+            site.latest = Latest(job=job.id, finished=job.finished, summary=job.summary)
+            break
+    return site
+
+
 def _edited(site: Site, fields: SiteFields) -> Site:
     site = site.but(**fields.given())
     check_options(site.options_with({}))
@@ -52,9 +78,14 @@ def create_site(fields: SiteFields, key: IdempotencyKey = None) -> SiteView:
 def list_sites(
     limit: Limit = 50,
     cursor: Annotated[str | None, Query(pattern=f"^{sites.ID_PATTERN}$")] = None,
+    latest: Annotated[bool, Query(description="add each one's current result")] = False,
 ) -> Page[SiteView]:
     found = table.under(Site, sites.site_key(team(), ""), cursor, page=limit + 1)
-    return Page(**paged(map(_view, found), limit, lambda site: site.id))
+    page = paged(map(_view, found), limit, lambda site: site.id)
+    if latest:
+        with ThreadPoolExecutor(8) as pool:
+            page["items"] = list(pool.map(partial(_with_latest, team()), page["items"]))
+    return Page(**page)
 
 
 @app.get("/v1/sites/<site>", summary="Get a site")
@@ -99,6 +130,7 @@ def _file_view(file: File, verdict: Verdict | None) -> FileView:
     view = FileView(**vars(file), state="unread", reason=None)
     if verdict and verdict.etag == file.etag:
         view.state, view.reason = "rejected" if verdict.reason else "accepted", verdict.reason
+        view.columns = verdict.columns
     return view
 
 
@@ -113,7 +145,10 @@ def list_files(
     verdicts = verdicts_of(found.team, site) if role == "mast" else {}
     files = (file for file in files_of(role, found.team, site) if file.name > (cursor or ""))
     views = (_file_view(file, verdicts.get(file.name)) for file in files)
-    return Page(**paged(views, limit, lambda file: file.name))
+    page = paged(views, limit, lambda file: file.name)
+    for view in page["items"] if role == "attachment" else ():
+        view.url = download_link(prefix_of(role, found.team, site) + view.name, "attachment")
+    return Page(**page)
 
 
 @app.delete("/v1/sites/<site>/files", summary="Take a file out of the record", status_code=204)

@@ -66,10 +66,18 @@ def site_id_for(key: str | None, fields: dict[str, Any]) -> str:
     return _id_for(key, ["site", fields], new_id) if key else new_id()
 
 
-def submit(kind: Kind, request: dict[str, Any], key: str | None, site: Site | None = None) -> Job:
+def submit(
+    kind: Kind,
+    request: dict[str, Any],
+    key: str | None,
+    site: Site | None = None,
+    expendable: bool = False,
+) -> Job:
     """The key is stored before the job, so a retry after any failure completes the same one."""
     site_id = site.id if site else None
     name = _id_for(key, [kind, site_id, request], partial(_new_id, site)) if key else _new_id(site)
     if site:
         request = request | {"options": site.options_with(request.get("options", {}))}
-    return lanes.start(Job(team=team(), id=name, site=site_id, kind=kind, request=request))
+    return lanes.start(
+        Job(team=team(), id=name, site=site_id, kind=kind, request=request, expendable=expendable)
+    )

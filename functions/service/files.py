@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from functions.service import table
+from functions.service import limits, table
 from functions.service.aws import client, settings
 from functions.service.table import Key, Record
 
@@ -18,6 +18,15 @@ ROLES: tuple[Role, ...] = ("mast", "attachment")
 
 def prefix_of(role: Role, team: str, site: str) -> str:
     return f"{role}/{team}/{site}/"
+
+
+def download_link(key: str, disposition: str) -> str:
+    asked = {
+        "Bucket": settings().site_bucket,
+        "Key": key,
+        "ResponseContentDisposition": disposition,
+    }
+    return client("s3").generate_presigned_url("get_object", asked, ExpiresIn=limits.LINK_SECONDS)
 
 
 @dataclass(frozen=True)
@@ -44,6 +53,7 @@ class Verdict(Record, frozen=True):
     name: str
     etag: str
     reason: str | None  # why it was rejected
+    columns: list[str] = []  # of a rejected one, to choose from
 
     @property
     def key(self) -> Key:

@@ -15,7 +15,7 @@ from functions.service import aws, table
 from functions.service.sites import Site, site_key
 from functions.service.table import Key, Record
 
-Kind = Literal["correction", "inspection", "study", "extraction", "purge"]
+Kind = Literal["correction", "inspection", "progress", "study", "extraction", "purge"]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Trigger = Literal["request", "upload", "reference"]
 ID_PATTERN = "[0-9a-f]{16}-[0-9]{8}"
@@ -39,6 +39,8 @@ class Summary(BaseModel):
     mast_files: int
     rejected_files: int
     warnings: int
+    overall_percent: float | None = None
+    serious: list[str] | None = Field(default=None, description="its first serious notices")
 
 
 def job_id(site: str, number: int) -> str:

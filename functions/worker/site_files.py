@@ -21,6 +21,7 @@ from longwind.measurements.bad_files import join_sound_files
 from longwind.measurements.mast import Joined, skipped_file
 from longwind.measurements.parsing import Parsed, parse_files
 from longwind.options import FILE_OPTIONS, Given, ReadOptions
+from longwind.tables.table import Table
 
 
 def _download(site: Site, role: Role, file: File, scratch: Path) -> Path:
@@ -63,13 +64,24 @@ class SiteRecord:
     notices: list[Notice]  # of the files that are left out
 
 
-def _record(site: Site, reasons: dict[File, str | None]) -> None:
+def _record(site: Site, reasons: dict[File, str | None], parsed: dict[str, list[Parsed]]) -> None:
     known = verdicts_of(site.team, site.id)
     for file, reason in reasons.items():
         old = known.get(file.name)
         if old is None or (old.etag, old.reason) != (file.etag, reason):
+            tables = [p.content for p in parsed.get(file.name, ()) if isinstance(p.content, Table)]
+            columns = (
+                [each.name[:200] for each in tables[0].columns[:200]] if reason and tables else []
+            )
             table.replace(
-                Verdict(team=site.team, site=site.id, name=file.name, etag=file.etag, reason=reason)
+                Verdict(
+                    team=site.team,
+                    site=site.id,
+                    name=file.name,
+                    etag=file.etag,
+                    reason=reason,
+                    columns=columns,
+                )
             )
 
 
@@ -108,9 +120,10 @@ def site_record(site: Site, options: ReadOptions, scratch: Path) -> SiteRecord:
                 yield [Parsed(provenance.File(name=path.name, sha256=""), True, str(error))]
             path.unlink()
 
-    joined, bad = join_sound_files(parsed_files(site, wanted, options, parse), options)
+    parsed = parsed_files(site, wanted, options, parse)
+    joined, bad = join_sound_files(parsed, options)
     reasons |= {file: bad[file.name][:1000] for file in wanted if file.name in bad}
-    _record(site, reasons)
+    _record(site, reasons, parsed)
     logger.info("Read the files", cpu_seconds=time.process_time() - started)
     rejections = [reason for reason in reasons.values() if reason]
     if joined is None:

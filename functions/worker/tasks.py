@@ -19,11 +19,15 @@ from longwind.documents.archives import Extraction, PointOrigin
 from longwind.documents.notices import Notice, noticed_first
 from longwind.documents.parts import from_json, to_json
 from longwind.documents.studies import StudyDocument
-from longwind.errors import InputError
-from longwind.measurements.mast import mast_of
+from longwind.errors import InputError, StorageError
+from longwind.inputs.loading import load_inputs
+from longwind.jobs.progress import progress
+from longwind.measurements.mast import checked_channels, mast_of
 from longwind.measurements.measurement import Mast
 from longwind.options import FILE_OPTIONS, Given, Options
 from longwind.report.folder import write_json_only
+from longwind.report.record_file import record_file
+from longwind.wind.series import WindSeries
 
 
 def _site_of(job: Job) -> Site:
@@ -109,15 +113,41 @@ def _correction(job: Job, scratch: Path, out: Path) -> Summary:
         mast_files=read.files,
         rejected_files=len(read.notices),
         warnings=len(result.notices),
+        overall_percent=result.uncertainty.overall_percent,
+        serious=[each.message[:400] for each in result.notices if each.severity == "serious"][:10],
     )
 
 
 def _inspection(job: Job, scratch: Path, out: Path) -> None:
 
-    checked = _options(job, scratch)[1]
-    record = site_record(_site_of(job), checked.for_site(), scratch)
-    read = mast_of(record.joined, checked.for_site()).inspection()
-    write_json_only(to_json(noticed_first(read, record.notices)), out)
+    options, checked = _options(job, scratch)
+    files = site_record(_site_of(job), checked.for_site(), scratch)
+    mast, record = mast_of(files.joined, checked.for_site()), files.joined.record
+    write_json_only(to_json(noticed_first(mast.inspection(), files.notices)), out)
+    if job.request.get("record"):
+        channels = checked_channels(record, checked.for_site())[0]
+        beside = _beside(job, mast, options, checked)
+        data = record_file(record.time, record.step.seconds, channels, beside)
+        (out / "record.bin").write_bytes(data)
+
+
+def _beside(job: Job, mast: Any, options: Given, checked: Options) -> dict[str, WindSeries]:
+    """The references to show beside a record, which is worth seeing without them too."""
+    try:
+        with _references(job, mast, options, checked) as lake:
+            asked = _checked(options | lake | {"power_curve": None})
+            inputs = load_inputs(mast, options.get("reference"), asked, False, True)
+    except (InputError, StorageError):
+        return {}
+    return {name: each.series for name, each in inputs.references.items()}
+
+
+def _progress(job: Job, scratch: Path, out: Path) -> None:
+    options, checked = _options(job, scratch)
+    options.pop("method", None)
+    mast = _read(job, checked, scratch).mast
+    with _references(job, mast, options, checked) as lake:
+        write_json_only(to_json(progress(mast, **options, **lake)), out)
 
 
 def _study(job: Job, scratch: Path, out: Path) -> None:
@@ -169,6 +199,7 @@ def _purge(job: Job, *_: Path) -> None:
 TASKS: dict[Kind, Callable[[Job, Path, Path], Summary | None]] = {
     "correction": _correction,
     "inspection": _inspection,
+    "progress": _progress,
     "study": _study,
     "extraction": _extraction,
     "purge": _purge,

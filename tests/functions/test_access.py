@@ -8,7 +8,7 @@ from tests.stacks import Team, as_administrator, log_of, stack_with_lake
 
 EVENTS = read_template()["Resources"]["Api"]["Properties"]["Events"].values()
 ROUTES = [(each["Properties"]["Method"], each["Properties"]["Path"]) for each in EVENTS]
-OPEN = {"/", "/page.js", "/page.css", "/v1/openapi.json"}
+OPEN = {"/", "/page.js", "/page.css", "/page/{name}", "/v1/openapi.json"}
 GUARDED = [route for route in ROUTES if route[1] not in OPEN]
 
 

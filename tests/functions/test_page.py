@@ -1,41 +1,43 @@
-import os
+import json
 import re
-import shutil
 from urllib.parse import urlsplit
 
+import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import longwind
-from tests.stacks import REFERENCE, SITE
-
-expect.set_options(timeout=60_000)
+from longwind import demo
+from longwind.options import Options
+from tests.browser import browser_page, check_view
+from tests.stacks import REFERENCE, SITE, as_administrator
 
 
 @pytest.fixture
 def page(stack):
-    chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
-    if not chromium:
-        pytest.skip("needs chromium on PATH, or its path in CHROMIUM")
-    with sync_playwright() as playwright:
-        quiet = ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-        browser = playwright.chromium.launch(executable_path=chromium, args=quiet)
-        page, requests, errors = browser.new_page(), [], []
-        page.on("request", lambda request: requests.append((request.method, request.url)))
+    with browser_page() as page:
+        hosts, errors = set(), []
+        page.on("request", lambda request: hosts.add(urlsplit(request.url).netloc))
         page.on("pageerror", errors.append)
+        page.on("dialog", lambda dialog: dialog.accept())
         page.goto(stack.url)
         yield page
-        browser.close()
-    loads = {urlsplit(url).netloc for method, url in requests if method == "GET"}
-    assert loads - {""} == {urlsplit(stack.url).netloc} and errors == []
+    own = {urlsplit(url).netloc for url in (stack.url, stack.template.endpoint)}
+    assert hosts - {""} <= own and errors == []
 
 
 def tab_to(page, selector):
-    for _ in range(40):
+    page.locator(selector).wait_for()
+    for _ in range(80):
         if page.locator(selector).evaluate("element => element === document.activeElement"):
             return
         page.keyboard.press("Tab")
     raise AssertionError(f"Tab never reaches {selector}.")
+
+
+def press(page, selector, keys="\n"):
+    tab_to(page, selector)
+    page.keyboard.type(keys)
 
 
 def sign_in(page, token):
@@ -43,54 +45,197 @@ def sign_in(page, token):
     page.keyboard.type(token + "\n")
 
 
-def test_a_file_becomes_a_report_and_a_history_by_keyboard_alone(page, team, tmp_path):
-    unnamed = SITE.rename(columns={"speed": "A"}).assign(B=1.1 * SITE["speed"])
-    unnamed.to_csv(mast := tmp_path / "mast.csv")
-    name = "<img src=x onerror=alert(1)>"
+def drag(page, first, last):
+    """Across the speeds, between two shares of the time in view."""
+    page.locator("#timeline").scroll_into_view_if_needed()
+    box = page.locator("#timeline .nsewdrag").first.bounding_box()
+    page.mouse.move(box["x"] + first * box["width"], box["y"] + 60)
+    page.mouse.down()
+    page.mouse.move(box["x"] + last * box["width"], box["y"] + 62, steps=5)
+    page.mouse.up()
+
+
+def in_view(page):
+    return pd.to_datetime(page.evaluate("timeline.layout.xaxis.range"), format="ISO8601")
+
+
+def idle(page):
+    expect(page.get_by_role("status")).to_have_text("")
+    expect(page.get_by_role("alert")).to_have_text("")
+
+
+def test_the_demo_from_its_upload_to_two_runs_and_a_point(
+    page, stack, team, tmp_path, longwind_cli
+):
+    with as_administrator(stack):
+        demo.fill_demo_lake(stack.lake)
+    demo.fill_demo_lake(tmp_path / "lake")
     sign_in(page, team.token)
-    expect(page.locator("#datasets")).to_contain_text("daily has")
+    page.get_by_role("link", name="New site").click()
+    page.locator("[name=files]").set_input_files(demo.MAST)
+    for name, value in (("name", "Demo mast"), ("lat", demo.LAT), ("lon", demo.LON)):
+        page.locator(f"[name={name}]").fill(str(value))
+    check_view(page, "new")
+    page.get_by_role("button", name="Read the files").click()
+    expect(page.get_by_role("table", name="Channels")).to_contain_text("15,029 stuck")
+    expect(page.get_by_label("merra2 (reference)")).to_be_checked()
+    assert str(in_view(page)[0]) == "2016-01-09 15:30:00"
+
+    drag(page, 0.1, 0.2)
+    page.wait_for_function("timeline.layout.xaxis.range[0] > '2016-03'")
+    first, last = in_view(page)
+    page.get_by_label("Drag to exclude").check()
+    drag(page, 0.25, 0.5)
+    expect(page.get_by_label("Reason")).to_be_focused()
+    start = pd.Timestamp(page.get_by_label("From, UTC").input_value())
+    assert abs(start - (first + (last - first) / 4)) < pd.Timedelta(hours=4)
+    page.keyboard.type('=crane; "on site", <b>\n')
+    expect(page.get_by_role("table", name="Channels")).to_contain_text("excluded")
+    idle(page)
+    page.get_by_label("Sensor").select_option("Spd40mN (m/s)")
+    drag(page, 0.7, 0.8)
+    expect(page.get_by_label("From, UTC")).not_to_have_value("")
+    expect(page.get_by_label("Reason")).to_be_focused()
+    page.keyboard.type("a slip\n")
+    excluded = page.get_by_role("table", name="Excluded periods").locator("tbody tr")
+    expect(excluded).to_have_count(2)
+    page.get_by_role("button", name="Undo").click()
+    expect(excluded).to_contain_text(['=crane; "on site", <b>'])
+    expect(excluded).to_have_count(1)
+    with page.expect_download() as saving:
+        page.get_by_role("button", name="Export the list").click()
+    saving.value.save_as(exclusions := tmp_path / "exclusions.csv")
+    assert pd.read_csv(exclusions)["reason"][0].startswith("'=crane")
+    idle(page)
+    check_view(page, "record")
+    for _ in range(7):
+        page.get_by_role("button", name="Zoom in").click()
+    assert in_view(page)[1] - in_view(page)[0] == pd.Timedelta(hours=1)
+
+    (curve := tmp_path / "curve.csv").write_text("speed,power\n3,0\n8,900\n12,2000\n25,2000\n")
+    for run in (1, 2):
+        page.get_by_role("link", name="Set up").click()
+        if run == 2:
+            page.get_by_label("Method", exact=True).select_option(label="variance-ratio")
+            page.get_by_label("Hub height").fill("120")
+            page.get_by_label("Further uncertainties").fill("anemometer=1.5")
+            page.get_by_label("Upload: Power curve").set_input_files(curve)
+            expect(page.get_by_label("Power curve", exact=True)).to_contain_text("curve.csv")
+            named = page.locator("form [name]").evaluate_all("all => all.map(each => each.name)")
+            elsewhere = {"lake", "fetch", "offline", "name", "lat", "lon"}
+            assert set(Options.model_fields) - elsewhere <= set(named)
+            check_view(page, "setup")
+        page.get_by_role("button", name="Correct").click()
+        expect(page.get_by_role("status")).to_contain_text("Done")
+        expect(page.frame_locator("iframe").locator("h1")).to_contain_text("Demo mast")
+    check_view(page, "runs")
+    for box in page.get_by_label("Tick run").all():
+        box.check()
+    page.get_by_role("button", name="Compare").click()
+    expect(page.get_by_role("table", name="Options that differ")).to_contain_text("variance-ratio")
+    place = ("--lake", tmp_path / "lake", "--lat", demo.LAT, "--lon", demo.LON)
+    second = ("--method", "variance-ratio", "--hub-height", 120, "--power-curve", curve)
+    answers = page.get_by_role("table", name="Answers")
+    for more in ((), second):
+        out = longwind_cli("correct", demo.MAST, *place, "--exclude", exclusions, "--json", *more)[
+            1
+        ]
+        local = json.loads(out)
+        expect(answers).to_contain_text(f"{local['long_term']['mean_speed']:.3f}")
+        expect(answers).to_contain_text(f"{local['measured']['records']:,}")
+    expect(answers).to_contain_text(f"{local['energy']['gross_mwh_per_year']:,.0f}")
+    assert local["measured"]["flags"]["excluded"] > 2000
+    check_view(page, "compare")
+
+    page.get_by_role("link", name="Campaign").click()
+    expect(page.locator("dl")).to_contain_text("σ after 12 more months")
+    expect(page.locator(".errorbar").first).to_be_attached()
+    check_view(page, "campaign")
+    page.get_by_role("link", name="Files", exact=True).click()
+    expect(page.get_by_role("table", name="Mast files")).to_contain_text("accepted")
+    check_view(page, "files")
+    page.get_by_role("link", name="Sites").click()
+    expect(page.get_by_role("table")).to_contain_text(f"{local['long_term']['mean_speed']:.2f} m/s")
+    expect(page.locator("li.serious")).to_contain_text(["extrapolated from 80 m to 120 m"])
+    check_view(page, "sites")
+
+    page.get_by_role("link", name="Explore a point").click()
+    page.get_by_label("Latitude").fill("53.3")
+    page.get_by_label("Longitude").fill("-6.2")
+    page.get_by_role("button", name="Explore").click()
+    study = longwind.study("variability", lake=tmp_path / "lake", lat=53.3, lon=-6.2)
+    expect(page.locator("dl")).to_contain_text(f"{study['mean_speed']:.2f} m/s")
+    expect(page.locator(".main-svg .cartesianlayer")).to_have_count(3)
+    check_view(page, "point")
+    with page.expect_download() as saving:
+        page.get_by_role("button", name="Download the series").click()
+    assert len(pd.read_csv(saving.value.path())) > 150_000
+
+
+def test_a_file_becomes_a_report_by_keyboard_alone_and_its_text_stays_text(page, team, tmp_path):
+    name = "<img src=x onerror=alert(1)>"
+    unnamed = SITE.rename(columns={"speed": name}).assign(B=1.1 * SITE["speed"], lat=10, lon=20)
+    unnamed.to_csv(mast := tmp_path / "mast.csv")
+    sign_in(page, team.token)
+    press(page, "#view a")
     tab_to(page, "[name=files]")
     with page.expect_file_chooser() as choosing:
         page.keyboard.press("Space")
     choosing.value.set_files(mast)
-    for field, text in (("name", name), ("lat", "10"), ("lon", "20\n")):
-        tab_to(page, f"#upload [name={field}]")
-        page.keyboard.type(text)
+    press(page, "[name=name]", name + "\n")
     expect(page.get_by_role("alert")).to_contain_text("no column that looks like a wind speed")
-
-    tab_to(page, "[name=speed]")
-    page.keyboard.type("A")
-    tab_to(page, "[value=read]")
-    page.keyboard.press("Enter")
+    press(page, "[name=speed]", "<")
+    press(page, "text=Read again")
     expect(page.locator("#understood")).to_contain_text(f"{SITE['speed'].mean():.2f} m/s")
-    tab_to(page, "[value=correct]")
-    page.keyboard.press("Enter")
-    expect(page.get_by_role("status")).to_have_text(re.compile("Waiting|Correcting"))
+    expect(page.locator("#place")).to_have_text("10° N, 20° E, from the files")
+    expect(page.get_by_role("table", name="Channels")).to_contain_text(name)
+    press(page, "a:text('Set up')")
+    press(page, "button:text('Correct')")
     answer = f"{longwind.correct(SITE, REFERENCE).mean_speed:.2f} m/s"
     expect(page.frame_locator("iframe").locator(".answer strong")).to_have_text(answer)
-    expect(page.locator("#report h2")).to_be_focused()
-
-    page.reload()
+    expect(page.locator("#shown h2")).to_be_focused()
     expect(page.locator("#title")).to_have_text(name)
-    expect(page.locator("#jobs tr")).to_contain_text([answer])
-    tab_to(page, "#jobs button")
-    page.keyboard.press("Enter")
-    expect(page.frame_locator("iframe").locator("h1")).to_contain_text(name)
     assert page.locator("img").count() == 0
 
 
-def test_a_wrong_token_is_told_and_a_dropped_file_is_taken(page, team):
+def test_a_wrong_token_is_told_a_500_is_outlasted_and_a_dropped_file_is_taken(page, team):
+    check_view(page, "sign-in")
     sign_in(page, "lw_wrong")
     expect(page.get_by_role("alert")).to_contain_text("refused")
+    throttled = {"status": 500, "json": {"message": "Internal Server Error"}}
+    page.route(re.compile("/v1/sites"), lambda route: route.fulfill(**throttled), times=2)
     sign_in(page, team.token)
-    expect(page.locator("#title")).to_have_text("New site")
+    page.get_by_role("link", name="Upload a mast’s files").click()
     dropped = page.evaluate_handle(
         "t => { const d = new DataTransfer(); d.items.add(new File([t], 'a.csv')); return d }",
         SITE.to_csv(),
     )
     page.dispatch_event("#drop", "drop", {"dataTransfer": dropped})
-    page.get_by_label("Latitude").fill("10")
-    page.get_by_label("Longitude").fill("20")
     page.get_by_role("button", name="Read the files").click()
     expect(page.locator("#understood")).to_contain_text("366 valid")
     assert [site["name"] for site in team.client.sites()] == ["a.csv"]
+
+
+def test_a_report_too_large_for_a_reply_opens(page, stack, team):
+    job = team.client.wait(team.client.submit(site := team.site_with_data()))
+    key, large = (
+        f"result/{team.name}/{job['id']}/1/report.html",
+        f"<h1>Large</h1><!--{'x' * 7_000_000}-->",
+    )
+    stack.client("s3").put_object(Bucket=stack.template.name("SiteBucket"), Key=key, Body=large)
+    sign_in(page, team.token)
+    page.goto(f"{stack.url}/#{site['id']}")
+    page.get_by_role("button", name="Open run").click()
+    expect(page.frame_locator("iframe").locator("h1")).to_have_text("Large")
+
+
+def test_the_report_fits_a_phone_and_prints_its_closed_sections(tmp_path):
+    result = longwind.correct(demo.MAST, demo.NODES, lat=demo.LAT, lon=demo.LON, hub_height=120)
+    with browser_page() as page:
+        page.goto(longwind.write_results(result, tmp_path).as_uri())
+        check_view(page, "report")
+        expect(page.locator("details svg").first).to_be_hidden()
+        page.emulate_media(media="print")
+        assert page.locator("details svg").evaluate_all(
+            "all => all.every(e => e.checkVisibility())"
+        )

@@ -1,4 +1,3 @@
-import base64
 import json
 import re
 from html.parser import HTMLParser
@@ -52,7 +51,9 @@ def test_the_report_gives_the_answer_first_and_loads_nothing(written):
     result, folder = written
     page = Page(folder / "report.html")
     order = [
+        "The wind at",
         f"{result.mean_speed:.2f} m/s",
+        "What may make it wrong",
         "Gross energy",
         "Data coverage",
         "against the reference",
@@ -70,12 +71,11 @@ def test_the_report_gives_the_answer_first_and_loads_nothing(written):
         for key, value in attributes.items()
         if key in ("src", "href")
     ]
-    pictures = [link for link in links if link.startswith("data:image/svg")]
-    assert len(pictures) >= 7 and set(links) - set(pictures) == {"#warnings"}
-    for picture in pictures:
-        assert ElementTree.fromstring(base64.b64decode(picture.partition(",")[2])).tag.endswith(
-            "svg"
-        )
+    assert set(links) == {"#warnings"}
+    pictures = re.findall("<svg.*?</svg>", (folder / "report.html").read_text("utf-8"), re.S)
+    assert len(pictures) >= 14 and "nan" not in "".join(re.findall(' d="(.*?)"', "".join(pictures)))
+    assert all(ElementTree.fromstring(each).findall("text") for each in pictures)
+    assert "53.3° N, 6.2° W" in page.text
 
 
 def test_users_text_stays_text_in_the_page_and_the_workbook(written):

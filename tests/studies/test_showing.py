@@ -42,7 +42,7 @@ def test_each_study_is_a_command_with_a_report_and_the_librarys_document(
     written = json.loads((tmp_path / "result.json").read_text())
     assert written == longwind.study(name, site, references, **options)
     page = (tmp_path / "report.html").read_text()
-    assert "<img" in page and "<b>$x$" not in page and "&lt;b&gt;$x$ &amp; co" in page
+    assert "<svg" in page and "<b>$x$" not in page and "&lt;b&gt;$x$ &amp; co" in page
 
 
 def test_a_correction_has_three_studies_or_all_and_says_why_one_is_skipped(files, tmp_path):

@@ -19,6 +19,7 @@ COMMANDS = {
     "correct": "estimate a site's long-term wind and its uncertainty",
     "batch": "correct a portfolio, from a table of sites",
     "inspect": "show what longwind understands of a mast's files",
+    "rerun": "compute a stored result again, and compare each figure",
     "validate": "score the methods by self-prediction on a long record",
     "study": "study the wind climate, or whether a reference is fit for use",
     "extract": "write a point's series from a lake",

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Iterator
+from pathlib import Path
 
 from longwind.cli import flags
 from longwind.documents.parts import to_json
@@ -10,6 +11,7 @@ from longwind.options import ReadOptions
 
 def declare(parser: argparse.ArgumentParser) -> None:
     flags.add_mast(parser)
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write a page with its pictures")
     flags.add_options(parser, ReadOptions)
     parser.set_defaults(run=run)
 
@@ -17,11 +19,15 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Iterator[str]:
 
     from longwind.measurements.mast import read_files
-    from longwind.report.folder import json_text
+    from longwind.report.folder import json_text, write_inspection
     from longwind.report.text import inspection_summary
 
     read = read_files(arguments.mast, ReadOptions.checked(**flags.given(arguments, ReadOptions)))
     document = read.inspection()
+    if arguments.out:
+        write_inspection(document, read.series, arguments.out)
     yield from (
         [json_text(to_json(document)).rstrip()] if arguments.json else inspection_summary(document)
     )
+    if arguments.out and not arguments.json:
+        yield f"\nPictures: {arguments.out / 'inspection.html'}"

@@ -29,6 +29,9 @@ from longwind.wind.period import Period
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import day_label, months_of
 
+# `rerun` knows a period that was given by these words, in the results of every release.
+ASKED_FOR = "It was asked for."
+
 
 @dataclass(frozen=True)
 class Campaign:
@@ -119,7 +122,7 @@ def _candidates(inputs: Inputs, site: WindSeries, coverage: float) -> list[Candi
 
 def _period_reason(given: Period | None, screened: Screened, options: Options) -> str:
     if given:
-        return "It was asked for."
+        return ASKED_FOR
     if screened.cut_because:
         return f"It is cut short, since {screened.cut_because}."
     longest = "It holds the most whole years that the references in use share"

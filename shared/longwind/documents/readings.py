@@ -118,6 +118,7 @@ class FlaggedPeriod(Part):
 class MastReading(FileReading):
     """A series from files or a frame, with every sensor."""
 
+    columns: list[str] = said("every column of the files", default=[])
     shear: Shear | None = said("the measured shear, where there are two heights")
     coverage_by_month: dict[str, float] = said("each month's data recovery, from 0 to 1")
     channels: list[Channel] = said("every sensor")

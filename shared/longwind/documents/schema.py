@@ -8,6 +8,7 @@ from longwind.documents.archives import Extraction
 from longwind.documents.correction import Correction
 from longwind.documents.parts import Json
 from longwind.documents.portfolio import Portfolio
+from longwind.documents.progress import Progress
 from longwind.documents.readings import Inspection
 from longwind.documents.studies import Studies, StudyHeading, findings_type
 from longwind.documents.validation import Validation
@@ -26,7 +27,7 @@ _OWN_PLACE = "#/$defs/"
 def definitions(place: str = _OWN_PLACE) -> Json:
     """The schema of every document and part, by name. They refer to each other under `place`."""
     found = {each.name.replace("_", "-"): findings_type(each.name) for each in fields(Studies)}
-    kinds = (Correction, Inspection, Validation, Portfolio, StudyHeading, Extraction)
+    kinds = (Correction, Inspection, Validation, Portfolio, StudyHeading, Extraction, Progress)
     _, whole = TypeAdapter.json_schemas(
         [(kind, "serialization", TypeAdapter(kind)) for kind in kinds],
         ref_template=place + "{model}",

@@ -19,7 +19,7 @@ from longwind.jobs.study import studies_beside
 from longwind.measurements.dataframes import wind_frame
 from longwind.methods import check_methods
 from longwind.methods.protocol import Settings
-from longwind.options import Options
+from longwind.options import Given, Options
 from longwind.report.exhibits import Exhibits
 from longwind.studies import check_studies
 from longwind.wind.arrays import Floats, group_mean
@@ -27,7 +27,31 @@ from longwind.wind.climate import climate_of_series
 from longwind.wind.period import Period
 from longwind.wind.seasons import seasonal_weights
 from longwind.wind.series import WindSeries
+from longwind.wind.steps import HOUR
 from longwind.wind.threads import one_thread
+
+
+def campaign_of(
+    site: Data,
+    reference: ReferenceData | None,
+    period: str | Sequence[int] | None,
+    options: Given,
+    method: str | None = None,
+) -> tuple[Campaign, Options]:
+    """The options checked, the inputs read, and the site paired with its references."""
+    via = options.get("via")
+    is_frame = isinstance(via, pd.DataFrame)
+    checked = Options.checked(**options | ({"via": "a frame"} if is_frame else {}))
+    if method is not None:
+        check_methods((method,), checked)
+    check_studies(set(checked.study) - {"all"})
+    years = None if period is None else Period.parse(period)
+    inputs = load_inputs(site, reference, checked, period=years)
+    if not checked.via:
+        return prepare(inputs, checked, years), checked
+    height_m = inputs.site.reading.height_m if inputs.site else None
+    mast = load_via(via if is_frame else checked.via, checked, height_m)
+    return prepare_via(inputs, mast, checked, years), checked
 
 
 @one_thread()
@@ -49,19 +73,8 @@ def correct(
 
     Raises `InputError`, which names the cause and the mend.
     """
-    via: Data | None = options.get("via")
-    is_frame = isinstance(via, pd.DataFrame)
-    checked = Options.checked(**options | ({"via": "a frame"} if is_frame else {}))
-    check_methods((method,), checked)
-    check_studies(set(checked.study) - {"all"})
-    years = None if period is None else Period.parse(period)
-    inputs = load_inputs(site, reference, checked, period=years)
-    if checked.via:
-        height_m = inputs.site.reading.height_m if inputs.site else None
-        mast = load_via(via if is_frame else checked.via, checked, height_m)
-        campaign = prepare_via(inputs, mast, checked, years)
-    else:
-        campaign = prepare(inputs, checked, years)
+    campaign, checked = campaign_of(site, reference, period, options, method)
+    inputs = campaign.inputs
     settings = Settings(checked, inputs.power_curve)
     long_term = run_long_term(campaign, method, settings, checked.rose_sectors)
     series = exported_series(campaign, long_term, checked)
@@ -76,6 +89,7 @@ def correct(
         **vars(document),
         series=_frame(series, isinstance(site, pd.DataFrame) and site.index.tz is None),
         _exhibits=Exhibits(
+            records.shifted(-round(campaign.hours_off_own_clock * HOUR)),
             measured,
             long_term.climate,
             pairs.reference.speed,

@@ -75,6 +75,7 @@ def describe(taken: Taken) -> readings.MastReading:
         lat=record.station.lat,
         lon=record.station.lon,
         pressure_hpa=barometer.summary().mean if barometer else None,
+        columns=record.columns,
         time_columns=record.time_columns,
         speed_column=cup.name,
         speed_helpers=list(level.names[1:]),

@@ -9,7 +9,7 @@ import numpy as np
 from longwind.documents.notices import Notice, notice
 from longwind.documents.provenance import File, Origin
 from longwind.errors import InputError
-from longwind.measurements.cleaning.exclusions import read_exclusions
+from longwind.measurements.cleaning.exclusions import Exclusions, read_exclusions
 from longwind.measurements.cleaning.flags import Checked, best_of_kind, check_channels, of_kind
 from longwind.measurements.description import Taken, describe, doubts
 from longwind.measurements.measurement import Mast
@@ -95,10 +95,16 @@ def _extras(checked: Sequence[Checked], lower: Level | None) -> dict[str, Floats
     return extras
 
 
+def checked_channels(
+    record: Record, options: ReadOptions
+) -> tuple[list[Checked], list[Exclusions]]:
+    exclusions = [read_exclusions(path, record, options.day_first) for path in options.exclude]
+    return check_channels(record, [each.masks for each in exclusions], options.keep), exclusions
+
+
 def clean(record: Record, options: ReadOptions, near_m: float | None = None) -> Mast:
     """The record's one clean series."""
-    exclusions = [read_exclusions(path, record, options.day_first) for path in options.exclude]
-    checked = check_channels(record, [each.masks for each in exclusions], options.keep)
+    checked, exclusions = checked_channels(record, options)
     notices = [*record.notices, *(own for each in exclusions for own in each.notices)]
 
     asked_m, near_m = near_m, near_m or options.hub_height

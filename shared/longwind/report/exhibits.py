@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import Climate
+from longwind.wind.series import WindSeries
 
 
 @dataclass(frozen=True)
 class Exhibits:
+    record: WindSeries  # on the long-term series' clock
     measured: Climate
     long_term: Climate
     reference_speed: Floats  # of each pair, as is the next

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from longwind.documents.correction import Correction
 from longwind.documents.parts import Json, to_json
+from longwind.documents.readings import Inspection
 from longwind.documents.studies import StudyDocument
 from longwind.errors import InputError
 from longwind.report.text import site_name
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from longwind.report.exhibits import Exhibits
+    from longwind.wind.series import WindSeries
 
 _SERIES = ("long_term_series.csv", "long_term_series.parquet", "long_term_series.nc")
 _TAB = "long_term.tab"
@@ -55,6 +57,15 @@ def write_json_only(document: Json, folder: Path) -> None:
     """A result with no report and no exports."""
     with result_folder(folder) as stage:
         (stage / "result.json").write_text(json_text(document), "utf-8")
+
+
+def write_inspection(document: Inspection, record: "WindSeries", folder: Path) -> None:
+    """Under names of its own, so that it can lie beside a result."""
+    from longwind.report.page import render_inspection
+
+    with staged(folder) as stage:
+        (stage / "inspection.json").write_text(json_text(to_json(document)), "utf-8")
+        (stage / "inspection.html").write_text(render_inspection(document, record), "utf-8")
 
 
 def write_study(document: StudyDocument, folder: Path) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
 
-from longwind.report.drawing import house_style
+from longwind.report.matplotlib_style import house_style
 from longwind.wind.shear import USUAL_HEIGHT_M
 from longwind.wind.vectors import signed_longitude
 

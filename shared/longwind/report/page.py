@@ -1,20 +1,24 @@
-"""The reports: each is one HTML file that loads nothing."""
+"""The reports: each is one HTML file that loads nothing and runs nothing."""
 
+import datetime
 from dataclasses import dataclass, field
-
-from matplotlib.figure import Figure
 
 from longwind.documents.correction import Correction
 from longwind.documents.notices import Noticed
+from longwind.documents.readings import Inspection, MastReading
 from longwind.documents.studies import Skipped, StudyDocument, by_name
-from longwind.report.drawing import data_url, house_style
+from longwind.report import figures, record_figures
+from longwind.report.abstract import abstract
+from longwind.report.charts.chart import Chart
 from longwind.report.exhibits import Exhibits
-from longwind.report.figures import FIGURES
 from longwind.report.sections import section_of
 from longwind.report.sections.parts import Table
 from longwind.report.templates import templates
 from longwind.report.text import site_name
 from longwind.studies import REGISTRY
+from longwind.wind.climate import climate_of_series
+from longwind.wind.seasons import seasonal_weights
+from longwind.wind.series import WindSeries
 
 
 @dataclass(frozen=True)
@@ -22,30 +26,68 @@ class _Section:
     question: str
     words: list[str]
     tables: list[Table] = field(default_factory=list)
-    figure: str | None = None
+    charts: list[Chart] = field(default_factory=list)
 
 
 def _section(name: str, study: Noticed | Skipped, with_warnings: bool) -> _Section:
     question, section = REGISTRY[name].question, section_of(name)
     if isinstance(study, Skipped):
         return _Section(question, [study.skipped])
-    section.draw(study, figure := Figure())
     words = [*section.words(study), *(study.warnings if with_warnings else ())]
-    return _Section(question, words, list(section.tables(study)), data_url(figure))
+    return _Section(question, words, list(section.tables(study)), list(section.draw(study)))
+
+
+def _rendered(template: str, document: object, **more: object) -> str:
+    return (
+        templates()
+        .get_template(template)
+        .render(vars(document), today=datetime.date.today(), **more)
+    )
+
+
+def _of_the_record(
+    reading: MastReading, record: WindSeries, long_term: list[list[float | None]] | None
+) -> dict[str, list[Chart]]:
+    return {
+        "record": [record_figures.over_time(record), *record_figures.coverage(reading)],
+        "cycles": [
+            *record_figures.cycles(record, long_term),
+            *record_figures.shear_profile(reading),
+        ],
+    }
 
 
 def render_page(document: Correction, exhibits: Exhibits) -> str:
-    with house_style():
-        drawn = ((draw.__name__, draw(document, exhibits)) for draw in FIGURES)
-        figures = {name: data_url(figure) for name, figure in drawn if figure is not None}
-        sections = [_section(name, each, True) for name, each in by_name(document.studies).items()]
-    heading = f"Long-term wind at {site_name(document)}"
-    page = templates().get_template("report.html")
-    return page.render(vars(document), heading=heading, figures=figures, sections=sections)
+    table = document.long_term.by_month_and_hour
+    charts = _of_the_record(document.measured, exhibits.record, table) | {
+        "pairs": [figures.scatter(document, exhibits), figures.monthly(document)],
+        "climate": [
+            figures.yearly(document),
+            *record_figures.climates(exhibits.measured, exhibits.long_term),
+        ],
+        "methods": [figures.methods(document)],
+    }
+    return _rendered(
+        "report.html",
+        document,
+        heading=f"Long-term wind at {site_name(document)}",
+        abstract=abstract(document),
+        charts=charts,
+        sections=[_section(name, each, True) for name, each in by_name(document.studies).items()],
+    )
+
+
+def render_inspection(document: Inspection, record: WindSeries) -> str:
+    weights = seasonal_weights(record.time, record.step)
+    climate = climate_of_series(record.speed, record.direction, weights)
+    charts = _of_the_record(document, record, None)
+    more = {"climate": list(record_figures.climates(climate))}
+    heading = f"The record of {document.name or document.files[0].name}"
+    return _rendered(
+        "inspection.html", document, heading=heading, measured=document, charts=charts | more
+    )
 
 
 def render_study(document: StudyDocument) -> str:
-    with house_style():
-        section = _section(document.heading.study, document.found, False)
-    page = templates().get_template("study.html")
-    return page.render(vars(document.heading), heading=section.question, section=section)
+    section = _section(document.heading.study, document.found, False)
+    return _rendered("study.html", document.heading, heading=section.question, section=section)

@@ -3,8 +3,15 @@
 from functools import cache
 
 import jinja2
+from markupsafe import Markup
 
-from longwind.report.text import SEVERITY_TITLES, number
+from longwind.report.text import SEVERITY_TITLES, number, position
+
+
+def _css_string(text: str) -> Markup:
+    """Every character but a letter or a digit is escaped, so that none can end the string."""
+    escaped = (char if char.isascii() and char.isalnum() else f"\\{ord(char):06x}" for char in text)
+    return Markup(f'"{"".join(escaped)}"')
 
 
 @cache
@@ -17,5 +24,7 @@ def templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters["n"] = number
+    environment.filters["css"] = _css_string
+    environment.globals["position"] = position
     environment.globals["severity_titles"] = SEVERITY_TITLES
     return environment

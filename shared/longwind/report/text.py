@@ -15,6 +15,14 @@ def number(value: float | None, digits: int) -> str:
     return "–" if value is None else f"{value:,.{digits}f}"
 
 
+def position(lat: float | None, lon: float | None) -> str:
+    if lat is None or lon is None:
+        return ""
+    lon = (lon + 180) % 360 - 180
+    north, east = (f"{abs(each):.4f}".rstrip("0").rstrip(".") for each in (lat, lon))
+    return f"{north}° {'S' if lat < 0 else 'N'}, {east}° {'W' if lon < 0 else 'E'}"
+
+
 def site_name(document: Correction) -> str:
     files = document.provenance.site.files if document.provenance.site else []
     return str(document.site.name or (files[0].name if len(files) == 1 else "the site"))
@@ -148,7 +156,7 @@ def inspection_summary(document: Inspection) -> Iterator[str]:
     rows = [("File", f"{each.name} ({each.format})") for each in files[:3]]
     rows += [("", f"and {len(files) - 3} more")] * (len(files) > 3)
     if document.lat is not None and document.lon is not None:
-        rows.append(("Position", f"{document.lat:.4f}, {document.lon:.4f}"))
+        rows.append(("Position", position(document.lat, document.lon)))
     rows += [*_taken(document), ("Mean speed", f"{document.plain_mean_speed:.3f} m/s")]
     if shear := document.shear:
         heights = ", ".join(f"{height:g}" for height in shear.heights_m)

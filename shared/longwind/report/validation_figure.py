@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 from longwind.correction.self_prediction import UNCORRECTED
 from longwind.documents.validation import Validation
-from longwind.report.drawing import GREY, house_style
+from longwind.report.charts import GREY
+from longwind.report.matplotlib_style import house_style
 
 _TITLES = {"speed": "Mean speed", "energy": "Energy", "weibull_k": "Weibull k", "rose": "Rose"}
 _STANDOUTS: dict[str, dict[str, Any]] = {

@@ -32,7 +32,7 @@ class Parts:
 # What each part is multiplied by. `benchmarks/tuning.py` fits them by maximum likelihood to
 # self-prediction on measured records against reanalysis. For seasons and drift they are the priors,
 # in percent, of a site whose daily residuals scatter by 10%.
-FACTORS = Parts(weather=0.6, seasons=2.75, drift=2.68, reach=0.17, references=0.64)
+FACTORS = Parts(weather=0.6, seasons=2.77, drift=2.84, reach=0.17, references=0.43)
 
 
 @dataclass(frozen=True)

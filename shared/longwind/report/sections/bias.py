@@ -1,16 +1,16 @@
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from longwind.documents.reference_studies import Bias, Quantiles
-from longwind.report.drawing import GREY, label
+from longwind.report.charts import GREY, colour_of
+from longwind.report.charts.axis import Axis
+from longwind.report.charts.chart import Chart
 from longwind.report.sections.parts import (
     Table,
-    panels,
+    label,
     with_sd,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def words(study: Bias) -> Iterator[str]:
@@ -42,24 +42,24 @@ def tables(study: Bias) -> Iterator[Table]:
     yield Table("The slope by the reference's sector", header, rows)
 
 
-def _quantiles(axes: Any, of: Quantiles, name: str) -> None:
-    (line,) = axes.plot(of.x, of.y, marker=".", label=label(name))
-    axes.fill_between(of.x, of.low, of.high, color=line.get_color(), alpha=0.25, linewidth=0)
+def _chart(title: str, x: str, y: str, curves: dict[str, Quantiles]) -> Chart:
+    chart = Chart(title, Axis(f"{x}, m/s"), Axis(f"{y}, m/s"))
+    for number, (name, of) in enumerate(curves.items()):
+        chart.band(of.x, np.array(of.low, float), np.array(of.high, float), colour_of(number))
+        chart.line(of.x, of.y, colour_of(number), label(name))
+    ends = [min(min(of.x) for of in curves.values()), max(max(of.x) for of in curves.values())]
+    chart.line(ends, ends, GREY, "equal", True, 1)
+    return chart
 
 
-def draw(study: Bias, figure: "Figure") -> None:
-    sheared = {each.name: each.shear for each in study.references if each.shear}
-    axes, site = panels(figure, 3 if sheared else 1), label(study.against)
-    for each in study.references:
-        _quantiles(axes[0], each, each.name)
-    axes[0].set(xlabel="The reference, m/s", ylabel=f"{site}, m/s")
-    for name, shear in sheared.items():
-        _quantiles(axes[1], shear.reference, name)
-        _quantiles(axes[2], shear.difference, name)
-    if sheared:
-        _quantiles(axes[1], next(iter(sheared.values())).site, site)
-        axes[1].set(xlabel="Lower speed, m/s", ylabel="Upper speed, m/s")
-        axes[2].set(xlabel="The reference's difference, m/s", ylabel=f"{site}'s, m/s")
-    for own in axes:
-        own.axline((0, 0), slope=1, color=GREY, linewidth=0.8)
-        own.legend(fontsize=8)
+def draw(study: Bias) -> Iterator[Chart]:
+    site = label(study.against)
+    yield _chart(
+        "Quantile for quantile", "The reference", site, {e.name: e for e in study.references}
+    )
+    if sheared := {each.name: each.shear for each in study.references if each.shear}:
+        curves = {name: shear.reference for name, shear in sheared.items()}
+        curves[site] = next(iter(sheared.values())).site
+        yield _chart("The shear", "Lower speed", "Upper speed", curves)
+        curves = {name: shear.difference for name, shear in sheared.items()}
+        yield _chart("The difference between the heights", "The reference's", site, curves)

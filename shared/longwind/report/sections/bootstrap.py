@@ -1,20 +1,17 @@
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from longwind.documents.climate_studies import Bootstrap, Ensemble
-from longwind.report.drawing import LONG_TERM, SITE
+from longwind.report.charts import colour_of
+from longwind.report.charts.axis import Axis
+from longwind.report.charts.chart import WIDE, Chart
 from longwind.report.sections.parts import (
     Table,
-    panels,
     record_of,
     with_sd,
 )
 from longwind.report.text import number
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def _schemes(study: Bootstrap) -> dict[str, Ensemble]:
@@ -52,9 +49,9 @@ def tables(study: Bootstrap) -> Iterator[Table]:
     yield Table("The censored Weibull fits", ("Sector", "Frequency", above, "A, m/s", "k"), sectors)
 
 
-def draw(study: Bootstrap, figure: "Figure") -> None:
-    (axes,) = panels(figure, 1, 2.8)
-    for (words, drawn), colour in zip(_schemes(study).items(), (LONG_TERM, SITE), strict=False):
-        axes.plot(drawn.speeds, np.arange(99, 0, -1), color=colour, label=words)
-    axes.set(xlabel=f"Mean speed of {study.sample_years} years, m/s", ylabel="Exceeded by, %")
-    axes.legend()
+def draw(study: Bootstrap) -> Iterator[Chart]:
+    speed = Axis(f"Mean speed of {study.sample_years} years, m/s")
+    chart = Chart("The samples' means", speed, Axis("Exceeded by, %", 0, 100), WIDE, 260)
+    for place, (words, drawn) in enumerate(_schemes(study).items()):
+        chart.line(np.array(drawn.speeds, float), np.arange(99, 0, -1), colour_of(place), words)
+    yield chart

@@ -1,16 +1,16 @@
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+
+import numpy as np
 
 from longwind.documents.reference_studies import Collocation, Precision
-from longwind.report.drawing import GREY, LONG_TERM, SITE, times
+from longwind.report.charts import GREY, LONG_TERM, SITE
+from longwind.report.charts.axis import Axis
+from longwind.report.charts.chart import WIDE, Chart
 from longwind.report.sections.parts import (
     Table,
-    panels,
+    times,
 )
 from longwind.report.text import number
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def words(study: Collocation) -> Iterator[str]:
@@ -47,10 +47,11 @@ def tables(study: Collocation) -> Iterator[Table]:
         yield _table("Quadruple collocation, of two measurements and two models", study.quadruple)
 
 
-def draw(study: Collocation, figure: "Figure") -> None:
-    (axes,), minor = panels(figure, 1, 2.6), study.minor_components
+def draw(study: Collocation) -> Iterator[Chart]:
+    minor = study.minor_components
+    chart = Chart("The minor components", Axis(), Axis("Usual spreads"), WIDE, 240)
     for scores, colour in zip(minor.scores, (LONG_TERM, GREY), strict=True):
-        axes.plot(times(minor.time), scores, color=colour, linewidth=1)
+        chart.line(times(minor.time), np.array(scores, float), colour, width=1)
     for each in study.anomalies:
-        axes.axvspan(*times([each.first, each.last]), color=SITE, alpha=0.2)
-    axes.set_ylabel("Minor components, usual spreads")
+        chart.boxes((times([each.first]), times([each.last])), None, SITE, "anomaly", 0.25)
+    yield chart

@@ -1,19 +1,17 @@
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from longwind.documents.reference_studies import Consistency
-from longwind.report.drawing import GREY, label
+from longwind.report.charts import colour_of
+from longwind.report.charts.axis import Axis
+from longwind.report.charts.chart import WIDE, Chart
 from longwind.report.sections.parts import (
     Table,
     breaks_table,
+    label,
 )
 from longwind.report.text import number
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 
 _MOST_DRAWN = 10
 
@@ -38,21 +36,19 @@ def tables(study: Consistency) -> Iterator[Table]:
         yield breaks_table(f"The breaks of {finding.source}", finding.breaks)
 
 
-def draw(study: Consistency, figure: "Figure") -> None:
+def draw(study: Consistency) -> Iterator[Chart]:
     sources = study.sources[:_MOST_DRAWN]
     curves = np.array([each.moving_mean_percent for each in sources], float)
     time = np.datetime64(study.first_month) + np.arange(6, 6 + curves.shape[1]).astype("m8[M]")
-    figure.set_size_inches(9, 2.8 + 2 * (len(sources) > 1))
-    axes = figure.subplots(1 + (len(sources) > 1), sharex=True, squeeze=False)[:, 0]
-    known = np.isfinite(curves).sum(axis=0) > 1
-    middle = np.full(len(time), np.nan)
-    middle[known] = np.nanmedian(curves[:, known], axis=0)
-    for source, curve in zip(sources, curves, strict=True):
-        axes[0].plot(time, curve, linewidth=1, label=label(source.name))
-        for lower in axes[1:]:
-            lower.plot(time, curve - middle, linewidth=1)
-            lower.set_ylabel("Less their median, %")
-    for each in (each for finding in study.findings for each in finding.breaks):
-        axes[-1].axvline(np.datetime64(each.month), color=GREY, linestyle="--", linewidth=1)
-    axes[0].set_ylabel("12-month mean, %")
-    figure.legend(loc="outside upper center", ncols=4)
+    shown = {"Each source's 12-month mean": curves}
+    if len(sources) > 1:
+        known, middle = np.isfinite(curves).sum(axis=0) > 1, np.full(len(time), np.nan)
+        middle[known] = np.nanmedian(curves[:, known], axis=0)
+        shown["The same, less their median"] = curves - middle
+    for title, values in shown.items():
+        chart = Chart(title, Axis(), Axis("%"), WIDE, 220)
+        for place, (source, curve) in enumerate(zip(sources, values, strict=True)):
+            chart.line(time, curve, colour_of(place), label(source.name), width=1.2)
+        for each in (each for finding in study.findings for each in finding.breaks):
+            chart.upright(np.datetime64(each.month))
+        yield chart

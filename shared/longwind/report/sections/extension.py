@@ -1,19 +1,17 @@
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from longwind.documents.climate_studies import Extension
-from longwind.report.drawing import GREY, SITE, times
+from longwind.report.charts import GREY, SITE
+from longwind.report.charts.axis import Axis
+from longwind.report.charts.chart import Chart
 from longwind.report.sections.parts import (
     Table,
     breaks_table,
     column,
-    panels,
     record_of,
+    times,
 )
 from longwind.report.text import number
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def words(study: Extension) -> Iterator[str]:
@@ -33,12 +31,13 @@ def tables(study: Extension) -> Iterator[Table]:
     yield breaks_table("Changes against the index", study.steps)
 
 
-def draw(study: Extension, figure: "Figure") -> None:
-    series, axes = study.series, panels(figure, 2)
+def draw(study: Extension) -> Iterator[Chart]:
+    series = study.series
     time, measured = times([each.start for each in series]), column(series, "measured")
-    axes[0].plot(time, column(series, "extended"), color=GREY, linewidth=0.7, label="extended")
-    axes[0].plot(time, measured, color=SITE, linewidth=1, label="measured")
-    axes[0].set_ylabel("% of the long-term level")
-    axes[0].legend(ncols=2)
-    axes[1].scatter(column(series, "index"), measured, 14, SITE)
-    axes[1].set(xlabel="The longer index, %", ylabel="Measured, %")
+    chart = Chart("The record, extended", Axis(), Axis("% of the long-term level"))
+    chart.line(time, column(series, "extended"), GREY, "extended", width=0.8)
+    chart.line(time, measured, SITE, "measured", width=1.2)
+    yield chart
+    chart = Chart("The record against the index", Axis("The longer index, %"), Axis("Measured, %"))
+    chart.dots(column(series, "index"), measured, SITE)
+    yield chart

@@ -2,18 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from longwind.documents.climate_studies import Production, ReferencePeriod, StudiedRecord
 from longwind.documents.reference_studies import Break
-from longwind.report.drawing import GREY, LONG_TERM, SITE
+from longwind.report.charts import BLACK, GREY, LONG_TERM, SITE
+from longwind.report.charts.axis import Axis
+from longwind.report.charts.chart import HALF, Chart
 from longwind.report.text import number
-from longwind.wind.arrays import Floats
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from longwind.wind.arrays import Floats, Times
 
 _SHOWN_LENGTHS = (1, 2, 3, 5, 10, 15, 20, 25, 30)
 
@@ -29,9 +27,15 @@ def column(rows: Iterable[object], key: str) -> Floats:
     return np.array([getattr(row, key) for row in rows], dtype=float)
 
 
-def panels(figure: "Figure", count: int, height: float = 3.1) -> Any:
-    figure.set_size_inches(9, height)
-    return figure.subplots(1, count, squeeze=False)[0]
+def times(stamps: list[str]) -> Times:
+    """A document's stamps or months."""
+    return np.array([stamp.removesuffix("Z") for stamp in stamps], dtype="datetime64[s]")
+
+
+def label(text: str) -> str:
+    """A user's text, short and printable."""
+    printable = "".join(char if char.isprintable() else " " for char in text)
+    return printable if len(printable) <= 34 else f"{printable[:16]}…{printable[-17:]}"
 
 
 def record_of(study: StudiedRecord) -> str:
@@ -52,11 +56,12 @@ def breaks_table(title: str, breaks: Iterable[Break]) -> Table:
     return Table(title, ("Kind", "From", "Size, %", "p"), rows)
 
 
-def index_bars(axes: Any, years: Floats, index: Floats, words: str) -> None:
+def index_chart(title: str, years: Floats, index: Floats, width: int = HALF) -> Chart:
     """Each year above or below 100."""
-    axes.bar(years, index - 100, bottom=100, color=np.where(index >= 100, LONG_TERM, GREY))
-    axes.set_ylabel(words)
-    axes.xaxis.get_major_locator().set_params(integer=True)
+    chart = Chart(title, Axis(is_whole=True), Axis("% of the mean"), width, 240)
+    for rows, colour in ((index >= 100, LONG_TERM), (index < 100, GREY)):
+        chart.boxes((years[rows] - 0.4, years[rows] + 0.4), (100, index[rows]), colour)
+    return chart
 
 
 def lengths_table(study: ReferencePeriod | Production, of: str) -> Table:
@@ -77,13 +82,13 @@ def lengths_table(study: ReferencePeriod | Production, of: str) -> Table:
     return Table(title, ("Past years", *scores, *models), rows)
 
 
-def draw_lengths(axes: Any, study: ReferencePeriod | Production) -> None:
+def lengths_chart(study: ReferencePeriod | Production, width: int = HALF) -> Chart:
     lengths, years = study.lengths, column(study.lengths, "years")
+    title = f"The past as a predictor of the next {study.future_years} years"
+    chart = Chart(title, Axis("Past years", is_whole=True), Axis("σ, %", low=0), width, 240)
     if tested := [each.backtest for each in lengths if each.backtest]:
-        own = column(tested, "years")
-        axes.plot(own, column(tested, "empirical"), color=SITE, marker=".", label="backtest, RMS")
-    axes.plot(years, column(lengths, "stated_percent"), color=LONG_TERM, label="stated")
-    axes.plot(years, column(lengths, "albers_percent"), ":", color=GREY, label="Albers")
-    axes.plot(years, column(lengths, "independent_percent"), "--", color=GREY, label="1/√n")
-    axes.set(xlabel="Past years", ylabel="Standard uncertainty, %", ylim=(0, None))
-    axes.legend()
+        chart.dots(column(tested, "years"), column(tested, "empirical"), SITE, "backtest, RMS")
+    chart.line(years, column(lengths, "stated_percent"), LONG_TERM, "stated")
+    chart.line(years, column(lengths, "albers_percent"), BLACK, "Albers", True, 1)
+    chart.line(years, column(lengths, "independent_percent"), GREY, "1/√n", True, 1)
+    return chart

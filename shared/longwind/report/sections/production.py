@@ -1,22 +1,20 @@
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from longwind.documents.climate_studies import Production
+from longwind.report.charts import colour_of
+from longwind.report.charts.axis import Axis
+from longwind.report.charts.chart import WIDE, Chart
 from longwind.report.sections.parts import (
     Table,
     column,
-    draw_lengths,
-    index_bars,
+    index_chart,
+    lengths_chart,
     lengths_table,
-    panels,
     record_of,
 )
 from longwind.report.text import number
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def words(study: Production) -> Iterator[str]:
@@ -36,15 +34,15 @@ def tables(study: Production) -> Iterator[Table]:
     yield lengths_table(study, "production")
 
 
-def draw(study: Production, figure: "Figure") -> None:
-    yearly, shifts = study.yearly, study.rose_shifts
-    axes = panels(figure, 2 + (len(shifts) > 1))
-    index_bars(axes[0], column(yearly, "year"), column(yearly, "index"), "Production index, %")
-    draw_lengths(axes[1], study)
-    if len(shifts) > 1:
-        for each in shifts:
-            axes[2].plot(np.arange(0, 360, 30), each.shift, label=each.years)
-        axes[2].set(
-            xlabel="Sector, °", ylabel="Shift in frequency, % points", xticks=range(0, 360, 90)
-        )
-        axes[2].legend(fontsize=7)
+def draw(study: Production) -> Iterator[Chart]:
+    yearly = study.yearly
+    yield index_chart("The production index", column(yearly, "year"), column(yearly, "index"))
+    yield lengths_chart(study)
+    if len(study.rose_shifts) > 1:
+        compass = Axis(names={0: "N", 90: "E", 180: "S", 270: "W"})
+        chart = Chart("The rose's shifts", compass, Axis("Frequency, % points"), WIDE, 240)
+        for place, each in enumerate(study.rose_shifts):
+            chart.line(
+                np.arange(0, 360, 30), np.array(each.shift, float), colour_of(place), each.years
+            )
+        yield chart

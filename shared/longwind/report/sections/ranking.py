@@ -1,17 +1,14 @@
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from longwind.documents.reference_studies import Ranking
-from longwind.report.drawing import GREY, LONG_TERM, SITE, label
+from longwind.report.charts import GREY, LONG_TERM, SITE
+from longwind.report.charts.axis import Axis, rows_axis
+from longwind.report.charts.chart import WIDE, Chart
 from longwind.report.sections.parts import (
     Table,
     column,
-    panels,
+    label,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 
 _MEASURES = {"r": "Each record", "monthly_r": "Monthly", "deseasonalised_r": "Deseasonalised"}
 
@@ -43,11 +40,10 @@ def tables(study: Ranking) -> Iterator[Table]:
     yield Table("R, and its rank", ("Reference", "Step", "Months", *_MEASURES.values()), rows)
 
 
-def draw(study: Ranking, figure: "Figure") -> None:
+def draw(study: Ranking) -> Iterator[Chart]:
     rows = study.references
-    (axes,) = panels(figure, 1, 1.2 + 0.3 * len(rows))
+    places, names = rows_axis([label(each.name) for each in rows])
+    chart = Chart("Each reference's correlation", Axis("R"), names, WIDE, 60 + 24 * len(rows))
     for (key, words), colour in zip(_MEASURES.items(), (LONG_TERM, SITE, GREY), strict=True):
-        axes.scatter(column(rows, key), range(len(rows)), color=colour, label=words)
-    axes.set_yticks(range(len(rows)), [label(each.name) for each in rows])
-    axes.set(xlabel="R", ylim=(len(rows) - 0.5, -0.5))
-    figure.legend(loc="outside upper center", ncols=3)
+        chart.dots(column(rows, key), places, colour, words, 8)
+    yield chart

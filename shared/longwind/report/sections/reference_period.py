@@ -1,19 +1,16 @@
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from longwind.documents.climate_studies import ReferencePeriod
-from longwind.report.drawing import GREY, LONG_TERM, SITE
+from longwind.report.charts import GREY, LONG_TERM, SITE
+from longwind.report.charts.axis import Axis
+from longwind.report.charts.chart import HALF, WIDE, Chart
 from longwind.report.sections.parts import (
     Table,
     column,
-    draw_lengths,
+    lengths_chart,
     lengths_table,
-    panels,
     record_of,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def words(study: ReferencePeriod) -> Iterator[str]:
@@ -28,19 +25,21 @@ def tables(study: ReferencePeriod) -> Iterator[Table]:
     yield lengths_table(study, "speed")
 
 
-def draw(study: ReferencePeriod, figure: "Figure") -> None:
+def draw(study: ReferencePeriod) -> Iterator[Chart]:
     tested = [each.backtest for each in study.lengths if each.backtest]
-    axes = panels(figure, 2 if len(tested) > 1 else 1)
-    draw_lengths(axes[-1], study)
     if len(tested) > 1:
         years, mean, error = (
             column(tested, key) for key in ("years", "mean_error", "standard_error")
         )
-        axes[0].fill_between(years, mean - error, mean + error, color=SITE, alpha=0.2, linewidth=0)
-        axes[0].plot(years, mean, color=SITE, label="mean")
-        axes[0].plot(
-            years, column(tested, "random_mean_error"), color=LONG_TERM, label="mean, random years"
+        chart = Chart(
+            "The backtest",
+            Axis("Past years", is_whole=True),
+            Axis("Absolute error, %", low=0),
+            height=240,
         )
-        axes[0].plot(years, column(tested, "worst_error"), color=GREY, label="worst")
-        axes[0].set(xlabel="Past years", ylabel="Absolute error, %", ylim=(0, None))
-        axes[0].legend()
+        chart.band(years, mean - error, mean + error, SITE)
+        chart.line(years, mean, SITE, "mean")
+        chart.line(years, column(tested, "random_mean_error"), LONG_TERM, "mean, random years")
+        chart.line(years, column(tested, "worst_error"), GREY, "worst")
+        yield chart
+    yield lengths_chart(study, HALF if len(tested) > 1 else WIDE)

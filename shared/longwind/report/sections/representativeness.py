@@ -1,21 +1,18 @@
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from longwind.documents.climate_studies import (
     Representativeness,
 )
-from longwind.report.drawing import GREY, LONG_TERM, SITE
+from longwind.report.charts import GREY, LONG_TERM, SITE
+from longwind.report.charts.axis import Axis
+from longwind.report.charts.chart import WIDE, Chart
 from longwind.report.sections.parts import (
     Table,
-    panels,
     record_of,
 )
 from longwind.report.text import number
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def words(study: Representativeness) -> Iterator[str]:
@@ -56,12 +53,14 @@ def tables(study: Representativeness) -> Iterator[Table]:
     yield Table("The % of 1,000 samples that pass (and the median p)", header, tests)
 
 
-def draw(study: Representativeness, figure: "Figure") -> None:
-    (axes,), shown, fit = panels(figure, 1), study.distributions, study.all.long
+def draw(study: Representativeness) -> Iterator[Chart]:
+    shown, fit = study.distributions, study.all.long
     speed = np.array(shown.speed)
     weibull = 1 - np.exp(-((speed / fit.weibull_a) ** fit.weibull_k))
-    axes.plot(speed, weibull, "--", color=GREY, label="the long record's Weibull")
-    axes.plot(speed, shown.long, color=LONG_TERM, label="the long record")
-    axes.plot(speed, shown.short, "+", color=SITE, label="the short record")
-    axes.set(xlabel="Speed, m/s", ylabel="Cumulative probability, without calms")
-    axes.legend()
+    chart = Chart(
+        "The distributions, without calms", Axis("Speed, m/s"), Axis("Cumulative probability"), WIDE
+    )
+    chart.line(speed, weibull, GREY, "the long record's Weibull", True)
+    chart.line(speed, shown.long, LONG_TERM, "the long record")
+    chart.dots(speed, shown.short, SITE, "the short record")
+    yield chart

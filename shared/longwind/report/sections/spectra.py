@@ -1,15 +1,15 @@
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+
+import numpy as np
 
 from longwind.documents.reference_studies import Spectra
-from longwind.report.drawing import GREY, label
+from longwind.report.charts import BLACK, colour_of
+from longwind.report.charts.axis import Axis
+from longwind.report.charts.chart import Chart
 from longwind.report.sections.parts import (
     Table,
-    panels,
+    label,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def words(study: Spectra) -> Iterator[str]:
@@ -23,19 +23,19 @@ def tables(_: Spectra) -> Iterator[Table]:
     yield from ()
 
 
-def draw(study: Spectra, figure: "Figure") -> None:
-    axes, first = panels(figure, 2), study.references[0]
-    axes[0].loglog(first.cycles_an_hour, first.site, color="black", label=label(study.against))
-    for each in study.references:
-        frequency = each.cycles_an_hour
-        (line,) = axes[0].loglog(frequency, each.reference, label=label(each.name))
-        axes[0].loglog(frequency, each.noise, ":", color=line.get_color(), label="its noise")
-        axes[1].semilogx(frequency, each.coherence, color=line.get_color())
-    axes[0].set(xlabel="Cycles an hour", ylabel="Spectral density, (m/s)² h")
-    axes[0].legend(fontsize=8)
-    axes[1].axhline(0.6, color=GREY, linestyle="--", linewidth=1)
-    axes[1].set(xlabel="Cycles an hour", ylabel="Coherence", ylim=(0, 1))
-    for own in axes:  # the usual labels are TeX, which the house style keeps as text
-        own.xaxis.set_major_formatter("{x:g}")
-        own.tick_params(which="minor", labelbottom=False, labelleft=False)
-    axes[0].yaxis.set_major_formatter("{x:g}")
+def draw(study: Spectra) -> Iterator[Chart]:
+    first = study.references[0]
+    density = Chart(
+        "The spectra", Axis("Cycles an hour", is_log=True), Axis("Density, (m/s)² h", is_log=True)
+    )
+    coherence = Chart(
+        "Their coherence", Axis("Cycles an hour", is_log=True), Axis("Coherence", 0, 1)
+    )
+    density.line(first.cycles_an_hour, np.array(first.site, float), BLACK, label(study.against))
+    for number, each in enumerate(study.references):
+        frequency, colour, name = each.cycles_an_hour, colour_of(number), label(each.name)
+        density.line(frequency, np.array(each.reference, float), colour, name)
+        density.line(frequency, np.array(each.noise, float), colour, "its noise", True, 1)
+        coherence.line(frequency, np.array(each.coherence, float), colour, name)
+    coherence.level(0.6)
+    yield from (density, coherence)

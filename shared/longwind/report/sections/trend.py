@@ -1,22 +1,20 @@
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from longwind.documents.climate_studies import Trend
-from longwind.report.drawing import LONG_TERM, SITE, label
+from longwind.report.charts import BLACK, SITE
+from longwind.report.charts.axis import Axis
+from longwind.report.charts.chart import HALF, WIDE, Chart
 from longwind.report.sections.parts import (
     Table,
     chance,
     column,
-    index_bars,
-    panels,
+    index_chart,
+    label,
     record_of,
 )
 from longwind.report.text import number
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def words(study: Trend) -> Iterator[str]:
@@ -40,18 +38,20 @@ def tables(study: Trend) -> Iterator[Table]:
         )
 
 
-def draw(study: Trend, figure: "Figure") -> None:
+def draw(study: Trend) -> Iterator[Chart]:
     yearly, index = study.yearly, study.climate_index
-    axes, years, wind = (
-        panels(figure, 1 + bool(index)),
-        column(yearly, "year"),
-        column(yearly, "wind_index"),
-    )
-    index_bars(axes[0], years, wind, "Wind index, %")
-    axes[0].plot(years, column(yearly, "five_year_mean"), color=SITE, label="five-year mean")
+    years, wind = column(yearly, "year"), column(yearly, "wind_index")
+    chart = index_chart("The wind index, and its trend", years, wind, HALF if index else WIDE)
+    chart.line(years, column(yearly, "five_year_mean"), SITE, "five-year mean")
     line = 100 + study.trend_percent_a_decade * (years - years[np.isfinite(wind)].mean()) / 10
-    axes[0].plot(years, line, "--", color="black", linewidth=1, label="trend")
-    axes[0].legend(ncols=2)
+    chart.line(years, line, BLACK, "trend", True, 1.2)
+    yield chart
     if index:
-        axes[1].scatter(np.array(index.values, float), wind, 14, LONG_TERM)
-        axes[1].set(xlabel=label(index.name), ylabel="Wind index, %")
+        chart = Chart(
+            "The wind against the climate index",
+            Axis(label(index.name)),
+            Axis("Wind index, %"),
+            height=240,
+        )
+        chart.dots(np.array(index.values, float), wind)
+        yield chart

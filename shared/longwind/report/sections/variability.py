@@ -1,19 +1,16 @@
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from longwind.documents.climate_studies import EnergyVariability, Variability
-from longwind.report.drawing import LONG_TERM, SITE
+from longwind.report.charts import SITE
+from longwind.report.charts.axis import Axis
+from longwind.report.charts.chart import HALF, WIDE, Chart
 from longwind.report.sections.parts import (
     Table,
     column,
-    index_bars,
-    panels,
+    index_chart,
     record_of,
 )
 from longwind.report.text import number
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def _range(of: Variability | EnergyVariability) -> str:
@@ -42,14 +39,20 @@ def tables(study: Variability) -> Iterator[Table]:
     yield Table("Between years", ("", "Mean", "Standard deviation"), rows)
 
 
-def draw(study: Variability, figure: "Figure") -> None:
-    yearly, axes = study.yearly, panels(figure, 2 if study.rose else 1)
-    index_bars(axes[0], column(yearly, "year"), column(yearly, "wind_index"), "Wind index, %")
+def draw(study: Variability) -> Iterator[Chart]:
+    years, index = column(study.yearly, "year"), column(study.yearly, "wind_index")
+    yield index_chart("The wind index", years, index, HALF if study.rose else WIDE)
     if rose := study.rose:
         centres, share, spread = (
             column(rose.sectors, key) for key in ("centre_deg", "frequency_percent", "sd_percent")
         )
-        axes[1].bar(centres, share, 24, yerr=spread, color=LONG_TERM, ecolor=SITE)
-        axes[1].set(
-            xlabel="Sector, °", ylabel="Frequency ± its yearly spread, %", xticks=centres[::3]
+        compass = Axis(names={0: "N", 90: "E", 180: "S", 270: "W"})
+        chart = Chart(
+            "The rose, and its spread between years",
+            compass,
+            Axis("Frequency, %", low=0),
+            height=240,
         )
+        chart.boxes((centres - 12, centres + 12), (0, share))
+        chart.boxes((centres - 1, centres + 1), (share - spread, share + spread), SITE, "±1 σ", 1)
+        yield chart

@@ -1,0 +1,58 @@
+"""The long-term estimate from the first months of a campaign, from one more, and so on."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from longwind.correction.long_term import run_long_term
+from longwind.correction.selection import fewest_concurrent
+from longwind.documents.correction import FurtherMeasuring
+from longwind.documents.progress import Milestone, Progress
+from longwind.inputs.loading import Data, ReferenceData
+from longwind.jobs.correct import campaign_of
+from longwind.methods.protocol import Settings
+from longwind.options import MethodOptions
+from longwind.uncertainty.correction_error import Months
+from longwind.wind.months import month_label
+from longwind.wind.threads import one_thread
+
+_MOST_MILESTONES = 30
+_FEWEST_MONTHS = 0.9
+
+
+@one_thread()
+def progress(
+    site: Data, reference: ReferenceData | None = None, period: str | None = None, **options: Any
+) -> Progress:
+    """The arguments are those of `correct`, but for the method."""
+    campaign, checked = campaign_of(site, reference, period, options)
+    pairs, settings = campaign.pairs, Settings(MethodOptions(seed=checked.seed))
+    months = np.unique(pairs.reference.month)
+    milestones = []
+    for last in months[:: -(1 + len(months) // _MOST_MILESTONES)][::-1].tolist():
+        so_far = pairs.take(pairs.reference.month <= last)
+        covered = Months.of(so_far.reference).coverage.sum()
+        is_enough = len(so_far) >= fewest_concurrent(pairs.reference.references.step)
+        if last == months[-1] or (is_enough and covered >= _FEWEST_MONTHS and np.ptp(so_far.speed)):
+            answer = run_long_term(
+                replace(campaign, pairs=so_far), "auto", settings, compares=False
+            )
+            milestones.append(
+                Milestone(
+                    until=month_label(last),
+                    months=covered,
+                    mean_speed=answer.climate.mean_speed,
+                    correction_percent=answer.uncertainty.correction_percent,
+                    total_percent=answer.uncertainty.total_percent,
+                )
+            )
+    further = [
+        FurtherMeasuring(
+            months=more,
+            correction_percent=then.correction_percent,
+            total_percent=then.total_percent,
+        )
+        for more, then in answer.further.items()
+    ]
+    return Progress(period=str(answer.period), milestones=milestones, further_measuring=further)

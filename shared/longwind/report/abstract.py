@@ -1,0 +1,71 @@
+"""A correction in one paragraph, for an analyst's own report."""
+
+import datetime
+
+from longwind.documents.correction import Correction
+from longwind.documents.notices import codes
+from longwind.options import VIA
+from longwind.report.text import position, site_name
+
+
+def _month(stamp: str, before: bool = False) -> str:
+    moment = datetime.datetime.fromisoformat(stamp) - datetime.timedelta(seconds=before)
+    return f"{moment:%B %Y}"
+
+
+def _and(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def _measured(document: Correction) -> str:
+    read, site = document.measured, document.site
+    place = f" ({position(site.lat, site.lon)})" if site.lat is not None else ""
+    height = f", {read.sensor_height_m:g} m above ground," if read.sensor_height_m else ""
+    words = (
+        f"The wind at {site_name(document)}{place} was measured{height} from {_month(read.start)} "
+        f"to {_month(read.end, True)}, which gave {read.records:,} valid records of {read.step}"
+    )
+    if read.shear and read.height_m != read.sensor_height_m:
+        return (
+            f"{words}. Extrapolated to {read.height_m:g} m with the measured shear (exponent "
+            f"{read.shear.exponent:.2f}), their mean is {read.mean_speed:.2f} m/s."
+        )
+    return f"{words} with a mean of {read.mean_speed:.2f} m/s."
+
+
+def _references(document: Correction) -> str:
+    used = [each.name for each in document.references if each.used]
+    sources: dict[str, int] = {}
+    for name in used if document.method == "auto" else used[:1]:
+        archive = document.provenance.references[name].archive
+        source = "a second mast nearby" if name == VIA else archive.dataset if archive else name
+        sources[source] = sources.get(source, 0) + 1
+    return _and([name if n == 1 else f"{n} nodes of {name}" for name, n in sources.items()])
+
+
+def abstract(document: Correction) -> str:
+    long_term, budget, concurrent = document.long_term, document.uncertainty, document.concurrent
+    p90 = (budget.overall_exceedance or budget.exceedance)[-1].p90
+    held = ["the correction", "the reference period", "the variability of the years"]
+    held += ["the extrapolation in height"] if budget.height_percent else []
+    held += list(budget.added_percent)
+    left = ["flow modelling", "climate change"]
+    left = left if budget.added_percent else ["the anemometer's own error", *left]
+    kinds = dict.fromkeys(each.code for each in document.notices if each.severity == "serious")
+    meanings = (codes()[code].meaning.split(". ")[0].rstrip(".") for code in kinds)
+    serious = [each[0].lower() + each[1:] for each in meanings]
+    return " ".join(
+        [
+            _measured(document),
+            f"The record was related to {_references(document)} over {concurrent.months:.1f} "
+            f"concurrent months (R = {concurrent.r:.2f} for means of {concurrent.step}), by "
+            f"longwind's method “{document.method}”.",
+            f"The long-term mean speed for {long_term.period} is {long_term.mean_speed:.2f} m/s.",
+            f"For the next 20 years its standard uncertainty is "
+            f"{budget.overall_percent or budget.total_percent:.1f}%, and the P90 is {p90:.2f} m/s.",
+            f"That covers {_and(held)}, and leaves out {_and(left)}.",
+            f"The following could make the answer wrong: {'; '.join(serious)}."
+            if serious
+            else "The checks of the record and the references found nothing serious.",
+        ]
+    )

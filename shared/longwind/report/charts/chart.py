@@ -1,0 +1,158 @@
+"""A chart on two axes. Marks are added in the data's units, and placed when it is drawn."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from markupsafe import Markup, escape
+from numpy.typing import ArrayLike
+
+from longwind.report.charts import GREY, LONG_TERM
+from longwind.report.charts.axis import Axis
+from longwind.wind.arrays import Floats, runs
+
+HALF, WIDE = 440, 900
+_TOP, _RIGHT, _LETTER = 10, 22, 6.6
+Draw = Callable[[Floats, Floats], str]
+
+
+@dataclass(frozen=True)
+class Key:
+    """An entry of the legend."""
+
+    words: str
+    colour: str
+    shape: str  # line, dashed, dot or box
+
+
+def svg(title: str, width: int, height: int, parts: Sequence[str]) -> Markup:
+    opening = f'<svg viewBox="0 0 {width} {height}" role="img" aria-label="{escape(title)}">'
+    return Markup(opening + "".join(parts) + "</svg>")
+
+
+def text(x: float, y: float, words: str, anchor: str = "middle") -> str:
+    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}">{escape(words)}</text>'
+
+
+def through(x: Floats, y: Floats) -> str:
+    """A path's data, broken at each missing value."""
+    pieces = zip(*runs(np.isfinite(x + y)), strict=True)
+    points = list(map("{:.1f} {:.1f}".format, x.tolist(), y.tolist()))
+    return "".join("M" + "L".join(points[start:end]) + "h0" for start, end in pieces)
+
+
+@dataclass
+class Chart:
+    title: str
+    x: Axis
+    y: Axis
+    width: int = HALF
+    height: int = 280
+    keys: list[Key] = field(default_factory=list)
+    _marks: list[tuple[Floats, Floats, Draw]] = field(default_factory=list)
+
+    def _add(self, x: Floats, y: Floats, draw: Draw, key: Key) -> None:
+        self._marks.append((x, y, draw))
+        if key.words and key not in self.keys:
+            self.keys.append(key)
+
+    def line(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        colour: str = LONG_TERM,
+        words: str = "",
+        dashed: bool = False,
+        width: float = 1.8,
+    ) -> None:
+        self._line(
+            self.x.take(x),
+            self.y.take(y),
+            Key(words, colour, "dashed" if dashed else "line"),
+            width,
+        )
+
+    def _line(self, x: Floats, y: Floats, key: Key, width: float) -> None:
+        look = f'fill="none" stroke="{key.colour}" stroke-width="{width}"'
+        look += ' stroke-dasharray="5 5"' if key.shape == "dashed" else ""
+        self._add(x, y, lambda x, y: f'<path {look} d="{through(x, y)}"/>', key)
+
+    def level(self, y: float, colour: str = GREY, words: str = "") -> None:
+        """A dashed line across the chart."""
+        self._line(np.array([-1e99, 1e99]), self.y.take([y, y]), Key(words, colour, "dashed"), 1.2)
+
+    def upright(self, x: np.datetime64, colour: str = GREY) -> None:
+        self._line(self.x.take([x, x]), np.array([-1e99, 1e99]), Key("", colour, "dashed"), 1.2)
+
+    def dots(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        colour: str = LONG_TERM,
+        words: str = "",
+        size: float = 6,
+        opacity: float = 1,
+    ) -> None:
+        def draw(x: Floats, y: Floats) -> str:
+            known = np.isfinite(x + y)
+            spots = "".join(map("M{:.1f} {:.1f}h0".format, x[known].tolist(), y[known].tolist()))
+            return (
+                f'<path stroke="{colour}" stroke-width="{size}" opacity="{opacity}" d="{spots}"/>'
+            )
+
+        self._add(self.x.take(x), self.y.take(y), draw, Key(words, colour, "dot"))
+
+    def boxes(
+        self,
+        x: Sequence[ArrayLike],
+        y: Sequence[ArrayLike] | None,
+        colour: str = LONG_TERM,
+        words: str = "",
+        opacity: float = 0.85,
+    ) -> None:
+        """`x` is their left and right edges, and `y` their bottoms and tops, or all the height."""
+
+        def draw(x: Floats, y: Floats) -> str:
+            edges = np.array([x[0], y[0], np.maximum(x[1], x[0] + 1.5), y[1]]).T
+            rows = edges[np.isfinite(edges).all(axis=1)].round(1).tolist()
+            shapes = "".join(f"M{a} {b}H{c}V{d}H{a}z" for a, b, c, d in rows)
+            return f'<path fill="{colour}" opacity="{opacity}" d="{shapes}"/>'
+
+        heights = [self.y.take(each) for each in y] if y else [np.array([-1e99]), np.array([1e99])]
+        edges = np.array(np.broadcast_arrays(*map(self.x.take, x), *heights))
+        self._add(edges[:2], edges[2:], draw, Key(words, colour, "box"))
+
+    def band(
+        self, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, words: str = ""
+    ) -> None:
+        def draw(x: Floats, y: Floats) -> str:
+            shapes = (
+                through(np.r_[x[a:b], x[a:b][::-1]], np.r_[y[0, a:b], y[1, a:b][::-1]])
+                for a, b in zip(*runs(np.isfinite(y.sum(axis=0))), strict=True)
+            )
+            return f'<path fill="{colour}" opacity="0.25" d="{"".join(shapes)}"/>'
+
+        y = np.array([self.y.take(low), self.y.take(high)])
+        self._add(self.x.take(x), y, draw, Key(words, colour, "box"))
+
+    def _parts(self) -> Iterator[str]:
+        bottom = self.height - (42 if self.x.label else 24)
+        upward = self.y.ticks(max(3, (bottom - _TOP) // 36))
+        left = 12 + 20 * bool(self.y.label) + _LETTER * max(map(len, upward.values()), default=0)
+        width, height = self.width - _RIGHT - left, bottom - _TOP
+        for share, words in upward.items():
+            y = bottom - share * height
+            yield f'<path class="grid" d="M{left:.1f} {y:.1f}h{width:.1f}"/>'
+            yield text(left - 6, y + 4, words, "end")
+        for share, words in self.x.ticks(max(3, int(width // 62))).items():
+            x = left + share * width
+            yield f'<path class="grid" d="M{x:.1f} {_TOP}V{bottom}"/>'
+            yield text(x, bottom + 17, words)
+        for xs, ys, draw in self._marks:
+            yield draw(left + self.x.shares(xs) * width, bottom - self.y.shares(ys) * height)
+        yield f'<path class="axis" d="M{left:.1f} {_TOP}V{bottom}h{width:.1f}"/>'
+        yield text(left + width / 2, self.height - 6, self.x.label)
+        yield f'<g transform="rotate(-90)">{text(-_TOP - height / 2, 13, self.y.label)}</g>'
+
+    def svg(self) -> Markup:
+        return svg(self.title, self.width, self.height, list(self._parts()))

@@ -1,0 +1,136 @@
+"""The pictures of a record, which a correction's report and `inspect`'s share."""
+
+import calendar
+from collections.abc import Iterator
+
+import numpy as np
+
+from longwind.documents.readings import MastReading
+from longwind.report.charts import BLACK, GREY, LONG_TERM, SITE
+from longwind.report.charts.axis import Axis, rows_axis
+from longwind.report.charts.chart import WIDE, Chart, Key
+from longwind.report.charts.rose import RoseChart
+from longwind.report.sections.parts import column, label, times
+from longwind.wind.arrays import Floats, group_mean
+from longwind.wind.climate import Climate
+from longwind.wind.series import WindSeries
+from longwind.wind.steps import DAY, HOUR, ONE_DAY, Step, months_of, seconds_of
+
+_FLAG_COLOURS = {
+    "excluded": "#444444",
+    "range": "#d62728",
+    "icing": "#17a2cf",
+    "stuck": "#9467bd",
+    "frozen": "#1f3b9b",
+    "spike": "#e377c2",
+    "filled": "#2ca02c",
+}
+_MOST_POINTS = 800
+
+
+def over_time(record: WindSeries) -> Chart:
+    span = int(np.ptp(seconds_of(record.time)))
+    steps = (record.step, Step(HOUR), Step(6 * HOUR), Step(DAY), Step(7 * DAY), Step(28 * DAY))
+    fitting = (s for s in steps if s.seconds >= max(record.step.seconds, span / _MOST_POINTS))
+    step = next(fitting, max(record.step, steps[-1]))
+    slot = step.slot(record.time)
+    group, time = slot - slot[0], step.start(np.arange(slot[0], slot[-1] + 1))
+    chart = Chart("The record over time", Axis(), Axis("Speed, m/s", low=0), WIDE, 220)
+    if step != record.step:
+        low, high = np.full((2, len(time)), np.nan)
+        np.fmin.at(low, group, record.speed)
+        np.fmax.at(high, group, record.speed)
+        chart.band(time, low, high, SITE, "lowest to highest record")
+    chart.line(time, group_mean(group, record.speed)[0], SITE, f"mean of {step.label}", width=1)
+    return chart
+
+
+def coverage(reading: MastReading) -> Iterator[Chart]:
+    """Data recovery by month, and a timeline of each channel's flags."""
+    months = times(list(reading.coverage_by_month))
+    shares = 100 * np.array(list(reading.coverage_by_month.values()))
+    chart = Chart("Data recovery by month", Axis(), Axis("Valid, %", 0, 100), WIDE, 150)
+    chart.boxes((months + ONE_DAY, months + 28 * ONE_DAY), (0, shares), SITE)
+    yield chart
+    channels = list(dict.fromkeys(each.channel for each in reading.flagged_periods))[:16]
+    if not channels:
+        return
+    places, names = rows_axis([label(name) for name in channels])
+    chart = Chart("When each channel was flagged", Axis(), names, WIDE, 44 + 20 * len(channels))
+    chart.x.take(times([reading.start, reading.end]))
+    for flag, colour in _FLAG_COLOURS.items():
+        if own := [p for p in reading.flagged_periods if p.flag == flag and p.channel in channels]:
+            row = places[[channels.index(each.channel) for each in own]]
+            spans = times([each.first for each in own]), times([each.last for each in own])
+            chart.boxes(spans, (row - 0.3, row + 0.3), colour, flag, 1)
+    yield chart
+
+
+def cycles(
+    record: WindSeries, long_term: list[list[float | None]] | None = None
+) -> Iterator[Chart]:
+    """`long_term` is the table of months by hours."""
+    table = np.array(long_term if long_term else np.nan, float)
+    months = Axis(names={month: calendar.month_abbr[month + 1][0] for month in range(12)})
+    seasonal = Chart("The seasonal cycle", months, Axis("Mean speed, m/s"), height=230)
+    shown = [(seasonal, months_of(record.time) % 12, 12, 1)]
+    if record.step.seconds < DAY:
+        hours = Axis("Hour, UTC", names={hour: str(hour) for hour in range(0, 24, 3)})
+        daily = Chart("The daily cycle", hours, Axis("Mean speed, m/s"), height=230)
+        shown.insert(0, (daily, seconds_of(record.time) // HOUR % 24, 24, 0))
+    for chart, group, size, axis in shown:
+        means, places = group_mean(group, record.speed, size)[0], np.arange(size)
+        if long_term:
+            chart.line(places, table.mean(axis=axis), LONG_TERM, "long-term")
+        chart.line(places, means, SITE, "measured")
+        chart.dots(places, means, SITE, size=5)
+        yield chart
+
+
+def shear_profile(reading: MastReading) -> Iterator[Chart]:
+    shear, measured_m, height_m = reading.shear, reading.sensor_height_m, reading.height_m
+    if not (shear and measured_m and height_m):
+        return
+    cups = [e for e in reading.channels if e.kind == "speed" and e.height_m and not e.dead]
+    heights = column(cups, "height_m")
+    chart = Chart(
+        "The shear profile", Axis("Mean speed, m/s"), Axis("Height, m", low=0), height=230
+    )
+    own = next((each.mean for each in cups if each.name == reading.speed_column), None)
+    if own is not None:
+        along = np.linspace(0.6 * heights.min(), 1.1 * max(heights.max(), height_m), 30)
+        words = f"power law, α = {shear.exponent:.3f}"
+        chart.line(own * (along / measured_m) ** shear.exponent, along, GREY, words)
+    chart.dots(column(cups, "mean"), heights, SITE, "each anemometer", 8)
+    if height_m != measured_m:
+        chart.dots(reading.plain_mean_speed, height_m, LONG_TERM, "extrapolated", 8)
+    yield chart
+
+
+def _shares(climate: Climate) -> Floats:
+    assert climate.distribution is not None
+    shares = 100 * climate.distribution.whole_bins().sum(axis=0)
+    return shares[: np.flatnonzero(shares > 0.005)[-1] + 1]
+
+
+def climates(measured: Climate, long_term: Climate | None = None) -> Iterator[Chart | RoseChart]:
+    """The roses and the distributions."""
+    keys = Key("long-term", LONG_TERM, "box"), Key("measured", SITE, "line" if long_term else "box")
+    both = zip(keys, (long_term, measured), strict=True)
+    if roses := {key: 100 * each.rose.frequency for key, each in both if each and each.rose}:
+        yield RoseChart("The wind rose", roses)
+    chart = Chart(
+        "The distribution of speed",
+        Axis("Speed, m/s", low=0),
+        Axis("% of the time in each m/s", low=0),
+    )
+    if long_term and long_term.distribution:
+        edges = np.arange(len(shares := _shares(long_term)))
+        chart.boxes((edges, edges + 1), (0, shares), LONG_TERM, "long-term", 0.7)
+    edges = np.arange(len(shares := _shares(measured)) + 1)
+    chart.line(edges.repeat(2)[1:-1], shares.repeat(2), SITE, "measured", width=1.6)
+    if weibull := (long_term or measured).weibull:
+        speeds = np.linspace(0.5, edges[-1], 100)
+        fitted = 100 * (weibull.cdf(speeds + 0.5) - weibull.cdf(speeds - 0.5))
+        chart.line(speeds, fitted, BLACK, "Weibull", width=1)
+    yield chart
