@@ -92,6 +92,9 @@ def test_the_demo_from_its_upload_to_two_runs_and_a_point(
     page.keyboard.type('=crane; "on site", <b>\n')
     expect(page.get_by_role("table", name="Channels")).to_contain_text("excluded")
     idle(page)
+    count = re.search(r"[\d,]+ excluded", page.get_by_role("table", name="Channels").inner_text())[
+        0
+    ]
     page.get_by_label("Sensor").select_option("Spd40mN (m/s)")
     drag(page, 0.7, 0.8)
     expect(page.get_by_label("From, UTC")).not_to_have_value("")
@@ -106,6 +109,9 @@ def test_the_demo_from_its_upload_to_two_runs_and_a_point(
         page.get_by_role("button", name="Export the list").click()
     saving.value.save_as(exclusions := tmp_path / "exclusions.csv")
     assert pd.read_csv(exclusions)["reason"][0].startswith("'=crane")
+    expect(page.get_by_role("table", name="Channels").locator("td:text('excluded')")).to_have_text(
+        [re.compile(count)] * 6
+    )
     idle(page)
     check_view(page, "record")
     for _ in range(7):

@@ -20,7 +20,7 @@ def _and(items: list[str]) -> str:
 def _measured(document: Correction) -> str:
     read, site = document.measured, document.site
     place = f" ({position(site.lat, site.lon)})" if site.lat is not None else ""
-    height = f", {read.sensor_height_m:g} m above ground," if read.sensor_height_m else ""
+    height = f" {read.sensor_height_m:g} m above ground" if read.sensor_height_m else ""
     words = (
         f"The wind at {site_name(document)}{place} was measured{height} from {_month(read.start)} "
         f"to {_month(read.end, True)}, which gave {read.records:,} valid records of {read.step}"
@@ -48,7 +48,7 @@ def abstract(document: Correction) -> str:
     p90 = (budget.overall_exceedance or budget.exceedance)[-1].p90
     held = ["the correction", "the reference period", "the variability of the years"]
     held += ["the extrapolation in height"] if budget.height_percent else []
-    held += list(budget.added_percent)
+    held += [f"a given {sigma:g}% for “{name}”" for name, sigma in budget.added_percent.items()]
     left = ["flow modelling", "climate change"]
     left = left if budget.added_percent else ["the anemometer's own error", *left]
     kinds = dict.fromkeys(each.code for each in document.notices if each.severity == "serious")

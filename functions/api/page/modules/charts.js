@@ -31,6 +31,7 @@ export async function draw(node, traces, layout) {
     height: 290,
   };
   const config = { displayModeBar: false, responsive: true, showTips: false, doubleClick: false };
+  node.style.height = `${layout.height ?? look.height}px`; // or a resize would fold it up
   await (await plotly()).react(node, traces, { ...look, ...layout }, config);
 }
 

@@ -53,7 +53,7 @@ export async function filesView(body, site) {
     };
     const state = (file) => (file.reason ? `rejected: ${file.reason}` : role === "mast" ? file.state : "attachment");
     const row = (file) =>
-      [file.name, nowrap(`${fixed(file.bytes / 1e6, 2)} MB`), nowrap(minute(file.landed)), state(file), button("Remove", remove(file), `Remove ${file.name}`)];
+      [file.name, nowrap(file.bytes < 1e6 ? `${Math.ceil(file.bytes / 1e3)} kB` : `${fixed(file.bytes / 1e6, 1)} MB`), nowrap(minute(file.landed)), state(file), button("Remove", remove(file), `Remove ${file.name}`)];
     files.sort((a, b) => Boolean(b.reason) - Boolean(a.reason));
     const rows = table(title, ["File", "Size", "Landed, UTC", "State", "Action"], files.map(row));
     return files.length ? [h("h2", {}, `${title} (${files.length})`), rows] : [];

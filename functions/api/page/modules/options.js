@@ -96,7 +96,7 @@ export async function optionsForm(site, read, first, withRest = false) {
   function entry(name) {
     const property = schema.properties[name];
     const [node, value] = schema["x-files"].includes(name) ? attachments(site, name, property, names) : control(name, property, site.options[name], columns);
-    const help = h("small", { id: `help-${name}` }, (property.description ?? "").replace(", by its name as an attachment", ""));
+    const help = h("small", { id: `help-${name}` }, (property.description ?? "").replace(/, by its name as an attachment|`/g, ""));
     readers[name] = value;
     if (node.tagName === "DIV") return h("fieldset", { name }, h("legend", {}, title(name)), node, help);
     Object.assign(node, { name, id: `option-${name}` }).setAttribute("aria-describedby", help.id);

@@ -21,7 +21,7 @@ async function showCharts(parent, variability, trend, lengths) {
     const { sectors } = variability.rose;
     const petals = { type: "barpolar", r: column(sectors, "frequency_percent"), theta: column(sectors, "centre_deg"), marker: { color: BLUE }, opacity: 0.75 };
     const angularaxis = { direction: "clockwise", tickvals: [0, 90, 180, 270], ticktext: [..."NESW"] };
-    const polar = { angularaxis, radialaxis: { ticksuffix: "%", nticks: 4, showline: false } };
+    const polar = { angularaxis, radialaxis: { angle: 45, tickangle: 45, ticksuffix: "%", nticks: 4, showline: false } };
     await chart(grid.firstChild, "The wind rose", [petals], { polar, dragmode: false, margin: { l: 30, r: 30, t: 24, b: 24 } });
   }
   if (lengths) {

@@ -1,7 +1,7 @@
 // A site's record: how it was read, its pictures, and its cleaning.
 import { changeSite, current, download, fileOf, resultOf } from "./api.js";
 import { axis, chart, ORANGE, plotly } from "./charts.js";
-import { $, action, facts, fixed, h, notices, place, quiet, say, table } from "./dom.js";
+import { $, action, facts, fixed, h, notices, nowrap, place, quiet, say, table } from "./dom.js";
 import { exclusionPanel } from "./exclusions.js";
 import { optionsForm } from "./options.js";
 import { readRecord } from "./record-file.js";
@@ -10,12 +10,12 @@ import { Timeline } from "./timeline.js";
 const READING = ["speed", "direction", "time", "height", "unit", "timezone", "stamps", "day_first"];
 
 function understood(read) {
-  const height = read.sensor_height_m ? ` at ${read.sensor_height_m} m` : "";
+  const height = read.sensor_height_m ? ` at ${read.sensor_height_m}\u00a0m` : "";
   const made = facts({
     Speed: `${read.speed_column}${height}, in ${read.unit}`,
     Direction: read.direction_column ?? "none",
     Time: `${read.time_columns.join(" + ")}, in ${read.timezone}`,
-    Period: `${read.start.slice(0, 10)} to ${read.end.slice(0, 10)}`,
+    Period: [nowrap(read.start.slice(0, 10)), " to ", nowrap(read.end.slice(0, 10))],
     Record: `${fixed(read.records, 0)} valid of ${read.step}`,
     [`Mean speed${read.height_m ? ` at ${read.height_m} m` : ""}`]: `${fixed(read.plain_mean_speed, 2)} m/s`,
   });
@@ -50,6 +50,7 @@ export async function recordView(body, site) {
   }
 
   async function inspect() {
+    say("Reading the files…", true);
     const job = await current(site, "inspection", "inspections", { record: true }, "Reading the files…");
     if (job.error) {
       for (const part of [summary, pictures, totals]) part.replaceChildren();

@@ -1,9 +1,9 @@
 // Every channel over time, zoomable, with a stretch to be marked by dragging.
 import { asText, axis, BLACK, draw, PALETTE } from "./charts.js";
-import { button, h } from "./dom.js";
+import { button, h, nowrap } from "./dom.js";
 import { secondsOf, stampOf, thinned } from "./record-file.js";
 
-const PANELS = { speed: ["m/s", 3], direction: ["°", 1.6], temperature: ["°C", 1], pressure: ["hPa", 1], flags: ["", 0.9] };
+const PANELS = { speed: ["Speed, m/s", 3], direction: ["Direction, °", 1.6], temperature: ["°C", 1], pressure: ["hPa", 1], flags: ["", 1.3] };
 const FLAGS = { excluded: "#444444", range: "#d62728", icing: "#17a2cf", stuck: "#9467bd", frozen: "#1f3b9b", spike: "#e377c2" };
 const swatch = (background) => h("span", { className: "swatch", style: `background:${background}` });
 const keyOf = (channel) => `${channel.reference ? "reference" : "own"} ${channel.name}`;
@@ -71,12 +71,13 @@ export class Timeline {
     const found = new Set(own.flatMap((each) => [...new Set(each.flags)]).map((code) => record.flags[code]));
     const keys = Object.keys(FLAGS).filter((flag) => found.has(flag));
     this.hasFlags = keys.length > 0;
-    this.flagKey.replaceChildren("Times are UTC. ", ...(keys.length ? ["Flagged records are left out, and drawn as dots: "] : []), ...keys.flatMap((flag) => [swatch(FLAGS[flag]), `${flag} `]));
+    this.flagKey.replaceChildren("Times are UTC. ", ...(keys.length ? ["Flagged records are left out, and drawn as dots: "] : []), ...keys.flatMap((flag) => [nowrap([swatch(FLAGS[flag]), flag]), " "]));
     await this.show({ record, range: this.record?.start === record.start ? this.range : [0, record.span] });
     if (isFirst) this.listen();
   }
 
   listen() {
+    new ResizeObserver(() => this.plot.isConnected && this.show()).observe(this.plot);
     const seconds = (stamps) => stamps.map((stamp) => secondsOf(this.record, stamp)).sort((a, b) => a - b);
     this.plot.on("plotly_relayout", (change) => {
       if (change["xaxis.range[0]"]) this.zoom(...seconds([change["xaxis.range[0]"], change["xaxis.range[1]"]]));
@@ -114,9 +115,9 @@ export class Timeline {
     let top = total;
     kinds.forEach((kind, index) => {
       const [unit, size] = PANELS[kind];
-      const more = { speed: { rangemode: "tozero" }, direction: { range: [0, 360], dtick: 90 }, flags: { type: "category", tickfont: { size: 10 } } }[kind];
+      const more = { speed: { rangemode: "tozero" }, direction: { range: [0, 360], dtick: 90 }, flags: { type: "category", dtick: 1, tickfont: { size: 10 } } }[kind];
       axes[kind] = `y${index ? index + 1 : ""}`;
-      layout[axes[kind].replace("y", "yaxis")] = axis(unit, { domain: [(top - size + 0.14) / total, top / total], ...more });
+      layout[axes[kind].replace("y", "yaxis")] = axis(unit, { domain: [(top - size + 0.22) / total, top / total], ...more });
       top -= size;
     });
     const shade = ({ start, stop }) => ({ type: "rect", x0: start.replace("Z", ""), x1: stop.replace("Z", ""), yref: "paper", y0: 0, y1: 1, fillcolor: "#44444426", line: { width: 0 }, layer: "below" });
