@@ -13,6 +13,7 @@ PARTS = (
     "against_peers",
     "heights",
     "climate",
+    "whole_command",
     "speed",
     "batch",
     "readers",

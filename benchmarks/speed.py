@@ -61,13 +61,6 @@ def _process(*arguments: object) -> float:
     return seconds_of(partial(subprocess.run, command, check=True, capture_output=True), 5)
 
 
-def _whole(python: Path, mast: Path, *nodes: Path) -> list[str]:
-    theirs = seconds_of(partial(ask, python, "one_fit.py", mast, *nodes), 5)
-    ours = _process("-m", "longwind", "correct", mast, "--reference", *nodes, "--json")
-    _, peak = in_fresh_process(int, partial(longwind.correct, mast, nodes))
-    return [f"{theirs:.2f}", f"{ours:.2f}", f"{ours / theirs:.2f}", f"{peak:.0f}"]
-
-
 def _self_prediction(node: Path, other: Path, one_fit: float) -> Iterator[list[object]]:
     site, reference = (longwind.read_measurements(p)["2007":"2016"] for p in (other, node))
     for step in ("1h", "1D"):
@@ -106,12 +99,7 @@ def _against_peers(python: Path, folder: Path) -> None:
         ["Method", "Theirs, 17", "Ours", "Faster", "Theirs, 30", "Ours", "Faster"],
         ([name, *cells(*times[0][name]), *cells(*times[1][name])] for name in TWINS),
     )
-    cases = {"17 years": nodes[:1], "30 years": [longer], "four nodes of 17 years": nodes}
-    show(
-        "The whole process on the 17 MB mast: one least squares of theirs, and `correct --json`",
-        ["Reference", "brightwind, s", "longwind, s", "Ratio", "longwind's peak, MB"],
-        ([name, *_whole(python, mast, *files)] for name, files in cases.items()),
-    )
+
     show(
         "Self-prediction of every method on every 12-month window of 10 years",
         ["Step", "Seconds", "In brightwind's fits of 12 sectors"],

@@ -4,6 +4,8 @@ Only the command that runs is imported, so that `longwind --help` starts at once
 """
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -49,7 +51,12 @@ def parser_for(argv: Sequence[str]) -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """0 with a result, 2 for bad input, and 1 where a lake, a provider or the service fails."""
-    argv = sys.argv[1:] if argv is None else argv
+    if argv is None:
+        argv = sys.argv[1:]
+        # The process is ours. Sweeping the imports' objects, as they load and again at the exit,
+        # would take a quarter of a correction's time.
+        gc.set_threshold(300_000)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     arguments = parser_for(argv).parse_args(argv or ["--help"])

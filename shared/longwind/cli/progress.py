@@ -7,6 +7,8 @@ from contextlib import contextmanager
 
 def printable(text: str) -> str:
     """Text from a file, without the characters that would steer a terminal."""
+    if text.replace("\n", "").isprintable():
+        return text
     return "".join(char if char.isprintable() or char == "\n" else " " for char in text)
 
 

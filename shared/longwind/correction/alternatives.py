@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
-from longwind.documents.correction import OneDataset, OtherPeriod
+from longwind.documents.correction import OtherPeriod
 from longwind.methods.protocol import NotApplicableError
 from longwind.options import VIA
 from longwind.wind.arrays import Floats
@@ -38,8 +38,7 @@ def datasets_alone(
     target: Stretch,
     source_of: Mapping[str, str],
     answer: Callable[[Pairs, Stretch], float],
-    mean: float,
-) -> Iterator[OneDataset]:
+) -> Iterator[tuple[str, float]]:
     references, members = target.references, defaultdict(list)
     for index, name in enumerate(references.names):
         members[source_of[name]].append(index)
@@ -55,5 +54,4 @@ def datasets_alone(
             speed = answer(paired, Stretch(alone, target.rows))
         except NotApplicableError:
             continue
-        apart = 100 * (speed / max(mean, 1e-6) - 1)
-        yield OneDataset(dataset=dataset, mean_speed=speed, difference_percent=apart)
+        yield dataset, speed

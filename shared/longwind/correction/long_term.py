@@ -9,7 +9,7 @@ import numpy as np
 from longwind.correction.alternatives import datasets_alone, last_years
 from longwind.correction.campaign import Campaign
 from longwind.documents.climate_studies import Persistence
-from longwind.documents.correction import Alternatives, Residuals
+from longwind.documents.correction import Alternatives, OneDataset, Residuals
 from longwind.errors import InputError
 from longwind.methods import REGISTRY, options_for
 from longwind.methods.auto import model
@@ -143,6 +143,16 @@ def run_long_term(
             f"The reference has no record of any {names} in {period}, so it cannot give the mean "
             "of a whole year. Give one that covers every season."
         )
+
+    def answer(pairs: Pairs, target: Stretch) -> float:
+        if method == "auto":
+            return float(target.weights @ model.fit(pairs, settings).expected_speed(target))
+        return fit_method(method, pairs, settings).predict(target).climate.mean_speed
+
+    # First, so that their terms are gone before those of all the references are built.
+    alone = (
+        dict(datasets_alone(pairs, target, campaign.inputs.source_of, answer)) if compares else {}
+    )
     auto = model.fit(pairs, settings)
     expected = auto.expected_speed(target)
     done = {"auto": auto.estimate(expected, target)}
@@ -166,11 +176,6 @@ def run_long_term(
     weight = auto.reference_weights.get(VIA, 0) if method == "auto" else references.names[0] == VIA
     via = campaign.via_percent * float(np.clip(weight, 0, 1))
 
-    def answer(pairs: Pairs, target: Stretch) -> float:
-        if method == "auto":
-            return float(target.weights @ model.fit(pairs, settings).expected_speed(target))
-        return fit_method(method, pairs, settings).predict(target).climate.mean_speed
-
     def uncertainty(more_months: int) -> Budget:
         """The reference grows as the measuring goes on."""
         years = covered.extended(more_months)
@@ -187,7 +192,6 @@ def run_long_term(
         climate.mean_speed,
         expected if method == "auto" or estimate.speed is None else estimate.speed,
     )
-    alone = datasets_alone(pairs, target, campaign.inputs.source_of, answer, mean)
     scale = estimate.climate.mean_speed / max(auto_mean, 1e-6)
     return LongTerm(
         method=method,
@@ -207,7 +211,14 @@ def run_long_term(
         via_percent=via,
         alternatives=Alternatives(
             periods=list(last_years(own, target, period, mean)),
-            datasets=list(alone) if compares else [],
+            datasets=[
+                OneDataset(
+                    dataset=name,
+                    mean_speed=speed,
+                    difference_percent=100 * (speed / max(mean, 1e-6) - 1),
+                )
+                for name, speed in alone.items()
+            ],
         ),
         uncertainty=uncertainty(0),
         further={months: uncertainty(months) for months in FURTHER_MONTHS},

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from longwind.diagnostics.distributions import chi_squared_quantile, t_beyond, t_passed_with
 from longwind.uncertainty.backtest import window_means
 from longwind.wind.arrays import Floats, correlation, ratio
 from longwind.wind.lines import least_squares_line
@@ -49,8 +50,6 @@ def trend_of(years: Floats, yearly: Floats) -> Trend:
     """The least-squares trend along the last axis. Its test counts n·(1 − ρ)/(1 + ρ) independent
     years (Santer et al. 2000, J. Geophys. Res. 105).
     """
-    from scipy import special
-
     decades = (years - years.mean()) / 10
     mean = yearly.mean(axis=-1, keepdims=True)
     percent = 100 * (ratio(yearly, mean) - 1)
@@ -60,16 +59,14 @@ def trend_of(years: Floats, yearly: Floats) -> Trend:
     memory = np.minimum(cautious_memory(np.nan_to_num(residuals), 2) + 15 / len(years) ** 2, 0.95)
     freedom = np.maximum(len(years) * (1 - memory) / (1 + memory) - 2, 1.0)
     error = np.sqrt((residuals**2).sum(axis=-1) / freedom / (decades @ decades)) + 1e-12
-    p = 2 * special.stdtr(freedom, -np.abs(slope) / error)
-    return Trend(slope, special.stdtrit(freedom, 0.975) * error, p, memory)
+    p = t_beyond(freedom, slope / error)
+    return Trend(slope, t_passed_with(freedom, 0.05) * error, p, memory)
 
 
 def correlation_test(x: Floats, y: Floats) -> tuple[float, float, int]:
     """R over the years that both have, its p, and their count. The test counts
     n·(1 − ρₓρᵧ)/(1 + ρₓρᵧ) independent years (Bretherton et al. 1999, J. Climate 12).
     """
-    from scipy import special
-
     known = np.isfinite(x) & np.isfinite(y)
     x, y = x[known], y[known]
     if len(x) < FEWEST_YEARS:
@@ -77,17 +74,15 @@ def correlation_test(x: Floats, y: Floats) -> tuple[float, float, int]:
     r, shared = correlation(x, y), max(float(lag_one(x) * lag_one(y)), 0.0)
     freedom = max(len(x) * (1 - shared) / (1 + shared) - 2, 1.0)
     t = abs(r) * np.sqrt(freedom / max(1 - r**2, 1e-12))
-    return r, float(2 * special.stdtr(freedom, -t)), len(x)
+    return r, float(t_beyond(freedom, t)), len(x)
 
 
 def iav_interval(yearly: Floats) -> tuple[float, float]:
     """The 95% interval of a standard deviation, as factors on it: χ², on n·(1 − ρ²)/(1 + ρ²)
     independent years.
     """
-    from scipy import special
-
     known = yearly[np.isfinite(yearly)]
     memory = max(float(lag_one(known)), 0.0)
     freedom = max(len(known) * (1 - memory**2) / (1 + memory**2) - 1, 1.0)
-    low, high = np.sqrt(freedom / special.chdtri(freedom, [0.025, 0.975]))
+    low, high = ((freedom / chi_squared_quantile(freedom, p)) ** 0.5 for p in (0.975, 0.025))
     return float(low), float(high)

@@ -47,6 +47,10 @@ def said(
 
 def plain(value: Any) -> Any:
     """The value without NumPy's types and paths, and with None for NaN."""
+    if value is None or type(value) in (int, bool) or (type(value) is str and value.isascii()):
+        return value
+    if type(value) is float:
+        return value if math.isfinite(value) else None
     if isinstance(value, Mapping):
         return {plain(str(key)): plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple):

@@ -8,7 +8,7 @@ from longwind.documents.notices import Notice, notice
 from longwind.documents.provenance import ArchiveVersion, Origin
 from longwind.documents.readings import NodeReading
 from longwind.errors import InputError, StorageError
-from longwind.lake.extract.interpolation import Nodes, nearest_level
+from longwind.lake.extract.interpolation import nearest_level
 from longwind.lake.extract.point_series import point_frame
 from longwind.lake.extract.surroundings import Surroundings, find_surroundings, outside
 from longwind.lake.fetch.points.keeping import Need
@@ -18,7 +18,7 @@ from longwind.lake.storage.citations import cite
 from longwind.lake.storage.places import datasets_in
 from longwind.measurements.measurement import Measurement
 from longwind.options import LakeOptions
-from longwind.wind.arrays import Ints
+from longwind.wind.arrays import Floats, Ints
 from longwind.wind.series import EXTRAS, WindSeries
 from longwind.wind.shear import USUAL_HEIGHT_M
 from longwind.wind.steps import HOUR, YEAR, iso
@@ -73,18 +73,21 @@ def _node_references(
         around.usual_slots(since),
         nearest_level(archive, near_m),
     )
-    values = Nodes.read(around, slots, ["temperature"]).values
+    has_temperature = "temperature" in archive.variables
+    packed = around.read(["speed", "direction"] + ["temperature"] * has_temperature, slots)
+
+    def values(name: str, node: int, height: int) -> Floats:
+        return VARIABLES[name].unpack(packed[name][node, height])
+
     time, references = archive.step.start(slots), {}
     heights = catalog.heights_m[level - 1] if level else None, catalog.heights_m[level]
     pressures = _mean_pressures_hpa(around, slots[-archive.step.count(YEAR) :])
     for index, (lat, lon) in enumerate(around.positions):
-        speed = values["speed"][index]
-        extras = {"lower_speed": speed[level - 1]} if level else {}
-        if "temperature" in values:
-            extras["temperature"] = values["temperature"][index, 0] - 273.15
-        series = WindSeries(
-            time, speed[level], values["direction"][index, level], archive.step, extras
-        )
+        extras = {"lower_speed": values("speed", index, level - 1)} if level else {}
+        if has_temperature:
+            extras["temperature"] = values("temperature", index, 0) - 273.15
+        wind = values("speed", index, level), values("direction", index, level)
+        series = WindSeries(time, *wind, archive.step, extras)
         if len(series := series.take(np.isfinite(series.speed))) >= 2:
             name = f"{catalog.dataset} {lat:g}, {lon:g}"
             references[name] = _measurement(around, series, (lat, lon), heights, pressures[index])

@@ -32,9 +32,13 @@ def _quantity(column: str) -> tuple[str, str, int]:
 
 def _write_csv(frame: pd.DataFrame, path: Path, _: Mapping[str, Any]) -> None:
     import pyarrow as pa
+    import pyarrow.compute as pc
     import pyarrow.csv
 
-    columns = {"time": np.datetime_as_string(frame.index.to_numpy("datetime64[s]"), timezone="UTC")}
+    stamps = pa.array(frame.index.to_numpy("datetime64[s]")).cast(pa.string())
+    columns = {
+        "time": pc.binary_replace_slice(pc.binary_replace_slice(stamps, 10, 11, "T"), 19, 19, "Z")
+    }
     for name in frame:
         values = frame[name].to_numpy().round(_quantity(name)[2])
         columns[name] = pa.array(
@@ -49,7 +53,7 @@ def _write_csv(frame: pd.DataFrame, path: Path, _: Mapping[str, Any]) -> None:
 def _write_parquet(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> None:
     frame = frame.tz_localize("UTC")
     frame.attrs = {"format_version": FORMAT_VERSION, **about}
-    frame.to_parquet(path)
+    frame.to_parquet(path, use_dictionary=False)
 
 
 def _write_netcdf(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> None:
@@ -66,7 +70,7 @@ def _write_netcdf(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> 
             }
         )
         file.createDimension("time", len(frame))
-        time = file.createVariable("time", "i8", ("time",), zlib=True)
+        time = file.createVariable("time", "i8", ("time",), zlib=True, complevel=1)
         time.setncatts({"standard_name": "time", "calendar": "standard", "axis": "T"})
         time.units = "seconds since 1970-01-01 00:00:00 +00:00"
         time[:] = frame.index.to_numpy("datetime64[s]").view(np.int64)
@@ -77,7 +81,9 @@ def _write_netcdf(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> 
             scalar[...] = about[key]
         for column in frame:
             standard_name, unit, _ = _quantity(column)
-            variable = file.createVariable(column, "f4", ("time",), zlib=True, fill_value=np.nan)
+            variable = file.createVariable(
+                column, "f4", ("time",), zlib=True, complevel=1, fill_value=np.nan
+            )
             variable.setncatts({"standard_name": standard_name, "units": unit})
             if known:
                 variable.coordinates = " ".join(name for name, _ in known.values())

@@ -188,7 +188,7 @@ def is_spread_of_wind(name: str) -> bool:
     words = _tokens(_PERIOD.sub(" ", name))
     is_wind = any(_SPEED.fullmatch(word) or _DIRECTION.fullmatch(word) for word in words)
     is_statistic = _STATISTIC.search(_PERIOD.sub("", re.sub(r"\s*[(\[].*", "", name.lower())))
-    return bool(is_wind and is_statistic)
+    return bool(is_wind and (is_statistic or words[-1] in ("std", "stdev", "sd", "max", "min")))
 
 
 def sensor_of(column: Column) -> Sensor:

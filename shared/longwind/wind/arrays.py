@@ -29,6 +29,9 @@ def group_sum(group: Ints, values: Floats, size: int = 0) -> Floats:
 def group_mean(group: Ints, values: Floats, size: int = 0) -> tuple[Floats, Ints]:
     """The mean and count of each group's finite values. An empty group's mean is NaN."""
     valid = np.isfinite(values)
+    if valid.all():
+        count = np.bincount(group, minlength=size)
+        return ratio(group_sum(group, values, size), count), count
     count = group_sum(group, valid.astype(float), size).astype(np.int64)
     return ratio(group_sum(group, np.where(valid, values, 0.0), size), count), count
 
@@ -76,8 +79,12 @@ def mask_of_runs(starts: Ints, ends: Ints, size: int) -> Bools:
 def moving_mean(values: Floats, width: int) -> Floats:
     """The centred mean of the finite values among `width` neighbours."""
     valid = np.isfinite(values)
-    total = np.concatenate([[0.0], np.cumsum(np.where(valid, values, 0.0))])
-    count = np.concatenate([[0], np.cumsum(valid)])
-    index = np.arange(len(values))
-    low, high = np.maximum(index - width // 2, 0), np.minimum(index + width // 2 + 1, len(values))
-    return ratio(total[high] - total[low], count[high] - count[low])
+    half = min(width // 2, len(values))
+
+    def sums(terms: Floats | Bools) -> Floats:
+        total = np.zeros(len(values) + 2 * half + 1)
+        np.cumsum(terms, out=total[half + 1 : half + 1 + len(values)])
+        total[half + 1 + len(values) :] = total[half + len(values)]
+        return total[2 * half + 1 :] - total[: len(values)]
+
+    return ratio(sums(np.where(valid, values, 0.0)), sums(valid))

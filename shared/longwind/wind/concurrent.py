@@ -11,7 +11,7 @@ from longwind.wind.lines import least_squares_line
 from longwind.wind.seasons import seasonal_weights
 from longwind.wind.sectors import ROSE_SECTORS, sector_of
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import Step, months_of
+from longwind.wind.steps import Step, months_of, seconds_of
 from longwind.wind.vectors import to_components
 
 
@@ -131,6 +131,10 @@ def align(named: Mapping[str, WindSeries]) -> References:
     first, *others = named.values()
     aligned, filled = [first], [0]
     for other in others:
+        if np.array_equal(seconds_of(first.time), seconds_of(other.time)):
+            aligned.append(other)
+            filled.append(0)
+            continue
         here, there = concurrent_rows(first.time, other.time)
         line = least_squares_line(first.speed[here], other.speed[there])
         speed, direction = np.maximum(line.at(first.speed), 0.0), first.direction.copy()

@@ -26,9 +26,12 @@ def monthly_means(time: Times, values: Floats, step: Step) -> tuple[Ints, Floats
     """Every month from the first record's to the last's, its mean, and its coverage (0 to 1)."""
     month = months_of(time)
     months = np.arange(month[0], month[-1] + 1)
-    held = group_sum(month - month[0], step.lengths(time) * np.isfinite(values))
-    coverage = np.minimum(1.0, held / month_lengths(months))
-    return months, group_mean(month - month[0], values)[0], coverage
+    means, counts = group_mean(month - month[0], values)
+    return (
+        months,
+        means,
+        np.minimum(1.0, counts * (1.0 if step.monthly else step.seconds / month_lengths(months))),
+    )
 
 
 def against_usual(coverage: Floats) -> Floats:

@@ -39,6 +39,8 @@ class WindSeries:
 
     def take(self, rows: Bools | Ints) -> "WindSeries":
         """Some of the records."""
+        if rows.dtype == bool and rows.all():
+            return self
         extras = {name: values[rows] for name, values in self.extras.items()}
         return WindSeries(
             self.time[rows], self.speed[rows], self.direction[rows], self.step, extras
@@ -55,5 +57,7 @@ class WindSeries:
         columns = [self.speed, self.direction, *(self.extras[k] for k in sorted(self.extras))]
         digest = hashlib.sha256(seconds_of(self.time).astype("<i8").tobytes())
         for values in columns:
-            digest.update(np.where(np.isnan(values), -9999.0, values).astype("<f8").tobytes())
+            digest.update(
+                np.where(np.isnan(values), -9999.0, values).astype("<f8", copy=False).data
+            )
         return digest.hexdigest()

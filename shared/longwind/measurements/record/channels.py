@@ -82,6 +82,8 @@ def adjusted(
     channel: Channel, adjustments: Sequence[Adjustment], seconds: Floats
 ) -> tuple[Channel, list[str]]:
     """With each adjustment that touches a record, and their words. Sentinels stay as they are."""
+    if not adjustments:
+        return channel, []
     values, is_vane = channel.values.copy(), channel.sensor.kind == "direction"
     sound = (values >= 0) & (values <= 360) if is_vane else (values > 0) & (values <= 75)
     applied = []

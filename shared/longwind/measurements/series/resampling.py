@@ -23,6 +23,8 @@ def on_grid(series: WindSeries, are_reports: bool = False) -> WindSeries:
     averaged over the step that they fall in.
     """
     step = series.step
+    if not step.monthly and not ((seconds_of(series.time) - step.phase) % step.seconds).any():
+        return series
     own_seconds = _lengths(series.time, step)
     if step.monthly or are_reports:
         slot = step.slot(series.time)

@@ -110,7 +110,7 @@ class Auto:
 
 def _to_reference_weights(terms: Terms, size: int) -> Floats:
     """The matrix that takes coefficients to the weight on each reference's relative speed."""
-    count = len(terms.relative)
+    count = len(terms.mix)
     matrix = np.zeros((count, size))
     matrix[:, 0] = groups.SPEED_PRIOR * terms.mix
     matrix[:, 1 : count + 1] = groups.CONTRAST_PRIOR * (np.eye(count) - terms.mix[:, None])

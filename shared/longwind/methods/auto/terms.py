@@ -35,24 +35,37 @@ TREES = "combinations of these"
 SPEED_PRIOR = 10.0
 CONTRAST_PRIOR = 2.0
 _HARMONICS = 6
-PIECE = 1 << 15
+PIECE = 1 << 14
 
 
-def _harmonics(angle: Floats, count: int) -> list[tuple[int, Column]]:
-    """The order and the values of each sine and cosine. A missing angle gives zeros."""
+def _sine_and_cosine(angle: NDArray[np.floating]) -> tuple[Column, Column]:
+    """A missing angle gives zeros."""
     short = angle.astype(np.float32)
-    known = ~np.isnan(short)
-    short[~known] = 0
-    return [
-        (order, wave(order * short) * known)
-        for order in range(1, count + 1)
-        for wave in (np.sin, np.cos)
-    ]
+    sine, cosine, missing = np.sin(short), np.cos(short), np.isnan(short)
+    sine[missing] = cosine[missing] = 0
+    return sine, cosine
+
+
+def _harmonics(
+    first: tuple[Column, Column], rows: Ints | slice, count: int
+) -> Iterator[tuple[int, Column]]:
+    """The order and the values of each sine and cosine. They are made when asked for, by the sums
+    of angles, since keeping them all would take most of a job's memory.
+    """
+    sine, cosine = one_sine, one_cosine = first[0][rows], first[1][rows]
+    for order in range(1, count + 1):
+        yield from ((order, sine), (order, cosine))
+        if order < count:
+            sine, cosine = (
+                sine * one_cosine + cosine * one_sine,
+                cosine * one_cosine - sine * one_sine,
+            )
 
 
 def _standardised(values: Floats) -> Column:
-    centred = values - np.nanmean(values)
-    scaled = np.nan_to_num(centred) / max(float(np.nanstd(values)), 1e-9)
+    known = np.isfinite(values)
+    own = values if known.all() else values[known]
+    scaled = np.where(known, values - own.mean(), 0.0) / max(float(own.std()), 1e-9)
     return np.clip(scaled, -4, 4).astype(np.float32)
 
 
@@ -61,34 +74,36 @@ class Terms:
 
     def __init__(self, references: References) -> None:
         self.step = references.step
-        self.relative = np.array([each.speed / each.speed.mean() for each in references.series])
+        series = references.series
         self.drift = drift_variances(references)
-        steadiness = np.ones(len(self.relative)) if self.drift is None else 1 / self.drift
+        steadiness = np.ones(len(series)) if self.drift is None else 1 / self.drift
         self.mix = steadiness / steadiness.sum()
-        self.consensus = self.mix @ self.relative
+        self.consensus = np.zeros(len(references.time))
+        self._speeds = np.empty((len(series), len(references.time)), np.float32)
+        for row, each in enumerate(series):
+            self._speeds[row] = relative = each.speed / each.speed.mean()
+            self.consensus += self.mix[row] * relative
         self.spread = max(float(self.consensus.std()), 1e-6)
-        self._speeds = (self.relative / self.spread).astype(np.float32)
+        self._speeds /= np.float32(self.spread)
         self._mean = (self.consensus / self.spread).astype(np.float32)
         self._slot = self.step.slot(references.time)
-        self._neighbours: dict[int, Ints] = {}
 
-        angles = np.radians([each.direction for each in references.series])
-        angle = angles[0]
-        if len(angles) > 1:
-            parts = (np.nansum(self.relative * wave(angles), axis=0) for wave in (np.sin, np.cos))
-            angle = np.where(np.isnan(angles).all(axis=0), np.nan, np.arctan2(*parts))
-        self.direction = wrap(np.degrees(angle))
-        self._directed = bool(np.isfinite(angle).any())
-        self._rose = _harmonics(angle, _HARMONICS)
-        self._own_roses = [_harmonics(each, _HARMONICS) for each in angles if len(angles) > 1]
+        self._own_roses = [_sine_and_cosine(np.radians(each.direction)) for each in series]
+        self._rose, self.direction = self._own_roses[0], wrap(series[0].direction)
+        if len(series) > 1:
+            weighted = list(zip(self._speeds, self._own_roses, strict=True))
+            east, north = (sum(speed * rose[part] for speed, rose in weighted) for part in (0, 1))
+            is_missing = np.logical_and.reduce([np.isnan(each.direction) for each in series])
+            angle = np.where(is_missing, np.nan, np.arctan2(east, north).astype(float))
+            self._rose, self.direction = _sine_and_cosine(angle), wrap(np.degrees(angle))
+        self._directed = bool(np.isfinite(self.direction).any())
 
         middle = seconds_of(references.time) + self.step.seconds // 2
-        self._season = _harmonics(2 * np.pi * (middle % YEAR) / YEAR, 2)
+        self._season = _sine_and_cosine(2 * np.pi / YEAR * (middle % YEAR))
         self._hour = (middle % DAY // HOUR).astype(np.uint8)
-        self._day: list[tuple[int, Column]] = []
-        if self.step.seconds <= 6 * HOUR:
-            self._day = _harmonics(2 * np.pi * (middle % DAY) / DAY, 2)
-        self._unsteadiness = list(self._unsteadiness_signs()) if self._day else []
+        self.has_hours = self.step.seconds <= 6 * HOUR
+        self._day = _sine_and_cosine(2 * np.pi / DAY * (middle % DAY))
+        self._unsteadiness = list(self._unsteadiness_signs()) if self.has_hours else []
         self._seasonal_cycle = daily_cycle_by_season(references, self.consensus).astype(np.float32)
         self._stability = [] if self.step.monthly else list(self._stability_signs(references))
 
@@ -117,22 +132,21 @@ class Terms:
     def _near(self, rows: Ints, seconds: int) -> Ints:
         """The rows that lie so many seconds away; a row stands in for its missing neighbour."""
         steps = self.step.count(abs(seconds)) * int(np.sign(seconds))
-        if steps not in self._neighbours:
-            own = np.arange(len(self._slot))
-            near = np.clip(own + steps, 0, len(own) - 1)
-            self._neighbours[steps] = np.where(self._slot[near] - self._slot == steps, near, own)
-        return self._neighbours[steps][as_index(rows)]
+        near = np.clip(rows + steps, 0, len(self._slot) - 1)
+        if self._slot[-1] - self._slot[0] == len(self._slot) - 1:  # there is no gap
+            return np.where(near - rows == steps, near, rows)
+        return np.where(self._slot[near] - self._slot[rows] == steps, near, rows)
 
     def _columns(self, rows: Ints) -> Iterator[tuple[str, float, Column]]:
         index = as_index(rows)
         speeds, mean = self._speeds[:, index], self._mean[index]
         excess = mean - np.float32(1 / self.spread)
-        season = [(order, wave[index]) for order, wave in self._season]
+        season = list(_harmonics(self._season, index, 2))
         yield SPEED, SPEED_PRIOR, mean
         for speed in speeds:
             yield CONTRAST, CONTRAST_PRIOR, speed - mean
         for order, wave in season:
-            yield SEASON, (0.35, 0.12)[order - 1] * (0.6 if self._day else 1), wave
+            yield SEASON, (0.35, 0.12)[order - 1] * (0.6 if self.has_hours else 1), wave
         if self.step.monthly:  # a dozen pairs can pay for no more
             return
         yield SPEED, 0.125, excess * excess
@@ -141,13 +155,12 @@ class Terms:
         hourly = self.step.seconds <= HOUR
         for lag in (HOUR, 2 * HOUR, 3 * HOUR) if hourly else (self.step.seconds,):
             for near in (self._near(rows, -lag), self._near(rows, lag)):
-                yield NEIGHBOURS, 1.0 if self._day else 0.15, self._mean[near] - mean
-        for _, whole in self._day:
-            wave = whole[index]
+                yield NEIGHBOURS, 1.0 if self.has_hours else 0.15, self._mean[near] - mean
+        for _, wave in _harmonics(self._day, index, 2 if self.has_hours else 0):
             yield TIME_OF_DAY, 0.5, wave
             yield TIME_OF_DAY, 0.25, wave * excess
             yield TIME_OF_DAY, 0.25, wave * season[1][1]
-        if self._day:
+        if self.has_hours:
             yield SEASON_PRIOR, 1.0, self._seasonal_cycle[index]
         for sign in self._unsteadiness:
             yield UNSTEADINESS, 0.3, sign[index]
@@ -159,8 +172,7 @@ class Terms:
         self, rows: Ints, speeds: Column, mean: Column, season: list[Column]
     ) -> Iterator[tuple[str, float, Column]]:
         several, index = len(speeds) > 1, as_index(rows)
-        for order, whole in self._rose:
-            wave = whole[index]
+        for order, wave in _harmonics(self._rose, index, _HARMONICS):
             yield DIRECTION, 0.6 / order, mean * wave
             if order <= 2:
                 yield DIRECTION, 1.0 / order, wave
@@ -170,15 +182,11 @@ class Terms:
                 for speed in speeds if several else ():
                     yield DIRECTION, 0.5, (speed - mean) * wave
         for speed, rose in zip(speeds, self._own_roses, strict=True) if several else ():
-            for order, whole in rose:
-                yield DIRECTION, 0.3 / order / len(speeds) ** 0.5, speed * whole[index]
+            for order, wave in _harmonics(rose, index, _HARMONICS):
+                yield DIRECTION, 0.3 / order / len(speeds) ** 0.5, speed * wave
         for near in (self._near(rows, -6 * HOUR), self._near(rows, 6 * HOUR)):
-            for order, whole in self._rose[:4]:
-                yield NEIGHBOURS, (0.05 if self._day else 0.25) / order, mean * whole[near]
-
-    @property
-    def has_hours(self) -> bool:
-        return bool(self._day)
+            for order, wave in _harmonics(self._rose, near, 2):
+                yield NEIGHBOURS, (0.05 if self.has_hours else 0.25) / order, mean * wave
 
     def features(self, rows: Ints) -> Column:
         """What the trees may ask about, a row each. The season is not among it, since a short

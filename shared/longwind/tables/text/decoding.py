@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_LONE_RETURN = re.compile(rb"\r(?!\n)")
 _SPACES = str.maketrans("\u00a0\u202f\u2009", "   ", "\ufeff\u200b\x00\x1a")
 
 
@@ -54,9 +55,9 @@ def _code_page(data: bytes) -> str:
 
 def as_utf8(source: Source) -> str | bytes:
     """As `decode`; or the bytes themselves where they are plain ASCII, which spares two copies."""
-    data = source.data
+    data = source.data.removeprefix(codecs.BOM_UTF8)
     is_plain = data.isascii() and b"\0" not in data and b"\x1a" not in data
-    if is_plain and (b"\r" not in data or data.count(b"\r") == data.count(b"\r\n")):
+    if is_plain and not _LONE_RETURN.search(data):
         decode(replace(source, data=data.lstrip()[:4000] if data[:1].isspace() else data[:4000]))
         return data
     return decode(source)

@@ -5,7 +5,7 @@ import io
 import re
 import string
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import BinaryIO
 
 import numpy as np
@@ -17,8 +17,9 @@ from longwind.tables.table import Column, Table, blank_values
 from longwind.tables.text.layout import SPACES, Header, Layout, cells, find_layout, may_be_record
 from longwind.tables.text.lines import HEAD_LINES, Lines
 from longwind.tables.text.preamble import as_statements, legend_for, station_in
-from longwind.wind.arrays import Bools
+from longwind.wind.arrays import Bools, Floats
 
+_PIECE_CELLS = 1 << 19
 _ALPHANUMERIC = string.ascii_letters + string.digits
 _WHOLE_LINE_QUOTED = re.compile(r'"([^"]|"")*[,;\t]([^"]|"")*"[,;]*')
 # A column may hold both numbers and text. Set once, since `catch_warnings` is not for threads.
@@ -94,14 +95,36 @@ def _is_cut(line: str, before: list[str], delimiter: str) -> bool:
     return bool(row[-1]) and len(others) >= 20 and own < min(others) == max(others)
 
 
-def _parse(lines: Lines, records: Bools, layout: Layout) -> pd.DataFrame:
+def _gathered(frames: Iterable[pd.DataFrame], rows: int) -> dict[str, pd.Series]:
+    """Pieces of a table as whole columns. Decimals go straight to their places, so that a large
+    file's values are never held twice.
+    """
+    decimals: dict[str, Floats] = {}
+    others: dict[str, list[pd.Series]] = {}
+    done = 0
+    for frame in frames:
+        for place, values in frame.items():
+            if place not in others and values.dtype == float and done + len(frame) <= rows:
+                if place not in decimals:
+                    decimals[place] = np.empty(rows)
+                decimals[place][done : done + len(frame)] = values
+                continue
+            if place in decimals:
+                others[place] = [pd.Series(decimals.pop(place)[:done])]
+            others.setdefault(place, []).append(values.copy())
+        done += len(frame)
+    columns = {place: pd.Series(each[:done], copy=False) for place, each in decimals.items()}
+    return columns | {place: pd.concat(each, ignore_index=True) for place, each in others.items()}
+
+
+def _parse(lines: Lines, records: Bools, layout: Layout) -> dict[str, pd.Series]:
     """The columns that are not skipped, each under its place."""
     # The first line is as wide as the header, since pandas takes the width from it.
     places = layout.delimiter.join(map(str, range(len(layout.names))))
     wanted = [i for i, name in enumerate(layout.names) if i == 0 or not lines.skips(name)]
 
-    def parse(data: BinaryIO, quoting: int) -> pd.DataFrame:
-        return pd.read_csv(
+    def parse(data: BinaryIO, quoting: int) -> dict[str, pd.Series]:
+        reader = pd.read_csv(
             data,
             sep=r"\s+" if layout.delimiter == SPACES else layout.delimiter,
             usecols=wanted,
@@ -110,11 +133,14 @@ def _parse(lines: Lines, records: Bools, layout: Layout) -> pd.DataFrame:
             skipinitialspace=layout.delimiter != "\t",
             na_values=["NAN", "MM"],
             quoting=quoting,
+            chunksize=max(1000, _PIECE_CELLS // len(layout.names)),
         )
+        with reader, data:
+            return _gathered(reader, int(records.sum()))
 
     try:
         frame = parse(lines.stream(places, records), csv.QUOTE_MINIMAL)
-        if len(frame) == records.sum():
+        if len(frame["0"]) == records.sum():
             return frame
     except pd.errors.ParserError:
         pass
@@ -151,7 +177,7 @@ def read_delimited(lines: Lines, source: str, header: Header | None = None) -> T
     except (ValueError, OverflowError) as error:
         raise InputError(f"{source}: the table is damaged ({error}). Export it again.") from None
     above = "\n".join([as_statements(layout.preamble), *head[: len(layout.preamble)], footer])
-    blank = blank_values(len(frame))
+    blank = blank_values(len(frame["0"]))
     columns = tuple(
         Column(name, frame.get(str(index), blank), label, legend_for(name, above))
         for index, (name, label) in enumerate(zip(layout.names, layout.labels, strict=True))
