@@ -143,7 +143,7 @@ def _of_the_coverage(taken: Taken) -> Iterator[tuple[str, str]]:
     if (share := (level.valid - level.measured) / level.valid) > _FLAGGED_SHARE:
         yield "speeds-filled", f"{share:.1%} of the speeds are filled from other heights."
     cups = [cup.values for cup in of_kind(taken.checked, "speed")]
-    if (share := level.valid / np.isfinite(cups).any(axis=0).sum()) < 0.8:
+    if (share := level.valid / np.any([np.isfinite(each) for each in cups], axis=0).sum()) < 0.8:
         yield (
             "speed-coverage",
             f"{taken.cup.name} covers {share:.0%} of the times that have a speed.",

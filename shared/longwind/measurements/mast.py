@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -108,9 +109,8 @@ def clean(record: Record, options: ReadOptions, near_m: float | None = None) -> 
     notices = [*record.notices, *(own for each in exclusions for own in each.notices)]
 
     asked_m, near_m = near_m, near_m or options.hub_height
-    fastest = np.fmax.reduce(
-        [cup.values for cup in of_kind(checked, "speed")], initial=np.nan
-    ) * np.ones(len(record.time))
+    cups = (cup.values for cup in of_kind(checked, "speed"))
+    fastest = reduce(np.fmax, cups, np.full(len(record.time), np.nan))
     convention = options.direction_convention
     direction = direction_of_vanes(
         choose_vanes(checked, record, options), fastest, convention

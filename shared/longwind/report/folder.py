@@ -3,6 +3,7 @@
 import json
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -84,15 +85,17 @@ def write_correction(
     from longwind.report.tab import tab_text
     from longwind.report.workbook import write_workbook
 
-    with result_folder(folder) as stage:
+    title = f"Long-term wind at {site_name(document)}"
+    about = to_json(document.site) | {"title": title, "provenance": to_json(document.provenance)}
+    # The series' writers leave the interpreter free, so they run beside the page.
+    with result_folder(folder) as stage, ThreadPoolExecutor(1) as pool:
+        names = () if series is None else _SERIES
+        writing = [pool.submit(write_series, series, stage / name, about) for name in names]
         (stage / "result.json").write_text(json_text(to_json(document, Correction)), "utf-8")
         (stage / "report.html").write_text(render_page(document, exhibits), "utf-8")
         write_workbook(document, stage / "tables.xlsx")
-        if series is not None:
-            title = f"Long-term wind at {site_name(document)}"
-            about = {"title": title, "provenance": to_json(document.provenance)}
-            for name in _SERIES:
-                write_series(series, stage / name, to_json(document.site) | about)
+        for each in writing:
+            each.result()
         climate = exhibits.long_term
         if climate.rose is not None and climate.distribution is not None:
             (stage / _TAB).write_bytes(tab_text(document, climate.distribution).encode("ascii"))

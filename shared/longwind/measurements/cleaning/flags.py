@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class Checked:
         """Take records out. Each counts under the first reason that takes it."""
         if (new := mask & ~np.isnan(self.values)).any():
             self.flags[reason] = self.flags.get(reason, new) | new
-            self.values[new] = np.nan
+            self.values = np.where(new, np.nan, self.values)  # the channel may share the old
 
     @property
     def name(self) -> str:
@@ -89,14 +90,14 @@ def _others(own: Checked, cups: Sequence[Checked]) -> Floats:
         if each is not own and own.height_m and each.height_m
         if 0.6 <= each.height_m / own.height_m <= 1.5
     ]
-    return np.fmax.reduce(near) if near else np.full(len(own.values), np.nan)
+    return reduce(np.fmax, near) if near else np.full(len(own.values), np.nan)
 
 
 def check_channels(
     record: Record, excluded: Sequence[dict[str, Bools]], keep: Sequence[str]
 ) -> list[Checked]:
     """Every channel after the checks. `keep` names the checks to leave out."""
-    checked = [Checked(each, each.values.copy(), {}) for each in record.channels]
+    checked = [Checked(each, each.values, {}) for each in record.channels]
     cups, vanes = of_kind(checked, "speed"), of_kind(checked, "direction")
     step, seconds = record.step, seconds_of(record.time)
     for each in checked:
@@ -121,15 +122,18 @@ def check_channels(
             each.flag("icing", iced)
     for cup in cups if "stuck" not in keep else ():
         cup.flag("stuck", faults.stuck(cup.values, cup.values, False, step))
-    for cup, others in [(each, _others(each, cups)) for each in cups if "frozen" not in keep]:
-        cup.flag("frozen", faults.frozen(cup.values, others, step))
+    if "frozen" not in keep:
+        stopped = [faults.frozen(cup.values, _others(cup, cups), step) for cup in cups]
+        for cup, mask in zip(cups, stopped, strict=True):
+            cup.flag("frozen", mask)
     if "spike" not in keep:
-        jumps = np.array([faults.jumps(cup.values, seconds, step) for cup in cups])
+        jumps = [faults.jumps(cup.values, seconds, step) for cup in cups]
         # A squall shows on the other anemometers too, and at a like size.
-        alone = (jumps > np.maximum(0.4 * jumps.max(axis=0), 0)).sum(axis=0) == 1
+        least = np.maximum(0.4 * reduce(np.maximum, jumps), 0)
+        alone = sum(jump > least for jump in jumps) == 1
         for cup, jump in zip(cups, jumps, strict=True):
             cup.flag("spike", (jump > 1) & (alone | (jump > 3)))
-    fastest = np.fmax.reduce([cup.values for cup in cups])
+    fastest = reduce(np.fmax, [cup.values for cup in cups])
     for vane in vanes if "stuck" not in keep else ():
         vane.flag("stuck", faults.stuck(vane.values, fastest, True, step))
     return checked
