@@ -47,20 +47,21 @@ def _year_of_drops(stack: Stack) -> None:
                 if team.client.history(site)[0]["finished"]:
                     break
             lines = [line for line in log_of(stack, "Worker") if "cpu_seconds" in line]
-            seconds[number] = lines[-1]["cpu_seconds"]
-    early, late = (statistics.median(seconds[n] for n in range(a, a + 5)) for a in (8, 361))
-    show(
-        "A year of daily files of 40 columns: the worker's CPU time to list, parse and join them",
-        ["Tenth drop, s", "Last, s", "Ratio", "Files parsed", "Mast, MB", "Parsed", "Results"],
-        [
-            [
-                *(f"{each:.3f}" for each in (early, late)),
-                f"{late / early:.1f}",
-                f"{sum(metric(stack, 'Worker', 'FilesParsed')):.0f}",
-                *(_stored_mb(stack, each) for each in ("mast/", "parsed/", "result/")),
-            ]
-        ],
-    )
+            seconds[number] = lines[-1]
+    rows = []
+    for words, key in (
+        ("fetch and parse", "of_new_files"),
+        ("and list and join all", "cpu_seconds"),
+    ):
+        early, late = (
+            statistics.median(seconds[n][key] for n in range(a, a + 5)) for a in (8, 361)
+        )
+        rows.append([words, f"{early:.3f}", f"{late:.3f}", f"{late / early:.1f}"])
+    header = ["CPU seconds to", "Tenth drop", "Last", "Ratio"]
+    show("A year of daily files of 40 columns", header, rows)
+    stored = (_stored_mb(stack, each) for each in ("mast/", "parsed/", "result/"))
+    parsed = f"{sum(metric(stack, 'Worker', 'FilesParsed')):.0f}"
+    show("At its end", ["Files parsed", "Mast, MB", "Parsed", "Results"], [[parsed, *stored]])
 
 
 def _largest_site(stack: Stack) -> None:

@@ -14,6 +14,7 @@ from functions.service.files import File, Role, Verdict, files_of, prefix_of, ve
 from functions.service.sites import Site
 from functions.service.telemetry import count, logger
 from functions.worker.parsed_files import parsed_files
+from functions.worker.watchdog import give_memory_back
 from longwind.documents import provenance
 from longwind.documents.notices import Notice
 from longwind.errors import InputError, StorageError
@@ -109,22 +110,31 @@ def site_record(site: Site, options: ReadOptions, scratch: Path) -> SiteRecord:
     """Of the files that can be read together. Of two that cannot, the first to land stays."""
     started, (wanted, reasons) = time.process_time(), _mast_files(site)
 
+    spent: list[float] = []
+
     def parse(files: Sequence[File]) -> Iterator[list[Parsed]]:
         count("FilesParsed", len(files))
+        began = time.process_time()
         with ThreadPoolExecutor(8) as pool:
             paths = list(pool.map(lambda file: _download(site, "mast", file, scratch), files))
         for path in paths:
             try:
-                yield list(parse_files([path], options))
+                parsed = list(parse_files([path], options))
             except InputError as error:  # a damaged archive
-                yield [Parsed(provenance.File(name=path.name, sha256=""), True, str(error))]
+                parsed = [Parsed(provenance.File(name=path.name, sha256=""), True, str(error))]
             path.unlink()
+            spent.append(time.process_time() - began)
+            yield parsed
+            began = time.process_time()
 
     parsed = parsed_files(site, wanted, options, parse)
+    give_memory_back()
     joined, bad = join_sound_files(parsed, options)
     reasons |= {file: bad[file.name][:1000] for file in wanted if file.name in bad}
     _record(site, reasons, parsed)
-    logger.info("Read the files", cpu_seconds=time.process_time() - started)
+    logger.info(
+        "Read the files", cpu_seconds=time.process_time() - started, of_new_files=sum(spent)
+    )
     rejections = [reason for reason in reasons.values() if reason]
     if joined is None:
         raise InputError(next(iter(rejections), "The site's files hold no records. Add the data."))

@@ -15,6 +15,7 @@ from functions.service.watches import Watch, watch_key
 from functions.worker.fetching import ends_at, lake_options
 from functions.worker.parsed_files import parsed_prefix
 from functions.worker.site_files import download_mast, site_record, with_attachments
+from functions.worker.watchdog import give_memory_back
 from longwind.documents.archives import Extraction, PointOrigin
 from longwind.documents.notices import Notice, noticed_first
 from longwind.documents.parts import from_json, to_json
@@ -58,6 +59,7 @@ def _read(job: Job, checked: Options, scratch: Path) -> _Read:
     if checked.quantity != "speed":
         return _Read(download_mast(_site_of(job), scratch))
     record = site_record(_site_of(job), checked.for_site(), scratch)
+    give_memory_back()  # what the files held before they were joined
     return _Read(mast_of(record.joined, checked.for_site()), record.files, record.notices)
 
 
@@ -122,6 +124,7 @@ def _inspection(job: Job, scratch: Path, out: Path) -> None:
 
     options, checked = _options(job, scratch)
     files = site_record(_site_of(job), checked.for_site(), scratch)
+    give_memory_back()
     mast, record = mast_of(files.joined, checked.for_site()), files.joined.record
     write_json_only(to_json(noticed_first(mast.inspection(), files.notices)), out)
     if job.request.get("record"):

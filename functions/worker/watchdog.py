@@ -60,7 +60,7 @@ def watching(deadline: float) -> Iterator[None]:
 
 
 def give_memory_back() -> None:
-    """Or the next job would start with what this one left to the allocators."""
+    """Or the next step would start with what this one left to the allocators."""
     if not _is_fuller_than(0.3):
         return
     import pyarrow

@@ -116,7 +116,7 @@ def pack_bytes(entries: Sequence[Entry]) -> bytes:
     table = pa.table(
         arrays, metadata={"about": json.dumps(about), "layout": layout_of(entries[0].parsed)}
     )
-    sink, options = pa.BufferOutputStream(), pa.ipc.IpcWriteOptions(compression="zstd")
+    sink, options = pa.BufferOutputStream(), pa.ipc.IpcWriteOptions(compression="lz4")
     with pa.ipc.new_stream(sink, table.schema, options=options) as stream:
         stream.write_table(table)
     return sink.getvalue().to_pybytes()
