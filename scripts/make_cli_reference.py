@@ -22,7 +22,7 @@ def _table(actions: list[argparse.Action]) -> Iterator[str]:
     for action in (each for each in actions if each.dest != "help"):
         value = action.metavar or (action.dest.upper() if action.nargs != 0 else "")
         value = " ".join(value) if isinstance(value, tuple) else value
-        choices = f" ({', '.join(action.choices)})" if action.choices else ""
+        choices = f" ({', '.join(map(str, action.choices))})" if action.choices else ""
         name = " ".join([*action.option_strings, value]).strip() + " …" * (
             action.nargs in ("+", "*")
         )

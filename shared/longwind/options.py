@@ -323,7 +323,7 @@ class CorrectionOptions(_Options):
     ] = Field(
         default={},
         max_length=30,
-        description="a further part of the budget, as σ in % of the speed: anemometer=1.5",
+        description="a further part of the budget, as σ in percent of the speed: anemometer=1.5",
     )
     rose_sectors: Literal[12, 16, 36] = Field(
         default=12, description="the sectors of the rose and the .tab"

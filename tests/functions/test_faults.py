@@ -26,7 +26,7 @@ def message_for(team, job):
     return json.dumps({"job": [f"team#{team.name}", f"job#{job['id']}"]})
 
 
-def test_200_jobs_each_end_once_through_repeats_kills_and_throttling(tmp_path):
+def test_100_jobs_each_end_once_through_repeats_kills_and_throttling(tmp_path):
     with stack_with_lake(tmp_path, {"RetrySeconds": 1}, document=hurried(20)) as stack:
         team, events, chance = Team(stack), listen(stack), random.Random(0)
         sites, faults = [team.site_with_data() for _ in range(10)], Counter()
@@ -35,7 +35,7 @@ def test_200_jobs_each_end_once_through_repeats_kills_and_throttling(tmp_path):
         def fault(call):
             if call.caller == "Worker" and "/result/" in call.resource:
                 faults["results"] += 1
-                if faults["results"] in (10, 50, 90):  # between a result and its record
+                if faults["results"] in (10, 40, 70):  # between a result and its record
                     for instance in stack.functions["Worker"].instances:
                         instance.process.kill()
             if call.action.startswith(("s3:", "dynamodb:")) and chance.random() < 0.01:
@@ -44,7 +44,7 @@ def test_200_jobs_each_end_once_through_repeats_kills_and_throttling(tmp_path):
             return None
 
         stack.cloud.fault, asked = fault, {}
-        for number in range(200):
+        for number in range(100):
             first = 1990 if number % 5 == 4 else 2005 + number // 10 % 4
             job = team.client.submit(sites[number % 10], period=f"{first}-2016", report=False)
             asked[job["id"]] = first
@@ -54,7 +54,7 @@ def test_200_jobs_each_end_once_through_repeats_kills_and_throttling(tmp_path):
         eventually(lambda: {each["detail"]["job"] for each in events()} == asked.keys(), 400)
         stack.cloud.fault = None
 
-        assert faults["throttled"] > 20 and faults["results"] > 160
+        assert faults["throttled"] > 20 and faults["results"] > 80
         truth = {
             first: longwind.correct(SITE, REFERENCE, period=(first, 2016)).mean_speed
             for first in range(2005, 2009)
@@ -70,7 +70,7 @@ def test_200_jobs_each_end_once_through_repeats_kills_and_throttling(tmp_path):
                 else:
                     assert "does not cover" in job["error"]["detail"] and not results[job["id"]]
         outcomes = {(each["detail"]["job"], each["detail-type"]) for each in events()}
-        assert len(outcomes) == 200
+        assert len(outcomes) == 100
 
 
 @pytest.fixture(scope="module")

@@ -20,12 +20,13 @@ from longwind.lake.storage.store import Store
 from longwind.lake.upkeep import summary
 from longwind.measurements.mast import read_files
 from longwind.options import Options, ReadOptions
+from longwind.wind.power_curve import STANDARD_DENSITY
 from tests.planted import site_of, wind
 
 PINNED = Path(__file__).with_name("surface.txt")
 # Their keys are dates or users' names, or are pinned elsewhere.
 _OPEN = {"references", "fit", "flags", "options", "studies", "sigma_m_s"}
-_OPEN |= {"coverage_by_month", "monthly", "ratios", "seasons"}
+_OPEN |= {"coverage_by_month", "monthly", "ratios", "seasons", "added_percent"}
 
 
 def _signature(function):
@@ -56,9 +57,11 @@ def _library():
     yield "Client()", _signature(longwind.Client)
     for name, field in Options.model_fields.items():
         yield "options", [f"{name}={field.default!r}"]
+        if name == "air_density":  # which is what None gives, unless the air was measured
+            yield "options", [f"{name}={STANDARD_DENSITY}"]
         for kind in (field.annotation, *get_args(field.annotation)):
             if get_origin(kind) is Literal:
-                yield f"option {name}", get_args(kind)
+                yield f"option {name}", map(str, get_args(kind))
 
 
 def _flags(parser):

@@ -1,3 +1,5 @@
+import json
+import os
 import re
 import shlex
 import shutil
@@ -12,6 +14,7 @@ from longwind.lake.storage.store import Store
 from longwind.workers import Workers
 from scripts import make_cli_reference, make_result_reference
 from tests.lake import provider_files as made
+from tests.lake.point_stores import Power, mirrored
 from tests.manual import PAGES, ROOT, examples_in
 from tests.planted import red_noise, site_of
 
@@ -38,20 +41,43 @@ def readers_files(tmp_path_factory):
         site_of(wind, 1, seed=seed).rename_axis("time").to_csv(folder / f"{name}.csv")
     mast = site_of(wind)["2015":].set_axis(["WS80", "WD78"], axis=1).rename_axis("time")
     mast.assign(WS60=0.95 * mast["WS80"]).to_csv(folder / "mast.csv")
+    site_of(wind, 1.2, seed=7)["2016-06":"2016-08"].to_csv(folder / "lidar.csv")
     (wind["speed"] ** 2).resample("MS").sum().rename("MWh").to_csv(folder / "farm.csv")
     pd.Series(red_noise(12, 0, 0), range(2005, 2017), name="nao").to_csv(folder / "nao.csv")
     (folder / "curve.csv").write_text("speed,power\n3,0\n8,900\n12,2000\n25,2000\n")
     return folder
 
 
+@pytest.fixture(scope="module")
+def provider():
+    time = made.hours("2005", "2017", "h")
+    wind = pd.DataFrame({"speed": made.speed_at(time, 53.3, -6.2), "direction": 240.0}, time)
+    with mirrored(Power(wind, hours=len(time), start="2005")):
+        yield os.environ["LONGWIND_MERRA2_URL"]
+
+
+@pytest.mark.slow
+def test_the_notebook_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for cell in json.loads((ROOT / "examples/walk-through.ipynb").read_text("utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    assert "P90 over 20 years" in capsys.readouterr().out
+    assert (
+        names["hub"].mean_speed > names["result"].mean_speed and Path("result/report.html").exists()
+    )
+
+
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 @pytest.mark.slow
 def test_a_pages_examples_run_and_print_what_it_shows(
-    page, readers_files, tmp_path, monkeypatch, longwind_cli
+    page, readers_files, provider, tmp_path, monkeypatch, longwind_cli
 ):
     if page.stem != "tutorial":
         shutil.copytree(readers_files, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("LONGWIND_MERRA2_URL", provider)
     printed = ""
     for kind, text in examples_in(page):
         if kind == "csv":
@@ -70,7 +96,7 @@ def test_a_pages_examples_run_and_print_what_it_shows(
 
 
 def test_every_link_reaches_a_file_and_a_heading():
-    for page in PAGES:
+    for page in (*PAGES, ROOT / "CONTRIBUTING.md", ROOT / "CHANGELOG.md"):
         for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
             target = page.parent / file if file else page
             assert target.exists(), f"{page.name}: {file}"

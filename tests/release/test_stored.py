@@ -11,7 +11,8 @@ import jsonschema_rs
 import pandas as pd
 import pytest
 
-from longwind import Client
+from infra.local.stack import running
+from longwind import Client, InputError
 from longwind.documents.correction import Correction
 from longwind.documents.parts import from_json
 from longwind.documents.schema import json_schema
@@ -66,3 +67,25 @@ def test_a_stored_site_is_corrected_again_with_every_field_that_it_had(client):
     assert now["measured"]["plain_mean_speed"] == pytest.approx(SITE["speed"].mean())
     had, has = ({(at, k) for at, keys in fields_of(d, "") for k in keys} for d in (then, now))
     assert had <= has
+
+
+def test_what_format_2_stored_in_a_folder_opens_with_its_rights_and_its_pins(tmp_path):
+    """service_2.zip is the folder of `make serve`, with the tokens that were made for it."""
+    zipfile.ZipFile(Path(__file__).with_name("service_2.zip")).extractall(tmp_path)
+    tokens = json.loads((tmp_path / "tokens.json").read_text())
+    with running(tmp_path / "logs", "format-2", data=tmp_path) as stack:
+        full, reader = (Client(stack.url, tokens[scope]) for scope in ("full", "read"))
+        (site,) = reader.sites()
+        cancelled, automatic = reader.history(site)
+        assert (
+            cancelled["status"] == "cancelled" and automatic["pinned"] and automatic["expendable"]
+        )
+        stored = from_json(Correction, reader.result(automatic))
+        assert stored.long_term.mean_speed == pytest.approx(
+            1.1 * REFERENCE["2012":]["speed"].mean(), 0.02
+        )
+        assert stored.uncertainty.added_percent == {"anemometer": 1.5}
+        with pytest.raises(InputError, match="only read"):
+            reader.delete_site(site)
+        again = full.result(full.wait(full.submit(site, report=False)))
+        assert again["measured"]["plain_mean_speed"] == pytest.approx(SITE["speed"].mean())

@@ -56,7 +56,7 @@ def add_options(parser: argparse.ArgumentParser, *groups: type[BaseModel]) -> No
         group = parser.add_argument_group(model.__doc__, argument_default=argparse.SUPPRESS)
         for name, field in model.model_fields.items():
             kind = next(leaf for leaf in _leaves(field.annotation) if leaf is not types.NoneType)
-            flag, words = options.flag_of(name), field.description or ""
+            flag, words = options.flag_of(name), (field.description or "").replace("%", "%%")
             if kind is bool and field.default is True:
                 group.add_argument(
                     f"--no-{flag[2:]}", dest=name, action="store_false", help=f"do not {words}"

@@ -166,6 +166,8 @@ def run_long_term(
         return yearly_means(target.time, speed, references.step, period.first_month, period.years)
 
     evidence = gather_evidence(pairs, auto, target, auto_mean)
+    if campaign.via_percent:  # the mast is meant to differ from them, and its σ holds their quarrel
+        evidence = replace(evidence, disagreement_percent=0.0)
     predicted = yearly(expected)
     iav = site_iav_percent(predicted, yearly(auto.terms.consensus[target.rows]), evidence.explained)
     persistence = _persistence(references, auto.terms.consensus)
