@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
         rows = [vars(each) | {"same": each.is_same} for each in figures]
         yield json.dumps({"format_version": 1, "same": not changed, "figures": rows}, indent=2)
     else:
-        yield f"The hashes of all {len(cited)} cited files match.\n"
+        yield "Each cited file has its cited hash.\n"
         shown = dict.fromkeys(
             [*(f for f in figures if f.name in _HEADLINES), *changed[:_MOST_SHOWN]]
         )

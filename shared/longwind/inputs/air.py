@@ -96,7 +96,8 @@ def air_at(site: Measurement, references: Mapping[str, Measurement]) -> Air:
         hpa,
         _sensor_height_m(sources[barometer], "pressure"),
     )
-    basis = f"from {celsius:.1f} °C at {thermometer} and {hpa:.0f} hPa at {barometer}"
+    elsewhere = f" at {thermometer}" if thermometer != barometer else ""
+    basis = f"from {celsius:.1f} °C{elsewhere} and {hpa:.0f} hPa at {barometer}"
     if barometer == thermometer == "the mast":
         return Air(round(density, 3), basis)
     words = f"The air density of {density:.3f} kg/m³ is {basis}. --air-density overrides."

@@ -34,7 +34,7 @@ function firstFrom(time, seconds) {
 }
 
 // The lowest and the highest record of each slice of time, so that no peak is lost; of a direction,
-// the first and the last. Each flag that occurs in a slice gets one point there.
+// the first. Each flag that occurs in a slice gets one point there.
 export function thinned(record, channel, [from, to], slices) {
   const { time, values, flags, scale } = channel;
   const [valid, flagged, width] = [{ x: [], y: [] }, { x: [], y: [], flag: [] }, (to - from) / slices];
@@ -52,7 +52,7 @@ export function thinned(record, channel, [from, to], slices) {
       }
       if (flag || value === MISSING) continue;
       if (low < 0 || (!isVane && value < values[low])) low = row;
-      if (high < 0 || isVane || value > values[high]) high = row;
+      if (high < 0 || (!isVane && value > values[high])) high = row;
     }
     if (low < 0) continue;
     const rows = [...new Set([low, high])].sort((a, b) => a - b);
