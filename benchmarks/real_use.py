@@ -68,23 +68,23 @@ def _largest_site(stack: Stack) -> None:
     team, total = Team(stack), 0
     site = team.client.create_site(**PLACE, automatic=False)
     for year in range(2009, 2016):
-        text = forty_columns(f"{year}", f"{year + 1}-03-08", "min", year)
-        text = text.set_axis(text.index + pd.Timedelta(days=66 * (year - 2009)))
-        data = text.to_csv(date_format=_DAY_FIRST)
+        start = pd.Timestamp("2009") + pd.Timedelta(days=430 * (year - 2009))  # a day overlaps
+        rows = forty_columns(str(start), str(start + pd.Timedelta(days=431)), "min", year)
+        data = rows.to_csv(date_format=_DAY_FIRST)
         team.drop(site, f"{year}.csv", data)
         total += len(data)
-    rows = []
+    runs = []
     for which in ("first", "second"):
         job, start = team.client.submit(site), time.perf_counter()
         _drain(stack)
         status = Path(f"/proc/{stack.functions['Worker'].instances[0].process.pid}/status")
         peak = int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0]) // 1024
         job = team.client.job(job)
-        rows.append(
+        runs.append(
             [which, job["error"] or job["status"], f"{time.perf_counter() - start:.0f}", peak]
         )
     title = f"Seven files of 40 columns, {total / 1e6:.0f} MB, in a worker of 3,008 MB"
-    show(title, ["Job", "Outcome", "Seconds", "Peak, MB"], rows)
+    show(title, ["Job", "Outcome", "Seconds", "Peak, MB"], runs)
 
 
 def _seconds(job: dict[str, str], first: str, last: str) -> float:

@@ -61,7 +61,7 @@ def watching(deadline: float) -> Iterator[None]:
 
 def give_memory_back() -> None:
     """Or the next step would start with what this one left to the allocators."""
-    if not _is_fuller_than(0.3):
+    if not _is_fuller_than(0.17):
         return
     import pyarrow
 

@@ -59,10 +59,10 @@ class _Part:
     channels: list[Channel]
 
 
-def _rows_of(channels: list[Channel], kept: Bools) -> list[Channel]:
-    return (
-        channels if kept.all() else [replace(each, values=each.values[kept]) for each in channels]
-    )
+def _keep_rows(channels: list[Channel], kept: Bools) -> None:
+    """In place, one at a time, so that a large record is not held twice."""
+    for index in range(0 if kept.all() else len(channels)):
+        channels[index] = replace(channels[index], values=channels[index].values[kept])
 
 
 def _part(
@@ -87,7 +87,7 @@ def _part(
         notices.append(notice("stamps-unreadable", f"{problem}, and were left out."))
     if selection.is_typical_year(clock.seconds[timed]):
         raise typical_year.refusal(table.source)
-    channels = _rows_of(channels, timed)
+    _keep_rows(channels, timed)
     offsets = None if clock.offsets is None else clock.offsets[timed]
     return _Part(table.source, station, clock.seconds[timed], offsets, channels)
 
@@ -163,7 +163,7 @@ def _without_strays(stamps: Floats, name: str, notices: list[Notice]) -> Floats:
 def _joined_channels(parts: list[_Part]) -> list[Channel]:
     """Channels matched by name, with NaN in the rows of files that lack them."""
     if len(parts) == 1:
-        return parts[0].channels
+        return list(parts[0].channels)
     ends = np.cumsum([len(part.seconds) for part in parts])
     joined: dict[str, Channel] = {}
     for part, end in zip(parts, ends, strict=True):
@@ -193,13 +193,17 @@ def _first_of_each(values: Floats, row: Ints, size: int) -> tuple[Floats, Ints]:
     return merged, row[known][differs]
 
 
-def _merged(
+def _merge(
     channels: list[Channel], row: Ints, time: Times, name: str, notices: list[Notice]
-) -> list[Channel]:
+) -> None:
+    """Sort the channels by time, with one value for each. In place, as `_keep_rows`."""
     if len(row) == len(time) and (np.diff(row) > 0).all():
-        return channels
-    merged = [_first_of_each(each.values, row, len(time)) for each in channels]
-    conflicts = np.unique(np.concatenate([rows for _, rows in merged]))
+        return
+    conflicts = row[:0]
+    for index in range(len(channels)):
+        values, differing = _first_of_each(channels[index].values, row, len(time))
+        channels[index] = replace(channels[index], values=values)
+        conflicts = np.union1d(conflicts, differing)
     if len(conflicts) > max(100, 0.5 * len(time)):
         raise InputError(
             f"{name}: {len(conflicts)} of {len(time)} stamps come more than once with different "
@@ -215,7 +219,6 @@ def _merged(
                 "was kept.",
             )
         )
-    return [replace(each, values=m[0]) for each, m in zip(channels, merged, strict=True)]
 
 
 def _as_meant(
@@ -320,10 +323,10 @@ def build_record(
         )
     starts = _period_starts(stamps[kept], before[kept], step)
     time, first, row = np.unique(_as_times(starts), return_index=True, return_inverse=True)
-    channels = _rows_of(channels, kept)
+    _keep_rows(channels, kept)
     station = reduce(Station.over, (part.station for part in parts))
     logger_seconds = np.concatenate([part.seconds for part in parts])[kept][first]
-    channels = _merged(channels, row, time, name, notices)
+    _merge(channels, row, time, name, notices)
     step = infer_step(time) if len(time) > 1 else step
     if station.step_seconds and step.seconds < 2 * station.step_seconds:
         step = Step(station.step_seconds)
