@@ -22,6 +22,7 @@ def files(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_json_is_all_of_standard_output_and_is_the_librarys(files, tmp_path):
     references = [files / "a.csv.gz", files / "b.csv"]
     command = [

@@ -25,6 +25,7 @@ def test_the_series_keeps_a_stated_clock_and_else_takes_the_references():
     assert stated.mean_speed == unstated.mean_speed
 
 
+@pytest.mark.slow
 def test_the_hub_height_does_not_move_the_demos_clock():
     from longwind.demo import MAST, NODES
 

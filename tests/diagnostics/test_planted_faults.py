@@ -71,6 +71,7 @@ def test_radians_and_tens_are_mended_in_either_file(site, reference, clean, scal
 
 
 @pytest.mark.parametrize("convention", FAULTS)
+@pytest.mark.slow
 def test_a_convention_is_mended_where_the_fault_is_clear_and_else_named(
     site, reference, components, clean, convention
 ):

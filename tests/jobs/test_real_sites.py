@@ -7,6 +7,7 @@ SITES = sorted(path.name for path in DATA.glob("sites/*") if path.is_dir()) or [
 
 
 @pytest.mark.parametrize("name", SITES)
+@pytest.mark.slow
 def test_every_site_runs_with_no_options_and_its_methods_agree(data, name):
     folder = data / "sites" / name
     document = longwind.correct(

@@ -97,6 +97,7 @@ def crash(_):
     os.abort()
 
 
+@pytest.mark.slow
 def test_a_reader_that_crashes_leaves_its_caller_an_error():
     with pytest.raises(RuntimeError, match="crashed"):
         read_apart(crash, Source("mast.nc", b"CDF", "", True))
@@ -137,6 +138,7 @@ def mutated(seed, data):
     return bytes(data)
 
 
+@pytest.mark.slow
 def test_a_seeded_fuzz_finds_only_our_own_errors(tmp_path):
     texts = [(each if isinstance(each, bytes) else each.encode())[:2400] for each in FORMS.values()]
     texts += [text.encode() for text, _ in (SAMPLES | GUESSED).values()]

@@ -83,6 +83,7 @@ def test_a_fault_of_our_own_stops_only_its_site(folder, monkeypatch, longwind_cl
     assert code == 1 and "ZeroDivisionError" in out and "2 corrected" in out
 
 
+@pytest.mark.slow
 def test_a_rerun_corrects_just_what_changed(folder, tmp_path_factory):
     every, none = "corrected corrected corrected", "skipped skipped skipped"
     assert statuses(folder) == every

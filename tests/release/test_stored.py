@@ -69,6 +69,7 @@ def test_a_stored_site_is_corrected_again_with_every_field_that_it_had(client):
     assert had <= has
 
 
+@pytest.mark.slow
 def test_what_format_2_stored_in_a_folder_opens_with_its_rights_and_its_pins(tmp_path):
     """service_2.zip is the folder of `make serve`, with the tokens that were made for it."""
     zipfile.ZipFile(Path(__file__).with_name("service_2.zip")).extractall(tmp_path)

@@ -67,6 +67,7 @@ def test_the_quantile_slope_is_the_planted_one_by_sector_and_for_shear():
     assert (shear["site"]["slope"], shear["reference"]["slope"]) == pytest.approx((1.25, 1 / 0.9))
 
 
+@pytest.mark.slow
 def test_the_block_bootstraps_spread_is_that_over_fresh_campaigns():
     slopes = []
     for seed in range(16):

@@ -55,6 +55,7 @@ def test_a_correction_has_three_studies_or_all_and_says_why_one_is_skipped(files
     assert page.count("<details>") == 12 and page.index('class="answer"') < page.index("<details>")
 
 
+@pytest.mark.slow
 def test_each_node_of_the_maps_has_what_the_study_gives_there(longwind_cli, tmp_path):
     time, lake = hours("1990", "2010", "6h"), tmp_path / "lake"
     yearly = 1 + 0.04 * np.random.default_rng(1).standard_normal((20, 3, 4))

@@ -207,6 +207,7 @@ def test_a_typical_year_is_refused(head, tmp_path):
         read_measurements(tmp_path / "file")
 
 
+@pytest.mark.slow
 def test_a_small_grid_gives_the_node_nearest_the_site(tmp_path):
     time = made.hours("2014", "2017", "6h")
     grid = made.saved(made.era5(time, [54, 53.5, 53], [-7, -6.5, -6]), tmp_path / "era5.nc")

@@ -63,6 +63,7 @@ def test_values_read_back_equal_xarrays(
         ("era5_horns_rev", 55.75, 7.75, 105192, 9.811, 3.96),
     ],
 )
+@pytest.mark.slow
 def test_the_long_records_give_their_stated_climate(
     ingest_real, longwind_cli, lake, tmp_path, folder, lat, lon, count, mean, iav
 ):
@@ -105,6 +106,7 @@ def test_a_moving_nest_is_refused_and_its_first_time_ingests(ingest_real, data, 
     )
 
 
+@pytest.mark.slow
 def test_a_month_of_grib_among_other_parameters(ingest_real, lake):
     assert ingest_real("era5_one_month.grib", "era5")[0] == 0
     speed = extract(lake, "era5", 65.7, -139.0, 10)["speed"]

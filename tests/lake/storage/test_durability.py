@@ -47,6 +47,7 @@ class Killed(BaseException):
     pass
 
 
+@pytest.mark.slow
 def test_a_writer_killed_at_any_write_leaves_the_old_version_or_the_new(put, tmp_path, monkeypatch):
     put(tmp_path / "start", era5(TIME[:240]))
     left, outcomes = [0], []
@@ -224,6 +225,7 @@ def test_a_cluster_writes_to_s3_and_outlives_a_killed_worker(
         max_size=6,
     )
 )
+@pytest.mark.slow
 def test_after_any_overlapping_ingests_the_last_value_of_each_time_stands(tmp_path_factory, pieces):
     folder, time = tmp_path_factory.mktemp("lake"), hours("2020-01-01", "2020-07-01")
     scales = np.zeros(len(time))

@@ -71,6 +71,7 @@ def test_two_writers_at_different_places_both_succeed(put, any_lake, tmp_path, m
     assert_holds(any_lake, WEEK, 64)
 
 
+@pytest.mark.slow
 def test_history_is_sealed_and_later_years_never_rewrite_it(put, lake):
     sealed = put(lake, era5(hours("1990", "2010", "6h"))).archive.catalog.segments
     assert [each.sealed for each in sealed] == [True, True]
@@ -87,6 +88,7 @@ def test_history_is_sealed_and_later_years_never_rewrite_it(put, lake):
         st.tuples(st.integers(0, 500), st.integers(2, 300), st.booleans()), min_size=3, max_size=6
     )
 )
+@pytest.mark.slow
 def test_a_cited_version_reads_the_same_after_any_ingests_and_prunes(tmp_path_factory, pieces):
     folder, time = tmp_path_factory.mktemp("lake"), hours("2020-01-01", "2021-01-01", "6h")
     store, cited = Store.at(folder), {}
