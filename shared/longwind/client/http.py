@@ -16,10 +16,14 @@ _PASSING = (429, 502, 503, 504)
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
+def _is_ours(answer: urllib3.BaseHTTPResponse) -> bool:
+    """longwind's errors are problem documents. The gateway's are not."""
+    return "problem+json" in answer.headers.get("Content-Type", "")
+
+
 def _may_pass(answer: urllib3.BaseHTTPResponse) -> bool:
     """A throttled or inactive function is a 500 from the gateway. longwind's own 500 is a fault."""
-    is_ours = "problem+json" in answer.headers.get("Content-Type", "")
-    return answer.status in _PASSING or (answer.status == 500 and not is_ours)
+    return answer.status in _PASSING or (answer.status == 500 and not _is_ours(answer))
 
 
 def _pool(url: str) -> urllib3.PoolManager:
@@ -84,9 +88,7 @@ class Connection:
         )
         if answer.status == 303:
             answer = self.send("GET", answer.headers["Location"])
-        if answer.status in (401, 403) and "problem+json" not in answer.headers.get(
-            "Content-Type", ""
-        ):
+        if answer.status in (401, 403) and not _is_ours(answer):
             raise InputError("The service refused the token. Check LONGWIND_TOKEN, and its expiry.")
         try:
             document = json.loads(answer.data or "null")

@@ -135,6 +135,17 @@ def _beyond_total_percent(campaign: Campaign, options: Options) -> float:
     return math.hypot(height_percent(campaign.reading), *options.uncertainty.values())
 
 
+def further_measuring(long_term: LongTerm) -> list[parts.FurtherMeasuring]:
+    return [
+        parts.FurtherMeasuring(
+            months=months,
+            correction_percent=then.correction_percent,
+            total_percent=then.total_percent,
+        )
+        for months, then in long_term.further.items()
+    ]
+
+
 def _uncertainty(campaign: Campaign, long_term: LongTerm, options: Options) -> parts.Uncertainty:
     budget, mean = long_term.uncertainty, long_term.climate.mean_speed
     beyond = _beyond_total_percent(campaign, options)
@@ -158,14 +169,7 @@ def _uncertainty(campaign: Campaign, long_term: LongTerm, options: Options) -> p
         added_percent=options.uncertainty,
         overall_percent=math.hypot(budget.total_percent, beyond),
         overall_exceedance=[exceedance(years, beyond) for years in HORIZONS_YEARS],
-        further_measuring=[
-            parts.FurtherMeasuring(
-                months=months,
-                correction_percent=then.correction_percent,
-                total_percent=then.total_percent,
-            )
-            for months, then in long_term.further.items()
-        ],
+        further_measuring=further_measuring(long_term),
     )
 
 

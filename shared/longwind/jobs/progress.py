@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from longwind.correction.document import further_measuring
 from longwind.correction.long_term import run_long_term
 from longwind.correction.selection import fewest_concurrent
-from longwind.documents.correction import FurtherMeasuring
 from longwind.documents.progress import Milestone, Progress
 from longwind.inputs.loading import Data, ReferenceData
 from longwind.jobs.correct import campaign_of
@@ -47,12 +47,5 @@ def progress(
                     total_percent=answer.uncertainty.total_percent,
                 )
             )
-    further = [
-        FurtherMeasuring(
-            months=more,
-            correction_percent=then.correction_percent,
-            total_percent=then.total_percent,
-        )
-        for more, then in answer.further.items()
-    ]
+    further = further_measuring(answer)
     return Progress(period=str(answer.period), milestones=milestones, further_measuring=further)
