@@ -45,6 +45,10 @@ def _ended(job: Job, error: Failure | None = None, **outcome: Any) -> Job:
     )
 
 
+def _too_large(job: Job, lacking: str) -> Job:
+    return _ended(job, Failure(kind="input", detail=_TOO_LARGE.format(lacking)))
+
+
 def _again(job: Job) -> Job:
     return job.but(
         status="queued", wait_until=time.time() + settings().retry_seconds * job.attempts
@@ -68,16 +72,11 @@ def _perform(job: Job, deadline: float) -> Job:
             return _ended(job, summary=summary, files={p.name: p.stat().st_size for p in paths})
     except Overrun as overrun:
         if overrun.of_memory:
-            return _ended(job, Failure(kind="input", detail=_TOO_LARGE.format("memory")))
+            return _too_large(job, "memory")
         # What the first try fetched or parsed is kept, so a second gets further.
-        is_last = job.attempts > 1
-        return (
-            _ended(job, Failure(kind="input", detail=_TOO_LARGE.format("time")))
-            if is_last
-            else _again(job)
-        )
+        return _too_large(job, "time") if job.attempts > 1 else _again(job)
     except MemoryError:
-        return _ended(job, Failure(kind="input", detail=_TOO_LARGE.format("memory")))
+        return _too_large(job, "memory")
     except InputError as error:
         detail = str(error).encode(errors="replace").decode()[:4000]
         return _ended(job, Failure(kind="input", detail=detail))
@@ -86,7 +85,7 @@ def _perform(job: Job, deadline: float) -> Job:
         return _again(job)
     except Exception as error:
         if isinstance(error, OSError) and error.errno == errno.ENOSPC:
-            return _ended(job, Failure(kind="input", detail=_TOO_LARGE.format("disk")))
+            return _too_large(job, "disk")
         logger.exception("The job failed")
         return _ended(job, Failure(kind="service", detail=_BUG))
 

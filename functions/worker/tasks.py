@@ -121,7 +121,6 @@ def _correction(job: Job, scratch: Path, out: Path) -> Summary:
 
 
 def _inspection(job: Job, scratch: Path, out: Path) -> None:
-
     options, checked = _options(job, scratch)
     files = site_record(_site_of(job), checked.for_site(), scratch)
     give_memory_back()

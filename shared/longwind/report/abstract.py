@@ -1,6 +1,7 @@
 """A correction in one paragraph, for an analyst's own report."""
 
 import datetime
+from collections import Counter
 
 from longwind.documents.correction import Correction
 from longwind.documents.notices import codes
@@ -35,11 +36,11 @@ def _measured(document: Correction) -> str:
 
 def _references(document: Correction) -> str:
     used = [each.name for each in document.references if each.used]
-    sources: dict[str, int] = {}
+    sources: Counter[str] = Counter()
     for name in used if document.method == "auto" else used[:1]:
         archive = document.provenance.references[name].archive
         source = "a second mast nearby" if name == VIA else archive.dataset if archive else name
-        sources[source] = sources.get(source, 0) + 1
+        sources[source] += 1
     return _and([name if n == 1 else f"{n} nodes of {name}" for name, n in sources.items()])
 
 
