@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from longwind.errors import InputError
-from longwind.wind.arrays import group_order, rising_order
+from longwind.wind.arrays import count_within, group_order, mask_of_runs, rising_order
 from longwind.wind.averaging import average
 from longwind.wind.climate import climate_of_series
 from longwind.wind.period import Period, covers, shared_period
@@ -18,6 +18,18 @@ from longwind.wind.weibull import Weibull
 from tests.planted import mast, series_of, wind
 
 directions = st.floats(0, 360, exclude_max=True)
+
+
+@given(st.integers(0, 2**32), st.sampled_from([0, 1, 5, 200]))
+def test_runs_are_counted_and_masked_as_slices_would_be(seed, count):
+    random = np.random.default_rng(seed)
+    mask, expected = random.random(300) < random.random(), np.zeros(300, bool)
+    starts, ends = np.sort(random.integers(0, 301, (2, count)), axis=0)
+    slices = list(map(slice, starts, ends))
+    for each in slices:
+        expected[each] = True
+    assert count_within(mask, starts, ends).tolist() == [mask[each].sum() for each in slices]
+    assert mask_of_runs(starts, ends, 300).tolist() == expected.tolist()
 
 
 def test_a_west_wind_blows_eastward():

@@ -49,14 +49,23 @@ def parser_for(argv: Sequence[str]) -> argparse.ArgumentParser:
     return parser
 
 
+def _start_lightly() -> None:
+    """Settings for a process that is ours alone, and lives for seconds."""
+    # Sweeping the imports' objects, as they load and again at the exit, would take a quarter of a
+    # correction's time.
+    gc.set_threshold(300_000)
+    atexit.register(gc.freeze)
+    # Jobs keep BLAS to one thread, so its others would only start and spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # To find its plugins, pydantic reads the metadata of every installed package.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """0 with a result, 2 for bad input, and 1 where a lake, a provider or the service fails."""
     if argv is None:
         argv = sys.argv[1:]
-        # The process is ours. Sweeping the imports' objects, as they load and again at the exit,
-        # would take a quarter of a correction's time.
-        gc.set_threshold(300_000)
-        atexit.register(gc.freeze)
+        _start_lightly()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     arguments = parser_for(argv).parse_args(argv or ["--help"])

@@ -70,8 +70,19 @@ def runs(mask: Bools) -> tuple[Ints, Ints]:
     return edges[::2], edges[1::2]
 
 
+def count_within(mask: Bools, starts: Ints, ends: Ints) -> Ints:
+    """How many are True in each run."""
+    if 20 * len(starts) < len(mask):  # a few runs are quicker looked up than all is summed
+        true = np.flatnonzero(mask)
+        return np.searchsorted(true, ends) - np.searchsorted(true, starts)
+    count = np.append(0, np.cumsum(mask))
+    return count[ends] - count[starts]
+
+
 def mask_of_runs(starts: Ints, ends: Ints, size: int) -> Bools:
     """The inverse of `runs`. Runs may overlap."""
+    if not len(starts):
+        return np.zeros(size, dtype=bool)
     change = np.bincount(starts, minlength=size + 1) - np.bincount(ends, minlength=size + 1)
     return np.cumsum(change)[:size] > 0
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from longwind.tables.table import Kind
-from longwind.wind.arrays import Bools, Floats, Ints, mask_of_runs
+from longwind.wind.arrays import Bools, Floats, Ints, as_index, count_within, mask_of_runs
 from longwind.wind.steps import DAY, HOUR, Step
 
 _RANGES = {
@@ -29,14 +29,15 @@ def out_of_range(values: Floats, kind: Kind) -> Bools:
 def steady_runs(values: Floats, tolerance: float = 0.0) -> tuple[Ints, Ints]:
     """Where each run of unchanging values starts, and one past its end. Gaps do not end a run."""
     known = np.flatnonzero(np.isfinite(values))
-    first = np.flatnonzero(np.abs(np.diff(values[known], prepend=np.inf)) > tolerance)
-    return known[first], known[np.append(first[1:], len(known))[: len(first)] - 1] + 1
+    first = np.flatnonzero(np.abs(np.diff(values[as_index(known)], prepend=np.inf)) > tolerance)
+    last = np.append(first[1:], len(known))[: len(first)] - 1
+    return (first, last + 1) if len(known) == len(values) else (known[first], known[last] + 1)
 
 
 def run_lengths(values: Floats, starts: Ints, ends: Ints) -> Ints:
     """How many values each run holds."""
-    count = np.append(0, np.cumsum(np.isfinite(values)))
-    return count[ends] - count[starts]
+    known = np.isfinite(values)
+    return ends - starts if known.all() else count_within(known, starts, ends)
 
 
 def longest_by_chance(lengths: Ints, chance: float) -> float:
@@ -54,8 +55,8 @@ def stuck(values: Floats, speed: Floats, is_vane: bool, step: Step) -> Bools:
     """
     starts, ends = steady_runs(values)
     lengths = run_lengths(values, starts, ends)
-    windy = np.append(0, np.cumsum(~(speed < (2.0 if is_vane else CALM_M_S))))
-    in_wind = np.minimum(windy[ends] - windy[starts], lengths)
+    windy = ~(speed < (2.0 if is_vane else CALM_M_S))
+    in_wind = np.minimum(count_within(windy, starts, ends), lengths)
     if not is_vane:
         in_wind[values[starts] < CALM_M_S] = 0
     # Wind has steady spells, so real runs are longer than independent draws would make them.
@@ -87,10 +88,9 @@ def frozen(speed: Floats, others: Floats, step: Step) -> Bools:
     abrupt = (np.fmin(before, after) > fresh) | (np.fmax(before, after) > 2.5 * fresh)
     abrupt &= lengths >= 3
     endless = lengths >= max(6, step.count(_LONGEST_CALM))
-    windy = np.append(0, np.cumsum(others > 3.0))
-    calm = np.append(0, np.cumsum(others < 2.0))
-    belied = (windy[ends] - windy[starts] >= np.maximum(lengths / 4, 1)) & (lengths >= 2)
-    confirmed = calm[ends] - calm[starts] >= 0.9 * lengths
+    belied = count_within(others > 3.0, starts, ends) >= np.maximum(lengths / 4, 1)
+    belied &= lengths >= 2
+    confirmed = count_within(others < 2.0, starts, ends) >= 0.9 * lengths
     false = endless | belied | (abrupt & ~confirmed)
     return mask_of_runs(starts[false], ends[false], len(speed))
 

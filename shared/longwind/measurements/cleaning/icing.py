@@ -11,18 +11,13 @@ from longwind.measurements.cleaning.faults import (
     run_lengths,
     steady_runs,
 )
-from longwind.wind.arrays import Bools, Floats, Ints, mask_of_runs, runs
+from longwind.wind.arrays import Bools, Floats, Ints, count_within, mask_of_runs, runs
 from longwind.wind.steps import DAY, HOUR, Step
 
 # The thermometer stands at 2 m, where it is warmer than at the top.
 COLD_C = 1.5
 # A sensor that stands for longer is broken, and says nothing of ice on the others.
 _LONGEST_SPELL = 7 * DAY
-
-
-def _share(mask: Bools, starts: Ints, ends: Ints) -> Floats:
-    count = np.append(0, np.cumsum(mask))
-    return (count[ends] - count[starts]) / (ends - starts)
 
 
 def icing(
@@ -38,7 +33,9 @@ def icing(
     def spells(starts: Ints, ends: Ints, shortest: float, windy: Bools) -> Bools:
         length = ends - starts
         kept = (length >= max(3, shortest)) & (length <= step.count(_LONGEST_SPELL))
-        kept &= (_share(cold, starts, ends) > 0.7) & (_share(windy, starts, ends) > 0.5)
+        starts, ends, length = starts[kept], ends[kept], length[kept]
+        kept = count_within(cold, starts, ends) / length > 0.7
+        kept &= count_within(windy, starts, ends) / length > 0.5
         return mask_of_runs(starts[kept], ends[kept], size)
 
     for speed in speeds:

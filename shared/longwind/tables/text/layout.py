@@ -162,8 +162,9 @@ class Header:
 
 def find_header(lines: list[str], names: Sequence[str]) -> int | None:
     """The first line that has each of these among its cells, whatever parts them."""
+    stems = [name.strip("*").lower() for name in names]
     for index, line in enumerate(lines):
-        if all(name.strip("*").lower() in line.lower() for name in names):
+        if all(stem in line.lower() for stem in stems):
             for delimiter in _DELIMITERS:
                 row = [cell.lstrip("# ").lower() for cell in cells(line, delimiter)]
                 if all(
@@ -190,6 +191,12 @@ def _with_heights(row: Row, names: Row) -> Row:
         unit = "ft" if re.search(r"\b(ft|feet)\b", title) else "m"
         return [f"{cell} {unit}" if _is_number(cell) else "" for cell in row]
     return row
+
+
+def _decimal_mark(records: list[Row]) -> str:
+    numbers = [cell for row in records for cell in row[:60] if _is_number(cell)]
+    commas, points = (sum(mark in each for each in numbers) for mark in ",.")
+    return "," if commas > points else "."
 
 
 def find_layout(lines: list[str], source: str, known: Header | None = None) -> Layout:
@@ -230,13 +237,11 @@ def find_layout(lines: list[str], source: str, known: Header | None = None) -> L
     under = (
         [] if header is None else [_with_heights(row, names) for row in above[header + 1 :] if row]
     )
-    commas = sum(_is_number(c) and "," in c for row in records for c in row[:60])
-    points = sum(_is_number(c) and "." in c for row in records for c in row[:60])
     return Layout(
         delimiter=delimiter,
         first_line=first,
         names=[(names[i : i + 1] or [""])[0] or f"column {i + 1}" for i in range(size)],
         labels=[" ".join(c for row in under for c in row[i : i + 1] if c) for i in range(size)],
         preamble=above[:header],
-        decimal="," if commas > points and delimiter != "," else ".",
+        decimal="." if delimiter == "," else _decimal_mark(records),
     )
