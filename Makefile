@@ -52,10 +52,12 @@ pins:
 node_modules/axe-core: package.json
 	-npm install --silent --no-package-lock --ignore-scripts && touch $@
 
+# pip would compile on one core, and the packages' own tests too.
 .venv/ready: requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -r requirements.txt
+	$(BIN)/pip install --quiet --no-compile -r requirements.txt
 	$(BIN)/pip install --quiet --no-deps --editable .
+	-$(BIN)/python -m compileall -qq -j0 -x /tests/ .venv/lib shared functions infra
 	touch $@
 
 # The plain install alone. Python compiles the few modules that the demo loads as it goes.

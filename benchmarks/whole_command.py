@@ -1,6 +1,7 @@
 """The whole command, on the demo mast: beside brightwind, and with eight nodes from a lake"""
 
 import argparse
+import compileall
 import subprocess
 import sys
 import tempfile
@@ -12,6 +13,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+import longwind
 from benchmarks.peers import demo_folder
 from benchmarks.tables import show
 from longwind import demo
@@ -66,6 +68,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.peers is None:
         print("\nSkipped: give --peers.")
         return
+    compileall.compile_dir(Path(longwind.__file__).parent, quiet=1)  # as an install does
     mast = demo_folder(arguments.peers) / "demo_data.csv"
     node = min(demo_folder(arguments.peers).glob("MERRA*"))
     load = "import pandas as p, sys; [p.read_csv(f, parse_dates=[0]) for f in sys.argv[1:]]"

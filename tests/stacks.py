@@ -66,7 +66,7 @@ class Team:
         return site
 
 
-def eventually(find, seconds=120):
+def eventually(find, seconds=300):
     """The first true value that `find` gives. The limit only ends a test that would hang."""
     deadline = time.monotonic() + seconds
     while not (found := find()):

@@ -5,16 +5,18 @@ import json
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Literal
 from wsgiref.types import StartResponse, WSGIEnvironment
 
 from moto.moto_server.werkzeug_app import DomainDispatcherApplication, create_backend_app
+from moto.sqs.models import sqs_backends
 from werkzeug import Request, Response
 from werkzeug.test import run_wsgi_app
 
 from infra.local.iam import Call, allows, calls_in
 from infra.local.keeper import Keeper
-from infra.local.template import ACCOUNT, Node
+from infra.local.template import ACCOUNT, REGION, Node
 
 Fault = Callable[[Call], Literal["before", "after"] | None]
 
@@ -34,12 +36,21 @@ class Cloud:
     """`fault` may throttle a function's call, before or after it takes effect."""
 
     def __init__(self) -> None:
-        self._moto, self._lock = DomainDispatcherApplication(create_backend_app), threading.Lock()
+        self._moto = DomainDispatcherApplication(create_backend_app)
+        # Or moto lists its own folders for every request.
+        self._moto.get_backend_for_host = cache(self._moto.get_backend_for_host)  # type: ignore[method-assign]
+        self._lock = threading.Lock()
         self.policies: dict[str, list[Node]] = {}
         self.fault: Fault | None = None
         self.keeper: Keeper | None = None
         self.granted: Counter[tuple[str, str]] = Counter()  # by function and action
         self.denied: list[Call] = []
+
+    def has_messages(self, url: str) -> bool:
+        """In place of long polling, which would hold the lock."""
+        with self._lock:
+            queue = sqs_backends[ACCOUNT][REGION].queues.get(url.rpartition("/")[2])
+            return bool(queue and queue.messages)
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         request = Request(environ)

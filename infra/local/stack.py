@@ -103,11 +103,12 @@ def _functions(template: Template, logs: Path, fetches: bool) -> dict[str, Funct
 
 
 def _loops(stack: Stack) -> Iterator[Any]:
-    template = stack.template
+    template, sqs = stack.template, stack.client("sqs")
+    has_messages = stack.cloud.has_messages if stack.cloud else None
     for name, source in template.events("SQS"):
         url = f"{template.endpoint}/{template.account}/{source['Queue'].rpartition(':')[2]}"
         for _ in range(stack.functions[name].concurrency if source["BatchSize"] == 1 else 1):
-            yield partial(triggers.poll, stack.client("sqs"), url, stack.functions[name], source)
+            yield partial(triggers.poll, sqs, url, stack.functions[name], source, has_messages)
     for name, source in template.events("Schedule"):
         yield partial(triggers.keep_schedule, stack.functions[name], source["Schedule"])
 

@@ -3,6 +3,7 @@
 import re
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -53,11 +54,21 @@ def _deliver(sqs: Any, url: str, function: Function, source: Node) -> bool:
     return True
 
 
-def poll(sqs: Any, url: str, function: Function, source: Node, stopped: threading.Event) -> None:
-    """What a failed call leaves comes back when its visibility timeout ends."""
+def poll(
+    sqs: Any,
+    url: str,
+    function: Function,
+    source: Node,
+    has_messages: Callable[[str], bool] | None,
+    stopped: threading.Event,
+) -> None:
+    """What a failed call leaves comes back when its visibility timeout ends. With `has_messages`,
+    an empty queue is not asked.
+    """
     while not stopped.is_set():
         with suppress(InvocationError, BotoCoreError, ClientError):
-            if _deliver(sqs, url, function, source):
+            is_worth_asking = has_messages is None or has_messages(url)
+            if is_worth_asking and _deliver(sqs, url, function, source):
                 continue
         stopped.wait(0.3)
 

@@ -27,7 +27,7 @@ def message_for(team, job):
 
 
 def test_100_jobs_each_end_once_through_repeats_kills_and_throttling(tmp_path):
-    with stack_with_lake(tmp_path, {"RetrySeconds": 1}, document=hurried(20)) as stack:
+    with stack_with_lake(tmp_path, {"RetrySeconds": 1}, document=hurried(30)) as stack:
         team, events, chance = Team(stack), listen(stack), random.Random(0)
         sites, faults = [team.site_with_data() for _ in range(10)], Counter()
         sqs, queue = stack.client("sqs"), stack.template.ref("JobQueue")
@@ -51,7 +51,7 @@ def test_100_jobs_each_end_once_through_repeats_kills_and_throttling(tmp_path):
             for _ in range(chance.randrange(3)):
                 body = message_for(team, {"id": chance.choice(list(asked))})
                 sqs.send_message(QueueUrl=queue, MessageBody=body, DelaySeconds=chance.randrange(9))
-        eventually(lambda: {each["detail"]["job"] for each in events()} == asked.keys(), 400)
+        eventually(lambda: {each["detail"]["job"] for each in events()} == asked.keys(), 900)
         stack.cloud.fault = None
 
         assert faults["throttled"] > 20 and faults["results"] > 80

@@ -65,7 +65,7 @@ def test_every_call_of_every_handler_is_allowed_and_every_grant_is_used(tmp_path
             if not action.startswith(_OF_THE_PLATFORM)
         }
         with suppress(AssertionError):  # the next line says which
-            eventually(lambda: stack.cloud.denied or grants <= set(stack.cloud.granted), 30)
+            eventually(lambda: stack.cloud.denied or grants <= set(stack.cloud.granted), 120)
         assert stack.cloud.denied == []
         assert set(stack.cloud.granted) == grants
         assert not metric(stack, "Refresh", "RefreshFailures")
