@@ -115,3 +115,14 @@ def test_a_vanes_outage_is_filled_from_another_with_their_veer():
         CLEAN
     )
     assert [each.frequency for each in measured.sectors] == pytest.approx(shares, abs=0.03)
+
+
+@pytest.mark.parametrize("column", ["ws40m", "temperature"])
+def test_text_in_a_channel_that_only_helps_is_named_too(column, tmp_path):
+    table = CLEAN.set_axis(["ws80m", "wd78m"], axis=1)
+    table = table.assign(ws40m=(0.9 * CLEAN["speed"]).round(2), temperature=CLEAN["speed"] + 3)
+    table = table.astype({column: str})
+    table.loc[table.index[500:530], column] += "-"
+    table.to_csv(path := tmp_path / "mast.csv")
+    told = {each["code"]: each["message"] for each in read_measurements(path).attrs["notices"]}
+    assert f"30 value(s) of {column} are" in told["values-unreadable"]

@@ -132,6 +132,8 @@ def _of_the_sensors(taken: Taken) -> Iterator[tuple[str, str]]:
         if (share := sum(counts.values()) / rows) > _FLAGGED_SHARE:
             reasons = ", ".join(f"{count} {reason}" for reason, count in counts.items())
             yield "records-flagged", f"dropped {share:.1%} of {each.name} ({reasons})."
+    # Any cup or vane may fill a gap or give the shear, and the temperature decides on icing.
+    for each in taken.checked:
         if count := each.channel.unreadable:
             yield "values-unreadable", f"{count} value(s) of {each.name} are not numbers."
     if dead := [each.name for each in taken.checked if each.is_dead and each.flags]:
