@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from longwind.tables.table import Kind
-from longwind.wind.arrays import Bools, Floats, Ints, as_index, count_within, mask_of_runs
+from longwind.wind.arrays import Bools, Floats, Ints, count_within, mask_of_runs
 from longwind.wind.steps import DAY, HOUR, Step
 
 _RANGES = {
@@ -29,15 +29,13 @@ def out_of_range(values: Floats, kind: Kind) -> Bools:
 def steady_runs(values: Floats, tolerance: float = 0.0) -> tuple[Ints, Ints]:
     """Where each run of unchanging values starts, and one past its end. Gaps do not end a run."""
     known = np.flatnonzero(np.isfinite(values))
-    first = np.flatnonzero(np.abs(np.diff(values[as_index(known)], prepend=np.inf)) > tolerance)
-    last = np.append(first[1:], len(known))[: len(first)] - 1
-    return (first, last + 1) if len(known) == len(values) else (known[first], known[last] + 1)
+    first = np.flatnonzero(np.abs(np.diff(values[known], prepend=np.inf)) > tolerance)
+    return known[first], known[np.append(first[1:], len(known))[: len(first)] - 1] + 1
 
 
 def run_lengths(values: Floats, starts: Ints, ends: Ints) -> Ints:
     """How many values each run holds."""
-    known = np.isfinite(values)
-    return ends - starts if known.all() else count_within(known, starts, ends)
+    return count_within(np.isfinite(values), starts, ends)
 
 
 def longest_by_chance(lengths: Ints, chance: float) -> float:
