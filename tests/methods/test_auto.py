@@ -6,7 +6,7 @@ from longwind.methods.auto import model
 from longwind.methods.auto.drift import drift_variances
 from longwind.methods.auto.ridge import fit_ridge
 from longwind.methods.protocol import Settings
-from tests.planted import paired, red_noise, site_of, wind
+from tests.planted import paired, site_of, wind
 
 
 def test_the_ridge_is_the_closed_form():
@@ -16,14 +16,18 @@ def test_the_ridge_is_the_closed_form():
     expected = np.linalg.solve(
         (centred.T * weights) @ centred + 7 * np.eye(4), (centred.T * weights) @ y
     )
-    assert fit_ridge(x, y, weights, [7 * np.eye(4)]).coefficients == pytest.approx(expected)
+    assert fit_ridge(x, y, weights, 7 * np.eye(4))[0] == pytest.approx(expected)
 
 
-def test_cross_validation_tightens_the_penalty_on_noise_and_not_on_signal():
+def test_held_out_residuals_are_those_of_fits_that_lack_each_block():
     random = np.random.default_rng(0)
-    x, penalties = random.normal(size=(120, 50)), [np.eye(50), 1e4 * np.eye(50)]
-    assert fit_ridge(x, random.normal(size=120), np.ones(120), penalties).chosen == 1
-    assert fit_ridge(x, x.sum(axis=1), np.ones(120), penalties).chosen == 0
+    x, y = np.column_stack([np.ones(120), random.normal(size=(120, 30))]), random.normal(size=120)
+    expected = np.empty(120)
+    for block in np.split(np.arange(120), 12):
+        line = np.linalg.lstsq(np.delete(x, block, 0), np.delete(y, block))[0]
+        expected[block] = y[block] - x[block] @ line
+    residuals = fit_ridge(x[:, 1:], y, np.ones(120), np.zeros((30, 30)))[1]
+    assert residuals == pytest.approx(expected - expected.mean())
 
 
 def test_it_finds_the_mix_of_two_references():
@@ -33,14 +37,12 @@ def test_it_finds_the_mix_of_two_references():
     assert list(fit.reference_weights.values()) == pytest.approx([0.7, 0.3], abs=0.02)
 
 
-def test_it_uses_the_hour_the_lag_and_the_stability():
+def test_it_uses_the_hour_and_the_lag():
     reference = wind("2015", "2017", "h")
-    stability = red_noise(len(reference), 0.8, 5)
-    reference["lower_speed"] = (reference["speed"] + 1) * np.exp(-0.1 * stability - 0.1) - 0.6
     day = np.sin(2 * np.pi * reference.index.hour / 24)
-    site = reference.assign(speed=reference["speed"].shift(2).bfill() + 3 + day + 0.7 * stability)
+    site = reference.assign(speed=reference["speed"].shift(1).bfill() + 3 + day)
     pairs, target = paired(site.loc["2016":], reference)
-    error = model.fit(pairs, Settings()).expected_speed(target) - site["speed"]
+    error = model.fit(pairs, Settings()).predict(target).expected - site["speed"]
     plain = REGISTRY["least-squares"].fit(pairs, Settings()).predict(target).speed - site["speed"]
     assert error.std() < 0.2 * plain.std()
 
@@ -77,37 +79,41 @@ def test_the_groups_contributions_add_up_to_the_correction_and_months_keep_their
     reference = wind()
     pairs, target = paired(site_of(reference, scatter=0.25).loc["2016":], reference)
     fit = model.fit(pairs, Settings())
-    estimate, expected = fit.predict(target), fit.expected_speed(target)
+    estimate = fit.predict(target)
     moved = estimate.climate.mean_speed - pairs.speed.mean()
-    assert sum(fit.contributions(target).values()) == pytest.approx(moved, abs=1e-3)
+    assert sum(estimate.contributions.values()) == pytest.approx(moved, abs=1e-3)
     month = target.month - target.month[0]
     assert np.bincount(month, estimate.speed) == pytest.approx(
-        np.bincount(month, expected), rel=1e-9
+        np.bincount(month, estimate.expected), rel=1e-9
     )
 
 
-def test_an_effect_of_one_sector_at_night_alone_is_learnt():
+def test_a_sea_breeze_is_learnt():
     reference = wind("2013", "2017", "h")
-    jet = (reference.index.hour < 6) & reference["direction"].between(240, 300).to_numpy()
+    onshore = np.cos(np.radians(reference["direction"] - 270))
+    breeze = onshore * np.sin(2 * np.pi * (reference.index.hour - 9) / 24)
     truth = site_of(reference, 1.0, 0.05)
-    truth["speed"] += 2 * jet
+    truth["speed"] += 2 + breeze
     pairs, target = paired(truth.loc["2016"], reference)
-    fit = model.fit(pairs, Settings())
-    with_trees = fit.expected_speed(target) - truth["speed"].to_numpy()
-    ridge_alone = with_trees - fit.tree_speed(target.rows)
-    assert abs(with_trees[jet].mean()) < 0.5 * abs(ridge_alone[jet].mean())
+    learnt = model.fit(pairs, Settings()).predict(target).expected - reference["speed"] - 2
+    assert (learnt - breeze).std() < 0.15 * breeze.std()
 
 
-@pytest.mark.parametrize(("swing", "expected"), [(0.08, 1), (-0.08, -1), (0, 0)])
-def test_the_season_prior_follows_the_references_own_daily_cycle(swing, expected):
-    """In the north, in the south and in the tropics. The site's summer is its reference's."""
-    reference = wind("2010", "2017", "h")
-    time = reference.index
-    amplitude = 0.12 - swing * np.cos(2 * np.pi * time.day_of_year / 365.25)
-    smooth = reference["speed"].rolling(5, min_periods=1).mean()
-    reference["speed"] = smooth * (1 - amplitude * np.cos(2 * np.pi * time.hour / 24))
-    site = site_of(reference, 1.0, 0.4)
-    pairs, target = paired(site["2016-06":"2016-08"], reference)
-    fit = model.fit(pairs, Settings())
-    moved = fit.contributions(target)["season, as at other sites"] / fit.mean_speed
-    assert -moved == pytest.approx(0.07 * expected, abs=0.025 if expected else 0.01)
+def test_a_season_that_was_measured_twice_counts_once():
+    reference = wind(step="D")
+    truth = site_of(reference, scatter=0.3)
+    truth["speed"] *= np.where(truth.index.month.isin([6, 7, 8]), 1.3, 1)
+    errors = []
+    for year in range(2005, 2016):
+        pairs, target = paired(truth[f"{year}-06" : f"{year + 1}-08"], reference)
+        errors.append(model.fit(pairs, Settings()).predict(target).mean_speed)
+    assert np.mean(errors) == pytest.approx(truth["speed"].mean(), rel=0.006)
+
+
+def test_beyond_the_campaigns_speeds_the_site_goes_on_in_proportion():
+    reference = wind(step="D")[["speed"]]
+    site = reference**2 / 4
+    pairs, target = paired(site[reference["speed"].between(3, 7)], reference)
+    speed_up = model.fit(pairs, Settings()).predict(target).expected / target.speed
+    assert speed_up[target.speed > 7] == pytest.approx(7 / 4, rel=0.01)
+    assert speed_up[target.speed < 3] == pytest.approx(3 / 4, rel=0.05)

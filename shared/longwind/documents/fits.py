@@ -13,14 +13,26 @@ class Parameters(Part):
 
 
 @part
+class SunPlace(Part):
+    """Where the sun's height was reckoned from."""
+
+    lat: float = said("the latitude", "° N")
+    lon: float = said("the longitude, on the references' clock", "° E")
+    source: str = said("`position`, or `temperature` for a guess from the references'")
+
+
+@part
 class AutoFit(Parameters):
     """The parameters of `auto`."""
 
     uses: list[str] = said("the groups of terms")
     terms: int = said("the number of terms")
     reference_weights: dict[str, float] = said("each reference's share in the fit")
-    ridge_days: float = said("the penalty, as the days of data that the prior is worth", "days")
+    ridge_days: float = said(
+        "the penalty on the slope, as the days of data that it is worth", "days"
+    )
     held_out_r_squared: float = said("R² on blocks of the campaign that the fit did not see")
+    sun: SunPlace | None = said("none where the sun's height is no term", default=None)
 
 
 @part

@@ -3,7 +3,7 @@
 A method's file is imported when it is first fitted, so that listing the names needs no NumPy.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -49,6 +49,11 @@ METHODS = tuple(REGISTRY)
 def options_for(name: str, options: MethodOptions) -> MethodOptions:
     """Those of the options that a method reads, with defaults for the rest."""
     return MethodOptions(**{f: getattr(options, f) for f in (*REGISTRY[name].options, "seed")})
+
+
+def fit_method(name: str, pairs: "Pairs", settings: "Settings") -> "Fit":
+    """Fit one method, with those of the options that it reads."""
+    return REGISTRY[name].fit(pairs, replace(settings, options=options_for(name, settings.options)))
 
 
 def check_methods(names: tuple[str, ...], options: MethodOptions) -> None:

@@ -1,9 +1,9 @@
 """What every correction method takes and gives: `fit(pairs, settings).predict(stretch)`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Protocol
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -31,24 +31,40 @@ class Settings:
         return np.random.default_rng([self.options.seed, *b"longwind"])
 
 
+class Series(NamedTuple):
+    speed: Floats
+    direction: Floats
+
+
 @dataclass(frozen=True)
 class Estimate:
-    """The site's wind over a stretch. Only some methods give a series, and a series' climate is
-    counted when it is first asked for.
+    """The site's wind over a stretch. Only some methods give a series. It is drawn, and its climate
+    counted, when it is first asked for.
     """
 
+    mean_speed: float
     find_climate: Callable[[], Climate]
-    speed: Floats | None = None
-    direction: Floats | None = None
+    find_series: Callable[[], Series] | None = None
+    expected: Floats | None = None  # each record's speed, as far as the references tell it
     own_power_kw: float | None = None  # from a method that corrects power, not speed
+    reference_weights: dict[str, float] | None = None  # from one that uses more than the lead
+    contributions: dict[str, float] | None = None  # how far each cause moves the mean, in m/s
 
     @classmethod
     def of(cls, climate: Climate, own_power_kw: float | None = None) -> "Estimate":
-        return cls(lambda: climate, own_power_kw=own_power_kw)
+        return cls(climate.mean_speed, lambda: climate, own_power_kw=own_power_kw)
 
     @cached_property
     def climate(self) -> Climate:
         return self.find_climate()
+
+    @property
+    def speed(self) -> Floats | None:
+        return self.find_series().speed if self.find_series else None
+
+    @property
+    def direction(self) -> Floats | None:
+        return self.find_series().direction if self.find_series else None
 
     def without_series(self) -> "Estimate":
         return Estimate.of(self.climate, self.own_power_kw)
@@ -82,5 +98,21 @@ def series_estimate(
     speed = np.maximum(speed, 0.0)
     if mean_speed is not None and (drawn := target.weights @ speed) > 0:
         speed *= max(mean_speed, 0.0) / drawn
-    direction = wrap(direction)
-    return Estimate(lambda: climate_of_series(speed, direction, target.weights), speed, direction)
+    return drawn_estimate(speed, lambda: Series(speed, wrap(direction)), target)
+
+
+def drawn_estimate(
+    expected: Floats,
+    draw: Callable[[], Series],
+    target: Stretch,
+    reference_weights: dict[str, float] | None = None,
+    contributions: dict[str, float] | None = None,
+) -> Estimate:
+    """The estimate of a series that `draw` makes about the expected speeds, keeping their mean."""
+    mean_speed, series = float(target.weights @ expected), cache(draw)
+
+    def climate() -> Climate:
+        counted = climate_of_series(series().speed, series().direction, target.weights)
+        return replace(counted, mean_speed=mean_speed)
+
+    return Estimate(mean_speed, climate, series, expected, None, reference_weights, contributions)

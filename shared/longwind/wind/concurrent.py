@@ -22,6 +22,7 @@ class References:
     names: tuple[str, ...]
     series: tuple[WindSeries, ...]
     filled: tuple[int, ...]  # how many of each one's speeds came from the first
+    position: tuple[float, float] | None = None  # the site's latitude and longitude
 
     @property
     def time(self) -> Times:
@@ -122,7 +123,9 @@ def concurrent_rows(first: Times | Ints, second: Times | Ints) -> tuple[Ints, In
     return rows, place[rows]
 
 
-def align(named: Mapping[str, WindSeries]) -> References:
+def align(
+    named: Mapping[str, WindSeries], position: tuple[float, float] | None = None
+) -> References:
     """References of one step, on the first one's stamps.
 
     Where another lacks a record, it gets the first's direction and its least-squares line on the
@@ -144,7 +147,7 @@ def align(named: Mapping[str, WindSeries]) -> References:
             extras[name][here] = values[there]
         aligned.append(WindSeries(first.time, speed, direction, first.step, extras))
         filled.append(len(first) - len(here))
-    return References(tuple(named), tuple(aligned), tuple(filled))
+    return References(tuple(named), tuple(aligned), tuple(filled), position)
 
 
 def pair(site: WindSeries, references: References) -> Pairs:

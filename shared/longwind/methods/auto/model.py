@@ -1,172 +1,157 @@
 """`auto`: ridge regression on all that the references offer, with the variance restored.
 
-    site = mean(site)·consensus / mean(consensus) + Σ β·(term − its mean in the campaign)
+    site / mean(site) = x / mean(x) + Σ β·(term − its mean in the campaign)
 
-With no evidence, the site is proportional to the references, with the seasons of `season_prior`.
-β's departure from that minimises
+x is the references' consensus, so with no evidence the site is proportional to them. β minimises
 
-    Σ weight·residual² + λ·|β|² + κ·n·(the drift added by leaving the consensus's mix)
+    Σ weight·residual² + s²·(records a day)·Σ ((β − β₀) / size)² + κ·n·(the drift that is added)
 
-where the weight falls with the speed, as the scatter grows with it. Blocked cross-validation may
-raise or lower λ. The seasons keep the prior's λ, since a held-out block cannot show how a fit does
-in a season that the campaign missed. Where records are shorter than a day, small boosted `trees`
-fit what is left. Directions are mapped quantile to quantile, as in U&N.
+s is the daily scatter about a first fit, so the closer a site follows its references, the sooner
+its own record overrules the sizes. β₀ is 0 for all but the sun's height. The weights make a
+calendar month that was measured twice count once. Directions are mapped quantile to quantile, as in
+U&N.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
-from longwind.documents.fits import AutoFit
-from longwind.methods.auto import terms as groups
+from longwind.documents.fits import AutoFit, SunPlace
+from longwind.methods.auto.daily_scatter import pooled_scatter, usual_scatter
 from longwind.methods.auto.ridge import fit_ridge
-from longwind.methods.auto.season_prior import trust_in_prior
-from longwind.methods.auto.terms import Terms, terms_of
-from longwind.methods.auto.trees import Trees, fit_trees
+from longwind.methods.auto.seen import Seen
+from longwind.methods.auto.terms import CONTRAST, SPEED, SUN, Terms, terms_of
 from longwind.methods.auto.variance import Scatter, restore_variance
-from longwind.methods.protocol import Estimate, Settings, series_estimate
+from longwind.methods.protocol import Estimate, Series, Settings, drawn_estimate
 from longwind.methods.quantiles import DirectionMap
 from longwind.methods.sectorwise import direction_notes
-from longwind.wind.arrays import Floats, Ints
+from longwind.wind.arrays import Floats, group_sum
 from longwind.wind.concurrent import Pairs, Stretch
-from longwind.wind.steps import DAY
+from longwind.wind.steps import DAY, MONTH
 
 # A short campaign sees little of the rose. With this many days, its map counts as much as its veer.
 _ROSE_DAYS = 45
-_FACTORS = (1.0, 0.1, 0.3, 4.0, 16.0, 100.0)
-
-
-@dataclass(frozen=True)
-class Penalties:
-    """`benchmarks/tuning.py` chooses these, leaving one site out at a time."""
-
-    ridge_days: float = 2.0  # λ, as the days of data that the prior is worth
-    drift: float = 10.0  # κ
-    season_prior: float = 1.05  # the site's gain for each unit of the reference's daily cycle
 
 
 @dataclass(frozen=True)
 class Auto:
     terms: Terms
-    groups: list[str]
-    coefficients: Floats
+    seen: Seen
+    groups: list[str]  # of each term
+    coefficients: Floats  # in m/s, with the proportion in the first
     campaign_means: Floats  # of the terms
     mean_speed: float  # of the campaign
     ridge_days: float
     reference_weights: dict[str, float]
-    trees: Trees
-    tree_offset: float  # their mean in the campaign
     scatter: Scatter
-    held_out_residuals: Floats  # of the ridge
-    held_out_r_squared: float
     directions: DirectionMap
     settings: Settings
     notes: tuple[str, ...]
 
+    @property
+    def held_out_r_squared(self) -> float:
+        return float(1 - self.scatter.residuals.var() / self.scatter.pairs.speed.var())
+
     def parameters(self) -> AutoFit:
-        unused = {groups.CONTRAST} if len(self.reference_weights) == 1 else set()
-        every = [*self.groups, groups.TREES] if self.trees.leaves else self.groups
+        sun = self.terms.sun_position
         return AutoFit(
-            uses=[group for group in dict.fromkeys(every) if group not in unused],
+            uses=list(dict.fromkeys(self.groups)),
             terms=len(self.groups),
             reference_weights=self.reference_weights,
             ridge_days=self.ridge_days,
             held_out_r_squared=self.held_out_r_squared,
+            sun=SunPlace(lat=sun.lat, lon=sun.lon, source=sun.source) if sun else None,
         )
 
-    def tree_speed(self, rows: Ints) -> Floats:
-        """What the trees add at each row."""
-        if not self.trees.leaves:
-            return np.zeros(len(rows))
-        pieces = np.array_split(rows, 1 + len(rows) // groups.PIECE)
-        added = np.concatenate([self.trees.at(self.terms.features(each)) for each in pieces])
-        return added - self.tree_offset
-
-    def expected_speed(self, target: Stretch) -> Floats:
-        """The mean speed given the references, before the variance is restored."""
-        offset = self.mean_speed - self.campaign_means @ self.coefficients
-        linear = self.terms.weighted_sum(target.rows, self.coefficients) + offset
-        return np.maximum(linear + self.tree_speed(target.rows), 0.0)
-
-    def contributions(self, target: Stretch) -> dict[str, float]:
-        """How far each group of terms moves the mean from the campaign's, in m/s."""
-        moves = self.terms.means(target.rows, target.weights) - self.campaign_means
-        moves *= self.coefficients
-        named = np.array(self.groups)
-        moved = {group: float(moves[named == group].sum()) for group in self.parameters().uses}
-        if groups.TREES in moved:
-            moved[groups.TREES] = float(target.weights @ self.tree_speed(target.rows))
-        return moved
-
     def predict(self, target: Stretch) -> Estimate:
-        return self.estimate(self.expected_speed(target), target)
+        unit = self.terms.unit(target.rows, self.seen)
+        expected = (self.mean_speed - self.campaign_means @ self.coefficients) * unit
+        moved: dict[str, float] = defaultdict(float)
+        mean_unit = float(target.weights @ unit)
+        moved[SPEED] = self.mean_speed * (mean_unit - 1)
+        terms = self.terms.at(target.rows, self.seen)
+        for term, beta, mean in zip(terms, self.coefficients, self.campaign_means, strict=True):
+            expected += beta * term.values
+            moved[term.group] += float(beta * (target.weights @ term.values - mean * mean_unit))
+        expected = np.maximum(expected, 0.0)
 
-    def estimate(self, expected: Floats, target: Stretch) -> Estimate:
-        """The series that has these expected speeds, and the site's variance and directions."""
-        direction = self.directions.at(self.terms.direction[target.rows])
-        speed = restore_variance(expected, target, direction, self.scatter, self.settings.random())
-        return series_estimate(speed, direction, target, float(target.weights @ expected))
+        def draw() -> Series:
+            direction = self.directions.at(self.terms.direction[target.rows])
+            random = self.settings.random()
+            speed = restore_variance(expected, target, direction, self.scatter, random)
+            return Series(speed, direction)
+
+        return drawn_estimate(expected, draw, target, self.reference_weights, dict(moved))
 
 
-def _to_reference_weights(terms: Terms, size: int) -> Floats:
-    """The matrix that takes coefficients to the weight on each reference's relative speed."""
-    count = len(terms.mix)
-    matrix = np.zeros((count, size))
-    matrix[:, 0] = groups.SPEED_PRIOR * terms.mix
-    matrix[:, 1 : count + 1] = groups.CONTRAST_PRIOR * (np.eye(count) - terms.mix[:, None])
-    return matrix / terms.spread
+def _once_a_season(stretch: Stretch) -> Floats:
+    """Weights with a mean of 1."""
+    month = stretch.month % 12
+    times_seen = group_sum(month, stretch.references.step.lengths(stretch.time), 12) / MONTH
+    weights = 1 / np.maximum(times_seen, 1.05)[month]
+    return weights / weights.mean()
 
 
-def fit(pairs: Pairs, settings: Settings, penalties: Penalties | None = None) -> Auto:
-    penalties = penalties or Penalties()
-    references, rows = pairs.reference.references, pairs.reference.rows
-    terms = terms_of(references)
-    names, design = terms.design(rows)
-    to_weights = _to_reference_weights(terms, len(names))
+def _contrasts_to_weights(terms: Terms, groups: list[str]) -> Floats:
+    """The matrix from β to each reference's weight, beyond its share in the consensus."""
+    matrix = np.zeros((len(terms.mix), len(groups)))
+    if CONTRAST in groups:
+        matrix[:, np.array(groups) == CONTRAST] = np.eye(len(terms.mix)) - terms.mix[:, None]
+    return matrix
 
-    base = np.zeros((len(names), len(names)))
+
+def _regress(
+    terms: Terms, groups: list[str], sizes: Floats, design: Floats, y: Floats, stretch: Stretch
+) -> tuple[Floats, Floats, float]:
+    """β, the held-out residuals, and the scatter that set the penalty."""
+    step, constants, weights = stretch.references.step, terms.constants, _once_a_season(stretch)
+    drift = np.zeros((len(groups), len(groups)))
     if terms.drift is not None:
-        departure = to_weights - np.outer(terms.mix, to_weights.sum(axis=0))
-        base = penalties.drift * len(pairs) * (departure.T * terms.drift) @ departure
-    ridge = np.full(len(names), penalties.ridge_days * references.step.count(DAY))
-    if references.step.monthly:  # a few months hardly fix a slope, so the prior holds it too
-        ridge[0] *= 25
-    is_season = np.isin(names, (groups.SEASON, groups.SEASON_PRIOR))
-    candidates = [base + np.diag(ridge * np.where(is_season, 1, factor)) for factor in _FACTORS]
+        leaning = _contrasts_to_weights(terms, groups)
+        drift = constants.drift_penalty * len(y) * (leaning.T * terms.drift) @ leaning
 
-    proportion = pairs.speed.mean() / design[:, 0].mean()
-    consensus, is_prior = terms.consensus[rows], np.array(names) == groups.SEASON_PRIOR
-    prior = is_prior * penalties.season_prior * trust_in_prior(pairs, consensus)
-    prior *= pairs.speed.mean() / consensus.mean()
-    prior[0] = proportion
-    weights = 1 / (consensus + 0.3)
-    solved = fit_ridge(design, pairs.speed - design @ prior, weights / weights.mean(), candidates)
-    coefficients = solved.coefficients + prior
+    def solve(scatter: float, prior: Floats) -> tuple[Floats, Floats]:
+        ridge = constants.penalty * scatter**2 * step.count(DAY) / sizes**2
+        beta, residuals = fit_ridge(design, y - design @ prior, weights, np.diag(ridge) + drift)
+        return beta + prior, residuals
 
+    span, prior = max(DAY, step.seconds), np.zeros(len(groups))
+    first, _ = solve(usual_scatter(span), prior)
+    scatter = pooled_scatter(y - design @ first, stretch, span)
+    if SUN in groups:  # most sites gain on a model by day; one that follows it closely cannot
+        prior[groups.index(SUN)] = constants.sun_prior * scatter
+    return *solve(scatter, prior), scatter
+
+
+def fit(pairs: Pairs, settings: Settings, terms: Terms | None = None) -> Auto:
+    stretch, references = pairs.reference, pairs.reference.references
+    terms = terms or terms_of(references)
+    x, direction = terms.consensus[stretch.rows], terms.direction[stretch.rows]
+    seen = Seen.of(terms.degree[stretch.rows], x, references.step)
+    names, sizes, columns = zip(*terms.at(stretch.rows, seen), strict=True)
+    groups, design = list(names), np.array(columns).T
+
+    weights = _once_a_season(stretch) / len(pairs)
+    means, mean_speed = weights @ design, float(weights @ pairs.speed)
+    design -= means
+    departure = pairs.speed / mean_speed - x / means[0]
+    beta, residuals, scatter = _regress(terms, groups, np.array(sizes), design, departure, stretch)
+    beta[0] += 1 / means[0]
+
+    shares = beta[0] * terms.mix + _contrasts_to_weights(terms, groups) @ beta
     days = np.isfinite(pairs.direction).sum() * references.step.seconds / DAY
-    trust = float(days / (days + _ROSE_DAYS))
-    means, shares = design.mean(axis=0), to_weights @ coefficients
-    fitted = (design - means) @ coefficients + pairs.speed.mean()
-    trees, added = Trees([], []), np.zeros(len(pairs))
-    if terms.has_hours:
-        features = terms.features(rows)
-        trees = fit_trees(features, pairs.speed - fitted)
-        added = trees.at(features)
-    offset = float(added.mean())
     return Auto(
-        trees=trees,
-        tree_offset=offset,
-        held_out_residuals=solved.held_out_residuals,
         terms=terms,
-        groups=names,
-        coefficients=coefficients,
+        seen=seen,
+        groups=groups,
+        coefficients=mean_speed * beta,
         campaign_means=means,
-        mean_speed=float(pairs.speed.mean()),
-        ridge_days=penalties.ridge_days * _FACTORS[solved.chosen],
+        mean_speed=mean_speed,
+        ridge_days=(scatter / sizes[0]) ** 2 * max(1, references.step.seconds / DAY),
         reference_weights=dict(zip(references.names, shares / (shares.sum() or 1), strict=True)),
-        scatter=Scatter(pairs, fitted + added - offset, solved.held_out_residuals - added + offset),
-        held_out_r_squared=float(1 - solved.held_out_residuals.var() / pairs.speed.var()),
-        directions=DirectionMap.between(terms.direction[rows], pairs.direction, trust),
+        scatter=Scatter(pairs, mean_speed * (1 + design @ beta), mean_speed * residuals),
+        directions=DirectionMap.between(direction, pairs.direction, days / (days + _ROSE_DAYS)),
         settings=settings,
-        notes=direction_notes(terms.direction[rows], pairs.direction),
+        notes=direction_notes(direction, pairs.direction),
     )

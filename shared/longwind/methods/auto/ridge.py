@@ -1,7 +1,4 @@
-"""Weighted ridge regression, with its penalty chosen by blocked cross-validation."""
-
-from collections.abc import Sequence
-from dataclasses import dataclass
+"""Weighted ridge regression, with residuals that are held out a block at a time."""
 
 import numpy as np
 
@@ -11,13 +8,6 @@ from longwind.wind.arrays import Floats
 BLOCKS = 12
 
 
-@dataclass(frozen=True)
-class Ridge:
-    coefficients: Floats
-    chosen: int  # which of the penalties
-    held_out_residuals: Floats  # each from the fit that did not see its block
-
-
 def _solve(sums: Floats, penalty: Floats) -> Floats:
     """Coefficients for the intercept and each term, from the cross products of [1, terms, y]."""
     matrix = sums[..., :-1, :-1].copy()
@@ -25,18 +15,19 @@ def _solve(sums: Floats, penalty: Floats) -> Floats:
     return np.asarray(np.linalg.solve(matrix, sums[..., :-1, -1:])[..., 0], dtype=float)
 
 
-def fit_ridge(design: Floats, y: Floats, weights: Floats, penalties: Sequence[Floats]) -> Ridge:
-    """Minimise Σ weight·residual² + βᵀ·penalty·β, with the penalty that predicts held-out blocks
-    best. The first penalty is the prior's, and another must beat it by a standard error.
+def fit_ridge(design: Floats, y: Floats, weights: Floats, penalty: Floats) -> tuple[Floats, Floats]:
+    """The β that minimises Σ weight·residual² + βᵀ·penalty·β, with a free intercept; and each
+    record's residual from the fit that did not see its block.
     """
-    table = np.column_stack([np.ones(len(y)), design - design.mean(axis=0), y])
-    blocks = np.array_split(np.arange(len(y)), min(BLOCKS, len(y)))
-    sums = np.array([(table[rows].T * weights[rows]) @ table[rows] for rows in blocks])
+    table = np.column_stack([np.ones(len(y)), design, y])
+    count = min(BLOCKS, len(y))
+    blocks = np.array_split(table, count)
+    sums = np.array(
+        [(b.T * own) @ b for b, own in zip(blocks, np.array_split(weights, count), strict=True)]
+    )
     total = sums.sum(axis=0)
-    folds = np.array([_solve(total - sums, penalty) for penalty in penalties])
-    misfit = np.concatenate([-folds, np.ones((*folds.shape[:2], 1))], axis=2)
-    errors = (misfit[:, :, None, :] @ sums @ misfit[:, :, :, None])[:, :, 0, 0]
-    gain = errors[0] - errors
-    chosen = int(np.argmax(gain.mean(axis=1) - gain.std(axis=1, ddof=1) / len(blocks) ** 0.5))
-    residuals = np.concatenate([table[rows] @ misfit[chosen, i] for i, rows in enumerate(blocks)])
-    return Ridge(_solve(total, penalties[chosen])[1:], chosen, residuals - residuals.mean())
+    folds = _solve(total - sums, penalty)
+    residuals = np.concatenate(
+        [block[:, -1] - block[:, :-1] @ fold for block, fold in zip(blocks, folds, strict=True)]
+    )
+    return _solve(total, penalty)[1:], residuals - residuals.mean()

@@ -1,236 +1,193 @@
 """The terms that `auto` regresses the site's speed on.
 
-Each reference is divided by its own mean, and the consensus is their average, weighted to the
-steadiest. A term is multiplied by its prior: how large an effect we expect of it, so that one ridge
-penalty serves them all.
+Each reference is divided by its own mean, and the consensus x is their average, weighted to the
+steadiest. A term has a size: the σ of its coefficient before any data, as a share of the site's
+mean speed. The sizes are round figures, and `benchmarks/tuning.py` takes each group out in turn.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import NDArray
 
 from longwind.methods.auto.drift import drift_variances
-from longwind.methods.auto.season_prior import daily_cycle_by_season
-from longwind.wind.arrays import Floats, Ints, as_index, moving_mean
+from longwind.methods.auto.seen import NO_DIRECTION, Seen
+from longwind.methods.auto.sun_position import SunPosition, has_hours, sun_position
+from longwind.wind.arrays import Floats, Ints, as_index, group_mean, moving_mean, ratio
 from longwind.wind.concurrent import References
+from longwind.wind.sectors import sector_of
 from longwind.wind.steps import DAY, HOUR, YEAR, seconds_of
+from longwind.wind.sun import sine_of_sun_height
 from longwind.wind.vectors import wrap
 
-Column = NDArray[np.float32]
-
 SPEED = "speed"
+CURVE = "curve in the speed"
 CONTRAST = "differences between references"
 DIRECTION = "direction"
+OWN_DIRECTIONS = "each reference's direction"
 NEIGHBOURS = "neighbouring records"
-SEASON = "season"
-SEASON_PRIOR = "season, as at other sites"
-TIME_OF_DAY = "time of day"
-STABILITY = "stability"
 UNSTEADINESS = "unsteadiness"
-TREES = "combinations of these"
+SUN = "the sun's height"
+TIME_OF_DAY = "time of day"
+BREEZE = "direction by time of day"
+SEASON = "season"
 
-SPEED_PRIOR = 10.0
-CONTRAST_PRIOR = 2.0
-_HARMONICS = 6
-PIECE = 1 << 14
-
-
-def _sine_and_cosine(angle: NDArray[np.floating]) -> tuple[Column, Column]:
-    """A missing angle gives zeros."""
-    short = angle.astype(np.float32)
-    sine, cosine, missing = np.sin(short), np.cos(short), np.isnan(short)
-    sine[missing] = cosine[missing] = 0
-    return sine, cosine
+_DIRECTION_HARMONICS = 4
 
 
-def _harmonics(
-    first: tuple[Column, Column], rows: Ints | slice, count: int
-) -> Iterator[tuple[int, Column]]:
-    """The order and the values of each sine and cosine. They are made when asked for, by the sums
-    of angles, since keeping them all would take most of a job's memory.
-    """
-    sine, cosine = one_sine, one_cosine = first[0][rows], first[1][rows]
-    for order in range(1, count + 1):
-        yield from ((order, sine), (order, cosine))
-        if order < count:
-            sine, cosine = (
-                sine * one_cosine + cosine * one_sine,
-                cosine * one_cosine - sine * one_sine,
-            )
+@dataclass(frozen=True)
+class Constants:
+    """What is learnt across sites. `benchmarks/tuning.py` tries others, leaving a place out."""
+
+    sun_lag_hours: float = 2.0  # the air mixes most after noon
+    season_share: float = 0.7  # how much of the gain from night to day holds from winter to summer
+    sun_prior: float = 1.0  # the sun's coefficient before any data, over the daily scatter
+    penalty: float = 1.0  # a factor on the ridge's
+    drift_penalty: float = 10.0  # κ; with 0, the references' drift is not heeded at all
 
 
-def _standardised(values: Floats) -> Column:
-    known = np.isfinite(values)
-    own = values if known.all() else values[known]
-    scaled = np.where(known, values - own.mean(), 0.0) / max(float(own.std()), 1e-9)
-    return np.clip(scaled, -4, 4).astype(np.float32)
+class Term(NamedTuple):
+    group: str
+    size: float
+    values: Floats
+
+
+def _waves(steps: int, orders: int) -> Iterator[tuple[int, Floats]]:
+    """Each harmonic's order, and its sine or cosine at each step of a circle and one past it."""
+    angle = 2 * np.pi * np.arange(steps + 1) / steps
+    for order in range(1, orders + 1):
+        yield order, np.sin(order * angle)
+        yield order, np.cos(order * angle)
+
+
+def _mean_direction(references: References) -> Floats:
+    """As vectors of the relative speeds."""
+    if len(references.series) == 1:
+        return wrap(references.series[0].direction)
+    east, north = np.zeros((2, len(references.time)))
+    for each in references.series:
+        angle = np.radians(each.direction, dtype=np.float32)
+        speed = np.where(np.isnan(angle), 0.0, each.speed / each.speed.mean())
+        angle[np.isnan(angle)] = 0
+        east += speed * np.sin(angle)
+        north += speed * np.cos(angle)
+    is_missing = np.logical_and.reduce([np.isnan(each.direction) for each in references.series])
+    return wrap(np.where(is_missing, np.nan, np.degrees(np.arctan2(east, north))))
+
+
+def _degree(direction: Floats) -> Ints:
+    return sector_of(direction, NO_DIRECTION).astype(np.int16)
+
+
+def _sun(middle: Ints, position: SunPosition, constants: Constants) -> Floats:
+    """The sine of the sun's height a little earlier, and 0 at night, with its seasons damped."""
+    earlier = middle - round(constants.sun_lag_hours * HOUR)
+    height = np.maximum(sine_of_sun_height(earlier, position.lat, position.lon), 0.0)
+    day = middle % YEAR // DAY
+    height -= (1 - constants.season_share) * group_mean(day, height)[0][day]
+    return height - height.mean()
 
 
 class Terms:
-    """The terms at any rows of the references. They depend on the references alone."""
+    """The terms at any rows of the references."""
 
-    def __init__(self, references: References) -> None:
-        self.step = references.step
-        series = references.series
-        self.drift = drift_variances(references)
-        steadiness = np.ones(len(series)) if self.drift is None else 1 / self.drift
+    def __init__(self, references: References, constants: Constants) -> None:
+        self.constants, self._step, self._series = constants, references.step, references.series
+        self.drift = drift_variances(references) if constants.drift_penalty else None
+        steadiness = np.ones(len(self._series)) if self.drift is None else 1 / self.drift
         self.mix = steadiness / steadiness.sum()
+        self._means = [float(each.speed.mean()) for each in self._series]
         self.consensus = np.zeros(len(references.time))
-        self._speeds = np.empty((len(series), len(references.time)), np.float32)
-        for row, each in enumerate(series):
-            self._speeds[row] = relative = each.speed / each.speed.mean()
-            self.consensus += self.mix[row] * relative
-        self.spread = max(float(self.consensus.std()), 1e-6)
-        self._speeds /= np.float32(self.spread)
-        self._mean = (self.consensus / self.spread).astype(np.float32)
-        self._slot = self.step.slot(references.time)
+        for share, speed in zip(self.mix, self._speeds(slice(None)), strict=True):
+            self.consensus += share * speed
 
-        self._own_roses = [_sine_and_cosine(np.radians(each.direction)) for each in series]
-        self._rose, self.direction = self._own_roses[0], wrap(series[0].direction)
-        if len(series) > 1:
-            weighted = list(zip(self._speeds, self._own_roses, strict=True))
-            east, north = (sum(speed * rose[part] for speed, rose in weighted) for part in (0, 1))
-            is_missing = np.logical_and.reduce([np.isnan(each.direction) for each in series])
-            angle = np.where(is_missing, np.nan, np.arctan2(east, north).astype(float))
-            self._rose, self.direction = _sine_and_cosine(angle), wrap(np.degrees(angle))
-        self._directed = bool(np.isfinite(self.direction).any())
+        self.direction = _mean_direction(references)
+        # A month's mean direction says little of its winds.
+        self.degree = _degree(self.direction * (np.nan if self._step.monthly else 1))
+        self._own_degrees = [_degree(each.direction) for each in self._series]
 
-        middle = seconds_of(references.time) + self.step.seconds // 2
-        self._season = _sine_and_cosine(2 * np.pi / YEAR * (middle % YEAR))
-        self._hour = (middle % DAY // HOUR).astype(np.uint8)
-        self.has_hours = self.step.seconds <= 6 * HOUR
-        self._day = _sine_and_cosine(2 * np.pi / DAY * (middle % DAY))
-        self._unsteadiness = list(self._unsteadiness_signs()) if self.has_hours else []
-        self._seasonal_cycle = daily_cycle_by_season(references, self.consensus).astype(np.float32)
-        self._stability = [] if self.step.monthly else list(self._stability_signs(references))
+        middle = seconds_of(references.time) + self._step.seconds // 2
+        self._slot = self._step.slot(references.time)
+        self._day = (middle % YEAR // DAY).astype(np.int16)
+        self._minute = (middle % DAY // 60).astype(np.int16)
+        self._has_hours = has_hours(references)
+        if self._has_hours:
+            width = self._step.count(DAY)
+            self._departure = self.consensus - moving_mean(self.consensus, width)
+            self._spread = np.sqrt(np.maximum(moving_mean(self._departure**2, width), 0))
+        self.sun_position = sun_position(references)
+        if self.sun_position:
+            self._sun = _sun(middle, self.sun_position, constants)
 
-    def _unsteadiness_signs(self) -> Iterator[Column]:
-        """Where a model's wind changes within the day, the real one changes more than it shows."""
-        width = self.step.count(DAY)
-        level = moving_mean(self.consensus, width)
-        swing = np.sqrt(np.maximum(moving_mean((self.consensus - level) ** 2, width), 0))
-        yield from map(_standardised, (swing / (level + 0.01), swing, level - self.consensus))
+    def _speeds(self, index: Ints | slice) -> Iterator[Floats]:
+        for each, mean in zip(self._series, self._means, strict=True):
+            yield each.speed[index] / mean
 
-    def _stability_signs(self, references: References) -> Iterator[Column]:
-        """Air warmer than of late is stable over the ground, and stable air has more shear."""
-        seen = set()
-        for each in references.series:
-            for name, values in each.extras.items():
-                if name in seen or np.isfinite(values).mean() < 0.8:
-                    continue
-                seen.add(name)
-                if name == "lower_speed":
-                    yield _standardised(np.log((each.speed + 1) / (values + 1)))
-                    continue
-                for days in (1, 7):
-                    if (width := self.step.count(days * DAY)) > 2:
-                        yield _standardised(values - moving_mean(values, width))
-
-    def _near(self, rows: Ints, seconds: int) -> Ints:
-        """The rows that lie so many seconds away; a row stands in for its missing neighbour."""
-        steps = self.step.count(abs(seconds)) * int(np.sign(seconds))
+    def _near(self, rows: Ints, steps: int) -> Ints:
+        """The rows that lie so many steps away; a row stands in for its missing neighbour."""
         near = np.clip(rows + steps, 0, len(self._slot) - 1)
-        if self._slot[-1] - self._slot[0] == len(self._slot) - 1:  # there is no gap
-            return np.where(near - rows == steps, near, rows)
         return np.where(self._slot[near] - self._slot[rows] == steps, near, rows)
 
-    def _columns(self, rows: Ints) -> Iterator[tuple[str, float, Column]]:
-        index = as_index(rows)
-        speeds, mean = self._speeds[:, index], self._mean[index]
-        excess = mean - np.float32(1 / self.spread)
-        season = list(_harmonics(self._season, index, 2))
-        yield SPEED, SPEED_PRIOR, mean
-        for speed in speeds:
-            yield CONTRAST, CONTRAST_PRIOR, speed - mean
-        for order, wave in season:
-            yield SEASON, (0.35, 0.12)[order - 1] * (0.6 if self.has_hours else 1), wave
-        if self.step.monthly:  # a dozen pairs can pay for no more
-            return
-        yield SPEED, 0.125, excess * excess
-        if self._directed:
-            yield from self._direction_columns(rows, speeds, mean, [w for _, w in season[:2]])
-        hourly = self.step.seconds <= HOUR
-        for lag in (HOUR, 2 * HOUR, 3 * HOUR) if hourly else (self.step.seconds,):
-            for near in (self._near(rows, -lag), self._near(rows, lag)):
-                yield NEIGHBOURS, 1.0 if self.has_hours else 0.15, self._mean[near] - mean
-        for _, wave in _harmonics(self._day, index, 2 if self.has_hours else 0):
-            yield TIME_OF_DAY, 0.5, wave
-            yield TIME_OF_DAY, 0.25, wave * excess
-            yield TIME_OF_DAY, 0.25, wave * season[1][1]
-        if self.has_hours:
-            yield SEASON_PRIOR, 1.0, self._seasonal_cycle[index]
-        for sign in self._unsteadiness:
-            yield UNSTEADINESS, 0.3, sign[index]
-        for sign in self._stability:
-            yield STABILITY, 0.3, sign[index]
-            yield STABILITY, 0.15, sign[index] * excess
-
-    def _direction_columns(
-        self, rows: Ints, speeds: Column, mean: Column, season: list[Column]
-    ) -> Iterator[tuple[str, float, Column]]:
-        several, index = len(speeds) > 1, as_index(rows)
-        for order, wave in _harmonics(self._rose, index, _HARMONICS):
-            yield DIRECTION, 0.6 / order, mean * wave
-            if order <= 2:
-                yield DIRECTION, 1.0 / order, wave
-            if order == 1:
-                for seasonal in season:
-                    yield DIRECTION, 0.1, mean * wave * seasonal
-                for speed in speeds if several else ():
-                    yield DIRECTION, 0.5, (speed - mean) * wave
-        for speed, rose in zip(speeds, self._own_roses, strict=True) if several else ():
-            for order, wave in _harmonics(rose, index, _HARMONICS):
-                yield DIRECTION, 0.3 / order / len(speeds) ** 0.5, speed * wave
-        for near in (self._near(rows, -6 * HOUR), self._near(rows, 6 * HOUR)):
-            for order, wave in _harmonics(self._rose, near, 2):
-                yield NEIGHBOURS, (0.05 if self.has_hours else 0.25) / order, mean * wave
-
-    def features(self, rows: Ints) -> Column:
-        """What the trees may ask about, a row each. The season is not among it, since a short
-        campaign would take its weeks for seasons.
+    def unit(self, rows: Ints, seen: Seen) -> Floats:
+        """1 at the speeds that the campaign saw, and in proportion to the speed beyond them. What
+        is constant in a term is multiplied by it, so that the whole fit goes on in proportion.
         """
+        x = self.consensus[as_index(rows)]
+        return ratio(x, seen.nearest_speed(x), 1.0)
+
+    def at(self, rows: Ints, seen: Seen) -> Iterator[Term]:
+        """One at a time, since all together would take most of a job's memory."""
+        index, unit = as_index(rows), self.unit(rows, seen)
+        x = self.consensus[index]
+        yield Term(SPEED, 0.3, x)
+        for speed in self._speeds(index) if len(self._series) > 1 else ():
+            yield Term(CONTRAST, 0.4, speed - x)
+        # The sun's height tells of the seasons that were missed, and these waves hardly can.
+        size = 0.008 if self.sun_position else 0.02
+        for order, wave in _waves(365, 2):
+            yield Term(SEASON, size / order**1.5, unit * wave[self._day[index]])
+        if self._step.monthly:  # a dozen pairs can pay for no more
+            return
+        yield Term(CURVE, 0.1, (x - unit) * (seen.nearest_speed(x) - 1))
+        if seen.by_degree.any():
+            yield from self._of_direction(index, x, unit, seen)
+        if self._has_hours:
+            yield from self._within_the_day(rows, x, unit)
+
+    def _of_direction(
+        self, index: Ints | slice, x: Floats, unit: Floats, seen: Seen
+    ) -> Iterator[Term]:
+        count, degree = len(self._series), self.degree[index].astype(np.int64)
+        speeds = list(self._speeds(index)) if count > 1 else []
+        hours = [unit * wave[self._minute[index]] for _, wave in _waves(24 * 60, 1)]
+        for order, harmonic in _waves(NO_DIRECTION, _DIRECTION_HARMONICS):
+            by_degree = seen.where_seen(harmonic)
+            wave = by_degree[degree]
+            yield Term(DIRECTION, 0.1 / order, x * wave)
+            if order <= 2:
+                yield Term(DIRECTION, 0.1 / order, unit * wave)
+                for hour in hours if self._has_hours else ():
+                    yield Term(BREEZE, 0.04, hour * wave)
+            for speed, own in zip(speeds, self._own_degrees, strict=False):
+                yield Term(OWN_DIRECTIONS, 0.06 / order / count**0.5, speed * by_degree[own[index]])
+                if order == 1:
+                    yield Term(OWN_DIRECTIONS, 0.2, (speed - x) * wave)
+
+    def _within_the_day(self, rows: Ints, x: Floats, unit: Floats) -> Iterator[Term]:
         index = as_index(rows)
-        mean = self._mean[index]
-        return np.array(
-            [
-                mean,
-                *(self._mean[self._near(rows, lag)] - mean for lag in (-3 * HOUR, 3 * HOUR)),
-                *(each[index] for each in (*self._unsteadiness, *self._stability)),
-                *(self._speeds[:4, index] - mean if len(self._speeds) > 1 else ()),
-                np.nan_to_num(self.direction[index]),
-                self._hour[index],
-            ],
-            np.float32,
-        )
-
-    def design(self, rows: Ints) -> tuple[list[str], Floats]:
-        """Each term's group, and the terms times their priors, a column each."""
-        groups, priors, columns = zip(*self._columns(rows), strict=True)
-        return list(groups), np.array(columns).T * np.array(priors)
-
-    def _pieces(self, rows: Ints) -> Iterator[tuple[slice, int, float, Column]]:
-        """Every term over a few rows at a time, so that memory stays flat."""
-        for start in range(0, len(rows), PIECE):
-            piece = slice(start, start + PIECE)
-            for index, (_, prior, column) in enumerate(self._columns(rows[piece])):
-                yield piece, index, prior, column
-
-    def weighted_sum(self, rows: Ints, coefficients: Floats) -> Floats:
-        """`design(rows) @ coefficients`."""
-        total = np.zeros(len(rows))
-        for piece, index, prior, column in self._pieces(rows):
-            total[piece] += np.float32(coefficients[index] * prior) * column
-        return total
-
-    def means(self, rows: Ints, weights: Floats) -> Floats:
-        """`weights @ design(rows)`."""
-        means: dict[int, float] = defaultdict(float)
-        for piece, index, prior, column in self._pieces(rows):
-            means[index] += prior * float(weights[piece] @ column)
-        return np.array(list(means.values()))
+        for steps in sorted({self._step.count(HOUR), self._step.count(3 * HOUR)}):
+            for near in (self._near(rows, -steps), self._near(rows, steps)):
+                yield Term(NEIGHBOURS, 0.2, self.consensus[near] - x)
+        yield Term(UNSTEADINESS, 0.4, self._departure[index])
+        yield Term(UNSTEADINESS, 0.4, self._spread[index])
+        # A low winter sun is much like these waves, so one winter cannot settle the seasons.
+        for _, wave in _waves(24 * 60, 2):
+            yield Term(TIME_OF_DAY, 0.04, unit * wave[self._minute[index]])
+        if self.sun_position:
+            yield Term(SUN, 0.2, unit * self._sun[index])
+            yield Term(SUN, 0.2, (x - unit) * self._sun[index])
 
 
 _BUILT: WeakKeyDictionary[References, Terms] = WeakKeyDictionary()
@@ -239,5 +196,5 @@ _BUILT: WeakKeyDictionary[References, Terms] = WeakKeyDictionary()
 def terms_of(references: References) -> Terms:
     """The references' terms, built once however many windows are fitted on them."""
     if references not in _BUILT:
-        _BUILT[references] = Terms(references)
+        _BUILT[references] = Terms(references, Constants())
     return _BUILT[references]

@@ -122,4 +122,4 @@ def restore_variance(
     restored[order[group_order(cell[order])]] = drawn[np.argsort(cell * (drawn.max() + 1) + drawn)]
     for group in groups:
         restored = _scaled(restored, expected, group)
-    return restored
+    return restored * (target.weights @ expected) / ((target.weights @ restored) or 1.0)
