@@ -12,6 +12,8 @@ from longwind.uncertainty.budget import (
 )
 from longwind.uncertainty.correction_error import Months, unscaled_parts
 from longwind.uncertainty.energy import energy_budget
+from longwind.uncertainty.evidence import Evidence
+from longwind.uncertainty.unseen import Unseen
 from longwind.wind.climate import climate_of_series
 from longwind.wind.power_curve import PowerCurve
 from tests.planted import red_noise, site_of, wind
@@ -47,7 +49,7 @@ def test_exceedance_levels_are_the_normal_quantiles():
 
 
 def test_without_memory_the_weather_part_is_the_finite_population_formula():
-    evidence = Residuals(
+    residuals = Residuals(
         daily_percent=10,
         monthly_percent=3,
         hurst=0.5,
@@ -55,6 +57,7 @@ def test_without_memory_the_weather_part_is_the_finite_population_formula():
         reach_percent=0,
         disagreement_percent=0,
     )
+    evidence = Evidence(residuals, Unseen(np.zeros(12), 0, 0, 0), np.ones((12, 1)))
     campaign, period = Months(np.arange(12), np.ones(12)), Months(np.arange(120), np.ones(120))
     parts = unscaled_parts(evidence, campaign, period)
     assert parts.weather == pytest.approx(3 * np.sqrt(1 / 12 - 1 / 120))

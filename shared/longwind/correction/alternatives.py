@@ -1,13 +1,17 @@
-"""The answer for the period's last years, and from each dataset alone."""
+"""The answer by every method, for the period's last years, and from each dataset alone."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from longwind.documents.correction import OtherPeriod
-from longwind.methods.protocol import NotApplicableError
-from longwind.options import VIA
+from longwind.documents.correction import Alternatives, OneDataset, OtherPeriod
+from longwind.methods import METHODS, fit_method
+from longwind.methods.protocol import Estimate, NotApplicableError, Settings
+from longwind.options import MethodOptions
+from longwind.uncertainty.baseline import Baseline
 from longwind.wind.arrays import Floats
 from longwind.wind.concurrent import Pairs, References, Stretch
 from longwind.wind.period import Period
@@ -16,42 +20,52 @@ from longwind.wind.seasons import seasonal_weights
 LAST_YEARS = (10, 15, 20, 30)
 
 
-def last_years(
-    speed: Floats, target: Stretch, period: Period, mean: float
-) -> Iterator[OtherPeriod]:
-    """`speed` is what is expected at each row of the target, and `mean` is the answer."""
-    for years in (each for each in LAST_YEARS if each <= period.years):
-        last = Period(period.first_month + 12 * (period.years - years), years)
-        rows = slice(np.searchsorted(target.time, last.start), None)
-        weights = seasonal_weights(target.time[rows], target.references.step)
-        share = float(weights @ speed[rows]) / max(float(target.weights @ speed), 1e-6)
-        yield OtherPeriod(
-            years=years,
-            period=str(last),
-            mean_speed=mean * share,
-            difference_percent=100 * (share - 1),
-        )
+def every_method(baseline: Baseline, done: Mapping[str, Estimate]) -> dict[str, Estimate]:
+    """Those that are not yet done run with their defaults. No series is kept."""
+    plain = replace(baseline.settings, options=MethodOptions(seed=baseline.settings.options.seed))
+    estimates = {}
+    for name in METHODS:
+        with suppress(NotApplicableError):
+            estimates[name] = (
+                done.get(name) or baseline.answer_of(name, plain)[1]
+            ).without_series()
+    return estimates
 
 
 def datasets_alone(
-    pairs: Pairs,
-    target: Stretch,
-    source_of: Mapping[str, str],
-    answer: Callable[[Pairs, Stretch], float],
+    pairs: Pairs, target: Stretch, source_of: Mapping[str, str], method: str, settings: Settings
 ) -> Iterator[tuple[str, float]]:
+    """Each dataset's mean speed, where there are several."""
     references, members = target.references, defaultdict(list)
     for index, name in enumerate(references.names):
         members[source_of[name]].append(index)
-    # A second mast's series is made of all the datasets, so none can stand alone beside it.
-    for dataset, own in members.items() if len(members) > 1 and VIA not in members else ():
+    for dataset, own in members.items() if len(members) > 1 else ():
         alone = References(
             tuple(references.names[index] for index in own),
             tuple(references.series[index] for index in own),
             tuple(references.filled[index] for index in own),
+            references.position,
         )
         paired = Pairs(Stretch(alone, pairs.reference.rows), pairs.speed, pairs.direction)
-        try:
-            speed = answer(paired, Stretch(alone, target.rows))
-        except NotApplicableError:
-            continue
-        yield dataset, speed
+        with suppress(NotApplicableError):
+            fit = fit_method(method, paired, settings)
+            yield dataset, fit.predict(Stretch(alone, target.rows)).mean_speed
+
+
+def other_choices(
+    expected: Floats, target: Stretch, period: Period, alone: Mapping[str, float]
+) -> Alternatives:
+    """`expected` is the speed at each row of the target, and `alone` each dataset's mean."""
+    mean = max(float(target.weights @ expected), 1e-6)
+
+    def against_the_answer(speed: float) -> dict[str, float]:
+        return {"mean_speed": speed, "difference_percent": 100 * (speed / mean - 1)}
+
+    periods = []
+    for years in (each for each in LAST_YEARS if each <= period.years):
+        last = Period(period.first_month + 12 * (period.years - years), years)
+        rows = slice(np.searchsorted(target.time, last.start), None)
+        speed = float(seasonal_weights(target.time[rows], target.references.step) @ expected[rows])
+        periods.append(OtherPeriod(years=years, period=str(last), **against_the_answer(speed)))
+    datasets = [OneDataset(dataset=name, **against_the_answer(alone[name])) for name in alone]
+    return Alternatives(periods=periods, datasets=datasets)

@@ -27,7 +27,7 @@ from longwind.wind.concurrent import Pairs, align, pair
 from longwind.wind.months import Monthly
 from longwind.wind.period import Period
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import day_label, months_of
+from longwind.wind.steps import DAY, HOUR, day_label, months_of
 
 # `rerun` knows a period that was given by these words, in the results of every release.
 ASKED_FOR = "It was asked for."
@@ -44,17 +44,22 @@ class Campaign:
     period_reason: str
     pairs: Pairs
     notices: list[Notice]
-    via_percent: float = 0.0  # σ of the correction of the mast of --via
 
     @property
-    def hours_off_own_clock(self) -> float:
-        """The shift that the search gave a site whose clock is stated, and so is the true one."""
+    def period(self) -> Period:
+        assert self.selection.period is not None
+        return self.selection.period
+
+    def on_own_clock(self, series: WindSeries) -> WindSeries:
+        """A series on the references' clock, moved back to the site's where that one is stated."""
         shift, clock = self.shift, self.reading.clock
-        is_found = (
-            shift and shift.r_after is not None and len(shift.spells) == 1 and not shift.is_far
-        )
-        is_stated = clock and clock.zone_source == "stated"
-        return shift.spells[0].hours if shift and is_found and is_stated else 0.0
+        if not (shift and clock and clock.zone_source == "stated") or series.step.seconds >= DAY:
+            return series
+        was_given = shift.r_after is None
+        was_wrong = shift.is_far or len(shift.spells) > 1
+        if was_given or was_wrong:
+            return series
+        return series.shifted(-round(shift.spells[0].hours * HOUR))
 
 
 def _shift_text(shift: ClockShift) -> str:
@@ -178,8 +183,8 @@ def prepare(
         may_cut = needs_period and period is None
         screened = screen(candidates, inputs.source_of, selected, months, may_cut)
     selection, step = screened.selection, screened.selection.used[0].series.step
-    references = align({c.name: average(c.series, step, options.coverage) for c in selection.used})
-    pairs = pair(selection.used[0].site, references)
+    averaged = {c.name: average(c.series, step, options.coverage) for c in selection.used}
+    pairs = pair(selection.used[0].site, align(averaged, inputs.position))
     for side, speed in (("site", pairs.speed), ("reference", pairs.reference.speed)):
         if np.ptp(speed) < 1e-6:
             raise InputError(

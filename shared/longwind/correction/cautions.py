@@ -7,6 +7,7 @@ import numpy as np
 
 from longwind.correction.campaign import Campaign
 from longwind.correction.long_term import LongTerm
+from longwind.correction.thin_evidence import thin_evidence
 from longwind.diagnostics import missing
 from longwind.diagnostics.changes import Change, cup_change, ratio_change, vane_change
 from longwind.documents.notices import Notice, notice
@@ -193,6 +194,7 @@ def cautions(campaign: Campaign, long_term: LongTerm) -> list[Notice]:
     """Every notice about the pairing and the result."""
     return [
         *_overlap(campaign),
+        *thin_evidence(long_term.baseline),
         *_reference(campaign, long_term),
         *_choices(long_term),
         *_missing(campaign),

@@ -1,13 +1,15 @@
 """A finished correction as its document."""
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, replace
 
 import numpy as np
 
 from longwind.correction.campaign import Campaign
 from longwind.correction.exports import by_month_and_hour
-from longwind.correction.long_term import LongTerm, scaled_campaign
+from longwind.correction.long_term import LongTerm
+from longwind.correction.reported_climate import scaled_campaign
 from longwind.documents import correction as parts
 from longwind.documents.notices import Notice
 from longwind.documents.parts import narrowed, plain
@@ -18,6 +20,7 @@ from longwind.options import Options
 from longwind.studies.consistency import finding_document
 from longwind.uncertainty.budget import (
     HORIZONS_YEARS,
+    Budget,
     exceedance_factors,
     horizon_percent,
     lileo_range_percent,
@@ -33,6 +36,8 @@ from longwind.wind.sectors import sector_centres
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import HOUR, iso
 from longwind.wind.weibull import Weibull
+
+FURTHER_MONTHS = (6, 12)
 
 
 def _weibull(weibull: Weibull | None) -> dict[str, float | None]:
@@ -135,19 +140,21 @@ def _beyond_total_percent(campaign: Campaign, options: Options) -> float:
     return math.hypot(height_percent(campaign.reading), *options.uncertainty.values())
 
 
-def further_measuring(long_term: LongTerm) -> list[parts.FurtherMeasuring]:
+def further_measuring(budget_after: Callable[[int], Budget]) -> list[parts.FurtherMeasuring]:
+    budgets = {months: budget_after(months) for months in FURTHER_MONTHS}
     return [
         parts.FurtherMeasuring(
             months=months,
             correction_percent=then.correction_percent,
             total_percent=then.total_percent,
         )
-        for months, then in long_term.further.items()
+        for months, then in budgets.items()
     ]
 
 
 def _uncertainty(campaign: Campaign, long_term: LongTerm, options: Options) -> parts.Uncertainty:
-    budget, mean = long_term.uncertainty, long_term.climate.mean_speed
+    budget, mean = long_term.uncertainty(), long_term.climate.mean_speed
+    baseline = long_term.baseline
     beyond = _beyond_total_percent(campaign, options)
 
     def exceedance(years: int, more: float) -> parts.Exceedance:
@@ -159,17 +166,19 @@ def _uncertainty(campaign: Campaign, long_term: LongTerm, options: Options) -> p
     return parts.Uncertainty(
         **asdict(budget),
         correction_parts_percent=parts.CorrectionParts(
-            **asdict(long_term.parts), method=long_term.method_percent, via=long_term.via_percent
+            **asdict(baseline.parts()),
+            method=long_term.method_percent,
+            via=long_term.inherited_percent,
         ),
-        persistence=long_term.persistence,
-        residuals=long_term.evidence,
+        persistence=baseline.persistence,
+        residuals=baseline.evidence.residuals,
         lileo_correction_range_percent=list(expected) if expected else None,
         exceedance=[exceedance(years, 0) for years in HORIZONS_YEARS],
         height_percent=height_percent(campaign.reading),
         added_percent=options.uncertainty,
         overall_percent=math.hypot(budget.total_percent, beyond),
         overall_exceedance=[exceedance(years, beyond) for years in HORIZONS_YEARS],
-        further_measuring=further_measuring(long_term),
+        further_measuring=further_measuring(long_term.uncertainty),
     )
 
 
@@ -186,7 +195,7 @@ def _energy(campaign: Campaign, long_term: LongTerm, options: Options) -> parts.
     if long_term.estimate.own_power_kw and campaign.pairs.reference.references.step.seconds <= HOUR:
         power, basis = long_term.estimate.own_power_kw, "the wind index"
     beyond = _beyond_total_percent(campaign, options)
-    return energy_budget(distribution, curve, power, long_term.uncertainty, basis, beyond)
+    return energy_budget(distribution, curve, power, long_term.uncertainty(), basis, beyond)
 
 
 def _methods(long_term: LongTerm) -> list[parts.MethodAnswer]:
@@ -234,7 +243,7 @@ def build_document(
         references=_references(inputs, campaign),
         screening=[finding_document(each) for each in campaign.findings],
         studies=studies,
-        fit=replace(long_term.fit.parameters(), contributions_m_s=long_term.contributions),
+        fit=replace(long_term.fit.parameters(), contributions_m_s=long_term.estimate.contributions),
         methods=_methods(long_term),
         alternatives=long_term.alternatives,
         provenance=parts.CorrectionProvenance(

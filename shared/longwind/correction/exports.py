@@ -56,8 +56,7 @@ def exported_series(campaign: Campaign, long_term: LongTerm, options: Options) -
         series = _ten_minutes(series, campaign.site, options)
     if options.splice:
         series = _spliced(series, campaign.site, options.coverage)
-    hours = campaign.hours_off_own_clock
-    return series.shifted(-round(hours * HOUR)) if hours and series.step.seconds < DAY else series
+    return campaign.on_own_clock(series)
 
 
 def by_month_and_hour(series: WindSeries) -> Floats | None:

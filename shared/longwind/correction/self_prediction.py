@@ -8,12 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from longwind.correction.long_term import correction_percent, fit_method
 from longwind.correction.selection import fewest_concurrent
-from longwind.methods.auto import model
 from longwind.methods.protocol import Estimate, NotApplicableError, Settings
-from longwind.uncertainty.correction_error import Months, error_parts
-from longwind.uncertainty.evidence import gather_evidence
+from longwind.uncertainty.baseline import BASELINE, Baseline
+from longwind.uncertainty.correction_error import Months
 from longwind.wind.climate import Climate, climate_of_series
 from longwind.wind.concurrent import Pairs
 from longwind.wind.power_curve import PowerCurve, generic_turbine
@@ -63,7 +61,9 @@ def _error(predicted: float | None, true: float | None) -> float:
     return 100 * (predicted / true - 1) if predicted is not None and true else math.nan
 
 
-def _errors(estimate: Estimate, truth: Climate, curve: PowerCurve) -> tuple[float, ...]:
+def _errors(
+    estimate: Estimate, truth: Climate, curve: PowerCurve
+) -> tuple[float, float, float, float]:
     climate, rose = estimate.climate, math.nan
     if climate.rose and truth.rose:
         rose = 50 * float(np.abs(climate.rose.frequency - truth.rose.frequency).sum())
@@ -83,27 +83,20 @@ def self_predict(
     whole = pairs.reference
     truth = climate_of_series(pairs.speed, pairs.direction, whole.weights)
     curve = settings.power_curve or generic_turbine(truth.mean_speed)
-    settings, record = replace(settings, power_curve=curve), Months.of(whole)
+    settings = replace(settings, power_curve=curve)
     targets = [replace(whole, lead=lead) for lead in range(len(whole.references.names))]
     for start, window in windows(pairs, months, most):
-        target, parts = targets[window.reference.lead], None
+        target = targets[window.reference.lead]
+        baseline = Baseline(window, target, settings)
         even = np.full(len(window), 1 / len(window))
-        estimates = {
-            UNCORRECTED: Estimate.of(climate_of_series(window.speed, window.direction, even))
-        }
+        measured = Estimate.of(climate_of_series(window.speed, window.direction, even))
+        yield Trial(UNCORRECTED, months, start, *_errors(measured, truth, curve), math.nan)
         for name in methods:
             try:
-                fit = fit_method(name, window, settings)
+                estimate = baseline.answer_of(name, settings)[1]
             except NotApplicableError:
                 continue
-            estimates[name] = fit.predict(target).without_series()
-            if isinstance(fit, model.Auto):
-                evidence = gather_evidence(window, fit, target, estimates[name].climate.mean_speed)
-                parts = error_parts(evidence, Months.of(window.reference), record)
-        for name, estimate in estimates.items():
             sigma = math.nan
-            if parts is not None and name != UNCORRECTED:
-                distance = _error(estimate.climate.mean_speed, estimates["auto"].climate.mean_speed)
-                sigma = correction_percent(parts, distance)
-            speed, energy, shape, rose = _errors(estimate, truth, curve)
-            yield Trial(name, months, start, speed, energy, shape, rose, sigma)
+            if BASELINE in methods:
+                sigma = baseline.correction_percent(baseline.distance_percent(estimate))
+            yield Trial(name, months, start, *_errors(estimate, truth, curve), sigma)

@@ -1,7 +1,7 @@
 """A short campaign, corrected through a longer mast nearby.
 
 The mast is corrected against the long references. Its long-term series, with its measurements where
-it has any, then joins them as one more reference for the site.
+it has any, then joins them as one more reference for the site, with that correction's σ as its own.
 """
 
 from dataclasses import replace
@@ -9,14 +9,14 @@ from dataclasses import replace
 import numpy as np
 
 from longwind.correction.campaign import Campaign, prepare
-from longwind.correction.long_term import run_long_term
+from longwind.correction.long_term import long_term_target
 from longwind.documents.notices import Notice
 from longwind.errors import InputError
 from longwind.inputs.loading import Inputs
 from longwind.measurements.measurement import Mast, Measurement
-from longwind.methods.auto.model import Auto
-from longwind.methods.protocol import Settings
+from longwind.methods.protocol import Fit, Settings
 from longwind.options import VIA, Options
+from longwind.uncertainty.baseline import Baseline
 from longwind.wind.concurrent import Stretch
 from longwind.wind.period import Period
 from longwind.wind.series import WindSeries
@@ -25,17 +25,17 @@ from longwind.wind.steps import DAY, day_label
 _FEWEST_DAYS = 14
 
 
-def _extended(mast: Campaign, fit: Auto, site: WindSeries) -> WindSeries:
+def _extended(mast: Campaign, fit: Fit, site: WindSeries) -> WindSeries:
     """Over all the references' years. Within the site's campaign, a gap in the mast takes the
     expected speed, since made-up scatter there would blur the site's fit.
     """
     pairs, references = mast.pairs, mast.pairs.reference.references
     whole = Stretch(references, np.arange(len(references.time)))
-    expected = fit.expected_speed(whole)
-    estimate = fit.estimate(expected, whole)
-    assert estimate.speed is not None and estimate.direction is not None
+    estimate = fit.predict(whole)
+    assert estimate.find_series and estimate.expected is not None
+    drawn, direction = estimate.find_series()
     during = (whole.time >= site.time[0]) & (whole.time < site.end)
-    speed, direction = np.where(during, expected, estimate.speed), estimate.direction
+    speed = np.where(during, estimate.expected, drawn)
     rows = pairs.reference.rows
     speed[rows] = pairs.speed
     direction[rows] = np.where(np.isnan(pairs.direction), direction[rows], pairs.direction)
@@ -68,14 +68,16 @@ def prepare_via(inputs: Inputs, mast: Mast, options: Options, period: Period | N
     )
     first = prepare(replace(inputs, site=mast), own, period)
     _check_overlap(inputs.site.series, first)
-    corrected = run_long_term(first, "auto", Settings(own), compares=False)
-    assert isinstance(corrected.fit, Auto)
+    corrected = Baseline(first.pairs, long_term_target(first), Settings(own))
     series = _extended(first, corrected.fit, inputs.site.series)
     sound = {each.name: first.inputs.references[each.name] for each in first.selection.used}
-    joined = sound | {VIA: Measurement(series, first.reading, mast.origin)}
+    sigma = corrected.correction_percent()
+    joined = sound | {
+        VIA: Measurement(series, first.reading, mast.origin, uncertainty_percent=sigma)
+    }
     # The references were screened against the mast, whose record is the longer witness.
     unscreened = options.model_copy(update={"screen": False})
-    campaign = prepare(replace(inputs, references=joined), unscreened, corrected.period)
+    campaign = prepare(replace(inputs, references=joined), unscreened, first.period)
     left_out = [*campaign.selection.left_out, *first.selection.left_out]
     told = [_of_the_mast(each) for each in first.notices if each not in campaign.notices]
     return replace(
@@ -85,5 +87,4 @@ def prepare_via(inputs: Inputs, mast: Mast, options: Options, period: Period | N
         findings=first.findings,
         period_reason=first.period_reason,
         notices=campaign.notices + told,
-        via_percent=corrected.uncertainty.correction_percent,
     )

@@ -126,18 +126,21 @@ class CorrectionParts(Part):
     references: float = said("disagreement between references", "%")
     method: float = said("the method's distance from `auto`", "%")
     via: float = said("the correction of the mast of `--via`, times its weight", "%", default=0.0)
+    unseen: float = said("directions and speeds that the campaign did not see", "%", default=0.0)
 
 
 @part
 class Residuals(Part):
     """What the fit's held-out residuals say of its error."""
 
-    daily_percent: float = said("the spread of their daily means", "%")
+    daily_percent: float = said("the spread of their daily means, pooled with the usual", "%")
     monthly_percent: float = said("the spread of their monthly means", "%")
     hurst: float = said("their memory: 0.5 is none, and 1 a wander that no averaging removes")
     explained: float = said("the share of the daily means' variance that the fit explains")
     reach_percent: float = said("how far the correction moves the mean, times √(1 − R²)", "%")
-    disagreement_percent: float = said("the spread of the answers from each reference alone", "%")
+    disagreement_percent: float = said(
+        "the spread of the answers from each reference alone, by their weights in the fit", "%"
+    )
 
 
 @part

@@ -12,6 +12,7 @@ from pydantic import computed_field, model_validator
 from longwind.documents.parts import Part, part, said
 
 Severity = Literal["serious", "info"]
+NO_BASIS = "campaign-too-short"
 
 
 class Code(NamedTuple):
@@ -43,6 +44,11 @@ def distinct(notices: Iterable[Notice]) -> list[Notice]:
     return list(dict.fromkeys(notices))
 
 
+def ranked(notices: Iterable[Notice]) -> list[Notice]:
+    """Each once and as they came, but first of all that the result is no basis for a decision."""
+    return sorted(distinct(notices), key=lambda each: each.code != NO_BASIS)
+
+
 @part
 class Noticed(Part):
     """A document that has notices."""
@@ -70,4 +76,4 @@ N = TypeVar("N", bound=Noticed)
 
 def noticed_first(document: N, notices: Iterable[Notice]) -> N:
     """The document with more notices, ahead of its own."""
-    return replace(document, notices=[*notices, *document.notices])
+    return replace(document, notices=ranked([*notices, *document.notices]))

@@ -43,6 +43,10 @@ class Inputs:
     air: Air = field(default_factory=Air)
 
     @property
+    def position(self) -> tuple[float, float] | None:
+        return None if self.lat is None or self.lon is None else (self.lat, self.lon)
+
+    @property
     def source_of(self) -> dict[str, str]:
         """For each reference its dataset, or else its own name."""
         return {

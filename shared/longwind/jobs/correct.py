@@ -12,7 +12,7 @@ from longwind.correction.document import build_document
 from longwind.correction.exports import exported_series
 from longwind.correction.long_term import LongTerm, run_long_term
 from longwind.correction.via import prepare_via
-from longwind.documents.notices import distinct
+from longwind.documents.notices import ranked
 from longwind.inputs.loading import Data, ReferenceData, load_inputs, load_via
 from longwind.jobs.result import Result
 from longwind.jobs.study import studies_beside
@@ -27,7 +27,6 @@ from longwind.wind.climate import climate_of_series
 from longwind.wind.period import Period
 from longwind.wind.seasons import seasonal_weights
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import HOUR
 from longwind.wind.threads import one_thread
 
 
@@ -82,14 +81,14 @@ def correct(
     records = campaign.site
     weights = seasonal_weights(records.time, records.step)
     measured = climate_of_series(records.speed, records.direction, weights, checked.rose_sectors)
-    notices = distinct([*campaign.notices, *cautions(campaign, long_term), *inputs.air.notices])
+    notices = ranked([*campaign.notices, *cautions(campaign, long_term), *inputs.air.notices])
     pairs, studies = campaign.pairs, studies_beside(inputs, campaign, checked)
     document = build_document(campaign, measured, long_term, series, checked, notices, studies)
     return Result(
         **vars(document),
         series=_frame(series, isinstance(site, pd.DataFrame) and site.index.tz is None),
         _exhibits=Exhibits(
-            records.shifted(-round(campaign.hours_off_own_clock * HOUR)),
+            campaign.on_own_clock(records),
             measured,
             long_term.climate,
             pairs.reference.speed,
@@ -110,7 +109,7 @@ def _frame(series: WindSeries | None, without_zone: bool) -> pd.DataFrame | None
 def _fitted_curve(campaign: Campaign, long_term: LongTerm) -> tuple[Floats, Floats] | None:
     """The method's mean prediction in each twentieth of the reference's range."""
     reference = campaign.pairs.reference
-    predicted = long_term.fit.predict(reference).speed
+    predicted = long_term.fit.predict(reference).expected
     if predicted is None:
         return None
     group = (20 * (reference.speed - reference.speed.min()) / np.ptp(reference.speed)).astype(int)

@@ -1,18 +1,19 @@
 """The long-term estimate from the first months of a campaign, from one more, and so on."""
 
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from longwind.correction.document import further_measuring
-from longwind.correction.long_term import run_long_term
+from longwind.correction.long_term import inherited_percent, long_term_target
 from longwind.correction.selection import fewest_concurrent
 from longwind.documents.progress import Milestone, Progress
 from longwind.inputs.loading import Data, ReferenceData
 from longwind.jobs.correct import campaign_of
 from longwind.methods.protocol import Settings
 from longwind.options import MethodOptions
+from longwind.uncertainty.baseline import Baseline
 from longwind.uncertainty.correction_error import Months
 from longwind.wind.months import month_label
 from longwind.wind.threads import one_thread
@@ -28,24 +29,27 @@ def progress(
     """The arguments are those of `correct`, but for the method."""
     campaign, checked = campaign_of(site, reference, period, options)
     pairs, settings = campaign.pairs, Settings(MethodOptions(seed=checked.seed))
-    months = np.unique(pairs.reference.month)
+    target, months = long_term_target(campaign), np.unique(pairs.reference.month)
     milestones = []
     for last in months[:: -(1 + len(months) // _MOST_MILESTONES)][::-1].tolist():
         so_far = pairs.take(pairs.reference.month <= last)
         covered = Months.of(so_far.reference).coverage.sum()
         is_enough = len(so_far) >= fewest_concurrent(pairs.reference.references.step)
         if last == months[-1] or (is_enough and covered >= _FEWEST_MONTHS and np.ptp(so_far.speed)):
-            answer = run_long_term(
-                replace(campaign, pairs=so_far), "auto", settings, compares=False
-            )
+            baseline = Baseline(so_far, target, settings)
+            inherited = inherited_percent(campaign, baseline.estimate)
+            budget = baseline.budget(campaign.period, inherited)
             milestones.append(
                 Milestone(
                     until=month_label(last),
                     months=covered,
-                    mean_speed=answer.climate.mean_speed,
-                    correction_percent=answer.uncertainty.correction_percent,
-                    total_percent=answer.uncertainty.total_percent,
+                    mean_speed=baseline.estimate.mean_speed,
+                    correction_percent=budget.correction_percent,
+                    total_percent=budget.total_percent,
                 )
             )
-    further = further_measuring(answer)
-    return Progress(period=str(answer.period), milestones=milestones, further_measuring=further)
+    return Progress(
+        period=str(campaign.period),
+        milestones=milestones,
+        further_measuring=further_measuring(partial(baseline.budget, campaign.period, inherited)),
+    )

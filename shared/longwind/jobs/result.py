@@ -12,7 +12,7 @@ from longwind.documents.studies import StudyDocument
 from longwind.errors import InputError
 from longwind.report.exhibits import Exhibits
 from longwind.report.folder import write_correction, write_study
-from longwind.report.text import headline
+from longwind.report.text import caveat, headline
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -39,12 +39,14 @@ class Result(Correction):
         return to_json(self, Correction)
 
     def __repr__(self) -> str:
-        return f"<Result: {headline(self)}>"
+        first = "No basis for a decision. " if caveat(self) else ""
+        return f"<Result: {first}{headline(self)}>"
 
     def _repr_html_(self) -> str:
         from longwind.report.templates import templates
 
-        return templates().get_template("notebook.html").render(vars(self), headline=headline(self))
+        page = templates().get_template("notebook.html")
+        return page.render(vars(self), caveat=caveat(self), headline=headline(self))
 
 
 def write_results(result: Result | Json, folder: str | os.PathLike[str]) -> Path:

@@ -18,7 +18,7 @@ from longwind.documents.studies import (
 )
 from longwind.errors import InputError
 from longwind.inputs.loading import Data, Inputs, ReferenceData, load_inputs
-from longwind.options import VIA, Options
+from longwind.options import Options
 from longwind.studies import ALWAYS, REGISTRY, check_studies
 from longwind.studies.subject import Subject
 from longwind.wind.period import Period
@@ -51,18 +51,21 @@ def _subject(
     )
 
 
+def _records_only(campaign: Campaign) -> Campaign:
+    """Without any reference that was itself corrected, since its years are no record."""
+    references, selection = campaign.inputs.references, campaign.selection
+    records = {name: each for name, each in references.items() if not each.uncertainty_percent}
+    left_out = sorted((each for each, _ in selection.left_out), key=lambda each: -each.r)
+    ranked = [each for each in (*selection.used, *left_out) if each.name in records]
+    inputs = replace(campaign.inputs, references=records)
+    return replace(campaign, inputs=inputs, selection=Selection(ranked, [], None))
+
+
 def studies_beside(inputs: Inputs, campaign: Campaign, options: Options) -> Studies:
     """A correction's further sections. Those of the climate are of the lead reference, over all of
     its record that passed the screening.
     """
-    if options.via:  # whose series is no record
-        references = {n: each for n, each in campaign.inputs.references.items() if n != VIA}
-        every = [*campaign.selection.used, *(each for each, _ in campaign.selection.left_out)]
-        campaign = replace(
-            campaign,
-            inputs=replace(campaign.inputs, references=references),
-            selection=Selection([each for each in every if each.name != VIA], [], None),
-        )
+    campaign = _records_only(campaign)
     lead = campaign.selection.used[0]
     subject = _subject(inputs, campaign, None, options)
     subject = replace(subject, sound=replace(subject.record, records=lead.series))

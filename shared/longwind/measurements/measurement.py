@@ -24,6 +24,7 @@ class Measurement:
     origin: Origin
     notices: tuple[Notice, ...] = ()
     is_yearly: bool = False  # each year's one figure stands for all of its months
+    uncertainty_percent: float = 0.0  # σ of its long-term mean, if it was itself corrected
 
     @cached_property
     def series(self) -> WindSeries:

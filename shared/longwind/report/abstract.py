@@ -6,7 +6,7 @@ from collections import Counter
 from longwind.documents.correction import Correction
 from longwind.documents.notices import codes
 from longwind.options import VIA
-from longwind.report.text import position, site_name
+from longwind.report.text import caveat, position, site_name
 
 
 def _month(stamp: str, before: bool = False) -> str:
@@ -55,8 +55,10 @@ def abstract(document: Correction) -> str:
     kinds = dict.fromkeys(each.code for each in document.notices if each.severity == "serious")
     meanings = (codes()[code].meaning.split(". ")[0].rstrip(".") for code in kinds)
     serious = [each[0].lower() + each[1:] for each in meanings]
+    first = caveat(document)
     return " ".join(
         [
+            *([first.split(". ")[0] + "."] if first else []),
             _measured(document),
             f"The record was related to {_references(document)} over {concurrent.months:.1f} "
             f"concurrent months (R = {concurrent.r:.2f} for means of {concurrent.step}), by "

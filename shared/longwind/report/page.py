@@ -14,7 +14,7 @@ from longwind.report.exhibits import Exhibits
 from longwind.report.sections import section_of
 from longwind.report.sections.parts import Table
 from longwind.report.templates import templates
-from longwind.report.text import site_name
+from longwind.report.text import caveat, site_name
 from longwind.studies import REGISTRY
 from longwind.wind.climate import climate_of_series
 from longwind.wind.seasons import seasonal_weights
@@ -71,6 +71,7 @@ def render_page(document: Correction, exhibits: Exhibits) -> str:
         "report.html",
         document,
         heading=f"Long-term wind at {site_name(document)}",
+        caveat=caveat(document),
         abstract=abstract(document),
         charts=charts,
         sections=[_section(name, each, True) for name, each in by_name(document.studies).items()],

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
 from longwind.documents.correction import Correction, Exceedance
-from longwind.documents.notices import Notice
+from longwind.documents.notices import NO_BASIS, Notice
 from longwind.documents.readings import FileReading, Inspection
 from longwind.documents.validation import Validation
 
@@ -92,6 +92,11 @@ def _taken(reading: FileReading) -> Iterator[tuple[str, str]]:
     yield "Dropped", _counts(reading.flags) or "nothing"
 
 
+def caveat(document: Correction) -> str | None:
+    """What must be read before any figure."""
+    return next((each.message for each in document.notices if each.code == NO_BASIS), None)
+
+
 def headline(document: Correction) -> str:
     long_term, height, budget = document.long_term, document.site.height_m, document.uncertainty
     return (
@@ -103,6 +108,8 @@ def headline(document: Correction) -> str:
 
 def correction_summary(document: Correction) -> Iterator[str]:
     long_term, budget, concurrent = document.long_term, document.uncertainty, document.concurrent
+    if first := caveat(document):
+        yield from (textwrap.fill(first, 100, break_on_hyphens=False), "")
     yield headline(document)
     yield ""
     rows = [("Measured", f"{document.measured.mean_speed:.2f} m/s")]

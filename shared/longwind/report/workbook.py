@@ -9,6 +9,7 @@ import xlsxwriter
 
 from longwind.documents.correction import Correction
 from longwind.documents.parts import Part, to_json
+from longwind.report.text import caveat
 
 Row = Part | dict[str, object]
 
@@ -34,7 +35,8 @@ def _sheets(document: Correction) -> dict[str, Sequence[Row]]:
         "energy",
         "concurrent",
     )
-    summary = {key: getattr(document, key) for key in headline}
+    summary: dict[str, object] = {"caveat": first} if (first := caveat(document)) else {}
+    summary |= {key: getattr(document, key) for key in headline}
     summary["measured"] = {"mean_speed": document.measured.mean_speed}
     provenance = document.provenance
     origins = filter(None, (provenance.site, *provenance.references.values()))

@@ -6,16 +6,20 @@ covariance of monthly residuals, its variance is dᵀ·K·d. That one form holds
 its gaps, its overlap with the period and its distance from it. docs/uncertainty.md has each part.
 """
 
+import math
 from dataclasses import astuple, dataclass
 
 import numpy as np
 
 from longwind.documents.correction import Residuals
+from longwind.uncertainty.evidence import Evidence
 from longwind.wind.arrays import Floats, Ints, group_sum
 from longwind.wind.concurrent import Stretch
 from longwind.wind.steps import month_lengths
 
 DRIFT_MEMORY_MONTHS = 120
+# Seasons whose usual wind is this far from the year's are as doubtful as all else makes them.
+_UNLIKE = 0.25
 
 
 @dataclass(frozen=True)
@@ -27,12 +31,13 @@ class Parts:
     drift: float
     reach: float
     references: float
+    unseen: float
 
 
 # What each part is multiplied by. `benchmarks/tuning.py` fits them by maximum likelihood to
-# self-prediction on measured records against reanalysis. For seasons and drift they are the priors,
-# in percent, of a site whose daily residuals scatter by 10%.
-FACTORS = Parts(weather=0.6, seasons=2.77, drift=2.84, reach=0.17, references=0.43)
+# self-prediction on measured records. For seasons and drift they are the priors, in percent, of a
+# site whose daily residuals scatter by 10%.
+FACTORS = Parts(weather=1.1, seasons=2.2, drift=2.2, reach=0.13, references=0.47, unseen=0.15)
 
 
 @dataclass(frozen=True)
@@ -68,35 +73,57 @@ def _quadratic(difference: Floats, covariance_by_lag: Floats) -> float:
     return max(0.0, float(2 * products @ covariance_by_lag - products[0] * covariance_by_lag[0]))
 
 
-def unscaled_parts(evidence: Residuals, campaign: Months, period: Months) -> Parts:
-    """Each part's standard deviation in percent, before `FACTORS`."""
-    first = min(campaign.months[0], period.months[0])
-    size = max(campaign.months[-1], period.months[-1]) + 1 - first
-    difference = campaign.weights(first, size) - period.weights(first, size)
-    lag, power = np.arange(size, dtype=float), 2 * evidence.hurst
-
-    # Fractional Gaussian noise; a month that is partly measured is noisier than a whole one.
+def _weather(residuals: Residuals, campaign: Months, difference: Floats) -> float:
+    """Fractional Gaussian noise; a month that is partly measured is noisier than a whole one."""
+    lag, power = np.arange(len(difference), dtype=float), 2 * residuals.hurst
     memory = ((lag + 1) ** power - 2 * lag**power + np.abs(lag - 1) ** power) / 2
     seen = campaign.coverage[campaign.coverage > 0]
     partial = (seen / seen.sum()) ** 2 @ (seen ** (power - 2) - 1)
-    weather = evidence.monthly_percent**2 * (_quadratic(difference, memory) + partial)
+    return residuals.monthly_percent * float(_quadratic(difference, memory) + partial) ** 0.5
 
+
+def _seasons(evidence: Evidence, campaign: Months, period: Months, looseness: float) -> float:
+    """A yearly cycle of the site's own; and how far the measured months' usual wind is from the
+    year's, in speed and in its rose. A close fit in one wind says nothing of another.
+    """
+    difference = campaign.seasons() - period.seasons()
     angle = 2 * np.pi * np.arange(12) / 12
-    yearly_wave = np.cos(angle) + np.cos(2 * angle) / 4
-    seasons = _quadratic(campaign.seasons() - period.seasons(), yearly_wave)
-    drift = _quadratic(difference, np.exp(-lag / DRIFT_MEMORY_MONTHS))
+    cycle = _quadratic(difference, np.cos(angle) + np.cos(2 * angle) / 4) ** 0.5
+    by_sector = difference @ evidence.winds_by_month
+    unlike = math.hypot(by_sector.sum(), np.abs(by_sector).sum() / 2)
+    return math.hypot(cycle * looseness, unlike / _UNLIKE)
+
+
+def unscaled_parts(
+    evidence: Evidence, campaign: Months, period: Months, more_months: int = 0
+) -> Parts:
+    """Each part's standard deviation in percent, before `FACTORS`. With `more_months`, the campaign
+    and the period go on for that long, in usual weather.
+    """
+    measured = campaign.coverage.sum()
+    campaign, period = campaign.extended(more_months), period.extended(more_months)
+    so_far = float(measured / campaign.coverage.sum())
+    first = min(campaign.months[0], period.months[0])
+    size = max(campaign.months[-1], period.months[-1]) + 1 - first
+    difference = campaign.weights(first, size) - period.weights(first, size)
+    drift = _quadratic(difference, np.exp(-np.arange(size) / DRIFT_MEMORY_MONTHS)) ** 0.5
+
     # A site that follows its references less closely day by day also does so year by year.
-    looseness = max(evidence.daily_percent, 1.0) / 10
+    residuals = evidence.residuals
+    looseness = (max(residuals.daily_percent, 1.0) / 10) ** 0.5
     return Parts(
-        weather=float(weather**0.5),
-        seasons=(seasons * looseness) ** 0.5,
-        drift=(drift * looseness) ** 0.5,
-        reach=evidence.reach_percent,
-        references=evidence.disagreement_percent,
+        weather=_weather(residuals, campaign, difference),
+        seasons=_seasons(evidence, campaign, period, looseness),
+        drift=drift * looseness,
+        reach=residuals.reach_percent * so_far,
+        references=residuals.disagreement_percent,
+        unseen=evidence.unseen.wind_percent * so_far,
     )
 
 
-def error_parts(evidence: Residuals, campaign: Months, period: Months) -> Parts:
+def error_parts(
+    evidence: Evidence, campaign: Months, period: Months, more_months: int = 0
+) -> Parts:
     """Each part's standard deviation, in percent of the long-term mean speed."""
-    unscaled = astuple(unscaled_parts(evidence, campaign, period))
+    unscaled = astuple(unscaled_parts(evidence, campaign, period, more_months))
     return Parts(*(float(a * b) for a, b in zip(astuple(FACTORS), unscaled, strict=True)))

@@ -1,58 +1,79 @@
-"""What a campaign's own residuals say of the correction's error."""
+"""What a campaign's own residuals, and the winds that it missed, say of the correction's error."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from longwind.documents.correction import Residuals
+from longwind.methods.auto.daily_scatter import USUAL_HURST, block_means, pooled_scatter
 from longwind.methods.auto.model import Auto
-from longwind.wind.arrays import Floats, group_mean
+from longwind.methods.auto.seen import NO_DIRECTION
+from longwind.uncertainty.unseen import Unseen
+from longwind.wind.arrays import Floats, group_sum, ratio
 from longwind.wind.concurrent import Pairs, Stretch
 from longwind.wind.lines import least_squares_line
-from longwind.wind.steps import DAY, MONTH, seconds_of
-
-# A year of residuals fixes their memory poorly, so it is averaged with this Hurst exponent.
-# 0.5 is no memory, and 1 is a wander that no averaging removes.
-_HURST_PRIOR = 0.75
+from longwind.wind.sectors import ROSE_SECTORS, sector_of
+from longwind.wind.steps import DAY, MONTH
 
 
-def _block_variance(pairs: Pairs, values: Floats, seconds: int) -> float:
-    time = seconds_of(pairs.reference.time)
-    means, counts = group_mean((time - time[0]) // seconds, values - values.mean())
-    return float(np.average(means[counts > 0] ** 2, weights=counts[counts > 0])) + 1e-12
+@dataclass(frozen=True)
+class Evidence:
+    residuals: Residuals
+    unseen: Unseen
+    winds_by_month: Floats  # each sector's part of each calendar month's mean, over the year's mean
 
 
-def gather_evidence(pairs: Pairs, fit: Auto, target: Stretch, mean_speed: float) -> Residuals:
+def _block_variance(values: Floats, stretch: Stretch, seconds: int) -> float:
+    means, shares = block_means(values, stretch, seconds)
+    return float(np.average(means**2, weights=shares)) + 1e-12
+
+
+def _hurst(residuals: Floats, stretch: Stretch) -> float:
+    """The variance of means over n days goes as n^(2H − 2). Even a year fixes H poorly, so it is
+    averaged with the usual one.
+    """
+    step = stretch.references.step.seconds
+    sizes = [d * DAY for d in (1, 3, 7, 15, 30) if step <= d * DAY <= len(stretch) * step / 2.5]
+    if len(sizes) < 3:
+        return USUAL_HURST
+    variances = [_block_variance(residuals, stretch, size) for size in sizes]
+    own = 1 + least_squares_line(np.log(sizes), np.log(variances)).slope / 2
+    return float(np.clip((own + USUAL_HURST) / 2, 0.5, 0.9))
+
+
+def _disagreement(fit: Auto, pairs: Pairs, target: Stretch) -> float:
+    """The spread of the answers, in m/s, if the site were in proportion to one reference."""
+    series = target.references.series
+    long_term = np.array([target.weights @ each.speed[target.rows] for each in series])
+    concurrent = np.array([each.speed[pairs.reference.rows].mean() for each in series])
+    answers = fit.mean_speed * ratio(long_term, concurrent, 1.0)
+    weights = np.maximum(list(fit.reference_weights.values()), 1e-9)
+    apart = answers - np.average(answers, weights=weights)
+    return float(np.average(apart**2, weights=weights) ** 0.5)
+
+
+def _winds_by_month(fit: Auto, target: Stretch) -> Floats:
+    degree, month, columns = fit.terms.degree[target.rows], target.month % 12, ROSE_SECTORS + 1
+    sector = sector_of(np.where(degree == NO_DIRECTION, np.nan, degree))
+    wind = target.weights * fit.terms.consensus[target.rows]
+    table = group_sum(month * columns + sector, wind / wind.sum(), 12 * columns)
+    return ratio(table.reshape(12, columns), group_sum(month, target.weights, 12)[:, None], 0.0)
+
+
+def gather_evidence(pairs: Pairs, fit: Auto, target: Stretch, mean_speed: float) -> Evidence:
     """The evidence, from `auto`'s fit and the mean that it gives over the target."""
-    references = pairs.reference.references
-    step, percent = references.step.seconds, 100 / max(mean_speed, 1e-6)
-    residuals = fit.held_out_residuals * percent
-
-    # The variance of means over n days goes as n^(2H − 2).
-    sizes = [d * DAY for d in (1, 3, 7, 15, 30) if step <= d * DAY <= len(pairs) * step / 2.5]
-    sizes = sizes or [min(step, 28 * DAY)]
-    log_size = np.log(sizes)
-    log_variance = np.log([_block_variance(pairs, residuals, size) for size in sizes])
-    hurst = _HURST_PRIOR
-    if len(sizes) >= 3:
-        own = 1 + least_squares_line(log_size, log_variance).slope / 2
-        hurst = float(np.clip((own + _HURST_PRIOR) / 2, 0.55, 0.92))
-
-    def spread(seconds: int, nearest: slice) -> float:
-        carried = log_variance + (2 * hurst - 2) * (np.log(seconds) - log_size)
-        return float(np.exp(carried[nearest].mean() / 2))
-
-    alone = [
-        least_squares_line(each.speed[pairs.reference.rows], pairs.speed).at(
-            target.weights @ each.speed[target.rows]
-        )
-        for each in references.series
-    ]
-    site_variance = _block_variance(pairs, pairs.speed * percent, sizes[0])
+    stretch, percent = pairs.reference, 100 / max(mean_speed, 1e-6)
+    span, held_out = max(DAY, stretch.references.step.seconds), fit.scatter.residuals
+    scatter = 100 * pooled_scatter(held_out / fit.mean_speed, stretch, span)
+    hurst = _hurst(held_out, stretch)
+    left = _block_variance(held_out, stretch, span) / _block_variance(pairs.speed, stretch, span)
     unexplained = float(np.clip(1 - fit.held_out_r_squared, 0, 1))
-    return Residuals(
-        daily_percent=spread(DAY, slice(0, 1)),
-        monthly_percent=spread(MONTH, slice(-3, None)),
+    residuals = Residuals(
+        daily_percent=scatter * (DAY / span) ** (hurst - 1),
+        monthly_percent=scatter * (MONTH / span) ** (hurst - 1),
         hurst=hurst,
-        explained=float(np.clip(1 - np.exp(log_variance[0]) / site_variance, 0, 1)),
+        explained=max(1 - left, 0.0),
         reach_percent=abs(mean_speed - fit.mean_speed) * percent * unexplained**0.5,
-        disagreement_percent=float(np.std(alone, ddof=1)) * percent if len(alone) > 1 else 0.0,
+        disagreement_percent=_disagreement(fit, pairs, target) * percent,
     )
+    return Evidence(residuals, Unseen.of(fit, target), _winds_by_month(fit, target))
