@@ -8,6 +8,7 @@ from pathlib import Path
 PARTS = (
     "accuracy",
     "tuning",
+    "calibration",
     "series",
     "neighbours",
     "against_peers",
@@ -36,7 +37,7 @@ def main() -> None:
     for name in arguments.only:
         part = import_module(f"benchmarks.{name}")
         print(f"\n## {part.__doc__}", flush=True)
-        if name in PARTS[:5] and not arguments.sites.is_dir():
+        if name in PARTS[:6] and not arguments.sites.is_dir():
             print(f"\nSkipped: there are no sites in {arguments.sites}.")
         else:
             part.run(arguments)

@@ -5,12 +5,11 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from benchmarks.sites import Site, for_each, reanalysis_sites, sites_in
+from benchmarks.sites import LENGTHS, WINDOWS, Site, every_site, for_each
 from benchmarks.tables import over_sites, show
 from longwind.correction.self_prediction import MEASURES, self_predict
 from longwind.methods import METHODS
 from longwind.methods.protocol import Settings
-from longwind.wind.steps import DAY
 
 BASELINE = "least-squares"
 
@@ -19,11 +18,8 @@ def trials_of(site: Site) -> pd.DataFrame:
     pairs, trials = site.pairs(), []
     for months in (12, 3, 6):
         methods = METHODS if months == 12 else ("auto", BASELINE)
-        trials += self_predict(
-            pairs, methods, months, Settings(), 36 if site.is_reanalysis else None
-        )
-    seconds = pairs.reference.references.step.seconds
-    return pd.DataFrame(map(asdict, trials)).assign(site=site.name, seconds=seconds)
+        trials += self_predict(pairs, methods, months, Settings(), WINDOWS)
+    return pd.DataFrame(map(asdict, trials)).assign(site=site.name, group=site.group)
 
 
 def _errors(trials: pd.DataFrame) -> pd.DataFrame:
@@ -51,11 +47,12 @@ def _by_length(title: str, trials: pd.DataFrame) -> None:
                 over_sites(auto),
                 over_sites(baseline),
                 ratio,
-                over_sites(auto / baseline),
+                f"{(auto / baseline).max():.2f}",
+                over_sites(_errors(group).loc["auto", "energy"]),
                 *held,
             ]
         )
-    header = ["Months", "auto", "Least squares", "Ratio of means", "Ratio by site"]
+    header = ["Months", "auto", "Least squares", "Ratio of means", "Worst site", "auto's energy"]
     show(title, [*header, "auto in ±σ", "in ±1.645σ", "Least squares in ±σ", "in ±1.645σ"], rows)
 
 
@@ -76,30 +73,24 @@ def _by_site(trials: pd.DataFrame) -> None:
         trials["speed"].abs().groupby([trials[key] for key in ("site", "months", "method")]).mean()
     )
     show(
-        "The sites with hours: error of the mean speed in %, of auto and of least squares",
+        "Each site: error of the mean speed in %, of auto and of least squares",
         ["Site", "3 months", "6", "12"],
         (
             [
                 site,
                 *(
                     f"{errors[site, n, 'auto']:.2f}, {errors[site, n, BASELINE]:.2f}"
-                    for n in (3, 6, 12)
+                    for n in LENGTHS
                 ),
             ]
-            for site in trials.loc[trials["seconds"] < DAY, "site"].unique()
+            for site in trials["site"].unique()
         ),
     )
 
 
 def run(arguments: argparse.Namespace) -> None:
-    groups = {
-        "Measured records against reanalysis": reanalysis_sites(arguments.sites),
-        "The other sites": sites_in(arguments.sites),
-    }
-    every = []
-    for title, sites in groups.items():
-        if sites:
-            every.append(trials := pd.concat(for_each(trials_of, sites), ignore_index=True))
-            _by_length(f"{title}, by campaign length", trials)
-            _methods(title, trials)
-    _by_site(pd.concat(every, ignore_index=True))
+    trials = pd.concat(for_each(trials_of, every_site(arguments.sites)), ignore_index=True)
+    for title, own in trials.groupby("group", sort=False):
+        _by_length(f"{title}, by campaign length", own)
+        _methods(str(title), own)
+    _by_site(trials)

@@ -4,7 +4,7 @@ import argparse
 
 import numpy as np
 
-from benchmarks.sites import Site, for_each, reanalysis_sites, sites_in
+from benchmarks.sites import Site, every_site, for_each
 from benchmarks.tables import show
 from longwind.correction.self_prediction import windows
 from longwind.methods.auto import model
@@ -41,9 +41,8 @@ def _row(site: Site) -> list[object]:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    sites = [*reanalysis_sites(arguments.sites), *sites_in(arguments.sites)]
     show(
         "Mean error over up to six years of each record",
         ["Site", "Ramps, %", "Daily cycle, %", "99.9th percentile, %", "Calms, points", "R"],
-        filter(None, for_each(_row, sites)),
+        filter(None, for_each(_row, every_site(arguments.sites))),
     )

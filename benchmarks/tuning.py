@@ -1,142 +1,167 @@
-"""Tuning: each place scored with constants chosen on the other places"""
+"""Tuning: `auto` without each of its parts, and each place with the others' best choice"""
 
 import argparse
-from dataclasses import asdict, astuple, fields
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import product
 
-import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
 
-from benchmarks.sites import Site, for_each, reanalysis_sites, sites_in
-from benchmarks.tables import over_sites, show
-from longwind.correction.self_prediction import UNCORRECTED, self_predict, windows
-from longwind.methods.auto import model
-from longwind.methods.auto.terms import terms_of
+from benchmarks.sites import (
+    AGAINST_REANALYSIS,
+    HUB_HEIGHT,
+    LENGTHS,
+    STATIONS,
+    WINDOWS,
+    Site,
+    every_site,
+    for_each,
+)
+from benchmarks.tables import show
+from longwind.correction.self_prediction import windows
+from longwind.methods import fit_method
+from longwind.methods.auto import model, terms
+from longwind.methods.auto.seen import Seen
+from longwind.methods.auto.terms import Constants, Term, Terms
 from longwind.methods.protocol import Settings
-from longwind.uncertainty.correction_error import FACTORS, Months, Parts, unscaled_parts
-from longwind.uncertainty.evidence import gather_evidence
-from longwind.wind.arrays import Floats
+from longwind.wind.arrays import Ints
+from longwind.wind.concurrent import References
 
-PARTS = [field.name for field in fields(Parts)]
-# These sites are too few to fix the small parts, and the likelihood alone would drop them. A site
-# with slow residuals or quarrelling references must still get a wider error bar.
-LEAST = Parts(weather=0.6, seasons=0.0, drift=0.0, reach=0.17, references=0.25)
-PENALTIES = [
-    *(model.Penalties(ridge_days=each) for each in (1.0, 4.0)),
-    *(model.Penalties(season_prior=each) for each in (0.0, 0.6, 0.85, 1.05, 1.3)),
-]
-LENGTHS = (3, 6, 12)
-WINDOWS = 36
+SHIPPED, SQUARES = "as shipped", "least squares"
+# A choice is out if it puts any site this far over least squares for 3 or 6 months, or any record
+# at hub height over it at all. Of the rest, the lowest mean ratio wins.
+WORST_ALLOWED = 1.3
 
 
-def trials_of(site: Site) -> pd.DataFrame:
-    """A row a window: `auto`'s error and unscaled parts, its error with each of the penalties, and
-    that of least squares.
-    """
-    pairs, settings = site.pairs(), Settings()
+@dataclass(frozen=True)
+class Variant:
+    constants: Constants = field(default_factory=Constants)
+    without: str = ""  # a group of terms
+    has_position: bool = True
+    has_temperature: bool = True
+
+
+class _Without(Terms):
+    def __init__(self, references: References, variant: Variant) -> None:
+        if not variant.has_position:
+            references = replace(references, position=None)
+        if not variant.has_temperature:
+            bare = tuple(replace(each, extras={}) for each in references.series)
+            references = replace(references, series=bare)
+        super().__init__(references, variant.constants)
+        self._without = variant.without
+
+    def at(self, rows: Ints, seen: Seen) -> Iterator[Term]:
+        return (term for term in super().at(rows, seen) if term.group != self._without)
+
+
+_GROUPS = (
+    *(terms.CURVE, terms.CONTRAST, terms.DIRECTION, terms.OWN_DIRECTIONS, terms.NEIGHBOURS),
+    *(terms.UNSTEADINESS, terms.SUN, terms.TIME_OF_DAY, terms.BREEZE, terms.SEASON),
+)
+PARTS = {
+    SHIPPED: Variant(),
+    **{f"without {group}": Variant(without=group) for group in _GROUPS},
+    "without the sun's prior": Variant(Constants(sun_prior=0)),
+    "without the references' drift": Variant(Constants(drift_penalty=0)),
+    **{f"the penalty × {each:g}": Variant(Constants(penalty=each)) for each in (0.3, 3)},
+}
+SUNS = {
+    f"sun {lag} h earlier, share {share}, prior {prior}": Variant(Constants(lag, share, prior))
+    for lag, share, prior in product((1, 2, 3), (0.5, 0.7, 1), (0, 1))
+    if Constants(lag, share, prior) not in [each.constants for each in PARTS.values()]
+}
+INPUTS = {
+    "with no position": Variant(has_position=False),
+    "with no position and no temperature": Variant(has_position=False, has_temperature=False),
+}
+
+
+def errors_of(site: Site) -> pd.DataFrame:
+    """The mean absolute error in percent: a row for each length, and a column for each variant."""
+    pairs, settings, errors = site.pairs(), Settings(), {}
     whole = pairs.reference
     truth = whole.weights @ pairs.speed
-    means = terms_of(whole.references).means(whole.rows, whole.weights)
-
-    def mean_of(fit: model.Auto) -> float:
-        linear = fit.mean_speed + (means - fit.campaign_means) @ fit.coefficients
-        return float(linear + whole.weights @ fit.tree_speed(whole.rows))
-
-    rows, record = [], Months.of(whole)
-    for months in LENGTHS:
-        baseline = self_predict(pairs, ["least-squares"], months, settings, WINDOWS)
-        squares = {each.first_month: each.speed for each in baseline if each.method != UNCORRECTED}
-        for start, window in windows(pairs, months, WINDOWS):
-            fit = model.fit(window, settings)
-            evidence = gather_evidence(window, fit, whole, mean_of(fit))
-            others = (model.fit(window, settings, each) for each in PENALTIES)
-            rows.append(
-                {"site": site.name, "place": site.place, "reanalysis": site.is_reanalysis}
-                | {"months": months, "error": 100 * (mean_of(fit) / truth - 1)}
-                | {"least squares": squares[start]}
-                | asdict(unscaled_parts(evidence, Months.of(window.reference), record))
-                | {index: 100 * (mean_of(each) / truth - 1) for index, each in enumerate(others)}
-            )
-    return pd.DataFrame(rows)
+    every = [(months, each) for months in LENGTHS for _, each in windows(pairs, months, WINDOWS)]
+    errors[SQUARES] = [
+        fit_method("least-squares", window, settings)
+        .predict(replace(whole, lead=window.reference.lead))
+        .mean_speed
+        for _, window in every
+    ]
+    for name, variant in (PARTS | INPUTS | ({} if site.group == STATIONS else SUNS)).items():
+        own = _Without(whole.references, variant)
+        errors[name] = [model.fit(w, settings, own).predict(whole).mean_speed for _, w in every]
+    percent = 100 * (pd.DataFrame(errors) / truth - 1).abs()
+    by_length = percent.groupby([months for months, _ in every]).mean().rename_axis("months")
+    keys = {"group": site.group, "place": site.place, "site": site.name}
+    return by_length.assign(**keys).set_index(list(keys), append=True)
 
 
-def fit_factors(trials: pd.DataFrame) -> Floats:
-    """By maximum likelihood, with each site and length counting alike."""
-    weights = 1 / trials.groupby(["site", "months"])["error"].transform("size").to_numpy()
-    parts, squares = trials[PARTS].to_numpy() ** 2, trials["error"].to_numpy() ** 2
-
-    def cost(factors: Floats) -> tuple[float, Floats]:
-        variance = parts @ factors + 1e-9
-        slope = parts.T @ (weights * (1 - squares / variance) / variance)
-        return weights @ (np.log(variance) + squares / variance), slope
-
-    bounds = [(least**2, None) for least in astuple(LEAST)]
-    return np.sqrt(minimize(cost, np.ones(len(PARTS)), jac=True, bounds=bounds).x)
+def _ratios(errors: pd.DataFrame, group: str) -> pd.DataFrame:
+    """The group's mean error over least squares', by length."""
+    means = errors.xs(group, level="group").groupby("months").mean()
+    return means.div(means[SQUARES], axis=0)
 
 
-def _log_score(errors: pd.Series, sigma: pd.Series) -> pd.Series:
-    return -np.log(sigma) - 0.5 * (errors / sigma) ** 2
+def _by_site(errors: pd.DataFrame) -> pd.DataFrame:
+    return errors.div(errors[SQUARES], axis=0)
 
 
-def _with_sigmas(trials: pd.DataFrame) -> pd.DataFrame:
-    """The factors are fitted on the other places with a reanalysis, since that is the users' case.
-    The constant that they must beat is fitted on the other places of the site's own kind.
-    """
-    for place in trials["place"].unique():
-        own, others = trials["place"] == place, trials[trials["place"] != place]
-        factors = fit_factors(others[others["reanalysis"]])
-        trials.loc[own, "sigma"] = np.sqrt(trials.loc[own, PARTS] ** 2 @ factors**2)
-        like = others[others["reanalysis"] == trials.loc[own, "reanalysis"].iloc[0]]
-        squares = (like["error"] ** 2).groupby([like["months"], like["site"]]).mean()
-        trials.loc[own, "constant"] = trials.loc[own, "months"].map(
-            squares.groupby("months").mean() ** 0.5
-        )
-    return trials
+def _at_hub_height(errors: pd.DataFrame) -> pd.DataFrame:
+    return errors[errors.index.isin(HUB_HEIGHT, "site")]
 
 
-def _left_out_ratios(trials: pd.DataFrame) -> dict[int, float]:
-    """By length, the error over least squares'. Each place has the others' best penalties."""
-    columns, keys = (
-        list(range(len(PENALTIES))),
-        [trials[key] for key in ("place", "site", "months")],
-    )
-    errors = trials[[*columns, "least squares"]].abs().groupby(keys).mean()
-    own = pd.concat(
-        errors.loc[[place], errors.drop(place)[columns].mean().idxmin()]
-        for place in trials["place"].unique()
-    )
-    return (
-        own.groupby("months").mean() / errors["least squares"].groupby("months").mean()
-    ).to_dict()
+def _worst(errors: pd.DataFrame) -> pd.DataFrame:
+    return _by_site(errors).xs(AGAINST_REANALYSIS, level="group").groupby("months").max()
 
 
-def _table(title: str, trials: pd.DataFrame) -> None:
-    ratios = _left_out_ratios(trials)
-    trials["gain"] = _log_score(trials["error"], trials["sigma"]) - _log_score(
-        trials["error"], trials["constant"]
-    )
-    rows = []
-    for months, group in trials.groupby("months"):
-        held = [100 * (group["error"].abs() <= z * group["sigma"]) for z in (1, 1.645)]
-        shares = (over_sites(each.groupby(group["site"]).mean(), 0) for each in held)
-        gain = over_sites(group.groupby("site")["gain"].mean())
-        rows.append([months, f"{ratios[months]:.2f}", *shares, gain])
-    header = ["Months", "auto over least squares", "In ±σ, %", "In ±1.645σ, %", "Log score gain"]
-    show(title, header, rows)
+def best_choice(errors: pd.DataFrame) -> str:
+    is_safe = _worst(errors).loc[[3, 6]].max() <= WORST_ALLOWED
+    is_safe &= _by_site(_at_hub_height(errors)).max() <= 1
+    scores = _ratios(errors, AGAINST_REANALYSIS).mean() + ~is_safe
+    return str(scores[[*PARTS, *SUNS]].idxmin())
 
 
-def report(trials: pd.DataFrame) -> None:
-    trials = _with_sigmas(trials)
-    _table("Measured records against reanalysis", trials[trials["reanalysis"]].copy())
-    _table("The other sites", trials[~trials["reanalysis"]].copy())
-    fitted = [f"{each:.2f}" for each in fit_factors(trials[trials["reanalysis"]])]
+def _figures(values: pd.Series) -> str:
+    return ", ".join(f"{each:.3f}" for each in values)
+
+
+def report(errors: pd.DataFrame) -> None:
+    errors = errors.sort_index()
+    left_out, choices = "chosen leaving the place out", {}
+    errors[left_out] = errors[SHIPPED]
+    for place in errors.drop(STATIONS, level="group").index.unique("place"):
+        own = errors.index.isin([place], "place")
+        choices[place] = best_choice(errors[~own])
+        errors.loc[own, left_out] = errors.loc[own, choices[place]]
+
+    hub = _by_site(_at_hub_height(errors)).groupby("months")
+    tables = {
+        "Against reanalysis": _ratios(errors, AGAINST_REANALYSIS),
+        "Their worst site": _worst(errors),
+        "Hub height, mean": hub.mean(),
+        "Hub height, worst": hub.max(),
+        "Irish stations": _ratios(errors, STATIONS),
+    }
     show(
-        "The factors of the correction's σ",
-        ["", *PARTS],
-        [["fitted on all places", *fitted], ["shipped", *astuple(FACTORS)]],
+        "The error over least squares', for 3, 6 and 12 months",
+        ["auto", *tables],
+        (
+            [name, *(_figures(each[name].dropna()) for each in tables.values())]
+            for name in (left_out, *PARTS, *INPUTS, *SUNS)
+        ),
+    )
+    by_site = _by_site(errors.drop(STATIONS, level="group")).groupby(["place", "site"])
+    show(
+        "Each site's ratio for 3, 6 and 12 months",
+        ["Site", SHIPPED, left_out, "That choice"],
+        (
+            [site, _figures(own[SHIPPED]), _figures(own[left_out]), choices[place]]
+            for (place, site), own in by_site
+        ),
     )
 
 
 def run(arguments: argparse.Namespace) -> None:
-    sites = [*sites_in(arguments.sites), *reanalysis_sites(arguments.sites)]
-    report(pd.concat(for_each(trials_of, sites), ignore_index=True))
+    report(pd.concat(for_each(errors_of, every_site(arguments.sites))))

@@ -1,0 +1,100 @@
+"""The correction's σ: how often it holds, with its factors fitted on the other places"""
+
+import argparse
+from dataclasses import asdict, astuple, fields
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize
+
+from benchmarks.sites import AGAINST_REANALYSIS, HUB_HEIGHT, STATIONS, Site, every_site, for_each
+from benchmarks.tables import show
+from benchmarks.thin_cases import Campaigns, campaigns_in, monsoon, opposite_seasons
+from longwind.methods.protocol import Settings
+from longwind.uncertainty.baseline import Baseline
+from longwind.uncertainty.correction_error import FACTORS, Months, Parts, unscaled_parts
+from longwind.wind.arrays import Floats
+from longwind.wind.concurrent import Pairs
+
+PARTS = [field.name for field in fields(Parts)]
+# Most of these sites are on flat land, and few have several references. A hill's unseen directions,
+# or references that disagree, must still widen the error bar.
+LEAST = Parts(weather=0.0, seasons=0.0, drift=0.0, reach=0.17, references=0.25, unseen=0.15)
+
+
+def _trials(pairs: Pairs, campaigns: Campaigns) -> pd.DataFrame:
+    """A row a campaign: `auto`'s error in percent, and the unscaled parts of its σ."""
+    whole, rows = pairs.reference, []
+    truth, record = whole.weights @ pairs.speed, Months.of(whole)
+    for kind, campaign in campaigns:
+        baseline = Baseline(campaign, whole, Settings())
+        parts = unscaled_parts(baseline.evidence, Months.of(campaign.reference), record)
+        error = 100 * (baseline.estimate.mean_speed / truth - 1)
+        rows.append({"kind": kind, "error": error} | asdict(parts))
+    return pd.DataFrame(rows)
+
+
+def trials_of(site: Site) -> pd.DataFrame:
+    pairs = site.pairs()
+    trials = _trials(pairs, campaigns_in(pairs))
+    return trials.assign(site=site.name, place=site.place, group=site.group)
+
+
+def fit_factors(trials: pd.DataFrame) -> Floats:
+    """By maximum likelihood, with each site and kind of campaign counting alike."""
+    trials = trials[trials["group"].isin([AGAINST_REANALYSIS, STATIONS])]
+    weights = 1 / trials.groupby(["site", "kind"])["error"].transform("size").to_numpy()
+    parts, squares = trials[PARTS].to_numpy() ** 2, trials["error"].to_numpy() ** 2
+
+    def cost(logs: Floats) -> tuple[float, Floats]:
+        variance = parts @ np.exp(logs) + 1e-9
+        slope = np.exp(logs) * (parts.T @ (weights * (1 - squares / variance) / variance))
+        return weights @ (np.log(variance) + squares / variance), slope
+
+    bounds = [(2 * np.log(least + 1e-6), None) for least in astuple(LEAST)]
+    return np.exp(minimize(cost, -np.log(parts.mean(axis=0)), jac=True, bounds=bounds).x / 2)
+
+
+def _rows(title: str, trials: pd.DataFrame) -> list[list[object]]:
+    error = trials["error"].abs()
+    table = trials.assign(
+        squares=error**2,
+        one=100 * (error <= trials["sigma"]),
+        wide=100 * (error <= 1.645 * trials["sigma"]),
+    )
+    rows: list[list[object]] = []
+    for kind, own in table.groupby("kind", sort=False):
+        sites = own.groupby("site")[["squares", "sigma", "one", "wide"]].mean()
+        sizes = (
+            f"{each:.1f}" for each in ((sites["squares"] ** 0.5).mean(), sites["sigma"].mean())
+        )
+        shares = (sites["one"].mean(), sites["wide"].mean(), sites["wide"].min())
+        rows.append([title, kind, len(own), *sizes, *(f"{each:.0f}" for each in shares)])
+    return rows
+
+
+def report(trials: pd.DataFrame) -> None:
+    for place in trials["place"].unique():
+        own = trials["place"] == place
+        factors = fit_factors(trials[~own])
+        trials.loc[own, "sigma"] = np.sqrt(trials.loc[own, PARTS] ** 2 @ factors**2)
+    groups = dict(list(trials.groupby("group", sort=False)))
+    groups["hub height"] = trials[trials["site"].isin(HUB_HEIGHT)]
+    groups["the demo mast"] = trials[trials["site"] == "demo-mast"]
+    header = ["Records", "Campaign", "Trials", "RMS error, %", "σ, %", "In ±σ, %", "In ±1.645σ, %"]
+    rows = (row for title, own in groups.items() for row in _rows(str(title), own))
+    show("Means over sites", [*header, "That, at the worst site"], rows)
+    fitted = [f"{each:.2f}" for each in fit_factors(trials)]
+    show(
+        "The factors",
+        ["", *PARTS],
+        [["fitted on all places", *fitted], ["shipped", *astuple(FACTORS)]],
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    trials = for_each(trials_of, every_site(arguments.sites))
+    sea = arguments.sites.with_name("providers") / "era5_arabian_sea"
+    for name, cases in (("a monsoon", monsoon(sea)), ("opposite seasons", opposite_seasons())):
+        trials += [_trials(*each).assign(site=name, place=name, group=name) for each in cases]
+    report(pd.concat(trials, ignore_index=True))
