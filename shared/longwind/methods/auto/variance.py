@@ -18,6 +18,7 @@ import numpy as np
 from longwind.wind.arrays import (
     Floats,
     Ints,
+    group_mean,
     group_order,
     group_sum,
     moving_mean,
@@ -33,6 +34,7 @@ from longwind.wind.steps import DAY, HOUR, seconds_of
 _NEIGHBOURHOOD = 0.1
 # A quantile is trusted if so many measured records lie beyond it.
 _TAIL_RECORDS = 8
+_FEWEST = 20 * _TAIL_RECORDS
 _QUICK = 12 * HOUR
 
 
@@ -62,7 +64,7 @@ class Scatter:
     def speeds(self, ranked: Floats, phase: float) -> Floats:
         """A speed for each of these rising predictions."""
         drawn, count = self._drawn(ranked, phase), len(self.fitted)
-        if self.pairs.reference.references.step.seconds >= DAY or count < 20 * _TAIL_RECORDS:
+        if self.pairs.reference.references.step.seconds >= DAY or count < _FEWEST:
             return np.maximum(drawn, 0)
         own = self._drawn(np.repeat(np.maximum(self._ranked[0], 0), -(-30_000 // count)), phase)
         tail = np.geomspace(_TAIL_RECORDS / count, 0.05, 25)
@@ -71,15 +73,23 @@ class Scatter:
         return np.interp(drawn, ours, measured) + np.maximum(drawn - ours[-1], 0)
 
     def _gain(self, noise: Floats) -> float:
-        """How much of the noise gives the fit the site's own ratio of ramps to spread."""
-        adjacent = np.diff(self.pairs.reference.rows) == 1
-        if adjacent.sum() < 20 * _TAIL_RECORDS:
+        """How much of the noise gives the fit the site's own ratio of ramps to spread. The months
+        keep their predicted means, so it is the spread within them that counts.
+        """
+        stretch = self.pairs.reference
+        adjacent = np.diff(stretch.rows) == 1
+        if adjacent.sum() < _FEWEST:
             return 1.0
         site, fit, quick = (
             np.diff(each)[adjacent].var() for each in (self.pairs.speed, self.fitted, noise)
         )
-        wanted = site / self.pairs.speed.var()
-        lacking, offered = wanted * self.fitted.var() - fit, quick - wanted * noise.var()
+        # At midnight the noise jumps to that of another day.
+        quick += (2 * noise.var() - quick) / stretch.references.step.count(DAY)
+        month = stretch.month - stretch.month[0]
+        of_months = group_mean(month, self.fitted)[0][month].var()
+        wanted = site / max(self.pairs.speed.var() - of_months, 1e-9)
+        lacking = wanted * (self.fitted.var() - of_months) - fit
+        offered = quick - wanted * noise.var()
         return float(np.clip(lacking / offered, 0, 2) ** 0.5) if offered > 0 else 1.0
 
     def quick_noise(self, expected: Floats, target: Stretch, random: np.random.Generator) -> Floats:
