@@ -37,7 +37,7 @@ class Parts:
 # What each part is multiplied by. `benchmarks/tuning.py` fits them by maximum likelihood to
 # self-prediction on measured records. For seasons and drift they are the priors, in percent, of a
 # site whose daily residuals scatter by 10%.
-FACTORS = Parts(weather=1.1, seasons=2.2, drift=2.2, reach=0.13, references=0.47, unseen=0.15)
+FACTORS = Parts(weather=0.93, seasons=2.3, drift=2.39, reach=0.17, references=0.4, unseen=0.15)
 
 
 @dataclass(frozen=True)

@@ -183,8 +183,8 @@ class Terms:
         yield Term(UNSTEADINESS, 0.4, self._departure[index])
         yield Term(UNSTEADINESS, 0.4, self._spread[index])
         # A low winter sun is much like these waves, so one winter cannot settle the seasons.
-        for _, wave in _waves(24 * 60, 2):
-            yield Term(TIME_OF_DAY, 0.04, unit * wave[self._minute[index]])
+        for order, wave in _waves(24 * 60, 4):
+            yield Term(TIME_OF_DAY, 0.04 if order <= 2 else 0.02, unit * wave[self._minute[index]])
         if self.sun_position:
             yield Term(SUN, 0.2, unit * self._sun[index])
             yield Term(SUN, 0.2, (x - unit) * self._sun[index])
