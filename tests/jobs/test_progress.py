@@ -30,5 +30,10 @@ def test_a_milestone_is_the_correction_of_the_record_until_then(watched, until):
     assert milestone.total_percent == pytest.approx(then.uncertainty.total_percent, rel=1e-9)
 
 
+def test_no_series_is_drawn(monkeypatch, watched):
+    monkeypatch.delattr("longwind.methods.auto.model.restore_variance")
+    assert progress(SITE, REFERENCE) == watched
+
+
 def test_further_measuring_is_that_of_the_whole_record(watched):
     assert watched.further_measuring == correct(SITE, REFERENCE).uncertainty.further_measuring
