@@ -21,7 +21,7 @@ def sunshine(lat, lon, hours_earlier):
 def planted(place, gain):
     """The truth, and a reference whose temperature follows the sun."""
     truth, warmth = site_of(REFERENCE), sunshine(*PLACES[place], 2.5)
-    truth["speed"] *= 1 + gain * sunshine(*PLACES[place], 2)
+    truth["speed"] *= 1 + gain * warmth
     season = REFERENCE["speed"].mul(0).add(warmth).rolling(24, min_periods=1).mean()
     return truth, REFERENCE.assign(temperature=8 * warmth + 50 * season)
 

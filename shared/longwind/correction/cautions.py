@@ -42,8 +42,8 @@ def _overlap(campaign: Campaign) -> Iterator[Notice]:
     elif (by_calendar > by_calendar.min() + 0.7).sum() >= 2 and by_calendar.min() < 2.5:
         yield notice(
             "seasons-uneven",
-            f"The overlap of {total:.1f} months is not whole years, so some seasons weigh more in "
-            "the fit than others.",
+            f"The overlap of {total:.1f} months is not whole years, so some seasons were measured "
+            "more than others. auto counts each once, and the other methods' fits do not.",
         )
     site, references = campaign.site, campaign.pairs.reference.references
     inside = (site.time >= references.time[0]) & (site.time < references.series[0].end)

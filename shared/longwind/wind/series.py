@@ -10,7 +10,7 @@ from longwind.wind.arrays import Bools, Floats, Ints, Times
 from longwind.wind.seasons import monthly_means
 from longwind.wind.steps import Step, seconds_of
 
-# What a reference may carry beside the wind. Both say something of the air's stability.
+# What a reference may carry beside the wind. They tell of the air's density, the sun and the shear.
 EXTRAS = ("temperature", "lower_speed")
 
 

@@ -41,7 +41,7 @@ _DIRECTION_HARMONICS = 4
 class Constants:
     """What is learnt across sites. `benchmarks/tuning.py` tries others, leaving a place out."""
 
-    sun_lag_hours: float = 2.0  # the air mixes most after noon
+    sun_lag_hours: float = 3.0  # the air is warmest, and mixes most, in the afternoon
     season_share: float = 0.7  # how much of the gain from night to day holds from winter to summer
     sun_prior: float = 1.0  # the sun's coefficient before any data, over the daily scatter
     penalty: float = 1.0  # a factor on the ridge's
