@@ -6,6 +6,7 @@ import numpy as np
 
 from benchmarks.sites import Site, every_site, for_each
 from benchmarks.tables import show
+from longwind import correct, read_measurements
 from longwind.correction.self_prediction import windows
 from longwind.methods.auto import model
 from longwind.methods.protocol import Settings
@@ -40,9 +41,27 @@ def _row(site: Site) -> list[object]:
     return [site.name, *(f"{each:+.1f}" for each in means), f"{r:.2f}"]
 
 
+def _storms_row(site: Site, year: str) -> list[object]:
+    """La Haute Borne's references have the same storms in both years, and the site has not."""
+    measured = read_measurements(site.file)
+    options = {"period": "2014-2015", "time_shift": 0, **site.position}
+    series = correct(measured.loc[year], site.references, **options).series
+    assert series is not None
+    hourly = measured["speed"].resample("h").mean()
+    storms = (each.quantile(0.999) for each in (hourly.loc[year], series["speed"]))
+    return [year, *(f"{100 * (each / hourly.quantile(0.999) - 1):+.1f}" for each in storms)]
+
+
 def run(arguments: argparse.Namespace) -> None:
+    sites = every_site(arguments.sites)
     show(
         "Mean error over up to six years of each record",
         ["Site", "Ramps, %", "Daily cycle, %", "99.9th percentile, %", "Calms, points", "R"],
-        filter(None, for_each(_row, every_site(arguments.sites))),
+        filter(None, for_each(_row, sites)),
     )
+    for site in (each for each in sites if each.name == "la-haute-borne"):
+        show(
+            "La Haute Borne with its clock not shifted: the 99.9th percentile against both years'",
+            ["Campaign", "The campaign's own, %", "The series', %"],
+            (_storms_row(site, year) for year in ("2014", "2015")),
+        )
