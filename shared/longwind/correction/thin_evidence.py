@@ -22,7 +22,7 @@ def _too_short(baseline: Baseline) -> Iterator[Notice]:
     if Months.of(stretch).coverage.sum() < _LEAST_MONTHS:
         seconds = len(stretch) * stretch.references.step.seconds
         length = (
-            f"{seconds / DAY:.0f} days" if seconds >= 2 * DAY else f"{seconds / HOUR:.0f} hours"
+            f"{seconds / DAY:.2g} days" if seconds >= 2 * DAY else f"{seconds / HOUR:.2g} hours"
         )
         yield notice(
             NO_BASIS,

@@ -18,7 +18,8 @@ from longwind.wind.concurrent import Stretch
 from longwind.wind.steps import month_lengths
 
 DRIFT_MEMORY_MONTHS = 120
-# Seasons whose usual wind is this far from the year's are as doubtful as all else makes them.
+# Measured months whose usual wind is this far from the year's add as much doubt as a usual site's
+# own yearly cycle does. It is judgement: three months mostly differ by 15%, in a monsoon by 50%.
 _UNLIKE = 0.25
 
 

@@ -28,7 +28,7 @@ from longwind.methods.quantiles import DirectionMap
 from longwind.methods.sectorwise import direction_notes
 from longwind.wind.arrays import Floats, group_sum
 from longwind.wind.concurrent import Pairs, Stretch
-from longwind.wind.steps import DAY, MONTH
+from longwind.wind.steps import DAY, month_lengths
 
 # A short campaign sees little of the rose. With this many days, its map counts as much as its veer.
 _ROSE_DAYS = 45
@@ -86,10 +86,10 @@ class Auto:
 
 
 def _once_a_season(stretch: Stretch) -> Floats:
-    """Weights with a mean of 1."""
-    month = stretch.month % 12
-    times_seen = group_sum(month, stretch.references.step.lengths(stretch.time), 12) / MONTH
-    weights = 1 / np.maximum(times_seen, 1.05)[month]
+    """Weights with a mean of 1, by which a calendar month that was measured twice counts once."""
+    shares = stretch.references.step.lengths(stretch.time) / month_lengths(stretch.month)
+    times_seen = group_sum(stretch.month % 12, shares, 12)
+    weights = 1 / np.maximum(times_seen, 1.0)[stretch.month % 12]
     return weights / weights.mean()
 
 
@@ -137,7 +137,7 @@ def fit(pairs: Pairs, settings: Settings, terms: Terms | None = None) -> Auto:
     design -= means
     departure = pairs.speed / mean_speed - x / means[0]
     beta, residuals, scatter = _regress(terms, groups, np.array(sizes), design, departure, stretch)
-    beta[0] += 1 / means[0]
+    beta[0] += 1 / means[0]  # the first term is x itself
 
     shares = beta[0] * terms.mix + _contrasts_to_weights(terms, groups) @ beta
     days = np.isfinite(pairs.direction).sum() * references.step.seconds / DAY
