@@ -7,7 +7,8 @@ A regression predicts the mean for each record, so its series is too even and it
 2. Their order. Within each month the values are dealt out in the order of the predictions, which
    keeps the series close to the weather. Records under a day long first get the quick part of the
    campaign's residuals, a day at a time, so that they ramp as the site does.
-3. The means. Each sector, hour of the day and month is scaled to its predicted mean.
+3. The means. Each sector and hour of the day is scaled to its predicted mean. That distorts the
+   distribution, so the values are dealt once more in the new order. Last, each month is scaled.
 """
 
 from dataclasses import dataclass
@@ -36,6 +37,11 @@ _NEIGHBOURHOOD = 0.1
 _TAIL_RECORDS = 8
 _FEWEST = 20 * _TAIL_RECORDS
 _QUICK = 12 * HOUR
+
+
+def _hour_of_month(stretch: Stretch) -> Ints:
+    """A number for each calendar month and hour of the day."""
+    return stretch.month % 12 * 24 + seconds_of(stretch.time) // HOUR % 24
 
 
 @dataclass(frozen=True)
@@ -73,8 +79,8 @@ class Scatter:
         return np.interp(drawn, ours, measured) + np.maximum(drawn - ours[-1], 0)
 
     def _gain(self, noise: Floats) -> float:
-        """How much of the noise gives the fit the site's own ratio of ramps to spread. The months
-        keep their predicted means, so it is the spread within them that counts.
+        """How much of the noise gives the fit the site's own ratio of ramps to spread. Each month's
+        hours keep their predicted means, so it is the spread about those that counts.
         """
         stretch = self.pairs.reference
         adjacent = np.diff(stretch.rows) == 1
@@ -85,10 +91,10 @@ class Scatter:
         )
         # At midnight the noise jumps to that of another day.
         quick += (2 * noise.var() - quick) / stretch.references.step.count(DAY)
-        month = stretch.month - stretch.month[0]
-        of_months = group_mean(month, self.fitted)[0][month].var()
-        wanted = site / max(self.pairs.speed.var() - of_months, 1e-9)
-        lacking = wanted * (self.fitted.var() - of_months) - fit
+        hour = _hour_of_month(stretch)
+        kept = group_mean(hour, self.fitted)[0][hour].var()
+        wanted = site / max(self.pairs.speed.var() - kept, 1e-9)
+        lacking = wanted * (self.fitted.var() - kept) - fit
         offered = quick - wanted * noise.var()
         return float(np.clip(lacking / offered, 0, 2) ** 0.5) if offered > 0 else 1.0
 
@@ -123,13 +129,20 @@ def restore_variance(
     month, sector = target.month - target.month[0], sector_of(direction)
     order, drawn = rising_order(expected), np.empty(len(expected))
     drawn[order] = scatter.speeds(expected[order], random.random())
-    cell, groups = month * (ROSE_SECTORS + 1) + sector, [month]
-    if target.references.step.seconds < DAY:
-        order = np.argsort(expected + scatter.quick_noise(expected, target, random))
-        hour = month % 12 * 24 + seconds_of(target.time) // HOUR % 24
-        cell, groups = month, [sector, hour, month]
-    restored = np.empty(len(expected))
-    restored[order[group_order(cell[order])]] = drawn[np.argsort(cell * (drawn.max() + 1) + drawn)]
-    for group in groups:
-        restored = _scaled(restored, expected, group)
-    return restored * (target.weights @ expected) / ((target.weights @ restored) or 1.0)
+    has_hours = target.references.step.seconds < DAY
+    cell = month if has_hours else month * (ROSE_SECTORS + 1) + sector
+    values = drawn[np.argsort(cell * (drawn.max() + 1) + drawn)]
+
+    def dealt(order: Ints) -> Floats:
+        """Each cell's values, in this order of its records."""
+        speed = np.empty(len(values))
+        speed[order[group_order(cell[order])]] = values
+        return speed
+
+    if has_hours:
+        speed = dealt(np.argsort(expected + scatter.quick_noise(expected, target, random)))
+        for group in (sector, _hour_of_month(target)):
+            speed = _scaled(speed, expected, group)
+        order = np.argsort(speed)
+    speed = _scaled(dealt(order), expected, month)
+    return speed * (target.weights @ expected) / ((target.weights @ speed) or 1.0)
