@@ -1,7 +1,6 @@
 """A finished correction as its document."""
 
 import math
-from collections.abc import Callable
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -36,8 +35,6 @@ from longwind.wind.sectors import sector_centres
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import HOUR, iso
 from longwind.wind.weibull import Weibull
-
-FURTHER_MONTHS = (6, 12)
 
 
 def _weibull(weibull: Weibull | None) -> dict[str, float | None]:
@@ -140,8 +137,7 @@ def _beyond_total_percent(campaign: Campaign, options: Options) -> float:
     return math.hypot(height_percent(campaign.reading), *options.uncertainty.values())
 
 
-def further_measuring(budget_after: Callable[[int], Budget]) -> list[parts.FurtherMeasuring]:
-    budgets = {months: budget_after(months) for months in FURTHER_MONTHS}
+def further_measuring(budgets: dict[int, Budget]) -> list[parts.FurtherMeasuring]:
     return [
         parts.FurtherMeasuring(
             months=months,
@@ -153,7 +149,7 @@ def further_measuring(budget_after: Callable[[int], Budget]) -> list[parts.Furth
 
 
 def _uncertainty(campaign: Campaign, long_term: LongTerm, options: Options) -> parts.Uncertainty:
-    budget, mean = long_term.uncertainty(), long_term.climate.mean_speed
+    budget, mean = long_term.uncertainty, long_term.climate.mean_speed
     baseline = long_term.baseline
     beyond = _beyond_total_percent(campaign, options)
 
@@ -178,7 +174,7 @@ def _uncertainty(campaign: Campaign, long_term: LongTerm, options: Options) -> p
         added_percent=options.uncertainty,
         overall_percent=math.hypot(budget.total_percent, beyond),
         overall_exceedance=[exceedance(years, beyond) for years in HORIZONS_YEARS],
-        further_measuring=further_measuring(long_term.uncertainty),
+        further_measuring=further_measuring(long_term.further),
     )
 
 
@@ -195,7 +191,7 @@ def _energy(campaign: Campaign, long_term: LongTerm, options: Options) -> parts.
     if long_term.estimate.own_power_kw and campaign.pairs.reference.references.step.seconds <= HOUR:
         power, basis = long_term.estimate.own_power_kw, "the wind index"
     beyond = _beyond_total_percent(campaign, options)
-    return energy_budget(distribution, curve, power, long_term.uncertainty(), basis, beyond)
+    return energy_budget(distribution, curve, power, long_term.uncertainty, basis, beyond)
 
 
 def _methods(long_term: LongTerm) -> list[parts.MethodAnswer]:

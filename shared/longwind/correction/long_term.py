@@ -35,10 +35,8 @@ class LongTerm:
     inherited_percent: float  # from references that have an uncertainty of their own
     by_method: dict[str, Estimate]  # without their series
     alternatives: Alternatives
-
-    def uncertainty(self, more_months: int = 0) -> Budget:
-        more_percent = math.hypot(self.method_percent, self.inherited_percent)
-        return self.baseline.budget(self.period, more_percent, more_months)
+    uncertainty: Budget
+    further: dict[int, Budget]  # after so many more months of measuring
 
 
 def long_term_target(campaign: Campaign) -> Stretch:
@@ -74,6 +72,8 @@ def run_long_term(campaign: Campaign, method: str, settings: Settings, sectors: 
     fit, estimate = baseline.answer_of(method, settings)
     climate, basis = reported_climate(estimate, target, campaign.site, sectors)
     expected = baseline.expected_of(estimate)
+    distance, inherited = baseline.distance_percent(estimate), inherited_percent(campaign, estimate)
+    uncertainty, further = baseline.budgets(period, math.hypot(distance, inherited))
     return LongTerm(
         method=method,
         period=period,
@@ -84,8 +84,10 @@ def run_long_term(campaign: Campaign, method: str, settings: Settings, sectors: 
         basis=basis,
         yearly_means=baseline.yearly_means(expected, period),
         baseline=baseline,
-        method_percent=baseline.distance_percent(estimate),
-        inherited_percent=inherited_percent(campaign, estimate),
+        method_percent=distance,
+        inherited_percent=inherited,
         by_method=every_method(baseline, {method: estimate}),
         alternatives=other_choices(expected, target, period, alone),
+        uncertainty=uncertainty,
+        further=further,
     )

@@ -30,6 +30,11 @@ class Selection:
     left_out: list[tuple[Candidate, str]]  # each with the reason
     period: Period | None
 
+    @property
+    def ranked(self) -> list[Candidate]:
+        """Those in use, and then the others from the best correlated down."""
+        return [*self.used, *sorted((each for each, _ in self.left_out), key=lambda c: -c.r)]
+
 
 def reference_called(name: str, article: str = "the") -> str:
     """A lone frame is named `reference`, and a file may be too."""

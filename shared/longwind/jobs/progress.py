@@ -1,6 +1,5 @@
 """The long-term estimate from the first months of a campaign, from one more, and so on."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -38,7 +37,7 @@ def progress(
         if last == months[-1] or (is_enough and covered >= _FEWEST_MONTHS and np.ptp(so_far.speed)):
             baseline = Baseline(so_far, target, settings)
             inherited = inherited_percent(campaign, baseline.estimate)
-            budget = baseline.budget(campaign.period, inherited)
+            budget, further = baseline.budgets(campaign.period, inherited)
             milestones.append(
                 Milestone(
                     until=month_label(last),
@@ -51,5 +50,5 @@ def progress(
     return Progress(
         period=str(campaign.period),
         milestones=milestones,
-        further_measuring=further_measuring(partial(baseline.budget, campaign.period, inherited)),
+        further_measuring=further_measuring(further),
     )

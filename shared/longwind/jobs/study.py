@@ -33,8 +33,7 @@ def _subject(
     order = list(references)
     if campaign and site:
         site = replace(site, records=campaign.site, reading=campaign.reading)
-        left_out = sorted((each for each, _ in campaign.selection.left_out), key=lambda c: -c.r)
-        order = [each.name for each in (*campaign.selection.used, *left_out)]
+        order = [each.name for each in campaign.selection.ranked]
     best: dict[str, str] = {}
     for name in order:
         best.setdefault(inputs.source_of[name], name)
@@ -53,10 +52,9 @@ def _subject(
 
 def _records_only(campaign: Campaign) -> Campaign:
     """Without any reference that was itself corrected, since its years are no record."""
-    references, selection = campaign.inputs.references, campaign.selection
+    references = campaign.inputs.references
     records = {name: each for name, each in references.items() if not each.uncertainty_percent}
-    left_out = sorted((each for each, _ in selection.left_out), key=lambda each: -each.r)
-    ranked = [each for each in (*selection.used, *left_out) if each.name in records]
+    ranked = [each for each in campaign.selection.ranked if each.name in records]
     inputs = replace(campaign.inputs, references=records)
     return replace(campaign, inputs=inputs, selection=Selection(ranked, [], None))
 

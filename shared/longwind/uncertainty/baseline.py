@@ -8,8 +8,6 @@ import math
 from dataclasses import astuple, dataclass
 from functools import cached_property
 
-import numpy as np
-
 from longwind.documents.climate_studies import Persistence
 from longwind.methods import fit_method
 from longwind.methods.auto import model
@@ -25,6 +23,7 @@ from longwind.wind.period import Period
 from longwind.wind.seasons import against_usual, yearly_means
 
 BASELINE = "auto"
+FURTHER_MONTHS = (6, 12)
 
 
 @dataclass(frozen=True)
@@ -89,19 +88,16 @@ class Baseline:
         yearly = yearly_means(references.time, consensus, references.step, first, years)
         return fit_persistence(yearly)
 
-    def budget(self, period: Period, more_percent: float = 0.0, more_months: int = 0) -> Budget:
-        """The reference grows as the measuring goes on."""
-        predicted, reference = (
-            self.yearly_means(speed, period)
-            for speed in (
-                self.expected_of(self.estimate),
-                self.fit.terms.consensus[self.target.rows],
-            )
-        )
-        covered = self._months[1].extended(more_months).coverage
-        return budget(
-            site_iav_percent(predicted, reference, self.evidence.residuals.explained),
-            self.correction_percent(more_percent, more_months),
-            float(np.sum(against_usual(covered))) / 12,
-            self.persistence.value,
-        )
+    def budgets(self, period: Period, more_percent: float) -> tuple[Budget, dict[int, Budget]]:
+        """The budget now, and after `FURTHER_MONTHS` of measuring, as the reference grows too."""
+        predicted = self.yearly_means(self.expected_of(self.estimate), period)
+        reference = self.yearly_means(self.fit.terms.consensus[self.target.rows], period)
+        iav = site_iav_percent(predicted, reference, self.evidence.residuals.explained)
+
+        def after(more_months: int) -> Budget:
+            covered = self._months[1].extended(more_months).coverage
+            years = float(against_usual(covered).sum()) / 12
+            correction = self.correction_percent(more_percent, more_months)
+            return budget(iav, correction, years, self.persistence.value)
+
+        return after(0), {months: after(months) for months in FURTHER_MONTHS}

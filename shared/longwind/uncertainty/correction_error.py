@@ -35,7 +35,7 @@ class Parts:
     unseen: float
 
 
-# What each part is multiplied by. `benchmarks/tuning.py` fits them by maximum likelihood to
+# What each part is multiplied by. `benchmarks/calibration.py` fits them by maximum likelihood to
 # self-prediction on measured records. For seasons and drift they are the priors, in percent, of a
 # site whose daily residuals scatter by 10%.
 FACTORS = Parts(weather=0.93, seasons=2.27, drift=2.4, reach=0.17, references=0.41, unseen=0.15)

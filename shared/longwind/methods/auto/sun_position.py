@@ -11,6 +11,7 @@ import numpy as np
 
 from longwind.wind.concurrent import References
 from longwind.wind.steps import DAY, HOUR, YEAR, seconds_of
+from longwind.wind.vectors import signed_longitude
 
 # The daily wave of ERA5 and MERRA-2 at 2 m peaks at 13.3 to 15.9 h of solar time at the benchmarks'
 # sites, and has an amplitude of 1 K or more. Over the sea it has too little to go by.
@@ -50,7 +51,7 @@ def _from_temperature(references: References) -> SunPosition | None:
         lon = 15 * _WARMEST_HOUR - np.degrees(np.angle(daily))
         northern_k = (yearly * np.exp(-2j * np.pi * _WARMEST_DAY_IN_THE_NORTH * DAY / YEAR)).real
         lat = np.clip(_DEGREES_PER_K * northern_k, -_HIGHEST_LATITUDE, _HIGHEST_LATITUDE)
-        return SunPosition(float(lat), float((lon + 180) % 360 - 180), "temperature")
+        return SunPosition(float(lat), signed_longitude(lon), "temperature")
     return None
 
 
@@ -67,7 +68,7 @@ def sun_position(references: References) -> SunPosition | None:
     if references.position is None:
         return guess
     lat, lon = references.position
-    hours_off = ((lon - guess.lon + 180) % 360 - 180) / 15 if guess else 0.0
+    hours_off = signed_longitude(lon - guess.lon) / 15 if guess else 0.0
     if guess and abs(hours_off) > _FARTHEST_HOURS:
         return SunPosition(lat, guess.lon, "temperature", hours_off)
     return SunPosition(lat, lon, "position")

@@ -81,11 +81,10 @@ def _degree(direction: Floats) -> Ints:
     return sector_of(direction, NO_DIRECTION).astype(np.int16)
 
 
-def _sun(middle: Ints, position: SunPosition, constants: Constants) -> Floats:
+def _sun(middle: Ints, day: Ints, position: SunPosition, constants: Constants) -> Floats:
     """The sine of the sun's height a little earlier, and 0 at night, with its seasons damped."""
     earlier = middle - round(constants.sun_lag_hours * HOUR)
     height = np.maximum(sine_of_sun_height(earlier, position.lat, position.lon), 0.0)
-    day = middle % YEAR // DAY
     height -= (1 - constants.season_share) * group_mean(day, height)[0][day]
     return height - height.mean()
 
@@ -106,11 +105,13 @@ class Terms:
         self.direction = _mean_direction(references)
         # A month's mean direction says little of its winds.
         self.degree = _degree(self.direction * (np.nan if self._step.monthly else 1))
-        self._own_degrees = [_degree(each.direction) for each in self._series]
+        several = self._series if len(self._series) > 1 else ()
+        self._own_degrees = [_degree(each.direction) for each in several]
 
         middle = seconds_of(references.time) + self._step.seconds // 2
         self._slot = self._step.slot(references.time)
-        self._day = (middle % YEAR // DAY).astype(np.int16)
+        day = middle % YEAR // DAY
+        self._day = day.astype(np.int16)
         self._minute = (middle % DAY // 60).astype(np.int16)
         self._has_hours = has_hours(references)
         if self._has_hours:
@@ -119,7 +120,7 @@ class Terms:
             self._spread = np.sqrt(np.maximum(moving_mean(self._departure**2, width), 0))
         self.sun_position = sun_position(references)
         if self.sun_position:
-            self._sun = _sun(middle, self.sun_position, constants)
+            self._sun = _sun(middle, day, self.sun_position, constants)
 
     def _speeds(self, index: Ints | slice) -> Iterator[Floats]:
         for each, mean in zip(self._series, self._means, strict=True):
@@ -170,7 +171,7 @@ class Terms:
                 yield Term(DIRECTION, 0.1 / order, unit * wave)
                 for hour in hours if self._has_hours else ():
                     yield Term(BREEZE, 0.04, hour * wave)
-            for speed, own in zip(speeds, self._own_degrees, strict=False):
+            for speed, own in zip(speeds, self._own_degrees, strict=True):
                 yield Term(OWN_DIRECTIONS, 0.06 / order / count**0.5, speed * by_degree[own[index]])
                 if order == 1:
                     yield Term(OWN_DIRECTIONS, 0.2, (speed - x) * wave)

@@ -129,8 +129,8 @@ def restore_variance(
     month, sector = target.month - target.month[0], sector_of(direction)
     order, drawn = rising_order(expected), np.empty(len(expected))
     drawn[order] = scatter.speeds(expected[order], random.random())
-    has_hours = target.references.step.seconds < DAY
-    cell = month if has_hours else month * (ROSE_SECTORS + 1) + sector
+    is_within_day = target.references.step.seconds < DAY
+    cell = month if is_within_day else month * (ROSE_SECTORS + 1) + sector
     values = drawn[np.argsort(cell * (drawn.max() + 1) + drawn)]
 
     def dealt(order: Ints) -> Floats:
@@ -139,7 +139,7 @@ def restore_variance(
         speed[order[group_order(cell[order])]] = values
         return speed
 
-    if has_hours:
+    if is_within_day:
         speed = dealt(np.argsort(expected + scatter.quick_noise(expected, target, random)))
         for group in (sector, _hour_of_month(target)):
             speed = _scaled(speed, expected, group)
