@@ -16,16 +16,18 @@ from longwind.inputs.loading import load_inputs
 from longwind.options import Options
 from longwind.wind.concurrent import Pairs
 from longwind.wind.steps import DAY, seconds_of
+from longwind.wind.vectors import direction_of
 
 DAYS = (1, 3, 10, 35)
-_STARTS = 37  # a prime, so that they fall in every season
+_STARTS = 37  # a prime number of strides, so that a stride is no simple part of a year
 Campaigns = Iterator[tuple[str, Pairs]]
 
 
 def _thin(pairs: Pairs) -> Campaigns:
     seconds, step = seconds_of(pairs.reference.time), pairs.reference.references.step
     for days in DAYS:
-        for start in np.linspace(seconds[0], seconds[-1] - days * DAY, _STARTS) // DAY * DAY:
+        starts = np.linspace(seconds[0], seconds[-1] - days * DAY, _STARTS, endpoint=False)
+        for start in starts // DAY * DAY:
             inside = (seconds >= start) & (seconds < start + days * DAY)
             if inside.sum() >= max(fewest_concurrent(step), 2 / 3 * step.count(days * DAY)):
                 yield f"{days} day{'s' * (days > 1)}", pairs.take(inside)
@@ -58,7 +60,7 @@ def monsoon(folder: Path) -> Iterator[tuple[Pairs, Campaigns]]:
 
     def wind(node: tuple[int, int], height_m: int) -> pd.DataFrame:
         u, v = (grid[f"{part}{height_m}"].to_numpy()[:, *node].astype(float) for part in "uv")
-        columns = {"speed": np.hypot(u, v), "direction": np.degrees(np.arctan2(-u, -v)) % 360}
+        columns = {"speed": np.hypot(u, v), "direction": direction_of(u, v)}
         return pd.DataFrame(columns, grid.indexes["valid_time"])
 
     for site, reference in permutations(product(range(2), repeat=2), 2):
