@@ -59,6 +59,24 @@ def mast(start="2016-03-01", end="2016-04-15", seed=3):
     )
 
 
+def power_kw(speed, cut_out=25):
+    """A 2 MW turbine: the cube from 3 m/s to 12, and level from there."""
+    return np.where(
+        (speed > 3) & (speed <= cut_out), 2000 * (np.minimum(speed, 12) ** 3 - 27) / 1701, 0
+    )
+
+
+def curve_file(folder, until=25, notes=""):
+    speeds = np.arange(3, until + 0.1, 0.25)
+    table = pd.DataFrame({"speed": speeds, "kW": power_kw(speeds, until)}).to_csv(index=False)
+    (folder / "curve.csv").write_text(notes + table)
+    return folder / "curve.csv"
+
+
+def codes(result, severity=None):
+    return {each.code for each in result.notices if severity in (None, each.severity)}
+
+
 def monthly(speeds, start="1990"):
     """A frame of monthly means."""
     return pd.DataFrame({"speed": speeds}, pd.date_range(start, periods=len(speeds), freq="MS"))

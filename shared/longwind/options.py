@@ -3,6 +3,7 @@ and the flag `--hub-height` on the command line.
 """
 
 import os
+import re
 from collections.abc import Collection, Sequence
 from enum import Enum
 from pathlib import Path
@@ -17,6 +18,7 @@ DirectionUnit = Literal["degrees", "tens", "tenths", "radians"]
 Convention = Literal["from", "to", "anticlockwise", "math-from", "math-to"]
 Stamps = Literal["start", "centre", "end"]
 Quantity = Literal["speed", "index", "production"]
+Export = Literal["windkit", "windio", "sam"]
 Fault = Literal["range", "spike", "stuck", "frozen", "icing", "shadow", "calibration"]
 
 
@@ -32,6 +34,16 @@ def _as_text(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
+def _as_part(value: Any) -> Any:
+    """A σ of the speed as a number, and one of the energy in one spelling."""
+    if not isinstance(value, str):
+        return value
+    found = re.fullmatch(r"([\d.]+)[ %]*((?:of )?energy)?", value.strip().lower().replace(",", "."))
+    if not found or not 0 <= float(found[1]) <= 50:
+        raise ValueError("give a percent from 0 to 50, as in anemometer=1.5 or 'wakes=3% energy'")
+    return f"{float(found[1]):g}{_OF_ENERGY}" if found[2] else float(found[1])
+
+
 def _as_named(value: Any) -> Any:
     """A mapping from texts such as `anemometer=1.5%`."""
     if not isinstance(value, str | list | tuple):
@@ -40,13 +52,16 @@ def _as_named(value: Any) -> Any:
     names = [name.strip() for name, _, _ in parts]
     if not all(names) or len(set(names)) < len(names):
         raise ValueError("give each once, as NAME=PERCENT")
-    return {
-        name: figure.strip(" %").replace(",", ".")
-        for name, (*_, figure) in zip(names, parts, strict=True)
-    }
+    return {name: figure for name, (*_, figure) in zip(names, parts, strict=True)}
 
 
 Texts = Annotated[tuple[str, ...], BeforeValidator(_as_sequence)]
+_OF_ENERGY = "% energy"
+_BudgetPart = Annotated[
+    Annotated[float, Field(ge=0, le=50)]
+    | Annotated[str, Field(pattern=f"^[0-9.e-]+{_OF_ENERGY}$")],
+    BeforeValidator(_as_part),
+]
 # The key that stands for every reference that has no value of its own.
 OTHERS = "*"
 # What the mast of --via is called among the references.
@@ -301,11 +316,23 @@ class SiteOptions(_Options):
     rated_power: float | None = Field(
         default=None, gt=0, le=50_000, description="in kW, for a power curve in fractions of it"
     )
+    cut_out: float | None = Field(
+        default=None,
+        ge=10,
+        le=60,
+        description="the speed in m/s at which the turbine stops; by default the power curve's",
+    )
+    elevation: float | None = Field(
+        default=None,
+        ge=-450,
+        le=5500,
+        description="of the ground, in m above the sea; gives the pressure where none is measured",
+    )
     air_density: float | None = Field(
         default=None,
         ge=0.6,
         le=1.6,
-        description="in kg/m³; by default from the temperature and pressure, or else 1.225",
+        description="in kg/m³; by default from all that is known of the air, or else 1.225",
     )
 
 
@@ -316,14 +343,15 @@ class CorrectionOptions(_Options):
         default=(), description="the files of a longer mast nearby, to correct the site through"
     )
     uncertainty: Annotated[
-        dict[
-            Annotated[str, Field(min_length=1, max_length=80)], Annotated[float, Field(ge=0, le=50)]
-        ],
+        dict[Annotated[str, Field(min_length=1, max_length=80)], _BudgetPart],
         BeforeValidator(_as_named),
     ] = Field(
         default={},
         max_length=30,
-        description="a further part of the budget, as σ in percent of the speed: anemometer=1.5",
+        description=(
+            "a further part of the budget, as σ in percent of the speed (anemometer=1.5) or of the "
+            "energy ('power curve=3% energy')"
+        ),
     )
     rose_sectors: Literal[12, 16, 36] = Field(
         default=12, description="the sectors of the rose and the .tab"
@@ -332,6 +360,18 @@ class CorrectionOptions(_Options):
         default=False, description="put the measured values in the series, where there are any"
     )
     ten_minutes: bool = Field(default=False, description="give the series in 10-minute means")
+    export: Annotated[tuple[Export, ...], BeforeValidator(_as_sequence)] = Field(
+        default=(), description="further files to write, for windkit, for PyWake and FLORIS, or SAM"
+    )
+
+    @property
+    def added_to_speed(self) -> dict[str, float]:
+        return {name: part for name, part in self.uncertainty.items() if not isinstance(part, str)}
+
+    @property
+    def added_to_energy(self) -> dict[str, float]:
+        own = {name: part for name, part in self.uncertainty.items() if isinstance(part, str)}
+        return {name: float(part.removesuffix(_OF_ENERGY)) for name, part in own.items()}
 
 
 class LakeOptions(_Options):
@@ -358,7 +398,12 @@ class LakeOptions(_Options):
 class StudyOptions(_Options):
     """Options of the studies (docs/studies.md says which takes which)"""
 
-    future_years: int = Field(default=20, ge=1, le=50, description="the years that a past predicts")
+    future_years: int = Field(
+        default=20,
+        ge=1,
+        le=50,
+        description="the years that the budget is for, and that a past predicts",
+    )
     sample_years: int = Field(
         default=10, ge=1, le=50, description="the years of a bootstrap sample"
     )

@@ -4,14 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from longwind import InputError, correct, read_measurements
-from longwind.inputs.air import density_at
+from longwind import InputError, correct, write_results
 from tests.planted import site_of, stepped, wind
 
 REFERENCE = wind("1997", "2017", "3h")
 SITE = site_of(REFERENCE).loc["2016"]
 TOWER = SITE.assign(ws_40m=SITE["speed"] * 0.5**0.2).rename(columns={"speed": "ws_80m"})
-SEASONS = pd.Series(-8 * np.cos(2 * np.pi * REFERENCE.index.day_of_year / 365.25), REFERENCE.index)
 
 
 @pytest.fixture
@@ -41,34 +39,21 @@ def test_height_and_named_parts_widen_the_overall_and_leave_the_total(curve):
     assert nearer / high.height_percent == pytest.approx(math.log(100 / 80) / math.log(140 / 80))
 
 
-@pytest.mark.parametrize("parts", [["anemometer"], ["a=1", "a=2"], ["a=-1"], ["=3"], ["a=much"]])
+@pytest.mark.parametrize(
+    "parts",
+    [
+        ["anemometer"],
+        ["a=1", "a=2"],
+        ["a=-1"],
+        ["=3"],
+        ["a=much"],
+        ["a=3% power"],
+        ["a=51% energy"],
+    ],
+)
 def test_a_part_that_makes_no_sense_is_refused(parts):
     with pytest.raises(InputError, match="--uncertainty"):
         correct(SITE, REFERENCE, uncertainty=parts)
-
-
-def test_the_standard_atmosphere_has_its_published_densities():
-    # ISO 2533, at sea level and at 500 m.
-    assert density_at(0, 15, 0, 1013.25, 0) == pytest.approx(1.2250, abs=1e-4)
-    assert density_at(500, 15, 0, 1013.25, 0) == pytest.approx(1.1673, abs=1e-4)
-
-
-@pytest.mark.parametrize(
-    ("column", "per_hpa"),
-    [("P2m", 1), ("BP_kPa", 0.1), ("Air pressure (Pa)", 100), ("Luftdruck mmHg", 0.750062)],
-)
-def test_a_summer_campaign_gives_the_whole_years_density(column, per_hpa):
-    wander = np.random.default_rng(0).normal(0, 5, len(SITE))
-    site = SITE.assign(temperature=10 + SEASONS, **{column: (900 + wander) * per_hpa})
-    result = correct(site["2016-06":"2016-08"], REFERENCE.assign(temperature=14 + SEASONS))
-    assert result.site.air_density == pytest.approx(90000 / 287.05 / 283.15, abs=0.002)
-
-
-@pytest.mark.parametrize("column", ["Sea level pressure", "pressure_msl", "P_avg"])
-def test_what_is_no_station_pressure_leaves_the_standard_density(column):
-    values = 1013.0 + SEASONS if "level" in column or "msl" in column else SITE["speed"] * 110
-    result = correct(SITE.assign(temperature=SEASONS + 10, **{column: values}), REFERENCE)
-    assert result.site.air_density == 1.225 and "assumed" in result.site.air_density_basis
 
 
 def test_thin_air_takes_its_share_of_a_cubic_curves_energy(curve):
@@ -108,7 +93,38 @@ def test_a_hole_costs_its_own_years_and_no_others(period):
     assert per_iav(result) > per_iav(whole)
 
 
-def test_a_files_pressure_reaches_the_result_through_its_frame(tmp_path):
-    SITE.assign(T2m=15 + SEASONS, P2m=950 + SEASONS / 8).to_csv(tmp_path / "mast.csv")
-    result = correct(read_measurements(tmp_path / "mast.csv"), REFERENCE)
-    assert result.site.air_density == pytest.approx(95000 / 287.05 / 288.15, abs=0.002)
+def test_a_part_of_the_energy_widens_the_energy_alone(curve):
+    plain = correct(SITE, REFERENCE, power_curve=curve)
+    result = correct(
+        SITE, REFERENCE, power_curve=curve, uncertainty=["curve=4 % of Energy", "cup=2"]
+    )
+    energy = result.energy
+    assert result.uncertainty.added_percent == {"cup": 2}
+    assert (
+        energy.budget.added_percent == {"curve": 4} and energy.exceedance == plain.energy.exceedance
+    )
+    overall = math.hypot(plain.energy.total_percent, 4, 2 * energy.sensitivity)
+    assert energy.overall_percent == pytest.approx(overall)
+    p90 = energy.gross_mwh_per_year * (1 - 1.28155 * overall / 100)
+    assert energy.overall_exceedance[-1].p90 == pytest.approx(p90, rel=0.003)
+    again = correct(SITE, REFERENCE, **result.provenance.options | {"power_curve": curve})
+    assert again.energy == energy
+    with pytest.raises(InputError, match="--power-curve"):
+        correct(SITE, REFERENCE, uncertainty={"curve": "4% energy"})
+
+
+@pytest.mark.parametrize("years", [1, 12, 30])
+def test_the_budget_is_for_the_future_that_is_asked_for(years, curve, tmp_path):
+    result = correct(SITE, REFERENCE, future_years=years, power_curve=curve)
+    budget, energy = result.uncertainty, result.energy
+    # The usual persistence is 0.125.
+    share = 0.875 / math.sqrt(years) + 0.125
+    assert budget.future_percent == pytest.approx(share * budget.iav_percent)
+    assert energy.budget.future_percent == pytest.approx(share * energy.budget.iav_percent)
+    for part in (budget, energy):
+        sigmas = {row.years: row.sigma_percent for row in part.exceedance}
+        assert set(sigmas) == {1, 10, 20, years}
+        assert sigmas[years] == pytest.approx(part.total_percent)
+    page = write_results(result, tmp_path).read_text()
+    p90 = result.mean_speed * (1 - 1.28155 * budget.total_percent / 100)
+    assert f"The {years}-year P90 is {p90:.2f} m/s" in page

@@ -4,14 +4,9 @@ from scipy import stats
 
 import longwind
 from longwind.documents.correction import Residuals
-from longwind.uncertainty.budget import (
-    budget,
-    exceedance_factors,
-    horizon_percent,
-    lileo_range_percent,
-)
+from longwind.uncertainty.budget import Budget, exceedance_factors, lileo_range_percent
 from longwind.uncertainty.correction_error import Months, unscaled_parts
-from longwind.uncertainty.energy import energy_budget
+from longwind.uncertainty.energy import Response
 from longwind.uncertainty.evidence import Evidence
 from longwind.uncertainty.unseen import Unseen
 from longwind.wind.climate import climate_of_series
@@ -21,8 +16,8 @@ from tests.planted import red_noise, site_of, wind
 
 @pytest.mark.parametrize(("iav", "ten", "twenty"), [(3.0, 0.9, 0.7), (7.0, 2.2, 1.6)])
 def test_lileos_table_5_comes_out(iav, ten, twenty):
-    alone = budget(iav, 0.0, 1e12)
-    assert [round(horizon_percent(alone, years), 1) for years in (1, 10, 20)] == [iav, ten, twenty]
+    alone = Budget(iav, 0.0, 1e12)
+    assert [round(each, 1) for each in alone.totals_by_years().values()] == [iav, ten, twenty]
 
 
 @pytest.mark.parametrize(
@@ -30,7 +25,7 @@ def test_lileos_table_5_comes_out(iav, ten, twenty):
 )
 def test_lileos_table_4_comes_out_with_the_future_counted_once(correction, past, total):
     # Twenty years of past and twenty of future make up his "past as a predictor".
-    assert round(budget(past * 10**0.5, correction, 20).total_percent, 1) == total
+    assert round(Budget(past * 10**0.5, correction, 20).total_percent, 1) == total
 
 
 def test_lileos_ranges_go_by_the_campaigns_length():
@@ -71,11 +66,10 @@ def test_energy_through_a_cubic_curve_has_a_sensitivity_of_three():
     distribution = climate_of_series(
         sample, sample * 0, np.full(len(sample), 1 / len(sample))
     ).distribution
-    uncertainty = budget(5, 2, 20)
-    energy = energy_budget(distribution, curve, 1000, uncertainty, None)
-    assert energy.sensitivity == pytest.approx(3, abs=0.01)
-    p90 = (1 - 1.28155 * uncertainty.total_percent / 100) ** 3
-    assert energy.exceedance[-1].p90 == pytest.approx(8765.8 * p90, rel=1e-3)
+    response = Response(distribution, curve)
+    assert response.sensitivity == pytest.approx(3, abs=0.01)
+    assert response.exceedance(1000, 20, 4, 0).p90 == pytest.approx(1000 * 0.94874**3, rel=1e-3)
+    assert response.exceedance(1000, 20, 0, 4).p90 == pytest.approx(948.74, rel=1e-4)
 
 
 @pytest.fixture(scope="module")

@@ -58,6 +58,8 @@ def _by_service(arguments: argparse.Namespace, options: Given) -> Json:
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
     options = flags.given(arguments, *flags.CORRECTION_GROUPS)
+    if options.get("export") and not (arguments.out or arguments.api):
+        raise InputError("--export writes files. Give their folder with --out.")
     document = (_by_service if arguments.api else _here)(arguments, options)
     if arguments.json:
         yield json_text(document).rstrip()

@@ -39,6 +39,8 @@ _METAVARS |= {
     "where": "COLUMN=VALUE",
     "turbine": "NAME",
     "power": "KW",
+    "out": "M/S",
+    "elevation": "M",
     "uncertainty": "NAME=PERCENT",
 }
 

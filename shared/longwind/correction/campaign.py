@@ -1,6 +1,8 @@
 """From measurements to pairs: the clock set right, the references chosen, the records matched."""
 
+import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -19,15 +21,19 @@ from longwind.diagnostics.standstill import false_calms
 from longwind.documents.notices import Notice, notice
 from longwind.documents.readings import MastReading
 from longwind.errors import InputError
-from longwind.inputs.loading import Inputs
+from longwind.inputs.air import Air, air_over
+from longwind.inputs.loading import Inputs, power_curve_in
 from longwind.measurements.cleaning.flags import flagged_periods
 from longwind.options import Options
+from longwind.uncertainty.height import height_percent
 from longwind.wind.averaging import average, common_step
 from longwind.wind.concurrent import Pairs, align, pair
 from longwind.wind.months import Monthly
 from longwind.wind.period import Period
+from longwind.wind.power_curve import PowerCurve
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import DAY, HOUR, day_label, months_of
+from longwind.wind.turbulence import Turbulence
 
 # `rerun` knows a period that was given by these words, in the results of every release.
 ASKED_FOR = "It was asked for."
@@ -44,6 +50,29 @@ class Campaign:
     period_reason: str
     pairs: Pairs
     notices: list[Notice]
+    options: Options
+
+    @cached_property
+    def air(self) -> Air:
+        """Over the references' records in the period, or all of them where there is none."""
+        timeline = self.pairs.reference.references.series[0]
+        if period := self.selection.period:
+            timeline = timeline.take(period.holds(timeline.time))
+        inputs, mast = self.inputs, (self.site, self.reading)
+        return air_over(timeline, mast, inputs.references, inputs.lat, self.options)
+
+    @cached_property
+    def power_curve(self) -> PowerCurve | None:
+        return power_curve_in(self.air, self.options) if self.options.power_curve else None
+
+    @cached_property
+    def turbulence(self) -> Turbulence | None:
+        return Turbulence.of(self.site, self.options.rose_sectors)
+
+    @property
+    def added_speed_percent(self) -> float:
+        """σ of the speed beyond the correction's: the height's, and the user's own parts."""
+        return math.hypot(height_percent(self.reading), *self.options.added_to_speed.values())
 
     @property
     def period(self) -> Period:
@@ -200,5 +229,5 @@ def prepare(
     notices += screened.notices
     reason = _period_reason(period, screened, options)
     return Campaign(
-        inputs, site, reading, shift, selection, screened.findings, reason, pairs, notices
+        inputs, site, reading, shift, selection, screened.findings, reason, pairs, notices, options
     )

@@ -6,26 +6,19 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from longwind.correction.campaign import Campaign
+from longwind.correction.energy import energy_of
 from longwind.correction.exports import by_month_and_hour
 from longwind.correction.long_term import LongTerm
-from longwind.correction.reported_climate import scaled_campaign
+from longwind.correction.turbulence import turbulence_document
 from longwind.documents import correction as parts
 from longwind.documents.notices import Notice
 from longwind.documents.parts import narrowed, plain
 from longwind.documents.readings import FileReading, MastReading
 from longwind.documents.studies import Studies
 from longwind.inputs.loading import Inputs
-from longwind.options import Options
 from longwind.studies.consistency import finding_document
-from longwind.uncertainty.budget import (
-    HORIZONS_YEARS,
-    Budget,
-    exceedance_factors,
-    horizon_percent,
-    lileo_range_percent,
-)
+from longwind.uncertainty.budget import Budget, exceedance_factors, lileo_range_percent
 from longwind.uncertainty.correction_error import Months
-from longwind.uncertainty.energy import energy_budget
 from longwind.uncertainty.height import height_percent
 from longwind.wind.climate import Climate
 from longwind.wind.lines import least_squares_line
@@ -133,10 +126,6 @@ def _references(inputs: Inputs, campaign: Campaign) -> list[parts.Reference]:
     return described
 
 
-def _beyond_total_percent(campaign: Campaign, options: Options) -> float:
-    return math.hypot(height_percent(campaign.reading), *options.uncertainty.values())
-
-
 def further_measuring(budgets: dict[int, Budget]) -> list[parts.FurtherMeasuring]:
     return [
         parts.FurtherMeasuring(
@@ -148,19 +137,24 @@ def further_measuring(budgets: dict[int, Budget]) -> list[parts.FurtherMeasuring
     ]
 
 
-def _uncertainty(campaign: Campaign, long_term: LongTerm, options: Options) -> parts.Uncertainty:
+def _uncertainty(campaign: Campaign, long_term: LongTerm) -> parts.Uncertainty:
     budget, mean = long_term.uncertainty, long_term.climate.mean_speed
     baseline = long_term.baseline
-    beyond = _beyond_total_percent(campaign, options)
+    options, beyond = campaign.options, campaign.added_speed_percent
 
-    def exceedance(years: int, more: float) -> parts.Exceedance:
-        sigma = horizon_percent(budget, years, more)
+    def exceedance(years: int, sigma: float) -> parts.Exceedance:
         levels = {level: mean * factor for level, factor in exceedance_factors(sigma).items()}
         return parts.Exceedance(years=years, sigma_percent=sigma, **levels)
 
+    totals = budget.totals_by_years().items()
     expected = lileo_range_percent(Months.of(campaign.pairs.reference).coverage.sum() / 12)
     return parts.Uncertainty(
-        **asdict(budget),
+        iav_percent=budget.iav_percent,
+        correction_percent=budget.correction_percent,
+        reference_period_percent=budget.reference_period_percent,
+        future_years=budget.future_years,
+        future_percent=budget.future_percent,
+        total_percent=budget.total_percent,
         correction_parts_percent=parts.CorrectionParts(
             **asdict(baseline.parts()),
             method=long_term.method_percent,
@@ -169,36 +163,22 @@ def _uncertainty(campaign: Campaign, long_term: LongTerm, options: Options) -> p
         persistence=baseline.persistence,
         residuals=baseline.evidence.residuals,
         lileo_correction_range_percent=list(expected) if expected else None,
-        exceedance=[exceedance(years, 0) for years in HORIZONS_YEARS],
+        exceedance=[exceedance(years, total) for years, total in totals],
         height_percent=height_percent(campaign.reading),
-        added_percent=options.uncertainty,
+        added_percent=options.added_to_speed,
         overall_percent=math.hypot(budget.total_percent, beyond),
-        overall_exceedance=[exceedance(years, beyond) for years in HORIZONS_YEARS],
+        overall_exceedance=[
+            exceedance(years, math.hypot(total, beyond)) for years, total in totals
+        ],
         further_measuring=further_measuring(long_term.further),
     )
 
 
-def _energy(campaign: Campaign, long_term: LongTerm, options: Options) -> parts.Energy | None:
-    curve, climate = campaign.inputs.power_curve, long_term.climate
-    if curve is None or campaign.site.step.monthly:
-        return None
-    distribution, basis = climate.distribution, long_term.basis
-    if distribution is None:
-        distribution = scaled_campaign(campaign.site, climate.mean_speed).distribution
-        basis = "the measured distribution, scaled to the long-term mean"
-    assert distribution is not None
-    power = distribution.mean_power_kw(curve)
-    if long_term.estimate.own_power_kw and campaign.pairs.reference.references.step.seconds <= HOUR:
-        power, basis = long_term.estimate.own_power_kw, "the wind index"
-    beyond = _beyond_total_percent(campaign, options)
-    return energy_budget(distribution, curve, power, long_term.uncertainty, basis, beyond)
-
-
-def _methods(long_term: LongTerm) -> list[parts.MethodAnswer]:
+def _methods(campaign: Campaign, long_term: LongTerm) -> list[parts.MethodAnswer]:
     mean = long_term.climate.mean_speed or 1
     # Where the step is too long to show the distribution, the methods' own would mislead.
-    cubes = long_term.climate.mean_cube or 0, long_term.estimate.climate.mean_cube or 0
-    shows_shape = math.isclose(*cubes, rel_tol=1e-6)
+    step, own = long_term.target.references.step, campaign.site.step
+    shows_shape = step.seconds <= max(HOUR, own.seconds) and not own.monthly
     return [
         parts.MethodAnswer(
             method=name,
@@ -215,11 +195,11 @@ def build_document(
     measured: Climate,
     long_term: LongTerm,
     series: WindSeries | None,
-    options: Options,
     notices: list[Notice],
     studies: Studies,
 ) -> parts.Correction:
-    inputs, reading, density = campaign.inputs, campaign.reading, campaign.inputs.air.density
+    inputs, reading, density = campaign.inputs, campaign.reading, campaign.air.density
+    options = campaign.options
     return parts.Correction(
         method=long_term.method,
         site=parts.Site(
@@ -228,11 +208,12 @@ def build_document(
             lon=inputs.lon,
             height_m=reading.height_m,
             air_density=density,
-            air_density_basis=inputs.air.basis,
+            air_density_basis=campaign.air.basis,
         ),
         long_term=_long_term(campaign, long_term, density, series),
-        uncertainty=_uncertainty(campaign, long_term, options),
-        energy=_energy(campaign, long_term, options),
+        uncertainty=_uncertainty(campaign, long_term),
+        energy=energy_of(campaign, long_term),
+        turbulence=turbulence_document(campaign),
         notices=notices,
         measured=parts.Measured(**vars(_climate(measured, density)), **vars(reading)),
         concurrent=_concurrent(campaign),
@@ -240,7 +221,7 @@ def build_document(
         screening=[finding_document(each) for each in campaign.findings],
         studies=studies,
         fit=replace(long_term.fit.parameters(), contributions_m_s=long_term.estimate.contributions),
-        methods=_methods(long_term),
+        methods=_methods(campaign, long_term),
         alternatives=long_term.alternatives,
         provenance=parts.CorrectionProvenance(
             **vars(inputs.provenance(options)),

@@ -1,19 +1,19 @@
 """The long-term series as the user gets it: on the site's clock, at her step, and spliced."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from longwind.correction.campaign import Campaign
 from longwind.correction.long_term import LongTerm
 from longwind.errors import InputError
-from longwind.options import Options
+from longwind.options import Export, Options
 from longwind.wind.arrays import Floats, group_mean
 from longwind.wind.averaging import average
 from longwind.wind.concurrent import concurrent_rows
 from longwind.wind.disaggregation import series_within
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import DAY, HOUR, Step, months_of, seconds_of
-
-TEN_MINUTES = 600
+from longwind.wind.steps import DAY, HOUR, TEN_MINUTES, Step, months_of, seconds_of
 
 
 def _ten_minutes(series: WindSeries, site: WindSeries, options: Options) -> WindSeries:
@@ -42,7 +42,21 @@ def _spliced(series: WindSeries, site: WindSeries, coverage: float) -> WindSerie
     return WindSeries(series.time, speed, direction, series.step)
 
 
-def exported_series(campaign: Campaign, long_term: LongTerm, options: Options) -> WindSeries | None:
+def _beside_the_wind(
+    campaign: Campaign, means: WindSeries, series: WindSeries
+) -> dict[str, Floats]:
+    """The further columns. `means` is the series at the references' step."""
+    columns = campaign.air.columns(means.speed) if campaign.air.is_known else {}
+    if series.step != means.step:
+        wanted, known = (seconds_of(each.time) + each.step.seconds / 2 for each in (series, means))
+        columns = {name: np.interp(wanted, known, values) for name, values in columns.items()}
+    if turbulence := campaign.turbulence:
+        columns["turbulence_intensity"] = turbulence.mean_at(series.speed, series.direction)
+    return columns
+
+
+def exported_series(campaign: Campaign, long_term: LongTerm) -> WindSeries | None:
+    options = campaign.options
     speed, direction = long_term.estimate.speed, long_term.estimate.direction
     if speed is None or direction is None:
         if options.splice or options.ten_minutes:
@@ -51,12 +65,40 @@ def exported_series(campaign: Campaign, long_term: LongTerm, options: Options) -
                 "another --method."
             )
         return None
-    series = WindSeries(long_term.target.time, speed, direction, long_term.target.references.step)
+    target = long_term.target
+    series = means = WindSeries(target.time, speed, direction, target.references.step)
     if options.ten_minutes:
         series = _ten_minutes(series, campaign.site, options)
     if options.splice:
         series = _spliced(series, campaign.site, options.coverage)
-    return campaign.on_own_clock(series)
+    return campaign.on_own_clock(replace(series, extras=_beside_the_wind(campaign, means, series)))
+
+
+def _lacking(
+    export: Export, campaign: Campaign, long_term: LongTerm, series: WindSeries | None
+) -> str | None:
+    climate, another = long_term.climate, f"and {long_term.method} gives none. Use another --method"
+    if export == "windio":
+        if climate.distribution is None:
+            return f"a distribution, {another}"
+        return None if climate.rose else "directions. Give a site or a reference that has them"
+    if series is None:
+        return f"a series, {another}"
+    if np.isnan(series.direction).all():
+        return "directions in the series. Give a reference that has them"
+    if campaign.reading.height_m is None:
+        return "the height. Give it with --height"
+    if export == "windkit" and campaign.inputs.position is None:
+        return "the position. Give --lat and --lon"
+    if export == "sam" and series.step.seconds > DAY:
+        return "means of a day or less. Give a finer reference"
+    return None
+
+
+def check_exports(campaign: Campaign, long_term: LongTerm, series: WindSeries | None) -> None:
+    for export in campaign.options.export:
+        if lacking := _lacking(export, campaign, long_term, series):
+            raise InputError(f"--export {export} needs {lacking}.")
 
 
 def by_month_and_hour(series: WindSeries) -> Floats | None:

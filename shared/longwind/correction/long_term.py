@@ -8,7 +8,7 @@ import numpy as np
 
 from longwind.correction.alternatives import datasets_alone, every_method, other_choices
 from longwind.correction.campaign import Campaign
-from longwind.correction.reported_climate import reported_climate
+from longwind.correction.reported_climate import draws_of, reported_climate
 from longwind.documents.correction import Alternatives
 from longwind.errors import InputError
 from longwind.methods.protocol import Estimate, Fit, Settings
@@ -17,6 +17,7 @@ from longwind.uncertainty.budget import Budget
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import Climate
 from longwind.wind.concurrent import Stretch
+from longwind.wind.disaggregation import Draws
 from longwind.wind.period import Period
 
 
@@ -27,7 +28,9 @@ class LongTerm:
     target: Stretch
     fit: Fit
     estimate: Estimate
-    climate: Climate  # the estimate's, unless its step is too long to show the distribution
+    of_campaign: Estimate  # the same fit's, for the pairs
+    draws: Draws | None  # the estimate's series, with the wind within its means
+    climate: Climate  # of those draws, where there are any
     basis: str | None  # of the climate's distribution
     yearly_means: Floats
     baseline: Baseline
@@ -61,8 +64,9 @@ def inherited_percent(campaign: Campaign, estimate: Estimate) -> float:
     )
 
 
-def run_long_term(campaign: Campaign, method: str, settings: Settings, sectors: int) -> LongTerm:
-    period, target = campaign.period, long_term_target(campaign)
+def run_long_term(campaign: Campaign, method: str) -> LongTerm:
+    period, target, options = campaign.period, long_term_target(campaign), campaign.options
+    settings = Settings(options, campaign.power_curve)
     # First, so that their terms are gone before those of all the references are built.
     alone = dict(
         datasets_alone(campaign.pairs, target, campaign.inputs.source_of, method, settings)
@@ -70,16 +74,21 @@ def run_long_term(campaign: Campaign, method: str, settings: Settings, sectors: 
 
     baseline = Baseline(campaign.pairs, target, settings)
     fit, estimate = baseline.answer_of(method, settings)
-    climate, basis = reported_climate(estimate, target, campaign.site, sectors)
+    draws = draws_of(estimate, target, campaign.site)
+    climate, basis = reported_climate(estimate, draws, target, campaign.site, options.rose_sectors)
     expected = baseline.expected_of(estimate)
     distance, inherited = baseline.distance_percent(estimate), inherited_percent(campaign, estimate)
-    uncertainty, further = baseline.budgets(period, math.hypot(distance, inherited))
+    uncertainty, further = baseline.budgets(
+        period, math.hypot(distance, inherited), options.future_years
+    )
     return LongTerm(
         method=method,
         period=period,
         target=target,
         fit=fit,
         estimate=estimate,
+        of_campaign=fit.predict(campaign.pairs.reference),
+        draws=draws,
         climate=climate,
         basis=basis,
         yearly_means=baseline.yearly_means(expected, period),

@@ -1,49 +1,63 @@
-"""The long-term climate as it is reported: in the sectors asked for, and of short means."""
+"""The long-term climate as it is reported: in the sectors asked for, and of 10-minute means."""
 
 from dataclasses import replace
 
+import numpy as np
+
 from longwind.errors import InputError
 from longwind.methods.protocol import Estimate
+from longwind.wind.averaging import no_finer_than_ten_minutes
 from longwind.wind.climate import Climate, climate_of_series
 from longwind.wind.concurrent import Stretch
-from longwind.wind.disaggregation import climate_within
+from longwind.wind.disaggregation import Draws, draws_within
 from longwind.wind.seasons import seasonal_weights
 from longwind.wind.sectors import ROSE_SECTORS
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import HOUR
 
+SCALED_CAMPAIGN = "the measured distribution, scaled to the long-term mean"
 
-def scaled_campaign(site: WindSeries, mean_speed: float, sectors: int = ROSE_SECTORS) -> Climate:
+
+def scaled_campaign(site: WindSeries, mean_speed: float) -> Climate:
     """The measured climate, with every speed scaled to another mean."""
+    site = no_finer_than_ten_minutes(site)
     weights = seasonal_weights(site.time, site.step)
     scale = mean_speed / float(weights @ site.speed)
-    return climate_of_series(site.speed * scale, site.direction, weights, sectors)
+    return climate_of_series(site.speed * scale, site.direction, weights)
+
+
+def draws_of(estimate: Estimate, target: Stretch, site: WindSeries) -> Draws | None:
+    """A method's series as 10-minute means, or as the site's own where those are longer."""
+    if estimate.speed is None or estimate.direction is None:
+        return None
+    step, site = target.references.step, no_finer_than_ten_minutes(site)
+    if step.seconds <= site.step.seconds:
+        rows = np.arange(len(target))
+        return Draws(rows, estimate.speed, estimate.direction, target.weights, step)
+    means = WindSeries(target.time, estimate.speed, estimate.direction, step)
+    return draws_within(means, target.weights, site)
 
 
 def reported_climate(
-    estimate: Estimate, target: Stretch, site: WindSeries, sectors: int
+    estimate: Estimate, draws: Draws | None, target: Stretch, site: WindSeries, sectors: int
 ) -> tuple[Climate, str | None]:
-    """The climate to report, which is of means no longer than an hour if the site's allow it."""
-    step, climate = target.references.step, estimate.climate
+    """The climate, and which means its distribution is of."""
+    step, mean_speed = target.references.step, estimate.mean_speed
+    basis = f"the long-term means of {step.label}"
     if site.step.monthly:
-        return Climate(climate.mean_speed), None
+        return Climate(mean_speed), None
+    if draws is not None:
+        climate = climate_of_series(draws.speed, draws.direction, draws.shares, sectors)
+        if draws.step != step:
+            basis += f", spread as the mast's {draws.step.label} are"
+        return replace(climate, mean_speed=mean_speed), basis
     if sectors != ROSE_SECTORS:
-        if estimate.speed is None or estimate.direction is None:
-            raise InputError(
-                f"--rose-sectors {sectors} needs a series, and this method gives none. Use another "
-                "--method."
-            )
-        climate = climate_of_series(estimate.speed, estimate.direction, target.weights, sectors)
-        climate = replace(climate, mean_speed=estimate.climate.mean_speed)
-    if climate.distribution is None:
-        return climate, None
+        raise InputError(
+            f"--rose-sectors {sectors} needs a series, and this method gives none. Use another "
+            "--method."
+        )
+    if estimate.climate.distribution is None:
+        return estimate.climate, None
     if step.seconds <= max(HOUR, site.step.seconds):
-        return climate, f"the long-term means of {step.label}"
-    if estimate.speed is None or estimate.direction is None:
-        finer = scaled_campaign(site, climate.mean_speed)
-        basis = f"the measured means of {site.step.label}, scaled to the long-term mean"
-    else:
-        means = WindSeries(target.time, estimate.speed, estimate.direction, step)
-        finer = climate_within(means, target.weights, site, sectors)
-        basis = f"the long-term means of {step.label}, spread as the mast's {site.step.label} are"
-    return replace(finer, mean_speed=climate.mean_speed), basis
+        return estimate.climate, basis
+    return replace(scaled_campaign(site, mean_speed), mean_speed=mean_speed), SCALED_CAMPAIGN

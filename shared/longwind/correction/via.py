@@ -84,6 +84,7 @@ def prepare_via(inputs: Inputs, mast: Mast, options: Options, period: Period | N
         campaign,
         inputs=replace(inputs, references=first.inputs.references | campaign.inputs.references),
         selection=replace(campaign.selection, left_out=left_out),
+        options=options,
         findings=first.findings,
         period_reason=first.period_reason,
         notices=campaign.notices + told,

@@ -32,7 +32,7 @@ class Sector(Part):
 
 @part
 class Climate(Part):
-    """A wind climate. The Weibull fit keeps the mean speed and the power density."""
+    """A wind climate. Each Weibull fit keeps the mean speed and the power density."""
 
     mean_speed: float = said(
         "the mean speed, with each calendar month weighted by its length", "m/s"
@@ -159,7 +159,8 @@ class Uncertainty(Part):
     iav_percent: float = said("the site's inter-annual variability", "%")
     correction_percent: float = said("σ of the correction", "%")
     reference_period_percent: float = said("σ of the period's mean as the climate's", "%")
-    future_percent: float = said("σ of the next 20 years' mean about the climate's", "%")
+    future_years: int = said("the future that the budget is for", "years", default=20)
+    future_percent: float = said("σ of that future's mean about the climate's", "%")
     total_percent: float = said("the root sum of squares of those three", "%")
     correction_parts_percent: CorrectionParts = said("the causes of the correction's σ")
     persistence: Persistence = said("behind the period's and the future's σ")
@@ -170,11 +171,35 @@ class Uncertainty(Part):
     exceedance: list[Exceedance] = said("of the mean speed", "m/s")
     further_measuring: list[FurtherMeasuring] = said("after 6 and 12 more months")
     height_percent: float = said("σ of the extrapolation in height", "%", default=0.0)
-    added_percent: dict[str, float] = said("each σ of `--uncertainty`, by name", "%", default={})
+    added_percent: dict[str, float] = said(
+        "each σ of `--uncertainty` that is of the speed", "%", default={}
+    )
     overall_percent: float | None = said(
         "the root sum of squares of the total, the height's and the added parts", "%", default=None
     )
     overall_exceedance: list[Exceedance] = said("of the mean speed, with that σ", "m/s", default=[])
+
+    @property
+    def overall_levels(self) -> Exceedance:
+        """Those of the budget's own future."""
+        rows = self.overall_exceedance or self.exceedance
+        return next(row for row in rows if row.years == self.future_years)
+
+
+@part
+class EnergyBudget(Part):
+    """The energy's budget. Each σ is in percent of the energy."""
+
+    iav_percent: float = said("the inter-annual variability of the yearly energies", "%")
+    speed_percent: float = said("the correction of the mean speed, times the sensitivity", "%")
+    shape_percent: float = said("the shape of the distribution", "%")
+    method_percent: float = said("the method's distance from `auto`'s energy", "%")
+    reference_period_percent: float = said("the period's mean as the climate's", "%")
+    future_percent: float = said("the future's mean about the climate's", "%")
+    added_speed_percent: float = said(
+        "the speed's parts of the height and of `--uncertainty`, times the sensitivity", "%"
+    )
+    added_percent: dict[str, float] = said("each σ of `--uncertainty` that is of the energy", "%")
 
 
 @part
@@ -186,13 +211,43 @@ class Energy(Part):
     gross_mwh_per_year: float = said("its energy", "MWh a year")
     capacity_factor: float = said("its mean power over its rating")
     sensitivity: float = said("the percent of energy for each percent of speed")
-    total_percent: float = said("the speed's total σ, as energy", "%")
+    total_percent: float = said(
+        "its σ: the speed's, shape's, method's, period's and future's parts", "%"
+    )
     exceedance: list[Exceedance] = said("of the energy", "MWh a year")
     basis: str | None = said("which distribution it rests on")
-    overall_percent: float | None = said("the speed's overall σ, as energy", "%", default=None)
+    overall_percent: float | None = said("that with the added parts", "%", default=None)
     overall_exceedance: list[Exceedance] = said(
         "of the energy, with that σ", "MWh a year", default=[]
     )
+    budget: EnergyBudget | None = said("the parts of those σ", default=None)
+    cut_out_m_s: float | None = said("the highest speed with power", "m/s", default=None)
+    air_weighting_percent: float | None = said(
+        "what each record's own air density adds, against the mean density", "%", default=None
+    )
+
+
+@part
+class TurbulenceBin(Part):
+    """The turbulence intensity of ten or more records, of 2.5 m/s or more."""
+
+    centre_deg: float | None = said("their sector; none for all", "°")
+    speed: float | None = said("the centre of their bin of 1 m/s; none for all", "m/s")
+    records: int = said("how many they are")
+    mean_percent: float = said("the mean", "%")
+    representative_percent: float = said(
+        "IEC 61400-1's representative value: the mean plus 1.28 standard deviations", "%"
+    )
+
+
+@part
+class Turbulence(Part):
+    """The campaign's turbulence intensity. A lidar's or a sodar's differs from a cup's."""
+
+    basis: str = said("what it is from")
+    by_speed: list[TurbulenceBin] = said("each speed")
+    by_sector: list[TurbulenceBin] = said("each sector")
+    by_sector_and_speed: list[TurbulenceBin] = said("each speed in each sector")
 
 
 @part
@@ -249,7 +304,7 @@ class Reference(Part):
 
 @part
 class MethodAnswer(Part):
-    """One method's answer, on the same pairs."""
+    """One method's answer, on the same pairs. Its Weibull fit is of means of the pairs' step."""
 
     method: str = said("the method")
     mean_speed: float = said("its long-term mean", "m/s")
@@ -276,6 +331,7 @@ class Correction(Noticed):
     long_term: LongTerm = said("the answer")
     uncertainty: Uncertainty = said("its uncertainty")
     energy: Energy | None = said("with a power curve")
+    turbulence: Turbulence | None = said("where the mast has standard deviations", default=None)
     measured: Measured = said("the mast's own record")
     concurrent: Concurrent = said("the pairs")
     references: list[Reference] = said("those in use, the lead first, and then those left out")

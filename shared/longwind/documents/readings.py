@@ -98,7 +98,7 @@ class Channel(Part):
     boom_deg: float | None = said("its boom's bearing", "°")
     unit: str | None = said("its unit in the file")
     valid: int = said("its valid records")
-    mean: Figure = said("their mean, in m/s, °C or hPa; none for a vane")
+    mean: Figure = said("their mean, in m/s, °C, hPa or %; none for a vane")
     dead: bool = said("whether almost nothing of it is valid")
     flags: dict[str, int] = said("its records that were left out, by flag")
 

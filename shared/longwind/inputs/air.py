@@ -1,104 +1,216 @@
-"""The long-term air density at the result's height, from the mast or else from a reference."""
+"""The long-term air at the result's height, record by record, from whatever is known of it.
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+    quantity = the reference's + the mast's usual excess over it + slope · the speed's departure
+
+The slope keeps what the mast saw of cold or thin air in strong winds. A quantity that nothing
+measures is the standard atmosphere's.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from longwind.documents.notices import Notice, notice
+from longwind.documents.notices import Notice
 from longwind.documents.readings import MastReading
+from longwind.inputs.air_sources import MAST, SCREEN_HEIGHT_M, Instrument, of_mast, of_references
 from longwind.measurements.measurement import Measurement
+from longwind.options import SiteOptions
+from longwind.wind import air as physics
+from longwind.wind.arrays import Floats
+from longwind.wind.averaging import average
+from longwind.wind.cycles import usual
 from longwind.wind.power_curve import STANDARD_DENSITY
 from longwind.wind.seasons import seasonal_weights
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import months_of
+from longwind.wind.steps import DAY, YEAR, seconds_of
 
-# The International Standard Atmosphere's constants (ISO 2533).
-_GAS_CONSTANT = 287.05  # J/(kg·K), for dry air
-_GRAVITY = 9.80665  # m/s²
-_LAPSE = 0.0065  # K/m
-_SCREEN_HEIGHT_M = 2.0
+_FEWEST_DAYS_FOR_A_SLOPE = 30
+# Half the range from winter to summer grows by about this much with each degree of latitude.
+_SEASONS_K_PER_DEGREE = 0.2
+_COLDEST_DAY = 20
+_ELEVATION = "the given elevation"
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    values: Floats  # on the timeline, in the usual wind
+    height_m: float
+    place: str | None  # None where it is assumed
+    remark: str = ""
+    slope: float = 0.0  # for each m/s more than is usual
+
+    def at(self, departure_m_s: Floats | float) -> Floats:
+        return self.values + self.slope * departure_m_s
 
 
 @dataclass(frozen=True)
 class Air:
-    density: float = STANDARD_DENSITY
-    basis: str = "assumed, since the temperature and the pressure are not both known"
-    notices: tuple[Notice, ...] = ()
+    timeline: WindSeries
+    height_m: float
+    temperature: _Quantity
+    pressure: _Quantity
+    humidity: _Quantity | None
+    given_density: float | None
+    notices: tuple[Notice, ...]  # of the mast's sensors
+
+    @property
+    def is_known(self) -> bool:
+        """Whether anything of it was measured or given."""
+        return bool(self.given_density or self.temperature.place or self.pressure.place)
+
+    @property
+    def is_assumed(self) -> bool:
+        """Whether the pressure or the temperature behind the density is."""
+        return not (self.given_density or (self.temperature.place and self.pressure.place))
+
+    @property
+    def is_modelled(self) -> bool:
+        """Whether the density rests on a reference's ground."""
+        places = {self.temperature.place, self.pressure.place}
+        return not self.given_density and bool(places - {MAST, _ELEVATION, None})
+
+    @property
+    def _fixed_density(self) -> float | None:
+        return self.given_density if self.is_known else STANDARD_DENSITY
+
+    def columns(self, speed: Floats | None = None) -> dict[str, Floats]:
+        """In °C, hPa and kg/m³, for the timeline's records at these speeds or at the usual ones."""
+        departure = 0.0 if speed is None else speed - usual(speed, self.timeline, self.timeline)
+        rise_m = self.height_m - self.temperature.height_m
+        celsius = self.temperature.at(departure) - physics.LAPSE_K_PER_M * rise_m
+        rise_m = self.height_m - self.pressure.height_m
+        hpa = physics.pressure_above(self.pressure.at(departure), rise_m, celsius)
+        if self._fixed_density:
+            density = np.full(len(hpa), self._fixed_density)
+        else:
+            humidity = self.humidity.at(departure).clip(0, 100) if self.humidity else 0.0
+            density = physics.density_of(celsius, hpa, humidity)
+        return {"temperature": celsius, "pressure": hpa, "air_density": density}
+
+    @cached_property
+    def _weights(self) -> Floats:
+        return seasonal_weights(self.timeline.time, self.timeline.step)
+
+    @cached_property
+    def density(self) -> float:
+        """The mean, in kg/m³."""
+        return self._fixed_density or round(float(self._weights @ self.columns()["air_density"]), 3)
+
+    @property
+    def basis(self) -> str:
+        if self._fixed_density:
+            unknown = "assumed, since neither the pressure nor the temperature is known"
+            return "given" if self.given_density else unknown
+        forms = {"{:.0f} hPa": self.pressure, "{:.1f} °C": self.temperature}
+        forms |= {"{:.0f}% humidity": self.humidity} if self.humidity else {}
+        *first, last = (
+            f"{form.format(self._weights @ each.values)} "
+            + (f"at {each.place}" if each.place else "assumed")
+            + each.remark
+            for form, each in forms.items()
+        )
+        return f"from {', '.join(first)} and {last}"
 
 
-def density_at(
-    height_m: float, celsius: float, celsius_m: float, hpa: float, hpa_m: float
-) -> float:
-    """Of dry air, from a temperature and a pressure at heights of their own."""
-    kelvin = celsius + 273.15 - _LAPSE * (height_m - celsius_m)
-    between = kelvin + _LAPSE * (height_m - hpa_m) / 2
-    pascals = 100 * hpa * math.exp(-_GRAVITY * (height_m - hpa_m) / (_GAS_CONSTANT * between))
-    return pascals / (_GAS_CONSTANT * kelvin)
+def _as_measured(
+    own: Instrument, base: Callable[[WindSeries], Floats], timeline: WindSeries
+) -> _Quantity:
+    """`base` gives what the mast's record is compared with."""
+    if own.series is None:
+        return _Quantity(own.on(timeline), own.height_m, MAST)
+    seen = own.series.take(np.isfinite(own.series.extras[own.kind]))
+    seen = average(replace(seen, extras={own.kind: seen.extras[own.kind]}), timeline.step, 0)
+    excess = seen.extras[own.kind] - base(seen)
+    departure, slope = seen.speed - usual(seen.speed, seen, seen), 0.0
+    if len(seen) >= timeline.step.count(_FEWEST_DAYS_FOR_A_SLOPE * DAY) and not seen.step.monthly:
+        slope = float(
+            departure @ (excess - usual(excess, seen, seen)) / (departure @ departure + 1e-9)
+        )
+    values = base(timeline) + usual(excess, seen, timeline)
+    return _Quantity(values, own.height_m, MAST, slope=slope)
 
 
-def _with_temperature(measurement: Measurement) -> WindSeries | None:
-    series = measurement.series
-    known = np.isfinite(series.extras.get("temperature", np.empty(0)))
-    return None if not known.any() else series if known.all() else series.take(known)
+def _known(
+    own: Instrument | None, other: Instrument | None, timeline: WindSeries
+) -> _Quantity | None:
+    """The mast's, with the reference's weather and years; or either alone."""
+    if own:
+        return _as_measured(own, other.on if other else lambda each: 0 * each.speed, timeline)
+    return _Quantity(other.on(timeline), other.height_m, other.place) if other else None
 
 
-def _mean(series: WindSeries) -> float:
-    return float(seasonal_weights(series.time, series.step) @ series.extras["temperature"])
+def _pressure(
+    own: Instrument | None,
+    other: Instrument | None,
+    elevation_m: float | None,
+    timeline: WindSeries,
+) -> _Quantity:
+    known = _known(own, other, timeline)
+    if known and (own or elevation_m is None):
+        return known
+    weather = known.values / known.values.mean() if known else np.ones(len(timeline))
+    hpa = weather * physics.standard_hpa(elevation_m or 0)
+    if elevation_m is None:
+        return _Quantity(hpa, 0.0, None, " for sea level")
+    return _Quantity(hpa, 0.0, _ELEVATION, f" of {elevation_m:g} m")
 
 
-def _sensor_height_m(measurement: Measurement, kind: str) -> float:
-    reading = measurement.reading
-    channels = reading.channels if isinstance(reading, MastReading) else []
-    own = [each for each in channels if each.kind == kind]
-    return (max(own, key=lambda each: each.valid).height_m if own else None) or _SCREEN_HEIGHT_M
+def _of_a_part_year(own: Instrument, lat: float | None, timeline: WindSeries) -> _Quantity:
+    def seasons(series: WindSeries) -> Floats:
+        angle = 2 * np.pi * (seconds_of(series.time) - _COLDEST_DAY * DAY) / YEAR
+        return -_SEASONS_K_PER_DEGREE * (lat or 0) * np.cos(angle)
 
-
-def _long_term_celsius(own: WindSeries, reference: WindSeries | None) -> float | None:
-    """The reference's long-term mean, and the site's excess over it. Without a reference, only a
-    campaign that has every season gives a mean.
-    """
-    if reference is not None:
-        rows = np.searchsorted(reference.time, own.time, "right") - 1
-        if (inside := (rows >= 0) & (own.time < reference.end)).any():
-            excess = own.extras["temperature"] - reference.extras["temperature"][rows]
-            return _mean(reference) + float(excess[inside].mean())
-    return _mean(own) if len(np.unique(months_of(own.time) % 12)) >= 11 else None
-
-
-def air_at(site: Measurement, references: Mapping[str, Measurement]) -> Air:
-    sources = {"the mast": site, **references}
-    barometers = [name for name, each in sources.items() if each.reading.pressure_hpa]
-    if not barometers:
-        return Air()
-    if barometers[0] != "the mast":  # of the nodes around, the one of middling elevation
-        barometers.sort(key=lambda name: sources[name].reading.pressure_hpa or 0)
-        barometers = barometers[len(barometers) // 2 :]
-    barometer = barometers[0]
-    names = sorted(references, key=lambda name: name != barometer)
-    found = ((name, _with_temperature(references[name])) for name in names)
-    thermometer, long = next((each for each in found if each[1]), ("", None))
-    celsius = None
-    if own := _with_temperature(site):
-        celsius = _long_term_celsius(own, long)
-    if celsius is not None:
-        thermometer = "the mast"
-    elif long:
-        celsius = _mean(long)
-    else:
-        return Air()
-    hpa = sources[barometer].reading.pressure_hpa or 0
-    density = density_at(
-        site.reading.height_m or _SCREEN_HEIGHT_M,
-        celsius,
-        _sensor_height_m(sources[thermometer], "temperature"),
-        hpa,
-        _sensor_height_m(sources[barometer], "pressure"),
+    rest = "the latitude's usual seasons" if lat else "no seasons"
+    return replace(
+        _as_measured(own, seasons, timeline), remark=f" (a part year, with {rest} assumed)"
     )
-    elsewhere = f" at {thermometer}" if thermometer != barometer else ""
-    basis = f"from {celsius:.1f} °C{elsewhere} and {hpa:.0f} hPa at {barometer}"
-    if barometer == thermometer == "the mast":
-        return Air(round(density, 3), basis)
-    words = f"The air density of {density:.3f} kg/m³ is {basis}. --air-density overrides."
-    return Air(round(density, 3), basis, (notice("air-density-modelled", words),))
+
+
+def _temperature(
+    own: Instrument | None,
+    others: Mapping[str, Instrument],
+    pressure: _Quantity,
+    lat: float | None,
+    timeline: WindSeries,
+) -> _Quantity:
+    other = others.get("temperature")
+    if own and not other and not own.has_every_month:
+        return _of_a_part_year(own, lat, timeline)
+    known = _known(own, other, timeline)
+    altitude_m = physics.standard_altitude_m(float(pressure.values.mean()))
+    if known is None:
+        celsius = physics.SEA_LEVEL_CELSIUS - physics.LAPSE_K_PER_M * altitude_m
+        return _Quantity(
+            np.full(len(timeline), celsius), pressure.height_m, None, " for its altitude"
+        )
+    if own or "pressure" not in others:
+        return known
+    # The two pressures tell how far the site's ground lies above the reference's.
+    rise_m = altitude_m - pressure.height_m + others["pressure"].height_m
+    rise_m -= physics.standard_altitude_m(others["pressure"].mean)
+    remark = f" (moved by {rise_m:+.0f} m)" if abs(rise_m) >= 50 else ""
+    return replace(known, values=known.values - physics.LAPSE_K_PER_M * rise_m, remark=remark)
+
+
+def air_over(
+    timeline: WindSeries,
+    mast: tuple[WindSeries, MastReading] | None,
+    references: Mapping[str, Measurement],
+    lat: float | None,
+    options: SiteOptions,
+) -> Air:
+    """The mast's series is on the references' clock."""
+    others = of_references(references)
+    own, notices = of_mast(*mast, others, options.elevation) if mast else ({}, [])
+    pressure = _pressure(own.get("pressure"), others.get("pressure"), options.elevation, timeline)
+    return Air(
+        timeline=timeline,
+        height_m=(mast and mast[1].height_m) or SCREEN_HEIGHT_M,
+        temperature=_temperature(own.get("temperature"), others, pressure, lat, timeline),
+        pressure=pressure,
+        humidity=_known(own.get("humidity"), others.get("humidity"), timeline),
+        given_density=options.air_density,
+        notices=() if options.air_density else tuple(notices),
+    )

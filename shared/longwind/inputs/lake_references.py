@@ -21,7 +21,7 @@ from longwind.options import LakeOptions
 from longwind.wind.arrays import Floats, Ints
 from longwind.wind.series import EXTRAS, WindSeries
 from longwind.wind.shear import USUAL_HEIGHT_M
-from longwind.wind.steps import HOUR, YEAR, iso
+from longwind.wind.steps import HOUR, iso
 
 
 def _measurement(
@@ -55,12 +55,19 @@ def _measurement(
     return Measurement(series, reading, Origin(series_sha256=series.digest(), archive=version))
 
 
-def _mean_pressures_hpa(around: Surroundings, slots: Ints) -> list[float | None]:
-    """Each node's. One year is enough: the years differ by a thousandth."""
+def _pressures_hpa(around: Surroundings, slots: Ints) -> tuple[dict[int, float], dict[int, Floats]]:
+    """Each node's mean, and the series of the middling one alone: they all rise and fall alike."""
     if "pressure" not in around.archive.variables:
-        return [None] * len(around.positions)
-    nodes = VARIABLES["pressure"].unpack(around.read(["pressure"], slots)["pressure"])
-    return [float(np.nanmean(each)) / 100 if np.isfinite(each).any() else None for each in nodes]
+        return {}, {}
+    packed = around.read(["pressure"], slots)["pressure"][:, 0]
+
+    def hpa(node: int) -> Floats:
+        return VARIABLES["pressure"].unpack(packed[node]) / 100
+
+    nodes = ((node, hpa(node)) for node in range(len(packed)))
+    means = {node: float(np.nanmean(own)) for node, own in nodes if np.isfinite(own).any()}
+    middling = sorted(means, key=lambda node: means[node])[len(means) // 2 :][:1]
+    return means, {node: hpa(node) for node in middling}
 
 
 def _node_references(
@@ -81,16 +88,19 @@ def _node_references(
 
     time, references = archive.step.start(slots), {}
     heights = catalog.heights_m[level - 1] if level else None, catalog.heights_m[level]
-    pressures = _mean_pressures_hpa(around, slots[-archive.step.count(YEAR) :])
+    mean_hpa, pressures = _pressures_hpa(around, slots)
     for index, (lat, lon) in enumerate(around.positions):
         extras = {"lower_speed": values("speed", index, level - 1)} if level else {}
         if has_temperature:
             extras["temperature"] = values("temperature", index, 0) - 273.15
+        if index in pressures:
+            extras["pressure"] = pressures[index]
         wind = values("speed", index, level), values("direction", index, level)
         series = WindSeries(time, *wind, archive.step, extras)
         if len(series := series.take(np.isfinite(series.speed))) >= 2:
             name = f"{catalog.dataset} {lat:g}, {lon:g}"
-            references[name] = _measurement(around, series, (lat, lon), heights, pressures[index])
+            hpa = mean_hpa.get(index)
+            references[name] = _measurement(around, series, (lat, lon), heights, hpa)
     return references
 
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import TypeAlias, cast
 
 import pandas as pd
@@ -10,15 +10,16 @@ import pandas as pd
 from longwind.documents.notices import Notice
 from longwind.documents.provenance import File, Origin, Provenance
 from longwind.errors import InputError
-from longwind.inputs.air import Air, air_at
+from longwind.inputs.air import Air
 from longwind.inputs.index_references import as_wind, load_index
 from longwind.inputs.indices import Index, read_index
 from longwind.inputs.power_curves import read_power_curve
 from longwind.measurements.dataframes import Paths, as_paths, measurement_of
 from longwind.measurements.mast import NOT_FOR_REFERENCES, read_files
 from longwind.measurements.measurement import Mast, Measurement
-from longwind.options import VIA, Options, ReadOptions, Role, reference_name
+from longwind.options import VIA, Options, ReadOptions, Role, SiteOptions, reference_name
 from longwind.tables.clock.zones import is_offset
+from longwind.tables.files import open_source
 from longwind.version import __version__
 from longwind.wind.period import Period
 from longwind.wind.power_curve import PowerCurve
@@ -36,11 +37,9 @@ class Inputs:
     references: dict[str, Measurement]
     lat: float | None
     lon: float | None
-    power_curve: PowerCurve | None
     power_curve_file: File | None
     climate_index: Index | None
     notices: Sequence[Notice] = ()  # of the lake
-    air: Air = field(default_factory=Air)
 
     @property
     def position(self) -> tuple[float, float] | None:
@@ -67,6 +66,13 @@ class Inputs:
             climate_index=self.climate_index.file if self.climate_index else None,
             options=given | {"seed": options.seed},
         )
+
+
+def power_curve_in(air: Air, options: SiteOptions) -> PowerCurve:
+    """The user's curve for the site's air, which also picks among a file's tables."""
+    assert options.power_curve is not None
+    turbine = options.turbine, options.rated_power, options.cut_out
+    return read_power_curve(options.power_curve, air.density, *turbine)[0]
 
 
 def _read(name: str, data: Data | Mast, options: ReadOptions, near_m: float | None) -> Mast:
@@ -197,15 +203,6 @@ def load_inputs(
         raise InputError("There is no reference. Give at least one.")
     if not for_study and any(each.is_yearly for each in references.values()):
         raise InputError("A yearly index cannot correct a campaign's months. Give a monthly one.")
-    air = air_at(measured, references) if measured else Air()
-    if options.air_density is not None:
-        air = Air(options.air_density, "given")
-    curve, curve_file = (
-        read_power_curve(options.power_curve, air.density, options.turbine, options.rated_power)
-        if options.power_curve
-        else (None, None)
-    )
+    curve_file = open_source(options.power_curve).as_file() if options.power_curve else None
     index = read_index(options.climate_index) if options.climate_index else None
-    return Inputs(
-        measured, production, references, lat, lon, curve, curve_file, index, notices, air
-    )
+    return Inputs(measured, production, references, lat, lon, curve_file, index, notices)

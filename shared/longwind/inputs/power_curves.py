@@ -1,6 +1,7 @@
 """Power curves: tables of speed and power or of a turbine a row, `.wtg` and `.pow`."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -25,6 +26,10 @@ _KW_PER_PREFIX = {"": 1e-3, "k": 1.0, "m": 1e3}
 _LARGEST_KW = 40_000
 # A curve in shares of the rating may pass it a little.
 _LARGEST_SHARE = 1.1
+USUAL_CUT_OUT_M_S = 25.0
+# Few turbines stop below this, so a table that ends earlier has left out its level part.
+_LOW_CUT_OUT_M_S = 20.0
+_CUT_OUT_WORDS = re.compile(r"(?:cut[\W_]?(?:out|off)|abschalt|v_?out\b)(.*)", re.I)
 
 
 class _Read(NamedTuple):
@@ -33,6 +38,18 @@ class _Read(NamedTuple):
     powers: Floats
     prefix: str | None  # of the watt, or % of the rating; None where the file does not say
     air_density: float = STANDARD_DENSITY
+    cut_out_m_s: float | None = None  # if the file states it
+
+
+def _plausible_cut_out(figures: Iterable[float]) -> float | None:
+    return next((float(each) for each in figures if 10 <= each <= 45), None)
+
+
+def _stated_cut_out(lines: list[str]) -> float | None:
+    """From a line of notes, such as `Cut-in / cut-out speed: 3 / 22.5 m/s`."""
+    rests = (found[1] for line in lines if (found := _CUT_OUT_WORDS.search(line[:300])))
+    figures = (each for rest in rests for each in re.findall(r"\d+(?:[.,]\d(?!\d))?", rest))
+    return _plausible_cut_out(float(each.replace(",", ".")) for each in figures)
 
 
 def _from_wtg(source: Source, air_density: float) -> _Read:
@@ -48,18 +65,14 @@ def _from_wtg(source: Source, air_density: float) -> _Read:
         points = [(p.attrib["WindSpeed"], p.attrib["PowerOutput"]) for p in table.iter("DataPoint")]
         speeds, watts = np.array(sorted((float(s), float(p)) for s, p in points)).T
         strategy = table.find("StartStopStrategy")
-        cut_out = float(
-            speeds[-1] if strategy is None else strategy.get("HighSpeedCutOut", speeds[-1])
-        )
+        stated = None if strategy is None else strategy.get("HighSpeedCutOut")
+        cut_out = _plausible_cut_out([float(stated or "nan")])
     except (SyntaxError, ValueError, KeyError) as error:
         raise InputError(
             f"{source.name} is not a whole WAsP turbine file ({error}). Export it again."
         ) from None
-    kept = np.append(speeds[speeds < cut_out], cut_out)
     name = f"{root.get('Description', source.name)} at {table.get('AirDensity', 1.225)} kg/m³"
-    return _Read(
-        name, kept, np.interp(kept, speeds, watts), "", float(table.get("AirDensity", 1.225))
-    )
+    return _Read(name, speeds, watts, "", float(table.get("AirDensity", 1.225)), cut_out)
 
 
 def _from_pow(source: Source, lines: list[str]) -> _Read | None:
@@ -78,9 +91,14 @@ def _from_pow(source: Source, lines: list[str]) -> _Read | None:
         rows.append(numbers)
     name = lines[0].strip('" ;,\t')[:200]
     if len(rows) >= 14 and all(len(row) == 1 for row in rows):
-        powers = np.concatenate(rows[4:])
-        speeds = np.arange(1.0, len(powers) + 1)
-        return _Read(name, speeds[speeds <= rows[2]], powers[speeds <= rows[2]], "k")
+        figures = np.concatenate(rows)
+        # The rows of a table of whole numbers, such as 4,77, pass for single figures too. Only a
+        # .pow has a diameter and a cut-out that both lie well above the figures after them.
+        if figures[0] > figures[1] + 5 and figures[2] > figures[3] + 5:
+            speeds = np.arange(1.0, len(figures) - 3)
+            return _Read(
+                name, speeds, figures[4:], "k", cut_out_m_s=_plausible_cut_out(figures[2:3])
+            )
     if source.name.lower().endswith(".pow") and len(rows) >= 5 and min(map(len, rows[1:])) >= 2:
         speeds, watts = (np.array([row[:2] for row in rows[2:]]) * rows[1][:2]).T
         return _Read(name, speeds, watts, "")
@@ -201,24 +219,41 @@ def _impossible(curve: PowerCurve) -> str | None:
     return None
 
 
+def _read(source: Source, air_density: float, turbine: str | None) -> _Read:
+    if b"WindTurbineGenerator" in source.data[:4000].replace(b"\0", b""):
+        return _from_wtg(source, air_density)
+    if source.data.startswith((b"PAR1", b"CDF", b"\x89HDF")):
+        return _from_table(source, air_density, turbine)
+    lines = [line for line in read_text(source).split("\n") if line.strip()]
+    if lines and (special := _from_rows(source, lines, turbine) or _from_pow(source, lines)):
+        return special
+    return _from_table(source, air_density, turbine)._replace(cut_out_m_s=_stated_cut_out(lines))
+
+
+def _with_cut_out(curve: PowerCurve, stated_m_s: float | None) -> PowerCurve:
+    """A table states its cut-out by a figure, or by a power that falls in a storm."""
+    if stated_m_s is not None:
+        return curve.cut_out_at(stated_m_s)
+    end_m_s, share = curve.cut_out_m_s, curve.powers_kw / curve.rated_kw
+    # Zeros that follow the rated speed at once only pad a short curve.
+    has_level_part = end_m_s >= curve.speeds[np.argmax(share >= 0.97)] + 3
+    if end_m_s >= USUAL_CUT_OUT_M_S or (has_level_part and share[-1] < 0.9):
+        return curve
+    assumed_m_s = end_m_s if end_m_s >= _LOW_CUT_OUT_M_S else USUAL_CUT_OUT_M_S
+    name = f"{curve.name}, assumed to cut out at {assumed_m_s:g} m/s"
+    return replace(curve.cut_out_at(assumed_m_s), name=name, assumed_from_m_s=end_m_s)
+
+
 def read_power_curve(
     path: Path,
     air_density: float = STANDARD_DENSITY,
     turbine: str | None = None,
     rated_kw: float | None = None,
+    cut_out_m_s: float | None = None,
 ) -> tuple[PowerCurve, File]:
     """The curve in air of this density, and its file."""
     source = open_source(path)
-    if b"WindTurbineGenerator" in source.data[:4000].replace(b"\0", b""):
-        read = _from_wtg(source, air_density)
-    else:
-        lines = (
-            []
-            if source.data.startswith((b"PAR1", b"CDF", b"\x89HDF"))
-            else [line for line in read_text(source).split("\n") if line.strip()]
-        )
-        special = lines and (_from_rows(source, lines, turbine) or _from_pow(source, lines))
-        read = special or _from_table(source, air_density, turbine)
+    read = _read(source, air_density, turbine)
     speeds = read.speeds
     sound = len(speeds) >= 3 and np.isfinite([speeds, read.powers]).all() and read.powers.max() > 0
     if not sound or speeds[0] < 0 or speeds[-1] > 60 or (np.diff(speeds) < 0).any():
@@ -232,6 +267,7 @@ def read_power_curve(
             f"{source.name} is no turbine's power curve: {fault}. Check its columns, and name "
             "their units in the header."
         )
+    curve = _with_cut_out(curve, cut_out_m_s or read.cut_out_m_s)
     if abs(air_density - read.air_density) > 1e-6:
         name = f"{curve.name}, corrected to {air_density:g} kg/m³"
         curve = replace(curve.in_air(air_density, read.air_density), name=name)

@@ -9,16 +9,18 @@ import pandas as pd
 from longwind.correction.campaign import Campaign, prepare
 from longwind.correction.cautions import cautions
 from longwind.correction.document import build_document
-from longwind.correction.exports import exported_series
+from longwind.correction.energy_cautions import energy_cautions
+from longwind.correction.exports import check_exports, exported_series
 from longwind.correction.long_term import LongTerm, run_long_term
+from longwind.correction.turbulence import turbulence_cautions
 from longwind.correction.via import prepare_via
 from longwind.documents.notices import ranked
+from longwind.errors import InputError
 from longwind.inputs.loading import Data, ReferenceData, load_inputs, load_via
 from longwind.jobs.result import Result
 from longwind.jobs.study import studies_beside
 from longwind.measurements.dataframes import wind_frame
 from longwind.methods import check_methods
-from longwind.methods.protocol import Settings
 from longwind.options import Given, Options
 from longwind.report.exhibits import Exhibits
 from longwind.studies import check_studies
@@ -44,6 +46,8 @@ def campaign_of(
     if method is not None:
         check_methods((method,), checked)
     check_studies(set(checked.study) - {"all"})
+    if checked.added_to_energy and not checked.power_curve:
+        raise InputError("--uncertainty has a part in percent of energy. Give --power-curve too.")
     years = None if period is None else Period.parse(period)
     inputs = load_inputs(site, reference, checked, period=years)
     if not checked.via:
@@ -73,17 +77,23 @@ def correct(
     Raises `InputError`, which names the cause and the mend.
     """
     campaign, checked = campaign_of(site, reference, period, options, method)
-    inputs = campaign.inputs
-    settings = Settings(checked, inputs.power_curve)
-    long_term = run_long_term(campaign, method, settings, checked.rose_sectors)
-    series = exported_series(campaign, long_term, checked)
+    long_term = run_long_term(campaign, method)
+    series = exported_series(campaign, long_term)
+    check_exports(campaign, long_term, series)
 
     records = campaign.site
     weights = seasonal_weights(records.time, records.step)
     measured = climate_of_series(records.speed, records.direction, weights, checked.rose_sectors)
-    notices = ranked([*campaign.notices, *cautions(campaign, long_term), *inputs.air.notices])
-    pairs, studies = campaign.pairs, studies_beside(inputs, campaign, checked)
-    document = build_document(campaign, measured, long_term, series, checked, notices, studies)
+    notices = ranked(
+        [
+            *campaign.notices,
+            *cautions(campaign, long_term),
+            *energy_cautions(campaign, long_term, series),
+            *turbulence_cautions(campaign),
+        ]
+    )
+    pairs, studies = campaign.pairs, studies_beside(campaign.inputs, campaign, checked)
+    document = build_document(campaign, measured, long_term, series, notices, studies)
     return Result(
         **vars(document),
         series=_frame(series, isinstance(site, pd.DataFrame) and site.index.tz is None),
@@ -94,6 +104,9 @@ def correct(
             pairs.reference.speed,
             pairs.speed,
             _fitted_curve(campaign, long_term),
+            series.step if series else None,
+            campaign.turbulence,
+            checked.export,
         ),
     )
 
@@ -102,14 +115,13 @@ def _frame(series: WindSeries | None, without_zone: bool) -> pd.DataFrame | None
     """The series in UTC, with an index that lines up with the site's own."""
     if series is None:
         return None
-    frame = wind_frame(series.time, series.speed, series.direction)
+    frame = wind_frame(series.time, series.speed, series.direction, **series.extras)
     return frame.tz_localize(None) if without_zone else frame
 
 
 def _fitted_curve(campaign: Campaign, long_term: LongTerm) -> tuple[Floats, Floats] | None:
     """The method's mean prediction in each twentieth of the reference's range."""
-    reference = campaign.pairs.reference
-    predicted = long_term.fit.predict(reference).expected
+    reference, predicted = campaign.pairs.reference, long_term.of_campaign.expected
     if predicted is None:
         return None
     group = (20 * (reference.speed - reference.speed.min()) / np.ptp(reference.speed)).astype(int)

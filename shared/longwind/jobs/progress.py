@@ -37,7 +37,7 @@ def progress(
         if last == months[-1] or (is_enough and covered >= _FEWEST_MONTHS and np.ptp(so_far.speed)):
             baseline = Baseline(so_far, target, settings)
             inherited = inherited_percent(campaign, baseline.estimate)
-            budget, further = baseline.budgets(campaign.period, inherited)
+            budget, further = baseline.budgets(campaign.period, inherited, checked.future_years)
             milestones.append(
                 Milestone(
                     until=month_label(last),

@@ -50,8 +50,9 @@ class Result(Correction):
 
 
 def write_results(result: Result | Json, folder: str | os.PathLike[str]) -> Path:
-    """Write the report, the JSON, the workbook and, where the method gives them, the series and
-    the WAsP `.tab`; for a study's document, the report and the JSON. Returns the report's path.
+    """Write the report, the JSON, the workbook and, where the method gives them, the series, the
+    WAsP `.tab` and the files of `export=`; for a study's document, the report and the JSON. Returns
+    the report's path.
     """
     if isinstance(result, Result):
         write_correction(result, result._exhibits, result.series, Path(folder))

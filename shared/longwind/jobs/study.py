@@ -17,16 +17,34 @@ from longwind.documents.studies import (
     StudyProvenance,
 )
 from longwind.errors import InputError
-from longwind.inputs.loading import Data, Inputs, ReferenceData, load_inputs
+from longwind.inputs.air import air_over
+from longwind.inputs.loading import Data, Inputs, ReferenceData, load_inputs, power_curve_in
 from longwind.options import Options
 from longwind.studies import ALWAYS, REGISTRY, check_studies
 from longwind.studies.subject import Subject
 from longwind.wind.period import Period
+from longwind.wind.power_curve import PowerCurve
 from longwind.wind.threads import one_thread
 
 
+def _power_curve(inputs: Inputs, campaign: Campaign | None, options: Options) -> PowerCurve | None:
+    if campaign or not options.power_curve:
+        return campaign.power_curve if campaign else None
+    site, record = inputs.site, inputs.site or next(iter(inputs.references.values()), None)
+    if record is None:
+        return None
+    mast = (site.series, site.reading) if site else None
+    return power_curve_in(
+        air_over(record.series, mast, inputs.references, inputs.lat, options), options
+    )
+
+
 def _subject(
-    inputs: Inputs, campaign: Campaign | None, period: Period | None, options: Options
+    inputs: Inputs,
+    campaign: Campaign | None,
+    period: Period | None,
+    options: Options,
+    curve: PowerCurve | None,
 ) -> Subject:
     inputs = campaign.inputs if campaign else inputs
     site, references = inputs.site, inputs.references
@@ -45,7 +63,7 @@ def _subject(
         lead=order[0] if order else None,
         period=period,
         options=options,
-        power_curve=inputs.power_curve,
+        power_curve=curve,
         climate_index=inputs.climate_index,
     )
 
@@ -63,9 +81,9 @@ def studies_beside(inputs: Inputs, campaign: Campaign, options: Options) -> Stud
     """A correction's further sections. Those of the climate are of the lead reference, over all of
     its record that passed the screening.
     """
-    campaign = _records_only(campaign)
+    curve, campaign = campaign.power_curve, _records_only(campaign)
     lead = campaign.selection.used[0]
-    subject = _subject(inputs, campaign, None, options)
+    subject = _subject(inputs, campaign, None, options, curve)
     subject = replace(subject, sound=replace(subject.record, records=lead.series))
     asked = REGISTRY if "all" in options.study else (*ALWAYS, *options.study)
     documents: dict[str, Any] = {}
@@ -103,7 +121,8 @@ def study(
     if inputs.site and inputs.references and not checked.same_place:
         unscreened = checked.model_copy(update={"screen": False})
         campaign = prepare(inputs, unscreened, needs_period=False)
-    found = REGISTRY[name].run(_subject(inputs, campaign, years, checked))
+    curve = _power_curve(inputs, campaign, checked)
+    found = REGISTRY[name].run(_subject(inputs, campaign, years, checked, curve))
     read = [inputs.site, *inputs.references.values()]
     notices = [
         *found.notices,

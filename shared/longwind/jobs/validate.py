@@ -73,7 +73,7 @@ def validate(
         raise InputError("--months and --windows count from 1.")
     inputs = load_inputs(site, reference, checked)
     campaign = prepare(inputs, checked, needs_period=False)
-    pairs, settings = campaign.pairs, Settings(checked, inputs.power_curve)
+    pairs, settings = campaign.pairs, Settings(checked, campaign.power_curve)
     record = Months.of(pairs.reference)
     trials: list[Trial] = []
     for done, length in enumerate(lengths, start=1):
@@ -111,7 +111,7 @@ def validate(
             mean_speed=float(pairs.reference.weights @ pairs.speed),
             references=list(pairs.reference.references.names),
         ),
-        power_curve=inputs.power_curve.name if inputs.power_curve else "generic turbine",
+        power_curve=campaign.power_curve.name if campaign.power_curve else "generic turbine",
         scores=_scores(trials),
         notices=notices,
         provenance=ValidationProvenance(**vars(inputs.provenance(checked)), windows=windows),

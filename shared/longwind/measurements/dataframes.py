@@ -58,7 +58,8 @@ def read_measurements(path: Paths, **options: Any) -> pd.DataFrame:
     """Read and clean a logger's file, or several files, a folder or a zip as one mast.
 
     The frame has the valid records, indexed by the start of their periods in UTC, with `speed` in
-    m/s and, where the files have them, `direction`, `temperature` and `lower_speed`.
+    m/s and, where the files have them, `direction`, `temperature`, `pressure`, `humidity`,
+    `lower_speed` and `speed_std`.
     `frame.attrs["longwind"]` says how they were read, and `"warnings"` and `"notices"` what to
     check.
 

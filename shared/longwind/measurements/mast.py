@@ -26,7 +26,7 @@ from longwind.options import Fault, ReadOptions
 from longwind.tables.files import open_source
 from longwind.tables.table import Station
 from longwind.wind.arrays import Floats
-from longwind.wind.series import WindSeries
+from longwind.wind.series import AIR, WindSeries
 
 # Models do not ice or spike, and a station's keepers have seen to both.
 NOT_FOR_REFERENCES: tuple[Fault, ...] = ("icing", "spike", "shadow")
@@ -87,12 +87,22 @@ def skipped_file(reason: str) -> Notice:
     return notice("file-skipped", f"Skipped a file. {reason}")
 
 
-def _extras(checked: Sequence[Checked], lower: Level | None) -> dict[str, Floats]:
-    extras = {}
-    if thermometer := best_of_kind(checked, "temperature"):
-        extras["temperature"] = thermometer.values
+def _deviation(checked: Sequence[Checked], level: Level) -> Floats:
+    """Of the cup whose reading each speed is. A cup that turns has some, so a zero is none."""
+    deviation = np.full(len(level.speed), np.nan)
+    for cup in (each for each in checked if each.name in level.names):
+        if cup.deviation is not None:
+            own = np.isnan(deviation) & (cup.values == level.speed) & (cup.deviation > 0)
+            deviation[own] = cup.deviation[own]
+    return deviation
+
+
+def _extras(checked: Sequence[Checked], level: Level, lower: Level | None) -> dict[str, Floats]:
+    extras = {kind: best.values for kind in AIR if (best := best_of_kind(checked, kind))}
     if lower:
         extras["lower_speed"] = lower.speed
+    if np.isfinite(deviation := _deviation(checked, level)).any():
+        extras["speed_std"] = deviation
     return extras
 
 
@@ -142,7 +152,7 @@ def clean(record: Record, options: ReadOptions, near_m: float | None = None) -> 
 
     below = [each for each in levels if (each.height_m or 0) < 0.8 * (level.height_m or 0)]
     lower = below[-1] if below else None
-    extras = _extras(checked, lower)
+    extras = _extras(checked, level, lower)
     valid = np.isfinite(speed)
     rows = WindSeries(record.time, speed, direction, record.step, extras).take(valid)
     series = on_grid(rows, record.station.step_seconds is not None)

@@ -19,7 +19,7 @@ from longwind.documents.provenance import File
 from longwind.measurements.parsing import Parsed
 from longwind.tables.table import Column, Station, Table, blank_values
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from longwind.errors import InputError
 from longwind.measurements.record.task43 import is_task43, read_station
 from longwind.options import ReadOptions, ReferenceReading
 from longwind.tables.clock.stamps import find_clock, settle
-from longwind.tables.column_names import is_spread_of_wind, sensor_of
+from longwind.tables.column_names import is_unused_spread, sensor_of
 from longwind.tables.files import Source, open_sources
 from longwind.tables.formats import read_table
 from longwind.tables.formats.described import read_layout
@@ -53,7 +53,7 @@ def _table_in(source: Source, options: ReadOptions) -> Table:
     spared = spared_columns(options)
 
     def skips(name: str) -> bool:
-        return not layout and is_spread_of_wind(name) and folded(name) not in spared
+        return not layout and is_unused_spread(name) and folded(name) not in spared
 
     return read_table(source, layout or None, position, skips)
 

@@ -18,7 +18,7 @@ from longwind.methods.protocol import Estimate, Settings, series_estimate
 from longwind.methods.sectorwise import fewest_pairs, sector_notes
 from longwind.wind.arrays import Floats, Ints, group_sum
 from longwind.wind.concurrent import Pairs, Stretch
-from longwind.wind.sectors import ROSE_SECTORS, sector_centres
+from longwind.wind.sectors import ROSE_SECTORS, between_sectors, sector_centres
 from longwind.wind.vectors import mean_turn, turn
 
 
@@ -59,7 +59,9 @@ class Regression:
         if self.settings.options.residuals:
             scatter = np.maximum(_evaluate(self.scatter, sector, seen), 0.0)
             speed += scatter * self.settings.random().standard_normal(len(target))
-        direction = target.direction + _evaluate(self.veer, sector, seen)
+        direction = target.direction.copy()
+        for power, coefficients in enumerate(self.veer[:-1].T):
+            direction += between_sectors(target.direction, coefficients) * seen**power
         return series_estimate(speed, direction, target, mean)
 
 

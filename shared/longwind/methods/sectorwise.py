@@ -16,7 +16,7 @@ from longwind.methods.protocol import Estimate, Settings, series_estimate
 from longwind.wind.arrays import Bools, Floats, Ints, group_rows, group_sum
 from longwind.wind.concurrent import Pairs, Stretch
 from longwind.wind.lines import Line
-from longwind.wind.sectors import ROSE_SECTORS, sector_centres, sector_of
+from longwind.wind.sectors import ROSE_SECTORS, between_sectors, sector_centres, sector_of
 from longwind.wind.steps import DAY
 from longwind.wind.vectors import mean_turn, turn, wrap
 
@@ -71,6 +71,12 @@ class SectorFits(Generic[T]):
 
     def sector(self, target: Stretch) -> Ints:
         return target.sector(len(self.fits) - 1)
+
+    def direction(self, target: Stretch) -> Floats:
+        """The reference's, turned by the veer."""
+        overall = self.veer_deg[-1:]
+        about_overall = turn(overall, self.veer_deg[:-1])
+        return target.direction + overall + between_sectors(target.direction, about_overall)
 
     def rows(self) -> list[tuple[SectorFit, T]]:
         centres = sector_centres(len(self.fits) - 1)
@@ -143,8 +149,7 @@ class SectorLines:
         if self.cutoff:
             speed *= np.minimum(target.speed / self.cutoff, 1.0)
         speed += slope.take(sector) * target.speed
-        direction = self.sectors.veer_deg.take(sector) + target.direction
-        return series_estimate(speed, direction, target)
+        return series_estimate(speed, self.sectors.direction(target), target)
 
 
 def fit_lines(

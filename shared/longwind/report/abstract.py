@@ -6,7 +6,7 @@ from collections import Counter
 from longwind.documents.correction import Correction
 from longwind.documents.notices import codes
 from longwind.options import VIA
-from longwind.report.text import caveat, position, site_name
+from longwind.report.text import caveat, future, position, site_name
 
 
 def _month(stamp: str, before: bool = False) -> str:
@@ -46,7 +46,7 @@ def _references(document: Correction) -> str:
 
 def abstract(document: Correction) -> str:
     long_term, budget, concurrent = document.long_term, document.uncertainty, document.concurrent
-    p90 = (budget.overall_exceedance or budget.exceedance)[-1].p90
+    p90 = budget.overall_levels.p90
     held = ["the correction", "the reference period", "the variability of the years"]
     held += ["the extrapolation in height"] if budget.height_percent else []
     held += [f"a given {sigma:g}% for “{name}”" for name, sigma in budget.added_percent.items()]
@@ -64,7 +64,7 @@ def abstract(document: Correction) -> str:
             f"concurrent months (R = {concurrent.r:.2f} for means of {concurrent.step}), by "
             f"longwind's method “{document.method}”.",
             f"The long-term mean speed for {long_term.period} is {long_term.mean_speed:.2f} m/s.",
-            f"For the next 20 years its standard uncertainty is "
+            f"For {future(budget.future_years)} its standard uncertainty is "
             f"{budget.overall_percent or budget.total_percent:.1f}%, and the P90 is {p90:.2f} m/s.",
             f"That covers {_and(held)}, and leaves out {_and(left)}.",
             f"The following could make the answer wrong: {'; '.join(serious)}."

@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
+from longwind.options import Export
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import Climate
 from longwind.wind.series import WindSeries
+from longwind.wind.steps import Step
+from longwind.wind.turbulence import Turbulence
 
 
 @dataclass(frozen=True)
@@ -15,3 +18,6 @@ class Exhibits:
     reference_speed: Floats  # of each pair, as is the next
     site_speed: Floats
     fitted_curve: tuple[Floats, Floats] | None  # the method's mean site speed by reference speed
+    series_step: Step | None
+    turbulence: Turbulence | None
+    exports: tuple[Export, ...]  # the further files that were asked for

@@ -1,9 +1,11 @@
 """The pictures of a correction."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from longwind.documents.correction import Correction
-from longwind.report.charts import BLACK, GREY, LONG_TERM, SITE
+from longwind.report.charts import BLACK, GREY, LONG_TERM, PALETTE, SITE
 from longwind.report.charts.axis import Axis, rows_axis
 from longwind.report.charts.chart import WIDE, Chart
 from longwind.report.exhibits import Exhibits
@@ -11,6 +13,8 @@ from longwind.report.sections.parts import column, label, times
 from longwind.wind.steps import ONE_DAY
 
 _FEW_PAIRS, _CELLS = 600, 70
+# IEC 61400-1's normal turbulence model: σ = I·(0.75·v + 5.6 m/s), with an I for each category.
+_CATEGORIES = {"A": 16, "B": 14, "C": 12}
 
 
 def scatter(document: Correction, exhibits: Exhibits) -> Chart:
@@ -70,3 +74,23 @@ def methods(document: Correction) -> Chart:
     chart.dots(means[~is_chosen], places[~is_chosen], size=8)
     chart.dots(means[is_chosen], places[is_chosen], SITE, size=9)
     return chart
+
+
+def turbulence(document: Correction) -> Iterator[Chart]:
+    if document.turbulence is None:
+        return
+    for title, rows, key, unit in (
+        ("speed", document.turbulence.by_speed, "speed", "Speed, m/s"),
+        ("sector", document.turbulence.by_sector, "centre_deg", "Direction, °"),
+    ):
+        if not rows:
+            continue
+        chart = Chart(f"Turbulence by {title}", Axis(unit), Axis("Intensity, %", low=0))
+        along = column(rows, key)
+        for name, colour in (("mean", SITE), ("representative", LONG_TERM)):
+            chart.line(along, column(rows, f"{name}_percent"), colour, name)
+            chart.dots(along, column(rows, f"{name}_percent"), colour, size=5)
+        if key == "speed":
+            for (name, percent), colour in zip(_CATEGORIES.items(), PALETTE[2:], strict=False):
+                chart.line(along, percent * (0.75 + 5.6 / along), colour, f"IEC {name}", True, 1.2)
+        yield chart

@@ -13,7 +13,7 @@ from longwind.documents.parts import Json, to_json
 from longwind.documents.readings import Inspection
 from longwind.documents.studies import StudyDocument
 from longwind.errors import InputError
-from longwind.report.text import site_name
+from longwind.report.text import title_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 _SERIES = ("long_term_series.csv", "long_term_series.parquet", "long_term_series.nc")
 _TAB = "long_term.tab"
+_WINDKIT, _WINDIO = "long_term_windkit.nc", "long_term_windio.yaml"
+_SAM = "long_term_[12][0-9][0-9][0-9].srw"
 
 
 def json_text(document: Json) -> str:
@@ -50,8 +52,9 @@ def result_folder(folder: Path) -> Iterator[Path]:
     """As `staged`, and removes the exports of an earlier run, which would pass for this one's."""
     with staged(folder) as stage:
         yield stage
-        for name in (*_SERIES, _TAB, "tables.xlsx", "report.html"):
-            (folder / name).unlink(missing_ok=True)
+        for name in (*_SERIES, _TAB, _WINDKIT, _WINDIO, _SAM, "tables.xlsx", "report.html"):
+            for file in list(folder.glob(name)):
+                file.unlink(missing_ok=True)
 
 
 def write_json_only(document: Json, folder: Path) -> None:
@@ -77,6 +80,29 @@ def write_study(document: StudyDocument, folder: Path) -> None:
         (stage / "report.html").write_text(render_study(document), "utf-8")
 
 
+def _hand_over(
+    document: Correction, exhibits: "Exhibits", series: "pd.DataFrame | None", folder: Path
+) -> None:
+    """The files of `--export`. The job has checked that the result has what each needs."""
+    if series is not None and "direction" in series:  # the other programs take no missing one
+        series = series.assign(direction=series["direction"].ffill().bfill())
+        series = series if series.index.tz is None else series.tz_convert(None)
+    if "windkit" in exhibits.exports:
+        from longwind.report.handover.windkit import write_windkit
+
+        write_windkit(document, series, folder / _WINDKIT)
+    if "windio" in exhibits.exports and (distribution := exhibits.long_term.distribution):
+        from longwind.report.handover.windio import windio_text
+
+        text = windio_text(document, distribution, exhibits.turbulence)
+        (folder / _WINDIO).write_bytes(text.encode("ascii"))
+    if "sam" in exhibits.exports and exhibits.series_step:
+        from longwind.report.handover.sam import sam_files
+
+        for name, text in sam_files(document, series, exhibits.series_step):
+            (folder / name).write_bytes(text.encode("ascii"))
+
+
 def write_correction(
     document: Correction, exhibits: "Exhibits", series: "pd.DataFrame | None", folder: Path
 ) -> None:
@@ -85,7 +111,7 @@ def write_correction(
     from longwind.report.tab import tab_text
     from longwind.report.workbook import write_workbook
 
-    title = f"Long-term wind at {site_name(document)}"
+    title = title_of(document)
     about = to_json(document.site) | {"title": title, "provenance": to_json(document.provenance)}
     # The series' writers leave the interpreter free, so they run beside the page.
     with result_folder(folder) as stage, ThreadPoolExecutor(1) as pool:
@@ -96,6 +122,8 @@ def write_correction(
         write_workbook(document, stage / "tables.xlsx")
         for each in writing:
             each.result()
+        if exhibits.exports:
+            _hand_over(document, exhibits, series, stage)
         climate = exhibits.long_term
         if climate.rose is not None and climate.distribution is not None:
             (stage / _TAB).write_bytes(tab_text(document, climate.distribution).encode("ascii"))

@@ -14,7 +14,7 @@ from longwind.report.exhibits import Exhibits
 from longwind.report.sections import section_of
 from longwind.report.sections.parts import Table
 from longwind.report.templates import templates
-from longwind.report.text import caveat, site_name
+from longwind.report.text import caveat, energy_parts, title_of
 from longwind.studies import REGISTRY
 from longwind.wind.climate import climate_of_series
 from longwind.wind.seasons import seasonal_weights
@@ -66,13 +66,15 @@ def render_page(document: Correction, exhibits: Exhibits) -> str:
             *record_figures.climates(exhibits.measured, exhibits.long_term),
         ],
         "methods": [figures.methods(document)],
+        "turbulence": list(figures.turbulence(document)),
     }
     return _rendered(
         "report.html",
         document,
-        heading=f"Long-term wind at {site_name(document)}",
+        heading=title_of(document),
         caveat=caveat(document),
         abstract=abstract(document),
+        energy_parts=energy_parts(document),
         charts=charts,
         sections=[_section(name, each, True) for name, each in by_name(document.studies).items()],
     )

@@ -41,7 +41,7 @@ def record_file(
         return {"name": name, "kind": kind, "scale": _STEPS_A_UNIT[kind], "values": put(packed)}
 
     own, listed = put((seconds_of(time)[::every] - start).astype("<u4")), []
-    for each in channels:
+    for each in (each for each in channels if each.channel.sensor.kind in _STEPS_A_UNIT):
         flags = np.zeros(len(time), np.uint8)
         for reason, mask in each.flags.items():
             flags[mask] = FLAGS.index(reason)

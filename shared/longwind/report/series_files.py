@@ -19,15 +19,24 @@ _QUANTITIES = {
     "direction": ("wind_from_direction", "degree", 2),
     "temperature": ("air_temperature", "degC", 2),
     "pressure": ("surface_air_pressure", "hPa", 2),
+    "air": ("air_density", "kg m-3", 4),
+    "turbulence": ("", "1", 4),
 }
 _SCALARS = {"lat": ("latitude", "degrees_north"), "lon": ("longitude", "degrees_east")}
 _SCALARS["height_m"] = ("height", "m")
 # The NetCDF library crashes if two threads use it at once.
-_netcdf_turn = threading.Lock()
+netcdf_turn = threading.Lock()
 
 
 def _quantity(column: str) -> tuple[str, str, int]:
     return _QUANTITIES[column.split("_")[0]]
+
+
+def cf_attributes(column: str, frame: pd.DataFrame) -> dict[str, str]:
+    name, unit, _ = _quantity(column)
+    if column == "pressure" and "air_density" in frame:  # a result's is at its own height
+        name = "air_pressure"
+    return ({"standard_name": name} if name else {"long_name": column}) | {"units": unit}
 
 
 def _write_csv(frame: pd.DataFrame, path: Path, _: Mapping[str, Any]) -> None:
@@ -59,7 +68,7 @@ def _write_parquet(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) ->
 def _write_netcdf(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> None:
     import netCDF4
 
-    with _netcdf_turn, netCDF4.Dataset(path, "w") as file:
+    with netcdf_turn, netCDF4.Dataset(path, "w") as file:
         file.setncatts(
             {
                 "Conventions": "CF-1.10",
@@ -80,11 +89,10 @@ def _write_netcdf(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> 
             scalar.setncatts({"standard_name": name, "units": unit})
             scalar[...] = about[key]
         for column in frame:
-            standard_name, unit, _ = _quantity(column)
             variable = file.createVariable(
                 column, "f4", ("time",), zlib=True, complevel=1, fill_value=np.nan
             )
-            variable.setncatts({"standard_name": standard_name, "units": unit})
+            variable.setncatts(cf_attributes(column, frame))
             if known:
                 variable.coordinates = " ".join(name for name, _ in known.values())
             variable[:] = frame[column].to_numpy()

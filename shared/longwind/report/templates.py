@@ -5,7 +5,7 @@ from functools import cache
 import jinja2
 from markupsafe import Markup
 
-from longwind.report.text import SEVERITY_TITLES, number, position
+from longwind.report.text import SEVERITY_TITLES, future, number, position
 
 
 def _css_string(text: str) -> Markup:
@@ -26,5 +26,6 @@ def templates() -> jinja2.Environment:
     environment.filters["n"] = number
     environment.filters["css"] = _css_string
     environment.globals["position"] = position
+    environment.globals["future"] = future
     environment.globals["severity_titles"] = SEVERITY_TITLES
     return environment

@@ -1,5 +1,6 @@
 """Results as text for a terminal."""
 
+import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -26,6 +27,21 @@ def position(lat: float | None, lon: float | None) -> str:
 def site_name(document: Correction) -> str:
     files = document.provenance.site.files if document.provenance.site else []
     return str(document.site.name or (files[0].name if len(files) == 1 else "the site"))
+
+
+def title_of(document: Correction) -> str:
+    return f"Long-term wind at {site_name(document)}"
+
+
+def future(years: int) -> str:
+    return "the next year" if years == 1 else f"the next {years} years"
+
+
+def ascii_name(document: Correction) -> str:
+    """For other programs' files: one line, with none of the marks that part their fields."""
+    from anyascii import anyascii
+
+    return re.sub(r'([^!-~]|[|=,"])+', " ", anyascii(site_name(document)))[:80].strip()
 
 
 def table(rows: Iterable[Sequence[str]], left: Sequence[int] = (0,)) -> Iterator[str]:
@@ -106,6 +122,47 @@ def headline(document: Correction) -> str:
     )
 
 
+def energy_parts(document: Correction) -> list[tuple[str, float]]:
+    """The lines of the energy's budget."""
+    energy = document.energy
+    if energy is None or (budget := energy.budget) is None:
+        return []
+    method = [("the method's distance from auto", budget.method_percent)]
+    added = [("the speed's further parts", budget.added_speed_percent)]
+    added += [(f"{name} (given)", sigma) for name, sigma in budget.added_percent.items()]
+    added = [each for each in added if each[1]]
+    return [
+        ("correction of the mean speed", budget.speed_percent),
+        ("shape of the distribution", budget.shape_percent),
+        *(method if budget.method_percent else []),
+        ("reference period", budget.reference_period_percent),
+        (future(document.uncertainty.future_years).removeprefix("the "), budget.future_percent),
+        ("total", energy.total_percent),
+        *added,
+        *([("overall", energy.overall_percent or 0)] if added else []),
+        ("(inter-annual variability)", budget.iav_percent),
+    ]
+
+
+def _energy(document: Correction) -> Iterator[str]:
+    energy, site = document.energy, document.site
+    if energy is None:
+        return
+    words = f"The power curve is {energy.power_curve}."
+    if site.air_density_basis:
+        words += f" The air density of {site.air_density:g} kg/m³ is {site.air_density_basis}."
+    yield from ("", textwrap.fill(words, 100, initial_indent="  ", subsequent_indent="  "))
+    if parts := energy_parts(document):
+        yield ""
+        yield from table(
+            [("The energy's uncertainty", "σ, %"), *((k, f"{v:.2f}") for k, v in parts)]
+        )
+    which = ", with the overall σ" if "overall" in dict(parts) else ""
+    yield from _levels(
+        f"Gross MWh a year{which}", energy.overall_exceedance or energy.exceedance, 0
+    )
+
+
 def correction_summary(document: Correction) -> Iterator[str]:
     long_term, budget, concurrent = document.long_term, document.uncertainty, document.concurrent
     if first := caveat(document):
@@ -117,6 +174,12 @@ def correction_summary(document: Correction) -> Iterator[str]:
         weibull = f"A {long_term.weibull_a:.2f} m/s, k {long_term.weibull_k:.2f}"
         power = f"{long_term.power_density_w_m2:.0f} W/m² at {document.site.air_density:g} kg/m³"
         rows.append(("Weibull", f"{weibull}; {power}"))
+    if document.turbulence:
+        near = min(document.turbulence.by_speed, key=lambda row: abs((row.speed or 0) - 15))
+        figures = (
+            f"mean {near.mean_percent:.1f}%, representative {near.representative_percent:.1f}%"
+        )
+        rows.append(("Turbulence", f"{figures}, at {near.speed:g} m/s"))
     rows += _taken(document.measured)
     used = [each for each in document.references if each.used]
     for each in used:
@@ -130,7 +193,7 @@ def correction_summary(document: Correction) -> Iterator[str]:
     parts = {
         "correction": budget.correction_percent,
         "reference period": budget.reference_period_percent,
-        "next 20 years": budget.future_percent,
+        future(budget.future_years).removeprefix("the "): budget.future_percent,
         "total": budget.total_percent,
     }
     further = {"extrapolation in height": budget.height_percent} if budget.height_percent else {}
@@ -141,9 +204,7 @@ def correction_summary(document: Correction) -> Iterator[str]:
     yield from table([("Uncertainty", "σ, %"), *((k, f"{v:.2f}") for k, v in parts.items())])
     which = ", with the overall σ" if further else ""
     yield from _levels(f"Mean speed, m/s{which}", budget.overall_exceedance or budget.exceedance, 2)
-    if energy := document.energy:
-        levels = energy.overall_exceedance or energy.exceedance
-        yield from _levels(f"Gross MWh a year{which}", levels, 0)
+    yield from _energy(document)
     if other := document.alternatives:
         answers = [
             (f"the last {e.years} years", e.mean_speed, e.difference_percent) for e in other.periods

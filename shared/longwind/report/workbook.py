@@ -33,12 +33,13 @@ def _sheets(document: Correction) -> dict[str, Sequence[Row]]:
         "long_term",
         "uncertainty",
         "energy",
+        "turbulence",
         "concurrent",
     )
     summary: dict[str, object] = {"caveat": first} if (first := caveat(document)) else {}
     summary |= {key: getattr(document, key) for key in headline}
     summary["measured"] = {"mean_speed": document.measured.mean_speed}
-    provenance = document.provenance
+    provenance, turbulence = document.provenance, document.turbulence
     origins = filter(None, (provenance.site, *provenance.references.values()))
     hashes = [(file.name, file.sha256) for origin in origins for file in origin.files]
     return {
@@ -54,6 +55,9 @@ def _sheets(document: Correction) -> dict[str, Sequence[Row]]:
             for month, row in enumerate(document.long_term.by_month_and_hour or [], start=1)
         ],
         "Sectors": document.long_term.sectors or [],
+        "Turbulence by speed": turbulence.by_speed if turbulence else [],
+        "Turbulence by sector": turbulence.by_sector if turbulence else [],
+        "Turbulence by both": turbulence.by_sector_and_speed if turbulence else [],
         "Yearly means": document.long_term.yearly_means,
         "Monthly means": document.concurrent.monthly_means,
         "Methods": document.methods,

@@ -12,7 +12,7 @@ from longwind.documents.climate_studies import (
     YearFigures,
 )
 from longwind.studies.subject import Subject
-from longwind.uncertainty.budget import budget
+from longwind.uncertainty.budget import Budget
 from longwind.uncertainty.persistence import fit_persistence
 from longwind.uncertainty.variability import iav_percent
 from longwind.wind.arrays import Floats, group_sum, ratio
@@ -82,7 +82,7 @@ def _shears(subject: Subject) -> Floats | None:
 def run(subject: Subject) -> Variability:
     heading, speed = subject.heading(), subject.yearly_speed
     energy, persistence = subject.yearly(subject.power_kw(subject.series)), fit_persistence(speed)
-    parts = budget(iav_percent(speed), 0.0, heading.years, persistence.value)
+    parts = Budget(iav_percent(speed), 0.0, heading.years, persistence.value)
     shapes, shears = _shapes(subject), _shears(subject)
     wind_index = 100 * speed / np.nanmean(speed)
     energy_index = 100 * ratio(energy, np.full(len(energy), np.nanmean(energy)))

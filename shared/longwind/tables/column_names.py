@@ -44,21 +44,26 @@ def _words(text: str) -> frozenset[str]:
 
 # Other statistics of the wind, and other things that have a speed or a direction.
 _NOT_THE_MEAN = _words(
-    "std stdev stddev sd dev deviation sigma sig dispersion var variance min minimum max maximum "
-    "gust gusts gst boe highest lowest peak vertical vert z ti turbulence count counts packets "
-    "availability avail flag flags qc qual quality status err error cnr snr shear veer ratio "
-    "wave waves swell current rotor generator shaft sound bearing tilt chill run ind indicator "
-    "bft beaufort dopp doppler spect spectral broad broadening width radial rws uncertainty "
-    "rafale rafales racha rachas raffica rajada byvind vindkast puuska poryw naraz windstoot boen "
-    "spitze maks maxima massima relative rel yaw solar sun voltage volt volts mv "
-    "hz frequency battery batt kvalitet"
+    "std stdv stdev stddev sd dev deviation sigma sig dispersion var variance min minimum max "
+    "maximum gust gusts gst boe highest lowest peak vertical vert z ti turbulence count counts "
+    "packets availability avail flag flags qc qual quality status err error cnr snr shear veer "
+    "ratio wave waves swell current rotor generator shaft sound bearing tilt chill run ind "
+    "indicator bft beaufort dopp doppler spect spectral broad broadening width radial rws "
+    "uncertainty rafale rafales racha rachas raffica rajada byvind vindkast puuska poryw naraz "
+    "windstoot boen spitze maks maxima massima relative rel yaw solar sun voltage volt "
+    "volts mv hz frequency battery batt kvalitet"
 )
 _NOT_THE_AIR = _words(
     "int internal upper lower pod panel logger cpu box water sea soil grass dew dewpoint wet bulb"
 )
 # "10 min" is a period, not a minimum.
 _PERIOD = re.compile(r"(?<!\d)(?:1|2|5|10|15|30|60)[ _-]?min(?:ute)?s?(?![a-z])", re.I)
-_STATISTIC = re.compile(r"(?:^|[^a-z]|[nsew]|speed|spd|dir)(?:std|stdev|sd|max|min)$")
+_STATISTIC = re.compile(r"(?:^|[^a-z]|[nsew]|speed|spd|dir)(?:stdv?|stdev|sd|max|min)$")
+_DEVIATION = re.compile(
+    r"standard[\W_]*(deviation|abweichung)|std?[\W_]*dev(iation)?|stdv?|sd(?![a-z]{2})|sig(ma)?|"
+    r"dispersion|deviation|[eé]cart[\W_]*type",
+    re.I,
+)
 _SPEED = re.compile(
     r"(h|w|wind|horiz\w*|mean|avg)?(speed|spd|vel|velocity)(avg|mean)?|[a-z]?ws(avg|mean|p)?|wspd|"
     r"wdsp|anem\w*|ff|fg|sknt|sped|\w*geschw\w*|vmoy|si|wg|vitesse|velocidade?|\w*snelheid|sfcwind|"
@@ -80,6 +85,7 @@ _PRESSURE = re.compile(
 _NOT_THE_STATIONS = _words(
     "sea msl mslp slp qnh qff altimeter reduced mer nn vapor vapour tendency oil hydraulic"
 )
+_HUMIDITY = re.compile(r"rh|(rel)?hum(idity|idite|edad|idade)?|relh|\w*feuchte|\w*feuchtigkeit")
 _COMPONENT = re.compile(r"([uv])(?:wnd|grd|wind|a|as)?|(east|north)ward")
 _AT_HEIGHT = re.compile(r"\b(?:at|op|in|à|a) \d+(?:[.,]\d+)? ?(?:m|met(?:er|re)s?|ft|feet)\b", re.I)
 _COMPASS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw")
@@ -151,7 +157,11 @@ def _kind(words: list[str], unit: str | None) -> Kind | None:
         return "speed"
     # A lone T counts only at the start of a name.
     likely = [*words[:1], " ".join(words[:2]), *(word for word in words if len(word) > 2)]
-    if any(map(_TEMPERATURE.fullmatch, likely)) or unit in ("°C", "°F"):
+    says_temperature = any(map(_TEMPERATURE.fullmatch, likely))
+    if any(map(_HUMIDITY.fullmatch, words)) and unit is None and not says_temperature:
+        is_relative = not {"specific", "absolute", *_NOT_THE_AIR}.intersection(words)
+        return "humidity" if is_relative else "other"
+    if says_temperature or unit in ("°C", "°F"):
         return "other" if _NOT_THE_AIR.intersection(words) else "temperature"
     if any(map(_PRESSURE.fullmatch, likely)):
         return "other" if _NOT_THE_STATIONS.intersection(words) else "pressure"
@@ -183,8 +193,16 @@ def is_other_statistic(name: str) -> bool:
     return bool(_NOT_THE_MEAN.intersection(_tokens(name)) or _STATISTIC.search(name.lower()))
 
 
-def is_spread_of_wind(name: str) -> bool:
-    """Whether the name is plainly that of a wind's deviation or extreme, which no job reads."""
+def without_deviation(name: str) -> str | None:
+    """The name less its last word for a standard deviation; None if it has none."""
+    found = [*_DEVIATION.finditer(name)][-1:]
+    return f"{name[: found[0].start()]} {name[found[0].end() :]}" if found else None
+
+
+def is_unused_spread(name: str) -> bool:
+    """Whether the name is plainly that of an extreme or a vane's deviation, which no job reads."""
+    if says_speed(without_deviation(name) or ""):
+        return False
     words = _tokens(_PERIOD.sub(" ", name))
     is_wind = any(_SPEED.fullmatch(word) or _DIRECTION.fullmatch(word) for word in words)
     is_statistic = _STATISTIC.search(_PERIOD.sub("", re.sub(r"\s*[(\[].*", "", name.lower())))
@@ -202,6 +220,8 @@ def sensor_of(column: Column) -> Sensor:
     if kind is None and column.legend:
         words = _tokens(_PERIOD.sub(" ", column.legend))
         kind = _kind(words, unit)
+    if kind == "humidity":
+        words = [word for word in words if word not in ("rel", "relative")]
     other_statistic = _NOT_THE_MEAN.intersection(words) or _STATISTIC.search(
         _PERIOD.sub("", column.name.lower())
     )

@@ -13,7 +13,10 @@ from longwind.errors import InputError
 from longwind.options import Stamps
 from longwind.wind.arrays import Bools, Floats
 
-Kind = Literal["speed", "direction", "temperature", "pressure", "u", "v", "other"]
+# A deviation is that of a speed, and a humidity is relative.
+Kind = Literal[
+    "speed", "direction", "deviation", "temperature", "pressure", "humidity", "u", "v", "other"
+]
 
 
 # What a reader puts for a value that the file itself marks as invalid. Cleaning counts it.

@@ -12,7 +12,7 @@ from longwind.documents.climate_studies import Persistence
 from longwind.methods import fit_method
 from longwind.methods.auto import model
 from longwind.methods.protocol import Estimate, Fit, Settings
-from longwind.uncertainty.budget import Budget, budget
+from longwind.uncertainty.budget import Budget
 from longwind.uncertainty.correction_error import Months, Parts, error_parts
 from longwind.uncertainty.evidence import Evidence, gather_evidence
 from longwind.uncertainty.persistence import fit_persistence
@@ -88,16 +88,27 @@ class Baseline:
         yearly = yearly_means(references.time, consensus, references.step, first, years)
         return fit_persistence(yearly)
 
-    def budgets(self, period: Period, more_percent: float) -> tuple[Budget, dict[int, Budget]]:
-        """The budget now, and after `FURTHER_MONTHS` of measuring, as the reference grows too."""
-        predicted = self.yearly_means(self.expected_of(self.estimate), period)
+    def iav_percent(self, predicted: Floats, period: Period, sensitivity: float = 1.0) -> float:
+        """The site's variability, from its speed or its power in each record."""
         reference = self.yearly_means(self.fit.terms.consensus[self.target.rows], period)
-        iav = site_iav_percent(predicted, reference, self.evidence.residuals.explained)
+        yearly, explained = self.yearly_means(predicted, period), self.evidence.residuals.explained
+        return site_iav_percent(yearly, reference, explained, sensitivity)
 
-        def after(more_months: int) -> Budget:
-            covered = self._months[1].extended(more_months).coverage
-            years = float(against_usual(covered).sum()) / 12
-            correction = self.correction_percent(more_percent, more_months)
-            return budget(iav, correction, years, self.persistence.value)
+    def budget(
+        self, iav_percent: float, correction_percent: float, future_years: int, more_months: int = 0
+    ) -> Budget:
+        years = float(against_usual(self._months[1].extended(more_months).coverage).sum()) / 12
+        return Budget(iav_percent, correction_percent, years, self.persistence.value, future_years)
+
+    def budgets(
+        self, period: Period, more_percent: float, future_years: int
+    ) -> tuple[Budget, dict[int, Budget]]:
+        """The speed's now, and after `FURTHER_MONTHS` of measuring, as the reference grows too."""
+        iav = self.iav_percent(self.expected_of(self.estimate), period)
+
+        def after(months: int) -> Budget:
+            return self.budget(
+                iav, self.correction_percent(more_percent, months), future_years, months
+            )
 
         return after(0), {months: after(months) for months in FURTHER_MONTHS}

@@ -1,48 +1,48 @@
 """The uncertainty budget (Liléo et al. 2013, section 9), and the exceedance levels that follow."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 from longwind.uncertainty.persistence import LIFETIME_YEARS, mean_sigma
 
-HORIZONS_YEARS = (1, 10, 20)
+_USUAL_FUTURES_YEARS = (1, 10, 20)
 EXCEEDANCES = (50, 75, 90, 99)
 
 
 @dataclass(frozen=True)
 class Budget:
-    """Each is one standard deviation, in percent of the long-term mean speed."""
-
-    iav_percent: float
-    correction_percent: float
-    reference_period_percent: float
-    future_percent: float
-    total_percent: float
-
-
-def budget(
-    iav_percent: float, correction_percent: float, reference_years: float, persistence: float = 0
-) -> Budget:
-    """The budget for a 20-year future. With no persistence, years are independent (Liléo 9).
+    """Each percent is one standard deviation, of the long-term mean. With no persistence, years are
+    independent (Liléo 9).
 
     The reference period and the future together are Liléo's "past as a predictor", so the
     variability is not added again.
     """
-    past = mean_sigma(iav_percent, reference_years, persistence)
-    future = mean_sigma(iav_percent, LIFETIME_YEARS, persistence)
-    total = math.hypot(correction_percent, past, future)
-    return Budget(iav_percent, correction_percent, past, future, total)
 
+    iav_percent: float
+    correction_percent: float
+    reference_years: float
+    persistence: float = 0.0
+    future_years: int = LIFETIME_YEARS
 
-def horizon_percent(uncertainty: Budget, years: int, more_percent: float = 0.0) -> float:
-    """The total uncertainty of the mean speed over the next so many years, with one more part."""
-    # Whatever the persistence, σ is linear in 1/√years, so one year's and twenty's fix it.
-    share = (1 - years**-0.5) / (1 - LIFETIME_YEARS**-0.5)
-    future = (1 - share) * uncertainty.iav_percent + share * uncertainty.future_percent
-    return math.hypot(
-        uncertainty.correction_percent, uncertainty.reference_period_percent, future, more_percent
-    )
+    @property
+    def reference_period_percent(self) -> float:
+        return mean_sigma(self.iav_percent, self.reference_years, self.persistence)
+
+    @property
+    def future_percent(self) -> float:
+        return mean_sigma(self.iav_percent, self.future_years, self.persistence)
+
+    @property
+    def total_percent(self) -> float:
+        return math.hypot(
+            self.correction_percent, self.reference_period_percent, self.future_percent
+        )
+
+    def totals_by_years(self) -> dict[int, float]:
+        """For the usual futures, and for the budget's own."""
+        futures = sorted({*_USUAL_FUTURES_YEARS, self.future_years})
+        return {years: replace(self, future_years=years).total_percent for years in futures}
 
 
 def exceedance_factors(sigma_percent: float) -> dict[str, float]:

@@ -1,57 +1,71 @@
-"""One turbine's gross energy, and how the speed's uncertainty carries into it."""
+"""The uncertainty of one turbine's gross energy. docs/energy.md has each part."""
 
 import math
+from dataclasses import dataclass
+from functools import cached_property
 
-from longwind.documents.correction import Energy, Exceedance
-from longwind.uncertainty.budget import (
-    HORIZONS_YEARS,
-    Budget,
-    exceedance_factors,
-    horizon_percent,
-)
+import numpy as np
+
+from longwind.documents.correction import Exceedance
+from longwind.uncertainty.budget import exceedance_factors
+from longwind.wind.arrays import Floats
 from longwind.wind.climate import Distribution
 from longwind.wind.power_curve import PowerCurve
-from longwind.wind.steps import HOUR, YEAR
 
-_MWH_A_YEAR_PER_KW = YEAR / HOUR / 1000
+# What each of `Response.shape_parts` is multiplied by. `benchmarks/energy.py` fits them by maximum
+# likelihood to self-prediction on measured records.
+SHAPE_FACTORS = np.array([0.66, 1.95, 0.6])
 
 
-def energy_budget(
-    distribution: Distribution,
-    curve: PowerCurve,
-    mean_power_kw: float,
-    uncertainty: Budget,
-    basis: str | None,
-    more_percent: float = 0.0,
-) -> Energy:
-    """The yearly energy, its sensitivity to the speed, and its exceedance levels.
+@dataclass(frozen=True)
+class Response:
+    """How a turbine's energy answers to a change in the wind."""
 
-    Each level scales every speed and goes through the curve again, since the sensitivity is not
-    constant. `distribution` gives the shape, and `mean_power_kw` the level. `more_percent` is
-    what the overall σ holds beyond the total.
-    """
-    own = distribution.mean_power_kw(curve) or 1.0
+    distribution: Distribution
+    curve: PowerCurve
 
-    def mwh(scale: float) -> float:
-        return distribution.mean_power_kw(curve, scale) / own * mean_power_kw * _MWH_A_YEAR_PER_KW
+    def _share(self, speed: Floats) -> float:
+        """Of the energy, if the distribution's bins had these speeds."""
+        own = self.distribution.mean_power_kw(self.curve)
+        probability = self.distribution.probability.sum(axis=0)
+        return float(probability @ self.curve.power_kw(speed)) / own if own else 1.0
 
-    sensitivity = (mwh(1.02) - mwh(0.98)) / 0.04 / (mwh(1) or 1.0)
+    def to_scale(self, factor: float) -> float:
+        return self._share(self.distribution.speed * factor)
 
-    def exceedance(years: int, more: float) -> Exceedance:
-        sigma = horizon_percent(uncertainty, years, more)
-        # Where storms cut the turbine out, it is the windier future that yields less.
-        levels = {p: min(mwh(f), mwh(2 - f)) for p, f in exceedance_factors(sigma).items()}
-        return Exceedance(years=years, sigma_percent=abs(sensitivity) * sigma, **levels)
+    @cached_property
+    def sensitivity(self) -> float:
+        """The percent of energy for each percent of speed."""
+        return (self.to_scale(1.02) - self.to_scale(0.98)) / 0.04
 
-    return Energy(
-        power_curve=curve.name,
-        mean_power_kw=mean_power_kw,
-        gross_mwh_per_year=mean_power_kw * _MWH_A_YEAR_PER_KW,
-        capacity_factor=mean_power_kw / curve.rated_kw,
-        sensitivity=sensitivity,
-        total_percent=abs(sensitivity) * uncertainty.total_percent,
-        exceedance=[exceedance(years, 0) for years in HORIZONS_YEARS],
-        overall_percent=abs(sensitivity) * math.hypot(uncertainty.total_percent, more_percent),
-        overall_exceedance=[exceedance(years, more_percent) for years in HORIZONS_YEARS],
-        basis=basis,
-    )
+    @cached_property
+    def spread_sensitivity(self) -> float:
+        """The same, for each percent that the speeds spread about their mean."""
+        speed = self.distribution.speed
+        departure = speed - self.distribution.probability.sum(axis=0) @ speed
+        return (self._share(speed + 0.05 * departure) - self._share(speed - 0.05 * departure)) / 0.1
+
+    def shape_parts(self, correction_percent: float) -> Floats:
+        """A campaign that leaves the mean in doubt does so with the shape too, and that counts most
+        where a wider spread costs energy. The last part is what no campaign removes.
+        """
+        costs = max(-self.spread_sensitivity, 0.0)
+        return np.array([correction_percent, correction_percent * costs, 1.0])
+
+    def shape_percent(self, correction_percent: float) -> float:
+        """σ of the energy from the distribution's shape, given the correction's σ of the speed."""
+        return float(np.linalg.norm(SHAPE_FACTORS * self.shape_parts(correction_percent)))
+
+    def exceedance(
+        self, mwh: float, years: int, speed_percent: float, energy_percent: float
+    ) -> Exceedance:
+        """Each level's loss is the root sum of squares of two. The speed's σ goes through the curve
+        again, since the sensitivity is not constant, and the energy's own is normal.
+        """
+        levels, own = {}, exceedance_factors(energy_percent)
+        for level, factor in exceedance_factors(speed_percent).items():
+            # Where storms cut the turbine out, it is the windier future that yields less.
+            share = min(self.to_scale(factor), self.to_scale(2 - factor), 1.0)
+            levels[level] = mwh * max(0.0, 1 - math.hypot(1 - share, 1 - own[level]))
+        sigma = math.hypot(self.sensitivity * speed_percent, energy_percent)
+        return Exceedance(years=years, sigma_percent=sigma, **levels)

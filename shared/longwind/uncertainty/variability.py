@@ -17,14 +17,20 @@ def iav_percent(yearly_means: Floats) -> float:
     return float(100 * years.std(ddof=1) / years.mean())
 
 
-def site_iav_percent(predicted: Floats, reference: Floats, explained: float) -> float:
+def site_iav_percent(
+    predicted: Floats, reference: Floats, explained: float, sensitivity: float = 1.0
+) -> float:
     """The variability of the site's predicted yearly means, with what the fit does not explain.
 
     A regression damps the years as it damps the hours, so the unexplained share is taken to vary
     as the reference does. Under ten years, the estimate is pooled with the typical figure, which
-    counts for a third of each missing year.
+    counts for a third of each missing year. Where the predictions are energies, `sensitivity` turns
+    those two figures of the speed into energy.
     """
-    own = iav_percent(predicted) ** 2 + (1 - explained) * iav_percent(reference) ** 2
+    own = (
+        iav_percent(predicted) ** 2 + (1 - explained) * (sensitivity * iav_percent(reference)) ** 2
+    )
     years = int(np.isfinite(predicted).sum())
     freedom, prior = max(years - 1, 0), max(ENOUGH_YEARS - years, 0) / 3
-    return float(np.sqrt((freedom * own + prior * TYPICAL_IAV_PERCENT**2) / (freedom + prior)))
+    typical = (sensitivity * TYPICAL_IAV_PERCENT) ** 2
+    return float(np.sqrt((freedom * own + prior * typical) / (freedom + prior)))

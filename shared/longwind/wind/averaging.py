@@ -6,7 +6,7 @@ import numpy as np
 
 from longwind.wind.arrays import Ints, Times, group_mean
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import Step
+from longwind.wind.steps import TEN_MINUTES, Step
 from longwind.wind.vectors import mean_direction
 
 
@@ -40,3 +40,11 @@ def average(series: WindSeries, step: Step, coverage: float) -> WindSeries:
     time = step.start(slot[is_first])
     covered = np.bincount(group) * series.step.seconds >= coverage * step.lengths(time) - 1e-6
     return means_of(series, group, time, step).take(covered)
+
+
+def no_finer_than_ten_minutes(series: WindSeries) -> WindSeries:
+    """Power curves and turbulence are defined on 10-minute means."""
+    if TEN_MINUTES % series.step.seconds or series.step.seconds == TEN_MINUTES:
+        return series
+    means = average(series, Step(TEN_MINUTES), 0.8)
+    return means if len(means) else series

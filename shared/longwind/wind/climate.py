@@ -33,10 +33,32 @@ class Distribution:
         """The turbine's mean power, with every speed multiplied by `scale`."""
         return float(self.probability.sum(axis=0) @ curve.power_kw(self.speed * scale))
 
+    @property
+    def spread_m_s(self) -> float:
+        """The standard deviation of the speeds."""
+        probability = self.probability.sum(axis=0)
+        return float(np.sqrt(probability @ (self.speed - probability @ self.speed) ** 2))
+
     def whole_bins(self) -> Floats:
         """The probabilities in bins of 1 m/s, from 0 up."""
         starts = np.arange(0, len(self.speed), BINS_PER_M_S)
         return np.add.reduceat(self.probability, starts, axis=1)
+
+    def on_speeds(self, speeds: Floats) -> Floats:
+        """The probabilities, each shared between the two nearest of these evenly spaced speeds, so
+        that the mean stays.
+        """
+        apart = np.abs(self.speed.clip(speeds[0], speeds[-1])[:, None] - speeds)
+        return self.probability @ np.maximum(1 - apart / (speeds[1] - speeds[0]), 0)
+
+
+def within_sectors(bins: Floats) -> tuple[Floats, Floats]:
+    """From a distribution's rows: each sector's share of the time, and its bins as shares of that.
+    Records with no direction go to the sectors in the shares of those that have one.
+    """
+    shares = bins[:-1].sum(axis=1) / bins[:-1].sum()
+    bins = bins[:-1] + shares[:, None] * bins[-1]
+    return shares, ratio(bins, bins.sum(axis=1, keepdims=True), 0.0)
 
 
 @dataclass(frozen=True)

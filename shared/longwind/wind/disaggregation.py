@@ -4,11 +4,11 @@ Means over hours, days or months vary less than the wind, and would understate i
 shows how its records lie about their periods' means, and the long-term means borrow that.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from longwind.wind.arrays import Floats, Ints, Times, group_mean, ratio
-from longwind.wind.climate import Climate, climate_of_series
-from longwind.wind.sectors import ROSE_SECTORS
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import Step, seconds_of
 from longwind.wind.vectors import mean_direction, turn, wrap
@@ -27,10 +27,19 @@ def like_rows(sorted_keys: Floats, keys: Floats, width: int, phase: float) -> tu
     return first, first + ((draw - np.floor(draw)) * width).astype(np.int64)
 
 
-def climate_within(
-    means: WindSeries, weights: Floats, measured: WindSeries, sectors: int = ROSE_SECTORS
-) -> Climate:
-    """The climate of the measured step, from long-term means of a longer one.
+@dataclass(frozen=True)
+class Draws:
+    """Winds of one step, each from within one of a series' records. Their shares sum to 1."""
+
+    rows: Ints
+    speed: Floats
+    direction: Floats
+    shares: Floats
+    step: Step
+
+
+def draws_within(means: WindSeries, weights: Floats, measured: WindSeries) -> Draws:
+    """The winds of the measured step, from long-term means of a longer one.
 
     Each mean is spread by the ratios, and turned by the swings, of measured periods of a like mean.
     Where a mean has no direction to swing about, the measured directions are taken as they are.
@@ -49,7 +58,7 @@ def climate_within(
         direction = measured.direction[donor]
     shares = weights[rows] / weights[rows].sum()
     scale = float(weights @ means.speed) / (float(shares @ speed) or 1.0)
-    return climate_of_series(speed * scale, direction, shares, sectors)
+    return Draws(rows, speed * scale, direction, shares, measured.step)
 
 
 def _smooth(time: Times, means: Floats, step: Step, parts: int) -> Floats:

@@ -10,8 +10,10 @@ from longwind.wind.arrays import Bools, Floats, Ints, Times
 from longwind.wind.seasons import monthly_means
 from longwind.wind.steps import Step, seconds_of
 
-# What a reference may carry beside the wind. They tell of the air's density, the sun and the shear.
-EXTRAS = ("temperature", "lower_speed")
+# What a series may carry beside the wind: the air in °C, hPa and percent, the speed at a lower
+# height, and the speed's standard deviation within each record.
+AIR = ("temperature", "pressure", "humidity")
+EXTRAS = (*AIR, "lower_speed", "speed_std")
 
 
 @dataclass(frozen=True, eq=False)

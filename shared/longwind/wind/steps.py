@@ -6,6 +6,7 @@ import numpy as np
 
 from longwind.wind.arrays import Floats, Ints, Times
 
+TEN_MINUTES = 600
 HOUR = 3600
 DAY = 86400
 YEAR = 31_556_952

@@ -4,7 +4,7 @@ import { axis, BLUE, chart } from "./charts.js";
 import { fixed, h, nowrap, quiet, signed, table } from "./dom.js";
 
 const overall = ({ uncertainty }) => uncertainty.overall_percent ?? uncertainty.total_percent;
-const p90 = (of) => (of?.overall_exceedance ?? of?.exceedance)?.at(-1).p90;
+const p90 = (of) => (of?.overall_exceedance ?? of?.exceedance)?.find((row) => row.years === 20)?.p90;
 // The name, the figure, its decimals, and whether a change is best read in percent.
 const FIGURES = [
   ["Long-term mean, m/s", (result) => result.long_term.mean_speed, 3, true],

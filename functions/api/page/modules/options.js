@@ -32,9 +32,9 @@ function lines(value, read) {
 }
 
 function namedFigure(line) {
-  const [, name, figure] = line.match(/^(.+?)\s*=\s*(\d+(?:[.,]\d+)?)\s*%?$/) ?? [];
+  const [, name, figure, ofEnergy] = line.match(/^(.+?)\s*=\s*(\d+(?:[.,]\d+)?)\s*%?\s*((?:of )?energy)?$/) ?? [];
   if (!name) throw new Error(`“${line}”: write a name and a figure, as in anemometer=1.5.`);
-  return [name, Number(figure.replace(",", "."))];
+  return [name, ofEnergy ? `${figure}% energy` : Number(figure.replace(",", "."))];
 }
 
 function control(name, property, value, columns) {

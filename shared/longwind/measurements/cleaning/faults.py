@@ -12,8 +12,12 @@ _RANGES = {
     "speed": (0.0, 75.0),
     "direction": (0.0, 360.0),
     "temperature": (-80.0, 60.0),
-    "pressure": (500.0, 1100.0),
+    "pressure": (450.0, 1100.0),
+    "humidity": (0.0, 110.0),
+    "deviation": (0.0, 15.0),
 }
+# The deepest storms take less than this share of a place's usual pressure.
+_PRESSURE_SWING = 0.1
 # A stopped cup reads its calibration's offset, which is below this.
 CALM_M_S = 0.8
 # No true calm at a mast lasts this long.
@@ -23,6 +27,9 @@ _LONGEST_CALM = 2 * DAY
 def out_of_range(values: Floats, kind: Kind) -> Bools:
     """Sentinels such as -999 and 9999 fail this too."""
     low, high = _RANGES[kind]
+    if kind == "pressure" and (sound := (values >= low) & (values <= high)).any():
+        usual = float(np.median(values[sound]))
+        low, high = usual * (1 - _PRESSURE_SWING), min(high, usual * (1 + _PRESSURE_SWING))
     return (values < low) | (values > high)
 
 

@@ -26,6 +26,7 @@ class Checked:
     channel: Channel
     values: Floats
     flags: dict[str, Bools]
+    deviation: Floats | None = None  # an anemometer's own
 
     def flag(self, reason: str, mask: Bools) -> None:
         """Take records out. Each counts under the first reason that takes it."""
@@ -93,6 +94,18 @@ def _others(own: Checked, cups: Sequence[Checked]) -> Floats:
     return reduce(np.fmax, near) if near else np.full(len(own.values), np.nan)
 
 
+def _with_deviations(checked: Sequence[Checked]) -> list[Checked]:
+    """The sensors, each anemometer with its deviation. An empty column or an extreme is none."""
+    sensors = [each for each in checked if not each.channel.of]
+    by_name = {each.name.casefold(): each for each in sensors}
+    for each in of_kind(checked, "deviation"):
+        if cup := by_name.get(each.channel.of.casefold()):
+            windy = (cup.values > 2) & np.isfinite(each.values)
+            if windy.any() and 0.01 < each.values[windy].sum() / cup.values[windy].sum() < 0.6:
+                cup.deviation = each.values
+    return sensors
+
+
 def check_channels(
     record: Record, excluded: Sequence[dict[str, Bools]], keep: Sequence[str]
 ) -> list[Checked]:
@@ -107,6 +120,7 @@ def check_channels(
         if "range" in keep and each.channel.sensor.kind == "speed":
             outside &= ~((each.values > 0) & (each.values < 99))  # the rest cannot be wind at all
         each.flag("range", outside)
+    checked = _with_deviations(checked)
     if not cups:
         return checked
 

@@ -1,5 +1,6 @@
-"""A table's wind, temperature and pressure columns, as channels in m/s, degrees, °C and hPa."""
+"""A table's columns of wind and air, as channels in m/s, degrees, °C, hPa and percent."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -7,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from longwind.errors import InputError
+from longwind.measurements.record.deviations import deviations_of
 from longwind.options import ReadOptions, Role
 from longwind.tables.column_names import COMPASS_DEG, DIRECTION_UNITS, M_S_PER_UNIT, sensor_of
 from longwind.tables.table import INVALID, Adjustment, Column, Kind, Sensor, Station, folded, listed
 from longwind.wind.arrays import Floats
+from longwind.wind.series import AIR
 from longwind.wind.vectors import direction_of
 
 # In m/s these are out of range anyway, but 99 knots would pass for a storm.
@@ -20,6 +23,9 @@ _DEGREES_PER_UNIT = {"rad": 180 / np.pi, "10°": 10.0, "0.1°": 0.1}
 _VARIABLE = 990
 _FEWEST_TO_JUDGE = 200
 _HPA_PER_UNIT = {"hPa": 1.0, "kPa": 10.0, "Pa": 0.01, "inHg": 33.8639, "mmHg": 1.33322}
+_HPA_PER_UNIT |= {"bar": 1000.0, "atm": 1013.25}
+# A turbine's power, which has the same letter as the pressure.
+_POWER = re.compile(r"^p([\W_]|$)(?!\d)|\b[km]?w\b", re.I)
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,7 @@ class Channel:
     values: Floats
     unreadable: int = 0  # cells that held text
     from_components: bool = False  # so no convention can have been mistaken
+    of: str = ""  # the anemometer whose deviation it is
 
 
 def _speeds(values: Floats, unit: str | None) -> Floats:
@@ -105,16 +112,29 @@ def _temperatures(values: Floats, unit: str | None) -> Floats:
 
 
 def _pressure(column: Column, sensor: Sensor) -> Channel | None:
-    """In hPa, from whichever unit its size shows. None unless it is as steady as the air's."""
+    """In hPa, from whichever unit its size shows. A barometer that is not as steady as the air is
+    invalid throughout.
+    """
+    values, heading = column.numbers(), f"{column.name} {column.label}".lower()
+    known = values[(values > 0) & (values != INVALID)]
+    low, middle, high = np.quantile(known, [0.25, 0.5, 0.75]) if len(known) else (0, 0, 0)
+    units = sorted(_HPA_PER_UNIT, key=lambda each: each.lower() not in heading)
+    unit = next((each for each in units if 500 < middle * _HPA_PER_UNIT[each] < 1080), None)
+    if unit is not None and high - low < 0.04 * middle:
+        return Channel(column.name, replace(sensor, unit=unit), values * _HPA_PER_UNIT[unit])
+    if _POWER.search(heading):
+        return None
+    return Channel(column.name, sensor, np.where(np.isnan(values), np.nan, INVALID))
+
+
+def _humidity(column: Column, sensor: Sensor) -> Channel | None:
+    """In percent. None for what has a like name and other values, as a rainfall `RH` has."""
     values = column.numbers()
-    if not len(known := values[(values > 0) & (values != INVALID)]):
+    known = values[(values >= 0) & (values <= 110)]
+    factor = 100 if known.max(initial=0) <= 1.1 else 1
+    if not len(known) or np.median(known) * factor < 10:
         return None
-    low, middle, high = np.quantile(known, [0.25, 0.5, 0.75])
-    units = ["mmHg"] if "mmhg" in f"{column.name}{column.label}".lower() else list(_HPA_PER_UNIT)
-    unit = next((each for each in units if 550 < middle * _HPA_PER_UNIT[each] < 1080), None)
-    if unit is None or not high - low < 0.04 * middle:
-        return None
-    return Channel(column.name, replace(sensor, unit=unit), values * _HPA_PER_UNIT[unit])
+    return Channel(column.name, replace(sensor, unit="%"), values * factor)
 
 
 def _channel(column: Column, sensor: Sensor) -> Channel:
@@ -165,34 +185,49 @@ def _from_components(channels: list[Channel]) -> list[Channel]:
     return joined
 
 
+def _sensor(column: Column, station: Station, options: ReadOptions) -> Sensor:
+    """The user's word beats the station's, and that the name."""
+    guess = sensor_of(column)
+    sensor = station.sensors.get(column.name.lower(), guess)
+    sensor = replace(sensor, unit=sensor.unit or guess.unit)
+    if folded(column.name) == folded(options.speed or ""):
+        sensor = replace(sensor, kind="speed")
+    elif folded(column.name) == folded(options.direction or ""):
+        sensor = replace(sensor, kind="direction")
+    if sensor.kind in ("speed", "u", "v"):
+        stated = sensor.unit if sensor.unit in M_S_PER_UNIT else None
+        sensor = replace(sensor, unit=options.unit or stated or station.speed_unit)
+    if sensor.kind == "direction" and options.direction_unit:
+        sensor = replace(sensor, unit=DIRECTION_UNITS[options.direction_unit])
+    if sensor.kind not in AIR and sensor.height_m is None:
+        sensor = replace(sensor, height_m=station.height_m)
+    return sensor
+
+
 def channels_of(columns: list[Column], station: Station, options: ReadOptions) -> list[Channel]:
-    """The channels among the columns. The user's word beats the station's, and that the name."""
-    channels: list[Channel] = []
+    """The channels among the columns."""
+    sensed = [(column, _sensor(column, station, options)) for column in columns]
+    channels: dict[int, Channel] = {}
     seen = set()
-    for column in columns:
-        guess = sensor_of(column)
-        sensor = station.sensors.get(column.name.lower(), guess)
-        sensor = replace(sensor, unit=sensor.unit or guess.unit)
-        if folded(column.name) == folded(options.speed or ""):
-            sensor = replace(sensor, kind="speed")
-        elif folded(column.name) == folded(options.direction or ""):
-            sensor = replace(sensor, kind="direction")
-        if sensor.kind in ("speed", "u", "v"):
-            stated = sensor.unit if sensor.unit in M_S_PER_UNIT else None
-            sensor = replace(sensor, unit=options.unit or stated or station.speed_unit)
-        if sensor.kind == "direction" and options.direction_unit:
-            sensor = replace(sensor, unit=DIRECTION_UNITS[options.direction_unit])
-        if sensor.kind not in ("temperature", "pressure") and sensor.height_m is None:
-            sensor = replace(sensor, height_m=station.height_m)
-        if sensor.kind == "pressure":
-            channels += filter(None, [_pressure(column, sensor)])
-        elif sensor.kind != "other":
-            name = column.name
+
+    def add(place: int, channel: Channel | None) -> None:
+        if channel is not None:
+            name = channel.name
             while name.lower() in seen:
                 name += "'"
             seen.add(name.lower())
-            channels.append(replace(_channel(column, sensor), name=name))
-    return _from_components(channels)
+            channels[place] = replace(channel, name=name)
+
+    for place, (column, sensor) in enumerate(sensed):
+        if sensor.kind not in ("other", "deviation"):
+            read = {"pressure": _pressure, "humidity": _humidity}.get(sensor.kind, _channel)
+            add(place, read(column, sensor))
+    for place, cup in deviations_of(sensed):
+        (column, own), sensor = sensed[place], replace(channels[cup].sensor, kind="deviation")
+        if own.unit in M_S_PER_UNIT and not options.unit:
+            sensor = replace(sensor, unit=own.unit)
+        add(place, replace(_channel(column, sensor), of=channels[cup].name))
+    return _from_components(list(channels.values()))
 
 
 def named_channel(

@@ -18,6 +18,7 @@ _KINDS: dict[str, Kind] = {
     "wind_direction": "direction",
     "air_temperature": "temperature",
     "air_pressure": "pressure",
+    "relative_humidity": "humidity",
 }
 
 
@@ -48,11 +49,12 @@ def _sensors(point: Json) -> dict[str, Sensor]:
     height, boom = _number(point.get("height_m")), _number(mounts[-1].get("boom_orientation_deg"))
     height = height if height is not None and 0 < height <= 2000 else None
     sensors = {point["name"].strip().lower(): Sensor(kind, height, boom)}
+    by_statistic: dict[str, Kind] = {"avg": kind, "sd": "deviation" if kind == "speed" else "other"}
     for config in point.get("logger_measurement_config") or ():
         unit = unit_in(config.get("measurement_units_id") or "")
         for column in config.get("column_name") or ():
-            is_mean = column.get("statistic_type_id") == "avg" and not column.get("is_ignored")
-            sensor = Sensor(kind if is_mean else "other", height, boom, unit)
+            statistic = "" if column.get("is_ignored") else column.get("statistic_type_id")
+            sensor = Sensor(by_statistic.get(statistic, "other"), height, boom, unit)
             sensors[column["column_name"].strip().lower()] = sensor
     return sensors
 

@@ -246,7 +246,10 @@ def _as_meant(
                     )
                 )
             channel = replace(channel, values=unsigned(channel.values))
-        if "calibration" not in options.keep:
+        if "calibration" not in options.keep and channel.of:
+            slopes = [replace(a, offset=0) for a in station.adjustments.get(channel.of.lower(), ())]
+            channel = adjusted(channel, slopes, seconds)[0]
+        elif "calibration" not in options.keep:
             channel, applied = adjusted(
                 channel, station.adjustments.get(channel.name.lower(), ()), seconds
             )

@@ -36,6 +36,7 @@ _NEIGHBOURHOOD = 0.1
 # A quantile is trusted if so many measured records lie beyond it.
 _TAIL_RECORDS = 8
 _FEWEST = 20 * _TAIL_RECORDS
+_MANY = 100_000
 _QUICK = 12 * HOUR
 
 
@@ -67,12 +68,22 @@ class Scatter:
         sums = np.concatenate([[0.0], np.cumsum(residuals)])
         return ranked + residuals[donor] - (sums[first + self._width] - sums[first]) / self._width
 
+    def _drawn_evenly(self, ranked: Floats, phase: float) -> Floats:
+        """The luck of a short period's few draws would move its energy by a percent. So each takes
+        the value of its rank among many.
+        """
+        drawn, repeats = self._drawn(ranked, phase), _MANY // len(ranked)
+        if repeats > 1:
+            many = np.sort(self._drawn(np.repeat(ranked, repeats), phase))
+            drawn[np.argsort(drawn)] = many.reshape(-1, repeats).mean(axis=1)
+        return drawn
+
     def speeds(self, ranked: Floats, phase: float) -> Floats:
         """A speed for each of these rising predictions."""
-        drawn, count = self._drawn(ranked, phase), len(self.fitted)
+        drawn, count = self._drawn_evenly(ranked, phase), len(self.fitted)
         if self.pairs.reference.references.step.seconds >= DAY or count < _FEWEST:
             return np.maximum(drawn, 0)
-        own = self._drawn(np.repeat(np.maximum(self._ranked[0], 0), -(-30_000 // count)), phase)
+        own = self._drawn(np.repeat(np.maximum(self._ranked[0], 0), -(-_MANY // count)), phase)
         tail = np.geomspace(_TAIL_RECORDS / count, 0.05, 25)
         levels = np.concatenate([[0], tail, np.linspace(0.1, 0.9, 17), 1 - tail[::-1]])
         ours, measured = (np.quantile(np.sort(each), levels) for each in (own, self.pairs.speed))

@@ -13,6 +13,8 @@ _KINDS: dict[str, Kind] = {
     "wind_speed": "speed",
     "wind_direction": "direction",
     "temperature": "temperature",
+    "air_pressure": "pressure",
+    "humidity": "humidity",
 }
 _MEAN = re.compile(r"(.+;(\w+));Avg", re.I)
 

@@ -9,7 +9,11 @@ from longwind.tables.text.layout import Header, find_header
 from longwind.tables.text.lines import Lines
 from longwind.tables.text.preamble import station_in
 
-_NUMBERED: dict[str, tuple[Kind, str]] = {"vhm": ("speed", "m/s"), "azim": ("direction", "°")}
+_NUMBERED: dict[str, tuple[Kind, str]] = {
+    "vhm": ("speed", "m/s"),
+    "dvh": ("deviation", "m/s"),
+    "azim": ("direction", "°"),
+}
 _SEXAGESIMAL = r"(\d+°\d+'[\d.]+\")\W*([{}])"
 
 

@@ -61,6 +61,8 @@ def _sensor(column: Column, block: Block, in_feet: bool) -> Sensor:
         kind = "speed"
     elif unit == "°" and re.search(r"vane|dir", description, re.I):
         kind = "direction"
+    elif block.get("units", "").lower() in ("hpa", "kpa", "mb", "mbar"):
+        kind = "pressure"
     stated = block.get("height", "")
     height = height_in(stated) or height_in(stated + ("ft" if in_feet else "m"))
     height = height_in(column.name) or height or height_in(re.sub(r"#?\d+[MP]\b", "", description))

@@ -1,0 +1,61 @@
+"""The measured turbulence as a result states it."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from longwind.correction.campaign import Campaign
+from longwind.documents import correction as parts
+from longwind.documents.notices import Notice, notice
+from longwind.wind.sectors import sector_centres
+from longwind.wind.turbulence import Intensity
+
+_REMOTE = re.compile(r"lidar|windcube|sodar", re.I)
+
+
+def _rows(
+    intensity: Intensity, places: Sequence[tuple[float | None, float | None]]
+) -> list[parts.TurbulenceBin]:
+    """`places` are each group's direction and speed. The thin groups are left out."""
+    return [
+        parts.TurbulenceBin(
+            centre_deg=centre,
+            speed=speed,
+            records=int(intensity.records[group]),
+            mean_percent=100 * intensity.mean[group],
+            representative_percent=100 * intensity.representative[group],
+        )
+        for group, (centre, speed) in enumerate(places)
+        if np.isfinite(intensity.mean[group])
+    ]
+
+
+def turbulence_document(campaign: Campaign) -> parts.Turbulence | None:
+    turbulence, reading = campaign.turbulence, campaign.reading
+    if turbulence is None:
+        return None
+    speeds, centres = range(turbulence.bins), sector_centres(turbulence.sectors)
+    basis = f"the standard deviations within {turbulence.records.step.label}"
+    if reading.sensor_height_m:
+        basis += f" at {reading.sensor_height_m:g} m"
+    if reading.height_m != reading.sensor_height_m:
+        basis += f", taken to hold at {reading.height_m:g} m"
+    return parts.Turbulence(
+        basis=basis,
+        by_speed=_rows(turbulence.by_speed(), [(None, speed) for speed in speeds]),
+        by_sector=_rows(turbulence.by_sector(), [(centre, None) for centre in centres]),
+        by_sector_and_speed=_rows(
+            turbulence.by_sector_and_speed(), [(c, speed) for c in centres for speed in speeds]
+        ),
+    )
+
+
+def turbulence_cautions(campaign: Campaign) -> Iterator[Notice]:
+    files = campaign.inputs.site.origin.files if campaign.inputs.site else []
+    if campaign.turbulence and any(_REMOTE.search(each.format or "") for each in files):
+        yield notice(
+            "turbulence-remote",
+            "The turbulence is from a lidar or a sodar, which averages over a volume and mixes the "
+            "wind's components. It differs from a cup's, on which IEC 61400-1's classes rest.",
+        )

@@ -1,0 +1,1 @@
+"""The result in other programs' own formats: one file here for each `--export`."""
