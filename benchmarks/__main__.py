@@ -10,6 +10,8 @@ PARTS = (
     "tuning",
     "calibration",
     "series",
+    "energy",
+    "exports",
     "neighbours",
     "against_peers",
     "heights",
@@ -31,13 +33,13 @@ def main() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sites", type=Path, help="a folder for each site")
-    parser.add_argument("--peers", type=Path, help="a Python that has brightwind and windkit")
+    parser.add_argument("--peers", type=Path, help="a Python that has the peers")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     arguments = parser.parse_args()
     for name in arguments.only:
         part = import_module(f"benchmarks.{name}")
         print(f"\n## {part.__doc__}", flush=True)
-        if name in PARTS[:6] and not arguments.sites.is_dir():
+        if name in PARTS[:8] and not arguments.sites.is_dir():
             print(f"\nSkipped: there are no sites in {arguments.sites}.")
         else:
             part.run(arguments)

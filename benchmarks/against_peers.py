@@ -11,9 +11,8 @@ import pandas as pd
 from benchmarks.peers import TWINS, ask, demo_folder
 from benchmarks.sites import Site, for_each, sites_in
 from benchmarks.tables import over_sites, show
-from longwind import correct, read_measurements, write_results
+from longwind import correct, read_measurements
 from longwind.correction.self_prediction import windows
-from longwind.demo import correct_demo_mast
 from longwind.methods import REGISTRY
 from longwind.methods.protocol import Settings
 from longwind.options import MethodOptions
@@ -96,20 +95,3 @@ def run(arguments: argparse.Namespace) -> None:
         rows,
     )
     _demo_files(arguments.peers)
-    with tempfile.TemporaryDirectory() as folder:
-        result = correct_demo_mast(Path(folder))
-        read = ask(
-            arguments.peers, "read_tab.py", write_results(result, folder).with_name("long_term.tab")
-        )
-    rose = [sector["frequency"] for sector in result.to_dict()["long_term"]["sectors"]]
-    show(
-        "The demo's `.tab`, read by windkit",
-        ["Our mean, m/s", "Its mean, m/s", "Largest difference in a sector's frequency"],
-        [
-            [
-                f"{result.mean_speed:.4f}",
-                f"{read['mean_speed']:.4f}",
-                f"{np.abs(np.subtract(rose, read['rose'])).max():.6f}",
-            ]
-        ],
-    )

@@ -1,6 +1,7 @@
 """The correction's σ: how often it holds, with its factors fitted on the other places"""
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import asdict, astuple, fields
 
 import numpy as np
@@ -40,19 +41,27 @@ def trials_of(site: Site) -> pd.DataFrame:
     return trials.assign(site=site.name, place=site.place, group=site.group)
 
 
-def fit_factors(trials: pd.DataFrame) -> Floats:
-    """By maximum likelihood, with each site and kind of campaign counting alike."""
-    trials = trials[trials["group"].isin([AGAINST_REANALYSIS, STATIONS])]
-    weights = 1 / trials.groupby(["site", "kind"])["error"].transform("size").to_numpy()
-    parts, squares = trials[PARTS].to_numpy() ** 2, trials["error"].to_numpy() ** 2
+def likeliest_factors(
+    parts: Floats, errors: Floats, weights: Floats, least: Sequence[float]
+) -> Floats:
+    """For errors whose σ is the root sum of squares of a row of parts, each times its factor."""
+    parts, squares = parts**2, errors**2
 
     def cost(logs: Floats) -> tuple[float, Floats]:
         variance = parts @ np.exp(logs) + 1e-9
         slope = np.exp(logs) * (parts.T @ (weights * (1 - squares / variance) / variance))
         return weights @ (np.log(variance) + squares / variance), slope
 
-    bounds = [(2 * np.log(least + 1e-6), None) for least in astuple(LEAST)]
+    bounds = [(2 * np.log(each + 1e-6), None) for each in least]
     return np.exp(minimize(cost, -np.log(parts.mean(axis=0)), jac=True, bounds=bounds).x / 2)
+
+
+def fit_factors(trials: pd.DataFrame) -> Floats:
+    """With each site and kind of campaign counting alike."""
+    trials = trials[trials["group"].isin([AGAINST_REANALYSIS, STATIONS])]
+    weights = 1 / trials.groupby(["site", "kind"])["error"].transform("size").to_numpy()
+    parts, errors = trials[PARTS].to_numpy(), trials["error"].to_numpy()
+    return likeliest_factors(parts, errors, weights, astuple(LEAST))
 
 
 def _rows(title: str, trials: pd.DataFrame) -> list[list[object]]:

@@ -1,4 +1,4 @@
-"""Running brightwind and windkit, which live in an environment of their own."""
+"""Running brightwind, windkit and the other peers, which live in an environment of their own."""
 
 import json
 import subprocess
