@@ -24,6 +24,7 @@ WINDOWS = 24
 SEEDS = 5
 # The whole years that each 10-minute record holds with the fewest gaps.
 CAMPAIGNS = {"demo-mast": ("2016-07", "2017-06"), "la-haute-borne": ("2014-01", "2015-12")}
+LONG_RECORDS = ("fr-brest-late", "fr-nancy", "no-slatteroy", "uk-london")
 PARTS = ["of the speed's σ", "where spread costs", "always"]
 
 
@@ -62,6 +63,21 @@ def _against_the_record(file: Path, site: Site) -> list[list[object]]:
         figures = (powers[0], min(powers), max(powers), *series)
         rows.append([site.name, step, *(f"{100 * (kw / measured_kw - 1):+.2f}" for kw in figures)])
     return rows
+
+
+def _variability(file: Path, site: Site) -> list[object]:
+    """At the highest mean, without the record's first and last years, which may be partial."""
+    record, curve = read_measurements(site.file), read_power_curve(file)[0]
+    record = record.assign(speed=record["speed"] * MEANS_M_S[-1] / record["speed"].mean())
+    years = pd.Series(curve.power_kw(record["speed"])).groupby(record.index.year).mean().iloc[1:-1]
+    options = {"power_curve": file, "air_density": 1.225, "keep": "spike"}
+    result = correct(
+        record.loc["2012"], site.references, period=years.index[[0, -1]].tolist(), **options
+    )
+    assert result.energy and result.energy.budget
+    by_speed = abs(result.energy.sensitivity) * result.uncertainty.iav_percent
+    figures = 100 * years.std() / years.mean(), result.energy.budget.iav_percent, by_speed
+    return [site.name, *(f"{each:.1f}" for each in figures)]
 
 
 def _trials(curves: dict[str, PowerCurve], site: Site) -> pd.DataFrame:
@@ -144,6 +160,11 @@ def run(arguments: argparse.Namespace) -> None:
             "--ten-minutes",
         ],
         (row for rows in tables for row in rows),
+    )
+    show(
+        f"The variability of the yearly energies at {MEANS_M_S[-1]} m/s, in %, from the year 2012",
+        ["Site", "Measured", "Stated", "The speed's, times the sensitivity"],
+        for_each(partial(_variability, file), [s for s in sites if s.name in LONG_RECORDS]),
     )
     curves = {"V90": read_power_curve(file)[0], "low wind": generic_turbine(6.5)}
     _coverage(pd.concat(for_each(partial(_trials, curves), sites), ignore_index=True))

@@ -58,7 +58,7 @@ class Campaign:
         timeline = self.pairs.reference.references.series[0]
         if period := self.selection.period:
             timeline = timeline.take(period.holds(timeline.time))
-        inputs, mast = self.inputs, (self.site, self.reading)
+        inputs, mast = self.inputs, (self.selection.used[0].site, self.reading)
         return air_over(timeline, mast, inputs.references, inputs.lat, self.options)
 
     @cached_property

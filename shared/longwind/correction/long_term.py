@@ -74,6 +74,7 @@ def run_long_term(campaign: Campaign, method: str) -> LongTerm:
 
     baseline = Baseline(campaign.pairs, target, settings)
     fit, estimate = baseline.answer_of(method, settings)
+    by_method = every_method(baseline, {method: estimate})  # before the draws take their memory
     draws = draws_of(estimate, target, campaign.site)
     climate, basis = reported_climate(estimate, draws, target, campaign.site, options.rose_sectors)
     expected = baseline.expected_of(estimate)
@@ -95,7 +96,7 @@ def run_long_term(campaign: Campaign, method: str) -> LongTerm:
         baseline=baseline,
         method_percent=distance,
         inherited_percent=inherited,
-        by_method=every_method(baseline, {method: estimate}),
+        by_method=by_method,
         alternatives=other_choices(expected, target, period, alone),
         uncertainty=uncertainty,
         further=further,

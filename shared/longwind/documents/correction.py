@@ -179,12 +179,6 @@ class Uncertainty(Part):
     )
     overall_exceedance: list[Exceedance] = said("of the mean speed, with that σ", "m/s", default=[])
 
-    @property
-    def overall_levels(self) -> Exceedance:
-        """Those of the budget's own future."""
-        rows = self.overall_exceedance or self.exceedance
-        return next(row for row in rows if row.years == self.future_years)
-
 
 @part
 class EnergyBudget(Part):

@@ -19,7 +19,6 @@ from longwind.measurements.measurement import Measurement
 from longwind.options import SiteOptions
 from longwind.wind import air as physics
 from longwind.wind.arrays import Floats
-from longwind.wind.averaging import average
 from longwind.wind.cycles import usual
 from longwind.wind.power_curve import STANDARD_DENSITY
 from longwind.wind.seasons import seasonal_weights
@@ -121,7 +120,6 @@ def _as_measured(
     if own.series is None:
         return _Quantity(own.on(timeline), own.height_m, MAST)
     seen = own.series.take(np.isfinite(own.series.extras[own.kind]))
-    seen = average(replace(seen, extras={own.kind: seen.extras[own.kind]}), timeline.step, 0)
     excess = seen.extras[own.kind] - base(seen)
     departure, slope = seen.speed - usual(seen.speed, seen, seen), 0.0
     if len(seen) >= timeline.step.count(_FEWEST_DAYS_FOR_A_SLOPE * DAY) and not seen.step.monthly:
@@ -201,7 +199,7 @@ def air_over(
     lat: float | None,
     options: SiteOptions,
 ) -> Air:
-    """The mast's series is on the references' clock."""
+    """The mast's series has the timeline's clock and step."""
     others = of_references(references)
     own, notices = of_mast(*mast, others, options.elevation) if mast else ({}, [])
     pressure = _pressure(own.get("pressure"), others.get("pressure"), options.elevation, timeline)

@@ -6,7 +6,7 @@ from collections import Counter
 from longwind.documents.correction import Correction
 from longwind.documents.notices import codes
 from longwind.options import VIA
-from longwind.report.text import caveat, future, position, site_name
+from longwind.report.text import caveat, future, overall_p90, position, site_name
 
 
 def _month(stamp: str, before: bool = False) -> str:
@@ -46,7 +46,7 @@ def _references(document: Correction) -> str:
 
 def abstract(document: Correction) -> str:
     long_term, budget, concurrent = document.long_term, document.uncertainty, document.concurrent
-    p90 = budget.overall_levels.p90
+    p90 = overall_p90(budget)
     held = ["the correction", "the reference period", "the variability of the years"]
     held += ["the extrapolation in height"] if budget.height_percent else []
     held += [f"a given {sigma:g}% for “{name}”" for name, sigma in budget.added_percent.items()]

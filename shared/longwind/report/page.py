@@ -14,7 +14,7 @@ from longwind.report.exhibits import Exhibits
 from longwind.report.sections import section_of
 from longwind.report.sections.parts import Table
 from longwind.report.templates import templates
-from longwind.report.text import caveat, energy_parts, title_of
+from longwind.report.text import caveat, energy_parts, overall_p90, title_of
 from longwind.studies import REGISTRY
 from longwind.wind.climate import climate_of_series
 from longwind.wind.seasons import seasonal_weights
@@ -74,6 +74,7 @@ def render_page(document: Correction, exhibits: Exhibits) -> str:
         heading=title_of(document),
         caveat=caveat(document),
         abstract=abstract(document),
+        p90=overall_p90(document.uncertainty),
         energy_parts=energy_parts(document),
         charts=charts,
         sections=[_section(name, each, True) for name, each in by_name(document.studies).items()],

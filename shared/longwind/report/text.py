@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
-from longwind.documents.correction import Correction, Exceedance
+from longwind.documents.correction import Correction, Exceedance, Uncertainty
 from longwind.documents.notices import NO_BASIS, Notice
 from longwind.documents.readings import FileReading, Inspection
 from longwind.documents.validation import Validation
@@ -35,6 +35,12 @@ def title_of(document: Correction) -> str:
 
 def future(years: int) -> str:
     return "the next year" if years == 1 else f"the next {years} years"
+
+
+def overall_p90(budget: Uncertainty) -> float:
+    """Of the mean speed over the budget's own future."""
+    rows = budget.overall_exceedance or budget.exceedance
+    return next(row.p90 for row in rows if row.years == budget.future_years)
 
 
 def ascii_name(document: Correction) -> str:
@@ -174,6 +180,8 @@ def correction_summary(document: Correction) -> Iterator[str]:
         weibull = f"A {long_term.weibull_a:.2f} m/s, k {long_term.weibull_k:.2f}"
         power = f"{long_term.power_density_w_m2:.0f} W/m² at {document.site.air_density:g} kg/m³"
         rows.append(("Weibull", f"{weibull}; {power}"))
+        if document.site.air_density_basis and not document.energy:
+            rows.append(("Air density", document.site.air_density_basis))
     if document.turbulence:
         near = min(document.turbulence.by_speed, key=lambda row: abs((row.speed or 0) - 15))
         figures = (
