@@ -57,8 +57,12 @@ def test_options_that_name_files_give_the_local_result(team, tmp_path):
     (curve := tmp_path / "curve.csv").write_text("speed,power\n3,0\n8,900\n12,2000\n25,2000\n")
     (log := tmp_path / "log.csv").write_text("sensor,start,stop\nspeed,2016-02-01,2016-02-20\n")
     options = {"power_curve": curve, "exclude": log, "sectors": 4, "veer": False, "name": "<b>"}
+    options |= {"cut_out": 22, "elevation": 400, "uncertainty": {"curve": "3% energy", "cup": 1}}
+    options |= {"export": ["windio"]}
     arguments = (mast, folder, "variance-ratio", (2006, 2015))
-    there = team.client.result(team.client.correct(*arguments, **options, report=False))
+    there = team.client.result(job := team.client.correct(*arguments, **options))
+    team.client.download(job, tmp_path / "out")
+    assert "wind_resource" in (tmp_path / "out" / "long_term_windio.yaml").read_text()
     here = longwind.correct(*arguments, **options).to_dict()
     for part in ("site", "long_term", "uncertainty", "energy", "measured", "concurrent", "fit"):
         assert there[part] == here[part], part

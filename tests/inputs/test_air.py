@@ -113,12 +113,13 @@ def test_what_is_no_barometer_is_passed_over(column):
     assert result.site.air_density == 1.225 and "air-sensor-failed" not in codes(result)
 
 
-@pytest.mark.parametrize("values", [0.0, -999.0, 800 + 150 * WEATHER, 4 + WEATHER])
-def test_a_failed_barometer_is_named_and_the_references_taken(values):
+@pytest.mark.parametrize("values", [0.0, -999.0, 800 + 150 * WEATHER, 1 + WEATHER / 99])
+@pytest.mark.parametrize("column", ["P2m", "P (hPa)"])
+def test_a_failed_barometer_is_named_and_the_references_taken(column, values):
     reference = REFERENCE.assign(temperature=5 + SEASONS, pressure=940 + WEATHER)
-    result = correct(SITE.assign(P2m=values), reference)
+    result = correct(SITE.assign(**{column: values}), reference)
     assert result.site.air_density == pytest.approx(dry(940, 5), abs=0.002)
-    assert any(n.code == "air-sensor-failed" and "P2m" in n.message for n in result.notices)
+    assert any(n.code == "air-sensor-failed" and column in n.message for n in result.notices)
 
 
 def test_a_barometer_that_drops_to_its_offset_for_weeks_loses_those_weeks():

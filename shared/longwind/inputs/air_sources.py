@@ -21,7 +21,7 @@ _OFF_THE_ELEVATION = 0.04
 # As far as 1,400 m of elevation, which few masts stand above a reference's ground.
 _OFF_THE_REFERENCE = 0.15
 _OFF_THE_REFERENCE_K = 20.0
-_HOTTEST_MEAN_CELSIUS = 42.0
+_COLDEST_MEAN_CELSIUS, _HOTTEST_MEAN_CELSIUS = -35.0, 42.0
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,8 @@ def _refusal(own: Instrument, other: Instrument | None, elevation_m: float | Non
             )
     if own.kind == "temperature" and own.series:
         apart = own.mean - float(other.on(own.series).mean()) if other else 0
-        if own.mean > _HOTTEST_MEAN_CELSIUS or abs(apart) > _OFF_THE_REFERENCE_K:
+        is_possible = _COLDEST_MEAN_CELSIUS < own.mean < _HOTTEST_MEAN_CELSIUS
+        if not is_possible or abs(apart) > _OFF_THE_REFERENCE_K:
             return f"{own.mean:.0f} °C is not this place's mean. If it is in °F, say so in its name"
     return None
 

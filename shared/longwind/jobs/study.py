@@ -28,15 +28,14 @@ from longwind.wind.threads import one_thread
 
 
 def _power_curve(inputs: Inputs, campaign: Campaign | None, options: Options) -> PowerCurve | None:
-    if campaign or not options.power_curve:
-        return campaign.power_curve if campaign else None
+    if campaign:
+        return campaign.power_curve
     site, record = inputs.site, inputs.site or next(iter(inputs.references.values()), None)
-    if record is None:
+    if record is None or not options.power_curve:
         return None
     mast = (site.series, site.reading) if site else None
-    return power_curve_in(
-        air_over(record.series, mast, inputs.references, inputs.lat, options), options
-    )
+    air = air_over(record.series, mast, inputs.references, inputs.lat, options)
+    return power_curve_in(air, options)
 
 
 def _subject(

@@ -250,3 +250,12 @@ def test_the_cds_time_series_stand_in_for_ecmwfs_store(tmp_path, monkeypatch):
     expected = speed_at(frame.index.tz_convert(None), 53.25, -6.25)
     assert frame["speed"].to_numpy() == pytest.approx(expected, abs=0.006)
     assert codes(extract(None, "era5", 53.25, -6.25)) == []
+
+
+def test_a_lakes_air_reaches_the_result(power):
+    site = planted.site_of(SHORT).loc["2019"]
+    result = longwind.correct(site, method="least-squares", **DUBLIN)
+    # The store has 10 °C and 990 hPa.
+    assert result.site.air_density == pytest.approx(99000 / 287.05 / 283.15, abs=0.001)
+    assert result.series["pressure"].to_numpy() == pytest.approx(990, abs=0.1)
+    assert "air-density-modelled" in planted.codes(result)

@@ -12,7 +12,7 @@ _RANGES = {
     "speed": (0.0, 75.0),
     "direction": (0.0, 360.0),
     "temperature": (-80.0, 60.0),
-    "pressure": (450.0, 1100.0),
+    "pressure": (500.0, 1100.0),
     "humidity": (0.0, 110.0),
     "deviation": (0.0, 15.0),
 }

@@ -23,9 +23,10 @@ _DEGREES_PER_UNIT = {"rad": 180 / np.pi, "10°": 10.0, "0.1°": 0.1}
 _VARIABLE = 990
 _FEWEST_TO_JUDGE = 200
 _HPA_PER_UNIT = {"hPa": 1.0, "kPa": 10.0, "Pa": 0.01, "inHg": 33.8639, "mmHg": 1.33322}
-_HPA_PER_UNIT |= {"bar": 1000.0, "atm": 1013.25}
+# These must be named, since a raw signal in volts has their size.
+_HPA_PER_NAMED_UNIT = {"mmHg": 1.33322, "bar": 1000.0, "atm": 1013.25, "psi": 68.9476}
 # A turbine's power, which has the same letter as the pressure.
-_POWER = re.compile(r"^p([\W_]|$)(?!\d)|\b[km]?w\b", re.I)
+_POWER = re.compile(r"^p([\W_]|$)(?!\d|.*(pa|bar|mb|hg)\b)|\b[km]?w\b", re.I)
 
 
 @dataclass(frozen=True)
@@ -118,10 +119,10 @@ def _pressure(column: Column, sensor: Sensor) -> Channel | None:
     values, heading = column.numbers(), f"{column.name} {column.label}".lower()
     known = values[(values > 0) & (values != INVALID)]
     low, middle, high = np.quantile(known, [0.25, 0.5, 0.75]) if len(known) else (0, 0, 0)
-    units = sorted(_HPA_PER_UNIT, key=lambda each: each.lower() not in heading)
-    unit = next((each for each in units if 500 < middle * _HPA_PER_UNIT[each] < 1080), None)
-    if unit is not None and high - low < 0.04 * middle:
-        return Channel(column.name, replace(sensor, unit=unit), values * _HPA_PER_UNIT[unit])
+    named = [each for each in _HPA_PER_NAMED_UNIT.items() if each[0].lower() in heading]
+    for unit, hpa in (*named, *_HPA_PER_UNIT.items()):
+        if 550 < middle * hpa < 1080 and high - low < 0.04 * middle:
+            return Channel(column.name, replace(sensor, unit=unit), values * hpa)
     if _POWER.search(heading):
         return None
     return Channel(column.name, sensor, np.where(np.isnan(values), np.nan, INVALID))

@@ -58,17 +58,18 @@ def sam_files(document: Correction, series: pd.DataFrame, step: Step) -> Iterato
     site, long_term = document.site, document.long_term
     years = dict(_years(_hourly(series, step, site.air_density), Period.parse(long_term.period)))
     place = f"{site.lat or 0:.5f},{signed_longitude(site.lon or 0):.5f}"
+    most = max(own["Speed"].count() for own in years.values())
     for year, own in years.items():
-        if (missing := int(own["Speed"].isna().sum())) > (1 - _LEAST_COVERED) * _HOURS:
+        if (covered := own["Speed"].count()) < _LEAST_COVERED * most:
             continue
         for other in sorted(years, key=lambda each: abs(each.first_month - year.first_month)):
             own = own.fillna(years[other]) if own["Speed"].hasnans else own
         own, january = own.ffill().bfill(), 1970 + (year.first_month + 11) // 12
         head = [
-            f"longwind,{ascii_name(document)},,,{january},{place},Not Available,1,{_HOURS}",
+            f"longwind,at {ascii_name(document)},,,{january},{place},Not Available,1,{_HOURS}",
             f"longwind {__version__} format_version {FORMAT_VERSION}; {year} in UTC; mean "
             f"{own['Speed'].mean():.3f} m/s against {long_term.mean_speed:.3f} for "
-            f"{long_term.period}; {missing} hours filled",
+            f"{long_term.period}; {_HOURS - covered} hours filled",
             ",".join(own.columns),
             "C,atm,m/s,Degrees",
             ",".join([f"{site.height_m:g}"] * 4),
