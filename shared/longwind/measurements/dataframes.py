@@ -36,8 +36,8 @@ def as_paths(paths: Paths) -> list[Path]:
 
 
 def frame_of(time: Times, columns: dict[str, Floats]) -> pd.DataFrame:
-    """A frame indexed by time in UTC. It takes over the columns that are their own to write to."""
-    own = {name: np.require(values, requirements=["OWNDATA", "WRITEABLE"]) for name, values in columns.items()}
+    """A frame indexed by time in UTC. It copies only the columns that are views or read-only."""
+    own = {name: np.require(each, None, ["OWNDATA", "WRITEABLE"]) for name, each in columns.items()}
     return pd.DataFrame(own, pd.DatetimeIndex(time, name="time").tz_localize("UTC"), copy=False)
 
 
