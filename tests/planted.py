@@ -66,10 +66,10 @@ def power_kw(speed, cut_out=25):
     )
 
 
-def curve_file(folder, until=25, notes=""):
+def curve_file(folder, until=25):
     speeds = np.arange(3, until + 0.1, 0.25)
     table = pd.DataFrame({"speed": speeds, "kW": power_kw(speeds, until)}).to_csv(index=False)
-    (folder / "curve.csv").write_text(notes + table)
+    (folder / "curve.csv").write_text(table)
     return folder / "curve.csv"
 
 

@@ -9,6 +9,7 @@ from longwind.correction.campaign import Campaign
 from longwind.correction.energy import energy_of
 from longwind.correction.exports import by_month_and_hour
 from longwind.correction.long_term import LongTerm
+from longwind.correction.reported_climate import shows_distribution
 from longwind.correction.turbulence import turbulence_document
 from longwind.documents import correction as parts
 from longwind.documents.notices import Notice
@@ -26,7 +27,7 @@ from longwind.wind.months import month_label
 from longwind.wind.seasons import monthly_means
 from longwind.wind.sectors import sector_centres
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import HOUR, iso
+from longwind.wind.steps import iso
 from longwind.wind.weibull import Weibull
 
 
@@ -176,9 +177,7 @@ def _uncertainty(campaign: Campaign, long_term: LongTerm) -> parts.Uncertainty:
 
 def _methods(campaign: Campaign, long_term: LongTerm) -> list[parts.MethodAnswer]:
     mean = long_term.climate.mean_speed or 1
-    # Where the step is too long to show the distribution, the methods' own would mislead.
-    step, own = long_term.target.references.step, campaign.site.step
-    shows_shape = step.seconds <= max(HOUR, own.seconds) and not own.monthly
+    shows_shape = shows_distribution(long_term.target, campaign.site)
     return [
         parts.MethodAnswer(
             method=name,

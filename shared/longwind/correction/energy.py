@@ -45,6 +45,10 @@ def _ratio(top: float, bottom: float) -> float:
     return top / bottom if bottom else 1.0
 
 
+def apart_percent(power_kw: float, other_kw: float) -> float:
+    return 100 * (_ratio(power_kw, other_kw) - 1)
+
+
 def distribution_of(campaign: Campaign, long_term: LongTerm) -> Distribution:
     """A method that gives only a mean speed borrows the campaign's."""
     climate = long_term.climate
@@ -81,7 +85,7 @@ def energy_of(campaign: Campaign, long_term: LongTerm) -> Energy | None:
     speed_percent = baseline.correction_percent(long_term.inherited_percent)
     shape_percent = response.shape_percent(speed_percent)
     is_baseline = long_term.estimate is baseline.estimate
-    method_percent = 0.0 if is_baseline else 100 * abs(_ratio(witness.within_kw, power_kw) - 1)
+    method_percent = 0.0 if is_baseline else abs(apart_percent(witness.within_kw, power_kw))
     iav = baseline.iav_percent(witness.by_record_kw, long_term.period, sensitivity)
     own = baseline.budget(iav, math.hypot(shape_percent, method_percent), options.future_years)
     more_speed, more_energy = campaign.added_speed_percent, options.added_to_energy

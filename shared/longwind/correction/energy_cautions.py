@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from longwind.correction.campaign import Campaign
-from longwind.correction.energy import distribution_of
+from longwind.correction.energy import apart_percent, distribution_of
 from longwind.correction.long_term import LongTerm
 from longwind.documents.notices import Notice, notice
 from longwind.inputs.power_curves import USUAL_CUT_OUT_M_S
@@ -20,10 +20,6 @@ _GAINED_SPREAD = 0.05
 _NOTABLE_PERCENT = 0.5
 # With no turbine given, only a difference that matters to any is worth a notice.
 _NOTABLE_FOR_ANY_PERCENT = 2.0
-
-
-def _apart_percent(power_kw: float, other_kw: float) -> float:
-    return 100 * (power_kw / other_kw - 1) if other_kw else 0.0
 
 
 def _air(campaign: Campaign) -> Iterator[Notice]:
@@ -42,7 +38,7 @@ def _cut_out(distribution: Distribution, curve: PowerCurve) -> Iterator[Notice]:
         return
     other_m_s = USUAL_CUT_OUT_M_S if end_m_s == curve.cut_out_m_s else end_m_s
     other_kw = distribution.mean_power_kw(curve.cut_out_at(other_m_s))
-    if abs(worth := _apart_percent(other_kw, distribution.mean_power_kw(curve))) >= 0.1:
+    if abs(worth := apart_percent(other_kw, distribution.mean_power_kw(curve))) >= 0.1:
         yield notice(
             "cut-out-assumed",
             f"The power curve ends at {end_m_s:g} m/s and states no cut-out, so the turbine is "
@@ -55,7 +51,7 @@ def _cut_out(distribution: Distribution, curve: PowerCurve) -> Iterator[Notice]:
 def _variance(campaign: Campaign, long_term: LongTerm, curve: PowerCurve) -> Iterator[Notice]:
     """Judged on the campaign, where the site's own spread is known."""
     pairs, predicted = campaign.pairs, long_term.of_campaign.climate.distribution
-    if predicted is None or long_term.basis is None:
+    if predicted is None:
         return
     measured = climate_of_series(pairs.speed, pairs.direction, pairs.reference.weights).distribution
     assert measured is not None
@@ -63,7 +59,7 @@ def _variance(campaign: Campaign, long_term: LongTerm, curve: PowerCurve) -> Ite
     by_chance = 0.6 / math.sqrt(len(pairs))  # of the methods that draw their scatter
     if not -_LOST_SPREAD - by_chance < wider < _GAINED_SPREAD + by_chance:
         code, verb = ("variance-lost", "loses") if wider < 0 else ("variance-inflated", "inflates")
-        apart = _apart_percent(predicted.mean_power_kw(curve), measured.mean_power_kw(curve))
+        apart = apart_percent(predicted.mean_power_kw(curve), measured.mean_power_kw(curve))
         yield notice(
             code,
             f"{long_term.method} {verb} the variance: over the campaign, its speeds' standard "
@@ -85,7 +81,7 @@ def _steps(
     if series is None or series.step.seconds <= max(own.seconds, TEN_MINUTES):
         return
     power_kw = float(seasonal_weights(series.time, series.step) @ curve.power_kw(series.speed))
-    apart = _apart_percent(power_kw, distribution.mean_power_kw(curve))
+    apart = apart_percent(power_kw, distribution.mean_power_kw(curve))
     if abs(apart) > (_NOTABLE_PERCENT if campaign.power_curve else _NOTABLE_FOR_ANY_PERCENT):
         can_refine = TEN_MINUTES % own.seconds == 0 and not series.step.monthly
         mend = "--ten-minutes gives a series that does" if can_refine else "Use the .tab for that"

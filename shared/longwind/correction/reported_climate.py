@@ -38,6 +38,11 @@ def draws_of(estimate: Estimate, target: Stretch, site: WindSeries) -> Draws | N
     return draws_within(means, target.weights, site)
 
 
+def shows_distribution(target: Stretch, site: WindSeries) -> bool:
+    """Whether the pairs' step is short enough for a method's own distribution to stand."""
+    return not site.step.monthly and target.references.step.seconds <= max(HOUR, site.step.seconds)
+
+
 def reported_climate(
     estimate: Estimate, draws: Draws | None, target: Stretch, site: WindSeries, sectors: int
 ) -> tuple[Climate, str | None]:
@@ -58,6 +63,6 @@ def reported_climate(
         )
     if estimate.climate.distribution is None:
         return estimate.climate, None
-    if step.seconds <= max(HOUR, site.step.seconds):
+    if shows_distribution(target, site):
         return estimate.climate, basis
     return replace(scaled_campaign(site, mean_speed), mean_speed=mean_speed), SCALED_CAMPAIGN

@@ -43,10 +43,10 @@ def turbulence_document(campaign: Campaign) -> parts.Turbulence | None:
         basis += f", taken to hold at {reading.height_m:g} m"
     return parts.Turbulence(
         basis=basis,
-        by_speed=_rows(turbulence.by_speed(), [(None, speed) for speed in speeds]),
-        by_sector=_rows(turbulence.by_sector(), [(centre, None) for centre in centres]),
+        by_speed=_rows(turbulence.by_speed, [(None, speed) for speed in speeds]),
+        by_sector=_rows(turbulence.by_sector, [(centre, None) for centre in centres]),
         by_sector_and_speed=_rows(
-            turbulence.by_sector_and_speed(), [(c, speed) for c in centres for speed in speeds]
+            turbulence.by_sector_and_speed, [(c, speed) for c in centres for speed in speeds]
         ),
     )
 

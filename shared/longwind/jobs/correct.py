@@ -38,7 +38,7 @@ def campaign_of(
     period: str | Sequence[int] | None,
     options: Given,
     method: str | None = None,
-) -> tuple[Campaign, Options]:
+) -> Campaign:
     """The options checked, the inputs read, and the site paired with its references."""
     via = options.get("via")
     is_frame = isinstance(via, pd.DataFrame)
@@ -51,10 +51,10 @@ def campaign_of(
     years = None if period is None else Period.parse(period)
     inputs = load_inputs(site, reference, checked, period=years)
     if not checked.via:
-        return prepare(inputs, checked, years), checked
+        return prepare(inputs, checked, years)
     height_m = inputs.site.reading.height_m if inputs.site else None
     mast = load_via(via if is_frame else checked.via, checked, height_m)
-    return prepare_via(inputs, mast, checked, years), checked
+    return prepare_via(inputs, mast, checked, years)
 
 
 @one_thread()
@@ -76,12 +76,12 @@ def correct(
 
     Raises `InputError`, which names the cause and the mend.
     """
-    campaign, checked = campaign_of(site, reference, period, options, method)
+    campaign = campaign_of(site, reference, period, options, method)
     long_term = run_long_term(campaign, method)
     series = exported_series(campaign, long_term)
     check_exports(campaign, long_term, series)
 
-    records = campaign.site
+    records, checked = campaign.site, campaign.options
     weights = seasonal_weights(records.time, records.step)
     measured = climate_of_series(records.speed, records.direction, weights, checked.rose_sectors)
     notices = ranked(
@@ -92,7 +92,7 @@ def correct(
             *turbulence_cautions(campaign),
         ]
     )
-    pairs, studies = campaign.pairs, studies_beside(campaign.inputs, campaign, checked)
+    pairs, studies = campaign.pairs, studies_beside(campaign)
     document = build_document(campaign, measured, long_term, series, notices, studies)
     return Result(
         **vars(document),

@@ -26,7 +26,8 @@ def progress(
     site: Data, reference: ReferenceData | None = None, period: str | None = None, **options: Any
 ) -> Progress:
     """The arguments are those of `correct`, but for the method."""
-    campaign, checked = campaign_of(site, reference, period, options)
+    campaign = campaign_of(site, reference, period, options)
+    checked = campaign.options
     pairs, settings = campaign.pairs, Settings(MethodOptions(seed=checked.seed))
     target, months = long_term_target(campaign), np.unique(pairs.reference.month)
     milestones = []

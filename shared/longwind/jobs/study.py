@@ -76,13 +76,13 @@ def _records_only(campaign: Campaign) -> Campaign:
     return replace(campaign, inputs=inputs, selection=Selection(ranked, [], None))
 
 
-def studies_beside(inputs: Inputs, campaign: Campaign, options: Options) -> Studies:
+def studies_beside(campaign: Campaign) -> Studies:
     """A correction's further sections. Those of the climate are of the lead reference, over all of
     its record that passed the screening.
     """
     curve, campaign = campaign.power_curve, _records_only(campaign)
-    lead = campaign.selection.used[0]
-    subject = _subject(inputs, campaign, None, options, curve)
+    lead, options = campaign.selection.used[0], campaign.options
+    subject = _subject(campaign.inputs, campaign, None, options, curve)
     subject = replace(subject, sound=replace(subject.record, records=lead.series))
     asked = REGISTRY if "all" in options.study else (*ALWAYS, *options.study)
     documents: dict[str, Any] = {}

@@ -79,6 +79,14 @@ def _counts(counts: dict[str, int]) -> str:
     return ", ".join(f"{count:,} {name}" for name, count in counts.items())
 
 
+def _paragraph(words: str) -> str:
+    return textwrap.fill(words, 100, initial_indent="  ", subsequent_indent="  ")
+
+
+def _sigmas(title: str, parts: Iterable[tuple[str, float]]) -> Iterator[str]:
+    return table([(title, "σ, %"), *((words, f"{sigma:.2f}") for words, sigma in parts)])
+
+
 def _levels(title: str, rows: list[Exceedance], digits: int) -> Iterator[str]:
     levels = ("p50", "p75", "p90", "p99")
     yield ""
@@ -157,12 +165,10 @@ def _energy(document: Correction) -> Iterator[str]:
     words = f"The power curve is {energy.power_curve}."
     if site.air_density_basis:
         words += f" The air density of {site.air_density:g} kg/m³ is {site.air_density_basis}."
-    yield from ("", textwrap.fill(words, 100, initial_indent="  ", subsequent_indent="  "))
+    yield from ("", _paragraph(words))
     if parts := energy_parts(document):
         yield ""
-        yield from table(
-            [("The energy's uncertainty", "σ, %"), *((k, f"{v:.2f}") for k, v in parts)]
-        )
+        yield from _sigmas("The energy's uncertainty", parts)
     which = ", with the overall σ" if "overall" in dict(parts) else ""
     yield from _levels(
         f"Gross MWh a year{which}", energy.overall_exceedance or energy.exceedance, 0
@@ -197,7 +203,7 @@ def correction_summary(document: Correction) -> Iterator[str]:
     rows.append(("Pairs", f"{concurrent.pairs:,} of {concurrent.step}"))
     yield from table(rows, left=(0, 1))
     reason = f"The period is {long_term.period}. {long_term.period_reason}"
-    yield from ("", textwrap.fill(reason, 100, initial_indent="  ", subsequent_indent="  "), "")
+    yield from ("", _paragraph(reason), "")
     parts = {
         "correction": budget.correction_percent,
         "reference period": budget.reference_period_percent,
@@ -209,7 +215,7 @@ def correction_summary(document: Correction) -> Iterator[str]:
     if further and budget.overall_percent is not None:
         parts |= further | {"overall": budget.overall_percent}
     parts["(inter-annual variability)"] = budget.iav_percent
-    yield from table([("Uncertainty", "σ, %"), *((k, f"{v:.2f}") for k, v in parts.items())])
+    yield from _sigmas("Uncertainty", parts.items())
     which = ", with the overall σ" if further else ""
     yield from _levels(f"Mean speed, m/s{which}", budget.overall_exceedance or budget.exceedance, 2)
     yield from _energy(document)

@@ -1,7 +1,7 @@
 """The uncertainty of one turbine's gross energy. docs/energy.md has each part."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,11 +24,14 @@ class Response:
     distribution: Distribution
     curve: PowerCurve
 
+    @cached_property
+    def _own_kw(self) -> float:
+        return self.distribution.mean_power_kw(self.curve)
+
     def _share(self, speed: Floats) -> float:
         """Of the energy, if the distribution's bins had these speeds."""
-        own = self.distribution.mean_power_kw(self.curve)
-        probability = self.distribution.probability.sum(axis=0)
-        return float(probability @ self.curve.power_kw(speed)) / own if own else 1.0
+        moved_kw = replace(self.distribution, speed=speed).mean_power_kw(self.curve)
+        return moved_kw / self._own_kw if self._own_kw else 1.0
 
     def to_scale(self, factor: float) -> float:
         return self._share(self.distribution.speed * factor)

@@ -29,9 +29,8 @@ class Distribution:
     speed: Floats  # the mean in each bin
     probability: Floats
 
-    def mean_power_kw(self, curve: PowerCurve, scale: float = 1.0) -> float:
-        """The turbine's mean power, with every speed multiplied by `scale`."""
-        return float(self.probability.sum(axis=0) @ curve.power_kw(self.speed * scale))
+    def mean_power_kw(self, curve: PowerCurve) -> float:
+        return float(self.probability.sum(axis=0) @ curve.power_kw(self.speed))
 
     @property
     def spread_m_s(self) -> float:

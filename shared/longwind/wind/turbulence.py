@@ -1,6 +1,7 @@
 """Turbulence intensity: the speed's standard deviation within a record, over its mean."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -56,7 +57,7 @@ class Turbulence:
         enough = np.bincount(_speed_bin(records.speed)).max(initial=0) >= FEWEST_RECORDS
         return cls(records, sectors) if enough else None
 
-    @property
+    @cached_property
     def bins(self) -> int:
         return int(_speed_bin(self.records.speed).max()) + 1
 
@@ -67,13 +68,16 @@ class Turbulence:
         mean[count < FEWEST_RECORDS] = np.nan
         return Intensity(count, mean, mean + _REPRESENTATIVE_SIGMAS * spread)
 
+    @cached_property
     def by_speed(self) -> Intensity:
         return self._in_groups(_speed_bin(self.records.speed), self.bins)
 
+    @cached_property
     def by_sector(self) -> Intensity:
         """With a last entry for no direction, as has the next."""
         return self._in_groups(sector_of(self.records.direction, self.sectors), self.sectors + 1)
 
+    @cached_property
     def by_sector_and_speed(self) -> Intensity:
         """Each sector's bins in turn."""
         sector = sector_of(self.records.direction, self.sectors)
@@ -82,9 +86,9 @@ class Turbulence:
 
     def mean_at(self, speed: Floats, direction: Floats) -> Floats:
         """The mean for each wind. A thin cell takes its speed's, and a thin speed the nearest."""
-        by_speed, speeds = self.by_speed().mean, np.arange(self.bins)
+        by_speed, speeds = self.by_speed.mean, np.arange(self.bins)
         known = np.isfinite(by_speed)
-        table = self.by_sector_and_speed().mean.reshape(-1, self.bins)
+        table = self.by_sector_and_speed.mean.reshape(-1, self.bins)
         table = np.where(np.isnan(table), np.interp(speeds, speeds[known], by_speed[known]), table)
         row = sector_of(direction, self.sectors)
         column = np.clip(speed, 0, self.bins - 1)
