@@ -4,7 +4,7 @@ and the flag `--hub-height` on the command line.
 
 import os
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from enum import Enum
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -34,6 +34,12 @@ def _as_text(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
+def _as_conditions(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return tuple(f"{column}={wanted}" for column, wanted in value.items())
+    return _as_sequence(value)
+
+
 def _as_part(value: Any) -> Any:
     """A σ of the speed as a number, and one of the energy in one spelling."""
     if not isinstance(value, str):
@@ -56,6 +62,7 @@ def _as_named(value: Any) -> Any:
 
 
 Texts = Annotated[tuple[str, ...], BeforeValidator(_as_sequence)]
+Conditions = Annotated[tuple[str, ...], BeforeValidator(_as_conditions)]
 _OF_ENERGY = "% energy"
 _BudgetPart = Annotated[
     Annotated[float, Field(ge=0, le=50)]
@@ -135,7 +142,7 @@ class ReadOptions(_Options):
     time: Texts = Field(
         default=(), description="the time column; repeat it for a date and a time of day"
     )
-    where: Texts = Field(
+    where: Conditions = Field(
         default=(),
         description="in a table of several stations, turbines or heights, the rows to take",
     )
@@ -183,7 +190,9 @@ class ReferenceOptions(_Options):
         default=None, description="how the directions are counted"
     )
     reference_time: Texts | dict[str, Texts] = Field(default=(), description="the time column")
-    reference_where: Texts | dict[str, Texts] = Field(default=(), description="the rows to take")
+    reference_where: Texts | dict[str, Conditions] = Field(
+        default=(), description="the rows to take"
+    )
     reference_layout: Path | dict[str, Path] | None = Field(
         default=None, description="a TOML description of the file"
     )

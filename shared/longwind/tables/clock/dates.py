@@ -33,6 +33,7 @@ _CLOCKS = tuple(
         r"(?<=\d\s)(?P<h>\d\d?)\.(?P<m>\d\d)(?:\.(?P<s>\d\d))?(?![\d.])",
         r"(?:(?<=\d{8})|(?<=-\d\d-\d\d))[ t:_](?P<h>\d\d)(?P<m>\d\d)?(?P<s>\d\d)?(?!\d)",
         r"(?<=\s)(?P<h>\d\d?)(?P<m>)(?P<s>)(?=\s*[ap]m)",
+        r"(?<!\S)(?P<h>\d\d?)(?P<m>\d\d)?(?P<s>)(?= ?(?:z|utc)$)",
     )
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")

@@ -1,6 +1,7 @@
 """Finding a table's time columns, and reading them as the logger's clock showed them."""
 
 import re
+import shlex
 import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
@@ -56,7 +57,7 @@ class Clock:
     offsets: Floats | None = None  # from UTC, where the stamps state them
     dates: Sequence[str] = ()
     date_of_row: Ints | None = None
-    marks_end: bool = False  # hours 1 to 24 are named for their ends
+    marks_end: bool = False  # its days run to 24:00, and have no 00:00
 
 
 def _key(column: Column) -> str:
@@ -91,6 +92,13 @@ def _split_stamps(text: pd.Series) -> tuple[NDArray[np.object_], Floats, Floats 
     return np.array(dates, dtype=object)[rows], seconds[rows], offset
 
 
+def _run_to_24(seconds_of_day: Floats) -> bool:
+    """A record that starts at 24:00 and ends just before it has only another way to write 00:00."""
+    at_24 = seconds_of_day == DAY
+    is_respelt = at_24[0] and not at_24[-1]
+    return bool(at_24.any() and not (seconds_of_day == 0).any() and not is_respelt)
+
+
 def clock_of(column: Column) -> Clock:
     """A column of dates, of stamps, or of numbers that stand for them."""
     values = column.values
@@ -114,7 +122,7 @@ def clock_of(column: Column) -> Clock:
         date, seconds, offsets = _split_stamps(text)
     rows, distinct = pd.factorize(date)
     seconds = np.where(np.isinf(seconds), 0.0, seconds)
-    return Clock((column,), seconds, offsets, list(distinct), rows)
+    return Clock((column,), seconds, offsets, list(distinct), rows, _run_to_24(seconds))
 
 
 def _from_parts(year: Floats, month: Floats, day: Floats) -> Floats:
@@ -160,6 +168,11 @@ def _named(columns: Sequence[Column], *names: str) -> Column | None:
     return next((column for column in columns if _key(column) in names), None)
 
 
+def _from_day_of_year(year: Column, years: Floats, day: Column) -> Clock:
+    ones = np.ones(len(years))
+    return Clock((year, day), _from_parts(years, ones, ones) + (day.numbers() - 1) * DAY)
+
+
 def _from_part_columns(columns: Sequence[Column]) -> Clock | None:
     year = _named(
         columns,
@@ -203,9 +216,48 @@ def _from_part_columns(columns: Sequence[Column]) -> Clock | None:
         used = (year, month, day) if day else (year, month)
         return Clock(used, _from_parts(years, month.numbers(), days))
     if day := _named(columns, "doy", "dayofyear", "jday", "julianday", "day"):
-        ones = np.ones(len(years))
-        return Clock((year, day), _from_parts(years, ones, ones) + (day.numbers() - 1) * DAY)
+        return _from_day_of_year(year, years, day)
     return None
+
+
+def _whole_within(column: Column, low: int, high: int) -> Floats:
+    """Its distinct values, if they are all whole numbers in this range; else none."""
+    if not pd.api.types.is_numeric_dtype(column.values):
+        return np.empty(0)
+    values = np.unique(column.values.dropna().to_numpy(float))
+    return values if ((values % 1 == 0) & (values >= low) & (values <= high)).all() else np.empty(0)
+
+
+def _from_unnamed_parts(columns: Sequence[Column]) -> Clock | None:
+    """A year, and then a month and a day or a day of the year."""
+    for place, year in enumerate(columns[:-2]):
+        if not len(_whole_within(year, 1850, 2100)):
+            continue
+        second, third = columns[place + 1 : place + 3]
+        if len(_whole_within(second, 1, 12)) and len(_whole_within(third, 1, 31)):
+            used = (year, second, third)
+            return Clock(used, _from_parts(*(each.numbers() for each in used)))
+        if _whole_within(second, 1, 366).max(initial=0) > 31:
+            return _from_day_of_year(year, year.numbers(), second)
+    return None
+
+
+def _unnamed_hour(clock: Clock, others: Sequence[Column]) -> list[Column]:
+    """The first column that goes evenly round the day, as hours or as hhmm, and any minutes."""
+    dates = clock.seconds if clock.date_of_row is None else clock.date_of_row
+    if len(pd.unique(dates)) > len(dates) / 2:
+        return []
+    for place, column in enumerate(others[:8]):
+        values = _whole_within(column, 0, 2400)
+        hours = values // 100 + values % 100 / 60 if values.max(initial=0) > 24 else values
+        gaps = np.diff(hours)
+        if len(gaps) >= 3 and np.allclose(gaps, 24 / len(hours)):
+            after = list(others[place + 1 : place + 2])
+            minutes = _whole_within(after[0], 0, 59) if after else np.empty(0)
+            goes_round = len(minutes) > 1 and np.allclose(np.diff(minutes), 60 / len(minutes))
+            repeats = pd.DataFrame({"date": dates, "hour": column.values}).duplicated().mean() > 0.3
+            return [column, *after] if goes_round and repeats else [column]
+    return []
 
 
 def _with_time_of_day(clock: Clock, others: Sequence[Column], are_named: bool) -> Clock:
@@ -221,8 +273,13 @@ def _with_time_of_day(clock: Clock, others: Sequence[Column], are_named: bool) -
                 columns=(*clock.columns, column),
                 seconds=clock.seconds + np.where(np.isinf(times), np.nan, times),
                 offsets=offsets,
+                marks_end=_run_to_24(times),
             )
-    hour = _named(others, *_HOUR_NAMES) or (others[0] if are_named and others else None)
+    hour = _named(others, *_HOUR_NAMES)
+    if hour is None:
+        # With no name to go by, the hour and the minute stand in that order after the date.
+        others = others if are_named else _unnamed_hour(clock, others)
+        hour, are_named = next(iter(others), None), True
     if hour is None:
         return clock
     hours = np.where(np.isnan(clock.seconds), np.nan, hour.numbers())  # a row of totals has no date
@@ -244,7 +301,7 @@ def _with_time_of_day(clock: Clock, others: Sequence[Column], are_named: bool) -
         clock,
         columns=(*clock.columns, *used),
         seconds=clock.seconds + seconds,
-        marks_end=counts_from_one,
+        marks_end=counts_from_one or _run_to_24(seconds),
     )
 
 
@@ -259,6 +316,21 @@ def _numbered_clock(columns: Sequence[Column], are_named: bool) -> Clock | None:
         if seconds is not None and np.nanmin(numbers) < np.nanmax(numbers):
             return Clock((column,), seconds)
     return None
+
+
+def _no_dates(table: Table, first: Column, flag: str) -> InputError:
+    def could_be_time(column: Column) -> bool:
+        seconds = clock_of(column).seconds
+        return np.isfinite(seconds).mean() > 0.5 and bool((np.diff(seconds) > 0).mean() > 0.5)
+
+    mend = "Give the file a column of stamps like 2016-04-03 15:30."
+    if likely := next(filter(could_be_time, table.columns[:20] if len(table) > 1 else ()), None):
+        mend += f" If {likely.name} is a time, pass {flag} {shlex.quote(likely.name)}."
+    example = next(iter(_sample(first)), "")[:40]
+    return InputError(
+        f"{table.source}: no column holds dates. The first, {first.name[:40]!r}, starts with "
+        f"{example!r}. {mend}"
+    )
 
 
 def find_clock(table: Table, named: Sequence[str] = (), role: Role = Role.SITE) -> Clock:
@@ -276,16 +348,11 @@ def find_clock(table: Table, named: Sequence[str] = (), role: Role = Role.SITE) 
     stamped = [column for column in columns if holds_stamps(column)]
     stamped.sort(key=lambda column: not re.search(r"utc(?!\s*[+-])", column.name.lower()))
     clock = clock_of(stamped[0]) if stamped else _from_part_columns(columns)
-    clock = clock or _numbered_clock(columns, bool(named))
+    clock = clock or _numbered_clock(columns, bool(named)) or _from_unnamed_parts(columns)
     if clock is None and len(named) >= 3:
         clock = Clock(tuple(columns[:3]), _from_parts(*(each.numbers() for each in columns[:3])))
     if clock is None:
-        example = next(iter(_sample(columns[0])), "")[:40]
-        raise InputError(
-            f"{table.source}: no column holds dates. The first, {columns[0].name[:40]!r}, starts "
-            f"with {example!r}. Name the time column with {flag}, or give the file one with stamps "
-            "like 2016-04-03 15:30."
-        )
+        raise _no_dates(table, columns[0], flag)
     if np.any(clock.seconds[np.isfinite(clock.seconds)] % DAY):
         return clock
     others = [c for c in table.columns if all(c is not used for used in clock.columns)]

@@ -12,7 +12,7 @@ from longwind.options import Role
 from longwind.wind.arrays import Bools, Floats
 from longwind.wind.steps import HOUR
 
-_OFFSET = re.compile(r"(?:utc|gmt|z)?\s*(?:([+-]?)\s*(\d\d?)(?::?(\d\d)|[.,](\d+))?)?")
+_OFFSET = re.compile(r"(?:utc|gmt|z)?\s*(?:([+-]?)\s*(\d\d?)(?::?(\d\d)(?::00)?|[.,](\d+))?)?")
 # One zone for each common rule of daylight saving, as a local clock shows it.
 _SUMMER_RULES = (
     "Europe/London",

@@ -11,6 +11,7 @@ from longwind.errors import InputError
 from longwind.tables.files import Source, is_workbook
 from longwind.tables.formats import (
     ammonit,
+    blocks,
     isd,
     lidar,
     netcdf,
@@ -27,7 +28,7 @@ from longwind.tables.formats import (
 from longwind.tables.formats.described import Layout, built_in
 from longwind.tables.table import Table
 from longwind.tables.text.decoding import as_utf8, decode
-from longwind.tables.text.delimited import lines_of, read_delimited
+from longwind.tables.text.delimited import head_of, lines_of, read_delimited
 from longwind.tables.text.lines import Lines
 
 T = TypeVar("T")
@@ -61,7 +62,7 @@ def read_text(source: Source) -> str:
 
 
 def _from_text(lines: Lines, name: str, layout: Layout | None) -> Table:
-    head = lines.head()
+    head = head_of(lines)
     if layout:
         header = layout.header_in(head)
         if layout.header and header is None:
@@ -76,7 +77,7 @@ def _from_text(lines: Lines, name: str, layout: Layout | None) -> Table:
     for layout in built_in():
         if header := layout.header_in(head[:_HEADER_LINES]):
             return layout.applied_to(read_delimited(lines, name, header))
-    return read_delimited(lines, name)
+    return blocks.read(lines, name) if blocks.matches(head) else read_delimited(lines, name)
 
 
 def _from_columns(

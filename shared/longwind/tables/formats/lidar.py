@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from longwind.tables.table import Kind, Sensor, Station, Table
-from longwind.tables.text.delimited import read_delimited
+from longwind.tables.text.delimited import head_of, read_delimited
 from longwind.tables.text.layout import Header, find_header
 from longwind.tables.text.lines import Lines
 from longwind.tables.text.preamble import station_in
@@ -52,7 +52,7 @@ def _zx(table: Table) -> Station:
 
 
 def read(lines: Lines, source: str) -> Table:
-    head = lines.head()
+    head = head_of(lines)
     found = (find_header(head, [name]) for name in ("Vhm1", "Timestamp (*", "Time and Date"))
     line = next((each for each in found if each is not None), None)
     table = read_delimited(lines, source, None if line is None else Header(line))

@@ -14,7 +14,7 @@ from longwind.tables.column_names import (
     unit_in,
 )
 from longwind.tables.table import Column, Sensor, Station, Table
-from longwind.tables.text.delimited import read_delimited
+from longwind.tables.text.delimited import head_of, read_delimited
 from longwind.tables.text.layout import Header, find_header
 from longwind.tables.text.lines import Lines
 
@@ -87,7 +87,7 @@ def _sensors(table: Table, in_feet: bool) -> dict[str, Sensor]:
 
 
 def read(lines: Lines, source: str) -> Table:
-    head = lines.head()
+    head = head_of(lines)
     found = (find_header(head, [name]) for name in _TIME_NAMES)
     line = next((each for each in found if each is not None), None)
     table = read_delimited(lines, source, None if line is None else Header(line))

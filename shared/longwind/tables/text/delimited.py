@@ -20,6 +20,9 @@ from longwind.tables.text.preamble import as_statements, legend_for, station_in
 from longwind.wind.arrays import Bools, Floats
 
 _PIECE_CELLS = 1 << 19
+_SAMPLED_LINES = 400
+_LONGEST_HEADER = 30_000
+_STARTS_DATED = re.compile(r"\W*\d+[-/.]\w+[-/.]\d|\W*\d{6}")
 _ALPHANUMERIC = string.ascii_letters + string.digits
 _WHOLE_LINE_QUOTED = re.compile(r'"([^"]|"")*[,;\t]([^"]|"")*"[,;]*')
 # A column may hold both numbers and text. Set once, since `catch_warnings` is not for threads.
@@ -165,11 +168,30 @@ def _footer_start(lines: Lines) -> int:
     return len(lines)
 
 
+def head_of(lines: Lines) -> list[str]:
+    """The first lines, far enough to hold the first records under a header of any length."""
+    head = lines.head()
+    while len(head) < min(len(lines), _LONGEST_HEADER) and not any(map(_has_values, head[-200:])):
+        head = lines.head(2 * len(head))
+    return head
+
+
+def _has_values(line: str) -> bool:
+    return len(re.findall(r"[,;\t| ]\W*\d", line[:500])) > 2 or bool(_STARTS_DATED.match(line))
+
+
+def _sample(lines: Lines, end: int) -> list[str]:
+    """The head, and lines from all over the rest: a record may start blank, or in whole numbers."""
+    head = head_of(lines)[:end]
+    rest = range(len(head), end, (end - len(head)) // _SAMPLED_LINES + 1)
+    return head + [lines[index] for index in rest]
+
+
 def read_delimited(lines: Lines, source: str, header: Header | None = None) -> Table:
     """The table under a known header, or else under the one that is found."""
     end = _footer_start(lines)
     footer = "\n".join(lines[index] for index in range(end, len(lines)))
-    head = lines.head(min(HEAD_LINES, end))
+    head = _sample(lines, end)
     layout = find_layout(head, source, header)
     records, notes = _records(lines, layout, end, source)
     try:
@@ -179,8 +201,10 @@ def read_delimited(lines: Lines, source: str, header: Header | None = None) -> T
     above = "\n".join([as_statements(layout.preamble), *head[: len(layout.preamble)], footer])
     blank = blank_values(len(frame["0"]))
     columns = tuple(
-        Column(name, frame.get(str(index), blank), label, legend_for(name, above))
-        for index, (name, label) in enumerate(zip(layout.names, layout.labels, strict=True))
+        Column(name, frame.get(str(index), blank), label, legend or legend_for(name, above))
+        for index, (name, label, legend) in enumerate(
+            zip(layout.names, layout.labels, layout.legends, strict=True)
+        )
     )
     preamble = tuple(map(tuple, layout.preamble))
     return Table(

@@ -14,6 +14,7 @@ from longwind.errors import InputError
 from longwind.tables.clock.dates import looks_like_stamp, split_stamp
 from longwind.tables.column_names import unit_in
 from longwind.tables.limits import check_shape
+from longwind.tables.text.legend import numbered_legend
 
 SPACES = " "
 
@@ -36,6 +37,7 @@ class Layout:
     first_line: int  # of the records
     names: Row
     labels: Row
+    legends: Row  # from a numbered list beside the header
     preamble: list[Row]
     decimal: str
 
@@ -53,17 +55,17 @@ def cells(line: str, delimiter: str) -> Row:
     return list(map(str.strip, found))
 
 
-def _is_number(cell: str) -> bool:
+def is_number(cell: str) -> bool:
     return len(cell) < 40 and bool(_NUMBER.fullmatch(unicodedata.normalize("NFKC", cell)))
 
 
 def _is_value(cell: str) -> bool:
-    if _is_number(cell) or cell.lower() in _MISSING:
+    if is_number(cell) or cell.lower() in _MISSING:
         return True
     return looks_like_stamp(cell) or (len(cell) < 30 and not split_stamp(cell)[0])
 
 
-def _delimiter(lines: list[str]) -> str:
+def delimiter_of(lines: list[str]) -> str:
     """The one that cuts the last lines into the cleanest values."""
     numeric = (line for line in reversed(lines) if any(map(str.isdigit, line[:200])))
     sample = list(islice(numeric, 30))[::-1]
@@ -90,16 +92,18 @@ def _first_record(rows: list[Row]) -> int | None:
     width = Counter(map(len, last)).most_common(1)[0][0]
     stamps = Counter(i for row in last for i, cell in enumerate(row[:12]) if looks_like_stamp(cell))
     place = min((i for i, count in stamps.items() if count >= 0.4 * len(last)), default=None)
-    numbers_lead = sum(_is_number(row[0]) for row in last) > len(last) / 2
+    numbers_lead = sum(is_number(row[0]) for row in last) > len(last) / 2
     for index, row in enumerate(rows):
         if place is not None:
             is_record = len(row) > max(place, 1) and looks_like_stamp(row[place])
             is_record &= place == 0 or len(row) >= width - 1
+            if len(row) == 1 and place == 0:  # a time with no values, unless it is a title's date
+                is_record = all(looks_like_stamp("".join(r[:1])) for r in rows[index : index + 3])
         else:
             values = [cell for cell in row if cell]
-            numbers = sum(map(_is_number, values))
+            numbers = sum(map(is_number, values))
             is_record = len(row) >= 0.6 * width and numbers >= max(2, 0.3 * len(values))
-            leads = _is_number(values[0]) if is_record else False
+            leads = is_number(values[0]) if is_record else False
             is_record = leads or (is_record and numbers >= len(values) / 2 and not numbers_lead)
         # "Exported, 2024-05-01" in a title can look like a record, but a header follows it.
         if is_record and not any(_is_header(each, width) for each in rows[index + 1 : index + 9]):
@@ -115,7 +119,7 @@ def _is_header(row: Row, width: int) -> bool:
 def _is_units(row: Row) -> bool:
     words = [cell.strip("[]() ") for cell in row[1:] if cell]
     units = [
-        word.lower() in _UNIT_WORDS or _is_number(word.rstrip("m ")) or _is_bare_unit(word)
+        word.lower() in _UNIT_WORDS or is_number(word.rstrip("m ")) or _is_bare_unit(word)
         for word in words
     ]
     return sum(units) > 0.4 * len(units)
@@ -187,23 +191,46 @@ def _with_heights(row: Row, names: Row) -> Row:
     """Bare numbers under the names are heights, if their row says so or the names repeat."""
     repeats = len(set(filter(None, names))) < _filled(names)
     title = next(filter(_HEIGHT_ROW.match, row), "")
-    if (title or repeats) and sum(map(_is_number, row)) >= max(1, 0.5 * (_filled(row) - 1)):
+    if (title or repeats) and sum(map(is_number, row)) >= max(1, 0.5 * (_filled(row) - 1)):
         unit = "ft" if re.search(r"\b(ft|feet)\b", title) else "m"
-        return [f"{cell} {unit}" if _is_number(cell) else "" for cell in row]
+        return [f"{cell} {unit}" if is_number(cell) else "" for cell in row]
     return row
 
 
 def _decimal_mark(records: list[Row]) -> str:
-    numbers = [cell for row in records for cell in row[:60] if _is_number(cell)]
+    numbers = [cell for row in records for cell in row[:60] if is_number(cell)]
     commas, points = (sum(mark in each for each in numbers) for mark in ",.")
     return "," if commas > points else "."
 
 
+def _size(records: list[Row]) -> tuple[int, int, int]:
+    """How many cells a record has, how many up to the last that is used, and how many are used.
+
+    The first is from the first records, so that a change of columns midway is seen as one.
+    """
+    width = Counter(map(len, records[:200])).most_common(1)[0][0]
+    used = {index for row in records for index, cell in enumerate(row[:width]) if cell}
+    return width, max(used) + 1, len(used)
+
+
+def _with_time_of_day(names: Row, record: Row, delimiter: str) -> Row:
+    """Spaces part a stamp into two cells, which have one name."""
+    if delimiter == SPACES and len(names) == len(record) - 1 > 0 and not split_stamp(record[1])[0]:
+        return [names[0], "time of day", *names[1:]]
+    return names
+
+
+def _padded(row: Row, size: int) -> Row:
+    return [*row, *[""] * size][:size]
+
+
 def find_layout(lines: list[str], source: str, known: Header | None = None) -> Layout:
-    """The layout, from the first `HEAD_LINES` lines."""
+    """The layout, from the file's first lines and a sample of the rest after them."""
     head = _joined_quotes(lines)
     start = known.line + 1 + (known.rows_under or 0) if known else 0
-    delimiter = _delimiter(head[start:])
+    legend = {} if known else numbered_legend(head)
+    head = ["" if index in legend else line for index, line in enumerate(head)]
+    delimiter = delimiter_of(head[start:])
     check_shape(
         source, 0, len(cells(max(head, key=len)[:1_000_000], delimiter)) * (delimiter != SPACES)
     )
@@ -215,18 +242,20 @@ def find_layout(lines: list[str], source: str, known: Header | None = None) -> L
             "time, its columns parted by commas, semicolons, tabs or spaces."
         )
     first += start
-    records = [row for row in rows[first : first + 200] if _filled(row)]
-    width = Counter(map(len, records)).most_common(1)[0][0]
-    used = max(index + 1 for row in records for index, cell in enumerate(row[:width]) if cell)
+    records = [row for row in rows[first:] if _filled(row) > 1] or [rows[first]]
+    records = records[:200] + records[200 :: len(records) // 200 + 1]
+    width, used, filled = _size(records)
     above = [[row[0].lstrip("#% "), *row[1:]] if row else row for row in rows[:first]]
     if delimiter == SPACES:
         above = [[cell for cell in row if cell] for row in above]
-    filled = sum(any(row[i : i + 1] > [""] for row in records) for i in range(used))
     header = known.line if known else _header(above, filled)
-    names = [] if header is None else above[header]
-    if delimiter == SPACES and len(names) == width - 1 and not split_stamp(records[0][1])[0]:
-        names = [names[0], "time of day", *names[1:]]
-    if names and len(names) < used and sum(all(row[len(names) :]) for row in records) > 1:
+    names = _with_time_of_day([] if header is None else above[header], records[0], delimiter)
+    legends = _with_time_of_day([*legend.values()], records[0], delimiter)
+    if not used <= len(legends) <= width:  # it lists something else
+        legends = []
+    elif len(names) != len(legends) or all(map(is_number, filter(None, names))):
+        header, names, legends = None, legends, []
+    if names and len(names) < used and sum(all(row[len(names) :]) for row in records[:200]) > 1:
         hint = "Decimal commas need semicolons between the columns. " * (delimiter == ",")
         raise InputError(
             f"{source}: the header has {len(names)} names, but line {first + 1} has {used} values. "
@@ -240,8 +269,9 @@ def find_layout(lines: list[str], source: str, known: Header | None = None) -> L
     return Layout(
         delimiter=delimiter,
         first_line=first,
-        names=[(names[i : i + 1] or [""])[0] or f"column {i + 1}" for i in range(size)],
+        names=[name or f"column {i + 1}" for i, name in enumerate(_padded(names, size))],
         labels=[" ".join(c for row in under for c in row[i : i + 1] if c) for i in range(size)],
+        legends=_padded(legends, size),
         preamble=above[:header],
         decimal="." if delimiter == "," else _decimal_mark(records),
     )

@@ -10,7 +10,7 @@ import numpy as np
 
 from longwind.wind.arrays import Bools, Ints, runs
 
-# A table's layout is judged on so many lines.
+# A header is first looked for in so many lines.
 HEAD_LINES = 2000
 _BLOCK_LINES = 4096
 _BLOCK_BYTES = 1 << 20

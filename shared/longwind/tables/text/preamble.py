@@ -21,8 +21,12 @@ _ZONE = re.compile(
 )
 _ZONE_IN_WORDS = re.compile(
     r"\b(?:times?|stamps?|timestamps?|zeit\w*|heures?|horas?|tijd)\b[^\n;]{0,30}?"
-    r"\b((?:UTC|GMT)(?: ?[+-] ?\d\d?(?::\d\d)?)?|CET|MEZ|EET)(?![\w)]*:)\b",
+    r"\b((?:UTC|GMT)(?: ?[+-] ?\d\d?(?::\d\d){0,2})?|CET|MEZ|EET)(?![\w)]*:)\b",
     re.I,
+)
+# An offset that is a field of its own, as Kintech's is between two `#`.
+_ZONE_ALONE = re.compile(
+    r"(?:^|[#;,|\t]) *((?:UTC|GMT) ?[+-]\d\d?(?::\d\d)?)(?::00)? *(?=$|[#;,|\t])", re.M
 )
 _WINTER_ZONES = {"CET": "UTC+1", "MEZ": "UTC+1", "EET": "UTC+2"}
 _OFFSET_IN_UNITS = re.compile(
@@ -99,9 +103,8 @@ def _zone(text: str) -> str | None:
         return f"UTC{hours:+g}" if abs(hours) <= 14 else None
     found = _ZONE.search(_OF_THE_PLACE.sub("", text)) or _ZONE.search(text)
     if found is None:  # a file's own date of export says nothing of its records' clock
-        found = _ZONE_IN_WORDS.search(
-            re.sub(r"(?im)^.*(creat|generat|export|download).*$", "", text)
-        )
+        text = re.sub(r"(?im)^.*(creat|generat|export|download).*$", "", text)
+        found = _ZONE_IN_WORDS.search(text) or _ZONE_ALONE.search(text)
     zone = _WINTER_ZONES.get(found[1].upper(), found[1].replace(" ", "")) if found else ""
     if not zone or not is_zone(zone):
         return None

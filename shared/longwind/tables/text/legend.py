@@ -1,0 +1,32 @@
+"""A numbered list of the columns, which some files have in place of a header."""
+
+import re
+
+# As in `5. Wind speed (m/s)`, `# Column 5: speed` or `c2 = velocity`.
+_ENTRY = re.compile(
+    r"[\W_]*(?:(?:col(?:umn|onne|umna)?|field|spalte|kolom|var(?:iable)?|c)\W*)?"
+    r"(\d{1,3})[\s.:=)\],;\"-]+([^\W\d].{0,200})",
+    re.I,
+)
+_FEWEST = 2
+
+
+def numbered_legend(lines: list[str]) -> dict[int, str]:
+    """The longest list that counts up from 0 or 1: each entry's words, by its line."""
+    entries = {
+        index: found for index, line in enumerate(lines) if (found := _ENTRY.fullmatch(line))
+    }
+    last = max((index for index, line in enumerate(lines) if line.strip()), default=0)
+    if last in entries:  # the records themselves start with a number and a word
+        return {}
+    lists: list[dict[int, str]] = [{}]
+    following = None
+    for index, found in entries.items():
+        number = int(found[1])
+        if number != following and number <= 1:
+            lists.append({})
+        elif number != following:
+            continue
+        lists[-1][index], following = found[2].strip(' \t,;"'), number + 1
+    longest = max(lists, key=len)
+    return longest if len(longest) >= _FEWEST else {}
