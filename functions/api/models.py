@@ -68,6 +68,7 @@ _OPTIONS: dict[str, Any] = _shared(
     "reference_layout": _attached("reference_layout", FileName),
     "via": _attached("via", list[FileName]),
     "exclude": _attached("exclude", list[FileName]),
+    "adjust": _attached("adjust", list[FileName]),
     "power_curve": _attached("power_curve", FileName),
     "climate_index": _attached("climate_index", FileName),
 }

@@ -23,7 +23,8 @@ from longwind.documents.studies import StudyDocument
 from longwind.errors import InputError, StorageError
 from longwind.inputs.loading import load_inputs
 from longwind.jobs.progress import progress
-from longwind.measurements.mast import checked_channels, mast_of
+from longwind.measurements.cleaning.amended import amend
+from longwind.measurements.mast import mast_of
 from longwind.measurements.measurement import Mast
 from longwind.options import FILE_OPTIONS, Given, Options
 from longwind.report.folder import write_json_only
@@ -127,7 +128,7 @@ def _inspection(job: Job, scratch: Path, out: Path) -> None:
     mast, record = mast_of(files.joined, checked.for_site()), files.joined.record
     write_json_only(to_json(noticed_first(mast.inspection(), files.notices)), out)
     if job.request.get("record"):
-        channels = checked_channels(record, checked.for_site())[0]
+        channels = amend(record, checked.for_site()).checked
         beside = _beside(job, mast, options, checked)
         data = record_file(record.time, record.step.seconds, channels, beside)
         (out / "record.bin").write_bytes(data)

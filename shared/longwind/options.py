@@ -19,7 +19,7 @@ Convention = Literal["from", "to", "anticlockwise", "math-from", "math-to"]
 Stamps = Literal["start", "centre", "end"]
 Quantity = Literal["speed", "index", "production"]
 Export = Literal["windkit", "windio", "sam"]
-Fault = Literal["range", "spike", "stuck", "frozen", "icing", "shadow", "calibration"]
+Fault = Literal["range", "spike", "stuck", "frozen", "icing", "shadow", "calibration", "position"]
 
 
 # Options by name as a caller gave them, before `checked` has seen them.
@@ -128,6 +128,18 @@ class ReadOptions(_Options):
         le=1000,
         description="extrapolate to this height in m, with the measured shear",
     )
+    shear: float | None = Field(
+        default=None,
+        ge=-0.5,
+        le=1,
+        description="the exponent for --hub-height, in place of the measured one",
+    )
+    displacement: float = Field(
+        default=0.0,
+        ge=0,
+        le=100,
+        description="how far a forest lifts the wind's profile, in m: about 2/3 of its height",
+    )
     unit: Unit | None = Field(default=None, description="the unit of the speeds")
     direction_unit: DirectionUnit | None = Field(
         default=None, description="the unit of the directions; tens and tenths are of degrees"
@@ -159,6 +171,15 @@ class ReadOptions(_Options):
     station: Path | None = Field(default=None, description="the station's IEA Task 43 JSON file")
     exclude: Annotated[tuple[Path, ...], BeforeValidator(_as_sequence)] = Field(
         default=(), description="tables of periods to leave out: sensor, start, stop"
+    )
+    adjust: Annotated[tuple[Path, ...], BeforeValidator(_as_sequence)] = Field(
+        default=(), description="tables of mends: sensor, start, stop, factor, offset, reason"
+    )
+    min_availability: float | None = Field(
+        default=None,
+        ge=0,
+        le=100,
+        description="the least availability or quality of a lidar's or sodar's record; usually 80",
     )
     keep: Annotated[tuple[Fault, ...], BeforeValidator(_as_sequence)] = Field(
         default=(), description="cleaning checks to turn off"
@@ -463,10 +484,11 @@ FILE_OPTIONS = (
     "via",
     "station",
     "exclude",
+    "adjust",
     "power_curve",
     "climate_index",
     "layout",
     "reference_layout",
 )
 # Those of them that take several.
-LISTS_OF_FILES = ("reference", "via", "exclude")
+LISTS_OF_FILES = ("reference", "via", "exclude", "adjust")

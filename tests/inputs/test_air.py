@@ -132,7 +132,7 @@ def test_a_barometer_that_drops_to_its_offset_for_weeks_loses_those_weeks():
     ("mast", "options", "density"),
     [
         ({"pressure": 1013 + WEATHER}, {"elevation": 2000}, dry(795, 5)),  # reduced to sea level
-        ({"temperature": 41 + 1.8 * SEASONS}, {"elevation": 0}, dry(1013, 5)),  # in °F
+        ({"temperature": 30 + SEASONS}, {"elevation": 0}, dry(1013, 5)),  # in the logger's box
         ({"pressure": 650.0}, {}, dry(650, 5)),  # stuck, and nothing to check it by
     ],
 )

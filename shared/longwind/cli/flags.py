@@ -41,6 +41,9 @@ _METAVARS |= {
     "power": "KW",
     "out": "M/S",
     "elevation": "M",
+    "displacement": "M",
+    "shear": "EXPONENT",
+    "availability": "PERCENT",
     "uncertainty": "NAME=PERCENT",
 }
 

@@ -24,8 +24,11 @@ from longwind.errors import InputError
 from longwind.inputs.air import Air, air_over
 from longwind.inputs.loading import Inputs, power_curve_in
 from longwind.measurements.cleaning.flags import flagged_periods
+from longwind.measurements.measurement import Mast
+from longwind.measurements.series.resampling import on_grid
 from longwind.options import Options
 from longwind.uncertainty.height import height_percent
+from longwind.wind.arrays import Bools
 from longwind.wind.averaging import average, common_step
 from longwind.wind.concurrent import Pairs, align, pair
 from longwind.wind.months import Monthly
@@ -167,6 +170,16 @@ def _period_reason(given: Period | None, screened: Screened, options: Options) -
     return f"{longest}. No break or spurious trend was found in them, so every year helps."
 
 
+def _frozen(mast: Mast, site: WindSeries, shift: ClockShift | None, lead: WindSeries) -> Bools:
+    """What is left of a standstill after an exclusion is no less frozen."""
+    frozen = false_calms(site, lead)
+    if mast.unexcluded is None:
+        return frozen
+    whole = on_grid(mast.unexcluded, mast.reading.are_reports)
+    whole = shift.apply(whole) if shift else whole
+    return frozen | np.isin(site.time, whole.time[false_calms(whole, lead)])
+
+
 def prepare(
     inputs: Inputs, options: Options, period: Period | None = None, needs_period: bool = True
 ) -> Campaign:
@@ -186,7 +199,7 @@ def prepare(
         clock = inputs.references[best.name].series
     if shift := _clock_shift(witness, clock, options, notices):
         site = shift.apply(site)
-    if "frozen" not in options.keep and (frozen := false_calms(site, lead)).any():
+    if "frozen" not in options.keep and (frozen := _frozen(inputs.site, site, shift, lead)).any():
         periods = flagged_periods(reading.speed_column, "frozen", frozen, site.time)
         flags = reading.flags | {"frozen": reading.flags.get("frozen", 0) + int(frozen.sum())}
         reading = replace(reading, flags=flags, flagged_periods=reading.flagged_periods + periods)

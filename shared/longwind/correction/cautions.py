@@ -7,15 +7,15 @@ import numpy as np
 
 from longwind.correction.campaign import Campaign
 from longwind.correction.long_term import LongTerm
+from longwind.correction.step_cautions import step_cautions
 from longwind.correction.thin_evidence import thin_evidence
 from longwind.diagnostics import missing
-from longwind.diagnostics.changes import Change, cup_change, ratio_change, vane_change
 from longwind.documents.notices import Notice, notice
 from longwind.uncertainty.correction_error import Months
 from longwind.uncertainty.variability import ENOUGH_YEARS
-from longwind.wind.arrays import Times, group_sum
+from longwind.wind.arrays import group_sum
 from longwind.wind.period import Period, whole_years
-from longwind.wind.steps import HOUR, day_label
+from longwind.wind.steps import HOUR
 
 # Liléo et al. (2013, 7.2) tested the methods down to this R, on hourly means.
 WEAK_R = 0.75
@@ -135,43 +135,6 @@ def _missing(campaign: Campaign) -> Iterator[Notice]:
             yield notice(code, f"{found(pattern)} {size} Export the data with those records.")
 
 
-def _how(change: Change, unit: str) -> str:
-    size, date = f"{change.size:+.0f}{unit}", day_label(change.date)
-    return (
-        f"a step of {size} around {date}"
-        if change.kind == "step"
-        else f"a drift of {size} from {date} on"
-    )
-
-
-def _effect(change: Change, time: Times) -> str:
-    """The fit keeps the campaign's mean, so an error moves the answer by its own mean."""
-    share = float(np.mean(time >= change.date)) * (1 if change.kind == "step" else 0.5)
-    return f"If the later part is wrong, that moves the answer by {change.size * share:+.1f}%."
-
-
-def _changes(campaign: Campaign) -> Iterator[Notice]:
-    pairs, mast = campaign.pairs, campaign.inputs.site
-    time, mend = pairs.reference.time, "and --exclude the wrong part."
-    if change := ratio_change(pairs):
-        yield notice(
-            "speed-change",
-            f"The ratio of the site's speed to the reference's shows {_how(change, '%')}. "
-            f"{_effect(change, time)} Check the anemometer's history and the reference's, {mend}",
-        )
-    if mast and mast.twin and (change := cup_change(mast.series, mast.twin)):
-        yield notice(
-            "cup-change",
-            f"{mast.reading.speed_column} shows {_how(change, '%')} against its twin, so one of "
-            f"the two has changed. {_effect(change, time)} Check their history, {mend}",
-        )
-    if change := vane_change(pairs):
-        yield notice(
-            "vane-change",
-            f"The vane's direction offset shows {_how(change, '°')}. Check its alignment, {mend}",
-        )
-
-
 def _choices(long_term: LongTerm) -> Iterator[Notice]:
     periods = [each for each in long_term.alternatives.periods if each.years >= _USUAL_YEARS]
     farthest = max(periods, key=lambda each: abs(each.difference_percent), default=None)
@@ -198,6 +161,6 @@ def cautions(campaign: Campaign, long_term: LongTerm) -> list[Notice]:
         *_reference(campaign, long_term),
         *_choices(long_term),
         *_missing(campaign),
-        *_changes(campaign),
+        *step_cautions(campaign),
         *(notice("method-fallback", f"{long_term.method}: {note}") for note in long_term.fit.notes),
     ]

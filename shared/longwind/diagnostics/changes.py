@@ -1,6 +1,6 @@
 """A step or a drift during the campaign, in the speed ratio to the reference or in the vane."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -75,12 +75,27 @@ def _blocks(time: Times) -> tuple[Ints, Times, Bools]:
     return block, time[first], counts >= 0.4 * np.median(counts)
 
 
+def _dated(change: Change | None, time: Times, errors: Floats) -> Change | None:
+    """A step at the record where it best parts the errors, within ten days of its block's start."""
+    if change is None or change.kind != "step":
+        return change
+    near = np.flatnonzero(np.abs(time - change.date) <= np.timedelta64(10, "D"))
+    sides = [errors[time < change.date].mean(), errors[time >= change.date].mean()]
+    toward_after = (errors[near] - np.mean(sides)) * np.sign(change.size)
+    return replace(change, date=time[near[np.cumsum(np.append(0, toward_after[:-1])).argmin()]])
+
+
+def predicted(pairs: Pairs) -> Floats:
+    """The site's speed by a line on the lead reference."""
+    speed = least_squares.fit(pairs, Settings()).predict(pairs.reference).speed
+    assert speed is not None
+    return speed
+
+
 def ratio_change(pairs: Pairs) -> Change | None:
     """A change of 3% or more in the site's speed, against what the lead reference predicts."""
-    predicted = least_squares.fit(pairs, Settings()).predict(pairs.reference).speed
-    assert predicted is not None
     block, starts, full = _blocks(pairs.reference.time)
-    percent = 100 * ratio(group_sum(block, pairs.speed), group_sum(block, predicted), 1.0)
+    percent = 100 * ratio(group_sum(block, pairs.speed), group_sum(block, predicted(pairs)), 1.0)
     is_campaign = np.ptp(seconds_of(starts)) < _LONGEST_CAMPAIGN
     return _best_change(
         starts[full], percent[full], 2.5, 3.0, _LEAST_T_OF_CAMPAIGN if is_campaign else _LEAST_T
@@ -98,7 +113,8 @@ def cup_change(site: WindSeries, twin: WindSeries) -> Change | None:
     expected = theirs * ratio(group_sum(sector, ours.speed), group_sum(sector, theirs), 1.0)[sector]
     block, starts, full = _blocks(ours.time)
     percent = 100 * ratio(group_sum(block, ours.speed), group_sum(block, expected), 1.0)
-    return _best_change(starts[full], percent[full], season_sd=0.3, least=2.0)
+    change = _best_change(starts[full], percent[full], season_sd=0.3, least=2.0)
+    return _dated(change, ours.time, ratio(ours.speed, expected, 1.0))
 
 
 def vane_change(pairs: Pairs) -> Change | None:
@@ -111,4 +127,7 @@ def vane_change(pairs: Pairs) -> Change | None:
     offsets = mean_direction(block, wrap(turns[used]))[full]
     # Measured from a little short of the first weeks' offset, a half turn does not wrap.
     origin = mean_turn(offsets[:_EDGE_BLOCKS]) + 45
-    return _best_change(starts[full], turn(np.full(len(offsets), origin), offsets), 2.5, 7.0)
+    change = _best_change(starts[full], turn(np.full(len(offsets), origin), offsets), 2.5, 7.0)
+    return _dated(
+        change, pairs.reference.time[used], turn(np.full(used.sum(), origin), turns[used])
+    )

@@ -10,6 +10,7 @@ import numpy as np
 from longwind.wind.arrays import (
     Floats,
     Ints,
+    Times,
     correlation,
     group_mean,
     group_rows,
@@ -55,6 +56,12 @@ class ClockShift:
         starts = np.array([spell.start for spell in self.spells])
         seconds = np.array([round(spell.hours * HOUR) for spell in self.spells])
         return site.shifted(seconds[np.maximum(np.searchsorted(starts, site.time, "right") - 1, 0)])
+
+    def undo(self, time: Times) -> Times:
+        """Shifted times, back on the site's own clock."""
+        seconds = np.array([round(spell.hours * HOUR) for spell in self.spells], "timedelta64[s]")
+        starts = np.array([spell.start for spell in self.spells]) + seconds
+        return time - seconds[np.maximum(np.searchsorted(starts, time, "right") - 1, 0)]
 
 
 def _anomaly(values: Floats, hour_of_day: Ints) -> Floats:

@@ -80,12 +80,27 @@ class FileReading(Reading):
 
 
 @part
+class LoneCup(Part):
+    """An anemometer with no twin to stand in for it in the tower's wake."""
+
+    height_m: float = said("its height", "m")
+    wake_share: float | None = said("the share of the wind in that wake, if its boom is known")
+
+
+@part
 class Shear(Part):
     """The power law that the mast's heights follow."""
 
     heights_m: list[float] = said("the heights that it was measured on", "m")
     exponent: float = said("the exponent over all records")
     by_sector_and_hour: list[list[float]] = said("the exponent in 12 sectors by 24 hours of UTC")
+    by_month_and_hour: list[list[float]] = said(
+        "what is added to that in 12 months by 24 hours of UTC", default=[]
+    )
+    displacement_m: float = said("the height that the law counts from", "m", default=0.0)
+    is_stated: bool = said("whether the exponent was given, and not measured", default=False)
+    measured_exponent: float | None = said("the measured one, beside a given one", default=None)
+    lone_cups: list[LoneCup] = said("those of its anemometers that have no twin", default=[])
 
 
 @part
@@ -115,14 +130,40 @@ class FlaggedPeriod(Part):
 
 
 @part
+class StepTest(Part):
+    """How a sensor's readings changed at one of its events."""
+
+    size: float = said("after less before, in percent of the speed or in degrees")
+    sigma: float = said("its standard error")
+    against: str = said("what it was measured against")
+
+
+@part
+class Event(Part):
+    """A change on the mast, or something that was done to the records."""
+
+    kind: Literal["change", "exclusion", "adjustment"] = said("which of these it is")
+    sensors: list[str] = said("the sensors that it is of")
+    start: str | None = said("on the logger's clock, unless it says UTC; none from the outset")
+    stop: str | None = said("likewise; none for a change, or up to the end", default=None)
+    first: str | None = said("the first record from its start on, in UTC")
+    reason: str = said("what changed, or why it was done")
+    factor: float | None = said("an adjustment is value · factor + offset", default=None)
+    offset: float | None = said("in m/s, degrees, °C, hPa or %", default=None)
+    may_step: bool = said("whether a change may have moved the readings", default=False)
+    step: StepTest | None = said("the step there, if another sensor could show it", default=None)
+
+
+@part
 class MastReading(FileReading):
     """A series from files or a frame, with every sensor."""
 
     columns: list[str] = said("every column of the files", default=[])
-    shear: Shear | None = said("the measured shear, where there are two heights")
+    shear: Shear | None = said("the shear, where there are two heights or it was given")
     coverage_by_month: dict[str, float] = said("each month's data recovery, from 0 to 1")
     channels: list[Channel] = said("every sensor")
     flagged_periods: list[FlaggedPeriod] = said("when each was flagged")
+    history: list[Event] = said("every change, exclusion and adjustment", default=[])
 
 
 @part

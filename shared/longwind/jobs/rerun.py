@@ -79,9 +79,10 @@ class _Shelf:
         return list(dict.fromkeys(self._path_of[each.sha256] for each in files))
 
     def records(self, role: str, origin: Origin | None) -> list[Path]:
-        if origin is None or not origin.files:
+        files = origin.files if origin else []
+        if not (own := [e for e in files if e.format not in (*_BESIDE_THE_RECORDS, "adjustments")]):
             raise InputError(f"{role} was a frame, and no file is cited. Run its program again.")
-        return self.find([each for each in origin.files if each.format not in _BESIDE_THE_RECORDS])
+        return self.find(own)
 
     def beside(self, origin: Origin, kind: str) -> Path | None:
         return next(iter(self.find([each for each in origin.files if each.format == kind])), None)
@@ -92,6 +93,7 @@ def _arguments(provenance: Provenance, shelf: _Shelf, lake: str | None) -> Given
     assert provenance.site is not None
     options: Given = {k: v for k, v in provenance.options.items() if k not in FILE_OPTIONS}
     options |= {kind: shelf.beside(provenance.site, kind) for kind in _BESIDE_THE_RECORDS}
+    options["adjust"] = shelf.find([e for e in provenance.site.files if e.format == "adjustments"])
     options["exclude"] = shelf.find(provenance.site.exclusions)
     for name in ("power_curve", "climate_index"):
         if file := getattr(provenance, name):

@@ -1,8 +1,8 @@
 """The whole path: files → tables → one record → checked channels → one series."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -10,17 +10,21 @@ import numpy as np
 from longwind.documents.notices import Notice, notice
 from longwind.documents.provenance import File, Origin
 from longwind.errors import InputError
-from longwind.measurements.cleaning.exclusions import Exclusions, read_exclusions
-from longwind.measurements.cleaning.flags import Checked, best_of_kind, check_channels, of_kind
-from longwind.measurements.description import Taken, describe, doubts
+from longwind.measurements.cleaning.amended import Amended, amend
+from longwind.measurements.cleaning.faults import CALM_M_S
+from longwind.measurements.cleaning.flags import Checked, best_of_kind, fastest_of, of_kind
+from longwind.measurements.description import Taken, describe
+from longwind.measurements.doubts import doubts
+from longwind.measurements.history import history_of
 from longwind.measurements.measurement import Mast
 from longwind.measurements.parsing import Parsed, parse_files, table_of, tables_of, why_no_record
+from longwind.measurements.record.points import SAME_HEIGHT_M
 from longwind.measurements.record.task43 import read_station
 from longwind.measurements.record.timeline import Record, build_record
-from longwind.measurements.series.anemometers import SAME_HEIGHT_M, Level, levels_of
-from longwind.measurements.series.hub_height import measure_shear
+from longwind.measurements.series.anemometers import Level, levels_of
+from longwind.measurements.series.hub_height import CANOPY_PER_DISPLACEMENT, Shear, measure_shear
 from longwind.measurements.series.resampling import on_grid
-from longwind.measurements.series.sensor_choice import choose_level, choose_vanes, mend_for_no_speed
+from longwind.measurements.series.sensor_choice import choose_level, choose_vanes, no_speed
 from longwind.measurements.series.vanes import direction_of_vanes
 from longwind.options import Fault, ReadOptions
 from longwind.tables.files import open_source
@@ -79,7 +83,7 @@ def join_files(name: str, parsed: Iterable[Parsed], options: ReadOptions) -> Joi
 
 def mast_of(joined: Joined, options: ReadOptions, near_m: float | None = None) -> Mast:
     mast = clean(joined.record, options, near_m)
-    origin = replace(mast.origin, files=joined.files)
+    origin = replace(mast.origin, files=[*joined.files, *mast.origin.files])
     return replace(mast, origin=origin, notices=(*joined.notices, *mast.notices))
 
 
@@ -106,69 +110,119 @@ def _extras(checked: Sequence[Checked], level: Level, lower: Level | None) -> di
     return extras
 
 
-def checked_channels(
-    record: Record, options: ReadOptions
-) -> tuple[list[Checked], list[Exclusions]]:
-    exclusions = [read_exclusions(path, record, options.day_first) for path in options.exclude]
-    return check_channels(record, [each.masks for each in exclusions], options.keep), exclusions
+def _levels(amended: Amended, options: ReadOptions) -> tuple[list[Level], Floats]:
+    """Each height's speed, and the direction that shows the tower's wake."""
+    checked = amended.checked
+    vanes, _ = choose_vanes(checked, amended.record, options)
+    direction = direction_of_vanes(vanes, fastest_of(checked), options.direction_convention).values
+    return levels_of(of_kind(checked, "speed"), direction, "shadow" not in options.keep), direction
 
 
-def clean(record: Record, options: ReadOptions, near_m: float | None = None) -> Mast:
-    """The record's one clean series."""
-    checked, exclusions = checked_channels(record, options)
-    notices = [*record.notices, *(own for each in exclusions for own in each.notices)]
-
-    asked_m, near_m = near_m, near_m or options.hub_height
-    cups = (cup.values for cup in of_kind(checked, "speed"))
-    fastest = reduce(np.fmax, cups, np.full(len(record.time), np.nan))
-    convention = options.direction_convention
-    direction = direction_of_vanes(
-        choose_vanes(checked, record, options), fastest, convention
-    ).values
-    levels = levels_of(of_kind(checked, "speed"), direction, "shadow" not in options.keep)
-    level, notes = choose_level(checked, levels, direction, record, options, near_m)
-    level = replace(level, height_m=level.height_m or options.height)
-    vanes = direction_of_vanes(
-        choose_vanes(checked, record, options, level), level.speed, convention
-    )
-    direction = vanes.values
-    if level.valid < 2:
+def _shear_for_hub(measured: Shear | None, level: Level, name: str, options: ReadOptions) -> Shear:
+    assert options.hub_height is not None
+    lowest = min(level.height_m or math.inf, options.hub_height)
+    if lowest <= CANOPY_PER_DISPLACEMENT * options.displacement:
         raise InputError(
-            f"{record.name}: {level.names[0]} has {level.valid} valid speeds. "
-            f"{mend_for_no_speed(options.role)}"
+            f"With a displacement of {options.displacement:g} m, {lowest:g} m is among the trees, "
+            "where no power law holds. Check the displacement, which is about 2/3 of their height."
         )
+    if level.height_m is None or (measured is None and options.shear is None):
+        mends = ["--height 80"] * (level.height_m is None) + ["--shear 0.2"] * (
+            options.shear is None
+        )
+        raise InputError(
+            f"--hub-height needs the shear and the height that it starts from, and {name} has no "
+            f"two working heights to give them. State them, as in {' '.join(mends)}."
+        )
+    if options.shear is None:
+        assert measured is not None
+        return measured
+    heights = measured.heights_m if measured else [level.height_m]
+    return Shear.stated(options.shear, heights, options.displacement)
 
-    speed, height_m = level.speed, level.height_m
-    shear = measure_shear(levels, level, record.time, direction)
+
+def _in_use(taken: Taken) -> list[Checked]:
+    """The sensors whose own errors would be the result's."""
+    names = {*taken.level.names, *(each.name for each in [taken.vane] if each)}
+    if taken.shear and taken.height_m != taken.level.height_m:
+        names |= {e.names[0] for e in taken.levels if e.height_m in taken.shear.heights_m}
+    else:  # another height only fills a few gaps
+        names -= {
+            e.names[0]
+            for e in taken.levels
+            if e.names[0] != taken.level.names[0] and e.height_m != taken.level.height_m
+        }
+    return [each for each in taken.checked if each.name in names]
+
+
+def _take(
+    amended: Amended, options: ReadOptions, near_m: float | None
+) -> tuple[Taken, list[Notice]]:
+    record, checked = amended.record, amended.checked
+    levels, direction = _levels(amended, options)
+    level, notices = choose_level(checked, levels, direction, record, options, near_m)
+    level = replace(level, height_m=level.height_m or options.height)
+    if level.valid < 2:
+        cups = [each for each in checked if each.name == level.names[0]]
+        raise no_speed(cups, checked, record.name, options.role)
+    vanes, is_guess = choose_vanes(checked, record, options, level)
+    direction_of = direction_of_vanes(vanes, level.speed, options.direction_convention)
+    direction_of = replace(direction_of, is_guess=is_guess)
+    direction, speed, height_m = direction_of.values, level.speed, level.height_m
+    shear = measured = measure_shear(levels, level, record.time, direction, options.displacement)
     if options.hub_height is not None and options.hub_height != height_m:
-        if shear is None or height_m is None:
-            raise InputError(
-                f"--hub-height needs the shear, and {record.name} has no two working heights to "
-                "measure it from. Put the heights in the columns' names, as in speed_80m, or give "
-                "--station."
-            )
-        speed = speed * shear.factors(record.time, direction, height_m, options.hub_height)
+        shear = _shear_for_hub(measured, level, record.name, options)
+        speed = speed * shear.factors(record.time, direction, height_m or 0, options.hub_height)
         height_m = options.hub_height
 
     below = [each for each in levels if (each.height_m or 0) < 0.8 * (level.height_m or 0)]
     lower = below[-1] if below else None
-    extras = _extras(checked, level, lower)
-    valid = np.isfinite(speed)
-    rows = WindSeries(record.time, speed, direction, record.step, extras).take(valid)
+    rows = WindSeries(record.time, speed, direction, record.step, _extras(checked, level, lower))
+    rows = rows.take(np.isfinite(speed))
     series = on_grid(rows, record.station.step_seconds is not None)
     if len(series) < 2:
         raise InputError(f"{record.name}: the stamps keep no steady step. Export regular means.")
     records = series if len(series) == len(rows) else rows
-    taken = Taken(record, checked, level, lower, vanes, shear, height_m, records, series)
-    origin = Origin(exclusions=[each.file for each in exclusions], series_sha256=records.digest())
-    notices += [*notes, *doubts(taken, options.role)]
+    sensors = record, checked, levels, level, lower, direction_of
+    return Taken(*sensors, shear, measured, height_m, records, series), notices
+
+
+def clean(record: Record, options: ReadOptions, near_m: float | None = None) -> Mast:
+    """The record's one clean series."""
+    if options.shear is not None and options.hub_height is None:
+        raise InputError(
+            "--shear is for an extrapolation. Give its height, as in --hub-height 120."
+        )
+    amended = amend(record, options)
+    taken, chosen = _take(amended, options, near_m or options.hub_height)
+    history, changed = history_of(amended, taken.direction.values, _in_use(taken), options.keep)
+    notices = [*amended.notices, *chosen, *doubts(taken, options), *changed]
+    origin = Origin(
+        files=[each.file for each in amended.adjustments],
+        exclusions=[each.file for each in amended.exclusions],
+        series_sha256=taken.records.digest(),
+    )
     witness = None
     if options.hub_height is not None:
-        usual = choose_level(checked, levels, direction, record, options, asked_m)[0].speed
-        witness = WindSeries(record.time, usual, direction, record.step).take(np.isfinite(usual))
+        how = taken.checked, taken.levels, taken.direction.values, amended.record, options, near_m
+        witness = taken.as_series(choose_level(*how)[0].speed)
+    reading = describe(taken, history)
     return Mast(
-        records, describe(taken), origin, tuple(notices), twin=_twin(taken), witness=witness
+        taken.records,
+        reading,
+        origin,
+        tuple(notices),
+        twin=_twin(taken),
+        witness=witness,
+        unexcluded=_unexcluded(taken),
     )
+
+
+def _unexcluded(taken: Taken) -> WindSeries | None:
+    speed, before = taken.level.speed, taken.cup.unexcluded
+    if before is None or not (before < CALM_M_S).any():
+        return None
+    return taken.as_series(np.where(np.isnan(speed), before, speed))
 
 
 def _twin(taken: Taken) -> WindSeries | None:
@@ -179,6 +233,4 @@ def _twin(taken: Taken) -> WindSeries | None:
     )
     if twin is None or taken.height_m != taken.level.height_m:
         return None
-    return WindSeries(
-        taken.record.time, twin.values, taken.direction.values, taken.record.step
-    ).take(np.isfinite(twin.values))
+    return taken.as_series(twin.values)

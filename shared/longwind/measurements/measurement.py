@@ -39,6 +39,7 @@ class Mast(Measurement):
     reading: MastReading
     twin: WindSeries | None = None  # a second anemometer at the same height, as a witness
     witness: WindSeries | None = None  # what the records would be without --hub-height
+    unexcluded: WindSeries | None = None  # and without --exclude, if they have calms to check
 
     @cached_property
     def series(self) -> WindSeries:
@@ -54,7 +55,9 @@ class Mast(Measurement):
         if not (reading.shear and low and high) or low == high:
             return series
         table = np.array(reading.shear.by_sector_and_hour)
-        shear = Shear([], reading.shear.exponent, np.vstack([table, table.mean(axis=0)]))
+        by_month = np.array(reading.shear.by_month_and_hour or np.zeros((12, 24)))
+        tables = np.vstack([table, table.mean(axis=0)]), by_month
+        shear = Shear([], reading.shear.exponent, *tables, reading.shear.displacement_m)
         return replace(
             series, speed=series.speed * shear.factors(series.time, series.direction, high, low)
         )

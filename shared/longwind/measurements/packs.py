@@ -19,7 +19,7 @@ from longwind.documents.provenance import File
 from longwind.measurements.parsing import Parsed
 from longwind.tables.table import Column, Station, Table, blank_values
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from collections import Counter
 from longwind.documents.correction import Correction
 from longwind.documents.notices import codes
 from longwind.options import VIA
+from longwind.report.record_text import shear_words
 from longwind.report.text import caveat, future, overall_p90, position, site_name
 
 
@@ -28,8 +29,8 @@ def _measured(document: Correction) -> str:
     )
     if read.shear and read.height_m != read.sensor_height_m:
         return (
-            f"{words}. Extrapolated to {read.height_m:g} m with the measured shear (exponent "
-            f"{read.shear.exponent:.2f}), their mean is {read.mean_speed:.2f} m/s."
+            f"{words}. Extrapolated to {read.height_m:g} m with {shear_words(read.shear)}, "
+            f"their mean is {read.mean_speed:.2f} m/s."
         )
     return f"{words} with a mean of {read.mean_speed:.2f} m/s."
 

@@ -23,6 +23,7 @@ _FLAG_COLOURS = {
     "stuck": "#9467bd",
     "frozen": "#1f3b9b",
     "spike": "#e377c2",
+    "availability": "#b8860b",
     "filled": "#2ca02c",
 }
 _MOST_POINTS = 800
@@ -98,9 +99,12 @@ def shear_profile(reading: MastReading) -> Iterator[Chart]:
     )
     own = next((each.mean for each in cups if each.name == reading.speed_column), None)
     if own is not None:
-        along = np.linspace(0.6 * heights.min(), 1.1 * max(heights.max(), height_m), 30)
-        words = f"power law, α = {shear.exponent:.3f}"
-        chart.line(own * (along / measured_m) ** shear.exponent, along, GREY, words)
+        lift, top = shear.displacement_m, 1.1 * max([*heights, measured_m, height_m])
+        along = np.linspace(max(0.6 * min([*heights, measured_m]), 1.5 * lift), top, 30)
+        words = f"power law, α = {shear.exponent:.3f}" + f", from {lift:g} m up" * bool(lift)
+        chart.line(
+            own * ((along - lift) / (measured_m - lift)) ** shear.exponent, along, GREY, words
+        )
     chart.dots(column(cups, "mean"), heights, SITE, "each anemometer", 8)
     if height_m != measured_m:
         chart.dots(reading.plain_mean_speed, height_m, LONG_TERM, "extrapolated", 8)

@@ -17,7 +17,7 @@ from longwind.wind.series import WindSeries
 from longwind.wind.steps import seconds_of
 
 FORMAT_VERSION = 1
-FLAGS = ("", "excluded", "range", "icing", "stuck", "frozen", "spike")
+FLAGS = ("", "excluded", "range", "icing", "stuck", "frozen", "spike", "availability")
 MISSING = -32768
 _STEPS_A_UNIT = {"speed": 100, "direction": 10, "temperature": 100, "pressure": 10}
 # Twenty years of ten minutes. A longer record is thinned, or no browser would hold it.

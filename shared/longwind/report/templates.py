@@ -5,6 +5,7 @@ from functools import cache
 import jinja2
 from markupsafe import Markup
 
+from longwind.report.record_text import history_rows, shear_words
 from longwind.report.text import SEVERITY_TITLES, future, number, position
 
 
@@ -28,4 +29,6 @@ def templates() -> jinja2.Environment:
     environment.globals["position"] = position
     environment.globals["future"] = future
     environment.globals["severity_titles"] = SEVERITY_TITLES
+    environment.globals["history_rows"] = history_rows
+    environment.globals["shear_words"] = shear_words
     return environment

@@ -8,6 +8,7 @@ from longwind.documents.correction import Correction, Exceedance, Uncertainty
 from longwind.documents.notices import NO_BASIS, Notice
 from longwind.documents.readings import FileReading, Inspection
 from longwind.documents.validation import Validation
+from longwind.report.record_text import history_rows
 
 SEVERITY_TITLES = {"serious": "Warnings that may make the answer wrong", "info": "Notes"}
 
@@ -242,7 +243,9 @@ def inspection_summary(document: Inspection) -> Iterator[str]:
     rows += [*_taken(document), ("Mean speed", f"{document.plain_mean_speed:.3f} m/s")]
     if shear := document.shear:
         heights = ", ".join(f"{height:g}" for height in shear.heights_m)
-        rows.append(("Shear", f"{shear.exponent:.3f}, from {heights} m"))
+        basis = "as stated" if shear.is_stated else f"from {heights} m"
+        lift = f", above a displacement of {shear.displacement_m:g} m" * bool(shear.displacement_m)
+        rows.append(("Shear", f"{shear.exponent:.3f}, {basis}{lift}"))
     yield from table(rows, left=(0, 1))
     yield ""
     channels = [
@@ -260,12 +263,17 @@ def inspection_summary(document: Inspection) -> Iterator[str]:
     header = ("Channel", "Measures", "Height", "Boom", "Valid", "Mean", "Dropped")
     yield from table([header, *channels], left=(0, 1, 6))
     yield ""
+    events = [
+        f"{start}{' to ' * bool(stop)}{stop}, {sensors}. {what}{f' ({why})' * bool(why)}"
+        for start, stop, sensors, what, why in history_rows(document)[1:]
+    ]
     coverage = document.coverage_by_month
     years = [
         (year, *(_percent(coverage.get(f"{year}-{month:02}")) for month in range(1, 13)))
         for year in dict.fromkeys(month[:4] for month in coverage)
     ]
     yield from table([("Coverage, %", *"JFMAMJJASOND"), *years])
+    yield from bullets("History", events)
     yield from notice_lines(document.notices)
 
 

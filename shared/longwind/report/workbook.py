@@ -64,6 +64,10 @@ def _sheets(document: Correction) -> dict[str, Sequence[Row]]:
         "References": document.references,
         "Channels": document.measured.channels,
         "Flags": document.measured.flagged_periods,
+        "History": [
+            to_json(each) | {"sensors": ", ".join(each.sensors)}
+            for each in document.measured.history
+        ],
         "Warnings": [
             {"warning": each.message, "code": each.code, "severity": each.severity}
             for each in document.notices

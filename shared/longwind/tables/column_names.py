@@ -1,4 +1,4 @@
-"""What a column measures, judged from its name, its units and its legend."""
+"""What a column's name, units and legend say that it measures."""
 
 import re
 import unicodedata
@@ -51,7 +51,7 @@ _NOT_THE_MEAN = _words(
     "indicator bft beaufort dopp doppler spect spectral broad broadening width radial rws "
     "uncertainty rafale rafales racha rachas raffica rajada byvind vindkast puuska poryw naraz "
     "windstoot boen spitze maks maxima massima relative rel yaw solar sun voltage volt "
-    "volts mv hz frequency battery batt kvalitet"
+    "volts mv hz frequency battery batt kvalitet q"
 )
 _NOT_THE_AIR = _words(
     "int internal upper lower pod panel logger cpu box water sea soil grass dew dewpoint wet bulb"
@@ -66,7 +66,7 @@ _DEVIATION = re.compile(
 )
 _SPEED = re.compile(
     r"(h|w|wind|horiz\w*|mean|avg)?(speed|spd|vel|velocity)(avg|mean)?|[a-z]?ws(avg|mean|p)?|wspd|"
-    r"wdsp|anem\w*|ff|fg|sknt|sped|\w*geschw\w*|vmoy|si|wg|vitesse|velocidade?|\w*snelheid|sfcwind|"
+    r"cup|wdsp|anem\w*|ff|fg|sknt|sped|\w*geschw\w*|vmoy|si|wg|vitesse|velocidade?|\w*snelheid|sfcwind|"
     r"\w*hastighe[dt]|vindstyrke|\w*nopeus|velocita|predkosc|rychlost|\w*sebesseg|viteza|hitrost|"
     r"brzina|hizi|\w*kiirus|greitis|atrums"
 )
@@ -86,6 +86,11 @@ _NOT_THE_STATIONS = _words(
     "sea msl mslp slp qnh qff altimeter reduced mer nn vapor vapour tendency oil hydraulic"
 )
 _HUMIDITY = re.compile(r"rh|(rel)?hum(idity|idite|edad|idade)?|relh|\w*feuchte|\w*feuchtigkeit")
+_AVAILABILITY = re.compile(r"avail\w*|verfugbarkeit|disponibil\w*|beschikbaar\w*")
+_QUALITY = re.compile(r"qual(ity|itat|ite)?|calidad")
+# Words that any sensor's name may have.
+_COMMON = _words("wind avg average mean at m s deg horizontal data signal percent pct of in")
+_PLACE = re.compile(r"\d+(?:[.,]\d+)? ?(?:m|ft)[ _]?(?:[NSEW]{1,3})?(?![a-z])|[(\[].*?[)\]]")
 _COMPONENT = re.compile(r"([uv])(?:wnd|grd|wind|a|as)?|(east|north)ward")
 _AT_HEIGHT = re.compile(r"\b(?:at|op|in|à|a) \d+(?:[.,]\d+)? ?(?:m|met(?:er|re)s?|ft|feet)\b", re.I)
 _COMPASS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw")
@@ -118,7 +123,7 @@ def _tokens(text: str) -> list[str]:
 
 def unit_in(text: str) -> str | None:
     """The unit that the text names."""
-    text = text.lower().strip()
+    text = text.lower().strip().replace("º", "°")
     found = (u for u, form in _UNITS.items() if re.search(rf"(?<![a-z])(?:{form})(?![a-z])", text))
     return next(found, None)
 
@@ -134,7 +139,8 @@ def height_in(text: str) -> float | None:
 
 def _bare_height(name: str) -> float | None:
     """The number in a name like WS80. Small ones are more often a channel's number."""
-    numbers = re.findall(r"(?<![\d.])(?<!ch)(?<!#)(\d{2,3}(?:\.\d)?)(?![\d.]| ?min)", name.lower())
+    name = re.sub(r"(ch|#|channel|station|turbine|wtg)[ _]?\d+", " ", name.lower())
+    numbers = re.findall(r"(?<![\d.])(\d{2,3}(?:\.\d)?)(?![\d.]| ?min)", name)
     return max((float(each) for each in numbers if 10 <= float(each) <= 500), default=None)
 
 
@@ -173,7 +179,7 @@ def says_speed(name: str) -> bool:
     return any(map(_SPEED.fullmatch, _tokens(name)))
 
 
-def _is_electrical(column: Column, kind: Kind) -> bool:
+def _is_electrical(column: Column, kind: Kind | None) -> bool:
     if _ELECTRICAL.search(column.name):
         return True
     if kind in ("u", "v"):  # the label may repeat the component's letter
@@ -209,11 +215,39 @@ def is_unused_spread(name: str) -> bool:
     return bool(is_wind and (is_statistic or words[-1] in ("std", "stdev", "sd", "max", "min")))
 
 
-def sensor_of(column: Column) -> Sensor:
-    """What the column's name and units say; its legend speaks only where they do not."""
+def says_wind(column: Column) -> bool:
+    """Whether a word of its heading is for the wind, so that more than a unit makes it a speed."""
+    heading = f"{column.name} {column.label} {column.legend}"
+    return says_speed(heading) or "wind" in _tokens(heading)
+
+
+def says_mean(column: Column) -> bool:
+    return bool({"avg", "average", "mean"}.intersection(_tokens(f"{column.name} {column.label}")))
+
+
+def says_quality(name: str) -> bool:
+    return any(map(_QUALITY.fullmatch, _tokens(name)))
+
+
+def marks_of(name: str) -> frozenset[str]:
+    """What tells whose sensor it is, once its kind, height and unit are off: `station1` of
+    `Station1_DD`, and `2` of `WS2_80m`.
+    """
+    marks = set()
+    for letters, number in re.findall(r"([^\W\d_]*)(\d*)", _PLACE.sub(" ", _PERIOD.sub(" ", name))):
+        kinds = (_SPEED, _DIRECTION, _AVAILABILITY, _QUALITY)
+        words = [w for w in _tokens(letters) if not any(kind.fullmatch(w) for kind in kinds)]
+        *others, last = [word for word in words if word not in _COMMON] or [""]
+        marks |= {*others, last + number.lstrip("0")}
+    return frozenset(marks - {""})
+
+
+def _named_kind(column: Column, unit: str | None) -> Kind | None:
+    """None where no word or unit explains the column. Its legend speaks only where they do not."""
     named = f"{column.name} {column.label}"
-    unit = unit_in(f" {column.label}") or unit_in(column.name) or unit_in(column.legend)
     words = _tokens(_PERIOD.sub(" ", named))
+    if any(_AVAILABILITY.fullmatch(word) or _QUALITY.fullmatch(word) for word in words):
+        return "other" if {"flag", "code", "status"}.intersection(words) else "availability"
     kind = _kind(_tokens(column.name), unit_in(named)) or _kind(words, unit_in(named))
     if kind == "pressure" and _NOT_THE_STATIONS.intersection(words + _tokens(column.legend)):
         kind = "other"
@@ -225,9 +259,30 @@ def sensor_of(column: Column) -> Sensor:
     other_statistic = _NOT_THE_MEAN.intersection(words) or _STATISTIC.search(
         _PERIOD.sub("", column.name.lower())
     )
-    if kind is None or other_statistic or _is_electrical(column, kind) or _is_gust(column):
-        kind = "other"
-    height = height_in(named) or _bare_height(re.sub(r"[(\[].*", "", column.name))
+    if other_statistic or _is_electrical(column, kind) or _is_gust(column):
+        return "other"
+    return kind
+
+
+def _unit_of(column: Column) -> str | None:
+    return unit_in(f" {column.label}") or unit_in(column.name) or unit_in(column.legend)
+
+
+def is_unexplained(column: Column) -> bool:
+    """Whether its heading leaves open that it is a speed or a direction."""
+    unit = _unit_of(column)
+    has_other_unit = unit is None and re.search(
+        r"%|/|(?<![a-z])(h?pa|mbar|mm|[km]?w|db)(?![a-z])", f"{column.name} {column.label}".lower()
+    )
+    return _named_kind(column, unit) is None and not has_other_unit
+
+
+def sensor_of(column: Column) -> Sensor:
+    """What the column's name, units and legend propose."""
+    unit = _unit_of(column)
+    kind = _named_kind(column, unit) or "other"
+    height = height_in(f"{column.name} {column.label}")
+    height = height or _bare_height(re.sub(r"[(\[].*", "", column.name))
     if height is None and kind != "other" and (at := _AT_HEIGHT.search(column.legend)):
         height = height_in(at[0])
     return Sensor(kind, height, _boom(column.name), unit)

@@ -1,5 +1,6 @@
 """What every format's reader gives: columns as the file has them, and what it says of itself."""
 
+import math
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -13,10 +14,12 @@ from longwind.errors import InputError
 from longwind.options import Stamps
 from longwind.wind.arrays import Bools, Floats
 
-# A deviation is that of a speed, and a humidity is relative.
+# A deviation is that of a speed, and a humidity is relative. An availability is the share of a
+# record's samples that a lidar or a sodar could use, or its rating of the record from 0 to 100.
 Kind = Literal[
-    "speed", "direction", "deviation", "temperature", "pressure", "humidity", "u", "v", "other"
-]
+    "speed", "direction", "deviation", "availability", "temperature", "pressure", "humidity",
+    "u", "v", "other",
+]  # fmt: skip
 
 
 # What a reader puts for a value that the file itself marks as invalid. Cleaning counts it.
@@ -47,17 +50,25 @@ class Sensor:
     height_m: float | None = None
     boom_deg: float | None = None
     unit: str | None = None
+    is_guessed: bool = False  # its values told what it is, where its name did not
 
 
 @dataclass(frozen=True)
-class Adjustment:
-    """value · factor + offset, between two moments on the logger's clock, in seconds."""
+class Setup:
+    """What fed a column between two moments, in seconds on the logger's clock."""
 
-    start: float
-    end: float
-    factor: float
-    offset: float
-    words: str
+    start: float = -math.inf
+    end: float = math.inf
+    point: str | None = None  # the measurement point's own name
+    height_m: float | None = None
+    boom_deg: float | None = None
+    serial: str | None = None
+    slope: float | None = None  # as the logger was given it, as is the next
+    offset: float | None = None
+    calibration: tuple[float, float] | None = None  # the sensor's own slope and offset
+    north_deg: float | None = None  # where a vane's dead band or a lidar's north mark points
+    is_magnetic: bool = False  # that bearing is from magnetic north
+    is_profiler: bool = False  # a lidar or a sodar, which adds no offset unless one is stated
 
 
 @dataclass(frozen=True)
@@ -72,14 +83,17 @@ class Station:
     speed_unit: str | None = None
     step_seconds: int | None = None  # where reports come at any time, the step to average them to
     sensors: dict[str, Sensor] = field(default_factory=dict)  # by lower-case column name
-    adjustments: dict[str, list[Adjustment]] = field(default_factory=dict)  # by the same
+    setups: dict[str, list[Setup]] = field(default_factory=dict)  # by the same, in time's order
+    serial: str | None = None  # of a device that is all of its sensors, as a lidar is
+    direction_offset_deg: float | None = None  # what that device has added to its directions
+    least_availability: float | None = None  # in percent, where its maker has a rule of its own
 
     def over(self, other: "Station") -> "Station":
         """This description, with the other's facts where it has none."""
         known = {f.name: getattr(self, f.name) for f in fields(self)}
         known = {name: value for name, value in known.items() if value is not None}
         known["sensors"] = other.sensors | self.sensors
-        known["adjustments"] = other.adjustments | self.adjustments
+        known["setups"] = other.setups | self.setups
         return replace(other, **known)
 
 

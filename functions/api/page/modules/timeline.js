@@ -4,7 +4,7 @@ import { button, h, nowrap } from "./dom.js";
 import { secondsOf, stampOf, thinned } from "./record-file.js";
 
 const PANELS = { speed: ["Speed, m/s", 3], direction: ["Direction, °", 1.6], temperature: ["°C", 1], pressure: ["hPa", 1], flags: ["", 1.3] };
-const FLAGS = { excluded: "#444444", range: "#d62728", icing: "#17a2cf", stuck: "#9467bd", frozen: "#1f3b9b", spike: "#e377c2" };
+const FLAGS = { excluded: "#444444", range: "#d62728", icing: "#17a2cf", stuck: "#9467bd", frozen: "#1f3b9b", spike: "#e377c2", availability: "#b8860b" };
 const swatch = (background) => h("span", { className: "swatch", style: `background:${background}` });
 const keyOf = (channel) => `${channel.reference ? "reference" : "own"} ${channel.name}`;
 

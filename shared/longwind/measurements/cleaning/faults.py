@@ -3,10 +3,12 @@
 import math
 
 import numpy as np
+import pandas as pd
 
 from longwind.tables.table import Kind
-from longwind.wind.arrays import Bools, Floats, Ints, count_within, mask_of_runs
+from longwind.wind.arrays import Bools, Floats, Ints, count_within, mask_of_runs, runs
 from longwind.wind.steps import DAY, HOUR, Step
+from longwind.wind.vectors import turn
 
 _RANGES = {
     "speed": (0.0, 75.0),
@@ -15,6 +17,7 @@ _RANGES = {
     "pressure": (500.0, 1100.0),
     "humidity": (0.0, 110.0),
     "deviation": (0.0, 15.0),
+    "availability": (0.0, 101.0),
 }
 # The deepest storms take less than this share of a place's usual pressure.
 _PRESSURE_SWING = 0.1
@@ -68,6 +71,42 @@ def stuck(values: Floats, speed: Floats, is_vane: bool, step: Step) -> Bools:
     limit = 3 * longest_by_chance(lengths[in_wind > 0], 1e-8) - 2
     too_long = in_wind >= max(6, limit, step.count(HOUR))
     return mask_of_runs(starts[too_long], ends[too_long], len(values))
+
+
+def _within_band(changes: Floats, band: float, window: int) -> Bools:
+    """The values in any `window` in a row that move, but stay within the band. `changes` are from
+    each value to the next.
+    """
+    found = np.zeros(len(changes) + 1, dtype=bool)
+    starts, ends = runs(np.abs(changes) <= band)
+    long = ends - starts >= window - 1
+    for start, end in zip(starts[long], ends[long], strict=True):
+        rolling = pd.Series(np.append(0, np.cumsum(changes[start:end]))).rolling(window)
+        spread = (rolling.max() - rolling.min()).to_numpy()
+        last = start + np.flatnonzero((spread <= band) & (spread > 0))
+        found |= mask_of_runs(last + 1 - window, last + 1, len(found))
+    return found
+
+
+def wavering_vane(direction: Floats, speed: Floats, step: Step) -> Bools:
+    """A seized vane, or one that has lost its wiper, still shows some noise. No wind keeps within
+    3° for a day, nor a model's for two.
+    """
+    found = np.zeros(len(direction), dtype=bool)
+    if step.seconds < DAY and len(known := np.flatnonzero(np.isfinite(direction))):
+        turns = turn(direction[known[:-1]], direction[known[1:]])
+        starts, ends = runs(_within_band(turns, 3.0, max(48, step.count(DAY))))
+        in_wind = count_within(~(speed[known] < 2.0), starts, ends) > (ends - starts) / 2
+        found[known] = mask_of_runs(starts[in_wind], ends[in_wind], len(known))
+    return found
+
+
+def wavering_cup(speed: Floats, step: Step) -> Bools:
+    """As for a vane: within 0.2 m/s, for longer than any calm."""
+    found = np.zeros(len(speed), dtype=bool)
+    if step.seconds <= HOUR and len(known := np.flatnonzero(np.isfinite(speed))):
+        found[known] = _within_band(np.diff(speed[known]), 0.2, step.count(_LONGEST_CALM))
+    return found
 
 
 def calm_runs(speed: Floats) -> tuple[Ints, Ints]:

@@ -27,12 +27,25 @@ class Checked:
     values: Floats
     flags: dict[str, Bools]
     deviation: Floats | None = None  # an anemometer's own
+    availability: Floats | None = None  # a lidar's or a sodar's own, in percent
+    unexcluded: Floats | None = None  # the values before the user's exclusions, if there are any
 
     def flag(self, reason: str, mask: Bools) -> None:
         """Take records out. Each counts under the first reason that takes it."""
         if (new := mask & ~np.isnan(self.values)).any():
             self.flags[reason] = self.flags.get(reason, new) | new
             self.values = np.where(new, np.nan, self.values)  # the channel may share the old
+
+    def exclude(self, periods: Bools) -> None:
+        """Take the user's periods out. They count as excluded, whatever a check found in them."""
+        if (mask := periods & ~np.isnan(self.channel.values)).any():
+            left = {reason: own & ~mask for reason, own in self.flags.items()}
+            self.flags = {"excluded": mask} | {k: own for k, own in left.items() if own.any()}
+            self.unexcluded, self.values = self.values, np.where(mask, np.nan, self.values)
+
+    @property
+    def kind(self) -> str:
+        return self.channel.sensor.kind
 
     @property
     def name(self) -> str:
@@ -72,7 +85,13 @@ class Checked:
 
 
 def of_kind(channels: Sequence[Checked], kind: str) -> list[Checked]:
-    return [each for each in channels if each.channel.sensor.kind == kind]
+    return [each for each in channels if each.kind == kind]
+
+
+def fastest_of(channels: Sequence[Checked]) -> Floats:
+    """In each record, of all the anemometers."""
+    cups = (cup.values for cup in of_kind(channels, "speed"))
+    return reduce(np.fmax, cups, np.full(len(channels[0].values), np.nan))
 
 
 def best_of_kind(channels: Sequence[Checked], kind: str) -> Checked | None:
@@ -94,33 +113,39 @@ def _others(own: Checked, cups: Sequence[Checked]) -> Floats:
     return reduce(np.fmax, near) if near else np.full(len(own.values), np.nan)
 
 
-def _with_deviations(checked: Sequence[Checked]) -> list[Checked]:
-    """The sensors, each anemometer with its deviation. An empty column or an extreme is none."""
-    sensors = [each for each in checked if not each.channel.of]
-    by_name = {each.name.casefold(): each for each in sensors}
-    for each in of_kind(checked, "deviation"):
-        if cup := by_name.get(each.channel.of.casefold()):
-            windy = (cup.values > 2) & np.isfinite(each.values)
-            if windy.any() and 0.01 < each.values[windy].sum() / cup.values[windy].sum() < 0.6:
-                cup.deviation = each.values
-    return sensors
-
-
-def check_channels(
-    record: Record, excluded: Sequence[dict[str, Bools]], keep: Sequence[str]
-) -> list[Checked]:
-    """Every channel after the checks. `keep` names the checks to leave out."""
+def _in_range(record: Record, keep: Sequence[str]) -> list[Checked]:
     checked = [Checked(each, each.values, {}) for each in record.channels]
+    for each in checked:
+        outside = faults.out_of_range(each.values, each.channel.sensor.kind)
+        if "range" in keep and each.kind == "speed":
+            outside &= ~((each.values > 0) & (each.values < 99))  # the rest cannot be wind at all
+        each.flag("range", outside)
+    return checked
+
+
+def _with_companions(checked: Sequence[Checked]) -> list[Checked]:
+    """The sensors, each with its availability and its deviation. An empty column or an extreme is
+    no deviation.
+    """
+    sensors = {each.name: each for each in checked if not each.channel.of}
+    for each in of_kind(checked, "availability"):
+        sensors[each.channel.of].availability = each.values
+    for each in of_kind(checked, "deviation"):
+        cup = sensors[each.channel.of]
+        windy = (cup.values > 2) & np.isfinite(each.values)
+        if windy.any() and 0.01 < each.values[windy].sum() / cup.values[windy].sum() < 0.6:
+            cup.deviation = each.values
+    return list(sensors.values())
+
+
+def check_channels(record: Record, keep: Sequence[str], least_availability: float) -> list[Checked]:
+    """Every channel after the checks. `keep` names the checks to leave out."""
+    checked = _with_companions(_in_range(record, keep))
     cups, vanes = of_kind(checked, "speed"), of_kind(checked, "direction")
     step, seconds = record.step, seconds_of(record.time)
     for each in checked:
-        for masks in excluded:
-            each.flag("excluded", masks[each.name])
-        outside = faults.out_of_range(each.values, each.channel.sensor.kind)
-        if "range" in keep and each.channel.sensor.kind == "speed":
-            outside &= ~((each.values > 0) & (each.values < 99))  # the rest cannot be wind at all
-        each.flag("range", outside)
-    checked = _with_deviations(checked)
+        if each.availability is not None:
+            each.flag("availability", each.availability < least_availability)
     if not cups:
         return checked
 
@@ -140,6 +165,8 @@ def check_channels(
         stopped = [faults.frozen(cup.values, _others(cup, cups), step) for cup in cups]
         for cup, mask in zip(cups, stopped, strict=True):
             cup.flag("frozen", mask)
+    for cup in cups if "stuck" not in keep else ():
+        cup.flag("stuck", faults.wavering_cup(cup.values, step))
     if "spike" not in keep:
         jumps = [faults.jumps(cup.values, seconds, step) for cup in cups]
         # A squall shows on the other anemometers too, and at a like size.
@@ -147,9 +174,10 @@ def check_channels(
         alone = sum(jump > least for jump in jumps) == 1
         for cup, jump in zip(cups, jumps, strict=True):
             cup.flag("spike", (jump > 1) & (alone | (jump > 3)))
-    fastest = reduce(np.fmax, [cup.values for cup in cups])
+    fastest = fastest_of(checked)
     for vane in vanes if "stuck" not in keep else ():
         vane.flag("stuck", faults.stuck(vane.values, fastest, True, step))
+        vane.flag("stuck", faults.wavering_vane(vane.values, fastest, step))
     return checked
 
 

@@ -1,6 +1,7 @@
 """A table's columns of wind and air, as channels in m/s, degrees, °C, hPa and percent."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -8,20 +9,20 @@ import numpy as np
 import pandas as pd
 
 from longwind.errors import InputError
-from longwind.measurements.record.deviations import deviations_of
+from longwind.measurements.record.companions import availabilities_of, deviations_of
 from longwind.options import ReadOptions, Role
-from longwind.tables.column_names import COMPASS_DEG, DIRECTION_UNITS, M_S_PER_UNIT, sensor_of
-from longwind.tables.table import INVALID, Adjustment, Column, Kind, Sensor, Station, folded, listed
+from longwind.tables.column_names import COMPASS_DEG, DIRECTION_UNITS, M_S_PER_UNIT, unit_in
+from longwind.tables.table import INVALID, Column, Kind, Sensor, Setup, Station, folded, listed
 from longwind.wind.arrays import Floats
 from longwind.wind.series import AIR
 from longwind.wind.vectors import direction_of
 
 # In m/s these are out of range anyway, but 99 knots would pass for a storm.
-_SENTINELS = (99.0, 99.9, 99.99)
+SENTINELS = (99.0, 99.9, 99.99)
 _DEGREES_PER_UNIT = {"rad": 180 / np.pi, "10°": 10.0, "0.1°": 0.1}
 # WMO's code for a variable wind, in degrees.
 _VARIABLE = 990
-_FEWEST_TO_JUDGE = 200
+_WITH_UNIT = re.compile(r"([-+−]?[\d.,]+) ?([^\d\s(.,+-][^\d\s(]{0,5})(?: ?\(\D*\))?")
 _HPA_PER_UNIT = {"hPa": 1.0, "kPa": 10.0, "Pa": 0.01, "inHg": 33.8639, "mmHg": 1.33322}
 # These must be named, since a raw signal in volts has their size.
 _HPA_PER_NAMED_UNIT = {"mmHg": 1.33322, "bar": 1000.0, "atm": 1013.25, "psi": 68.9476}
@@ -38,12 +39,30 @@ class Channel:
     values: Floats
     unreadable: int = 0  # cells that held text
     from_components: bool = False  # so no convention can have been mistaken
-    of: str = ""  # the anemometer whose deviation it is
+    of: str = ""  # the sensor whose deviation or availability it is
+    history: tuple[tuple[str, Setup], ...] = ()  # each column that has held it, and how
+
+
+def with_unit_apart(column: Column) -> Column:
+    """Where most cells carry one unit, as `170º (S)` and `12 mph` do, that goes to the label."""
+    values = column.values
+    if not (values.dtype == object or isinstance(values.dtype, pd.StringDtype)):
+        return column
+    sample = (str(each).strip() for each in values.iloc[:: len(values) // 50 + 1].dropna())
+    found = [_WITH_UNIT.fullmatch(cell) for cell in sample if re.search(r"\d", cell)]
+    units = Counter(each[2] for each in found if each)
+    unit, count = units.most_common(1)[0] if units else ("", 0)
+    if count <= len(found) / 2 or not (
+        unit_in(f" {unit}") or re.fullmatch("%|.pa|mb.*|in.*", unit, re.I)
+    ):
+        return column
+    bare = column.text().str.replace(rf"(?<=\d) ?{re.escape(unit)}(?: ?\(\D*\))?$", "", regex=True)
+    return replace(column, values=bare, label=f"{unit} {column.label}".strip())
 
 
 def _speeds(values: Floats, unit: str | None) -> Floats:
     if unit in ("knots", "mph"):
-        values = np.where(np.isin(values, _SENTINELS), 9999.0, values)
+        values = np.where(np.isin(values, SENTINELS), 9999.0, values)
     if unit in ("0.1 m/s", "0.1 knots"):
         values = np.where(values == 999, 9999.0, values)
     factor = M_S_PER_UNIT.get(unit or "", 1.0)
@@ -62,45 +81,9 @@ def _directions(column: Column, values: Floats, unit: str | None) -> Floats:
     return np.where(is_variable, np.nan, values) if is_variable.any() else values
 
 
-def unsigned(values: Floats) -> Floats:
-    """Directions from −180° to 180° as 0° to 360°. A few values below zero are sentinels."""
-    is_west = (values < 0) & (values >= -180.5)
-    if len(np.unique(values[is_west])) > 3 and not ((values > 180.5) & (values <= 360)).any():
-        return np.where(is_west, values + 360, values)
-    return values
-
-
-def unit_shown(values: Floats) -> str | None:
-    """Radians or tens, if many directions fill that range and none leaves it."""
-    values = values[(values > -90) & (values <= 360)]  # the rest are sentinels
-    values = values[values != 99]
-    if len(values) < _FEWEST_TO_JUDGE or len(np.unique(values)) < 12:
-        return None
-    if np.abs(values).max() <= 2 * np.pi + 0.01:
-        return "rad"
-    return "10°" if values.min() >= 0 and values.max() <= 36 and np.ptp(values) >= 30 else None
-
-
 def rescaled(channel: Channel, unit: str) -> Channel:
     values = _directions(Column(channel.name, pd.Series(channel.values)), channel.values, unit)
     return replace(channel, values=values, sensor=replace(channel.sensor, unit=unit))
-
-
-def adjusted(
-    channel: Channel, adjustments: Sequence[Adjustment], seconds: Floats
-) -> tuple[Channel, list[str]]:
-    """With each adjustment that touches a record, and their words. Sentinels stay as they are."""
-    if not adjustments:
-        return channel, []
-    values, is_vane = channel.values.copy(), channel.sensor.kind == "direction"
-    sound = (values >= 0) & (values <= 360) if is_vane else (values > 0) & (values <= 75)
-    applied = []
-    for each in adjustments:
-        if (inside := sound & (seconds >= each.start) & (seconds < each.end)).any():
-            changed = channel.values[inside] * each.factor + each.offset
-            values[inside] = changed % 360 if is_vane else np.maximum(changed, 0)
-            applied.append(each.words)
-    return replace(channel, values=values), applied
 
 
 def _temperatures(values: Floats, unit: str | None) -> Floats:
@@ -186,15 +169,8 @@ def _from_components(channels: list[Channel]) -> list[Channel]:
     return joined
 
 
-def _sensor(column: Column, station: Station, options: ReadOptions) -> Sensor:
-    """The user's word beats the station's, and that the name."""
-    guess = sensor_of(column)
-    sensor = station.sensors.get(column.name.lower(), guess)
-    sensor = replace(sensor, unit=sensor.unit or guess.unit)
-    if folded(column.name) == folded(options.speed or ""):
-        sensor = replace(sensor, kind="speed")
-    elif folded(column.name) == folded(options.direction or ""):
-        sensor = replace(sensor, kind="direction")
+def _completed(sensor: Sensor, station: Station, options: ReadOptions) -> Sensor:
+    """With the units and the height that the user or the table's header give."""
     if sensor.kind in ("speed", "u", "v"):
         stated = sensor.unit if sensor.unit in M_S_PER_UNIT else None
         sensor = replace(sensor, unit=options.unit or stated or station.speed_unit)
@@ -205,9 +181,11 @@ def _sensor(column: Column, station: Station, options: ReadOptions) -> Sensor:
     return sensor
 
 
-def channels_of(columns: list[Column], station: Station, options: ReadOptions) -> list[Channel]:
+def channels_of(
+    columns: Sequence[Column], sensors: Sequence[Sensor], station: Station, options: ReadOptions
+) -> list[Channel]:
     """The channels among the columns."""
-    sensed = [(column, _sensor(column, station, options)) for column in columns]
+    sensed = [(c, _completed(s, station, options)) for c, s in zip(columns, sensors, strict=True)]
     channels: dict[int, Channel] = {}
     seen = set()
 
@@ -220,7 +198,7 @@ def channels_of(columns: list[Column], station: Station, options: ReadOptions) -
             channels[place] = replace(channel, name=name)
 
     for place, (column, sensor) in enumerate(sensed):
-        if sensor.kind not in ("other", "deviation"):
+        if sensor.kind not in ("other", "deviation", "availability"):
             read = {"pressure": _pressure, "humidity": _humidity}.get(sensor.kind, _channel)
             add(place, read(column, sensor))
     for place, cup in deviations_of(sensed):
@@ -228,16 +206,23 @@ def channels_of(columns: list[Column], station: Station, options: ReadOptions) -
         if own.unit in M_S_PER_UNIT and not options.unit:
             sensor = replace(sensor, unit=own.unit)
         add(place, replace(_channel(column, sensor), of=channels[cup].name))
-    return _from_components(list(channels.values()))
+    rated = []
+    for place, owners in availabilities_of(sensed):
+        column, sensor = sensed[place]
+        percent = column.numbers() * (100 if sensor.unit == "share" else 1)
+        rated += [Channel(column.name, sensor, percent, of=channels[each].name) for each in owners]
+    return _from_components(list(channels.values())) + rated
 
 
 def named_channel(
     channels: list[Channel], name: str, kind: Kind, role: Role, columns: list[str]
 ) -> Channel:
     """The channel that an option names."""
-    for channel in channels:
-        if folded(channel.name) == folded(name) and channel.sensor.kind == kind:
-            return channel
+    alike = [each for each in channels if each.sensor.kind == kind]
+    named = [each for each in alike if folded(each.name) == folded(name)]
+    named += [each for each in alike if any(folded(c) == folded(name) for c, _ in each.history)]
+    if named:
+        return named[0]
     raise InputError(
         f"{role.flag(kind)} {name}: there is no such column. There are: {listed(columns)}."
     )

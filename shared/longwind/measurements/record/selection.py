@@ -1,6 +1,7 @@
 """Which of the tables, and which of their rows, belong to the one record."""
 
 import re
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -11,7 +12,7 @@ from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.options import ReadOptions, Role
 from longwind.tables.column_names import height_in
-from longwind.tables.table import Column, Station, Table, listed
+from longwind.tables.table import Column, Table, listed
 from longwind.wind.arrays import Floats
 from longwind.wind.steps import Step, months_of
 
@@ -61,21 +62,11 @@ def check_one_source(table: Table, others: Sequence[Column], seconds: Floats, ro
     if keys:
         column = others[min(keys)[1]]
         values = _values_of(column)
+        condition = shlex.quote(f"{column.name}={next(filter(None, values))}")
         raise InputError(
             f"{table.source} holds several series, one for each {column.name}: {listed(values)}. "
-            f"Choose one, as with {role.flag('where')} {column.name}={values[0]}."
+            f"Choose one, as with {role.flag('where')} {condition}."
         )
-
-
-def position_in(table: Table) -> Station:
-    """From columns of latitude and longitude that hold one place."""
-    found = []
-    for name, limit in (("lat(itude)?", 90), ("lon(gitude)?", 360)):
-        named = (c for c in table.columns if re.fullmatch(rf"{name}( ?[(\[].*)?", c.name, re.I))
-        values = next((each.numbers() for each in named), np.empty(0))
-        values = values[np.abs(values) <= limit]
-        found += [float(np.median(values))] if len(values) and np.ptp(values) < 0.05 else []
-    return Station(lat=found[0], lon=found[1]) if len(found) == 2 and any(found) else Station()
 
 
 def is_typical_year(seconds: Floats) -> bool:

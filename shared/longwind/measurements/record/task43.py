@@ -1,7 +1,8 @@
 """A station's description in the IEA Wind Task 43 WRA data model."""
 
 import json
-from collections.abc import Iterator
+import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from longwind.documents.parts import Json
 from longwind.errors import InputError
 from longwind.tables.column_names import unit_in
 from longwind.tables.files import Source
-from longwind.tables.table import Adjustment, Kind, Sensor, Station
+from longwind.tables.table import Kind, Sensor, Setup, Station
 from longwind.tables.text.decoding import decode
 
 _KINDS: dict[str, Kind] = {
@@ -43,20 +44,32 @@ def _agreed(source: Source, loggers: list[Json], key: str) -> Any:
     return next(iter(values), None)
 
 
-def _sensors(point: Json) -> dict[str, Sensor]:
-    kind = _KINDS.get(point.get("measurement_type_id", ""), "other")
-    mounts = point.get("mounting_arrangement") or [{}]
-    height, boom = _number(point.get("height_m")), _number(mounts[-1].get("boom_orientation_deg"))
-    height = height if height is not None and 0 < height <= 2000 else None
-    sensors = {point["name"].strip().lower(): Sensor(kind, height, boom)}
-    by_statistic: dict[str, Kind] = {"avg": kind, "sd": "deviation" if kind == "speed" else "other"}
-    for config in point.get("logger_measurement_config") or ():
-        unit = unit_in(config.get("measurement_units_id") or "")
-        for column in config.get("column_name") or ():
-            statistic = "" if column.get("is_ignored") else column.get("statistic_type_id")
-            sensor = Sensor(by_statistic.get(statistic, "other"), height, boom, unit)
-            sensors[column["column_name"].strip().lower()] = sensor
-    return sensors
+def _height(point: Json) -> float | None:
+    height = _number(point.get("height_m"))
+    return height if height is not None and 0 < height <= 2000 else None
+
+
+def _sensors(points: list[Json]) -> dict[str, Sensor]:
+    """What each column is. A table may also be headed by the points' own names."""
+    by_point, by_column = {}, {}
+    for point in points:
+        kind = _KINDS.get(point.get("measurement_type_id", ""), "other")
+        mounts = point.get("mounting_arrangement") or [{}]
+        place = Sensor(kind, _height(point), _number(mounts[-1].get("boom_orientation_deg")))
+        by_point[point["name"].strip().lower()] = place
+        kinds: dict[str, Kind] = {"avg": kind}
+        if kind == "speed":
+            kinds |= {"sd": "deviation", "availability": "availability", "quality": "availability"}
+        elif point.get("measurement_type_id") in ("availability", "quality"):
+            kinds = dict.fromkeys(("avg", "availability", "quality"), "availability")
+        for config in point.get("logger_measurement_config") or ():
+            unit = unit_in(config.get("measurement_units_id") or "")
+            for column in config.get("column_name") or ():
+                statistic = "" if column.get("is_ignored") else column.get("statistic_type_id")
+                name, own = column["column_name"].strip().lower(), kinds.get(statistic, "other")
+                if own != "other" or name not in by_column:
+                    by_column[name] = replace(place, kind=own, unit=unit)
+    return by_point | by_column
 
 
 def _span(entry: Json) -> tuple[float, float]:
@@ -83,40 +96,82 @@ def _calibration(sensor: Json) -> tuple[float, float] | None:
     return (float(chosen["slope"]), float(chosen["offset"])) if chosen else None
 
 
-def _adjustments(point: Json, config: Json) -> Iterator[Adjustment]:
-    """Where what the logger was given differs from the sensor's calibration or the vane's north."""
-    slope, offset = _number(config.get("slope")), _number(config.get("offset"))
-    kind = point.get("measurement_type_id")
-    entries = {"wind_speed": "sensor", "wind_direction": "mounting_arrangement"}.get(str(kind), "")
-    if offset is None:
-        return
-    for entry in point.get(entries) or ():
-        start, end = max(_span(config)[0], _span(entry)[0]), min(_span(config)[1], _span(entry)[1])
-        north, right = _number(entry.get("vane_dead_band_orientation_deg")), _calibration(entry)
-        if north is not None and (turn := (north - offset + 180) % 360 - 180):
-            words = (
-                f"was turned by {turn:+g}°, since its dead band points at {north:g}° and the "
-                f"logger added {offset:g}°"
-            )
-            yield Adjustment(start, end, 1.0, turn, words)
-        if slope and right and right != (slope, offset):
-            words = (
-                f"was put on its calibration's slope {right[0]:g} and offset {right[1]:g}, where "
-                f"the logger had {slope:g} and {offset:g}"
-            )
-            yield Adjustment(
-                start, end, right[0] / slope, right[1] - offset * right[0] / slope, words
-            )
+def _at(entries: list[Json], moment: float) -> Json:
+    """The last that had started by then, or else the first."""
+    ordered = sorted(entries, key=_span) or [{}]
+    return next((each for each in reversed(ordered) if _span(each)[0] <= moment), ordered[0])
 
 
-def _adjustments_by_column(points: list[Json]) -> dict[str, list[Adjustment]]:
-    found: dict[str, list[Adjustment]] = {}
+def _setup(point: Json, config: Json, devices: list[Json], moment: float) -> Setup:
+    sensor, mount = (
+        _at(point.get(key) or [], moment) for key in ("sensor", "mounting_arrangement")
+    )
+    device, kind = _at(devices, moment), point.get("measurement_type_id")
+    north, aimed = _number(mount.get("vane_dead_band_orientation_deg")), mount
+    if is_profiler := north is None and device.get("device_orientation_deg") is not None:
+        north, aimed = _number(device["device_orientation_deg"]), device
+    is_vane = kind == "wind_direction"
+    is_mounted = moment < _span(sensor)[1]
+    return Setup(
+        point=point["name"].strip(),
+        height_m=_height(point),
+        boom_deg=_number(mount.get("boom_orientation_deg")),
+        serial=str(sensor.get("serial_number") or config.get("serial_number") or "") or None,
+        slope=_number(config.get("slope")),
+        offset=_number(config.get("offset")),
+        calibration=_calibration(sensor) if kind == "wind_speed" and is_mounted else None,
+        north_deg=north if is_vane else None,
+        is_magnetic=is_vane and aimed.get("orientation_reference_id") == "magnetic_north",
+        is_profiler=is_profiler,
+    )
+
+
+def _history(point: Json, devices: list[Json]) -> list[tuple[set[str], Setup]]:
+    """The point from each change to the next, with the columns that then held its mean."""
+    configs = point.get("logger_measurement_config") or []
+    others = [*(point.get("sensor") or ()), *(point.get("mounting_arrangement") or ()), *devices]
+    first = min((_span(each)[0] for each in configs), default=-math.inf)
+    moments = sorted({first, *(max(_span(each)[0], first) for each in (*configs, *others))})
+    history = []
+    for moment, end in zip(moments, [*moments[1:], math.inf], strict=True):
+        config = _at(configs, moment)
+        columns = {
+            column["column_name"].strip().lower()
+            for each in configs
+            if each is config or _span(each)[0] <= moment < _span(each)[1] - 1
+            for column in each.get("column_name") or ()
+            if column.get("statistic_type_id") == "avg" and not column.get("is_ignored")
+        }
+        history.append(
+            (columns, replace(_setup(point, config, devices, moment), start=moment, end=end))
+        )
+    return history
+
+
+def _setups_by_column(points: list[Json], devices: list[Json]) -> dict[str, list[Setup]]:
+    """A column is a point's until another point takes it, or the point moves to another column.
+    Records from before a point's first date belong to its first setup.
+    """
+    by_point: dict[str, list[Setup]] = {}
+    by_column: dict[str, list[Setup]] = {}
+    first_dates, kinds, sensors = {}, {}, _sensors(points)
     for point in points:
-        for config in point.get("logger_measurement_config") or ():
-            columns = [each["column_name"] for each in config.get("column_name") or ()]
-            for name in {each.strip().lower() for each in (point["name"], *columns)}:
-                found.setdefault(name, []).extend(_adjustments(point, config))
-    return found
+        name, history = point["name"].strip(), _history(point, devices)
+        first_dates[name] = history[0][1].start
+        kinds[name] = _KINDS.get(point.get("measurement_type_id", ""))
+        by_point[name.lower()] = [setup for _, setup in history]
+        for columns, setup in history:
+            for column in columns:
+                by_column.setdefault(column, []).append(setup)
+    setups = {}
+    for column, own in (by_point | by_column).items():
+        own.sort(key=lambda each: each.start)
+        ends = [*(each.start for each in own[1:]), math.inf]
+        own = [replace(each, end=min(each.end, end)) for each, end in zip(own, ends, strict=True)]
+        if own[0].start == first_dates[own[0].point]:
+            own[0] = replace(own[0], start=-math.inf)
+        setups[column] = [each for each in own if kinds[each.point] == sensors[column].kind]
+    return {column: own for column, own in setups.items() if own}
 
 
 def read_station(source: Source) -> Station:
@@ -135,8 +190,8 @@ def read_station(source: Source) -> Station:
             lon=_number(place.get("longitude_ddeg"), 360),
             timezone=None if offset is None else f"UTC{float(offset):+g}",
             stamps=None if at_end is None else "end" if at_end else "start",
-            sensors={name: each for point in points for name, each in _sensors(point).items()},
-            adjustments=_adjustments_by_column(points),
+            sensors=_sensors(points),
+            setups=_setups_by_column(points, place.get("vertical_profiler_properties") or []),
         )
     except InputError:
         raise

@@ -8,22 +8,20 @@ import numpy as np
 
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
-from longwind.measurements.record import selection
-from longwind.measurements.record.channels import (
-    Channel,
-    adjusted,
-    channels_of,
-    rescaled,
-    unit_shown,
-    unsigned,
+from longwind.measurements.record.as_meant import (
+    Adjustment,
+    in_their_units,
+    stated_adjustments,
+    with_adjustment,
 )
+from longwind.measurements.record.channels import Channel
+from longwind.measurements.record.parts import keep_rows, parts_of
+from longwind.measurements.record.places import Move, moves_of
+from longwind.measurements.record.points import Part, joined_channels
 from longwind.options import ReadOptions, Role
 from longwind.tables.clock import zones
-from longwind.tables.clock.stamps import Clock, find_clock, settle
-from longwind.tables.formats import typical_year
-from longwind.tables.table import Station, Table, listed
-from longwind.tables.text.preamble import stamps_named, zone_in
-from longwind.wind.arrays import Bools, Floats, Ints, Times
+from longwind.tables.table import Station, Table, folded, listed
+from longwind.wind.arrays import Floats, Ints, Times
 from longwind.wind.steps import DAY, MONTH, Step, day_label, infer_step, iso
 
 _SHARE_BEFORE_STAMP = {None: 0.0, "start": 0.0, "centre": 0.5, "end": 1.0}
@@ -46,53 +44,11 @@ class Record:
     stamps_state_zone: bool
     day_first: bool | None
     notices: list[Notice]
+    adjustments: list[Adjustment]  # that the sensors' histories called for, and that were made
+    moves: list[Move]
 
 
-@dataclass(frozen=True)
-class _Part:
-    """One table's rows that have a time."""
-
-    source: str
-    station: Station
-    seconds: Floats
-    offsets: Floats | None
-    channels: list[Channel]
-
-
-def _keep_rows(channels: list[Channel], kept: Bools) -> None:
-    """In place, one at a time, so that a large record is not held twice."""
-    for index in range(0 if kept.all() else len(channels)):
-        channels[index] = replace(channels[index], values=channels[index].values[kept])
-
-
-def _part(
-    table: Table, clock: Clock, described: Station, options: ReadOptions, notices: list[Notice]
-) -> _Part:
-    heading = " ".join(f"{column.name} {column.label}" for column in clock.columns)
-    station = Station(timezone=options.timezone, stamps=options.stamps).over(described)
-    station = station.over(Station(timezone=zone_in(heading), stamps=stamps_named(heading)))
-    station = station.over(table.station).over(selection.position_in(table))
-    station = station.over(Station(stamps="end" if clock.marks_end else None))
-    columns = [c for c in table.columns if all(c is not used for used in clock.columns)]
-    channels = channels_of(columns, station, options)
-    if any(each.sensor.kind == "speed" for each in channels):
-        selection.check_one_source(table, columns, clock.seconds, options.role)
-    timed = np.isfinite(clock.seconds)
-    has_values = reduce(np.logical_or, (np.isfinite(c.values) for c in channels), timed & False)
-    if (lost := has_values & ~timed).any() or not timed.any():
-        example = " ".join(str(c.values.iloc[int(lost.argmax())])[:40] for c in clock.columns)
-        problem = f"{table.source}: {lost.sum()} row(s) have no readable time, such as {example!r}"
-        if lost.sum() > max(3, 0.1 * len(table)) or not timed.any():
-            raise InputError(f"{problem}. Write the stamps like 2016-04-03 15:30.")
-        notices.append(notice("stamps-unreadable", f"{problem}, and were left out."))
-    if selection.is_typical_year(clock.seconds[timed]):
-        raise typical_year.refusal(table.source)
-    _keep_rows(channels, timed)
-    offsets = None if clock.offsets is None else clock.offsets[timed]
-    return _Part(table.source, station, clock.seconds[timed], offsets, channels)
-
-
-def _utc(parts: list[_Part], role: Role, notices: list[Notice]) -> list[Floats]:
+def _utc(parts: list[Part], role: Role, notices: list[Notice]) -> list[Floats]:
     """Each part's stamps in UTC; NaN for those that its zone skips."""
     unzoned = [p.seconds for p in parts if p.offsets is None and p.station.timezone is None]
     rule = zones.find_summer_rule(unzoned) if unzoned else None
@@ -160,26 +116,6 @@ def _without_strays(stamps: Floats, name: str, notices: list[Notice]) -> Floats:
     return stamps
 
 
-def _joined_channels(parts: list[_Part]) -> list[Channel]:
-    """Channels matched by name, with NaN in the rows of files that lack them."""
-    if len(parts) == 1:
-        return list(parts[0].channels)
-    ends = np.cumsum([len(part.seconds) for part in parts])
-    joined: dict[str, Channel] = {}
-    for part, end in zip(parts, ends, strict=True):
-        for channel in part.channels:
-            kind = channel.sensor.kind
-            alone = sum(each.sensor.kind == kind for each in part.channels) == 1
-            key = kind if alone and channel.sensor.height_m is None else channel.name.casefold()
-            if key not in joined:
-                joined[key] = replace(channel, values=np.full(ends[-1], np.nan), unreadable=0)
-            joined[key].values[end - len(part.seconds) : end] = channel.values
-            joined[key] = replace(
-                joined[key], unreadable=joined[key].unreadable + channel.unreadable
-            )
-    return list(joined.values())
-
-
 def _first_of_each(values: Floats, row: Ints, size: int) -> tuple[Floats, Ints]:
     """Each row's first value that is not missing, and the rows where another differs from it."""
     merged = np.full(size, np.nan)
@@ -196,7 +132,7 @@ def _first_of_each(values: Floats, row: Ints, size: int) -> tuple[Floats, Ints]:
 def _merge(
     channels: list[Channel], row: Ints, time: Times, name: str, notices: list[Notice]
 ) -> None:
-    """Sort the channels by time, with one value for each. In place, as `_keep_rows`."""
+    """Sort the channels by time, with one value for each. In place, as `keep_rows`."""
     if len(row) == len(time) and (np.diff(row) > 0).all():
         return
     conflicts = row[:0]
@@ -221,87 +157,17 @@ def _merge(
         )
 
 
-def _as_meant(
-    channels: list[Channel],
-    station: Station,
-    seconds: Floats,
-    name: str,
-    options: ReadOptions,
-    notices: list[Notice],
-) -> list[Channel]:
-    """Directions in degrees, and every sensor on its calibration."""
-    meant = []
-    for channel in channels:
-        if channel.sensor.kind == "direction":
-            may_differ = channel.sensor.unit in (None, "°") and not options.direction_unit
-            if may_differ and not channel.from_components and (unit := unit_shown(channel.values)):
-                channel = rescaled(channel, unit)
-                words = "radians" if unit == "rad" else "tens of degrees"
-                mend = f"{options.role.flag('direction_unit')} overrides."
-                notices.append(
-                    notice(
-                        "direction-unit-inferred",
-                        f"{name}: took {channel.name} as {words}, since that is its whole range. "
-                        f"{mend}",
-                    )
-                )
-            channel = replace(channel, values=unsigned(channel.values))
-        if "calibration" not in options.keep and channel.of:
-            slopes = [replace(a, offset=0) for a in station.adjustments.get(channel.of.lower(), ())]
-            channel = adjusted(channel, slopes, seconds)[0]
-        elif "calibration" not in options.keep:
-            channel, applied = adjusted(
-                channel, station.adjustments.get(channel.name.lower(), ()), seconds
-            )
-            notices += [
-                notice(
-                    "calibration-applied",
-                    f"{name}: {channel.name} {words}. --keep calibration overrides.",
-                )
-                for words in applied
-            ]
-        meant.append(channel)
-    return meant
-
-
-def _parts(
-    name: str,
-    tables: Sequence[Table],
-    described: Station,
-    options: ReadOptions,
-    notices: list[Notice],
-) -> tuple[list[_Part], list[str], bool | None]:
-    """The tables that hold records, the time's columns, and whether days stand before months."""
-    tables = [selection.rows_where(table, options) for table in tables]
-    stated = (options.day_first, *(table.station.day_first for table in tables))
-    order = next((each for each in stated if each is not None), None)
-    clocks = [find_clock(table, options.time, options.role) for table in tables]
-    clocks, day_first = settle(clocks, name, order, role=options.role)
-    parts = [_part(t, c, described, options, notices) for t, c in zip(tables, clocks, strict=True)]
-    extents = [
-        selection.Extent(
-            part.source,
-            table.holds if part.channels else "no wind",
-            any(each.sensor.kind == "speed" for each in part.channels),
-            part.seconds,
-        )
-        for table, part in zip(tables, parts, strict=True)
-    ]
-    aside = selection.left_out(extents)
-    notices += aside.values()
-    kept = [index for index in range(len(parts)) if index not in aside]
-    return [parts[i] for i in kept], [column.name for column in clocks[kept[0]].columns], day_first
-
-
 def build_record(
     name: str, tables: Sequence[Table], described: Station, options: ReadOptions
 ) -> Record:
     """The tables as one record. Where they overlap, the one that starts first wins."""
     notices = [each for table in tables for each in table.notices]
-    parts, time_columns, day_first = _parts(name, tables, described, options, notices)
+    parts, time_columns, day_first = parts_of(name, tables, described, options, notices)
     parts.sort(key=lambda part: (part.seconds.min(), part.source))
     columns = list(dict.fromkeys(column.name for table in tables for column in table.columns))
-    channels, speed_flag = _joined_channels(parts), options.role.flag("speed")
+    moves = moves_of(parts, "position" in options.keep or options.role is Role.REFERENCE)
+    named = {folded(each) for each in (options.speed, options.direction) if each}
+    channels, speed_flag = joined_channels(parts, named), options.role.flag("speed")
     if options.speed is None and not any(each.sensor.kind == "speed" for each in channels):
         raise InputError(
             f"{name} has no column that looks like a wind speed. Name it with {speed_flag}. "
@@ -326,23 +192,33 @@ def build_record(
         )
     starts = _period_starts(stamps[kept], before[kept], step)
     time, first, row = np.unique(_as_times(starts), return_index=True, return_inverse=True)
-    _keep_rows(channels, kept)
+    keep_rows(channels, kept)
     station = reduce(Station.over, (part.station for part in parts))
     logger_seconds = np.concatenate([part.seconds for part in parts])[kept][first]
     _merge(channels, row, time, name, notices)
     step = infer_step(time) if len(time) > 1 else step
     if station.step_seconds and step.seconds < 2 * station.step_seconds:
         step = Step(station.step_seconds)
+    channels, inferred = in_their_units(channels, name, options)
+    stated = [] if "calibration" in options.keep else channels
+    adjustments = [each for channel in stated for each in stated_adjustments(channel)]
+    for each in adjustments:
+        rows = (logger_seconds >= each.start) & (logger_seconds < each.end)
+        channels = with_adjustment(channels, each.channel, rows, each.factor, each.offset)
+        words = f"{name}: {each.channel} {each.reason}. --keep calibration overrides."
+        inferred.append(notice("calibration-applied", words))
     return Record(
         name=name,
         time=time,
         logger_seconds=logger_seconds,
         step=step,
-        channels=_as_meant(channels, station, logger_seconds, name, options, notices),
+        channels=channels,
         columns=columns,
         time_columns=time_columns,
         station=station,
         stamps_state_zone=parts[0].offsets is not None,
         day_first=day_first,
-        notices=notices,
+        notices=notices + inferred,
+        adjustments=adjustments,
+        moves=moves,
     )

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from longwind.measurements.cleaning.flags import Checked
+from longwind.measurements.record.points import SAME_HEIGHT_M
 from longwind.tables.column_names import says_speed
 from longwind.wind.arrays import Bools, Floats, group_sum, mask_of_runs, ratio, runs
 from longwind.wind.sectors import ROSE_SECTORS, sector_centres, sector_of
 from longwind.wind.steps import DAY, Step
 from longwind.wind.vectors import turn
 
-SAME_HEIGHT_M = 1.0
 _SHADOW_HALF_WIDTH_DEG = 30
 # A sector is in the tower's wake where the cup reads this much below its usual share of its twin.
 _SHADOW_DEFICIT = 0.03
@@ -27,6 +27,7 @@ class Level:
     speed: Floats
     measured: int  # how many of the speeds were measured at this height
     replaced: dict[str, Bools] = field(default_factory=dict)  # "shadow" and "filled" records
+    has_twin: bool = False  # that stands in for the main one in the tower's wake
 
     @property
     def valid(self) -> int:
@@ -66,6 +67,15 @@ def _shadow(main: Checked, twin: Checked, direction: Floats) -> Bools:
     return np.append(shadowed, False)[sector_of(direction, 36)]
 
 
+def wake_share(speed: Floats, direction: Floats, boom_deg: float | None) -> float | None:
+    """How much of the wind reaches a cup through the tower; None without its boom or a vane."""
+    known = np.isfinite(speed + direction)
+    if boom_deg is None or not speed[known].sum():
+        return None
+    behind = np.abs((direction[known] - boom_deg) % 360 - 180) <= _SHADOW_HALF_WIDTH_DEG
+    return float(speed[known][behind].sum() / speed[known].sum())
+
+
 def _reads_far_less(cup: Checked, twin: Checked) -> bool:
     """As a cup does that has lost an arm or hardly turns; no tower's wake takes so much."""
     both = np.isfinite(cup.values + twin.values)
@@ -91,7 +101,9 @@ def merge_level(cups: Sequence[Checked], direction: Floats, avoid_shadow: bool) 
         gaps = np.isnan(speed) & np.isfinite(stand_in)
         speed[gaps], replaced["filled"] = stand_in[gaps], replaced.get("filled", gaps) | gaps
     names = tuple(cup.name for cup in (main, *twins))
-    return Level(main.height_m, names, speed, int(np.isfinite(speed).sum()), replaced)
+    has_twin = "shadow" in replaced and np.isfinite(main.values + twins[0].values).sum() > most / 2
+    measured = int(np.isfinite(speed).sum())
+    return Level(main.height_m, names, speed, measured, replaced, bool(has_twin))
 
 
 def levels_of(cups: Sequence[Checked], direction: Floats, avoid_shadow: bool) -> list[Level]:

@@ -1,5 +1,6 @@
 """Which anemometer and which vane stand for the site."""
 
+import shlex
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,9 +9,11 @@ from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.measurements.cleaning.flags import Checked, of_kind
 from longwind.measurements.record.channels import named_channel
+from longwind.measurements.record.points import SAME_HEIGHT_M
 from longwind.measurements.record.timeline import Record
-from longwind.measurements.series.anemometers import SAME_HEIGHT_M, Level, filled, merge_level
+from longwind.measurements.series.anemometers import Level, filled, merge_level
 from longwind.options import ReadOptions, Role
+from longwind.tables.column_names import marks_of
 from longwind.tables.table import Kind
 from longwind.wind.arrays import Floats
 
@@ -19,12 +22,33 @@ def _named(
     checked: Sequence[Checked], record: Record, name: str, kind: Kind, role: Role
 ) -> Checked:
     channel = named_channel(record.channels, name, kind, role, record.columns)
-    return next(each for each in checked if each.channel is channel)
+    return next(each for each in checked if each.name == channel.name)
 
 
-def mend_for_no_speed(role: Role) -> str:
-    checks = f"{role.flag('unit')} and --keep" if role is Role.SITE else role.flag("unit")
-    return f"Name another column with {role.flag('speed')}, or check {checks}."
+def no_speed(
+    cups: Sequence[Checked], checked: Sequence[Checked], name: str, role: Role
+) -> InputError:
+    """Why these anemometers give no series, and only such options as would change that."""
+    flags = sorted({reason for cup in cups for reason in cup.flags})
+    cause = f"every value is flagged ({', '.join(flags)})" if flags else "they hold no numbers"
+    if any(cup.valid for cup in cups):
+        cause = "there is only one"
+    mends = []
+    if other := next((each for each in of_kind(checked, "speed") if each.valid > 1), None):
+        mends.append(f"{role.flag('speed')} {shlex.quote(other.name)} takes another column.")
+    values = np.concatenate([cup.channel.values for cup in cups])
+    if "range" in flags and len(np.unique(values[(values > 75) & (values < 7500)])) > 10:
+        mends.append(f"If they are in cm/s, pass {role.flag('unit')} cm/s.")
+    if role is Role.SITE and "availability" in flags:
+        mends.append("--min-availability 0 keeps them.")
+    if role is Role.SITE and {"icing", "stuck", "frozen"} & set(flags):
+        mends.append("--keep icing stuck frozen keeps them.")
+    if "excluded" in flags:
+        mends.append("Check the dates of the exclusions.")
+    return InputError(
+        f"{name} has no valid wind speed in {', '.join(cup.name for cup in cups[:8])}: {cause}. "
+        f"{' '.join(mends) or 'Export the data again.'}"
+    )
 
 
 def _distance(height_m: float | None, wanted_m: float | None) -> float:
@@ -34,36 +58,75 @@ def _distance(height_m: float | None, wanted_m: float | None) -> float:
     return -height_m if wanted_m is None else abs(np.log(height_m / wanted_m))
 
 
+def _own_vanes(cup: Checked, checked: Sequence[Checked], vanes: Sequence[Checked]) -> list[str]:
+    """Those that share the most of what tells this cup from the others: `Station1`, or `Sonic`.
+    Where there are heights, a bare number is more likely a logger's channel.
+    """
+    others = [marks_of(each.name) for each in of_kind(checked, "speed") if each is not cup]
+    marks = marks_of(cup.name) - (frozenset.intersection(*others) if others else frozenset())
+    if cup.height_m:
+        marks = frozenset(each for each in marks if others and not each.isdigit())
+    shared = {vane.name: len(marks & marks_of(vane.name)) for vane in vanes}
+    return [name for name, count in shared.items() if count == max(shared.values()) > 0]
+
+
+def _nearest_in_table(
+    cup: Checked, checked: Sequence[Checked], vanes: Sequence[Checked]
+) -> Checked:
+    """The second vane for the second cup, if there are as many of each; else the next to it."""
+    cups, every = (
+        [each.name for each in of_kind(checked, kind)] for kind in ("speed", "direction")
+    )
+    if len(cups) == len(every):
+        return min(vanes, key=lambda vane: abs(every.index(vane.name) - cups.index(cup.name)))
+    order = [each.name for each in checked]
+    return min(vanes, key=lambda vane: abs(order.index(vane.name) - order.index(cup.name) - 0.1))
+
+
 def choose_vanes(
     checked: Sequence[Checked], record: Record, options: ReadOptions, level: Level | None = None
-) -> list[Checked]:
-    """The main vane, and then those that may fill its outages, the nearest in height first.
+) -> tuple[list[Checked], bool]:
+    """The main vane, and then those that may fill its outages; and whether the first is a guess.
 
-    The main one is the nearest to the level of those with a third of the best one's records.
+    Of those with a third of the best one's records, the main one is the cup's own by its name,
+    else the nearest in height, and else the nearest in the table.
     """
     if options.direction is not None:
         is_column = any(name.lower() == "none" for name in record.columns)
         if options.direction.lower() == "none" and not is_column:
-            return []
-        return [_named(checked, record, options.direction, "direction", options.role)]
+            return [], False
+        return [_named(checked, record, options.direction, "direction", options.role)], False
     vanes = [vane for vane in of_kind(checked, "direction") if not vane.is_dead]
+    if not vanes:
+        return [], False
     rows, near_m = (np.isfinite(level.speed), level.height_m) if level else (slice(None), None)
     counts = {vane.name: np.isfinite(vane.values[rows]).sum() for vane in vanes}
-    most = max(counts.values(), default=0)
+    most = max(counts.values())
+    sound = [vane for vane in vanes if counts[vane.name] >= most / 3]
+    cups = of_kind(checked, "speed")
+    cup = next((each for each in cups if level and each.name == level.names[0]), None)
+    own = _own_vanes(cup, checked, sound) if cup else []
+    of_others = {name for each in cups for name in _own_vanes(each, checked, sound)} - set(own)
     placed = [vane for vane in vanes if vane.height_m]
     placed.sort(
         key=lambda vane: (
             counts[vane.name] < most / 3,
+            vane.name not in own,
             _distance(vane.height_m, near_m),
+            vane.name in of_others,
             counts[vane.name] < 0.97 * most,
             vane.rank,
         )
     )
-    if placed and counts[placed[0].name] >= most / 3:
-        return placed
-    # Columns with no height may be of any kind or place, and there the file's first is the
-    # likeliest.
-    return [vane for vane in vanes if counts[vane.name] >= 0.97 * most][:1]
+    if placed and counts[placed[0].name] >= most / 3 and (not own or placed[0].name in own):
+        return placed, near_m is None and not own and len(sound) > 1
+    # Columns with no height may be of any kind or place, so none fills another's gaps.
+    likely = [vane for vane in sound if vane.name in own]
+    likely = likely or [vane for vane in sound if vane.name not in of_others] or sound
+    marks = marks_of(cup.name) if cup else frozenset()
+    likely = [vane for vane in likely if marks_of(vane.name) == marks] or likely
+    vane = _nearest_in_table(cup, checked, likely) if cup else likely[0]
+    return [vane], len(likely) > 1 or vane.name in of_others
 
 
 def choose_level(
@@ -124,15 +187,11 @@ def _without_heights(
 ) -> tuple[Level, list[Notice]]:
     most = max(cup.valid for cup in cups)
     if most == 0:
-        flags = sorted({reason for cup in cups for reason in cup.flags})
-        cause = f"every value is flagged ({', '.join(flags)})" if flags else "they hold no numbers"
-        raise InputError(
-            f"{record.name} has no valid wind speed in {', '.join(c.name for c in cups[:8])}: "
-            f"{cause}. {mend_for_no_speed(role)}"
-        )
-    cup = next(each for each in cups if each.valid >= 0.9 * most)
+        raise no_speed(cups, cups, record.name, role)
+    healthy = [each for each in cups if each.valid >= 0.9 * most]
+    cup = min(healthy, key=lambda each: each.channel.sensor.is_guessed)
     notices = []
-    if len(cups) > 1:
+    if len(cups) > 1 and not cup.channel.sensor.is_guessed:  # that has a notice of its own
         notices.append(
             notice(
                 "speed-column-guessed",

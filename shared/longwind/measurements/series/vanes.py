@@ -21,6 +21,7 @@ class Direction:
     vane: Checked | None = None
     helpers: tuple[str, ...] = ()
     filled: int = 0  # how many of the values came from the helpers
+    is_guess: bool = False  # nothing but its place in the table ties the vane to the cup
 
 
 def _turned(target: Floats, donor: Floats) -> Floats | None:

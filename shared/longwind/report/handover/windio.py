@@ -54,5 +54,7 @@ def windio_text(
     if site.height_m:
         lines.append(f"  reference_height: {site.height_m:.2f}")
     if site.height_m and shear:
-        lines.append(f"  shear: {{alpha: {shear.exponent:.4f}, h_ref: {site.height_m:.2f}}}")
+        # windIO has no displacement, so this is the exponent that has the same slope at the height.
+        alpha = shear.exponent * site.height_m / (site.height_m - shear.displacement_m)
+        lines.append(f"  shear: {{alpha: {alpha:.4f}, h_ref: {site.height_m:.2f}}}")
     return "\n".join(lines) + "\n"

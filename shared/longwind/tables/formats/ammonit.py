@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from longwind.tables.column_names import height_in, unit_in
-from longwind.tables.table import Kind, Sensor, Table, folded
+from longwind.tables.table import Kind, Sensor, Setup, Table, folded
 from longwind.tables.text.delimited import read_delimited
 from longwind.tables.text.layout import Header
 from longwind.tables.text.lines import Lines
@@ -38,7 +38,7 @@ def _settings(footer: str) -> dict[str, dict[str, str]]:
 def read(lines: Lines, source: str) -> Table:
     line = next(index for index, each in enumerate(lines.head(10)) if matches([each]))
     table = read_delimited(lines, source, Header(line))
-    settings, sensors = _settings(table.footer), {}
+    settings, sensors, setups = _settings(table.footer), {}, {}
     for column in table.columns:
         sensors[column.name.lower()] = Sensor("other")
         if (mean := _MEAN.fullmatch(folded(column.name))) and mean[2] in _KINDS:
@@ -46,7 +46,14 @@ def read(lines: Lines, source: str) -> Table:
             height = height_in(f"{own.get('sensor_height')} m") or height_in(mean[1])
             unit = unit_in(own.get("unit", "")) or ("m/s" if kind == "speed" else None)
             sensors[column.name.lower()] = Sensor(kind, height, unit=unit)
+            serial = next((value for key, value in own.items() if "serial" in key), None)
+            setups[column.name.lower()] = [Setup(serial=serial or None)]
     station = replace(
-        table.station, name=settings.get("system", {}).get("name"), height_m=None, sensors=sensors
+        table.station,
+        name=settings.get("system", {}).get("name"),
+        height_m=None,
+        serial=None,
+        sensors=sensors,
+        setups=setups,
     )
     return replace(table, format="Ammonit Meteo-40", station=station)

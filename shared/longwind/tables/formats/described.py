@@ -35,7 +35,7 @@ class Described(_Part):
 
     name: Texts = Field(min_length=1)
     kind: Kind
-    unit: Unit | DirectionUnit | Literal["°C", "0.1 °C", "°F", "K"] | None = None
+    unit: Unit | DirectionUnit | Literal["°C", "0.1 °C", "°F", "K", "%"] | None = None
     height_m: float | None = Field(default=None, gt=0, le=2000)
     no_value: tuple[float, ...] = ()  # such as a calm's or a variable wind's direction
     quality: str | None = None  # the column that rates each value, with `{height}` as in its name
@@ -51,9 +51,9 @@ class Described(_Part):
                 raise InputError(
                     f"The layout's name {name} has a placeholder twice. Keep one."
                 ) from None
+            is_of_mean = len(parts) > 1 and self.kind != "availability"
             if found and not (
-                len(parts) > 1
-                and is_other_statistic(column[found.end(1) if found.lastindex else 0 :])
+                is_of_mean and is_other_statistic(column[found.end(1) if found.lastindex else 0 :])
             ):
                 return found.groupdict()
         return None
@@ -69,6 +69,7 @@ class Layout(_Part):
     stamps: Stamps | None = None
     day_first: bool | None = None
     step_minutes: int | None = Field(default=None, ge=1, le=1440)
+    least_availability: float | None = Field(default=None, ge=0, le=100)
     only_these: bool = False  # or else the other columns are judged by their names
     columns: tuple[Described, ...] = ()
 
@@ -111,6 +112,7 @@ class Layout(_Part):
             day_first=self.day_first,
             step_seconds=self.step_minutes and 60 * self.step_minutes,
             sensors=sensors,
+            least_availability=self.least_availability,
         )
         return replace(
             table,

@@ -3,6 +3,10 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
+
+from longwind.tables.column_names import height_in
 from longwind.tables.table import Kind, Sensor, Station, Table
 from longwind.tables.text.delimited import head_of, read_delimited
 from longwind.tables.text.layout import Header, find_header
@@ -13,6 +17,7 @@ _NUMBERED: dict[str, tuple[Kind, str]] = {
     "vhm": ("speed", "m/s"),
     "dvh": ("deviation", "m/s"),
     "azim": ("direction", "°"),
+    "avail.": ("availability", "%"),
 }
 _SEXAGESIMAL = r"(\d+°\d+'[\d.]+\")\W*([{}])"
 
@@ -41,14 +46,26 @@ def _first_windcube(table: Table) -> Station:
     return replace(place, stamps="end", day_first=True, sensors=sensors)
 
 
-def _zx(table: Table) -> Station:
-    station = Station(day_first=True)
-    if column := table.column("GPS"):
-        fixes = column.text().str.extract(r"^(-?\d+[.,]\d+) +(-?\d+[.,]\d+)$").dropna()
-        if len(fixes):
-            lat, lon = fixes.iloc[len(fixes) // 2]
-            return station.over(station_in(f"lat {lat} lon {lon}"))
-    return station
+def _zx(table: Table) -> Table:
+    """It counts each record's packets, which are here a share of the usual count. It has left out
+    what fails its own filters, so no further floor is set.
+    """
+    columns, sensors = [], {}
+    for column in table.columns:
+        if column.name.lower().startswith("packets in average"):
+            packets = column.numbers()
+            usual = np.quantile(known, 0.75) if len(known := packets[packets < 999]) else 0
+            share = np.minimum(100 * packets / max(usual, 1), 100)
+            column = replace(column, values=pd.Series(share))
+            sensors[column.name.lower()] = Sensor("availability", height_in(column.name), unit="%")
+        columns.append(column)
+    unit = re.search(r"\bUnit: *(\w+)", table.preamble_text)
+    own = Station(
+        day_first=True, sensors=sensors, serial=unit[1] if unit else None, least_availability=0
+    )
+    return replace(
+        table, format="ZX lidar CSV", columns=tuple(columns), station=table.station.over(own)
+    )
 
 
 def read(lines: Lines, source: str) -> Table:
@@ -56,9 +73,12 @@ def read(lines: Lines, source: str) -> Table:
     found = (find_header(head, [name]) for name in ("Vhm1", "Timestamp (*", "Time and Date"))
     line = next((each for each in found if each is not None), None)
     table = read_delimited(lines, source, None if line is None else Header(line))
-    station = replace(table.station, height_m=None, speed_unit=None)
+    table = replace(table, station=replace(table.station, height_m=None, speed_unit=None))
     if not _is_windcube(head):
-        return replace(table, format="ZX lidar CSV", station=station.over(_zx(table)))
+        return _zx(table)
+    added = re.search(r"DirectionOffset[^=\n]*=(-?\d+(?:[.,]\d+)?)", table.preamble_text)
+    offset = float(added[1].replace(",", ".")) if added else None
+    station = replace(table.station, direction_offset_deg=offset)
     if table.column("Vhm1"):
         station = station.over(_first_windcube(table))
     return replace(table, format="WindCube statistics", station=station)

@@ -3,8 +3,10 @@
 Each describes its channels in blocks of the header, and stamps the start of the period.
 """
 
+import math
 import re
 from dataclasses import replace
+from datetime import UTC, datetime
 
 from longwind.tables.column_names import (
     M_S_PER_UNIT,
@@ -13,7 +15,7 @@ from longwind.tables.column_names import (
     sensor_of,
     unit_in,
 )
-from longwind.tables.table import Column, Sensor, Station, Table
+from longwind.tables.table import Column, Sensor, Setup, Station, Table
 from longwind.tables.text.delimited import head_of, read_delimited
 from longwind.tables.text.layout import Header, find_header
 from longwind.tables.text.lines import Lines
@@ -38,16 +40,28 @@ def matches(head: list[str]) -> bool:
     return _kind(head) is not None
 
 
-def _blocks(table: Table) -> dict[int, Block]:
-    """Each channel's entries. Where its history has several blocks, the last stands."""
-    blocks: dict[int, Block] = {}
+def _blocks(table: Table) -> dict[int, list[Block]]:
+    """Each channel's entries: a block for each time that its settings were changed."""
+    blocks: dict[int, list[Block]] = {}
     block: Block = {}
     for row in filter(None, table.preamble):
         key, value = row[0].strip(":# ").lower(), " ".join(row[1:]).strip()
         if number := re.fullmatch(r"\[?channel ?(\d{1,3})\]?", f"{key} {value}".strip(), re.ASCII):
-            block = blocks[int(number[1])] = {}
+            blocks.setdefault(int(number[1]), []).append(block := {})
         block.setdefault(key, value)
-    return blocks
+    return {number: sorted(own, key=_effective) for number, own in blocks.items()}
+
+
+def _effective(block: Block) -> float:
+    try:
+        date = datetime.fromisoformat(" ".join(block.get("effective date", "").split()))
+    except ValueError:
+        return -math.inf
+    return date.replace(tzinfo=UTC).timestamp()
+
+
+def _figure(text: str) -> float | None:
+    return float(text) if re.fullmatch(r"-?\d{1,9}(\.\d*)?", text, re.ASCII) else None
 
 
 def _sensor(column: Column, block: Block, in_feet: bool) -> Sensor:
@@ -66,24 +80,56 @@ def _sensor(column: Column, block: Block, in_feet: bool) -> Sensor:
     stated = block.get("height", "")
     height = height_in(stated) or height_in(stated + ("ft" if in_feet else "m"))
     height = height_in(column.name) or height or height_in(re.sub(r"#?\d+[MP]\b", "", description))
-    bearing = re.fullmatch(r"\d+(\.\d*)?", block.get("bearing", ""), re.ASCII)
-    return Sensor(kind, height, float(bearing[0]) if bearing else sensor_of(column).boom_deg, unit)
+    boom = _figure(block.get("bearing", ""))
+    return Sensor(kind, height, sensor_of(column).boom_deg if boom is None else boom, unit)
 
 
-def _sensors(table: Table, in_feet: bool) -> dict[str, Sensor]:
-    blocks, sensors = _blocks(table), {}
-    described = [
-        _sensor(Column("", table.columns[0].values), each, in_feet) for each in blocks.values()
-    ]
+def _setups(column: Column, blocks: list[Block], in_feet: bool) -> list[Setup]:
+    """The first holds from the start, since an export dates it at the logger's last restart."""
+    starts = [-math.inf, *map(_effective, blocks[1:])]
+    setups = []
+    for block, start, end in zip(blocks, starts, [*starts[1:], math.inf], strict=True):
+        sensor, serial = (
+            _sensor(column, block, in_feet),
+            block.get("serial number", block.get("s/n")),
+        )
+        setups.append(
+            Setup(
+                start,
+                end,
+                height_m=sensor.height_m,
+                boom_deg=sensor.boom_deg,
+                serial=serial if serial and re.search(r"[1-9]", serial) else None,
+                slope=_figure(block.get("scale factor", "")),
+                offset=_figure(block.get("offset", "")),
+            )
+        )
+    return setups
+
+
+def _channels(table: Table, in_feet: bool) -> Station:
+    blocks, sensors, setups = _blocks(table), {}, {}
+    unnamed = Column("", table.columns[0].values)
     for column in table.columns[1:]:
         name = column.name.lower()
         if number := re.match(r"ch(\d{1,3})", name, re.ASCII):
-            sensor = _sensor(column, blocks.get(int(number[1]), {}), in_feet)
-            sensors[name] = sensor if "avg" in name else Sensor("other")
-        elif not is_other_statistic(name):  # the older loggers have one sensor of each kind
-            own = [each for each in described if each.kind == sensor_of(column).kind]
-            sensors |= {name: own[0]} if len(own) == 1 else {}
-    return sensors
+            own = blocks.get(int(number[1]), [{}])
+            if "avg" not in name:
+                sensors[name] = Sensor("other")
+                continue
+        elif is_other_statistic(name):
+            continue
+        else:  # the older loggers have one sensor of each kind
+            kind, column = sensor_of(column).kind, unnamed
+            fitting = [e for e in blocks.values() if _sensor(column, e[-1], in_feet).kind == kind]
+            if len(fitting) != 1:
+                continue
+            own = fitting[0]
+        sensors[name], setups[name] = (
+            _sensor(column, own[-1], in_feet),
+            _setups(column, own, in_feet),
+        )
+    return Station(stamps="start", sensors=sensors, setups=setups)
 
 
 def read(lines: Lines, source: str) -> Table:
@@ -93,8 +139,8 @@ def read(lines: Lines, source: str) -> Table:
     table = read_delimited(lines, source, None if line is None else Header(line))
     text, kind = table.preamble_text, _kind(head) or ""
     in_feet = bool(re.search(r"units:?\s+(english|imperial)", text, re.I))
-    station = replace(table.station, height_m=None, speed_unit=None)
-    station = station.over(Station(stamps="start", sensors=_sensors(table, in_feet)))
+    station = replace(table.station, height_m=None, speed_unit=None, serial=None)
+    station = station.over(_channels(table, in_feet))
     if "Retriever" in kind:
         # It writes American dates, and a longitude with no sign whether it is east or west.
         station = replace(station, day_first=False, lat=None, lon=None)

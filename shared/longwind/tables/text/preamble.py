@@ -41,6 +41,9 @@ _HEIGHT = re.compile(
     r"(?:measured|wind speeds?) at (\d+(?:[.,]\d+)?) ?(m|ft|feet)\b",
     re.I | re.M,
 )
+_SERIAL = re.compile(
+    rf"(?:serial(?:[ _]?(?:number|no\.?))?|\bs/n|id system){_SEPARATOR}([\w.-]*\d[\w.-]*)", re.I
+)
 _DATE_FORM = re.compile(r"\b(?:(dd)[-/. ]mm|mm[-/. ]dd)[-/. ]yy", re.I)
 _MARKED = re.compile(
     r"stamps?\b[^\n;]{0,30}?\b(beginning|start|end|middle|cent[re]{2}) of|"
@@ -160,6 +163,7 @@ def station_in(text: str) -> Station:
         day_first=bool(dates[1]) if dates else None,
         height_m=_height(text),
         speed_unit=_speed_unit(text),
+        serial=_only({each[:60] for each in _SERIAL.findall(text)}),
     )
 
 

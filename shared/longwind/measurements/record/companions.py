@@ -1,10 +1,10 @@
-"""Which column holds each anemometer's standard deviation."""
+"""Which columns hold each sensor's standard deviation and its availability."""
 
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from longwind.tables.column_names import sensor_of, without_deviation
+from longwind.tables.column_names import marks_of, sensor_of, without_deviation
 from longwind.tables.table import Column, Sensor
 
 _UNIT_OR_MEAN = re.compile(r"[(\[].*?[)\]]|m/s|average|avg|mean|mittel(wert)?|[\W_]")
@@ -39,3 +39,21 @@ def deviations_of(columns: Sequence[Sensed]) -> Iterator[tuple[int, int]]:
             if len(level) == 1:
                 placed.setdefault(level[0], place)
     return ((place, cup) for cup, place in (placed | named).items())
+
+
+def availabilities_of(columns: Sequence[Sensed]) -> Iterator[tuple[int, list[int]]]:
+    """The place of each availability, and of the speeds and directions that it rates: those at its
+    height whose names have all that its own name has. One with no height may rate every height.
+    """
+    rated = [(i, c, s) for i, (c, s) in enumerate(columns) if s.kind in ("speed", "direction")]
+    ratings = [(i, c, s) for i, (c, s) in enumerate(columns) if s.kind == "availability"]
+    for place, column, sensor in ratings:
+        level = [(i, c) for i, c, own in rated if own.height_m == sensor.height_m]
+        if not level and sensor.height_m is None and len(ratings) == 1:
+            level = [(i, c) for i, c, _ in rated]
+        marks = marks_of(column.name)
+        owners = [i for i, c in level if marks <= marks_of(c.name)]
+        is_only_one = sum(own.height_m == sensor.height_m for *_, own in ratings) == 1
+        if not owners and sensor.height_m and is_only_one:
+            owners = [i for i, _ in level]
+        yield place, owners

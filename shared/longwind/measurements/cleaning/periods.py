@@ -1,0 +1,129 @@
+"""The user's tables of periods: which sensors a row names, and which records it spans."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from longwind.errors import InputError
+from longwind.measurements.record.channels import Channel
+from longwind.measurements.record.timeline import Record
+from longwind.tables.clock.stamps import clock_of, holds_stamps, settle
+from longwind.tables.column_names import sensor_of
+from longwind.tables.table import Column, Table, folded
+from longwind.wind.arrays import Bools, Floats
+from longwind.wind.steps import DAY, seconds_of
+
+_EVERY_SENSOR = ("", "all", "*")
+# Where one word of a name ends and the next starts: `Spd|80|m|N`, `Ch|13|_|Avg`.
+_WORD_END = re.compile(
+    r"(?<=[\W_])(?<!\d[.,])|(?=[\W_])(?![.,]\d)|(?<=\d)(?=[^\W\d])|(?<=[^\W\d])(?=\d)|"
+    r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=\d[mM])(?=[NSEWnsew]{1,3}(?![a-zA-Z]))"
+)
+
+
+@dataclass(frozen=True)
+class Period:
+    """One row. Its bounds are seconds on its table's clock, and NaN where it gives none."""
+
+    line: int  # among the table's rows
+    sensor: str
+    start: float
+    stop: float
+    clock: Floats  # the record's rows on that clock
+    is_utc: bool
+    reason: str
+
+    @property
+    def rows(self) -> Bools:
+        return ~(self.clock < self.start) & ~(self.clock >= self.stop)
+
+
+def column_like(table: Table, pattern: str) -> Column | None:
+    return next((c for c in table.columns if re.search(pattern, c.name, re.I)), None)
+
+
+def texts_like(table: Table, pattern: str) -> list[str]:
+    """A spreadsheet may have put a quote before a text, to keep it from being a formula."""
+    column = column_like(table, pattern)
+    return [""] * len(table) if column is None else column.text().str.lstrip("'").tolist()
+
+
+def _bounds(table: Table, day_first: bool | None) -> tuple[Floats, Floats, Bools]:
+    """Each period's start and stop, and whether they are in UTC."""
+    stamped = [column for column in table.columns if holds_stamps(column)]
+    start = column_like(table, r"start|from|begin") or next(iter(stamped), None)
+    stop = column_like(table, r"stop|end|until|(\b|_)to\b") or next(iter(stamped[1:]), None)
+    if start is None or stop is None or start is stop:
+        raise InputError(f"{table.source}: give the columns sensor, start and stop.")
+    (first, last), _ = settle([clock_of(start), clock_of(stop)], table.source, day_first, False)
+    for clock, column in ((first, start), (last, stop)):
+        if (unread := np.isnan(clock.seconds) & (column.text() != "").to_numpy()).any():
+            raise InputError(
+                f"{table.source}: {column.text()[unread].iloc[0][:40]!r} is not a time. "
+                "Write it like 2016-04-03 15:30."
+            )
+    # A stop that is a date alone takes in that day, unless the table's other stamps have times.
+    dates_only = not any(np.nansum(clock.seconds % DAY) for clock in (first, last))
+    dates_only &= not stop.text().str.contains(":").any()
+    starts, stops = first.seconds, last.seconds + DAY * dates_only
+    if (backward := stops < starts).any():
+        raise InputError(
+            f"{table.source}: the period from {start.text()[backward].iloc[0]} stops before it "
+            "starts. Mend it, and write its times like 2016-04-03 15:30."
+        )
+    offsets = [
+        np.full(len(table), np.nan) if c.offsets is None else c.offsets for c in (first, last)
+    ]
+    own = [np.where(np.isnan(a), b, a) for a, b in (offsets, offsets[::-1])]
+    return starts - np.nan_to_num(own[0]), stops - np.nan_to_num(own[1]), np.isfinite(own[0])
+
+
+def periods_in(table: Table, record: Record, day_first: bool | None) -> Iterator[Period]:
+    """A row is on the logger's clock, unless its times carry offsets."""
+    starts, stops, in_utc = _bounds(table, record.day_first if day_first is None else day_first)
+    utc = seconds_of(record.time).astype(float)
+    sensors = texts_like(table, r"sensor|channel|column|signal")
+    reasons = texts_like(table, r"reason|^flag|comment|note|remark|cause")
+    for line, (sensor, reason) in enumerate(zip(sensors, reasons, strict=True)):
+        clock = utc if in_utc[line] else record.logger_seconds
+        yield Period(line, sensor, starts[line], stops[line], clock, bool(in_utc[line]), reason)
+
+
+def starts_with_words(name: str, start: str) -> bool:
+    """`Spd80m` starts `Spd80mN`, and `Ch1` does not start `Ch13`."""
+    cuts = (each.start() for each in _WORD_END.finditer(name) if each.start())
+    return any(folded(name[:cut]) == folded(start) for cut in (*cuts, len(name)))
+
+
+def _kind_in(sensor: str) -> str | None:
+    """As `Dir` or `Anem` is a word for a kind, and is no one sensor's name."""
+    return sensor_of(Column(sensor, pd.Series())).kind if sensor.isalpha() else None
+
+
+def sensors_named(sensor: str, record: Record) -> dict[str, Bools | bool]:
+    """The channels that a row means, each with the rows in which it does: a column that has fed
+    several measurement points means each for its own time. A name is a whole column's, the first
+    words of some, a kind, or `All`.
+    """
+    wanted = folded(sensor)
+    channels: Sequence[Channel] = [each for each in record.channels if not each.of]
+    if wanted in _EVERY_SENSOR:
+        return {each.name: True for each in channels}
+    if whole := [each.name for each in record.channels if folded(each.name) == wanted]:
+        return {whole[0]: True}
+    is_column = wanted in map(folded, record.columns)
+    found: dict[str, Bools | bool] = {}
+    for each in channels:
+        if not is_column and (starts_with_words(each.name, sensor) or wanted == each.sensor.kind):
+            found[each.name] = True
+        for column, setup in each.history if each.name not in found else ():
+            if folded(column) == wanted or (not is_column and starts_with_words(column, sensor)):
+                own = (record.logger_seconds >= setup.start) & (record.logger_seconds < setup.end)
+                found[each.name] = found.get(each.name, False) | own
+    if found or is_column:
+        return found
+    cut_short = (each for each in channels if folded(each.name).startswith(wanted))
+    return {each.name: True for each in cut_short if each.sensor.kind == _kind_in(sensor)}

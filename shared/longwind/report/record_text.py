@@ -1,0 +1,37 @@
+"""A record's shear and history in words, for the page and the terminal alike."""
+
+from longwind.documents.readings import Event, MastReading, Shear
+
+
+def shear_words(shear: Shear) -> str:
+    how = "a stated" if shear.is_stated else "the measured"
+    lift = f", above a displacement of {shear.displacement_m:g} m" if shear.displacement_m else ""
+    return f"{how} shear (exponent {shear.exponent:.3f}{lift})"
+
+
+def _what(event: Event, reading: MastReading) -> str:
+    if event.kind == "exclusion":
+        return "Excluded"
+    if event.factor is not None and event.offset is not None:
+        return f"Adjusted: × {event.factor:.5g}, {event.offset:+.4g}"
+    if step := event.step:
+        is_vane = any(e.name in event.sensors and e.kind == "direction" for e in reading.channels)
+        unit = "°" if is_vane else "%"
+        return f"Changed: {step.size:+.1f}{unit} ± {step.sigma:.1f}{unit} against {step.against}"
+    return "Changed: no other sensor to test it against" if event.may_step else "Changed"
+
+
+def history_rows(reading: MastReading) -> list[tuple[str, ...]]:
+    """A header, and a row for each event."""
+    every = {each.name for each in reading.channels}
+    rows = [
+        (
+            each.start or "the start",
+            each.stop or ("" if each.kind == "change" else "the end"),
+            "All" if len(every) > 1 and set(each.sensors) == every else ", ".join(each.sensors),
+            _what(each, reading),
+            each.reason,
+        )
+        for each in reading.history
+    ]
+    return [("From", "To", "Sensors", "What", "Why"), *rows]
