@@ -20,6 +20,7 @@ PARTS = (
     "speed",
     "batch",
     "readers",
+    "nonsense",
     "lake",
     "ageing",
     "fetching",

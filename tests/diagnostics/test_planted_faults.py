@@ -12,6 +12,7 @@ from longwind.demo import MAST, NODES
 from longwind.wind.vectors import direction_of
 
 CHECKS = ("missing", "direction-", "clock-days", "cup-", "speed-change")
+OF_THE_FILE = ("column-", "vane-guessed", "speed-column", "unit-", "temperature-", "availability")
 FAULTS = {
     "to": lambda d: (d + 180) % 360,
     "anticlockwise": lambda d: (360 - d) % 360,
@@ -133,3 +134,4 @@ def test_no_check_of_the_reading_fires_on_a_clean_real_site(data):
     for folder in [*data.glob("sites/*/"), *data.glob("reanalysis-sites/*/")]:
         result = longwind.correct(folder / "site.csv.gz", sorted(folder.glob("reference_*")))
         assert told(result).keys() <= {"speed-change"}, folder.name
+        assert not [e.code for e in result.notices if e.code.startswith(OF_THE_FILE)], folder.name

@@ -1,8 +1,13 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from longwind import InputError, read_measurements
+from longwind.measurements.dataframes import measurement_of
+from longwind.options import ReadOptions
+from longwind.uncertainty.height import height_percent
 from tests.planted import mast
 
 CLEAN = mast()
@@ -137,6 +142,68 @@ def test_the_hub_height_follows_the_shear_of_each_sector_and_hour(read):
     assert np.quantile(np.abs(hub["speed"] / (speed * 1.5**exponent) - 1), 0.95) < 0.006
     with pytest.raises(InputError, match="--hub-height needs the shear"):
         read(frame, hub_height=120)
+
+
+def test_the_shear_follows_the_season_too(read):
+    frame = mast("2016-01-01", "2017-01-01")[::3]
+    summer = np.sin(np.pi * frame.index.dayofyear.to_numpy() / 366) ** 2
+    exponent = 0.25 - 0.15 * summer * frame.index.hour.isin(range(8, 18)) - 0.05 * summer
+    speed = frame["speed"] + 3
+    hub = read(pd.DataFrame({"ws_80m": speed, "ws_40m": speed * 0.5**exponent}), hub_height=140)
+    error = (hub["speed"] / (speed * 1.75**exponent) - 1).resample("MS").mean()
+    assert error.abs().max() < 0.002
+
+
+def test_a_forest_lifts_the_profile_and_a_stated_exponent_needs_one_height(read):
+    def at(height):
+        return (CLEAN["speed"] + 3).to_numpy() * ((height - 20) / 60) ** 0.3
+
+    two = pd.DataFrame({"ws_80m": at(80), "ws_50m": at(50), "ws_25m": at(80) / 9}, CLEAN.index)
+    assert read(two, hub_height=140, displacement=20)["speed"].to_numpy() == pytest.approx(at(140))
+    one = read(CLEAN.assign(speed=at(80)), height=80, hub_height=140, displacement=20, shear=0.3)
+    assert one["speed"].to_numpy() == pytest.approx(at(140))
+    with pytest.raises(InputError, match="among the trees"):
+        read(two, hub_height=140, displacement=60)
+
+
+def test_a_lone_cup_in_the_towers_wake_widens_the_heights_uncertainty():
+    true = CLEAN["speed"] + 3
+    direction = 225 + (CLEAN["direction"] - 180) / 2  # mostly from the south-west, never north-east
+    waked = true * np.where((direction - 225).abs() < 20, 0.87, 1)
+    sigmas = []
+    for boom, speed in (("NE", waked), ("SW", true)):
+        cups = {f"Spd{z}m{boom}": speed * (z / 80) ** 0.15 for z in (40, 60)}
+        frame = pd.DataFrame(cups | {"Dir58m": direction})
+        read = measurement_of("mast", frame, ReadOptions(hub_height=80))
+        sigmas.append(height_percent(read.reading))
+        assert abs(100 * (read.records.speed.mean() / true.mean() - 1)) < sigmas[-1]
+    assert sigmas[0] > 1.5 * sigmas[1]
+
+
+@pytest.mark.parametrize(("middle", "noise"), [(359.8, 0.1), (0, 1.2), (133, 0.5)])
+def test_a_vane_that_only_wavers_is_stuck(read, middle, noise):
+    frame, weeks = CLEAN.copy(), slice("2016-03-10", "2016-03-29")
+    size = len(frame.loc[weeks])
+    wavering = middle + np.random.default_rng(0).uniform(-noise, noise, size).round(1)
+    frame.loc[weeks, "direction"] = wavering % 360
+    lost = read(frame)["direction"].isna()
+    assert lost.loc[weeks].all() and lost.sum() < size + 5
+
+
+def test_so_is_a_cup(read):
+    frame = CLEAN.copy()
+    frame.loc["2016-03-10":"2016-03-14", "speed"] = np.resize([0.31, 0.33, 0.36], 720)
+    assert flags(read(frame)) == {"stuck": 720}
+
+
+@pytest.mark.parametrize("lost", [["speed", "direction"], ["direction"]])
+@pytest.mark.parametrize(("low", "high"), [(200, 250), (345, 375)])
+def test_a_sector_with_no_records_is_named_with_no_reference(read, lost, low, high):
+    frame = CLEAN.assign(direction=(CLEAN["direction"] + low - 200) % 360)
+    frame.loc[(frame["direction"] - low) % 360 < high - low, lost] = np.nan
+    told = {each["code"]: each["message"] for each in read(frame).attrs["notices"]}
+    edges = re.search(r"between (\d+)° and (\d+)°", told["missing-by-sector"]).groups()
+    assert [int(each) for each in edges] == pytest.approx([low, high % 360], abs=5)
 
 
 @pytest.mark.parametrize(

@@ -35,6 +35,7 @@ def _values(table: Table, others: list[Column], named: str | None, role: Role | 
     found = [c for c in numeric if named is None or c.name.casefold() == named.casefold()]
     if len(found) != 1:
         mend = f"Name it with {role.flag('speed')}" if role else "Keep only that one"
+        mend = mend if numeric else "Give it one of numbers"
         raise InputError(
             f"{table.source}: which column holds the figures? {mend}. The columns of numbers are: "
             f"{listed([each.name for each in numeric]) or 'none'}."
@@ -64,7 +65,7 @@ def _rows(
             return month_starts((months[:, None] + np.arange(12)).ravel()), values, "twelve months"
         column = _values(table, others, named, role)
         return month_starts(months), figures(column, held), column.name
-    (clock,), _ = settle([find_clock(table)], table.source, day_first, role=role or Role.SITE)
+    (clock,), _ = settle([find_clock(table, None)], table.source, day_first, role=role or Role.SITE)
     others = [c for c in table.columns if all(c is not used for used in clock.columns)]
     column, held = _values(table, others, named, role), np.isfinite(clock.seconds)
     return (

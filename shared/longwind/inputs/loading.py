@@ -1,7 +1,9 @@
 """The site and its references as measurements, from frames, files or a lake."""
 
 import os
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from typing import TypeAlias, cast
 
@@ -98,6 +100,17 @@ def _named(reference: ReferenceData) -> dict[str, Data]:
     return named
 
 
+@contextmanager
+def _one_of_several(name: str) -> Iterator[None]:
+    """An option that a refusal suggests holds for every reference, unless it names this one."""
+    try:
+        yield
+    except InputError as error:
+        if not re.search(r"--reference-(?!day|month)", str(error)):
+            raise
+        raise InputError(f"{error} Write the value as {name}:VALUE, for this file alone.") from None
+
+
 def _read_reference(name: str, data: Data, reading: ReadOptions, near_m: float) -> Measurement:
     reference = _read(name, data, reading, near_m)
     step, clock = reference.series.step, reference.reading.clock
@@ -126,7 +139,8 @@ def _references(
     for name, data in named.items():
         reading = options.for_reference(name, keep=NOT_FOR_REFERENCES, position=position)
         if quantity == "speed":
-            references[name] = _read_reference(name, data, reading, near_m)
+            with _one_of_several(name) if len(named) > 1 else nullcontext():
+                references[name] = _read_reference(name, data, reading, near_m)
         else:
             index = load_index(
                 name, data, quantity, reading.speed, Role.REFERENCE, reading.day_first
@@ -137,7 +151,11 @@ def _references(
 
 def load_via(data: Data, options: Options, near_m: float | None) -> Mast:
     """The second mast, at the height nearest the site's."""
-    return _read(VIA, data, options.for_reference(VIA, shares=False), near_m)
+    reading = options.for_reference(VIA, shares=False)
+    if isinstance(options.reference_day_first, bool):  # its flag has no value to name a file in
+        reading = reading.model_copy(update={"day_first": options.reference_day_first})
+    with _one_of_several(VIA):
+        return _read(VIA, data, reading, near_m)
 
 
 def _check_together(options: Options, for_study: bool) -> None:
@@ -204,5 +222,6 @@ def load_inputs(
     if not for_study and any(each.is_yearly for each in references.values()):
         raise InputError("A yearly index cannot correct a campaign's months. Give a monthly one.")
     curve_file = open_source(options.power_curve).as_file() if options.power_curve else None
-    index = read_index(options.climate_index) if options.climate_index else None
+    path = options.climate_index
+    index = read_index(path, day_first=options.day_first) if path else None
     return Inputs(measured, production, references, lat, lon, curve_file, index, notices)

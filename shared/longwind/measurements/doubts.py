@@ -16,6 +16,8 @@ from longwind.wind.sectors import sector_of
 _IMPLAUSIBLE_MEAN = 14.0
 # A column named `speed` is trusted to be in m/s up to this mean, which few sites pass.
 _TRUSTED_MEAN = 11.0
+# The same for whole numbers, which come from a weather station at 10 m.
+_TRUSTED_MEAN_IF_WHOLE = 7.0
 _FLAGGED_SHARE = 0.02
 _NOTABLE_BIAS = 0.01
 # The usual limit of an extrapolation, as a multiple of the measured height.
@@ -23,10 +25,11 @@ _FARTHEST_REACH = 1.5
 
 
 def _sign_of_another_unit(speed: Floats) -> str | None:
-    """Whole knots stay as coarse in mph or km/h. In m/s, a speed nearly always has decimals."""
+    """Whole knots are coarser still in mph or km/h. Only old weather records have whole m/s."""
     known = speed[np.isfinite(speed)]
     gaps = np.diff(np.unique(known[:: len(known) // 5000 + 1]))
-    if len(gaps) >= 5 and (step := float(np.median(gaps))) > 0.95:
+    step = float(np.median(gaps)) if len(gaps) >= 5 else 0.0
+    if step > 1.05 or (step > 0.95 and known.mean() > _TRUSTED_MEAN_IF_WHOLE):
         return f"it goes in steps of {step:.2g}, with a mean of {known.mean():.1f}"
     return f"its mean is {known.mean():.1f}" if known.mean() > _TRUSTED_MEAN else None
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from longwind.tables.table import Column, Kind, Sensor
 
@@ -121,6 +122,7 @@ def _tokens(text: str) -> list[str]:
     return re.findall(r"[a-z]+", spaced.lower())
 
 
+@lru_cache(maxsize=4096)
 def unit_in(text: str) -> str | None:
     """The unit that the text names."""
     text = text.lower().strip().replace("º", "°")
@@ -229,6 +231,7 @@ def says_quality(name: str) -> bool:
     return any(map(_QUALITY.fullmatch, _tokens(name)))
 
 
+@lru_cache(maxsize=4096)
 def marks_of(name: str) -> frozenset[str]:
     """What tells whose sensor it is, once its kind, height and unit are off: `station1` of
     `Station1_DD`, and `2` of `WS2_80m`.

@@ -19,7 +19,7 @@ from longwind.wind.vectors import direction_of
 
 # In m/s these are out of range anyway, but 99 knots would pass for a storm.
 SENTINELS = (99.0, 99.9, 99.99)
-_DEGREES_PER_UNIT = {"rad": 180 / np.pi, "10°": 10.0, "0.1°": 0.1}
+DEGREES_PER_UNIT = {"rad": 180 / np.pi, "10°": 10.0, "0.1°": 0.1}
 # WMO's code for a variable wind, in degrees.
 _VARIABLE = 990
 _WITH_UNIT = re.compile(r"([-+−]?[\d.,]+) ?([^\d\s(.,+-][^\d\s(]{0,5})(?: ?\(\D*\))?")
@@ -73,8 +73,8 @@ def _directions(column: Column, values: Floats, unit: str | None) -> Floats:
     if np.isnan(values).mean() > 0.5:
         points = column.text().str.lower().map(COMPASS_DEG).to_numpy(float)
         values = np.where(np.isnan(values), points, values)
-    if unit in _DEGREES_PER_UNIT:
-        values = values * _DEGREES_PER_UNIT[unit]
+    if unit in DEGREES_PER_UNIT:
+        values = values * DEGREES_PER_UNIT[unit]
         # Radians in few decimals may pass a full turn by a little.
         values = np.where((values > 360) & (values < 360.5), 360.0, values)
     is_variable = values == _VARIABLE

@@ -111,6 +111,13 @@ def parts_of(
     notices: list[Notice],
 ) -> tuple[list[Part], list[str], bool | None]:
     """The tables that hold records, the time's columns, and whether days stand before months."""
+    if needed := [each for each in described.unsure or () if getattr(options, each) is None]:
+        examples = {"timezone": "UTC+1", "stamps": "start"}
+        mend = " ".join(f"{options.role.flag(each)} {examples[each]}" for each in needed)
+        raise InputError(
+            f"{name}: the clock changes between the logger's configurations in the Task 43 file. "
+            f"Export the data on one clock, and state that, as in {mend}."
+        )
     tables = [selection.rows_where(table, options) for table in tables]
     stated = (options.day_first, *(table.station.day_first for table in tables))
     order = next((each for each in stated if each is not None), None)

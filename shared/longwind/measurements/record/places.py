@@ -9,7 +9,7 @@ import numpy as np
 
 from longwind.errors import InputError
 from longwind.measurements.record.points import Part
-from longwind.tables.table import Column, Station, Table
+from longwind.tables.table import Column, Table
 from longwind.wind.arrays import Floats
 
 # A buoy swings about 200 m on its mooring, and a logger's GPS wanders far less.
@@ -68,14 +68,14 @@ def moves_of(parts: Sequence[Part], may_move: bool) -> list[Move]:
     moves: list[Move] = []
     before: tuple[str, Position] | None = None
     for part in parts:
-        own: Station = part.own
+        own = part.own
         stated = (
             [] if own.lat is None or own.lon is None else [(part.seconds.min(), (own.lat, own.lon))]
         )
         for seconds, here in part.stays or stated:
             if before and (km := _km_apart(before[1], here)) > _SAME_PLACE_KM:
                 if not may_move:
-                    raise InputError(_two_sites(before, (part.source, here), km))
+                    raise _two_sites(before, (part.source, here), km)
                 moves.append(Move(float(seconds), km))
             elif before:
                 continue
@@ -83,9 +83,9 @@ def moves_of(parts: Sequence[Part], may_move: bool) -> list[Move]:
     return moves
 
 
-def _two_sites(one: tuple[str, Position], other: tuple[str, Position], km: float) -> str:
+def _two_sites(one: tuple[str, Position], other: tuple[str, Position], km: float) -> InputError:
     first, second = (f"{name} at {lat:.4f}, {lon:.4f}" for name, (lat, lon) in (one, other))
-    return (
+    return InputError(
         f"These are two sites, {km:.1f} km apart: {first} and {second}. Give each site's records "
         "on their own. If a position is wrong, --keep position joins them."
     )

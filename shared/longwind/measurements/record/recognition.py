@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.measurements.record import signs
+from longwind.measurements.record.channels import DEGREES_PER_UNIT
 from longwind.options import ReadOptions
 from longwind.tables import column_names as names
 from longwind.tables.table import Column, Kind, Sensor, folded
@@ -43,6 +44,10 @@ class Candidate:
         return self.is_stated or names.says_wind(self.parts[0])
 
     @cached_property
+    def says_mean(self) -> bool:
+        return self.is_stated or (self.says_wind and names.says_mean(self.parts[0]))
+
+    @cached_property
     def values(self) -> Floats:
         """Stretches from all over the record."""
         parts = self.parts[:: len(self.parts) // _PIECES + 1]
@@ -56,6 +61,10 @@ class Candidate:
     @cached_property
     def speeds(self) -> Floats:
         return signs.as_speeds(self.values * names.M_S_PER_UNIT.get(self.sensor.unit or "", 1.0))
+
+    @cached_property
+    def degrees(self) -> Floats:
+        return self.values * DEGREES_PER_UNIT.get(self.sensor.unit or "", 1.0)
 
     def take_for(self, kind: Kind) -> None:
         self.sensor = replace(self.sensor, kind=kind, is_guessed=True)
@@ -108,6 +117,9 @@ def _judge_alone(columns: Sequence[Candidate]) -> None:
     for each in _of_kind(columns, "availability"):
         if each.sensor.unit != "%":
             _judge_availability(each)
+    for each in _of_kind(columns, "u") + _of_kind(columns, "v"):  # the letters of a voltage too
+        if not each.is_stated and signs.hardly_varies(each.values):
+            each.pass_over("it hardly varies")
     wind = _of_kind(columns, "speed") + _of_kind(columns, "direction")
     for each in (each for each in wind if not each.is_stated):
         peers = [other for other in wind if other.sensor.kind == each.sensor.kind]
@@ -145,63 +157,59 @@ def _guess_cups(columns: Sequence[Candidate]) -> None:
     windy = [each for each in _unexplained(columns) if signs.could_be_wind(each.values)]
     windy = [each for each in windy if not each.sensor.unit]
     vanes = _of_kind(columns, "direction") or _could_be_vanes(columns)
-    for each in windy:
-        height = each.sensor.height_m
-        above_or_below = (o for o in windy if height and o.sensor.height_m not in (None, height))
-        near = (vane for vane in vanes if abs(vane.place - each.place) <= _NEAR or height)
-        if any(signs.steadies(each.speeds, vane.values) for vane in near) or (
-            not vanes and any(_follows(each, other) for other in above_or_below)
-        ):
+    for vane in vanes:
+        near = [e for e in windy if e.sensor.height_m or abs(vane.place - e.place) <= _NEAR]
+        scores = [signs.steadying(each.speeds, vane.values) for each in near]
+        for each, score in zip(near, scores, strict=True):
+            if score > max(signs.STEADYING, 0.7 * max(scores)):
+                each.take_for("speed")
+    placed = [] if vanes else [each for each in windy if each.sensor.height_m]
+    for each in placed:
+        if any(e.sensor.height_m != each.sensor.height_m and _follows(each, e) for e in placed):
             each.take_for("speed")
 
 
 def _rivals(cup: Candidate, cups: Sequence[Candidate]) -> Iterator[Candidate]:
     """Those that may be other statistics of the same sensor. Twins differ only in their place."""
-    for other in cups:
-        height = cup.sensor.height_m
-        is_near = other.sensor.height_m == height and (
-            height or abs(other.place - cup.place) <= _NEAR
-        )
-        stems = {_BOOM_OR_NUMBER.sub("", each.name) for each in (cup, other)}
-        are_twins = len(stems) == 1 and cup.says_wind and cup.name != other.name
-        if is_near and other is not cup and not are_twins:
-            yield other
+    height = cup.sensor.height_m
+    for other in (each for each in cups if each is not cup and each.sensor.height_m == height):
+        if height or abs(other.place - cup.place) <= _NEAR:
+            stems = {_BOOM_OR_NUMBER.sub("", each.name) for each in (cup, other)}
+            if not (len(stems) == 1 and cup.says_wind and cup.name != other.name):
+                yield other
 
 
 def _judge_statistics(columns: Sequence[Candidate]) -> None:
-    """Of one sensor's columns, a maximum is above all others, and the mean above the rest."""
+    """Each likeliest mean in turn puts the columns that stay above or below it in their place."""
     cups = _of_kind(columns, "speed")
     rivals = {cup.place: list(_rivals(cup, cups)) for cup in cups}
+    pairs = [(cup, other) for cup in cups for other in rivals[cup.place]]
+    under = {(a.place, b.place) for a, b in pairs if signs.is_bounded_by(a.speeds, b.speeds)}
+    slight = {(a.place, b.place) for a, b in pairs if signs.is_slight_beside(a.speeds, b.speeds)}
 
-    def may_yield(cup: Candidate, other: Candidate) -> bool:
-        is_sure = cup.is_stated or (cup.says_wind and names.says_mean(cup.parts[0]))
-        return not is_sure and other.sensor.kind == "speed" and cup.says_wind <= other.says_wind
+    def unlikeliness(cup: Candidate) -> tuple[bool, ...]:
+        others = [other.place for other in rivals[cup.place]]
+        return (
+            not cup.says_mean,
+            not cup.says_wind,
+            any((cup.place, other) in slight for other in others),
+            not any((cup.place, other) in under for other in others),
+            not any((other, cup.place) in under - slight for other in others),
+        )
 
-    def above(cup: Candidate) -> list[Candidate]:
-        return [o for o in rivals[cup.place] if signs.is_bounded_by(cup.speeds, o.speeds)]
-
-    bounds = {cup.place: above(cup) for cup in cups}
-    for cup in (each for each in cups if not bounds[each.place]):
-        means = [
-            other
-            for other in rivals[cup.place]
-            if any(each is cup for each in bounds[other.place]) and may_yield(cup, other)
-            if not signs.is_slight_beside(other.speeds, cup.speeds)
-        ]
-        if means:
-            for each in means if cup.says_wind else ():
-                each.sensor = replace(each.sensor, is_guessed=not names.says_mean(each.parts[0]))
-            cup.pass_over(f"it is never under {means[0].name}, and so is a maximum")
-    for cup in _of_kind(cups, "speed"):
-        for other in (each for each in rivals[cup.place] if may_yield(cup, each)):
-            is_slight = signs.is_slight_beside(cup.speeds, other.speeds)
-            if is_slight or any(each is other for each in bounds[cup.place]):
-                is_spread = is_slight and cup.says_wind and other.says_wind
-                kind: Kind = "deviation" if is_spread and cup.sensor.height_m else "other"
-                cup.pass_over(
-                    f"it is well under {other.name}, as a deviation or a minimum is", kind
-                )
-                break
+    for mean in sorted(cups, key=unlikeliness):
+        for other in rivals[mean.place] if mean.sensor.kind == "speed" else ():
+            if other.says_mean or other.says_wind > mean.says_wind or other.sensor.kind != "speed":
+                continue
+            if (other.place, mean.place) in slight:
+                kind: Kind = "deviation" if other.says_wind and mean.sensor.height_m else "other"
+                other.pass_over(f"it is a small part of {mean.name}, as a deviation is", kind)
+            elif (other.place, mean.place) in under:
+                other.pass_over(f"it is never over {mean.name}, as a minimum is")
+            elif (mean.place, other.place) in under:
+                other.pass_over(f"it is never under {mean.name}, as a maximum is")
+                if other.says_wind and not mean.says_mean:
+                    mean.take_for("speed")  # or else it is the other's minimum
 
 
 def _judge_together(columns: Sequence[Candidate]) -> None:
@@ -214,10 +222,9 @@ def _judge_together(columns: Sequence[Candidate]) -> None:
         others.sort(
             key=lambda each: abs(np.log((each.sensor.height_m or 1) / (cup.sensor.height_m or 1)))
         )
-        known = (
-            r for o in others[:_NEAR] if np.isfinite(r := signs.agreement(cup.speeds, o.speeds))
-        )
-        if next(known, 1) < 0.3 and all(r < 0.3 for r in known):
+        tests = (signs.is_unrelated(cup.speeds, each.speeds) for each in others[:_NEAR])
+        known = (each for each in tests if each is not None)
+        if next(known, False) and all(known):
             cup.pass_over("it follows none of the other speeds")
     vanes = _of_kind(columns, "direction")
     if len(vanes) > 1 and any(signs.sectors_covered(each.values) >= 10 for each in vanes):
@@ -231,21 +238,23 @@ def _could_be_vanes(columns: Sequence[Candidate]) -> list[Candidate]:
     found = [
         each
         for each in _unexplained(columns)
-        if each.sensor.unit in (None, "°")
-        and signs.could_be_vane(each.values, bool(each.sensor.unit))
+        if each.sensor.unit in (None, "°", *DEGREES_PER_UNIT)
+        and signs.could_be_vane(each.degrees, bool(each.sensor.unit))
     ]
     return [each for each in found if each.sensor.unit] or found
 
 
 def _find_vanes(columns: Sequence[Candidate]) -> None:
-    if any(each.sensor.kind in ("direction", "u", "v") for each in columns):
+    kinds = {each.sensor.kind for each in columns}
+    if "direction" in kinds or {"u", "v"} <= kinds:
         return
     cups = _of_kind(columns, "speed")[:_NEAR]
     found = _could_be_vanes(columns)
     for each in found:
         if any(signs.is_sparse(each.values, other.values) for other in found[:_NEAR]):
             continue
-        if each.sensor.unit or any(signs.steadies(cup.speeds, each.values) for cup in cups):
+        scores = (signs.steadying(cup.speeds, each.values) for cup in cups)
+        if each.sensor.unit or max(scores, default=0) > signs.STEADYING:
             each.take_for("direction")
 
 

@@ -10,6 +10,8 @@ from longwind.wind.vectors import turn
 
 # With fewer values than this, a name stands.
 FEWEST = 50
+# A vane turns at least so many times as much in light winds as in fresh ones.
+STEADYING = 1.8
 _FASTEST = 90.0
 # Directions that are spread evenly round the circle have a deviation of 104°.
 _WIDEST_DEVIATION = 110
@@ -44,6 +46,14 @@ def agreement(one: Floats, other: Floats) -> float:
     """R of two speeds; NaN if they share too few records to tell."""
     both = np.isfinite(one + other)
     return correlation(one[both], other[both]) if both.sum() >= FEWEST else np.nan
+
+
+def is_unrelated(one: Floats, other: Floats) -> bool | None:
+    """Whether two speeds neither rise together over days nor from one record to the next, as they
+    would if one were broken for only part of the time. None if too few records tell.
+    """
+    slow, quick = agreement(one, other), agreement(np.diff(one), np.diff(other))
+    return None if np.isnan(slow + quick) else slow < 0.6 and quick < 0.15
 
 
 def share_of(one: Floats, other: Floats) -> float:
@@ -99,9 +109,9 @@ def stays_low(directions: Floats) -> bool:
     return bool(np.quantile(known, 0.99) <= _WIDEST_DEVIATION)
 
 
-def hardly_varies(directions: Floats) -> bool:
-    """As a supply's voltage does, which no vane reads all the time unless it is stuck."""
-    known = directions[(directions >= 0) & (directions <= 360)]
+def hardly_varies(values: Floats) -> bool:
+    """As a supply's voltage does, and no wind. A sensor that is stuck does not vary at all."""
+    known = values[(values >= 0) & (values <= 360)]
     if len(known) < 2 * FEWEST:
         return False
     low, high = np.quantile(known, [0.01, 0.99])
@@ -126,12 +136,12 @@ def could_be_vane(values: Floats, is_in_degrees: bool) -> bool:
     return bool(goes_round and goes_both_ways and is_steady and (known == 0).mean() < 0.3)
 
 
-def steadies(speed: Floats, direction: Floats) -> bool:
-    """Whether the vane turns much less when this is high. That tells a wind from a temperature."""
+def steadying(speed: Floats, direction: Floats) -> float:
+    """How many times as much a vane turns when this is low: for a temperature, about 1."""
     turns = np.abs(turn(direction[:-1], direction[1:]))
     both = np.isfinite(speed[1:] + turns) & (np.abs(direction[1:] + direction[:-1]) <= 720)
     if both.sum() < FEWEST:
-        return False
+        return 0.0
     speed, turns = speed[1:][both], turns[both]
     low, high = np.quantile(speed, [0.25, 0.6])
-    return bool(turns[speed <= low].mean() > 1.8 * turns[speed >= high].mean())
+    return float(turns[speed <= low].mean() / max(turns[speed >= high].mean(), 0.01))

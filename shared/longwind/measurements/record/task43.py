@@ -9,6 +9,7 @@ import numpy as np
 
 from longwind.documents.parts import Json
 from longwind.errors import InputError
+from longwind.options import Stamps
 from longwind.tables.column_names import unit_in
 from longwind.tables.files import Source
 from longwind.tables.table import Kind, Sensor, Setup, Station
@@ -34,14 +35,20 @@ def _number(value: Any, limit: float = 1e4) -> float | None:
     return None if value is None else float(value)
 
 
-def _agreed(source: Source, loggers: list[Json], key: str) -> Any:
-    values = {logger.get(key) for logger in loggers} - {None}
-    if len(values) > 1:
-        raise InputError(
-            f"{source.name}: {key} changes between the logger's configurations. "
-            "Export the data in one clock, and give it with --timezone and --stamps."
-        )
-    return next(iter(values), None)
+def _clock(loggers: list[Json]) -> Station:
+    """What changes between the logger's configurations is left for the user to give."""
+    offsets, at_end = (
+        {logger.get(key) for logger in loggers} - {None}
+        for key in ("offset_from_utc_hrs", "timestamp_is_end_of_period")
+    )
+    zones = {f"UTC{float(each or 0):+g}" for each in offsets}
+    stamps: set[Stamps] = {"end" if each else "start" for each in at_end}
+    changing = {"timezone": len(zones) > 1, "stamps": len(stamps) > 1}
+    return Station(
+        timezone=min(zones, default=None),
+        stamps=min(stamps, default=None),
+        unsure=tuple(option for option, changes in changing.items() if changes),
+    )
 
 
 def _height(point: Json) -> float | None:
@@ -180,19 +187,14 @@ def read_station(source: Source) -> Station:
         place, *others = json.loads(decode(source))["measurement_location"]
         if others:
             raise InputError(f"{source.name} describes {len(others) + 1} locations. Keep one.")
-        loggers = place.get("logger_main_config") or []
-        offset = _agreed(source, loggers, "offset_from_utc_hrs")
-        at_end = _agreed(source, loggers, "timestamp_is_end_of_period")
         points = place.get("measurement_point") or []
         return Station(
             name=str(place.get("name") or "").strip() or None,
             lat=_number(place.get("latitude_ddeg"), 90),
             lon=_number(place.get("longitude_ddeg"), 360),
-            timezone=None if offset is None else f"UTC{float(offset):+g}",
-            stamps=None if at_end is None else "end" if at_end else "start",
             sensors=_sensors(points),
             setups=_setups_by_column(points, place.get("vertical_profiler_properties") or []),
-        )
+        ).over(_clock(place.get("logger_main_config") or []))
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:

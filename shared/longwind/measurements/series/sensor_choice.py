@@ -58,16 +58,20 @@ def _distance(height_m: float | None, wanted_m: float | None) -> float:
     return -height_m if wanted_m is None else abs(np.log(height_m / wanted_m))
 
 
-def _own_vanes(cup: Checked, checked: Sequence[Checked], vanes: Sequence[Checked]) -> list[str]:
-    """Those that share the most of what tells this cup from the others: `Station1`, or `Sonic`.
-    Where there are heights, a bare number is more likely a logger's channel.
+def _own_vanes(cups: Sequence[Checked], vanes: Sequence[Checked]) -> dict[str, list[str]]:
+    """For each cup, those that share the most of what tells it from the others: `Station1`, or
+    `Sonic`. Where there are heights, a bare number is more likely a logger's channel.
     """
-    others = [marks_of(each.name) for each in of_kind(checked, "speed") if each is not cup]
-    marks = marks_of(cup.name) - (frozenset.intersection(*others) if others else frozenset())
-    if cup.height_m:
-        marks = frozenset(each for each in marks if others and not each.isdigit())
-    shared = {vane.name: len(marks & marks_of(vane.name)) for vane in vanes}
-    return [name for name, count in shared.items() if count == max(shared.values()) > 0]
+    marks = {each.name: marks_of(each.name) for each in (*cups, *vanes)}
+    common = frozenset.intersection(*(marks[cup.name] for cup in cups))
+    own = {}
+    for cup in cups:
+        telling = marks[cup.name] - common if len(cups) > 1 or cup.height_m else common
+        telling = frozenset(each for each in telling if not (cup.height_m and each.isdigit()))
+        shared = {vane.name: len(telling & marks[vane.name]) for vane in vanes}
+        most = max(shared.values())
+        own[cup.name] = [name for name, count in shared.items() if count == most > 0]
+    return own
 
 
 def _nearest_in_table(
@@ -105,8 +109,9 @@ def choose_vanes(
     sound = [vane for vane in vanes if counts[vane.name] >= most / 3]
     cups = of_kind(checked, "speed")
     cup = next((each for each in cups if level and each.name == level.names[0]), None)
-    own = _own_vanes(cup, checked, sound) if cup else []
-    of_others = {name for each in cups for name in _own_vanes(each, checked, sound)} - set(own)
+    by_cup = _own_vanes(cups, sound) if cup else {}
+    own = by_cup[cup.name] if cup else []
+    of_others = {name for names in by_cup.values() for name in names} - set(own)
     placed = [vane for vane in vanes if vane.height_m]
     placed.sort(
         key=lambda vane: (

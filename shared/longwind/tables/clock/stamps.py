@@ -318,13 +318,15 @@ def _numbered_clock(columns: Sequence[Column], are_named: bool) -> Clock | None:
     return None
 
 
-def _no_dates(table: Table, first: Column, flag: str) -> InputError:
+def _no_dates(table: Table, first: Column, flag: str | None) -> InputError:
     def could_be_time(column: Column) -> bool:
         seconds = clock_of(column).seconds
         return np.isfinite(seconds).mean() > 0.5 and bool((np.diff(seconds) > 0).mean() > 0.5)
 
     mend = "Give the file a column of stamps like 2016-04-03 15:30."
-    if likely := next(filter(could_be_time, table.columns[:20] if len(table) > 1 else ()), None):
+    if likely := next(
+        filter(could_be_time, table.columns[:20] if flag and len(table) > 1 else ()), None
+    ):
         mend += f" If {likely.name} is a time, pass {flag} {shlex.quote(likely.name)}."
     example = next(iter(_sample(first)), "")[:40]
     return InputError(
@@ -333,12 +335,14 @@ def _no_dates(table: Table, first: Column, flag: str) -> InputError:
     )
 
 
-def find_clock(table: Table, named: Sequence[str] = (), role: Role = Role.SITE) -> Clock:
+def find_clock(table: Table, named: Sequence[str] | None = (), role: Role = Role.SITE) -> Clock:
     """The table's time: a column of stamps (one in UTC first), of numbers, or several of parts.
 
-    Only the `named` columns are looked at, or else those that the format names.
+    Only the `named` columns are looked at, or else those that the format names. They are None
+    for a table whose columns no option can name.
     """
-    flag, named = role.flag("time"), named or table.time_columns
+    flag, may_name = role.flag("time"), named is not None
+    named = named or table.time_columns
     if absent := [name for name in named if table.column(name) is None]:
         there = listed([each.name for each in table.columns])
         raise InputError(
@@ -352,7 +356,7 @@ def find_clock(table: Table, named: Sequence[str] = (), role: Role = Role.SITE) 
     if clock is None and len(named) >= 3:
         clock = Clock(tuple(columns[:3]), _from_parts(*(each.numbers() for each in columns[:3])))
     if clock is None:
-        raise _no_dates(table, columns[0], flag)
+        raise _no_dates(table, columns[0], flag if may_name else None)
     if np.any(clock.seconds[np.isfinite(clock.seconds)] % DAY):
         return clock
     others = [c for c in table.columns if all(c is not used for used in clock.columns)]

@@ -1,0 +1,279 @@
+"""A campaign's history, planted in a mast whose true wind is known."""
+
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import longwind
+from longwind import InputError, read_measurements
+from longwind.measurements.cleaning.adjustments import HEADER
+from tests.planted import mast, site_of, wind
+
+TRUE = mast()
+TRUE["speed"] += 1
+VISIT = "2016-03-25"
+LATER = TRUE.index >= VISIT
+NOISE = np.random.default_rng(5).normal(1, 0.01, (3, len(TRUE)))
+
+
+def told(frame):
+    return {each["code"]: each["message"] for each in frame.attrs["notices"]}
+
+
+def history(frame):
+    return frame.attrs["longwind"]["history"]
+
+
+def assert_true(frame, rel=1e-6):
+    assert frame["speed"].to_numpy() == pytest.approx(TRUE["speed"].to_numpy(), rel=rel)
+    assert np.cos(np.radians(frame["direction"].to_numpy() - TRUE["direction"])).min() > 0.9999
+
+
+def mends_in(message, folder):
+    """The rows that a notice ends with, as a user would paste them."""
+    rows = message.partition("that has: ")[2].split(" and ")
+    (folder / "mends.txt").write_text("\n".join([HEADER, *rows]))
+    return folder / "mends.txt"
+
+
+def point(name, kind, height, *configs, **more):
+    """Each config is a column, and then its other fields."""
+    listed = [
+        {"column_name": [{"column_name": column, "statistic_type_id": "avg"}]} | fields
+        for column, fields in configs
+    ]
+    about = {"name": name, "measurement_type_id": f"wind_{kind}", "height_m": height}
+    return about | {"logger_measurement_config": listed} | more
+
+
+BEFORE, AFTER = {"date_to": f"{VISIT}T00:00:00"}, {"date_from": f"{VISIT}T00:00:00"}
+
+
+def described(folder, table, *points, head="", **more):
+    place = {"measurement_point": points} | more
+    (folder / "station.json").write_text(json.dumps({"measurement_location": [place]}))
+    (folder / "mast.csv").write_text(head + table.to_csv())
+    return [folder / "mast.csv", folder / "station.json"]
+
+
+@pytest.mark.parametrize(("top", "low"), [("A", "B"), ("Top", "Low")])
+def test_cups_that_swap_channels_keep_their_heights(tmp_path, top, low):
+    high, lower = TRUE["speed"], TRUE["speed"] * 0.8
+    table = pd.DataFrame({top: high.mask(LATER, lower), low: lower.mask(LATER, high)})
+    table = table.assign(**{f"{top}_sd": table[top] / 10, f"{low}_sd": table[low] / 10})
+    files = described(
+        tmp_path,
+        table.assign(D=TRUE["direction"]),
+        point("Top", "speed", 80, (top, BEFORE), (low, AFTER)),
+        point("Low", "speed", 40, (low, BEFORE), (top, AFTER)),
+        point("Vane", "direction", 78, ("D", {})),
+    )
+    frame = read_measurements(files, unit="m/s")
+    assert_true(frame)
+    assert frame["speed_std"].to_numpy() == pytest.approx(high.to_numpy() / 10)
+    assert frame.attrs["longwind"]["height_m"] == 80 and told(frame) == {}
+    assert [(each["sensors"], each["start"]) for each in history(frame)] == [
+        (["Top"], f"{VISIT} 00:00"),
+        (["Low"], f"{VISIT} 00:00"),
+    ]
+
+
+def test_excluding_a_swapped_column_takes_whatever_it_held(tmp_path):
+    table = pd.DataFrame({"A": TRUE["speed"], "B": TRUE["speed"]})
+    files = described(
+        tmp_path,
+        table,
+        point("Top", "speed", 80, ("A", BEFORE), ("B", AFTER)),
+        point("Low", "speed", 40, ("B", BEFORE), ("A", AFTER)),
+    )
+    (tmp_path / "out.txt").write_text("Sensor,Start,Stop\nA,2016-03-24 23:00,2016-03-25 02:00\n")
+    channels = read_measurements(files, exclude=tmp_path / "out.txt").attrs["longwind"]["channels"]
+    assert {e["name"]: e["flags"]["excluded"] for e in channels} == {"Top": 6, "Low": 12}
+
+
+@pytest.mark.parametrize(
+    ("config", "head", "added"),
+    [
+        ({}, "", 0),
+        ({"offset": 40}, "", 40),
+        ({"offset": 30}, "", 30),
+        ({}, "HeaderSize=2\nDirectionOffset (°)=40.0\n", 40),
+    ],
+)
+def test_a_lidars_orientation_is_applied_once(tmp_path, config, head, added):
+    aims = np.where(LATER, 100, 40)
+    files = described(
+        tmp_path,
+        TRUE.assign(direction=(TRUE["direction"] - aims + added) % 360),
+        point("speed", "speed", 100),
+        point("direction", "direction", 100, ("direction", config)),
+        head=head,
+        vertical_profiler_properties=[
+            {"device_orientation_deg": 40} | BEFORE,
+            {"device_orientation_deg": 100} | AFTER,
+        ],
+    )
+    assert_true(read_measurements(files))
+
+
+@pytest.mark.parametrize(
+    ("mount", "config", "off", "words"),
+    [
+        ({"orientation_reference_id": "magnetic_north"}, {"offset": 0}, 12, "magnetic north"),
+        ({"vane_dead_band_orientation_deg": 30}, {}, 30, "offset is not stated"),
+    ],
+)
+def test_a_north_that_cannot_be_applied_is_told_with_its_row(tmp_path, mount, config, off, words):
+    vane = point("direction", "direction", 78, ("direction", config), mounting_arrangement=[mount])
+    files = described(tmp_path, TRUE.assign(direction=(TRUE["direction"] - off) % 360), vane)
+    message = told(read_measurements(files))["north-unknown"]
+    mended = read_measurements(files, adjust=mends_in(message, tmp_path))
+    assert words in message and told(mended) == {}
+    assert_true(mended)
+
+
+def export(folder, name, table, channels, lat=44.3373):
+    """As SymphoniePRO writes it. A channel is its kind, and then the blocks of its history."""
+    head = f"NRG Systems SymphoniePRO Desktop Application\nLatitude:\t{lat}\nLongitude:\t-73.1111\n"
+    for number, (kind, *blocks) in enumerate(channels, start=1):
+        for block in blocks:
+            own = {"Channel": number, "Type": kind, "Units": "deg" if kind == "Vane" else "m/s"}
+            head += "".join(f"{key}:\t{value}\n" for key, value in (own | block).items())
+    table = table.set_axis([f"Ch{n + 1}_Avg" for n in range(len(channels))], axis=1)
+    (folder / name).write_text(head + table.to_csv(sep="\t", index_label="Timestamp"))
+    return folder / name
+
+
+CUP = {"Serial Number": 101, "Height": 80, "Bearing": 0}
+LOW, VANE = ("Anemometer", {"Serial Number": 7, "Height": 60}), ("Vane", {"Height": 78})
+
+
+def visit(folder, change, factor=1.0, with_low=True, lat=44.3373):
+    table = TRUE.assign(speed=TRUE["speed"] * np.where(LATER, factor, 1))
+    table = table.assign(low=0.9 * TRUE["speed"] * NOISE[0]).iloc[:, : 2 + with_low]
+    others = [VANE, LOW][: 1 + with_low]
+    return [
+        export(folder, "a.txt", table[~LATER], [("Anemometer", CUP), *others]),
+        export(folder, "b.txt", table[LATER], [("Anemometer", CUP | change), *others], lat),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"Serial Number": 202}, "serial number went from 101 to 202"),
+        ({"Bearing": 90}, "boom went from 0° to 90°"),
+        ({"Height": 80.5}, "height went from 80 m to 80.5 m"),
+    ],
+)
+def test_a_change_in_a_later_export_is_listed_tested_and_mended(tmp_path, change, words):
+    same = read_measurements(visit(tmp_path, change))
+    assert list(told(same)) == ["sensor-changed"] and words in history(same)[0]["reason"]
+    files = visit(tmp_path, change, 1.03)
+    stepped = read_measurements(files)
+    assert history(stepped)[0]["step"]["size"] == pytest.approx(3, abs=0.1)
+    mended = read_measurements(files, adjust=mends_in(told(stepped)["step-at-change"], tmp_path))
+    assert list(told(mended)) == ["sensor-changed"]
+    assert_true(mended, rel=1e-3)
+
+
+def test_a_change_within_one_export_is_found_by_its_date(tmp_path):
+    table = TRUE.assign(speed=TRUE["speed"] * np.where(LATER, 0.97, 1), low=0.9 * TRUE["speed"])
+    blocks = [
+        CUP | {"Effective Date": "2016-03-02 00:00:00"},
+        CUP | {"Effective Date": f"{VISIT} 00:00:00", "Serial Number": 202},
+    ]
+    frame = read_measurements(export(tmp_path, "a", table, [("Anemometer", *blocks), VANE, LOW]))
+    assert f"on {VISIT} 00:00" in told(frame)["step-at-change"] and len(frame) == len(TRUE)
+
+
+def test_a_lone_cups_change_is_serious_until_the_user_has_dealt_with_it(tmp_path):
+    files = visit(tmp_path, {"Serial Number": 202}, 1.08, with_low=False)
+    assert list(told(read_measurements(files))) == ["step-untested"]
+    reference = site_of(TRUE.resample("h").first(), 0.9)
+    years = pd.concat([wind("2014", "2016-03", "h"), reference])
+    notices = {e.code: e.message for e in longwind.correct(files, years, time_shift=0).notices}
+    assert float(re.search(r"by (\S+)%", notices["step-at-change"])[1]) == pytest.approx(8, abs=1.5)
+    mends = mends_in(notices["step-at-change"], tmp_path)
+    assert told(read_measurements(files, adjust=mends)) == {}
+
+
+def test_cups_that_swap_in_the_headers_and_a_cup_that_is_lowered(tmp_path):
+    table = TRUE.assign(low=0.9 * TRUE["speed"])
+    first = export(tmp_path, "a", table[~LATER], [("Anemometer", CUP), VANE, LOW])
+    swapped = export(tmp_path, "b", table[LATER].iloc[:, ::-1], [LOW, VANE, ("Anemometer", CUP)])
+    assert_true(read_measurements([first, swapped]))
+    lowered = ("Anemometer", CUP | {"Height": 40})
+    table["speed"] *= 0.8
+    frame = read_measurements([first, export(tmp_path, "b", table[LATER], [lowered, VANE, LOW])])
+    assert_true(frame)  # filled from 60 m, and never from the cup that left
+    assert "from 80 m to 40 m" in history(frame)[0]["reason"]
+
+
+def test_files_that_lie_apart_are_two_sites(tmp_path):
+    for lat in (44.3375, 44.34):  # a GPS that wanders, and a position that was rounded
+        assert len(read_measurements(visit(tmp_path, {}, lat=lat))) == len(TRUE)
+    files = visit(tmp_path, {}, lat=44.3553)
+    with pytest.raises(InputError, match=r"two sites, 2\.0 km apart: a\.txt .* b\.txt"):
+        read_measurements(files)
+    assert "moved 2.0 km" in told(read_measurements(files, keep="position"))["step-untested"]
+
+
+def test_so_are_the_halves_of_a_file_whose_own_positions_move(tmp_path):
+    table = TRUE.assign(Latitude=np.where(LATER, 51.3334, 51.3154), Longitude=9.1653)
+    table.to_csv(tmp_path / "lidar.csv")
+    with pytest.raises(InputError, match="two sites"):
+        read_measurements(tmp_path / "lidar.csv")
+    table.assign(Latitude=51.3154 * NOISE[0] ** 0.002).to_csv(tmp_path / "lidar.csv")
+    assert read_measurements(tmp_path).attrs["longwind"]["lat"] == pytest.approx(51.3154, abs=1e-3)
+
+
+def lidar(folder, poor, name="{} m Data Availability (%)", scale=1):
+    table = pd.DataFrame({"WS 40 m (m/s)": 0.8 * TRUE["speed"], name.format(40): 100 * scale})
+    table["WS 120 m (m/s)"] = TRUE["speed"] * np.where(poor, 0.8, 1)
+    table[name.format(120)] = np.where(poor, 35, 80) * scale
+    table.to_csv(folder / "lidar.csv")
+    return folder / "lidar.csv"
+
+
+@pytest.mark.parametrize(
+    "form", [(), ("Quality_{}m",), ("avail_{}m", 0.01), ("Verfügbarkeit {}m",)], ids=str
+)
+def test_records_of_low_availability_are_left_out(tmp_path, form):
+    poor = NOISE[1] > 1.01
+    frame = read_measurements(path := lidar(tmp_path, poor, *form))
+    assert frame["speed"].to_numpy() == pytest.approx(TRUE["speed"][~poor].to_numpy())
+    assert frame.attrs["longwind"]["flags"] == {"availability": poor.sum()}
+    assert "availability-bias" not in told(frame)
+    assert len(read_measurements(path, min_availability=30)) == len(TRUE)
+
+
+def test_what_is_left_is_checked_for_bias(tmp_path):
+    poor = (TRUE["speed"] < 6) & (NOISE[1] > 1)
+    bias = TRUE["speed"][~poor].mean() / TRUE["speed"].mean() - 1
+    assert (
+        f"{bias:.1%} more wind"
+        in told(read_measurements(lidar(tmp_path, poor)))["availability-bias"]
+    )
+
+
+def test_a_zx_keeps_what_its_own_filter_passed_and_says_what_that_does(data):
+    path = data / "loggers" / "zx_lidar.csv"
+    kept, strict = (read_measurements(path, height=297, min_availability=n) for n in (None, 80))
+    moved = strict["speed"].mean() / kept["speed"].mean() - 1
+    assert f"{moved:+.1%}" in told(kept)["availability-low"] and len(strict) < len(kept) - 15
+
+
+def test_the_report_lists_every_event_with_its_dates_and_reason(tmp_path, longwind_cli):
+    files = visit(tmp_path, {"Serial Number": 202}, 1.03)
+    (tmp_path / "out.csv").write_text("Sensor,Start,Stop,Reason\nAll,2016-03-05,2016-03-05,<b>Up\n")
+    (tmp_path / "mend.csv").write_text(f"{HEADER}\nCh1,{VISIT} 00:00,,0.97,,Tunnel, in May\n")
+    options = "--exclude", tmp_path / "out.csv", "--adjust", tmp_path / "mend.csv"
+    code, shown, _ = longwind_cli("inspect", *files, *options, "--out", tmp_path / "out")
+    page = next((tmp_path / "out").glob("*.html")).read_text()
+    assert code == 0 and "&lt;b&gt;Up" in page and "mend.csv" in page
+    for words in ("2016-03-06 00:00", "Tunnel, in May", "× 0.97", "from 101 to 202"):
+        assert words in page and words in " ".join(shown.split())
