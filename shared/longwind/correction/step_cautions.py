@@ -10,9 +10,9 @@ from longwind.documents.notices import Notice, notice
 from longwind.documents.readings import StepTest
 from longwind.measurements.cleaning.adjustments import how_to_mend, mending_row
 from longwind.measurements.cleaning.step_size import speed_step, vane_step
-from longwind.measurements.history import step_notice
+from longwind.measurements.history import moment_of, step_notice
 from longwind.wind.arrays import Times
-from longwind.wind.steps import YEAR, day_label, iso, seconds_of
+from longwind.wind.steps import YEAR, day_label, iso
 
 # A drift is mended as so many steps.
 _DRIFT_ROWS = 3
@@ -88,15 +88,11 @@ def _at_any_date(campaign: Campaign) -> Iterator[Notice]:
 
 def _at_known_dates(campaign: Campaign) -> Iterator[Notice]:
     """The changes that no other sensor could test. A reference shows only a large step."""
-    pairs, reading = campaign.pairs, campaign.reading
+    pairs, there, reading = campaign.pairs, campaign.pairs.reference, campaign.reading
     for event in (each for each in reading.history if each.may_step and not each.step):
-        moment = np.datetime64((event.first or "")[:-1])
-        seconds = (
-            seconds_of(_on_own_clock(campaign, pairs.reference.time))
-            - seconds_of(np.array([moment]))[0]
-        )
-        near, there = np.abs(seconds) <= YEAR, pairs.reference
-        when = seconds[near].astype(float)
+        seconds = (_on_own_clock(campaign, there.time) - moment_of(event)).astype(float)
+        near = np.abs(seconds) <= YEAR
+        when = seconds[near]
         for name in (
             e for e in event.sensors if e in (reading.speed_column, reading.direction_column)
         ):
@@ -108,8 +104,8 @@ def _at_known_dates(campaign: Campaign) -> Iterator[Notice]:
                 step = speed_step(when, own, other, there.direction[near], _WANDERING)
             if step:
                 test = StepTest(size=step.size, sigma=step.sigma, against="the reference")
-                told = step_notice(name, is_vane, event, test)
-                yield told if step.is_clear else notice("sensor-changed", told.message)
+                # The record's own notice has said that a small step cannot be ruled out.
+                yield step_notice(name, is_vane, event, test, is_settled=True)
 
 
 def step_cautions(campaign: Campaign) -> list[Notice]:

@@ -20,10 +20,6 @@ class StepSize:
     size: float  # after less before: percent of the speed, or degrees
     sigma: float
 
-    @property
-    def is_clear(self) -> bool:
-        return abs(self.size) > 2 * self.sigma
-
 
 def _step(seconds: Floats, values: Floats, drift: float) -> StepSize | None:
     """`seconds` count from the moment. `drift` is σ of what the season alone does to the values."""
@@ -52,9 +48,11 @@ def speed_step(
         expected > 0
     )
     seconds, own, expected = seconds[seen], own[seen], expected[seen]
-    # In percent of each side's mean, so that the windier records count more, as in a mean speed.
     side = (seconds >= 0).astype(np.int64)
-    return _step(seconds, 100 * (own - expected) / group_mean(side, expected)[0][side], drift)
+    usual = group_mean(side, expected)[0][side]
+    level = group_mean(side, own)[0][side] / usual
+    # The scatter is a share of each side's mean, so that windy records count more, as in a mean.
+    return _step(seconds, 100 * (level + (own - level * expected) / usual), drift)
 
 
 def vane_step(
