@@ -17,8 +17,8 @@ from longwind.wind.steps import YEAR, day_label, iso
 # A drift is mended as so many steps.
 _DRIFT_ROWS = 3
 # σ of how a site's ratio to a reanalysis, in percent, and its veer, in degrees, move by themselves
-# from the months before a date to those after it.
-_WANDERING = 1.5
+# from the months before a date to those after it: as at the demo mast, against MERRA-2.
+_WANDERING = 2.8
 
 
 def _on_own_clock(campaign: Campaign, time: Times) -> Times:

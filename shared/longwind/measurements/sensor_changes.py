@@ -103,8 +103,9 @@ class _Tests:
         rows = (self.seconds >= moment + first) & (self.seconds < moment + end)
         pair = self.seconds[rows] - moment, sensor.values[rows], other.values[rows]
         apart = _apart(sensor, other)
+        # The last is σ of what the season does, as on the demo mast at dates with no change.
         if sensor.kind == "speed":
-            return speed_step(*pair, self.direction[rows], 0.2 + 1.5 * apart)
+            return speed_step(*pair, self.direction[rows], 0.2 + 2.6 * apart)
         return vane_step(*pair, fastest_of(self.checked)[rows], 0.5 + 2 * apart)
 
     def at(self, sensor: Checked, moment: float) -> StepTest | None:

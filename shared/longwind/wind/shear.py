@@ -17,12 +17,16 @@ def shear_records(speeds: Floats) -> Bools:
     return np.isfinite(speeds).all(axis=0) & (speeds.mean(axis=0) > MIN_SPEED)
 
 
+def exponent_of(heights_m: Floats, means: Floats) -> Floats:
+    """The slope of log mean speed on log height. `means` has a row a height, and may be sums."""
+    log_height = np.log(heights_m) - np.log(heights_m).mean()
+    return log_height @ np.log(np.maximum(means, 1e-3)) / (log_height @ log_height)
+
+
 def shear_exponents(
     heights_m: Floats, speeds: Floats, group: Ints, size: int
 ) -> tuple[Floats, Ints]:
-    """Each group's α, the slope of log mean speed on log height, and its count of records."""
+    """Each group's α and its count of records."""
     usable = shear_records(speeds)
     means = np.array([group_mean(group[usable], row[usable], size)[0] for row in speeds])
-    log_height = np.log(heights_m) - np.log(heights_m).mean()
-    exponent = log_height @ np.log(np.maximum(means, 1e-3)) / (log_height @ log_height)
-    return exponent, np.bincount(group[usable], minlength=size)
+    return exponent_of(heights_m, means), np.bincount(group[usable], minlength=size)

@@ -44,12 +44,18 @@ class Candidate:
         return self.is_stated or names.says_wind(self.parts[0])
 
     @cached_property
+    def is_unexplained(self) -> bool:
+        return not self.is_stated and names.is_unexplained(self.parts[0])
+
+    @cached_property
     def says_mean(self) -> bool:
         return self.is_stated or (self.says_wind and names.says_mean(self.parts[0]))
 
     @cached_property
     def values(self) -> Floats:
         """Stretches from all over the record."""
+        if len(self.parts) == 1 and len(self.parts[0].values) <= _PIECES * _PIECE_ROWS:
+            return self.parts[0].numbers()
         parts = self.parts[:: len(self.parts) // _PIECES + 1]
         pieces = []
         for part in parts:
@@ -80,8 +86,7 @@ def _of_kind(columns: Sequence[Candidate], kind: Kind) -> list[Candidate]:
 
 
 def _unexplained(columns: Sequence[Candidate]) -> list[Candidate]:
-    others = (each for each in _of_kind(columns, "other") if not each.is_stated)
-    return [each for each in others if names.is_unexplained(each.parts[0])]
+    return [each for each in _of_kind(columns, "other") if each.is_unexplained]
 
 
 def _unnumber(columns: Sequence[Candidate]) -> None:

@@ -8,12 +8,12 @@ import numpy as np
 from longwind.measurements.series.anemometers import Level
 from longwind.wind.arrays import Floats, Ints, Times, group_sum, ratio
 from longwind.wind.sectors import ROSE_SECTORS, sector_of
-from longwind.wind.shear import shear_exponents, shear_records
+from longwind.wind.shear import exponent_of, shear_records
 from longwind.wind.steps import HOUR, months_of, seconds_of
 
 # With this many records, a cell's own α counts as much as what its sector and hour suggest.
 _HALF_TRUST = 30
-_ROWS = ROSE_SECTORS + 1
+_ROWS, _MONTH_CELLS = ROSE_SECTORS + 1, 12 * 24
 # A displacement is about two thirds of a forest's height, and no power law holds among the trees.
 CANOPY_PER_DISPLACEMENT = 1.5
 
@@ -46,36 +46,35 @@ class Shear:
         return ((to_m - self.displacement_m) / (from_m - self.displacement_m)) ** exponent
 
 
-class _Profile:
-    """The records that show the shear."""
+def _tables(
+    heights_m: Floats, speeds: Floats, by_sector: Ints, by_month: Ints
+) -> tuple[float, Floats, Floats]:
+    """The overall α, and the two tables of `Shear`.
 
-    def __init__(self, heights_m: Floats, speeds: Floats) -> None:
-        self.heights_m, self.speeds = heights_m, speeds
-        self.weight = speeds.mean(axis=0)
+    Sectors, months and hours each take up what the others leave, twice over since a season has its
+    own sectors. Then the cells of each table take up the rest, as far as their records allow.
+    """
+    kinds, kind = np.unique(by_sector * _MONTH_CELLS + by_month, return_inverse=True)
+    sums, counts = np.array([group_sum(kind, row) for row in speeds]), np.bincount(kind) * 1.0
+    by_sector, by_month, weight = kinds // _MONTH_CELLS, kinds % _MONTH_CELLS, sums.sum(axis=0)
+    overall = float(exponent_of(heights_m, sums.sum(axis=1)))
+    first, second = np.full(_ROWS * 24, overall), np.zeros(_MONTH_CELLS)
 
-    def left(self, group: Ints, size: int, explained: Floats) -> Floats:
-        """Each group's α less what its records' `explained` give, shrunk where they are few."""
-        own, count = shear_exponents(self.heights_m, self.speeds, group, size)
-        sums = [group_sum(group, each, size) for each in (explained * self.weight, self.weight)]
-        return np.nan_to_num(own - ratio(sums[0], sums[1])) * count / (count + _HALF_TRUST)
+    def take_up(table: Floats, cell: Ints, group_of_cell: Ints) -> None:
+        group, size = group_of_cell[cell], group_of_cell.max() + 1
+        own = exponent_of(heights_m, np.array([group_sum(group, row, size) for row in sums]))
+        given = (first[by_sector] + second[by_month]) * weight
+        left = own - ratio(group_sum(group, given, size), group_sum(group, weight, size), 0.0)
+        count = group_sum(group, counts, size)
+        table += (left * count / (count + _HALF_TRUST))[group_of_cell]
 
-    def tables(self, overall: float, by_sector: Ints, by_month: Ints) -> tuple[Floats, Floats]:
-        """Sectors, hours and months in turn, twice over since a season has its own sectors; and
-        then what is left in each table's cells.
-        """
-        first, second = np.full(_ROWS * 24, overall), np.zeros(12 * 24)
-        whole = [
-            (first, by_sector, np.arange(len(first)) // 24),
-            (second, by_month, np.arange(288) // 24),
-        ]
-        whole.append((first, by_sector, np.arange(len(first)) % 24))
-        cells = [(first, by_sector, np.arange(len(first))), (second, by_month, np.arange(288))]
-        for table, cell, group_of_cell in (*whole, *whole, *cells):
-            explained = first[by_sector] + second[by_month]
-            table += self.left(group_of_cell[cell], group_of_cell.max() + 1, explained)[
-                group_of_cell
-            ]
-        return first.reshape(_ROWS, 24), second.reshape(12, 24)
+    for _ in range(2):
+        take_up(first, by_sector, np.arange(len(first)) // 24)
+        take_up(second, by_month, np.arange(len(second)) // 24)
+        take_up(first, by_sector, np.arange(len(first)) % 24)
+    take_up(first, by_sector, np.arange(len(first)))
+    take_up(second, by_month, np.arange(len(second)))
+    return overall, first.reshape(_ROWS, 24), second.reshape(12, 24)
 
 
 def measure_shear(
@@ -102,7 +101,6 @@ def measure_shear(
     speeds = np.array([sound[height].speed for height in heights])
     if (usable := shear_records(speeds)).sum() < 10:
         return None
-    profile = _Profile(np.array(heights) - displacement_m, speeds[:, usable])
-    by_sector, by_month = _cells(time[usable], direction[usable])
-    overall = float(shear_exponents(profile.heights_m, profile.speeds, by_sector * 0, 1)[0][0])
-    return Shear(heights, overall, *profile.tables(overall, by_sector, by_month), displacement_m)
+    cells = _cells(time[usable], direction[usable])
+    tables = _tables(np.array(heights) - displacement_m, speeds[:, usable], *cells)
+    return Shear(heights, *tables, displacement_m)
