@@ -66,6 +66,17 @@ def _row(path: Path) -> list[object]:
     ]
 
 
+def _by_boom(path: Path) -> Iterator[list[object]]:
+    """The top of brightwind's demo mast, from the cups at 40 and 60 m on one side or on both."""
+    table = pd.read_csv(path, index_col=0, parse_dates=True)
+    true = read_measurements(path)["speed"].mean()
+    for name, booms in (("north", "N"), ("south", "S"), ("both", "NS")):
+        cups = [f"Spd{height}m{boom}" for height in (40, 60) for boom in booms]
+        read = measurement_of("mast", table[[*cups, "Dir38mS", "T2m"]], ReadOptions(hub_height=80))
+        error = 100 * (read.records.speed.mean() / true - 1)
+        yield [name, f"{error:+.1f}", f"{height_percent(read.reading):.1f}"]
+
+
 def run(arguments: argparse.Namespace) -> None:
     paths = [arguments.sites.with_name("loggers") / name for name in FILES]
     if arguments.peers:
@@ -75,3 +86,5 @@ def run(arguments: argparse.Namespace) -> None:
         ["File", "Days", "Trials", "RMS error, %", "RMS σ, %", "In ±σ, %"],
         filter(None, (_row(path) for path in paths if path.exists())),
     )
+    for path in (each for each in paths if each.name == "demo_data.csv"):
+        show("From 40 and 60 m to 80 m", ["Booms", "Error, %", "σ, %"], _by_boom(path))

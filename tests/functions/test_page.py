@@ -184,8 +184,8 @@ def test_a_file_becomes_a_report_by_keyboard_alone_and_its_text_stays_text(page,
     unnamed.to_csv(mast := tmp_path / "mast.csv")
     sign_in(page, team.token)
     press(page, "#view a")
-    tab_to(page, "[name=files]")
     with page.expect_file_chooser() as choosing:
+        tab_to(page, "[name=files]")  # meanwhile the browser learns to hand its chooser over
         page.keyboard.press("Space")
     choosing.value.set_files(mast)
     press(page, "[name=name]", name + "\n")

@@ -146,7 +146,7 @@ def test_the_hub_height_follows_the_shear_of_each_sector_and_hour(read):
 
 def test_the_shear_follows_the_season_too(read):
     frame = mast("2016-01-01", "2017-01-01")[::3]
-    summer = np.sin(np.pi * frame.index.dayofyear.to_numpy() / 366) ** 2
+    summer = np.sin(np.pi * frame.index.day_of_year.to_numpy() / 366) ** 2
     exponent = 0.25 - 0.15 * summer * frame.index.hour.isin(range(8, 18)) - 0.05 * summer
     speed = frame["speed"] + 3
     hub = read(pd.DataFrame({"ws_80m": speed, "ws_40m": speed * 0.5**exponent}), hub_height=140)

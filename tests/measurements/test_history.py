@@ -135,6 +135,15 @@ def test_a_north_that_cannot_be_applied_is_told_with_its_row(tmp_path, mount, co
     assert_true(mended)
 
 
+def test_so_is_the_orientation_of_a_lidar_whose_columns_are_not_described(tmp_path):
+    table = TRUE.assign(direction=(TRUE["direction"] - 40) % 360)
+    files = described(
+        tmp_path, table, vertical_profiler_properties=[{"device_orientation_deg": 40}]
+    )
+    mends = mends_in(told(read_measurements(files))["north-unknown"], tmp_path)
+    assert_true(read_measurements(files, adjust=mends))
+
+
 def export(folder, name, table, channels, lat=44.3373):
     """As SymphoniePRO writes it. A channel is its kind, and then the blocks of its history."""
     head = f"NRG Systems SymphoniePRO Desktop Application\nLatitude:\t{lat}\nLongitude:\t-73.1111\n"
@@ -216,6 +225,9 @@ def test_cups_that_swap_in_the_headers_and_a_cup_that_is_lowered(tmp_path):
 def test_files_that_lie_apart_are_two_sites(tmp_path):
     for lat in (44.3375, 44.34):  # a GPS that wanders, and a position that was rounded
         assert len(read_measurements(visit(tmp_path, {}, lat=lat))) == len(TRUE)
+    assert (
+        "moved 0.3 km" in history(read_measurements(visit(tmp_path, {}, lat=44.3401)))[0]["reason"]
+    )
     files = visit(tmp_path, {}, lat=44.3553)
     with pytest.raises(InputError, match=r"two sites, 2\.0 km apart: a\.txt .* b\.txt"):
         read_measurements(files)

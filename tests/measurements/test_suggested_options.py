@@ -60,7 +60,7 @@ CASES = [
     ("no_speed", "inspect a", [renamed("ws", SITE * 0 - 999)], []),
     ("no_speed", "inspect a", [renamed("ws", SITE * 100 + 80)], ["--unit cm/s"]),
     ("no_speed", "inspect a", [renamed("ws", SITE * 0 + 5)], ["--keep icing stuck frozen"]),
-    ("no_speed", "inspect a", [SITE.assign(availability=50).to_csv()], ["--min-availability 0"]),
+    ("no_speed", "inspect a", [SITE.assign(availability=77).to_csv()], ["--min-availability 0"]),
     ("no_speed", "inspect a --speed ws", [SITE.assign(ws=np.nan).to_csv()], ["--speed speed"]),
     ("_shear_for_hub", "inspect a --hub-height 99", [PLAIN], ["--height 80 --shear 0.2"]),
     ("_shear_for_hub", "inspect a --hub-height 99", [renamed("ws80m")], ["--shear 0.2"]),

@@ -8,7 +8,7 @@ from longwind import read_measurements
 from tests.planted import mast
 from tests.tables.test_saved_forms import assert_is_clean
 
-TRUE = mast("2016-03-13", "2016-03-16")
+TRUE = mast("2016-03-13", "2016-03-21")
 LEGEND = ["Date and time", "Battery (V)", "Wind direction at 78 m", "Wind speed at 80 m (m/s)"]
 
 

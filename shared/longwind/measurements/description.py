@@ -40,6 +40,10 @@ class Taken:
     def cup(self) -> Checked:
         return next(each for each in self.checked if each.name == self.level.names[0])
 
+    @property
+    def is_extrapolated(self) -> bool:
+        return self.height_m != self.level.height_m
+
     def as_series(self, speed: Floats) -> WindSeries:
         """Other speeds of the record's rows, with the directions that were taken."""
         series = WindSeries(self.record.time, speed, self.direction.values, self.record.step)

@@ -99,10 +99,12 @@ def _of_north(vane: Checked, mends: Sequence[Mend]) -> Iterator[Notice]:
     if any(vane.name in each.channels for each in mends):
         return
     if unknown := next((each for each in setups if turn_to_north(each) is None), None):
-        row = mending_row(vane.name, "", -(unknown.north_deg or 0), True, "The dead band's bearing")
+        row = mending_row(
+            vane.name, "", -(unknown.north_deg or 0), True, "The north mark's bearing"
+        )
         yield notice(
             "north-unknown",
-            f"The dead band of {vane.name} points at {unknown.north_deg:g}°, but the logger's "
+            f"The north mark of {vane.name} points at {unknown.north_deg:g}°, but the logger's "
             f"offset is not stated, so it was not turned. If the logger added none, "
             f"{how_to_mend(row)}",
         )

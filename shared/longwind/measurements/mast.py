@@ -142,17 +142,14 @@ def _shear_for_hub(measured: Shear | None, level: Level, name: str, options: Rea
 
 
 def _in_use(taken: Taken) -> list[Checked]:
-    """The sensors whose own errors would be the result's."""
-    names = {*taken.level.names, *(each.name for each in [taken.vane] if each)}
-    if taken.shear and taken.height_m != taken.level.height_m:
-        names |= {e.names[0] for e in taken.levels if e.height_m in taken.shear.heights_m}
-    else:  # another height only fills a few gaps
-        names -= {
-            e.names[0]
-            for e in taken.levels
-            if e.names[0] != taken.level.names[0] and e.height_m != taken.level.height_m
-        }
-    return [each for each in taken.checked if each.name in names]
+    """The sensors whose own errors would be the result's. Another height only fills gaps, unless
+    it gives the shear.
+    """
+    others = [each for each in taken.levels if each.height_m != taken.level.height_m]
+    names = {taken.cup.name} | (set(taken.level.names) - {each.names[0] for each in others})
+    if taken.shear and taken.shear is taken.measured_shear and taken.is_extrapolated:
+        names |= {each.names[0] for each in others if each.height_m in taken.shear.heights_m}
+    return [each for each in taken.checked if each.name in names or each is taken.vane]
 
 
 def _take(
@@ -231,6 +228,6 @@ def _twin(taken: Taken) -> WindSeries | None:
     twin = next(
         (each for each in helpers if abs((each.height_m or 0) - height_m) <= SAME_HEIGHT_M), None
     )
-    if twin is None or taken.height_m != taken.level.height_m:
+    if twin is None or taken.is_extrapolated:
         return None
     return taken.as_series(twin.values)

@@ -27,6 +27,7 @@ def position(lat: float | None, lon: float | None) -> str:
 
 def site_name(document: Correction) -> str:
     files = document.provenance.site.files if document.provenance.site else []
+    files = [each for each in files if each.format != "adjustments"]
     return str(document.site.name or (files[0].name if len(files) == 1 else "the site"))
 
 

@@ -84,6 +84,7 @@ class Station:
     step_seconds: int | None = None  # where reports come at any time, the step to average them to
     sensors: dict[str, Sensor] = field(default_factory=dict)  # by lower-case column name
     setups: dict[str, list[Setup]] = field(default_factory=dict)  # by the same, in time's order
+    device: list[Setup] | None = None  # how a lidar stood, for directions that `setups` lacks
     unsure: tuple[str, ...] | None = None  # the options that it cannot settle, as its clock changes
     serial: str | None = None  # of a device that is all of its sensors, as a lidar is
     direction_offset_deg: float | None = None  # what that device has added to its directions

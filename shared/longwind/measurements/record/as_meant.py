@@ -123,9 +123,11 @@ def turn_to_north(setup: Setup) -> float | None:
 def _mend(setup: Setup) -> tuple[float, float, str] | None:
     """Where what the logger was given differs from the sensor's calibration or the vane's north."""
     if turn := turn_to_north(setup):
-        mark = "the device's north" if setup.is_profiler else "its dead band"
-        why = f"{mark} points at {setup.north_deg:g}° and the logger added {setup.offset or 0:g}°"
-        return 1.0, turn, f"was turned by {turn:+g}°, since {why}"
+        words = (
+            f"was turned by {turn:+g}°, since its north mark points at {setup.north_deg:g}° and "
+            f"the logger added {setup.offset or 0:g}°"
+        )
+        return 1.0, turn, words
     slope, offset, right = setup.slope, setup.offset, setup.calibration
     if slope and offset is not None and right and right != (slope, offset):
         words = (

@@ -12,8 +12,10 @@ from longwind.measurements.record.points import Part
 from longwind.tables.table import Column, Table
 from longwind.wind.arrays import Floats
 
-# A buoy swings about 200 m on its mooring, and a logger's GPS wanders far less.
-_SAME_PLACE_KM = 0.3
+# A logger's GPS wanders far less than the first. A buoy swings about 200 m round its mooring, so
+# it seems to move again and again, and all within the second.
+_SAME_PLACE_KM, _SAME_SITE_KM = 0.1, 0.5
+_MOST_MOVES = 3
 _KM_PER_DEGREE = 111.2
 
 Position = tuple[float, float]
@@ -63,24 +65,22 @@ def stays_of(table: Table, seconds: Floats) -> list[tuple[float, Position]]:
     return stays
 
 
-def moves_of(parts: Sequence[Part], may_move: bool) -> list[Move]:
+def moves_of(parts: Sequence[Part], may_be_far: bool) -> list[Move]:
     """Where the position changes, between the tables or within one."""
-    moves: list[Move] = []
-    before: tuple[str, Position] | None = None
+    stays = []
     for part in parts:
-        own = part.own
-        stated = (
-            [] if own.lat is None or own.lon is None else [(part.seconds.min(), (own.lat, own.lon))]
-        )
-        for seconds, here in part.stays or stated:
-            if before and (km := _km_apart(before[1], here)) > _SAME_PLACE_KM:
-                if not may_move:
-                    raise _two_sites(before, (part.source, here), km)
-                moves.append(Move(float(seconds), km))
-            elif before:
-                continue
-            before = part.source, here
-    return moves
+        lat, lon = part.own.lat, part.own.lon
+        stated = [] if lat is None or lon is None else [(float(part.seconds.min()), (lat, lon))]
+        stays += [(part.source, *each) for each in part.stays or stated]
+    moves: list[Move] = []
+    first = last = stays[0][2] if stays else (0.0, 0.0)
+    for source, seconds, here in stays:
+        if (km := _km_apart(first, here)) > _SAME_SITE_KM and not may_be_far:
+            raise _two_sites((stays[0][0], first), (source, here), km)
+        if (km := _km_apart(last, here)) > _SAME_PLACE_KM:
+            moves.append(Move(seconds, km))
+            last = here
+    return moves if len(moves) <= _MOST_MOVES else [e for e in moves if e.km > _SAME_SITE_KM]
 
 
 def _two_sites(one: tuple[str, Position], other: tuple[str, Position], km: float) -> InputError:

@@ -64,15 +64,16 @@ def _setups(channel: Channel, part: Part) -> Iterator[Setup]:
     """A description's setups, with what only the table's own header knows."""
     name, sensor = channel.name.lower(), channel.sensor
     logged = part.own.setups.get(name) or [Setup()]
-    stated = part.station.setups.get(name, logged)
+    device = part.station.device if sensor.kind == "direction" else None
+    stated = part.station.setups.get(name) or device or logged
     pairs = (
         zip(logged, logged, strict=True)
         if stated is logged
         else ((s, o) for s in stated for o in logged)
     )
     for setup, own in pairs:
-        device = part.own.serial if sensor.kind in ("speed", "direction") else None
-        serials = dict.fromkeys(filter(None, (setup.serial, own.serial or device)))
+        serial = part.own.serial if sensor.kind in ("speed", "direction") else None
+        serials = dict.fromkeys(filter(None, (setup.serial, own.serial or serial)))
         added = part.own.direction_offset_deg if sensor.kind == "direction" else None
         yield replace(
             setup,

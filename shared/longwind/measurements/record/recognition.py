@@ -22,6 +22,7 @@ from longwind.wind.arrays import Floats
 _PIECES, _PIECE_ROWS = 30, 150
 # With no height to go by, a sensor's statistics stand within so many columns of each other.
 _NEAR = 8
+_NEARLY_ALL = 75
 _BOOM_OR_NUMBER = re.compile(r"\d|(?<![A-Z])(?:[NSEW]{1,3}|[AB])(?![A-Za-z])|[\W_]")
 
 
@@ -96,26 +97,24 @@ def _unnumber(columns: Sequence[Candidate]) -> None:
         if not each.is_stated and not names.height_in(f"{each.name} {each.parts[0].label}"):
             families[re.sub(r"\d+", "0", each.name)].append(each)
     for family in families.values():
-        numbers = {int(digits) for each in family for digits in re.findall(r"\d{1,4}", each.name)}
-        if any(
-            {e.sensor.height_m - 1, e.sensor.height_m - 2} <= numbers
-            for e in family
-            if e.sensor.height_m
-        ):
-            for each in family:
-                each.sensor = replace(each.sensor, height_m=None)
+        numbers = ([int(digits) for digits in re.findall(r"\d{1,4}", e.name)] for e in family)
+        heights = {each.sensor.height_m for each in family}
+        for counted in map(set, zip(*numbers, strict=False)):
+            if any({number - 1, number - 2} <= counted for number in counted & heights):
+                for each in family:
+                    each.sensor = replace(each.sensor, height_m=None)
 
 
 def _judge_availability(column: Candidate) -> None:
-    """In percent or as a share. A quality that never nears 100 is a code."""
+    """In percent or as a share. One that never nears 100 is a count or a code, unless it says %."""
     known = column.values[(column.values >= 0) & (column.values < 999)]
-    top = known.max(initial=0)
-    is_rating = names.says_quality(column.name)
-    if not len(known) or top > 100.5 or (is_rating and (top < 50 or np.median(known) < 10)):
-        column.sensor = replace(column.sensor, kind="other")
+    top, says_percent = known.max(initial=0), "%" in column.name + column.parts[0].label
+    if top <= 1 and not says_percent and not names.says_quality(column.name):
+        column.sensor = replace(column.sensor, unit="share")
+    elif top <= 100.5 and (says_percent or top >= _NEARLY_ALL):
+        column.sensor = replace(column.sensor, unit="%")
     else:
-        is_share = top <= 1 and "%" not in column.name + column.parts[0].label
-        column.sensor = replace(column.sensor, unit="share" if is_share else "%")
+        column.sensor = replace(column.sensor, kind="other")
 
 
 def _judge_alone(columns: Sequence[Candidate]) -> None:

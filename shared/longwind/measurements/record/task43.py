@@ -181,6 +181,13 @@ def _setups_by_column(points: list[Json], devices: list[Json]) -> dict[str, list
     return {column: own for column, own in setups.items() if own}
 
 
+def _device(devices: list[Json]) -> list[Setup] | None:
+    """Nothing says what was added to a column that is not described, so none is assumed."""
+    history = _history({"name": "", "measurement_type_id": "wind_direction"}, devices)
+    setups = [replace(setup, point=None, is_profiler=False) for _, setup in history]
+    return setups if devices else None
+
+
 def read_station(source: Source) -> Station:
     """The position, clock and sensors of the file's one measurement location."""
     try:
@@ -188,12 +195,14 @@ def read_station(source: Source) -> Station:
         if others:
             raise InputError(f"{source.name} describes {len(others) + 1} locations. Keep one.")
         points = place.get("measurement_point") or []
+        devices = place.get("vertical_profiler_properties") or []
         return Station(
             name=str(place.get("name") or "").strip() or None,
             lat=_number(place.get("latitude_ddeg"), 90),
             lon=_number(place.get("longitude_ddeg"), 360),
             sensors=_sensors(points),
-            setups=_setups_by_column(points, place.get("vertical_profiler_properties") or []),
+            setups=_setups_by_column(points, devices),
+            device=_device(devices),
         ).over(_clock(place.get("logger_main_config") or []))
     except InputError:
         raise

@@ -55,7 +55,10 @@ def _tables(
     own sectors. Then the cells of each table take up the rest, as far as their records allow.
     """
     kinds, kind = np.unique(by_sector * _MONTH_CELLS + by_month, return_inverse=True)
-    sums, counts = np.array([group_sum(kind, row) for row in speeds]), np.bincount(kind) * 1.0
+    sums, counts = (
+        np.array([group_sum(kind, row) for row in speeds]),
+        np.bincount(kind).astype(float),
+    )
     by_sector, by_month, weight = kinds // _MONTH_CELLS, kinds % _MONTH_CELLS, sums.sum(axis=0)
     overall = float(exponent_of(heights_m, sums.sum(axis=1)))
     first, second = np.full(_ROWS * 24, overall), np.zeros(_MONTH_CELLS)

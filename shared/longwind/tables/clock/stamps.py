@@ -225,7 +225,8 @@ def _whole_within(column: Column, low: int, high: int) -> Floats:
     if not pd.api.types.is_numeric_dtype(column.values):
         return np.empty(0)
     values = np.unique(column.values.dropna().to_numpy(float))
-    return values if ((values % 1 == 0) & (values >= low) & (values <= high)).all() else np.empty(0)
+    fits = (values == np.round(values)) & (values >= low) & (values <= high)
+    return values if fits.all() else np.empty(0)
 
 
 def _from_unnamed_parts(columns: Sequence[Column]) -> Clock | None:

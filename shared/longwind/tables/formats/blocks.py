@@ -22,7 +22,8 @@ _STAMP_LINE = re.compile(
     r"\D{0,30}(\d{1,4}[-/.]\d\d?[-/.]\d{1,4})[ T,;\t]+(\d\d?:\d\d(?::\d\d)?(?:Z| ?UTC)?)"
     r"(?:[\s,;]+\d\d:\d\d:\d\d)?[^\d]{0,30}"
 )
-_ROW = re.compile(r"\s*(\d{1,4}(?:\.\d+)?)[\s,;].*\d")
+# A height and values. A row with a date or a time of its own is an ordinary record.
+_ROW = re.compile(r"\s*(\d{1,4}(?:\.\d+)?)[\s,;](?!.*\d(?::\d\d|[-/]\d+[-/]\d)).*\d")
 _FEWEST_HEIGHTS = 2
 
 

@@ -22,7 +22,8 @@ from longwind.wind.arrays import Bools, Floats
 _PIECE_CELLS = 1 << 19
 _SAMPLED_LINES = 400
 _LONGEST_HEADER = 30_000
-_STARTS_DATED = re.compile(r"\W*\d+[-/.]\w+[-/.]\d|\W*\d{6}")
+# It has a number or a date at its start, or starts with a name and then has one and more.
+_LIKE_A_RECORD = re.compile(r"\W{0,3}\d|[^:]{1,80}?[,;\t| ]\W?\d.*[,;\t| ]\W?\d")
 _ALPHANUMERIC = string.ascii_letters + string.digits
 _WHOLE_LINE_QUOTED = re.compile(r'"([^"]|"")*[,;\t]([^"]|"")*"[,;]*')
 # A column may hold both numbers and text. Set once, since `catch_warnings` is not for threads.
@@ -171,13 +172,11 @@ def _footer_start(lines: Lines) -> int:
 def head_of(lines: Lines) -> list[str]:
     """The first lines, far enough to hold the first records under a header of any length."""
     head = lines.head()
-    while len(head) < min(len(lines), _LONGEST_HEADER) and not any(map(_has_values, head[-200:])):
+    while len(head) < min(len(lines), _LONGEST_HEADER):
+        if sum(bool(_LIKE_A_RECORD.match(line)) for line in head[-100:]) >= 20:
+            break
         head = lines.head(2 * len(head))
     return head
-
-
-def _has_values(line: str) -> bool:
-    return len(re.findall(r"[,;\t| ]\W*\d", line[:500])) > 2 or bool(_STARTS_DATED.match(line))
 
 
 def _sample(lines: Lines, end: int) -> list[str]:

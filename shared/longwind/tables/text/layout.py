@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
@@ -227,9 +228,15 @@ def _padded(row: Row, size: int) -> Row:
 def find_layout(lines: list[str], source: str, known: Header | None = None) -> Layout:
     """The layout, from the file's first lines and a sample of the rest after them."""
     head = _joined_quotes(lines)
+    if not known and (legend := numbered_legend(head)):
+        with suppress(InputError):  # it may be a list of anything, or the records themselves
+            rest = ["" if index in legend else line for index, line in enumerate(head)]
+            return _layout(rest, source, None, [*legend.values()])
+    return _layout(head, source, known, [])
+
+
+def _layout(head: list[str], source: str, known: Header | None, legends: Row) -> Layout:
     start = known.line + 1 + (known.rows_under or 0) if known else 0
-    legend = {} if known else numbered_legend(head)
-    head = ["" if index in legend else line for index, line in enumerate(head)]
     delimiter = delimiter_of(head[start:])
     check_shape(
         source, 0, len(cells(max(head, key=len)[:1_000_000], delimiter)) * (delimiter != SPACES)
@@ -250,10 +257,10 @@ def find_layout(lines: list[str], source: str, known: Header | None = None) -> L
         above = [[cell for cell in row if cell] for row in above]
     header = known.line if known else _header(above, filled)
     names = _with_time_of_day([] if header is None else above[header], records[0], delimiter)
-    legends = _with_time_of_day([*legend.values()], records[0], delimiter)
-    if not used <= len(legends) <= width:  # it lists something else
-        legends = []
-    elif len(names) != len(legends) or all(map(is_number, filter(None, names))):
+    legends = _with_time_of_day(legends, records[0], delimiter)
+    if legends and not used <= len(legends) <= width:
+        raise InputError(f"{source} lists {len(legends)} columns, and has {used}.")
+    if legends and (len(names) != len(legends) or all(map(is_number, filter(None, names)))):
         header, names, legends = None, legends, []
     if names and len(names) < used and sum(all(row[len(names) :]) for row in records[:200]) > 1:
         hint = "Decimal commas need semicolons between the columns. " * (delimiter == ",")

@@ -5,7 +5,7 @@ import re
 # As in `5. Wind speed (m/s)`, `# Column 5: speed` or `c2 = velocity`.
 _ENTRY = re.compile(
     r"[\W_]*(?:(?:col(?:umn|onne|umna)?|field|spalte|kolom|var(?:iable)?|c)\W*)?"
-    r"(\d{1,3})[\s.:=)\],;\"-]+([^\W\d].{0,200})",
+    r"(\d{1,9})[\s.:=)\],;\"-]+([^\W\d].{0,200})",
     re.I,
 )
 _FEWEST = 2
