@@ -39,8 +39,8 @@ dist: .venv/ready
 # As in: make check-install PYTHONS="python3.11 python3.13"
 PYTHONS ?= $(PYTHON)
 SOURCES ?= wheel sdist git
-check-install: .venv/ready
-	$(BIN)/python scripts/check_install.py --python $(PYTHONS) --source $(SOURCES)
+check-install:
+	$(PYTHON) scripts/check_install.py --python $(PYTHONS) --source $(SOURCES)
 
 # Needs uv.
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate

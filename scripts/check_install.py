@@ -32,7 +32,10 @@ def _target(source: str, folder: Path) -> str:
     if source == "git":
         return f"git+{ROOT.as_uri()}"
     # `build` makes the wheel from the sdist, so a file that the sdist lacks is missed by both.
-    _run(folder, sys.executable, "-m", "build", "--outdir", "dist", ROOT)
+    builder = folder / "builder/bin/python"
+    _run(folder, sys.executable, "-m", "venv", "builder")
+    _run(folder, builder, "-m", "pip", "install", "-c", ROOT / "requirements.txt", "build")
+    _run(folder, builder, "-m", "build", "--outdir", "dist", ROOT)
     return str(next(folder.glob("dist/*.whl" if source == "wheel" else "dist/*.tar.gz")))
 
 

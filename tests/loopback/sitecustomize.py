@@ -2,6 +2,7 @@
 path of every Python that a test starts, which then loads it too.
 """
 
+import gc
 import ipaddress
 import sys
 
@@ -30,3 +31,5 @@ def _refuse(event, arguments):
 
 
 sys.addaudithook(_refuse)
+# At the default of 700, the collector takes a good part of every start, and of every call to moto.
+gc.set_threshold(100_000)

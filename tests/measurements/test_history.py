@@ -287,5 +287,5 @@ def test_the_report_lists_every_event_with_its_dates_and_reason(tmp_path, longwi
     code, shown, _ = longwind_cli("inspect", *files, *options, "--out", tmp_path / "out")
     page = next((tmp_path / "out").glob("*.html")).read_text()
     assert code == 0 and "&lt;b&gt;Up" in page and "mend.csv" in page
-    for words in ("2016-03-06 00:00", "Tunnel, in May", "× 0.97", "from 101 to 202"):
+    for words in ("2016-03-06 00:00", "Tunnel, in May", "×0.97", "from 101 to 202"):
         assert words in page and words in " ".join(shown.split())

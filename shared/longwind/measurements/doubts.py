@@ -176,10 +176,10 @@ def _of_the_height(taken: Taken) -> Iterator[tuple[str, str]]:
         words = f"extrapolated from {measured_m:g} m to {height_m:g} m."
         if height_m > _FARTHEST_REACH * measured_m:
             words += f" That is past the usual limit of {_FARTHEST_REACH} times."
-        if cup := taken.lone_cup_at(measured_m):
-            share = taken.wake_share_of(cup)
-            words += f" {cup.name} has no twin to stand in for it in the tower's wake"
-            words += "." if share is None else f", which has {share:.0%} of the wind."
+        if (cup := taken.lone_cup_at(measured_m)) and (share := taken.wake_share_of(cup)):
+            words += (
+                f" {cup.name} has no twin, and is in the tower's wake in {share:.0%} of the wind."
+            )
         yield "height-extrapolated", words
 
 

@@ -13,7 +13,10 @@ def _what(event: Event, reading: MastReading) -> str:
     if event.kind == "exclusion":
         return "Excluded"
     if event.factor is not None and event.offset is not None:
-        return f"Adjusted: × {event.factor:.5g}, {event.offset:+.4g}"
+        offset = round(event.offset, 4)
+        sign = "−" if offset < 0 else "+"
+        factor = f" ×{event.factor:.5g}" * (event.factor != 1 or not offset)
+        return f"Adjusted{factor}{f' {sign}{abs(offset):g}' * bool(offset)}"
     if step := event.step:
         is_vane = any(e.name in event.sensors and e.kind == "direction" for e in reading.channels)
         unit = "°" if is_vane else "%"
@@ -21,14 +24,24 @@ def _what(event: Event, reading: MastReading) -> str:
     return "Changed: no other sensor to test it against" if event.may_step else "Changed"
 
 
+def _sensors(event: Event, reading: MastReading) -> str:
+    names = event.sensors
+    if len(names) > 2 and {each.name for each in reading.channels} <= set(names):
+        return "all"
+    for kind, words in (("direction", "all vanes"), ("speed", "all anemometers")):
+        own = {each.name for each in reading.channels if each.kind == kind}
+        if len(own) > 2 and own <= set(names):
+            names = [words, *(each for each in names if each not in own)]
+    return ", ".join(names)
+
+
 def history_rows(reading: MastReading) -> list[tuple[str, ...]]:
     """A header, and a row for each event."""
-    every = {each.name for each in reading.channels}
     rows = [
         (
             each.start or "the start",
             each.stop or ("" if each.kind == "change" else "the end"),
-            "All" if len(every) > 1 and set(each.sensors) == every else ", ".join(each.sensors),
+            _sensors(each, reading),
             _what(each, reading),
             each.reason,
         )
