@@ -66,6 +66,10 @@ def test_a_mean_that_only_its_values_tell_from_a_maximum_gets_a_notice(read):
     assert serious(frame) == {"speed-column-guessed"}
 
 
+def test_a_lone_v_is_a_speed_with_statistics_of_its_own_and_a_lone_u_a_supply(read):
+    assert_true(read({"V80": SPEED, "V80x": MAXIMUM, "D78": DIRECTION, "U": VOLTS}))
+
+
 def test_a_twin_that_reads_low_is_no_mean_of_the_other(read):
     frame = read({"Spd80mN": (0.5 * SPEED).round(2), "Spd80mS": SPEED, "Dir": DIRECTION})
     assert_true(frame)

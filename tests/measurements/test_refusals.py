@@ -15,6 +15,7 @@ from longwind.tables.formats.isolation import read_apart
 from tests.tables.layout_samples import GUESSED, PLAIN_SAMPLES, SAMPLES
 from tests.tables.test_logger_formats import CURVES
 from tests.tables.test_saved_forms import CLEAN, FORMS, PLAIN
+from tests.tables.test_unusual_tables import FORMS as UNUSUAL
 
 
 @pytest.mark.parametrize(
@@ -142,6 +143,7 @@ def mutated(seed, data):
 def test_a_seeded_fuzz_finds_only_our_own_errors(tmp_path):
     texts = [(each if isinstance(each, bytes) else each.encode())[:2400] for each in FORMS.values()]
     texts += [text.encode() for text, _ in (SAMPLES | GUESSED).values()]
+    texts += [text.encode()[:2400] for text in UNUSUAL.values()]
     texts += [text.encode() for text in PLAIN_SAMPLES.values()]
     workbook = io.BytesIO()
     CLEAN[:40].to_excel(workbook)

@@ -8,7 +8,8 @@ import numpy as np
 from longwind.documents.provenance import File
 from longwind.errors import InputError
 from longwind.options import Role
-from longwind.tables.clock.stamps import find_clock, settle
+from longwind.tables.clock.stamps import settle
+from longwind.tables.clock.time_columns import find_clock
 from longwind.tables.files import open_source
 from longwind.tables.formats import read_table
 from longwind.tables.table import Column, Table, listed

@@ -1,69 +1,11 @@
 """What was understood of a record."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
-import numpy as np
-
 from longwind.documents import readings
-from longwind.measurements.cleaning.flags import Checked, best_of_kind, flagged_periods, of_kind
+from longwind.measurements.cleaning.flags import best_of_kind, flagged_periods
 from longwind.measurements.record.timeline import Record
-from longwind.measurements.series.anemometers import Level, wake_share
 from longwind.measurements.series.hub_height import Shear
-from longwind.measurements.series.vanes import Direction
-from longwind.wind.arrays import Floats
-from longwind.wind.series import WindSeries
+from longwind.measurements.taking import Taken
 from longwind.wind.steps import iso
-
-
-@dataclass(frozen=True)
-class Taken:
-    """What was taken of a record's channels, and the series that they gave."""
-
-    record: Record
-    checked: Sequence[Checked]
-    levels: Sequence[Level]
-    level: Level
-    lower: Level | None
-    direction: Direction
-    shear: Shear | None
-    measured_shear: Shear | None  # the same, unless one was stated
-    height_m: float | None
-    records: WindSeries
-    series: WindSeries  # one record for each step
-
-    @property
-    def vane(self) -> Checked | None:
-        return self.direction.vane
-
-    @property
-    def cup(self) -> Checked:
-        return next(each for each in self.checked if each.name == self.level.names[0])
-
-    @property
-    def is_extrapolated(self) -> bool:
-        return self.height_m != self.level.height_m
-
-    def as_series(self, speed: Floats) -> WindSeries:
-        """Other speeds of the record's rows, with the directions that were taken."""
-        series = WindSeries(self.record.time, speed, self.direction.values, self.record.step)
-        return series.take(np.isfinite(speed))
-
-    @property
-    def is_profiler(self) -> bool:
-        """A lidar or a sodar rates its records, or has a direction at each of many heights."""
-        heights = {each.height_m for each in of_kind(self.checked, "direction")}
-        with_vane = sum(each.height_m in heights for each in self.levels)
-        return self.cup.availability is not None or with_vane >= 4
-
-    def lone_cup_at(self, height_m: float) -> Checked | None:
-        """The anemometer there, if it stands by a tower and has no twin."""
-        level = next(e for e in (self.level, *self.levels) if e.height_m == height_m)
-        cup = next(each for each in self.checked if each.name == level.names[0])
-        return None if level.has_twin or self.is_profiler else cup
-
-    def wake_share_of(self, cup: Checked) -> float | None:
-        return wake_share(cup.values, self.direction.values, cup.channel.sensor.boom_deg)
 
 
 def _clock(record: Record) -> readings.Clock:

@@ -7,7 +7,7 @@ import numpy as np
 from longwind.documents.notices import Notice, notice
 from longwind.measurements.cleaning.amended import USUAL_AVAILABILITY
 from longwind.measurements.cleaning.flags import of_kind
-from longwind.measurements.description import Taken
+from longwind.measurements.taking import Taken
 from longwind.options import ReadOptions, Role
 from longwind.wind.arrays import Bools, Floats, runs
 from longwind.wind.sectors import sector_of

@@ -13,7 +13,8 @@ from longwind.documents.provenance import File
 from longwind.errors import InputError
 from longwind.measurements.record.task43 import is_task43, read_station
 from longwind.options import ReadOptions, ReferenceReading
-from longwind.tables.clock.stamps import find_clock, settle
+from longwind.tables.clock.stamps import settle
+from longwind.tables.clock.time_columns import find_clock
 from longwind.tables.column_names import is_unused_spread, sensor_of
 from longwind.tables.files import Source, open_sources
 from longwind.tables.formats import read_table

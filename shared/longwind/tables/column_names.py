@@ -275,7 +275,8 @@ def is_unexplained(column: Column) -> bool:
     """Whether its heading leaves open that it is a speed or a direction."""
     unit = _unit_of(column)
     has_other_unit = unit is None and re.search(
-        r"%|/|(?<![a-z])(h?pa|mbar|mm|[km]?w|db)(?![a-z])", f"{column.name} {column.label}".lower()
+        r"%|/|(?<![a-z])(h?pa|mbar|mm|[km]?w|db)(?![a-z\d])",
+        f"{column.name} {column.label}".lower(),
     )
     return _named_kind(column, unit) is None and not has_other_unit
 

@@ -138,20 +138,12 @@ def _channel(column: Column, sensor: Sensor) -> Channel:
 
 
 def _from_components(channels: list[Channel]) -> list[Channel]:
-    """Each u and v at one height as a speed and a direction. A lone, unsigned one is a speed."""
+    """Each u and v at one height as a speed and a direction."""
     joined = [each for each in channels if each.sensor.kind not in ("u", "v")]
     measured = {(each.sensor.kind, each.sensor.height_m) for each in joined}
     eastward = {each.sensor.height_m: each for each in channels if each.sensor.kind == "u"}
-    northward = {each.sensor.height_m for each in channels if each.sensor.kind == "v"}
-    for v in (each for each in channels if each.sensor.kind in ("u", "v")):
-        u, height = eastward.get(v.sensor.height_m), v.sensor.height_m
-        if u is None or height not in northward:
-            is_signed = ((v.values < 0) & (v.values > -75)).any()
-            if not is_signed and ("speed", height) not in measured:
-                joined.append(replace(v, sensor=replace(v.sensor, kind="speed")))
-            continue
-        if v.sensor.kind == "u":
-            continue
+    for v in (each for each in channels if each.sensor.kind == "v"):
+        u, height = eastward[v.sensor.height_m], v.sensor.height_m
         name = f"{u.name} and {v.name}"
         speed = np.hypot(u.values, v.values)
         direction = np.where(speed < 75, direction_of(*np.nan_to_num([u.values, v.values])), np.nan)

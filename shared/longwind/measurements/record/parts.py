@@ -14,7 +14,8 @@ from longwind.measurements.record.places import stays_of
 from longwind.measurements.record.points import Part
 from longwind.measurements.record.recognition import recognised
 from longwind.options import ReadOptions
-from longwind.tables.clock.stamps import Clock, find_clock, settle
+from longwind.tables.clock.stamps import Clock, settle
+from longwind.tables.clock.time_columns import find_clock
 from longwind.tables.formats import typical_year
 from longwind.tables.table import Column, Sensor, Station, Table
 from longwind.tables.text.preamble import stamps_named, zone_in
@@ -68,7 +69,7 @@ def _sensors(
             for heading, own in alike.items()
         }
         columns = [column for own in found.values() for column in own]
-        if options.speed or any(each.sensor.kind in ("speed", "u", "v") for each in columns):
+        if options.speed or any(each.sensor.kind in ("speed", "u") for each in columns):
             break
     if reasons := [
         f"{each.name}, since {each.passed_over}" for each in columns if each.passed_over

@@ -22,6 +22,7 @@ from longwind.wind.arrays import Floats
 _PIECES, _PIECE_ROWS = 30, 150
 # With no height to go by, a sensor's statistics stand within so many columns of each other.
 _NEAR = 8
+# An availability in percent reaches this at some time.
 _NEARLY_ALL = 75
 _BOOM_OR_NUMBER = re.compile(r"\d|(?<![A-Z])(?:[NSEW]{1,3}|[AB])(?![A-Za-z])|[\W_]")
 
@@ -42,7 +43,8 @@ class Candidate:
 
     @cached_property
     def says_wind(self) -> bool:
-        return self.is_stated or names.says_wind(self.parts[0])
+        is_letter = names.sensor_of(self.parts[0]).kind in ("u", "v")  # as in V80
+        return self.is_stated or is_letter or names.says_wind(self.parts[0])
 
     @cached_property
     def is_unexplained(self) -> bool:
@@ -50,7 +52,8 @@ class Candidate:
 
     @cached_property
     def says_mean(self) -> bool:
-        return self.is_stated or (self.says_wind and names.says_mean(self.parts[0]))
+        is_plain = self.is_stated or folded(self.name) == "speed"
+        return is_plain or (self.says_wind and names.says_mean(self.parts[0]))
 
     @cached_property
     def values(self) -> Floats:
@@ -117,13 +120,23 @@ def _judge_availability(column: Candidate) -> None:
         column.sensor = replace(column.sensor, kind="other")
 
 
-def _judge_alone(columns: Sequence[Candidate]) -> None:
-    for each in _of_kind(columns, "availability"):
-        if each.sensor.unit != "%":
-            _judge_availability(each)
-    for each in _of_kind(columns, "u") + _of_kind(columns, "v"):  # the letters of a voltage too
+def _judge_components(columns: Sequence[Candidate]) -> None:
+    """A u or a v with no partner is a speed, if it has one sign and its height has no other. They
+    are the letters of a voltage too.
+    """
+    for each in _of_kind(columns, "u") + _of_kind(columns, "v"):
         if not each.is_stated and signs.hardly_varies(each.values):
-            each.pass_over("it hardly varies")
+            each.sensor = replace(each.sensor, kind="other")
+    there = {(each.sensor.kind, each.sensor.height_m) for each in columns}
+    for each in _of_kind(columns, "u") + _of_kind(columns, "v"):
+        height = each.sensor.height_m
+        if not {("u", height), ("v", height)} <= there:
+            has_sign = ((each.values < 0) & (each.values > -75)).any()
+            is_speed = not has_sign and ("speed", height) not in there
+            each.sensor = replace(each.sensor, kind="speed" if is_speed else "other")
+
+
+def _judge_alone(columns: Sequence[Candidate]) -> None:
     wind = _of_kind(columns, "speed") + _of_kind(columns, "direction")
     for each in (each for each in wind if not each.is_stated):
         peers = [other for other in wind if other.sensor.kind == each.sensor.kind]
@@ -190,6 +203,7 @@ def _judge_statistics(columns: Sequence[Candidate]) -> None:
     pairs = [(cup, other) for cup in cups for other in rivals[cup.place]]
     under = {(a.place, b.place) for a, b in pairs if signs.is_bounded_by(a.speeds, b.speeds)}
     slight = {(a.place, b.place) for a, b in pairs if signs.is_slight_beside(a.speeds, b.speeds)}
+    minima = under - slight
 
     def unlikeliness(cup: Candidate) -> tuple[bool, ...]:
         others = [other.place for other in rivals[cup.place]]
@@ -198,7 +212,7 @@ def _judge_statistics(columns: Sequence[Candidate]) -> None:
             not cup.says_wind,
             any((cup.place, other) in slight for other in others),
             not any((cup.place, other) in under for other in others),
-            not any((other, cup.place) in under - slight for other in others),
+            not any((other, cup.place) in minima for other in others),
         )
 
     for mean in sorted(cups, key=unlikeliness):
@@ -216,25 +230,30 @@ def _judge_statistics(columns: Sequence[Candidate]) -> None:
                     mean.take_for("speed")  # or else it is the other's minimum
 
 
-def _judge_together(columns: Sequence[Candidate]) -> None:
-    """A cup follows another, and a vane goes about as far round as another."""
+def _judge_cups_together(columns: Sequence[Candidate]) -> None:
     cups = _of_kind(columns, "speed")
     for cup in cups:
         if cup.is_stated or (cup.says_wind and not (cup.sensor.height_m and len(cups) > 2)):
             continue  # with no height it may be another station's, and of two either may be wrong
         others = [each for each in cups if each is not cup and (each.says_wind or len(cups) > 2)]
-        others.sort(
-            key=lambda each: abs(np.log((each.sensor.height_m or 1) / (cup.sensor.height_m or 1)))
-        )
+        others.sort(key=lambda each: abs((each.sensor.height_m or 0) - (cup.sensor.height_m or 0)))
         tests = (signs.is_unrelated(cup.speeds, each.speeds) for each in others[:_NEAR])
         known = (each for each in tests if each is not None)
         if next(known, False) and all(known):
             cup.pass_over("it follows none of the other speeds")
+
+
+def _judge_vanes_together(columns: Sequence[Candidate]) -> None:
     vanes = _of_kind(columns, "direction")
-    if len(vanes) > 1 and any(signs.sectors_covered(each.values) >= 10 for each in vanes):
-        for vane in (e for e in vanes if not e.is_stated and e.sensor.unit in (None, "°")):
-            if signs.stays_low(vane.values):
-                vane.pass_over("it keeps to a small part of the circle")
+    in_degrees = [each for each in vanes if not each.is_stated and each.sensor.unit in (None, "°")]
+    low = [each for each in in_degrees if signs.stays_low(each.values)]
+    others = vanes + _could_be_vanes(columns) if low else []
+    is_radians_or_tens = (
+        len(vanes) == 1 and not (vanes[0].values[vanes[0].values <= 360] > 36).any()
+    )
+    if not is_radians_or_tens and any(signs.sectors_covered(each.values) >= 10 for each in others):
+        for vane in low:
+            vane.pass_over("it keeps to a small part of the circle")
 
 
 def _could_be_vanes(columns: Sequence[Candidate]) -> list[Candidate]:
@@ -249,8 +268,7 @@ def _could_be_vanes(columns: Sequence[Candidate]) -> list[Candidate]:
 
 
 def _find_vanes(columns: Sequence[Candidate]) -> None:
-    kinds = {each.sensor.kind for each in columns}
-    if "direction" in kinds or {"u", "v"} <= kinds:
+    if any(each.sensor.kind in ("direction", "u") for each in columns):
         return
     cups = _of_kind(columns, "speed")[:_NEAR]
     found = _could_be_vanes(columns)
@@ -284,12 +302,17 @@ def recognised(
         for place, parts in enumerate(zip(*tables, strict=True))
     ]
     _unnumber(columns)
+    for each in _of_kind(columns, "availability"):
+        if each.sensor.unit != "%":
+            _judge_availability(each)
+    _judge_components(columns)
     _judge_alone(columns)
     if guess:
         _guess_cups(columns)
     _find_cups(columns)
     _judge_statistics(columns)
-    _judge_together(columns)
+    _judge_cups_together(columns)
+    _judge_vanes_together(columns)
     _find_vanes(columns)
     for cup in (each for each in _of_kind(columns, "speed") if not each.says_wind):
         cup.take_for("speed")  # a unit alone does not tell a mean from a gust

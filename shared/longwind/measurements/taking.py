@@ -1,0 +1,152 @@
+"""From checked channels to one series: the height, the vane, and any extrapolation."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from longwind.documents.notices import Notice
+from longwind.errors import InputError
+from longwind.measurements.cleaning.amended import Amended
+from longwind.measurements.cleaning.flags import Checked, best_of_kind, fastest_of, of_kind
+from longwind.measurements.record.timeline import Record
+from longwind.measurements.series.anemometers import Level, levels_of, wake_share
+from longwind.measurements.series.hub_height import CANOPY_PER_DISPLACEMENT, Shear, measure_shear
+from longwind.measurements.series.resampling import on_grid
+from longwind.measurements.series.sensor_choice import choose_level, choose_vanes, no_speed
+from longwind.measurements.series.vanes import Direction, direction_of_vanes
+from longwind.options import ReadOptions
+from longwind.wind.arrays import Floats
+from longwind.wind.series import AIR, WindSeries
+
+
+@dataclass(frozen=True)
+class Taken:
+    """What was taken of a record's channels, and the series that they gave."""
+
+    record: Record
+    checked: Sequence[Checked]
+    levels: Sequence[Level]
+    level: Level
+    lower: Level | None
+    direction: Direction
+    shear: Shear | None
+    measured_shear: Shear | None  # the same, unless one was stated
+    height_m: float | None
+    records: WindSeries
+    series: WindSeries  # one record for each step
+
+    @property
+    def vane(self) -> Checked | None:
+        return self.direction.vane
+
+    @property
+    def cup(self) -> Checked:
+        return next(each for each in self.checked if each.name == self.level.names[0])
+
+    @property
+    def is_extrapolated(self) -> bool:
+        return self.height_m != self.level.height_m
+
+    def as_series(self, speed: Floats) -> WindSeries:
+        """Other speeds of the record's rows, with the directions that were taken."""
+        series = WindSeries(self.record.time, speed, self.direction.values, self.record.step)
+        return series.take(np.isfinite(speed))
+
+    @property
+    def is_profiler(self) -> bool:
+        """A lidar or a sodar rates its records, or has a direction at each of many heights."""
+        heights = {each.height_m for each in of_kind(self.checked, "direction")}
+        with_vane = sum(each.height_m in heights for each in self.levels)
+        return self.cup.availability is not None or with_vane >= 4
+
+    def lone_cup_at(self, height_m: float) -> Checked | None:
+        """The anemometer there, if it stands by a tower and has no twin."""
+        level = next(e for e in (self.level, *self.levels) if e.height_m == height_m)
+        cup = next(each for each in self.checked if each.name == level.names[0])
+        return None if level.has_twin or self.is_profiler else cup
+
+    def wake_share_of(self, cup: Checked) -> float | None:
+        return wake_share(cup.values, self.direction.values, cup.channel.sensor.boom_deg)
+
+
+def _deviation(checked: Sequence[Checked], level: Level) -> Floats:
+    """Of the cup whose reading each speed is. A cup that turns has some, so a zero is none."""
+    deviation = np.full(len(level.speed), np.nan)
+    for cup in (each for each in checked if each.name in level.names):
+        if cup.deviation is not None:
+            own = np.isnan(deviation) & (cup.values == level.speed) & (cup.deviation > 0)
+            deviation[own] = cup.deviation[own]
+    return deviation
+
+
+def _extras(checked: Sequence[Checked], level: Level, lower: Level | None) -> dict[str, Floats]:
+    extras = {kind: best.values for kind in AIR if (best := best_of_kind(checked, kind))}
+    if lower:
+        extras["lower_speed"] = lower.speed
+    if np.isfinite(deviation := _deviation(checked, level)).any():
+        extras["speed_std"] = deviation
+    return extras
+
+
+def _levels(amended: Amended, options: ReadOptions) -> tuple[list[Level], Floats]:
+    """Each height's speed, and the direction that shows the tower's wake."""
+    checked = amended.checked
+    vanes, _ = choose_vanes(checked, amended.record, options)
+    direction = direction_of_vanes(vanes, fastest_of(checked), options.direction_convention).values
+    return levels_of(of_kind(checked, "speed"), direction, "shadow" not in options.keep), direction
+
+
+def _shear_for_hub(measured: Shear | None, level: Level, name: str, options: ReadOptions) -> Shear:
+    assert options.hub_height is not None
+    lowest = min(level.height_m or math.inf, options.hub_height)
+    if lowest <= CANOPY_PER_DISPLACEMENT * options.displacement:
+        raise InputError(
+            f"With a displacement of {options.displacement:g} m, {lowest:g} m is among the trees, "
+            "where no power law holds. Check the displacement, which is about 2/3 of their height."
+        )
+    if level.height_m is None or (measured is None and options.shear is None):
+        height = " --height 80" if level.height_m is None else ""
+        shear = " --shear 0.2" if options.shear is None else ""
+        raise InputError(
+            f"--hub-height needs the shear and the height that it starts from, and {name} has no "
+            f"two working heights to give them. State them, as in{height}{shear}."
+        )
+    if options.shear is None:
+        assert measured is not None
+        return measured
+    heights = measured.heights_m if measured else [level.height_m]
+    return Shear.stated(options.shear, heights, options.displacement)
+
+
+def take(
+    amended: Amended, options: ReadOptions, near_m: float | None
+) -> tuple[Taken, list[Notice]]:
+    record, checked = amended.record, amended.checked
+    levels, direction = _levels(amended, options)
+    level, notices = choose_level(checked, levels, direction, record, options, near_m)
+    level = replace(level, height_m=level.height_m or options.height)
+    if level.valid < 2:
+        cups = [each for each in checked if each.name == level.names[0]]
+        raise no_speed(cups, checked, record.name, options.role)
+    vanes, is_guess = choose_vanes(checked, record, options, level)
+    chosen = direction_of_vanes(vanes, level.speed, options.direction_convention)
+    chosen = replace(chosen, is_guess=is_guess)
+    direction, speed, height_m = chosen.values, level.speed, level.height_m
+    shear = measured = measure_shear(levels, level, record.time, direction, options.displacement)
+    if options.hub_height is not None and options.hub_height != height_m:
+        shear = _shear_for_hub(measured, level, record.name, options)
+        speed = speed * shear.factors(record.time, direction, height_m or 0, options.hub_height)
+        height_m = options.hub_height
+
+    below = [each for each in levels if (each.height_m or 0) < 0.8 * (level.height_m or 0)]
+    lower = below[-1] if below else None
+    rows = WindSeries(record.time, speed, direction, record.step, _extras(checked, level, lower))
+    rows = rows.take(np.isfinite(speed))
+    series = on_grid(rows, record.station.step_seconds is not None)
+    if len(series) < 2:
+        raise InputError(f"{record.name}: the stamps keep no steady step. Export regular means.")
+    records = series if len(series) == len(rows) else rows
+    sensors = record, checked, levels, level, lower, chosen
+    return Taken(*sensors, shear, measured, height_m, records, series), notices
