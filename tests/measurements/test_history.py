@@ -9,7 +9,11 @@ import pytest
 
 import longwind
 from longwind import InputError, read_measurements
+from longwind.measurements import packs
 from longwind.measurements.cleaning.adjustments import HEADER
+from longwind.measurements.mast import join_files, mast_of
+from longwind.measurements.parsing import parse_files
+from longwind.options import ReadOptions
 from tests.planted import mast, site_of, wind
 
 TRUE = mast()
@@ -222,6 +226,16 @@ def test_cups_that_swap_in_the_headers_and_a_cup_that_is_lowered(tmp_path):
     assert "from 80 m to 40 m" in history(frame)[0]["reason"]
 
 
+@pytest.mark.parametrize(
+    ("later", "words"), [("80m_W", "boom went from 0° to 270°"), ("70m_N", "from 80 m to 70 m")]
+)
+def test_a_change_that_only_a_columns_name_shows_is_listed(tmp_path, later, words):
+    for name, rows in (("80m_N", ~LATER), (later, LATER)):
+        table = pd.DataFrame({f"Ch1_Anem_{name}": TRUE["speed"], "Ch2_Anem_60m_N": TRUE["speed"]})
+        table[rows].to_csv(tmp_path / f"{name}.csv")
+    assert words in history(read_measurements(tmp_path))[0]["reason"]
+
+
 def test_files_that_lie_apart_are_two_sites(tmp_path):
     for lat in (44.3375, 44.34):  # a GPS that wanders, and a position that was rounded
         assert len(read_measurements(visit(tmp_path, {}, lat=lat))) == len(TRUE)
@@ -277,6 +291,14 @@ def test_a_zx_keeps_what_its_own_filter_passed_and_says_what_that_does(data):
     kept, strict = (read_measurements(path, height=297, min_availability=n) for n in (None, 80))
     moved = strict["speed"].mean() / kept["speed"].mean() - 1
     assert f"{moved:+.1%}" in told(kept)["availability-low"] and len(strict) < len(kept) - 15
+
+
+def test_the_services_parsed_files_keep_their_history(tmp_path):
+    files, options = visit(tmp_path, {"Serial Number": 202}, 1.03), ReadOptions()
+    entries = (packs.Entry("upload", 0, 1, each) for each in parse_files(files, options))
+    kept = [packs.read_pack(packs.pack_bytes(packs.packed([each])))[0].parsed for each in entries]
+    (event,) = mast_of(join_files("mast", kept, options), options).reading.history
+    assert event.step.size == pytest.approx(3, abs=0.1)
 
 
 def test_the_report_lists_every_event_with_its_dates_and_reason(tmp_path, longwind_cli):

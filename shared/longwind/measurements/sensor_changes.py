@@ -9,6 +9,7 @@ import numpy as np
 from longwind.documents.readings import Event, StepTest
 from longwind.measurements.cleaning.flags import Checked, fastest_of, of_kind
 from longwind.measurements.cleaning.step_size import StepSize, speed_step, vane_step
+from longwind.measurements.record.points import input_of
 from longwind.measurements.record.timeline import Record
 from longwind.tables.table import Setup
 from longwind.wind.arrays import Floats
@@ -70,18 +71,17 @@ def _changes(sensor: Checked, checked: Sequence[Checked], record: Record) -> lis
 def _from_another_height(
     sensor: Checked, checked: Sequence[Checked], record: Record
 ) -> _Change | None:
-    """A column that goes on at a new height starts a new measurement point."""
+    """A logger's input that goes on at a new height starts a new measurement point."""
     column = sensor.channel.history[0][0]
-    for other in checked:
-        if other is sensor or not (other.height_m and sensor.height_m):
+    for other in of_kind(checked, sensor.kind):
+        if other is sensor or input_of(other.channel.history[-1][0]) != input_of(column):
             continue
-        if other.channel.history[-1][0] == column and len(other.channel.history) == 1:
-            own, theirs = (
-                record.logger_seconds[np.isfinite(e.channel.values)] for e in (sensor, other)
-            )
-            if len(own) and len(theirs) and theirs[0] < own[0]:
-                words = f"{column} went from {other.height_m:g} m to {sensor.height_m:g} m"
-                return _Change(float(own[0]), words, False)
+        own, theirs = (
+            record.logger_seconds[np.isfinite(e.channel.values)] for e in (sensor, other)
+        )
+        if len(own) and len(theirs) and theirs[-1] < own[0] and other.height_m and sensor.height_m:
+            words = f"its input went from {other.height_m:g} m to {sensor.height_m:g} m"
+            return _Change(float(own[0]), words, False)
     return None
 
 

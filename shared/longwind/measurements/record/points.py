@@ -100,10 +100,10 @@ def _pieces(index: int, part: Part) -> Iterator[_Piece]:
             yield _Piece(index, channel, setup, rows, *span, kinds.count(channel.sensor.kind) == 1)
 
 
-def _input_of(piece: _Piece) -> str | None:
+def input_of(column: str) -> str:
     """The logger's input, where a column's name starts with it and then has its settings."""
-    found = re.match(r"ch\d+(?=\D)", piece.channel.name, re.I)
-    return found[0].lower() if found else None
+    found = re.match(r"ch\d+(?=\D)", column, re.I)
+    return folded(found[0] if found else column)
 
 
 def _is_same(point: _Point, piece: _Piece) -> bool:
@@ -125,7 +125,7 @@ def _is_successor(point: _Point, piece: _Piece, named: set[str]) -> bool:
     if named & {folded(last.channel.name), folded(piece.channel.name)}:
         return False
     has_ended = max(each.last for each in point.pieces) < piece.first < math.inf
-    is_same_input = _input_of(piece) is not None and _input_of(piece) == _input_of(last)
+    is_same_input = input_of(piece.channel.name) == input_of(last.channel.name)
     return point.is_at(piece) and has_ended and (point.is_free_for(piece) or is_same_input)
 
 
