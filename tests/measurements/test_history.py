@@ -230,7 +230,7 @@ def test_cups_that_swap_in_the_headers_and_a_cup_that_is_lowered(tmp_path):
     ("later", "words"), [("80m_W", "boom went from 0° to 270°"), ("70m_N", "from 80 m to 70 m")]
 )
 def test_a_change_that_only_a_columns_name_shows_is_listed(tmp_path, later, words):
-    for name, rows in (("80m_N", ~LATER), (later, LATER)):
+    for name, rows in (("80m_N", TRUE.index < "2016-03-26"), (later, LATER)):
         table = pd.DataFrame({f"Ch1_Anem_{name}": TRUE["speed"], "Ch2_Anem_60m_N": TRUE["speed"]})
         table[rows].to_csv(tmp_path / f"{name}.csv")
     assert words in history(read_measurements(tmp_path))[0]["reason"]

@@ -79,7 +79,7 @@ def _from_another_height(
         own, theirs = (
             record.logger_seconds[np.isfinite(e.channel.values)] for e in (sensor, other)
         )
-        if len(own) and len(theirs) and theirs[-1] < own[0] and other.height_m and sensor.height_m:
+        if len(own) and len(theirs) and theirs[0] < own[0] and other.height_m and sensor.height_m:
             words = f"its input went from {other.height_m:g} m to {sensor.height_m:g} m"
             return _Change(float(own[0]), words, False)
     return None

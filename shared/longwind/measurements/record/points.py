@@ -14,6 +14,8 @@ from longwind.tables.table import Setup, Station, folded
 from longwind.wind.arrays import Bools, Floats
 
 SAME_HEIGHT_M = 1.0
+# An export may start this share of its length before the last one ended.
+_OVERLAP_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -124,7 +126,8 @@ def _is_successor(point: _Point, piece: _Piece, named: set[str]) -> bool:
         return is_only and last.part != piece.part
     if named & {folded(last.channel.name), folded(piece.channel.name)}:
         return False
-    has_ended = max(each.last for each in point.pieces) < piece.first < math.inf
+    overlap = max(each.last for each in point.pieces) - piece.first
+    has_ended = piece.first < math.inf and overlap <= _OVERLAP_SHARE * (piece.last - piece.first)
     is_same_input = input_of(piece.channel.name) == input_of(last.channel.name)
     return point.is_at(piece) and has_ended and (point.is_free_for(piece) or is_same_input)
 
