@@ -203,6 +203,12 @@ def test_a_change_within_one_export_is_found_by_its_date(tmp_path):
     assert f"on {VISIT} 00:00" in told(frame)["step-at-change"] and len(frame) == len(TRUE)
 
 
+def test_of_a_channels_blocks_that_have_no_dates_the_last_stands(tmp_path):
+    path = export(tmp_path, "a", TRUE, [("Anemometer", CUP | {"Height": 60}, CUP), VANE])
+    channels = read_measurements(path).attrs["longwind"]["channels"]
+    assert [(e["name"], e["height_m"]) for e in channels] == [("Ch1_Avg", 80), ("Ch2_Avg", 78)]
+
+
 def test_a_lone_cups_change_is_serious_until_the_user_has_dealt_with_it(tmp_path):
     files = visit(tmp_path, {"Serial Number": 202}, 1.08, with_low=False)
     assert list(told(read_measurements(files))) == ["step-untested"]

@@ -80,3 +80,13 @@ def test_where_takes_a_dict(tmp_path):
     text = "id,z,time,speed,direction\n" + rows("A,80,{t},{s},{d}\nA,40,{t},1,{d}\nB,80,{t},2,{d}")
     (tmp_path / "mast.csv").write_text(text)
     assert_is_clean(read_measurements(tmp_path / "mast.csv", where={"id": "A", "z": 80}), TRUE)
+
+
+def test_a_layouts_least_quality_takes_out_the_values_below_it(tmp_path):
+    rated = TRUE.assign(rating=np.resize([3, 2, 1], len(TRUE)))
+    rated.to_csv(tmp_path / "mast.csv")
+    (tmp_path / "layout.toml").write_text(
+        '[[columns]]\nname = "speed"\nkind = "speed"\nquality = "rating"\nleast_quality = 2\n'
+    )
+    frame = read_measurements(tmp_path / "mast.csv", layout=tmp_path / "layout.toml")
+    assert_is_clean(frame, TRUE[rated["rating"] >= 2])

@@ -91,7 +91,7 @@ def _setups(channel: Channel, part: Part) -> Iterator[Setup]:
 def _pieces(index: int, part: Part) -> Iterator[_Piece]:
     kinds = [each.sensor.kind for each in part.channels]
     for channel in (each for each in part.channels if not each.of):
-        for setup in _setups(channel, part):
+        for setup in (each for each in _setups(channel, part) if each.start < each.end):
             rows: Bools | slice = slice(None)
             if np.isfinite([setup.start, setup.end]).any():
                 rows = (part.seconds >= setup.start) & (part.seconds < setup.end)
