@@ -4,6 +4,9 @@ from pydantic import JsonValue
 
 from longwind.documents.parts import Part, part, said
 
+# The `format` of a table of --adjust, which is cited among the record's own files.
+ADJUSTMENTS = "adjustments"
+
 
 @part
 class File(Part):

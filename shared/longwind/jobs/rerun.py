@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from longwind.correction.campaign import ASKED_FOR
 from longwind.documents.correction import Correction
 from longwind.documents.parts import Json, from_json
-from longwind.documents.provenance import File, Origin, Provenance
+from longwind.documents.provenance import ADJUSTMENTS, File, Origin, Provenance
 from longwind.errors import InputError
 from longwind.jobs.correct import correct
 from longwind.options import FILE_OPTIONS, VIA, Given
@@ -80,7 +80,7 @@ class _Shelf:
 
     def records(self, role: str, origin: Origin | None) -> list[Path]:
         files = origin.files if origin else []
-        if not (own := [e for e in files if e.format not in (*_BESIDE_THE_RECORDS, "adjustments")]):
+        if not (own := [e for e in files if e.format not in (*_BESIDE_THE_RECORDS, ADJUSTMENTS)]):
             raise InputError(f"{role} was a frame, and no file is cited. Run its program again.")
         return self.find(own)
 
@@ -93,7 +93,7 @@ def _arguments(provenance: Provenance, shelf: _Shelf, lake: str | None) -> Given
     assert provenance.site is not None
     options: Given = {k: v for k, v in provenance.options.items() if k not in FILE_OPTIONS}
     options |= {kind: shelf.beside(provenance.site, kind) for kind in _BESIDE_THE_RECORDS}
-    options["adjust"] = shelf.find([e for e in provenance.site.files if e.format == "adjustments"])
+    options["adjust"] = shelf.find([e for e in provenance.site.files if e.format == ADJUSTMENTS])
     options["exclude"] = shelf.find(provenance.site.exclusions)
     for name in ("power_curve", "climate_index"):
         if file := getattr(provenance, name):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -20,13 +21,16 @@ from longwind.wind.arrays import Floats
 _SMALL = {"speed": 1.0, "direction": 4.0}
 
 
-def _of_period(period: Period, record: Record, **more: object) -> Event:
+def _of_period(
+    kind: Literal["exclusion", "adjustment"], period: Period, sensors: list[str], record: Record
+) -> Event:
     return Event(
+        kind=kind,
+        sensors=sensors,
         start=stamp_of(period.start, period.is_utc),
         stop=stamp_of(period.stop, period.is_utc),
         first=first_record(record, period.clock, period.start),
         reason=period.reason[:500],
-        **more,  # type: ignore[arg-type]
     )
 
 
@@ -44,10 +48,10 @@ def _amendments(amended: Amended) -> Iterator[Event]:
             offset=each.offset,
         )
     for mend in amended.mends:
-        how = {"factor": mend.factor, "offset": mend.offset}
-        yield _of_period(mend.period, record, kind="adjustment", sensors=mend.channels, **how)
+        event = _of_period("adjustment", mend.period, mend.channels, record)
+        yield replace(event, factor=mend.factor, offset=mend.offset)
     for period, channels in (row for each in amended.exclusions for row in each.periods):
-        yield _of_period(period, record, kind="exclusion", sensors=channels)
+        yield _of_period("exclusion", period, channels, record)
 
 
 def _merged(events: Sequence[Event]) -> list[Event]:

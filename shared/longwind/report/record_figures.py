@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from longwind.documents.readings import MastReading
+from longwind.measurements.series.hub_height import CANOPY_PER_DISPLACEMENT
 from longwind.report.charts import BLACK, GREY, LONG_TERM, SITE
 from longwind.report.charts.axis import Axis, rows_axis
 from longwind.report.charts.chart import WIDE, Chart, Key
@@ -100,7 +101,8 @@ def shear_profile(reading: MastReading) -> Iterator[Chart]:
     own = next((each.mean for each in cups if each.name == reading.speed_column), None)
     if own is not None:
         lift, top = shear.displacement_m, 1.1 * max([*heights, measured_m, height_m])
-        along = np.linspace(max(0.6 * min([*heights, measured_m]), 1.5 * lift), top, 30)
+        bottom = max(0.6 * min([*heights, measured_m]), CANOPY_PER_DISPLACEMENT * lift)
+        along = np.linspace(bottom, top, 30)
         words = f"power law, α = {shear.exponent:.3f}" + f", from {lift:g} m up" * bool(lift)
         chart.line(
             own * ((along - lift) / (measured_m - lift)) ** shear.exponent, along, GREY, words

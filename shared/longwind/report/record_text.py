@@ -3,10 +3,13 @@
 from longwind.documents.readings import Event, MastReading, Shear
 
 
+def displacement_words(shear: Shear) -> str:
+    return f", above a displacement of {shear.displacement_m:g} m" if shear.displacement_m else ""
+
+
 def shear_words(shear: Shear) -> str:
     how = "a stated" if shear.is_stated else "the measured"
-    lift = f", above a displacement of {shear.displacement_m:g} m" if shear.displacement_m else ""
-    return f"{how} shear (exponent {shear.exponent:.3f}{lift})"
+    return f"{how} shear (exponent {shear.exponent:.3f}{displacement_words(shear)})"
 
 
 def _what(event: Event, reading: MastReading) -> str:

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from longwind.documents.correction import Correction, Exceedance, Uncertainty
 from longwind.documents.notices import NO_BASIS, Notice
+from longwind.documents.provenance import ADJUSTMENTS
 from longwind.documents.readings import FileReading, Inspection
 from longwind.documents.validation import Validation
-from longwind.report.record_text import history_rows
+from longwind.report.record_text import displacement_words, history_rows
 
 SEVERITY_TITLES = {"serious": "Warnings that may make the answer wrong", "info": "Notes"}
 
@@ -27,7 +28,7 @@ def position(lat: float | None, lon: float | None) -> str:
 
 def site_name(document: Correction) -> str:
     files = document.provenance.site.files if document.provenance.site else []
-    files = [each for each in files if each.format != "adjustments"]
+    files = [each for each in files if each.format != ADJUSTMENTS]
     return str(document.site.name or (files[0].name if len(files) == 1 else "the site"))
 
 
@@ -245,8 +246,7 @@ def inspection_summary(document: Inspection) -> Iterator[str]:
     if shear := document.shear:
         heights = ", ".join(f"{height:g}" for height in shear.heights_m)
         basis = "as stated" if shear.is_stated else f"from {heights} m"
-        lift = f", above a displacement of {shear.displacement_m:g} m" * bool(shear.displacement_m)
-        rows.append(("Shear", f"{shear.exponent:.3f}, {basis}{lift}"))
+        rows.append(("Shear", f"{shear.exponent:.3f}, {basis}{displacement_words(shear)}"))
     yield from table(rows, left=(0, 1))
     yield ""
     channels = [

@@ -70,6 +70,12 @@ class Setup:
     is_magnetic: bool = False  # that bearing is from magnetic north
     is_profiler: bool = False  # a lidar or a sodar, which adds no offset unless one is stated
 
+    def holds_for(self, seconds: Floats) -> Bools | bool:
+        """True, and no array, where it has no bounds."""
+        if (self.start, self.end) == (-math.inf, math.inf):
+            return True
+        return (seconds >= self.start) & (seconds < self.end)
+
 
 @dataclass(frozen=True)
 class Station:

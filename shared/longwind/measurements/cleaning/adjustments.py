@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.documents.notices import Notice, notice
-from longwind.documents.provenance import File
+from longwind.documents.provenance import ADJUSTMENTS, File
 from longwind.errors import InputError
 from longwind.measurements.cleaning.periods import Period, column_like, periods_in, sensors_named
 from longwind.measurements.record.as_meant import with_adjustment
@@ -80,7 +80,7 @@ def _table_in(source: Source) -> Table:
         )
         for place, name in enumerate(names)
     )
-    return Table(source.name, "adjustments", tuple(columns))
+    return Table(source.name, ADJUSTMENTS, tuple(columns))
 
 
 def _figures(table: Table, name: str, blank: float) -> Floats:
@@ -132,5 +132,5 @@ def adjust(path: Path, record: Record, day_first: bool | None) -> tuple[Record, 
         words = f"{source.name}: these rows did nothing: {', '.join(dict.fromkeys(unused))}."
         notices.append(notice("adjustment-unused", words))
     return replace(record, channels=channels), Adjustments(
-        mends, notices, source.as_file("adjustments")
+        mends, notices, source.as_file(ADJUSTMENTS)
     )

@@ -121,7 +121,7 @@ def sensors_named(sensor: str, record: Record) -> dict[str, Bools | bool]:
             found[each.name] = True
         for column, setup in each.history if each.name not in found else ():
             if folded(column) == wanted or (not is_column and starts_with_words(column, sensor)):
-                own = (record.logger_seconds >= setup.start) & (record.logger_seconds < setup.end)
+                own = setup.holds_for(record.logger_seconds)
                 found[each.name] = found.get(each.name, False) | own
     if found or is_column:
         return found

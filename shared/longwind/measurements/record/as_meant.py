@@ -79,6 +79,8 @@ def _unit_shown(values: Floats) -> str | None:
 
 def _shows_fahrenheit(values: Floats) -> bool:
     """Whether they are too hot for °C and right for °F. A cold season in °F passes for °C."""
+    if not (values > _HOTTEST_MONTH_C).any():
+        return False
     known = values[(np.abs(values) < 990) & ~np.isin(np.abs(values), SENTINELS)]
     if len(np.unique(known)) < 10:
         return False

@@ -11,6 +11,7 @@ from longwind.errors import InputError
 from longwind.measurements.record.points import Part
 from longwind.tables.table import Column, Table
 from longwind.wind.arrays import Floats
+from longwind.wind.vectors import signed_longitude
 
 # A logger's GPS wanders far less than the first. A buoy swings about 200 m round its mooring, so
 # it seems to move again and again, and all within the second.
@@ -43,7 +44,7 @@ def _track(table: Table) -> tuple[Floats, Floats]:
 
 def _km_apart(one: Position, other: Position) -> float:
     """Less what the coarser one's rounding explains."""
-    north, east = abs(one[0] - other[0]), abs((one[1] - other[1] + 180) % 360 - 180)
+    north, east = abs(one[0] - other[0]), abs(signed_longitude(one[1] - other[1]))
     decimals = min(
         max(len(f"{x:.6f}".rstrip("0").partition(".")[2]) for x in p) for p in (one, other)
     )

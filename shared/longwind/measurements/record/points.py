@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 import numpy as np
 
@@ -38,7 +39,7 @@ class _Piece:
     part: int
     channel: Channel
     setup: Setup
-    rows: Bools | slice
+    rows: Bools | bool  # True for all
     first: float  # the logger's times of its values; infinite where it has none
     last: float
     is_alone: bool  # the table's only one of its kind
@@ -67,20 +68,17 @@ def _setups(channel: Channel, part: Part) -> Iterator[Setup]:
     name, sensor = channel.name.lower(), channel.sensor
     logged = part.own.setups.get(name) or [Setup()]
     device = part.station.device if sensor.kind == "direction" else None
-    stated = part.station.setups.get(name) or device or logged
-    pairs = (
-        zip(logged, logged, strict=True)
-        if stated is logged
-        else ((s, o) for s in stated for o in logged)
-    )
-    for setup, own in pairs:
-        serial = part.own.serial if sensor.kind in ("speed", "direction") else None
+    serial = part.own.serial if sensor.kind in ("speed", "direction") else None
+    added = part.own.direction_offset_deg if sensor.kind == "direction" else None
+    for setup, own in product(part.station.setups.get(name) or device or logged, logged):
+        start, end = max(setup.start, own.start), min(setup.end, own.end)
+        if start >= end:
+            continue
         serials = dict.fromkeys(filter(None, (setup.serial, own.serial or serial)))
-        added = part.own.direction_offset_deg if sensor.kind == "direction" else None
         yield replace(
             setup,
-            start=max(setup.start, own.start),
-            end=min(setup.end, own.end),
+            start=start,
+            end=end,
             height_m=setup.height_m or sensor.height_m,
             boom_deg=sensor.boom_deg if setup.boom_deg is None else setup.boom_deg,
             serial=" / ".join(serials) or None,
@@ -91,13 +89,11 @@ def _setups(channel: Channel, part: Part) -> Iterator[Setup]:
 def _pieces(index: int, part: Part) -> Iterator[_Piece]:
     kinds = [each.sensor.kind for each in part.channels]
     for channel in (each for each in part.channels if not each.of):
-        for setup in (each for each in _setups(channel, part) if each.start < each.end):
-            rows: Bools | slice = slice(None)
-            if np.isfinite([setup.start, setup.end]).any():
-                rows = (part.seconds >= setup.start) & (part.seconds < setup.end)
-                if not np.any(rows):
-                    continue
-            held = part.seconds[rows][np.isfinite(channel.values[rows])]
+        for setup in _setups(channel, part):
+            rows = setup.holds_for(part.seconds)
+            if not np.any(rows):
+                continue
+            held = part.seconds[np.isfinite(channel.values) & rows]
             span = float(held.min(initial=math.inf)), float(held.max(initial=-math.inf))
             yield _Piece(index, channel, setup, rows, *span, kinds.count(channel.sensor.kind) == 1)
 
@@ -171,11 +167,12 @@ def _history(pieces: Sequence[_Piece]) -> tuple[tuple[str, Setup], ...]:
 def _name(point: _Point, points: Sequence[_Point], taken: set[str]) -> str:
     """Its column's, unless a description names it and it has had several or has shared one."""
     first = point.pieces[0]
-    columns = {each.channel.name for each in point.pieces}
-    others = {piece.channel.name for each in points if each is not point for piece in each.pieces}
     name = first.channel.name
-    if first.setup.point and (len(columns) > 1 or columns & others):
-        name = first.setup.point
+    if first.setup.point:
+        columns = {each.channel.name for each in point.pieces}
+        others = (piece for each in points if each is not point for piece in each.pieces)
+        if len(columns) > 1 or any(each.channel.name in columns for each in others):
+            name = first.setup.point
     if name.lower() in taken and first.setup.height_m:
         name += f" at {first.setup.height_m:g} m"
     while name.lower() in taken:
@@ -187,15 +184,13 @@ def _name(point: _Point, points: Sequence[_Point], taken: set[str]) -> str:
 def _gathered(pieces: Sequence[_Piece], parts: Sequence[Part]) -> Channel:
     """With NaN in the rows that no piece has."""
     first = pieces[0].channel
-    if len(parts) == 1 and isinstance(pieces[0].rows, slice) and len(pieces) == 1:
+    if len(parts) == 1 and pieces[0].rows is True and len(pieces) == 1:
         return first
     starts = np.cumsum([0, *(len(part.seconds) for part in parts)])
     values = np.full(starts[-1], np.nan)
     for piece in pieces:
         own, theirs = values[starts[piece.part] : starts[piece.part + 1]], piece.channel.values
-        np.copyto(
-            own, theirs, where=np.isfinite(theirs) & (isinstance(piece.rows, slice) or piece.rows)
-        )
+        np.copyto(own, theirs, where=np.isfinite(theirs) & piece.rows)
     unreadable = {id(each.channel): each.channel.unreadable for each in pieces}
     return replace(first, values=values, unreadable=sum(unreadable.values()))
 

@@ -43,8 +43,9 @@ class Candidate:
 
     @cached_property
     def says_wind(self) -> bool:
-        is_letter = names.sensor_of(self.parts[0]).kind in ("u", "v")  # as in V80
-        return self.is_stated or is_letter or names.says_wind(self.parts[0])
+        if self.is_stated or names.says_wind(self.parts[0]):
+            return True
+        return names.sensor_of(self.parts[0]).kind in ("u", "v")  # as in V80
 
     @cached_property
     def is_unexplained(self) -> bool:
@@ -75,6 +76,11 @@ class Candidate:
     @cached_property
     def degrees(self) -> Floats:
         return self.values * DEGREES_PER_UNIT.get(self.sensor.unit or "", 1.0)
+
+    @cached_property
+    def could_be_wind(self) -> bool:
+        """A speed's unit would have explained it, and any other rules that out."""
+        return not self.sensor.unit and signs.could_be_wind(self.values)
 
     def take_for(self, kind: Kind) -> None:
         self.sensor = replace(self.sensor, kind=kind, is_guessed=True)
@@ -154,11 +160,8 @@ def _judge_alone(columns: Sequence[Candidate]) -> None:
 def _find_cups(columns: Sequence[Candidate]) -> None:
     """A column at a height that follows a cup, at a like speed, is one."""
     cups = _of_kind(columns, "speed")[:_NEAR]
-    for each in _unexplained(columns):
-        could_be = (
-            each.sensor.height_m and not each.sensor.unit and signs.could_be_wind(each.values)
-        )
-        if could_be and any(_follows(each, cup) for cup in cups):
+    for each in (each for each in _unexplained(columns) if each.sensor.height_m):
+        if each.could_be_wind and any(_follows(each, cup) for cup in cups):
             each.take_for("speed")
 
 
@@ -171,8 +174,7 @@ def _guess_cups(columns: Sequence[Candidate]) -> None:
     """With no name or unit for any: what varies as wind does, and steadies a vane or follows the
     like at another height.
     """
-    windy = [each for each in _unexplained(columns) if signs.could_be_wind(each.values)]
-    windy = [each for each in windy if not each.sensor.unit]
+    windy = [each for each in _unexplained(columns) if each.could_be_wind]
     vanes = _of_kind(columns, "direction") or _could_be_vanes(columns)
     for vane in vanes:
         near = [e for e in windy if e.sensor.height_m or abs(vane.place - e.place) <= _NEAR]

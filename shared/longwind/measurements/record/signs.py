@@ -61,15 +61,20 @@ def share_of(one: Floats, other: Floats) -> float:
     return float(one[both].sum() / other[both].sum()) if other[both].sum() > 0 else np.nan
 
 
+def _is_copy(one: Floats, other: Floats) -> bool:
+    """One speed in two units does not scatter."""
+    return correlation(one, other) > 0.9999
+
+
 def is_bounded_by(one: Floats, other: Floats) -> bool:
     """Whether it is well under the other and never above it, as a mean is to its maximum. Two
-    anemometers cross at times, and one speed in two units does not scatter.
+    anemometers cross at times.
     """
     both = np.isfinite(one + other)
     if both.sum() < 5 or not share_of(one, other) < 0.87:
         return False
-    is_copy = correlation(one[both], other[both]) > 0.9999
-    return bool((one[both] > other[both]).mean() <= 0.002 and not is_copy)
+    is_never_above = (one[both] > other[both]).mean() <= 0.002
+    return bool(is_never_above and not _is_copy(one[both], other[both]))
 
 
 def is_slight_beside(one: Floats, other: Floats) -> bool:
@@ -78,8 +83,7 @@ def is_slight_beside(one: Floats, other: Floats) -> bool:
     if both.sum() < 5:
         return False
     windy = both & (other >= np.median(other[both]))
-    is_copy = correlation(one[both], other[both]) > 0.9999
-    return share_of(one[windy], other[windy]) < 0.35 and not is_copy
+    return share_of(one[windy], other[windy]) < 0.35 and not _is_copy(one[both], other[both])
 
 
 def could_be_wind(values: Floats) -> bool:
@@ -96,14 +100,18 @@ def could_be_wind(values: Floats) -> bool:
     )
 
 
+def _on_circle(values: Floats) -> Floats:
+    return values[(values >= 0) & (values <= 360)]
+
+
 def sectors_covered(directions: Floats) -> int:
     """Of 12."""
-    return len(np.unique(sector_of(directions[(directions >= 0) & (directions <= 360)])))
+    return len(np.unique(sector_of(_on_circle(directions))))
 
 
 def stays_low(directions: Floats) -> bool:
     """Whether it moves all the time, and yet hardly passes 100°, as a vane's deviation does."""
-    known = directions[(directions >= 0) & (directions <= 360)]
+    known = _on_circle(directions)
     if len(known) < max(FEWEST, len(directions) / 2) or (np.diff(known) == 0).mean() > 0.5:
         return False
     return bool(np.quantile(known, 0.99) <= _WIDEST_DEVIATION)
@@ -111,7 +119,7 @@ def stays_low(directions: Floats) -> bool:
 
 def hardly_varies(values: Floats) -> bool:
     """As a supply's voltage does, and no wind. A sensor that is stuck does not vary at all."""
-    known = values[(values >= 0) & (values <= 360)]
+    known = _on_circle(values)
     if len(known) < 2 * FEWEST:
         return False
     low, high = np.quantile(known, [0.01, 0.99])
@@ -120,7 +128,7 @@ def hardly_varies(values: Floats) -> bool:
 
 def could_be_vane(values: Floats, is_in_degrees: bool) -> bool:
     """It stays on the circle and goes far round it, both ways, and is like its last value."""
-    known = values[(values >= 0) & (values <= 360)]
+    known = _on_circle(values)
     sentinels = (np.abs(values) >= 990).sum()
     if len(known) < max(
         5 if is_in_degrees else FEWEST, 0.95 * np.isfinite(values).sum() - sentinels

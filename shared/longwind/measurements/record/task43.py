@@ -155,13 +155,15 @@ def _history(point: Json, devices: list[Json]) -> list[tuple[set[str], Setup]]:
     return history
 
 
-def _setups_by_column(points: list[Json], devices: list[Json]) -> dict[str, list[Setup]]:
+def _setups_by_column(
+    points: list[Json], devices: list[Json], sensors: dict[str, Sensor]
+) -> dict[str, list[Setup]]:
     """A column is a point's until another point takes it, or the point moves to another column.
     Records from before a point's first date belong to its first setup.
     """
     by_point: dict[str, list[Setup]] = {}
     by_column: dict[str, list[Setup]] = {}
-    first_dates, kinds, sensors = {}, {}, _sensors(points)
+    first_dates, kinds = {}, {}
     for point in points:
         name, history = point["name"].strip(), _history(point, devices)
         first_dates[name] = history[0][1].start
@@ -196,12 +198,13 @@ def read_station(source: Source) -> Station:
             raise InputError(f"{source.name} describes {len(others) + 1} locations. Keep one.")
         points = place.get("measurement_point") or []
         devices = place.get("vertical_profiler_properties") or []
+        sensors = _sensors(points)
         return Station(
             name=str(place.get("name") or "").strip() or None,
             lat=_number(place.get("latitude_ddeg"), 90),
             lon=_number(place.get("longitude_ddeg"), 360),
-            sensors=_sensors(points),
-            setups=_setups_by_column(points, devices),
+            sensors=sensors,
+            setups=_setups_by_column(points, devices, sensors),
             device=_device(devices),
         ).over(_clock(place.get("logger_main_config") or []))
     except InputError:

@@ -157,11 +157,11 @@ def _merge(
         )
 
 
-def _no_speed_column(name: str, tables: Sequence[Table], times: list[str], flag: str) -> InputError:
-    columns = tables[0].columns
-    has_numbers = any(np.isfinite(c.numbers()).any() for c in columns if c.name not in times)
+def _no_speed_column(
+    name: str, table: Table, times: list[str], there: str, flag: str
+) -> InputError:
+    has_numbers = any(np.isfinite(c.numbers()).any() for c in table.columns if c.name not in times)
     mend = f"Name it with {flag}." if has_numbers else "Export it again with its mean speeds."
-    there = listed(list(dict.fromkeys(each.name for table in tables for each in table.columns)))
     return InputError(
         f"{name} has no column that looks like a wind speed. {mend} The columns are: {there}."
     )
@@ -179,7 +179,7 @@ def build_record(
     named = {folded(each) for each in (options.speed, options.direction) if each}
     channels, speed_flag = joined_channels(parts, named), options.role.flag("speed")
     if options.speed is None and not any(each.sensor.kind == "speed" for each in channels):
-        raise _no_speed_column(name, tables, time_columns, speed_flag)
+        raise _no_speed_column(name, tables[0], time_columns, listed(columns), speed_flag)
     if not channels:
         raise InputError(
             f"{speed_flag} {options.speed}: there is no such column. There are: {listed(columns)}."

@@ -52,6 +52,12 @@ def _scaled(target: Floats, donor: Floats, direction: Floats) -> Floats:
     return donor * np.where(np.isnan(ratios), ratios[-1], ratios)[sector_of(direction)]
 
 
+def _is_behind(direction: Floats, boom_deg: float) -> Bools:
+    """Whether the tower stands upwind of the boom's end."""
+    back = np.full(len(direction), boom_deg + 180)
+    return np.abs(turn(direction, back)) <= _SHADOW_HALF_WIDTH_DEG
+
+
 def _shadow(main: Checked, twin: Checked, direction: Floats) -> Bools:
     """The records in which the tower stands upwind of the main cup.
 
@@ -62,7 +68,7 @@ def _shadow(main: Checked, twin: Checked, direction: Floats) -> Bools:
     usual = np.median(ratios[known]) if known.any() else np.nan
     shadowed = ratios < usual * (1 - _SHADOW_DEFICIT)
     if (boom := main.channel.sensor.boom_deg) is not None:
-        behind = np.abs(turn(sector_centres(36), np.full(36, boom + 180))) <= _SHADOW_HALF_WIDTH_DEG
+        behind = _is_behind(sector_centres(36), boom)
         shadowed |= behind & ~(ratios > usual)
     return np.append(shadowed, False)[sector_of(direction, 36)]
 
@@ -72,7 +78,7 @@ def wake_share(speed: Floats, direction: Floats, boom_deg: float | None) -> floa
     known = np.isfinite(speed + direction)
     if boom_deg is None or not speed[known].sum():
         return None
-    behind = np.abs((direction[known] - boom_deg) % 360 - 180) <= _SHADOW_HALF_WIDTH_DEG
+    behind = _is_behind(direction[known], boom_deg)
     return float(speed[known][behind].sum() / speed[known].sum())
 
 

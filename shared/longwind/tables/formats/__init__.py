@@ -28,7 +28,7 @@ from longwind.tables.formats import (
 from longwind.tables.formats.described import Layout, built_in
 from longwind.tables.table import Table
 from longwind.tables.text.decoding import as_utf8, decode
-from longwind.tables.text.delimited import head_of, lines_of, read_delimited
+from longwind.tables.text.delimited import lines_of, read_delimited
 from longwind.tables.text.lines import Lines
 
 T = TypeVar("T")
@@ -62,7 +62,7 @@ def read_text(source: Source) -> str:
 
 
 def _from_text(lines: Lines, name: str, layout: Layout | None) -> Table:
-    head = head_of(lines)
+    head = lines.opening
     if layout:
         header = layout.header_in(head)
         if layout.header and header is None:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from longwind.tables.column_names import height_in
 from longwind.tables.table import Kind, Sensor, Station, Table
-from longwind.tables.text.delimited import head_of, read_delimited
+from longwind.tables.text.delimited import read_delimited
 from longwind.tables.text.layout import Header, find_header
 from longwind.tables.text.lines import Lines
 from longwind.tables.text.preamble import station_in
@@ -69,7 +69,7 @@ def _zx(table: Table) -> Table:
 
 
 def read(lines: Lines, source: str) -> Table:
-    head = head_of(lines)
+    head = lines.opening
     found = (find_header(head, [name]) for name in ("Vhm1", "Timestamp (*", "Time and Date"))
     line = next((each for each in found if each is not None), None)
     table = read_delimited(lines, source, None if line is None else Header(line))

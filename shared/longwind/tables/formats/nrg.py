@@ -16,7 +16,7 @@ from longwind.tables.column_names import (
     unit_in,
 )
 from longwind.tables.table import Column, Sensor, Setup, Station, Table
-from longwind.tables.text.delimited import head_of, read_delimited
+from longwind.tables.text.delimited import read_delimited
 from longwind.tables.text.layout import Header, find_header
 from longwind.tables.text.lines import Lines
 
@@ -133,7 +133,7 @@ def _channels(table: Table, in_feet: bool) -> Station:
 
 
 def read(lines: Lines, source: str) -> Table:
-    head = head_of(lines)
+    head = lines.opening
     found = (find_header(head, [name]) for name in _TIME_NAMES)
     line = next((each for each in found if each is not None), None)
     table = read_delimited(lines, source, None if line is None else Header(line))

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from longwind.tables.table import Column, Table
-from longwind.tables.text.delimited import head_of, read_delimited
+from longwind.tables.text.delimited import read_delimited
 from longwind.tables.text.layout import Header, find_header
 from longwind.tables.text.lines import Lines
 
@@ -20,7 +20,7 @@ def matches(head: list[str]) -> bool:
 
 
 def read(lines: Lines, source: str) -> Table:
-    line = find_header(head_of(lines), ["Date/Time"])
+    line = find_header(lines.opening, ["Date/Time"])
     table = read_delimited(lines, source, None if line is None else Header(line))
     included = re.search(r"included flags:(.*)", table.preamble_text.lower())
     kept = {name.strip() for name in re.split("[,\t]", included[1] if included else "")}

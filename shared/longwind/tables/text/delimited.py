@@ -21,9 +21,6 @@ from longwind.wind.arrays import Bools, Floats
 
 _PIECE_CELLS = 1 << 19
 _SAMPLED_LINES = 400
-_LONGEST_HEADER = 30_000
-# It has a number or a date at its start, or starts with a name and then has one and more.
-_LIKE_A_RECORD = re.compile(r"\W{0,3}\d|[^:]{1,80}?[,;\t| ]\W?\d.*[,;\t| ]\W?\d")
 _ALPHANUMERIC = string.ascii_letters + string.digits
 _WHOLE_LINE_QUOTED = re.compile(r'"([^"]|"")*[,;\t]([^"]|"")*"[,;]*')
 # A column may hold both numbers and text. Set once, since `catch_warnings` is not for threads.
@@ -169,19 +166,9 @@ def _footer_start(lines: Lines) -> int:
     return len(lines)
 
 
-def head_of(lines: Lines) -> list[str]:
-    """The first lines, far enough to hold the first records under a header of any length."""
-    head = lines.head()
-    while len(head) < min(len(lines), _LONGEST_HEADER):
-        if sum(bool(_LIKE_A_RECORD.match(line)) for line in head[-100:]) >= 20:
-            break
-        head = lines.head(2 * len(head))
-    return head
-
-
 def _sample(lines: Lines, end: int) -> list[str]:
     """The head, and lines from all over the rest: a record may start blank, or in whole numbers."""
-    head = head_of(lines)[:end]
+    head = lines.opening[:end]
     rest = range(len(head), end, (end - len(head)) // _SAMPLED_LINES + 1)
     return head + [lines[index] for index in rest]
 

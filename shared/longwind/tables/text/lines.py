@@ -3,7 +3,9 @@ over it longer than the parsing.
 """
 
 import io
+import re
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -12,6 +14,9 @@ from longwind.wind.arrays import Bools, Ints, runs
 
 # A header is first looked for in so many lines.
 HEAD_LINES = 2000
+_LONGEST_HEADER = 30_000
+# It has a number or a date at its start, or starts with a name and then has one and more.
+_LIKE_A_RECORD = re.compile(r"\W{0,3}\d|[^:]{1,80}?[,;\t| ]\W?\d.*[,;\t| ]\W?\d")
 _BLOCK_LINES = 4096
 _BLOCK_BYTES = 1 << 20
 
@@ -59,8 +64,18 @@ class Lines:
             .removesuffix("\r")
         )
 
-    def head(self, count: int = HEAD_LINES) -> list[str]:
+    def head(self, count: int) -> list[str]:
         return [self[index] for index in range(min(count, len(self)))]
+
+    @cached_property
+    def opening(self) -> list[str]:
+        """The first lines, far enough to hold the first records under a header of any length."""
+        head = self.head(HEAD_LINES)
+        while len(head) < min(len(self), _LONGEST_HEADER):
+            if sum(bool(_LIKE_A_RECORD.match(line)) for line in head[-100:]) >= 20:
+                break
+            head = self.head(2 * len(head))
+        return head
 
     def counts(self, char: str) -> Ints:
         """How often an ASCII character is in each line."""
