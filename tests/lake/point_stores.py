@@ -1,7 +1,7 @@
 """NASA POWER's and ECMWF's Zarr stores on loopback: whole globes, whose chunks are made on demand.
 
-The layouts are those of the providers' public clients. zarr itself writes the metadata and the
-axes.
+The axes, chunks, filters and units are those that the providers' public clients read. zarr itself
+writes the metadata and the axes.
 """
 
 from contextlib import contextmanager
@@ -26,38 +26,37 @@ def node_factor(lat, lon):
 class PointStore(Provider):
     """`wind` is hourly, at the upper height. The store has it up to `end`."""
 
-    def __init__(self, wind, hours=70128, start="2001", end=None):
+    filters, attributes = (), None
+
+    def __init__(self, wind, hours=None, start=None, end=None):
         super().__init__(None)
-        self.time = pd.date_range(start, "2030", freq="h", inclusive="left")
-        self.wind, self.hours, self.end = (
-            wind.reindex(self.time),
-            hours,
-            pd.Timestamp(end or "2030"),
-        )
+        self.time = pd.date_range(start or self.start, "2030", freq="h", inclusive="left")
+        self.wind, self.hours = wind.reindex(self.time), hours or self.hours
+        self.end = pd.Timestamp(end or "2030")
         self.fault = lambda path: None  # a status, or "cut"
-        self.scale, self.objects = 1, {}
-        group = zarr.open_group(zarr.storage.MemoryStore(self.objects), zarr_format=2)
-        since = (self.time - pd.Timestamp("1980")) // pd.Timedelta("1h")
-        for name, values in zip(
-            self.axes, (since.to_numpy().astype("f8"), self.lat, self.lon), strict=True
-        ):
-            units = {"units": "hours since 1980-01-01"} if name == "time" else {}
-            attributes = {"_ARRAY_DIMENSIONS": [name]} | units
+        self.scale, self.objects, self.retry_after = 1, {}, "0"
+        store = zarr.storage.MemoryStore(self.objects)
+        group = zarr.open_group(store, zarr_format=2, attributes=self.attributes)
+        unit, _, origin = self.time_unit.partition(" since ")
+        since = (self.time - pd.Timestamp(origin)) // pd.Timedelta(1, unit)
+        for name, values in zip(self.axes, (since.to_numpy().view("<i8"), self.lat, self.lon), strict=True):
+            units = {"units": self.time_unit} if name == "time" else {}
             group.create_array(
                 name,
                 data=values,
-                chunks=(min(hours, len(values)) if units else len(values),),
-                attributes=attributes,
+                chunks=(min(self.hours, len(values)) if units else len(values),),
+                attributes={"_ARRAY_DIMENSIONS": [name]} | units,
                 fill_value=None,
             )
         for name, (unit, _) in self.variables.items():
             group.create_array(
                 name,
                 shape=(len(self.time), len(self.lat), len(self.lon)),
-                chunks=(hours, self.side, self.side),
+                chunks=(self.hours, self.side, self.side),
                 dtype="f4",
                 fill_value=np.nan,
-                compressors=numcodecs.Blosc("lz4"),
+                filters=self.filters or None,
+                compressors=self.compressor,
                 attributes={"_ARRAY_DIMENSIONS": self.axes, "units": unit},
             )
         zarr.consolidate_metadata(group.store)
@@ -74,18 +73,20 @@ class PointStore(Provider):
         speed, angle = self.scale * own["speed"].to_numpy(), np.radians(own["direction"].to_numpy())
         unit, formula = self.variables[name]
         values = np.full((self.hours, self.side, self.side), np.nan, "f4")
-        factor = node_factor(lat[:, None], (lon + 180) % 360 - 180) if "m" in unit else 1
+        factor = node_factor(lat[:, None], lon) if unit in ("m/s", "m s**-1") else 1
         values[: len(own)] = (
             formula(-speed * np.sin(angle), -speed * np.cos(angle))[:, None, None] * factor
         )
-        return numcodecs.Blosc("lz4").encode(values)
+        for codec in (*self.filters, self.compressor):
+            values = codec.encode(values)
+        return values
 
     def handle(self, request):
         key = request.path.lstrip("/")
         if self.key and request.headers.get("Authorization") != f"Bearer {self.key}":
             return answer({}, 401)
         if isinstance(fault := self.fault(key), int):
-            return answer({}, fault, **{"Retry-After": "0"})
+            return answer({}, fault, **{"Retry-After": self.retry_after})
         name, _, index = key.partition("/")
         data = self.objects[key].to_bytes() if key in self.objects else None
         if data is None and name in self.variables:
@@ -100,22 +101,37 @@ class PointStore(Provider):
         return [path for path in self.seen if path.split("/")[1] in self.variables]
 
 
+def power_winds(height, share):
+    """POWER's arrays at a height that has this share of the upper wind."""
+    return {
+        f"U{height}M": ("m/s", lambda u, v: share * u),
+        f"V{height}M": ("m/s", lambda u, v: share * v),
+        f"WS{height}M": ("m/s", lambda u, v: share * np.hypot(u, v)),
+    }
+
+
 class Power(PointStore):
     key, side, axes = None, 5, ("time", "lat", "lon")
     lat, lon = np.linspace(-90, 90, 361), np.arange(576) * 0.625 - 180
+    start, hours, time_unit = "1980-12-31", 70128, "hours since 1980-12-31"
+    filters = (numcodecs.FixedScaleOffset(offset=1000, scale=100, dtype="<f4"),)
+    compressor = numcodecs.Blosc("zstd", 1)
+    attributes: ClassVar = {"version": "POWER Version 10.0.0"}
     variables: ClassVar = {
-        "U50M": ("m/s", lambda u, v: u),
-        "V50M": ("m/s", lambda u, v: v),
-        "U10M": ("m/s", lambda u, v: 0.8 * u),
-        "V10M": ("m/s", lambda u, v: 0.8 * v),
+        **power_winds(50, 1),
+        **power_winds(10, 0.8),
+        **power_winds(2, 0.6),
+        "WD10M": ("Degrees", lambda u, v: np.degrees(np.arctan2(-u, -v)) % 360),
         "T2M": ("C", lambda u, v: 0 * u + 10),
-        "PS": ("kPa", lambda u, v: 0 * u + 99),
+        "PS": ("hPa", lambda u, v: 0 * u + 990),
     }
 
 
 class Ecmwf(PointStore):
     key, side, axes = "key", 4, ("time", "latitude", "longitude")
-    lat, lon = np.linspace(90, -90, 721), np.arange(1440) / 4
+    lat, lon = np.linspace(-90, 90, 721), np.arange(1440) / 4 - 180
+    start, hours, time_unit = "1940", 67584, "seconds since 1970-01-01"
+    compressor = numcodecs.Blosc("lz4")
     variables: ClassVar = {
         "u100": ("m s**-1", lambda u, v: u),
         "v100": ("m s**-1", lambda u, v: v),

@@ -45,7 +45,8 @@ def power():
 def assert_is(frame, wind, lat, lon, scale=1):
     assert np.array_equal(frame.index.tz_convert(None), wind.index)
     expected = scale * wind["speed"].to_numpy() * node_factor(lat, lon)
-    assert np.abs(frame["speed"].to_numpy() - expected).max() < 0.006
+    # POWER rounds u and v to 0.01 m/s, and the lake the speed.
+    assert np.abs(frame["speed"].to_numpy() - expected).max() < 0.013
 
 
 def codes(frame):
