@@ -12,7 +12,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from longwind.cli.progress import printable, progress_bar
+from longwind.cli.progress import printable, progress_bar, show_log
 from longwind.errors import InputError, StorageError
 from longwind.version import __version__
 from longwind.workers import WATCHER
@@ -70,6 +70,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     arguments = parser_for(argv).parse_args(argv or ["--help"])
     WATCHER.set(progress_bar)
+    show_log()
     try:
         for line in arguments.run(arguments):
             print(printable(line), flush=True)

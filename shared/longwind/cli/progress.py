@@ -1,5 +1,6 @@
-"""A progress bar on standard error, where that is a terminal."""
+"""What slow work says on standard error: lines, and a bar where that is a terminal."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,6 +11,18 @@ def printable(text: str) -> str:
     if text.replace("\n", "").isprintable():
         return text
     return "".join(char if char.isprintable() or char == "\n" else " " for char in text)
+
+
+class _Lines(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        """To the standard error of the moment, which a bar replaces to stay below its lines."""
+        print(printable(record.getMessage()), file=sys.stderr, flush=True)
+
+
+def show_log() -> None:
+    log = logging.getLogger("longwind")
+    log.handlers, log.propagate = [_Lines()], False
+    log.setLevel(logging.INFO)
 
 
 @contextmanager

@@ -40,7 +40,7 @@ def reaching(collection: str = COLLECTION) -> Iterator[None]:
     except StorageError:
         raise
     except (OSError, RuntimeError) as error:
-        said, mend = " ".join(str(error).split())[:400], "Try later."
+        said, mend = " ".join(str(error).split())[:400], http.mend_of(error, "Try later.")
         if "licen" in said.lower():
             mend = f"Accept the licence of {collection} once, on the CDS's website."
         elif said.startswith("401"):

@@ -5,6 +5,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from longwind.lake.fetch.sources import http
+
 URL = "https://cds.climate.copernicus.eu/api"
 HOW_TO_GET_A_KEY = (
     "Make a free account at cds.climate.copernicus.eu, accept ERA5's licence there, and put the "
@@ -41,4 +43,5 @@ def client(url: str | None, tries: int, wait_seconds: float) -> Any:
             progress=False,
             maximum_tries=tries,
             retry_after=wait_seconds,
+            session=http.patient(tries=1),
         )

@@ -59,7 +59,8 @@ class Earthdata(Source):
                     "NASA refuses the Earthdata token, which lasts 60 days. Make a new one in your "
                     "Earthdata profile, and set EARTHDATA_TOKEN."
                 ) from None
-            raise StorageError(f"NASA's search failed ({str(error)[:200]}). Try later.") from None
+            mend = http.mend_of(error, "Try later.")
+            raise StorageError(f"NASA's search failed ({str(error)[:200]}). {mend}") from None
 
     def pieces(self, archive: Archive | None) -> list[Piece]:
         newest = self._search(1, sort_key="-start_date")
