@@ -59,6 +59,21 @@ Resources:
       TreatMissingData: notBreaching
       AlarmActions: [!Ref Topic]
 
+  SiteRefreshFailures:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: The nightly fetch for a site failed. The worker's log says why.
+      Namespace: !Ref Namespace
+      MetricName: RefreshFailures
+      Dimensions: [{Name: service, Value: worker}]
+      Statistic: Sum
+      Period: 3600
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 1
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref Topic]
+
   ServiceFailures:
     Type: AWS::CloudWatch::Alarm
     Properties:

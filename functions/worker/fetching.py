@@ -14,6 +14,7 @@ from functions.service.sites import find_site
 from functions.service.table import Key
 from functions.service.telemetry import count, logger
 from functions.service.watches import Watch
+from functions.worker.watchdog import Overrun
 from longwind.errors import InputError, StorageError
 from longwind.lake.extract.surroundings import find_surroundings
 from longwind.lake.fetch.points.keeping import Need
@@ -26,7 +27,7 @@ from longwind.workers import WATCHER
 _DAY = 86400
 _CAUGHT_UP = datetime.timedelta(days=30)
 # Sites that share a tile then fetch it once a night.
-_NIGHTLY = Need(oldest_news=datetime.timedelta(hours=12))
+_NIGHTLY = Need(oldest_news=datetime.timedelta(hours=12), history=True)
 
 
 @contextmanager
@@ -54,6 +55,9 @@ def lake_options(
         table.replace(mark := Fetching(team=job.team, job=job.id))
         try:
             yield
+        except Overrun as overrun:
+            overrun.while_fetching = True
+            raise
         finally:
             table.delete(mark.key)
 

@@ -23,11 +23,11 @@ from functions.service.table import Key
 from functions.service.telemetry import count, logger, span
 from functions.worker.tasks import TASKS
 from functions.worker.watchdog import Overrun, give_memory_back, watching
-from longwind.errors import InputError, StorageError
+from longwind.errors import InputError, ProviderError, StorageError
 
 MOST_ATTEMPTS = 4
 _GAVE_UP = (
-    f"The job was tried {MOST_ATTEMPTS} times, and each time storage or a provider failed or the "
+    f"The job was tried {MOST_ATTEMPTS} times, and each time storage failed or the "
     "worker ran out of time or memory. Submit it again, or with fewer or smaller files."
 )
 _TOO_LARGE = (
@@ -55,6 +55,13 @@ def _again(job: Job) -> Job:
     )
 
 
+def _provider_failed(job: Job, cause: str) -> Job:
+    if job.attempts < MOST_ATTEMPTS:
+        return _again(job)
+    detail = f"A provider of reanalysis failed, in the last of {MOST_ATTEMPTS} tries too. {cause}"
+    return _ended(job, Failure(kind="service", detail=detail[:4000]))
+
+
 def _perform(job: Job, deadline: float) -> Job:
     """The job as it stands after one attempt."""
     try:
@@ -73,6 +80,8 @@ def _perform(job: Job, deadline: float) -> Job:
     except Overrun as overrun:
         if overrun.of_memory:
             return _too_large(job, "memory")
+        if overrun.while_fetching:
+            return _provider_failed(job, "It answers too slowly. Submit the job again later.")
         # What the first try fetched or parsed is kept, so a second gets further.
         return _too_large(job, "time") if job.attempts > 1 else _again(job)
     except MemoryError:
@@ -80,6 +89,9 @@ def _perform(job: Job, deadline: float) -> Job:
     except InputError as error:
         detail = str(error).encode(errors="replace").decode()[:4000]
         return _ended(job, Failure(kind="input", detail=detail))
+    except ProviderError as error:
+        logger.warning("A provider failed")
+        return _provider_failed(job, str(error))
     except (StorageError, BotoCoreError, ClientError):
         logger.exception("Storage failed, so the job goes back in the queue")
         return _again(job)

@@ -22,7 +22,7 @@ class Overrun(KeyboardInterrupt):
     """An interrupt, so that no library takes it for an error of its own."""
 
     def __init__(self, of_memory: bool) -> None:
-        self.of_memory = of_memory
+        self.of_memory, self.while_fetching = of_memory, False
 
 
 def _is_fuller_than(share: float) -> bool:

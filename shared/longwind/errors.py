@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class StorageError(RuntimeError):
     """A lake is damaged, out of reach or being written, or a provider or the service has failed."""
+
+
+class ProviderError(StorageError):
+    """A provider of reanalysis has failed, and the lake has no copy to use."""

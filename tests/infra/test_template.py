@@ -70,6 +70,21 @@ def test_the_nested_stack_gets_its_parameters_and_watches_metrics_that_are_sent(
             assert f'"{alarm["MetricName"]}"' in code
 
 
+def test_each_count_of_failures_has_an_alarm_on_the_function_that_sends_it():
+    alarms = of_type("Alarm", read_template(ROOT / "infra/alarms.yaml")["Resources"]).values()
+    watched = {
+        (each["Dimensions"][0]["Value"], each["MetricName"])
+        for each in (alarm["Properties"] for alarm in alarms)
+        if each["Namespace"] == {"Ref": "Namespace"}
+    }
+    sent = {
+        (path.parent.name, metric)
+        for path in (ROOT / "functions").glob("*/*.py")
+        for metric in re.findall(r'"((?!Input|Api)\w+Failures)"', path.read_text())
+    }
+    assert ("worker", "RefreshFailures") in sent and sent <= watched
+
+
 def test_the_image_copies_files_that_exist_and_are_not_ignored():
     copied = re.findall(r"^COPY (.+) \S+$", (ROOT / "infra/Dockerfile").read_text(), re.M)
     kept = re.findall(r"^!(.+)", (ROOT / ".dockerignore").read_text(), re.M)

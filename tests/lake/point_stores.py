@@ -39,7 +39,9 @@ class PointStore(Provider):
         group = zarr.open_group(store, zarr_format=2, attributes=self.attributes)
         unit, _, origin = self.time_unit.partition(" since ")
         since = (self.time - pd.Timestamp(origin)) // pd.Timedelta(1, unit)
-        for name, values in zip(self.axes, (since.to_numpy().view("<i8"), self.lat, self.lon), strict=True):
+        for name, values in zip(
+            self.axes, (since.to_numpy().view("<i8"), self.lat, self.lon), strict=True
+        ):
             units = {"units": self.time_unit} if name == "time" else {}
             group.create_array(
                 name,

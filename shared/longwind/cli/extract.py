@@ -39,7 +39,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Iterator[str]:
     from longwind.report.folder import staged
     from longwind.report.series_files import write_extracted
-    from longwind.report.text import notice_lines
+    from longwind.report.text import bullets, notice_lines
 
     names = ("dataset", "lat", "lon", "height", "period", "interpolation", "pressure")
     point = {name: getattr(arguments, name) for name in names}
@@ -56,4 +56,5 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
         f"Wrote {len(frame):,} records of {title} and {about.height_m:g} m to {out}. "
         f"Their mean is {frame['speed'].mean():.3f} m/s."
     )
+    yield from bullets("Credit it as", about.credits)
     yield from notice_lines(about.notices)

@@ -27,6 +27,7 @@ from longwind.measurements.cleaning.flags import flagged_periods
 from longwind.measurements.measurement import Mast
 from longwind.measurements.series.resampling import on_grid
 from longwind.options import Options
+from longwind.studies.whole_history import History, history_of
 from longwind.uncertainty.height import height_percent
 from longwind.wind.arrays import Bools
 from longwind.wind.averaging import average, common_step
@@ -54,6 +55,18 @@ class Campaign:
     pairs: Pairs
     notices: list[Notice]
     options: Options
+    is_period_cut: bool = False  # by the screening
+
+    @cached_property
+    def history(self) -> History:
+        """A reference that was itself corrected is no record of any years."""
+        references, best = self.inputs.references, dict[str, str]()
+        for each in self.selection.ranked:
+            is_record = not references[each.name].uncertainty_percent
+            if is_record and (not best or any(each is used for used in self.selection.used)):
+                best.setdefault(self.inputs.source_of[each.name], each.name)
+        records = {name: references[name] for name in best.values()}
+        return history_of(records, self.period, self.options.screen, self.is_period_cut)
 
     @cached_property
     def air(self) -> Air:
@@ -241,6 +254,6 @@ def prepare(
     ]
     notices += screened.notices
     reason = _period_reason(period, screened, options)
-    return Campaign(
-        inputs, site, reading, shift, selection, screened.findings, reason, pairs, notices, options
-    )
+    chosen = selection, screened.findings, reason
+    is_cut = screened.cut_because is not None
+    return Campaign(inputs, site, reading, shift, *chosen, pairs, notices, options, is_cut)

@@ -211,6 +211,7 @@ def build_document(
         ),
         long_term=_long_term(campaign, long_term, density, series),
         uncertainty=_uncertainty(campaign, long_term),
+        wind_history=campaign.history.document(options.future_years),
         energy=energy_of(campaign, long_term),
         turbulence=turbulence_document(campaign),
         notices=notices,

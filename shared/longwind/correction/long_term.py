@@ -72,7 +72,7 @@ def run_long_term(campaign: Campaign, method: str) -> LongTerm:
         datasets_alone(campaign.pairs, target, campaign.inputs.source_of, method, settings)
     )
 
-    baseline = Baseline(campaign.pairs, target, settings)
+    baseline = Baseline(campaign.pairs, target, settings, campaign.history.years)
     fit, estimate = baseline.answer_of(method, settings)
     by_method = every_method(baseline, {method: estimate})  # before the draws take their memory
     draws = draws_of(estimate, target, campaign.site)

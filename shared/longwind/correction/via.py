@@ -87,5 +87,6 @@ def prepare_via(inputs: Inputs, mast: Mast, options: Options, period: Period | N
         options=options,
         findings=first.findings,
         period_reason=first.period_reason,
+        is_period_cut=first.is_period_cut,
         notices=campaign.notices + told,
     )

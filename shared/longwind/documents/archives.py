@@ -54,6 +54,7 @@ class PointOrigin(Noticed):
     dataset: str = said("the archive")
     version: str = said("its version")
     credit: str = said("whose data it is")
+    credits: list[str] = said("what its provider asks to have printed with it", default=[])
     lat: float = said("the position", "° N")
     lon: float = said("the position", "° E")
     height_m: float = said("the height", "m")

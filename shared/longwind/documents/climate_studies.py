@@ -18,6 +18,39 @@ class StudiedRecord(Part):
 
 
 @part
+class HistoryYear(Part):
+    """One year of a reference's whole history."""
+
+    year: int = said("the calendar year in which it starts")
+    wind_index: Figure = said("its mean speed against that of the years in use", "%")
+    used: bool = said("whether it passed the screening")
+    in_period: bool = said("whether it lies in the long-term period")
+
+
+@part
+class WindHistory(Part):
+    """The years behind the variability and the persistence, and the long-term period among them.
+    Its figures are the reference's, and not the site's.
+    """
+
+    record: str = said("the reference")
+    period: str = said("its years in use")
+    years: int = said("how many of them are well covered")
+    reason: str = said("why it is those")
+    iav_percent: float = said("their inter-annual variability", "%")
+    long_term_period: str = said("the years of the long-term mean")
+    long_term_mean_speed: Figure = said("the reference's mean over those", "m/s")
+    long_term_percent: Figure = said("that against the mean of the years in use", "%")
+    reference_period_percent: float = said("σ of that mean as the climate's", "%")
+    future_years: int = said("the future's length", "years")
+    stated_percent: float = said("σ of a past of the period's length, as that future's mean", "%")
+    windows: int = said("how often the history can try such a past")
+    missed: int = said("how often that missed its future by more than σ")
+    worst_percent: Figure = said("the largest miss", "%")
+    yearly: list[HistoryYear] = said("every year, those that were left out too")
+
+
+@part
 class Spread(Part):
     """A figure's spread between years."""
 

@@ -1,6 +1,6 @@
 """The result of a correction."""
 
-from longwind.documents.climate_studies import Persistence
+from longwind.documents.climate_studies import Persistence, WindHistory
 from longwind.documents.fits import MethodFit
 from longwind.documents.notices import Noticed
 from longwind.documents.parts import FORMAT_VERSION, Figure, Part, part, said
@@ -324,6 +324,7 @@ class Correction(Noticed):
     site: Site = said("the site")
     long_term: LongTerm = said("the answer")
     uncertainty: Uncertainty = said("its uncertainty")
+    wind_history: WindHistory | None = said("the years behind its variability", default=None)
     energy: Energy | None = said("with a power curve")
     turbulence: Turbulence | None = said("where the mast has standard deviations", default=None)
     measured: Measured = said("the mast's own record")

@@ -49,3 +49,4 @@ class Provenance(Part):
     power_curve: File | None = said("the power curve")
     climate_index: File | None = said("the climate index")
     options: dict[str, JsonValue] = said("the seed, and each option that is not at its default")
+    credits: list[str] = said("what the data's providers ask to have printed with it", default=[])

@@ -11,6 +11,7 @@ from longwind.documents.climate_studies import (
     Representativeness,
     Trend,
     Variability,
+    WindHistory,
 )
 from longwind.documents.notices import Noticed
 from longwind.documents.parts import FORMAT_VERSION, Json, Part, from_json, part, said, to_json
@@ -80,6 +81,9 @@ class StudyHeading(Noticed):
     format_version: int = said("the document's format", default=FORMAT_VERSION)
     study: str = said("the study's name")
     site: Place = said("the site")
+    wind_history: WindHistory | None = said(
+        "which of a lake's years a study of the climate took", default=None, omit_if_none=True
+    )
     provenance: StudyProvenance = said("what gave it")
 
 

@@ -8,20 +8,22 @@ from longwind.documents.notices import Notice, notice
 from longwind.documents.provenance import ArchiveVersion, Origin
 from longwind.documents.readings import NodeReading
 from longwind.errors import InputError, StorageError
+from longwind.lake.extract.credits import credit_of
 from longwind.lake.extract.interpolation import nearest_level
 from longwind.lake.extract.point_series import point_frame
 from longwind.lake.extract.surroundings import Surroundings, find_surroundings, outside
 from longwind.lake.fetch.points.keeping import Need
 from longwind.lake.fetch.points.supply import lake_of, supply
-from longwind.lake.storage.chunks import VARIABLES
+from longwind.lake.storage.chunks import AIR_RANGES, VARIABLES
 from longwind.lake.storage.citations import cite
 from longwind.lake.storage.places import datasets_in
 from longwind.measurements.measurement import Measurement
 from longwind.options import LakeOptions
 from longwind.wind.arrays import Floats, Ints
+from longwind.wind.period import BACKTEST_YEARS
 from longwind.wind.series import EXTRAS, WindSeries
 from longwind.wind.shear import USUAL_HEIGHT_M
-from longwind.wind.steps import HOUR, iso
+from longwind.wind.steps import HOUR, YEAR, iso
 
 
 def _measurement(
@@ -52,7 +54,13 @@ def _measurement(
         end=iso(series.end),
         preliminary_from=iso(preliminary[0]) if len(preliminary) else None,
     )
-    return Measurement(series, reading, Origin(series_sha256=series.digest(), archive=version))
+    return Measurement(
+        series,
+        reading,
+        Origin(series_sha256=series.digest(), archive=version),
+        is_measured=catalog.description.layout == "point",
+        credit=credit_of(around),
+    )
 
 
 def _pressures_hpa(around: Surroundings, slots: Ints) -> tuple[dict[int, float], dict[int, Floats]]:
@@ -62,7 +70,8 @@ def _pressures_hpa(around: Surroundings, slots: Ints) -> tuple[dict[int, float],
     packed = around.read(["pressure"], slots)["pressure"][:, 0]
 
     def hpa(node: int) -> Floats:
-        return VARIABLES["pressure"].unpack(packed[node]) / 100
+        pascals, (low, high) = VARIABLES["pressure"].unpack(packed[node]), AIR_RANGES["pressure"]
+        return np.where((low <= pascals) & (pascals <= high), pascals / 100, np.nan)
 
     nodes = ((node, hpa(node)) for node in range(len(packed)))
     means = {node: float(np.nanmean(own)) for node, own in nodes if np.isfinite(own).any()}
@@ -89,6 +98,10 @@ def _node_references(
     time, references = archive.step.start(slots), {}
     heights = catalog.heights_m[level - 1] if level else None, catalog.heights_m[level]
     mean_hpa, pressures = _pressures_hpa(around, slots)
+    notices = []
+    if "pressure" in archive.variables and not mean_hpa:
+        words = f"The pressure of {catalog.dataset} is in no unit that fits, and was not used."
+        notices.append(notice("reference-air-unusable", words))
     for index, (lat, lon) in enumerate(around.positions):
         extras = {"lower_speed": values("speed", index, level - 1)} if level else {}
         if has_temperature:
@@ -100,7 +113,8 @@ def _node_references(
         if len(series := series.take(np.isfinite(series.speed))) >= 2:
             name = f"{catalog.dataset} {lat:g}, {lon:g}"
             hpa = mean_hpa.get(index)
-            references[name] = _measurement(around, series, (lat, lon), heights, hpa)
+            node = _measurement(around, series, (lat, lon), heights, hpa)
+            references[name] = replace(node, notices=tuple(notices))
     return references
 
 
@@ -122,6 +136,34 @@ def _point_reference(
     return {about.dataset: replace(point, notices=tuple(about.notices))}
 
 
+def _whole_record(around: Surroundings) -> Measurement | None:
+    """The nearest node's highest wind, over every year that its provider has."""
+    if (node := around.history()) is None:
+        return None
+    packed, step = node.read(["speed", "direction"], node.slots), node.archive.step
+    wind = (VARIABLES[name].unpack(packed[name][0, -1]) for name in ("speed", "direction"))
+    series = WindSeries(step.start(node.slots), next(wind), next(wind), step)
+    if len(series := series.take(np.isfinite(series.speed))) < 2:
+        return None
+    heights = None, node.archive.catalog.heights_m[-1]
+    return _measurement(node, series, node.positions[0], heights)
+
+
+def _shortness(dataset: str, whole: Measurement | None) -> list[Notice]:
+    if whole is None:
+        words = (
+            f"The lake lacks the earlier years of {dataset} here. A run that may fetch gets them."
+        )
+    elif (years := len(whole.series) * whole.series.step.seconds / YEAR) < BACKTEST_YEARS:
+        words = (
+            f"The provider has {dataset} only from {whole.reading.start[:7]}: {int(years)} years, "
+            f"where a backtest of the future's σ needs {BACKTEST_YEARS}."
+        )
+    else:
+        return []
+    return [notice("history-short", words)]
+
+
 def _cited(around: Surroundings) -> list[Notice]:
     try:
         for archive in around.archives:
@@ -139,11 +181,11 @@ def cautions_of(around: Surroundings) -> list[Notice]:
 
 
 def serving(
-    options: LakeOptions, lat: float, lon: float, since: np.datetime64 | None = None
+    options: LakeOptions, lat: float, lon: float, need: Need
 ) -> tuple[list[Surroundings], list[Notice]]:
     """The named datasets at the position, or else all that hold it; fetched if need be."""
     store, may_fetch = lake_of(options)
-    notices = supply(store, options.dataset, lat, lon, Need(since)) if may_fetch else []
+    notices = supply(store, options.dataset, lat, lon, need) if may_fetch else []
     found = {
         name: find_surroundings(store, name, lat, lon)
         for name in options.dataset or datasets_in(store)
@@ -167,16 +209,23 @@ def lake_references(
     since: np.datetime64 | None,
     by_node: bool,
     cites: bool,
+    with_history: bool,
 ) -> tuple[dict[str, Measurement], list[Notice]]:
     """`since` is the earliest time that the job needs, where the usual years might not hold it."""
-    datasets, notices = serving(options, *position, since)
+    need = Need(since, history=with_history, height_m=None if by_node else height_m)
+    datasets, notices = serving(options, *position, need)
     references: dict[str, Measurement] = {}
     for around in datasets:
-        references |= (
+        own = (
             _node_references(around, height_m or USUAL_HEIGHT_M, since)
             if by_node
             else _point_reference(around, position, height_m, since)
         )
+        if with_history and around.archive.catalog.fetched:
+            whole = _whole_record(around)
+            own = {name: replace(each, longer=whole) for name, each in own.items()}
+            notices += _shortness(around.archive.catalog.dataset, whole)
+        references |= own
         notices += _cited(around) if cites else []
         notices += cautions_of(around)
     if not references:

@@ -13,6 +13,7 @@ from longwind.documents.notices import Notice
 from longwind.documents.provenance import File, Origin, Provenance
 from longwind.errors import InputError
 from longwind.inputs.air import Air
+from longwind.inputs.file_sources import with_its_source
 from longwind.inputs.index_references import as_wind, load_index
 from longwind.inputs.indices import Index, read_index
 from longwind.inputs.power_curves import read_power_curve
@@ -59,6 +60,7 @@ class Inputs:
         site = self.site.origin if self.site else None
         if self.production:
             site = Origin(files=[self.production.file] if self.production.file else [])
+        read = filter(None, (self.site, *self.references.values()))
         given = options.model_dump(exclude_defaults=True, exclude={"lake", "fetch", "offline"})
         return Provenance(
             longwind_version=__version__,
@@ -67,6 +69,7 @@ class Inputs:
             power_curve=self.power_curve_file,
             climate_index=self.climate_index.file if self.climate_index else None,
             options=given | {"seed": options.seed},
+            credits=list(dict.fromkeys(each.credit for each in read if each.credit)),
         )
 
 
@@ -79,10 +82,12 @@ def power_curve_in(air: Air, options: SiteOptions) -> PowerCurve:
 
 def _read(name: str, data: Data | Mast, options: ReadOptions, near_m: float | None) -> Mast:
     if isinstance(data, Mast):  # the service reads a site's files itself
-        return data
-    if isinstance(data, pd.DataFrame):
-        return measurement_of(name, data, options, near_m)
-    return read_files(as_paths(data), options, near_m)
+        record = data
+    elif isinstance(data, pd.DataFrame):
+        record = measurement_of(name, data, options, near_m)
+    else:
+        record = read_files(as_paths(data), options, near_m)
+    return with_its_source(name, record)
 
 
 def _named(reference: ReferenceData) -> dict[str, Data]:
@@ -177,6 +182,7 @@ def load_inputs(
     for_study: bool = False,
     period: Period | None = None,
     needs_reference: bool = True,
+    with_history: bool = False,
 ) -> Inputs:
     """Read everything. A lake gives each node around the site, or unless `by_node` one series at
     the site's position from each dataset.
@@ -207,8 +213,9 @@ def load_inputs(
 
         starts = [period.start] if period else []
         starts += [measured.series.time[0]] if measured else []
+        since = min(starts, default=None)
         own, notices = lake_references(
-            options, position, height_m, min(starts, default=None), by_node, cites=not for_study
+            options, position, height_m, since, by_node, not for_study, with_history
         )
         # A file may have a dataset's name, as era5.csv has.
         taken = {each.origin.archive.dataset for each in own.values() if each.origin.archive} | set(

@@ -49,7 +49,7 @@ def campaign_of(
     if checked.added_to_energy and not checked.power_curve:
         raise InputError("--uncertainty has a part in percent of energy. Give --power-curve too.")
     years = None if period is None else Period.parse(period)
-    inputs = load_inputs(site, reference, checked, period=years)
+    inputs = load_inputs(site, reference, checked, period=years, with_history=True)
     if not checked.via:
         return prepare(inputs, checked, years)
     height_m = inputs.site.reading.height_m if inputs.site else None
@@ -87,6 +87,7 @@ def correct(
     notices = ranked(
         [
             *campaign.notices,
+            *campaign.history.notices,
             *cautions(campaign, long_term),
             *energy_cautions(campaign, long_term, series),
             *turbulence_cautions(campaign),

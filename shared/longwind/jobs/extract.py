@@ -9,6 +9,7 @@ from longwind.documents.parts import to_json
 from longwind.errors import InputError
 from longwind.inputs.lake_references import cautions_of, serving
 from longwind.lake.extract.point_series import INTERPOLATIONS, Interpolation, bounds_of, point_frame
+from longwind.lake.fetch.points.keeping import Need
 from longwind.options import Options
 
 
@@ -44,7 +45,8 @@ def extract(
         raise InputError(
             f"--interpolation {interpolation}: use one of {', '.join(INTERPOLATIONS)}."
         )
-    (around, *_), notices = serving(options, lat, lon, bounds_of(period)[0] if period else None)
+    need = Need(bounds_of(period)[0] if period else None, height_m=height)
+    (around, *_), notices = serving(options, lat, lon, need)
     frame, origin = point_frame(around, lat, lon, height, period, interpolation, pressure)
     frame.attrs = to_json(
         replace(origin, notices=[*origin.notices, *notices, *cautions_of(around)])

@@ -36,7 +36,7 @@ def progress(
         covered = Months.of(so_far.reference).coverage.sum()
         is_enough = len(so_far) >= fewest_concurrent(pairs.reference.references.step)
         if last == months[-1] or (is_enough and covered >= _FEWEST_MONTHS and np.ptp(so_far.speed)):
-            baseline = Baseline(so_far, target, settings)
+            baseline = Baseline(so_far, target, settings, campaign.history.years)
             inherited = inherited_percent(campaign, baseline.estimate)
             budget, further = baseline.budgets(campaign.period, inherited, checked.future_years)
             milestones.append(

@@ -21,7 +21,8 @@ from longwind.inputs.air import air_over
 from longwind.inputs.loading import Data, Inputs, ReferenceData, load_inputs, power_curve_in
 from longwind.options import Options
 from longwind.studies import ALWAYS, REGISTRY, check_studies
-from longwind.studies.subject import Subject
+from longwind.studies.subject import FEWEST_YEARS, Subject
+from longwind.studies.whole_history import history_of
 from longwind.wind.period import Period
 from longwind.wind.power_curve import PowerCurve
 from longwind.wind.threads import one_thread
@@ -80,15 +81,16 @@ def studies_beside(campaign: Campaign) -> Studies:
     """A correction's further sections. Those of the climate are of the lead reference, over all of
     its record that passed the screening.
     """
-    curve, campaign = campaign.power_curve, _records_only(campaign)
+    curve, history, campaign = campaign.power_curve, campaign.history, _records_only(campaign)
     lead, options = campaign.selection.used[0], campaign.options
     subject = _subject(campaign.inputs, campaign, None, options, curve)
     subject = replace(subject, sound=replace(subject.record, records=lead.series))
+    whole = subject.over(history)
     asked = REGISTRY if "all" in options.study else (*ALWAYS, *options.study)
     documents: dict[str, Any] = {}
     for name in (name for name in REGISTRY if name in asked):
         try:
-            documents[name] = REGISTRY[name].run(subject)
+            documents[name] = REGISTRY[name].run(whole if REGISTRY[name].takes_history else subject)
         except InputError as error:
             documents[name] = Skipped(skipped=str(error))
     return Studies(**documents)
@@ -115,17 +117,25 @@ def study(
     if site is None and reference is None and checked.lat is None and not checked.asks_for_lake:
         raise InputError("Give a record to study: a file, --reference files, or --lat and --lon.")
     needs = site is None or (REGISTRY[name].compares and checked.lat is not None)
-    inputs = load_inputs(site, reference, checked, name == "ranking", True, years, needs)
+    takes_history = REGISTRY[name].takes_history and years is None
+    by_node, with_history = name == "ranking", takes_history or name == "extension"
+    inputs = load_inputs(site, reference, checked, by_node, True, years, needs, with_history)
     campaign = None
     if inputs.site and inputs.references and not checked.same_place:
         unscreened = checked.model_copy(update={"screen": False})
         campaign = prepare(inputs, unscreened, needs_period=False)
     curve = _power_curve(inputs, campaign, checked)
-    found = REGISTRY[name].run(_subject(inputs, campaign, years, checked, curve))
+    subject, history = _subject(inputs, campaign, years, checked, curve), None
+    if takes_history and subject.record.origin.archive and subject.years.years >= FEWEST_YEARS:
+        assert subject.lead is not None
+        references = {subject.lead: subject.record} | subject.references
+        history = history_of(references, subject.years, checked.screen)
+    found = REGISTRY[name].run(subject.over(history) if history else subject)
     read = [inputs.site, *inputs.references.values()]
     notices = [
         *found.notices,
         *inputs.notices,
+        *(history.notices if history else ()),
         *(own for each in read if each for own in each.notices),
     ]
     if campaign:  # a study leaves no reference out
@@ -134,6 +144,7 @@ def study(
         study=name,
         site=Place(name=checked.name, lat=inputs.lat, lon=inputs.lon),
         notices=distinct(notices),
+        wind_history=history.document(checked.future_years) if history else None,
         provenance=StudyProvenance(
             **vars(inputs.provenance(checked)), period=str(years) if years else None
         ),

@@ -48,13 +48,22 @@ class Description(_Part):
     ended: datetime.date | None = None  # the provider adds nothing after this day
     caution: str = ""  # what a user of the dataset must know
 
+    @property
+    def lifted_heights_m(self) -> set[float]:
+        """Those that count from the displacement height, and not from the ground."""
+        return {each.height_m for each in self.wind if each.above_displacement}
+
     def up_to_date(self) -> "Description":
         """A stored copy of a built-in description, with what is now known of its dataset."""
         for text in built_in().values():
             if (known := tomllib.loads(text))["title"] == self.title:
-                return self.model_copy(
-                    update={n: known[n] for n in ("ended", "caution") if n in known}
+                lifted = Description.model_validate(known).lifted_heights_m | self.lifted_heights_m
+                winds = tuple(
+                    each.model_copy(update={"above_displacement": each.height_m in lifted})
+                    for each in self.wind
                 )
+                facts = {name: known[name] for name in ("ended", "caution") if name in known}
+                return self.model_copy(update=facts | {"wind": winds})
         return self
 
 

@@ -102,7 +102,8 @@ def _checks(archive: Archive, segment: Segment) -> list[partial[list[str]]]:
 
 def verify(archive: Archive, workers: Workers) -> list[str]:
     """Read every chunk of the version, and name each that is lost or fails its checksum."""
-    checks = [check for segment in archive.catalog.segments for check in _checks(archive, segment)]
+    segments = archive.catalog.every_segment
+    checks = [check for segment in segments for check in _checks(archive, segment)]
     return [fault for faults in workers.run(checks) for fault in faults]
 
 
@@ -137,10 +138,10 @@ def prune(archive: Archive, keep_days: float) -> dict[str, int]:
     # A version written after the current one was read, or just before its swap, is a live writer's.
     kept |= {name for name, each in versions.items() if each.catalog.parent == current.version}
 
-    once_listed = {s.name for each in versions.values() for s in each.catalog.segments}
+    once_listed = {s.name for each in versions.values() for s in each.catalog.every_segment}
     versions |= rebase(newest, versions, cited, kept)
     kept |= cited & set(versions)
-    listed = {segment.name for name in kept for segment in versions[name].catalog.segments}
+    listed = {s.name for name in kept for s in versions[name].catalog.every_segment}
     outdated = once_listed - listed
     dropped = [name for name in versions if name not in kept]
     for name in dropped:

@@ -25,6 +25,10 @@ class Measurement:
     notices: tuple[Notice, ...] = ()
     is_yearly: bool = False  # each year's one figure stands for all of its months
     uncertainty_percent: float = 0.0  # σ of its long-term mean, if it was itself corrected
+    is_measured: bool | None = None  # False for a model's wind, and None where that is not known
+    # All the years of one node nearby, of which a fetched reference holds only the latest.
+    longer: "Measurement | None" = None
+    credit: str = ""  # the words that its provider asks for
 
     @cached_property
     def series(self) -> WindSeries:

@@ -40,12 +40,13 @@ def _content(value: Any) -> Any:
 def _archives(options: Options, period: str | None) -> dict[str, str]:
     """The versions that the site would get. Where only its file knows the position, all of them."""
     from longwind.inputs.lake_references import serving
+    from longwind.lake.fetch.points.keeping import Need
     from longwind.lake.fetch.points.supply import lake_of
     from longwind.lake.storage.places import datasets_in, places_of
 
     if options.lat is not None and options.lon is not None:
         since = Period.parse(period).start if period else None
-        found = serving(options, options.lat, options.lon, since)[0]
+        found = serving(options, options.lat, options.lon, Need(since, history=True))[0]
         return {each.archive.catalog.dataset: each.version for each in found}
     store = lake_of(options)[0]
     names = options.dataset or datasets_in(store)

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from longwind.wind.series import WindSeries
 
 _SERIES = ("long_term_series.csv", "long_term_series.parquet", "long_term_series.nc")
-_TAB = "long_term.tab"
+_TAB, _CREDITS = "long_term.tab", "long_term_credits.txt"
 _WINDKIT, _WINDIO = "long_term_windkit.nc", "long_term_windio.yaml"
 _SAM = "long_term_[12][0-9][0-9][0-9].srw"
 
@@ -52,7 +52,16 @@ def result_folder(folder: Path) -> Iterator[Path]:
     """As `staged`, and removes the exports of an earlier run, which would pass for this one's."""
     with staged(folder) as stage:
         yield stage
-        for name in (*_SERIES, _TAB, _WINDKIT, _WINDIO, _SAM, "tables.xlsx", "report.html"):
+        for name in (
+            *_SERIES,
+            _TAB,
+            _WINDKIT,
+            _WINDIO,
+            _SAM,
+            _CREDITS,
+            "tables.xlsx",
+            "report.html",
+        ):
             for file in list(folder.glob(name)):
                 file.unlink(missing_ok=True)
 
@@ -120,6 +129,8 @@ def write_correction(
         (stage / "result.json").write_text(json_text(to_json(document, Correction)), "utf-8")
         (stage / "report.html").write_text(render_page(document, exhibits), "utf-8")
         write_workbook(document, stage / "tables.xlsx")
+        if credits := document.provenance.credits:  # a CSV and a .tab have no room for them
+            (stage / _CREDITS).write_text("\n\n".join(credits) + "\n", "utf-8")
         for each in writing:
             each.result()
         if exhibits.exports:

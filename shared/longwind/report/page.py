@@ -3,6 +3,7 @@
 import datetime
 from dataclasses import dataclass, field
 
+from longwind.documents.climate_studies import WindHistory
 from longwind.documents.correction import Correction
 from longwind.documents.notices import Noticed
 from longwind.documents.readings import Inspection, MastReading
@@ -11,7 +12,7 @@ from longwind.report import figures, record_figures
 from longwind.report.abstract import abstract
 from longwind.report.charts.chart import Chart
 from longwind.report.exhibits import Exhibits
-from longwind.report.sections import section_of
+from longwind.report.sections import section_of, whole_history
 from longwind.report.sections.parts import Table
 from longwind.report.templates import templates
 from longwind.report.text import caveat, energy_parts, overall_p90, title_of
@@ -35,6 +36,13 @@ def _section(name: str, study: Noticed | Skipped, with_warnings: bool) -> _Secti
         return _Section(question, [study.skipped])
     words = [*section.words(study), *(study.warnings if with_warnings else ())]
     return _Section(question, words, list(section.tables(study)), list(section.draw(study)))
+
+
+def _history(history: WindHistory | None) -> _Section | None:
+    if history is None:
+        return None
+    words, charts = whole_history.words(history), whole_history.draw(history)
+    return _Section("The whole history", list(words), charts=list(charts))
 
 
 def _rendered(template: str, document: object, **more: object) -> str:
@@ -77,6 +85,7 @@ def render_page(document: Correction, exhibits: Exhibits) -> str:
         p90=overall_p90(document.uncertainty),
         energy_parts=energy_parts(document),
         charts=charts,
+        history=_history(document.wind_history),
         sections=[_section(name, each, True) for name, each in by_name(document.studies).items()],
     )
 
@@ -94,4 +103,5 @@ def render_inspection(document: Inspection, record: WindSeries) -> str:
 
 def render_study(document: StudyDocument) -> str:
     section = _section(document.heading.study, document.found, False)
-    return _rendered("study.html", document.heading, heading=section.question, section=section)
+    more = {"section": section, "history": _history(document.heading.wind_history)}
+    return _rendered("study.html", document.heading, heading=section.question, **more)

@@ -74,6 +74,7 @@ def _write_netcdf(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> 
                 "Conventions": "CF-1.10",
                 "title": about["title"],
                 "source": f"longwind {__version__}",
+                "acknowledgement": " ".join(about["provenance"].get("credits", ())),
                 "format_version": FORMAT_VERSION,
                 "provenance": json.dumps(about["provenance"]),
             }

@@ -4,15 +4,18 @@ import textwrap
 from collections.abc import Iterator
 
 from longwind.documents.studies import StudyDocument
-from longwind.report.sections import section_of
+from longwind.report.sections import section_of, whole_history
 from longwind.report.text import notice_lines, table
 
 
 def study_summary(document: StudyDocument) -> Iterator[str]:
     section = section_of(document.heading.study)
-    yield "\n\n".join(
-        textwrap.fill(words, 100, break_on_hyphens=False) for words in section.words(document.found)
-    )
+    history = document.heading.wind_history
+    paragraphs = [
+        *section.words(document.found),
+        *(whole_history.words(history) if history else ()),
+    ]
+    yield "\n\n".join(textwrap.fill(words, 100, break_on_hyphens=False) for words in paragraphs)
     for each in section.tables(document.found):
         if each.rows:
             yield from ("", each.title, *table([each.header, *each.rows]))

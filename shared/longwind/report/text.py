@@ -46,11 +46,19 @@ def overall_p90(budget: Uncertainty) -> float:
     return next(row.p90 for row in rows if row.years == budget.future_years)
 
 
-def ascii_name(document: Correction) -> str:
+def _plain_ascii(text: str) -> str:
     """For other programs' files: one line, with none of the marks that part their fields."""
     from anyascii import anyascii
 
-    return re.sub(r'([^!-~]|[|=,"])+', " ", anyascii(site_name(document)))[:80].strip()
+    return re.sub(r'([^!-~]|[|=,"])+', " ", anyascii(text))
+
+
+def ascii_name(document: Correction) -> str:
+    return _plain_ascii(site_name(document))[:80].strip()
+
+
+def ascii_credits(document: Correction) -> str:
+    return _plain_ascii(" ".join(document.provenance.credits))
 
 
 def table(rows: Iterable[Sequence[str]], left: Sequence[int] = (0,)) -> Iterator[str]:
@@ -206,6 +214,8 @@ def correction_summary(document: Correction) -> Iterator[str]:
     rows.append(("Pairs", f"{concurrent.pairs:,} of {concurrent.step}"))
     yield from table(rows, left=(0, 1))
     reason = f"The period is {long_term.period}. {long_term.period_reason}"
+    if (history := document.wind_history) and history.period != long_term.period:
+        reason += f" The variability is that of {history.period}."
     yield from ("", _paragraph(reason), "")
     parts = {
         "correction": budget.correction_percent,

@@ -42,6 +42,7 @@ def _sheets(document: Correction) -> dict[str, Sequence[Row]]:
     provenance, turbulence = document.provenance, document.turbulence
     origins = filter(None, (provenance.site, *provenance.references.values()))
     hashes = [(file.name, file.sha256) for origin in origins for file in origin.files]
+    credits = [("credit", each) for each in provenance.credits]
     return {
         "Summary": [{"figure": name, "value": value} for name, value in _flattened(summary)],
         "Exceedance": document.uncertainty.exceedance,
@@ -59,6 +60,7 @@ def _sheets(document: Correction) -> dict[str, Sequence[Row]]:
         "Turbulence by sector": turbulence.by_sector if turbulence else [],
         "Turbulence by both": turbulence.by_sector_and_speed if turbulence else [],
         "Yearly means": document.long_term.yearly_means,
+        "Whole history": document.wind_history.yearly if document.wind_history else [],
         "Monthly means": document.concurrent.monthly_means,
         "Methods": document.methods,
         "References": document.references,
@@ -73,7 +75,8 @@ def _sheets(document: Correction) -> dict[str, Sequence[Row]]:
             for each in document.notices
         ],
         "Provenance": [
-            {"item": name, "value": value} for name, value in (*_flattened(provenance), *hashes)
+            {"item": name, "value": value}
+            for name, value in (*_flattened(provenance), *hashes, *credits)
         ],
     }
 

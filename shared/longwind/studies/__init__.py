@@ -21,17 +21,26 @@ class Study:
     module: str
     question: str
     compares: bool = False  # it cannot do with the site's record alone
+    takes_history: bool = False  # it is of all the sound years, and not of the usual twenty
 
     def run(self, subject: "Subject") -> "Noticed":
         return import_module(f"{__name__}.{self.module}").run(subject)
 
 
 REGISTRY = {
-    "variability": Study("variability", "How much does the wind vary between years?"),
-    "trend": Study("trend", "Is there a trend, or a tie to a climate index?"),
-    "reference-period": Study("reference_period", "How well does the past predict the future?"),
-    "bootstrap": Study("bootstrap", "How uncertain is the climate of some years?"),
-    "production": Study("production", "How does production depend on the base period?"),
+    "variability": Study(
+        "variability", "How much does the wind vary between years?", takes_history=True
+    ),
+    "trend": Study("trend", "Is there a trend, or a tie to a climate index?", takes_history=True),
+    "reference-period": Study(
+        "reference_period", "How well does the past predict the future?", takes_history=True
+    ),
+    "bootstrap": Study(
+        "bootstrap", "How uncertain is the climate of some years?", takes_history=True
+    ),
+    "production": Study(
+        "production", "How does production depend on the base period?", takes_history=True
+    ),
     "extension": Study("extension", "What is the long-term level of a production record?", True),
     "representativeness": Study("representativeness", "Is a short record representative?"),
     "consistency": Study("consistency", "Does a reference have a break or a spurious trend?"),

@@ -25,7 +25,7 @@ def production_of(subject: Subject, series: WindSeries) -> Floats:
 def _bases(subject: Subject) -> dict[str, Bools]:
     """Each base period's years: those asked for, or the latest 5 to 30; and the whole."""
     whole = subject.years
-    end, starts = whole.first_month + 12 * whole.years, whole.months[::12]
+    end, starts = whole.end_month, whole.months[::12]
     periods = [Period.parse(text, "--base") for text in subject.options.base] or [
         Period(end - 12 * years, years) for years in _USUAL_BASES if years < whole.years
     ]

@@ -10,6 +10,7 @@ from longwind.errors import InputError
 from longwind.inputs.indices import Index
 from longwind.measurements.measurement import Measurement
 from longwind.options import Options
+from longwind.studies.whole_history import History
 from longwind.wind.arrays import Floats, Ints
 from longwind.wind.averaging import average, common_step
 from longwind.wind.concurrent import concurrent_rows
@@ -119,6 +120,10 @@ class Subject:
         means = np.linspace(0, scale * series.speed.max(), 300)
         powers = curve.power_kw(np.outer(means, spread / spread.mean())).mean(axis=1)
         return np.interp(scale * series.speed, means, powers)
+
+    def over(self, history: History) -> "Subject":
+        """The subject whose long record is that history."""
+        return replace(self, lead=history.name, sound=history.record)
 
     def heading(self) -> StudiedRecord:
         """What every study of the climate starts with."""

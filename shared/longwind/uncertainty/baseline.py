@@ -8,6 +8,8 @@ import math
 from dataclasses import astuple, dataclass
 from functools import cached_property
 
+import numpy as np
+
 from longwind.documents.climate_studies import Persistence
 from longwind.methods import fit_method
 from longwind.methods.auto import model
@@ -16,7 +18,7 @@ from longwind.uncertainty.budget import Budget
 from longwind.uncertainty.correction_error import Months, Parts, error_parts
 from longwind.uncertainty.evidence import Evidence, gather_evidence
 from longwind.uncertainty.persistence import fit_persistence
-from longwind.uncertainty.variability import site_iav_percent
+from longwind.uncertainty.variability import Years, site_iav_percent
 from longwind.wind.arrays import Floats
 from longwind.wind.concurrent import Pairs, Stretch
 from longwind.wind.period import Period
@@ -24,6 +26,7 @@ from longwind.wind.seasons import against_usual, yearly_means
 
 BASELINE = "auto"
 FURTHER_MONTHS = (6, 12)
+NO_YEARS = Years(np.empty(0), np.empty(0))
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class Baseline:
     pairs: Pairs
     target: Stretch
     settings: Settings
+    years: Years = NO_YEARS
 
     @cached_property
     def fit(self) -> model.Auto:
@@ -81,18 +85,14 @@ class Baseline:
 
     @cached_property
     def persistence(self) -> Persistence:
-        """From all the references' years, which may be more than the period."""
-        references, consensus = self.target.references, self.fit.terms.consensus
-        first, last = (int(month) for month in references.month[[0, -1]])
-        years = max((last + 1 - first) // 12, 1)
-        yearly = yearly_means(references.time, consensus, references.step, first, years)
-        return fit_persistence(yearly)
+        return fit_persistence(self.years.history)
 
     def iav_percent(self, predicted: Floats, period: Period, sensitivity: float = 1.0) -> float:
         """The site's variability, from its speed or its power in each record."""
         reference = self.yearly_means(self.fit.terms.consensus[self.target.rows], period)
         yearly, explained = self.yearly_means(predicted, period), self.evidence.residuals.explained
-        return site_iav_percent(yearly, reference, explained, sensitivity)
+        of_period = site_iav_percent(yearly, reference, explained, sensitivity)
+        return self.years.iav_percent(of_period, sensitivity)
 
     def budget(
         self, iav_percent: float, correction_percent: float, future_years: int, more_months: int = 0

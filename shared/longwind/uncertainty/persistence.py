@@ -3,6 +3,7 @@
     σ(n years) = IAV · ((1 − c)/√n + c)
 
 With c = 0 the years are independent, as in Liléo's Table 5. Albers's formula (1) has c = 1/4.
+That is the least that longwind states: even it was too narrow on the long records that we have.
 """
 
 import numpy as np
@@ -11,14 +12,11 @@ from longwind.documents.climate_studies import Persistence
 from longwind.uncertainty.backtest import prediction_errors, testable_lengths
 from longwind.uncertainty.variability import iav_percent
 from longwind.wind.arrays import Floats
+from longwind.wind.period import BACKTEST_YEARS
 
 LIFETIME_YEARS = 20
 ALBERS = 0.25
-# Halfway to Albers's. At an IAV of 4%, 15 to 20 years then predict the next 20 to 1.8–1.9%, as in
-# the 1.5–2.0% that Liléo's backtest found.
-USUAL = 0.125
-BACKTEST_YEARS = 2 * LIFETIME_YEARS
-# The usual value counts for as much as this many futures that do not overlap.
+# Albers's value counts for as much as this many futures that do not overlap.
 _PRIOR_FUTURES = 2
 _CANDIDATES = np.linspace(0, 0.7, 71)
 
@@ -34,13 +32,15 @@ def past_and_future(iav: float, past: float, future: float, persistence: float) 
 
 
 def _usual(years: int) -> Persistence:
-    basis = f"a model, since a backtest needs {BACKTEST_YEARS} years and the record has {years}"
-    return Persistence(value=USUAL, own=None, years=years, basis=basis)
+    basis = (
+        f"Albers's model, since a backtest needs {BACKTEST_YEARS} years and the record has {years}"
+    )
+    return Persistence(value=ALBERS, own=None, years=years, basis=basis)
 
 
 def fit_persistence(yearly: Floats) -> Persistence:
-    """The c whose σ matches the record's own errors in predicting 20 years, pooled with the usual
-    one, since even a long record holds few such futures.
+    """The c whose σ matches the record's own errors in predicting 20 years, pooled with Albers's,
+    since even a long record holds few such futures. So few can widen σ, and cannot narrow it.
     """
     years, iav = int(np.isfinite(yearly).sum()), iav_percent(yearly)
     if years < BACKTEST_YEARS or iav == 0:
@@ -55,6 +55,8 @@ def fit_persistence(yearly: Floats) -> Persistence:
         return _usual(years)
     own = float(_CANDIDATES[np.argmin(np.abs(scaled / count - 1))])
     futures = years / LIFETIME_YEARS - 1
-    pooled = (futures * own + _PRIOR_FUTURES * USUAL) / (futures + _PRIOR_FUTURES)
-    basis = f"the backtest of {years} years, pooled with the usual model"
+    pooled = (futures * max(own, ALBERS) + _PRIOR_FUTURES * ALBERS) / (futures + _PRIOR_FUTURES)
+    basis = f"the backtest of {years} years, pooled with Albers's model"
+    if own <= ALBERS:
+        basis = f"Albers's model, which the backtest of {years} years gives no cause to widen"
     return Persistence(value=pooled, own=own, years=years, basis=basis)

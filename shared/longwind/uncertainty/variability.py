@@ -1,5 +1,7 @@
 """The site's inter-annual variability (Liléo et al. 2013, section 4)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from longwind.wind.arrays import Floats
@@ -15,6 +17,24 @@ def iav_percent(yearly_means: Floats) -> float:
     if len(years) < 2 or years.mean() <= 0:
         return 0.0
     return float(100 * years.std(ddof=1) / years.mean())
+
+
+class Years(NamedTuple):
+    """A reference's yearly means."""
+
+    history: Floats  # over all of its sound years
+    period: Floats  # over the long-term period
+
+    def iav_percent(self, of_period: float, sensitivity: float = 1.0) -> float:
+        """A site's variability over the history, from that over the period. A few years cannot show
+        how the site follows the reference, so then it is taken to vary as that does.
+        """
+        history, period = (int(np.isfinite(each).sum()) for each in self)
+        if history == period or history < ENOUGH_YEARS:
+            return of_period
+        if period < ENOUGH_YEARS or not iav_percent(self.period):
+            return sensitivity * iav_percent(self.history)
+        return of_period * iav_percent(self.history) / iav_percent(self.period)
 
 
 def site_iav_percent(

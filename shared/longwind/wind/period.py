@@ -16,6 +16,12 @@ from longwind.wind.steps import month_starts
 # A period starts and ends in a month that is this well covered, and each of its years is.
 EDGE_COVERAGE = 2 / 3
 YEAR_COVERAGE = 0.5
+# Reanalyses have had a worldwide network of radiosondes since the first of these years, and
+# satellites since the second. What came with each shows as false trends (Bell et al. 2021, Q. J. R.
+# Meteorol. Soc. 147).
+FIRST_REANALYSIS_YEAR, FIRST_SATELLITE_YEAR = 1959, 1979
+# Room for a past of 20 years, and for a future as long.
+BACKTEST_YEARS = 40
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,11 @@ class Period:
     @property
     def months(self) -> Ints:
         return self.first_month + np.arange(12 * self.years)
+
+    @property
+    def end_month(self) -> int:
+        """The first after the period."""
+        return self.first_month + 12 * self.years
 
     @property
     def start(self) -> np.datetime64:

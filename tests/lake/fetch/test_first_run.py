@@ -154,7 +154,7 @@ class Killed(BaseException):
 
 
 def test_a_kill_at_any_write_is_made_good_by_the_next_run(power, own_lake, monkeypatch):
-    left = [0]
+    left, power.end = [0], pd.Timestamp("2019-03-01")
 
     def deadly(write):
         def call(*arguments):
@@ -174,7 +174,7 @@ def test_a_kill_at_any_write_is_made_good_by_the_next_run(power, own_lake, monke
             extract(lat=53, lon=-6.25)
             break
         except Killed:
-            assert_is(extract(lat=53, lon=-6.25), SHORT, 53, -6.25)
+            assert_is(extract(lat=53, lon=-6.25), SHORT.loc[:"2019-02"], 53, -6.25)
     assert writes > 9
 
 

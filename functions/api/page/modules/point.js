@@ -42,16 +42,18 @@ async function explore(parent, point) {
     location.assign(fileOf(job, "series.csv").url);
   };
   const slope = trend && `${signed(trend.trend_percent_a_decade, 1)} ± ${fixed(trend.margin_95, 1)}% a decade, ${trend.significant ? "" : "not "}significant`;
+  const history = variability.wind_history;
   const heading = h("h2", { tabIndex: -1 }, `${variability.record} at ${place(point)} and ${variability.height_m} m`);
   parent.replaceChildren(
     heading,
     facts({
-      [`Mean speed, ${variability.period}`]: `${fixed(variability.mean_speed, 2)} m/s`,
-      "Inter-annual variability": `${fixed(variability.iav_percent, 1)}%`,
+      [`Mean speed, ${history.long_term_period}`]: `${fixed(history.long_term_mean_speed, 2)} m/s`,
+      "Inter-annual variability": `${fixed(variability.iav_percent, 1)}%, over ${history.period}`,
       "Trend (95%)": slope ?? "too few years",
-      "σ of this reference period": `${fixed(variability.reference_period_percent, 1)}%`,
+      "σ of this reference period": `${fixed(history.reference_period_percent, 1)}%`,
       "σ of the next 20 years": `${fixed(variability.future_percent, 1)}%`,
     }),
+    h("p", {}, history.reason),
     notices(variability.notices),
     h("p", {}, button("Download the series", series)),
   );

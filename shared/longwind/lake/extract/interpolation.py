@@ -16,6 +16,7 @@ from longwind.wind.vectors import direction_of, to_components
 _ASSUMED_SHEAR = 1 / 7
 # In a near calm the ratio of two levels is noise, which must not be carried far past them.
 _SHEAR_LIMITS = (-0.5, 1.0)
+_LAWS_APART_PERCENT = 5.0
 
 
 def nearest_level(archive: Archive, height_m: float) -> int:
@@ -33,7 +34,12 @@ class Nodes:
     def read(cls, around: Surroundings, slots: Ints, variables: Sequence[str]) -> "Nodes":
         held = [name for name in variables if name in around.archive.variables]
         packed = around.read(["speed", "direction", *held], slots)
-        return cls(around.archive, {n: VARIABLES[n].unpack(each) for n, each in packed.items()})
+        values = {name: VARIABLES[name].unpack(each) for name, each in packed.items()}
+        tables = [(archive.catalog.displacement_m, y, x) for archive, y, x in around.nodes]
+        means = [table[y][x] for table, y, x in tables if table]
+        if len(means) == len(tables):
+            values["displacement"] = np.array(means)[:, None, None]
+        return cls(around.archive, values)
 
     def wind_at(self, height_m: float) -> tuple[Floats, Floats, list[Notice]]:
         """Each node's speed and direction, and what the user should know of them.
@@ -58,7 +64,7 @@ class Nodes:
         shift = (
             np.nan_to_num(self.values["displacement"][:, 0]) if "displacement" in self.values else 0
         )
-        lifted = {w.height_m for w in self.archive.catalog.description.wind if w.above_displacement}
+        lifted = self.archive.catalog.description.up_to_date().lifted_heights_m
         z0, z1 = (h if h in lifted else np.maximum(h - shift, 1) for h in heights[low : low + 2])
         z, z1 = np.maximum(height_m - shift, 1), np.maximum(z1, 1.2 * z0)
         v0, v1 = (np.maximum(speed[:, level], 0.005) for level in (low, low + 1))
@@ -73,4 +79,28 @@ class Nodes:
             notes = [
                 notice("reference-extrapolated", f"{height_m:g} m is extrapolated from {levels}.")
             ]
-        return v0 * (v1 / v0) ** inside * beyond, direction_of(u, v), notes
+        found = v0 * (v1 / v0) ** inside * beyond
+        if heights[low] in lifted and "displacement" not in self.values:
+            words = (
+                f"The wind at {heights[low]:g} m is above the model's displacement height, which "
+                f"this archive lacks. Over forest, the speed at {height_m:g} m may be 5 to 15% "
+                f"{'low' if height_m > heights[-1] else 'off'}. Take --height {heights[-1]:g}, or "
+                "ingest the dataset's own files."
+            )
+            notes.append(notice("displacement-unknown", words))
+        elif height_m > heights[-1]:
+            notes += _against_the_log_law(found, v0 + share * (v1 - v0), height_m)
+        return found, direction_of(u, v), notes
+
+
+def _against_the_log_law(found: Floats, by_log_law: Floats, height_m: float) -> list[Notice]:
+    """Two levels cannot tell the laws apart, and over forest they part widely above them."""
+    known = np.isfinite(found)
+    percent = 100 * (by_log_law[known].sum() / found[known].sum() - 1) if known.any() else 0.0
+    if abs(percent) < _LAWS_APART_PERCENT:
+        return []
+    words = (
+        f"The speed at {height_m:g} m follows a power law. A logarithmic one through the same two "
+        f"levels gives {percent:+.0f}%, and the truth may be either. Take a level's own height."
+    )
+    return [notice("profile-uncertain", words)]

@@ -8,6 +8,7 @@ import pandas as pd
 from longwind.documents.archives import NodeWeight, PointOrigin
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
+from longwind.lake.extract.credits import credit_of
 from longwind.lake.extract.interpolation import Nodes, nearest_level
 from longwind.lake.extract.surroundings import Surroundings
 from longwind.lake.upkeep import gaps_in
@@ -127,6 +128,7 @@ def point_frame(
         dataset=archive.catalog.dataset,
         version=around.version,
         credit=archive.catalog.description.credit,
+        credits=[credit] if (credit := credit_of(around)) else [],
         lat=lat,
         lon=lon,
         height_m=height,

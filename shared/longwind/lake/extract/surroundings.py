@@ -48,6 +48,17 @@ class Surroundings:
         return self.nodes[0][0]
 
     @property
+    def nearest(self) -> "Surroundings":
+        return Surroundings((self.nodes[int(self.weights.argmax())],), np.ones(1), self.encloses)
+
+    def history(self) -> "Surroundings | None":
+        """The nearest node with all of its years, where those of a fetched place were asked for."""
+        archive, row, column = self.nearest.nodes[0]
+        if archive.catalog.history is None:
+            return None
+        return Surroundings(((archive.with_history(), row, column),), np.ones(1), self.encloses)
+
+    @property
     def version(self) -> str:
         return "+".join(archive.catalog.version for archive in self.archives)
 

@@ -11,10 +11,16 @@ from longwind.lake.ingest.file_index import Entry
 from longwind.lake.ingest.formats import open_fields
 from longwind.lake.ingest.formats.field import FASTEST_M_S, UNDECLARED_FILL, Field, Key
 from longwind.lake.storage.catalog import Archive, Segment
-from longwind.lake.storage.chunks import VARIABLES, Packed
+from longwind.lake.storage.chunks import AIR_RANGES, VARIABLES, Packed
 from longwind.lake.storage.spans import slots_of, spans_of
 from longwind.wind.arrays import Bools, Floats, Ints
 from longwind.wind.vectors import direction_of
+
+# The factors and offsets between Pa, hPa and kPa, and between K and °C.
+_SLIPS = {
+    "pressure": [(10.0**power, 0.0) for power in range(-3, 4)],
+    "temperature": [(1.0, offset) for offset in (0.0, 273.15, -273.15)],
+}
 
 
 def _load(field: Field, times: Ints, rows: Ints, columns: Ints) -> Floats:
@@ -63,12 +69,27 @@ def _gather(
     return values
 
 
+def _in_stored_unit(name: str, values: Floats) -> Floats:
+    """The air's ranges in its usual units do not meet, so its values overrule a wrong label."""
+    known = values[np.isfinite(values)] if name in _SLIPS else values[:0]
+    if not known.size:
+        return values
+    (low, high), mean = AIR_RANGES[name], known.mean()
+    slips = (each for each in _SLIPS[name] if low <= mean * each[0] + each[1] <= high)
+    factor, offset = next(slips, (np.nan, 0))
+    return values * factor + offset
+
+
 def packed_variable(archive: Archive, values: Mapping[Key, Floats], name: str) -> Packed:
     """One stored variable, from each key's values as (row, column, time)."""
 
     def level(height: float | None) -> Floats:
-        if (name, height) in values or height is None:
+        if height is None:
+            return _in_stored_unit(name, values[name, None])
+        if (name, height) in values:
             return values[name, height]
+        if ("u", height) not in values:  # a history has only its highest wind
+            return np.full(next(iter(values.values())).shape, np.nan)
         u, v = values["u", height], values["v", height]
         if name == "speed":
             return np.hypot(u, v)

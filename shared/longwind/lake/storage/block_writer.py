@@ -102,3 +102,14 @@ def write_block(
                 chunk = encode(array[y : y + height, x : x + width], height, width)
                 chunks[archive.key("segments", segment.name, key)] = chunk
     archive.store.put_many(chunks)
+
+
+def write_whole(
+    archive: Archive, slots: Ints, preliminary: Ints, values: dict[str, Packed]
+) -> Segment:
+    """A segment of a small place, whose values are all at hand."""
+    segment, _ = new_segment(archive, slots, preliminary, tuple(values), BLOCK_BYTES)
+    rows, columns = map(np.arange, archive.grid.shape)
+    for name, each in values.items():
+        write_block(archive, segment, name, rows, columns, each)
+    return segment

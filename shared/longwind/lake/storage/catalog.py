@@ -98,6 +98,15 @@ class Catalog(Stored):
     segments: tuple[Segment, ...] = ()
     replaced: dict[int, Spans] = {}  # the times that each version, by number, gave new values
     fetched: bool = False  # it holds a provider's whole chunks, for the sites in it
+    provider_version: str = ""  # what the provider's store called its own
+    # The highest wind of the years before the segments'. None until the provider was asked for it.
+    history: tuple[Segment, ...] | None = None
+    # Each node's mean by row, where no segment has one; empty if the provider has none either.
+    displacement_m: tuple[tuple[float, ...], ...] | None = None
+
+    @property
+    def every_segment(self) -> tuple[Segment, ...]:
+        return (*(self.history or ()), *self.segments)
 
     @property
     def number(self) -> int:
@@ -179,6 +188,11 @@ class Archive:
             raise
         except Exception:
             raise StorageError(f"{self.key(name)} is lost or damaged. Restore it.") from None
+
+    def with_history(self) -> "Archive":
+        """To read from, and never to commit: its history stands among its segments."""
+        whole = {"segments": self.catalog.every_segment, "history": ()}
+        return Archive(self.store, self.catalog.model_copy(update=whole), None, self.place)
 
     def commit(self, segments: tuple[Segment, ...], change: str, **more: Any) -> "Archive":
         """The next version, unless another writer has made one first."""

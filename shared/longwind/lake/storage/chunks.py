@@ -49,6 +49,8 @@ VARIABLES = {
     "monthly_speed": Variable("wind_speed", "m s-1", 0.002),
     "monthly_coverage": Variable("", "1", 0.0001),
 }
+# What the air at the Earth's surface can be, in the stored units.
+AIR_RANGES = {"pressure": (45_000, 110_000), "temperature": (180, 335)}
 MONTHLY = ("monthly_speed", "monthly_coverage")
 
 

@@ -7,11 +7,12 @@ larger, so threads, a cluster or the service's queue can share them out.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from longwind.lake.storage.block_reader import read_block
-from longwind.lake.storage.block_writer import BLOCK_BYTES, blocks_of, new_segment, write_block
+from longwind.lake.storage.block_writer import blocks_of, write_block, write_whole
 from longwind.lake.storage.catalog import CATALOG_FORMAT, Archive, Segment, slots_in
 from longwind.lake.storage.chunks import Packed
 from longwind.lake.storage.merges import SEAL_AFTER, Merge, next_merge
@@ -56,12 +57,12 @@ class Draft:
         self._written.append(segment)
 
     def write(self, slots: Ints, preliminary: Ints, values: dict[str, Packed]) -> None:
-        """Add a segment of a small place, whose values are all at hand."""
-        segment, _ = new_segment(self.archive, slots, preliminary, tuple(values), BLOCK_BYTES)
-        self.add(segment)
-        rows, columns = map(np.arange, self.archive.grid.shape)
-        for name, each in values.items():
-            write_block(self.archive, segment, name, rows, columns, each)
+        self.add(write_whole(self.archive, slots, preliminary, values))
+
+    def write_history(self, slots: Ints, values: dict[str, Packed]) -> Segment:
+        """A segment that stands beside the archive's own, and is never folded."""
+        self._written.append(segment := write_whole(self.archive, slots, slots[:0], values))
+        return segment
 
     def next_merge(self, everything: bool = False) -> Merge | None:
         return next_merge(self.archive, self.segments, everything)
@@ -92,7 +93,8 @@ class Draft:
             self.archive.store.delete(self.archive.key("segments", segment.name))
             self._written.remove(segment)
 
-    def commit(self, change: str, files: dict[str, str] | None = None) -> Archive:
+    def commit(self, change: str, files: dict[str, str] | None = None, **more: Any) -> Archive:
+        """`more` are further fields of the catalog."""
         archive, catalog = self.archive, self.archive.catalog
         for segment in self._written:
             write_metadata(archive, segment)
@@ -102,7 +104,9 @@ class Draft:
         added = slots_in(self._added)
         again = spans_of(added[np.isin(added, archive.slots)])
         replaced = catalog.replaced | ({catalog.number + 1: again} if again else {})
-        return archive.commit(tuple(self.segments), change, files=files or {}, replaced=replaced)
+        return archive.commit(
+            tuple(self.segments), change, files=files or {}, replaced=replaced, **more
+        )
 
 
 def compact(archive: Archive, workers: Workers, everything: bool = False) -> Archive:

@@ -89,6 +89,9 @@ class Store:
             for each in found:
                 if isinstance(each, Exception) and not isinstance(each, FileNotFoundError):
                     raise each
+                if isinstance(each, Exception):
+                    # Its traceback would keep every caller's arrays until the next collection.
+                    each.__traceback__ = None
         return [None if isinstance(each, Exception) else each for each in found]
 
     def put_many(self, objects: Mapping[str, bytes]) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from longwind.documents.correction import Correction
 from longwind.report.series_files import FORMAT_VERSION
-from longwind.report.text import ascii_name
+from longwind.report.text import ascii_credits, ascii_name
 from longwind.version import __version__
 from longwind.wind import air
 from longwind.wind.averaging import average
@@ -69,7 +69,8 @@ def sam_files(document: Correction, series: pd.DataFrame, step: Step) -> Iterato
             f"longwind,at {ascii_name(document)},,,{january},{place},Not Available,1,{_HOURS}",
             f"longwind {__version__} format_version {FORMAT_VERSION}; {year} in UTC; mean "
             f"{own['Speed'].mean():.3f} m/s against {long_term.mean_speed:.3f} for "
-            f"{long_term.period}; {_HOURS - covered} hours filled",
+            f"{long_term.period}; {_HOURS - covered} hours filled; "
+            f"{ascii_credits(document)}".rstrip("; "),
             ",".join(own.columns),
             "C,atm,m/s,Degrees",
             ",".join([f"{site.height_m:g}"] * 4),

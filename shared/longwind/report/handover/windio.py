@@ -10,7 +10,7 @@ import numpy as np
 
 from longwind.documents.correction import Correction
 from longwind.report.series_files import FORMAT_VERSION
-from longwind.report.text import ascii_name
+from longwind.report.text import ascii_credits, ascii_name
 from longwind.version import __version__
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import Distribution, within_sectors
@@ -39,7 +39,8 @@ def windio_text(
     directions = sector_centres(len(shares))
     name = ascii_name(document).replace("\\", "/")
     lines = [
-        f"# From longwind {__version__}, format_version {FORMAT_VERSION}.",
+        f"# From longwind {__version__}, format_version {FORMAT_VERSION}. "
+        f"{ascii_credits(document)}".rstrip(),
         f'name: "Long-term wind {document.long_term.period} at {name}"',
         "wind_resource:",
         f"  wind_direction: {_row(directions, 1)}",

@@ -43,6 +43,7 @@ def write_windkit(document: Correction, series: pd.DataFrame, path: Path) -> Non
         "Conventions": "CF-1.10",
         "title": title_of(document),
         "comment": "Times are UTC, and mark the start of each record.",
+        "acknowledgement": " ".join(document.provenance.credits),
         "format_version": FORMAT_VERSION,
         "provenance": json.dumps(to_json(document.provenance)),
     }

@@ -3,6 +3,7 @@
 import datetime
 import tempfile
 import time
+from dataclasses import replace
 from functools import reduce
 from itertools import product
 from pathlib import Path
@@ -12,7 +13,8 @@ import numpy as np
 
 from longwind.errors import InputError, StorageError
 from longwind.lake.extract.surroundings import usual_start
-from longwind.lake.fetch.points.keeping import Asked, Need, keep, last_asked, packed
+from longwind.lake.fetch.points.additions import HISTORY_START
+from longwind.lake.fetch.points.keeping import Asked, Need, keep, last_asked, note_asked, packed
 from longwind.lake.fetch.points.providers import ERA5
 from longwind.lake.fetch.sources import cds, cds_account, http
 from longwind.lake.ingest.file_index import provider_files
@@ -79,6 +81,9 @@ def fetch_cell(store: Store, lat: float, lon: float, need: Need, progress: Progr
     place, step = f"{place_name(grid)}-series", Step(HOUR)
     with store.locked(f"era5/{place}"):
         archive = find_archive(store, f"era5/{place}")
+        if need.history:  # a request takes any years, so the history is among the others
+            is_earlier = need.since is not None and need.since < HISTORY_START
+            need = need if is_earlier else replace(need, since=HISTORY_START)
         if need.is_met(asked := last_asked(archive) if archive else None):
             return
         archive = archive or new_archive(
@@ -109,10 +114,6 @@ def fetch_cell(store: Store, lat: float, lon: float, need: Need, progress: Progr
             stored = packed(archive, values)
         except (InputError, KeyError, ValueError) as error:
             raise StorageError(f"The CDS sent no whole series ({error}). Try later.") from None
-        keep(
-            archive,
-            ERA5,
-            slots,
-            stored,
-            Asked(checked=now(), since=datetime.datetime.fromisoformat(str(since))),
-        )
+        keep(archive, ERA5, [(slots, stored)], history=() if since <= HISTORY_START else None)
+        first_asked = datetime.datetime.fromisoformat(str(since))
+        note_asked(archive, Asked(checked=now(), since=first_asked))

@@ -1,7 +1,8 @@
 """Putting fetched values into a place, and remembering what was asked for."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,6 +39,8 @@ class Need:
 
     since: np.datetime64 | None = None
     oldest_news: datetime.timedelta = datetime.timedelta(days=7)
+    history: bool = False  # the earlier years' highest wind, at the nearest node
+    height_m: float | None = None  # which takes the displacement, unless it is a level's
 
     def wants_news(self, asked: Asked | None) -> bool:
         return asked is None or now() - asked.checked > self.oldest_news
@@ -46,6 +49,15 @@ class Need:
         if asked is None or self.wants_news(asked):
             return False
         return self.since is None or bool(self.since >= np.datetime64(asked.since))
+
+    def lacks_displacement(self, archive: Archive) -> bool:
+        catalog = archive.catalog
+        is_level = self.height_m is None or self.height_m in catalog.heights_m
+        is_lifted = bool(catalog.description.up_to_date().lifted_heights_m)
+        return is_lifted and not is_level and catalog.displacement_m is None
+
+    def lacks_history(self, archive: Archive) -> bool:
+        return self.history and archive.catalog.history is None
 
 
 def packed(archive: Archive, values: Mapping[Key, Floats]) -> dict[str, Packed]:
@@ -61,19 +73,42 @@ def packed(archive: Archive, values: Mapping[Key, Floats]) -> dict[str, Packed]:
     return {name: packed_variable(archive, values, name) for name in names}
 
 
+@contextmanager
+def drafting(archive: Archive) -> Iterator[Draft]:
+    """A draft that leaves nothing behind if the provider fails."""
+    draft = Draft(archive, Workers(threads=1))
+    try:
+        yield draft
+    except StorageError:
+        draft.discard()
+        raise
+
+
 def keep(
-    archive: Archive, provider: Provider, slots: Ints, values: dict[str, Packed], asked: Asked
+    archive: Archive,
+    provider: Provider,
+    pieces: Iterable[tuple[Ints, dict[str, Packed]]],
+    **fields: object,
 ) -> None:
-    """Store the times that are new, or have become final."""
+    """Store the times that are new, or have become final, and these fields of the catalog. Each
+    piece is some slots and their values. The newest comes first, and only one is held at a time.
+    """
     held = archive.slots
-    end = archive.step.start(np.append(held[-1:], slots[-1:]).max(keepdims=True) + 1)[0]
-    is_final = archive.step.start(slots) < provider.final_before(end)
-    settled = without(held, preliminary_slots(archive.catalog.segments))
-    is_new = ~np.isin(slots, held) | (is_final & ~np.isin(slots, settled))
-    if is_new.any():
-        draft = Draft(archive, Workers(threads=2))
-        own = {name: each[..., is_new] for name, each in values.items()}
-        draft.write(slots[is_new], slots[is_new & ~is_final], own)
+    settled, last = without(held, preliminary_slots(archive.catalog.segments)), held[-1:]
+    with drafting(archive) as draft:
+        for slots, values in pieces:
+            last = np.append(last, slots[-1:]).max(keepdims=True)
+            end = archive.step.start(last + 1)[0]
+            is_final = archive.step.start(slots) < provider.final_before(end)
+            is_new = ~np.isin(slots, held) | (is_final & ~np.isin(slots, settled))
+            if is_new.any():
+                own = {name: each[..., is_new] for name, each in values.items()}
+                draft.write(slots[is_new], slots[is_new & ~is_final], own)
+    known = archive.catalog.model_copy(update=fields) == archive.catalog
+    if tuple(draft.segments) != archive.catalog.segments or not known:
         draft.compact()
-        prune(draft.commit("fetch"), KEEP_DAYS)
+        prune(draft.commit("fetch", None, **fields), KEEP_DAYS)
+
+
+def note_asked(archive: Archive, asked: Asked) -> None:
     archive.store.put(archive.key("asked.json"), asked.model_dump_json().encode())

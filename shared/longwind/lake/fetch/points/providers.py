@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -26,10 +27,14 @@ class Provider:
     def is_open(self) -> bool:
         return not self.needs_key or cds_account.setting("key") is not None
 
-    @property
+    @cached_property
     def description(self) -> Description:
         described = find_description(self.dataset, None)
-        return described.model_copy(update=_POWER) if self.dataset == "merra2" else described
+        return (
+            described.model_copy(update=_POWER).up_to_date()
+            if self.dataset == "merra2"
+            else described
+        )
 
     def connect(self) -> RemoteZarr:
         url = (os.environ.get(self.variable) or self.url).rstrip("/")
@@ -44,11 +49,10 @@ class Provider:
         return (end.astype("M8[M]") - np.timedelta64(self.preliminary_months, "M")).astype("M8[s]")
 
 
-# POWER stamps a mean at the start of its hour, and has no displacement height.
+# POWER stamps a mean at the start of its hour.
 _POWER = {
     "credit": "NASA Global Modeling and Assimilation Office, through NASA Langley's POWER project",
     "stamps": "start",
-    "displacement": (),
     "wind": tuple(
         Wind(height_m=z, u=(f"U{z}M",), v=(f"V{z}M",), speed=(f"WS{z}M",), direction=(f"WD{z}M",))
         for z in (10, 50)

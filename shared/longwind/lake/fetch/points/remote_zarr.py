@@ -5,6 +5,7 @@ a failed read must never be stored as missing data.
 """
 
 import json
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -46,6 +47,11 @@ class Array:
     def chunks(self) -> list[int]:
         return [self.layout["chunks"][axis] for axis in self.axes]
 
+    @property
+    def chunk_bytes(self) -> int:
+        """Before compression."""
+        return math.prod(self.layout["chunks"]) * np.dtype(self.layout["dtype"]).itemsize
+
     def decode(self, data: bytes) -> Any:
         layout = self.layout
         for codec in filter(None, [layout["compressor"], *reversed(layout.get("filters") or [])]):
@@ -70,6 +76,7 @@ class RemoteZarr:
     url: str
     key: str | None = field(repr=False)
     refused: str  # what mends a 401 or a 403
+    received: list[int] = field(default_factory=list, repr=False)  # each answer's bytes
 
     @cached_property
     def _session(self) -> Any:
@@ -87,6 +94,7 @@ class RemoteZarr:
             time.sleep(attempt * http.FIRST_WAIT_SECONDS / _HASTE)
             try:
                 response = self._session.get(f"{self.url}/{key}")
+                self.received.append(len(response.content))
                 if response.status_code == 404:
                     return None
                 if not response.ok:
@@ -98,16 +106,27 @@ class RemoteZarr:
             except (requests.exceptions.ChunkedEncodingError, ValueError, RuntimeError) as error:
                 problem = error  # a body that was cut short
             except OSError as error:
+                mend = http.mend_of(error, "Check the connection.")
                 raise StorageError(
-                    f"Cannot reach {self.url} ({type(error).__name__}). Check the connection."
+                    f"Cannot reach {self.url} ({type(error).__name__}). {mend}"
                 ) from None
         raise StorageError(f"{self.url} sent a damaged {key} ({str(problem)[:100]}). Try later.")
 
     @cached_property
-    def arrays(self) -> dict[str, Array]:
+    def _metadata(self) -> Json:
         found = (self._get(".zmetadata", json.loads) or {}).get("metadata")
         if not found:
             raise StorageError(f"There is no Zarr store at {self.url}. Check the address.")
+        return found
+
+    @property
+    def version(self) -> str:
+        """What the store calls its own."""
+        return str(self._metadata.get(".zattrs", {}).get("version", ""))[:80]
+
+    @cached_property
+    def arrays(self) -> dict[str, Array]:
+        found = self._metadata
         names = [key.removesuffix("/.zarray") for key in found if key.endswith("/.zarray")]
         return {n: Array(n, found[f"{n}/.zarray"], found.get(f"{n}/.zattrs", {})) for n in names}
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import platformdirs
 
 from longwind.documents.notices import Notice, notice
-from longwind.errors import InputError, StorageError
+from longwind.errors import InputError, ProviderError, StorageError
 from longwind.lake.extract.surroundings import USUAL_YEARS, Surroundings, find_surroundings
 from longwind.lake.fetch.points.cds_series import fetch_cell
 from longwind.lake.fetch.points.keeping import Need, last_asked
@@ -34,7 +34,10 @@ def lake_of(options: LakeOptions) -> tuple[Store, bool]:
 
 def _suffices(around: Surroundings, need: Need) -> bool:
     if around.archive.catalog.fetched:
-        return all(need.is_met(last_asked(each)) for each in around.archives)
+        return not need.lacks_history(around.nearest.archive) and all(
+            need.is_met(last_asked(each)) and not need.lacks_displacement(each)
+            for each in around.archives
+        )
     return around.encloses and len(around.slots) >= around.archive.step.count(
         USUAL_YEARS * 365 * DAY
     )
@@ -79,8 +82,9 @@ def supply(
                 _fetch(store, provider, lat, lon, need)
             except StorageError as error:
                 failure = f"Could not fetch {name}: {error}"
+                around = find_surroundings(store, name, lat, lon)  # it may lack only its history
                 if around is None and datasets:
-                    raise StorageError(failure) from None
+                    raise ProviderError(failure) from None
                 failures.append(failure)
                 if around:
                     last = day_label(around.archive.step.start(around.slots[-1:])[0])
@@ -94,5 +98,5 @@ def supply(
         and not served
         and not any(find_surroundings(store, n, lat, lon) for n in datasets_in(store))
     ):
-        raise StorageError(f"{' '.join(failures)} Or give --reference files.")
+        raise ProviderError(f"{' '.join(failures)} Or give --reference files.")
     return notices

@@ -3,19 +3,22 @@ those chunks whole, so that no later site asks for them again.
 """
 
 import datetime
+import logging
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cached_property, partial
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from longwind.errors import InputError, StorageError
 from longwind.lake.extract.surroundings import usual_start
-from longwind.lake.fetch.points.keeping import Asked, Need, keep, last_asked, packed
+from longwind.lake.fetch.points.additions import add_displacement, add_history, history_chunks
+from longwind.lake.fetch.points.keeping import Asked, Need, keep, last_asked, note_asked, packed
 from longwind.lake.fetch.points.providers import Provider
-from longwind.lake.fetch.points.remote_zarr import Array, RemoteZarr
-from longwind.lake.ingest.formats.field import Key, conversion
+from longwind.lake.fetch.points.remote import Remote
+from longwind.lake.ingest.formats.field import Key
 from longwind.lake.ingest.provider_files import new_archive
 from longwind.lake.storage.catalog import (
     Archive,
@@ -24,7 +27,7 @@ from longwind.lake.storage.catalog import (
     now,
     preliminary_slots,
 )
-from longwind.lake.storage.grid import Grid, find_in
+from longwind.lake.storage.chunks import Packed
 from longwind.lake.storage.places import Tiling, find_tiling
 from longwind.lake.storage.store import Store
 from longwind.wind.arrays import Floats, Ints
@@ -34,74 +37,11 @@ from longwind.workers import Progress
 _STEP = Step(HOUR)
 _AT_ONCE = 3
 
-
-@dataclass(frozen=True)
-class _Remote:
-    """A provider's store, of which nothing is asked until it is needed."""
-
-    provider: Provider
-    zarr: RemoteZarr
-
-    @cached_property
-    def arrays(self) -> dict[Key, Array]:
-        """The highest wind comes first."""
-        description, offered = self.provider.description, self.zarr.arrays
-
-        def named(names: tuple[str, ...]) -> Array | None:
-            return next((offered[name] for name in names if name in offered), None)
-
-        found: dict[Key, Array | None] = {}
-        for wind in reversed(description.wind):
-            for parts in (("u", "v"), ("speed", "direction")):
-                own: dict[Key, Array | None] = {
-                    (part, wind.height_m): named(getattr(wind, part)) for part in parts
-                }
-                if all(own.values()):
-                    found |= own
-                    break
-        if not found:
-            raise StorageError(f"{self.zarr.url} has none of the winds. Check the address.")
-        for name in ("temperature", "pressure"):
-            found[name, None] = named(getattr(description, name))
-        return {key: array for key, array in found.items() if array}
-
-    @property
-    def lead(self) -> Array:
-        return next(iter(self.arrays.values()))
-
-    @cached_property
-    def tiling(self) -> Tiling:
-        lat, lon = (tuple(self.zarr.axis(self.lead, name).tolist()) for name in ("lat", "lon"))
-        return Tiling(lat=lat, lon=lon, rows=self.lead.chunks[1], columns=self.lead.chunks[2])
-
-    @cached_property
-    def slots(self) -> Ints:
-        """Up to now, since the axis runs on for years."""
-        seconds = np.rint(self.zarr.axis(self.lead, "time")).astype(np.int64)
-        if (np.diff(seconds) != HOUR).any():
-            raise StorageError(f"{self.zarr.url} is not hourly. Check the address.")
-        return seconds[seconds <= now().timestamp()] // HOUR
-
-    def lost(self, array: str) -> StorageError:
-        return StorageError(f"{self.zarr.url} has lost a chunk of {array}. Try later.")
-
-    def chunk_of(self, slot: int) -> int:
-        return int(np.clip(slot - self.slots[0], 0, len(self.slots) - 1)) // self.lead.chunks[0]
-
-    def times_of(self, chunk: int) -> Ints:
-        length = self.lead.chunks[0]
-        return np.arange(chunk * length, min((chunk + 1) * length, len(self.slots)))
-
-    def read(self, grid: Grid, chunk: int, key: Key) -> Floats | None:
-        if (nodes := find_in(grid, np.array(self.tiling.lat), np.array(self.tiling.lon))) is None:
-            raise StorageError(f"{self.zarr.url} has another grid than the lake's. Use a new lake.")
-        factor, offset = conversion(self.arrays[key], key[0], self.provider.description)
-        values = self.zarr.read(self.arrays[key], self.times_of(chunk), *nodes)
-        return None if values is None else values * factor + offset
+_log = logging.getLogger(__name__)
 
 
 def _leads(
-    remote: _Remote, archive: Archive, need: Need, news: bool
+    remote: Remote, archive: Archive, need: Need, news: bool
 ) -> tuple[dict[int, Floats], np.datetime64]:
     """The first array's chunks that the tile lacks, and from when on it then has all."""
     held, unsettled = archive.slots, preliminary_slots(archive.catalog.segments)
@@ -135,78 +75,106 @@ def _leads(
     return found, np.datetime64("1800", "s")
 
 
+def _piece(
+    remote: Remote, archive: Archive, chunk: int, values: dict[Key, Floats], is_newest: bool
+) -> tuple[Ints, dict[str, Packed]]:
+    real = np.array([np.isfinite(each).any(axis=(0, 1)) for each in values.values()])
+    is_kept = real[0] & real[1]
+    if is_newest:  # the provider adds a day array by array, so the tile ends with the last of them
+        is_kept[min(np.flatnonzero(each)[-1] for each in real if each.any()) + 1 :] = False
+    stored = {name: each[..., is_kept] for name, each in packed(archive, values).items()}
+    return remote.slots[remote.times_of(chunk)][is_kept], stored
+
+
 def _fill(
-    remote: _Remote, archive: Archive, asked: Asked | None, need: Need, progress: Progress
+    remote: Remote, archive: Archive, asked: Asked | None, need: Need, progress: Progress
 ) -> None:
     news = need.wants_news(asked)
     leads, since = _leads(remote, archive, need, news)
     first, *others = remote.arrays
-    lacking, slots, parts = asked.lacking if asked else None, [], []
-    with ThreadPoolExecutor(_AT_ONCE) as pool:
-        for done, chunk in enumerate(sorted(leads)):
-            progress(done, done + len(leads))
-            values = {first: (lead := leads.pop(chunk))}
-            read = dict(
-                zip(
-                    others, pool.map(partial(remote.read, archive.grid, chunk), others), strict=True
-                )
-            )
-            absent = tuple(remote.arrays[key].name for key in others if read[key] is None)
-            lacking = absent if lacking is None else lacking
-            is_whole = all(read[key] is not None for key in others if key[1] == first[1])
-            if not is_whole or set(absent) != set(lacking):
-                raise remote.lost(min(set(absent) ^ set(lacking) or absent))
-            values |= {key: lead * np.nan if each is None else each for key, each in read.items()}
-            # The provider adds a day array by array, so the tile ends where the last of them does.
-            real = np.array([np.isfinite(each).any(axis=(0, 1)) for each in values.values()])
-            last = (
-                min(np.flatnonzero(each)[-1] for each in real if each.any())
-                if not leads
-                else len(real[0])
-            )
-            kept = np.flatnonzero((real[0] & real[1])[: last + 1])
-            slots.append(remote.slots[remote.times_of(chunk)][kept])
-            parts.append(packed(archive, {key: each[..., kept] for key, each in values.items()}))
+    lacking = asked.lacking if asked else None
+
+    def whole(chunk: int) -> dict[Key, Floats]:
+        nonlocal lacking
+        with ThreadPoolExecutor(_AT_ONCE) as pool:
+            answers = pool.map(partial(remote.read, archive.grid, chunk), others)
+            read = dict(zip(others, answers, strict=True))
+        absent = tuple(remote.arrays[key].name for key in others if read[key] is None)
+        lacking = absent if lacking is None else lacking
+        has_wind = all(read[key] is not None for key in others if key[1] == first[1])
+        if not has_wind or set(absent) != set(lacking):
+            raise remote.lost(min(set(absent) ^ set(lacking) or absent))
+        lead = leads.pop(chunk)
+        return {first: lead} | {k: lead * np.nan if v is None else v for k, v in read.items()}
+
+    def pieces() -> Iterator[tuple[Ints, dict[str, Packed]]]:
+        for done, chunk in enumerate(chunks := sorted(leads, reverse=True)):
+            progress(done, len(chunks))
+            yield _piece(remote, archive, chunk, whole(chunk), is_newest=done == 0)
+
+    keep(archive, remote.provider, pieces(), provider_version=remote.zarr.version)
     first_asked = datetime.datetime.fromisoformat(str(since))
     after = Asked(
         checked=asked.checked if asked and not news else now(),
         since=min(first_asked, asked.since) if asked else first_asked,
         lacking=lacking or (),
     )
-    joined = {
-        name: np.concatenate([part[name] for part in parts], -1) for name in (parts or [{}])[0]
-    }
-    keep(archive, remote.provider, np.concatenate([np.arange(0), *slots]), joined, after)
+    note_asked(archive, after)
+
+
+def _announce(remote: Remote, new_tiles: int, need: Need) -> None:
+    """The size of a first run, before it starts."""
+    start = usual_start(_STEP.start(remote.slots[-1:])[0])
+    first = remote.chunk_at(start if need.since is None else min(start, need.since))
+    chunks = new_tiles * len(remote.arrays) * (remote.chunk_of(remote.slots[-1]) + 1 - first)
+    chunks += 2 * len(history_chunks(remote, first)) if need.history else 0
+    _log.info(
+        "Fetching %s for a new place: about %d requests, and at most %.0f MB. The lake keeps it.",
+        remote.provider.dataset,
+        chunks,
+        chunks * remote.lead.chunk_bytes / 1e6,
+    )
+
+
+def _fetch_tile(
+    store: Store, remote: Remote, tiling: Tiling, place: str, need: Need, progress: Progress
+) -> None:
+    provider, name = remote.provider, f"{remote.provider.dataset}/{place}"
+    archive = find_archive(store, name)
+    if not need.is_met(asked := last_asked(archive) if archive else None):
+        heights = tuple(sorted({z for _, z in remote.arrays if z is not None}))
+        about = provider.dataset, provider.description, tiling.grid_of(place), _STEP, heights
+        _fill(remote, archive or new_archive(store, *about, place, True), asked, need, progress)
+    if (archive := find_archive(store, name)) and need.lacks_displacement(archive):
+        archive = add_displacement(remote, archive)
+    if archive and need.lacks_history(archive):
+        add_history(remote, archive, progress)
 
 
 def fetch_tiles(
     store: Store, provider: Provider, lat: float, lon: float, need: Need, progress: Progress
 ) -> None:
     """See that the tiles around the position meet the need."""
-    remote, dataset = _Remote(provider, provider.connect()), provider.dataset
+    remote, dataset = Remote(provider, provider.connect()), provider.dataset
     try:
         if (tiling := find_tiling(store, dataset)) is None:
             store.swap(f"{dataset}/tiling.json", None, remote.tiling.model_dump_json().encode())
             tiling = find_tiling(store, dataset) or remote.tiling
         if (cell := tiling.grid.cell(lat, lon)) is None:
             raise StorageError(f"{remote.zarr.url} does not reach {lat:g}, {lon:g}.")
-        for place in dict.fromkeys(place for row in tiling.tiles_of(cell) for place in row):
+        places = [place for row in tiling.tiles_of(cell) for place in row]
+        if new := {place for place in places if not find_archive(store, f"{dataset}/{place}")}:
+            _announce(remote, len(new), need)
+        # The history comes last, since the others can do without it.
+        nearest = places[int(cell.weights.argmax())]
+        for place in sorted(set(places), key=lambda place: (place == nearest, place)):
+            own = replace(need, history=need.history and place == nearest)
             with store.locked(f"{dataset}/{place}"), suppress(LostRaceError):
-                archive = find_archive(store, f"{dataset}/{place}")
-                if need.is_met(asked := last_asked(archive) if archive else None):
-                    continue
-                heights = tuple(sorted({z for _, z in remote.arrays if z is not None}))
-                archive = archive or new_archive(
-                    store,
-                    dataset,
-                    provider.description,
-                    tiling.grid_of(place),
-                    _STEP,
-                    heights,
-                    place,
-                    True,
-                )
-                _fill(remote, archive, asked, need, progress)
+                _fetch_tile(store, remote, tiling, place, own, progress)
+        if sizes := remote.zarr.received:
+            _log.info(
+                "Fetched %.0f MB of %s in %d requests.", sum(sizes) / 1e6, dataset, len(sizes)
+            )
     except (InputError, KeyError, TypeError, ValueError, AttributeError) as error:
         raise StorageError(
             f"{remote.zarr.url} is not laid out as longwind expects ({error!r}). Upgrade "

@@ -1,0 +1,50 @@
+"""What a tile gets once, when a job first needs it: its history, and its displacement height."""
+
+import numpy as np
+
+from longwind.lake.fetch.points.keeping import drafting, packed
+from longwind.lake.fetch.points.remote import Remote
+from longwind.lake.storage.catalog import Archive, Segment
+from longwind.wind.arrays import ratio
+from longwind.wind.period import FIRST_REANALYSIS_YEAR
+from longwind.workers import Progress
+
+HISTORY_START = np.datetime64(f"{FIRST_REANALYSIS_YEAR}", "s")
+
+
+def history_chunks(remote: Remote, first_held: int) -> range:
+    return range(remote.chunk_at(HISTORY_START), first_held)
+
+
+def add_history(remote: Remote, archive: Archive, progress: Progress) -> None:
+    """The highest wind alone, in a third of the requests that all the arrays would take."""
+    chunks = history_chunks(remote, remote.chunk_of(archive.slots[0]))
+    keys, segments = list(remote.arrays)[:2], list[Segment]()
+    with drafting(archive) as draft:
+        for done, chunk in enumerate(chunks):
+            progress(done, len(chunks))
+            read = {key: remote.read(archive.grid, chunk, key) for key in keys}
+            values = {key: each for key, each in read.items() if each is not None}
+            if not values and not segments:  # the axis starts before the data does
+                continue
+            if lost := read.keys() - values.keys():
+                raise remote.lost(remote.arrays[lost.pop()].name)
+            is_real = np.isfinite(values[keys[0]] + values[keys[1]]).any(axis=(0, 1))
+            if is_real.any():
+                stored = {n: each[..., is_real] for n, each in packed(archive, values).items()}
+                slots = remote.slots[remote.times_of(chunk)][is_real]
+                segments.append(draft.write_history(slots, stored))
+    draft.commit("history", history=tuple(segments), provider_version=remote.zarr.version)
+
+
+def add_displacement(remote: Remote, archive: Archive) -> Archive:
+    """Each node's mean over one chunk's years, which stands for all: the model's land is fixed."""
+    means: list[list[float]] = []
+    if array := remote.named(remote.provider.description.displacement):
+        chunk = remote.chunk_of(archive.slots[len(archive.slots) // 2])
+        if (values := remote.read_array(archive.grid, chunk, array, "displacement")) is None:
+            raise remote.lost(array.name)
+        counts = np.isfinite(values).sum(axis=2)
+        means = ratio(np.nansum(values, axis=2), counts, 0.0).round(1).tolist()
+    rows = tuple(map(tuple, means))
+    return archive.commit(archive.catalog.segments, "displacement", displacement_m=rows)

@@ -1,0 +1,55 @@
+"""The long-term period within a reference's whole history."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from longwind.documents.climate_studies import WindHistory
+from longwind.report.charts import BLACK, GREY, LONG_TERM, SITE
+from longwind.report.charts.axis import Axis
+from longwind.report.charts.chart import WIDE, Chart
+from longwind.report.sections.parts import column
+from longwind.report.text import future, number
+from longwind.wind.period import Period
+
+
+def words(history: WindHistory) -> Iterator[str]:
+    yield (
+        f"The variability rests on {history.years} years of {history.record}, {history.period}. "
+        f"{history.reason}"
+    )
+    if history.period == history.long_term_period or history.long_term_percent is None:
+        return
+    said = (
+        f"The long-term period, {history.long_term_period}, has a mean of "
+        f"{number(history.long_term_mean_speed, 2)} m/s there, {history.long_term_percent:+.1f}% "
+        "from that of all those years."
+    )
+    past, coming = Period.parse(history.long_term_period).years, future(history.future_years)
+    if history.windows:
+        yield (
+            f"{said} A past of {past} years missed {coming} by more than its stated σ of "
+            f"{history.stated_percent:.1f}% in {history.missed} of {history.windows} tries, and by "
+            f"{number(history.worst_percent, 1)}% at worst. A right σ is missed once in three, but "
+            "these tries overlap, and count for only one or two."
+        )
+    else:
+        yield f"{said} They are too few to try a past of {past} years against {coming}."
+
+
+def draw(history: WindHistory) -> Iterator[Chart]:
+    years, index = column(history.yearly, "year"), column(history.yearly, "wind_index")
+    used, in_period = (column(history.yearly, key) > 0 for key in ("used", "in_period"))
+    if used.all() and in_period.all():
+        return
+    title = "The long-term period within the whole history"
+    chart = Chart(title, Axis(is_whole=True), Axis("% of the mean"), WIDE, 240)
+    period = years[in_period]
+    chart.boxes((period[:1] - 0.5, period[-1:] + 0.5), None, SITE, "long-term period", 0.15)
+    for rows, colour, name in ((used, LONG_TERM, "in use"), (~used, GREY, "left out")):
+        if rows.any():
+            chart.boxes((years[rows] - 0.4, years[rows] + 0.4), (100, index[rows]), colour, name)
+    if history.long_term_percent is not None:
+        level = np.full(2, 100 + history.long_term_percent)
+        chart.line(period[[0, -1]] + [-0.5, 0.5], level, BLACK, "its mean", True, 1.2)
+    yield chart
