@@ -297,6 +297,10 @@ class MethodOptions(SeedOptions):
         default=True, description="turn the reference's direction by the measured veer"
     )
     residuals: bool = Field(default=True, description="add the scatter about the fit to the series")
+    resample: bool = Field(
+        default=False,
+        description="draw that scatter from the fit's own residuals, and refit on them for its σ",
+    )
     through_origin: bool = Field(default=False, description="force the line through the origin")
     cutoff: float | None = Field(
         default=None,
@@ -450,6 +454,15 @@ class StudyOptions(_Options):
         default=False, description="the site and the reference are one station, at different times"
     )
     quantity: Quantity = Field(default="speed", description="what the site's file holds")
+    availability_column: str | None = Field(
+        default=None, description="a production record's column of availability, or 'none'"
+    )
+    curtailment_column: str | None = Field(
+        default=None, description="its column of curtailment, or 'none'"
+    )
+    measured: Texts = Field(
+        default=(), description="the references that are measurements, and not a model's wind"
+    )
 
 
 class SectionOptions(_Options):

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+import longwind
 from longwind.methods import METHODS, REGISTRY
 from longwind.methods.protocol import NotApplicableError, Settings
 from longwind.options import MethodOptions
@@ -215,3 +216,16 @@ def test_no_method_gives_a_negative_speed_or_a_nan(seed, days, related, blind_sh
             continue
         assert 0 <= estimate.climate.mean_speed < 60, name
         assert estimate.speed is None or (estimate.speed >= 0).all(), name
+
+
+def test_resampled_residuals_keep_their_skew_and_give_the_textbook_error_of_the_slope():
+    reference = wind("2010", "2016", "3h")
+    noise = np.random.default_rng(1).exponential(1, len(reference))
+    site = reference.assign(speed=2 + reference["speed"] + noise).loc["2015"]
+    result = longwind.correct(site, reference, "regression", sectors=1, resample=True, time_shift=0)
+    plain = stats.linregress(reference.loc["2015", "speed"], site["speed"])
+    (sector,) = result.fit.sectors[:1]
+    assert sector.speed_polynomial_sd == pytest.approx(
+        [plain.intercept_stderr, plain.stderr], rel=0.2
+    )
+    assert stats.skew(result.series["speed"] - reference["speed"]) == pytest.approx(2, abs=0.4)

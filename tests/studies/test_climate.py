@@ -7,7 +7,12 @@ from scipy import stats
 
 import longwind
 from longwind import InputError
-from longwind.diagnostics.representativeness import justus_weibull, ks_distance, ks_probability
+from longwind.diagnostics.representativeness import (
+    SAMPLE,
+    justus_weibull,
+    ks_distance,
+    ks_probability,
+)
 from longwind.uncertainty.backtest import prediction_errors
 from longwind.uncertainty.bootstrap import CENSOR_M_S, censored_weibull
 from longwind.uncertainty.persistence import fit_persistence
@@ -75,6 +80,11 @@ def test_albers_formula_and_the_root_n_rule_come_out():
     assert sixteen["independent_percent"] == pytest.approx(iav * (1 / 16 + 1 / 20) ** 0.5)
 
 
+def test_a_backtest_widens_albers_sigma_and_never_narrows_it():
+    assert fit_persistence(7 + 0.3 * (-1.0) ** np.arange(60)).value == 0.25
+    assert fit_persistence(7 + 0.01 * np.arange(60)).value > 0.4
+
+
 def test_a_record_whose_decades_differ_gets_more_persistence_than_independent_years():
     def typical(memory):
         records = 7 + 0.3 * red_noise(80 * 40, memory, 2).reshape(40, 80)
@@ -115,35 +125,6 @@ def test_a_turned_decade_shows_in_the_roses_shifts():
     assert last["years"] == "2010-2019" and last["shift"][11] > 0 > last["shift"][7]
 
 
-def farm():
-    """A long index, and the last six years' monthly energy of a farm that makes 30 MWh a day."""
-    index = monthly(100 * np.exp(0.25 * red_noise(360, 0.2, 1))).rename(columns={"speed": "index"})
-    days = index.index.days_in_month.to_numpy()
-    energy = 30 * days * index["index"] / np.average(index["index"], weights=days)
-    return index, (energy * (1 + 0.03 * red_noise(360, 0, 2)))[-72:].to_frame("MWh")
-
-
-def extended(index, energy):
-    return longwind.study(
-        "extension", energy, index, quantity="production", reference_quantity="index"
-    )
-
-
-def test_a_farms_long_term_energy_is_recovered_despite_a_standstill():
-    index, energy = farm()
-    energy.iloc[30] *= 0.2
-    found = extended(index, energy)
-    assert found["long_term_level"] == pytest.approx(30 * 365.25, rel=0.01)
-    assert found["left_out"] == ["2016-07"] and not found["steps"]
-
-
-def test_a_step_in_a_farms_production_is_reported():
-    index, energy = farm()
-    energy.iloc[36:] *= 0.9
-    (step,) = extended(index, energy)["steps"]
-    assert step["month"] == "2017-01" and step["percent"] == pytest.approx(-10, abs=2)
-
-
 @pytest.mark.parametrize(("a", "k"), [(8, 2), (3, 1.4), (11, 3.2)])
 def test_the_censored_weibull_fit_is_scipys(a, k):
     speeds = a * np.random.default_rng(1).weibull(k, 2000)
@@ -169,8 +150,10 @@ def test_the_bootstraps_w90_is_the_normal_one_and_lower_where_years_depend():
 @pytest.mark.parametrize(
     ("distance", "p"), [(0.054, 0.35), (0.057, 0.31), (0.069, 0.18), (0.060, 0.27), (0.064, 0.23)]
 )
-def test_sheins_table_1_comes_out_as_a_one_sided_test_on_180_values(distance, p):
-    assert ks_probability(np.array(distance), 180, sides=1) == pytest.approx(p, abs=0.006)
+def test_sheins_table_1_is_not_the_test_that_he_describes_and_that_longwind_runs(distance, p):
+    """His p are Smirnov's one-sided ones for 180 values. His 720 would reject every station."""
+    assert np.exp(-2 * 180 * distance**2) == pytest.approx(p, abs=0.006)
+    assert ks_probability(np.array(distance), SAMPLE) < 0.05
 
 
 def test_the_ks_distance_is_scipys_and_justus_fit_finds_the_weibull():
@@ -190,6 +173,48 @@ def test_a_year_is_representative_unless_it_was_made_windier(factor, passes):
     assert found["representative"] is passes
     assert found["difference_percent"] == pytest.approx(100 * (factor - 1), abs=1.5)
     assert found["all"]["long"]["calms_percent"] == pytest.approx(1.64, abs=0.15)
+
+
+@pytest.mark.parametrize(("factor", "passes"), [(1.0, True), (1.075, False), (0.95, False)])
+def test_daily_means_find_as_small_a_difference_as_hours_do(factor, passes):
+    record = wind(step="h").resample("D").mean()
+    record["speed"] /= record["speed"].groupby(record.index.year).transform("mean") / 7
+    found = longwind.study("representativeness", None, stepped(record, "2016", factor))
+    assert found["representative"] is passes
+
+
+def test_a_winter_runs_from_december_to_march(tmp_path):
+    months = 7 + 0.5 * red_noise(360, 0, 1)
+    pd.Series(months[2::12], pd.Index(range(1990, 2020), name="year"), name="march").to_csv(
+        path := tmp_path / "index.csv"
+    )
+    found = longwind.study("trend", monthly(months), climate_index=path)
+    winters = [months[12 * n - 1 : 12 * n + 3].mean() for n in range(1, 30)]
+    r = np.corrcoef(winters, months[14::12])[0, 1]
+    assert found["climate_index"]["correlations"][1]["r"] == pytest.approx(r)
+
+
+def test_albers_long_pasts_and_his_figures_4_and_5_are_those_of_pandas():
+    yearly = pd.Series(7 + 0.3 * red_noise(125, 0.5, 1))
+    lengths = longwind.study("reference-period", of_years(yearly, "1879"))["lengths"]
+    assert lengths[-1]["backtest"]["years"] == 100
+    for past in (1, 35, 60):
+        means, own = yearly.rolling(past).mean(), lengths[past - 1]
+        futures = yearly.rolling(20).mean().shift(-20)
+        assert own["backtest"]["correlation"] == pytest.approx(means.corr(futures), abs=1e-3)
+        assert own["backtest"]["bias"] == pytest.approx(
+            100 * (means / futures - 1).mean(), abs=1e-3
+        )
+        assert own["spread_percent"] == pytest.approx(100 * means.std() / means.mean(), abs=1e-3)
+
+
+def test_lileos_far_past_misses_the_windy_years_that_spoil_the_near_one():
+    yearly = pd.Series(7.0, range(1951, 2011))
+    yearly.loc[1989:1995] *= 1.09
+    found = longwind.study("reference-period", of_years(yearly, "1951"), future_years=15)
+    fifteen = found["lengths"][14]["backtest"]
+    assert fifteen["near_past_error"] == pytest.approx(9 * 7 / 15, abs=0.01)
+    assert fifteen["far_past_error"] == pytest.approx(0, abs=0.01)
 
 
 def test_the_tie_to_a_climate_index_is_pandas_correlation_however_the_index_is_laid_out(tmp_path):

@@ -40,6 +40,37 @@ def test_quadruple_collocation_finds_the_fluctuation_that_both_models_miss():
     assert variances == pytest.approx(sigmas**2 + [0, 0, 0.81, 0.81], rel=0.05)
 
 
+def local(sigma, row):
+    """A measurement, with the local wind that models miss."""
+    return seen(1, sigma, row).assign(speed=lambda own: own["speed"] + 0.8 * NOISE[8] + 5)
+
+
+@pytest.mark.parametrize(
+    ("names", "options", "is_asked"),
+    [
+        (("era5", "merra2", "lidar"), {}, False),
+        (("a", "b", "c"), {"measured": "c"}, False),
+        (("a", "b", "c"), {}, True),
+    ],
+)
+def test_the_second_measurement_is_found_wherever_it_is_listed(names, options, is_asked):
+    sources = (seen(0.9, 0.5, 1), seen(1.1, 0.5, 2), local(0.3, 3))
+    found = longwind.study(
+        "collocation", local(0.2, 0), dict(zip(names, sources, strict=True)), **options
+    )
+    for table in (*found["triples"], found["quadruple"]):
+        sigmas = table[0]["sigma_m_s"]
+        assert (sigmas["the site"], sigmas[names[2]]) == pytest.approx((0.2, 0.3), abs=0.03)
+    assert ("sources-unmeasured" in str(found["notices"])) is is_asked
+
+
+def test_one_measurement_among_models_gets_only_an_upper_bound_and_is_told():
+    models = {name: seen(1, 0.5, row) for row, name in enumerate(("era5", "merra2", "newa"), 1)}
+    found = longwind.study("collocation", local(0.2, 0), models)
+    assert found["measured"] == ["the site"] and found["quadruple"] is None
+    assert "Only the site is measured" in found["warnings"][0]
+
+
 def test_opposed_errors_are_called_inconsistent():
     references = {"a": seen(1, 1, 1), "b": seen(1, -1, 1)}
     (triple,) = longwind.study("collocation", seen(1, 0.2, 0), references)["triples"]

@@ -28,6 +28,8 @@ CORRECTION_GROUPS = (
 _METAVARS = {"speed": "COLUMN", "direction": "COLUMN", "lat": "DEG", "lon": "DEG", "height": "M"}
 _METAVARS |= {
     "lake": "URL",
+    "column": "COLUMN",
+    "measured": "NAME",
     "dataset": "NAME",
     "shift": "HOURS",
     "timezone": "ZONE",

@@ -12,6 +12,7 @@ from longwind.correction.long_term import LongTerm
 from longwind.correction.reported_climate import shows_distribution
 from longwind.correction.turbulence import turbulence_document
 from longwind.documents import correction as parts
+from longwind.documents.levels import Exceedance
 from longwind.documents.notices import Notice
 from longwind.documents.parts import narrowed, plain
 from longwind.documents.readings import FileReading, MastReading
@@ -143,9 +144,9 @@ def _uncertainty(campaign: Campaign, long_term: LongTerm) -> parts.Uncertainty:
     baseline = long_term.baseline
     options, beyond = campaign.options, campaign.added_speed_percent
 
-    def exceedance(years: int, sigma: float) -> parts.Exceedance:
+    def exceedance(years: int, sigma: float) -> Exceedance:
         levels = {level: mean * factor for level, factor in exceedance_factors(sigma).items()}
-        return parts.Exceedance(years=years, sigma_percent=sigma, **levels)
+        return Exceedance(years=years, sigma_percent=sigma, **levels)
 
     totals = budget.totals_by_years().items()
     expected = lileo_range_percent(Months.of(campaign.pairs.reference).coverage.sum() / 12)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from longwind.correction.campaign import Campaign
 from longwind.correction.long_term import LongTerm
 from longwind.correction.reported_climate import SCALED_CAMPAIGN, draws_of, scaled_campaign
-from longwind.documents.correction import Energy, EnergyBudget, Exceedance
+from longwind.documents.correction import Energy, EnergyBudget
+from longwind.documents.levels import Exceedance
 from longwind.uncertainty.energy import Response
 from longwind.wind.arrays import Floats, group_mean
 from longwind.wind.climate import Distribution

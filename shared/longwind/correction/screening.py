@@ -15,7 +15,7 @@ from longwind.correction.selection import (
     years_held,
 )
 from longwind.diagnostics.breaks import profile
-from longwind.diagnostics.consistency import Finding, judge
+from longwind.diagnostics.consistency import Finding, around, judge
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.uncertainty.variability import ENOUGH_YEARS, TYPICAL_IAV_PERCENT
@@ -23,8 +23,6 @@ from longwind.wind.arrays import Floats, Ints
 from longwind.wind.months import Monthly
 from longwind.wind.period import Period
 
-# A break near the period's end shows better with some years beyond it.
-_MARGIN_MONTHS = 60
 _FEWEST_YEARS = 3
 # A sound reference replaces a broken one unless its R is under this share of that one's.
 _NEARLY_AS_GOOD = 0.8
@@ -55,8 +53,7 @@ def _sources(
     for each in sorted(candidates, key=lambda each: (-each.r, each.name)):
         if each.r >= 0.6 * best:
             nodes[source_of[each.name]].append(each)
-    first, end = span[0] - _MARGIN_MONTHS, span[-1] + _MARGIN_MONTHS
-    return {name: Monthly.of(own[0].series).within(first, end) for name, own in nodes.items()}
+    return {name: around(Monthly.of(own[0].series), span) for name, own in nodes.items()}
 
 
 def _bias(error: Floats, months: Ints, period: Ints, campaign: Ints) -> float:

@@ -24,6 +24,7 @@ from longwind.wind.arrays import Ints
 from longwind.wind.months import Monthly, month_label, shared_months
 
 _LEAST_PERCENT = 2.0
+_MARGIN_MONTHS = 60
 # What a source must do alone; and where others do the same, which may be nodes of one model.
 _ALONE_PERCENT, _TOGETHER_PERCENT, _ALONE_A_DECADE, _ALONE_LEVEL = 6.0, 10.0, 3.0, 0.01
 # Of two sources, one is blamed when its own record makes that 20 times the likelier.
@@ -124,6 +125,11 @@ def _worst_pair(pairs: _Pairs, pool: list[str], sources: dict[str, Monthly]) -> 
     if odds < -_LOG_ODDS:
         first, second = second, first
     return Finding(first, (second,), tuple(pairs.breaks[first, second]), abs(odds) > _LOG_ODDS)
+
+
+def around(source: Monthly, span: Ints) -> Monthly:
+    """A break near a span's end shows better with some years beyond it."""
+    return source.within(span[0] - _MARGIN_MONTHS, span[-1] + _MARGIN_MONTHS)
 
 
 def judge(sources: dict[str, Monthly], span: Ints) -> list[Finding]:

@@ -13,6 +13,9 @@ CALM_M_S = 2 * 1852 / 3600  # two knots
 SAMPLE = 720
 TRIALS = 1000
 LEVEL = 0.05
+# The difference of means that half of Shein's samples find, in hourly wind of k = 2: 1.96 standard
+# errors, at a spread of 52%. Longer means give smaller samples, which would miss twice as much.
+LARGEST_DIFFERENCE_PERCENT = 1.96 * 52.3 / math.sqrt(SAMPLE)
 
 
 def justus_weibull(speeds: Floats) -> Weibull:
@@ -34,12 +37,11 @@ def ks_distance(samples: Floats, probability: Floats) -> Floats:
     return np.array(distances)
 
 
-def ks_probability(distance: Floats, count: int, sides: int = 2) -> Floats:
+def ks_probability(distance: Floats, count: int) -> Floats:
     """Of so large a distance by chance, for a large sample."""
     from scipy import special
 
-    scaled = math.sqrt(count) * distance
-    return special.kolmogorov(scaled) if sides == 2 else np.exp(-2 * scaled**2)
+    return special.kolmogorov(math.sqrt(count) * distance)
 
 
 def _outcome(statistics: Floats, p: Floats) -> TestOutcome:

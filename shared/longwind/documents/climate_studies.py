@@ -2,7 +2,6 @@
 
 from longwind.documents.notices import Noticed
 from longwind.documents.parts import Figure, Part, part, said
-from longwind.documents.reference_studies import Break
 
 
 @part
@@ -128,7 +127,9 @@ class IndexTie(Part):
 
     name: str = said("the index")
     values: list[Figure] = said("its value in each year")
-    correlations: list[IndexCorrelation] = said("with years, winters and five-year means")
+    correlations: list[IndexCorrelation] = said(
+        "with years, winters of December to March, and five-year means"
+    )
 
 
 @part
@@ -175,6 +176,14 @@ class Backtest(Part):
     standard_error: float = said("of the mean error", "%")
     random_mean_error: Figure = said("the mean error with years drawn at random", "%")
     empirical: float = said("the root mean square error", "%")
+    bias: Figure = said("the mean of the past less its future", "%", default=None)
+    correlation: Figure = said("of each past's mean with its future's", default=None)
+    near_past_error: Figure = said(
+        "the absolute error of the past just before the record's last future", "%", default=None
+    )
+    far_past_error: Figure = said(
+        "the mean one of earlier pasts, for that future", "%", default=None
+    )
 
 
 @part
@@ -186,6 +195,9 @@ class PastLength(Part):
     independent_percent: float = said("if years are independent", "%")
     albers_percent: float = said("by Albers's formula", "%")
     stated_percent: float = said("as longwind states it", "%")
+    spread_percent: Figure = said(
+        "the standard deviation of the record's means of this length", "%", default=None
+    )
 
 
 @part
@@ -274,35 +286,6 @@ class Production(StudiedRecord, Noticed):
 
 
 @part
-class ExtendedMonth(Part):
-    """One month or year of a production record."""
-
-    start: str = said("its first month")
-    index: Figure = said("the longer index", "%")
-    measured: Figure = said("the record, against its long-term level", "%")
-    extended: float = said("the same, from the regression where nothing was measured", "%")
-
-
-@part
-class Extension(StudiedRecord, Noticed):
-    """The long-term level of a production record."""
-
-    column: str = said("the record's column")
-    quantity: str = said("`production` or `index`")
-    fitted_on: str = said("`months` or `years`")
-    pairs: int = said("how many of them")
-    slope: float = said("of the record on the longer index")
-    offset: float = said("of that line")
-    r_squared: float = said("its R²")
-    long_term_level: float = said("in the record's unit; for production, a year's")
-    level_percent: Figure = said("the regression's σ of that", "%")
-    measured_over_long_term: float = said("the measured level over the long-term one")
-    left_out: list[str] = said("the months far off the line")
-    steps: list[Break] = said("the record's changes against the index")
-    series: list[ExtendedMonth] = said("the extended record")
-
-
-@part
 class SpeedSummary(Part):
     """A record's distribution of speed."""
 
@@ -347,7 +330,7 @@ class Representativeness(StudiedRecord, Noticed):
     """Whether a short record is a fair sample of the long one."""
 
     short_record: str = said("its name and dates")
-    representative: bool = said("whether most samples pass the tests")
+    representative: bool = said("whether most samples pass the tests, and the mean is within 3.8%")
     difference_percent: float = said("its mean speed against the long record's", "%")
     all: Comparison = said("over all seasons")
     seasons: dict[str, Comparison] = said("in each season that has enough")

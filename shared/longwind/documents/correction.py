@@ -2,6 +2,7 @@
 
 from longwind.documents.climate_studies import Persistence, WindHistory
 from longwind.documents.fits import MethodFit
+from longwind.documents.levels import Exceedance
 from longwind.documents.notices import Noticed
 from longwind.documents.parts import FORMAT_VERSION, Figure, Part, part, said
 from longwind.documents.provenance import Provenance
@@ -101,18 +102,6 @@ class Alternatives(Part):
 @part
 class Measured(MastReading, Climate):
     """The mast's own climate, and how its files were read."""
-
-
-@part
-class Exceedance(Part):
-    """The levels that the mean over some years exceeds with each probability."""
-
-    years: int = said("the length of that future", "years")
-    sigma_percent: float = said("its total σ", "%")
-    p50: float = said("exceeded with 50%")
-    p75: float = said("exceeded with 75%")
-    p90: float = said("exceeded with 90%")
-    p99: float = said("exceeded with 99%")
 
 
 @part

@@ -104,6 +104,11 @@ class SectorPolynomials(Part):
     speed_polynomial: list[float] = said("the coefficients of the site's speed")
     residual_polynomial: list[float] = said("the coefficients of the scatter about it")
     veer_polynomial: list[float] = said("the coefficients of the veer")
+    speed_polynomial_sd: list[float] | None = said(
+        "with `--resample`, σ of the speed's, if residuals were independent",
+        default=None,
+        omit_if_none=True,
+    )
 
 
 @part

@@ -107,11 +107,12 @@ class Collocation(Noticed):
     """How precise each source is."""
 
     sources: list[str] = said("the sources")
+    measured: list[str] = said("those that are taken for measurements", default=[])
     step: str = said("the step that they share")
     count: int = said("the concurrent records in use")
     anomalies: list[Anomaly] = said("the spells that were left out")
-    triples: list[list[Precision]] = said("the first two sources with each other one")
-    quadruple: list[Precision] | None = said("the first four together")
+    triples: list[list[Precision]] = said("two measurements with each other source")
+    quadruple: list[Precision] | None = said("two measurements and two models together")
     minor_components: MinorComponents = said("what shows the anomalies")
 
 

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple, get_args, get_type_hints
 
 from longwind.documents.climate_studies import (
     Bootstrap,
-    Extension,
     Production,
     ReferencePeriod,
     Representativeness,
@@ -13,6 +12,7 @@ from longwind.documents.climate_studies import (
     Variability,
     WindHistory,
 )
+from longwind.documents.farm_study import Extension
 from longwind.documents.notices import Noticed
 from longwind.documents.parts import FORMAT_VERSION, Json, Part, from_json, part, said, to_json
 from longwind.documents.provenance import Provenance

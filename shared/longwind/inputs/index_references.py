@@ -1,4 +1,4 @@
-"""An index or a production record in place of a wind."""
+"""An index in place of a wind."""
 
 import numpy as np
 import pandas as pd
@@ -6,10 +6,10 @@ import pandas as pd
 from longwind.documents.provenance import Origin
 from longwind.documents.readings import Reading
 from longwind.errors import InputError
-from longwind.inputs.indices import Index, index_of, read_index
-from longwind.measurements.dataframes import Paths, as_paths
+from longwind.inputs.indices import Index, load_sheet
+from longwind.measurements.dataframes import Paths
 from longwind.measurements.measurement import Measurement
-from longwind.options import Role
+from longwind.options import ReadOptions
 from longwind.wind.months import Monthly, shared_months
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import MONTH, Step, iso, month_starts
@@ -19,28 +19,10 @@ _USUAL_EXPONENT = 0.5
 _NOMINAL_SPEED = 7.5
 
 
-def load_index(
-    name: str,
-    data: pd.DataFrame | Paths,
-    quantity: str,
-    column: str | None,
-    role: Role,
-    day_first: bool | None,
-) -> Index:
-    are_totals = quantity == "production"
-    if not isinstance(data, pd.DataFrame):
-        first, *others = as_paths(data)
-        if others:
-            raise InputError(f"{name}: an index or a production record is one file. Join them.")
-        return read_index(first, column, role, are_totals, day_first)
-    numbers = data.select_dtypes("number")
-    numbers = numbers[[column]] if column in numbers else numbers
-    if not isinstance(data.index, pd.DatetimeIndex) or numbers.shape[1] != 1:
-        raise InputError(
-            f"{name} needs a DatetimeIndex and one column of numbers, or {role.flag('speed')}."
-        )
-    time, values = data.index.tz_localize(None).to_numpy("M8[s]"), numbers.to_numpy(float)[:, 0]
-    return Index(*index_of(name, time, values, are_totals), str(numbers.columns[0]), None)
+def load_index(name: str, data: pd.DataFrame | Paths, quantity: str, options: ReadOptions) -> Index:
+    sheet = load_sheet(name, data, options)
+    column = sheet.column(options.speed, options.role)
+    return sheet.index(column.name, sheet.values(column), quantity == "production")
 
 
 def as_wind(name: str, index: Index, site: WindSeries | None) -> Measurement:
@@ -69,9 +51,9 @@ def as_wind(name: str, index: Index, site: WindSeries | None) -> Measurement:
         height_m=None,
         speed_column=f"{index.column}, to the power {exponent:.2f}",
         direction_column=None,
-        step="1 year" if index.is_yearly else series.step.label,
+        step={1: series.step.label, 12: "1 year"}.get(index.span, f"{index.span} months"),
         start=iso(time[0]),
         end=iso(series.end),
     )
     origin = Origin(files=[index.file] if index.file else [], series_sha256=series.digest())
-    return Measurement(series, reading, origin, is_yearly=index.is_yearly)
+    return Measurement(series, reading, origin, span_months=index.span)

@@ -1,22 +1,27 @@
-"""Tables of one figure a month or a year: a production record, a wind index, or a climate index."""
+"""Tables of one figure a month, a quarter or a year: a production record, or an index."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from longwind.documents.provenance import File
 from longwind.errors import InputError
-from longwind.options import Role
+from longwind.inputs.index_periods import first_months, labelled_months, span_of
+from longwind.measurements.dataframes import Paths, as_paths
+from longwind.options import ReadOptions, Role, Stamps
 from longwind.tables.clock.stamps import settle
 from longwind.tables.clock.time_columns import find_clock
 from longwind.tables.files import open_source
 from longwind.tables.formats import read_table
 from longwind.tables.table import Column, Table, listed
-from longwind.wind.arrays import Bools, Floats, Times, group_mean
-from longwind.wind.months import Monthly
+from longwind.wind.arrays import Bools, Floats, Ints, Times, group_mean
+from longwind.wind.months import MONTH_COVERAGE, Monthly
 from longwind.wind.seasons import monthly_means
-from longwind.wind.steps import DAY, YEAR, Step, infer_step, month_starts, months_of
+from longwind.wind.steps import DAY, infer_step, month_lengths, month_starts
 
 # The codes for a missing value in NOAA's and NCAR's index tables.
 _MISSING = (-99.0, -99.9, -99.99, -999.0, -999.9, -9999.0)
@@ -25,78 +30,125 @@ _NUMERIC = r"[-+−'(]?[\d.,'’ ]*\d[.)-]?(?:[eE][-+]?\d+)?"
 
 @dataclass(frozen=True)
 class Index:
-    monthly: Monthly  # a yearly figure stands for each of its months
-    is_yearly: bool
+    starts: Ints  # the first month of each figure
+    figures: Floats
+    span: int  # the months that each is of
+    are_totals: bool
     column: str
     file: File | None  # None for a frame
 
+    @cached_property
+    def monthly(self) -> Monthly:
+        """A figure stands for each of its months. Totals become a rate a day."""
+        months = self.starts[:, None] + np.arange(self.span)
+        days = month_lengths(months.ravel()).reshape(months.shape).sum(axis=1) / DAY
+        rates = self.figures / days if self.are_totals else self.figures
+        return Monthly(months.ravel(), rates.repeat(self.span))
 
-def _values(table: Table, others: list[Column], named: str | None, role: Role | None) -> Column:
-    numeric = [each for each in others if each.text().str.fullmatch(_NUMERIC).mean() > 0.5]
-    found = [c for c in numeric if named is None or c.name.casefold() == named.casefold()]
-    if len(found) != 1:
-        mend = f"Name it with {role.flag('speed')}" if role else "Keep only that one"
-        mend = mend if numeric else "Give it one of numbers"
-        raise InputError(
-            f"{table.source}: which column holds the figures? {mend}. The columns of numbers are: "
-            f"{listed([each.name for each in numeric]) or 'none'}."
-        )
-    return found[0]
+    def shifted(self, months: int) -> "Index":
+        return replace(self, starts=self.starts + months)
 
 
-def _rows(
-    table: Table, named: str | None, role: Role | None, day_first: bool | None
-) -> tuple[Times, Floats, str]:
-    """A column of years has one figure beside it, or the twelve months'."""
+@dataclass(frozen=True)
+class Sheet:
+    """A table's columns of numbers, and the time of each row."""
 
-    def figures(column: Column, held: Bools) -> Floats:
-        """A note below the table is in a row with no time."""
-        return Column(column.name, column.values[held]).figures(table.source)
+    source: str
+    time: Times
+    columns: list[Column]
+    file: File | None = None
+    stamps: Stamps | None = None  # which part of its period a time marks, where that is known
 
+    def column(self, named: str | None, role: Role | None) -> Column:
+        """The one of that name, or the only one. `role` is None where no option can name it."""
+        found = [c for c in self.columns if named is None or c.name.casefold() == named.casefold()]
+        if len(found) != 1:
+            mend = f"Name it with {role.flag('speed')}" if role else "Keep only that one"
+            raise InputError(
+                f"{self.source}: which column holds the figures? "
+                f"{mend if self.columns else 'Give it one of numbers'}. The columns of numbers "
+                f"are: {listed([each.name for each in self.columns]) or 'none'}."
+            )
+        return found[0]
+
+    def values(self, column: Column) -> Floats:
+        values = column.figures(self.source)
+        _check_thousands(values, self.source)
+        return np.where(np.isin(values, _MISSING) | (np.abs(values) >= 1e29), np.nan, values)
+
+    def index(self, name: str, values: Floats, are_totals: bool) -> Index:
+        """Of a value for each row. Those of days or hours make up months."""
+        time, row = np.unique(self.time, return_inverse=True)
+        figures = group_mean(row, values)[0]
+        if not np.allclose(figures[row], values, equal_nan=True):
+            raise InputError(
+                f"{self.source} has two figures for one time. Give one series at a time."
+            )
+        if np.isfinite(figures).sum() < 3:
+            raise InputError(f"{self.source} has under three figures. Give a longer record.")
+        if span := span_of(self.source, time):
+            starts = first_months(self.source, time, span, self.stamps)
+        else:
+            step = infer_step(time)
+            time = time - np.timedelta64(step.seconds if self.stamps == "end" else 0, "s")
+            starts, means, coverage = monthly_means(time, figures, step)
+            steps = month_lengths(starts) / step.seconds if are_totals else 1
+            figures = np.where(coverage >= MONTH_COVERAGE, means * steps, np.nan)
+        known = np.isfinite(figures)
+        return Index(starts[known], figures[known], span or 1, are_totals, name, self.file)
+
+
+def _numeric(columns: Sequence[Column], held: Bools) -> list[Column]:
+    """Those that are mostly numbers where they are not blank. A note below the table is in a row
+    that is not `held`.
+    """
+    found = []
+    for column in (replace(each, values=each.values[held]) for each in columns):
+        text = column.text()
+        if text.str.endswith("%").any():
+            text = text.str.rstrip("% ")
+            column = replace(column, values=text, label="%")
+        if text[~text.isin(("", "-", "–"))].str.fullmatch(_NUMERIC).mean() > 0.5:
+            found.append(column)
+    return found
+
+
+def _by_years(table: Table, named: str | None) -> Sheet | None:
+    """A column of years has figures beside it, or those of the twelve months or four quarters."""
     titled = (each for each in table.columns if each.name.lower() in ("year", "yr", "jahr"))
     first = next(titled, table.columns[0])
     others = [each for each in table.columns if each is not first]
     years = first.numbers()
     held = np.isfinite(years)
     is_years = held.mean() > 0.8 and np.isin(years[held], np.arange(1700, 2200)).all()
-    if is_years and len(set(years[held])) == held.sum():
-        months = (years[held].astype(np.int64) - 1970) * 12
-        if len(others) >= 12 and named is None:
-            values = np.array([figures(each, held) for each in others[:12]]).T.ravel()
-            return month_starts((months[:, None] + np.arange(12)).ravel()), values, "twelve months"
-        column = _values(table, others, named, role)
-        return month_starts(months), figures(column, held), column.name
-    (clock,), _ = settle([find_clock(table, None)], table.source, day_first, role=role or Role.SITE)
-    others = [c for c in table.columns if all(c is not used for used in clock.columns)]
-    column, held = _values(table, others, named, role), np.isfinite(clock.seconds)
-    return (
-        clock.seconds[held].astype(np.int64).astype("M8[s]"),
-        figures(column, held),
-        column.name,
-    )
+    if not is_years or len(set(years[held])) < held.sum():
+        return None
+    months = (years[held].astype(np.int64) - 1970) * 12
+    has_quarters = [each.name.lower() for each in others[:4]] == ["q1", "q2", "q3", "q4"]
+    if named is not None or not (has_quarters or len(others) >= 12):
+        return Sheet(table.source, month_starts(months), _numeric(others, held), stamps="start")
+    count, name = (4, "four quarters") if has_quarters else (12, "twelve months")
+    cells = [Column(c.name, c.values[held]).figures(table.source) for c in others[:count]]
+    starts = month_starts((months[:, None] + np.arange(0, 12, 12 // count)).ravel())
+    column = Column(name, pd.Series(np.array(cells).T.ravel()))
+    return Sheet(table.source, starts, [column], stamps="start")
 
 
-def index_of(
-    name: str, time: Times, values: Floats, are_totals: bool = False
-) -> tuple[Monthly, bool]:
-    """The monthly figures, and whether the record has only years. Totals become a rate a day."""
-    time, row = np.unique(time, return_inverse=True)
-    values = np.where(np.isin(values, _MISSING) | (np.abs(values) >= 1e29), np.nan, values)
-    means = group_mean(row, values)[0]
-    if not np.allclose(means[row], values, equal_nan=True):
-        raise InputError(f"{name} has two figures for one time. Give one series at a time.")
-    if np.isfinite(means).sum() < 3:
-        raise InputError(f"{name} has under three figures. Give a longer record.")
-    step: Step = infer_step(time)
-    if step.seconds > 0.9 * YEAR:
-        known = np.isfinite(means)
-        months = (months_of(time[known])[:, None] // 12 * 12 + np.arange(12)).ravel()
-        return Monthly(
-            months, np.repeat(means[known] / (YEAR / DAY if are_totals else 1), 12)
-        ), True
-    rates = means * DAY / step.lengths(time) if are_totals else means
-    months, monthly, coverage = monthly_means(time, rates, step)
-    return Monthly(months[coverage >= 0.85], monthly[coverage >= 0.85]), False
+def _sheet(table: Table, named: str | None, role: Role | None, day_first: bool | None) -> Sheet:
+    stamps: Stamps | None = None
+    if labelled := labelled_months(table.columns):
+        used, months = labelled
+        held, stamps = np.isfinite(months), "start"
+        time = month_starts(months[held].astype(np.int64))
+    elif by_years := _by_years(table, named):
+        return by_years
+    else:
+        found = [find_clock(table, None)]
+        (clock,), _ = settle(found, table.source, day_first, role=role or Role.SITE)
+        used, held = list(clock.columns), np.isfinite(clock.seconds)
+        time = clock.seconds[held].astype(np.int64).astype("M8[s]")
+    others = [each for each in table.columns if all(each is not one for one in used)]
+    return Sheet(table.source, time, _numeric(others, held), stamps=stamps)
 
 
 def _check_thousands(values: Floats, source: str) -> None:
@@ -112,16 +164,33 @@ def _check_thousands(values: Floats, source: str) -> None:
             )
 
 
-def read_index(
-    path: Path,
-    column: str | None = None,
-    role: Role | None = None,
-    are_totals: bool = False,
-    day_first: bool | None = None,
-) -> Index:
-    """`role` is None for a table whose column no option can name."""
+def load_sheet(name: str, data: pd.DataFrame | Paths, options: ReadOptions) -> Sheet:
+    if not isinstance(data, pd.DataFrame):
+        first, *others = as_paths(data)
+        if others:
+            raise InputError(f"{name}: an index or a production record is one file. Join them.")
+        sheet = _read_sheet(first, options.speed, options.role, options.day_first)
+        return replace(sheet, stamps=sheet.stamps or options.stamps)
+    stamps = options.stamps
+    if isinstance(data.index, pd.PeriodIndex):
+        data, stamps = data.to_timestamp(), "start"
+    if not isinstance(data.index, pd.DatetimeIndex):
+        raise InputError(f"{name} needs a DatetimeIndex, and a column of numbers.")
+    columns = [Column(str(n), values) for n, values in data.select_dtypes("number").items()]
+    return Sheet(name, data.index.tz_localize(None).to_numpy("M8[s]"), columns, stamps=stamps)
+
+
+def _read_sheet(
+    path: Path, named: str | None = None, role: Role | None = None, day_first: bool | None = None
+) -> Sheet:
     table = read_table(source := open_source(path))
-    time, values, name = _rows(table, column, role, day_first)
-    _check_thousands(values, source.name)
-    file = source.as_file(table.format)
-    return Index(*index_of(source.name, time, values, are_totals), name, file)
+    return replace(_sheet(table, named, role, day_first), file=source.as_file(table.format))
+
+
+def read_index(path: Path, day_first: bool | None = None) -> Index:
+    """A climate index. A winter's figure belongs to the year of its stamp, whatever the month."""
+    sheet = _read_sheet(path, day_first=day_first)
+    column = sheet.column(None, None)
+    if len(time := np.unique(sheet.time)) > 1 and span_of(sheet.source, time) == 12:
+        sheet = replace(sheet, time=sheet.time.astype("M8[Y]").astype("M8[s]"))
+    return sheet.index(column.name, sheet.values(column), False)

@@ -17,10 +17,11 @@ from longwind.inputs.file_sources import with_its_source
 from longwind.inputs.index_references import as_wind, load_index
 from longwind.inputs.indices import Index, read_index
 from longwind.inputs.power_curves import read_power_curve
+from longwind.inputs.production import Production, load_production
 from longwind.measurements.dataframes import Paths, as_paths, measurement_of
 from longwind.measurements.mast import NOT_FOR_REFERENCES, read_files
 from longwind.measurements.measurement import Mast, Measurement
-from longwind.options import VIA, Options, ReadOptions, Role, SiteOptions, reference_name
+from longwind.options import VIA, Options, ReadOptions, SiteOptions, reference_name
 from longwind.tables.clock.zones import is_offset
 from longwind.tables.files import open_source
 from longwind.version import __version__
@@ -36,7 +37,7 @@ ReferenceData: TypeAlias = Data | Mapping[str, Data] | Sequence[Data]
 @dataclass(frozen=True)
 class Inputs:
     site: Mast | None  # only a study can do without
-    production: Index | None
+    production: Production | None
     references: dict[str, Measurement]
     lat: float | None
     lon: float | None
@@ -59,7 +60,7 @@ class Inputs:
     def provenance(self, options: Options) -> Provenance:
         site = self.site.origin if self.site else None
         if self.production:
-            site = Origin(files=[self.production.file] if self.production.file else [])
+            site = Origin(files=[file] if (file := self.production.net.file) else [])
         read = filter(None, (self.site, *self.references.values()))
         given = options.model_dump(exclude_defaults=True, exclude={"lake", "fetch", "offline"})
         return Provenance(
@@ -147,9 +148,7 @@ def _references(
             with _one_of_several(name) if len(named) > 1 else nullcontext():
                 references[name] = _read_reference(name, data, reading, near_m)
         else:
-            index = load_index(
-                name, data, quantity, reading.speed, Role.REFERENCE, reading.day_first
-            )
+            index = load_index(name, data, quantity, reading)
             references[name] = as_wind(name, index, site.series if site else None)
     return references
 
@@ -190,8 +189,7 @@ def load_inputs(
     _check_together(options, for_study)
     measured, production, lat, lon, height_m = None, None, options.lat, options.lon, options.height
     if site is not None and options.quantity != "speed":
-        how = options.quantity, options.speed, Role.SITE, options.day_first
-        production = load_index("the site", site, *how)
+        production = load_production(site, options)
     elif site is not None or not for_study:
         measured = _read("the site", site, options.for_site(), None)
         height_m = measured.reading.height_m
@@ -226,8 +224,8 @@ def load_inputs(
         } | own
     if not for_study and not references:
         raise InputError("There is no reference. Give at least one.")
-    if not for_study and any(each.is_yearly for each in references.values()):
-        raise InputError("A yearly index cannot correct a campaign's months. Give a monthly one.")
+    if not for_study and any(each.span_months > 1 for each in references.values()):
+        raise InputError("A yearly or quarterly index cannot correct months. Give a monthly one.")
     curve_file = open_source(options.power_curve).as_file() if options.power_curve else None
     path = options.climate_index
     index = read_index(path, day_first=options.day_first) if path else None

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from longwind.correction.campaign import Campaign, prepare
@@ -11,7 +10,7 @@ from longwind.correction.cautions import cautions
 from longwind.correction.document import build_document
 from longwind.correction.energy_cautions import energy_cautions
 from longwind.correction.exports import check_exports, exported_series
-from longwind.correction.long_term import LongTerm, run_long_term
+from longwind.correction.long_term import run_long_term
 from longwind.correction.turbulence import turbulence_cautions
 from longwind.correction.via import prepare_via
 from longwind.documents.notices import ranked
@@ -24,7 +23,6 @@ from longwind.methods import check_methods
 from longwind.options import Given, Options
 from longwind.report.exhibits import Exhibits
 from longwind.studies import check_studies
-from longwind.wind.arrays import Floats, group_mean
 from longwind.wind.climate import climate_of_series
 from longwind.wind.period import Period
 from longwind.wind.seasons import seasonal_weights
@@ -93,7 +91,7 @@ def correct(
             *turbulence_cautions(campaign),
         ]
     )
-    pairs, studies = campaign.pairs, studies_beside(campaign)
+    pairs, studies, own = campaign.pairs, studies_beside(campaign), long_term.of_campaign
     document = build_document(campaign, measured, long_term, series, notices, studies)
     return Result(
         **vars(document),
@@ -104,7 +102,7 @@ def correct(
             long_term.climate,
             pairs.reference.speed,
             pairs.speed,
-            _fitted_curve(campaign, long_term),
+            own.expected if own.fitted is None else own.fitted,
             series.step if series else None,
             campaign.turbulence,
             checked.export,
@@ -118,14 +116,3 @@ def _frame(series: WindSeries | None, without_zone: bool) -> pd.DataFrame | None
         return None
     frame = wind_frame(series.time, series.speed, series.direction, **series.extras)
     return frame.tz_localize(None) if without_zone else frame
-
-
-def _fitted_curve(campaign: Campaign, long_term: LongTerm) -> tuple[Floats, Floats] | None:
-    """The method's mean prediction in each twentieth of the reference's range."""
-    reference, predicted = campaign.pairs.reference, long_term.of_campaign.expected
-    if predicted is None:
-        return None
-    group = (20 * (reference.speed - reference.speed.min()) / np.ptp(reference.speed)).astype(int)
-    means, counts = group_mean(group, reference.speed)
-    shown = counts >= min(5, int(counts.max()))
-    return means[shown], group_mean(group, predicted)[0][shown]

@@ -23,7 +23,7 @@ class Measurement:
     reading: Reading
     origin: Origin
     notices: tuple[Notice, ...] = ()
-    is_yearly: bool = False  # each year's one figure stands for all of its months
+    span_months: int = 1  # an index's figure for a quarter or a year stands for each of its months
     uncertainty_percent: float = 0.0  # σ of its long-term mean, if it was itself corrected
     is_measured: bool | None = None  # False for a model's wind, and None where that is not known
     # All the years of one node nearby, of which a fetched reference holds only the latest.

@@ -33,7 +33,7 @@ REGISTRY = {
     "principal-components": Method("principal_components", (*_LINE, "through_origin")),
     "variance-ratio": Method("variance_ratio", _LINE),
     "speedsort": Method("speedsort", _LINE),
-    "regression": Method("regression", _POLYNOMIAL),
+    "regression": Method("regression", (*_POLYNOMIAL, "resample")),
     "vector-regression": Method("vector_regression", ("residuals",)),
     "quantile-mapping": Method("quantile_mapping", ("sectors", "veer")),
     "u-and-n": Method("undheim_nyhammer", ("sectors",)),

@@ -63,8 +63,8 @@ class Matrix:
         expected[thin] = slope * target.speed[thin] + offset
         speed_up[thin] = expected[thin] + speed_sd * first
         veer[thin] = mean_veer + veer_sd * (rho * first + np.sqrt(np.abs(1 - rho**2)) * second)
-        mean = float(target.weights @ np.maximum(target.speed + expected, 0.0))
-        return series_estimate(target.speed + speed_up, target.direction + veer, target, mean)
+        fitted = np.maximum(target.speed + expected, 0.0)
+        return series_estimate(target.speed + speed_up, target.direction + veer, target, fitted)
 
 
 def fit(pairs: Pairs, settings: Settings) -> Matrix:

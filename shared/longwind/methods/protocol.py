@@ -48,6 +48,7 @@ class Estimate:
     expected: Floats | None = None  # each record's speed, as far as the references tell it
     own_power_kw: float | None = None  # from a method that corrects power, not speed
     reference_weights: dict[str, float] | None = None  # from one that uses more than the lead
+    fitted: Floats | None = None  # `expected` without its scatter, where a method adds that there
     contributions: dict[str, float] | None = None  # how far each cause moves the mean, in m/s
 
     @classmethod
@@ -88,17 +89,18 @@ class Fit(Protocol):
 
 
 def series_estimate(
-    speed: Floats, direction: Floats, target: Stretch, mean_speed: float | None = None
+    speed: Floats, direction: Floats, target: Stretch, fitted: Floats | None = None
 ) -> Estimate:
     """The estimate that a series makes, with negative speeds raised to zero.
 
-    Methods that add scatter pass the `mean_speed` without it, and the series is scaled to that:
+    Methods that add scatter pass the `fitted` speeds, and the series is scaled to their mean:
     neither the luck of the draw nor the cut at zero should move the mean.
     """
     speed = np.maximum(speed, 0.0)
-    if mean_speed is not None and (drawn := target.weights @ speed) > 0:
-        speed *= max(mean_speed, 0.0) / drawn
-    return drawn_estimate(speed, lambda: Series(speed, wrap(direction)), target)
+    if fitted is not None and (drawn := target.weights @ speed) > 0:
+        speed *= max(float(target.weights @ fitted), 0.0) / drawn
+    estimate = drawn_estimate(speed, lambda: Series(speed, wrap(direction)), target)
+    return replace(estimate, fitted=fitted)
 
 
 def drawn_estimate(
@@ -115,4 +117,6 @@ def drawn_estimate(
         counted = climate_of_series(series().speed, series().direction, target.weights)
         return replace(counted, mean_speed=mean_speed)
 
-    return Estimate(mean_speed, climate, series, expected, None, reference_weights, contributions)
+    return Estimate(
+        mean_speed, climate, series, expected, None, reference_weights, contributions=contributions
+    )

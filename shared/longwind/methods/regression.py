@@ -6,10 +6,11 @@
 
 f and g are polynomials, by default of order 1 and 0, and s is a line. They are fitted in 360
 sectors, each 30° wide and 1° from the last, or in fixed sectors. The residuals widen the
-distribution and leave the mean alone.
+distribution and leave the mean alone. With `resample`, ε is drawn from the fit's own residuals.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,13 @@ from longwind.wind.arrays import Floats, Ints, group_sum
 from longwind.wind.concurrent import Pairs, Stretch
 from longwind.wind.sectors import ROSE_SECTORS, between_sectors, sector_centres
 from longwind.wind.vectors import mean_turn, turn
+
+_REFITS = 200
+
+
+class Resampling(NamedTuple):
+    shapes: Floats  # each residual over the scatter at its place
+    speed_sd: Floats  # of each coefficient, over the refits
 
 
 @dataclass(frozen=True)
@@ -32,6 +40,7 @@ class Regression:
     top_speed: Floats  # the strongest reference wind that each sector saw
     settings: Settings
     notes: tuple[str, ...]
+    resampling: Resampling | None = None
 
     def parameters(self) -> PolynomialFit:
         centres = sector_centres(len(self.speed) - 1)
@@ -42,6 +51,7 @@ class Regression:
                 speed_polynomial=self.speed[i],
                 residual_polynomial=self.scatter[i],
                 veer_polynomial=self.veer[i],
+                speed_polynomial_sd=self.resampling.speed_sd[i] if self.resampling else None,
             )
             for i in range(0, len(centres), len(centres) // every)
         ]
@@ -55,14 +65,18 @@ class Regression:
         else:  # a curve is not to be trusted past its data, so it goes on in proportion
             beyond = np.maximum(1.0, target.speed / np.maximum(self.top_speed[sector], 0.1))
             speed = _evaluate(self.speed, sector, seen) * beyond
-        mean = float(target.weights @ np.maximum(speed, 0.0))
+        fitted = np.maximum(speed, 0.0)
         if self.settings.options.residuals:
             scatter = np.maximum(_evaluate(self.scatter, sector, seen), 0.0)
-            speed += scatter * self.settings.random().standard_normal(len(target))
+            random, count = self.settings.random(), len(target)
+            own = self.resampling
+            speed += scatter * (
+                random.choice(own.shapes, count) if own else random.standard_normal(count)
+            )
         direction = target.direction.copy()
         for power, coefficients in enumerate(self.veer[:-1].T):
             direction += between_sectors(target.direction, coefficients) * seen**power
-        return series_estimate(speed, direction, target, mean)
+        return series_estimate(speed, direction, target, fitted)
 
 
 def _evaluate(polynomials: Floats, sector: Ints, x: Floats) -> Floats:
@@ -95,6 +109,23 @@ def _polynomials(windows: Floats, sector: Ints, x: Floats, y: Floats, order: int
     return (inverse @ products[:, :, None])[:, :, 0] / scale**terms
 
 
+def _resampling(windows: Floats, sector: Ints, x: Floats, y: Floats, fit: Regression) -> Resampling:
+    """Liléo adds the drawn residuals to the measured speeds. Here they go to the fitted ones, as in
+    Efron's bootstrap: the spread of the refits is the same, and no residual counts twice.
+    """
+    fitted, random = _evaluate(fit.speed, sector, x), fit.settings.random()
+    scatter = _evaluate(fit.scatter, sector, x)
+    scatter = np.maximum(scatter, max(0.2 * scatter.mean(), 1e-9))  # a line may fall to zero
+    shapes = (y - fitted) / scatter
+    shapes -= shapes.mean()
+    order = fit.settings.options.order
+    refits = [
+        _polynomials(windows, sector, x, fitted + scatter * random.choice(shapes, len(x)), order)
+        for _ in range(_REFITS)
+    ]
+    return Resampling(shapes, np.std(refits, axis=0, ddof=1))
+
+
 def fit(pairs: Pairs, settings: Settings) -> Regression:
     options, x = settings.options, pairs.reference.speed
     sectors = options.sectors or ROSE_SECTORS
@@ -117,4 +148,7 @@ def fit(pairs: Pairs, settings: Settings) -> Regression:
     np.maximum.at(top, sector, x)
     thin = (windows[:-1, -1] == 1) & (sectors > 1)
     notes = sector_notes(pairs, thin, "the fit over all directions")
-    return Regression(speed, scatter, veer, ((windows > 0) * top).max(axis=1), settings, notes)
+    found = Regression(speed, scatter, veer, ((windows > 0) * top).max(axis=1), settings, notes)
+    if options.resample:
+        return replace(found, resampling=_resampling(windows, sector, x, pairs.speed, found))
+    return found

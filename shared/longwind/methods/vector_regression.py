@@ -52,12 +52,12 @@ class VectorRegression:
     def predict(self, target: Stretch) -> Estimate:
         wind = self.coefficients @ _inputs(target)
         blind, fallback = np.isnan(target.direction), self.without_direction.at(target.speed)
-        mean = float(target.weights @ np.where(blind, fallback, self.expected_speed(wind)))
+        fitted = np.where(blind, fallback, self.expected_speed(wind))
         if self.settings.options.residuals:
             root = np.linalg.cholesky(self.covariance + 1e-12 * np.eye(2))
             wind += root @ self.settings.random().standard_normal(wind.shape)
         speed = np.where(blind, fallback, self.speed_scale * np.sqrt((wind * wind).sum(axis=0)))
-        return series_estimate(speed, direction_of(*wind), target, mean)
+        return series_estimate(speed, direction_of(*wind), target, fitted)
 
 
 def fit(pairs: Pairs, settings: Settings) -> VectorRegression:

@@ -17,7 +17,7 @@ class Exhibits:
     long_term: Climate
     reference_speed: Floats  # of each pair, as is the next
     site_speed: Floats
-    fitted_curve: tuple[Floats, Floats] | None  # the method's mean site speed by reference speed
+    fitted_speed: Floats | None  # the method's, without its scatter
     series_step: Step | None
     turbulence: Turbulence | None
     exports: tuple[Export, ...]  # the further files that were asked for

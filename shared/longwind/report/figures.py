@@ -1,6 +1,7 @@
 """The pictures of a correction."""
 
 from collections.abc import Iterator
+from statistics import NormalDist
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from longwind.report.charts.axis import Axis, rows_axis
 from longwind.report.charts.chart import WIDE, Chart
 from longwind.report.exhibits import Exhibits
 from longwind.report.sections.parts import column, label, times
+from longwind.wind.arrays import Floats, group_mean
 from longwind.wind.steps import ONE_DAY
 
 _FEW_PAIRS, _CELLS = 600, 70
@@ -17,25 +19,61 @@ _FEW_PAIRS, _CELLS = 600, 70
 _CATEGORIES = {"A": 16, "B": 14, "C": 12}
 
 
+def _cloud(chart: Chart, x: Floats, y: Floats) -> None:
+    if len(x) < _FEW_PAIRS:
+        chart.dots(x, y, GREY, size=5, opacity=0.7)
+        return
+    counts, across, up = np.histogram2d(
+        x, y, _CELLS
+    )  # a density's size does not grow with the record
+    level = np.ceil(5 * np.log1p(counts) / np.log1p(counts.max()))
+    for shade in range(1, 6):
+        i, j = np.nonzero(level == shade)
+        edges = (across[i], across[i + 1]), (up[j], up[j + 1])
+        chart.boxes(*edges, "#4a555e", opacity=round(0.16 * shade, 2))
+
+
+def _binned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """The means of both, in each twentieth of x's range that has a few."""
+    group = (20 * (x - x.min()) / max(np.ptp(x), 1e-9)).astype(int)
+    means, counts = group_mean(group, x)
+    shown = counts >= min(5, int(counts.max()))
+    return means[shown], group_mean(group, y)[0][shown]
+
+
 def scatter(document: Correction, exhibits: Exhibits) -> Chart:
     concurrent, x, y = document.concurrent, exhibits.reference_speed, exhibits.site_speed
     reference = Axis(f"{label(concurrent.reference)}, m/s")
     chart = Chart("The concurrent speeds", reference, Axis("Site, m/s"), height=320)
-    if len(x) < _FEW_PAIRS:
-        chart.dots(x, y, GREY, size=5, opacity=0.7)
-    else:  # as a density, whose size does not grow with the record
-        counts, across, up = np.histogram2d(x, y, _CELLS)
-        level = np.ceil(5 * np.log1p(counts) / np.log1p(counts.max()))
-        for shade in range(1, 6):
-            i, j = np.nonzero(level == shade)
-            edges = (across[i], across[i + 1]), (up[j], up[j + 1])
-            chart.boxes(*edges, "#4a555e", opacity=round(0.16 * shade, 2))
+    _cloud(chart, x, y)
     ends, slope, offset = np.array([x.min(), x.max()]), concurrent.slope, concurrent.offset
     words = f"one line: {slope:.3f}·x {offset:+.3f}, R² {concurrent.r_squared:.3f}"
     chart.line(ends, slope * ends + offset, LONG_TERM, words, True)
-    if exhibits.fitted_curve is not None:
-        chart.line(*exhibits.fitted_curve, SITE, f"{document.method}, on average")
+    if exhibits.fitted_speed is not None:
+        chart.line(*_binned(x, exhibits.fitted_speed), SITE, f"{document.method}, on average")
     return chart
+
+
+def residuals(exhibits: Exhibits) -> Iterator[Chart]:
+    """Sonderegger's figures 2.2 and 4.3."""
+    if (fitted := exhibits.fitted_speed) is None:
+        return
+    misses = exhibits.site_speed - fitted
+    if (spread := float(misses.std())) < 1e-6:
+        return
+    chart = Chart("The residuals", Axis("Fitted speed, m/s"), Axis("Measured less fitted, m/s"))
+    _cloud(chart, fitted, misses)
+    chart.level(0)
+    chart.line(*_binned(fitted, misses), SITE, "their mean")
+    yield chart
+    bins = int(np.clip(np.sqrt(len(misses)), 5, 50))
+    density, edges = np.histogram(misses, bins, density=True)
+    across = Axis("Measured less fitted, m/s")
+    chart = Chart("Their distribution", across, Axis("Density, per m/s", low=0))
+    chart.boxes((edges[:-1], edges[1:]), (0, density), GREY, opacity=0.6)
+    normal, at = NormalDist(float(misses.mean()), spread), np.linspace(edges[0], edges[-1], 80)
+    chart.line(at, [normal.pdf(each) for each in at], SITE, f"Gaussian, σ {spread:.2f} m/s")
+    yield chart
 
 
 def monthly(document: Correction) -> Chart:

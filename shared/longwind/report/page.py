@@ -69,6 +69,7 @@ def render_page(document: Correction, exhibits: Exhibits) -> str:
     table = document.long_term.by_month_and_hour
     charts = _of_the_record(document.measured, exhibits.record, table) | {
         "pairs": [figures.scatter(document, exhibits), figures.monthly(document)],
+        "residuals": list(figures.residuals(exhibits)),
         "climate": [
             figures.yearly(document),
             *record_figures.climates(exhibits.measured, exhibits.long_term),

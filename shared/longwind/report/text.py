@@ -4,7 +4,8 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
-from longwind.documents.correction import Correction, Exceedance, Uncertainty
+from longwind.documents.correction import Correction, Uncertainty
+from longwind.documents.levels import Exceedance
 from longwind.documents.notices import NO_BASIS, Notice
 from longwind.documents.provenance import ADJUSTMENTS
 from longwind.documents.readings import FileReading, Inspection

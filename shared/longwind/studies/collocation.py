@@ -1,6 +1,7 @@
 """Anomalous spells, and each source's precision (de Valk and Wijnant 2019, 2.1 and 2.3)."""
 
 from collections.abc import Callable, Iterator
+from itertools import combinations
 from typing import Final, Literal
 
 import numpy as np
@@ -12,14 +13,16 @@ from longwind.diagnostics.collocation import (
     quadruple_variances,
     triple_variances,
 )
+from longwind.documents.notices import Notice, notice
 from longwind.documents.reference_studies import (
     Anomaly,
     Collocation,
     MinorComponents,
     Precision,
 )
-from longwind.studies.subject import Subject
-from longwind.wind.arrays import Floats
+from longwind.errors import InputError
+from longwind.studies.subject import SITE, Subject
+from longwind.wind.arrays import Floats, correlation
 from longwind.wind.steps import DAY, day_label, iso
 
 INCONSISTENT: Final = "inconsistent"
@@ -54,8 +57,43 @@ def _precisions(
                 )
 
 
+def _kinds(subject: Subject) -> dict[str, bool | None]:
+    """Whether each source is measured. Where the user names those, the rest are models."""
+    sources, named = subject.sources(3), subject.options.measured
+    if unknown := set(named) - sources.keys():
+        raise InputError(
+            f"--measured: no source is called {min(unknown)}. There are: {', '.join(sources)}."
+        )
+    kinds = {name: name in named if named else each.is_measured for name, each in sources.items()}
+    return kinds | ({SITE: subject.site.is_measured is not False} if subject.site else {})
+
+
+def _measured(kinds: dict[str, bool | None], speeds: Floats) -> tuple[list[str], list[Notice]]:
+    """Where fewer than two are known to be measured, the two that may be and agree best are."""
+    notices = []
+    measured = [name for name, kind in kinds.items() if kind]
+    possible = [name for name, kind in kinds.items() if kind is not False]
+    if len(possible) < 2:
+        words = (
+            f"{'Only ' + measured[0] if measured else 'No source'} is measured. Models miss the "
+            "same local wind, so that counts as a measurement's error and as none of theirs: its "
+            "σ is far too high, and theirs too low. Add a second measurement, named by --measured."
+        )
+        notices.append(notice("sources-unmeasured", words))
+    elif len(measured) < 2:
+        speed = dict(zip(kinds, speeds, strict=True))
+        pairs = (pair for pair in combinations(possible, 2) if set(measured) <= set(pair))
+        measured = list(max(pairs, key=lambda pair: correlation(*(speed[name] for name in pair))))
+        words = (
+            f"Which sources are measured? Took {' and '.join(measured)}, which agree best. If one "
+            "is a model, the other's σ is far too high. Name the measured ones with --measured."
+        )
+        notices.append(notice("sources-unmeasured", words))
+    return measured, notices
+
+
 def run(subject: Subject) -> Collocation:
-    sources = subject.sources(3)
+    sources, kinds = subject.sources(3), _kinds(subject)
     names, series = list(sources), subject.together(list(sources.values()), _FEWEST)
     time, width = series[0].time, max(series[0].step.count(_SPELL_DAYS * DAY), 7)
     speeds = np.array([each.speed for each in series])
@@ -74,9 +112,14 @@ def run(subject: Subject) -> Collocation:
         own = [names[row] for row in rows]
         return list(_precisions(own, speeds[rows], vectors[rows], variances_of))
 
-    four = [0, 1, 2, 3] if len(names) > 3 else []
+    measured, notices = _measured(kinds, speeds)
+    first, second, *others = sorted(range(len(names)), key=lambda row: names[row] not in measured)
+    models = [row for row in others if names[row] not in measured]
+    four = [first, second, *models[:2]] if min(len(measured), len(models)) >= 2 else []
     return Collocation(
         sources=names,
+        measured=measured,
+        notices=notices,
         step=series[0].step.label,
         count=int(kept.sum()),
         anomalies=[
@@ -88,7 +131,7 @@ def run(subject: Subject) -> Collocation:
             )
             for each in anomalies
         ],
-        triples=[of([0, 1, third], triple_variances) for third in range(2, len(names))],
+        triples=[of(sorted([first, second, third]), triple_variances) for third in others],
         quadruple=of(four, lambda rows: quadruple_variances(rows)[0]) if four else None,
         minor_components=MinorComponents(
             time=list(map(iso, time[shown])), scores=scores[:2, shown].round(2).tolist()

@@ -14,6 +14,7 @@ from longwind.lake.storage.monthly_means import archive_months, read_monthly
 from longwind.lake.storage.zarr_metadata import archive_attributes, space_of
 from longwind.uncertainty.backtest import (
     FEWEST_LENGTHS,
+    far_past_errors,
     mean_of,
     prediction_errors,
     random_errors,
@@ -40,6 +41,7 @@ MAPS = {
     "mean_error_percent": ("mean error of {past} years for the next {future}", "%"),
     "random_less_consecutive_percent": ("the same with random years, less that", "%"),
     "latest_error_percent": ("error of the {past} years before the last {future}", "%"),
+    "far_past_error_percent": ("mean error of earlier {past} years for the last {future}", "%"),
 }
 
 
@@ -77,6 +79,7 @@ def _statistics(yearly: Floats, monthly: Floats, future: int) -> dict[str, Float
             "mean_error_percent": errors[usual - 1],
             "random_less_consecutive_percent": drawn - errors[usual - 1],
             "latest_error_percent": prediction_errors(yearly, usual, future)[..., -1],
+            "far_past_error_percent": mean_of(np.abs(far_past_errors(yearly, usual, future))),
         }
     return maps
 

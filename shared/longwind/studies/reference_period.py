@@ -7,8 +7,9 @@ from longwind.studies.subject import Subject
 from longwind.uncertainty.backtest import (
     FEWEST_LENGTHS,
     FEWEST_WINDOWS,
-    LONGEST_PAST_YEARS,
+    USUAL_PAST_YEARS,
     backtest,
+    spread_of_means,
 )
 from longwind.uncertainty.persistence import ALBERS, fit_persistence, past_and_future
 from longwind.uncertainty.variability import iav_percent
@@ -25,8 +26,9 @@ def lengths_of(yearly: Floats, future: int, seed: int, persistence: float) -> li
             independent_percent=past_and_future(iav, past, future, 0),
             albers_percent=past_and_future(iav, past, future, ALBERS),
             stated_percent=past_and_future(iav, past, future, persistence),
+            spread_percent=spread_of_means(yearly, past),
         )
-        for past in range(1, LONGEST_PAST_YEARS + 1)
+        for past in range(1, max(USUAL_PAST_YEARS, max(scores, default=0)) + 1)
     ]
 
 
@@ -34,14 +36,15 @@ def run(subject: Subject) -> ReferencePeriod:
     speed, future = subject.yearly_speed, subject.options.future_years
     heading, persistence = subject.heading(), fit_persistence(speed)
     lengths = lengths_of(speed, future, subject.options.seed, persistence.value)
-    tested = [each.backtest for each in lengths if each.backtest]
+    tested = [each.backtest for each in lengths[:USUAL_PAST_YEARS] if each.backtest]
     is_tested = len(tested) >= FEWEST_LENGTHS
     if is_tested:
         best = min(tested, key=lambda each: each.mean_error).years
         futures = (np.isfinite(speed).sum() - 1) // future
         why = (
-            f"It has the least mean error in the backtest. The record holds only {futures} such "
-            "future(s) that do not overlap, so chance has a large part in that."
+            f"Up to {USUAL_PAST_YEARS} years, it has the backtest's least mean error. The record "
+            f"holds only {futures} such future(s)"
+            " that do not overlap, so chance has a large part in that."
         )
     else:
         best, needed = heading.years, future + FEWEST_WINDOWS + FEWEST_LENGTHS - 1

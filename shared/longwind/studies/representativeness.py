@@ -4,7 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from longwind.diagnostics.representativeness import CALM_M_S, justus_weibull, likeness
+from longwind.diagnostics.representativeness import (
+    CALM_M_S,
+    LARGEST_DIFFERENCE_PERCENT,
+    justus_weibull,
+    likeness,
+)
 from longwind.documents.climate_studies import (
     Comparison,
     Distributions,
@@ -87,11 +92,12 @@ def run(subject: Subject) -> Representativeness:
     )
     speeds = np.linspace(0, np.quantile(long.speed, 0.999), 41)
     accepted = min(whole.t_test.accepted_percent, whole.ks_record.accepted_percent)
+    difference = 100 * (short.speed.mean() / long.speed.mean() - 1)
     return Representativeness(
         **vars(subject.heading()),
         short_record=f"{name}, {day_label(short.time[0])} to {day_label(short.time[-1])}",
-        representative=bool(accepted >= 50),
-        difference_percent=100 * (short.speed.mean() / long.speed.mean() - 1),
+        representative=bool(accepted >= 50 and abs(difference) <= LARGEST_DIFFERENCE_PERCENT),
+        difference_percent=difference,
         all=whole,
         seasons={name: each for name, each in zip(_SEASONS, by_season, strict=True) if each},
         distributions=Distributions(

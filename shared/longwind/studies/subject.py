@@ -8,6 +8,7 @@ import numpy as np
 from longwind.documents.climate_studies import StudiedRecord
 from longwind.errors import InputError
 from longwind.inputs.indices import Index
+from longwind.inputs.production import Production
 from longwind.measurements.measurement import Measurement
 from longwind.options import Options
 from longwind.studies.whole_history import History
@@ -28,7 +29,7 @@ FEWEST_YEARS = 3
 @dataclass(frozen=True)
 class Subject:
     site: Measurement | None  # on the references' clock
-    production: Index | None  # the site's record, where that is no wind
+    production: Production | None  # the site's record, where that is no wind
     nodes: dict[str, Measurement]  # every reference
     references: dict[str, Measurement]  # the best node of each dataset, in the user's order
     lead: str | None

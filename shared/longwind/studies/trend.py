@@ -15,8 +15,8 @@ _SMOOTHED_YEARS = 5
 
 
 def _winters(monthly: Monthly, years: Ints) -> Floats:
-    """December to February, by the January's year."""
-    return monthly.at(12 * (years[:, None] - 1970) + np.arange(-1, 2)).mean(axis=1)
+    """December to March, by the January's year."""
+    return monthly.at(12 * (years[:, None] - 1970) + np.arange(-1, 3)).mean(axis=1)
 
 
 def _smoothed(yearly: Floats) -> Floats:
@@ -26,7 +26,7 @@ def _smoothed(yearly: Floats) -> Floats:
 def _against(subject: Subject, index: Index) -> IndexTie:
     years, speed = subject.year_labels, subject.yearly_speed
     januaries = 12 * (years - 1970)
-    values = index.monthly.at(januaries) if index.is_yearly else _winters(index.monthly, years)
+    values = index.monthly.at(januaries) if index.span == 12 else _winters(index.monthly, years)
     compared = {
         "years": (speed, values),
         "winters": (_winters(Monthly.of(subject.record.series), years), values),

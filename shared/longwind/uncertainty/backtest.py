@@ -6,9 +6,11 @@ Yearly means run along the last axis, with NaN for a missing year, so one call s
 import numpy as np
 
 from longwind.documents.climate_studies import Backtest
-from longwind.wind.arrays import Floats, ratio
+from longwind.uncertainty.variability import iav_percent
+from longwind.wind.arrays import Floats, correlation, ratio
 
-LONGEST_PAST_YEARS = 30
+# Liléo tries pasts of up to 30 years, and Albers of up to 100.
+USUAL_PAST_YEARS, LONGEST_PAST_YEARS = 30, 100
 # A length is tested only if the record has room for this many windows of it.
 FEWEST_WINDOWS = 5
 # A best length means little unless the usual ones were among those tried.
@@ -52,8 +54,33 @@ def mean_of(values: Floats) -> Floats:
     return ratio(np.asarray(np.nansum(values, axis=-1)), np.isfinite(values).sum(axis=-1))
 
 
-def testable_lengths(years: int, future: int) -> range:
-    return range(1, min(LONGEST_PAST_YEARS, years - future - FEWEST_WINDOWS + 1) + 1)
+def far_past_errors(yearly: Floats, past: int, future: int) -> Floats:
+    """For each window that ends half its length or more before the record's last `future` years,
+    its mean against theirs. Liléo's (figure 6-4) 15 years end by 1988, for a future from 1996.
+    """
+    end = max(yearly.shape[-1] - future - past // 2, 0)
+    before, last = window_means(yearly[..., :end], past), window_means(yearly, future)[..., -1:]
+    return 100 * (ratio(before, np.broadcast_to(last, before.shape)) - 1)
+
+
+def spread_of_means(yearly: Floats, length: int) -> float:
+    """The standard deviation of the means of so many years, in percent (Albers, figure 5)."""
+    means = window_means(yearly, length)
+    means = means[np.isfinite(means)]
+    # Windows that mostly overlap have nearly one mean.
+    return iav_percent(means) if len(means) > max(length, FEWEST_WINDOWS) else np.nan
+
+
+def _correlation(yearly: Floats, past: int, future: int) -> float:
+    """Of each past's mean with its future's (Albers, figure 4)."""
+    after = window_means(yearly, future)[past:]
+    before = window_means(yearly, past)[: len(after)]
+    known = np.isfinite(before + after)
+    return correlation(before[known], after[known])
+
+
+def testable_lengths(years: int, future: int, longest: int = USUAL_PAST_YEARS) -> range:
+    return range(1, min(longest, years - future - FEWEST_WINDOWS + 1) + 1)
 
 
 def backtest(yearly: Floats, future: int, seed: int = 0) -> list[Backtest]:
@@ -61,8 +88,8 @@ def backtest(yearly: Floats, future: int, seed: int = 0) -> list[Backtest]:
     windows overlap, and `empirical` is Albers's standard uncertainty.
     """
     scores = []
-    for past in testable_lengths(len(yearly), future):
-        errors = np.abs(prediction_errors(yearly, past, future))
+    for past in testable_lengths(len(yearly), future, LONGEST_PAST_YEARS):
+        errors = np.abs(signed := prediction_errors(yearly, past, future))
         if len(errors := errors[np.isfinite(errors)]) >= FEWEST_WINDOWS:
             scores.append(
                 Backtest(
@@ -75,6 +102,10 @@ def backtest(yearly: Floats, future: int, seed: int = 0) -> list[Backtest]:
                         mean_of(np.abs(random_errors(yearly, past, future, seed)))
                     ),
                     empirical=float(np.sqrt(np.mean(errors**2))),
+                    bias=float(mean_of(signed)),
+                    correlation=_correlation(yearly, past, future),
+                    near_past_error=abs(signed[-1]),
+                    far_past_error=float(mean_of(np.abs(far_past_errors(yearly, past, future)))),
                 )
             )
     return scores

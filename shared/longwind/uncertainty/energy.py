@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from longwind.documents.correction import Exceedance
+from longwind.documents.levels import Exceedance
 from longwind.uncertainty.budget import exceedance_factors
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import Distribution

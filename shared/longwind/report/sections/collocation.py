@@ -19,6 +19,10 @@ def words(study: Collocation) -> Iterator[str]:
         f"{study.count:,} means of {study.step}. They hold if the sources' errors are "
         "unrelated, which two models' seldom are. “inconsistent” is a variance below zero."
     )
+    if len(study.measured) >= 2:
+        yield f"The measurements are {' and '.join(study.measured)}."
+    elif study.measured:
+        yield f"With no second measurement, the figures of {study.measured[0]} are upper bounds."
     for each in study.anomalies:
         yield (
             f"From {each.first} to {each.last}, {each.source} is {each.percent:+.0f}% off "

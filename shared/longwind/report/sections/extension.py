@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from longwind.documents.climate_studies import Extension
+from longwind.documents.farm_study import Extension
 from longwind.report.charts import GREY, SITE
 from longwind.report.charts.axis import Axis
 from longwind.report.charts.chart import Chart
@@ -8,26 +8,68 @@ from longwind.report.sections.parts import (
     Table,
     breaks_table,
     column,
-    record_of,
     times,
 )
-from longwind.report.text import number
+from longwind.report.text import future, number
+
+
+def _amount(level: float | None) -> str:
+    return number(level, 0 if (level or 0) >= 1000 else 2)
 
 
 def words(study: Extension) -> Iterator[str]:
-    level, unit = study.long_term_level, " a year" * (study.quantity == "production")
+    unit = " a year" * (study.quantity == "production")
+    names = " and ".join(each.name for each in study.references) or study.record
+    which = f"{study.column}, before its losses," if study.losses_percent else study.column
     yield (
-        f"The long-term level of {study.column} is {number(level, 0 if level >= 1000 else 2)}"
-        f"{unit} ± {number(study.level_percent, 1)}%, by {record_of(study)}. What was measured is "
-        f"{study.measured_over_long_term:.1%} of that."
+        f"The long-term level of {which} is {_amount(study.long_term_level)}{unit} ± "
+        f"{number(study.level_percent, 1)}%, over {study.period} by {names}. What was measured is "
+        f"{study.measured_over_long_term:.1%} of that. The regression on {study.pairs} "
+        f"{study.fitted_on} has an R² of {study.r_squared:.3f}."
     )
+    if study.net_level is None:
+        return
+    lost = 1 - study.net_level / study.long_term_level
+    stated = ", ".join(f"{name} {share:.1f}%" for name, share in study.losses_percent.items())
+    if stated or study.left_out:
+        yield (
+            f"With the record's losses of {lost:.1%}{f' ({stated})' * bool(stated)}, the net level "
+            f"is {_amount(study.net_level)}{unit}."
+        )
     yield (
-        f"The regression on {study.pairs} {study.fitted_on} has an R² of "
-        f"{study.r_squared:.3f}. The uncertainty is the regression's alone."
+        ("" if stated else "The record states no losses, so its usual ones are within the level. ")
+        + "The P-levels take the losses to stay as they were. They leave out the meter's error, "
+        "ageing and new neighbours."
     )
 
 
 def tables(study: Extension) -> Iterator[Table]:
+    levels = [
+        (
+            str(row.years),
+            number(row.sigma_percent, 1),
+            *map(_amount, (row.p50, row.p75, row.p90, row.p99)),
+        )
+        for row in study.exceedance
+    ]
+    yield Table("The net level", ("Years", "σ, %", "P50", "P75", "P90", "P99"), levels)
+    if budget := study.budget:
+        parts = {
+            "the regression": budget.regression_percent,
+            "disagreement between references": budget.references_percent,
+            "the figures left out": budget.left_out_percent,
+            "the stated losses": budget.losses_percent,
+            "the reference period": budget.reference_period_percent,
+            future(budget.future_years): budget.future_percent,
+            "(inter-annual variability)": budget.iav_percent,
+        }
+        rows = [(name, number(sigma, 2)) for name, sigma in parts.items()]
+        yield Table("The uncertainty", ("Source", "σ, %"), rows)
+    alone = [
+        (each.name, number(each.weight, 2), number(each.r_squared, 3), _amount(each.level))
+        for each in study.references
+    ]
+    yield Table("Each reference alone", ("Reference", "Weight", "R²", "Level"), alone)
     yield breaks_table("Changes against the index", study.steps)
 
 

@@ -1,6 +1,6 @@
 """What the sections share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,9 +11,10 @@ from longwind.report.charts import BLACK, GREY, LONG_TERM, SITE
 from longwind.report.charts.axis import Axis
 from longwind.report.charts.chart import HALF, Chart
 from longwind.report.text import number
+from longwind.uncertainty.persistence import ALBERS, mean_sigma
 from longwind.wind.arrays import Floats, Times
 
-_SHOWN_LENGTHS = (1, 2, 3, 5, 10, 15, 20, 25, 30)
+_SHOWN_LENGTHS = (1, 2, 3, 5, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100)
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,35 @@ def lengths_table(study: ReferencePeriod | Production, of: str) -> Table:
     ]
     title = f"The error of the past as the next {study.future_years} years' {of}, in %"
     return Table(title, ("Past years", *scores, *models), rows)
+
+
+def length_advice(study: ReferencePeriod | Production) -> str:
+    stated = {each.years: each.stated_percent for each in study.lengths}
+    return (
+        "Albers advises a past of 30 years or more in northern Europe, and finds no gain beyond 35 "
+        "to 60. Liléo finds 15 to 20 enough. The stated σ is "
+        f"{stated[15]:.1f}% for 15 years, {stated[20]:.1f}% for 20 and {stated[30]:.1f}% for 30."
+    )
+
+
+def means_charts(study: ReferencePeriod | Production) -> Iterator[Chart]:
+    """Albers's figures 4 and 5."""
+    tested = [each.backtest for each in study.lengths if each.backtest]
+    if len(tested) < 2 or tested[0].correlation is None:
+        return
+    past, r = Axis("Past years", is_whole=True), Axis("R", low=-1, high=1)
+    chart = Chart("The past's correlation with its future", past, r, height=240)
+    chart.level(0)
+    chart.line(column(tested, "years"), column(tested, "correlation"), SITE)
+    yield chart
+    shown = [each for each in study.lengths if each.spread_percent is not None]
+    years, lengths = column(shown, "years"), Axis("Years in a mean", is_whole=True)
+    chart = Chart("The spread of the means of n years", lengths, Axis("σ, %", low=0), height=240)
+    chart.dots(years, column(shown, "spread_percent"), SITE, "this record")
+    for persistence, colour, name in ((ALBERS, BLACK, "Albers"), (0, GREY, "1/√n")):
+        model = [mean_sigma(study.iav_percent, each, persistence) for each in years]
+        chart.line(years, model, colour, name, True, 1)
+    yield chart
 
 
 def lengths_chart(study: ReferencePeriod | Production, width: int = HALF) -> Chart:

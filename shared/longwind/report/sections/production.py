@@ -10,8 +10,10 @@ from longwind.report.sections.parts import (
     Table,
     column,
     index_chart,
+    length_advice,
     lengths_chart,
     lengths_table,
+    means_charts,
     record_of,
 )
 from longwind.report.text import number
@@ -24,6 +26,7 @@ def words(study: Production) -> Iterator[str]:
         f"For {record_of(study)}, the yearly production index{turbine} varies by "
         f"{study.iav_percent:.1f}%. These base periods differ by up to {max(ratios) - 1:.1%}."
     )
+    yield length_advice(study)
 
 
 def tables(study: Production) -> Iterator[Table]:
@@ -38,6 +41,7 @@ def draw(study: Production) -> Iterator[Chart]:
     yearly = study.yearly
     yield index_chart("The production index", column(yearly, "year"), column(yearly, "index"))
     yield lengths_chart(study)
+    yield from means_charts(study)
     if len(study.rose_shifts) > 1:
         compass = Axis(names={0: "N", 90: "E", 180: "S", 270: "W"})
         chart = Chart("The rose's shifts", compass, Axis("Frequency, % points"), WIDE, 240)

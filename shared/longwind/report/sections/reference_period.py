@@ -7,10 +7,13 @@ from longwind.report.charts.chart import HALF, WIDE, Chart
 from longwind.report.sections.parts import (
     Table,
     column,
+    length_advice,
     lengths_chart,
     lengths_table,
+    means_charts,
     record_of,
 )
+from longwind.report.text import number
 
 
 def words(study: ReferencePeriod) -> Iterator[str]:
@@ -19,10 +22,19 @@ def words(study: ReferencePeriod) -> Iterator[str]:
         f"{study.best_because}"
     )
     yield f"The stated uncertainty is from {study.persistence.basis}."
+    yield length_advice(study)
 
 
 def tables(study: ReferencePeriod) -> Iterator[Table]:
     yield lengths_table(study, "speed")
+    tested = (each.backtest for each in study.lengths if each.years in (5, 10, 15, 20, 30))
+    rows = [
+        (str(each.years), number(each.near_past_error, 2), number(each.far_past_error, 2))
+        for each in tested
+        if each and each.far_past_error is not None
+    ]
+    title = f"The error for the record's last {study.future_years} years, in %"
+    yield Table(title, ("Past years", "The near past", "The far past, on average"), rows)
 
 
 def draw(study: ReferencePeriod) -> Iterator[Chart]:
@@ -43,3 +55,4 @@ def draw(study: ReferencePeriod) -> Iterator[Chart]:
         chart.line(years, column(tested, "worst_error"), GREY, "worst")
         yield chart
     yield lengths_chart(study, HALF if len(tested) > 1 else WIDE)
+    yield from means_charts(study)

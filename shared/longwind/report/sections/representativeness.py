@@ -2,6 +2,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from longwind.diagnostics.representativeness import LARGEST_DIFFERENCE_PERCENT
 from longwind.documents.climate_studies import (
     Representativeness,
 )
@@ -21,7 +22,10 @@ def words(study: Representativeness) -> Iterator[str]:
         f"The short record ({study.short_record}) {verdict} as a sample of {record_of(study)}. "
         f"Its mean speed differs by {study.difference_percent:+.1f}%."
     )
-    yield "A record that passes still needs its correction: these tests miss a few percent."
+    yield (
+        f"To pass, most samples must pass the t-test and the K-S test to the record, and the mean "
+        f"must lie within {LARGEST_DIFFERENCE_PERCENT:.1f}%. It then still needs correcting."
+    )
 
 
 def tables(study: Representativeness) -> Iterator[Table]:

@@ -13,6 +13,7 @@ from itertools import islice
 
 from longwind.errors import InputError
 from longwind.tables.clock.dates import looks_like_stamp, split_stamp
+from longwind.tables.clock.period_labels import is_period_label
 from longwind.tables.column_names import unit_in
 from longwind.tables.limits import check_shape
 from longwind.tables.text.legend import numbered_legend
@@ -60,10 +61,14 @@ def is_number(cell: str) -> bool:
     return len(cell) < 40 and bool(_NUMBER.fullmatch(unicodedata.normalize("NFKC", cell)))
 
 
+def _is_time(cell: str) -> bool:
+    return looks_like_stamp(cell) or is_period_label(cell)
+
+
 def _is_value(cell: str) -> bool:
     if is_number(cell) or cell.lower() in _MISSING:
         return True
-    return looks_like_stamp(cell) or (len(cell) < 30 and not split_stamp(cell)[0])
+    return _is_time(cell) or (len(cell) < 30 and not split_stamp(cell)[0])
 
 
 def delimiter_of(lines: list[str]) -> str:
@@ -91,15 +96,15 @@ def _first_record(rows: list[Row]) -> int | None:
     if not last:
         return None
     width = Counter(map(len, last)).most_common(1)[0][0]
-    stamps = Counter(i for row in last for i, cell in enumerate(row[:12]) if looks_like_stamp(cell))
+    stamps = Counter(i for row in last for i, cell in enumerate(row[:12]) if _is_time(cell))
     place = min((i for i, count in stamps.items() if count >= 0.4 * len(last)), default=None)
     numbers_lead = sum(is_number(row[0]) for row in last) > len(last) / 2
     for index, row in enumerate(rows):
         if place is not None:
-            is_record = len(row) > max(place, 1) and looks_like_stamp(row[place])
+            is_record = len(row) > max(place, 1) and _is_time(row[place])
             is_record &= place == 0 or len(row) >= width - 1
             if len(row) == 1 and place == 0:  # a time with no values, unless it is a title's date
-                is_record = all(looks_like_stamp("".join(r[:1])) for r in rows[index : index + 3])
+                is_record = all(_is_time("".join(r[:1])) for r in rows[index : index + 3])
         else:
             values = [cell for cell in row if cell]
             numbers = sum(map(is_number, values))

@@ -1,0 +1,137 @@
+"""A farm's production record, with the losses that stand beside it."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from longwind.errors import InputError
+from longwind.inputs.indices import Index, Sheet, load_sheet
+from longwind.measurements.dataframes import Paths
+from longwind.options import Options, Role, flag_of
+from longwind.tables.table import Column, listed
+from longwind.wind.arrays import Floats, ratio
+
+# The words by which a column is known, for each kind of loss.
+_LOSSES = {
+    "curtailment": r"curtail|constrain|redispatch|abregel|eins\w*man|bridage|[ée]cr[êe]t",
+    "availability": r"avail|downtime|outage|verf[üu]e?gbar|disponib|ausfall",
+}
+_LOST = r"loss|lost|unavail|non.?avail|downtime|outage|ausfall|verlust|nicht|indispon|perte"
+_ENERGY = r"wh\b|energy|energie|production|produktion|ertrag|yield|output|export|meter"
+_GROSS = r"gross|brut"
+_NO_RECORD = rf"{_GROSS}|budget|expected|forecast|plan|soll|p50|potential"
+_WATT_HOURS = {"k": 1e3, "m": 1e6, "g": 1e9}
+
+
+@dataclass(frozen=True)
+class Production:
+    net: Index
+    losses: dict[str, Index]  # by column, in the record's unit
+    gross: Index  # without those losses
+
+    def shifted(self, months: int) -> "Production":
+        losses = {name: each.shifted(months) for name, each in self.losses.items()}
+        return Production(self.net.shifted(months), losses, self.gross.shifted(months))
+
+
+def _flag(kind: str) -> str:
+    return flag_of(f"{kind}_column")
+
+
+def _says(column: Column, words: str) -> bool:
+    return re.search(words, f"{column.name} {column.label}".lower().replace("_", " ")) is not None
+
+
+def _watt_hours(column: Column) -> float | None:
+    found = re.search(r"([kmg])wh", f"{column.name} {column.label}".lower())
+    return _WATT_HOURS[found[1]] if found else None
+
+
+def _loss_columns(sheet: Sheet, options: Options) -> dict[str, tuple[str, Column]]:
+    """Each with its kind, by name. A farm may have several causes of curtailment."""
+    found: dict[str, tuple[str, Column]] = {}
+    for kind, words in _LOSSES.items():
+        named = getattr(options, f"{kind}_column")
+        own = [c for c in sheet.columns if _says(c, words) and c.name != options.speed]
+        own = [each for each in own if each.name not in found]
+        if named:
+            own = [each for each in sheet.columns if each.name.casefold() == named.casefold()]
+        there = listed([each.name for each in own or sheet.columns])
+        if named and named != "none" and not own:
+            raise InputError(
+                f"{_flag(kind)} {named}: no such column of numbers. There are: {there}."
+            )
+        # Two that are not both energies are one loss, told twice.
+        if len(own) > 1 and not all(map(_watt_hours, own)):
+            raise InputError(
+                f"{sheet.source}: name the {kind} with {_flag(kind)}. It has: {there}."
+            )
+        found |= {each.name: (kind, each) for each in own}
+    return found
+
+
+def _record_column(sheet: Sheet, losses: set[str], named: str | None) -> Column:
+    others = [each for each in sheet.columns if each.name not in losses]
+    energies = [c for c in others if _says(c, _ENERGY) and not _says(c, f"{_NO_RECORD}|{_LOST}")]
+    for candidates in (others, energies, [c for c in energies if _says(c, r"\bnet")]):
+        if named is None and len(candidates) == 1:
+            return candidates[0]
+    return sheet.column(named, Role.SITE)
+
+
+def _lost_share(sheet: Sheet, kind: str, column: Column) -> Floats:
+    """Of the gross energy."""
+    values, said = sheet.values(column), f"{sheet.source}: {column.name}"
+    is_availability = kind == "availability" and not _says(column, _LOST)
+    top = np.nanmax(values, initial=0)
+    if _says(column, r"%|percent|pct|prozent") or (is_availability and top > 1):
+        # A spreadsheet stores 97% as 0.97, under a heading in percent.
+        values = values if is_availability and top <= 1 else values / 100
+    elif not (is_availability or _says(column, "share|fraction|ratio|anteil") or top == 0):
+        raise InputError(
+            f"{said} may be a share or an energy. End its name in (%), (fraction) or a unit such "
+            f"as (MWh), or pass {_flag(kind)} none."
+        )
+    if (values < 0).any() or (values > 1.001).any():
+        raise InputError(f"{said} is no share of 0 to 100%. If it is an energy, name its unit.")
+    if is_availability and np.nanmedian(values) < 0.5:
+        raise InputError(f"{said} is mostly under half. If it is a loss, put 'loss' in its name.")
+    return 1 - np.minimum(values, 1) if is_availability else np.nan_to_num(values)
+
+
+def _lost_energy(sheet: Sheet, column: Column, record: Column) -> Floats:
+    """In the record's unit. A blank is no loss, and a loss may be booked below zero."""
+    own, theirs = _watt_hours(column), _watt_hours(record)
+    if own is None or theirs is None:
+        raise InputError(
+            f"{sheet.source}: {column.name} is an energy, and {record.name} has no unit. End its "
+            "name in one, such as (MWh)."
+        )
+    return np.abs(np.nan_to_num(sheet.values(column))) * own / theirs
+
+
+def load_production(data: pd.DataFrame | Paths, options: Options) -> Production:
+    sheet, are_totals = (
+        load_sheet("the site", data, options.for_site()),
+        options.quantity != "index",
+    )
+    columns = _loss_columns(sheet, options)
+    record = _record_column(sheet, set(columns), options.speed)
+    if _says(record, _GROSS):  # it holds its losses already
+        columns = {}
+    net, energies, shares = sheet.values(record), {}, {}
+    for name, (kind, column) in columns.items():
+        if _watt_hours(column):
+            energies[name] = _lost_energy(sheet, column, record)
+        else:
+            shares[name] = _lost_share(sheet, kind, column)
+    nothing = np.zeros(len(net))
+    gross = ratio(sum(energies.values(), net), 1 - sum(shares.values(), nothing))
+    lost = energies | {name: share * gross for name, share in shares.items()}
+    return Production(
+        sheet.index(record.name, net, are_totals),
+        {name: sheet.index(name, each, are_totals) for name, each in lost.items()},
+        sheet.index(record.name, gross, are_totals),
+    )

@@ -1,0 +1,29 @@
+"""Labels of quarters and of split years, such as 2014-Q3, 2014/15 and FY2015."""
+
+import math
+import re
+
+_JULY = 6
+_YEAR = r"(?P<year>(?:19|20)\d\d)"
+# K is for kwartaal or kvartal, and T for trimestre.
+_QUARTER = r"[qkt]\s*(?P<quarter>[1-4])"
+_QUARTERS = re.compile(rf"{_YEAR}\W*{_QUARTER}"), re.compile(rf"{_QUARTER}\W+{_YEAR}")
+_SPLIT_YEAR = re.compile(rf"(?:fy\s*)?{_YEAR}\s*[-–/]\s*(?:19|20)?(?P<next>\d\d)")
+_FISCAL_YEAR = re.compile(rf"fy\s*{_YEAR}")
+
+
+def first_month_of(label: str) -> float:
+    """Counted from January 1970; NaN for any other text. A split year is taken to start in July."""
+    label = label[:20].lower()
+    if found := _QUARTERS[0].fullmatch(label) or _QUARTERS[1].fullmatch(label):
+        return 12 * (int(found["year"]) - 1970) + 3 * (int(found["quarter"]) - 1)
+    if found := _SPLIT_YEAR.fullmatch(label):
+        follows = (int(found["year"]) + 1) % 100 == int(found["next"])
+        return 12 * (int(found["year"]) - 1970) + _JULY if follows else math.nan
+    if found := _FISCAL_YEAR.fullmatch(label):  # it is named by the year in which it ends
+        return 12 * (int(found["year"]) - 1971) + _JULY
+    return math.nan
+
+
+def is_period_label(text: str) -> bool:
+    return not math.isnan(first_month_of(text))
