@@ -52,7 +52,7 @@ def _forecasts(yearly: pd.DataFrame, past_years: int, future: int) -> Iterator[d
                 continue
             own = fit_persistence(speeds[:now])
             error = 100 * (np.nanmean(then) / np.nanmean(past) - 1)
-            for rule, persistence in (("1/√n", 0), ("Albers", ALBERS), ("stated", own.value)):
+            for rule, persistence in (("1/√n", 0), ("halfway", ALBERS / 2), ("stated", own.value)):
                 sigma = past_and_future(iav_percent(past), past_years, future, persistence)
                 yield {"station": station, "rule": rule, "error": error, "sigma": sigma} | {
                     "futures": (len(speeds) - past_years) // future
@@ -85,7 +85,7 @@ def _coverage(folder: Path) -> Iterator[list[object]]:
             held(stated, 1),
             held(stated, 1.645),
             held(rules["1/√n"], 1),
-            held(rules["Albers"], 1),
+            held(rules["halfway"], 1),
         ]
 
 
@@ -117,7 +117,7 @@ def run(arguments: argparse.Namespace) -> None:
             "How often, in %, the future's mean lay within σ of the past's",
             [
                 *("Records", "Years past, future", "Windows", "Futures that do not overlap"),
-                *("RMS error, %", "σ, %", "In ±σ", "In ±1.645σ", "1/√n in ±σ", "Albers in ±σ"),
+                *("RMS error, %", "σ, %", "In ±σ", "In ±1.645σ", "1/√n in ±σ", "c = 1/8 in ±σ"),
             ],
             _coverage(folder),
         )

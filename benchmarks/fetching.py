@@ -5,40 +5,50 @@ import os
 import tempfile
 from collections import Counter
 from functools import partial
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from benchmarks.measuring import seconds_of
+from benchmarks.measuring import in_fresh_process
 from benchmarks.tables import show
-from longwind import extract
+from longwind import correct, extract
 from longwind.workers import Workers
 from tests import planted
 from tests.lake.point_stores import Ecmwf, Power, mirrored
 
-# For each store, cells that lie in one of its chunks, in two and in four.
-_CELLS = {
-    "merra2": [(53.3, -6.2), (32.2, 10.9), (22.2, 69.7)],
-    "era5": [(53.4, -6.4), (30.1, 10.4), (20.1, 69.9)],
-}
+# Sites whose cell lies in one chunk of each store, in two and in four.
+_SITES = [(53.3, -6.2), (9.9, 10.4), (9.9, 69.9)]
+
+
+def _nothing() -> None:
+    pass
+
+
+def _correct(mast: pd.DataFrame, lat: float, lon: float, lake: str) -> None:
+    correct(mast, lat=lat, lon=lon, lake=lake, fetch=True)
 
 
 def run(_: argparse.Namespace) -> None:
     os.environ.update(ECMWF_DATASTORES_KEY="key", ECMWF_DATASTORES_URL="http://127.0.0.1:9")
-    wind, rows = planted.wind("2001", "2026-11", "h"), []
-    stores = {"merra2": Power(wind), "era5": Ecmwf(wind, hours=67584, start="1940")}
-    for name, store in stores.items():
-        with mirrored(store), tempfile.TemporaryDirectory() as lake:
-            for lat, lon in _CELLS[name]:
-                store.seen.clear()
-                fetch = partial(extract, lake, name, lat, lon, fetch=True)
-                first, asked = seconds_of(fetch), len(store.seen)
-                again, tiles = seconds_of(fetch), fetch().attrs["version"].count("+") + 1
-                rows.append(
-                    [name, tiles, asked, f"{first:.1f}", len(store.seen) - asked, f"{again:.1f}"]
-                )
+    wind, rows = planted.wind("1940", "2026-11", "h"), []
+    mast = planted.site_of(wind.loc["2023":"2024"])
+    stores = {"merra2": Power(wind), "era5": Ecmwf(wind)}
+    with mirrored(stores["merra2"]), mirrored(stores["era5"]):
+        for lat, lon in _SITES:
+            with tempfile.TemporaryDirectory() as lake:
+                for which in ("first", "second"):
+                    seconds, peak = in_fresh_process(
+                        _nothing, partial(_correct, mast, lat, lon, lake)
+                    )
+                    tiles = [len(list(Path(lake).glob(f"{name}/tiles/*"))) for name in stores]
+                    asked = [len(store.seen) for store in stores.values()]
+                    rows.append([tiles, which, *asked, f"{seconds:.1f}", f"{peak:.0f}"])
+                    for store in stores.values():
+                        store.seen.clear()
     show(
-        "20 years at a new position",
-        ["Dataset", "Tiles", "Requests", "Seconds", "Requests the second time", "Seconds"],
+        "A correction at a new position, with 45 years of MERRA-2 and 67 of ERA5",
+        ["Tiles", "Run", "Requests to POWER", "To ECMWF", "Seconds", "Peak, MB"],
         rows,
     )
 

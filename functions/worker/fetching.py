@@ -47,7 +47,9 @@ def lake_options(
     @contextmanager
     def watcher(_: str) -> Iterator[None]:
         today, most = int(time.time() // _DAY), settings().fetches_a_day
-        if table.tally((f"team#{job.team}", f"fetches#{today}"), (today + 2) * _DAY) > most:
+        key = f"team#{job.team}", f"fetches#{today}"
+        # A provider that is down must not use up the day's fetches.
+        if job.attempts <= 1 and table.tally(key, (today + 2) * _DAY) > most:
             raise InputError(
                 f"The team has made its {most} fetches of today (UTC). Submit the job tomorrow, "
                 "or ask whoever runs the service to raise TeamFetchesADay."

@@ -117,8 +117,8 @@ def test_a_part_of_the_energy_widens_the_energy_alone(curve):
 def test_the_budget_is_for_the_future_that_is_asked_for(years, curve, tmp_path):
     result = correct(SITE, REFERENCE, future_years=years, power_curve=curve)
     budget, energy = result.uncertainty, result.energy
-    # The usual persistence is 0.125.
-    share = 0.875 / math.sqrt(years) + 0.125
+    # Albers's formula (1).
+    share = 3 / (4 * math.sqrt(years)) + 1 / 4
     assert budget.future_percent == pytest.approx(share * budget.iav_percent)
     assert energy.budget.future_percent == pytest.approx(share * energy.budget.iav_percent)
     for part in (budget, energy):

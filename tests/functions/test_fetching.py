@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from infra.local.triggers import SCHEDULED_EVENT
-from longwind import InputError
+from longwind import InputError, StorageError
 from tests import planted
 from tests.lake.point_stores import Power, mirrored
 from tests.stacks import Team, eventually, stack_with_lake
@@ -19,7 +19,10 @@ MAST = planted.site_of(WIND).loc["2019-06":"2020-05"].iloc[::3].round(2)
 def test_a_far_site_is_fetched_for_in_private_within_a_limit_and_corrected_again(tmp_path):
     power, may_answer = Power(WIND, start="2017", end="2020-04-01"), threading.Event()
     power.fault = lambda _: may_answer.wait(100) and None
-    with mirrored(power), stack_with_lake(tmp_path, {"TeamFetchesADay": 1}) as stack:
+    with (
+        mirrored(power),
+        stack_with_lake(tmp_path, {"TeamFetchesADay": 1, "RetrySeconds": 1}) as stack,
+    ):
         team, other = Team(stack), Team(stack)
         before = other.client.datasets()
         site = team.client.create_site(lat=-41.2, lon=174.0, options={"method": "least-squares"})
@@ -36,6 +39,13 @@ def test_a_far_site_is_fetched_for_in_private_within_a_limit_and_corrected_again
         assert other.client.datasets() == before
         with pytest.raises(InputError, match="its 1 fetches of today"):
             team.client.extract("merra2", 40, -100)
+        studied = team.ask("GET", "/v1/datasets/merra2/variability?lat=-41.2&lon=174")
+        assert b"The provider has merra2 only from 2017-01" in studied.data
+
+        power.fault = lambda _: 403
+        with pytest.raises(StorageError, match=r"A provider of reanalysis failed.* answers 403"):
+            other.client.extract("merra2", 40, -100)
+        power.fault = lambda _: None
 
         def night(end):
             power.end = pd.Timestamp(end)

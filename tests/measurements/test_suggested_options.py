@@ -91,7 +91,7 @@ CASES = [
         ["--reference-speed via:x"],
     ),
     (
-        "_values",
+        "column",
         "correct a --reference b --reference-quantity index",
         [PLAIN, MONTHS.to_csv()],
         ["--reference-speed speed"],

@@ -82,6 +82,7 @@ CUT = np.where(np.arange(72) % 5 == 0, 0.08, 0.0)
     [
         {"availability loss (MWh)": DOWN * gross(), "curtailed energy (kWh)": 1000 * CUT * gross()},
         {"Availability [%]": 100 * (1 - DOWN), "Curtailment [%]": 100 * CUT},
+        {"availability %": 1 - DOWN, "curtailment %": CUT},
         {"availability": 1 - DOWN, "curtailment share": np.where(CUT, CUT, np.nan)},
         {
             "Verfügbarkeit": [f"{100 - 100 * x:.3f}%" for x in DOWN],
@@ -132,7 +133,9 @@ def test_a_loss_that_could_be_misread_is_refused(column, words):
     record = pd.DataFrame({"MWh": gross()} | column)
     with pytest.raises(InputError, match=words):
         extended(record)
-    found = extended(record, availability_column="none", curtailment_column="none", speed="MWh")
+    assert codes(extended(record, speed="MWh")) == {"losses-unread"}
+    found = extended(record, availability_column="none", curtailment_column="none")
+    assert not codes(found)
     assert found["long_term_level"] == pytest.approx(TRUTH, rel=0.01)
 
 

@@ -1,11 +1,12 @@
 """A farm's production record, with the losses that stand beside it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.inputs.indices import Index, Sheet, load_sheet
 from longwind.measurements.dataframes import Paths
@@ -20,6 +21,7 @@ _LOSSES = {
 }
 _LOST = r"loss|lost|unavail|non.?avail|downtime|outage|ausfall|verlust|nicht|indispon|perte"
 _ENERGY = r"wh\b|energy|energie|production|produktion|ertrag|yield|output|export|meter"
+_PERCENT = r"%|percent|pct|prozent"
 _GROSS = r"gross|brut"
 _NO_RECORD = rf"{_GROSS}|budget|expected|forecast|plan|soll|p50|potential"
 _WATT_HOURS = {"k": 1e3, "m": 1e6, "g": 1e9}
@@ -30,10 +32,12 @@ class Production:
     net: Index
     losses: dict[str, Index]  # by column, in the record's unit
     gross: Index  # without those losses
+    notices: tuple[Notice, ...] = ()
 
     def shifted(self, months: int) -> "Production":
         losses = {name: each.shifted(months) for name, each in self.losses.items()}
-        return Production(self.net.shifted(months), losses, self.gross.shifted(months))
+        net, gross = self.net.shifted(months), self.gross.shifted(months)
+        return replace(self, net=net, losses=losses, gross=gross)
 
 
 def _flag(kind: str) -> str:
@@ -55,7 +59,7 @@ def _loss_columns(sheet: Sheet, options: Options) -> dict[str, tuple[str, Column
     for kind, words in _LOSSES.items():
         named = getattr(options, f"{kind}_column")
         own = [c for c in sheet.columns if _says(c, words) and c.name != options.speed]
-        own = [each for each in own if each.name not in found]
+        own = [each for each in own if each.name not in (*found, options.availability_column)]
         if named:
             own = [each for each in sheet.columns if each.name.casefold() == named.casefold()]
         there = listed([each.name for each in own or sheet.columns])
@@ -72,8 +76,13 @@ def _loss_columns(sheet: Sheet, options: Options) -> dict[str, tuple[str, Column
     return found
 
 
-def _record_column(sheet: Sheet, losses: set[str], named: str | None) -> Column:
-    others = [each for each in sheet.columns if each.name not in losses]
+def _record_column(sheet: Sheet, options: Options) -> Column:
+    named, losses = options.speed, (options.availability_column, options.curtailment_column)
+    others = [
+        c
+        for c in sheet.columns
+        if c.name not in losses and not _says(c, "|".join(_LOSSES.values()))
+    ]
     energies = [c for c in others if _says(c, _ENERGY) and not _says(c, f"{_NO_RECORD}|{_LOST}")]
     for candidates in (others, energies, [c for c in energies if _says(c, r"\bnet")]):
         if named is None and len(candidates) == 1:
@@ -81,14 +90,17 @@ def _record_column(sheet: Sheet, losses: set[str], named: str | None) -> Column:
     return sheet.column(named, Role.SITE)
 
 
-def _lost_share(sheet: Sheet, kind: str, column: Column) -> Floats:
+def _is_availability(kind: str, column: Column) -> bool:
+    return kind == "availability" and not _says(column, _LOST)
+
+
+def _lost_share(sheet: Sheet, kind: str, column: Column, are_fractions: bool) -> Floats:
     """Of the gross energy."""
     values, said = sheet.values(column), f"{sheet.source}: {column.name}"
-    is_availability = kind == "availability" and not _says(column, _LOST)
+    is_availability = _is_availability(kind, column)
     top = np.nanmax(values, initial=0)
-    if _says(column, r"%|percent|pct|prozent") or (is_availability and top > 1):
-        # A spreadsheet stores 97% as 0.97, under a heading in percent.
-        values = values if is_availability and top <= 1 else values / 100
+    if _says(column, _PERCENT) or (is_availability and top > 1):
+        values = values if are_fractions and top <= 1 else values / 100
     elif not (is_availability or _says(column, "share|fraction|ratio|anteil") or top == 0):
         raise InputError(
             f"{said} may be a share or an energy. End its name in (%), (fraction) or a unit such "
@@ -112,26 +124,50 @@ def _lost_energy(sheet: Sheet, column: Column, record: Column) -> Floats:
     return np.abs(np.nan_to_num(sheet.values(column))) * own / theirs
 
 
-def load_production(data: pd.DataFrame | Paths, options: Options) -> Production:
-    sheet, are_totals = (
-        load_sheet("the site", data, options.for_site()),
-        options.quantity != "index",
-    )
-    columns = _loss_columns(sheet, options)
-    record = _record_column(sheet, set(columns), options.speed)
-    if _says(record, _GROSS):  # it holds its losses already
-        columns = {}
+def _with_losses(sheet: Sheet, record: Column, options: Options) -> Production:
+    are_totals, columns = options.quantity != "index", _loss_columns(sheet, options)
     net, energies, shares = sheet.values(record), {}, {}
+    # A spreadsheet stores 97% as 0.97, under a heading in percent, and so its other shares.
+    are_fractions = any(
+        _is_availability(kind, each)
+        and np.nanmax(sheet.values(each)) <= 1
+        and _says(each, _PERCENT)
+        for kind, each in columns.values()
+    )
     for name, (kind, column) in columns.items():
         if _watt_hours(column):
             energies[name] = _lost_energy(sheet, column, record)
         else:
-            shares[name] = _lost_share(sheet, kind, column)
-    nothing = np.zeros(len(net))
-    gross = ratio(sum(energies.values(), net), 1 - sum(shares.values(), nothing))
+            shares[name] = _lost_share(sheet, kind, column, are_fractions)
+    gross = ratio(sum(energies.values(), net), 1 - sum(shares.values(), np.zeros(len(net))))
     lost = energies | {name: share * gross for name, share in shares.items()}
+    unread = [
+        c.name for c in sheet.columns if _says(c, _LOST) and c.name not in {*lost, record.name}
+    ]
+    words = (
+        f"Did not add back {listed(unread)}, which is not known to be a loss by availability or "
+        "curtailment. --availability-column or --curtailment-column takes it."
+    )
+    is_chosen = options.availability_column or options.curtailment_column
     return Production(
         sheet.index(record.name, net, are_totals),
         {name: sheet.index(name, each, are_totals) for name, each in lost.items()},
         sheet.index(record.name, gross, are_totals),
+        (notice("losses-unread", words),) if unread and not is_chosen else (),
     )
+
+
+def load_production(data: pd.DataFrame | Paths, options: Options) -> Production:
+    sheet = load_sheet("the site", data, options.for_site())
+    record = _record_column(sheet, options)
+    alone = sheet.index(record.name, sheet.values(record), options.quantity != "index")
+    if _says(record, _GROSS):  # it holds its losses already
+        return Production(alone, {}, alone)
+    try:
+        return _with_losses(sheet, record, options)
+    except InputError as error:
+        # Whoever names the record's column alone has not asked about the others.
+        if options.speed is None or options.availability_column or options.curtailment_column:
+            raise
+        told = notice("losses-unread", f"The level is net, since no loss was added back. {error}")
+        return Production(alone, {}, alone, (told,))

@@ -245,5 +245,5 @@ def run(subject: Subject) -> Extension:
         left_out=left_out,
         steps=described(steps),
         series=_series(extended),
-        notices=[*notices, *_cautions(extended, left_out, steps)],
+        notices=[*farm.production.notices, *notices, *_cautions(extended, left_out, steps)],
     )

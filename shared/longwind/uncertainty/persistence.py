@@ -32,9 +32,7 @@ def past_and_future(iav: float, past: float, future: float, persistence: float) 
 
 
 def _usual(years: int) -> Persistence:
-    basis = (
-        f"Albers's model, since a backtest needs {BACKTEST_YEARS} years and the record has {years}"
-    )
+    basis = f"a model (Albers's): a backtest needs {BACKTEST_YEARS} years, and there are {years}"
     return Persistence(value=ALBERS, own=None, years=years, basis=basis)
 
 
@@ -58,5 +56,5 @@ def fit_persistence(yearly: Floats) -> Persistence:
     pooled = (futures * max(own, ALBERS) + _PRIOR_FUTURES * ALBERS) / (futures + _PRIOR_FUTURES)
     basis = f"the backtest of {years} years, pooled with Albers's model"
     if own <= ALBERS:
-        basis = f"Albers's model, which the backtest of {years} years gives no cause to widen"
+        basis = f"the backtest of {years} years, which gives no cause to widen Albers's model"
     return Persistence(value=pooled, own=own, years=years, basis=basis)

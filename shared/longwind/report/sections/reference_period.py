@@ -23,6 +23,11 @@ def words(study: ReferencePeriod) -> Iterator[str]:
     )
     yield f"The stated uncertainty is from {study.persistence.basis}."
     yield length_advice(study)
+    if study.backtested:
+        yield (
+            "Within one record a high past leaves a low future, so a negative correlation between "
+            "them is no forecast."
+        )
 
 
 def tables(study: ReferencePeriod) -> Iterator[Table]:
