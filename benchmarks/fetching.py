@@ -18,7 +18,7 @@ from tests import planted
 from tests.lake.point_stores import Ecmwf, Power, mirrored
 
 # Sites whose cell lies in one chunk of each store, in two and in four.
-_SITES = [(53.3, -6.2), (9.9, 10.4), (9.9, 69.9)]
+_SITES = [(53.3, -6.4), (9.9, -6.4), (9.9, 69.9)]
 
 
 def _nothing() -> None:

@@ -14,10 +14,13 @@ import xarray as xr
 import longwind
 from infra.local.serving import serving
 from longwind import InputError, StorageError, demo, extract
+from longwind.inputs.lake_references import serving as serving_datasets
 from longwind.lake.fetch.points import keeping
+from longwind.lake.fetch.points.keeping import Need
 from longwind.lake.fetch.sources import http
 from longwind.lake.storage.catalog import now
 from longwind.lake.storage.store import Store
+from longwind.options import LakeOptions
 from tests import planted
 from tests.lake import providers
 from tests.lake.point_stores import Ecmwf, Power, mirrored, node_factor
@@ -247,7 +250,11 @@ def test_the_cds_time_series_stand_in_for_ecmwfs_store(tmp_path, monkeypatch):
     with serving(cds) as url:
         monkeypatch.setenv("ECMWF_DATASTORES_URL", f"{url}/api")
         frame = extract(None, "era5", 53.25, -6.25)
-    assert len(cds.jobs) == 4 and frame.index[0] == pd.Timestamp("2019-06-01", tz="UTC")
+        assert len(cds.jobs) == 4
+        for _ in range(2):  # the history is asked for once
+            found = serving_datasets(LakeOptions(dataset="era5"), 53.25, -6.25, Need(history=True))
+        assert len(cds.jobs) == 8 and found[0][0].history() is not None
+    assert frame.index[0] == pd.Timestamp("2019-06-01", tz="UTC")
     expected = speed_at(frame.index.tz_convert(None), 53.25, -6.25)
     assert frame["speed"].to_numpy() == pytest.approx(expected, abs=0.006)
     assert codes(extract(None, "era5", 53.25, -6.25)) == []

@@ -104,8 +104,8 @@ def test_a_short_or_broken_history_costs_a_notice_and_the_result_stands(own_lake
     (told,) = found["notices"]
     assert told["code"] == "history-short" and "only from 2015-01: 11 years" in told["message"]
 
-    with mirrored(Power(climate("1995"), start="1995")) as store:
-        store.fault = lambda key: 404 if key.startswith("V50M/0.") else None
+    with mirrored(Power(steady("1981"))) as store:
+        store.fault = lambda key: 404 if key.startswith(("U50M/1.", "V50M/1.")) else None
         found = longwind.study("trend", dataset="merra2", lake=own_lake / "b", fetch=True, **NODE)
     assert found["period"] == "2006-2025"
     assert {each["code"] for each in found["notices"]} == {"fetch-failed", "history-short"}

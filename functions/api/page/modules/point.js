@@ -55,6 +55,7 @@ async function explore(parent, point) {
     }),
     h("p", {}, history.reason),
     notices(variability.notices),
+    h("p", {}, variability.provenance.credits.join(" ")),
     h("p", {}, button("Download the series", series)),
   );
   heading.focus();

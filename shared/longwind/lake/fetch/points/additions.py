@@ -19,21 +19,27 @@ def history_chunks(remote: Remote, first_held: int) -> range:
 def add_history(remote: Remote, archive: Archive, progress: Progress) -> None:
     """The highest wind alone, in a third of the requests that all the arrays would take."""
     chunks = history_chunks(remote, remote.chunk_of(archive.slots[0]))
-    keys, segments = list(remote.arrays)[:2], list[Segment]()
+    first, second, *_ = remote.arrays
+    segments, has_ended = list[Segment](), False
     with drafting(archive) as draft:
-        for done, chunk in enumerate(chunks):
+        for done, chunk in enumerate(reversed(chunks)):
             progress(done, len(chunks))
-            read = {key: remote.read(archive.grid, chunk, key) for key in keys}
-            values = {key: each for key, each in read.items() if each is not None}
-            if not values and not segments:  # the axis starts before the data does
+            lead = remote.read(archive.grid, chunk, first)
+            if has_ended and lead is not None:
+                raise remote.lost(remote.lead.name)
+            other = None if has_ended else remote.read(archive.grid, chunk, second)
+            # The axis may start before the data does. It is a hole, if anything earlier is there.
+            if lead is None and other is None:
+                has_ended = True
                 continue
-            if lost := read.keys() - values.keys():
-                raise remote.lost(remote.arrays[lost.pop()].name)
-            is_real = np.isfinite(values[keys[0]] + values[keys[1]]).any(axis=(0, 1))
+            if lead is None or other is None:
+                raise remote.lost(remote.arrays[first if lead is None else second].name)
+            values = {first: lead, second: other}
+            is_real = np.isfinite(lead + other).any(axis=(0, 1))
             if is_real.any():
                 stored = {n: each[..., is_real] for n, each in packed(archive, values).items()}
                 slots = remote.slots[remote.times_of(chunk)][is_real]
-                segments.append(draft.write_history(slots, stored))
+                segments.insert(0, draft.write_history(slots, stored))
     draft.commit("history", history=tuple(segments), provider_version=remote.zarr.version)
 
 
