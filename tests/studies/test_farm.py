@@ -202,6 +202,15 @@ def test_a_yearly_index_from_july_to_june_serves_a_monthly_record():
     years = totals(12, 6).rename("index") / 100
     found = extended(gross(240), years.to_frame())
     assert found["fitted_on"] == "years" and found["r_squared"] > 0.99
+    alone = longwind.study("production", None, years.to_frame(), reference_quantity="index")
+    assert alone["iav_percent"] == pytest.approx(100 * years.std() / years.mean())
+
+
+def test_zeros_before_the_farm_ran_and_in_months_to_come_are_no_losses():
+    energy = gross()
+    energy.iloc[:20] = energy.iloc[-5:] = 0
+    found = extended(energy)
+    assert found["pairs"] == 47 and found["net_level"] == pytest.approx(TRUTH, rel=0.01)
 
 
 def test_the_better_reference_counts_for_more_and_a_broken_one_for_nothing():

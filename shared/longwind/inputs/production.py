@@ -124,9 +124,18 @@ def _lost_energy(sheet: Sheet, column: Column, record: Column) -> Floats:
     return np.abs(np.nan_to_num(sheet.values(column))) * own / theirs
 
 
+def _metered(sheet: Sheet, record: Column) -> Floats:
+    """Zeros before the first production and after the last are no standstill, but no record."""
+    values = sheet.values(record)
+    running = sheet.time[values > 0]
+    if not len(running):
+        raise InputError(f"{sheet.source}: {record.name} is never above zero. Check the column.")
+    return np.where((sheet.time >= running.min()) & (sheet.time <= running.max()), values, np.nan)
+
+
 def _with_losses(sheet: Sheet, record: Column, options: Options) -> Production:
     are_totals, columns = options.quantity != "index", _loss_columns(sheet, options)
-    net, energies, shares = sheet.values(record), {}, {}
+    net, energies, shares = _metered(sheet, record), {}, {}
     # A spreadsheet stores 97% as 0.97, under a heading in percent, and so its other shares.
     are_fractions = any(
         _is_availability(kind, each)
@@ -160,7 +169,7 @@ def _with_losses(sheet: Sheet, record: Column, options: Options) -> Production:
 def load_production(data: pd.DataFrame | Paths, options: Options) -> Production:
     sheet = load_sheet("the site", data, options.for_site())
     record = _record_column(sheet, options)
-    alone = sheet.index(record.name, sheet.values(record), options.quantity != "index")
+    alone = sheet.index(record.name, _metered(sheet, record), options.quantity != "index")
     if _says(record, _GROSS):  # it holds its losses already
         return Production(alone, {}, alone)
     try:

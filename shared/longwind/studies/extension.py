@@ -104,8 +104,8 @@ def _step_name(farm: FarmRecord) -> str:
 
 def _figures_in_use(farm: FarmRecord) -> Bools:
     """All but those that are mostly losses, and those that the wind cannot explain."""
-    used = farm.is_paired & ~(ratio(farm.figures(farm.production.net), farm.y) < 1 - _MOST_LOST)
-    if used.sum() < FEWEST or not np.ptp(farm.x[:, used], axis=1).all() or farm.y[used].mean() <= 0:
+    used = farm.is_paired & (ratio(farm.figures(farm.production.net), farm.y) >= 1 - _MOST_LOST)
+    if used.sum() < FEWEST or not np.ptp(farm.x[:, used], axis=1).all():
         raise InputError(
             f"The record and the index share {used.sum()} {_step_name(farm)}, and a regression "
             f"needs {FEWEST} that vary. Give an index that covers the record."

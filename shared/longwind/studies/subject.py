@@ -61,8 +61,9 @@ class Subject:
             return self.period
         if not len(months):
             return Period(0, 0)
-        first = -(-int(months[0]) // 12)
-        return Period(12 * first, max((int(months[-1]) + 1) // 12 - first, 0))
+        # A yearly index has years of its own, which calendar ones would blur.
+        first = int(months[0]) if self.record.span_months == 12 else -(-int(months[0]) // 12) * 12
+        return Period(first, max((int(months[-1]) + 1 - first) // 12, 0))
 
     @cached_property
     def series(self) -> WindSeries:

@@ -16,9 +16,8 @@ from longwind.wind.steps import month_starts
 # A period starts and ends in a month that is this well covered, and each of its years is.
 EDGE_COVERAGE = 2 / 3
 YEAR_COVERAGE = 0.5
-# Reanalyses have had a worldwide network of radiosondes since the first of these years, and
-# satellites since the second. What came with each shows as false trends (Bell et al. 2021, Q. J. R.
-# Meteorol. Soc. 147).
+# Radiosondes were standardised in 1957–58 (Grant et al. 2009, J. Climate 22), and the satellites
+# came in 1979. In a reanalysis, such changes in what is observed can show as false trends.
 FIRST_REANALYSIS_YEAR, FIRST_SATELLITE_YEAR = 1959, 1979
 # Room for a past of 20 years, and for a future as long.
 BACKTEST_YEARS = 40

@@ -73,7 +73,7 @@ def test_a_log_law_that_parts_from_the_power_law_is_told():
 
 @pytest.mark.parametrize(
     ("pressure", "temperature"),
-    [(("kPa", 990), ("C", 283.15)), (("", 990), ("K", 10)), (("hPa", 99), ("", 10))],
+    [(("kPa", 990), ("C", 283.15)), (("", 990), ("K", 10)), (("kilopascal", 99), ("", 10))],
 )
 def test_the_airs_values_overrule_a_wrong_unit(pressure, temperature):
     air = {"PS": pressure, "T2M": temperature}

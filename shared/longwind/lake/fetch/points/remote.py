@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from longwind.errors import StorageError
+from longwind.errors import InputError, StorageError
 from longwind.lake.fetch.points.providers import Provider
 from longwind.lake.fetch.points.remote_zarr import Array, RemoteZarr
 from longwind.lake.ingest.formats.field import Key, conversion
 from longwind.lake.storage.catalog import now
+from longwind.lake.storage.chunks import AIR_RANGES
 from longwind.lake.storage.grid import Grid, find_in
 from longwind.lake.storage.places import Tiling
 from longwind.wind.arrays import Floats, Ints
@@ -82,6 +83,11 @@ class Remote:
         """As (row, column, time), in the stored unit; None if the chunk is not there."""
         if (nodes := find_in(grid, np.array(self.tiling.lat), np.array(self.tiling.lon))) is None:
             raise StorageError(f"{self.zarr.url} has another grid than the lake's. Use a new lake.")
-        factor, offset = conversion(array, quantity, self.provider.description)
+        try:
+            factor, offset = conversion(array, quantity, self.provider.description)
+        except InputError:
+            if quantity not in AIR_RANGES:
+                raise
+            factor, offset = 1, 0  # the air's values will show their unit
         values = self.zarr.read(array, self.times_of(chunk), *nodes)
         return None if values is None else values * factor + offset
