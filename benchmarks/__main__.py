@@ -11,6 +11,7 @@ PARTS = (
     "calibration",
     "series",
     "energy",
+    "farms",
     "exports",
     "neighbours",
     "against_peers",
@@ -40,7 +41,7 @@ def main() -> None:
     for name in arguments.only:
         part = import_module(f"benchmarks.{name}")
         print(f"\n## {part.__doc__}", flush=True)
-        if name in PARTS[:8] and not arguments.sites.is_dir():
+        if name in PARTS[:9] and not arguments.sites.is_dir():
             print(f"\nSkipped: there are no sites in {arguments.sites}.")
         else:
             part.run(arguments)

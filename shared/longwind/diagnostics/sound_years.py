@@ -100,5 +100,6 @@ def without_breaks(
         ]
         first = max((m for m in dates if m <= period.first_month), default=months[0])
         end = min((m for m in dates if m >= period.end_month), default=months[-1] + 1)
-        sound = sound.within(first, end, f"{found}, so the years beyond are left out.")
+        cut = sound.within(first, end, f"{found}, so the years beyond are left out.")
+        sound = sound.noting(f"{found}, within the long-term period.") if cut is sound else cut
     return sound
