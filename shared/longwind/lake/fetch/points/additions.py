@@ -45,12 +45,12 @@ def add_history(remote: Remote, archive: Archive, progress: Progress) -> None:
 
 def add_displacement(remote: Remote, archive: Archive) -> Archive:
     """Each node's mean over one chunk's years, which stands for all: the model's land is fixed."""
-    means: list[list[float]] = []
-    if array := remote.named(remote.provider.description.displacement):
-        chunk = remote.chunk_of(archive.slots[len(archive.slots) // 2])
-        if (values := remote.read_array(archive.grid, chunk, array, "displacement")) is None:
-            raise remote.lost(array.name)
-        counts = np.isfinite(values).sum(axis=2)
-        means = ratio(np.nansum(values, axis=2), counts, 0.0).round(1).tolist()
-    rows = tuple(map(tuple, means))
+    array = remote.named(remote.provider.description.displacement)
+    rows: tuple[tuple[float, ...], ...] = ()
+    chunk = remote.chunk_of(archive.slots[len(archive.slots) // 2])
+    # A store may have no chunk of it at sea.
+    values = remote.read_array(archive.grid, chunk, array, "displacement") if array else None
+    if values is not None:
+        means = ratio(np.nansum(values, axis=2), np.isfinite(values).sum(axis=2), 0.0)
+        rows = tuple(map(tuple, means.round(1).tolist()))
     return archive.commit(archive.catalog.segments, "displacement", displacement_m=rows)
