@@ -116,7 +116,7 @@ class History:
             record=self.name,
             period=str(used),
             years=int(np.isfinite(yearly).sum()),
-            reason=" ".join(reasons) or "They are all the whole years that it has.",
+            reason=" ".join(reasons) or "Every whole year of the record counts.",
             iav_percent=iav,
             long_term_period=str(self.period),
             long_term_mean_speed=float(mean_of(of_period)),
@@ -159,7 +159,7 @@ def history_of(
         series = _extended(series, reference.longer.series)
     span = _span(series, period)
     if not screens:
-        sound = SoundYears(span).noting("They were not screened.")
+        sound = SoundYears(span).noting("The years were not screened.")
     elif is_cut:
         sound = SoundYears(period).noting("The years beyond the period failed its screening.")
     else:
