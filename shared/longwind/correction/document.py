@@ -12,14 +12,13 @@ from longwind.correction.long_term import LongTerm
 from longwind.correction.reported_climate import shows_distribution
 from longwind.correction.turbulence import turbulence_document
 from longwind.documents import correction as parts
-from longwind.documents.levels import Exceedance
 from longwind.documents.notices import Notice
 from longwind.documents.parts import narrowed, plain
 from longwind.documents.readings import FileReading, MastReading
 from longwind.documents.studies import Studies
 from longwind.inputs.loading import Inputs
 from longwind.studies.consistency import finding_document
-from longwind.uncertainty.budget import Budget, exceedance_factors, lileo_range_percent
+from longwind.uncertainty.budget import Budget, exceedance_of, lileo_range_percent
 from longwind.uncertainty.correction_error import Months
 from longwind.uncertainty.height import height_percent
 from longwind.wind.climate import Climate
@@ -143,11 +142,6 @@ def _uncertainty(campaign: Campaign, long_term: LongTerm) -> parts.Uncertainty:
     budget, mean = long_term.uncertainty, long_term.climate.mean_speed
     baseline = long_term.baseline
     options, beyond = campaign.options, campaign.added_speed_percent
-
-    def exceedance(years: int, sigma: float) -> Exceedance:
-        levels = {level: mean * factor for level, factor in exceedance_factors(sigma).items()}
-        return Exceedance(years=years, sigma_percent=sigma, **levels)
-
     totals = budget.totals_by_years().items()
     expected = lileo_range_percent(Months.of(campaign.pairs.reference).coverage.sum() / 12)
     return parts.Uncertainty(
@@ -165,12 +159,12 @@ def _uncertainty(campaign: Campaign, long_term: LongTerm) -> parts.Uncertainty:
         persistence=baseline.persistence,
         residuals=baseline.evidence.residuals,
         lileo_correction_range_percent=list(expected) if expected else None,
-        exceedance=[exceedance(years, total) for years, total in totals],
+        exceedance=[exceedance_of(mean, years, total) for years, total in totals],
         height_percent=height_percent(campaign.reading),
         added_percent=options.added_to_speed,
         overall_percent=math.hypot(budget.total_percent, beyond),
         overall_exceedance=[
-            exceedance(years, math.hypot(total, beyond)) for years, total in totals
+            exceedance_of(mean, years, math.hypot(total, beyond)) for years, total in totals
         ],
         further_measuring=further_measuring(long_term.further),
     )

@@ -120,7 +120,7 @@ def screen(
         candidates, selection = sound, other
 
     notices, reason = [], None
-    left = [f for f in found if in_use & {f.source, *(() if f.is_blamed else f.against)}]
+    left = [f for f in found if in_use & f.suspects]
     for finding in left:
         # Of two that disagree, each is as likely to be the wrong one.
         share = 1.0 if finding.is_blamed else 0.5

@@ -39,6 +39,10 @@ class Finding:
     is_blamed: bool  # or else the fault may as well be that of the one it is against
 
     @property
+    def suspects(self) -> set[str]:
+        return {self.source} if self.is_blamed else {self.source, *self.against}
+
+    @property
     def words(self) -> str:
         changes = " and ".join(
             f"a step of {each.percent:+.1f}% around {month_label(each.month)}"

@@ -81,11 +81,7 @@ def without_breaks(
     if np.isin(months, period.months).all():
         return sound
     within = {n: each.within(months[0], months[-1] + 1) for n, each in sources.items()}
-    findings = [
-        each
-        for each in judge(within, months)
-        if name in (each.source, *(() if each.is_blamed else each.against))
-    ]
+    findings = [each for each in judge(within, months) if name in each.suspects]
     if not findings:
         return sound.noting("No break or spurious trend was found.")
     for finding in findings:

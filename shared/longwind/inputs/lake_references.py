@@ -141,8 +141,8 @@ def _whole_record(around: Surroundings) -> Measurement | None:
     if (node := around.history()) is None:
         return None
     packed, step = node.read(["speed", "direction"], node.slots), node.archive.step
-    wind = (VARIABLES[name].unpack(packed[name][0, -1]) for name in ("speed", "direction"))
-    series = WindSeries(step.start(node.slots), next(wind), next(wind), step)
+    speed, direction = (VARIABLES[n].unpack(packed[n][0, -1]) for n in ("speed", "direction"))
+    series = WindSeries(step.start(node.slots), speed, direction, step)
     if len(series := series.take(np.isfinite(series.speed))) < 2:
         return None
     heights = None, node.archive.catalog.heights_m[-1]

@@ -133,9 +133,12 @@ def _metered(sheet: Sheet, record: Column) -> Floats:
     return np.where((sheet.time >= running.min()) & (sheet.time <= running.max()), values, np.nan)
 
 
-def _with_losses(sheet: Sheet, record: Column, options: Options) -> Production:
+def _with_losses(
+    sheet: Sheet, record: Column, net: Floats, alone: Index, options: Options
+) -> Production:
+    """`net` has a value for each row, and `alone` is its index."""
     are_totals, columns = options.quantity != "index", _loss_columns(sheet, options)
-    net, energies, shares = _metered(sheet, record), {}, {}
+    energies, shares = {}, {}
     # A spreadsheet stores 97% as 0.97, under a heading in percent, and so its other shares.
     are_fractions = any(
         _is_availability(kind, each)
@@ -159,7 +162,7 @@ def _with_losses(sheet: Sheet, record: Column, options: Options) -> Production:
     )
     is_chosen = options.availability_column or options.curtailment_column
     return Production(
-        sheet.index(record.name, net, are_totals),
+        alone,
         {name: sheet.index(name, each, are_totals) for name, each in lost.items()},
         sheet.index(record.name, gross, are_totals),
         (notice("losses-unread", words),) if unread and not is_chosen else (),
@@ -169,11 +172,12 @@ def _with_losses(sheet: Sheet, record: Column, options: Options) -> Production:
 def load_production(data: pd.DataFrame | Paths, options: Options) -> Production:
     sheet = load_sheet("the site", data, options.for_site())
     record = _record_column(sheet, options)
-    alone = sheet.index(record.name, _metered(sheet, record), options.quantity != "index")
+    net = _metered(sheet, record)
+    alone = sheet.index(record.name, net, options.quantity != "index")
     if _says(record, _GROSS):  # it holds its losses already
         return Production(alone, {}, alone)
     try:
-        return _with_losses(sheet, record, options)
+        return _with_losses(sheet, record, net, alone, options)
     except InputError as error:
         # Whoever names the record's column alone has not asked about the others.
         if options.speed is None or options.availability_column or options.curtailment_column:

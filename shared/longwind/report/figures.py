@@ -23,9 +23,8 @@ def _cloud(chart: Chart, x: Floats, y: Floats) -> None:
     if len(x) < _FEW_PAIRS:
         chart.dots(x, y, GREY, size=5, opacity=0.7)
         return
-    counts, across, up = np.histogram2d(
-        x, y, _CELLS
-    )  # a density's size does not grow with the record
+    # A density's size does not grow with the record.
+    counts, across, up = np.histogram2d(x, y, _CELLS)
     level = np.ceil(5 * np.log1p(counts) / np.log1p(counts.max()))
     for shade in range(1, 6):
         i, j = np.nonzero(level == shade)

@@ -21,6 +21,7 @@ from longwind.documents.reference_studies import (
     Precision,
 )
 from longwind.errors import InputError
+from longwind.measurements.measurement import Measurement
 from longwind.studies.subject import SITE, Subject
 from longwind.wind.arrays import Floats, correlation
 from longwind.wind.steps import DAY, day_label, iso
@@ -57,9 +58,9 @@ def _precisions(
                 )
 
 
-def _kinds(subject: Subject) -> dict[str, bool | None]:
+def _kinds(subject: Subject, sources: dict[str, Measurement]) -> dict[str, bool | None]:
     """Whether each source is measured. Where the user names those, the rest are models."""
-    sources, named = subject.sources(3), subject.options.measured
+    named = subject.options.measured
     if unknown := set(named) - sources.keys():
         raise InputError(
             f"--measured: no source is called {min(unknown)}. There are: {', '.join(sources)}."
@@ -93,7 +94,8 @@ def _measured(kinds: dict[str, bool | None], speeds: Floats) -> tuple[list[str],
 
 
 def run(subject: Subject) -> Collocation:
-    sources, kinds = subject.sources(3), _kinds(subject)
+    sources = subject.sources(3)
+    kinds = _kinds(subject, sources)
     names, series = list(sources), subject.together(list(sources.values()), _FEWEST)
     time, width = series[0].time, max(series[0].step.count(_SPELL_DAYS * DAY), 7)
     speeds = np.array([each.speed for each in series])

@@ -22,7 +22,7 @@ from longwind.studies.consistency import described
 from longwind.studies.farm_record import FarmRecord, farm_record
 from longwind.studies.subject import Subject
 from longwind.studies.whole_history import history_of
-from longwind.uncertainty.budget import Budget, exceedance_factors
+from longwind.uncertainty.budget import Budget, exceedance_of
 from longwind.uncertainty.persistence import fit_persistence
 from longwind.uncertainty.variability import iav_percent
 from longwind.wind.arrays import Bools, Floats, ratio
@@ -143,14 +143,7 @@ def _budget(subject: Subject, extended: _Extended, levels: Floats, lost: float) 
 
 def _exceedance(net: float, sigma: float, parts: LevelBudget, years: int) -> list[Exceedance]:
     budget = Budget(parts.iav_percent, sigma, years, parts.persistence, parts.future_years)
-    return [
-        Exceedance(
-            years=future,
-            sigma_percent=total,
-            **{level: net * factor for level, factor in exceedance_factors(total).items()},
-        )
-        for future, total in budget.totals_by_years().items()
-    ]
+    return [exceedance_of(net, future, total) for future, total in budget.totals_by_years().items()]
 
 
 def _cautions(extended: _Extended, left_out: list[str], steps: list[Break]) -> Iterator[Notice]:
@@ -200,7 +193,6 @@ def run(subject: Subject) -> Extension:
     farm, notices = farm_record(subject, subject.production)
     extended = _Extended(farm, used := _figures_in_use(farm))
     net, alone = farm.figures(farm.production.net), dict(_by_reference(extended))
-    net_share = extended.share_of_gross(net)
     losses = {
         name: extended.share_of_gross(farm.figures(each))
         for name, each in farm.production.losses.items()
@@ -214,11 +206,10 @@ def run(subject: Subject) -> Extension:
         budget.losses_percent,
     )
     is_left_out = np.isfinite(net) & np.isfinite(farm.x).all(axis=0) & ~used
-    left_out, steps = (
-        list(map(month_label, farm.months[:: farm.span][is_left_out])),
-        extended.steps(),
-    )
+    left_out = list(map(month_label, farm.months[:: farm.span][is_left_out]))
+    steps = extended.steps()
     unit = YEAR / DAY if farm.production.net.are_totals else 1
+    net_level = unit * extended.level * extended.share_of_gross(net)
     lead = list(alone)[int(extended.fit.shares.argmax())]
     return Extension(
         **vars(replace(subject, lead=lead, sound=None, period=farm.period).heading()),
@@ -230,10 +221,10 @@ def run(subject: Subject) -> Extension:
         r_squared=extended.fit.r_squared,
         long_term_level=unit * extended.level,
         level_percent=sigma,
-        net_level=unit * extended.level * net_share,
+        net_level=net_level,
         losses_percent={name: 100 * share for name, share in losses.items()},
         budget=budget,
-        exceedance=_exceedance(unit * extended.level * net_share, sigma, budget, farm.period.years),
+        exceedance=_exceedance(net_level, sigma, budget, farm.period.years),
         references=[
             ReferenceLevel(
                 name=name, weight=share, r_squared=own.fit.r_squared, level=unit * own.level

@@ -43,8 +43,8 @@ def run(subject: Subject) -> ReferencePeriod:
         futures = (np.isfinite(speed).sum() - 1) // future
         why = (
             f"Up to {USUAL_PAST_YEARS} years, it has the backtest's least mean error. The record "
-            f"holds only {futures} such future(s)"
-            " that do not overlap, so chance has a large part in that."
+            f"holds only {futures} such future(s) that do not overlap, so chance has a large "
+            "part in that."
         )
     else:
         best, needed = heading.years, future + FEWEST_WINDOWS + FEWEST_LENGTHS - 1

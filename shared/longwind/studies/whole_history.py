@@ -36,16 +36,15 @@ def _extended(own: WindSeries, longer: WindSeries) -> WindSeries:
     levels = np.quantile(theirs, _QUANTILES), np.quantile(ours, _QUANTILES)
     speed = np.interp(earlier.speed, *levels) * ours.mean() / np.interp(theirs, *levels).mean()
     veer = mean_turn(turn(longer.direction[there], own.direction[here]))
-    unknown = np.full(len(earlier), np.nan)
+    extras = {}
+    if "lower_speed" in own.extras:
+        extras["lower_speed"] = np.append(np.full(len(earlier), np.nan), own.extras["lower_speed"])
     return WindSeries(
         np.append(earlier.time, own.time),
         np.append(speed, own.speed),
         np.append(wrap(earlier.direction + veer), own.direction),
         own.step,
-        {
-            name: np.append(unknown, own.extras[name])
-            for name in own.extras.keys() & {"lower_speed"}
-        },
+        extras,
     )
 
 
@@ -65,6 +64,7 @@ class History:
     name: str
     reference: Measurement
     series: WindSeries  # with its unsound years too
+    span: Period  # all of its whole years
     sound: SoundYears
     period: Period  # the long-term one
 
@@ -72,7 +72,7 @@ class History:
     def record(self) -> Measurement:
         """The sound years. Where that is all of them, the odd months at the ends stay."""
         series, years = self.series, self.sound.years
-        if years != _span(series, self.period):
+        if years != self.span:
             series = series.take(years.holds(series.time))
         return replace(self.reference, records=series)
 
@@ -89,18 +89,14 @@ class History:
                 f"still count in the mean. A --period within {used} leaves them out."
             )
             return [notice("period-early", words)]
-        held = _span(self.series, self.period).years
-        if used.years < min(held, BACKTEST_YEARS) and used != self.period:
+        if used.years < min(self.span.years, BACKTEST_YEARS) and used != self.period:
             words = f"The variability rests on only {used} of {self.name}. {why}"
             return [notice("history-cut", words)]
         return []
 
     def document(self, future_years: int) -> WindHistory:
-        used, span, (yearly, of_period) = (
-            self.sound.years,
-            _span(self.series, self.period),
-            self.years,
-        )
+        used, span = self.sound.years, self.span
+        yearly, of_period = self.years
         iav, persistence = iav_percent(yearly), fit_persistence(yearly).value
         sigma = past_and_future(iav, self.period.years, future_years, persistence)
         errors = prediction_errors(yearly, self.period.years, future_years)
@@ -168,4 +164,4 @@ def history_of(
             sound = without_early_years(span, _yearly(series, span))
         sources = {n: Monthly.of((each.longer or each).series) for n, each in references.items()}
         sound = without_breaks(sound, name, sources, period)
-    return History(name, reference, series, sound, period)
+    return History(name, reference, series, span, sound, period)

@@ -29,12 +29,17 @@ def window_means(yearly: Floats, length: int) -> Floats:
     return ratio(sums, np.where(counts > 0.8 * length, counts, 0))
 
 
+def _pasts_and_futures(yearly: Floats, past: int, future: int) -> tuple[Floats, Floats]:
+    after = window_means(yearly, future)[..., past:]
+    return window_means(yearly, past)[..., : after.shape[-1]], after
+
+
 def prediction_errors(yearly: Floats, past: int, future: int) -> Floats:
     """For each window of `past` years, its mean against that of the `future` years after it, in
     percent.
     """
-    before, after = window_means(yearly, past), window_means(yearly, future)[..., past:]
-    return 100 * (ratio(before[..., : after.shape[-1]], after) - 1)
+    before, after = _pasts_and_futures(yearly, past, future)
+    return 100 * (ratio(before, after) - 1)
 
 
 def random_errors(yearly: Floats, past: int, future: int, seed: int = 0) -> Floats:
@@ -73,8 +78,7 @@ def spread_of_means(yearly: Floats, length: int) -> float:
 
 def _correlation(yearly: Floats, past: int, future: int) -> float:
     """Of each past's mean with its future's (Albers, figure 4)."""
-    after = window_means(yearly, future)[past:]
-    before = window_means(yearly, past)[: len(after)]
+    before, after = _pasts_and_futures(yearly, past, future)
     known = np.isfinite(before + after)
     return correlation(before[known], after[known])
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from statistics import NormalDist
 
+from longwind.documents.levels import Exceedance
 from longwind.uncertainty.persistence import LIFETIME_YEARS, mean_sigma
 
 _USUAL_FUTURES_YEARS = (1, 10, 20)
@@ -51,6 +52,11 @@ def exceedance_factors(sigma_percent: float) -> dict[str, float]:
         f"p{level}": max(0.0, 1 - NormalDist().inv_cdf(level / 100) * sigma_percent / 100)
         for level in EXCEEDANCES
     }
+
+
+def exceedance_of(mean: float, years: int, sigma_percent: float) -> Exceedance:
+    levels = {level: mean * factor for level, factor in exceedance_factors(sigma_percent).items()}
+    return Exceedance(years=years, sigma_percent=sigma_percent, **levels)
 
 
 def lileo_range_percent(campaign_years: float) -> tuple[float, float] | None:

@@ -53,8 +53,9 @@ class Need:
     def lacks_displacement(self, archive: Archive) -> bool:
         catalog = archive.catalog
         is_level = self.height_m is None or self.height_m in catalog.heights_m
-        is_lifted = bool(catalog.description.up_to_date().lifted_heights_m)
-        return is_lifted and not is_level and catalog.displacement_m is None
+        if is_level or catalog.displacement_m is not None:
+            return False
+        return bool(catalog.description.up_to_date().lifted_heights_m)
 
     def lacks_history(self, archive: Archive) -> bool:
         return self.history and archive.catalog.history is None

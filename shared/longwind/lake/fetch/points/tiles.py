@@ -145,7 +145,8 @@ def _fetch_tile(
         heights = tuple(sorted({z for _, z in remote.arrays if z is not None}))
         about = provider.dataset, provider.description, tiling.grid_of(place), _STEP, heights
         _fill(remote, archive or new_archive(store, *about, place, True), asked, need, progress)
-    if (archive := find_archive(store, name)) and need.lacks_displacement(archive):
+        archive = find_archive(store, name)
+    if archive and need.lacks_displacement(archive):
         archive = add_displacement(remote, archive)
     if archive and need.lacks_history(archive):
         add_history(remote, archive, progress)
