@@ -1,1 +1,1 @@
-"""The service: a folder for each Lambda function, and in `service` what they share."""
+"""The Lambda handlers. Each translates an event, and calls `longwind.service`."""

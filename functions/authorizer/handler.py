@@ -1,15 +1,14 @@
 from aws_lambda_powertools.utilities.typing import LambdaContext
 
-from functions.service.aws import client, settings
-from functions.service.telemetry import Event, count, observed
-from longwind.tokens import Tokens
+from functions.calls import Event, observed
+from longwind.service.home import home
+from longwind.service.telemetry import count
+from longwind.service.tokens import Tokens
 
 
 @observed
 def handler(event: Event, _: LambdaContext) -> Event:
-    scheme, _space, token = event["headers"].get("authorization", "").partition(" ")
-    tokens = Tokens(client("dynamodb"), settings().token_table)
-    rights = tokens.rights_of(token.strip()) if scheme.lower() == "bearer" else None
+    rights = Tokens(home().tokens).rights_in(event["headers"].get("authorization", ""))
     if rights is None:
         count("RefusedTokens")
         return {"isAuthorized": False}

@@ -62,7 +62,7 @@ To reach its lake and its tokens:
 
   export {variables}
   longwind lake list --lake {stack.lake}
-  longwind token list --table {stack.tokens.table}
+  longwind token list --table {stack.template.name("TokenTable")}
 
 {kept}
 The functions' logs are in {logs}. Ctrl-C stops it."""

@@ -21,7 +21,8 @@ from infra.local.lambdas import Function
 from infra.local.resources import Clients, create_resources, notify
 from infra.local.serving import serving
 from infra.local.template import REGION, Node, Template, read_template
-from longwind.tokens import Tokens
+from longwind.service.aws.tables import TokenTable
+from longwind.service.tokens import Tokens
 
 # A laptop's user should not wait as long as a logger's burst may last.
 QUICK = {"SettleSeconds": 2, "RetrySeconds": 2, "ProviderPollSeconds": 30}
@@ -68,7 +69,7 @@ class Stack:
 
     @property
     def tokens(self) -> Tokens:
-        return Tokens(self.client("dynamodb"), self.template.name("TokenTable"))
+        return Tokens(TokenTable(self.client("dynamodb"), self.template.name("TokenTable")))
 
 
 def _most_at_once(function: Node) -> int:

@@ -93,7 +93,7 @@ def test_idempotency_keys_are_each_teams_own(owner, team):
 
 
 def test_the_cli_makes_lists_and_revokes_tokens_and_only_hashes_are_kept(stack, team, longwind_cli):
-    table = ("--table", stack.tokens.table)
+    table = ("--table", stack.template.name("TokenTable"))
     with as_administrator(stack):
         token = longwind_cli("token", "create", *table, "--team", "acme", "--label", "logger")[1]
         _, name, secret = (token := token.strip()).split("_")
@@ -104,7 +104,7 @@ def test_the_cli_makes_lists_and_revokes_tokens_and_only_hashes_are_kept(stack, 
         assert longwind_cli("token", "revoke", *table, "nothing")[0] == 2
         assert longwind_cli("token", "create", *table, "--team", "a/b")[0] == 2
         assert longwind_cli("token", "list", "--table", "missing")[0] == 1
-    stored = stack.client("dynamodb").scan(TableName=stack.tokens.table)
+    stored = stack.client("dynamodb").scan(TableName=stack.template.name("TokenTable"))
     assert secret not in str(stored) + str(log_of(stack, "Authorizer") + log_of(stack, "Api"))
 
 

@@ -12,6 +12,14 @@ def of_type(kind, resources=RESOURCES):
     return {name: each for name, each in resources.items() if each["Type"].endswith(kind)}
 
 
+def code_of(function):
+    """Its handler, and its namesake among the service's rules."""
+    patterns = (f"functions/{function}/*.py", f"shared/*/service/{function}/*.py")
+    paths = [path for each in patterns for path in ROOT.glob(each)]
+    paths += ROOT.glob(f"shared/*/service/state/{function}.py")
+    return "".join(path.read_text() for path in paths)
+
+
 def target(reference):
     return RESOURCES[reference["Fn::GetAtt"][0]]
 
@@ -65,9 +73,7 @@ def test_the_nested_stack_gets_its_parameters_and_watches_metrics_that_are_sent(
     assert nested["Parameters"].keys() == RESOURCES["Alarms"]["Properties"]["Parameters"].keys()
     for alarm in (each["Properties"] for each in of_type("Alarm", nested["Resources"]).values()):
         if alarm["Namespace"] == {"Ref": "Namespace"}:
-            folder = ROOT / "functions" / alarm["Dimensions"][0]["Value"]
-            code = "".join(path.read_text() for path in folder.glob("*.py"))
-            assert f'"{alarm["MetricName"]}"' in code
+            assert f'"{alarm["MetricName"]}"' in code_of(alarm["Dimensions"][0]["Value"])
 
 
 def test_each_count_of_failures_has_an_alarm_on_the_function_that_sends_it():
@@ -78,9 +84,9 @@ def test_each_count_of_failures_has_an_alarm_on_the_function_that_sends_it():
         if each["Namespace"] == {"Ref": "Namespace"}
     }
     sent = {
-        (path.parent.name, metric)
-        for path in (ROOT / "functions").glob("*/*.py")
-        for metric in re.findall(r'"((?!Input|Api)\w+Failures)"', path.read_text())
+        (function, metric)
+        for function in map(str.lower, of_type("Serverless::Function"))
+        for metric in re.findall(r'"((?!Input|Api)\w+Failures)"', code_of(function))
     }
     assert ("worker", "RefreshFailures") in sent and sent <= watched
 

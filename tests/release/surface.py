@@ -74,8 +74,8 @@ def _flags(parser):
 
 
 def _routes():
-    import functions.api.handler  # noqa: F401  (which declares the routes)
-    from functions.api.open_routes import openapi_document
+    import longwind.service.api.answering  # noqa: F401  (which declares the routes)
+    from longwind.service.api.open_routes import openapi_document
 
     document = openapi_document()
     for path, operations in document["paths"].items():

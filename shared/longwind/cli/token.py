@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from longwind.cli.aws import aws_client
 from longwind.report.text import table
-from longwind.tokens import SCOPES, Tokens
+from longwind.service.tokens import SCOPES, Tokens
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +34,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
 @contextmanager
 def _tokens(arguments: argparse.Namespace) -> Iterator[Tokens]:
     with aws_client("dynamodb", f"the table {arguments.table}") as dynamodb:
-        yield Tokens(dynamodb, arguments.table)
+        from longwind.service.aws.tables import TokenTable
+
+        yield Tokens(TokenTable(dynamodb, arguments.table))
 
 
 def _create(arguments: argparse.Namespace) -> Iterator[str]:

@@ -1,1 +1,0 @@
-"""What the functions share. None of it imports NumPy."""

@@ -1,0 +1,1 @@
+"""The service: its rules, and the two homes that they run in, `aws` and `local`."""

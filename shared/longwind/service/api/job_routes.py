@@ -1,0 +1,217 @@
+"""Jobs: starting them, following them, and their results."""
+
+import io
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from aws_lambda_powertools.event_handler import Response
+from aws_lambda_powertools.event_handler.openapi.params import Path, Query
+
+from longwind.documents.parts import Json
+from longwind.errors import InputError
+from longwind.service import limits
+from longwind.service.api.app import Limit, SiteId, app, own_site, paged, team
+from longwind.service.api.models import (
+    JOB_DOCUMENTS,
+    SCHEMAS,
+    CorrectionRequest,
+    ExtractionRequest,
+    InspectionRequest,
+    JobChange,
+    JobRequest,
+    JobView,
+    Output,
+    Page,
+    StudyRequest,
+)
+from longwind.service.api.problems import RefusalError, not_found
+from longwind.service.api.site_routes import check_options
+from longwind.service.api.submitting import IdempotencyKey, submit
+from longwind.service.home import home
+from longwind.service.state import jobs, table
+from longwind.service.state.jobs import Job, Kind, Status
+from longwind.service.state.sites import find_site
+from longwind.studies import STUDIES, check_studies
+
+JobId = Annotated[str, Path(pattern=f"^{jobs.ID_PATTERN}$")]
+
+
+def _link(job: Job, name: str) -> str:
+    return home().files.link(job.outputs + name, f'attachment; filename="{name}"')
+
+
+def job_view(job: Job) -> JobView:
+    files = [
+        Output(name=name, bytes=size, url=_link(job, name)) for name, size in job.files.items()
+    ]
+    mark = jobs.Fetching(team=job.team, job=job.id)
+    is_fetching = job.status == "running" and table.load(jobs.Fetching, mark.key)
+    shown = job.model_dump(exclude={"files"})
+    return JobView(
+        **shown,
+        files=files,
+        options=job.request.get("options"),
+        stage="fetching" if is_fetching else None,
+    )
+
+
+def _own_job(name: str) -> Job:
+    job = table.load(Job, jobs.job_key(team(), name))
+    if job is None or job.deleted or (job.site and not find_site(job.team, job.site)):
+        raise not_found("job")
+    return job
+
+
+def _output(job: Job, name: str, media_type: str) -> Response[Any]:
+    if job.status != "succeeded":
+        mend = job.error.detail if job.error else "Ask again when it has succeeded."
+        raise RefusalError(409, f"The job's status is {job.status}. {mend}")
+    if name not in job.files:
+        raise RefusalError(404, f"The job made no {name}. Its `files` say what it made.")
+    if job.files[name] > limits.REPLY_BYTES:
+        return Response(303, headers={"Location": _link(job, name)})
+    if home().files.copy(job.outputs + name, content := io.BytesIO()) is None:
+        raise RefusalError(404, f"The job's {name} is gone from storage. Run the job again.")
+    headers = {"Content-Security-Policy": "sandbox"}
+    return Response(200, media_type, content.getvalue().decode(), headers)
+
+
+def _one_of(media_type: str, schema: Json) -> Any:
+    return {
+        200: {"description": "The file", "content": {media_type: {"schema": schema}}},
+        303: {"description": "It is too large for a reply; fetch it from Location"},
+    }
+
+
+@app.post("/v1/sites/<site>/corrections", summary="Correct the site's files", status_code=202)
+def create_correction(
+    site: SiteId, request: CorrectionRequest, key: IdempotencyKey = None
+) -> JobView:
+    found = own_site(site)
+    options = found.options_with(request.options.given())
+    check_options(options)
+    return job_view(submit("correction", request.given(), key, found))
+
+
+@app.post("/v1/sites/<site>/inspections", summary="Show how its files are read", status_code=202)
+def create_inspection(
+    site: SiteId, request: InspectionRequest, key: IdempotencyKey = None
+) -> JobView:
+    return job_view(submit("inspection", request.given(), key, own_site(site), request.record))
+
+
+@app.post("/v1/sites/<site>/progress", summary="Follow the answer month by month", status_code=202)
+def create_progress(site: SiteId, request: JobRequest, key: IdempotencyKey = None) -> JobView:
+    """The next such job replaces this one."""
+    return job_view(submit("progress", request.given(), key, own_site(site), True))
+
+
+@app.post("/v1/studies/<study>", summary="Study a point, or a site's files", status_code=202)
+def create_study(
+    study: Annotated[str, Path(description=", ".join(STUDIES))],
+    request: StudyRequest,
+    key: IdempotencyKey = None,
+) -> JobView:
+    check_studies((study,))
+    site = own_site(request.site) if request.site else None
+    asked = {"study": study, "report": request.report, "options": request.options.given()}
+    return job_view(submit("study", asked, key, site))
+
+
+@app.post("/v1/extractions", summary="Write a point's series to a file", status_code=202)
+def create_extraction(request: ExtractionRequest, key: IdempotencyKey = None) -> JobView:
+    return job_view(submit("extraction", request.model_dump(), key))
+
+
+@app.get("/v1/sites/<site>/corrections", summary="List a site's corrections, the newest first")
+def list_corrections(
+    site: SiteId,
+    status: Status | None = None,
+    limit: Limit = 20,
+    cursor: Annotated[str | None, Query(pattern=f"^{jobs.ID_PATTERN}$")] = None,
+) -> Page[JobView]:
+    """With `status=succeeded` and `limit=1`, this is the site's current result."""
+    return list_jobs(site, "correction", status, limit, cursor)
+
+
+@app.get("/v1/sites/<site>/jobs", summary="List a site's jobs, the newest first")
+def list_jobs(
+    site: SiteId,
+    kind: Kind | None = None,
+    status: Status | None = None,
+    limit: Limit = 20,
+    cursor: Annotated[str | None, Query(pattern=f"^{jobs.ID_PATTERN}$")] = None,
+) -> Page[JobView]:
+    found = jobs.jobs_of(own_site(site).team, site, cursor, page=max(limit + 1, 10))
+    if cursor and not cursor.startswith(site):
+        raise InputError("That cursor is of another site's list. Start without one.")
+    wanted = (
+        j for j in found if kind in (None, j.kind) and status in (None, j.status) and not j.deleted
+    )
+    return Page(**paged(map(job_view, wanted), limit, lambda job: job.id))
+
+
+@app.get("/v1/jobs/<job>", summary="Get a job's status, and links to its files")
+def get_job(job: JobId) -> JobView:
+    return job_view(_own_job(job))
+
+
+def _changed(name: str, edit: Callable[[Job], Job]) -> Job:
+    if (
+        job := table.change(Job, _own_job(name).key, lambda now: None if now.deleted else edit(now))
+    ) is None:
+        raise not_found("job")
+    if job.finished and not job.closed:  # a worker tidies up after it
+        jobs.enqueue(job.key)
+    return job
+
+
+@app.post("/v1/jobs/<job>/cancellation", summary="Cancel a job that has not ended")
+def cancel_job(job: JobId) -> JobView:
+    def cancelled(now: Job) -> Job:
+        if now.status in ("succeeded", "failed") or now.kind == "purge":
+            raise RefusalError(409, f"The job's status is {now.status}, so it cannot be cancelled.")
+        return now.cancelled()
+
+    return job_view(_changed(job, cancelled))
+
+
+@app.patch("/v1/jobs/<job>", summary="Pin a site's result, or unpin it")
+def change_job(job: JobId, change: JobChange) -> JobView:
+    def pinned(now: Job) -> Job:
+        if now.site is None or now.status != "succeeded":
+            raise RefusalError(409, "Only the result of a site's job can be pinned.")
+        return now.but(pinned=change.pinned)
+
+    return job_view(_changed(job, pinned))
+
+
+@app.delete("/v1/jobs/<job>", summary="Delete a job and its result", status_code=204)
+def delete_job(job: JobId) -> Response[None]:
+    def deleted(now: Job) -> Job:
+        if now.pinned:
+            raise RefusalError(409, "The result is pinned. Unpin it first.")
+        return now.discarded()
+
+    _changed(job, deleted)
+    return Response(204)
+
+
+@app.get(
+    "/v1/jobs/<job>/result",
+    summary="Get a job's JSON, as the command line prints it",
+    responses=_one_of(
+        "application/json", {"anyOf": [{"$ref": SCHEMAS + name} for name in JOB_DOCUMENTS]}
+    ),
+)
+def get_result(job: JobId) -> Response[Any]:
+    return _output(_own_job(job), "result.json", "application/json")
+
+
+@app.get(
+    "/v1/jobs/<job>/report",
+    summary="Get a job's report",
+    responses=_one_of("text/html", {"type": "string"}),
+)
+def get_report(job: JobId) -> Response[Any]:
+    return _output(_own_job(job), "report.html", "text/html; charset=utf-8")

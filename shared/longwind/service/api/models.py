@@ -1,0 +1,248 @@
+"""What the routes take and give."""
+
+import datetime
+from typing import TYPE_CHECKING, Annotated, Any, Generic, Literal, TypeVar
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, create_model
+
+from longwind.documents.parts import Json
+from longwind.methods import METHODS
+from longwind.options import FILE_OPTIONS, Options
+from longwind.service.state.files import Role
+from longwind.service.state.jobs import Failure, Status, Summary, Trigger
+from longwind.service.state.sites import ID_PATTERN
+
+if TYPE_CHECKING:
+    from longwind.lake.fetch import freshness
+
+T = TypeVar("T")
+SCHEMAS = "#/components/schemas/"
+# What a job's result may be, by the names of `longwind.documents.schema`.
+JOB_DOCUMENTS = ("Correction", "Inspection", "Progress", "Study", "Extraction")
+
+
+def _file_name(name: str) -> str:
+    is_plain = name.isprintable() and "${" not in name and len(name.encode()) <= 800
+    if not is_plain or any(part in ("", ".", "..") for part in name.split("/")):
+        raise ValueError("give a file's name, or its path in a folder, such as 2016/03.csv")
+    return name
+
+
+FileName = Annotated[str, Field(min_length=1, max_length=255), AfterValidator(_file_name)]
+Dataset = Annotated[str, Field(max_length=100, description="a name, or NAME@VERSION")]
+Interpolation = Literal["bilinear", "nearest", "four"]
+
+
+class Asked(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, str_max_length=500)
+
+    def given(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude_unset=True)
+
+
+def _shared(*names: str) -> dict[str, Any]:
+    """The library's own declarations."""
+    return {n: (Options.model_fields[n].annotation, Options.model_fields[n]) for n in names}
+
+
+def _attached(option: str, kind: Any) -> tuple[Any, Any]:
+    words = f"{Options.model_fields[option].description}, by its name as an attachment"
+    return kind | None, Field(default=None, description=words)
+
+
+_METHOD: Any = Literal[METHODS]
+_OPTIONS: dict[str, Any] = _shared(
+    *(name for name in Options.model_fields if name not in ("lake", "fetch", "offline"))
+) | {
+    "method": (_METHOD | None, Field(default=None, description="by default auto")),
+    "period": (str | None, Field(default=None, description="whole years, such as 2001-2020")),
+    "reference": (
+        list[FileName] | None,
+        Field(
+            default=None,
+            description="attachments to use in place of the lake, or beside a `dataset`",
+        ),
+    ),
+    "station": _attached("station", FileName),
+    "layout": _attached("layout", FileName),
+    "reference_layout": _attached("reference_layout", FileName),
+    "via": _attached("via", list[FileName]),
+    "exclude": _attached("exclude", list[FileName]),
+    "adjust": _attached("adjust", list[FileName]),
+    "power_curve": _attached("power_curve", FileName),
+    "climate_index": _attached("climate_index", FileName),
+}
+_GROUPS: list[Any] = [*reversed(Options.__bases__)]
+_PLACE = ("name", "lat", "lon")
+
+
+class _Grouped(Asked):
+    # The web page builds its form from this schema.
+    model_config = ConfigDict(
+        json_schema_extra={
+            "x-groups": {
+                (group.__doc__ or "").partition(" (")[0]: [*group.model_fields] for group in _GROUPS
+            },
+            "x-files": [*FILE_OPTIONS],
+        }
+    )
+
+
+CorrectionOptions: Any = create_model("CorrectionOptions", __base__=_Grouped, **_OPTIONS)
+StandingOptions: Any = create_model(
+    "StandingOptions", __base__=Asked, **{k: v for k, v in _OPTIONS.items() if k not in _PLACE}
+)
+_Place: Any = create_model("Place", __base__=Asked, **_shared(*_PLACE))
+
+
+class SiteFields(_Place):  # type: ignore[misc]
+    options: StandingOptions = Field(
+        default_factory=StandingOptions, description="those of each correction; replaced whole"
+    )
+    automatic: bool = Field(default=True, description="correct whenever the mast files change")
+
+
+class Latest(BaseModel):
+    job: str
+    finished: datetime.datetime | None
+    summary: Summary
+
+
+class SiteView(BaseModel):
+    id: str
+    name: str | None
+    lat: float | None
+    lon: float | None
+    options: dict[str, Any]
+    automatic: bool
+    created: datetime.datetime
+    mast_prefix: str = Field(description="where a logger may drop this site's files")
+    latest: Latest | None = Field(default=None, description="in a list with `latest`, its result")
+
+
+class Page(BaseModel, Generic[T]):
+    items: list[T]
+    next: str | None = Field(description="the cursor of the next page, if there is one")
+
+
+class UploadRequest(Asked):
+    name: FileName
+    role: Role = "mast"
+    bytes: int | None = Field(default=None, ge=0, le=10**15, description="to be refused early")
+
+
+class UploadForm(BaseModel):
+    url: str = Field(description="POST a multipart form here: the fields, and last `file`")
+    fields: dict[str, str]
+    expires_in_seconds: int
+    max_bytes: int
+
+
+class FileView(BaseModel):
+    name: str
+    bytes: int
+    landed: datetime.datetime
+    state: Literal["unread", "accepted", "rejected"]
+    reason: str | None
+    columns: list[str] = Field(default=[], description="of a rejected file, as far as it was read")
+    url: str | None = Field(default=None, description="of an attachment; it lasts 15 minutes")
+
+
+class JobRequest(Asked):
+    options: CorrectionOptions = Field(
+        default_factory=CorrectionOptions, description="these go over the site's own"
+    )
+
+
+class InspectionRequest(JobRequest):
+    record: bool = Field(
+        default=False,
+        description="add record.bin, which the web page draws; the next such job replaces this one",
+    )
+
+
+class CorrectionRequest(JobRequest):
+    report: bool = Field(default=True, description="make the report and the exports too")
+
+
+class StudyRequest(CorrectionRequest):
+    site: str | None = Field(
+        default=None,
+        pattern=f"^{ID_PATTERN}$",
+        description="whose files and options to use; without one, give lat and lon",
+    )
+
+
+class ExtractionRequest(Asked):
+    dataset: Dataset
+    lat: float = Field(ge=-90, le=90)
+    lon: float = Field(ge=-180, le=360)
+    height: float | None = Field(default=None, gt=0, le=1000)
+    period: str | None = None
+    interpolation: Interpolation = "bilinear"
+    pressure: bool = False
+    format: Literal["csv", "csv.gz", "parquet", "nc"] = "csv"
+
+
+class Output(BaseModel):
+    name: str
+    bytes: int
+    url: str = Field(description="needs no token, and lasts 15 minutes")
+
+
+class JobView(BaseModel):
+    id: str
+    site: str | None
+    kind: str
+    trigger: Trigger
+    status: Status
+    stage: Literal["fetching"] | None = Field(
+        default=None, description="what a running job waits for"
+    )
+    created: datetime.datetime
+    finished: datetime.datetime | None
+    error: Failure | None
+    summary: Summary | None = Field(description="of a correction that has succeeded")
+    files: list[Output]
+    options: dict[str, Any] | None = Field(default=None, description="those of a request")
+    pinned: bool = Field(default=False, description="it is kept until it is unpinned")
+    expendable: bool = Field(default=False, description="unless pinned, newer results push it out")
+
+
+class JobChange(Asked):
+    pinned: bool
+
+
+class DatasetView(BaseModel):
+    """One that is declared and still empty has only its name and its freshness."""
+
+    dataset: str
+    version: str | None = None
+    written: str | None = None
+    title: str | None = None
+    credit: str | None = None
+    grid: str | None = None
+    region: list[float] | None = Field(default=None, description="south, west, north and east")
+    heights_m: list[float] = []
+    variables: list[str] = []
+    step: str | None = None
+    start: str | None = None
+    end: str | None = None
+    preliminary_from: str | None = None
+    gaps: int = 0
+    source: str | None = Field(description="where the nightly refresh fetches it")
+    age_days: float | None = Field(description="of its newest data")
+    stale_after_days: float | None
+    stale: bool
+
+    @classmethod
+    def of(cls, status: "freshness.Status") -> "DatasetView":
+        held = vars(status.held) | {"gaps": len(status.held.gaps)} if status.held else {}
+        return cls.model_validate(held | vars(status))
+
+
+class SeriesView(BaseModel):
+    format_version: int = 1
+    about: Json = Field(description="the archive's version, the nodes and any warnings")
+    time: list[str] = Field(description="UTC")
+    columns: dict[str, list[float | None]]

@@ -1,0 +1,69 @@
+"""Errors as RFC 9457 problem documents."""
+
+from http import HTTPStatus
+from typing import Any
+
+from aws_lambda_powertools.event_handler import APIGatewayHttpResolver, Response
+from aws_lambda_powertools.event_handler.exceptions import ServiceError
+from aws_lambda_powertools.event_handler.openapi.exceptions import (
+    RequestUnsupportedContentType,
+    RequestValidationError,
+)
+from pydantic import BaseModel, Field
+
+from longwind.errors import InputError, StorageError
+from longwind.service.telemetry import count, logger
+
+MEDIA_TYPE = "application/problem+json"
+
+
+class Problem(BaseModel):
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str = Field(description="the cause and the mend")
+
+
+class RefusalError(Exception):
+    def __init__(self, status: int, detail: str, **headers: str) -> None:
+        self.status, self.detail, self.headers = status, detail, headers
+
+
+def not_found(what: str) -> RefusalError:
+    """Another team's is answered as one that never was."""
+    return RefusalError(404, f"The team has no such {what}. Check the id.")
+
+
+def _answer(status: int, detail: str, headers: dict[str, str] | None = None) -> Response[str]:
+    detail = detail.encode(errors="replace").decode()
+    body = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail).model_dump_json()
+    return Response(status, MEDIA_TYPE, body, headers)
+
+
+def _invalid(error: Any) -> str:
+    first = error.errors()[0]
+    place = ".".join(map(str, first["loc"]))
+    return f"{place}: {first.get('msg', first['type'])}. /v1/openapi.json says what is taken."
+
+
+def problem_of(error: Exception) -> Response[str]:
+    if isinstance(error, RefusalError):
+        return _answer(error.status, error.detail, error.headers)
+    if isinstance(error, InputError):
+        return _answer(422, str(error))
+    if isinstance(error, RequestValidationError):
+        return _answer(422, _invalid(error))
+    if isinstance(error, RequestUnsupportedContentType):
+        return _answer(415, "Send the body as application/json.")
+    if isinstance(error, ServiceError):
+        return _answer(error.status_code, "There is no such route. See /v1/openapi.json.")
+    logger.exception("A request failed", exc_info=error)
+    count("ApiFailures")
+    if isinstance(error, StorageError):
+        return _answer(503, "Storage is busy or out of reach. Try again.", {"Retry-After": "1"})
+    return _answer(500, "longwind itself failed. Tell whoever runs the service.")
+
+
+def answer_errors(app: APIGatewayHttpResolver) -> None:
+    app.exception_handler(Exception)(problem_of)
+    app.not_found(problem_of)

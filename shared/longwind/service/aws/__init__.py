@@ -1,0 +1,1 @@
+"""The service on DynamoDB, S3 and SQS, as `template.yaml` declares them."""

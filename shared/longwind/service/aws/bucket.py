@@ -1,0 +1,96 @@
+"""Files in an S3 bucket that keeps versions."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Any, BinaryIO
+from urllib.parse import urlsplit
+
+from longwind.service import limits
+from longwind.service.aws.clients import client, reaching
+from longwind.service.stores import File, Form
+
+
+@dataclass(frozen=True)
+class Bucket:
+    name: str
+
+    @property
+    def _s3(self) -> Any:
+        return client("s3")
+
+    def _reaching(self) -> AbstractContextManager[None]:
+        return reaching(f"the bucket {self.name}")
+
+    def listed(self, prefix: str) -> Iterator[File]:
+        """Without the empty objects that consoles make for folders."""
+        with self._reaching():
+            pages = self._s3.get_paginator("list_objects_v2")
+            for page in pages.paginate(Bucket=self.name, Prefix=prefix):
+                for each in page.get("Contents", ()):
+                    if not each["Key"].endswith("/"):
+                        name = each["Key"].removeprefix(prefix)
+                        yield File(
+                            name, each["Size"], each["ETag"].strip('"'), each["LastModified"]
+                        )
+
+    def copy(self, key: str, target: BinaryIO) -> str | None:
+        with self._reaching():
+            try:
+                found = self._s3.get_object(Bucket=self.name, Key=key)
+            except self._s3.exceptions.NoSuchKey:
+                return None
+            shutil.copyfileobj(found["Body"], target)
+        return found["ETag"].strip('"')
+
+    def put(self, key: str, data: bytes) -> None:
+        with self._reaching():
+            self._s3.put_object(Bucket=self.name, Key=key, Body=data)
+
+    def remove(self, key: str, etag: str | None = None) -> bool:
+        condition = {} if etag is None else {"IfMatch": f'"{etag}"'}
+        with self._reaching():
+            try:
+                self._s3.delete_object(Bucket=self.name, Key=key, **condition)
+            except self._s3.exceptions.ClientError as error:
+                if error.response["Error"]["Code"] in ("PreconditionFailed", "NoSuchKey"):
+                    return False
+                raise
+        return True
+
+    def erase(self, prefix: str) -> None:
+        with self._reaching():
+            while True:
+                page = self._s3.list_object_versions(Bucket=self.name, Prefix=prefix)
+                for each in page.get("Versions", []) + page.get("DeleteMarkers", []):
+                    version = {"Key": each["Key"], "VersionId": each["VersionId"]}
+                    self._s3.delete_object(Bucket=self.name, **version)
+                if not page["IsTruncated"]:
+                    return
+
+    def _signed(self, operation: str, key: str, **more: str) -> str:
+        asked = {"Bucket": self.name, "Key": key, **more}
+        return self._s3.generate_presigned_url(operation, asked, ExpiresIn=limits.LINK_SECONDS)
+
+    def link(self, key: str, disposition: str) -> str:
+        return self._signed("get_object", key, ResponseContentDisposition=disposition)
+
+    def form(self, key: str, etag: str | None = None) -> Form:
+        if etag is not None:
+            # S3 takes a condition with a PUT, and not with a POST. A PUT has no range of sizes, so
+            # only the worker refuses a file that is too large.
+            url = self._signed("put_object", key, IfMatch=f'"{etag}"')
+            return Form(url, "PUT", headers={"If-Match": f'"{etag}"'})
+        sizes = ["content-length-range", 0, limits.FILE_BYTES]
+        signed = self._s3.generate_presigned_post(
+            self.name, key, Conditions=[sizes], ExpiresIn=limits.LINK_SECONDS
+        )
+        return Form(signed["url"], fields=signed["fields"])
+
+    def origin(self) -> str:
+        parts = urlsplit(self.form("-").url)
+        return f"{parts.scheme}://{parts.netloc}"
+
+    def address(self, prefix: str) -> str:
+        return f"s3://{self.name}/{prefix}"

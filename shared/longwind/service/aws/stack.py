@@ -1,0 +1,84 @@
+"""A deployed stack as the service's home."""
+
+import json
+import math
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from aws_lambda_powertools import Metrics, Tracer
+from aws_lambda_powertools.metrics import MetricUnit
+from aws_lambda_powertools.utilities.parameters import GetParameterError, SecretsProvider
+
+from longwind.errors import StorageError
+from longwind.service.aws.bucket import Bucket
+from longwind.service.aws.clients import client, reaching
+from longwind.service.aws.tables import RecordTable, TokenTable
+from longwind.service.home import Settings
+from longwind.service.stores import Documents, Files, Queue, TokenRows
+
+_LONGEST_DELAY_SECONDS = 900  # of an SQS message
+_QUEUES = {"jobs": "JOB_QUEUE", "places": "JOB_QUEUE", "refresh": "REFRESH_QUEUE"}
+_KEYS = ("ECMWF_DATASTORES_KEY", "EARTHDATA_TOKEN", "EARTHDATA_USERNAME", "EARTHDATA_PASSWORD")
+
+
+class StackHome:
+    """From the environment that the template gives a function."""
+
+    def __init__(self, environment: Mapping[str, str]) -> None:
+        self._names = dict(environment)
+        given = {name.lower(): value for name, value in environment.items()}
+        memory = {"worker_memory_mb": environment["AWS_LAMBDA_FUNCTION_MEMORY_SIZE"]}
+        self.settings = Settings.model_validate(given | memory)
+        self.documents: Documents = RecordTable(client("dynamodb"), environment["RECORD_TABLE"])
+        self.tokens: TokenRows = TokenTable(client("dynamodb"), environment["TOKEN_TABLE"])
+        self.files: Files = Bucket(environment["SITE_BUCKET"])
+        self.metrics = Metrics()
+        # X-Ray's own patches record each S3 key and each error's message, which hold files' names.
+        self._tracer = Tracer(auto_patch=False)
+
+    def send(self, queue: Queue, message: dict[str, Any], delay_seconds: float = 0) -> None:
+        delay = min(max(math.ceil(delay_seconds), 0), _LONGEST_DELAY_SECONDS)
+        url, body = self._names[_QUEUES[queue]], json.dumps(message)
+        with reaching(f"the queue {url}"):
+            client("sqs").send_message(QueueUrl=url, MessageBody=body, DelaySeconds=delay)
+
+    def announce(self, kind: str, detail: dict[str, Any]) -> None:
+        bus = self._names["EVENT_BUS"]
+        event = {"Source": "longwind", "DetailType": kind, "Detail": json.dumps(detail)}
+        with reaching(f"the bus {bus}"):
+            answer = client("events").put_events(Entries=[event | {"EventBusName": bus}])
+        if answer.get("FailedEntryCount"):
+            raise StorageError("EventBridge did not take the event.")
+
+    def erase_from_lake(self, folder: str) -> None:
+        bucket, _, prefix = folder.removeprefix("s3://").partition("/")
+        Bucket(bucket).erase(f"{prefix}/")
+
+    def load_credentials(self) -> None:
+        """Read anew for each step, so that a changed key takes effect at once."""
+        secrets = SecretsProvider(boto3_client=client("secretsmanager"))
+        try:
+            stored = secrets.get(self._names["PROVIDER_SECRET"], transform="json")
+        except GetParameterError as error:
+            raise StorageError(f"Cannot read the providers' secret ({error}).") from None
+        for name in _KEYS:
+            os.environ.pop(name, None)
+            if isinstance(stored, dict) and stored.get(name):
+                os.environ[name] = str(stored[name])
+
+    def count(self, name: str, value: float) -> None:
+        self.metrics.add_metric(name, MetricUnit.Count, value)
+
+    @contextmanager
+    def span(self, name: str) -> Iterator[None]:
+        """It holds this name, its times, and nothing else."""
+        failure = None
+        with self._tracer.provider.in_subsegment(name):
+            try:
+                yield
+            except Exception as error:
+                failure = error
+        if failure:
+            raise failure

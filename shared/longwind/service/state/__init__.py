@@ -1,0 +1,1 @@
+"""What the service keeps, and the rules by which it changes. Only `lakes` imports NumPy."""

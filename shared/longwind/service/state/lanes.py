@@ -1,0 +1,102 @@
+"""A cap on each team's jobs in the queue. The rest wait in the table, in the order they came.
+
+So another team's job finds at most that many ahead of it, however many this team has submitted.
+"""
+
+import time
+from itertools import groupby, islice
+
+from longwind.service.home import home, settings
+from longwind.service.state import table
+from longwind.service.state.jobs import Job, enqueue, job_key
+from longwind.service.state.table import Record
+from longwind.service.stores import Key
+from longwind.service.telemetry import count
+
+# A lane whose job was lost with its message comes free after this long.
+_HELD_SECONDS = 3600
+
+
+class Lanes(Record, frozen=True):
+    team: str
+    taken: dict[str, float] = {}  # when, by the job's id
+
+    @property
+    def key(self) -> Key:
+        return f"team#{self.team}", "lanes"
+
+
+class Waiting(Record, frozen=True):
+    team: str
+    job: str
+    since: float
+
+    @property
+    def key(self) -> Key:
+        return f"team#{self.team}", f"waiting#{self.since:.6f}#{self.job}"
+
+
+def _take(team: str, job: str) -> bool:
+    """Whether the job has a lane now."""
+    while True:
+        lanes = table.load(Lanes, Lanes(team=team).key) or Lanes(team=team)
+        live = {name: at for name, at in lanes.taken.items() if at > time.time() - _HELD_SECONDS}
+        if job in live or len(live) >= settings().team_queued_jobs:
+            return job in live
+        if table.save(lanes.but(taken=live | {job: time.time()})):
+            return True
+
+
+def _let_in(team: str) -> None:
+    most = settings().team_queued_jobs
+    for waiting in islice(table.under(Waiting, (f"team#{team}", "waiting#"), page=most), most):
+        if not _take(team, waiting.job):
+            return
+        enqueue(job_key(team, waiting.job))
+        table.delete(waiting.key)
+
+
+def _in_line(team: str) -> set[str]:
+    """The jobs that wait for a lane, once any free one has been given out."""
+    _let_in(team)
+    return {each.job for each in table.under(Waiting, (f"team#{team}", "waiting#"))}
+
+
+def has_turn(job: Job) -> bool:
+    """Whether the job may be queued and run now. If not, it is queued when its turn comes."""
+    if _take(job.team, job.id):
+        return True
+    table.save(Waiting(team=job.team, job=job.id, since=job.created.timestamp()))
+    _let_in(job.team)  # a lane may have come free before that was written
+    return False
+
+
+def leave(team: str, job: str) -> None:
+    """Give the job's lane, if it has one, to the next."""
+
+    def without(lanes: Lanes) -> Lanes | None:
+        rest = {name: at for name, at in lanes.taken.items() if name != job}
+        return lanes.but(taken=rest) if job in lanes.taken else None
+
+    if table.change(Lanes, Lanes(team=team).key, without):
+        _let_in(team)
+
+
+def start(job: Job) -> Job:
+    """Store and queue the job, or give the one that has its id."""
+    stored = table.save(job) or table.load(Job, job.key) or job
+    if stored.status == "queued" and has_turn(stored):
+        enqueue(stored.key)
+    return stored
+
+
+def sweep() -> None:
+    """Queue again each job that should have moved by now."""
+    overdue = list(home().documents.overdue(time.time() - 5 * settings().retry_seconds))
+    moved = 0
+    for team, keys in groupby(sorted(overdue), lambda key: key[0].partition("#")[2]):
+        in_line = _in_line(team)
+        for key in (key for key in keys if key[1].partition("#")[2] not in in_line):
+            enqueue(key)
+            moved += 1
+    count("OverdueJobs", moved)

@@ -1,0 +1,43 @@
+"""A site. Every key starts with its team, so no lookup can reach another's."""
+
+import datetime
+
+from pydantic import Field
+
+from longwind.options import Given
+from longwind.service.state import table
+from longwind.service.state.table import Record
+from longwind.service.stores import Key
+
+ID_PATTERN = "[0-9a-f]{16}"
+
+
+def site_key(team: str, site: str) -> Key:
+    return f"team#{team}", f"site#{site}"
+
+
+class Site(Record, frozen=True):
+    team: str
+    id: str
+    name: str | None = None
+    lat: float | None = None
+    lon: float | None = None
+    options: Given = {}
+    automatic: bool = True
+    created: datetime.datetime = Field(default_factory=table.now)
+    jobs: int = 0  # the number of its newest
+    pending: int | None = None  # the number of the newest job that new files started
+    pending_at: float = 0  # when that one was due, in Unix time
+
+    @property
+    def key(self) -> Key:
+        return site_key(self.team, self.id)
+
+    def options_with(self, overrides: Given) -> Given:
+        """What a job runs with. An override of None takes an option back to its default."""
+        merged = {"name": self.name, "lat": self.lat, "lon": self.lon} | self.options | overrides
+        return {name: value for name, value in merged.items() if value is not None}
+
+
+def find_site(team: str, site: str) -> Site | None:
+    return table.load(Site, site_key(team, site))

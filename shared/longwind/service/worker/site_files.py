@@ -1,0 +1,140 @@
+"""A site's files, brought to the worker's disk for the library to read."""
+
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from longwind.documents import provenance
+from longwind.documents.notices import Notice
+from longwind.errors import InputError, StorageError
+from longwind.measurements.bad_files import join_sound_files
+from longwind.measurements.mast import Joined, skipped_file
+from longwind.measurements.parsing import Parsed, parse_files
+from longwind.options import FILE_OPTIONS, Given, ReadOptions
+from longwind.service import limits
+from longwind.service.home import home
+from longwind.service.state import table
+from longwind.service.state.files import Role, Verdict, files_of, prefix_of, verdicts_of
+from longwind.service.state.sites import Site
+from longwind.service.stores import File
+from longwind.service.telemetry import count, logger
+from longwind.service.worker.parsed_files import parsed_files
+from longwind.service.worker.watchdog import give_memory_back
+from longwind.tables.table import Table
+
+
+def _download(site: Site, role: Role, file: File, scratch: Path) -> Path:
+    """Into a folder of its own and under its last name, so that no key can steer the path."""
+    name = file.name.rpartition("/")[2].replace("\0", "").encode()[-200:].decode(errors="ignore")
+    path = Path(tempfile.mkdtemp(dir=scratch), name if name.strip(".") else "file")
+    key = prefix_of(role, site.team, site.id) + file.name
+    with path.open("wb") as target:
+        if home().files.copy(key, target) != file.etag:
+            raise StorageError("A file was replaced while it was being read.")
+    return path
+
+
+def with_attachments(site: Site, options: Given, scratch: Path) -> Given:
+    """The options, with a local path for each attachment that they name."""
+    named = [option for option in FILE_OPTIONS if options.get(option)]
+    held = {each.name: each for each in files_of("attachment", site.team, site.id)} if named else {}
+
+    def path_of(name: str) -> Path:
+        if name not in held:
+            raise InputError(f"The site has no attachment {name!r}. Upload it with that role.")
+        if reason := limits.too_large(name, held[name].bytes):
+            raise InputError(reason)
+        return _download(site, "attachment", held[name], scratch)
+
+    return {name: value for name, value in options.items() if name not in FILE_OPTIONS} | {
+        option: path_of(value)
+        if isinstance(value := options[option], str)
+        else [*map(path_of, value)]
+        for option in named
+    }
+
+
+@dataclass(frozen=True)
+class SiteRecord:
+    joined: Joined
+    files: int
+    notices: list[Notice]  # of the files that are left out
+
+
+def _record(site: Site, reasons: dict[File, str | None], parsed: dict[str, list[Parsed]]) -> None:
+    known = verdicts_of(site.team, site.id)
+    for file, reason in reasons.items():
+        old = known.get(file.name)
+        if old is None or (old.etag, old.reason) != (file.etag, reason):
+            tables = [p.content for p in parsed.get(file.name, ()) if isinstance(p.content, Table)]
+            columns = (
+                [each.name[:200] for each in tables[0].columns[:200]] if reason and tables else []
+            )
+            table.replace(
+                Verdict(
+                    team=site.team,
+                    site=site.id,
+                    name=file.name,
+                    etag=file.etag,
+                    reason=reason,
+                    columns=columns,
+                )
+            )
+
+
+def _mast_files(site: Site) -> tuple[list[File], dict[File, str | None]]:
+    """Those of an allowed size, in the order in which they landed; and why the others are not."""
+    files = sorted(files_of("mast", site.team, site.id), key=lambda each: (each.landed, each.name))
+    reasons = {file: limits.too_large(file.name, file.bytes) for file in files}
+    wanted = [file for file in files if reasons[file] is None]
+    if not files:
+        raise InputError("The site has no mast files. Upload one.")
+    if len(wanted) > limits.SITE_FILES or sum(f.bytes for f in wanted) > limits.SITE_BYTES:
+        raise InputError(
+            f"The site's files pass the limit of {limits.SITE_FILES:,} files or "
+            f"{limits.SITE_BYTES / 1e6:g} MB. Delete some, or join them into fewer."
+        )
+    return wanted, reasons
+
+
+def download_mast(site: Site, scratch: Path) -> list[Path]:
+    """For what is no wind, such as a farm's production."""
+    return [_download(site, "mast", file, scratch) for file in _mast_files(site)[0]]
+
+
+def site_record(site: Site, options: ReadOptions, scratch: Path) -> SiteRecord:
+    """Of the files that can be read together. Of two that cannot, the first to land stays."""
+    started, (wanted, reasons) = time.process_time(), _mast_files(site)
+
+    spent: list[float] = []
+
+    def parse(files: Sequence[File]) -> Iterator[list[Parsed]]:
+        count("FilesParsed", len(files))
+        began = time.process_time()
+        with ThreadPoolExecutor(8) as pool:
+            paths = list(pool.map(lambda file: _download(site, "mast", file, scratch), files))
+        for path in paths:
+            try:
+                parsed = list(parse_files([path], options))
+            except InputError as error:  # a damaged archive
+                parsed = [Parsed(provenance.File(name=path.name, sha256=""), True, str(error))]
+            path.unlink()
+            spent.append(time.process_time() - began)
+            yield parsed
+            began = time.process_time()
+
+    parsed = parsed_files(site, wanted, options, parse)
+    give_memory_back()
+    joined, bad = join_sound_files(parsed, options)
+    reasons |= {file: bad[file.name][:1000] for file in wanted if file.name in bad}
+    _record(site, reasons, parsed)
+    logger.info(
+        "Read the files", cpu_seconds=time.process_time() - started, of_new_files=sum(spent)
+    )
+    rejections = [reason for reason in reasons.values() if reason]
+    if joined is None:
+        raise InputError(next(iter(rejections), "The site's files hold no records. Add the data."))
+    return SiteRecord(joined, len(wanted) - len(bad), [*map(skipped_file, rejections)])

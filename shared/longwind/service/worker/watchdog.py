@@ -1,0 +1,73 @@
+"""A worker that passes its memory or its time is killed, and told nothing. So a timer
+looks at both, and stops the job just before.
+"""
+
+import ctypes
+import gc
+import os
+import signal
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from longwind.service.home import settings
+
+# One large array can take the rest between two looks.
+_MEMORY_SHARE = 0.85
+_LAST_SECONDS = 4.0
+_LOOK_SECONDS = 0.02
+_STATM = Path("/proc/self/statm")
+
+
+class Overrun(KeyboardInterrupt):
+    """An interrupt, so that no library takes it for an error of its own."""
+
+    def __init__(self, of_memory: bool) -> None:
+        self.of_memory, self.while_fetching = of_memory, False
+
+
+def _is_fuller_than(share: float) -> bool:
+    if not _STATM.exists():
+        return False
+    used = int(_STATM.read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    return used > share * 2**20 * settings().worker_memory_mb
+
+
+@contextmanager
+def watching(deadline: float) -> Iterator[None]:
+    """Raises `Overrun` in the main thread, which then frees what the job held."""
+    if not hasattr(signal, "setitimer"):  # Windows
+        yield
+        return
+    overrun: list[bool] = []
+
+    def look(*_: object) -> None:
+        is_full = _is_fuller_than(_MEMORY_SHARE)
+        if not overrun and (is_full or time.time() > deadline - _LAST_SECONDS):
+            overrun.append(is_full)
+            raise Overrun(is_full)
+
+    signal.signal(signal.SIGALRM, look)
+    signal.setitimer(signal.ITIMER_REAL, _LOOK_SECONDS, _LOOK_SECONDS)
+    try:
+        yield
+    except Exception:
+        if not overrun:
+            raise
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+    if overrun:  # which a C library turned into an error of its own, or swallowed
+        raise Overrun(overrun[0])
+
+
+def give_memory_back() -> None:
+    """Or the next step would start with what this one left to the allocators."""
+    if not _is_fuller_than(0.17):
+        return
+    import pyarrow
+
+    gc.collect()
+    pyarrow.default_memory_pool().release_unused()
+    with suppress(OSError, AttributeError, TypeError):  # only glibc has it
+        ctypes.CDLL(None).malloc_trim(0)
