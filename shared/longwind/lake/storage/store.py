@@ -13,6 +13,7 @@ from typing import Any
 
 import fsspec
 
+from longwind.disk import sync, write_whole
 from longwind.errors import InputError, StorageError
 from longwind.extras import optional
 
@@ -33,16 +34,6 @@ def filesystem(url: str) -> tuple[Any, str]:
         raise InputError(f"{url}: give a folder, or an s3:// URL.")
     folder = Path(url.removeprefix("file://")).expanduser().resolve()
     return fsspec.filesystem("file", auto_mkdir=True), folder.as_posix()
-
-
-def _sync(path: Path) -> None:
-    if os.name == "nt" and path.is_dir():  # Windows cannot open a folder
-        return
-    handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
-    try:
-        os.fsync(handle)
-    finally:
-        os.close(handle)
 
 
 @dataclass(frozen=True)
@@ -104,13 +95,7 @@ class Store:
             if self.url.startswith("s3://"):
                 fs.pipe_file(f"{root}/{key}", data)
                 return
-            target = Path(root, key)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            draft = target.with_name(f".{uuid.uuid4().hex}")
-            draft.write_bytes(data)
-            _sync(draft)
-            draft.replace(target)
-            _sync(target.parent)
+            write_whole(Path(root, key), data)
 
     def flush(self, folder: str) -> None:
         """Put a folder's files on the disk, so that no power cut can leave them empty."""
@@ -119,7 +104,7 @@ class Store:
         with self._reaching() as (_, root):
             top = Path(root, folder)
             for path in (*top.rglob("*"), top, *top.parents[: len(Path(folder).parts)]):
-                _sync(path)
+                sync(path)
 
     @contextmanager
     def locked(self, folder: str) -> Iterator[None]:

@@ -1,0 +1,76 @@
+"""Writing files so that they last, on Windows too."""
+
+import os
+import re
+import sys
+import time
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+T = TypeVar("T")
+
+IS_WINDOWS = sys.platform == "win32"
+_PATIENCE_SECONDS = 3.0
+_FORBIDDEN = re.compile(r'[\x00-\x1f<>:"/\\|?*]|[. ]$')
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
+
+
+def patiently(act: Callable[[], T]) -> T:
+    """Windows refuses to replace or remove a file while a reader or a virus scanner has it open,
+    and to open one that is being replaced. That is mostly over in a moment.
+    """
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while IS_WINDOWS and time.monotonic() < deadline:
+        try:
+            return act()
+        except PermissionError:
+            time.sleep(0.02)
+    return act()
+
+
+def sync(path: Path) -> None:
+    """Put a file's content, or a folder's names, on the disk."""
+    if IS_WINDOWS and path.is_dir():  # which it cannot open
+        return
+    handle = patiently(lambda: os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR))
+    try:
+        os.fsync(handle)
+    finally:
+        os.close(handle)
+
+
+def move(draft: Path, target: Path) -> None:
+    """A reader then sees all of the old file or all of the new, after a power cut too."""
+    made = [folder for folder in target.parents if not folder.exists()]
+    target.parent.mkdir(parents=True, exist_ok=True)
+    sync(draft)
+    patiently(lambda: draft.replace(target))
+    for path in (target, *made):
+        sync(path.parent)
+
+
+def write_whole(target: Path, data: bytes) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{uuid.uuid4().hex}")
+    try:
+        draft.write_bytes(data)
+        move(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def long_path(path: Path) -> Path:
+    """The absolute path, in the form that Windows lets pass 260 characters."""
+    text = str(path.resolve())
+    if not IS_WINDOWS or text.startswith("\\\\?\\"):
+        return Path(text)
+    return Path(f"\\\\?\\UNC{text[1:]}" if text.startswith("\\\\") else f"\\\\?\\{text}")
+
+
+def portable_name(name: str) -> str:
+    """A name that every system takes for one plain file. A long one keeps its end."""
+    name = name.encode(errors="replace")[-200:].decode(errors="ignore")
+    name = _FORBIDDEN.sub("_", name)
+    return f"_{name}" if not name or _DEVICE.match(name) else name

@@ -1,0 +1,82 @@
+"""The folder's SQLite file. Each use has a connection of its own, so any thread or process may."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from longwind.errors import StorageError
+
+# Of the whole folder. Format 1 is that of `make serve`, which `migration` reads.
+FORMAT_VERSION = 2
+_SCHEMA = f"""
+CREATE TABLE documents (
+    pk TEXT, sk TEXT, tag TEXT, document TEXT, due REAL, expires REAL, PRIMARY KEY (pk, sk)
+);
+CREATE INDEX unfinished ON documents (due) WHERE due IS NOT NULL;
+CREATE TABLE tallies (pk TEXT, sk TEXT, tally INTEGER, expires REAL, PRIMARY KEY (pk, sk));
+CREATE TABLE tokens (id TEXT PRIMARY KEY, row TEXT);
+CREATE TABLE files (
+    key TEXT PRIMARY KEY, path BLOB UNIQUE, bytes INTEGER, changed INTEGER, etag TEXT, landed REAL
+);
+CREATE TABLE messages (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, queue TEXT, body TEXT, due REAL,
+    is_taken INTEGER DEFAULT 0, deliveries INTEGER DEFAULT 0
+);
+CREATE TABLE notes (name TEXT PRIMARY KEY, value);
+INSERT INTO notes VALUES ('signing key', hex(randomblob(32)));
+PRAGMA user_version = {FORMAT_VERSION};
+"""
+# No text is greater, so the keys that start with a prefix lie between it and it with this.
+LAST = "\U0010ffff"
+
+
+@dataclass(frozen=True)
+class Database:
+    path: Path
+
+    @contextmanager
+    def _connected(self) -> Iterator[sqlite3.Connection]:
+        try:
+            with closing(sqlite3.connect(self.path, timeout=30, isolation_level=None)) as opened:
+                yield opened
+        except sqlite3.DatabaseError as error:
+            raise StorageError(
+                f"Cannot use {self.path}: {error}. Check the disk's room, or restore a backup."
+            ) from error
+
+    def create(self) -> None:
+        self.path.touch(0o600)
+        with self._connected() as connection:
+            connection.executescript(_SCHEMA)
+
+    def rows(self, query: str, *values: object) -> list[Any]:
+        with self._connected() as connection:
+            return connection.execute(query, values).fetchall()
+
+    @contextmanager
+    def writing(self) -> Iterator[sqlite3.Connection]:
+        """One writer at a time. At the end, all that it wrote is on the disk, or none of it is.
+
+        There is no write-ahead log, which would keep copies of what was deleted.
+        """
+        with self._connected() as connection:
+            connection.execute("PRAGMA synchronous = EXTRA")
+            connection.execute("PRAGMA secure_delete = ON")
+            connection.execute("BEGIN IMMEDIATE")
+            yield connection
+            connection.execute("COMMIT")
+
+    def write(self, statement: str, *values: object) -> int:
+        """Gives how many rows it changed."""
+        with self.writing() as connection:
+            return connection.execute(statement, values).rowcount
+
+    def note(self, name: str) -> Any:
+        found = self.rows("SELECT value FROM notes WHERE name = ?", name)
+        return found[0][0] if found else None
+
+    def keep_note(self, name: str, value: str | float) -> None:
+        self.write("REPLACE INTO notes VALUES (?, ?)", name, value)

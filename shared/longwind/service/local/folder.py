@@ -1,0 +1,104 @@
+"""A folder as the service's home. docs/serve.md says what lies in it."""
+
+import datetime
+import tomllib
+from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, ValidationError
+
+from longwind.disk import long_path
+from longwind.errors import InputError, StorageError
+from longwind.service.home import Settings, move_in
+from longwind.service.local import queues
+from longwind.service.local.database import FORMAT_VERSION, Database
+from longwind.service.local.files import FileFolder, reaching_disk, remove_tree
+from longwind.service.local.tables import RecordTable, TokenTable
+from longwind.service.stores import Queue
+from longwind.service.telemetry import logger
+
+DATABASE, SCRATCH = "longwind.sqlite", ".scratch"
+
+
+class FolderSettings(Settings, frozen=True, extra="forbid"):
+    """What `settings.toml` may change."""
+
+    workers: int = Field(default=2, ge=0, le=64)
+    job_seconds: float = Field(default=3600, ge=10, le=86400)
+    settle_seconds: float = Field(default=5, ge=0)
+    automatic_interval_seconds: float = Field(default=0, ge=0)
+    kept_automatic: int = Field(default=7, ge=1)
+    team_queued_jobs: int = Field(default=2, ge=1)
+    retry_seconds: float = Field(default=5, ge=0)
+    provider_poll_seconds: float = Field(default=60, ge=0)
+    requests_a_minute: int | None = Field(default=None, ge=1)
+    fetches_a_day: int | None = Field(default=None, ge=0)
+    merge_tasks_a_step: int = Field(default=128, ge=1)
+    worker_memory_mb: int = Field(default=8000, ge=300)
+
+
+def _settings_of(folder: Path) -> FolderSettings:
+    path = folder / "settings.toml"
+    try:
+        given = tomllib.loads(path.read_text("utf-8-sig")) if path.exists() else {}
+        return FolderSettings.model_validate(given | {"lake_url": (folder / "lake").as_posix()})
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{path}: {first['loc'][0]}: {first['msg']}. Mend that line.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: {error}. Save it as TOML, in UTF-8.") from None
+
+
+@dataclass(frozen=True)
+class _DailyLog:
+    """A stream that holds no file open, so that every process can add to the day's."""
+
+    folder: Path
+
+    def write(self, line: str) -> None:
+        with suppress(OSError), (self.folder / f"{datetime.date.today()}.log").open("ab") as file:
+            file.write(line.encode(errors="replace"))
+
+
+class FolderHome:
+    def __init__(self, folder: Path, database_name: str = DATABASE) -> None:
+        self.folder = folder = folder.expanduser().resolve()
+        self.database = Database(folder / database_name)
+        if not self.database.path.is_file():
+            raise InputError(f"{folder} is no folder of `longwind serve`. Check --data.")
+        if self.database.rows("PRAGMA user_version")[0][0] > FORMAT_VERSION:
+            raise StorageError(f"{folder} is from a later longwind. Run that release.")
+        self.settings = _settings_of(folder)
+        self.scratch, self.logs = long_path(folder / SCRATCH), folder / "logs"
+        self.documents, self.tokens = RecordTable(self.database), TokenTable(self.database)
+        self.files = FileFolder(folder, self.database, self.scratch)
+        self.queues = queues.Queues(self.database)
+
+    def enter(self) -> None:
+        """Make it this process's home, with its log."""
+        move_in(self)
+        handler: Any = logger.registered_handler
+        handler.stream = _DailyLog(self.logs)
+        logger.append_keys(service="longwind")
+
+    def send(self, queue: Queue, message: dict[str, Any], delay_seconds: float = 0) -> None:
+        with self.database.writing() as connection:
+            queues.add(connection, queue, message, delay_seconds)
+
+    def announce(self, kind: str, detail: dict[str, Any]) -> None:
+        logger.info(kind, detail=detail)
+
+    def erase_from_lake(self, folder: str) -> None:
+        with reaching_disk():
+            remove_tree(long_path(Path(folder)))
+
+    def load_credentials(self) -> None:
+        """The user's own environment and files hold them already."""
+
+    def count(self, name: str, value: float) -> None:
+        logger.info("A count", extra={name: [value]})
+
+    def span(self, name: str) -> AbstractContextManager[None]:
+        return nullcontext()
