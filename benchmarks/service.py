@@ -16,13 +16,13 @@ from typing import Any
 from werkzeug import Request
 
 from benchmarks.tables import show
-from infra.local.gateway import event_of
 from infra.local.stack import Stack, aws_environment, running
 from infra.local.triggers import queue_event
 from longwind import Client, demo
 from longwind.lake.descriptions import find_description
 from longwind.lake.fetch.plans import Plan, declare_plan
 from longwind.lake.storage.store import Store
+from longwind.service.local.web import event_of
 from tests.lake.provider_files import era5, hours, saved
 
 # Assumed: us-east-1's list prices in dollars, with every item under 1 KB.
@@ -46,7 +46,7 @@ def _messages(*bodies: Any) -> Any:
 
 
 def _request(path: str) -> Any:
-    event = event_of(Request.from_values(path), path, {})
+    event = event_of(Request.from_values(path), path)
     event["requestContext"]["authorizer"] = {"lambda": {"team": "bench"}}
     return event
 

@@ -19,6 +19,7 @@ from longwind.workers import WATCHER
 
 COMMANDS = {
     "correct": "estimate a site's long-term wind and its uncertainty",
+    "serve": "start the workbench on this machine, and open it in the browser",
     "batch": "correct a portfolio, from a table of sites",
     "inspect": "show what longwind understands of a mast's files",
     "rerun": "compute a stored result again, and compare each figure",
@@ -29,7 +30,7 @@ COMMANDS = {
     "schema": "print the JSON Schema of a result",
     "token": "make and revoke the service's tokens",
     "check": "take the demo mast through a deployed service, and clean up",
-    "refresh": "start a deployed service's nightly refresh now",
+    "refresh": "start the service's nightly refresh now",
     "demo": "correct a real mast from a lake, with the data that comes with longwind",
 }
 

@@ -1,18 +1,28 @@
-"""`longwind refresh`. It needs AWS credentials, and not a token."""
+"""`longwind refresh`. It needs AWS credentials or the folder, and not a token."""
 
 import argparse
 import json
 from collections.abc import Iterator
+from pathlib import Path
 
 from longwind.cli.aws import aws_client
+from longwind.extras import need_workbench
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--queue", required=True, metavar="URL", help="the stack's RefreshQueue")
+    where = parser.add_mutually_exclusive_group(required=True)
+    where.add_argument("--queue", metavar="URL", help="the stack's RefreshQueue")
+    where.add_argument("--data", type=Path, metavar="DIR", help="the folder of `longwind serve`")
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
-    with aws_client("sqs", f"the queue {arguments.queue}") as sqs:
-        sqs.send_message(QueueUrl=arguments.queue, MessageBody=json.dumps({"night": True}))
+    if arguments.data:
+        need_workbench()
+        from longwind.service.local.folder import FolderHome
+
+        FolderHome(arguments.data).send("refresh", {"night": True})
+    else:
+        with aws_client("sqs", f"the queue {arguments.queue}") as sqs:
+            sqs.send_message(QueueUrl=arguments.queue, MessageBody=json.dumps({"night": True}))
     yield "Started. GET /v1/datasets shows how fresh each dataset is."

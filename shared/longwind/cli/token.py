@@ -1,10 +1,12 @@
-"""`longwind token` and its commands. They need AWS credentials, and not a token."""
+"""`longwind token` and its commands. They need AWS credentials or the folder, and not a token."""
 
 import argparse
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from longwind.cli.aws import aws_client
+from longwind.extras import need_workbench
 from longwind.report.text import table
 from longwind.service.tokens import SCOPES, Tokens
 
@@ -16,7 +18,11 @@ def declare(parser: argparse.ArgumentParser) -> None:
         own = made[run] = commands.add_parser(
             run.__name__[1:], help=run.__doc__, description=run.__doc__, allow_abbrev=False
         )
-        own.add_argument("--table", required=True, metavar="NAME", help="the stack's TokenTable")
+        where = own.add_mutually_exclusive_group(required=True)
+        where.add_argument("--table", metavar="NAME", help="the stack's TokenTable")
+        where.add_argument(
+            "--data", type=Path, metavar="DIR", help="the folder of `longwind serve`"
+        )
         own.set_defaults(run=run)
     made[_create].add_argument("--team", required=True, metavar="NAME", help="whose sites it opens")
     made[_create].add_argument("--label", default="", metavar="TEXT", help="who or what holds it")
@@ -33,6 +39,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 @contextmanager
 def _tokens(arguments: argparse.Namespace) -> Iterator[Tokens]:
+    if arguments.data:
+        need_workbench()
+        from longwind.service.local.folder import FolderHome
+
+        yield Tokens(FolderHome(arguments.data).tokens)
+        return
     with aws_client("dynamodb", f"the table {arguments.table}") as dynamodb:
         from longwind.service.aws.tables import TokenTable
 

@@ -25,10 +25,17 @@ class Settings(BaseModel, frozen=True):
 
 
 class Home(Protocol):
-    settings: Settings
-    documents: Documents
-    files: Files
-    tokens: TokenRows
+    @property
+    def settings(self) -> Settings: ...
+
+    @property
+    def documents(self) -> Documents: ...
+
+    @property
+    def files(self) -> Files: ...
+
+    @property
+    def tokens(self) -> TokenRows: ...
 
     def send(self, queue: Queue, message: dict[str, Any], delay_seconds: float = 0) -> None:
         """It is delivered at least once, and perhaps before its delay has passed."""

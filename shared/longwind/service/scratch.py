@@ -1,4 +1,4 @@
-"""A call's temporary files. Lambda keeps /tmp through a kill, so what the dead left is removed."""
+"""A call's temporary files. They outlive a kill, so what the dead left is removed."""
 
 import shutil
 import tempfile
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-_ROOT, _PREFIX = Path(tempfile.gettempdir()), "longwind-call-"
+_SYSTEM, _PREFIX = Path(tempfile.gettempdir()), "longwind-call-"
 
 
 def _remove(folder: Path) -> None:
@@ -18,23 +18,23 @@ def _remove(folder: Path) -> None:
         folder.with_suffix(".lock").unlink()
 
 
-def remove_leftovers() -> None:
+def remove_leftovers(root: Path = _SYSTEM) -> None:
     """A live call holds its folder's lock, and a kill frees it."""
-    for folder in {path.with_suffix("") for path in _ROOT.glob(f"{_PREFIX}*")}:
+    for folder in {path.with_suffix("") for path in root.glob(f"{_PREFIX}*")}:
         with suppress(Timeout), FileLock(folder.with_suffix(".lock"), timeout=0):
             _remove(folder)
 
 
 @contextmanager
-def scratch_folder() -> Iterator[Path]:
+def scratch_folder(root: Path = _SYSTEM) -> Iterator[Path]:
     """While it lasts, every library's temporary files go in it too."""
-    remove_leftovers()
-    folder = _ROOT / f"{_PREFIX}{uuid.uuid4().hex}"
+    remove_leftovers(root)
+    folder, usual = root / f"{_PREFIX}{uuid.uuid4().hex}", tempfile.tempdir
     with FileLock(folder.with_suffix(".lock")):
         folder.mkdir()
         tempfile.tempdir = str(folder)
         try:
             yield folder
         finally:
-            tempfile.tempdir = str(_ROOT)
+            tempfile.tempdir = usual
             _remove(folder)

@@ -16,7 +16,7 @@ from longwind.service.aws.bucket import Bucket
 from longwind.service.aws.clients import client, reaching
 from longwind.service.aws.tables import RecordTable, TokenTable
 from longwind.service.home import Settings
-from longwind.service.stores import Documents, Files, Queue, TokenRows
+from longwind.service.stores import Queue
 
 _LONGEST_DELAY_SECONDS = 900  # of an SQS message
 _QUEUES = {"jobs": "JOB_QUEUE", "places": "JOB_QUEUE", "refresh": "REFRESH_QUEUE"}
@@ -31,9 +31,9 @@ class StackHome:
         given = {name.lower(): value for name, value in environment.items()}
         memory = {"worker_memory_mb": environment["AWS_LAMBDA_FUNCTION_MEMORY_SIZE"]}
         self.settings = Settings.model_validate(given | memory)
-        self.documents: Documents = RecordTable(client("dynamodb"), environment["RECORD_TABLE"])
-        self.tokens: TokenRows = TokenTable(client("dynamodb"), environment["TOKEN_TABLE"])
-        self.files: Files = Bucket(environment["SITE_BUCKET"])
+        self.documents = RecordTable(client("dynamodb"), environment["RECORD_TABLE"])
+        self.tokens = TokenTable(client("dynamodb"), environment["TOKEN_TABLE"])
+        self.files = Bucket(environment["SITE_BUCKET"])
         self.metrics = Metrics()
         # X-Ray's own patches record each S3 key and each error's message, which hold files' names.
         self._tracer = Tracer(auto_patch=False)

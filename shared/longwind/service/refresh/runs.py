@@ -170,3 +170,13 @@ def take(message: dict[str, Any], deadline: float) -> None:
         share(message["dataset"], message["share"])
     else:
         step(message["dataset"], message.get("plan", False), deadline)
+
+
+def release(message: dict[str, Any]) -> None:
+    """End the lease of a worker that is known to be dead."""
+
+    def released(run: Run) -> Run | None:
+        return run.but(leased_until=time.time() - 1) if run.leased_until else None
+
+    if "dataset" in message:
+        table.change(Run, Run(dataset=message["dataset"]).key, released)

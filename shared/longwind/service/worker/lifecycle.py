@@ -173,3 +173,13 @@ def take(message: dict[str, Any], deadline: float) -> None:
         keep_current(tuple(message["watch"]))
     else:
         advance(tuple(message["job"]), deadline)
+
+
+def release(message: dict[str, Any]) -> None:
+    """End the claim of a worker that is known to be dead, so that the job need not wait it out."""
+
+    def released(job: Job) -> Job | None:
+        return job.but(wait_until=time.time()) if job.status == "running" else None
+
+    if "job" in message:
+        table.change(Job, tuple(message["job"]), released)

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+from longwind.disk import IS_WINDOWS, portable_name
 from longwind.documents import provenance
 from longwind.documents.notices import Notice
 from longwind.errors import InputError, StorageError
@@ -29,6 +30,7 @@ from longwind.tables.table import Table
 def _download(site: Site, role: Role, file: File, scratch: Path) -> Path:
     """Into a folder of its own and under its last name, so that no key can steer the path."""
     name = file.name.rpartition("/")[2].replace("\0", "").encode()[-200:].decode(errors="ignore")
+    name = portable_name(name) if IS_WINDOWS else name  # results cite it, so it stays if it can
     path = Path(tempfile.mkdtemp(dir=scratch), name if name.strip(".") else "file")
     key = prefix_of(role, site.team, site.id) + file.name
     with path.open("wb") as target:

@@ -15,6 +15,7 @@ from longwind.service.home import settings
 
 # One large array can take the rest between two looks.
 _MEMORY_SHARE = 0.85
+_WORTH_FREEING_MB = 450
 _LAST_SECONDS = 4.0
 _LOOK_SECONDS = 0.02
 _STATM = Path("/proc/self/statm")
@@ -27,11 +28,11 @@ class Overrun(KeyboardInterrupt):
         self.of_memory, self.while_fetching = of_memory, False
 
 
-def _is_fuller_than(share: float) -> bool:
+def _used_mb() -> float:
+    """Only Linux says."""
     if not _STATM.exists():
-        return False
-    used = int(_STATM.read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
-    return used > share * 2**20 * settings().worker_memory_mb
+        return 0
+    return int(_STATM.read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
 
 
 @contextmanager
@@ -43,7 +44,7 @@ def watching(deadline: float) -> Iterator[None]:
     overrun: list[bool] = []
 
     def look(*_: object) -> None:
-        is_full = _is_fuller_than(_MEMORY_SHARE)
+        is_full = _used_mb() > _MEMORY_SHARE * settings().worker_memory_mb
         if not overrun and (is_full or time.time() > deadline - _LAST_SECONDS):
             overrun.append(is_full)
             raise Overrun(is_full)
@@ -63,7 +64,7 @@ def watching(deadline: float) -> Iterator[None]:
 
 def give_memory_back() -> None:
     """Or the next step would start with what this one left to the allocators."""
-    if not _is_fuller_than(0.17):
+    if _used_mb() < min(_WORTH_FREEING_MB, settings().worker_memory_mb / 2):
         return
     import pyarrow
 

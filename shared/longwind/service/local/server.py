@@ -1,0 +1,91 @@
+"""The whole service on one machine."""
+
+import logging
+import socket
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import waitress
+
+from longwind.errors import InputError
+from longwind.service import limits
+from longwind.service.local import chores
+from longwind.service.local.folder import FolderHome
+from longwind.service.local.opening import opened, owners_token
+from longwind.service.local.runners import Runner
+from longwind.service.local.web import Application
+from longwind.service.telemetry import logger
+
+_FORM_BYTES = 1_000_000  # around a file
+
+
+@dataclass(frozen=True)
+class Server:
+    home: FolderHome
+    url: str
+    token: str
+    sign_in_url: str  # which works once
+    run: Callable[[], None]  # until Ctrl-C
+
+
+def _listen(ports: tuple[int, ...]) -> socket.socket:
+    """Not waitress's own, whose options let two servers share a port on Windows."""
+    for port in ports:
+        with suppress(OSError, OverflowError):
+            return socket.create_server(("127.0.0.1", port))
+    raise InputError(f"Cannot listen on port {ports[0]}. Give another --port, or 0 for any.")
+
+
+def _repeat(chore: Callable[[], float], stopped: threading.Event) -> None:
+    pause = 0.0
+    while not stopped.wait(pause):
+        try:
+            pause = chore()
+        except Exception:
+            logger.exception("A chore failed")
+            pause = 5
+
+
+@contextmanager
+def _working(home: FolderHome) -> Iterator[None]:
+    stopped, count = threading.Event(), home.settings.workers
+    runners = [Runner(home, ("jobs",), is_spare=number > 0) for number in range(count)]
+    if runners:  # the night has a worker of its own, so that no job waits for it
+        runners.append(Runner(home, ("refresh", "places"), is_spare=True))
+    work = [partial(runner.step, stopped) for runner in runners]
+    if runners:
+        own = (chores.watch_folders, chores.take_in, chores.keep_schedule)
+        work += [partial(chore, home) for chore in own]
+    with ExitStack() as parts:
+        for runner in runners:
+            parts.callback(runner.stop)
+        for runner in runners[:1]:
+            runner.start()  # it loads while the user finds her files
+        for chore in work:
+            (thread := threading.Thread(target=_repeat, args=(chore, stopped), daemon=True)).start()
+            parts.callback(thread.join)
+        parts.callback(stopped.set)
+        yield
+
+
+@contextmanager
+def serving(folder: Path, ports: tuple[int, ...]) -> Iterator[Server]:
+    """On the first of the ports that is free."""
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    with opened(folder) as home, _listen(ports) as listener:
+        home.enter()
+        application = Application(home, token := owners_token(home))
+        web = waitress.create_server(
+            application,
+            sockets=[listener],
+            threads=8,
+            ident="longwind",
+            max_request_body_size=limits.FILE_BYTES + _FORM_BYTES,
+        )
+        url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        with _working(home):
+            yield Server(home, url, token, url + application.sign_in_path, web.run)
