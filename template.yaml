@@ -127,7 +127,7 @@ Resources:
       # An upload is allowed by its signed form. Naming the API's origin would be a cycle.
       CorsConfiguration:
         CorsRules:
-          - {AllowedMethods: [GET, POST], AllowedOrigins: ["*"], AllowedHeaders: ["*"]}
+          - {AllowedMethods: [GET, POST, PUT], AllowedOrigins: ["*"], AllowedHeaders: ["*"]}
       LifecycleConfiguration:
         Rules:
           - {Status: Enabled, AbortIncompleteMultipartUpload: {DaysAfterInitiation: 2}}
@@ -586,7 +586,7 @@ Resources:
                 Resource: [!GetAtt SiteBucket.Arn, !GetAtt LakeBucket.Arn]
               - Effect: Allow
                 Action: s3:ListBucketVersions
-                Resource: !GetAtt SiteBucket.Arn
+                Resource: [!GetAtt SiteBucket.Arn, !GetAtt LakeBucket.Arn]
               - Effect: Allow
                 Action: s3:GetObject
                 Resource: [!Sub "${SiteBucket.Arn}/mast/*", !Sub "${SiteBucket.Arn}/attachment/*", !Sub "${SiteBucket.Arn}/parsed/*", !Sub "${LakeBucket.Arn}/lake/*"]
@@ -601,7 +601,7 @@ Resources:
                 Resource: !Ref ProviderSecret
               - Effect: Allow
                 Action: s3:DeleteObjectVersion
-                Resource: !Sub "${SiteBucket.Arn}/*"
+                Resource: [!Sub "${SiteBucket.Arn}/*", !Sub "${LakeBucket.Arn}/lake/_teams/*"]
               - Effect: Allow
                 Action: sqs:SendMessage
                 Resource: !GetAtt JobQueue.Arn

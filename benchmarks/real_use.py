@@ -15,7 +15,8 @@ from benchmarks.readers import forty_columns
 from benchmarks.tables import show
 from infra.local.stack import Stack
 from infra.local.triggers import queue_event
-from tests.stacks import PLACE, Team, log_of, metric, stack_with_lake
+from tests.services import PLACE, Team
+from tests.stacks import log_of, metric, stack_with_lake
 
 _DAY_FIRST = "%d/%m/%Y %H:%M"
 

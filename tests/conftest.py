@@ -105,6 +105,8 @@ def pytest_collection_modifyitems(items):
     """Whatever starts a server, a cluster or a browser is slow."""
     for item in items:
         on_s3 = getattr(item, "callspec", None) and "s3" in map(str, item.callspec.params.values())
-        serves = item.path.parent.name in ("functions", "infra") or "cluster" in item.name
+        serves = (
+            item.path.parent.name in ("functions", "infra", "service") or "cluster" in item.name
+        )
         if on_s3 or serves or {"s3", "client"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)

@@ -1,23 +1,13 @@
-"""A local stack for tests, with a small lake, and the data that its sites use."""
+"""The template on moto for tests, with a small lake."""
 
 import json
-import time
 import uuid
 from contextlib import contextmanager
 
 import pytest
-import urllib3
 
 from infra.local.stack import aws_environment, running
-from longwind import Client
-from longwind.lake.ingest.station_files import ingest_point
-from longwind.lake.storage.store import Store
-from longwind.options import ReadOptions
-from tests import planted
-
-PLACE = {"lat": 10.0, "lon": 20.0}
-REFERENCE = planted.wind("2005", "2017", "1D").round(2)
-SITE = planted.site_of(REFERENCE).loc["2016"].round(2)
+from tests.services import fill_lake
 
 
 @contextmanager
@@ -27,10 +17,7 @@ def stack_with_lake(folder, parameters=None, **how):
     name = f"test-{uuid.uuid4().hex[:8]}"
     with running(folder / "logs", name, parameters=parameters, **how) as stack:
         with as_administrator(stack):
-            REFERENCE.to_csv(path := folder / "daily.csv")
-            ingest_point(
-                Store.at(stack.lake), "daily", [path], *PLACE.values(), ReadOptions(height=80)
-            )
+            fill_lake(stack.lake, folder)
         yield stack
     assert stack.cloud.denied == []
 
@@ -41,38 +28,6 @@ def as_administrator(stack):
         for name, value in aws_environment(stack.template.endpoint).items():
             patch.setenv(name, value)
         yield
-
-
-class Team:
-    def __init__(self, stack):
-        self.stack, self.name = stack, f"team-{uuid.uuid4().hex[:8]}"
-        self.token = stack.tokens.create(self.name)
-        self.client = Client(stack.url, self.token)
-
-    def ask(self, method, path, body=None, **headers):
-        headers = {"Authorization": f"Bearer {self.token}"} | headers
-        headers = {name.replace("_", "-"): value for name, value in headers.items() if value}
-        url = self.stack.url + path
-        return urllib3.request(method, url, json=body, headers=headers, retries=False, timeout=120)
-
-    def drop(self, site, name, data):
-        """As a logger does, with no call to the API."""
-        bucket, _, prefix = site["mast_prefix"].removeprefix("s3://").partition("/")
-        self.stack.client("s3").put_object(Bucket=bucket, Key=prefix + name, Body=data)
-
-    def site_with_data(self, **fields):
-        site = self.client.create_site(**PLACE | {"automatic": False} | fields)
-        self.drop(site, "mast.csv", SITE.to_csv())
-        return site
-
-
-def eventually(find, seconds=300):
-    """The first true value that `find` gives. The limit only ends a test that would hang."""
-    deadline = time.monotonic() + seconds
-    while not (found := find()):
-        assert time.monotonic() < deadline, "It never came to pass."
-        time.sleep(0.3)
-    return found
 
 
 def keys_under(stack, prefix):

@@ -130,19 +130,20 @@ class Function:
                 self._changed.wait()
         raise InvocationError("The stack has stopped.")
 
+    def _free(self, instance: Instance) -> None:
+        with self._changed:
+            instance.is_busy = False
+            self._changed.notify()
+
     def invoke(self, event: Any) -> Any:
-        instance = self._claim()
-        is_admitted = self.account.acquire(blocking=False)
-        try:
-            if not is_admitted:
-                raise ThrottleError("Rate exceeded.")
+        """A call that waits here for a process counts as running, since Lambda would run it."""
+        if not self.account.acquire(blocking=False):
+            raise ThrottleError("Rate exceeded.")
+        with ExitStack() as held:
+            held.callback(self.account.release)
+            instance = self._claim()
+            held.callback(self._free, instance)
             return instance.invoke(event)
-        finally:
-            if is_admitted:
-                self.account.release()
-            with self._changed:
-                instance.is_busy = False
-                self._changed.notify()
 
     def stop(self) -> None:
         with self._changed:

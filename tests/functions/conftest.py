@@ -1,6 +1,7 @@
 import pytest
 
-from tests.stacks import Team, stack_with_lake
+from tests.services import Team
+from tests.stacks import stack_with_lake
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,8 @@ import pytest
 import longwind
 from infra.local.template import read_template
 from infra.local.triggers import SCHEDULED_EVENT, queue_event
-from tests.stacks import REFERENCE, SITE, Team, eventually, keys_under, listen, stack_with_lake
+from tests.services import REFERENCE, SITE, Team, eventually
+from tests.stacks import keys_under, listen, stack_with_lake
 
 
 def hurried(timeout):

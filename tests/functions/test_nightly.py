@@ -11,7 +11,8 @@ from longwind.lake.storage.places import open_catalog
 from longwind.lake.storage.store import Store
 from tests.lake import providers
 from tests.lake.provider_files import era5, hours, saved, speed_at
-from tests.stacks import Team, as_administrator, eventually, log_of, metric, stack_with_lake
+from tests.services import Team, eventually
+from tests.stacks import as_administrator, log_of, metric, stack_with_lake
 
 
 @pytest.fixture

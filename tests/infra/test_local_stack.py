@@ -16,7 +16,8 @@ from longwind import Client, InputError
 from tests import planted
 from tests.lake.point_stores import Power, mirrored
 from tests.lake.provider_files import era5, hours, saved
-from tests.stacks import PLACE, SITE, Team, as_administrator, eventually, metric, stack_with_lake
+from tests.services import PLACE, SITE, Team, eventually
+from tests.stacks import as_administrator, metric, stack_with_lake
 
 # Lambda itself makes these calls with the function's role.
 _OF_THE_PLATFORM = ("logs:", "xray:", "sqs:Receive", "sqs:Delete", "sqs:GetQueueAttributes")

@@ -75,7 +75,7 @@ def _flags(parser):
 
 def _routes():
     import longwind.service.api.answering  # noqa: F401  (which declares the routes)
-    from longwind.service.api.open_routes import openapi_document
+    from longwind.service.api.description import openapi_document
 
     document = openapi_document()
     for path, operations in document["paths"].items():

@@ -18,7 +18,8 @@ from longwind.documents.parts import from_json
 from longwind.documents.schema import json_schema
 from longwind.report.text import correction_summary
 from tests.release.surface import fields_of
-from tests.stacks import REFERENCE, SITE, stack_with_lake
+from tests.services import REFERENCE, SITE
+from tests.stacks import stack_with_lake
 
 STORED = zipfile.ZipFile(io.BytesIO(Path(__file__).with_name("service_1.zip").read_bytes()))
 TOKEN = f"lw_{'0' * 12}_{'0' * 64}"

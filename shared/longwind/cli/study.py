@@ -33,7 +33,8 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     asked = arguments.which, arguments.mast or None, arguments.reference, arguments.period
     given = flags.given(arguments, *_GROUPS)
     study = longwind.Client(arguments.api).study if arguments.api else longwind.study
-    document = study(*asked, **given)
+    site_name = given.pop("name", None)
+    document = study(*asked, site_name=site_name, **given)
     report = longwind.write_results(document, arguments.out) if arguments.out else None
     if arguments.json:
         yield json_text(document).rstrip()

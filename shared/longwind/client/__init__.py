@@ -54,12 +54,17 @@ class Client:
             raise StorageError(f"Cannot fetch {file['name']} ({answer.status}). Try again.")
         return answer.data
 
-    def _put(self, site: str | Json, name: str, file: Upload, role: str) -> None:
+    def _put(
+        self, site: str | Json, name: str, file: Upload, role: str, etag: str | None = None
+    ) -> None:
         size = file.size
         asked = {"name": name, "role": role, "bytes": size}
-        form = self._http.call("POST", f"/sites/{_id(site)}/uploads", asked)
+        form = self._http.call("POST", f"/sites/{_id(site)}/uploads", asked, etag=etag)
         before, after, kind = form_around(form["fields"])
-        headers = {"Content-Type": kind, "Content-Length": str(len(before) + size + len(after))}
+        method, headers = form.get("method", "POST"), {"Content-Type": kind}
+        if method == "PUT":
+            before, after, headers = b"", b"", dict(form["headers"])
+        headers["Content-Length"] = str(len(before) + size + len(after))
         with watched(f"Uploading {name}") as progress:
 
             def body() -> Iterator[bytes]:
@@ -70,9 +75,12 @@ class Client:
                     progress(sent := sent + len(piece), size)
                 yield after
 
-            status = self._http.send("POST", form["url"], body, headers=headers).status
-        if status >= 300:
-            raise StorageError(f"The upload of {name} failed ({status}). Try again.")
+            answer = self._http.send(method, form["url"], body, headers=headers)
+        if answer.status == 412:
+            raise InputError(f"{name} has changed meanwhile. Read it again, and change that.")
+        if answer.status >= 300:
+            mend = answer.json()["message"] if answer.status == 507 else "Try again."
+            raise StorageError(f"The upload of {name} failed ({answer.status}). {mend}")
 
     def datasets(self) -> list[Json]:
         """Each dataset's extent and freshness."""
@@ -102,25 +110,29 @@ class Client:
         """The team's sites."""
         return list(self._all("/sites"))
 
-    def update_site(self, site: str | Json, **fields: Any) -> Json:
-        """Change the fields given. `options` is replaced whole."""
-        return self._http.call("PATCH", f"/sites/{_id(site)}", fields)
+    def update_site(self, site: str | Json, *, if_match: str | None = None, **fields: Any) -> Json:
+        """Change the fields given. `options` is replaced whole. With the site's `etag` as
+        `if_match`, this is refused if someone has changed the site since.
+        """
+        return self._http.call("PATCH", f"/sites/{_id(site)}", fields, etag=if_match)
 
     def delete_site(self, site: str | Json) -> None:
         """Remove the site, its files and its results for good."""
         self._http.call("DELETE", f"/sites/{_id(site)}")
 
-    def upload(self, site: str | Json, paths: Paths, role: str = "mast") -> list[str]:
+    def upload(
+        self, site: str | Json, paths: Paths, role: str = "mast", *, if_match: str | None = None
+    ) -> list[str]:
         """Add files or folders to the site, and give their names there.
 
         `role` is "mast", or "attachment" for a file that an option names. A file replaces an
-        earlier one of its name.
+        earlier one of its name; with `if_match`, only an attachment that still has that `etag`.
         """
         names, taken = [], set[str]()
         for path in listed(paths):
             for file in files_in(path) if role == "mast" else [as_one_file(path)]:
                 names.append(unused(file.name, taken))
-                self._put(site, names[-1], file, role)
+                self._put(site, names[-1], file, role, if_match)
         return names
 
     def files(self, site: str | Json, role: str = "mast") -> list[Json]:
@@ -218,13 +230,14 @@ class Client:
         period: str | Sequence[int] | None = None,
         *,
         site: str | Json | None = None,
+        site_name: str | None = None,
         **options: Any,
     ) -> Json:
         """What `longwind.study` gives, with paths only. With no `reference`, the service's lake is
         used. It studies `site`'s files too; or else those given, which are not kept.
         """
         check_studies((name,))
-        options |= {"reference": reference, "period": period}
+        options |= {"reference": reference, "period": period, "name": site_name}
         has_files = mast is not None or any(options.get(each) for each in FILE_OPTIONS)
         own = self.create_site(automatic=False) if has_files and site is None else None
         try:

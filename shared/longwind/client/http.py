@@ -75,10 +75,17 @@ class Connection:
         raise StorageError(f"{host} stays busy. Try later.")
 
     def call(
-        self, method: str, path: str, body: Any = None, key: str | None = None, **query: Any
+        self,
+        method: str,
+        path: str,
+        body: Any = None,
+        key: str | None = None,
+        etag: str | None = None,
+        **query: Any,
     ) -> Any:
         """A route's JSON."""
         headers = {"Authorization": f"Bearer {self._token}", "Content-Type": "application/json"}
+        headers |= {"If-Match": '"' + etag.strip('"') + '"'} if etag else {}
         asked = urlencode({name: value for name, value in query.items() if value is not None})
         answer = self.send(
             method,

@@ -102,16 +102,18 @@ def study(
     site: Data | None = None,
     reference: ReferenceData | None = None,
     period: str | Sequence[int] | None = None,
+    *,
+    site_name: str | None = None,
     **options: Any,
 ) -> Json:
     """One study of the wind climate or of the references. `name` is one of `STUDIES`.
 
     The arguments are those of `correct`, but a study of the climate needs only one record: a
     reference, a position (`lat=`, `lon=`), or else the site's own. Beside a site, `fetch=True`
-    studies the position. Returns the JSON document that `longwind study --json` prints, which
-    `write_results` makes a report of.
+    studies the position. The option `name` is `site_name` here. Returns the JSON document that
+    `longwind study --json` prints, which `write_results` makes a report of.
     """
-    checked = Options.checked(**options)
+    checked = Options.checked(**options, name=site_name)
     check_studies((name,))
     years = None if period is None else Period.parse(period)
     if site is None and reference is None and checked.lat is None and not checked.asks_for_lake:

@@ -2,7 +2,14 @@
 
 from typing import Any
 
-from longwind.service.api import job_routes, lake_routes, open_routes, site_routes  # noqa: F401
+from longwind.service.api import (  # noqa: F401
+    description,
+    file_routes,
+    job_routes,
+    lake_routes,
+    page_routes,
+    site_routes,
+)
 from longwind.service.api.app import Event, app, check_limits, check_scope, team_in
 from longwind.service.api.problems import problem_of
 from longwind.service.telemetry import logger

@@ -1,5 +1,7 @@
 """The resolver that every route joins, and what every route does first."""
 
+import json
+import re
 import time
 from collections.abc import Callable, Iterable
 from itertools import islice
@@ -36,13 +38,23 @@ def is_upload_only() -> bool:
     return _rights_in(app.current_event.raw_event).get("scope") == "upload"
 
 
+def _only_looks(event: Event) -> bool:
+    """A site's record is drawn by a job. With the site's own options, that changes nothing."""
+    if not re.fullmatch(f"/v1/sites/{sites.ID_PATTERN}/inspections", event["rawPath"]):
+        return False
+    try:
+        return json.loads(event.get("body") or "") == {"record": True}
+    except (ValueError, RecursionError):
+        return False
+
+
 def check_scope(event: Event) -> None:
     """Before any route, so that a new one is closed to narrow tokens by default."""
     rights, method = _rights_in(event), event["requestContext"]["http"]["method"]
     match rights.get("scope"):
         case None:
             return
-        case "read" if method == "GET":
+        case "read" if method == "GET" or _only_looks(event):
             return
         case "upload" if (method, event["rawPath"]) == (
             "POST",

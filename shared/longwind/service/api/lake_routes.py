@@ -90,5 +90,5 @@ def get_variability(
     dataset: Dataset, lat: Lat, lon: Lon, height: Height = None, period: Years = None
 ) -> Json:
     """The study `variability`, at once. It is of the whole history, where that was fetched."""
-    point = {"dataset": dataset, "lat": lat, "lon": lon, "height": height}
+    point: Json = {"dataset": dataset, "lat": lat, "lon": lon, "height": height}
     return longwind.study("variability", period=period, lake=_lake(dataset, lat, lon), **point)

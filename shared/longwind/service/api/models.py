@@ -117,6 +117,7 @@ class SiteView(BaseModel):
     automatic: bool
     created: datetime.datetime
     mast_prefix: str = Field(description="where a logger may drop this site's files")
+    etag: str = Field(description="for If-Match; it changes with the fields that PATCH takes")
     latest: Latest | None = Field(default=None, description="in a list with `latest`, its result")
 
 
@@ -133,7 +134,11 @@ class UploadRequest(Asked):
 
 class UploadForm(BaseModel):
     url: str = Field(description="POST a multipart form here: the fields, and last `file`")
+    method: Literal["POST", "PUT"] = Field(
+        default="POST", description="with If-Match it may be PUT: then send the file as the body"
+    )
     fields: dict[str, str]
+    headers: dict[str, str] = Field(default={}, description="to send with it")
     expires_in_seconds: int
     max_bytes: int
 
@@ -141,6 +146,7 @@ class UploadForm(BaseModel):
 class FileView(BaseModel):
     name: str
     bytes: int
+    etag: str = Field(description="for If-Match")
     landed: datetime.datetime
     state: Literal["unread", "accepted", "rejected"]
     reason: str | None

@@ -32,11 +32,11 @@ class Server:
     run: Callable[[], None]  # until Ctrl-C
 
 
-def _listen(ports: tuple[int, ...]) -> socket.socket:
-    """Not waitress's own, whose options let two servers share a port on Windows."""
+def _free_port(ports: tuple[int, ...]) -> int:
+    """Tried first, since waitress's options let it share a port that is in use on Windows."""
     for port in ports:
-        with suppress(OSError, OverflowError):
-            return socket.create_server(("127.0.0.1", port))
+        with suppress(OSError, OverflowError), socket.create_server(("127.0.0.1", port)) as probe:
+            return probe.getsockname()[1]
     raise InputError(f"Cannot listen on port {ports[0]}. Give another --port, or 0 for any.")
 
 
@@ -76,16 +76,17 @@ def _working(home: FolderHome) -> Iterator[None]:
 def serving(folder: Path, ports: tuple[int, ...]) -> Iterator[Server]:
     """On the first of the ports that is free."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    with opened(folder) as home, _listen(ports) as listener:
+    with opened(folder) as home:
         home.enter()
         application = Application(home, token := owners_token(home))
         web = waitress.create_server(
             application,
-            sockets=[listener],
+            host="127.0.0.1",
+            port=_free_port(ports),
             threads=8,
             ident="longwind",
             max_request_body_size=limits.FILE_BYTES + _FORM_BYTES,
         )
-        url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        url = f"http://127.0.0.1:{web.effective_port}"
         with _working(home):
             yield Server(home, url, token, url + application.sign_in_path, web.run)

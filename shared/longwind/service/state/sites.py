@@ -1,6 +1,8 @@
 """A site. Every key starts with its team, so no lookup can reach another's."""
 
 import datetime
+import hashlib
+import json
 
 from pydantic import Field
 
@@ -32,6 +34,12 @@ class Site(Record, frozen=True):
     @property
     def key(self) -> Key:
         return site_key(self.team, self.id)
+
+    @property
+    def etag(self) -> str:
+        """Of what people change, so that a job's start leaves it alone."""
+        fields = self.model_dump(include={"name", "lat", "lon", "options", "automatic"})
+        return hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()[:32]
 
     def options_with(self, overrides: Given) -> Given:
         """What a job runs with. An override of None takes an option back to its default."""

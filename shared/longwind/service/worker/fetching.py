@@ -20,6 +20,7 @@ from longwind.service.state.sites import find_site
 from longwind.service.state.watches import Watch
 from longwind.service.stores import Key
 from longwind.service.telemetry import count, logger
+from longwind.service.worker.forgetting import forget_site, visiting
 from longwind.service.worker.watchdog import Overrun
 from longwind.workers import WATCHER
 
@@ -39,7 +40,7 @@ def lake_options(
         if lat is None or lon is None
         else lake_for(job.team, datasets, lat, lon)
     )
-    if lake == settings().lake_url:
+    if lat is None or lon is None or lake == settings().lake_url:
         yield {"lake": lake}
         return
 
@@ -70,7 +71,8 @@ def lake_options(
     home().load_credentials()
     token = WATCHER.set(watcher)
     try:
-        yield {"lake": lake, "fetch": True}
+        with visiting(job.team, job.site, lat, lon):
+            yield {"lake": lake, "fetch": True}
     finally:
         WATCHER.reset(token)
 
@@ -91,6 +93,7 @@ def keep_current(key: Key) -> None:
     if (watch := table.load(Watch, key)) is None:
         return
     if find_site(watch.team, watch.site) is None:
+        forget_site(watch.team, watch.site)
         table.delete(key)
         return
     lake = own_lake(watch.team) if watch.is_fetched else settings().lake_url
@@ -98,7 +101,9 @@ def keep_current(key: Key) -> None:
     try:
         if watch.is_fetched:
             home().load_credentials()
-            for each in supply(Store.at(lake), *where, _NIGHTLY):
+            with visiting(watch.team, watch.site, watch.lat, watch.lon):
+                notices = supply(Store.at(lake), *where, _NIGHTLY)
+            for each in notices:
                 if each.code == "fetch-failed":
                     logger.error("A place was not refreshed", detail=each.message)
                     count("RefreshFailures")

@@ -27,6 +27,7 @@ from longwind.service.state.jobs import Job, Kind, Summary, jobs_of
 from longwind.service.state.sites import Site, find_site, site_key
 from longwind.service.state.watches import Watch, watch_key
 from longwind.service.worker.fetching import ends_at, lake_options
+from longwind.service.worker.forgetting import forget_site
 from longwind.service.worker.parsed_files import parsed_prefix
 from longwind.service.worker.site_files import download_mast, site_record, with_attachments
 from longwind.service.worker.watchdog import give_memory_back
@@ -165,6 +166,7 @@ def _study(job: Job, scratch: Path, out: Path) -> None:
     checked = _checked(options)
     if job.site and any(files_of("mast", job.team, job.site)):
         read = _read(job, checked, scratch)
+    options["site_name"] = options.pop("name", None)
     needs_lake = "lat" in options or read.mast is None or checked.dataset
     with _references(job, read.mast, options, checked) if needs_lake else nullcontext({}) as lake:
         studied = longwind.study(job.request["study"], read.mast, **options, **lake)
@@ -192,6 +194,7 @@ def _purge(job: Job, *_: Path) -> None:
     """The jobs go before their results, so that one still running removes its own."""
     team, site = job.team, job.request["site"]
     table.delete(site_key(team, site))
+    forget_site(team, site)
     table.delete(watch_key(team, site))
     for record in (*jobs_of(team, site), *verdicts_of(team, site).values()):
         table.delete(record.key)

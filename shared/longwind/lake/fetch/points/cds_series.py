@@ -73,12 +73,17 @@ def _node(
     return found
 
 
-def fetch_cell(store: Store, lat: float, lon: float, need: Need, progress: Progress) -> None:
-    """See that the four nodes around the position, as a place of their own, meet the need."""
+def series_place(lat: float, lon: float) -> tuple[str, Grid]:
+    """The place of the four nodes around the position, and those nodes."""
     cell = _GLOBE.cell(lat, lon)
     assert cell is not None
     grid = ordered(_GLOBE.lat[cell.rows], _GLOBE.lon[cell.columns], None)
-    place, step = f"{place_name(grid)}-series", Step(HOUR)
+    return f"{place_name(grid)}-series", grid
+
+
+def fetch_cell(store: Store, lat: float, lon: float, need: Need, progress: Progress) -> None:
+    """See that the nodes around the position, as a place of their own, meet the need."""
+    (place, grid), step = series_place(lat, lon), Step(HOUR)
     with store.locked(f"era5/{place}"):
         archive = find_archive(store, f"era5/{place}")
         if need.history:  # a request takes any years, so the history is among the others

@@ -47,6 +47,7 @@ async function siteView(id, tab, more) {
 }
 
 async function showView() {
+  takeToken();
   leaveView();
   say("");
   $("#menu").hidden = !sessionStorage.token;
@@ -66,6 +67,14 @@ async function showView() {
 function signOut() {
   delete sessionStorage.token;
   return showView();
+}
+
+// `longwind serve` opens the page with its token in the address, where it must not stay.
+function takeToken() {
+  const found = location.hash.match(/^#token=(\w+)$/);
+  if (!found) return;
+  sessionStorage.token = found[1];
+  history.replaceState(null, "", "#/");
 }
 
 const changeView = () => action(showView)();

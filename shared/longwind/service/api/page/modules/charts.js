@@ -6,16 +6,23 @@ export const PALETTE = [ORANGE, BLUE, "#2e8b57", "#8856a7", "#b8860b", "#17a2cf"
 
 let loading;
 
-export function plotly() {
-  loading ??= new Promise((done, fail) => {
-    const onerror = () => {
-      loading = null;
-      fail(new Error("Cannot load the charts. Try again."));
-    };
-    document.head.append(h("script", { src: "page/plotly.js", onload: () => done(window.Plotly), onerror }));
+function loadScript() {
+  return new Promise((done) => {
+    document.head.append(h("script", { src: "page/plotly.js", onload: () => done(true), onerror: () => done(false) }));
   });
-  return loading;
 }
+
+// A busy service may refuse the first tries.
+async function loadPlotly() {
+  for (const seconds of [0.5, 1, 2, 4, 8]) {
+    if (await loadScript()) return window.Plotly;
+    await new Promise((done) => setTimeout(done, 1000 * seconds));
+  }
+  loading = null;
+  throw new Error("Cannot load the charts. Try again.");
+}
+
+export const plotly = () => (loading ??= loadPlotly());
 
 // Plotly reads tags and placeholders in its labels.
 export const asText = (words) => words.replace(/[&<>%]/g, (char) => `&#${char.charCodeAt(0)};`);

@@ -1,6 +1,6 @@
 // The periods that the analyst leaves out. They are kept as an attachment in the form that
 // --exclude reads, under a new name each time, so that each run cites the list that it had.
-import { changeSite, download, everything, upload } from "./api.js";
+import { download, editSite, everything, upload } from "./api.js";
 import { action, button, field, h, minute, nowrap, quiet, table } from "./dom.js";
 
 const COLUMNS = ["sensor", "start", "stop", "reason"];
@@ -21,15 +21,24 @@ async function load(site) {
   return file ? fromCsv(await (await download(file)).text()) : [];
 }
 
-async function store(site, rows) {
-  const exclude = (site.options.exclude ?? []).filter((name) => !isOwnList(name));
-  if (rows.length) {
-    const digest = new Uint32Array(await crypto.subtle.digest("SHA-256", new TextEncoder().encode(asCsv(rows))));
-    const file = new File([asCsv(rows)], `exclusions-${digest[0].toString(16).padStart(8, "0")}.csv`);
-    await upload(site, file, "attachment");
-    exclude.push(file.name);
-  }
-  await changeSite(site, { options: { ...site.options, exclude: exclude.length ? exclude : undefined } });
+const isSame = (a, b) => COLUMNS.every((key) => a[key] === b[key]);
+
+// Gives the list afterwards. The change is made to the newest list, which may be someone else's.
+async function store(site, { added, removed }) {
+  let rows;
+  await editSite(site, async (now) => {
+    const others = (await load(now)).filter((row) => !isSame(row, added ?? removed));
+    rows = added ? [...others, added] : others;
+    const exclude = (now.options.exclude ?? []).filter((name) => !isOwnList(name));
+    if (rows.length) {
+      const digest = new Uint32Array(await crypto.subtle.digest("SHA-256", new TextEncoder().encode(asCsv(rows))));
+      const file = new File([asCsv(rows)], `exclusions-${digest[0].toString(16).padStart(8, "0")}.csv`);
+      await upload(site, file, "attachment");
+      exclude.push(file.name);
+    }
+    return { options: { ...now.options, exclude: exclude.length ? exclude : undefined } };
+  });
+  return rows;
 }
 
 // `onShade` gets the periods to shade, and `onChange` is called once a new list is stored.
@@ -40,11 +49,10 @@ export async function exclusionPanel(site, sensors, onShade, onChange) {
   const sensor = h("select", {}, ["All", ...sensors].map((name) => h("option", { value: name }, name)));
   const reason = h("input", { maxLength: 200, required: true });
 
-  async function change(next, isUndo = false) {
-    await store(site, next);
+  async function change(edit, isUndo = false) {
+    rows = await store(site, edit);
     if (isUndo) earlier.pop();
-    else earlier.push(rows);
-    rows = next;
+    else earlier.push({ added: edit.removed, removed: edit.added });
     show();
     await onChange();
   }
@@ -54,7 +62,7 @@ export async function exclusionPanel(site, sensors, onShade, onChange) {
     h("a", { href, download: "exclusions.csv" }).click();
   });
   function show() {
-    const remove = (row) => button("Remove", () => change(rows.filter((each) => each !== row)), `Remove the period from ${minute(row.start)}`);
+    const remove = (row) => button("Remove", () => change({ removed: row }), `Remove the period from ${minute(row.start)}`);
     const cells = (row) => [row.sensor, nowrap(minute(row.start)), nowrap(minute(row.stop)), row.reason, remove(row)];
     list.replaceChildren(rows.length ? table("Excluded periods", ["Sensor", "From, UTC", "Until", "Reason", "Action"], rows.map(cells)) : "");
     [undo.disabled, save.disabled] = [!earlier.length, !rows.length];
@@ -64,7 +72,7 @@ export async function exclusionPanel(site, sensors, onShade, onChange) {
     if (stop.value <= start.value) throw new Error("The period must end after it starts.");
     const row = { sensor: sensor.value, start: `${start.value}:00Z`, stop: `${stop.value}:00Z`, reason: reason.value };
     form.reset();
-    await change([...rows, row]);
+    await change({ added: row });
   });
   const fields = [field("From, UTC", start), field("Until, UTC", stop), field("Sensor", sensor), field("Reason", reason)];
   const form = h("form", { onsubmit }, h("div", { className: "fields" }, fields), h("div", { className: "row" }, h("button", {}, "Exclude"), undo, save));

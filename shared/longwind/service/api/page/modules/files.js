@@ -67,7 +67,7 @@ export async function filesView(body, site) {
     await call("DELETE", `/sites/${site.id}`);
     location.hash = "#/";
   };
-  const logger = quiet(`This site’s id is ${site.id}. A logger can add files at ${site.mast_prefix}`);
+  const logger = quiet(`This site’s id is ${site.id}. A logger, or you, can add files at ${site.mast_prefix}`);
   body.append(siteForm(site, "Save, and read the files"), lists, logger, h("p", {}, button("Delete this site", erase)));
   await show();
 }

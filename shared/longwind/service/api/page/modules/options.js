@@ -1,5 +1,5 @@
 // A form for the options of `correct`, built from the API's own schema: a new option shows by itself.
-import { call, everything, upload } from "./api.js";
+import { call, changeSite, everything, upload } from "./api.js";
 import { action, h } from "./dom.js";
 import { isOwnList } from "./exclusions.js";
 
@@ -110,6 +110,11 @@ export async function optionsForm(site, read, first, withRest = false) {
     const open = left.some((name) => [site.options[name] ?? []].flat().some((value) => !isOwnList(value)));
     if (left.length) node.append(h("details", { open }, h("summary", {}, words), grid(left)));
   }
-  const options = () => ({ ...site.options, ...Object.fromEntries(Object.entries(readers).map(([name, value]) => [name, value()])) });
-  return { node, options };
+  const seen = { ...site };
+  async function save() {
+    const options = Object.fromEntries(Object.entries(readers).map(([name, value]) => [name, value()]));
+    await changeSite(site, { options }, seen);
+    seen.options = { ...seen.options, ...options };
+  }
+  return { node, save };
 }

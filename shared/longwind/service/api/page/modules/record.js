@@ -1,5 +1,5 @@
 // A site's record: how it was read, its pictures, and its cleaning.
-import { changeSite, current, download, fileOf, resultOf } from "./api.js";
+import { changeSite, current, download, fileOf, NotAllowed, resultOf } from "./api.js";
 import { axis, chart, ORANGE, plotly } from "./charts.js";
 import { $, action, facts, fixed, h, notices, nowrap, place, quiet, say, table } from "./dom.js";
 import { exclusionPanel } from "./exclusions.js";
@@ -32,6 +32,15 @@ async function showTotals(parent, read) {
   parent.append(h("h2", {}, "Channels"), table("Channels", ["Channel", "Measures", "Height, m", "Valid", "Mean", "Dropped"], read.channels.map(row), ""));
 }
 
+async function takePosition(site, read) {
+  try {
+    await changeSite(site, { lat: read.lat, lon: read.lon });
+  } catch (error) {
+    if (!(error instanceof NotAllowed)) throw error;
+  }
+  $("#place").textContent = `${place(read)}, from the files`;
+}
+
 export async function recordView(body, site) {
   const [summary, reading, pictures, totals] = [h("div"), h("details"), h("div"), h("div")];
   let [timeline, panel] = [];
@@ -41,7 +50,7 @@ export async function recordView(body, site) {
   async function showReading(read) {
     const form = await optionsForm(site, read, READING);
     const onsubmit = action(async () => {
-      await changeSite(site, { options: form.options() });
+      await form.save();
       timeline = null;
       await inspect();
     });
@@ -59,7 +68,7 @@ export async function recordView(body, site) {
     }
     say("Drawing…", true);
     const [read, record] = await Promise.all([resultOf(job), download(fileOf(job, "record.bin")).then(readRecord)]);
-    if (site.lat === null && read.lat !== null) $("#place").textContent = `${place(await changeSite(site, { lat: read.lat, lon: read.lon }))}, from the files`;
+    if (site.lat === null && read.lat !== null) await takePosition(site, read);
     const hasReference = record.channels.some((each) => each.reference);
     const mend = site.lat === null ? "Give the position under Files, or a reference under Set up." : "A run will say why.";
     const thin = record.every > 1 && quiet(`The record is long, so one in ${record.every} of its rows is drawn.`);

@@ -1,5 +1,5 @@
 // A correction's options, and starting it.
-import { call, changeSite, resultOf } from "./api.js";
+import { call, resultOf } from "./api.js";
 import { action, h, quiet } from "./dom.js";
 import { optionsForm } from "./options.js";
 
@@ -9,7 +9,7 @@ export async function setupView(body, site) {
   const { items: [inspected] } = await call("GET", `/sites/${site.id}/jobs?kind=inspection&status=succeeded&limit=1`);
   const form = await optionsForm(site, inspected && (await resultOf(inspected)), COMMON, true);
   const onsubmit = action(async () => {
-    await changeSite(site, { options: form.options() });
+    await form.save();
     const job = await call("POST", `/sites/${site.id}/corrections`, {});
     location.hash = `#/site/${site.id}/runs/${job.id}`;
   });

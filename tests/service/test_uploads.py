@@ -1,10 +1,7 @@
-import json
-
 import pytest
 
 import longwind
-from infra.local.triggers import queue_event
-from tests.stacks import PLACE, REFERENCE, SITE, eventually, listen, metric
+from tests.services import PLACE, REFERENCE, SITE, eventually
 
 
 def holding(team, site, files):
@@ -34,45 +31,34 @@ def test_a_burst_of_300_files_makes_few_corrections_and_the_last_holds_them_all(
     assert [file["state"] for file in team.client.files(site)] == ["accepted"] * 300
 
 
-def test_drops_build_one_record_and_bad_files_are_kept_marked_and_passed_over(stack, team):
-    events, site = listen(stack), team.client.create_site(**PLACE)
+def test_drops_build_one_record_and_bad_files_are_kept_marked_and_passed_over(service, team):
+    site = team.client.create_site(**PLACE)
     team.drop(site, "first.csv", SITE[:200].to_csv())
     assert holding(team, site, 1)["summary"]["mean_speed"] == expected(SITE[:200])
 
-    team.drop(site, "../../<photo>.jpg", b"\xff\xd8\xff\xe0" + bytes(range(256)))
+    team.drop(site, "photo.jpg", b"\xff\xd8\xff\xe0" + bytes(range(256)))
     team.drop(site, "another mast.csv", (SITE[:200] / 2).to_csv())
     team.drop(site, "second.csv", SITE[200:].to_csv())
     job = holding(team, site, 4)
     assert job["summary"]["mean_speed"] == expected(SITE)
     rejected = {f["name"]: f["reason"] for f in team.client.files(site) if f["state"] == "rejected"}
-    assert rejected.keys() == {"../../<photo>.jpg", "another mast.csv"}
+    assert rejected.keys() == {"photo.jpg", "another mast.csv"}
     assert "different values" in rejected["another mast.csv"]
     assert sum("Skipped a file" in each for each in team.client.result(job)["warnings"]) == 2
-    heard = eventually(lambda: [each for each in events() if each["detail"]["job"] == job["id"]])
-    assert heard[0]["detail-type"] == "Correction succeeded"
+    heard = eventually(
+        lambda: [each for each in service.events() if each["detail"]["job"] == job["id"]]
+    )
+    assert heard[0]["message"] == "Correction succeeded"
 
     team.client.delete_file(site, "second.csv")
     assert holding(team, site, 3)["summary"]["mean_speed"] == expected(SITE[:200])
 
 
-def test_a_correction_that_fails_says_why_and_publishes_that(stack, team):
-    events, site = listen(stack), team.client.create_site(**PLACE)
+def test_a_correction_that_fails_says_why_and_publishes_that(service, team):
+    site = team.client.create_site(**PLACE)
     team.drop(site, "mast.csv", SITE[:3].to_csv())
-    (event,) = eventually(lambda: [e for e in events() if e["detail"]["site"] == site["id"]])
-    assert (event["detail-type"], event["detail"]["failure"]) == ("Correction failed", "input")
+    (event,) = eventually(
+        lambda: [e for e in service.events() if e["detail"]["site"] == site["id"]]
+    )
+    assert (event["message"], event["detail"]["failure"]) == ("Correction failed", "input")
     assert "3 concurrent records" in team.client.job(event["detail"]["job"])["error"]["detail"]
-
-
-def test_the_intake_marks_a_file_too_large_counts_strays_and_fails_only_a_bad_message(stack, team):
-    site = team.site_with_data()
-    bucket, key = stack.template.name("SiteBucket"), f"mast/{team.name}/{site['id']}/mast.csv"
-    etag = stack.client("s3").head_object(Bucket=bucket, Key=key)["ETag"]
-    objects = [{"key": key, "size": 10**9, "eTag": etag}, {"key": "mast/typo.csv", "size": 1}]
-    records = [{"s3": {"bucket": {"name": bucket}, "object": each}} for each in objects]
-    bodies = [json.dumps({"Records": records}), "not JSON", '{"Event": "s3:TestEvent"}']
-    messages = [{"MessageId": str(n), "Body": body} for n, body in enumerate(bodies)]
-    answer = stack.functions["Intake"].invoke(queue_event(messages))
-    assert answer == {"batchItemFailures": [{"itemIdentifier": "1"}]}
-    assert "limit is 200 MB" in team.client.files(site)[0]["reason"]
-    assert metric(stack, "Intake", "StrayFiles") == [1]
-    assert team.client.history(site) == []

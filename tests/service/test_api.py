@@ -11,7 +11,7 @@ import longwind
 from longwind import InputError, demo
 from longwind.options import Options
 from tests.manual import ROOT, examples_in
-from tests.stacks import PLACE, REFERENCE, SITE, as_administrator, eventually, keys_under
+from tests.services import PLACE, REFERENCE, SITE, eventually
 
 
 def problem(answer, status):
@@ -21,16 +21,15 @@ def problem(answer, status):
 
 
 def test_the_api_an_upload_and_the_cli_give_one_document_for_the_demo_mast(
-    stack, team, longwind_cli, monkeypatch, tmp_path
+    service, team, longwind_cli, monkeypatch, tmp_path
 ):
     monkeypatch.setenv("LONGWIND_TOKEN", team.token)
     command = ("correct", demo.MAST, "--lat", demo.LAT, "--lon", demo.LON, "--json")
-    with as_administrator(stack):
-        demo.fill_demo_lake(stack.lake)
-        here = json.loads(longwind_cli(*command, "--lake", stack.lake)[1])
+    demo.fill_demo_lake(service.lake)
+    here = json.loads(longwind_cli(*command, "--lake", service.lake)[1])
     site = team.client.create_site(lat=demo.LAT, lon=demo.LON)
     team.drop(site, demo.MAST.name, demo.MAST.read_bytes())
-    code, out, err = longwind_cli(*command, "--api", stack.url, "--out", tmp_path)
+    code, out, err = longwind_cli(*command, "--api", service.url, "--out", tmp_path)
     assert code == 0, err
     (job,) = eventually(lambda: team.client.history(site))
     assert here == json.loads(out) == team.client.result(team.client.wait(job))
@@ -71,14 +70,13 @@ def test_options_that_name_files_give_the_local_result(team, tmp_path):
     assert there["measured"]["flags"]["excluded"] >= 19
 
 
-def test_a_points_series_is_the_ingested_one_at_once_or_by_a_job(stack, team, longwind_cli):
+def test_a_points_series_is_the_ingested_one_at_once_or_by_a_job(service, team, longwind_cli):
     path = "/v1/datasets/daily/series?lat=10&lon=20&period=2016-03-01/2016-03-03"
     short = team.ask("GET", path).json()
     assert short["time"] == [f"2016-03-0{day}T00:00:00Z" for day in (1, 2, 3)]
     assert short["columns"]["speed"] == REFERENCE.loc["2016-03-01":"2016-03-03", "speed"].tolist()
-    with as_administrator(stack):
-        here = longwind.extract(stack.lake, "daily", **PLACE)
-        demo.fill_demo_lake(stack.lake)
+    here = longwind.extract(service.lake, "daily", **PLACE)
+    demo.fill_demo_lake(service.lake)
     there = team.client.extract("daily", **PLACE)
     pd.testing.assert_frame_equal(there, here)
     assert there.attrs == here.attrs
@@ -115,13 +113,13 @@ def test_sites_are_paged_and_changed_in_part(team):
     assert team.client.update_site(made[0], name=None)["options"] == {"unit": "knots"}
 
 
-def test_a_deleted_site_leaves_no_version_of_any_file_and_spares_its_neighbour(stack, team):
+def test_a_deleted_site_leaves_no_version_of_any_file_and_spares_its_neighbour(service, team):
     gone, kept = team.site_with_data(), team.site_with_data()
     jobs = [team.client.wait(team.client.submit(each, report=False)) for each in (gone, kept)]
     team.client.delete_file(gone, "mast.csv")
     team.client.delete_site(gone)
     problem(team.ask("GET", f"/v1/jobs/{jobs[0]['id']}"), 404)
-    eventually(lambda: not [key for key in keys_under(stack, "") if gone["id"] in key])
+    eventually(lambda: not [key for key in service.files() if gone["id"] in key])
     assert [site["id"] for site in team.client.sites()] == [kept["id"]]
     assert team.client.result(jobs[1])["method"] == "auto" and team.client.files(kept)
 
@@ -172,24 +170,23 @@ def test_bad_requests_are_problems_that_name_the_cause(team):
     assert "no attachment" in problem(team.ask("GET", f"/v1/jobs/{job['id']}/result"), 409)
 
 
-def test_the_cli_says_what_the_service_needs(stack, team, longwind_cli, monkeypatch, tmp_path):
+def test_the_cli_says_what_the_service_needs(service, team, longwind_cli, monkeypatch, tmp_path):
     SITE.to_csv(mast := tmp_path / "mast.csv")
     monkeypatch.delenv("LONGWIND_TOKEN", raising=False)
-    assert "LONGWIND_TOKEN" in longwind_cli("correct", mast, "--api", stack.url)[2]
+    assert "LONGWIND_TOKEN" in longwind_cli("correct", mast, "--api", service.url)[2]
     monkeypatch.setenv("LONGWIND_TOKEN", team.token)
     assert "https://" in longwind_cli("correct", mast, "--api", "ftp://127.0.0.1")[2]
-    assert longwind_cli("correct", tmp_path / "no.csv", "--api", stack.url)[0] == 2
+    assert longwind_cli("correct", tmp_path / "no.csv", "--api", service.url)[0] == 2
     assert team.client.sites() == []
-    code, _, err = longwind_cli("correct", mast, "--api", stack.url)
+    code, _, err = longwind_cli("correct", mast, "--api", service.url)
     assert code == 2 and "--lat and --lon" in err
     point = ("--dataset", "daily", "--lat", 10, "--lon", 20, "--out", tmp_path / "point.csv")
-    assert longwind_cli("extract", "--api", stack.url, *point)[0] == 0
+    assert longwind_cli("extract", "--api", service.url, *point)[0] == 0
     assert pd.read_csv(tmp_path / "point.csv")["speed"].tolist() == REFERENCE["speed"].tolist()
 
 
-def test_a_study_of_a_point_or_of_files_is_the_local_one_and_keeps_no_site(stack, team, tmp_path):
-    with as_administrator(stack):
-        here = longwind.study("trend", lake=stack.lake, **PLACE)
+def test_a_study_of_a_point_or_of_files_is_the_local_one_and_keeps_no_site(service, team, tmp_path):
+    here = longwind.study("trend", lake=service.lake, **PLACE)
     assert team.client.study("trend", **PLACE) == here
     SITE.to_csv(mast := tmp_path / "mast.csv")
     REFERENCE.to_csv(reference := tmp_path / "era5.csv")
@@ -200,13 +197,12 @@ def test_a_study_of_a_point_or_of_files_is_the_local_one_and_keeps_no_site(stack
         team.client.study("trend")
 
 
-def test_the_manuals_example_runs(stack, team, monkeypatch, tmp_path, capsys):
-    with as_administrator(stack):
-        demo.fill_demo_lake(stack.lake)
+def test_the_manuals_example_runs(service, team, monkeypatch, tmp_path, capsys):
+    demo.fill_demo_lake(service.lake)
     monkeypatch.setenv("LONGWIND_TOKEN", team.token)
     monkeypatch.chdir(tmp_path)
     shutil.copy(demo.MAST, tmp_path)
     ((_, example),) = examples_in(ROOT / "docs/api.md")
-    exec(example, {"URL": stack.url})
+    exec(example, {"URL": service.url})
     written = json.loads((tmp_path / "result/result.json").read_text())
     assert float(capsys.readouterr().out) == written["long_term"]["mean_speed"]

@@ -11,7 +11,7 @@ CHECKS = (
 )
 
 
-def test_schemathesis_finds_no_server_error_and_no_answer_off_the_schema(stack, team, tmp_path):
+def test_schemathesis_finds_no_server_error_and_no_answer_off_the_schema(service, team, tmp_path):
     """A site, a job and a dataset that exist are given, so that it reaches past the 404s."""
     site = team.site_with_data()
     job = team.client.wait(team.client.submit(site))
@@ -27,7 +27,7 @@ def test_schemathesis_finds_no_server_error_and_no_answer_off_the_schema(stack, 
     run = subprocess.run(
         [
             *(Path(sys.executable).with_name("schemathesis"), "run"),
-            f"{stack.url}/v1/openapi.json",
+            f"{service.url}/v1/openapi.json",
             *("--header", f"Authorization: Bearer {team.token}", "--checks", CHECKS),
             *("--phases", PHASES, "--max-examples", "12", "--seed", "0"),
             *("--generation-database", "none", "--request-timeout", "60", "--no-color"),

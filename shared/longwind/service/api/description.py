@@ -1,27 +1,21 @@
-"""What needs no token: the web page, and the API's description."""
+"""The API's description, in OpenAPI. It needs no token."""
 
-import gzip
 import json
 from functools import cache
-from importlib.resources import files
-from pathlib import Path
-from typing import Any
 
-from aws_lambda_powertools.event_handler import Response
 from aws_lambda_powertools.event_handler.openapi.models import HTTPBearer
 
 from longwind.documents.parts import Json
 from longwind.service.api.app import app
 from longwind.service.api.models import JOB_DOCUMENTS, SCHEMAS
-from longwind.service.api.problems import MEDIA_TYPE, Problem, RefusalError
-from longwind.service.home import home
+from longwind.service.api.problems import MEDIA_TYPE, Problem
 from longwind.version import __version__
 
-_PAGE = Path(__file__).with_name("page")
 _PROBLEMS = {
     403: "The token's scope does not allow it",
     404: "The team has no such thing",
     409: "The job's state does not allow it, or the key came with another request",
+    412: "It has changed since the ETag in If-Match was read",
     413: "Over a size limit",
     415: "The body is not JSON",
     422: "The input cannot give a result",
@@ -77,54 +71,6 @@ def openapi_document() -> Json:
     return document
 
 
-def _policy() -> str:
-    """The page reaches only this host, and the bucket that files are uploaded to."""
-    return (
-        "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; "
-        f"img-src data:; connect-src 'self' {home().files.origin()}; base-uri 'none'; "
-        "form-action 'none'; frame-ancestors 'none'"
-    )
-
-
-@cache
-def _plotly() -> bytes:
-    """From its makers' Python package, and compressed to fit in a reply."""
-    script = files("plotly").joinpath("package_data/plotly.min.js")
-    return gzip.compress(script.read_bytes(), 4, mtime=0)
-
-
-def _page_file(name: str, media_type: str) -> Response[str]:
-    text = (_PAGE / name).read_text("utf-8")
-    return Response(
-        200, f"{media_type}; charset=utf-8", text, {"Content-Security-Policy": _policy()}
-    )
-
-
 @app.get("/v1/openapi.json", include_in_schema=False)
 def get_openapi() -> Json:
     return openapi_document()
-
-
-@app.get("/", include_in_schema=False)
-def get_page() -> Response[str]:
-    return _page_file("index.html", "text/html")
-
-
-@app.get("/page.js", include_in_schema=False)
-def get_script() -> Response[str]:
-    return _page_file("page.js", "text/javascript")
-
-
-@app.get("/page.css", include_in_schema=False)
-def get_style() -> Response[str]:
-    return _page_file("page.css", "text/css")
-
-
-@app.get("/page/<name>", include_in_schema=False, enable_validation=False)
-def get_module(name: str) -> Response[Any]:
-    if name == "plotly.js":
-        headers = {"Content-Encoding": "gzip", "Cache-Control": "max-age=86400"}
-        return Response(200, "text/javascript", _plotly(), headers)
-    if name not in {each.name for each in _PAGE.glob("modules/*.js")}:
-        raise RefusalError(404, "The page has no such part. Load it again.")
-    return _page_file(f"modules/{name}", "text/javascript")

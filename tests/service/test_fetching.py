@@ -2,28 +2,30 @@
 
 import json
 import threading
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from infra.local.triggers import SCHEDULED_EVENT
 from longwind import InputError, StorageError
 from tests import planted
 from tests.lake.point_stores import Power, mirrored
-from tests.stacks import Team, eventually, stack_with_lake
+from tests.services import Team, eventually, served_with_lake
 
 WIND = planted.wind("2017", "2020-07", "h").round(2)
 MAST = planted.site_of(WIND).loc["2019-06":"2020-05"].iloc[::3].round(2)
 
 
-def test_a_far_site_is_fetched_for_in_private_within_a_limit_and_corrected_again(tmp_path):
+def test_a_far_site_is_fetched_for_in_private_within_a_limit_and_corrected_again(
+    tmp_path, longwind_cli
+):
     power, may_answer = Power(WIND, start="2017", end="2020-04-01"), threading.Event()
     power.fault = lambda _: may_answer.wait(100) and None
     with (
         mirrored(power),
-        stack_with_lake(tmp_path, {"TeamFetchesADay": 1, "RetrySeconds": 1}) as stack,
+        served_with_lake(tmp_path, fetches_a_day=1, retry_seconds=0) as service,
     ):
-        team, other = Team(stack), Team(stack)
+        team, other = Team(service), Team(service)
         before = other.client.datasets()
         site = team.client.create_site(lat=-41.2, lon=174.0, options={"method": "least-squares"})
         team.drop(site, "mast.csv", MAST.to_csv())
@@ -49,17 +51,11 @@ def test_a_far_site_is_fetched_for_in_private_within_a_limit_and_corrected_again
 
         def night(end):
             power.end = pd.Timestamp(end)
-            bucket, s3 = stack.template.name("LakeBucket"), stack.client("s3")
-            (key,) = (
-                each["Key"]
-                for each in s3.list_objects_v2(Bucket=bucket, Prefix="lake/_teams/")["Contents"]
-                if each["Key"].endswith("asked.json")
-            )
+            (asked,) = Path(service.lake, "_teams", team.name).rglob("asked.json")
             long_ago = {"checked": "2020-01-01T00:00:00Z", "since": "1800-01-01T00:00:00"}
-            old = json.dumps({"format_version": 1, **long_ago})
-            s3.put_object(Bucket=bucket, Key=key, Body=old)
-            stack.functions["Refresh"].invoke(SCHEDULED_EVENT)
-            eventually(lambda: s3.get_object(Bucket=bucket, Key=key)["Body"].read().decode() != old)
+            asked.write_text(old := json.dumps({"format_version": 1, **long_ago}))
+            assert longwind_cli("refresh", "--data", service.folder)[0] == 0
+            eventually(lambda: asked.read_text() != old)
 
         night("2020-04-20")
         night("2020-05-10")

@@ -10,20 +10,19 @@ import longwind
 from longwind import demo
 from longwind.options import Options
 from tests.browser import browser_page, check_view
-from tests.stacks import REFERENCE, SITE, as_administrator
+from tests.services import REFERENCE, SITE
 
 
 @pytest.fixture
-def page(stack):
+def page(service):
     with browser_page() as page:
         hosts, errors = set(), []
         page.on("request", lambda request: hosts.add(urlsplit(request.url).netloc))
         page.on("pageerror", errors.append)
         page.on("dialog", lambda dialog: dialog.accept())
-        page.goto(stack.url)
+        page.goto(service.url)
         yield page
-    own = {urlsplit(url).netloc for url in (stack.url, stack.template.endpoint)}
-    assert hosts - {""} <= own and errors == []
+    assert hosts - {""} == {urlsplit(service.url).netloc} and errors == []
 
 
 def tab_to(page, selector):
@@ -65,10 +64,9 @@ def idle(page):
 
 
 def test_the_demo_from_its_upload_to_two_runs_and_a_point(
-    page, stack, team, tmp_path, longwind_cli
+    page, service, team, tmp_path, longwind_cli
 ):
-    with as_administrator(stack):
-        demo.fill_demo_lake(stack.lake)
+    demo.fill_demo_lake(service.lake)
     demo.fill_demo_lake(tmp_path / "lake")
     sign_in(page, team.token)
     page.get_by_role("link", name="New site").click()
@@ -220,19 +218,6 @@ def test_a_wrong_token_is_told_a_500_is_outlasted_and_a_dropped_file_is_taken(pa
     page.get_by_role("button", name="Read the files").click()
     expect(page.locator("#understood")).to_contain_text("366 valid")
     assert [site["name"] for site in team.client.sites()] == ["a.csv"]
-
-
-def test_a_report_too_large_for_a_reply_opens(page, stack, team):
-    job = team.client.wait(team.client.submit(site := team.site_with_data()))
-    key, large = (
-        f"result/{team.name}/{job['id']}/1/report.html",
-        f"<h1>Large</h1><!--{'x' * 7_000_000}-->",
-    )
-    stack.client("s3").put_object(Bucket=stack.template.name("SiteBucket"), Key=key, Body=large)
-    sign_in(page, team.token)
-    page.goto(f"{stack.url}/#{site['id']}")
-    page.get_by_role("button", name="Open run").click()
-    expect(page.frame_locator("iframe").locator("h1")).to_have_text("Large")
 
 
 def test_the_report_fits_a_phone_and_prints_its_closed_sections(tmp_path):

@@ -1,0 +1,87 @@
+"""The web page. It needs no token."""
+
+import base64
+import gzip
+import json
+import re
+import secrets
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from aws_lambda_powertools.event_handler import Response
+
+from longwind.service.api.app import app
+from longwind.service.api.problems import RefusalError
+from longwind.service.home import home
+
+_PAGE = Path(__file__).with_name("page")
+_OWN_IMPORT = re.compile(r'(?<=from ")\./(?:page/)?(?=[\w-]+\.js")')
+
+
+def _policy(nonce: str) -> str:
+    """The page reaches only this host, and the one that files are uploaded to."""
+    return (
+        f"default-src 'none'; script-src 'self' 'nonce-{nonce}'; style-src 'self' 'unsafe-inline'; "
+        f"img-src data:; connect-src 'self' {home().files.origin()}; base-uri 'none'; "
+        "form-action 'none'; frame-ancestors 'none'"
+    )
+
+
+def _as_url(module: Path) -> str:
+    text = _OWN_IMPORT.sub("longwind/", module.read_text("utf-8"))
+    named = f"{text}\n//# sourceURL={module.name}"
+    return f"data:text/javascript;charset=utf-8;base64,{base64.b64encode(named.encode()).decode()}"
+
+
+@cache
+def _whole_page() -> str:
+    """With its style and its modules in it. As calls of their own, they would pass a new AWS
+    account's concurrency, and a browser does not ask again for a module that was refused.
+    """
+    modules = (_PAGE / "page.js", *sorted(_PAGE.glob("modules/*.js")))
+    imports = {f"longwind/{each.name}": _as_url(each) for each in modules}
+    page = (_PAGE / "index.html").read_text("utf-8")
+    page = page.replace("$IMPORTS", json.dumps({"imports": imports}))
+    return page.replace("$STYLE", (_PAGE / "page.css").read_text("utf-8"))
+
+
+@cache
+def _plotly() -> bytes:
+    """From its makers' Python package, and compressed to fit in a reply."""
+    script = files("plotly").joinpath("package_data/plotly.min.js")
+    return gzip.compress(script.read_bytes(), 4, mtime=0)
+
+
+def _part(name: str, media_type: str) -> Response[str]:
+    return Response(200, f"{media_type}; charset=utf-8", (_PAGE / name).read_text("utf-8"))
+
+
+@app.get("/", include_in_schema=False)
+def get_page() -> Response[str]:
+    nonce = secrets.token_hex(16)
+    page = _whole_page().replace("$NONCE", nonce)
+    return Response(
+        200, "text/html; charset=utf-8", page, {"Content-Security-Policy": _policy(nonce)}
+    )
+
+
+@app.get("/page.js", include_in_schema=False)
+def get_script() -> Response[str]:
+    return _part("page.js", "text/javascript")
+
+
+@app.get("/page.css", include_in_schema=False)
+def get_style() -> Response[str]:
+    return _part("page.css", "text/css")
+
+
+@app.get("/page/<name>", include_in_schema=False, enable_validation=False)
+def get_module(name: str) -> Response[Any]:
+    if name == "plotly.js":
+        headers = {"Content-Encoding": "gzip", "Cache-Control": "max-age=86400"}
+        return Response(200, "text/javascript", _plotly(), headers)
+    if name not in {each.name for each in _PAGE.glob("modules/*.js")}:
+        raise RefusalError(404, "The page has no such part. Load it again.")
+    return _part(f"modules/{name}", "text/javascript")

@@ -1,0 +1,163 @@
+"""`longwind serve` for tests, with a small lake, and the data that its sites use."""
+
+import json
+import re
+import subprocess
+import sys
+import time
+import uuid
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+import urllib3
+
+from longwind import Client
+from longwind.lake.ingest.station_files import ingest_point
+from longwind.lake.storage.store import Store
+from longwind.options import ReadOptions
+from longwind.service.local import chores
+from longwind.service.local.folder import FolderHome
+from longwind.service.local.worker import handle
+from longwind.service.tokens import Tokens
+from tests import planted
+
+PLACE = {"lat": 10.0, "lon": 20.0}
+REFERENCE = planted.wind("2005", "2017", "1D").round(2)
+SITE = planted.site_of(REFERENCE).loc["2016"].round(2)
+
+
+def fill_lake(lake, scratch):
+    """With `daily`, the REFERENCE."""
+    REFERENCE.to_csv(path := scratch / "daily.csv")
+    ingest_point(Store.at(lake), "daily", [path], *PLACE.values(), ReadOptions(height=80))
+
+
+class Served:
+    """The command, in a process of its own."""
+
+    def __init__(self, folder, port=0, flags=("--no-browser",), python=sys.executable, **how):
+        command = [python, "-m", "longwind", "serve", "--data", folder, "--port", str(port), *flags]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8", **how)
+        self.said = ""
+        while "Ctrl-C" not in self.said:
+            line = self.process.stdout.readline()
+            assert line, self.said
+            self.said += line
+        self.url, self.token = (re.search(f"{n}: +(.+)", self.said)[1] for n in ("URL", "Token"))
+        self.folder, self.home = Path(folder), FolderHome(Path(folder))
+        self.tokens, self.lake = Tokens(self.home.tokens), self.home.settings.lake_url
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.kill()
+
+    def workers(self):
+        started = {line["pid"] for line in self.log() if "pid" in line}
+        family = psutil.Process(self.process.pid).children(recursive=True)
+        return [each for each in family if each.pid in started]
+
+    def kill(self):
+        """The server alone. Its workers must follow by themselves."""
+        if self.process.poll() is None:
+            workers = self.workers()
+            self.process.kill()
+            self.process.wait()
+            eventually(lambda: not any(map(is_alive, workers)))
+        self.process.stdout.close()
+
+    def log(self):
+        texts = (each.read_text("utf-8") for each in sorted(self.home.logs.iterdir()))
+        return [json.loads(line) for text in texts for line in text.split("\n")[:-1]]
+
+    def counts(self, name):
+        return [value for line in self.log() for value in line.get(name, ())]
+
+    def events(self):
+        return [line for line in self.log() if line["message"].startswith("Correction ")]
+
+    def files(self, prefix=""):
+        """Of every version, as the disk has them."""
+        tops = (self.folder / "files", self.folder / "earlier")
+        found = (p.relative_to(top) for top in tops for p in top.rglob("*") if p.is_file())
+        return [path.as_posix() for path in found if path.as_posix().startswith(prefix)]
+
+    def drain(self):
+        """For one with no workers: do here all that is due, and give the jobs that it named."""
+        self.home.enter()
+        chores.watch_folders(self.home)
+        while chores.take_in(self.home) == 0:
+            pass
+        jobs = []
+        while message := self.home.queues.take(("jobs", "places", "refresh")):
+            assert handle(self.home, message), self.log()[-1]
+            self.home.queues.done(message)
+            jobs += [each.removeprefix("job#") for each in message.body.get("job", ())[1:]]
+        return jobs
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+@contextmanager
+def served_with_lake(scratch, **settings):
+    """In a folder whose name has a space and letters beyond ASCII."""
+    (folder := scratch / "Søren Łuk").mkdir()
+    lines = (f"{name} = {value}\n" for name, value in ({"settle_seconds": 1} | settings).items())
+    (folder / "settings.toml").write_text("".join(lines))
+    fill_lake(folder / "lake", scratch)
+    with Served(folder) as service:
+        yield service
+
+
+class Team:
+    """Of `longwind serve`, or of a stack on moto."""
+
+    def __init__(self, stack):
+        self.stack, self.name = stack, f"team-{uuid.uuid4().hex[:8]}"
+        self.token = stack.tokens.create(self.name)
+        self.client = Client(stack.url, self.token)
+
+    def ask(self, method, path, body=None, **headers):
+        headers = {"Authorization": f"Bearer {self.token}"} | headers
+        headers = {name.replace("_", "-"): value for name, value in headers.items() if value}
+        url = self.stack.url + path
+        return urllib3.request(method, url, json=body, headers=headers, retries=False, timeout=120)
+
+    def drop(self, site, name, data):
+        """As a logger does, with no call to the API."""
+        data, place = data.encode() if isinstance(data, str) else data, site["mast_prefix"]
+        if place.startswith("s3://"):
+            bucket, _, prefix = place.removeprefix("s3://").partition("/")
+            self.stack.client("s3").put_object(Bucket=bucket, Key=prefix + name, Body=data)
+        else:
+            Path(place, name).parent.mkdir(exist_ok=True)
+            Path(place, name).write_bytes(data)
+
+    def site_with_data(self, **fields):
+        site = self.client.create_site(**PLACE | {"automatic": False} | fields)
+        self.drop(site, "mast.csv", SITE.to_csv())
+        return site
+
+
+def send(form, data):
+    """An upload by its form."""
+    form = form if isinstance(form, dict) else vars(form)
+    content = {"fields": form["fields"] | {"file": ("file", data)}}
+    content = {"body": data} if form["method"] == "PUT" else content
+    how = {"headers": form["headers"], "retries": False, "timeout": 120}
+    return urllib3.request(form["method"], form["url"], **content, **how)
+
+
+def eventually(find, seconds=300):
+    """The first true value that `find` gives. The limit only ends a test that would hang."""
+    deadline = time.monotonic() + seconds
+    while not (found := find()):
+        assert time.monotonic() < deadline, "It never came to pass."
+        time.sleep(0.1)
+    return found
