@@ -1,9 +1,12 @@
 import json
+import operator
 import re
+import shutil
 import subprocess
 import sys
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -16,7 +19,7 @@ from longwind import Client, InputError
 from tests import planted
 from tests.lake.point_stores import Power, mirrored
 from tests.lake.provider_files import era5, hours, saved
-from tests.services import PLACE, SITE, Team, eventually
+from tests.services import PLACE, SITE, Served, Team, eventually
 from tests.stacks import as_administrator, metric, stack_with_lake
 
 # Lambda itself makes these calls with the function's role.
@@ -37,6 +40,11 @@ def test_every_call_of_every_handler_is_allowed_and_every_grant_is_used(tmp_path
         team.client.extract("daily", **PLACE)
         team.client.delete_file(site, "mast.csv")
         team.client.delete_site(site)
+        near = team.client.create_site(lat=53.3, lon=-6.2)
+        team.client.submit(near)
+        team.client.delete_site(near)
+        versions = partial(stack.client("s3").list_object_versions, Bucket=bucket)
+        eventually(lambda: "/tiles/57_55/" not in str(versions(Prefix="lake/_teams/")))
         for day in (1, 2, 3):
             path = saved(era5(hours(f"2020-01-0{day}", f"2020-01-0{day + 1}")), tmp_path / "a.nc")
             stack.client("s3").put_object(Bucket=bucket, Key=f"drop/{day}", Body=path.read_bytes())
@@ -170,15 +178,23 @@ def test_serve_keeps_sites_results_tokens_and_its_lake_through_a_kill(tmp_path):
         before.update(
             sites=client.sites(), datasets=client.datasets(), files=client.files(job["site"])
         )
+        before["files"] = [f | {"landed": f["landed"][:19]} for f in before["files"]]
         before["unfinished"] = client.submit(job["site"])
 
     def again(client, said):
-        assert before["token"] in said and client.sites() == before["sites"]
+        sites = (
+            [s | {"mast_prefix": ""} for s in each] for each in (client.sites(), before["sites"])
+        )
+        assert before["token"] in said and operator.eq(*sites)
         assert client.datasets()[0]["version"] == before["datasets"][0]["version"]
         assert client.result(before["job"]) == before["result"]
-        assert client.files(before["job"]["site"]) == before["files"]
+        files = client.files(before["job"]["site"])  # S3 lists whole seconds
+        assert [f | {"landed": f["landed"][:19]} for f in files] == before["files"]
         assert client.wait(before["unfinished"], 120)["summary"]["mast_files"] == 1
         assert len(client.history(before["job"]["site"])) == 2
 
     served(tmp_path, first, "--data", tmp_path / "data", kills=True)
+    shutil.copytree(tmp_path / "data", tmp_path / "copy")
     served(tmp_path, again, "--data", tmp_path / "data")
+    with Served(tmp_path / "copy") as service:  # the same holds under `longwind serve`
+        again(Client(service.url, service.token), service.said)

@@ -18,7 +18,7 @@ from longwind.documents.parts import from_json
 from longwind.documents.schema import json_schema
 from longwind.report.text import correction_summary
 from tests.release.surface import fields_of
-from tests.services import REFERENCE, SITE
+from tests.services import REFERENCE, SITE, Served
 from tests.stacks import stack_with_lake
 
 STORED = zipfile.ZipFile(io.BytesIO(Path(__file__).with_name("service_1.zip").read_bytes()))
@@ -70,12 +70,17 @@ def test_a_stored_site_is_corrected_again_with_every_field_that_it_had(client):
     assert had <= has
 
 
+def by_make_serve(folder):
+    return running(folder / "logs", "format-2", data=folder)
+
+
 @pytest.mark.slow
-def test_what_format_2_stored_in_a_folder_opens_with_its_rights_and_its_pins(tmp_path):
+@pytest.mark.parametrize("opened", [by_make_serve, Served])
+def test_what_format_2_stored_in_a_folder_opens_with_its_rights_and_its_pins(tmp_path, opened):
     """service_2.zip is the folder of `make serve`, with the tokens that were made for it."""
     zipfile.ZipFile(Path(__file__).with_name("service_2.zip")).extractall(tmp_path)
     tokens = json.loads((tmp_path / "tokens.json").read_text())
-    with running(tmp_path / "logs", "format-2", data=tmp_path) as stack:
+    with opened(tmp_path) as stack:
         full, reader = (Client(stack.url, tokens[scope]) for scope in ("full", "read"))
         (site,) = reader.sites()
         cancelled, automatic = reader.history(site)

@@ -1,5 +1,3 @@
-from contextlib import contextmanager
-
 import pytest
 
 from tests.services import Team, served_with_lake
@@ -16,20 +14,11 @@ def team(service):
     return Team(service)
 
 
-@contextmanager
-def in_either_form(form, folder):
-    if form == "local":
-        with served_with_lake(folder) as running:
-            yield running
-    else:
-        pytest.importorskip("moto", reason="the AWS form needs moto")
-        from tests.stacks import stack_with_lake
-
-        with stack_with_lake(folder) as running:
-            yield running
-
-
 @pytest.fixture(scope="module", params=["local", "aws"])
 def either(request, tmp_path_factory):
-    with in_either_form(request.param, tmp_path_factory.mktemp(request.param)) as running:
+    start = served_with_lake
+    if request.param == "aws":
+        pytest.importorskip("moto", reason="the AWS form needs moto")
+        from tests.stacks import stack_with_lake as start
+    with start(tmp_path_factory.mktemp(request.param)) as running:
         yield running

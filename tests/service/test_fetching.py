@@ -2,12 +2,15 @@
 
 import json
 import threading
+import time
+from contextlib import nullcontext
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from longwind import InputError, StorageError
+from longwind.service.worker import lifecycle
 from tests import planted
 from tests.lake.point_stores import Power, mirrored
 from tests.services import Team, eventually, served_with_lake
@@ -63,3 +66,43 @@ def test_a_far_site_is_fetched_for_in_private_within_a_limit_and_corrected_again
         assert [job["trigger"] for job in newest] == ["reference"]
         second = team.client.result(team.client.wait(newest[0]))
         assert second["provenance"]["references"] != first["provenance"]["references"]
+
+
+def test_a_deleted_sites_reanalysis_goes_unless_a_neighbour_needs_it(tmp_path, monkeypatch):
+    power = Power(WIND, start="2017", end="2020-07-01")
+    with mirrored(power), served_with_lake(tmp_path, workers=0) as service:
+        team, lake = Team(service), Path(service.lake, "_teams")
+
+        def corrected(frame, **place):
+            site = team.client.create_site(automatic=False, **place)
+            team.drop(site, "mast.csv", frame.to_csv())
+            job = team.client.submit(site, method="least-squares", report=False)
+            service.drain()
+            return site, job
+
+        def tiles_after(site):
+            team.client.delete_site(site)
+            service.drain()
+            return {path.name for path in lake.glob("*/merra2/tiles/*")}
+
+        first, _ = corrected(MAST, lat=-41.2, lon=174.0)
+        shared = {path.name for path in lake.glob("*/merra2/tiles/*")}
+        neighbour, job = corrected(MAST.assign(lat=-41.21, lon=174.01))  # its files say where
+        far, _ = corrected(MAST, lat=40.2, lon=-100.2)
+        team.client.update_site(far, lat=0, lon=0)
+        assert team.client.wait(job) and shared and tiles_after(first) > shared
+        assert tiles_after(far) == shared
+        assert tiles_after(neighbour) == set()
+
+        def delete_meanwhile(_):
+            power.fault = lambda _: None
+            for site in team.client.sites():
+                team.client.delete_site(site)
+            purge = service.home.queues.take(("jobs",))
+            lifecycle.take(purge.body, time.time() + 600)
+
+        monkeypatch.setattr(lifecycle, "watching", lambda _: nullcontext())  # in a thread
+        power.fault = delete_meanwhile
+        corrected(MAST, lat=-41.2, lon=174.0)
+        assert not list(lake.glob("*/merra2/tiles/*"))
+        assert b"174.0" not in service.home.database.path.read_bytes()

@@ -230,3 +230,56 @@ def test_the_report_fits_a_phone_and_prints_its_closed_sections(tmp_path):
         assert page.locator("details svg").evaluate_all(
             "all => all.every(e => e.checkVisibility())"
         )
+
+
+def exclude(page, day, reason):
+    page.get_by_label("From, UTC").fill(f"2016-{day}T00:00")
+    page.get_by_label("Until, UTC").fill(f"2016-{day}T23:00")
+    page.get_by_label("Reason").fill(reason)
+    page.get_by_role("button", name="Exclude", exact=True).click()
+    expect(page.get_by_role("table", name="Excluded periods")).to_contain_text(reason)
+    idle(page)
+
+
+def test_two_peoples_changes_to_one_site_both_survive(page, service, team):
+    site = team.site_with_data()
+    other, third = (page.context.browser.new_page() for _ in "12")
+    for each, view in ((page, "record"), (other, "record"), (third, "setup")):
+        each.goto(f"{service.url}/#token={team.token}")
+        each.wait_for_url("**/#/")
+        each.goto(f"{service.url}/#/site/{site['id']}/{view}")
+        expect(each.get_by_label("Reason" if view == "record" else "Hub height")).to_be_visible()
+    exclude(page, "02-01", "mine")
+    exclude(other, "03-01", "theirs")
+    exclude(page, "04-01", "a slip")
+    page.get_by_role("button", name="Undo").click()
+    rows = page.get_by_role("table", name="Excluded periods").locator("tbody tr")
+    expect(rows).to_have_text([re.compile("mine"), re.compile("theirs")])
+
+    options = team.client.sites()[0]["options"]
+    team.client.update_site(site, options=options | {"period": "2006-2015"})
+    third.get_by_label("Period", exact=True).fill("2007-2015")
+    third.get_by_label("Method", exact=True).select_option(label="kh")
+    third.get_by_role("button", name="Correct").click()
+    expect(third.get_by_role("alert")).to_contain_text("Someone else has just changed “period”")
+    third.get_by_label("Period", exact=True).fill("")
+    third.get_by_role("button", name="Correct").click()
+    expect(third.get_by_role("status")).to_contain_text("Done")
+    result = team.client.result(team.client.history(site)[0])
+    assert (result["method"], result["long_term"]["period"]) == ("kh", "2006-2015")
+    assert result["measured"]["flags"]["excluded"] == 2
+
+
+def test_a_reader_keeps_the_views_when_an_option_changes(page, service, team):
+    site = team.client.create_site(automatic=False)
+    team.drop(site, "mast.csv", SITE.assign(lat=10, lon=20).to_csv())
+    team.client.wait(team.ask("POST", f"/v1/sites/{site['id']}/progress", {}).json())
+    team.client.update_site(site, options={"unit": "knots"})
+    sign_in(page, service.tokens.create(team.name, scope="read"))
+    page.get_by_role("link", name=site["id"][:6]).click()
+    expect(page.locator("#understood")).to_contain_text("in knots")
+    expect(page.get_by_role("table", name="Channels")).to_be_visible()
+    idle(page)
+    page.get_by_role("link", name="Campaign").click()
+    expect(page.locator("dl")).to_contain_text("Long-term mean")
+    expect(page.get_by_role("status")).to_contain_text("The site has changed since")

@@ -59,6 +59,9 @@ def work(folder: Path, pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends this
     if server := multiprocessing.parent_process():
         threading.Thread(target=_end_after, args=(server.join,), daemon=True).start()
+    if "fork" in multiprocessing.get_all_start_methods():
+        # It starts no process. But Blosc's lock would get a name, which a kill leaves behind.
+        multiprocessing.set_start_method("fork", force=True)
     gc.set_threshold(300_000)  # as for a command, and it collects after each message
     (home := FolderHome(folder)).enter()
     try:
