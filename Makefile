@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export AWS_EC2_METADATA_DISABLED := true
 
-.PHONY: demo serve quick test lint bench dist check-install pins
+.PHONY: demo serve quick test test-windows lint bench dist check-install pins
 
 demo: .venv-demo/ready
 	.venv-demo/bin/longwind demo --out build/demo
@@ -20,6 +20,16 @@ test: .venv/ready node_modules/axe-core
 
 quick: .venv/ready
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal -m "not slow"
+
+# WINDOWS is a Windows Python, such as "wine python.exe", and WINDOWS_INSTALL installs into it.
+WINDOWS ?= ../shared/tools/windows-python
+WINDOWS_INSTALL ?= $(WINDOWS) --setup
+WINDOWS_TESTS := $(addprefix tests/service/test_,serve.py kills.py stores.py migration.py uploads.py api.py)
+test-windows:
+	@command -v $(firstword $(WINDOWS)) >/dev/null || { echo "Set WINDOWS and WINDOWS_INSTALL."; exit 2; }
+	$(WINDOWS_INSTALL) ".[cluster,grib,providers,s3,workbench,dev]"
+	$(WINDOWS) -m pytest -n 2 --dist worksteal -m "not slow"
+	$(WINDOWS) -m pytest -n 2 --dist loadfile -k "not aws" $(WINDOWS_TESTS)
 
 lint: .venv/ready
 	$(BIN)/ruff check .

@@ -25,6 +25,7 @@ PARTS = (
     "lake",
     "ageing",
     "fetching",
+    "workbench",
     "service",
     "real_use",
 )

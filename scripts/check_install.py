@@ -5,6 +5,7 @@ import json
 import math
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -12,6 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 SOURCES = ("wheel", "sdist", "git")
+_PROVIDERS = ("LONGWIND_MERRA2_URL", "LONGWIND_ERA5_URL", "ECMWF_DATASTORES_URL")
 _IS_INSTALLED = """
 import longwind, pathlib
 marker = pathlib.Path(longwind.__file__).with_name("py.typed")
@@ -21,6 +23,7 @@ assert marker.exists() and "site-packages" in marker.parts
 
 def _run(folder: Path, *command: object, expected: int = 0) -> subprocess.CompletedProcess[str]:
     environment = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"}
+    environment |= dict.fromkeys(_PROVIDERS, "http://127.0.0.1:9")
     words = list(map(str, command))
     done = subprocess.run(words, cwd=folder, env=environment, capture_output=True, text=True)
     if done.returncode != expected:
@@ -39,10 +42,28 @@ def _target(source: str, folder: Path) -> str:
     return str(next(folder.glob("dist/*.whl" if source == "wheel" else "dist/*.tar.gz")))
 
 
+def _check_workbench(folder: Path, target: str, expected: float) -> str:
+    own, longwind = folder / "env/bin/python", folder / "env/bin/longwind"
+    _run(folder, longwind, "serve", "--no-browser", "--data", "workbench", expected=2)
+    url = target if target.startswith("git+") else Path(target).as_uri()
+    _run(folder, own, "-m", "pip", "install", "--no-compile", f"longwind[workbench] @ {url}")
+    _run(folder, own, "-m", "pip", "show", "moto", "boto3", expected=1)
+    if not (chromium := os.environ.get("CHROMIUM") or shutil.which("chromium")):
+        return "the workbench was not tried, since there is no chromium"
+    pins = ("-c", ROOT / "requirements.txt")
+    _run(folder, own, "-m", "pip", "install", "--no-compile", *pins, "playwright")
+    served = float(
+        _run(folder, own, ROOT / "scripts/check_workbench.py", longwind, chromium).stdout
+    )
+    if served != expected:
+        sys.exit(f"The workbench gives {served} m/s, and the command {expected}.")
+    return "the same in the workbench"
+
+
 def check(python: str, source: str, folder: Path) -> str:
     _run(folder, python, "-m", "venv", "env")
     own, longwind = folder / "env/bin/python", folder / "env/bin/longwind"
-    _run(folder, own, "-m", "pip", "install", "--no-compile", _target(source, folder))
+    _run(folder, own, "-m", "pip", "install", "--no-compile", target := _target(source, folder))
     _run(folder, own, "-c", _IS_INSTALLED)
     _run(folder, longwind, "demo", "--out", "demo")
     demo = json.loads((folder / "demo/result.json").read_text())
@@ -60,7 +81,10 @@ def check(python: str, source: str, folder: Path) -> str:
     hint = _run(folder, *on_cluster, expected=2).stderr.partition("Install it with: ")[2]
     _run(folder, *shlex.split(hint), "--no-compile")
     _run(folder, own, "-c", "import distributed")
-    return f"{_run(folder, own, '-V').stdout.strip()}, from the {source}: {means[0]:.4f} m/s"
+    served = _check_workbench(folder, target, means[0])
+    return (
+        f"{_run(folder, own, '-V').stdout.strip()}, from the {source}: {means[0]:.4f} m/s; {served}"
+    )
 
 
 def main() -> None:

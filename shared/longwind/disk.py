@@ -63,8 +63,10 @@ def write_whole(target: Path, data: bytes) -> None:
 
 def long_path(path: Path) -> Path:
     """The absolute path, in the form that Windows lets pass 260 characters."""
-    text = str(path.resolve())
-    if not IS_WINDOWS or text.startswith("\\\\?\\"):
+    if not IS_WINDOWS:
+        return path.absolute()
+    text = os.path.abspath(path)  # noqa: PTH100  (a link keeps its name)
+    if text.startswith("\\\\?\\"):
         return Path(text)
     return Path(f"\\\\?\\UNC{text[1:]}" if text.startswith("\\\\") else f"\\\\?\\{text}")
 

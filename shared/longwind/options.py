@@ -267,11 +267,13 @@ def reference_name(path: str | os.PathLike[str]) -> str:
 
 def by_reference(field: str, texts: Sequence[str], names: Collection[str]) -> Any:
     """A twin's value from texts such as `knots` and `station:m/s`. What stands before a colon is a
-    name only if a reference has it, since zones and columns have colons too.
+    name only if a reference has it, since zones, columns and drives have colons too.
     """
     found: dict[str, list[str]] = {}
     for text in texts:
         name = next((name for name in names if text.startswith(f"{name}:")), None)
+        if field == "reference_layout" and Path(text).is_absolute():  # C:\x.toml beside C.csv
+            name = None
         found.setdefault(name or OTHERS, []).append(text[len(name) + 1 :] if name else text)
     takes_several = ReferenceOptions.model_fields[field].default == ()
     values = {name: own if takes_several else own[-1] for name, own in found.items()}

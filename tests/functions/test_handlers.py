@@ -139,7 +139,8 @@ def test_check_takes_the_demo_through_and_leaves_nothing(stack, team, longwind_c
     eventually(lambda: not [key for key in keys_under(stack, "") if f"/{team.name}/" in key])
 
 
-def test_the_intake_marks_a_file_too_large_counts_strays_and_fails_only_a_bad_message(stack, team):
+def test_the_intake_marks_a_file_too_large_counts_strays_and_fails_only_a_bad_message(still):
+    stack, team = still, Team(still)
     site = team.site_with_data()
     bucket, key = stack.template.name("SiteBucket"), f"mast/{team.name}/{site['id']}/mast.csv"
     etag = stack.client("s3").head_object(Bucket=bucket, Key=key)["ETag"]

@@ -5,6 +5,9 @@ path of every Python that a test starts, which then loads it too.
 import gc
 import ipaddress
 import sys
+from importlib.machinery import PathFinder
+from importlib.util import module_from_spec
+from pathlib import Path
 
 
 class BeyondLoopbackError(BaseException):
@@ -33,3 +36,8 @@ def _refuse(event, arguments):
 sys.addaudithook(_refuse)
 # At the default of 700, the collector takes a good part of every start, and of every call to moto.
 gc.set_threshold(100_000)
+
+if __name__ == "sitecustomize":  # so it hides any that the installation has of its own
+    others = [each for each in sys.path if Path(each).resolve() != Path(__file__).resolve().parent]
+    if hidden := PathFinder.find_spec(__name__, others):
+        hidden.loader.exec_module(module_from_spec(hidden))

@@ -5,14 +5,15 @@ Only the command that runs is imported, so that `longwind --help` starts at once
 
 import argparse
 import atexit
+import errno
 import gc
-import io
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from longwind.cli.progress import printable, progress_bar, show_log
+from longwind.cli.shell import expand_paths, set_encoding
 from longwind.errors import InputError, StorageError
 from longwind.version import __version__
 from longwind.workers import WATCHER
@@ -62,24 +63,35 @@ def _start_lightly() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
 
 
+def _printed(line: str) -> bool:
+    """Not if the reader has gone, as `head` does. Windows calls that an invalid argument."""
+    try:
+        print(printable(line), flush=True)
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return False
+    return True
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """0 with a result, 2 for bad input, and 1 where a lake, a provider or the service fails."""
     if argv is None:
         argv = sys.argv[1:]
         _start_lightly()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
+    set_encoding()
     arguments = parser_for(argv).parse_args(argv or ["--help"])
     WATCHER.set(progress_bar)
     show_log()
     try:
+        expand_paths(arguments)
         for line in arguments.run(arguments):
-            print(printable(line), flush=True)
+            if not _printed(line):
+                break
     except (InputError, StorageError) as error:
         print(f"longwind: {printable(str(error))}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:  # as with `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from longwind import netcdf_files
 from longwind.cli import flags
 from longwind.cli.progress import progress_bar
 from longwind.documents.parts import to_json
@@ -292,7 +293,7 @@ def _map(arguments: Arguments) -> Iterator[str]:
     with _workers(arguments, "Mapping") as workers:
         data = climate_map(archive, period, workers, future)
     with staged(arguments.out.parent) as stage:
-        data.to_netcdf(stage / arguments.out.name)
+        netcdf_files.save(data, stage / arguments.out.name)
         save_map_figure(data, stage / picture.name)
     yield f"Wrote the maps of {data.attrs['period']} to {arguments.out} and {picture}."
     if "best_years" not in data:

@@ -5,9 +5,11 @@ import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from longwind.disk import long_path, patiently
 from longwind.documents.correction import Correction
 from longwind.documents.parts import Json, to_json
 from longwind.documents.readings import Inspection
@@ -31,15 +33,31 @@ def json_text(document: Json) -> str:
     return json.dumps(document, indent=2, allow_nan=False) + "\n"
 
 
+def _check_replaceable(files: list[Path]) -> None:
+    """Before the first is touched, or a table that is open in Excel would leave a folder with half
+    of each run. Windows refuses to rename such a file, even to its own name.
+    """
+    for file in filter(Path.is_file, files):
+        try:
+            patiently(partial(file.replace, file))
+        except PermissionError:
+            raise InputError(
+                f"Cannot replace {file.name}. Close the program that has it open, or give another "
+                "--out."
+            ) from None
+
+
 @contextmanager
 def staged(folder: Path) -> Iterator[Path]:
     """A place to write in. Its files move into the folder only once all of them are whole."""
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".longwind-", dir=folder) as stage:
+        (target := long_path(folder)).mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".longwind-", dir=target) as stage:
             yield Path(stage)
-            for file in list(Path(stage).iterdir()):
-                file.replace(folder / file.name)
+            files = list(Path(stage).iterdir())
+            _check_replaceable([target / file.name for file in files])
+            for file in files:
+                patiently(partial(file.replace, target / file.name))
     except OSError as error:
         raise InputError(
             f"Cannot write in {folder}: {error.strerror or error}. Give another --out, or close "
@@ -52,18 +70,11 @@ def result_folder(folder: Path) -> Iterator[Path]:
     """As `staged`, and removes the exports of an earlier run, which would pass for this one's."""
     with staged(folder) as stage:
         yield stage
-        for name in (
-            *_SERIES,
-            _TAB,
-            _WINDKIT,
-            _WINDIO,
-            _SAM,
-            _CREDITS,
-            "tables.xlsx",
-            "report.html",
-        ):
-            for file in list(folder.glob(name)):
-                file.unlink(missing_ok=True)
+        names = (*_SERIES, _TAB, _WINDKIT, _WINDIO, _SAM, _CREDITS, "tables.xlsx", "report.html")
+        earlier = [file for name in names for file in stage.parent.glob(name)]
+        _check_replaceable([*earlier, stage.parent / "result.json"])
+        for file in earlier:
+            patiently(partial(file.unlink, missing_ok=True))
 
 
 def write_json_only(document: Json, folder: Path) -> None:

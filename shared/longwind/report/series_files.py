@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from longwind import netcdf_files
 from longwind.errors import InputError
 from longwind.version import __version__
 
@@ -66,9 +67,7 @@ def _write_parquet(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) ->
 
 
 def _write_netcdf(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> None:
-    import netCDF4
-
-    with netcdf_turn, netCDF4.Dataset(path, "w") as file:
+    with netcdf_turn, netcdf_files.created(path) as file:
         file.setncatts(
             {
                 "Conventions": "CF-1.10",

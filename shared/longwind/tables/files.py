@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
+from longwind.disk import long_path
 from longwind.documents.provenance import File
 from longwind.errors import InputError
 from longwind.tables import limits
@@ -45,19 +46,20 @@ class _Unpacker:
         self.bytes = self.files = 0
 
     def path(self, path: Path) -> Iterator[Source]:
-        if not path.is_dir():
+        if not (folder := long_path(path)).is_dir():
             yield from self.unpack(path.name, self.read(path), True, 0)
             return
-        for file in sorted(path.rglob("*")):
-            inner = file.relative_to(path)
+        for file in sorted(folder.rglob("*")):
+            inner = file.relative_to(folder)
             if file.is_file() and not _is_hidden(inner.parts):
-                yield from self.unpack(inner.as_posix(), self.read(file), False, 0)
+                yield from self.unpack(inner.as_posix(), self.read(path / inner), False, 0)
 
     def read(self, path: Path) -> bytes:
+        whole = long_path(path)
         try:
-            limits.check_bytes(path.name, self.bytes + path.stat().st_size)
-            with path.open("rb") as file:
-                return file.read() if path.is_file() else self.bounded(path.name, file)
+            limits.check_bytes(path.name, self.bytes + whole.stat().st_size)
+            with whole.open("rb") as file:
+                return file.read() if whole.is_file() else self.bounded(path.name, file)
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}. Check the path.") from None
 

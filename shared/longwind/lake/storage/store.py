@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import tempfile
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,7 +14,7 @@ from typing import Any
 
 import fsspec
 
-from longwind.disk import sync, write_whole
+from longwind.disk import patiently, sync, write_whole
 from longwind.errors import InputError, StorageError
 from longwind.extras import optional
 
@@ -32,7 +33,8 @@ def filesystem(url: str) -> tuple[Any, str]:
         return s3, url.removeprefix("s3://").rstrip("/")
     if "://" in url and not url.startswith("file://"):
         raise InputError(f"{url}: give a folder, or an s3:// URL.")
-    folder = Path(url.removeprefix("file://")).expanduser().resolve()
+    path = re.sub(r"^file://(/(?=[A-Za-z]:))?", "", url)  # as in file:///C:/lake
+    folder = Path(path).expanduser().resolve()
     return fsspec.filesystem("file", auto_mkdir=True), folder.as_posix()
 
 
@@ -77,7 +79,9 @@ class Store:
             found = fs.cat_ranges(
                 paths, [None] * len(paths), [None] * len(paths), on_error="return"
             )
-            for each in found:
+            for index, each in enumerate(found):
+                if isinstance(each, PermissionError) and not self.url.startswith("s3://"):
+                    found[index] = each = patiently(Path(paths[index]).read_bytes)
                 if isinstance(each, Exception) and not isinstance(each, FileNotFoundError):
                     raise each
                 if isinstance(each, Exception):
@@ -169,4 +173,4 @@ class Store:
         """Remove an object or a folder, if it is there."""
         with self._reaching() as (fs, root):
             if fs.exists(path := f"{root}/{key}"):
-                fs.rm(path, recursive=True)
+                patiently(lambda: fs.rm(path, recursive=True))

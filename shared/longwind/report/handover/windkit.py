@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from longwind import netcdf_files
 from longwind.documents.correction import Correction
 from longwind.documents.parts import to_json
 from longwind.report.series_files import FORMAT_VERSION, cf_attributes, netcdf_turn
@@ -49,4 +50,4 @@ def write_windkit(document: Correction, series: pd.DataFrame, path: Path) -> Non
     }
     packing = {name: {"zlib": True, "complevel": 1} for name in columns}
     with netcdf_turn:
-        xr.Dataset(columns, place, about).to_netcdf(path, engine="netcdf4", encoding=packing)
+        netcdf_files.save(xr.Dataset(columns, place, about), path, packing)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from longwind import netcdf_files
 from longwind.errors import InputError, StorageError
 from longwind.extras import optional
 from longwind.lake.fetch.sources.cds import VARIABLES
@@ -72,5 +73,5 @@ class Arco(Source):
                     raise StorageError(f"ARCO-ERA5 has a hole in {lost[0]} on {day}. Try later.")
                 part["expver"] = 1 if day < self._end("valid_time_stop") else 5
                 paths.append(folder / f"arco-era5-{day}.nc")
-                part.to_netcdf(paths[-1])
+                netcdf_files.save(part, paths[-1])
         return paths

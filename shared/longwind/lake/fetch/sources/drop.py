@@ -34,7 +34,7 @@ class Drop(Source):
     @cached_property
     def _marks(self) -> dict[str, str]:
         with self._reaching() as (fs, root):
-            if not root.partition("/")[0] and not fs.isdir(root):
+            if Path(root).is_absolute() and not fs.isdir(root):
                 raise StorageError(f"The drop folder {root} is not there. Create it.")
             found = fs.find(root, detail=True)
         return {

@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+from longwind import netcdf_files
 from longwind.errors import InputError
 from longwind.lake.descriptions import Description
 from longwind.lake.ingest.formats.field import Field, Key
@@ -25,7 +26,7 @@ def is_zarr(path: Path) -> bool:
 
 
 def _dataset(path: Path) -> Any:
-    """None for GRIB."""
+    """To enter, or None for GRIB."""
     import xarray as xr
 
     plain: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "cache": False}
@@ -37,7 +38,7 @@ def _dataset(path: Path) -> Any:
     if start.startswith(b"\x89HDF"):
         check_hdf5(path)
     if start.startswith((b"CDF", b"\x89HDF")):
-        return xr.open_dataset(path, engine="netcdf4", **plain)
+        return netcdf_files.opened(path, **plain)
     if b"GRIB" not in start:
         raise InputError(
             "it is not NetCDF, GRIB or Zarr. If it is one point's table, add --lat and --lon"
@@ -51,11 +52,11 @@ def open_fields(path: Path, description: Description) -> Iterator[list[tuple[Key
     with _ONE_AT_A_TIME, ExitStack() as stack, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of quirks in the file that the checks here judge
         try:
-            if (data := _dataset(path)) is None:
+            if (unopened := _dataset(path)) is None:
                 fields, names = grib_fields(path, description)
             else:
-                read = _LAYOUTS[description.layout]
-                fields, names = list(read(stack.enter_context(data), description)), data.data_vars
+                read, data = _LAYOUTS[description.layout], stack.enter_context(unopened)
+                fields, names = list(read(data, description)), data.data_vars
             if not fields:
                 held = ", ".join(map(str, names))
                 raise InputError(

@@ -1,0 +1,58 @@
+"""NetCDF files at any path. On Windows, its C library opens none with a letter beyond ASCII in
+it. There Python opens the file, and the library works on its bytes.
+"""
+
+import mmap
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from longwind import disk
+
+
+def _takes(path: Path) -> bool:
+    return not disk.IS_WINDOWS or str(path.absolute()).isascii()
+
+
+@contextmanager
+def opened(path: Path, **how: Any) -> Iterator[Any]:
+    """As `xarray.open_dataset`. Only what is read comes into memory."""
+    import netCDF4
+    import xarray as xr
+
+    with ExitStack() as held:
+        source: Any = path
+        if not _takes(path):
+            file = held.enter_context(path.open("rb"))
+            content: Any = held.enter_context(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+            source = held.enter_context(
+                xr.backends.NetCDF4DataStore(netCDF4.Dataset("memory", memory=content))
+            )
+        engine = "netcdf4" if source is path else "store"
+        yield held.enter_context(xr.open_dataset(source, engine=engine, **how))
+
+
+@contextmanager
+def created(path: Path) -> Iterator[Any]:
+    """A new `netCDF4.Dataset`."""
+    import netCDF4
+
+    if _takes(path):
+        with netCDF4.Dataset(path, "w") as file:
+            yield file
+        return
+    file = netCDF4.Dataset("memory", "w", memory=1)
+    try:
+        yield file
+    finally:
+        content = file.close()
+    path.write_bytes(content)
+
+
+def save(data: Any, path: Path, encoding: dict[str, Any] | None = None) -> None:
+    """An `xarray.Dataset` that is in memory."""
+    import xarray as xr
+
+    with created(path) as file:
+        data.dump_to_store(xr.backends.NetCDF4DataStore(file), encoding=encoding)
