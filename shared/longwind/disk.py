@@ -34,7 +34,9 @@ def sync(path: Path) -> None:
     """Put a file's content, or a folder's names, on the disk."""
     if IS_WINDOWS and path.is_dir():  # which it cannot open
         return
-    handle = patiently(lambda: os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR))
+    # In text mode, Windows would cut a last byte 26 off the file, taking it for Ctrl-Z.
+    mode = os.O_RDONLY if path.is_dir() else os.O_RDWR | getattr(os, "O_BINARY", 0)
+    handle = patiently(lambda: os.open(path, mode))
     try:
         os.fsync(handle)
     finally:
@@ -69,6 +71,14 @@ def long_path(path: Path) -> Path:
     if text.startswith("\\\\?\\"):
         return Path(text)
     return Path(f"\\\\?\\UNC{text[1:]}" if text.startswith("\\\\") else f"\\\\?\\{text}")
+
+
+def real_name(path: Path) -> str:
+    """Of what it stands for, as `.` or a link does."""
+    try:
+        return path.resolve().name
+    except OSError:  # a long path, or some kinds of drive, on Windows
+        return long_path(path).name
 
 
 def portable_name(name: str) -> str:

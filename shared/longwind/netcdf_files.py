@@ -15,22 +15,40 @@ def _takes(path: Path) -> bool:
     return not disk.IS_WINDOWS or str(path.absolute()).isascii()
 
 
+class _Unfiltered:
+    """A variable that is not asked how it is compressed. On Windows each such question loads every
+    plugin again and leaks, and some hundreds of them end the process.
+    """
+
+    def __init__(self, variable: Any) -> None:
+        self._variable = variable
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._variable, name)
+
+    def filters(self) -> None:
+        return None
+
+
 @contextmanager
 def opened(path: Path, **how: Any) -> Iterator[Any]:
     """As `xarray.open_dataset`. Only what is read comes into memory."""
     import netCDF4
     import xarray as xr
 
+    class Store(xr.backends.NetCDF4DataStore):
+        def open_store_variable(self, name: str, var: Any) -> Any:
+            return super().open_store_variable(name, _Unfiltered(var))
+
     with ExitStack() as held:
-        source: Any = path
-        if not _takes(path):
+        if _takes(path):
+            dataset = netCDF4.Dataset(path.absolute())
+        else:
             file = held.enter_context(path.open("rb"))
             content: Any = held.enter_context(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
-            source = held.enter_context(
-                xr.backends.NetCDF4DataStore(netCDF4.Dataset("memory", memory=content))
-            )
-        engine = "netcdf4" if source is path else "store"
-        yield held.enter_context(xr.open_dataset(source, engine=engine, **how))
+            dataset = netCDF4.Dataset("memory", memory=content)
+        held.enter_context(dataset)
+        yield xr.open_dataset(Store(dataset), **how)
 
 
 @contextmanager

@@ -4,6 +4,7 @@ and the flag `--hub-height` on the command line.
 
 import os
 import re
+import shlex
 from collections.abc import Collection, Mapping, Sequence
 from enum import Enum
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from longwind.disk import real_name
 from longwind.errors import InputError
 
 Unit = Literal["m/s", "knots", "mph", "km/h", "0.1 m/s", "cm/s", "ft/s", "0.1 knots"]
@@ -73,6 +75,13 @@ _BudgetPart = Annotated[
 OTHERS = "*"
 # What the mast of --via is called among the references.
 VIA = "via"
+
+
+def quoted(value: str) -> str:
+    """As it is typed after a flag. Windows's command prompt knows only double quotes."""
+    if os.name == "nt" and shlex.quote(value) != value:
+        return '"' + value.replace('"', '\\"') + '"'
+    return shlex.quote(value)
 
 
 def flag_of(field: str) -> str:
@@ -262,7 +271,7 @@ TWINS = tuple(name for name in ReferenceOptions.model_fields if name != "referen
 
 def reference_name(path: str | os.PathLike[str]) -> str:
     """What a reference that is given as a path is called."""
-    return Path(Path(path).resolve().name.removesuffix(".gz")).stem
+    return Path(real_name(Path(path)).removesuffix(".gz")).stem
 
 
 def by_reference(field: str, texts: Sequence[str], names: Collection[str]) -> Any:

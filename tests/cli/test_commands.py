@@ -57,7 +57,7 @@ def test_the_summary_says_which_columns_were_taken(files, longwind_cli):
     [
         ("mast.csv --reference old.csv", "do not overlap"),
         ("empty.csv --reference b.csv", "empty.csv is empty"),
-        ("absent.csv --reference b.csv", "No such file"),
+        ("absent.csv --reference b.csv", "Check the path"),
         ("mast.csv --reference b.csv --period 1980-1999", "does not cover"),
         (
             "mast.csv --reference b.csv --reference-speed x",

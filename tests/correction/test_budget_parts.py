@@ -125,6 +125,6 @@ def test_the_budget_is_for_the_future_that_is_asked_for(years, curve, tmp_path):
         sigmas = {row.years: row.sigma_percent for row in part.exceedance}
         assert set(sigmas) == {1, 10, 20, years}
         assert sigmas[years] == pytest.approx(part.total_percent)
-    page = write_results(result, tmp_path).read_text()
+    page = write_results(result, tmp_path).read_text("utf-8")
     p90 = result.mean_speed * (1 - 1.28155 * budget.total_percent / 100)
     assert f"The {years}-year P90 is {p90:.2f} m/s" in page

@@ -90,7 +90,7 @@ def test_an_assumed_density_stands_beside_the_energy(longwind_cli, tmp_path):
     said = " ".join(longwind_cli("correct", site, *arguments)[1].split())
     words = "The air density of 1.225 kg/m³ is assumed"
     assert words in said.partition("Gross MWh")[0]
-    assert words in (tmp_path / "report.html").read_text().partition("Gross energy")[2][:500]
+    assert words in (tmp_path / "report.html").read_text("utf-8").partition("Gross energy")[2][:500]
 
 
 @pytest.mark.parametrize("column", ["RH2m", "Relative Humidity (%)", "rel_hum"])

@@ -313,7 +313,7 @@ def test_the_report_lists_every_event_with_its_dates_and_reason(tmp_path, longwi
     (tmp_path / "mend.csv").write_text(f"{HEADER}\nCh1,{VISIT} 00:00,,0.97,,Tunnel, in May\n")
     options = "--exclude", tmp_path / "out.csv", "--adjust", tmp_path / "mend.csv"
     code, shown, _ = longwind_cli("inspect", *files, *options, "--out", tmp_path / "out")
-    page = next((tmp_path / "out").glob("*.html")).read_text()
+    page = next((tmp_path / "out").glob("*.html")).read_text("utf-8")
     assert code == 0 and "&lt;b&gt;Up" in page and "mend.csv" in page
     for words in ("2016-03-06 00:00", "Tunnel, in May", "×0.97", "from 101 to 202"):
         assert words in page and words in " ".join(shown.split())

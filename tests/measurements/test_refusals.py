@@ -59,7 +59,7 @@ def test_bad_input_is_refused_with_its_cause(content, words, tmp_path):
         ({"timezone": "Mars/Olympus"}, "no such zone"),
         ({"height": -3}, "--height -3"),
         ({"hieght": 3}, "no option 'hieght'"),
-        ({"exclude": "absent.csv"}, "absent.csv: No such file"),
+        ({"exclude": "absent.csv"}, "absent.csv: .* Check the path"),
     ],
 )
 def test_a_wrong_option_is_named(options, words, tmp_path):

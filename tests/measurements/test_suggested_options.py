@@ -98,7 +98,7 @@ CASES = [
     ),
     (
         "_nearest_node",
-        f"correct a --method least-squares --reference {NODES}",
+        f"correct a --method least-squares --reference {shlex.quote(str(NODES))}",
         [PLAIN],
         ["--lat 53.3049 --lon -6.212"],
     ),

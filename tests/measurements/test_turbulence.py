@@ -89,7 +89,7 @@ def test_the_planted_turbulence_reaches_the_report_the_workbook_and_the_series(t
         assert figures == pytest.approx((mean, mean + 1.28 * 2), abs=error)
     windy = result.series.query("5 < speed < 12 and 200 < direction < 330")
     assert windy["turbulence_intensity"].to_numpy() == pytest.approx(0.16, abs=0.01)
-    page = write_results(result, tmp_path).read_text()
+    page = write_results(result, tmp_path).read_text("utf-8")
     assert f"<td>{row.mean_percent:.1f}</td><td>{row.representative_percent:.1f}</td>" in page
     assert "lidar" in page and "turbulence-remote" not in codes(result)
     sheet = openpyxl.load_workbook(tmp_path / "tables.xlsx")["Turbulence by both"]

@@ -55,7 +55,9 @@ def test_each_site_gets_its_planted_mean_and_the_document_of_correct(folder):
         assert row["mean_speed"] == pytest.approx(slope * REFERENCE["speed"].mean(), rel=0.01)
         alone = longwind.correct(folder / f"{name}.csv", folder / "reference.csv", name=name)
         assert json.loads((folder / "out" / name / "result.json").read_text()) == alone.to_dict()
-        assert f"{alone.mean_speed:.2f}" in (folder / "out" / name / "report.html").read_text()
+        assert f"{alone.mean_speed:.2f}" in (folder / "out" / name / "report.html").read_text(
+            "utf-8"
+        )
     assert json.loads((folder / "out" / "summary.json").read_text()) == summary
     table = pd.read_csv(folder / "out" / "summary.csv", dtype=str)
     assert table["mean_speed"].tolist() == [str(row["mean_speed"]) for row in summary["sites"]]

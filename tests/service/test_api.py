@@ -35,7 +35,9 @@ def test_the_api_an_upload_and_the_cli_give_one_document_for_the_demo_mast(
     assert here == json.loads(out) == team.client.result(team.client.wait(job))
     assert json.loads((tmp_path / "result.json").read_text()) == here
     assert len(pd.read_parquet(tmp_path / "long_term_series.parquet")) > 100_000
-    assert f"{here['long_term']['mean_speed']:.2f} m/s" in (tmp_path / "report.html").read_text()
+    assert f"{here['long_term']['mean_speed']:.2f} m/s" in (tmp_path / "report.html").read_text(
+        "utf-8"
+    )
 
 
 def test_every_option_of_correct_is_in_the_schema(team):

@@ -1,4 +1,6 @@
+import html
 import json
+import os
 
 import numpy as np
 import pytest
@@ -12,7 +14,7 @@ from longwind.workers import Workers
 from tests.lake.provider_files import era5, hours, saved
 from tests.planted import site_of, wind
 
-ODD_NAME = "<b>$x$ & co"
+ODD_NAME = "$x$ & co" if os.name == "nt" else "<b>$x$ & co"  # Windows has no < in a name
 
 
 @pytest.fixture(scope="module")
@@ -41,8 +43,8 @@ def test_each_study_is_a_command_with_a_report_and_the_librarys_document(
     assert "None" not in out and "nan" not in out
     written = json.loads((tmp_path / "result.json").read_text())
     assert written == longwind.study(name, site, references, **options)
-    page = (tmp_path / "report.html").read_text()
-    assert "<svg" in page and "<b>$x$" not in page and "&lt;b&gt;$x$ &amp; co" in page
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "<svg" in page and "<b>$x$" not in page and html.escape(ODD_NAME) in page
 
 
 def test_a_correction_has_three_studies_or_all_and_says_why_one_is_skipped(files, tmp_path):
@@ -51,7 +53,7 @@ def test_a_correction_has_three_studies_or_all_and_says_why_one_is_skipped(files
     result = longwind.correct(*arguments, study="all")
     studies = result.to_dict()["studies"]
     assert {name for name in studies if "skipped" in studies[name]} == {"extension", "collocation"}
-    page = longwind.write_results(result, tmp_path).read_text()
+    page = longwind.write_results(result, tmp_path).read_text("utf-8")
     assert page.count("<details>") == 12 and page.index('class="answer"') < page.index("<details>")
 
 

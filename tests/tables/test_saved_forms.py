@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import os
 import zipfile
 
 import numpy as np
@@ -221,6 +222,7 @@ def test_a_named_zone_undoes_the_skipped_and_the_repeated_hour(zone, tmp_path):
     assert_is_clean(read_measurements(saved(tmp_path, text(local, year)), timezone=zone), year)
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no tzset")
 def test_a_file_in_utc_is_not_taken_for_local_time_whatever_the_machines_zone(
     tmp_path, monkeypatch
 ):

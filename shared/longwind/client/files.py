@@ -11,6 +11,7 @@ from typing import Any
 
 import urllib3
 
+from longwind.disk import real_name
 from longwind.errors import InputError
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
@@ -87,7 +88,7 @@ def as_one_file(path: Path) -> Upload:
         for each in files_in(path):
             content = b"".join(each.pieces(each.size))
             archive.writestr(zipfile.ZipInfo(each.name), content, zipfile.ZIP_DEFLATED)
-    return Upload(f"{path.resolve().name}.zip", data.getvalue())
+    return Upload(f"{real_name(path)}.zip", data.getvalue())
 
 
 def unused(name: str, taken: set[str]) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from longwind.disk import real_name
 from longwind.documents.notices import Notice, notice
 from longwind.documents.provenance import File, Origin
 from longwind.errors import InputError
@@ -33,7 +34,7 @@ NOT_FOR_REFERENCES: tuple[Fault, ...] = ("icing", "spike", "shadow")
 
 def read_files(paths: Sequence[Path], options: ReadOptions, near_m: float | None = None) -> Mast:
     """The files, folders and zips as one mast. `near_m` asks for that height, not the highest."""
-    name = name_of([path.resolve().name for path in paths])
+    name = name_of([real_name(path) for path in paths])
     return mast_of(join_files(name, parse_files(paths, options), options), options, near_m)
 
 

@@ -102,7 +102,7 @@ def _located(text: str, folder: Path) -> str:
     if "://" in text:
         return text
     path = folder / os.path.expanduser(text)  # noqa: PTH111  (pathlib's raises for a stray ~)
-    return str(path if os.path.exists(path) else path.as_posix().replace("\\", "/"))  # noqa: PTH110
+    return str(path if os.path.exists(path) else Path(str(path).replace("\\", "/")))  # noqa: PTH110
 
 
 def _value(column: str, text: str, folder: Path) -> Any:

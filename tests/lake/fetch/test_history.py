@@ -77,7 +77,7 @@ def test_a_first_run_has_a_backtested_budget_from_45_years_in_few_requests(longw
         "long_term_series.nc",
     ):
         assert b"POWER Version 10.0.0" in (out / name).read_bytes(), name
-    assert "within the whole history" in (out / "report.html").read_text()
+    assert "within the whole history" in (out / "report.html").read_text("utf-8")
     assert longwind_cli("rerun", out / "result.json", mast)[0] == 0
 
 

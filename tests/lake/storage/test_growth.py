@@ -169,6 +169,7 @@ def test_a_folders_files_are_on_the_disk_before_its_catalog_names_them(put, lake
 
     def checked(*arguments):
         paths = [*lake.glob("era5/segments/**/*"), *lake.glob("era5/versions/*")]
+        paths = [path for path in paths if os.name != "nt" or path.is_file()]  # it opens no folder
         assert len(paths) > 20 and {path.stat().st_ino for path in paths} <= synced
         return swap(*arguments)
 

@@ -1,7 +1,6 @@
 """Which of the tables, and which of their rows, belong to the one record."""
 
 import re
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -10,7 +9,7 @@ import pandas as pd
 
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
-from longwind.options import ReadOptions, Role
+from longwind.options import ReadOptions, Role, quoted
 from longwind.tables.column_names import height_in
 from longwind.tables.table import Column, Table, listed
 from longwind.wind.arrays import Floats
@@ -62,7 +61,7 @@ def check_one_source(table: Table, others: Sequence[Column], seconds: Floats, ro
     if keys:
         column = others[min(keys)[1]]
         values = _values_of(column)
-        condition = shlex.quote(f"{column.name}={next(filter(None, values))}")
+        condition = quoted(f"{column.name}={next(filter(None, values))}")
         raise InputError(
             f"{table.source} holds several series, one for each {column.name}: {listed(values)}. "
             f"Choose one, as with {role.flag('where')} {condition}."

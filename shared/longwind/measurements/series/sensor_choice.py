@@ -1,6 +1,5 @@
 """Which anemometer and which vane stand for the site."""
 
-import shlex
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,7 +11,7 @@ from longwind.measurements.record.channels import named_channel
 from longwind.measurements.record.points import SAME_HEIGHT_M
 from longwind.measurements.record.timeline import Record
 from longwind.measurements.series.anemometers import Level, filled, merge_level
-from longwind.options import ReadOptions, Role
+from longwind.options import ReadOptions, Role, quoted
 from longwind.tables.column_names import marks_of
 from longwind.tables.table import Kind
 from longwind.wind.arrays import Floats
@@ -35,7 +34,7 @@ def no_speed(
         cause = "there is only one"
     mends = []
     if other := next((each for each in of_kind(checked, "speed") if each.valid > 1), None):
-        mends.append(f"{role.flag('speed')} {shlex.quote(other.name)} takes another column.")
+        mends.append(f"{role.flag('speed')} {quoted(other.name)} takes another column.")
     values = np.concatenate([cup.channel.values for cup in cups])
     if "range" in flags and len(np.unique(values[(values > 75) & (values < 7500)])) > 10:
         mends.append(f"If they are in cm/s, pass {role.flag('unit')} cm/s.")

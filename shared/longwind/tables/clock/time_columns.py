@@ -1,7 +1,6 @@
 """Finding the columns that hold a table's time."""
 
 import re
-import shlex
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.errors import InputError
-from longwind.options import Role
+from longwind.options import Role, quoted
 from longwind.tables.clock.dates import split_stamp
 from longwind.tables.clock.stamps import (
     Clock,
@@ -216,7 +215,7 @@ def _no_dates(table: Table, first: Column, flag: str | None) -> InputError:
     if likely := next(
         filter(could_be_time, table.columns[:20] if flag and len(table) > 1 else ()), None
     ):
-        mend += f" If {likely.name} is a time, pass {flag} {shlex.quote(likely.name)}."
+        mend += f" If {likely.name} is a time, pass {flag} {quoted(likely.name)}."
     example = next(iter(sample(first)), "")[:40]
     return InputError(
         f"{table.source}: no column holds dates. The first, {first.name[:40]!r}, starts with "
