@@ -48,7 +48,7 @@ def opened(path: Path, **how: Any) -> Iterator[Any]:
             content: Any = held.enter_context(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
             dataset = netCDF4.Dataset("memory", memory=content)
         held.enter_context(dataset)
-        yield xr.open_dataset(Store(dataset), **how)
+        yield xr.open_dataset(Store(dataset), **how)  # type: ignore[no-untyped-call]
 
 
 @contextmanager

@@ -6,6 +6,7 @@ import ctypes
 import gc
 import os
 import signal
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -30,7 +31,7 @@ class Overrun(KeyboardInterrupt):
 
 def _used_mb() -> float:
     """Only Linux says."""
-    if not _STATM.exists():
+    if sys.platform != "linux" or not _STATM.exists():
         return 0
     return int(_STATM.read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
 
