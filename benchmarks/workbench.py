@@ -40,7 +40,7 @@ def _runs(service: Served) -> None:
     server, peaks, after, seconds = psutil.Process(service.process.pid), [0.0], [], []
 
     def look() -> None:
-        while len(after) < _RUNS:
+        while len(after) <= _RUNS:
             peaks[-1] = max(peaks[-1], _memory_mb(server))
             time.sleep(0.02)
 
@@ -51,6 +51,11 @@ def _runs(service: Served) -> None:
         seconds.append(time.perf_counter() - start)
         after.append(_memory_mb(server))
         peaks.append(0)
+    start = time.perf_counter()
+    for job in [client.submit(site) for site in sites[-10:]]:
+        client.wait(job)
+    each = (time.perf_counter() - start) / 10
+    after.append(_memory_mb(server))
     looking.join()
     rows = [
         [
@@ -61,6 +66,7 @@ def _runs(service: Served) -> None:
         ]
         for first in range(0, _RUNS, 10)
     ]
+    rows.append(["then 10 at once", f"{peaks[-1]:.0f}", f"{after[-1]:.0f}", f"{each:.1f}"])
     workers = sum("pid" in line for line in service.log())
     title = f"The demo mast with its report, at {_SITES} stored sites; {workers} worker(s) started"
     show(title, ["Runs", "Peak, MB", "After a run, MB", "Seconds"], rows)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from longwind import Client, StorageError
+from longwind import Client, InputError, StorageError
 from longwind.service.local import migration
 from longwind.service.local.opening import opened
 from tests.services import Served
@@ -34,7 +34,7 @@ def test_every_file_comes_over_after_a_first_try_that_was_cut_short(folder, monk
         with opened(folder):
             pass
     with Served(folder) as service, closing(sqlite3.connect(folder / "stored.sqlite")) as old:
-        objects = dict(old.execute("SELECT key, body FROM objects"))
+        objects = dict(old.execute("SELECT key, body FROM objects WHERE key NOT LIKE 'parsed/%'"))
         for key, body in objects.items():
             with service.home.files.open(key) as file:
                 assert file.read() == body, key
@@ -45,6 +45,15 @@ def test_every_file_comes_over_after_a_first_try_that_was_cut_short(folder, monk
         assert (mast["state"], mast["landed"][:19]) == ("accepted", "2026-12-24T06:18:10")
         assert len(client.history(site)) == 2
     assert (folder / "stored.sqlite").read_bytes() == before
+
+
+def test_later_work_is_not_taken_for_a_first_try_when_the_database_is_lost(folder):
+    with opened(folder) as home:
+        home.files.put("mast/a/b/later.csv", b"1")
+    home.database.path.unlink()
+    with pytest.raises(InputError, match="from a backup"), opened(folder):
+        pass
+    assert (folder / "files/mast/a/b/later.csv").exists()
 
 
 def test_a_dataset_keeps_its_drop_folder(folder):

@@ -1,5 +1,6 @@
 import json
 import re
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pandas as pd
@@ -10,7 +11,7 @@ import longwind
 from longwind import demo
 from longwind.options import Options
 from tests.browser import browser_page, check_view
-from tests.services import REFERENCE, SITE
+from tests.services import REFERENCE, SITE, eventually
 
 
 @pytest.fixture
@@ -283,3 +284,16 @@ def test_a_reader_keeps_the_views_when_an_option_changes(page, service, team):
     page.get_by_role("link", name="Campaign").click()
     expect(page.locator("dl")).to_contain_text("Long-term mean")
     expect(page.get_by_role("status")).to_contain_text("The site has changed since")
+
+
+def test_the_record_follows_a_file_that_is_taken_out_of_the_folder(page, team):
+    site = team.client.create_site(automatic=False)
+    team.drop(site, "a.csv", SITE[:200].to_csv())
+    team.drop(site, "b.csv", SITE[200:].to_csv())
+    sign_in(page, team.token)
+    page.get_by_role("link", name=site["id"][:6]).click()
+    expect(page.locator("#understood")).to_contain_text("366 valid")
+    Path(site["mast_prefix"], "b.csv").unlink()
+    eventually(lambda: team.client.sites()[0]["file_removed"])
+    page.reload()
+    expect(page.locator("#understood")).to_contain_text("200 valid")

@@ -159,7 +159,10 @@ def test_a_sites_folder_is_the_truth_whatever_is_done_in_it(still):
     assert after(lambda: os.utime(folder / "a.csv", (1e9, 1e9))) == (2, 250)
     assert after(lambda: (folder / "b.csv.crdownload").rename(folder / "b.csv")) == (3, 366)
     assert after(lambda: (folder / "a.csv").unlink()) == (4, 116)
-    assert after(lambda: (folder / "b.csv").rename(folder / "c").rename(folder / "B.csv")) == (5, 116)
+    assert after(lambda: (folder / "b.csv").rename(folder / "c").rename(folder / "B.csv")) == (
+        5,
+        116,
+    )
     assert [each["name"] for each in team.client.files(site)] == ["B.csv"]
 
 

@@ -117,6 +117,7 @@ class SiteView(BaseModel):
     automatic: bool
     created: datetime.datetime
     mast_prefix: str = Field(description="where a logger may drop this site's files")
+    file_removed: datetime.datetime | None = Field(description="when a mast file last went")
     etag: str = Field(description="for If-Match; it changes with the fields that PATCH takes")
     latest: Latest | None = Field(default=None, description="in a list with `latest`, its result")
 

@@ -1,6 +1,7 @@
 """A folder as the service's home. docs/serve.md says what lies in it."""
 
 import datetime
+import json
 import tomllib
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
@@ -42,13 +43,15 @@ class FolderSettings(Settings, frozen=True, extra="forbid"):
 def _settings_of(folder: Path) -> FolderSettings:
     path = folder / "settings.toml"
     try:
-        given = tomllib.loads(path.read_text("utf-8-sig")) if path.exists() else {}
+        data = path.read_bytes() if path.exists() else b""
+        # PowerShell writes UTF-16, and Notepad may add a mark.
+        given = tomllib.loads(data.decode(json.detect_encoding(data), "replace"))
         return FolderSettings.model_validate(given | {"lake_url": (folder / "lake").as_posix()})
     except ValidationError as error:
         first = error.errors()[0]
         raise InputError(f"{path}: {first['loc'][0]}: {first['msg']}. Mend that line.") from None
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: {error}. Save it as TOML, in UTF-8.") from None
+        raise InputError(f"{path}: {error}. Write each line as in workers = 2.") from None
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ def copy_format_1(home: FolderHome) -> None:
             for bucket, key, landed, body in old.execute(f"{objects} ORDER BY rowid"):
                 if bucket.endswith("lakebucket"):
                     _lake_object(home, bucket, key, body)
-                else:
+                elif not key.startswith("parsed/"):  # a cache, of that release's readers
                     moment = datetime.datetime.fromisoformat(landed).replace(tzinfo=datetime.UTC)
                     home.files.receive(key, io.BytesIO(body), landed=moment.timestamp())
             for (item,) in old.execute("SELECT item FROM items"):

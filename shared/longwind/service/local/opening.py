@@ -24,8 +24,6 @@ def _create(folder: Path) -> None:
     draft.create()
     home = FolderHome(folder, f"{SCRATCH}/{DATABASE}")
     if (folder / FORMAT_1).exists():
-        for name in ("files", "earlier"):  # of a migration that was cut short
-            remove_tree(disk.long_path(folder / name))
         copy_format_1(home)
     else:
         draft.keep_note("last night", time.time())
@@ -33,6 +31,13 @@ def _create(folder: Path) -> None:
 
 
 def _prepare(folder: Path) -> None:
+    if (folder / SCRATCH / DATABASE).exists():  # a migration was cut short
+        remove_tree(disk.long_path(folder / "files"))
+    if (folder / "files").exists() and not (folder / DATABASE).exists():
+        raise InputError(
+            f"{folder} has files/, but no {DATABASE}. Restore that from a backup, or give another "
+            "--data."
+        )
     remove_tree(disk.long_path(folder / SCRATCH))
     for name in (SCRATCH, "logs"):
         (folder / name).mkdir(0o700, exist_ok=True)

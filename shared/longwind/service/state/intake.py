@@ -28,6 +28,9 @@ class Intake:
         parts = _MAST_KEY.fullmatch(key)
         has_site = parts is not None and self._correct(parts[1], parts[2])
         if size is None:
+            if parts:
+                site_key = sites.site_key(parts[1], parts[2])
+                table.change(sites.Site, site_key, lambda now: now.but(file_removed=table.now()))
             return
         if parts is None or not has_site:
             prefix = "/".join(key.split("/")[:-1][:3])

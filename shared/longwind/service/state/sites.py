@@ -27,6 +27,7 @@ class Site(Record, frozen=True):
     options: Given = {}
     automatic: bool = True
     created: datetime.datetime = Field(default_factory=table.now)
+    file_removed: datetime.datetime | None = None  # when a mast file last went
     jobs: int = 0  # the number of its newest
     pending: int | None = None  # the number of the newest job that new files started
     pending_at: float = 0  # when that one was due, in Unix time

@@ -86,9 +86,10 @@ export async function current(site, kind, route, body, doing) {
     everything(`/sites/${site.id}/files`, { role: "attachment" }),
   ]);
   const [mine, theirs] = [site.options, job?.options ?? {}].map(({ name, lat, lon, ...rest }) => sorted(rest));
+  const changes = [...files.flat().map((file) => file.landed), site.file_removed ?? site.created];
   const isFresh =
     job?.expendable && !job.error && mine === theirs && !sessionStorage[`changed ${site.id} ${kind}`] &&
-    files.flat().every((file) => Date.parse(file.landed) <= Date.parse(job.created));
+    changes.every((moment) => Date.parse(moment) <= Date.parse(job.created));
   if (isFresh) return ended(job, doing);
   let asked;
   try {
