@@ -48,7 +48,7 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
         if (server.home.folder / FORMAT_1).exists():
             yield (
                 f"What `make serve` kept in {FORMAT_1} was copied at the first start here. "
-                "That file is no longer read, and may be deleted."
+                "Any later work in that file is not seen."
             )
         yield f"Your work is kept in {server.home.folder}. Ctrl-C stops it."
         if not arguments.no_browser:
