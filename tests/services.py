@@ -1,5 +1,6 @@
 """`longwind serve` for tests, with a small lake, and the data that its sites use."""
 
+import gc
 import json
 import re
 import subprocess
@@ -87,6 +88,7 @@ class Served:
     def drain(self):
         """For one with no workers: do here all that is due, and give the jobs that it named."""
         self.home.enter()
+        gc.freeze()  # as a worker does, or each job would sweep all that the tests hold
         chores.watch_folders(self.home)
         while chores.take_in(self.home) == 0:
             pass

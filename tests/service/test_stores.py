@@ -72,7 +72,8 @@ def aws(folder):
             stack.cloud.denied.clear()
 
         clients.client.cache_clear()
-        with as_administrator(stack):
+        with as_administrator(stack), pytest.MonkeyPatch.context() as patch:
+            patch.setattr("boto3.DEFAULT_SESSION", None)  # which keeps the first key that it saw
             home = StackHome(stack.functions["Worker"].environment)
             yield SimpleNamespace(home=home, receive=receive, landed=landed, broken=broken)
         clients.client.cache_clear()
