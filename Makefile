@@ -13,10 +13,10 @@ DATA ?= longwind-data
 serve: .venv/ready
 	$(BIN)/python -m infra.local --port $(PORT) --data "$(DATA)" $(if $(ENDPOINT),--endpoint $(ENDPOINT))
 
-# The service's tests are the longest, and wait on their queues: so they start first, and there is
-# one more process than CI has cores.
+# The service's tests are the longest, and wait on their queues: so they start first, and there are
+# twice as many processes as CI has cores.
 test: .venv/ready node_modules/axe-core
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 4 --dist loadfile --no-loadscope-reorder
 
 quick: .venv/ready
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal -m "not slow"
