@@ -33,7 +33,8 @@ def _run(folder: Path, *command: object, expected: int = 0) -> subprocess.Comple
 
 def _target(source: str, folder: Path) -> str:
     if source == "git":
-        return f"git+{ROOT.as_uri()}"
+        # Older pips want a host in a URL that follows a name.
+        return f"git+{ROOT.as_uri().replace('://', '://localhost', 1)}"
     # `build` makes the wheel from the sdist, so a file that the sdist lacks is missed by both.
     builder = folder / "builder/bin/python"
     _run(folder, sys.executable, "-m", "venv", "builder")
