@@ -7,12 +7,25 @@ from longwind.documents.correction import Correction
 from longwind.documents.notices import codes
 from longwind.options import VIA
 from longwind.report.record_text import shear_words
-from longwind.report.text import caveat, future, overall_p90, position, site_name
+from longwind.report.text import (
+    caveat,
+    future,
+    overall_p90,
+    overlap,
+    position,
+    site_name,
+    weighting,
+)
 
 
 def _month(stamp: str, before: bool = False) -> str:
     moment = datetime.datetime.fromisoformat(stamp) - datetime.timedelta(seconds=before)
     return f"{moment:%B %Y}"
+
+
+def _span(start: str, end: str) -> str:
+    first, last = _month(start), _month(end, before=True)
+    return f"in {first}" if first == last else f"from {first} to {last}"
 
 
 def _and(items: list[str]) -> str:
@@ -24,15 +37,16 @@ def _measured(document: Correction) -> str:
     place = f" ({position(site.lat, site.lon)})" if site.lat is not None else ""
     height = f" {read.sensor_height_m:g} m above ground" if read.sensor_height_m else ""
     words = (
-        f"The wind at {site_name(document)}{place} was measured{height} from {_month(read.start)} "
-        f"to {_month(read.end, True)}, which gave {read.records:,} valid records of {read.step}"
+        f"The wind at {site_name(document)}{place} was measured{height} "
+        f"{_span(read.start, read.end)}, which gave {read.records:,} valid records of {read.step}"
     )
+    mean = f"{read.mean_speed:.2f} m/s{weighting(read)}"
     if read.shear and read.height_m != read.sensor_height_m:
         return (
             f"{words}. Extrapolated to {read.height_m:g} m with {shear_words(read.shear)}, "
-            f"their mean is {read.mean_speed:.2f} m/s."
+            f"their mean is {mean}."
         )
-    return f"{words} with a mean of {read.mean_speed:.2f} m/s."
+    return f"{words} with a mean of {mean}."
 
 
 def _references(document: Correction) -> str:
@@ -61,8 +75,8 @@ def abstract(document: Correction) -> str:
         [
             *([first.split(". ")[0] + "."] if first else []),
             _measured(document),
-            f"The record was related to {_references(document)} over {concurrent.months:.1f} "
-            f"concurrent months (R = {concurrent.r:.2f} for means of {concurrent.step}), by "
+            f"The record was related to {_references(document)} over {overlap(concurrent)} "
+            f"of concurrent data (R = {concurrent.r:.2f} for means of {concurrent.step}), by "
             f"longwind's method “{document.method}”.",
             f"The long-term mean speed for {long_term.period} is {long_term.mean_speed:.2f} m/s.",
             f"For {future(budget.future_years)} its standard uncertainty is "

@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
-from longwind.documents.correction import Correction, Uncertainty
+from longwind.documents.correction import Concurrent, Correction, Measured, Uncertainty
 from longwind.documents.levels import Exceedance
 from longwind.documents.notices import NO_BASIS, Notice
 from longwind.documents.provenance import ADJUSTMENTS
@@ -13,6 +13,7 @@ from longwind.documents.validation import Validation
 from longwind.report.record_text import displacement_words, history_rows
 
 SEVERITY_TITLES = {"serious": "Warnings that may make the answer wrong", "info": "Notes"}
+_DAYS_A_MONTH = 365.25 / 12
 
 
 def number(value: float | None, digits: int) -> str:
@@ -39,6 +40,21 @@ def title_of(document: Correction) -> str:
 
 def future(years: int) -> str:
     return "the next year" if years == 1 else f"the next {years} years"
+
+
+def overlap(concurrent: Concurrent) -> str:
+    if concurrent.months >= 0.95:
+        return f"{concurrent.months:.1f} months"
+    days = concurrent.months * _DAYS_A_MONTH
+    return f"about {days:.0f} days" if days >= 1.5 else f"about {24 * days:.0f} hours"
+
+
+def weighting(measured: Measured) -> str:
+    """What follows the campaign's mean, where it is not the plain one."""
+    plain = f"{measured.plain_mean_speed:.2f}"
+    if plain == f"{measured.mean_speed:.2f}":
+        return ""
+    return f" (with each calendar month counted once; the plain mean is {plain})"
 
 
 def overall_p90(budget: Uncertainty) -> float:
@@ -193,7 +209,7 @@ def correction_summary(document: Correction) -> Iterator[str]:
         yield from (textwrap.fill(first, 100, break_on_hyphens=False), "")
     yield headline(document)
     yield ""
-    rows = [("Measured", f"{document.measured.mean_speed:.2f} m/s")]
+    rows = [("Measured", f"{document.measured.mean_speed:.2f} m/s{weighting(document.measured)}")]
     if long_term.weibull_a:
         weibull = f"A {long_term.weibull_a:.2f} m/s, k {long_term.weibull_k:.2f}"
         power = f"{long_term.power_density_w_m2:.0f} W/m² at {document.site.air_density:g} kg/m³"
