@@ -167,6 +167,10 @@ class ReadOptions(_Options):
         default=(),
         description="in a table of several stations, turbines or heights, the rows to take",
     )
+    column: Texts = Field(
+        default=(),
+        description="what a column holds, with any height and unit: Ch4=speed,80,knots, Ch5=other",
+    )
     layout: Path | None = Field(
         default=None, description="a TOML description of the file's columns and clock"
     )
@@ -500,6 +504,14 @@ class Options(
     def for_site(self) -> ReadOptions:
         """Those that the reader takes."""
         return ReadOptions(**{name: getattr(self, name) for name in ReadOptions.model_fields})
+
+
+def options_named(text: str) -> tuple[str, ...]:
+    """The options whose flags stand in a message, each once."""
+    words = re.findall(r"(?<![\w-])--(?:no-)?([a-z]+(?:-[a-z]+)*)", text)
+    names = (word.replace("month-first", "day-first").replace("-", "_") for word in words)
+    known = {*Options.model_fields, "reference", "method", "period"}
+    return tuple(dict.fromkeys(name for name in names if name in known))
 
 
 # The options that name files, which the service takes as a site's attachments.

@@ -80,7 +80,9 @@ def add_options(parser: argparse.ArgumentParser, *groups: type[BaseModel]) -> No
                 else:
                     metavar = _METAVARS.get(name.split("_")[-1], "FILE" if kind is Path else "N")
                     how = {"type": kind, "metavar": metavar}
-                if name in options.TWINS:  # checked later, once its reference's name is off
+                if name == "column":
+                    how |= {"action": "append", "metavar": "COLUMN=KIND"}
+                elif name in options.TWINS:  # checked later, once its reference's name is off
                     words += f" ({', '.join(how['choices'])})" if "choices" in how else ""
                     how = {
                         "action": "append",

@@ -6,9 +6,9 @@ import numpy as np
 
 from longwind.correction.campaign import Campaign
 from longwind.diagnostics.changes import Change, cup_change, predicted, ratio_change, vane_change
-from longwind.documents.notices import Notice, notice
+from longwind.documents.notices import MendingRow, Notice, notice
 from longwind.documents.readings import StepTest
-from longwind.measurements.cleaning.adjustments import how_to_mend, mending_row
+from longwind.measurements.cleaning.adjustments import how_to_mend, mending_row, spot_of
 from longwind.measurements.cleaning.step_size import speed_step, vane_step
 from longwind.measurements.history import moment_of, step_notice
 from longwind.wind.arrays import Times
@@ -38,17 +38,16 @@ def _effect(change: Change, time: Times) -> str:
     return f"If the later part is wrong, that moves the answer by {change.size * share:+.1f}%."
 
 
-def _mend(
+def _rows(
     sensor: str, is_vane: bool, change: Change, start: np.datetime64, end: np.datetime64
-) -> str:
+) -> list[MendingRow]:
     if change.kind == "step":
-        return how_to_mend(mending_row(sensor, iso(start), change.size, is_vane, "A step"))
+        return [mending_row(sensor, iso(start), change.size, is_vane, "A step")]
     starts = [iso(start + (end - start) * n // _DRIFT_ROWS) for n in range(_DRIFT_ROWS)]
-    rows = (
+    return [
         mending_row(sensor, first, change.size * (n + 0.5) / _DRIFT_ROWS, is_vane, "A drift", stop)
-        for n, (first, stop) in enumerate(zip(starts, [*starts[1:], ""], strict=True))
-    )
-    return how_to_mend(*rows)
+        for n, (first, stop) in enumerate(zip(starts, [*starts[1:], None], strict=True))
+    ]
 
 
 def _at_any_date(campaign: Campaign) -> Iterator[Notice]:
@@ -57,32 +56,35 @@ def _at_any_date(campaign: Campaign) -> Iterator[Notice]:
     time, end, cup = pairs.reference.time, mast.series.end, reading.speed_column
     against_reference = ratio_change(pairs)
     against_twin = mast.twin and cup_change(mast.series, mast.twin)
-    mend = ""
     if against_twin:
-        mend = _mend(cup, False, against_twin, against_twin.date, end)
+        rows = _rows(cup, False, against_twin, against_twin.date, end)
         yield notice(
             "cup-change",
             f"{cup} shows {_how(against_twin, '%')} against its twin, so one of the two has "
-            f"changed. {_effect(against_twin, time)} Check their history. If it is {cup}, {mend}",
+            f"changed. {_effect(against_twin, time)} Check their history. If it is {cup}, "
+            f"{how_to_mend(*rows)}",
+            spot_of(*rows),
         )
     if change := against_reference:
         if not (against_twin and against_twin.size * change.size > 0):
             start = _on_own_clock(campaign, np.array([change.date]))[0]
             # What the twin shares is a change of all the anemometers.
-            mend = _mend("speed" if mast.twin else cup, False, change, start, end)
+            rows = _rows("speed" if mast.twin else cup, False, change, start, end)
         yield notice(
             "speed-change",
             f"The ratio of the site's speed to the reference's shows {_how(change, '%')}. "
             f"{_effect(change, time)} Check the anemometer's history and the reference's. If it is "
-            f"the site, {mend}",
+            f"the site, {how_to_mend(*rows)}",
+            spot_of(*rows),
         )
     if change := vane_change(pairs):
         start = _on_own_clock(campaign, np.array([change.date]))[0]
-        mend = _mend(reading.direction_column or "", True, change, start, end)
+        rows = _rows(reading.direction_column or "", True, change, start, end)
         yield notice(
             "vane-change",
             f"The vane's direction offset shows {_how(change, '°')}. Check its alignment. If the "
-            f"later part is wrong, {mend}",
+            f"later part is wrong, {how_to_mend(*rows)}",
+            spot_of(*rows),
         )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from longwind.correction.campaign import Campaign, prepare
 from longwind.correction.long_term import long_term_target
-from longwind.documents.notices import Notice
+from longwind.documents.notices import Notice, of_another_record
 from longwind.errors import InputError
 from longwind.inputs.loading import Inputs
 from longwind.measurements.measurement import Mast, Measurement
@@ -54,7 +54,7 @@ def _check_overlap(site: WindSeries, mast: Campaign) -> None:
 
 
 def _of_the_mast(each: Notice) -> Notice:
-    return replace(each, message=f"Of the mast of --via: {each.message}")
+    return replace(of_another_record(each), message=f"Of the mast of --via: {each.message}")
 
 
 def prepare_via(inputs: Inputs, mast: Mast, options: Options, period: Period | None) -> Campaign:

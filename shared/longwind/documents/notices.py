@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 from pydantic import computed_field, model_validator
 
 from longwind.documents.parts import Part, part, said
+from longwind.options import ReadOptions, options_named
 
 Severity = Literal["serious", "info"]
 NO_BASIS = "campaign-too-short"
@@ -28,16 +29,49 @@ def codes() -> dict[str, Code]:
 
 
 @part
+class MendingRow(Part):
+    """A row for a table of `--adjust`."""
+
+    sensor: str = said("a sensor's name, or a kind of sensor")
+    start: str | None = said("in UTC; none from the outset")
+    stop: str | None = said("in UTC; none up to the end")
+    factor: float = said("the mended value is value · factor + offset")
+    offset: float = said("in m/s or degrees")
+    reason: str = said("what it mends")
+
+
+@part
+class Spot(Part):
+    """Where in the site's record a fault lies."""
+
+    sensors: tuple[str, ...] = said("their names, or a kind of sensor; none for all", default=())
+    start: str | None = said("in UTC; none from the outset", default=None)
+    stop: str | None = said("in UTC; none up to the end", default=None)
+    rows: tuple[MendingRow, ...] = said("the adjustments that would mend it", default=())
+
+
+@part
 class Notice(Part):
     """Something to check before relying on the figures."""
 
     code: str = said("its kind, which stays the same in later releases")
     severity: Severity = said("`serious` if it may make the answer wrong, and else `info`")
     message: str = said("what was found, and what to do")
+    options: tuple[str, ...] = said("the options that may mend it", default=())
+    spot: Spot | None = said("where it lies, if that is known", default=None, omit_if_none=True)
 
 
-def notice(code: str, message: str) -> Notice:
-    return Notice(code=code, severity=codes()[code].severity, message=message)
+def notice(code: str, message: str, spot: Spot | None = None) -> Notice:
+    """Its options are those that the message suggests, or else those of its code's advice."""
+    kind = codes()[code]
+    options = options_named(message) or options_named(kind.advice)
+    return Notice(code=code, severity=kind.severity, message=message, options=options, spot=spot)
+
+
+def of_another_record(found: Notice) -> Notice:
+    """A reference's or a second mast's, which no change to the site's own record can mend."""
+    options = tuple(name for name in found.options if name not in ReadOptions.model_fields)
+    return replace(found, options=options, spot=None)
 
 
 def distinct(notices: Iterable[Notice]) -> list[Notice]:

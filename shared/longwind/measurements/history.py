@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from longwind.documents.notices import Notice, notice
+from longwind.documents.notices import Notice, Spot, notice
 from longwind.documents.readings import Event, StepTest
-from longwind.measurements.cleaning.adjustments import Mend, how_to_mend, mending_row
+from longwind.measurements.cleaning.adjustments import Mend, how_to_mend, mending_row, spot_of
 from longwind.measurements.cleaning.amended import Amended
 from longwind.measurements.cleaning.flags import Checked, of_kind
 from longwind.measurements.cleaning.periods import Period
@@ -80,14 +80,16 @@ def step_notice(name: str, is_vane: bool, event: Event, test: StepTest, is_settl
     )
     if abs(test.size) < small and abs(test.size) + 2 * test.sigma < 2.5 * small:
         return notice("sensor-changed", words)
-    row = mending_row(name, event.first or "", test.size, is_vane, "A step at a change")
+    row = mending_row(name, event.first, test.size, is_vane, "A step at a change")
     mend = f"If the later part is wrong, {how_to_mend(row)}"
     if abs(test.size) > 2 * test.sigma:
-        return notice("step-at-change", f"{words} {mend}")
+        return notice("step-at-change", f"{words} {mend}", spot_of(row))
     if is_settled:
         return notice("sensor-changed", words)
-    mend = f" {mend}" * (abs(test.size) >= small)
-    return notice("step-untested", f"{words} That cannot rule out a step that matters.{mend}")
+    words += " That cannot rule out a step that matters."
+    if abs(test.size) < small:
+        return notice("step-untested", words, Spot(sensors=(name,), start=event.first))
+    return notice("step-untested", f"{words} {mend}", spot_of(row))
 
 
 def _is_mended(sensor: Checked, event: Event, amended: Amended) -> bool:
@@ -104,20 +106,22 @@ def _of_north(vane: Checked, mends: Sequence[Mend]) -> Iterator[Notice]:
         return
     if unknown := next((each for each in setups if turn_to_north(each) is None), None):
         row = mending_row(
-            vane.name, "", -(unknown.north_deg or 0), True, "The north mark's bearing"
+            vane.name, None, -(unknown.north_deg or 0), True, "The north mark's bearing"
         )
         yield notice(
             "north-unknown",
             f"The north mark of {vane.name} points at {unknown.north_deg:g}°, but the logger's "
             f"offset is not stated, so it was not turned. If the logger added none, "
             f"{how_to_mend(row)}",
+            spot_of(row),
         )
     if any(each.is_magnetic for each in setups):
-        row = mending_row(vane.name, "", -12, True, "Magnetic declination")
+        row = mending_row(vane.name, None, -12, True, "Magnetic declination")
         yield notice(
             "north-unknown",
             f"{vane.name} is set to magnetic north, and no declination is stated, so the rose is "
             f"off true north by that much. For a declination of 12° east, {how_to_mend(row)}",
+            Spot(sensors=(vane.name,)),  # the row is only an example
         )
 
 
@@ -134,7 +138,8 @@ def _of_steps(
             untested.append(event)
     for event in _merged(untested):
         words = f"{', '.join(event.sensors)} changed on {event.start}: {event.reason}."
-        yield notice("step-untested", f"{words} No other sensor can show if it stepped there.")
+        words += " No other sensor can show if it stepped there."
+        yield notice("step-untested", words, Spot(sensors=tuple(event.sensors), start=event.first))
 
 
 def history_of(

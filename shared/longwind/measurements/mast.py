@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from longwind.disk import real_name
-from longwind.documents.notices import Notice, notice
+from longwind.documents.notices import Notice, notice, of_another_record
 from longwind.documents.provenance import File, Origin
 from longwind.errors import InputError
 from longwind.measurements.cleaning.amended import amend
@@ -23,7 +23,7 @@ from longwind.measurements.record.task43 import read_station
 from longwind.measurements.record.timeline import Record, build_record
 from longwind.measurements.series.sensor_choice import choose_level
 from longwind.measurements.taking import Taken, take
-from longwind.options import Fault, ReadOptions
+from longwind.options import Fault, ReadOptions, Role
 from longwind.tables.files import open_source
 from longwind.tables.table import Station
 from longwind.wind.series import WindSeries
@@ -108,6 +108,8 @@ def clean(record: Record, options: ReadOptions, near_m: float | None = None) -> 
     taken, chosen = take(amended, options, near_m or options.hub_height)
     history, changed = history_of(amended, taken.direction.values, _in_use(taken), options.keep)
     notices = [*amended.notices, *chosen, *doubts(taken, options), *changed]
+    if options.role is Role.REFERENCE:
+        notices = [*map(of_another_record, notices)]
     origin = Origin(
         files=[each.file for each in amended.adjustments],
         exclusions=[each.file for each in amended.exclusions],

@@ -12,6 +12,7 @@ from longwind.documents.notices import Notice
 from longwind.documents.provenance import File
 from longwind.errors import InputError
 from longwind.measurements.record.task43 import is_task43, read_station
+from longwind.measurements.record.told_columns import told_columns
 from longwind.options import ReadOptions, ReferenceReading
 from longwind.tables.clock.stamps import settle
 from longwind.tables.clock.time_columns import find_clock
@@ -43,7 +44,8 @@ class Parsed:
 def spared_columns(options: ReadOptions) -> list[str]:
     """The deviations and extremes that an option names, and that so must be read."""
     named = (options.speed, options.direction, *options.time, *options.where)
-    names = (each.partition("=")[0] for each in named if each)
+    names = [each.partition("=")[0] for each in named if each]
+    names += [name for name, told in told_columns(options.column).items() if told.kind != "other"]
     # Loosely, since an option may be typed without the capitals that part a name's words.
     return sorted(folded(name) for name in names if re.search("std|stdev|sd|max|min", name.lower()))
 
@@ -90,7 +92,7 @@ def why_no_record(table: Table, options: ReadOptions) -> str | None:
     known = (table.station.sensors.get(c.name.lower()) or sensor_of(c) for c in table.columns)
     if (
         lists_periods(table)
-        and options.speed is None
+        and not (options.speed or options.column)
         and all(each.kind == "other" for each in known)
     ):
         return f"{table.source} lists periods. To leave them out, pass it to --exclude."

@@ -113,7 +113,7 @@ def _value(column: str, text: str, folder: Path) -> Any:
         return re.split(r"\s*[;|\n]\s*", text)
     if column == "rose_sectors":
         return int(text) if text.isdecimal() else text
-    if column.endswith(("time", "where")):  # columns' names may hold spaces and commas
+    if column == "column" or column.endswith(("time", "where")):  # they hold spaces and commas
         return values
     if column in _PATHS:
         values = [_located(each, folder) for each in values if each]

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from longwind.documents.notices import Notice, notice
+from longwind.documents.notices import MendingRow, Notice, Spot, notice
 from longwind.documents.provenance import ADJUSTMENTS, File
 from longwind.errors import InputError
 from longwind.measurements.cleaning.periods import Period, column_like, periods_in, sensors_named
@@ -39,18 +39,31 @@ class Adjustments:
 
 
 def mending_row(
-    sensor: str, start: str, size: float, is_vane: bool, reason: str, stop: str = ""
-) -> str:
+    sensor: str, start: str | None, size: float, is_vane: bool, reason: str, stop: str | None = None
+) -> MendingRow:
     """The row that takes out a step of this many percent or, of a vane, degrees."""
     factor, offset = (1, round(-size, 1)) if is_vane else (round(1 / (1 + size / 100), 4), 0)
+    return MendingRow(
+        sensor=sensor, start=start, stop=stop, factor=factor, offset=offset, reason=reason
+    )
+
+
+def _line(row: MendingRow) -> str:
     text = io.StringIO()
-    csv.writer(text).writerow([sensor, start, stop, factor, offset, reason])
+    figures = f"{row.factor:g}", f"{row.offset:g}"
+    csv.writer(text).writerow([row.sensor, row.start, row.stop, *figures, row.reason])
     return text.getvalue().strip()
 
 
-def how_to_mend(*rows: str) -> str:
+def how_to_mend(*rows: MendingRow) -> str:
     """The end of a notice. No full stop follows a row, which is there to be copied."""
-    return f"--adjust mends it, with a table of {HEADER} that has: {' and '.join(rows)}"
+    lines = " and ".join(map(_line, rows))
+    return f"--adjust mends it, with a table of {HEADER} that has: {lines}"
+
+
+def spot_of(*rows: MendingRow) -> Spot:
+    """Of the fault that these rows of one sensor would mend."""
+    return Spot(sensors=(rows[0].sensor,), start=rows[0].start, stop=rows[-1].stop, rows=rows)
 
 
 def _table_in(source: Source) -> Table:

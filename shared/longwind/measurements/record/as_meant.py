@@ -9,7 +9,7 @@ from itertools import groupby
 import numpy as np
 
 from longwind.documents.notices import Notice, notice
-from longwind.measurements.record.channels import SENTINELS, Channel, rescaled
+from longwind.measurements.record.channels import SENTINELS, Channel, rescaled, told_unit
 from longwind.options import ReadOptions
 from longwind.tables.table import Setup
 from longwind.wind.arrays import Bools, Floats
@@ -95,7 +95,8 @@ def in_their_units(
     for channel in channels:
         sensor = channel.sensor
         if sensor.kind == "direction":
-            may_differ = sensor.unit in (None, "°") and not options.direction_unit
+            is_told = options.direction_unit or told_unit(channel.name, options)
+            may_differ = sensor.unit in (None, "°") and not is_told
             if may_differ and not channel.from_components and (unit := _unit_shown(channel.values)):
                 channel = rescaled(channel, unit)
                 words = (

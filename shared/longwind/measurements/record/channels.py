@@ -10,6 +10,7 @@ import pandas as pd
 
 from longwind.errors import InputError
 from longwind.measurements.record.companions import availabilities_of, deviations_of
+from longwind.measurements.record.told_columns import told_columns
 from longwind.options import ReadOptions, Role
 from longwind.tables.column_names import COMPASS_DEG, DIRECTION_UNITS, M_S_PER_UNIT, unit_in
 from longwind.tables.table import INVALID, Column, Kind, Sensor, Setup, Station, folded, listed
@@ -161,7 +162,13 @@ def _from_components(channels: list[Channel]) -> list[Channel]:
     return joined
 
 
-def _completed(sensor: Sensor, station: Station, options: ReadOptions) -> Sensor:
+def told_unit(name: str, options: ReadOptions) -> str | None:
+    """The unit that the user gave this very column."""
+    told = told_columns(options.column).get(folded(name))
+    return told.unit if told else None
+
+
+def _completed(column: Column, sensor: Sensor, station: Station, options: ReadOptions) -> Sensor:
     """With the units and the height that the user or the table's header give."""
     if sensor.kind in ("speed", "u", "v"):
         stated = sensor.unit if sensor.unit in M_S_PER_UNIT else None
@@ -170,14 +177,19 @@ def _completed(sensor: Sensor, station: Station, options: ReadOptions) -> Sensor
         sensor = replace(sensor, unit=DIRECTION_UNITS[options.direction_unit])
     if sensor.kind not in AIR and sensor.height_m is None:
         sensor = replace(sensor, height_m=station.height_m)
-    return sensor
+    return replace(sensor, unit=told_unit(column.name, options) or sensor.unit)
 
 
 def channels_of(
     columns: Sequence[Column], sensors: Sequence[Sensor], station: Station, options: ReadOptions
 ) -> list[Channel]:
     """The channels among the columns."""
-    sensed = [(c, _completed(s, station, options)) for c, s in zip(columns, sensors, strict=True)]
+    unwanted = {name for name, told in told_columns(options.column).items() if told.kind == "other"}
+    sensed = [
+        (column, _completed(column, sensor, station, options))
+        for column, sensor in zip(columns, sensors, strict=True)
+        if folded(column.name) not in unwanted
+    ]
     channels: dict[int, Channel] = {}
     seen = set()
 
@@ -195,7 +207,8 @@ def channels_of(
             add(place, read(column, sensor))
     for place, cup in deviations_of(sensed):
         (column, own), sensor = sensed[place], replace(channels[cup].sensor, kind="deviation")
-        if own.unit in M_S_PER_UNIT and not options.unit:
+        is_overridden = options.unit and not told_unit(column.name, options)
+        if own.unit in M_S_PER_UNIT and not is_overridden:
             sensor = replace(sensor, unit=own.unit)
         add(place, replace(_channel(column, sensor), of=channels[cup].name))
     rated = []

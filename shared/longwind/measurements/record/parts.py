@@ -13,6 +13,7 @@ from longwind.measurements.record.channels import Channel, channels_of, with_uni
 from longwind.measurements.record.places import stays_of
 from longwind.measurements.record.points import Part
 from longwind.measurements.record.recognition import recognised
+from longwind.measurements.record.told_columns import check_told_columns, told_columns
 from longwind.options import ReadOptions
 from longwind.tables.clock.stamps import Clock, settle
 from longwind.tables.clock.time_columns import find_clock
@@ -101,7 +102,8 @@ def _part(
     if stays := stays_of(table, clock.seconds):
         station = station.over(Station(lat=stays[0][1][0], lon=stays[0][1][1]))
     seconds = clock.seconds[has_time]
-    return Part(table.source, station, table.station, seconds, offsets, channels, stays)
+    told = told_columns(options.column)
+    return Part(table.source, station, table.station, seconds, offsets, channels, stays, told)
 
 
 def parts_of(
@@ -119,6 +121,9 @@ def parts_of(
             f"{name}: the clock changes between the logger's configurations in the Task 43 file. "
             f"Export the data on one clock, and state that, as in {mend}."
         )
+    if options.column:
+        names = dict.fromkeys(column.name for table in tables for column in table.columns)
+        check_told_columns(options.column, list(names))
     tables = [selection.rows_where(table, options) for table in tables]
     stated = (options.day_first, *(table.station.day_first for table in tables))
     order = next((each for each in stated if each is not None), None)

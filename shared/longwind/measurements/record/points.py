@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 
 from longwind.measurements.record.channels import Channel
-from longwind.tables.table import Setup, Station, folded
+from longwind.tables.table import Sensor, Setup, Station, folded
 from longwind.wind.arrays import Bools, Floats
 
 SAME_HEIGHT_M = 1.0
@@ -30,6 +30,7 @@ class Part:
     offsets: Floats | None
     channels: list[Channel]
     stays: list[tuple[float, tuple[float, float]]]  # from when its rows state which position
+    told: dict[str, Sensor]  # what the user says of its columns, by folded name
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ class _Point:
 def _setups(channel: Channel, part: Part) -> Iterator[Setup]:
     """A description's setups, with what only the table's own header knows."""
     name, sensor = channel.name.lower(), channel.sensor
+    told_m = part.told.get(folded(name), Sensor("other")).height_m
     logged = part.own.setups.get(name) or [Setup()]
     device = part.station.device if sensor.kind == "direction" else None
     serial = part.own.serial if sensor.kind in ("speed", "direction") else None
@@ -79,7 +81,7 @@ def _setups(channel: Channel, part: Part) -> Iterator[Setup]:
             setup,
             start=start,
             end=end,
-            height_m=setup.height_m or sensor.height_m,
+            height_m=told_m or setup.height_m or sensor.height_m,
             boom_deg=sensor.boom_deg if setup.boom_deg is None else setup.boom_deg,
             serial=" / ".join(serials) or None,
             offset=setup.offset if added is None else added,

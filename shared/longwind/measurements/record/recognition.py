@@ -14,6 +14,7 @@ import pandas as pd
 
 from longwind.measurements.record import signs
 from longwind.measurements.record.channels import DEGREES_PER_UNIT
+from longwind.measurements.record.told_columns import told_columns
 from longwind.options import ReadOptions
 from longwind.tables import column_names as names
 from longwind.tables.table import Column, Kind, Sensor, folded
@@ -288,6 +289,13 @@ def _proposed(
     """The user's word beats the station's, and that the name."""
     guess, known = names.sensor_of(column), stated.get(column.name.lower())
     sensor = replace(known, unit=known.unit or guess.unit) if known else guess
+    if told := told_columns(options.column).get(folded(column.name)):
+        # A lidar's column finds its deviation and its availability by the height that the file
+        # gives them all. It takes the user's height afterwards, as a measurement point.
+        keeps_height = told.kind in ("speed", "direction") and sensor.height_m
+        height_m = sensor.height_m if keeps_height else told.height_m or sensor.height_m
+        unit = sensor.unit if sensor.kind in (told.kind, "other") else None
+        return replace(sensor, kind=told.kind, height_m=height_m, unit=told.unit or unit), True
     if folded(column.name) == folded(options.speed or ""):
         return replace(sensor, kind="speed"), True
     if folded(column.name) == folded(options.direction or ""):

@@ -20,7 +20,7 @@ _MOST_SOURCES = 2000
 _HEIGHT_NAME = re.compile(r"height|h[öo]e?he|level|altitude|^z\b", re.I)
 
 
-def _values_of(column: Column) -> list[str]:
+def values_of(column: Column) -> list[str]:
     return sorted(column.text().str.removesuffix(".0").unique())
 
 
@@ -37,7 +37,7 @@ def rows_where(table: Table, options: ReadOptions) -> Table:
         if not kept.any():
             raise InputError(
                 f"{flag} {condition}: no row of {table.source} has that. The values are: "
-                f"{listed(_values_of(column))}."
+                f"{listed(values_of(column))}."
             )
         table = table.rows(kept)
         if _HEIGHT_NAME.search(name):
@@ -45,11 +45,11 @@ def rows_where(table: Table, options: ReadOptions) -> Table:
     return table
 
 
-def check_one_source(table: Table, others: Sequence[Column], seconds: Floats, role: Role) -> None:
-    """Refuse a long table: one whose times repeat, once for each value of some column."""
+def source_column(others: Sequence[Column], seconds: Floats) -> Column | None:
+    """Of a long table: the column for each of whose values the times come once."""
     times = pd.Series(seconds)
     if (repeats := times.duplicated().sum()) < max(2, 0.2 * len(times)):
-        return
+        return None
     keys = [
         (count, place)
         for place, column in enumerate(others)
@@ -58,9 +58,12 @@ def check_one_source(table: Table, others: Sequence[Column], seconds: Floats, ro
         <= min(_MOST_SOURCES, 3 * times.value_counts().max())
         if pd.concat([times, column.values], axis=1).duplicated().sum() < 0.1 * repeats
     ]
-    if keys:
-        column = others[min(keys)[1]]
-        values = _values_of(column)
+    return others[min(keys)[1]] if keys else None
+
+
+def check_one_source(table: Table, others: Sequence[Column], seconds: Floats, role: Role) -> None:
+    if column := source_column(others, seconds):
+        values = values_of(column)
         condition = quoted(f"{column.name}={next(filter(None, values))}")
         raise InputError(
             f"{table.source} holds several series, one for each {column.name}: {listed(values)}. "

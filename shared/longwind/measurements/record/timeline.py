@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from longwind.documents.notices import Notice, notice
+from longwind.documents.notices import Notice, Spot, notice
 from longwind.errors import InputError
 from longwind.measurements.record.as_meant import (
     Adjustment,
@@ -153,6 +153,7 @@ def _merge(
                 f"{name}: {len(conflicts)} stamp(s) come more than once with conflicting values, "
                 f"from {iso(time[conflicts[0]])} to {iso(time[conflicts[-1]])}. The first value "
                 "was kept.",
+                Spot(start=iso(time[conflicts[0]]), stop=iso(time[conflicts[-1]] + 1)),
             )
         )
 

@@ -1,0 +1,67 @@
+"""What the user says that a column holds, as in `--column 'Ch4=speed,80,knots'`."""
+
+import re
+from collections.abc import Sequence
+from functools import cache
+from typing import get_args
+
+from longwind.errors import InputError
+from longwind.options import quoted
+from longwind.tables.column_names import DIRECTION_UNITS, M_S_PER_UNIT
+from longwind.tables.table import Kind, Sensor, folded, listed
+
+KINDS: tuple[Kind, ...] = get_args(Kind)
+_OF_SPEED = {unit: unit for unit in M_S_PER_UNIT}
+# Each kind's units, as typed and as a `Sensor` holds them. A pressure's size shows its own.
+UNITS: dict[Kind, dict[str, str]] = {
+    "speed": _OF_SPEED,
+    "deviation": _OF_SPEED,
+    "u": _OF_SPEED,
+    "v": _OF_SPEED,
+    "direction": DIRECTION_UNITS,
+    "temperature": {"C": "°C", "0.1 C": "0.1 °C", "F": "°F", "K": "K"},
+}
+_HEIGHT = re.compile(r"(\d+(?:\.\d+)?) ?m?")
+_HIGHEST_M = 2000
+
+
+def _sensor(text: str) -> Sensor:
+    name, _, meaning = text.rpartition("=")
+    word, *details = (folded(each) for each in meaning.split(","))
+    kind = next((each for each in KINDS if each == word), None)
+    if not name.strip() or kind is None:
+        raise InputError(
+            f"--column {quoted(text)}: give COLUMN=KIND, and then any height and unit, as in "
+            f"Ch4=speed,80,knots. The kinds are: {', '.join(KINDS)}."
+        )
+    units = {folded(typed): held for typed, held in UNITS.get(kind, {}).items()}
+    height_m, unit = None, None
+    for detail in details:
+        found = _HEIGHT.fullmatch(detail)
+        if found and height_m is None and 0 < float(found[1]) <= _HIGHEST_M:
+            height_m = float(found[1])
+        elif detail.replace("°", "") in units and unit is None:
+            unit = units[detail.replace("°", "")]
+        else:
+            known = f", and one unit of: {', '.join(UNITS[kind])}" if units else ""
+            raise InputError(
+                f"--column {quoted(text)}: cannot take {detail!r}. Give one height in m, as in "
+                f"78.5{known}."
+            )
+    return Sensor(kind, height_m, unit=unit)
+
+
+@cache
+def told_columns(texts: tuple[str, ...]) -> dict[str, Sensor]:
+    """By folded name. What is said last of a column holds."""
+    return {folded(text.rpartition("=")[0]): _sensor(text) for text in texts}
+
+
+def check_told_columns(texts: tuple[str, ...], columns: Sequence[str]) -> None:
+    told_columns(texts)
+    there = {folded(each) for each in columns}
+    for text in texts:
+        if folded(text.rpartition("=")[0]) not in there:
+            raise InputError(
+                f"--column {quoted(text)}: there is no such column. There are: {listed(columns)}."
+            )
