@@ -86,6 +86,11 @@ class Campaign:
         return Turbulence.of(self.site, self.options.rose_sectors)
 
     @property
+    def sources(self) -> list[str]:
+        """The datasets and the files that the references in use are from."""
+        return list(dict.fromkeys(self.inputs.source_of[each.name] for each in self.selection.used))
+
+    @property
     def added_speed_percent(self) -> float:
         """σ of the speed beyond the correction's: the height's, and the user's own parts."""
         return math.hypot(height_percent(self.reading), *self.options.added_to_speed.values())

@@ -14,6 +14,7 @@ from longwind.documents.notices import Notice, notice
 from longwind.uncertainty.correction_error import Months
 from longwind.uncertainty.variability import ENOUGH_YEARS
 from longwind.wind.arrays import group_sum
+from longwind.wind.concurrent import Pairs
 from longwind.wind.period import Period, whole_years
 from longwind.wind.steps import HOUR
 
@@ -24,8 +25,8 @@ _USUAL_YEARS = 15
 _NOTABLE_PERCENT = 1.0
 
 
-def _overlap(campaign: Campaign) -> Iterator[Notice]:
-    months = Months.of(campaign.pairs.reference)
+def seasons_cautions(pairs: Pairs) -> Iterator[Notice]:
+    months = Months.of(pairs.reference)
     total = months.coverage.sum()
     by_calendar = group_sum(months.months % 12, months.coverage, 12)
     if total < 0.85 * 12:  # Liléo's Table 4 takes a year as 85% covered
@@ -45,6 +46,10 @@ def _overlap(campaign: Campaign) -> Iterator[Notice]:
             f"The overlap of {total:.1f} months is not whole years, so some seasons were measured "
             "more than others. auto counts each once, and the other methods' fits do not.",
         )
+
+
+def _overlap(campaign: Campaign) -> Iterator[Notice]:
+    yield from seasons_cautions(campaign.pairs)
     site, references = campaign.site, campaign.pairs.reference.references
     inside = (site.time >= references.time[0]) & (site.time < references.series[0].end)
     paired = len(campaign.pairs) * references.step.seconds / site.step.seconds
@@ -62,8 +67,8 @@ def _overlap(campaign: Campaign) -> Iterator[Notice]:
         )
 
 
-def _reference(campaign: Campaign, long_term: LongTerm) -> Iterator[Notice]:
-    lead, period = campaign.selection.used[0], long_term.period
+def _likeness(campaign: Campaign) -> Iterator[Notice]:
+    lead = campaign.selection.used[0]
     if lead.r < WEAK_R:
         yield notice(
             "correlation-weak",
@@ -77,6 +82,10 @@ def _reference(campaign: Campaign, long_term: LongTerm) -> Iterator[Notice]:
             f"The site's mean is {ratio:.1f} times the reference's. If either is in knots or km/h, "
             "pass --unit or --reference-unit.",
         )
+
+
+def _reference(campaign: Campaign, long_term: LongTerm) -> Iterator[Notice]:
+    lead, period = campaign.selection.used[0], long_term.period
     held = whole_years([lead.series], period)
     if held.sum() < ENOUGH_YEARS:
         yield notice(
@@ -153,11 +162,18 @@ def _choices(long_term: LongTerm) -> Iterator[Notice]:
         )
 
 
+def pairing_cautions(campaign: Campaign) -> list[Notice]:
+    """Those of `cautions` that need no fit."""
+    checks = _overlap, _likeness, _missing, step_cautions
+    return [each for check in checks for each in check(campaign)]
+
+
 def cautions(campaign: Campaign, long_term: LongTerm) -> list[Notice]:
     """Every notice about the pairing and the result."""
     return [
         *_overlap(campaign),
         *thin_evidence(long_term.baseline),
+        *_likeness(campaign),
         *_reference(campaign, long_term),
         *_choices(long_term),
         *_missing(campaign),

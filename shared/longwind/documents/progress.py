@@ -1,6 +1,7 @@
 """How a campaign's answer has moved as its months arrived."""
 
 from longwind.documents.correction import FurtherMeasuring
+from longwind.documents.notices import Notice
 from longwind.documents.parts import FORMAT_VERSION, Part, part, said
 
 
@@ -13,6 +14,7 @@ class Milestone(Part):
     mean_speed: float = said("the long-term mean speed", "m/s")
     correction_percent: float = said("σ of the correction", "%")
     total_percent: float = said("the total σ", "%")
+    serious: list[str] = said("the codes of its serious notices on the overlap", default=[])
 
 
 @part
@@ -23,3 +25,6 @@ class Progress(Part):
     period: str = said("the long-term period")
     milestones: list[Milestone] = said("the first first")
     further_measuring: list[FurtherMeasuring] = said("after 6 and 12 more months")
+    height_m: float | None = said("the series' height above ground", "m", default=None)
+    references: list[str] = said("the datasets and the files that are in use", default=[])
+    notices: list[Notice] = said("what to check in the whole record and its pairing", default=[])

@@ -174,7 +174,7 @@ def _check_together(options: Options, for_study: bool) -> None:
 
 
 def load_inputs(
-    site: Data | None,
+    site: Data | Mast | None,
     reference: ReferenceData | None,
     options: Options,
     by_node: bool = True,
@@ -188,7 +188,7 @@ def load_inputs(
     """
     _check_together(options, for_study)
     measured, production, lat, lon, height_m = None, None, options.lat, options.lon, options.height
-    if site is not None and options.quantity != "speed":
+    if site is not None and not isinstance(site, Mast) and options.quantity != "speed":
         production = load_production(site, options)
     elif site is not None or not for_study:
         measured = _read("the site", site, options.for_site(), None)

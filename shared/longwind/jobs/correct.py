@@ -15,7 +15,7 @@ from longwind.correction.turbulence import turbulence_cautions
 from longwind.correction.via import prepare_via
 from longwind.documents.notices import ranked
 from longwind.errors import InputError
-from longwind.inputs.loading import Data, ReferenceData, load_inputs, load_via
+from longwind.inputs.loading import Data, Inputs, ReferenceData, load_inputs, load_via
 from longwind.jobs.result import Result
 from longwind.jobs.study import studies_beside
 from longwind.measurements.dataframes import wind_frame
@@ -48,11 +48,18 @@ def campaign_of(
         raise InputError("--uncertainty has a part in percent of energy. Give --power-curve too.")
     years = None if period is None else Period.parse(period)
     inputs = load_inputs(site, reference, checked, period=years, with_history=True)
-    if not checked.via:
-        return prepare(inputs, checked, years)
+    return paired(inputs, checked, years, via if is_frame else None)
+
+
+def paired(
+    inputs: Inputs, options: Options, period: Period | None, via: pd.DataFrame | None = None
+) -> Campaign:
+    """Through the second mast, if there is one. `via` stands for its files."""
+    if not options.via:
+        return prepare(inputs, options, period)
     height_m = inputs.site.reading.height_m if inputs.site else None
-    mast = load_via(via if is_frame else checked.via, checked, height_m)
-    return prepare_via(inputs, mast, checked, years)
+    mast = load_via(options.via if via is None else via, options, height_m)
+    return prepare_via(inputs, mast, options, period)
 
 
 @one_thread()

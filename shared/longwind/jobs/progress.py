@@ -4,9 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from longwind.correction.cautions import pairing_cautions, seasons_cautions
 from longwind.correction.document import further_measuring
 from longwind.correction.long_term import inherited_percent, long_term_target
 from longwind.correction.selection import fewest_concurrent
+from longwind.correction.thin_evidence import thin_evidence
+from longwind.documents.notices import ranked
 from longwind.documents.progress import Milestone, Progress
 from longwind.inputs.loading import Data, ReferenceData
 from longwind.jobs.correct import campaign_of
@@ -39,6 +42,7 @@ def progress(
             baseline = Baseline(so_far, target, settings, campaign.history.years)
             inherited = inherited_percent(campaign, baseline.estimate)
             budget, further = baseline.budgets(campaign.period, inherited, checked.future_years)
+            found = [*thin_evidence(baseline), *seasons_cautions(so_far)]
             milestones.append(
                 Milestone(
                     until=month_label(last),
@@ -46,10 +50,14 @@ def progress(
                     mean_speed=baseline.estimate.mean_speed,
                     correction_percent=budget.correction_percent,
                     total_percent=budget.total_percent,
+                    serious=[each.code for each in found if each.severity == "serious"],
                 )
             )
     return Progress(
         period=str(campaign.period),
         milestones=milestones,
         further_measuring=further_measuring(further),
+        height_m=campaign.reading.height_m,
+        references=campaign.sources,
+        notices=ranked([*campaign.notices, *pairing_cautions(campaign)]),
     )

@@ -7,11 +7,14 @@ that it lists. Each is given as its type, its offset after the header and its le
 import gzip
 import json
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
+from longwind.documents.parts import Json
 from longwind.measurements.cleaning.flags import Checked
+from longwind.measurements.record.timeline import Record
 from longwind.wind.arrays import Floats, Times
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import seconds_of
@@ -24,38 +27,93 @@ _STEPS_A_UNIT = {"speed": 100, "direction": 10, "temperature": 100, "pressure": 
 _MOST_ROWS = 1_100_000
 
 
-def record_file(
-    time: Times, step_seconds: int, channels: Sequence[Checked], references: dict[str, WindSeries]
-) -> bytes:
-    every, body, start = 1 + len(time) // _MOST_ROWS, bytearray(), int(seconds_of(time)[0])
+@dataclass(frozen=True)
+class Beside:
+    """The references, on the record's clock."""
 
-    def put(values: NDArray[np.generic]) -> list[object]:
-        body.extend(bytes(-len(body) % 4))
-        place = [values.dtype.name, len(body), len(values)]
-        body.extend(values.tobytes())
+    sources: dict[str, WindSeries] = field(default_factory=dict)
+    lead: str | None = None
+    pairs: tuple[WindSeries, WindSeries] | None = None  # the site's side, and the lead's
+
+
+class _Arrays:
+    """The file's body. Each method adds arrays, and gives their entry for the header."""
+
+    def __init__(self, start: int) -> None:
+        self.body, self.start = bytearray(), start
+
+    def put(self, values: NDArray[np.generic]) -> list[object]:
+        self.body.extend(bytes(-len(self.body) % 4))
+        place = [values.dtype.name, len(self.body), len(values)]
+        self.body.extend(values.tobytes())
         return place
 
-    def channel(name: str, kind: str, values: Floats) -> dict[str, object]:
-        scaled = np.round(values * _STEPS_A_UNIT[kind])
-        packed = np.where(np.abs(scaled) < -MISSING, scaled, MISSING).astype("<i2")
-        return {"name": name, "kind": kind, "scale": _STEPS_A_UNIT[kind], "values": put(packed)}
+    def times(self, time: Times) -> list[object]:
+        # A mean of an hour may start before the record does.
+        return self.put(np.maximum(seconds_of(time) - self.start, 0).astype("<u4"))
 
-    own, listed = put((seconds_of(time)[::every] - start).astype("<u4")), []
-    for each in (each for each in channels if each.channel.sensor.kind in _STEPS_A_UNIT):
-        flags = np.zeros(len(time), np.uint8)
+    def scaled(self, kind: str, values: Floats) -> Json:
+        steps = np.round(values * _STEPS_A_UNIT[kind])
+        packed = np.where(np.abs(steps) < -MISSING, steps, MISSING).astype("<i2")
+        return {"kind": kind, "scale": _STEPS_A_UNIT[kind], "values": self.put(packed)}
+
+    def series(self, series: WindSeries, every: int = 1) -> Json:
+        deviation = series.extras.get("speed_std")
+        return {
+            "time": self.times(series.time[::every]),
+            "step": series.step.seconds,
+            "speed": self.scaled("speed", series.speed[::every]),
+            "direction": self.scaled("direction", series.direction[::every]),
+            "deviation": None if deviation is None else self.scaled("speed", deviation[::every]),
+        }
+
+
+def _own_channels(
+    arrays: _Arrays, record: Record, channels: Sequence[Checked], every: int
+) -> list[Json]:
+    shared = {"time": arrays.times(record.time[::every]), "step": record.step.seconds * every}
+    listed = []
+    for each in (each for each in channels if each.kind in _STEPS_A_UNIT):
+        flags = np.zeros(len(record.time), np.uint8)
         for reason, mask in each.flags.items():
             flags[mask] = FLAGS.index(reason)
-        shown = channel(each.name, each.channel.sensor.kind, each.channel.values[::every])
-        listed.append(
-            shown | {"time": own, "step": step_seconds * every, "flags": put(flags[::every])}
-        )
-    for name, series in references.items():
-        series = series.take((series.time >= time[0]) & (series.time <= time[-1]))
-        more = {"time": put((seconds_of(series.time) - start).astype("<u4")), "reference": True}
+        about = {"name": each.name, "height_m": each.height_m, "flags": arrays.put(flags[::every])}
+        listed.append(about | shared | arrays.scaled(each.kind, each.channel.values[::every]))
+    return listed
+
+
+def _reference_channels(arrays: _Arrays, time: Times, beside: Beside) -> list[Json]:
+    listed = []
+    for name, whole in beside.sources.items():
+        series = whole.take((whole.time >= time[0]) & (whole.time <= time[-1]))
+        about = {"name": name, "reference": True, "step": series.step.seconds}
+        about["time"] = arrays.times(series.time)
         for kind, values in (("speed", series.speed), ("direction", series.direction)):
             if np.isfinite(values).any():
-                listed.append(channel(name, kind, values) | more | {"step": series.step.seconds})
-    about = {"format_version": FORMAT_VERSION, "start": start, "every": every, "flags": FLAGS}
-    header = json.dumps(about | {"channels": listed}).encode()
+                listed.append(about | arrays.scaled(kind, values))
+    return listed
+
+
+def record_file(
+    record: Record, channels: Sequence[Checked], taken: WindSeries, beside: Beside, findings: Json
+) -> bytes:
+    """`taken` is the one series that the channels gave. `findings` go in the header as they are."""
+    every = 1 + len(record.time) // _MOST_ROWS
+    arrays = _Arrays(int(seconds_of(record.time)[0]))
+    about = {
+        "format_version": FORMAT_VERSION,
+        "start": arrays.start,
+        "every": every,
+        "flags": FLAGS,
+        "channels": [
+            *_own_channels(arrays, record, channels, every),
+            *_reference_channels(arrays, record.time, beside),
+        ],
+        "taken": arrays.series(taken, every),
+        "lead": beside.lead,
+        "pairs": beside.pairs and [arrays.series(each, every) for each in beside.pairs],
+        "findings": findings,
+    }
+    header = json.dumps(about).encode()
     header += b" " * (-len(header) % 4)
-    return gzip.compress(len(header).to_bytes(4, "little") + header + body, 1, mtime=0)
+    return gzip.compress(len(header).to_bytes(4, "little") + header + arrays.body, 1, mtime=0)

@@ -176,14 +176,16 @@ def cancel_job(job: JobId) -> JobView:
     return job_view(_changed(job, cancelled))
 
 
-@app.patch("/v1/jobs/<job>", summary="Pin a site's result, or unpin it")
+@app.patch("/v1/jobs/<job>", summary="Name a site's result, pin it or unpin it")
 def change_job(job: JobId, change: JobChange) -> JobView:
-    def pinned(now: Job) -> Job:
-        if now.site is None or now.status != "succeeded":
-            raise RefusalError(409, "Only the result of a site's job can be pinned.")
-        return now.but(pinned=change.pinned)
+    """Changes the fields that are given."""
 
-    return job_view(_changed(job, pinned))
+    def edited(now: Job) -> Job:
+        if now.site is None or now.status != "succeeded":
+            raise RefusalError(409, "Only the result of a site's job can be pinned or named.")
+        return now.but(**change.given())
+
+    return job_view(_changed(job, edited))
 
 
 @app.delete("/v1/jobs/<job>", summary="Delete a job and its result", status_code=204)

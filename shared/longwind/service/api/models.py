@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Generic, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, create_model
 
+from longwind import methods, studies
 from longwind.documents.parts import Json
-from longwind.methods import METHODS
 from longwind.options import FILE_OPTIONS, Options
 from longwind.service.state.files import Role
 from longwind.service.state.jobs import Failure, Status, Summary, Trigger
@@ -50,7 +50,7 @@ def _attached(option: str, kind: Any) -> tuple[Any, Any]:
     return kind | None, Field(default=None, description=words)
 
 
-_METHOD: Any = Literal[METHODS]
+_METHOD: Any = Literal[methods.METHODS]
 _OPTIONS: dict[str, Any] = _shared(
     *(name for name in Options.model_fields if name not in ("lake", "fetch", "offline"))
 ) | {
@@ -84,6 +84,12 @@ class _Grouped(Asked):
                 (group.__doc__ or "").partition(" (")[0]: [*group.model_fields] for group in _GROUPS
             },
             "x-files": [*FILE_OPTIONS],
+            "x-methods": {name: [*each.options] for name, each in methods.REGISTRY.items()},
+            "x-studies": {
+                name: each.question
+                for name, each in studies.REGISTRY.items()
+                if name not in studies.ALWAYS
+            },
         }
     )
 
@@ -164,15 +170,22 @@ class JobRequest(Asked):
 class InspectionRequest(JobRequest):
     record: bool = Field(
         default=False,
-        description="add record.bin, which the web page draws; the next such job replaces this one",
+        description="add the web page's record.bin and preview.json; the next such job replaces it",
     )
 
 
-class CorrectionRequest(JobRequest):
+class _Reported(JobRequest):
     report: bool = Field(default=True, description="make the report and the exports too")
 
 
-class StudyRequest(CorrectionRequest):
+_RUN_NAME: Any = Field(default=None, max_length=100, description="what lists call the run")
+
+
+class CorrectionRequest(_Reported):
+    name: str | None = _RUN_NAME
+
+
+class StudyRequest(_Reported):
     site: str | None = Field(
         default=None,
         pattern=f"^{ID_PATTERN}$",
@@ -213,11 +226,15 @@ class JobView(BaseModel):
     files: list[Output]
     options: dict[str, Any] | None = Field(default=None, description="those of a request")
     pinned: bool = Field(default=False, description="it is kept until it is unpinned")
-    expendable: bool = Field(default=False, description="unless pinned, newer results push it out")
+    expendable: bool = Field(
+        default=False, description="newer ones push it out, unless it is pinned or named"
+    )
+    name: str | None = None
 
 
 class JobChange(Asked):
-    pinned: bool
+    pinned: bool = False
+    name: str | None = _RUN_NAME
 
 
 class DatasetView(BaseModel):

@@ -80,6 +80,5 @@ def submit(
     name = _id_for(key, [kind, site_id, request], partial(_new_id, site)) if key else _new_id(site)
     if site:
         request = request | {"options": site.options_with(request.get("options", {}))}
-    return lanes.start(
-        Job(team=team(), id=name, site=site_id, kind=kind, request=request, expendable=expendable)
-    )
+    job = Job(team=team(), id=name, site=site_id, kind=kind, request=request)
+    return lanes.start(job.but(expendable=expendable, name=request.get("name")))

@@ -28,6 +28,7 @@ _MOST_SETTLES = 15
 class Failure(BaseModel):
     kind: Literal["input", "service"] = Field(description="whose fault it is")
     detail: str = Field(description="the cause and the mend")
+    options: list[str] = Field(default=[], description="the options that may mend it")
 
 
 class Summary(BaseModel):
@@ -43,6 +44,10 @@ class Summary(BaseModel):
     warnings: int
     overall_percent: float | None = None
     serious: list[str] | None = Field(default=None, description="its first serious notices")
+    height_m: float | None = None
+    references: list[str] | None = Field(default=None, description="the datasets and files in use")
+    command: str | None = Field(default=None, description="repeats it, beside the site's files")
+    run: int | None = Field(default=None, description="counts the site's results from 1")
 
 
 def job_id(site: str, number: int) -> str:
@@ -72,6 +77,7 @@ class Job(Record, frozen=True):
     closed: bool = False  # it has ended, and its event is out
     expendable: bool = False  # nobody asked for its result, so newer ones may push it out
     pinned: bool = False
+    name: str | None = None
     deleted: bool = False  # no route shows it, and its files go when it is closed
 
     def cancelled(self) -> "Job":

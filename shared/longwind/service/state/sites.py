@@ -29,6 +29,7 @@ class Site(Record, frozen=True):
     created: datetime.datetime = Field(default_factory=table.now)
     file_removed: datetime.datetime | None = None  # when a mast file last went
     jobs: int = 0  # the number of its newest
+    runs: int | None = None  # how many corrections have succeeded, where they are counted
     pending: int | None = None  # the number of the newest job that new files started
     pending_at: float = 0  # when that one was due, in Unix time
 

@@ -8,16 +8,19 @@ import errno
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from longwind.errors import InputError, ProviderError, StorageError
+from longwind.options import options_named
 from longwind.service.home import home, settings
 from longwind.service.state import lanes, table
 from longwind.service.state.jobs import Failure, Job, enqueue, jobs_of
 from longwind.service.stores import Key
 from longwind.service.telemetry import count, logger
 from longwind.service.worker.fetching import keep_current
+from longwind.service.worker.inspecting import PREVIEW
 from longwind.service.worker.tasks import TASKS
 from longwind.service.worker.watchdog import Overrun, give_memory_back, watching
 
@@ -58,17 +61,31 @@ def _provider_failed(job: Job, cause: str) -> Job:
     return _ended(job, Failure(kind="service", detail=detail[:4000]))
 
 
+def _refused(job: Job, cause: str, files: dict[str, int]) -> Job:
+    detail = cause.encode(errors="replace").decode()[:4000]
+    failure = Failure(kind="input", detail=detail, options=list(options_named(cause)))
+    return _ended(job, failure, files=files)
+
+
+def _stored(job: Job, paths: Iterable[Path]) -> dict[str, int]:
+    sizes = {}
+    for path in sorted(paths):
+        home().files.put(job.outputs + path.name, path.read_bytes())
+        sizes[path.name] = path.stat().st_size
+    return sizes
+
+
 def _perform(job: Job, deadline: float) -> Job:
     """The job as it stands after one attempt."""
     try:
         with tempfile.TemporaryDirectory(prefix="longwind-") as scratch:
             (out := Path(scratch, "out")).mkdir()
-            with watching(deadline), home().span(job.kind):
-                summary = TASKS[job.kind](job, Path(scratch), out)
-            paths = sorted(out.iterdir())
-            for path in paths:
-                home().files.put(job.outputs + path.name, path.read_bytes())
-            return _ended(job, summary=summary, files={p.name: p.stat().st_size for p in paths})
+            try:
+                with watching(deadline), home().span(job.kind):
+                    summary = TASKS[job.kind](job, Path(scratch), out)
+            except InputError as error:
+                return _refused(job, str(error), _stored(job, out.glob(PREVIEW)))
+            return _ended(job, summary=summary, files=_stored(job, out.iterdir()))
     except Overrun as overrun:
         if overrun.of_memory:
             return _too_large(job, "memory")
@@ -78,9 +95,6 @@ def _perform(job: Job, deadline: float) -> Job:
         return _too_large(job, "time") if job.attempts > 1 else _again(job)
     except MemoryError:
         return _too_large(job, "memory")
-    except InputError as error:
-        detail = str(error).encode(errors="replace").decode()[:4000]
-        return _ended(job, Failure(kind="input", detail=detail))
     except ProviderError as error:
         logger.warning("A provider failed")
         return _provider_failed(job, str(error))
@@ -105,7 +119,7 @@ def _expire_older(job: Job) -> None:
     """Failures are counted apart, so that they never push out the last good result."""
     kept: Counter[tuple[str, bool]] = Counter()
     for old in jobs_of(job.team, job.site or ""):
-        if old.expendable and old.closed and not (old.pinned or old.deleted):
+        if old.expendable and old.closed and not (old.pinned or old.name or old.deleted):
             kept[group := (old.kind, old.status == "succeeded")] += 1
             most = settings().kept_automatic if old.kind == "correction" else 1
             # The write fails if the job was pinned meanwhile.
@@ -114,10 +128,15 @@ def _expire_older(job: Job) -> None:
                 table.delete(gone.key)
 
 
+def _has_outputs(job: Job) -> bool:
+    """Of its last attempt. An inspection that failed keeps its preview."""
+    return job.status == "succeeded" or bool(job.files)
+
+
 def _close(job: Job) -> None:
     if job.deleted:
         home().files.erase(job.folder)
-    for attempt in range(1, job.attempts + (job.status != "succeeded")):
+    for attempt in range(1, job.attempts + (not _has_outputs(job))):
         home().files.erase(job.but(attempts=attempt).outputs)
     if job.kind == "correction" and not job.deleted:
         _announce(job)
@@ -144,7 +163,7 @@ def _attempt(job: Job, deadline: float) -> Job | None:
         # Another has taken the job, or its site was deleted; or the write was made, its answer
         # lost, and the job closed by another before the retry.
         now = table.load(Job, job.key)
-        if now is None or (now.status, now.attempts) != ("succeeded", claim.attempts):
+        if now is None or not _has_outputs(now) or now.attempts != claim.attempts:
             home().files.erase(claim.outputs)
     return after
 

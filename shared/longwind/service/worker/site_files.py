@@ -62,8 +62,24 @@ def with_attachments(site: Site, options: Given, scratch: Path) -> Given:
 @dataclass(frozen=True)
 class SiteRecord:
     joined: Joined
-    files: int
+    files: list[str]
     notices: list[Notice]  # of the files that are left out
+
+
+@dataclass(frozen=True)
+class SiteFiles:
+    """Each file as it was parsed, whether or not they gave a record."""
+
+    parsed: list[Parsed]
+    joined: Joined | None
+    accepted: list[str]
+    rejections: list[str]
+
+    def record(self) -> SiteRecord:
+        if self.joined is None:
+            none = "The site's files hold no records. Add the data."
+            raise InputError(next(iter(self.rejections), none))
+        return SiteRecord(self.joined, self.accepted, [*map(skipped_file, self.rejections)])
 
 
 def _record(site: Site, reasons: dict[File, str | None], parsed: dict[str, list[Parsed]]) -> None:
@@ -107,8 +123,8 @@ def download_mast(site: Site, scratch: Path) -> list[Path]:
     return [_download(site, "mast", file, scratch) for file in _mast_files(site)[0]]
 
 
-def site_record(site: Site, options: ReadOptions, scratch: Path) -> SiteRecord:
-    """Of the files that can be read together. Of two that cannot, the first to land stays."""
+def read_site(site: Site, options: ReadOptions, scratch: Path) -> SiteFiles:
+    """Joins the files that can be read together. Of two that cannot, the first to land stays."""
     started, (wanted, reasons) = time.process_time(), _mast_files(site)
 
     spent: list[float] = []
@@ -136,7 +152,9 @@ def site_record(site: Site, options: ReadOptions, scratch: Path) -> SiteRecord:
     logger.info(
         "Read the files", cpu_seconds=time.process_time() - started, of_new_files=sum(spent)
     )
-    rejections = [reason for reason in reasons.values() if reason]
-    if joined is None:
-        raise InputError(next(iter(rejections), "The site's files hold no records. Add the data."))
-    return SiteRecord(joined, len(wanted) - len(bad), [*map(skipped_file, rejections)])
+    return SiteFiles(
+        [each for own in parsed.values() for each in own],
+        joined,
+        [file.name for file in wanted if file.name not in bad],
+        [reason for reason in reasons.values() if reason],
+    )

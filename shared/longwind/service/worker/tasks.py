@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,75 +11,49 @@ from longwind.documents.archives import Extraction, PointOrigin
 from longwind.documents.notices import Notice, noticed_first
 from longwind.documents.parts import from_json, to_json
 from longwind.documents.studies import StudyDocument
-from longwind.errors import InputError, StorageError
-from longwind.inputs.loading import load_inputs
+from longwind.errors import InputError
 from longwind.jobs.progress import progress
-from longwind.measurements.cleaning.amended import amend
 from longwind.measurements.mast import mast_of
-from longwind.measurements.measurement import Mast
 from longwind.options import FILE_OPTIONS, Given, Options
 from longwind.report.folder import write_json_only
-from longwind.report.record_file import record_file
 from longwind.service.home import home
 from longwind.service.state import table
 from longwind.service.state.files import ROLES, files_of, prefix_of, verdicts_of
 from longwind.service.state.jobs import Job, Kind, Summary, jobs_of
-from longwind.service.state.sites import Site, find_site, site_key
+from longwind.service.state.sites import Site, site_key
 from longwind.service.state.watches import Watch, watch_key
+from longwind.service.worker.command import command_of
 from longwind.service.worker.fetching import ends_at, lake_options
 from longwind.service.worker.forgetting import forget_site
+from longwind.service.worker.inspecting import inspection
+from longwind.service.worker.job_inputs import asked_of, checked_options, references_of, site_of
 from longwind.service.worker.parsed_files import parsed_prefix
-from longwind.service.worker.site_files import download_mast, site_record, with_attachments
+from longwind.service.worker.site_files import download_mast, read_site, with_attachments
 from longwind.service.worker.watchdog import give_memory_back
-from longwind.wind.series import WindSeries
 
 
-def _site_of(job: Job) -> Site:
-    if (site := find_site(job.team, job.site or "")) is None:
-        raise InputError("The site was deleted.")
-    return site
-
-
-def _options(job: Job, scratch: Path) -> tuple[Given, Options]:
-    """A request's options were fixed when it was made; an upload takes the site's of now."""
-    site = _site_of(job)
-    asked = job.request["options"] if job.trigger == "request" else site.options_with({})
-    options = with_attachments(site, asked, scratch)
-    return options, _checked(options)
-
-
-def _checked(options: Given) -> Options:
-    return Options.checked(**{k: v for k, v in options.items() if k in Options.model_fields})
+def _options(job: Job, asked: Given, scratch: Path) -> tuple[Given, Options]:
+    options = with_attachments(site_of(job), asked, scratch)
+    return options, checked_options(options)
 
 
 class _Read(NamedTuple):
     mast: Any = None  # a Mast, which the library takes in place of paths
-    files: int = 0
+    files: Sequence[str] = ()
     notices: Sequence[Notice] = ()  # of the files that are left out
 
 
 def _read(job: Job, checked: Options, scratch: Path) -> _Read:
     if checked.quantity != "speed":
-        return _Read(download_mast(_site_of(job), scratch))
-    record = site_record(_site_of(job), checked.for_site(), scratch)
+        return _Read(download_mast(site_of(job), scratch))
+    record = read_site(site_of(job), checked.for_site(), scratch).record()
     give_memory_back()  # what the files held before they were joined
     return _Read(mast_of(record.joined, checked.for_site()), record.files, record.notices)
 
 
-def _references(
-    job: Job, mast: object, options: Given, checked: Options
-) -> AbstractContextManager[Given]:
-    if "reference" in options and not checked.dataset:
-        return nullcontext({})
-    lat, lon = checked.lat, checked.lon
-    if lat is None and isinstance(mast, Mast):
-        lat, lon = mast.reading.lat, mast.reading.lon
-    return lake_options(job, checked.dataset, lat, lon)
-
-
 def _watch(job: Job, result: longwind.Result, checked: Options, lake: Given) -> None:
     """The nights follow a site's standing options, and not one request's own."""
-    site, place = _site_of(job), result.site
+    site, place = site_of(job), result.site
     if job.trigger == "request" and job.request["options"] != site.options_with({}):
         return
     if not lake or place.lat is None or place.lon is None:
@@ -99,10 +73,27 @@ def _watch(job: Job, result: longwind.Result, checked: Options, lake: Given) -> 
     )
 
 
+def _next_run(job: Job) -> int | None:
+    """A site from before runs were counted goes on numbering them by their jobs."""
+
+    def counted(site: Site) -> Site | None:
+        return None if site.runs is None else site.but(runs=site.runs + 1)
+
+    site = table.change(Site, site_key(job.team, job.site or ""), counted)
+    return site.runs if site else None
+
+
+def _sources(result: longwind.Result) -> list[str]:
+    origins = result.provenance.references
+    used = ((each.name, origins[each.name].archive) for each in result.references if each.used)
+    return list(dict.fromkeys(archive.dataset if archive else name for name, archive in used))
+
+
 def _correction(job: Job, scratch: Path, out: Path) -> Summary:
-    options, checked = _options(job, scratch)
+    asked = asked_of(job)
+    options, checked = _options(job, asked, scratch)
     read = _read(job, checked, scratch)
-    with _references(job, read.mast, options, checked) as lake:
+    with references_of(job, read.mast, options) as lake:
         result = noticed_first(longwind.correct(read.mast, **options, **lake), read.notices)
     _watch(job, result, checked, lake)
     if job.request.get("report", True):
@@ -115,43 +106,23 @@ def _correction(job: Job, scratch: Path, out: Path) -> Summary:
         method=result.method,
         period=result.long_term.period,
         measured_until=result.measured.end,
-        mast_files=read.files,
+        mast_files=len(read.files),
         rejected_files=len(read.notices),
         warnings=len(result.notices),
         overall_percent=result.uncertainty.overall_percent,
         serious=[each.message[:400] for each in result.notices if each.severity == "serious"][:10],
+        height_m=result.site.height_m,
+        references=_sources(result),
+        command=command_of(read.files, asked, result.provenance, lake.get("lake")),
+        run=_next_run(job),
     )
 
 
-def _inspection(job: Job, scratch: Path, out: Path) -> None:
-    options, checked = _options(job, scratch)
-    files = site_record(_site_of(job), checked.for_site(), scratch)
-    give_memory_back()
-    mast, record = mast_of(files.joined, checked.for_site()), files.joined.record
-    write_json_only(to_json(noticed_first(mast.inspection(), files.notices)), out)
-    if job.request.get("record"):
-        channels = amend(record, checked.for_site()).checked
-        beside = _beside(job, mast, options, checked)
-        data = record_file(record.time, record.step.seconds, channels, beside)
-        (out / "record.bin").write_bytes(data)
-
-
-def _beside(job: Job, mast: Any, options: Given, checked: Options) -> dict[str, WindSeries]:
-    """The references to show beside a record, which is worth seeing without them too."""
-    try:
-        with _references(job, mast, options, checked) as lake:
-            asked = _checked(options | lake | {"power_curve": None})
-            inputs = load_inputs(mast, options.get("reference"), asked, False, True)
-    except (InputError, StorageError):
-        return {}
-    return {name: each.series for name, each in inputs.references.items()}
-
-
 def _progress(job: Job, scratch: Path, out: Path) -> None:
-    options, checked = _options(job, scratch)
+    options, checked = _options(job, asked_of(job), scratch)
     options.pop("method", None)
     mast = _read(job, checked, scratch).mast
-    with _references(job, mast, options, checked) as lake:
+    with references_of(job, mast, options) as lake:
         write_json_only(to_json(progress(mast, **options, **lake)), out)
 
 
@@ -161,14 +132,14 @@ def _study(job: Job, scratch: Path, out: Path) -> None:
     if job.site is None and any(options.get(name) for name in FILE_OPTIONS):
         raise InputError("An attachment belongs to a site. Give the site that holds it.")
     if job.site:
-        options = with_attachments(_site_of(job), options, scratch)
+        options = with_attachments(site_of(job), options, scratch)
     options.pop("method", None)
-    checked = _checked(options)
+    checked = checked_options(options)
     if job.site and any(files_of("mast", job.team, job.site)):
         read = _read(job, checked, scratch)
     options["site_name"] = options.pop("name", None)
     needs_lake = "lat" in options or read.mast is None or checked.dataset
-    with _references(job, read.mast, options, checked) if needs_lake else nullcontext({}) as lake:
+    with references_of(job, read.mast, options) if needs_lake else nullcontext({}) as lake:
         studied = longwind.study(job.request["study"], read.mast, **options, **lake)
     heading, found = StudyDocument.from_json(studied)
     document = StudyDocument(noticed_first(heading, read.notices), found).to_json()
@@ -205,7 +176,7 @@ def _purge(job: Job, *_: Path) -> None:
 
 TASKS: dict[Kind, Callable[[Job, Path, Path], Summary | None]] = {
     "correction": _correction,
-    "inspection": _inspection,
+    "inspection": inspection,
     "progress": _progress,
     "study": _study,
     "extraction": _extraction,

@@ -1,0 +1,76 @@
+"""What can be told of a record beside its references, before any method is fitted."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from longwind.correction.campaign import Campaign
+from longwind.correction.cautions import pairing_cautions
+from longwind.documents.notices import Notice, ranked
+from longwind.errors import InputError
+from longwind.inputs.loading import Inputs, ReferenceData, load_inputs
+from longwind.jobs.correct import paired
+from longwind.measurements.measurement import Mast
+from longwind.options import Options
+from longwind.report.record_file import Beside
+from longwind.wind.period import Period
+from longwind.wind.series import WindSeries
+from longwind.wind.threads import one_thread
+
+
+@dataclass(frozen=True)
+class FirstLook:
+    site: WindSeries  # the records that a correction would take
+    notices: list[Notice]
+    beside: Beside
+    problem: str | None = None  # why the record could not be paired
+
+
+def _on_the_sites_clock(series: WindSeries, campaign: Campaign) -> WindSeries:
+    if campaign.shift is None:
+        return series
+    time = campaign.shift.undo(series.time)
+    order = np.argsort(time, kind="stable")
+    return WindSeries(time[order], series.speed[order], series.direction[order], series.step)
+
+
+def _one_of_each_source(inputs: Inputs, names: list[str]) -> dict[str, WindSeries]:
+    first: dict[str, WindSeries] = {}
+    for name in names:
+        first.setdefault(inputs.source_of[name], inputs.references[name].series)
+    return first
+
+
+def _beside(campaign: Campaign) -> Beside:
+    pairs, lead = campaign.pairs, campaign.pairs.reference
+    step, used = lead.references.step, [each.name for each in campaign.selection.used]
+    sources = _one_of_each_source(campaign.inputs, used)
+    site = WindSeries(lead.time, pairs.speed, pairs.direction, step)
+    reference = WindSeries(lead.time, lead.speed, lead.direction, step)
+    return Beside(
+        {name: _on_the_sites_clock(series, campaign) for name, series in sources.items()},
+        used[0],
+        (_on_the_sites_clock(site, campaign), _on_the_sites_clock(reference, campaign)),
+    )
+
+
+def alone(mast: Mast, problem: str) -> FirstLook:
+    return FirstLook(mast.series, list(mast.notices), Beside(), problem)
+
+
+@one_thread()
+def first_look(
+    mast: Mast, reference: ReferenceData | None, period: str | None, options: Options
+) -> FirstLook:
+    """Paired as `correct` would pair it. No archive is cited, and no earlier years are fetched."""
+    years = None if period is None else Period.parse(period)
+    inputs = load_inputs(mast, reference, options, for_study=True, period=years)
+    if not inputs.references:
+        raise InputError("There is no reference. Give --reference files, or a --dataset.")
+    try:
+        campaign = paired(inputs, options, years)
+    except InputError as error:
+        unpaired = Beside(_one_of_each_source(inputs, list(inputs.references)))
+        return replace(alone(mast, str(error)), beside=unpaired)
+    notices = ranked([*campaign.notices, *pairing_cautions(campaign)])
+    return FirstLook(campaign.site, notices, _beside(campaign))

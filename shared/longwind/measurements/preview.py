@@ -1,0 +1,123 @@
+"""A table's first rows, with what each column was taken for. A table that gives no record has one
+too, since that is when it is needed most.
+"""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+
+import pandas as pd
+
+from longwind.documents.parts import Json
+from longwind.errors import InputError
+from longwind.measurements.parsing import Parsed, table_of
+from longwind.measurements.record.channels import with_unit_apart
+from longwind.measurements.record.recognition import recognised
+from longwind.measurements.record.selection import rows_where, source_column, values_of
+from longwind.measurements.record.timeline import Record
+from longwind.measurements.record.told_columns import KINDS, UNITS, told_columns
+from longwind.options import ReadOptions
+from longwind.tables.clock.stamps import settle
+from longwind.tables.clock.time_columns import find_clock
+from longwind.tables.table import Column, Sensor, Table, folded
+
+FORMAT_VERSION = 1
+_ROWS, _MOST_TABLES, _MOST_COLUMNS, _MOST_VALUES = 6, 8, 600, 2000
+
+
+def _one_of_each_heading(files: Iterable[Parsed]) -> list[Table]:
+    found: dict[tuple[str, ...], Table] = {}
+    for each in files:
+        if isinstance(each.content, Table) and len(found) < _MOST_TABLES:
+            heading = tuple(column.name for column in each.content.columns)
+            if heading not in found:
+                found[heading] = table_of([each])
+    return list(found.values())
+
+
+def _cells(column: Column) -> list[str]:
+    first = column.values.iloc[:_ROWS]
+    if pd.api.types.is_float_dtype(first):
+        return ["" if pd.isna(value) else f"{value:.7g}" for value in first]
+    return [text[:60] for text in replace(column, values=first).text()]
+
+
+def _clock_and_source(table: Table, options: ReadOptions) -> tuple[list[str], Column | None]:
+    """The time's columns and the one that parts the table's series, as far as they can be told."""
+    names: list[str] = []
+    with suppress(InputError):
+        clock = find_clock(table, options.time, options.role)
+        names = [each.name for each in clock.columns]
+        seconds = settle([clock], table.source, options.day_first)[0][0].seconds
+        return names, source_column([c for c in table.columns if c.name not in names], seconds)
+    return names, None
+
+
+def _as_recognised(table: Table, time: list[str], options: ReadOptions) -> dict[str, Sensor]:
+    columns = [with_unit_apart(each) for each in table.columns if each.name not in time]
+    try:
+        told_columns(options.column)
+    except InputError:
+        options = options.model_copy(update={"column": ()})
+    found = recognised([columns], table.station.sensors, options, guess=False)
+    return {folded(each.name): each.sensor for each in found}
+
+
+def _as_read(record: Record, recognised: dict[str, Sensor]) -> dict[str, Sensor]:
+    """The record has the last word, but it keeps no trace of a u or a v."""
+    sensors = {name: each for name, each in recognised.items() if each.kind in ("u", "v")}
+    heights = {each.name: each.sensor.height_m for each in record.channels if not each.of}
+    for channel in record.channels:
+        if channel.of:
+            sensors[folded(channel.name)] = replace(channel.sensor, height_m=heights[channel.of])
+        for column, setup in channel.history:
+            sensors[folded(column)] = replace(channel.sensor, height_m=setup.height_m)
+    return sensors
+
+
+def _column(column: Column, sensor: Sensor, is_time: bool) -> Json:
+    typed = {held: word for word, held in UNITS.get(sensor.kind, {}).items()}
+    is_used = sensor.kind != "other" and not is_time
+    return {
+        "name": column.name,
+        "label": column.label,
+        "cells": _cells(column),
+        "kind": "time" if is_time else sensor.kind,
+        "height_m": sensor.height_m if is_used else None,
+        "unit": typed.get(sensor.unit or "", sensor.unit) if is_used else None,
+    }
+
+
+def _table(whole: Table, options: ReadOptions, record: Record | None) -> Json:
+    table = whole
+    with suppress(InputError):
+        table = rows_where(whole, options)
+    time, source = (record.time_columns, None) if record else _clock_and_source(table, options)
+    sensors = _as_recognised(table, time, options)
+    if record:
+        sensors = _as_read(record, sensors)
+    chosen_by = [whole.column(each.partition("=")[0]) for each in options.where]
+    return {
+        "file": table.source,
+        "format": table.format,
+        "rows": len(table),
+        "columns": [
+            _column(each, sensors.get(folded(each.name), Sensor("other")), each.name in time)
+            for each in table.columns[:_MOST_COLUMNS]
+        ],
+        "series": {
+            each.name: [value for value in values_of(each) if value][:_MOST_VALUES]
+            for each in filter(None, [*chosen_by, source])
+        },
+    }
+
+
+def preview(files: Iterable[Parsed], options: ReadOptions, record: Record | None) -> Json:
+    """Of one table for each heading. A table's `series` are the values that `where` may choose
+    among, and `units` are those that `column` takes for each kind.
+    """
+    return {
+        "format_version": FORMAT_VERSION,
+        "tables": [_table(each, options, record) for each in _one_of_each_heading(files)],
+        "units": {kind: list(UNITS.get(kind, ())) for kind in KINDS},
+    }

@@ -1,0 +1,87 @@
+"""The command line that repeats a correction, in a folder that holds the site's files."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from longwind.documents.provenance import Provenance
+from longwind.options import (
+    FILE_OPTIONS,
+    LISTS_OF_FILES,
+    OTHERS,
+    TWINS,
+    Given,
+    Options,
+    flag_of,
+    quoted,
+)
+
+# A longer list of mast files is given as the folder that holds them.
+_MOST_FILES = 20
+MAST_FOLDER = "mast"
+
+
+def _paths(names: Sequence[str]) -> dict[str, str]:
+    """Each file by its last name, as the user's own copy is called, unless two share that."""
+    last = [name.rpartition("/")[2] for name in names]
+    paths = (own if last.count(own) == 1 else name for name, own in zip(names, last, strict=True))
+    return {
+        name: f"./{path}" if path.startswith("-") else path
+        for name, path in zip(names, paths, strict=True)
+    }
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _switch(name: str, is_on: bool) -> Iterator[str]:
+    flag = flag_of(name)
+    if name.endswith("day_first"):
+        yield flag if is_on else flag.replace("day", "month")
+    elif is_on != Options.model_fields[name].default:
+        yield flag if is_on else flag.replace("--", "--no-")
+
+
+def _texts(name: str, value: Any) -> list[str]:
+    """What follows the flag, each time that it is given."""
+    if not isinstance(value, dict):
+        return [str(each) for each in _listed(value)]
+    if name not in TWINS:
+        return [f"{key}={each}" for key, each in value.items()]
+    return [
+        str(each) if reference == OTHERS else f"{reference}:{each}"
+        for reference, own in value.items()
+        for each in _listed(own)
+    ]
+
+
+def _words(name: str, value: Any) -> Iterator[str]:
+    if isinstance(value, bool):
+        yield from _switch(name, value)
+        return
+    for text in _texts(name, value):
+        # After a space, a value such as -5h would pass for a flag.
+        yield flag_of(name) + ("=" if text.startswith("-") else " ") + quoted(text)
+
+
+def command_of(
+    mast: Sequence[str], options: Given, provenance: Provenance, lake: str | None
+) -> str | None:
+    """`options` are the job's, with attachments by name. Each archive is held to the version that
+    the result cites. None where no flag can say an option.
+    """
+    if isinstance(options.get("reference_day_first"), dict):
+        return None
+    mast = list(mast) if len(mast) <= _MOST_FILES else [MAST_FOLDER]
+    named = {name: _listed(options[name]) for name in FILE_OPTIONS if options.get(name)}
+    path_of = _paths(list(dict.fromkeys([*mast, *(f for own in named.values() for f in own)])))
+    options = options | {
+        name: [path_of[each] for each in own] if name in LISTS_OF_FILES else path_of[own[0]]
+        for name, own in named.items()
+    }
+    archives = (each.archive for each in provenance.references.values() if each.archive)
+    if versions := list(dict.fromkeys(f"{each.dataset}@{each.version}" for each in archives)):
+        options |= {"lake": lake, "dataset": versions}
+    words = [word for name, value in options.items() for word in _words(name, value)]
+    files = [quoted(path_of[each]) for each in mast]
+    return " ".join(["longwind correct", *files, *words, "--out report"])
