@@ -31,12 +31,13 @@ test-windows:
 	$(WINDOWS) -m pytest -n 2 --dist worksteal -m "not slow"
 	$(WINDOWS) -m pytest -n 2 --dist loadfile -k "not aws" $(WINDOWS_TESTS)
 
-lint: .venv/ready
+lint: .venv/ready node_modules/axe-core
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/cfn-lint template.yaml infra/alarms.yaml
+	npm run --silent lint
 
 # SITES holds a folder for each site; see docs/benchmarks.md.
 SITES ?= ../shared/data/sites
@@ -58,7 +59,7 @@ pins:
 	$(COMPILE) pyproject.toml --all-extras -o requirements.txt
 	$(COMPILE) benchmarks/peers/requirements.in -o benchmarks/peers/requirements.txt
 
-# Without npm, the checks of accessibility are skipped.
+# Without npm, the tests skip their checks of accessibility, and `make lint` fails.
 node_modules/axe-core: package.json
 	-npm install --silent --no-package-lock --ignore-scripts && touch $@
 

@@ -1,43 +1,134 @@
 // The long-term estimate as the campaign's months arrived, and what more would buy.
-import { current, resultOf } from "./api.js";
 import { axis, BLUE, chart, ORANGE } from "./charts.js";
-import { facts, fixed, h, quiet, table } from "./dom.js";
+import { facts, fill, h, nowrap, quiet, table } from "./dom.js";
+import { lastKnown } from "./inspection.js";
+import { current, jsonOf } from "./jobs.js";
+import { briefly, problemBox } from "./notices.js";
+import { fixed, metres } from "./words.js";
 
+/**
+ * @typedef {{until: string, mean_speed: number, correction_percent: number}} Estimate
+ * @typedef {Estimate & {months: number, total_percent: number, serious?: string[]}} Milestone
+ *
+ * @typedef {object} Progress An earlier release's lacks the last three.
+ * @property {string} period
+ * @property {Milestone[]} milestones
+ * @property {{months: number, correction_percent: number}[]} further_measuring
+ * @property {number | null} [height_m]
+ * @property {string[]} [references]
+ * @property {Notice[]} [notices]
+ */
+
+/**
+ * @param {string} month As 2016-03.
+ * @param {number} count
+ */
 function monthsOn(month, count) {
   const date = new Date(`${month}-01T00:00Z`);
   date.setUTCMonth(date.getUTCMonth() + count);
   return date.toISOString().slice(0, 7);
 }
 
-export async function campaignView(body, site) {
-  const job = await current(site, "progress", "progress", {}, "Correcting month by month…");
-  if (job.error) throw new Error(job.error.detail);
-  const { period, milestones, further_measuring } = await resultOf(job);
-  const now = milestones.at(-1);
-  const further = further_measuring.map((each) => ({ ...each, until: monthsOn(now.until, each.months), mean_speed: now.mean_speed }));
-  const trace = (points, name, color, mode, symbol) => ({
-    name,
-    mode,
-    x: points.map((each) => each.until),
-    y: points.map((each) => each.mean_speed),
-    error_y: { array: points.map((each) => (each.mean_speed * each.correction_percent) / 100), color, thickness: 1.2 },
+/**
+ * @param {Estimate[]} estimates
+ * @param {string} color
+ * @param {string} symbol
+ */
+function traceOf(estimates, color, symbol) {
+  const sigmas = estimates.map((each) => (each.mean_speed * each.correction_percent) / 100);
+  return {
+    x: estimates.map((each) => each.until),
+    y: estimates.map((each) => each.mean_speed),
+    error_y: { array: sigmas, color, thickness: 1.2 },
     marker: { color, size: 7, symbol },
     hovertemplate: "%{x|%b %Y}: %{y:.2f} m/s<extra></extra>",
-  });
-  const then = (each) => [`σ after ${each.months} more months`, `${fixed(each.correction_percent, 2)}%`];
-  body.append(
+  };
+}
+
+/**
+ * @param {HTMLElement} body
+ * @param {Progress} progress
+ */
+function showEstimates(body, { milestones, further_measuring }) {
+  const now = milestones[milestones.length - 1];
+  const further = further_measuring.map((each) => ({
+    ...each,
+    until: monthsOn(now.until, each.months),
+    mean_speed: now.mean_speed,
+  }));
+  const traces = [
+    {
+      ...traceOf(milestones, BLUE, "circle"),
+      name: "from the data until then",
+      mode: "lines+markers",
+    },
+    { ...traceOf(further, ORANGE, "circle-open"), name: "with more measuring", mode: "markers" },
+  ];
+  const xaxis = axis("", { type: "date" });
+  const layout = { height: 380, xaxis, yaxis: axis("Long-term mean, m/s") };
+  return chart(body, "The estimate, ±1 σ of the correction", traces, layout);
+}
+
+/** @param {Progress} progress */
+function monthTable({ milestones, height_m, references }) {
+  const rows = milestones.map((each) => [
+    nowrap(each.until),
+    fixed(each.months, 1),
+    fixed(each.mean_speed, 3),
+    metres(height_m),
+    references?.join(", "),
+    fixed(each.correction_percent, 2),
+    fixed(each.total_percent, 2),
+    each.serious?.map((code) => code.replaceAll("-", " ")).join(", ") || "none",
+  ]);
+  const answer = ["Mean, m/s", "Height", "References", "σ of the correction, %", "Total σ, %"];
+  const header = ["Until", "Months", ...answer, "Serious notices on the overlap"];
+  return [h("h2", {}, "Each month"), table("Each month", header, rows.reverse(), "figures")];
+}
+
+/**
+ * @param {HTMLElement} body
+ * @param {Site} site
+ * @returns {Promise<void>}
+ */
+export async function campaignView(body, site) {
+  const job = await current(site, "progress");
+  if (job.error) {
+    const mending = {
+      site,
+      known: await lastKnown(site),
+      onChange: () => campaignView(body, site),
+    };
+    const box = await problemBox("There is no estimate.", job.error, mending);
+    box.role = "alert";
+    return fill(body, box);
+  }
+  /** @type {Progress} */
+  const progress = await jsonOf(job);
+  const now = progress.milestones[progress.milestones.length - 1];
+  const later = progress.further_measuring.map((each) => [
+    `σ after ${each.months} more months`,
+    `${fixed(each.correction_percent, 2)}%`,
+  ]);
+  const serious = progress.notices?.filter((each) => each.severity === "serious") ?? [];
+  const record = h("a", { href: `#/site/${site.id}/record` }, "Record");
+  fill(
+    body,
     facts({
-      [`Long-term mean, ${period}`]: `${fixed(now.mean_speed, 2)} m/s`,
-      "Concurrent months": fixed(now.months, 1),
+      [`Long-term mean, ${progress.period}`]: `${fixed(now.mean_speed, 2)} m/s`,
+      Height: metres(progress.height_m),
+      References: progress.references?.join(", "),
+      "Concurrent months": fixed(now.months, now.months < 1 ? 2 : 1),
       "σ of the correction now": `${fixed(now.correction_percent, 2)}%`,
-      ...Object.fromEntries(further.map(then)),
+      ...Object.fromEntries(later),
     }),
+    serious.length > 0 && briefly(serious.map((each) => each.message)),
+    serious.length > 0 && quiet(record, " shows where they lie, and what mends them."),
   );
-  const traces = [trace(milestones, "from the data until then", BLUE, "lines+markers"), trace(further, "with more measuring", ORANGE, "markers", "circle-open")];
-  await chart(body, "The estimate, ±1 σ of the correction", traces, { height: 380, xaxis: axis("", { type: "date" }), yaxis: axis("Long-term mean, m/s") });
-  const row = (each) => [each.until, fixed(each.months, 1), fixed(each.mean_speed, 3), fixed(each.correction_percent, 2), fixed(each.total_percent, 2)];
+  await showEstimates(body, progress);
+  const how = "By the method auto, with the site’s options and today’s cleaning.";
   body.append(
-    quiet("By the method auto, with the site’s options and today’s cleaning. It ends where the reference or the record does."),
-    h("details", {}, h("summary", {}, "The figures"), table("Each month", ["Until", "Months", "Mean, m/s", "σ of the correction, %", "Total σ, %"], milestones.map(row), "")),
+    quiet(how, " It ends where the reference or the record does."),
+    ...monthTable(progress),
   );
 }

@@ -1,14 +1,27 @@
 // Plotly, loaded when the first chart needs it, in the house style.
+import { pause } from "./api.js";
 import { h } from "./dom.js";
 
 export const [BLUE, ORANGE, GREY, BLACK] = ["#1f5c8b", "#c8501e", "#77828b", "#1d252c"];
-export const PALETTE = [ORANGE, BLUE, "#2e8b57", "#8856a7", "#b8860b", "#17a2cf", "#d6508b", "#6b4226"];
+export const PALETTE = [ORANGE, BLUE, "#2e8b57", "#8856a7", "#b8860b", "#17a2cf", "#d6508b"];
 
-let loading;
+export const COMPASS = {
+  polar: {
+    angularaxis: { direction: "clockwise", tickvals: [0, 90, 180, 270], ticktext: [..."NESW"] },
+    radialaxis: { angle: 45, tickangle: 45, ticksuffix: "%", nticks: 4, showline: false },
+  },
+  dragmode: false,
+  margin: { l: 30, r: 30, t: 24, b: 24 },
+};
 
+/** @type {Promise<Window["Plotly"]> | null} */
+let loading = null;
+
+/** @returns {Promise<boolean>} */
 function loadScript() {
   return new Promise((done) => {
-    document.head.append(h("script", { src: "page/plotly.js", onload: () => done(true), onerror: () => done(false) }));
+    const listeners = { onload: () => done(true), onerror: () => done(false) };
+    document.head.append(h("script", { src: "page/plotly.js", ...listeners }));
   });
 }
 
@@ -16,7 +29,7 @@ function loadScript() {
 async function loadPlotly() {
   for (const seconds of [0.5, 1, 2, 4, 8]) {
     if (await loadScript()) return window.Plotly;
-    await new Promise((done) => setTimeout(done, 1000 * seconds));
+    await pause(seconds);
   }
   loading = null;
   throw new Error("Cannot load the charts. Try again.");
@@ -24,12 +37,43 @@ async function loadPlotly() {
 
 export const plotly = () => (loading ??= loadPlotly());
 
-// Plotly reads tags and placeholders in its labels.
+/**
+ * Plotly reads tags and placeholders in its labels.
+ * @param {string} words
+ */
 export const asText = (words) => words.replace(/[&<>%]/g, (char) => `&#${char.charCodeAt(0)};`);
 
-export const axis = (text, more = {}) =>
-  ({ title: { text, standoff: 6 }, gridcolor: "#e6e9ec", zeroline: false, automargin: true, fixedrange: true, ...more });
+/**
+ * @param {string} text
+ * @param {Layout} more
+ */
+export const axis = (text, more = {}) => ({
+  title: { text, standoff: 6 },
+  gridcolor: "#e6e9ec",
+  zeroline: false,
+  automargin: true,
+  fixedrange: true,
+  ...more,
+});
 
+/**
+ * An axis of months by name. On an axis of dates, a lone month would be ticked in microseconds.
+ * @param {string[]} months As 2016-03.
+ */
+export function monthAxis(months) {
+  const named = new Intl.DateTimeFormat("en", { month: "short", year: "numeric", timeZone: "UTC" });
+  const x = months.map((month) => named.format(new Date(`${month}-01T00:00Z`)));
+  // A few months keep the width that they would have in half a year.
+  const margin = Math.max(0.5, (6 - months.length) / 2);
+  const range = [-margin, months.length - 1 + margin];
+  return { x, xaxis: axis("", { type: "category", nticks: 8, range }) };
+}
+
+/**
+ * @param {HTMLElement} node
+ * @param {Trace[]} traces
+ * @param {Layout} layout
+ */
 export async function draw(node, traces, layout) {
   const look = {
     font: { family: "system-ui, sans-serif", size: 12, color: BLACK },
@@ -42,10 +86,15 @@ export async function draw(node, traces, layout) {
   await (await plotly()).react(node, traces, { ...look, ...layout }, config);
 }
 
-// Adds a titled chart to a parent that is already on the page.
+/**
+ * Adds a titled chart to a parent that is already on the page.
+ * @param {Element} parent
+ * @param {string} title
+ * @param {Trace[]} traces
+ * @param {Layout} layout
+ */
 export async function chart(parent, title, traces, layout) {
   const node = h("div", { role: "img", ariaLabel: title });
   parent.append(h("section", {}, h("h2", {}, title), node));
-  await plotly();
   await draw(node, traces, layout);
 }

@@ -1,60 +1,136 @@
 // Runs side by side: what differs in their options, and their answers.
-import { resultOf } from "./api.js";
-import { axis, BLUE, chart } from "./charts.js";
-import { fixed, h, nowrap, quiet, signed, table } from "./dom.js";
+import { asText, axis, BLUE, chart } from "./charts.js";
+import { fill, h, heading, nowrap, quiet, table } from "./dom.js";
+import { jsonOf } from "./jobs.js";
+import { titleOf } from "./option-words.js";
+import { fixed, runName, signed, valueInWords } from "./words.js";
 
+/**
+ * @typedef {any} Result A correction's result.json, which docs/result.md describes.
+ *
+ * @typedef {object} Figure
+ * @property {string} name
+ * @property {(result: Result) => number | undefined} of
+ * @property {number} digits
+ * @property {boolean} [inPercent] Whether a change is best read in percent.
+ */
+
+/** @param {Result} result */
 const overall = ({ uncertainty }) => uncertainty.overall_percent ?? uncertainty.total_percent;
-const p90 = (of) => (of?.overall_exceedance ?? of?.exceedance)?.find((row) => row.years === 20)?.p90;
-// The name, the figure, its decimals, and whether a change is best read in percent.
+
+/** @param {any} budget The speed's or the energy's. */
+function p90(budget) {
+  /** @type {{years: number, p90: number}[] | undefined} */
+  const levels = budget?.overall_exceedance ?? budget?.exceedance;
+  return levels?.find((level) => level.years === 20)?.p90;
+}
+
+/** @type {Figure[]} */
 const FIGURES = [
-  ["Long-term mean, m/s", (result) => result.long_term.mean_speed, 3, true],
-  ["P90 over 20 years, m/s", (result) => p90(result.uncertainty), 3, true],
-  ["Overall σ, %", overall, 2],
-  ["σ of the correction, %", (result) => result.uncertainty.correction_percent, 2],
-  ["Measured mean, m/s", (result) => result.measured.mean_speed, 3, true],
-  ["Valid records", (result) => result.measured.records, 0],
-  ["R with the lead reference", (result) => result.concurrent.r, 3],
-  ["Weibull A, m/s", (result) => result.long_term.weibull_a, 2, true],
-  ["Weibull k", (result) => result.long_term.weibull_k, 2],
-  ["Power density, W/m²", (result) => result.long_term.power_density_w_m2, 0, true],
-  ["Gross energy, MWh a year", (result) => result.energy?.gross_mwh_per_year, 0, true],
-  ["Its P90 over 20 years", (result) => p90(result.energy), 0, true],
+  { name: "Long-term mean, m/s", of: (r) => r.long_term.mean_speed, digits: 3, inPercent: true },
+  { name: "Height, m", of: (r) => r.site.height_m, digits: 1 },
+  { name: "P90 over 20 years, m/s", of: (r) => p90(r.uncertainty), digits: 3, inPercent: true },
+  { name: "Overall σ, %", of: overall, digits: 2 },
+  { name: "σ of the correction, %", of: (r) => r.uncertainty.correction_percent, digits: 2 },
+  { name: "Measured mean, m/s", of: (r) => r.measured.mean_speed, digits: 3, inPercent: true },
+  { name: "Valid records", of: (r) => r.measured.records, digits: 0 },
+  { name: "R with the lead reference", of: (r) => r.concurrent.r, digits: 3 },
+  { name: "Weibull A, m/s", of: (r) => r.long_term.weibull_a, digits: 2, inPercent: true },
+  { name: "Weibull k", of: (r) => r.long_term.weibull_k, digits: 2 },
+  {
+    name: "Power density, W/m²",
+    of: (r) => r.long_term.power_density_w_m2,
+    digits: 0,
+    inPercent: true,
+  },
+  {
+    name: "Gross energy, MWh a year",
+    of: (r) => r.energy?.gross_mwh_per_year,
+    digits: 0,
+    inPercent: true,
+  },
+  { name: "Its P90 over 20 years", of: (r) => p90(r.energy), digits: 0, inPercent: true },
 ];
 
-function settings({ provenance, method, long_term, measured, references }) {
-  const used = references.filter((each) => each.used).map((each) => each.name).sort();
-  return { method, period: long_term.period, ...provenance.options, "references in use": used, "data until": measured.end.slice(0, 10), release: provenance.longwind_version };
-}
-
-function words(value) {
-  if (value === undefined) return "default";
-  if (Array.isArray(value)) return value.join("; ");
-  return value?.constructor === Object ? Object.entries(value).map((pair) => pair.join("=")).join("; ") : String(value);
-}
-
-export async function compare(parent, jobs, numberOf) {
-  const [results, names] = [await Promise.all(jobs.map(resultOf)), jobs.map((job) => `Run ${numberOf(job)}`)];
-  const all = results.map(settings);
-  const differing = [...new Set(all.flatMap(Object.keys))]
-    .map((key) => [key.replaceAll("_", " "), ...all.map((each) => words(each[key]))])
-    .filter(([, first, ...rest]) => rest.some((each) => each !== first));
-  const row = ([name, figure, digits, inPercent]) => {
-    const values = results.map(figure);
-    const change = (value) => (inPercent ? `${signed(100 * (value / values[0] - 1), 1)}%` : signed(value - values[0], digits));
-    const cell = (value, index) => [fixed(value, digits), index > 0 && value && values[0] && value !== values[0] ? [" ", nowrap(`(${change(value)})`)] : ""];
-    return values.some(Boolean) && [name, ...values.map(cell)];
+/**
+ * @param {Result} result
+ * @returns {Options}
+ */
+function settingsIn({ provenance, method, long_term, measured, references }) {
+  /** @type {{name: string, used: boolean}[]} */
+  const all = references;
+  const used = all.filter((each) => each.used).map((each) => each.name);
+  return {
+    method,
+    period: long_term.period,
+    ...provenance.options,
+    "References in use": used.sort(),
+    "Data until": measured.end.slice(0, 10),
+    Release: provenance.longwind_version,
   };
-  const serious = (result) => result.notices?.filter((each) => each.severity === "serious").map((each) => each.code).join(", ") || "none";
-  const heading = h("h2", { tabIndex: -1 }, "What differs in their options");
-  parent.replaceChildren(
-    heading,
-    differing.length ? table("Options that differ", ["Option", ...names], differing, "") : quiet("Nothing."),
-    h("h2", {}, `Their answers, against ${names[0].toLowerCase()}`),
-    table("Answers", ["Figure", ...names], [...FIGURES.map(row).filter(Boolean), ["Serious notices", ...results.map(serious)]], ""),
+}
+
+/** @param {Result[]} results */
+function differingRows(results) {
+  const all = results.map(settingsIn);
+  return [...new Set(all.flatMap(Object.keys))]
+    .map((name) => [titleOf(name), ...all.map((own) => valueInWords(own[name]))])
+    .filter(([, ...values]) => new Set(values).size > 1);
+}
+
+/**
+ * @param {Figure} figure
+ * @param {Result[]} results
+ * @returns {Content[][]} No row where no result has the figure.
+ */
+function figureRows({ name, of, digits, inPercent }, results) {
+  const values = results.map(of);
+  const [first] = values;
+  const cells = values.map((value) => {
+    if (!value || !first || value === first) return fixed(value, digits);
+    const inUnits = signed(value - first, digits);
+    const change = inPercent ? `${signed(100 * (value / first - 1), 1)}%` : inUnits;
+    return [fixed(value, digits), " ", nowrap(`(${change})`)];
+  });
+  return values.some(Boolean) ? [[name, ...cells]] : [];
+}
+
+/** @param {{notices?: Notice[]}} result */
+function seriousCodes({ notices = [] }) {
+  const serious = notices.filter((each) => each.severity === "serious");
+  return serious.map((each) => each.code).join(", ") || "none";
+}
+
+/**
+ * @param {HTMLElement} parent
+ * @param {Job[]} jobs
+ */
+export async function compare(parent, jobs) {
+  const results = await Promise.all(jobs.map((job) => jsonOf(job)));
+  const names = jobs.map(runName);
+  const differing = differingRows(results);
+  const answers = FIGURES.flatMap((figure) => figureRows(figure, results));
+  answers.push(["Serious notices", ...results.map(seriousCodes)]);
+  const title = heading("What differs in their options");
+  const options = table("Options that differ", ["Option", ...names], differing, "figures");
+  fill(
+    parent,
+    title,
+    differing.length ? options : quiet("Nothing."),
+    h("h2", {}, "Their answers, against the first"),
+    table("Answers", ["Figure", ...names], answers, "figures"),
   );
   const means = results.map((result) => result.long_term.mean_speed);
-  const error_x = { array: results.map((result, index) => (means[index] * overall(result)) / 100), color: BLUE };
-  const layout = { height: 80 + 36 * names.length, xaxis: axis("m/s"), yaxis: axis("", { range: [names.length - 0.5, -0.5] }) };
-  await chart(parent, "The long-term mean, ±1 σ", [{ x: means, y: names, error_x, mode: "markers", marker: { color: BLUE, size: 9 } }], layout);
-  heading.focus();
+  const sigmas = results.map((result, index) => (means[index] * overall(result)) / 100);
+  const dots = {
+    x: means,
+    y: names.map((name) => asText(name.slice(0, 24))),
+    error_x: { array: sigmas, color: BLUE },
+    mode: "markers",
+    marker: { color: BLUE, size: 9 },
+  };
+  const yaxis = axis("", { range: [names.length - 0.5, -0.5] });
+  const layout = { height: 80 + 36 * names.length, xaxis: axis("m/s"), yaxis };
+  await chart(parent, "The long-term mean, ±1 σ", [dots], layout);
+  title.focus();
 }

@@ -1,85 +1,216 @@
+// Making elements, and telling the user what goes on.
 // Users' text reaches the page only through append() and textContent, so it stays text.
-export const $ = (selector) => document.querySelector(selector);
+import { inWords } from "./option-words.js";
+
+/** @param {string} id */
+export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
 // Counts the changes of view, so that an answer for one site is never shown under another.
 export let view = 0;
 export const leaveView = () => view++;
 export class Outdated extends Error {}
 
+/**
+ * Replaces what an element holds. False, null and undefined are left out.
+ * @param {Element} parent
+ * @param {...Content} children
+ */
+export function fill(parent, ...children) {
+  const flat = /** @type {unknown[]} */ (children).flat(Infinity);
+  const wanted = flat.filter((each) => each || each === 0);
+  parent.replaceChildren(...wanted.map((each) => (each instanceof Node ? each : String(each))));
+}
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Partial<Omit<HTMLElementTagNameMap[Tag], "style">> & {style?: string}} properties
+ * @param {...Content} children
+ * @returns {HTMLElementTagNameMap[Tag]}
+ */
 export function h(tag, properties = {}, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children.flat(3).filter((each) => each || each === 0));
+  const made = document.createElement(tag);
+  fill(made, children);
+  Object.assign(made, properties);
   return made;
 }
 
+/**
+ * @param {string} text
+ * @param {boolean | number} progress The share that is done, or true where that is unknown.
+ */
 export function say(text, progress = false) {
-  $("#status").textContent = text;
-  $("#progress").hidden = progress === false;
-  if (typeof progress === "number") $("#progress").value = progress;
-  else $("#progress").removeAttribute("value");
+  const bar = /** @type {HTMLProgressElement} */ (byId("progress"));
+  byId("status").textContent = text;
+  bar.hidden = progress === false;
+  if (typeof progress === "number") bar.value = progress;
+  else bar.removeAttribute("value");
 }
 
-// An event's listener that shows what goes wrong, and ignores a second press while it works.
+/**
+ * Does the work, and shows what goes wrong.
+ * @param {() => unknown} work
+ */
+export async function attempt(work) {
+  byId("problem").textContent = "";
+  try {
+    await work();
+  } catch (error) {
+    if (error instanceof Outdated) return;
+    say("");
+    byId("problem").textContent = inWords(/** @type {Error} */ (error).message);
+    if (error instanceof TypeError || error instanceof ReferenceError) throw error;
+  }
+}
+
+/**
+ * A listener that ignores a second press while it works.
+ * @param {() => unknown} work
+ */
 export function action(work) {
   let isBusy = false;
-  return async (event) => {
-    if (event?.type === "submit") event.preventDefault();
+  return async (/** @type {Event} */ event) => {
+    event.preventDefault();
     if (isBusy) return;
     isBusy = true;
-    $("#problem").textContent = "";
     try {
-      await work(event);
-    } catch (error) {
-      if (error instanceof Outdated) return;
-      say("");
-      $("#problem").textContent = error.message;
-      if (error instanceof TypeError || error instanceof ReferenceError) throw error;
+      await attempt(work);
     } finally {
       isBusy = false;
     }
   };
 }
 
-export const button = (words, work, ariaLabel = null) =>
-  h("button", { type: "button", className: "plain", onclick: action(work), ariaLabel }, words);
+/**
+ * @param {string} words
+ * @param {() => unknown} work
+ * @param {string | null} ariaLabel
+ */
+export function button(words, work, ariaLabel = null) {
+  const onclick = action(work);
+  return h("button", { type: "button", className: "plain", onclick, ariaLabel }, words);
+}
+
+/**
+ * @param {string} words
+ * @param {HTMLElement} control
+ */
 export const field = (words, control) => h("label", {}, words, control);
+
+/** @param {...Content} words */
 export const quiet = (...words) => h("p", { className: "quiet" }, words);
-export const nowrap = (words) => h("span", { className: "nowrap" }, words);
-export const facts = (named) =>
-  h("dl", {}, Object.entries(named).map(([name, text]) => h("div", {}, h("dt", {}, name), h("dd", {}, text))));
 
+/** @param {...Content} words */
+export const nowrap = (...words) => h("span", { className: "nowrap" }, words);
+
+/** @param {...Content} children */
+export const row = (...children) => h("div", { className: "row" }, children);
+
+/** @param {...Content} children */
+export const fields = (...children) => h("div", { className: "fields" }, children);
+
+/** @param {string} words */
+export const heading = (words) => h("h2", { tabIndex: -1 }, words);
+
+/**
+ * @param {string} words
+ * @param {boolean} open
+ * @param {...Content} children
+ */
+export const folded = (words, open, ...children) =>
+  h("details", { open }, h("summary", {}, words), children);
+
+/** @param {Record<string, Content>} named */
+export function facts(named) {
+  const entries = Object.entries(named).map(([name, text]) =>
+    h("div", {}, h("dt", {}, name), h("dd", {}, text)),
+  );
+  return h("dl", {}, entries);
+}
+
+/** @param {HTMLElement} wide */
+export const scrolling = (wide) => h("div", { className: "scroll", tabIndex: 0 }, wide);
+
+/**
+ * @param {string} title
+ * @param {string[]} header
+ * @param {Content[][]} rows
+ * @param {"cards" | "figures"} className Cards stack their cells on a narrow screen.
+ */
 export function table(title, header, rows, className = "cards") {
-  const cell = (content, index) => {
-    const made = h("td", {}, content);
-    made.dataset.name = header[index];
-    return made;
-  };
-  const head = h("thead", {}, h("tr", {}, header.map((name) => h("th", {}, name))));
-  const body = h("tbody", {}, rows.map((row) => h("tr", {}, row.map(cell))));
-  return h("div", { className: "scroll", tabIndex: 0 }, h("table", { className, ariaLabel: title }, head, body));
+  const head = h(
+    "tr",
+    {},
+    header.map((name) => h("th", {}, name)),
+  );
+  const body = rows.map((contents) => {
+    const cells = contents.map((content) => h("td", {}, content));
+    cells.forEach((cell, index) => (cell.dataset.name = header[index]));
+    return h("tr", {}, cells);
+  });
+  const parts = [h("thead", {}, head), h("tbody", {}, body)];
+  return scrolling(h("table", { className, ariaLabel: title }, parts));
 }
 
-export function notices(all) {
-  const sorted = ["serious", "info"].flatMap((severity) => all.filter((each) => each.severity === severity));
-  return h("ul", { className: "notices" }, sorted.map((each) => h("li", { className: each.severity }, each.message)));
+/**
+ * @param {[value: string, words: string][]} choices
+ * @param {string} value
+ * @param {(value: string) => void} onChange
+ */
+export function select(choices, value, onChange) {
+  const options = choices.map(([own, words]) => h("option", { value: own }, words));
+  const node = h("select", { value, onchange: () => onChange(node.value) }, options);
+  return node;
 }
 
-export function place({ lat, lon }) {
-  if (lat === null || lon === null) return "";
-  const east = ((lon + 180) % 360) - 180;
-  const degrees = (value) => Number(Math.abs(value).toFixed(4));
-  return `${degrees(lat)}° ${lat < 0 ? "S" : "N"}, ${degrees(east)}° ${east < 0 ? "W" : "E"}`;
+/**
+ * @param {Content} words
+ * @param {boolean} checked
+ * @param {(checked: boolean) => void} onChange
+ */
+export function checkbox(words, checked, onChange) {
+  const box = h("input", { type: "checkbox", checked, onchange: () => onChange(box.checked) });
+  return h("label", {}, box, words);
 }
 
-export const positionFields = (known = {}, required = false) => [
-  field("Latitude, ° (south is negative)", h("input", { name: "lat", type: "number", step: "any", min: -90, max: 90, value: known.lat ?? "", required })),
-  field("Longitude, ° (west is negative)", h("input", { name: "lon", type: "number", step: "any", min: -180, max: 360, value: known.lon ?? "", required })),
-];
+/**
+ * @param {string} name
+ * @param {string} words
+ * @param {boolean} checked
+ * @param {() => void} onchange
+ */
+export const radio = (name, words, checked, onchange) =>
+  h("label", {}, h("input", { type: "radio", name, checked, onchange }), words);
 
+/**
+ * @param {string} name
+ * @param {number | null | undefined} value
+ * @param {{min?: string, max?: string, required?: boolean, placeholder?: string}} more
+ */
+export const numberInput = (name, value, more = {}) =>
+  h("input", { name, type: "number", step: "any", value: String(value ?? ""), ...more });
+
+/** @param {HTMLInputElement} input */
 export const numberIn = (input) => (input.value === "" ? null : Number(input.value));
-export const fixed = (value, digits) =>
-  value?.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }) ?? "–";
-export const signed = (value, digits) => (value < 0 ? "−" : "+") + fixed(Math.abs(value), digits);
-export const minute = (stamp) => stamp.slice(0, 16).replace("T", " ");
-export const answer = (summary) =>
-  nowrap(`${fixed(summary.mean_speed, 2)} m/s ± ${fixed(summary.overall_percent ?? summary.total_percent, 1)}%`);
+
+/**
+ * @param {{lat: number | null, lon: number | null} | undefined} known
+ * @param {boolean} required
+ */
+export function positionFields(known, required) {
+  const lat = numberInput("lat", known?.lat, { min: "-90", max: "90", required });
+  const lon = numberInput("lon", known?.lon, { min: "-180", max: "360", required });
+  const labelled = [
+    field("Latitude, ° (south is negative)", lat),
+    field("Longitude, ° (west is negative)", lon),
+  ];
+  return { labelled, given: () => ({ lat: numberIn(lat), lon: numberIn(lon) }) };
+}
+
+/**
+ * @param {Blob} content
+ * @param {string} name
+ */
+export function saveAs(content, name) {
+  h("a", { href: URL.createObjectURL(content), download: name }).click();
+}

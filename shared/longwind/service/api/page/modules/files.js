@@ -1,73 +1,144 @@
 // Making a site, and looking after its files.
-import { call, changeSite, everything, markChanged, upload } from "./api.js";
-import { $, action, button, field, fixed, h, minute, nowrap, numberIn, positionFields, quiet, table } from "./dom.js";
+import { call, filesOf, upload } from "./api.js";
+import { usesOf } from "./attachments.js";
+import { action, button, field, fields, fill, h, nowrap } from "./dom.js";
+import { positionFields, quiet, table } from "./dom.js";
+import { markChanged } from "./jobs.js";
+import { inWords, titleOf } from "./option-words.js";
+import { changeSite, editSite, orNull } from "./site-changes.js";
+import { fixed, minute } from "./words.js";
 
-// A file that is dropped anywhere counts, since the browser would otherwise leave the page for it.
-window.ondragover = (event) => {
-  event.preventDefault();
-  $("#drop")?.classList.add("over");
-};
-window.ondragleave = () => $("#drop")?.classList.remove("over");
-window.ondrop = (event) => {
-  event.preventDefault();
-  window.ondragleave();
-  if ($("#drop")) $("#drop input").files = event.dataTransfer.files;
-};
+/** A file that is dropped anywhere counts, since the browser would else leave the page for it. */
+export function listenForDrops() {
+  const zone = () => document.getElementById("drop");
+  window.ondragover = (event) => {
+    event.preventDefault();
+    zone()?.classList.add("over");
+  };
+  window.ondragleave = () => zone()?.classList.remove("over");
+  window.ondrop = (event) => {
+    event.preventDefault();
+    zone()?.classList.remove("over");
+    const input = zone()?.querySelector("input");
+    if (input && event.dataTransfer) input.files = event.dataTransfer.files;
+  };
+}
 
-function siteForm(site, words) {
+/**
+ * @param {Site | undefined} known
+ * @param {string} words Of its button.
+ */
+function siteForm(known, words) {
+  let site = known;
+  const chooser = h("input", { name: "files", type: "file", multiple: true });
+  const name = h("input", { name: "name", maxLength: 200, value: site?.name ?? "" });
+  const position = positionFields(site, false);
+  const automatic = h("input", { type: "checkbox", checked: site?.automatic ?? false });
   const onsubmit = action(async () => {
-    const { name, lat, lon, files: input, automatic } = form.elements;
-    const files = [...input.files];
+    const files = [...(chooser.files ?? [])];
     if (!site && !files.length) throw new Error("Choose the mast’s files first.");
-    const fields = { name: name.value.trim() || files[0]?.name || null, lat: numberIn(lat), lon: numberIn(lon) };
-    fields.automatic = automatic.checked;
-    site = await (site ? changeSite(site, fields) : call("POST", "/sites", fields));
-    markChanged(site);
-    for (const file of files) await upload(site, file);
-    location.hash = `#/site/${site.id}/record`;
+    const named = name.value.trim() || files[0]?.name || null;
+    const settings = { name: named, ...position.given(), automatic: automatic.checked };
+    if (site) await changeSite(site, settings);
+    site ??= /** @type {Site} */ (await call("POST", "/sites", settings));
+    for (const file of files) await upload(site, file, "mast");
+    location.hash = `#/site/${site.id}/import`;
   });
-  const automatic = h("input", { name: "automatic", type: "checkbox", checked: site?.automatic });
-  const form = h(
+  return h(
     "form",
     { onsubmit },
-    h("label", { id: "drop" }, "Drop the mast’s files here, or choose them", h("input", { name: "files", type: "file", multiple: true })),
-    h("div", { className: "fields" }, field("Name", h("input", { name: "name", maxLength: 200, value: site?.name ?? "" })), positionFields(site)),
+    h("label", { id: "drop" }, "Drop the mast’s files here, or choose them", chooser),
+    fields(field("Name", name), position.labelled),
     quiet("Leave the position empty if the files state it."),
     h("p", {}, h("label", {}, automatic, "Correct it again whenever new files arrive")),
     h("button", {}, words),
   );
-  return form;
 }
 
+/** @param {HTMLElement} body */
 export const newSiteView = (body) => body.append(siteForm(undefined, "Read the files"));
 
+/**
+ * The site's options, without an attachment.
+ * @param {Site} site
+ * @param {string} file
+ */
+function without(site, file) {
+  const changes = usesOf(site, file).map((name) => {
+    const value = site.options[name];
+    return [name, Array.isArray(value) ? orNull(value.filter((each) => each !== file)) : null];
+  });
+  return Object.fromEntries(changes);
+}
+
+/**
+ * @param {Site} site
+ * @param {"mast" | "attachment"} role
+ * @param {string} name
+ */
+async function remove(site, role, name) {
+  const uses = role === "attachment" ? usesOf(site, name).map(titleOf) : [];
+  const inUse = uses.length
+    ? ` It is in use under “${uses[0]}”, and new runs will do without.`
+    : "";
+  if (!confirm(`Take ${name} out of this site?${inUse}`)) return;
+  if (role === "attachment") await editSite(site, `Remove ${name}`, (now) => without(now, name));
+  await call("DELETE", `/sites/${site.id}/files?${new URLSearchParams({ name, role })}`);
+  markChanged(site);
+}
+
+/** @param {number} bytes */
+const sizeOf = (bytes) =>
+  bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${fixed(bytes / 1e6, 1)} MB`;
+
+/**
+ * @param {Site} site
+ * @param {"mast" | "attachment"} role
+ * @param {() => Promise<void>} onChange
+ */
+async function listOf(site, role, onChange) {
+  const files = await filesOf(site, role);
+  files.sort((a, b) => Number(Boolean(b.reason)) - Number(Boolean(a.reason)));
+
+  /** @param {SiteFile} file */
+  function stateOf({ name, state, reason }) {
+    if (role === "mast") return reason ? `rejected: ${inWords(reason)}` : state;
+    const uses = usesOf(site, name).map(titleOf);
+    return uses.length ? `in use: ${uses.join(", ")}` : "not in use";
+  }
+
+  const rows = files.map((file) => {
+    const work = () => remove(site, role, file.name).then(onChange);
+    const about = [nowrap(sizeOf(file.bytes)), nowrap(minute(file.landed)), stateOf(file)];
+    return [file.name, ...about, button("Remove", work, `Remove ${file.name}`)];
+  });
+  const title = role === "mast" ? "Mast files" : "Attachments";
+  const header = ["File", "Size", "Landed, UTC", "State", "Action"];
+  return rows.length > 0 && [h("h2", {}, `${title} (${rows.length})`), table(title, header, rows)];
+}
+
+/**
+ * @param {HTMLElement} body
+ * @param {Site} site
+ */
 export async function filesView(body, site) {
   const lists = h("div");
-  async function list(role, title) {
-    const files = await everything(`/sites/${site.id}/files`, { role });
-    const remove = (file) => async () => {
-      if (!confirm(`Take ${file.name} out of this site?`)) return;
-      await call("DELETE", `/sites/${site.id}/files?${new URLSearchParams({ name: file.name, role })}`);
-      markChanged(site);
-      await show();
-    };
-    const state = (file) => (file.reason ? `rejected: ${file.reason}` : role === "mast" ? file.state : "attachment");
-    const row = (file) =>
-      [file.name, nowrap(file.bytes < 1e6 ? `${Math.ceil(file.bytes / 1e3)} kB` : `${fixed(file.bytes / 1e6, 1)} MB`), nowrap(minute(file.landed)), state(file), button("Remove", remove(file), `Remove ${file.name}`)];
-    files.sort((a, b) => Boolean(b.reason) - Boolean(a.reason));
-    const rows = table(title, ["File", "Size", "Landed, UTC", "State", "Action"], files.map(row));
-    return files.length ? [h("h2", {}, `${title} (${files.length})`), rows] : [];
-  }
+
   async function show() {
-    const both = await Promise.all([list("mast", "Mast files"), list("attachment", "Attachments")]);
-    lists.replaceChildren(...both.flat());
+    fill(lists, await listOf(site, "mast", show), await listOf(site, "attachment", show));
   }
-  const erase = async () => {
+
+  async function erase() {
     if (!confirm("Delete this site, its files and its results for good?")) return;
     await call("DELETE", `/sites/${site.id}`);
     location.hash = "#/";
-  };
-  const logger = quiet(`This site’s id is ${site.id}. A logger, or you, can add files at ${site.mast_prefix}`);
-  body.append(siteForm(site, "Save, and read the files"), lists, logger, h("p", {}, button("Delete this site", erase)));
+  }
+
+  body.append(
+    siteForm(site, "Save, and read the files"),
+    lists,
+    quiet(`This site’s id is ${site.id}. A logger, or you, can add files at ${site.mast_prefix}`),
+    h("p", {}, button("Delete this site", erase)),
+  );
   await show();
 }

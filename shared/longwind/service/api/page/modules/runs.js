@@ -1,79 +1,158 @@
-// A site's corrections, and their reports.
-import { call, download, ended, fileOf } from "./api.js";
+// A site's corrections.
+import { call } from "./api.js";
 import { compare } from "./compare.js";
-import { action, answer, button, h, minute, nowrap, quiet, say, table } from "./dom.js";
+import { button, checkbox, fill, h, nowrap, quiet, row, say, table } from "./dom.js";
+import { lastKnown } from "./inspection.js";
+import { ended } from "./jobs.js";
+import { briefly, problemBox } from "./notices.js";
+import { inWords } from "./option-words.js";
+import { showRun } from "./report.js";
+import { fixed, metres, minute, runName, runNumber } from "./words.js";
 
-const numberOf = (job) => Number(job.id.split("-")[1]);
-const BY = { request: "request", upload: "new files", reference: "a newer reference" };
+const STARTED_BY = { request: "", upload: " by new files", reference: " by a newer reference" };
+export const ANSWER_HEADER = ["Long-term wind", "Height", "References"];
 
-async function showReport(parent, id) {
-  const job = await call("GET", `/jobs/${id}`);
-  const link = (file) => {
-    const fetchAnew = action(async () => location.assign(fileOf(await call("GET", `/jobs/${id}`), file.name).url));
-    // A link lasts 15 minutes.
-    return h("a", { href: file.url, onclick: (event) => (event.preventDefault(), fetchAnew()) }, file.name);
-  };
-  const heading = h("h2", { tabIndex: -1 }, `The report of run ${numberOf(job)}`);
-  parent.replaceChildren(heading, h("p", { className: "row" }, job.files.map(link)));
-  if (fileOf(job, "report.html")) {
-    // Without its own base, a link within the report would lead to this page.
-    const report = await (await download(fileOf(job, "report.html"))).text();
-    const frame = h("iframe", { title: "The report" });
-    frame.setAttribute("sandbox", "");
-    frame.srcdoc = report.replaceAll('href="#', 'href="about:srcdoc#');
-    parent.append(frame);
-  }
-  heading.focus();
+/**
+ * What every list shows of a result. An old one lacks the last two.
+ * @param {Summary} summary
+ */
+export function answerCells({ mean_speed, overall_percent, total_percent, height_m, references }) {
+  const answer = `${fixed(mean_speed, 2)} m/s ± ${fixed(overall_percent ?? total_percent, 1)}%`;
+  if (!references) return [nowrap(answer), "see its report", "see its report"];
+  return [nowrap(answer), metres(height_m), references.join(", ")];
 }
 
-export async function runsView(body, site, awaited) {
-  const [list, shown, chosen] = [h("div"), h("section", { id: "shown" }), new Set()];
-  let [jobs, next] = [[], null];
-  const comparing = button("Compare the ticked runs", async () => {
-    if (chosen.size < 2) throw new Error("Tick two or more runs first.");
-    const ids = [...chosen].sort();
-    await compare(shown, await Promise.all(ids.map((id) => call("GET", `/jobs/${id}`))), numberOf);
-  });
-  const older = button("Older runs", () => load(next));
+class RunsView {
+  list = h("div");
+  shown = h("section", { id: "shown" });
+  /** @type {Job[]} */
+  jobs = [];
+  /** @type {Set<string>} */
+  ticked = new Set();
+  /** @type {string | null} */
+  cursor = null;
 
-  function actions(job) {
-    const does = (words, method, path, fields) =>
-      button(words, async () => {
-        if (method === "DELETE" && !confirm(`Delete run ${numberOf(job)} for good?`)) return;
-        await call(method, `/jobs/${job.id}${path}`, fields);
-        if (method === "DELETE") chosen.delete(job.id);
-        await load();
-      }, `${words} run ${numberOf(job)}`);
-    if (!job.finished) return does("Cancel", "POST", "/cancellation");
-    return nowrap([
-      job.summary && button("Open", () => showReport(shown, job.id), `Open run ${numberOf(job)}`),
-      job.summary && does(job.pinned ? "Unpin" : "Pin", "PATCH", "", { pinned: !job.pinned }),
-      !job.pinned && does("Delete", "DELETE", ""),
-    ]);
+  /**
+   * @param {HTMLElement} body
+   * @param {Site} site
+   */
+  constructor(body, site) {
+    this.site = site;
+    this.comparing = button("Compare the ticked runs", () => this.compareTicked());
+    this.older = button("Older runs", () => this.load(this.cursor));
+    body.append(this.list, row(this.comparing, this.older), this.shown);
   }
-  function row(job) {
-    const onchange = () => chosen.delete(job.id) || chosen.add(job.id);
-    const box = h("input", { type: "checkbox", checked: chosen.has(job.id), disabled: !job.summary, onchange, ariaLabel: `Tick run ${numberOf(job)}` });
+
+  async compareTicked() {
+    if (this.ticked.size < 2) throw new Error("Tick two or more runs first.");
+    const asked = [...this.ticked].sort().map((id) => call("GET", `/jobs/${id}`));
+    await compare(this.shown, await Promise.all(asked));
+  }
+
+  /** @param {Job} job */
+  actionsFor(job) {
+    const path = `/jobs/${job.id}`;
+    const which = job.summary ? `run ${runNumber(job)}` : `the run of ${minute(job.created)}`;
+
+    /**
+     * @param {string} words
+     * @param {() => unknown} change
+     */
+    const changing = (words, change) => {
+      const work = async () => {
+        await change();
+        await this.load();
+      };
+      return button(words, work, `${words} ${which}`);
+    };
+    const rename = () => {
+      const name = prompt(`What shall ${which} be called?`, job.name ?? "");
+      return name !== null && call("PATCH", path, { name: name.trim() || null });
+    };
+    const erase = () => {
+      if (!confirm(`Delete ${which} for good?`)) return null;
+      this.ticked.delete(job.id);
+      return call("DELETE", path);
+    };
+    if (!job.finished) return changing("Cancel", () => call("POST", `${path}/cancellation`));
+    if (!job.summary) return changing("Delete", erase);
+    return [
+      button("Open", () => showRun(this.shown, this.site, job.id), `Open ${which}`),
+      changing("Name", rename),
+      changing(job.pinned ? "Unpin" : "Pin", () => call("PATCH", path, { pinned: !job.pinned })),
+      !job.pinned && changing("Delete", erase),
+    ];
+  }
+
+  /** @param {Job} job */
+  cellsOf(job) {
     const { summary } = job;
-    const outcome = summary ? answer(summary) : job.status === "failed" ? `Failed: ${job.error.detail}` : job.status;
-    const how = summary && `${summary.method}, ${summary.period}`;
-    return [h("label", { className: "nowrap", style: "display:inline" }, box, numberOf(job)), [nowrap(minute(job.created)), ` by ${BY[job.trigger]}`], outcome, how, summary && nowrap(summary.measured_until.slice(0, 10)), actions(job)];
-  }
-  async function load(cursor) {
-    const page = await call("GET", `/sites/${site.id}/corrections${cursor ? `?cursor=${cursor}` : ""}`);
-    [jobs, next] = [[...(cursor ? jobs : []), ...page.items], page.next];
-    const none = quiet("There are none yet. ", h("a", { href: `#/site/${site.id}/setup` }, "Set one up"), ".");
-    list.replaceChildren(jobs.length ? table("Runs", ["Run", "Started, UTC", "Long-term wind", "Method, period", "Data until", "Actions"], jobs.map(row)) : none);
-    [older.hidden, comparing.hidden] = [!next, jobs.length < 2];
+    const started = quiet(nowrap(minute(job.created)), ` UTC${STARTED_BY[job.trigger]}`);
+    if (!summary) {
+      const why = job.status === "failed" && inWords(job.error?.detail ?? "");
+      return [[job.name, started], job.status, "", "", "", why, this.actionsFor(job)];
+    }
+    const tick = checkbox(runName(job), this.ticked.has(job.id), (isChecked) => {
+      if (isChecked) this.ticked.add(job.id);
+      else this.ticked.delete(job.id);
+    });
+    const until = quiet("data until ", nowrap(summary.measured_until.slice(0, 10)));
+    const how = [`${summary.method}, `, nowrap(summary.period), until];
+    return [
+      [tick, started],
+      ...answerCells(summary),
+      how,
+      briefly(summary.serious),
+      this.actionsFor(job),
+    ];
   }
 
-  body.append(list, h("div", { className: "row" }, comparing, older), shown);
-  await load();
-  let job = jobs.find((each) => each.id === awaited) ?? jobs.find((each) => each.status === "running");
-  if (!job) return;
-  job = await ended(job, "Correcting…");
-  await load();
-  if (job.error) throw new Error(job.error.detail);
-  say(`Done: the long-term mean speed is ${job.summary.mean_speed.toFixed(2)} m/s.`);
-  await showReport(shown, job.id);
+  /** @param {string | null} cursor */
+  async load(cursor = null) {
+    const { id } = this.site;
+    const page = await call("GET", `/sites/${id}/corrections${cursor ? `?cursor=${cursor}` : ""}`);
+    this.jobs = cursor ? [...this.jobs, ...page.items] : page.items;
+    this.cursor = page.next;
+    const header = ["Run", ...ANSWER_HEADER, "Method, period", "Serious notices", "Actions"];
+    const rows = this.jobs.map((job) => this.cellsOf(job));
+    const setUp = h("a", { href: `#/site/${id}/setup` }, "Set one up");
+    fill(
+      this.list,
+      rows.length ? table("Runs", header, rows) : quiet("There are none yet. ", setUp, "."),
+    );
+    this.older.hidden = !this.cursor;
+    this.comparing.hidden = rows.length < 2;
+  }
+
+  /** @param {Job} started */
+  async follow(started) {
+    const { site } = this;
+    const job = await ended(started, "Correcting…");
+    await this.load();
+    if (job.error) {
+      const onChange = async () => {
+        const again = await call("POST", `/sites/${site.id}/corrections`, { name: job.name });
+        location.hash = `#/site/${site.id}/runs/${again.id}`;
+      };
+      const mending = { site, known: await lastKnown(site), onChange };
+      const box = await problemBox("The run gave no result.", job.error, mending);
+      box.role = "alert";
+      return fill(this.shown, box);
+    }
+    await showRun(this.shown, site, job.id);
+    say(`Done: the long-term mean speed is ${fixed(job.summary?.mean_speed, 2)} m/s.`);
+  }
+}
+
+/**
+ * @param {HTMLElement} body
+ * @param {Site} site
+ * @param {string} [awaited] A job's id.
+ */
+export async function runsView(body, site, awaited) {
+  const view = new RunsView(body, site);
+  await view.load();
+  const running = view.jobs.find((job) => job.status === "running");
+  const followed = view.jobs.find((job) => job.id === awaited) ?? running;
+  if (followed) await view.follow(followed);
 }

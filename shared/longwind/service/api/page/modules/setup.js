@@ -1,18 +1,221 @@
-// A correction's options, and starting it.
-import { call, resultOf } from "./api.js";
-import { action, h, quiet } from "./dom.js";
-import { optionsForm } from "./options.js";
+// What an analyst decides before a run. Edits are kept in the tab until she saves them.
+import { call } from "./api.js";
+import { choicesFor, fittingTheMethod } from "./choices.js";
+import { optionField } from "./controls.js";
+import { action, button, field, fields, fill, folded, h, quiet, say } from "./dom.js";
+import { READING } from "./import.js";
+import { lastKnown } from "./inspection.js";
+import { titleOf } from "./option-words.js";
+import { changeSite, Conflict, isSame, settingsOf } from "./site-changes.js";
 
-const COMMON = ["method", "period", "hub_height", "air_density", "reference", "via", "power_curve", "uncertainty"];
+/** @import { Choices } from "./choices.js" */
 
+const REFERENCE_READING = [
+  ...["speed", "direction", "time", "unit", "direction_unit", "direction_convention"],
+  ...["timezone", "stamps", "day_first", "where", "layout", "quantity"],
+].map((name) => `reference_${name}`);
+
+/** @type {Record<string, {names: string[], more?: Record<string, string[]>}>} */
+const QUESTIONS = {
+  "At which height?": {
+    names: ["height", "hub_height"],
+    more: { "The shear": ["shear", "displacement"] },
+  },
+  "Against which references?": {
+    names: ["dataset", "reference", "via"],
+    more: {
+      "Pairing them with the site": ["time_shift", "coverage", "screen"],
+      "Reading the reference files": REFERENCE_READING,
+    },
+  },
+  "For which period?": { names: ["period", "future_years"] },
+  "By which method?": { names: ["method"] },
+  "For which turbine?": {
+    names: ["power_curve", "turbine"],
+    more: { "Its rating and its air": ["rated_power", "cut_out", "elevation", "air_density"] },
+  },
+  "What else goes in the report?": {
+    names: [],
+    more: {
+      Studies: ["study", "climate_index", "base", "window", "sample_years", "measured"],
+      "Uncertainties and exports": [
+        "uncertainty",
+        "export",
+        "rose_sectors",
+        "splice",
+        "ten_minutes",
+      ],
+    },
+  },
+};
+
+/** The edits that are not saved yet, each with the value that it was made over. */
+class Draft {
+  /** @param {Site} site */
+  constructor(site) {
+    this.site = site;
+    this.key = `draft ${site.id}`;
+    const kept = JSON.parse(sessionStorage[this.key] ?? "{}");
+    /** @type {Options} */
+    this.changes = kept.changes ?? {};
+    /** @type {Options} */
+    this.seen = { ...settingsOf(site), ...kept.seen };
+    /** @type {string} */
+    this.runName = kept.runName ?? "";
+  }
+
+  /** @param {string} name */
+  valueOf(name) {
+    return name in this.changes ? this.changes[name] : this.seen[name];
+  }
+
+  /** @param {Options} changes */
+  edit(changes) {
+    for (const [name, value] of Object.entries(changes)) {
+      if (isSame(value, this.seen[name])) delete this.changes[name];
+      else this.changes[name] = value;
+    }
+    const names = Object.keys(this.changes);
+    const seen = Object.fromEntries(names.map((name) => [name, this.seen[name] ?? null]));
+    sessionStorage[this.key] = JSON.stringify({
+      changes: this.changes,
+      seen,
+      runName: this.runName,
+    });
+  }
+
+  forget() {
+    this.changes = {};
+    this.seen = settingsOf(this.site);
+    this.edit({});
+  }
+
+  async save() {
+    try {
+      await changeSite(this.site, this.changes, this.seen);
+    } catch (error) {
+      if (error instanceof Conflict) {
+        this.seen[error.option] = error.theirs;
+        this.edit({});
+      }
+      throw error;
+    }
+    this.forget();
+  }
+}
+
+class SetupView {
+  questions = h("div", { className: "questions" });
+  ofTheMethod = fields();
+  unsaved = h("span", { className: "quiet" });
+
+  /**
+   * @param {HTMLElement} body
+   * @param {Choices} choices
+   */
+  constructor(body, choices) {
+    this.choices = choices;
+    this.draft = new Draft(choices.site);
+    this.discard = button("Discard them", () => {
+      this.draft.forget();
+      this.show();
+    });
+    const name = h("input", { maxLength: 100, value: this.draft.runName });
+    name.oninput = () => this.nameRun(name.value);
+    const actions = h(
+      "div",
+      { className: "row actions" },
+      field("Name of the run", name),
+      h("button", {}, "Correct"),
+      button("Save", () => this.save()),
+      this.unsaved,
+      this.discard,
+    );
+    const help = quiet("Every answer may stay empty. How the files are read is under Import.");
+    body.append(h("form", { onsubmit: action(() => this.run()) }, help, this.questions, actions));
+  }
+
+  /** @param {string} name */
+  nameRun(name) {
+    this.draft.runName = name;
+    this.draft.edit({});
+  }
+
+  async save() {
+    await this.draft.save();
+    this.show();
+    say("Saved.");
+  }
+
+  async run() {
+    const { id } = this.choices.site;
+    await this.draft.save();
+    const name = this.draft.runName.trim() || null;
+    const job = await call("POST", `/sites/${id}/corrections`, { name });
+    this.nameRun("");
+    location.hash = `#/site/${id}/runs/${job.id}`;
+  }
+
+  /** @param {string} name */
+  control(name) {
+    return optionField(name, this.draft.valueOf(name), this.choices, (value) => {
+      this.draft.edit(fittingTheMethod({ [name]: value }, this.choices.schema));
+      if (name === "method") this.showMethod();
+      this.showUnsaved();
+    });
+  }
+
+  /** @param {[string, string[]]} group */
+  closedGroup([title, names]) {
+    const isSet = names.some((name) => (this.draft.valueOf(name) ?? null) !== null);
+    return folded(title, isSet, fields(names.map((name) => this.control(name))));
+  }
+
+  showMethod() {
+    const names = this.choices.schema.methods[this.draft.valueOf("method") ?? "auto"];
+    fill(
+      this.ofTheMethod,
+      names.map((name) => this.control(name)),
+    );
+  }
+
+  showUnsaved() {
+    const titles = Object.keys(this.draft.changes).map(titleOf);
+    this.unsaved.textContent = titles.length ? `Edits not saved: ${titles.join(", ")}.` : "";
+    this.discard.hidden = !titles.length;
+  }
+
+  /** So that an option which is new to the API has a control too. */
+  unasked() {
+    const { properties, methods } = this.choices.schema;
+    const asked = Object.values(QUESTIONS).map((e) => [e.names, ...Object.values(e.more ?? {})]);
+    const placed = [asked, Object.values(methods), READING, "name", "lat", "lon"].flat(3);
+    return Object.keys(properties).filter((name) => !placed.includes(name));
+  }
+
+  show() {
+    const sections = Object.entries(QUESTIONS).map(([question, { names, more }]) =>
+      h(
+        "section",
+        {},
+        h("h2", {}, question),
+        fields(names.map((name) => this.control(name))),
+        names.includes("method") && this.ofTheMethod,
+        Object.entries(more ?? {}).map((group) => this.closedGroup(group)),
+      ),
+    );
+    sections[sections.length - 1].append(this.closedGroup(["Seldom needed", this.unasked()]));
+    fill(this.questions, sections);
+    this.showMethod();
+    this.showUnsaved();
+  }
+}
+
+/**
+ * @param {HTMLElement} body
+ * @param {Site} site
+ */
 export async function setupView(body, site) {
-  const { items: [inspected] } = await call("GET", `/sites/${site.id}/jobs?kind=inspection&status=succeeded&limit=1`);
-  const form = await optionsForm(site, inspected && (await resultOf(inspected)), COMMON, true);
-  const onsubmit = action(async () => {
-    await form.save();
-    const job = await call("POST", `/sites/${site.id}/corrections`, {});
-    location.hash = `#/site/${site.id}/runs/${job.id}`;
-  });
-  const help = quiet("Every field may stay empty. With no reference file, the reanalysis around the site is used.");
-  body.append(h("form", { onsubmit }, help, form.node, h("p", {}, h("button", {}, "Correct"))));
+  const choices = await choicesFor(site, await lastKnown(site), ["dataset", "reference"]);
+  new SetupView(body, choices).show();
 }

@@ -1,139 +1,226 @@
 // Every channel over time, zoomable, with a stretch to be marked by dragging.
-import { asText, axis, BLACK, draw, PALETTE } from "./charts.js";
-import { button, h, nowrap } from "./dom.js";
-import { secondsOf, stampOf, thinned } from "./record-file.js";
+import { BLACK, draw, GREY, PALETTE } from "./charts.js";
+import { button, checkbox, fill, h, nowrap, quiet, radio } from "./dom.js";
+import { secondsOf, stampOf } from "./record-file.js";
+import { FLAG_COLOURS, plotOf } from "./timeline-plot.js";
+import { minute } from "./words.js";
 
-const PANELS = { speed: ["Speed, m/s", 3], direction: ["Direction, °", 1.6], temperature: ["°C", 1], pressure: ["hPa", 1], flags: ["", 1.3] };
-const FLAGS = { excluded: "#444444", range: "#d62728", icing: "#17a2cf", stuck: "#9467bd", frozen: "#1f3b9b", spike: "#e377c2", availability: "#b8860b" };
-const swatch = (background) => h("span", { className: "swatch", style: `background:${background}` });
-const keyOf = (channel) => `${channel.reference ? "reference" : "own"} ${channel.name}`;
+/** @import { Stretch } from "./timeline-plot.js" */
+
+// Of each kind of sensor. A lidar's other heights are a click away.
+const MOST_AT_FIRST = 4;
+const FEWEST_STEPS = 6;
+
+/** @param {string} colour */
+const swatch = (colour) => h("span", { className: "swatch", style: `background:${colour}` });
+
+/** @param {Channel} channel */
+const labelOf = (channel) => channel.name + (channel.reference ? " (reference)" : "");
+
+/**
+ * Each channel's place among those of its kind. The sensors in use come first.
+ * @param {MastRecord} record
+ * @param {Inspection} read
+ */
+function ranked(record, read) {
+  const inUse = [read.speed_column, read.direction_column];
+  const isUsed = (/** @type {Channel} */ channel) => Number(inUse.includes(channel.name));
+  const sorted = record.channels.toSorted((a, b) => isUsed(b) - isUsed(a));
+  return record.channels.map((channel) => {
+    const alike = sorted.filter(
+      (e) => e.kind === channel.kind && e.reference === channel.reference,
+    );
+    const rank = alike.indexOf(channel);
+    const colours = channel.reference ? [BLACK, GREY] : PALETTE;
+    return { channel, rank, colour: colours[rank % colours.length] };
+  });
+}
+
+/** @param {MastRecord} record */
+function flagsIn(record) {
+  const seen = new Uint8Array(record.flags.length);
+  for (const { flags } of record.channels) {
+    for (let row = 0; flags && row < flags.length; row++) seen[flags[row]] = 1;
+  }
+  return record.flags.filter((flag, code) => flag && seen[code]);
+}
 
 export class Timeline {
-  range = null;
-  shaded = [];
-  hidden = new Set();
-  mode = "zoom";
+  plot = h("div", { id: "timeline", role: "img", ariaLabel: "The channels over time" });
+  legend = h("fieldset", { className: "row", ariaLabel: "The channels to show" });
+  key = quiet();
+  dates = h("b", { id: "stretch" });
+  dragging = "zoom";
+  /** @type {Map<string, boolean>} The user's own choice of what is shown, by label. */
+  chosen = new Map();
+  /** @type {Stretch[]} */
+  excluded = [];
+  /** @type {Stretch | null} */
+  marked = null;
+  /** @type {Span} */
+  span = [0, 0];
+  /** @type {ReturnType<typeof ranked>} */
+  lines = [];
+  /** @type {MastEvent[]} */
+  events = [];
+  hasMarks = false;
+  isListening = false;
 
-  constructor(onMark) {
-    this.onMark = onMark;
-    this.plot = h("div", { id: "timeline", role: "img", ariaLabel: "The channels over time" });
-    this.legend = h("fieldset", { className: "row" });
-    this.flagKey = h("p", { className: "quiet" });
-    const mode = (value, words) => {
-      const onchange = () => this.show({ mode: value });
-      return h("label", {}, h("input", { type: "radio", name: "mode", checked: value === "zoom", onchange }), words);
-    };
-    const move = (words, from, to) =>
-      button(words, () => {
-        const [start, end] = this.range;
-        return this.zoom(start + from * (end - start), start + to * (end - start));
-      });
-    const moves = [move("Earlier", -0.5, 0.5), move("Later", 0.5, 1.5), move("Zoom in", 0.375, 0.625), move("Zoom out", -1.5, 2.5)];
-    const tools = h(
-      "div",
-      { className: "row" },
-      h("fieldset", { className: "row", ariaLabel: "What dragging does" }, mode("zoom", "Drag to zoom"), mode("select", "Drag to exclude")),
-      h("div", { className: "row tight" }, moves, button("Show all", () => this.zoom(0, this.record.span))),
+  /**
+   * @param {MastRecord} record
+   * @param {{onMark(stretch: Stretch): void, onDrawn(): void}} listeners
+   */
+  constructor(record, listeners) {
+    this.record = record;
+    this.listeners = listeners;
+    this.span = [0, record.seconds];
+    const dragging = h(
+      "fieldset",
+      { className: "row", ariaLabel: "What dragging does" },
+      radio("dragging", "Drag to zoom", true, () => this.dragTo("zoom")),
+      radio("dragging", "Drag to exclude", false, () => this.dragTo("select")),
     );
-    this.node = h("div", {}, tools, this.legend, this.plot, this.flagKey);
+    const moves = h(
+      "div",
+      { className: "row tight" },
+      button("Earlier", () => this.move(-0.5, 0.5)),
+      button("Later", () => this.move(0.5, 1.5)),
+      button("Zoom in", () => this.move(0.375, 0.625)),
+      button("Zoom out", () => this.move(-1.5, 2.5)),
+      button("Show all", () => this.zoom(0, this.record.seconds)),
+    );
+    const tools = h("div", { className: "row tools" }, this.dates, moves, dragging);
+    this.nodes = [tools, this.legend, this.plot, this.key];
   }
 
+  /** @param {"zoom" | "select"} dragging */
+  dragTo(dragging) {
+    this.dragging = dragging;
+    this.show();
+  }
+
+  /**
+   * To between two shares of the stretch in view.
+   * @param {number} from
+   * @param {number} to
+   */
+  move(from, to) {
+    const [start, end] = this.span;
+    return this.zoom(start + from * (end - start), start + to * (end - start));
+  }
+
+  /**
+   * @param {number} from
+   * @param {number} to
+   */
   zoom(from, to) {
-    const { span, step } = this.record;
-    const width = Math.min(Math.max(to - from, 6 * step), span);
-    from = Math.min(Math.max((from + to - width) / 2, 0), span - width);
-    return this.show({ range: [from, from + width] });
+    const { seconds, step } = this.record;
+    const width = Math.min(Math.max(to - from, FEWEST_STEPS * step), seconds);
+    const start = Math.min(Math.max((from + to - width) / 2, 0), seconds - width);
+    this.span = [Math.round(start), Math.round(start + width)];
+    return this.show();
   }
 
-  async load(record, inUse) {
-    const isFirst = !this.record;
-    const count = {};
-    const own = record.channels.filter((each) => !each.reference);
-    for (const channel of own.toSorted((a, b) => inUse.includes(b.name) - inUse.includes(a.name))) {
-      count[channel.kind] = (count[channel.kind] ?? -1) + 1;
-      channel.colour = PALETTE[count[channel.kind] % PALETTE.length];
-      if (isFirst && count[channel.kind] >= 4) this.hidden.add(keyOf(channel));
-    }
-    const names = [...new Set(record.channels.filter((each) => each.reference).map((each) => each.name))];
-    for (const channel of record.channels.filter((each) => each.reference)) {
-      channel.colour = [BLACK, "#77828b"][names.indexOf(channel.name) % 2];
-    }
-    const entry = ([key, channel]) => {
-      const onchange = () => {
-        if (!this.hidden.delete(key)) this.hidden.add(key);
+  /** @param {{channel: Channel, rank: number}} line */
+  isShown({ channel, rank }) {
+    return this.chosen.get(labelOf(channel)) ?? rank < MOST_AT_FIRST;
+  }
+
+  showLegend() {
+    const byLabel = new Map(this.lines.map((line) => [labelOf(line.channel), line]));
+    const boxes = [...byLabel].map(([label, line]) =>
+      checkbox([swatch(line.colour), label], this.isShown(line), (isChecked) => {
+        this.chosen.set(label, isChecked);
         this.show();
-      };
-      const box = h("input", { type: "checkbox", checked: !this.hidden.has(key), onchange });
-      return h("label", {}, box, swatch(channel.colour), channel.name, channel.reference && " (reference)");
-    };
-    this.legend.ariaLabel = "The channels to show";
-    this.legend.replaceChildren(...[...new Map(record.channels.map((each) => [keyOf(each), each]))].map(entry));
-    const found = new Set(own.flatMap((each) => [...new Set(each.flags)]).map((code) => record.flags[code]));
-    const keys = Object.keys(FLAGS).filter((flag) => found.has(flag));
-    this.hasFlags = keys.length > 0;
-    this.flagKey.replaceChildren("Times are UTC. ", ...(keys.length ? ["Flagged records are left out, and drawn as dots: "] : []), ...keys.flatMap((flag) => [nowrap([swatch(FLAGS[flag]), flag]), " "]));
-    await this.show({ record, range: this.record?.start === record.start ? this.range : [0, record.span] });
-    if (isFirst) this.listen();
+      }),
+    );
+    fill(this.legend, boxes);
+  }
+
+  /** @param {string[]} sensors */
+  reveal(sensors) {
+    for (const name of sensors) this.chosen.set(name, true);
+    this.showLegend();
+  }
+
+  /**
+   * The zoom stays, unless the record's own span has changed.
+   * @param {MastRecord} record
+   * @param {Inspection} read
+   */
+  async load(record, read) {
+    const hasMoved = record.start !== this.record.start || record.seconds !== this.record.seconds;
+    if (hasMoved) this.span = [0, record.seconds];
+    this.record = record;
+    this.lines = ranked(record, read);
+    this.events = read.history.filter((each) => each.first);
+    const flags = flagsIn(record);
+    this.hasMarks = flags.length + this.events.length > 0;
+    this.showLegend();
+    fill(
+      this.key,
+      "Times are UTC. ",
+      this.events.length > 0 && "◆ is an event. ",
+      flags.length > 0 && "Flagged records are left out, and drawn as dots: ",
+      flags.map((flag) => [nowrap(swatch(FLAG_COLOURS[flag]), flag), " "]),
+    );
+    await this.show();
+    if (!this.isListening) this.listen();
+  }
+
+  /**
+   * @param {string[]} stamps
+   * @returns {Span}
+   */
+  spanOf(stamps) {
+    const seconds = stamps.map((stamp) => secondsOf(this.record, stamp));
+    return [Math.min(...seconds), Math.max(...seconds)];
+  }
+
+  /** @param {string[]} stamps */
+  markDragged(stamps) {
+    const { step } = this.record;
+    const [from, to] = this.spanOf(stamps).map((each) => Math.round(each / step) * step);
+    const [start, stop] = [from, Math.max(to, from + step)].map((e) => stampOf(this.record, e));
+    this.listeners.onMark({ start, stop });
   }
 
   listen() {
-    new ResizeObserver(() => this.plot.isConnected && this.show()).observe(this.plot);
-    const seconds = (stamps) => stamps.map((stamp) => secondsOf(this.record, stamp)).sort((a, b) => a - b);
-    this.plot.on("plotly_relayout", (change) => {
-      if (change["xaxis.range[0]"]) this.zoom(...seconds([change["xaxis.range[0]"], change["xaxis.range[1]"]]));
-    });
-    this.plot.on("plotly_doubleclick", () => this.zoom(0, this.record.span));
-    this.plot.on("plotly_selected", (event) => {
-      if (!event?.range?.x) return;
-      const [from, to] = seconds(event.range.x).map((each) => Math.round(each / this.record.step) * this.record.step);
-      this.onMark(stampOf(this.record, from), stampOf(this.record, Math.max(to, from + this.record.step)));
+    this.isListening = true;
+    let width = this.plot.clientWidth;
+    const onResize = () => {
+      if (this.plot.isConnected && this.plot.clientWidth !== width) this.show();
+      width = this.plot.clientWidth;
+    };
+    new ResizeObserver(onResize).observe(this.plot);
+    /** @type {{on(name: string, listener: (event: any) => void): void}} */
+    const events = /** @type {any} */ (this.plot);
+    events.on("plotly_doubleclick", () => this.zoom(0, this.record.seconds));
+    events.on("plotly_selected", (event) => event?.range?.x && this.markDragged(event.range.x));
+    events.on("plotly_relayout", (change) => {
+      const stamps = [change["xaxis.range[0]"], change["xaxis.range[1]"]];
+      if (stamps[0]) this.zoom(...this.spanOf(stamps));
     });
   }
 
-  traces(channel, axes) {
-    const { valid, flagged } = thinned(this.record, channel, this.range, Math.max(200, this.plot.clientWidth / 2));
-    const [name, color] = [asText(channel.name), channel.colour];
-    const isClose = (this.range[1] - this.range[0]) / channel.step < 150;
-    const mode = channel.kind === "direction" ? "markers" : isClose ? "lines+markers" : "lines";
-    const still = { selected: { marker: { opacity: 1 } }, unselected: { marker: { opacity: 1 } } };
-    const shared = { name, yaxis: axes[channel.kind], ...still };
-    const line = { ...valid, ...shared, mode, line: { color, width: 1 }, marker: { color, size: isClose ? 5 : 2.5 }, opacity: 0.8 };
-    if (!flagged.x.length) return [line];
-    const marker = { color: flagged.flag.map((flag) => FLAGS[flag]), size: 4 };
-    const dots = { ...shared, x: flagged.x, y: flagged.y, text: flagged.flag, mode: "markers", marker };
-    const row = name.length > 14 ? `${asText(channel.name.slice(0, 13))}…` : name;
-    const strip = { ...dots, y: flagged.x.map(() => row), yaxis: axes.flags, marker: { ...marker, symbol: "square", size: 7 }, hoverinfo: "x+text+name" };
-    return [line, dots, strip];
+  /** @returns {Stretch} */
+  get stretch() {
+    const [start, stop] = this.span.map((seconds) => stampOf(this.record, seconds));
+    return { start, stop };
   }
 
-  async show(changes = {}) {
-    Object.assign(this, changes);
-    const shown = this.record.channels.filter((each) => !this.hidden.has(keyOf(each)));
-    const kinds = Object.keys(PANELS).filter((kind) => kind === "speed" || (kind === "flags" ? this.hasFlags : shown.some((each) => each.kind === kind)));
-    const total = kinds.reduce((sum, kind) => sum + PANELS[kind][1], 0);
-    const [axes, layout] = [{}, {}];
-    let top = total;
-    kinds.forEach((kind, index) => {
-      const [unit, size] = PANELS[kind];
-      const more = { speed: { rangemode: "tozero" }, direction: { range: [0, 360], dtick: 90 }, flags: { type: "category", dtick: 1, tickfont: { size: 10 } } }[kind];
-      axes[kind] = `y${index ? index + 1 : ""}`;
-      layout[axes[kind].replace("y", "yaxis")] = axis(unit, { domain: [(top - size + 0.22) / total, top / total], ...more });
-      top -= size;
-    });
-    const shade = ({ start, stop }) => ({ type: "rect", x0: start.replace("Z", ""), x1: stop.replace("Z", ""), yref: "paper", y0: 0, y1: 1, fillcolor: "#44444426", line: { width: 0 }, layer: "below" });
-    const range = this.range.map((seconds) => stampOf(this.record, seconds));
-    // Plotly lets a stretch be marked only where some trace has markers.
-    const anchors = kinds.map((kind) => ({ x: [range[0]], y: [null], yaxis: axes[kind], mode: "markers", hoverinfo: "skip" }));
-    const mainOnTop = shown.toSorted((a, b) => Boolean(b.reference) - Boolean(a.reference) || (a.colour === PALETTE[0]) - (b.colour === PALETTE[0]));
-    await draw(this.plot, [...anchors, ...mainOnTop.flatMap((each) => this.traces(each, axes))], {
-      ...layout,
-      xaxis: axis("", { type: "date", range, fixedrange: false, anchor: axes[kinds.at(-1)] }),
-      shapes: this.shaded.map(shade),
-      selections: [],
-      height: 50 + 72 * total,
-      showlegend: false,
-      dragmode: this.mode,
-      selectdirection: "h",
-    });
+  async show() {
+    const { record, span, events, excluded, marked, hasMarks, stretch } = this;
+    // The references lie lowest, and the sensors in use on top.
+    const depth = (/** @type {Timeline["lines"][0]} */ line) =>
+      line.channel.reference ? this.lines.length : line.rank;
+    const lines = this.lines.filter((e) => this.isShown(e)).sort((a, b) => depth(b) - depth(a));
+    const width = this.plot.clientWidth;
+    const scene = { record, span, lines, events, excluded, marked, hasMarks, width };
+    const { traces, layout } = plotOf(scene);
+    const dragging = { dragmode: this.dragging, selectdirection: "h", selections: [] };
+    fill(this.dates, nowrap(minute(stretch.start)), " to ", nowrap(minute(stretch.stop)));
+    await draw(this.plot, traces, { ...layout, ...dragging });
+    this.listeners.onDrawn();
   }
 }

@@ -1,0 +1,118 @@
+// The files that options name. Each is uploaded into a folder that is called after its option.
+import { upload } from "./api.js";
+import { action, checkbox, fill, h, select } from "./dom.js";
+import { isOwnList } from "./mend-lists.js";
+import { titleOf } from "./option-words.js";
+import { orNull } from "./site-changes.js";
+import { lastName } from "./words.js";
+
+/** @type {Record<string, RegExp>} Endings that only some options take. */
+const OWN_ENDINGS = {
+  power_curve: /\.(wtg|pow)$/i,
+  station: /\.json$/i,
+  layout: /\.toml$/i,
+  reference_layout: /\.toml$/i,
+};
+const TAKE_NO_TABLE = ["station", "layout", "reference_layout"];
+
+/** Those of the options that name files. */
+export const FILE_OPTIONS = [
+  ...Object.keys(OWN_ENDINGS),
+  ...["reference", "via", "exclude", "adjust", "climate_index"],
+];
+
+/**
+ * The options that name a file now.
+ * @param {Site} site
+ * @param {string} file
+ */
+export function usesOf(site, file) {
+  return FILE_OPTIONS.filter((name) => [site.options[name]].flat().includes(file));
+}
+
+/**
+ * A file that came through the API has no folder, so its use or its ending must tell.
+ * @param {Site} site
+ * @param {string} file
+ * @param {string} option
+ */
+function fits(site, file, option) {
+  const uses = usesOf(site, file);
+  const folder = file.split("/")[0];
+  if (uses.length) return uses.includes(option);
+  if (FILE_OPTIONS.includes(folder)) return folder === option;
+  const isSpecial = Object.values(OWN_ENDINGS).some((ending) => ending.test(file));
+  return isSpecial ? Boolean(OWN_ENDINGS[option]?.test(file)) : !TAKE_NO_TABLE.includes(option);
+}
+
+/**
+ * The files that fit an option, and a way to add one. The page's own lists stay as they are.
+ * @param {{site: Site, attachments: string[]}} choices
+ * @param {{name: string, isList: boolean, value: string | string[] | null}} option
+ * @param {(value: string | string[] | null) => void} onChange
+ */
+export function filesControl({ site, attachments }, { name, isList, value }, onChange) {
+  const chosen = new Set([value ?? []].flat());
+  const list = h("div");
+  const tell = () => onChange(isList ? orNull([...chosen]) : ([...chosen][0] ?? null));
+
+  /**
+   * @param {string} file
+   * @param {boolean} isChosen
+   */
+  function choose(file, isChosen) {
+    if (!isList) chosen.clear();
+    if (isChosen) chosen.add(file);
+    else chosen.delete(file);
+  }
+
+  /** @param {string} file */
+  function labelOf(file) {
+    const label = file.startsWith(`${name}/`) ? lastName(file) : file;
+    return attachments.includes(file) ? label : `${label} (removed)`;
+  }
+
+  /** @param {string} file */
+  function tickFor(file) {
+    return checkbox(labelOf(file), chosen.has(file), (isChecked) => {
+      choose(file, isChecked);
+      tell();
+    });
+  }
+
+  /** @param {string[]} files */
+  function menuOf(files) {
+    const entries = files.map((file) => /** @type {[string, string]} */ ([file, labelOf(file)]));
+    const menu = select([["", "none"], ...entries], [...chosen][0] ?? "", (file) => {
+      choose(file, file !== "");
+      tell();
+    });
+    menu.ariaLabel = titleOf(name);
+    return menu;
+  }
+
+  function show() {
+    const fitting = attachments.filter((file) => fits(site, file, name));
+    const files = [...new Set([...fitting, ...chosen])].filter((file) => !isOwnList(file));
+    fill(list, isList ? files.map(tickFor) : files.length > 0 && menuOf(files));
+  }
+
+  const input = h("input", {
+    type: "file",
+    multiple: isList,
+    ariaLabel: `Upload: ${titleOf(name)}`,
+  });
+  input.onchange = action(async () => {
+    for (const file of [...(input.files ?? [])]) {
+      const path = `${name}/${file.name}`;
+      await upload(site, file, "attachment", path);
+      if (!attachments.includes(path)) attachments.push(path);
+      choose(path, true);
+    }
+    input.value = "";
+    show();
+    tell();
+  });
+  show();
+  return h("div", {}, list, input);
+}

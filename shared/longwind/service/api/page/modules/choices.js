@@ -1,0 +1,74 @@
+// What the options' controls choose among: the API's schema, and what is known of the site.
+import { call, everything, filesOf } from "./api.js";
+import { FILE_OPTIONS } from "./attachments.js";
+
+// A job fetches these wherever the lake lacks them.
+const FETCHED = ["era5", "merra2"];
+
+/**
+ * @typedef {object} Schema
+ * @property {Record<string, any>} properties
+ * @property {Record<string, string[]>} methods The options that each takes.
+ * @property {Record<string, string>} studies The question that each answers.
+ *
+ * @typedef {object} Choices
+ * @property {Site} site
+ * @property {Schema} schema
+ * @property {Inspection | null} read
+ * @property {Preview | null} preview
+ * @property {string[]} attachments
+ * @property {string[]} datasets
+ */
+
+/** @type {Schema | undefined} */
+let schema;
+/** @type {string[] | undefined} */
+let datasets;
+
+export async function loadSchema() {
+  if (!schema) {
+    const own = (await call("GET", "/openapi.json")).components.schemas.CorrectionOptions;
+    schema = { properties: own.properties, methods: own["x-methods"], studies: own["x-studies"] };
+  }
+  return schema;
+}
+
+export async function loadDatasets() {
+  if (!datasets) {
+    const held = (await everything("/datasets")).filter((each) => each.version);
+    datasets = [...new Set([...FETCHED, ...held.map((each) => each.dataset)])].sort();
+  }
+  return datasets;
+}
+
+/**
+ * Asks the service only for what the named options need.
+ * @param {Site} site
+ * @param {{read: Inspection | null, preview: Preview | null}} known
+ * @param {string[]} names
+ * @returns {Promise<Choices>}
+ */
+export async function choicesFor(site, { read, preview }, names) {
+  const needsFiles = names.some((name) => FILE_OPTIONS.includes(name));
+  const files = needsFiles ? await filesOf(site, "attachment") : [];
+  return {
+    site,
+    read,
+    preview,
+    schema: await loadSchema(),
+    attachments: files.map((file) => file.name),
+    datasets: names.includes("dataset") ? await loadDatasets() : [],
+  };
+}
+
+/**
+ * The changes, and with a new method none of the options that it does not take.
+ * @param {Options} changes
+ * @param {Schema} schema
+ */
+export function fittingTheMethod(changes, { methods }) {
+  if (!("method" in changes)) return changes;
+  const taken = methods[changes.method ?? "auto"];
+  const stray = Object.values(methods).flatMap((own) => own.filter((e) => !taken.includes(e)));
+  return { ...changes, ...Object.fromEntries(stray.map((name) => [name, null])) };
+}

@@ -1,0 +1,206 @@
+// The control for any option, made from the API's schema of it.
+import { FILE_OPTIONS, filesControl } from "./attachments.js";
+import { checkbox, field, h, numberIn, numberInput, select } from "./dom.js";
+import { inWords, titleOf } from "./option-words.js";
+import { orNull } from "./site-changes.js";
+import { metres, valueInWords } from "./words.js";
+
+/**
+ * @import { Choices } from "./choices.js"
+ * @typedef {(value: any) => void} OnChange Null takes the option back to its default.
+ */
+
+/** @type {Record<string, string>} What holds while an option is not given. */
+const USUAL = {
+  method: "auto",
+  height: "the highest sound one",
+  hub_height: "none: as measured",
+  shear: "as measured",
+  period: "the longest that is sound",
+  time_shift: "as found",
+};
+/** @type {Record<string, string>} Where the command line's help would not do. */
+const HELP = {
+  method: "auto is the most accurate in most cases; the report has every method’s answer",
+  dataset: "with none ticked and no reference file, all that can be had at the site",
+  reference: "a long series of your own, in place of the reanalysis or beside a ticked one",
+  study: "further sections of the report",
+  time: "where the date and the time of day are apart, tick both",
+  timezone: "an offset for a clock that never changes, and a place for one with summer time",
+  where: "the file holds several series",
+};
+let made = 0;
+
+/**
+ * @param {any} property
+ * @returns {any} The first of the types that it takes.
+ */
+const typeOf = (property) => (property.anyOf ? typeOf(property.anyOf[0]) : property);
+
+/**
+ * @param {any[]} values
+ * @param {any} value
+ * @param {string} usual
+ * @param {OnChange} onChange
+ * @param {(value: any) => string} words
+ */
+function oneOf(values, value, usual, onChange, words = valueInWords) {
+  const all = [...new Set(value === null ? values : [...values, value])];
+  const entries = all.map((each) => /** @type {[string, string]} */ ([String(each), words(each)]));
+  const chosen = (/** @type {string} */ text) => all.find((each) => String(each) === text) ?? null;
+  return select([["", usual], ...entries], String(value ?? ""), (text) => onChange(chosen(text)));
+}
+
+/**
+ * @param {string[]} values
+ * @param {string[] | null} value
+ * @param {OnChange} onChange
+ * @param {(value: string) => string} words
+ */
+function someOf(values, value, onChange, words = String) {
+  const chosen = new Set(value);
+  const boxes = [...new Set([...values, ...chosen])].map((each) =>
+    checkbox(words(each), chosen.has(each), (isChecked) => {
+      if (isChecked) chosen.add(each);
+      else chosen.delete(each);
+      onChange(orNull([...chosen]));
+    }),
+  );
+  return h("div", { className: "ticks" }, boxes);
+}
+
+/**
+ * @param {string[]} texts
+ * @param {OnChange} onChange
+ */
+function lines(texts, onChange) {
+  const node = h("textarea", { rows: 2, value: texts.join("\n"), placeholder: "one on each line" });
+  const given = () => node.value.split("\n").map((line) => line.trim());
+  node.onchange = () => onChange(orNull(given().filter(Boolean)));
+  return node;
+}
+
+/**
+ * A menu for each column that parts a table's series.
+ * @param {Record<string, string[]>} series
+ * @param {string[] | null} value Conditions, as COLUMN=VALUE.
+ * @param {OnChange} onChange
+ */
+function seriesControl(series, value, onChange) {
+  const pairs = (value ?? []).map((text) => text.split(/=(.*)/s, 2));
+  const chosen = new Map(pairs.map(([column, own]) => [column, own]));
+  const menus = [...new Set([...Object.keys(series), ...chosen.keys()])].map((column) => {
+    const menu = oneOf(series[column] ?? [], chosen.get(column) ?? null, "choose one", (own) => {
+      if (own === null) chosen.delete(column);
+      else chosen.set(column, own);
+      onChange(orNull([...chosen].map((pair) => pair.join("="))));
+    });
+    return field(column, Object.assign(menu, { name: `where ${column}` }));
+  });
+  return h("div", {}, menus);
+}
+
+function zones() {
+  const hours = Array.from({ length: 27 }, (_, index) => index - 12);
+  const offsets = hours.map((each) => (each ? `UTC${each > 0 ? "+" : ""}${each}` : "UTC"));
+  const partHours = ["UTC-3:30", "UTC+3:30", "UTC+4:30", "UTC+5:30", "UTC+5:45", "UTC+9:30"];
+  return [...offsets, ...partHours, ...Intl.supportedValuesOf("timeZone")];
+}
+
+/** @param {Preview | null} preview */
+export function seriesIn(preview) {
+  /** @type {Record<string, string[]>} */
+  const series = {};
+  for (const [column, values] of preview?.tables.flatMap((e) => Object.entries(e.series)) ?? []) {
+    series[column] = [...new Set([...(series[column] ?? []), ...values])];
+  }
+  return series;
+}
+
+/**
+ * For an option whose values are known here, though not to the schema.
+ * @param {string} name
+ * @param {any} value
+ * @param {Choices} choices
+ * @param {OnChange} onChange
+ */
+function listedControl(name, value, { schema, read, preview, datasets }, onChange) {
+  const columns = preview?.tables.flatMap((table) => table.columns.map((each) => each.name));
+  const cups = read?.channels.filter((each) => each.kind === "speed" && each.height_m) ?? [];
+  const heights = cups.map((each) => each.height_m ?? 0).sort((a, b) => b - a);
+  const series = seriesIn(preview);
+  if (name === "dataset") return someOf(datasets, value, onChange);
+  if (name === "study") {
+    const question = (/** @type {string} */ study) => schema.studies[study] ?? study;
+    return someOf(Object.keys(schema.studies), value, onChange, question);
+  }
+  if (name.endsWith("timezone")) return oneOf(zones(), value, "as found", onChange);
+  if (name === "height" && cups.length)
+    return oneOf(heights, value, USUAL.height, onChange, metres);
+  if (name === "where" && Object.keys(series).length) return seriesControl(series, value, onChange);
+  if (!columns?.length) return null;
+  if (name === "speed") return oneOf(columns, value, "as found", onChange);
+  if (name === "direction") return oneOf([...columns, "none"], value, "as found", onChange);
+  return name === "time" ? someOf(columns, value, onChange) : null;
+}
+
+/**
+ * @param {string} name
+ * @param {any} value
+ * @param {Choices} choices
+ * @param {OnChange} onChange
+ * @returns {HTMLElement}
+ */
+function controlOf(name, value, choices, onChange) {
+  const property = choices.schema.properties[name];
+  const { type, enum: values, items } = typeOf(property);
+  const standard = property.default ?? null;
+  const usual = USUAL[name] ?? (standard === null ? null : valueInWords(standard));
+  if (FILE_OPTIONS.includes(name)) {
+    return filesControl(choices, { name, value, isList: type === "array" }, onChange);
+  }
+  if (type === "object") {
+    const isTyped = Array.isArray(value); // and not saved yet
+    return lines(isTyped ? value : Object.entries(value ?? {}).map((e) => e.join("=")), onChange);
+  }
+  if (value?.constructor === Object) {
+    // One for each reference, which only the API can set.
+    return oneOf([], value, "as found", onChange);
+  }
+  const listed = listedControl(name, value, choices, onChange);
+  if (listed) return listed;
+  if (values || type === "boolean") {
+    const others = (values ?? [true, false]).filter(
+      (/** @type {any} */ e) => e !== (standard ?? usual),
+    );
+    return oneOf(others, value, usual ?? "as found", onChange);
+  }
+  if (type === "array") {
+    return items.enum ? someOf(items.enum, value, onChange) : lines(value ?? [], onChange);
+  }
+  const placeholder = name === "height" ? "not stated in the files" : (usual ?? "");
+  const input = numberInput(name, value, { placeholder });
+  if (type === "string") Object.assign(input, { type: "text", value: value ?? "" });
+  input.onchange = () => onChange(type === "string" ? input.value.trim() || null : numberIn(input));
+  return input;
+}
+
+/**
+ * The option's control, with its title and its help.
+ * @param {string} name
+ * @param {any} value
+ * @param {Choices} choices
+ * @param {OnChange} onChange
+ */
+export function optionField(name, value, choices, onChange) {
+  const control = controlOf(name, value ?? null, choices, onChange);
+  const described = HELP[name] ?? choices.schema.properties[name].description ?? "";
+  const words = inWords(described.replace(", by its name as an attachment", ""));
+  const help = h("small", { id: `help-${++made}` }, words);
+  if (control.tagName === "DIV") {
+    return h("fieldset", { name }, h("legend", {}, titleOf(name)), control, help);
+  }
+  Object.assign(control, { name, id: `option-${made}` });
+  control.setAttribute("aria-describedby", help.id);
+  return h("div", {}, h("label", { htmlFor: control.id }, titleOf(name)), control, help);
+}

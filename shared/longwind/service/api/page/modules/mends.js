@@ -1,0 +1,134 @@
+// The lists of exclusions and adjustments: showing them, changing them, and undoing that.
+import { button, fill, h, nowrap, quiet, row, saveAs, table } from "./dom.js";
+import { asCsv, editList, LISTS, loadList } from "./mend-lists.js";
+import { minute, signed } from "./words.js";
+
+/** @import { Edit, Option, Row } from "./mend-lists.js" */
+
+const TITLES = { exclude: "Excluded periods", adjust: "Adjustments" };
+
+/** @param {Row} mend */
+function amountOf({ factor, offset }) {
+  const added = Number(offset) ? signed(Number(offset), offset.split(".")[1]?.length ?? 0) : "";
+  return [Number(factor) === 1 ? "" : `× ${factor}`, added].join(" ").trim() || "nothing";
+}
+
+/**
+ * @param {Option} option
+ * @param {Row[]} rows
+ */
+export function inOneLine(option, rows) {
+  const sensors = [...new Set(rows.map((each) => each.sensor))].join(", ");
+  const [{ start }, { stop }] = [rows[0], rows[rows.length - 1]];
+  const when = `${start && ` from ${minute(start)}`}${stop && ` until ${minute(stop)}`}`;
+  if (option === "exclude") return `Exclude ${sensors}${when}`;
+  return `Adjust ${sensors} by ${[...new Set(rows.map(amountOf))].join(", then ")}${when}`;
+}
+
+/**
+ * @param {MendingRow} suggested A notice's.
+ * @returns {Row}
+ */
+export function asRow(suggested) {
+  return Object.fromEntries(Object.entries(suggested).map(([key, own]) => [key, `${own ?? ""}`]));
+}
+
+/**
+ * Rows that differ only in their sensor are one mend.
+ * @param {Row[]} rows
+ */
+function grouped(rows) {
+  /** @type {Map<string, Row[]>} */
+  const groups = new Map();
+  for (const each of rows) {
+    const key = JSON.stringify({ ...each, sensor: "" });
+    groups.set(key, [...(groups.get(key) ?? []), each]);
+  }
+  return [...groups.values()];
+}
+
+export class Mends {
+  node = h("section");
+  /** @type {Record<Option, Row[]>} */
+  rows = { exclude: [], adjust: [] };
+  /** @type {{edit: Edit, words: string}[]} What would take each change back, the newest last. */
+  undoing = [];
+
+  /**
+   * @param {Site} site
+   * @param {() => Promise<void>} onChange Called once a new list is stored.
+   */
+  constructor(site, onChange) {
+    this.site = site;
+    this.onChange = onChange;
+    this.undoButton = button("Undo", () => this.undo());
+  }
+
+  /**
+   * @param {Edit} edit
+   * @param {string} words
+   */
+  async change(edit, words) {
+    await editList(this.site, edit, words);
+    const back = { option: edit.option, added: edit.removed, removed: edit.added };
+    this.undoing.push({ edit: back, words: `Undo: ${words}` });
+    await this.onChange();
+  }
+
+  /**
+   * @param {Option} option
+   * @param {Row[]} added
+   */
+  add(option, added) {
+    return this.change({ option, added, removed: [] }, inOneLine(option, added));
+  }
+
+  async undo() {
+    const last = this.undoing[this.undoing.length - 1];
+    await editList(this.site, last.edit, last.words);
+    this.undoing.pop();
+    await this.onChange();
+  }
+
+  /**
+   * @param {Option} option
+   * @param {Row[]} removed One mend's rows.
+   */
+  cellsOf(option, removed) {
+    const [first] = removed;
+    const words = `Remove: ${inOneLine(option, removed)}`;
+    return [
+      removed.map((each) => each.sensor).join(", "),
+      nowrap(minute(first.start) || "the start"),
+      nowrap(minute(first.stop) || "the end"),
+      ...(option === "adjust" ? [nowrap(amountOf(first))] : []),
+      first.reason,
+      button("Remove", () => this.change({ option, added: [], removed }, words), words),
+    ];
+  }
+
+  /** @param {Option} option */
+  listOf(option) {
+    const rows = this.rows[option];
+    if (!rows.length) return null;
+    const amount = option === "adjust" ? ["By"] : [];
+    const header = ["Sensors", "From, UTC", "Until", ...amount, "Reason", "Action"];
+    const cells = grouped(rows).map((group) => this.cellsOf(option, group));
+    const { stem } = LISTS[option];
+    const save = () => saveAs(new Blob([asCsv(option, rows)], { type: "text/csv" }), `${stem}.csv`);
+    return [
+      h("h3", {}, TITLES[option]),
+      table(TITLES[option], header, cells),
+      row(button(`Export the ${stem}`, save)),
+    ];
+  }
+
+  async load() {
+    this.rows.exclude = await loadList(this.site, "exclude");
+    this.rows.adjust = await loadList(this.site, "adjust");
+    const lists = [this.listOf("exclude"), this.listOf("adjust")];
+    const none = !lists.some(Boolean) && quiet("There are none yet.");
+    this.undoButton.hidden = !this.undoing.length;
+    fill(this.node, h("h2", {}, "Your exclusions and adjustments"), none, lists);
+  }
+}

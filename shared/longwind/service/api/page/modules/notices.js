@@ -1,0 +1,105 @@
+// Notices and problems, each with the controls that may mend it.
+import { choicesFor, fittingTheMethod } from "./choices.js";
+import { optionField } from "./controls.js";
+import { action, button, fields, fill, folded, h, row } from "./dom.js";
+import { inWords, titleOf } from "./option-words.js";
+import { changeSite, Conflict, settingsOf } from "./site-changes.js";
+import { counted } from "./words.js";
+
+/**
+ * @typedef {object} Mending
+ * @property {Site} site
+ * @property {{read: Inspection | null, preview: Preview | null}} known
+ * @property {() => unknown} onChange Called once an option is saved.
+ * @property {(notice: Notice) => Content} [moreFor] The view's own ways to show or mend one.
+ */
+
+// The record's view mends with its own lists, and not with a file.
+const BY_LIST = ["exclude", "adjust"];
+
+/**
+ * @param {string[]} names
+ * @param {Mending} mending
+ */
+async function optionsForm(names, { site, known, onChange }) {
+  const choices = await choicesFor(site, known, names);
+  const seen = settingsOf(site);
+  /** @type {Options} */
+  const changes = {};
+  const controls = names.map((name) =>
+    optionField(name, seen[name], choices, (value) => (changes[name] = value)),
+  );
+  const onsubmit = action(async () => {
+    try {
+      await changeSite(site, fittingTheMethod(changes, choices.schema), seen);
+    } catch (error) {
+      if (error instanceof Conflict) seen[error.option] = error.theirs;
+      throw error;
+    }
+    await onChange();
+  });
+  return h("form", { onsubmit }, fields(controls), row(h("button", {}, "Apply")));
+}
+
+/**
+ * @param {Notice} notice
+ * @param {Mending} mending
+ */
+function offersFor(notice, mending) {
+  const names = (notice.options ?? []).filter((name) => !BY_LIST.includes(name));
+  const form = h("div");
+  const open = async () => {
+    fill(form, await optionsForm(names, mending));
+    /** @type {HTMLElement | null} */ (form.querySelector("select, input, textarea"))?.focus();
+  };
+  const set = names.length > 0 && button(`Set: ${names.map(titleOf).join(", ")}`, open);
+  return [h("div", { className: "row tight" }, mending.moreFor?.(notice), set), form];
+}
+
+/**
+ * The serious ones stand open, and the notes are folded away.
+ * @param {Notice[]} all
+ * @param {Mending} [mending]
+ */
+export function noticeList(all, mending) {
+  const [serious, notes] = ["serious", "info"].map((severity) =>
+    all
+      .filter((each) => each.severity === severity)
+      .map((each) =>
+        h(
+          "li",
+          { className: severity },
+          inWords(each.message),
+          mending && offersFor(each, mending),
+        ),
+      ),
+  );
+  const listOf = (/** @type {HTMLElement[]} */ items) => h("ul", { className: "notices" }, items);
+  return [
+    serious.length > 0 && listOf(serious),
+    notes.length > 0 && folded(counted(notes.length, "note"), false, listOf(notes)),
+  ];
+}
+
+/**
+ * Why a job gave nothing, with its controls open.
+ * @param {string} lead
+ * @param {Problem} problem
+ * @param {Mending} mending
+ */
+export async function problemBox(lead, { detail, options }, mending) {
+  const form = options.length > 0 && (await optionsForm(options, mending));
+  return h("div", { className: "problem" }, h("b", {}, lead), " ", inWords(detail), form);
+}
+
+/**
+ * For a row of a list: the first sentence of each.
+ * @param {string[] | null} messages Null for a result that is older than their record.
+ */
+export function briefly(messages) {
+  if (!messages) return "see its report";
+  if (!messages.length) return "none";
+  const sentences = messages.map((message) => inWords(message).split(/(?<=\.) (?=[A-Z“])/)[0]);
+  const items = sentences.map((words) => h("li", { className: "serious" }, words));
+  return h("ul", { className: "notices brief" }, items);
+}

@@ -1,0 +1,105 @@
+// The site against its lead reference, over the stretch in view.
+import { DAY, lineThrough, meanOf, meansBy, middlesOf, monthsOf } from "./bins.js";
+import { rowsIn, slicesOf, upTo } from "./bins.js";
+import { axis, BLACK, BLUE, ORANGE } from "./charts.js";
+import { counted, fixed, signed } from "./words.js";
+
+/** @import { View } from "./pictures.js" */
+
+const MOST_DOTS = 800;
+const FEWEST_PAIRS = 3;
+const DOTS = {
+  mode: "markers",
+  marker: { color: BLUE, size: 3, opacity: 0.45 },
+  hoverinfo: "skip",
+};
+const NO_PAIRS = { caption: "This stretch has too few records beside a reference." };
+
+/** @param {View} view */
+function fitted({ record, span }) {
+  if (!record.pairs) return null;
+  const [x, y] = [record.pairs.reference.speed, record.pairs.site.speed];
+  const rows = rowsIn(record.pairs.site.time, span);
+  const count = rows[1] - rows[0];
+  const line = lineThrough(rows, x, y);
+  if (count < FEWEST_PAIRS || !Number.isFinite(line.slope)) return null;
+  const dots = Math.min(count, MOST_DOTS);
+  const drawn = upTo(dots).map((index) => rows[0] + Math.floor((index * count) / dots));
+  const at = (/** @type {number} */ speed) => line.offset + line.slope * speed;
+  return { x, y, rows, count, drawn, at, ...line };
+}
+
+/**
+ * @param {View} view
+ * @returns {Picture}
+ */
+export function scatter(view) {
+  const fit = fitted(view);
+  if (!fit) return NO_PAIRS;
+  const { x, y, drawn, count } = fit;
+  const dots = { ...DOTS, x: drawn.map((row) => x[row]), y: drawn.map((row) => y[row]) };
+  const ends = [Math.min(...dots.x), Math.max(...dots.x)];
+  const line = { x: ends, y: ends.map(fit.at), mode: "lines", line: { color: ORANGE } };
+  const equation = `${fixed(fit.slope, 3)} × ${view.record.lead} ${signed(fit.offset, 2)} m/s`;
+  const some = count > drawn.length ? `, of which ${drawn.length} are drawn` : "";
+  const fromZero = { rangemode: "tozero" };
+  return {
+    caption: `Least squares: ${equation}, R = ${fixed(fit.r, 3)}. ${counted(count, "pair")}${some}.`,
+    traces: [dots, line],
+    layout: { xaxis: axis("Reference, m/s", fromZero), yaxis: axis("Site, m/s", fromZero) },
+  };
+}
+
+/**
+ * @param {View} view
+ * @returns {Picture}
+ */
+export function residuals(view) {
+  const fit = fitted(view);
+  if (!fit) return NO_PAIRS;
+  const { x, y, rows, drawn } = fit;
+  const residual = (/** @type {number} */ row) => y[row] - fit.at(x[row]);
+  const { counts, means } = meansBy(rows, 50, (row) => Math.round(x[row]), residual);
+  const bins = upTo(50).filter((bin) => counts[bin] >= FEWEST_PAIRS);
+  const spread = Math.sqrt(meanOf(rows, (row) => residual(row) ** 2).mean);
+  return {
+    caption: `Their σ is ${fixed(spread, 2)} m/s. The line is their mean at each speed.`,
+    traces: [
+      { ...DOTS, x: drawn.map((row) => x[row]), y: drawn.map(residual) },
+      { x: bins, y: bins.map((bin) => means[bin]), mode: "lines", line: { color: ORANGE } },
+    ],
+    layout: {
+      xaxis: axis("Reference, m/s", { rangemode: "tozero" }),
+      yaxis: axis("Site less the line, m/s", { zeroline: true, zerolinecolor: BLACK }),
+    },
+  };
+}
+
+/**
+ * @param {View} view
+ * @returns {Picture}
+ */
+export function monthlyRatio({ record, span, overTime }) {
+  if (!record.pairs) return NO_PAIRS;
+  const { site, reference } = record.pairs;
+
+  /** @param {Span} part */
+  function ratioIn(part) {
+    const rows = rowsIn(site.time, part);
+    const meanSpeed = (/** @type {Series} */ series) =>
+      meanOf(rows, (row) => series.speed[row]).mean;
+    return meanSpeed(site) / meanSpeed(reference);
+  }
+
+  const whole = ratioIn(span);
+  if (!Number.isFinite(whole)) return NO_PAIRS;
+  const isShort = span[1] - span[0] < 62 * DAY;
+  const parts = isShort ? slicesOf(record, span) : monthsOf(record, span);
+  const finer = isShort ? " It is under two months, so its parts are shorter." : "";
+  const look = { mode: "lines+markers", line: { color: BLUE }, marker: { size: 5 } };
+  return {
+    caption: `Over this stretch it is ${fixed(whole, 3)}.${finer}`,
+    traces: [{ ...look, x: middlesOf(record, parts), y: parts.map(ratioIn) }],
+    layout: { ...overTime, yaxis: axis("Site / reference") },
+  };
+}

@@ -1,0 +1,118 @@
+// One run: its notices, the command that repeats it, its files and its report.
+import { call, download, filesOf } from "./api.js";
+import { action, button, fill, folded, h, heading, quiet, row, saveAs, say } from "./dom.js";
+import { lastKnown } from "./inspection.js";
+import { fileOf, hasFile, jsonOf } from "./jobs.js";
+import { noticeList } from "./notices.js";
+import { inWords } from "./option-words.js";
+import { lastName, runName } from "./words.js";
+
+/**
+ * A link lasts 15 minutes, so a click asks for a new one.
+ * @param {Job} job
+ * @param {{name: string, url: string}} file
+ */
+function linkTo(job, { name, url }) {
+  const onclick = action(async () => {
+    location.assign(fileOf(await call("GET", `/jobs/${job.id}`), name).url);
+  });
+  return h("a", { href: url, onclick }, name);
+}
+
+/**
+ * @param {Site} site
+ * @param {string} name
+ */
+async function saveAttachment(site, name) {
+  const file = (await filesOf(site, "attachment")).find((each) => each.name === name);
+  if (!file) throw new Error(`${name} has been removed from the site.`);
+  saveAs(await download(file), lastName(name));
+}
+
+/**
+ * @param {Site} site
+ * @param {string} command
+ */
+async function commandSection(site, command) {
+  const attachments = (await filesOf(site, "attachment")).map((file) => file.name);
+  const words = command.split(/[\s'"=/]+/).join(" ");
+  const named = attachments.filter((name) =>
+    ` ${words} `.includes(` ${lastName(name).replace(/[\s'"=]+/g, " ")} `),
+  );
+  const copy = async () => {
+    await navigator.clipboard.writeText(command);
+    say("Copied.");
+  };
+  const saves = named.map((name) =>
+    button(`Save ${lastName(name)}`, () => saveAttachment(site, name)),
+  );
+  return folded(
+    "The command that repeats this run",
+    false,
+    quiet(
+      "Run it in a folder with the files that it names. Over 20 mast files go in a folder “mast”.",
+    ),
+    h("pre", { id: "command" }, command),
+    row(button("Copy it", copy), saves),
+  );
+}
+
+/**
+ * The report as the page shows it: with the options by their titles, and its links kept within it.
+ * @param {Job} job
+ */
+async function reportFrame(job) {
+  const text = await (await download(fileOf(job, "report.html"))).text();
+  const report = new DOMParser().parseFromString(text, "text/html");
+  const texts = report.createTreeWalker(report.body, NodeFilter.SHOW_TEXT);
+  for (let node = texts.nextNode(); node; node = texts.nextNode()) {
+    if (node.nodeValue?.includes("--")) node.nodeValue = inWords(node.nodeValue);
+  }
+  for (const link of report.querySelectorAll('a[href^="#"]')) {
+    link.setAttribute("href", `about:srcdoc${link.getAttribute("href")}`);
+  }
+  const frame = h("iframe", { title: "The report" });
+  frame.setAttribute("sandbox", "");
+  frame.srcdoc = `<!doctype html>${new XMLSerializer().serializeToString(report.documentElement)}`;
+  return frame;
+}
+
+/**
+ * @param {Site} site
+ * @param {Job} job
+ */
+async function noticesOf(site, job) {
+  if (job.summary?.serious?.length === 0) return null;
+  /** @type {Notice[]} */
+  const all = (await jsonOf(job)).notices ?? [];
+  const serious = all.filter((each) => each.severity === "serious");
+  const toRecord = () =>
+    h("a", { href: `#/site/${site.id}/record` }, "Show and mend it in the record");
+  return noticeList(serious, {
+    site,
+    known: await lastKnown(site),
+    onChange: () => (location.hash = `#/site/${site.id}/setup`),
+    moreFor: (notice) => notice.spot && toRecord(),
+  });
+}
+
+/**
+ * @param {HTMLElement} parent
+ * @param {Site} site
+ * @param {string} id The job's.
+ */
+export async function showRun(parent, site, id) {
+  /** @type {Job} */
+  const job = await call("GET", `/jobs/${id}`);
+  const command = job.summary?.command;
+  const title = heading(runName(job));
+  fill(
+    parent,
+    title,
+    row(job.files.map((file) => linkTo(job, file))),
+    await noticesOf(site, job),
+    command && (await commandSection(site, command)),
+    hasFile(job, "report.html") && (await reportFrame(job)),
+  );
+  title.focus();
+}

@@ -1,0 +1,104 @@
+// Changing a site that others may be changing too.
+import { call, Changed, TRIES } from "./api.js";
+import { noteChange } from "./effects.js";
+import { markChanged } from "./jobs.js";
+import { titleOf } from "./option-words.js";
+import { valueInWords } from "./words.js";
+
+// Lists whose entries stand each for itself, so that two people's can be joined.
+const SETS = ["reference", "via", "exclude", "adjust", "dataset", "study", "export", "keep"];
+
+export class Conflict extends Error {
+  /**
+   * @param {string} option
+   * @param {unknown} theirs
+   */
+  constructor(option, theirs) {
+    const what = `“${titleOf(option)}” to ${valueInWords(theirs)}`;
+    super(`Someone else has just changed ${what}. Give yours again to replace that.`);
+    this.option = option;
+    this.theirs = theirs;
+  }
+}
+
+/**
+ * @param {unknown} one
+ * @param {unknown} other
+ */
+export const isSame = (one, other) => JSON.stringify(one ?? null) === JSON.stringify(other ?? null);
+
+/**
+ * @template Entry
+ * @param {Entry[]} list
+ */
+export const orNull = (list) => (list.length ? list : null);
+
+/**
+ * All that people change of a site, by name.
+ * @param {Site} site
+ * @returns {Options}
+ */
+export function settingsOf({ options, name, lat, lon, automatic }) {
+  return { ...options, name, lat, lon, automatic };
+}
+
+/** @param {Options} settings */
+function asFields({ name, lat, lon, automatic, ...options }) {
+  const given = Object.entries(options).filter(([, value]) => value !== null);
+  return { name, lat, lon, automatic, options: Object.fromEntries(given) };
+}
+
+/**
+ * Changes `site` too. If someone else changes it meanwhile, `edit` is asked again.
+ * @param {Site} site
+ * @param {string | null} words What the list of changes calls it.
+ * @param {(now: Site) => Options | Promise<Options>} edit Gives the settings that change.
+ */
+export async function editSite(site, words, edit) {
+  for (let tries = 1; ; tries++) {
+    const before = { ...site };
+    try {
+      const fields = asFields({ ...settingsOf(before), ...(await edit(before)) });
+      Object.assign(site, await call("PATCH", `/sites/${site.id}`, fields, before.etag));
+      return noteChange(site, before.etag, words);
+    } catch (error) {
+      if (!(error instanceof Changed) || tries === TRIES) throw error;
+    }
+    Object.assign(site, await call("GET", `/sites/${site.id}`));
+  }
+}
+
+/**
+ * @param {string} name
+ * @param {any} seen
+ * @param {any} mine
+ * @param {any} theirs
+ */
+function merged(name, seen, mine, theirs) {
+  if (isSame(theirs, seen) || isSame(theirs, mine)) return mine;
+  if (!SETS.includes(name)) throw new Conflict(name, theirs);
+  const [before, wanted] = [new Set(seen), new Set(mine)];
+  const both = [...new Set([...(theirs ?? []), ...wanted])];
+  return orNull(
+    both.filter((each) => !before.has(each) || (wanted.has(each) && theirs?.includes(each))),
+  );
+}
+
+/**
+ * Makes the changes that differ from what was `seen`, and keeps other people's.
+ * @param {Site} site
+ * @param {Options} changes
+ * @param {Options} seen The settings as the form showed them.
+ */
+export async function changeSite(site, changes, seen = settingsOf(site)) {
+  const names = Object.keys(changes).filter((name) => !isSame(changes[name], seen[name]));
+  if (!names.length) return;
+  const told = names.filter((name) => !["name", "automatic"].includes(name));
+  const words = told.map((name) => `${titleOf(name)}: ${valueInWords(changes[name])}`);
+  await editSite(site, words.join("; ") || null, (now) => {
+    const theirs = settingsOf(now);
+    const both = names.map((name) => [name, merged(name, seen[name], changes[name], theirs[name])]);
+    return Object.fromEntries(both);
+  });
+  if (names.includes("lat") || names.includes("lon")) markChanged(site);
+}

@@ -1,0 +1,207 @@
+// What the service answers, as far as the page reads it. The modules' JSDoc refers to these.
+
+type Content = Node | string | number | false | null | undefined | Content[];
+
+/** Options by name. Null takes one back to its default. */
+type Options = Record<string, any>;
+
+interface Site {
+  id: string;
+  name: string | null;
+  lat: number | null;
+  lon: number | null;
+  options: Options;
+  automatic: boolean;
+  created: string;
+  file_removed: string | null;
+  mast_prefix: string;
+  etag: string;
+  latest?: { summary: Summary } | null;
+}
+
+interface SiteFile {
+  name: string;
+  bytes: number;
+  landed: string;
+  state: string;
+  reason: string | null;
+  url: string;
+}
+
+interface Summary {
+  mean_speed: number;
+  total_percent: number;
+  overall_percent: number | null;
+  method: string;
+  period: string;
+  measured_until: string;
+  serious: string[] | null;
+  height_m: number | null;
+  references: string[] | null;
+  command: string | null;
+  run: number | null;
+}
+
+interface Problem {
+  detail: string;
+  options: string[];
+}
+
+interface Job {
+  id: string;
+  name: string | null;
+  status: string;
+  stage: string | null;
+  trigger: "request" | "upload" | "reference";
+  created: string;
+  finished: string | null;
+  error: Problem | null;
+  summary: Summary | null;
+  files: { name: string; url: string }[];
+  options: Options | null;
+  pinned: boolean;
+  expendable: boolean;
+}
+
+interface MendingRow {
+  sensor: string;
+  start: string | null;
+  stop: string | null;
+  factor: number;
+  offset: number;
+  reason: string;
+}
+
+interface Spot {
+  sensors: string[];
+  start: string | null;
+  stop: string | null;
+  rows: MendingRow[];
+}
+
+interface Notice {
+  code: string;
+  severity: "serious" | "info";
+  message: string;
+  options?: string[];
+  spot?: Spot;
+}
+
+interface MastEvent {
+  kind: "change" | "exclusion" | "adjustment";
+  sensors: string[];
+  first: string | null;
+  reason: string;
+}
+
+interface Inspection {
+  lat: number | null;
+  lon: number | null;
+  height_m: number | null;
+  sensor_height_m: number | null;
+  speed_column: string;
+  direction_column: string | null;
+  time_columns: string[];
+  unit: string;
+  timezone: string;
+  stamps: string;
+  step: string;
+  start: string;
+  end: string;
+  records: number;
+  plain_mean_speed: number;
+  coverage_by_month: Record<string, number>;
+  history: MastEvent[];
+  notices: Notice[];
+  channels: {
+    name: string;
+    kind: string;
+    height_m: number | null;
+    valid: number;
+    mean: number | null;
+    flags: Record<string, number>;
+  }[];
+}
+
+interface PreviewColumn {
+  name: string;
+  label: string;
+  cells: string[];
+  kind: string;
+  height_m: number | null;
+  unit: string | null;
+}
+
+interface PreviewTable {
+  file: string;
+  format: string;
+  rows: number;
+  columns: PreviewColumn[];
+  series: Record<string, string[]>;
+}
+
+interface Preview {
+  tables: PreviewTable[];
+  units: Record<string, string[]>;
+}
+
+/** From and until, in seconds from the record's start. */
+type Span = [number, number];
+
+/** NaN is a missing value. */
+interface Series {
+  time: Uint32Array;
+  step: number;
+  speed: Float32Array;
+  direction: Float32Array;
+  deviation: Float32Array | null;
+}
+
+interface Channel {
+  name: string;
+  kind: string;
+  height_m?: number | null;
+  reference?: boolean;
+  time: Uint32Array;
+  step: number;
+  /** As logged, flagged records too. */
+  values: Float32Array;
+  flags: Uint8Array | null;
+}
+
+interface MastRecord {
+  /** In Unix time. */
+  start: number;
+  seconds: number;
+  step: number;
+  every: number;
+  flags: string[];
+  channels: Channel[];
+  taken: Series;
+  lead: string | null;
+  pairs: { site: Series; reference: Series } | null;
+  findings: { records: number; mean_speed: number; notices: Notice[]; problem: Problem | null };
+}
+
+/** A site's files as they were read. A problem leaves only the preview. */
+interface Look {
+  preview: Preview | null;
+  problem: Problem | null;
+  read: Inspection | null;
+  record: MastRecord | null;
+}
+
+/** As Plotly takes them. */
+type Trace = Record<string, any>;
+type Layout = Record<string, any>;
+
+/** One of the pictures that follow the zoom. With no traces, its caption says why. */
+interface Picture {
+  caption: string;
+  traces?: Trace[];
+  layout?: Layout;
+}
+
+interface Window {
+  Plotly: { react(node: HTMLElement, traces: Trace[], layout: Layout, config: object): unknown };
+}
