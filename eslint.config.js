@@ -14,7 +14,10 @@ export default defineConfig([
       "no-shadow": "error",
       "prefer-const": "error",
       // Users' text must stay text.
-      "no-restricted-properties": ["error", { property: "innerHTML" }, { property: "outerHTML" }],
+      "no-restricted-syntax": [
+        "error",
+        "AssignmentExpression[left.property.name=/^(inner|outer)HTML$/]",
+      ],
     },
   },
 ]);

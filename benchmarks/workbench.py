@@ -1,4 +1,4 @@
-"""`longwind serve`: its first page, and its memory over many runs"""
+"""`longwind serve`: its first page, its memory over many runs, and zooming through ten years"""
 
 import argparse
 import os
@@ -14,6 +14,7 @@ from pathlib import Path
 import psutil
 import urllib3
 
+from benchmarks import zooming
 from benchmarks.measuring import seconds_of
 from benchmarks.tables import show
 from longwind import Client, demo
@@ -106,4 +107,5 @@ def run(_: argparse.Namespace) -> None:
         demo.fill_demo_lake((stored := Path(scratch, "stored")) / "lake")
         with Served(stored) as service:
             _runs(service)
+            zooming.run(service)
         _starts(stored, Path(scratch))

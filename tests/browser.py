@@ -39,7 +39,8 @@ def check_view(page, name):
                 break
         assert page.evaluate("document.documentElement.scrollWidth") <= width, name
         if folder := os.environ.get("LONGWIND_SCREENSHOTS"):
-            page.wait_for_timeout(700)
+            page.evaluate("scrollTo(0, 0)")
+            page.wait_for_timeout(1500)
             page.screenshot(path=f"{folder}/{name}-{width}.png", full_page=True)
     if AXE.exists():
         page.evaluate(AXE.read_text("utf-8"))

@@ -56,6 +56,8 @@ CASES = [
     ("build_record", "inspect a --speed ws", [renamed("x")], ["--speed x"]),
     ("named_channel", "inspect a --direction wd", [PLAIN], ["--direction direction"]),
     ("check_one_source", "inspect a", [LONG], ["--where " + shlex.quote("Mast id=O'Hill 2")]),
+    ("_sensor", "inspect a --column x=cup", [renamed("x")], ["--column x=speed,80,knots"]),
+    ("check_told_columns", "inspect a --column y=speed", [renamed("x")], ["--column x=speed"]),
     ("rows_where", "inspect a --where id=Z", [LONG], ["--where 'Mast id=Z'"]),
     ("no_speed", "inspect a", [renamed("ws", SITE * 0 - 999)], []),
     ("no_speed", "inspect a", [renamed("ws", SITE * 100 + 80)], ["--unit cm/s"]),

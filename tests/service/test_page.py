@@ -1,7 +1,6 @@
 import json
 import re
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import pandas as pd
 import pytest
@@ -9,21 +8,18 @@ from playwright.sync_api import expect
 
 import longwind
 from longwind import demo
+from longwind.lake.fetch.points.providers import PROVIDERS
+from longwind.methods import REGISTRY
 from longwind.options import Options
 from tests.browser import browser_page, check_view
-from tests.services import REFERENCE, SITE, eventually
+from tests.pages import FLAG, check, click, drag, go, idle, in_view, page_of, sign_in, table
+from tests.services import REFERENCE, SITE, Served, eventually, fill_lake
 
 
 @pytest.fixture
 def page(service):
-    with browser_page() as page:
-        hosts, errors = set(), []
-        page.on("request", lambda request: hosts.add(urlsplit(request.url).netloc))
-        page.on("pageerror", errors.append)
-        page.on("dialog", lambda dialog: dialog.accept())
-        page.goto(service.url)
+    with page_of(service) as page:
         yield page
-    assert hosts - {""} == {urlsplit(service.url).netloc} and errors == []
 
 
 def tab_to(page, selector):
@@ -40,28 +36,14 @@ def press(page, selector, keys="\n"):
     page.keyboard.type(keys)
 
 
-def sign_in(page, token):
-    expect(page.get_by_label("token")).to_be_focused()
-    page.keyboard.type(token + "\n")
+def open_view(page, service, token, site, view):
+    page.goto(f"{service.url}/#token={token}")
+    page.wait_for_url("**/#/")
+    page.goto(f"{service.url}/#/site/{site['id']}/{view}")
 
 
-def drag(page, first, last):
-    """Across the speeds, between two shares of the time in view."""
-    page.locator("#timeline").scroll_into_view_if_needed()
-    box = page.locator("#timeline .nsewdrag").first.bounding_box()
-    page.mouse.move(box["x"] + first * box["width"], box["y"] + 60)
-    page.mouse.down()
-    page.mouse.move(box["x"] + last * box["width"], box["y"] + 62, steps=5)
-    page.mouse.up()
-
-
-def in_view(page):
-    return pd.to_datetime(page.evaluate("timeline.layout.xaxis.range"), format="ISO8601")
-
-
-def idle(page):
-    expect(page.get_by_role("status")).to_have_text("")
-    expect(page.get_by_role("alert")).to_have_text("")
+def named_controls(page):
+    return set(page.locator("#view [name]").evaluate_all("all => all.map(each => each.name)"))
 
 
 def test_the_demo_from_its_upload_to_two_runs_and_a_point(
@@ -74,10 +56,14 @@ def test_the_demo_from_its_upload_to_two_runs_and_a_point(
     page.locator("[name=files]").set_input_files(demo.MAST)
     for name, value in (("name", "Demo mast"), ("lat", demo.LAT), ("lon", demo.LON)):
         page.locator(f"[name={name}]").fill(str(value))
-    check_view(page, "new")
+    check(page, "new")
     page.get_by_role("button", name="Read the files").click()
     expect(page.get_by_role("table", name="Channels")).to_contain_text("15,029 stuck")
+    of_import = named_controls(page)
+    check(page, "import")
+    go(page, "Record")
     expect(page.get_by_label("merra2 (reference)")).to_be_checked()
+    idle(page)
     assert str(in_view(page)[0]) == "2016-01-09 15:30:00"
 
     drag(page, 0.1, 0.2)
@@ -94,25 +80,30 @@ def test_the_demo_from_its_upload_to_two_runs_and_a_point(
     count = re.search(r"[\d,]+ excluded", page.get_by_role("table", name="Channels").inner_text())[
         0
     ]
-    page.get_by_label("Sensor").select_option("Spd40mN (m/s)")
+    for sensor in ("Spd40mN (m/s)", "Dir38mS"):
+        page.get_by_role("group", name="Sensors").get_by_label(sensor).check()
     drag(page, 0.7, 0.8)
     expect(page.get_by_label("From, UTC")).not_to_have_value("")
     expect(page.get_by_label("Reason")).to_be_focused()
     page.keyboard.type("a slip\n")
     excluded = page.get_by_role("table", name="Excluded periods").locator("tbody tr")
-    expect(excluded).to_have_count(2)
+    expect(excluded).to_contain_text(["All", "Spd40mN (m/s), Dir38mS"])
+    expect(table(page, "What the last change did")).to_contain_text(
+        re.compile(r"as before.*Spd40mN \(m/s\) −(\d,?\d+), Dir38mS −\1$")
+    )
+    check(page, "record-excluding")
     page.get_by_role("button", name="Undo").click()
     expect(excluded).to_contain_text(['=crane; "on site", <b>'])
     expect(excluded).to_have_count(1)
     with page.expect_download() as saving:
-        page.get_by_role("button", name="Export the list").click()
+        page.get_by_role("button", name="Export the exclusions").click()
     saving.value.save_as(exclusions := tmp_path / "exclusions.csv")
     assert pd.read_csv(exclusions)["reason"][0].startswith("'=crane")
     expect(page.get_by_role("table", name="Channels").locator("td:text('excluded')")).to_have_text(
         [re.compile(count)] * 6
     )
     idle(page)
-    check_view(page, "record")
+    check(page, "record")
     for _ in range(7):
         page.get_by_role("button", name="Zoom in").click()
     assert in_view(page)[1] - in_view(page)[0] == pd.Timedelta(hours=1)
@@ -121,20 +112,40 @@ def test_the_demo_from_its_upload_to_two_runs_and_a_point(
     for run in (1, 2):
         page.get_by_role("link", name="Set up").click()
         if run == 2:
-            page.get_by_label("Method", exact=True).select_option(label="variance-ratio")
+            expect(page.locator("[name=dataset] label")).to_have_text(sorted({*PROVIDERS, "daily"}))
+            assert "sectors" not in named_controls(page)
+            page.get_by_label("Method", exact=True).select_option("matrix")
+            page.get_by_label("Width of a speed bin").fill("2")
+            page.get_by_label("Method", exact=True).select_option("variance-ratio")
             page.get_by_label("Hub height").fill("120")
+            page.get_by_text("Uncertainties and exports").click()
             page.get_by_label("Further uncertainties").fill("anemometer=1.5")
             page.get_by_label("Upload: Power curve").set_input_files(curve)
             expect(page.get_by_label("Power curve", exact=True)).to_contain_text("curve.csv")
-            named = page.locator("form [name]").evaluate_all("all => all.map(each => each.name)")
-            elsewhere = {"lake", "fetch", "offline", "name", "lat", "lon"}
-            assert set(Options.model_fields) - elsewhere <= set(named)
-            check_view(page, "setup")
+            go(page, "Files")
+            expect(table(page, "Attachments")).to_contain_text("curve.csv")
+            go(page, "Set up")
+            expect(page.get_by_label("Hub height")).to_have_value("120")
+            expect(page.locator("[name=reference]")).not_to_contain_text("curve.csv")
+            of_methods = {name for method in REGISTRY.values() for name in method.options}
+            assert named_controls(page) & of_methods == {"sectors", "veer", "cutoff"}
+            elsewhere = {"lake", "fetch", "offline", "name", "lat", "lon", "where", "column"}
+            offered = named_controls(page) | of_import | of_methods
+            assert set(Options.model_fields) - elsewhere <= offered
+            check(page, "setup")
         page.get_by_role("button", name="Correct").click()
         expect(page.get_by_role("status")).to_contain_text("Done")
         expect(page.frame_locator("iframe").locator("h1")).to_contain_text("Demo mast")
-    check_view(page, "runs")
-    for box in page.get_by_label("Tick run").all():
+    page.answer = "<b>As measured"
+    click(page, "Name run 1")
+    expect(table(page, "Runs").locator("tbody tr")).to_have_text(
+        [
+            re.compile("Run 2.*120\u00a0mmerra2variance-ratio.*extrapolated from 80 m"),
+            re.compile("Run 1: <b>As measured.*80\u00a0mmerra2auto.*none"),
+        ]
+    )
+    check(page, "runs")
+    for box in table(page, "Runs").get_by_role("checkbox").all():
         box.check()
     page.get_by_role("button", name="Compare").click()
     expect(page.get_by_role("table", name="Options that differ")).to_contain_text("variance-ratio")
@@ -150,19 +161,23 @@ def test_the_demo_from_its_upload_to_two_runs_and_a_point(
         expect(answers).to_contain_text(f"{local['measured']['records']:,}")
     expect(answers).to_contain_text(f"{local['energy']['gross_mwh_per_year']:,.0f}")
     assert local["measured"]["flags"]["excluded"] > 2000
-    check_view(page, "compare")
+    check(page, "compare")
 
     page.get_by_role("link", name="Campaign").click()
     expect(page.locator("dl")).to_contain_text("σ after 12 more months")
     expect(page.locator(".errorbar").first).to_be_attached()
-    check_view(page, "campaign")
+    expect(table(page, "Each month").locator("tbody tr").last).to_contain_text(
+        re.compile("120\u00a0mmerra2.*overlap short")
+    )
+    check(page, "campaign")
     page.get_by_role("link", name="Files", exact=True).click()
     expect(page.get_by_role("table", name="Mast files")).to_contain_text("accepted")
-    check_view(page, "files")
+    check(page, "files")
     page.get_by_role("link", name="Sites").click()
     expect(page.get_by_role("table")).to_contain_text(f"{local['long_term']['mean_speed']:.2f} m/s")
+    expect(page.get_by_role("table")).to_contain_text("120\u00a0mmerra2")
     expect(page.locator("li.serious")).to_contain_text(["extrapolated from 80 m to 120 m"])
-    check_view(page, "sites")
+    check(page, "sites")
 
     page.get_by_role("link", name="Explore a point").click()
     page.get_by_label("Latitude").fill("53.3")
@@ -171,7 +186,7 @@ def test_the_demo_from_its_upload_to_two_runs_and_a_point(
     study = longwind.study("variability", lake=tmp_path / "lake", lat=53.3, lon=-6.2)
     expect(page.locator("dl")).to_contain_text(f"{study['mean_speed']:.2f} m/s")
     expect(page.locator(".main-svg .cartesianlayer")).to_have_count(3)
-    check_view(page, "point")
+    check(page, "point")
     with page.expect_download() as saving:
         page.get_by_role("button", name="Download the series").click()
     assert len(pd.read_csv(saving.value.path())) > 150_000
@@ -188,9 +203,8 @@ def test_a_file_becomes_a_report_by_keyboard_alone_and_its_text_stays_text(page,
         page.keyboard.press("Space")
     choosing.value.set_files(mast)
     press(page, "[name=name]", name + "\n")
-    expect(page.get_by_role("alert")).to_contain_text("no column that looks like a wind speed")
+    expect(page.locator(".problem")).to_contain_text("no column that looks like a wind speed")
     press(page, "[name=speed]", "<")
-    press(page, "text=Read again")
     expect(page.locator("#understood")).to_contain_text(f"{SITE['speed'].mean():.2f} m/s")
     expect(page.locator("#place")).to_have_text("10° N, 20° E, from the files")
     expect(page.get_by_role("table", name="Channels")).to_contain_text(name)
@@ -204,7 +218,7 @@ def test_a_file_becomes_a_report_by_keyboard_alone_and_its_text_stays_text(page,
 
 
 def test_a_wrong_token_is_told_a_500_is_outlasted_and_a_dropped_file_is_taken(page, team):
-    check_view(page, "sign-in")
+    check(page, "sign-in")
     sign_in(page, "lw_wrong")
     expect(page.get_by_role("alert")).to_contain_text("refused")
     throttled = {"status": 500, "json": {"message": "Internal Server Error"}}
@@ -234,6 +248,8 @@ def test_the_report_fits_a_phone_and_prints_its_closed_sections(tmp_path):
 
 
 def exclude(page, day, reason):
+    if not page.get_by_label("From, UTC").is_visible():
+        page.get_by_text("Exclude or adjust a stretch").click()
     page.get_by_label("From, UTC").fill(f"2016-{day}T00:00")
     page.get_by_label("Until, UTC").fill(f"2016-{day}T23:00")
     page.get_by_label("Reason").fill(reason)
@@ -246,12 +262,13 @@ def test_two_peoples_changes_to_one_site_both_survive(page, service, team):
     site = team.site_with_data()
     other, third = (page.context.browser.new_page() for _ in "12")
     for each, view in ((page, "record"), (other, "record"), (third, "setup")):
-        each.goto(f"{service.url}/#token={team.token}")
-        each.wait_for_url("**/#/")
-        each.goto(f"{service.url}/#/site/{site['id']}/{view}")
-        expect(each.get_by_label("Reason" if view == "record" else "Hub height")).to_be_visible()
+        open_view(each, service, team.token, site, view)
+        expect(each.get_by_text("Rose" if view == "record" else "Hub height").first).to_be_visible()
     exclude(page, "02-01", "mine")
     exclude(other, "03-01", "theirs")
+    expect(table(other, "What the last change did")).to_contain_text(
+        re.compile("Someone else’s change.*366 → 364")
+    )
     exclude(page, "04-01", "a slip")
     page.get_by_role("button", name="Undo").click()
     rows = page.get_by_role("table", name="Excluded periods").locator("tbody tr")
@@ -259,11 +276,13 @@ def test_two_peoples_changes_to_one_site_both_survive(page, service, team):
 
     options = team.client.sites()[0]["options"]
     team.client.update_site(site, options=options | {"period": "2006-2015"})
-    third.get_by_label("Period", exact=True).fill("2007-2015")
+    third.get_by_label("Long-term period").fill("2007-2015")
     third.get_by_label("Method", exact=True).select_option(label="kh")
     third.get_by_role("button", name="Correct").click()
-    expect(third.get_by_role("alert")).to_contain_text("Someone else has just changed “period”")
-    third.get_by_label("Period", exact=True).fill("")
+    expect(third.get_by_role("alert")).to_contain_text(
+        "just changed “Long-term period” to 2006-2015"
+    )
+    third.get_by_label("Long-term period").fill("2006-2015")
     third.get_by_role("button", name="Correct").click()
     expect(third.get_by_role("status")).to_contain_text("Done")
     result = team.client.result(team.client.history(site)[0])
@@ -297,3 +316,79 @@ def test_the_record_follows_a_file_that_is_taken_out_of_the_folder(page, team):
     eventually(lambda: team.client.sites()[0]["file_removed"])
     page.reload()
     expect(page.locator("#understood")).to_contain_text("200 valid")
+
+
+def test_two_peoples_columns_and_references_are_joined(page, service, team, tmp_path):
+    site, other = team.site_with_data(), page.context.browser.new_page()
+    for each in (page, other):
+        open_view(each, service, team.token, site, "import")
+        expect(each.get_by_label("Kind of speed")).to_be_visible()
+    page.get_by_label("Height of speed").fill("62.5")
+    page.keyboard.press("Tab")
+    expect(page.locator("#understood")).to_contain_text("at 62.5")
+    other.get_by_label("Unit of speed").select_option("mph")
+    expect(other.locator("#understood")).to_contain_text("speed at 62.5\u00a0m, in mph")
+    for each, name in ((page, "a.csv"), (other, "b.csv")):
+        REFERENCE.to_csv(tmp_path / name)
+        go(each, "Set up")
+        each.get_by_label("Upload: Reference files").set_input_files(tmp_path / name)
+        expect(each.get_by_label(name)).to_be_checked()
+    for each in (page, other):
+        click(each, "Save")
+        expect(each.get_by_role("status")).to_have_text("Saved.")
+    assert team.client.sites()[0]["options"] == {
+        "column": ["speed=speed,62.5,mph"],
+        "reference": ["reference/a.csv", "reference/b.csv"],
+    }
+
+
+def test_the_record_outlives_its_reference(page, service, team, tmp_path):
+    site = team.site_with_data()
+    for name in ("gone.csv", "near.csv"):
+        REFERENCE.to_csv(tmp_path / name)
+        team.client.upload(site, tmp_path / name, role="attachment")
+    team.client.update_site(site, options={"reference": ["gone.csv", "near.csv"]})
+    team.ask("DELETE", f"/v1/sites/{site['id']}/files?name=gone.csv&role=attachment")
+    open_view(page, service, team.token, site, "record")
+    expect(page.locator("#understood")).to_contain_text("366 valid")
+    page.locator(".problem").get_by_label("gone.csv (removed)").uncheck()
+    click(page, "Apply")
+    expect(page.get_by_label("near (reference)")).to_be_checked()
+    go(page, "Files")
+    click(page, "Remove near.csv")
+    expect(table(page, "Attachments")).to_have_count(0)
+    go(page, "Record")
+    expect(page.get_by_label("daily (reference)")).to_be_checked()
+
+
+def test_a_notice_offers_its_option_and_no_option_is_named_by_its_flag(page, service, team):
+    site = team.client.create_site(automatic=False, lat=10, lon=20)
+    team.drop(site, "mast.csv", (SITE[["speed"]] * 3.6).to_csv())
+    open_view(page, service, team.token, site, "record")
+    notice = page.locator("li.serious", has_text="is hardly wind")
+    notice.get_by_role("button", name="Set: Unit of the speeds").click()
+    check(page, "record-option")
+    notice.get_by_label("Unit of the speeds").select_option("km/h")
+    click(page, "Apply")
+    expect(page.locator("#understood")).to_contain_text(f"{SITE['speed'].mean():.2f} m/s")
+    expect(notice).to_have_count(0)
+    flags = [f"--{name}".replace("_", "-") for name in (*Options.model_fields, "month_first")]
+    worded = page.evaluate(
+        "async text => (await import('longwind/option-words.js')).inWords(text)",
+        " ".join([*flags, "--reference", "--method", "--period", "--no-screen"]),
+    )
+    assert FLAG.findall(worded) == []
+
+
+def test_a_page_goes_on_by_itself_after_a_restart(tmp_path):
+    fill_lake(tmp_path / "data/lake", tmp_path)
+    with Served(tmp_path / "data") as first, page_of(first) as page:
+        longwind.Client(first.url, first.token).create_site(name="Hill")
+        sign_in(page, first.token)
+        go(page, "New site")
+        first.kill()
+        go(page, "Sites")
+        expect(page.get_by_role("status")).to_contain_text("out of reach")
+        with Served(tmp_path / "data", first.url.rpartition(":")[2]):
+            expect(table(page, "Sites")).to_contain_text("Hill")
+            idle(page)

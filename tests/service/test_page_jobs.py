@@ -70,9 +70,9 @@ def test_one_of_four_turbines_in_a_scada_file(page, team, data, folder, longwind
     expect(page.get_by_label("Kind of Ws_avg")).to_have_value("speed")
     check(page, "import-scada")
 
-    page.get_by_label("Wind_turbine_name", exact=True).select_option("R80711")
+    page.get_by_role("combobox", name="Wind_turbine_name", exact=True).select_option("R80711")
     expect(page.locator("#understood")).to_contain_text("288 valid")
-    page.get_by_label("Wind_turbine_name", exact=True).select_option("R80721")
+    page.get_by_role("combobox", name="Wind_turbine_name", exact=True).select_option("R80721")
     expect(page.locator("#understood")).to_contain_text(f"{rows['Ws_avg'].mean():.2f} m/s")
     expect(table(page, "The first rows").locator("tbody tr").first).to_contain_text("R80721")
     page.get_by_label("Unit of Ws_avg").select_option("knots")
@@ -109,13 +109,13 @@ def test_a_lidar_at_a_chosen_height_and_on_a_chosen_clock(page, team, data, fold
     lidar = Path(shutil.copy(data / "loggers/windcube.sta", folder))
     reference = data / "sites/la-haute-borne/reference_merra2.csv.gz"
     drop(page, team.token, lidar, "Lidar")
-    expect(page.get_by_label(re.compile("^Height of 100m Wind Speed \\(m"))).to_have_value("100")
+    expect(page.get_by_label(re.compile("^Height of 98m Wind Speed \\(m"))).to_have_value("98")
     page.get_by_label("Time zone of the logger").select_option("UTC+1")
     expect(page.locator("#understood")).to_contain_text("in UTC+1")
     check(page, "import-lidar")
 
     go(page, "Set up")
-    page.get_by_label("Measurement height").select_option("100")
+    page.get_by_label("Measurement height").select_option("98")
     page.get_by_label("Upload: Reference files").set_input_files(reference)
     expect(page.get_by_label(reference.name)).to_be_checked()
     page.get_by_label("Method", exact=True).select_option("variance-ratio")
@@ -123,20 +123,20 @@ def test_a_lidar_at_a_chosen_height_and_on_a_chosen_clock(page, team, data, fold
     expect(page.get_by_role("status")).to_have_text("Saved.")
     assert team.client.history(team.client.sites()[0]) == []
     go(page, "Record")
-    expect(page.locator("#understood")).to_contain_text("Plain mean at 100\u00a0m")
+    expect(page.locator("#understood")).to_contain_text("Plain mean at 98\u00a0m")
     recovery = page.get_by_role("img", name="Data recovery by month")
     expect(recovery.locator(".xtick")).to_have_text(["Nov 2016"])
     idle(page)
     check(page, "record-lidar")
 
     go(page, "Set up")
-    result = run(page, "At 100 m")
-    expect(table(page, "Runs")).to_contain_text("100\u00a0m")
+    result = run(page, "At 98 m")
+    expect(table(page, "Runs")).to_contain_text("98\u00a0m")
     abstract = page.frame_locator("iframe").locator("#abstract")
     expect(abstract).to_contain_text(re.compile(r"ground in November 2016.* about 2\d hours of"))
     assert figures(repeated(page, longwind_cli)) == figures(result)
     check(page, "runs-lidar")
-    own = longwind.correct(lidar, reference, "variance-ratio", height=100, timezone="UTC+1")
+    own = longwind.correct(lidar, reference, "variance-ratio", height=98, timezone="UTC+1")
     assert result["long_term"]["mean_speed"] == pytest.approx(own.mean_speed)
 
 
@@ -165,7 +165,7 @@ def test_a_vane_slip_in_the_demo_mast_is_found_and_adjusted(
     assert step_between_the_vanes() == pytest.approx(SLIP, abs=1.5)
     check(page, "record-slip")
 
-    notice.get_by_role("button", name="Adjust Dir78mS by −2").click()
+    page.locator("#at-hand").get_by_role("button", name="Adjust Dir78mS by −2").click()
     expect(table(page, "What the last change did")).to_contain_text("as before")
     expect(notice).to_have_count(0)
     expect(table(page, "Events")).to_contain_text("adjustmentDir78mS")
@@ -173,8 +173,10 @@ def test_a_vane_slip_in_the_demo_mast_is_found_and_adjusted(
     assert page.evaluate("timeline.data.at(-1).text") == ["adjustment of Dir78mS: A step"]
     check(page, "record-mended")
 
+    understood = page.locator("#understood").inner_text()
     go(page, "Set up")
     result = run(page, "Vane mended")
+    assert f"{result['measured']['mean_speed']:.2f} m/s, as in a report" in understood
     assert [each["code"] for each in result["notices"] if each["severity"] == "serious"] == []
     assert figures(repeated(page, longwind_cli)) == figures(result)
     check(page, "runs-demo")

@@ -16,7 +16,7 @@ from longwind.uncertainty.variability import ENOUGH_YEARS
 from longwind.wind.arrays import group_sum
 from longwind.wind.concurrent import Pairs
 from longwind.wind.period import Period, whole_years
-from longwind.wind.steps import HOUR
+from longwind.wind.steps import HOUR, duration_words
 
 # Liléo et al. (2013, 7.2) tested the methods down to this R, on hourly means.
 WEAK_R = 0.75
@@ -32,7 +32,8 @@ def seasons_cautions(pairs: Pairs) -> Iterator[Notice]:
     if total < 0.85 * 12:  # Liléo's Table 4 takes a year as 85% covered
         yield notice(
             "overlap-short",
-            f"The overlap with the reference is short: {total:.1f} months, where 12 are advised.",
+            f"The overlap with the reference is short: {duration_words(total)}, where 12 months "
+            "are advised.",
         )
     if (missed := np.flatnonzero(by_calendar < 0.3)).size:
         names = ", ".join(calendar.month_abbr[month + 1] for month in missed.tolist())

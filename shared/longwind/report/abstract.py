@@ -11,11 +11,11 @@ from longwind.report.text import (
     caveat,
     future,
     overall_p90,
-    overlap,
     position,
     site_name,
     weighting,
 )
+from longwind.wind.steps import duration_words
 
 
 def _month(stamp: str, before: bool = False) -> str:
@@ -75,7 +75,8 @@ def abstract(document: Correction) -> str:
         [
             *([first.split(". ")[0] + "."] if first else []),
             _measured(document),
-            f"The record was related to {_references(document)} over {overlap(concurrent)} "
+            f"The record was related to {_references(document)} "
+            f"over {duration_words(concurrent.months)} "
             f"of concurrent data (R = {concurrent.r:.2f} for means of {concurrent.step}), by "
             f"longwind's method “{document.method}”.",
             f"The long-term mean speed for {long_term.period} is {long_term.mean_speed:.2f} m/s.",

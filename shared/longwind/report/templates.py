@@ -6,7 +6,8 @@ import jinja2
 from markupsafe import Markup
 
 from longwind.report.record_text import history_rows, shear_words
-from longwind.report.text import SEVERITY_TITLES, future, number, overlap, position, weighting
+from longwind.report.text import SEVERITY_TITLES, future, number, position, weighting
+from longwind.wind.steps import duration_words
 
 
 def _css_string(text: str) -> Markup:
@@ -28,7 +29,7 @@ def templates() -> jinja2.Environment:
     environment.filters["css"] = _css_string
     environment.globals["position"] = position
     environment.globals["future"] = future
-    environment.globals["overlap"] = overlap
+    environment.globals["duration_words"] = duration_words
     environment.globals["weighting"] = weighting
     environment.globals["severity_titles"] = SEVERITY_TITLES
     environment.globals["history_rows"] = history_rows

@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
-from longwind.documents.correction import Concurrent, Correction, Measured, Uncertainty
+from longwind.documents.correction import Correction, Measured, Uncertainty
 from longwind.documents.levels import Exceedance
 from longwind.documents.notices import NO_BASIS, Notice
 from longwind.documents.provenance import ADJUSTMENTS
@@ -13,7 +13,6 @@ from longwind.documents.validation import Validation
 from longwind.report.record_text import displacement_words, history_rows
 
 SEVERITY_TITLES = {"serious": "Warnings that may make the answer wrong", "info": "Notes"}
-_DAYS_A_MONTH = 365.25 / 12
 
 
 def number(value: float | None, digits: int) -> str:
@@ -40,13 +39,6 @@ def title_of(document: Correction) -> str:
 
 def future(years: int) -> str:
     return "the next year" if years == 1 else f"the next {years} years"
-
-
-def overlap(concurrent: Concurrent) -> str:
-    if concurrent.months >= 0.95:
-        return f"{concurrent.months:.1f} months"
-    days = concurrent.months * _DAYS_A_MONTH
-    return f"about {days:.0f} days" if days >= 1.5 else f"about {24 * days:.0f} hours"
 
 
 def weighting(measured: Measured) -> str:

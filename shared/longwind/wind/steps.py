@@ -121,3 +121,11 @@ def infer_step(time: Times) -> Step:
 def _commonest(values: Ints) -> np.int64:
     distinct, counts = np.unique(values, return_counts=True)
     return distinct[np.argmax(counts)]
+
+
+def duration_words(months: float) -> str:
+    """In days or hours, where it is less than a month."""
+    if months >= 0.95:
+        return f"{months:.1f} months"
+    days = months * MONTH / DAY
+    return f"about {days:.0f} days" if days >= 1.5 else f"about {24 * days:.0f} hours"

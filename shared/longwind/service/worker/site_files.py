@@ -14,7 +14,7 @@ from longwind.errors import InputError, StorageError
 from longwind.measurements.bad_files import join_sound_files
 from longwind.measurements.mast import Joined, skipped_file
 from longwind.measurements.parsing import Parsed, parse_files
-from longwind.options import FILE_OPTIONS, Given, ReadOptions
+from longwind.options import FILE_OPTIONS, Given, ReadOptions, flag_of
 from longwind.service import limits
 from longwind.service.home import home
 from longwind.service.state import table
@@ -44,17 +44,20 @@ def with_attachments(site: Site, options: Given, scratch: Path) -> Given:
     named = [option for option in FILE_OPTIONS if options.get(option)]
     held = {each.name: each for each in files_of("attachment", site.team, site.id)} if named else {}
 
-    def path_of(name: str) -> Path:
+    def path_of(option: str, name: str) -> Path:
         if name not in held:
-            raise InputError(f"The site has no attachment {name!r}. Upload it with that role.")
+            raise InputError(
+                f"The site has no attachment {name!r}. Upload it with that role, or take it out "
+                f"of {flag_of(option)}."
+            )
         if reason := limits.too_large(name, held[name].bytes):
             raise InputError(reason)
         return _download(site, "attachment", held[name], scratch)
 
     return {name: value for name, value in options.items() if name not in FILE_OPTIONS} | {
-        option: path_of(value)
+        option: path_of(option, value)
         if isinstance(value := options[option], str)
-        else [*map(path_of, value)]
+        else [path_of(option, each) for each in value]
         for option in named
     }
 

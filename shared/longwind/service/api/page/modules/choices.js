@@ -18,6 +18,7 @@ const FETCHED = ["era5", "merra2"];
  * @property {Preview | null} preview
  * @property {string[]} attachments
  * @property {string[]} datasets
+ * @property {"input" | "change"} typingEvent Whether typing counts at once, or when it is done.
  */
 
 /** @type {Schema | undefined} */
@@ -55,6 +56,7 @@ export async function choicesFor(site, { read, preview }, names) {
     site,
     read,
     preview,
+    typingEvent: "input",
     schema: await loadSchema(),
     attachments: files.map((file) => file.name),
     datasets: names.includes("dataset") ? await loadDatasets() : [],

@@ -105,18 +105,15 @@ export function dailyCycle({ record, span }) {
 }
 
 /**
- * At each height the anemometer with the most records, unless that is under half of the best one's.
+ * One anemometer at each height, by choice the one in use, if it has most of the stretch's records.
  * @param {View} view
  */
 function profileCups({ record, read, span }) {
   const rows = rowsIn(record.channels[0].time, span);
-  const cups = sensorsOf(record, "speed", read.speed_column)
-    .map((cup) => ({ cup, valid: meanOf(rows, (row) => validAt(cup, row)).count }))
-    .filter(({ cup, valid }) => cup.height_m && valid)
-    .sort((a, b) => a.valid - b.valid);
-  const most = cups.at(-1)?.valid ?? 0;
-  const sound = cups.filter(({ valid }) => valid >= most / 2);
-  const byHeight = new Map(sound.map(({ cup }) => [cup.height_m ?? 0, cup]));
+  const cups = sensorsOf(record, "speed", read.speed_column).filter((cup) => cup.height_m);
+  const counts = cups.map((cup) => meanOf(rows, (row) => validAt(cup, row)).count);
+  const sound = cups.filter((_, index) => counts[index] > Math.max(...counts) / 2);
+  const byHeight = new Map(sound.reverse().map((cup) => [cup.height_m ?? 0, cup]));
   return [...byHeight].sort(([low], [high]) => low - high);
 }
 
@@ -147,7 +144,7 @@ export function shear(view) {
   const y = upTo(21).map((step) => low + ((high - low) * step) / 20);
   const x = y.map((height) => Math.exp(law.offset) * height ** law.slope);
   return {
-    caption: `The exponent is ${fixed(law.slope, 3)}, in ${counted(own[0].count, "record")} ${over}.`,
+    caption: `The exponent is ${fixed(law.slope, 3)}, in ${counted(own[0].count, "record")} ${over}. It takes one sensor at each, as it read.`,
     traces: [
       { x: speeds, y: heights, mode: "markers", marker: { color: ORANGE, size: 8 } },
       { x, y, mode: "lines", line: { color: BLUE, width: 1 }, hoverinfo: "skip" },

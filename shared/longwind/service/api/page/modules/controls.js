@@ -71,12 +71,13 @@ function someOf(values, value, onChange, words = String) {
 
 /**
  * @param {string[]} texts
+ * @param {Choices} choices
  * @param {OnChange} onChange
  */
-function lines(texts, onChange) {
+function lines(texts, { typingEvent }, onChange) {
   const node = h("textarea", { rows: 2, value: texts.join("\n"), placeholder: "one on each line" });
   const given = () => node.value.split("\n").map((line) => line.trim());
-  node.onchange = () => onChange(orNull(given().filter(Boolean)));
+  node.addEventListener(typingEvent, () => onChange(orNull(given().filter(Boolean))));
   return node;
 }
 
@@ -161,7 +162,8 @@ function controlOf(name, value, choices, onChange) {
   }
   if (type === "object") {
     const isTyped = Array.isArray(value); // and not saved yet
-    return lines(isTyped ? value : Object.entries(value ?? {}).map((e) => e.join("=")), onChange);
+    const texts = isTyped ? value : Object.entries(value ?? {}).map((pair) => pair.join("="));
+    return lines(texts, choices, onChange);
   }
   if (value?.constructor === Object) {
     // One for each reference, which only the API can set.
@@ -176,12 +178,13 @@ function controlOf(name, value, choices, onChange) {
     return oneOf(others, value, usual ?? "as found", onChange);
   }
   if (type === "array") {
-    return items.enum ? someOf(items.enum, value, onChange) : lines(value ?? [], onChange);
+    return items.enum ? someOf(items.enum, value, onChange) : lines(value ?? [], choices, onChange);
   }
   const placeholder = name === "height" ? "not stated in the files" : (usual ?? "");
   const input = numberInput(name, value, { placeholder });
   if (type === "string") Object.assign(input, { type: "text", value: value ?? "" });
-  input.onchange = () => onChange(type === "string" ? input.value.trim() || null : numberIn(input));
+  const given = () => (type === "string" ? input.value.trim() || null : numberIn(input));
+  input.addEventListener(choices.typingEvent, () => onChange(given()));
   return input;
 }
 

@@ -1,6 +1,6 @@
 // What each change did to the valid records and the mean. It is kept until the tab is closed.
 import { folded, h, nowrap, table } from "./dom.js";
-import { fixed, signed } from "./words.js";
+import { fixed, minute, signed } from "./words.js";
 
 const BY_ANOTHER = "Someone else’s change";
 const MOST_KEPT = 50;
@@ -9,6 +9,7 @@ const MOST_KEPT = 50;
  * @typedef {object} Figures
  * @property {number} records
  * @property {number} mean
+ * @property {string} start
  * @property {Record<string, number>} valid Each channel's valid records.
  *
  * @typedef {{words: string, before: Figures | null, after: Figures | null}} Effect
@@ -50,7 +51,7 @@ export function noteChange(site, etagBefore, words) {
 /** @param {Inspection} read */
 function figuresOf(read) {
   const valid = Object.fromEntries(read.channels.map((each) => [each.name, each.valid]));
-  return { records: read.records, mean: read.plain_mean_speed, valid };
+  return { records: read.records, mean: read.plain_mean_speed, start: read.start, valid };
 }
 
 /**
@@ -88,6 +89,9 @@ function cellsOf({ words, before, after }) {
     const change = (after?.valid[name] ?? 0) - (before?.valid[name] ?? 0);
     return change ? [`${name} ${signed(change, 0)}`] : [];
   });
+  if (before && after && before.start !== after.start) {
+    channels.unshift(`the start ${minute(before.start)} → ${minute(after.start)} UTC`);
+  }
   const mean = step(before?.mean, after?.mean, 3);
   return [words, step(before?.records, after?.records, 0), mean, channels.join(", ")];
 }
@@ -96,7 +100,7 @@ function cellsOf({ words, before, after }) {
 export function effectsOf(site) {
   const [last, ...earlier] = (logOf(site)?.effects ?? []).map(cellsOf);
   if (!last) return null;
-  const figures = ["Valid records", "Plain mean, m/s", "Channels’ valid records"];
+  const figures = ["Valid records", "Plain mean, m/s", "Besides"];
   const before = table("Earlier changes", ["Change", ...figures], earlier);
   return h(
     "div",

@@ -127,6 +127,7 @@ class ImportView {
     const { site, changes } = this;
     const look = await lookAt(site);
     const choices = await choicesFor(site, look, READING);
+    choices.typingEvent = "change";
     const outcome = await this.outcomeOf(look);
     if (changes !== this.changes) return;
 

@@ -70,15 +70,16 @@ export async function lookAt(site) {
 export function understood(read, record) {
   const sensorHeight = read.sensor_height_m ? ` at ${metres(read.sensor_height_m)}` : "";
   const height = read.height_m ? ` at ${metres(read.height_m)}` : "";
+  const zone = read.timezone.startsWith("stated") ? `zone ${read.timezone}` : `in ${read.timezone}`;
   const weighted = fixed(record.findings.mean_speed, 2);
   const made = facts({
     Speed: `${read.speed_column}${sensorHeight}, in ${read.unit}`,
     Direction: read.direction_column ?? "none",
-    Time: `${read.time_columns.join(" + ")}, in ${read.timezone}`,
+    Time: `${read.time_columns.join(" + ")}, ${zone}`,
     Period: [nowrap(read.start.slice(0, 10)), " to ", nowrap(read.end.slice(0, 10))],
     Record: `${fixed(read.records, 0)} valid of ${read.step}`,
     [`Plain mean${height}`]: `${fixed(read.plain_mean_speed, 2)} m/s`,
-    "With each calendar month counted once": `${weighted} m/s, as in a report`,
+    "Each month counted once": `${weighted} m/s, as in a report`,
   });
   made.id = "understood";
   return made;

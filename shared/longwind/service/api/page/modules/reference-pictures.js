@@ -40,11 +40,12 @@ export function scatter(view) {
   const dots = { ...DOTS, x: drawn.map((row) => x[row]), y: drawn.map((row) => y[row]) };
   const ends = [Math.min(...dots.x), Math.max(...dots.x)];
   const line = { x: ends, y: ends.map(fit.at), mode: "lines", line: { color: ORANGE } };
-  const equation = `${fixed(fit.slope, 3)} × ${view.record.lead} ${signed(fit.offset, 2)} m/s`;
-  const some = count > drawn.length ? `, of which ${drawn.length} are drawn` : "";
+  const equation = `Site = ${fixed(fit.slope, 3)} × reference ${signed(fit.offset, 2)} m/s`;
+  const some = count > drawn.length ? `; ${drawn.length} are drawn` : "";
+  const pairs = `${counted(count, "pair")} with ${view.record.lead}${some}.`;
   const fromZero = { rangemode: "tozero" };
   return {
-    caption: `Least squares: ${equation}, R = ${fixed(fit.r, 3)}. ${counted(count, "pair")}${some}.`,
+    caption: `${equation} by least squares, and R = ${fixed(fit.r, 3)}. ${pairs}`,
     traces: [dots, line],
     layout: { xaxis: axis("Reference, m/s", fromZero), yaxis: axis("Site, m/s", fromZero) },
   };

@@ -73,7 +73,7 @@ async function reportFrame(job) {
   }
   const frame = h("iframe", { title: "The report" });
   frame.setAttribute("sandbox", "");
-  frame.srcdoc = `<!doctype html>${new XMLSerializer().serializeToString(report.documentElement)}`;
+  frame.srcdoc = `<!doctype html>${report.documentElement.outerHTML}`;
   return frame;
 }
 
@@ -88,12 +88,13 @@ async function noticesOf(site, job) {
   const serious = all.filter((each) => each.severity === "serious");
   const toRecord = () =>
     h("a", { href: `#/site/${site.id}/record` }, "Show and mend it in the record");
-  return noticeList(serious, {
+  const list = noticeList(serious, {
     site,
     known: await lastKnown(site),
     onChange: () => (location.hash = `#/site/${site.id}/setup`),
     moreFor: (notice) => notice.spot && toRecord(),
   });
+  return serious.length > 0 && folded("What may mend its serious notices", false, list);
 }
 
 /**

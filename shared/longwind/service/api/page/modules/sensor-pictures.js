@@ -70,7 +70,8 @@ function pictureOf(caption, lines, layout) {
     line: { color: colour ?? PALETTE[index], width: 1 },
     marker: { size: 3 },
   }));
-  return { caption, traces, layout: { ...layout, showlegend: true } };
+  const height = 220 + 20 * lines.length; // the legend takes a row for each
+  return { caption, traces, layout: { ...layout, showlegend: true, height } };
 }
 
 /**

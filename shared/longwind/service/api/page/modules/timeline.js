@@ -32,17 +32,18 @@ function ranked(record, read) {
     );
     const rank = alike.indexOf(channel);
     const colours = channel.reference ? [BLACK, GREY] : PALETTE;
-    return { channel, rank, colour: colours[rank % colours.length] };
+    const isEmpty = !channel.values.some(Number.isFinite);
+    const flags = flagsIn(record, channel);
+    return { channel, rank, isEmpty, flags, colour: colours[rank % colours.length] };
   });
 }
 
-/** @param {MastRecord} record */
-function flagsIn(record) {
-  const seen = new Uint8Array(record.flags.length);
-  for (const { flags } of record.channels) {
-    for (let row = 0; flags && row < flags.length; row++) seen[flags[row]] = 1;
-  }
-  return record.flags.filter((flag, code) => flag && seen[code]);
+/**
+ * @param {MastRecord} record
+ * @param {Channel} channel
+ */
+function flagsIn(record, { flags }) {
+  return record.flags.filter((flag, code) => flag && flags?.includes(code));
 }
 
 export class Timeline {
@@ -63,7 +64,6 @@ export class Timeline {
   lines = [];
   /** @type {MastEvent[]} */
   events = [];
-  hasMarks = false;
   isListening = false;
 
   /**
@@ -121,9 +121,9 @@ export class Timeline {
     return this.show();
   }
 
-  /** @param {{channel: Channel, rank: number}} line */
-  isShown({ channel, rank }) {
-    return this.chosen.get(labelOf(channel)) ?? rank < MOST_AT_FIRST;
+  /** @param {Timeline["lines"][0]} line */
+  isShown({ channel, rank, isEmpty }) {
+    return this.chosen.get(labelOf(channel)) ?? (rank < MOST_AT_FIRST && !isEmpty);
   }
 
   showLegend() {
@@ -154,8 +154,7 @@ export class Timeline {
     this.record = record;
     this.lines = ranked(record, read);
     this.events = read.history.filter((each) => each.first);
-    const flags = flagsIn(record);
-    this.hasMarks = flags.length + this.events.length > 0;
+    const flags = [...new Set(this.lines.flatMap((line) => line.flags))];
     this.showLegend();
     fill(
       this.key,
@@ -210,11 +209,12 @@ export class Timeline {
   }
 
   async show() {
-    const { record, span, events, excluded, marked, hasMarks, stretch } = this;
+    const { record, span, events, excluded, marked, stretch } = this;
     // The references lie lowest, and the sensors in use on top.
     const depth = (/** @type {Timeline["lines"][0]} */ line) =>
       line.channel.reference ? this.lines.length : line.rank;
     const lines = this.lines.filter((e) => this.isShown(e)).sort((a, b) => depth(b) - depth(a));
+    const hasMarks = events.length > 0 || lines.some((line) => line.flags.length);
     const width = this.plot.clientWidth;
     const scene = { record, span, lines, events, excluded, marked, hasMarks, width };
     const { traces, layout } = plotOf(scene);
