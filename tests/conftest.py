@@ -105,8 +105,8 @@ def pytest_collection_modifyitems(items):
     """Whatever starts a server, a cluster or a browser is slow. The longest files go first, so that
     no process is left to finish one alone.
     """
-    longest = ("test_faults.py", "test_page.py", "test_local_stack.py", "test_durability.py")
-    items.sort(key=lambda item: item.path.name not in longest)
+    longest = ("test_faults", "test_page", "test_page_jobs", "test_local_stack", "test_durability")
+    items.sort(key=lambda item: item.path.stem not in longest)
     for item in items:
         on_s3 = getattr(item, "callspec", None) and "s3" in map(str, item.callspec.params.values())
         serves = (

@@ -103,8 +103,11 @@ def test_a_steps_notice_has_the_rows_that_mend_it(tmp_path, fault):
     if fault == "cup-change":
         site = site.rename(columns={"speed": "A_ws_80m"}).assign(B_ws_80m=true["speed"])
     how = {"method": "least-squares", "keep": "shadow"}
-    told = {each.code: each.message for each in longwind.correct(site, reference, **how).notices}
-    mends = mends_in(told[fault.replace("drift", "speed-change")], tmp_path)
+    told = {each.code: each for each in longwind.correct(site, reference, **how).notices}
+    found = told[fault.replace("drift", "speed-change")]
+    mends = mends_in(found.message, tmp_path)
+    rows = pd.read_csv(mends).rename(columns=str.lower).replace({np.nan: None})
+    assert [vars(each) for each in found.spot.rows] == rows.to_dict("records")
     mended = longwind.correct(site, reference, adjust=mends, **how)
     assert not {code for code in codes(mended) if code.endswith("-change")}
     assert mended.measured.plain_mean_speed == pytest.approx(true["speed"].mean(), rel=0.01)
@@ -112,6 +115,16 @@ def test_a_steps_notice_has_the_rows_that_mend_it(tmp_path, fault):
         site.to_csv(tmp_path / "mast.csv")
         read = read_measurements(tmp_path / "mast.csv", adjust=mends)["direction"].to_numpy()
         assert np.mean(np.cos(np.radians(read - true["direction"])) < np.cos(np.radians(2))) < 0.001
+
+
+def test_a_second_masts_notice_offers_no_change_to_the_site():
+    reference = wind("2013", "2017", "3h")
+    site, via = (site_of(reference, seed=seed).rename(columns={"speed": "ws"}) for seed in (1, 2))
+    notices = longwind.correct(site["2016-06":], reference, via=via["2015":]).notices
+    assert [each.options for each in notices if each.code == "unit-assumed"] == [
+        ("unit",),
+        ("reference_unit",),
+    ]
 
 
 @pytest.mark.parametrize(

@@ -153,6 +153,32 @@ def test_a_request_goes_over_the_sites_options_and_history_is_newest_first(team)
     assert link.json()["long_term"]["mean_speed"] == jobs[0]["summary"]["mean_speed"]
 
 
+def test_runs_are_counted_from_one_and_keep_their_names(team):
+    site = team.site_with_data()
+    path = f"/v1/sites/{site['id']}"
+    team.client.wait(team.ask("POST", f"{path}/inspections", {}).json())
+    asked = ({"report": False}, {"report": False, "name": "Second try"})
+    jobs = [team.client.wait(team.ask("POST", f"{path}/corrections", e).json()) for e in asked]
+    assert [(job["summary"]["run"], job["name"]) for job in jobs] == [(1, None), (2, "Second try")]
+    team.ask("PATCH", f"/v1/jobs/{jobs[0]['id']}", {"pinned": True})
+    named = team.ask("PATCH", f"/v1/jobs/{jobs[0]['id']}", {"name": "First"}).json()
+    assert (named["name"], named["pinned"]) == ("First", True)
+
+
+def test_a_failed_inspection_names_its_option_and_keeps_its_preview(team):
+    site = team.client.create_site(automatic=False)
+    team.drop(site, "two.csv", pd.concat([SITE.assign(mast=name) for name in "AB"]).to_csv())
+    path = f"/v1/sites/{site['id']}/inspections"
+    started = team.ask("POST", path, {"record": True}).json()
+    job = eventually(
+        lambda: (now := team.ask("GET", f"/v1/jobs/{started['id']}").json())["finished"] and now
+    )
+    assert (job["status"], job["error"]["options"]) == ("failed", ["where"])
+    (shown,) = urllib3.request("GET", job["files"][0]["url"], timeout=120).json()["tables"]
+    assert shown["series"] == {"mast": ["A", "B"]}
+    assert [each["kind"] for each in shown["columns"]] == ["time", "speed", "direction", "other"]
+
+
 def test_bad_requests_are_problems_that_name_the_cause(team):
     site = team.site_with_data()
     base = f"/v1/sites/{site['id']}"

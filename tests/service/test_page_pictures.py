@@ -53,11 +53,13 @@ def test_each_picture_is_of_the_stretch_in_view(service, team, tmp_path):
         residuals = (speed - np.polyval(fit, there)).groupby(np.floor(there + 0.5)).mean()
         assert np.allclose(means["y"], residuals[means["x"]], atol=1e-3)
         ratio = speed.groupby(on_its_clock.month).sum() / there.groupby(on_its_clock.month).sum()
-        assert np.allclose(drawn(page, "Ratio month by month")[0]["y"], ratio)
+        months, last_days = drawn(page, "Ratio month by month")
+        assert np.allclose(months["y"][:-1] + last_days["y"][-1:], ratio)
 
         (twins,) = drawn(page, "Twin cups by direction")
         by_direction = pd.Series(twins["y"], twins["x"], float)
         assert np.allclose(by_direction[[180, 240]], [1 / WAKE, 1], atol=0.002)
+        assert np.nanstd(np.array(drawn(page, "Twin cups over time")[0]["y"], float)) < 0.005
         vanes, reference = drawn(page, "Offset between vanes")
         assert np.nanmedian(np.array(vanes["y"], float)) == pytest.approx(VEER, abs=0.05)
         assert np.nanmedian(np.array(reference["y"], float)) == pytest.approx(10, abs=1)

@@ -21,7 +21,7 @@ const USUAL = {
 };
 /** @type {Record<string, string>} Where the command line's help would not do. */
 const HELP = {
-  method: "auto is the most accurate in most cases; the report has every method’s answer",
+  method: "whichever is chosen, the report has every method’s answer",
   dataset: "with none ticked and no reference file, all that can be had at the site",
   reference: "a long series of your own, in place of the reanalysis or beside a ticked one",
   study: "further sections of the report",

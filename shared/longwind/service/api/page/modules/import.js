@@ -4,6 +4,7 @@ import { optionField, seriesIn } from "./controls.js";
 import { attempt, button, fields, fill, folded, h, quiet, row, say } from "./dom.js";
 import { effectsOf } from "./effects.js";
 import { channelTable, lookAt, understood } from "./inspection.js";
+import { isOwnList } from "./mend-lists.js";
 import { noticeList, problemBox } from "./notices.js";
 import { inWords } from "./option-words.js";
 import { previewOf } from "./preview.js";
@@ -17,6 +18,8 @@ const FURTHER = [
   ...["station", "layout", "exclude", "adjust"],
 ];
 export const READING = [...FIRST, ...FURTHER, "column"];
+const MENDS_STAY =
+  "Your exclusions and adjustments keep their times in UTC. Check them if you change the clock.";
 
 /**
  * The option's texts, as NAME=KIND,HEIGHT,UNIT, with one column changed.
@@ -138,6 +141,7 @@ class ImportView {
       );
     const hasSeries = site.options.where || Object.keys(seriesIn(look.preview)).length;
     const { tables = [], units = {} } = look.preview ?? {};
+    const hasMends = [site.options.exclude, site.options.adjust].flat().some(isOwnList);
     const forget = () => this.change(() => changeSite(site, { column: null }));
     const onward = h("a", { href: `#/site/${site.id}/record`, className: "button" }, "Explore it");
     keepingPlace(this.body, () => {
@@ -147,6 +151,7 @@ class ImportView {
         outcome,
         effectsOf(site),
         fields(FIRST.filter((name) => name !== "where" || hasSeries).map(control)),
+        hasMends && quiet(MENDS_STAY),
         tables.map((table) => previewOf(table, units, this.changeColumn.bind(this))),
         tables.length > 0 && quiet("A column of extremes shows no values until it is put to use."),
         row(

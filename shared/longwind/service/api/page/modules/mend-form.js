@@ -41,7 +41,7 @@ export class MendForm {
       adjust: radio("mend", "Scale or turn them", false, () => this.choose("adjust")),
     };
     const factor = field("Factor", this.factor);
-    fill(this.figures, factor, field("Then add, in m/s, ° or the sensor’s unit", this.offset));
+    fill(this.figures, factor, field("Then add, in m/s, °, °C, hPa or %", this.offset));
     const onsubmit = action(async () => {
       await onSubmit(this.option, this.rows());
       for (const input of [this.start, this.stop, this.reason]) input.value = "";

@@ -97,10 +97,19 @@ export function monthlyRatio({ record, span, overTime }) {
   const isShort = span[1] - span[0] < 62 * DAY;
   const parts = isShort ? slicesOf(record, span) : monthsOf(record, span);
   const finer = isShort ? " It is under two months, so its parts are shorter." : "";
-  const look = { mode: "lines+markers", line: { color: BLUE }, marker: { size: 5 } };
+  const counts = parts.map((part) => rowsIn(site.time, part)).map(([first, end]) => end - first);
+  // A few days' weather must not pass for a change.
+  const isThin = counts.map((count) => count < Math.max(...counts) / 2);
+  const [x, ratios] = [middlesOf(record, parts), parts.map(ratioIn)];
+  const full = ratios.map((ratio, index) => (isThin[index] ? NaN : ratio));
+  const thin = ratios.map((ratio, index) => (isThin[index] ? ratio : NaN));
+  const rings = thin.some(Number.isFinite) ? " A ring rests on few records." : "";
   return {
-    caption: `Over this stretch it is ${fixed(whole, 3)}.${finer}`,
-    traces: [{ ...look, x: middlesOf(record, parts), y: parts.map(ratioIn) }],
+    caption: `Over this stretch it is ${fixed(whole, 3)}.${finer}${rings}`,
+    traces: [
+      { x, y: full, mode: "lines+markers", marker: { color: BLUE, size: 5 } },
+      { x, y: thin, mode: "markers", marker: { color: BLUE, size: 6, symbol: "circle-open" } },
+    ],
     layout: { ...overTime, yaxis: axis("Site / reference") },
   };
 }

@@ -55,6 +55,21 @@ function ratioOf(cup, twin) {
 }
 
 /**
+ * The wake comes and goes with the weather, so each direction is brought to the record's mean ratio.
+ * @param {(row: number) => number} ratioAt
+ * @param {Channel} vane
+ */
+function withoutWake(ratioAt, vane) {
+  const sectorAt = (/** @type {number} */ row) => sectorOf(validAt(vane, row), SECTORS);
+  const { means } = meansBy([0, vane.time.length], SECTORS, sectorAt, ratioAt);
+  const usual = meanOf([0, SECTORS], (sector) => means[sector]).mean;
+  return (/** @type {number} */ row) => {
+    const sector = sectorAt(row);
+    return Number.isNaN(sector) ? ratioAt(row) : (ratioAt(row) * usual) / means[sector];
+  };
+}
+
+/**
  * @param {string} caption
  * @param {{name: string, x: unknown[], y: number[], colour?: string}[]} lines
  * @param {Layout} layout
@@ -103,23 +118,20 @@ export function twinsByDirection(view) {
  * @returns {Picture}
  */
 export function twinsOverTime(view) {
-  const { record, span, overTime } = view;
+  const { record, read, span, overTime } = view;
   const twins = twinsOf(view);
   if (!twins.length) return NO_TWINS;
+  const [vane] = sensorsOf(record, "direction", read.direction_column);
+  const { time } = record.channels[0];
   const slices = slicesOf(record, span);
-  const [x, rows] = [
-    middlesOf(record, slices),
-    slices.map((e) => rowsIn(record.channels[0].time, e)),
-  ];
-  return pictureOf(
-    `Over ${FRESH_M_S} m/s. A step or a drift is a change in one of the two.`,
-    twins.map(({ name, ratioAt }) => ({
-      name,
-      x,
-      y: rows.map((own) => meanOf(own, ratioAt).mean),
-    })),
-    { ...overTime, yaxis: axis("Ratio") },
-  );
+  const lines = twins.map(({ name, ratioAt }) => {
+    const evenAt = vane ? withoutWake(ratioAt, vane) : ratioAt;
+    const y = slices.map((slice) => meanOf(rowsIn(time, slice), evenAt).mean);
+    return { name, x: middlesOf(record, slices), y };
+  });
+  const how = vane ? ", with the tower’s wake taken out" : "";
+  const caption = `Over ${FRESH_M_S} m/s${how}. A step or a drift is a change in one of the two.`;
+  return pictureOf(caption, lines, { ...overTime, yaxis: axis("Ratio") });
 }
 
 /**
