@@ -30,7 +30,7 @@ def test_every_field_of_the_json_is_an_attribute(result):
         if dataclasses.is_dataclass(part):
             names = {"from": "first", "to": "last", "reference-period": "reference_period"}
             return all(same(getattr(part, names.get(k, k)), each) for k, each in value.items())
-        if isinstance(part, list):
+        if isinstance(part, list | tuple):
             return all(same(*pair) for pair in zip(part, value, strict=True))
         if isinstance(part, dict):
             return same(list(part.values()), list(value.values()))
