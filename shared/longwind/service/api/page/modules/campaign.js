@@ -79,7 +79,7 @@ function monthTable({ milestones, height_m, references }) {
     references?.join(", "),
     fixed(each.correction_percent, 2),
     fixed(each.total_percent, 2),
-    each.serious?.map((code) => code.replaceAll("-", " ")).join(", ") || "none",
+    nowrap(each.serious?.map((code) => code.replaceAll("-", " ")).join(", ") || "none"),
   ]);
   const answer = ["Mean, m/s", "Height", "References", "σ of the correction, %", "Total σ, %"];
   const header = ["Until", "Months", ...answer, "Serious notices on the overlap"];

@@ -110,6 +110,7 @@ export const titleOf = (name) => (Object.hasOwn(TITLES, name) ? TITLES[name] : n
 export function inWords(message) {
   return message
     .replace(/--adjust mends it, with a table of .*$/s, "an adjustment mends it.")
+    .replaceAll("--reference files", "--reference")
     .replace(/`?(?<![\w-])--(?:no-)?([a-z]+(?:-[a-z]+)*)`?/g, (flag, word) => {
       const name = word.replaceAll("-", "_");
       if (Object.hasOwn(TITLES, name)) return `“${TITLES[name]}”`;
