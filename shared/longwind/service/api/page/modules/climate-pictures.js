@@ -136,15 +136,16 @@ export function shear(view) {
     isUsable[row] = Number(sum / cups.length > LOWEST_FOR_SHEAR_M_S);
   }
   const own = cups.map((cup) => meanOf(rows, (row) => (isUsable[row] ? cup.values[row] : NaN)));
-  const over = `of every height, over ${LOWEST_FOR_SHEAR_M_S} m/s`;
-  if (!own[0].count) return { caption: `This stretch has no records ${over}.` };
+  const over = `over ${LOWEST_FOR_SHEAR_M_S} m/s that all of them have`;
+  if (!own[0].count) return { caption: "This stretch has no windy records at every height." };
+  const records = `${counted(own[0].count, "record")} ${over}`;
   const speeds = own.map((each) => each.mean);
   const law = lineThrough([0, heights.length], heights.map(Math.log), speeds.map(Math.log));
   const [low, high] = [0.7 * heights[0], 1.1 * heights[heights.length - 1]];
   const y = upTo(21).map((step) => low + ((high - low) * step) / 20);
   const x = y.map((height) => Math.exp(law.offset) * height ** law.slope);
   return {
-    caption: `The exponent is ${fixed(law.slope, 3)}, in ${counted(own[0].count, "record")} ${over}. It takes one sensor at each, as it read.`,
+    caption: `The exponent is ${fixed(law.slope, 3)}, by one sensor at each height, in ${records}.`,
     traces: [
       { x: speeds, y: heights, mode: "markers", marker: { color: ORANGE, size: 8 } },
       { x, y, mode: "lines", line: { color: BLUE, width: 1 }, hoverinfo: "skip" },

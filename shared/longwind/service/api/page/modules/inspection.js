@@ -46,6 +46,7 @@ export async function lastKnown(site) {
  * @returns {Promise<Look>}
  */
 export async function lookAt(site) {
+  const { etag } = site;
   say("Reading the files…", true);
   let job = await current(site, "inspection");
   if (!job.error && !hasFile(job, PREVIEW)) {
@@ -58,7 +59,8 @@ export async function lookAt(site) {
     knownFrom(job),
     job.error ? null : download(fileOf(job, "record.bin")).then(readRecord),
   ]);
-  noteFigures(site, read);
+  // After a further change, these figures are of neither.
+  if (site.etag === etag) noteFigures(site, read);
   if (read && read.lat !== null && site.lat === null) await takePosition(site, read);
   return { read, preview, record, problem: job.error };
 }

@@ -26,6 +26,7 @@ class RecordView {
   totals = h("div");
   /** @type {Explorer | null} */
   explorer = null;
+  rounds = 0;
 
   /**
    * @param {HTMLElement} body
@@ -83,8 +84,10 @@ class RecordView {
 
   async show() {
     const isChange = this.explorer !== null;
+    const round = ++this.rounds;
     const look = await lookAt(this.site);
     await this.mends.load();
+    if (round !== this.rounds) return; // a further change is being read
     if (look.record && look.read) await this.showRecord(look, look.record, look.read);
     else if (look.problem) await this.showProblem(look, look.problem);
     say("");
