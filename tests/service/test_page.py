@@ -332,7 +332,7 @@ def test_two_peoples_columns_and_references_are_joined(page, service, team, tmp_
         REFERENCE.to_csv(tmp_path / name)
         go(each, "Set up")
         each.get_by_label("Upload: Reference files").set_input_files(tmp_path / name)
-        expect(each.get_by_label(name)).to_be_checked()
+        expect(each.get_by_role("checkbox", name=name)).to_be_checked()
     for each in (page, other):
         click(each, "Save")
         expect(each.get_by_role("status")).to_have_text("Saved.")
