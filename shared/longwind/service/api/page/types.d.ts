@@ -180,7 +180,7 @@ interface MastRecord {
   taken: Series;
   lead: string | null;
   pairs: { site: Series; reference: Series } | null;
-  findings: { records: number; mean_speed: number; notices: Notice[]; problem: Problem | null };
+  findings: { mean_speed: number; notices: Notice[]; problem: Problem | null };
 }
 
 /** A site's files as they were read. A problem leaves only the preview. */

@@ -3,7 +3,7 @@ import { axis, BLUE, chart, ORANGE } from "./charts.js";
 import { facts, fill, h, nowrap, quiet, table } from "./dom.js";
 import { lastKnown } from "./inspection.js";
 import { current, jsonOf } from "./jobs.js";
-import { briefly, problemBox } from "./notices.js";
+import { briefly, problemAlert } from "./notices.js";
 import { fixed, metres } from "./words.js";
 
 /**
@@ -99,9 +99,7 @@ export async function campaignView(body, site) {
       known: await lastKnown(site),
       onChange: () => campaignView(body, site),
     };
-    const box = await problemBox("There is no estimate.", job.error, mending);
-    box.role = "alert";
-    return fill(body, box);
+    return fill(body, await problemAlert("There is no estimate.", job.error, mending));
   }
   /** @type {Progress} */
   const progress = await jsonOf(job);

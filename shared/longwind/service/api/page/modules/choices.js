@@ -26,7 +26,7 @@ let schema;
 /** @type {string[] | undefined} */
 let datasets;
 
-export async function loadSchema() {
+async function loadSchema() {
   if (!schema) {
     const own = (await call("GET", "/openapi.json")).components.schemas.CorrectionOptions;
     schema = { properties: own.properties, methods: own["x-methods"], studies: own["x-studies"] };

@@ -1,8 +1,18 @@
 // Making a site, and looking after its files.
 import { call, filesOf, upload } from "./api.js";
 import { usesOf } from "./attachments.js";
-import { action, button, field, fields, fill, h, nowrap } from "./dom.js";
-import { positionFields, quiet, table } from "./dom.js";
+import {
+  action,
+  button,
+  field,
+  fields,
+  fill,
+  h,
+  nowrap,
+  positionFields,
+  quiet,
+  table,
+} from "./dom.js";
 import { markChanged } from "./jobs.js";
 import { inWords, titleOf } from "./option-words.js";
 import { changeSite, editSite, orNull } from "./site-changes.js";

@@ -5,10 +5,9 @@ import { attempt, button, fields, fill, folded, h, quiet, row, say } from "./dom
 import { effectsOf } from "./effects.js";
 import { channelTable, lookAt, understood } from "./inspection.js";
 import { isOwnList } from "./mend-lists.js";
-import { noticeList, problemBox } from "./notices.js";
-import { inWords } from "./option-words.js";
+import { noticeList, problemAlert } from "./notices.js";
 import { previewOf } from "./preview.js";
-import { changeSite, editSite, orNull } from "./site-changes.js";
+import { changeSite, editSite } from "./site-changes.js";
 
 /** @import { Meaning } from "./preview.js" */
 
@@ -100,7 +99,7 @@ class ImportView {
     const [[key, value]] = Object.entries(change);
     const words = `The ${key.replace("_m", "")} of ${column.name}: ${value ?? "as found"}`;
     const edit = (/** @type {Site} */ now) => ({
-      column: orNull(withColumn(now.options.column ?? [], column, change)),
+      column: withColumn(now.options.column ?? [], column, change),
     });
     this.change(() => editSite(this.site, words, edit));
   }
@@ -117,13 +116,7 @@ class ImportView {
     const words = needsSeries ? detail.replace(/, as with --where .*/s, " below.") : detail;
     const elsewhere = options.filter((name) => !READING.includes(name));
     if (options.some((name) => FURTHER.includes(name))) this.further.open = true;
-    const box = await problemBox(
-      "No record yet.",
-      { detail: inWords(words), options: elsewhere },
-      mending,
-    );
-    box.role = "alert";
-    return box;
+    return problemAlert("No record yet.", { detail: words, options: elsewhere }, mending);
   }
 
   async show() {

@@ -62,6 +62,16 @@ export async function succeeded(path, fields, doing) {
 }
 
 /**
+ * Starts a correction, and goes to watch it.
+ * @param {Site} site
+ * @param {string | null} name
+ */
+export async function startRun(site, name) {
+  const job = await call("POST", `/sites/${site.id}/corrections`, { name });
+  location.hash = `#/site/${site.id}/runs/${job.id}`;
+}
+
+/**
  * @param {Site} site
  * @param {Record<string, string>} query
  * @returns {Promise<Job | undefined>}

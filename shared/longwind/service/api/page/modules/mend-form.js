@@ -1,6 +1,18 @@
 // The form for one exclusion or adjustment, of any number of sensors.
-import { action, button, checkbox, field, fields, fill, folded, h } from "./dom.js";
-import { numberInput, quiet, radio, row } from "./dom.js";
+import {
+  action,
+  button,
+  checkbox,
+  field,
+  fields,
+  fill,
+  folded,
+  h,
+  numberInput,
+  quiet,
+  radio,
+  row,
+} from "./dom.js";
 
 /**
  * @import { Option, Row } from "./mend-lists.js"

@@ -3,7 +3,7 @@ import { choicesFor, fittingTheMethod } from "./choices.js";
 import { optionField } from "./controls.js";
 import { action, button, fields, fill, folded, h, row } from "./dom.js";
 import { inWords, titleOf } from "./option-words.js";
-import { changeSite, Conflict, settingsOf } from "./site-changes.js";
+import { changeSite, settingsOf } from "./site-changes.js";
 import { counted } from "./words.js";
 
 /**
@@ -30,12 +30,7 @@ async function optionsForm(names, { site, known, onChange }) {
     optionField(name, seen[name], choices, (value) => (changes[name] = value)),
   );
   const onsubmit = action(async () => {
-    try {
-      await changeSite(site, fittingTheMethod(changes, choices.schema), seen);
-    } catch (error) {
-      if (error instanceof Conflict) seen[error.option] = error.theirs;
-      throw error;
-    }
+    await changeSite(site, fittingTheMethod(changes, choices.schema), seen);
     await onChange();
   });
   return h("form", { onsubmit }, fields(controls), row(h("button", {}, "Apply")));
@@ -90,6 +85,16 @@ export function noticeList(all, mending) {
 export async function problemBox(lead, { detail, options }, mending) {
   const form = options.length > 0 && (await optionsForm(options, mending));
   return h("div", { className: "problem" }, h("b", {}, lead), " ", inWords(detail), form);
+}
+
+/**
+ * For a problem that leaves a view with nothing else to show.
+ * @param {string} lead
+ * @param {Problem} problem
+ * @param {Mending} mending
+ */
+export async function problemAlert(lead, problem, mending) {
+  return Object.assign(await problemBox(lead, problem, mending), { role: "alert" });
 }
 
 /**

@@ -76,6 +76,8 @@ export class Pictures {
   /** @type {ReturnType<typeof figureOf>[]} */
   figures = [];
   rounds = 0;
+  /** @type {unknown[]} What they are of. */
+  shown = [];
 
   constructor() {
     for (const [title, entries] of Object.entries(GROUPS)) {
@@ -99,6 +101,10 @@ export class Pictures {
    * @param {Stretch | null} marked
    */
   async show(record, read, span, marked) {
+    // The timeline is also drawn anew for its legend, its width and its way of dragging.
+    const asked = [record, span, marked];
+    if (asked.every((each, index) => each === this.shown[index])) return;
+    this.shown = asked;
     const round = ++this.rounds;
     const range = span.map((seconds) => stampOf(record, seconds));
     const xaxis = axis("", { type: "date", range, nticks: 5 });

@@ -1,8 +1,20 @@
 // The reanalysis at a point that has no mast.
 import { axis, BLACK, BLUE, chart, COMPASS, GREY, ORANGE } from "./charts.js";
 import { loadDatasets } from "./choices.js";
-import { action, button, facts, field, fields, fill, h, heading } from "./dom.js";
-import { numberIn, numberInput, positionFields, select } from "./dom.js";
+import {
+  action,
+  button,
+  facts,
+  field,
+  fields,
+  fill,
+  h,
+  heading,
+  numberIn,
+  numberInput,
+  positionFields,
+  select,
+} from "./dom.js";
 import { fileOf, jsonOf, succeeded } from "./jobs.js";
 import { noticeList } from "./notices.js";
 import { fixed, place, signed } from "./words.js";

@@ -5,7 +5,7 @@ import { effectsOf } from "./effects.js";
 import { Explorer } from "./explorer.js";
 import { channelTable, lookAt, understood } from "./inspection.js";
 import { Mends } from "./mends.js";
-import { problemBox } from "./notices.js";
+import { problemAlert, problemBox } from "./notices.js";
 
 /**
  * @param {HTMLElement} parent
@@ -46,8 +46,7 @@ class RecordView {
     const { site } = this;
     const mending = { site, known: look, onChange: () => this.show() };
     const link = h("a", { href: `#/site/${site.id}/import` }, "Import");
-    const box = await problemBox("The files give no record.", problem, mending);
-    box.role = "alert";
+    const box = await problemAlert("The files give no record.", problem, mending);
     fill(this.summary, box, quiet(link, " shows how they were read."), this.mends.undoButton);
     fill(this.totals);
     this.exploring.hidden = true;

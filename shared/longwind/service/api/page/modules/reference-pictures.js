@@ -1,6 +1,15 @@
 // The site against its lead reference, over the stretch in view.
-import { DAY, lineThrough, meanOf, meansBy, middlesOf, monthsOf } from "./bins.js";
-import { rowsIn, slicesOf, upTo } from "./bins.js";
+import {
+  DAY,
+  lineThrough,
+  meanOf,
+  meansBy,
+  middlesOf,
+  monthsOf,
+  rowsIn,
+  slicesOf,
+  upTo,
+} from "./bins.js";
 import { axis, BLACK, BLUE, ORANGE } from "./charts.js";
 import { counted, fixed, signed } from "./words.js";
 

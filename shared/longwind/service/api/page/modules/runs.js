@@ -3,8 +3,8 @@ import { call } from "./api.js";
 import { compare } from "./compare.js";
 import { button, checkbox, fill, h, nowrap, quiet, row, say, table } from "./dom.js";
 import { lastKnown } from "./inspection.js";
-import { ended } from "./jobs.js";
-import { briefly, problemBox } from "./notices.js";
+import { ended, startRun } from "./jobs.js";
+import { briefly, problemAlert } from "./notices.js";
 import { inWords } from "./option-words.js";
 import { showRun } from "./report.js";
 import { fixed, metres, minute, runName, runNumber } from "./words.js";
@@ -130,14 +130,9 @@ class RunsView {
     const job = await ended(started, "Correcting…");
     await this.load();
     if (job.error) {
-      const onChange = async () => {
-        const again = await call("POST", `/sites/${site.id}/corrections`, { name: job.name });
-        location.hash = `#/site/${site.id}/runs/${again.id}`;
-      };
+      const onChange = () => startRun(site, job.name);
       const mending = { site, known: await lastKnown(site), onChange };
-      const box = await problemBox("The run gave no result.", job.error, mending);
-      box.role = "alert";
-      return fill(this.shown, box);
+      return fill(this.shown, await problemAlert("The run gave no result.", job.error, mending));
     }
     await showRun(this.shown, site, job.id);
     say(`Done: the long-term mean speed is ${fixed(job.summary?.mean_speed, 2)} m/s.`);

@@ -1,12 +1,12 @@
 // What an analyst decides before a run. Edits are kept in the tab until she saves them.
-import { call } from "./api.js";
 import { choicesFor, fittingTheMethod } from "./choices.js";
 import { optionField } from "./controls.js";
 import { action, button, field, fields, fill, folded, h, quiet, say } from "./dom.js";
 import { READING } from "./import.js";
 import { lastKnown } from "./inspection.js";
+import { startRun } from "./jobs.js";
 import { titleOf } from "./option-words.js";
-import { changeSite, Conflict, isSame, settingsOf } from "./site-changes.js";
+import { changeSite, isSame, settingsOf } from "./site-changes.js";
 
 /** @import { Choices } from "./choices.js" */
 
@@ -75,6 +75,10 @@ class Draft {
       if (isSame(value, this.seen[name])) delete this.changes[name];
       else this.changes[name] = value;
     }
+    this.keep();
+  }
+
+  keep() {
     const names = Object.keys(this.changes);
     const seen = Object.fromEntries(names.map((name) => [name, this.seen[name] ?? null]));
     sessionStorage[this.key] = JSON.stringify({
@@ -87,18 +91,14 @@ class Draft {
   forget() {
     this.changes = {};
     this.seen = settingsOf(this.site);
-    this.edit({});
+    this.keep();
   }
 
   async save() {
     try {
       await changeSite(this.site, this.changes, this.seen);
-    } catch (error) {
-      if (error instanceof Conflict) {
-        this.seen[error.option] = error.theirs;
-        this.edit({});
-      }
-      throw error;
+    } finally {
+      this.keep();
     }
     this.forget();
   }
@@ -138,7 +138,7 @@ class SetupView {
   /** @param {string} name */
   nameRun(name) {
     this.draft.runName = name;
-    this.draft.edit({});
+    this.draft.keep();
   }
 
   async save() {
@@ -148,12 +148,9 @@ class SetupView {
   }
 
   async run() {
-    const { id } = this.choices.site;
     await this.draft.save();
-    const name = this.draft.runName.trim() || null;
-    const job = await call("POST", `/sites/${id}/corrections`, { name });
+    await startRun(this.choices.site, this.draft.runName.trim() || null);
     this.nameRun("");
-    location.hash = `#/site/${id}/runs/${job.id}`;
   }
 
   /** @param {string} name */

@@ -8,19 +8,6 @@ import { valueInWords } from "./words.js";
 // Lists whose entries stand each for itself, so that two people's can be joined.
 const SETS = ["reference", "via", "exclude", "adjust", "dataset", "study", "export", "keep"];
 
-export class Conflict extends Error {
-  /**
-   * @param {string} option
-   * @param {unknown} theirs
-   */
-  constructor(option, theirs) {
-    const what = `“${titleOf(option)}” to ${valueInWords(theirs)}`;
-    super(`Someone else has just changed ${what}. Give yours again to replace that.`);
-    this.option = option;
-    this.theirs = theirs;
-  }
-}
-
 /**
  * @param {unknown} one
  * @param {unknown} other
@@ -70,14 +57,18 @@ export async function editSite(site, words, edit) {
 
 /**
  * @param {string} name
- * @param {any} seen
+ * @param {Options} seen
  * @param {any} mine
  * @param {any} theirs
  */
 function merged(name, seen, mine, theirs) {
-  if (isSame(theirs, seen) || isSame(theirs, mine)) return mine;
-  if (!SETS.includes(name)) throw new Conflict(name, theirs);
-  const [before, wanted] = [new Set(seen), new Set(mine)];
+  if (isSame(theirs, seen[name]) || isSame(theirs, mine)) return mine;
+  if (!SETS.includes(name)) {
+    seen[name] = theirs;
+    const what = `“${titleOf(name)}” to ${valueInWords(theirs)}`;
+    throw new Error(`Someone else has just changed ${what}. Give yours again to replace that.`);
+  }
+  const [before, wanted] = [new Set(seen[name]), new Set(mine)];
   const both = [...new Set([...(theirs ?? []), ...wanted])];
   return orNull(
     both.filter((each) => !before.has(each) || (wanted.has(each) && theirs?.includes(each))),
@@ -88,7 +79,8 @@ function merged(name, seen, mine, theirs) {
  * Makes the changes that differ from what was `seen`, and keeps other people's.
  * @param {Site} site
  * @param {Options} changes
- * @param {Options} seen The settings as the form showed them.
+ * @param {Options} seen The settings as the form showed them. Where someone else has changed the
+ *   same one, it takes their value, so that a second try goes through.
  */
 export async function changeSite(site, changes, seen = settingsOf(site)) {
   const names = Object.keys(changes).filter((name) => !isSame(changes[name], seen[name]));
@@ -97,7 +89,7 @@ export async function changeSite(site, changes, seen = settingsOf(site)) {
   const words = told.map((name) => `${titleOf(name)}: ${valueInWords(changes[name])}`);
   await editSite(site, words.join("; ") || null, (now) => {
     const theirs = settingsOf(now);
-    const both = names.map((name) => [name, merged(name, seen[name], changes[name], theirs[name])]);
+    const both = names.map((name) => [name, merged(name, seen, changes[name], theirs[name])]);
     return Object.fromEntries(both);
   });
   if (names.includes("lat") || names.includes("lon")) markChanged(site);

@@ -50,7 +50,7 @@ export class Timeline {
   plot = h("div", { id: "timeline", role: "img", ariaLabel: "The channels over time" });
   legend = h("fieldset", { className: "row", ariaLabel: "The channels to show" });
   key = quiet();
-  dates = h("b", { id: "stretch" });
+  dates = h("b");
   dragging = "zoom";
   /** @type {Map<string, boolean>} The user's own choice of what is shown, by label. */
   chosen = new Map();
