@@ -50,3 +50,14 @@ class Provenance(Part):
     climate_index: File | None = said("the climate index")
     options: dict[str, JsonValue] = said("the seed, and each option that is not at its default")
     credits: list[str] = said("what the data's providers ask to have printed with it", default=[])
+
+
+def source_name(name: str, origin: Origin) -> str:
+    """A reference's dataset, or else its own name."""
+    return origin.archive.dataset if origin.archive else name
+
+
+def cited_archives(provenance: Provenance) -> list[str]:
+    """Each once, as the option `dataset` takes them."""
+    archives = (each.archive for each in provenance.references.values() if each.archive)
+    return list(dict.fromkeys(f"{each.dataset}@{each.version}" for each in archives))

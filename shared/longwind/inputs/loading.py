@@ -10,7 +10,7 @@ from typing import TypeAlias, cast
 import pandas as pd
 
 from longwind.documents.notices import Notice
-from longwind.documents.provenance import File, Origin, Provenance
+from longwind.documents.provenance import File, Origin, Provenance, source_name
 from longwind.errors import InputError
 from longwind.inputs.air import Air
 from longwind.inputs.file_sources import with_its_source
@@ -52,10 +52,7 @@ class Inputs:
     @property
     def source_of(self) -> dict[str, str]:
         """For each reference its dataset, or else its own name."""
-        return {
-            name: each.origin.archive.dataset if each.origin.archive else name
-            for name, each in self.references.items()
-        }
+        return {name: source_name(name, each.origin) for name, each in self.references.items()}
 
     def provenance(self, options: Options) -> Provenance:
         site = self.site.origin if self.site else None

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from longwind.correction.campaign import ASKED_FOR
 from longwind.documents.correction import Correction
 from longwind.documents.parts import Json, from_json
-from longwind.documents.provenance import ADJUSTMENTS, File, Origin, Provenance
+from longwind.documents.provenance import ADJUSTMENTS, File, Origin, Provenance, cited_archives
 from longwind.errors import InputError
 from longwind.jobs.correct import correct
 from longwind.options import FILE_OPTIONS, VIA, Given
@@ -99,17 +99,16 @@ def _arguments(provenance: Provenance, shelf: _Shelf, lake: str | None) -> Given
         if file := getattr(provenance, name):
             options[name] = shelf.find([file])[0]
     references, layouts = {}, {}
-    archives: dict[str, None] = {}
     for name, origin in provenance.references.items():
         if origin.archive:
-            archives[f"{origin.archive.dataset}@{origin.archive.version}"] = None
             continue
         references[name := name.removesuffix(" (file)")] = shelf.records(name, origin)
         if layout := shelf.beside(origin, "layout"):
             layouts[name] = layout
     if "via" in provenance.options:
         options["via"] = references.pop(VIA)
-    options |= {"reference_layout": layouts or None, "dataset": list(archives)}
+    archives = cited_archives(provenance)
+    options |= {"reference_layout": layouts or None, "dataset": archives}
     if archives:
         options |= {"lake": lake, "offline": True}
     return options | {"site": site, "reference": references or None}

@@ -15,7 +15,7 @@ from longwind.measurements.record.channels import with_unit_apart
 from longwind.measurements.record.recognition import recognised
 from longwind.measurements.record.selection import rows_where, source_column, values_of
 from longwind.measurements.record.timeline import Record
-from longwind.measurements.record.told_columns import KINDS, UNITS, told_columns
+from longwind.measurements.record.told_columns import KINDS, UNITS
 from longwind.options import ReadOptions
 from longwind.tables.clock.stamps import settle
 from longwind.tables.clock.time_columns import find_clock
@@ -55,10 +55,6 @@ def _clock_and_source(table: Table, options: ReadOptions) -> tuple[list[str], Co
 
 def _as_recognised(table: Table, time: list[str], options: ReadOptions) -> dict[str, Sensor]:
     columns = [with_unit_apart(each) for each in table.columns if each.name not in time]
-    try:
-        told_columns(options.column)
-    except InputError:
-        options = options.model_copy(update={"column": ()})
     found = recognised([columns], table.station.sensors, options, guess=False)
     return {folded(each.name): each.sensor for each in found}
 

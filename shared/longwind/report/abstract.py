@@ -5,6 +5,7 @@ from collections import Counter
 
 from longwind.documents.correction import Correction
 from longwind.documents.notices import codes
+from longwind.documents.provenance import source_name
 from longwind.options import VIA
 from longwind.report.record_text import shear_words
 from longwind.report.text import (
@@ -53,8 +54,8 @@ def _references(document: Correction) -> str:
     used = [each.name for each in document.references if each.used]
     sources: Counter[str] = Counter()
     for name in used if document.method == "auto" else used[:1]:
-        archive = document.provenance.references[name].archive
-        source = "a second mast nearby" if name == VIA else archive.dataset if archive else name
+        origin = document.provenance.references[name]
+        source = "a second mast nearby" if name == VIA else source_name(name, origin)
         sources[source] += 1
     return _and([name if n == 1 else f"{n} nodes of {name}" for name, n in sources.items()])
 

@@ -57,7 +57,7 @@ class _Arrays:
         packed = np.where(np.abs(steps) < -MISSING, steps, MISSING).astype("<i2")
         return {"kind": kind, "scale": _STEPS_A_UNIT[kind], "values": self.put(packed)}
 
-    def series(self, series: WindSeries, every: int = 1) -> Json:
+    def series(self, series: WindSeries, every: int) -> Json:
         deviation = series.extras.get("speed_std")
         return {
             "time": self.times(series.time[::every]),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from longwind.documents.provenance import Provenance
+from longwind.documents.provenance import Provenance, cited_archives
 from longwind.options import (
     FILE_OPTIONS,
     LISTS_OF_FILES,
@@ -17,7 +17,7 @@ from longwind.options import (
 
 # A longer list of mast files is given as the folder that holds them.
 _MOST_FILES = 20
-MAST_FOLDER = "mast"
+_MAST_FOLDER = "mast"
 
 
 def _paths(names: Sequence[str]) -> dict[str, str]:
@@ -72,15 +72,14 @@ def command_of(
     """
     if isinstance(options.get("reference_day_first"), dict):
         return None
-    mast = list(mast) if len(mast) <= _MOST_FILES else [MAST_FOLDER]
+    mast = list(mast) if len(mast) <= _MOST_FILES else [_MAST_FOLDER]
     named = {name: _listed(options[name]) for name in FILE_OPTIONS if options.get(name)}
     path_of = _paths(list(dict.fromkeys([*mast, *(f for own in named.values() for f in own)])))
     options = options | {
         name: [path_of[each] for each in own] if name in LISTS_OF_FILES else path_of[own[0]]
         for name, own in named.items()
     }
-    archives = (each.archive for each in provenance.references.values() if each.archive)
-    if versions := list(dict.fromkeys(f"{each.dataset}@{each.version}" for each in archives)):
+    if versions := cited_archives(provenance):
         options |= {"lake": lake, "dataset": versions}
     words = [word for name, value in options.items() for word in _words(name, value)]
     files = [quoted(path_of[each]) for each in mast]

@@ -14,6 +14,7 @@ from longwind.options import Given, ReadOptions, options_named
 from longwind.report.folder import json_text, write_json_only
 from longwind.report.record_file import record_file
 from longwind.service.state.jobs import Job
+from longwind.service.state.sites import Site
 from longwind.service.worker.job_inputs import asked_of, checked_options, references_of, site_of
 from longwind.service.worker.site_files import read_site, with_attachments
 from longwind.service.worker.watchdog import give_memory_back
@@ -24,11 +25,11 @@ PREVIEW = "preview.json"
 _NOT_FOR_PAIRING = ("station", "layout", "exclude", "adjust", "power_curve", "climate_index")
 
 
-def _look(job: Job, mast: Mast, asked: Given, scratch: Path) -> FirstLook:
+def _look(job: Job, site: Site, mast: Mast, asked: Given, scratch: Path) -> FirstLook:
     """A record is worth seeing without its references too."""
     try:
         wanted = {name: value for name, value in asked.items() if name not in _NOT_FOR_PAIRING}
-        options = with_attachments(site_of(job), wanted, scratch)
+        options = with_attachments(site, wanted, scratch)
         with references_of(job, mast, options) as lake:
             checked = checked_options(options | lake)
             return first_look(mast, options.get("reference"), options.get("period"), checked)
@@ -40,7 +41,6 @@ def _findings(look: FirstLook, of_the_files: list[Notice]) -> Json:
     weights = seasonal_weights(look.site.time, look.site.step)
     problem = look.problem and {"detail": look.problem, "options": options_named(look.problem)}
     return {
-        "records": len(look.site),
         "mean_speed": float(look.site.speed @ weights),
         "notices": [to_json(each) for each in ranked([*of_the_files, *look.notices])],
         "problem": problem,
@@ -48,7 +48,8 @@ def _findings(look: FirstLook, of_the_files: list[Notice]) -> Json:
 
 
 def inspection(job: Job, scratch: Path, out: Path) -> None:
-    site, asked = site_of(job), asked_of(job)
+    site = site_of(job)
+    asked = asked_of(job, site)
     own = {name: value for name, value in asked.items() if name in ReadOptions.model_fields}
     reading = checked_options(with_attachments(site, own, scratch)).for_site()
     files = read_site(site, reading, scratch)
@@ -61,7 +62,7 @@ def inspection(job: Job, scratch: Path, out: Path) -> None:
     mast, record = mast_of(read.joined, reading), read.joined.record
     write_json_only(to_json(noticed_first(mast.inspection(), read.notices)), out)
     if job.request.get("record"):
-        look = _look(job, mast, asked, scratch)
+        look = _look(job, site, mast, asked, scratch)
         channels, findings = amend(record, reading).checked, _findings(look, read.notices)
         data = record_file(record, channels, mast.series, look.beside, findings)
         (out / "record.bin").write_bytes(data)

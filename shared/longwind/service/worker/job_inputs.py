@@ -16,9 +16,9 @@ def site_of(job: Job) -> Site:
     return site
 
 
-def asked_of(job: Job) -> Given:
+def asked_of(job: Job, site: Site) -> Given:
     """A request's options were fixed when it was made; an upload takes the site's of now."""
-    return job.request["options"] if job.trigger == "request" else site_of(job).options_with({})
+    return job.request["options"] if job.trigger == "request" else site.options_with({})
 
 
 def checked_options(options: Given) -> Options:

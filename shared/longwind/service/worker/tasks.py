@@ -10,6 +10,7 @@ import longwind
 from longwind.documents.archives import Extraction, PointOrigin
 from longwind.documents.notices import Notice, noticed_first
 from longwind.documents.parts import from_json, to_json
+from longwind.documents.provenance import source_name
 from longwind.documents.studies import StudyDocument
 from longwind.errors import InputError
 from longwind.jobs.progress import progress
@@ -32,9 +33,12 @@ from longwind.service.worker.site_files import download_mast, read_site, with_at
 from longwind.service.worker.watchdog import give_memory_back
 
 
-def _options(job: Job, asked: Given, scratch: Path) -> tuple[Given, Options]:
-    options = with_attachments(site_of(job), asked, scratch)
-    return options, checked_options(options)
+def _options(job: Job, scratch: Path) -> tuple[Given, Given, Options]:
+    """As they were asked for, with a local path for each attachment, and checked."""
+    site = site_of(job)
+    asked = asked_of(job, site)
+    options = with_attachments(site, asked, scratch)
+    return asked, options, checked_options(options)
 
 
 class _Read(NamedTuple):
@@ -85,13 +89,12 @@ def _next_run(job: Job) -> int | None:
 
 def _sources(result: longwind.Result) -> list[str]:
     origins = result.provenance.references
-    used = ((each.name, origins[each.name].archive) for each in result.references if each.used)
-    return list(dict.fromkeys(archive.dataset if archive else name for name, archive in used))
+    used = (each.name for each in result.references if each.used)
+    return list(dict.fromkeys(source_name(name, origins[name]) for name in used))
 
 
 def _correction(job: Job, scratch: Path, out: Path) -> Summary:
-    asked = asked_of(job)
-    options, checked = _options(job, asked, scratch)
+    asked, options, checked = _options(job, scratch)
     read = _read(job, checked, scratch)
     with references_of(job, read.mast, options) as lake:
         result = noticed_first(longwind.correct(read.mast, **options, **lake), read.notices)
@@ -119,7 +122,7 @@ def _correction(job: Job, scratch: Path, out: Path) -> Summary:
 
 
 def _progress(job: Job, scratch: Path, out: Path) -> None:
-    options, checked = _options(job, asked_of(job), scratch)
+    _, options, checked = _options(job, scratch)
     options.pop("method", None)
     mast = _read(job, checked, scratch).mast
     with references_of(job, mast, options) as lake:
