@@ -1,6 +1,7 @@
 import os
+import sys
+import threading
 from pathlib import Path
-from types import SimpleNamespace
 
 import hypothesis
 import jsonschema_rs
@@ -48,27 +49,32 @@ DATA = Path(__file__).parents[2] / "shared" / "data"
 
 @pytest.fixture(autouse=True, scope="session")
 def valid_documents():
-    """Every document that any test's job makes is checked against the published schema."""
-    known = definitions()
+    """Every document that any test's job makes is checked against the published schema, and
+    against what pydantic writes of it.
+    """
+    known, to_json, writing = definitions(), parts.to_json, threading.local()
     validators = {
         name: jsonschema_rs.validator_for({"$ref": f"#/$defs/{name}", "$defs": known})
         for name in known
     }
-    adapter = parts._adapter
 
-    def checking(kind):
-        def dump_python(document):
-            dumped = parts.plain(adapter(kind).dump_python(document))
-            if kind.__name__ in validators:
-                validators[kind.__name__].validate(dumped)
-            return dumped
-
-        return SimpleNamespace(
-            dump_python=dump_python, validate_python=adapter(kind).validate_python
-        )
+    def checked(document, kind=None):
+        if getattr(writing, "whole", False):  # of which this is a part
+            return to_json(document, kind)
+        writing.whole, kind = True, kind or type(document)
+        try:
+            written = to_json(document, kind)
+        finally:
+            writing.whole = False
+        assert written == parts.plain(parts._adapter(kind).dump_python(document, warnings="error"))
+        if kind.__name__ in validators:
+            validators[kind.__name__].validate(written)
+        return written
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(parts, "_adapter", checking)
+        for name, module in list(sys.modules.items()):
+            if name.startswith("longwind.") and vars(module).get("to_json") is to_json:
+                patch.setattr(module, "to_json", checked)
         yield
 
 

@@ -88,6 +88,7 @@ class Noticed(Part):
     """A document that has notices."""
 
     notices: list[Notice] = said("what to check, as data", default=[])
+    _computed = ("warnings",)
 
     @computed_field(description="the notices' messages, in the same order")  # type: ignore[prop-decorator]
     @property

@@ -93,7 +93,7 @@ def studies_beside(campaign: Campaign) -> Studies:
             documents[name] = REGISTRY[name].run(whole if REGISTRY[name].takes_history else subject)
         except InputError as error:
             documents[name] = Skipped(skipped=str(error))
-    return Studies(**documents)
+    return Studies(**{name.replace("-", "_"): found for name, found in documents.items()})
 
 
 @one_thread()
