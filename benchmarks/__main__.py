@@ -18,6 +18,7 @@ PARTS = (
     "heights",
     "climate",
     "whole_command",
+    "answers",
     "speed",
     "batch",
     "readers",

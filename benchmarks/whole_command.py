@@ -14,7 +14,7 @@ import pandas as pd
 import xarray as xr
 
 import longwind
-from benchmarks.peers import demo_folder
+from benchmarks.limit import demo_files, loading
 from benchmarks.tables import show
 from longwind import demo
 from longwind.lake.descriptions import find_description
@@ -69,9 +69,7 @@ def run(arguments: argparse.Namespace) -> None:
         print("\nSkipped: give --peers.")
         return
     compileall.compile_dir(Path(longwind.__file__).parent, quiet=1)  # as an install does
-    mast = demo_folder(arguments.peers) / "demo_data.csv"
-    node = min(demo_folder(arguments.peers).glob("MERRA*"))
-    load = "import pandas as p, sys; [p.read_csv(f, parse_dates=[0]) for f in sys.argv[1:]]"
+    mast, node = demo_files(arguments.peers)
     with tempfile.TemporaryDirectory() as folder:
         place = "--lat", demo.LAT, "--lon", demo.LON, "--json"
         lakes = {years: lake_of(Path(folder, str(years)), years) for years in (20, 77)}
@@ -83,7 +81,7 @@ def run(arguments: argparse.Namespace) -> None:
                     mast,
                     node,
                 ],
-                "pandas, loading alone": [sys.executable, "-c", load, mast, node],
+                "pandas, loading alone": loading(arguments.peers),
                 "`--json`": _correct(mast, "--reference", node, "--json"),
                 "`--out`": _correct(mast, "--reference", node, "--out", Path(folder, "out")),
                 **{
@@ -92,12 +90,12 @@ def run(arguments: argparse.Namespace) -> None:
                 },
             }
         )
-    theirs, one = runs["brightwind, one least squares"][0], runs["`--json`"][0]
+    theirs, limit = runs["brightwind, one least squares"][0], runs["pandas, loading alone"][0]
     show(
         "The 17 MB mast, and one node of 17 years unless it says otherwise",
-        ["Run", "Seconds", "Faster than brightwind", "Times `--json`", "Peak, MB"],
+        ["Run", "Seconds", "Faster than brightwind", "Times pandas' loading", "Peak, MB"],
         (
-            [name, f"{s:.2f}", f"{theirs / s:.1f}", f"{s / one:.1f}", mb]
+            [name, f"{s:.2f}", f"{theirs / s:.1f}", f"{s / limit:.2f}", mb]
             for name, (s, mb) in runs.items()
         ),
     )

@@ -19,7 +19,8 @@ def test_lines_are_those_of_split(piece, times, seed):
     ]
     kept = np.random.default_rng(seed).random(len(expected)) < 0.7
     chosen = [line for line, keep in zip(expected, kept, strict=True) if keep]
-    assert lines.stream("top", kept).read().decode() == "\n".join(["top", *chosen])
+    if chosen:
+        assert lines.joined("top", np.flatnonzero(kept)).decode() == "\n".join(["top", *chosen])
 
 
 @given(

@@ -8,7 +8,7 @@ from pathlib import Path
 import longwind
 from longwind.cli import flags
 from longwind.documents.correction import Correction
-from longwind.documents.parts import Json, from_json
+from longwind.documents.parts import Json, from_json, to_json
 from longwind.errors import InputError
 from longwind.options import Given
 from longwind.report.folder import json_text
@@ -26,7 +26,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=run)
 
 
-def _here(arguments: argparse.Namespace, options: Given) -> Json:
+def _here(arguments: argparse.Namespace, options: Given) -> Correction:
     from longwind.jobs.correct import correct
 
     if arguments.site:
@@ -35,7 +35,7 @@ def _here(arguments: argparse.Namespace, options: Given) -> Json:
     result = correct(arguments.mast, arguments.reference, method, arguments.period, **options)
     if arguments.out:
         longwind.write_results(result, arguments.out)
-    return result.to_dict()
+    return result
 
 
 def _by_service(arguments: argparse.Namespace, options: Given) -> Json:
@@ -60,10 +60,13 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     options = flags.given(arguments, *flags.CORRECTION_GROUPS)
     if options.get("export") and not (arguments.out or arguments.api):
         raise InputError("--export writes files. Give their folder with --out.")
-    document = (_by_service if arguments.api else _here)(arguments, options)
+    result = (_by_service if arguments.api else _here)(arguments, options)
     if arguments.json:
+        document = result if isinstance(result, dict) else to_json(result, Correction)
         yield json_text(document).rstrip()
         return
-    yield from correction_summary(from_json(Correction, document))
+    yield from correction_summary(
+        from_json(Correction, result) if isinstance(result, dict) else result
+    )
     if arguments.out:
         yield f"\nReport: {arguments.out / 'report.html'}"

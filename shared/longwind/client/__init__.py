@@ -179,11 +179,11 @@ class Client:
 
     def wait(self, job: str | Json, timeout: float = 3600) -> Json:
         """The job once it has succeeded. If it fails, its error is raised."""
-        deadline, pause = time.monotonic() + timeout, 0.2
+        started = time.monotonic()
         while (now := self.job(job))["status"] in ("queued", "running"):
-            if time.monotonic() > deadline:
+            if (waited := time.monotonic() - started) > timeout:
                 raise StorageError(f"The job {now['id']} is still {now['status']}. Ask again.")
-            time.sleep(pause := min(1.3 * pause, 5))
+            time.sleep(min(max(waited / 10, 0.1), 5))
         if error := now["error"]:
             raise (InputError if error["kind"] == "input" else StorageError)(error["detail"])
         return now

@@ -1,18 +1,18 @@
 """The answer by every method, for the period's last years, and from each dataset alone."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from longwind.documents.correction import Alternatives, OneDataset, OtherPeriod
-from longwind.methods import METHODS, fit_method
+from longwind.methods import fit_method
 from longwind.methods.protocol import Estimate, NotApplicableError, Settings
 from longwind.options import MethodOptions
-from longwind.uncertainty.baseline import Baseline
 from longwind.wind.arrays import Floats
+from longwind.wind.climate import Climate
 from longwind.wind.concurrent import Pairs, References, Stretch
 from longwind.wind.period import Period
 from longwind.wind.seasons import seasonal_weights
@@ -20,16 +20,23 @@ from longwind.wind.seasons import seasonal_weights
 LAST_YEARS = (10, 15, 20, 30)
 
 
-def every_method(baseline: Baseline, done: Mapping[str, Estimate]) -> dict[str, Estimate]:
-    """Those that are not yet done run with their defaults. No series is kept."""
-    plain = replace(baseline.settings, options=MethodOptions(seed=baseline.settings.options.seed))
-    estimates = {}
-    for name in METHODS:
+def mean_and_shape(estimate: Estimate, target: Stretch) -> Climate:
+    """All that is shown of a method that was not chosen, and so needs no directions."""
+    if (speed := estimate.speed) is None:
+        return estimate.climate
+    return Climate(estimate.mean_speed, mean_cube=float(target.weights @ (speed * speed * speed)))
+
+
+def other_methods(
+    pairs: Pairs, target: Stretch, settings: Settings, names: Iterable[str]
+) -> dict[str, Climate]:
+    """Each with its defaults."""
+    plain = replace(settings, options=MethodOptions(seed=settings.options.seed))
+    climates = {}
+    for name in names:
         with suppress(NotApplicableError):
-            estimates[name] = (
-                done.get(name) or baseline.answer_of(name, plain)[1]
-            ).without_series()
-    return estimates
+            climates[name] = mean_and_shape(fit_method(name, pairs, plain).predict(target), target)
+    return climates
 
 
 def datasets_alone(

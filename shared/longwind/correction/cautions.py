@@ -100,7 +100,7 @@ def _reference(campaign: Campaign, long_term: LongTerm) -> Iterator[Notice]:
             lost = (str(Period(int(month), 1))[:4] for month in period.months[::12][~held])
             words += f" The years that start in {', '.join(lost)} are missing."
         yield notice("reference-gaps", words)
-    answers = [each.climate.mean_speed for each in long_term.by_method.values()]
+    answers = [each.mean_speed for each in long_term.by_method.values()]
     if abs(apart := long_term.climate.mean_speed / max(np.median(answers), 1e-6) - 1) > 0.03:
         yield notice(
             "methods-disagree",

@@ -176,9 +176,9 @@ def _methods(campaign: Campaign, long_term: LongTerm) -> list[parts.MethodAnswer
     return [
         parts.MethodAnswer(
             method=name,
-            mean_speed=each.climate.mean_speed,
-            difference_percent=100 * (each.climate.mean_speed / mean - 1),
-            **_weibull(each.climate.weibull if shows_shape else None),
+            mean_speed=each.mean_speed,
+            difference_percent=100 * (each.mean_speed / mean - 1),
+            **_weibull(each.weibull if shows_shape else None),
         )
         for name, each in long_term.by_method.items()
     ]

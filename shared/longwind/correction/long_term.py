@@ -6,19 +6,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longwind.correction.alternatives import datasets_alone, every_method, other_choices
+from longwind.correction.alternatives import (
+    datasets_alone,
+    mean_and_shape,
+    other_choices,
+    other_methods,
+)
 from longwind.correction.campaign import Campaign
 from longwind.correction.reported_climate import draws_of, reported_climate
 from longwind.documents.correction import Alternatives
 from longwind.errors import InputError
+from longwind.methods import METHODS
 from longwind.methods.protocol import Estimate, Fit, Settings
-from longwind.uncertainty.baseline import Baseline
+from longwind.uncertainty.baseline import BASELINE, Baseline
 from longwind.uncertainty.budget import Budget
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import Climate
 from longwind.wind.concurrent import Stretch
 from longwind.wind.disaggregation import Draws
 from longwind.wind.period import Period
+from longwind.wind.threads import meanwhile
 
 
 @dataclass(frozen=True)
@@ -36,7 +43,7 @@ class LongTerm:
     baseline: Baseline
     method_percent: float  # the estimate's distance from the baseline's
     inherited_percent: float  # from references that have an uncertainty of their own
-    by_method: dict[str, Estimate]  # without their series
+    by_method: dict[str, Climate]
     alternatives: Alternatives
     uncertainty: Budget
     further: dict[int, Budget]  # after so many more months of measuring
@@ -73,8 +80,12 @@ def run_long_term(campaign: Campaign, method: str) -> LongTerm:
     )
 
     baseline = Baseline(campaign.pairs, target, settings, campaign.history.years)
-    fit, estimate = baseline.answer_of(method, settings)
-    by_method = every_method(baseline, {method: estimate})  # before the draws take their memory
+    others = [name for name in METHODS if name not in (BASELINE, method)]
+    with meanwhile(lambda: other_methods(campaign.pairs, target, settings, others)) as by_others:
+        fit, estimate = baseline.answer_of(method, settings)
+        own = {BASELINE: baseline.estimate, method: estimate}
+        by_method = {name: mean_and_shape(each, target) for name, each in own.items()}
+    by_method |= by_others()
     draws = draws_of(estimate, target, campaign.site)
     climate, basis = reported_climate(estimate, draws, target, campaign.site, options.rose_sectors)
     expected = baseline.expected_of(estimate)
@@ -96,7 +107,7 @@ def run_long_term(campaign: Campaign, method: str) -> LongTerm:
         baseline=baseline,
         method_percent=distance,
         inherited_percent=inherited,
-        by_method=by_method,
+        by_method={name: by_method[name] for name in METHODS if name in by_method},
         alternatives=other_choices(expected, target, period, alone),
         uncertainty=uncertainty,
         further=further,

@@ -32,8 +32,8 @@ def _extended(mast: Campaign, fit: Fit, site: WindSeries) -> WindSeries:
     pairs, references = mast.pairs, mast.pairs.reference.references
     whole = Stretch(references, np.arange(len(references.time)))
     estimate = fit.predict(whole)
-    assert estimate.find_series and estimate.expected is not None
-    drawn, direction = estimate.find_series()
+    drawn, direction = estimate.speed, estimate.direction
+    assert drawn is not None and direction is not None and estimate.expected is not None
     during = (whole.time >= site.time[0]) & (whole.time < site.end)
     speed = np.where(during, estimate.expected, drawn)
     rows = pairs.reference.rows

@@ -6,6 +6,7 @@ A shift is clear when it takes a real share off the mismatch, and does so week a
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from longwind.wind.arrays import (
     Floats,
@@ -20,7 +21,7 @@ from longwind.wind.arrays import (
 from longwind.wind.averaging import average, common_step
 from longwind.wind.concurrent import concurrent_rows
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import DAY, HOUR, Step, seconds_of
+from longwind.wind.steps import DAY, HOUR, ONE_DAY, Step, seconds_of
 
 _HOURS = np.arange(-14, 15)  # the world's zones
 _FEWEST = 60
@@ -115,17 +116,17 @@ def _far_shift(site: WindSeries, reference: WindSeries, most_days: int) -> int:
     )
     length = 1 << len(x).bit_length()
 
-    def sums(ours: Floats, others: Floats) -> Floats:
-        spectrum = (
-            np.fft.rfft(np.nan_to_num(others), length)
-            * np.fft.rfft(np.nan_to_num(ours), length).conj()
-        )
-        return np.fft.irfft(spectrum, length)[: 2 * reach + 1]
+    def spectra(values: Floats) -> NDArray[np.complex128]:
+        """Of where there is a value, of the values, and of their squares."""
+        known = np.isfinite(values)
+        values = np.where(known, values, 0.0)
+        return np.fft.rfft([known, values, values * values], length)
 
-    here, there = 1.0 * np.isfinite(y), 1.0 * np.isfinite(x)
-    count = sums(here, there)
-    spread = np.sqrt(np.maximum(sums(y * y, there) * sums(here, x * x), 0))
-    r = ratio(sums(y, x), spread * (count > max(0.3 * count.max(), _FEWEST - 0.5)), 0.0)
+    ours, others = spectra(y).conj(), spectra(x)
+    products = ours[[0, 1, 2, 0]] * others[[0, 1, 0, 2]]
+    count, both, own, other = np.fft.irfft(products, length)[:, : 2 * reach + 1]
+    spread = np.sqrt(np.maximum(own * other, 0))
+    r = ratio(both, spread * (count > max(0.3 * count.max(), _FEWEST - 0.5)), 0.0)
     hours = (np.arange(len(r)) - reach) * step.seconds // HOUR
     best, near = int(r.argmax()), r[np.abs(hours) <= _HOURS[-1]].max()
     gain = _FAR_GAIN * min(1.0, (abs(hours[best]) - _HOURS[-1]) / 24)
@@ -158,6 +159,8 @@ def find_clock_shift(site: WindSeries, reference: WindSeries) -> ClockShift | No
     means, theirs = average(site, step, 0.5), average(reference, step, 0.5)
     if not len(means) or not len(theirs):
         return None
+    reach = (_FARTHEST_DAYS + _FARTHEST_MIDWAY_DAYS + 2) * ONE_DAY
+    theirs = theirs.take((theirs.time > means.time[0] - reach) & (theirs.time < means.end + reach))
     far = _far_shift(means, theirs, _FARTHEST_DAYS)
     moved = means.shifted(far * HOUR) if far else means
     near = None

@@ -26,6 +26,7 @@ T = TypeVar("T")
 Json = dict[str, Any]
 # A figure that the data may not give. NaN is None.
 Figure = Annotated[float | None, AfterValidator(_finite)]
+_Fields = list[tuple[Field[Any], Callable[[Any], Any]]]
 
 
 def said(
@@ -98,9 +99,11 @@ def _conversion(kind: Any) -> Callable[[Any], Any]:
     return lambda value: value if isinstance(value, Part) else plain(value)
 
 
-@cache
-def _fields(kind: type) -> list[tuple[Field[Any], Callable[[Any], Any]]]:
+def _find_fields(kind: type) -> _Fields:
     return [(each, _conversion(each.type)) for each in fields(kind)]
+
+
+_fields: Callable[[type], _Fields] = cache(_find_fields)
 
 
 class Part:

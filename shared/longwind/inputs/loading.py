@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from typing import TypeAlias, cast
@@ -19,7 +19,7 @@ from longwind.inputs.indices import Index, read_index
 from longwind.inputs.power_curves import read_power_curve
 from longwind.inputs.production import Production, load_production
 from longwind.measurements.dataframes import Paths, as_paths, measurement_of
-from longwind.measurements.mast import NOT_FOR_REFERENCES, read_files
+from longwind.measurements.mast import NOT_FOR_REFERENCES, Joined, mast_of, open_files
 from longwind.measurements.measurement import Mast, Measurement
 from longwind.options import VIA, Options, ReadOptions, SiteOptions, reference_name
 from longwind.tables.clock.zones import is_offset
@@ -29,9 +29,12 @@ from longwind.wind.period import Period
 from longwind.wind.power_curve import PowerCurve
 from longwind.wind.shear import USUAL_HEIGHT_M
 from longwind.wind.steps import DAY, HOUR
+from longwind.wind.threads import meanwhile
 
 Data: TypeAlias = pd.DataFrame | Paths
 ReferenceData: TypeAlias = Data | Mapping[str, Data] | Sequence[Data]
+Opened: TypeAlias = pd.DataFrame | Joined | Mast
+SITE = "the site"
 
 
 @dataclass(frozen=True)
@@ -78,14 +81,17 @@ def power_curve_in(air: Air, options: SiteOptions) -> PowerCurve:
     return read_power_curve(options.power_curve, air.density, *turbine)[0]
 
 
-def _read(name: str, data: Data | Mast, options: ReadOptions, near_m: float | None) -> Mast:
-    if isinstance(data, Mast):  # the service reads a site's files itself
-        record = data
+def _opened(data: Data | Mast, options: ReadOptions) -> Opened:
+    """The service reads a site's files itself, and gives a Mast."""
+    return data if isinstance(data, Mast | pd.DataFrame) else open_files(as_paths(data), options)
+
+
+def _read(name: str, data: Opened, options: ReadOptions, near_m: float | None) -> Mast:
+    if isinstance(data, Joined):
+        data = mast_of(data, options, near_m)
     elif isinstance(data, pd.DataFrame):
-        record = measurement_of(name, data, options, near_m)
-    else:
-        record = read_files(as_paths(data), options, near_m)
-    return with_its_source(name, record)
+        data = measurement_of(name, data, options, near_m)
+    return with_its_source(name, data)
 
 
 def _named(reference: ReferenceData) -> dict[str, Data]:
@@ -114,7 +120,7 @@ def _one_of_several(name: str) -> Iterator[None]:
         raise InputError(f"{error} Write the value as {name}:VALUE, for this file alone.") from None
 
 
-def _read_reference(name: str, data: Data, reading: ReadOptions, near_m: float) -> Measurement:
+def _read_reference(name: str, data: Opened, reading: ReadOptions, near_m: float) -> Measurement:
     reference = _read(name, data, reading, near_m)
     step, clock = reference.series.step, reference.reading.clock
     is_centred = step.seconds in (HOUR, DAY) and step.phase == step.seconds // 2
@@ -129,13 +135,17 @@ def _read_reference(name: str, data: Data, reading: ReadOptions, near_m: float) 
     return reference
 
 
+def _height_of(site: Mast | None, options: Options) -> float | None:
+    return site.reading.height_m if site else options.height
+
+
 def _references(
     reference: ReferenceData,
     options: Options,
-    site: Measurement | None,
-    near_m: float,
+    site: Callable[[], Mast | None],
     position: tuple[float, float] | None,
 ) -> dict[str, Measurement]:
+    """`site` waits for the site's cleaning, and so is asked as late as can be."""
     named, quantity = _named(reference), options.reference_quantity
     options.check_names([*named, VIA] if options.via else named)
     references = {}
@@ -143,10 +153,12 @@ def _references(
         reading = options.for_reference(name, keep=NOT_FOR_REFERENCES, position=position)
         if quantity == "speed":
             with _one_of_several(name) if len(named) > 1 else nullcontext():
-                references[name] = _read_reference(name, data, reading, near_m)
+                opened = _opened(data, reading)
+                near_m = _height_of(site(), options) or USUAL_HEIGHT_M
+                references[name] = _read_reference(name, opened, reading, near_m)
         else:
             index = load_index(name, data, quantity, reading)
-            references[name] = as_wind(name, index, site.series if site else None)
+            references[name] = as_wind(name, index, mast.series if (mast := site()) else None)
     return references
 
 
@@ -156,7 +168,7 @@ def load_via(data: Data, options: Options, near_m: float | None) -> Mast:
     if isinstance(options.reference_day_first, bool):  # its flag has no value to name a file in
         reading = reading.model_copy(update={"day_first": options.reference_day_first})
     with _one_of_several(VIA):
-        return _read(VIA, data, reading, near_m)
+        return _read(VIA, _opened(data, reading), reading, near_m)
 
 
 def _check_together(options: Options, for_study: bool) -> None:
@@ -184,20 +196,27 @@ def load_inputs(
     the site's position from each dataset.
     """
     _check_together(options, for_study)
-    measured, production, lat, lon, height_m = None, None, options.lat, options.lon, options.height
+    opened: Opened | None = None
+    production, reading = None, options.for_site()
     if site is not None and not isinstance(site, Mast) and options.quantity != "speed":
         production = load_production(site, options)
+    elif isinstance(site, pd.DataFrame):
+        opened = measurement_of(SITE, site, reading)
     elif site is not None or not for_study:
-        measured = _read("the site", site, options.for_site(), None)
-        height_m = measured.reading.height_m
-        if lat is None:
-            lat, lon = measured.reading.lat, measured.reading.lon
+        opened = _opened(site, reading)
+    lat, lon = options.lat, options.lon
+    if lat is None and isinstance(opened, Joined | Mast):
+        stated = opened.reading if isinstance(opened, Mast) else opened.record.station
+        lat, lon = stated.lat, stated.lon
 
     references: dict[str, Measurement] = {}
     notices: list[Notice] = []
     position = None if lat is None or lon is None else (lat, lon)
-    if reference is not None:
-        references = _references(reference, options, measured, height_m or USUAL_HEIGHT_M, position)
+    with meanwhile(lambda: None if opened is None else _read(SITE, opened, reading, None)) as read:
+        if reference is not None:
+            references = _references(reference, options, read, position)
+    measured, opened = read(), None
+    height_m = _height_of(measured, options)
     if options.asks_for_lake or (reference is None and needs_reference):
         if position is None:
             raise InputError(

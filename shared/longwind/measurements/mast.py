@@ -32,10 +32,9 @@ from longwind.wind.series import WindSeries
 NOT_FOR_REFERENCES: tuple[Fault, ...] = ("icing", "spike", "shadow")
 
 
-def read_files(paths: Sequence[Path], options: ReadOptions, near_m: float | None = None) -> Mast:
-    """The files, folders and zips as one mast. `near_m` asks for that height, not the highest."""
-    name = name_of([real_name(path) for path in paths])
-    return mast_of(join_files(name, parse_files(paths, options), options), options, near_m)
+def read_files(paths: Sequence[Path], options: ReadOptions) -> Mast:
+    """The files, folders and zips as one mast."""
+    return mast_of(open_files(paths, options), options)
 
 
 def name_of(files: Sequence[str]) -> str:
@@ -47,6 +46,11 @@ class Joined:
     record: Record
     files: list[File]
     notices: list[Notice]  # of the files that were skipped
+
+
+def open_files(paths: Sequence[Path], options: ReadOptions) -> Joined:
+    name = name_of([real_name(path) for path in paths])
+    return join_files(name, parse_files(paths, options), options)
 
 
 def join_files(name: str, parsed: Iterable[Parsed], options: ReadOptions) -> Joined:
@@ -78,6 +82,7 @@ def join_files(name: str, parsed: Iterable[Parsed], options: ReadOptions) -> Joi
 
 
 def mast_of(joined: Joined, options: ReadOptions, near_m: float | None = None) -> Mast:
+    """`near_m` asks for that height, not the highest."""
     mast = clean(joined.record, options, near_m)
     origin = replace(mast.origin, files=[*joined.files, *mast.origin.files])
     return replace(mast, origin=origin, notices=(*joined.notices, *mast.notices))

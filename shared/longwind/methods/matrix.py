@@ -64,7 +64,8 @@ class Matrix:
         speed_up[thin] = expected[thin] + speed_sd * first
         veer[thin] = mean_veer + veer_sd * (rho * first + np.sqrt(np.abs(1 - rho**2)) * second)
         fitted = np.maximum(target.speed + expected, 0.0)
-        return series_estimate(target.speed + speed_up, target.direction + veer, target, fitted)
+        speed = target.speed + speed_up
+        return series_estimate(speed, lambda: target.direction + veer, target, fitted)
 
 
 def fit(pairs: Pairs, settings: Settings) -> Matrix:

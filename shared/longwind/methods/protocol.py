@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -31,11 +31,6 @@ class Settings:
         return np.random.default_rng([self.options.seed, *b"longwind"])
 
 
-class Series(NamedTuple):
-    speed: Floats
-    direction: Floats
-
-
 @dataclass(frozen=True)
 class Estimate:
     """The site's wind over a stretch. Only some methods give a series. It is drawn, and its climate
@@ -44,7 +39,8 @@ class Estimate:
 
     mean_speed: float
     find_climate: Callable[[], Climate]
-    find_series: Callable[[], Series] | None = None
+    find_speed: Callable[[], Floats] | None = None
+    find_direction: Callable[[], Floats] | None = None
     expected: Floats | None = None  # each record's speed, as far as the references tell it
     own_power_kw: float | None = None  # from a method that corrects power, not speed
     reference_weights: dict[str, float] | None = None  # from one that uses more than the lead
@@ -61,14 +57,11 @@ class Estimate:
 
     @property
     def speed(self) -> Floats | None:
-        return self.find_series().speed if self.find_series else None
+        return self.find_speed() if self.find_speed else None
 
     @property
     def direction(self) -> Floats | None:
-        return self.find_series().direction if self.find_series else None
-
-    def without_series(self) -> "Estimate":
-        return Estimate.of(self.climate, self.own_power_kw)
+        return self.find_direction() if self.find_direction else None
 
     def mean_power_kw(self, curve: PowerCurve) -> float | None:
         """The mean power, or None from a method that gives only mean speeds."""
@@ -89,7 +82,7 @@ class Fit(Protocol):
 
 
 def series_estimate(
-    speed: Floats, direction: Floats, target: Stretch, fitted: Floats | None = None
+    speed: Floats, direction: Callable[[], Floats], target: Stretch, fitted: Floats | None = None
 ) -> Estimate:
     """The estimate that a series makes, with negative speeds raised to zero.
 
@@ -99,24 +92,31 @@ def series_estimate(
     speed = np.maximum(speed, 0.0)
     if fitted is not None and (drawn := target.weights @ speed) > 0:
         speed *= max(float(target.weights @ fitted), 0.0) / drawn
-    estimate = drawn_estimate(speed, lambda: Series(speed, wrap(direction)), target)
+    estimate = drawn_estimate(speed, lambda: speed, lambda: wrap(direction()), target)
     return replace(estimate, fitted=fitted)
 
 
 def drawn_estimate(
     expected: Floats,
-    draw: Callable[[], Series],
+    speed: Callable[[], Floats],
+    direction: Callable[[], Floats],
     target: Stretch,
     reference_weights: dict[str, float] | None = None,
     contributions: dict[str, float] | None = None,
 ) -> Estimate:
-    """The estimate of a series that `draw` makes about the expected speeds, keeping their mean."""
-    mean_speed, series = float(target.weights @ expected), cache(draw)
+    """The estimate of a series that is drawn about the expected speeds, keeping their mean."""
+    mean_speed, speed, direction = float(target.weights @ expected), cache(speed), cache(direction)
 
     def climate() -> Climate:
-        counted = climate_of_series(series().speed, series().direction, target.weights)
+        counted = climate_of_series(speed(), direction(), target.weights)
         return replace(counted, mean_speed=mean_speed)
 
     return Estimate(
-        mean_speed, climate, series, expected, None, reference_weights, contributions=contributions
+        mean_speed,
+        climate,
+        speed,
+        direction,
+        expected,
+        reference_weights=reference_weights,
+        contributions=contributions,
     )

@@ -32,7 +32,7 @@ class QuantileMapping:
     def predict(self, target: Stretch) -> Estimate:
         sector = self.sectors.sector(target)
         speed = map_by_group(self.sectors.fits, sector, target)
-        return series_estimate(speed, self.sectors.direction(target), target)
+        return series_estimate(speed, lambda: self.sectors.direction(target), target)
 
 
 def fit(pairs: Pairs, settings: Settings) -> QuantileMapping:

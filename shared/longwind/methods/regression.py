@@ -73,10 +73,13 @@ class Regression:
             speed += scatter * (
                 random.choice(own.shapes, count) if own else random.standard_normal(count)
             )
+        return series_estimate(speed, lambda: self._direction(target, seen), target, fitted)
+
+    def _direction(self, target: Stretch, speed: Floats) -> Floats:
         direction = target.direction.copy()
         for power, coefficients in enumerate(self.veer[:-1].T):
-            direction += between_sectors(target.direction, coefficients) * seen**power
-        return series_estimate(speed, direction, target, fitted)
+            direction += between_sectors(target.direction, coefficients) * speed**power
+        return direction
 
 
 def _evaluate(polynomials: Floats, sector: Ints, x: Floats) -> Floats:

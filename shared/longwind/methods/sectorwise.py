@@ -149,7 +149,7 @@ class SectorLines:
         if self.cutoff:
             speed *= np.minimum(target.speed / self.cutoff, 1.0)
         speed += slope.take(sector) * target.speed
-        return series_estimate(speed, self.sectors.direction(target), target)
+        return series_estimate(speed, lambda: self.sectors.direction(target), target)
 
 
 def fit_lines(

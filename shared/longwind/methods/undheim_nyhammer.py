@@ -42,7 +42,7 @@ class UndheimNyhammer:
         sector = np.searchsorted(self.edges, angle, side="right")
         sector[np.isnan(angle)] = len(self.maps) - 1
         speed = map_by_group(self.maps, sector, target)
-        return series_estimate(speed, self.directions.at(target.direction), target)
+        return series_estimate(speed, lambda: self.directions.at(target.direction), target)
 
 
 def fit(pairs: Pairs, settings: Settings) -> UndheimNyhammer:

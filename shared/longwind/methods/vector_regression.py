@@ -57,7 +57,7 @@ class VectorRegression:
             root = np.linalg.cholesky(self.covariance + 1e-12 * np.eye(2))
             wind += root @ self.settings.random().standard_normal(wind.shape)
         speed = np.where(blind, fallback, self.speed_scale * np.sqrt((wind * wind).sum(axis=0)))
-        return series_estimate(speed, direction_of(*wind), target, fitted)
+        return series_estimate(speed, lambda: direction_of(*wind), target, fitted)
 
 
 def fit(pairs: Pairs, settings: Settings) -> VectorRegression:

@@ -134,7 +134,7 @@ def write_correction(
     title = title_of(document)
     about = to_json(document.site) | {"title": title, "provenance": to_json(document.provenance)}
     # The series' writers leave the interpreter free, so they run beside the page.
-    with result_folder(folder) as stage, ThreadPoolExecutor(1) as pool:
+    with result_folder(folder) as stage, ThreadPoolExecutor(2) as pool:
         names = () if series is None else _SERIES
         writing = [pool.submit(write_series, series, stage / name, about) for name in names]
         (stage / "result.json").write_text(json_text(to_json(document, Correction)), "utf-8")

@@ -11,7 +11,8 @@ Times = NDArray[np.datetime64]
 
 def ratio(top: Floats, bottom: Floats | Ints, fill: float = np.nan) -> Floats:
     """`top / bottom`, with `fill` where the bottom is not positive."""
-    return np.divide(top, bottom, out=np.full(np.shape(top), fill), where=bottom > 0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(bottom > 0, top / bottom, fill)
 
 
 def as_index(rows: Ints) -> Ints | slice:
@@ -32,8 +33,9 @@ def group_mean(group: Ints, values: Floats, size: int = 0) -> tuple[Floats, Ints
     if valid.all():
         count = np.bincount(group, minlength=size)
         return ratio(group_sum(group, values, size), count), count
-    count = group_sum(group, valid.astype(float), size).astype(np.int64)
-    return ratio(group_sum(group, np.where(valid, values, 0.0), size), count), count
+    size, group = max(size, int(group.max()) + 1), group[valid]
+    count = np.bincount(group, minlength=size)
+    return ratio(group_sum(group, values[valid], size), count), count
 
 
 def group_order(group: Ints) -> Ints:

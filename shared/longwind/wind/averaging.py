@@ -1,6 +1,7 @@
 """Averaging a series to a longer step."""
 
 import math
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -8,6 +9,9 @@ from longwind.wind.arrays import Ints, Times, group_mean
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import TEN_MINUTES, Step
 from longwind.wind.vectors import mean_direction
+
+# The clock's check, the pairing and the studies each ask for the same means.
+_MEANS: WeakKeyDictionary[WindSeries, dict[Step, tuple[WindSeries, Ints]]] = WeakKeyDictionary()
 
 
 def common_step(site: Step, reference: Step) -> Step:
@@ -34,12 +38,19 @@ def average(series: WindSeries, step: Step, coverage: float) -> WindSeries:
     """
     if series.step == step or not len(series):
         return series
+    known = _MEANS.setdefault(series, {})
+    if step not in known:
+        known[step] = _means_and_seconds(series, step)
+    means, seconds = known[step]
+    return means.take(seconds >= coverage * step.lengths(means.time) - 1e-6)
+
+
+def _means_and_seconds(series: WindSeries, step: Step) -> tuple[WindSeries, Ints]:
     slot = step.slot(series.time + np.timedelta64((series.step.seconds - 1) // 2, "s"))
     is_first = np.diff(slot, prepend=slot[0] - 1) > 0
     group = np.cumsum(is_first) - 1
-    time = step.start(slot[is_first])
-    covered = np.bincount(group) * series.step.seconds >= coverage * step.lengths(time) - 1e-6
-    return means_of(series, group, time, step).take(covered)
+    means = means_of(series, group, step.start(slot[is_first]), step)
+    return means, np.bincount(group) * series.step.seconds
 
 
 def no_finer_than_ten_minutes(series: WindSeries) -> WindSeries:

@@ -2,27 +2,22 @@
 
 import numpy as np
 
-from longwind.wind.arrays import Floats, Ints, group_mean
+from longwind.wind.arrays import Floats, group_mean
 from longwind.wind.averaging import average
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import HOUR, months_of, seconds_of
-
-
-def _month_and_hour(series: WindSeries) -> tuple[Ints, Ints]:
-    return months_of(series.time) % 12, seconds_of(series.time) // HOUR % 24
+from longwind.wind.steps import seconds_of
 
 
 def usual(values: Floats, seen: WindSeries, onto: WindSeries) -> Floats:
     """The values' mean in each calendar month, plus their mean departure in each hour of the day,
     at the stamps of `onto`. A month that was hardly seen gets the mean of the others.
     """
-    month, hour = _month_and_hour(seen)
+    month, hour = seen.month_and_hour
     by_month, counts = group_mean(month, values, 12)
     by_hour = np.nan_to_num(group_mean(hour, values - by_month[month], 24)[0])
     is_seen = counts >= 0.1 * counts.max()
     by_month[~is_seen] = by_month[is_seen].mean()
-    if onto is not seen:
-        month, hour = _month_and_hour(onto)
+    month, hour = onto.month_and_hour
     return by_month[month] + by_hour[hour]
 
 
@@ -34,9 +29,10 @@ def extra_on(series: WindSeries, name: str, onto: WindSeries) -> Floats:
         return own.speed
     if own.step.seconds < onto.step.seconds:
         own = average(own, onto.step, 0)
-    rows = np.maximum(np.searchsorted(own.time, onto.time, "right") - 1, 0)
-    since = seconds_of(onto.time) - seconds_of(own.time)[rows]
-    is_held = (since >= 0) & (since < own.step.lengths(own.time)[rows])
+    known, wanted = seconds_of(own.time), seconds_of(onto.time)
+    rows = np.maximum(np.searchsorted(known, wanted, "right") - 1, 0)
+    since = wanted - known[rows]
+    is_held = (since >= 0) & (since < own.step.lengths(own.time[rows]))
     if is_held.all():
         return own.speed[rows]
     return np.where(is_held, own.speed[rows], usual(own.speed, own, onto))

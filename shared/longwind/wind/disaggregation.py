@@ -17,13 +17,17 @@ _DRAWS = 300_000
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-def like_rows(sorted_keys: Floats, keys: Floats, width: int, phase: float) -> tuple[Ints, Ints]:
-    """For each key, where the `width` nearest of the sorted keys start, and one of those.
+def like_rows(
+    sorted_keys: Floats, keys: Floats, width: int, phase: float, times: int = 1
+) -> tuple[Ints, Ints]:
+    """Where the `width` nearest of the sorted keys start, and one of those; `times` for each key.
 
     Steps of the golden ratio spread the draws evenly, where random ones would clump.
     """
-    first = np.clip(np.searchsorted(sorted_keys, keys) - width // 2, 0, len(sorted_keys) - width)
-    draw = phase + _GOLDEN * np.arange(len(keys))
+    order, place = np.argsort(keys), np.empty(len(keys), np.int64)
+    place[order] = np.searchsorted(sorted_keys, keys[order])  # rising keys are found far sooner
+    first = np.clip(place - width // 2, 0, len(sorted_keys) - width).repeat(times)
+    draw = phase + _GOLDEN * np.arange(len(first))
     return first, first + ((draw - np.floor(draw)) * width).astype(np.int64)
 
 
@@ -44,16 +48,18 @@ def draws_within(means: WindSeries, weights: Floats, measured: WindSeries) -> Dr
     Each mean is spread by the ratios, and turned by the swings, of measured periods of a like mean.
     Where a mean has no direction to swing about, the measured directions are taken as they are.
     """
-    _, period = np.unique(means.step.slot(measured.time), return_inverse=True)
+    period = means.step.slot(measured.time)
+    period = period - period[0]
     period_mean = group_mean(period, measured.speed)[0][period]
     swing = turn(mean_direction(period, measured.direction)[period], measured.direction)
     order = np.argsort(period_mean, kind="stable")
-    rows = np.repeat(np.arange(len(means)), -(-_DRAWS // len(means)))
+    times = -(-_DRAWS // len(means))
+    rows = np.arange(len(means)).repeat(times)
     width = max(1, len(order) // (2 if means.step.monthly else 10))
-    donor = order[like_rows(period_mean[order], means.speed[rows], width, 0.0)[1]]
+    donor = order[like_rows(period_mean[order], means.speed, width, 0.0, times)[1]]
 
     speed = means.speed[rows] * ratio(measured.speed, period_mean, 1.0)[donor]
-    direction = wrap(means.direction[rows] + np.nan_to_num(swing[donor]))
+    direction = wrap(means.direction[rows] + np.nan_to_num(swing)[donor])
     if means.step.monthly or np.isnan(direction).all():
         direction = measured.direction[donor]
     shares = weights[rows] / weights[rows].sum()

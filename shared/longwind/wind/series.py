@@ -8,7 +8,7 @@ import numpy as np
 
 from longwind.wind.arrays import Bools, Floats, Ints, Times
 from longwind.wind.seasons import monthly_means
-from longwind.wind.steps import Step, seconds_of
+from longwind.wind.steps import HOUR, Step, months_of, seconds_of
 
 # What a series may carry beside the wind: the air in °C, hPa and percent, the speed at a lower
 # height, and the speed's standard deviation within each record.
@@ -38,6 +38,11 @@ class WindSeries:
     def by_month(self) -> tuple[Ints, Floats, Floats]:
         """The speed's `monthly_means`."""
         return monthly_means(self.time, self.speed, self.step)
+
+    @cached_property
+    def month_and_hour(self) -> tuple[Ints, Ints]:
+        """Each record's calendar month and hour of the day, both from 0."""
+        return months_of(self.time) % 12, seconds_of(self.time) // HOUR % 24
 
     def take(self, rows: Bools | Ints) -> "WindSeries":
         """Some of the records."""

@@ -22,12 +22,13 @@ def seconds_of(time: Times) -> Ints:
 
 def months_of(time: Times) -> Ints:
     """Months since January 1970."""
-    if time.size > 1000:  # the calendar is slow, so ask it once a day and not once a record
-        day = seconds_of(time) // DAY
-        first, last = int(day.min()), int(day.max())
-        if last - first < time.size / 2:
-            return months_of(np.arange(first, last + 1).astype("datetime64[D]"))[day - first]
-    return time.astype("datetime64[M]").view(np.int64)
+    seconds = seconds_of(time)
+    if time.ndim != 1 or len(time) < 1000 or (seconds[1:] < seconds[:-1]).any():
+        return time.astype("datetime64[M]").view(np.int64)
+    # The calendar is slow, so ask it once a month and not once a record.
+    first, last = months_of(time[[0, -1]])
+    months = np.arange(first, last + 2)
+    return months[:-1].repeat(np.diff(np.searchsorted(seconds, seconds_of(month_starts(months)))))
 
 
 def month_starts(months: Ints) -> Times:

@@ -39,8 +39,14 @@ def out_of_range(values: Floats, kind: Kind) -> Bools:
 def steady_runs(values: Floats, tolerance: float = 0.0) -> tuple[Ints, Ints]:
     """Where each run of unchanging values starts, and one past its end. Gaps do not end a run."""
     known = np.flatnonzero(np.isfinite(values))
-    first = np.flatnonzero(np.abs(np.diff(values[known], prepend=np.inf)) > tolerance)
-    return known[first], known[np.append(first[1:], len(known))[: len(first)] - 1] + 1
+    return _runs_among(known, np.abs(np.diff(values[known])) > tolerance)
+
+
+def _runs_among(rows: Ints, breaks: Bools) -> tuple[Ints, Ints]:
+    """`breaks` says of each row but the last whether its run ends there."""
+    if not len(rows):
+        return rows, rows
+    return rows[np.append(True, breaks)], rows[np.append(breaks, True)] + 1
 
 
 def run_lengths(values: Floats, starts: Ints, ends: Ints) -> Ints:
@@ -63,10 +69,10 @@ def stuck(values: Floats, speed: Floats, is_vane: bool, step: Step) -> Bools:
     """
     starts, ends = steady_runs(values)
     lengths = run_lengths(values, starts, ends)
-    windy = ~(speed < (2.0 if is_vane else CALM_M_S))
-    in_wind = np.minimum(count_within(windy, starts, ends), lengths)
-    if not is_vane:
-        in_wind[values[starts] < CALM_M_S] = 0
+    if is_vane:
+        in_wind = np.minimum(count_within(~(speed < 2.0), starts, ends), lengths)
+    else:
+        in_wind = lengths * (values[starts] >= CALM_M_S)
     # Wind has steady spells, so real runs are longer than independent draws would make them.
     limit = 3 * longest_by_chance(lengths[in_wind > 0], 1e-8) - 2
     too_long = in_wind >= max(6, limit, step.count(HOUR))
@@ -111,9 +117,10 @@ def wavering_cup(speed: Floats, step: Step) -> Bools:
 
 def calm_runs(speed: Floats) -> tuple[Ints, Ints]:
     """The runs in which the cups stand still."""
-    starts, ends = steady_runs(speed)
-    calm = speed[starts] < CALM_M_S
-    return starts[calm], ends[calm]
+    known = np.flatnonzero(np.isfinite(speed))
+    places = np.flatnonzero(speed[known] < CALM_M_S)
+    calms = known[places]
+    return _runs_among(calms, (np.diff(places) > 1) | (np.diff(speed[calms]) != 0))
 
 
 def frozen(speed: Floats, others: Floats, step: Step) -> Bools:

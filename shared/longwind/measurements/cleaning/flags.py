@@ -62,7 +62,7 @@ class Checked:
 
     @property
     def valid(self) -> int:
-        return int(np.isfinite(self.values).sum())
+        return int(np.count_nonzero(np.isfinite(self.values)))
 
     @property
     def is_dead(self) -> bool:

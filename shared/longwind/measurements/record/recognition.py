@@ -65,9 +65,10 @@ class Candidate:
         parts = self.parts[:: len(self.parts) // _PIECES + 1]
         pieces = []
         for part in parts:
-            rows = np.arange(len(part.values))
-            every = len(rows) * len(parts) // (_PIECES * _PIECE_ROWS) + 1
-            pieces.append(part.values.iloc[rows[rows // _PIECE_ROWS % every == 0]])
+            size = len(part.values)
+            every = size * len(parts) // (_PIECES * _PIECE_ROWS) + 1
+            rows = np.arange(0, size, every * _PIECE_ROWS)[:, None] + np.arange(_PIECE_ROWS)
+            pieces.append(part.values.iloc[rows[rows < size]])
         return Column(self.name, pd.concat(pieces, ignore_index=True)).numbers()
 
     @cached_property

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -47,6 +48,8 @@ def rows_where(table: Table, options: ReadOptions) -> Table:
 
 def source_column(others: Sequence[Column], seconds: Floats) -> Column | None:
     """Of a long table: the column for each of whose values the times come once."""
+    if (np.diff(seconds) > 0).all():
+        return None
     times = pd.Series(seconds)
     if (repeats := times.duplicated().sum()) < max(2, 0.2 * len(times)):
         return None
@@ -89,7 +92,7 @@ class Extent:
     has_speed: bool
     seconds: Floats
 
-    @property
+    @cached_property
     def step(self) -> float:
         gaps = np.diff(np.unique(self.seconds))
         return float(np.median(gaps)) if len(gaps) else np.nan
@@ -135,7 +138,7 @@ def _side_tables(extents: Sequence[Extent]) -> dict[int, str]:
 def left_out(extents: Sequence[Extent]) -> dict[int, Notice]:
     """Diagnostics and samples, by their place; none unless there are records beside them."""
     reasons = {i: each.holds for i, each in enumerate(extents) if each.holds != "records"}
-    reasons |= _side_tables(extents)
+    reasons |= _side_tables(extents) if len(extents) > 1 else {}
     if not any(each.has_speed for i, each in enumerate(extents) if i not in reasons):
         return {}
     return {

@@ -31,7 +31,7 @@ class Level:
 
     @property
     def valid(self) -> int:
-        return int(np.isfinite(self.speed).sum())
+        return int(np.count_nonzero(np.isfinite(self.speed)))
 
 
 def _by_sector(target: Floats, donor: Floats, direction: Floats, sectors: int) -> Floats:
@@ -82,18 +82,19 @@ def wake_share(speed: Floats, direction: Floats, boom_deg: float | None) -> floa
     return float(speed[known][behind].sum() / speed[known].sum())
 
 
-def _reads_far_less(cup: Checked, twin: Checked) -> bool:
+def _reads_far_less(cup: Checked, cups: Sequence[Checked]) -> bool:
     """As a cup does that has lost an arm or hardly turns; no tower's wake takes so much."""
-    both = np.isfinite(cup.values + twin.values)
-    return bool(
-        both.sum() > 0.5 * cup.valid
-        and cup.values[both].sum() < _BROKEN_SHARE * twin.values[both].sum()
-    )
+    for twin in (each for each in cups if each is not cup):
+        both = np.isfinite(cup.values + twin.values)
+        own, other = cup.values[both], twin.values[both]
+        if len(own) > 0.5 * cup.valid and own.sum() < _BROKEN_SHARE * other.sum():
+            return True
+    return False
 
 
 def merge_level(cups: Sequence[Checked], direction: Floats, avoid_shadow: bool) -> Level:
     """The cup with the most records, with its twin's reading where it is shadowed or missing."""
-    cups = [cup for cup in cups if not any(_reads_far_less(cup, other) for other in cups)] or cups
+    cups = [cup for cup in cups if not _reads_far_less(cup, cups)] or cups
     most = max(cup.valid for cup in cups)
     main = next(cup for cup in cups if cup.valid >= 0.98 * most)
     twins = sorted((cup for cup in cups if cup is not main), key=lambda cup: -cup.valid)
@@ -138,6 +139,8 @@ def filled(level: Level, others: Sequence[Level], direction: Floats, step: Step)
     for donor in sorted(
         donors, key=lambda d: abs(np.log((d.height_m or 1) / (level.height_m or 1)))
     ):
+        if not (outage & np.isnan(speed) & np.isfinite(donor.speed)).any():
+            continue
         stand_in = _scaled(level.speed, donor.speed, direction)
         if (gaps := outage & np.isnan(speed) & np.isfinite(stand_in)).any():
             speed[gaps], names = stand_in[gaps], (*names, donor.names[0])

@@ -14,6 +14,7 @@ U&N.
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from longwind.methods.auto.ridge import fit_ridge
 from longwind.methods.auto.seen import Seen
 from longwind.methods.auto.terms import CONTRAST, SPEED, SUN, Terms, terms_of
 from longwind.methods.auto.variance import Scatter, restore_variance
-from longwind.methods.protocol import Estimate, Series, Settings, drawn_estimate
+from longwind.methods.protocol import Estimate, Settings, drawn_estimate
 from longwind.methods.quantiles import DirectionMap
 from longwind.methods.sectorwise import direction_notes
 from longwind.wind.arrays import Floats, group_sum
@@ -76,13 +77,16 @@ class Auto:
             moved[term.group] += float(beta * (target.weights @ term.values - mean * mean_unit))
         expected = np.maximum(expected, 0.0)
 
-        def draw() -> Series:
-            direction = self.directions.at(self.terms.direction[target.rows])
-            random = self.settings.random()
-            speed = restore_variance(expected, target, direction, self.scatter, random)
-            return Series(speed, direction)
+        @cache
+        def direction() -> Floats:
+            return self.directions.at(self.terms.direction[target.rows])
 
-        return drawn_estimate(expected, draw, target, self.reference_weights, dict(moved))
+        def speed() -> Floats:
+            random = self.settings.random()
+            return restore_variance(expected, target, direction(), self.scatter, random)
+
+        weights = self.reference_weights
+        return drawn_estimate(expected, speed, direction, target, weights, dict(moved))
 
 
 def _once_a_season(stretch: Stretch) -> Floats:

@@ -62,11 +62,12 @@ class Scatter:
     def _width(self) -> int:
         return min(len(self.fitted), max(20, int(_NEIGHBOURHOOD * len(self.fitted))))
 
-    def _drawn(self, ranked: Floats, phase: float) -> Floats:
+    def _drawn(self, ranked: Floats, phase: float, times: int = 1) -> Floats:
         fitted, residuals = self._ranked
-        first, donor = like_rows(fitted, ranked, self._width, phase)
+        first, donor = like_rows(fitted, ranked, self._width, phase, times)
         sums = np.concatenate([[0.0], np.cumsum(residuals)])
-        return ranked + residuals[donor] - (sums[first + self._width] - sums[first]) / self._width
+        usual = (sums[self._width :] - sums[: -self._width]) / self._width
+        return ranked.repeat(times) + residuals[donor] - usual[first]
 
     def _drawn_evenly(self, ranked: Floats, phase: float) -> Floats:
         """The luck of a short period's few draws would move its energy by a percent. So each takes
@@ -74,7 +75,7 @@ class Scatter:
         """
         drawn, repeats = self._drawn(ranked, phase), _MANY // len(ranked)
         if repeats > 1:
-            many = np.sort(self._drawn(np.repeat(ranked, repeats), phase))
+            many = np.sort(self._drawn(ranked, phase, repeats))
             drawn[np.argsort(drawn)] = many.reshape(-1, repeats).mean(axis=1)
         return drawn
 
@@ -83,7 +84,7 @@ class Scatter:
         drawn, count = self._drawn_evenly(ranked, phase), len(self.fitted)
         if self.pairs.reference.references.step.seconds >= DAY or count < _FEWEST:
             return np.maximum(drawn, 0)
-        own = self._drawn(np.repeat(np.maximum(self._ranked[0], 0), -(-_MANY // count)), phase)
+        own = self._drawn(np.maximum(self._ranked[0], 0), phase, -(-_MANY // count))
         tail = np.geomspace(_TAIL_RECORDS / count, 0.05, 25)
         levels = np.concatenate([[0], tail, np.linspace(0.1, 0.9, 17), 1 - tail[::-1]])
         ours, measured = (np.quantile(np.sort(each), levels) for each in (own, self.pairs.speed))

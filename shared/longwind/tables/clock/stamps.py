@@ -39,9 +39,9 @@ class Clock:
 
 
 def sample(column: Column) -> list[str]:
-    values = column.values.dropna()
+    values = column.values.dropna() if column.values.hasnans else column.values
     spread = values.iloc[:: max(1, len(values) // 40)]
-    return [text for text in (str(value).strip() for value in spread) if text]
+    return [text for text in (str(value).strip() for value in spread.tolist()) if text]
 
 
 def mostly(flags: Sequence[bool]) -> bool:

@@ -5,6 +5,8 @@ import io
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from longwind.errors import InputError
 from longwind.tables.files import Source
 
@@ -15,7 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
-_LONE_RETURN = re.compile(rb"\r(?!\n)")
+_BLOCK_BYTES = 1 << 18
 _SPACES = str.maketrans("\u00a0\u202f\u2009", "   ", "\ufeff\u200b\x00\x1a")
 
 
@@ -53,11 +55,21 @@ def _code_page(data: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
+def _has_lone_return(data: bytes) -> bool:
+    """Line ends as on an old Mac."""
+    codes = np.frombuffer(data, np.uint8)
+    for first in range(0, len(data) if b"\r" in data else 0, _BLOCK_BYTES):
+        block = codes[first : first + _BLOCK_BYTES + 1]
+        if ((block[:-1] == ord("\r")) & (block[1:] != ord("\n"))).any():
+            return True
+    return data.endswith(b"\r")
+
+
 def as_utf8(source: Source) -> str | bytes:
     """As `decode`; or the bytes themselves where they are plain ASCII, which spares two copies."""
     data = source.data.removeprefix(codecs.BOM_UTF8)
     is_plain = data.isascii() and b"\0" not in data and b"\x1a" not in data
-    if is_plain and not _LONE_RETURN.search(data):
+    if is_plain and not _has_lone_return(data):
         decode(replace(source, data=data.lstrip()[:4000] if data[:1].isspace() else data[:4000]))
         return data
     return decode(source)

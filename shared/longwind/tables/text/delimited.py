@@ -1,30 +1,23 @@
 """Any delimited table, with whatever stands above and below it."""
 
-import csv
-import io
 import re
 import string
-import warnings
-from collections.abc import Callable, Iterable
-from typing import BinaryIO
+from collections.abc import Callable
 
 import numpy as np
-import pandas as pd
 
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.tables.table import Column, Table, blank_values
+from longwind.tables.text.columns import columns_of
 from longwind.tables.text.layout import SPACES, Header, Layout, cells, find_layout, may_be_record
 from longwind.tables.text.lines import HEAD_LINES, Lines
 from longwind.tables.text.preamble import as_statements, legend_for, station_in
-from longwind.wind.arrays import Bools, Floats
+from longwind.wind.arrays import Bools
 
-_PIECE_CELLS = 1 << 19
 _SAMPLED_LINES = 400
 _ALPHANUMERIC = string.ascii_letters + string.digits
 _WHOLE_LINE_QUOTED = re.compile(r'"([^"]|"")*[,;\t]([^"]|"")*"[,;]*')
-# A column may hold both numbers and text. Set once, since `catch_warnings` is not for threads.
-warnings.filterwarnings("ignore", category=pd.errors.DtypeWarning, module=__name__)
 
 
 def lines_of(text: str | bytes, skips: Callable[[str], bool] | None = None) -> Lines:
@@ -96,66 +89,6 @@ def _is_cut(line: str, before: list[str], delimiter: str) -> bool:
     return bool(row[-1]) and len(others) >= 20 and own < min(others) == max(others)
 
 
-def _gathered(frames: Iterable[pd.DataFrame], rows: int) -> dict[str, pd.Series]:
-    """Pieces of a table as whole columns. Decimals go straight to their places, so that a large
-    file's values are never held twice.
-    """
-    decimals: dict[str, Floats] = {}
-    others: dict[str, list[pd.Series]] = {}
-    done = 0
-    for frame in frames:
-        for place, values in frame.items():
-            if place not in others and values.dtype == float and done + len(frame) <= rows:
-                if place not in decimals:
-                    decimals[place] = np.empty(rows)
-                decimals[place][done : done + len(frame)] = values
-                continue
-            if place in decimals:
-                others[place] = [pd.Series(decimals.pop(place)[:done])]
-            others.setdefault(place, []).append(values.copy())
-        done += len(frame)
-    columns = {place: pd.Series(each[:done], copy=False) for place, each in decimals.items()}
-    return columns | {place: pd.concat(each, ignore_index=True) for place, each in others.items()}
-
-
-def _parse(lines: Lines, records: Bools, layout: Layout) -> dict[str, pd.Series]:
-    """The columns that are not skipped, each under its place."""
-    # The first line is as wide as the header, since pandas takes the width from it.
-    places = layout.delimiter.join(map(str, range(len(layout.names))))
-    wanted = [i for i, name in enumerate(layout.names) if i == 0 or not lines.skips(name)]
-
-    def parse(data: BinaryIO, quoting: int) -> dict[str, pd.Series]:
-        reader = pd.read_csv(
-            data,
-            sep=r"\s+" if layout.delimiter == SPACES else layout.delimiter,
-            usecols=wanted,
-            index_col=False,
-            decimal=layout.decimal,
-            skipinitialspace=layout.delimiter != "\t",
-            na_values=["NAN", "MM"],
-            quoting=quoting,
-            chunksize=max(1000, _PIECE_CELLS // len(layout.names)),
-        )
-        with reader, data:
-            return _gathered(reader, int(records.sum()))
-
-    try:
-        frame = parse(lines.stream(places, records), csv.QUOTE_MINIMAL)
-        if len(frame["0"]) == records.sum():
-            return frame
-    except pd.errors.ParserError:
-        pass
-    # A stray quote has swallowed lines.
-    data = lines.stream(places, records).read()
-    whole = b"\n".join(
-        line.replace(b'"', b"") if line.count(b'"') % 2 else line for line in data.split(b"\n")
-    )
-    try:
-        return parse(io.BytesIO(whole), csv.QUOTE_MINIMAL)
-    except pd.errors.ParserError:
-        return parse(io.BytesIO(whole), csv.QUOTE_NONE)
-
-
 def _footer_start(lines: Lines) -> int:
     """One past the last record, where lines of text follow it."""
     for end in range(len(lines), max(len(lines) - HEAD_LINES, 1), -1):
@@ -181,7 +114,7 @@ def read_delimited(lines: Lines, source: str, header: Header | None = None) -> T
     layout = find_layout(head, source, header)
     records, notes = _records(lines, layout, end, source)
     try:
-        frame = _parse(lines, records, layout)
+        frame = columns_of(lines, records, layout)
     except (ValueError, OverflowError) as error:
         raise InputError(f"{source}: the table is damaged ({error}). Export it again.") from None
     above = "\n".join([as_statements(layout.preamble), *head[: len(layout.preamble)], footer])

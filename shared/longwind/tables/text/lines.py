@@ -2,15 +2,13 @@
 over it longer than the parsing.
 """
 
-import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any, BinaryIO
 
 import numpy as np
 
-from longwind.wind.arrays import Bools, Ints, runs
+from longwind.wind.arrays import Bools, Ints
 
 # A header is first looked for in so many lines.
 HEAD_LINES = 2000
@@ -19,23 +17,6 @@ _LONGEST_HEADER = 30_000
 _LIKE_A_RECORD = re.compile(r"\W{0,3}\d|[^:]{1,80}?[,;\t| ]\W?\d.*[,;\t| ]\W?\d")
 _BLOCK_LINES = 4096
 _BLOCK_BYTES = 1 << 20
-
-
-class _Stream(io.RawIOBase):
-    def __init__(self, pieces: Iterator[bytes | memoryview]) -> None:
-        self._pieces, self._rest = pieces, memoryview(b"")
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        while not len(self._rest):
-            if (piece := next(self._pieces, None)) is None:
-                return 0
-            self._rest = memoryview(piece)
-        size = min(len(buffer), len(self._rest))
-        buffer[:size], self._rest = self._rest[:size], self._rest[size:]
-        return size
 
 
 class Lines:
@@ -82,22 +63,20 @@ class Lines:
         counts = []
         for first in range(0, len(self), _BLOCK_LINES):
             edges = self._starts[first : first + _BLOCK_LINES + 1]
-            found = np.flatnonzero(self._bytes[edges[0] : edges[-1]] == ord(char))
-            counts.append(np.diff(np.searchsorted(found, edges - edges[0])))
-        return np.concatenate(counts)
+            # With one more byte, since the last line has no line end and may be empty.
+            found = np.append(self._bytes[edges[0] : edges[-1]] == ord(char), False)
+            counts.append(np.add.reduceat(found, edges[:-1] - edges[0], dtype=np.int32))
+        return np.concatenate(counts, dtype=np.int64)
 
     def has_at(self, place: int, chars: str) -> Bools:
         """Whether each line's byte at this place is one of these ASCII characters."""
         at = self._starts[:-1] + place
-        found = np.isin(self._bytes.take(at, mode="clip"), list(chars.encode()))
+        found = np.isin(np.arange(256), list(chars.encode()))[self._bytes.take(at, mode="clip")]
         return found & (at < self._starts[1:] - 1)
 
-    def stream(self, first: str, kept: Bools) -> BinaryIO:
-        """A first line, and the kept ones below it, without a copy of them."""
-
-        def pieces() -> Iterator[bytes | memoryview]:
-            yield first.encode()
-            for start, end in zip(*(self._starts[each] for each in runs(kept)), strict=True):
-                yield from (b"\n", memoryview(self._data)[start : end - 1])
-
-        return io.BufferedReader(_Stream(pieces()))
+    def joined(self, first: str, indices: Ints) -> bytes:
+        """A first line, and below it the lines at these rising indices."""
+        stretches = np.split(indices, np.flatnonzero(np.diff(indices) > 1) + 1)
+        data, starts = memoryview(self._data), self._starts
+        below = (data[starts[each[0]] : starts[each[-1] + 1] - 1] for each in stretches)
+        return b"\n".join([first.encode(), *below])

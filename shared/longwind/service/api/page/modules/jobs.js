@@ -43,7 +43,7 @@ export async function ended(started, doing) {
   while (!job.finished) {
     const running = job.stage === "fetching" ? "Fetching the reference data…" : doing;
     say(job.status === "queued" ? "Waiting for a worker…" : running, true);
-    await pause(Math.min(0.2 + (Date.now() - since) / 20000, 5));
+    await pause(Math.min(0.1 + (Date.now() - since) / 20000, 5));
     job = await call("GET", `/jobs/${job.id}`);
   }
   say("");
