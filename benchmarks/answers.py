@@ -23,6 +23,7 @@ _ROUNDS, _SITES = 9, 100
 def _changed_runs(peers: Path, scratch: Path) -> Iterator[list[str]]:
     """From the change until the client has the result, with the report written."""
     mast, node = demo_files(peers)
+    demo.fill_demo_lake(scratch / "data" / "lake")
     with Served(scratch / "data") as service:
         client, seconds = Client(service.url, service.token), defaultdict(list)
         site = client.create_site(lat=demo.LAT, lon=demo.LON, automatic=False)
@@ -51,23 +52,27 @@ def _changed_runs(peers: Path, scratch: Path) -> Iterator[list[str]]:
         yield [f"a changed {change}, against {source}", f"{took:.2f}", f"{ratio:.2f}", ""]
 
 
-def _portfolio(peers: Path, scratch: Path) -> list[str]:
-    """Each site has files of its own, so that none can be read once for all."""
-    rows = ["name,mast,reference"]
+def _portfolio(peers: Path, scratch: Path, shares_reference: bool) -> list[str]:
+    folder, rows = Path(tempfile.mkdtemp(dir=scratch)), ["name,mast,reference"]
     for number in range(_SITES):
         for kind, path in zip(("mast", "node"), demo_files(peers), strict=True):
-            (scratch / f"{kind}{number}.csv").symlink_to(path.resolve())
-        rows.append(f"site {number},mast{number}.csv,node{number}.csv")
-    (table := scratch / "sites.csv").write_text("\n".join(rows))
-    command = [sys.executable, "-m", "longwind", "batch", table, "--out", scratch / "portfolio"]
+            (folder / f"{kind}{number}.csv").symlink_to(path.resolve())
+        rows.append(f"site {number},mast{number}.csv,node{0 if shares_reference else number}.csv")
+    (table := folder / "sites.csv").write_text("\n".join(rows))
+    command = [sys.executable, "-m", "longwind", "batch", table, "--out", folder / "out"]
     limits = [loading_seconds(peers) for _ in range(5)]
     before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
     subprocess.run(command, check=True, capture_output=True)
     took, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
     limit = statistics.median([*limits, *(loading_seconds(peers) for _ in range(5))])
     cores = (after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime) / took
-    each = took / _SITES
-    return [f"each of {_SITES} sites", f"{each:.2f}", f"{each / limit:.2f}", f"{cores:.1f}"]
+    each, node = took / _SITES, "one node's file" if shares_reference else "its own node's file"
+    return [
+        f"each of {_SITES} sites, against {node}",
+        f"{each:.2f}",
+        f"{each / limit:.2f}",
+        f"{cores:.1f}",
+    ]
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -78,6 +83,6 @@ def run(arguments: argparse.Namespace) -> None:
         os.environ[name] = "http://127.0.0.1:9"
     with tempfile.TemporaryDirectory() as scratch:
         rows = [*_changed_runs(arguments.peers, Path(scratch))]
-        rows.append(_portfolio(arguments.peers, Path(scratch)))
+        rows += [_portfolio(arguments.peers, Path(scratch), shares) for shares in (True, False)]
     header = ["Run", "Seconds", "Times pandas' loading", "Cores used"]
     show(f"The 17 MB mast; a changed run is the median of {_ROUNDS}", header, rows)

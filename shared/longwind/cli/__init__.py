@@ -15,6 +15,7 @@ from importlib import import_module
 from longwind.cli.progress import printable, progress_bar, show_log
 from longwind.cli.shell import expand_paths, set_encoding
 from longwind.errors import InputError, StorageError
+from longwind.memory import reuse_freed_memory
 from longwind.version import __version__
 from longwind.workers import WATCHER
 
@@ -57,6 +58,7 @@ def _start_lightly() -> None:
     # correction's time.
     gc.set_threshold(300_000)
     atexit.register(gc.freeze)
+    reuse_freed_memory()
     # Jobs keep BLAS to one thread, so its others would only start and spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # To find its plugins, pydantic reads the metadata of every installed package.

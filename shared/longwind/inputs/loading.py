@@ -22,6 +22,7 @@ from longwind.measurements.dataframes import Paths, as_paths, measurement_of
 from longwind.measurements.mast import NOT_FOR_REFERENCES, Joined, mast_of, open_files
 from longwind.measurements.measurement import Mast, Measurement
 from longwind.options import VIA, Options, ReadOptions, SiteOptions, reference_name
+from longwind.remembering import remembered
 from longwind.tables.clock.zones import is_offset
 from longwind.tables.files import open_source
 from longwind.version import __version__
@@ -120,6 +121,14 @@ def _one_of_several(name: str) -> Iterator[None]:
         raise InputError(f"{error} Write the value as {name}:VALUE, for this file alone.") from None
 
 
+def _opened_reference(place: int, data: Data, reading: ReadOptions) -> Opened:
+    if isinstance(data, pd.DataFrame):
+        return data
+    paths = as_paths(data)
+    inputs = paths, dict(reading)
+    return remembered(("reference", place), inputs, lambda: open_files(paths, reading))
+
+
 def _read_reference(name: str, data: Opened, reading: ReadOptions, near_m: float) -> Measurement:
     reference = _read(name, data, reading, near_m)
     step, clock = reference.series.step, reference.reading.clock
@@ -149,11 +158,11 @@ def _references(
     named, quantity = _named(reference), options.reference_quantity
     options.check_names([*named, VIA] if options.via else named)
     references = {}
-    for name, data in named.items():
+    for place, (name, data) in enumerate(named.items()):
         reading = options.for_reference(name, keep=NOT_FOR_REFERENCES, position=position)
         if quantity == "speed":
             with _one_of_several(name) if len(named) > 1 else nullcontext():
-                opened = _opened(data, reading)
+                opened = _opened_reference(place, data, reading)
                 near_m = _height_of(site(), options) or USUAL_HEIGHT_M
                 references[name] = _read_reference(name, opened, reading, near_m)
         else:

@@ -9,32 +9,13 @@ from typing import Any
 from longwind.documents.correction import Correction
 from longwind.documents.parts import from_json
 from longwind.options import Options
+from longwind.remembering import content_of, sha256_of
 from longwind.report.folder import json_text, staged
 from longwind.version import __version__
 from longwind.wind.period import Period
 
 FORMAT_VERSION = 1
 _RECEIPT = "receipt.json"
-
-
-def _sha256(path: Path) -> str | None:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError:  # the reader will say why
-        return None
-
-
-def _content(value: Any) -> Any:
-    """Files by name and bytes, and not by place or age: a portfolio may be copied elsewhere."""
-    if isinstance(value, list | tuple):
-        return [_content(each) for each in value]
-    if isinstance(value, dict):
-        return {name: _content(each) for name, each in value.items()}
-    if not isinstance(value, Path):
-        return value
-    files = sorted(filter(Path.is_file, value.rglob("*"))) if value.is_dir() else [value]
-    return {file.relative_to(value.parent).as_posix(): _sha256(file) for file in files}
 
 
 def _archives(options: Options, period: str | None) -> dict[str, str]:
@@ -59,14 +40,14 @@ def fingerprint(arguments: Sequence[Any], options: Options) -> str:
     """
     _, reference, _, period = arguments
     uses_lake = options.asks_for_lake or not reference
-    asked = {name: _content(value) for name, value in options if name not in ("fetch", "offline")}
+    asked = {name: content_of(value) for name, value in options if name not in ("fetch", "offline")}
     asked["lake"] = _archives(options, period) if uses_lake else None
-    text = json.dumps([__version__, _content(arguments), asked], sort_keys=True)
+    text = json.dumps([__version__, content_of(arguments), asked], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()
 
 
 def write_receipt(folder: Path, inputs: str, report: bool) -> None:
-    result = _sha256(folder / "result.json")
+    result = sha256_of(folder / "result.json")
     receipt = {"format_version": FORMAT_VERSION, "inputs": inputs, "result": result}
     with staged(folder) as stage:
         (stage / _RECEIPT).write_text(json_text(receipt | {"report": report}), "utf-8")
@@ -77,7 +58,7 @@ def standing_result(folder: Path, inputs: str, report: bool) -> Correction | Non
     try:
         receipt = json.loads((folder / _RECEIPT).read_bytes())
         result = folder / "result.json"
-        stands = (receipt["inputs"], receipt["result"]) == (inputs, _sha256(result))
+        stands = (receipt["inputs"], receipt["result"]) == (inputs, sha256_of(result))
         has_report = receipt["report"] and (folder / "report.html").is_file()
         if not stands or (report and not has_report):
             return None

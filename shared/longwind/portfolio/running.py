@@ -22,6 +22,7 @@ from longwind.methods import check_methods
 from longwind.options import FILE_OPTIONS, Given, MethodOptions, Options
 from longwind.portfolio import receipts, summary
 from longwind.portfolio.table import Site, read_sites
+from longwind.remembering import Memory, remembering
 from longwind.report.folder import staged, write_json_only
 from longwind.wind.period import Period
 from longwind.workers import Workers
@@ -44,6 +45,7 @@ class _Task:
     folder: Path
     report: bool
     again: bool
+    memory: Memory  # that the tasks of one process share
 
     def arguments(self) -> Given:
         """A row that names its own kind of reference does without the other kind."""
@@ -68,8 +70,8 @@ class _Task:
         inputs = receipts.fingerprint(asked, Options.checked(**options))
         if not self.again and (done := receipts.standing_result(self.folder, inputs, self.report)):
             return "skipped", done
-        result = correct(*asked, **options)
-
+        with remembering(self.memory):
+            result = correct(*asked, **options)
         if self.report:
             write_results(result, self.folder)
         else:
@@ -142,7 +144,11 @@ def batch(
     defaults = {name: _anchored(name, value) for name, value in given.items()}
     with staged(out := Path(out).absolute()):  # a folder that takes no files fails at once
         pass
-    tasks = [_Task(each, defaults, out / _folder_name(each.name), report, again) for each in sites]
+    memory: Memory = {}
+    tasks = [
+        _Task(each, defaults, out / _folder_name(each.name), report, again, memory)
+        for each in sites
+    ]
 
     def killed(index: int) -> SiteRow:
         return tasks[index].failed("storage", "It kept killing its worker. Give them more memory.")

@@ -1,6 +1,7 @@
 """A record after the user's adjustments, the checks and the user's exclusions, in that order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from longwind.options import ReadOptions
 
 # The usual floor for a lidar's 10-minute means, in percent.
 USUAL_AVAILABILITY = 80.0
+# Each record's last checks, which another exclusion or height leaves as they are.
+_CHECKED: WeakKeyDictionary[Record, tuple[object, list[Checked]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,10 @@ def amend(record: Record, options: ReadOptions) -> Amended:
         record, own = adjust(path, record, options.day_first)
         adjustments.append(own)
     floors = (options.min_availability, record.station.least_availability, USUAL_AVAILABILITY)
-    checked = check_channels(record, options.keep, next(e for e in floors if e is not None))
+    how = options.keep, next(each for each in floors if each is not None)
+    if record not in _CHECKED or _CHECKED[record][0] != how:
+        _CHECKED[record] = how, check_channels(record, *how)
+    checked = [replace(each) for each in _CHECKED[record][1]]
     # The checks have seen every record, so an exclusion hides no fault from them.
     exclusions = [read_exclusions(path, record, options.day_first) for path in options.exclude]
     for each in checked if exclusions else ():

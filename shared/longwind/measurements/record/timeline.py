@@ -29,7 +29,7 @@ _SHARE_BEFORE_STAMP = {None: 0.0, "start": 0.0, "centre": 0.5, "end": 1.0}
 _STRAY_SECONDS = 3 * 365 * DAY
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Record:
     """`time` is sorted and distinct, and marks each period's start."""
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from longwind.memory import reuse_freed_memory
 from longwind.service.local.folder import FolderHome
 from longwind.service.local.queues import Message
 from longwind.service.scratch import scratch_folder
@@ -63,6 +64,7 @@ def work(folder: Path, pipe: Connection) -> None:
         # It starts no process. But Blosc's lock would get a name, which a kill leaves behind.
         multiprocessing.set_start_method("fork", force=True)
     gc.set_threshold(300_000)  # as for a command, and it collects after each message
+    reuse_freed_memory()
     (home := FolderHome(folder)).enter()
     try:
         _add_demo_nodes(home)

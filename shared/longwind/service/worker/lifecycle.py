@@ -9,11 +9,13 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 from longwind.errors import InputError, ProviderError, StorageError
 from longwind.options import options_named
+from longwind.remembering import Memory, remembering
 from longwind.service.home import home, settings
 from longwind.service.state import lanes, table
 from longwind.service.state.jobs import Failure, Job, enqueue, jobs_of
@@ -34,6 +36,7 @@ _TOO_LARGE = (
     "files, or run `longwind correct` on a machine of your own."
 )
 _METRICS = {"input": "InputFailures", "service": "ServiceFailures"}
+_LAST_READ: Memory = {}
 _BUG = "longwind itself failed on this job. Give its id to whoever runs the service."
 
 
@@ -68,11 +71,12 @@ def _refused(job: Job, cause: str, files: dict[str, int]) -> Job:
 
 
 def _stored(job: Job, paths: Iterable[Path]) -> dict[str, int]:
-    sizes = {}
-    for path in sorted(paths):
+    def store(path: Path) -> tuple[str, int]:
         home().files.put(job.outputs + path.name, path.read_bytes())
-        sizes[path.name] = path.stat().st_size
-    return sizes
+        return path.name, path.stat().st_size
+
+    with ThreadPoolExecutor(3) as pool:
+        return dict(pool.map(store, sorted(paths)))
 
 
 def _perform(job: Job, deadline: float) -> Job:
@@ -156,9 +160,10 @@ def _attempt(job: Job, deadline: float) -> Job | None:
     claim = table.save(job.but(status="running", attempts=job.attempts + 1, wait_until=deadline))
     if claim is None:
         return None
-    started, performed = time.monotonic(), _perform(claim, deadline)
-    logger.info("An attempt ended", seconds=round(time.monotonic() - started, 3))
-    give_memory_back()
+    with remembering(_LAST_READ):
+        started, performed = time.monotonic(), _perform(claim, deadline)
+        logger.info("An attempt ended", seconds=round(time.monotonic() - started, 3))
+        give_memory_back()
     if (after := table.save(performed)) is None:
         # Another has taken the job, or its site was deleted; or the write was made, its answer
         # lost, and the job closed by another before the retry.

@@ -15,6 +15,7 @@ from longwind.measurements.bad_files import join_sound_files
 from longwind.measurements.mast import Joined, skipped_file
 from longwind.measurements.parsing import Parsed, parse_files
 from longwind.options import FILE_OPTIONS, Given, ReadOptions, flag_of
+from longwind.remembering import remembered
 from longwind.service import limits
 from longwind.service.home import home
 from longwind.service.state import table
@@ -127,9 +128,22 @@ def download_mast(site: Site, scratch: Path) -> list[Path]:
 
 
 def read_site(site: Site, options: ReadOptions, scratch: Path) -> SiteFiles:
-    """Joins the files that can be read together. Of two that cannot, the first to land stays."""
-    started, (wanted, reasons) = time.process_time(), _mast_files(site)
+    """The last job's, if only what is done to the record afterwards has changed."""
+    wanted, reasons = _mast_files(site)
+    joining = {name: value for name, value in options if name not in ("exclude", "adjust")}
+    inputs = site.team, site.id, [*reasons], joining
+    return remembered("site", inputs, lambda: _joined(site, wanted, reasons, options, scratch))
 
+
+def _joined(
+    site: Site,
+    wanted: list[File],
+    reasons: dict[File, str | None],
+    options: ReadOptions,
+    scratch: Path,
+) -> SiteFiles:
+    """Joins the files that can be read together. Of two that cannot, the first to land stays."""
+    started = time.process_time()
     spent: list[float] = []
 
     def parse(files: Sequence[File]) -> Iterator[list[Parsed]]:

@@ -2,16 +2,17 @@
 looks at both, and stops the job just before.
 """
 
-import ctypes
 import gc
 import os
 import signal
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
+from longwind.memory import return_freed_memory
+from longwind.remembering import forget
 from longwind.service.home import settings
 
 # One large array can take the rest between two looks.
@@ -63,13 +64,24 @@ def watching(deadline: float) -> Iterator[None]:
         raise Overrun(overrun[0])
 
 
-def give_memory_back() -> None:
-    """Or the next step would start with what this one left to the allocators."""
-    if _used_mb() < min(_WORTH_FREEING_MB, settings().worker_memory_mb / 2):
-        return
+def _is_large() -> bool:
+    return _used_mb() >= min(_WORTH_FREEING_MB, settings().worker_memory_mb / 2)
+
+
+def _free() -> None:
     import pyarrow
 
     gc.collect()
     pyarrow.default_memory_pool().release_unused()
-    with suppress(OSError, AttributeError, TypeError):  # only glibc has it
-        ctypes.CDLL(None).malloc_trim(0)
+    return_freed_memory()
+
+
+def give_memory_back() -> None:
+    """Or the next step would start with what this one left to the allocators. A large site's files
+    are not kept for the next job either.
+    """
+    if _is_large():
+        _free()
+    if _is_large():
+        forget()
+        _free()
