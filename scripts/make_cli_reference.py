@@ -19,7 +19,7 @@ _OWN_GROUPS = ("positional arguments", "options")
 
 def _table(actions: list[argparse.Action]) -> Iterator[str]:
     yield from ("", "| | |", "|---|---|")
-    for action in (each for each in actions if each.dest != "help"):
+    for action in (each for each in actions if not each.dest.startswith("help")):
         value = action.metavar or (action.dest.upper() if action.nargs != 0 else "")
         value = " ".join(value) if isinstance(value, tuple) else value
         choices = f" ({', '.join(map(str, action.choices))})" if action.choices else ""

@@ -1,10 +1,14 @@
 import json
+import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 import longwind
+from longwind.cli import parser_for
 from longwind.options import Options, flag_of
 from tests.planted import site_of, wind
 
@@ -89,8 +93,40 @@ def test_inspect_needs_no_reference(longwind_cli):
 
 
 def test_every_option_is_a_flag(longwind_cli):
-    text = longwind_cli("correct", "--help")[1].replace("--no-", "--")
+    text = longwind_cli("correct", "--help-all")[1].replace("--no-", "--")
     assert [name for name in Options.model_fields if flag_of(name) not in text] == []
+
+
+@pytest.mark.parametrize("command", ["correct", "inspect", "validate", "study", "batch"])
+def test_the_usual_help_fits_a_screen_and_its_example_parses(longwind_cli, monkeypatch, command):
+    monkeypatch.setenv("COLUMNS", "100")
+    code, out, _ = longwind_cli(command, "--help")
+    assert code == 0 and len(out.splitlines()) <= 40 and "--help-all" in out
+    program, *words = out.splitlines()[-1].split()
+    assert program == "longwind" and parser_for(words).parse_args(words).out
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name == "nt" or not shutil.which("bash"), reason="needs bash")
+@pytest.mark.parametrize(
+    ("line", "offered"),
+    [
+        ("longwind cor", "correct"),
+        ("longwind correct mast.csv --hub", "--hub-height"),
+        ("longwind correct --method var", "variance-ratio"),
+        ("longwind correct --unit kn", "knots"),
+        ("longwind correct ma", "mast.csv"),
+        ("longwind lake ver", "verify"),
+    ],
+)
+def test_tab_completes_in_bash(files, line, offered):
+    script = (
+        'eval "$(longwind completion bash)"; read -a hook <<< "$(complete -p longwind)"; '
+        'COMP_LINE=$1 COMP_POINT=${#1} "${hook[-2]}" longwind; echo ${COMPREPLY[@]}'
+    )
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    how = {"cwd": files, "env": os.environ | {"PATH": path}, "capture_output": True, "text": True}
+    assert subprocess.run(["bash", "-c", script, "-", line], **how).stdout.split() == [offered]
 
 
 def test_help_imports_no_science():

@@ -8,14 +8,15 @@ import pytest
 
 from longwind.cli import correct, flags
 from longwind.options import Options
-from longwind.service.worker.command import command_of
+from longwind.service.worker.command import command_of, job_beside_its_files
 
 NO_ARCHIVES = SimpleNamespace(references={})
 
 
 def parsed(mast, options):
     correct.declare(parser := argparse.ArgumentParser())
-    return parser.parse_args(shlex.split(command_of(mast, options, NO_ARCHIVES, None))[2:])
+    job = job_beside_its_files(mast, options, NO_ARCHIVES, None)
+    return parser.parse_args(shlex.split(command_of(job))[2:])
 
 
 @pytest.mark.parametrize(

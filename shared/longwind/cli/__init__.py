@@ -34,6 +34,7 @@ COMMANDS = {
     "check": "take the demo mast through a deployed service, and clean up",
     "refresh": "start the service's nightly refresh now",
     "demo": "correct a real mast from a lake, with the data that comes with longwind",
+    "completion": "print what makes the Tab key complete commands and flags",
 }
 
 
@@ -65,6 +66,14 @@ def _start_lightly() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
 
 
+def _complete() -> None:
+    """Answer the shell's Tab key, and exit."""
+    from argcomplete.finders import CompletionFinder
+
+    words = os.environ.get("COMP_LINE", "").split()
+    CompletionFinder()(parser_for(words[1:]), always_complete_options=False)
+
+
 def _printed(line: str) -> bool:
     """Not if the reader has gone, as `head` does. Windows calls that an invalid argument."""
     try:
@@ -82,12 +91,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         argv = sys.argv[1:]
         _start_lightly()
+        if "_ARGCOMPLETE" in os.environ:
+            _complete()
     set_encoding()
     arguments = parser_for(argv).parse_args(argv or ["--help"])
     WATCHER.set(progress_bar)
     show_log()
     try:
         expand_paths(arguments)
+        if getattr(arguments, "config", None):
+            import_module("longwind.cli.config").apply_config(arguments)
+            expand_paths(arguments)
         for line in arguments.run(arguments):
             if not _printed(line):
                 break

@@ -8,6 +8,7 @@ from pathlib import Path
 import longwind
 from longwind.cli import flags
 from longwind.cli.progress import progress_bar
+from longwind.cli.short_help import shorten
 from longwind.documents.parts import from_json
 from longwind.documents.portfolio import Portfolio
 from longwind.errors import InputError, StorageError
@@ -15,9 +16,9 @@ from longwind.report.folder import json_text
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = (
-        "The table is CSV or Excel, with the columns name and mast. Any flag of `longwind correct` "
-        "can be a column too, and a flag given here holds where its cell is empty."
+    parser.description = (
+        "The table is CSV or Excel, with the columns name and mast. Any option of\n"
+        "`longwind correct` can be a column too, or be given here for the empty cells."
     )
     parser.add_argument("table", type=Path, metavar="TABLE", help="a row for each site")
     parser.add_argument(
@@ -32,6 +33,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
     flags.add_references(parser)
     flags.add_method(parser)
     flags.add_options(parser, *flags.CORRECTION_GROUPS)
+    usual = "--out", "--reference", "--report", "--again", "--threads", "--scheduler", "--json"
+    shorten(parser, "TABLE --out DIR", usual, "longwind batch sites.csv --out results --report")
     parser.set_defaults(run=run)
 
 

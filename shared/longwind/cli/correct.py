@@ -7,12 +7,20 @@ from pathlib import Path
 
 import longwind
 from longwind.cli import flags
+from longwind.cli.short_help import shorten
 from longwind.documents.correction import Correction
 from longwind.documents.parts import Json, from_json, to_json
 from longwind.errors import InputError
 from longwind.options import Given
-from longwind.report.folder import json_text
+from longwind.report.folder import json_text, staged
+from longwind.report.job_file import job_of, write_job
 from longwind.report.text import correction_summary
+
+_USUAL = (
+    *("--lat", "--lon", "--reference", "--out", "--config", "--hub-height", "--power-curve"),
+    *("--exclude", "--timezone", "--speed", "--period", "--method", "--json"),
+)
+_EXAMPLE = "longwind correct mast.csv --lat 53.3 --lon -6.2 --hub-height 120 --out result"
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +31,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
     flags.add_api(parser)
     parser.add_argument("--site", metavar="ID", help="with --api, add the files to this site")
     flags.add_options(parser, *flags.CORRECTION_GROUPS)
+    flags.add_config(parser)
+    shorten(parser, "MAST...", _USUAL, _EXAMPLE)
     parser.set_defaults(run=run)
 
 
@@ -42,21 +52,18 @@ def _by_service(arguments: argparse.Namespace, options: Given) -> Json:
     from longwind.client import Client
 
     client = Client(arguments.api)
-    job = client.correct(
-        arguments.mast,
-        arguments.reference,
-        arguments.method,
-        arguments.period,
-        site=arguments.site,
-        **options,
-    )
+    asked = arguments.mast, arguments.reference, arguments.method, arguments.period
+    job = client.correct(*asked, site=arguments.site, **options)
     print(f"The service keeps this as site {job['site']}, job {job['id']}.", file=sys.stderr)
     if arguments.out:
         client.download(job, arguments.out)
+        with staged(arguments.out) as stage:  # with the files where they are on this machine
+            write_job(job_of(*asked, options) or {}, arguments.out, stage)
     return client.result(job)
 
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
+    flags.check_mast(arguments)
     options = flags.given(arguments, *flags.CORRECTION_GROUPS)
     if options.get("export") and not (arguments.out or arguments.api):
         raise InputError("--export writes files. Give their folder with --out.")

@@ -9,6 +9,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 
 from longwind import options
+from longwind.errors import InputError
 from longwind.methods import METHODS
 
 INPUT_GROUPS = (
@@ -111,15 +112,31 @@ def given(arguments: argparse.Namespace, *groups: type[BaseModel]) -> options.Gi
     return values
 
 
-def add_mast(parser: argparse.ArgumentParser, count: str = "+") -> None:
+def add_mast(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "mast", nargs=count, type=Path, metavar="MAST", help="the mast's files, folder or zip"
+        "mast", nargs="*", type=Path, metavar="MAST", help="the mast's files, folder or zip"
     )
     parser.add_argument("--json", action="store_true", help="print one JSON document")
 
 
+def check_mast(arguments: argparse.Namespace) -> None:
+    if not arguments.mast:
+        raise InputError("Give the mast's files, ahead of any flag; or a --config with `mast`.")
+
+
+def add_config(parser: argparse.ArgumentParser, *unheeded: str) -> None:
+    """After the flags that the file may stand for."""
+    keys = {each.dest for each in parser._actions} - set(unheeded)
+    parser.add_argument(
+        "--config", type=Path, metavar="FILE", help="a site.toml of files and options; flags win"
+    )
+    parser.set_defaults(config_keys=keys)
+
+
 def add_method(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--method", metavar="NAME", help=f"{', '.join(METHODS)} (default auto)")
+    words = f"{', '.join(METHODS)} (default auto)"
+    method: Any = parser.add_argument("--method", metavar="NAME", help=words)
+    method.completer = lambda **_: METHODS
     parser.add_argument(
         "--period", metavar="2001-2020", help="the long-term years (default: all that are sound)"
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 import longwind
 from longwind import options
 from longwind.cli import flags
+from longwind.cli.short_help import shorten
 from longwind.documents.studies import StudyDocument
 from longwind.report.folder import json_text
 from longwind.studies import REGISTRY
@@ -15,15 +16,18 @@ _GROUPS = (options.StudyOptions, *flags.INPUT_GROUPS, options.SeedOptions)
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.formatter_class = argparse.RawDescriptionHelpFormatter
     parser.description = "\n".join(f"  {name:20}{each.question}" for name, each in REGISTRY.items())
     parser.add_argument("which", choices=list(REGISTRY), metavar="STUDY", help="which study")
-    flags.add_mast(parser, "*")
+    flags.add_mast(parser)
     flags.add_references(parser)
     parser.add_argument("--period", metavar="2001-2020", help="the years (default: all)")
     parser.add_argument("--out", type=Path, metavar="DIR", help="write the report and the JSON")
     flags.add_api(parser)
     flags.add_options(parser, *_GROUPS)
+    flags.add_config(parser)
+    usual = "--reference", "--lat", "--lon", "--period", "--out", "--config", "--json"
+    example = "longwind study variability --lat 53.3 --lon -6.2 --out study"
+    shorten(parser, "STUDY [MAST...]", usual, example)
     parser.set_defaults(run=run)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from longwind.cli import flags
 from longwind.cli.progress import progress_bar
+from longwind.cli.short_help import shorten
 from longwind.documents.parts import from_json
 from longwind.documents.validation import Validation
 from longwind.methods import METHODS
@@ -42,6 +43,10 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--out", type=Path, metavar="DIR", help="write the JSON and the figure")
     flags.add_options(parser, *flags.VALIDATION_GROUPS)
+    flags.add_config(parser, "method")
+    usual = "--reference", "--lat", "--lon", "--method", "--months", "--out", "--config", "--json"
+    example = "longwind validate long.csv --reference era5.csv --months 3 6 12 --out scores"
+    shorten(parser, "MAST...", usual, example)
     parser.set_defaults(run=run)
 
 
@@ -50,6 +55,7 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     from longwind.report.folder import json_text, staged
     from longwind.report.text import validation_summary
 
+    flags.check_mast(arguments)
     months = [length for lengths in arguments.months or [_lengths("1-36")] for length in lengths]
     with progress_bar("Campaign lengths") as progress:
         document = validate(

@@ -1,5 +1,6 @@
 """A real mast and four MERRA-2 nodes, to try longwind on. CREDITS.md says where they are from."""
 
+import filecmp
 import shutil
 from pathlib import Path
 
@@ -27,4 +28,5 @@ def correct_demo_mast(folder: Path) -> Result:
         if not (folder / MAST.name).exists():
             shutil.copyfile(MAST, stage / MAST.name)
     fill_demo_lake(lake := folder / "lake")
-    return correct(MAST, lake=lake, dataset="merra2", lat=LAT, lon=LON, name="the demo mast")
+    mast = folder / MAST.name if filecmp.cmp(MAST, folder / MAST.name, shallow=False) else MAST
+    return correct(mast, lake=lake, dataset="merra2", lat=LAT, lon=LON, name="the demo mast")

@@ -19,11 +19,12 @@ from longwind.jobs.correct import correct
 from longwind.jobs.result import write_results
 from longwind.measurements.dataframes import Paths, as_paths
 from longwind.methods import check_methods
-from longwind.options import FILE_OPTIONS, Given, MethodOptions, Options
+from longwind.options import Given, MethodOptions, Options
 from longwind.portfolio import receipts, summary
 from longwind.portfolio.table import Site, read_sites
 from longwind.remembering import Memory, remembering
 from longwind.report.folder import staged, write_json_only
+from longwind.report.job_file import anchored
 from longwind.wind.period import Period
 from longwind.workers import Workers
 
@@ -99,17 +100,6 @@ class _Task:
         return row
 
 
-def _anchored(name: str, value: Any) -> Any:
-    """A cluster's workers have working folders of their own."""
-    if value is None or name not in ("lake", *FILE_OPTIONS) or "://" in str(value):
-        return value
-    if isinstance(value, str | os.PathLike):
-        return str(Path(value).expanduser().absolute())
-    if isinstance(value, dict):
-        return {key: _anchored(name, each) for key, each in value.items()}
-    return [_anchored(name, each) for each in value]
-
-
 def batch(
     table: pd.DataFrame | str | os.PathLike[str],
     out: str | os.PathLike[str],
@@ -141,7 +131,7 @@ def batch(
     years = None if period is None else str(Period.parse(period))
     sites, notices = read_sites(table)
     given = options | {"reference": reference, "method": method, "period": years}
-    defaults = {name: _anchored(name, value) for name, value in given.items()}
+    defaults = anchored(given)  # a cluster's workers have working folders of their own
     with staged(out := Path(out).absolute()):  # a folder that takes no files fails at once
         pass
     memory: Memory = {}

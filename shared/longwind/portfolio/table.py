@@ -16,6 +16,7 @@ import pandas as pd
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.options import FILE_OPTIONS, TWINS, VIA, Given, Options, by_reference, reference_name
+from longwind.report.job_file import located
 from longwind.tables.files import open_source
 from longwind.tables.formats import read_text
 
@@ -98,13 +99,6 @@ def _header(headings: Sequence[str], source: str) -> tuple[list[str | None], lis
     return columns, [h for h, column in zip(headings, columns, strict=True) if h and not column]
 
 
-def _located(text: str, folder: Path) -> str:
-    if "://" in text:
-        return text
-    path = folder / os.path.expanduser(text)  # noqa: PTH111  (pathlib's raises for a stray ~)
-    return str(path if os.path.exists(path) else Path(str(path).replace("\\", "/")))  # noqa: PTH110
-
-
 def _value(column: str, text: str, folder: Path) -> Any:
     field = Options.model_fields.get(column)
     is_list = column in ("mast", "reference") or (field is not None and field.default == ())
@@ -116,7 +110,7 @@ def _value(column: str, text: str, folder: Path) -> Any:
     if column == "column" or column.endswith(("time", "where")):  # they hold spaces and commas
         return values
     if column in _PATHS:
-        values = [_located(each, folder) for each in values if each]
+        values = [e if "://" in e else str(located(e, folder)) for e in values if e]
     elif is_list:
         values = " ".join(values).replace(",", " ").split()
     elif field and float in (field.annotation, *get_args(field.annotation)):

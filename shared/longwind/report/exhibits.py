@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from longwind.options import Export
+from longwind.options import Export, Given
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import Climate
 from longwind.wind.series import WindSeries
@@ -21,3 +21,4 @@ class Exhibits:
     series_step: Step | None
     turbulence: Turbulence | None
     exports: tuple[Export, ...]  # the further files that were asked for
+    job: Given | None  # for site.toml, if the records were files

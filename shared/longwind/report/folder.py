@@ -15,6 +15,7 @@ from longwind.documents.parts import Json, to_json
 from longwind.documents.readings import Inspection
 from longwind.documents.studies import StudyDocument
 from longwind.errors import InputError
+from longwind.report.job_file import write_job
 from longwind.report.text import title_of
 
 if TYPE_CHECKING:
@@ -140,6 +141,8 @@ def write_correction(
         (stage / "result.json").write_text(json_text(to_json(document, Correction)), "utf-8")
         (stage / "report.html").write_text(render_page(document, exhibits), "utf-8")
         write_workbook(document, stage / "tables.xlsx")
+        if exhibits.job:
+            write_job(exhibits.job, folder, stage)
         if credits := document.provenance.credits:  # a CSV and a .tab have no room for them
             (stage / _CREDITS).write_text("\n\n".join(credits) + "\n", "utf-8")
         for each in writing:

@@ -1,12 +1,10 @@
-"""The command line that repeats a correction, in a folder that holds the site's files."""
+"""A correction as its user would repeat it, in a folder that holds the site's files."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from longwind.documents.provenance import Provenance, cited_archives
 from longwind.options import (
-    FILE_OPTIONS,
-    LISTS_OF_FILES,
     OTHERS,
     TWINS,
     Given,
@@ -14,6 +12,7 @@ from longwind.options import (
     flag_of,
     quoted,
 )
+from longwind.report.job_file import NAME, with_paths
 
 # A longer list of mast files is given as the folder that holds them.
 _MOST_FILES = 20
@@ -64,23 +63,24 @@ def _words(name: str, value: Any) -> Iterator[str]:
         yield flag_of(name) + ("=" if text.startswith("-") else " ") + quoted(text)
 
 
-def command_of(
+def job_beside_its_files(
     mast: Sequence[str], options: Given, provenance: Provenance, lake: str | None
-) -> str | None:
+) -> Given:
     """`options` are the job's, with attachments by name. Each archive is held to the version that
-    the result cites. None where no flag can say an option.
+    the result cites.
     """
-    if isinstance(options.get("reference_day_first"), dict):
-        return None
-    mast = list(mast) if len(mast) <= _MOST_FILES else [_MAST_FOLDER]
-    named = {name: _listed(options[name]) for name in FILE_OPTIONS if options.get(name)}
-    path_of = _paths(list(dict.fromkeys([*mast, *(f for own in named.values() for f in own)])))
-    options = options | {
-        name: [path_of[each] for each in own] if name in LISTS_OF_FILES else path_of[own[0]]
-        for name, own in named.items()
-    }
+    job = {"mast": list(mast) if len(mast) <= _MOST_FILES else [_MAST_FOLDER]} | options
+    names: list[str] = []
+    with_paths(job, names.append)
+    job = with_paths(job, _paths(list(dict.fromkeys(names))).__getitem__)
     if versions := cited_archives(provenance):
-        options |= {"lake": lake, "dataset": versions}
+        job |= {"lake": lake, "dataset": versions}
+    return job
+
+
+def command_of(job: Given) -> str:
+    if isinstance(job.get("reference_day_first"), dict):  # which no flag can say
+        return f"longwind correct --config {NAME} --out report"
+    options = {name: value for name, value in job.items() if name != "mast"}
     words = [word for name, value in options.items() for word in _words(name, value)]
-    files = [quoted(path_of[each]) for each in mast]
-    return " ".join(["longwind correct", *files, *words, "--out report"])
+    return " ".join(["longwind correct", *map(quoted, job["mast"]), *words, "--out report"])

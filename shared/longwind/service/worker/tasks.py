@@ -16,6 +16,7 @@ from longwind.errors import InputError
 from longwind.jobs.progress import progress
 from longwind.measurements.mast import mast_of
 from longwind.options import FILE_OPTIONS, Given, Options
+from longwind.report import job_file
 from longwind.report.folder import write_json_only
 from longwind.service.home import home
 from longwind.service.state import table
@@ -23,7 +24,7 @@ from longwind.service.state.files import ROLES, files_of, prefix_of, verdicts_of
 from longwind.service.state.jobs import Job, Kind, Summary, jobs_of
 from longwind.service.state.sites import Site, site_key
 from longwind.service.state.watches import Watch, watch_key
-from longwind.service.worker.command import command_of
+from longwind.service.worker.command import command_of, job_beside_its_files
 from longwind.service.worker.fetching import ends_at, lake_options
 from longwind.service.worker.forgetting import forget_site
 from longwind.service.worker.inspecting import inspection
@@ -99,8 +100,10 @@ def _correction(job: Job, scratch: Path, out: Path) -> Summary:
     with references_of(job, read.mast, options) as lake:
         result = noticed_first(longwind.correct(read.mast, **options, **lake), read.notices)
     _watch(job, result, checked, lake)
+    repeated = job_beside_its_files(read.files, asked, result.provenance, lake.get("lake"))
     if job.request.get("report", True):
         longwind.write_results(result, out)
+        (out / job_file.NAME).write_text(job_file.job_text(repeated), "utf-8")
     else:
         write_json_only(result.to_dict(), out)
     return Summary(
@@ -116,7 +119,7 @@ def _correction(job: Job, scratch: Path, out: Path) -> Summary:
         serious=[each.message[:400] for each in result.notices if each.severity == "serious"][:10],
         height_m=result.site.height_m,
         references=_sources(result),
-        command=command_of(read.files, asked, result.provenance, lake.get("lake")),
+        command=command_of(repeated),
         run=_next_run(job),
     )
 

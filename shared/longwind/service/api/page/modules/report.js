@@ -51,6 +51,7 @@ async function commandSection(site, command) {
     false,
     quiet(
       "Run it in a folder with the files that it names. Over 20 mast files go in a folder “mast”.",
+      " The run's site.toml, above, holds the same job as a file to keep.",
     ),
     h("pre", { id: "command" }, command),
     row(button("Copy it", copy), saves),

@@ -1,0 +1,94 @@
+"""Writing `site.toml`: a run's files and options, as `--config` takes them."""
+
+import os
+import tomllib
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from longwind.documents.parts import plain
+from longwind.options import FILE_OPTIONS, Given, Options
+
+FORMAT_VERSION = 1
+NAME = "site.toml"
+# Beside a site.toml that someone has written in.
+_OTHER_NAME = "site.last-run.toml"
+_HEAD = "# For `longwind correct --config`. Paths start at this file's folder.\n"
+_PLACES = ("mast", "lake", *FILE_OPTIONS)
+
+
+def with_paths(job: Given, change: Callable[[str], Any]) -> Given:
+    """The job, with each of its paths changed. A URL is none."""
+
+    def changed(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {name: changed(each) for name, each in value.items()}
+        if isinstance(value, list | tuple):
+            return [changed(each) for each in value]
+        is_path = isinstance(value, str | os.PathLike) and "://" not in str(value)
+        return change(os.fspath(value)) if is_path else value
+
+    return {name: changed(value) if name in _PLACES else value for name, value in job.items()}
+
+
+def located(text: str, folder: Path) -> Path:
+    """A path that was written in a file of that folder, perhaps on Windows."""
+    path = folder / os.path.expanduser(text)  # noqa: PTH111  (pathlib's raises for a stray ~)
+    return path if os.path.lexists(path) else Path(str(path).replace("\\", "/"))
+
+
+def anchored(job: Given) -> Given:
+    """With paths that hold in any working folder."""
+    return with_paths(job, lambda text: str(located(text, Path.cwd())))
+
+
+def _listed_paths(data: object) -> list[Any] | None:
+    many = [data] if isinstance(data, str | os.PathLike) else data
+    if isinstance(many, Sequence) and all(isinstance(each, str | os.PathLike) for each in many):
+        return list(many)
+    return None
+
+
+def job_of(
+    mast: object, reference: object, method: str | None, period: object, options: Given
+) -> Given | None:
+    """With absolute paths. None if a record is no file, as a frame is."""
+    files = {"mast": mast, "reference": reference, "via": options.get("via")}
+    paths = {name: _listed_paths(data) for name, data in files.items() if data is not None}
+    if None in paths.values():
+        return None
+    own = Options.checked(**options).model_dump(exclude_defaults=True)
+    job = paths | {"method": method, "period": period} | own
+    job = {name: value for name, value in job.items() if value not in (None, [])}
+    return anchored(job)
+
+
+def job_text(job: Given) -> str:
+    import tomli_w
+
+    if isinstance(parts := job.get("uncertainty"), dict):  # so that a line can be added below
+        job = job | {"uncertainty": [f"{name}={part}" for name, part in parts.items()]}
+    return _HEAD + tomli_w.dumps(plain({"format_version": FORMAT_VERSION} | job))
+
+
+def _seen_from(folder: Path, path: str) -> str:
+    """Relative, so that a project can move, unless the two share no folder."""
+    folder, file = folder.resolve(), Path(path).parent.resolve() / Path(path).name
+    if folder.parts[:2] != file.parts[:2]:
+        return file.as_posix()
+    relative = Path(os.path.relpath(file, folder)).as_posix()
+    return f"./{relative}" if relative.startswith("~") else relative
+
+
+def _is_as_written(path: Path) -> bool:
+    try:
+        return job_text(tomllib.loads(text := path.read_text("utf-8"))) == text
+    except (ValueError, TypeError):
+        return False
+
+
+def write_job(job: Given, folder: Path, stage: Path) -> None:
+    """In the stage of that folder. A file with someone's own comments or layout stays."""
+    text = job_text(with_paths(job, lambda path: _seen_from(folder, path)))
+    is_free = not (folder / NAME).exists() or _is_as_written(folder / NAME)
+    (stage / (NAME if is_free else _OTHER_NAME)).write_text(text, "utf-8")
