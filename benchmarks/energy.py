@@ -42,7 +42,7 @@ def _daily(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _against_the_record(file: Path, site: Site) -> list[list[object]]:
     first, last = CAMPAIGNS[site.name]
-    record, curve = read_measurements(site.file).loc[first:last], read_power_curve(file)[0]
+    record, curve = read_measurements(site.file).loc[first:last], read_power_curve(file)
     months = pd.Series(curve.power_kw(record["speed"]), record.index).resample("MS").mean()
     measured_kw = np.average(months, weights=months.index.days_in_month)
     hourly = {path.name: read_measurements(path) for path in site.references}
@@ -67,7 +67,7 @@ def _against_the_record(file: Path, site: Site) -> list[list[object]]:
 
 def _variability(file: Path, site: Site) -> list[object]:
     """At the highest mean, without the record's first and last years, which may be partial."""
-    record, curve = read_measurements(site.file), read_power_curve(file)[0]
+    record, curve = read_measurements(site.file), read_power_curve(file)
     record = record.assign(speed=record["speed"] * MEANS_M_S[-1] / record["speed"].mean())
     years = pd.Series(curve.power_kw(record["speed"])).groupby(record.index.year).mean().iloc[1:-1]
     options = {"power_curve": file, "air_density": 1.225, "keep": "spike"}
@@ -166,5 +166,5 @@ def run(arguments: argparse.Namespace) -> None:
         ["Site", "Measured", "Stated", "The speed's, times the sensitivity"],
         for_each(partial(_variability, file), [s for s in sites if s.name in LONG_RECORDS]),
     )
-    curves = {"V90": read_power_curve(file)[0], "low wind": generic_turbine(6.5)}
+    curves = {"V90": read_power_curve(file), "low wind": generic_turbine(6.5)}
     _coverage(pd.concat(for_each(partial(_trials, curves), sites), ignore_index=True))

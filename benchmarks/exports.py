@@ -33,7 +33,7 @@ def run(arguments: argparse.Namespace) -> None:
     result = correct(mast, nodes, lat=53.3, lon=-6.2, power_curve=file, export=exports)
     assert result.energy and result.long_term.sectors
     # SAM corrects a standard curve for the density itself, and PyWake is given the corrected one.
-    curves = [read_power_curve(file, density)[0] for density in (1.225, result.site.air_density)]
+    curves = [read_power_curve(file, density) for density in (1.225, result.site.air_density)]
     given = [{"speeds": each.speeds.tolist(), "kw": each.powers_kw.tolist()} for each in curves]
     with tempfile.TemporaryDirectory() as out:
         write_results(result, out)

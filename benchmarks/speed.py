@@ -50,7 +50,7 @@ def _methods(python: Path, mast: Path, node: Path, folder: Path) -> dict[str, tu
     """Their seconds and ours, on the same hourly series."""
     lead = prepare(load_inputs(mast, node, Options()), Options()).selection.used[0]
     for name, each in (("site.csv", lead.site), ("node.csv", lead.series)):
-        wind_frame(each.time, each.speed, each.direction).tz_localize(None).to_csv(folder / name)
+        wind_frame(each)[["speed", "direction"]].tz_localize(None).to_csv(folder / name)
     theirs = ask(python, "timing.py", folder / "site.csv", folder / "node.csv")
     ours = partial(_fit_and_synthesise, lead.site, lead.series)
     return {name: (theirs[name], seconds_of(partial(ours, *TWINS[name]), 20)) for name in TWINS}

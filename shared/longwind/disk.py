@@ -1,20 +1,30 @@
-"""Writing files so that they last, on Windows too."""
+"""Paths, and writing files so that they last, on Windows too."""
 
 import os
 import re
 import sys
 import time
+import unicodedata
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
 T = TypeVar("T")
+Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 IS_WINDOWS = sys.platform == "win32"
 _PATIENCE_SECONDS = 3.0
 _FORBIDDEN = re.compile(r'[\x00-\x1f<>:"/\\|?*]|[. ]$')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
+
+
+def paths_in(data: object) -> list[Path] | None:
+    """None for what is no path and no list of them, such as a frame."""
+    many = [data] if isinstance(data, str | os.PathLike) else data
+    if isinstance(many, Sequence) and all(isinstance(each, str | os.PathLike) for each in many):
+        return list(map(Path, many))
+    return None
 
 
 def patiently(act: Callable[[], T]) -> T:
@@ -79,6 +89,11 @@ def real_name(path: Path) -> str:
         return path.resolve().name
     except OSError:  # a long path, or some kinds of drive, on Windows
         return long_path(path).name
+
+
+def alike(name: str) -> str:
+    """Windows and macOS take two names for one if this is the same."""
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 def portable_name(name: str) -> str:

@@ -64,6 +64,7 @@ def _as_named(value: Any) -> Any:
 
 
 Texts = Annotated[tuple[str, ...], BeforeValidator(_as_sequence)]
+_Files = Annotated[tuple[Path, ...], BeforeValidator(_as_sequence)]
 Conditions = Annotated[tuple[str, ...], BeforeValidator(_as_conditions)]
 _OF_ENERGY = "% energy"
 _BudgetPart = Annotated[
@@ -182,10 +183,10 @@ class ReadOptions(_Options):
     )
     day_first: bool | None = Field(default=None, description="03/04/2016 is the 3rd of April")
     station: Path | None = Field(default=None, description="the station's IEA Task 43 JSON file")
-    exclude: Annotated[tuple[Path, ...], BeforeValidator(_as_sequence)] = Field(
+    exclude: _Files = Field(
         default=(), description="tables of periods to leave out: sensor, start, stop"
     )
-    adjust: Annotated[tuple[Path, ...], BeforeValidator(_as_sequence)] = Field(
+    adjust: _Files = Field(
         default=(), description="tables of mends: sensor, start, stop, factor, offset, reason"
     )
     min_availability: float | None = Field(
@@ -293,6 +294,18 @@ def by_reference(field: str, texts: Sequence[str], names: Collection[str]) -> An
     return values[OTHERS] if set(values) == {OTHERS} else values
 
 
+def with_twins_by_reference(job: Given) -> Given:
+    """The job, with `by_reference` done for each twin that is a list of texts."""
+    names = [*map(reference_name, job.get("reference") or ()), *([VIA] if job.get("via") else [])]
+    twins = (name for name in TWINS if isinstance(job.get(name), list))
+    return job | {name: by_reference(name, job[name], names) for name in twins}
+
+
+def period_text(period: object) -> str:
+    """As the flag has it, from that or from a pair of years."""
+    return "-".join(map(str, period if isinstance(period, tuple | list) else [period]))
+
+
 class SeedOptions(_Options):
     """Chance"""
 
@@ -388,7 +401,7 @@ class SiteOptions(_Options):
 class CorrectionOptions(_Options):
     """A second mast, the budget and the exports"""
 
-    via: Annotated[tuple[Path, ...], BeforeValidator(_as_sequence)] = Field(
+    via: _Files = Field(
         default=(), description="the files of a longer mast nearby, to correct the site through"
     )
     uncertainty: Annotated[
@@ -430,7 +443,7 @@ class LakeOptions(_Options):
         default=None,
         description="a lake's folder or s3:// URL; by default LONGWIND_LAKE, or your data folder",
     )
-    dataset: Annotated[tuple[str, ...], BeforeValidator(_as_sequence)] = Field(
+    dataset: Texts = Field(
         default=(), description="the lake's archives to use; by default all that hold the position"
     )
     fetch: bool = Field(
@@ -459,7 +472,7 @@ class StudyOptions(_Options):
     climate_index: Path | None = Field(
         default=None, description="a table of an index such as the NAO, by year or by month"
     )
-    base: Annotated[tuple[str, ...], BeforeValidator(_as_sequence)] = Field(
+    base: Texts = Field(
         default=(), description="base periods to compare, such as 1989-1999 1969-2003"
     )
     window: str | None = Field(
@@ -483,7 +496,7 @@ class StudyOptions(_Options):
 class SectionOptions(_Options):
     """Further sections of the report"""
 
-    study: Annotated[tuple[str, ...], BeforeValidator(_as_sequence)] = Field(
+    study: Texts = Field(
         default=(), description="studies to add, or 'all'; `longwind study --help` lists them"
     )
 
@@ -528,3 +541,7 @@ FILE_OPTIONS = (
 )
 # Those of them that take several.
 LISTS_OF_FILES = ("reference", "via", "exclude", "adjust")
+# A job is the arguments of `correct`, by the names that a table of sites and a site.toml give them.
+ARGUMENTS = ("mast", "reference", "method", "period")
+JOB_KEYS = (*ARGUMENTS, *Options.model_fields)
+PATH_KEYS = ("mast", "lake", *FILE_OPTIONS)

@@ -57,8 +57,8 @@ def test_the_library_writes_one_for_files_and_none_for_frames(result):
     longwind.write_results(from_files, "files")
     assert result("correct", "--config", "files/site.toml") == from_files.to_dict()
     frame = longwind.read_measurements("data/mast.csv")
-    longwind.write_results(longwind.correct(frame, "data/era5.csv"), "frame")
-    assert not Path("frame/site.toml").exists()
+    longwind.write_results(longwind.correct(frame, "data/era5.csv"), "files")
+    assert not Path("files/site.toml").exists()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

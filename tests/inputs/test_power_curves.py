@@ -13,12 +13,12 @@ SPEEDS = np.arange(3, 26)
 def test_a_table_of_whole_numbers_is_no_column_of_decimal_commas(header, order, tmp_path):
     rows = [f"{speed},{power_kw(speed):.0f}\n" for speed in SPEEDS[::order]]
     (tmp_path / "curve.csv").write_text(header + "".join(rows))
-    curve = read_power_curve(tmp_path / "curve.csv")[0]
+    curve = read_power_curve(tmp_path / "curve.csv")
     assert curve.power_kw(SPEEDS) == pytest.approx(power_kw(SPEEDS), abs=0.5)
 
 
 def test_the_real_table_of_whole_numbers(data):
-    assert read_power_curve(data / "loggers" / "curve_whole_numbers.csv")[0].power_kw(8.0) == 886
+    assert read_power_curve(data / "loggers" / "curve_whole_numbers.csv").power_kw(8.0) == 886
 
 
 WTG = (
@@ -58,7 +58,7 @@ def test_the_cut_out_is_the_users_or_the_files_or_else_assumed(
     text, given, cut_out, is_assumed, tmp_path
 ):
     (tmp_path / "curve").write_text(text)
-    curve = read_power_curve(tmp_path / "curve", cut_out_m_s=given)[0]
+    curve = read_power_curve(tmp_path / "curve", cut_out_m_s=given)
     assert curve.power_kw(np.array([12, cut_out, cut_out + 0.02])).tolist() == [2000, 2000, 0]
     assert ("assumed" in curve.name) == is_assumed
 

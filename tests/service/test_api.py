@@ -72,6 +72,21 @@ def test_options_that_name_files_give_the_local_result(team, tmp_path):
     assert there["measured"]["flags"]["excluded"] >= 19
 
 
+def test_a_runs_site_toml_repeats_it_beside_its_files_and_spares_one_that_was_typed(
+    team, longwind_cli, tmp_path
+):
+    SITE.to_csv(mast := tmp_path / "mast.csv")
+    (log := tmp_path / "log.csv").write_text("sensor,start,stop\nspeed,2016-02-01,2016-02-20\n")
+    (tmp_path / "site.toml").write_text(typed := "# ours\nmast = 'mast.csv'\n")
+    job = team.client.correct(mast, None, "kh", (2006, 2015), exclude=log, **PLACE)
+    team.client.download(job, tmp_path)
+    assert (tmp_path / "site.toml").read_text() == typed
+    code, out, err = longwind_cli("correct", "--config", tmp_path / "site.last-run.toml", "--json")
+    assert code == 0, err
+    for part in ("long_term", "uncertainty", "measured"):
+        assert json.loads(out)[part] == team.client.result(job)[part]
+
+
 def test_a_points_series_is_the_ingested_one_at_once_or_by_a_job(service, team, longwind_cli):
     path = "/v1/datasets/daily/series?lat=10&lon=20&period=2016-03-01/2016-03-03"
     short = team.ask("GET", path).json()

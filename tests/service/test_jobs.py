@@ -1,16 +1,19 @@
 """What a year of use brings: many drops, many jobs and second thoughts."""
 
+import contextlib
 import json
 import time
 
+import numpy as np
 import pytest
 import urllib3
 
 import longwind
 from infra.local.serving import serving
 from longwind import InputError
+from longwind.service.worker import lifecycle
 from tests.planted import mast
-from tests.services import PLACE, SITE, Team, eventually, served_with_lake
+from tests.services import PLACE, REFERENCE, SITE, Team, eventually, served_with_lake
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +44,7 @@ def test_a_file_is_parsed_once_and_the_record_is_what_the_files_give_locally(sti
         team.drop(site, path.name, path.read_bytes())
 
     def check(parsed):
+        lifecycle._LAST_READ.clear()  # as for another worker
         job = team.ask("POST", f"/v1/sites/{site['id']}/inspections", {}).json()
         still.drain()
         local = longwind.read_measurements(sorted(tmp_path.glob("*.csv"))).attrs["longwind"]
@@ -62,6 +66,41 @@ def test_a_file_is_parsed_once_and_the_record_is_what_the_files_give_locally(sti
     team.client.delete_site(site)
     still.drain()
     assert still.files(f"parsed/{team.name}/") == []
+
+
+def test_a_worker_that_keeps_the_files_gives_after_each_change_what_a_new_process_would(
+    still, tmp_path
+):
+    team, record = Team(still), SITE.rename(columns={"speed": "WS80"})
+    record.iloc[100:130, 0] = 6.5  # stuck
+    site = team.client.create_site(automatic=False)
+    files = {
+        "mast.csv": [record.to_csv(), (record * 0.9).to_csv()],
+        "era5.csv": [REFERENCE.to_csv(), REFERENCE["2008":].to_csv()],
+        "out.csv": [f"sensor,start,stop\nAll,2016-02-01,2016-02-{day}" for day in (10, 25)],
+        "mends.csv": [f"sensor,start,stop,factor\nWS80,2016-06-01,,{f}" for f in (1.02, 0.95)],
+    }
+    changes = [
+        *(("exclude", ["out.csv"]), ("out.csv", 1), ("keep", ["stuck"]), ("exclude", None)),
+        *(("adjust", ["mends.csv"]), ("mends.csv", 1), ("adjust", None), ("keep", None)),
+        *(("unit", "knots"), ("mast.csv", 1), ("reference_unit", "mph"), ("era5.csv", 1)),
+    ]
+    options, answers = {"reference": ["era5.csv"]}, []
+    for name, value in [*((name, 0) for name in files), *changes]:
+        if name in files:
+            (path := tmp_path / name).write_text(files[name][value])
+            team.client.upload(site, path, "mast" if name == "mast.csv" else "attachment")
+        options |= {} if name in files else {name: value}
+        asked = {key: each for key, each in options.items() if each is not None}
+        if (name, value) in changes:
+            job = team.client.submit(site, report=False, **asked)
+            still.drain()
+            with contextlib.chdir(tmp_path):
+                here = longwind.correct("mast.csv", **asked).to_dict()
+            there = team.client.result(job)
+            assert (there["measured"], there["long_term"]) == (here["measured"], here["long_term"])
+            answers.append(here["long_term"]["mean_speed"])
+    assert all(np.diff(answers))
 
 
 def test_old_automatic_results_go_and_those_asked_for_or_pinned_stay(still):

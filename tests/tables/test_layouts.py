@@ -134,8 +134,8 @@ def test_a_strangers_real_file_gives_its_stated_values(
 
 def test_real_power_curves_give_their_stated_values(data):
     by_row = data / "loggers" / "curves_by_row.csv"
-    assert read_power_curve(by_row, turbine="E-101/3050")[0].power_kw(8.0) == 1549
-    assert read_power_curve(data / "loggers" / "enercon_e82.pow")[0].power_kw(8.0) == 815
+    assert read_power_curve(by_row, turbine="E-101/3050").power_kw(8.0) == 1549
+    assert read_power_curve(data / "loggers" / "enercon_e82.pow").power_kw(8.0) == 815
     with pytest.raises(InputError, match="--turbine: AD116/5000, E-101/3050"):
         read_power_curve(by_row)
 
@@ -144,7 +144,7 @@ def test_a_curve_in_shares_needs_its_rating_and_an_impossible_one_is_refused(tmp
     (path := tmp_path / "c.csv").write_text("speed,power\n3,0\n8,0.4\n12,1\n25,1\n")
     with pytest.raises(InputError, match="--rated-power"):
         read_power_curve(path)
-    assert read_power_curve(path, rated_kw=2000)[0].power_kw(8.0) == 800
+    assert read_power_curve(path, rated_kw=2000).power_kw(8.0) == 800
     for text in ("1,0\n2,900\n3,2000\n25,2000", "3,0\n6,900\n8,100\n12,2000\n25,2000"):
         path.write_text("speed,power\n" + text)
         with pytest.raises(InputError, match="no turbine's power curve"):
@@ -153,7 +153,7 @@ def test_a_curve_in_shares_needs_its_rating_and_an_impossible_one_is_refused(tmp
 
 def test_wasps_oldest_curve_has_its_factors_above_it(tmp_path):
     (tmp_path / "t.pow").write_text("A turbine\n60 70\n1 1000\n4 50\n8 700\n13 1500\n25 1500\n")
-    assert read_power_curve(tmp_path / "t.pow")[0].power_kw(8.0) == 700
+    assert read_power_curve(tmp_path / "t.pow").power_kw(8.0) == 700
 
 
 def test_every_guess_has_an_override_and_a_user_can_describe_a_layout(tmp_path):

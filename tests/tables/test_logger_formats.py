@@ -60,9 +60,9 @@ def test_a_real_encrypted_file_is_known_by_its_content(data, tmp_path):
 
 
 def test_a_real_wtg_gives_its_stated_power(data):
-    curve, _ = read_power_curve(data / "loggers" / "vestas_v90_3mw.wtg")
+    curve = read_power_curve(data / "loggers" / "vestas_v90_3mw.wtg")
     assert curve.power_kw(np.array([3.9, 4, 8, 25, 25.1])).tolist() == [0, 77, 886, 3000, 0]
-    assert read_power_curve(data / "loggers" / "vestas_v90_3mw.wtg", 1.0)[0].power_kw(8.0) < 750
+    assert read_power_curve(data / "loggers" / "vestas_v90_3mw.wtg", 1.0).power_kw(8.0) < 750
 
 
 def read(tmp_path, head, frame, sep="\t", **options):
@@ -204,7 +204,7 @@ CURVES = {
 @pytest.mark.parametrize("form", CURVES)
 def test_a_power_curve_reads_the_same_however_it_is_saved(form, encoding, tmp_path):
     (tmp_path / "curve.csv").write_text(CURVES[form], encoding)
-    curve, _ = read_power_curve(tmp_path / "curve.csv")
+    curve = read_power_curve(tmp_path / "curve.csv")
     assert curve.power_kw(np.array([2, 4, 9, 20, 26])) == pytest.approx([0, 77, 1298, 3000, 0])
 
 

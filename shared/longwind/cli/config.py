@@ -7,11 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from longwind.errors import InputError
-from longwind.options import TWINS, VIA, Given, Options, by_reference, reference_name
+from longwind.options import (
+    ARGUMENTS,
+    JOB_KEYS,
+    LISTS_OF_FILES,
+    TWINS,
+    Given,
+    Options,
+    period_text,
+    with_twins_by_reference,
+)
 from longwind.report.job_file import FORMAT_VERSION, located, with_paths
-
-_ARGUMENTS = ("mast", "reference", "method", "period")
-_KEYS = (*_ARGUMENTS, *Options.model_fields)
 
 
 def _parsed(path: Path) -> Given:
@@ -36,17 +42,17 @@ def _parsed(path: Path) -> Given:
 
 def _check_keys(job: Given, name: str) -> None:
     for key, value in job.items():
-        if key not in _KEYS:
+        if key not in JOB_KEYS:
             mend = "`longwind correct --help-all` lists them."
             if key in ("out", "json", "api", "site"):
                 mend = f"Give --{key} on the command line."
             elif isinstance(value, dict):
                 mend = f"Take out the line [{key}], and leave those under it."
-            elif near := difflib.get_close_matches(key.removeprefix("no_"), _KEYS, 1):
+            elif near := difflib.get_close_matches(key.removeprefix("no_"), JOB_KEYS, 1):
                 mend = f"Did you mean {near[0]}?"
             raise InputError(f"{name}: {key} is no option of a job. {mend}")
     # In TOML, all that follows a [heading] belongs to it, and lat = 45 would pass for a σ.
-    if isinstance(parts := job.get("uncertainty"), dict) and (strays := set(parts) & set(_KEYS)):
+    if isinstance(parts := job.get("uncertainty"), dict) and (strays := set(parts) & set(JOB_KEYS)):
         raise InputError(
             f"{name}: {min(strays)} stands under [uncertainty]. Move it above that; or if it is a "
             f'part of the budget, write uncertainty = ["{min(strays)}=1.5"].'
@@ -63,20 +69,17 @@ def _texts(job: Given, key: str, name: str) -> list[str]:
 def read_config(path: Path) -> Given:
     """Its values as the flags would give them."""
     _check_keys(job := _parsed(path), path.name)
-    for key in {"mast", "reference", "via", "exclude", "adjust"} & set(job):
+    twins = (key for key in TWINS if isinstance(job.get(key), str | list))
+    for key in {"mast", *LISTS_OF_FILES, *twins} & set(job):
         job[key] = _texts(job, key, path.name)
     if not isinstance(job.get("method", ""), str):
         raise InputError(f'{path.name}: give one method, as in method = "auto".')
     if "period" in job:
-        years = job["period"] if isinstance(job["period"], list) else [job["period"]]
-        job["period"] = "-".join(map(str, years))
-    names = [*map(reference_name, job.get("reference", ())), *([VIA] if "via" in job else [])]
-    for key in (each for each in TWINS if isinstance(job.get(each), str | list)):
-        job[key] = by_reference(key, _texts(job, key, path.name), names) or None
-    job = {key: value for key, value in job.items() if value is not None}
+        job["period"] = period_text(job["period"])
+    job = {key: value for key, value in with_twins_by_reference(job).items() if value != {}}
     job = with_paths(job, lambda text: located(text, path.parent))
     try:
-        Options.checked(**{key: value for key, value in job.items() if key not in _ARGUMENTS})
+        Options.checked(**{key: value for key, value in job.items() if key not in ARGUMENTS})
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
     return job

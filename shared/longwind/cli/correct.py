@@ -58,7 +58,7 @@ def _by_service(arguments: argparse.Namespace, options: Given) -> Json:
     if arguments.out:
         client.download(job, arguments.out)
         with staged(arguments.out) as stage:  # with the files where they are on this machine
-            write_job(job_of(*asked, options) or {}, arguments.out, stage)
+            write_job(job_of(*asked, options), arguments.out, stage)
     return client.result(job)
 
 

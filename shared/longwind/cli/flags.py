@@ -80,16 +80,15 @@ def add_options(parser: argparse.ArgumentParser, *groups: type[BaseModel]) -> No
                     how["type"] = type(get_args(kind)[0])
                 else:
                     metavar = _METAVARS.get(name.split("_")[-1], "FILE" if kind is Path else "N")
+                    metavar += "=KIND" * (name == "column")
                     how = {"type": kind, "metavar": metavar}
-                if name == "column":
-                    how |= {"action": "append", "metavar": "COLUMN=KIND"}
-                elif name in options.TWINS:  # checked later, once its reference's name is off
+                if name in options.TWINS:  # checked later, once its reference's name is off
                     words += f" ({', '.join(how['choices'])})" if "choices" in how else ""
                     how = {
                         "action": "append",
                         "metavar": how.get("metavar", name.split("_")[-1].upper()),
                     }
-                elif name in ("time", "where", "uncertainty"):
+                elif name in ("time", "where", "column", "uncertainty"):
                     how["action"] = "append"
                 elif field.default == ():
                     how |= {"nargs": "+", "action": "extend"}
@@ -101,15 +100,8 @@ def add_options(parser: argparse.ArgumentParser, *groups: type[BaseModel]) -> No
 def given(arguments: argparse.Namespace, *groups: type[BaseModel]) -> options.Given:
     """The options that the user gave."""
     names = {name for model in groups for name in model.model_fields}
-    values = {name: value for name, value in vars(arguments).items() if name in names}
-    references = [
-        options.reference_name(path) for path in getattr(arguments, "reference", None) or ()
-    ]
-    references += [options.VIA] if values.get("via") else []
-    for name in options.TWINS:
-        if isinstance(values.get(name), list):
-            values[name] = options.by_reference(name, values[name], references)
-    return values
+    values = options.with_twins_by_reference(vars(arguments))
+    return {name: value for name, value in values.items() if name in names}
 
 
 def add_mast(parser: argparse.ArgumentParser) -> None:

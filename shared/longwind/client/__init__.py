@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
-from longwind.client.files import Paths, Upload, as_one_file, files_in, form_around, listed, unused
+from longwind.client.files import Upload, as_one_file, files_in, form_around, listed, unused
 from longwind.client.http import Connection
+from longwind.disk import Paths
 from longwind.documents.parts import Json
 from longwind.errors import InputError, StorageError
-from longwind.options import FILE_OPTIONS, LISTS_OF_FILES, Options
+from longwind.options import ARGUMENTS, FILE_OPTIONS, LISTS_OF_FILES, Options, period_text
 from longwind.studies import check_studies
 from longwind.workers import watched
 
@@ -194,12 +195,15 @@ class Client:
 
     def download(self, job: str | Json, folder: str | os.PathLike[str]) -> Path:
         """Write a finished job's report and exports in the folder."""
+        from longwind.report import job_file
         from longwind.report.folder import result_folder
 
         files = self.wait(job)["files"]
         with result_folder(Path(folder)) as stage:
             for file in files:
-                (stage / Path(file["name"]).name).write_bytes(self._fetch(file))
+                name = Path(file["name"]).name
+                name = job_file.name_in(Path(folder)) if name == job_file.NAME else name
+                (stage / name).write_bytes(self._fetch(file))
         return Path(folder)
 
     def correct(
@@ -253,16 +257,15 @@ class Client:
     ) -> tuple[Any, Json]:
         """The site, and the options with each path turned into its attachment's name."""
         options = {name: value for name, value in options.items() if value is not None}
-        shared = {k: v for k, v in options.items() if k not in ("reference", "method", "period")}
+        shared = {k: v for k, v in options.items() if k not in ARGUMENTS}
         checked = Options.checked(**shared)
         if checked.lake is not None or checked.fetch or checked.offline:
             raise InputError(
                 "The service uses its own lake. Leave out --lake, --fetch and --offline."
             )
         options = {k: v for k, v in options.items() if k not in ("fetch", "offline")}
-        if (years := options.get("period")) is not None:
-            years = years if isinstance(years, tuple | list) else [years]
-            options["period"] = "-".join(map(str, years))
+        if "period" in options:
+            options["period"] = period_text(options["period"])
         if "uncertainty" in options:
             options["uncertainty"] = checked.uncertainty
         if isinstance(options.get("reference_layout"), dict):

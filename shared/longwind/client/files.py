@@ -1,30 +1,24 @@
 """Local files as the service takes them."""
 
 import io
-import os
 import secrets
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import urllib3
 
-from longwind.disk import real_name
+from longwind.disk import Paths, paths_in, real_name
 from longwind.errors import InputError
-
-Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
-
 
 _PIECE = 1 << 16
 
 
 def listed(paths: Paths) -> list[Path]:
-    several: Sequence[Any] = paths if isinstance(paths, list | tuple) else [paths]
-    if not all(isinstance(each, str | os.PathLike) for each in several):
+    if (found := paths_in(paths)) is None:
         raise InputError("The service takes files. Save the frame with to_csv, and give its path.")
-    return [Path(each) for each in several]
+    return found
 
 
 @dataclass(frozen=True)

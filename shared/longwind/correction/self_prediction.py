@@ -77,7 +77,7 @@ def _errors(
 
 
 def self_predict(
-    pairs: Pairs, methods: Sequence[str], months: int, settings: Settings, most: int | None = None
+    pairs: Pairs, methods: Sequence[str], months: int, settings: Settings, most: int | None
 ) -> Iterator[Trial]:
     """Every method, and no correction at all, on the windows of one length."""
     whole = pairs.reference

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from longwind.diagnostics.distributions import t_beyond
 from longwind.documents.climate_studies import TestOutcome
 from longwind.wind.arrays import Floats
 from longwind.wind.weibull import Weibull
@@ -67,8 +68,6 @@ def likeness(short: Floats, long: Floats, random: np.random.Generator) -> Likene
 
     For the t-test, a power makes the speeds nearly normal: a Weibull of k = 3.6 has no skew.
     """
-    from scipy import special
-
     count, weibull, ordered = min(SAMPLE, len(short) // 4), justus_weibull(long), np.sort(long)
     samples = np.sort(random.choice(short, (TRIALS, count)), axis=1)
     ranks = np.searchsorted(ordered, samples) + np.searchsorted(ordered, samples, "right")
@@ -78,6 +77,6 @@ def likeness(short: Floats, long: Floats, random: np.random.Generator) -> Likene
     t = (normal.mean(axis=1) - np.mean(long ** (weibull.k / 3.6))) / error
     return Likeness(
         count,
-        _outcome(t, 2 * special.stdtr(count - 1, -np.abs(t))),
+        _outcome(t, t_beyond(count - 1, t)),
         *(_outcome(each, ks_probability(each, count)) for each in distances),
     )

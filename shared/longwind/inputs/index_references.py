@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from longwind.disk import Paths
 from longwind.documents.provenance import Origin
 from longwind.documents.readings import Reading
 from longwind.errors import InputError
 from longwind.inputs.indices import Index, load_sheet
-from longwind.measurements.dataframes import Paths
 from longwind.measurements.measurement import Measurement
 from longwind.options import ReadOptions
 from longwind.wind.months import Monthly, shared_months

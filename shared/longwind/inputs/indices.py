@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from longwind.disk import Paths
 from longwind.documents.provenance import File
 from longwind.errors import InputError
 from longwind.inputs.index_periods import first_months, labelled_months, span_of
-from longwind.measurements.dataframes import Paths, as_paths
+from longwind.measurements.dataframes import as_paths
 from longwind.options import ReadOptions, Role, Stamps
 from longwind.tables.clock.stamps import settle
 from longwind.tables.clock.time_columns import find_clock

@@ -2,13 +2,14 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from typing import TypeAlias, cast
 
 import pandas as pd
 
+from longwind.disk import Paths
 from longwind.documents.notices import Notice
 from longwind.documents.provenance import File, Origin, Provenance, source_name
 from longwind.errors import InputError
@@ -18,7 +19,7 @@ from longwind.inputs.index_references import as_wind, load_index
 from longwind.inputs.indices import Index, read_index
 from longwind.inputs.power_curves import read_power_curve
 from longwind.inputs.production import Production, load_production
-from longwind.measurements.dataframes import Paths, as_paths, measurement_of
+from longwind.measurements.dataframes import as_paths, measurement_of
 from longwind.measurements.mast import NOT_FOR_REFERENCES, Joined, mast_of, open_files
 from longwind.measurements.measurement import Mast, Measurement
 from longwind.options import VIA, Options, ReadOptions, SiteOptions, reference_name
@@ -58,6 +59,13 @@ class Inputs:
         """For each reference its dataset, or else its own name."""
         return {name: source_name(name, each.origin) for name, each in self.references.items()}
 
+    def one_of_each_source(self, names: Iterable[str]) -> list[str]:
+        """Of those references, the first from each dataset or file."""
+        first: dict[str, str] = {}
+        for name in names:
+            first.setdefault(self.source_of[name], name)
+        return list(first.values())
+
     def provenance(self, options: Options) -> Provenance:
         site = self.site.origin if self.site else None
         if self.production:
@@ -79,7 +87,7 @@ def power_curve_in(air: Air, options: SiteOptions) -> PowerCurve:
     """The user's curve for the site's air, which also picks among a file's tables."""
     assert options.power_curve is not None
     turbine = options.turbine, options.rated_power, options.cut_out
-    return read_power_curve(options.power_curve, air.density, *turbine)[0]
+    return read_power_curve(options.power_curve, air.density, *turbine)
 
 
 def _opened(data: Data | Mast, options: ReadOptions) -> Opened:

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from longwind.documents.provenance import File
 from longwind.errors import InputError
 from longwind.tables.column_names import M_S_PER_UNIT, sensor_of
 from longwind.tables.files import Source, open_source
@@ -250,8 +249,8 @@ def read_power_curve(
     turbine: str | None = None,
     rated_kw: float | None = None,
     cut_out_m_s: float | None = None,
-) -> tuple[PowerCurve, File]:
-    """The curve in air of this density, and its file."""
+) -> PowerCurve:
+    """The curve in air of this density."""
     source = open_source(path)
     read = _read(source, air_density, turbine)
     speeds = read.speeds
@@ -271,4 +270,4 @@ def read_power_curve(
     if abs(air_density - read.air_density) > 1e-6:
         name = f"{curve.name}, corrected to {air_density:g} kg/m³"
         curve = replace(curve.in_air(air_density, read.air_density), name=name)
-    return curve, source.as_file()
+    return curve

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from longwind.disk import Paths
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.inputs.indices import Index, Sheet, load_sheet
-from longwind.measurements.dataframes import Paths
 from longwind.options import Options, Role, flag_of
 from longwind.tables.table import Column, listed
 from longwind.wind.arrays import Floats, ratio

@@ -115,7 +115,7 @@ def correct(
             series.step if series else None,
             campaign.turbulence,
             checked.export,
-            job_of(site, reference, method, period and str(Period.parse(period)), options),
+            job_of(site, reference, method, period, options),
         ),
     )
 
@@ -124,5 +124,5 @@ def _frame(series: WindSeries | None, without_zone: bool) -> pd.DataFrame | None
     """The series in UTC, with an index that lines up with the site's own."""
     if series is None:
         return None
-    frame = wind_frame(series.time, series.speed, series.direction, **series.extras)
+    frame = wind_frame(series)
     return frame.tz_localize(None) if without_zone else frame

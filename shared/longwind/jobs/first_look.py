@@ -35,10 +35,7 @@ def _on_the_sites_clock(series: WindSeries, campaign: Campaign) -> WindSeries:
 
 
 def _one_of_each_source(inputs: Inputs, names: list[str]) -> dict[str, WindSeries]:
-    first: dict[str, WindSeries] = {}
-    for name in names:
-        first.setdefault(inputs.source_of[name], inputs.references[name].series)
-    return first
+    return {name: inputs.references[name].series for name in inputs.one_of_each_source(names)}
 
 
 def _beside(campaign: Campaign) -> Beside:

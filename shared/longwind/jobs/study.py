@@ -52,14 +52,12 @@ def _subject(
     if campaign and site:
         site = replace(site, records=campaign.site, reading=campaign.reading)
         order = [each.name for each in campaign.selection.ranked]
-    best: dict[str, str] = {}
-    for name in order:
-        best.setdefault(inputs.source_of[name], name)
+    best = inputs.one_of_each_source(order)
     return Subject(
         site=site,
         production=inputs.production,
         nodes=references,
-        references={name: each for name, each in references.items() if name in best.values()},
+        references={name: each for name, each in references.items() if name in best},
         lead=order[0] if order else None,
         period=period,
         options=options,

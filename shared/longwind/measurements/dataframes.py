@@ -1,7 +1,5 @@
 """pandas frames, the library's edge: to a measurement and back."""
 
-import os
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from longwind.disk import Paths, paths_in
 from longwind.documents.parts import from_json, narrowed, to_json
 from longwind.documents.provenance import Origin
 from longwind.documents.readings import Inspection, MastReading
@@ -22,17 +21,14 @@ from longwind.wind.arrays import Floats, Times
 from longwind.wind.series import EXTRAS, WindSeries
 from longwind.wind.steps import Step
 
-Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
-
 
 def as_paths(paths: Paths) -> list[Path]:
-    many = [paths] if isinstance(paths, str | os.PathLike) else paths
-    if not isinstance(many, Sequence) or not all(isinstance(p, str | os.PathLike) for p in many):
+    if (found := paths_in(paths)) is None:
         raise InputError(
             f"Expected a pandas DataFrame or paths, not {type(paths).__name__}. "
             "Give a frame with a DatetimeIndex and a `speed` column."
         )
-    return [Path(path) for path in many]
+    return found
 
 
 def frame_of(time: Times, columns: dict[str, Floats]) -> pd.DataFrame:
@@ -41,15 +37,14 @@ def frame_of(time: Times, columns: dict[str, Floats]) -> pd.DataFrame:
     return pd.DataFrame(own, pd.DatetimeIndex(time, name="time").tz_localize("UTC"), copy=False)
 
 
-def wind_frame(time: Times, speed: Floats, direction: Floats, **extras: Floats) -> pd.DataFrame:
+def wind_frame(series: WindSeries) -> pd.DataFrame:
     """The same with `speed`, and with `direction` only if there is any."""
-    directions = {"direction": direction} if np.isfinite(direction).any() else {}
-    return frame_of(time, {"speed": speed} | directions | extras)
+    directions = {"direction": series.direction} if np.isfinite(series.direction).any() else {}
+    return frame_of(series.time, {"speed": series.speed} | directions | dict(series.extras))
 
 
 def frame_of_measurement(measurement: Mast) -> pd.DataFrame:
-    series = measurement.records
-    frame = wind_frame(series.time, series.speed, series.direction, **series.extras)
+    frame = wind_frame(measurement.records)
     about = to_json(measurement.inspection())
     frame.attrs = {name: about.pop(name) for name in ("warnings", "notices")} | {"longwind": about}
     return frame

@@ -11,13 +11,14 @@ from typing import Any
 
 import pandas as pd
 
+from longwind.disk import Paths, portable_name
 from longwind.documents.correction import Correction
 from longwind.documents.parts import Json, to_json
 from longwind.documents.portfolio import Failure, Portfolio, SiteRow, Status
 from longwind.errors import InputError, StorageError
 from longwind.jobs.correct import correct
 from longwind.jobs.result import write_results
-from longwind.measurements.dataframes import Paths, as_paths
+from longwind.measurements.dataframes import as_paths
 from longwind.methods import check_methods
 from longwind.options import Given, MethodOptions, Options
 from longwind.portfolio import receipts, summary
@@ -28,12 +29,10 @@ from longwind.report.job_file import anchored
 from longwind.wind.period import Period
 from longwind.workers import Workers
 
-_RESERVED_ON_WINDOWS = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.I)
-
 
 def _folder_name(name: str) -> str:
     """The name itself where every system takes it; else its letters and a hash."""
-    if re.fullmatch(r"\w([\w -]{0,48}\w)?", name) and not _RESERVED_ON_WINDOWS.fullmatch(name):
+    if re.fullmatch(r"\w([\w -]{0,48}\w)?", name) and portable_name(name) == name:
         return name
     letters = re.sub(r"\W+", "-", name).strip("-")[:40] or "site"
     return f"{letters}+{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}"

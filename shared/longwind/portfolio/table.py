@@ -13,14 +13,21 @@ from typing import Any, get_args
 
 import pandas as pd
 
+from longwind.disk import alike
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
-from longwind.options import FILE_OPTIONS, TWINS, VIA, Given, Options, by_reference, reference_name
+from longwind.options import (
+    JOB_KEYS,
+    PATH_KEYS,
+    TWINS,
+    Given,
+    Options,
+    with_twins_by_reference,
+)
 from longwind.report.job_file import located
 from longwind.tables.files import open_source
 from longwind.tables.formats import read_text
 
-_COLUMNS = ("mast", "reference", "method", "period", *Options.model_fields)
 _ALIASES = {
     "site": "name",
     "site_name": "name",
@@ -37,7 +44,6 @@ _ALIASES = {
 }
 # Only the units that the options are in. "Height (ft)" must not pass for metres.
 _OWN_UNIT = re.compile(r"[ _]*[(\[](m|h|deg|degrees|°[ne]?|kg/m3|m/s)[)\]]$|_(m|deg)$")
-_PATHS = ("mast", "lake", *FILE_OPTIONS)
 
 Line = tuple[int, list[str]]
 
@@ -83,19 +89,19 @@ def _header(headings: Sequence[str], source: str) -> tuple[list[str | None], lis
     columns: list[str | None] = []
     for heading in headings:
         column = _column(heading)
-        if column not in _COLUMNS:
+        if column not in JOB_KEYS:
             # A slip that passed for a column of notes would leave every site at the default.
             bare = _column(re.sub(r"[(\[].*|^no[ _-]|_(ft|feet)$", "", _folded(heading)))
             bare = "day_first" if bare == "month_first" else bare
-            if near := difflib.get_close_matches(bare, (*_COLUMNS, *_ALIASES), 1, 0.8):
+            if near := difflib.get_close_matches(bare, (*JOB_KEYS, *_ALIASES), 1, 0.8):
                 raise InputError(
                     f"{source}: the column {heading!r} is no option, but is close to "
                     f"{_ALIASES.get(near[0], near[0])!r}. Call it that, with values as "
-                    "`longwind correct --help` gives them; or call it 'notes'."
+                    "`longwind correct --help-all` gives them; or call it 'notes'."
                 )
         elif column in columns:
             raise InputError(f"{source} has two columns for {column!r}. Keep one.")
-        columns.append(column if column in _COLUMNS else None)
+        columns.append(column if column in JOB_KEYS else None)
     return columns, [h for h, column in zip(headings, columns, strict=True) if h and not column]
 
 
@@ -109,7 +115,7 @@ def _value(column: str, text: str, folder: Path) -> Any:
         return int(text) if text.isdecimal() else text
     if column == "column" or column.endswith(("time", "where")):  # they hold spaces and commas
         return values
-    if column in _PATHS:
+    if column in PATH_KEYS:
         values = [e if "://" in e else str(located(e, folder)) for e in values if e]
     elif is_list:
         values = " ".join(values).replace(",", " ").split()
@@ -125,15 +131,10 @@ def _site(line: Line, columns: list[str | None], folder: Path) -> Site:
         for column, text in zip(columns, row, strict=False)
         if column and text
     }
-    names = [reference_name(path) for path in arguments.get("reference", ())]
-    names += [VIA] if "via" in arguments else []
-    for column in set(TWINS) & set(arguments) - set(_PATHS):
-        texts = (
-            arguments[column]
-            if isinstance(arguments[column], list)
-            else arguments[column].split(";")
-        )
-        arguments[column] = by_reference(column, [each.strip() for each in texts], names)
+    for column in set(TWINS) & set(arguments) - set(PATH_KEYS):
+        texts = arguments[column]
+        arguments[column] = texts if isinstance(texts, list) else re.split(r"\s*;\s*", texts)
+    arguments = with_twins_by_reference(arguments)
     mast = next(iter(arguments.get("mast", ())), None)
     name = arguments.get("name") or (Path(mast.removesuffix(".gz")).stem if mast else "")
     problem = None
@@ -170,8 +171,8 @@ def read_sites(table: pd.DataFrame | str | os.PathLike[str]) -> tuple[list[Site]
         if not any(row) or is_comment or row == headings:
             continue
         site = _site((number, row), columns, folder)
-        # Names become folders, which Windows and macOS tell apart no better than this.
-        if sites.setdefault(unicodedata.normalize("NFC", site.name).casefold(), site) is not site:
+        # Names become folders.
+        if sites.setdefault(alike(site.name), site) is not site:
             raise InputError(
                 f"{source}: line {number} is a second site called {site.name!r}. Give each a name "
                 "of its own, in the column `name`."

@@ -82,6 +82,7 @@ def write_json_only(document: Json, folder: Path) -> None:
     """A result with no report and no exports."""
     with result_folder(folder) as stage:
         (stage / "result.json").write_text(json_text(document), "utf-8")
+        write_job(None, folder, stage)
 
 
 def write_inspection(document: Inspection, record: "WindSeries", folder: Path) -> None:
@@ -141,8 +142,7 @@ def write_correction(
         (stage / "result.json").write_text(json_text(to_json(document, Correction)), "utf-8")
         (stage / "report.html").write_text(render_page(document, exhibits), "utf-8")
         write_workbook(document, stage / "tables.xlsx")
-        if exhibits.job:
-            write_job(exhibits.job, folder, stage)
+        write_job(exhibits.job, folder, stage)
         if credits := document.provenance.credits:  # a CSV and a .tab have no room for them
             (stage / _CREDITS).write_text("\n\n".join(credits) + "\n", "utf-8")
         for each in writing:

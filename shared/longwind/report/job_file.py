@@ -2,19 +2,19 @@
 
 import os
 import tomllib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from longwind.disk import paths_in
 from longwind.documents.parts import plain
-from longwind.options import FILE_OPTIONS, Given, Options
+from longwind.options import PATH_KEYS, Given, Options, period_text
 
 FORMAT_VERSION = 1
 NAME = "site.toml"
 # Beside a site.toml that someone has written in.
 _OTHER_NAME = "site.last-run.toml"
 _HEAD = "# For `longwind correct --config`. Paths start at this file's folder.\n"
-_PLACES = ("mast", "lake", *FILE_OPTIONS)
 
 
 def with_paths(job: Given, change: Callable[[str], Any]) -> Given:
@@ -28,7 +28,7 @@ def with_paths(job: Given, change: Callable[[str], Any]) -> Given:
         is_path = isinstance(value, str | os.PathLike) and "://" not in str(value)
         return change(os.fspath(value)) if is_path else value
 
-    return {name: changed(value) if name in _PLACES else value for name, value in job.items()}
+    return {name: changed(value) if name in PATH_KEYS else value for name, value in job.items()}
 
 
 def located(text: str, folder: Path) -> Path:
@@ -42,23 +42,16 @@ def anchored(job: Given) -> Given:
     return with_paths(job, lambda text: str(located(text, Path.cwd())))
 
 
-def _listed_paths(data: object) -> list[Any] | None:
-    many = [data] if isinstance(data, str | os.PathLike) else data
-    if isinstance(many, Sequence) and all(isinstance(each, str | os.PathLike) for each in many):
-        return list(many)
-    return None
-
-
 def job_of(
     mast: object, reference: object, method: str | None, period: object, options: Given
 ) -> Given | None:
     """With absolute paths. None if a record is no file, as a frame is."""
     files = {"mast": mast, "reference": reference, "via": options.get("via")}
-    paths = {name: _listed_paths(data) for name, data in files.items() if data is not None}
+    paths = {name: paths_in(data) for name, data in files.items() if data is not None}
     if None in paths.values():
         return None
     own = Options.checked(**options).model_dump(exclude_defaults=True)
-    job = paths | {"method": method, "period": period} | own
+    job = paths | {"method": method, "period": period and period_text(period)} | own
     job = {name: value for name, value in job.items() if value not in (None, [])}
     return anchored(job)
 
@@ -87,8 +80,15 @@ def _is_as_written(path: Path) -> bool:
         return False
 
 
-def write_job(job: Given, folder: Path, stage: Path) -> None:
-    """In the stage of that folder. A file with someone's own comments or layout stays."""
+def name_in(folder: Path) -> str:
+    """For a run's file. One with someone's own comments or layout stays."""
+    return NAME if not (folder / NAME).exists() or _is_as_written(folder / NAME) else _OTHER_NAME
+
+
+def write_job(job: Given | None, folder: Path, stage: Path) -> None:
+    """In the stage of that folder. With no job, an earlier run's goes, as it would mislead."""
+    if job is None:
+        (stage.parent / name_in(folder)).unlink(missing_ok=True)
+        return
     text = job_text(with_paths(job, lambda path: _seen_from(folder, path)))
-    is_free = not (folder / NAME).exists() or _is_as_written(folder / NAME)
-    (stage / (NAME if is_free else _OTHER_NAME)).write_text(text, "utf-8")
+    (stage / name_in(folder)).write_text(text, "utf-8")

@@ -68,9 +68,7 @@ def coverage(reading: MastReading) -> Iterator[Chart]:
     yield chart
 
 
-def cycles(
-    record: WindSeries, long_term: list[list[float | None]] | None = None
-) -> Iterator[Chart]:
+def cycles(record: WindSeries, long_term: list[list[float | None]] | None) -> Iterator[Chart]:
     """`long_term` is the table of months by hours."""
     table = np.array(long_term if long_term else np.nan, float)
     months = Axis(names={month: calendar.month_abbr[month + 1][0] for month in range(12)})

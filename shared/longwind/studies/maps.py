@@ -20,7 +20,6 @@ from longwind.uncertainty.backtest import (
     random_errors,
     testable_lengths,
 )
-from longwind.uncertainty.persistence import LIFETIME_YEARS
 from longwind.wind.arrays import Floats, Ints, ratio
 from longwind.wind.period import EDGE_COVERAGE, Period
 from longwind.wind.steps import month_lengths, months_of
@@ -101,7 +100,7 @@ def _block(
 
 
 def climate_map(
-    archive: Archive, period: Period | None, workers: Workers, future_years: int = LIFETIME_YEARS
+    archive: Archive, period: Period | None, workers: Workers, future_years: int
 ) -> "xr.Dataset":
     """At each node and height, over whole years: as much of `MAPS` as the record allows."""
     import xarray as xr

@@ -87,7 +87,7 @@ def testable_lengths(years: int, future: int, longest: int = USUAL_PAST_YEARS) -
     return range(1, min(longest, years - future - FEWEST_WINDOWS + 1) + 1)
 
 
-def backtest(yearly: Floats, future: int, seed: int = 0) -> list[Backtest]:
+def backtest(yearly: Floats, future: int, seed: int) -> list[Backtest]:
     """Every length that one record can test. The standard error is as Liléo draws it, though the
     windows overlap, and `empirical` is Albers's standard uncertainty.
     """

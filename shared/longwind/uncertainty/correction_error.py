@@ -122,9 +122,7 @@ def unscaled_parts(
     )
 
 
-def error_parts(
-    evidence: Evidence, campaign: Months, period: Months, more_months: int = 0
-) -> Parts:
+def error_parts(evidence: Evidence, campaign: Months, period: Months, more_months: int) -> Parts:
     """Each part's standard deviation, in percent of the long-term mean speed."""
     unscaled = astuple(unscaled_parts(evidence, campaign, period, more_months))
     return Parts(*(float(a * b) for a, b in zip(astuple(FACTORS), unscaled, strict=True)))

@@ -38,7 +38,7 @@ class Years(NamedTuple):
 
 
 def site_iav_percent(
-    predicted: Floats, reference: Floats, explained: float, sensitivity: float = 1.0
+    predicted: Floats, reference: Floats, explained: float, sensitivity: float
 ) -> float:
     """The variability of the site's predicted yearly means, with what the fit does not explain.
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from longwind.errors import InputError
+from longwind.options import period_text
 from longwind.wind.arrays import Bools, Floats, Ints, Times
 from longwind.wind.seasons import against_usual
 from longwind.wind.series import WindSeries
@@ -33,9 +34,7 @@ class Period:
     @classmethod
     def parse(cls, text: str | int | Sequence[int], flag: str = "--period") -> "Period":
         """From `2001-2020`, `2010-07/2020-06`, one year, or a pair of years."""
-        if isinstance(text, tuple | list):
-            text = "-".join(map(str, text))
-        text = str(text).strip()
+        text = period_text(text).strip()
         first = length = 0
         if years := re.fullmatch(r"(\d{4})(?:\s*[-–/:]\s*(\d{4}))?", text):
             first = (int(years[1]) - 1970) * 12

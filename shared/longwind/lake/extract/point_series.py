@@ -1,6 +1,6 @@
 """A point's series from a lake."""
 
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from longwind.wind.steps import day_label
 from longwind.wind.vectors import direction_of, to_components
 
 Interpolation = Literal["bilinear", "nearest", "four"]
-INTERPOLATIONS = ("bilinear", "nearest", "four")
+INTERPOLATIONS = get_args(Interpolation)
 
 
 def bounds_of(period: str) -> tuple[np.datetime64, np.datetime64]:

@@ -75,7 +75,7 @@ class Surroundings:
     def preliminary(self) -> Ints:
         return union(preliminary_slots(each.catalog.segments) for each in self.archives)
 
-    def usual_slots(self, since: np.datetime64 | None = None) -> Ints:
+    def usual_slots(self, since: np.datetime64 | None) -> Ints:
         """A fetched place gives the usual years and any since a time, whatever else it holds, so
         that a result does not hang on what other sites have needed.
         """

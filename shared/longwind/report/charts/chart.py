@@ -81,8 +81,8 @@ class Chart:
         """A dashed line across the chart."""
         self._line(np.array([-1e99, 1e99]), self.y.take([y, y]), Key(words, colour, "dashed"), 1.2)
 
-    def upright(self, x: np.datetime64, colour: str = GREY) -> None:
-        self._line(self.x.take([x, x]), np.array([-1e99, 1e99]), Key("", colour, "dashed"), 1.2)
+    def upright(self, x: np.datetime64) -> None:
+        self._line(self.x.take([x, x]), np.array([-1e99, 1e99]), Key("", GREY, "dashed"), 1.2)
 
     def dots(
         self,

@@ -2,12 +2,11 @@
 
 import hashlib
 import os
-import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from longwind.disk import portable_name
+from longwind.disk import alike, portable_name
 
 # What systems, editors and unfinished downloads leave beside a file.
 _STARTS = (".", "~$", "__macosx", "thumbs.db", "desktop.ini")
@@ -23,11 +22,6 @@ def plain_path(key: str) -> str:
     return "/".join(map(portable_name, key.split("/")))
 
 
-def _alike(name: str) -> str:
-    """Windows and macOS take such names for one."""
-    return unicodedata.normalize("NFC", name).casefold()
-
-
 def is_free(root: Path, path: str) -> bool:
     """Whether a file may have this very path, on any system that the folder is copied to."""
     folder = root
@@ -37,7 +31,7 @@ def is_free(root: Path, path: str) -> bool:
         if not folder.is_dir() or folder.is_symlink():
             return False
         names = os.listdir(folder)  # noqa: PTH208  (a path for each of 10,000 would be slow)
-        if part not in names and _alike(part) in map(_alike, names):
+        if part not in names and alike(part) in map(alike, names):
             return False
         folder /= part
     return not folder.is_dir()

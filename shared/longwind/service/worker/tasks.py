@@ -16,6 +16,7 @@ from longwind.errors import InputError
 from longwind.jobs.progress import progress
 from longwind.measurements.mast import mast_of
 from longwind.options import FILE_OPTIONS, Given, Options
+from longwind.remembering import forget
 from longwind.report import job_file
 from longwind.report.folder import write_json_only
 from longwind.service.home import home
@@ -171,6 +172,7 @@ def _purge(job: Job, *_: Path) -> None:
     """The jobs go before their results, so that one still running removes its own."""
     team, site = job.team, job.request["site"]
     table.delete(site_key(team, site))
+    forget()
     forget_site(team, site)
     table.delete(watch_key(team, site))
     for record in (*jobs_of(team, site), *verdicts_of(team, site).values()):

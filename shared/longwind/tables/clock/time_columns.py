@@ -223,7 +223,7 @@ def _no_dates(table: Table, first: Column, flag: str | None) -> InputError:
     )
 
 
-def find_clock(table: Table, named: Sequence[str] | None = (), role: Role = Role.SITE) -> Clock:
+def find_clock(table: Table, named: Sequence[str] | None, role: Role = Role.SITE) -> Clock:
     """The table's time: a column of stamps (one in UTC first), of numbers, or several of parts.
 
     Only the `named` columns are looked at, or else those that the format names. They are None

@@ -230,7 +230,7 @@ def _padded(row: Row, size: int) -> Row:
     return [*row, *[""] * size][:size]
 
 
-def find_layout(lines: list[str], source: str, known: Header | None = None) -> Layout:
+def find_layout(lines: list[str], source: str, known: Header | None) -> Layout:
     """The layout, from the file's first lines and a sample of the rest after them."""
     head = _joined_quotes(lines)
     if not known and (legend := numbered_legend(head)):
