@@ -301,9 +301,22 @@ def with_twins_by_reference(job: Given) -> Given:
     return job | {name: by_reference(name, job[name], names) for name in twins}
 
 
+def texts_of(field: str, value: Any) -> list[str]:
+    """What follows an option's flag, each time that it is given."""
+    if not isinstance(value, dict):
+        return list(map(str, value if isinstance(value, tuple | list) else [value]))
+    if field not in TWINS:
+        return [f"{key}={each}" for key, each in value.items()]
+    return [
+        text if reference == OTHERS else f"{reference}:{text}"
+        for reference, own in value.items()
+        for text in texts_of(field, own)
+    ]
+
+
 def period_text(period: object) -> str:
     """As the flag has it, from that or from a pair of years."""
-    return "-".join(map(str, period if isinstance(period, tuple | list) else [period]))
+    return "-".join(texts_of("period", period))
 
 
 class SeedOptions(_Options):

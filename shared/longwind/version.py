@@ -1,3 +1,3 @@
 """The release, as results and archives cite it."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"

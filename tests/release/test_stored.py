@@ -4,6 +4,7 @@ after one correction of `tests.stacks.SITE`. Never remake it; add a zip for each
 
 import io
 import json
+import math
 import zipfile
 from pathlib import Path
 
@@ -11,12 +12,16 @@ import jsonschema_rs
 import pandas as pd
 import pytest
 
+import longwind
 from infra.local.stack import running
 from longwind import Client, InputError
 from longwind.documents.correction import Correction
 from longwind.documents.parts import from_json
 from longwind.documents.schema import json_schema
+from longwind.jobs.rerun import cited_files
 from longwind.report.text import correction_summary
+from tests.lake.fetch.test_history import NODE, steady
+from tests.lake.point_stores import node_factor
 from tests.release.surface import fields_of
 from tests.services import REFERENCE, SITE, Served
 from tests.stacks import stack_with_lake
@@ -78,8 +83,7 @@ def by_make_serve(folder):
 @pytest.mark.parametrize("opened", [by_make_serve, Served])
 def test_what_format_2_stored_in_a_folder_opens_with_its_rights_and_its_pins(tmp_path, opened):
     """service_2.zip is the folder of `make serve`, with the tokens that were made for it."""
-    zipfile.ZipFile(Path(__file__).with_name("service_2.zip")).extractall(tmp_path)
-    tokens = json.loads((tmp_path / "tokens.json").read_text())
+    tokens = json.loads((unpacked("service_2.zip", tmp_path) / "tokens.json").read_text())
     with opened(tmp_path) as stack:
         full, reader = (Client(stack.url, tokens[scope]) for scope in ("full", "read"))
         (site,) = reader.sites()
@@ -96,3 +100,61 @@ def test_what_format_2_stored_in_a_folder_opens_with_its_rights_and_its_pins(tmp
             reader.delete_site(site)
         again = full.result(full.wait(full.submit(site, report=False)))
         assert again["measured"]["plain_mean_speed"] == pytest.approx(SITE["speed"].mean())
+
+
+def unpacked(name, folder):
+    zipfile.ZipFile(Path(__file__).with_name(name)).extractall(folder)
+    return folder
+
+
+# SITE's mean over the period, with the 2% of the fixtures' table of adjustments.
+MENDED = 1.1 * 1.02 * REFERENCE["2012":]["speed"].mean()
+
+
+@pytest.mark.slow
+def test_the_folder_of_longwind_serve_opens_with_its_tokens_runs_and_pictures(tmp_path):
+    """serve_2.zip has a site with four attachments, an inspection, and a run that is named."""
+    folder, out = unpacked("serve_2.zip", tmp_path / "data"), tmp_path / "out"
+    token, read_token = ((folder / name).read_text() for name in ("token", "read-token"))
+    with Served(folder) as service:
+        full, reader = Client(service.url, token), Client(service.url, read_token)
+        (site,) = reader.sites()
+        (run,) = reader.history(site)
+        assert (site["name"], run["name"], run["pinned"]) == ("Hügel", "For the bank", True)
+        assert len(reader.files(site, "attachment")) == 4 and run["summary"]["run"] == 1
+        jsonschema_rs.validate(json_schema(), then := reader.result(run))
+        assert from_json(Correction, then).long_term.mean_speed == pytest.approx(MENDED, 0.02)
+        for job, file in ((run, "site.toml"), (f"{site['id']}-00000001", "record.bin")):
+            (kept,) = folder.glob(f"files/result/*/*/1/{file}")
+            assert (reader.download(job, out) / file).read_bytes() == kept.read_bytes()
+        assert json.loads((out / "preview.json").read_text("utf-8"))["format_version"] == 1
+        again = full.wait(full.submit(site, report=False))
+        assert again["summary"]["run"] == 2
+        assert full.result(again)["measured"]["flags"] == then["measured"]["flags"] != {}
+
+
+def test_a_stored_site_toml_gives_a_run_with_the_files_and_options_of_its_result(
+    tmp_path, longwind_cli
+):
+    """job_1.zip is a project's files, with the site.toml and the result.json of one run."""
+    result = unpacked("job_1.zip", tmp_path) / "result"
+    then = from_json(Correction, json.loads((result / "result.json").read_text("utf-8")))
+    code, out, err = longwind_cli("correct", "--config", result / "site.toml", "--json")
+    assert code == 0, err
+    now = from_json(Correction, json.loads(out))
+    for each in (then, now):
+        assert each.long_term.mean_speed == pytest.approx(MENDED, 0.02)
+    assert cited_files(now.provenance) == cited_files(then.provenance)
+    assert now.provenance.options == then.provenance.options
+
+
+def test_a_fetched_place_opens_with_its_history_and_its_displacement(tmp_path):
+    """history_2.zip is one tile of `steady("1981")`, above a displacement of 20 m."""
+    place = {"lake": unpacked("history_2.zip", tmp_path), "dataset": "merra2", **NODE}
+    truth = steady("1981")["speed"] * node_factor(**NODE)
+    found = longwind.study("variability", **place)
+    assert found["period"] == "1981-2025"
+    assert found["mean_speed"] == pytest.approx(truth[:"2025"].mean(), abs=0.01)
+    # The store's 10 m wind is 0.8 of that at 50 m, which is 30 m above the displacement.
+    higher = truth["2006":].mean() * (100 / 30) ** (math.log(1 / 0.8) / math.log(3))
+    assert longwind.extract(height=120, **place)["speed"].mean() == pytest.approx(higher, 0.003)

@@ -65,7 +65,7 @@ def _by_service(arguments: argparse.Namespace, options: Given) -> Json:
 def run(arguments: argparse.Namespace) -> Iterator[str]:
     flags.check_mast(arguments)
     options = flags.given(arguments, *flags.CORRECTION_GROUPS)
-    if options.get("export") and not (arguments.out or arguments.api):
+    if options.get("export") and not (arguments.out or arguments.api or arguments.config):
         raise InputError("--export writes files. Give their folder with --out.")
     result = (_by_service if arguments.api else _here)(arguments, options)
     if arguments.json:

@@ -8,7 +8,7 @@ from typing import Any
 
 from longwind.disk import paths_in
 from longwind.documents.parts import plain
-from longwind.options import PATH_KEYS, Given, Options, period_text
+from longwind.options import PATH_KEYS, Given, Options, period_text, texts_of
 
 FORMAT_VERSION = 1
 NAME = "site.toml"
@@ -59,8 +59,9 @@ def job_of(
 def job_text(job: Given) -> str:
     import tomli_w
 
-    if isinstance(parts := job.get("uncertainty"), dict):  # so that a line can be added below
-        job = job | {"uncertainty": [f"{name}={part}" for name, part in parts.items()]}
+    # With no [heading], a line can be added at the end.
+    tables = {name for name in job if isinstance(job[name], dict)} - {"reference_day_first"}
+    job = job | {name: texts_of(name, job[name]) for name in tables}
     return _HEAD + tomli_w.dumps(plain({"format_version": FORMAT_VERSION} | job))
 
 

@@ -5,12 +5,11 @@ from typing import Any
 
 from longwind.documents.provenance import Provenance, cited_archives
 from longwind.options import (
-    OTHERS,
-    TWINS,
     Given,
     Options,
     flag_of,
     quoted,
+    texts_of,
 )
 from longwind.report.job_file import NAME, with_paths
 
@@ -29,10 +28,6 @@ def _paths(names: Sequence[str]) -> dict[str, str]:
     }
 
 
-def _listed(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple) else [value]
-
-
 def _switch(name: str, is_on: bool) -> Iterator[str]:
     flag = flag_of(name)
     if name.endswith("day_first"):
@@ -41,24 +36,11 @@ def _switch(name: str, is_on: bool) -> Iterator[str]:
         yield flag if is_on else flag.replace("--", "--no-")
 
 
-def _texts(name: str, value: Any) -> list[str]:
-    """What follows the flag, each time that it is given."""
-    if not isinstance(value, dict):
-        return [str(each) for each in _listed(value)]
-    if name not in TWINS:
-        return [f"{key}={each}" for key, each in value.items()]
-    return [
-        str(each) if reference == OTHERS else f"{reference}:{each}"
-        for reference, own in value.items()
-        for each in _listed(own)
-    ]
-
-
 def _words(name: str, value: Any) -> Iterator[str]:
     if isinstance(value, bool):
         yield from _switch(name, value)
         return
-    for text in _texts(name, value):
+    for text in texts_of(name, value):
         # After a space, a value such as -5h would pass for a flag.
         yield flag_of(name) + ("=" if text.startswith("-") else " ") + quoted(text)
 
