@@ -72,5 +72,8 @@ def columns_of(lines: Lines, records: Bools, layout: Layout) -> dict[str, pd.Ser
     wanted = [i for i, name in enumerate(layout.names) if i == 0 or not lines.skips(name)]
     indices, rows = np.flatnonzero(records), max(1000, _PIECE_CELLS // len(layout.names))
     pieces = np.split(indices, range(rows, len(indices), rows))
-    with ThreadPoolExecutor(2) as pool:
+    pool = ThreadPoolExecutor(2)
+    try:
         return _gathered(pool.map(partial(_piece, lines, layout, wanted), pieces), len(indices))
+    finally:  # or a job that is stopped for its memory would go on to parse the rest
+        pool.shutdown(cancel_futures=True)
