@@ -1,15 +1,19 @@
 """The service: each function's cold start, warm time, peak memory and cost"""
 
 import argparse
+import compileall
 import json
 import os
 import re
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +41,7 @@ _PRICES = {
     "secretsmanager:": 5e-6,
 }
 _WARM_CALLS = 5
+_RELEASE_0_2_0 = "2b71658"
 
 Case = tuple[str, str, Callable[[], Any]]
 
@@ -54,8 +59,9 @@ def _request(path: str) -> Any:
 def _cases(stack: Stack, scratch: Path) -> Iterator[Case]:
     token, s3 = stack.tokens.create("bench"), stack.client("s3")
     client, point = Client(stack.url, token), f"lat={demo.LAT}&lon={demo.LON}"
-    site = client.create_site(lat=demo.LAT, lon=demo.LON)
-    client.upload(site, demo.MAST)
+    site, other = (client.create_site(lat=demo.LAT, lon=demo.LON) for _ in range(2))
+    for each in (site, other):
+        client.upload(each, demo.MAST)
     job = client.submit(site)
     yield "Authorizer", "a token", lambda: {"headers": {"authorization": f"Bearer {token}"}}
     yield "Api", "a job's status", lambda: _request(f"/v1/jobs/{job['id']}")
@@ -68,8 +74,10 @@ def _cases(stack: Stack, scratch: Path) -> Iterator[Case]:
     }
     yield "Intake", "a file", lambda: _messages({"Records": [{"s3": landed}]})
 
+    turns = cycle((site, other))  # so that the worker never has the files from its last job
+
     def correction(report: bool) -> Any:
-        name = client.submit(site, report=report)["id"]
+        name = client.submit(next(turns), report=report)["id"]
         return _messages({"job": ["team#bench", f"job#{name}"]})
 
     yield "Worker", "the demo mast", lambda: correction(True)
@@ -111,6 +119,20 @@ def _row(stack: Stack, name: str, words: str, make: Callable[[], Any]) -> list[s
     return [name, words, *times, f"{peak:.0f} of {memory}", calls.total(), f"{1000 * dollars:.4f}"]
 
 
+def _workers_of_0_2_0(folder: Path) -> Iterator[list[str]]:
+    """From that release's own form of this benchmark, if the checkout has its history."""
+    export = ["git", "-C", Path(__file__).parents[1], "archive", _RELEASE_0_2_0]
+    if (archive := subprocess.run(export, capture_output=True)).returncode:
+        return
+    subprocess.run(["tar", "x"], input=archive.stdout, cwd=folder, check=True)
+    compileall.compile_dir(folder, quiet=1)
+    own = os.environ | {"PYTHONPATH": f"{folder / 'shared'}{os.pathsep}{folder}"}
+    command = [sys.executable, "-m", "benchmarks", ".", "--only", "service"]
+    for line in subprocess.check_output(command, cwd=folder, env=own, text=True).splitlines():
+        if line.startswith("| Worker |"):
+            yield ["Worker of 0.2.0", *line.strip("| ").split(" | ")[1:]]
+
+
 def run(_: argparse.Namespace) -> None:
     with (
         tempfile.TemporaryDirectory() as scratch,
@@ -119,5 +141,7 @@ def run(_: argparse.Namespace) -> None:
         os.environ.update(aws_environment(stack.template.endpoint))
         demo.fill_demo_lake(stack.lake)
         rows = [_row(stack, *case) for case in _cases(stack, Path(scratch))]
+    with tempfile.TemporaryDirectory() as scratch:
+        rows += _workers_of_0_2_0(Path(scratch))
     header = ["Function", "Call", "Cold, s", "Warm, s", "Peak, MB", "AWS calls", "$ a thousand"]
     show("Each function in a process of its own, against moto", header, rows)

@@ -10,7 +10,7 @@ import longwind
 from longwind.documents.archives import Extraction, PointOrigin
 from longwind.documents.notices import Notice, noticed_first
 from longwind.documents.parts import from_json, to_json
-from longwind.documents.provenance import source_name
+from longwind.documents.provenance import cited_archives, source_name
 from longwind.documents.studies import StudyDocument
 from longwind.errors import InputError
 from longwind.jobs.progress import progress
@@ -65,6 +65,7 @@ def _watch(job: Job, result: longwind.Result, checked: Options, lake: Given) -> 
     if not lake or place.lat is None or place.lon is None:
         table.delete(watch_key(site.team, site.id))
         return
+    used = [each.partition("@")[0] for each in cited_archives(result.provenance)]
     table.replace(
         Watch(
             team=site.team,
@@ -74,7 +75,7 @@ def _watch(job: Job, result: longwind.Result, checked: Options, lake: Given) -> 
             datasets=checked.dataset,
             is_fetched="fetch" in lake,
             mast_end=datetime.datetime.fromisoformat(result.measured.end),
-            ends=ends_at(lake["lake"], checked.dataset, place.lat, place.lon),
+            ends=ends_at(lake["lake"], checked.dataset or used, place.lat, place.lon),
         )
     )
 
