@@ -13,6 +13,16 @@ _HEAD = """# The command line
 
 The exit code is 0 with a result, 2 for bad input, and 1 where a lake, a provider or the service
 fails. Messages go to standard error. With `--json`, standard output is one JSON document.
+
+`longwind correct --help` shows the options of a usual job, and `--help-all` every one.
+[A `site.toml`](config.md) can hold them.
+For the Tab key to complete them, put one line in your shell's settings:
+
+| Shell | File | Line |
+|---|---|---|
+| bash | `~/.bashrc` | `eval "$(longwind completion bash)"` |
+| zsh | `~/.zshrc`, after `compinit` | `eval "$(longwind completion zsh)"` |
+| fish | `~/.config/fish/config.fish` | `longwind completion fish \\| source` |
 """
 _OWN_GROUPS = ("positional arguments", "options")
 
@@ -57,7 +67,7 @@ def page() -> str:
         "",
         "## Options",
         "",
-        "In Python, in a table of sites and in the API, write `_` for `-`.",
+        "In Python, in a table of sites, in a `site.toml` and in the API, write `_` for `-`.",
     ]
     for title, actions in shared.items():
         lines += ["", f"### {title.partition(' (')[0]}", *_table(actions)]

@@ -82,6 +82,8 @@ def test_a_pages_examples_run_and_print_what_it_shows(
     for kind, text in examples_in(page):
         if kind == "csv":
             Path("sites.csv").write_text(text)
+        elif kind == "toml":
+            Path("site.toml").write_text(text)
         elif kind == "python":
             exec(text, {})
         elif kind == "text":
