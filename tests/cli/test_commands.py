@@ -69,6 +69,8 @@ def test_the_summary_says_which_columns_were_taken(files, longwind_cli):
         ),
         ("mast.csv --reference b.csv --lat 95 --lon 0", "--lat 95"),
         ("mast.csv --reference b.csv --out b.csv", "Cannot write in b.csv"),
+        ("mast.csv --hubheight 100", "Did you mean --hub-height?"),
+        ("result/site.toml", "give it after --config"),
         ("mast.csv --lake nowhere", "needs the site's position"),
         ("mast.csv --lake nowhere --lat 1 --lon 2", "has no datasets"),
     ],

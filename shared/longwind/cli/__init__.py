@@ -50,7 +50,20 @@ def parser_for(argv: Sequence[str]) -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if name in argv[:1]:
             import_module(f"longwind.cli.{name}").declare(command)
+        command.set_defaults(parser=command)
     return parser
+
+
+def _parsed(argv: Sequence[str]) -> argparse.Namespace:
+    arguments, unknown = (parser := parser_for(argv)).parse_known_args(argv)
+    if unknown:
+        from difflib import get_close_matches
+
+        flags = [flag for each in arguments.parser._actions for flag in each.option_strings]
+        near = get_close_matches(unknown[0].partition("=")[0], flags, 1, 0.8)
+        mend = f"Did you mean {near[0]}?" if near else f"See {arguments.parser.prog} --help."
+        parser.exit(2, f"longwind: unrecognized arguments: {' '.join(unknown)}. {mend}\n")
+    return arguments
 
 
 def _start_lightly() -> None:
@@ -94,7 +107,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if "_ARGCOMPLETE" in os.environ:
             _complete()
     set_encoding()
-    arguments = parser_for(argv).parse_args(argv or ["--help"])
+    arguments = _parsed(argv or ["--help"])
     WATCHER.set(progress_bar)
     show_log()
     try:

@@ -114,6 +114,8 @@ def add_mast(parser: argparse.ArgumentParser) -> None:
 def check_mast(arguments: argparse.Namespace) -> None:
     if not arguments.mast:
         raise InputError("Give the mast's files, ahead of any flag; or a --config with `mast`.")
+    if (first := arguments.mast[0]).suffix == ".toml":
+        raise InputError(f"{first} is no mast's file. If it is a job, give it after --config.")
 
 
 def add_config(parser: argparse.ArgumentParser, *unheeded: str) -> None:

@@ -37,6 +37,7 @@ def seasons_cautions(pairs: Pairs) -> Iterator[Notice]:
         )
     if (missed := np.flatnonzero(by_calendar < 0.3)).size:
         names = ", ".join(calendar.month_abbr[month + 1] for month in missed.tolist())
+        names = "most of every month" if missed.size == 12 else names
         yield notice(
             "seasons-missed",
             f"The campaign is a part year that misses {names}, so those seasons are extrapolated.",

@@ -237,8 +237,8 @@ def load_inputs(
     if options.asks_for_lake or (reference is None and needs_reference):
         if position is None:
             raise InputError(
-                "A lake needs the site's position. Give --lat and --lon, or give only "
-                "--reference files."
+                "Finding the reanalysis needs the site's position. Give --lat and --lon, or give "
+                "only --reference files."
             )
         from longwind.inputs.lake_references import lake_references
 
