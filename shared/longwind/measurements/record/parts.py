@@ -31,7 +31,7 @@ class _Timed:
     station: Station
 
 
-def keep_rows(channels: list[Channel], kept: Bools) -> None:
+def _keep_rows(channels: list[Channel], kept: Bools) -> None:
     """In place, one at a time, so that a large record is not held twice."""
     for index in range(0 if kept.all() else len(channels)):
         channels[index] = replace(channels[index], values=channels[index].values[kept])
@@ -97,7 +97,7 @@ def _part(
         notices.append(notice("stamps-unreadable", f"{problem}, and were left out."))
     if selection.is_typical_year(clock.seconds[has_time]):
         raise typical_year.refusal(table.source)
-    keep_rows(channels, has_time)
+    _keep_rows(channels, has_time)
     offsets = None if clock.offsets is None else clock.offsets[has_time]
     if stays := stays_of(table, clock.seconds):
         station = station.over(Station(lat=stays[0][1][0], lon=stays[0][1][1]))

@@ -15,7 +15,7 @@ from longwind.measurements.record.as_meant import (
     with_adjustment,
 )
 from longwind.measurements.record.channels import Channel
-from longwind.measurements.record.parts import keep_rows, parts_of
+from longwind.measurements.record.parts import parts_of
 from longwind.measurements.record.places import Move, moves_of
 from longwind.measurements.record.points import Part, joined_channels
 from longwind.options import ReadOptions, Role
@@ -116,28 +116,57 @@ def _without_strays(stamps: Floats, name: str, notices: list[Notice]) -> Floats:
     return stamps
 
 
-def _first_of_each(values: Floats, row: Ints, size: int) -> tuple[Floats, Ints]:
-    """Each row's first value that is not missing, and the rows where another differs from it."""
-    merged = np.full(size, np.nan)
-    if len(row) == size:  # no stamp comes twice
-        merged[row] = values
-        return merged, row[:0]
-    known = np.flatnonzero(~np.isnan(values))
-    rows, first = np.unique(row[known], return_index=True)
-    merged[rows] = values[known[first]]
-    differs = ~np.isclose(values[known], merged[row[known]], rtol=0, atol=0.051)
-    return merged, row[known][differs]
+@dataclass(frozen=True)
+class _Timeline:
+    """The distinct times. Rows count through all the parts in turn."""
+
+    time: Times
+    logger_seconds: Floats
+    step: Step
+    first: Ints  # the first row that has each time
+    repeats: Ints  # the other rows that have one
+    repeated: Ints  # which time each of those has
 
 
-def _merge(
-    channels: list[Channel], row: Ints, time: Times, name: str, notices: list[Notice]
-) -> None:
-    """Sort the channels by time, with one value for each. In place, as `keep_rows`."""
-    if len(row) == len(time) and (np.diff(row) > 0).all():
+def _timeline(parts: list[Part], name: str, role: Role, notices: list[Notice]) -> _Timeline:
+    stamps = _without_strays(np.concatenate(_utc(parts, role, notices)), name, notices)
+    kept = np.flatnonzero(np.isfinite(stamps))
+    if len(distinct := np.unique(stamps[kept])) < 2:
+        raise InputError(f"{name} holds only one time. Give a record of at least two.")
+    before = np.concatenate(
+        [np.full(len(p.seconds), _SHARE_BEFORE_STAMP[p.station.stamps]) for p in parts]
+    )
+    step = infer_step(_as_times(distinct))
+    if step.seconds > MONTH:
+        raise InputError(
+            f"{name}: the records are {step.label}s apart. Give monthly means or finer."
+        )
+    starts = _period_starts(stamps[kept], before[kept], step)
+    time, first, place = np.unique(_as_times(starts), return_index=True, return_inverse=True)
+    logger_seconds = np.concatenate([part.seconds for part in parts])[kept[first]]
+    step = infer_step(time) if len(time) > 1 else step
+    again = np.delete(np.arange(len(kept)), first)
+    return _Timeline(time, logger_seconds, step, kept[first], kept[again], place[again])
+
+
+def _first_of_each(values: Floats, timeline: _Timeline) -> tuple[Floats, Ints]:
+    """Each time's first value that is not missing, and the times where another differs from it."""
+    merged, others = values[timeline.first], values[timeline.repeats]
+    places, others = timeline.repeated[~np.isnan(others)], others[~np.isnan(others)]
+    own, earliest = np.unique(places, return_index=True)
+    merged[own] = np.where(np.isnan(merged[own]), others[earliest], merged[own])
+    return merged, places[~np.isclose(others, merged[places], rtol=0, atol=0.051)]
+
+
+def _merge(channels: list[Channel], timeline: _Timeline, name: str, notices: list[Notice]) -> None:
+    """Sort the channels by time, with one value for each. In place, one at a time, so that a large
+    record is not held twice.
+    """
+    time, conflicts = timeline.time, timeline.repeated[:0]
+    if len(time) == len(channels[0].values) and (np.diff(timeline.first) > 0).all():
         return
-    conflicts = row[:0]
     for index in range(len(channels)):
-        values, differing = _first_of_each(channels[index].values, row, len(time))
+        values, differing = _first_of_each(channels[index].values, timeline)
         channels[index] = replace(channels[index], values=values)
         conflicts = np.union1d(conflicts, differing)
     if len(conflicts) > max(100, 0.5 * len(time)):
@@ -177,6 +206,8 @@ def build_record(
     parts.sort(key=lambda part: (part.seconds.min(), part.source))
     columns = list(dict.fromkeys(column.name for table in tables for column in table.columns))
     moves = moves_of(parts, "position" in options.keep or options.role is Role.REFERENCE)
+    # Before the channels are joined, since its working arrays take as much room as ten of them.
+    timeline = _timeline(parts, name, options.role, notices)
     named = {folded(each) for each in (options.speed, options.direction) if each}
     channels, speed_flag = joined_channels(parts, named), options.role.flag("speed")
     if options.speed is None and not any(each.sensor.kind == "speed" for each in channels):
@@ -186,25 +217,9 @@ def build_record(
             f"{speed_flag} {options.speed}: there is no such column. There are: {listed(columns)}."
         )
 
-    stamps = _without_strays(np.concatenate(_utc(parts, options.role, notices)), name, notices)
-    kept = np.isfinite(stamps)
-    if len(distinct := np.unique(stamps[kept])) < 2:
-        raise InputError(f"{name} holds only one time. Give a record of at least two.")
-    before = np.concatenate(
-        [np.full(len(p.seconds), _SHARE_BEFORE_STAMP[p.station.stamps]) for p in parts]
-    )
-    step = infer_step(_as_times(distinct))
-    if step.seconds > MONTH:
-        raise InputError(
-            f"{name}: the records are {step.label}s apart. Give monthly means or finer."
-        )
-    starts = _period_starts(stamps[kept], before[kept], step)
-    time, first, row = np.unique(_as_times(starts), return_index=True, return_inverse=True)
-    keep_rows(channels, kept)
     station = reduce(Station.over, (part.station for part in parts))
-    logger_seconds = np.concatenate([part.seconds for part in parts])[kept][first]
-    _merge(channels, row, time, name, notices)
-    step = infer_step(time) if len(time) > 1 else step
+    _merge(channels, timeline, name, notices)
+    step, logger_seconds = timeline.step, timeline.logger_seconds
     if station.step_seconds and step.seconds < 2 * station.step_seconds:
         step = Step(station.step_seconds)
     channels, inferred = in_their_units(channels, name, options)
@@ -217,7 +232,7 @@ def build_record(
         inferred.append(notice("calibration-applied", words))
     return Record(
         name=name,
-        time=time,
+        time=timeline.time,
         logger_seconds=logger_seconds,
         step=step,
         channels=channels,
