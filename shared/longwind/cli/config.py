@@ -7,16 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from longwind.errors import InputError
-from longwind.options import (
-    ARGUMENTS,
-    JOB_KEYS,
-    LISTS_OF_FILES,
-    TWINS,
-    Given,
-    Options,
-    period_text,
-    with_twins_by_reference,
-)
+from longwind.job_texts import ARGUMENTS, JOB_KEYS, period_text, with_twins_by_reference
+from longwind.options import LISTS_OF_FILES, TWINS, Given, Options
 from longwind.report.job_file import FORMAT_VERSION, located, with_paths
 
 

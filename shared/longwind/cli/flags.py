@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from longwind import options
 from longwind.errors import InputError
+from longwind.job_texts import with_twins_by_reference
 from longwind.methods import METHODS
 
 INPUT_GROUPS = (
@@ -100,7 +101,7 @@ def add_options(parser: argparse.ArgumentParser, *groups: type[BaseModel]) -> No
 def given(arguments: argparse.Namespace, *groups: type[BaseModel]) -> options.Given:
     """The options that the user gave."""
     names = {name for model in groups for name in model.model_fields}
-    values = options.with_twins_by_reference(vars(arguments))
+    values = with_twins_by_reference(vars(arguments))
     return {name: value for name, value in values.items() if name in names}
 
 

@@ -14,7 +14,8 @@ from longwind.client.http import Connection
 from longwind.disk import Paths
 from longwind.documents.parts import Json
 from longwind.errors import InputError, StorageError
-from longwind.options import ARGUMENTS, FILE_OPTIONS, LISTS_OF_FILES, Options, period_text
+from longwind.job_texts import ARGUMENTS, period_text
+from longwind.options import FILE_OPTIONS, LISTS_OF_FILES, Options
 from longwind.studies import check_studies
 from longwind.workers import watched
 

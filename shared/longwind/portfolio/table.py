@@ -16,14 +16,8 @@ import pandas as pd
 from longwind.disk import alike
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
-from longwind.options import (
-    JOB_KEYS,
-    PATH_KEYS,
-    TWINS,
-    Given,
-    Options,
-    with_twins_by_reference,
-)
+from longwind.job_texts import JOB_KEYS, PATH_KEYS, with_twins_by_reference
+from longwind.options import TWINS, Given, Options
 from longwind.report.job_file import located
 from longwind.tables.files import open_source
 from longwind.tables.formats import read_text

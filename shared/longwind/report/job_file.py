@@ -8,7 +8,8 @@ from typing import Any
 
 from longwind.disk import paths_in
 from longwind.documents.parts import plain
-from longwind.options import PATH_KEYS, Given, Options, period_text, texts_of
+from longwind.job_texts import PATH_KEYS, period_text, texts_of
+from longwind.options import Given, Options
 
 FORMAT_VERSION = 1
 NAME = "site.toml"

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from longwind.errors import InputError
-from longwind.options import period_text
+from longwind.job_texts import period_text
 from longwind.wind.arrays import Bools, Floats, Ints, Times
 from longwind.wind.seasons import against_usual
 from longwind.wind.series import WindSeries

@@ -4,13 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from longwind.documents.provenance import Provenance, cited_archives
-from longwind.options import (
-    Given,
-    Options,
-    flag_of,
-    quoted,
-    texts_of,
-)
+from longwind.job_texts import texts_of
+from longwind.options import Given, Options, flag_of, quoted
 from longwind.report.job_file import NAME, with_paths
 
 # A longer list of mast files is given as the folder that holds them.
