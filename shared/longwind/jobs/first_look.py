@@ -35,7 +35,8 @@ def _on_the_sites_clock(series: WindSeries, campaign: Campaign) -> WindSeries:
 
 
 def _one_of_each_source(inputs: Inputs, names: list[str]) -> dict[str, WindSeries]:
-    return {name: inputs.references[name].series for name in inputs.one_of_each_source(names)}
+    first = inputs.one_of_each_source(names)
+    return {inputs.source_of[name]: inputs.references[name].series for name in first}
 
 
 def _beside(campaign: Campaign) -> Beside:
