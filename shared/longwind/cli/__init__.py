@@ -59,7 +59,7 @@ def _parsed(argv: Sequence[str]) -> argparse.Namespace:
     if unknown:
         from difflib import get_close_matches
 
-        flags = [flag for each in arguments.parser._actions for flag in each.option_strings]
+        flags = arguments.parser._option_string_actions
         near = get_close_matches(unknown[0].partition("=")[0], flags, 1, 0.8)
         mend = f"Did you mean {near[0]}?" if near else f"See {arguments.parser.prog} --help."
         parser.exit(2, f"longwind: unrecognized arguments: {' '.join(unknown)}. {mend}\n")

@@ -80,6 +80,7 @@ def read_config(path: Path) -> Given:
 def apply_config(arguments: argparse.Namespace) -> None:
     """A command takes the keys that it has flags for, so that one file serves them all."""
     given: dict[str, Any] = vars(arguments)
+    keys = {each.dest for each in arguments.parser._actions} - arguments.unheeded
     for key, value in read_config(arguments.config).items():
-        if key in arguments.config_keys and given.get(key) in (None, []):
+        if key in keys and given.get(key) in (None, []):
             given[key] = value

@@ -120,12 +120,11 @@ def check_mast(arguments: argparse.Namespace) -> None:
 
 
 def add_config(parser: argparse.ArgumentParser, *unheeded: str) -> None:
-    """After the flags that the file may stand for."""
-    keys = {each.dest for each in parser._actions} - set(unheeded)
+    """`unheeded` are the file's keys whose flags mean something else to this command."""
     parser.add_argument(
         "--config", type=Path, metavar="FILE", help="a site.toml of files and options; flags win"
     )
-    parser.set_defaults(config_keys=keys)
+    parser.set_defaults(unheeded=set(unheeded))
 
 
 def add_method(parser: argparse.ArgumentParser) -> None:

@@ -10,7 +10,7 @@ class _Help(argparse.Action):
 
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
         if self.const is not None:
-            shown = {name: each for each in parser._actions for name in each.option_strings}
+            shown = parser._option_string_actions
             own = [each for each in parser._actions if not each.option_strings]
             parser = argparse.ArgumentParser(
                 parser.prog,

@@ -143,10 +143,11 @@ def _timeline(parts: list[Part], name: str, role: Role, notices: list[Notice]) -
         )
     starts = _period_starts(stamps[kept], before[kept], step)
     time, first, place = np.unique(_as_times(starts), return_index=True, return_inverse=True)
-    logger_seconds = np.concatenate([part.seconds for part in parts])[kept[first]]
+    rows = kept[first]
+    logger_seconds = np.concatenate([part.seconds for part in parts])[rows]
     step = infer_step(time) if len(time) > 1 else step
     again = np.delete(np.arange(len(kept)), first)
-    return _Timeline(time, logger_seconds, step, kept[first], kept[again], place[again])
+    return _Timeline(time, logger_seconds, step, rows, kept[again], place[again])
 
 
 def _first_of_each(values: Floats, timeline: _Timeline) -> tuple[Floats, Ints]:
