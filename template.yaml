@@ -111,7 +111,7 @@ Resources:
 
   SiteBucket:
     Type: AWS::S3::Bucket
-    DeletionPolicy: Retain
+    DeletionPolicy: RetainExceptOnCreate
     UpdateReplacePolicy: Retain
     DependsOn: IntakeQueuePolicy
     Properties:
@@ -156,7 +156,7 @@ Resources:
 
   LakeBucket:
     Type: AWS::S3::Bucket
-    DeletionPolicy: Retain
+    DeletionPolicy: RetainExceptOnCreate
     UpdateReplacePolicy: Retain
     Properties:
       BucketEncryption:
@@ -190,7 +190,7 @@ Resources:
 
   RecordTable:
     Type: AWS::DynamoDB::Table
-    DeletionPolicy: Retain
+    DeletionPolicy: RetainExceptOnCreate
     UpdateReplacePolicy: Retain
     Properties:
       BillingMode: PAY_PER_REQUEST
@@ -214,7 +214,7 @@ Resources:
   # Apart from the records, so that no function can make a token.
   TokenTable:
     Type: AWS::DynamoDB::Table
-    DeletionPolicy: Retain
+    DeletionPolicy: RetainExceptOnCreate
     UpdateReplacePolicy: Retain
     Properties:
       BillingMode: PAY_PER_REQUEST
@@ -225,7 +225,7 @@ Resources:
   ProviderSecret:
     Type: AWS::SecretsManager::Secret
     Properties:
-      Description: ECMWF_DATASTORES_KEY and EARTHDATA_TOKEN, as a JSON object
+      Description: CDSAPI_KEY or ECMWF_DATASTORES_KEY, and EARTHDATA_TOKEN, as a JSON object
       SecretString: "{}"
 
   # Queues. A message stays hidden for six times its function's timeout, as AWS advises.

@@ -1,7 +1,10 @@
 """Paths, and writing files so that they last, on Windows too."""
 
+import errno
+import hashlib
 import os
 import re
+import shutil
 import sys
 import time
 import unicodedata
@@ -10,11 +13,14 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
+from longwind.errors import DiskFullError
+
 T = TypeVar("T")
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 IS_WINDOWS = sys.platform == "win32"
 _PATIENCE_SECONDS = 3.0
+_FULL_BYTES = 65_536  # a disk with less room is full
 _FORBIDDEN = re.compile(r'[\x00-\x1f<>:"/\\|?*]|[. ]$')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
 
@@ -38,6 +44,42 @@ def patiently(act: Callable[[], T]) -> T:
         except PermissionError:
             time.sleep(0.02)
     return act()
+
+
+def read_if_there(path: Path) -> bytes | None:
+    try:
+        return path.read_bytes() if path.is_file() else None
+    except OSError:
+        return None
+
+
+def sha256_of(path: Path) -> str | None:
+    """Return the file's SHA-256, or None if it cannot be read."""
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None
+
+
+def is_disk_full(error: BaseException | None) -> bool:
+    """Return whether a full disk caused this error, or one that led to it."""
+    while error is not None:
+        has_no_room = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
+        if has_no_room or isinstance(error, DiskFullError):
+            return True
+        error = error.__cause__ or error.__context__
+    return False
+
+
+def disk_full_error(place: str | Path) -> DiskFullError:
+    return DiskFullError(f"The disk that holds {place} is full. Make room on it, and try again.")
+
+
+def check_disk_full(error: Exception, folder: Path) -> None:
+    """Raise DiskFullError if that is why a write failed. The NetCDF library does not say why."""
+    if is_disk_full(error) or (folder.is_dir() and shutil.disk_usage(folder).free < _FULL_BYTES):
+        raise disk_full_error(folder) from error
 
 
 def sync(path: Path) -> None:

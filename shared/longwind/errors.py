@@ -11,3 +11,7 @@ class StorageError(RuntimeError):
 
 class ProviderError(StorageError):
     """A provider of reanalysis has failed, and the lake has no copy to use."""
+
+
+class DiskFullError(StorageError):
+    """A disk has no room left."""

@@ -74,6 +74,7 @@ _BudgetPart = Annotated[
 ]
 # The key that stands for every reference that has no value of its own.
 OTHERS = "*"
+MAX_REFERENCES = 100
 # What the mast of --via is called among the references.
 VIA = "via"
 
@@ -272,6 +273,14 @@ class ReferenceOptions(_Options):
 
 # The options that can differ for each reference.
 TWINS = tuple(name for name in ReferenceOptions.model_fields if name != "reference_quantity")
+
+
+def check_reference_count(count: int) -> None:
+    if count > MAX_REFERENCES:
+        raise InputError(
+            f"There are {count:,} references, and the limit is {MAX_REFERENCES}. Each path is one "
+            "reference, so give a folder for a series that comes in many files."
+        )
 
 
 def reference_name(path: str | os.PathLike[str]) -> str:

@@ -2,25 +2,19 @@
 their files. Each kind of thing is kept once, so this holds no more than one job's inputs.
 """
 
-import hashlib
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, TypeVar
 
+from longwind.disk import sha256_of
+from longwind.outputs.listing import input_files
+
 T = TypeVar("T")
 # By its kind, each thing and what it was made from.
 Memory = dict[Hashable, tuple[object, Any]]
 _MEMORY: ContextVar[Memory | None] = ContextVar("memory", default=None)
-
-
-def sha256_of(path: Path) -> str | None:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError:  # the reader will say why
-        return None
 
 
 def content_of(value: Any) -> Any:
@@ -31,7 +25,7 @@ def content_of(value: Any) -> Any:
         return {name: content_of(each) for name, each in value.items()}
     if not isinstance(value, Path):
         return value
-    files = sorted(filter(Path.is_file, value.rglob("*"))) if value.is_dir() else [value]
+    files = [each.path for each in input_files([value])]
     return {file.relative_to(value.parent).as_posix(): sha256_of(file) for file in files}
 
 

@@ -46,7 +46,9 @@ def test_what_holds_users_data_is_private_recoverable_and_outlives_the_stack():
     buckets, tables = of_type("S3::Bucket"), of_type("DynamoDB::Table")
     assert len(buckets) == len(tables) == 2
     for each in (buckets | tables).values():
-        assert each["DeletionPolicy"] == each["UpdateReplacePolicy"] == "Retain"
+        # A first deployment that fails then takes them with it.
+        assert each["DeletionPolicy"] == "RetainExceptOnCreate"
+        assert each["UpdateReplacePolicy"] == "Retain"
     for bucket in (each["Properties"] for each in buckets.values()):
         assert list(bucket["PublicAccessBlockConfiguration"].values()) == [True] * 4
         assert bucket["VersioningConfiguration"]["Status"] == "Enabled"

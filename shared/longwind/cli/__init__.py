@@ -14,7 +14,8 @@ from importlib import import_module
 
 from longwind.cli.progress import printable, progress_bar, show_log
 from longwind.cli.shell import expand_paths, set_encoding
-from longwind.errors import InputError, StorageError
+from longwind.disk import disk_full_error, is_disk_full
+from longwind.errors import DiskFullError, InputError, StorageError
 from longwind.memory import reuse_freed_memory
 from longwind.version import __version__
 from longwind.workers import WATCHER
@@ -118,7 +119,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         for line in arguments.run(arguments):
             if not _printed(line):
                 break
-    except (InputError, StorageError) as error:
+    except (InputError, StorageError, OSError) as error:
+        if is_disk_full(error) and not isinstance(error, DiskFullError):
+            error = disk_full_error("the temporary files or the output")
+        if isinstance(error, OSError):
+            raise
         print(f"longwind: {printable(str(error))}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:

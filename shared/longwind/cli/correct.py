@@ -5,15 +5,16 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-import longwind
 from longwind.cli import flags
 from longwind.cli.short_help import shorten
 from longwind.documents.correction import Correction
 from longwind.documents.parts import Json, from_json, to_json
 from longwind.errors import InputError
 from longwind.options import Given
-from longwind.report.folder import json_text, staged
-from longwind.report.job_file import job_of, write_job
+from longwind.outputs.folder import OutputFolder
+from longwind.outputs.kinds import CORRECTION
+from longwind.report import job_file
+from longwind.report.folder import json_text, write_downloads
 from longwind.report.text import correction_summary
 
 _USUAL = (
@@ -36,29 +37,31 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=run)
 
 
-def _here(arguments: argparse.Namespace, options: Given) -> Correction:
+def _here(arguments: argparse.Namespace, options: Given, output: OutputFolder | None) -> Correction:
     from longwind.jobs.correct import correct
+    from longwind.jobs.result import save_result
 
     if arguments.site:
         raise InputError("--site names a site of the service. Give its --api too.")
     method = arguments.method or "auto"
     result = correct(arguments.mast, arguments.reference, method, arguments.period, **options)
-    if arguments.out:
-        longwind.write_results(result, arguments.out)
+    if output:
+        save_result(result, output)
     return result
 
 
-def _by_service(arguments: argparse.Namespace, options: Given) -> Json:
+def _by_service(arguments: argparse.Namespace, options: Given, output: OutputFolder | None) -> Json:
     from longwind.client import Client
 
     client = Client(arguments.api)
     asked = arguments.mast, arguments.reference, arguments.method, arguments.period
     job = client.correct(*asked, site=arguments.site, **options)
     print(f"The service keeps this as site {job['site']}, job {job['id']}.", file=sys.stderr)
-    if arguments.out:
-        client.download(job, arguments.out)
-        with staged(arguments.out) as stage:  # with the files where they are on this machine
-            write_job(job_of(*asked, options), arguments.out, stage)
+    if output:
+        files = client.outputs(job)
+        if local_job := job_file.job_of(*asked, options):  # with this machine's paths
+            files[job_file.NAME] = job_file.job_bytes(local_job, output.path)
+        write_downloads(files, output)
     return client.result(job)
 
 
@@ -67,7 +70,8 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     options = flags.given(arguments, *flags.CORRECTION_GROUPS)
     if options.get("export") and not (arguments.out or arguments.api or arguments.config):
         raise InputError("--export writes files. Give their folder with --out.")
-    result = (_by_service if arguments.api else _here)(arguments, options)
+    output = flags.checked_output(arguments, CORRECTION)
+    result = (_by_service if arguments.api else _here)(arguments, options, output)
     if arguments.json:
         document = result if isinstance(result, dict) else to_json(result, Correction)
         yield json_text(document).rstrip()

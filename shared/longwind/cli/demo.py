@@ -4,6 +4,9 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
+from longwind.outputs.folder import OutputFolder
+from longwind.outputs.kinds import CORRECTION
+
 
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -21,6 +24,7 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     from longwind.jobs.result import write_results
     from longwind.report.text import correction_summary
 
+    OutputFolder(arguments.out, CORRECTION).check()
     result = correct_demo_mast(arguments.out)
     report = write_results(result, arguments.out)
     yield from correction_summary(result)

@@ -8,6 +8,8 @@ import longwind
 from longwind.cli import flags
 from longwind.documents.archives import PointOrigin
 from longwind.documents.parts import from_json
+from longwind.outputs.folder import OutputFolder
+from longwind.outputs.kinds import extraction
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -37,10 +39,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
-    from longwind.report.folder import staged
     from longwind.report.series_files import write_extracted
     from longwind.report.text import bullets, notice_lines
 
+    out = arguments.out
+    output = OutputFolder(out.parent, extraction(out.name))
+    output.check()
     names = ("dataset", "lat", "lon", "height", "period", "interpolation", "pressure")
     point = {name: getattr(arguments, name) for name in names}
     if arguments.api:
@@ -49,8 +53,8 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
         frame = longwind.extract(
             arguments.lake, **point, fetch=arguments.fetch, offline=arguments.offline
         )
-    about, out = from_json(PointOrigin, frame.attrs), arguments.out
-    with staged(out.parent) as stage:
+    about = from_json(PointOrigin, frame.attrs)
+    with output.writing() as stage:
         title = write_extracted(frame, stage / out.name)
     yield (
         f"Wrote {len(frame):,} records of {title} and {about.height_m:g} m to {out}. "

@@ -12,6 +12,9 @@ from longwind import options
 from longwind.errors import InputError
 from longwind.job_texts import with_twins_by_reference
 from longwind.methods import METHODS
+from longwind.outputs.folder import OutputFolder
+from longwind.outputs.kinds import EXPORTS, Kind
+from longwind.report.job_file import input_paths
 
 INPUT_GROUPS = (
     options.LakeOptions,
@@ -103,6 +106,17 @@ def given(arguments: argparse.Namespace, *groups: type[BaseModel]) -> options.Gi
     names = {name for model in groups for name in model.model_fields}
     values = with_twins_by_reference(vars(arguments))
     return {name: value for name, value in values.items() if name in names}
+
+
+def checked_output(arguments: argparse.Namespace, kind: Kind) -> OutputFolder | None:
+    """Return the folder of --out, once no file is found to be in the job's way."""
+    if arguments.out is None:
+        return None
+    job = with_twins_by_reference(vars(arguments))
+    config = [arguments.config] if arguments.config else []
+    output = OutputFolder(arguments.out, kind, [*input_paths(job), *config])
+    output.check(patterns=[EXPORTS[name] for name in job.get("export", ()) if name in EXPORTS])
+    return output
 
 
 def add_mast(parser: argparse.ArgumentParser) -> None:

@@ -8,6 +8,7 @@ from longwind.cli import flags
 from longwind.cli.short_help import shorten
 from longwind.documents.parts import to_json
 from longwind.options import ReadOptions
+from longwind.outputs.kinds import INSPECTION
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -27,10 +28,12 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
 
     flags.check_mast(arguments)
     options = ReadOptions.checked(**flags.given(arguments, ReadOptions))
+    output = flags.checked_output(arguments, INSPECTION)
     read = read_files(arguments.mast, options)
     document = read.inspection()
-    if arguments.out:
-        write_inspection(document, read.series, arguments.out)
+    if output:
+        with output.writing() as stage:
+            write_inspection(document, read.series, stage)
     yield from (
         [json_text(to_json(document)).rstrip()] if arguments.json else inspection_summary(document)
     )

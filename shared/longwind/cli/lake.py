@@ -31,7 +31,9 @@ from longwind.lake.storage.compaction import compact
 from longwind.lake.storage.places import datasets_in, open_catalog, open_places, places_of
 from longwind.lake.storage.store import Store
 from longwind.options import LakeOptions, ReadOptions, SiteOptions, StudyOptions
-from longwind.report.folder import json_text, staged
+from longwind.outputs.folder import OutputFolder
+from longwind.outputs.kinds import Kind
+from longwind.report.folder import json_text
 from longwind.report.lake_text import archive_lines, listing_lines
 from longwind.report.text import bullets
 from longwind.studies.maps import climate_map
@@ -288,11 +290,14 @@ def _map(arguments: Arguments) -> Iterator[str]:
 
     future = StudyOptions.checked(future_years=arguments.future_years).future_years
     picture = arguments.out.with_name(f"{arguments.out.name.removesuffix('.nc')}.png")
+    maps = Kind(f"map to {arguments.out.name}", (arguments.out.name, picture.name))
+    output = OutputFolder(arguments.out.parent, maps)
+    output.check()
     archive = open_catalog(_store(arguments), arguments.dataset)
     period = Period.parse(arguments.period) if arguments.period else None
     with _workers(arguments, "Mapping") as workers:
         data = climate_map(archive, period, workers, future)
-    with staged(arguments.out.parent) as stage:
+    with output.writing() as stage:
         netcdf_files.save(data, stage / arguments.out.name)
         save_map_figure(data, stage / picture.name)
     yield f"Wrote the maps of {data.attrs['period']} to {arguments.out} and {picture}."

@@ -9,6 +9,7 @@ from longwind import options
 from longwind.cli import flags
 from longwind.cli.short_help import shorten
 from longwind.documents.studies import StudyDocument
+from longwind.outputs.kinds import STUDY
 from longwind.report.folder import json_text
 from longwind.studies import REGISTRY
 
@@ -38,6 +39,7 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     given = flags.given(arguments, *_GROUPS)
     study = longwind.Client(arguments.api).study if arguments.api else longwind.study
     site_name = given.pop("name", None)
+    flags.checked_output(arguments, STUDY)
     document = study(*asked, site_name=site_name, **given)
     report = longwind.write_results(document, arguments.out) if arguments.out else None
     if arguments.json:

@@ -10,6 +10,7 @@ from longwind.cli.short_help import shorten
 from longwind.documents.parts import from_json
 from longwind.documents.validation import Validation
 from longwind.methods import METHODS
+from longwind.outputs.kinds import VALIDATION
 
 
 def _lengths(text: str) -> range:
@@ -52,10 +53,11 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
     from longwind.jobs.validate import validate
-    from longwind.report.folder import json_text, staged
+    from longwind.report.folder import json_text
     from longwind.report.text import validation_summary
 
     flags.check_mast(arguments)
+    output = flags.checked_output(arguments, VALIDATION)
     months = [length for lengths in arguments.months or [_lengths("1-36")] for length in lengths]
     with progress_bar("Campaign lengths") as progress:
         document = validate(
@@ -68,10 +70,10 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
             **flags.given(arguments, *flags.VALIDATION_GROUPS),
         )
     scores = from_json(Validation, document)
-    if arguments.out:
+    if output:
         from longwind.report.validation_figure import save_validation_figure
 
-        with staged(arguments.out) as stage:
+        with output.writing() as stage:
             (stage / "validation.json").write_text(json_text(document), "utf-8")
             save_validation_figure(scores, stage / "validation.png")
     if arguments.json:

@@ -9,13 +9,23 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
-from longwind.client.files import Upload, as_one_file, files_in, form_around, listed, unused
+from longwind.client.files import (
+    Upload,
+    UploadBody,
+    as_one_file,
+    form_around,
+    listed,
+    unused,
+    uploads_of,
+)
 from longwind.client.http import Connection
 from longwind.disk import Paths
 from longwind.documents.parts import Json
 from longwind.errors import InputError, StorageError
 from longwind.job_texts import ARGUMENTS, period_text
-from longwind.options import FILE_OPTIONS, LISTS_OF_FILES, Options
+from longwind.options import FILE_OPTIONS, LISTS_OF_FILES, Options, check_reference_count
+from longwind.outputs import kinds
+from longwind.outputs.folder import OutputFolder
 from longwind.studies import check_studies
 from longwind.workers import watched
 
@@ -52,9 +62,9 @@ class Client:
 
     def _fetch(self, file: Json) -> bytes:
         answer = self._http.send("GET", file["url"])
-        if answer.status != 200:
-            raise StorageError(f"Cannot fetch {file['name']} ({answer.status}). Try again.")
-        return answer.data
+        if answer.status_code != 200:
+            raise StorageError(f"Cannot fetch {file['name']} ({answer.status_code}). Try again.")
+        return answer.content
 
     def _put(
         self, site: str | Json, name: str, file: Upload, role: str, etag: str | None = None
@@ -66,23 +76,15 @@ class Client:
         method, headers = form.get("method", "POST"), {"Content-Type": kind}
         if method == "PUT":
             before, after, headers = b"", b"", dict(form["headers"])
-        headers["Content-Length"] = str(len(before) + size + len(after))
         with watched(f"Uploading {name}") as progress:
-
-            def body() -> Iterator[bytes]:
-                yield before
-                sent = 0
-                for piece in file.pieces(size):
-                    yield piece
-                    progress(sent := sent + len(piece), size)
-                yield after
-
-            answer = self._http.send(method, form["url"], body, headers=headers)
-        if answer.status == 412:
+            body = UploadBody(before, file, size, after, progress)
+            answer = self._http.send(method, form["url"], data=body or b"", headers=headers)
+        if answer.status_code == 412:
             raise InputError(f"{name} has changed meanwhile. Read it again, and change that.")
-        if answer.status >= 300:
-            mend = answer.json()["message"] if answer.status == 507 else "Try again."
-            raise StorageError(f"The upload of {name} failed ({answer.status}). {mend}")
+        if answer.status_code >= 300:
+            is_json = answer.headers.get("Content-Type") == "application/json"  # S3's is XML
+            advice = answer.json()["message"] if is_json else "Try again."
+            raise StorageError(f"The upload of {name} failed ({answer.status_code}). {advice}")
 
     def datasets(self) -> list[Json]:
         """Each dataset's extent and freshness."""
@@ -130,11 +132,14 @@ class Client:
         `role` is "mast", or "attachment" for a file that an option names. A file replaces an
         earlier one of its name; with `if_match`, only an attachment that still has that `etag`.
         """
+        if role == "mast":
+            files = uploads_of(listed(paths), keep_extractions=False)
+        else:
+            files = [as_one_file(path) for path in listed(paths)]
         names, taken = [], set[str]()
-        for path in listed(paths):
-            for file in files_in(path) if role == "mast" else [as_one_file(path)]:
-                names.append(unused(file.name, taken))
-                self._put(site, names[-1], file, role, if_match)
+        for file in files:
+            names.append(unused(file.name, taken))
+            self._put(site, names[-1], file, role, if_match)
         return names
 
     def files(self, site: str | Json, role: str = "mast") -> list[Json]:
@@ -194,17 +199,20 @@ class Client:
         """A finished job's JSON: for a correction, what `Result.to_dict()` gives."""
         return self._http.call("GET", f"/jobs/{_id(job)}/result")
 
-    def download(self, job: str | Json, folder: str | os.PathLike[str]) -> Path:
-        """Write a finished job's report and exports in the folder."""
-        from longwind.report import job_file
-        from longwind.report.folder import result_folder
+    def outputs(self, job: str | Json) -> dict[str, bytes]:
+        """The content of each of a finished job's files, by name."""
+        return {Path(file["name"]).name: self._fetch(file) for file in self.wait(job)["files"]}
 
-        files = self.wait(job)["files"]
-        with result_folder(Path(folder)) as stage:
-            for file in files:
-                name = Path(file["name"]).name
-                name = job_file.name_in(Path(folder)) if name == job_file.NAME else name
-                (stage / name).write_bytes(self._fetch(file))
+    def download(self, job: str | Json, folder: str | os.PathLike[str]) -> Path:
+        """Write a finished job's report and exports in the folder, as `write_results` does."""
+        from longwind.report.folder import write_downloads
+
+        name, files = self.job(job)["kind"], self.outputs(job)
+        kind = {"correction": kinds.CORRECTION, "study": kinds.STUDY}.get(name)
+        output = OutputFolder(Path(folder), kind or kinds.Kind(f"{name} job", tuple(files)))
+        if kind is None and not output.can_write(kinds.RESULT):  # it may lie beside a correction
+            files[f"{name}-{kinds.RESULT}"] = files.pop(kinds.RESULT)
+        write_downloads(files, output)
         return Path(folder)
 
     def correct(
@@ -271,6 +279,7 @@ class Client:
             options["uncertainty"] = checked.uncertainty
         if isinstance(options.get("reference_layout"), dict):
             raise InputError("The service takes one --reference-layout, for all references.")
+        check_reference_count(len(listed(options.get("reference", ()))))
         attached = {
             name: [as_one_file(path) for path in listed(options[name])]
             for name in FILE_OPTIONS

@@ -3,7 +3,7 @@
 import io
 import secrets
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +11,8 @@ import urllib3
 
 from longwind.disk import Paths, paths_in, real_name
 from longwind.errors import InputError
+from longwind.outputs.listing import input_files
+from longwind.workers import Progress
 
 _PIECE = 1 << 16
 
@@ -52,6 +54,29 @@ class Upload:
             raise InputError(f"{self.name} shrank while it was being sent. Send it again.")
 
 
+@dataclass(frozen=True)
+class UploadBody:
+    """A request's body in pieces, since the timeout holds for each piece. A retry starts again."""
+
+    before: bytes
+    file: Upload
+    size: int
+    after: bytes
+    progress: Progress
+
+    def __len__(self) -> int:
+        return len(self.before) + self.size + len(self.after)
+
+    def __iter__(self) -> Iterator[bytes]:
+        yield self.before
+        sent = 0
+        for piece in self.file.pieces(self.size):
+            yield piece
+            sent += len(piece)
+            self.progress(sent, self.size)
+        yield self.after
+
+
 def form_around(fields: Mapping[str, str]) -> tuple[bytes, bytes, str]:
     """What stands before a file in a multipart form, what after it, and the form's type."""
     mark = secrets.token_hex(16)
@@ -60,15 +85,9 @@ def form_around(fields: Mapping[str, str]) -> tuple[bytes, bytes, str]:
     return before, after, kind
 
 
-def files_in(path: Path) -> Iterator[Upload]:
-    """A file, or each visible one in a folder by its path there."""
-    if not path.is_dir():
-        yield Upload(path.name, path)
-        return
-    for file in sorted(path.rglob("*")):
-        inner = file.relative_to(path)
-        if file.is_file() and not any(part.startswith((".", "~$")) for part in inner.parts):
-            yield Upload(inner.as_posix(), file)
+def uploads_of(paths: Sequence[Path], keep_extractions: bool) -> list[Upload]:
+    """List the files at or under these paths, as a local run would read them."""
+    return [Upload(each.name, each.path) for each in input_files(paths, keep_extractions)]
 
 
 def as_one_file(path: Path) -> Upload:
@@ -79,7 +98,7 @@ def as_one_file(path: Path) -> Upload:
         return Upload(path.name, path)
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w") as archive:
-        for each in files_in(path):
+        for each in uploads_of([path], keep_extractions=True):
             content = b"".join(each.pieces(each.size))
             archive.writestr(zipfile.ZipInfo(each.name), content, zipfile.ZIP_DEFLATED)
     return Upload(f"{real_name(path)}.zip", data.getvalue())

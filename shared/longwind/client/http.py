@@ -1,38 +1,17 @@
 """Requests to the service, with patience for throttling and errors that name the mend."""
 
 import json
-import time
-from collections.abc import Callable, Iterable
 from typing import Any
 from urllib.parse import urlencode, urlsplit
 
-import urllib3
+import requests
 
-from longwind.errors import InputError, StorageError
+from longwind.errors import DiskFullError, InputError, StorageError
+from longwind.network import sessions
 
 # A function that has been idle for weeks can take a minute or two to wake.
-_TRIES, _LONGEST_PAUSE = 11, 20
-_PASSING = (429, 502, 503, 504)
+_PATIENCE = sessions.Patience(tries=11, first_wait_seconds=0.25, answer_seconds=120)
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
-
-
-def _is_ours(answer: urllib3.BaseHTTPResponse) -> bool:
-    """longwind's errors are problem documents. The gateway's are not."""
-    return "problem+json" in answer.headers.get("Content-Type", "")
-
-
-def _may_pass(answer: urllib3.BaseHTTPResponse) -> bool:
-    """A throttled or inactive function is a 500 from the gateway. longwind's own 500 is a fault."""
-    return answer.status in _PASSING or (answer.status == 500 and not _is_ours(answer))
-
-
-def _pool(url: str) -> urllib3.PoolManager:
-    from urllib.request import getproxies, proxy_bypass
-
-    parts = urlsplit(url)
-    proxy = None if proxy_bypass(parts.netloc) else getproxies().get(parts.scheme)
-    use_proxy = proxy and parts.hostname not in _LOOPBACK
-    return urllib3.ProxyManager(str(proxy)) if use_proxy else urllib3.PoolManager()
 
 
 class Connection:
@@ -45,34 +24,24 @@ class Connection:
             raise InputError(f"--api {url}: give an https:// URL, so that the token stays secret.")
         if not (token.isascii() and token.isprintable()):
             raise InputError("The token has characters that none has. Copy it again.")
-        self.url, self._token, self._pool = url.rstrip("/").removesuffix("/v1"), token, _pool(url)
+        self.url, self._token = url.rstrip("/").removesuffix("/v1"), token
+        self._session = sessions.patient_session(_PATIENCE)
+        self._session.auth = lambda request: request  # or a .netrc would replace the token
 
-    def send(
-        self, method: str, url: str, stream: Callable[[], Iterable[bytes]] | None = None, **how: Any
-    ) -> urllib3.BaseHTTPResponse:
-        """Any request, tried again while the answer says that it may pass. `stream` gives each
-        try its body in pieces, since the timeout holds for each piece that is sent.
-        """
-        host, timeout = urlsplit(url).netloc, urllib3.Timeout(connect=30, read=120)
-        for attempt in range(_TRIES):
-            how |= {"body": stream()} if stream else {}
-            try:
-                answer = self._pool.request(method, url, retries=False, timeout=timeout, **how)
-            except urllib3.exceptions.HTTPError as error:
-                if attempt >= 2:
-                    raise StorageError(
-                        f"Cannot reach {host} ({type(error).__name__}). Check the URL and the "
-                        "connection."
-                    ) from None
-                asked = ""
-            else:
-                if not _may_pass(answer):
-                    return answer
-                asked = answer.headers.get("Retry-After", "")
-            time.sleep(
-                min(int(asked), 60) if asked.isdigit() else min(0.25 * 2**attempt, _LONGEST_PAUSE)
+    def send(self, method: str, url: str, **how: Any) -> requests.Response:
+        """Send any request. `how` are the keywords of `requests`."""
+        host = urlsplit(url).netloc
+        proxies = {"no_proxy": ",".join(_LOOPBACK)} if urlsplit(url).hostname in _LOOPBACK else None
+        try:
+            answer = self._session.request(
+                method, url, allow_redirects=False, proxies=proxies, **how
             )
-        raise StorageError(f"{host} stays busy. Try later.")
+        except OSError as error:
+            advice = sessions.advice_for(error, "Check the URL and the connection.")
+            raise StorageError(f"Cannot reach {host} ({type(error).__name__}). {advice}") from None
+        if sessions.may_pass(answer):
+            raise StorageError(f"{host} stays busy. Try later.")
+        return answer
 
     def call(
         self,
@@ -91,21 +60,24 @@ class Connection:
             method,
             f"{self.url}/v1{path}{'?' * bool(asked)}{asked}",
             headers=headers | ({"Idempotency-Key": key} if key else {}),
-            body=None if body is None else json.dumps(body, default=_plain),
+            data=None if body is None else json.dumps(body, default=_plain),
         )
-        if answer.status == 303:
+        if answer.status_code == 303:
             answer = self.send("GET", answer.headers["Location"])
-        if answer.status in (401, 403) and not _is_ours(answer):
+        if answer.status_code in (401, 403) and not sessions.is_problem_document(answer):
             raise InputError("The service refused the token. Check LONGWIND_TOKEN, and its expiry.")
         try:
-            document = json.loads(answer.data or "null")
+            document = json.loads(answer.content or "null")
         except ValueError:
             raise StorageError(f"{self.url} does not answer as longwind. Check the URL.") from None
-        if answer.status < 300:
+        if answer.status_code < 300:
             return document
         detail = isinstance(document, dict) and document.get("detail")
-        kind = InputError if answer.status < 500 else StorageError
-        raise kind(detail or f"{self.url} answered {answer.status}. Check the URL, or try later.")
+        failure = DiskFullError if answer.status_code == 507 else StorageError
+        kind = InputError if answer.status_code < 500 else failure
+        raise kind(
+            detail or f"{self.url} answered {answer.status_code}. Check the URL, or try later."
+        )
 
 
 def _plain(value: Any) -> Any:

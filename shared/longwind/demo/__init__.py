@@ -1,15 +1,20 @@
 """A real mast and four MERRA-2 nodes, to try longwind on. CREDITS.md says where they are from."""
 
 import filecmp
+import os
 import shutil
 from pathlib import Path
 
+from longwind.disk import sha256_of
+from longwind.errors import InputError
 from longwind.jobs.correct import correct
 from longwind.jobs.result import Result
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingest.provider_files import ingest
+from longwind.lake.storage.places import places_of
 from longwind.lake.storage.store import Store
-from longwind.report.folder import staged
+from longwind.outputs.folder import OutputFolder
+from longwind.outputs.kinds import Kind
 from longwind.workers import Workers
 
 MAST = Path(__file__).with_name("mast.csv.gz")
@@ -21,12 +26,19 @@ def fill_demo_lake(lake: str | Path) -> None:
     ingest(Store.at(lake), "merra2", [NODES], find_description("merra2", None), Workers())
 
 
+def _check_lake(lake: Path) -> None:
+    """The demo's nodes must not replace values in a lake of the user's own."""
+    for archive in places_of(Store.at(lake), "merra2"):
+        if archive.catalog.files != {NODES.name: sha256_of(NODES)}:
+            raise InputError(f"{lake} holds MERRA-2 that is not the demo's. Give another --out.")
+
+
 def correct_demo_mast(folder: Path) -> Result:
     """Put the mast's file and a lake of the nodes in the folder, and correct the mast."""
-    with staged(folder) as stage:
-        # A file of that name may be the user's own.
-        if not (folder / MAST.name).exists():
+    _check_lake(lake := folder / "lake")
+    if not os.path.lexists(folder / MAST.name):  # a file of that name may be the user's own
+        with OutputFolder(folder, Kind("demo", (MAST.name,))).writing() as stage:
             shutil.copyfile(MAST, stage / MAST.name)
-    fill_demo_lake(lake := folder / "lake")
+    fill_demo_lake(lake)
     mast = folder / MAST.name if filecmp.cmp(MAST, folder / MAST.name, shallow=False) else MAST
     return correct(mast, lake=lake, dataset="merra2", lat=LAT, lon=LON, name="the demo mast")

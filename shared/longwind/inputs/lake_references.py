@@ -12,7 +12,7 @@ from longwind.lake.extract.credits import credit_of
 from longwind.lake.extract.interpolation import nearest_level
 from longwind.lake.extract.point_series import point_frame
 from longwind.lake.extract.surroundings import Surroundings, find_surroundings, outside
-from longwind.lake.fetch.points.keeping import Need
+from longwind.lake.fetch.points.needs import Need, missing_notices
 from longwind.lake.fetch.points.supply import lake_of, supply
 from longwind.lake.storage.chunks import AIR_RANGES, VARIABLES
 from longwind.lake.storage.citations import cite
@@ -90,7 +90,7 @@ def _node_references(
         nearest_level(archive, near_m),
     )
     has_temperature = "temperature" in archive.variables
-    packed = around.read(["speed", "direction"] + ["temperature"] * has_temperature, slots)
+    packed, notices = around.read_wind(["temperature"] * has_temperature, slots)
 
     def values(name: str, node: int, height: int) -> Floats:
         return VARIABLES[name].unpack(packed[name][node, height])
@@ -98,7 +98,6 @@ def _node_references(
     time, references = archive.step.start(slots), {}
     heights = catalog.heights_m[level - 1] if level else None, catalog.heights_m[level]
     mean_hpa, pressures = _pressures_hpa(around, slots)
-    notices = []
     if "pressure" in archive.variables and not mean_hpa:
         words = f"The pressure of {catalog.dataset} is in no unit that fits, and was not used."
         notices.append(notice("reference-air-unusable", words))
@@ -140,7 +139,7 @@ def _whole_record(around: Surroundings) -> Measurement | None:
     """The nearest node's highest wind, over every year that its provider has."""
     if (node := around.history()) is None:
         return None
-    packed, step = node.read(["speed", "direction"], node.slots), node.archive.step
+    packed, step = node.read_wind([], node.slots)[0], node.archive.step
     speed, direction = (VARIABLES[n].unpack(packed[n][0, -1]) for n in ("speed", "direction"))
     series = WindSeries(step.start(node.slots), speed, direction, step)
     if len(series := series.take(np.isfinite(series.speed))) < 2:
@@ -199,6 +198,9 @@ def serving(
     missed = [name for name, around in found.items() if around is None]
     if len(missed) == len(found) or (options.dataset and missed):
         raise outside(store, missed, lat, lon)
+    for name, around in found.items():
+        if around and "@" not in name:  # a cited version is as it was
+            notices += missing_notices(around.archives)
     return [around for around in found.values() if around], notices
 
 

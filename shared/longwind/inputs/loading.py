@@ -22,7 +22,14 @@ from longwind.inputs.production import Production, load_production
 from longwind.measurements.dataframes import as_paths, measurement_of
 from longwind.measurements.mast import NOT_FOR_REFERENCES, Joined, mast_of, open_files
 from longwind.measurements.measurement import Mast, Measurement
-from longwind.options import VIA, Options, ReadOptions, SiteOptions, reference_name
+from longwind.options import (
+    VIA,
+    Options,
+    ReadOptions,
+    SiteOptions,
+    check_reference_count,
+    reference_name,
+)
 from longwind.remembering import remembered
 from longwind.tables.clock.zones import is_offset
 from longwind.tables.files import open_source
@@ -213,6 +220,8 @@ def load_inputs(
     the site's position from each dataset.
     """
     _check_together(options, for_study)
+    if isinstance(reference, Mapping | Sequence) and not isinstance(reference, str):
+        check_reference_count(len(reference))
     opened: Opened | None = None
     production, reading = None, options.for_site()
     if site is not None and not isinstance(site, Mast) and options.quantity != "speed":

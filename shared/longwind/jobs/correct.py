@@ -22,7 +22,7 @@ from longwind.measurements.dataframes import wind_frame
 from longwind.methods import check_methods
 from longwind.options import Given, Options
 from longwind.report.exhibits import Exhibits
-from longwind.report.job_file import job_of
+from longwind.report.job_file import input_paths, job_of
 from longwind.studies import check_studies
 from longwind.wind.climate import climate_of_series
 from longwind.wind.period import Period
@@ -116,6 +116,7 @@ def correct(
             campaign.turbulence,
             checked.export,
             job_of(site, reference, method, period, options),
+            input_paths(options | {"mast": site, "reference": reference}),
         ),
     )
 

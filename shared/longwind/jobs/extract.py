@@ -9,7 +9,7 @@ from longwind.documents.parts import to_json
 from longwind.errors import InputError
 from longwind.inputs.lake_references import cautions_of, serving
 from longwind.lake.extract.point_series import INTERPOLATIONS, Interpolation, bounds_of, point_frame
-from longwind.lake.fetch.points.keeping import Need
+from longwind.lake.fetch.points.needs import Need
 from longwind.options import Options
 
 

@@ -10,8 +10,11 @@ from longwind.documents.correction import Correction
 from longwind.documents.parts import Json, to_json
 from longwind.documents.studies import StudyDocument
 from longwind.errors import InputError
+from longwind.outputs import kinds
+from longwind.outputs.folder import OutputFolder
 from longwind.report.exhibits import Exhibits
 from longwind.report.folder import write_correction, write_study
+from longwind.report.job_file import free_name, job_bytes
 from longwind.report.text import caveat, headline
 
 
@@ -49,15 +52,38 @@ class Result(Correction):
         return page.render(vars(self), caveat=caveat(self), headline=headline(self))
 
 
+def write_report(result: Result, folder: Path) -> None:
+    """Write the report, the JSON and the exports in a folder that holds nothing else."""
+    write_correction(result, result._exhibits, result.series, folder)
+
+
+def write_job(result: Result, output: OutputFolder, stage: Path) -> None:
+    """Write the result's site.toml, if its records were files."""
+    if result._exhibits.job is not None:
+        content = job_bytes(result._exhibits.job, output.path)
+        (stage / free_name(output, content)).write_bytes(content)
+
+
+def save_result(result: Result, output: OutputFolder) -> None:
+    with output.writing() as stage:
+        write_report(result, stage)
+        write_job(result, output, stage)
+
+
 def write_results(result: Result | Json, folder: str | os.PathLike[str]) -> Path:
     """Write the report, the JSON, the workbook and, where the method gives them, the series, the
     WAsP `.tab` and the files of `export=`; for a study's document, the report and the JSON. Returns
     the report's path.
+
+    These take the place of the unchanged files of an earlier job of the same kind. If any other
+    file is in the way, this raises `InputError` and writes nothing.
     """
     if isinstance(result, Result):
-        write_correction(result, result._exhibits, result.series, Path(folder))
+        inputs = result._exhibits.input_paths
+        save_result(result, OutputFolder(Path(folder), kinds.CORRECTION, inputs))
     elif "study" in result:
-        write_study(StudyDocument.from_json(result), Path(folder))
+        with OutputFolder(Path(folder), kinds.STUDY).writing() as stage:
+            write_study(StudyDocument.from_json(result), stage)
     else:
         raise InputError("Give the Result itself, or the document that `study` returns.")
-    return Path(folder, "report.html")
+    return Path(folder, kinds.REPORT)

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 from longwind.errors import InputError
-from longwind.measurements.mast import Joined, join_files, name_of
+from longwind.measurements.mast import Joined, join_files
 from longwind.measurements.parsing import Parsed, lists_periods, table_of, why_no_record
 from longwind.measurements.record.task43 import read_station
 from longwind.options import ReadOptions
-from longwind.tables.files import open_source
+from longwind.tables.files import name_of, open_source
 from longwind.tables.table import Table
 
 

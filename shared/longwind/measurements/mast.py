@@ -24,7 +24,7 @@ from longwind.measurements.record.timeline import Record, build_record
 from longwind.measurements.series.sensor_choice import choose_level
 from longwind.measurements.taking import Taken, take
 from longwind.options import Fault, ReadOptions, Role
-from longwind.tables.files import open_source
+from longwind.tables.files import name_of, open_source
 from longwind.tables.table import Station
 from longwind.wind.series import WindSeries
 
@@ -35,10 +35,6 @@ NOT_FOR_REFERENCES: tuple[Fault, ...] = ("icing", "spike", "shadow")
 def read_files(paths: Sequence[Path], options: ReadOptions) -> Mast:
     """The files, folders and zips as one mast."""
     return mast_of(open_files(paths, options), options)
-
-
-def name_of(files: Sequence[str]) -> str:
-    return "".join(files[:1]) + (f" and {len(files) - 1} more" if len(files) > 1 else "")
 
 
 @dataclass(frozen=True)

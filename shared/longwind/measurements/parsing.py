@@ -13,7 +13,7 @@ from longwind.documents.provenance import File
 from longwind.errors import InputError
 from longwind.measurements.record.task43 import is_task43, read_station
 from longwind.measurements.record.told_columns import told_columns
-from longwind.options import ReadOptions, ReferenceReading
+from longwind.options import ReadOptions, ReferenceReading, Role
 from longwind.tables.clock.stamps import settle
 from longwind.tables.clock.time_columns import find_clock
 from longwind.tables.column_names import is_unused_spread, sensor_of
@@ -73,7 +73,7 @@ def _parsed(source: Source, options: ReadOptions) -> Parsed:
 
 
 def parse_files(paths: Sequence[Path], options: ReadOptions) -> Iterator[Parsed]:
-    for source in open_sources(paths):
+    for source in open_sources(paths, keep_extractions=options.role is Role.REFERENCE):
         parsed = _parsed(source, options)
         del source  # before the next is read
         yield parsed

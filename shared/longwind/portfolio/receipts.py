@@ -6,22 +6,23 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from longwind.disk import sha256_of
 from longwind.documents.correction import Correction
 from longwind.documents.parts import from_json
 from longwind.options import Options
-from longwind.remembering import content_of, sha256_of
-from longwind.report.folder import json_text, staged
+from longwind.outputs.kinds import RECEIPT
+from longwind.remembering import content_of
+from longwind.report.folder import json_text
 from longwind.version import __version__
 from longwind.wind.period import Period
 
 FORMAT_VERSION = 1
-_RECEIPT = "receipt.json"
 
 
 def _archives(options: Options, period: str | None) -> dict[str, str]:
     """The versions that the site would get. Where only its file knows the position, all of them."""
     from longwind.inputs.lake_references import serving
-    from longwind.lake.fetch.points.keeping import Need
+    from longwind.lake.fetch.points.needs import Need
     from longwind.lake.fetch.points.supply import lake_of
     from longwind.lake.storage.places import datasets_in, places_of
 
@@ -49,14 +50,13 @@ def fingerprint(arguments: Sequence[Any], options: Options) -> str:
 def write_receipt(folder: Path, inputs: str, report: bool) -> None:
     result = sha256_of(folder / "result.json")
     receipt = {"format_version": FORMAT_VERSION, "inputs": inputs, "result": result}
-    with staged(folder) as stage:
-        (stage / _RECEIPT).write_text(json_text(receipt | {"report": report}), "utf-8")
+    (folder / RECEIPT).write_text(json_text(receipt | {"report": report}), "utf-8")
 
 
 def standing_result(folder: Path, inputs: str, report: bool) -> Correction | None:
     """The folder's result, if it came from these inputs and is as it was written."""
     try:
-        receipt = json.loads((folder / _RECEIPT).read_bytes())
+        receipt = json.loads((folder / RECEIPT).read_bytes())
         result = folder / "result.json"
         stands = (receipt["inputs"], receipt["result"]) == (inputs, sha256_of(result))
         has_report = receipt["report"] and (folder / "report.html").is_file()

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,15 +18,17 @@ from longwind.documents.parts import Json, to_json
 from longwind.documents.portfolio import Failure, Portfolio, SiteRow, Status
 from longwind.errors import InputError, StorageError
 from longwind.jobs.correct import correct
-from longwind.jobs.result import write_results
+from longwind.jobs.result import write_job, write_report
 from longwind.measurements.dataframes import as_paths
 from longwind.methods import check_methods
 from longwind.options import Given, MethodOptions, Options
+from longwind.outputs import kinds
+from longwind.outputs.folder import OutputFolder, identity
 from longwind.portfolio import receipts, summary
 from longwind.portfolio.table import Site, read_sites
 from longwind.remembering import Memory, remembering
-from longwind.report.folder import staged, write_json_only
-from longwind.report.job_file import anchored
+from longwind.report.folder import write_document
+from longwind.report.job_file import anchored, input_paths
 from longwind.wind.period import Period
 from longwind.workers import Workers
 
@@ -46,6 +49,7 @@ class _Task:
     report: bool
     again: bool
     memory: Memory  # that the tasks of one process share
+    inputs_in_folder: list[Path]  # the files there that any site reads
 
     def arguments(self) -> Given:
         """A row that names its own kind of reference does without the other kind."""
@@ -67,30 +71,46 @@ class _Task:
             options.pop("method"),
             options.pop("period"),
         )
-        inputs = receipts.fingerprint(asked, Options.checked(**options))
+        checked = Options.checked(**options)
+        inputs = receipts.fingerprint(asked, checked)
         if not self.again and (done := receipts.standing_result(self.folder, inputs, self.report)):
             return "skipped", done
+        output = OutputFolder(self.folder, kinds.CORRECTION, self.inputs_in_folder)
+        # A report is written again and not deleted, even if this run does not ask for one.
+        report = self.report or output.owns(kinds.REPORT)
+        output.check([kinds.RESULT, kinds.RECEIPT])
+        if report:
+            output.check(patterns=[kinds.EXPORTS[name] for name in checked.export])
         with remembering(self.memory):
             result = correct(*asked, **options)
-        if self.report:
-            write_results(result, self.folder)
-        else:
-            write_json_only(result.to_dict(), self.folder)
-        receipts.write_receipt(self.folder, inputs, self.report)
+        with output.writing() as stage:
+            if report:
+                write_report(result, stage)
+                write_job(result, output, stage)
+            else:
+                write_document(result.to_dict(), stage)
+            receipts.write_receipt(stage, inputs, report)
         return "corrected", result
 
-    def failed(self, failure: Failure, error: str) -> SiteRow:
+    def note_failure(self, error: str | None) -> None:
         """An earlier result stays, as its inputs may be gone, but must not pass for this run's."""
-        with suppress(OSError):
-            if self.folder.is_dir():
+        (name,) = kinds.FAILURE_NOTE.files
+        if not (self.folder / (kinds.RECEIPT if error else name)).exists():
+            return
+        output = OutputFolder(self.folder, kinds.FAILURE_NOTE)
+        with suppress(InputError, StorageError), output.writing() as stage:
+            if error:
                 note = f"The last run failed, so the files here are from an earlier one.\n{error}\n"
-                (self.folder / "FAILED.txt").write_text(note, "utf-8", "replace")
+                (stage / name).write_text(note, "utf-8", "replace")
+
+    def failed(self, failure: Failure, error: str) -> SiteRow:
+        self.note_failure(error)
         return SiteRow(name=self.site.name, status="failed", failure=failure, error=error)
 
     def __call__(self) -> SiteRow:
         try:
             row = summary.answered(self.site.name, self.folder.name, *self.answer())
-            (self.folder / "FAILED.txt").unlink(missing_ok=True)
+            self.note_failure(None)
         except (InputError, StorageError) as error:
             return self.failed("input" if isinstance(error, InputError) else "storage", str(error))
         except Exception as error:  # even a fault of our own must not stop the other sites
@@ -131,17 +151,28 @@ def batch(
     sites, notices = read_sites(table)
     given = options | {"reference": reference, "method": method, "period": years}
     defaults = anchored(given)  # a cluster's workers have working folders of their own
-    with staged(out := Path(out).absolute()):  # a folder that takes no files fails at once
-        pass
-    memory: Memory = {}
-    tasks = [
-        _Task(each, defaults, out / _folder_name(each.name), report, again, memory)
-        for each in sites
+    inputs = [
+        path for job in (defaults, *(s.arguments for s in sites)) for path in input_paths(job)
     ]
+    inputs += [] if isinstance(table, pd.DataFrame) else [Path(table)]
+    output = OutputFolder(Path(out).absolute(), kinds.PORTFOLIO, inputs)
+    output.check()
+    output.check_writable()
+    inputs_by_folder = defaultdict(list)
+    for path in inputs:
+        inputs_by_folder[identity(path.resolve().parent)].append(path)
+    memory: Memory = {}
+    tasks = []
+    for site in sites:
+        folder = output.path / _folder_name(site.name)
+        own_inputs = inputs_by_folder[identity(folder)]
+        tasks.append(_Task(site, defaults, folder, report, again, memory, own_inputs))
 
     def killed(index: int) -> SiteRow:
         return tasks[index].failed("storage", "It kept killing its worker. Give them more memory.")
 
     rows = Workers(scheduler, progress, threads).run(tasks, killed)
-    summary.write_summary(document := Portfolio(sites=rows, notices=notices), out)
+    document = Portfolio(sites=rows, notices=notices)
+    with output.writing() as stage:
+        summary.write_summary(document, stage)
     return to_json(document)

@@ -7,7 +7,7 @@ from pathlib import Path
 from longwind.documents.correction import Correction
 from longwind.documents.parts import to_json
 from longwind.documents.portfolio import Portfolio, SiteRow, Status
-from longwind.report.folder import json_text, staged
+from longwind.report.folder import json_text
 
 _LAST = ("warnings", "failure", "error", "folder")
 COLUMNS = (*(each.name for each in fields(SiteRow) if each.name not in ("notices", *_LAST)), *_LAST)
@@ -45,10 +45,9 @@ def _cell(value: object) -> object:
 def write_summary(summary: Portfolio, out: Path) -> None:
     """`summary.json`, and the same rows as `summary.csv`."""
     rows = [[_cell(getattr(row, column)) for column in COLUMNS] for row in summary.sites]
-    with staged(out) as stage:
-        (stage / "summary.json").write_text(json_text(to_json(summary)), "utf-8")
-        # Excel takes a file for UTF-8 only by its mark.
-        with (stage / "summary.csv").open(
-            "w", encoding="utf-8-sig", errors="replace", newline=""
-        ) as file:
-            csv.writer(file).writerows([COLUMNS, *rows])
+    (out / "summary.json").write_text(json_text(to_json(summary)), "utf-8")
+    # Excel takes a file for UTF-8 only by its mark.
+    with (out / "summary.csv").open(
+        "w", encoding="utf-8-sig", errors="replace", newline=""
+    ) as file:
+        csv.writer(file).writerows([COLUMNS, *rows])

@@ -39,6 +39,8 @@ _ALIASES = {
 # Only the units that the options are in. "Height (ft)" must not pass for metres.
 _OWN_UNIT = re.compile(r"[ _]*[(\[](m|h|deg|degrees|°[ne]?|kg/m3|m/s)[)\]]$|_(m|deg)$")
 
+MAX_SITES = 10_000
+
 Line = tuple[int, list[str]]
 
 
@@ -158,6 +160,10 @@ def read_sites(table: pd.DataFrame | str | os.PathLike[str]) -> tuple[list[Site]
         source, folder = Path(table).name, Path(table).absolute().parent
         lines = _lines(Path(table))
     (_, headings), *body = lines
+    if (count := sum(any(row) for _, row in body)) > MAX_SITES:
+        raise InputError(
+            f"{source} has {count:,} rows, and the limit is {MAX_SITES:,} sites. Split the table."
+        )
     columns, unused = _header(headings, source)
     sites: dict[str, Site] = {}
     for number, row in body:

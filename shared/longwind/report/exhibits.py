@@ -1,6 +1,7 @@
 """The arrays that the report and the exports draw on, beyond a result's document."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from longwind.options import Export, Given
 from longwind.wind.arrays import Floats
@@ -22,3 +23,4 @@ class Exhibits:
     turbulence: Turbulence | None
     exports: tuple[Export, ...]  # the further files that were asked for
     job: Given | None  # for site.toml, if the records were files
+    input_paths: list[Path]  # which writing the result must not replace

@@ -1,8 +1,9 @@
 """Writing `site.toml`: a run's files and options, as `--config` takes them."""
 
+import logging
 import os
-import tomllib
 from collections.abc import Callable, Mapping
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,14 @@ from longwind.disk import paths_in
 from longwind.documents.parts import plain
 from longwind.job_texts import PATH_KEYS, period_text, texts_of
 from longwind.options import Given, Options
+from longwind.outputs.folder import OutputFolder
+from longwind.outputs.listing import input_files
 
 FORMAT_VERSION = 1
 NAME = "site.toml"
-# Beside a site.toml that someone has written in.
-_OTHER_NAME = "site.last-run.toml"
 _HEAD = "# For `longwind correct --config`. Paths start at this file's folder.\n"
+
+_log = logging.getLogger(__name__)
 
 
 def with_paths(job: Given, change: Callable[[str], Any]) -> Given:
@@ -30,6 +33,14 @@ def with_paths(job: Given, change: Callable[[str], Any]) -> Given:
         return change(os.fspath(value)) if is_path else value
 
     return {name: changed(value) if name in PATH_KEYS else value for name, value in job.items()}
+
+
+def input_paths(job: Given) -> list[Path]:
+    """Return the paths that a job reads. A result that a wildcard put among the mast's is none."""
+    mast = input_files(paths_in(job.get("mast")) or [])
+    paths = [each.path for each in mast if each.was_named]
+    with_paths(job | {"mast": None}, lambda text: paths.append(Path(text)))
+    return [path.absolute() for path in paths]
 
 
 def located(text: str, folder: Path) -> Path:
@@ -75,22 +86,16 @@ def _seen_from(folder: Path, path: str) -> str:
     return f"./{relative}" if relative.startswith("~") else relative
 
 
-def _is_as_written(path: Path) -> bool:
-    try:
-        return job_text(tomllib.loads(text := path.read_text("utf-8"))) == text
-    except (ValueError, TypeError):
-        return False
+def job_bytes(job: Given, folder: Path) -> bytes:
+    """Return the content of a site.toml in that folder."""
+    return job_text(with_paths(job, lambda path: _seen_from(folder, path))).encode()
 
 
-def name_in(folder: Path) -> str:
-    """For a run's file. One with someone's own comments or layout stays."""
-    return NAME if not (folder / NAME).exists() or _is_as_written(folder / NAME) else _OTHER_NAME
-
-
-def write_job(job: Given | None, folder: Path, stage: Path) -> None:
-    """In the stage of that folder. With no job, an earlier run's goes, as it would mislead."""
-    if job is None:
-        (stage.parent / name_in(folder)).unlink(missing_ok=True)
-        return
-    text = job_text(with_paths(job, lambda path: _seen_from(folder, path)))
-    (stage / name_in(folder)).write_text(text, "utf-8")
+def free_name(output: OutputFolder, content: bytes) -> str:
+    """Return a name for a run's file that replaces no site.toml which the user wrote or reads."""
+    numbered = (f"site.last-run-{number}.toml" for number in count(2))
+    names = chain([NAME, "site.last-run.toml"], numbered)
+    name = next(name for name in names if output.can_write(name, content))
+    if name != NAME:
+        _log.warning("Kept %s as it is. This run's job is in %s.", output.path / NAME, name)
+    return name

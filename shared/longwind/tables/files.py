@@ -6,15 +6,17 @@ import io
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath, PurePosixPath
 
 from longwind.disk import long_path
 from longwind.documents.provenance import File
 from longwind.errors import InputError
+from longwind.outputs.listing import InputFile, ResultFinder, input_files, is_hidden
 from longwind.tables import limits
 
-_DEEPEST = 3
+_ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
 _DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError, ValueError)
 
 
@@ -29,6 +31,10 @@ class Source:
         return File(name=self.name, sha256=self.sha256, format=read_as)
 
 
+def name_of(files: Sequence[str]) -> str:
+    return "".join(files[:1]) + (f" and {len(files) - 1} more" if len(files) > 1 else "")
+
+
 def is_workbook(data: bytes) -> bool:
     """Excel and OpenDocument workbooks are zips too."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -37,22 +43,38 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK") and (b"xl/workbook." in ends or b"opendocument.spread" in ends)
 
 
-def _is_hidden(parts: Sequence[str]) -> bool:
-    return any(part.startswith((".", "~$", "__MACOSX")) and part != ".." for part in parts)
+@contextmanager
+def _unpacking(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(
+            f"{name}: the archive is damaged, cut short or locked ({error}). "
+            "Copy it again, or unpack it yourself."
+        ) from None
+
+
+def _open_zip(name: str, data: bytes, depth: int) -> zipfile.ZipFile:
+    if depth >= limits.MAX_ZIP_DEPTH:
+        raise InputError(
+            f"{name}: zips are nested deeper than the limit of {limits.MAX_ZIP_DEPTH}. "
+            "Unpack them, and give the folder."
+        )
+    return zipfile.ZipFile(io.BytesIO(data))
+
+
+def _is_zip(data: bytes) -> bool:
+    return data.startswith(_ZIP) and not is_workbook(data)
 
 
 class _Unpacker:
-    def __init__(self) -> None:
-        self.bytes = self.files = 0
+    """Unpacks files, and counts them and their bytes against the limits."""
 
-    def path(self, path: Path) -> Iterator[Source]:
-        if not (folder := long_path(path)).is_dir():
-            yield from self.unpack(path.name, self.read(path), True, 0)
-            return
-        for file in sorted(folder.rglob("*")):
-            inner = file.relative_to(folder)
-            if file.is_file() and not _is_hidden(inner.parts):
-                yield from self.unpack(inner.as_posix(), self.read(path / inner), False, 0)
+    def __init__(self, keep_extractions: bool) -> None:
+        self.keep_extractions = keep_extractions
+        self.bytes = self.files = 0
 
     def read(self, path: Path) -> bytes:
         whole = long_path(path)
@@ -72,42 +94,61 @@ class _Unpacker:
             pieces.append(piece)
         return b"".join(pieces)
 
-    def unpack(self, name: str, data: bytes, was_named: bool, depth: int) -> Iterator[Source]:
+    def unpack(self, name: str, data: bytes, was_named: bool, depth: int = 0) -> Iterator[Source]:
         digest = hashlib.sha256(data).hexdigest()
-        try:
-            if data.startswith(b"\x1f\x8b"):
+        with _unpacking(name):
+            if data.startswith(_GZIP):
                 data = self.bounded(name, gzip.GzipFile(fileobj=io.BytesIO(data)))
-            if data.startswith(b"PK\x03\x04") and not is_workbook(data) and depth < _DEEPEST:
-                yield from self.members(name, zipfile.ZipFile(io.BytesIO(data)), depth)
+            if _is_zip(data):
+                archive = _open_zip(name, data, depth)
+                for member in self.members(name, archive):
+                    inner_name = f"{name}/{member.filename}"
+                    yield from self.unpack(inner_name, archive.read(member), False, depth + 1)
                 return
-        except InputError:
-            raise
-        except _DAMAGE as error:
-            raise InputError(
-                f"{name}: the archive is damaged, cut short or locked ({error}). "
-                "Copy it again, or unpack it yourself."
-            ) from None
         self.bytes, self.files = self.bytes + len(data), self.files + 1
-        if self.files > limits.MAX_FILES:
-            raise InputError(f"{name}: over {limits.MAX_FILES} files. Join them into fewer.")
+        limits.check_count(name, self.files)
         yield Source(name, data, digest, was_named)
 
-    def members(self, name: str, archive: zipfile.ZipFile, depth: int) -> Iterator[Source]:
+    def members(self, name: str, archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
+        """List a zip's files by name, without hidden files and results."""
         limits.check_bytes(name, self.bytes + sum(m.file_size for m in archive.infolist()))
-        for member in sorted(archive.infolist(), key=lambda each: each.filename):
-            if not member.is_dir() and not _is_hidden(PurePosixPath(member.filename).parts):
-                data = archive.read(member)
-                yield from self.unpack(f"{name}/{member.filename}", data, False, depth + 1)
+        files = [(PurePosixPath(m.filename), m) for m in archive.infolist() if not m.is_dir()]
+        visible = [(path, member) for path, member in files if not is_hidden(path)]
+        limits.check_count(name, self.files + len(visible))
+        by_path: dict[PurePath, zipfile.ZipInfo] = dict(files)
+        finder = ResultFinder(
+            lambda path: archive.read(by_path[path]) if path in by_path else None,
+            self.keep_extractions,
+        )
+        kept = [member for path, member in visible if not finder.is_left_out(PurePosixPath(), path)]
+        return sorted(kept, key=lambda member: member.filename)
 
 
-def open_sources(paths: Sequence[Path]) -> Iterator[Source]:
-    """Every file at or under these paths, one in memory at a time."""
-    unpacker = _Unpacker()
-    for path in paths:
-        yield from unpacker.path(path)
+def _check_limits(files: Sequence[InputFile], keep_extractions: bool) -> None:
+    """Unpack the zips once without parsing them, which takes a small share of the time."""
+    unpacker = _Unpacker(keep_extractions)
+    zips = [each for each in files if zipfile.is_zipfile(long_path(each.path))]
+    unpacker.files = len(files) - len(zips)
+    for each in zips:
+        for _ in unpacker.unpack(each.name, unpacker.read(each.path), each.was_named):
+            pass
+
+
+def open_sources(paths: Sequence[Path], keep_extractions: bool = True) -> Iterator[Source]:
+    """Every file at or under these paths that is no result, one in memory at a time."""
+    files = input_files(paths, keep_extractions)
+    where = name_of([str(path) for path in paths]) or "The list of paths"
+    limits.check_count(where, len(files))
+    # A pipe can be read only once.
+    _check_limits([each for each in files if long_path(each.path).is_file()], keep_extractions)
+    unpacker = _Unpacker(keep_extractions)
+    for each in files:
+        yield from unpacker.unpack(each.name, unpacker.read(each.path), each.was_named)
     if not unpacker.files:
-        where = ", ".join(map(str, paths)) or "The list of paths"
-        raise InputError(f"{where} holds no files. Give the logger's file, or its folder.")
+        raise InputError(
+            f"{where} holds no files, or only those that longwind wrote. Give the logger's file, "
+            "or its folder."
+        )
 
 
 def open_source(path: Path) -> Source:

@@ -6,6 +6,13 @@ MAX_BYTES = 1_000_000_000  # of all of a mast's files together, unpacked
 MAX_CELLS = 100_000_000  # of a workbook's sheet, a Parquet file or a NetCDF file
 MAX_COLUMNS = 2000
 MAX_FILES = 20_000
+MAX_ZIP_DEPTH = 5  # of zips within zips
+MAX_PERIODS = 50_000  # rows of a table of exclusions or adjustments
+
+
+def check_count(name: str, files: int) -> None:
+    if files > MAX_FILES:
+        raise InputError(f"{name}: over the limit of {MAX_FILES:,} files. Join them into fewer.")
 
 
 def check_bytes(name: str, size: int) -> None:

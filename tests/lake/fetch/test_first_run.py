@@ -15,8 +15,8 @@ import longwind
 from infra.local.serving import serving
 from longwind import InputError, StorageError, demo, extract
 from longwind.inputs.lake_references import serving as serving_datasets
-from longwind.lake.fetch.points import keeping
-from longwind.lake.fetch.points.keeping import Need
+from longwind.lake.fetch.points import needs
+from longwind.lake.fetch.points.needs import Need
 from longwind.lake.fetch.sources import http
 from longwind.lake.storage.catalog import now
 from longwind.lake.storage.store import Store
@@ -57,7 +57,7 @@ def codes(frame):
 
 
 def a_week_on(monkeypatch):
-    monkeypatch.setattr(keeping, "now", lambda: now() + datetime.timedelta(days=8))
+    monkeypatch.setattr(needs, "now", lambda: now() + datetime.timedelta(days=8))
 
 
 def test_the_demo_mast_and_a_position_give_what_the_same_nodes_give_as_files(

@@ -29,17 +29,18 @@ class Nodes:
 
     archive: Archive
     values: dict[str, Floats]
+    notices: list[Notice]
 
     @classmethod
     def read(cls, around: Surroundings, slots: Ints, variables: Sequence[str]) -> "Nodes":
         held = [name for name in variables if name in around.archive.variables]
-        packed = around.read(["speed", "direction", *held], slots)
+        packed, notices = around.read_wind(held, slots)
         values = {name: VARIABLES[name].unpack(each) for name, each in packed.items()}
         tables = [(archive.catalog.displacement_m, y, x) for archive, y, x in around.nodes]
         means = [table[y][x] for table, y, x in tables if table]
         if len(means) == len(tables):
             values["displacement"] = np.array(means)[:, None, None]
-        return cls(around.archive, values)
+        return cls(around.archive, values, notices)
 
     def wind_at(self, height_m: float) -> tuple[Floats, Floats, list[Notice]]:
         """Each node's speed and direction, and what the user should know of them.

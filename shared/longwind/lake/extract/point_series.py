@@ -138,5 +138,5 @@ def point_frame(
             NodeWeight(lat=place[0], lon=place[1], weight=weight)
             for place, weight in zip(around.positions, weights.tolist(), strict=True)
         ],
-        notices=notices + notes,
+        notices=notices + nodes.notices + notes,
     )

@@ -7,13 +7,15 @@ from itertools import product
 
 import numpy as np
 
+from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.lake.storage.block_reader import read_block
 from longwind.lake.storage.catalog import Archive, checked_name, find_archive, preliminary_slots
-from longwind.lake.storage.chunks import Packed
+from longwind.lake.storage.chunks import FILL, Packed
+from longwind.lake.storage.false_winds import blank_false_winds, false_winds_message
 from longwind.lake.storage.grid import Grid, find_in
 from longwind.lake.storage.places import find_tiling, open_places, places_of
-from longwind.lake.storage.spans import union
+from longwind.lake.storage.spans import slots_of, union
 from longwind.lake.storage.store import Store
 from longwind.wind.arrays import Floats, Ints
 from longwind.wind.vectors import signed_longitude
@@ -96,6 +98,20 @@ class Surroundings:
                 index = np.searchsorted(rows, node[1]), np.searchsorted(columns, node[2])
                 found[node] = {name: block[index] for name, block in blocks.items()}
         return {name: np.stack([found[node][name] for node in self.nodes]) for name in variables}
+
+    def read_wind(self, more: Sequence[str], slots: Ints) -> tuple[dict[str, Packed], list[Notice]]:
+        """Read the speed, the direction and more variables, with a notice of any false winds.
+        They are looked for again here, since releases up to 0.3.0 stored them.
+        """
+        packed = self.read(["speed", "direction", *more], slots)
+        is_blank = (packed["speed"][:, -1] == FILL).any(axis=0)
+        noted = slots_of(span for each in self.archives for span in each.catalog.false_winds)
+        is_false = is_blank & np.isin(slots, noted)
+        is_false |= blank_false_winds(packed, self.archive.step).any(axis=0)
+        if not is_false.any():
+            return packed, []
+        words = false_winds_message(self.archive, slots[is_false])
+        return packed, [notice("reference-false-winds", words)]
 
 
 def _within(archive: Archive, lat: float, lon: float) -> Surroundings | None:

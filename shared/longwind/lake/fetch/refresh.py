@@ -14,6 +14,7 @@ from longwind.errors import InputError, StorageError
 from longwind.lake.fetch.plans import Plan, archive_of
 from longwind.lake.fetch.sources import SOURCES
 from longwind.lake.fetch.sources.protocol import Piece, Source
+from longwind.lake.ingest.comparison import largest_speed_change
 from longwind.lake.ingest.provider_files import ingest
 from longwind.lake.storage.compaction import compact
 from longwind.lake.storage.store import Store
@@ -24,6 +25,8 @@ POLL_SECONDS = 30.0
 MOST_QUEUED = 4
 # After so many failures in a row, the fault is not the piece's.
 MOST_FAILURES = 3
+# Two sources of one dataset may pack it differently, which changes a speed by less than this.
+_SAME_M_S = 0.02
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,21 @@ class Outcome:
     piece: str
     state: Literal["ingested", "unchanged", "queued", "failed"]
     detail: str = ""
+
+
+def _check(store: Store, plan: Plan, piece: Piece, paths: list[Path]) -> Outcome:
+    """Fetching a region anew may take days, so that is left to whoever keeps the lake."""
+    archive = archive_of(store, plan)
+    assert archive is not None and piece.window is not None
+    change = largest_speed_change(archive, paths, plan.description, piece.window)
+    if change <= _SAME_M_S:
+        return Outcome(piece.name, "unchanged")
+    detail = (
+        f"The provider's wind on {piece.days[0]} differs from the archive's by {change:.2f} m/s, "
+        "so nothing was added. If it has reprocessed its data, declare the dataset under a new "
+        "name. If it has only corrected some days, ingest their files."
+    )
+    return Outcome(piece.name, "failed", detail)
 
 
 def refresh_piece(
@@ -44,6 +62,10 @@ def refresh_piece(
                 return Outcome(piece.name, "queued")
             if not paths:
                 return Outcome(piece.name, "unchanged", "the provider has nothing for it yet")
+            if piece.is_check:
+                outcome = _check(store, plan, piece, paths)
+                source.finish(piece)
+                return outcome
             done = ingest(
                 store,
                 plan.dataset,
@@ -67,7 +89,7 @@ def refresh(store: Store, plan: Plan, workers: Workers, wait_seconds: float) -> 
     """Each due piece's outcome. What is still queued after the wait stays so for the next run."""
     source = SOURCES[plan.source](store, plan)
     due, deadline = (
-        source.pieces(archive_of(store, plan)),
+        source.checked_pieces(archive_of(store, plan)),
         time.monotonic() + wait_seconds,
     )
     failures = 0
@@ -77,7 +99,13 @@ def refresh(store: Store, plan: Plan, workers: Workers, wait_seconds: float) -> 
             outcome = refresh_piece(store, plan, source, piece := due.pop(0), workers)
             if outcome.state == "queued":
                 queued.append(piece)
+                if piece.is_check:
+                    break
                 continue
+            if piece.is_check:
+                if outcome.state != "failed":
+                    continue
+                due = []
             failures = failures + 1 if outcome.state == "failed" and piece.window is not None else 0
             yield outcome
         due = queued + due

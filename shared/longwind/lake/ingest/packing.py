@@ -1,7 +1,7 @@
 """One block of a segment, gathered from the provider files that hold its times."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -9,9 +9,10 @@ from longwind.errors import InputError
 from longwind.lake.descriptions import Description
 from longwind.lake.ingest.file_index import Entry
 from longwind.lake.ingest.formats import open_fields
-from longwind.lake.ingest.formats.field import FASTEST_M_S, UNDECLARED_FILL, Field, Key
+from longwind.lake.ingest.formats.field import UNDECLARED_FILL, Field, Key
 from longwind.lake.storage.catalog import Archive, Segment
 from longwind.lake.storage.chunks import AIR_RANGES, VARIABLES, Packed
+from longwind.lake.storage.false_winds import IMPOSSIBLE_M_S, are_too_many, blank_false_winds
 from longwind.lake.storage.spans import slots_of, spans_of
 from longwind.wind.arrays import Bools, Floats, Ints
 from longwind.wind.vectors import direction_of
@@ -21,6 +22,8 @@ _SLIPS = {
     "pressure": [(10.0**power, 0.0) for power in range(-3, 4)],
     "temperature": [(1.0, offset) for offset in (0.0, 273.15, -273.15)],
 }
+# A faster wind would be packed as missing, and so would not be found to be false.
+_FASTEST_PACKED_M_S = 320
 
 
 def _load(field: Field, times: Ints, rows: Ints, columns: Ints) -> Floats:
@@ -54,11 +57,6 @@ def _gather(
                         entry.columns[columns],
                     )
                     loaded[np.abs(loaded) > UNDECLARED_FILL] = np.nan
-                    if entry.key[0] in ("u", "v", "speed") and (np.abs(loaded) > FASTEST_M_S).any():
-                        raise InputError(
-                            f"it has winds of {np.nanmax(np.abs(loaded)):g} m/s. Check that its "
-                            "scale and its fill value were kept"
-                        )
                     values[entry.key][:, :, place] = loaded.transpose(1, 2, 0)
                     is_final[entry.key][place] = ~entry.preliminary[own]
                     if entry.key[0] == "u" and (field := fields[entry.index][1]).x_axis is not None:
@@ -80,7 +78,7 @@ def _in_stored_unit(name: str, values: Floats) -> Floats:
     return values * factor + offset
 
 
-def packed_variable(archive: Archive, values: Mapping[Key, Floats], name: str) -> Packed:
+def _packed_variable(archive: Archive, values: Mapping[Key, Floats], name: str) -> Packed:
     """One stored variable, from each key's values as (row, column, time)."""
 
     def level(height: float | None) -> Floats:
@@ -98,13 +96,30 @@ def packed_variable(archive: Archive, values: Mapping[Key, Floats], name: str) -
         return (direction_of(u, v) + np.nan_to_num(values["turn", height])) % 360
 
     heights = archive.catalog.heights_m if VARIABLES[name].by_height else (None,)
-    return np.stack([VARIABLES[name].pack(level(height)) for height in heights], axis=2)
+    limit = _FASTEST_PACKED_M_S if name == "speed" else np.inf
+    levels = [VARIABLES[name].pack(level(height).clip(-limit, limit)) for height in heights]
+    return np.stack(levels, axis=2)
+
+
+def packed_variables(
+    archive: Archive, values: Mapping[Key, Floats], names: Sequence[str]
+) -> tuple[dict[str, Packed], Bools]:
+    """Return the stored variables with false winds blanked, and each node's blanked times."""
+    packed = {name: _packed_variable(archive, values, name) for name in names}
+    return packed, blank_false_winds(packed, archive.step)
 
 
 def packed_block(
     archive: Archive, entries: Sequence[Entry], segment: Segment, block: tuple[Ints, Ints]
-) -> Iterator[tuple[str, Packed]]:
-    """Each of the segment's variables at a block of nodes."""
-    values = _gather(archive.catalog.description, entries, slots_of(segment.spans), *block)
-    for name in segment.variables:
-        yield name, packed_variable(archive, values, name)
+) -> tuple[dict[str, Packed], Ints]:
+    """Return the segment's variables at a block of nodes, and the slots that had a false wind."""
+    slots = slots_of(segment.spans)
+    values = _gather(archive.catalog.description, entries, slots, *block)
+    packed, blanked = packed_variables(archive, values, segment.variables)
+    for entry in entries if blanked.any() else ():
+        if entry.key[1] is not None and are_too_many(blanked[..., np.isin(slots, entry.times)]):
+            raise InputError(
+                f"{entry.path.name}: many of its winds are impossible, such as those of over "
+                f"{IMPOSSIBLE_M_S} m/s. Check that its scale and its fill value were kept."
+            )
+    return packed, slots[blanked.any(axis=(0, 1))]

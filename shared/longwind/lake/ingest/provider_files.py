@@ -41,6 +41,7 @@ from longwind.lake.storage.catalog import (
     preliminary_slots,
 )
 from longwind.lake.storage.compaction import Draft
+from longwind.lake.storage.false_winds import false_winds_message
 from longwind.lake.storage.grid import Grid, Region
 from longwind.lake.storage.places import places_of
 from longwind.lake.storage.spans import slots_of, union
@@ -63,9 +64,12 @@ class Ingested:
 
 def _write(
     archive: Archive, entries: Sequence[Entry], segment: Segment, block: tuple[Ints, Ints]
-) -> None:
-    for name, values in packed_block(archive, entries, segment, block):
+) -> Ints:
+    """Returns the slots at which a false wind was blanked."""
+    packed, false_winds = packed_block(archive, entries, segment, block)
+    for name, values in packed.items():
         write_block(archive, segment, name, *block, values)
+    return false_winds
 
 
 def _is_held(
@@ -74,7 +78,7 @@ def _is_held(
     slots = slots_of(segment.spans)
     return all(
         np.array_equal(values, read_block(archive, [name], *block, slots)[name])
-        for name, values in packed_block(archive, entries, segment, block)
+        for name, values in packed_block(archive, entries, segment, block)[0].items()
     )
 
 
@@ -106,7 +110,7 @@ def new_archive(
     return Archive(store, catalog.model_copy(update={"curvilinear_grid": name}))
 
 
-def _whole_slots(entries: Sequence[Entry]) -> tuple[Ints, Ints, int]:
+def whole_slots(entries: Sequence[Entry]) -> tuple[Ints, Ints, int]:
     """The slots that every wind field has, the preliminary ones, and how many lack a field."""
     every, final = defaultdict(list), defaultdict(list)
     for entry in entries:
@@ -121,7 +125,7 @@ def _whole_slots(entries: Sequence[Entry]) -> tuple[Ints, Ints, int]:
     return slots, slots[~settled], len(union(held)) - len(slots)
 
 
-def _slabs(
+def slabs_of(
     archive: Archive, entries: Sequence[Entry], slots: Ints, preliminary: Ints
 ) -> Iterator[tuple[Segment, list[Entry], list[tuple[Ints, Ints]]]]:
     # As long as lets one block take in the whole grid, since each block opens its files anew.
@@ -144,7 +148,7 @@ def _slabs(
 def _store(
     archive: Archive, entries: list[Entry], workers: Workers, window: Times | None, compact: bool
 ) -> Ingested:
-    slots, preliminary, lacking = _whole_slots(entries)
+    slots, preliminary, lacking = whole_slots(entries)
     notes = [f"Left out {lacking} step(s) that lack one of the winds."] * bool(lacking)
     if window is not None:
         time = archive.step.start(slots)
@@ -157,7 +161,7 @@ def _store(
     if not len(slots):
         return Ingested(archive, 0, 0, tuple(notes))
 
-    slabs = list(_slabs(archive, entries, slots, preliminary))
+    slabs = list(slabs_of(archive, entries, slots, preliminary))
     jobs = [(archive, own, segment, block) for segment, own, blocks in slabs for block in blocks]
     added = int((~np.isin(slots, held)).sum())
     if not added and not np.isin(slots[~np.isin(slots, preliminary)], unsettled).any():
@@ -172,13 +176,16 @@ def _store(
     try:
         for segment, _, _ in slabs:
             draft.add(segment)
-        workers.run([partial(_write, *job) for job in jobs])
+        false_winds = union(workers.run([partial(_write, *job) for job in jobs]))
+        draft.note_false_winds(false_winds)
         if compact:
             draft.compact()
     except (InputError, StorageError):
         with suppress(StorageError):
             draft.discard()
         raise
+    if len(false_winds):
+        notes.append(false_winds_message(archive, false_winds))
     files = {path.name: digest_of(path) for path in dict.fromkeys(e.path for e in entries)}
     return Ingested(draft.commit("ingest", files), added, len(slots) - added, tuple(notes))
 

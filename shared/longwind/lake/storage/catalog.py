@@ -16,7 +16,7 @@ from pydantic import BaseModel, ConfigDict
 from longwind.errors import InputError, StorageError
 from longwind.lake.descriptions import Description
 from longwind.lake.storage.grid import Grid
-from longwind.lake.storage.spans import Spans, slots_of, union
+from longwind.lake.storage.spans import Spans, slots_of, union, without
 from longwind.lake.storage.store import Store
 from longwind.version import __version__
 from longwind.wind.arrays import Ints
@@ -103,6 +103,10 @@ class Catalog(Stored):
     history: tuple[Segment, ...] | None = None
     # Each node's mean by row, where no segment has one; empty if the provider has none either.
     displacement_m: tuple[tuple[float, ...], ...] | None = None
+    false_winds: Spans = ()  # the times at which a node's wind was false, and was blanked
+    reprocessed: int = (
+        0  # how often the provider changed final values, so that all was fetched anew
+    )
 
     @property
     def every_segment(self) -> tuple[Segment, ...]:
@@ -141,6 +145,10 @@ def preliminary_slots(segments: Sequence[Segment]) -> Ints:
         slots = slots[~np.isin(slots, slots_of(segment.shown))] if len(slots) else slots
         slots = union([slots, slots_of(segment.preliminary)])
     return slots
+
+
+def final_slots(segments: Sequence[Segment]) -> Ints:
+    return without(slots_in(segments), preliminary_slots(segments))
 
 
 @dataclass(frozen=True, eq=False)

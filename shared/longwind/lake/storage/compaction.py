@@ -16,7 +16,7 @@ from longwind.lake.storage.block_writer import blocks_of, write_block, write_who
 from longwind.lake.storage.catalog import CATALOG_FORMAT, Archive, Segment, slots_in
 from longwind.lake.storage.chunks import Packed
 from longwind.lake.storage.merges import SEAL_AFTER, Merge, next_merge
-from longwind.lake.storage.spans import slots_of, spans_of
+from longwind.lake.storage.spans import slots_of, spans_of, union
 from longwind.lake.storage.zarr_metadata import write_metadata
 from longwind.wind.arrays import Ints
 from longwind.workers import Workers
@@ -42,6 +42,7 @@ class Draft:
     segments: list[Segment] = field(init=False)
     _added: list[Segment] = field(init=False, default_factory=list)
     _written: list[Segment] = field(init=False, default_factory=list)
+    _false_winds: list[Ints] = field(init=False, default_factory=list)
 
     def __post_init__(self) -> None:
         self.segments = list(self.archive.catalog.segments)
@@ -63,6 +64,9 @@ class Draft:
         """A segment that stands beside the archive's own, and is never folded."""
         self._written.append(segment := write_whole(self.archive, slots, slots[:0], values))
         return segment
+
+    def note_false_winds(self, slots: Ints) -> None:
+        self._false_winds.append(slots)
 
     def next_merge(self, everything: bool = False) -> Merge | None:
         return next_merge(self.archive, self.segments, everything)
@@ -104,6 +108,8 @@ class Draft:
         added = slots_in(self._added)
         again = spans_of(added[np.isin(added, archive.slots)])
         replaced = catalog.replaced | ({catalog.number + 1: again} if again else {})
+        false_winds = union([slots_of(catalog.false_winds), *self._false_winds])
+        more["false_winds"] = spans_of(false_winds)
         return archive.commit(
             tuple(self.segments), change, files=files or {}, replaced=replaced, **more
         )

@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from longwind.lake.storage.block_writer import BLOCK_BYTES, new_segment
-from longwind.lake.storage.catalog import Archive, Segment, preliminary_slots, slots_in
+from longwind.lake.storage.catalog import Archive, Segment, final_slots, preliminary_slots, slots_in
 from longwind.lake.storage.chunks import VARIABLES
 from longwind.lake.storage.spans import slots_of, without
 from longwind.wind.arrays import Ints
@@ -50,15 +50,11 @@ def _output(
     )
 
 
-def _final(segments: Sequence[Segment]) -> Ints:
-    return without(slots_in(segments), preliminary_slots(segments))
-
-
 def _folds(
     archive: Archive, open_: Sequence[Segment], everything: bool
 ) -> tuple[int, list[Ints], int]:
     """The first open segment to fold, the times of each new one, and how many of those to seal."""
-    count, final = archive.step.count, _final(open_)
+    count, final = archive.step.count, final_slots(open_)
     if len(final) >= count(SEAL_AFTER):
         blocks = np.array_split(final, -(-len(final) // count(_LONGEST_BLOCK)))
         return 0, [*blocks, preliminary_slots(open_)], len(blocks)
@@ -66,7 +62,7 @@ def _folds(
         return 0, [], 0
     if everything:
         return 0, [slots_in(open_)], 0
-    if len(_final(open_[1:])) > min(count(_RECENT), open_[0].length / 2):
+    if len(final_slots(open_[1:])) > min(count(_RECENT), open_[0].length / 2):
         # Preliminary data stays apart, so that a result which cites it keeps little else.
         is_long = len(final) > count(_RECENT)
         return 0, [final, preliminary_slots(open_)] if is_long else [slots_in(open_)], 0

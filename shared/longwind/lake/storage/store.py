@@ -14,7 +14,7 @@ from typing import Any
 
 import fsspec
 
-from longwind.disk import patiently, sync, write_whole
+from longwind.disk import disk_full_error, is_disk_full, patiently, sync, write_whole
 from longwind.errors import InputError, StorageError
 from longwind.extras import optional
 
@@ -62,6 +62,8 @@ class Store:
         except (InputError, StorageError):
             raise
         except Exception as error:  # botocore's errors share no base with the system's
+            if is_disk_full(error):
+                raise disk_full_error(self.url) from error
             raise StorageError(
                 f"Cannot use the lake at {self.url}: {error or type(error).__name__}. "
                 "Check the path, the credentials and the connection, and run it again."

@@ -12,6 +12,7 @@ from longwind.measurements.record.channels import Channel
 from longwind.measurements.record.timeline import Record
 from longwind.tables.clock.stamps import clock_of, holds_stamps, settle
 from longwind.tables.column_names import sensor_of
+from longwind.tables.limits import MAX_PERIODS
 from longwind.tables.table import Column, Table, folded
 from longwind.wind.arrays import Bools, Floats
 from longwind.wind.steps import DAY, seconds_of
@@ -83,6 +84,11 @@ def _bounds(table: Table, day_first: bool | None) -> tuple[Floats, Floats, Bools
 
 def periods_in(table: Table, record: Record, day_first: bool | None) -> Iterator[Period]:
     """A row is on the logger's clock, unless its times carry offsets."""
+    if len(table) > MAX_PERIODS:
+        raise InputError(
+            f"{table.source} has {len(table):,} rows, and the limit is {MAX_PERIODS:,}. Join "
+            "neighbouring periods, or give one row for all sensors."
+        )
     starts, stops, in_utc = _bounds(table, record.day_first if day_first is None else day_first)
     utc = seconds_of(record.time).astype(float)
     sensors = texts_like(table, r"sensor|channel|column|signal")

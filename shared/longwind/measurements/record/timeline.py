@@ -22,7 +22,7 @@ from longwind.options import ReadOptions, Role
 from longwind.tables.clock import zones
 from longwind.tables.table import Station, Table, folded, listed
 from longwind.wind.arrays import Floats, Ints, Times
-from longwind.wind.steps import DAY, MONTH, Step, day_label, infer_step, iso
+from longwind.wind.steps import DAY, MONTH, ONE_SECOND, Step, day_label, infer_step, iso
 
 _SHARE_BEFORE_STAMP = {None: 0.0, "start": 0.0, "centre": 0.5, "end": 1.0}
 # Stamps this far from all the others come from a clock that was reset.
@@ -183,7 +183,7 @@ def _merge(channels: list[Channel], timeline: _Timeline, name: str, notices: lis
                 f"{name}: {len(conflicts)} stamp(s) come more than once with conflicting values, "
                 f"from {iso(time[conflicts[0]])} to {iso(time[conflicts[-1]])}. The first value "
                 "was kept.",
-                Spot(start=iso(time[conflicts[0]]), stop=iso(time[conflicts[-1]] + 1)),
+                Spot(start=iso(time[conflicts[0]]), stop=iso(time[conflicts[-1]] + ONE_SECOND)),
             )
         )
 

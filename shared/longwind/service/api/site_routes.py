@@ -10,7 +10,7 @@ from aws_lambda_powertools.event_handler.openapi.params import Query
 
 from longwind.errors import InputError
 from longwind.methods import check_methods
-from longwind.options import Given, MethodOptions
+from longwind.options import Given, MethodOptions, check_reference_count
 from longwind.service.api.app import Limit, SiteId, app, own_site, paged, team
 from longwind.service.api.conditions import IfMatch, check_match
 from longwind.service.api.models import (
@@ -34,6 +34,7 @@ def check_options(options: Given) -> None:
     """Refuse at once what would fail whatever the files hold."""
     if ("lat" in options) != ("lon" in options):
         raise InputError("Give both lat and lon, or neither.")
+    check_reference_count(len(options.get("reference", ())))
     check_studies(set(options.get("study", ())) - {"all"})
     own = {name: value for name, value in options.items() if name in MethodOptions.model_fields}
     check_methods((options.get("method", "auto"),), MethodOptions.checked(**own))

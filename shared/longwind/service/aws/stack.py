@@ -17,10 +17,17 @@ from longwind.service.aws.clients import client, reaching
 from longwind.service.aws.tables import RecordTable, TokenTable
 from longwind.service.home import Settings
 from longwind.service.stores import Queue
+from longwind.service.telemetry import logger
 
 _LONGEST_DELAY_SECONDS = 900  # of an SQS message
 _QUEUES = {"jobs": "JOB_QUEUE", "places": "JOB_QUEUE", "refresh": "REFRESH_QUEUE"}
-_KEYS = ("ECMWF_DATASTORES_KEY", "EARTHDATA_TOKEN", "EARTHDATA_USERNAME", "EARTHDATA_PASSWORD")
+_KEYS = (
+    "ECMWF_DATASTORES_KEY",
+    "CDSAPI_KEY",
+    "EARTHDATA_TOKEN",
+    "EARTHDATA_USERNAME",
+    "EARTHDATA_PASSWORD",
+)
 
 
 class StackHome:
@@ -56,16 +63,27 @@ class StackHome:
         bucket, _, prefix = folder.removeprefix("s3://").partition("/")
         Bucket(bucket).erase(f"{prefix}/")
 
-    def load_credentials(self) -> None:
-        """Read anew for each step, so that a changed key takes effect at once."""
+    def _stored_keys(self) -> dict[str, Any]:
         secrets = SecretsProvider(boto3_client=client("secretsmanager"))
         try:
-            stored = secrets.get(self._names["PROVIDER_SECRET"], transform="json")
+            stored = json.loads(str(secrets.get(self._names["PROVIDER_SECRET"])))
         except GetParameterError as error:
             raise StorageError(f"Cannot read the providers' secret ({error}).") from None
+        except ValueError:
+            stored = None
+        if isinstance(stored, dict):
+            return stored
+        # MERRA-2 needs no key, so the job goes on. The log must not show the secret.
+        logger.error('The providers\' secret is not a JSON object, such as {"CDSAPI_KEY": "..."}')
+        self.count("RefreshFailures", 1)
+        return {}
+
+    def load_credentials(self) -> None:
+        """Read anew for each step, so that a changed key takes effect at once."""
+        stored = self._stored_keys()
         for name in _KEYS:
             os.environ.pop(name, None)
-            if isinstance(stored, dict) and stored.get(name):
+            if stored.get(name):
                 os.environ[name] = str(stored[name])
 
     def count(self, name: str, value: float) -> None:

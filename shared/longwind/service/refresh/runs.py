@@ -41,15 +41,16 @@ class Due(BaseModel):
     name: str
     window: list[str] | None
     files: tuple[str, ...]
+    is_check: bool = False
 
     @classmethod
     def of(cls, piece: Piece) -> "Due":
         window = None if piece.window is None else list(map(str, piece.window))
-        return cls(name=piece.name, window=window, files=piece.files)
+        return cls(name=piece.name, window=window, files=piece.files, is_check=piece.is_check)
 
     @property
     def piece(self) -> Piece:
-        piece = Piece(self.name, files=self.files)
+        piece = Piece(self.name, files=self.files, is_check=self.is_check)
         return replace(piece, window=np.array(self.window, "M8[s]")) if self.window else piece
 
 
@@ -99,6 +100,8 @@ def _failed(what: str, detail: str) -> None:
 
 def _without_piece(run: Run, failed: bool) -> Run:
     """A provider's pieces fail alike, so a few failures in a row end the round."""
+    if failed and run.due[run.waiting].is_check:
+        return run.but(due=[])
     is_fetched = run.due[run.waiting].window is not None
     failures = run.failures + 1 if failed and is_fetched else 0
     due = run.due[: run.waiting] + run.due[run.waiting + 1 :]
@@ -108,7 +111,7 @@ def _without_piece(run: Run, failed: bool) -> Run:
 def _work(run: Run, store: Store, plan: Plan) -> Run:
     source, workers = SOURCES[plan.source](store, plan), Workers()
     if not run.planned:
-        pieces = source.pieces(archive_of(store, plan))
+        pieces = source.checked_pieces(archive_of(store, plan))
         due = [Due.of(piece) for piece in pieces[:ROUND_PIECES]]
         return run.but(planned=True, due=due, more=len(pieces) > len(due))
     if run.due:
@@ -155,7 +158,8 @@ def step(dataset: str, plan_anew: bool, deadline: float) -> None:
     if (claim := table.save(run.but(leased_until=deadline, deaths=deaths))) is None:
         return
     after = _after_step(claim).but(leased_until=0)
-    must_wait = after.waiting > 0 and after.waiting >= min(MOST_QUEUED, len(after.due))
+    most_queued = 1 if after.due and after.due[0].is_check else min(MOST_QUEUED, len(after.due))
+    must_wait = after.waiting > 0 and after.waiting >= most_queued
     if table.save(after.but(waiting=0) if must_wait else after) and not after.done:
         is_shared_out = after.merging is not None and after.merging.waits > 0
         delay = settings().provider_poll_seconds if must_wait or is_shared_out else 0

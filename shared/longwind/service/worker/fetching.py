@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from longwind.errors import InputError, StorageError
 from longwind.lake.extract.surroundings import find_surroundings
-from longwind.lake.fetch.points.keeping import Need
+from longwind.lake.fetch.points.needs import Need
 from longwind.lake.fetch.points.supply import supply
 from longwind.lake.storage.places import datasets_in
 from longwind.lake.storage.store import Store

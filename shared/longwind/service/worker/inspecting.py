@@ -11,7 +11,7 @@ from longwind.measurements.mast import mast_of
 from longwind.measurements.measurement import Mast
 from longwind.measurements.preview import preview
 from longwind.options import Given, ReadOptions, options_named
-from longwind.report.folder import json_text, write_json_only
+from longwind.report.folder import json_text, write_document
 from longwind.report.record_file import record_file
 from longwind.service.state.jobs import Job
 from longwind.service.state.sites import Site
@@ -60,7 +60,7 @@ def inspection(job: Job, scratch: Path, out: Path) -> None:
     del files
     give_memory_back()
     mast, record = mast_of(read.joined, reading), read.joined.record
-    write_json_only(to_json(noticed_first(mast.inspection(), read.notices)), out)
+    write_document(to_json(noticed_first(mast.inspection(), read.notices)), out)
     if job.request.get("record"):
         look = _look(job, site, mast, asked, scratch)
         channels, findings = amend(record, reading).checked, _findings(look, read.notices)

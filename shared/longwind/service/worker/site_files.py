@@ -1,11 +1,12 @@
 """A site's files, brought to the worker's disk for the library to read."""
 
+import io
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath, PurePosixPath
 
 from longwind.disk import IS_WINDOWS, portable_name
 from longwind.documents import provenance
@@ -15,6 +16,7 @@ from longwind.measurements.bad_files import join_sound_files
 from longwind.measurements.mast import Joined, skipped_file
 from longwind.measurements.parsing import Parsed, parse_files
 from longwind.options import FILE_OPTIONS, Given, ReadOptions, flag_of
+from longwind.outputs.listing import ResultFinder
 from longwind.remembering import remembered
 from longwind.service import limits
 from longwind.service.home import home
@@ -107,10 +109,26 @@ def _record(site: Site, reasons: dict[File, str | None], parsed: dict[str, list[
             )
 
 
+def _results_among(site: Site, files: list[File]) -> list[File]:
+    """A mast's folder may have been dropped with its results in it."""
+    names = {file.name for file in files}
+
+    def read(path: PurePath) -> bytes | None:
+        if str(path) not in names:
+            return None
+        home().files.copy(prefix_of("mast", site.team, site.id) + str(path), data := io.BytesIO())
+        return data.getvalue()
+
+    finder = ResultFinder(read, keep_extractions=False)
+    return [file for file in files if finder.is_left_out(PurePosixPath(), PurePosixPath(file.name))]
+
+
 def _mast_files(site: Site) -> tuple[list[File], dict[File, str | None]]:
     """Those of an allowed size, in the order in which they landed; and why the others are not."""
     files = sorted(files_of("mast", site.team, site.id), key=lambda each: (each.landed, each.name))
     reasons = {file: limits.too_large(file.name, file.bytes) for file in files}
+    for file in _results_among(site, [file for file in files if reasons[file] is None]):
+        reasons[file] = f"{file.name} is a result that longwind wrote, and not a measurement."
     wanted = [file for file in files if reasons[file] is None]
     if not files:
         raise InputError("The site has no mast files. Upload one.")

@@ -14,11 +14,12 @@ from longwind.documents.provenance import cited_archives, source_name
 from longwind.documents.studies import StudyDocument
 from longwind.errors import InputError
 from longwind.jobs.progress import progress
+from longwind.jobs.result import write_report
 from longwind.measurements.mast import mast_of
 from longwind.options import FILE_OPTIONS, Given, Options
 from longwind.remembering import forget
 from longwind.report import job_file
-from longwind.report.folder import write_json_only
+from longwind.report.folder import write_document, write_study
 from longwind.service.home import home
 from longwind.service.state import table
 from longwind.service.state.files import ROLES, files_of, prefix_of, verdicts_of
@@ -104,10 +105,10 @@ def _correction(job: Job, scratch: Path, out: Path) -> Summary:
     _watch(job, result, checked, lake)
     repeated = job_beside_its_files(read.files, asked, result.provenance, lake.get("lake"))
     if job.request.get("report", True):
-        longwind.write_results(result, out)
+        write_report(result, out)
         (out / job_file.NAME).write_text(job_file.job_text(repeated), "utf-8")
     else:
-        write_json_only(result.to_dict(), out)
+        write_document(result.to_dict(), out)
     return Summary(
         mean_speed=result.mean_speed,
         total_percent=result.uncertainty.total_percent,
@@ -131,7 +132,7 @@ def _progress(job: Job, scratch: Path, out: Path) -> None:
     options.pop("method", None)
     mast = _read(job, checked, scratch).mast
     with references_of(job, mast, options) as lake:
-        write_json_only(to_json(progress(mast, **options, **lake)), out)
+        write_document(to_json(progress(mast, **options, **lake)), out)
 
 
 def _study(job: Job, scratch: Path, out: Path) -> None:
@@ -150,11 +151,11 @@ def _study(job: Job, scratch: Path, out: Path) -> None:
     with references_of(job, read.mast, options) if needs_lake else nullcontext({}) as lake:
         studied = longwind.study(job.request["study"], read.mast, **options, **lake)
     heading, found = StudyDocument.from_json(studied)
-    document = StudyDocument(noticed_first(heading, read.notices), found).to_json()
+    document = StudyDocument(noticed_first(heading, read.notices), found)
     if job.request["report"]:
-        longwind.write_results(document, out)
+        write_study(document, out)
     else:
-        write_json_only(document, out)
+        write_document(document.to_json(), out)
 
 
 def _extraction(job: Job, _: Path, out: Path) -> None:
@@ -165,7 +166,7 @@ def _extraction(job: Job, _: Path, out: Path) -> None:
     with lake_options(job, [point["dataset"]], point["lat"], point["lon"]) as lake:
         frame = longwind.extract(**point, **lake)
     about = Extraction(records=len(frame), about=from_json(PointOrigin, frame.attrs))
-    write_json_only(to_json(about), out)
+    write_document(to_json(about), out)
     write_extracted(frame, path)
 
 

@@ -39,7 +39,7 @@ def largest_sheet(source: Source) -> tuple[str, tuple[Notice, ...]]:
 
     _check_size(source)
     book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
-    sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
+    sheets = [book.get_sheet_by_name(name, load_merged_cells=False) for name in book.sheet_names]
     sheet = max(sheets, key=lambda each: each.height * each.width)
     text = "".join("\t".join(map(_text, row)) + "\n" for row in sheet.to_python())
     if others := [s.name for s in sheets if s is not sheet and s.height > sheet.height / 10]:

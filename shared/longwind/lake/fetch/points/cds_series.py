@@ -1,6 +1,5 @@
 """ERA5 from the CDS's time series, for when ECMWF's store fails. A request gives one node."""
 
-import datetime
 import tempfile
 import time
 from dataclasses import replace
@@ -14,14 +13,16 @@ import numpy as np
 from longwind.errors import InputError, StorageError
 from longwind.lake.extract.surroundings import usual_start
 from longwind.lake.fetch.points.additions import HISTORY_START
-from longwind.lake.fetch.points.keeping import Asked, Need, keep, last_asked, note_asked, packed
+from longwind.lake.fetch.points.keeping import Fetched, keep, packed
+from longwind.lake.fetch.points.needs import Need, last_asked, note_asked
+from longwind.lake.fetch.points.overlap import ReprocessedError, emptied
 from longwind.lake.fetch.points.providers import ERA5
 from longwind.lake.fetch.sources import cds, cds_account, http
 from longwind.lake.ingest.file_index import provider_files
 from longwind.lake.ingest.formats import open_fields
 from longwind.lake.ingest.formats.field import Key
 from longwind.lake.ingest.provider_files import new_archive
-from longwind.lake.storage.catalog import find_archive, now, preliminary_slots
+from longwind.lake.storage.catalog import Archive, final_slots, find_archive, now
 from longwind.lake.storage.grid import Grid, ordered
 from longwind.lake.storage.places import place_name
 from longwind.lake.storage.store import Store
@@ -34,7 +35,9 @@ COLLECTION = "reanalysis-era5-single-levels-timeseries"
 _GLOBE = Grid(np.linspace(-90, 90, 721), np.arange(1440) / 4 - 180)
 _FIRST_DAY = np.datetime64("1940-01-01")
 # A request usually takes under a minute.
-_LONGEST_WAIT_SECONDS = 600
+_LONGEST_WAIT_SECONDS = 300
+# So much of what is held is asked for again, to see whether the provider has changed it.
+_OVERLAP = np.timedelta64(7, "D")
 
 
 def _download(client: Any, request: dict[str, Any], target: Path, deadline: float) -> None:
@@ -45,7 +48,7 @@ def _download(client: Any, request: dict[str, Any], target: Path, deadline: floa
         time.sleep(wait := min(1.5 * wait, 30))
         if status == "rejected":  # the queue was full
             job = client.submit(COLLECTION, request)
-    job.download(str(target))
+    cds.download_result(job, target)
 
 
 def _node(
@@ -81,6 +84,29 @@ def series_place(lat: float, lon: float) -> tuple[str, Grid]:
     return f"{place_name(grid)}-series", grid
 
 
+def _series(archive: Archive, first: np.datetime64, progress: Progress) -> Fetched:
+    """Fetch every node of the place, from that time on."""
+    grid, client = archive.grid, cds_account.client(None, http.prompt(tries=2))
+    with cds.reaching(COLLECTION):
+        newest = client.get_collection(COLLECTION).end_datetime or now()
+    days = f"{max(first.astype('M8[D]'), _FIRST_DAY)}/{newest.date()}"
+    deadline, nodes = time.monotonic() + _LONGEST_WAIT_SECONDS, []
+    try:
+        for index, (y, x) in enumerate(product(grid.lat.tolist(), grid.lon.tolist())):
+            progress(index, grid.lat.size * grid.lon.size)
+            nodes.append(_node(client, y, x, days, deadline))
+        slots = reduce(np.intersect1d, (hours for node in nodes for hours, _ in node.values()))
+        values = {
+            key: np.reshape(
+                [n[key][1][np.isin(n[key][0], slots)] for n in nodes], (*grid.shape, -1)
+            )
+            for key in nodes[0]
+        }
+        return packed(archive, slots, values)
+    except (InputError, KeyError, ValueError) as error:
+        raise StorageError(f"The CDS sent no whole series ({error}). Try later.") from None
+
+
 def fetch_cell(store: Store, lat: float, lon: float, need: Need, progress: Progress) -> None:
     """See that the nodes around the position, as a place of their own, meet the need."""
     (place, grid), step = series_place(lat, lon), Step(HOUR)
@@ -95,30 +121,13 @@ def fetch_cell(store: Store, lat: float, lon: float, need: Need, progress: Progr
             store, "era5", ERA5.description, grid, step, (10, 100), place, True
         )
         today = np.datetime64(now().date())
-        since = usual_start(today - np.timedelta64(31, "D"))
-        first = since = since if need.since is None else min(since, need.since)
-        if asked and since >= np.datetime64(asked.since):
-            changing = np.append(preliminary_slots(archive.catalog.segments), archive.slots[-1])
-            first, since = step.start(changing[:1])[0], np.datetime64(asked.since, "s")
-        client = cds_account.client(None, 2, http.FIRST_WAIT_SECONDS / 4)
-        with cds.reaching(COLLECTION):
-            newest = client.get_collection(COLLECTION).end_datetime
-        days = f"{max(first.astype('M8[D]'), _FIRST_DAY)}/{newest.date() if newest else today}"
-        deadline, nodes = time.monotonic() + _LONGEST_WAIT_SECONDS, []
+        first = since = need.earliest(usual_start(today - np.timedelta64(31, "D")), asked)
+        final = final_slots(archive.catalog.segments)
+        if asked and since >= np.datetime64(asked.since) and len(final):
+            first = step.start(final[-1:])[0] - _OVERLAP
+        history = () if since <= HISTORY_START else None
         try:
-            for index, (y, x) in enumerate(product(grid.lat.tolist(), grid.lon.tolist())):
-                progress(index, grid.lat.size * grid.lon.size)
-                nodes.append(_node(client, y, x, days, deadline))
-            slots = reduce(np.intersect1d, (hours for node in nodes for hours, _ in node.values()))
-            values = {
-                key: np.reshape(
-                    [n[key][1][np.isin(n[key][0], slots)] for n in nodes], (*grid.shape, -1)
-                )
-                for key in nodes[0]
-            }
-            stored = packed(archive, values)
-        except (InputError, KeyError, ValueError) as error:
-            raise StorageError(f"The CDS sent no whole series ({error}). Try later.") from None
-        keep(archive, ERA5, [(slots, stored)], history=() if since <= HISTORY_START else None)
-        first_asked = datetime.datetime.fromisoformat(str(since))
-        note_asked(archive, Asked(checked=now(), since=first_asked))
+            keep(archive, ERA5, [_series(archive, first, progress)], history=history)
+        except ReprocessedError:
+            keep(emptied(archive), ERA5, [_series(archive, since, progress)], history=history)
+        note_asked(archive, asked, since)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from longwind.errors import InputError, StorageError
+from longwind.lake.fetch.points.needs import Missing
 from longwind.lake.fetch.points.providers import Provider
 from longwind.lake.fetch.points.remote_zarr import Array, RemoteZarr
 from longwind.lake.ingest.formats.field import Key, conversion
@@ -68,6 +69,21 @@ class Remote:
 
     def chunk_of(self, slot: int) -> int:
         return int(np.clip(slot - self.slots[0], 0, len(self.slots) - 1)) // self.lead.chunks[0]
+
+    def chunks_of(self, slots: Ints) -> set[int]:
+        return set(np.unique((slots - self.slots[0]) // self.lead.chunks[0]).tolist())
+
+    def missing(self, key: Key, chunk: int) -> Missing:
+        first, last = self.slots[self.times_of(chunk)[[0, -1]]].tolist()
+        name = self.arrays[key].name
+        return Missing(array=name, start=first, end=last + 1, is_wind=key[1] is not None)
+
+    def cut_off(self, held: Ints, absent: set[int]) -> list[int]:
+        """Return the absent chunks that the held times run right up to. A provider's data starts
+        and ends inside a chunk, so an end on a chunk's edge means that the next one is missing.
+        """
+        neighbours = (self.chunk_of(held[0] - 1), self.chunk_of(held[-1] + 1))
+        return [chunk for chunk in neighbours if chunk in absent]
 
     def chunk_at(self, time: np.datetime64) -> int:
         return self.chunk_of(int(time.astype("M8[h]").astype(np.int64)))

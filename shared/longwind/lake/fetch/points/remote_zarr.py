@@ -16,19 +16,19 @@ from typing import Any
 
 import numcodecs
 import numpy as np
-import requests
 
 from longwind.documents.parts import Json
 from longwind.errors import StorageError
 from longwind.lake.fetch.sources import http
 from longwind.lake.ingest.formats.field import UNDECLARED_FILL, seconds_in
+from longwind.network.sessions import advice_for
 from longwind.wind.arrays import Floats, Ints
 
 # Other codecs, such as pickle, would run what the store says.
 _CODECS = "blosc zstd zlib gzip lz4 bz2 lzma shuffle delta bitround quantize fixedscaleoffset crc32"
 _AXES = ("time", "lat", "lon")
-# Someone is waiting, so retries come this much sooner than a night's.
-_HASTE = 8
+# Of one dataset for one site. A first fetch of 170 MB needs 100 kB a second for this.
+LONGEST_FETCH_SECONDS = 1800.0
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,7 @@ class RemoteZarr:
     key: str | None = field(repr=False)
     refused: str  # what mends a 401 or a 403
     received: list[int] = field(default_factory=list, repr=False)  # each answer's bytes
+    started: float = field(default_factory=time.monotonic, repr=False)
 
     @cached_property
     def _session(self) -> Any:
@@ -84,33 +85,40 @@ class RemoteZarr:
             request.headers.update({"Authorization": f"Bearer {self.key}"} if self.key else {})
             return request
 
-        session = http.patient(haste=_HASTE)
+        session = http.prompt()
         session.auth = signed
         return session
 
+    def _download(self, key: str) -> bytes | None:
+        if time.monotonic() - self.started > LONGEST_FETCH_SECONDS:
+            raise StorageError(
+                f"{self.url} did not send it all in {LONGEST_FETCH_SECONDS / 60:g} minutes. The "
+                "tiles that are whole are kept, so run it again."
+            )
+        try:
+            response = self._session.get(f"{self.url}/{key}")
+        except OSError as error:
+            advice = advice_for(error, "Check the connection, or try later.")
+            raise StorageError(
+                f"Cannot read {self.url} ({type(error).__name__}). {advice}"
+            ) from None
+        self.received.append(len(response.content))
+        if response.status_code == 404:
+            return None
+        if not response.ok:
+            advice = self.refused if response.status_code in (401, 403) else "Try later."
+            raise StorageError(f"{self.url} answers {response.status_code}. {advice}")
+        return response.content
+
     def _get(self, key: str, decode: Callable[[bytes], Any]) -> Any:
         """What the object decodes to; None if the store says that there is none."""
-        for attempt in range(http.TRIES):
-            time.sleep(attempt * http.FIRST_WAIT_SECONDS / _HASTE)
+        for _ in range(2):  # a body that does not state its length may have been cut short
+            content = self._download(key)
             try:
-                response = self._session.get(f"{self.url}/{key}")
-                self.received.append(len(response.content))
-                if response.status_code == 404:
-                    return None
-                if not response.ok:
-                    mend = self.refused if response.status_code in (401, 403) else "Try later."
-                    raise StorageError(f"{self.url} answers {response.status_code}. {mend}")
-                return decode(response.content)
-            except StorageError:
-                raise
-            except (requests.exceptions.ChunkedEncodingError, ValueError, RuntimeError) as error:
-                problem = error  # a body that was cut short
-            except OSError as error:
-                mend = http.mend_of(error, "Check the connection.")
-                raise StorageError(
-                    f"Cannot reach {self.url} ({type(error).__name__}). {mend}"
-                ) from None
-        raise StorageError(f"{self.url} sent a damaged {key} ({str(problem)[:100]}). Try later.")
+                return None if content is None else decode(content)
+            except (ValueError, RuntimeError) as error:
+                problem = str(error)[:100]
+        raise StorageError(f"{self.url} sent a damaged {key} ({problem}). Try later.")
 
     @cached_property
     def _metadata(self) -> Json:

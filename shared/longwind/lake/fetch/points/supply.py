@@ -5,14 +5,16 @@ from collections.abc import Sequence
 
 import platformdirs
 
+from longwind.disk import is_disk_full
 from longwind.documents.notices import Notice, notice
-from longwind.errors import InputError, ProviderError, StorageError
+from longwind.errors import DiskFullError, InputError, ProviderError, StorageError
 from longwind.lake.extract.surroundings import USUAL_YEARS, Surroundings, find_surroundings
 from longwind.lake.fetch.points.cds_series import fetch_cell
-from longwind.lake.fetch.points.keeping import Need, last_asked
+from longwind.lake.fetch.points.needs import Need, last_asked
 from longwind.lake.fetch.points.providers import ERA5, PROVIDERS, Provider
 from longwind.lake.fetch.points.tiles import fetch_tiles
 from longwind.lake.fetch.sources.cds_account import HOW_TO_GET_A_KEY
+from longwind.lake.storage.catalog import find_archive
 from longwind.lake.storage.places import datasets_in
 from longwind.lake.storage.store import Store
 from longwind.options import LakeOptions
@@ -43,12 +45,18 @@ def _suffices(around: Surroundings, need: Need) -> bool:
     )
 
 
+def _was_reprocessed(before: Surroundings) -> bool:
+    """Return whether one of these places has since been fetched again whole."""
+    pairs = ((old, find_archive(old.store, old.name) or old) for old in before.archives)
+    return any(new.catalog.reprocessed != old.catalog.reprocessed for old, new in pairs)
+
+
 def _fetch(store: Store, provider: Provider, lat: float, lon: float, need: Need) -> None:
     with watched(f"Fetching {provider.dataset}") as progress:
         try:
             fetch_tiles(store, provider, lat, lon, need, progress)
         except StorageError as error:
-            if provider is not ERA5:
+            if provider is not ERA5 or is_disk_full(error):
                 raise
             try:
                 fetch_cell(store, lat, lon, need, progress)
@@ -78,11 +86,14 @@ def supply(
                 )
                 notices.append(notice("era5-needs-key", words))
         elif around is None or not _suffices(around, need):
+            before = around
             try:
                 _fetch(store, provider, lat, lon, need)
             except StorageError as error:
                 failure = f"Could not fetch {name}: {error}"
                 around = find_surroundings(store, name, lat, lon)  # it may lack only its history
+                if around is None and isinstance(error, DiskFullError):
+                    raise
                 if around is None and datasets:
                     raise ProviderError(failure) from None
                 failures.append(failure)
@@ -92,6 +103,12 @@ def supply(
                 notices.append(notice("fetch-failed", failure))
             else:
                 served = True
+            if before and _was_reprocessed(before):
+                words = (
+                    f"The provider has changed past values of {name}, so this place was fetched "
+                    f"again whole. Results that cite {name}@{before.version} keep the old values."
+                )
+                notices.append(notice("reference-reprocessed", words))
         served = served or around is not None
     if (
         failures

@@ -17,6 +17,7 @@ from longwind.errors import InputError, StorageError
 from longwind.lake.fetch.sources import cds_account, http
 from longwind.lake.fetch.sources.protocol import Piece, Source
 from longwind.lake.storage.catalog import Archive, Stored, parse
+from longwind.network.sessions import advice_for
 
 COLLECTION = "reanalysis-era5-single-levels"
 VARIABLES = (
@@ -40,12 +41,18 @@ def reaching(collection: str = COLLECTION) -> Iterator[None]:
     except StorageError:
         raise
     except (OSError, RuntimeError) as error:
-        said, mend = " ".join(str(error).split())[:400], http.mend_of(error, "Try later.")
+        said, mend = " ".join(str(error).split())[:400], advice_for(error, "Try later.")
         if "licen" in said.lower():
             mend = f"Accept the licence of {collection} once, on the CDS's website."
         elif said.startswith("401"):
             mend = "Check ECMWF_DATASTORES_KEY, CDSAPI_KEY or ~/.cdsapirc."
         raise StorageError(f"The CDS says: {said} {mend}") from None
+
+
+def download_result(job: Any, target: Path) -> None:
+    """The client's own download would not use its session, and so would have no deadline."""
+    if not http.download(job.session, job.get_results().location, target):
+        raise RuntimeError("The result is gone.")
 
 
 class _Requests(Stored):
@@ -71,7 +78,7 @@ class Cds(Source):
                 "The CDS needs your API key. Set ECMWF_DATASTORES_KEY or CDSAPI_KEY, or write "
                 "~/.cdsapirc."
             )
-        return cds_account.client(self.plan.url, http.TRIES, 4 * http.FIRST_WAIT_SECONDS)
+        return cds_account.client(self.plan.url, http.patient())
 
     def pieces(self, archive: Archive | None) -> list[Piece]:
         with reaching():
@@ -142,7 +149,7 @@ class Cds(Source):
                     return None
                 paths = [folder / f"era5-{days[0]}.nc" for days, _ in parts]
                 for path, (_, job) in zip(paths, parts, strict=True):
-                    self._client.get_remote(job).download(str(path))
+                    download_result(self._client.get_remote(job), path)
             except (OSError, RuntimeError) as error:
                 # A failed or lost result is asked for anew next time; an outage keeps its place.
                 status = getattr(getattr(error, "response", None), "status_code", 500)

@@ -5,8 +5,6 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from longwind.lake.fetch.sources import http
-
 URL = "https://cds.climate.copernicus.eu/api"
 HOW_TO_GET_A_KEY = (
     "Make a free account at cds.climate.copernicus.eu, accept ERA5's licence there, and put the "
@@ -31,8 +29,8 @@ def setting(name: str) -> str | None:
     return None
 
 
-def client(url: str | None, tries: int, wait_seconds: float) -> Any:
-    """The client's own 500 tries would take 16 hours."""
+def client(url: str | None, session: Any) -> Any:
+    """The session retries. The client's own 500 tries would take 16 hours."""
     from ecmwf.datastores import Client
 
     with warnings.catch_warnings():
@@ -41,7 +39,7 @@ def client(url: str | None, tries: int, wait_seconds: float) -> Any:
             url=url or setting("url") or URL,
             key=setting("key"),
             progress=False,
-            maximum_tries=tries,
-            retry_after=wait_seconds,
-            session=http.patient(tries=1),
+            maximum_tries=1,
+            retry_after=0,
+            session=session,
         )

@@ -15,6 +15,7 @@ from longwind.lake.fetch.sources import http
 from longwind.lake.fetch.sources.protocol import Piece, Source
 from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.grid import find_in, ordered
+from longwind.network.sessions import advice_for
 from longwind.wind.steps import ONE_DAY
 
 _COLLECTION = {"short_name": "M2T1NXSLV", "version": "5.12.4"}
@@ -49,7 +50,10 @@ class Earthdata(Source):
         raise InputError(f"MERRA-2 needs an Earthdata login. {_LOGIN}")
 
     def _search(self, limit: int, **terms: Any) -> list[Any]:
-        query = optional("earthaccess", "providers").DataGranules(self._auth)
+        earthaccess = optional("earthaccess", "providers")
+        # earthaccess 1.0 renamed the class, and does not run on Python 3.11.
+        query_class = getattr(earthaccess, "DataGranulesQuery", None) or earthaccess.DataGranules
+        query = query_class(self._auth)
         http.patient(query.session)
         try:
             return list(query.parameters(**_COLLECTION, **terms).get(limit))
@@ -59,7 +63,7 @@ class Earthdata(Source):
                     "NASA refuses the Earthdata token, which lasts 60 days. Make a new one in your "
                     "Earthdata profile, and set EARTHDATA_TOKEN."
                 ) from None
-            mend = http.mend_of(error, "Try later.")
+            mend = advice_for(error, "Try later.")
             raise StorageError(f"NASA's search failed ({str(error)[:200]}). {mend}") from None
 
     def pieces(self, archive: Archive | None) -> list[Piece]:

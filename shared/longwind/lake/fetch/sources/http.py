@@ -1,89 +1,33 @@
 """Downloads that outlast a provider's passing failures."""
 
-import logging
-import ssl
 import time
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import requests
-import truststore
-import urllib3
 
 from longwind.errors import StorageError
+from longwind.network.sessions import Patience, advice_for, patient_session
 
 TRIES = 5
 FIRST_WAIT_SECONDS = 4.0
-# Four such waits still leave a worker most of its 15 minutes.
-LONGEST_WAIT_SECONDS = 60
-_PASSING = (408, 429, 500, 502, 503, 504)
-_CONNECT_SECONDS, _SILENT_SECONDS = 15, 300
-
-_log = logging.getLogger(__name__)
-
-
-class _Retry(urllib3.Retry):
-    def sleep_for_retry(self, response: urllib3.BaseHTTPResponse) -> bool:
-        try:
-            seconds = self.get_retry_after(response) or 0
-        except urllib3.exceptions.InvalidHeader:
-            return False
-        if seconds > LONGEST_WAIT_SECONDS:
-            raise StorageError(
-                f"The provider answers {response.status}, and asks for a pause of "
-                f"{seconds / 60:.0f} minutes. Try again after that."
-            )
-        if seconds:
-            _log.warning("The provider asks for a pause of %.0f s. Waiting.", seconds)
-            time.sleep(seconds)
-        return seconds > 0
+# OPeNDAP may take minutes to cut a region out of a file.
+NIGHT_ANSWER_SECONDS = 120.0
+ANSWER_SECONDS = 20.0
+# Retries come this much sooner than a night's when someone is waiting.
+HASTE = 8
+# The CDS may send a zip when NetCDF was asked for.
+_SIGNATURES = (b"CDF", b"\x89HDF", b"PK\x03\x04")
 
 
-class _Adapter(requests.adapters.HTTPAdapter):
-    """Trusts the system's certificates too, among which a company puts its proxy's."""
-
-    def build_connection_pool_key_attributes(self, *arguments: Any, **more: Any) -> Any:
-        host, pool = super().build_connection_pool_key_attributes(*arguments, **more)
-        return host, {**pool, "ssl_context": self._context}
-
-    def __init__(self, retry: urllib3.Retry, haste: float) -> None:
-        super().__init__(max_retries=retry)
-        self._timeout = _CONNECT_SECONDS, _SILENT_SECONDS / haste
-
-    @cached_property
-    def _context(self) -> ssl.SSLContext:
-        return truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-
-    def send(self, request: Any, **how: Any) -> Any:  # type: ignore[override]
-        how["timeout"] = how.get("timeout") or self._timeout
-        return super().send(request, **how)
+def patient(session: Any = None) -> Any:
+    """Return a session for a refresh of a region, for which nobody waits."""
+    return patient_session(Patience(TRIES, FIRST_WAIT_SECONDS, NIGHT_ANSWER_SECONDS), session)
 
 
-def patient(session: Any = None, haste: float = 1, tries: int = TRIES) -> Any:
-    """A session that retries, after a short Retry-After or with a wait that doubles."""
-    retry = _Retry(
-        tries - 1,
-        backoff_factor=FIRST_WAIT_SECONDS / 2 / haste,
-        status_forcelist=_PASSING,
-        raise_on_status=False,
-    )
-    session = session or requests.Session()
-    for scheme in ("http://", "https://"):
-        session.mount(scheme, _Adapter(retry, haste))
-    return session
-
-
-def mend_of(error: Exception, otherwise: str) -> str:
-    """What to do about a request that got no answer."""
-    if "certificate" in str(error).lower():
-        return (
-            "Its TLS certificate is not trusted, as when a company's proxy opens the traffic. Add "
-            "the proxy's root certificate to the system's, or name its file in REQUESTS_CA_BUNDLE."
-        )
-    if isinstance(error, requests.exceptions.ProxyError):
-        return "The proxy refuses, or is out of reach. Check HTTPS_PROXY and its password."
-    return otherwise
+def prompt(tries: int = TRIES) -> Any:
+    """Return a session for a job's own fetch."""
+    return patient_session(Patience(tries, FIRST_WAIT_SECONDS / HASTE, ANSWER_SECONDS))
 
 
 def download(session: Any, url: str, target: Path, refused: str = "") -> bool:
@@ -106,10 +50,10 @@ def download(session: Any, url: str, target: Path, refused: str = "") -> bool:
         except requests.RequestException as error:
             is_cut = isinstance(error, requests.exceptions.ChunkedEncodingError)
             if attempt == TRIES or not is_cut:
-                mend = mend_of(error, "Try later.")
+                mend = advice_for(error, "Try later.")
                 raise StorageError(f"Cannot fetch {shown} ({error}). {mend}") from None
             time.sleep(FIRST_WAIT_SECONDS)
     with target.open("rb") as file:
-        if not file.read(4).startswith((b"CDF", b"\x89HDF")):  # a login page comes as a 200
+        if not file.read(4).startswith(_SIGNATURES):  # a login page comes as a 200
             raise StorageError(f"{shown} sent a page and not NetCDF. {refused or 'Try later.'}")
     return True

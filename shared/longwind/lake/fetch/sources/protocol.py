@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from longwind.lake.fetch.plans import Plan
-from longwind.lake.storage.catalog import Archive, preliminary_slots
+from longwind.lake.storage.catalog import Archive, final_slots, preliminary_slots
 from longwind.lake.storage.store import Store
 from longwind.wind.arrays import Times
 from longwind.wind.steps import HOUR, ONE_DAY, ONE_SECOND, Step
@@ -20,6 +20,7 @@ class Piece:
     name: str
     window: Times | None = None
     files: tuple[str, ...] = ()
+    is_check: bool = False  # it is only compared with the archive, and the others wait for that
 
     @property
     def days(self) -> Times:
@@ -42,6 +43,19 @@ class Source(ABC):
     @abstractmethod
     def fetch(self, piece: Piece, folder: Path) -> list[Path] | None:
         """The piece's files, put in the folder; None while the provider has the request queued."""
+
+    def checked_pieces(self, archive: Archive | None) -> list[Piece]:
+        """Return what the archive lacks, led by a check that the provider has not changed the last
+        final day that it holds.
+        """
+        pieces = self.pieces(archive)
+        if archive is None or not pieces or pieces[0].window is None:
+            return pieces
+        if not len(final := final_slots(archive.catalog.segments)):
+            return pieces
+        day = archive.step.start(final[-1:])[0].astype("M8[D]")
+        window = np.array([day, day + ONE_DAY], "M8[s]")
+        return [Piece(f"check-{day}", window, is_check=True), *pieces]
 
     def finish(self, piece: Piece) -> None:  # noqa: B027
         """Called once the piece is safely in the archive."""

@@ -26,14 +26,14 @@ class Psl(Source):
         ]
 
     def fetch(self, piece: Piece, folder: Path) -> list[Path]:
-        paths = []
+        paths, year = [], str(piece.days[0])[:4]
         with http.patient() as session:
             for index, pattern in enumerate(self.plan.description.psl_files):
-                name = pattern.replace("{year}", piece.name)
+                name = pattern.replace("{year}", year)
                 target = folder / Path(name).name
                 if http.download(session, f"{self.plan.url or URL}/{name}", target):
                     paths.append(target)
-                elif index < 2 and int(piece.name) < now().year:
+                elif index < 2 and int(year) < now().year:
                     raise StorageError(
                         f"PSL has no {name}. Check the --start and the --url, or try later."
                     )

@@ -18,7 +18,6 @@ WIND = ("u", "v", "speed", "direction")
 SURFACE = ("temperature", "pressure", "displacement")
 
 UNDECLARED_FILL = 1e10
-FASTEST_M_S = 150
 _PROBE_VALUES = 1 << 21
 _EPOCH = "seconds since 1970-01-01"
 _CALENDARS = ("standard", "gregorian", "proleptic_gregorian")

@@ -1,0 +1,57 @@
+"""Comparing what a provider sends now with what it sent before.
+
+After a provider has reprocessed its data, new years must not be joined to the old ones: a campaign
+in the one would be corrected with the other.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from longwind.errors import StorageError
+from longwind.lake.storage.block_reader import read_block
+from longwind.lake.storage.catalog import Archive, final_slots
+from longwind.lake.storage.chunks import FILL, VARIABLES, Packed
+from longwind.lake.storage.spans import spans_of
+from longwind.wind.arrays import Bools, Ints
+
+# Another machine may round the same value to the next step of the packing.
+_ROUNDING_STEPS = 1
+_FULL_CIRCLE = round(360 / VARIABLES["direction"].scale)
+
+
+class ReprocessedError(StorageError):
+    """The provider has changed values that were final."""
+
+
+def merge_with_held(archive: Archive, slots: Ints, values: dict[str, Packed]) -> Bools:
+    """Fill the gaps in the values from the archive, in place, and return the times at which they
+    fill a gap in the archive. Raises ReprocessedError if the two disagree at a final time.
+    """
+    fills_gap = np.zeros(len(slots), bool)
+    if not np.isin(slots, archive.slots).any():
+        return fills_gap
+    is_final = np.isin(slots, final_slots(archive.catalog.segments))
+    rows, columns = map(np.arange, archive.grid.shape)
+    for name, new in values.items():
+        old = read_block(archive, [name], rows, columns, slots)[name]
+        in_both = (old != FILL) & (new != FILL) & is_final
+        difference = np.abs(old[in_both].astype(np.int32) - new[in_both])
+        if name == "direction":
+            difference = np.minimum(difference, _FULL_CIRCLE - difference)
+        if (difference > _ROUNDING_STEPS).any():
+            raise ReprocessedError(f"The provider has changed the {name} of {archive.name}.")
+        fills_gap |= ((old == FILL) & (new != FILL)).any(axis=(0, 1, 2))
+        np.copyto(new, old, where=new == FILL)
+    return fills_gap
+
+
+def emptied(archive: Archive) -> Archive:
+    """Return the archive with nothing in it, to be filled as its next version. Every time counts
+    as replaced, so that a cited version keeps its own values.
+    """
+    catalog = archive.catalog
+    nothing = {"segments": (), "history": None, "displacement_m": None, "false_winds": ()}
+    replaced = catalog.replaced | {catalog.number + 1: spans_of(archive.slots)}
+    change = nothing | {"replaced": replaced, "reprocessed": catalog.reprocessed + 1}
+    return replace(archive, catalog=catalog.model_copy(update=change))

@@ -1,0 +1,51 @@
+"""Comparing a provider's files with what an archive holds for the same times."""
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from longwind.lake.descriptions import Description
+from longwind.lake.ingest.file_index import Entry, in_slots, provider_files
+from longwind.lake.ingest.packing import packed_block
+from longwind.lake.ingest.provider_files import slabs_of, whole_slots
+from longwind.lake.ingest.targets import targets_of
+from longwind.lake.storage.block_reader import read_block
+from longwind.lake.storage.catalog import Archive, Segment, final_slots
+from longwind.lake.storage.chunks import FILL, VARIABLES
+from longwind.lake.storage.spans import slots_of
+from longwind.wind.arrays import Ints, Times
+
+
+def _speed_change(
+    archive: Archive, entries: Sequence[Entry], segment: Segment, block: tuple[Ints, Ints]
+) -> float:
+    new = packed_block(archive, entries, segment, block)[0]["speed"]
+    old = read_block(archive, ["speed"], *block, slots_of(segment.spans))["speed"]
+    in_both = (old != FILL) & (new != FILL)
+    steps = np.abs(old[in_both].astype(np.int32) - new[in_both])
+    return float(steps.mean()) * VARIABLES["speed"].scale if steps.size else 0.0
+
+
+def largest_speed_change(
+    archive: Archive, paths: Sequence[Path], description: Description, window: Times
+) -> float:
+    """Compare the files with the archive at the times in the window that are final in both.
+    Returns the mean absolute difference of the speed, in m/s, in the block where it is largest.
+    """
+    changes = [0.0]
+    with tempfile.TemporaryDirectory(prefix="longwind-") as scratch:
+        files = provider_files(paths, Path(scratch))
+        targets = targets_of(files, description, [archive], None)
+        for target in (each for each in targets if each.archive is archive):
+            entries = in_slots(target.entries, archive.step, description)
+            slots, preliminary, _ = whole_slots(entries)
+            time, held = archive.step.start(slots), final_slots(archive.catalog.segments)
+            is_final = np.isin(slots, held) & ~np.isin(slots, preliminary)
+            slots = slots[is_final & (time >= window[0]) & (time < window[1])]
+            if not len(slots):
+                continue
+            for segment, own, blocks in slabs_of(archive, entries, slots, slots[:0]):
+                changes += [_speed_change(archive, own, segment, block) for block in blocks]
+    return max(changes)

@@ -1,0 +1,165 @@
+"""The one rule for every writer: longwind replaces or deletes a file only if the manifest proves
+that the same kind of job wrote it, if it is unchanged, and if the job does not read it.
+"""
+
+import logging
+import os
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import count
+from pathlib import Path
+
+from longwind.disk import alike, check_disk_full, long_path, patiently, read_if_there, sha256_of
+from longwind.errors import InputError
+from longwind.outputs import manifest
+from longwind.outputs.kinds import Kind
+from longwind.outputs.manifest import Manifest
+from longwind.outputs.unlisted import unlisted_results
+
+_log = logging.getLogger(__name__)
+
+
+def identity(path: Path) -> str:
+    """Return a text that is the same for every spelling of a path, and for links to it."""
+    return alike(os.path.realpath(long_path(path)))
+
+
+class OutputFolder:
+    """A folder that one job writes in. `inputs` are the paths that the job reads."""
+
+    def __init__(self, path: Path, kind: Kind, inputs: Iterable[Path] = ()) -> None:
+        self.path, self.kind = path, kind
+        self._folder = long_path(path)
+        self._inputs = set(map(identity, inputs))
+        self._look()
+
+    def _look(self) -> None:
+        self._manifest = Manifest.parse(read_if_there(self._folder / manifest.NAME))
+        is_listed = self.kind.files[0] in self._manifest.files
+        found = [] if is_listed else unlisted_results(self._folder, self.kind)
+        self._unlisted = [path.name for path in found if not self._is_input(path.name)]
+
+    def _is_input(self, name: str) -> bool:
+        return identity(self._folder / name) in self._inputs
+
+    def owns(self, name: str) -> bool:
+        """Return whether the file is there, and is this job's to replace."""
+        if name in self._unlisted:
+            return True
+        path = self._folder / name
+        if name not in self._manifest.files or path.is_symlink() or self._is_input(name):
+            return False
+        return self._manifest.proves(name, self.kind.name, sha256_of(path))
+
+    def can_write(self, name: str, content: bytes | None = None) -> bool:
+        """Return whether nothing would be lost by writing the file, with this content if known."""
+        path = self._folder / name
+        if not os.path.lexists(path) or self.owns(name):
+            return True
+        return content is not None and read_if_there(path) == content
+
+    def _refusal(self, name: str) -> InputError:
+        kinds = self._manifest.kinds_of(name)
+        if self._is_input(name):
+            reason = "is an input of this job"
+        elif self.kind.name in kinds:
+            reason = "has been changed since longwind wrote it"
+        elif kinds:
+            reason = f"belongs to an earlier {min(kinds)}"
+        else:
+            reason = f"is not known to be from an earlier {self.kind.name}"
+        return InputError(
+            f"{self.path / name} {reason}, so longwind will not replace it. Give another --out, "
+            "or move the file."
+        )
+
+    def check(self, names: Iterable[str] | None = None, patterns: Iterable[str] = ()) -> None:
+        """Refuse the job before it computes, if a file is in its way. By default the names are the
+        usual files of its kind.
+        """
+        matches = [path.name for pattern in patterns for path in self._folder.glob(pattern)]
+        for name in (*(self.kind.files if names is None else names), *matches):
+            if not self.can_write(name):
+                raise self._refusal(name)
+
+    def check_writable(self) -> None:
+        """Make the folder, and fail at once if it takes no files."""
+        with self._stage():
+            pass
+
+    @contextmanager
+    def writing(self) -> Iterator[Path]:
+        """Give an empty folder to write in. Its files move in once all of them are whole, and take
+        the place of all that the last job of this kind wrote.
+        """
+        with self._stage() as stage:
+            is_new = all(path == stage for path in self._folder.iterdir())
+            try:
+                yield stage
+                self._move_in(stage, is_new)
+            except Exception as error:
+                check_disk_full(error, self.path)  # while the partial files still fill it
+                raise
+
+    @contextmanager
+    def _stage(self) -> Iterator[Path]:
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(prefix=".longwind-", dir=self._folder) as stage:
+                yield Path(stage)
+        except OSError as error:
+            check_disk_full(error, self.path)
+            raise InputError(
+                f"Cannot write in {self.path}: {error.strerror or error}. Give another --out, or "
+                "close the program that has its files open."
+            ) from None
+
+    def _move_in(self, stage: Path, is_new: bool) -> None:
+        self._look()  # again, since the user may have saved a file while the job ran
+        hashes = {path.name: sha256_of(path) for path in sorted(stage.iterdir())}
+        owned = [name for name in self._manifest.files if self.owns(name)]
+        for name in hashes.keys() - {*owned, *self._unlisted}:
+            if os.path.lexists(self._folder / name):
+                if sha256_of(self._folder / name) != hashes[name]:
+                    raise self._refusal(name)
+                (stage / name).unlink()  # the file that is there already says the same
+        self._check_closed([*owned, *self._unlisted])
+        self._set_aside()
+        if not all(self._manifest.proves(n, self.kind.name, each) for n, each in hashes.items()):
+            manifest.append_run(self._folder, self.kind.name, hashes, is_new)
+        for name in set(owned) - hashes.keys():
+            patiently(partial((self._folder / name).unlink, missing_ok=True))
+        for path in list(stage.iterdir()):
+            patiently(partial(path.replace, self._folder / path.name))
+
+    def _check_closed(self, names: list[str]) -> None:
+        """A table that is open in Excel would leave the folder with half of each run. Windows
+        refuses to rename such a file, even to its own name.
+        """
+        for name in names:
+            try:
+                patiently(partial((self._folder / name).replace, self._folder / name))
+            except PermissionError:
+                raise InputError(
+                    f"Cannot replace {name}. Close the program that has it open, or give another "
+                    "--out."
+                ) from None
+
+    def _set_aside(self) -> None:
+        if not self._unlisted:
+            return
+        names = (f"earlier-results-{number}" for number in count(1))
+        name = next(name for name in names if not os.path.lexists(self._folder / name))
+        (self._folder / name).mkdir()
+        # This marks it as a folder of results, and lists no file that a run may replace.
+        manifest.append_run(self._folder / name, self.kind.name, {}, new_folder=True)
+        for each in reversed(self._unlisted):  # the main document last, since it marks the others
+            patiently(partial((self._folder / each).rename, self._folder / name / each))
+        _log.warning(
+            "Moved %d file(s) of an earlier run to %s, since nothing shows whether they were "
+            "edited. Delete that folder if you do not need them.",
+            len(self._unlisted),
+            self.path / name,
+        )
