@@ -69,6 +69,12 @@ Parameters:
     MinValue: 2
     MaxValue: 1000
     Description: How many jobs run at once. The defaults leave the API room in a quota of 10.
+  MostFetches:
+    Type: Number
+    Default: 2
+    MinValue: 1
+    MaxValue: 1000
+    Description: How many jobs may wait for a provider at once. Keep it below MostWorkers.
   MostRefreshers:
     Type: Number
     Default: 2
@@ -101,6 +107,7 @@ Globals:
         PROVIDER_POLL_SECONDS: !Ref ProviderPollSeconds
         REQUESTS_A_MINUTE: !Ref TeamRequestsAMinute
         FETCHES_A_DAY: !Ref TeamFetchesADay
+        MOST_FETCHES: !Ref MostFetches
         MERGE_TASKS_A_STEP: !Ref MergeTasksAStep
         LONGWIND_MERRA2_URL: !Ref Merra2Url
         LONGWIND_ERA5_URL: !Ref Era5Url
@@ -137,6 +144,9 @@ Resources:
           - Event: s3:ObjectCreated:*
             Queue: !GetAtt IntakeQueue.Arn
             Filter: {S3Key: {Rules: [{Name: prefix, Value: mast/}]}}
+          - Event: s3:ObjectCreated:*
+            Queue: !GetAtt IntakeQueue.Arn
+            Filter: {S3Key: {Rules: [{Name: prefix, Value: attachment/}]}}
           - Event: s3:ObjectRemoved:*
             Queue: !GetAtt IntakeQueue.Arn
             Filter: {S3Key: {Rules: [{Name: prefix, Value: mast/}]}}
@@ -523,6 +533,16 @@ Resources:
               - Effect: Allow
                 Action: [dynamodb:GetItem, dynamodb:PutItem]
                 Resource: !GetAtt RecordTable.Arn
+              # To erase an upload whose site or token had gone when it arrived.
+              - Effect: Allow
+                Action: dynamodb:GetItem
+                Resource: !GetAtt TokenTable.Arn
+              - Effect: Allow
+                Action: [s3:ListBucket, s3:ListBucketVersions]
+                Resource: !GetAtt SiteBucket.Arn
+              - Effect: Allow
+                Action: [s3:GetObject, s3:GetObjectVersion, s3:DeleteObjectVersion]
+                Resource: [!Sub "${SiteBucket.Arn}/mast/*", !Sub "${SiteBucket.Arn}/attachment/*"]
               - Effect: Allow
                 Action: sqs:SendMessage
                 Resource: !GetAtt JobQueue.Arn

@@ -16,6 +16,7 @@ from longwind import demo
 from longwind.errors import StorageError
 from longwind.lake.storage.places import datasets_in
 from longwind.lake.storage.store import Store
+from longwind.service.tokens import is_token
 
 
 def _token(stack: Stack, data: Path | None) -> str:
@@ -24,7 +25,7 @@ def _token(stack: Stack, data: Path | None) -> str:
     if file and file.exists() and stack.tokens.rights_of(kept := file.read_text().strip()):
         return kept
     token = stack.tokens.create("demo")
-    if file:
+    if file and (not file.exists() or is_token(file.read_text().strip())):  # or it is a user's
         file.touch(0o600)
         file.write_text(token)
     return token

@@ -1,6 +1,7 @@
 """What only the AWS form has: Lambda's limits, S3's events, the bus and the traces."""
 
 import json
+import os
 import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -15,6 +16,8 @@ from infra.local.template import read_template
 from infra.local.triggers import SCHEDULED_EVENT, queue_event
 from longwind.service.local.web import event_of
 from tests.browser import browser_page
+from tests.lake.point_stores import Power, mirrored
+from tests.service.test_fetching import WIND
 from tests.services import PLACE, REFERENCE, SITE, Team, eventually
 from tests.stacks import as_administrator, keys_under, listen, log_of, metric, stack_with_lake
 
@@ -238,3 +241,18 @@ def test_the_cli_keeps_a_stacks_tokens_and_only_their_hashes(stack, team, longwi
     assert team.ask("GET", "/v1/sites", Authorization=f"Bearer {token}").status == 200
     stored = stack.client("dynamodb").scan(TableName=table)
     assert token[-64:] not in str([stored, log_of(stack, "Authorizer"), log_of(stack, "Api")])
+
+
+def test_a_secret_that_is_not_json_fails_no_job_that_needs_no_key(tmp_path):
+    with mirrored(Power(WIND, start="2017")) as store:
+        parameters = {"Merra2Url": os.environ["LONGWIND_MERRA2_URL"]}
+        with stack_with_lake(tmp_path, parameters, triggered=False) as stack:
+            secret = {"SecretId": stack.template.name("ProviderSecret"), "SecretString": "s3cret"}
+            stack.client("secretsmanager").put_secret_value(**secret)
+            team = Team(stack)
+            point = {"dataset": "merra2", "lat": -41.2, "lon": 174.0}
+            job = team.ask("POST", "/v1/extractions", point).json()
+            drain(stack)
+            assert team.client.job(job)["status"] == "succeeded" and store.seen
+            log = str(log_of(stack, "Worker"))
+            assert "secret is not a JSON object" in log and "s3cret" not in log

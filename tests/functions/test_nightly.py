@@ -48,7 +48,7 @@ def test_nights_fetch_what_a_slow_provider_has_with_the_stored_key(stack, longwi
 
         stack.client("secretsmanager").put_secret_value(
             SecretId=stack.template.name("ProviderSecret"),
-            SecretString='{"ECMWF_DATASTORES_KEY": "key"}',
+            SecretString='{"CDSAPI_KEY": "key"}',
         )
         night(stack, "era5")
         states = [line["state"] for line in log_of(stack, "Refresh") if "state" in line]

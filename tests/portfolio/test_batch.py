@@ -91,19 +91,27 @@ def test_a_rerun_corrects_just_what_changed(folder, tmp_path_factory):
     assert statuses(folder) == every
     assert statuses(shutil.copytree(folder, tmp_path_factory.mktemp("moved") / "here")) == none
     site_of(REFERENCE, 0.9).loc["2016"].to_csv(folder / "dale.csv")
-    (folder / "out" / "shore" / "result.json").write_text("{}")
+    (folder / "out" / "shore" / "result.json").unlink()
     assert statuses(folder) == "skipped corrected corrected"
     assert statuses(folder, again=True) == statuses(folder, period="2006-2016") == every
     REFERENCE["2006":].to_csv(folder / "reference.csv")
     assert statuses(folder, period=(2006, 2016)) == every
 
 
-def test_a_report_is_never_left_beside_a_later_result(folder):
+def test_a_report_is_written_again_with_each_later_result_and_never_deleted(folder):
     (folder / "sites.csv").write_text("mast\nhill.csv\n")
-    assert statuses(folder) == statuses(folder, report=True) == "corrected"
-    assert statuses(folder) == "skipped" and (folder / "out/hill/report.html").exists()
-    assert statuses(folder, seed=1) == "corrected"
-    assert {file.name for file in folder.glob("out/hill/*")} == {"receipt.json", "result.json"}
+    report = folder / "out/hill/report.html"
+    assert statuses(folder) == "corrected" and not report.exists()
+    assert statuses(folder, report=True) == "corrected" and statuses(folder) == "skipped"
+    assert statuses(folder, again=True) == "corrected" and report.exists()
+    assert statuses(folder, seed=77) == "corrected" and "seed = 77" in report.read_text("utf-8")
+
+
+def test_a_site_whose_result_was_edited_fails_alone_and_keeps_the_edit(folder):
+    statuses(folder)
+    (folder / "out/dale/result.json").write_text("{}")
+    assert statuses(folder) == "skipped failed skipped"
+    assert (folder / "out/dale/result.json").read_text() == "{}"
 
 
 def test_a_site_that_fails_later_keeps_its_old_result_and_says_so(folder):

@@ -109,6 +109,15 @@ def test_each_series_file_holds_the_series_and_says_utc(written):
     assert json.loads((folder / "result.json").read_text()) == result.to_dict()
 
 
+def test_the_netcdf_series_says_which_way_is_up_and_what_each_mean_covers(written):
+    """As CF 1.10 asks, in its sections 4.3, 7.1 and 7.3."""
+    with xr.open_dataset(written[1] / "long_term_series.nc") as data:
+        start, end = data[data["time"].attrs["bounds"]].to_numpy().T
+        assert (start == data["time"]).all() and (end - start == np.timedelta64(3, "h")).all()
+        assert data["height"].attrs["positive"] == "up"
+        assert data["speed"].attrs["cell_methods"] == "time: mean"
+
+
 def test_the_tab_file_is_plain_and_holds_the_mean_and_the_rose(written):
     result, folder = written
     _, place, factors, shares, *rows = (
@@ -130,7 +139,8 @@ def test_the_tab_file_is_plain_and_holds_the_mean_and_the_rose(written):
 def test_a_result_with_less_in_it_still_has_its_report_and_leaves_no_stale_files(
     tmp_path, method, step
 ):
-    (tmp_path / "long_term.tab").write_text("from an earlier run")
+    longwind.write_results(longwind.correct(site_of(REFERENCE).loc["2016"], REFERENCE), tmp_path)
+    assert (tmp_path / "long_term.tab").exists()
     site = site_of(REFERENCE).loc["2016", ["speed"]].resample(step).mean()
     report = longwind.write_results(longwind.correct(site, REFERENCE, method), tmp_path)
     assert (

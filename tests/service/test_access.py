@@ -8,7 +8,7 @@ import urllib3
 from longwind import Client, InputError
 from longwind.service.api import answering  # noqa: F401  (which declares the routes)
 from longwind.service.api.description import openapi_document
-from tests.services import Team, send
+from tests.services import Served, Team, eventually, send
 
 PATHS = openapi_document()["paths"]
 GUARDED = [(method.upper(), path) for path in PATHS for method in PATHS[path]]
@@ -141,3 +141,56 @@ def test_of_two_changes_to_one_version_of_an_attachment_the_second_is_refused(te
     assert team.ask("DELETE", path, If_Match=seen).status == 412
     assert urllib3.request("GET", mine["url"], timeout=120).data == b"mine"
     assert team.ask("DELETE", path, If_Match=mine["etag"]).status == 204
+
+
+# A form's upload is not kept once its site or its token has gone.
+ROLES = ("mast", "attachment")
+
+
+def stored(service, site):
+    if isinstance(service, Served):
+        return [path for path in service.files() if site["id"] in path]
+    from tests.stacks import keys_under
+
+    return [key for key in keys_under(service, "") if site["id"] in key]
+
+
+def form_for(team, site, role, name="a.csv", **headers):
+    asked = {"name": name, "role": role}
+    return team.ask("POST", f"/v1/sites/{site['id']}/uploads", asked, **headers).json()
+
+
+def test_a_deleted_site_stays_erased(either):
+    team = Team(either)
+    site = team.site_with_data()
+    forms = [form_for(team, site, role) for role in ROLES]
+    team.client.delete_site(site)
+    eventually(lambda: not stored(either, site))
+    for form in forms:
+        send(form, b"too late")
+    eventually(lambda: not stored(either, site))
+
+
+def test_a_revoked_tokens_form_replaces_nothing_and_what_came_before_stays(either):
+    team = Team(either)
+    site = team.client.create_site(automatic=False)
+    colleague = Client(either.url, either.tokens.create(team.name))
+    for role in ROLES:
+        assert send(form_for(team, site, role), b"in time").status < 300
+    before = [colleague.files(site, role)[0]["etag"] for role in ROLES]
+    forms = [form_for(team, site, role) for role in ROLES]
+    forms.append(form_for(team, site, "attachment", If_Match=f'"{before[1]}"'))
+    either.tokens.revoke(team.token)
+    for form in reversed(forms):
+        send(form, b"too late")
+    eventually(lambda: len(stored(either, site)) == len(ROLES))
+    assert [colleague.files(site, role)[0]["etag"] for role in ROLES] == before
+
+
+@pytest.mark.parametrize("body", ["[" * 30_000, '{"a":' * 21 + "1" + "}" * 21], ids=["[", "{"])
+def test_a_body_that_is_nested_too_deep_is_refused(either, body):
+    team = Team(either)
+    headers = {"Authorization": f"Bearer {team.token}", "Content-Type": "application/json"}
+    answer = urllib3.request("POST", f"{either.url}/v1/sites", body=body, headers=headers)
+    assert answer.status == 422 and "nested 20 deep" in answer.json()["detail"]
+    assert team.client.create_site(name='\\"' + "[" * 100)

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from longwind import InputError, StorageError
-from longwind.service.worker import lifecycle
+from longwind.service.worker import attempt, lifecycle
 from tests import planted
 from tests.lake.point_stores import Power, mirrored
 from tests.services import Team, eventually, served_with_lake
@@ -101,7 +101,7 @@ def test_a_deleted_sites_reanalysis_goes_unless_a_neighbour_needs_it(tmp_path, m
             purge = service.home.queues.take(("jobs",))
             lifecycle.take(purge.body, time.time() + 600)
 
-        monkeypatch.setattr(lifecycle, "watching", lambda _: nullcontext())  # in a thread
+        monkeypatch.setattr(attempt, "watching", lambda *_: nullcontext())  # in a thread
         power.fault = delete_meanwhile
         corrected(MAST, lat=-41.2, lon=174.0)
         assert not list(lake.glob("*/merra2/tiles/*"))

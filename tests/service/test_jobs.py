@@ -6,11 +6,11 @@ import time
 
 import numpy as np
 import pytest
-import urllib3
 
 import longwind
 from infra.local.serving import serving
 from longwind import InputError
+from longwind.network import sessions
 from longwind.service.worker import lifecycle
 from tests.planted import mast
 from tests.services import PLACE, REFERENCE, SITE, Team, eventually, served_with_lake
@@ -180,7 +180,7 @@ def test_a_site_is_made_once_for_one_key(still):
 
 def test_an_upload_may_take_longer_than_the_timeout(tmp_path, monkeypatch):
     (path := tmp_path / "mast.csv").write_bytes(b"1" * 30_000_000)
-    received, timeout = [], urllib3.Timeout(connect=1, read=30)
+    received = []
 
     def slow(environ, start_response):
         answer = {"url": f"{url}/bucket", "fields": {"key": "mast.csv"}}
@@ -192,7 +192,7 @@ def test_an_upload_may_take_longer_than_the_timeout(tmp_path, monkeypatch):
         start_response("200 OK", [])
         return [json.dumps(answer).encode()]
 
-    monkeypatch.setattr(urllib3, "Timeout", lambda **_: timeout)
+    monkeypatch.setattr(sessions, "_CONNECT_SECONDS", 1)  # which holds while a body is sent
     with serving(slow) as url:
         longwind.Client(url, "token").upload("site", path)
     assert 30_000_000 < sum(received) < 30_001_000

@@ -287,6 +287,7 @@ def _prune(arguments: Arguments) -> Iterator[str]:
 def _map(arguments: Arguments) -> Iterator[str]:
     """map the mean speed, its variability and trend, and the best reference period"""
     from longwind.report.map_figure import save_map_figure
+    from longwind.report.series_files import HISTORY
 
     future = StudyOptions.checked(future_years=arguments.future_years).future_years
     picture = arguments.out.with_name(f"{arguments.out.name.removesuffix('.nc')}.png")
@@ -298,7 +299,9 @@ def _map(arguments: Arguments) -> Iterator[str]:
     with _workers(arguments, "Mapping") as workers:
         data = climate_map(archive, period, workers, future)
     with output.writing() as stage:
-        netcdf_files.save(data, stage / arguments.out.name)
+        # CF allows a coordinate no fill value.
+        encoding = {str(name): {"_FillValue": None} for name in data.coords}
+        netcdf_files.save(data.assign_attrs(history=HISTORY), stage / arguments.out.name, encoding)
         save_map_figure(data, stage / picture.name)
     yield f"Wrote the maps of {data.attrs['period']} to {arguments.out} and {picture}."
     if "best_years" not in data:

@@ -1,6 +1,7 @@
 """The service from Python. Sites and jobs are the API's JSON, as dictionaries."""
 
 import io
+import logging
 import os
 import time
 import uuid
@@ -31,6 +32,8 @@ from longwind.workers import watched
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_log = logging.getLogger(__name__)
 
 
 def _id(thing: str | Json) -> str:
@@ -186,8 +189,11 @@ class Client:
 
     def wait(self, job: str | Json, timeout: float = 3600) -> Json:
         """The job once it has succeeded. If it fails, its error is raised."""
-        started = time.monotonic()
+        started, has_warned = time.monotonic(), False
         while (now := self.job(job))["status"] in ("queued", "running"):
+            if now.get("stage") == "disk-full" and not has_warned:
+                _log.warning("The service's disk is full. The job goes on when there is room.")
+                has_warned = True
             if (waited := time.monotonic() - started) > timeout:
                 raise StorageError(f"The job {now['id']} is still {now['status']}. Ask again.")
             time.sleep(min(max(waited / 10, 0.1), 5))

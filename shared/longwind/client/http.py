@@ -6,7 +6,7 @@ from urllib.parse import urlencode, urlsplit
 
 import requests
 
-from longwind.errors import DiskFullError, InputError, StorageError
+from longwind.errors import InputError, StorageError
 from longwind.network import sessions
 
 # A function that has been idle for weeks can take a minute or two to wake.
@@ -73,8 +73,7 @@ class Connection:
         if answer.status_code < 300:
             return document
         detail = isinstance(document, dict) and document.get("detail")
-        failure = DiskFullError if answer.status_code == 507 else StorageError
-        kind = InputError if answer.status_code < 500 else failure
+        kind = InputError if answer.status_code < 500 else StorageError
         raise kind(
             detail or f"{self.url} answered {answer.status_code}. Check the URL, or try later."
         )

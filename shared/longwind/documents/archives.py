@@ -62,6 +62,9 @@ class PointOrigin(Noticed):
         "the height of `lower_speed`, if there is one", "m", default=None, omit_if_none=True
     )
     interpolation: str = said("how the nodes were mixed")
+    averaging_seconds: int | None = said(
+        "the length of each record's mean; none for instantaneous values", "s", default=None
+    )
     nodes: list[NodeWeight] = said("the nodes")
 
 

@@ -61,10 +61,10 @@ def _hand_over(
     if series is not None and "direction" in series:  # the other programs take no missing one
         series = series.assign(direction=series["direction"].ffill().bfill())
         series = series if series.index.tz is None else series.tz_convert(None)
-    if "windkit" in exhibits.exports:
+    if "windkit" in exhibits.exports and exhibits.series_step:
         from longwind.report.handover.windkit import write_windkit
 
-        write_windkit(document, series, folder / kinds.EXPORTS["windkit"])
+        write_windkit(document, series, exhibits.series_step, folder / kinds.EXPORTS["windkit"])
     if "windio" in exhibits.exports and (distribution := exhibits.long_term.distribution):
         from longwind.report.handover.windio import windio_text
 
@@ -87,6 +87,7 @@ def write_correction(
 
     title = title_of(document)
     about = to_json(document.site) | {"title": title, "provenance": to_json(document.provenance)}
+    about["averaging_seconds"] = exhibits.series_step and exhibits.series_step.seconds
     # The series' writers leave the interpreter free, so they run beside the page.
     with ThreadPoolExecutor(2) as pool:
         names = () if series is None else kinds.SERIES

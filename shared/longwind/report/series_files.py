@@ -12,8 +12,12 @@ import pandas as pd
 from longwind import netcdf_files
 from longwind.errors import InputError
 from longwind.version import __version__
+from longwind.wind.arrays import Times
+from longwind.wind.steps import Step
 
 FORMAT_VERSION = 1
+# With no date, so that the same result gives the same bytes.
+HISTORY = f"Written by longwind {__version__}"
 # By the first word of a column's name: its CF standard name, its unit, and its decimals in a CSV.
 _QUANTITIES = {
     "speed": ("wind_speed", "m s-1", 3),
@@ -23,8 +27,12 @@ _QUANTITIES = {
     "air": ("air_density", "kg m-3", 4),
     "turbulence": ("", "1", 4),
 }
-_SCALARS = {"lat": ("latitude", "degrees_north"), "lon": ("longitude", "degrees_east")}
-_SCALARS["height_m"] = ("height", "m")
+# The CF attributes of each coordinate of a point.
+PLACE = {
+    "lat": {"standard_name": "latitude", "units": "degrees_north"},
+    "lon": {"standard_name": "longitude", "units": "degrees_east"},
+    "height_m": {"standard_name": "height", "units": "m", "positive": "up"},
+}
 # The NetCDF library crashes if two threads use it at once.
 netcdf_turn = threading.Lock()
 
@@ -33,11 +41,22 @@ def _quantity(column: str) -> tuple[str, str, int]:
     return _QUANTITIES[column.split("_")[0]]
 
 
-def cf_attributes(column: str, frame: pd.DataFrame) -> dict[str, str]:
+def time_bounds(frame: pd.DataFrame, step: Step) -> Times:
+    """Return the start and the end of each record's averaging period."""
+    start = frame.index.to_numpy("datetime64[s]")
+    return np.stack([start, start + step.lengths(start).astype("timedelta64[s]")], axis=1)
+
+
+def cf_attributes(column: str, frame: pd.DataFrame, step: Step | None) -> dict[str, str]:
+    """`step` is the length of each mean, and None for instantaneous values."""
     name, unit, _ = _quantity(column)
     if column == "pressure" and "air_density" in frame:  # a result's is at its own height
         name = "air_pressure"
-    return ({"standard_name": name} if name else {"long_name": column}) | {"units": unit}
+    method = "time: mean" if step else "time: point"
+    if step and name == "wind_from_direction":
+        method += " (as vectors)"
+    attributes = {"long_name": column.replace("_", " "), "units": unit, "cell_methods": method}
+    return ({"standard_name": name} if name else {}) | attributes
 
 
 def _write_csv(frame: pd.DataFrame, path: Path, _: Mapping[str, Any]) -> None:
@@ -73,6 +92,7 @@ def _write_netcdf(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> 
                 "Conventions": "CF-1.10",
                 "title": about["title"],
                 "source": f"longwind {__version__}",
+                "history": HISTORY,
                 "acknowledgement": " ".join(about["provenance"].get("credits", ())),
                 "format_version": FORMAT_VERSION,
                 "provenance": json.dumps(about["provenance"]),
@@ -83,18 +103,26 @@ def _write_netcdf(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> 
         time.setncatts({"standard_name": "time", "calendar": "standard", "axis": "T"})
         time.units = "seconds since 1970-01-01 00:00:00 +00:00"
         time[:] = frame.index.to_numpy("datetime64[s]").view(np.int64)
-        known = {key: names for key, names in _SCALARS.items() if about.get(key) is not None}
-        for key, (name, unit) in known.items():
-            scalar = file.createVariable(name, "f8")
-            scalar.setncatts({"standard_name": name, "units": unit})
+        step = Step(seconds) if (seconds := about.get("averaging_seconds")) else None
+        if step:
+            time.bounds = "time_bounds"
+            file.createDimension("bounds", 2)
+            bounds = file.createVariable(
+                "time_bounds", "i8", ("time", "bounds"), zlib=True, complevel=1
+            )
+            bounds[:] = time_bounds(frame, step).view(np.int64)
+        known = {key: each for key, each in PLACE.items() if about.get(key) is not None}
+        for key, attributes in known.items():
+            scalar = file.createVariable(attributes["standard_name"], "f8")
+            scalar.setncatts(attributes)
             scalar[...] = about[key]
         for column in frame:
             variable = file.createVariable(
                 column, "f4", ("time",), zlib=True, complevel=1, fill_value=np.nan
             )
-            variable.setncatts(cf_attributes(column, frame))
+            variable.setncatts(cf_attributes(column, frame, step))
             if known:
-                variable.coordinates = " ".join(name for name, _ in known.values())
+                variable.coordinates = " ".join(each["standard_name"] for each in known.values())
             variable[:] = frame[column].to_numpy()
 
 
@@ -107,7 +135,9 @@ _WRITERS = {
 
 
 def write_series(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> None:
-    """In the format that the name ends in. `about` has a title, provenance and maybe a position."""
+    """In the format that the name ends in. `about` has a title and provenance, and may have a
+    position and `averaging_seconds`.
+    """
     write = next((w for end, w in _WRITERS.items() if path.name.lower().endswith(end)), None)
     if write is None:
         raise InputError(f"--out {path}: end the name in one of {', '.join(_WRITERS)}.")

@@ -1,7 +1,7 @@
 """Where this process's service lives. A handler or a server moves in once, at its start."""
 
 from contextlib import AbstractContextManager
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 
 from pydantic import BaseModel
 
@@ -20,8 +20,11 @@ class Settings(BaseModel, frozen=True):
     provider_poll_seconds: float
     requests_a_minute: int | None
     fetches_a_day: int | None
+    most_fetches: int
     merge_tasks_a_step: int
     worker_memory_mb: int
+    # Whether someone can make room on a worker's disk. A Lambda function's holds only its job.
+    disk_can_be_freed: ClassVar[bool] = False
 
 
 class Home(Protocol):

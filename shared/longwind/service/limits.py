@@ -4,6 +4,7 @@ FILE_BYTES = 200_000_000
 SITE_BYTES = 1_000_000_000  # of a site's mast files together
 SITE_FILES = 10_000
 REQUEST_BYTES = 64_000
+REQUEST_NESTING = 20  # of the JSON in a body; the routes take 4
 # Lambda's reply holds 6 MB, and escaping a document inside it adds to its size.
 REPLY_BYTES = 4_000_000
 SERIES_RECORDS = 20_000

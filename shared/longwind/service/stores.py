@@ -81,8 +81,13 @@ class Files(Protocol):
     def link(self, key: str, disposition: str) -> str:
         """A URL that gives the file for `limits.LINK_SECONDS`."""
 
-    def form(self, key: str, etag: str | None = None) -> Form:
-        """With an ETag, the upload is answered 412 unless the file still has it."""
+    def form(self, key: str, etag: str | None = None, token_id: str | None = None) -> Form:
+        """With an ETag, the upload is answered 412 unless the file still has it. With the id of the
+        token that asks, the file is not kept if that token or the site has gone by then.
+        """
+
+    def check_room(self, size: int) -> None:
+        """Raise `DiskFullError` unless a file of this size fits."""
 
     def origin(self) -> str:
         """The scheme and the host of links and forms."""

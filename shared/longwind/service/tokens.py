@@ -20,6 +20,10 @@ TEAM_PATTERN = "[a-z0-9][a-z0-9-]{0,39}"
 _TOKEN = re.compile(r"lw_([0-9a-f]{12})_[0-9a-f]{64}")
 
 
+def is_token(text: str) -> bool:
+    return _TOKEN.fullmatch(text) is not None
+
+
 def _digest(token: str) -> str:
     return hashlib.sha256(token.encode()).hexdigest()
 
@@ -70,16 +74,24 @@ class Tokens:
         name = whole[1] if (whole := _TOKEN.fullmatch(name)) else name
         if (row := self.rows.get(name or "-")) is None:
             raise InputError("There is no such token. `longwind token list` shows them.")
-        self.rows.put({"revoked": _now()} | row)
+        # To the microsecond, which tells an upload just before from one just after.
+        self.rows.put({"revoked": datetime.datetime.now(datetime.UTC).isoformat()} | row)
 
     def listed(self) -> list[dict[str, str]]:
         fields = ("team", "id", "created", "revoked", "label", "scope", "site", "expires")
         rows = [{field: row.get(field, "") for field in fields} for row in self.rows.all()]
         return sorted(rows, key=lambda row: (row["team"], row["created"]))
 
+    def was_valid(self, name: str, moment: datetime.datetime) -> bool:
+        """Return whether the token with this id was neither revoked nor expired at that moment."""
+        if (row := self.rows.get(name)) is None:
+            return False
+        ends = [row[field] for field in ("revoked", "expires") if field in row]
+        return all(moment < datetime.datetime.fromisoformat(end) for end in ends)
+
     def rights_of(self, token: str) -> dict[str, str] | None:
-        """The token's `team` and any narrower `scope` and `site`, unless it is unknown, revoked or
-        expired.
+        """The token's id as `token`, its `team` and any narrower `scope` and `site`, unless it is
+        unknown, revoked or expired.
         """
         if not (parts := _TOKEN.fullmatch(token)):
             return None
@@ -90,7 +102,7 @@ class Tokens:
             return None
         is_narrow = row.get("scope", "full") != "full"
         names = ("team", "scope", "site") if is_narrow else ("team",)
-        return {name: row[name] for name in names if name in row}
+        return {name: row[name] for name in names if name in row} | {"token": row["id"]}
 
     def rights_in(self, authorization: str) -> dict[str, str] | None:
         """Those of the token in a request's header."""

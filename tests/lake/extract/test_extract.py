@@ -8,6 +8,7 @@ import xarray as xr
 import longwind
 from longwind import InputError, extract, open_archive
 from longwind.lake.storage import block_writer
+from tests.lake import provider_files
 from tests.lake import provider_files as made
 from tests.lake.provider_files import era5, hours, speed_at, wind_at
 
@@ -146,3 +147,14 @@ def test_a_map_does_not_let_one_day_stand_for_a_month(put, lake, longwind_cli, t
     assert code == 2 and "does not cover 2018-2019" in err
     assert "2018-01/2018-12" in longwind_cli(*command)[1]
     assert longwind_cli(*command, "--period", "2018-07/2019-06")[0] == 0
+
+
+@pytest.mark.parametrize(("dataset", "method"), [("era5", "time: point"), ("merra2", "time: mean")])
+def test_a_netcdf_extraction_tells_instants_from_means(put, lake, longwind_cli, dataset, method):
+    data = getattr(provider_files, dataset)(provider_files.hours("2020-01-01", "2020-01-02"))
+    put(lake, data, name=dataset)
+    where = ("--lake", lake, "--lat", 53.5, "--lon", -6.25, "--out", out := lake / "point.nc")
+    assert longwind_cli("extract", *where)[0] == 0
+    with xr.open_dataset(out) as written:
+        assert written["speed"].attrs["cell_methods"] == method
+        assert ("time_bounds" in written) == (dataset == "merra2")

@@ -95,7 +95,9 @@ def test_twenty_whole_years_come_and_more_for_a_period_and_the_default_stays(own
         assert_is(
             extract(lat=53, lon=-6.25, period="1992-2001"), LONG.loc["1992":"2001"], 53, -6.25
         )
-        assert max(Counter(store.chunks_asked).values()) == 1
+        # The newest chunk comes again, to be compared. So does the 404 after it.
+        again = [path for path, count in Counter(store.chunks_asked).items() if count > 1]
+        assert {path.split("/")[2] for path in again} == {"3.57.55", "4.57.55"}
         assert extract(lat=53, lon=-6.25, pressure=True).equals(first)
 
 
@@ -137,7 +139,7 @@ def test_passing_faults_change_nothing(power):
     ("key", "fault"),
     [
         ("V10M/0", 403),
-        ("T2M/1", 404),
+        ("V50M/1", 404),
         ("U50M/0", 404),
         ("U50M/2", 404),
         ("PS/2", 503),
@@ -228,8 +230,10 @@ def test_with_a_key_era5_comes_and_its_preliminary_months_are_replaced(
     with mirrored(Ecmwf(SHORT, hours=8000, start="2019", end="2020-06-10")) as ecmwf:
         assert_is(extract(lat=53.25, lon=-6.25), SHORT.loc[:"2020-06-09"], 53.25, -6.25)
         a_week_on(monkeypatch)
-        ecmwf.end, ecmwf.scale = pd.Timestamp("2020-07-10"), 1.1
+        ecmwf.end = pd.Timestamp("2020-07-10")
+        ecmwf.wind.loc["2020-03":, "speed"] *= 1.1
         frame = extract(lat=53.25, lon=-6.25)
+    assert codes(frame) == []
     assert_is(frame.loc[:"2020-02"], SHORT.loc[:"2020-02"], 53.25, -6.25)
     assert_is(frame.loc["2020-03":"2020-03"], SHORT.loc["2020-03"], 53.25, -6.25, 1.1)
 

@@ -74,6 +74,18 @@ def test_the_cds_backfills_then_appends_then_replaces_preliminary_data(cds, refr
     assert_holds(lake, f"era5@{first}", hours("2019-12-20", "2020-03-10"), "2020-01-01")
 
 
+def test_a_region_whose_provider_has_reprocessed_gains_nothing_and_says_why(
+    cds, refresh, lake, monkeypatch
+):
+    assert refresh()[0] == 0
+    version = assert_holds(lake, "era5", hours("2019-12-20", "2020-03-10"), "2020-01-01")
+    cds.end, cds.polls_in_queue = pd.Timestamp("2020-05-02 23:00"), 2
+    monkeypatch.setattr(made, "era5", lambda *own: era5(*own, scale=1.2))
+    code, _, err = refresh()
+    assert code == 1 and "wind on 2019-12-31 differs from the archive's" in err
+    assert assert_holds(lake, "era5", hours("2019-12-20", "2020-03-10"), "2020-01-01") == version
+
+
 def test_a_queued_request_is_collected_by_a_later_run_and_asked_anew_only_if_it_expired(
     cds, refresh, lake
 ):
@@ -176,6 +188,16 @@ def test_merra2_is_searched_for_subset_and_taken_from_its_reprocessed_stream(
     assert code == 0, err
     assert_holds(lake, "merra2", hours("2020-08-31", "2020-09-04"), height=50)
     assert "up to date" in refresh()[1]
+
+
+def test_earthaccess_is_used_under_the_names_of_its_release_1(declared, refresh, monkeypatch):
+    import earthaccess
+
+    if "DataGranules" in vars(earthaccess):
+        monkeypatch.setattr(earthaccess, "DataGranulesQuery", earthaccess.DataGranules, False)
+        monkeypatch.delattr(earthaccess, "DataGranules")
+    declared(providers.Earthdata, "merra2", "2020-09-03")
+    assert "24 step(s) added" in refresh()[1]
 
 
 def test_psls_running_year_is_fetched_again_as_it_grows(declared, refresh, lake, monkeypatch):

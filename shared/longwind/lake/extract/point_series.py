@@ -124,6 +124,7 @@ def point_frame(
                 f"The series has {len(gaps)} gap(s), the first from {gaps[0].start}.",
             )
         )
+    is_instant = archive.catalog.description.stamps == "instant"
     return frame, PointOrigin(
         dataset=archive.catalog.dataset,
         version=around.version,
@@ -134,6 +135,7 @@ def point_frame(
         height_m=height,
         lower_height_m=below,
         interpolation=interpolation,
+        averaging_seconds=None if is_instant else archive.step.seconds,
         nodes=[
             NodeWeight(lat=place[0], lon=place[1], weight=weight)
             for place, weight in zip(around.positions, weights.tolist(), strict=True)

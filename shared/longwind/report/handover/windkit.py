@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,16 @@ import xarray as xr
 from longwind import netcdf_files
 from longwind.documents.correction import Correction
 from longwind.documents.parts import to_json
-from longwind.report.series_files import FORMAT_VERSION, cf_attributes, netcdf_turn
+from longwind.report.series_files import (
+    FORMAT_VERSION,
+    HISTORY,
+    PLACE,
+    cf_attributes,
+    netcdf_turn,
+    time_bounds,
+)
 from longwind.report.text import title_of
+from longwind.wind.steps import Step
 from longwind.wind.vectors import signed_longitude
 
 _NAMES = {"speed": "wind_speed", "direction": "wind_direction"}
@@ -20,34 +29,41 @@ _WGS_84 = (
     'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],'
     'AXIS["Latitude",NORTH],AXIS["Longitude",EAST],AUTHORITY["EPSG","4326"]]'
 )
+_CRS = {"long_name": "WGS 84", "grid_mapping_name": "latitude_longitude", "crs_wkt": _WGS_84}
 
 
-def write_windkit(document: Correction, series: pd.DataFrame, path: Path) -> None:
+def write_windkit(document: Correction, series: pd.DataFrame, step: Step, path: Path) -> None:
     site = document.site
     assert site.lat is not None and site.lon is not None
     columns = {
         _NAMES.get(name, name): (
             ("point", "time"),
             series[name].to_numpy(np.float32)[None],
-            cf_attributes(name, series) | {"grid_mapping": "crs"},
+            cf_attributes(name, series, step) | {"grid_mapping": "crs"},
         )
         for name in series
     }
+    bounds = time_bounds(series, step).astype("datetime64[ns]")
     place = {
-        "time": series.index.to_numpy("datetime64[ns]"),
-        "height": ("point", [site.height_m], {"units": "m"}),
-        "south_north": ("point", [site.lat], {"units": "degrees_north"}),
-        "west_east": ("point", [signed_longitude(site.lon)], {"units": "degrees_east"}),
-        "crs": ((), np.int8(0), {"grid_mapping_name": "latitude_longitude", "crs_wkt": _WGS_84}),
+        "time": ("time", bounds[:, 0], {"standard_name": "time", "bounds": "time_bounds"}),
+        "height": ("point", [site.height_m], PLACE["height_m"]),
+        "south_north": ("point", [site.lat], PLACE["lat"]),
+        "west_east": ("point", [signed_longitude(site.lon)], PLACE["lon"]),
+        "crs": ((), np.int8(0), _CRS),
     }
     about = {
         "Conventions": "CF-1.10",
         "title": title_of(document),
+        "history": HISTORY,
         "comment": "Times are UTC, and mark the start of each record.",
         "acknowledgement": " ".join(document.provenance.credits),
         "format_version": FORMAT_VERSION,
         "provenance": json.dumps(to_json(document.provenance)),
     }
-    packing = {name: {"zlib": True, "complevel": 1} for name in columns}
+    packing: dict[str, Any] = {name: {"zlib": True, "complevel": 1} for name in columns}
+    packing |= {name: {"_FillValue": None} for name in ("height", "south_north", "west_east")}
+    packing["time"] = {"units": "seconds since 1970-01-01"}
+    packing["time_bounds"] = {"zlib": True, "complevel": 1}
+    data = xr.Dataset(columns, place, about).assign(time_bounds=(("time", "bounds"), bounds))
     with netcdf_turn:
-        netcdf_files.save(xr.Dataset(columns, place, about), path, packing)
+        netcdf_files.save(data, path, packing)

@@ -2,6 +2,9 @@
 
 from typing import Any
 
+from aws_lambda_powertools.event_handler import APIGatewayHttpResolver
+from aws_lambda_powertools.utilities.data_classes import APIGatewayProxyEventV2
+
 from longwind.service.api import (  # noqa: F401
     description,
     file_routes,
@@ -10,7 +13,7 @@ from longwind.service.api import (  # noqa: F401
     page_routes,
     site_routes,
 )
-from longwind.service.api.app import Event, app, check_limits, check_scope, team_in
+from longwind.service.api.app import EVENT, Event, check_limits, check_scope, new_resolver, team_in
 from longwind.service.api.problems import problem_of
 from longwind.service.telemetry import logger
 
@@ -20,14 +23,30 @@ ALWAYS = {
     "X-Content-Type-Options": "nosniff",
 }
 _NO_CONTEXT: Any = None
+_idle_resolvers: list[APIGatewayHttpResolver] = [new_resolver()]
+
+
+def _resolve(event: Event) -> Event:
+    """Requests that come side by side each get a resolver of their own."""
+    try:
+        resolver = _idle_resolvers.pop()
+    except IndexError:
+        resolver = new_resolver()
+    # Powertools keeps the request in a class attribute, which all threads share. This hides that.
+    resolver.current_event = APIGatewayProxyEventV2(event)
+    token = EVENT.set(event)
+    try:
+        return resolver.resolve(event, _NO_CONTEXT)
+    finally:
+        EVENT.reset(token)
+        _idle_resolvers.append(resolver)
 
 
 def answer(event: Event) -> Event:
-    """One at a time in a process, since the resolver holds the current request."""
     try:
         check_limits(event)
         check_scope(event)
-        answered = app.resolve(event, _NO_CONTEXT)
+        answered = _resolve(event)
     except Exception as error:
         problem = problem_of(error)
         answered = {

@@ -1,13 +1,15 @@
-"""The resolver that every route joins, and what every route does first."""
+"""The router that every route joins, and what every route does first."""
 
 import json
 import re
 import time
 from collections.abc import Callable, Iterable
-from itertools import islice
+from contextvars import ContextVar
+from itertools import accumulate, islice
 from typing import Annotated, Any, TypeVar
 
 from aws_lambda_powertools.event_handler import APIGatewayHttpResolver
+from aws_lambda_powertools.event_handler.api_gateway import Router
 from aws_lambda_powertools.event_handler.openapi.params import Path, Query
 
 from longwind.service import limits
@@ -21,8 +23,19 @@ Event = dict[str, Any]
 SiteId = Annotated[str, Path(pattern=f"^{sites.ID_PATTERN}$")]
 Limit = Annotated[int, Query(ge=1, le=limits.PAGE_ITEMS)]
 
-app = APIGatewayHttpResolver(enable_validation=True)
-answer_errors(app)
+_JSON_TEXT = re.compile(r'"(?:[^"\\]|\\.)*+"?', re.DOTALL)
+
+app = Router()  # type: ignore[no-untyped-call]
+# The request that this thread is answering.
+EVENT: ContextVar[Event] = ContextVar("event")
+
+
+def new_resolver() -> APIGatewayHttpResolver:
+    """Return a resolver of all the routes. It can answer only one request at a time."""
+    resolver = APIGatewayHttpResolver(enable_validation=True)
+    resolver.include_router(app)
+    answer_errors(resolver)
+    return resolver
 
 
 def _rights_in(event: Event) -> dict[str, str]:
@@ -34,8 +47,12 @@ def team_in(event: Event) -> str | None:
     return _rights_in(event).get("team")
 
 
+def token_id() -> str | None:
+    return _rights_in(EVENT.get()).get("token")
+
+
 def is_upload_only() -> bool:
-    return _rights_in(app.current_event.raw_event).get("scope") == "upload"
+    return _rights_in(EVENT.get()).get("scope") == "upload"
 
 
 def _only_looks(event: Event) -> bool:
@@ -44,7 +61,7 @@ def _only_looks(event: Event) -> bool:
         return False
     try:
         return json.loads(event.get("body") or "") == {"record": True}
-    except (ValueError, RecursionError):
+    except ValueError:
         return False
 
 
@@ -67,7 +84,7 @@ def check_scope(event: Event) -> None:
 
 
 def team() -> str:
-    if (name := team_in(app.current_event.raw_event)) is None:
+    if (name := team_in(EVENT.get())) is None:
         raise RefusalError(401, "Send a token, as Authorization: Bearer TOKEN.")
     return name
 
@@ -78,12 +95,19 @@ def own_site(site_id: str) -> Site:
     return site
 
 
+def _nesting(body: str) -> int:
+    steps = {"[": 1, "{": 1, "]": -1, "}": -1}
+    return max(accumulate(steps.get(char, 0) for char in _JSON_TEXT.sub("", body)), default=0)
+
+
 def check_limits(event: Event) -> None:
     """The gateway's throttle guards the whole service, and this one each team's share of it."""
     if len(event.get("body") or "") > limits.REQUEST_BYTES:
         raise RefusalError(413, f"A body holds {limits.REQUEST_BYTES:,} bytes at most.")
     if event.get("isBase64Encoded"):  # which the gateway does only to what is no text or no JSON
         raise RefusalError(415, "Send the body as application/json, in UTF-8.")
+    if _nesting(event.get("body") or "") > limits.REQUEST_NESTING:
+        raise RefusalError(422, f"A body's JSON is nested {limits.REQUEST_NESTING} deep at most.")
     name, most = team_in(event), settings().requests_a_minute
     if name is None or most is None:
         return

@@ -6,7 +6,7 @@ from functools import cache
 from aws_lambda_powertools.event_handler.openapi.models import HTTPBearer
 
 from longwind.documents.parts import Json
-from longwind.service.api.app import app
+from longwind.service.api.app import app, new_resolver
 from longwind.service.api.models import JOB_DOCUMENTS, SCHEMAS
 from longwind.service.api.problems import MEDIA_TYPE, Problem
 from longwind.version import __version__
@@ -21,6 +21,7 @@ _PROBLEMS = {
     422: "The input cannot give a result",
     429: "Throttled; see Retry-After",
     503: "Storage is busy; try again",
+    507: "The disk of `longwind serve` is full",
 }
 # API Gateway gives these itself, in a form that cannot be changed.
 _OF_THE_GATEWAY = {
@@ -39,7 +40,7 @@ def openapi_document() -> Json:
     from longwind.documents.schema import definitions, needed_by
 
     document = json.loads(
-        app.get_openapi_json_schema(
+        new_resolver().get_openapi_json_schema(
             title="longwind",
             version=__version__,
             description="Long-term correction of wind measurements.",

@@ -7,7 +7,7 @@ from aws_lambda_powertools.event_handler.openapi.params import Query
 
 from longwind.errors import InputError
 from longwind.service import limits
-from longwind.service.api.app import Limit, SiteId, app, is_upload_only, own_site, paged
+from longwind.service.api.app import Limit, SiteId, app, is_upload_only, own_site, paged, token_id
 from longwind.service.api.conditions import IfMatch, changed, check_match
 from longwind.service.api.models import (
     FileView,
@@ -53,7 +53,9 @@ def create_upload(site: SiteId, upload: UploadRequest, if_match: IfMatch = None)
     if reason := limits.too_large(upload.name, upload.bytes or 0):
         raise RefusalError(413, reason)
     etag = _condition(found, upload.role, upload.name, if_match)
-    form = vars(home().files.form(prefix_of(upload.role, found.team, found.id) + upload.name, etag))
+    home().files.check_room(upload.bytes or 0)
+    key = prefix_of(upload.role, found.team, found.id) + upload.name
+    form = vars(home().files.form(key, etag, token_id()))
     return UploadForm(**form, expires_in_seconds=limits.LINK_SECONDS, max_bytes=limits.FILE_BYTES)
 
 

@@ -46,12 +46,13 @@ def job_view(job: Job) -> JobView:
     ]
     mark = jobs.Fetching(team=job.team, job=job.id)
     is_fetching = job.status == "running" and table.load(jobs.Fetching, mark.key)
+    waits_for = job.waits_for if job.status == "queued" else None
     shown = job.model_dump(exclude={"files"})
     return JobView(
         **shown,
         files=files,
         options=job.request.get("options"),
-        stage="fetching" if is_fetching else None,
+        stage="fetching" if is_fetching else waits_for,
     )
 
 

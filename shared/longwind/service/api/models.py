@@ -9,7 +9,7 @@ from longwind import methods, studies
 from longwind.documents.parts import Json
 from longwind.options import FILE_OPTIONS, Options
 from longwind.service.state.files import Role
-from longwind.service.state.jobs import Failure, Status, Summary, Trigger
+from longwind.service.state.jobs import Failure, Stage, Status, Summary, Trigger
 from longwind.service.state.sites import ID_PATTERN
 
 if TYPE_CHECKING:
@@ -216,8 +216,8 @@ class JobView(BaseModel):
     kind: str
     trigger: Trigger
     status: Status
-    stage: Literal["fetching"] | None = Field(
-        default=None, description="what a running job waits for"
+    stage: Stage | None = Field(
+        default=None, description="what the job waits for: a provider, or room on the disk"
     )
     created: datetime.datetime
     finished: datetime.datetime | None

@@ -11,10 +11,12 @@ from aws_lambda_powertools.event_handler.openapi.exceptions import (
 )
 from pydantic import BaseModel, Field
 
+from longwind.disk import is_disk_full
 from longwind.errors import InputError, StorageError
 from longwind.service.telemetry import count, logger
 
 MEDIA_TYPE = "application/problem+json"
+DISK_FULL = "The service's disk is full. Delete a site or make room on the disk, and try again."
 
 
 class Problem(BaseModel):
@@ -47,6 +49,8 @@ def _invalid(error: Any) -> str:
 
 
 def problem_of(error: Exception) -> Response[str]:
+    if is_disk_full(error):
+        return _answer(507, DISK_FULL)
     if isinstance(error, RefusalError):
         return _answer(error.status, error.detail, error.headers)
     if isinstance(error, InputError):

@@ -11,6 +11,8 @@ from longwind.service import limits
 from longwind.service.aws.clients import client, reaching
 from longwind.service.stores import File, Form
 
+_TOKEN_FIELD = "longwind-token"
+
 
 @dataclass(frozen=True)
 class Bucket:
@@ -69,24 +71,48 @@ class Bucket:
                 if not page["IsTruncated"]:
                     return
 
-    def _signed(self, operation: str, key: str, **more: str) -> str:
+    def _signed(self, operation: str, key: str, **more: Any) -> str:
         asked = {"Bucket": self.name, "Key": key, **more}
         return self._s3.generate_presigned_url(operation, asked, ExpiresIn=limits.LINK_SECONDS)
 
     def link(self, key: str, disposition: str) -> str:
         return self._signed("get_object", key, ResponseContentDisposition=disposition)
 
-    def form(self, key: str, etag: str | None = None) -> Form:
+    def form(self, key: str, etag: str | None = None, token_id: str | None = None) -> Form:
+        """The file carries the token's id, by which the intake finds one that came too late."""
+        metadata = {_TOKEN_FIELD: token_id} if token_id else {}
+        fields = {f"x-amz-meta-{name}": value for name, value in metadata.items()}
         if etag is not None:
             # S3 takes a condition with a PUT, and not with a POST. A PUT has no range of sizes, so
             # only the worker refuses a file that is too large.
-            url = self._signed("put_object", key, IfMatch=f'"{etag}"')
-            return Form(url, "PUT", headers={"If-Match": f'"{etag}"'})
-        sizes = ["content-length-range", 0, limits.FILE_BYTES]
+            url = self._signed("put_object", key, IfMatch=f'"{etag}"', Metadata=metadata)
+            return Form(url, "PUT", headers={"If-Match": f'"{etag}"'} | fields)
+        conditions = [["content-length-range", 0, limits.FILE_BYTES], *([fields] if fields else [])]
         signed = self._s3.generate_presigned_post(
-            self.name, key, Conditions=[sizes], ExpiresIn=limits.LINK_SECONDS
+            self.name, key, dict(fields), conditions, ExpiresIn=limits.LINK_SECONDS
         )
         return Form(signed["url"], fields=signed["fields"])
+
+    def form_upload(self, key: str, version: str | None) -> tuple[str, str] | None:
+        """Return the token's id and the file's version, if it is there and came by a form."""
+        asked = {"VersionId": version} if version else {}
+        with self._reaching():
+            try:
+                found = self._s3.head_object(Bucket=self.name, Key=key, **asked)
+            except self._s3.exceptions.ClientError as error:
+                if error.response["ResponseMetadata"]["HTTPStatusCode"] == 404:
+                    return None
+                raise
+        token_id = found["Metadata"].get(_TOKEN_FIELD)
+        return (token_id, found["VersionId"]) if token_id else None
+
+    def erase_version(self, key: str, version: str) -> None:
+        """Any version before it then stands again."""
+        with self._reaching():
+            self._s3.delete_object(Bucket=self.name, Key=key, VersionId=version)
+
+    def check_room(self, size: int) -> None:
+        """A bucket is never full."""
 
     def origin(self) -> str:
         parts = urlsplit(self.form("-").url)

@@ -7,6 +7,7 @@ from longwind.errors import StorageError
 from longwind.service.local.files import reaching_disk
 from longwind.service.local.folder import FolderHome
 from longwind.service.local.queues import Message
+from longwind.service.local.room import fill_reserve
 from longwind.service.state.intake import Intake
 from longwind.service.state.lanes import sweep
 from longwind.service.telemetry import logger
@@ -58,6 +59,7 @@ def _expire(home: FolderHome, now: float) -> None:
 def keep_schedule(home: FolderHome) -> float:
     """A night that the machine slept through starts now. Several count as one."""
     now = time.time()
+    fill_reserve(home.database.reserve)
     sweep()
     latest_night = now - (now - _NIGHT_STARTS) % _DAY
     if not latest_night <= (home.database.note("last night") or 0) <= now:

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from longwind.disk import check_disk_full, disk_full_error
 from longwind.errors import StorageError
+from longwind.service.local import room
 
 # Of the whole folder. Format 1 is that of `make serve`, which `migration` reads.
 FORMAT_VERSION = 2
@@ -36,6 +38,7 @@ LAST = "\U0010ffff"
 @dataclass(frozen=True)
 class Database:
     path: Path
+    reserve: Path  # see `room`
 
     @contextmanager
     def _connected(self) -> Iterator[sqlite3.Connection]:
@@ -43,6 +46,10 @@ class Database:
             with closing(sqlite3.connect(self.path, timeout=30, isolation_level=None)) as opened:
                 yield opened
         except sqlite3.DatabaseError as error:
+            if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL:
+                room.release_step(self.reserve)  # for the next try, since a quota does not show
+                raise disk_full_error(self.path.parent) from error
+            check_disk_full(error, self.path.parent)
             raise StorageError(
                 f"Cannot use {self.path}: {error}. Check the disk's room, or restore a backup."
             ) from error
@@ -62,6 +69,7 @@ class Database:
 
         There is no write-ahead log, which would keep copies of what was deleted.
         """
+        room.release_step_if_full(self.reserve)
         with self._connected() as connection:
             connection.execute("PRAGMA synchronous = EXTRA")
             connection.execute("PRAGMA secure_delete = ON")

@@ -4,6 +4,7 @@ import datetime
 import io
 import os
 import shutil
+import tempfile
 import time
 import uuid
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from typing import IO, BinaryIO
 
 from longwind import disk
 from longwind.errors import InputError, StorageError
+from longwind.service.local import room
 from longwind.service.local.database import LAST, Database
 from longwind.service.local.index import Entry, Index, enter, new_digest, strike
 from longwind.service.local.links import ORIGIN, Links
@@ -35,9 +37,11 @@ def reaching_disk() -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        if disk.is_disk_full(error):
+            raise disk.disk_full_error("the service's folder") from error
         raise StorageError(
-            f"Cannot use the service's folder: {error.strerror or error}. Check the disk's room, "
-            "and close any program that has the file open."
+            f"Cannot use the service's folder: {error.strerror or error}. Close "
+            "any program that has the file open."
         ) from error
 
 
@@ -120,6 +124,7 @@ class FileFolder:
             with reaching_disk():
                 with draft.open("wb") as target:
                     own_etag = _copied(source, target)
+                room.check_room(self._scratch)
                 with self._database.writing() as connection:
                     old = self.index.of(key)
                     had = self._etag_now(old)
@@ -162,8 +167,15 @@ class FileFolder:
     def link(self, key: str, disposition: str) -> str:
         return self.links.url("GET", key=key, disposition=disposition)
 
-    def form(self, key: str, etag: str | None = None) -> Form:
-        return Form(self.links.url("POST", key=key, etag=etag))
+    def form(self, key: str, etag: str | None = None, token_id: str | None = None) -> Form:
+        return Form(self.links.url("POST", key=key, etag=etag, token_id=token_id))
+
+    def check_room(self, size: int) -> None:
+        """On its way in, an upload lies twice among the temporary files, and once here."""
+        temporary = Path(tempfile.gettempdir())
+        is_one_disk = temporary.stat().st_dev == self._scratch.stat().st_dev
+        room.check_room(self._scratch, 3 * size if is_one_disk else size)
+        room.check_room(temporary, 2 * size)
 
     def origin(self) -> str:
         return ORIGIN.get()

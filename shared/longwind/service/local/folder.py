@@ -6,14 +6,14 @@ import tomllib
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from pydantic import Field, ValidationError
 
 from longwind.disk import long_path
 from longwind.errors import InputError, StorageError
 from longwind.service.home import Settings, move_in
-from longwind.service.local import queues
+from longwind.service.local import queues, room
 from longwind.service.local.database import FORMAT_VERSION, Database
 from longwind.service.local.files import FileFolder, reaching_disk, remove_tree
 from longwind.service.local.tables import RecordTable, TokenTable
@@ -36,8 +36,10 @@ class FolderSettings(Settings, frozen=True, extra="forbid"):
     provider_poll_seconds: float = Field(default=60, ge=0)
     requests_a_minute: int | None = Field(default=None, ge=1)
     fetches_a_day: int | None = Field(default=None, ge=0)
+    most_fetches: int = Field(default=2, ge=1, le=64)
     merge_tasks_a_step: int = Field(default=128, ge=1)
     worker_memory_mb: int = Field(default=8000, ge=300)
+    disk_can_be_freed: ClassVar[bool] = True
 
 
 def _settings_of(folder: Path) -> FolderSettings:
@@ -62,13 +64,14 @@ class _DailyLog:
 
     def write(self, line: str) -> None:
         with suppress(OSError), (self.folder / f"{datetime.date.today()}.log").open("ab") as file:
-            file.write(line.encode(errors="replace"))
+            if room.has_room(self.folder):
+                file.write(line.encode(errors="replace"))
 
 
 class FolderHome:
     def __init__(self, folder: Path, database_name: str = DATABASE) -> None:
         self.folder = folder = folder.expanduser().resolve()
-        self.database = Database(folder / database_name)
+        self.database = Database(folder / database_name, folder / SCRATCH / room.RESERVE)
         if not self.database.path.is_file():
             raise InputError(f"{folder} is no folder of `longwind serve`. Check --data.")
         if self.database.rows("PRAGMA user_version")[0][0] > FORMAT_VERSION:

@@ -1,5 +1,6 @@
 """Opening a folder for one server: making it, migrating it, and tidying after a kill."""
 
+import re
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -9,18 +10,46 @@ from filelock import FileLock, Timeout
 
 from longwind import disk
 from longwind.errors import InputError, StorageError
+from longwind.service.local import room
 from longwind.service.local.database import Database
 from longwind.service.local.files import remove_tree
 from longwind.service.local.folder import DATABASE, SCRATCH, FolderHome
 from longwind.service.local.migration import FORMAT_1, copy_format_1
-from longwind.service.tokens import Tokens
+from longwind.service.tokens import Tokens, is_token
 
 _OWN_TEAM = "local"
+# What a killed service leaves in the scratch folder: files' drafts, and jobs' folders.
+_LEFTOVER = re.compile(r"(longwind-call-)?[0-9a-f]{32}(\.lock)?")
+
+
+def _check_unused(folder: Path) -> None:
+    """A new folder must not hold a user's files under the names that the service needs."""
+    is_cut_short = (folder / SCRATCH / DATABASE).exists()
+    if (folder / DATABASE).exists() or is_cut_short:
+        return
+    if (folder / "files").exists():
+        raise InputError(
+            f"{folder} has files/, but no {DATABASE}. Restore that from a backup, or give another "
+            "--data."
+        )
+    # A folder of `make serve` is the service's already.
+    names = () if (folder / FORMAT_1).exists() else (SCRATCH, "earlier", "lock", "logs", "token")
+    for path in (folder / name for name in names if (folder / name).exists()):
+        is_empty = not any(path.iterdir()) if path.is_dir() else path.stat().st_size == 0
+        if not is_empty:
+            raise InputError(
+                f"{path} was not made by longwind, and the service needs that name. Give another "
+                "--data, or move it."
+            )
 
 
 def _create(folder: Path) -> None:
     """The database gets its name last, so a folder that has one is whole."""
-    draft = Database(folder / SCRATCH / DATABASE)
+    draft = Database(folder / SCRATCH / DATABASE, folder / SCRATCH / room.RESERVE)
+    if draft.path.exists():  # a first start was cut short
+        remove_tree(disk.long_path(folder / "files"))
+        draft.path.write_bytes(b"")
+        draft.path.with_name(f"{DATABASE}-journal").unlink(missing_ok=True)
     draft.create()
     home = FolderHome(folder, f"{SCRATCH}/{DATABASE}")
     if (folder / FORMAT_1).exists():
@@ -31,20 +60,16 @@ def _create(folder: Path) -> None:
 
 
 def _prepare(folder: Path) -> None:
-    if (folder / SCRATCH / DATABASE).exists():  # a migration was cut short
-        remove_tree(disk.long_path(folder / "files"))
-    if (folder / "files").exists() and not (folder / DATABASE).exists():
-        raise InputError(
-            f"{folder} has files/, but no {DATABASE}. Restore that from a backup, or give another "
-            "--data."
-        )
-    remove_tree(disk.long_path(folder / SCRATCH))
     for name in (SCRATCH, "logs"):
         (folder / name).mkdir(0o700, exist_ok=True)
+    for path in list(disk.long_path(folder / SCRATCH).iterdir()):
+        if _LEFTOVER.fullmatch(path.name):
+            remove_tree(path)
     if not (folder / DATABASE).exists():
         _create(folder)
     for name in ("files", "earlier", "lake"):
         (folder / name).mkdir(0o700, exist_ok=True)
+    room.fill_reserve(folder / SCRATCH / room.RESERVE)
 
 
 @contextmanager
@@ -53,6 +78,7 @@ def opened(folder: Path) -> Iterator[FolderHome]:
     with ExitStack() as held:
         try:
             folder.mkdir(0o700, parents=True, exist_ok=True)
+            _check_unused(folder)
             held.enter_context(FileLock(folder / "lock", timeout=0))
             _prepare(folder)
         except Timeout:
@@ -60,6 +86,7 @@ def opened(folder: Path) -> Iterator[FolderHome]:
                 f"Another service runs on {folder}. Use that one, stop it, or give another --data."
             ) from None
         except OSError as error:
+            disk.check_disk_full(error, folder)
             raise InputError(
                 f"Cannot keep the work in {folder}: {error.strerror}. Give another --data."
             ) from None
@@ -73,6 +100,10 @@ def owners_token(home: FolderHome) -> str:
     tokens, file = Tokens(home.tokens), home.folder / "token"
     token = file.read_text("ascii", "replace").strip() if file.exists() else ""
     if (rights := tokens.rights_of(token)) is None:
+        if token and not is_token(token):
+            raise InputError(
+                f"{file} holds something other than a token. Move it, and start again."
+            )
         first = min(tokens.listed(), key=lambda row: row["created"], default={"team": _OWN_TEAM})
         rights = {"team": home.database.note("team") or first["team"]}
         token = tokens.create(rights["team"], "longwind serve")

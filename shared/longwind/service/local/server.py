@@ -16,11 +16,14 @@ from longwind.service import limits
 from longwind.service.local import chores
 from longwind.service.local.folder import FolderHome
 from longwind.service.local.opening import opened, owners_token
+from longwind.service.local.relocation import relocate_runs
 from longwind.service.local.runners import Runner
 from longwind.service.local.web import Application
 from longwind.service.telemetry import logger
 
 _FORM_BYTES = 1_000_000  # around a file
+# Windows can wait on 512 sockets at once. A connection that stays idle is closed.
+_MOST_CONNECTIONS, _IDLE_SECONDS = 500, 20
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,11 @@ def _repeat(chore: Callable[[], float], stopped: threading.Event) -> None:
 def _working(home: FolderHome) -> Iterator[None]:
     stopped, count = threading.Event(), home.settings.workers
     runners = [Runner(home, ("jobs",), is_spare=number > 0) for number in range(count)]
-    if runners:  # the night has a worker of its own, so that no job waits for it
+    if runners:
+        # A job that waits for a provider does not count among the `workers`.
+        for number in range(home.settings.most_fetches):
+            runners.append(Runner(home, ("jobs",), is_spare=True, needs_fetches=number + 1))
+        # The night has a worker of its own, so that no job waits for it.
         runners.append(Runner(home, ("refresh", "places"), is_spare=True))
     work = [partial(runner.step, stopped) for runner in runners]
     if runners:
@@ -78,12 +85,17 @@ def serving(folder: Path, ports: tuple[int, ...]) -> Iterator[Server]:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     with opened(folder) as home:
         home.enter()
+        relocate_runs(home)
         application = Application(home, token := owners_token(home))
         web = waitress.create_server(
             application,
             host="127.0.0.1",
             port=_free_port(ports),
-            threads=8,
+            threads=32,
+            connection_limit=_MOST_CONNECTIONS,
+            channel_timeout=_IDLE_SECONDS,
+            cleanup_interval=_IDLE_SECONDS // 4,
+            asyncore_use_poll=True,
             ident="longwind",
             max_request_body_size=limits.FILE_BYTES + _FORM_BYTES,
         )

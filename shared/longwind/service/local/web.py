@@ -1,6 +1,7 @@
 """What API Gateway and S3 do for the service on AWS, as one WSGI application."""
 
 import base64
+import datetime
 import hmac
 import json
 import re
@@ -14,11 +15,14 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 from werkzeug import Request, Response
 from werkzeug.wsgi import wrap_file
 
+from longwind.disk import is_disk_full
 from longwind.errors import InputError, StorageError
 from longwind.service import limits
 from longwind.service.api.answering import ALWAYS, answer
+from longwind.service.api.problems import DISK_FULL
 from longwind.service.local import links
 from longwind.service.local.folder import FolderHome
+from longwind.service.state.uploads import why_too_late
 from longwind.service.telemetry import logger
 from longwind.service.tokens import Tokens
 
@@ -60,7 +64,7 @@ def response_of(answered: dict[str, Any]) -> Response:
 
 class Application:
     def __init__(self, home: FolderHome, token: str) -> None:
-        self._home, self._token, self._turn = home, token, threading.Lock()
+        self._home, self._token = home, token
         # Other users can read a browser's command line, so that gets a link which works once.
         self.sign_in_path = _SIGN_IN + secrets.token_urlsafe(24)
         self._unused = threading.Semaphore()
@@ -77,7 +81,12 @@ class Application:
         content = wrap_file(request.environ, file)
         return Response(content, 200, headers, "application/octet-stream", direct_passthrough=True)
 
-    def _upload(self, request: Request, key: str, etag: str | None) -> Response:
+    def _upload(
+        self, request: Request, key: str, etag: str | None, token_id: str | None = None
+    ) -> Response:
+        arrived = datetime.datetime.now(datetime.UTC)
+        if token_id and (reason := why_too_late(key, token_id, arrived)):
+            return refusal(403, reason)
         if (file := request.files.get("file")) is None:
             return refusal(400, "Send a multipart form, with the file as `file`.")
         if reason := limits.too_large("The file", file.stream.seek(0, 2)):
@@ -85,6 +94,10 @@ class Application:
         file.stream.seek(0)
         if not self._home.files.receive(key, file.stream, etag):
             return refusal(412, "The file has changed since its ETag was read.")
+        if token_id and (reason := why_too_late(key, None, arrived)):
+            # The site was deleted meanwhile, and its purge may have passed already.
+            self._home.files.erase("/".join(key.split("/")[:3]) + "/")
+            return refusal(403, reason)
         return Response(status=204)
 
     def _transfer(self, request: Request) -> Response:
@@ -102,8 +115,7 @@ class Application:
             if (rights := Tokens(self._home.tokens).rights_in(authorization)) is None:
                 return refusal(403, "Forbidden")
             event["requestContext"]["authorizer"] = {"lambda": rights}
-        with self._turn:
-            return response_of(answer(event))
+        return response_of(answer(event))
 
     def _answer(self, request: Request) -> Response:
         host = request.headers.get("Host", "").lower()
@@ -122,9 +134,9 @@ class Application:
         with Request(environ) as request:
             try:
                 response = self._answer(request)
-            except (InputError, StorageError) as error:
+            except (InputError, StorageError, OSError) as error:
                 logger.exception("A request failed")
-                response = refusal(507, str(error))
+                response = refusal(507, DISK_FULL if is_disk_full(error) else str(error))
         for name, value in ALWAYS.items():
             response.headers.setdefault(name, value)
         return response(environ, start_response)

@@ -19,6 +19,7 @@ from longwind.service.stores import Key
 
 Kind = Literal["correction", "inspection", "progress", "study", "extraction", "purge"]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+Stage = Literal["fetching", "disk-full"]
 Trigger = Literal["request", "upload", "reference"]
 ID_PATTERN = "[0-9a-f]{16}-[0-9]{8}"
 # However files keep landing, their correction starts after this many settling times.
@@ -71,6 +72,7 @@ class Job(Record, frozen=True):
     attempts: int = 0
     # In Unix time: when a queued job may start, or a running one's worker is surely dead.
     wait_until: float = Field(default_factory=time.time)
+    waits_for: Stage | None = None  # why it went back in the queue with no attempt counted
     error: Failure | None = None
     summary: Summary | None = None
     files: dict[str, int] = {}  # the bytes of each output

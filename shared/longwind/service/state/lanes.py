@@ -1,6 +1,8 @@
 """A cap on each team's jobs in the queue. The rest wait in the table, in the order they came.
 
 So another team's job finds at most that many ahead of it, however many this team has submitted.
+A job that waits for a provider gives up its lane, and takes one of a few that all teams share. So a
+slow provider holds up no job that can do without it.
 """
 
 import time
@@ -15,6 +17,8 @@ from longwind.service.telemetry import count
 
 # A lane whose job was lost with its message comes free after this long.
 _HELD_SECONDS = 3600
+# The owner of the lanes for fetching. No team can have this name.
+_FETCHES = "_fetches"
 
 
 class Lanes(Record, frozen=True):
@@ -36,12 +40,19 @@ class Waiting(Record, frozen=True):
         return f"team#{self.team}", f"waiting#{self.since:.6f}#{self.job}"
 
 
+def _lanes_of(team: str) -> Lanes:
+    lanes = table.load(Lanes, Lanes(team=team).key) or Lanes(team=team)
+    live = {name: at for name, at in lanes.taken.items() if at > time.time() - _HELD_SECONDS}
+    return lanes.but(taken=live)
+
+
 def _take(team: str, job: str) -> bool:
     """Whether the job has a lane now."""
+    most = settings().most_fetches if team == _FETCHES else settings().team_queued_jobs
     while True:
-        lanes = table.load(Lanes, Lanes(team=team).key) or Lanes(team=team)
-        live = {name: at for name, at in lanes.taken.items() if at > time.time() - _HELD_SECONDS}
-        if job in live or len(live) >= settings().team_queued_jobs:
+        lanes = _lanes_of(team)
+        live = lanes.taken
+        if job in live or len(live) >= most:
             return job in live
         if table.save(lanes.but(taken=live | {job: time.time()})):
             return True
@@ -71,15 +82,33 @@ def has_turn(job: Job) -> bool:
     return False
 
 
-def leave(team: str, job: str) -> None:
-    """Give the job's lane, if it has one, to the next."""
-
+def _give_up(team: str, job: str) -> bool:
     def without(lanes: Lanes) -> Lanes | None:
         rest = {name: at for name, at in lanes.taken.items() if name != job}
         return lanes.but(taken=rest) if job in lanes.taken else None
 
-    if table.change(Lanes, Lanes(team=team).key, without):
+    return table.change(Lanes, Lanes(team=team).key, without) is not None
+
+
+def leave(team: str, job: str) -> None:
+    """Give the job's lane, if it has one, to the next."""
+    _give_up(_FETCHES, f"{team}/{job}")
+    if _give_up(team, job):
         _let_in(team)
+
+
+def may_fetch(job: Job) -> bool:
+    """Move the job to a lane for fetching, if one is free."""
+    if not _take(_FETCHES, f"{job.team}/{job.id}"):
+        return False
+    if _give_up(job.team, job.id):
+        _let_in(job.team)
+    return True
+
+
+def fetches() -> int:
+    """Count the jobs that may be waiting for a provider."""
+    return len(_lanes_of(_FETCHES).taken)
 
 
 def start(job: Job) -> Job:

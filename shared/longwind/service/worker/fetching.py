@@ -13,7 +13,7 @@ from longwind.lake.storage.places import datasets_in
 from longwind.lake.storage.store import Store
 from longwind.options import Given
 from longwind.service.home import home, settings
-from longwind.service.state import table
+from longwind.service.state import lanes, table
 from longwind.service.state.jobs import Fetching, Job, correct_soon
 from longwind.service.state.lakes import lake_for, own_lake
 from longwind.service.state.sites import find_site
@@ -28,6 +28,10 @@ _DAY = 86400
 _CAUGHT_UP = datetime.timedelta(days=30)
 # Sites that share a tile then fetch it once a night.
 _NIGHTLY = Need(oldest_news=datetime.timedelta(hours=12), history=True)
+
+
+class NoTurnToFetchError(Exception):
+    """As many jobs as may are waiting for a provider already."""
 
 
 @contextmanager
@@ -46,6 +50,8 @@ def lake_options(
 
     @contextmanager
     def watcher(_: str) -> Iterator[None]:
+        if not lanes.may_fetch(job):
+            raise NoTurnToFetchError
         today, most = int(time.time() // _DAY), settings().fetches_a_day
         key = f"team#{job.team}", f"fetches#{today}"
         # A provider that is down must not use up the day's fetches.

@@ -17,21 +17,18 @@ from longwind.jobs.progress import progress
 from longwind.jobs.result import write_report
 from longwind.measurements.mast import mast_of
 from longwind.options import FILE_OPTIONS, Given, Options
-from longwind.remembering import forget
 from longwind.report import job_file
 from longwind.report.folder import write_document, write_study
-from longwind.service.home import home
 from longwind.service.state import table
-from longwind.service.state.files import ROLES, files_of, prefix_of, verdicts_of
-from longwind.service.state.jobs import Job, Kind, Summary, jobs_of
+from longwind.service.state.files import files_of
+from longwind.service.state.jobs import Job, Kind, Summary
 from longwind.service.state.sites import Site, site_key
 from longwind.service.state.watches import Watch, watch_key
 from longwind.service.worker.command import command_of, job_beside_its_files
 from longwind.service.worker.fetching import ends_at, lake_options
-from longwind.service.worker.forgetting import forget_site
 from longwind.service.worker.inspecting import inspection
 from longwind.service.worker.job_inputs import asked_of, checked_options, references_of, site_of
-from longwind.service.worker.parsed_files import parsed_prefix
+from longwind.service.worker.purging import purge_site
 from longwind.service.worker.site_files import download_mast, read_site, with_attachments
 from longwind.service.worker.watchdog import give_memory_back
 
@@ -171,17 +168,7 @@ def _extraction(job: Job, _: Path, out: Path) -> None:
 
 
 def _purge(job: Job, *_: Path) -> None:
-    """The jobs go before their results, so that one still running removes its own."""
-    team, site = job.team, job.request["site"]
-    table.delete(site_key(team, site))
-    forget()
-    forget_site(team, site)
-    table.delete(watch_key(team, site))
-    for record in (*jobs_of(team, site), *verdicts_of(team, site).values()):
-        table.delete(record.key)
-    uploads = (prefix_of(role, team, site) for role in ROLES)
-    for prefix in (*uploads, parsed_prefix(team, site), f"result/{team}/{site}-"):
-        home().files.erase(prefix)
+    purge_site(job.team, job.request["site"])
 
 
 TASKS: dict[Kind, Callable[[Job, Path, Path], Summary | None]] = {

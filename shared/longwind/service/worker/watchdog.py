@@ -1,16 +1,19 @@
 """A worker that passes its memory or its time is killed, and told nothing. So a timer
-looks at both, and stops the job just before.
+looks at both, and stops the job just before. It also stops a job that is no longer wanted.
 """
 
 import gc
 import os
 import signal
 import sys
+import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Literal
 
+from longwind.errors import StorageError
 from longwind.memory import return_freed_memory
 from longwind.remembering import forget
 from longwind.service.home import settings
@@ -19,15 +22,17 @@ from longwind.service.home import settings
 _MEMORY_SHARE = 0.85
 _WORTH_FREEING_MB = 450
 _LAST_SECONDS = 4.0
-_LOOK_SECONDS = 0.02
+_LOOK_SECONDS, _ASK_SECONDS = 0.02, 1.5
 _STATM = Path("/proc/self/statm")
+
+Cause = Literal["memory", "time", "cancelled"]
 
 
 class Overrun(KeyboardInterrupt):
     """An interrupt, so that no library takes it for an error of its own."""
 
-    def __init__(self, of_memory: bool) -> None:
-        self.of_memory, self.while_fetching = of_memory, False
+    def __init__(self, cause: Cause) -> None:
+        self.cause, self.while_fetching = cause, False
 
 
 def _used_mb() -> float:
@@ -38,30 +43,55 @@ def _used_mb() -> float:
 
 
 @contextmanager
-def watching(deadline: float) -> Iterator[None]:
+def _following(is_wanted: Callable[[], bool]) -> Iterator[threading.Event]:
+    """Gives an event that is set once the job is no longer wanted."""
+    unwanted, ended = threading.Event(), threading.Event()
+
+    def ask() -> None:
+        while not ended.wait(_ASK_SECONDS):
+            with suppress(StorageError):
+                if not is_wanted():
+                    unwanted.set()
+
+    threading.Thread(target=ask, daemon=True).start()
+    try:
+        yield unwanted
+    finally:
+        ended.set()
+
+
+@contextmanager
+def watching(deadline: float, is_wanted: Callable[[], bool]) -> Iterator[None]:
     """Raises `Overrun` in the main thread, which then frees what the job held."""
     if not hasattr(signal, "setitimer"):  # Windows
         yield
         return
-    overrun: list[bool] = []
+    causes: list[Cause] = []
 
     def look(*_: object) -> None:
-        is_full = _used_mb() > _MEMORY_SHARE * settings().worker_memory_mb
-        if not overrun and (is_full or time.time() > deadline - _LAST_SECONDS):
-            overrun.append(is_full)
-            raise Overrun(is_full)
+        if causes:
+            return
+        if unwanted.is_set():
+            causes.append("cancelled")
+        elif _used_mb() > _MEMORY_SHARE * settings().worker_memory_mb:
+            causes.append("memory")
+        elif time.time() > deadline - _LAST_SECONDS:
+            causes.append("time")
+        if causes:
+            raise Overrun(causes[0])
 
-    signal.signal(signal.SIGALRM, look)
-    signal.setitimer(signal.ITIMER_REAL, _LOOK_SECONDS, _LOOK_SECONDS)
-    try:
-        yield
-    except Exception:
-        if not overrun:
-            raise
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-    if overrun:  # which a C library turned into an error of its own, or swallowed
-        raise Overrun(overrun[0])
+    with _following(is_wanted) as unwanted:
+        signal.signal(signal.SIGALRM, look)
+        signal.setitimer(signal.ITIMER_REAL, _LOOK_SECONDS, _LOOK_SECONDS)
+        try:
+            yield
+        except Exception:
+            if not causes:
+                raise
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+    if causes:  # which a C library turned into an error of its own, or swallowed
+        raise Overrun(causes[0])
 
 
 def _is_large() -> bool:

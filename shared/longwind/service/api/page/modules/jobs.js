@@ -33,6 +33,11 @@ export async function jsonOf(job, name = "result.json") {
   return new Response(await download(fileOf(job, name))).json();
 }
 
+const STAGES = new Map([
+  ["fetching", "Fetching the reference data…"],
+  ["disk-full", "The disk is full. Delete a site or make room, and this job goes on."],
+]);
+
 /**
  * @param {Job} started
  * @param {string} doing
@@ -41,8 +46,8 @@ export async function ended(started, doing) {
   const since = Date.now();
   let job = started;
   while (!job.finished) {
-    const running = job.stage === "fetching" ? "Fetching the reference data…" : doing;
-    say(job.status === "queued" ? "Waiting for a worker…" : running, true);
+    const usual = job.status === "queued" ? "Waiting for a worker…" : doing;
+    say(STAGES.get(job.stage ?? "") ?? usual, true);
     await pause(Math.min(0.1 + (Date.now() - since) / 20000, 5));
     job = await call("GET", `/jobs/${job.id}`);
   }

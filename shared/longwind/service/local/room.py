@@ -1,0 +1,44 @@
+"""Keeping the service able to answer, and to delete a site, when its disk is full.
+
+Even a deletion must first be written to the database. So a reserve file holds some room, and gives
+it up in steps when the database needs it. Nothing else may use that room.
+"""
+
+import os
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+from longwind.disk import disk_full_error
+
+RESERVE = "longwind-reserve"
+_RESERVE_BYTES, _STEP_BYTES = 8 << 20, 1 << 20
+# Files and logs leave so much free, which is more than a step.
+_MARGIN_BYTES = 3 << 20
+
+
+def has_room(folder: Path, size: int = 0) -> bool:
+    return shutil.disk_usage(folder).free >= size + _MARGIN_BYTES
+
+
+def check_room(folder: Path, size: int = 0) -> None:
+    if not has_room(folder, size):
+        raise disk_full_error(folder)
+
+
+def fill_reserve(reserve: Path) -> None:
+    with suppress(OSError), reserve.open("ab") as file:
+        lacking = max(0, _RESERVE_BYTES - file.tell())
+        if lacking and has_room(reserve.parent, lacking):
+            file.write(os.urandom(lacking))  # which no file system can compress
+
+
+def release_step(reserve: Path) -> None:
+    with suppress(OSError):
+        os.truncate(reserve, max(0, reserve.stat().st_size - _STEP_BYTES))
+
+
+def release_step_if_full(reserve: Path) -> None:
+    with suppress(OSError):
+        if shutil.disk_usage(reserve.parent).free < _STEP_BYTES // 2:
+            release_step(reserve)
