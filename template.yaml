@@ -541,7 +541,7 @@ Resources:
                 Action: [s3:ListBucket, s3:ListBucketVersions]
                 Resource: !GetAtt SiteBucket.Arn
               - Effect: Allow
-                Action: [s3:GetObject, s3:GetObjectVersion, s3:DeleteObjectVersion]
+                Action: [s3:GetObjectVersion, s3:DeleteObjectVersion]
                 Resource: [!Sub "${SiteBucket.Arn}/mast/*", !Sub "${SiteBucket.Arn}/attachment/*"]
               - Effect: Allow
                 Action: sqs:SendMessage

@@ -13,10 +13,10 @@ from longwind.service.telemetry import logger
 
 def _erased_as_late(bucket: Bucket, key: str, record: Event) -> bool:
     """S3 takes a form's upload until the form expires, whatever has become of its site."""
-    if (upload := bucket.form_upload(key, record["s3"]["object"].get("versionId"))) is None:
+    version = record["s3"]["object"]["versionId"]
+    if (token_id := bucket.token_of(key, version)) is None:
         return False
-    token_id, version = upload
-    arrived = datetime.datetime.fromisoformat(record["eventTime"]).astimezone(datetime.UTC)
+    arrived = datetime.datetime.fromisoformat(record["eventTime"])
     if reason := why_too_late(key, token_id, arrived):
         bucket.erase_version(key, version)
         logger.warning("An upload was erased", detail=reason)

@@ -19,11 +19,13 @@ from longwind import Client, InputError
 from tests import planted
 from tests.lake.point_stores import Power, mirrored
 from tests.lake.provider_files import era5, hours, saved
-from tests.services import PLACE, SITE, Served, Team, eventually
-from tests.stacks import as_administrator, metric, stack_with_lake
+from tests.services import PLACE, SITE, Served, Team, eventually, send
+from tests.stacks import as_administrator, keys_under, metric, stack_with_lake
 
 # Lambda itself makes these calls with the function's role.
 _OF_THE_PLATFORM = ("logs:", "xray:", "sqs:Receive", "sqs:Delete", "sqs:GetQueueAttributes")
+# No call lists the bucket. Without these, S3 answers 403 for a file that has gone.
+_FOR_A_404 = {("Intake", "s3:ListBucket"), ("Intake", "s3:ListBucketVersions")}
 
 
 def test_every_call_of_every_handler_is_allowed_and_every_grant_is_used(tmp_path, longwind_cli):
@@ -39,7 +41,10 @@ def test_every_call_of_every_handler_is_allowed_and_every_grant_is_used(tmp_path
         team.client.result(team.client.wait(eventually(lambda: team.client.history(site))[0]))
         team.client.extract("daily", **PLACE)
         team.client.delete_file(site, "mast.csv")
+        form = team.ask("POST", f"/v1/sites/{site['id']}/uploads", {"name": "late.csv"}).json()
         team.client.delete_site(site)
+        eventually(lambda: not keys_under(stack, "mast/"))
+        send(form, b"too late")
         near = team.client.create_site(lat=53.3, lon=-6.2)
         team.client.submit(near)
         team.client.delete_site(near)
@@ -72,7 +77,7 @@ def test_every_call_of_every_handler_is_allowed_and_every_grant_is_used(tmp_path
             for statement in statements
             for action in listed(statement["Action"])
             if not action.startswith(_OF_THE_PLATFORM)
-        }
+        } - _FOR_A_404
         with suppress(AssertionError):  # the next line says which
             eventually(lambda: stack.cloud.denied or grants <= set(stack.cloud.granted), 120)
         assert stack.cloud.denied == []
@@ -104,7 +109,8 @@ def test_a_handler_runs_under_the_real_runtime_client(still):
     team = Team(still)
     try:
         allowed = real.invoke({"headers": {"authorization": f"Bearer {team.token}"}})
-        assert allowed == {"isAuthorized": True, "context": {"team": team.name}}
+        rights = {"team": team.name, "token": team.token.split("_")[1]}
+        assert allowed == {"isAuthorized": True, "context": rights}
         assert real.invoke({"headers": {}}) == {"isAuthorized": False}
     finally:
         real.stop()

@@ -86,6 +86,14 @@ def test_a_region_whose_provider_has_reprocessed_gains_nothing_and_says_why(
     assert assert_holds(lake, "era5", hours("2019-12-20", "2020-03-10"), "2020-01-01") == version
 
 
+def test_runs_that_never_wait_get_past_the_check_to_the_new_days(cds, refresh, lake):
+    assert refresh()[0] == 0
+    cds.end, cds.polls_in_queue = pd.Timestamp("2020-03-20 23:00"), 0
+    for _ in range(3):  # one asks for the check, one for the days, and one collects them
+        assert refresh("--wait", 0)[0] == 0
+    assert_holds(lake, "era5", hours("2019-12-20", "2020-03-20"), "2020-01-01")
+
+
 def test_a_queued_request_is_collected_by_a_later_run_and_asked_anew_only_if_it_expired(
     cds, refresh, lake
 ):

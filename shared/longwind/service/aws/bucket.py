@@ -93,18 +93,16 @@ class Bucket:
         )
         return Form(signed["url"], fields=signed["fields"])
 
-    def form_upload(self, key: str, version: str | None) -> tuple[str, str] | None:
-        """Return the token's id and the file's version, if it is there and came by a form."""
-        asked = {"VersionId": version} if version else {}
+    def token_of(self, key: str, version: str) -> str | None:
+        """Return the id of the token that asked for the form, if the file came by one."""
         with self._reaching():
             try:
-                found = self._s3.head_object(Bucket=self.name, Key=key, **asked)
+                found = self._s3.head_object(Bucket=self.name, Key=key, VersionId=version)
             except self._s3.exceptions.ClientError as error:
                 if error.response["ResponseMetadata"]["HTTPStatusCode"] == 404:
                     return None
                 raise
-        token_id = found["Metadata"].get(_TOKEN_FIELD)
-        return (token_id, found["VersionId"]) if token_id else None
+        return found["Metadata"].get(_TOKEN_FIELD)
 
     def erase_version(self, key: str, version: str) -> None:
         """Any version before it then stands again."""

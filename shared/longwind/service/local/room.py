@@ -11,7 +11,7 @@ from pathlib import Path
 
 from longwind.disk import disk_full_error
 
-RESERVE = "longwind-reserve"
+RESERVE = "full-disk.reserve"
 _RESERVE_BYTES, _STEP_BYTES = 8 << 20, 1 << 20
 # Files and logs leave so much free, which is more than a step.
 _MARGIN_BYTES = 3 << 20

@@ -158,5 +158,9 @@ class Cds(Source):
                 raise
         return paths
 
+    def has_requested(self, pieces: list[Piece]) -> bool:
+        requested = self.store.names(f"{self.plan.dataset}/requests")
+        return any(f"{piece.name}.json" in requested for piece in pieces)
+
     def finish(self, piece: Piece) -> None:
         self.store.delete(self._key(piece))

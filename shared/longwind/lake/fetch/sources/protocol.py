@@ -51,11 +51,18 @@ class Source(ABC):
         pieces = self.pieces(archive)
         if archive is None or not pieces or pieces[0].window is None:
             return pieces
+        # Requests are made only after a check has passed, and would expire behind another.
+        if self.has_requested(pieces):
+            return pieces
         if not len(final := final_slots(archive.catalog.segments)):
             return pieces
         day = archive.step.start(final[-1:])[0].astype("M8[D]")
         window = np.array([day, day + ONE_DAY], "M8[s]")
         return [Piece(f"check-{day}", window, is_check=True), *pieces]
+
+    def has_requested(self, pieces: list[Piece]) -> bool:
+        """Return whether the provider has one of these in its queue, from an earlier run."""
+        return False
 
     def finish(self, piece: Piece) -> None:  # noqa: B027
         """Called once the piece is safely in the archive."""
