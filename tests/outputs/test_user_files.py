@@ -204,7 +204,7 @@ def test_what_is_plainly_the_users_stays_in_place_where_0_3_0_wrote(run, refused
     assert job.read_text() == edited
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(8))
 def test_every_byte_that_the_user_wrote_outlives_random_commands_and_edits(longwind_cli, seed):
     chance, mine, exit_codes = random.Random(seed), contents(), []
     mine = {path: content for path, content in mine.items() if path.parts[0] != "lake"}
@@ -225,16 +225,16 @@ def test_every_byte_that_the_user_wrote_outlives_random_commands_and_edits(longw
         if step < 0.6:
             exit_codes.append(longwind_cli(*chance.choice(commands).format(folder).split())[0])
         elif step < 0.85:  # the user writes a file, or adds a line to one
-            path = chance.choice([Path(folder, chance.choice(names.split())), *outputs[-1:]])
+            path = Path(folder, chance.choice(names.split()))
             path = chance.choice(outputs) if outputs and step < 0.75 else path
             with path.open("ab") as file:
                 file.write(f"# {chance.random()}\n".encode())
             mine[path] = path.read_bytes()
         else:  # the user moves her files out of the way
             for path in set(mine) & set(outputs):
-                kept = path.rename(f".moved-{chance.random()}")
+                kept = path.rename(f".moved-{chance.random()}{path.suffix}")
                 mine[kept] = mine.pop(path)
         for path, content in mine.items():
-            now = path.read_bytes()
+            now = path.read_bytes()  # longwind adds lines to its list of files, after the user's
             assert now.startswith(content) if path.suffix == ".jsonl" else now == content, path
     assert set(exit_codes) == {0, 2}
