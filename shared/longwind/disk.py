@@ -125,12 +125,16 @@ def long_path(path: Path) -> Path:
     return Path(f"\\\\?\\UNC{text[1:]}" if text.startswith("\\\\") else f"\\\\?\\{text}")
 
 
-def real_name(path: Path) -> str:
-    """Of what it stands for, as `.` or a link does."""
+def real_path(path: Path) -> Path:
+    """Return the absolute path after resolving links, as far as the system can."""
     try:
-        return path.resolve().name
+        return long_path(Path(os.path.realpath(path)))
     except OSError:  # a long path, or some kinds of drive, on Windows
-        return long_path(path).name
+        return long_path(path)
+
+
+def real_name(path: Path) -> str:
+    return real_path(path).name
 
 
 def alike(name: str) -> str:

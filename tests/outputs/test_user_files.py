@@ -234,6 +234,11 @@ def test_every_byte_that_the_user_wrote_outlives_random_commands_and_edits(longw
             for path in set(mine) & set(outputs):
                 kept = path.rename(f".moved-{chance.random()}{path.suffix}")
                 mine[kept] = mine.pop(path)
+        for path, content in list(mine.items()):
+            # Where the user took the list of files away, the results are set aside.
+            for aside in path.parent.glob(f"earlier-results-*/{path.name}"):
+                if aside.read_bytes() == content and aside not in mine:
+                    mine[aside] = mine.pop(path)
         for path, content in mine.items():
             now = path.read_bytes()  # longwind adds lines to its list of files, after the user's
             assert now.startswith(content) if path.suffix == ".jsonl" else now == content, path

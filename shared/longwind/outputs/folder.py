@@ -11,7 +11,15 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
-from longwind.disk import alike, check_disk_full, long_path, patiently, read_if_there, sha256_of
+from longwind.disk import (
+    alike,
+    check_disk_full,
+    long_path,
+    patiently,
+    read_if_there,
+    real_path,
+    sha256_of,
+)
 from longwind.errors import InputError
 from longwind.outputs import manifest
 from longwind.outputs.kinds import Kind
@@ -23,7 +31,7 @@ _log = logging.getLogger(__name__)
 
 def identity(path: Path) -> str:
     """Return a text that is the same for every spelling of a path, and for links to it."""
-    return alike(os.path.realpath(long_path(path)))
+    return alike(str(real_path(path)))
 
 
 class OutputFolder:
@@ -42,7 +50,7 @@ class OutputFolder:
         self._unlisted = [path.name for path in found if not self._is_input(path.name)]
 
     def _is_input(self, name: str) -> bool:
-        return identity(self._folder / name) in self._inputs
+        return identity(self.path / name) in self._inputs
 
     def owns(self, name: str) -> bool:
         """Return whether the file is there, and is this job's to replace."""

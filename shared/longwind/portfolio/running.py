@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from longwind.disk import Paths, portable_name
+from longwind.disk import Paths, portable_name, real_path
 from longwind.documents.correction import Correction
 from longwind.documents.parts import Json, to_json
 from longwind.documents.portfolio import Failure, Portfolio, SiteRow, Status
@@ -160,7 +160,7 @@ def batch(
     output.check_writable()
     inputs_by_folder = defaultdict(list)
     for path in inputs:
-        inputs_by_folder[identity(path.resolve().parent)].append(path)
+        inputs_by_folder[identity(real_path(path).parent)].append(path)
     memory: Memory = {}
     tasks = []
     for site in sites:

@@ -7,7 +7,7 @@ import platformdirs
 
 from longwind.disk import is_disk_full
 from longwind.documents.notices import Notice, notice
-from longwind.errors import DiskFullError, InputError, ProviderError, StorageError
+from longwind.errors import InputError, ProviderError, StorageError
 from longwind.lake.extract.surroundings import USUAL_YEARS, Surroundings, find_surroundings
 from longwind.lake.fetch.points.cds_series import fetch_cell
 from longwind.lake.fetch.points.needs import Need, last_asked
@@ -92,7 +92,7 @@ def supply(
             except StorageError as error:
                 failure = f"Could not fetch {name}: {error}"
                 around = find_surroundings(store, name, lat, lon)  # it may lack only its history
-                if around is None and isinstance(error, DiskFullError):
+                if around is None and is_disk_full(error):
                     raise
                 if around is None and datasets:
                     raise ProviderError(failure) from None
