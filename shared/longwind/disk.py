@@ -128,9 +128,9 @@ def long_path(path: Path) -> Path:
 def real_path(path: Path) -> Path:
     """Return the absolute path after resolving links, as far as the system can."""
     try:
-        return long_path(Path(os.path.realpath(path)))
+        return Path(os.path.realpath(path))
     except OSError:  # a long path, or some kinds of drive, on Windows
-        return long_path(path)
+        return Path(os.path.abspath(path))  # noqa: PTH100  (which also takes out each ..)
 
 
 def real_name(path: Path) -> str:

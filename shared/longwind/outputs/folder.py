@@ -31,7 +31,7 @@ _log = logging.getLogger(__name__)
 
 def identity(path: Path) -> str:
     """Return a text that is the same for every spelling of a path, and for links to it."""
-    return alike(str(real_path(path)))
+    return alike(str(long_path(real_path(path))))
 
 
 class OutputFolder:

@@ -7,7 +7,7 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-from longwind.disk import paths_in
+from longwind.disk import paths_in, real_path
 from longwind.documents.parts import plain
 from longwind.job_texts import PATH_KEYS, period_text, texts_of
 from longwind.options import Given, Options
@@ -79,7 +79,7 @@ def job_text(job: Given) -> str:
 
 def _seen_from(folder: Path, path: str) -> str:
     """Relative, so that a project can move, unless the two share no folder."""
-    folder, file = folder.resolve(), Path(path).parent.resolve() / Path(path).name
+    folder, file = real_path(folder), real_path(Path(path).parent) / Path(path).name
     if folder.parts[:2] != file.parts[:2]:
         return file.as_posix()
     relative = Path(os.path.relpath(file, folder)).as_posix()
