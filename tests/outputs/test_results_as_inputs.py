@@ -41,6 +41,15 @@ def test_measurements_in_a_subfolder_still_count_after_a_run_wrote_there(run):
     assert figures(run(f"{CORRECT} --json")) == first
 
 
+def test_a_folder_of_results_that_was_emptied_can_hold_measurements(run):
+    truth = longwind.correct("Hill", "era5.csv").mean_speed
+    run(f"{CORRECT} --out Hill/2016")
+    for path in Path("Hill/2016").glob("[!.]*"):
+        path.unlink()
+    Path("Hill/mast.csv").rename("Hill/2016/mast.csv")
+    assert longwind.correct("Hill", "era5.csv").mean_speed == truth
+
+
 def test_a_wildcard_that_also_matches_the_exports_means_the_measurements(run):
     line = "correct Hill/*.csv --reference era5.csv --out Hill --json"
     assert figures(run(line)) == figures(run(line))

@@ -25,6 +25,7 @@ class ResultFinder:
         self._read, self._keep_extractions = read, keep_extractions
         self._manifest = cache(lambda folder: Manifest.parse(read(folder / manifest.NAME)))
         self._patterns = cache(self._patterns_in)
+        self._is_for_results = cache(self._was_made_for_results)
 
     def _holds(self, folder: PurePath, kind: Kind) -> bool:
         listed, document = self._manifest(folder), kind.files[0]
@@ -36,6 +37,12 @@ class ResultFinder:
         kinds = [kind for kind in RESULT_KINDS if self._holds(folder, kind)]
         patterns = [name for kind in kinds for name in (*kind.files, *kind.optional_files)]
         return [*patterns, _SERIES_COPIES] if CORRECTION in kinds else patterns
+
+    def _was_made_for_results(self, folder: PurePath) -> bool:
+        """A folder that was emptied keeps its hidden manifest, and may now hold anything."""
+        creator = self._manifest(folder).created_by
+        documents = [kind.files[0] for kind in RESULT_KINDS if kind.name == creator]
+        return any(self._read(folder / name) is not None for name in documents)
 
     def is_result(self, file: PurePath) -> bool:
         """Return whether the file has a result's name, in a folder where such a job wrote."""
@@ -51,8 +58,8 @@ class ResultFinder:
         """Return whether to pass over a file that was found under the folder `top`. A subfolder
         that longwind made for results is passed over whole.
         """
-        makers = {self._manifest(top / folder).created_by for folder in inner.parents[:-1]}
-        if any(kind.name in makers for kind in RESULT_KINDS) or self.is_result(top / inner):
+        subfolders = (top / folder for folder in inner.parents[:-1])
+        if any(map(self._is_for_results, subfolders)) or self.is_result(top / inner):
             return True
         return not self._keep_extractions and self._is_extraction(top / inner)
 

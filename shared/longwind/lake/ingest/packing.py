@@ -96,9 +96,10 @@ def _packed_variable(archive: Archive, values: Mapping[Key, Floats], name: str) 
         return (direction_of(u, v) + np.nan_to_num(values["turn", height])) % 360
 
     heights = archive.catalog.heights_m if VARIABLES[name].by_height else (None,)
-    limit = _FASTEST_PACKED_M_S if name == "speed" else np.inf
-    levels = [VARIABLES[name].pack(level(height).clip(-limit, limit)) for height in heights]
-    return np.stack(levels, axis=2)
+    levels = (level(height) for height in heights)
+    if name == "speed":
+        levels = (each.clip(-_FASTEST_PACKED_M_S, _FASTEST_PACKED_M_S) for each in levels)
+    return np.stack([VARIABLES[name].pack(each) for each in levels], axis=2)
 
 
 def packed_variables(
