@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from longwind.errors import DiskFullError
+from longwind.errors import DiskFullError, with_causes
 
 T = TypeVar("T")
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
@@ -62,14 +62,13 @@ def sha256_of(path: Path) -> str | None:
         return None
 
 
-def is_disk_full(error: BaseException | None) -> bool:
+def is_disk_full(error: BaseException) -> bool:
     """Return whether a full disk caused this error, or one that led to it."""
-    while error is not None:
-        has_no_room = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
-        if has_no_room or isinstance(error, DiskFullError):
-            return True
-        error = error.__cause__ or error.__context__
-    return False
+    return any(
+        isinstance(each, DiskFullError)
+        or (isinstance(each, OSError) and each.errno in (errno.ENOSPC, errno.EDQUOT))
+        for each in with_causes(error)
+    )
 
 
 def disk_full_error(place: str | Path) -> DiskFullError:

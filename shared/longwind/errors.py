@@ -1,5 +1,7 @@
 """The errors that longwind raises. Each message names the cause and the mend."""
 
+from collections.abc import Iterator
+
 
 class InputError(ValueError):
     """The input cannot give a result."""
@@ -15,3 +17,10 @@ class ProviderError(StorageError):
 
 class DiskFullError(StorageError):
     """A disk has no room left."""
+
+
+def with_causes(error: BaseException | None) -> Iterator[BaseException]:
+    """Yield the error, and then each one that led to it."""
+    while error is not None:
+        yield error
+        error = error.__cause__ or error.__context__

@@ -10,6 +10,13 @@ from typing import Any
 
 from longwind import disk
 
+# After the CF conventions, for the exports and for the lake's Zarr.
+COORDINATE_ATTRIBUTES = {
+    "height": {"standard_name": "height", "units": "m", "positive": "up"},
+    "lat": {"standard_name": "latitude", "units": "degrees_north"},
+    "lon": {"standard_name": "longitude", "units": "degrees_east"},
+}
+
 
 def _takes(path: Path) -> bool:
     return not disk.IS_WINDOWS or str(path.absolute()).isascii()

@@ -14,7 +14,7 @@ import requests
 import truststore
 import urllib3
 
-from longwind.errors import StorageError
+from longwind.errors import StorageError, with_causes
 from longwind.network.deadlines import PacedConnection, PacedSecureConnection
 
 _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
@@ -46,10 +46,8 @@ def may_pass(response: requests.Response) -> bool:
     return response.status_code in _PASSING_STATUSES and not is_fault
 
 
-def _timed_out(error: BaseException | None) -> bool:
-    while error is not None and not isinstance(error, TimeoutError):
-        error = error.__cause__ or error.__context__
-    return error is not None
+def _timed_out(error: BaseException) -> bool:
+    return any(isinstance(each, TimeoutError) for each in with_causes(error))
 
 
 def _requested_pause(response: requests.Response) -> float:

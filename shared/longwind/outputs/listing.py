@@ -85,7 +85,8 @@ def input_files(paths: Sequence[Path], keep_extractions: bool = True) -> list[In
     for path in paths:
         folder = long_path(path)
         if not folder.is_dir():
-            group = named_results if finder.is_result(path) else files
+            # A lone file is read whatever it is, so its folder need not be looked at.
+            group = named_results if len(paths) > 1 and finder.is_result(path) else files
             group.append(InputFile(path, path.name, True))
             continue
         for file in sorted(folder.rglob("*")):

@@ -27,12 +27,8 @@ _QUANTITIES = {
     "air": ("air_density", "kg m-3", 4),
     "turbulence": ("", "1", 4),
 }
-# The CF attributes of each coordinate of a point.
-PLACE = {
-    "lat": {"standard_name": "latitude", "units": "degrees_north"},
-    "lon": {"standard_name": "longitude", "units": "degrees_east"},
-    "height_m": {"standard_name": "height", "units": "m", "positive": "up"},
-}
+# The coordinate that each figure of a point gives.
+_COORDINATES = {"lat": "lat", "lon": "lon", "height_m": "height"}
 # The NetCDF library crashes if two threads use it at once.
 netcdf_turn = threading.Lock()
 
@@ -111,7 +107,11 @@ def _write_netcdf(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> 
                 "time_bounds", "i8", ("time", "bounds"), zlib=True, complevel=1
             )
             bounds[:] = time_bounds(frame, step).view(np.int64)
-        known = {key: each for key, each in PLACE.items() if about.get(key) is not None}
+        known = {
+            key: netcdf_files.COORDINATE_ATTRIBUTES[name]
+            for key, name in _COORDINATES.items()
+            if about.get(key) is not None
+        }
         for key, attributes in known.items():
             scalar = file.createVariable(attributes["standard_name"], "f8")
             scalar.setncatts(attributes)

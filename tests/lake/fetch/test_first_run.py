@@ -17,7 +17,6 @@ from longwind import InputError, StorageError, demo, extract
 from longwind.inputs.lake_references import serving as serving_datasets
 from longwind.lake.fetch.points import needs
 from longwind.lake.fetch.points.needs import Need
-from longwind.lake.fetch.sources import http
 from longwind.lake.storage.catalog import now
 from longwind.lake.storage.store import Store
 from longwind.options import LakeOptions
@@ -31,11 +30,6 @@ pytestmark = pytest.mark.slow
 LONG = planted.wind("1990", "2020-11-01", "h").round(2)
 SHORT = LONG.loc["2019":]
 DUBLIN = {"lat": 53.3, "lon": -6.2}
-
-
-@pytest.fixture(autouse=True)
-def no_waiting(monkeypatch):
-    monkeypatch.setattr(http, "FIRST_WAIT_SECONDS", 0)
 
 
 @pytest.fixture

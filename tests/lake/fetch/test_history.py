@@ -10,7 +10,6 @@ import pytest
 
 import longwind
 from longwind import extract
-from longwind.lake.fetch.sources import http
 from tests import planted
 from tests.lake.point_stores import Ecmwf, Power, mirrored, node_factor
 
@@ -34,11 +33,6 @@ def steady(start):
 
 def yearly(wind, first, last=2025):
     return wind["speed"].resample("YS").mean().loc[str(first) : str(last)]
-
-
-@pytest.fixture(autouse=True)
-def no_waiting(monkeypatch):
-    monkeypatch.setattr(http, "FIRST_WAIT_SECONDS", 0)
 
 
 def test_a_first_run_has_a_backtested_budget_from_45_years_in_few_requests(longwind_cli, tmp_path):

@@ -25,11 +25,6 @@ WIND = planted.wind("2019", "2020-03", "h")
 NODE = {"lat": 53.0, "lon": -6.25}
 
 
-@pytest.fixture(autouse=True)
-def no_waiting(monkeypatch):
-    monkeypatch.setattr(http, "FIRST_WAIT_SECONDS", 0)
-
-
 def store_with(**variables):
     class Own(Power):
         pass

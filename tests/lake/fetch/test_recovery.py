@@ -9,7 +9,6 @@ import pytest
 import longwind
 from infra.local.serving import serving
 from longwind import StorageError, extract
-from longwind.lake.fetch.sources import http
 from longwind.lake.ingest import packing
 from tests import planted
 from tests.lake import provider_files, providers
@@ -20,11 +19,6 @@ from tests.lake.point_stores import Power, mirrored, node_factor
 pytestmark = pytest.mark.slow
 
 WIND = SHORT.loc[:"2020-06"]
-
-
-@pytest.fixture(autouse=True)
-def no_waiting(monkeypatch):
-    monkeypatch.setattr(http, "FIRST_WAIT_SECONDS", 0)
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import pytest
 from infra.local.serving import serving
 from longwind import extract
 from longwind.lake.fetch.freshness import lake_status
-from longwind.lake.fetch.sources import http, psl
+from longwind.lake.fetch.sources import psl
 from longwind.lake.storage.store import Store
 from tests.lake import provider_files as made
 from tests.lake import providers
@@ -19,9 +19,8 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(autouse=True)
-def no_waiting(monkeypatch):
+def no_polling_and_keys(monkeypatch):
     monkeypatch.setattr("longwind.lake.fetch.refresh.POLL_SECONDS", 0)
-    monkeypatch.setattr(http, "FIRST_WAIT_SECONDS", 0)
     monkeypatch.setenv("ECMWF_DATASTORES_KEY", "key")
     monkeypatch.setenv("EARTHDATA_TOKEN", "token")
 

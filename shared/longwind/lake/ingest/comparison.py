@@ -13,7 +13,7 @@ from longwind.lake.ingest.provider_files import slabs_of, whole_slots
 from longwind.lake.ingest.targets import targets_of
 from longwind.lake.storage.block_reader import read_block
 from longwind.lake.storage.catalog import Archive, Segment, final_slots
-from longwind.lake.storage.chunks import FILL, VARIABLES
+from longwind.lake.storage.chunks import VARIABLES, packed_difference
 from longwind.lake.storage.spans import slots_of
 from longwind.wind.arrays import Ints, Times
 
@@ -23,8 +23,7 @@ def _speed_change(
 ) -> float:
     new = packed_block(archive, entries, segment, block)[0]["speed"]
     old = read_block(archive, ["speed"], *block, slots_of(segment.spans))["speed"]
-    in_both = (old != FILL) & (new != FILL)
-    steps = np.abs(old[in_both].astype(np.int32) - new[in_both])
+    steps = packed_difference(old, new)
     return float(steps.mean()) * VARIABLES["speed"].scale if steps.size else 0.0
 
 

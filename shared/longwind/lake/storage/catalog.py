@@ -104,9 +104,8 @@ class Catalog(Stored):
     # Each node's mean by row, where no segment has one; empty if the provider has none either.
     displacement_m: tuple[tuple[float, ...], ...] | None = None
     false_winds: Spans = ()  # the times at which a node's wind was false, and was blanked
-    reprocessed: int = (
-        0  # how often the provider changed final values, so that all was fetched anew
-    )
+    # How often the provider changed final values, so that all was fetched anew.
+    reprocessed: int = 0
 
     @property
     def every_segment(self) -> tuple[Segment, ...]:

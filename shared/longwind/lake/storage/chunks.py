@@ -54,6 +54,12 @@ AIR_RANGES = {"pressure": (45_000, 110_000), "temperature": (180, 335)}
 MONTHLY = ("monthly_speed", "monthly_coverage")
 
 
+def packed_difference(old: Packed, new: Packed) -> NDArray[np.int32]:
+    """Return the absolute differences, in steps of the packing, wherever both have a value."""
+    in_both = (old != FILL) & (new != FILL)
+    return np.abs(old[in_both].astype(np.int32) - new[in_both])
+
+
 def chunk_key(variable: str, row: int, column: int) -> str:
     return f"{variable}/c/0/{'0/' * VARIABLES[variable].by_height}{row}/{column}"
 

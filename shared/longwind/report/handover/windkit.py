@@ -11,10 +11,10 @@ import xarray as xr
 from longwind import netcdf_files
 from longwind.documents.correction import Correction
 from longwind.documents.parts import to_json
+from longwind.netcdf_files import COORDINATE_ATTRIBUTES
 from longwind.report.series_files import (
     FORMAT_VERSION,
     HISTORY,
-    PLACE,
     cf_attributes,
     netcdf_turn,
     time_bounds,
@@ -46,9 +46,9 @@ def write_windkit(document: Correction, series: pd.DataFrame, step: Step, path: 
     bounds = time_bounds(series, step).astype("datetime64[ns]")
     place = {
         "time": ("time", bounds[:, 0], {"standard_name": "time", "bounds": "time_bounds"}),
-        "height": ("point", [site.height_m], PLACE["height_m"]),
-        "south_north": ("point", [site.lat], PLACE["lat"]),
-        "west_east": ("point", [signed_longitude(site.lon)], PLACE["lon"]),
+        "height": ("point", [site.height_m], COORDINATE_ATTRIBUTES["height"]),
+        "south_north": ("point", [site.lat], COORDINATE_ATTRIBUTES["lat"]),
+        "west_east": ("point", [signed_longitude(site.lon)], COORDINATE_ATTRIBUTES["lon"]),
         "crs": ((), np.int8(0), _CRS),
     }
     about = {

@@ -46,9 +46,8 @@ def _lanes_of(team: str) -> Lanes:
     return lanes.but(taken=live)
 
 
-def _take(team: str, job: str) -> bool:
+def _take(team: str, job: str, most: int) -> bool:
     """Whether the job has a lane now."""
-    most = settings().most_fetches if team == _FETCHES else settings().team_queued_jobs
     while True:
         lanes = _lanes_of(team)
         live = lanes.taken
@@ -61,7 +60,7 @@ def _take(team: str, job: str) -> bool:
 def _let_in(team: str) -> None:
     most = settings().team_queued_jobs
     for waiting in islice(table.under(Waiting, (f"team#{team}", "waiting#"), page=most), most):
-        if not _take(team, waiting.job):
+        if not _take(team, waiting.job, most):
             return
         enqueue(job_key(team, waiting.job))
         table.delete(waiting.key)
@@ -75,7 +74,7 @@ def _in_line(team: str) -> set[str]:
 
 def has_turn(job: Job) -> bool:
     """Whether the job may be queued and run now. If not, it is queued when its turn comes."""
-    if _take(job.team, job.id):
+    if _take(job.team, job.id, settings().team_queued_jobs):
         return True
     table.save(Waiting(team=job.team, job=job.id, since=job.created.timestamp()))
     _let_in(job.team)  # a lane may have come free before that was written
@@ -99,7 +98,7 @@ def leave(team: str, job: str) -> None:
 
 def may_fetch(job: Job) -> bool:
     """Move the job to a lane for fetching, if one is free."""
-    if not _take(_FETCHES, f"{job.team}/{job.id}"):
+    if not _take(_FETCHES, f"{job.team}/{job.id}", settings().most_fetches):
         return False
     if _give_up(job.team, job.id):
         _let_in(job.team)

@@ -11,7 +11,7 @@ import numpy as np
 from longwind.errors import StorageError
 from longwind.lake.storage.block_reader import read_block
 from longwind.lake.storage.catalog import Archive, final_slots
-from longwind.lake.storage.chunks import FILL, VARIABLES, Packed
+from longwind.lake.storage.chunks import FILL, VARIABLES, Packed, packed_difference
 from longwind.lake.storage.spans import spans_of
 from longwind.wind.arrays import Bools, Ints
 
@@ -35,8 +35,7 @@ def merge_with_held(archive: Archive, slots: Ints, values: dict[str, Packed]) ->
     rows, columns = map(np.arange, archive.grid.shape)
     for name, new in values.items():
         old = read_block(archive, [name], rows, columns, slots)[name]
-        in_both = (old != FILL) & (new != FILL) & is_final
-        difference = np.abs(old[in_both].astype(np.int32) - new[in_both])
+        difference = packed_difference(old[..., is_final], new[..., is_final])
         if name == "direction":
             difference = np.minimum(difference, _FULL_CIRCLE - difference)
         if (difference > _ROUNDING_STEPS).any():
