@@ -57,6 +57,14 @@ def test_a_users_file_in_the_way_stops_the_command_before_it_reads_its_inputs(re
     assert f"{name} is not known to be from an earlier" in refused(line)
 
 
+@pytest.mark.parametrize("export", ['"sam"', '["sam"]'])
+def test_an_export_that_a_site_toml_asks_for_is_checked_before_the_inputs_are_read(refused, export):
+    Path("job.toml").write_text(f"export = {export}\n")
+    Path("long_term_2012.srw").write_text("mine")
+    Path("era5.csv").write_text("reading this would fail with another message")
+    assert "long_term_2012.srw is not known" in refused(f"{CORRECT} --config job.toml --out .")
+
+
 def test_a_users_file_that_only_looks_like_an_export_stays(run):
     Path("long_term_2019.srw").write_text("mine")
     for _ in range(2):

@@ -62,7 +62,7 @@ def read_config(path: Path) -> Given:
     """Its values as the flags would give them."""
     _check_keys(job := _parsed(path), path.name)
     twins = (key for key in TWINS if isinstance(job.get(key), str | list))
-    for key in {"mast", *LISTS_OF_FILES, *twins} & set(job):
+    for key in {"mast", "export", *LISTS_OF_FILES, *twins} & set(job):
         job[key] = _texts(job, key, path.name)
     if not isinstance(job.get("method", ""), str):
         raise InputError(f'{path.name}: give one method, as in method = "auto".')
