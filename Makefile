@@ -2,16 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 export AWS_EC2_METADATA_DISABLED := true
 
-.PHONY: demo serve quick test test-windows lint bench dist check-install pins
+.PHONY: demo serve rehearse quick test test-windows lint bench dist check-install pins
 
 demo: .venv-demo/ready
 	.venv-demo/bin/longwind demo --out build/demo
 
-# For LocalStack in place of moto: make serve ENDPOINT=http://127.0.0.1:4566
 PORT ?= 8765
 DATA ?= longwind-data
 serve: .venv/ready
-	$(BIN)/python -m infra.local --port $(PORT) --data "$(DATA)" $(if $(ENDPOINT),--endpoint $(ENDPOINT))
+	$(BIN)/longwind serve --port $(PORT) --data "$(DATA)"
+
+# For LocalStack in place of moto: make rehearse ENDPOINT=http://127.0.0.1:4566
+rehearse: .venv/ready
+	$(BIN)/python -m infra.local --port $(PORT) $(if $(ENDPOINT),--endpoint $(ENDPOINT))
 
 # The service's tests are the longest, and wait on their queues: so they start first, and there are
 # twice as many processes as CI has cores.

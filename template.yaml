@@ -445,15 +445,9 @@ Resources:
         GetPage:
           Type: HttpApi
           Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/", Auth: {Authorizer: NONE}}
-        GetScript:
+        GetPlotly:
           Type: HttpApi
-          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/page.js", Auth: {Authorizer: NONE}}
-        GetModule:
-          Type: HttpApi
-          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/page/{name}", Auth: {Authorizer: NONE}}
-        GetStyle:
-          Type: HttpApi
-          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/page.css", Auth: {Authorizer: NONE}}
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: "/page/plotly.js", Auth: {Authorizer: NONE}}
 
   ApiLogs:
     Type: AWS::Logs::LogGroup

@@ -3,14 +3,12 @@ from functools import partial
 from aws_lambda_powertools.utilities.typing import LambdaContext
 
 from functions.calls import Event, deadline_of, each_message, observed
-from longwind.memory import reuse_freed_memory
 from longwind.service.scratch import remove_leftovers, scratch_folder
 from longwind.service.state.lanes import sweep
 from longwind.service.worker.lifecycle import take
 
 # Lambda starts the runtime again after a kill, whether or not a call follows.
 remove_leftovers()
-reuse_freed_memory()
 
 
 @observed

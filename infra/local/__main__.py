@@ -1,4 +1,4 @@
-"""Run the whole service on this machine, with the demo's lake."""
+"""Rehearse the AWS service on this machine, with the demo's lake. Nothing is kept."""
 
 import argparse
 import json
@@ -16,19 +16,6 @@ from longwind import demo
 from longwind.errors import StorageError
 from longwind.lake.storage.places import datasets_in
 from longwind.lake.storage.store import Store
-from longwind.service.tokens import is_token
-
-
-def _token(stack: Stack, data: Path | None) -> str:
-    """The same one each time, where there is a folder to keep it in."""
-    file = data / "token" if data else None
-    if file and file.exists() and stack.tokens.rights_of(kept := file.read_text().strip()):
-        return kept
-    token = stack.tokens.create("demo")
-    if file and (not file.exists() or is_token(file.read_text().strip())):  # or it is a user's
-        file.touch(0o600)
-        file.write_text(token)
-    return token
 
 
 def _pass_on_keys(stack: Stack) -> None:
@@ -41,13 +28,11 @@ def _pass_on_keys(stack: Stack) -> None:
         )
 
 
-def _greeting(stack: Stack, logs: Path, data: Path | None) -> str:
-    token, endpoint = _token(stack, data), stack.template.endpoint
+def _greeting(stack: Stack, logs: Path) -> str:
+    token, endpoint = stack.tokens.create("demo"), stack.template.endpoint
     kept = "Everything is held in memory, and is LOST when this stops."
     if not stack.cloud:
         kept = f"Sites and results last as long as {endpoint} keeps them."
-    elif data:
-        kept = f"Sites, results, tokens and the lake are kept in {data}."
     variables = " ".join(f"{name}={value}" for name, value in aws_environment(endpoint).items())
     return f"""
 URL:   {stack.url}
@@ -74,9 +59,7 @@ def main() -> None:
     parser.add_argument("--port", type=int, default=8765, help="of the API (default 8765)")
     parser.add_argument("--endpoint", metavar="URL", help="LocalStack's, in place of moto")
     parser.add_argument("--logs", type=Path, default=Path("build/logs"), metavar="DIR")
-    parser.add_argument("--data", type=Path, metavar="DIR", help="keep everything in this folder")
     arguments = parser.parse_args()
-    data = None if arguments.endpoint else arguments.data
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for name in [name for name in os.environ if name.startswith("AWS_")]:
         del os.environ[name]  # so that nothing here can reach a real account
@@ -85,18 +68,14 @@ def main() -> None:
         with (
             suppress(KeyboardInterrupt),
             running(
-                arguments.logs,
-                port=arguments.port,
-                endpoint=arguments.endpoint,
-                fetches=True,
-                data=data,
+                arguments.logs, port=arguments.port, endpoint=arguments.endpoint, fetches=True
             ) as stack,
         ):
             os.environ.update(aws_environment(stack.template.endpoint))
             _pass_on_keys(stack)
             if "merra2" not in datasets_in(Store.at(stack.lake)):
                 demo.fill_demo_lake(stack.lake)
-            print(_greeting(stack, arguments.logs, data), flush=True)
+            print(_greeting(stack, arguments.logs), flush=True)
             while True:  # a wait with no end would miss a signal that another thread takes
                 time.sleep(0.2)
     except StorageError as error:

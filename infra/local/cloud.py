@@ -15,7 +15,6 @@ from werkzeug import Request, Response
 from werkzeug.test import run_wsgi_app
 
 from infra.local.iam import Call, allows, calls_in
-from infra.local.keeper import Keeper
 from infra.local.template import ACCOUNT, REGION, Node
 
 Fault = Callable[[Call], Literal["before", "after"] | None]
@@ -42,7 +41,6 @@ class Cloud:
         self._lock = threading.Lock()
         self.policies: dict[str, list[Node]] = {}
         self.fault: Fault | None = None
-        self.keeper: Keeper | None = None
         self.granted: Counter[tuple[str, str]] = Counter()  # by function and action
         self.denied: list[Call] = []
 
@@ -57,8 +55,7 @@ class Cloud:
         body = request.get_data()
         environ |= {"wsgi.input": io.BytesIO(body), "CONTENT_LENGTH": str(len(body))}
         environ.pop("werkzeug.request", None)
-        every = calls_in(request, body, ACCOUNT)
-        calls = [call for call in every if call.caller in self.policies]
+        calls = [call for call in calls_in(request, body, ACCOUNT) if call.caller in self.policies]
         for call in calls:
             if not any(allows(statement, call) for statement in self.policies[call.caller]):
                 self.denied.append(call)
@@ -68,8 +65,6 @@ class Cloud:
             with self._lock:  # moto checks a write's condition and makes the write in two steps
                 self.granted.update((call.caller, call.action) for call in calls)
                 pieces, status, headers = run_wsgi_app(self._moto, environ, buffered=True)
-                if self.keeper and status.startswith("2"):
-                    self.keeper.keep(every, body)
         if fault:
             return _error(calls[0], True)(environ, start_response)
         start_response(status, headers.to_wsgi_list())

@@ -1,6 +1,5 @@
 """The whole service, started from its template."""
 
-import json
 import os
 import threading
 from collections.abc import Iterator
@@ -16,7 +15,6 @@ from infra.local import triggers
 from infra.local.cloud import Cloud
 from infra.local.gateway import Gateway
 from infra.local.iam import policies_of
-from infra.local.keeper import keeping
 from infra.local.lambdas import Function
 from infra.local.resources import Clients, create_resources, notify
 from infra.local.serving import serving
@@ -114,21 +112,6 @@ def _loops(stack: Stack) -> Iterator[Any]:
         yield partial(triggers.keep_schedule, stack.functions[name], source["Schedule"])
 
 
-def _resume(stack: Stack) -> None:
-    """The queues were lost, and so were the workers that had claimed jobs."""
-    dynamodb, table = stack.client("dynamodb"), stack.template.name("RecordTable")
-    pages = dynamodb.get_paginator("scan").paginate(
-        TableName=table, FilterExpression="attribute_exists(unfinished)"
-    )
-    for item in [item for page in pages for item in page["Items"]]:
-        document = json.dumps(json.loads(item["document"]["S"]) | {"wait_until": 0})
-        dynamodb.put_item(TableName=table, Item=item | {"document": {"S": document}})
-        message = json.dumps({"job": [item["pk"]["S"], item["sk"]["S"]]})
-        stack.client("sqs").send_message(
-            QueueUrl=stack.template.ref("JobQueue"), MessageBody=message
-        )
-
-
 @contextmanager
 def running(
     logs: Path,
@@ -139,11 +122,9 @@ def running(
     document: Node | None = None,
     triggered: bool = True,
     fetches: bool = False,
-    data: Path | None = None,
 ) -> Iterator[Stack]:
     """On a moto of its own, or at another imitation's `endpoint`. `document` stands in for
-    template.yaml. Unless `triggered`, no queue or schedule calls a function. With `data`, its
-    buckets and tables are kept in that folder.
+    template.yaml. Unless `triggered`, no queue or schedule calls a function.
     """
     logs.mkdir(parents=True, exist_ok=True)
     with ExitStack() as parts:
@@ -156,9 +137,6 @@ def running(
             document or read_template(), name, account, endpoint, QUICK | (parameters or {})
         )
         create_resources(template, client)
-        if cloud and data:
-            cloud.keeper = parts.enter_context(keeping(data))
-            cloud.keeper.restore()
         notify(template, client("s3"))
         if cloud:
             cloud.policies = policies_of(template)
@@ -171,6 +149,4 @@ def running(
         for function in functions.values():
             parts.callback(function.stop)
         parts.callback(stopped.set)
-        if data:
-            _resume(stack)
         yield stack

@@ -1,11 +1,13 @@
-"""Running many small tasks on Dask: on threads, or on a `dask.distributed` cluster."""
+"""Running many small tasks on threads, in processes, or on a `dask.distributed` cluster."""
 
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
+from queue import SimpleQueue
 from typing import TypeVar
 
 from longwind.errors import StorageError
@@ -42,6 +44,10 @@ class Workers:
     progress: Progress | None = None
     threads: int | None = None
 
+    @property
+    def at_once(self) -> int:
+        return self.threads or min(_MOST_THREADS, os.cpu_count() or 1)
+
     def run(
         self, tasks: Sequence[Callable[[], T]], if_killed: Callable[[int], T] | None = None
     ) -> list[T]:
@@ -59,9 +65,40 @@ class Workers:
         from dask.threaded import get
 
         graph = {f"task-{index}": (task,) for index, task in enumerate(tasks)}
-        threads = self.threads or min(_MOST_THREADS, os.cpu_count() or 1)
         callbacks = [(None, None, None, tick, None)]
-        return list(get(graph, list(graph), num_workers=threads, callbacks=callbacks))
+        return list(get(graph, list(graph), num_workers=self.at_once, callbacks=callbacks))
+
+    def run_in_processes(
+        self, tasks: Sequence[Callable[[], T]], if_killed: Callable[[int], T]
+    ) -> list[T]:
+        """Run tasks that need an interpreter each, such as corrections."""
+        if self.scheduler is not None or min(self.at_once, len(tasks)) <= 1:
+            return self.run(tasks, if_killed)
+        # Unlike multiprocessing, loky does not run the user's script again in each process.
+        from loky import BrokenProcessPool, ProcessPoolExecutor
+
+        # Each process is a pool of its own, so one that is killed takes only its task with it.
+        idle: SimpleQueue[ProcessPoolExecutor] = SimpleQueue()
+        pools = [ProcessPoolExecutor(1) for _ in range(self.at_once)]
+        for pool in pools:
+            idle.put(pool)
+
+        def run_one(index: int) -> T:
+            pool = idle.get()
+            try:
+                return pool.submit(tasks[index]).result()
+            except BrokenProcessPool:
+                pool = ProcessPoolExecutor(1)
+                pools.append(pool)
+                return if_killed(index)
+            finally:
+                idle.put(pool)
+
+        try:
+            return self.run([partial(run_one, index) for index in range(len(tasks))])
+        finally:
+            for pool in pools:
+                pool.shutdown(kill_workers=True)
 
 
 def _on_cluster(

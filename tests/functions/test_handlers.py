@@ -168,9 +168,7 @@ def test_the_template_routes_what_the_schema_describes_and_opens_only_the_page(t
     }
     assert {each["Properties"]["Path"] for each in events if "Auth" in each["Properties"]} == {
         "/",
-        "/page.js",
-        "/page.css",
-        "/page/{name}",
+        "/page/plotly.js",
         "/v1/openapi.json",
     }
 

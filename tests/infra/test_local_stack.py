@@ -1,7 +1,5 @@
 import json
-import operator
 import re
-import shutil
 import subprocess
 import sys
 from contextlib import suppress
@@ -19,7 +17,7 @@ from longwind import Client, InputError
 from tests import planted
 from tests.lake.point_stores import Power, mirrored
 from tests.lake.provider_files import era5, hours, saved
-from tests.services import PLACE, SITE, Served, Team, eventually, send
+from tests.services import PLACE, SITE, Team, eventually, send
 from tests.stacks import as_administrator, keys_under, metric, stack_with_lake
 
 # Lambda itself makes these calls with the function's role.
@@ -141,7 +139,7 @@ def test_a_daily_schedule_waits_for_its_hour():
     assert seconds_until("rate(5 minutes)", 0) == 300
 
 
-def served(tmp_path, use, *more, kills=False):
+def served(tmp_path, use, *more):
     command = [sys.executable, "-m", "infra.local", "--port", "0", "--logs", tmp_path, *more]
     with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as server:
         try:
@@ -151,11 +149,11 @@ def served(tmp_path, use, *more, kills=False):
             url, token = (re.search(f"{name}: +(.+)", said)[1] for name in ("URL", "Token"))
             use(Client(url, token), said)
         finally:
-            server.kill() if kills else server.terminate()
-    assert kills or server.returncode == 0
+            server.terminate()
+    assert server.returncode == 0
 
 
-def test_serve_prints_a_url_and_a_token_that_open_the_demo_lake(tmp_path):
+def test_the_rehearsal_prints_a_url_and_a_token_that_open_the_demo_lake(tmp_path):
     def use(client, said):
         assert [each["dataset"] for each in client.datasets()] == ["merra2"] and "LOST" in said
         with pytest.raises(InputError, match="no such site"):
@@ -171,36 +169,3 @@ def test_pointed_at_another_imitation_it_keeps_what_is_there(tmp_path):
     with serving(Cloud()) as endpoint:
         served(tmp_path, lambda client, _: client.create_site(name="kept"), "--endpoint", endpoint)
         served(tmp_path, again, "--endpoint", endpoint)
-
-
-def test_serve_keeps_sites_results_tokens_and_its_lake_through_a_kill(tmp_path):
-    before = {}
-    SITE.to_csv(mast := tmp_path / "mäst & more.csv")
-
-    def first(client, said):
-        job = client.correct(mast, method="kh", lat=53.3, lon=-6.2, report=False)
-        client.delete_site(client.create_site())
-        before.update(job=job, result=client.result(job), token=re.search("Token: .+", said)[0])
-        before.update(
-            sites=client.sites(), datasets=client.datasets(), files=client.files(job["site"])
-        )
-        before["files"] = [f | {"landed": f["landed"][:19]} for f in before["files"]]
-        before["unfinished"] = client.submit(job["site"])
-
-    def again(client, said):
-        sites = (
-            [s | {"mast_prefix": ""} for s in each] for each in (client.sites(), before["sites"])
-        )
-        assert before["token"] in said and operator.eq(*sites)
-        assert client.datasets()[0]["version"] == before["datasets"][0]["version"]
-        assert client.result(before["job"]) == before["result"]
-        files = client.files(before["job"]["site"])  # S3 lists whole seconds
-        assert [f | {"landed": f["landed"][:19]} for f in files] == before["files"]
-        assert client.wait(before["unfinished"], 120)["summary"]["mast_files"] == 1
-        assert len(client.history(before["job"]["site"])) == 2
-
-    served(tmp_path, first, "--data", tmp_path / "data", kills=True)
-    shutil.copytree(tmp_path / "data", tmp_path / "copy")
-    served(tmp_path, again, "--data", tmp_path / "data")
-    with Served(tmp_path / "copy") as service:  # the same holds under `longwind serve`
-        again(Client(service.url, service.token), service.said)

@@ -37,7 +37,7 @@ def test_the_sam_translator_guards_every_route_but_the_open_ones():
         for route in methods.values()
         if route["security"] != [{"Token": []}]
     }
-    assert open_paths == {"/", "/page.js", "/page.css", "/page/{name}", "/v1/openapi.json"}
+    assert open_paths == {"/", "/page/plotly.js", "/v1/openapi.json"}
     assert len(of_type("EventSourceMapping", made)) == 3
     assert made["HttpApiTokenAuthorizerPermission"]["Type"] == "AWS::Lambda::Permission"
 

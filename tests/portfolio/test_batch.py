@@ -81,7 +81,7 @@ def test_a_fault_of_our_own_stops_only_its_site(folder, monkeypatch, longwind_cl
 
     monkeypatch.setattr(running, "correct", faulty)
     arguments = ("--reference", folder / "reference.csv", "--out", folder / "out")
-    code, out, _ = longwind_cli("batch", folder / "sites.csv", *arguments)
+    code, out, _ = longwind_cli("batch", folder / "sites.csv", *arguments, "--threads", 1)
     assert code == 1 and "ZeroDivisionError" in out and "2 corrected" in out
 
 

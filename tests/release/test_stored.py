@@ -13,7 +13,6 @@ import pandas as pd
 import pytest
 
 import longwind
-from infra.local.stack import running
 from longwind import Client, InputError
 from longwind.documents.correction import Correction
 from longwind.documents.parts import from_json
@@ -75,16 +74,11 @@ def test_a_stored_site_is_corrected_again_with_every_field_that_it_had(client):
     assert had <= has
 
 
-def by_make_serve(folder):
-    return running(folder / "logs", "format-2", data=folder)
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize("opened", [by_make_serve, Served])
-def test_what_format_2_stored_in_a_folder_opens_with_its_rights_and_its_pins(tmp_path, opened):
-    """service_2.zip is the folder of `make serve`, with the tokens that were made for it."""
+def test_what_format_2_stored_in_a_folder_opens_with_its_rights_and_its_pins(tmp_path):
+    """service_2.zip is a folder of format 1, with the tokens that were made for it."""
     tokens = json.loads((unpacked("service_2.zip", tmp_path) / "tokens.json").read_text())
-    with opened(tmp_path) as stack:
+    with Served(tmp_path) as stack:
         full, reader = (Client(stack.url, tokens[scope]) for scope in ("full", "read"))
         (site,) = reader.sites()
         cancelled, automatic = reader.history(site)

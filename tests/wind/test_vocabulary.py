@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from longwind.errors import InputError
-from longwind.wind.arrays import count_within, group_order, mask_of_runs, rising_order
+from longwind.wind.arrays import count_within, mask_of_runs
 from longwind.wind.averaging import average
 from longwind.wind.climate import climate_of_series
 from longwind.wind.period import Period, covers, shared_period
@@ -156,13 +156,6 @@ def test_a_period_bridges_missing_years():
 def test_a_period_that_is_not_whole_years_is_refused(text):
     with pytest.raises(InputError, match="whole years"):
         Period.parse(text)
-
-
-@given(st.lists(st.integers(0, 6), min_size=1, max_size=200))
-def test_the_quick_orders_are_numpys_stable_one(numbers):
-    stable = np.argsort(numbers, kind="stable")
-    assert np.array_equal(rising_order(np.array(numbers) / 3), stable)
-    assert np.array_equal(group_order(np.array(numbers) * 100), stable)
 
 
 @pytest.mark.parametrize("start", ["1899-11-30 23:00", "1969-12-01", "2024-01-31 23:50"])

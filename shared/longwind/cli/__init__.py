@@ -4,9 +4,7 @@ Only the command that runs is imported, so that `longwind --help` starts at once
 """
 
 import argparse
-import atexit
 import errno
-import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -16,7 +14,6 @@ from longwind.cli.progress import printable, progress_bar, show_log
 from longwind.cli.shell import expand_paths, set_encoding
 from longwind.disk import disk_full_error, is_disk_full
 from longwind.errors import DiskFullError, InputError, StorageError
-from longwind.memory import reuse_freed_memory
 from longwind.version import __version__
 from longwind.workers import WATCHER
 
@@ -67,19 +64,6 @@ def _parsed(argv: Sequence[str]) -> argparse.Namespace:
     return arguments
 
 
-def _start_lightly() -> None:
-    """Settings for a process that is ours alone, and lives for seconds."""
-    # Sweeping the imports' objects, as they load and again at the exit, would take a quarter of a
-    # correction's time.
-    gc.set_threshold(300_000)
-    atexit.register(gc.freeze)
-    reuse_freed_memory()
-    # Jobs keep BLAS to one thread, so its others would only start and spin.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # To find its plugins, pydantic reads the metadata of every installed package.
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
-
-
 def _complete() -> None:
     """Answer the shell's Tab key, and exit."""
     from argcomplete.finders import CompletionFinder
@@ -104,7 +88,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """0 with a result, 2 for bad input, and 1 where a lake, a provider or the service fails."""
     if argv is None:
         argv = sys.argv[1:]
-        _start_lightly()
+        # Jobs hold BLAS to one thread, so it need not start others.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         if "_ARGCOMPLETE" in os.environ:
             _complete()
     set_encoding()

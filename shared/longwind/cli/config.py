@@ -16,7 +16,7 @@ def _parsed(path: Path) -> Given:
     from longwind.tables.files import open_source
     from longwind.tables.text.decoding import decode
 
-    text = decode(open_source(path))
+    text = decode(open_source(path).data)
     try:
         found = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

@@ -1,7 +1,6 @@
 """`longwind serve`."""
 
 import argparse
-import gc
 import signal
 import threading
 import webbrowser
@@ -37,7 +36,6 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     from longwind.service.local.migration import FORMAT_1
     from longwind.service.local.server import serving
 
-    gc.set_threshold(10_000)  # unlike other commands, this one lives for weeks
     for name in ("SIGTERM", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.default_int_handler)
@@ -47,8 +45,8 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
         yield f"URL:   {server.url}\nToken: {server.token}\n"
         if (server.home.folder / FORMAT_1).exists():
             yield (
-                f"What `make serve` kept in {FORMAT_1} was copied at the first start here. "
-                "Any later work in that file is not seen."
+                f"An earlier release's work was copied out of {FORMAT_1} at the first start here. "
+                "That file is no longer used."
             )
         yield f"Your work is kept in {server.home.folder}. Ctrl-C stops it."
         if not arguments.no_browser:

@@ -25,7 +25,6 @@ from longwind.wind.climate import Climate
 from longwind.wind.concurrent import Stretch
 from longwind.wind.disaggregation import Draws
 from longwind.wind.period import Period
-from longwind.wind.threads import meanwhile
 
 
 @dataclass(frozen=True)
@@ -81,11 +80,10 @@ def run_long_term(campaign: Campaign, method: str) -> LongTerm:
 
     baseline = Baseline(campaign.pairs, target, settings, campaign.history.years)
     others = [name for name in METHODS if name not in (BASELINE, method)]
-    with meanwhile(lambda: other_methods(campaign.pairs, target, settings, others)) as by_others:
-        fit, estimate = baseline.answer_of(method, settings)
-        own = {BASELINE: baseline.estimate, method: estimate}
-        by_method = {name: mean_and_shape(each, target) for name, each in own.items()}
-    by_method |= by_others()
+    by_method = other_methods(campaign.pairs, target, settings, others)
+    fit, estimate = baseline.answer_of(method, settings)
+    by_method[BASELINE] = mean_and_shape(baseline.estimate, target)
+    by_method[method] = mean_and_shape(estimate, target)
     draws = draws_of(estimate, target, campaign.site)
     climate, basis = reported_climate(estimate, draws, target, campaign.site, options.rose_sectors)
     expected = baseline.expected_of(estimate)

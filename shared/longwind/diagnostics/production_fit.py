@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import stdtrit
 
-from longwind.diagnostics.distributions import t_passed_with
 from longwind.diagnostics.trends import cautious_memory
 from longwind.wind.arrays import Bools, Floats, correlation
 from longwind.wind.lines import Line, least_squares_line
@@ -31,7 +31,7 @@ def _far_from_one(x: Floats, y: Floats) -> Bools:
         fitted, freedom = least_squares_line(x[own], y[own]).at(x), len(own) - 2
         scatter = np.sqrt(((y - fitted)[own] ** 2).sum() / freedom)
         reach = 1 + (1 + (x[worst] - x[own].mean()) ** 2 / x[own].var()) / len(own)
-        limit = t_passed_with(freedom, _LEVEL / len(x)) * scatter * np.sqrt(reach)
+        limit = stdtrit(freedom, 1 - _LEVEL / len(x) / 2) * scatter * np.sqrt(reach)
         misses = np.abs(y - fitted)
         if misses[worst] > limit:
             least = np.where(misses > 2 * limit, _LEAST_MISS, _LARGE_MISS)

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import stdtr
 
-from longwind.diagnostics.distributions import t_beyond
 from longwind.documents.climate_studies import TestOutcome
 from longwind.wind.arrays import Floats
 from longwind.wind.weibull import Weibull
@@ -77,6 +77,6 @@ def likeness(short: Floats, long: Floats, random: np.random.Generator) -> Likene
     t = (normal.mean(axis=1) - np.mean(long ** (weibull.k / 3.6))) / error
     return Likeness(
         count,
-        _outcome(t, t_beyond(count - 1, t)),
+        _outcome(t, 2 * stdtr(count - 1, -abs(t))),
         *(_outcome(each, ks_probability(each, count)) for each in distances),
     )

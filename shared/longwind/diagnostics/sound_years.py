@@ -6,9 +6,9 @@ A false step or trend would pass for variability, and for a climate that settles
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import stdtr
 
 from longwind.diagnostics.consistency import judge
-from longwind.diagnostics.distributions import t_beyond
 from longwind.wind.arrays import Floats
 from longwind.wind.months import Monthly
 from longwind.wind.period import FIRST_REANALYSIS_YEAR, FIRST_SATELLITE_YEAR, Period
@@ -47,7 +47,7 @@ def _apart(early: Floats, later: Floats) -> tuple[float, float]:
     variance = (len(early) * early.var() + len(later) * later.var()) / freedom
     error = max(float(np.sqrt(variance * (1 / len(early) + 1 / len(later)))), 1e-9)
     difference = early.mean() - later.mean()
-    return 100 * difference / later.mean(), float(t_beyond(freedom, difference / error))
+    return 100 * difference / later.mean(), float(2 * stdtr(freedom, -abs(difference / error)))
 
 
 def without_early_years(years: Period, yearly: Floats) -> SoundYears:

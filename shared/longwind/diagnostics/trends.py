@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import chdtri, stdtr, stdtrit
 
-from longwind.diagnostics.distributions import chi_squared_quantile, t_beyond, t_passed_with
 from longwind.uncertainty.backtest import window_means
 from longwind.wind.arrays import Floats, correlation, ratio
 from longwind.wind.lines import least_squares_line
@@ -59,8 +59,8 @@ def trend_of(years: Floats, yearly: Floats) -> Trend:
     memory = np.minimum(cautious_memory(np.nan_to_num(residuals), 2) + 15 / len(years) ** 2, 0.95)
     freedom = np.maximum(len(years) * (1 - memory) / (1 + memory) - 2, 1.0)
     error = np.sqrt((residuals**2).sum(axis=-1) / freedom / (decades @ decades)) + 1e-12
-    p = t_beyond(freedom, slope / error)
-    return Trend(slope, t_passed_with(freedom, 0.05) * error, p, memory)
+    p = 2 * stdtr(freedom, -np.abs(slope / error))
+    return Trend(slope, stdtrit(freedom, 0.975) * error, p, memory)
 
 
 def correlation_test(x: Floats, y: Floats) -> tuple[float, float, int]:
@@ -74,7 +74,7 @@ def correlation_test(x: Floats, y: Floats) -> tuple[float, float, int]:
     r, shared = correlation(x, y), max(float(lag_one(x) * lag_one(y)), 0.0)
     freedom = max(len(x) * (1 - shared) / (1 + shared) - 2, 1.0)
     t = abs(r) * np.sqrt(freedom / max(1 - r**2, 1e-12))
-    return r, float(t_beyond(freedom, t)), len(x)
+    return r, float(2 * stdtr(freedom, -abs(t))), len(x)
 
 
 def iav_interval(yearly: Floats) -> tuple[float, float]:
@@ -84,5 +84,5 @@ def iav_interval(yearly: Floats) -> tuple[float, float]:
     known = yearly[np.isfinite(yearly)]
     memory = max(float(lag_one(known)), 0.0)
     freedom = max(len(known) * (1 - memory**2) / (1 + memory**2) - 1, 1.0)
-    low, high = ((freedom / chi_squared_quantile(freedom, p)) ** 0.5 for p in (0.975, 0.025))
+    low, high = ((freedom / chdtri(freedom, p)) ** 0.5 for p in (0.025, 0.975))
     return float(low), float(high)

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from typing import TypeAlias, cast
@@ -30,7 +30,6 @@ from longwind.options import (
     check_reference_count,
     reference_name,
 )
-from longwind.remembering import remembered
 from longwind.tables.clock.zones import is_offset
 from longwind.tables.files import open_source
 from longwind.version import __version__
@@ -38,7 +37,6 @@ from longwind.wind.period import Period
 from longwind.wind.power_curve import PowerCurve
 from longwind.wind.shear import USUAL_HEIGHT_M
 from longwind.wind.steps import DAY, HOUR
-from longwind.wind.threads import meanwhile
 
 Data: TypeAlias = pd.DataFrame | Paths
 ReferenceData: TypeAlias = Data | Mapping[str, Data] | Sequence[Data]
@@ -136,14 +134,6 @@ def _one_of_several(name: str) -> Iterator[None]:
         raise InputError(f"{error} Write the value as {name}:VALUE, for this file alone.") from None
 
 
-def _opened_reference(place: int, data: Data, reading: ReadOptions) -> Opened:
-    if isinstance(data, pd.DataFrame):
-        return data
-    paths = as_paths(data)
-    inputs = paths, dict(reading)
-    return remembered(("reference", place), inputs, lambda: open_files(paths, reading))
-
-
 def _read_reference(name: str, data: Opened, reading: ReadOptions, near_m: float) -> Measurement:
     reference = _read(name, data, reading, near_m)
     step, clock = reference.series.step, reference.reading.clock
@@ -166,23 +156,22 @@ def _height_of(site: Mast | None, options: Options) -> float | None:
 def _references(
     reference: ReferenceData,
     options: Options,
-    site: Callable[[], Mast | None],
+    site: Mast | None,
     position: tuple[float, float] | None,
 ) -> dict[str, Measurement]:
-    """`site` waits for the site's cleaning, and so is asked as late as can be."""
     named, quantity = _named(reference), options.reference_quantity
     options.check_names([*named, VIA] if options.via else named)
     references = {}
-    for place, (name, data) in enumerate(named.items()):
+    for name, data in named.items():
         reading = options.for_reference(name, keep=NOT_FOR_REFERENCES, position=position)
         if quantity == "speed":
             with _one_of_several(name) if len(named) > 1 else nullcontext():
-                opened = _opened_reference(place, data, reading)
-                near_m = _height_of(site(), options) or USUAL_HEIGHT_M
+                opened = _opened(data, reading)
+                near_m = _height_of(site, options) or USUAL_HEIGHT_M
                 references[name] = _read_reference(name, opened, reading, near_m)
         else:
             index = load_index(name, data, quantity, reading)
-            references[name] = as_wind(name, index, mast.series if (mast := site()) else None)
+            references[name] = as_wind(name, index, site.series if site else None)
     return references
 
 
@@ -238,10 +227,10 @@ def load_inputs(
     references: dict[str, Measurement] = {}
     notices: list[Notice] = []
     position = None if lat is None or lon is None else (lat, lon)
-    with meanwhile(lambda: None if opened is None else _read(SITE, opened, reading, None)) as read:
-        if reference is not None:
-            references = _references(reference, options, read, position)
-    measured, opened = read(), None
+    measured = None if opened is None else _read(SITE, opened, reading, None)
+    del opened
+    if reference is not None:
+        references = _references(reference, options, measured, position)
     height_m = _height_of(measured, options)
     if options.asks_for_lake or (reference is None and needs_reference):
         if position is None:

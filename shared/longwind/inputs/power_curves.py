@@ -14,7 +14,7 @@ from longwind.tables.column_names import M_S_PER_UNIT, sensor_of
 from longwind.tables.files import Source, open_source
 from longwind.tables.formats import read_table, read_text
 from longwind.tables.table import Column, folded, listed
-from longwind.tables.text.decoding import decode
+from longwind.tables.text.decoding import table_text
 from longwind.tables.text.layout import cells
 from longwind.wind.arrays import Floats
 from longwind.wind.power_curve import STANDARD_DENSITY, PowerCurve
@@ -56,7 +56,7 @@ def _from_wtg(source: Source, air_density: float) -> _Read:
     from defusedxml import ElementTree
 
     try:
-        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", decode(source)))
+        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", table_text(source)))
         table = min(
             root.iter("PerformanceTable"),
             key=lambda each: abs(float(each.get("AirDensity", 1.225)) - air_density),

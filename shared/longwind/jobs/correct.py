@@ -24,11 +24,11 @@ from longwind.options import Given, Options
 from longwind.report.exhibits import Exhibits
 from longwind.report.job_file import input_paths, job_of
 from longwind.studies import check_studies
+from longwind.wind.blas import one_thread
 from longwind.wind.climate import climate_of_series
 from longwind.wind.period import Period
 from longwind.wind.seasons import seasonal_weights
 from longwind.wind.series import WindSeries
-from longwind.wind.threads import meanwhile, one_thread
 
 
 def campaign_of(
@@ -83,9 +83,9 @@ def correct(
     Raises `InputError`, which names the cause and the mend.
     """
     campaign = campaign_of(site, reference, period, options, method)
-    with meanwhile(lambda: (studies_beside(campaign), campaign.air.density)) as beside:
-        long_term = run_long_term(campaign, method)
-        series = exported_series(campaign, long_term)
+    studies = studies_beside(campaign)
+    long_term = run_long_term(campaign, method)
+    series = exported_series(campaign, long_term)
     check_exports(campaign, long_term, series)
 
     records, checked = campaign.site, campaign.options
@@ -100,7 +100,7 @@ def correct(
             *turbulence_cautions(campaign),
         ]
     )
-    pairs, studies, own = campaign.pairs, beside()[0], long_term.of_campaign
+    pairs, own = campaign.pairs, long_term.of_campaign
     document = build_document(campaign, measured, long_term, series, notices, studies)
     return Result(
         **vars(document),

@@ -13,9 +13,9 @@ from longwind.jobs.correct import paired
 from longwind.measurements.measurement import Mast
 from longwind.options import Options
 from longwind.report.record_file import Beside
+from longwind.wind.blas import one_thread
 from longwind.wind.period import Period
 from longwind.wind.series import WindSeries
-from longwind.wind.threads import one_thread
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,8 @@ from longwind.methods.protocol import Settings
 from longwind.options import MethodOptions
 from longwind.uncertainty.baseline import Baseline
 from longwind.uncertainty.correction_error import Months
+from longwind.wind.blas import one_thread
 from longwind.wind.months import month_label
-from longwind.wind.threads import one_thread
 
 _MOST_MILESTONES = 30
 _FEWEST_MONTHS = 0.9

@@ -23,9 +23,9 @@ from longwind.options import Options
 from longwind.studies import ALWAYS, REGISTRY, check_studies
 from longwind.studies.subject import FEWEST_YEARS, Subject
 from longwind.studies.whole_history import history_of
+from longwind.wind.blas import one_thread
 from longwind.wind.period import Period
 from longwind.wind.power_curve import PowerCurve
-from longwind.wind.threads import one_thread
 
 
 def _power_curve(inputs: Inputs, campaign: Campaign | None, options: Options) -> PowerCurve | None:

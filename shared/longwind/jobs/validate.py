@@ -23,8 +23,8 @@ from longwind.methods import METHODS, check_methods
 from longwind.methods.protocol import Settings
 from longwind.options import Options
 from longwind.uncertainty.correction_error import Months
+from longwind.wind.blas import one_thread
 from longwind.wind.steps import iso
-from longwind.wind.threads import one_thread
 
 LONGEST_MONTHS = 36
 WINDOWS = 12

@@ -87,7 +87,7 @@ def find_description(dataset: str, described: str | None) -> Description:
             )
         described = max(starts, key=len)
     try:
-        text = known.get(described) or decode(open_source(Path(described)))
+        text = known.get(described) or decode(open_source(Path(described)).data)
         return Description.model_validate({"title": dataset} | tomllib.loads(text))
     except InputError as error:
         problem = f"{error} The built-in names are {', '.join(known)}"

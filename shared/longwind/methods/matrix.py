@@ -14,7 +14,7 @@ import numpy as np
 from longwind.documents.fits import MatrixFit, SectorGaussian
 from longwind.methods.protocol import Estimate, Settings, series_estimate
 from longwind.methods.sectorwise import fewest_pairs, sector_notes, site_directions
-from longwind.wind.arrays import Floats, Ints, correlation, group_mean, group_order
+from longwind.wind.arrays import Floats, Ints, correlation, group_mean
 from longwind.wind.concurrent import Pairs, Stretch
 from longwind.wind.lines import least_squares_line
 from longwind.wind.sectors import ROSE_SECTORS
@@ -85,5 +85,5 @@ def fit(pairs: Pairs, settings: Settings) -> Matrix:
             f"Bins with under {fewest} pairs, which hold {sparse / len(cell):.1%} of the campaign, "
             "draw from their sector's fitted Gaussian.",
         )
-    order = group_order(cell)
+    order = np.argsort(cell, kind="stable")
     return Matrix(cell[order], speed_up[order], veer[order], gaussians, settings, notes)

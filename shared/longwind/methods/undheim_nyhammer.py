@@ -16,7 +16,7 @@ from longwind.documents.fits import ArcMap, ArcsFit
 from longwind.methods.protocol import Estimate, Settings, series_estimate
 from longwind.methods.quantiles import DirectionMap, SpeedMap, map_by_group
 from longwind.methods.sectorwise import direction_notes, fewest_pairs, site_directions
-from longwind.wind.arrays import Floats, rising_order
+from longwind.wind.arrays import Floats
 from longwind.wind.concurrent import Pairs, Stretch
 from longwind.wind.vectors import wrap
 
@@ -60,8 +60,8 @@ def fit(pairs: Pairs, settings: Settings) -> UndheimNyhammer:
 
     angle = wrap(pairs.reference.direction[known] - directions.reference_origin)
     site_angle = wrap(site_direction[known] - directions.site_origin)
-    x = pairs.reference.speed[known][rising_order(angle)]
-    y = pairs.speed[known][rising_order(site_angle)]
+    x = pairs.reference.speed[known][np.argsort(angle, kind="stable")]
+    y = pairs.speed[known][np.argsort(site_angle, kind="stable")]
     angle = np.sort(angle)
     # Equal directions stay in one sector, or prediction could not tell which they belong to.
     cuts = np.unique(np.searchsorted(angle, angle[np.arange(1, sectors) * len(angle) // sectors]))

@@ -11,12 +11,24 @@ from longwind.documents.correction import Correction
 from longwind.documents.parts import from_json
 from longwind.options import Options
 from longwind.outputs.kinds import RECEIPT
-from longwind.remembering import content_of
+from longwind.outputs.listing import input_files
 from longwind.report.folder import json_text
 from longwind.version import __version__
 from longwind.wind.period import Period
 
 FORMAT_VERSION = 1
+
+
+def content_of(value: Any) -> Any:
+    """Replace each path with its files' names and SHA-256."""
+    if isinstance(value, list | tuple):
+        return [content_of(each) for each in value]
+    if isinstance(value, dict):
+        return {name: content_of(each) for name, each in value.items()}
+    if not isinstance(value, Path):
+        return value
+    files = [each.path for each in input_files([value])]
+    return {file.relative_to(value.parent).as_posix(): sha256_of(file) for file in files}
 
 
 def _archives(options: Options, period: str | None) -> dict[str, str]:

@@ -26,7 +26,6 @@ from longwind.outputs import kinds
 from longwind.outputs.folder import OutputFolder, identity
 from longwind.portfolio import receipts, summary
 from longwind.portfolio.table import Site, read_sites
-from longwind.remembering import Memory, remembering
 from longwind.report.folder import write_document
 from longwind.report.job_file import anchored, input_paths
 from longwind.wind.period import Period
@@ -48,7 +47,6 @@ class _Task:
     folder: Path
     report: bool
     again: bool
-    memory: Memory  # that the tasks of one process share
     inputs_in_folder: list[Path]  # the files there that any site reads
 
     def arguments(self) -> Given:
@@ -81,8 +79,7 @@ class _Task:
         output.check([kinds.RESULT, kinds.RECEIPT])
         if report:
             output.check(patterns=[kinds.EXPORTS[name] for name in checked.export])
-        with remembering(self.memory):
-            result = correct(*asked, **options)
+        result = correct(*asked, **options)
         with output.writing() as stage:
             if report:
                 write_report(result, stage)
@@ -161,17 +158,16 @@ def batch(
     inputs_by_folder = defaultdict(list)
     for path in inputs:
         inputs_by_folder[identity(real_path(path).parent)].append(path)
-    memory: Memory = {}
     tasks = []
     for site in sites:
         folder = output.path / _folder_name(site.name)
         own_inputs = inputs_by_folder[identity(folder)]
-        tasks.append(_Task(site, defaults, folder, report, again, memory, own_inputs))
+        tasks.append(_Task(site, defaults, folder, report, again, own_inputs))
 
     def killed(index: int) -> SiteRow:
         return tasks[index].failed("storage", "It kept killing its worker. Give them more memory.")
 
-    rows = Workers(scheduler, progress, threads).run(tasks, killed)
+    rows = Workers(scheduler, progress, threads).run_in_processes(tasks, killed)
     document = Portfolio(sites=rows, notices=notices)
     with output.writing() as stage:
         summary.write_summary(document, stage)

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -88,17 +87,14 @@ def write_correction(
     title = title_of(document)
     about = to_json(document.site) | {"title": title, "provenance": to_json(document.provenance)}
     about["averaging_seconds"] = exhibits.series_step and exhibits.series_step.seconds
-    # The series' writers leave the interpreter free, so they run beside the page.
-    with ThreadPoolExecutor(2) as pool:
-        names = () if series is None else kinds.SERIES
-        writing = [pool.submit(write_series, series, folder / name, about) for name in names]
-        write_document(to_json(document, Correction), folder)
-        (folder / kinds.REPORT).write_text(render_page(document, exhibits), "utf-8")
-        write_workbook(document, folder / kinds.WORKBOOK)
-        if credits := document.provenance.credits:  # a CSV and a .tab have no room for them
-            (folder / kinds.CREDITS).write_text("\n\n".join(credits) + "\n", "utf-8")
-        for each in writing:
-            each.result()
+    write_document(to_json(document, Correction), folder)
+    (folder / kinds.REPORT).write_text(render_page(document, exhibits), "utf-8")
+    write_workbook(document, folder / kinds.WORKBOOK)
+    if series is not None:
+        for name in kinds.SERIES:
+            write_series(series, folder / name, about)
+    if credits := document.provenance.credits:  # a CSV and a .tab have no room for them
+        (folder / kinds.CREDITS).write_text("\n\n".join(credits) + "\n", "utf-8")
     if exhibits.exports:
         _hand_over(document, exhibits, series, folder)
     climate = exhibits.long_term

@@ -38,23 +38,11 @@ def group_mean(group: Ints, values: Floats, size: int = 0) -> tuple[Floats, Ints
     return ratio(group_sum(group, values[valid], size), count), count
 
 
-def group_order(group: Ints) -> Ints:
-    """The rows in the order of their groups, which count from zero, and else as they came."""
-    # NumPy sorts 16-bit integers by radix, in a tenth of the time.
-    return np.argsort(group.astype(np.min_scalar_type(group.max(initial=0))), kind="stable")
-
-
 def group_rows(group: Ints, size: int) -> list[Ints]:
     """The rows of each group."""
-    return np.split(group_order(group), np.cumsum(np.bincount(group, minlength=size))[:-1])
-
-
-def rising_order(values: Floats) -> Ints:
-    """A stable `argsort`, by way of the unstable one, which is several times as quick."""
-    order = np.argsort(values)
-    ranked = values[order]
-    rank = np.cumsum(np.append(False, ranked[1:] != ranked[:-1]))
-    return np.sort(rank * len(values) + order) % len(values)
+    return np.split(
+        np.argsort(group, kind="stable"), np.cumsum(np.bincount(group, minlength=size))[:-1]
+    )
 
 
 def correlation(x: Floats, y: Floats) -> float:
@@ -74,9 +62,6 @@ def runs(mask: Bools) -> tuple[Ints, Ints]:
 
 def count_within(mask: Bools, starts: Ints, ends: Ints) -> Ints:
     """How many are True in each run."""
-    if 20 * len(starts) < len(mask):  # a few runs are quicker looked up than all is summed
-        true = np.flatnonzero(mask)
-        return np.searchsorted(true, ends) - np.searchsorted(true, starts)
     count = np.append(0, np.cumsum(mask))
     return count[ends] - count[starts]
 

@@ -13,7 +13,7 @@ from longwind.options import Stamps
 from longwind.tables.column_names import unit_in
 from longwind.tables.files import Source
 from longwind.tables.table import Kind, Sensor, Setup, Station
-from longwind.tables.text.decoding import decode
+from longwind.tables.text.decoding import table_text
 
 _KINDS: dict[str, Kind] = {
     "wind_speed": "speed",
@@ -193,7 +193,7 @@ def _device(devices: list[Json]) -> list[Setup] | None:
 def read_station(source: Source) -> Station:
     """The position, clock and sensors of the file's one measurement location."""
     try:
-        place, *others = json.loads(decode(source))["measurement_location"]
+        place, *others = json.loads(table_text(source))["measurement_location"]
         if others:
             raise InputError(f"{source.name} describes {len(others) + 1} locations. Keep one.")
         points = place.get("measurement_point") or []

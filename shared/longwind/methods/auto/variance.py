@@ -20,11 +20,9 @@ from longwind.wind.arrays import (
     Floats,
     Ints,
     group_mean,
-    group_order,
     group_sum,
     moving_mean,
     ratio,
-    rising_order,
 )
 from longwind.wind.concurrent import Pairs, Stretch
 from longwind.wind.disaggregation import like_rows
@@ -55,7 +53,7 @@ class Scatter:
 
     @cached_property
     def _ranked(self) -> tuple[Floats, Floats]:
-        order = rising_order(self.fitted)
+        order = np.argsort(self.fitted, kind="stable")
         return self.fitted[order], self.residuals[order]
 
     @property
@@ -139,7 +137,7 @@ def restore_variance(
     random: np.random.Generator,
 ) -> Floats:
     month, sector = target.month - target.month[0], sector_of(direction)
-    order, drawn = rising_order(expected), np.empty(len(expected))
+    order, drawn = np.argsort(expected, kind="stable"), np.empty(len(expected))
     drawn[order] = scatter.speeds(expected[order], random.random())
     is_within_day = target.references.step.seconds < DAY
     cell = month if is_within_day else month * (ROSE_SECTORS + 1) + sector
@@ -148,7 +146,7 @@ def restore_variance(
     def dealt(order: Ints) -> Floats:
         """Each cell's values, in this order of its records."""
         speed = np.empty(len(values))
-        speed[order[group_order(cell[order])]] = values
+        speed[order[np.argsort(cell[order], kind="stable")]] = values
         return speed
 
     if is_within_day:

@@ -8,16 +8,14 @@ import secrets
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
 
 from aws_lambda_powertools.event_handler import Response
 
 from longwind.service.api.app import app
-from longwind.service.api.problems import RefusalError
 from longwind.service.home import home
 
-_PAGE = Path(__file__).with_name("page")
-_OWN_IMPORT = re.compile(r'(?<=from ")\./(?:page/)?(?=[\w-]+\.js")')
+_PAGE = Path(__file__).parents[2] / "page"
+_OWN_IMPORT = re.compile(r'(?<=from ")\./(?=[\w-]+\.js")')
 
 
 def _policy(nonce: str) -> str:
@@ -40,8 +38,7 @@ def _whole_page() -> str:
     """With its style and its modules in it. As calls of their own, they would pass a new AWS
     account's concurrency, and a browser does not ask again for a module that was refused.
     """
-    modules = (_PAGE / "page.js", *sorted(_PAGE.glob("modules/*.js")))
-    imports = {f"longwind/{each.name}": _as_url(each) for each in modules}
+    imports = {f"longwind/{each.name}": _as_url(each) for each in sorted(_PAGE.glob("*.js"))}
     page = (_PAGE / "index.html").read_text("utf-8")
     page = page.replace("$IMPORTS", json.dumps({"imports": imports}))
     return page.replace("$STYLE", (_PAGE / "page.css").read_text("utf-8"))
@@ -54,10 +51,6 @@ def _plotly() -> bytes:
     return gzip.compress(script.read_bytes(), 4, mtime=0)
 
 
-def _part(name: str, media_type: str) -> Response[str]:
-    return Response(200, f"{media_type}; charset=utf-8", (_PAGE / name).read_text("utf-8"))
-
-
 @app.get("/", include_in_schema=False)
 def get_page() -> Response[str]:
     nonce = secrets.token_hex(16)
@@ -67,21 +60,7 @@ def get_page() -> Response[str]:
     )
 
 
-@app.get("/page.js", include_in_schema=False)
-def get_script() -> Response[str]:
-    return _part("page.js", "text/javascript")
-
-
-@app.get("/page.css", include_in_schema=False)
-def get_style() -> Response[str]:
-    return _part("page.css", "text/css")
-
-
-@app.get("/page/<name>", include_in_schema=False, enable_validation=False)
-def get_module(name: str) -> Response[Any]:
-    if name == "plotly.js":
-        headers = {"Content-Encoding": "gzip", "Cache-Control": "max-age=86400"}
-        return Response(200, "text/javascript", _plotly(), headers)
-    if name not in {each.name for each in _PAGE.glob("modules/*.js")}:
-        raise RefusalError(404, "The page has no such part. Load it again.")
-    return _part(f"modules/{name}", "text/javascript")
+@app.get("/page/plotly.js", include_in_schema=False, enable_validation=False)
+def get_plotly() -> Response[bytes]:
+    headers = {"Content-Encoding": "gzip", "Cache-Control": "max-age=86400"}
+    return Response(200, "text/javascript", _plotly(), headers)

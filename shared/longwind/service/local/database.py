@@ -11,7 +11,7 @@ from longwind.disk import check_disk_full, disk_full_error
 from longwind.errors import StorageError
 from longwind.service.local import room
 
-# Of the whole folder. Format 1 is that of `make serve`, which `migration` reads.
+# Of the whole folder. `migration` reads format 1.
 FORMAT_VERSION = 2
 _SCHEMA = f"""
 CREATE TABLE documents (

@@ -1,5 +1,5 @@
-"""Format 1 of the folder, which `make serve` keeps: S3's objects and DynamoDB's items, as rows of
-one SQLite file. That file is only read, so `make serve` can still open it.
+"""Migrate format 1 of the folder, which holds S3's objects and DynamoDB's items as rows of one
+SQLite file. That file is only read.
 """
 
 import datetime

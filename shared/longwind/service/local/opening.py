@@ -32,7 +32,7 @@ def _check_unused(folder: Path) -> None:
             f"{folder} has files/, but no {DATABASE}. Restore that from a backup, or give another "
             "--data."
         )
-    # A folder of `make serve` is the service's already.
+    # A folder of format 1 is the service's already.
     names = () if (folder / FORMAT_1).exists() else (SCRATCH, "earlier", "lock", "logs", "token")
     for path in (folder / name for name in names if (folder / name).exists()):
         is_empty = not any(path.iterdir()) if path.is_dir() else path.stat().st_size == 0

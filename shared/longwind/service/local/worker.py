@@ -1,6 +1,5 @@
 """What a worker's process does: one message after another, for as long as its server lives."""
 
-import gc
 import multiprocessing
 import os
 import signal
@@ -12,7 +11,6 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from longwind.memory import reuse_freed_memory
 from longwind.service.local.folder import FolderHome
 from longwind.service.local.queues import Message
 from longwind.service.scratch import scratch_folder
@@ -63,17 +61,13 @@ def work(folder: Path, pipe: Connection) -> None:
     if "fork" in multiprocessing.get_all_start_methods():
         # It starts no process. But Blosc's lock would get a name, which a kill leaves behind.
         multiprocessing.set_start_method("fork", force=True)
-    gc.set_threshold(300_000)  # as for a command, and it collects after each message
-    reuse_freed_memory()
     (home := FolderHome(folder)).enter()
     try:
         _add_demo_nodes(home)
     except Exception:
         logger.exception("The demo's nodes were not added")
-    gc.freeze()
     while True:
         try:
             pipe.send(handle(home, pipe.recv()))
         except (EOFError, BrokenPipeError):
             return
-        gc.collect()

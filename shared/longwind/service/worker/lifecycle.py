@@ -8,7 +8,6 @@ import time
 from collections import Counter
 from typing import Any
 
-from longwind.remembering import Memory, remembering
 from longwind.service.home import home, settings
 from longwind.service.state import lanes, table
 from longwind.service.state.jobs import Failure, Job, enqueue, jobs_of
@@ -25,7 +24,6 @@ _GAVE_UP = (
     "worker ran out of time or memory. Submit it again, or with fewer or smaller files."
 )
 _METRICS = {"input": "InputFailures", "service": "ServiceFailures"}
-_LAST_READ: Memory = {}
 
 
 def _announce(job: Job) -> None:
@@ -77,10 +75,9 @@ def _attempt(job: Job, deadline: float) -> Job | None:
     claim = table.save(running.but(wait_until=deadline))
     if claim is None:
         return None
-    with remembering(_LAST_READ):
-        started, performed = time.monotonic(), perform(claim, deadline)
-        logger.info("An attempt ended", seconds=round(time.monotonic() - started, 3))
-        give_memory_back()
+    started, performed = time.monotonic(), perform(claim, deadline)
+    logger.info("An attempt ended", seconds=round(time.monotonic() - started, 3))
+    give_memory_back()
     if (after := table.save(performed)) is None:
         # Another has taken the job, or its site was deleted; or the write was made, its answer
         # lost, and the job closed by another before the retry.

@@ -1,6 +1,5 @@
 """Erasing all that a deleted site has left."""
 
-from longwind.remembering import forget
 from longwind.service.home import home
 from longwind.service.state import table
 from longwind.service.state.files import ROLES, prefix_of, verdicts_of
@@ -16,7 +15,6 @@ def purge_site(team: str, site: str) -> None:
     before their results, so that one which is still running removes its own.
     """
     table.delete(site_key(team, site))
-    forget()
     for role in ROLES:
         home().files.erase(prefix_of(role, team, site))
     forget_site(team, site)

@@ -17,7 +17,6 @@ from longwind.measurements.mast import Joined, skipped_file
 from longwind.measurements.parsing import Parsed, parse_files
 from longwind.options import FILE_OPTIONS, Given, ReadOptions, flag_of
 from longwind.outputs.listing import ResultFinder
-from longwind.remembering import remembered
 from longwind.service import limits
 from longwind.service.home import home
 from longwind.service.state import table
@@ -146,21 +145,8 @@ def download_mast(site: Site, scratch: Path) -> list[Path]:
 
 
 def read_site(site: Site, options: ReadOptions, scratch: Path) -> SiteFiles:
-    """The last job's, if only what is done to the record afterwards has changed."""
+    """Join the files that can be read together. Of two that cannot, the first to land stays."""
     wanted, reasons = _mast_files(site)
-    joining = {name: value for name, value in options if name not in ("exclude", "adjust")}
-    inputs = site.team, site.id, [*reasons], joining
-    return remembered("site", inputs, lambda: _joined(site, wanted, reasons, options, scratch))
-
-
-def _joined(
-    site: Site,
-    wanted: list[File],
-    reasons: dict[File, str | None],
-    options: ReadOptions,
-    scratch: Path,
-) -> SiteFiles:
-    """Joins the files that can be read together. Of two that cannot, the first to land stays."""
     started = time.process_time()
     spent: list[float] = []
 

@@ -2,6 +2,7 @@
 looks at both, and stops the job just before. It also stops a job that is no longer wanted.
 """
 
+import ctypes
 import gc
 import os
 import signal
@@ -14,8 +15,6 @@ from pathlib import Path
 from typing import Literal
 
 from longwind.errors import StorageError
-from longwind.memory import return_freed_memory
-from longwind.remembering import forget
 from longwind.service.home import settings
 
 # One large array can take the rest between two looks.
@@ -94,24 +93,13 @@ def watching(deadline: float, is_wanted: Callable[[], bool]) -> Iterator[None]:
         raise Overrun(causes[0])
 
 
-def _is_large() -> bool:
-    return _used_mb() >= min(_WORTH_FREEING_MB, settings().worker_memory_mb / 2)
-
-
-def _free() -> None:
+def give_memory_back() -> None:
+    """Return freed memory to the system after a large step, since the limit counts it as used."""
     import pyarrow
 
+    if _used_mb() < min(_WORTH_FREEING_MB, settings().worker_memory_mb / 2):
+        return
     gc.collect()
     pyarrow.default_memory_pool().release_unused()
-    return_freed_memory()
-
-
-def give_memory_back() -> None:
-    """Or the next step would start with what this one left to the allocators. A large site's files
-    are not kept for the next job either.
-    """
-    if _is_large():
-        _free()
-    if _is_large():
-        forget()
-        _free()
+    with suppress(OSError, AttributeError):  # only glibc has this
+        ctypes.CDLL(None).malloc_trim(0)

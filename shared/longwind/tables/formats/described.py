@@ -154,7 +154,7 @@ def built_in() -> tuple[Layout, ...]:
 def read_layout(path: Path, flag: str) -> Layout:
     try:
         layout = Layout.model_validate(
-            {"title": path.name} | tomllib.loads(decode(open_source(path)))
+            {"title": path.name} | tomllib.loads(decode(open_source(path).data))
         )
     except InputError:
         raise

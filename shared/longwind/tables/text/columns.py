@@ -1,11 +1,9 @@
-"""A table's lines as columns. They are parsed in pieces, two at a time."""
+"""A table's lines as columns. They are parsed in pieces, to limit the memory."""
 
 import csv
 import io
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -72,8 +70,5 @@ def columns_of(lines: Lines, records: Bools, layout: Layout) -> dict[str, pd.Ser
     wanted = [i for i, name in enumerate(layout.names) if i == 0 or not lines.skips(name)]
     indices, rows = np.flatnonzero(records), max(1000, _PIECE_CELLS // len(layout.names))
     pieces = np.split(indices, range(rows, len(indices), rows))
-    pool = ThreadPoolExecutor(2)
-    try:
-        return _gathered(pool.map(partial(_piece, lines, layout, wanted), pieces), len(indices))
-    finally:  # or a job that is stopped for its memory would go on to parse the rest
-        pool.shutdown(cancel_futures=True)
+    frames = (_piece(lines, layout, wanted, piece) for piece in pieces)
+    return _gathered(frames, len(indices))

@@ -20,14 +20,14 @@ _BLOCK_BYTES = 1 << 20
 
 
 class Lines:
-    """As `text.split("\\n")`. Bytes are UTF-8, and may end their lines in CRLF.
+    """As `text.split("\\n")`.
 
     `skips` says of a column's name whether its values will never be asked for.
     """
 
-    def __init__(self, text: str | bytes, skips: Callable[[str], bool] | None = None) -> None:
+    def __init__(self, text: str, skips: Callable[[str], bool] | None = None) -> None:
         self.skips = skips or (lambda _: False)
-        self._data = text if isinstance(text, bytes) else text.encode(errors="replace")
+        self._data = text.encode(errors="replace")
         self._bytes = np.frombuffer(self._data, np.uint8)
         breaks = [
             first + np.flatnonzero(self._bytes[first : first + _BLOCK_BYTES] == ord("\n"))
@@ -39,11 +39,7 @@ class Lines:
         return len(self._starts) - 1
 
     def __getitem__(self, index: int) -> str:
-        return (
-            self._data[self._starts[index] : self._starts[index + 1] - 1]
-            .decode()
-            .removesuffix("\r")
-        )
+        return self._data[self._starts[index] : self._starts[index + 1] - 1].decode()
 
     def head(self, count: int) -> list[str]:
         return [self[index] for index in range(min(count, len(self)))]

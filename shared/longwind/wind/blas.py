@@ -1,16 +1,13 @@
-"""A job's threads: one for BLAS, and a second for work that need not wait."""
+"""Hold BLAS to one thread, so that a result is the same on every machine."""
 
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np  # noqa: F401  (which loads the BLAS that is to be found)
 from threadpoolctl import ThreadpoolController
-
-T = TypeVar("T")
 
 _controller = cache(ThreadpoolController)
 _lock = threading.Lock()
@@ -32,16 +29,3 @@ def one_thread() -> Iterator[None]:
         with _lock:
             if limit := _limits.pop():
                 limit.restore_original_limits()
-
-
-@contextmanager
-def meanwhile(work: Callable[[], T]) -> Iterator[Callable[[], T]]:
-    """Gives the function that waits for the work's answer. NumPy leaves the interpreter free, so
-    the two share the cores. If both fail, the error is the work's, as if it had come first.
-    """
-    with ThreadPoolExecutor(1) as pool:
-        answer = pool.submit(work).result
-        try:
-            yield answer
-        finally:
-            answer()
