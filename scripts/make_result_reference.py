@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from longwind.documents.base import Json
 from longwind.documents.notices import codes
-from longwind.documents.parts import Json
 from longwind.documents.schema import definitions, needed_by
 
 DOCS = Path(__file__).parents[1] / "docs"

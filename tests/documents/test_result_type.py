@@ -1,4 +1,3 @@
-import dataclasses
 import json
 import pickle
 import re
@@ -6,13 +5,14 @@ import subprocess
 import sys
 
 import jsonschema_rs
+import pydantic
 import pytest
 
 import longwind
 from longwind.documents.correction import Correction
 from longwind.documents.notices import codes
-from longwind.documents.parts import from_json, to_json
 from longwind.documents.schema import definitions, json_schema
+from longwind.documents.stored import load
 from tests.manual import ROOT
 from tests.planted import site_of, stepped, wind
 
@@ -27,7 +27,7 @@ def result():
 
 def test_every_field_of_the_json_is_an_attribute(result):
     def same(part, value):
-        if dataclasses.is_dataclass(part):
+        if isinstance(part, pydantic.BaseModel):
             names = {"from": "first", "to": "last", "reference-period": "reference_period"}
             return all(same(getattr(part, names.get(k, k)), each) for k, each in value.items())
         if isinstance(part, list | tuple):
@@ -38,14 +38,15 @@ def test_every_field_of_the_json_is_an_attribute(result):
 
     assert same(result, result.to_dict())
     assert result.long_term.weibull_k == pytest.approx(2, rel=0.1)  # as planted
-    assert dataclasses.asdict(result.uncertainty)["total_percent"] > 0
+    with pytest.raises(pydantic.ValidationError, match="frozen"):
+        result.uncertainty.total_percent = 0
     assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
 
 
 @pytest.mark.parametrize("method", longwind.METHODS)
 def test_a_document_comes_back_from_json_unchanged(method):
     document = longwind.correct(SITE, REFERENCE, method).to_dict()
-    assert to_json(from_json(Correction, json.loads(json.dumps(document)))) == document
+    assert load(Correction, json.loads(json.dumps(document))).to_dict() == document
 
 
 def test_the_schema_takes_a_result_and_refuses_a_wrong_type(result, longwind_cli):

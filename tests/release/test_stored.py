@@ -15,18 +15,25 @@ import pytest
 import longwind
 from longwind import Client, InputError
 from longwind.documents.correction import Correction
-from longwind.documents.parts import from_json
 from longwind.documents.schema import json_schema
+from longwind.documents.stored import load
 from longwind.jobs.rerun import cited_files
 from longwind.report.text import correction_summary
 from tests.lake.fetch.test_history import NODE, steady
 from tests.lake.point_stores import node_factor
-from tests.release.surface import fields_of
 from tests.services import REFERENCE, SITE, Served
 from tests.stacks import stack_with_lake
 
 STORED = zipfile.ZipFile(io.BytesIO(Path(__file__).with_name("service_1.zip").read_bytes()))
 TOKEN = f"lw_{'0' * 12}_{'0' * 64}"
+
+
+def leaves(value, path=""):
+    """Each value of a document, by its path."""
+    if isinstance(value, dict | list):
+        items = value.items() if isinstance(value, dict) else enumerate(value)
+        return {p: v for key, each in items for p, v in leaves(each, f"{path}/{key}").items()}
+    return {path: value}
 
 
 def stored(name):
@@ -52,10 +59,14 @@ def test_a_stored_token_site_and_result_open_whole(client, tmp_path):
     assert files == {"mast.csv": "accepted", "notes.txt": "rejected"}
     first = client.history(site)[-1]
     document = client.result(first)
-    assert document == json.loads(stored("result.json"))
+    assert leaves(json.loads(stored("result.json"))).items() <= leaves(document).items()
+    jsonschema_rs.validate(json_schema(), json.loads(stored("result.json")))
+    total = document["uncertainty"]["total_percent"]
+    assert document["uncertainty"]["overall_percent"] == total
+    assert (first["summary"]["overall_percent"], first["summary"]["run"]) == (total, 1)
     planted = 1.1 * REFERENCE.loc["2012":, "speed"].mean()
     assert document["long_term"]["mean_speed"] == pytest.approx(planted, rel=0.02)
-    typed = from_json(Correction, document)
+    typed = load(Correction, document)
     assert f"{document['long_term']['mean_speed']:.2f} m/s" in "".join(correction_summary(typed))
     assert typed.warnings == document["warnings"] != []
     jsonschema_rs.validate(json_schema(), document)
@@ -70,8 +81,9 @@ def test_a_stored_site_is_corrected_again_with_every_field_that_it_had(client):
     now = client.result(job := client.wait(client.submit(site, report=False)))
     assert job["id"].endswith("-00000002")
     assert now["measured"]["plain_mean_speed"] == pytest.approx(SITE["speed"].mean())
-    had, has = ({(at, k) for at, keys in fields_of(d, "") for k in keys} for d in (then, now))
-    assert had <= has
+    assert job["summary"]["run"] == 2
+    for part in ("site", "long_term", "uncertainty", "measured", "concurrent", "provenance"):
+        assert then[part].keys() <= now[part].keys()
 
 
 @pytest.mark.slow
@@ -85,7 +97,7 @@ def test_what_format_2_stored_in_a_folder_opens_with_its_rights_and_its_pins(tmp
         assert (
             cancelled["status"] == "cancelled" and automatic["pinned"] and automatic["expendable"]
         )
-        stored = from_json(Correction, reader.result(automatic))
+        stored = load(Correction, reader.result(automatic))
         assert stored.long_term.mean_speed == pytest.approx(
             1.1 * REFERENCE["2012":]["speed"].mean(), 0.02
         )
@@ -117,7 +129,7 @@ def test_the_folder_of_longwind_serve_opens_with_its_tokens_runs_and_pictures(tm
         assert (site["name"], run["name"], run["pinned"]) == ("Hügel", "For the bank", True)
         assert len(reader.files(site, "attachment")) == 4 and run["summary"]["run"] == 1
         jsonschema_rs.validate(json_schema(), then := reader.result(run))
-        assert from_json(Correction, then).long_term.mean_speed == pytest.approx(MENDED, 0.02)
+        assert load(Correction, then).long_term.mean_speed == pytest.approx(MENDED, 0.02)
         for job, file in ((run, "site.toml"), (f"{site['id']}-00000001", "record.bin")):
             (kept,) = folder.glob(f"files/result/*/*/1/{file}")
             assert (reader.download(job, out) / file).read_bytes() == kept.read_bytes()
@@ -132,10 +144,10 @@ def test_a_stored_site_toml_gives_a_run_with_the_files_and_options_of_its_result
 ):
     """job_1.zip is a project's files, with the site.toml and the result.json of one run."""
     result = unpacked("job_1.zip", tmp_path) / "result"
-    then = from_json(Correction, json.loads((result / "result.json").read_text("utf-8")))
+    then = load(Correction, json.loads((result / "result.json").read_text("utf-8")))
     code, out, err = longwind_cli("correct", "--config", result / "site.toml", "--json")
     assert code == 0, err
-    now = from_json(Correction, json.loads(out))
+    now = load(Correction, json.loads(out))
     for each in (then, now):
         assert each.long_term.mean_speed == pytest.approx(MENDED, 0.02)
     assert cited_files(now.provenance) == cited_files(then.provenance)

@@ -4,7 +4,9 @@ Only the command that runs is imported, so that `longwind --help` starts at once
 """
 
 import argparse
+import atexit
 import errno
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -90,6 +92,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         argv = sys.argv[1:]
         # Jobs hold BLAS to one thread, so it need not start others.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # Collecting the imported libraries' objects at exit would add a tenth to a command.
+        atexit.register(gc.freeze)
         if "_ARGCOMPLETE" in os.environ:
             _complete()
     set_encoding()

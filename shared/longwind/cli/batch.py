@@ -9,8 +9,8 @@ import longwind
 from longwind.cli import flags
 from longwind.cli.progress import progress_bar
 from longwind.cli.short_help import shorten
-from longwind.documents.parts import from_json
 from longwind.documents.portfolio import Portfolio
+from longwind.documents.stored import load
 from longwind.errors import InputError, StorageError
 from longwind.report.folder import json_text
 
@@ -71,7 +71,7 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
             progress=progress,
             **flags.given(arguments, *flags.CORRECTION_GROUPS),
         )
-    summary = from_json(Portfolio, document)
+    summary = load(Portfolio, document)
     yield from [json_text(document).rstrip()] if arguments.json else _lines(summary, arguments.out)
     if failures := [row.failure for row in summary.sites if row.failure]:
         raise (InputError if set(failures) == {"input"} else StorageError)(

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from longwind.client import Client
-from longwind.documents.parts import Json
+from longwind.documents.base import Json
 from longwind.errors import StorageError
 
 

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from longwind.cli import flags
 from longwind.cli.short_help import shorten
+from longwind.documents.base import Json
 from longwind.documents.correction import Correction
-from longwind.documents.parts import Json, from_json, to_json
+from longwind.documents.stored import load
 from longwind.errors import InputError
 from longwind.options import Given
 from longwind.outputs.folder import OutputFolder
@@ -73,11 +74,9 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     output = flags.checked_output(arguments, CORRECTION)
     result = (_by_service if arguments.api else _here)(arguments, options, output)
     if arguments.json:
-        document = result if isinstance(result, dict) else to_json(result, Correction)
+        document = result if isinstance(result, dict) else result.to_dict()
         yield json_text(document).rstrip()
         return
-    yield from correction_summary(
-        from_json(Correction, result) if isinstance(result, dict) else result
-    )
+    yield from correction_summary(load(Correction, result) if isinstance(result, dict) else result)
     if arguments.out:
         yield f"\nReport: {arguments.out / 'report.html'}"

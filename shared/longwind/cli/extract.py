@@ -7,7 +7,7 @@ from pathlib import Path
 import longwind
 from longwind.cli import flags
 from longwind.documents.archives import PointOrigin
-from longwind.documents.parts import from_json
+from longwind.documents.stored import load
 from longwind.outputs.folder import OutputFolder
 from longwind.outputs.kinds import extraction
 
@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
         frame = longwind.extract(
             arguments.lake, **point, fetch=arguments.fetch, offline=arguments.offline
         )
-    about = from_json(PointOrigin, frame.attrs)
+    about = load(PointOrigin, frame.attrs)
     with output.writing() as stage:
         title = write_extracted(frame, stage / out.name)
     yield (

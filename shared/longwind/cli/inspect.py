@@ -6,7 +6,6 @@ from pathlib import Path
 
 from longwind.cli import flags
 from longwind.cli.short_help import shorten
-from longwind.documents.parts import to_json
 from longwind.options import ReadOptions
 from longwind.outputs.kinds import INSPECTION
 
@@ -35,7 +34,7 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
         with output.writing() as stage:
             write_inspection(document, read.series, stage)
     yield from (
-        [json_text(to_json(document)).rstrip()] if arguments.json else inspection_summary(document)
+        [json_text(document.to_dict()).rstrip()] if arguments.json else inspection_summary(document)
     )
     if arguments.out and not arguments.json:
         yield f"\nPictures: {arguments.out / 'inspection.html'}"

@@ -10,7 +10,6 @@ from pathlib import Path
 from longwind import netcdf_files
 from longwind.cli import flags
 from longwind.cli.progress import progress_bar
-from longwind.documents.parts import to_json
 from longwind.errors import InputError, StorageError
 from longwind.lake import upkeep
 from longwind.lake.fetch.plans import (
@@ -224,7 +223,7 @@ def _list(arguments: Arguments) -> Iterator[str]:
     declared = [plan.dataset for plan in plans_in(store) if plan.dataset not in names]
     document = {
         "format_version": 1,
-        "datasets": list(map(to_json, held)),
+        "datasets": [each.to_dict() for each in held],
         "declared_but_empty": declared,
     }
     yield from [json_text(document).rstrip()] if arguments.json else listing_lines(held, declared)
@@ -236,8 +235,8 @@ def _info(arguments: Arguments) -> Iterator[str]:
     size = sum(archive.store.sizes(arguments.dataset.partition("@")[0].lower()).values())
     held, more = upkeep.summary(archive), [upkeep.summary(each) for each in others]
     if arguments.json:
-        document = {"format_version": 1} | to_json(held) | {"stored_bytes": size}
-        yield json_text(document | {"other_places": list(map(to_json, more))}).rstrip()
+        document = {"format_version": 1} | held.to_dict() | {"stored_bytes": size}
+        yield json_text(document | {"other_places": [each.to_dict() for each in more]}).rstrip()
     else:
         yield from archive_lines(held, size)
         yield from ["", *listing_lines(more, [])] if more else ()

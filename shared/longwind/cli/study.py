@@ -45,6 +45,6 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     if arguments.json:
         yield json_text(document).rstrip()
         return
-    yield from study_summary(StudyDocument.from_json(document))
+    yield from study_summary(StudyDocument.from_dict(document))
     if report:
         yield f"\nReport: {report}"

@@ -7,7 +7,7 @@ from pathlib import Path
 from longwind.cli import flags
 from longwind.cli.progress import progress_bar
 from longwind.cli.short_help import shorten
-from longwind.documents.parts import from_json
+from longwind.documents.stored import load
 from longwind.documents.validation import Validation
 from longwind.methods import METHODS
 from longwind.outputs.kinds import VALIDATION
@@ -69,7 +69,7 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
             progress,
             **flags.given(arguments, *flags.VALIDATION_GROUPS),
         )
-    scores = from_json(Validation, document)
+    scores = load(Validation, document)
     if output:
         from longwind.report.validation_figure import save_validation_figure
 

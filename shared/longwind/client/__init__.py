@@ -21,7 +21,7 @@ from longwind.client.files import (
 )
 from longwind.client.http import Connection
 from longwind.disk import Paths
-from longwind.documents.parts import Json
+from longwind.documents.base import Json
 from longwind.errors import InputError, StorageError
 from longwind.job_texts import ARGUMENTS, period_text
 from longwind.options import FILE_OPTIONS, LISTS_OF_FILES, Options, check_reference_count

@@ -12,7 +12,7 @@ from longwind.methods import fit_method
 from longwind.methods.protocol import Estimate, NotApplicableError, Settings
 from longwind.options import MethodOptions
 from longwind.wind.arrays import Floats
-from longwind.wind.climate import Climate
+from longwind.wind.climate import WindClimate
 from longwind.wind.concurrent import Pairs, References, Stretch
 from longwind.wind.period import Period
 from longwind.wind.seasons import seasonal_weights
@@ -20,16 +20,18 @@ from longwind.wind.seasons import seasonal_weights
 LAST_YEARS = (10, 15, 20, 30)
 
 
-def mean_and_shape(estimate: Estimate, target: Stretch) -> Climate:
+def mean_and_shape(estimate: Estimate, target: Stretch) -> WindClimate:
     """All that is shown of a method that was not chosen, and so needs no directions."""
     if (speed := estimate.speed) is None:
         return estimate.climate
-    return Climate(estimate.mean_speed, mean_cube=float(target.weights @ (speed * speed * speed)))
+    return WindClimate(
+        estimate.mean_speed, mean_cube=float(target.weights @ (speed * speed * speed))
+    )
 
 
 def other_methods(
     pairs: Pairs, target: Stretch, settings: Settings, names: Iterable[str]
-) -> dict[str, Climate]:
+) -> dict[str, WindClimate]:
     """Each with its defaults."""
     plain = replace(settings, options=MethodOptions(seed=settings.options.seed))
     climates = {}

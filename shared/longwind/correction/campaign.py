@@ -16,7 +16,7 @@ from longwind.correction.selection import (
     select,
 )
 from longwind.diagnostics.clock import ClockShift, Spell, find_clock_shift
-from longwind.diagnostics.consistency import Finding
+from longwind.diagnostics.consistency import Inconsistency
 from longwind.diagnostics.standstill import false_calms
 from longwind.documents.notices import Notice, notice
 from longwind.documents.readings import MastReading
@@ -37,10 +37,7 @@ from longwind.wind.period import Period
 from longwind.wind.power_curve import PowerCurve
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import DAY, HOUR, day_label, months_of
-from longwind.wind.turbulence import Turbulence
-
-# `rerun` knows a period that was given by these words, in the results of every release.
-ASKED_FOR = "It was asked for."
+from longwind.wind.turbulence import TurbulenceModel
 
 
 @dataclass(frozen=True)
@@ -50,12 +47,13 @@ class Campaign:
     reading: MastReading
     shift: ClockShift | None
     selection: Selection
-    findings: list[Finding]
+    findings: list[Inconsistency]
     period_reason: str
     pairs: Pairs
     notices: list[Notice]
     options: Options
-    is_period_cut: bool = False  # by the screening
+    is_period_cut: bool  # by the screening
+    period_was_given: bool
 
     @cached_property
     def history(self) -> History:
@@ -82,8 +80,8 @@ class Campaign:
         return power_curve_in(self.air, self.options) if self.options.power_curve else None
 
     @cached_property
-    def turbulence(self) -> Turbulence | None:
-        return Turbulence.of(self.site, self.options.rose_sectors)
+    def turbulence(self) -> TurbulenceModel | None:
+        return TurbulenceModel.of(self.site, self.options.rose_sectors)
 
     @property
     def sources(self) -> list[str]:
@@ -177,7 +175,7 @@ def _candidates(inputs: Inputs, site: WindSeries, coverage: float) -> list[Candi
 
 def _period_reason(given: Period | None, screened: Screened, options: Options) -> str:
     if given:
-        return ASKED_FOR
+        return "It was asked for."
     if screened.cut_because:
         return f"It is cut short, since {screened.cut_because}."
     longest = "It holds the most whole years that the references in use share"
@@ -220,7 +218,7 @@ def prepare(
     if "frozen" not in options.keep and (frozen := _frozen(inputs.site, site, shift, lead)).any():
         periods = flagged_periods(reading.speed_column, "frozen", frozen, site.time)
         flags = reading.flags | {"frozen": reading.flags.get("frozen", 0) + int(frozen.sum())}
-        reading = replace(reading, flags=flags, flagged_periods=reading.flagged_periods + periods)
+        reading = reading.replace(flags=flags, flagged_periods=reading.flagged_periods + periods)
         notices.append(
             notice(
                 "frozen-records",
@@ -261,4 +259,6 @@ def prepare(
     reason = _period_reason(period, screened, options)
     chosen = selection, screened.findings, reason
     is_cut = screened.cut_because is not None
-    return Campaign(inputs, site, reading, shift, *chosen, pairs, notices, options, is_cut)
+    return Campaign(
+        inputs, site, reading, shift, *chosen, pairs, notices, options, is_cut, period is not None
+    )

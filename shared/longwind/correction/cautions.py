@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from longwind.correction.campaign import Campaign
-from longwind.correction.long_term import LongTerm
+from longwind.correction.long_term import LongTermEstimate
 from longwind.correction.step_cautions import step_cautions
 from longwind.correction.thin_evidence import thin_evidence
 from longwind.diagnostics import missing
@@ -86,7 +86,7 @@ def _likeness(campaign: Campaign) -> Iterator[Notice]:
         )
 
 
-def _reference(campaign: Campaign, long_term: LongTerm) -> Iterator[Notice]:
+def _reference(campaign: Campaign, long_term: LongTermEstimate) -> Iterator[Notice]:
     lead, period = campaign.selection.used[0], long_term.period
     held = whole_years([lead.series], period)
     if held.sum() < ENOUGH_YEARS:
@@ -146,7 +146,7 @@ def _missing(campaign: Campaign) -> Iterator[Notice]:
             yield notice(code, f"{found(pattern)} {size} Export the data with those records.")
 
 
-def _choices(long_term: LongTerm) -> Iterator[Notice]:
+def _choices(long_term: LongTermEstimate) -> Iterator[Notice]:
     periods = [each for each in long_term.alternatives.periods if each.years >= _USUAL_YEARS]
     farthest = max(periods, key=lambda each: abs(each.difference_percent), default=None)
     if farthest and abs(farthest.difference_percent) > _NOTABLE_PERCENT:
@@ -170,7 +170,7 @@ def pairing_cautions(campaign: Campaign) -> list[Notice]:
     return [each for check in checks for each in check(campaign)]
 
 
-def cautions(campaign: Campaign, long_term: LongTerm) -> list[Notice]:
+def cautions(campaign: Campaign, long_term: LongTermEstimate) -> list[Notice]:
     """Every notice about the pairing and the result."""
     return [
         *_overlap(campaign),

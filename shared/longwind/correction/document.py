@@ -1,19 +1,19 @@
 """A finished correction as its document."""
 
 import math
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 import numpy as np
 
 from longwind.correction.campaign import Campaign
 from longwind.correction.energy import energy_of
 from longwind.correction.exports import by_month_and_hour
-from longwind.correction.long_term import LongTerm
+from longwind.correction.long_term import LongTermEstimate
 from longwind.correction.reported_climate import shows_distribution
 from longwind.correction.turbulence import turbulence_document
 from longwind.documents import correction as parts
+from longwind.documents.base import plain
 from longwind.documents.notices import Notice
-from longwind.documents.parts import narrowed, plain
 from longwind.documents.readings import FileReading, MastReading
 from longwind.documents.studies import Studies
 from longwind.inputs.loading import Inputs
@@ -21,7 +21,7 @@ from longwind.studies.consistency import finding_document
 from longwind.uncertainty.budget import Budget, exceedance_of, lileo_range_percent
 from longwind.uncertainty.correction_error import Months
 from longwind.uncertainty.height import height_percent
-from longwind.wind.climate import Climate
+from longwind.wind.climate import WindClimate
 from longwind.wind.lines import least_squares_line
 from longwind.wind.months import month_label
 from longwind.wind.seasons import monthly_means
@@ -38,7 +38,7 @@ def _weibull(weibull: Weibull | None) -> dict[str, float | None]:
     }
 
 
-def _climate(climate: Climate, air_density: float) -> parts.Climate:
+def _climate(climate: WindClimate, air_density: float) -> parts.Climate:
     rose, sectors = climate.rose, None
     if rose is not None:
         rows = zip(
@@ -61,7 +61,7 @@ def _climate(climate: Climate, air_density: float) -> parts.Climate:
 
 
 def _long_term(
-    campaign: Campaign, long_term: LongTerm, air_density: float, series: WindSeries | None
+    campaign: Campaign, long_term: LongTermEstimate, air_density: float, series: WindSeries | None
 ) -> parts.LongTerm:
     period = long_term.period
     return parts.LongTerm(
@@ -119,7 +119,7 @@ def _references(inputs: Inputs, campaign: Campaign) -> list[parts.Reference]:
                 pairs=each.pairs,
                 whole_years=str(each.period) if each.period else None,
                 filled_records=filled.get(each.name, 0),
-                reading=narrowed(reading, FileReading)
+                reading=FileReading(**dict(reading))
                 if isinstance(reading, MastReading)
                 else reading,
             )
@@ -138,7 +138,7 @@ def further_measuring(budgets: dict[int, Budget]) -> list[parts.FurtherMeasuring
     ]
 
 
-def _uncertainty(campaign: Campaign, long_term: LongTerm) -> parts.Uncertainty:
+def _uncertainty(campaign: Campaign, long_term: LongTermEstimate) -> parts.Uncertainty:
     budget, mean = long_term.uncertainty, long_term.climate.mean_speed
     baseline = long_term.baseline
     options, beyond = campaign.options, campaign.added_speed_percent
@@ -170,7 +170,7 @@ def _uncertainty(campaign: Campaign, long_term: LongTerm) -> parts.Uncertainty:
     )
 
 
-def _methods(campaign: Campaign, long_term: LongTerm) -> list[parts.MethodAnswer]:
+def _methods(campaign: Campaign, long_term: LongTermEstimate) -> list[parts.MethodAnswer]:
     mean = long_term.climate.mean_speed or 1
     shows_shape = shows_distribution(long_term.target, campaign.site)
     return [
@@ -186,8 +186,8 @@ def _methods(campaign: Campaign, long_term: LongTerm) -> list[parts.MethodAnswer
 
 def build_document(
     campaign: Campaign,
-    measured: Climate,
-    long_term: LongTerm,
+    measured: WindClimate,
+    long_term: LongTermEstimate,
     series: WindSeries | None,
     notices: list[Notice],
     studies: Studies,
@@ -215,12 +215,13 @@ def build_document(
         references=_references(inputs, campaign),
         screening=[finding_document(each) for each in campaign.findings],
         studies=studies,
-        fit=replace(long_term.fit.parameters(), contributions_m_s=long_term.estimate.contributions),
+        fit=long_term.fit.parameters().replace(contributions_m_s=long_term.estimate.contributions),
         methods=_methods(campaign, long_term),
         alternatives=long_term.alternatives,
         provenance=parts.CorrectionProvenance(
             **vars(inputs.provenance(options)),
             method=long_term.method,
             period=str(long_term.period),
+            period_was_given=campaign.period_was_given,
         ),
     )

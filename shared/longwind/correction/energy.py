@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from longwind.correction.campaign import Campaign
-from longwind.correction.long_term import LongTerm
+from longwind.correction.long_term import LongTermEstimate
 from longwind.correction.reported_climate import SCALED_CAMPAIGN, draws_of, scaled_campaign
 from longwind.documents.correction import Energy, EnergyBudget
 from longwind.documents.levels import Exceedance
@@ -27,7 +27,7 @@ class _Witness:
     by_record_kw: Floats  # the last, for each record
 
     @classmethod
-    def of(cls, campaign: Campaign, long_term: LongTerm, curve: PowerCurve) -> "_Witness":
+    def of(cls, campaign: Campaign, long_term: LongTermEstimate, curve: PowerCurve) -> "_Witness":
         estimate, target, air = long_term.baseline.estimate, long_term.target, campaign.air
         is_own = estimate is long_term.estimate
         draws = long_term.draws if is_own else draws_of(estimate, target, campaign.site)
@@ -50,7 +50,7 @@ def apart_percent(power_kw: float, other_kw: float) -> float:
     return 100 * (_ratio(power_kw, other_kw) - 1)
 
 
-def distribution_of(campaign: Campaign, long_term: LongTerm) -> Distribution:
+def distribution_of(campaign: Campaign, long_term: LongTermEstimate) -> Distribution:
     """A method that gives only a mean speed borrows the campaign's."""
     climate = long_term.climate
     if climate.distribution is None:
@@ -59,7 +59,9 @@ def distribution_of(campaign: Campaign, long_term: LongTerm) -> Distribution:
     return climate.distribution
 
 
-def _own_power(long_term: LongTerm, response: Response, witness: _Witness) -> tuple[float, str]:
+def _own_power(
+    long_term: LongTermEstimate, response: Response, witness: _Witness
+) -> tuple[float, str]:
     """The method's mean power in the mean air, and what that rests on."""
     estimate, power = long_term.estimate, response.distribution.mean_power_kw(response.curve)
     basis = long_term.basis or SCALED_CAMPAIGN
@@ -73,7 +75,7 @@ def _own_power(long_term: LongTerm, response: Response, witness: _Witness) -> tu
     return power * within, f"{basis}, with the wind within each mean as the mast saw it"
 
 
-def energy_of(campaign: Campaign, long_term: LongTerm) -> Energy | None:
+def energy_of(campaign: Campaign, long_term: LongTermEstimate) -> Energy | None:
     curve, options, baseline = campaign.power_curve, campaign.options, long_term.baseline
     if curve is None or campaign.site.step.monthly:
         return None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from longwind.correction.campaign import Campaign
 from longwind.correction.energy import apart_percent, distribution_of
-from longwind.correction.long_term import LongTerm
+from longwind.correction.long_term import LongTermEstimate
 from longwind.documents.notices import Notice, notice
 from longwind.inputs.power_curves import USUAL_CUT_OUT_M_S
 from longwind.wind.climate import Distribution, climate_of_series
@@ -48,7 +48,9 @@ def _cut_out(distribution: Distribution, curve: PowerCurve) -> Iterator[Notice]:
         )
 
 
-def _variance(campaign: Campaign, long_term: LongTerm, curve: PowerCurve) -> Iterator[Notice]:
+def _variance(
+    campaign: Campaign, long_term: LongTermEstimate, curve: PowerCurve
+) -> Iterator[Notice]:
     """Judged on the campaign, where the site's own spread is known."""
     pairs, predicted = campaign.pairs, long_term.of_campaign.climate.distribution
     if predicted is None:
@@ -94,7 +96,7 @@ def _steps(
 
 
 def energy_cautions(
-    campaign: Campaign, long_term: LongTerm, series: WindSeries | None
+    campaign: Campaign, long_term: LongTermEstimate, series: WindSeries | None
 ) -> list[Notice]:
     if campaign.site.step.monthly:
         return []

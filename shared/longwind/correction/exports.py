@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from longwind.correction.campaign import Campaign
-from longwind.correction.long_term import LongTerm
+from longwind.correction.long_term import LongTermEstimate
 from longwind.errors import InputError
 from longwind.options import Export, Options
 from longwind.wind.arrays import Floats, group_mean
@@ -55,7 +55,7 @@ def _beside_the_wind(
     return columns
 
 
-def exported_series(campaign: Campaign, long_term: LongTerm) -> WindSeries | None:
+def exported_series(campaign: Campaign, long_term: LongTermEstimate) -> WindSeries | None:
     options = campaign.options
     speed, direction = long_term.estimate.speed, long_term.estimate.direction
     if speed is None or direction is None:
@@ -75,7 +75,7 @@ def exported_series(campaign: Campaign, long_term: LongTerm) -> WindSeries | Non
 
 
 def _lacking(
-    export: Export, campaign: Campaign, long_term: LongTerm, series: WindSeries | None
+    export: Export, campaign: Campaign, long_term: LongTermEstimate, series: WindSeries | None
 ) -> str | None:
     climate, another = long_term.climate, f"and {long_term.method} gives none. Use another --method"
     if export == "windio":
@@ -95,7 +95,9 @@ def _lacking(
     return None
 
 
-def check_exports(campaign: Campaign, long_term: LongTerm, series: WindSeries | None) -> None:
+def check_exports(
+    campaign: Campaign, long_term: LongTermEstimate, series: WindSeries | None
+) -> None:
     for export in campaign.options.export:
         if lacking := _lacking(export, campaign, long_term, series):
             raise InputError(f"--export {export} needs {lacking}.")

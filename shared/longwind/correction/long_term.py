@@ -21,14 +21,14 @@ from longwind.methods.protocol import Estimate, Fit, Settings
 from longwind.uncertainty.baseline import BASELINE, Baseline
 from longwind.uncertainty.budget import Budget
 from longwind.wind.arrays import Floats
-from longwind.wind.climate import Climate
+from longwind.wind.climate import WindClimate
 from longwind.wind.concurrent import Stretch
 from longwind.wind.disaggregation import Draws
 from longwind.wind.period import Period
 
 
 @dataclass(frozen=True)
-class LongTerm:
+class LongTermEstimate:
     method: str
     period: Period
     target: Stretch
@@ -36,13 +36,13 @@ class LongTerm:
     estimate: Estimate
     of_campaign: Estimate  # the same fit's, for the pairs
     draws: Draws | None  # the estimate's series, with the wind within its means
-    climate: Climate  # of those draws, where there are any
+    climate: WindClimate  # of those draws, where there are any
     basis: str | None  # of the climate's distribution
     yearly_means: Floats
     baseline: Baseline
     method_percent: float  # the estimate's distance from the baseline's
     inherited_percent: float  # from references that have an uncertainty of their own
-    by_method: dict[str, Climate]
+    by_method: dict[str, WindClimate]
     alternatives: Alternatives
     uncertainty: Budget
     further: dict[int, Budget]  # after so many more months of measuring
@@ -70,7 +70,7 @@ def inherited_percent(campaign: Campaign, estimate: Estimate) -> float:
     )
 
 
-def run_long_term(campaign: Campaign, method: str) -> LongTerm:
+def run_long_term(campaign: Campaign, method: str) -> LongTermEstimate:
     period, target, options = campaign.period, long_term_target(campaign), campaign.options
     settings = Settings(options, campaign.power_curve)
     # First, so that their terms are gone before those of all the references are built.
@@ -91,7 +91,7 @@ def run_long_term(campaign: Campaign, method: str) -> LongTerm:
     uncertainty, further = baseline.budgets(
         period, math.hypot(distance, inherited), options.future_years
     )
-    return LongTerm(
+    return LongTermEstimate(
         method=method,
         period=period,
         target=target,

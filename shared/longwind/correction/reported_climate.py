@@ -7,7 +7,7 @@ import numpy as np
 from longwind.errors import InputError
 from longwind.methods.protocol import Estimate
 from longwind.wind.averaging import no_finer_than_ten_minutes
-from longwind.wind.climate import Climate, climate_of_series
+from longwind.wind.climate import WindClimate, climate_of_series
 from longwind.wind.concurrent import Stretch
 from longwind.wind.disaggregation import Draws, draws_within
 from longwind.wind.seasons import seasonal_weights
@@ -18,7 +18,7 @@ from longwind.wind.steps import HOUR
 SCALED_CAMPAIGN = "the measured distribution, scaled to the long-term mean"
 
 
-def scaled_campaign(site: WindSeries, mean_speed: float) -> Climate:
+def scaled_campaign(site: WindSeries, mean_speed: float) -> WindClimate:
     """The measured climate, with every speed scaled to another mean."""
     site = no_finer_than_ten_minutes(site)
     weights = seasonal_weights(site.time, site.step)
@@ -45,12 +45,12 @@ def shows_distribution(target: Stretch, site: WindSeries) -> bool:
 
 def reported_climate(
     estimate: Estimate, draws: Draws | None, target: Stretch, site: WindSeries, sectors: int
-) -> tuple[Climate, str | None]:
+) -> tuple[WindClimate, str | None]:
     """The climate, and which means its distribution is of."""
     step, mean_speed = target.references.step, estimate.mean_speed
     basis = f"the long-term means of {step.label}"
     if site.step.monthly:
-        return Climate(mean_speed), None
+        return WindClimate(mean_speed), None
     if draws is not None:
         climate = climate_of_series(draws.speed, draws.direction, draws.shares, sectors)
         if draws.step != step:

@@ -15,7 +15,7 @@ from longwind.correction.selection import (
     years_held,
 )
 from longwind.diagnostics.breaks import profile
-from longwind.diagnostics.consistency import Finding, around, judge
+from longwind.diagnostics.consistency import Inconsistency, around, judge
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.uncertainty.variability import ENOUGH_YEARS, TYPICAL_IAV_PERCENT
@@ -33,7 +33,7 @@ _NOTABLE_BIAS_PERCENT = 0.3
 @dataclass(frozen=True)
 class Screened:
     selection: Selection
-    findings: list[Finding]
+    findings: list[Inconsistency]
     notices: list[Notice]
     cut_because: str | None = None
 
@@ -61,7 +61,9 @@ def _bias(error: Floats, months: Ints, period: Ints, campaign: Ints) -> float:
     return float(error[period - months[0]].mean() - error[campaign - months[0]].mean())
 
 
-def _best_window(finding: Finding, error: Floats, months: Ints, campaign: Ints) -> tuple[int, int]:
+def _best_window(
+    finding: Inconsistency, error: Floats, months: Ints, campaign: Ints
+) -> tuple[int, int]:
     """The first month and the end of the run with the least squared error: the bias that the
     breaks leave in it, and the chance error of fewer years.
     """
@@ -100,7 +102,7 @@ def screen(
     """`campaign` is the months that the site has. A period that the user gave is never cut."""
     selection, findings, dropped = (
         select(candidates),
-        list[Finding](),
+        list[Inconsistency](),
         list[tuple[Candidate, str]](),
     )
     while True:

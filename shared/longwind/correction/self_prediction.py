@@ -12,7 +12,7 @@ from longwind.correction.selection import fewest_concurrent
 from longwind.methods.protocol import Estimate, NotApplicableError, Settings
 from longwind.uncertainty.baseline import BASELINE, Baseline
 from longwind.uncertainty.correction_error import Months
-from longwind.wind.climate import Climate, climate_of_series
+from longwind.wind.climate import WindClimate, climate_of_series
 from longwind.wind.concurrent import Pairs
 from longwind.wind.power_curve import PowerCurve, generic_turbine
 
@@ -62,7 +62,7 @@ def _error(predicted: float | None, true: float | None) -> float:
 
 
 def _errors(
-    estimate: Estimate, truth: Climate, curve: PowerCurve
+    estimate: Estimate, truth: WindClimate, curve: PowerCurve
 ) -> tuple[float, float, float, float]:
     climate, rose = estimate.climate, math.nan
     if climate.rose and truth.rose:

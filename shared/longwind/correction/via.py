@@ -54,7 +54,7 @@ def _check_overlap(site: WindSeries, mast: Campaign) -> None:
 
 
 def _of_the_mast(each: Notice) -> Notice:
-    return replace(of_another_record(each), message=f"Of the mast of --via: {each.message}")
+    return of_another_record(each).replace(message=f"Of the mast of --via: {each.message}")
 
 
 def prepare_via(inputs: Inputs, mast: Mast, options: Options, period: Period | None) -> Campaign:
@@ -88,5 +88,6 @@ def prepare_via(inputs: Inputs, mast: Mast, options: Options, period: Period | N
         findings=first.findings,
         period_reason=first.period_reason,
         is_period_cut=first.is_period_cut,
+        period_was_given=first.period_was_given,
         notices=campaign.notices + told,
     )

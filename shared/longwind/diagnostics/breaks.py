@@ -29,7 +29,7 @@ _LEAST_NOISE = 0.05
 
 
 @dataclass(frozen=True)
-class Break:
+class ChangePoint:
     """A step at a month, or a drift from that month to the end."""
 
     kind: Literal["step", "drift"]
@@ -49,7 +49,7 @@ class Break:
         return self.size * np.clip((months - self.month) / (self.end - self.month), 0, None)
 
 
-def profile(breaks: list[Break], months: Ints) -> Floats:
+def profile(breaks: list[ChangePoint], months: Ints) -> Floats:
     return sum((each.at(months) for each in breaks), np.zeros(len(months)))
 
 
@@ -151,7 +151,7 @@ class _Search:
         return int(self.dates[np.searchsorted(weight, weight[-1] / 2)])
 
 
-def _breaks_in(anomalies: Monthly, level: float) -> list[Break]:
+def _breaks_in(anomalies: Monthly, level: float) -> list[ChangePoint]:
     """The most breaks that are all significant."""
     if len(anomalies) < FEWEST_MONTHS:
         return []
@@ -163,7 +163,7 @@ def _breaks_in(anomalies: Monthly, level: float) -> list[Break]:
         probabilities = search.probabilities(chosen)
         if max(probabilities) < (level if count == 1 else _FURTHER_LEVEL):
             found = [
-                Break(
+                ChangePoint(
                     "step" if index < search.steps else "drift",
                     search.date_of(index, chosen),
                     int(anomalies.months[-1]),
@@ -177,7 +177,7 @@ def _breaks_in(anomalies: Monthly, level: float) -> list[Break]:
     return found
 
 
-def find_breaks(anomalies: Monthly) -> list[Break]:
+def find_breaks(anomalies: Monthly) -> list[ChangePoint]:
     """By date. A homogeneous series gives any in under 5% of cases.
 
     Decades of slow wander can hide a sharp step, so a long record is searched in parts too.

@@ -42,7 +42,7 @@ def quadruple_variances(rows: Rows) -> tuple[Floats, float]:
 
 
 @dataclass(frozen=True)
-class Anomaly:
+class AnomalousRows:
     first: int  # the records from here to before `end`
     end: int
     source: int  # the one that departs most from the others
@@ -60,7 +60,7 @@ def minor_components(speeds: Floats, width: int) -> Floats:
     return smooth / np.maximum(1.4826 * np.median(np.abs(smooth), axis=1, keepdims=True), 1e-9)
 
 
-def anomalies_in(speeds: Floats, scores: Floats, width: int) -> list[Anomaly]:
+def anomalies_in(speeds: Floats, scores: Floats, width: int) -> list[AnomalousRows]:
     """The spells where a minor component is far out, and one source 3% or more off the others."""
     far = np.abs(scores).max(axis=0)
     found, usual = [], far < _LEAST_SCORE / 2
@@ -71,5 +71,5 @@ def anomalies_in(speeds: Floats, scores: Floats, width: int) -> list[Anomaly]:
         apart = 100 * (level / np.median(level) - 1)
         if np.abs(apart).max() >= _LEAST_PERCENT:
             source = int(np.abs(apart).argmax())
-            found.append(Anomaly(int(first), int(end), source, float(apart[source])))
+            found.append(AnomalousRows(int(first), int(end), source, float(apart[source])))
     return found

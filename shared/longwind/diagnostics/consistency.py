@@ -14,7 +14,7 @@ import numpy as np
 from longwind.diagnostics.breaks import (
     FEWEST_MONTHS,
     LEVEL,
-    Break,
+    ChangePoint,
     difference,
     find_breaks,
     long_run_variance,
@@ -32,10 +32,10 @@ _LOG_ODDS = 3.0
 
 
 @dataclass(frozen=True)
-class Finding:
+class Inconsistency:
     source: str
     against: tuple[str, ...]
-    breaks: tuple[Break, ...]
+    breaks: tuple[ChangePoint, ...]
     is_blamed: bool  # or else the fault may as well be that of the one it is against
 
     @property
@@ -56,11 +56,11 @@ class Finding:
         return f"{changes} against {' and '.join(self.against)}{doubt}"
 
 
-def _bearing_on(breaks: list[Break], span: Ints, least: float) -> list[Break]:
+def _bearing_on(breaks: list[ChangePoint], span: Ints, least: float) -> list[ChangePoint]:
     return [each for each in breaks if np.ptp(each.at(span)) >= least]
 
 
-def _own_breaks(source: Monthly, span: Ints, least: float) -> list[Break]:
+def _own_breaks(source: Monthly, span: Ints, least: float) -> list[ChangePoint]:
     return [
         each
         for each in _bearing_on(find_breaks(source.anomalies()), span, least)
@@ -71,7 +71,7 @@ def _own_breaks(source: Monthly, span: Ints, least: float) -> list[Break]:
     ]
 
 
-def _log_odds(first: Monthly, second: Monthly, breaks: list[Break]) -> float:
+def _log_odds(first: Monthly, second: Monthly, breaks: list[ChangePoint]) -> float:
     """That the breaks of first less second are the first's: its own record then shows them whole,
     and otherwise not at all.
     """
@@ -87,7 +87,7 @@ class _Pairs:
     """The breaks between each two sources that overlap, as the first's against the second."""
 
     def __init__(self, sources: dict[str, Monthly], span: Ints) -> None:
-        self.span, self.breaks = span, dict[tuple[str, str], list[Break]]()
+        self.span, self.breaks = span, dict[tuple[str, str], list[ChangePoint]]()
         for first, second in combinations(sources, 2):
             if len(apart := difference(sources[first], sources[second])):
                 found = _bearing_on(find_breaks(apart), span, _LEAST_PERCENT)
@@ -100,7 +100,7 @@ class _Pairs:
     def severity(self, pair: tuple[str, str]) -> float:
         return float(profile(self.breaks[pair], self.span).std())
 
-    def outvoted(self, pool: list[str]) -> Finding | None:
+    def outvoted(self, pool: list[str]) -> Inconsistency | None:
         """The source that most others are at odds with, while they agree far better."""
         cases = []
         for name in pool:
@@ -115,10 +115,12 @@ class _Pairs:
         at_odds = max(cases)[1]
         clearest = min(at_odds, key=lambda pair: min(each.p for each in self.breaks[pair]))
         against = tuple(other for _, other in at_odds)
-        return Finding(clearest[0], against, tuple(self.breaks[clearest]), True)
+        return Inconsistency(clearest[0], against, tuple(self.breaks[clearest]), True)
 
 
-def _worst_pair(pairs: _Pairs, pool: list[str], sources: dict[str, Monthly]) -> Finding | None:
+def _worst_pair(
+    pairs: _Pairs, pool: list[str], sources: dict[str, Monthly]
+) -> Inconsistency | None:
     among = pairs.among(pool)
     level = 2 * LEVEL / max(len(among), 1)  # so that more pairs raise no more false alarms
     clear = [pair for pair in among if any(each.p < level for each in pairs.breaks[pair])]
@@ -128,7 +130,9 @@ def _worst_pair(pairs: _Pairs, pool: list[str], sources: dict[str, Monthly]) -> 
     odds = _log_odds(sources[first], sources[second], pairs.breaks[first, second])
     if odds < -_LOG_ODDS:
         first, second = second, first
-    return Finding(first, (second,), tuple(pairs.breaks[first, second]), abs(odds) > _LOG_ODDS)
+    return Inconsistency(
+        first, (second,), tuple(pairs.breaks[first, second]), abs(odds) > _LOG_ODDS
+    )
 
 
 def around(source: Monthly, span: Ints) -> Monthly:
@@ -136,7 +140,7 @@ def around(source: Monthly, span: Ints) -> Monthly:
     return source.within(span[0] - _MARGIN_MONTHS, span[-1] + _MARGIN_MONTHS)
 
 
-def judge(sources: dict[str, Monthly], span: Ints) -> list[Finding]:
+def judge(sources: dict[str, Monthly], span: Ints) -> list[Inconsistency]:
     """What is wrong with the sources' monthly speeds, as far as it bears on these months."""
     pool = [name for name, each in sources.items() if len(each) >= FEWEST_MONTHS]
     pairs, findings = _Pairs({name: sources[name] for name in pool}, span), []
@@ -149,5 +153,5 @@ def judge(sources: dict[str, Monthly], span: Ints) -> list[Finding]:
         has_witness = any(name in pair for pair in pairs.among(pool))
         least = _TOGETHER_PERCENT if has_witness else _ALONE_PERCENT
         if breaks := _own_breaks(sources[name], span, least):
-            findings.append(Finding(name, (), tuple(breaks), True))
+            findings.append(Inconsistency(name, (), tuple(breaks), True))
     return findings

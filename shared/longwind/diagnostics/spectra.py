@@ -14,7 +14,7 @@ _BANDS = 40
 
 
 @dataclass(frozen=True)
-class Spectra:
+class CrossSpectrum:
     """Densities are in (m/s)² for each cycle a step."""
 
     frequency: Floats  # in cycles a step
@@ -52,7 +52,7 @@ def _segments(slots: Ints) -> Ints | None:
     return None
 
 
-def spectra_of(slots: Ints, first: Floats, second: Floats) -> Spectra | None:
+def spectra_of(slots: Ints, first: Floats, second: Floats) -> CrossSpectrum | None:
     """Welch's estimates, in bands of equal width in log frequency; None for too broken a record.
 
     Short gaps are bridged by straight lines, and long ones fall between the segments.
@@ -70,4 +70,6 @@ def spectra_of(slots: Ints, first: Floats, second: Floats) -> Spectra | None:
     frequency, xx, yy, real, imaginary = (
         group_mean(band, each)[0] for each in (frequency, xx.real, yy.real, xy.real, xy.imag)
     )
-    return Spectra(frequency, xx, yy, ratio(real**2 + imaginary**2, xx * yy, 0.0), len(segments))
+    return CrossSpectrum(
+        frequency, xx, yy, ratio(real**2 + imaginary**2, xx * yy, 0.0), len(segments)
+    )

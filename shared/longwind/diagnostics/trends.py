@@ -37,7 +37,7 @@ def rate_of_change(monthly: Floats) -> float:
 
 
 @dataclass(frozen=True)
-class Trend:
+class TrendFit:
     """In percent of the mean a decade."""
 
     slope: Floats
@@ -46,7 +46,7 @@ class Trend:
     memory: Floats
 
 
-def trend_of(years: Floats, yearly: Floats) -> Trend:
+def trend_of(years: Floats, yearly: Floats) -> TrendFit:
     """The least-squares trend along the last axis. Its test counts n·(1 − ρ)/(1 + ρ) independent
     years (Santer et al. 2000, J. Geophys. Res. 105).
     """
@@ -60,7 +60,7 @@ def trend_of(years: Floats, yearly: Floats) -> Trend:
     freedom = np.maximum(len(years) * (1 - memory) / (1 + memory) - 2, 1.0)
     error = np.sqrt((residuals**2).sum(axis=-1) / freedom / (decades @ decades)) + 1e-12
     p = 2 * stdtr(freedom, -np.abs(slope / error))
-    return Trend(slope, stdtrit(freedom, 0.975) * error, p, memory)
+    return TrendFit(slope, stdtrit(freedom, 0.975) * error, p, memory)
 
 
 def correlation_test(x: Floats, y: Floats) -> tuple[float, float, int]:

@@ -1,185 +1,165 @@
 """Each method's fitted parameters. docs/methods.md has the equations."""
 
-from longwind.documents.parts import Figure, Part, part, said
+from longwind.documents.base import Figure, Model, field, is_none
 
 
-@part
-class Parameters(Part):
+class Parameters(Model, frozen=True):
     """What every method's parameters have."""
 
-    contributions_m_s: dict[str, float] | None = said(
+    contributions_m_s: dict[str, float] | None = field(
         "for `auto`: how far each group of terms moves the mean", "m/s", default=None
     )
 
 
-@part
-class SunPlace(Part):
+class SunPlace(Model, frozen=True):
     """Where the sun's height was reckoned from."""
 
-    lat: float = said("the latitude", "° N")
-    lon: float = said("the longitude, on the references' clock", "° E")
-    source: str = said("`position`, or `temperature` for a guess from the references'")
+    lat: float = field("the latitude", "° N")
+    lon: float = field("the longitude, on the references' clock", "° E")
+    source: str = field("`position`, or `temperature` for a guess from the references'")
 
 
-@part
-class AutoFit(Parameters):
+class AutoFit(Parameters, frozen=True):
     """The parameters of `auto`."""
 
-    uses: list[str] = said("the groups of terms")
-    terms: int = said("the number of terms")
-    reference_weights: dict[str, float] = said("each reference's share in the fit")
-    ridge_days: float = said(
+    uses: list[str] = field("the groups of terms")
+    terms: int = field("the number of terms")
+    reference_weights: dict[str, float] = field("each reference's share in the fit")
+    ridge_days: float = field(
         "the penalty on the slope, as the days of data that it is worth", "days"
     )
-    held_out_r_squared: float = said("R² on blocks of the campaign that the fit did not see")
-    sun: SunPlace | None = said("none where the sun's height is no term", default=None)
+    held_out_r_squared: float = field("R² on blocks of the campaign that the fit did not see")
+    sun: SunPlace | None = field("none where the sun's height is no term", default=None)
 
 
-@part
-class SectorFit(Part):
+class SectorFit(Model, frozen=True):
     """One sector of the reference's direction."""
 
-    centre_deg: float = said("the sector's centre", "°")
-    pairs: int = said("its concurrent records")
-    veer_deg: float = said("the site's direction less the reference's", "°")
+    centre_deg: float = field("the sector's centre", "°")
+    pairs: int = field("its concurrent records")
+    veer_deg: float = field("the site's direction less the reference's", "°")
 
 
-@part
-class SectorLine(SectorFit):
+class SectorLine(SectorFit, frozen=True):
     """One sector's line from the reference's speed to the site's."""
 
-    slope: float = said("the line's slope")
-    offset: float = said("the line's offset", "m/s")
+    slope: float = field("the line's slope")
+    offset: float = field("the line's offset", "m/s")
 
 
-@part
-class LinesFit(Parameters):
+class LinesFit(Parameters, frozen=True):
     """The parameters of a method that fits a line in each sector."""
 
-    cutoff: float | None = said(
+    cutoff: float | None = field(
         "the reference speed below which the line bends to the origin", "m/s"
     )
-    sectors: list[SectorLine] = said("the lines")
+    sectors: list[SectorLine] = field("the lines")
 
 
-@part
-class SpeedTable(Part):
+class SpeedTable(Model, frozen=True):
     """A map from the reference's speed to the site's, at every second m/s."""
 
-    reference_speeds: list[float] = said("the reference's speeds", "m/s")
-    site_speeds: list[float] = said("the site's at each", "m/s")
+    reference_speeds: list[float] = field("the reference's speeds", "m/s")
+    site_speeds: list[float] = field("the site's at each", "m/s")
 
 
-@part
-class SectorMap(SpeedTable, SectorFit):
+class SectorMap(SpeedTable, SectorFit, frozen=True):
     """One sector's quantile map."""
 
 
-@part
-class QuantileFit(Parameters):
+class QuantileFit(Parameters, frozen=True):
     """The parameters of `quantile-mapping`."""
 
-    sectors: list[SectorMap] = said("the maps")
+    sectors: list[SectorMap] = field("the maps")
 
 
-@part
-class ArcMap(SpeedTable):
+class ArcMap(SpeedTable, frozen=True):
     """The quantile map of one arc of the reference's direction."""
 
-    from_deg: Figure = said("where the arc starts", "°")
+    from_deg: Figure = field("where the arc starts", "°")
 
 
-@part
-class ArcsFit(Parameters):
+class ArcsFit(Parameters, frozen=True):
     """The parameters of `u-and-n`."""
 
-    sectors: list[ArcMap] = said("the maps")
+    sectors: list[ArcMap] = field("the maps")
 
 
-@part
-class SectorPolynomials(Part):
+class SectorPolynomials(Model, frozen=True):
     """One sector's polynomials in the reference's speed."""
 
-    centre_deg: float = said("the sector's centre", "°")
-    speed_polynomial: list[float] = said("the coefficients of the site's speed")
-    residual_polynomial: list[float] = said("the coefficients of the scatter about it")
-    veer_polynomial: list[float] = said("the coefficients of the veer")
-    speed_polynomial_sd: list[float] | None = said(
+    centre_deg: float = field("the sector's centre", "°")
+    speed_polynomial: list[float] = field("the coefficients of the site's speed")
+    residual_polynomial: list[float] = field("the coefficients of the scatter about it")
+    veer_polynomial: list[float] = field("the coefficients of the veer")
+    speed_polynomial_sd: list[float] | None = field(
         "with `--resample`, σ of the speed's, if residuals were independent",
         default=None,
-        omit_if_none=True,
+        exclude_if=is_none,
     )
 
 
-@part
-class PolynomialFit(Parameters):
+class PolynomialFit(Parameters, frozen=True):
     """The parameters of `regression`."""
 
-    sectors: list[SectorPolynomials] = said("the polynomials; of moving sectors, every 30th")
+    sectors: list[SectorPolynomials] = field("the polynomials; of moving sectors, every 30th")
 
 
-@part
-class VectorFit(Parameters):
+class VectorFit(Parameters, frozen=True):
     """The parameters of `vector-regression`."""
 
-    matrix: list[list[float]] = said("from the reference's u and v to the site's")
-    offset: list[float] = said("what is added to u and v", "m/s")
-    residual_covariance: list[list[float]] = said("of the residuals in u and v", "m²/s²")
-    speed_scale: float = said("the factor that gives the campaign's mean speed back")
+    matrix: list[list[float]] = field("from the reference's u and v to the site's")
+    offset: list[float] = field("what is added to u and v", "m/s")
+    residual_covariance: list[list[float]] = field("of the residuals in u and v", "m²/s²")
+    speed_scale: float = field("the factor that gives the campaign's mean speed back")
 
 
-@part
-class SectorGaussian(Part):
+class SectorGaussian(Model, frozen=True):
     """One sector's joint distribution of speed-up and veer."""
 
-    slope: float = said("of the speed-up on the reference's speed")
-    offset: float = said("the speed-up in a calm", "m/s")
-    speed_up_sd: float = said("the scatter about that line", "m/s")
-    veer_deg: float = said("the mean veer", "°")
-    veer_sd: float = said("its scatter", "°")
-    correlation: float = said("between the speed-up and the veer")
+    slope: float = field("of the speed-up on the reference's speed")
+    offset: float = field("the speed-up in a calm", "m/s")
+    speed_up_sd: float = field("the scatter about that line", "m/s")
+    veer_deg: float = field("the mean veer", "°")
+    veer_sd: float = field("its scatter", "°")
+    correlation: float = field("between the speed-up and the veer")
 
 
-@part
-class MatrixFit(Parameters):
+class MatrixFit(Parameters, frozen=True):
     """The parameters of `matrix`."""
 
-    sectors: list[SectorGaussian] = said("what thin bins draw from")
+    sectors: list[SectorGaussian] = field("what thin bins draw from")
 
 
-@part
-class WeibullFit(Parameters):
+class WeibullFit(Parameters, frozen=True):
     """The parameters of `weibull-scale`: the site's over the reference's, by sector."""
 
-    a_factors: list[Figure] = said("of Weibull A")
-    k_factors: list[Figure] = said("of Weibull k")
-    frequency_factors: list[Figure] = said("of the sector's frequency")
+    a_factors: list[Figure] = field("of Weibull A")
+    k_factors: list[Figure] = field("of Weibull k")
+    frequency_factors: list[Figure] = field("of the sector's frequency")
 
 
-@part
-class IndexFit(Parameters):
+class IndexFit(Parameters, frozen=True):
     """The parameters of `wind-index`."""
 
-    power_curve: str = said("the curve that makes the index")
-    reference_scale: float = said("the factor on the reference's speeds")
-    power_ratio: Figure = said("the site's mean power over the reference's")
+    power_curve: str = field("the curve that makes the index")
+    reference_scale: float = field("the factor on the reference's speeds")
+    power_ratio: Figure = field("the site's mean power over the reference's")
 
 
-@part
-class TransitionFit(Parameters):
+class TransitionFit(Parameters, frozen=True):
     """The parameters of `t-and-n`."""
 
-    sectors: list[SectorLine] = said("the lines")
-    site_sector_given_reference_sector: list[list[Figure]] = said(
+    sectors: list[SectorLine] = field("the lines")
+    site_sector_given_reference_sector: list[list[Figure]] = field(
         "a row of shares for each of the reference's sectors"
     )
 
 
-@part
-class FactorsFit(Parameters):
+class FactorsFit(Parameters, frozen=True):
     """The parameters of `kh`."""
 
-    factors: list[Figure] = said("the site's speed over the reference's, by sector")
+    factors: list[Figure] = field("the site's speed over the reference's, by sector")
 
 
 MethodFit = (

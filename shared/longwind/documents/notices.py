@@ -2,14 +2,13 @@
 
 import tomllib
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
-from pydantic import computed_field, model_validator
+from pydantic import computed_field
 
-from longwind.documents.parts import Part, part, said
+from longwind.documents.base import Model, field, is_none
 from longwind.options import ReadOptions, options_named
 
 Severity = Literal["serious", "info"]
@@ -28,37 +27,34 @@ def codes() -> dict[str, Code]:
     return {code: Code(**entry) for code, entry in listed.items()}
 
 
-@part
-class MendingRow(Part):
+class MendingRow(Model, frozen=True):
     """A row for a table of `--adjust`."""
 
-    sensor: str = said("a sensor's name, or a kind of sensor")
-    start: str | None = said("in UTC; none from the outset")
-    stop: str | None = said("in UTC; none up to the end")
-    factor: float = said("the mended value is value · factor + offset")
-    offset: float = said("in m/s or degrees")
-    reason: str = said("what it mends")
+    sensor: str = field("a sensor's name, or a kind of sensor")
+    start: str | None = field("in UTC; none from the outset")
+    stop: str | None = field("in UTC; none up to the end")
+    factor: float = field("the mended value is value · factor + offset")
+    offset: float = field("in m/s or degrees")
+    reason: str = field("what it mends")
 
 
-@part
-class Spot(Part):
+class Spot(Model, frozen=True):
     """Where in the site's record a fault lies."""
 
-    sensors: tuple[str, ...] = said("their names, or a kind of sensor; none for all", default=())
-    start: str | None = said("in UTC; none from the outset", default=None)
-    stop: str | None = said("in UTC; none up to the end", default=None)
-    rows: tuple[MendingRow, ...] = said("the adjustments that would mend it", default=())
+    sensors: tuple[str, ...] = field("their names, or a kind of sensor; none for all", default=())
+    start: str | None = field("in UTC; none from the outset", default=None)
+    stop: str | None = field("in UTC; none up to the end", default=None)
+    rows: tuple[MendingRow, ...] = field("the adjustments that would mend it", default=())
 
 
-@part
-class Notice(Part):
+class Notice(Model, frozen=True):
     """Something to check before relying on the figures."""
 
-    code: str = said("its kind, which stays the same in later releases")
-    severity: Severity = said("`serious` if it may make the answer wrong, and else `info`")
-    message: str = said("what was found, and what to do")
-    options: tuple[str, ...] = said("the options that may mend it", default=())
-    spot: Spot | None = said("where it lies, if that is known", default=None, omit_if_none=True)
+    code: str = field("its kind, which stays the same in later releases")
+    severity: Severity = field("`serious` if it may make the answer wrong, and else `info`")
+    message: str = field("what was found, and what to do")
+    options: tuple[str, ...] = field("the options that may mend it", default=())
+    spot: Spot | None = field("where it lies, if that is known", default=None, exclude_if=is_none)
 
 
 def notice(code: str, message: str, spot: Spot | None = None) -> Notice:
@@ -71,7 +67,7 @@ def notice(code: str, message: str, spot: Spot | None = None) -> Notice:
 def of_another_record(found: Notice) -> Notice:
     """A reference's or a second mast's, which no change to the site's own record can mend."""
     options = tuple(name for name in found.options if name not in ReadOptions.model_fields)
-    return replace(found, options=options, spot=None)
+    return found.replace(options=options, spot=None)
 
 
 def distinct(notices: Iterable[Notice]) -> list[Notice]:
@@ -83,27 +79,15 @@ def ranked(notices: Iterable[Notice]) -> list[Notice]:
     return sorted(distinct(notices), key=lambda each: each.code != NO_BASIS)
 
 
-@part
-class Noticed(Part):
+class Noticed(Model, frozen=True):
     """A document that has notices."""
 
-    notices: list[Notice] = said("what to check, as data", default=[])
-    _computed = ("warnings",)
+    notices: list[Notice] = field("what to check, as data", default=[])
 
     @computed_field(description="the notices' messages, in the same order")  # type: ignore[prop-decorator]
     @property
     def warnings(self) -> list[str]:
         return [each.message for each in self.notices]
-
-    @model_validator(mode="before")
-    @classmethod
-    def _with_codes(cls, stored: Any) -> Any:
-        """A stored document may have warnings that no notice stands for."""
-        if not isinstance(stored, dict) or "warnings" not in stored:
-            return stored
-        known = {each["message"]: each for each in stored.get("notices", ())}
-        notices = [known.get(text) or notice("unclassified", text) for text in stored["warnings"]]
-        return stored | {"notices": notices}
 
 
 N = TypeVar("N", bound=Noticed)
@@ -111,4 +95,4 @@ N = TypeVar("N", bound=Noticed)
 
 def noticed_first(document: N, notices: Iterable[Notice]) -> N:
     """The document with more notices, ahead of its own."""
-    return replace(document, notices=ranked([*notices, *document.notices]))
+    return document.replace(notices=ranked([*notices, *document.notices]))

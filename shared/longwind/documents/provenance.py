@@ -2,54 +2,50 @@
 
 from pydantic import JsonValue
 
-from longwind.documents.parts import Part, part, said
+from longwind.documents.base import Model, field, is_none
 
 # The `format` of a table of --adjust, which is cited among the record's own files.
 ADJUSTMENTS = "adjustments"
 
 
-@part
-class File(Part):
+class File(Model, frozen=True):
     """An input file."""
 
-    name: str = said("its name, or its path in the folder or zip")
-    sha256: str = said("the SHA-256 of its bytes")
-    format: str | None = said("what it was read as", default=None, omit_if_none=True)
+    name: str = field("its name, or its path in the folder or zip")
+    sha256: str = field("the SHA-256 of its bytes")
+    format: str | None = field("what it was read as", default=None, exclude_if=is_none)
 
 
-@part
-class ArchiveVersion(Part):
+class ArchiveVersion(Model, frozen=True):
     """One version of a lake's dataset."""
 
-    dataset: str = said("the dataset's name")
-    version: str = said("which `dataset@version` opens again")
+    dataset: str = field("the dataset's name")
+    version: str = field("which `dataset@version` opens again")
 
 
-@part
-class Origin(Part):
+class Origin(Model, frozen=True):
     """Where a series came from."""
 
-    files: list[File] = said("the files; none for a frame or an archive", default=[])
-    exclusions: list[File] = said("the tables of periods that were left out", default=[])
-    series_sha256: str | None = said(
-        "the SHA-256 of the clean series", default=None, omit_if_none=True
+    files: list[File] = field("the files; none for a frame or an archive", default=[])
+    exclusions: list[File] = field("the tables of periods that were left out", default=[])
+    series_sha256: str | None = field(
+        "the SHA-256 of the clean series", default=None, exclude_if=is_none
     )
-    archive: ArchiveVersion | None = said(
-        "the archive, for a series from a lake", default=None, omit_if_none=True
+    archive: ArchiveVersion | None = field(
+        "the archive, for a series from a lake", default=None, exclude_if=is_none
     )
 
 
-@part
-class Provenance(Part):
+class Provenance(Model, frozen=True):
     """The inputs, the options and the release that gave a document."""
 
-    longwind_version: str = said("the release")
-    site: Origin | None = said("the site's record")
-    references: dict[str, Origin] = said("each reference, by name")
-    power_curve: File | None = said("the power curve")
-    climate_index: File | None = said("the climate index")
-    options: dict[str, JsonValue] = said("the seed, and each option that is not at its default")
-    credits: list[str] = said("what the data's providers ask to have printed with it", default=[])
+    longwind_version: str = field("the release")
+    site: Origin | None = field("the site's record")
+    references: dict[str, Origin] = field("each reference, by name")
+    power_curve: File | None = field("the power curve")
+    climate_index: File | None = field("the climate index")
+    options: dict[str, JsonValue] = field("the seed, and each option that is not at its default")
+    credits: list[str] = field("what the data's providers ask to have printed with it", default=[])
 
 
 def source_name(name: str, origin: Origin) -> str:

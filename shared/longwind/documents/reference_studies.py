@@ -2,191 +2,174 @@
 
 from typing import Literal
 
+from longwind.documents.base import Figure, Model, field
 from longwind.documents.notices import Noticed
-from longwind.documents.parts import Figure, Part, part, said
 
 
-@part
-class Break(Part):
+class Break(Model, frozen=True):
     """A step or a drift in a record."""
 
-    kind: Literal["step", "drift"] = said("a drift runs on to the record's end")
-    month: str = said("when it starts")
-    percent: float = said("its size", "%")
-    p: float = said("the probability of one so large by chance")
+    kind: Literal["step", "drift"] = field("a drift runs on to the record's end")
+    month: str = field("when it starts")
+    percent: float = field("its size", "%")
+    p: float = field("the probability of one so large by chance")
 
 
-@part
-class Finding(Part):
+class Finding(Model, frozen=True):
     """The breaks of one source."""
 
-    source: str = said("the source")
-    against: list[str] = said("the sources that show them; none if its own record does")
-    blamed: bool = said("false if the fault may as well be the other's")
-    breaks: list[Break] = said("the breaks")
-    words: str = said("the same, as a phrase")
+    source: str = field("the source")
+    against: list[str] = field("the sources that show them; none if its own record does")
+    blamed: bool = field("false if the fault may as well be the other's")
+    breaks: list[Break] = field("the breaks")
+    words: str = field("the same, as a phrase")
 
 
-@part
-class SourceCourse(Part):
+class SourceCourse(Model, frozen=True):
     """One source over the years."""
 
-    name: str = said("the source")
-    months: int = said("its well-covered months")
-    rate_percent_a_decade: Figure = said("the rate of change of its 12-month mean", "% a decade")
-    moving_mean_percent: list[Figure] = said(
+    name: str = field("the source")
+    months: int = field("its well-covered months")
+    rate_percent_a_decade: Figure = field("the rate of change of its 12-month mean", "% a decade")
+    moving_mean_percent: list[Figure] = field(
         "that mean from `first_month` on, against its level", "%"
     )
 
 
-@part
-class Consistency(Noticed):
+class Consistency(Noticed, frozen=True):
     """Whether a reference has a break or a spurious trend."""
 
-    first_month: str = said("of any source")
-    last_month: str = said("of any source")
-    findings: list[Finding] = said("the breaks")
-    sources: list[SourceCourse] = said("each source")
+    first_month: str = field("of any source")
+    last_month: str = field("of any source")
+    findings: list[Finding] = field("the breaks")
+    sources: list[SourceCourse] = field("each source")
 
 
-@part
-class RankedReference(Part):
+class RankedReference(Model, frozen=True):
     """One reference's correlation with the site. Rank 1 is the best."""
 
-    name: str = said("the reference")
-    step: str = said("the step of the pairs")
-    pairs: int = said("the concurrent records")
-    months: int = said("the concurrent months")
-    r: float = said("R of the pairs")
-    monthly_r: Figure = said("R of the monthly means")
-    deseasonalised_r: Figure = said("the same, without the seasons")
-    r_rank: int | None = said("its rank by `r`", default=None)
-    monthly_r_rank: int | None = said("its rank by `monthly_r`", default=None)
-    deseasonalised_r_rank: int | None = said("its rank by `deseasonalised_r`", default=None)
+    name: str = field("the reference")
+    step: str = field("the step of the pairs")
+    pairs: int = field("the concurrent records")
+    months: int = field("the concurrent months")
+    r: float = field("R of the pairs")
+    monthly_r: Figure = field("R of the monthly means")
+    deseasonalised_r: Figure = field("the same, without the seasons")
+    r_rank: int | None = field("its rank by `r`", default=None)
+    monthly_r_rank: int | None = field("its rank by `monthly_r`", default=None)
+    deseasonalised_r_rank: int | None = field("its rank by `deseasonalised_r`", default=None)
 
 
-@part
-class Ranking(Noticed):
+class Ranking(Noticed, frozen=True):
     """Which dataset and node follow the site best."""
 
-    references: list[RankedReference] = said("the best first")
+    references: list[RankedReference] = field("the best first")
 
 
-@part
-class Anomaly(Part):
+class Anomaly(Model, frozen=True):
     """A spell in which one source left the others."""
 
-    source: str = said("the source")
-    first: str = said("its first day", key="from")
-    last: str = said("its last day", key="to")
-    percent: Figure = said("how far it was off", "%")
+    source: str = field("the source")
+    first: str = field("its first day", validation_alias="from", serialization_alias="from")
+    last: str = field("its last day", validation_alias="to", serialization_alias="to")
+    percent: Figure = field("how far it was off", "%")
 
 
-@part
-class Precision(Part):
+class Precision(Model, frozen=True):
     """Each source's random error, in one class of winds."""
 
-    of: str = said("`speed` or `vector`")
-    winds: str = said("the class")
-    count: int = said("its records")
-    sigma_m_s: dict[str, float | Literal["inconsistent"]] = said(
+    of: str = field("`speed` or `vector`")
+    winds: str = field("the class")
+    count: int = field("its records")
+    sigma_m_s: dict[str, float | Literal["inconsistent"]] = field(
         "by source; `inconsistent` is a variance below zero", "m/s"
     )
 
 
-@part
-class MinorComponents(Part):
+class MinorComponents(Model, frozen=True):
     """The principal components in which the sources differ."""
 
-    time: list[str] = said("the times shown")
-    scores: list[list[Figure]] = said("the two largest, in their usual spreads")
+    time: list[str] = field("the times shown")
+    scores: list[list[Figure]] = field("the two largest, in their usual spreads")
 
 
-@part
-class Collocation(Noticed):
+class Collocation(Noticed, frozen=True):
     """How precise each source is."""
 
-    sources: list[str] = said("the sources")
-    measured: list[str] = said("those that are taken for measurements", default=[])
-    step: str = said("the step that they share")
-    count: int = said("the concurrent records in use")
-    anomalies: list[Anomaly] = said("the spells that were left out")
-    triples: list[list[Precision]] = said("two measurements with each other source")
-    quadruple: list[Precision] | None = said("two measurements and two models together")
-    minor_components: MinorComponents = said("what shows the anomalies")
+    sources: list[str] = field("the sources")
+    measured: list[str] = field("those that are taken for measurements", default=[])
+    step: str = field("the step that they share")
+    count: int = field("the concurrent records in use")
+    anomalies: list[Anomaly] = field("the spells that were left out")
+    triples: list[list[Precision]] = field("two measurements with each other source")
+    quadruple: list[Precision] | None = field("two measurements and two models together")
+    minor_components: MinorComponents = field("what shows the anomalies")
 
 
-@part
-class Quantiles(Part):
+class Quantiles(Model, frozen=True):
     """One series' quantiles against another's."""
 
-    slope: float = said("of the line through the origin")
-    slope_sd: float = said("its standard deviation")
-    x: list[float] = said("the first one's quantiles", "m/s")
-    y: list[float] = said("the second one's", "m/s")
-    low: list[float] = said("the foot of y's 90% band", "m/s")
-    high: list[float] = said("its top", "m/s")
+    slope: float = field("of the line through the origin")
+    slope_sd: float = field("its standard deviation")
+    x: list[float] = field("the first one's quantiles", "m/s")
+    y: list[float] = field("the second one's", "m/s")
+    low: list[float] = field("the foot of y's 90% band", "m/s")
+    high: list[float] = field("its top", "m/s")
 
 
-@part
-class SectorSlope(Part):
+class SectorSlope(Model, frozen=True):
     """The quantiles' slope in one of the reference's sectors."""
 
-    centre_deg: float = said("the sector's centre", "°")
-    slope: float = said("the slope")
-    slope_sd: float = said("its standard deviation")
+    centre_deg: float = field("the sector's centre", "°")
+    slope: float = field("the slope")
+    slope_sd: float = field("its standard deviation")
 
 
-@part
-class ShearBias(Part):
+class ShearBias(Model, frozen=True):
     """The upper speed against the lower."""
 
-    heights_m: list[float] | None = said("the two heights, where all are known", "m")
-    site: Quantiles = said("at the site")
-    reference: Quantiles = said("in the reference")
-    difference: Quantiles = said(
+    heights_m: list[float] | None = field("the two heights, where all are known", "m")
+    site: Quantiles = field("at the site")
+    reference: Quantiles = field("in the reference")
+    difference: Quantiles = field(
         "the site's difference between the heights against the reference's"
     )
 
 
-@part
-class ReferenceBias(Quantiles):
+class ReferenceBias(Quantiles, frozen=True):
     """The site's quantiles, y, against one reference's, x."""
 
-    name: str = said("the reference")
-    step: str = said("the step of the pairs")
-    pairs: int = said("the concurrent records")
-    sectors: list[SectorSlope] = said("the slope by sector")
-    shear: ShearBias | None = said("where both have two heights")
+    name: str = field("the reference")
+    step: str = field("the step of the pairs")
+    pairs: int = field("the concurrent records")
+    sectors: list[SectorSlope] = field("the slope by sector")
+    shear: ShearBias | None = field("where both have two heights")
 
 
-@part
-class Bias(Noticed):
+class Bias(Noticed, frozen=True):
     """How each reference's distribution differs from the site's."""
 
-    against: str = said("the site, or else the first reference")
-    levels: list[float] = said("the quantiles' probabilities")
-    references: list[ReferenceBias] = said("each reference")
+    against: str = field("the site, or else the first reference")
+    levels: list[float] = field("the quantiles' probabilities")
+    references: list[ReferenceBias] = field("each reference")
 
 
-@part
-class Spectrum(Part):
+class Spectrum(Model, frozen=True):
     """One reference's spectrum, and its coherence with the site."""
 
-    name: str = said("the reference")
-    step: str = said("the step of the pairs")
-    segments: int = said("the stretches that were averaged")
-    real_above_hours: Figure = said("the shortest period with a coherence of 0.6", "h")
-    cycles_an_hour: list[float] = said("the frequencies", "1/h")
-    site: list[Figure] = said("the site's spectral density", "(m/s)² h")
-    reference: list[Figure] = said("the reference's", "(m/s)² h")
-    noise: list[Figure] = said("its part that the site does not share", "(m/s)² h")
-    coherence: list[Figure] = said("from 0 to 1")
+    name: str = field("the reference")
+    step: str = field("the step of the pairs")
+    segments: int = field("the stretches that were averaged")
+    real_above_hours: Figure = field("the shortest period with a coherence of 0.6", "h")
+    cycles_an_hour: list[float] = field("the frequencies", "1/h")
+    site: list[Figure] = field("the site's spectral density", "(m/s)² h")
+    reference: list[Figure] = field("the reference's", "(m/s)² h")
+    noise: list[Figure] = field("its part that the site does not share", "(m/s)² h")
+    coherence: list[Figure] = field("from 0 to 1")
 
 
-@part
-class Spectra(Noticed):
+class Spectra(Noticed, frozen=True):
     """Which of a reference's fluctuations are real."""
 
-    against: str = said("the site, or else the first reference")
-    references: list[Spectrum] = said("each reference")
+    against: str = field("the site, or else the first reference")
+    references: list[Spectrum] = field("each reference")

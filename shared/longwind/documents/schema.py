@@ -1,15 +1,14 @@
 """The documents' JSON Schema."""
 
-from dataclasses import fields
-
-from pydantic import TypeAdapter
+from pydantic.json_schema import models_json_schema
 
 from longwind.documents.archives import Extraction
+from longwind.documents.base import Json
 from longwind.documents.correction import Correction
-from longwind.documents.parts import Json
 from longwind.documents.portfolio import Portfolio
 from longwind.documents.progress import Progress
 from longwind.documents.readings import Inspection
+from longwind.documents.stored import ADDED_FIELDS
 from longwind.documents.studies import Studies, StudyHeading, findings_type
 from longwind.documents.validation import Validation
 
@@ -26,15 +25,15 @@ _OWN_PLACE = "#/$defs/"
 
 def definitions(place: str = _OWN_PLACE) -> Json:
     """The schema of every document and part, by name. They refer to each other under `place`."""
-    found = {each.name.replace("_", "-"): findings_type(each.name) for each in fields(Studies)}
+    found = {name.replace("_", "-"): findings_type(name) for name in Studies.model_fields}
     kinds = (Correction, Inspection, Validation, Portfolio, StudyHeading, Extraction, Progress)
-    _, whole = TypeAdapter.json_schemas(
-        [(kind, "serialization", TypeAdapter(kind)) for kind in kinds],
+    _, whole = models_json_schema(
+        [(kind, "serialization") for kind in kinds],
         ref_template=place + "{model}",
     )
-    for schema in whole["$defs"].values():  # a stored result's studies may lack their `warnings`
-        if "warnings" in schema.get("required", ()):
-            schema["required"].remove("warnings")
+    for schema in whole["$defs"].values():
+        if "required" in schema:
+            schema["required"] = [name for name in schema["required"] if name not in ADDED_FIELDS]
     study = {
         "title": "Study",
         "description": "What `longwind study --json` prints.",

@@ -1,8 +1,8 @@
 """Studies beside a correction, and as documents of their own."""
 
-from dataclasses import fields
-from typing import Any, NamedTuple, get_args, get_type_hints
+from typing import Any, NamedTuple, get_args
 
+from longwind.documents.base import FORMAT_VERSION, Json, Model, field, is_none
 from longwind.documents.climate_studies import (
     Bootstrap,
     Production,
@@ -14,24 +14,28 @@ from longwind.documents.climate_studies import (
 )
 from longwind.documents.farm_study import Extension
 from longwind.documents.notices import Noticed
-from longwind.documents.parts import FORMAT_VERSION, Json, Part, from_json, part, said, to_json
 from longwind.documents.provenance import Provenance
 from longwind.documents.reference_studies import Bias, Collocation, Consistency, Ranking, Spectra
+from longwind.documents.stored import load
 
 
 def _optional(name: str) -> Any:
-    return said(f"the study `{name}`", default=None, key=name, omit_if_none=True)
+    return field(
+        f"the study `{name}`",
+        default=None,
+        validation_alias=name,
+        serialization_alias=name,
+        exclude_if=is_none,
+    )
 
 
-@part
-class Skipped(Part):
+class Skipped(Model, frozen=True):
     """A study that the data did not allow."""
 
-    skipped: str = said("why")
+    skipped: str = field("why")
 
 
-@part
-class Studies(Part):
+class Studies(Model, frozen=True):
     """The studies of a correction. One that was not asked for is absent."""
 
     variability: Variability | Skipped | None = _optional("variability")
@@ -50,41 +54,37 @@ class Studies(Part):
 
 def findings_type(study: str) -> type[Noticed]:
     """The type of what a study finds."""
-    return get_args(get_type_hints(Studies)[study.replace("-", "_")])[0]
+    return get_args(Studies.model_fields[study.replace("-", "_")].annotation)[0]
 
 
 def by_name(studies: Studies) -> dict[str, Noticed | Skipped]:
-    found = {each.name.replace("_", "-"): getattr(studies, each.name) for each in fields(studies)}
-    return {name: each for name, each in found.items() if each is not None}
+    return {name.replace("_", "-"): each for name, each in studies if each is not None}
 
 
-@part
-class Place(Part):
+class Place(Model, frozen=True):
     """The site."""
 
-    name: str | None = said("its name")
-    lat: float | None = said("its latitude", "° N")
-    lon: float | None = said("its longitude", "° E")
+    name: str | None = field("its name")
+    lat: float | None = field("its latitude", "° N")
+    lon: float | None = field("its longitude", "° E")
 
 
-@part
-class StudyProvenance(Provenance):
+class StudyProvenance(Provenance, frozen=True):
     """What gave a study."""
 
-    period: str | None = said("the years that were asked for")
+    period: str | None = field("the years that were asked for")
 
 
-@part
-class StudyHeading(Noticed):
+class StudyHeading(Noticed, frozen=True):
     """What `longwind study --json` prints beside the study's own fields."""
 
-    format_version: int = said("the document's format", default=FORMAT_VERSION)
-    study: str = said("the study's name")
-    site: Place = said("the site")
-    wind_history: WindHistory | None = said(
-        "which of a lake's years a study of the climate took", default=None, omit_if_none=True
+    format_version: int = field("the document's format", default=FORMAT_VERSION)
+    study: str = field("the study's name")
+    site: Place = field("the site")
+    wind_history: WindHistory | None = field(
+        "which of a lake's years a study of the climate took", default=None, exclude_if=is_none
     )
-    provenance: StudyProvenance = said("what gave it")
+    provenance: StudyProvenance = field("what gave it")
 
 
 class StudyDocument(NamedTuple):
@@ -93,10 +93,10 @@ class StudyDocument(NamedTuple):
     heading: StudyHeading
     found: Noticed
 
-    def to_json(self) -> Json:
-        return to_json(self.found) | to_json(self.heading)
+    def to_dict(self) -> Json:
+        return self.found.to_dict() | self.heading.to_dict()
 
     @classmethod
-    def from_json(cls, document: Json) -> "StudyDocument":
-        heading = from_json(StudyHeading, document)
-        return cls(heading, from_json(findings_type(heading.study), document))
+    def from_dict(cls, document: Json) -> "StudyDocument":
+        heading = load(StudyHeading, document)
+        return cls(heading, load(findings_type(heading.study), document))

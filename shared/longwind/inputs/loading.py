@@ -140,10 +140,9 @@ def _read_reference(name: str, data: Opened, reading: ReadOptions, near_m: float
     is_centred = step.seconds in (HOUR, DAY) and step.phase == step.seconds // 2
     if is_centred and clock and clock.stamps_source == "assumed" and not is_offset(clock.zone):
         # MERRA-2 stamps its hourly means at half past, and daily means are often stamped at noon.
-        read = replace(
-            reference.reading,
+        read = reference.reading.replace(
             stamps="centre (from where the stamps fall)",
-            clock=replace(clock, stamps="centre", stamps_source="inferred"),
+            clock=clock.replace(stamps="centre", stamps_source="inferred"),
         )
         return replace(reference, records=reference.series.shifted(-step.phase), reading=read)
     return reference

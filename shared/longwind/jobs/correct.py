@@ -105,7 +105,7 @@ def correct(
     return Result(
         **vars(document),
         series=_frame(series, isinstance(site, pd.DataFrame) and site.index.tz is None),
-        _exhibits=Exhibits(
+        exhibits=Exhibits(
             campaign.on_own_clock(records),
             measured,
             long_term.climate,

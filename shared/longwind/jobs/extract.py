@@ -1,11 +1,9 @@
 """`extract`: a point's series from a lake."""
 
 import os
-from dataclasses import replace
 
 import pandas as pd
 
-from longwind.documents.parts import to_json
 from longwind.errors import InputError
 from longwind.inputs.lake_references import cautions_of, serving
 from longwind.lake.extract.point_series import INTERPOLATIONS, Interpolation, bounds_of, point_frame
@@ -48,7 +46,7 @@ def extract(
     need = Need(bounds_of(period)[0] if period else None, height_m=height)
     (around, *_), notices = serving(options, lat, lon, need)
     frame, origin = point_frame(around, lat, lon, height, period, interpolation, pressure)
-    frame.attrs = to_json(
-        replace(origin, notices=[*origin.notices, *notices, *cautions_of(around)])
-    )
+    frame.attrs = origin.replace(
+        notices=[*origin.notices, *notices, *cautions_of(around)]
+    ).to_dict()
     return frame

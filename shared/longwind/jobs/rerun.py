@@ -8,12 +8,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from pydantic import ValidationError
-
-from longwind.correction.campaign import ASKED_FOR
+from longwind.documents.base import Json
 from longwind.documents.correction import Correction
-from longwind.documents.parts import Json, from_json
 from longwind.documents.provenance import ADJUSTMENTS, File, Origin, Provenance, cited_archives
+from longwind.documents.stored import load
 from longwind.errors import InputError
 from longwind.jobs.correct import correct
 from longwind.options import FILE_OPTIONS, VIA, Given
@@ -40,10 +38,10 @@ class Compared:
 def read_result(path: Path) -> tuple[Json, Correction]:
     try:
         stored = json.loads(path.read_bytes())
-        return stored, from_json(Correction, stored)
+        return stored, load(Correction, stored)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from None
-    except (ValueError, ValidationError):
+    except (ValueError, KeyError, TypeError, AttributeError):
         raise InputError(f"{path} is no correction's result. Give its result.json.") from None
 
 
@@ -131,6 +129,6 @@ def rerun(
 ) -> list[Compared]:
     """Each figure of the stored result, beside what it is now."""
     arguments = _arguments(document.provenance, _Shelf(files), lake)
-    period = document.long_term.period if document.long_term.period_reason == ASKED_FOR else None
+    period = document.long_term.period if document.provenance.period_was_given else None
     now = dict(_figures(correct(method=document.method, period=period, **arguments).to_dict()))
     return [Compared(name, value, now.get(name)) for name, value in _figures(stored)]

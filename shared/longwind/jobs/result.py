@@ -1,13 +1,13 @@
 """What `correct` returns, and writing it."""
 
 import os
-from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
+from pydantic import Field, InstanceOf
 
+from longwind.documents.base import Json
 from longwind.documents.correction import Correction
-from longwind.documents.parts import Json, to_json
 from longwind.documents.studies import StudyDocument
 from longwind.errors import InputError
 from longwind.outputs import kinds
@@ -18,15 +18,14 @@ from longwind.report.job_file import free_name, job_bytes
 from longwind.report.text import caveat, headline
 
 
-@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Result(Correction):
+class Result(Correction, frozen=True, arbitrary_types_allowed=True):
     """The site's long-term wind, and how uncertain it is. docs/result.md describes every part.
 
     `series` is the long-term series in UTC, or None from a method that gives none.
     """
 
-    series: pd.DataFrame | None
-    _exhibits: Exhibits
+    series: pd.DataFrame | None = Field(exclude=True)
+    exhibits: InstanceOf[Exhibits] = Field(exclude=True)  # what the report draws
 
     # Two results are equal only if they are one, since frames do not compare.
     __eq__ = object.__eq__
@@ -37,13 +36,11 @@ class Result(Correction):
         """The long-term mean speed, in m/s."""
         return self.long_term.mean_speed
 
-    def to_dict(self) -> Json:
-        """Every figure, as the JSON document that `longwind correct --json` prints."""
-        return to_json(self, Correction)
-
     def __repr__(self) -> str:
         first = "No basis for a decision. " if caveat(self) else ""
         return f"<Result: {first}{headline(self)}>"
+
+    __str__ = __repr__
 
     def _repr_html_(self) -> str:
         from longwind.report.templates import templates
@@ -54,13 +51,13 @@ class Result(Correction):
 
 def write_report(result: Result, folder: Path) -> None:
     """Write the report, the JSON and the exports in a folder that holds nothing else."""
-    write_correction(result, result._exhibits, result.series, folder)
+    write_correction(result, result.exhibits, result.series, folder)
 
 
 def write_job(result: Result, output: OutputFolder, stage: Path) -> None:
     """Write the result's site.toml, if its records were files."""
-    if result._exhibits.job is not None:
-        content = job_bytes(result._exhibits.job, output.path)
+    if result.exhibits.job is not None:
+        content = job_bytes(result.exhibits.job, output.path)
         (stage / free_name(output, content)).write_bytes(content)
 
 
@@ -79,11 +76,11 @@ def write_results(result: Result | Json, folder: str | os.PathLike[str]) -> Path
     file is in the way, this raises `InputError` and writes nothing.
     """
     if isinstance(result, Result):
-        inputs = result._exhibits.input_paths
+        inputs = result.exhibits.input_paths
         save_result(result, OutputFolder(Path(folder), kinds.CORRECTION, inputs))
     elif "study" in result:
         with OutputFolder(Path(folder), kinds.STUDY).writing() as stage:
-            write_study(StudyDocument.from_json(result), stage)
+            write_study(StudyDocument.from_dict(result), stage)
     else:
         raise InputError("Give the Result itself, or the document that `study` returns.")
     return Path(folder, kinds.REPORT)

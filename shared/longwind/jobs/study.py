@@ -6,8 +6,8 @@ from typing import Any
 
 from longwind.correction.campaign import Campaign, prepare
 from longwind.correction.selection import Selection
+from longwind.documents.base import Json
 from longwind.documents.notices import distinct
-from longwind.documents.parts import Json
 from longwind.documents.studies import (
     Place,
     Skipped,
@@ -149,4 +149,4 @@ def study(
             **vars(inputs.provenance(checked)), period=str(years) if years else None
         ),
     )
-    return StudyDocument(heading, found).to_json()
+    return StudyDocument(heading, found).to_dict()

@@ -8,8 +8,8 @@ import pandas as pd
 
 from longwind.correction.campaign import prepare
 from longwind.correction.self_prediction import MEASURES, Trial, self_predict
+from longwind.documents.base import Json
 from longwind.documents.notices import notice
-from longwind.documents.parts import Json, to_json
 from longwind.documents.validation import (
     Errors,
     Score,
@@ -116,4 +116,4 @@ def validate(
         notices=notices,
         provenance=ValidationProvenance(**vars(inputs.provenance(checked)), windows=windows),
     )
-    return to_json(document)
+    return document.to_dict()

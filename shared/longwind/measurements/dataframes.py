@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from longwind.disk import Paths, paths_in
-from longwind.documents.parts import from_json, narrowed, to_json
 from longwind.documents.provenance import Origin
 from longwind.documents.readings import Inspection, MastReading
+from longwind.documents.stored import load
 from longwind.errors import InputError
 from longwind.measurements.mast import clean, read_files
 from longwind.measurements.measurement import Mast
@@ -45,7 +45,7 @@ def wind_frame(series: WindSeries) -> pd.DataFrame:
 
 def frame_of_measurement(measurement: Mast) -> pd.DataFrame:
     frame = wind_frame(measurement.records)
-    about = to_json(measurement.inspection())
+    about = measurement.inspection().to_dict()
     frame.attrs = {name: about.pop(name) for name in ("warnings", "notices")} | {"longwind": about}
     return frame
 
@@ -68,7 +68,7 @@ def _as_read(frame: pd.DataFrame) -> Mast | None:
     """The measurement that made this frame, if it is unchanged: cleaning twice could differ."""
     try:
         told = {name: frame.attrs.get(name, []) for name in ("warnings", "notices")}
-        read = from_json(Inspection, frame.attrs["longwind"] | told)
+        read = load(Inspection, frame.attrs["longwind"] | told)
     except (KeyError, TypeError, ValueError):
         return None
     if len(frame) != read.records:
@@ -85,7 +85,7 @@ def _as_read(frame: pd.DataFrame) -> Mast | None:
     if series.digest() != read.series_sha256:
         return None
     origin = Origin(files=read.files, exclusions=read.exclusions, series_sha256=read.series_sha256)
-    return Mast(series, narrowed(read, MastReading), origin, tuple(read.notices))
+    return Mast(series, MastReading(**dict(read)), origin, tuple(read.notices))
 
 
 def measurement_of(

@@ -3,7 +3,7 @@
 from longwind.documents import readings
 from longwind.measurements.cleaning.flags import best_of_kind, flagged_periods
 from longwind.measurements.record.timeline import Record
-from longwind.measurements.series.hub_height import Shear
+from longwind.measurements.series.hub_height import ShearModel
 from longwind.measurements.taking import Taken
 from longwind.wind.steps import iso
 
@@ -18,7 +18,7 @@ def _clock(record: Record) -> readings.Clock:
     )
 
 
-def _shear(shear: Shear, taken: Taken) -> readings.Shear:
+def _shear(shear: ShearModel, taken: Taken) -> readings.Shear:
     measured = taken.measured_shear
     return readings.Shear(
         heights_m=shear.heights_m,

@@ -1,7 +1,6 @@
 """The campaign's history: every change, adjustment and exclusion, and what deserves a notice."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -49,7 +48,7 @@ def _amendments(amended: Amended) -> Iterator[Event]:
         )
     for mend in amended.mends:
         event = _of_period("adjustment", mend.period, mend.channels, record)
-        yield replace(event, factor=mend.factor, offset=mend.offset)
+        yield event.replace(factor=mend.factor, offset=mend.offset)
     for period, channels in (row for each in amended.exclusions for row in each.periods):
         yield _of_period("exclusion", period, channels, record)
 
@@ -59,9 +58,9 @@ def _merged(events: Sequence[Event]) -> list[Event]:
     sensors: dict[str, dict[str, None]] = {}
     merged = {}
     for event in events:
-        key = repr(replace(event, sensors=[]))
+        key = repr(event.replace(sensors=[]))
         sensors.setdefault(key, {}).update(dict.fromkeys(event.sensors))
-        merged[key] = replace(event, sensors=list(sensors[key]))
+        merged[key] = event.replace(sensors=list(sensors[key]))
     return sorted(merged.values(), key=lambda each: each.start or "")
 
 

@@ -80,7 +80,7 @@ def join_files(name: str, parsed: Iterable[Parsed], options: ReadOptions) -> Joi
 def mast_of(joined: Joined, options: ReadOptions, near_m: float | None = None) -> Mast:
     """`near_m` asks for that height, not the highest."""
     mast = clean(joined.record, options, near_m)
-    origin = replace(mast.origin, files=[*joined.files, *mast.origin.files])
+    origin = mast.origin.replace(files=[*joined.files, *mast.origin.files])
     return replace(mast, origin=origin, notices=(*joined.notices, *mast.notices))
 
 

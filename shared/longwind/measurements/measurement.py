@@ -8,7 +8,7 @@ import numpy as np
 from longwind.documents.notices import Notice
 from longwind.documents.provenance import Origin
 from longwind.documents.readings import Inspection, MastReading, Reading
-from longwind.measurements.series.hub_height import Shear
+from longwind.measurements.series.hub_height import ShearModel
 from longwind.measurements.series.resampling import on_grid
 from longwind.wind.series import WindSeries
 
@@ -61,7 +61,7 @@ class Mast(Measurement):
         table = np.array(reading.shear.by_sector_and_hour)
         by_month = np.array(reading.shear.by_month_and_hour or np.zeros((12, 24)))
         tables = np.vstack([table, table.mean(axis=0)]), by_month
-        shear = Shear([], reading.shear.exponent, *tables, reading.shear.displacement_m)
+        shear = ShearModel([], reading.shear.exponent, *tables, reading.shear.displacement_m)
         return replace(
             series, speed=series.speed * shear.factors(series.time, series.direction, high, low)
         )

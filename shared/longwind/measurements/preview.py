@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from longwind.documents.parts import Json
+from longwind.documents.base import Json
 from longwind.errors import InputError
 from longwind.measurements.parsing import Parsed, table_of
 from longwind.measurements.record.channels import with_unit_apart

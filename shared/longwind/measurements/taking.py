@@ -12,7 +12,11 @@ from longwind.measurements.cleaning.amended import Amended
 from longwind.measurements.cleaning.flags import Checked, best_of_kind, fastest_of, of_kind
 from longwind.measurements.record.timeline import Record
 from longwind.measurements.series.anemometers import Level, levels_of, wake_share
-from longwind.measurements.series.hub_height import CANOPY_PER_DISPLACEMENT, Shear, measure_shear
+from longwind.measurements.series.hub_height import (
+    CANOPY_PER_DISPLACEMENT,
+    ShearModel,
+    measure_shear,
+)
 from longwind.measurements.series.resampling import on_grid
 from longwind.measurements.series.sensor_choice import choose_level, choose_vanes, no_speed
 from longwind.measurements.series.vanes import Direction, direction_of_vanes
@@ -31,8 +35,8 @@ class Taken:
     level: Level
     lower: Level | None
     direction: Direction
-    shear: Shear | None
-    measured_shear: Shear | None  # the same, unless one was stated
+    shear: ShearModel | None
+    measured_shear: ShearModel | None  # the same, unless one was stated
     height_m: float | None
     records: WindSeries
     series: WindSeries  # one record for each step
@@ -98,7 +102,9 @@ def _levels(amended: Amended, options: ReadOptions) -> tuple[list[Level], Floats
     return levels_of(of_kind(checked, "speed"), direction, "shadow" not in options.keep), direction
 
 
-def _shear_for_hub(measured: Shear | None, level: Level, name: str, options: ReadOptions) -> Shear:
+def _shear_for_hub(
+    measured: ShearModel | None, level: Level, name: str, options: ReadOptions
+) -> ShearModel:
     assert options.hub_height is not None
     lowest = min(level.height_m or math.inf, options.hub_height)
     if lowest <= CANOPY_PER_DISPLACEMENT * options.displacement:
@@ -117,7 +123,7 @@ def _shear_for_hub(measured: Shear | None, level: Level, name: str, options: Rea
         assert measured is not None
         return measured
     heights = measured.heights_m if measured else [level.height_m]
-    return Shear.stated(options.shear, heights, options.displacement)
+    return ShearModel.stated(options.shear, heights, options.displacement)
 
 
 def take(

@@ -18,7 +18,7 @@ from longwind.methods.boxes import Boxes, campaign_boxes
 from longwind.methods.protocol import Estimate, Settings
 from longwind.methods.sectorwise import sector_notes
 from longwind.wind.arrays import Bools, Floats, ratio
-from longwind.wind.climate import Climate, rose_of
+from longwind.wind.climate import WindClimate, rose_of
 from longwind.wind.concurrent import Pairs, Stretch
 
 
@@ -35,7 +35,7 @@ class Harstveit:
         reference = Boxes.of(target.speed, target.direction, target.weights)
         first = reference.first * self.speed_factors
         share = reference.share * self.frequency_factors
-        return Estimate.of(Climate(float(first.sum()), rose_of(share / share.sum(), first)))
+        return Estimate.of(WindClimate(float(first.sum()), rose_of(share / share.sum(), first)))
 
 
 def _factors(site: Floats, reference: Floats, thin: Bools) -> Floats:

@@ -11,7 +11,7 @@ from longwind.documents.fits import MethodFit
 from longwind.errors import InputError
 from longwind.options import MethodOptions
 from longwind.wind.arrays import Floats
-from longwind.wind.climate import Climate, climate_of_series
+from longwind.wind.climate import WindClimate, climate_of_series
 from longwind.wind.concurrent import Stretch
 from longwind.wind.power_curve import PowerCurve
 from longwind.wind.vectors import wrap
@@ -38,7 +38,7 @@ class Estimate:
     """
 
     mean_speed: float
-    find_climate: Callable[[], Climate]
+    find_climate: Callable[[], WindClimate]
     find_speed: Callable[[], Floats] | None = None
     find_direction: Callable[[], Floats] | None = None
     expected: Floats | None = None  # each record's speed, as far as the references tell it
@@ -48,11 +48,11 @@ class Estimate:
     contributions: dict[str, float] | None = None  # how far each cause moves the mean, in m/s
 
     @classmethod
-    def of(cls, climate: Climate, own_power_kw: float | None = None) -> "Estimate":
+    def of(cls, climate: WindClimate, own_power_kw: float | None = None) -> "Estimate":
         return cls(climate.mean_speed, lambda: climate, own_power_kw=own_power_kw)
 
     @cached_property
-    def climate(self) -> Climate:
+    def climate(self) -> WindClimate:
         return self.find_climate()
 
     @property
@@ -107,7 +107,7 @@ def drawn_estimate(
     """The estimate of a series that is drawn about the expected speeds, keeping their mean."""
     mean_speed, speed, direction = float(target.weights @ expected), cache(speed), cache(direction)
 
-    def climate() -> Climate:
+    def climate() -> WindClimate:
         counted = climate_of_series(speed(), direction(), target.weights)
         return replace(counted, mean_speed=mean_speed)
 

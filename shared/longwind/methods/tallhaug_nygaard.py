@@ -29,7 +29,7 @@ from longwind.methods.sectorwise import (
     site_directions,
 )
 from longwind.wind.arrays import Floats
-from longwind.wind.climate import Climate, rose_of
+from longwind.wind.climate import WindClimate, rose_of
 from longwind.wind.concurrent import Pairs, Stretch
 from longwind.wind.lines import Line, least_squares_line
 from longwind.wind.sectors import sector_of
@@ -56,7 +56,7 @@ class TallhaugNygaard:
         first = np.maximum(slope * reference.first + offset * reference.share, 0.0)
         spread = self.site_given_reference
         rose = rose_of(reference.share @ spread, first @ spread)
-        return Estimate.of(Climate(float(first.sum()), rose))
+        return Estimate.of(WindClimate(float(first.sum()), rose))
 
 
 def fit(pairs: Pairs, settings: Settings) -> TallhaugNygaard:

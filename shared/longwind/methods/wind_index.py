@@ -16,7 +16,7 @@ import numpy as np
 from longwind.documents.fits import IndexFit
 from longwind.methods.protocol import Estimate, NotApplicableError, Settings
 from longwind.wind.arrays import Floats
-from longwind.wind.climate import Climate, climate_of_series
+from longwind.wind.climate import WindClimate, climate_of_series
 from longwind.wind.concurrent import Pairs, Stretch
 from longwind.wind.power_curve import PowerCurve, squared_curve
 
@@ -44,7 +44,7 @@ class WindIndex:
         index = target.weights @ self.curve.power_kw(target.speed * self.reference_scale)
         power = float(index * self.power_ratio)
         speed = float(np.interp(power, self.mean_powers, self.mean_speeds))
-        return Estimate.of(Climate(speed), own_power_kw=power if self.is_users_curve else None)
+        return Estimate.of(WindClimate(speed), own_power_kw=power if self.is_users_curve else None)
 
 
 def fit(pairs: Pairs, settings: Settings) -> WindIndex:

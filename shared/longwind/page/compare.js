@@ -16,12 +16,12 @@ import { fixed, runName, signed, valueInWords } from "./words.js";
  */
 
 /** @param {Result} result */
-const overall = ({ uncertainty }) => uncertainty.overall_percent ?? uncertainty.total_percent;
+const overall = ({ uncertainty }) => uncertainty.overall_percent;
 
 /** @param {any} budget The speed's or the energy's. */
 function p90(budget) {
   /** @type {{years: number, p90: number}[] | undefined} */
-  const levels = budget?.overall_exceedance ?? budget?.exceedance;
+  const levels = budget?.overall_exceedance;
   return levels?.find((level) => level.years === 20)?.p90;
 }
 

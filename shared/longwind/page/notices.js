@@ -99,10 +99,9 @@ export async function problemAlert(lead, problem, mending) {
 
 /**
  * For a row of a list: the first sentence of each.
- * @param {string[] | null} messages Null for a result that is older than their record.
+ * @param {string[]} messages
  */
 export function briefly(messages) {
-  if (!messages) return "see its report";
   if (!messages.length) return "none";
   const sentences = messages.map((message) => inWords(message).split(/(?<=\.) (?=[A-Z“])/)[0]);
   const items = sentences.map((words) => h("li", { className: "serious" }, words));

@@ -83,9 +83,9 @@ async function reportFrame(job) {
  * @param {Job} job
  */
 async function noticesOf(site, job) {
-  if (job.summary?.serious?.length === 0) return null;
+  if (job.summary?.serious.length === 0) return null;
   /** @type {Notice[]} */
-  const all = (await jsonOf(job)).notices ?? [];
+  const all = (await jsonOf(job)).notices;
   const serious = all.filter((each) => each.severity === "serious");
   const toRecord = () =>
     h("a", { href: `#/site/${site.id}/record` }, "Show and mend it in the record");

@@ -16,8 +16,8 @@ export const ANSWER_HEADER = ["Long-term wind", "Height", "References"];
  * What every list shows of a result. An old one lacks the last two.
  * @param {Summary} summary
  */
-export function answerCells({ mean_speed, overall_percent, total_percent, height_m, references }) {
-  const answer = `${fixed(mean_speed, 2)} m/s ± ${fixed(overall_percent ?? total_percent, 1)}%`;
+export function answerCells({ mean_speed, overall_percent, height_m, references }) {
+  const answer = `${fixed(mean_speed, 2)} m/s ± ${fixed(overall_percent, 1)}%`;
   if (!references) return [nowrap(answer), "see its report", "see its report"];
   return [nowrap(answer), metres(height_m), references.join(", ")];
 }

@@ -31,15 +31,15 @@ interface SiteFile {
 interface Summary {
   mean_speed: number;
   total_percent: number;
-  overall_percent: number | null;
+  overall_percent: number;
   method: string;
   period: string;
   measured_until: string;
-  serious: string[] | null;
+  serious: string[];
   height_m: number | null;
   references: string[] | null;
   command: string | null;
-  run: number | null;
+  run: number;
 }
 
 interface Problem {

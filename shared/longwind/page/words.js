@@ -45,11 +45,8 @@ export function place({ lat, lon }) {
 /** @param {Site} site */
 export const siteName = (site) => site.name || `Site ${site.id.slice(0, 6)}`;
 
-/**
- * A site that is older than the count of runs goes on numbering them by their jobs.
- * @param {Job} job One that has succeeded.
- */
-export const runNumber = (job) => job.summary?.run ?? Number(job.id.split("-")[1]);
+/** @param {Job} job One that has succeeded. */
+export const runNumber = (job) => job.summary?.run;
 
 /** @param {Job} job */
 export function runName(job) {

@@ -8,7 +8,7 @@ from typing import Any
 
 from longwind.disk import sha256_of
 from longwind.documents.correction import Correction
-from longwind.documents.parts import from_json
+from longwind.documents.stored import load
 from longwind.options import Options
 from longwind.outputs.kinds import RECEIPT
 from longwind.outputs.listing import input_files
@@ -74,6 +74,6 @@ def standing_result(folder: Path, inputs: str, report: bool) -> Correction | Non
         has_report = receipt["report"] and (folder / "report.html").is_file()
         if not stands or (report and not has_report):
             return None
-        return from_json(Correction, json.loads(result.read_bytes()))
+        return load(Correction, json.loads(result.read_bytes()))
     except (OSError, ValueError, KeyError, TypeError):
         return None

@@ -13,8 +13,8 @@ from typing import Any
 import pandas as pd
 
 from longwind.disk import Paths, portable_name, real_path
+from longwind.documents.base import Json
 from longwind.documents.correction import Correction
-from longwind.documents.parts import Json, to_json
 from longwind.documents.portfolio import Failure, Portfolio, SiteRow, Status
 from longwind.errors import InputError, StorageError
 from longwind.jobs.correct import correct
@@ -171,4 +171,4 @@ def batch(
     document = Portfolio(sites=rows, notices=notices)
     with output.writing() as stage:
         summary.write_summary(document, stage)
-    return to_json(document)
+    return document.to_dict()

@@ -1,16 +1,14 @@
 """A portfolio's answers, a row for each site."""
 
 import csv
-from dataclasses import fields
 from pathlib import Path
 
 from longwind.documents.correction import Correction
-from longwind.documents.parts import to_json
 from longwind.documents.portfolio import Portfolio, SiteRow, Status
 from longwind.report.folder import json_text
 
 _LAST = ("warnings", "failure", "error", "folder")
-COLUMNS = (*(each.name for each in fields(SiteRow) if each.name not in ("notices", *_LAST)), *_LAST)
+COLUMNS = (*(name for name in SiteRow.model_fields if name not in ("notices", *_LAST)), *_LAST)
 
 
 def answered(name: str, folder: str, status: Status, result: Correction) -> SiteRow:
@@ -45,7 +43,7 @@ def _cell(value: object) -> object:
 def write_summary(summary: Portfolio, out: Path) -> None:
     """`summary.json`, and the same rows as `summary.csv`."""
     rows = [[_cell(getattr(row, column)) for column in COLUMNS] for row in summary.sites]
-    (out / "summary.json").write_text(json_text(to_json(summary)), "utf-8")
+    (out / "summary.json").write_text(json_text(summary.to_dict()), "utf-8")
     # Excel takes a file for UTF-8 only by its mark.
     with (out / "summary.csv").open(
         "w", encoding="utf-8-sig", errors="replace", newline=""

@@ -82,7 +82,7 @@ def abstract(document: Correction) -> str:
             f"longwind's method “{document.method}”.",
             f"The long-term mean speed for {long_term.period} is {long_term.mean_speed:.2f} m/s.",
             f"For {future(budget.future_years)} its standard uncertainty is "
-            f"{budget.overall_percent or budget.total_percent:.1f}%, and the P90 is {p90:.2f} m/s.",
+            f"{budget.overall_percent:.1f}%, and the P90 is {p90:.2f} m/s.",
             f"That covers {_and(held)}, and leaves out {_and(left)}.",
             f"The following could make the answer wrong: {'; '.join(serious)}."
             if serious

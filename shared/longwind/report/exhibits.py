@@ -5,22 +5,22 @@ from pathlib import Path
 
 from longwind.options import Export, Given
 from longwind.wind.arrays import Floats
-from longwind.wind.climate import Climate
+from longwind.wind.climate import WindClimate
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import Step
-from longwind.wind.turbulence import Turbulence
+from longwind.wind.turbulence import TurbulenceModel
 
 
 @dataclass(frozen=True)
 class Exhibits:
     record: WindSeries  # on the long-term series' clock
-    measured: Climate
-    long_term: Climate
+    measured: WindClimate
+    long_term: WindClimate
     reference_speed: Floats  # of each pair, as is the next
     site_speed: Floats
     fitted_speed: Floats | None  # the method's, without its scatter
     series_step: Step | None
-    turbulence: Turbulence | None
+    turbulence: TurbulenceModel | None
     exports: tuple[Export, ...]  # the further files that were asked for
     job: Given | None  # for site.toml, if the records were files
     input_paths: list[Path]  # which writing the result must not replace

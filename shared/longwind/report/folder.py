@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from longwind.documents.base import Json
 from longwind.documents.correction import Correction
-from longwind.documents.parts import Json, to_json
 from longwind.documents.readings import Inspection
 from longwind.documents.studies import StudyDocument
 from longwind.outputs import kinds
@@ -34,14 +34,14 @@ def write_inspection(document: Inspection, record: "WindSeries", folder: Path) -
     from longwind.report.page import render_inspection
 
     json_name, page_name = kinds.INSPECTION.files
-    (folder / json_name).write_text(json_text(to_json(document)), "utf-8")
+    (folder / json_name).write_text(json_text(document.to_dict()), "utf-8")
     (folder / page_name).write_text(render_inspection(document, record), "utf-8")
 
 
 def write_study(document: StudyDocument, folder: Path) -> None:
     from longwind.report.page import render_study
 
-    write_document(document.to_json(), folder)
+    write_document(document.to_dict(), folder)
     (folder / kinds.REPORT).write_text(render_study(document), "utf-8")
 
 
@@ -85,9 +85,9 @@ def write_correction(
     from longwind.report.workbook import write_workbook
 
     title = title_of(document)
-    about = to_json(document.site) | {"title": title, "provenance": to_json(document.provenance)}
+    about = document.site.to_dict() | {"title": title, "provenance": document.provenance.to_dict()}
     about["averaging_seconds"] = exhibits.series_step and exhibits.series_step.seconds
-    write_document(to_json(document, Correction), folder)
+    write_document(document.to_dict(), folder)
     (folder / kinds.REPORT).write_text(render_page(document, exhibits), "utf-8")
     write_workbook(document, folder / kinds.WORKBOOK)
     if series is not None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from longwind.disk import paths_in, real_path
-from longwind.documents.parts import plain
+from longwind.documents.base import plain
 from longwind.job_texts import PATH_KEYS, period_text, texts_of
 from longwind.options import Given, Options
 from longwind.outputs.folder import OutputFolder

@@ -13,7 +13,7 @@ from longwind.report.charts.chart import WIDE, Chart, Key
 from longwind.report.charts.rose import RoseChart
 from longwind.report.sections.parts import column, label, times
 from longwind.wind.arrays import Floats, group_mean
-from longwind.wind.climate import Climate
+from longwind.wind.climate import WindClimate
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import DAY, HOUR, ONE_DAY, Step, months_of, seconds_of
 
@@ -111,13 +111,15 @@ def shear_profile(reading: MastReading) -> Iterator[Chart]:
     yield chart
 
 
-def _shares(climate: Climate) -> Floats:
+def _shares(climate: WindClimate) -> Floats:
     assert climate.distribution is not None
     shares = 100 * climate.distribution.whole_bins().sum(axis=0)
     return shares[: np.flatnonzero(shares > 0.005)[-1] + 1]
 
 
-def climates(measured: Climate, long_term: Climate | None = None) -> Iterator[Chart | RoseChart]:
+def climates(
+    measured: WindClimate, long_term: WindClimate | None = None
+) -> Iterator[Chart | RoseChart]:
     """The roses and the distributions."""
     keys = Key("long-term", LONG_TERM, "box"), Key("measured", SITE, "line" if long_term else "box")
     both = zip(keys, (long_term, measured), strict=True)

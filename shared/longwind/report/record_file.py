@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from longwind.documents.parts import Json
+from longwind.documents.base import Json
 from longwind.measurements.cleaning.flags import Checked
 from longwind.measurements.record.timeline import Record
 from longwind.wind.arrays import Floats, Times

@@ -51,7 +51,7 @@ def weighting(measured: Measured) -> str:
 
 def overall_p90(budget: Uncertainty) -> float:
     """Of the mean speed over the budget's own future."""
-    rows = budget.overall_exceedance or budget.exceedance
+    rows = budget.overall_exceedance
     return next(row.p90 for row in rows if row.years == budget.future_years)
 
 
@@ -151,7 +151,7 @@ def headline(document: Correction) -> str:
     long_term, height, budget = document.long_term, document.site.height_m, document.uncertainty
     return (
         f"Long-term mean speed{f' at {height:g} m' if height else ''}: "
-        f"{long_term.mean_speed:.2f} m/s ± {budget.overall_percent or budget.total_percent:.1f}%"
+        f"{long_term.mean_speed:.2f} m/s ± {budget.overall_percent:.1f}%"
         f"  ({long_term.period}, method {document.method})"
     )
 
@@ -173,7 +173,7 @@ def energy_parts(document: Correction) -> list[tuple[str, float]]:
         (future(document.uncertainty.future_years).removeprefix("the "), budget.future_percent),
         ("total", energy.total_percent),
         *added,
-        *([("overall", energy.overall_percent or 0)] if added else []),
+        *([("overall", energy.overall_percent)] if added else []),
         ("(inter-annual variability)", budget.iav_percent),
     ]
 
@@ -190,9 +190,7 @@ def _energy(document: Correction) -> Iterator[str]:
         yield ""
         yield from _sigmas("The energy's uncertainty", parts)
     which = ", with the overall σ" if "overall" in dict(parts) else ""
-    yield from _levels(
-        f"Gross MWh a year{which}", energy.overall_exceedance or energy.exceedance, 0
-    )
+    yield from _levels(f"Gross MWh a year{which}", energy.overall_exceedance, 0)
 
 
 def correction_summary(document: Correction) -> Iterator[str]:
@@ -234,12 +232,12 @@ def correction_summary(document: Correction) -> Iterator[str]:
     }
     further = {"extrapolation in height": budget.height_percent} if budget.height_percent else {}
     further |= {f"{name} (given)": sigma for name, sigma in budget.added_percent.items()}
-    if further and budget.overall_percent is not None:
+    if further:
         parts |= further | {"overall": budget.overall_percent}
     parts["(inter-annual variability)"] = budget.iav_percent
     yield from _sigmas("Uncertainty", parts.items())
     which = ", with the overall σ" if further else ""
-    yield from _levels(f"Mean speed, m/s{which}", budget.overall_exceedance or budget.exceedance, 2)
+    yield from _levels(f"Mean speed, m/s{which}", budget.overall_exceedance, 2)
     yield from _energy(document)
     if other := document.alternatives:
         answers = [

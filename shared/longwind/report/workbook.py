@@ -7,17 +7,17 @@ from typing import Any
 
 import xlsxwriter
 
+from longwind.documents.base import Model
 from longwind.documents.correction import Correction
-from longwind.documents.parts import Part, to_json
 from longwind.report.text import caveat
 
-Row = Part | dict[str, object]
+Row = Model | dict[str, object]
 
 
 def _flattened(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
     """Each plain value under its dotted name. Lists of rows have sheets of their own."""
-    if isinstance(value, Part):
-        value = to_json(value)
+    if isinstance(value, Model):
+        value = value.to_dict()
     if isinstance(value, dict):
         for key, each in value.items():
             yield from _flattened(each, f"{name}.{key}" if name else key)
@@ -67,7 +67,7 @@ def _sheets(document: Correction) -> dict[str, Sequence[Row]]:
         "Channels": document.measured.channels,
         "Flags": document.measured.flagged_periods,
         "History": [
-            to_json(each) | {"sensors": ", ".join(each.sensors)}
+            each.to_dict() | {"sensors": ", ".join(each.sensors)}
             for each in document.measured.history
         ],
         "Warnings": [

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from longwind.diagnostics.breaks import FEWEST_MONTHS, Break
-from longwind.diagnostics.consistency import Finding, judge
+from longwind.diagnostics.breaks import FEWEST_MONTHS, ChangePoint
+from longwind.diagnostics.consistency import Inconsistency, judge
 from longwind.diagnostics.trends import rate_of_change
 from longwind.documents import reference_studies
 from longwind.documents.reference_studies import (
@@ -18,7 +18,7 @@ from longwind.uncertainty.backtest import window_means
 from longwind.wind.months import Monthly, month_label
 
 
-def described(breaks: Iterable[Break]) -> list[reference_studies.Break]:
+def described(breaks: Iterable[ChangePoint]) -> list[reference_studies.Break]:
     return [
         reference_studies.Break(
             kind=each.kind, month=month_label(each.month), percent=each.percent, p=each.p
@@ -27,7 +27,7 @@ def described(breaks: Iterable[Break]) -> list[reference_studies.Break]:
     ]
 
 
-def finding_document(finding: Finding) -> reference_studies.Finding:
+def finding_document(finding: Inconsistency) -> reference_studies.Finding:
     return reference_studies.Finding(
         source=finding.source,
         against=list(finding.against),

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from longwind.diagnostics.breaks import FEWEST_MONTHS, Break, find_breaks
+from longwind.diagnostics.breaks import FEWEST_MONTHS, ChangePoint, find_breaks
 from longwind.diagnostics.production_fit import FEWEST, ProductionFit, far_off
 from longwind.documents.farm_study import (
     ExtendedMonth,
@@ -89,7 +89,7 @@ class _Extended:
         weights = days.sum(axis=1)[rows]
         return float(np.nan_to_num(figures[rows]) @ weights / (gross[rows] @ weights))
 
-    def steps(self) -> list[Break]:
+    def steps(self) -> list[ChangePoint]:
         """A step scales the record, so it is sought in the ratio."""
         farm, fitted = self.farm, self.fit.line.at(self.fit.index)
         apart = 100 * self.fit.residuals / np.maximum(fitted, 0.3 * self.level)
@@ -146,7 +146,9 @@ def _exceedance(net: float, sigma: float, parts: LevelBudget, years: int) -> lis
     return [exceedance_of(net, future, total) for future, total in budget.totals_by_years().items()]
 
 
-def _cautions(extended: _Extended, left_out: list[str], steps: list[Break]) -> Iterator[Notice]:
+def _cautions(
+    extended: _Extended, left_out: list[str], steps: list[ChangePoint]
+) -> Iterator[Notice]:
     farm, r_squared = extended.farm, extended.fit.r_squared
     months = farm.months[extended.used.repeat(farm.span)]
     if r_squared < _POOR_R_SQUARED:

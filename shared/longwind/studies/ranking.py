@@ -1,7 +1,5 @@
 """Datasets and nodes by their correlation with the site (Liléo et al. 2013, section 3.2)."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from longwind.documents.notices import notice
@@ -57,8 +55,7 @@ def _ranked(row: RankedReference, rows: list[RankedReference]) -> RankedReferenc
             return None
         return 1 + int((np.array([getattr(each, measure) for each in rows], float) > own).sum())
 
-    return replace(
-        row,
+    return row.replace(
         r_rank=rank("r"),
         monthly_r_rank=rank("monthly_r"),
         deseasonalised_r_rank=rank("deseasonalised_r"),

@@ -61,7 +61,7 @@ def within_sectors(bins: Floats) -> tuple[Floats, Floats]:
 
 
 @dataclass(frozen=True)
-class Climate:
+class WindClimate:
     mean_speed: float
     rose: Rose | None = None
     distribution: Distribution | None = None
@@ -97,7 +97,7 @@ def rose_of(
 
 def climate_of_series(
     speed: Floats, direction: Floats, weights: Floats, sectors: int = ROSE_SECTORS
-) -> Climate:
+) -> WindClimate:
     """The climate of records whose weights sum to 1."""
     rows = sectors + 1
     sector = sector_of(direction, sectors)
@@ -110,10 +110,10 @@ def climate_of_series(
     third = group_sum(sector, weighted * speed * speed, rows)
     rose = rose_of(probability.sum(axis=1), first, third, sectors)
     distribution = Distribution(bin_speed, probability)
-    return Climate(float(first.sum()), rose, distribution, float(third.sum()))
+    return WindClimate(float(first.sum()), rose, distribution, float(third.sum()))
 
 
-def climate_of_weibulls(frequency: Floats, weibulls: Sequence[Weibull]) -> Climate:
+def climate_of_weibulls(frequency: Floats, weibulls: Sequence[Weibull]) -> WindClimate:
     """The climate of 13 distributions: one a sector, then one for no direction."""
     edges = np.arange(60 * BINS_PER_M_S + 1) / BINS_PER_M_S
     probability = frequency[:, None] * np.array([np.diff(each.cdf(edges)) for each in weibulls])
@@ -121,4 +121,4 @@ def climate_of_weibulls(frequency: Floats, weibulls: Sequence[Weibull]) -> Clima
     cubes = np.array([each.moment(3) for each in weibulls])
     rose = rose_of(frequency, frequency * means, frequency * cubes)
     distribution = Distribution((edges[1:] + edges[:-1]) / 2, probability)
-    return Climate(float(frequency @ means), rose, distribution, float(frequency @ cubes))
+    return WindClimate(float(frequency @ means), rose, distribution, float(frequency @ cubes))

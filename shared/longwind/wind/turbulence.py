@@ -42,14 +42,14 @@ def _speed_bin(speed: Floats) -> Ints:
 
 
 @dataclass(frozen=True)
-class Turbulence:
+class TurbulenceModel:
     """The records that have a deviation. Bins of speed are centred on whole m/s."""
 
     records: WindSeries
     sectors: int
 
     @classmethod
-    def of(cls, site: WindSeries, sectors: int) -> "Turbulence | None":
+    def of(cls, site: WindSeries, sectors: int) -> "TurbulenceModel | None":
         if "speed_std" not in site.extras:
             return None
         site = _in_ten_minutes(site.take(np.isfinite(site.extras["speed_std"])))

@@ -10,7 +10,7 @@ import numpy as np
 from longwind.documents import readings
 from longwind.measurements.cleaning import faults
 from longwind.measurements.cleaning.icing import icing
-from longwind.measurements.record.channels import Channel
+from longwind.measurements.record.channels import SensorChannel
 from longwind.measurements.record.timeline import Record
 from longwind.wind.arrays import Bools, Floats, Times, runs
 from longwind.wind.steps import DAY, iso, seconds_of
@@ -23,7 +23,7 @@ _DEAD_SHARE = 0.02
 class Checked:
     """A channel, with NaN for every record that a check took out."""
 
-    channel: Channel
+    channel: SensorChannel
     values: Floats
     flags: dict[str, Bools]
     deviation: Floats | None = None  # an anemometer's own

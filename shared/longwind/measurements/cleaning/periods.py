@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.errors import InputError
-from longwind.measurements.record.channels import Channel
+from longwind.measurements.record.channels import SensorChannel
 from longwind.measurements.record.timeline import Record
 from longwind.tables.clock.stamps import clock_of, holds_stamps, settle
 from longwind.tables.column_names import sensor_of
@@ -115,7 +115,7 @@ def sensors_named(sensor: str, record: Record) -> dict[str, Bools | bool]:
     words of some, a kind, or `All`.
     """
     wanted = folded(sensor)
-    channels: Sequence[Channel] = [each for each in record.channels if not each.of]
+    channels: Sequence[SensorChannel] = [each for each in record.channels if not each.of]
     if wanted in _EVERY_SENSOR:
         return {each.name: True for each in channels}
     if whole := [each.name for each in record.channels if folded(each.name) == wanted]:

@@ -9,7 +9,7 @@ from itertools import groupby
 import numpy as np
 
 from longwind.documents.notices import Notice, notice
-from longwind.measurements.record.channels import SENTINELS, Channel, rescaled, told_unit
+from longwind.measurements.record.channels import SENTINELS, SensorChannel, rescaled, told_unit
 from longwind.options import ReadOptions
 from longwind.tables.table import Setup
 from longwind.wind.arrays import Bools, Floats
@@ -32,7 +32,7 @@ class Adjustment:
     reason: str
 
 
-def adjusted(channel: Channel, rows: Bools, factor: float, offset: float) -> Channel:
+def adjusted(channel: SensorChannel, rows: Bools, factor: float, offset: float) -> SensorChannel:
     """Sentinels and calms stay as they are. A deviation takes only its anemometer's factor."""
     values, kind = channel.values, channel.sensor.kind
     if kind == "direction":
@@ -48,11 +48,11 @@ def adjusted(channel: Channel, rows: Bools, factor: float, offset: float) -> Cha
 
 
 def with_adjustment(
-    channels: Sequence[Channel], name: str, rows: Bools, factor: float, offset: float
-) -> list[Channel]:
+    channels: Sequence[SensorChannel], name: str, rows: Bools, factor: float, offset: float
+) -> list[SensorChannel]:
     """The channels, with that one and its deviation adjusted."""
 
-    def is_meant(each: Channel) -> bool:
+    def is_meant(each: SensorChannel) -> bool:
         return each.of == name and each.sensor.kind == "deviation" if each.of else each.name == name
 
     return [adjusted(each, rows, factor, offset) if is_meant(each) else each for each in channels]
@@ -89,8 +89,8 @@ def _shows_fahrenheit(values: Floats) -> bool:
 
 
 def in_their_units(
-    channels: Sequence[Channel], name: str, options: ReadOptions
-) -> tuple[list[Channel], list[Notice]]:
+    channels: Sequence[SensorChannel], name: str, options: ReadOptions
+) -> tuple[list[SensorChannel], list[Notice]]:
     meant, notices, flag = [], [], options.role.flag("direction_unit")
     for channel in channels:
         sensor = channel.sensor
@@ -141,7 +141,7 @@ def _mend(setup: Setup) -> tuple[float, float, str] | None:
     return None
 
 
-def stated_adjustments(channel: Channel) -> Iterator[Adjustment]:
+def stated_adjustments(channel: SensorChannel) -> Iterator[Adjustment]:
     """Those that its history calls for. Setups that need the same one share it."""
     for mend, own in groupby((setup for _, setup in channel.history), _mend):
         if mend:

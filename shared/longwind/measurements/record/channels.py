@@ -32,7 +32,7 @@ _POWER = re.compile(r"^p([\W_]|$)(?!\d|.*(pa|bar|mb|hg)\b)|\b[km]?w\b", re.I)
 
 
 @dataclass(frozen=True)
-class Channel:
+class SensorChannel:
     """NaN is a missing value. Sentinels are still there, out of range, for cleaning to count."""
 
     name: str
@@ -82,7 +82,7 @@ def _directions(column: Column, values: Floats, unit: str | None) -> Floats:
     return np.where(is_variable, np.nan, values) if is_variable.any() else values
 
 
-def rescaled(channel: Channel, unit: str) -> Channel:
+def rescaled(channel: SensorChannel, unit: str) -> SensorChannel:
     values = _directions(Column(channel.name, pd.Series(channel.values)), channel.values, unit)
     return replace(channel, values=values, sensor=replace(channel.sensor, unit=unit))
 
@@ -96,7 +96,7 @@ def _temperatures(values: Floats, unit: str | None) -> Floats:
     return values - 273.15 if in_kelvin else values
 
 
-def _pressure(column: Column, sensor: Sensor) -> Channel | None:
+def _pressure(column: Column, sensor: Sensor) -> SensorChannel | None:
     """In hPa, from whichever unit its size shows. A barometer that is not as steady as the air is
     invalid throughout.
     """
@@ -106,23 +106,23 @@ def _pressure(column: Column, sensor: Sensor) -> Channel | None:
     named = [each for each in _HPA_PER_NAMED_UNIT.items() if each[0].lower() in heading]
     for unit, hpa in (*named, *_HPA_PER_UNIT.items()):
         if 550 < middle * hpa < 1080 and high - low < 0.04 * middle:
-            return Channel(column.name, replace(sensor, unit=unit), values * hpa)
+            return SensorChannel(column.name, replace(sensor, unit=unit), values * hpa)
     if _POWER.search(heading):
         return None
-    return Channel(column.name, sensor, np.where(np.isnan(values), np.nan, INVALID))
+    return SensorChannel(column.name, sensor, np.where(np.isnan(values), np.nan, INVALID))
 
 
-def _humidity(column: Column, sensor: Sensor) -> Channel | None:
+def _humidity(column: Column, sensor: Sensor) -> SensorChannel | None:
     """In percent. None for what has a like name and other values, as a rainfall `RH` has."""
     values = column.numbers()
     known = values[(values >= 0) & (values <= 110)]
     factor = 100 if known.max(initial=0) <= 1.1 else 1
     if not len(known) or np.median(known) * factor < 10:
         return None
-    return Channel(column.name, replace(sensor, unit="%"), values * factor)
+    return SensorChannel(column.name, replace(sensor, unit="%"), values * factor)
 
 
-def _channel(column: Column, sensor: Sensor) -> Channel:
+def _channel(column: Column, sensor: Sensor) -> SensorChannel:
     values = column.shared_numbers()
     if sensor.kind == "direction":
         values = _directions(column, values, sensor.unit)
@@ -133,12 +133,12 @@ def _channel(column: Column, sensor: Sensor) -> Channel:
             values[column.text().str.lower().isin(("calm", "calme", "calma")).to_numpy()] = 0
         values = _speeds(values, sensor.unit)
     if pd.api.types.is_numeric_dtype(column.values):
-        return Channel(column.name, sensor, values)
+        return SensorChannel(column.name, sensor, values)
     unread = Column(column.name, column.values[np.isnan(values)]).text()
-    return Channel(column.name, sensor, values, int(unread.str.contains(r"\d").sum()))
+    return SensorChannel(column.name, sensor, values, int(unread.str.contains(r"\d").sum()))
 
 
-def _from_components(channels: list[Channel]) -> list[Channel]:
+def _from_components(channels: list[SensorChannel]) -> list[SensorChannel]:
     """Each u and v at one height as a speed and a direction."""
     joined = [each for each in channels if each.sensor.kind not in ("u", "v")]
     measured = {(each.sensor.kind, each.sensor.height_m) for each in joined}
@@ -149,10 +149,10 @@ def _from_components(channels: list[Channel]) -> list[Channel]:
         speed = np.hypot(u.values, v.values)
         direction = np.where(speed < 75, direction_of(*np.nan_to_num([u.values, v.values])), np.nan)
         if ("speed", height) not in measured:
-            joined.append(Channel(name, Sensor("speed", height, unit=u.sensor.unit), speed))
+            joined.append(SensorChannel(name, Sensor("speed", height, unit=u.sensor.unit), speed))
         if ("direction", height) not in measured:
             joined.append(
-                Channel(
+                SensorChannel(
                     f"direction of {name}",
                     Sensor("direction", height, unit="°"),
                     direction,
@@ -182,7 +182,7 @@ def _completed(column: Column, sensor: Sensor, station: Station, options: ReadOp
 
 def channels_of(
     columns: Sequence[Column], sensors: Sequence[Sensor], station: Station, options: ReadOptions
-) -> list[Channel]:
+) -> list[SensorChannel]:
     """The channels among the columns."""
     unwanted = {name for name, told in told_columns(options.column).items() if told.kind == "other"}
     sensed = [
@@ -190,10 +190,10 @@ def channels_of(
         for column, sensor in zip(columns, sensors, strict=True)
         if folded(column.name) not in unwanted
     ]
-    channels: dict[int, Channel] = {}
+    channels: dict[int, SensorChannel] = {}
     seen = set()
 
-    def add(place: int, channel: Channel | None) -> None:
+    def add(place: int, channel: SensorChannel | None) -> None:
         if channel is not None:
             name = channel.name
             while name.lower() in seen:
@@ -215,13 +215,15 @@ def channels_of(
     for place, owners in availabilities_of(sensed):
         column, sensor = sensed[place]
         percent = column.numbers() * (100 if sensor.unit == "share" else 1)
-        rated += [Channel(column.name, sensor, percent, of=channels[each].name) for each in owners]
+        rated += [
+            SensorChannel(column.name, sensor, percent, of=channels[each].name) for each in owners
+        ]
     return _from_components(list(channels.values())) + rated
 
 
 def named_channel(
-    channels: list[Channel], name: str, kind: Kind, role: Role, columns: list[str]
-) -> Channel:
+    channels: list[SensorChannel], name: str, kind: Kind, role: Role, columns: list[str]
+) -> SensorChannel:
     """The channel that an option names."""
     alike = [each for each in channels if each.sensor.kind == kind]
     named = [each for each in alike if folded(each.name) == folded(name)]

@@ -9,13 +9,13 @@ import numpy as np
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.measurements.record import selection
-from longwind.measurements.record.channels import Channel, channels_of, with_unit_apart
+from longwind.measurements.record.channels import SensorChannel, channels_of, with_unit_apart
 from longwind.measurements.record.places import stays_of
 from longwind.measurements.record.points import Part
 from longwind.measurements.record.recognition import recognised
 from longwind.measurements.record.told_columns import check_told_columns, told_columns
 from longwind.options import ReadOptions
-from longwind.tables.clock.stamps import Clock, settle
+from longwind.tables.clock.stamps import TimeAxis, settle
 from longwind.tables.clock.time_columns import find_clock
 from longwind.tables.formats import typical_year
 from longwind.tables.table import Column, Sensor, Station, Table
@@ -26,18 +26,18 @@ from longwind.wind.arrays import Bools
 @dataclass(frozen=True)
 class _Timed:
     table: Table
-    clock: Clock
+    clock: TimeAxis
     columns: list[Column]  # all but the clock's
     station: Station
 
 
-def _keep_rows(channels: list[Channel], kept: Bools) -> None:
+def _keep_rows(channels: list[SensorChannel], kept: Bools) -> None:
     """In place, one at a time, so that a large record is not held twice."""
     for index in range(0 if kept.all() else len(channels)):
         channels[index] = replace(channels[index], values=channels[index].values[kept])
 
 
-def _timed(table: Table, clock: Clock, described: Station, options: ReadOptions) -> _Timed:
+def _timed(table: Table, clock: TimeAxis, described: Station, options: ReadOptions) -> _Timed:
     heading = " ".join(f"{column.name} {column.label}" for column in clock.columns)
     station = Station(timezone=options.timezone, stamps=options.stamps).over(described)
     station = station.over(Station(timezone=zone_in(heading), stamps=stamps_named(heading)))

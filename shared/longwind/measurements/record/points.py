@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from longwind.measurements.record.channels import Channel
+from longwind.measurements.record.channels import SensorChannel
 from longwind.tables.table import Sensor, Setup, Station, folded
 from longwind.wind.arrays import Bools, Floats
 
@@ -28,7 +28,7 @@ class Part:
     own: Station  # what the table itself states
     seconds: Floats
     offsets: Floats | None
-    channels: list[Channel]
+    channels: list[SensorChannel]
     stays: list[tuple[float, tuple[float, float]]]  # from when its rows state which position
     told: dict[str, Sensor]  # what the user says of its columns, by folded name
 
@@ -38,7 +38,7 @@ class _Piece:
     """A column of one table, for as long as its setup stays the same."""
 
     part: int
-    channel: Channel
+    channel: SensorChannel
     setup: Setup
     rows: Bools | bool  # True for all
     first: float  # the logger's times of its values; infinite where it has none
@@ -64,7 +64,7 @@ class _Point:
         return last.part != piece.part or last.setup.end <= piece.setup.start
 
 
-def _setups(channel: Channel, part: Part) -> Iterator[Setup]:
+def _setups(channel: SensorChannel, part: Part) -> Iterator[Setup]:
     """A description's setups, with what only the table's own header knows."""
     name, sensor = channel.name.lower(), channel.sensor
     told_m = part.told.get(folded(name), Sensor("other")).height_m
@@ -183,7 +183,7 @@ def _name(point: _Point, points: Sequence[_Point], taken: set[str]) -> str:
     return name
 
 
-def _gathered(pieces: Sequence[_Piece], parts: Sequence[Part]) -> Channel:
+def _gathered(pieces: Sequence[_Piece], parts: Sequence[Part]) -> SensorChannel:
     """With NaN in the rows that no piece has."""
     first = pieces[0].channel
     if len(parts) == 1 and pieces[0].rows is True and len(pieces) == 1:
@@ -197,7 +197,7 @@ def _gathered(pieces: Sequence[_Piece], parts: Sequence[Part]) -> Channel:
     return replace(first, values=values, unreadable=sum(unreadable.values()))
 
 
-def joined_channels(parts: Sequence[Part], named: set[str]) -> list[Channel]:
+def joined_channels(parts: Sequence[Part], named: set[str]) -> list[SensorChannel]:
     """A channel for each measurement point, over the rows of all the parts, and after those the
     deviation and the availability of each. `named` are the columns that options name.
     """

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from longwind.documents.parts import Json
+from longwind.documents.base import Json
 from longwind.errors import InputError
 from longwind.options import Stamps
 from longwind.tables.column_names import unit_in

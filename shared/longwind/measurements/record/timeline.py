@@ -14,7 +14,7 @@ from longwind.measurements.record.as_meant import (
     stated_adjustments,
     with_adjustment,
 )
-from longwind.measurements.record.channels import Channel
+from longwind.measurements.record.channels import SensorChannel
 from longwind.measurements.record.parts import parts_of
 from longwind.measurements.record.places import Move, moves_of
 from longwind.measurements.record.points import Part, joined_channels
@@ -37,7 +37,7 @@ class Record:
     time: Times
     logger_seconds: Floats  # the same rows on the logger's own clock
     step: Step
-    channels: list[Channel]
+    channels: list[SensorChannel]
     columns: list[str]  # every column of the files
     time_columns: list[str]
     station: Station
@@ -159,7 +159,9 @@ def _first_of_each(values: Floats, timeline: _Timeline) -> tuple[Floats, Ints]:
     return merged, places[~np.isclose(others, merged[places], rtol=0, atol=0.051)]
 
 
-def _merge(channels: list[Channel], timeline: _Timeline, name: str, notices: list[Notice]) -> None:
+def _merge(
+    channels: list[SensorChannel], timeline: _Timeline, name: str, notices: list[Notice]
+) -> None:
     """Sort the channels by time, with one value for each. In place, one at a time, so that a large
     record is not held twice.
     """

@@ -25,7 +25,7 @@ def _cells(time: Times, direction: Floats) -> tuple[Ints, Ints]:
 
 
 @dataclass(frozen=True)
-class Shear:
+class ShearModel:
     """A power law in the height above the displacement."""
 
     heights_m: list[float]
@@ -35,7 +35,7 @@ class Shear:
     displacement_m: float = 0.0
 
     @classmethod
-    def stated(cls, exponent: float, heights_m: list[float], displacement_m: float) -> "Shear":
+    def stated(cls, exponent: float, heights_m: list[float], displacement_m: float) -> "ShearModel":
         table = np.full((_ROWS, 24), exponent)
         return cls(heights_m, exponent, table, displacement_m=displacement_m)
 
@@ -82,7 +82,7 @@ def _tables(
 
 def measure_shear(
     levels: Sequence[Level], base: Level, time: Times, direction: Floats, displacement_m: float
-) -> Shear | None:
+) -> ShearModel | None:
     """The shear of the levels within a factor of 2.5 of the base, or of the nearest other one.
 
     None if there is no second height, or if they have too few windy records in common.
@@ -106,4 +106,4 @@ def measure_shear(
         return None
     cells = _cells(time[usable], direction[usable])
     tables = _tables(np.array(heights) - displacement_m, speeds[:, usable], *cells)
-    return Shear(heights, *tables, displacement_m)
+    return ShearModel(heights, *tables, displacement_m)

@@ -15,13 +15,13 @@ from longwind.report.text import ascii_credits, ascii_name
 from longwind.version import __version__
 from longwind.wind.climate import Distribution, within_sectors
 from longwind.wind.sectors import sector_centres
-from longwind.wind.turbulence import Turbulence
+from longwind.wind.turbulence import TurbulenceModel
 
 _BIN_M_S = 0.5
 
 
 def windio_text(
-    document: Correction, distribution: Distribution, turbulence: Turbulence | None
+    document: Correction, distribution: Distribution, turbulence: TurbulenceModel | None
 ) -> str:
     site, shear = document.site, document.measured.shear
     speeds = np.arange(_BIN_M_S / 2, distribution.speed.max() + 2 * _BIN_M_S, _BIN_M_S, dtype=float)

@@ -10,7 +10,6 @@ import xarray as xr
 
 from longwind import netcdf_files
 from longwind.documents.correction import Correction
-from longwind.documents.parts import to_json
 from longwind.netcdf_files import COORDINATE_ATTRIBUTES
 from longwind.report.series_files import (
     FORMAT_VERSION,
@@ -58,7 +57,7 @@ def write_windkit(document: Correction, series: pd.DataFrame, step: Step, path: 
         "comment": "Times are UTC, and mark the start of each record.",
         "acknowledgement": " ".join(document.provenance.credits),
         "format_version": FORMAT_VERSION,
-        "provenance": json.dumps(to_json(document.provenance)),
+        "provenance": json.dumps(document.provenance.to_dict()),
     }
     packing: dict[str, Any] = {name: {"zlib": True, "complevel": 1} for name in columns}
     packing |= {name: {"_FillValue": None} for name in ("height", "south_north", "west_east")}

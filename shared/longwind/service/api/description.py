@@ -5,7 +5,7 @@ from functools import cache
 
 from aws_lambda_powertools.event_handler.openapi.models import HTTPBearer
 
-from longwind.documents.parts import Json
+from longwind.documents.base import Json
 from longwind.service.api.app import app, new_resolver
 from longwind.service.api.models import JOB_DOCUMENTS, SCHEMAS
 from longwind.service.api.problems import MEDIA_TYPE, Problem

@@ -1,13 +1,15 @@
 """Jobs: starting them, following them, and their results."""
 
 import io
+import json
 from collections.abc import Callable
 from typing import Annotated, Any
 
 from aws_lambda_powertools.event_handler import Response
 from aws_lambda_powertools.event_handler.openapi.params import Path, Query
 
-from longwind.documents.parts import Json
+from longwind.documents.base import Json
+from longwind.documents.stored import upgraded
 from longwind.errors import InputError
 from longwind.service import limits
 from longwind.service.api.app import Limit, SiteId, app, own_site, paged, team
@@ -208,7 +210,10 @@ def delete_job(job: JobId) -> Response[None]:
     ),
 )
 def get_result(job: JobId) -> Response[Any]:
-    return _output(_own_job(job), "result.json", "application/json")
+    answer = _output(_own_job(job), "result.json", "application/json")
+    if answer.body:
+        answer.body = json.dumps(upgraded(json.loads(answer.body)))
+    return answer
 
 
 @app.get(

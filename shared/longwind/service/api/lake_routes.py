@@ -5,7 +5,7 @@ from typing import Annotated
 from aws_lambda_powertools.event_handler.openapi.params import Path, Query
 
 import longwind
-from longwind.documents.parts import Json
+from longwind.documents.base import Json
 from longwind.errors import InputError
 from longwind.service import limits
 from longwind.service.api.app import Limit, app, paged, team

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Generic, Literal, TypeVar
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, create_model
 
 from longwind import methods, studies
-from longwind.documents.parts import Json
+from longwind.documents.base import Json
 from longwind.options import FILE_OPTIONS, Options
 from longwind.service.state.files import Role
 from longwind.service.state.jobs import Failure, Stage, Status, Summary, Trigger

@@ -65,7 +65,7 @@ def _edited(site: Site, fields: SiteFields) -> Site:
 
 @app.post("/v1/sites", summary="Create a site", status_code=201)
 def create_site(fields: SiteFields, key: IdempotencyKey = None) -> Response[SiteView]:
-    site = _edited(Site(team=team(), id=site_id_for(key, fields.given()), runs=0), fields)
+    site = _edited(Site(team=team(), id=site_id_for(key, fields.given())), fields)
     return _tagged(table.save(site) or own_site(site.id), 201)
 
 

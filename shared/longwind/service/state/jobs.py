@@ -43,12 +43,12 @@ class Summary(BaseModel):
     mast_files: int
     rejected_files: int
     warnings: int
-    overall_percent: float | None = None
-    serious: list[str] | None = Field(default=None, description="its first serious notices")
+    overall_percent: float
+    serious: list[str] = Field(description="its first serious notices")
     height_m: float | None = None
     references: list[str] | None = Field(default=None, description="the datasets and files in use")
     command: str | None = Field(default=None, description="repeats it, beside the site's files")
-    run: int | None = Field(default=None, description="counts the site's results from 1")
+    run: int = Field(description="counts the site's results from 1")
 
 
 def job_id(site: str, number: int) -> str:
@@ -81,6 +81,18 @@ class Job(Record, frozen=True):
     pinned: bool = False
     name: str | None = None
     deleted: bool = False  # no route shows it, and its files go when it is closed
+
+    @classmethod
+    def upgraded(cls, stored: dict[str, Any]) -> dict[str, Any]:
+        if not stored.get("summary"):
+            return stored
+        summary = {name: value for name, value in stored["summary"].items() if value is not None}
+        earlier = {
+            "overall_percent": summary["total_percent"],
+            "serious": ["See its report."] if summary["warnings"] else [],
+            "run": int(stored["id"].partition("-")[2]),
+        }
+        return stored | {"summary": earlier | summary}
 
     def cancelled(self) -> "Job":
         if self.finished:

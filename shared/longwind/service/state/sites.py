@@ -3,6 +3,7 @@
 import datetime
 import hashlib
 import json
+from typing import Any
 
 from pydantic import Field
 
@@ -29,9 +30,14 @@ class Site(Record, frozen=True):
     created: datetime.datetime = Field(default_factory=table.now)
     file_removed: datetime.datetime | None = None  # when a mast file last went
     jobs: int = 0  # the number of its newest
-    runs: int | None = None  # how many corrections have succeeded, where they are counted
+    runs: int = 0  # the number of its newest result
     pending: int | None = None  # the number of the newest job that new files started
     pending_at: float = 0  # when that one was due, in Unix time
+
+    @classmethod
+    def upgraded(cls, stored: dict[str, Any]) -> dict[str, Any]:
+        """Results that were stored without a number have their job's, so new ones follow those."""
+        return stored | {"runs": stored["jobs"]} if stored.get("runs") is None else stored
 
     @property
     def key(self) -> Key:

@@ -37,6 +37,11 @@ class Record(BaseModel, frozen=True):
     def expires(self) -> float | None:
         return None
 
+    @classmethod
+    def upgraded(cls, stored: dict[str, Any]) -> dict[str, Any]:
+        """Add what an earlier release did not store, and no default can give."""
+        return stored
+
     def but(self, **changes: Any) -> Self:
         return self.model_copy(update=changes)
 
@@ -48,6 +53,7 @@ def _parsed(model: type[R], stored: Document) -> R:
     document = json.loads(stored.text)
     if document["format_version"] > FORMAT_VERSION:
         raise StorageError("A record is from a later longwind. Run that release again.")
+    document = model.upgraded(document)
     return model.model_validate(document | {"tag": stored.tag, "format_version": FORMAT_VERSION})
 
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from longwind.documents.base import Json
 from longwind.documents.notices import Notice, noticed_first, ranked
-from longwind.documents.parts import Json, to_json
 from longwind.errors import InputError, StorageError
 from longwind.jobs.first_look import FirstLook, alone, first_look
 from longwind.measurements.cleaning.amended import amend
@@ -42,7 +42,7 @@ def _findings(look: FirstLook, of_the_files: list[Notice]) -> Json:
     problem = look.problem and {"detail": look.problem, "options": options_named(look.problem)}
     return {
         "mean_speed": float(look.site.speed @ weights),
-        "notices": [to_json(each) for each in ranked([*of_the_files, *look.notices])],
+        "notices": [each.to_dict() for each in ranked([*of_the_files, *look.notices])],
         "problem": problem,
     }
 
@@ -60,7 +60,7 @@ def inspection(job: Job, scratch: Path, out: Path) -> None:
     del files
     give_memory_back()
     mast, record = mast_of(read.joined, reading), read.joined.record
-    write_document(to_json(noticed_first(mast.inspection(), read.notices)), out)
+    write_document(noticed_first(mast.inspection(), read.notices).to_dict(), out)
     if job.request.get("record"):
         look = _look(job, site, mast, asked, scratch)
         channels, findings = amend(record, reading).checked, _findings(look, read.notices)

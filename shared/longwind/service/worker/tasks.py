@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import longwind
 from longwind.documents.archives import Extraction, PointOrigin
 from longwind.documents.notices import Notice, noticed_first
-from longwind.documents.parts import from_json, to_json
 from longwind.documents.provenance import cited_archives, source_name
+from longwind.documents.stored import load
 from longwind.documents.studies import StudyDocument
 from longwind.errors import InputError
 from longwind.jobs.progress import progress
@@ -78,14 +78,10 @@ def _watch(job: Job, result: longwind.Result, checked: Options, lake: Given) -> 
     )
 
 
-def _next_run(job: Job) -> int | None:
-    """A site from before runs were counted goes on numbering them by their jobs."""
-
-    def counted(site: Site) -> Site | None:
-        return None if site.runs is None else site.but(runs=site.runs + 1)
-
-    site = table.change(Site, site_key(job.team, job.site or ""), counted)
-    return site.runs if site else None
+def _next_run(job: Job) -> int:
+    key = site_key(job.team, job.site or "")
+    site = table.change(Site, key, lambda site: site.but(runs=site.runs + 1))
+    return site.runs if site else 0  # the site was deleted, and its result goes too
 
 
 def _sources(result: longwind.Result) -> list[str]:
@@ -129,7 +125,7 @@ def _progress(job: Job, scratch: Path, out: Path) -> None:
     options.pop("method", None)
     mast = _read(job, checked, scratch).mast
     with references_of(job, mast, options) as lake:
-        write_document(to_json(progress(mast, **options, **lake)), out)
+        write_document(progress(mast, **options, **lake).to_dict(), out)
 
 
 def _study(job: Job, scratch: Path, out: Path) -> None:
@@ -147,12 +143,12 @@ def _study(job: Job, scratch: Path, out: Path) -> None:
     needs_lake = "lat" in options or read.mast is None or checked.dataset
     with references_of(job, read.mast, options) if needs_lake else nullcontext({}) as lake:
         studied = longwind.study(job.request["study"], read.mast, **options, **lake)
-    heading, found = StudyDocument.from_json(studied)
+    heading, found = StudyDocument.from_dict(studied)
     document = StudyDocument(noticed_first(heading, read.notices), found)
     if job.request["report"]:
         write_study(document, out)
     else:
-        write_document(document.to_json(), out)
+        write_document(document.to_dict(), out)
 
 
 def _extraction(job: Job, _: Path, out: Path) -> None:
@@ -162,8 +158,8 @@ def _extraction(job: Job, _: Path, out: Path) -> None:
     path = out / f"series.{point.pop('format')}"
     with lake_options(job, [point["dataset"]], point["lat"], point["lon"]) as lake:
         frame = longwind.extract(**point, **lake)
-    about = Extraction(records=len(frame), about=from_json(PointOrigin, frame.attrs))
-    write_document(to_json(about), out)
+    about = Extraction(records=len(frame), about=load(PointOrigin, frame.attrs))
+    write_document(about.to_dict(), out)
     write_extracted(frame, path)
 
 

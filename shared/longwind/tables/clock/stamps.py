@@ -24,7 +24,7 @@ _EARLIEST, _LATEST = -170 * 366 * DAY, 230 * 366 * DAY
 
 
 @dataclass(frozen=True)
-class Clock:
+class TimeAxis:
     """Seconds since 1970 on the logger's clock; NaN where a row has no readable time.
 
     Until `settle` has run, they lack the days that `dates[date_of_row]` stand for.
@@ -73,20 +73,20 @@ def run_to_24(seconds_of_day: Floats) -> bool:
     return bool(at_24.any() and not (seconds_of_day == 0).any() and not is_respelt)
 
 
-def clock_of(column: Column) -> Clock:
+def clock_of(column: Column) -> TimeAxis:
     """A column of dates, of stamps, or of numbers that stand for them."""
     values = column.values
     if pd.api.types.is_datetime64_any_dtype(values):
         aware = values.dt.tz is not None
         time = (values.dt.tz_convert(None) if aware else values).to_numpy("datetime64[ms]")
         seconds = np.where(np.isnat(time), np.nan, time.view(np.int64) / 1000)
-        return Clock((column,), seconds, np.zeros(len(time)) if aware else None)
+        return TimeAxis((column,), seconds, np.zeros(len(time)) if aware else None)
     if not holds_stamps(column):
-        return Clock((column,), _from_numbers(column.numbers()))
+        return TimeAxis((column,), _from_numbers(column.numbers()))
     text = column.text()
     if _ISO.fullmatch(text.iloc[0]):
         with suppress(ValueError):  # a later one is not so, or is at 24:00
-            return Clock((column,), pa.array(text).cast("timestamp[s]").to_numpy().astype(float))
+            return TimeAxis((column,), pa.array(text).cast("timestamp[s]").to_numpy().astype(float))
     # A long record has few dates, and few times of day, so each is read once.
     plain = pc.extract_regex(pa.array(text), _DATE_THEN_TIME)
     if not plain.null_count:
@@ -96,7 +96,7 @@ def clock_of(column: Column) -> Clock:
         date, seconds, offsets = split_stamps(text)
     rows, distinct = pd.factorize(date)
     seconds = np.where(np.isinf(seconds), 0.0, seconds)
-    return Clock((column,), seconds, offsets, list(distinct), rows, run_to_24(seconds))
+    return TimeAxis((column,), seconds, offsets, list(distinct), rows, run_to_24(seconds))
 
 
 def from_parts(year: Floats, month: Floats, day: Floats) -> Floats:
@@ -139,12 +139,12 @@ def _from_numbers(numbers: Floats) -> Floats:
 
 
 def settle(
-    clocks: Sequence[Clock],
+    clocks: Sequence[TimeAxis],
     source: str,
     day_first: bool | None,
     is_record: bool = True,
     role: Role = Role.SITE,
-) -> tuple[list[Clock], bool | None]:
+) -> tuple[list[TimeAxis], bool | None]:
     """The clocks with their dates read, in one order for all; and whether that is day first."""
     texts = dict.fromkeys(text for clock in clocks for text in clock.dates)
     timed = sum(len(clock.seconds) for clock in clocks) >= 2 * len(texts)
@@ -156,5 +156,5 @@ def settle(
             day = np.array([days.get(text, np.nan) for text in clock.dates])
             seconds = seconds + day[clock.date_of_row] * DAY
         seconds = np.where((seconds > _EARLIEST) & (seconds < _LATEST), np.round(seconds), np.nan)
-        settled.append(Clock(clock.columns, seconds, clock.offsets, marks_end=clock.marks_end))
+        settled.append(TimeAxis(clock.columns, seconds, clock.offsets, marks_end=clock.marks_end))
     return settled, was_day_first

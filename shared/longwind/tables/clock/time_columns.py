@@ -12,7 +12,7 @@ from longwind.errors import InputError
 from longwind.options import Role, quoted
 from longwind.tables.clock.dates import split_stamp
 from longwind.tables.clock.stamps import (
-    Clock,
+    TimeAxis,
     clock_of,
     from_digits,
     from_parts,
@@ -55,12 +55,12 @@ def _named(columns: Sequence[Column], *names: str) -> Column | None:
     return next((column for column in columns if _key(column) in names), None)
 
 
-def _from_day_of_year(year: Column, years: Floats, day: Column) -> Clock:
+def _from_day_of_year(year: Column, years: Floats, day: Column) -> TimeAxis:
     ones = np.ones(len(years))
-    return Clock((year, day), from_parts(years, ones, ones) + (day.numbers() - 1) * DAY)
+    return TimeAxis((year, day), from_parts(years, ones, ones) + (day.numbers() - 1) * DAY)
 
 
-def _from_part_columns(columns: Sequence[Column]) -> Clock | None:
+def _from_part_columns(columns: Sequence[Column]) -> TimeAxis | None:
     year = _named(
         columns,
         "year",
@@ -101,7 +101,7 @@ def _from_part_columns(columns: Sequence[Column]) -> Clock | None:
         ) or _named(after, "dd", "da")
         days = day.numbers() if day else np.ones(len(years))
         used = (year, month, day) if day else (year, month)
-        return Clock(used, from_parts(years, month.numbers(), days))
+        return TimeAxis(used, from_parts(years, month.numbers(), days))
     if day := _named(columns, "doy", "dayofyear", "jday", "julianday", "day"):
         return _from_day_of_year(year, years, day)
     return None
@@ -116,7 +116,7 @@ def _whole_within(column: Column, low: int, high: int) -> Floats:
     return values if fits.all() else np.empty(0)
 
 
-def _from_unnamed_parts(columns: Sequence[Column]) -> Clock | None:
+def _from_unnamed_parts(columns: Sequence[Column]) -> TimeAxis | None:
     """A year, and then a month and a day or a day of the year."""
     for place, year in enumerate(columns[:-2]):
         if not len(_whole_within(year, 1850, 2100)):
@@ -124,13 +124,13 @@ def _from_unnamed_parts(columns: Sequence[Column]) -> Clock | None:
         second, third = columns[place + 1 : place + 3]
         if len(_whole_within(second, 1, 12)) and len(_whole_within(third, 1, 31)):
             used = (year, second, third)
-            return Clock(used, from_parts(*(each.numbers() for each in used)))
+            return TimeAxis(used, from_parts(*(each.numbers() for each in used)))
         if _whole_within(second, 1, 366).max(initial=0) > 31:
             return _from_day_of_year(year, year.numbers(), second)
     return None
 
 
-def _unnamed_hour(clock: Clock, others: Sequence[Column]) -> list[Column]:
+def _unnamed_hour(clock: TimeAxis, others: Sequence[Column]) -> list[Column]:
     """The first column that goes evenly round the day, as hours or as hhmm, and any minutes."""
     dates = clock.seconds if clock.date_of_row is None else clock.date_of_row
     if len(pd.unique(dates)) > len(dates) / 2:
@@ -148,7 +148,7 @@ def _unnamed_hour(clock: Clock, others: Sequence[Column]) -> list[Column]:
     return []
 
 
-def _with_time_of_day(clock: Clock, others: Sequence[Column], are_named: bool) -> Clock:
+def _with_time_of_day(clock: TimeAxis, others: Sequence[Column], are_named: bool) -> TimeAxis:
     """`are_named` says that the others are the hour and the minute, whatever their names."""
     for column in others:
         if pd.api.types.is_numeric_dtype(column.values):
@@ -193,7 +193,7 @@ def _with_time_of_day(clock: Clock, others: Sequence[Column], are_named: bool) -
     )
 
 
-def _numbered_clock(columns: Sequence[Column], are_named: bool) -> Clock | None:
+def _numbered_clock(columns: Sequence[Column], are_named: bool) -> TimeAxis | None:
     """Any number may be a time if its column's name says so; else only a date's digits."""
     for column in columns:
         is_time = are_named or _TIME_NAME.search(_key(column))
@@ -202,7 +202,7 @@ def _numbered_clock(columns: Sequence[Column], are_named: bool) -> Clock | None:
     for column in columns:
         seconds = from_digits(numbers := column.numbers())
         if seconds is not None and np.nanmin(numbers) < np.nanmax(numbers):
-            return Clock((column,), seconds)
+            return TimeAxis((column,), seconds)
     return None
 
 
@@ -223,7 +223,7 @@ def _no_dates(table: Table, first: Column, flag: str | None) -> InputError:
     )
 
 
-def find_clock(table: Table, named: Sequence[str] | None, role: Role = Role.SITE) -> Clock:
+def find_clock(table: Table, named: Sequence[str] | None, role: Role = Role.SITE) -> TimeAxis:
     """The table's time: a column of stamps (one in UTC first), of numbers, or several of parts.
 
     Only the `named` columns are looked at, or else those that the format names. They are None
@@ -242,7 +242,7 @@ def find_clock(table: Table, named: Sequence[str] | None, role: Role = Role.SITE
     clock = clock_of(stamped[0]) if stamped else _from_part_columns(columns)
     clock = clock or _numbered_clock(columns, bool(named)) or _from_unnamed_parts(columns)
     if clock is None and len(named) >= 3:
-        clock = Clock(tuple(columns[:3]), from_parts(*(each.numbers() for each in columns[:3])))
+        clock = TimeAxis(tuple(columns[:3]), from_parts(*(each.numbers() for each in columns[:3])))
     if clock is None:
         raise _no_dates(table, columns[0], flag if may_name else None)
     if np.any(clock.seconds[np.isfinite(clock.seconds)] % DAY):

@@ -22,7 +22,7 @@ def decode(data: bytes) -> str:
     """Return the text, in the encoding that chardet finds."""
     # Plain lines are no evidence, and among thousands of them a header's accents would be lost.
     sample = b"".join(line for line in io.BytesIO(data) if not line.isascii())
-    found = chardet.detect(sample or data, include_encodings=_ENCODINGS)
+    found = chardet.detect(sample or data[:1024], include_encodings=_ENCODINGS)
     return data.decode(found["encoding"] or "utf-8", errors="replace")
 
 

@@ -17,7 +17,7 @@ from typing import Any
 import numcodecs
 import numpy as np
 
-from longwind.documents.parts import Json
+from longwind.documents.base import Json
 from longwind.errors import StorageError
 from longwind.lake.fetch.sources import http
 from longwind.lake.ingest.formats.field import UNDECLARED_FILL, seconds_in
