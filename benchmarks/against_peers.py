@@ -15,7 +15,7 @@ from longwind import correct, read_measurements
 from longwind.correction.self_prediction import windows
 from longwind.methods import REGISTRY
 from longwind.methods.protocol import Settings
-from longwind.options import MethodOptions
+from longwind.spec.options import MethodOptions
 from longwind.wind.concurrent import Stretch
 
 WINDOWS = 8

@@ -24,7 +24,7 @@ from longwind.lake.storage.citations import cite
 from longwind.lake.storage.compaction import Draft, compact
 from longwind.lake.storage.places import open_catalog
 from longwind.lake.storage.store import Store
-from longwind.workers import Workers
+from longwind.system.workers import Workers
 from tests.lake.provider_files import hours
 
 _SIDE, _YEARS = 9, 5

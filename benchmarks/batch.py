@@ -13,9 +13,9 @@ import pandas as pd
 
 import longwind
 from benchmarks.tables import show
-from longwind.lake.ingest.station_files import ingest_point
+from longwind import Input
+from longwind.jobs.ingest import ingest_series
 from longwind.lake.storage.store import Store
-from longwind.options import ReadOptions
 from tests.planted import site_of, wind
 
 SITES = 1000
@@ -28,7 +28,7 @@ def _portfolio(folder: Path) -> pd.DataFrame:
     """Each site's file and its true mean. One file in a hundred is empty."""
     reference = wind("2000", "2020", "1h").round(2)
     reference.to_csv(file := folder / "reference.csv")
-    ingest_point(Store.at(folder / "lake"), "own", [file], *_PLACE.values(), ReadOptions(height=80))
+    ingest_series(Store.at(folder / "lake"), "own", Input([file], height=80), *_PLACE.values())
     slopes, rows = np.linspace(0.8, 1.3, SITES), []
     for number, slope in enumerate(slopes):
         site = site_of(reference.loc[str(2010 + number % 10)], slope, seed=number).round(2)

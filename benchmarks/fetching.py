@@ -13,7 +13,7 @@ import pandas as pd
 from benchmarks.measuring import in_fresh_process
 from benchmarks.tables import show
 from longwind import correct, extract
-from longwind.workers import Workers
+from longwind.system.workers import Workers
 from tests import planted
 from tests.lake.point_stores import Ecmwf, Power, mirrored
 

@@ -10,7 +10,7 @@ import pandas as pd
 from benchmarks.tables import show
 from longwind import InputError, read_measurements
 from longwind.measurements.dataframes import measurement_of
-from longwind.options import ReadOptions
+from longwind.spec.options import ReadOptions
 from longwind.uncertainty.height import height_percent
 
 FILES = (

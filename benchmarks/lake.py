@@ -20,7 +20,7 @@ from longwind.lake.descriptions import find_description
 from longwind.lake.ingest.provider_files import ingest
 from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.store import Store
-from longwind.workers import Workers
+from longwind.system.workers import Workers
 from tests.lake.provider_files import era5, grib, hours
 from tests.lake.s3_server import S3
 

@@ -9,8 +9,8 @@ from typing import TypeVar
 import pandas as pd
 
 from longwind.correction.campaign import prepare
-from longwind.inputs.loading import load_inputs
-from longwind.options import Options
+from longwind.jobs.loading import load_inputs
+from longwind.spec.options import Options
 from longwind.wind.concurrent import Pairs
 
 T = TypeVar("T")

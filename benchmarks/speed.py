@@ -16,11 +16,11 @@ from benchmarks.measuring import in_fresh_process, seconds_of
 from benchmarks.peers import TWINS, ask, demo_folder
 from benchmarks.tables import show
 from longwind.correction.campaign import prepare
-from longwind.inputs.loading import load_inputs
+from longwind.jobs.loading import load_inputs
 from longwind.measurements.dataframes import wind_frame
 from longwind.methods import REGISTRY
 from longwind.methods.protocol import Settings
-from longwind.options import MethodOptions, Options
+from longwind.spec.options import MethodOptions, Options
 from longwind.wind.concurrent import Stretch, align, pair
 from longwind.wind.series import WindSeries
 from tests.planted import site_of, wind

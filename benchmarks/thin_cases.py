@@ -12,8 +12,8 @@ from benchmarks.sites import LENGTHS, WINDOWS
 from longwind.correction.campaign import prepare
 from longwind.correction.selection import fewest_concurrent
 from longwind.correction.self_prediction import windows
-from longwind.inputs.loading import load_inputs
-from longwind.options import Options
+from longwind.jobs.loading import load_inputs
+from longwind.spec.options import Options
 from longwind.wind.concurrent import Pairs
 from longwind.wind.steps import DAY, seconds_of
 from longwind.wind.vectors import direction_of

@@ -20,7 +20,7 @@ from longwind import demo
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingest.provider_files import ingest
 from longwind.lake.storage.store import Store
-from longwind.workers import Workers
+from longwind.system.workers import Workers
 
 _ROUNDS = 5
 # Linux's own mark, since getrusage's is inherited from the parent.

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from longwind.cli import COMMANDS, parser_for
+from longwind.cli.parser import Parser
 
 PAGE = Path(__file__).parents[1] / "docs" / "cli.md"
 _HEAD = """# The command line
@@ -24,7 +25,18 @@ For the Tab key to complete them, put one line in your shell's settings:
 | zsh | `~/.zshrc`, after `compinit` | `eval "$(longwind completion zsh)"` |
 | fish | `~/.config/fish/config.fish` | `longwind completion fish \\| source` |
 """
-_OWN_GROUPS = ("positional arguments", "options")
+_OPTIONS = """
+## Options
+
+In Python, in a table of sites, in a `site.toml` and in the API, write `_` for `-`. A command
+refuses an option that it would not use, such as `--window` without the study that reads it.
+
+**Each input has its own options** for its height, its reading and its cleaning. They are the
+site's, unless the value starts with an input's name: `--exclude via:log.csv`, `--unit era5:knots`.
+The second mast is called `via`, and a reference is called after its file. A second `era5.csv` is
+`era5 (2)` if it is the second reference. The `--reference-…` flags set an option for every
+reference file, and take a name too. Outside the command line, a switch for one input is written
+as `day_first = "via:true"`."""
 
 
 def _table(actions: list[argparse.Action]) -> Iterator[str]:
@@ -36,41 +48,36 @@ def _table(actions: list[argparse.Action]) -> Iterator[str]:
         name = " ".join([*action.option_strings, value]).strip() + " …" * (
             action.nargs in ("+", "*")
         )
-        yield f"| `{name}` | {action.help}{choices}{'; required' * _is_needed_flag(action)} |"
+        words = str(action.help).replace("%%", "%")
+        yield f"| `{name}` | {words}{choices}{'; required' * _is_needed_flag(action)} |"
 
 
 def _is_needed_flag(action: argparse.Action) -> bool:
     return action.required and bool(action.option_strings)
 
 
-def _commands(parser: argparse.ArgumentParser) -> Iterator[argparse.ArgumentParser]:
-    nested = [each for each in parser._actions if isinstance(each, argparse._SubParsersAction)]
-    for each in nested[0].choices.values() if nested else ():
-        yield from _commands(each)
-    yield from () if nested else [parser]
+def _commands(parser: Parser) -> list[Parser]:
+    return list(parser.commands.values()) or [parser]
 
 
 def page() -> str:
-    lines, shared = [_HEAD.rstrip()], {}
+    lines = [_HEAD.rstrip()]
+    shared: dict[str, dict[str, argparse.Action]] = {}
     for name, summary in COMMANDS.items():
-        for command in _commands(parser_for([name])):
-            if command.prog.split()[1] != name:
-                continue
+        for command in _commands(parser_for([name]).commands[name]):
             about = summary if len(command.prog.split()) == 2 else command.description or ""
-            groups = {each.title or "": each._group_actions for each in command._action_groups}
+            own = [each.action for each in command.arguments if each.section is None]
             lines += ["", f"## {command.prog}", "", f"{about[0].upper()}{about[1:].rstrip('.')}."]
-            lines += _table([action for title in _OWN_GROUPS for action in groups.pop(title)])
-            shared |= groups
-            titles = "; ".join(title.partition(" (")[0].lower() for title in groups)
-            lines += ["", f"And these [options](#options): {titles}."] * bool(groups)
-    lines += [
-        "",
-        "## Options",
-        "",
-        "In Python, in a table of sites, in a `site.toml` and in the API, write `_` for `-`.",
-    ]
+            lines += _table(sorted(own, key=lambda action: bool(action.option_strings)))
+            sections = {}
+            for each in (each for each in command.arguments if each.section):
+                title = str(each.section).partition(" (")[0]
+                sections[title.lower()] = None
+                shared.setdefault(title, {}).setdefault(each.names[0], each.action)
+            lines += ["", f"And these [options](#options): {'; '.join(sections)}."] * bool(sections)
+    lines.append(_OPTIONS)
     for title, actions in shared.items():
-        lines += ["", f"### {title.partition(' (')[0]}", *_table(actions)]
+        lines += ["", f"### {title}", *_table(list(actions.values()))]
     return "\n".join(lines) + "\n"
 
 

@@ -13,10 +13,9 @@ from pathlib import Path
 import psutil
 import urllib3
 
-from longwind import Client
-from longwind.lake.ingest.station_files import ingest_point
+from longwind import Client, Input
+from longwind.jobs.ingest import ingest_series
 from longwind.lake.storage.store import Store
-from longwind.options import ReadOptions
 from longwind.service.local import chores
 from longwind.service.local.folder import FolderHome
 from longwind.service.local.worker import handle
@@ -31,7 +30,7 @@ SITE = planted.site_of(REFERENCE).loc["2016"].round(2)
 def fill_lake(lake, scratch):
     """With `daily`, the REFERENCE."""
     REFERENCE.to_csv(path := scratch / "daily.csv")
-    ingest_point(Store.at(lake), "daily", [path], *PLACE.values(), ReadOptions(height=80))
+    ingest_series(Store.at(lake), "daily", Input([path], height=80), *PLACE.values())
 
 
 class Served:

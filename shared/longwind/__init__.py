@@ -13,19 +13,21 @@ if TYPE_CHECKING:
     from longwind.client import Client
     from longwind.jobs.correct import correct
     from longwind.jobs.extract import extract
+    from longwind.jobs.reading import read_measurements
     from longwind.jobs.result import Result, write_results
     from longwind.jobs.study import study
     from longwind.jobs.validate import validate
     from longwind.lake.extract.xarray_view import open_archive
-    from longwind.measurements.dataframes import read_measurements
     from longwind.methods import METHODS
     from longwind.portfolio.running import batch
+    from longwind.spec.job import Input
     from longwind.studies import STUDIES
 
 __all__ = [
     "METHODS",
     "STUDIES",
     "Client",
+    "Input",
     "InputError",
     "Result",
     "StorageError",
@@ -44,12 +46,13 @@ _HOMES = {
     "METHODS": "methods",
     "STUDIES": "studies",
     "Client": "client",
+    "Input": "spec.job",
     "Result": "jobs.result",
     "batch": "portfolio.running",
     "correct": "jobs.correct",
     "extract": "jobs.extract",
     "open_archive": "lake.extract.xarray_view",
-    "read_measurements": "measurements.dataframes",
+    "read_measurements": "jobs.reading",
     "study": "jobs.study",
     "validate": "jobs.validate",
     "write_results": "jobs.result",

@@ -1,13 +1,23 @@
-"""The errors that longwind raises. Each message names the cause and the mend."""
+"""The errors that longwind raises. Each message names the cause and the fix."""
 
 from collections.abc import Iterator
 
+from longwind.messages import Message, Text
 
-class InputError(ValueError):
+
+class LongwindError(Exception):
+    """`str(error)` names options by their keywords, and `message` holds them as data."""
+
+    def __init__(self, message: Text) -> None:
+        super().__init__(str(message))
+        self.message = Message.of([message])
+
+
+class InputError(LongwindError, ValueError):
     """The input cannot give a result."""
 
 
-class StorageError(RuntimeError):
+class StorageError(LongwindError, RuntimeError):
     """A lake is damaged, out of reach or being written, or a provider or the service has failed."""
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import longwind
 from longwind.cli import parser_for
-from longwind.options import Options, flag_of
+from longwind.spec.options import Options, flag_of
 from tests.planted import site_of, wind
 
 

@@ -13,10 +13,11 @@ import pytest
 import xarray as xr
 
 import longwind
-from longwind import demo, netcdf_files
-from longwind.disk import long_path
+from longwind import demo
 from longwind.lake.storage.store import Store
-from longwind.options import by_reference, quoted
+from longwind.spec.options import by_reference, quoted
+from longwind.system import netcdf_files
+from longwind.system.disk import long_path
 from tests import planted
 
 only_on_windows = pytest.mark.skipif(os.name != "nt", reason="needs Windows, or Wine")

@@ -3,9 +3,9 @@ import shutil
 
 import pytest
 
-from longwind.lake.ingest.station_files import ingest_point
+from longwind import Input
+from longwind.jobs.ingest import ingest_series
 from longwind.lake.storage.store import Store
-from longwind.options import ReadOptions
 from tests.planted import site_of, wind
 
 REFERENCE = wind("2005", "2017", "1D").round(2)
@@ -26,7 +26,7 @@ def folder(tmp_path, monkeypatch, longwind_cli):
 
     def ingest(frame):
         frame.to_csv(path := tmp_path / "point.csv")
-        ingest_point(Store.at("lake"), "point", [path], 10, 20, ReadOptions(height=80))
+        ingest_series(Store.at("lake"), "point", Input([path], height=80), 10, 20)
 
     ingest(REFERENCE)
     code, _, err = longwind_cli(

@@ -9,7 +9,7 @@ from infra.local.serving import serving
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingest.provider_files import ingest
 from longwind.lake.storage.store import Store
-from longwind.workers import Workers
+from longwind.system.workers import Workers
 from tests.lake.provider_files import saved
 from tests.lake.s3_server import S3
 

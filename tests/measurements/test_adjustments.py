@@ -5,16 +5,16 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from longwind.measurements.mast import join_files
 
 import longwind
 from longwind import InputError, read_measurements
 from longwind.demo import MAST
 from longwind.measurements.cleaning.adjustments import HEADER
-from longwind.measurements.cleaning.amended import amend
+from longwind.measurements.cleaning.clean_record import clean
 from longwind.measurements.cleaning.periods import starts_with_words
-from longwind.measurements.mast import join_files
 from longwind.measurements.parsing import parse_files
-from longwind.options import ReadOptions
+from longwind.spec.options import ReadOptions
 from tests.measurements.test_history import mends_in
 from tests.planted import codes, mast, site_of, stepped, wind
 
@@ -163,7 +163,7 @@ def winter(tmp_path_factory):
     pd.read_csv(MAST, index_col=0, parse_dates=True)["2016-11-05":"2016-11-25"].to_csv(path)
     options = ReadOptions()
     record = join_files("mast", parse_files([path], options), options).record
-    return path, record, amend(record, options).checked
+    return path, record, clean(record, options).checked
 
 
 @settings(max_examples=25)
@@ -178,7 +178,7 @@ def test_an_exclusion_never_makes_a_flagged_record_valid(winter, data):
         back, on = (np.timedelta64(data.draw(st.integers(1, 900)), "m") for _ in "ab")
         rows.append(f"{data.draw(sensors)},{middle - back},{middle + on}")
     path.with_name("out.csv").write_text("\n".join(rows) + "\n")
-    after = amend(record, ReadOptions(exclude=path.with_name("out.csv"))).checked
+    after = clean(record, ReadOptions(exclude=path.with_name("out.csv"))).checked
     for old, new in zip(before, after, strict=True):
         assert np.isnan(new.values[np.isnan(old.values)]).all()
 

@@ -1,8 +1,8 @@
 import pytest
 
-from longwind.measurements.bad_files import join_sound_files
 from longwind.measurements.parsing import parse_files
-from longwind.options import ReadOptions
+from longwind.service.worker.bad_files import join_sound_files
+from longwind.spec.options import ReadOptions
 from tests.planted import mast
 
 RECORD = mast("2016-03-01", "2016-03-21")

@@ -6,7 +6,7 @@ import pytest
 
 from longwind import InputError, read_measurements
 from longwind.measurements.dataframes import measurement_of
-from longwind.options import ReadOptions
+from longwind.spec.options import ReadOptions
 from longwind.uncertainty.height import height_percent
 from tests.planted import mast
 

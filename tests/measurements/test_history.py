@@ -6,14 +6,14 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from longwind.measurements.mast import join_files, mast_of
 
 import longwind
 from longwind import InputError, read_measurements
 from longwind.measurements import packs
 from longwind.measurements.cleaning.adjustments import HEADER
-from longwind.measurements.mast import join_files, mast_of
 from longwind.measurements.parsing import parse_files
-from longwind.options import ReadOptions
+from longwind.spec.options import ReadOptions
 from tests.planted import mast, site_of, wind
 
 TRUE = mast()

@@ -4,13 +4,13 @@ import json
 
 import numpy as np
 import pytest
+from longwind.measurements.mast import join_files
 
 import longwind
 from longwind.errors import InputError
-from longwind.measurements.mast import join_files
 from longwind.measurements.parsing import parse_files
 from longwind.measurements.preview import preview
-from longwind.options import ReadOptions
+from longwind.spec.options import ReadOptions
 from tests import planted
 
 MAST = planted.mast()

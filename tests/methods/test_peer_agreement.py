@@ -11,7 +11,7 @@ import xarray as xr
 from longwind.demo import MAST, NODES
 from longwind.methods import REGISTRY
 from longwind.methods.protocol import Settings
-from longwind.options import MethodOptions
+from longwind.spec.options import MethodOptions
 from tests.planted import paired
 
 

@@ -10,7 +10,7 @@ from scipy import stats
 import longwind
 from longwind.methods import METHODS, REGISTRY
 from longwind.methods.protocol import NotApplicableError, Settings
-from longwind.options import MethodOptions
+from longwind.spec.options import MethodOptions
 from longwind.wind.power_curve import PowerCurve, generic_turbine
 from longwind.wind.sectors import sector_of
 from longwind.wind.vectors import mean_turn, turn

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from longwind.lake.ingest.station_files import ingest_point
+from longwind import Input
+from longwind.jobs.ingest import ingest_series
 from longwind.lake.storage.store import Store
-from longwind.options import ReadOptions
 from tests.planted import site_of, wind
 
 
@@ -19,7 +19,7 @@ def project(tmp_path, monkeypatch):
     Path("Hill").mkdir()
     site_of(reference).loc["2016-01":"2016-06"].round(2).to_csv("Hill/mast.csv")
     Path("sites.csv").write_text("name,mast\nHill,Hill\n")
-    ingest_point(Store.at("lake"), "own", [Path("era5.csv")], 53, -6, ReadOptions(height=80))
+    ingest_series(Store.at("lake"), "own", Input([Path("era5.csv")], height=80), 53, -6)
     return folder
 
 

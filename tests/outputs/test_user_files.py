@@ -16,7 +16,7 @@ from longwind.jobs import result as result_module
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingest.provider_files import ingest
 from longwind.lake.storage.store import Store
-from longwind.workers import Workers
+from longwind.system.workers import Workers
 from tests.lake import provider_files
 from tests.outputs.commands import BATCH, CORRECT, EXTRACT, INSPECT, MAP, STUDY, VALIDATE, contents
 

@@ -7,13 +7,12 @@ import pandas as pd
 import pytest
 
 import longwind
-from longwind import InputError
-from longwind.lake.ingest.station_files import ingest_point
+from longwind import Input, InputError
+from longwind.jobs.ingest import ingest_series
 from longwind.lake.storage.store import Store
-from longwind.options import ReadOptions
 from longwind.portfolio import running
 from longwind.portfolio.table import read_sites
-from longwind.workers import Workers
+from longwind.system.workers import Workers
 from tests.planted import site_of, wind
 
 REFERENCE = wind(step="1D").round(2)
@@ -130,7 +129,7 @@ def test_a_lakes_new_version_redoes_its_sites_and_not_those_with_files(folder):
     )
     for years, wanted in ((slice("2006", None), "corrected"), (slice("2005"), "skipped")):
         REFERENCE[years].to_csv(part := folder / "part.csv")
-        ingest_point(Store.at(folder / "lake"), "daily", [part], 1, 2, ReadOptions(height=80))
+        ingest_series(Store.at(folder / "lake"), "daily", Input([part], height=80), 1, 2)
         assert statuses(folder, lake=folder / "lake") == f"corrected {wanted}"
         assert statuses(folder, lake=folder / "lake") == "skipped skipped"
 

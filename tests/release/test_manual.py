@@ -11,7 +11,7 @@ import pytest
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingest.provider_files import ingest
 from longwind.lake.storage.store import Store
-from longwind.workers import Workers
+from longwind.system.workers import Workers
 from scripts import make_cli_reference, make_result_reference
 from tests.lake import provider_files as made
 from tests.lake.point_stores import Power, mirrored

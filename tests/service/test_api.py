@@ -9,7 +9,7 @@ import urllib3
 
 import longwind
 from longwind import InputError, demo
-from longwind.options import Options
+from longwind.spec.options import Options
 from tests.manual import ROOT, examples_in
 from tests.services import PLACE, REFERENCE, SITE, eventually
 

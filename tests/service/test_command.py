@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import pytest
 
 from longwind.cli import correct, flags
-from longwind.options import Options
 from longwind.service.worker.command import command_of, job_beside_its_files
+from longwind.spec.options import Options
 
 NO_ARCHIVES = SimpleNamespace(references={})
 

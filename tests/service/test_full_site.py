@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import longwind
-from longwind.options import FILE_OPTIONS, LISTS_OF_FILES
 from longwind.service.api.models import SiteFields, StandingOptions
 from longwind.service.state.jobs import Kind
+from longwind.spec.options import FILE_OPTIONS, LISTS_OF_FILES
 from tests import planted
 from tests.services import PLACE, SITE, Team, served_with_lake
 

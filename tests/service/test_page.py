@@ -10,7 +10,7 @@ import longwind
 from longwind import demo
 from longwind.lake.fetch.points.providers import PROVIDERS
 from longwind.methods import REGISTRY
-from longwind.options import Options
+from longwind.spec.options import Options
 from tests.browser import browser_page, check_view
 from tests.pages import FLAG, check, click, drag, go, idle, in_view, page_of, sign_in, table
 from tests.services import REFERENCE, SITE, Served, eventually, fill_lake

@@ -16,10 +16,11 @@ import itsdangerous
 import pytest
 import urllib3
 
-from longwind import Client, InputError, extras
+from longwind import Client, InputError
 from longwind.service import limits
 from longwind.service.local import chores, links
 from longwind.service.local.folder import FolderHome
+from longwind.system import extras
 from tests.services import (
     PLACE,
     SITE,

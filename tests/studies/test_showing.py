@@ -10,7 +10,7 @@ import longwind
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingest.provider_files import ingest
 from longwind.lake.storage.store import Store
-from longwind.workers import Workers
+from longwind.system.workers import Workers
 from tests.lake.provider_files import era5, hours, saved
 from tests.planted import site_of, wind
 

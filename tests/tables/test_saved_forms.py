@@ -271,7 +271,8 @@ def test_dates_in_both_orders_are_refused(tmp_path):
 
 def test_a_step_that_changes_midway_is_averaged_to_the_longer_one(tmp_path):
     from longwind.measurements.mast import read_files
-    from longwind.options import ReadOptions
+
+    from longwind.spec.options import ReadOptions
 
     fast = CLEAN.loc["2016-04":].reindex(
         pd.date_range("2016-04", "2016-04-15", freq="2min", inclusive="left"), method="ffill"

@@ -12,12 +12,14 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from longwind.cli.parser import Parser
 from longwind.cli.progress import printable, progress_bar, show_log
 from longwind.cli.shell import expand_paths, set_encoding
-from longwind.disk import disk_full_error, is_disk_full
 from longwind.errors import DiskFullError, InputError, StorageError
+from longwind.messages import as_flag
+from longwind.system.disk import disk_full_error, is_disk_full
+from longwind.system.workers import WATCHER
 from longwind.version import __version__
-from longwind.workers import WATCHER
 
 COMMANDS = {
     "correct": "estimate a site's long-term wind and its uncertainty",
@@ -38,19 +40,14 @@ COMMANDS = {
 }
 
 
-def parser_for(argv: Sequence[str]) -> argparse.ArgumentParser:
+def parser_for(argv: Sequence[str]) -> Parser:
     """With the flags of the command that `argv` names."""
-    parser = argparse.ArgumentParser(
-        prog="longwind", description="Long-term correction of wind measurements."
-    )
+    parser = Parser(prog="longwind", description="Long-term correction of wind measurements.")
     parser.add_argument("--version", action="version", version=f"longwind {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
-        # An abbreviated flag would stop working when a later release adds a like one.
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command = parser.add_command(name, summary)
         if name in argv[:1]:
             import_module(f"longwind.cli.{name}").declare(command)
-        command.set_defaults(parser=command)
     return parser
 
 
@@ -59,7 +56,7 @@ def _parsed(argv: Sequence[str]) -> argparse.Namespace:
     if unknown:
         from difflib import get_close_matches
 
-        flags = arguments.parser._option_string_actions
+        flags = [name for each in arguments.parser.arguments for name in each.names]
         near = get_close_matches(unknown[0].partition("=")[0], flags, 1, 0.8)
         mend = f"Did you mean {near[0]}?" if near else f"See {arguments.parser.prog} --help."
         parser.exit(2, f"longwind: unrecognized arguments: {' '.join(unknown)}. {mend}\n")
@@ -102,9 +99,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     show_log()
     try:
         expand_paths(arguments)
-        if getattr(arguments, "config", None):
-            import_module("longwind.cli.config").apply_config(arguments)
-            expand_paths(arguments)
         for line in arguments.run(arguments):
             if not _printed(line):
                 break
@@ -113,7 +107,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             error = disk_full_error("the temporary files or the output")
         if isinstance(error, OSError):
             raise
-        print(f"longwind: {printable(str(error))}", file=sys.stderr)
+        print(f"longwind: {printable(error.message.written(as_flag))}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         return 130

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from longwind.extras import optional
+from longwind.system.extras import optional
 
 
 @contextmanager

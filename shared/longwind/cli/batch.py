@@ -5,17 +5,17 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-import longwind
 from longwind.cli import flags
+from longwind.cli.parser import Parser
 from longwind.cli.progress import progress_bar
-from longwind.cli.short_help import shorten
 from longwind.documents.portfolio import Portfolio
-from longwind.documents.stored import load
 from longwind.errors import InputError, StorageError
+from longwind.jobs.commands import CORRECT
 from longwind.report.folder import json_text
+from longwind.system.workers import Workers
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
+def declare(parser: Parser) -> None:
     parser.description = (
         "The table is CSV or Excel, with the columns name and mast. Any option of\n"
         "`longwind correct` can be a column too, or be given here for the empty cells."
@@ -28,13 +28,15 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--report", action="store_true", help="write reports and exports too")
     parser.add_argument("--again", action="store_true", help="correct unchanged sites too")
     where = parser.add_mutually_exclusive_group()
-    where.add_argument("--threads", type=int, metavar="N", help="sites at once (default: cores)")
-    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    flags.add_references(parser)
-    flags.add_method(parser)
-    flags.add_options(parser, *flags.CORRECTION_GROUPS)
+    parser.add_argument(
+        "--threads", type=int, metavar="N", help="sites at once (default: cores)", within=where
+    )
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on this Dask cluster", within=where
+    )
+    flags.add_options(parser, CORRECT.keywords)
     usual = "--out", "--reference", "--report", "--again", "--threads", "--scheduler", "--json"
-    shorten(parser, "TABLE --out DIR", usual, "longwind batch sites.csv --out results --report")
+    parser.shorten("TABLE --out DIR", usual, "longwind batch sites.csv --out results --report")
     parser.set_defaults(run=run)
 
 
@@ -57,22 +59,21 @@ def _lines(document: Portfolio, out: Path) -> Iterator[str]:
 
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
+    from longwind.portfolio.running import run_portfolio
+
     with progress_bar("Correcting") as progress:
-        document = longwind.batch(
+        summary = run_portfolio(
             arguments.table,
             arguments.out,
-            arguments.reference,
-            arguments.method or "auto",
-            arguments.period,
+            flags.given(arguments),
+            Workers(arguments.scheduler, progress, arguments.threads),
             report=arguments.report,
             again=arguments.again,
-            threads=arguments.threads,
-            scheduler=arguments.scheduler,
-            progress=progress,
-            **flags.given(arguments, *flags.CORRECTION_GROUPS),
         )
-    summary = load(Portfolio, document)
-    yield from [json_text(document).rstrip()] if arguments.json else _lines(summary, arguments.out)
+    if arguments.json:
+        yield json_text(summary.to_dict()).rstrip()
+    else:
+        yield from _lines(summary, arguments.out)
     if failures := [row.failure for row in summary.sites if row.failure]:
         raise (InputError if set(failures) == {"input"} else StorageError)(
             f"{len(failures)} of {len(summary.sites)} sites failed, and the summary says why. "

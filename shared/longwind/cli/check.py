@@ -7,12 +7,13 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+from longwind.cli.parser import Parser
 from longwind.client import Client
 from longwind.documents.base import Json
 from longwind.errors import StorageError
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
+def declare(parser: Parser) -> None:
     parser.add_argument(
         "--api", required=True, metavar="URL", help="the service, with the token in LONGWIND_TOKEN"
     )

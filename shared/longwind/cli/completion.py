@@ -3,8 +3,10 @@
 import argparse
 from collections.abc import Iterator
 
+from longwind.cli.parser import Parser
 
-def declare(parser: argparse.ArgumentParser) -> None:
+
+def declare(parser: Parser) -> None:
     parser.epilog = (
         'Put eval "$(longwind completion bash)" in ~/.bashrc, or the same with zsh in ~/.zshrc. '
         "For fish, put longwind completion fish | source in its config.fish."

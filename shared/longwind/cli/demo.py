@@ -4,11 +4,12 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
+from longwind.cli.parser import Parser
 from longwind.outputs.folder import OutputFolder
 from longwind.outputs.kinds import CORRECTION
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
+def declare(parser: Parser) -> None:
     parser.add_argument(
         "--out",
         type=Path,

@@ -6,17 +6,20 @@ from pathlib import Path
 
 import longwind
 from longwind.cli import flags
+from longwind.cli.parser import Parser
 from longwind.documents.archives import PointOrigin
 from longwind.documents.stored import load
 from longwind.outputs.folder import OutputFolder
 from longwind.outputs.kinds import extraction
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
+def declare(parser: Parser) -> None:
     add = parser.add_argument
     where = parser.add_mutually_exclusive_group()
-    where.add_argument("--lake", metavar="URL", help="default: LONGWIND_LAKE, or your data folder")
-    flags.add_api(where)
+    parser.add_argument(
+        "--lake", metavar="URL", help="default: LONGWIND_LAKE, or your data folder", within=where
+    )
+    flags.add_api(parser, within=where)
     add("--fetch", action="store_true", help="fetch what a --lake lacks")
     add("--offline", action="store_true", help="never fetch")
     add("--dataset", metavar="NAME", help="NAME or NAME@VERSION; default: the first that is there")

@@ -1,167 +1,151 @@
-"""Flags made from the options' one declaration."""
+"""The options as flags, and the job that a command line stands for."""
 
 import argparse
-import types
-from collections.abc import Iterator
+from collections.abc import Collection
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Any
 
-from pydantic import BaseModel
-
-from longwind import options
+from longwind.cli.parser import Container, Parser
 from longwind.errors import InputError
-from longwind.job_texts import with_twins_by_reference
+from longwind.jobs.commands import Command, job_for
+from longwind.messages import flag_of
 from longwind.methods import METHODS
 from longwind.outputs.folder import OutputFolder
 from longwind.outputs.kinds import EXPORTS, Kind
-from longwind.report.job_file import input_paths
-
-INPUT_GROUPS = (
-    options.LakeOptions,
-    options.SiteOptions,
-    options.ReadOptions,
-    options.ReferenceOptions,
-    options.PairingOptions,
-)
-VALIDATION_GROUPS = (*INPUT_GROUPS, options.MethodOptions)
-CORRECTION_GROUPS = (
-    *VALIDATION_GROUPS,
-    options.CorrectionOptions,
-    options.SectionOptions,
-    options.StudyOptions,
-)
-_METAVARS = {"speed": "COLUMN", "direction": "COLUMN", "lat": "DEG", "lon": "DEG", "height": "M"}
-_METAVARS |= {
-    "lake": "URL",
-    "column": "COLUMN",
-    "measured": "NAME",
-    "dataset": "NAME",
-    "shift": "HOURS",
-    "timezone": "ZONE",
-    "name": "TEXT",
-    "study": "NAME",
-    "base": "YEARS",
-    "window": "YEARS",
-    "time": "COLUMN",
-    "where": "COLUMN=VALUE",
-    "turbine": "NAME",
-    "power": "KW",
-    "out": "M/S",
-    "elevation": "M",
-    "displacement": "M",
-    "shear": "EXPONENT",
-    "availability": "PERCENT",
-    "uncertainty": "NAME=PERCENT",
-}
+from longwind.spec.job import Job
+from longwind.spec.keywords import KEYWORDS, Keyword, Keywords
+from longwind.spec.site_file import parse_site_file
+from longwind.spec.writing import input_paths
+from longwind.system.wildcards import located, matches
 
 
-def _leaves(annotation: Any) -> Iterator[Any]:
-    if get_origin(annotation) in (None, Literal):
-        yield annotation
-    else:
-        yield from (leaf for inner in get_args(annotation) for leaf in _leaves(inner))
+def _add_switch(parser: Parser, keyword: Keyword, **how: Any) -> None:
+    name, words = keyword.name, keyword.field.description
+    if keyword.sets is None:
+        is_on = not keyword.field.default
+        words = words if is_on else f"do not {words}"
+        parser.add_argument(
+            flag_of(name, is_on), action="store_const", const=is_on, help=words, **how
+        )
+        return
+    for is_on, meaning in ((True, words), (False, "the opposite")):
+        flag = flag_of(name, is_on)
+        parser.add_argument(flag, action="append_const", const=is_on, help=meaning, **how)
+        parser.add_argument(
+            f"{flag}-for",
+            action="append",
+            type=lambda input_name, is_on=is_on: f"{input_name}:{is_on}",
+            metavar="NAME",
+            help=f"{flag}, for that input alone",
+            **how,
+        )
 
 
-def add_options(parser: argparse.ArgumentParser, *groups: type[BaseModel]) -> None:
-    """A flag for each field. One not given is left out, so that the model's default holds."""
-    for model in groups:
-        group = parser.add_argument_group(model.__doc__, argument_default=argparse.SUPPRESS)
-        for name, field in model.model_fields.items():
-            kind = next(leaf for leaf in _leaves(field.annotation) if leaf is not types.NoneType)
-            flag, words = options.flag_of(name), (field.description or "").replace("%", "%%")
-            if kind is bool and field.default is True:
-                group.add_argument(
-                    f"--no-{flag[2:]}", dest=name, action="store_false", help=f"do not {words}"
-                )
-            elif kind is bool:
-                group.add_argument(flag, action="store_true", help=words)
-                if name.endswith("day_first"):
-                    opposite, words = flag.replace("day", "month"), "03/04/2016 is the 4th of March"
-                    group.add_argument(opposite, dest=name, action="store_false", help=words)
-            else:
-                how: dict[str, Any] = {"choices": get_args(kind)}
-                if get_origin(kind) is Literal:
-                    how["type"] = type(get_args(kind)[0])
-                else:
-                    metavar = _METAVARS.get(name.split("_")[-1], "FILE" if kind is Path else "N")
-                    metavar += "=KIND" * (name == "column")
-                    how = {"type": kind, "metavar": metavar}
-                if name in options.TWINS:  # checked later, once its reference's name is off
-                    words += f" ({', '.join(how['choices'])})" if "choices" in how else ""
-                    how = {
-                        "action": "append",
-                        "metavar": how.get("metavar", name.split("_")[-1].upper()),
-                    }
-                elif name in ("time", "where", "column", "uncertainty"):
-                    how["action"] = "append"
-                elif field.default == ():
-                    how |= {"nargs": "+", "action": "extend"}
-                elif field.default is not None:
-                    words += f" (default {field.default})"
-                group.add_argument(flag, help=words, **how)
-
-
-def given(arguments: argparse.Namespace, *groups: type[BaseModel]) -> options.Given:
-    """The options that the user gave."""
-    names = {name for model in groups for name in model.model_fields}
-    values = with_twins_by_reference(vars(arguments))
-    return {name: value for name, value in values.items() if name in names}
-
-
-def checked_output(arguments: argparse.Namespace, kind: Kind) -> OutputFolder | None:
-    """Return the folder of --out, once no file is found to be in the job's way."""
-    if arguments.out is None:
-        return None
-    job = with_twins_by_reference(vars(arguments))
-    config = [arguments.config] if arguments.config else []
-    output = OutputFolder(arguments.out, kind, [*input_paths(job), *config])
-    output.check(patterns=[EXPORTS[name] for name in job.get("export", ()) if name in EXPORTS])
-    return output
-
-
-def add_mast(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "mast", nargs="*", type=Path, metavar="MAST", help="the mast's files, folder or zip"
+def _add_value(parser: Parser, keyword: Keyword, **how: Any) -> None:
+    """The values stay text, which the job's own checks convert."""
+    words, default = keyword.field.description or "", keyword.field.default
+    choices = METHODS if keyword.name == "method" else [str(each) for each in keyword.choices]
+    if choices:
+        words += f" ({', '.join(choices)})"
+    if default is not None and not keyword.is_list:
+        words += f" (default {default})"
+    if keyword.is_list and not keyword.traits.is_phrase:
+        how |= {"nargs": "+", "action": "extend"}
+    elif keyword.is_list or keyword.sets:
+        how["action"] = "append"
+    metavar = "FILE" if keyword.is_file else keyword.name.split("_")[-1].upper() if choices else "N"
+    action: Any = parser.add_argument(
+        flag_of(keyword.name),
+        metavar=keyword.traits.metavar or metavar,
+        help=words.replace("%", "%%"),
+        **how,
     )
+    if choices:
+        action.completer = lambda **_: choices
+
+
+def add_options(parser: Parser, names: Collection[str]) -> None:
+    """Add a flag for each keyword. One that is not given is left out of the arguments."""
+    for keyword in KEYWORDS.values():
+        if keyword.name in names and keyword.name != "mast":
+            add = _add_switch if keyword.kind is bool else _add_value
+            add(
+                parser, keyword, dest=keyword.name, section=keyword.group, default=argparse.SUPPRESS
+            )
+
+
+def add_job(parser: Parser, command: Command) -> None:
+    """Add the arguments of a command that works on one site."""
+    parser.add_argument("mast", nargs="*", metavar="MAST", help=KEYWORDS["mast"].field.description)
     parser.add_argument("--json", action="store_true", help="print one JSON document")
-
-
-def check_mast(arguments: argparse.Namespace) -> None:
-    if not arguments.mast:
-        raise InputError("Give the mast's files, ahead of any flag; or a --config with `mast`.")
-    if (first := arguments.mast[0]).suffix == ".toml":
-        raise InputError(f"{first} is no mast's file. If it is a job, give it after --config.")
-
-
-def add_config(parser: argparse.ArgumentParser, *unheeded: str) -> None:
-    """`unheeded` are the file's keys whose flags mean something else to this command."""
     parser.add_argument(
         "--config", type=Path, metavar="FILE", help="a site.toml of files and options; flags win"
     )
-    parser.set_defaults(unheeded=set(unheeded))
+    add_options(parser, command.keywords)
 
 
-def add_method(parser: argparse.ArgumentParser) -> None:
-    words = f"{', '.join(METHODS)} (default auto)"
-    method: Any = parser.add_argument("--method", metavar="NAME", help=words)
-    method.completer = lambda **_: METHODS
-    parser.add_argument(
-        "--period", metavar="2001-2020", help="the long-term years (default: all that are sound)"
-    )
+def add_api(parser: Parser, within: Container | None = None) -> None:
+    words = "let the service do it, with the token in LONGWIND_TOKEN"
+    parser.add_argument("--api", metavar="URL", help=words, within=within)
 
 
-def add_api(parser: argparse._ActionsContainer) -> None:
-    parser.add_argument(
-        "--api", metavar="URL", help="let the service do it, with the token in LONGWIND_TOKEN"
-    )
+def _last_unnamed(values: list[Any]) -> list[Any]:
+    """A repeated flag replaces the earlier one, unless it names an input."""
+    named = [each for each in values if ":" in str(each)]
+    return [each for each in values if each not in named][-1:] + named
 
 
-def add_references(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--reference",
-        nargs="+",
-        action="extend",
-        type=Path,
-        metavar="FILE",
-        help="long-term series: a file, folder or zip for each",
-    )
+def given(arguments: argparse.Namespace) -> Keywords:
+    """Return the keywords that the flags gave."""
+    values = {name: value for name, value in vars(arguments).items() if name in KEYWORDS}
+    return {
+        name: _last_unnamed(value) if KEYWORDS[name].sets and not KEYWORDS[name].is_list else value
+        for name, value in values.items()
+        if value not in (None, [])
+    }
+
+
+def _read_config(path: Path) -> Keywords:
+    from longwind.tables.files import open_source
+    from longwind.tables.text.decoding import decode
+
+    return parse_site_file(decode(open_source(path).data), path.name)
+
+
+def job_of(arguments: argparse.Namespace, command: Command, needs_mast: bool = True) -> Job:
+    """Make the job from the flags, over the keys of any --config."""
+    from_flags, config = given(arguments), arguments.config
+    from_file = _read_config(config) if config else {}
+
+    def locate(name: str, text: str) -> list[Path]:
+        path = located(text, Path() if name in from_flags else config.parent)
+        try:
+            return matches(path)
+        except InputError:
+            if name in command.keywords:
+                raise
+            return [path]
+
+    try:
+        job = job_for(command, from_flags, from_file, locate)
+    except InputError as error:
+        wrong = [each.name for each in error.message.options][:1]
+        if set(wrong) & (from_file.keys() - from_flags.keys()):
+            raise InputError(f"{config.name}: {error}") from None
+        raise
+    if needs_mast and job.site.is_empty:
+        raise InputError("Give the mast's files, ahead of any flag; or a --config with `mast`.")
+    for first in arguments.mast[:1]:
+        if first.endswith(".toml"):
+            raise InputError(f"{first} is no mast's file. If it is a job, give it after --config.")
+    return job
+
+
+def checked_output(arguments: argparse.Namespace, job: Job, kind: Kind) -> OutputFolder | None:
+    """Return the folder of --out, once no file is found to be in the job's way."""
+    if arguments.out is None:
+        return None
+    config = [arguments.config] if arguments.config else []
+    output = OutputFolder(arguments.out, kind, [*input_paths(job), *config])
+    output.check(patterns=[EXPORTS[name] for name in job.options.export])
+    return output

@@ -5,30 +5,27 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from longwind.cli import flags
-from longwind.cli.short_help import shorten
-from longwind.options import ReadOptions
+from longwind.cli.parser import Parser
+from longwind.jobs.commands import INSPECT
 from longwind.outputs.kinds import INSPECTION
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
-    flags.add_mast(parser)
+def declare(parser: Parser) -> None:
+    flags.add_job(parser, INSPECT)
     parser.add_argument("--out", type=Path, metavar="DIR", help="write a page with its pictures")
-    flags.add_options(parser, ReadOptions)
-    flags.add_config(parser)
     usual = "--out", "--config", "--speed", "--direction", "--unit", "--timezone", "--json"
-    shorten(parser, "MAST...", usual, "longwind inspect mast.csv --out inspected")
+    parser.shorten("MAST...", usual, "longwind inspect mast.csv --out inspected")
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
-    from longwind.measurements.mast import read_files
+    from longwind.jobs.reading import read_input
     from longwind.report.folder import json_text, write_inspection
     from longwind.report.text import inspection_summary
 
-    flags.check_mast(arguments)
-    options = ReadOptions.checked(**flags.given(arguments, ReadOptions))
-    output = flags.checked_output(arguments, INSPECTION)
-    read = read_files(arguments.mast, options)
+    job = flags.job_of(arguments, INSPECT)
+    output = flags.checked_output(arguments, job, INSPECTION)
+    read = read_input("the site", job.site)
     document = read.inspection()
     if output:
         with output.writing() as stage:

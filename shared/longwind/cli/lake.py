@@ -3,14 +3,17 @@
 import argparse
 import datetime
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from longwind import netcdf_files
 from longwind.cli import flags
+from longwind.cli.parser import Parser
 from longwind.cli.progress import progress_bar
+from longwind.documents.notices import Notice
 from longwind.errors import InputError, StorageError
+from longwind.jobs.commands import INSPECT, job_for
+from longwind.jobs.ingest import ingest_series
 from longwind.lake import upkeep
 from longwind.lake.fetch.plans import (
     Plan,
@@ -24,20 +27,21 @@ from longwind.lake.fetch.points.supply import lake_of
 from longwind.lake.fetch.refresh import refresh
 from longwind.lake.fetch.sources import SOURCES
 from longwind.lake.ingest.provider_files import ingest
-from longwind.lake.ingest.station_files import ingest_point
 from longwind.lake.storage.catalog import Archive, checked_name
 from longwind.lake.storage.compaction import compact
 from longwind.lake.storage.places import datasets_in, open_catalog, open_places, places_of
 from longwind.lake.storage.store import Store
-from longwind.options import LakeOptions, ReadOptions, SiteOptions, StudyOptions
+from longwind.messages import as_flag
 from longwind.outputs.folder import OutputFolder
 from longwind.outputs.kinds import Kind
 from longwind.report.folder import json_text
 from longwind.report.lake_text import archive_lines, listing_lines
 from longwind.report.text import bullets
+from longwind.spec.options import LakeOptions, PeriodOptions, PlaceOptions
 from longwind.studies.maps import climate_map
+from longwind.system import netcdf_files
+from longwind.system.workers import Workers
 from longwind.wind.period import Period
-from longwind.workers import Workers
 
 Arguments = argparse.Namespace
 
@@ -55,16 +59,11 @@ def _not_negative(text: str) -> float:
     return number
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-
+def declare(parser: Parser) -> None:
     def command(
         run: Callable[[Arguments], Iterator[str]], dataset: bool = True, dask: bool = False
-    ) -> argparse.ArgumentParser:
-        words = run.__doc__
-        own = commands.add_parser(
-            run.__name__[1:], help=words, description=words, allow_abbrev=False
-        )
+    ) -> Parser:
+        own = parser.add_command(run.__name__[1:], run.__doc__)
         own.add_argument(
             "--lake", metavar="URL", help="a folder or an s3:// URL (default: your own)"
         )
@@ -88,7 +87,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
         )
     for name in ("--lat", "--lon"):
         ingesting.add_argument(name, type=float, metavar="DEG", help="for one point's table")
-    flags.add_options(ingesting, ReadOptions)
+    flags.add_options(ingesting, INSPECT.keywords)
     adding.add_argument("--start", type=_start, metavar="DATE", help="the first year or day")
     adding.add_argument("--source", choices=list(SOURCES), help="default: the dataset's provider")
     adding.add_argument("--url", help="the drop folder or bucket, or a mirror of the provider")
@@ -146,11 +145,14 @@ def _workers(arguments: Arguments, title: str) -> Iterator[Workers]:
 def _ingest(arguments: Arguments) -> Iterator[str]:
     """put providers' files, or one point's table, into an archive"""
     store, name = _store(arguments), checked_name(arguments.dataset)
-    reading = flags.given(arguments, ReadOptions)
+    reading = {
+        name: value for name, value in flags.given(arguments).items() if name in INSPECT.keywords
+    }
+    notices: Sequence[Notice] = ()
     if arguments.lat is not None and arguments.lon is not None:
-        SiteOptions.checked(lat=arguments.lat, lon=arguments.lon)
-        options = ReadOptions.checked(**reading)
-        done = ingest_point(store, name, arguments.files, arguments.lat, arguments.lon, options)
+        PlaceOptions.checked(lat=arguments.lat, lon=arguments.lon)
+        data = job_for(INSPECT, reading | {"mast": arguments.files}).site
+        done, notices = ingest_series(store, name, data, arguments.lat, arguments.lon)
     elif reading or arguments.lat is not None or arguments.lon is not None:
         raise InputError("Those options are for one point's table, which needs --lat and --lon.")
     else:
@@ -166,7 +168,7 @@ def _ingest(arguments: Arguments) -> Iterator[str]:
     else:
         yield f"Nothing in the files is new to {name}."
     yield from archive_lines(upkeep.summary(done.archive))
-    yield from bullets("Warnings", done.notes)
+    yield from bullets("Warnings", [*done.notes, *(each.text.written(as_flag) for each in notices)])
 
 
 def _add(arguments: Arguments) -> Iterator[str]:
@@ -206,8 +208,8 @@ def _refresh(arguments: Arguments) -> Iterator[str]:
         except (InputError, StorageError) as error:  # one provider must not stop the others
             if len(plans) == 1:
                 raise
-            failures.append(f"{plan.dataset}: {error}")
-            yield f"{plan.dataset}: failed. {error}"
+            failures.append(f"{plan.dataset}: {error.message.written(as_flag)}")
+            yield f"{plan.dataset}: failed. {error.message.written(as_flag)}"
             continue
         if not count:
             yield f"{plan.dataset} is up to date."
@@ -288,7 +290,7 @@ def _map(arguments: Arguments) -> Iterator[str]:
     from longwind.report.map_figure import save_map_figure
     from longwind.report.series_files import HISTORY
 
-    future = StudyOptions.checked(future_years=arguments.future_years).future_years
+    future = PeriodOptions.checked(future_years=arguments.future_years).future_years
     picture = arguments.out.with_name(f"{arguments.out.name.removesuffix('.nc')}.png")
     maps = Kind(f"map to {arguments.out.name}", (arguments.out.name, picture.name))
     output = OutputFolder(arguments.out.parent, maps)

@@ -6,13 +6,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from longwind.cli.aws import aws_client
-from longwind.extras import need_workbench
+from longwind.cli.parser import Parser
+from longwind.system.extras import need_workbench
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
+def declare(parser: Parser) -> None:
     where = parser.add_mutually_exclusive_group(required=True)
-    where.add_argument("--queue", metavar="URL", help="the stack's RefreshQueue")
-    where.add_argument("--data", type=Path, metavar="DIR", help="the folder of `longwind serve`")
+    parser.add_argument("--queue", metavar="URL", help="the stack's RefreshQueue", within=where)
+    parser.add_argument(
+        "--data", type=Path, metavar="DIR", help="the folder of `longwind serve`", within=where
+    )
     parser.set_defaults(run=run)
 
 

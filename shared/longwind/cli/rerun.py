@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
+from longwind.cli.parser import Parser
 from longwind.errors import StorageError
 from longwind.report.text import table
 from longwind.version import __version__
@@ -13,7 +14,7 @@ _HEADLINES = ("long_term.mean_speed", "uncertainty.total_percent", "energy.gross
 _MOST_SHOWN = 20
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
+def declare(parser: Parser) -> None:
     add = parser.add_argument
     add("result", type=Path, metavar="RESULT", help="a correction's result.json")
     add(

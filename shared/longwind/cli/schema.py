@@ -3,11 +3,12 @@
 import argparse
 from collections.abc import Iterator
 
+from longwind.cli.parser import Parser
 from longwind.documents.schema import DOCUMENTS, json_schema
 from longwind.report.folder import json_text
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
+def declare(parser: Parser) -> None:
     parser.add_argument(
         "command",
         nargs="?",

@@ -8,12 +8,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from longwind.extras import need_workbench
+from longwind.cli.parser import Parser
+from longwind.system.extras import need_workbench
 
 _USUAL_PORT = 8765
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
+def declare(parser: Parser) -> None:
     parser.add_argument(
         "--port",
         type=int,

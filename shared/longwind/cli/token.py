@@ -6,22 +6,20 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from longwind.cli.aws import aws_client
-from longwind.extras import need_workbench
+from longwind.cli.parser import Parser
 from longwind.report.text import table
 from longwind.service.tokens import SCOPES, Tokens
+from longwind.system.extras import need_workbench
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+def declare(parser: Parser) -> None:
     made = {}
     for run in (_create, _revoke, _list):
-        own = made[run] = commands.add_parser(
-            run.__name__[1:], help=run.__doc__, description=run.__doc__, allow_abbrev=False
-        )
+        own = made[run] = parser.add_command(run.__name__[1:], run.__doc__)
         where = own.add_mutually_exclusive_group(required=True)
-        where.add_argument("--table", metavar="NAME", help="the stack's TokenTable")
-        where.add_argument(
-            "--data", type=Path, metavar="DIR", help="the folder of `longwind serve`"
+        own.add_argument("--table", metavar="NAME", help="the stack's TokenTable", within=where)
+        own.add_argument(
+            "--data", type=Path, metavar="DIR", help="the folder of `longwind serve`", within=where
         )
         own.set_defaults(run=run)
     made[_create].add_argument("--team", required=True, metavar="NAME", help="whose sites it opens")

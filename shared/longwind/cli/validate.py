@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from longwind.cli import flags
+from longwind.cli.parser import Parser
 from longwind.cli.progress import progress_bar
-from longwind.cli.short_help import shorten
-from longwind.documents.stored import load
-from longwind.documents.validation import Validation
+from longwind.jobs.commands import VALIDATE
 from longwind.methods import METHODS
 from longwind.outputs.kinds import VALIDATION
 
@@ -26,11 +25,15 @@ def _lengths(text: str) -> range:
     return range(int(first), int(last or first) + 1)
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
-    flags.add_mast(parser)
-    flags.add_references(parser)
+def declare(parser: Parser) -> None:
+    flags.add_job(parser, VALIDATE)
     parser.add_argument(
-        "--method", nargs="+", action="extend", metavar="NAME", help="the methods (default: all)"
+        "--method",
+        dest="methods",
+        nargs="+",
+        action="extend",
+        metavar="NAME",
+        help="the methods (default: all)",
     )
     parser.add_argument(
         "--months", nargs="+", type=_lengths, metavar="N", help="campaign lengths (default 1-36)"
@@ -43,41 +46,32 @@ def declare(parser: argparse.ArgumentParser) -> None:
         help="the most windows of each length (default 12); 0 for every one",
     )
     parser.add_argument("--out", type=Path, metavar="DIR", help="write the JSON and the figure")
-    flags.add_options(parser, *flags.VALIDATION_GROUPS)
-    flags.add_config(parser, "method")
     usual = "--reference", "--lat", "--lon", "--method", "--months", "--out", "--config", "--json"
     example = "longwind validate long.csv --reference era5.csv --months 3 6 12 --out scores"
-    shorten(parser, "MAST...", usual, example)
+    parser.shorten("MAST...", usual, example)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
-    from longwind.jobs.validate import validate
+    from longwind.jobs.validate import run_validation
     from longwind.report.folder import json_text
     from longwind.report.text import validation_summary
 
-    flags.check_mast(arguments)
-    output = flags.checked_output(arguments, VALIDATION)
+    job = flags.job_of(arguments, VALIDATE)
+    output = flags.checked_output(arguments, job, VALIDATION)
     months = [length for lengths in arguments.months or [_lengths("1-36")] for length in lengths]
     with progress_bar("Campaign lengths") as progress:
-        document = validate(
-            arguments.mast,
-            arguments.reference,
-            arguments.method or METHODS,
-            months,
-            arguments.windows or None,
-            progress,
-            **flags.given(arguments, *flags.VALIDATION_GROUPS),
+        scores = run_validation(
+            job, arguments.methods or METHODS, months, arguments.windows or None, progress
         )
-    scores = load(Validation, document)
     if output:
         from longwind.report.validation_figure import save_validation_figure
 
         with output.writing() as stage:
-            (stage / "validation.json").write_text(json_text(document), "utf-8")
+            (stage / "validation.json").write_text(json_text(scores.to_dict()), "utf-8")
             save_validation_figure(scores, stage / "validation.png")
     if arguments.json:
-        yield json_text(document).rstrip()
+        yield json_text(scores.to_dict()).rstrip()
         return
     yield from validation_summary(scores)
     if arguments.out:

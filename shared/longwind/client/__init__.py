@@ -19,16 +19,19 @@ from longwind.client.files import (
     unused,
     uploads_of,
 )
-from longwind.client.http import Connection
-from longwind.disk import Paths
+from longwind.client.http import Connection, message_in
 from longwind.documents.base import Json
 from longwind.errors import InputError, StorageError
-from longwind.job_texts import ARGUMENTS, period_text
-from longwind.options import FILE_OPTIONS, LISTS_OF_FILES, Options, check_reference_count
+from longwind.jobs.commands import CORRECT, job_for, study_command
+from longwind.messages import Message
 from longwind.outputs import kinds
 from longwind.outputs.folder import OutputFolder
-from longwind.studies import check_studies
-from longwind.workers import watched
+from longwind.spec.job import Job
+from longwind.spec.keywords import KEYWORDS
+from longwind.spec.parsing import job_from
+from longwind.spec.writing import keywords_of, named_paths
+from longwind.system.disk import Paths
+from longwind.system.workers import watched
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,6 +41,27 @@ _log = logging.getLogger(__name__)
 
 def _id(thing: str | Json) -> str:
     return quote(thing if isinstance(thing, str) else thing["id"], safe="@")
+
+
+def _files_of(job: Job) -> dict[Path, Upload]:
+    """Return the job's attachments, once it is found to be one that the service can run."""
+    if job.options.lake is not None or job.options.fetch or job.options.offline:
+        raise InputError(
+            Message("The service uses its own lake. Leave out {lake}, {fetch} and {offline}.")
+        )
+    if job.has_frames or isinstance(keywords_of(job).get("reference"), dict):
+        raise InputError("The service takes paths, and the references as a list of them.")
+    for path in job.site.data:
+        if not path.exists():
+            raise InputError(f"{path}: there is no such file. Check the path.")
+    return {path: as_one_file(path) for path in named_paths(job.without_mast())}
+
+
+def _for_standing_references(job: Job, options: Json) -> Json:
+    """Return the options that are for the site's own references, in a job that names none."""
+    if job.references:
+        return {}
+    return {name: value for name, value in options.items() if KEYWORDS[name].is_for_references}
 
 
 class Client:
@@ -198,7 +222,7 @@ class Client:
                 raise StorageError(f"The job {now['id']} is still {now['status']}. Ask again.")
             time.sleep(min(max(waited / 10, 0.1), 5))
         if error := now["error"]:
-            raise (InputError if error["kind"] == "input" else StorageError)(error["detail"])
+            raise (InputError if error["kind"] == "input" else StorageError)(message_in(error))
         return now
 
     def result(self, job: str | Json) -> Json:
@@ -237,8 +261,13 @@ class Client:
         The arguments are those of `longwind.correct`, with paths only. With no `reference`, the
         service's lake is used. The files join `site`, or else make a new one, which is kept.
         """
-        options |= {"reference": reference, "method": method, "period": period}
-        site, options = self._send_files(site, mast, options)
+        options |= {"mast": mast, "reference": reference, "method": method, "period": period}
+        job = job_for(CORRECT, options) if site is None else job_from(options)
+        files = _files_of(job)
+        if site is None:
+            place = job.options.model_dump(include={"name", "lat", "lon"})
+            site = self.create_site(automatic=False, **place)
+        options = _for_standing_references(job, options) | self._send_files(site, job, files)
         return self.wait(self.submit(site, report=report, **options))
 
     def study(
@@ -255,53 +284,27 @@ class Client:
         """What `longwind.study` gives, with paths only. With no `reference`, the service's lake is
         used. It studies `site`'s files too; or else those given, which are not kept.
         """
-        check_studies((name,))
-        options |= {"reference": reference, "period": period, "name": site_name}
-        has_files = mast is not None or any(options.get(each) for each in FILE_OPTIONS)
+        command = study_command(name)
+        options |= {"mast": mast, "reference": reference, "period": period, "name": site_name}
+        job = job_for(command, options) if site is None else job_from(options)
+        files = _files_of(job)
+        has_files = files or not job.site.is_empty
         own = self.create_site(automatic=False) if has_files and site is None else None
         try:
-            site, options = self._send_files(site or own, mast, options, needs_site=False)
+            site = site or own
+            options = _for_standing_references(job, options) | self._send_files(site, job, files)
             body = {"site": site and _id(site), "options": options, "report": False}
             return self.result(self.wait(self._submit(f"/studies/{name}", body)))
         finally:
             if own:
                 self.delete_site(own)
 
-    def _send_files(
-        self, site: Any, mast: Paths | None, options: Json, needs_site: bool = True
-    ) -> tuple[Any, Json]:
-        """The site, and the options with each path turned into its attachment's name."""
-        options = {name: value for name, value in options.items() if value is not None}
-        shared = {k: v for k, v in options.items() if k not in ARGUMENTS}
-        checked = Options.checked(**shared)
-        if checked.lake is not None or checked.fetch or checked.offline:
-            raise InputError(
-                "The service uses its own lake. Leave out --lake, --fetch and --offline."
-            )
-        options = {k: v for k, v in options.items() if k not in ("fetch", "offline")}
-        if "period" in options:
-            options["period"] = period_text(options["period"])
-        if "uncertainty" in options:
-            options["uncertainty"] = checked.uncertainty
-        if isinstance(options.get("reference_layout"), dict):
-            raise InputError("The service takes one --reference-layout, for all references.")
-        check_reference_count(len(listed(options.get("reference", ()))))
-        attached = {
-            name: [as_one_file(path) for path in listed(options[name])]
-            for name in FILE_OPTIONS
-            if name in options
-        }
-        paths = [] if mast is None else listed(mast)
-        if missing := [path for path in paths if not path.exists()]:
-            raise InputError(f"{missing[0]}: there is no such file. Check the path.")
-        if site is None and needs_site:
-            place = {name: options.get(name) for name in ("name", "lat", "lon")}
-            site = self.create_site(automatic=False, **place)
-        self.upload(site, paths)
-        taken: set[str] = set()
-        for option, files in attached.items():
-            names = [unused(file.name, taken) for file in files]
-            for name, file in zip(names, files, strict=True):
-                self._put(site, name, file, "attachment")
-            options[option] = names if option in LISTS_OF_FILES else names[0]
-        return site, options
+    def _send_files(self, site: Any, job: Job, files: dict[Path, Upload]) -> Json:
+        """Upload the job's files, and return its keywords with each attachment by its name."""
+        self.upload(site, job.site.data)
+        names, taken = {}, set[str]()
+        for path, file in files.items():
+            names[path] = unused(file.name, taken)
+            self._put(site, names[path], file, "attachment")
+        keywords = keywords_of(job.without_mast(), names.__getitem__, with_defaults=True)
+        return {name: each for name, each in keywords.items() if not KEYWORDS[name].traits.is_local}

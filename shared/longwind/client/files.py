@@ -9,10 +9,10 @@ from pathlib import Path
 
 import urllib3
 
-from longwind.disk import Paths, paths_in, real_name
 from longwind.errors import InputError
 from longwind.outputs.listing import input_files
-from longwind.workers import Progress
+from longwind.system.disk import Paths, paths_in, real_name
+from longwind.system.workers import Progress
 
 _PIECE = 1 << 16
 

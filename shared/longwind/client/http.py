@@ -5,8 +5,10 @@ from typing import Any
 from urllib.parse import urlencode, urlsplit
 
 import requests
+from pydantic import TypeAdapter
 
 from longwind.errors import InputError, StorageError
+from longwind.messages import Message, Part
 from longwind.network import sessions
 
 # A function that has been idle for weeks can take a minute or two to wake.
@@ -21,7 +23,9 @@ class Connection:
         except ValueError:
             parts = urlsplit("")
         if parts.scheme != "https" and not (parts.scheme == "http" and parts.hostname in _LOOPBACK):
-            raise InputError(f"--api {url}: give an https:// URL, so that the token stays secret.")
+            raise InputError(
+                Message("{api:{}}: give an https:// URL, so that the token stays secret.", url)
+            )
         if not (token.isascii() and token.isprintable()):
             raise InputError("The token has characters that none has. Copy it again.")
         self.url, self._token = url.rstrip("/").removesuffix("/v1"), token
@@ -72,11 +76,16 @@ class Connection:
             raise StorageError(f"{self.url} does not answer as longwind. Check the URL.") from None
         if answer.status_code < 300:
             return document
-        detail = isinstance(document, dict) and document.get("detail")
         kind = InputError if answer.status_code < 500 else StorageError
-        raise kind(
-            detail or f"{self.url} answered {answer.status_code}. Check the URL, or try later."
-        )
+        if isinstance(document, dict) and document.get("detail"):
+            raise kind(message_in(document))
+        raise kind(f"{self.url} answered {answer.status_code}. Check the URL, or try later.")
+
+
+def message_in(problem: dict[str, Any]) -> Message:
+    """Return the message of a refusal or of a failed job."""
+    parts = problem.get("parts") or [str(problem["detail"])]
+    return Message.of(TypeAdapter(list[Part]).validate_python(parts))
 
 
 def _plain(value: Any) -> Any:

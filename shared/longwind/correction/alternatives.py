@@ -10,7 +10,7 @@ import numpy as np
 from longwind.documents.correction import Alternatives, OneDataset, OtherPeriod
 from longwind.methods import fit_method
 from longwind.methods.protocol import Estimate, NotApplicableError, Settings
-from longwind.options import MethodOptions
+from longwind.spec.options import MethodOptions
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import WindClimate
 from longwind.wind.concurrent import Pairs, References, Stretch

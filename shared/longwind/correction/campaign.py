@@ -22,11 +22,12 @@ from longwind.documents.notices import Notice, notice
 from longwind.documents.readings import MastReading
 from longwind.errors import InputError
 from longwind.inputs.air import Air, air_over
-from longwind.inputs.loading import Inputs, power_curve_in
+from longwind.inputs.loaded import Inputs, power_curve_in
 from longwind.measurements.cleaning.flags import flagged_periods
 from longwind.measurements.measurement import Mast
 from longwind.measurements.series.resampling import on_grid
-from longwind.options import Options
+from longwind.messages import Message
+from longwind.spec.options import Options
 from longwind.studies.whole_history import History, history_of
 from longwind.uncertainty.height import height_percent
 from longwind.wind.arrays import Bools
@@ -118,15 +119,17 @@ def _shift_text(shift: ClockShift) -> str:
 
 
 def _clock_shift(
-    site: WindSeries, reference: WindSeries, options: Options, notices: list[Notice]
+    site: WindSeries,
+    reference: WindSeries,
+    time_shift: float | None,
+    timezone: str | None,
+    notices: list[Notice],
 ) -> ClockShift | None:
-    if options.time_shift is not None:
-        return (
-            ClockShift((Spell(site.time[0], options.time_shift),)) if options.time_shift else None
-        )
+    if time_shift is not None:
+        return ClockShift((Spell(site.time[0], time_shift),)) if time_shift else None
     shift = find_clock_shift(site, reference)
     if shift and shift.is_far:
-        if options.timezone is not None:  # the zone holds, so only the date is wrong
+        if timezone is not None:  # the zone holds, so only the date is wrong
             shift = replace(
                 shift,
                 spells=tuple(
@@ -136,18 +139,24 @@ def _clock_shift(
         notices.append(
             notice(
                 "clock-days-wrong",
-                f"Shifted the site's clock by {_shift_text(shift)} to match the reference. No "
-                "time zone explains that: check the logger's dates. --time-shift overrides.",
+                Message(
+                    "Shifted the site's clock by {} to match the reference. No time zone explains "
+                    "that: check the logger's dates. {time_shift} overrides.",
+                    _shift_text(shift),
+                ),
             )
         )
         return shift
-    if shift and options.timezone is not None:
+    if shift and timezone is not None:
         notices.append(
             notice(
                 "clock-doubted",
-                f"Kept the clock of --timezone {options.timezone}, though the site fits the "
-                f"reference better shifted by {_shift_text(shift)}. Check the zone, or give "
-                "--time-shift.",
+                Message(
+                    "Kept the clock of {timezone:{}}, though the site fits the reference better "
+                    "shifted by {}. Check the zone, or give {time_shift}.",
+                    timezone,
+                    _shift_text(shift),
+                ),
             )
         )
         return None
@@ -155,8 +164,11 @@ def _clock_shift(
         notices.append(
             notice(
                 "clock-shifted",
-                f"Shifted the site's clock by {_shift_text(shift)} to match the reference. "
-                "--timezone or --time-shift overrides.",
+                Message(
+                    "Shifted the site's clock by {} to match the reference. {timezone} or "
+                    "{time_shift} overrides.",
+                    _shift_text(shift),
+                ),
             )
         )
     return shift
@@ -201,7 +213,7 @@ def prepare(
 ) -> Campaign:
     """Pair the site with its references."""
     assert inputs.site is not None
-    site, reading = inputs.site.series, inputs.site.reading
+    site, reading, stated = inputs.site.series, inputs.site.reading, inputs.site.options
     notices = [*inputs.site.notices, *inputs.notices]
 
     def selected(candidates: list[Candidate]) -> Selection:
@@ -213,23 +225,27 @@ def prepare(
     if witness is not site:
         best = selected(_candidates(inputs, witness, options.coverage)).used[0]
         clock = inputs.references[best.name].series
-    if shift := _clock_shift(witness, clock, options, notices):
+    if shift := _clock_shift(witness, clock, options.time_shift, stated.timezone, notices):
         site = shift.apply(site)
-    if "frozen" not in options.keep and (frozen := _frozen(inputs.site, site, shift, lead)).any():
+    if "frozen" not in stated.keep and (frozen := _frozen(inputs.site, site, shift, lead)).any():
         periods = flagged_periods(reading.speed_column, "frozen", frozen, site.time)
         flags = reading.flags | {"frozen": reading.flags.get("frozen", 0) + int(frozen.sum())}
         reading = reading.replace(flags=flags, flagged_periods=reading.flagged_periods + periods)
         notices.append(
             notice(
                 "frozen-records",
-                f"Dropped {frozen.sum()} frozen records, first on {periods[0].first[:10]}: the "
-                "cups stood still while the reference had wind. --keep frozen overrides.",
+                Message(
+                    "Dropped {} frozen records, first on {}: the cups stood still while the "
+                    "reference had wind. {keep:frozen} overrides.",
+                    frozen.sum(),
+                    periods[0].first[:10],
+                ),
             )
         )
         site = site.take(~frozen)
     if site is not inputs.site.series:
         selection = selected(candidates := _candidates(inputs, site, options.coverage))
-    mended, turned, told = set_directions_right(inputs, site, candidates, options)
+    mended, turned, told = set_directions_right(inputs, site, candidates)
     notices += told
     if mended is not inputs or turned is not site:
         inputs, site = mended, turned

@@ -9,11 +9,11 @@ from dataclasses import replace
 
 from longwind.correction.selection import Candidate, reference_called
 from longwind.diagnostics.directions import Mismatch, compare_directions
-from longwind.documents.notices import Notice, notice
+from longwind.documents.notices import Notice, notice, of_input
 from longwind.documents.readings import FileReading
-from longwind.inputs.loading import Inputs
+from longwind.inputs.loaded import Inputs
 from longwind.measurements.measurement import Measurement
-from longwind.options import Options, Role
+from longwind.messages import Message, Text
 from longwind.wind.series import WindSeries
 from longwind.wind.vectors import as_compass
 
@@ -25,8 +25,8 @@ _WORDS = {
 }
 
 
-def _is_trusted(source: Measurement, stated: str | None) -> bool:
-    reading = source.reading
+def _is_trusted(source: Measurement) -> bool:
+    reading, stated = source.reading, source.options.direction_convention
     return not isinstance(reading, FileReading) or reading.direction_from_components or bool(stated)
 
 
@@ -34,11 +34,14 @@ def _turned(series: WindSeries, convention: str) -> WindSeries:
     return replace(series, direction=as_compass(series.direction, convention))
 
 
-def _mended(who: str, convention: str, role: Role) -> Notice:
+def _mended(who: str, convention: str) -> Notice:
     return notice(
         "direction-mended",
-        f"The directions of {who} are {_WORDS[convention]}, and were turned right. "
-        f"{role.flag('direction_convention')} overrides.",
+        Message(
+            "The directions of {} are {}, and were turned right. {direction_convention} overrides.",
+            who,
+            _WORDS[convention],
+        ),
     )
 
 
@@ -49,40 +52,35 @@ def _doubted(name: str, mismatch: Mismatch) -> Notice:
     )
     if mismatch.convention or mismatch.is_mirrored:
         apart = f"one side's are {_WORDS[mismatch.convention or 'anticlockwise']}"
-    mend = (
-        f"--direction-convention {mismatch.convention}, or --reference-direction-convention if it "
-        "is the reference"
-    )
-    return notice(
-        "direction-doubted",
+    words: Text = (
         f"The directions differ from those of {reference_called(name)}: {apart}. The rose and the "
-        f".tab may be wrong. Check both{f'; then pass {mend}' if mismatch.convention else ''}.",
+        ".tab may be wrong. Check both"
     )
+    if mismatch.convention:
+        words = Message(
+            "{}; then pass {direction_convention:{}}, or {reference_direction_convention} if it is "
+            "the reference",
+            words,
+            mismatch.convention,
+        )
+    return notice("direction-doubted", Message("{}.", words))
 
 
 def set_directions_right(
-    inputs: Inputs, site: WindSeries, candidates: list[Candidate], options: Options
+    inputs: Inputs, site: WindSeries, candidates: list[Candidate]
 ) -> tuple[Inputs, WindSeries, list[Notice]]:
     """The inputs and the site, which are the same objects where nothing was mended."""
     assert inputs.site is not None
     found = {c.name: m for c in candidates if (m := compare_directions(c.site, c.series))}
     odd = {name: each for name, each in found.items() if each.convention != "from"}
-    trusted = [
-        name
-        for name in found
-        if _is_trusted(inputs.references[name], options.for_reference(name).direction_convention)
-    ]
-    site_is_right = _is_trusted(inputs.site, options.direction_convention) or len(odd) < len(found)
+    trusted = [name for name in found if _is_trusted(inputs.references[name])]
+    site_is_right = _is_trusted(inputs.site) or len(odd) < len(found)
     notices = []
-    if (
-        trusted
-        and all(name in odd for name in trusted)
-        and not _is_trusted(inputs.site, options.direction_convention)
-    ):
+    if trusted and all(name in odd for name in trusted) and not _is_trusted(inputs.site):
         if (convention := odd[trusted[0]].convention) is None:
             return inputs, site, [_doubted(trusted[0], odd[trusted[0]])]
         site, site_is_right = _turned(site, convention), True
-        notices.append(_mended("the site", convention, Role.SITE))
+        notices.append(_mended("the site", convention))
         turned = {
             c.name: compare_directions(_turned(c.site, convention), c.series) for c in candidates
         }
@@ -92,7 +90,9 @@ def set_directions_right(
             own = inputs.references[name]
             own = replace(own, records=_turned(own.series, convention))
             inputs = replace(inputs, references=inputs.references | {name: own})
-            notices.append(_mended(reference_called(name), convention, Role.REFERENCE))
+            notices.append(
+                of_input(_mended(reference_called(name), convention), name, len(candidates) == 1)
+            )
         elif len(odd) == len(found):  # where others agree with the site, this one is merely unlike
             return inputs, site, [*notices, _doubted(name, mismatch)]
     return inputs, site, notices

@@ -16,7 +16,8 @@ from longwind.documents.base import plain
 from longwind.documents.notices import Notice
 from longwind.documents.readings import FileReading, MastReading
 from longwind.documents.studies import Studies
-from longwind.inputs.loading import Inputs
+from longwind.inputs.loaded import Inputs
+from longwind.spec.job import Job
 from longwind.studies.consistency import finding_document
 from longwind.uncertainty.budget import Budget, exceedance_of, lileo_range_percent
 from longwind.uncertainty.correction_error import Months
@@ -185,6 +186,7 @@ def _methods(campaign: Campaign, long_term: LongTermEstimate) -> list[parts.Meth
 
 
 def build_document(
+    job: Job,
     campaign: Campaign,
     measured: WindClimate,
     long_term: LongTermEstimate,
@@ -219,7 +221,7 @@ def build_document(
         methods=_methods(campaign, long_term),
         alternatives=long_term.alternatives,
         provenance=parts.CorrectionProvenance(
-            **vars(inputs.provenance(options)),
+            **vars(inputs.provenance(job)),
             method=long_term.method,
             period=str(long_term.period),
             period_was_given=campaign.period_was_given,

@@ -7,7 +7,8 @@ import numpy as np
 from longwind.correction.campaign import Campaign
 from longwind.correction.long_term import LongTermEstimate
 from longwind.errors import InputError
-from longwind.options import Export, Options
+from longwind.messages import Message, Text
+from longwind.spec.options import Export, Options
 from longwind.wind.arrays import Floats, group_mean
 from longwind.wind.averaging import average
 from longwind.wind.concurrent import concurrent_rows
@@ -25,8 +26,12 @@ def _ten_minutes(series: WindSeries, site: WindSeries, options: Options) -> Wind
         finer = series_within(series, measured, np.random.default_rng(options.seed).random())
     if finer is None:
         raise InputError(
-            "--ten-minutes needs a site with means of 10 minutes or less, and a reference of a day "
-            f"or less. The site has {site.step.label}, and the pairs {step.label}."
+            Message(
+                "{ten_minutes} needs a site with means of 10 minutes or less, and a reference of a "
+                "day or less. The site has {}, and the pairs {}.",
+                site.step.label,
+                step.label,
+            )
         )
     return finer
 
@@ -61,8 +66,11 @@ def exported_series(campaign: Campaign, long_term: LongTermEstimate) -> WindSeri
     if speed is None or direction is None:
         if options.splice or options.ten_minutes:
             raise InputError(
-                f"--splice and --ten-minutes need a series, and {long_term.method} gives none. Use "
-                "another --method."
+                Message(
+                    "{splice} and {ten_minutes} need a series, and {} gives none. Use another "
+                    "{method}.",
+                    long_term.method,
+                )
             )
         return None
     target = long_term.target
@@ -76,20 +84,21 @@ def exported_series(campaign: Campaign, long_term: LongTermEstimate) -> WindSeri
 
 def _lacking(
     export: Export, campaign: Campaign, long_term: LongTermEstimate, series: WindSeries | None
-) -> str | None:
-    climate, another = long_term.climate, f"and {long_term.method} gives none. Use another --method"
+) -> Text | None:
+    climate = long_term.climate
+    another = Message("and {} gives none. Use another {method}", long_term.method)
     if export == "windio":
         if climate.distribution is None:
-            return f"a distribution, {another}"
+            return Message("a distribution, {}", another)
         return None if climate.rose else "directions. Give a site or a reference that has them"
     if series is None:
-        return f"a series, {another}"
+        return Message("a series, {}", another)
     if np.isnan(series.direction).all():
         return "directions in the series. Give a reference that has them"
     if campaign.reading.height_m is None:
-        return "the height. Give it with --height"
+        return Message("the height. Give it with {height}")
     if export == "windkit" and campaign.inputs.position is None:
-        return "the position. Give --lat and --lon"
+        return Message("the position. Give {lat} and {lon}")
     if export == "sam" and series.step.seconds > DAY:
         return "means of a day or less. Give a finer reference"
     return None
@@ -100,7 +109,7 @@ def check_exports(
 ) -> None:
     for export in campaign.options.export:
         if lacking := _lacking(export, campaign, long_term, series):
-            raise InputError(f"--export {export} needs {lacking}.")
+            raise InputError(Message("{export:{}} needs {}.", export, lacking))
 
 
 def by_month_and_hour(series: WindSeries) -> Floats | None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from longwind.errors import InputError
+from longwind.messages import Message
 from longwind.methods.protocol import Estimate
 from longwind.wind.averaging import no_finer_than_ten_minutes
 from longwind.wind.climate import WindClimate, climate_of_series
@@ -58,8 +59,11 @@ def reported_climate(
         return replace(climate, mean_speed=mean_speed), basis
     if sectors != ROSE_SECTORS:
         raise InputError(
-            f"--rose-sectors {sectors} needs a series, and this method gives none. Use another "
-            "--method."
+            Message(
+                "{rose_sectors:{}} needs a series, and this method gives none. Use another "
+                "{method}.",
+                sectors,
+            )
         )
     if estimate.climate.distribution is None:
         return estimate.climate, None

@@ -18,6 +18,7 @@ from longwind.diagnostics.breaks import profile
 from longwind.diagnostics.consistency import Inconsistency, around, judge
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
+from longwind.messages import Message
 from longwind.uncertainty.variability import ENOUGH_YEARS, TYPICAL_IAV_PERCENT
 from longwind.wind.arrays import Floats, Ints
 from longwind.wind.months import Monthly
@@ -145,7 +146,8 @@ def screen(
                 said += f" That {may} move the result by {size}."
         notices.append(
             notice(
-                "reference-break", f"{said} Add another reference, or choose a --period without it."
+                "reference-break",
+                Message("{} Add another reference, or choose a {period} without it.", said),
             )
         )
     left_out = [*dropped, *selection.left_out]

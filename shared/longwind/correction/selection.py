@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from longwind.errors import InputError
+from longwind.messages import Message
 from longwind.uncertainty.variability import ENOUGH_YEARS
 from longwind.wind.arrays import correlation
 from longwind.wind.averaging import average
@@ -80,9 +81,16 @@ def _no_overlap(site: WindSeries, candidates: list[Candidate], coverage: float) 
             "Give a reference that covers the campaign, or check the site's dates."
         )
     return InputError(
-        f"The overlap with the reference gives {best.pairs} concurrent records of {step.label}, "
-        f"and a fit needs {fewest_concurrent(step)}: {spans}. Give a longer campaign or a finer "
-        f"reference or, if the records have gaps, lower --coverage from {coverage:g}."
+        Message(
+            "The overlap with the reference gives {} concurrent records of {}, and a fit needs {}: "
+            "{}. Give a longer campaign or a finer reference or, if the records have gaps, lower "
+            "{coverage} from {:g}.",
+            best.pairs,
+            step.label,
+            fewest_concurrent(step),
+            spans,
+            coverage,
+        )
     )
 
 
@@ -122,8 +130,12 @@ def select(
         if not pool:
             mend = f"Choose years within {longest.period}, or" if longest.period else "Drop it, and"
             raise InputError(
-                f"The reference does not cover the --period {period}: {spans}. "
-                f"{mend} give a longer reference."
+                Message(
+                    "The reference does not cover the {period:{}}: {}. {} give a longer reference.",
+                    period,
+                    spans,
+                    mend,
+                )
             )
     elif needs_period:
         if longest.period is None:

@@ -1,17 +1,13 @@
 """The measured turbulence as a result states it."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from longwind.correction.campaign import Campaign
 from longwind.documents import correction as parts
-from longwind.documents.notices import Notice, notice
 from longwind.wind.sectors import sector_centres
 from longwind.wind.turbulence import Intensity
-
-_REMOTE = re.compile(r"lidar|windcube|sodar", re.I)
 
 
 def _rows(
@@ -49,13 +45,3 @@ def turbulence_document(campaign: Campaign) -> parts.Turbulence | None:
             turbulence.by_sector_and_speed, [(c, speed) for c in centres for speed in speeds]
         ),
     )
-
-
-def turbulence_cautions(campaign: Campaign) -> Iterator[Notice]:
-    files = campaign.inputs.site.origin.files if campaign.inputs.site else []
-    if campaign.turbulence and any(_REMOTE.search(each.format or "") for each in files):
-        yield notice(
-            "turbulence-remote",
-            "The turbulence is from a lidar or a sodar, which averages over a volume and mixes the "
-            "wind's components. It differs from a cup's, on which IEC 61400-1's classes rest.",
-        )

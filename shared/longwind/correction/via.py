@@ -10,12 +10,14 @@ import numpy as np
 
 from longwind.correction.campaign import Campaign, prepare
 from longwind.correction.long_term import long_term_target
-from longwind.documents.notices import Notice, of_another_record
+from longwind.documents.notices import Notice, notice, of_input
 from longwind.errors import InputError
-from longwind.inputs.loading import Inputs
-from longwind.measurements.measurement import Mast, Measurement
+from longwind.inputs.loaded import Inputs
+from longwind.measurements.measurement import Measurement
+from longwind.messages import Message
 from longwind.methods.protocol import Fit, Settings
-from longwind.options import VIA, Options
+from longwind.spec.job import VIA
+from longwind.spec.options import Options
 from longwind.uncertainty.baseline import Baseline
 from longwind.wind.concurrent import Stretch
 from longwind.wind.period import Period
@@ -47,25 +49,28 @@ def _check_overlap(site: WindSeries, mast: Campaign) -> None:
     days = ((time >= site.time[0]) & (time < site.end)).sum() * step.seconds / DAY
     if days < _FEWEST_DAYS:
         raise InputError(
-            f"--via: the mast shares {days:.0f} days with the site and the references, and "
-            f"{_FEWEST_DAYS} are needed. It covers {day_label(time[0])} to {day_label(time[-1])}, "
-            f"and the site {day_label(site.time[0])} to {day_label(site.time[-1])}."
+            Message(
+                "{via}: the mast shares {:.0f} days with the site and the references, and {} are "
+                "needed. It covers {} to {}, and the site {} to {}.",
+                days,
+                _FEWEST_DAYS,
+                day_label(time[0]),
+                day_label(time[-1]),
+                day_label(site.time[0]),
+                day_label(site.time[-1]),
+            )
         )
 
 
 def _of_the_mast(each: Notice) -> Notice:
-    return of_another_record(each).replace(message=f"Of the mast of --via: {each.message}")
+    return of_input(notice(each.code, Message("Of the second mast: {}", each.text)), VIA)
 
 
-def prepare_via(inputs: Inputs, mast: Mast, options: Options, period: Period | None) -> Campaign:
-    """As `prepare`, with the second mast among the references."""
-    assert inputs.site is not None
-    if VIA in inputs.references:
-        raise InputError(f"With --via, no reference may be called {VIA}. Rename it.")
-    zone = options.for_reference(VIA, shares=False).timezone
-    own = Options(
-        coverage=options.coverage, screen=options.screen, seed=options.seed, timezone=zone
-    )
+def prepare_via(inputs: Inputs, options: Options, period: Period | None) -> Campaign:
+    """Pair the site as `prepare` does, with the second mast among the references."""
+    assert inputs.site is not None and inputs.via is not None
+    mast = inputs.via
+    own = Options(coverage=options.coverage, screen=options.screen, seed=options.seed)
     first = prepare(replace(inputs, site=mast), own, period)
     _check_overlap(inputs.site.series, first)
     corrected = Baseline(first.pairs, long_term_target(first), Settings(own))

@@ -5,7 +5,6 @@ import os
 import shutil
 from pathlib import Path
 
-from longwind.disk import sha256_of
 from longwind.errors import InputError
 from longwind.jobs.correct import correct
 from longwind.jobs.result import Result
@@ -15,7 +14,8 @@ from longwind.lake.storage.places import places_of
 from longwind.lake.storage.store import Store
 from longwind.outputs.folder import OutputFolder
 from longwind.outputs.kinds import Kind
-from longwind.workers import Workers
+from longwind.system.disk import sha256_of
+from longwind.system.workers import Workers
 
 MAST = Path(__file__).with_name("mast.csv.gz")
 NODES = Path(__file__).with_name("merra2.nc")
@@ -30,7 +30,7 @@ def _check_lake(lake: Path) -> None:
     """The demo's nodes must not replace values in a lake of the user's own."""
     for archive in places_of(Store.at(lake), "merra2"):
         if archive.catalog.files != {NODES.name: sha256_of(NODES)}:
-            raise InputError(f"{lake} holds MERRA-2 that is not the demo's. Give another --out.")
+            raise InputError(f"{lake} holds MERRA-2 that is not the demo's. Give another folder.")
 
 
 def correct_demo_mast(folder: Path) -> Result:

@@ -138,7 +138,7 @@ class Trend(StudiedRecord, Noticed, frozen=True):
     p: Figure = field("the probability of one so large by chance")
     significant: bool = field("whether p is under 0.05")
     memory: float = field("the correlation between one year and the next that the test allows for")
-    climate_index: IndexTie | None = field("with `--climate-index`")
+    climate_index: IndexTie | None = field("with `climate_index`")
     yearly: list[TrendYear] = field("each year")
 
 

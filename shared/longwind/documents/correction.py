@@ -51,7 +51,7 @@ class YearlyMean(Model, frozen=True):
 class LongTerm(Climate, frozen=True):
     """The site's long-term wind."""
 
-    period: str = field("the long-term period, as `--period` takes it")
+    period: str = field("the long-term period, as `period` takes it")
     period_reason: str = field("why it is that one")
     years: int = field("its length", "years")
     start: str = field("its first moment")
@@ -69,7 +69,7 @@ class OtherPeriod(Model, frozen=True):
     """The answer for the period's last years."""
 
     years: int = field("how many", "years")
-    period: str = field("which, as `--period` takes them")
+    period: str = field("which, as `period` takes them")
     mean_speed: float = field("their mean speed", "m/s")
     difference_percent: float = field("that against the result's", "%")
 
@@ -104,7 +104,7 @@ class CorrectionParts(Model, frozen=True):
     reach: float = field("the size of the correction", "%")
     references: float = field("disagreement between references", "%")
     method: float = field("the method's distance from `auto`", "%")
-    via: float = field("the correction of the mast of `--via`, times its weight", "%", default=0.0)
+    via: float = field("the correction of the mast of `via`, times its weight", "%", default=0.0)
     unseen: float = field("directions and speeds that the campaign did not see", "%", default=0.0)
 
 
@@ -148,7 +148,7 @@ class Uncertainty(Model, frozen=True):
     further_measuring: list[FurtherMeasuring] = field("after 6 and 12 more months")
     height_percent: float = field("σ of the extrapolation in height", "%", default=0.0)
     added_percent: dict[str, float] = field(
-        "each σ of `--uncertainty` that is of the speed", "%", default={}
+        "each σ of `uncertainty` that is of the speed", "%", default={}
     )
     overall_percent: float = field(
         "the root sum of squares of the total, the height's and the added parts", "%"
@@ -166,9 +166,9 @@ class EnergyBudget(Model, frozen=True):
     reference_period_percent: float = field("the period's mean as the climate's", "%")
     future_percent: float = field("the future's mean about the climate's", "%")
     added_speed_percent: float = field(
-        "the speed's parts of the height and of `--uncertainty`, times the sensitivity", "%"
+        "the speed's parts of the height and of `uncertainty`, times the sensitivity", "%"
     )
-    added_percent: dict[str, float] = field("each σ of `--uncertainty` that is of the energy", "%")
+    added_percent: dict[str, float] = field("each σ of `uncertainty` that is of the energy", "%")
 
 
 class Energy(Model, frozen=True):

@@ -93,7 +93,7 @@ class SectorPolynomials(Model, frozen=True):
     residual_polynomial: list[float] = field("the coefficients of the scatter about it")
     veer_polynomial: list[float] = field("the coefficients of the veer")
     speed_polynomial_sd: list[float] | None = field(
-        "with `--resample`, σ of the speed's, if residuals were independent",
+        "with `resample`, σ of the speed's, if residuals were independent",
         default=None,
         exclude_if=is_none,
     )

@@ -1,7 +1,7 @@
 """A warning as data. `notices.toml` lists the codes."""
 
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Literal, NamedTuple, TypeVar
@@ -9,7 +9,9 @@ from typing import Literal, NamedTuple, TypeVar
 from pydantic import computed_field
 
 from longwind.documents.base import Model, field, is_none
-from longwind.options import ReadOptions, options_named
+from longwind.messages import Message, Part, Text
+from longwind.spec.keywords import KEYWORDS, for_input
+from longwind.spec.options import ReadOptions
 
 Severity = Literal["serious", "info"]
 NO_BASIS = "campaign-too-short"
@@ -18,7 +20,8 @@ NO_BASIS = "campaign-too-short"
 class Code(NamedTuple):
     severity: Severity
     meaning: str
-    advice: str
+    advice: str  # for the manual
+    options: Sequence[str] = ()  # that may fix it, where its message names none
 
 
 @cache
@@ -28,7 +31,7 @@ def codes() -> dict[str, Code]:
 
 
 class MendingRow(Model, frozen=True):
-    """A row for a table of `--adjust`."""
+    """A row for a table of `adjust`."""
 
     sensor: str = field("a sensor's name, or a kind of sensor")
     start: str | None = field("in UTC; none from the outset")
@@ -55,19 +58,50 @@ class Notice(Model, frozen=True):
     message: str = field("what was found, and what to do")
     options: tuple[str, ...] = field("the options that may mend it", default=())
     spot: Spot | None = field("where it lies, if that is known", default=None, exclude_if=is_none)
+    parts: tuple[Part, ...] | None = field(
+        "a message that refers to options, as its texts and those options",
+        default=None,
+        exclude_if=is_none,
+    )
+
+    @property
+    def text(self) -> Message:
+        return Message.of(self.parts or [self.message])
 
 
-def notice(code: str, message: str, spot: Spot | None = None) -> Notice:
-    """Its options are those that the message suggests, or else those of its code's advice."""
-    kind = codes()[code]
-    options = options_named(message) or options_named(kind.advice)
-    return Notice(code=code, severity=kind.severity, message=message, options=options, spot=spot)
+def parts_of(message: Message) -> tuple[Part, ...] | None:
+    """Return what a document stores beside the message's text, if it refers to any option."""
+    return message.parts if message.options else None
 
 
-def of_another_record(found: Notice) -> Notice:
-    """A reference's or a second mast's, which no change to the site's own record can mend."""
-    options = tuple(name for name in found.options if name not in ReadOptions.model_fields)
-    return found.replace(options=options, spot=None)
+def options_in(message: Message) -> tuple[str, ...]:
+    """Return the keywords that a message suggests, without those that would set the site's own."""
+    names = (
+        each.name
+        for each in message.options
+        if each.name in KEYWORDS and not (each.input and each.name in ReadOptions.model_fields)
+    )
+    return tuple(dict.fromkeys(names))
+
+
+def notice(code: str, text: Text, spot: Spot | None = None) -> Notice:
+    kind, message = codes()[code], Message.of([text])
+    return Notice(
+        code=code,
+        severity=kind.severity,
+        message=str(message),
+        options=options_in(message) or tuple(kind.options),
+        spot=spot,
+        parts=parts_of(message),
+    )
+
+
+def of_input(found: Notice, name: str, is_alone: bool = False) -> Notice:
+    """Return the notice for a reference or the second mast, which the site's options do not fix."""
+    message = found.text.with_options(lambda option: for_input(option, name, is_alone))
+    options = options_in(message) or found.options
+    others = [option for option in options if option not in ReadOptions.model_fields]
+    return notice(found.code, message).replace(options=others)
 
 
 def distinct(notices: Iterable[Notice]) -> list[Notice]:

@@ -5,7 +5,7 @@ from typing import Literal
 from longwind.documents.base import FORMAT_VERSION, Figure, Model, field
 from longwind.documents.notices import Noticed
 from longwind.documents.provenance import ArchiveVersion, File
-from longwind.options import Stamps
+from longwind.spec.options import Stamps
 
 Source = Literal["stated", "inferred", "assumed"]
 

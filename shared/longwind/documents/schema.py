@@ -68,7 +68,7 @@ def needed_by(names: list[str], known: Json) -> Json:
 
 
 def json_schema(command: str = "correct") -> Json:
-    """The schema of what a command prints with `--json`."""
+    """The schema of what a command prints with `json`."""
     parts = needed_by([DOCUMENTS[command]], definitions())
     document = parts.pop(DOCUMENTS[command])
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **document, "$defs": parts}

@@ -16,7 +16,7 @@ from longwind.documents.notices import Notice
 from longwind.documents.readings import MastReading
 from longwind.inputs.air_sources import MAST, SCREEN_HEIGHT_M, Instrument, of_mast, of_references
 from longwind.measurements.measurement import Measurement
-from longwind.options import SiteOptions
+from longwind.spec.options import TurbineOptions
 from longwind.wind import air as physics
 from longwind.wind.arrays import Floats
 from longwind.wind.cycles import usual
@@ -197,7 +197,7 @@ def air_over(
     mast: tuple[WindSeries, MastReading] | None,
     references: Mapping[str, Measurement],
     lat: float | None,
-    options: SiteOptions,
+    options: TurbineOptions,
 ) -> Air:
     """The mast's series has the timeline's clock and step."""
     others = of_references(references)

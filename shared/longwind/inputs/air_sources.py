@@ -8,6 +8,7 @@ import numpy as np
 from longwind.documents.notices import Notice, notice
 from longwind.documents.readings import MastReading, Reading
 from longwind.measurements.measurement import Measurement
+from longwind.messages import Message, Text
 from longwind.wind.air import standard_altitude_m, standard_hpa
 from longwind.wind.arrays import Floats
 from longwind.wind.cycles import extra_on
@@ -75,13 +76,16 @@ def of_references(references: Mapping[str, Measurement]) -> dict[str, Instrument
     return {each.kind: each for each in chosen}
 
 
-def _refusal(own: Instrument, other: Instrument | None, elevation_m: float | None) -> str | None:
+def _refusal(own: Instrument, other: Instrument | None, elevation_m: float | None) -> Text | None:
     if own.kind == "pressure" and elevation_m is not None:
         expected = standard_hpa(elevation_m + own.height_m)
         if abs(own.mean / expected - 1) > _OFF_THE_ELEVATION:
-            return (
-                f"its mean is {own.mean:.0f} hPa, and --elevation {elevation_m:g} has about "
-                f"{expected:.0f}. It may be reduced to sea level, or the elevation may be in feet"
+            return Message(
+                "its mean is {:.0f} hPa, and {elevation:{:g}} has about {:.0f}. It may be "
+                "reduced to sea level, or the elevation may be in feet",
+                own.mean,
+                elevation_m,
+                expected,
             )
     if own.kind == "temperature" and own.series:
         apart = own.mean - float(other.on(own.series).mean()) if other else 0
@@ -114,19 +118,24 @@ def of_mast(
         own = _instrument(kind, MAST, site, reading)
         failed = [each.name for each in reading.channels if each.kind == kind and each.flags]
         if own is None and failed:
-            words = f"{', '.join(failed)} failed its checks, so the air density goes without it."
+            words: Text = (
+                f"{', '.join(failed)} failed its checks, so the air density goes without it."
+            )
             notices.append(notice("air-sensor-failed", words))
         elif own and (why := _refusal(own, others.get(kind), elevation_m)):
-            words = f"The air density goes without {own.column}: {why}."
+            words = Message("The air density goes without {}: {}.", own.column, why)
             notices.append(notice("air-sensor-doubted", words))
         elif own:
             sound[kind] = own
     barometer = sound.get("pressure")
     if barometer and elevation_m is None and (why := _doubt(barometer, others.get("pressure"))):
-        words = (
-            f"The air density rests on {barometer.column}, whose {barometer.mean:.0f} hPa are "
-            f"those of {standard_altitude_m(barometer.mean):.0f} m above the sea, but {why}. "
-            "--elevation checks it."
+        words = Message(
+            "The air density rests on {}, whose {:.0f} hPa are those of {:.0f} m above the "
+            "sea, but {}. {elevation} checks it.",
+            barometer.column,
+            barometer.mean,
+            standard_altitude_m(barometer.mean),
+            why,
         )
         notices.append(notice("air-sensor-doubted", words))
     return sound, notices

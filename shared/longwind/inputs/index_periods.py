@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from longwind.errors import InputError
-from longwind.options import Stamps
+from longwind.spec.options import Stamps
 from longwind.tables.clock.period_labels import first_month_of
 from longwind.tables.table import Column
 from longwind.wind.arrays import Floats, Ints, Times

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from longwind.disk import Paths
 from longwind.documents.provenance import Origin
 from longwind.documents.readings import Reading
 from longwind.errors import InputError
 from longwind.inputs.indices import Index, load_sheet
 from longwind.measurements.measurement import Measurement
-from longwind.options import ReadOptions
+from longwind.spec.options import ReadOptions
+from longwind.system.disk import Paths
 from longwind.wind.months import Monthly, shared_months
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import MONTH, Step, iso, month_starts
@@ -19,10 +19,10 @@ _USUAL_EXPONENT = 0.5
 _NOMINAL_SPEED = 7.5
 
 
-def load_index(name: str, data: pd.DataFrame | Paths, quantity: str, options: ReadOptions) -> Index:
+def load_index(name: str, data: pd.DataFrame | Paths, options: ReadOptions) -> Index:
     sheet = load_sheet(name, data, options)
-    column = sheet.column(options.speed, options.role)
-    return sheet.index(column.name, sheet.values(column), quantity == "production")
+    column = sheet.column(options.speed)
+    return sheet.index(column.name, sheet.values(column), options.quantity == "production")
 
 
 def as_wind(name: str, index: Index, site: WindSeries | None) -> Measurement:

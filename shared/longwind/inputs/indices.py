@@ -8,12 +8,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from longwind.disk import Paths
 from longwind.documents.provenance import File
 from longwind.errors import InputError
 from longwind.inputs.index_periods import first_months, labelled_months, span_of
 from longwind.measurements.dataframes import as_paths
-from longwind.options import ReadOptions, Role, Stamps
+from longwind.messages import Message
+from longwind.spec.options import ReadOptions, Stamps
+from longwind.system.disk import Paths
 from longwind.tables.clock.stamps import settle
 from longwind.tables.clock.time_columns import find_clock
 from longwind.tables.files import open_source
@@ -60,15 +61,18 @@ class Sheet:
     file: File | None = None
     stamps: Stamps | None = None  # which part of its period a time marks, where that is known
 
-    def column(self, named: str | None, role: Role | None) -> Column:
-        """The one of that name, or the only one. `role` is None where no option can name it."""
+    def column(self, named: str | None, can_name: bool = True) -> Column:
+        """The one of that name, or the only one. Unless `can_name`, no option picks it."""
         found = [c for c in self.columns if named is None or c.name.casefold() == named.casefold()]
         if len(found) != 1:
-            mend = f"Name it with {role.flag('speed')}" if role else "Keep only that one"
+            mend = Message("Name it with {speed}") if can_name else "Keep only that one"
             raise InputError(
-                f"{self.source}: which column holds the figures? "
-                f"{mend if self.columns else 'Give it one of numbers'}. The columns of numbers "
-                f"are: {listed([each.name for each in self.columns]) or 'none'}."
+                Message(
+                    "{}: which column holds the figures? {}. The columns of numbers are: {}.",
+                    self.source,
+                    mend if self.columns else "Give it one of numbers",
+                    listed([each.name for each in self.columns]) or "none",
+                )
             )
         return found[0]
 
@@ -135,7 +139,7 @@ def _by_years(table: Table, named: str | None) -> Sheet | None:
     return Sheet(table.source, starts, [column], stamps="start")
 
 
-def _sheet(table: Table, named: str | None, role: Role | None, day_first: bool | None) -> Sheet:
+def _sheet(table: Table, named: str | None, day_first: bool | None) -> Sheet:
     stamps: Stamps | None = None
     if labelled := labelled_months(table.columns):
         used, months = labelled
@@ -145,7 +149,7 @@ def _sheet(table: Table, named: str | None, role: Role | None, day_first: bool |
         return by_years
     else:
         found = [find_clock(table, None)]
-        (clock,), _ = settle(found, table.source, day_first, role=role or Role.SITE)
+        (clock,), _ = settle(found, table.source, day_first)
         used, held = list(clock.columns), np.isfinite(clock.seconds)
         time = clock.seconds[held].astype(np.int64).astype("M8[s]")
     others = [each for each in table.columns if all(each is not one for one in used)]
@@ -170,7 +174,7 @@ def load_sheet(name: str, data: pd.DataFrame | Paths, options: ReadOptions) -> S
         first, *others = as_paths(data)
         if others:
             raise InputError(f"{name}: an index or a production record is one file. Join them.")
-        sheet = _read_sheet(first, options.speed, options.role, options.day_first)
+        sheet = _read_sheet(first, options.speed, options.day_first)
         return replace(sheet, stamps=sheet.stamps or options.stamps)
     stamps = options.stamps
     if isinstance(data.index, pd.PeriodIndex):
@@ -181,17 +185,15 @@ def load_sheet(name: str, data: pd.DataFrame | Paths, options: ReadOptions) -> S
     return Sheet(name, data.index.tz_localize(None).to_numpy("M8[s]"), columns, stamps=stamps)
 
 
-def _read_sheet(
-    path: Path, named: str | None = None, role: Role | None = None, day_first: bool | None = None
-) -> Sheet:
+def _read_sheet(path: Path, named: str | None = None, day_first: bool | None = None) -> Sheet:
     table = read_table(source := open_source(path))
-    return replace(_sheet(table, named, role, day_first), file=source.as_file(table.format))
+    return replace(_sheet(table, named, day_first), file=source.as_file(table.format))
 
 
 def read_index(path: Path, day_first: bool | None = None) -> Index:
     """A climate index. A winter's figure belongs to the year of its stamp, whatever the month."""
     sheet = _read_sheet(path, day_first=day_first)
-    column = sheet.column(None, None)
+    column = sheet.column(None, can_name=False)
     if len(time := np.unique(sheet.time)) > 1 and span_of(sheet.source, time) == 12:
         sheet = replace(sheet, time=sheet.time.astype("M8[Y]").astype("M8[s]"))
     return sheet.index(column.name, sheet.values(column), False)

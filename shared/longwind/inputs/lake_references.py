@@ -18,7 +18,8 @@ from longwind.lake.storage.chunks import AIR_RANGES, VARIABLES
 from longwind.lake.storage.citations import cite
 from longwind.lake.storage.places import datasets_in
 from longwind.measurements.measurement import Measurement
-from longwind.options import LakeOptions
+from longwind.messages import Message
+from longwind.spec.options import LakeOptions
 from longwind.wind.arrays import Floats, Ints
 from longwind.wind.period import BACKTEST_YEARS
 from longwind.wind.series import EXTRAS, WindSeries
@@ -190,11 +191,10 @@ def serving(
         for name in options.dataset or datasets_in(store)
     }
     if not found:
-        mend = "Check --lake, or fill it with --fetch or `longwind lake ingest`."
-        raise InputError(
-            f"The lake at {store.url} has no datasets. "
-            + ("Leave out --offline, once." if options.offline else mend)
-        )
+        mend = Message("Check {lake}, or fill it with {fetch} or `longwind lake ingest`.")
+        if options.offline:
+            mend = Message("Leave out {offline}, once.")
+        raise InputError(Message("The lake at {} has no datasets. {}", store.url, mend))
     missed = [name for name, around in found.items() if around is None]
     if len(missed) == len(found) or (options.dataset and missed):
         raise outside(store, missed, lat, lon)

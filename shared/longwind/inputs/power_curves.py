@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.errors import InputError
+from longwind.messages import Message
 from longwind.tables.column_names import M_S_PER_UNIT, sensor_of
 from longwind.tables.files import Source, open_source
 from longwind.tables.formats import read_table, read_text
@@ -135,7 +136,9 @@ def _chosen(source: Source, names: list[str], turbine: str | None) -> str:
         asked = f"no turbine {turbine}" if turbine else f"{len(names)} turbines"
         like = [name for name in names if turbine and folded(turbine)[:4] in folded(name)]
         raise InputError(
-            f"{source.name} has {asked}. Name one with --turbine: {listed(like or names)}."
+            Message(
+                "{} has {}. Name one with {turbine}: {}.", source.name, asked, listed(like or names)
+            )
         )
     return found[0]
 
@@ -195,8 +198,11 @@ def _in_kw(read: _Read, source: Source, rated_kw: float | None) -> Floats:
     is_share = read.prefix == "%" or (read.prefix is None and top <= _LARGEST_SHARE)
     if is_share and rated_kw is None:
         raise InputError(
-            f"{source.name} gives the power as a share of the rating, or in no stated unit. Give "
-            "the rating with --rated-power, in kW, or name the unit in the header."
+            Message(
+                "{} gives the power as a share of the rating, or in no stated unit. Give the "
+                "rating with {rated_power}, in kW, or name the unit in the header.",
+                source.name,
+            )
         )
     if is_share and rated_kw:
         return read.powers * rated_kw / (100 if top > _LARGEST_SHARE else 1)

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from longwind.disk import Paths
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.inputs.indices import Index, Sheet, load_sheet
-from longwind.options import Options, Role, flag_of
+from longwind.messages import Message, Option
+from longwind.spec.options import ReadOptions
+from longwind.system.disk import Paths
 from longwind.tables.table import Column, listed
 from longwind.wind.arrays import Floats, ratio
 
@@ -40,8 +41,8 @@ class Production:
         return replace(self, net=net, losses=losses, gross=gross)
 
 
-def _flag(kind: str) -> str:
-    return flag_of(f"{kind}_column")
+def _option(kind: str, *value: str) -> Option:
+    return Option(f"{kind}_column", value)
 
 
 def _says(column: Column, words: str) -> bool:
@@ -53,7 +54,7 @@ def _watt_hours(column: Column) -> float | None:
     return _WATT_HOURS[found[1]] if found else None
 
 
-def _loss_columns(sheet: Sheet, options: Options) -> dict[str, tuple[str, Column]]:
+def _loss_columns(sheet: Sheet, options: ReadOptions) -> dict[str, tuple[str, Column]]:
     """Each with its kind, by name. A farm may have several causes of curtailment."""
     found: dict[str, tuple[str, Column]] = {}
     for kind, words in _LOSSES.items():
@@ -65,18 +66,22 @@ def _loss_columns(sheet: Sheet, options: Options) -> dict[str, tuple[str, Column
         there = listed([each.name for each in own or sheet.columns])
         if named and named != "none" and not own:
             raise InputError(
-                f"{_flag(kind)} {named}: no such column of numbers. There are: {there}."
+                Message(
+                    "{}: no such column of numbers. There are: {}.", _option(kind, named), there
+                )
             )
         # Two that are not both energies are one loss, told twice.
         if len(own) > 1 and not all(map(_watt_hours, own)):
             raise InputError(
-                f"{sheet.source}: name the {kind} with {_flag(kind)}. It has: {there}."
+                Message(
+                    "{}: name the {} with {}. It has: {}.", sheet.source, kind, _option(kind), there
+                )
             )
         found |= {each.name: (kind, each) for each in own}
     return found
 
 
-def _record_column(sheet: Sheet, options: Options) -> Column:
+def _record_column(sheet: Sheet, options: ReadOptions) -> Column:
     named, losses = options.speed, (options.availability_column, options.curtailment_column)
     others = [
         c
@@ -87,7 +92,7 @@ def _record_column(sheet: Sheet, options: Options) -> Column:
     for candidates in (others, energies, [c for c in energies if _says(c, r"\bnet")]):
         if named is None and len(candidates) == 1:
             return candidates[0]
-    return sheet.column(named, Role.SITE)
+    return sheet.column(named)
 
 
 def _is_availability(kind: str, column: Column) -> bool:
@@ -103,8 +108,12 @@ def _lost_share(sheet: Sheet, kind: str, column: Column, are_fractions: bool) ->
         values = values if are_fractions and top <= 1 else values / 100
     elif not (is_availability or _says(column, "share|fraction|ratio|anteil") or top == 0):
         raise InputError(
-            f"{said} may be a share or an energy. End its name in (%), (fraction) or a unit such "
-            f"as (MWh), or pass {_flag(kind)} none."
+            Message(
+                "{} may be a share or an energy. End its name in (%), (fraction) or a unit such as "
+                "(MWh), or pass {}.",
+                said,
+                _option(kind, "none"),
+            )
         )
     if (values < 0).any() or (values > 1.001).any():
         raise InputError(f"{said} is no share of 0 to 100%. If it is an energy, name its unit.")
@@ -134,7 +143,7 @@ def _metered(sheet: Sheet, record: Column) -> Floats:
 
 
 def _with_losses(
-    sheet: Sheet, record: Column, net: Floats, alone: Index, options: Options
+    sheet: Sheet, record: Column, net: Floats, alone: Index, options: ReadOptions
 ) -> Production:
     """`net` has a value for each row, and `alone` is its index."""
     are_totals, columns = options.quantity != "index", _loss_columns(sheet, options)
@@ -156,9 +165,10 @@ def _with_losses(
     unread = [
         c.name for c in sheet.columns if _says(c, _LOST) and c.name not in {*lost, record.name}
     ]
-    words = (
-        f"Did not add back {listed(unread)}, which is not known to be a loss by availability or "
-        "curtailment. --availability-column or --curtailment-column takes it."
+    words = Message(
+        "Did not add back {}, which is not known to be a loss by availability or curtailment. "
+        "{availability_column} or {curtailment_column} takes it.",
+        listed(unread),
     )
     is_chosen = options.availability_column or options.curtailment_column
     return Production(
@@ -169,8 +179,8 @@ def _with_losses(
     )
 
 
-def load_production(data: pd.DataFrame | Paths, options: Options) -> Production:
-    sheet = load_sheet("the site", data, options.for_site())
+def load_production(data: pd.DataFrame | Paths, options: ReadOptions) -> Production:
+    sheet = load_sheet("the site", data, options)
     record = _record_column(sheet, options)
     net = _metered(sheet, record)
     alone = sheet.index(record.name, net, options.quantity != "index")
@@ -182,5 +192,8 @@ def load_production(data: pd.DataFrame | Paths, options: Options) -> Production:
         # Whoever names the record's column alone has not asked about the others.
         if options.speed is None or options.availability_column or options.curtailment_column:
             raise
-        told = notice("losses-unread", f"The level is net, since no loss was added back. {error}")
+        told = notice(
+            "losses-unread",
+            Message("The level is net, since no loss was added back. {}", error.message),
+        )
         return Production(alone, {}, alone, (told,))

@@ -1,75 +1,60 @@
 """`correct`: the one path that the library and the command line share."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Unpack
 
 import pandas as pd
 
+from longwind.checks.correction import check_correction
+from longwind.checks.energy import check_energy
+from longwind.checks.turbulence import check_turbulence
 from longwind.correction.campaign import Campaign, prepare
-from longwind.correction.cautions import cautions
 from longwind.correction.document import build_document
-from longwind.correction.energy_cautions import energy_cautions
 from longwind.correction.exports import check_exports, exported_series
 from longwind.correction.long_term import run_long_term
-from longwind.correction.turbulence import turbulence_cautions
 from longwind.correction.via import prepare_via
 from longwind.documents.notices import ranked
 from longwind.errors import InputError
-from longwind.inputs.loading import Data, Inputs, ReferenceData, load_inputs, load_via
+from longwind.inputs.loaded import Inputs
+from longwind.jobs.commands import CORRECT, job_for
+from longwind.jobs.loading import load_inputs, period_of
 from longwind.jobs.result import Result
+from longwind.jobs.signatures import showing_keywords
 from longwind.jobs.study import studies_beside
+from longwind.jobs.typed_keywords import CorrectKeywords, Data, ReferenceData
 from longwind.measurements.dataframes import wind_frame
-from longwind.methods import check_methods
-from longwind.options import Given, Options
+from longwind.measurements.measurement import Mast
+from longwind.messages import Message
 from longwind.report.exhibits import Exhibits
-from longwind.report.job_file import input_paths, job_of
-from longwind.studies import check_studies
-from longwind.wind.blas import one_thread
+from longwind.spec.job import Job
+from longwind.spec.writing import input_paths, with_paths
+from longwind.system.blas import one_thread
 from longwind.wind.climate import climate_of_series
-from longwind.wind.period import Period
 from longwind.wind.seasons import seasonal_weights
 from longwind.wind.series import WindSeries
 
 
-def campaign_of(
-    site: Data,
-    reference: ReferenceData | None,
-    period: str | Sequence[int] | None,
-    options: Given,
-    method: str | None = None,
-) -> Campaign:
-    """The options checked, the inputs read, and the site paired with its references."""
-    via = options.get("via")
-    is_frame = isinstance(via, pd.DataFrame)
-    checked = Options.checked(**options | ({"via": "a frame"} if is_frame else {}))
-    if method is not None:
-        check_methods((method,), checked)
-    check_studies(set(checked.study) - {"all"})
-    if checked.added_to_energy and not checked.power_curve:
-        raise InputError("--uncertainty has a part in percent of energy. Give --power-curve too.")
-    years = None if period is None else Period.parse(period)
-    inputs = load_inputs(site, reference, checked, period=years, with_history=True)
-    return paired(inputs, checked, years, via if is_frame else None)
+def campaign_of(job: Job, site: Mast | None = None) -> Campaign:
+    """Read the inputs, and pair the site with its references."""
+    if job.options.added_to_energy and not job.options.power_curve:
+        raise InputError(
+            Message("{uncertainty} has a part in percent of energy. Give {power_curve} too.")
+        )
+    return paired(load_inputs(job, site, with_history=True), job)
 
 
-def paired(
-    inputs: Inputs, options: Options, period: Period | None, via: pd.DataFrame | None = None
-) -> Campaign:
-    """Through the second mast, if there is one. `via` stands for its files."""
-    if not options.via:
-        return prepare(inputs, options, period)
-    height_m = inputs.site.reading.height_m if inputs.site else None
-    mast = load_via(options.via if via is None else via, options, height_m)
-    return prepare_via(inputs, mast, options, period)
+def paired(inputs: Inputs, job: Job) -> Campaign:
+    """Pair the site with its references, through the second mast if there is one."""
+    return (prepare_via if inputs.via else prepare)(inputs, job.options, period_of(job))
 
 
-@one_thread()
+@showing_keywords
 def correct(
     site: Data,
     reference: ReferenceData | None = None,
     method: str = "auto",
     period: str | Sequence[int] | None = None,
-    **options: Any,
+    **options: Unpack[CorrectKeywords],
 ) -> Result:
     """The site's long-term wind and its uncertainty.
 
@@ -78,13 +63,20 @@ def correct(
     it out to use `lake=`. An index with no zone is taken as UTC, and each stamp as the start of its
     period. `method` is one of `METHODS`. `period` is whole years, such as "2001-2020", and by
     default the longest that the references share. `options` are those of `longwind correct`, with
-    `_` for `-`; `via` may be a frame too.
+    `_` for `-`; `via` may be a frame too. An `Input` gives any one record options of its own.
 
     Raises `InputError`, which names the cause and the mend.
     """
-    campaign = campaign_of(site, reference, period, options, method)
+    arguments = {"mast": site, "reference": reference, "method": method, "period": period}
+    return run_correction(job_for(CORRECT, {**options, **arguments}))
+
+
+@one_thread()
+def run_correction(job: Job, site: Mast | None = None) -> Result:
+    """Run the job. `site` is its mast, if that has been read already."""
+    campaign = campaign_of(job, site)
     studies = studies_beside(campaign)
-    long_term = run_long_term(campaign, method)
+    long_term = run_long_term(campaign, job.options.method)
     series = exported_series(campaign, long_term)
     check_exports(campaign, long_term, series)
 
@@ -95,16 +87,18 @@ def correct(
         [
             *campaign.notices,
             *campaign.history.notices,
-            *cautions(campaign, long_term),
-            *energy_cautions(campaign, long_term, series),
-            *turbulence_cautions(campaign),
+            *check_correction(campaign, long_term),
+            *check_energy(campaign, long_term, series),
+            *check_turbulence(campaign),
         ]
     )
     pairs, own = campaign.pairs, long_term.of_campaign
-    document = build_document(campaign, measured, long_term, series, notices, studies)
+    document = build_document(job, campaign, measured, long_term, series, notices, studies)
     return Result(
         **vars(document),
-        series=_frame(series, isinstance(site, pd.DataFrame) and site.index.tz is None),
+        series=_frame(
+            series, isinstance(job.site.data, pd.DataFrame) and job.site.data.index.tz is None
+        ),
         exhibits=Exhibits(
             campaign.on_own_clock(records),
             measured,
@@ -115,9 +109,9 @@ def correct(
             series.step if series else None,
             campaign.turbulence,
             checked.export,
-            job_of(site, reference, method, period, options),
-            input_paths(options | {"mast": site, "reference": reference}),
         ),
+        job=None if job.has_frames else with_paths(job, lambda path: str(path.absolute())),
+        input_paths=frozenset(input_paths(job)),
     )
 
 

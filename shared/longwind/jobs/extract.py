@@ -8,7 +8,8 @@ from longwind.errors import InputError
 from longwind.inputs.lake_references import cautions_of, serving
 from longwind.lake.extract.point_series import INTERPOLATIONS, Interpolation, bounds_of, point_frame
 from longwind.lake.fetch.points.needs import Need
-from longwind.options import Options
+from longwind.messages import Message
+from longwind.spec.options import HeightOptions, LakeOptions, PlaceOptions
 
 
 def extract(
@@ -35,13 +36,14 @@ def extract(
 
     `frame.attrs` has the archive's version, the nodes and any warnings and notices.
     """
-    where = {"lake": lake and os.fspath(lake), "dataset": dataset or (), "lat": lat, "lon": lon}
-    options = Options.checked(**where, height=height, fetch=fetch, offline=offline)
+    options = LakeOptions.checked(lake=lake, dataset=dataset or (), fetch=fetch, offline=offline)
+    PlaceOptions.checked(lat=lat, lon=lon)
+    HeightOptions.checked(height=height)
     if lat is None or lon is None:
-        raise InputError("Give the position, as --lat and --lon.")
+        raise InputError(Message("Give the position, as {lat} and {lon}."))
     if interpolation not in INTERPOLATIONS:
         raise InputError(
-            f"--interpolation {interpolation}: use one of {', '.join(INTERPOLATIONS)}."
+            Message("{interpolation:{}}: use one of {}.", interpolation, ", ".join(INTERPOLATIONS))
         )
     need = Need(bounds_of(period)[0] if period else None, height_m=height)
     (around, *_), notices = serving(options, lat, lon, need)

@@ -4,17 +4,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from longwind.checks.correction import check_pairing
 from longwind.correction.campaign import Campaign
-from longwind.correction.cautions import pairing_cautions
 from longwind.documents.notices import Notice, ranked
 from longwind.errors import InputError
-from longwind.inputs.loading import Inputs, ReferenceData, load_inputs
+from longwind.inputs.loaded import Inputs
 from longwind.jobs.correct import paired
+from longwind.jobs.loading import load_inputs
 from longwind.measurements.measurement import Mast
-from longwind.options import Options
+from longwind.messages import Message
 from longwind.report.record_file import Beside
-from longwind.wind.blas import one_thread
-from longwind.wind.period import Period
+from longwind.spec.job import Job
+from longwind.system.blas import one_thread
 from longwind.wind.series import WindSeries
 
 
@@ -23,7 +24,7 @@ class FirstLook:
     site: WindSeries  # the records that a correction would take
     notices: list[Notice]
     beside: Beside
-    problem: str | None = None  # why the record could not be paired
+    problem: Message | None = None  # why the record could not be paired
 
 
 def _on_the_sites_clock(series: WindSeries, campaign: Campaign) -> WindSeries:
@@ -52,23 +53,20 @@ def _beside(campaign: Campaign) -> Beside:
     )
 
 
-def alone(mast: Mast, problem: str) -> FirstLook:
+def alone(mast: Mast, problem: Message) -> FirstLook:
     return FirstLook(mast.series, list(mast.notices), Beside(), problem)
 
 
 @one_thread()
-def first_look(
-    mast: Mast, reference: ReferenceData | None, period: str | None, options: Options
-) -> FirstLook:
-    """Paired as `correct` would pair it. No archive is cited, and no earlier years are fetched."""
-    years = None if period is None else Period.parse(period)
-    inputs = load_inputs(mast, reference, options, for_study=True, period=years)
+def first_look(job: Job, mast: Mast) -> FirstLook:
+    """Pair the mast as `correct` would. No archive is cited, and no earlier years are fetched."""
+    inputs = load_inputs(job, mast, for_study=True)
     if not inputs.references:
-        raise InputError("There is no reference. Give --reference files, or a --dataset.")
+        raise InputError(Message("There is no reference. Give {reference}, or a {dataset}."))
     try:
-        campaign = paired(inputs, options, years)
+        campaign = paired(inputs, job)
     except InputError as error:
         unpaired = Beside(_one_of_each_source(inputs, list(inputs.references)))
-        return replace(alone(mast, str(error)), beside=unpaired)
-    notices = ranked([*campaign.notices, *pairing_cautions(campaign)])
+        return replace(alone(mast, error.message), beside=unpaired)
+    notices = ranked([*campaign.notices, *check_pairing(campaign)])
     return FirstLook(campaign.site, notices, _beside(campaign))

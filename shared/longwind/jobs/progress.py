@@ -1,23 +1,22 @@
 """The long-term estimate from the first months of a campaign, from one more, and so on."""
 
-from typing import Any
-
 import numpy as np
 
-from longwind.correction.cautions import pairing_cautions, seasons_cautions
+from longwind.checks.correction import check_pairing, check_seasons
+from longwind.checks.evidence import check_evidence
 from longwind.correction.document import further_measuring
 from longwind.correction.long_term import inherited_percent, long_term_target
 from longwind.correction.selection import fewest_concurrent
-from longwind.correction.thin_evidence import thin_evidence
 from longwind.documents.notices import ranked
 from longwind.documents.progress import Milestone, Progress
-from longwind.inputs.loading import Data, ReferenceData
 from longwind.jobs.correct import campaign_of
+from longwind.measurements.measurement import Mast
 from longwind.methods.protocol import Settings
-from longwind.options import MethodOptions
+from longwind.spec.job import Job
+from longwind.spec.options import MethodOptions
+from longwind.system.blas import one_thread
 from longwind.uncertainty.baseline import Baseline
 from longwind.uncertainty.correction_error import Months
-from longwind.wind.blas import one_thread
 from longwind.wind.months import month_label
 
 _MOST_MILESTONES = 30
@@ -25,11 +24,9 @@ _FEWEST_MONTHS = 0.9
 
 
 @one_thread()
-def progress(
-    site: Data, reference: ReferenceData | None = None, period: str | None = None, **options: Any
-) -> Progress:
-    """The arguments are those of `correct`, but for the method."""
-    campaign = campaign_of(site, reference, period, options)
+def progress(job: Job, site: Mast | None = None) -> Progress:
+    """Follow `auto`'s answer, whatever the job's method."""
+    campaign = campaign_of(job, site)
     checked = campaign.options
     pairs, settings = campaign.pairs, Settings(MethodOptions(seed=checked.seed))
     target, months = long_term_target(campaign), np.unique(pairs.reference.month)
@@ -42,7 +39,7 @@ def progress(
             baseline = Baseline(so_far, target, settings, campaign.history.years)
             inherited = inherited_percent(campaign, baseline.estimate)
             budget, further = baseline.budgets(campaign.period, inherited, checked.future_years)
-            found = [*thin_evidence(baseline), *seasons_cautions(so_far)]
+            found = [*check_evidence(baseline), *check_seasons(so_far)]
             milestones.append(
                 Milestone(
                     until=month_label(last),
@@ -59,5 +56,5 @@ def progress(
         further_measuring=further_measuring(further),
         height_m=campaign.reading.height_m,
         references=campaign.sources,
-        notices=ranked([*campaign.notices, *pairing_cautions(campaign)]),
+        notices=ranked([*campaign.notices, *check_pairing(campaign)]),
     )

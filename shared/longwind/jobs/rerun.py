@@ -7,19 +7,22 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from longwind.documents.base import Json
 from longwind.documents.correction import Correction
 from longwind.documents.provenance import ADJUSTMENTS, File, Origin, Provenance, cited_archives
 from longwind.documents.stored import load
 from longwind.errors import InputError
-from longwind.jobs.correct import correct
-from longwind.options import FILE_OPTIONS, VIA, Given
+from longwind.jobs.commands import CORRECT, job_for
+from longwind.jobs.correct import run_correction
+from longwind.spec.job import VIA, Input, Job
+from longwind.spec.keywords import KEYWORDS, Keywords
 from longwind.tables.files import open_sources
 
 # Another machine's arithmetic may differ in the last digits.
 TOLERANCE = 1e-6
-_BESIDE_THE_RECORDS = ("layout", "station")
+_OPTION_OF_FORMAT = {"layout": "layout", "station": "station", ADJUSTMENTS: "adjust"}
 
 
 @dataclass(frozen=True)
@@ -76,40 +79,42 @@ class _Shelf:
             raise InputError(f"The result rests on {file.name}. Give that file, or its folder.")
         return list(dict.fromkeys(self._path_of[each.sha256] for each in files))
 
-    def records(self, role: str, origin: Origin | None) -> list[Path]:
-        files = origin.files if origin else []
-        if not (own := [e for e in files if e.format not in (*_BESIDE_THE_RECORDS, ADJUSTMENTS)]):
-            raise InputError(f"{role} was a frame, and no file is cited. Run its program again.")
-        return self.find(own)
+    def input_of(self, name: str, origin: Origin | None) -> Input:
+        """Return an input with the files that it cites: its records, logs and descriptions."""
+        by_option: dict[str, list[File]] = defaultdict(list)
+        for file in origin.files if origin else ():
+            by_option[_OPTION_OF_FORMAT.get(file.format or "", "data")].append(file)
+        if not origin or "data" not in by_option:
+            raise InputError(f"{name} was a frame, and no file is cited. Run its program again.")
+        found: dict[str, Any] = {option: self.find(own) for option, own in by_option.items()}
+        for option in found.keys() & {"layout", "station"}:
+            (found[option],) = found[option]
+        return Input(**found, exclude=self.find(origin.exclusions))
 
-    def beside(self, origin: Origin, kind: str) -> Path | None:
-        return next(iter(self.find([each for each in origin.files if each.format == kind])), None)
 
-
-def _arguments(provenance: Provenance, shelf: _Shelf, lake: str | None) -> Given:
-    site = shelf.records("The site", provenance.site)
-    assert provenance.site is not None
-    options: Given = {k: v for k, v in provenance.options.items() if k not in FILE_OPTIONS}
-    options |= {kind: shelf.beside(provenance.site, kind) for kind in _BESIDE_THE_RECORDS}
-    options["adjust"] = shelf.find([e for e in provenance.site.files if e.format == ADJUSTMENTS])
-    options["exclude"] = shelf.find(provenance.site.exclusions)
+def _job(document: Correction, shelf: _Shelf, lake: str | None) -> Job:
+    provenance = document.provenance
+    keywords: Keywords = {
+        name: value for name, value in provenance.options.items() if not KEYWORDS[name].is_file
+    }
+    keywords["mast"] = shelf.input_of("The site", provenance.site)
+    keywords["reference"] = {
+        name.removesuffix(" (file)"): shelf.input_of(name, origin)
+        for name, origin in provenance.references.items()
+        if not origin.archive
+    }
+    if VIA in provenance.options:
+        keywords[VIA] = keywords["reference"].pop(VIA)
     for name in ("power_curve", "climate_index"):
-        if file := getattr(provenance, name):
-            options[name] = shelf.find([file])[0]
-    references, layouts = {}, {}
-    for name, origin in provenance.references.items():
-        if origin.archive:
-            continue
-        references[name := name.removesuffix(" (file)")] = shelf.records(name, origin)
-        if layout := shelf.beside(origin, "layout"):
-            layouts[name] = layout
-    if "via" in provenance.options:
-        options["via"] = references.pop(VIA)
-    archives = cited_archives(provenance)
-    options |= {"reference_layout": layouts or None, "dataset": archives}
-    if archives:
-        options |= {"lake": lake, "offline": True}
-    return options | {"site": site, "reference": references or None}
+        file = getattr(provenance, name)
+        keywords[name] = shelf.find([file])[0] if file else None
+    keywords["reference"] = keywords["reference"] or None
+    keywords["dataset"] = cited_archives(provenance)
+    if keywords["dataset"]:
+        keywords |= {"lake": lake, "offline": True}
+    keywords["method"] = document.method
+    keywords["period"] = provenance.period if provenance.period_was_given else None
+    return job_for(CORRECT, {}, standing=keywords)
 
 
 def _figures(value: object, name: str = "") -> Iterator[tuple[str, float | None]]:
@@ -128,7 +133,5 @@ def rerun(
     stored: Json, document: Correction, files: Sequence[Path], lake: str | None
 ) -> list[Compared]:
     """Each figure of the stored result, beside what it is now."""
-    arguments = _arguments(document.provenance, _Shelf(files), lake)
-    period = document.long_term.period if document.provenance.period_was_given else None
-    now = dict(_figures(correct(method=document.method, period=period, **arguments).to_dict()))
+    now = dict(_figures(run_correction(_job(document, _Shelf(files), lake)).to_dict()))
     return [Compared(name, value, now.get(name)) for name, value in _figures(stored)]

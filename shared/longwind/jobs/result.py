@@ -10,12 +10,14 @@ from longwind.documents.base import Json
 from longwind.documents.correction import Correction
 from longwind.documents.studies import StudyDocument
 from longwind.errors import InputError
+from longwind.messages import as_keyword
 from longwind.outputs import kinds
 from longwind.outputs.folder import OutputFolder
 from longwind.report.exhibits import Exhibits
 from longwind.report.folder import write_correction, write_study
-from longwind.report.job_file import free_name, job_bytes
 from longwind.report.text import caveat, headline
+from longwind.spec.job import Job
+from longwind.spec.site_file import free_name, site_file_bytes
 
 
 class Result(Correction, frozen=True, arbitrary_types_allowed=True):
@@ -26,6 +28,8 @@ class Result(Correction, frozen=True, arbitrary_types_allowed=True):
 
     series: pd.DataFrame | None = Field(exclude=True)
     exhibits: InstanceOf[Exhibits] = Field(exclude=True)  # what the report draws
+    job: InstanceOf[Job] | None = Field(exclude=True)  # for site.toml, if the inputs were files
+    input_paths: InstanceOf[frozenset[Path]] = Field(exclude=True)  # writing must not replace these
 
     # Two results are equal only if they are one, since frames do not compare.
     __eq__ = object.__eq__
@@ -46,7 +50,9 @@ class Result(Correction, frozen=True, arbitrary_types_allowed=True):
         from longwind.report.templates import templates
 
         page = templates().get_template("notebook.html")
-        return page.render(vars(self), caveat=caveat(self), headline=headline(self))
+        return page.render(
+            vars(self), caveat=caveat(self), spell=as_keyword, headline=headline(self)
+        )
 
 
 def write_report(result: Result, folder: Path) -> None:
@@ -56,8 +62,8 @@ def write_report(result: Result, folder: Path) -> None:
 
 def write_job(result: Result, output: OutputFolder, stage: Path) -> None:
     """Write the result's site.toml, if its records were files."""
-    if result.exhibits.job is not None:
-        content = job_bytes(result.exhibits.job, output.path)
+    if result.job is not None:
+        content = site_file_bytes(result.job, output.path)
         (stage / free_name(output, content)).write_bytes(content)
 
 
@@ -76,7 +82,7 @@ def write_results(result: Result | Json, folder: str | os.PathLike[str]) -> Path
     file is in the way, this raises `InputError` and writes nothing.
     """
     if isinstance(result, Result):
-        inputs = result.exhibits.input_paths
+        inputs = result.input_paths
         save_result(result, OutputFolder(Path(folder), kinds.CORRECTION, inputs))
     elif "study" in result:
         with OutputFolder(Path(folder), kinds.STUDY).writing() as stage:

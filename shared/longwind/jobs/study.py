@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 from longwind.correction.campaign import Campaign, prepare
 from longwind.correction.selection import Selection
@@ -18,12 +18,19 @@ from longwind.documents.studies import (
 )
 from longwind.errors import InputError
 from longwind.inputs.air import air_over
-from longwind.inputs.loading import Data, Inputs, ReferenceData, load_inputs, power_curve_in
-from longwind.options import Options
-from longwind.studies import ALWAYS, REGISTRY, check_studies
+from longwind.inputs.loaded import Inputs, power_curve_in
+from longwind.jobs.commands import job_for, study_command
+from longwind.jobs.loading import load_inputs, period_of
+from longwind.jobs.signatures import showing_keywords
+from longwind.jobs.typed_keywords import Data, ReferenceData, StudyKeywords
+from longwind.measurements.measurement import Mast
+from longwind.messages import Message
+from longwind.spec.job import Job
+from longwind.spec.options import Options, ReadOptions
+from longwind.studies import REGISTRY, in_correction
 from longwind.studies.subject import FEWEST_YEARS, Subject
 from longwind.studies.whole_history import history_of
-from longwind.wind.blas import one_thread
+from longwind.system.blas import one_thread
 from longwind.wind.period import Period
 from longwind.wind.power_curve import PowerCurve
 
@@ -44,6 +51,7 @@ def _subject(
     campaign: Campaign | None,
     period: Period | None,
     options: Options,
+    site_options: ReadOptions,
     curve: PowerCurve | None,
 ) -> Subject:
     inputs = campaign.inputs if campaign else inputs
@@ -61,6 +69,7 @@ def _subject(
         lead=order[0] if order else None,
         period=period,
         options=options,
+        site_options=site_options,
         power_curve=curve,
         climate_index=inputs.climate_index,
     )
@@ -81,12 +90,11 @@ def studies_beside(campaign: Campaign) -> Studies:
     """
     curve, history, campaign = campaign.power_curve, campaign.history, _records_only(campaign)
     lead, options = campaign.selection.used[0], campaign.options
-    subject = _subject(campaign.inputs, campaign, None, options, curve)
+    subject = _subject(campaign.inputs, campaign, None, options, ReadOptions(), curve)
     subject = replace(subject, sound=replace(subject.record, records=lead.series))
     whole = subject.over(history)
-    asked = REGISTRY if "all" in options.study else (*ALWAYS, *options.study)
     documents: dict[str, Any] = {}
-    for name in (name for name in REGISTRY if name in asked):
+    for name in in_correction(options.study):
         try:
             documents[name] = REGISTRY[name].run(whole if REGISTRY[name].takes_history else subject)
         except InputError as error:
@@ -94,7 +102,7 @@ def studies_beside(campaign: Campaign) -> Studies:
     return Studies(**{name.replace("-", "_"): found for name, found in documents.items()})
 
 
-@one_thread()
+@showing_keywords
 def study(
     name: str,
     site: Data | None = None,
@@ -102,7 +110,7 @@ def study(
     period: str | Sequence[int] | None = None,
     *,
     site_name: str | None = None,
-    **options: Any,
+    **options: Unpack[StudyKeywords],
 ) -> Json:
     """One study of the wind climate or of the references. `name` is one of `STUDIES`.
 
@@ -111,21 +119,34 @@ def study(
     studies the position. The option `name` is `site_name` here. Returns the JSON document that
     `longwind study --json` prints, which `write_results` makes a report of.
     """
-    checked = Options.checked(**options, name=site_name)
-    check_studies((name,))
-    years = None if period is None else Period.parse(period)
-    if site is None and reference is None and checked.lat is None and not checked.asks_for_lake:
-        raise InputError("Give a record to study: a file, --reference files, or --lat and --lon.")
-    needs = site is None or (REGISTRY[name].compares and checked.lat is not None)
+    arguments = {"mast": site, "reference": reference, "period": period, "name": site_name}
+    return run_study(name, job_for(study_command(name), {**options, **arguments})).to_dict()
+
+
+@one_thread()
+def run_study(name: str, job: Job, site: Mast | None = None) -> StudyDocument:
+    """Run one study. `site` is the job's mast, if that has been read already."""
+    checked, years = job.options, period_of(job)
+    has_site = site is not None or not job.site.is_empty
+    if not (has_site or job.references or checked.lat is not None or checked.asks_for_lake):
+        raise InputError(
+            Message("Give a record to study: a file, {reference}, or {lat} and {lon}.")
+        )
     takes_history = REGISTRY[name].takes_history and years is None
-    by_node, with_history = name == "ranking", takes_history or name == "extension"
-    inputs = load_inputs(site, reference, checked, by_node, True, years, needs, with_history)
+    inputs = load_inputs(
+        job,
+        site,
+        by_node=name == "ranking",
+        for_study=True,
+        needs_reference=not has_site or (REGISTRY[name].compares and checked.lat is not None),
+        with_history=takes_history or name == "extension",
+    )
     campaign = None
     if inputs.site and inputs.references and not checked.same_place:
         unscreened = checked.model_copy(update={"screen": False})
         campaign = prepare(inputs, unscreened, needs_period=False)
     curve = _power_curve(inputs, campaign, checked)
-    subject, history = _subject(inputs, campaign, years, checked, curve), None
+    subject, history = _subject(inputs, campaign, years, checked, job.site.options, curve), None
     if takes_history and subject.record.origin.archive and subject.years.years >= FEWEST_YEARS:
         assert subject.lead is not None
         references = {subject.lead: subject.record} | subject.references
@@ -146,7 +167,7 @@ def study(
         notices=distinct(notices),
         wind_history=history.document(checked.future_years) if history else None,
         provenance=StudyProvenance(
-            **vars(inputs.provenance(checked)), period=str(years) if years else None
+            **vars(inputs.provenance(job)), period=str(years) if years else None
         ),
     )
-    return StudyDocument(heading, found).to_dict()
+    return StudyDocument(heading, found)

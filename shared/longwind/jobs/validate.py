@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import Unpack
 
 import pandas as pd
 
@@ -18,12 +18,16 @@ from longwind.documents.validation import (
     ValidationProvenance,
 )
 from longwind.errors import InputError
-from longwind.inputs.loading import Data, ReferenceData, load_inputs
+from longwind.jobs.commands import VALIDATE, job_for
+from longwind.jobs.loading import load_inputs
+from longwind.jobs.signatures import showing_keywords
+from longwind.jobs.typed_keywords import Data, ReferenceData, ValidateKeywords
+from longwind.messages import Message
 from longwind.methods import METHODS, check_methods
 from longwind.methods.protocol import Settings
-from longwind.options import Options
+from longwind.spec.job import Job
+from longwind.system.blas import one_thread
 from longwind.uncertainty.correction_error import Months
-from longwind.wind.blas import one_thread
 from longwind.wind.steps import iso
 
 LONGEST_MONTHS = 36
@@ -50,7 +54,7 @@ def _scores(trials: Iterable[Trial]) -> list[Score]:
     return scores
 
 
-@one_thread()
+@showing_keywords
 def validate(
     site: Data,
     reference: ReferenceData | None = None,
@@ -58,7 +62,7 @@ def validate(
     months: Iterable[int] = range(1, LONGEST_MONTHS + 1),
     windows: int | None = WINDOWS,
     progress: Callable[[int, int], None] | None = None,
-    **options: Any,
+    **options: Unpack[ValidateKeywords],
 ) -> Json:
     """Fit each method on windows of the record, predict the whole record, and score the errors.
 
@@ -66,12 +70,24 @@ def validate(
     `windows` is the most to try of each, or None for all. `progress` is told how many lengths are
     done, and of how many. Returns the JSON document that `longwind validate --json` prints.
     """
-    checked, lengths = Options.checked(**options), sorted(set(months))
+    job = job_for(VALIDATE, {**options, "mast": site, "reference": reference})
+    return run_validation(job, methods, months, windows, progress).to_dict()
+
+
+@one_thread()
+def run_validation(
+    job: Job,
+    methods: Sequence[str],
+    months: Iterable[int],
+    windows: int | None,
+    progress: Callable[[int, int], None] | None,
+) -> Validation:
+    checked, lengths = job.options, sorted(set(months))
     names = (methods,) if isinstance(methods, str) else tuple(dict.fromkeys(methods))
     check_methods(names, checked)
     if not lengths or lengths[0] < 1 or (windows is not None and windows < 1):
-        raise InputError("--months and --windows count from 1.")
-    inputs = load_inputs(site, reference, checked)
+        raise InputError(Message("{months} and {windows} count from 1."))
+    inputs = load_inputs(job)
     campaign = prepare(inputs, checked, needs_period=False)
     pairs, settings = campaign.pairs, Settings(checked, campaign.power_curve)
     record = Months.of(pairs.reference)
@@ -82,9 +98,12 @@ def validate(
             progress(done, len(lengths))
     if not trials:
         raise InputError(
-            f"The site and the reference overlap for {len(record.months)} month(s), which holds no "
-            f"window of {lengths[0]} months with more to predict. Give a longer record, or other "
-            "--months."
+            Message(
+                "The site and the reference overlap for {} month(s), which holds no window of {} "
+                "months with more to predict. Give a longer record, or other {months}.",
+                len(record.months),
+                lengths[0],
+            )
         )
     notices = campaign.notices
     if (longest := trials[-1].months) > len(record.months) / 3:
@@ -102,7 +121,7 @@ def validate(
                 f"The record is too short for windows of {too_long[0]} months and more.",
             )
         )
-    document = Validation(
+    return Validation(
         record=TestedRecord(
             start=iso(pairs.reference.time[0]),
             months=len(record.months),
@@ -114,6 +133,5 @@ def validate(
         power_curve=campaign.power_curve.name if campaign.power_curve else "generic turbine",
         scores=_scores(trials),
         notices=notices,
-        provenance=ValidationProvenance(**vars(inputs.provenance(checked)), windows=windows),
+        provenance=ValidationProvenance(**vars(inputs.provenance(job)), windows=windows),
     )
-    return document.to_dict()

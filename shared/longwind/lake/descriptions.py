@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from longwind.errors import InputError
+from longwind.messages import Message, Text
 from longwind.tables.files import open_source
 from longwind.tables.text.decoding import decode
 
@@ -82,17 +83,23 @@ def find_description(dataset: str, described: str | None) -> Description:
         starts = [name for name in known if f"{dataset}-".startswith((f"{name}-", f"{name}_"))]
         if not starts:
             raise InputError(
-                f"{dataset} is not a built-in dataset ({', '.join(known)}). Use one of those "
-                "names, or say what the files hold with --description (see docs/datasets.md)."
+                Message(
+                    "{} is not a built-in dataset ({}). Use one of those names, or say what the "
+                    "files hold with {description} (see docs/datasets.md).",
+                    dataset,
+                    ", ".join(known),
+                )
             )
         described = max(starts, key=len)
     try:
         text = known.get(described) or decode(open_source(Path(described)).data)
         return Description.model_validate({"title": dataset} | tomllib.loads(text))
     except InputError as error:
-        problem = f"{error} The built-in names are {', '.join(known)}"
+        problem: Text = Message("{} The built-in names are {}", error.message, ", ".join(known))
     except ValidationError as error:
         problem = f"{'.'.join(map(str, error.errors()[0]['loc']))}: {error.errors()[0]['msg']}"
     except ValueError as error:
         problem = f"it is not TOML ({error})"
-    raise InputError(f"--description {described}: {problem}. docs/datasets.md has an example.")
+    raise InputError(
+        Message("{description:{}}: {}. docs/datasets.md has an example.", described, problem)
+    )

@@ -20,9 +20,9 @@ from longwind.lake.storage.catalog import (
 from longwind.lake.storage.chunks import MONTHLY, chunk_key, decode
 from longwind.lake.storage.citations import rebase
 from longwind.lake.storage.spans import spans_of
+from longwind.system.workers import Workers
 from longwind.wind.arrays import Ints
 from longwind.wind.steps import Step, iso
-from longwind.workers import Workers
 
 # A segment that no version lists may be a running writer's, so it is left for this long.
 WRITER_GRACE = datetime.timedelta(days=2)

@@ -2,20 +2,18 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from longwind.disk import Paths, paths_in
 from longwind.documents.provenance import Origin
 from longwind.documents.readings import Inspection, MastReading
 from longwind.documents.stored import load
 from longwind.errors import InputError
-from longwind.measurements.mast import clean, read_files
 from longwind.measurements.measurement import Mast
-from longwind.measurements.record.timeline import build_record
-from longwind.options import ReadOptions
+from longwind.measurements.record.timeline import Record, build_record
+from longwind.spec.options import ReadOptions
+from longwind.system.disk import Paths, paths_in
 from longwind.tables.table import Column, Sensor, Station, Table
 from longwind.wind.arrays import Floats, Times
 from longwind.wind.series import EXTRAS, WindSeries
@@ -50,21 +48,7 @@ def frame_of_measurement(measurement: Mast) -> pd.DataFrame:
     return frame
 
 
-def read_measurements(path: Paths, **options: Any) -> pd.DataFrame:
-    """Read and clean a logger's file, or several files, a folder or a zip as one mast.
-
-    The frame has the valid records, indexed by the start of their periods in UTC, with `speed` in
-    m/s and, where the files have them, `direction`, `temperature`, `pressure`, `humidity`,
-    `lower_speed` and `speed_std`.
-    `frame.attrs["longwind"]` says how they were read, and `"warnings"` and `"notices"` what to
-    check.
-
-    The options are those of `longwind inspect`, with `_` for `-`.
-    """
-    return frame_of_measurement(read_files(as_paths(path), ReadOptions.checked(**options)))
-
-
-def _as_read(frame: pd.DataFrame) -> Mast | None:
+def as_read(frame: pd.DataFrame) -> Mast | None:
     """The measurement that made this frame, if it is unchanged: cleaning twice could differ."""
     try:
         told = {name: frame.attrs.get(name, []) for name in ("warnings", "notices")}
@@ -88,20 +72,21 @@ def _as_read(frame: pd.DataFrame) -> Mast | None:
     return Mast(series, MastReading(**dict(read)), origin, tuple(read.notices))
 
 
-def measurement_of(
-    name: str, frame: pd.DataFrame, options: ReadOptions, near_m: float | None = None
-) -> Mast:
-    """A user's frame, put through the same checks as a file."""
+def check_frame(name: str, frame: pd.DataFrame) -> None:
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(
+            f"Expected a pandas DataFrame or paths, not {type(frame).__name__}. "
+            "Give a frame with a DatetimeIndex and a `speed` column."
+        )
     if not isinstance(frame.index, pd.DatetimeIndex):
         raise InputError(
             f"{name} needs a DatetimeIndex. Set one with frame.set_index(pd.to_datetime(...))."
         )
     if frame.empty:
         raise InputError(f"{name} is empty. Give a frame with records and a `speed` column.")
-    if options.model_dump(exclude_defaults=True).keys() <= {"keep", "position"} and (
-        known := _as_read(frame)
-    ):
-        return known
+
+
+def record_of_frame(name: str, frame: pd.DataFrame, options: ReadOptions) -> Record:
     time = Column("index", pd.Series(frame.index))
     columns = [
         Column(str(label), values.reset_index(drop=True))
@@ -109,8 +94,11 @@ def measurement_of(
         if label != "lower_speed" and not pd.api.types.is_datetime64_any_dtype(values)
     ]
     station = Station(sensors={"speed": Sensor("speed", unit="m/s")})
-    record = build_record(name, [Table(name, "frame", (time, *columns))], station, options)
-    measurement = clean(record, options, near_m)
+    return build_record(name, [Table(name, "frame", (time, *columns))], station, options)
+
+
+def with_lower_speed(measurement: Mast, frame: pd.DataFrame) -> Mast:
+    """Add the frame's `lower_speed`, which is no anemometer to choose from."""
     if "lower_speed" not in frame or frame.index.has_duplicates:
         return measurement
     index = frame.index if frame.index.tz is None else frame.index.tz_convert(None)

@@ -3,8 +3,8 @@
 from longwind.documents import readings
 from longwind.measurements.cleaning.flags import best_of_kind, flagged_periods
 from longwind.measurements.record.timeline import Record
+from longwind.measurements.selection import SelectedSeries
 from longwind.measurements.series.hub_height import ShearModel
-from longwind.measurements.taking import Taken
 from longwind.wind.steps import iso
 
 
@@ -18,8 +18,8 @@ def _clock(record: Record) -> readings.Clock:
     )
 
 
-def _shear(shear: ShearModel, taken: Taken) -> readings.Shear:
-    measured = taken.measured_shear
+def _shear(shear: ShearModel, selected: SelectedSeries) -> readings.Shear:
+    measured = selected.measured_shear
     return readings.Shear(
         heights_m=shear.heights_m,
         exponent=shear.exponent,
@@ -29,20 +29,20 @@ def _shear(shear: ShearModel, taken: Taken) -> readings.Shear:
         is_stated=shear is not measured,
         measured_exponent=measured.exponent if measured and shear is not measured else None,
         lone_cups=[
-            readings.LoneCup(height_m=height, wake_share=taken.wake_share_of(cup))
+            readings.LoneCup(height_m=height, wake_share=selected.wake_share_of(cup))
             for height in shear.heights_m
-            if (cup := taken.lone_cup_at(height))
+            if (cup := selected.lone_cup_at(height))
         ],
     )
 
 
-def describe(taken: Taken, history: list[readings.Event]) -> readings.MastReading:
-    record, level, series, cup = taken.record, taken.level, taken.series, taken.cup
-    masks = [(each.name, each.flags) for each in taken.checked] + [(cup.name, level.replaced)]
+def describe(selected: SelectedSeries, history: list[readings.Event]) -> readings.MastReading:
+    record, level, series, cup = selected.record, selected.level, selected.series, selected.cup
+    masks = [(each.name, each.flags) for each in selected.checked] + [(cup.name, level.replaced)]
     months, _, coverage = series.by_month
     labels = months.astype("datetime64[M]").astype(str).tolist()
     zone = "stated by each stamp" if record.stamps_state_zone else record.station.timezone
-    barometer = best_of_kind(taken.checked, "pressure")
+    barometer = best_of_kind(selected.checked, "pressure")
     return readings.MastReading(
         name=record.station.name,
         lat=record.station.lat,
@@ -52,18 +52,18 @@ def describe(taken: Taken, history: list[readings.Event]) -> readings.MastReadin
         time_columns=record.time_columns,
         speed_column=cup.name,
         speed_helpers=list(level.names[1:]),
-        direction_column=taken.vane.name if taken.vane else None,
-        direction_helpers=list(taken.direction.helpers),
-        directions_filled=taken.direction.filled,
-        direction_from_components=bool(taken.vane and taken.vane.channel.from_components),
+        direction_column=selected.vane.name if selected.vane else None,
+        direction_helpers=list(selected.direction.helpers),
+        directions_filled=selected.direction.filled,
+        direction_from_components=bool(selected.vane and selected.vane.channel.from_components),
         unit=cup.channel.sensor.unit or "m/s (assumed)",
         timezone=zone or "UTC (assumed)",
         stamps=record.station.stamps or "start (assumed)",
         clock=_clock(record),
         day_first=record.day_first,
         sensor_height_m=level.height_m,
-        height_m=taken.height_m,
-        lower_height_m=taken.lower.height_m if taken.lower else None,
+        height_m=selected.height_m,
+        lower_height_m=selected.lower.height_m if selected.lower else None,
         step=series.step.label,
         step_seconds=series.step.seconds,
         step_phase_seconds=series.step.phase,
@@ -71,14 +71,14 @@ def describe(taken: Taken, history: list[readings.Event]) -> readings.MastReadin
         end=iso(series.end),
         are_reports=record.station.step_seconds is not None,
         rows=len(record.time),
-        records=len(taken.records),
-        plain_mean_speed=float(taken.records.speed.mean()),
+        records=len(selected.records),
+        plain_mean_speed=float(selected.records.speed.mean()),
         flags=cup.summary().flags,
         replaced={how: int(mask.sum()) for how, mask in level.replaced.items() if mask.any()},
         history=history,
-        shear=_shear(taken.shear, taken) if taken.shear else None,
+        shear=_shear(selected.shear, selected) if selected.shear else None,
         coverage_by_month=dict(zip(labels, coverage.round(4).tolist(), strict=True)),
-        channels=[each.summary() for each in taken.checked],
+        channels=[each.summary() for each in selected.checked],
         flagged_periods=[
             period
             for name, flags in masks

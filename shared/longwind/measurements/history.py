@@ -1,23 +1,13 @@
-"""The campaign's history: every change, adjustment and exclusion, and what deserves a notice."""
+"""The campaign's history: every change, adjustment and exclusion."""
 
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
-import numpy as np
-
-from longwind.documents.notices import Notice, Spot, notice
-from longwind.documents.readings import Event, StepTest
-from longwind.measurements.cleaning.adjustments import Mend, how_to_mend, mending_row, spot_of
-from longwind.measurements.cleaning.amended import Amended
-from longwind.measurements.cleaning.flags import Checked, of_kind
+from longwind.documents.readings import Event
+from longwind.measurements.cleaning.clean_record import CleanRecord
 from longwind.measurements.cleaning.periods import Period
-from longwind.measurements.record.as_meant import turn_to_north
 from longwind.measurements.record.timeline import Record
-from longwind.measurements.sensor_changes import changes_of, first_record, stamp_of
-from longwind.wind.arrays import Floats
-
-# A step under this is no concern, if it is surely under 2.5 times this: percent, and degrees.
-_SMALL = {"speed": 1.0, "direction": 4.0}
+from longwind.measurements.sensor_changes import first_record, stamp_of
 
 
 def _of_period(
@@ -33,8 +23,8 @@ def _of_period(
     )
 
 
-def _amendments(amended: Amended) -> Iterator[Event]:
-    record = amended.record
+def _amendments(cleaned: CleanRecord) -> Iterator[Event]:
+    record = cleaned.record
     for each in record.adjustments:
         yield Event(
             kind="adjustment",
@@ -46,14 +36,14 @@ def _amendments(amended: Amended) -> Iterator[Event]:
             factor=each.factor,
             offset=each.offset,
         )
-    for mend in amended.mends:
+    for mend in cleaned.mends:
         event = _of_period("adjustment", mend.period, mend.channels, record)
         yield event.replace(factor=mend.factor, offset=mend.offset)
-    for period, channels in (row for each in amended.exclusions for row in each.periods):
+    for period, channels in (row for each in cleaned.exclusions for row in each.periods):
         yield _of_period("exclusion", period, channels, record)
 
 
-def _merged(events: Sequence[Event]) -> list[Event]:
+def merged_events(events: Sequence[Event]) -> list[Event]:
     """Those that differ only in their sensors are one."""
     sensors: dict[str, dict[str, None]] = {}
     merged = {}
@@ -64,89 +54,5 @@ def _merged(events: Sequence[Event]) -> list[Event]:
     return sorted(merged.values(), key=lambda each: each.start or "")
 
 
-def moment_of(event: Event) -> np.datetime64:
-    return np.datetime64((event.first or "").removesuffix("Z"), "s")
-
-
-def step_notice(name: str, is_vane: bool, event: Event, test: StepTest, is_settled: bool) -> Notice:
-    """For a sensor in use, at one of its changes. Once that `is_settled`, only a clear step is
-    serious.
-    """
-    unit, small = ("°", _SMALL["direction"]) if is_vane else ("%", _SMALL["speed"])
-    words = (
-        f"{name} changed on {event.start}: {event.reason}. Against {test.against} it steps by "
-        f"{test.size:+.1f}{unit} ± {test.sigma:.1f}{unit} there."
-    )
-    if abs(test.size) < small and abs(test.size) + 2 * test.sigma < 2.5 * small:
-        return notice("sensor-changed", words)
-    row = mending_row(name, event.first, test.size, is_vane, "A step at a change")
-    mend = f"If the later part is wrong, {how_to_mend(row)}"
-    if abs(test.size) > 2 * test.sigma:
-        return notice("step-at-change", f"{words} {mend}", spot_of(row))
-    if is_settled:
-        return notice("sensor-changed", words)
-    words += " That cannot rule out a step that matters."
-    if abs(test.size) < small:
-        return notice("step-untested", words, Spot(sensors=(name,), start=event.first))
-    return notice("step-untested", f"{words} {mend}", spot_of(row))
-
-
-def _is_mended(sensor: Checked, event: Event, amended: Amended) -> bool:
-    """Whether one of the user's rows starts or stops within a day of it."""
-    near = np.abs(amended.record.time - moment_of(event)) <= np.timedelta64(1, "D")
-    own = (each.period.rows[near] for each in amended.mends if sensor.name in each.channels)
-    return any(rows.any() and not rows.all() for rows in own)
-
-
-def _of_north(vane: Checked, mends: Sequence[Mend]) -> Iterator[Notice]:
-    """Where what is stated of the vane's north cannot be applied, and the user has not done it."""
-    setups = [setup for _, setup in vane.channel.history]
-    if any(vane.name in each.channels for each in mends):
-        return
-    if unknown := next((each for each in setups if turn_to_north(each) is None), None):
-        row = mending_row(
-            vane.name, None, -(unknown.north_deg or 0), True, "The north mark's bearing"
-        )
-        yield notice(
-            "north-unknown",
-            f"The north mark of {vane.name} points at {unknown.north_deg:g}°, but the logger's "
-            f"offset is not stated, so it was not turned. If the logger added none, "
-            f"{how_to_mend(row)}",
-            spot_of(row),
-        )
-    if any(each.is_magnetic for each in setups):
-        row = mending_row(vane.name, None, -12, True, "Magnetic declination")
-        yield notice(
-            "north-unknown",
-            f"{vane.name} is set to magnetic north, and no declination is stated, so the rose is "
-            f"off true north by that much. For a declination of 12° east, {how_to_mend(row)}",
-            Spot(sensors=(vane.name,)),  # the row is only an example
-        )
-
-
-def _of_steps(
-    events: Sequence[Event], in_use: Sequence[Checked], amended: Amended
-) -> Iterator[Notice]:
-    sensors, untested = {each.name: each for each in in_use}, []
-    for event in (each for each in events if each.may_step and each.sensors[0] in sensors):
-        sensor = sensors[event.sensors[0]]
-        is_mended = _is_mended(sensor, event, amended)
-        if event.step:
-            yield step_notice(sensor.name, sensor.kind == "direction", event, event.step, is_mended)
-        elif not is_mended:
-            untested.append(event)
-    for event in _merged(untested):
-        words = f"{', '.join(event.sensors)} changed on {event.start}: {event.reason}."
-        words += " No other sensor can show if it stepped there."
-        yield notice("step-untested", words, Spot(sensors=tuple(event.sensors), start=event.first))
-
-
-def history_of(
-    amended: Amended, direction: Floats, in_use: Sequence[Checked], keep: Sequence[str]
-) -> tuple[list[Event], list[Notice]]:
-    """Every event, and the notices about those of the sensors that the result rests on."""
-    changes = changes_of(amended.checked, amended.record, direction)
-    notices = list(_of_steps(changes, in_use, amended))
-    for vane in of_kind(in_use, "direction") if "calibration" not in keep else ():
-        notices += _of_north(vane, amended.mends)
-    return _merged([*changes, *_amendments(amended)]), notices
+def history_of(changes: Sequence[Event], cleaned: CleanRecord) -> list[Event]:
+    return merged_events([*changes, *_amendments(cleaned)])

@@ -1,6 +1,6 @@
 """A clean series, with how it was read and where it came from."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from longwind.documents.provenance import Origin
 from longwind.documents.readings import Inspection, MastReading, Reading
 from longwind.measurements.series.hub_height import ShearModel
 from longwind.measurements.series.resampling import on_grid
+from longwind.spec.options import ReadOptions
 from longwind.wind.series import WindSeries
 
 
@@ -29,6 +30,7 @@ class Measurement:
     # All the years of one node nearby, of which a fetched reference holds only the latest.
     longer: "Measurement | None" = None
     credit: str = ""  # the words that its provider asks for
+    options: ReadOptions = field(default_factory=ReadOptions)  # that it was read with
 
     @cached_property
     def series(self) -> WindSeries:
@@ -42,8 +44,8 @@ class Mast(Measurement):
 
     reading: MastReading
     twin: WindSeries | None = None  # a second anemometer at the same height, as a witness
-    witness: WindSeries | None = None  # what the records would be without --hub-height
-    unexcluded: WindSeries | None = None  # and without --exclude, if they have calms to check
+    witness: WindSeries | None = None  # what the records would be without `hub_height`
+    unexcluded: WindSeries | None = None  # and without `exclude`, if they have calms to check
 
     @cached_property
     def series(self) -> WindSeries:

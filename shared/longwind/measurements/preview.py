@@ -10,13 +10,13 @@ import pandas as pd
 
 from longwind.documents.base import Json
 from longwind.errors import InputError
-from longwind.measurements.parsing import Parsed, table_of
+from longwind.measurements.parsing import ParsedFile
 from longwind.measurements.record.channels import with_unit_apart
 from longwind.measurements.record.recognition import recognised
 from longwind.measurements.record.selection import rows_where, source_column, values_of
 from longwind.measurements.record.timeline import Record
 from longwind.measurements.record.told_columns import KINDS, UNITS
-from longwind.options import ReadOptions
+from longwind.spec.options import ReadOptions
 from longwind.tables.clock.stamps import settle
 from longwind.tables.clock.time_columns import find_clock
 from longwind.tables.table import Column, Sensor, Table, folded
@@ -25,13 +25,13 @@ FORMAT_VERSION = 1
 _ROWS, _MOST_TABLES, _MOST_COLUMNS, _MOST_VALUES = 6, 8, 600, 2000
 
 
-def _one_of_each_heading(files: Iterable[Parsed]) -> list[Table]:
+def _one_of_each_heading(files: Iterable[ParsedFile]) -> list[Table]:
     found: dict[tuple[str, ...], Table] = {}
     for each in files:
         if isinstance(each.content, Table) and len(found) < _MOST_TABLES:
             heading = tuple(column.name for column in each.content.columns)
             if heading not in found:
-                found[heading] = table_of([each])
+                found[heading] = each.content
     return list(found.values())
 
 
@@ -46,7 +46,7 @@ def _clock_and_source(table: Table, options: ReadOptions) -> tuple[list[str], Co
     """The time's columns and the one that parts the table's series, as far as they can be told."""
     names: list[str] = []
     with suppress(InputError):
-        clock = find_clock(table, options.time, options.role)
+        clock = find_clock(table, options.time)
         names = [each.name for each in clock.columns]
         seconds = settle([clock], table.source, options.day_first)[0][0].seconds
         return names, source_column([c for c in table.columns if c.name not in names], seconds)
@@ -108,7 +108,7 @@ def _table(whole: Table, options: ReadOptions, record: Record | None) -> Json:
     }
 
 
-def preview(files: Iterable[Parsed], options: ReadOptions, record: Record | None) -> Json:
+def preview(files: Iterable[ParsedFile], options: ReadOptions, record: Record | None) -> Json:
     """Of one table for each heading. A table's `series` are the values that `where` may choose
     among, and `units` are those that `column` takes for each kind.
     """

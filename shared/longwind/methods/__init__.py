@@ -8,7 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from longwind.errors import InputError
-from longwind.options import MethodOptions, flag_of
+from longwind.messages import Message, Option
+from longwind.spec.options import MethodOptions
 
 if TYPE_CHECKING:
     from longwind.methods.protocol import Fit, Settings
@@ -65,6 +66,10 @@ def check_methods(names: tuple[str, ...], options: MethodOptions) -> None:
         takers = [name for name, method in REGISTRY.items() if option in method.options]
         if takers and getattr(options, option) != field.default and not set(takers) & set(names):
             raise InputError(
-                f"{flag_of(option)} has no effect on {', '.join(names)}. "
-                f"Leave it out, or choose a --method that takes it: {', '.join(takers)}."
+                Message(
+                    "{} has no effect on {}. Leave it out, or choose a {method} that takes it: {}.",
+                    Option(option),
+                    ", ".join(names),
+                    ", ".join(takers),
+                )
             )

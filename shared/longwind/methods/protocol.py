@@ -9,7 +9,7 @@ import numpy as np
 
 from longwind.documents.fits import MethodFit
 from longwind.errors import InputError
-from longwind.options import MethodOptions
+from longwind.spec.options import MethodOptions
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import WindClimate, climate_of_series
 from longwind.wind.concurrent import Stretch

@@ -12,6 +12,7 @@ import numpy as np
 
 from longwind.documents.fits import LinesFit, SectorFit, SectorLine
 from longwind.errors import InputError
+from longwind.messages import Message
 from longwind.methods.protocol import Estimate, Settings, series_estimate
 from longwind.wind.arrays import Bools, Floats, Ints, group_rows, group_sum
 from longwind.wind.concurrent import Pairs, Stretch
@@ -113,7 +114,7 @@ def fit_sectors(
     sectors = settings.options.sectors or default_sectors
     used = pairs.reference.speed >= cutoff
     if used.sum() < min(len(pairs), 10):
-        raise InputError(f"--cutoff {cutoff:g} leaves {used.sum()} pairs. Lower it.")
+        raise InputError(Message("{cutoff:{:g}} leaves {} pairs. Lower it.", cutoff, used.sum()))
     x, y = pairs.reference.speed[used], pairs.speed[used]
     direction = pairs.reference.direction[used]
     turns = turn(direction, pairs.direction[used]) * settings.options.veer

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from longwind.documents.fits import VectorFit
+from longwind.messages import Message
 from longwind.methods.protocol import Estimate, NotApplicableError, Settings, series_estimate
 from longwind.methods.sectorwise import fewest_pairs
 from longwind.wind.arrays import Floats
@@ -64,8 +65,10 @@ def fit(pairs: Pairs, settings: Settings) -> VectorRegression:
     both = np.isfinite(pairs.direction) & np.isfinite(pairs.reference.direction)
     if both.sum() < max(fewest_pairs(pairs), len(pairs) / 4) or not pairs.speed[both].any():
         raise NotApplicableError(
-            "vector-regression needs the direction at both the site and the reference. "
-            "Name the vane with --direction, or choose another --method."
+            Message(
+                "vector-regression needs the direction at both the site and the reference. Name "
+                "the vane with {direction}, or choose another {method}."
+            )
         )
     x = _inputs(pairs.reference)[:, both]
     y = np.array(to_components(pairs.speed[both], pairs.direction[both]))

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from longwind.documents.fits import IndexFit
+from longwind.messages import Message
 from longwind.methods.protocol import Estimate, NotApplicableError, Settings
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import WindClimate, climate_of_series
@@ -58,8 +59,11 @@ def fit(pairs: Pairs, settings: Settings) -> WindIndex:
     site_power = weights @ curve.power_kw(pairs.speed)
     if min(reference_power, site_power) <= 0:
         raise NotApplicableError(
-            f"The campaign's wind makes no power with {curve.name}, so wind-index has nothing to "
-            "scale. Check the speeds' unit, or choose another --method."
+            Message(
+                "The campaign's wind makes no power with {}, so wind-index has nothing to scale. "
+                "Check the speeds' unit, or choose another {method}.",
+                curve.name,
+            )
         )
     powers = curve.power_kw(np.outer(_SCALES, speeds.speed)) @ speeds.probability.sum(axis=0)
     rising = slice(0, int(powers.argmax()) + 1)  # past the cut-out, more wind is less power

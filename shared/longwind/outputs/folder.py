@@ -11,7 +11,12 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
-from longwind.disk import (
+from longwind.errors import InputError
+from longwind.outputs import manifest
+from longwind.outputs.kinds import Kind
+from longwind.outputs.manifest import Manifest
+from longwind.outputs.unlisted import unlisted_results
+from longwind.system.disk import (
     alike,
     check_disk_full,
     long_path,
@@ -20,11 +25,6 @@ from longwind.disk import (
     real_path,
     sha256_of,
 )
-from longwind.errors import InputError
-from longwind.outputs import manifest
-from longwind.outputs.kinds import Kind
-from longwind.outputs.manifest import Manifest
-from longwind.outputs.unlisted import unlisted_results
 
 _log = logging.getLogger(__name__)
 
@@ -79,7 +79,7 @@ class OutputFolder:
         else:
             reason = f"is not known to be from an earlier {self.kind.name}"
         return InputError(
-            f"{self.path / name} {reason}, so longwind will not replace it. Give another --out, "
+            f"{self.path / name} {reason}, so longwind will not replace it. Give another folder, "
             "or move the file."
         )
 
@@ -120,7 +120,7 @@ class OutputFolder:
         except OSError as error:
             check_disk_full(error, self.path)
             raise InputError(
-                f"Cannot write in {self.path}: {error.strerror or error}. Give another --out, or "
+                f"Cannot write in {self.path}: {error.strerror or error}. Give another folder, or "
                 "close the program that has its files open."
             ) from None
 
@@ -152,7 +152,7 @@ class OutputFolder:
             except PermissionError:
                 raise InputError(
                     f"Cannot replace {name}. Close the program that has it open, or give another "
-                    "--out."
+                    "folder."
                 ) from None
 
     def _set_aside(self) -> None:

@@ -7,10 +7,10 @@ from functools import cache
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
-from longwind.disk import long_path, read_if_there
 from longwind.outputs import manifest
 from longwind.outputs.kinds import CORRECTION, RESULT_KINDS, Kind, extraction
 from longwind.outputs.manifest import Manifest
+from longwind.system.disk import long_path, read_if_there
 
 # What a file manager or a spreadsheet calls a copy of the exported series.
 _SERIES_COPIES = "*long_term_series*"

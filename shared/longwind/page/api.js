@@ -1,4 +1,5 @@
 // Calls to the service, and files to and from its storage.
+import { inWords } from "./options.js";
 import { Outdated, say, view } from "./dom.js";
 
 export const TRIES = 9;
@@ -87,7 +88,7 @@ export async function call(method, path, fields, etag) {
   const { answer, body } = await patiently(`v1${path}`, how);
   const content = await new Response(body).json().catch(() => null);
   if (asked !== view) throw new Outdated();
-  if (!answer.ok) throw errorOf(answer, content?.detail);
+  if (!answer.ok) throw errorOf(answer, inWords(content?.detail, content?.parts));
   return content;
 }
 

@@ -2,24 +2,9 @@
 import { upload } from "./api.js";
 import { action, checkbox, fill, h, select } from "./dom.js";
 import { isOwnList } from "./mend-lists.js";
-import { titleOf } from "./option-words.js";
+import { FILE_OPTIONS, OPTIONS, titleOf } from "./options.js";
 import { orNull } from "./site-changes.js";
 import { lastName } from "./words.js";
-
-/** @type {Record<string, RegExp>} Endings that only some options take. */
-const OWN_ENDINGS = {
-  power_curve: /\.(wtg|pow)$/i,
-  station: /\.json$/i,
-  layout: /\.toml$/i,
-  reference_layout: /\.toml$/i,
-};
-const TAKE_NO_TABLE = ["station", "layout", "reference_layout"];
-
-/** Those of the options that name files. */
-export const FILE_OPTIONS = [
-  ...Object.keys(OWN_ENDINGS),
-  ...["reference", "via", "exclude", "adjust", "climate_index"],
-];
 
 /**
  * The options that name a file now.
@@ -41,8 +26,9 @@ function fits(site, file, option) {
   const folder = file.split("/")[0];
   if (uses.length) return uses.includes(option);
   if (FILE_OPTIONS.includes(folder)) return folder === option;
-  const isSpecial = Object.values(OWN_ENDINGS).some((ending) => ending.test(file));
-  return isSpecial ? Boolean(OWN_ENDINGS[option]?.test(file)) : !TAKE_NO_TABLE.includes(option);
+  const hasEnding = (/** @type {string} */ name) =>
+    OPTIONS[name].endings.some((ending) => file.toLowerCase().endsWith(ending));
+  return FILE_OPTIONS.some(hasEnding) ? hasEnding(option) : OPTIONS[option].takes_tables;
 }
 
 /**

@@ -1,19 +1,14 @@
 // What the options' controls choose among: the API's schema, and what is known of the site.
 import { call, everything, filesOf } from "./api.js";
-import { FILE_OPTIONS } from "./attachments.js";
+import { FILE_OPTIONS, METHODS } from "./options.js";
 
 // A job fetches these wherever the lake lacks them.
 const FETCHED = ["era5", "merra2"];
 
 /**
- * @typedef {object} Schema
- * @property {Record<string, any>} properties
- * @property {Record<string, string[]>} methods The options that each takes.
- * @property {Record<string, string>} studies The question that each answers.
- *
  * @typedef {object} Choices
  * @property {Site} site
- * @property {Schema} schema
+ * @property {Record<string, any>} schema Of each option.
  * @property {Inspection | null} read
  * @property {Preview | null} preview
  * @property {string[]} attachments
@@ -21,17 +16,14 @@ const FETCHED = ["era5", "merra2"];
  * @property {"input" | "change"} typingEvent Whether typing counts at once, or when it is done.
  */
 
-/** @type {Schema | undefined} */
+/** @type {Record<string, any> | undefined} */
 let schema;
 /** @type {string[] | undefined} */
 let datasets;
 
 async function loadSchema() {
-  if (!schema) {
-    const own = (await call("GET", "/openapi.json")).components.schemas.CorrectionOptions;
-    schema = { properties: own.properties, methods: own["x-methods"], studies: own["x-studies"] };
-  }
-  return schema;
+  schema ??= (await call("GET", "/openapi.json")).components.schemas.CorrectionOptions.properties;
+  return schema ?? {};
 }
 
 export async function loadDatasets() {
@@ -66,11 +58,10 @@ export async function choicesFor(site, { read, preview }, names) {
 /**
  * The changes, and with a new method none of the options that it does not take.
  * @param {Options} changes
- * @param {Schema} schema
  */
-export function fittingTheMethod(changes, { methods }) {
+export function fittingTheMethod(changes) {
   if (!("method" in changes)) return changes;
-  const taken = methods[changes.method ?? "auto"];
-  const stray = Object.values(methods).flatMap((own) => own.filter((e) => !taken.includes(e)));
+  const taken = METHODS[changes.method ?? "auto"];
+  const stray = Object.values(METHODS).flatMap((own) => own.filter((e) => !taken.includes(e)));
   return { ...changes, ...Object.fromEntries(stray.map((name) => [name, null])) };
 }

@@ -2,7 +2,7 @@
 import { asText, axis, BLUE, chart } from "./charts.js";
 import { fill, h, heading, nowrap, quiet, table } from "./dom.js";
 import { jsonOf } from "./jobs.js";
-import { titleOf } from "./option-words.js";
+import { titleOf } from "./options.js";
 import { fixed, runName, signed, valueInWords } from "./words.js";
 
 /**

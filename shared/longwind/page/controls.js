@@ -1,7 +1,7 @@
 // The control for any option, made from the API's schema of it.
-import { FILE_OPTIONS, filesControl } from "./attachments.js";
+import { filesControl } from "./attachments.js";
 import { checkbox, field, h, numberIn, numberInput, select } from "./dom.js";
-import { inWords, titleOf } from "./option-words.js";
+import { OPTIONS, STUDIES, titleOf } from "./options.js";
 import { orNull } from "./site-changes.js";
 import { metres, valueInWords } from "./words.js";
 
@@ -10,25 +10,6 @@ import { metres, valueInWords } from "./words.js";
  * @typedef {(value: any) => void} OnChange Null takes the option back to its default.
  */
 
-/** @type {Record<string, string>} What holds while an option is not given. */
-const USUAL = {
-  method: "auto",
-  height: "the highest sound one",
-  hub_height: "none: as measured",
-  shear: "as measured",
-  period: "the longest that is sound",
-  time_shift: "as found",
-};
-/** @type {Record<string, string>} Where the command line's help would not do. */
-const HELP = {
-  method: "whichever is chosen, the report has every method’s answer",
-  dataset: "with none ticked and no reference file, all that can be had at the site",
-  reference: "a long series of your own, in place of the reanalysis or beside a ticked one",
-  study: "further sections of the report",
-  time: "where the date and the time of day are apart, tick both",
-  timezone: "an offset for a clock that never changes, and a place for one with summer time",
-  where: "the file holds several series",
-};
 let made = 0;
 
 /**
@@ -125,19 +106,19 @@ export function seriesIn(preview) {
  * @param {Choices} choices
  * @param {OnChange} onChange
  */
-function listedControl(name, value, { schema, read, preview, datasets }, onChange) {
+function listedControl(name, value, { read, preview, datasets }, onChange) {
   const columns = preview?.tables.flatMap((table) => table.columns.map((each) => each.name));
   const cups = read?.channels.filter((each) => each.kind === "speed" && each.height_m) ?? [];
   const heights = cups.map((each) => each.height_m ?? 0).sort((a, b) => b - a);
   const series = seriesIn(preview);
   if (name === "dataset") return someOf(datasets, value, onChange);
   if (name === "study") {
-    const question = (/** @type {string} */ study) => schema.studies[study] ?? study;
-    return someOf(Object.keys(schema.studies), value, onChange, question);
+    const question = (/** @type {string} */ study) => STUDIES[study] ?? study;
+    return someOf(Object.keys(STUDIES), value, onChange, question);
   }
   if (name.endsWith("timezone")) return oneOf(zones(), value, "as found", onChange);
   if (name === "height" && cups.length)
-    return oneOf(heights, value, USUAL.height, onChange, metres);
+    return oneOf(heights, value, OPTIONS.height.if_unset ?? "", onChange, metres);
   if (name === "where" && Object.keys(series).length) return seriesControl(series, value, onChange);
   if (!columns?.length) return null;
   if (name === "speed") return oneOf(columns, value, "as found", onChange);
@@ -153,11 +134,11 @@ function listedControl(name, value, { schema, read, preview, datasets }, onChang
  * @returns {HTMLElement}
  */
 function controlOf(name, value, choices, onChange) {
-  const property = choices.schema.properties[name];
+  const property = choices.schema[name];
   const { type, enum: values, items } = typeOf(property);
   const standard = property.default ?? null;
-  const usual = USUAL[name] ?? (standard === null ? null : valueInWords(standard));
-  if (FILE_OPTIONS.includes(name)) {
+  const usual = OPTIONS[name].if_unset ?? (standard === null ? null : valueInWords(standard));
+  if (OPTIONS[name].is_file) {
     return filesControl(choices, { name, value, isList: type === "array" }, onChange);
   }
   if (type === "object") {
@@ -165,8 +146,8 @@ function controlOf(name, value, choices, onChange) {
     const texts = isTyped ? value : Object.entries(value ?? {}).map((pair) => pair.join("="));
     return lines(texts, choices, onChange);
   }
-  if (value?.constructor === Object) {
-    // One for each reference, which only the API can set.
+  if (value?.constructor === Object || (Array.isArray(value) && type !== "array")) {
+    // One for each input, which only the API can set.
     return oneOf([], value, "as found", onChange);
   }
   const listed = listedControl(name, value, choices, onChange);
@@ -197,9 +178,7 @@ function controlOf(name, value, choices, onChange) {
  */
 export function optionField(name, value, choices, onChange) {
   const control = controlOf(name, value ?? null, choices, onChange);
-  const described = HELP[name] ?? choices.schema.properties[name].description ?? "";
-  const words = inWords(described.replace(", by its name as an attachment", ""));
-  const help = h("small", { id: `help-${++made}` }, words);
+  const help = h("small", { id: `help-${++made}` }, OPTIONS[name].help);
   if (control.tagName === "DIV") {
     return h("fieldset", { name }, h("legend", {}, titleOf(name)), control, help);
   }

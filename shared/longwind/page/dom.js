@@ -1,6 +1,5 @@
 // Making elements, and telling the user what goes on.
 // Users' text reaches the page only through append() and textContent, so it stays text.
-import { inWords } from "./option-words.js";
 
 /** @param {string} id */
 export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
@@ -58,7 +57,7 @@ export async function attempt(work) {
   } catch (error) {
     if (error instanceof Outdated) return;
     say("");
-    byId("problem").textContent = inWords(/** @type {Error} */ (error).message);
+    byId("problem").textContent = /** @type {Error} */ (error).message;
     if (error instanceof TypeError || error instanceof ReferenceError) throw error;
   }
 }

@@ -14,7 +14,7 @@ import {
   table,
 } from "./dom.js";
 import { markChanged } from "./jobs.js";
-import { inWords, titleOf } from "./option-words.js";
+import { inWords, titleOf } from "./options.js";
 import { changeSite, editSite, orNull } from "./site-changes.js";
 import { fixed, minute } from "./words.js";
 
@@ -111,8 +111,8 @@ async function listOf(site, role, onChange) {
   files.sort((a, b) => Number(Boolean(b.reason)) - Number(Boolean(a.reason)));
 
   /** @param {SiteFile} file */
-  function stateOf({ name, state, reason }) {
-    if (role === "mast") return reason ? `rejected: ${inWords(reason)}` : state;
+  function stateOf({ name, state, reason, parts }) {
+    if (role === "mast") return reason ? `rejected: ${inWords(reason, parts)}` : state;
     const uses = usesOf(site, name).map(titleOf);
     return uses.length ? `in use: ${uses.join(", ")}` : "not in use";
   }

@@ -6,17 +6,17 @@ import { effectsOf } from "./effects.js";
 import { channelTable, lookAt, understood } from "./inspection.js";
 import { isOwnList } from "./mend-lists.js";
 import { noticeList, problemAlert } from "./notices.js";
+import { optionsIn } from "./options.js";
 import { previewOf } from "./preview.js";
 import { changeSite, editSite } from "./site-changes.js";
 
 /** @import { Meaning } from "./preview.js" */
 
-const FIRST = ["where", "timezone", "stamps", "day_first", "speed", "direction"];
-const FURTHER = [
-  ...["time", "unit", "direction_unit", "direction_convention", "min_availability", "keep"],
-  ...["station", "layout", "exclude", "adjust"],
-];
-export const READING = [...FIRST, ...FURTHER, "column"];
+const READING_GROUP = "Reading and cleaning the files";
+const FIRST = optionsIn(READING_GROUP, true);
+// The preview's table is the control of `column`.
+const FURTHER = optionsIn(READING_GROUP, false).filter((name) => name !== "column");
+const READING = [...FIRST, ...FURTHER, "column"];
 const MENDS_STAY =
   "Your exclusions and adjustments keep their times in UTC. Check them if you change the clock.";
 
@@ -111,12 +111,10 @@ class ImportView {
     if (look.read && look.record) {
       return [understood(look.read, look.record), noticeList(look.read.notices, mending)];
     }
-    const { detail = "", options = [] } = look.problem ?? {};
-    const needsSeries = options.includes("where") && !site.options.where;
-    const words = needsSeries ? detail.replace(/, as with --where .*/s, " below.") : detail;
+    const { detail = "", parts, options = [] } = look.problem ?? {};
     const elsewhere = options.filter((name) => !READING.includes(name));
     if (options.some((name) => FURTHER.includes(name))) this.further.open = true;
-    return problemAlert("No record yet.", { detail: words, options: elsewhere }, mending);
+    return problemAlert("No record yet.", { detail, parts, options: elsewhere }, mending);
   }
 
   async show() {

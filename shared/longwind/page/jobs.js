@@ -2,6 +2,7 @@
 import { call, download, filesOf, NotAllowed, pause } from "./api.js";
 import { say } from "./dom.js";
 import { minute } from "./words.js";
+import { inWords } from "./options.js";
 
 // The jobs that views are drawn from.
 const DRAWING = {
@@ -62,7 +63,7 @@ export async function ended(started, doing) {
  */
 export async function succeeded(path, fields, doing) {
   const job = await ended(await call("POST", path, fields), doing);
-  if (job.error) throw new Error(job.error.detail);
+  if (job.error) throw new Error(inWords(job.error.detail, job.error.parts));
   return job;
 }
 

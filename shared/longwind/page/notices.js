@@ -2,7 +2,7 @@
 import { choicesFor, fittingTheMethod } from "./choices.js";
 import { optionField } from "./controls.js";
 import { action, button, fields, fill, folded, h, row } from "./dom.js";
-import { inWords, titleOf } from "./option-words.js";
+import { inWords, titleOf } from "./options.js";
 import { changeSite, settingsOf } from "./site-changes.js";
 import { counted } from "./words.js";
 
@@ -30,7 +30,7 @@ async function optionsForm(names, { site, known, onChange }) {
     optionField(name, seen[name], choices, (value) => (changes[name] = value)),
   );
   const onsubmit = action(async () => {
-    await changeSite(site, fittingTheMethod(changes, choices.schema), seen);
+    await changeSite(site, fittingTheMethod(changes), seen);
     await onChange();
   });
   return h("form", { onsubmit }, fields(controls), row(h("button", {}, "Apply")));
@@ -52,6 +52,16 @@ function offersFor(notice, mending) {
 }
 
 /**
+ * A notice's rows are for a table of adjustments. The page has a button for them instead.
+ * @param {Notice} notice
+ */
+function wordsOf({ message, parts = [], spot }) {
+  const at = parts.findIndex((part) => typeof part !== "string" && part.name === "adjust");
+  if (at >= 0 && spot) return inWords(message, [...parts.slice(0, at), "an adjustment mends it."]);
+  return inWords(message, parts.length ? parts : null);
+}
+
+/**
  * The serious ones stand open, and the notes are folded away.
  * @param {Notice[]} all
  * @param {Mending} [mending]
@@ -61,12 +71,7 @@ export function noticeList(all, mending) {
     all
       .filter((each) => each.severity === severity)
       .map((each) =>
-        h(
-          "li",
-          { className: severity },
-          inWords(each.message),
-          mending && offersFor(each, mending),
-        ),
+        h("li", { className: severity }, wordsOf(each), mending && offersFor(each, mending)),
       ),
   );
   const listOf = (/** @type {HTMLElement[]} */ items) => h("ul", { className: "notices" }, items);
@@ -82,9 +87,9 @@ export function noticeList(all, mending) {
  * @param {Problem} problem
  * @param {Mending} mending
  */
-export async function problemBox(lead, { detail, options }, mending) {
+export async function problemBox(lead, { detail, parts, options }, mending) {
   const form = options.length > 0 && (await optionsForm(options, mending));
-  return h("div", { className: "problem" }, h("b", {}, lead), " ", inWords(detail), form);
+  return h("div", { className: "problem" }, h("b", {}, lead), " ", inWords(detail, parts), form);
 }
 
 /**
@@ -103,7 +108,7 @@ export async function problemAlert(lead, problem, mending) {
  */
 export function briefly(messages) {
   if (!messages.length) return "none";
-  const sentences = messages.map((message) => inWords(message).split(/(?<=\.) (?=[A-Z“])/)[0]);
+  const sentences = messages.map((message) => message.split(/(?<=\.) (?=[A-Z“])/)[0]);
   const items = sentences.map((words) => h("li", { className: "serious" }, words));
   return h("ul", { className: "notices brief" }, items);
 }

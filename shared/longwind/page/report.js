@@ -4,7 +4,6 @@ import { action, button, fill, folded, h, heading, quiet, row, saveAs, say } fro
 import { lastKnown } from "./inspection.js";
 import { fileOf, hasFile, jsonOf } from "./jobs.js";
 import { noticeList } from "./notices.js";
-import { inWords } from "./option-words.js";
 import { lastName, runName } from "./words.js";
 
 /**
@@ -59,16 +58,12 @@ async function commandSection(site, command) {
 }
 
 /**
- * The report as the page shows it: with the options by their titles, and its links kept within it.
+ * The report as the page shows it: with its links kept within it.
  * @param {Job} job
  */
 async function reportFrame(job) {
   const text = await (await download(fileOf(job, "report.html"))).text();
   const report = new DOMParser().parseFromString(text, "text/html");
-  const texts = report.createTreeWalker(report.body, NodeFilter.SHOW_TEXT);
-  for (let node = texts.nextNode(); node; node = texts.nextNode()) {
-    if (node.nodeValue?.includes("--")) node.nodeValue = inWords(node.nodeValue);
-  }
   for (const link of report.querySelectorAll('a[href^="#"]')) {
     link.setAttribute("href", `about:srcdoc${link.getAttribute("href")}`);
   }

@@ -5,7 +5,7 @@ import { button, checkbox, fill, h, nowrap, quiet, row, say, table } from "./dom
 import { lastKnown } from "./inspection.js";
 import { ended, startRun } from "./jobs.js";
 import { briefly, problemAlert } from "./notices.js";
-import { inWords } from "./option-words.js";
+import { inWords } from "./options.js";
 import { showRun } from "./report.js";
 import { fixed, metres, minute, runName, runNumber } from "./words.js";
 
@@ -89,7 +89,7 @@ class RunsView {
     const { summary } = job;
     const started = quiet(nowrap(minute(job.created)), ` UTC${STARTED_BY[job.trigger]}`);
     if (!summary) {
-      const why = job.status === "failed" && inWords(job.error?.detail ?? "");
+      const why = job.status === "failed" && inWords(job.error?.detail ?? "", job.error?.parts);
       return [[job.name, started], job.status, "", "", "", why, this.actionsFor(job)];
     }
     const tick = checkbox(runName(job), this.ticked.has(job.id), (isChecked) => {

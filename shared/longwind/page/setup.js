@@ -2,52 +2,30 @@
 import { choicesFor, fittingTheMethod } from "./choices.js";
 import { optionField } from "./controls.js";
 import { action, button, field, fields, fill, folded, h, quiet, say } from "./dom.js";
-import { READING } from "./import.js";
 import { lastKnown } from "./inspection.js";
 import { startRun } from "./jobs.js";
-import { titleOf } from "./option-words.js";
+import { METHODS, optionsIn, titleOf } from "./options.js";
 import { changeSite, isSame, settingsOf } from "./site-changes.js";
 
 /** @import { Choices } from "./choices.js" */
 
-const REFERENCE_READING = [
-  ...["speed", "direction", "time", "unit", "direction_unit", "direction_convention"],
-  ...["timezone", "stamps", "day_first", "where", "layout", "quantity"],
-].map((name) => `reference_${name}`);
+const METHOD_GROUP = "The method";
 
-/** @type {Record<string, {names: string[], more?: Record<string, string[]>}>} */
+/** @type {Record<string, string[]>} The groups of options under each question. */
 const QUESTIONS = {
-  "At which height?": {
-    names: ["height", "hub_height"],
-    more: { "The shear": ["shear", "displacement"] },
-  },
-  "Against which references?": {
-    names: ["dataset", "reference", "via"],
-    more: {
-      "Pairing them with the site": ["time_shift", "coverage", "screen"],
-      "Reading the reference files": REFERENCE_READING,
-    },
-  },
-  "For which period?": { names: ["period", "future_years"] },
-  "By which method?": { names: ["method"] },
-  "For which turbine?": {
-    names: ["power_curve", "turbine"],
-    more: { "Its rating and its air": ["rated_power", "cut_out", "elevation", "air_density"] },
-  },
-  "What else goes in the report?": {
-    names: [],
-    more: {
-      Studies: ["study", "climate_index", "base", "window", "sample_years", "measured"],
-      "Uncertainties and exports": [
-        "uncertainty",
-        "export",
-        "rose_sectors",
-        "splice",
-        "ten_minutes",
-      ],
-    },
-  },
+  "At which height?": ["The height and the shear"],
+  "Against which references?": [
+    "References from a lake",
+    "The inputs",
+    "Pairing the site with its references",
+    "Reading the reference files",
+  ],
+  "For which period?": ["The past and the future"],
+  "By which method?": [METHOD_GROUP],
+  "For which turbine?": ["The turbine and its air"],
+  "What else goes in the report?": ["Studies", "Uncertainties and exports"],
 };
+const OF_METHODS = Object.values(METHODS).flat();
 
 /** The edits that are not saved yet, each with the value that it was made over. */
 class Draft {
@@ -156,20 +134,22 @@ class SetupView {
   /** @param {string} name */
   control(name) {
     return optionField(name, this.draft.valueOf(name), this.choices, (value) => {
-      this.draft.edit(fittingTheMethod({ [name]: value }, this.choices.schema));
+      this.draft.edit(fittingTheMethod({ [name]: value }));
       if (name === "method") this.showMethod();
       this.showUnsaved();
     });
   }
 
-  /** @param {[string, string[]]} group */
-  closedGroup([title, names]) {
+  /** @param {string} title The group's. */
+  closedGroup(title) {
+    const names = optionsIn(title, false).filter((name) => !OF_METHODS.includes(name));
+    if (!names.length) return null;
     const isSet = names.some((name) => (this.draft.valueOf(name) ?? null) !== null);
     return folded(title, isSet, fields(names.map((name) => this.control(name))));
   }
 
   showMethod() {
-    const names = this.choices.schema.methods[this.draft.valueOf("method") ?? "auto"];
+    const names = METHODS[this.draft.valueOf("method") ?? "auto"];
     fill(
       this.ofTheMethod,
       names.map((name) => this.control(name)),
@@ -182,26 +162,21 @@ class SetupView {
     this.discard.hidden = !titles.length;
   }
 
-  /** So that an option which is new to the API has a control too. */
-  unasked() {
-    const { properties, methods } = this.choices.schema;
-    const asked = Object.values(QUESTIONS).map((e) => [e.names, ...Object.values(e.more ?? {})]);
-    const placed = [asked, Object.values(methods), READING, "name", "lat", "lon"].flat(3);
-    return Object.keys(properties).filter((name) => !placed.includes(name));
+  /** @param {[string, string[]]} question */
+  section([question, groups]) {
+    const usual = groups.flatMap((group) => optionsIn(group, true));
+    return h(
+      "section",
+      {},
+      h("h2", {}, question),
+      fields(usual.map((name) => this.control(name))),
+      groups.includes(METHOD_GROUP) && this.ofTheMethod,
+      groups.map((group) => this.closedGroup(group)),
+    );
   }
 
   show() {
-    const sections = Object.entries(QUESTIONS).map(([question, { names, more }]) =>
-      h(
-        "section",
-        {},
-        h("h2", {}, question),
-        fields(names.map((name) => this.control(name))),
-        names.includes("method") && this.ofTheMethod,
-        Object.entries(more ?? {}).map((group) => this.closedGroup(group)),
-      ),
-    );
-    sections[sections.length - 1].append(this.closedGroup(["Seldom needed", this.unasked()]));
+    const sections = Object.entries(QUESTIONS).map((question) => this.section(question));
     fill(this.questions, sections);
     this.showMethod();
     this.showUnsaved();

@@ -2,7 +2,7 @@
 import { call, Changed, TRIES } from "./api.js";
 import { noteChange } from "./effects.js";
 import { markChanged } from "./jobs.js";
-import { titleOf } from "./option-words.js";
+import { titleOf } from "./options.js";
 import { valueInWords } from "./words.js";
 
 // Lists whose entries stand each for itself, so that two people's can be joined.

@@ -25,6 +25,7 @@ interface SiteFile {
   landed: string;
   state: string;
   reason: string | null;
+  parts: Part[] | null;
   url: string;
 }
 
@@ -42,8 +43,32 @@ interface Summary {
   run: number;
 }
 
+/** A message is made of texts and of the options that it refers to. */
+type Part = string | { name: string; value: string[] | boolean; input: string | null };
+
+interface DeclaredOption {
+  title: string;
+  help: string;
+  group: string;
+  usual: boolean;
+  if_unset: string | null;
+  is_file: boolean;
+  is_local: boolean;
+  endings: string[];
+  takes_tables: boolean;
+}
+
+interface Declared {
+  options: Record<string, DeclaredOption>;
+  /** The options that each takes. */
+  methods: Record<string, string[]>;
+  /** The question that each answers. */
+  studies: Record<string, string>;
+}
+
 interface Problem {
   detail: string;
+  parts?: Part[] | null;
   options: string[];
 }
 
@@ -83,6 +108,7 @@ interface Notice {
   code: string;
   severity: "serious" | "info";
   message: string;
+  parts?: Part[];
   options?: string[];
   spot?: Spot;
 }

@@ -2,36 +2,25 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from longwind.disk import sha256_of
 from longwind.documents.correction import Correction
 from longwind.documents.stored import load
-from longwind.options import Options
 from longwind.outputs.kinds import RECEIPT
 from longwind.outputs.listing import input_files
 from longwind.report.folder import json_text
+from longwind.spec.job import Job
+from longwind.spec.options import Options
+from longwind.spec.writing import keywords_of
+from longwind.system.disk import sha256_of
 from longwind.version import __version__
 from longwind.wind.period import Period
 
 FORMAT_VERSION = 1
 
 
-def content_of(value: Any) -> Any:
-    """Replace each path with its files' names and SHA-256."""
-    if isinstance(value, list | tuple):
-        return [content_of(each) for each in value]
-    if isinstance(value, dict):
-        return {name: content_of(each) for name, each in value.items()}
-    if not isinstance(value, Path):
-        return value
-    files = [each.path for each in input_files([value])]
-    return {file.relative_to(value.parent).as_posix(): sha256_of(file) for file in files}
-
-
-def _archives(options: Options, period: str | None) -> dict[str, str]:
+def _archives(options: Options) -> dict[str, str]:
     """The versions that the site would get. Where only its file knows the position, all of them."""
     from longwind.inputs.lake_references import serving
     from longwind.lake.fetch.points.needs import Need
@@ -39,7 +28,7 @@ def _archives(options: Options, period: str | None) -> dict[str, str]:
     from longwind.lake.storage.places import datasets_in, places_of
 
     if options.lat is not None and options.lon is not None:
-        since = Period.parse(period).start if period else None
+        since = Period.parse(options.period).start if options.period else None
         found = serving(options, options.lat, options.lon, Need(since, history=True))[0]
         return {each.archive.catalog.dataset: each.version for each in found}
     store = lake_of(options)[0]
@@ -47,15 +36,20 @@ def _archives(options: Options, period: str | None) -> dict[str, str]:
     return {each.name: each.catalog.version for name in names for each in places_of(store, name)}
 
 
-def fingerprint(arguments: Sequence[Any], options: Options) -> str:
-    """Of all that decides a result: the files, the archives, the options and longwind's version.
-    `arguments` are the first four of `correct`.
-    """
-    _, reference, _, period = arguments
-    uses_lake = options.asks_for_lake or not reference
-    asked = {name: content_of(value) for name, value in options if name not in ("fetch", "offline")}
-    asked["lake"] = _archives(options, period) if uses_lake else None
-    text = json.dumps([__version__, content_of(arguments), asked], sort_keys=True)
+def _content_of(path: Path) -> str:
+    """Return the names and the SHA-256 of the files at a path."""
+    files = [each.path for each in input_files([path])]
+    return json.dumps({file.relative_to(path.parent).as_posix(): sha256_of(file) for file in files})
+
+
+def fingerprint(job: Job) -> str:
+    """Hash all that decides a result: the files, the archives, the options and the release."""
+    options = job.options
+    without_lake = options.model_copy(update={"lake": None, "fetch": False, "offline": False})
+    asked = keywords_of(replace(job, options=without_lake), _content_of)
+    if options.asks_for_lake or not job.references:
+        asked["lake"] = _archives(options)
+    text = json.dumps([__version__, asked], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()
 
 

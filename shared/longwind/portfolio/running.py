@@ -8,28 +8,35 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import pandas as pd
 
-from longwind.disk import Paths, portable_name, real_path
 from longwind.documents.base import Json
 from longwind.documents.correction import Correction
 from longwind.documents.portfolio import Failure, Portfolio, SiteRow, Status
 from longwind.errors import InputError, StorageError
-from longwind.jobs.correct import correct
+from longwind.jobs.commands import CORRECT, job_for
+from longwind.jobs.correct import run_correction
+from longwind.jobs.loading import period_of
 from longwind.jobs.result import write_job, write_report
-from longwind.measurements.dataframes import as_paths
+from longwind.jobs.signatures import showing_keywords
+from longwind.jobs.typed_keywords import CorrectKeywords
+from longwind.messages import Message
 from longwind.methods import check_methods
-from longwind.options import Given, MethodOptions, Options
 from longwind.outputs import kinds
 from longwind.outputs.folder import OutputFolder, identity
 from longwind.portfolio import receipts, summary
 from longwind.portfolio.table import Site, read_sites
 from longwind.report.folder import write_document
-from longwind.report.job_file import anchored, input_paths
-from longwind.wind.period import Period
-from longwind.workers import Workers
+from longwind.spec.job import VIA, Job
+from longwind.spec.keywords import Keywords
+from longwind.spec.options import MethodOptions
+from longwind.spec.parsing import job_from
+from longwind.spec.writing import input_paths
+from longwind.system.disk import Paths, portable_name, real_path
+from longwind.system.wildcards import located, matches
+from longwind.system.workers import Workers
 
 
 def _folder_name(name: str) -> str:
@@ -40,37 +47,37 @@ def _folder_name(name: str) -> str:
     return f"{letters}+{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}"
 
 
+def _job_of(site: Site, defaults: Keywords) -> Job:
+    """A row that names its own kind of reference does without the other kind."""
+    if site.problem:
+        raise InputError(site.problem)
+    own, dropped = site.arguments | {"name": site.name}, set()
+    if "reference" in own:
+        dropped |= {"lake", "dataset", "fetch"}
+    if "lake" in own:
+        dropped.add("reference")
+    standing = {name: value for name, value in defaults.items() if name not in dropped}
+
+    def locate(name: str, text: str) -> list[Path]:
+        # The paths are absolute, since a cluster's workers have working folders of their own.
+        return matches(located(text, site.folder if name in own else Path.cwd()))
+
+    return job_for(CORRECT, own, standing, locate)
+
+
 @dataclass(frozen=True)
 class _Task:
-    site: Site
-    defaults: Given
+    name: str
+    job: Job | InputError  # or why its row gives none
     folder: Path
     report: bool
     again: bool
     inputs_in_folder: list[Path]  # the files there that any site reads
 
-    def arguments(self) -> Given:
-        """A row that names its own kind of reference does without the other kind."""
-        own = self.site.arguments
-        dropped = ("lake", "dataset", "fetch") * ("reference" in own) + ("reference",) * (
-            "lake" in own
-        )
-        kept = {name: value for name, value in self.defaults.items() if name not in dropped}
-        return kept | own | {"name": self.site.name}
-
     def answer(self) -> tuple[Status, Correction]:
-        if self.site.problem:
-            raise InputError(self.site.problem)
-        options = self.arguments()
-        mast, reference = as_paths(options.pop("mast")), options.pop("reference", None)
-        asked = (
-            mast,
-            reference and as_paths(reference),
-            options.pop("method"),
-            options.pop("period"),
-        )
-        checked = Options.checked(**options)
-        inputs = receipts.fingerprint(asked, checked)
+        if isinstance(self.job, InputError):
+            raise self.job
+        inputs = receipts.fingerprint(self.job)
         if not self.again and (done := receipts.standing_result(self.folder, inputs, self.report)):
             return "skipped", done
         output = OutputFolder(self.folder, kinds.CORRECTION, self.inputs_in_folder)
@@ -78,8 +85,8 @@ class _Task:
         report = self.report or output.owns(kinds.REPORT)
         output.check([kinds.RESULT, kinds.RECEIPT])
         if report:
-            output.check(patterns=[kinds.EXPORTS[name] for name in checked.export])
-        result = correct(*asked, **options)
+            output.check(patterns=[kinds.EXPORTS[name] for name in self.job.options.export])
+        result = run_correction(self.job)
         with output.writing() as stage:
             if report:
                 write_report(result, stage)
@@ -102,11 +109,11 @@ class _Task:
 
     def failed(self, failure: Failure, error: str) -> SiteRow:
         self.note_failure(error)
-        return SiteRow(name=self.site.name, status="failed", failure=failure, error=error)
+        return SiteRow(name=self.name, status="failed", failure=failure, error=error)
 
     def __call__(self) -> SiteRow:
         try:
-            row = summary.answered(self.site.name, self.folder.name, *self.answer())
+            row = summary.answered(self.name, self.folder.name, *self.answer())
             self.note_failure(None)
         except (InputError, StorageError) as error:
             return self.failed("input" if isinstance(error, InputError) else "storage", str(error))
@@ -116,6 +123,7 @@ class _Task:
         return row
 
 
+@showing_keywords
 def batch(
     table: pd.DataFrame | str | os.PathLike[str],
     out: str | os.PathLike[str],
@@ -128,29 +136,54 @@ def batch(
     threads: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
-    **options: Any,
+    **options: Unpack[CorrectKeywords],
 ) -> Json:
     """Correct each site of a table, into a folder of its own under `out`.
 
     The table has the columns `name` and `mast`, and any other argument of `correct`. Those given
     here hold where a cell is empty. A site that fails is a row with its `error`, and one whose
     inputs have not changed is skipped, unless `again`. `report` writes the report and the exports
-    beside each `result.json`. `scheduler` is a Dask cluster's address, in place of `threads`.
-    `progress` is called with the sites done, and the sites in all.
+    beside each `result.json`. `scheduler` is a Dask cluster's address, in place of `threads`, the
+    number of processes on this machine. `progress` is called with the sites done and in all.
 
     Returns `summary.json`'s document; `pandas.DataFrame(document["sites"])` is its table.
     """
-    check_methods((method,), MethodOptions())
-    Options.checked(**options)
-    if threads is not None and threads < 1:
-        raise InputError(f"--threads {threads}: give 1 or more.")
-    years = None if period is None else str(Period.parse(period))
+    defaults = {**options, "reference": reference, "method": method, "period": period}
+    workers = Workers(scheduler, progress, threads)
+    return run_portfolio(table, out, defaults, workers, report=report, again=again).to_dict()
+
+
+def _check_defaults(defaults: Keywords, sites: list[Site]) -> None:
+    """Refuse at once what would fail every site."""
+    has_via = any(VIA in site.arguments for site in sites)
+    job = job_from(({VIA: VIA} if has_via else {}) | defaults)
+    check_methods((job.options.method,), MethodOptions())
+    period_of(job)
+    if job.has_frames:
+        raise InputError("A portfolio's inputs are files. Save each frame, and give its path.")
+
+
+def run_portfolio(
+    table: pd.DataFrame | str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    defaults: Keywords,
+    workers: Workers,
+    *,
+    report: bool,
+    again: bool,
+) -> Portfolio:
+    if workers.threads is not None and workers.threads < 1:
+        raise InputError(Message("{threads:{}}: give 1 or more.", workers.threads))
     sites, notices = read_sites(table)
-    given = options | {"reference": reference, "method": method, "period": years}
-    defaults = anchored(given)  # a cluster's workers have working folders of their own
-    inputs = [
-        path for job in (defaults, *(s.arguments for s in sites)) for path in input_paths(job)
-    ]
+    _check_defaults(defaults, sites)
+    jobs: dict[str, Job | InputError] = {}
+    inputs: list[Path] = []
+    for site in sites:
+        try:
+            jobs[site.name] = job = _job_of(site, defaults)
+            inputs += input_paths(job)
+        except InputError as error:
+            jobs[site.name] = error
     inputs += [] if isinstance(table, pd.DataFrame) else [Path(table)]
     output = OutputFolder(Path(out).absolute(), kinds.PORTFOLIO, inputs)
     output.check()
@@ -162,13 +195,13 @@ def batch(
     for site in sites:
         folder = output.path / _folder_name(site.name)
         own_inputs = inputs_by_folder[identity(folder)]
-        tasks.append(_Task(site, defaults, folder, report, again, own_inputs))
+        tasks.append(_Task(site.name, jobs[site.name], folder, report, again, own_inputs))
 
     def killed(index: int) -> SiteRow:
         return tasks[index].failed("storage", "It kept killing its worker. Give them more memory.")
 
-    rows = Workers(scheduler, progress, threads).run_in_processes(tasks, killed)
+    rows = workers.run_in_processes(tasks, killed)
     document = Portfolio(sites=rows, notices=notices)
     with output.writing() as stage:
         summary.write_summary(document, stage)
-    return document.to_dict()
+    return document

@@ -9,16 +9,15 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import pandas as pd
 
-from longwind.disk import alike
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
-from longwind.job_texts import JOB_KEYS, PATH_KEYS, with_twins_by_reference
-from longwind.options import TWINS, Given, Options
-from longwind.report.job_file import located
+from longwind.spec.keywords import KEYWORDS, Keyword, Keywords
+from longwind.system.disk import alike
+from longwind.system.wildcards import located
 from longwind.tables.files import open_source
 from longwind.tables.formats import read_text
 
@@ -47,7 +46,8 @@ Line = tuple[int, list[str]]
 @dataclass(frozen=True)
 class Site:
     name: str
-    arguments: Given  # `mast`, and those of `correct` that the row gives
+    arguments: Keywords  # `mast`, and those of `correct` that the row gives
+    folder: Path  # where its paths start
     problem: str | None = None  # with the row itself
 
 
@@ -85,11 +85,11 @@ def _header(headings: Sequence[str], source: str) -> tuple[list[str | None], lis
     columns: list[str | None] = []
     for heading in headings:
         column = _column(heading)
-        if column not in JOB_KEYS:
+        if column not in KEYWORDS:
             # A slip that passed for a column of notes would leave every site at the default.
             bare = _column(re.sub(r"[(\[].*|^no[ _-]|_(ft|feet)$", "", _folded(heading)))
             bare = "day_first" if bare == "month_first" else bare
-            if near := difflib.get_close_matches(bare, (*JOB_KEYS, *_ALIASES), 1, 0.8):
+            if near := difflib.get_close_matches(bare, (*KEYWORDS, *_ALIASES), 1, 0.8):
                 raise InputError(
                     f"{source}: the column {heading!r} is no option, but is close to "
                     f"{_ALIASES.get(near[0], near[0])!r}. Call it that, with values as "
@@ -97,48 +97,38 @@ def _header(headings: Sequence[str], source: str) -> tuple[list[str | None], lis
                 )
         elif column in columns:
             raise InputError(f"{source} has two columns for {column!r}. Keep one.")
-        columns.append(column if column in JOB_KEYS else None)
+        columns.append(column if column in KEYWORDS else None)
     return columns, [h for h, column in zip(headings, columns, strict=True) if h and not column]
 
 
-def _value(column: str, text: str, folder: Path) -> Any:
-    field = Options.model_fields.get(column)
-    is_list = column in ("mast", "reference") or (field is not None and field.default == ())
-    values = re.split(r"\s*[;|\n]\s*", text) if is_list else [text]
-    if column == "uncertainty":
-        return re.split(r"\s*[;|\n]\s*", text)
-    if column == "rose_sectors":
-        return int(text) if text.isdecimal() else text
-    if column == "column" or column.endswith(("time", "where")):  # they hold spaces and commas
-        return values
-    if column in PATH_KEYS:
-        values = [e if "://" in e else str(located(e, folder)) for e in values if e]
-    elif is_list:
+def _value(keyword: Keyword, text: str) -> Any:
+    """Split a cell into its values, where its option takes several or one for each input."""
+    if not keyword.is_list and keyword.sets is None:
+        values = [text]
+    else:
+        values = [each for each in re.split(r"\s*[;|\n]\s*", text) if each]
+    if keyword.is_list and not (keyword.is_file or keyword.traits.is_phrase):
         values = " ".join(values).replace(",", " ").split()
-    elif field and float in (field.annotation, *get_args(field.annotation)):
-        values = [text.replace(",", ".").replace("−", "-").lstrip("'")]
-    return values if is_list else values[0]
+    if keyword.kind is float and not keyword.is_list:
+        values = [each.replace(",", ".").replace("−", "-").lstrip("'") for each in values]
+    return values[0] if len(values) == 1 and not keyword.is_list else values
 
 
 def _site(line: Line, columns: list[str | None], folder: Path) -> Site:
     number, row = line
     arguments = {
-        column: _value(column, text, folder)
+        column: _value(KEYWORDS[column], text)
         for column, text in zip(columns, row, strict=False)
         if column and text
     }
-    for column in set(TWINS) & set(arguments) - set(PATH_KEYS):
-        texts = arguments[column]
-        arguments[column] = texts if isinstance(texts, list) else re.split(r"\s*;\s*", texts)
-    arguments = with_twins_by_reference(arguments)
     mast = next(iter(arguments.get("mast", ())), None)
-    name = arguments.get("name") or (Path(mast.removesuffix(".gz")).stem if mast else "")
+    name = arguments.get("name") or (located(mast.removesuffix(".gz"), folder).stem if mast else "")
     problem = None
     if any(row[len(columns) :]):
         problem = f"Line {number} has more cells than the header. Quote those that hold a comma."
     elif mast is None:
         problem = f"Line {number} has no mast. Give its files, or take the row out."
-    return Site(name or f"line {number}", arguments, problem)
+    return Site(name or f"line {number}", arguments, folder, problem)
 
 
 def _text(cell: object) -> str:

@@ -6,7 +6,6 @@ from collections import Counter
 from longwind.documents.correction import Correction
 from longwind.documents.notices import codes
 from longwind.documents.provenance import source_name
-from longwind.options import VIA
 from longwind.report.record_text import shear_words
 from longwind.report.text import (
     caveat,
@@ -16,6 +15,8 @@ from longwind.report.text import (
     site_name,
     weighting,
 )
+from longwind.spec.job import VIA
+from longwind.spec.keywords import as_title
 from longwind.wind.steps import duration_words
 
 
@@ -71,7 +72,7 @@ def abstract(document: Correction) -> str:
     kinds = dict.fromkeys(each.code for each in document.notices if each.severity == "serious")
     meanings = (codes()[code].meaning.split(". ")[0].rstrip(".") for code in kinds)
     serious = [each[0].lower() + each[1:] for each in meanings]
-    first = caveat(document)
+    first = caveat(document, as_title)
     return " ".join(
         [
             *([first.split(". ")[0] + "."] if first else []),

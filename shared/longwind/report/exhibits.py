@@ -1,9 +1,8 @@
 """The arrays that the report and the exports draw on, beyond a result's document."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
-from longwind.options import Export, Given
+from longwind.spec.options import Export
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import WindClimate
 from longwind.wind.series import WindSeries
@@ -22,5 +21,3 @@ class Exhibits:
     series_step: Step | None
     turbulence: TurbulenceModel | None
     exports: tuple[Export, ...]  # the further files that were asked for
-    job: Given | None  # for site.toml, if the records were files
-    input_paths: list[Path]  # which writing the result must not replace

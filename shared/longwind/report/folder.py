@@ -11,8 +11,8 @@ from longwind.documents.readings import Inspection
 from longwind.documents.studies import StudyDocument
 from longwind.outputs import kinds
 from longwind.outputs.folder import OutputFolder
-from longwind.report import job_file
 from longwind.report.text import title_of
+from longwind.spec import site_file
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,7 +49,7 @@ def write_downloads(files: Mapping[str, bytes], output: OutputFolder) -> None:
     """Write the files of a job of the service, by name."""
     with output.writing() as stage:
         for name, content in files.items():
-            own_name = job_file.free_name(output, content) if name == job_file.NAME else name
+            own_name = site_file.free_name(output, content) if name == site_file.NAME else name
             (stage / own_name).write_bytes(content)
 
 

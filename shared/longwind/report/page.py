@@ -16,6 +16,7 @@ from longwind.report.sections import section_of, whole_history
 from longwind.report.sections.parts import Table
 from longwind.report.templates import templates
 from longwind.report.text import caveat, energy_parts, overall_p90, title_of
+from longwind.spec.keywords import as_title
 from longwind.studies import REGISTRY
 from longwind.wind.climate import climate_of_series
 from longwind.wind.seasons import seasonal_weights
@@ -34,7 +35,10 @@ def _section(name: str, study: Noticed | Skipped, with_warnings: bool) -> _Secti
     question, section = REGISTRY[name].question, section_of(name)
     if isinstance(study, Skipped):
         return _Section(question, [study.skipped])
-    words = [*section.words(study), *(study.warnings if with_warnings else ())]
+    words = [
+        *section.words(study),
+        *(each.text.written(as_title) for each in study.notices if with_warnings),
+    ]
     return _Section(question, words, list(section.tables(study)), list(section.draw(study)))
 
 
@@ -49,7 +53,7 @@ def _rendered(template: str, document: object, **more: object) -> str:
     return (
         templates()
         .get_template(template)
-        .render(vars(document), today=datetime.date.today(), **more)
+        .render(vars(document), spell=as_title, today=datetime.date.today(), **more)
     )
 
 
@@ -81,7 +85,7 @@ def render_page(document: Correction, exhibits: Exhibits) -> str:
         "report.html",
         document,
         heading=title_of(document),
-        caveat=caveat(document),
+        caveat=caveat(document, as_title),
         abstract=abstract(document),
         p90=overall_p90(document.uncertainty),
         energy_parts=energy_parts(document),

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from longwind import netcdf_files
 from longwind.errors import InputError
+from longwind.messages import Message
+from longwind.system import netcdf_files
 from longwind.version import __version__
 from longwind.wind.arrays import Times
 from longwind.wind.steps import Step
@@ -140,7 +141,7 @@ def write_series(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> N
     """
     write = next((w for end, w in _WRITERS.items() if path.name.lower().endswith(end)), None)
     if write is None:
-        raise InputError(f"--out {path}: end the name in one of {', '.join(_WRITERS)}.")
+        raise InputError(Message("{out:{}}: end the name in one of {}.", path, ", ".join(_WRITERS)))
     write(frame if frame.index.tz is None else frame.tz_convert(None), path, about)
 
 

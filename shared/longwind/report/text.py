@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from longwind.documents.correction import Correction, Measured, Uncertainty
 from longwind.documents.levels import Exceedance
@@ -10,6 +10,7 @@ from longwind.documents.notices import NO_BASIS, Notice
 from longwind.documents.provenance import ADJUSTMENTS
 from longwind.documents.readings import FileReading, Inspection
 from longwind.documents.validation import Validation
+from longwind.messages import Option, as_flag, as_keyword
 from longwind.report.record_text import displacement_words, history_rows
 
 SEVERITY_TITLES = {"serious": "Warnings that may make the answer wrong", "info": "Notes"}
@@ -91,7 +92,11 @@ def bullets(title: str, messages: Sequence[str]) -> Iterator[str]:
 def notice_lines(notices: Sequence[Notice]) -> Iterator[str]:
     """The serious ones first."""
     for severity, title in SEVERITY_TITLES.items():
-        own = [f"{each.message} [{each.code}]" for each in notices if each.severity == severity]
+        own = [
+            f"{each.text.written(as_flag)} [{each.code}]"
+            for each in notices
+            if each.severity == severity
+        ]
         yield from bullets(title, own)
 
 
@@ -142,9 +147,11 @@ def _taken(reading: FileReading) -> Iterator[tuple[str, str]]:
     yield "Dropped", _counts(reading.flags) or "nothing"
 
 
-def caveat(document: Correction) -> str | None:
+def caveat(document: Correction, spell: Callable[[Option], str] = as_keyword) -> str | None:
     """What must be read before any figure."""
-    return next((each.message for each in document.notices if each.code == NO_BASIS), None)
+    return next(
+        (each.text.written(spell) for each in document.notices if each.code == NO_BASIS), None
+    )
 
 
 def headline(document: Correction) -> str:
@@ -195,7 +202,7 @@ def _energy(document: Correction) -> Iterator[str]:
 
 def correction_summary(document: Correction) -> Iterator[str]:
     long_term, budget, concurrent = document.long_term, document.uncertainty, document.concurrent
-    if first := caveat(document):
+    if first := caveat(document, as_flag):
         yield from (textwrap.fill(first, 100, break_on_hyphens=False), "")
     yield headline(document)
     yield ""

@@ -64,8 +64,12 @@ class Form:
 class Files(Protocol):
     """A file that lands under `mast/`, or leaves it, is told to `state.intake`."""
 
-    def listed(self, prefix: str) -> Iterator[File]:
-        """By name. The prefix ends in a slash."""
+    def listed(self, prefix: str, reread: bool = False) -> Iterator[File]:
+        """List the files by name. The prefix ends in a slash.
+
+        With `reread`, each ETag is that of the present content, even if another program changed
+        the file and kept its size and its time.
+        """
 
     def copy(self, key: str, target: BinaryIO) -> str | None:
         """Gives the ETag of what it wrote there, or None if there is no such file."""

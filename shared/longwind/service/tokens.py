@@ -11,6 +11,7 @@ import secrets
 from dataclasses import dataclass
 
 from longwind.errors import InputError
+from longwind.messages import Message
 from longwind.service.stores import TokenRows
 
 # Format 1 has no scope and no expiry, so its tokens keep every right.
@@ -35,11 +36,15 @@ def _now(days_on: float = 0) -> str:
 
 def _limits(scope: str, site: str | None, days: float | None) -> dict[str, str]:
     if scope not in SCOPES or (scope == "upload") != (site is not None):
-        raise InputError("--scope is full, read or upload; and --site goes with upload alone.")
+        raise InputError(
+            Message("{scope} is full, read or upload; and {site} goes with upload alone.")
+        )
     if site is not None and not re.fullmatch("[0-9a-f]{16}", site):
-        raise InputError(f"--site {site}: give the site's id, as the API or the page shows it.")
+        raise InputError(
+            Message("{site:{}}: give the site's id, as the API or the page shows it.", site)
+        )
     if days is not None and not 0 < days <= 36500:
-        raise InputError(f"--days {days:g}: give a number above 0, and up to 36,500.")
+        raise InputError(Message("{days:{:g}}: give a number above 0, and up to 36,500.", days))
     limits = {"scope": scope, "site": site, "expires": _now(days) if days else None}
     return {name: text for name, text in limits.items() if text}
 
@@ -59,8 +64,11 @@ class Tokens:
         """A new token, which cannot be shown again."""
         if not re.fullmatch(TEAM_PATTERN, team):
             raise InputError(
-                f"--team {team}: a name has up to 40 small letters, digits and dashes, "
-                "as in north-sea."
+                Message(
+                    "{team:{}}: a name has up to 40 small letters, digits and dashes, as in "
+                    "north-sea.",
+                    team,
+                )
             )
         name = secrets.token_hex(6)
         token = f"lw_{name}_{secrets.token_hex(32)}"

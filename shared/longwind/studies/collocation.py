@@ -22,6 +22,7 @@ from longwind.documents.reference_studies import (
 )
 from longwind.errors import InputError
 from longwind.measurements.measurement import Measurement
+from longwind.messages import Message
 from longwind.studies.subject import SITE, Subject
 from longwind.wind.arrays import Floats, correlation
 from longwind.wind.steps import DAY, day_label, iso
@@ -63,7 +64,11 @@ def _kinds(subject: Subject, sources: dict[str, Measurement]) -> dict[str, bool 
     named = subject.options.measured
     if unknown := set(named) - sources.keys():
         raise InputError(
-            f"--measured: no source is called {min(unknown)}. There are: {', '.join(sources)}."
+            Message(
+                "{measured}: no source is called {}. There are: {}.",
+                min(unknown),
+                ", ".join(sources),
+            )
         )
     kinds = {name: name in named if named else each.is_measured for name, each in sources.items()}
     return kinds | ({SITE: subject.site.is_measured is not False} if subject.site else {})
@@ -75,19 +80,21 @@ def _measured(kinds: dict[str, bool | None], speeds: Floats) -> tuple[list[str],
     measured = [name for name, kind in kinds.items() if kind]
     possible = [name for name, kind in kinds.items() if kind is not False]
     if len(possible) < 2:
-        words = (
-            f"{'Only ' + measured[0] if measured else 'No source'} is measured. Models miss the "
-            "same local wind, so that counts as a measurement's error and as none of theirs: its "
-            "σ is far too high, and theirs too low. Add a second measurement, named by --measured."
+        words = Message(
+            "{} is measured. Models miss the same local wind, so that counts as a "
+            "measurement's error and as none of theirs: its σ is far too high, and theirs "
+            "too low. Add a second measurement, named by {measured}.",
+            "Only " + measured[0] if measured else "No source",
         )
         notices.append(notice("sources-unmeasured", words))
     elif len(measured) < 2:
         speed = dict(zip(kinds, speeds, strict=True))
         pairs = (pair for pair in combinations(possible, 2) if set(measured) <= set(pair))
         measured = list(max(pairs, key=lambda pair: correlation(*(speed[name] for name in pair))))
-        words = (
-            f"Which sources are measured? Took {' and '.join(measured)}, which agree best. If one "
-            "is a model, the other's σ is far too high. Name the measured ones with --measured."
+        words = Message(
+            "Which sources are measured? Took {}, which agree best. If one is a model, the "
+            "other's σ is far too high. Name the measured ones with {measured}.",
+            " and ".join(measured),
         )
         notices.append(notice("sources-unmeasured", words))
     return measured, notices

@@ -18,6 +18,7 @@ from longwind.documents.farm_study import (
 from longwind.documents.levels import Exceedance
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
+from longwind.messages import Message
 from longwind.studies.consistency import described
 from longwind.studies.farm_record import FarmRecord, farm_record
 from longwind.studies.subject import Subject
@@ -189,8 +190,11 @@ def _series(extended: _Extended) -> list[ExtendedMonth]:
 def run(subject: Subject) -> Extension:
     if subject.production is None or not subject.references:
         raise InputError(
-            "This study extends a production record or an index on a reference. Give one in the "
-            "mast's place, with --quantity production or index, and --reference or --lat and --lon."
+            Message(
+                "This study extends a production record or an index on a reference. Give one in "
+                "the mast's place, with {quantity:production} or {quantity:index}, and "
+                "{reference} or {lat} and {lon}."
+            )
         )
     farm, notices = farm_record(subject, subject.production)
     extended = _Extended(farm, used := _figures_in_use(farm))
@@ -216,7 +220,7 @@ def run(subject: Subject) -> Extension:
     return Extension(
         **vars(replace(subject, lead=lead, sound=None, period=farm.period).heading()),
         column=farm.production.net.column,
-        quantity=subject.options.quantity,
+        quantity=subject.site_options.quantity,
         fitted_on=_step_name(farm),
         pairs=int(used.sum()),
         **extended.fit.line._asdict(),

@@ -11,6 +11,7 @@ from longwind.diagnostics.production_fit import FEWEST
 from longwind.documents.notices import Notice, notice
 from longwind.inputs.indices import Index
 from longwind.inputs.production import Production
+from longwind.messages import Message
 from longwind.studies.production import production_of
 from longwind.studies.subject import Subject
 from longwind.uncertainty.variability import ENOUGH_YEARS
@@ -113,7 +114,10 @@ def _screened(subject: Subject, names: list[str], months: Ints) -> tuple[list[st
     broken = {each.source for each in findings if each.is_blamed and each.against}
     sound = [name for name in names if name not in broken]
     return sound, [
-        notice("reference-break", f"{f.source} has {f.words}. Choose a --period without it.")
+        notice(
+            "reference-break",
+            Message("{} has {}. Choose a {period} without it.", f.source, f.words),
+        )
         if f.source in sound
         else notice("reference-left-out", f"Left out {f.source}: it has {f.words}.")
         for f in findings
@@ -141,11 +145,15 @@ def _aligned(farm: FarmRecord) -> tuple[FarmRecord, list[Notice]]:
     if log_odds < _LOG_ODDS + np.log(len(tried)):
         return farm, []
     first = int(tried[best].production.net.starts[0])
-    words = (
-        f"Took each figure to start {abs(best)} month(s) {'earlier' if best < 0 else 'later'} than "
-        f"its stamp suggests, the first in {calendar.month_name[first % 12 + 1]} "
-        f"{1970 + first // 12}: R² rises from {scores[0] ** 2:.2f} to {scores[best] ** 2:.2f}. "
-        "--stamps overrides."
+    words = Message(
+        "Took each figure to start {} month(s) {} than its stamp suggests, the first in {} {}: "
+        "R² rises from {:.2f} to {:.2f}. {stamps} overrides.",
+        abs(best),
+        "earlier" if best < 0 else "later",
+        calendar.month_name[first % 12 + 1],
+        1970 + first // 12,
+        scores[0] ** 2,
+        scores[best] ** 2,
     )
     return tried[best], [notice("record-moved", words)]
 
@@ -169,7 +177,7 @@ def farm_record(subject: Subject, production: Production) -> tuple[FarmRecord, l
     )
     indices = {name: _index(subject, name, period) for name in names}
     farm = FarmRecord(production, indices, period, span, phase)
-    if subject.options.stamps is None:
+    if subject.site_options.stamps is None:
         farm, told = _aligned(farm)
         notices += told
     return farm, notices

@@ -12,6 +12,7 @@ from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.chunks import VARIABLES
 from longwind.lake.storage.monthly_means import archive_months, read_monthly
 from longwind.lake.storage.zarr_metadata import archive_attributes, space_of
+from longwind.system.workers import Workers
 from longwind.uncertainty.backtest import (
     FEWEST_LENGTHS,
     far_past_errors,
@@ -23,7 +24,6 @@ from longwind.uncertainty.backtest import (
 from longwind.wind.arrays import Floats, Ints, ratio
 from longwind.wind.period import EDGE_COVERAGE, Period
 from longwind.wind.steps import month_lengths, months_of
-from longwind.workers import Workers
 
 if TYPE_CHECKING:
     import xarray as xr

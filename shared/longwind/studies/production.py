@@ -4,6 +4,7 @@ import numpy as np
 
 from longwind.documents.climate_studies import Production, ProductionYear, RoseShift
 from longwind.errors import InputError
+from longwind.messages import Message
 from longwind.studies.reference_period import lengths_of
 from longwind.studies.subject import Subject
 from longwind.studies.variability import yearly_roses
@@ -26,13 +27,13 @@ def _bases(subject: Subject) -> dict[str, Bools]:
     """Each base period's years: those asked for, or the latest 5 to 30; and the whole."""
     whole = subject.years
     end, starts = whole.end_month, whole.months[::12]
-    periods = [Period.parse(text, "--base") for text in subject.options.base] or [
+    periods = [Period.parse(text, "base") for text in subject.options.base] or [
         Period(end - 12 * years, years) for years in _USUAL_BASES if years < whole.years
     ]
     for period in periods:
         own = np.isin(starts, period.months[::12]) & np.isfinite(subject.yearly_speed)
         if own.sum() < 0.8 * period.years and subject.options.base:
-            raise InputError(f"--base {period}: choose whole years within {whole}.")
+            raise InputError(Message("{base:{}}: choose whole years within {}.", period, whole))
     return {str(period): np.isin(starts, period.months[::12]) for period in (*periods, whole)}
 
 
@@ -54,7 +55,9 @@ def run(subject: Subject) -> Production:
     power, options = production_of(subject, subject.series), subject.options
     yearly = subject.yearly(power)
     if not (usual := np.nanmean(yearly)) > 0:
-        raise InputError("The turbine never runs in this wind. Check --power-curve and --height.")
+        raise InputError(
+            Message("The turbine never runs in this wind. Check {power_curve} and {height}.")
+        )
     index, monthly = 100 * yearly / usual, Monthly.of(subject.series, power)
     means = {
         name: float(np.nanmean(index[own]))

@@ -17,6 +17,7 @@ from longwind.documents.climate_studies import (
     SpeedSummary,
 )
 from longwind.errors import InputError
+from longwind.messages import Message
 from longwind.studies.subject import SITE, Subject
 from longwind.wind.arrays import Floats
 from longwind.wind.averaging import average, common_step
@@ -35,7 +36,7 @@ def _records(subject: Subject) -> tuple[str, WindSeries, WindSeries]:
     long, options = subject.series, subject.options
     if options.same_place:
         if subject.site is None or subject.lead is None:
-            raise InputError("--same-place compares a mast with a --reference. Give both.")
+            raise InputError(Message("{same_place} compares a mast with a {reference}. Give both."))
         step = common_step(subject.site.series.step, long.step)
         short, long = (
             average(each, step, options.coverage) for each in (subject.site.series, long)
@@ -46,7 +47,7 @@ def _records(subject: Subject) -> tuple[str, WindSeries, WindSeries]:
     whole = subject.record.series
     if options.window or subject.site is None or subject.lead is None:
         last = Period(int(subject.years.months[-12]), 1)
-        inside = (Period.parse(options.window, "--window") if options.window else last).holds(
+        inside = (Period.parse(options.window, "window") if options.window else last).holds(
             whole.time
         )
     else:
@@ -83,8 +84,13 @@ def run(subject: Subject) -> Representativeness:
     (name, short, long), seed = _records(subject), subject.options.seed
     if (whole := _compared(short.speed, long.speed, seed)) is None:
         raise InputError(
-            f"The short record has {len(short)} means and the long one {len(long)}, and each needs "
-            f"{_FEWEST} above a calm. Give daily means or finer, and a --window within the record."
+            Message(
+                "The short record has {} means and the long one {}, and each needs {} above a "
+                "calm. Give daily means or finer, and a {window} within the record.",
+                len(short),
+                len(long),
+                _FEWEST,
+            )
         )
     seasons = [(months_of(each.time) + 1) % 12 // 3 for each in (short, long)]
     by_season = (

@@ -10,7 +10,8 @@ from longwind.errors import InputError
 from longwind.inputs.indices import Index
 from longwind.inputs.production import Production
 from longwind.measurements.measurement import Measurement
-from longwind.options import Options
+from longwind.messages import Message
+from longwind.spec.options import Options, ReadOptions
 from longwind.studies.whole_history import History
 from longwind.wind.arrays import Floats, Ints
 from longwind.wind.averaging import average, common_step
@@ -35,6 +36,7 @@ class Subject:
     lead: str | None
     period: Period | None
     options: Options
+    site_options: ReadOptions
     power_curve: PowerCurve | None
     climate_index: Index | None
     sound: Measurement | None = None  # the part of the lead that passed the screening
@@ -44,7 +46,9 @@ class Subject:
         """The long record that the climate's studies are of."""
         record = self.sound or (self.nodes[self.lead] if self.lead else self.site)
         if record is None:
-            raise InputError("This study needs a wind. Give --reference files, or --lat and --lon.")
+            raise InputError(
+                Message("This study needs a wind. Give {reference}, or {lat} and {lon}.")
+            )
         return record
 
     @cached_property
@@ -55,8 +59,12 @@ class Subject:
             if not len(months) or set(self.period.months[[2, -3]]) - set(range(*months[[0, -1]])):
                 start, end = self.record.reading.start[:7], self.record.reading.end[:7]
                 raise InputError(
-                    f"--period {self.period}: the record runs from {start} to {end}. Choose years "
-                    "within that."
+                    Message(
+                        "{period:{}}: the record runs from {} to {}. Choose years within that.",
+                        self.period,
+                        start,
+                        end,
+                    )
                 )
             return self.period
         if not len(months):
@@ -77,8 +85,11 @@ class Subject:
             if np.isfinite(means).sum() >= FEWEST_YEARS and np.nanmin(means) > 0:
                 return series
         raise InputError(
-            f"{self.lead or 'The record'} has under {FEWEST_YEARS} whole years with wind. Give a "
-            "longer record or --period."
+            Message(
+                "{} has under {} whole years with wind. Give a longer record or {period}.",
+                self.lead or "The record",
+                FEWEST_YEARS,
+            )
         )
 
     @cached_property

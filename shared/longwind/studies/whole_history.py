@@ -9,6 +9,7 @@ from longwind.diagnostics.sound_years import SoundYears, without_breaks, without
 from longwind.documents.climate_studies import HistoryYear, WindHistory
 from longwind.documents.notices import Notice, notice
 from longwind.measurements.measurement import Measurement
+from longwind.messages import Message, Text
 from longwind.uncertainty.backtest import mean_of, prediction_errors
 from longwind.uncertainty.persistence import fit_persistence, mean_sigma, past_and_future
 from longwind.uncertainty.variability import Years, iav_percent
@@ -84,9 +85,13 @@ class History:
     def notices(self) -> list[Notice]:
         used, why = self.sound.years, " ".join(self.sound.reasons)
         if used.first_month > self.period.first_month:
-            words = (
-                f"The period {self.period} starts in the early years of {self.name}. {why} They "
-                f"still count in the mean. A --period within {used} leaves them out."
+            words: Text = Message(
+                "The period {} starts in the early years of {}. {} They still count in the "
+                "mean. A {period} within {} leaves them out.",
+                self.period,
+                self.name,
+                why,
+                used,
             )
             return [notice("period-early", words)]
         if used.years < min(self.span.years, BACKTEST_YEARS) and used != self.period:

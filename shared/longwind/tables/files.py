@@ -10,10 +10,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePath, PurePosixPath
 
-from longwind.disk import long_path
 from longwind.documents.provenance import File
 from longwind.errors import InputError
 from longwind.outputs.listing import InputFile, ResultFinder, input_files, is_hidden
+from longwind.system.disk import long_path
 from longwind.tables import limits
 
 _ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"

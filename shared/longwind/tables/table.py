@@ -11,7 +11,7 @@ import pandas as pd
 
 from longwind.documents.notices import Notice
 from longwind.errors import InputError
-from longwind.options import Stamps
+from longwind.spec.options import Stamps
 from longwind.wind.arrays import Bools, Floats
 
 # A deviation is that of a speed, and a humidity is relative. An availability is the share of a

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from longwind.errors import InputError
-from longwind.job_texts import period_text
+from longwind.messages import Message, Option
 from longwind.wind.arrays import Bools, Floats, Ints, Times
 from longwind.wind.seasons import against_usual
 from longwind.wind.series import WindSeries
@@ -32,9 +32,9 @@ class Period:
     years: int
 
     @classmethod
-    def parse(cls, text: str | int | Sequence[int], flag: str = "--period") -> "Period":
-        """From `2001-2020`, `2010-07/2020-06`, one year, or a pair of years."""
-        text = period_text(text).strip()
+    def parse(cls, text: str, option: str = "period") -> "Period":
+        """From `2001-2020`, `2010-07/2020-06` or one year."""
+        text = text.strip()
         first = length = 0
         if years := re.fullmatch(r"(\d{4})(?:\s*[-–/:]\s*(\d{4}))?", text):
             first = (int(years[1]) - 1970) * 12
@@ -44,8 +44,11 @@ class Period:
             length = (int(months[3]) - 1970) * 12 + int(months[4]) - first
         if length <= 0 or length % 12:
             raise InputError(
-                f"{flag} {text}: give whole years, the first one first, "
-                "as in 2001-2020 or 2010-07/2020-06."
+                Message(
+                    "{}: give whole years, the first one first, as in 2001-2020 or "
+                    "2010-07/2020-06.",
+                    Option(option, (text,)),
+                )
             )
         return cls(first, length // 12)
 

@@ -19,7 +19,7 @@ from longwind.lake.fetch.points import needs
 from longwind.lake.fetch.points.needs import Need
 from longwind.lake.storage.catalog import now
 from longwind.lake.storage.store import Store
-from longwind.options import LakeOptions
+from longwind.spec.options import LakeOptions
 from tests import planted
 from tests.lake import providers
 from tests.lake.point_stores import Ecmwf, Power, mirrored, node_factor

@@ -12,7 +12,7 @@ from longwind.lake.descriptions import built_in, find_description
 from longwind.lake.storage.places import open_catalog
 from longwind.lake.storage.store import Store
 from longwind.lake.upkeep import summary, verify
-from longwind.workers import Workers
+from longwind.system.workers import Workers
 from tests.lake import provider_files as made
 from tests.lake.provider_files import era5, hours, saved, speed_at
 

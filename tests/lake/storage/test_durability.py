@@ -21,7 +21,7 @@ from longwind.lake.storage import block_writer, merges
 from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.places import open_catalog
 from longwind.lake.storage.store import Store
-from longwind.workers import Workers
+from longwind.system.workers import Workers
 from tests.lake.provider_files import era5, hours, saved, speed_at
 
 TIME = hours("2020-01-01", "2020-01-21")

@@ -19,7 +19,7 @@ from longwind.lake.storage.citations import cite
 from longwind.lake.storage.places import open_catalog, places_of
 from longwind.lake.storage.store import Store
 from longwind.lake.upkeep import prune, verify
-from longwind.workers import Workers
+from longwind.system.workers import Workers
 from tests.lake.provider_files import LAT, LON, era5, hours, saved, speed_at
 
 WEEK = hours("2020-01-01", "2020-01-08")

@@ -9,6 +9,7 @@ from longwind.documents.notices import Notice, notice
 from longwind.lake.extract.surroundings import Surroundings
 from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.chunks import VARIABLES
+from longwind.messages import Message
 from longwind.wind.arrays import Floats, Ints
 from longwind.wind.vectors import direction_of, to_components
 
@@ -82,11 +83,14 @@ class Nodes:
             ]
         found = v0 * (v1 / v0) ** inside * beyond
         if heights[low] in lifted and "displacement" not in self.values:
-            words = (
-                f"The wind at {heights[low]:g} m is above the model's displacement height, which "
-                f"this archive lacks. Over forest, the speed at {height_m:g} m may be 5 to 15% "
-                f"{'low' if height_m > heights[-1] else 'off'}. Take --height {heights[-1]:g}, or "
-                "ingest the dataset's own files."
+            words = Message(
+                "The wind at {:g} m is above the model's displacement height, which this "
+                "archive lacks. Over forest, the speed at {:g} m may be 5 to 15% {}. Take "
+                "{height:{:g}}, or ingest the dataset's own files.",
+                heights[low],
+                height_m,
+                "low" if height_m > heights[-1] else "off",
+                heights[-1],
             )
             notes.append(notice("displacement-unknown", words))
         elif height_m > heights[-1]:

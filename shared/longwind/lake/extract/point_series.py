@@ -13,6 +13,7 @@ from longwind.lake.extract.interpolation import Nodes, nearest_level
 from longwind.lake.extract.surroundings import Surroundings
 from longwind.lake.upkeep import gaps_in
 from longwind.measurements.dataframes import frame_of
+from longwind.messages import Message
 from longwind.wind.arrays import Floats, Ints, ratio
 from longwind.wind.period import Period
 from longwind.wind.shear import USUAL_HEIGHT_M
@@ -34,8 +35,11 @@ def bounds_of(period: str) -> tuple[np.datetime64, np.datetime64]:
         start, end = np.array([first, last + np.timedelta64(1, unit)], "datetime64[s]")
     except ValueError:
         raise InputError(
-            f"--period {period}: give years, as in 2001-2020, or a first and a last date, as "
-            "in 2016-03-01/2016-04-15."
+            Message(
+                "{period:{}}: give years, as in 2001-2020, or a first and a last date, as in "
+                "2016-03-01/2016-04-15.",
+                period,
+            )
         ) from None
     return start, end
 
@@ -46,7 +50,9 @@ def _slots_in(around: Surroundings, period: str) -> tuple[Ints, list[Notice]]:
     held = f"{archive.catalog.dataset} runs from {day_label(time[0])} to {day_label(time[-1])}"
     inside = (time >= start) & (time < end)
     if not inside.any():
-        raise InputError(f"--period {period} is not covered: {held}. Choose a period within that.")
+        raise InputError(
+            Message("{period:{}} is not covered: {}. Choose a period within that.", period, held)
+        )
     before, after = archive.step.start(np.array([slots[0] - 1, slots[-1] + 1]))
     if start <= before or end > after:
         return slots[inside], [

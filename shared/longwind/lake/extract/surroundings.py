@@ -17,6 +17,7 @@ from longwind.lake.storage.grid import Grid, find_in
 from longwind.lake.storage.places import find_tiling, open_places, places_of
 from longwind.lake.storage.spans import slots_of, union
 from longwind.lake.storage.store import Store
+from longwind.messages import Message
 from longwind.wind.arrays import Floats, Ints
 from longwind.wind.vectors import signed_longitude
 
@@ -172,10 +173,14 @@ def outside(store: Store, datasets: Sequence[str], lat: float, lon: float) -> In
     places = [place for name in datasets for place in open_places(store, name)]
     extents = "; ".join(f"{each.name} has {each.grid}" for each in places[:_NAMED_PLACES])
     extents += f"; and {len(places) - _NAMED_PLACES} more" * (len(places) > _NAMED_PLACES)
-    mend = (
-        "Check --lat and --lon, where south and west are negative, or ingest or --fetch that "
+    mend = Message(
+        "Check {lat} and {lon}, where south and west are negative, or ingest or {fetch} that "
         "region."
     )
     if abs(lon) <= 90 and any(_within(each, lon, lat) for each in places):
-        mend = f"Latitude and longitude may be swapped: --lat {lon:g} --lon {lat:g} is inside."
-    return InputError(f"The position {lat:g}, {lon:g} is outside the archive: {extents}. {mend}")
+        mend = Message(
+            "Latitude and longitude may be swapped: {lat:{:g}} {lon:{:g}} is inside.", lon, lat
+        )
+    return InputError(
+        Message("The position {:g}, {:g} is outside the archive: {}. {}", lat, lon, extents, mend)
+    )

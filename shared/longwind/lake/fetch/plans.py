@@ -8,6 +8,7 @@ from longwind.lake.storage.catalog import Archive, Stored, checked_name, find_ar
 from longwind.lake.storage.grid import Region
 from longwind.lake.storage.places import places_of
 from longwind.lake.storage.store import Store
+from longwind.messages import Message
 
 
 class Plan(Stored):
@@ -53,7 +54,9 @@ def description_for(store: Store, dataset: str, described: str | None) -> Descri
     if described is None:
         if archive := find_archive(store, checked_name(dataset)):
             if archive.catalog.description.layout == "point":
-                raise InputError(f"{dataset} holds one point's series. Give its --lat and --lon.")
+                raise InputError(
+                    Message("{} holds one point's series. Give its {lat} and {lon}.", dataset)
+                )
             return archive.catalog.description.up_to_date()
         if plan := find_plan(store, dataset):
             return plan.description
@@ -64,7 +67,9 @@ def checked_region(region: Region | None) -> Region | None:
     if region is not None:
         south, west, north, east = region
         if not (-90 <= south <= north <= 90 and -180 <= west <= 360 and -180 <= east <= 360):
-            raise InputError("--region is south, west, north and east, in degrees: 51 -11 56 -5.")
+            raise InputError(
+                Message("{region} is south, west, north and east, in degrees: 51 -11 56 -5.")
+            )
     return region
 
 
@@ -73,15 +78,19 @@ def declare_plan(store: Store, plan: Plan) -> None:
     offered = (*plan.description.sources, "drop")
     if plan.source not in offered:
         raise InputError(
-            f"--source {plan.source}: {plan.dataset} comes from {' or '.join(offered)}."
+            Message(
+                "{source:{}}: {} comes from {}.", plan.source, plan.dataset, " or ".join(offered)
+            )
         )
     if plan.source == "drop" and plan.url is None:
-        raise InputError("A drop source needs --url, the folder or bucket where files arrive.")
+        raise InputError(
+            Message("A drop source needs {url}, the folder or bucket where files arrive.")
+        )
     if plan.source != "drop" and (plan.region is None or plan.start is None):
-        raise InputError("Give the --region and the --start to fetch from the provider.")
+        raise InputError(Message("Give the {region} and the {start} to fetch from the provider."))
     before = find_plan(store, plan.dataset)
     if before and before.region != plan.region and archive_of(store, before):
         raise InputError(
-            f"{plan.dataset} already holds another region. Use another --dataset name."
+            Message("{} already holds another region. Use another {dataset} name.", plan.dataset)
         )
     store.put(f"{plan.dataset}/plan.json", plan.model_dump_json().encode())

@@ -18,7 +18,7 @@ from longwind.lake.ingest.comparison import largest_speed_change
 from longwind.lake.ingest.provider_files import ingest
 from longwind.lake.storage.compaction import compact
 from longwind.lake.storage.store import Store
-from longwind.workers import Workers
+from longwind.system.workers import Workers
 
 POLL_SECONDS = 30.0
 # Providers put a user with many queued requests further back.

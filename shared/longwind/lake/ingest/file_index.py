@@ -14,6 +14,7 @@ from longwind.lake.descriptions import Description
 from longwind.lake.ingest.formats import is_zarr
 from longwind.lake.ingest.formats.field import Key
 from longwind.lake.storage.spans import union
+from longwind.messages import Message
 from longwind.wind.arrays import Bools, Ints
 from longwind.wind.steps import DAY, HOUR, Step, infer_step, iso, seconds_of
 
@@ -133,8 +134,13 @@ def in_slots(entries: Sequence[Entry], step: Step, description: Description) -> 
         slots = step.slot(starts.astype("datetime64[s]"))
         if not step.monthly and (off := seconds_of(step.start(slots)) != starts).any():
             raise InputError(
-                f"{entry.path.name}: {iso(entry.times[off][0].astype('datetime64[s]'))} lies "
-                f"between the archive's steps of {step.label}. Use another --dataset name for it."
+                Message(
+                    "{}: {} lies between the archive's steps of {}. Use another {dataset} name for "
+                    "it.",
+                    entry.path.name,
+                    iso(entry.times[off][0].astype("datetime64[s]")),
+                    step.label,
+                )
             )
         converted.append(replace(entry, times=slots))
     return converted

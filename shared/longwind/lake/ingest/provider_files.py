@@ -46,9 +46,10 @@ from longwind.lake.storage.grid import Grid, Region
 from longwind.lake.storage.places import places_of
 from longwind.lake.storage.spans import slots_of, union
 from longwind.lake.storage.store import Store
+from longwind.messages import Message
+from longwind.system.workers import Workers
 from longwind.wind.arrays import Ints, Times
 from longwind.wind.steps import DAY, Step
-from longwind.workers import Workers
 
 # A task holds all the variables of its block, as floats.
 _SLAB_BYTES = BLOCK_BYTES // 8
@@ -198,8 +199,13 @@ def _checked(
     if like and heights != like.catalog.heights_m:
         own, new = (", ".join(f"{h:g}" for h in each) for each in (like.catalog.heights_m, heights))
         raise InputError(
-            f"The files have wind at {new} m, and {dataset} has it at {own} m. Ingest the "
-            "files of all its heights together, or use another --dataset name."
+            Message(
+                "The files have wind at {} m, and {} has it at {} m. Ingest the files of all its "
+                "heights together, or use another {dataset} name.",
+                new,
+                dataset,
+                own,
+            )
         )
     step = like.step if like else step_of(target.entries, description)
     entries = in_slots(target.entries, step, description)

@@ -1,8 +1,5 @@
 """One point's series, such as a station's or a bought mesoscale one, as an archive of one node."""
 
-from collections.abc import Sequence
-from pathlib import Path
-
 import numpy as np
 
 from longwind.errors import InputError
@@ -14,20 +11,20 @@ from longwind.lake.storage.chunks import VARIABLES
 from longwind.lake.storage.compaction import Draft
 from longwind.lake.storage.grid import find_in, ordered
 from longwind.lake.storage.store import Store
-from longwind.measurements.mast import NOT_FOR_REFERENCES, read_files
-from longwind.options import ReadOptions
-from longwind.workers import Workers
+from longwind.measurements.measurement import Mast
+from longwind.messages import Message
+from longwind.system.workers import Workers
 
 
-def ingest_point(
-    store: Store, dataset: str, paths: Sequence[Path], lat: float, lon: float, options: ReadOptions
-) -> Ingested:
-    """Read and clean the files as a reference's, and store the series."""
-    read = read_files(paths, options.model_copy(update={"keep": NOT_FOR_REFERENCES + options.keep}))
+def ingest_point(store: Store, dataset: str, read: Mast, lat: float, lon: float) -> Ingested:
+    """Store the series."""
     series, height = read.series, read.reading.height_m
-    notes = tuple(each.message for each in read.notices)
     if height is None:
-        raise InputError(f"{paths[0].name} does not state the wind's height. Give --height.")
+        raise InputError(
+            Message(
+                "{} does not state the wind's height. Give {height}.", read.origin.files[0].name
+            )
+        )
     grid = ordered(np.array([lat]), np.array([lon]), None)
     description = Description(
         title=dataset, layout="point", stamps="start", wind=(Wind(height_m=height),)
@@ -37,11 +34,20 @@ def ingest_point(
     if archive.catalog.description.layout != "point" or not find_in(
         archive.grid, grid.lat, grid.lon
     ):
-        raise InputError(f"{dataset} is at another place ({archive.grid}). Use another --dataset.")
+        raise InputError(
+            Message("{} is at another place ({}). Use another {dataset}.", dataset, archive.grid)
+        )
     if (archive.step, archive.catalog.heights_m) != (series.step, (height,)):
         raise InputError(
-            f"{dataset} has steps of {archive.step.label} at {archive.catalog.heights_m[0]:g} m, "
-            f"and the files {series.step.label} at {height:g} m. Use another --dataset name."
+            Message(
+                "{} has steps of {} at {:g} m, and the files {} at {:g} m. Use another {dataset} "
+                "name.",
+                dataset,
+                archive.step.label,
+                archive.catalog.heights_m[0],
+                series.step.label,
+                height,
+            )
         )
 
     values = {"speed": series.speed, "direction": series.direction}
@@ -51,10 +57,10 @@ def ingest_point(
     slots, node = series.step.slot(series.time), np.zeros(1, np.int64)
     held = read_block(archive, list(packed), node, node, slots)
     if all(np.array_equal(held[name], each) for name, each in packed.items()):
-        return Ingested(archive, 0, 0, notes)
+        return Ingested(archive, 0, 0)
     draft = Draft(archive, Workers())
     draft.write(slots, slots[:0], packed)
     draft.compact()
     added = int((~np.isin(slots, archive.slots)).sum())
     files = {file.name: file.sha256 for file in read.origin.files}
-    return Ingested(draft.commit("ingest", files), added, len(slots) - added, notes)
+    return Ingested(draft.commit("ingest", files), added, len(slots) - added)

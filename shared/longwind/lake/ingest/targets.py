@@ -12,6 +12,7 @@ from longwind.lake.ingest.formats.field import Field
 from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.grid import Grid, Region, find_in, ordered
 from longwind.lake.storage.places import place_name
+from longwind.messages import Message
 
 
 @dataclass(frozen=True)
@@ -24,9 +25,13 @@ class Target:
 
 def _misfit(own: Field, grid: Grid) -> InputError:
     return InputError(
-        f"its grid ({ordered(own.lat, own.lon, None)}) does not hold the archive's ({grid}). "
-        "A further place lies on the same grid, and shares no node with the others. Keep them "
-        "apart with --region, or use another --dataset name"
+        Message(
+            "its grid ({}) does not hold the archive's ({}). A further place lies on the same "
+            "grid, and shares no node with the others. Keep them apart with {region}, or use "
+            "another {dataset} name",
+            ordered(own.lat, own.lon, None),
+            grid,
+        )
     )
 
 

@@ -18,6 +18,7 @@ from longwind.lake.descriptions import Description
 from longwind.lake.storage.grid import Grid
 from longwind.lake.storage.spans import Spans, slots_of, union, without
 from longwind.lake.storage.store import Store
+from longwind.messages import Message
 from longwind.version import __version__
 from longwind.wind.arrays import Ints
 from longwind.wind.steps import Step
@@ -127,8 +128,11 @@ def now() -> datetime.datetime:
 def checked_name(dataset: str) -> str:
     if not NAME.fullmatch(dataset):
         raise InputError(
-            f"--dataset {dataset}: a name has only letters, digits, dots, dashes and underscores, "
-            "and starts with a letter or a digit."
+            Message(
+                "{dataset:{}}: a name has only letters, digits, dots, dashes and underscores, and "
+                "starts with a letter or a digit.",
+                dataset,
+            )
         )
     return dataset.lower()
 
@@ -231,7 +235,7 @@ def find_archive(store: Store, dataset: str) -> Archive | None:
     name, _, version = dataset.partition("@")
     if version and not _VERSION.fullmatch(version):
         raise InputError(
-            f"--dataset {dataset}: a version looks like 3-9f2c41d7, as results cite it."
+            Message("{dataset:{}}: a version looks like 3-9f2c41d7, as results cite it.", dataset)
         )
     folder, _, place = name.partition("/")
     checked_name(folder if _PLACE.fullmatch(place) else name)

@@ -18,8 +18,8 @@ from longwind.lake.storage.chunks import Packed
 from longwind.lake.storage.merges import SEAL_AFTER, Merge, next_merge
 from longwind.lake.storage.spans import slots_of, spans_of, union
 from longwind.lake.storage.zarr_metadata import write_metadata
+from longwind.system.workers import Workers
 from longwind.wind.arrays import Ints
-from longwind.workers import Workers
 
 
 def _merge_block(

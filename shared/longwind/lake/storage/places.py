@@ -12,6 +12,7 @@ from longwind.errors import InputError
 from longwind.lake.storage.catalog import NAME, Archive, Stored, checked_name, find_archive, parse
 from longwind.lake.storage.grid import Cell, Grid, find_in, ordered
 from longwind.lake.storage.store import Store
+from longwind.messages import Message
 
 
 class Tiling(Stored):
@@ -77,8 +78,13 @@ def open_places(store: Store, dataset: str) -> list[Archive]:
         raise InputError(f"There is no {dataset}; it may have been pruned. Leave the version out.")
     there = ", ".join(datasets_in(store)) or "none"
     raise InputError(
-        f"The lake at {store.url} has no dataset {dataset}; it has {there}. "
-        "Check --lake, or fill it with `longwind lake ingest` or --fetch."
+        Message(
+            "The lake at {} has no dataset {}; it has {}. Check {lake}, or fill it with `longwind "
+            "lake ingest` or {fetch}.",
+            store.url,
+            dataset,
+            there,
+        )
     )
 
 
@@ -89,7 +95,11 @@ def open_catalog(store: Store, dataset: str) -> Archive:
     first, *others = open_places(store, dataset)
     if others:
         raise InputError(
-            f"{dataset} has {len(others) + 1} places. Name one, as in --dataset {first.name}; "
-            "`longwind lake list` shows them."
+            Message(
+                "{} has {} places. Name one, as in {dataset:{}}; `longwind lake list` shows them.",
+                dataset,
+                len(others) + 1,
+                first.name,
+            )
         )
     return first

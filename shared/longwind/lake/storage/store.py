@@ -14,9 +14,9 @@ from typing import Any
 
 import fsspec
 
-from longwind.disk import disk_full_error, is_disk_full, patiently, sync, write_whole
 from longwind.errors import InputError, StorageError
-from longwind.extras import optional
+from longwind.system.disk import disk_full_error, is_disk_full, patiently, sync, write_whole
+from longwind.system.extras import optional
 
 
 def filesystem(url: str) -> tuple[Any, str]:

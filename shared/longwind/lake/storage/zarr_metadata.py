@@ -10,7 +10,7 @@ from longwind.lake.storage.block_reader import chunk_shape, months_in
 from longwind.lake.storage.catalog import FORMAT_VERSION, Archive, Segment
 from longwind.lake.storage.chunks import COMPRESSION_LEVEL, FILL, MONTHLY, VARIABLES
 from longwind.lake.storage.spans import slots_of
-from longwind.netcdf_files import COORDINATE_ATTRIBUTES
+from longwind.system.netcdf_files import COORDINATE_ATTRIBUTES
 from longwind.wind.steps import month_starts, seconds_of
 
 _TIME = {"units": "seconds since 1970-01-01 00:00:00", "calendar": "proleptic_gregorian"}

@@ -15,6 +15,7 @@ from longwind.errors import InputError
 from longwind.measurements.cleaning.periods import Period, column_like, periods_in, sensors_named
 from longwind.measurements.record.as_meant import with_adjustment
 from longwind.measurements.record.timeline import Record
+from longwind.messages import Message
 from longwind.tables.files import Source, open_source
 from longwind.tables.formats import read_text
 from longwind.tables.table import Column, Table
@@ -55,10 +56,10 @@ def _line(row: MendingRow) -> str:
     return text.getvalue().strip()
 
 
-def how_to_mend(*rows: MendingRow) -> str:
+def how_to_mend(*rows: MendingRow) -> Message:
     """The end of a notice. No full stop follows a row, which is there to be copied."""
     lines = " and ".join(map(_line, rows))
-    return f"--adjust mends it, with a table of {HEADER} that has: {lines}"
+    return Message("{adjust} mends it, with a table of {} that has: {}", HEADER, lines)
 
 
 def spot_of(*rows: MendingRow) -> Spot:

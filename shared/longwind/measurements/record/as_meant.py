@@ -10,7 +10,8 @@ import numpy as np
 
 from longwind.documents.notices import Notice, notice
 from longwind.measurements.record.channels import SENTINELS, SensorChannel, rescaled, told_unit
-from longwind.options import ReadOptions
+from longwind.messages import Message
+from longwind.spec.options import ReadOptions
 from longwind.tables.table import Setup
 from longwind.wind.arrays import Bools, Floats
 
@@ -91,7 +92,7 @@ def _shows_fahrenheit(values: Floats) -> bool:
 def in_their_units(
     channels: Sequence[SensorChannel], name: str, options: ReadOptions
 ) -> tuple[list[SensorChannel], list[Notice]]:
-    meant, notices, flag = [], [], options.role.flag("direction_unit")
+    meant, notices = [], []
     for channel in channels:
         sensor = channel.sensor
         if sensor.kind == "direction":
@@ -99,11 +100,13 @@ def in_their_units(
             may_differ = sensor.unit in (None, "°") and not is_told
             if may_differ and not channel.from_components and (unit := _unit_shown(channel.values)):
                 channel = rescaled(channel, unit)
-                words = (
-                    f"took {channel.name} as {'radians' if unit == 'rad' else 'tens of degrees'}, "
-                    f"since that is its whole range. {flag} overrides."
+                message = Message(
+                    "{}: took {} as {}, since that is its whole range. {direction_unit} overrides.",
+                    name,
+                    channel.name,
+                    "radians" if unit == "rad" else "tens of degrees",
                 )
-                notices.append(notice("direction-unit-inferred", f"{name}: {words}"))
+                notices.append(notice("direction-unit-inferred", message))
             channel = replace(channel, values=_unsigned(channel.values))
         elif sensor.kind == "temperature" and not sensor.unit and _shows_fahrenheit(channel.values):
             channel = adjusted(channel, np.ones(len(channel.values), bool), 1 / 1.8, -32 / 1.8)

@@ -11,7 +11,8 @@ import pandas as pd
 from longwind.errors import InputError
 from longwind.measurements.record.companions import availabilities_of, deviations_of
 from longwind.measurements.record.told_columns import told_columns
-from longwind.options import ReadOptions, Role
+from longwind.messages import Message, Option
+from longwind.spec.options import ReadOptions
 from longwind.tables.column_names import COMPASS_DEG, DIRECTION_UNITS, M_S_PER_UNIT, unit_in
 from longwind.tables.table import INVALID, Column, Kind, Sensor, Setup, Station, folded, listed
 from longwind.wind.arrays import Floats
@@ -222,7 +223,7 @@ def channels_of(
 
 
 def named_channel(
-    channels: list[SensorChannel], name: str, kind: Kind, role: Role, columns: list[str]
+    channels: list[SensorChannel], name: str, kind: Kind, columns: list[str]
 ) -> SensorChannel:
     """The channel that an option names."""
     alike = [each for each in channels if each.sensor.kind == kind]
@@ -231,5 +232,7 @@ def named_channel(
     if named:
         return named[0]
     raise InputError(
-        f"{role.flag(kind)} {name}: there is no such column. There are: {listed(columns)}."
+        Message(
+            "{}: there is no such column. There are: {}.", Option(kind, (name,)), listed(columns)
+        )
     )

@@ -14,7 +14,8 @@ from longwind.measurements.record.places import stays_of
 from longwind.measurements.record.points import Part
 from longwind.measurements.record.recognition import recognised
 from longwind.measurements.record.told_columns import check_told_columns, told_columns
-from longwind.options import ReadOptions
+from longwind.messages import Message, Option
+from longwind.spec.options import ReadOptions
 from longwind.tables.clock.stamps import TimeAxis, settle
 from longwind.tables.clock.time_columns import find_clock
 from longwind.tables.formats import typical_year
@@ -86,7 +87,7 @@ def _part(
     table, clock, station = timed.table, timed.clock, timed.station
     channels = channels_of(timed.columns, sensors, station, options)
     if any(each.sensor.kind == "speed" for each in channels):
-        selection.check_one_source(table, timed.columns, clock.seconds, options.role)
+        selection.check_one_source(table, timed.columns, clock.seconds)
     has_time = np.isfinite(clock.seconds)
     has_values = reduce(np.logical_or, (np.isfinite(c.values) for c in channels), has_time & False)
     if (lost := has_values & ~has_time).any() or not has_time.any():
@@ -116,10 +117,14 @@ def parts_of(
     """The tables that hold records, the time's columns, and whether days stand before months."""
     if needed := [each for each in described.unsure or () if getattr(options, each) is None]:
         examples = {"timezone": "UTC+1", "stamps": "start"}
-        mend = " ".join(f"{options.role.flag(each)} {examples[each]}" for each in needed)
+        mend = Message.of([Option(each, (examples[each],)) for each in needed], " and ")
         raise InputError(
-            f"{name}: the clock changes between the logger's configurations in the Task 43 file. "
-            f"Export the data on one clock, and state that, as in {mend}."
+            Message(
+                "{}: the clock changes between the logger's configurations in the Task 43 file. "
+                "Export the data on one clock, and state that, as in {}.",
+                name,
+                mend,
+            )
         )
     if options.column:
         names = dict.fromkeys(column.name for table in tables for column in table.columns)
@@ -127,8 +132,8 @@ def parts_of(
     tables = [selection.rows_where(table, options) for table in tables]
     stated = (options.day_first, *(table.station.day_first for table in tables))
     order = next((each for each in stated if each is not None), None)
-    clocks = [find_clock(table, options.time, options.role) for table in tables]
-    clocks, day_first = settle(clocks, name, order, role=options.role)
+    clocks = [find_clock(table, options.time) for table in tables]
+    clocks, day_first = settle(clocks, name, order)
     timed = [_timed(t, c, described, options) for t, c in zip(tables, clocks, strict=True)]
     sensed = zip(timed, _sensors(timed, name, options, notices), strict=True)
     parts = [_part(each, sensors, options, notices) for each, sensors in sensed]

@@ -9,6 +9,7 @@ import numpy as np
 
 from longwind.errors import InputError
 from longwind.measurements.record.points import Part
+from longwind.messages import Message
 from longwind.tables.table import Column, Table
 from longwind.wind.arrays import Floats
 from longwind.wind.vectors import signed_longitude
@@ -87,6 +88,11 @@ def moves_of(parts: Sequence[Part], may_be_far: bool) -> list[Move]:
 def _two_sites(one: tuple[str, Position], other: tuple[str, Position], km: float) -> InputError:
     first, second = (f"{name} at {lat:.4f}, {lon:.4f}" for name, (lat, lon) in (one, other))
     return InputError(
-        f"These are two sites, {km:.1f} km apart: {first} and {second}. Give each site's records "
-        "on their own. If a position is wrong, --keep position joins them."
+        Message(
+            "These are two sites, {:.1f} km apart: {} and {}. Give each site's records on their "
+            "own. If a position is wrong, {keep:position} joins them.",
+            km,
+            first,
+            second,
+        )
     )

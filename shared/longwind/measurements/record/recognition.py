@@ -15,7 +15,7 @@ import pandas as pd
 from longwind.measurements.record import signs
 from longwind.measurements.record.channels import DEGREES_PER_UNIT
 from longwind.measurements.record.told_columns import told_columns
-from longwind.options import ReadOptions
+from longwind.spec.options import ReadOptions
 from longwind.tables import column_names as names
 from longwind.tables.table import Column, Kind, Sensor, folded
 from longwind.wind.arrays import Floats

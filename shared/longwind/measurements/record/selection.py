@@ -10,7 +10,8 @@ import pandas as pd
 
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
-from longwind.options import ReadOptions, Role, quoted
+from longwind.messages import Message, quoted
+from longwind.spec.options import ReadOptions
 from longwind.tables.column_names import height_in
 from longwind.tables.table import Column, Table, listed
 from longwind.wind.arrays import Floats
@@ -27,18 +28,25 @@ def values_of(column: Column) -> list[str]:
 
 def rows_where(table: Table, options: ReadOptions) -> Table:
     """The rows that each COLUMN=VALUE holds for."""
-    flag = options.role.flag("where")
     for condition in options.where:
         name, equals, value = (part.strip() for part in condition.partition("="))
         if not equals or (column := table.column(name)) is None:
             there = listed([each.name for each in table.columns])
-            raise InputError(f"{flag} {condition}: give COLUMN=VALUE. {table.source} has: {there}.")
+            raise InputError(
+                Message(
+                    "{where:{}}: give COLUMN=VALUE. {} has: {}.", condition, table.source, there
+                )
+            )
         kept = (column.text().str.casefold() == value.casefold()).to_numpy()
         kept = kept | (column.numbers() == Column("", pd.Series([value])).numbers()[0])
         if not kept.any():
             raise InputError(
-                f"{flag} {condition}: no row of {table.source} has that. The values are: "
-                f"{listed(values_of(column))}."
+                Message(
+                    "{where:{}}: no row of {} has that. The values are: {}.",
+                    condition,
+                    table.source,
+                    listed(values_of(column)),
+                )
             )
         table = table.rows(kept)
         if _HEIGHT_NAME.search(name):
@@ -64,13 +72,18 @@ def source_column(others: Sequence[Column], seconds: Floats) -> Column | None:
     return others[min(keys)[1]] if keys else None
 
 
-def check_one_source(table: Table, others: Sequence[Column], seconds: Floats, role: Role) -> None:
+def check_one_source(table: Table, others: Sequence[Column], seconds: Floats) -> None:
     if column := source_column(others, seconds):
         values = values_of(column)
         condition = quoted(f"{column.name}={next(filter(None, values))}")
         raise InputError(
-            f"{table.source} holds several series, one for each {column.name}: {listed(values)}. "
-            f"Choose one, as with {role.flag('where')} {condition}."
+            Message(
+                "{} holds several series, one for each {}: {}. Choose one, as with {where:{}}.",
+                table.source,
+                column.name,
+                listed(values),
+                condition,
+            )
         )
 
 

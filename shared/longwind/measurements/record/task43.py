@@ -9,7 +9,7 @@ import numpy as np
 
 from longwind.documents.base import Json
 from longwind.errors import InputError
-from longwind.options import Stamps
+from longwind.spec.options import Stamps
 from longwind.tables.column_names import unit_in
 from longwind.tables.files import Source
 from longwind.tables.table import Kind, Sensor, Setup, Station

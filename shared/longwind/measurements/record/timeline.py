@@ -7,6 +7,7 @@ from functools import reduce
 import numpy as np
 
 from longwind.documents.notices import Notice, Spot, notice
+from longwind.documents.provenance import File
 from longwind.errors import InputError
 from longwind.measurements.record.as_meant import (
     Adjustment,
@@ -18,7 +19,8 @@ from longwind.measurements.record.channels import SensorChannel
 from longwind.measurements.record.parts import parts_of
 from longwind.measurements.record.places import Move, moves_of
 from longwind.measurements.record.points import Part, joined_channels
-from longwind.options import ReadOptions, Role
+from longwind.messages import Message
+from longwind.spec.options import ReadOptions
 from longwind.tables.clock import zones
 from longwind.tables.table import Station, Table, folded, listed
 from longwind.wind.arrays import Floats, Ints, Times
@@ -46,9 +48,10 @@ class Record:
     notices: list[Notice]
     adjustments: list[Adjustment]  # that the sensors' histories called for, and that were made
     moves: list[Move]
+    files: tuple[File, ...] = ()  # that it was read from
 
 
-def _utc(parts: list[Part], role: Role, notices: list[Notice]) -> list[Floats]:
+def _utc(parts: list[Part], notices: list[Notice]) -> list[Floats]:
     """Each part's stamps in UTC; NaN for those that its zone skips."""
     unzoned = [p.seconds for p in parts if p.offsets is None and p.station.timezone is None]
     rule = zones.find_summer_rule(unzoned) if unzoned else None
@@ -56,9 +59,11 @@ def _utc(parts: list[Part], role: Role, notices: list[Notice]) -> list[Floats]:
         notices.append(
             notice(
                 "daylight-saving",
-                f"The clock keeps daylight saving, on the dates of {rule}. Summer stamps were "
-                f"moved back to winter time. Give the zone's name with {role.flag('timezone')} to "
-                "reach UTC.",
+                Message(
+                    "The clock keeps daylight saving, on the dates of {}. Summer stamps were moved "
+                    "back to winter time. Give the zone's name with {timezone} to reach UTC.",
+                    rule,
+                ),
             )
         )
     converted = []
@@ -67,16 +72,21 @@ def _utc(parts: list[Part], role: Role, notices: list[Notice]) -> list[Floats]:
         if rule and zone is None and part.offsets is None:
             offsets = zones.summer_hours(part.seconds, rule)
         else:
-            offsets = zones.offsets_in(part.seconds, zone or "UTC", role)
+            offsets = zones.offsets_in(part.seconds, zone or "UTC")
         if part.offsets is not None:
             offsets = np.where(np.isnan(part.offsets), offsets, part.offsets)
         if skipped := int(np.isnan(offsets).sum()):
             notices.append(
                 notice(
                     "skipped-hour",
-                    f"{part.source}: left out {skipped} record(s) in the hour that {zone} skips in "
-                    "spring. A clock that shows that hour keeps no daylight saving: give "
-                    f"{role.flag('timezone')} as an offset, such as UTC+1.",
+                    Message(
+                        "{}: left out {} record(s) in the hour that {} skips in spring. A clock "
+                        "that shows that hour keeps no daylight saving: give {timezone} as an "
+                        "offset, such as UTC+1.",
+                        part.source,
+                        skipped,
+                        zone,
+                    ),
                 )
             )
         converted.append(part.seconds - offsets)
@@ -128,8 +138,8 @@ class _Timeline:
     repeated: Ints  # which time each of those has
 
 
-def _timeline(parts: list[Part], name: str, role: Role, notices: list[Notice]) -> _Timeline:
-    stamps = _without_strays(np.concatenate(_utc(parts, role, notices)), name, notices)
+def _timeline(parts: list[Part], name: str, notices: list[Notice]) -> _Timeline:
+    stamps = _without_strays(np.concatenate(_utc(parts, notices)), name, notices)
     kept = np.flatnonzero(np.isfinite(stamps))
     if len(distinct := np.unique(stamps[kept])) < 2:
         raise InputError(f"{name} holds only one time. Give a record of at least two.")
@@ -190,13 +200,18 @@ def _merge(
         )
 
 
-def _no_speed_column(
-    name: str, table: Table, times: list[str], there: str, flag: str
-) -> InputError:
+def _no_speed_column(name: str, table: Table, times: list[str], there: str) -> InputError:
     has_numbers = any(np.isfinite(c.numbers()).any() for c in table.columns if c.name not in times)
-    mend = f"Name it with {flag}." if has_numbers else "Export it again with its mean speeds."
+    mend = (
+        Message("Name it with {speed}.") if has_numbers else "Export it again with its mean speeds."
+    )
     return InputError(
-        f"{name} has no column that looks like a wind speed. {mend} The columns are: {there}."
+        Message(
+            "{} has no column that looks like a wind speed. {} The columns are: {}.",
+            name,
+            mend,
+            there,
+        )
     )
 
 
@@ -208,16 +223,20 @@ def build_record(
     parts, time_columns, day_first = parts_of(name, tables, described, options, notices)
     parts.sort(key=lambda part: (part.seconds.min(), part.source))
     columns = list(dict.fromkeys(column.name for table in tables for column in table.columns))
-    moves = moves_of(parts, "position" in options.keep or options.role is Role.REFERENCE)
+    moves = moves_of(parts, "position" in options.keep)
     # Before the channels are joined, since its working arrays take as much room as ten of them.
-    timeline = _timeline(parts, name, options.role, notices)
+    timeline = _timeline(parts, name, notices)
     named = {folded(each) for each in (options.speed, options.direction) if each}
-    channels, speed_flag = joined_channels(parts, named), options.role.flag("speed")
+    channels = joined_channels(parts, named)
     if options.speed is None and not any(each.sensor.kind == "speed" for each in channels):
-        raise _no_speed_column(name, tables[0], time_columns, listed(columns), speed_flag)
+        raise _no_speed_column(name, tables[0], time_columns, listed(columns))
     if not channels:
         raise InputError(
-            f"{speed_flag} {options.speed}: there is no such column. There are: {listed(columns)}."
+            Message(
+                "{speed:{}}: there is no such column. There are: {}.",
+                options.speed,
+                listed(columns),
+            )
         )
 
     station = reduce(Station.over, (part.station for part in parts))
@@ -231,7 +250,7 @@ def build_record(
     for each in adjustments:
         rows = (logger_seconds >= each.start) & (logger_seconds < each.end)
         channels = with_adjustment(channels, each.channel, rows, each.factor, each.offset)
-        words = f"{name}: {each.channel} {each.reason}. --keep calibration overrides."
+        words = Message("{}: {} {}. {keep:calibration} overrides.", name, each.channel, each.reason)
         inferred.append(notice("calibration-applied", words))
     return Record(
         name=name,

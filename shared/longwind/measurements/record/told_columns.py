@@ -6,7 +6,7 @@ from functools import cache
 from typing import get_args
 
 from longwind.errors import InputError
-from longwind.options import quoted
+from longwind.messages import Message
 from longwind.tables.column_names import DIRECTION_UNITS, M_S_PER_UNIT
 from longwind.tables.table import Kind, Sensor, folded, listed
 
@@ -31,8 +31,12 @@ def _sensor(text: str) -> Sensor:
     kind = next((each for each in KINDS if each == word), None)
     if not name.strip() or kind is None:
         raise InputError(
-            f"--column {quoted(text)}: give COLUMN=KIND, and then any height and unit, as in "
-            f"Ch4=speed,80,knots. The kinds are: {', '.join(KINDS)}."
+            Message(
+                "{column:{}}: give COLUMN=KIND, and then any height and unit, as in "
+                "Ch4=speed,80,knots. The kinds are: {}.",
+                text,
+                ", ".join(KINDS),
+            )
         )
     units = {folded(typed): held for typed, held in UNITS.get(kind, {}).items()}
     height_m, unit = None, None
@@ -45,8 +49,12 @@ def _sensor(text: str) -> Sensor:
         else:
             known = f", and one unit of: {', '.join(UNITS[kind])}" if units else ""
             raise InputError(
-                f"--column {quoted(text)}: cannot take {detail!r}. Give one height in m, as in "
-                f"78.5{known}."
+                Message(
+                    "{column:{}}: cannot take {!r}. Give one height in m, as in 78.5{}.",
+                    text,
+                    detail,
+                    known,
+                )
             )
     return Sensor(kind, height_m, unit=unit)
 
@@ -63,5 +71,7 @@ def check_told_columns(texts: tuple[str, ...], columns: Sequence[str]) -> None:
     for text in texts:
         if folded(text.rpartition("=")[0]) not in there:
             raise InputError(
-                f"--column {quoted(text)}: there is no such column. There are: {listed(columns)}."
+                Message(
+                    "{column:{}}: there is no such column. There are: {}.", text, listed(columns)
+                )
             )

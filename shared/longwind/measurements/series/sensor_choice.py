@@ -11,43 +11,38 @@ from longwind.measurements.record.channels import named_channel
 from longwind.measurements.record.points import SAME_HEIGHT_M
 from longwind.measurements.record.timeline import Record
 from longwind.measurements.series.anemometers import Level, filled, merge_level
-from longwind.options import ReadOptions, Role, quoted
+from longwind.messages import Message, Text
+from longwind.spec.options import ReadOptions
 from longwind.tables.column_names import marks_of
 from longwind.tables.table import Kind
 from longwind.wind.arrays import Floats
 
 
-def _named(
-    checked: Sequence[Checked], record: Record, name: str, kind: Kind, role: Role
-) -> Checked:
-    channel = named_channel(record.channels, name, kind, role, record.columns)
+def _named(checked: Sequence[Checked], record: Record, name: str, kind: Kind) -> Checked:
+    channel = named_channel(record.channels, name, kind, record.columns)
     return next(each for each in checked if each.name == channel.name)
 
 
-def no_speed(
-    cups: Sequence[Checked], checked: Sequence[Checked], name: str, role: Role
-) -> InputError:
+def no_speed(cups: Sequence[Checked], checked: Sequence[Checked], name: str) -> InputError:
     """Why these anemometers give no series, and only such options as would change that."""
     flags = sorted({reason for cup in cups for reason in cup.flags})
     cause = f"every value is flagged ({', '.join(flags)})" if flags else "they hold no numbers"
     if any(cup.valid for cup in cups):
         cause = "there is only one"
-    mends = []
+    mends: list[Text] = []
     if other := next((each for each in of_kind(checked, "speed") if each.valid > 1), None):
-        mends.append(f"{role.flag('speed')} {quoted(other.name)} takes another column.")
+        mends.append(Message("{speed:{}} takes another column.", other.name))
     values = np.concatenate([cup.channel.values for cup in cups])
     if "range" in flags and len(np.unique(values[(values > 75) & (values < 7500)])) > 10:
-        mends.append(f"If they are in cm/s, pass {role.flag('unit')} cm/s.")
-    if role is Role.SITE and "availability" in flags:
-        mends.append("--min-availability 0 keeps them.")
-    if role is Role.SITE and {"icing", "stuck", "frozen"} & set(flags):
-        mends.append("--keep icing stuck frozen keeps them.")
+        mends.append(Message("If they are in cm/s, pass {unit:cm/s}."))
+    if "availability" in flags:
+        mends.append(Message("{min_availability:0} keeps them."))
+    if {"icing", "stuck", "frozen"} & set(flags):
+        mends.append(Message("{keep:icing stuck frozen} keeps them."))
     if "excluded" in flags:
         mends.append("Check the dates of the exclusions.")
-    return InputError(
-        f"{name} has no valid wind speed in {', '.join(cup.name for cup in cups[:8])}: {cause}. "
-        f"{' '.join(mends) or 'Export the data again.'}"
-    )
+    found = f"{name} has no valid wind speed in {', '.join(cup.name for cup in cups[:8])}: {cause}."
+    return InputError(Message.of([found, *(mends or ["Export the data again."])], " "))
 
 
 def _distance(height_m: float | None, wanted_m: float | None) -> float:
@@ -98,7 +93,7 @@ def choose_vanes(
         is_column = any(name.lower() == "none" for name in record.columns)
         if options.direction.lower() == "none" and not is_column:
             return [], False
-        return [_named(checked, record, options.direction, "direction", options.role)], False
+        return [_named(checked, record, options.direction, "direction")], False
     vanes = [vane for vane in of_kind(checked, "direction") if not vane.is_dead]
     if not vanes:
         return [], False
@@ -146,13 +141,11 @@ def choose_level(
     Healthy is half of the best level's records measured, and four fifths once filled.
     """
     if options.speed is not None:
-        return merge_level(
-            [_named(checked, record, options.speed, "speed", options.role)], direction, False
-        ), []
+        return merge_level([_named(checked, record, options.speed, "speed")], direction, False), []
     cups = of_kind(checked, "speed")
     plain = [cup for cup in cups if cup.name.lower() == "speed" and not cup.is_dead]
     if plain or not levels:
-        return _without_heights(plain or cups, direction, record, options.role)
+        return _without_heights(plain or cups, direction, record)
 
     def whole(level: Level) -> Level:
         return filled(level, levels, direction, record.step)
@@ -170,8 +163,13 @@ def choose_level(
         notices.append(
             notice(
                 "height-differs",
-                f"{record.name} has no working anemometer at --height {options.height:g}, so the "
-                f"result is at {chosen.height_m:g} m. --hub-height extrapolates.",
+                Message(
+                    "{} has no working anemometer at {height:{:g}}, so the result is at {:g} m. "
+                    "{hub_height} extrapolates.",
+                    record.name,
+                    options.height,
+                    chosen.height_m,
+                ),
             )
         )
     higher = [cup.name for cup in cups if (cup.height_m or 0) > (chosen.height_m or 0) + 1]
@@ -179,19 +177,23 @@ def choose_level(
         notices.append(
             notice(
                 "height-differs",
-                f"Took the speed at {chosen.height_m:g} m, since too little is valid higher up "
-                f"({', '.join(higher)}). --height or --speed overrides.",
+                Message(
+                    "Took the speed at {:g} m, since too little is valid higher up ({}). {height} "
+                    "or {speed} overrides.",
+                    chosen.height_m,
+                    ", ".join(higher),
+                ),
             )
         )
     return chosen, notices
 
 
 def _without_heights(
-    cups: Sequence[Checked], direction: Floats, record: Record, role: Role
+    cups: Sequence[Checked], direction: Floats, record: Record
 ) -> tuple[Level, list[Notice]]:
     most = max(cup.valid for cup in cups)
     if most == 0:
-        raise no_speed(cups, cups, record.name, role)
+        raise no_speed(cups, cups, record.name)
     healthy = [each for each in cups if each.valid >= 0.9 * most]
     cup = min(healthy, key=lambda each: each.channel.sensor.is_guessed)
     notices = []
@@ -199,8 +201,13 @@ def _without_heights(
         notices.append(
             notice(
                 "speed-column-guessed",
-                f"{record.name} has {len(cups)} speed columns and states no heights. Took "
-                f"{cup.name}, the first healthy one; {role.flag('speed')} overrides.",
+                Message(
+                    "{} has {} speed columns and states no heights. Took {}, the first healthy "
+                    "one; {speed} overrides.",
+                    record.name,
+                    len(cups),
+                    cup.name,
+                ),
             )
         )
     return merge_level([cup], direction, False), notices

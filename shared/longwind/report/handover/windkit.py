@@ -8,9 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from longwind import netcdf_files
 from longwind.documents.correction import Correction
-from longwind.netcdf_files import COORDINATE_ATTRIBUTES
 from longwind.report.series_files import (
     FORMAT_VERSION,
     HISTORY,
@@ -19,6 +17,8 @@ from longwind.report.series_files import (
     time_bounds,
 )
 from longwind.report.text import title_of
+from longwind.system import netcdf_files
+from longwind.system.netcdf_files import COORDINATE_ATTRIBUTES
 from longwind.wind.steps import Step
 from longwind.wind.vectors import signed_longitude
 

@@ -63,6 +63,7 @@ def _file_view(file: File, verdict: Verdict | None) -> FileView:
     view = FileView(**vars(file), state="unread", reason=None)
     if verdict and verdict.etag == file.etag:
         view.state, view.reason = "rejected" if verdict.reason else "accepted", verdict.reason
+        view.parts = verdict.parts
         view.columns = verdict.columns
     return view
 

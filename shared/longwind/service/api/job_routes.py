@@ -11,6 +11,7 @@ from aws_lambda_powertools.event_handler.openapi.params import Path, Query
 from longwind.documents.base import Json
 from longwind.documents.stored import upgraded
 from longwind.errors import InputError
+from longwind.jobs.commands import CORRECT, job_for, study_command
 from longwind.service import limits
 from longwind.service.api.app import Limit, SiteId, app, own_site, paged, team
 from longwind.service.api.models import (
@@ -27,13 +28,12 @@ from longwind.service.api.models import (
     StudyRequest,
 )
 from longwind.service.api.problems import RefusalError, not_found
-from longwind.service.api.site_routes import check_options
 from longwind.service.api.submitting import IdempotencyKey, submit
 from longwind.service.home import home
 from longwind.service.state import jobs, table
 from longwind.service.state.jobs import Job, Kind, Status
-from longwind.service.state.sites import find_site
-from longwind.studies import STUDIES, check_studies
+from longwind.service.state.sites import ITS_MAST, find_site
+from longwind.studies import STUDIES
 
 JobId = Annotated[str, Path(pattern=f"^{jobs.ID_PATTERN}$")]
 
@@ -91,8 +91,7 @@ def create_correction(
     site: SiteId, request: CorrectionRequest, key: IdempotencyKey = None
 ) -> JobView:
     found = own_site(site)
-    options = found.options_with(request.options.given())
-    check_options(options)
+    job_for(CORRECT, request.options.given(), found.options_with({}) | ITS_MAST)
     return job_view(submit("correction", request.given(), key, found))
 
 
@@ -115,8 +114,10 @@ def create_study(
     request: StudyRequest,
     key: IdempotencyKey = None,
 ) -> JobView:
-    check_studies((study,))
+    command = study_command(study)
     site = own_site(request.site) if request.site else None
+    standing = site.options_with({}) | ITS_MAST if site else None
+    job_for(command, request.options.given(), standing)
     asked = {"study": study, "report": request.report, "options": request.options.given()}
     return job_view(submit("study", asked, key, site))
 

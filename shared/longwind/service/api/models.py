@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Generic, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, create_model
 
-from longwind import methods, studies
+from longwind import methods
 from longwind.documents.base import Json
-from longwind.options import FILE_OPTIONS, Options
+from longwind.messages import Part
 from longwind.service.state.files import Role
 from longwind.service.state.jobs import Failure, Stage, Status, Summary, Trigger
 from longwind.service.state.sites import ID_PATTERN
+from longwind.spec.keywords import KEYWORDS, Keyword
+from longwind.spec.options import PlaceOptions
 
 if TYPE_CHECKING:
     from longwind.lake.fetch import freshness
@@ -40,65 +42,37 @@ class Asked(BaseModel):
         return self.model_dump(mode="json", exclude_unset=True)
 
 
-def _shared(*names: str) -> dict[str, Any]:
-    """The library's own declarations."""
-    return {n: (Options.model_fields[n].annotation, Options.model_fields[n]) for n in names}
+# An input's option after its name, as in via:60.
+_Named = Annotated[str, Field(pattern=":")]
 
 
-def _attached(option: str, kind: Any) -> tuple[Any, Any]:
-    words = f"{Options.model_fields[option].description}, by its name as an attachment"
-    return kind | None, Field(default=None, description=words)
+def _field(keyword: Keyword) -> tuple[Any, Any]:
+    """Declare a keyword as the API takes it. Its first type is the one of the page's control."""
+    field, words = keyword.field, keyword.field.description
+    kind: Any = Annotated[(field.annotation, *field.metadata)]
+    default = field.default
+    if keyword.is_file:
+        kind, default = (list[FileName] if keyword.is_list else FileName) | None, None
+        words = f"{words}; by name, among the site's attachments"
+    elif keyword.name == "method":
+        kind, default = Literal[methods.METHODS] | None, None
+    if keyword.is_for_references:
+        kind |= dict[str, kind]
+    if keyword.sets:
+        kind |= _Named | list[str | float | bool]
+    return kind, Field(default=default, title=keyword.title, description=words)
 
 
-_METHOD: Any = Literal[methods.METHODS]
-_OPTIONS: dict[str, Any] = _shared(
-    *(name for name in Options.model_fields if name not in ("lake", "fetch", "offline"))
-) | {
-    "method": (_METHOD | None, Field(default=None, description="by default auto")),
-    "period": (str | None, Field(default=None, description="whole years, such as 2001-2020")),
-    "reference": (
-        list[FileName] | None,
-        Field(
-            default=None,
-            description="attachments to use in place of the lake, or beside a `dataset`",
-        ),
-    ),
-    "station": _attached("station", FileName),
-    "layout": _attached("layout", FileName),
-    "reference_layout": _attached("reference_layout", FileName),
-    "via": _attached("via", list[FileName]),
-    "exclude": _attached("exclude", list[FileName]),
-    "adjust": _attached("adjust", list[FileName]),
-    "power_curve": _attached("power_curve", FileName),
-    "climate_index": _attached("climate_index", FileName),
+_OPTIONS: dict[str, Any] = {
+    name: _field(keyword) for name, keyword in KEYWORDS.items() if not keyword.traits.is_local
 }
-_GROUPS: list[Any] = [*reversed(Options.__bases__)]
-_PLACE = ("name", "lat", "lon")
+_PLACE = PlaceOptions.model_fields
 
-
-class _Grouped(Asked):
-    # The web page builds its form from this schema.
-    model_config = ConfigDict(
-        json_schema_extra={
-            "x-groups": {
-                (group.__doc__ or "").partition(" (")[0]: [*group.model_fields] for group in _GROUPS
-            },
-            "x-files": [*FILE_OPTIONS],
-            "x-methods": {name: [*each.options] for name, each in methods.REGISTRY.items()},
-            "x-studies": {
-                name: each.question
-                for name, each in studies.REGISTRY.items()
-                if name not in studies.ALWAYS
-            },
-        }
-    )
-
-
-CorrectionOptions: Any = create_model("CorrectionOptions", __base__=_Grouped, **_OPTIONS)
+CorrectionOptions: Any = create_model("CorrectionOptions", __base__=Asked, **_OPTIONS)
 StandingOptions: Any = create_model(
     "StandingOptions", __base__=Asked, **{k: v for k, v in _OPTIONS.items() if k not in _PLACE}
 )
-_Place: Any = create_model("Place", __base__=Asked, **_shared(*_PLACE))
+_Place: Any = create_model("Place", __base__=Asked, **{name: _OPTIONS[name] for name in _PLACE})
 
 
 class SiteFields(_Place):  # type: ignore[misc]
@@ -157,6 +131,9 @@ class FileView(BaseModel):
     landed: datetime.datetime
     state: Literal["unread", "accepted", "rejected"]
     reason: str | None
+    parts: tuple[Part, ...] | None = Field(
+        default=None, description="the reason, as a notice has them"
+    )
     columns: list[str] = Field(default=[], description="of a rejected file, as far as it was read")
     url: str | None = Field(default=None, description="of an attachment; it lasts 15 minutes")
 

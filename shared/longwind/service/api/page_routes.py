@@ -5,14 +5,17 @@ import gzip
 import json
 import re
 import secrets
+from dataclasses import asdict
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
 from aws_lambda_powertools.event_handler import Response
 
+from longwind import methods, studies
 from longwind.service.api.app import app
 from longwind.service.home import home
+from longwind.spec.keywords import KEYWORDS
 
 _PAGE = Path(__file__).parents[2] / "page"
 _OWN_IMPORT = re.compile(r'(?<=from ")\./(?=[\w-]+\.js")')
@@ -33,6 +36,30 @@ def _as_url(module: Path) -> str:
     return f"data:text/javascript;charset=utf-8;base64,{base64.b64encode(named.encode()).decode()}"
 
 
+def _options_json() -> str:
+    """Return what the page knows of the options, the methods and the studies."""
+    options = {
+        name: asdict(keyword.traits)
+        | {
+            "title": keyword.title,
+            "help": keyword.field.description,
+            "group": keyword.group.partition(" (")[0],
+            "is_file": keyword.is_file,
+        }
+        for name, keyword in KEYWORDS.items()
+    }
+    declared = {
+        "options": options,
+        "methods": {name: each.options for name, each in methods.REGISTRY.items()},
+        "studies": {
+            name: each.question
+            for name, each in studies.REGISTRY.items()
+            if name not in studies.ALWAYS
+        },
+    }
+    return json.dumps(declared).replace("<", "\\u003c")
+
+
 @cache
 def _whole_page() -> str:
     """With its style and its modules in it. As calls of their own, they would pass a new AWS
@@ -41,6 +68,7 @@ def _whole_page() -> str:
     imports = {f"longwind/{each.name}": _as_url(each) for each in sorted(_PAGE.glob("*.js"))}
     page = (_PAGE / "index.html").read_text("utf-8")
     page = page.replace("$IMPORTS", json.dumps({"imports": imports}))
+    page = page.replace("$OPTIONS", _options_json())
     return page.replace("$STYLE", (_PAGE / "page.css").read_text("utf-8"))
 
 

@@ -11,9 +11,11 @@ from aws_lambda_powertools.event_handler.openapi.exceptions import (
 )
 from pydantic import BaseModel, Field
 
-from longwind.disk import is_disk_full
+from longwind.documents.notices import parts_of
 from longwind.errors import InputError, StorageError
+from longwind.messages import Message, Part, Text
 from longwind.service.telemetry import count, logger
+from longwind.system.disk import is_disk_full
 
 MEDIA_TYPE = "application/problem+json"
 DISK_FULL = "The service's disk is full. Delete a site or make room on the disk, and try again."
@@ -24,6 +26,9 @@ class Problem(BaseModel):
     title: str
     status: int
     detail: str = Field(description="the cause and the mend")
+    parts: tuple[Part, ...] | None = Field(
+        default=None, description="the detail, as a notice has them"
+    )
 
 
 class RefusalError(Exception):
@@ -36,9 +41,12 @@ def not_found(what: str) -> RefusalError:
     return RefusalError(404, f"The team has no such {what}. Check the id.")
 
 
-def _answer(status: int, detail: str, headers: dict[str, str] | None = None) -> Response[str]:
-    detail = detail.encode(errors="replace").decode()
-    body = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail).model_dump_json()
+def _answer(status: int, detail: Text, headers: dict[str, str] | None = None) -> Response[str]:
+    message = Message.of([detail]).shortened(4000)
+    problem = Problem(
+        title=HTTPStatus(status).phrase, status=status, detail=str(message), parts=parts_of(message)
+    )
+    body = problem.model_dump_json(exclude_none=True)
     return Response(status, MEDIA_TYPE, body, headers)
 
 
@@ -54,7 +62,7 @@ def problem_of(error: Exception) -> Response[str]:
     if isinstance(error, RefusalError):
         return _answer(error.status, error.detail, error.headers)
     if isinstance(error, InputError):
-        return _answer(422, str(error))
+        return _answer(422, error.message)
     if isinstance(error, RequestValidationError):
         return _answer(422, _invalid(error))
     if isinstance(error, RequestUnsupportedContentType):

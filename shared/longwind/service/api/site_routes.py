@@ -8,9 +8,7 @@ from typing import Annotated
 from aws_lambda_powertools.event_handler import Response
 from aws_lambda_powertools.event_handler.openapi.params import Query
 
-from longwind.errors import InputError
 from longwind.methods import check_methods
-from longwind.options import Given, MethodOptions, check_reference_count
 from longwind.service.api.app import Limit, SiteId, app, own_site, paged, team
 from longwind.service.api.conditions import IfMatch, check_match
 from longwind.service.api.models import (
@@ -27,17 +25,16 @@ from longwind.service.state.files import (
     prefix_of,
 )
 from longwind.service.state.sites import Site
+from longwind.spec.keywords import Keywords
+from longwind.spec.parsing import job_from
 from longwind.studies import check_studies
 
 
-def check_options(options: Given) -> None:
+def _check_options(keywords: Keywords) -> None:
     """Refuse at once what would fail whatever the files hold."""
-    if ("lat" in options) != ("lon" in options):
-        raise InputError("Give both lat and lon, or neither.")
-    check_reference_count(len(options.get("reference", ())))
-    check_studies(set(options.get("study", ())) - {"all"})
-    own = {name: value for name, value in options.items() if name in MethodOptions.model_fields}
-    check_methods((options.get("method", "auto"),), MethodOptions.checked(**own))
+    options = job_from(keywords).options
+    check_studies(set(options.study) - {"all"})
+    check_methods((options.method,), options)
 
 
 def _view(site: Site) -> SiteView:
@@ -59,7 +56,7 @@ def _with_latest(team: str, site: SiteView) -> SiteView:
 
 def _edited(site: Site, fields: SiteFields) -> Site:
     site = site.but(**fields.given())
-    check_options(site.options_with({}))
+    _check_options(site.options_with({}))
     return site
 
 

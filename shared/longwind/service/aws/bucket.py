@@ -25,7 +25,7 @@ class Bucket:
     def _reaching(self) -> AbstractContextManager[None]:
         return reaching(f"the bucket {self.name}")
 
-    def listed(self, prefix: str) -> Iterator[File]:
+    def listed(self, prefix: str, reread: bool = False) -> Iterator[File]:
         """Without the empty objects that consoles make for folders."""
         with self._reaching():
             pages = self._s3.get_paginator("list_objects_v2")

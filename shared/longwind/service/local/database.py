@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from longwind.disk import check_disk_full, disk_full_error
 from longwind.errors import StorageError
 from longwind.service.local import room
+from longwind.system.disk import check_disk_full, disk_full_error
 
 # Of the whole folder. `migration` reads format 1.
 FORMAT_VERSION = 2

@@ -13,7 +13,6 @@ from functools import partial
 from pathlib import Path
 from typing import IO, BinaryIO
 
-from longwind import disk
 from longwind.errors import InputError, StorageError
 from longwind.service.local import room
 from longwind.service.local.database import LAST, Database
@@ -21,6 +20,7 @@ from longwind.service.local.index import Entry, Index, enter, new_digest, strike
 from longwind.service.local.links import ORIGIN, Links
 from longwind.service.local.paths import is_free, plain_path, spare_path
 from longwind.service.stores import File, Form
+from longwind.system import disk
 
 
 def _copied(source: IO[bytes], target: IO[bytes]) -> str:
@@ -61,9 +61,9 @@ class FileFolder:
         self._database, self.index = database, Index(self._root, database)
         self.links = Links(database.note("signing key"))
 
-    def listed(self, prefix: str) -> Iterator[File]:
+    def listed(self, prefix: str, reread: bool = False) -> Iterator[File]:
         with reaching_disk():
-            self.index.follow(prefix)
+            self.index.follow(prefix, reread)
         for each in self.index.under(prefix):
             landed = datetime.datetime.fromtimestamp(each.landed, datetime.UTC)
             yield File(each.key.removeprefix(prefix), each.bytes, each.etag, landed)

@@ -10,8 +10,8 @@ from typing import Any, ClassVar
 
 from pydantic import Field, ValidationError
 
-from longwind.disk import long_path
 from longwind.errors import InputError, StorageError
+from longwind.messages import Message
 from longwind.service.home import Settings, move_in
 from longwind.service.local import queues, room
 from longwind.service.local.database import FORMAT_VERSION, Database
@@ -19,6 +19,7 @@ from longwind.service.local.files import FileFolder, reaching_disk, remove_tree
 from longwind.service.local.tables import RecordTable, TokenTable
 from longwind.service.stores import Queue
 from longwind.service.telemetry import logger
+from longwind.system.disk import long_path
 
 DATABASE, SCRATCH = "longwind.sqlite", ".scratch"
 
@@ -73,7 +74,7 @@ class FolderHome:
         self.folder = folder = folder.expanduser().resolve()
         self.database = Database(folder / database_name, folder / SCRATCH / room.RESERVE)
         if not self.database.path.is_file():
-            raise InputError(f"{folder} is no folder of `longwind serve`. Check --data.")
+            raise InputError(Message("{} is no folder of `longwind serve`. Check {data}.", folder))
         if self.database.rows("PRAGMA user_version")[0][0] > FORMAT_VERSION:
             raise StorageError(f"{folder} is from a later longwind. Run that release.")
         self.settings = _settings_of(folder)

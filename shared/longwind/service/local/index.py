@@ -87,14 +87,14 @@ class Index:
         return Entry(key, path, status.st_size, changed, etag, time.time())
 
     def _changes(
-        self, prefix: str, read: dict[str, Entry]
+        self, prefix: str, read: dict[str, Entry], reread: bool
     ) -> list[tuple[Entry | None, Entry | None]]:
         """Each entry that the disk contradicts, and what it should be. `read` spares a reading."""
         known, changes = {each.path: each for each in self.under(prefix)}, []
         folder = f"{plain_path(prefix.removesuffix('/'))}/"
         for path, status in walk(self.root, folder):
             old, name = known.pop(path, None), path.removeprefix(folder)
-            if (old and old.matches(status)) or (old is None and is_litter(name)):
+            if (old and old.matches(status) and not reread) or (old is None and is_litter(name)):
                 continue
             if not (path in read and read[path].matches(status)):
                 key = old.key if old else prefix + name.encode(errors="backslashreplace").decode()
@@ -106,13 +106,13 @@ class Index:
                 changes.append((old, new))
         return [*((old, None) for old in known.values()), *changes]
 
-    def follow(self, prefix: str) -> None:
+    def follow(self, prefix: str, reread: bool = False) -> None:
         """Take in what other programs have done under a prefix that ends in a slash."""
         read: dict[str, Entry] = {}
-        if not self._changes(prefix, read):
+        if not self._changes(prefix, read, reread):
             return
         with self.database.writing() as connection:  # the service moves no file meanwhile
-            for old, new in self._changes(prefix, read):
+            for old, new in self._changes(prefix, read, reread):
                 if new:
                     enter(connection, new, old is None or old.landed != new.landed)
                 elif old:

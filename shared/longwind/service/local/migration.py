@@ -9,11 +9,11 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from longwind.disk import long_path, write_whole
 from longwind.errors import StorageError
 from longwind.service.local.folder import FolderHome
 from longwind.service.local.paths import plain_path
 from longwind.service.stores import Document
+from longwind.system.disk import long_path, write_whole
 
 FORMAT_1 = "stored.sqlite"
 

@@ -8,14 +8,15 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from longwind import disk
 from longwind.errors import InputError, StorageError
+from longwind.messages import Message
 from longwind.service.local import room
 from longwind.service.local.database import Database
 from longwind.service.local.files import remove_tree
 from longwind.service.local.folder import DATABASE, SCRATCH, FolderHome
 from longwind.service.local.migration import FORMAT_1, copy_format_1
 from longwind.service.tokens import Tokens, is_token
+from longwind.system import disk
 
 _OWN_TEAM = "local"
 # What a killed service leaves in the scratch folder: files' drafts, and jobs' folders.
@@ -29,8 +30,11 @@ def _check_unused(folder: Path) -> None:
         return
     if (folder / "files").exists():
         raise InputError(
-            f"{folder} has files/, but no {DATABASE}. Restore that from a backup, or give another "
-            "--data."
+            Message(
+                "{} has files/, but no {}. Restore that from a backup, or give another {data}.",
+                folder,
+                DATABASE,
+            )
         )
     # A folder of format 1 is the service's already.
     names = () if (folder / FORMAT_1).exists() else (SCRATCH, "earlier", "lock", "logs", "token")
@@ -38,8 +42,11 @@ def _check_unused(folder: Path) -> None:
         is_empty = not any(path.iterdir()) if path.is_dir() else path.stat().st_size == 0
         if not is_empty:
             raise InputError(
-                f"{path} was not made by longwind, and the service needs that name. Give another "
-                "--data, or move it."
+                Message(
+                    "{} was not made by longwind, and the service needs that name. Give another "
+                    "{data}, or move it.",
+                    path,
+                )
             )
 
 
@@ -83,12 +90,17 @@ def opened(folder: Path) -> Iterator[FolderHome]:
             _prepare(folder)
         except Timeout:
             raise StorageError(
-                f"Another service runs on {folder}. Use that one, stop it, or give another --data."
+                Message(
+                    "Another service runs on {}. Use that one, stop it, or give another {data}.",
+                    folder,
+                )
             ) from None
         except OSError as error:
             disk.check_disk_full(error, folder)
             raise InputError(
-                f"Cannot keep the work in {folder}: {error.strerror}. Give another --data."
+                Message(
+                    "Cannot keep the work in {}: {}. Give another {data}.", folder, error.strerror
+                )
             ) from None
         home = FolderHome(folder)
         home.queues.give_all_back()

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from longwind.disk import alike, portable_name
+from longwind.system.disk import alike, portable_name
 
 # What systems, editors and unfinished downloads leave beside a file.
 _STARTS = (".", "~$", "__macosx", "thumbs.db", "desktop.ini")

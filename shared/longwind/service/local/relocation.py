@@ -3,7 +3,7 @@
 import json
 import re
 
-from longwind.options import quoted
+from longwind.messages import quoted
 from longwind.service.local.folder import FolderHome
 from longwind.service.state import table
 from longwind.service.state.jobs import Job, job_key

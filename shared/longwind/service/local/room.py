@@ -9,7 +9,7 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
-from longwind.disk import disk_full_error
+from longwind.system.disk import disk_full_error
 
 RESERVE = "full-disk.reserve"
 _RESERVE_BYTES, _STEP_BYTES = 8 << 20, 1 << 20

@@ -12,6 +12,7 @@ from pathlib import Path
 import waitress
 
 from longwind.errors import InputError
+from longwind.messages import Message
 from longwind.service import limits
 from longwind.service.local import chores
 from longwind.service.local.folder import FolderHome
@@ -40,7 +41,9 @@ def _free_port(ports: tuple[int, ...]) -> int:
     for port in ports:
         with suppress(OSError, OverflowError), socket.create_server(("127.0.0.1", port)) as probe:
             return probe.getsockname()[1]
-    raise InputError(f"Cannot listen on port {ports[0]}. Give another --port, or 0 for any.")
+    raise InputError(
+        Message("Cannot listen on port {}. Give another {port}, or 0 for any.", ports[0])
+    )
 
 
 def _repeat(chore: Callable[[], float], stopped: threading.Event) -> None:

@@ -15,7 +15,6 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 from werkzeug import Request, Response
 from werkzeug.wsgi import wrap_file
 
-from longwind.disk import is_disk_full
 from longwind.errors import InputError, StorageError
 from longwind.service import limits
 from longwind.service.api.answering import ALWAYS, answer
@@ -25,6 +24,7 @@ from longwind.service.local.folder import FolderHome
 from longwind.service.state.uploads import why_too_late
 from longwind.service.telemetry import logger
 from longwind.service.tokens import Tokens
+from longwind.system.disk import is_disk_full
 
 # Any other name may be a web site's own, which its DNS has turned to this machine.
 _LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost)(:\d{1,5})?")

@@ -12,7 +12,7 @@ from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.compaction import Draft
 from longwind.lake.storage.merges import Merge
 from longwind.service.home import home, settings
-from longwind.workers import Workers
+from longwind.system.workers import Workers
 
 # Polls, after which the next night starts anew.
 _MOST_WAITS = 100

@@ -26,7 +26,7 @@ from longwind.service.state.table import Record
 from longwind.service.state.watches import watches
 from longwind.service.stores import Key
 from longwind.service.telemetry import count, logger
-from longwind.workers import Workers
+from longwind.system.workers import Workers
 
 # A longer backfill goes in rounds, each of which is compacted.
 ROUND_PIECES = 48

@@ -6,6 +6,7 @@ import hashlib
 from collections.abc import Iterator
 from typing import Literal
 
+from longwind.messages import Part
 from longwind.service.home import home
 from longwind.service.state import table
 from longwind.service.state.table import Record
@@ -19,8 +20,8 @@ def prefix_of(role: Role, team: str, site: str) -> str:
     return f"{role}/{team}/{site}/"
 
 
-def files_of(role: Role, team: str, site: str) -> Iterator[File]:
-    return home().files.listed(prefix_of(role, team, site))
+def files_of(role: Role, team: str, site: str, reread: bool = False) -> Iterator[File]:
+    return home().files.listed(prefix_of(role, team, site), reread)
 
 
 class Verdict(Record, frozen=True):
@@ -29,6 +30,7 @@ class Verdict(Record, frozen=True):
     name: str
     etag: str
     reason: str | None  # why it was rejected
+    parts: tuple[Part, ...] | None = None  # of a reason that refers to options
     columns: list[str] = []  # of a rejected one, to choose from
 
     @property

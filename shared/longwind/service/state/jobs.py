@@ -11,6 +11,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from longwind.documents.notices import options_in, parts_of
+from longwind.messages import Message, Part
 from longwind.service.home import home, settings
 from longwind.service.state import table
 from longwind.service.state.sites import Site, site_key
@@ -30,6 +32,15 @@ class Failure(BaseModel):
     kind: Literal["input", "service"] = Field(description="whose fault it is")
     detail: str = Field(description="the cause and the mend")
     options: list[str] = Field(default=[], description="the options that may mend it")
+    parts: tuple[Part, ...] | None = Field(
+        default=None, description="the detail, as a notice has them"
+    )
+
+    @classmethod
+    def of_input(cls, message: Message) -> "Failure":
+        message = message.shortened(4000)
+        options = list(options_in(message))
+        return cls(kind="input", detail=str(message), options=options, parts=parts_of(message))
 
 
 class Summary(BaseModel):

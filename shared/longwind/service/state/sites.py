@@ -7,12 +7,14 @@ from typing import Any
 
 from pydantic import Field
 
-from longwind.options import Given
 from longwind.service.state import table
 from longwind.service.state.table import Record
 from longwind.service.stores import Key
+from longwind.spec.keywords import Keywords
 
 ID_PATTERN = "[0-9a-f]{16}"
+# In a job's keywords, this stands for the site's mast files, which the worker reads itself.
+ITS_MAST = {"mast": "mast"}
 
 
 def site_key(team: str, site: str) -> Key:
@@ -25,7 +27,7 @@ class Site(Record, frozen=True):
     name: str | None = None
     lat: float | None = None
     lon: float | None = None
-    options: Given = {}
+    options: Keywords = {}
     automatic: bool = True
     created: datetime.datetime = Field(default_factory=table.now)
     file_removed: datetime.datetime | None = None  # when a mast file last went
@@ -49,7 +51,7 @@ class Site(Record, frozen=True):
         fields = self.model_dump(include={"name", "lat", "lon", "options", "automatic"})
         return hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()[:32]
 
-    def options_with(self, overrides: Given) -> Given:
+    def options_with(self, overrides: Keywords) -> Keywords:
         """What a job runs with. An override of None takes an option back to its default."""
         merged = {"name": self.name, "lat": self.lat, "lon": self.lon} | self.options | overrides
         return {name: value for name, value in merged.items() if value is not None}

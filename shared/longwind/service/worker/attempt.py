@@ -9,9 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from longwind.disk import check_disk_full, is_disk_full
 from longwind.errors import InputError, ProviderError, StorageError
-from longwind.options import options_named
 from longwind.service.home import home, settings
 from longwind.service.state import table
 from longwind.service.state.jobs import Failure, Job, Stage
@@ -21,6 +19,7 @@ from longwind.service.worker.fetching import NoTurnToFetchError
 from longwind.service.worker.inspecting import PREVIEW
 from longwind.service.worker.tasks import TASKS
 from longwind.service.worker.watchdog import Overrun, watching
+from longwind.system.disk import check_disk_full, is_disk_full
 
 MOST_ATTEMPTS = 4
 _TOO_LARGE = (
@@ -52,12 +51,6 @@ def _provider_failed(job: Job, cause: str) -> Job:
         return _again(job)
     detail = f"A provider of reanalysis failed, in the last of {MOST_ATTEMPTS} tries too. {cause}"
     return ended(job, Failure(kind="service", detail=detail[:4000]))
-
-
-def _refused(job: Job, cause: str, files: dict[str, int]) -> Job:
-    detail = cause.encode(errors="replace").decode()[:4000]
-    failure = Failure(kind="input", detail=detail, options=list(options_named(cause)))
-    return ended(job, failure, files=files)
 
 
 def _stored(job: Job, paths: Iterable[Path]) -> dict[str, int]:
@@ -98,7 +91,9 @@ def _run(job: Job, deadline: float) -> Job:
             check_disk_full(error, out)
             if not isinstance(error, InputError):
                 raise
-            return _refused(job, str(error), _stored(job, out.glob(PREVIEW)))
+            return ended(
+                job, Failure.of_input(error.message), files=_stored(job, out.glob(PREVIEW))
+            )
         return ended(job, summary=summary, files=_stored(job, out.iterdir()))
 
 

@@ -1,63 +1,41 @@
 """A correction as its user would repeat it, in a folder that holds the site's files."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 
 from longwind.documents.provenance import Provenance, cited_archives
-from longwind.job_texts import texts_of
-from longwind.options import Given, Options, flag_of, quoted
-from longwind.report.job_file import NAME, with_paths
+from longwind.messages import quoted
+from longwind.spec.job import Input, Job
+from longwind.spec.keywords import Keywords
+from longwind.spec.site_file import relative_text
+from longwind.spec.writing import flags_of, keywords_of, named_paths
 
 # A longer list of mast files is given as the folder that holds them.
 _MOST_FILES = 20
 _MAST_FOLDER = "mast"
 
 
-def _paths(names: Sequence[str]) -> dict[str, str]:
-    """Each file by its last name, as the user's own copy is called, unless two share that."""
-    last = [name.rpartition("/")[2] for name in names]
-    paths = (own if last.count(own) == 1 else name for name, own in zip(names, last, strict=True))
-    return {
-        name: f"./{path}" if path.startswith("-") else path
-        for name, path in zip(names, paths, strict=True)
-    }
+def keywords_to_repeat(
+    job: Job, mast: Sequence[str], provenance: Provenance, lake: str | None
+) -> Keywords:
+    """Return the job's keywords, with each archive held to the version that the result cites."""
+    files = mast if len(mast) <= _MOST_FILES else [_MAST_FOLDER]
+    job = replace(job, site=Input(files, **job.site.given))
+    last_names = Counter(path.name for path in named_paths(job))
+
+    def as_the_user_has_it(path: Path) -> str:
+        return relative_text(path.name if last_names[path.name] == 1 else path.as_posix())
+
+    keywords = keywords_of(job, as_the_user_has_it)
+    versions = cited_archives(provenance)
+    if versions:
+        keywords.pop("dataset", None)
+        keywords |= {"lake": lake, "dataset": versions}
+    return keywords
 
 
-def _switch(name: str, is_on: bool) -> Iterator[str]:
-    flag = flag_of(name)
-    if name.endswith("day_first"):
-        yield flag if is_on else flag.replace("day", "month")
-    elif is_on != Options.model_fields[name].default:
-        yield flag if is_on else flag.replace("--", "--no-")
-
-
-def _words(name: str, value: Any) -> Iterator[str]:
-    if isinstance(value, bool):
-        yield from _switch(name, value)
-        return
-    for text in texts_of(name, value):
-        # After a space, a value such as -5h would pass for a flag.
-        yield flag_of(name) + ("=" if text.startswith("-") else " ") + quoted(text)
-
-
-def job_beside_its_files(
-    mast: Sequence[str], options: Given, provenance: Provenance, lake: str | None
-) -> Given:
-    """`options` are the job's, with attachments by name. Each archive is held to the version that
-    the result cites.
-    """
-    job = {"mast": list(mast) if len(mast) <= _MOST_FILES else [_MAST_FOLDER]} | options
-    names: list[str] = []
-    with_paths(job, names.append)
-    job = with_paths(job, _paths(list(dict.fromkeys(names))).__getitem__)
-    if versions := cited_archives(provenance):
-        job |= {"lake": lake, "dataset": versions}
-    return job
-
-
-def command_of(job: Given) -> str:
-    if isinstance(job.get("reference_day_first"), dict):  # which no flag can say
-        return f"longwind correct --config {NAME} --out report"
-    options = {name: value for name, value in job.items() if name != "mast"}
-    words = [word for name, value in options.items() for word in _words(name, value)]
-    return " ".join(["longwind correct", *map(quoted, job["mast"]), *words, "--out report"])
+def command_of(keywords: Keywords) -> str:
+    flags = flags_of({name: value for name, value in keywords.items() if name != "mast"})
+    return " ".join(["longwind correct", *map(quoted, keywords["mast"]), *flags, "--out report"])

@@ -11,7 +11,6 @@ from longwind.lake.fetch.points.needs import Need
 from longwind.lake.fetch.points.supply import supply
 from longwind.lake.storage.places import datasets_in
 from longwind.lake.storage.store import Store
-from longwind.options import Given
 from longwind.service.home import home, settings
 from longwind.service.state import lanes, table
 from longwind.service.state.jobs import Fetching, Job, correct_soon
@@ -22,7 +21,8 @@ from longwind.service.stores import Key
 from longwind.service.telemetry import count, logger
 from longwind.service.worker.forgetting import forget_site, visiting
 from longwind.service.worker.watchdog import Overrun
-from longwind.workers import WATCHER
+from longwind.spec.keywords import Keywords
+from longwind.system.workers import WATCHER
 
 _DAY = 86400
 _CAUGHT_UP = datetime.timedelta(days=30)
@@ -37,7 +37,7 @@ class NoTurnToFetchError(Exception):
 @contextmanager
 def lake_options(
     job: Job, datasets: Sequence[str], lat: float | None, lon: float | None
-) -> Iterator[Given]:
+) -> Iterator[Keywords]:
     """The lake's options for a job. While it fetches, the job says so, and its team is counted."""
     lake = (
         settings().lake_url

@@ -1,13 +1,16 @@
 """What every kind of job starts from: its site, its options and its references."""
 
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
 from longwind.errors import InputError
+from longwind.jobs.commands import Command, job_for
 from longwind.measurements.measurement import Mast
-from longwind.options import Given, Options
 from longwind.service.state.jobs import Job
-from longwind.service.state.sites import Site, find_site
+from longwind.service.state.sites import ITS_MAST, Site, find_site
 from longwind.service.worker.fetching import lake_options
+from longwind.spec.job import Job as JobSpec
 
 
 def site_of(job: Job) -> Site:
@@ -16,21 +19,24 @@ def site_of(job: Job) -> Site:
     return site
 
 
-def asked_of(job: Job, site: Site) -> Given:
-    """A request's options were fixed when it was made; an upload takes the site's of now."""
-    return job.request["options"] if job.trigger == "request" else site.options_with({})
+def spec_of(job: Job, command: Command, has_mast: bool = True) -> JobSpec:
+    """Return what the job computes, with each attachment by its name and without the mast's files.
+
+    A request's options were fixed and checked when it was made. An upload takes the site's of now.
+    """
+    asked = job.request["options"] if job.trigger == "request" else site_of(job).options_with({})
+    return job_for(command, {}, asked | (ITS_MAST if has_mast else {})).without_mast()
 
 
-def checked_options(options: Given) -> Options:
-    return Options.checked(**{k: v for k, v in options.items() if k in Options.model_fields})
-
-
-def references_of(job: Job, mast: object, options: Given) -> AbstractContextManager[Given]:
-    """The lake's options, unless the job has only files for references."""
-    checked = checked_options(options)
-    if "reference" in options and not checked.dataset:
-        return nullcontext({})
-    lat, lon = checked.lat, checked.lon
-    if lat is None and isinstance(mast, Mast):
+@contextmanager
+def with_lake(job: Job, spec: JobSpec, mast: Mast | None) -> Iterator[JobSpec]:
+    """Give the job its lake, unless it has only files for references."""
+    options = spec.options
+    if spec.references and not options.dataset:
+        yield spec
+        return
+    lat, lon = options.lat, options.lon
+    if lat is None and mast:
         lat, lon = mast.reading.lat, mast.reading.lon
-    return lake_options(job, checked.dataset, lat, lon)
+    with lake_options(job, options.dataset, lat, lon) as lake:
+        yield replace(spec, options=options.model_copy(update=lake))

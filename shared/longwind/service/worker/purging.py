@@ -1,5 +1,6 @@
 """Erasing all that a deleted site has left."""
 
+from longwind.service.file_cache.store import parsed_prefix
 from longwind.service.home import home
 from longwind.service.state import table
 from longwind.service.state.files import ROLES, prefix_of, verdicts_of
@@ -7,7 +8,6 @@ from longwind.service.state.jobs import jobs_of
 from longwind.service.state.sites import site_key
 from longwind.service.state.watches import watch_key
 from longwind.service.worker.forgetting import forget_site
-from longwind.service.worker.parsed_files import parsed_prefix
 
 
 def purge_site(team: str, site: str) -> None:

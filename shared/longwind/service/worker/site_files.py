@@ -8,24 +8,31 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path, PurePath, PurePosixPath
 
-from longwind.disk import IS_WINDOWS, portable_name
 from longwind.documents import provenance
-from longwind.documents.notices import Notice
+from longwind.documents.base import Json
+from longwind.documents.notices import Notice, parts_of
 from longwind.errors import InputError, StorageError
-from longwind.measurements.bad_files import join_sound_files
-from longwind.measurements.mast import Joined, skipped_file
-from longwind.measurements.parsing import Parsed, parse_files
-from longwind.options import FILE_OPTIONS, Given, ReadOptions, flag_of
+from longwind.measurements.merging import skipped_file
+from longwind.measurements.parsing import ParsedFile, parse_files
+from longwind.measurements.preview import preview
+from longwind.measurements.record.timeline import Record
+from longwind.messages import Message
 from longwind.outputs.listing import ResultFinder
 from longwind.service import limits
+from longwind.service.file_cache.entries import CachedFile
+from longwind.service.file_cache.store import parsed_files
 from longwind.service.home import home
 from longwind.service.state import table
 from longwind.service.state.files import Role, Verdict, files_of, prefix_of, verdicts_of
 from longwind.service.state.sites import Site
 from longwind.service.stores import File
 from longwind.service.telemetry import count, logger
-from longwind.service.worker.parsed_files import parsed_files
+from longwind.service.worker.bad_files import merge_sound_files
 from longwind.service.worker.watchdog import give_memory_back
+from longwind.spec.job import Job as JobSpec
+from longwind.spec.options import ReadOptions
+from longwind.spec.writing import named_paths, with_paths
+from longwind.system.disk import IS_WINDOWS, portable_name
 from longwind.tables.table import Table
 
 
@@ -41,55 +48,49 @@ def _download(site: Site, role: Role, file: File, scratch: Path) -> Path:
     return path
 
 
-def with_attachments(site: Site, options: Given, scratch: Path) -> Given:
-    """The options, with a local path for each attachment that they name."""
-    named = [option for option in FILE_OPTIONS if options.get(option)]
-    held = {each.name: each for each in files_of("attachment", site.team, site.id)} if named else {}
-
-    def path_of(option: str, name: str) -> Path:
+def with_attachments(site: Site, spec: JobSpec, scratch: Path) -> JobSpec:
+    """Return the job with a local path for each attachment that it names."""
+    names = named_paths(spec)
+    listed = files_of("attachment", site.team, site.id, reread=True) if names else ()
+    held, paths = {Path(each.name): each for each in listed}, {}
+    for name in names:
         if name not in held:
             raise InputError(
-                f"The site has no attachment {name!r}. Upload it with that role, or take it out "
-                f"of {flag_of(option)}."
+                f"The site has no attachment {name.as_posix()!r}. Upload it with that role, or "
+                "take it out of the options."
             )
-        if reason := limits.too_large(name, held[name].bytes):
+        if reason := limits.too_large(held[name].name, held[name].bytes):
             raise InputError(reason)
-        return _download(site, "attachment", held[name], scratch)
-
-    return {name: value for name, value in options.items() if name not in FILE_OPTIONS} | {
-        option: path_of(option, value)
-        if isinstance(value := options[option], str)
-        else [path_of(option, each) for each in value]
-        for option in named
-    }
-
-
-@dataclass(frozen=True)
-class SiteRecord:
-    joined: Joined
-    files: list[str]
-    notices: list[Notice]  # of the files that are left out
+        paths[name] = str(_download(site, "attachment", held[name], scratch))
+    return with_paths(spec, paths.__getitem__)
 
 
 @dataclass(frozen=True)
 class SiteFiles:
-    """Each file as it was parsed, whether or not they gave a record."""
+    """What a site's mast files gave."""
 
-    parsed: list[Parsed]
-    joined: Joined | None
+    record: Record | None
     accepted: list[str]
-    rejections: list[str]
+    rejections: list[Message]
+    preview: Json | None
 
-    def record(self) -> SiteRecord:
-        if self.joined is None:
+    @property
+    def notices(self) -> list[Notice]:
+        return [skipped_file(reason) for reason in self.rejections]
+
+    def checked_record(self) -> Record:
+        if self.record is None:
             none = "The site's files hold no records. Add the data."
             raise InputError(next(iter(self.rejections), none))
-        return SiteRecord(self.joined, self.accepted, [*map(skipped_file, self.rejections)])
+        return self.record
 
 
-def _record(site: Site, reasons: dict[File, str | None], parsed: dict[str, list[Parsed]]) -> None:
+def _save_verdicts(
+    site: Site, reasons: dict[File, Message | None], parsed: dict[str, list[CachedFile]]
+) -> None:
     known = verdicts_of(site.team, site.id)
-    for file, reason in reasons.items():
+    for file, message in reasons.items():
+        reason = str(message) if message else None
         old = known.get(file.name)
         if old is None or (old.etag, old.reason) != (file.etag, reason):
             tables = [p.content for p in parsed.get(file.name, ()) if isinstance(p.content, Table)]
@@ -103,6 +104,7 @@ def _record(site: Site, reasons: dict[File, str | None], parsed: dict[str, list[
                     name=file.name,
                     etag=file.etag,
                     reason=reason,
+                    parts=parts_of(message) if message else None,
                     columns=columns,
                 )
             )
@@ -124,7 +126,9 @@ def _results_among(site: Site, files: list[File]) -> list[File]:
 
 def _mast_files(site: Site) -> tuple[list[File], dict[File, str | None]]:
     """Those of an allowed size, in the order in which they landed; and why the others are not."""
-    files = sorted(files_of("mast", site.team, site.id), key=lambda each: (each.landed, each.name))
+    files = sorted(
+        files_of("mast", site.team, site.id, reread=True), key=lambda each: (each.landed, each.name)
+    )
     reasons = {file: limits.too_large(file.name, file.bytes) for file in files}
     for file in _results_among(site, [file for file in files if reasons[file] is None]):
         reasons[file] = f"{file.name} is a result that longwind wrote, and not a measurement."
@@ -144,13 +148,16 @@ def download_mast(site: Site, scratch: Path) -> list[Path]:
     return [_download(site, "mast", file, scratch) for file in _mast_files(site)[0]]
 
 
-def read_site(site: Site, options: ReadOptions, scratch: Path) -> SiteFiles:
+def read_site(
+    site: Site, options: ReadOptions, scratch: Path, with_preview: bool = False
+) -> SiteFiles:
     """Join the files that can be read together. Of two that cannot, the first to land stays."""
-    wanted, reasons = _mast_files(site)
+    wanted, refused = _mast_files(site)
+    reasons = {file: Message.of([text]) if text else None for file, text in refused.items()}
     started = time.process_time()
     spent: list[float] = []
 
-    def parse(files: Sequence[File]) -> Iterator[list[Parsed]]:
+    def parse(files: Sequence[File]) -> Iterator[list[ParsedFile]]:
         count("FilesParsed", len(files))
         began = time.process_time()
         with ThreadPoolExecutor(8) as pool:
@@ -159,7 +166,9 @@ def read_site(site: Site, options: ReadOptions, scratch: Path) -> SiteFiles:
             try:
                 parsed = list(parse_files([path], options))
             except InputError as error:  # a damaged archive
-                parsed = [Parsed(provenance.File(name=path.name, sha256=""), True, str(error))]
+                parsed = [
+                    ParsedFile(provenance.File(name=path.name, sha256=""), True, error.message)
+                ]
             path.unlink()
             spent.append(time.process_time() - began)
             yield parsed
@@ -167,15 +176,20 @@ def read_site(site: Site, options: ReadOptions, scratch: Path) -> SiteFiles:
 
     parsed = parsed_files(site, wanted, options, parse)
     give_memory_back()
-    joined, bad = join_sound_files(parsed, options)
-    reasons |= {file: bad[file.name][:1000] for file in wanted if file.name in bad}
-    _record(site, reasons, parsed)
+    record, bad = merge_sound_files(parsed, options)
+    reasons |= {file: bad[file.name].shortened(1000) for file in wanted if file.name in bad}
+    _save_verdicts(site, reasons, parsed)
     logger.info(
         "Read the files", cpu_seconds=time.process_time() - started, of_new_files=sum(spent)
     )
+    # Files that share a table have the same columns, so the first stands for them all.
+    firsts = {id(each.content): each for own in reversed(parsed.values()) for each in own[::-1]}
+    samples = (
+        each.alone() for own in parsed.values() for each in own if firsts[id(each.content)] is each
+    )
     return SiteFiles(
-        [each for own in parsed.values() for each in own],
-        joined,
-        [file.name for file in wanted if file.name not in bad],
-        [reason for reason in reasons.values() if reason],
+        record=record,
+        accepted=[file.name for file in wanted if file.name not in bad],
+        rejections=[reason for reason in reasons.values() if reason],
+        preview=preview(samples, options, record) if with_preview else None,
     )

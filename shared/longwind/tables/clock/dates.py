@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from longwind.errors import InputError
-from longwind.options import Role
+from longwind.messages import Message
 from longwind.wind.steps import HOUR
 
 _MONTH_NAMES = (
@@ -144,7 +144,7 @@ def _jumps(days: dict[str, int], timed: bool) -> int:
 
 
 def read_dates(
-    texts: Iterable[str], source: str, day_first: bool | None, timed: bool | None, role: Role
+    texts: Iterable[str], source: str, day_first: bool | None, timed: bool | None
 ) -> tuple[dict[str, int], bool | None]:
     """Days since 1970 for each date that can be read, and whether days stood before months.
 
@@ -173,7 +173,11 @@ def read_dates(
     unsure = next((t for t in days[orders[0]] if days[orders[0]][t] != days[orders[-1]].get(t)), "")
     if unsure and "." not in unsure:  # nobody who writes dots puts the month first
         raise InputError(
-            f"{source}: in {unsure}, the day or the month could come first. "
-            f"Pass {role.flag('day_first')} or {role.flag('month_first')}."
+            Message(
+                "{}: in {}, the day or the month could come first. Pass {day_first:True} or "
+                "{day_first:False}.",
+                source,
+                unsure,
+            )
         )
     return days[orders[0]], {"dmy": True, "mdy": False}.get(orders[0])

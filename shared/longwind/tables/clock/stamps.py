@@ -11,7 +11,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from longwind.options import Role
 from longwind.tables.clock.dates import looks_like_stamp, read_dates, split_stamp
 from longwind.tables.table import Column
 from longwind.wind.arrays import Floats, Ints
@@ -143,12 +142,11 @@ def settle(
     source: str,
     day_first: bool | None,
     is_record: bool = True,
-    role: Role = Role.SITE,
 ) -> tuple[list[TimeAxis], bool | None]:
     """The clocks with their dates read, in one order for all; and whether that is day first."""
     texts = dict.fromkeys(text for clock in clocks for text in clock.dates)
     timed = sum(len(clock.seconds) for clock in clocks) >= 2 * len(texts)
-    days, was_day_first = read_dates(texts, source, day_first, timed if is_record else None, role)
+    days, was_day_first = read_dates(texts, source, day_first, timed if is_record else None)
     settled = []
     for clock in clocks:
         seconds = clock.seconds

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.errors import InputError
-from longwind.options import Role, quoted
+from longwind.messages import Message, Text
 from longwind.tables.clock.dates import split_stamp
 from longwind.tables.clock.stamps import (
     TimeAxis,
@@ -206,35 +206,42 @@ def _numbered_clock(columns: Sequence[Column], are_named: bool) -> TimeAxis | No
     return None
 
 
-def _no_dates(table: Table, first: Column, flag: str | None) -> InputError:
+def _no_dates(table: Table, first: Column, may_name: bool) -> InputError:
     def could_be_time(column: Column) -> bool:
         seconds = clock_of(column).seconds
         return np.isfinite(seconds).mean() > 0.5 and bool((np.diff(seconds) > 0).mean() > 0.5)
 
-    mend = "Give the file a column of stamps like 2016-04-03 15:30."
+    mend: Text = "Give the file a column of stamps like 2016-04-03 15:30."
     if likely := next(
-        filter(could_be_time, table.columns[:20] if flag and len(table) > 1 else ()), None
+        filter(could_be_time, table.columns[:20] if may_name and len(table) > 1 else ()), None
     ):
-        mend += f" If {likely.name} is a time, pass {flag} {quoted(likely.name)}."
+        mend = Message("{} If {} is a time, pass {time:{}}.", mend, likely.name, likely.name)
     example = next(iter(sample(first)), "")[:40]
     return InputError(
-        f"{table.source}: no column holds dates. The first, {first.name[:40]!r}, starts with "
-        f"{example!r}. {mend}"
+        Message(
+            "{}: no column holds dates. The first, {!r}, starts with {!r}. {}",
+            table.source,
+            first.name[:40],
+            example,
+            mend,
+        )
     )
 
 
-def find_clock(table: Table, named: Sequence[str] | None, role: Role = Role.SITE) -> TimeAxis:
+def find_clock(table: Table, named: Sequence[str] | None) -> TimeAxis:
     """The table's time: a column of stamps (one in UTC first), of numbers, or several of parts.
 
     Only the `named` columns are looked at, or else those that the format names. They are None
     for a table whose columns no option can name.
     """
-    flag, may_name = role.flag("time"), named is not None
+    may_name = named is not None
     named = named or table.time_columns
     if absent := [name for name in named if table.column(name) is None]:
         there = listed([each.name for each in table.columns])
         raise InputError(
-            f"{flag} {absent[0]}: {table.source} has no such column. There are: {there}."
+            Message(
+                "{time:{}}: {} has no such column. There are: {}.", absent[0], table.source, there
+            )
         )
     columns = [each for name in named if (each := table.column(name))] or list(table.columns)
     stamped = [column for column in columns if holds_stamps(column)]
@@ -244,7 +251,7 @@ def find_clock(table: Table, named: Sequence[str] | None, role: Role = Role.SITE
     if clock is None and len(named) >= 3:
         clock = TimeAxis(tuple(columns[:3]), from_parts(*(each.numbers() for each in columns[:3])))
     if clock is None:
-        raise _no_dates(table, columns[0], flag if may_name else None)
+        raise _no_dates(table, columns[0], may_name)
     if np.any(clock.seconds[np.isfinite(clock.seconds)] % DAY):
         return clock
     others = [c for c in table.columns if all(c is not used for used in clock.columns)]

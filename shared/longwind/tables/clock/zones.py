@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.errors import InputError
-from longwind.options import Role
+from longwind.messages import Message
 from longwind.wind.arrays import Bools, Floats
 from longwind.wind.steps import HOUR
 
@@ -65,12 +65,15 @@ def _is_repeat(seconds: Floats) -> Bools:
     return np.array(pd.Index(seconds).duplicated("last" if newest_first else "first"))
 
 
-def offsets_in(seconds: Floats, zone: str, role: Role = Role.SITE) -> Floats:
+def offsets_in(seconds: Floats, zone: str) -> Floats:
     """Each stamp's offset from UTC; NaN for one in the hour that the zone's clocks skip."""
     if not is_zone(zone):
         raise InputError(
-            f"{role.flag('timezone')} {zone}: there is no such zone. Give an offset such as UTC-5 "
-            "or UTC+5:30, or a name such as Europe/Berlin if the clock keeps daylight saving."
+            Message(
+                "{timezone:{}}: there is no such zone. Give an offset such as UTC-5 or UTC+5:30, "
+                "or a name such as Europe/Berlin if the clock keeps daylight saving.",
+                zone,
+            )
         )
     if (fixed := _fixed_offset(zone)) is not None:
         return np.full(len(seconds), fixed)

@@ -14,7 +14,8 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from longwind.errors import InputError
-from longwind.options import DirectionUnit, Stamps, Texts, Unit
+from longwind.messages import Message
+from longwind.spec.options import DirectionUnit, Stamps, Texts, Unit
 from longwind.tables.clock.zones import is_zone
 from longwind.tables.column_names import DIRECTION_UNITS, is_other_statistic, sensor_of
 from longwind.tables.files import open_source
@@ -151,7 +152,7 @@ def built_in() -> tuple[Layout, ...]:
     return tuple(Layout.model_validate(tomllib.loads(each.read_text("utf-8"))) for each in files)
 
 
-def read_layout(path: Path, flag: str) -> Layout:
+def read_layout(path: Path) -> Layout:
     try:
         layout = Layout.model_validate(
             {"title": path.name} | tomllib.loads(decode(open_source(path).data))
@@ -166,4 +167,4 @@ def read_layout(path: Path, flag: str) -> Layout:
         if layout.timezone in (None, SOLAR) or is_zone(layout.timezone or ""):
             return layout
         problem = f"there is no zone {layout.timezone}"
-    raise InputError(f"{flag} {path.name}: {problem}. docs/files.md has an example.")
+    raise InputError(Message("{layout:{}}: {}. docs/files.md has an example.", path.name, problem))

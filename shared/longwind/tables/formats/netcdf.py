@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.errors import InputError
+from longwind.messages import Message
 from longwind.tables import limits
 from longwind.tables.files import Source
 from longwind.tables.formats.isolation import read_apart
@@ -45,8 +46,11 @@ def _nearest_node(data: Any, source: Source, position: tuple[float, float] | Non
         return data
     if position is None:
         raise InputError(
-            f"{source.name} holds a grid, not one point. As a --reference it needs the site's "
-            "--lat and --lon. Or put it in a lake with `longwind lake ingest`."
+            Message(
+                "{} holds a grid, not one point. As a {reference} it needs the site's {lat} and "
+                "{lon}. Or put it in a lake with `longwind lake ingest`.",
+                source.name,
+            )
         )
     east = ((lon - position[1] + 180) % 360 - 180) * np.cos(np.radians(position[0]))
     apart = np.hypot(lat - position[0], east)
@@ -54,9 +58,17 @@ def _nearest_node(data: Any, source: Source, position: tuple[float, float] | Non
     # Outside a grid, the nearest nodes are all about as far away as each other.
     if nearest[0] > max(_REACH_DEG, 2 * np.ptp(nearest)):
         raise InputError(
-            f"{source.name} has latitudes {float(lat.min()):g} to {float(lat.max()):g} and "
-            f"longitudes {float(lon.min()):g} to {float(lon.max()):g}, and the site at "
-            f"{position[0]:g}, {position[1]:g} is outside. Check --lat and --lon."
+            Message(
+                "{} has latitudes {:g} to {:g} and longitudes {:g} to {:g}, and the site at {:g}, "
+                "{:g} is outside. Check {lat} and {lon}.",
+                source.name,
+                float(lat.min()),
+                float(lat.max()),
+                float(lon.min()),
+                float(lon.max()),
+                position[0],
+                position[1],
+            )
         )
     return data.isel(apart.argmin(...))
 
@@ -73,7 +85,7 @@ def _read(position: tuple[float, float] | None, source: Source) -> Table:
         try:
             check_hdf5(source.data)
         except InputError as error:
-            raise InputError(f"{source.name}: {error}") from None
+            raise InputError(Message("{}: {}", source.name, error.message)) from None
 
     store = xr.backends.NetCDF4DataStore(netCDF4.Dataset("memory", memory=source.data))
     with xr.open_dataset(store, decode_timedelta=False) as opened:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import TypeVar
 
-from longwind.options import Stamps
+from longwind.spec.options import Stamps
 from longwind.tables.clock.zones import is_zone
 from longwind.tables.column_names import M_S_PER_UNIT, height_in, says_speed, unit_in
 from longwind.tables.table import Station

@@ -6,9 +6,9 @@ from longwind.lake.fetch.points.keeping import drafting, packed
 from longwind.lake.fetch.points.needs import Missing
 from longwind.lake.fetch.points.remote import Remote
 from longwind.lake.storage.catalog import Archive
+from longwind.system.workers import Progress
 from longwind.wind.arrays import ratio
 from longwind.wind.period import FIRST_REANALYSIS_YEAR
-from longwind.workers import Progress
 
 HISTORY_START = np.datetime64(f"{FIRST_REANALYSIS_YEAR}", "s")
 

@@ -26,10 +26,10 @@ from longwind.lake.storage.catalog import Archive, final_slots, find_archive, no
 from longwind.lake.storage.grid import Grid, ordered
 from longwind.lake.storage.places import place_name
 from longwind.lake.storage.store import Store
+from longwind.system.workers import Progress
 from longwind.wind.arrays import Floats, Ints
 from longwind.wind.steps import HOUR, Step
 from longwind.wind.vectors import signed_longitude
-from longwind.workers import Progress
 
 COLLECTION = "reanalysis-era5-single-levels-timeseries"
 _GLOBE = Grid(np.linspace(-90, 90, 721), np.arange(1440) / 4 - 180)

@@ -14,8 +14,8 @@ from longwind.lake.fetch.points.needs import Asked, Missing, Need
 from longwind.lake.fetch.points.remote import Remote
 from longwind.lake.ingest.formats.field import Key
 from longwind.lake.storage.catalog import Archive, final_slots
+from longwind.system.workers import Progress
 from longwind.wind.arrays import Floats
-from longwind.workers import Progress
 
 _AT_ONCE = 3
 # In place of a start, once the provider has been asked for all that its time axis holds.

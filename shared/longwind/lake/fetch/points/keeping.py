@@ -16,8 +16,8 @@ from longwind.lake.storage.chunks import Packed
 from longwind.lake.storage.compaction import Draft
 from longwind.lake.storage.false_winds import are_too_many
 from longwind.lake.upkeep import KEEP_DAYS, prune
+from longwind.system.workers import Workers
 from longwind.wind.arrays import Bools, Floats, Ints
-from longwind.workers import Workers
 
 
 class Fetched(NamedTuple):

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import platformdirs
 
-from longwind.disk import is_disk_full
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError, ProviderError, StorageError
 from longwind.lake.extract.surroundings import USUAL_YEARS, Surroundings, find_surroundings
@@ -17,15 +16,17 @@ from longwind.lake.fetch.sources.cds_account import HOW_TO_GET_A_KEY
 from longwind.lake.storage.catalog import find_archive
 from longwind.lake.storage.places import datasets_in
 from longwind.lake.storage.store import Store
-from longwind.options import LakeOptions
+from longwind.messages import Message
+from longwind.spec.options import LakeOptions
+from longwind.system.disk import is_disk_full
+from longwind.system.workers import watched
 from longwind.wind.steps import DAY, day_label
-from longwind.workers import watched
 
 
 def lake_of(options: LakeOptions) -> tuple[Store, bool]:
     """The lake that the options mean, and whether it may fetch."""
     if options.fetch and options.offline:
-        raise InputError("Give either --fetch or --offline, and not both.")
+        raise InputError(Message("Give either {fetch} or {offline}, and not both."))
     if options.lake is not None:
         return Store.at(options.lake), options.fetch
     usual = (
@@ -61,7 +62,9 @@ def _fetch(store: Store, provider: Provider, lat: float, lon: float, need: Need)
             try:
                 fetch_cell(store, lat, lon, need, progress)
             except StorageError as second:
-                raise StorageError(f"{error} The time series failed too. {second}") from None
+                raise StorageError(
+                    Message("{} The time series failed too. {}", error.message, second)
+                ) from None
 
 
 def supply(
@@ -90,7 +93,7 @@ def supply(
             try:
                 _fetch(store, provider, lat, lon, need)
             except StorageError as error:
-                failure = f"Could not fetch {name}: {error}"
+                failure = Message("Could not fetch {}: {}", name, error.message)
                 around = find_surroundings(store, name, lat, lon)  # it may lack only its history
                 if around is None and is_disk_full(error):
                     raise
@@ -99,7 +102,8 @@ def supply(
                 failures.append(failure)
                 if around:
                     last = day_label(around.archive.step.start(around.slots[-1:])[0])
-                    failure += f" The lake's copy, which ends on {last}, was used."
+                    used = f"The lake's copy, which ends on {last}, was used."
+                    failure = Message.of([failure, used], " ")
                 notices.append(notice("fetch-failed", failure))
             else:
                 served = True
@@ -115,5 +119,5 @@ def supply(
         and not served
         and not any(find_surroundings(store, n, lat, lon) for n in datasets_in(store))
     ):
-        raise ProviderError(f"{' '.join(failures)} Or give --reference files.")
+        raise ProviderError(Message("{} Or give {reference}.", Message.of(failures, " ")))
     return notices

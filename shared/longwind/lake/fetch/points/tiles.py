@@ -18,8 +18,8 @@ from longwind.lake.ingest.provider_files import new_archive
 from longwind.lake.storage.catalog import LostRaceError, find_archive
 from longwind.lake.storage.places import Tiling, find_tiling
 from longwind.lake.storage.store import Store
+from longwind.system.workers import Progress
 from longwind.wind.steps import HOUR, Step
-from longwind.workers import Progress
 
 _STEP = Step(HOUR)
 

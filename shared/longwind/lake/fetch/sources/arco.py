@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from longwind import netcdf_files
 from longwind.errors import InputError, StorageError
-from longwind.extras import optional
 from longwind.lake.fetch.sources.cds import VARIABLES
 from longwind.lake.fetch.sources.protocol import Piece, Source
 from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.grid import find_in, ordered
+from longwind.system import netcdf_files
+from longwind.system.extras import optional
 from longwind.wind.steps import ONE_DAY
 
 URL = (

@@ -10,12 +10,12 @@ from urllib.parse import quote
 import numpy as np
 
 from longwind.errors import InputError, StorageError
-from longwind.extras import optional
 from longwind.lake.fetch.sources import http
 from longwind.lake.fetch.sources.protocol import Piece, Source
 from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.grid import find_in, ordered
 from longwind.network.sessions import advice_for
+from longwind.system.extras import optional
 from longwind.wind.steps import ONE_DAY
 
 _COLLECTION = {"short_name": "M2T1NXSLV", "version": "5.12.4"}

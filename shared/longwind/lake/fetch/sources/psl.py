@@ -9,6 +9,7 @@ from longwind.errors import StorageError
 from longwind.lake.fetch.sources import http
 from longwind.lake.fetch.sources.protocol import Piece, Source
 from longwind.lake.storage.catalog import Archive, now
+from longwind.messages import Message
 
 URL = "https://downloads.psl.noaa.gov/Datasets"
 
@@ -35,7 +36,9 @@ class Psl(Source):
                     paths.append(target)
                 elif index < 2 and int(year) < now().year:
                     raise StorageError(
-                        f"PSL has no {name}. Check the --start and the --url, or try later."
+                        Message(
+                            "PSL has no {}. Check the {start} and the {url}, or try later.", name
+                        )
                     )
                 elif index < 2:  # u and v come first, and a year is not there without both
                     return []

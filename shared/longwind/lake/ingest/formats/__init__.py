@@ -7,13 +7,14 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from longwind import netcdf_files
 from longwind.errors import InputError
 from longwind.lake.descriptions import Description
 from longwind.lake.ingest.formats.field import Field, Key
 from longwind.lake.ingest.formats.grib import grib_fields
 from longwind.lake.ingest.formats.gridded import gridded_fields
 from longwind.lake.ingest.formats.wrf import wrf_fields
+from longwind.messages import Message
+from longwind.system import netcdf_files
 from longwind.tables.formats.self_contained import check_hdf5, check_zarr
 
 _LAYOUTS = {"grid": gridded_fields, "wrf": wrf_fields}
@@ -41,7 +42,9 @@ def _dataset(path: Path) -> Any:
         return netcdf_files.opened(path, **plain)
     if b"GRIB" not in start:
         raise InputError(
-            "it is not NetCDF, GRIB or Zarr. If it is one point's table, add --lat and --lon"
+            Message(
+                "it is not NetCDF, GRIB or Zarr. If it is one point's table, add {lat} and {lon}"
+            )
         )
     return None
 
@@ -60,12 +63,20 @@ def open_fields(path: Path, description: Description) -> Iterator[list[tuple[Key
             if not fields:
                 held = ", ".join(map(str, names))
                 raise InputError(
-                    f"it has none of the variables of {description.title}, but {held[:200]}. "
-                    "Check --dataset, or write a --description"
+                    Message(
+                        "it has none of the variables of {}, but {}. Check {dataset}, or write a "
+                        "{description}",
+                        description.title,
+                        held[:200],
+                    )
                 )
             yield fields
         except InputError as error:
-            raise InputError(f"{path.name}: {str(error).rstrip('.')}.") from None
+            raise InputError(
+                Message(
+                    "{}: {}" if str(error).endswith(".") else "{}: {}.", path.name, error.message
+                )
+            ) from None
         except Exception as error:  # netCDF4, ecCodes and zarr each have their own
             raise InputError(
                 f"{path.name} cannot be read ({type(error).__name__}: {str(error)[:200]}). "

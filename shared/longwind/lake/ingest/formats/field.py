@@ -10,6 +10,7 @@ import numpy as np
 from longwind.errors import InputError
 from longwind.lake.descriptions import Description
 from longwind.lake.storage.spans import spans_of
+from longwind.messages import Message
 from longwind.tables.column_names import M_S_PER_UNIT, unit_in
 from longwind.wind.arrays import Bools, Floats, Ints
 
@@ -87,8 +88,14 @@ def conversion(variable: Any, quantity: str, description: Description) -> tuple[
         raise InputError(f"{variable.name} is in {unit!r}, which is no unit of {quantity}")
     if unit and unit_in(unit) != description.wind_unit:
         raise InputError(
-            f"{variable.name} is in {unit!r}, where {description.title} has its wind in "
-            f"{description.wind_unit}. If that is right, set wind_unit in a --description"
+            Message(
+                "{} is in {!r}, where {} has its wind in {}. If that is right, set wind_unit in a "
+                "{description}",
+                variable.name,
+                unit,
+                description.title,
+                description.wind_unit,
+            )
         )
     return M_S_PER_UNIT[description.wind_unit], 0.0
 

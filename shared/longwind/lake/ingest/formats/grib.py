@@ -15,9 +15,10 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from longwind.errors import InputError
-from longwind.extras import optional
 from longwind.lake.descriptions import Description
 from longwind.lake.ingest.formats.field import UNDECLARED_FILL, Field, Key, conversion, wanted_by
+from longwind.messages import Message
+from longwind.system.extras import optional
 from longwind.wind.arrays import Floats
 
 
@@ -101,7 +102,11 @@ def _field(
     if len(labels := {each.labels for each in messages}) > 1:
         differing = next(a[0] for a, b in zip(min(labels), max(labels), strict=True) if a != b)
         raise InputError(
-            f"{name} has several values of {differing}. Choose one with `select` in a --description"
+            Message(
+                "{} has several values of {}. Choose one with `select` in a {description}",
+                name,
+                differing,
+            )
         )
     if len({each.grid for each in messages}) > 1:
         raise InputError(f"{name} is on several grids. Split the file, as with grib_copy")

@@ -15,6 +15,7 @@ from longwind.lake.ingest.formats.field import (
     seconds_in,
     wanted_by,
 )
+from longwind.messages import Message
 from longwind.wind.arrays import Bools, Floats
 
 _LONG_MEAN = re.compile(
@@ -61,8 +62,12 @@ def _field(data: Any, variable: Any, quantity: str, description: Description) ->
     others = [dim for dim in variable.dims if dim not in (*time.dims, *space, "expver")]
     if wide := [dim for dim in others if variable.sizes[dim] > 1]:
         raise InputError(
-            f"{variable.name} has {variable.sizes[wide[0]]} values of {wide[0]}. Choose one with "
-            "`select` in a --description"
+            Message(
+                "{} has {} values of {}. Choose one with `select` in a {description}",
+                variable.name,
+                variable.sizes[wide[0]],
+                wide[0],
+            )
         )
     variable = variable.isel(dict.fromkeys(others, 0))
     seconds = seconds_in(time)

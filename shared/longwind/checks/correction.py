@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from longwind.checks.evidence import check_evidence
+from longwind.checks.sensor_steps import check_sensor_steps
 from longwind.correction.campaign import Campaign
 from longwind.correction.long_term import LongTermEstimate
-from longwind.correction.step_cautions import step_cautions
-from longwind.correction.thin_evidence import thin_evidence
 from longwind.diagnostics import missing
 from longwind.documents.notices import Notice, notice
+from longwind.messages import Message
 from longwind.uncertainty.correction_error import Months
 from longwind.uncertainty.variability import ENOUGH_YEARS
 from longwind.wind.arrays import group_sum
@@ -25,7 +26,7 @@ _USUAL_YEARS = 15
 _NOTABLE_PERCENT = 1.0
 
 
-def seasons_cautions(pairs: Pairs) -> Iterator[Notice]:
+def check_seasons(pairs: Pairs) -> Iterator[Notice]:
     months = Months.of(pairs.reference)
     total = months.coverage.sum()
     by_calendar = group_sum(months.months % 12, months.coverage, 12)
@@ -51,15 +52,18 @@ def seasons_cautions(pairs: Pairs) -> Iterator[Notice]:
 
 
 def _overlap(campaign: Campaign) -> Iterator[Notice]:
-    yield from seasons_cautions(campaign.pairs)
+    yield from check_seasons(campaign.pairs)
     site, references = campaign.site, campaign.pairs.reference.references
     inside = (site.time >= references.time[0]) & (site.time < references.series[0].end)
     paired = len(campaign.pairs) * references.step.seconds / site.step.seconds
     if paired < 0.6 * inside.sum():
         yield notice(
             "pairs-few",
-            f"Only {paired / inside.sum():.0%} of the site's records in the overlap were paired, "
-            "because of gaps. A lower --coverage keeps more.",
+            Message(
+                "Only {:.0%} of the site's records in the overlap were paired, because of gaps. A "
+                "lower {coverage} keeps more.",
+                paired / inside.sum(),
+            ),
         )
     if inside.mean() < 0.9:
         yield notice(
@@ -81,8 +85,11 @@ def _likeness(campaign: Campaign) -> Iterator[Notice]:
     if not 0.4 < ratio < 2.5:
         yield notice(
             "ratio-implausible",
-            f"The site's mean is {ratio:.1f} times the reference's. If either is in knots or km/h, "
-            "pass --unit or --reference-unit.",
+            Message(
+                "The site's mean is {:.1f} times the reference's. If either is in knots or km/h, "
+                "pass {unit} or {reference_unit}.",
+                ratio,
+            ),
         )
 
 
@@ -152,8 +159,13 @@ def _choices(long_term: LongTermEstimate) -> Iterator[Notice]:
     if farthest and abs(farthest.difference_percent) > _NOTABLE_PERCENT:
         yield notice(
             "period-matters",
-            f"The last {farthest.years} years give {farthest.difference_percent:+.1f}% against "
-            f"all of {long_term.period}. --period {farthest.period} takes them.",
+            Message(
+                "The last {} years give {:+.1f}% against all of {}. {period:{}} takes them.",
+                farthest.years,
+                farthest.difference_percent,
+                long_term.period,
+                farthest.period,
+            ),
         )
     answers = sorted(long_term.alternatives.datasets, key=lambda each: each.mean_speed)
     apart = answers[-1].difference_percent - answers[0].difference_percent if answers else 0
@@ -164,21 +176,21 @@ def _choices(long_term: LongTermEstimate) -> Iterator[Notice]:
         )
 
 
-def pairing_cautions(campaign: Campaign) -> list[Notice]:
-    """Those of `cautions` that need no fit."""
-    checks = _overlap, _likeness, _missing, step_cautions
+def check_pairing(campaign: Campaign) -> list[Notice]:
+    """Those of `check_correction` that need no fit."""
+    checks = _overlap, _likeness, _missing, check_sensor_steps
     return [each for check in checks for each in check(campaign)]
 
 
-def cautions(campaign: Campaign, long_term: LongTermEstimate) -> list[Notice]:
+def check_correction(campaign: Campaign, long_term: LongTermEstimate) -> list[Notice]:
     """Every notice about the pairing and the result."""
     return [
         *_overlap(campaign),
-        *thin_evidence(long_term.baseline),
+        *check_evidence(long_term.baseline),
         *_likeness(campaign),
         *_reference(campaign, long_term),
         *_choices(long_term),
         *_missing(campaign),
-        *step_cautions(campaign),
+        *check_sensor_steps(campaign),
         *(notice("method-fallback", f"{long_term.method}: {note}") for note in long_term.fit.notes),
     ]

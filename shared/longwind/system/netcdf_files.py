@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from longwind import disk
+from longwind.system import disk
 
 # After the CF conventions, for the exports and for the lake's Zarr.
 COORDINATE_ATTRIBUTES = {

@@ -1,13 +1,11 @@
-"""Parsed files as bytes, so that a growing record's files are each parsed once.
+"""A pack holds cached files of one layout in one Arrow table.
 
-A pack holds files of one layout in one Arrow table. It is a cache: what another release wrote is
-not read, and its files are parsed again.
+What another release wrote is not read, and its files are parsed again.
 """
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
-from functools import cache
+from dataclasses import asdict, replace
 from itertools import pairwise
 
 import pandas as pd
@@ -16,25 +14,13 @@ from pydantic import TypeAdapter
 
 from longwind.documents.notices import Notice
 from longwind.documents.provenance import File
-from longwind.measurements.parsing import Parsed
+from longwind.messages import Message, Part
+from longwind.service.file_cache.entries import CachedFile
 from longwind.tables.table import Column, Station, Table, blank_values
 
-FORMAT_VERSION = 3
-
-
-@dataclass(frozen=True)
-class Entry:
-    """One of the files that an upload holds: a zip has several."""
-
-    upload: str  # its name and its version
-    place: int
-    count: int
-    parsed: Parsed
-
-
-@cache
-def _stations() -> TypeAdapter[Station]:
-    return TypeAdapter(Station)
+FORMAT_VERSION = 4
+_STATION = TypeAdapter(Station)
+_PARTS = TypeAdapter(tuple[Part, ...])
 
 
 def _kind(values: pd.Series) -> str:
@@ -43,11 +29,11 @@ def _kind(values: pd.Series) -> str:
     return "text" if values.dtype.kind == "O" else str(values.dtype)
 
 
-def layout_of(parsed: Parsed) -> str:
+def layout_of(entry: CachedFile) -> str:
     """All of a file's content but its values, as JSON. Files that agree in it can share a pack."""
-    content = parsed.content
-    if isinstance(content, str):
-        return json.dumps({"problem": content})
+    content = entry.content
+    if isinstance(content, Message):
+        return json.dumps({"problem": _PARTS.dump_python(content.shortened(4000).parts)})
     if isinstance(content, Station):
         return json.dumps({"station": asdict(content)})
     columns = [(c.name, c.label, c.legend, _kind(c.values)) for c in content.columns]
@@ -62,45 +48,37 @@ def _joined_values(pieces: list[pd.Series]) -> pd.Series:
     return Column("", values).text() if values.dtype == object else values
 
 
-def packed(entries: Sequence[Entry]) -> list[Entry]:
-    """Entries of one layout, sharing one table that holds no other rows."""
-    first = entries[0].parsed.content
+def packed(entries: Sequence[CachedFile]) -> list[CachedFile]:
+    """Return entries of one layout, sharing one table that holds no other rows."""
+    first = entries[0].content
     if not isinstance(first, Table):
         return list(entries)
     spans: list[tuple[Table, int, int]] = []
     ends = [0]
-    for parsed in (each.parsed for each in entries):
-        assert isinstance(parsed.content, Table)
-        start, end = parsed.rows or (0, len(parsed.content))
+    for each in entries:
+        assert isinstance(each.content, Table)
+        start, end = each.rows
         ends.append(ends[-1] + end - start)
-        if spans and spans[-1][0] is parsed.content and spans[-1][2] == start:
+        if spans and spans[-1][0] is each.content and spans[-1][2] == start:
             start = spans.pop()[1]
-        spans.append((parsed.content, start, end))
-    columns = tuple(
-        replace(
-            column,
-            values=_joined_values(
-                [t.columns[index].values.iloc[a:b].reset_index(drop=True) for t, a, b in spans]
-            ),
-        )
-        for index, column in enumerate(first.columns)
-    )
-    shared = replace(first, columns=columns, notices=())
-
-    def within(parsed: Parsed, rows: tuple[int, int]) -> Parsed:
-        assert isinstance(parsed.content, Table)
-        notices = parsed.notices + parsed.content.notices
-        return replace(parsed, content=shared, rows=rows, notices=notices)
-
+        spans.append((each.content, start, end))
+    columns = []
+    for index, column in enumerate(first.columns):
+        pieces = [
+            table.columns[index].values.iloc[start:end].reset_index(drop=True)
+            for table, start, end in spans
+        ]
+        columns.append(replace(column, values=_joined_values(pieces)))
+    shared = replace(first, columns=tuple(columns), notices=())
     return [
-        replace(each, parsed=within(each.parsed, rows))
+        replace(each, content=shared, rows=rows)
         for each, rows in zip(entries, pairwise(ends), strict=True)
     ]
 
 
-def pack_bytes(entries: Sequence[Entry]) -> bytes:
-    """Of what `packed` gave."""
-    content = entries[0].parsed.content
+def pack_bytes(entries: Sequence[CachedFile]) -> bytes:
+    """Return the pack of entries that are `packed`."""
+    content = entries[0].content
     columns = content.columns if isinstance(content, Table) else ()
     arrays = {
         str(index): pa.array(each.values.to_numpy() if each.values.dtype == float else each.values)
@@ -108,25 +86,30 @@ def pack_bytes(entries: Sequence[Entry]) -> bytes:
         if not (each.values.dtype == float and each.values.isna().all())
     }
     files = [
-        [e.upload, e.place, e.count, vars(p.file), p.was_named, p.rows, [*map(vars, p.notices)]]
+        [
+            e.upload,
+            e.place,
+            e.count,
+            e.file.to_dict(),
+            e.was_named,
+            e.rows,
+            [n.to_dict() for n in e.notices],
+        ]
         for e in entries
-        for p in [e.parsed]
     ]
     about = {"format_version": FORMAT_VERSION, "files": files}
-    table = pa.table(
-        arrays, metadata={"about": json.dumps(about), "layout": layout_of(entries[0].parsed)}
-    )
+    table = pa.table(arrays, metadata={"about": json.dumps(about), "layout": layout_of(entries[0])})
     sink, options = pa.BufferOutputStream(), pa.ipc.IpcWriteOptions(compression="lz4")
     with pa.ipc.new_stream(sink, table.schema, options=options) as stream:
         stream.write_table(table)
     return sink.getvalue().to_pybytes()
 
 
-def _content(held: pa.Table, rows: int) -> Table | Station | str:
+def _content(held: pa.Table, rows: int) -> Table | Station | Message:
     layout = json.loads(held.schema.metadata[b"layout"])
     if "problem" in layout:
-        return str(layout["problem"])
-    station = _stations().validate_python(layout["station"])
+        return Message.of(_PARTS.validate_python(layout["problem"]))
+    station = _STATION.validate_python(layout["station"])
     if "columns" not in layout:
         return station
     there, blank = set(held.column_names), blank_values(rows)
@@ -140,22 +123,20 @@ def _content(held: pa.Table, rows: int) -> Table | Station | str:
     )
 
 
-def read_pack(data: bytes) -> list[Entry]:
+def read_pack(data: bytes) -> list[CachedFile]:
     held = pa.ipc.open_stream(data).read_all()
-    about = json.loads(held.schema.metadata[b"about"])
-    content = _content(held, (about["files"][-1][5] or (0, 0))[1])
+    files = json.loads(held.schema.metadata[b"about"])["files"]
+    content = _content(held, rows=files[-1][5][1])
     return [
-        Entry(
+        CachedFile(
             upload,
             place,
             count,
-            Parsed(
-                File(**file),
-                named,
-                content,
-                rows and tuple(rows),
-                tuple(Notice(**each) for each in notices),
-            ),
+            File(**file),
+            was_named,
+            content,
+            tuple(rows),
+            tuple(Notice(**each) for each in notices),
         )
-        for upload, place, count, file, named, rows, notices in about["files"]
+        for upload, place, count, file, was_named, rows, notices in files
     ]

@@ -8,6 +8,7 @@ from longwind.correction.energy import apart_percent, distribution_of
 from longwind.correction.long_term import LongTermEstimate
 from longwind.documents.notices import Notice, notice
 from longwind.inputs.power_curves import USUAL_CUT_OUT_M_S
+from longwind.messages import Message
 from longwind.wind.climate import Distribution, climate_of_series
 from longwind.wind.power_curve import PowerCurve, generic_turbine
 from longwind.wind.seasons import seasonal_weights
@@ -27,10 +28,16 @@ def _air(campaign: Campaign) -> Iterator[Notice]:
     yield from air.notices
     words = f"The air density of {air.density:.3f} kg/m³ is {air.basis}."
     if air.is_assumed and campaign.power_curve:
-        mend = "--air-density overrides" if air.pressure.place else "Give --elevation"
-        yield notice("air-density-assumed", f"{words} The energy rests on it. {mend}.")
+        mend = (
+            Message("{air_density} overrides")
+            if air.pressure.place
+            else Message("Give {elevation}")
+        )
+        yield notice("air-density-assumed", Message("{} The energy rests on it. {}.", words, mend))
     elif air.is_modelled and not air.is_assumed:
-        yield notice("air-density-modelled", f"{words} --elevation or --air-density overrides.")
+        yield notice(
+            "air-density-modelled", Message("{} {elevation} or {air_density} overrides.", words)
+        )
 
 
 def _cut_out(distribution: Distribution, curve: PowerCurve) -> Iterator[Notice]:
@@ -41,10 +48,16 @@ def _cut_out(distribution: Distribution, curve: PowerCurve) -> Iterator[Notice]:
     if abs(worth := apart_percent(other_kw, distribution.mean_power_kw(curve))) >= 0.1:
         yield notice(
             "cut-out-assumed",
-            f"The power curve ends at {end_m_s:g} m/s and states no cut-out, so the turbine is "
-            f"assumed to make {curve.powers_kw[-1]:,.0f} kW up to {curve.cut_out_m_s:g} m/s. A "
-            f"cut-out at {other_m_s:g} m/s would change the energy by {worth:+.1f}%. Give the "
-            "turbine's own with --cut-out.",
+            Message(
+                "The power curve ends at {:g} m/s and states no cut-out, so the turbine is assumed "
+                "to make {:,.0f} kW up to {:g} m/s. A cut-out at {:g} m/s would change the energy "
+                "by {:+.1f}%. Give the turbine's own with {cut_out}.",
+                end_m_s,
+                curve.powers_kw[-1],
+                curve.cut_out_m_s,
+                other_m_s,
+                worth,
+            ),
         )
 
 
@@ -64,9 +77,16 @@ def _variance(
         apart = apart_percent(predicted.mean_power_kw(curve), measured.mean_power_kw(curve))
         yield notice(
             code,
-            f"{long_term.method} {verb} the variance: over the campaign, its speeds' standard "
-            f"deviation is {wider:+.0%} from the measured one, and their energy {apart:+.1f}% "
-            f"({curve.name}). Use only its mean speed, or choose another --method.",
+            Message(
+                "{} {} the variance: over the campaign, its speeds' standard deviation is {:+.0%} "
+                "from the measured one, and their energy {:+.1f}% ({}). Use only its mean speed, "
+                "or choose another {method}.",
+                long_term.method,
+                verb,
+                wider,
+                apart,
+                curve.name,
+            ),
         )
 
 
@@ -86,16 +106,26 @@ def _steps(
     apart = apart_percent(power_kw, distribution.mean_power_kw(curve))
     if abs(apart) > (_NOTABLE_PERCENT if campaign.power_curve else _NOTABLE_FOR_ANY_PERCENT):
         can_refine = TEN_MINUTES % own.seconds == 0 and not series.step.monthly
-        mend = "--ten-minutes gives a series that does" if can_refine else "Use the .tab for that"
+        mend = (
+            Message("{ten_minutes} gives a series that does")
+            if can_refine
+            else "Use the .tab for that"
+        )
         yield notice(
             "series-energy-differs",
-            f"The series holds means of {series.step.label}, so it does not give the energy: "
-            f"through {curve.name} it yields {abs(apart):.1f}% {'more' if apart > 0 else 'less'} "
-            f"than the result's climate. {mend}.",
+            Message(
+                "The series holds means of {}, so it does not give the energy: through {} it "
+                "yields {:.1f}% {} than the result's climate. {}.",
+                series.step.label,
+                curve.name,
+                abs(apart),
+                "more" if apart > 0 else "less",
+                mend,
+            ),
         )
 
 
-def energy_cautions(
+def check_energy(
     campaign: Campaign, long_term: LongTermEstimate, series: WindSeries | None
 ) -> list[Notice]:
     if campaign.site.step.monthly:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from longwind.documents.notices import NO_BASIS, Notice, notice
+from longwind.messages import Message
 from longwind.methods.auto.sun_position import has_hours
 from longwind.uncertainty.baseline import Baseline
 from longwind.uncertainty.correction_error import Months
@@ -26,8 +27,11 @@ def _too_short(baseline: Baseline) -> Iterator[Notice]:
         )
         yield notice(
             NO_BASIS,
-            f"This result is no basis for a decision: it rests on {length} of measurement beside "
-            "the reference. Measure for a year, or correct through a longer mast with --via.",
+            Message(
+                "This result is no basis for a decision: it rests on {} of measurement beside the "
+                "reference. Measure for a year, or correct through a longer mast with {via}.",
+                length,
+            ),
         )
 
 
@@ -59,19 +63,25 @@ def _sun(baseline: Baseline) -> Iterator[Notice]:
     if sun and sun.hours_off:
         yield notice(
             "sun-doubted",
-            f"By its temperature, the reference's day is {sun.hours_off:+.0f} h from the sun's at "
-            "the site's position, so the sun's height was taken on the reference's clock. Check "
-            "the sign of --lon, and --reference-timezone.",
+            Message(
+                "By its temperature, the reference's day is {:+.0f} h from the sun's at the site's "
+                "position, so the sun's height was taken on the reference's clock. Check the sign "
+                "of {lon}, and {reference_timezone}.",
+                sun.hours_off,
+            ),
         )
     is_part_year = len(stretch) * references.step.seconds < _PART_YEAR_MONTHS * MONTH
     if references.position is None and has_hours(references) and is_part_year:
         done = "guessed the sun's height from the reference's temperature" if sun else "did without"
         yield notice(
             "position-missing",
-            "With --lat and --lon, auto tells the seasons that were missed from how the site "
-            f"follows the sun. With no position, it {done}.",
+            Message(
+                "With {lat} and {lon}, auto tells the seasons that were missed from how the site "
+                "follows the sun. With no position, it {}.",
+                done,
+            ),
         )
 
 
-def thin_evidence(baseline: Baseline) -> list[Notice]:
+def check_evidence(baseline: Baseline) -> list[Notice]:
     return [*_too_short(baseline), *_unseen(baseline), *_sun(baseline)]

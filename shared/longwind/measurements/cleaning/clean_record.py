@@ -1,7 +1,6 @@
-"""A record after the user's adjustments, the checks and the user's exclusions, in that order."""
+"""Step 3 of reading a record: the user's adjustments, the cleaning, and then the exclusions."""
 
-from dataclasses import dataclass, replace
-from weakref import WeakKeyDictionary
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,16 +9,14 @@ from longwind.measurements.cleaning.adjustments import Adjustments, Mend, adjust
 from longwind.measurements.cleaning.exclusions import Exclusions, read_exclusions
 from longwind.measurements.cleaning.flags import Checked, check_channels
 from longwind.measurements.record.timeline import Record
-from longwind.options import ReadOptions
+from longwind.spec.options import ReadOptions
 
 # The usual floor for a lidar's 10-minute means, in percent.
 USUAL_AVAILABILITY = 80.0
-# Each record's last checks, which another exclusion or height leaves as they are.
-_CHECKED: WeakKeyDictionary[Record, tuple[object, list[Checked]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
-class Amended:
+class CleanRecord:
     record: Record
     checked: list[Checked]
     adjustments: list[Adjustments]
@@ -35,18 +32,16 @@ class Amended:
         return [*self.record.notices, *(each for notices in own for each in notices)]
 
 
-def amend(record: Record, options: ReadOptions) -> Amended:
+def clean(record: Record, options: ReadOptions) -> CleanRecord:
     adjustments = []
     for path in options.adjust:
         record, own = adjust(path, record, options.day_first)
         adjustments.append(own)
     floors = (options.min_availability, record.station.least_availability, USUAL_AVAILABILITY)
-    how = options.keep, next(each for each in floors if each is not None)
-    if record not in _CHECKED or _CHECKED[record][0] != how:
-        _CHECKED[record] = how, check_channels(record, *how)
-    checked = [replace(each) for each in _CHECKED[record][1]]
+    least_availability = next(each for each in floors if each is not None)
+    checked = check_channels(record, options.keep, least_availability)
     # The checks have seen every record, so an exclusion hides no fault from them.
     exclusions = [read_exclusions(path, record, options.day_first) for path in options.exclude]
     for each in checked if exclusions else ():
         each.exclude(np.logical_or.reduce([own.masks[each.name] for own in exclusions]))
-    return Amended(record, checked, adjustments, exclusions)
+    return CleanRecord(record, checked, adjustments, exclusions)

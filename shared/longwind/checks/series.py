@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from longwind.documents.notices import Notice, notice
-from longwind.measurements.cleaning.amended import USUAL_AVAILABILITY
+from longwind.measurements.cleaning.clean_record import USUAL_AVAILABILITY
 from longwind.measurements.cleaning.flags import of_kind
-from longwind.measurements.taking import Taken
-from longwind.options import ReadOptions, Role
+from longwind.measurements.selection import SelectedSeries
+from longwind.messages import Message, Text
+from longwind.spec.options import ReadOptions
 from longwind.wind.arrays import Bools, Floats, runs
 from longwind.wind.sectors import sector_of
 
@@ -34,17 +35,17 @@ def _sign_of_another_unit(speed: Floats) -> str | None:
     return f"its mean is {known.mean():.1f}" if known.mean() > _TRUSTED_MEAN else None
 
 
-def _of_the_columns(taken: Taken, role: Role) -> Iterator[tuple[str, str]]:
-    cup, vane = taken.cup, taken.vane
+def _of_the_columns(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
+    cup, vane = selected.cup, selected.vane
     if cup.channel.sensor.is_guessed:
         words = (
             f"took {cup.name} for the mean wind speed by its values, since its name does not tell."
         )
-        yield "speed-column-guessed", f"{words} {role.flag('speed')} confirms or overrides."
-    if vane and (vane.channel.sensor.is_guessed or taken.direction.is_guess):
+        yield "speed-column-guessed", Message("{} {speed} confirms or overrides.", words)
+    if vane and (vane.channel.sensor.is_guessed or selected.direction.is_guess):
         how = "its values" if vane.channel.sensor.is_guessed else "its place in the table"
         words = f"took {vane.name} for the vane of {cup.name} by {how}."
-        yield "vane-guessed", f"{words} {role.flag('direction')} confirms or overrides."
+        yield "vane-guessed", Message("{} {direction} confirms or overrides.", words)
 
 
 def _more_wind(speed: Floats, some: Bools, every: Bools) -> float:
@@ -55,29 +56,36 @@ def _more_wind(speed: Floats, some: Bools, every: Bools) -> float:
     return float(speed[known & some].mean() / max(speed[known & every].mean(), 0.1) - 1)
 
 
-def _of_poor_records(taken: Taken, options: ReadOptions) -> Iterator[tuple[str, str]]:
-    cup, speed, floor = taken.cup, taken.level.speed, f"{USUAL_AVAILABILITY:g}"
+def _of_poor_records(selected: SelectedSeries, options: ReadOptions) -> Iterator[tuple[str, Text]]:
+    cup, speed, floor = selected.cup, selected.level.speed, f"{USUAL_AVAILABILITY:g}"
     if cup.availability is None or options.min_availability is not None:
         return
     poor = (cup.availability < USUAL_AVAILABILITY) & (speed == cup.values)
     moved = _more_wind(speed, ~poor, np.isfinite(speed))
-    if abs(moved) > _NOTABLE_BIAS and options.role is Role.SITE:
+    if abs(moved) > _NOTABLE_BIAS:
         yield (
             "availability-low",
-            f"kept {poor.sum()} records of {cup.name} that rest on under {floor}% of the usual "
-            f"samples, since the device's own filter passed them. --min-availability {floor} "
-            f"leaves them out, and moves the mean by {moved:+.1%}.",
+            Message(
+                "kept {} records of {} that rest on under {}% of the usual samples, since the "
+                "device's own filter passed them. {min_availability:{}} leaves them out, and moves "
+                "the mean by {:+.1%}.",
+                poor.sum(),
+                cup.name,
+                floor,
+                floor,
+                moved,
+            ),
         )
 
 
-def _of_what_is_left(taken: Taken) -> Iterator[tuple[str, str]]:
+def _of_what_is_left(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
     """Whether the available records are a fair sample, by the highest sensor that has the others
     too, or else by what they themselves read.
     """
-    cup, valid = taken.cup, np.isfinite(taken.level.speed)
+    cup, valid = selected.cup, np.isfinite(selected.level.speed)
     if "availability" not in cup.flags or not (lost := cup.flags["availability"] & ~valid).any():
         return
-    cups = of_kind(taken.checked, "speed")
+    cups = of_kind(selected.checked, "speed")
     whole = [each for each in cups if np.isfinite(each.values[lost]).mean() > 0.8]
     other = max(whole, key=lambda each: each.height_m or 0, default=None)
     bias = _more_wind(other.values if other else cup.channel.values, valid, valid | lost)
@@ -90,9 +98,9 @@ def _of_what_is_left(taken: Taken) -> Iterator[tuple[str, str]]:
         )
 
 
-def _of_the_rose(taken: Taken) -> Iterator[tuple[str, str]]:
+def _of_the_rose(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
     """A sector that is all but empty between two that are busy. A true rose falls off gently."""
-    direction = taken.series.direction
+    direction = selected.series.direction
     counts = np.bincount(sector_of(direction, 36), minlength=37)[:36]
     if (counts > 0).sum() <= 16:  # the points of a compass leave most of these sectors empty
         return
@@ -112,86 +120,89 @@ def _of_the_rose(taken: Taken) -> Iterator[tuple[str, str]]:
             )
 
 
-def _of_the_unit(taken: Taken, role: Role) -> Iterator[tuple[str, str]]:
-    cup, flag = taken.cup, role.flag("unit")
+def _of_the_unit(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
+    cup = selected.cup
     if cup.channel.sensor.unit is None:
         words = f"{cup.name} states no unit, so m/s was assumed"
         if sign := _sign_of_another_unit(cup.values):
-            yield "unit-assumed", f"{words}, though {sign}, as in knots or km/h. {flag} sets it."
+            yield (
+                "unit-assumed",
+                Message("{}, though {}, as in knots or km/h. {unit} sets it.", words, sign),
+            )
         elif cup.name.lower() != "speed":
-            yield "unit-assumed", f"{words}. {flag} sets another."
-    if (mean := float(taken.series.speed.mean())) > _IMPLAUSIBLE_MEAN:
-        mend = f"If it is in knots or km/h, pass {flag}."
-        yield "speed-implausible", f"a mean of {mean:.1f} m/s is hardly wind. {mend}"
+            yield "unit-assumed", Message("{}. {unit} sets another.", words)
+    if (mean := float(selected.series.speed.mean())) > _IMPLAUSIBLE_MEAN:
+        mend = Message("If it is in knots or km/h, pass {unit}.")
+        yield "speed-implausible", Message("a mean of {:.1f} m/s is hardly wind. {}", mean, mend)
 
 
-def _of_the_sensors(taken: Taken) -> Iterator[tuple[str, str]]:
-    rows = len(taken.record.time)
-    for each in filter(None, (taken.cup, taken.vane)):
+def _of_the_sensors(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
+    rows = len(selected.record.time)
+    for each in filter(None, (selected.cup, selected.vane)):
         counts = {reason: int(mask.sum()) for reason, mask in each.flags.items()}
         counts.pop("excluded", None)
         if (share := sum(counts.values()) / rows) > _FLAGGED_SHARE:
             reasons = ", ".join(f"{count} {reason}" for reason, count in counts.items())
             yield "records-flagged", f"dropped {share:.1%} of {each.name} ({reasons})."
     # Any cup or vane may fill a gap or give the shear, and the temperature decides on icing.
-    for each in taken.checked:
+    for each in selected.checked:
         if count := each.channel.unreadable:
             yield "values-unreadable", f"{count} value(s) of {each.name} are not numbers."
-    if dead := [each.name for each in taken.checked if each.is_dead and each.flags]:
+    if dead := [each.name for each in selected.checked if each.is_dead and each.flags]:
         yield "sensor-dead", f"dead for the whole record, and not used: {', '.join(dead)}."
 
 
-def _of_the_coverage(taken: Taken) -> Iterator[tuple[str, str]]:
-    level, series, vane = taken.level, taken.series, taken.vane
+def _of_the_coverage(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
+    level, series, vane = selected.level, selected.series, selected.vane
     if (share := (level.valid - level.measured) / level.valid) > _FLAGGED_SHARE:
         yield "speeds-filled", f"{share:.1%} of the speeds are filled from other heights."
-    cups = [cup.values for cup in of_kind(taken.checked, "speed")]
+    cups = [cup.values for cup in of_kind(selected.checked, "speed")]
     if (share := level.valid / np.any([np.isfinite(each) for each in cups], axis=0).sum()) < 0.8:
         yield (
             "speed-coverage",
-            f"{taken.cup.name} covers {share:.0%} of the times that have a speed.",
+            f"{selected.cup.name} covers {share:.0%} of the times that have a speed.",
         )
     if vane and (share := (np.isfinite(series.direction) | (series.speed == 0)).mean()) < 0.8:
         yield (
             "direction-coverage",
             f"{vane.name} gives a direction for only {share:.0%} of the speeds.",
         )
-    if (share := taken.direction.filled / level.valid) > _FLAGGED_SHARE:
-        helpers = ", ".join(taken.direction.helpers)
+    if (share := selected.direction.filled / level.valid) > _FLAGGED_SHARE:
+        helpers = ", ".join(selected.direction.helpers)
         yield (
             "directions-filled",
             f"{share:.1%} of the directions are filled from {helpers}, turned by their veer.",
         )
     is_averaged = level.valid - len(series) > _FLAGGED_SHARE * level.valid
-    if is_averaged and taken.record.station.step_seconds is None:
+    if is_averaged and selected.record.station.step_seconds is None:
         yield (
             "step-changes",
             f"the step changes, so all records were averaged to {series.step.label}.",
         )
 
 
-def _of_the_height(taken: Taken) -> Iterator[tuple[str, str]]:
-    measured_m, height_m = taken.level.height_m, taken.height_m
+def _of_the_height(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
+    measured_m, height_m = selected.level.height_m, selected.height_m
     if height_m and measured_m and height_m != measured_m:
         words = f"extrapolated from {measured_m:g} m to {height_m:g} m."
         if height_m > _FARTHEST_REACH * measured_m:
             words += f" That is past the usual limit of {_FARTHEST_REACH} times."
-        if (cup := taken.lone_cup_at(measured_m)) and (share := taken.wake_share_of(cup)):
+        if (cup := selected.lone_cup_at(measured_m)) and (share := selected.wake_share_of(cup)):
             words += (
                 f" {cup.name} has no twin, and is in the tower's wake in {share:.0%} of the wind."
             )
         yield "height-extrapolated", words
 
 
-def doubts(taken: Taken, options: ReadOptions) -> list[Notice]:
+def check_series(selected: SelectedSeries, options: ReadOptions) -> list[Notice]:
     found = (
-        *_of_the_columns(taken, options.role),
-        *_of_the_unit(taken, options.role),
-        *_of_poor_records(taken, options),
-        *_of_what_is_left(taken),
-        *_of_the_rose(taken),
-        *_of_the_sensors(taken),
-        *_of_the_coverage(taken),
-        *_of_the_height(taken),
+        *_of_the_columns(selected),
+        *_of_the_unit(selected),
+        *_of_poor_records(selected, options),
+        *_of_what_is_left(selected),
+        *_of_the_rose(selected),
+        *_of_the_sensors(selected),
+        *_of_the_coverage(selected),
+        *_of_the_height(selected),
     )
-    return [notice(code, f"{taken.record.name}: {words}") for code, words in found]
+    return [notice(code, Message("{}: {}", selected.record.name, words)) for code, words in found]

@@ -1,4 +1,4 @@
-"""From checked channels to one series: the height, the vane, and any extrapolation."""
+"""Step 4 of reading a record: one series, by its height, its vane and any extrapolation."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ import numpy as np
 
 from longwind.documents.notices import Notice
 from longwind.errors import InputError
-from longwind.measurements.cleaning.amended import Amended
+from longwind.measurements.cleaning.clean_record import CleanRecord
 from longwind.measurements.cleaning.flags import Checked, best_of_kind, fastest_of, of_kind
 from longwind.measurements.record.timeline import Record
 from longwind.measurements.series.anemometers import Level, levels_of, wake_share
@@ -20,13 +20,14 @@ from longwind.measurements.series.hub_height import (
 from longwind.measurements.series.resampling import on_grid
 from longwind.measurements.series.sensor_choice import choose_level, choose_vanes, no_speed
 from longwind.measurements.series.vanes import Direction, direction_of_vanes
-from longwind.options import ReadOptions
+from longwind.messages import Message
+from longwind.spec.options import ReadOptions
 from longwind.wind.arrays import Floats
 from longwind.wind.series import AIR, WindSeries
 
 
 @dataclass(frozen=True)
-class Taken:
+class SelectedSeries:
     """What was taken of a record's channels, and the series that they gave."""
 
     record: Record
@@ -40,6 +41,7 @@ class Taken:
     height_m: float | None
     records: WindSeries
     series: WindSeries  # one record for each step
+    notices: list[Notice]  # about the choice of sensors
 
     @property
     def vane(self) -> Checked | None:
@@ -52,6 +54,17 @@ class Taken:
     @property
     def is_extrapolated(self) -> bool:
         return self.height_m != self.level.height_m
+
+    @property
+    def sensors_in_use(self) -> list[Checked]:
+        """The sensors whose own errors would be the result's. Another height only fills gaps,
+        unless it gives the shear.
+        """
+        others = [each for each in self.levels if each.height_m != self.level.height_m]
+        names = {self.cup.name} | (set(self.level.names) - {each.names[0] for each in others})
+        if self.shear and self.shear is self.measured_shear and self.is_extrapolated:
+            names |= {each.names[0] for each in others if each.height_m in self.shear.heights_m}
+        return [each for each in self.checked if each.name in names or each is self.vane]
 
     def as_series(self, speed: Floats) -> WindSeries:
         """Other speeds of the record's rows, with the directions that were taken."""
@@ -94,10 +107,10 @@ def _extras(checked: Sequence[Checked], level: Level, lower: Level | None) -> di
     return extras
 
 
-def _levels(amended: Amended, options: ReadOptions) -> tuple[list[Level], Floats]:
+def _levels(cleaned: CleanRecord, options: ReadOptions) -> tuple[list[Level], Floats]:
     """Each height's speed, and the direction that shows the tower's wake."""
-    checked = amended.checked
-    vanes, _ = choose_vanes(checked, amended.record, options)
+    checked = cleaned.checked
+    vanes, _ = choose_vanes(checked, cleaned.record, options)
     direction = direction_of_vanes(vanes, fastest_of(checked), options.direction_convention).values
     return levels_of(of_kind(checked, "speed"), direction, "shadow" not in options.keep), direction
 
@@ -113,11 +126,16 @@ def _shear_for_hub(
             "where no power law holds. Check the displacement, which is about 2/3 of their height."
         )
     if level.height_m is None or (measured is None and options.shear is None):
-        height = " --height 80" if level.height_m is None else ""
-        shear = " --shear 0.2" if options.shear is None else ""
+        height = Message(" {height:80}") if level.height_m is None else ""
+        shear = Message(" {shear:0.2}") if options.shear is None else ""
         raise InputError(
-            f"--hub-height needs the shear and the height that it starts from, and {name} has no "
-            f"two working heights to give them. State them, as in{height}{shear}."
+            Message(
+                "{hub_height} needs the shear and the height that it starts from, and {} has no "
+                "two working heights to give them. State them, as in{}{}.",
+                name,
+                height,
+                shear,
+            )
         )
     if options.shear is None:
         assert measured is not None
@@ -126,16 +144,23 @@ def _shear_for_hub(
     return ShearModel.stated(options.shear, heights, options.displacement)
 
 
-def take(
-    amended: Amended, options: ReadOptions, near_m: float | None
-) -> tuple[Taken, list[Notice]]:
-    record, checked = amended.record, amended.checked
-    levels, direction = _levels(amended, options)
-    level, notices = choose_level(checked, levels, direction, record, options, near_m)
+def select_series(
+    cleaned: CleanRecord, options: ReadOptions, near_m: float | None
+) -> SelectedSeries:
+    """Select the series at the height nearest `near_m`, or else at the highest."""
+    if options.shear is not None and options.hub_height is None:
+        raise InputError(
+            Message("{shear} is for an extrapolation. Give its height, as in {hub_height:120}.")
+        )
+    record, checked = cleaned.record, cleaned.checked
+    levels, direction = _levels(cleaned, options)
+    level, notices = choose_level(
+        checked, levels, direction, record, options, near_m or options.hub_height
+    )
     level = replace(level, height_m=level.height_m or options.height)
     if level.valid < 2:
         cups = [each for each in checked if each.name == level.names[0]]
-        raise no_speed(cups, checked, record.name, options.role)
+        raise no_speed(cups, checked, record.name)
     vanes, is_guess = choose_vanes(checked, record, options, level)
     chosen = direction_of_vanes(vanes, level.speed, options.direction_convention)
     chosen = replace(chosen, is_guess=is_guess)
@@ -155,4 +180,4 @@ def take(
         raise InputError(f"{record.name}: the stamps keep no steady step. Export regular means.")
     records = series if len(series) == len(rows) else rows
     sensors = record, checked, levels, level, lower, chosen
-    return Taken(*sensors, shear, measured, height_m, records, series), notices
+    return SelectedSeries(*sensors, shear, measured, height_m, records, series, notices)

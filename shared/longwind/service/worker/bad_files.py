@@ -3,31 +3,33 @@
 from collections.abc import Mapping, Sequence
 
 from longwind.errors import InputError
-from longwind.measurements.mast import Joined, join_files
-from longwind.measurements.parsing import Parsed, lists_periods, table_of, why_no_record
+from longwind.measurements.merging import lists_periods, merge_files, why_no_record
 from longwind.measurements.record.task43 import read_station
-from longwind.options import ReadOptions
+from longwind.measurements.record.timeline import Record
+from longwind.messages import Message
+from longwind.service.file_cache.entries import CachedFile, for_reader
+from longwind.spec.options import ReadOptions
 from longwind.tables.files import name_of, open_source
 from longwind.tables.table import Table
 
 
-def join_sound_files(
-    files: Mapping[str, Sequence[Parsed]], options: ReadOptions
-) -> tuple[Joined | None, dict[str, str]]:
+def merge_sound_files(
+    files: Mapping[str, Sequence[CachedFile]], options: ReadOptions
+) -> tuple[Record | None, dict[str, Message]]:
     """The record, and each file that cannot be read or cannot join those before it, with the
     reason. A zip is sound if any of its files is.
     """
     if options.station is not None:
         read_station(open_source(options.station))  # its fault is none of the files'
     bad = {
-        name: str(own[0].content)
+        name: own[0].content
         for name, own in files.items()
-        if all(isinstance(each.content, str) for each in own)
+        if isinstance(own[0].content, Message) and all(isinstance(e.content, Message) for e in own)
     }
     tables = [n for n, own in files.items() if any(isinstance(p.content, Table) for p in own)]
     others = {*bad, *tables}
     stations = [name for name in files if name not in others]
-    best: Joined | None = None
+    best: Record | None = None
 
     def admit(good: list[str], new: list[str]) -> list[str]:
         """By halves, so that one bad file among n costs about log n joins."""
@@ -35,19 +37,23 @@ def join_sound_files(
         names = sorted([*stations, *good, *new], key=lambda name: name.rpartition("/")[2])
         title = name_of([name.rpartition("/")[2] for name in names])
         try:
-            joined = join_files(title, (each for name in names for each in files[name]), options)
+            parsed = for_reader([each for name in names for each in files[name]], options)
+            best = merge_files(title, parsed, options)
         except InputError as error:
             if len(new) > 1:
                 return admit(admit(good, new[: len(new) // 2]), new[len(new) // 2 :])
-            bad[new[0]] = str(error)
+            bad[new[0]] = error.message
             return good
-        best = joined
         return good + new
 
     for name in [name for name in tables if len(files[name]) == 1]:
         table = files[name][0].content
-        may_be_log = isinstance(table, Table) and lists_periods(table)
-        if may_be_log and (problem := why_no_record(table_of(files[name]), options)):
+        own = (
+            files[name][0].alone().content
+            if isinstance(table, Table) and lists_periods(table)
+            else None
+        )
+        if isinstance(own, Table) and (problem := why_no_record(own, options)):
             bad[name] = problem
             tables.remove(name)
     good = admit([], tables) if tables else []

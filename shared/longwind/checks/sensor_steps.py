@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from longwind.checks.sensor_changes import moment_of, step_notice
 from longwind.correction.campaign import Campaign
 from longwind.diagnostics.changes import Change, cup_change, predicted, ratio_change, vane_change
 from longwind.documents.notices import MendingRow, Notice, notice
 from longwind.documents.readings import StepTest
 from longwind.measurements.cleaning.adjustments import how_to_mend, mending_row, spot_of
 from longwind.measurements.cleaning.step_size import speed_step, vane_step
-from longwind.measurements.history import moment_of, step_notice
+from longwind.messages import Message
 from longwind.wind.arrays import Times
 from longwind.wind.steps import YEAR, day_label, iso
 
@@ -60,9 +61,15 @@ def _at_any_date(campaign: Campaign) -> Iterator[Notice]:
         rows = _rows(cup, False, against_twin, against_twin.date, end)
         yield notice(
             "cup-change",
-            f"{cup} shows {_how(against_twin, '%')} against its twin, so one of the two has "
-            f"changed. {_effect(against_twin, time)} Check their history. If it is {cup}, "
-            f"{how_to_mend(*rows)}",
+            Message(
+                "{} shows {} against its twin, so one of the two has changed. {} Check their "
+                "history. If it is {}, {}",
+                cup,
+                _how(against_twin, "%"),
+                _effect(against_twin, time),
+                cup,
+                how_to_mend(*rows),
+            ),
             spot_of(*rows),
         )
     if change := against_reference:
@@ -72,9 +79,13 @@ def _at_any_date(campaign: Campaign) -> Iterator[Notice]:
             rows = _rows("speed" if mast.twin else cup, False, change, start, end)
         yield notice(
             "speed-change",
-            f"The ratio of the site's speed to the reference's shows {_how(change, '%')}. "
-            f"{_effect(change, time)} Check the anemometer's history and the reference's. If it is "
-            f"the site, {how_to_mend(*rows)}",
+            Message(
+                "The ratio of the site's speed to the reference's shows {}. {} Check the "
+                "anemometer's history and the reference's. If it is the site, {}",
+                _how(change, "%"),
+                _effect(change, time),
+                how_to_mend(*rows),
+            ),
             spot_of(*rows),
         )
     if change := vane_change(pairs):
@@ -82,8 +93,12 @@ def _at_any_date(campaign: Campaign) -> Iterator[Notice]:
         rows = _rows(reading.direction_column or "", True, change, start, end)
         yield notice(
             "vane-change",
-            f"The vane's direction offset shows {_how(change, '°')}. Check its alignment. If the "
-            f"later part is wrong, {how_to_mend(*rows)}",
+            Message(
+                "The vane's direction offset shows {}. Check its alignment. If the later part is "
+                "wrong, {}",
+                _how(change, "°"),
+                how_to_mend(*rows),
+            ),
             spot_of(*rows),
         )
 
@@ -110,5 +125,5 @@ def _at_known_dates(campaign: Campaign) -> Iterator[Notice]:
                 yield step_notice(name, is_vane, event, test, is_settled=True)
 
 
-def step_cautions(campaign: Campaign) -> list[Notice]:
+def check_sensor_steps(campaign: Campaign) -> list[Notice]:
     return [*_at_any_date(campaign), *_at_known_dates(campaign)]

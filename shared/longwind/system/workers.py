@@ -11,7 +11,8 @@ from queue import SimpleQueue
 from typing import TypeVar
 
 from longwind.errors import StorageError
-from longwind.extras import optional
+from longwind.messages import Message
+from longwind.system.extras import optional
 
 T = TypeVar("T")
 
@@ -112,7 +113,7 @@ def _on_cluster(
         client = distributed.Client(address, set_as_default=False, timeout=15)
     except (OSError, ValueError) as error:
         raise StorageError(
-            f"Cannot reach --scheduler {address} ({error}). Check its address."
+            Message("Cannot reach {scheduler:{}} ({}). Check its address.", address, error)
         ) from None
     with client:
         index_of = {each: i for i, each in enumerate(client.map(_call, list(tasks), pure=False))}

@@ -1,0 +1,1 @@
+"""The checks that change no figure, and only give notices."""

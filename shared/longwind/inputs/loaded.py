@@ -1,0 +1,75 @@
+"""A job's inputs, once they are read."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from longwind.documents.notices import Notice
+from longwind.documents.provenance import File, Origin, Provenance, source_name
+from longwind.inputs.air import Air
+from longwind.inputs.indices import Index
+from longwind.inputs.power_curves import read_power_curve
+from longwind.inputs.production import Production
+from longwind.measurements.measurement import Mast, Measurement
+from longwind.spec.job import VIA, Job
+from longwind.spec.options import TurbineOptions
+from longwind.spec.writing import keywords_of
+from longwind.version import __version__
+from longwind.wind.power_curve import PowerCurve
+
+# A result's provenance has fields of its own for these, or they cannot change a figure.
+_NOT_CITED = ("mast", "reference", "method", "period", "lake", "fetch", "offline")
+
+
+@dataclass(frozen=True)
+class Inputs:
+    site: Mast | None  # only a study can do without
+    via: Mast | None
+    production: Production | None
+    references: dict[str, Measurement]
+    lat: float | None
+    lon: float | None
+    power_curve_file: File | None
+    climate_index: Index | None
+    notices: Sequence[Notice] = ()  # of the lake
+
+    @property
+    def position(self) -> tuple[float, float] | None:
+        return None if self.lat is None or self.lon is None else (self.lat, self.lon)
+
+    @property
+    def source_of(self) -> dict[str, str]:
+        """For each reference its dataset, or else its own name."""
+        return {name: source_name(name, each.origin) for name, each in self.references.items()}
+
+    def one_of_each_source(self, names: Iterable[str]) -> list[str]:
+        """Of those references, the first from each dataset or file."""
+        first: dict[str, str] = {}
+        for name in names:
+            first.setdefault(self.source_of[name], name)
+        return list(first.values())
+
+    def provenance(self, job: Job) -> Provenance:
+        site = self.site.origin if self.site else None
+        if self.production:
+            site = Origin(files=[file] if (file := self.production.net.file) else [])
+        read = filter(None, (self.site, *self.references.values()))
+        keywords = keywords_of(job, lambda path: path.name)
+        given = {name: value for name, value in keywords.items() if name not in _NOT_CITED}
+        if job.via and not isinstance(job.via.data, list):
+            given[VIA] = ["a frame"]
+        return Provenance(
+            longwind_version=__version__,
+            site=site,
+            references={name: each.origin for name, each in self.references.items()},
+            power_curve=self.power_curve_file,
+            climate_index=self.climate_index.file if self.climate_index else None,
+            options=given | {"seed": job.options.seed},
+            credits=list(dict.fromkeys(each.credit for each in read if each.credit)),
+        )
+
+
+def power_curve_in(air: Air, options: TurbineOptions) -> PowerCurve:
+    """The user's curve for the site's air, which also picks among a file's tables."""
+    assert options.power_curve is not None
+    turbine = options.turbine, options.rated_power, options.cut_out
+    return read_power_curve(options.power_curve, air.density, *turbine)

@@ -1,0 +1,167 @@
+"""Which options each command uses. Every front end makes its job with `job_for`."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+
+from longwind import studies
+from longwind.errors import InputError
+from longwind.messages import Message, Option
+from longwind.methods import check_methods
+from longwind.spec import options as groups
+from longwind.spec.fields import OptionGroup
+from longwind.spec.job import VIA, Input, Job
+from longwind.spec.keywords import KEYWORDS, Keywords
+from longwind.spec.options import Options
+from longwind.spec.parsing import Locate, job_from
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str
+    keywords: frozenset[str]
+
+
+def _names(*of: type[OptionGroup]) -> frozenset[str]:
+    return frozenset(name for group in of for name in group.model_fields)
+
+
+_FOR_STUDIES = _names(groups.StudyOptions) - {"study"}
+_LOSS_COLUMNS = _names(groups.IndexOptions) - {"quantity"}
+_SITE = _names(groups.HeightOptions, groups.TableOptions) | {"mast"}
+_PAIRED = (
+    _SITE
+    | _names(groups.PlaceOptions, groups.LakeOptions, groups.PairingOptions)
+    | {"reference", *(name for name, each in KEYWORDS.items() if each.is_for_references)}
+)
+
+INSPECT = Command("inspect", _SITE)
+CORRECT = Command("correct", frozenset(KEYWORDS) - _LOSS_COLUMNS)
+VALIDATE = Command(
+    "validate", _PAIRED | _names(groups.TurbineOptions, groups.MethodOptions) - {"method"}
+)
+
+
+def study_command(name: str) -> Command:
+    studies.check_studies([name])
+    own = {"period", "seed", "quantity", "same_place", *studies.REGISTRY[name].options}
+    return Command(f"study {name}", _PAIRED | own)
+
+
+ANY_STUDY = Command(
+    "study", frozenset().union(*(study_command(name).keywords for name in studies.STUDIES))
+)
+
+
+def _used(command: Command, job: Job) -> frozenset[str]:
+    """A correction uses a study's options only if it has that study."""
+    if command is not CORRECT:
+        return command.keywords
+    studies.check_studies(set(job.options.study) - {"all"})
+    asked = studies.in_correction(job.options.study)
+    used = {option for name in asked for option in studies.REGISTRY[name].options}
+    return command.keywords - (_FOR_STUDIES - used)
+
+
+def _narrowed_input(each: Input, used: Collection[str]) -> Input:
+    own = {name: value for name, value in each.given.items() if name in used}
+    if each.is_empty:  # these also say how the references and a climate index are taken
+        own = {name: own[name] for name in own.keys() & {"height", "day_first"}}
+    elif each.options.quantity != "speed" and "quantity" in used:
+        own = {name: own[name] for name in own if KEYWORDS[name].traits.for_index}
+    else:
+        own = {name: own[name] for name in own.keys() - _LOSS_COLUMNS}
+    return Input(each.data, **own)
+
+
+def _narrowed(job: Job, used: Collection[str]) -> Job:
+    """Return the job without the inputs and the options that would have no effect."""
+    of_others = _SITE | {"quantity"}
+    references = job.references if "reference" in used else {}
+    options = job.options.model_dump(exclude_unset=True)
+    return Job(
+        site=_narrowed_input(job.site, used),
+        references={name: _narrowed_input(each, of_others) for name, each in references.items()},
+        via=_narrowed_input(job.via, _SITE) if job.via and VIA in used else None,
+        options=Options(**{name: value for name, value in options.items() if name in used}),
+    )
+
+
+def _unused(whole: Job, job: Job) -> set[str]:
+    """Return the keywords of the options that the narrowed job has lost."""
+
+    def lost(before: OptionGroup, after: OptionGroup) -> set[str]:
+        return before.model_dump(exclude_defaults=True).keys() - after.model_fields_set
+
+    unused = lost(whole.options, job.options) | lost(whole.site.options, job.site.options)
+    for name, each in job.others.items():
+        for option in lost(whole.others[name].options, each.options):
+            unused |= {option, f"reference_{option}"} & KEYWORDS.keys()
+    return unused
+
+
+def _refusal(name: str, command: Command, job: Job) -> InputError:
+    takers = [key for key, study in studies.REGISTRY.items() if name in study.options]
+    is_of_an_input = KEYWORDS[name].sets is not None and name in command.keywords
+    if is_of_an_input and job.site.is_empty and not KEYWORDS[name].is_for_references:
+        why = Message("has no mast to apply to. For a reference, write its value as NAME:VALUE")
+    elif is_of_an_input:
+        why = Message("does not apply to what that input holds. Leave it out, or check {quantity}")
+    elif takers and command is CORRECT and name in command.keywords:
+        why = Message("is for a study. Add {study:{}}, or leave it out", takers[0])
+    else:
+        why = Message("has no effect on `longwind {}`. Leave it out", command.name)
+    return InputError(Message("{} {}.", Option(name), why))
+
+
+def _check_references(job: Job, given: Keywords) -> None:
+    taken = {option for each in job.others.values() for option in each.given}
+    for name in (name for name, value in given.items() if value is not None):
+        if name == "reference" and not job.references and not job.options.asks_for_lake:
+            raise InputError("There is no reference. Give at least one.")
+        if KEYWORDS[name].is_for_references and KEYWORDS[name].sets not in taken:
+            raise InputError(
+                Message(
+                    "{} is for the files of {reference}. Give those, or leave it out.", Option(name)
+                )
+            )
+
+
+def _check_correction(job: Job) -> None:
+    check_methods((job.options.method,), job.options)
+    if job.site.options.quantity != "speed":
+        raise InputError(
+            Message(
+                "{quantity:{}} has no wind speed to correct. `longwind study extension` gives its "
+                "long-term level.",
+                job.site.options.quantity,
+            )
+        )
+
+
+def job_for(
+    command: Command,
+    given: Keywords,
+    standing: Keywords | None = None,
+    locate: Locate = lambda _, text: [Path(text)],
+) -> Job:
+    """Make the command's job, and refuse any `given` keyword that it would not use.
+
+    `standing` keywords serve every command, as those of a site.toml or a service's site do. The
+    given ones replace them, and those that this command does not use are passed over.
+    """
+    whole = job_from((standing or {}) | given, locate)
+    job = _narrowed(whole, _used(command, whole))
+    _check_references(whole, given)
+    unused = _unused(whole, job)
+    unused |= {
+        name for name in given.keys() & {"reference", VIA} if given[name] is not None
+    } - command.keywords
+    refused = unused & given.keys() if standing else unused
+    if job.site.options.quantity != "speed":  # or an exclusion would seem to have been applied
+        refused |= unused & whole.site.given.keys() & command.keywords
+    if refused:
+        raise _refusal(min(refused & given.keys() or refused), command, whole)
+    if command is CORRECT:
+        _check_correction(job)
+    return job

@@ -1,0 +1,170 @@
+"""Read a job's site and references, from frames, files or a lake."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from longwind.documents.notices import Notice, of_input
+from longwind.errors import InputError
+from longwind.inputs.file_sources import with_its_source
+from longwind.inputs.index_references import as_wind, load_index
+from longwind.inputs.indices import read_index
+from longwind.inputs.loaded import Inputs
+from longwind.inputs.production import load_production
+from longwind.jobs.reading import NOT_FOR_REFERENCES, read_input, without_checks
+from longwind.measurements.measurement import Mast, Measurement
+from longwind.measurements.parsing import Position
+from longwind.messages import Message
+from longwind.spec.job import VIA, Input, Job
+from longwind.spec.keywords import for_input
+from longwind.tables.clock.zones import is_offset
+from longwind.tables.files import open_source
+from longwind.wind.period import Period
+from longwind.wind.shear import USUAL_HEIGHT_M
+from longwind.wind.steps import DAY, HOUR
+
+SITE = "the site"
+
+
+@contextmanager
+def _options_for(name: str, is_alone: bool = False) -> Iterator[None]:
+    """Have a reader's refusal suggest the options of this input, and not the site's."""
+    try:
+        yield
+    except InputError as error:
+        message = error.message.with_options(lambda option: for_input(option, name, is_alone))
+        raise InputError(message) from None
+
+
+def _read_other(
+    name: str, data: Input, near_m: float | None, position: Position | None, is_alone: bool = False
+) -> Mast:
+    # A station's record may span a move, which its keepers have already judged.
+    read = read_input(name, without_checks(data, "position"), near_m, position, is_site=False)
+    notices = tuple(of_input(each, name, is_alone) for each in read.notices)
+    return with_its_source(name, replace(read, notices=notices))
+
+
+def _with_centred_stamps(reference: Mast) -> Mast:
+    step, clock = reference.series.step, reference.reading.clock
+    is_centred = step.seconds in (HOUR, DAY) and step.phase == step.seconds // 2
+    if is_centred and clock and clock.stamps_source == "assumed" and not is_offset(clock.zone):
+        # MERRA-2 stamps its hourly means at half past, and daily means are often stamped at noon.
+        read = reference.reading.replace(
+            stamps="centre (from where the stamps fall)",
+            clock=clock.replace(stamps="centre", stamps_source="inferred"),
+        )
+        return replace(reference, records=reference.series.shifted(-step.phase), reading=read)
+    return reference
+
+
+def _references(
+    job: Job, site: Mast | None, near_m: float, position: Position | None
+) -> dict[str, Measurement]:
+    references: dict[str, Measurement] = {}
+    is_alone = len(job.references) == 1
+    for name, data in job.references.items():
+        with _options_for(name, is_alone):
+            if data.options.quantity == "speed":
+                data = without_checks(data, *NOT_FOR_REFERENCES)
+                height_m = None if data.options.hub_height else near_m
+                read = _read_other(name, data, height_m, position, is_alone)
+                references[name] = _with_centred_stamps(read)
+            else:
+                index = load_index(name, data.data, data.options)
+                references[name] = as_wind(name, index, site.series if site else None)
+    return references
+
+
+def _beside_the_lakes(
+    files: dict[str, Measurement], lakes: dict[str, Measurement]
+) -> dict[str, Measurement]:
+    """A file may have a dataset's name, as era5.csv has."""
+    taken = {
+        *lakes,
+        *(each.origin.archive.dataset for each in lakes.values() if each.origin.archive),
+    }
+    return {
+        f"{name} (file)" if name in taken else name: each for name, each in files.items()
+    } | lakes
+
+
+def load_inputs(
+    job: Job,
+    site: Mast | None = None,
+    *,
+    by_node: bool = True,
+    for_study: bool = False,
+    needs_reference: bool = True,
+    with_history: bool = False,
+) -> Inputs:
+    """Read everything. `site` is the job's own, if that has been read already.
+
+    A lake gives each node around the site, or unless `by_node` one series at the site's position
+    from each dataset.
+    """
+    options, production = job.options, None
+    period = period_of(job)
+    if site is None and job.site.is_empty and not for_study:
+        raise InputError("There is no mast. Give its files, or a frame.")
+    if site is None and not job.site.is_empty:
+        if job.site.options.quantity == "speed":
+            site = read_input(SITE, job.site)
+        else:
+            production = load_production(job.site.data, job.site.options)
+    lat, lon = options.lat, options.lon
+    if lat is None and site:
+        lat, lon = site.reading.lat, site.reading.lon
+    position = None if lat is None or lon is None else (lat, lon)
+    height_m = site.reading.height_m if site else job.site.options.height
+
+    references = _references(job, site, height_m or USUAL_HEIGHT_M, position)
+    notices: list[Notice] = []
+    if options.asks_for_lake or (needs_reference and not references):
+        if position is None:
+            raise InputError(
+                Message(
+                    "Finding the reanalysis needs the site's position. Give {lat} and {lon}, or "
+                    "give only {reference}."
+                )
+            )
+        from longwind.inputs.lake_references import lake_references
+
+        starts = [period.start] if period else []
+        starts += [site.series.time[0]] if site else []
+        since = min(starts, default=None)
+        lakes, notices = lake_references(
+            options, position, height_m, since, by_node, not for_study, with_history
+        )
+        references = _beside_the_lakes(references, lakes)
+    if not for_study and any(each.span_months > 1 for each in references.values()):
+        raise InputError("A yearly or quarterly index cannot correct months. Give a monthly one.")
+    via = None
+    if job.via:
+        with _options_for(VIA):
+            near_m = None if job.via.options.hub_height else height_m
+            via = _read_other(VIA, job.via, near_m, None)
+    index_path, day_first = options.climate_index, job.site.options.day_first
+    return Inputs(
+        site=site,
+        via=via,
+        production=production,
+        references=references,
+        lat=lat,
+        lon=lon,
+        power_curve_file=open_source(options.power_curve).as_file()
+        if options.power_curve
+        else None,
+        climate_index=read_index(index_path, day_first) if index_path else None,
+        notices=notices,
+    )
+
+
+def period_of(job: Job) -> Period | None:
+    """Return the period that the job asks for, once all of its periods are found to be sound."""
+    options = job.options
+    for text in options.base:
+        Period.parse(text, "base")
+    if options.window is not None:
+        Period.parse(options.window, "window")
+    return None if options.period is None else Period.parse(options.period)

@@ -1,0 +1,70 @@
+"""Step 2 of reading a record: the files' tables as one record."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from longwind.documents.notices import Notice, notice
+from longwind.errors import InputError
+from longwind.measurements.parsing import ParsedFile
+from longwind.measurements.record.task43 import read_station
+from longwind.measurements.record.timeline import Record, build_record
+from longwind.messages import Message, Text
+from longwind.spec.options import ReadOptions
+from longwind.tables.clock.time_columns import find_clock
+from longwind.tables.column_names import sensor_of
+from longwind.tables.files import open_source
+from longwind.tables.table import Station, Table
+
+
+def lists_periods(table: Table) -> bool:
+    return any(column.name.lower() in ("stop", "end time") for column in table.columns)
+
+
+def why_no_record(table: Table, options: ReadOptions) -> Message | None:
+    """A folder holds notes and logs beside the data."""
+    try:
+        find_clock(table, options.time)
+    except InputError as error:
+        return error.message
+    known = (table.station.sensors.get(c.name.lower()) or sensor_of(c) for c in table.columns)
+    if (
+        lists_periods(table)
+        and not (options.speed or options.column)
+        and all(each.kind == "other" for each in known)
+    ):
+        return Message("{} lists periods. To leave them out, pass it to {exclude}.", table.source)
+    return None
+
+
+def skipped_file(reason: Text) -> Notice:
+    return notice("file-skipped", Message("Skipped a file. {}", reason))
+
+
+def merge_files(name: str, parsed: Iterable[ParsedFile], options: ReadOptions) -> Record:
+    """Merge the tables. A file in a folder that holds no records is skipped, with a notice."""
+    station, files, tables, skipped = Station(), [], [], []
+    for each in parsed:
+        problem = each.content if isinstance(each.content, Message) else None
+        if problem and each.was_named:
+            raise InputError(problem)
+        if isinstance(each.content, Table) and not each.was_named:
+            problem = why_no_record(each.content, options)
+        if problem:
+            skipped.append(problem)
+            continue
+        files.append(each.file)
+        if isinstance(each.content, Table):
+            tables.append(each.content)
+        elif isinstance(each.content, Station):
+            station = each.content
+    if not tables:
+        raise InputError(skipped[0] if skipped else f"{name} holds no records. Add the data files.")
+    if options.layout is not None:
+        files.append(open_source(options.layout).as_file("layout"))
+    if options.station is not None:
+        source = open_source(options.station)
+        station = read_station(source)
+        files.append(source.as_file("station"))
+    record = build_record(name, tables, station, options)
+    notices = [*map(skipped_file, skipped), *record.notices]
+    return replace(record, files=tuple(files), notices=notices)

@@ -1,0 +1,102 @@
+"""The flat list of keywords that every front end writes a job with."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from longwind.messages import Option
+from longwind.spec.fields import OptionGroup, Traits
+from longwind.spec.job import VIA
+from longwind.spec.options import InputFiles, Options, ReadOptions
+
+# Values by keyword, as a front end gives them.
+Keywords = dict[str, Any]
+
+_REFERENCE_GROUP = "Reading the reference files"
+
+
+def _leaves(annotation: Any) -> Iterator[Any]:
+    if get_origin(annotation) in (None, Literal):
+        yield annotation
+    else:
+        for inner in get_args(annotation):
+            yield from _leaves(inner)
+
+
+@dataclass(frozen=True)
+class Keyword:
+    name: str
+    title: str
+    group: str  # its heading in the help and in the workbench
+    field: FieldInfo
+    traits: Traits
+    sets: str | None  # the field of `ReadOptions` that it sets, if it is an input's option
+
+    @property
+    def is_for_references(self) -> bool:
+        return self.sets not in (None, self.name)
+
+    @property
+    def kind(self) -> Any:
+        """Return the type of one value."""
+        return next(_leaves(self.field.annotation))
+
+    @property
+    def choices(self) -> tuple[Any, ...]:
+        return get_args(self.kind)
+
+    @property
+    def is_file(self) -> bool:
+        return self.kind is Path
+
+    @property
+    def is_list(self) -> bool:
+        return self.field.default in ((), {})
+
+
+def _declared() -> Iterator[Keyword]:
+    for group in (InputFiles, *ReadOptions.__bases__[::-1], *Options.__bases__[::-1]):
+        assert issubclass(group, OptionGroup) and group.__doc__
+        for name, field in group.model_fields.items():
+            traits = next(each for each in field.metadata if isinstance(each, Traits))
+            sets = name if name in ReadOptions.model_fields else None
+            keyword = Keyword(name, field.title or name, group.__doc__, field, traits, sets)
+            yield keyword
+            if traits.reference_title:
+                yield replace(
+                    keyword,
+                    name=f"reference_{name}",
+                    title=traits.reference_title,
+                    group=_REFERENCE_GROUP,
+                    traits=replace(traits, usual=False),
+                )
+
+
+KEYWORDS = {keyword.name: keyword for keyword in _declared()}
+
+
+def for_input(option: Option, name: str, is_alone: bool = False) -> Option:
+    """Turn an option that a reader suggests into the one that sets it for a reference or `via`.
+
+    The name is needless for a reference that `is_alone`.
+    """
+    if option.name not in ReadOptions.model_fields or option.input is not None:
+        return option
+    shared = f"reference_{option.name}"
+    if name == VIA or shared not in KEYWORDS:
+        return replace(option, input=name)
+    return replace(option, name=shared, input=None if is_alone else name)
+
+
+def as_title(option: Option) -> str:
+    """Write the option as the workbench and the report call it."""
+    title = KEYWORDS[option.name].title if option.name in KEYWORDS else option.name
+    if isinstance(option.value, bool):
+        value = "yes" if option.value else "no"
+    else:
+        value = ", ".join(option.value)
+    where = f" of {option.input}" if option.input else ""
+    return f"“{title}”{where}" + (f" ({value})" if value else "")

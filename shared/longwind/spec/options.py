@@ -1,0 +1,504 @@
+"""Every option, declared once.
+
+The field `hub_height` is the keyword `hub_height=` in Python, the key in `site.toml` and the API,
+the flag `--hub-height`, and the workbench's control "Hub height".
+"""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from longwind.spec.fields import OptionGroup, option
+
+Unit = Literal["m/s", "knots", "mph", "km/h", "0.1 m/s", "cm/s", "ft/s", "0.1 knots"]
+DirectionUnit = Literal["degrees", "tens", "tenths", "radians"]
+Convention = Literal["from", "to", "anticlockwise", "math-from", "math-to"]
+Stamps = Literal["start", "centre", "end"]
+Quantity = Literal["speed", "index", "production"]
+Export = Literal["windkit", "windio", "sam"]
+Fault = Literal["range", "spike", "stuck", "frozen", "icing", "shadow", "calibration", "position"]
+
+
+def _as_sequence(value: Any) -> Any:
+    return (value,) if isinstance(value, str | Path) else value
+
+
+def _as_text(value: Any) -> Any:
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _as_conditions(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return tuple(f"{column}={wanted}" for column, wanted in value.items())
+    return _as_sequence(value)
+
+
+def _as_part(value: Any) -> Any:
+    """A σ of the speed as a number, and one of the energy in one spelling."""
+    if not isinstance(value, str):
+        return value
+    found = re.fullmatch(r"([\d.]+)[ %]*((?:of )?energy)?", value.strip().lower().replace(",", "."))
+    if not found or not 0 <= float(found[1]) <= 50:
+        raise ValueError("give a percent from 0 to 50, as in anemometer=1.5 or 'wakes=3% energy'")
+    return f"{float(found[1]):g}{_OF_ENERGY}" if found[2] else float(found[1])
+
+
+def _as_named(value: Any) -> Any:
+    """A mapping from texts such as `anemometer=1.5%`."""
+    if not isinstance(value, str | list | tuple):
+        return value
+    parts = [str(text).rpartition("=") for text in _as_sequence(value)]
+    names = [name.strip() for name, _, _ in parts]
+    if not all(names) or len(set(names)) < len(names):
+        raise ValueError("give each once, as NAME=PERCENT")
+    return {name: figure for name, (*_, figure) in zip(names, parts, strict=True)}
+
+
+def _as_years(value: Any) -> Any:
+    """Write a year, or a first and a last year, as the flag has them."""
+    if isinstance(value, list | tuple):
+        return "-".join(map(str, value))
+    return str(value) if isinstance(value, int) else value
+
+
+def _as_number(value: Any) -> Any:
+    return int(value) if isinstance(value, str) and value.isdecimal() else value
+
+
+Texts = Annotated[tuple[str, ...], BeforeValidator(_as_sequence)]
+Files = Annotated[tuple[Path, ...], BeforeValidator(_as_sequence)]
+Conditions = Annotated[tuple[str, ...], BeforeValidator(_as_conditions)]
+_OF_ENERGY = "% energy"
+_BudgetPart = Annotated[
+    Annotated[float, Field(ge=0, le=50)]
+    | Annotated[str, Field(pattern=f"^[0-9.e-]+{_OF_ENERGY}$")],
+    BeforeValidator(_as_part),
+]
+
+
+class PlaceOptions(OptionGroup):
+    """The site"""
+
+    name: str | None = option(
+        "Name", "the site's name in the report", limits=Field(max_length=200), metavar="TEXT"
+    )
+    lat: float | None = option("Latitude", "degrees north", limits=(-90, 90), metavar="DEG")
+    lon: float | None = option("Longitude", "degrees east", limits=(-180, 360), metavar="DEG")
+
+
+class HeightOptions(OptionGroup):
+    """The height and the shear"""
+
+    height: float | None = option(
+        "Measurement height",
+        "the measurement height in m; picks the sensors there",
+        limits=Field(gt=0, le=1000),
+        metavar="M",
+        usual=True,
+        for_index=True,
+        if_unset="the highest sound one",
+    )
+    hub_height: float | None = option(
+        "Hub height",
+        "extrapolate to this height in m, with the measured shear",
+        limits=Field(gt=0, le=1000),
+        metavar="M",
+        usual=True,
+        if_unset="none: as measured",
+    )
+    shear: float | None = option(
+        "Shear exponent",
+        "the exponent for the hub height, in place of the measured one",
+        limits=(-0.5, 1),
+        metavar="EXPONENT",
+        if_unset="as measured",
+    )
+    displacement: float = option(
+        "Displacement height",
+        "how far a forest lifts the wind's profile, in m: about 2/3 of its height",
+        0.0,
+        (0, 100),
+        metavar="M",
+    )
+
+
+class TableOptions(OptionGroup):
+    """Reading and cleaning the files"""
+
+    where: Conditions = option(
+        "Turbine or station",
+        "in a table of several stations, turbines or heights, the rows to take",
+        (),
+        metavar="COLUMN=VALUE",
+        usual=True,
+        is_phrase=True,
+        reference_title="Reference’s rows",
+    )
+    timezone: str | None = option(
+        "Time zone of the logger",
+        "the clock's zone: an offset such as UTC-5, or a place such as Europe/Berlin",
+        metavar="ZONE",
+        usual=True,
+        reference_title="Reference’s time zone",
+    )
+    stamps: Stamps | None = option(
+        "What a stamp marks",
+        "which part of its period a stamp marks",
+        usual=True,
+        for_index=True,
+        reference_title="What a reference’s stamp marks",
+    )
+    day_first: bool | None = option(
+        "Day before month",
+        "03/04/2016 is the 3rd of April",
+        usual=True,
+        for_index=True,
+        reference_title="Reference’s day before month",
+    )
+    speed: str | None = option(
+        "Speed column",
+        "the speed column, taken alone and unmerged",
+        metavar="COLUMN",
+        usual=True,
+        for_index=True,
+        reference_title="Reference’s speed column",
+    )
+    direction: str | None = option(
+        "Direction column",
+        "the direction column, or 'none'",
+        metavar="COLUMN",
+        usual=True,
+        reference_title="Reference’s direction column",
+    )
+    time: Texts = option(
+        "Time column",
+        "the time column; give two for a date and a time of day",
+        (),
+        metavar="COLUMN",
+        is_phrase=True,
+        reference_title="Reference’s time column",
+    )
+    unit: Unit | None = option(
+        "Unit of the speeds", "the unit of the speeds", reference_title="Reference’s speed unit"
+    )
+    direction_unit: DirectionUnit | None = option(
+        "Unit of the directions",
+        "the unit of the directions; tens and tenths are of degrees",
+        reference_title="Reference’s direction unit",
+    )
+    direction_convention: Convention | None = option(
+        "How directions are counted",
+        "where the wind comes from or goes to, clockwise from north; from, anticlockwise; or "
+        "math, anticlockwise from east",
+        reference_title="How the reference counts directions",
+    )
+    column: Texts = option(
+        "What the columns hold",
+        "what a column holds, with any height and unit: Ch4=speed,80,knots, Ch5=other",
+        (),
+        metavar="COLUMN=KIND",
+        is_phrase=True,
+    )
+    min_availability: float | None = option(
+        "Least availability",
+        "the least availability or quality of a lidar's or sodar's record; usually 80",
+        limits=(0, 100),
+        metavar="PERCENT",
+    )
+    keep: Annotated[tuple[Fault, ...], BeforeValidator(_as_sequence)] = option(
+        "Checks to turn off", "cleaning checks to turn off", (), metavar="CHECK"
+    )
+    station: Path | None = option(
+        "IEA Task 43 file",
+        "the station's IEA Task 43 JSON file",
+        endings=(".json",),
+        takes_tables=False,
+    )
+    layout: Path | None = option(
+        "Layout file",
+        "a TOML description of the file's columns and clock",
+        endings=(".toml",),
+        takes_tables=False,
+        reference_title="Reference’s layout file",
+    )
+    exclude: Files = option("Exclusions", "tables of periods to leave out: sensor, start, stop", ())
+    adjust: Files = option(
+        "Adjustments", "tables of adjustments: sensor, start, stop, factor, offset, reason", ()
+    )
+
+
+class IndexOptions(OptionGroup):
+    """An index or a production record"""
+
+    quantity: Quantity = option(
+        "What the site’s files hold",
+        "what the files hold: a wind, a production or wind index, or totals of energy",
+        "speed",
+        for_index=True,
+        reference_title="What the references hold",
+    )
+    availability_column: str | None = option(
+        "Availability column",
+        "a production record's column of availability, or 'none'",
+        metavar="COLUMN",
+        for_index=True,
+    )
+    curtailment_column: str | None = option(
+        "Curtailment column",
+        "its column of curtailment, or 'none'",
+        metavar="COLUMN",
+        for_index=True,
+    )
+
+
+class ReadOptions(IndexOptions, TableOptions, HeightOptions):
+    """The options that each input has for itself."""
+
+
+class LakeOptions(OptionGroup):
+    """References from a lake"""
+
+    lake: Annotated[str | None, BeforeValidator(_as_text)] = option(
+        "Lake",
+        "a lake's folder or s3:// URL; by default LONGWIND_LAKE, or your data folder",
+        metavar="URL",
+        is_local=True,
+    )
+    dataset: Texts = option(
+        "Reanalysis",
+        "the lake's archives to use; with no reference files, by default all at the position",
+        (),
+        metavar="NAME",
+        usual=True,
+    )
+    fetch: bool = option(
+        "Fetch",
+        "fetch what is lacking into a named lake, or beside reference files",
+        False,
+        is_local=True,
+    )
+    offline: bool = option("Offline", "never fetch", False, is_local=True)
+
+    @property
+    def asks_for_lake(self) -> bool:
+        return self.lake is not None or self.fetch or bool(self.dataset)
+
+
+class PairingOptions(OptionGroup):
+    """Pairing the site with its references"""
+
+    time_shift: float | None = option(
+        "Clock shift",
+        "hours to add to the site's stamps; 0 turns the search for a shift off",
+        limits=(-9000, 9000),
+        metavar="HOURS",
+        if_unset="as found",
+    )
+    coverage: float = option(
+        "Least coverage of a pair",
+        "the share of a step that its records must cover",
+        0.8,
+        Field(gt=0, le=1),
+    )
+    screen: bool = option(
+        "Screen for breaks", "drop or cut a reference that has a break or a spurious trend", True
+    )
+
+
+class PeriodOptions(OptionGroup):
+    """The past and the future"""
+
+    period: Annotated[str | None, BeforeValidator(_as_years)] = option(
+        "Long-term period",
+        "whole years, such as 2001-2020; by default all that are sound",
+        metavar="YEARS",
+        usual=True,
+        if_unset="the longest that is sound",
+    )
+    future_years: int = option(
+        "Years to come",
+        "the years that the budget is for, and that a past predicts",
+        20,
+        (1, 50),
+        usual=True,
+    )
+
+
+class MethodOptions(OptionGroup):
+    """The method (docs/methods.md says which takes which option)"""
+
+    method: str = option(
+        "Method",
+        "the method of the answer; the report has every method's",
+        "auto",
+        if_unset="auto",
+        metavar="NAME",
+        usual=True,
+    )
+    seed: int = option("Random seed", "the seed of everything random", 0, Field(ge=0))
+    sectors: int | None = option("Sectors", "the number of direction sectors", limits=(1, 72))
+    fixed_sectors: bool = option("Fixed sectors", "sectors side by side, not moving by 1°", False)
+    order: int = option("Order of the fit", "the order of the speed's polynomial", 1, (1, 3))
+    veer_order: int = option("Order of the veer", "the order of the veer's polynomial", 0, (0, 2))
+    veer: bool = option(
+        "Correct for veer", "turn the reference's direction by the measured veer", True
+    )
+    residuals: bool = option("Add the scatter", "add the scatter about the fit to the series", True)
+    resample: bool = option(
+        "Resample the residuals",
+        "draw that scatter from the fit's own residuals, and refit on them for its σ",
+        False,
+    )
+    through_origin: bool = option("Through the origin", "force the line through the origin", False)
+    cutoff: float | None = option(
+        "Lowest reference speed",
+        "fit only on reference speeds from this one up, in m/s",
+        limits=(0, 15),
+    )
+    speed_bin: float = option(
+        "Width of a speed bin", "the width of a speed bin in m/s", 1.0, (0.1, 10)
+    )
+    min_bin_count: int = option(
+        "Fewest pairs in a bin", "the fewest pairs that a bin resamples from", 5, Field(ge=1)
+    )
+
+
+class TurbineOptions(OptionGroup):
+    """The turbine and its air"""
+
+    power_curve: Path | None = option(
+        "Power curve",
+        "a power curve, as a table, .wtg or .pow",
+        usual=True,
+        endings=(".wtg", ".pow"),
+    )
+    turbine: str | None = option(
+        "Turbine model",
+        "which turbine, where the power curve's file has several",
+        metavar="NAME",
+        usual=True,
+    )
+    rated_power: float | None = option(
+        "Rated power",
+        "in kW, for a power curve in fractions of it",
+        limits=Field(gt=0, le=50_000),
+        metavar="KW",
+    )
+    cut_out: float | None = option(
+        "Cut-out speed",
+        "the speed in m/s at which the turbine stops; by default the power curve's",
+        limits=(10, 60),
+        metavar="M/S",
+    )
+    elevation: float | None = option(
+        "Ground elevation",
+        "of the ground, in m above the sea; gives the pressure where none is measured",
+        limits=(-450, 5500),
+        metavar="M",
+    )
+    air_density: float | None = option(
+        "Air density",
+        "in kg/m³; by default from all that is known of the air, or else 1.225",
+        limits=(0.6, 1.6),
+    )
+
+
+class StudyOptions(OptionGroup):
+    """Studies (docs/studies.md says which takes which option)"""
+
+    study: Texts = option("Studies", "studies to add to the report, or 'all'", (), metavar="NAME")
+    climate_index: Path | None = option(
+        "Climate index", "a table of an index such as the NAO, by year or by month"
+    )
+    base: Texts = option(
+        "Base periods", "base periods to compare, such as 1989-1999 1969-2003", (), metavar="YEARS"
+    )
+    window: str | None = option(
+        "Years of the short record",
+        "the short record's years; by default the campaign's, or the last",
+        metavar="YEARS",
+    )
+    sample_years: int = option(
+        "Years of a bootstrap sample", "the years of a bootstrap sample", 10, (1, 50)
+    )
+    measured: Texts = option(
+        "Measured references",
+        "the references that are measurements, and not a model's wind",
+        (),
+        metavar="NAME",
+    )
+    same_place: bool = option(
+        "Site and reference are one station",
+        "the site and the reference are one station, at different times",
+        False,
+    )
+
+
+class ResultOptions(OptionGroup):
+    """Uncertainties and exports"""
+
+    uncertainty: Annotated[
+        dict[Annotated[str, Field(min_length=1, max_length=80)], _BudgetPart],
+        BeforeValidator(_as_named),
+    ] = option(
+        "Further uncertainties",
+        "a further part of the budget, as σ in percent of the speed (anemometer=1.5) or of the "
+        "energy ('power curve=3% energy')",
+        {},
+        Field(max_length=30),
+        metavar="NAME=PERCENT",
+        is_phrase=True,
+    )
+    export: Annotated[tuple[Export, ...], BeforeValidator(_as_sequence)] = option(
+        "Further exports", "further files to write, for windkit, for PyWake and FLORIS, or SAM", ()
+    )
+    rose_sectors: Annotated[Literal[12, 16, 36], BeforeValidator(_as_number)] = option(
+        "Sectors of the rose", "the sectors of the rose and the .tab", 12, metavar="N"
+    )
+    splice: bool = option(
+        "Splice the measurements in",
+        "put the measured values in the series, where there are any",
+        False,
+    )
+    ten_minutes: bool = option("Ten-minute series", "give the series in 10-minute means", False)
+
+    @property
+    def added_to_speed(self) -> dict[str, float]:
+        return {name: part for name, part in self.uncertainty.items() if not isinstance(part, str)}
+
+    @property
+    def added_to_energy(self) -> dict[str, float]:
+        own = {name: part for name, part in self.uncertainty.items() if isinstance(part, str)}
+        return {name: float(part.removesuffix(_OF_ENERGY)) for name, part in own.items()}
+
+
+class Options(
+    ResultOptions,
+    StudyOptions,
+    TurbineOptions,
+    MethodOptions,
+    PeriodOptions,
+    PairingOptions,
+    LakeOptions,
+    PlaceOptions,
+):
+    """The options of the whole job."""
+
+
+class InputFiles(OptionGroup):
+    """The inputs"""
+
+    mast: Files = option("Mast files", "the mast's files, folder or zip", (), is_local=True)
+    reference: Files = option(
+        "Reference files", "long-term series: a file, folder or zip for each", (), usual=True
+    )
+    via: Files = option(
+        "Second mast",
+        "the files of a longer mast nearby, to correct the site through",
+        (),
+        usual=True,
+    )

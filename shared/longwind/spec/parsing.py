@@ -1,0 +1,196 @@
+"""Make a job from keywords.
+
+An input's option is the site's, and with `reference_` before it every reference's. A value such as
+`via:log.csv` or `era5:knots` is for the input of that name alone.
+"""
+
+import difflib
+import os
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from longwind.errors import InputError
+from longwind.messages import Message, Option
+from longwind.spec.job import VIA, Input, Job
+from longwind.spec.keywords import KEYWORDS, Keyword, Keywords, for_input
+from longwind.spec.options import Options
+from longwind.system.disk import real_name
+
+MAX_REFERENCES = 100
+# In a mapping by input, the key of the value that names no input.
+UNNAMED = "*"
+
+# Gives the files that a keyword's path stands for.
+Locate = Callable[[str, str], list[Path]]
+
+
+def check_known(names: Collection[str], known: Collection[str] = KEYWORDS) -> None:
+    for name in names:
+        if name not in known:
+            near = difflib.get_close_matches(name, known, 1)
+            fix = f"Did you mean {near[0]}?" if near else f"Use one of: {', '.join(sorted(known))}."
+            raise InputError(f"There is no option {name!r}. {fix}")
+
+
+def _as_list(value: Any) -> list[Any]:
+    is_many = isinstance(value, Sequence) and not isinstance(value, str)
+    return list(value) if is_many else [value]
+
+
+def _located(name: str, value: Any, locate: Locate) -> list[Any]:
+    """Return the files of each path among the values. A URL, a frame or an input stays as it is."""
+    found: list[Any] = []
+    for each in _as_list(value):
+        is_path = isinstance(each, str | os.PathLike) and "://" not in str(each)
+        found += locate(name, os.fspath(each)) if is_path else [each]
+    return found
+
+
+def _files(keyword: Keyword, value: Any, locate: Locate) -> Any:
+    files = _located(keyword.name, value, locate)
+    if keyword.is_list:
+        return files
+    if len(files) != 1:
+        raise InputError(
+            Message(
+                "{}: {} matches {} files. Name the one to use.",
+                Option(keyword.name),
+                value,
+                len(files),
+            )
+        )
+    return files[0]
+
+
+def _input(name: str, value: Any, locate: Locate) -> Input:
+    if isinstance(value, Input):
+        return value
+    is_paths = isinstance(value, str | os.PathLike | Sequence)
+    return Input(_located(name, value, locate) if is_paths else value)
+
+
+def reference_names(references: Sequence[Any]) -> list[str]:
+    """Name each reference after its file. A second era5.csv is "era5 (2)" if it comes second."""
+    names: list[str] = []
+    for each in references:
+        is_one_path = (
+            isinstance(each, Input) and isinstance(each.data, list) and len(each.data) == 1
+        )
+        path = each.data[0] if is_one_path else each
+        stem = "reference"
+        if isinstance(path, str | os.PathLike):
+            stem = Path(real_name(Path(path)).removesuffix(".gz")).stem
+        name = f"{stem} ({len(names) + 1})" if stem in names else stem
+        while name in names:
+            name += "'"
+        names.append(name)
+    return names
+
+
+def _references(value: Any, locate: Locate) -> dict[str, Input]:
+    if isinstance(value, Mapping):
+        names = [str(name) for name in value]
+        inputs = [_input("reference", each, locate) for each in value.values()]
+    else:
+        listed = _located("reference", value, locate)
+        names = reference_names(listed)
+        inputs = [each if isinstance(each, Input) else Input(each) for each in listed]
+    if len(inputs) > MAX_REFERENCES:
+        raise InputError(
+            f"There are {len(inputs):,} references, and the limit is {MAX_REFERENCES}. Each path "
+            "is one reference, so give a folder for a series that comes in many files."
+        )
+    return dict(zip(names, inputs, strict=True))
+
+
+def _split(keyword: Keyword, item: Any, names: Collection[str]) -> tuple[str, Any]:
+    """Split `NAME:VALUE`. Zones, columns and drives have colons too, so the name must be known."""
+    if isinstance(item, str) and not (keyword.is_file and Path(item).is_absolute()):
+        for name in sorted(names, key=len, reverse=True):
+            if item.startswith(f"{name}:"):
+                return name, item.removeprefix(f"{name}:")
+    return UNNAMED, item
+
+
+def _by_input(keyword: Keyword, value: Any, names: Collection[str]) -> dict[str, Any]:
+    """Return an input's option by the name of the input that each value is for."""
+    if isinstance(value, Mapping):
+        if keyword.name == "where":  # whose mapping is of columns
+            return {UNNAMED: value}
+        for name in value.keys() - {UNNAMED, *names}:
+            raise InputError(
+                Message(
+                    "{}: no reference is called {}. There are: {}.",
+                    Option(keyword.name),
+                    name,
+                    ", ".join(names) or "none",
+                )
+            )
+        return dict(value)
+    items = defaultdict(list)
+    for item in _as_list(value):
+        name, own = _split(keyword, item, names)
+        items[name].append(own)
+    if keyword.is_list:
+        return dict(items) or {UNNAMED: []}
+    if any(len(own) > 1 for own in items.values()):
+        raise InputError(
+            Message("{} has two values for one input. Keep one.", Option(keyword.name))
+        )
+    return {name: own[0] for name, own in items.items()}
+
+
+def _with_options(name: str, data: Input, options: Keywords, is_alone: bool) -> Input:
+    try:
+        return Input(data.data, **options)
+    except InputError as error:
+        raise InputError(
+            error.message.with_options(lambda option: for_input(option, name, is_alone))
+        ) from None
+
+
+def job_from(keywords: Keywords, locate: Locate = lambda _, text: [Path(text)]) -> Job:
+    """Check the keywords' values, and give each input its own. None is as good as no value."""
+    check_known(keywords)
+    given = {name: value for name, value in keywords.items() if value is not None}
+    site = _input("mast", given.pop("mast", []), locate)
+    references = _references(given.pop("reference", []), locate)
+    via = _input(VIA, given.pop(VIA, []), locate)
+    if VIA in references and not via.is_empty:
+        raise InputError(Message("With {via}, no reference may be called via. Rename it."))
+    others = references | ({} if via.is_empty else {VIA: via})
+
+    options: Keywords = {}
+    for_site: Keywords = {}
+    for_references: Keywords = {}
+    by_name: dict[str, Keywords] = defaultdict(dict)
+    for name, value in given.items():
+        keyword = KEYWORDS[name]
+        if keyword.sets is None:
+            is_path = keyword.is_file or name == "lake"
+            options[name] = _files(keyword, value, locate) if is_path else value
+            continue
+        unnamed = for_references if keyword.is_for_references else for_site
+        for input_name, own in _by_input(keyword, value, others).items():
+            target = unnamed if input_name == UNNAMED else by_name[input_name]
+            target[keyword.sets] = _files(keyword, own, locate) if keyword.is_file else own
+
+    if ("lat" in options) != ("lon" in options):
+        raise InputError(Message("Give both {lat} and {lon}, or neither."))
+    # This also checks those values in a job that has no reference file to take them.
+    _with_options("", Input([]), for_references, is_alone=True)
+    inputs = {}
+    for name, each in others.items():
+        shared = for_references
+        if each is via:  # which shares only the order of day and month
+            shared = {key: value for key, value in shared.items() if key == "day_first"}
+        own = shared | each.given | by_name[name]
+        inputs[name] = _with_options(name, each, own, len(others) == 1)
+    return Job(
+        site=Input(site.data, **site.given | for_site),
+        references={name: inputs[name] for name in references},
+        via=None if via.is_empty else inputs[VIA],
+        options=Options.checked(**options),
+    )

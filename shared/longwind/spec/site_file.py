@@ -1,0 +1,106 @@
+"""`site.toml`: a job's keywords in a file."""
+
+import difflib
+import logging
+import os
+import tomllib
+from itertools import chain, count
+from pathlib import Path
+
+from longwind.errors import InputError
+from longwind.messages import flag_of
+from longwind.outputs.folder import OutputFolder
+from longwind.spec.job import Job
+from longwind.spec.keywords import KEYWORDS, Keywords
+from longwind.spec.writing import keywords_of, options_of
+from longwind.system.disk import real_path
+
+FORMAT_VERSION = 1
+NAME = "site.toml"
+_HEAD = "# For `longwind correct --config`. Paths start at this file's folder.\n"
+
+_log = logging.getLogger(__name__)
+
+
+def _check_keys(job: Keywords, name: str) -> None:
+    for key, value in job.items():
+        if key not in KEYWORDS:
+            fix = "`longwind correct --help-all` lists them."
+            if key in ("out", "json", "api", "site"):
+                fix = f"Give {flag_of(key)} on the command line."
+            elif isinstance(value, dict):
+                fix = f"Take out the line [{key}], and leave those under it."
+            elif near := difflib.get_close_matches(key.removeprefix("no_"), KEYWORDS, 1):
+                fix = f"Did you mean {near[0]}?"
+            raise InputError(f"{name}: {key} is no option of a job. {fix}")
+    # In TOML, all that follows a [heading] belongs to it, and lat = 45 would pass for a σ.
+    if isinstance(parts := job.get("uncertainty"), dict) and (strays := set(parts) & set(KEYWORDS)):
+        raise InputError(
+            f"{name}: {min(strays)} stands under [uncertainty]. Move it above that; or if it is a "
+            f'part of the budget, write uncertainty = ["{min(strays)}=1.5"].'
+        )
+
+
+def parse_site_file(text: str, name: str) -> Keywords:
+    """Return the file's keywords. Their paths start at the file's folder."""
+    try:
+        found = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        fix = "Write each line as key = value, with text in quotes."
+        if "\\" in text:
+            fix += " Write a Windows path with /, or in single quotes."
+        raise InputError(f"{name} is not TOML: {error}. {fix}") from None
+    version = found.pop("format_version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        raise InputError(f"{name} is of format {version!r}. Upgrade longwind to read it.")
+    keywords = {key.replace("-", "_"): value for key, value in found.items()}
+    if len(keywords) < len(found):
+        raise InputError(f"{name} has a key twice, once with - and once with _. Keep one.")
+    _check_keys(keywords, name)
+    return keywords
+
+
+def site_file_text(keywords: Keywords) -> str:
+    """Write the keywords with no [heading], so that a line can be added at the end."""
+    import tomli_w
+
+    lines = [_HEAD, f"format_version = {FORMAT_VERSION}\n"]
+    for name, value in keywords.items():
+        if not isinstance(value, dict):
+            lines.append(tomli_w.dumps({name: value}))
+        elif name == "reference":
+            lines += [f"{name}.{tomli_w.dumps({key: each})}" for key, each in value.items()]
+        else:
+            texts = [text for each in options_of(name, value) for text in each.texts]
+            lines.append(tomli_w.dumps({name: texts}))
+    return "".join(lines)
+
+
+def relative_text(path: str) -> str:
+    """Keep a relative path from passing for a flag, a home folder or an input's name."""
+    is_ambiguous = path.startswith(("-", "~")) or ":" in path.partition("/")[0]
+    return f"./{path}" if is_ambiguous else path
+
+
+def _seen_from(folder: Path, path: Path) -> str:
+    """Return a relative path, so that a project can move, unless the two share no folder."""
+    folder, file = real_path(folder), real_path(path.parent) / path.name
+    if folder.parts[:2] != file.parts[:2]:
+        return file.as_posix()
+    return relative_text(Path(os.path.relpath(file, folder)).as_posix())
+
+
+def site_file_bytes(job: Job, folder: Path) -> bytes:
+    """Return the content of the job's site.toml in that folder."""
+    keywords = keywords_of(job, lambda path: _seen_from(folder, path.absolute()), True)
+    return site_file_text(keywords).encode(errors="replace")
+
+
+def free_name(output: OutputFolder, content: bytes) -> str:
+    """Return a name for a run's file that replaces no site.toml which the user wrote or reads."""
+    numbered = (f"site.last-run-{number}.toml" for number in count(2))
+    names = chain([NAME, "site.last-run.toml"], numbered)
+    name = next(name for name in names if output.can_write(name, content))
+    if name != NAME:
+        _log.warning("Kept %s as it is. This run's job is in %s.", output.path / NAME, name)
+    return name

@@ -1,0 +1,113 @@
+"""Write a job as keywords or as flags. `parsing.job_from` makes the same job of them again."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from longwind.messages import Option, as_flag
+from longwind.outputs.listing import input_files
+from longwind.spec.fields import OptionGroup
+from longwind.spec.job import VIA, Input, Job
+from longwind.spec.keywords import KEYWORDS, Keywords
+from longwind.spec.options import ReadOptions
+from longwind.spec.parsing import job_from, reference_names
+
+# Gives the text that stands for a path.
+PathText = Callable[[Path], str]
+
+
+def _plain(value: Any, path_text: PathText) -> Any:
+    if isinstance(value, list | tuple):
+        return [_plain(each, path_text) for each in value]
+    return path_text(value) if isinstance(value, Path) else value
+
+
+def _references(references: dict[str, Input], path_text: PathText) -> Any:
+    """Return a list of the files where that gives the same names, and else a mapping."""
+    by_name = {name: _plain(each.data, path_text) for name, each in references.items()}
+    files = [data[0] for data in by_name.values() if isinstance(data, list) and len(data) == 1]
+    return files if reference_names(files) == list(by_name) else by_name
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _input_option(name: str, site: Keywords, others: dict[str, Keywords]) -> Keywords:
+    """Return the keywords that give each input its value of one option."""
+    named = {input_name: own[name] for input_name, own in others.items() if name in own}
+    written = {name: site[name]} if name in site else {}
+    if not named:
+        return written
+    if f"reference_{name}" not in KEYWORDS:
+        texts = [f"{key}:{each}" for key, value in named.items() for each in _listed(value)]
+        return {name: [*_listed(site.get(name, [])), *texts]}
+    first, *rest = named.values()
+    # The second mast shares only the order of day and month with the references.
+    sharing = others.keys() if name == "day_first" else others.keys() - {VIA}
+    is_shared = named.keys() == sharing != {VIA} and all(each == first for each in rest)
+    return written | {f"reference_{name}": first if is_shared else named}
+
+
+def keywords_of(job: Job, path_text: PathText = str, with_defaults: bool = False) -> Keywords:
+    """Return the job's keywords. `with_defaults` keeps those that were set to their default."""
+
+    def values_of(options: OptionGroup) -> Keywords:
+        given = options.model_dump(exclude_unset=True, exclude_defaults=not with_defaults)
+        return {name: _plain(value, path_text) for name, value in given.items()}
+
+    keywords: Keywords = {}
+    if not job.site.is_empty:
+        keywords["mast"] = _plain(job.site.data, path_text)
+    if job.references:
+        keywords["reference"] = _references(job.references, path_text)
+    if job.via:
+        keywords[VIA] = _plain(job.via.data, path_text)
+    site = values_of(job.site.options)
+    others = {name: values_of(each.options) for name, each in job.others.items()}
+    for name in ReadOptions.model_fields:
+        keywords |= _input_option(name, site, others)
+    keywords |= values_of(job.options)
+    if job.options.lake and "://" not in job.options.lake:
+        keywords["lake"] = path_text(Path(job.options.lake))
+    return keywords
+
+
+def with_paths(job: Job, path_text: PathText) -> Job:
+    """Return the job with each of its paths changed."""
+    return job_from(keywords_of(job, path_text, with_defaults=True))
+
+
+def named_paths(job: Job) -> list[Path]:
+    """Return each path that the job names."""
+    paths = []
+
+    def noted(path: Path) -> str:
+        paths.append(path)
+        return str(path)
+
+    keywords_of(job, noted)
+    return list(dict.fromkeys(paths))
+
+
+def input_paths(job: Job) -> list[Path]:
+    """Return the paths that a job reads. A result that a wildcard put among the mast's is none."""
+    mast = input_files(job.site.data) if isinstance(job.site.data, list) else []
+    paths = [each.path for each in mast if each.was_named] + named_paths(job.without_mast())
+    return [path.absolute() for path in paths]
+
+
+def options_of(name: str, value: Any) -> Iterator[Option]:
+    """Yield a keyword once for each of its values, as a flag takes them."""
+    keyword = KEYWORDS[name]
+    if isinstance(value, dict) and keyword.sets is None:
+        yield from (Option(name, (f"{key}={each}",)) for key, each in value.items())
+        return
+    for input_name, own in value.items() if isinstance(value, dict) else [(None, value)]:
+        for each in _listed(own):
+            yield Option(name, each if isinstance(each, bool) else (str(each),), input_name)
+
+
+def flags_of(keywords: Keywords) -> list[str]:
+    """Return each flag with its value, quoted for the shell."""
+    return [as_flag(each) for name, value in keywords.items() for each in options_of(name, value)]

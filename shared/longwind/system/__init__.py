@@ -1,0 +1,1 @@
+"""What longwind needs of the machine: files, optional packages, processes and threads."""
