@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.tables import show
-from longwind import InputError, read_measurements
-from longwind.measurements.dataframes import measurement_of
-from longwind.spec.options import ReadOptions
+from longwind import Input, InputError, read_measurements
+from longwind.jobs.reading import read_input
 from longwind.uncertainty.height import height_percent
 
 FILES = (
@@ -45,7 +44,7 @@ def _trials(levels: pd.DataFrame) -> Iterator[tuple[float, float]]:
         mast = levels[heights[:count]].rename(columns="speed_{:g}m".format)
         for hub in (each for each in heights if 1.15 * top < each <= FARTHEST * top):
             try:
-                read = measurement_of("mast", mast, ReadOptions(height=top, hub_height=hub))
+                read = read_input("mast", Input(mast, height=top, hub_height=hub))
             except InputError:  # too little wind for a shear
                 continue
             true = levels[hub].tz_localize(None).reindex(read.records.time).mean()
@@ -72,7 +71,7 @@ def _by_boom(path: Path) -> Iterator[list[object]]:
     true = read_measurements(path)["speed"].mean()
     for name, booms in (("north", "N"), ("south", "S"), ("both", "NS")):
         cups = [f"Spd{height}m{boom}" for height in (40, 60) for boom in booms]
-        read = measurement_of("mast", table[[*cups, "Dir38mS", "T2m"]], ReadOptions(hub_height=80))
+        read = read_input("mast", Input(table[[*cups, "Dir38mS", "T2m"]], hub_height=80))
         error = 100 * (read.records.speed.mean() / true - 1)
         yield [name, f"{error:+.1f}", f"{height_percent(read.reading):.1f}"]
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from longwind.correction.campaign import prepare
 from longwind.jobs.loading import load_inputs
-from longwind.spec.options import Options
+from longwind.spec.parsing import job_from
 from longwind.wind.concurrent import Pairs
 
 T = TypeVar("T")
@@ -59,9 +59,9 @@ class Site:
         """Against reanalysis, with the default options. Among stations unscreened, so that a
         method is scored and not the choice of references.
         """
-        options = Options(screen=self.is_reanalysis, **self.position)
-        inputs = load_inputs(self.file, self.references, options)
-        return prepare(inputs, options, needs_period=False).pairs
+        files = {"mast": self.file, "reference": self.references}
+        job = job_from(files | {"screen": self.is_reanalysis} | self.position)
+        return prepare(load_inputs(job), job.options, needs_period=False).pairs
 
 
 def sites_in(root: Path) -> list[Site]:

@@ -21,6 +21,7 @@ from longwind.measurements.dataframes import wind_frame
 from longwind.methods import REGISTRY
 from longwind.methods.protocol import Settings
 from longwind.spec.options import MethodOptions, Options
+from longwind.spec.parsing import job_from
 from longwind.wind.concurrent import Stretch, align, pair
 from longwind.wind.series import WindSeries
 from tests.planted import site_of, wind
@@ -48,7 +49,9 @@ def _fit_and_synthesise(site: WindSeries, node: WindSeries, method: str, sectors
 
 def _methods(python: Path, mast: Path, node: Path, folder: Path) -> dict[str, tuple[float, float]]:
     """Their seconds and ours, on the same hourly series."""
-    lead = prepare(load_inputs(mast, node, Options()), Options()).selection.used[0]
+    lead = prepare(
+        load_inputs(job_from({"mast": mast, "reference": node})), Options()
+    ).selection.used[0]
     for name, each in (("site.csv", lead.site), ("node.csv", lead.series)):
         wind_frame(each)[["speed", "direction"]].tz_localize(None).to_csv(folder / name)
     theirs = ask(python, "timing.py", folder / "site.csv", folder / "node.csv")

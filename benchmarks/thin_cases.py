@@ -13,7 +13,7 @@ from longwind.correction.campaign import prepare
 from longwind.correction.selection import fewest_concurrent
 from longwind.correction.self_prediction import windows
 from longwind.jobs.loading import load_inputs
-from longwind.spec.options import Options
+from longwind.spec.parsing import job_from
 from longwind.wind.concurrent import Pairs
 from longwind.wind.steps import DAY, seconds_of
 from longwind.wind.vectors import direction_of
@@ -47,8 +47,8 @@ def campaigns_in(pairs: Pairs) -> Campaigns:
 
 
 def _paired(site: pd.DataFrame, reference: pd.DataFrame, **position: float) -> Pairs:
-    options = Options(screen=False, **position)
-    return prepare(load_inputs(site, reference, options), options, needs_period=False).pairs
+    job = job_from({"mast": site, "reference": reference, "screen": False} | position)
+    return prepare(load_inputs(job), job.options, needs_period=False).pairs
 
 
 def monsoon(folder: Path) -> Iterator[tuple[Pairs, Campaigns]]:

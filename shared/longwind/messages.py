@@ -51,7 +51,7 @@ def as_flag(option: Option) -> str:
         return flag if option.input is None else f"{flag}-for {quoted(option.input)}"
     flag, values = flag_of(option.name), [quoted(text) for text in option.texts]
     # After a space, a value such as -5h would pass for a flag.
-    is_dashed = len(values) == 1 and values[0].startswith("-")
+    is_dashed = len(values) == 1 and option.texts[0].startswith("-")
     return ("=" if is_dashed else " ").join([flag, *values])
 
 

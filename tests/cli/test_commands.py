@@ -9,7 +9,8 @@ import pytest
 
 import longwind
 from longwind.cli import parser_for
-from longwind.spec.options import Options, flag_of
+from longwind.jobs.commands import CORRECT
+from longwind.messages import flag_of
 from tests.planted import site_of, wind
 
 
@@ -96,7 +97,7 @@ def test_inspect_needs_no_reference(longwind_cli):
 
 def test_every_option_is_a_flag(longwind_cli):
     text = longwind_cli("correct", "--help-all")[1].replace("--no-", "--")
-    assert [name for name in Options.model_fields if flag_of(name) not in text] == []
+    assert [name for name in CORRECT.keywords - {"mast"} if flag_of(name) not in text] == []
 
 
 @pytest.mark.parametrize("command", ["correct", "inspect", "validate", "study", "batch"])

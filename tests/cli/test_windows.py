@@ -15,7 +15,8 @@ import xarray as xr
 import longwind
 from longwind import demo
 from longwind.lake.storage.store import Store
-from longwind.spec.options import by_reference, quoted
+from longwind.messages import quoted
+from longwind.spec.parsing import job_from
 from longwind.system import netcdf_files
 from longwind.system.disk import long_path
 from tests import planted
@@ -118,7 +119,10 @@ def test_a_lakes_writer_outlasts_a_reader(folder):
 
 @only_on_windows
 def test_a_drive_is_no_references_name_and_a_suggestion_can_be_typed():
-    layouts = by_reference("reference_layout", [r"C:\all.toml", r"D:D:\own.toml"], ["C", "D"])
-    assert layouts == {"*": r"C:\all.toml", "D": r"D:\own.toml"}
+    job = job_from(
+        {"reference": ["C.csv", "D.csv"], "reference_layout": [r"C:\all.toml", r"D:D:\own.toml"]}
+    )
+    layouts = {name: str(each.options.layout) for name, each in job.references.items()}
+    assert layouts == {"C": r"C:\all.toml", "D": r"D:\own.toml"}
     assert quoted("Mast id=O'Hill 2") == '"Mast id=O\'Hill 2"'
     assert Store.at("file:///C:/lake").url == "C:/lake"

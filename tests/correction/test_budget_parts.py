@@ -52,7 +52,7 @@ def test_height_and_named_parts_widen_the_overall_and_leave_the_total(curve):
     ],
 )
 def test_a_part_that_makes_no_sense_is_refused(parts):
-    with pytest.raises(InputError, match="--uncertainty"):
+    with pytest.raises(InputError, match="`uncertainty"):
         correct(SITE, REFERENCE, uncertainty=parts)
 
 
@@ -109,7 +109,7 @@ def test_a_part_of_the_energy_widens_the_energy_alone(curve):
     assert energy.overall_exceedance[-1].p90 == pytest.approx(p90, rel=0.003)
     again = correct(SITE, REFERENCE, **result.provenance.options | {"power_curve": curve})
     assert again.energy == energy
-    with pytest.raises(InputError, match="--power-curve"):
+    with pytest.raises(InputError, match="`power_curve`"):
         correct(SITE, REFERENCE, uncertainty={"curve": "4% energy"})
 
 

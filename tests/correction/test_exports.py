@@ -44,7 +44,7 @@ def test_ten_minute_means_keep_each_hours_mean_and_ramp_as_the_site_does():
     means = fine.series["speed"].resample("h").mean()
     assert means.to_numpy() == pytest.approx(hourly.series["speed"].to_numpy())
     assert fine.series["speed"].diff().std() == pytest.approx(TRUTH["speed"].diff().std(), rel=0.1)
-    with pytest.raises(InputError, match="--ten-minutes needs a site"):
+    with pytest.raises(InputError, match="`ten_minutes` needs a site"):
         correct(site_of(REFERENCE).loc["2016"], REFERENCE, ten_minutes=True)
 
 

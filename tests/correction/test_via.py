@@ -54,5 +54,5 @@ def test_the_second_mast_has_options_and_a_hash_of_its_own(tmp_path, longwind_cl
 
 
 def test_a_mast_that_did_not_run_beside_the_site_is_refused():
-    with pytest.raises(InputError, match="--via: the mast shares 0 days"):
+    with pytest.raises(InputError, match="`via`: the mast shares 0 days"):
         correct(LIDAR, REFERENCE, via=MAST[:"2016-03"])

@@ -102,7 +102,7 @@ def test_a_references_message_names_its_own_option_and_leaves_a_files_name_alone
     path = tmp_path / "a --speed b.csv"
     REFERENCE.rename(columns={"speed": "ws"}).to_csv(path)
     (told,) = [each for each in longwind.correct(SITE, path).notices if each.code == "unit-assumed"]
-    assert told.message.startswith("a --speed b.csv: ") and "--reference-unit" in told.message
+    assert told.message.startswith("a --speed b.csv: ") and told.options == ("reference_unit",)
 
 
 def test_a_lone_reference_is_not_called_the_reference_reference():

@@ -1,4 +1,3 @@
-import dataclasses
 import json
 
 import numpy as np
@@ -38,7 +37,7 @@ def test_the_result_keeps_the_public_contract(result):
     assert document["long_term"]["power_density_w_m2"] == pytest.approx(
         0.6125 * (truth**3).mean(), rel=0.02
     )
-    assert dataclasses.asdict(result.uncertainty) == document["uncertainty"]
+    assert result.uncertainty.model_dump() == document["uncertainty"]
     assert [row["method"] for row in document["methods"]] == list(longwind.METHODS)
     assert document["warnings"] == []
 
@@ -136,10 +135,10 @@ def test_unfit_references_are_left_out_with_their_reasons(result):
         ((SITE, REFERENCE.loc[:"2014"]), {}, "do not overlap in time: the site covers 2016-01-01"),
         ((SITE[:5], REFERENCE), {}, "5 concurrent records"),
         ((SITE, REFERENCE.loc["2016-03":"2016-09"]), {}, "No reference holds a whole year"),
-        ((SITE, REFERENCE), {"period": "1990-2009"}, "does not cover the --period 1990-2009"),
+        ((SITE, REFERENCE), {"period": "1990-2009"}, "does not cover the `period='1990-2009'`"),
         ((SITE, REFERENCE), {"method": "magic"}, "no method 'magic'"),
-        ((SITE, REFERENCE), {"through_origin": True}, "--through-origin has no effect on auto"),
-        ((SITE, REFERENCE[["direction"]]), {}, "Name it with --reference-speed"),
+        ((SITE, REFERENCE), {"through_origin": True}, "`through_origin` has no effect on auto"),
+        ((SITE, REFERENCE[["direction"]]), {}, "Name it with `reference_speed`"),
         ((SITE.reset_index(), REFERENCE), {}, "needs a DatetimeIndex"),
         ((SITE["speed"], REFERENCE), {}, "Expected a pandas DataFrame"),
         ((SITE[:0], REFERENCE), {}, "is empty"),

@@ -2,6 +2,7 @@ import pytest
 
 from longwind import correct
 from longwind.jobs.progress import progress
+from longwind.spec.parsing import job_from
 from tests.planted import site_of, wind
 
 REFERENCE = wind("2007", "2017", "3h")
@@ -11,7 +12,7 @@ SITE = TRUTH["2015-03-20":"2016-02"]
 
 @pytest.fixture(scope="module")
 def watched():
-    return progress(SITE, REFERENCE)
+    return progress(job_from({"mast": SITE, "reference": REFERENCE}))
 
 
 def test_milestones_start_with_the_first_whole_month_and_close_in_on_the_truth(watched):
@@ -32,7 +33,7 @@ def test_a_milestone_is_the_correction_of_the_record_until_then(watched, until):
 
 def test_no_series_is_drawn(monkeypatch, watched):
     monkeypatch.delattr("longwind.methods.auto.model.restore_variance")
-    assert progress(SITE, REFERENCE) == watched
+    assert progress(job_from({"mast": SITE, "reference": REFERENCE})) == watched
 
 
 def test_further_measuring_is_that_of_the_whole_record(watched):

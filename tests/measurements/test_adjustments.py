@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from longwind.measurements.mast import join_files
 
 import longwind
 from longwind import InputError, read_measurements
@@ -13,6 +12,7 @@ from longwind.demo import MAST
 from longwind.measurements.cleaning.adjustments import HEADER
 from longwind.measurements.cleaning.clean_record import clean
 from longwind.measurements.cleaning.periods import starts_with_words
+from longwind.measurements.merging import merge_files
 from longwind.measurements.parsing import parse_files
 from longwind.spec.options import ReadOptions
 from tests.measurements.test_history import mends_in
@@ -123,7 +123,7 @@ def test_a_second_masts_notice_offers_no_change_to_the_site():
     notices = longwind.correct(site["2016-06":], reference, via=via["2015":]).notices
     assert [each.options for each in notices if each.code == "unit-assumed"] == [
         ("unit",),
-        ("reference_unit",),
+        (),
     ]
 
 
@@ -162,7 +162,7 @@ def winter(tmp_path_factory):
     path = tmp_path_factory.mktemp("winter") / "mast.csv"
     pd.read_csv(MAST, index_col=0, parse_dates=True)["2016-11-05":"2016-11-25"].to_csv(path)
     options = ReadOptions()
-    record = join_files("mast", parse_files([path], options), options).record
+    record = merge_files("mast", parse_files([path], options), options)
     return path, record, clean(record, options).checked
 
 

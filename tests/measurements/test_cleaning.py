@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from longwind import InputError, read_measurements
-from longwind.measurements.dataframes import measurement_of
-from longwind.spec.options import ReadOptions
+from longwind import Input, InputError, read_measurements
+from longwind.jobs.reading import read_input
 from longwind.uncertainty.height import height_percent
 from tests.planted import mast
 
@@ -140,7 +139,7 @@ def test_the_hub_height_follows_the_shear_of_each_sector_and_hour(read):
     )
     hub = read(heights, hub_height=120)
     assert np.quantile(np.abs(hub["speed"] / (speed * 1.5**exponent) - 1), 0.95) < 0.006
-    with pytest.raises(InputError, match="--hub-height needs the shear"):
+    with pytest.raises(InputError, match="`hub_height` needs the shear"):
         read(frame, hub_height=120)
 
 
@@ -174,7 +173,7 @@ def test_a_lone_cup_in_the_towers_wake_widens_the_heights_uncertainty():
     for boom, speed in (("NE", waked), ("SW", true)):
         cups = {f"Spd{z}m{boom}": speed * (z / 80) ** 0.15 for z in (40, 60)}
         frame = pd.DataFrame(cups | {"Dir58m": direction})
-        read = measurement_of("mast", frame, ReadOptions(hub_height=80))
+        read = read_input("mast", Input(frame, hub_height=80))
         sigmas.append(height_percent(read.reading))
         assert abs(100 * (read.records.speed.mean() / true.mean() - 1)) < sigmas[-1]
     assert sigmas[0] > 1.5 * sigmas[1]
@@ -226,7 +225,7 @@ def test_the_users_periods_are_left_out(read, tmp_path, table):
 
 def test_a_day_first_exclusion_is_never_read_month_first(read, tmp_path):
     (tmp_path / "out.csv").write_text("Sensor,Start,Stop\nAll,03/04/2016,04/04/2016\n")
-    with pytest.raises(InputError, match="--day-first"):
+    with pytest.raises(InputError, match="`day_first=True`"):
         read(CLEAN, exclude=tmp_path / "out.csv")
     said = read(CLEAN, exclude=tmp_path / "out.csv", day_first=True)
     like_the_mast = read(

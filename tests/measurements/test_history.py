@@ -6,13 +6,16 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from longwind.measurements.mast import join_files, mast_of
 
 import longwind
 from longwind import InputError, read_measurements
-from longwind.measurements import packs
+from longwind.jobs.reading import mast_of
 from longwind.measurements.cleaning.adjustments import HEADER
+from longwind.measurements.cleaning.clean_record import clean
+from longwind.measurements.merging import merge_files
 from longwind.measurements.parsing import parse_files
+from longwind.service.file_cache import packs
+from longwind.service.file_cache.entries import entries_of
 from longwind.spec.options import ReadOptions
 from tests.planted import mast, site_of, wind
 
@@ -301,9 +304,9 @@ def test_a_zx_keeps_what_its_own_filter_passed_and_says_what_that_does(data):
 
 def test_the_services_parsed_files_keep_their_history(tmp_path):
     files, options = visit(tmp_path, {"Serial Number": 202}, 1.03), ReadOptions()
-    entries = (packs.Entry("upload", 0, 1, each) for each in parse_files(files, options))
-    kept = [packs.read_pack(packs.pack_bytes(packs.packed([each])))[0].parsed for each in entries]
-    (event,) = mast_of(join_files("mast", kept, options), options).reading.history
+    entries = entries_of("upload", list(parse_files(files, options)))
+    kept = [packs.read_pack(packs.pack_bytes(packs.packed([each])))[0].alone() for each in entries]
+    (event,) = mast_of(clean(merge_files("mast", kept, options), options), options).reading.history
     assert event.step.size == pytest.approx(3, abs=0.1)
 
 

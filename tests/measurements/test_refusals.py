@@ -28,7 +28,7 @@ from tests.tables.test_unusual_tables import FORMS as UNUSUAL
         (b"Dear Sir,\nplease find the data attached.\n", "no table of records"),
         (
             b"time,rain\n2016-01-01,1\n2016-01-02,2\n",
-            "Name it with --speed. The columns are: time, rain",
+            "Name it with `speed`. The columns are: time, rain",
         ),
         (b"a,speed\n1,5\n2,6\n3,7\n", "no column holds dates"),
         (b"time,speed\n2016-01-01,5\n", "only one time"),
@@ -54,10 +54,10 @@ def test_bad_input_is_refused_with_its_cause(content, words, tmp_path):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"speed": "ws"}, "--speed ws: there is no such column. There are: time, speed"),
-        ({"direction": "wd"}, "--direction wd: there is no such column"),
+        ({"speed": "ws"}, "`speed='ws'`: there is no such column. There are: time, speed"),
+        ({"direction": "wd"}, "`direction='wd'`: there is no such column"),
         ({"timezone": "Mars/Olympus"}, "no such zone"),
-        ({"height": -3}, "--height -3"),
+        ({"height": -3}, "`height=-3`"),
         ({"hieght": 3}, "no option 'hieght'"),
         ({"exclude": "absent.csv"}, "absent.csv: .* Check the path"),
     ],

@@ -15,7 +15,7 @@ import pytest
 
 import longwind
 from longwind.demo import NODES
-from longwind.errors import InputError
+from longwind.errors import InputError, LongwindError
 from tests.planted import site_of, wind
 
 REFERENCE = wind("2014", "2017", "6h").round(2)
@@ -66,7 +66,7 @@ CASES = [
     ("no_speed", "inspect a --speed ws", [SITE.assign(ws=np.nan).to_csv()], ["--speed speed"]),
     ("_shear_for_hub", "inspect a --hub-height 99", [PLAIN], ["--height 80 --shear 0.2"]),
     ("_shear_for_hub", "inspect a --hub-height 99", [renamed("ws80m")], ["--shear 0.2"]),
-    ("clean", "inspect a --shear 0.1", [renamed("ws80m")], ["--hub-height 120"]),
+    ("select_series", "inspect a --shear 0.1", [renamed("ws80m")], ["--hub-height 120"]),
     (
         "_two_sites",
         "inspect a b",
@@ -81,16 +81,16 @@ CASES = [
     ),
     ("_no_speed_column", WITH, [PLAIN, renamed("x", REFERENCE)], ["--reference-speed x"]),
     (
-        "_one_of_several",
+        "_options_for",
         f"{WITH} c",
         [PLAIN, REFERENCE.to_csv(), renamed("x", REFERENCE)],
         ["--reference-speed c:x"],
     ),
     (
-        "_one_of_several",
+        "_options_for",
         f"{WITH} --via c",
         [PLAIN, REFERENCE.to_csv(), renamed("x", site_of(REFERENCE, seed=2)["2015":])],
-        ["--reference-speed via:x"],
+        ["--speed via:x"],
     ),
     (
         "column",
@@ -143,7 +143,7 @@ def test_what_a_refusal_suggests_works(
 
     def watched(self, *words):
         raised.append(inspect.currentframe().f_back.f_code.co_name)
-        Exception.__init__(self, *words)
+        LongwindError.__init__(self, *words)
 
     monkeypatch.setattr(InputError, "__init__", watched)
     code, _, message = longwind_cli(*shlex.split(command))
@@ -163,7 +163,7 @@ def test_every_refusal_that_names_an_option_has_a_case():
     for path in [*files, root / "inputs/power_curves.py", root / "inputs/indices.py"]:
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             text = ast.unparse(node) if isinstance(node, ast.FunctionDef) else ""
-            if "InputError(" in text and re.search(r"--[a-z]|\.flag\(|\{\w*flag\}", text):
+            if "InputError(" in text and re.search(r"Option\(|Message\(.*\{[a-z]", text):
                 found.add(node.name)
     # It names the option whose file is at fault, and suggests none.
     assert found - {"read_layout"} <= {case[0] for case in CASES}

@@ -4,10 +4,10 @@ import json
 
 import numpy as np
 import pytest
-from longwind.measurements.mast import join_files
 
 import longwind
 from longwind.errors import InputError
+from longwind.measurements.merging import merge_files
 from longwind.measurements.parsing import parse_files
 from longwind.measurements.preview import preview
 from longwind.spec.options import ReadOptions
@@ -78,7 +78,7 @@ def test_a_height_beats_that_of_the_stations_file(saved, tmp_path):
 
 @pytest.mark.parametrize("told", ["ws", "=speed", "ws=speed,0", "ws=speed,80,90", "ws=speed,F"])
 def test_what_cannot_be_meant_is_refused(saved, told):
-    with pytest.raises(InputError, match="--column"):
+    with pytest.raises(InputError, match="`column"):
         longwind.read_measurements(saved(ws=MAST["speed"]), column=told)
 
 
@@ -94,7 +94,7 @@ def test_every_real_file_reads_the_same_when_it_is_told_what_its_preview_shows(d
         except InputError:
             json.dumps(preview(parsed, options, None), allow_nan=False)
             continue
-        shown = preview(parsed, options, join_files(path.name, parsed, options).record)
+        shown = preview(parsed, options, merge_files(path.name, parsed, options))
         columns = shown["tables"][0]["columns"]
         names = [each["name"].lower() for each in columns]
         told = [

@@ -8,10 +8,12 @@ import pytest
 
 import longwind
 from longwind import Input, InputError
+from longwind.jobs.correct import run_correction
 from longwind.jobs.ingest import ingest_series
 from longwind.lake.storage.store import Store
 from longwind.portfolio import running
 from longwind.portfolio.table import read_sites
+from longwind.system.wildcards import located
 from longwind.system.workers import Workers
 from tests.planted import site_of, wind
 
@@ -70,15 +72,15 @@ def test_bad_sites_are_rows_with_their_reasons_and_exit_2(folder, longwind_cli):
     code, out, err = longwind_cli("batch", folder / "sites.csv", *arguments)
     assert code == 2 and "4 of 5 sites failed" in err
     gone, low, sound, blank, wide = (row["error"] for row in json.loads(out)["sites"])
-    assert "none.csv" in gone and "--height -3" in low and sound is None
+    assert "none.csv" in gone and "`height=-3`" in low and sound is None
     assert "Line 5 has no mast" in blank and "Line 6 has more cells" in wide
 
 
 def test_a_fault_of_our_own_stops_only_its_site(folder, monkeypatch, longwind_cli):
-    def faulty(*arguments, name, **options):
-        return 1 / 0 if name == "hill" else longwind.correct(*arguments, name=name, **options)
+    def faulty(job):
+        return 1 / 0 if job.options.name == "hill" else run_correction(job)
 
-    monkeypatch.setattr(running, "correct", faulty)
+    monkeypatch.setattr(running, "run_correction", faulty)
     arguments = ("--reference", folder / "reference.csv", "--out", folder / "out")
     code, out, _ = longwind_cli("batch", folder / "sites.csv", *arguments, "--threads", 1)
     assert code == 1 and "ZeroDivisionError" in out and "2 corrected" in out
@@ -187,7 +189,7 @@ def test_a_table_gives_the_same_sites_however_it_was_saved(tmp_path, form):
     (hill, dale), warnings = found = read_sites(path)
     assert found == read_sites(saved(tmp_path / "clean.csv", ROWS)) and not warnings
     assert (hill.name, dale.name, hill.arguments["lon"]) == ("Hügel, west", "007", "-6.25")
-    assert hill.arguments["mast"] == [str(tmp_path / "hill.csv")]
+    assert (hill.folder, hill.arguments["mast"]) == (tmp_path, ["hill.csv"])
 
 
 @pytest.mark.parametrize(
@@ -211,5 +213,13 @@ def test_a_table_that_could_mislead_is_refused(tmp_path, text, words):
 def test_other_columns_are_said_to_be_unused_and_a_cell_may_list_files(tmp_path):
     (path := tmp_path / "sites.csv").write_text("mast,Owner,notes\nraw\\a.csv; b.csv,Ann,new")
     (site,), (warning,) = read_sites(path)
-    assert site.arguments == {"mast": [str(tmp_path / "raw/a.csv"), str(tmp_path / "b.csv")]}
+    paths = [located(text, site.folder) for text in site.arguments["mast"]]
+    assert paths == [tmp_path / "raw/a.csv", tmp_path / "b.csv"]
     assert "Owner, notes" in warning.message
+
+
+@pytest.mark.slow
+def test_tasks_run_in_other_processes_and_a_killed_one_takes_no_other_with_it():
+    tasks = [os.getpid, lambda: os._exit(1), os.getpid, os.getpid]
+    first, lost, *rest = Workers(threads=2).run_in_processes(tasks, lambda index: f"lost {index}")
+    assert lost == "lost 1" and all(pid != os.getpid() and pid > 0 for pid in (first, *rest))

@@ -12,7 +12,7 @@ from longwind.lake.descriptions import find_description
 from longwind.lake.ingest.provider_files import ingest
 from longwind.lake.storage.store import Store
 from longwind.system.workers import Workers
-from scripts import make_cli_reference, make_result_reference
+from scripts import make_cli_reference, make_result_reference, make_typed_keywords
 from tests.lake import provider_files as made
 from tests.lake.point_stores import Power, mirrored
 from tests.manual import PAGES, ROOT, examples_in
@@ -119,3 +119,8 @@ def test_the_command_lines_page_is_current():
 def test_the_results_and_the_notices_pages_are_current():
     for path, text in make_result_reference.pages().items():
         assert path.read_text("utf-8") == text, "Run scripts/make_result_reference.py."
+
+
+def test_the_librarys_typed_keywords_are_current():
+    written = make_typed_keywords.MODULE.read_text("utf-8")
+    assert written == make_typed_keywords.module(), "Run scripts/make_typed_keywords.py."

@@ -151,7 +151,9 @@ def test_a_stored_site_toml_gives_a_run_with_the_files_and_options_of_its_result
     for each in (then, now):
         assert each.long_term.mean_speed == pytest.approx(MENDED, 0.02)
     assert cited_files(now.provenance) == cited_files(then.provenance)
-    assert now.provenance.options == then.provenance.options
+    # The one reference's own unit is now written as that of every reference.
+    (unit,) = then.provenance.options["reference_unit"].values()
+    assert now.provenance.options == then.provenance.options | {"reference_unit": unit}
 
 
 def test_a_fetched_place_opens_with_its_history_and_its_displacement(tmp_path):

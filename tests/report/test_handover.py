@@ -97,16 +97,16 @@ def test_a_later_run_leaves_none_of_an_earlier_ones_exports(tmp_path):
 @pytest.mark.parametrize(
     ("export", "options", "mend"),
     [
-        ("windkit", {"height": 80}, "--lat"),
-        ("sam", {}, "--height"),
-        ("sam", PLACE | {"method": "weibull-scale"}, "--method"),
-        ("windio", {"method": "wind-index"}, "--method"),
+        ("windkit", {"height": 80}, "`lat`"),
+        ("sam", {}, "`height`"),
+        ("sam", PLACE | {"method": "weibull-scale"}, "`method`"),
+        ("windio", {"method": "wind-index"}, "`method`"),
         ("windkit", PLACE | {"reference_direction": "none"}, "directions"),
         ("wasp", {}, "windkit"),
     ],
 )
 def test_an_export_that_the_result_cannot_fill_is_refused(export, options, mend):
-    with pytest.raises(InputError, match=f"--export {export}.*{mend}"):
+    with pytest.raises(InputError, match=f"`export='{export}'`.*{mend}"):
         correct(SITE, REFERENCE, export=export, **options)
 
 

@@ -9,7 +9,7 @@ import urllib3
 
 import longwind
 from longwind import InputError, demo
-from longwind.spec.options import Options
+from longwind.spec.keywords import KEYWORDS
 from tests.manual import ROOT, examples_in
 from tests.services import PLACE, REFERENCE, SITE, eventually
 
@@ -42,11 +42,7 @@ def test_the_api_an_upload_and_the_cli_give_one_document_for_the_demo_mast(
 
 def test_every_option_of_correct_is_in_the_schema(team):
     schemas = team.ask("GET", "/v1/openapi.json").json()["components"]["schemas"]
-    wanted = set(Options.model_fields) - {"lake", "fetch", "offline"} | {
-        "method",
-        "period",
-        "reference",
-    }
+    wanted = KEYWORDS.keys() - {"mast", "lake", "fetch", "offline"}
     assert set(schemas["CorrectionOptions"]["properties"]) == wanted
 
 
@@ -249,3 +245,25 @@ def test_the_manuals_example_runs(service, team, monkeypatch, tmp_path, capsys):
     exec(example, {"URL": service.url})
     written = json.loads((tmp_path / "result/result.json").read_text())
     assert float(capsys.readouterr().out) == written["long_term"]["mean_speed"]
+
+
+def test_each_input_has_its_own_options_and_a_refusal_reaches_the_command_line_as_flags(
+    team, tmp_path, longwind_cli, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("LONGWIND_TOKEN", team.token)
+    SITE["2016-03":"2016-09"].to_csv("site.csv")
+    SITE.assign(ws=SITE["speed"] * 1.1).to_csv("tall.csv")
+    REFERENCE.to_csv("era5.csv")
+    (tmp_path / "log.csv").write_text("sensor,start,stop\nAll,2016-04-01,2016-05-01\n")
+    job = "correct site.csv --reference era5.csv --via tall.csv --json"
+    job += " --exclude via:log.csv --height via:60"
+    api = ("--api", team.stack.url)
+    here, there = (
+        json.loads(longwind_cli(*job.split(), "--speed", "via:ws", *more)[1]) for more in ((), api)
+    )
+    assert there == here and there["provenance"]["references"]["via"]["exclusions"]
+    code, _, err = longwind_cli(*job.split(), "--speed", "via:x", *api)
+    assert code == 2 and "--speed via:x: there is no such column" in err
+    asked = team.ask("POST", "/v1/studies/trend", {"options": {"lat": 1, "lon": 2, "splice": True}})
+    assert "`splice` has no effect" in problem(asked, 422)

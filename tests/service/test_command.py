@@ -1,22 +1,21 @@
 """The command that repeats a run says to the command line's own parser what the run was given."""
 
-import argparse
 import shlex
 from types import SimpleNamespace
 
 import pytest
 
-from longwind.cli import correct, flags
-from longwind.service.worker.command import command_of, job_beside_its_files
-from longwind.spec.options import Options
+from longwind.cli import flags, parser_for
+from longwind.service.worker.command import command_of, keywords_to_repeat
+from longwind.spec.parsing import job_from
 
 NO_ARCHIVES = SimpleNamespace(references={})
 
 
 def parsed(mast, options):
-    correct.declare(parser := argparse.ArgumentParser())
-    job = job_beside_its_files(mast, options, NO_ARCHIVES, None)
-    return parser.parse_args(shlex.split(command_of(job))[2:])
+    keywords = keywords_to_repeat(job_from(options), mast, NO_ARCHIVES, None)
+    arguments = parser_for(["correct"]).parse_args(shlex.split(command_of(keywords))[1:])
+    return job_from(flags.given(arguments))
 
 
 @pytest.mark.parametrize(
@@ -28,16 +27,25 @@ def parsed(mast, options):
         {"keep": ["icing", "stuck"], "study": [], "rose_sectors": 16, "unit": "0.1 m/s"},
         {"uncertainty": {"cup's own": 1.5, "wakes": "3% energy"}, "reference_day_first": True},
         {"reference_unit": {"*": "knots", "era5": "m/s"}, "reference_where": {"era5": ["a=1"]}},
+        {"exclude": ["own.csv", "via:log.csv"], "height": [80, "via:60"], "day_first": "b:false"},
     ],
 )
 def test_each_kind_of_option_comes_back(options):
-    arguments = parsed(["mast.csv"], options | {"reference": ["reference/era5.csv", "b.csv"]})
-    given = flags.given(arguments, *flags.CORRECTION_GROUPS)
-    assert Options.checked(**given) == Options.checked(**options)
+    options = options | {"reference": ["era5.csv", "b.csv"], "via": ["tall.csv"]}
+    job, asked = parsed(["mast.csv"], options), job_from(options)
+    assert (job.options.model_dump(), dict(job.site.options)) == (
+        asked.options.model_dump(),
+        dict(asked.site.options),
+    )
+    for name, each in asked.others.items():
+        assert (job.others[name].data, dict(job.others[name].options)) == (
+            each.data,
+            dict(each.options),
+        )
 
 
 def test_files_go_by_their_last_names_unless_two_share_one():
-    arguments = parsed(["2016/a.csv", "2017/a.csv", "-b.csv"], {"reference": ["reference/c.csv"]})
-    assert [each.as_posix() for each in arguments.mast] == ["2016/a.csv", "2017/a.csv", "-b.csv"]
-    assert [each.as_posix() for each in arguments.reference] == ["c.csv"]
-    assert [each.name for each in parsed([f"{n}.csv" for n in range(99)], {}).mast] == ["mast"]
+    job = parsed(["2016/a.csv", "2017/a.csv", "-b.csv"], {"reference": ["reference/c.csv"]})
+    assert [each.as_posix() for each in job.site.data] == ["2016/a.csv", "2017/a.csv", "-b.csv"]
+    assert [each.as_posix() for each in job.references["c"].data] == ["c.csv"]
+    assert [each.name for each in parsed([f"{n}.csv" for n in range(99)], {}).site.data] == ["mast"]

@@ -9,7 +9,7 @@ import pytest
 import longwind
 from longwind.service.api.models import SiteFields, StandingOptions
 from longwind.service.state.jobs import Kind
-from longwind.spec.options import FILE_OPTIONS, LISTS_OF_FILES
+from longwind.spec.keywords import KEYWORDS
 from tests import planted
 from tests.services import PLACE, SITE, Team, served_with_lake
 
@@ -75,11 +75,17 @@ def test_the_site_has_every_field_and_option_and_these_tests_know_each_kind():
 def test_its_correction_is_the_librarys(full):
     paths = {
         name: [full.folder / each for each in OPTIONS[name]]
-        if name in LISTS_OF_FILES
+        if KEYWORDS[name].is_list
         else full.folder / OPTIONS[name]
-        for name in FILE_OPTIONS
+        for name in OPTIONS
+        if KEYWORDS[name].is_file
     }
-    here = longwind.correct(full.folder / "mast.csv", name="Høj <1>", **PLACE | OPTIONS | paths)
+    # A site's options serve every kind of job, and a correction passes over these.
+    unused = dict.fromkeys(
+        ["base", "window", "measured", "availability_column", "curtailment_column"]
+    )
+    options = PLACE | OPTIONS | paths | unused
+    here = longwind.correct(full.folder / "mast.csv", name="Høj <1>", **options)
     there = result_of(full, f"sites/{full.site['id']}/corrections")
     for part in ("site", "long_term", "uncertainty", "energy"):
         assert there[part] == here.to_dict()[part], part

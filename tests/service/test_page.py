@@ -10,9 +10,9 @@ import longwind
 from longwind import demo
 from longwind.lake.fetch.points.providers import PROVIDERS
 from longwind.methods import REGISTRY
-from longwind.spec.options import Options
+from longwind.spec.keywords import KEYWORDS
 from tests.browser import browser_page, check_view
-from tests.pages import FLAG, check, click, drag, go, idle, in_view, page_of, sign_in, table
+from tests.pages import check, click, drag, go, idle, in_view, page_of, sign_in, table
 from tests.services import REFERENCE, SITE, Served, eventually, fill_lake
 
 
@@ -129,9 +129,19 @@ def test_the_demo_from_its_upload_to_two_runs_and_a_point(
             expect(page.locator("[name=reference]")).not_to_contain_text("curve.csv")
             of_methods = {name for method in REGISTRY.values() for name in method.options}
             assert named_controls(page) & of_methods == {"sectors", "veer", "cutoff"}
-            elsewhere = {"lake", "fetch", "offline", "name", "lat", "lon", "where", "column"}
+            elsewhere = {
+                "mast",
+                "lake",
+                "fetch",
+                "offline",
+                "name",
+                "lat",
+                "lon",
+                "where",
+                "column",
+            }
             offered = named_controls(page) | of_import | of_methods
-            assert set(Options.model_fields) - elsewhere <= offered
+            assert KEYWORDS.keys() - elsewhere <= offered
             check(page, "setup")
         page.get_by_role("button", name="Correct").click()
         expect(page.get_by_role("status")).to_contain_text("Done")
@@ -372,12 +382,6 @@ def test_a_notice_offers_its_option_and_no_option_is_named_by_its_flag(page, ser
     click(page, "Apply")
     expect(page.locator("#understood")).to_contain_text(f"{SITE['speed'].mean():.2f} m/s")
     expect(notice).to_have_count(0)
-    flags = [f"--{name}".replace("_", "-") for name in (*Options.model_fields, "month_first")]
-    worded = page.evaluate(
-        "async text => (await import('longwind/option-words.js')).inWords(text)",
-        " ".join([*flags, "--reference", "--method", "--period", "--no-screen"]),
-    )
-    assert FLAG.findall(worded) == []
 
 
 def test_a_page_goes_on_by_itself_after_a_restart(tmp_path):

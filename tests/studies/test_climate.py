@@ -237,11 +237,11 @@ def test_the_tie_to_a_climate_index_is_pandas_correlation_however_the_index_is_l
         ("variabilty", {}, "Use one of: variability"),
         ("variability", {"period": "1990-2010"}, "runs from 2005-01"),
         ("variability", {"period": "2005-2006"}, "under 3 whole years"),
-        ("production", {"base": "1980-1990"}, "--base 1980-1990"),
+        ("production", {"base": "1980-1990"}, "`base='1980-1990'`"),
         ("collocation", {}, "compares 3 or more"),
         ("ranking", {}, "Give both"),
-        ("extension", {}, "--quantity production"),
-        ("representativeness", {"window": "2030"}, "--window"),
+        ("extension", {}, "`quantity='production'`"),
+        ("representativeness", {"window": "2030"}, "`window`"),
     ],
 )
 def test_a_study_that_cannot_be_made_says_what_it_needs(name, options, words):

@@ -136,13 +136,13 @@ def test_real_power_curves_give_their_stated_values(data):
     by_row = data / "loggers" / "curves_by_row.csv"
     assert read_power_curve(by_row, turbine="E-101/3050").power_kw(8.0) == 1549
     assert read_power_curve(data / "loggers" / "enercon_e82.pow").power_kw(8.0) == 815
-    with pytest.raises(InputError, match="--turbine: AD116/5000, E-101/3050"):
+    with pytest.raises(InputError, match="`turbine`: AD116/5000, E-101/3050"):
         read_power_curve(by_row)
 
 
 def test_a_curve_in_shares_needs_its_rating_and_an_impossible_one_is_refused(tmp_path):
     (path := tmp_path / "c.csv").write_text("speed,power\n3,0\n8,0.4\n12,1\n25,1\n")
-    with pytest.raises(InputError, match="--rated-power"):
+    with pytest.raises(InputError, match="`rated_power`"):
         read_power_curve(path)
     assert read_power_curve(path, rated_kw=2000).power_kw(8.0) == 800
     for text in ("1,0\n2,900\n3,2000\n25,2000", "3,0\n6,900\n8,100\n12,2000\n25,2000"):
@@ -165,7 +165,7 @@ def test_every_guess_has_an_override_and_a_user_can_describe_a_layout(tmp_path):
     (path := tmp_path / "odd.csv").write_text("made,a,b,id,x,y\n" + text)
     columns = {"speed": "x", "direction": "y", "unit": "0.1 m/s", "direction_unit": "tens"}
     with pytest.raises(
-        InputError, match=r"one for each id: A, B. Choose one, as with --where id=A"
+        InputError, match=r"one for each id: A, B. Choose one, as with `where='id=A'`"
     ):
         read_measurements(path, time=["a", "b"], **columns)
     assert_true(read_measurements(path, time=["a", "b"], where="id=A", **columns))
@@ -175,7 +175,7 @@ def test_every_guess_has_an_override_and_a_user_can_describe_a_layout(tmp_path):
     )
     assert_true(read_measurements(path, layout=layout, where="id=A"))
     layout.write_text("colums = 1")
-    with pytest.raises(InputError, match=r"--layout odd.toml: colums"):
+    with pytest.raises(InputError, match=r"`layout='odd.toml'`: colums"):
         read_measurements(path, layout=layout)
 
 

@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from longwind import InputError, read_measurements
+from longwind import Input, InputError, read_measurements
+from longwind.jobs.reading import read_input
 from tests.planted import mast
 
 CLEAN = mast("2016-03-20", "2016-04-15")
@@ -242,7 +243,7 @@ def test_a_file_in_utc_is_not_taken_for_local_time_whatever_the_machines_zone(
 def test_a_date_that_could_be_march_or_april_is_refused_until_the_option_settles_it(tmp_path):
     day = CLEAN.loc["2016-04-03"]
     path = saved(tmp_path, text(day.index.strftime("%d/%m/%Y %H:%M"), day))
-    with pytest.raises(InputError, match=r"03/04/2016.*--day-first or --month-first"):
+    with pytest.raises(InputError, match=r"03/04/2016.*`day_first=True` or `day_first=False`"):
         read_measurements(path)
     assert_is_clean(read_measurements(path, day_first=True), day)
     assert read_measurements(path, day_first=False).index[0].month == 3
@@ -270,9 +271,6 @@ def test_dates_in_both_orders_are_refused(tmp_path):
 
 
 def test_a_step_that_changes_midway_is_averaged_to_the_longer_one(tmp_path):
-    from longwind.measurements.mast import read_files
-
-    from longwind.spec.options import ReadOptions
 
     fast = CLEAN.loc["2016-04":].reindex(
         pd.date_range("2016-04", "2016-04-15", freq="2min", inclusive="left"), method="ffill"
@@ -280,7 +278,7 @@ def test_a_step_that_changes_midway_is_averaged_to_the_longer_one(tmp_path):
     fast["speed"] *= np.tile([0.98, 0.99, 1, 1.01, 1.02], len(fast) // 5)
     fast["direction"] = (fast["direction"] + np.tile([-2, -1, 0, 1, 2], len(fast) // 5)) % 360
     both = pd.concat([CLEAN.loc[:"2016-03"], fast])
-    read = read_files([saved(tmp_path, text(both.index, both))], ReadOptions())
+    read = read_input("mast", Input(saved(tmp_path, text(both.index, both))))
     assert np.array_equal(read.series.time, TIME) and read.series.speed == pytest.approx(
         CLEAN["speed"].to_numpy()
     )
@@ -320,3 +318,20 @@ def test_files_that_disagree_are_reported_and_the_earlier_stands(tmp_path):
     frame = read_measurements(paths)
     assert_is_clean(frame)
     assert "20 stamp(s) come more than once with conflicting values" in frame.attrs["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Velocidad máxima (°)", "cp1252"),
+        ("Geschwindigkeit Süd", "cp1252"),
+        ("Скорость ветра", "cp1251"),
+        ("평균 풍속(m/s)", "cp949"),
+        ("平均風速(m/s)", "cp932"),
+        ("Скорость ветра", "utf-16"),
+        ("Prędkość wiatru", "utf-8"),
+    ],
+)
+def test_a_columns_name_is_read_in_its_code_page(tmp_path, name, encoding):
+    (tmp_path / "mast.csv").write_bytes(PLAIN.replace("speed", name).encode(encoding))
+    assert_is_clean(read_measurements(tmp_path / "mast.csv", speed=name))

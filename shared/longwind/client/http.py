@@ -5,10 +5,10 @@ from typing import Any
 from urllib.parse import urlencode, urlsplit
 
 import requests
-from pydantic import TypeAdapter
 
+from longwind.documents.notices import PARTS
 from longwind.errors import InputError, StorageError
-from longwind.messages import Message, Part
+from longwind.messages import Message
 from longwind.network import sessions
 
 # A function that has been idle for weeks can take a minute or two to wake.
@@ -85,7 +85,7 @@ class Connection:
 def message_in(problem: dict[str, Any]) -> Message:
     """Return the message of a refusal or of a failed job."""
     parts = problem.get("parts") or [str(problem["detail"])]
-    return Message.of(TypeAdapter(list[Part]).validate_python(parts))
+    return Message.of(PARTS.validate_python(parts))
 
 
 def _plain(value: Any) -> Any:

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Literal, NamedTuple, TypeVar
 
-from pydantic import computed_field
+from pydantic import TypeAdapter, computed_field
 
 from longwind.documents.base import Model, field, is_none
 from longwind.messages import Message, Part, Text
@@ -15,6 +15,8 @@ from longwind.spec.options import ReadOptions
 
 Severity = Literal["serious", "info"]
 NO_BASIS = "campaign-too-short"
+# Takes a message's parts to JSON's types and back.
+PARTS = TypeAdapter(tuple[Part, ...], config={"defer_build": True})
 
 
 class Code(NamedTuple):

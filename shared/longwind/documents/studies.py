@@ -17,6 +17,7 @@ from longwind.documents.notices import Noticed
 from longwind.documents.provenance import Provenance
 from longwind.documents.reference_studies import Bias, Collocation, Consistency, Ranking, Spectra
 from longwind.documents.stored import load
+from longwind.messages import Part
 
 
 def _optional(name: str) -> Any:
@@ -33,6 +34,9 @@ class Skipped(Model, frozen=True):
     """A study that the data did not allow."""
 
     skipped: str = field("why")
+    parts: tuple[Part, ...] | None = field(
+        "the same, as a notice has them", default=None, exclude_if=is_none
+    )
 
 
 class Studies(Model, frozen=True):

@@ -7,7 +7,7 @@ from typing import Any, Unpack
 from longwind.correction.campaign import Campaign, prepare
 from longwind.correction.selection import Selection
 from longwind.documents.base import Json
-from longwind.documents.notices import distinct
+from longwind.documents.notices import distinct, parts_of
 from longwind.documents.studies import (
     Place,
     Skipped,
@@ -98,7 +98,7 @@ def studies_beside(campaign: Campaign) -> Studies:
         try:
             documents[name] = REGISTRY[name].run(whole if REGISTRY[name].takes_history else subject)
         except InputError as error:
-            documents[name] = Skipped(skipped=str(error))
+            documents[name] = Skipped(skipped=str(error), parts=parts_of(error.message))
     return Studies(**{name.replace("-", "_"): found for name, found in documents.items()})
 
 

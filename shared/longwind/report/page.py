@@ -8,6 +8,7 @@ from longwind.documents.correction import Correction
 from longwind.documents.notices import Noticed
 from longwind.documents.readings import Inspection, MastReading
 from longwind.documents.studies import Skipped, StudyDocument, by_name
+from longwind.messages import Message
 from longwind.report import figures, record_figures
 from longwind.report.abstract import abstract
 from longwind.report.charts.chart import Chart
@@ -34,7 +35,7 @@ class _Section:
 def _section(name: str, study: Noticed | Skipped, with_warnings: bool) -> _Section:
     question, section = REGISTRY[name].question, section_of(name)
     if isinstance(study, Skipped):
-        return _Section(question, [study.skipped])
+        return _Section(question, [Message.of(study.parts or [study.skipped]).written(as_title)])
     words = [
         *section.words(study),
         *(each.text.written(as_title) for each in study.notices if with_warnings),

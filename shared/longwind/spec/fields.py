@@ -51,5 +51,6 @@ def refusal(error: ValidationError) -> InputError:
     first = error.errors()[0]
     if first["type"] == "extra_forbidden":
         return InputError(f"There is no option {first['loc'][0]!r} here. Check its spelling.")
-    wrong = Option(str(first["loc"][0]), (str(first["input"]),))
+    is_one_value = isinstance(first["input"], str | int | float)
+    wrong = Option(str(first["loc"][0]), (str(first["input"]),) if is_one_value else ())
     return InputError(Message("{}: {}.", wrong, first["msg"].removeprefix("Value error, ")))

@@ -33,6 +33,10 @@ def _check_keys(job: Keywords, name: str) -> None:
             elif near := difflib.get_close_matches(key.removeprefix("no_"), KEYWORDS, 1):
                 fix = f"Did you mean {near[0]}?"
             raise InputError(f"{name}: {key} is no option of a job. {fix}")
+        texts = value.values() if isinstance(value, dict) else [value]
+        paths = [each for text in texts for each in (text if isinstance(text, list) else [text])]
+        if KEYWORDS[key].is_file and not all(isinstance(each, str) for each in paths):
+            raise InputError(f'{name}: write {key} in quotes, or as a list such as ["a", "b"].')
     # In TOML, all that follows a [heading] belongs to it, and lat = 45 would pass for a σ.
     if isinstance(parts := job.get("uncertainty"), dict) and (strays := set(parts) & set(KEYWORDS)):
         raise InputError(

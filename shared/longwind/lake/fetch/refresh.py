@@ -18,6 +18,7 @@ from longwind.lake.ingest.comparison import largest_speed_change
 from longwind.lake.ingest.provider_files import ingest
 from longwind.lake.storage.compaction import compact
 from longwind.lake.storage.store import Store
+from longwind.messages import as_flag
 from longwind.system.workers import Workers
 
 POLL_SECONDS = 30.0
@@ -77,7 +78,7 @@ def refresh_piece(
                 False,
             )
         except (InputError, StorageError) as error:
-            return Outcome(piece.name, "failed", str(error))
+            return Outcome(piece.name, "failed", error.message.written(as_flag))
     source.finish(piece)
     if not done.added and not done.replaced:
         return Outcome(piece.name, "unchanged", " ".join(done.notes))

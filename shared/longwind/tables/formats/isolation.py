@@ -12,7 +12,9 @@ from collections.abc import Callable
 
 import pyarrow as pa
 
+from longwind.documents.notices import PARTS
 from longwind.errors import InputError
+from longwind.messages import Message
 from longwind.tables.files import Source
 from longwind.tables.table import Column, Station, Table
 
@@ -37,7 +39,7 @@ def read_apart(read: Callable[[Source], Table], source: Source) -> Table:
     sent.validate(full=True)
     about = json.loads(sent.schema.metadata[b"about"])
     if "refused" in about:
-        raise InputError(str(about["refused"]))
+        raise InputError(Message.of(PARTS.validate_python(about["refused"])))
     columns = tuple(
         Column(str(name), values.to_pandas(), str(label), str(legend))
         for (name, label, legend), values in zip(about["columns"], sent.columns, strict=True)
@@ -52,7 +54,8 @@ def _as_arrow(read: Callable[[Source], Table], source: Source) -> pa.Table:
     try:
         table = read(source)
     except InputError as error:
-        return pa.table({}, metadata={"about": json.dumps({"refused": str(error)})})
+        refused = PARTS.dump_python(error.message.shortened(4000).parts)
+        return pa.table({}, metadata={"about": json.dumps({"refused": refused})})
     about = {
         "format": table.format,
         "columns": [(each.name, each.label, each.legend) for each in table.columns],

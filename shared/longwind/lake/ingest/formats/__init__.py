@@ -72,11 +72,7 @@ def open_fields(path: Path, description: Description) -> Iterator[list[tuple[Key
                 )
             yield fields
         except InputError as error:
-            raise InputError(
-                Message(
-                    "{}: {}" if str(error).endswith(".") else "{}: {}.", path.name, error.message
-                )
-            ) from None
+            raise InputError(Message("{}: {}.", path.name, error.message)) from None
         except Exception as error:  # netCDF4, ecCodes and zarr each have their own
             raise InputError(
                 f"{path.name} cannot be read ({type(error).__name__}: {str(error)[:200]}). "
