@@ -80,7 +80,7 @@ def test_a_convention_is_mended_where_the_fault_is_clear_and_else_named(
         each.assign(direction=FAULTS[convention](each["direction"])) for each in (site, reference)
     )
     doubted = told(longwind.correct(bad_site, reference))["direction-doubted"]
-    assert f"--direction-convention {convention}" in doubted
+    assert f"`direction_convention={convention!r}`" in doubted
     stated = longwind.correct(bad_site, reference, direction_convention=convention)
     assert told(stated) == {} and rose(stated) == pytest.approx(rose(clean), abs=0.002)
     against_components = longwind.correct(bad_site, components)

@@ -80,7 +80,7 @@ def test_a_token_works_until_it_expires(either, team):
     lasting, brief = (either.tokens.create(team.name, days=days) for days in (1, 1e-9))
     assert team.ask("GET", "/v1/sites", Authorization=f"Bearer {lasting}").status == 200
     assert team.ask("GET", "/v1/sites", Authorization=f"Bearer {brief}").status == 403
-    with pytest.raises(InputError, match="--site goes with upload"):
+    with pytest.raises(InputError, match="`site` goes with upload"):
         either.tokens.create(team.name, scope="upload")
 
 

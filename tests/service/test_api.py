@@ -195,7 +195,7 @@ def test_bad_requests_are_problems_that_name_the_cause(team):
     base = f"/v1/sites/{site['id']}"
     for path, body, status, words in [
         ("/v1/sites", {"lat": 91, "lon": 0}, 422, "lat"),
-        ("/v1/sites", {"lat": 1}, 422, "both lat and lon"),
+        ("/v1/sites", {"lat": 1}, 422, "both `lat` and `lon`"),
         ("/v1/sites", {"name": "x" * 70_000}, 413, "64,000 bytes"),
         (f"{base}/corrections", {"options": {"lake": "/etc"}}, 422, "lake"),
         (f"{base}/corrections", {"options": {"sectors": 8}}, 422, "no effect on auto"),
@@ -232,7 +232,7 @@ def test_a_study_of_a_point_or_of_files_is_the_local_one_and_keeps_no_site(servi
     here, there = (ask("bias", mast, reference) for ask in (longwind.study, team.client.study))
     assert there | {"provenance": None} == here | {"provenance": None}
     assert team.client.sites() == []
-    with pytest.raises(InputError, match="--lat"):
+    with pytest.raises(InputError, match="`lat`"):
         team.client.study("trend")
 
 

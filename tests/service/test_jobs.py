@@ -11,7 +11,6 @@ import longwind
 from infra.local.serving import serving
 from longwind import InputError
 from longwind.network import sessions
-from longwind.service.worker import lifecycle
 from tests.planted import mast
 from tests.services import PLACE, REFERENCE, SITE, Team, eventually, served_with_lake
 
@@ -44,7 +43,6 @@ def test_a_file_is_parsed_once_and_the_record_is_what_the_files_give_locally(sti
         team.drop(site, path.name, path.read_bytes())
 
     def check(parsed):
-        lifecycle._LAST_READ.clear()  # as for another worker
         job = team.ask("POST", f"/v1/sites/{site['id']}/inspections", {}).json()
         still.drain()
         local = longwind.read_measurements(sorted(tmp_path.glob("*.csv"))).attrs["longwind"]
@@ -68,9 +66,7 @@ def test_a_file_is_parsed_once_and_the_record_is_what_the_files_give_locally(sti
     assert still.files(f"parsed/{team.name}/") == []
 
 
-def test_a_worker_that_keeps_the_files_gives_after_each_change_what_a_new_process_would(
-    still, tmp_path
-):
+def test_after_each_change_the_service_gives_what_the_library_does(still, tmp_path):
     team, record = Team(still), SITE.rename(columns={"speed": "WS80"})
     record.iloc[100:130, 0] = 6.5  # stuck
     site = team.client.create_site(automatic=False)

@@ -224,7 +224,7 @@ def test_a_small_grid_gives_the_node_nearest_the_site(tmp_path):
     reading = longwind.correct(site, grid, lat=53.4, lon=-6.1).references[0].reading
     assert (reading.lat, reading.lon, reading.height_m) == (53.5, -6, 100)
     assert reading.plain_mean_speed == pytest.approx(made.speed_at(time, 53.5, -6).mean(), abs=0.01)
-    with pytest.raises(InputError, match="needs the site's --lat"):
+    with pytest.raises(InputError, match="needs the site's `lat`"):
         longwind.correct(site, grid)
     with pytest.raises(InputError, match="is outside"):
         longwind.correct(site, grid, lat=-6.1, lon=53.4)

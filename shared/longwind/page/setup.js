@@ -23,7 +23,11 @@ const QUESTIONS = {
   "For which period?": ["The past and the future"],
   "By which method?": [METHOD_GROUP],
   "For which turbine?": ["The turbine and its air"],
-  "What else goes in the report?": ["Studies", "Uncertainties and exports"],
+  "What else goes in the report?": [
+    "Studies",
+    "Uncertainties and exports",
+    "An index or a production record",
+  ],
 };
 const OF_METHODS = Object.values(METHODS).flat();
 

@@ -80,7 +80,7 @@ def test_the_long_records_give_their_stated_climate(
     assert (float(node["mean_speed"]), float(node["iav_percent"])) == pytest.approx(
         (mean, iav), abs=6e-3
     )
-    with pytest.raises(InputError, match=f"swapped: --lat {lat:g} --lon {lon:g} is inside"):
+    with pytest.raises(InputError, match=f"swapped: `lat={lat:g}` `lon={lon:g}` is inside"):
         extract(lake, "era5", lon, lat)
 
 

@@ -16,7 +16,7 @@ from longwind.measurements.merging import skipped_file
 from longwind.measurements.parsing import ParsedFile, parse_files
 from longwind.measurements.preview import preview
 from longwind.measurements.record.timeline import Record
-from longwind.messages import Message
+from longwind.messages import Message, Option
 from longwind.outputs.listing import ResultFinder
 from longwind.service import limits
 from longwind.service.file_cache.entries import CachedFile
@@ -31,7 +31,7 @@ from longwind.service.worker.bad_files import merge_sound_files
 from longwind.service.worker.watchdog import give_memory_back
 from longwind.spec.job import Job as JobSpec
 from longwind.spec.options import ReadOptions
-from longwind.spec.writing import named_paths, with_paths
+from longwind.spec.writing import keywords_of, named_paths, with_paths
 from longwind.system.disk import IS_WINDOWS, portable_name
 from longwind.tables.table import Table
 
@@ -48,6 +48,18 @@ def _download(site: Site, role: Role, file: File, scratch: Path) -> Path:
     return path
 
 
+def _not_attached(spec: JobSpec, name: Path) -> InputError:
+    without = keywords_of(spec, lambda path: "" if path == name else str(path))
+    option = next(key for key, value in keywords_of(spec).items() if value != without.get(key))
+    return InputError(
+        Message(
+            "The site has no attachment {!r}. Upload it with that role, or take it out of {}.",
+            name.as_posix(),
+            Option(option),
+        )
+    )
+
+
 def with_attachments(site: Site, spec: JobSpec, scratch: Path) -> JobSpec:
     """Return the job with a local path for each attachment that it names."""
     names = named_paths(spec)
@@ -55,10 +67,7 @@ def with_attachments(site: Site, spec: JobSpec, scratch: Path) -> JobSpec:
     held, paths = {Path(each.name): each for each in listed}, {}
     for name in names:
         if name not in held:
-            raise InputError(
-                f"The site has no attachment {name.as_posix()!r}. Upload it with that role, or "
-                "take it out of the options."
-            )
+            raise _not_attached(spec, name)
         if reason := limits.too_large(held[name].name, held[name].bytes):
             raise InputError(reason)
         paths[name] = str(_download(site, "attachment", held[name], scratch))
