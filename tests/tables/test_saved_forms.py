@@ -48,6 +48,7 @@ FORMS = {
     "utf-8 with a mark": codecs.BOM_UTF8 + PLAIN.encode(),
     "utf-16": PLAIN.encode("utf-16"),
     "utf-16 with no mark": PLAIN.encode("utf-16-le"),
+    "utf-32": PLAIN.encode("utf-32"),
     "latin-1": PLAIN.replace("direction", "Windrichtung (°)").encode("latin-1"),
     "a cyrillic title": ("Метеомачта номер один, скорость ветра\n" + PLAIN).encode("cp1251"),
     "gzip": gzip.compress(PLAIN.encode()),

@@ -63,6 +63,17 @@ def _parsed(argv: Sequence[str]) -> argparse.Namespace:
     return arguments
 
 
+def _set_up_process() -> None:
+    """Spare a process that lives for seconds the work that only a long-lived one needs."""
+    # Searching the imported libraries' objects for garbage would add a fifth to a correction.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    # Jobs hold BLAS to one thread, so it need not start others.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # To find its plugins, pydantic reads the metadata of every installed package.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+
+
 def _complete() -> None:
     """Answer the shell's Tab key, and exit."""
     from argcomplete.finders import CompletionFinder
@@ -87,10 +98,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """0 with a result, 2 for bad input, and 1 where a lake, a provider or the service fails."""
     if argv is None:
         argv = sys.argv[1:]
-        # Jobs hold BLAS to one thread, so it need not start others.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        # Collecting the imported libraries' objects at exit would add a tenth to a command.
-        atexit.register(gc.freeze)
+        _set_up_process()
         if "_ARGCOMPLETE" in os.environ:
             _complete()
     set_encoding()

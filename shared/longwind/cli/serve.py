@@ -1,6 +1,7 @@
 """`longwind serve`."""
 
 import argparse
+import gc
 import signal
 import threading
 import webbrowser
@@ -37,6 +38,7 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     from longwind.service.local.migration import FORMAT_1
     from longwind.service.local.server import serving
 
+    gc.set_threshold(10_000)  # unlike other commands, this one lives for weeks
     for name in ("SIGTERM", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.default_int_handler)
