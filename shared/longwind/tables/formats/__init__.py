@@ -27,7 +27,7 @@ from longwind.tables.formats import (
 )
 from longwind.tables.formats.described import Layout, built_in
 from longwind.tables.table import Table
-from longwind.tables.text.decoding import table_text
+from longwind.tables.text.decoding import table_text, table_utf8
 from longwind.tables.text.delimited import lines_of, read_delimited
 from longwind.tables.text.lines import Lines
 
@@ -110,7 +110,7 @@ def read_table(
         format = "workbook" if table.format == "delimited text" else table.format
         return replace(table, format=format, notices=table.notices + notices)
     try:
-        return _from_text(lines_of(table_text(source), skips), source.name, layout)
+        return _from_text(lines_of(table_utf8(source), skips), source.name, layout)
     except InputError:
         suffix = ".rld" if source.data.startswith(_RLD) else source.name[-4:].lower()
         if suffix not in _EXPORTERS:

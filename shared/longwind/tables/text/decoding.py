@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+from functools import partial
 
 import chardet
 
@@ -14,25 +15,36 @@ _ENCODINGS = (
     *("ascii", "utf-8", "utf-16", "utf-16-le", "utf-16-be"),
     *("cp1252", "cp1251", "cp1253", "cp932", "cp949", "gb18030"),
 )
-_CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1b-\x1f]")
+_BLOCK = 1 << 18
+_CONTROL = re.compile(b"[\x01-\x08\x0e-\x19\x1b-\x1f]")
 # Unusual spaces become plain ones, and invisible characters and a logger's padding go.
 _IN_TABLES = dict.fromkeys("\u00a0\u202f\u2009", " ") | dict.fromkeys("\ufeff\u200b\x00\x1a", "")
 
 
-def decode(data: bytes) -> str:
-    """Return the text, in the encoding that chardet finds."""
-    data = data.removeprefix(codecs.BOM_UTF8)
+def _open(data: bytes, newline: str | None) -> io.TextIOWrapper:
+    """Open the bytes as text, in the encoding that chardet finds."""
+    file = io.BytesIO(data)
+    start = file.seek(len(codecs.BOM_UTF8) if data.startswith(codecs.BOM_UTF8) else 0)
     # Plain lines are no evidence, and among thousands of them a header's accents would be lost.
-    sample = b"".join(line for line in io.BytesIO(data) if not line.isascii())
-    found = chardet.detect(sample, include_encodings=_ENCODINGS)
-    return data.decode(found["encoding"] or "utf-8", errors="replace")
+    sample = b"".join(line for line in file if not line.isascii())
+    encoding = chardet.detect(sample, include_encodings=_ENCODINGS)["encoding"]
+    file.seek(start)
+    return io.TextIOWrapper(file, encoding or "utf-8", errors="replace", newline=newline)
 
 
-def table_text(source: Source) -> str:
-    """Return a table's text, with plain spaces and with `\\n` for line ends."""
-    text = decode(source.data)
-    for unusual, plain in _IN_TABLES.items():
-        text = text.replace(unusual, plain)
+def decode(data: bytes) -> str:
+    return _open(data, newline="").read()
+
+
+def table_utf8(source: Source) -> bytes:
+    """Return a table's text in UTF-8, with plain spaces and with `\\n` for line ends."""
+    file, written = _open(source.data, newline=None), io.BytesIO()
+    # In blocks, so that a large file is not held a third time.
+    for block in iter(partial(file.read, _BLOCK), ""):
+        for unusual, plain in _IN_TABLES.items():
+            block = block.replace(unusual, plain)
+        written.write(block.encode(errors="replace"))
+    text = written.getvalue()
     head = text[:4000]
     if len(_CONTROL.findall(head)) > 0.02 * len(head):
         raise InputError(
@@ -41,4 +53,8 @@ def table_text(source: Source) -> str:
         )
     if not text or text.isspace():
         raise InputError(f"{source.name} is empty. Check the export, or copy the file again.")
-    return io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
+    return source.data if text == source.data else text
+
+
+def table_text(source: Source) -> str:
+    return table_utf8(source).decode()

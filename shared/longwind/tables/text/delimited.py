@@ -20,7 +20,7 @@ _ALPHANUMERIC = string.ascii_letters + string.digits
 _WHOLE_LINE_QUOTED = re.compile(r'"([^"]|"")*[,;\t]([^"]|"")*"[,;]*')
 
 
-def lines_of(text: str, skips: Callable[[str], bool] | None) -> Lines:
+def lines_of(text: str | bytes, skips: Callable[[str], bool] | None) -> Lines:
     lines = Lines(text, skips)
     sample = [line for line in lines.head(50) if line]
     if all(len(line) < 5000 and _WHOLE_LINE_QUOTED.fullmatch(line) for line in sample):

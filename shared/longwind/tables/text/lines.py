@@ -20,14 +20,14 @@ _BLOCK_BYTES = 1 << 20
 
 
 class Lines:
-    """As `text.split("\\n")`.
+    """As `text.split("\\n")`. Bytes are UTF-8.
 
     `skips` says of a column's name whether its values will never be asked for.
     """
 
-    def __init__(self, text: str, skips: Callable[[str], bool] | None = None) -> None:
+    def __init__(self, text: str | bytes, skips: Callable[[str], bool] | None = None) -> None:
         self.skips = skips or (lambda _: False)
-        self._data = text.encode(errors="replace")
+        self._data = text if isinstance(text, bytes) else text.encode(errors="replace")
         self._bytes = np.frombuffer(self._data, np.uint8)
         breaks = [
             first + np.flatnonzero(self._bytes[first : first + _BLOCK_BYTES] == ord("\n"))
