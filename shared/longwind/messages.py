@@ -92,7 +92,8 @@ class Message:
 
     In the template, `{}` takes the next value as in `str.format`, and that value may be another
     message. A name in braces is an option: `{hub_height}`, or with a value `{keep:frozen}`,
-    `{screen:False}` and `{height:{:g}}`. The values are never searched for options.
+    `{screen:False}` and `{height:{:g}}`. The values are never searched for options, and nor is
+    text that is joined to a message with `+`.
     """
 
     def __init__(self, template: str, *values: object) -> None:
@@ -120,11 +121,17 @@ class Message:
     def written(self, spell: Callable[[Option], str]) -> str:
         return "".join(part if isinstance(part, str) else spell(part) for part in self.parts)
 
+    def __add__(self, other: "Text") -> Self:
+        return self.of([self, other])
+
+    def __radd__(self, other: str) -> Self:
+        return self.of([other, self])
+
     def __str__(self) -> str:
         return self.written(as_keyword)
 
     def __format__(self, spec: str) -> str:
-        raise TypeError("An f-string would turn the options into text. Nest it in a Message.")
+        raise TypeError("An f-string would turn the options into text. Join them with +.")
 
 
 Text = str | Message

@@ -119,7 +119,9 @@ def _check_references(job: Job, given: Keywords) -> None:
     for name in (name for name, value in given.items() if value is not None):
         if name == "reference" and not job.references and not job.options.asks_for_lake:
             raise InputError("There is no reference. Give at least one.")
-        if KEYWORDS[name].is_for_references and KEYWORDS[name].sets not in taken:
+        keyword = KEYWORDS[name]
+        is_idle = keyword.is_for_references and keyword.sets not in taken
+        if is_idle and given[name] != keyword.field.default:
             raise InputError(
                 Message(
                     "{} is for the files of {reference}. Give those, or leave it out.", Option(name)
@@ -155,11 +157,12 @@ def job_for(
     _check_references(whole, given)
     unused = _unused(whole, job)
     unused |= {
-        name for name in given.keys() & {"reference", VIA} if given[name] is not None
+        name for name in ("reference", VIA) if given.get(name) is not None
     } - command.keywords
     refused = unused & given.keys() if standing else unused
-    if job.site.options.quantity != "speed":  # or an exclusion would seem to have been applied
-        refused |= unused & whole.site.given.keys() & command.keywords
+    for used, asked in zip(job.inputs, whole.inputs, strict=False):
+        if used.options.quantity != "speed":  # or these would seem to have been applied to it
+            refused |= asked.given.keys() & {"exclude", "adjust", "where"} & unused
     if refused:
         raise _refusal(min(refused & given.keys() or refused), command, whole)
     if command is CORRECT:

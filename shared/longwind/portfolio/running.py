@@ -31,7 +31,7 @@ from longwind.portfolio.table import Site, read_sites
 from longwind.report.folder import write_document
 from longwind.spec.job import VIA, Job
 from longwind.spec.keywords import Keywords
-from longwind.spec.options import MethodOptions
+from longwind.spec.options import MethodOptions, StudyOptions
 from longwind.spec.parsing import job_from
 from longwind.spec.writing import input_paths
 from longwind.system.disk import Paths, portable_name, real_path
@@ -159,6 +159,8 @@ def _check_defaults(defaults: Keywords, sites: list[Site]) -> None:
     job = job_from(({VIA: VIA} if has_via else {}) | defaults)
     check_methods((job.options.method,), MethodOptions())
     period_of(job)
+    if not any("study" in site.arguments for site in sites):
+        job_for(CORRECT, {name: defaults.get(name) for name in StudyOptions.model_fields})
     if job.has_frames:
         raise InputError("A portfolio's inputs are files. Save each frame, and give its path.")
 

@@ -54,10 +54,14 @@ class Job:
         """Return the references and any second mast, by name."""
         return self.references | ({VIA: self.via} if self.via else {})
 
+    @property
+    def inputs(self) -> list[Input]:
+        return [self.site, *self.others.values()]
+
     def without_mast(self) -> "Job":
         """Return the job with the site's options, but not its data."""
         return replace(self, site=Input([], **self.site.given))
 
     @property
     def has_frames(self) -> bool:
-        return any(not isinstance(each.data, list) for each in (self.site, *self.others.values()))
+        return any(not isinstance(each.data, list) for each in self.inputs)

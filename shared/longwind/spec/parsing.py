@@ -26,11 +26,11 @@ UNNAMED = "*"
 Locate = Callable[[str, str], list[Path]]
 
 
-def check_known(names: Collection[str], known: Collection[str] = KEYWORDS) -> None:
+def _check_known(names: Collection[str]) -> None:
     for name in names:
-        if name not in known:
-            near = difflib.get_close_matches(name, known, 1)
-            fix = f"Did you mean {near[0]}?" if near else f"Use one of: {', '.join(sorted(known))}."
+        if name not in KEYWORDS:
+            near = difflib.get_close_matches(name, KEYWORDS, 1)
+            fix = f"Did you mean {near[0]}?" if near else "The manual's cli.md lists them."
             raise InputError(f"There is no option {name!r}. {fix}")
 
 
@@ -153,7 +153,7 @@ def _with_options(name: str, data: Input, options: Keywords, is_alone: bool) -> 
 
 def job_from(keywords: Keywords, locate: Locate = lambda _, text: [Path(text)]) -> Job:
     """Check the keywords' values, and give each input its own. None is as good as no value."""
-    check_known(keywords)
+    _check_known(keywords)
     given = {name: value for name, value in keywords.items() if value is not None}
     site = _input("mast", given.pop("mast", []), locate)
     references = _references(given.pop("reference", []), locate)

@@ -1,5 +1,6 @@
 """What a worker's process does: one message after another, for as long as its server lives."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -71,3 +72,4 @@ def work(folder: Path, pipe: Connection) -> None:
             pipe.send(handle(home, pipe.recv()))
         except (EOFError, BrokenPipeError):
             return
+        gc.collect()  # so that an idle worker holds no job's arrays
