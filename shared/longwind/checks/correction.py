@@ -59,11 +59,8 @@ def _overlap(campaign: Campaign) -> Iterator[Notice]:
     if paired < 0.6 * inside.sum():
         yield notice(
             "pairs-few",
-            Message(
-                "Only {:.0%} of the site's records in the overlap were paired, because of gaps. A "
-                "lower {coverage} keeps more.",
-                paired / inside.sum(),
-            ),
+            f"Only {paired / inside.sum():.0%} of the site's records in the overlap were paired, "
+            "because of gaps. " + Message("A lower {coverage} keeps more."),
         )
     if inside.mean() < 0.9:
         yield notice(
@@ -85,11 +82,8 @@ def _likeness(campaign: Campaign) -> Iterator[Notice]:
     if not 0.4 < ratio < 2.5:
         yield notice(
             "ratio-implausible",
-            Message(
-                "The site's mean is {:.1f} times the reference's. If either is in knots or km/h, "
-                "pass {unit} or {reference_unit}.",
-                ratio,
-            ),
+            f"The site's mean is {ratio:.1f} times the reference's. "
+            + Message("If either is in knots or km/h, pass {unit} or {reference_unit}."),
         )
 
 
@@ -159,13 +153,8 @@ def _choices(long_term: LongTermEstimate) -> Iterator[Notice]:
     if farthest and abs(farthest.difference_percent) > _NOTABLE_PERCENT:
         yield notice(
             "period-matters",
-            Message(
-                "The last {} years give {:+.1f}% against all of {}. {period:{}} takes them.",
-                farthest.years,
-                farthest.difference_percent,
-                long_term.period,
-                farthest.period,
-            ),
+            f"The last {farthest.years} years give {farthest.difference_percent:+.1f}% against all "
+            f"of {long_term.period}. " + Message("{period:{}} takes them.", farthest.period),
         )
     answers = sorted(long_term.alternatives.datasets, key=lambda each: each.mean_speed)
     apart = answers[-1].difference_percent - answers[0].difference_percent if answers else 0

@@ -48,16 +48,10 @@ def _cut_out(distribution: Distribution, curve: PowerCurve) -> Iterator[Notice]:
     if abs(worth := apart_percent(other_kw, distribution.mean_power_kw(curve))) >= 0.1:
         yield notice(
             "cut-out-assumed",
-            Message(
-                "The power curve ends at {:g} m/s and states no cut-out, so the turbine is assumed "
-                "to make {:,.0f} kW up to {:g} m/s. A cut-out at {:g} m/s would change the energy "
-                "by {:+.1f}%. Give the turbine's own with {cut_out}.",
-                end_m_s,
-                curve.powers_kw[-1],
-                curve.cut_out_m_s,
-                other_m_s,
-                worth,
-            ),
+            f"The power curve ends at {end_m_s:g} m/s and states no cut-out, so the turbine is "
+            f"assumed to make {curve.powers_kw[-1]:,.0f} kW up to {curve.cut_out_m_s:g} m/s. A "
+            f"cut-out at {other_m_s:g} m/s would change the energy by {worth:+.1f}%. "
+            + Message("Give the turbine's own with {cut_out}."),
         )
 
 
@@ -77,16 +71,9 @@ def _variance(
         apart = apart_percent(predicted.mean_power_kw(curve), measured.mean_power_kw(curve))
         yield notice(
             code,
-            Message(
-                "{} {} the variance: over the campaign, its speeds' standard deviation is {:+.0%} "
-                "from the measured one, and their energy {:+.1f}% ({}). Use only its mean speed, "
-                "or choose another {method}.",
-                long_term.method,
-                verb,
-                wider,
-                apart,
-                curve.name,
-            ),
+            f"{long_term.method} {verb} the variance: over the campaign, its speeds' standard "
+            f"deviation is {wider:+.0%} from the measured one, and their energy {apart:+.1f}% "
+            f"({curve.name}). " + Message("Use only its mean speed, or choose another {method}."),
         )
 
 

@@ -27,11 +27,9 @@ def _too_short(baseline: Baseline) -> Iterator[Notice]:
         )
         yield notice(
             NO_BASIS,
-            Message(
-                "This result is no basis for a decision: it rests on {} of measurement beside the "
-                "reference. Measure for a year, or correct through a longer mast with {via}.",
-                length,
-            ),
+            f"This result is no basis for a decision: it rests on {length} of measurement beside "
+            "the reference. "
+            + Message("Measure for a year, or correct through a longer mast with {via}."),
         )
 
 
@@ -63,23 +61,18 @@ def _sun(baseline: Baseline) -> Iterator[Notice]:
     if sun and sun.hours_off:
         yield notice(
             "sun-doubted",
-            Message(
-                "By its temperature, the reference's day is {:+.0f} h from the sun's at the site's "
-                "position, so the sun's height was taken on the reference's clock. Check the sign "
-                "of {lon}, and {reference_timezone}.",
-                sun.hours_off,
-            ),
+            f"By its temperature, the reference's day is {sun.hours_off:+.0f} h from the sun's at "
+            "the site's position, so the sun's height was taken on the reference's clock. "
+            + Message("Check the sign of {lon}, and {reference_timezone}."),
         )
     is_part_year = len(stretch) * references.step.seconds < _PART_YEAR_MONTHS * MONTH
     if references.position is None and has_hours(references) and is_part_year:
         done = "guessed the sun's height from the reference's temperature" if sun else "did without"
         yield notice(
             "position-missing",
-            Message(
-                "With {lat} and {lon}, auto tells the seasons that were missed from how the site "
-                "follows the sun. With no position, it {}.",
-                done,
-            ),
+            Message("With {lat} and {lon}, ")
+            + "auto tells the seasons that were missed from how the site follows the sun. With no "
+            f"position, it {done}.",
         )
 
 

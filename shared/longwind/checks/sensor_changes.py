@@ -62,25 +62,18 @@ def _of_north(vane: Checked, mends: Sequence[Mend]) -> Iterator[Notice]:
         )
         yield notice(
             "north-unknown",
-            Message(
-                "The north mark of {} points at {:g}°, but the logger's offset is not stated, so "
-                "it was not turned. If the logger added none, {}",
-                vane.name,
-                unknown.north_deg,
-                how_to_mend(row),
-            ),
+            f"The north mark of {vane.name} points at {unknown.north_deg:g}°, but the logger's "
+            "offset is not stated, so it was not turned. "
+            + Message("If the logger added none, {}", how_to_mend(row)),
             spot_of(row),
         )
     if any(each.is_magnetic for each in setups):
         row = mending_row(vane.name, None, -12, True, "Magnetic declination")
         yield notice(
             "north-unknown",
-            Message(
-                "{} is set to magnetic north, and no declination is stated, so the rose is off "
-                "true north by that much. For a declination of 12° east, {}",
-                vane.name,
-                how_to_mend(row),
-            ),
+            f"{vane.name} is set to magnetic north, and no declination is stated, so the rose is "
+            "off true north by that much. "
+            + Message("For a declination of 12° east, {}", how_to_mend(row)),
             Spot(sensors=(vane.name,)),  # the row is only an example
         )
 

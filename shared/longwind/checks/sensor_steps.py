@@ -61,15 +61,9 @@ def _at_any_date(campaign: Campaign) -> Iterator[Notice]:
         rows = _rows(cup, False, against_twin, against_twin.date, end)
         yield notice(
             "cup-change",
-            Message(
-                "{} shows {} against its twin, so one of the two has changed. {} Check their "
-                "history. If it is {}, {}",
-                cup,
-                _how(against_twin, "%"),
-                _effect(against_twin, time),
-                cup,
-                how_to_mend(*rows),
-            ),
+            f"{cup} shows {_how(against_twin, '%')} against its twin, so one of the two has "
+            f"changed. {_effect(against_twin, time)} Check their history. If it is {cup}, "
+            + how_to_mend(*rows),
             spot_of(*rows),
         )
     if change := against_reference:
@@ -79,13 +73,9 @@ def _at_any_date(campaign: Campaign) -> Iterator[Notice]:
             rows = _rows("speed" if mast.twin else cup, False, change, start, end)
         yield notice(
             "speed-change",
-            Message(
-                "The ratio of the site's speed to the reference's shows {}. {} Check the "
-                "anemometer's history and the reference's. If it is the site, {}",
-                _how(change, "%"),
-                _effect(change, time),
-                how_to_mend(*rows),
-            ),
+            f"The ratio of the site's speed to the reference's shows {_how(change, '%')}. "
+            f"{_effect(change, time)} Check the anemometer's history and the reference's. "
+            + Message("If it is the site, {}", how_to_mend(*rows)),
             spot_of(*rows),
         )
     if change := vane_change(pairs):
@@ -93,12 +83,8 @@ def _at_any_date(campaign: Campaign) -> Iterator[Notice]:
         rows = _rows(reading.direction_column or "", True, change, start, end)
         yield notice(
             "vane-change",
-            Message(
-                "The vane's direction offset shows {}. Check its alignment. If the later part is "
-                "wrong, {}",
-                _how(change, "°"),
-                how_to_mend(*rows),
-            ),
+            f"The vane's direction offset shows {_how(change, '°')}. Check its alignment. "
+            + Message("If the later part is wrong, {}", how_to_mend(*rows)),
             spot_of(*rows),
         )
 

@@ -65,16 +65,10 @@ def _of_poor_records(selected: SelectedSeries, options: ReadOptions) -> Iterator
     if abs(moved) > _NOTABLE_BIAS:
         yield (
             "availability-low",
-            Message(
-                "kept {} records of {} that rest on under {}% of the usual samples, since the "
-                "device's own filter passed them. {min_availability:{}} leaves them out, and moves "
-                "the mean by {:+.1%}.",
-                poor.sum(),
-                cup.name,
-                floor,
-                floor,
-                moved,
-            ),
+            f"kept {poor.sum()} records of {cup.name} that rest on under {floor}% of the usual "
+            "samples, since the device's own filter passed them. "
+            + Message("{min_availability:{}} leaves them out, ", floor)
+            + f"and moves the mean by {moved:+.1%}.",
         )
 
 

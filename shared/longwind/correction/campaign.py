@@ -139,11 +139,9 @@ def _clock_shift(
         notices.append(
             notice(
                 "clock-days-wrong",
-                Message(
-                    "Shifted the site's clock by {} to match the reference. No time zone explains "
-                    "that: check the logger's dates. {time_shift} overrides.",
-                    _shift_text(shift),
-                ),
+                f"Shifted the site's clock by {_shift_text(shift)} to match the reference. No time "
+                "zone explains that: check the logger's dates. "
+                + Message("{time_shift} overrides."),
             )
         )
         return shift
@@ -164,11 +162,8 @@ def _clock_shift(
         notices.append(
             notice(
                 "clock-shifted",
-                Message(
-                    "Shifted the site's clock by {} to match the reference. {timezone} or "
-                    "{time_shift} overrides.",
-                    _shift_text(shift),
-                ),
+                f"Shifted the site's clock by {_shift_text(shift)} to match the reference. "
+                + Message("{timezone} or {time_shift} overrides."),
             )
         )
     return shift
@@ -234,12 +229,9 @@ def prepare(
         notices.append(
             notice(
                 "frozen-records",
-                Message(
-                    "Dropped {} frozen records, first on {}: the cups stood still while the "
-                    "reference had wind. {keep:frozen} overrides.",
-                    frozen.sum(),
-                    periods[0].first[:10],
-                ),
+                f"Dropped {frozen.sum()} frozen records, first on {periods[0].first[:10]}: the "
+                "cups stood still while the reference had wind. "
+                + Message("{keep:frozen} overrides."),
             )
         )
         site = site.take(~frozen)

@@ -37,11 +37,8 @@ def _turned(series: WindSeries, convention: str) -> WindSeries:
 def _mended(who: str, convention: str) -> Notice:
     return notice(
         "direction-mended",
-        Message(
-            "The directions of {} are {}, and were turned right. {direction_convention} overrides.",
-            who,
-            _WORDS[convention],
-        ),
+        f"The directions of {who} are {_WORDS[convention]}, and were turned right. "
+        + Message("{direction_convention} overrides."),
     )
 
 

@@ -26,12 +26,9 @@ def _ten_minutes(series: WindSeries, site: WindSeries, options: Options) -> Wind
         finer = series_within(series, measured, np.random.default_rng(options.seed).random())
     if finer is None:
         raise InputError(
-            Message(
-                "{ten_minutes} needs a site with means of 10 minutes or less, and a reference of a "
-                "day or less. The site has {}, and the pairs {}.",
-                site.step.label,
-                step.label,
-            )
+            Message("{ten_minutes} needs a site with means of 10 minutes or less, ")
+            + f"and a reference of a day or less. The site has {site.step.label}, and the pairs "
+            f"{step.label}."
         )
     return finer
 

@@ -81,14 +81,11 @@ def _no_overlap(site: WindSeries, candidates: list[Candidate], coverage: float) 
             "Give a reference that covers the campaign, or check the site's dates."
         )
     return InputError(
-        Message(
-            "The overlap with the reference gives {} concurrent records of {}, and a fit needs {}: "
-            "{}. Give a longer campaign or a finer reference or, if the records have gaps, lower "
+        f"The overlap with the reference gives {best.pairs} concurrent records of {step.label}, "
+        f"and a fit needs {fewest_concurrent(step)}: {spans}. "
+        + Message(
+            "Give a longer campaign or a finer reference or, if the records have gaps, lower "
             "{coverage} from {:g}.",
-            best.pairs,
-            step.label,
-            fewest_concurrent(step),
-            spans,
             coverage,
         )
     )
@@ -130,12 +127,8 @@ def select(
         if not pool:
             mend = f"Choose years within {longest.period}, or" if longest.period else "Drop it, and"
             raise InputError(
-                Message(
-                    "The reference does not cover the {period:{}}: {}. {} give a longer reference.",
-                    period,
-                    spans,
-                    mend,
-                )
+                Message("The reference does not cover the {period:{}}: ", period)
+                + f"{spans}. {mend} give a longer reference."
             )
     elif needs_period:
         if longest.period is None:

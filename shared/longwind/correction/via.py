@@ -49,16 +49,11 @@ def _check_overlap(site: WindSeries, mast: Campaign) -> None:
     days = ((time >= site.time[0]) & (time < site.end)).sum() * step.seconds / DAY
     if days < _FEWEST_DAYS:
         raise InputError(
-            Message(
-                "{via}: the mast shares {:.0f} days with the site and the references, and {} are "
-                "needed. It covers {} to {}, and the site {} to {}.",
-                days,
-                _FEWEST_DAYS,
-                day_label(time[0]),
-                day_label(time[-1]),
-                day_label(site.time[0]),
-                day_label(site.time[-1]),
-            )
+            Message("{via}: ")
+            + f"the mast shares {days:.0f} days with the site and the references, and "
+            f"{_FEWEST_DAYS} are needed. It covers {day_label(time[0])} to "
+            f"{day_label(time[-1])}, and the site {day_label(site.time[0])} to "
+            f"{day_label(site.time[-1])}."
         )
 
 

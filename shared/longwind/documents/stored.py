@@ -36,6 +36,13 @@ def _with_overall(budget: Json) -> Json:
 def upgraded(document: Json) -> Json:
     """Return the document with the fields that later releases added. No figure changes."""
     document = _with_notices(document)
+    if "milestones" in document:
+        milestones = [{"serious": []} | each for each in document["milestones"]]
+        return (
+            {"height_m": None, "references": [], "notices": []}
+            | document
+            | {"milestones": milestones}
+        )
     if not {"long_term", "uncertainty"} <= document.keys():
         return document
     was_given = document["long_term"]["period_reason"] == "It was asked for."

@@ -80,10 +80,9 @@ def _refusal(own: Instrument, other: Instrument | None, elevation_m: float | Non
     if own.kind == "pressure" and elevation_m is not None:
         expected = standard_hpa(elevation_m + own.height_m)
         if abs(own.mean / expected - 1) > _OFF_THE_ELEVATION:
-            return Message(
-                "its mean is {:.0f} hPa, and {elevation:{:g}} has about {:.0f}. It may be "
-                "reduced to sea level, or the elevation may be in feet",
-                own.mean,
+            return f"its mean is {own.mean:.0f} hPa, " + Message(
+                "and {elevation:{:g}} has about {:.0f}. It may be reduced to sea level, or "
+                "the elevation may be in feet",
                 elevation_m,
                 expected,
             )
@@ -129,13 +128,10 @@ def of_mast(
             sound[kind] = own
     barometer = sound.get("pressure")
     if barometer and elevation_m is None and (why := _doubt(barometer, others.get("pressure"))):
-        words = Message(
-            "The air density rests on {}, whose {:.0f} hPa are those of {:.0f} m above the "
-            "sea, but {}. {elevation} checks it.",
-            barometer.column,
-            barometer.mean,
-            standard_altitude_m(barometer.mean),
-            why,
+        words = (
+            f"The air density rests on {barometer.column}, whose {barometer.mean:.0f} hPa are "
+            f"those of {standard_altitude_m(barometer.mean):.0f} m above the sea, but {why}. "
+            + Message("{elevation} checks it.")
         )
         notices.append(notice("air-sensor-doubted", words))
     return sound, notices

@@ -67,12 +67,13 @@ class Sheet:
         if len(found) != 1:
             mend = Message("Name it with {speed}") if can_name else "Keep only that one"
             raise InputError(
-                Message(
-                    "{}: which column holds the figures? {}. The columns of numbers are: {}.",
-                    self.source,
+                f"{self.source}: "
+                + Message(
+                    "which column holds the figures? {}. ",
                     mend if self.columns else "Give it one of numbers",
-                    listed([each.name for each in self.columns]) or "none",
                 )
+                + "The columns of numbers are: "
+                f"{listed([each.name for each in self.columns]) or 'none'}."
             )
         return found[0]
 

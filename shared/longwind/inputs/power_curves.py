@@ -198,11 +198,8 @@ def _in_kw(read: _Read, source: Source, rated_kw: float | None) -> Floats:
     is_share = read.prefix == "%" or (read.prefix is None and top <= _LARGEST_SHARE)
     if is_share and rated_kw is None:
         raise InputError(
-            Message(
-                "{} gives the power as a share of the rating, or in no stated unit. Give the "
-                "rating with {rated_power}, in kW, or name the unit in the header.",
-                source.name,
-            )
+            f"{source.name} gives the power as a share of the rating, or in no stated unit. "
+            + Message("Give the rating with {rated_power}, in kW, or name the unit in the header.")
         )
     if is_share and rated_kw:
         return read.powers * rated_kw / (100 if top > _LARGEST_SHARE else 1)

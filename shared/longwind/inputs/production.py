@@ -108,10 +108,9 @@ def _lost_share(sheet: Sheet, kind: str, column: Column, are_fractions: bool) ->
         values = values if are_fractions and top <= 1 else values / 100
     elif not (is_availability or _says(column, "share|fraction|ratio|anteil") or top == 0):
         raise InputError(
-            Message(
-                "{} may be a share or an energy. End its name in (%), (fraction) or a unit such as "
-                "(MWh), or pass {}.",
-                said,
+            f"{said} may be a share or an energy. "
+            + Message(
+                "End its name in (%), (fraction) or a unit such as (MWh), or pass {}.",
                 _option(kind, "none"),
             )
         )
@@ -165,10 +164,9 @@ def _with_losses(
     unread = [
         c.name for c in sheet.columns if _says(c, _LOST) and c.name not in {*lost, record.name}
     ]
-    words = Message(
-        "Did not add back {}, which is not known to be a loss by availability or curtailment. "
-        "{availability_column} or {curtailment_column} takes it.",
-        listed(unread),
+    words = (
+        f"Did not add back {listed(unread)}, which is not known to be a loss by availability or "
+        "curtailment. " + Message("{availability_column} or {curtailment_column} takes it.")
     )
     is_chosen = options.availability_column or options.curtailment_column
     return Production(

@@ -98,12 +98,9 @@ def run_validation(
             progress(done, len(lengths))
     if not trials:
         raise InputError(
-            Message(
-                "The site and the reference overlap for {} month(s), which holds no window of {} "
-                "months with more to predict. Give a longer record, or other {months}.",
-                len(record.months),
-                lengths[0],
-            )
+            f"The site and the reference overlap for {len(record.months)} month(s), which holds no "
+            f"window of {lengths[0]} months with more to predict. "
+            + Message("Give a longer record, or other {months}.")
         )
     notices = campaign.notices
     if (longest := trials[-1].months) > len(record.months) / 3:

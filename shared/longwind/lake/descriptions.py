@@ -83,11 +83,10 @@ def find_description(dataset: str, described: str | None) -> Description:
         starts = [name for name in known if f"{dataset}-".startswith((f"{name}-", f"{name}_"))]
         if not starts:
             raise InputError(
-                Message(
-                    "{} is not a built-in dataset ({}). Use one of those names, or say what the "
-                    "files hold with {description} (see docs/datasets.md).",
-                    dataset,
-                    ", ".join(known),
+                f"{dataset} is not a built-in dataset ({', '.join(known)}). "
+                + Message(
+                    "Use one of those names, or say what the files hold with {description} (see "
+                    "docs/datasets.md)."
                 )
             )
         described = max(starts, key=len)

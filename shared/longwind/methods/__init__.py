@@ -67,9 +67,9 @@ def check_methods(names: tuple[str, ...], options: MethodOptions) -> None:
         if takers and getattr(options, option) != field.default and not set(takers) & set(names):
             raise InputError(
                 Message(
-                    "{} has no effect on {}. Leave it out, or choose a {method} that takes it: {}.",
+                    "{} has no effect on {}. Leave it out, or choose a {method} that takes it: ",
                     Option(option),
                     ", ".join(names),
-                    ", ".join(takers),
                 )
+                + f"{', '.join(takers)}."
             )

@@ -59,11 +59,8 @@ def fit(pairs: Pairs, settings: Settings) -> WindIndex:
     site_power = weights @ curve.power_kw(pairs.speed)
     if min(reference_power, site_power) <= 0:
         raise NotApplicableError(
-            Message(
-                "The campaign's wind makes no power with {}, so wind-index has nothing to scale. "
-                "Check the speeds' unit, or choose another {method}.",
-                curve.name,
-            )
+            f"The campaign's wind makes no power with {curve.name}, so wind-index has nothing to "
+            "scale. " + Message("Check the speeds' unit, or choose another {method}.")
         )
     powers = curve.power_kw(np.outer(_SCALES, speeds.speed)) @ speeds.probability.sum(axis=0)
     rising = slice(0, int(powers.argmax()) + 1)  # past the cut-out, more wind is less power

@@ -8,15 +8,15 @@ import { fixed, metres } from "./words.js";
 
 /**
  * @typedef {{until: string, mean_speed: number, correction_percent: number}} Estimate
- * @typedef {Estimate & {months: number, total_percent: number, serious?: string[]}} Milestone
+ * @typedef {Estimate & {months: number, total_percent: number, serious: string[]}} Milestone
  *
- * @typedef {object} Progress An earlier release's lacks the last three.
+ * @typedef {object} Progress
  * @property {string} period
  * @property {Milestone[]} milestones
  * @property {{months: number, correction_percent: number}[]} further_measuring
- * @property {number | null} [height_m]
- * @property {string[]} [references]
- * @property {Notice[]} [notices]
+ * @property {number | null} height_m
+ * @property {string[]} references
+ * @property {Notice[]} notices
  */
 
 /**
@@ -76,10 +76,10 @@ function monthTable({ milestones, height_m, references }) {
     fixed(each.months, 1),
     fixed(each.mean_speed, 3),
     metres(height_m),
-    references?.join(", "),
+    references.join(", "),
     fixed(each.correction_percent, 2),
     fixed(each.total_percent, 2),
-    nowrap(each.serious?.map((code) => code.replaceAll("-", " ")).join(", ") || "none"),
+    nowrap(each.serious.map((code) => code.replaceAll("-", " ")).join(", ") || "none"),
   ]);
   const answer = ["Mean, m/s", "Height", "References", "σ of the correction, %", "Total σ, %"];
   const header = ["Until", "Months", ...answer, "Serious notices on the overlap"];
@@ -108,14 +108,14 @@ export async function campaignView(body, site) {
     `σ after ${each.months} more months`,
     `${fixed(each.correction_percent, 2)}%`,
   ]);
-  const serious = progress.notices?.filter((each) => each.severity === "serious") ?? [];
+  const serious = progress.notices.filter((each) => each.severity === "serious");
   const record = h("a", { href: `#/site/${site.id}/record` }, "Record");
   fill(
     body,
     facts({
       [`Long-term mean, ${progress.period}`]: `${fixed(now.mean_speed, 2)} m/s`,
       Height: metres(progress.height_m),
-      References: progress.references?.join(", "),
+      References: progress.references.join(", "),
       "Concurrent months": fixed(now.months, now.months < 1 ? 2 : 1),
       "σ of the correction now": `${fixed(now.correction_percent, 2)}%`,
       ...Object.fromEntries(later),

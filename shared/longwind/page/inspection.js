@@ -50,7 +50,7 @@ export async function lookAt(site) {
   say("Reading the files…", true);
   let job = await current(site, "inspection");
   if (!job.error && !hasFile(job, PREVIEW)) {
-    // An earlier release made it.
+    // It has nothing to draw from.
     markChanged(site);
     job = await current(site, "inspection");
   }

@@ -54,12 +54,8 @@ def _files(keyword: Keyword, value: Any, locate: Locate) -> Any:
         return files
     if len(files) != 1:
         raise InputError(
-            Message(
-                "{}: {} matches {} files. Name the one to use.",
-                Option(keyword.name),
-                value,
-                len(files),
-            )
+            f"{value} matches {len(files)} files. "
+            + Message("Name one for {}.", Option(keyword.name))
         )
     return files[0]
 
@@ -121,12 +117,8 @@ def _by_input(keyword: Keyword, value: Any, names: Collection[str]) -> dict[str,
             return {UNNAMED: value}
         for name in value.keys() - {UNNAMED, *names}:
             raise InputError(
-                Message(
-                    "{}: no reference is called {}. There are: {}.",
-                    Option(keyword.name),
-                    name,
-                    ", ".join(names) or "none",
-                )
+                Message("{}: ", Option(keyword.name))
+                + f"no reference is called {name}. There are: {', '.join(names) or 'none'}."
             )
         return dict(value)
     items = defaultdict(list)

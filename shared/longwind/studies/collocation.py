@@ -64,11 +64,8 @@ def _kinds(subject: Subject, sources: dict[str, Measurement]) -> dict[str, bool 
     named = subject.options.measured
     if unknown := set(named) - sources.keys():
         raise InputError(
-            Message(
-                "{measured}: no source is called {}. There are: {}.",
-                min(unknown),
-                ", ".join(sources),
-            )
+            Message("{measured}: ")
+            + f"no source is called {min(unknown)}. There are: {', '.join(sources)}."
         )
     kinds = {name: name in named if named else each.is_measured for name, each in sources.items()}
     return kinds | ({SITE: subject.site.is_measured is not False} if subject.site else {})
@@ -91,10 +88,10 @@ def _measured(kinds: dict[str, bool | None], speeds: Floats) -> tuple[list[str],
         speed = dict(zip(kinds, speeds, strict=True))
         pairs = (pair for pair in combinations(possible, 2) if set(measured) <= set(pair))
         measured = list(max(pairs, key=lambda pair: correlation(*(speed[name] for name in pair))))
-        words = Message(
-            "Which sources are measured? Took {}, which agree best. If one is a model, the "
-            "other's σ is far too high. Name the measured ones with {measured}.",
-            " and ".join(measured),
+        words = (
+            f"Which sources are measured? Took {' and '.join(measured)}, which agree best. If one "
+            "is a model, the other's σ is far too high. "
+            + Message("Name the measured ones with {measured}.")
         )
         notices.append(notice("sources-unmeasured", words))
     return measured, notices

@@ -84,13 +84,9 @@ def run(subject: Subject) -> Representativeness:
     (name, short, long), seed = _records(subject), subject.options.seed
     if (whole := _compared(short.speed, long.speed, seed)) is None:
         raise InputError(
-            Message(
-                "The short record has {} means and the long one {}, and each needs {} above a "
-                "calm. Give daily means or finer, and a {window} within the record.",
-                len(short),
-                len(long),
-                _FEWEST,
-            )
+            f"The short record has {len(short)} means and the long one {len(long)}, and each needs "
+            f"{_FEWEST} above a calm. "
+            + Message("Give daily means or finer, and a {window} within the record.")
         )
     seasons = [(months_of(each.time) + 1) % 12 // 3 for each in (short, long)]
     by_season = (

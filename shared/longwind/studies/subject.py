@@ -59,12 +59,8 @@ class Subject:
             if not len(months) or set(self.period.months[[2, -3]]) - set(range(*months[[0, -1]])):
                 start, end = self.record.reading.start[:7], self.record.reading.end[:7]
                 raise InputError(
-                    Message(
-                        "{period:{}}: the record runs from {} to {}. Choose years within that.",
-                        self.period,
-                        start,
-                        end,
-                    )
+                    Message("{period:{}}: ", self.period)
+                    + f"the record runs from {start} to {end}. Choose years within that."
                 )
             return self.period
         if not len(months):
@@ -85,11 +81,8 @@ class Subject:
             if np.isfinite(means).sum() >= FEWEST_YEARS and np.nanmin(means) > 0:
                 return series
         raise InputError(
-            Message(
-                "{} has under {} whole years with wind. Give a longer record or {period}.",
-                self.lead or "The record",
-                FEWEST_YEARS,
-            )
+            f"{self.lead or 'The record'} has under {FEWEST_YEARS} whole years with wind. "
+            + Message("Give a longer record or {period}.")
         )
 
     @cached_property

@@ -85,13 +85,9 @@ class History:
     def notices(self) -> list[Notice]:
         used, why = self.sound.years, " ".join(self.sound.reasons)
         if used.first_month > self.period.first_month:
-            words: Text = Message(
-                "The period {} starts in the early years of {}. {} They still count in the "
-                "mean. A {period} within {} leaves them out.",
-                self.period,
-                self.name,
-                why,
-                used,
+            words: Text = (
+                f"The period {self.period} starts in the early years of {self.name}. {why} They "
+                "still count in the mean. " + Message("A {period} within {} leaves them out.", used)
             )
             return [notice("period-early", words)]
         if used.years < min(self.span.years, BACKTEST_YEARS) and used != self.period:

@@ -134,13 +134,9 @@ def in_slots(entries: Sequence[Entry], step: Step, description: Description) -> 
         slots = step.slot(starts.astype("datetime64[s]"))
         if not step.monthly and (off := seconds_of(step.start(slots)) != starts).any():
             raise InputError(
-                Message(
-                    "{}: {} lies between the archive's steps of {}. Use another {dataset} name for "
-                    "it.",
-                    entry.path.name,
-                    iso(entry.times[off][0].astype("datetime64[s]")),
-                    step.label,
-                )
+                f"{entry.path.name}: {iso(entry.times[off][0].astype('datetime64[s]'))} lies "
+                f"between the archive's steps of {step.label}. "
+                + Message("Use another {dataset} name for it.")
             )
         converted.append(replace(entry, times=slots))
     return converted

@@ -199,12 +199,9 @@ def _checked(
     if like and heights != like.catalog.heights_m:
         own, new = (", ".join(f"{h:g}" for h in each) for each in (like.catalog.heights_m, heights))
         raise InputError(
-            Message(
-                "The files have wind at {} m, and {} has it at {} m. Ingest the files of all its "
-                "heights together, or use another {dataset} name.",
-                new,
-                dataset,
-                own,
+            f"The files have wind at {new} m, and {dataset} has it at {own} m. "
+            + Message(
+                "Ingest the files of all its heights together, or use another {dataset} name."
             )
         )
     step = like.step if like else step_of(target.entries, description)

@@ -39,15 +39,9 @@ def ingest_point(store: Store, dataset: str, read: Mast, lat: float, lon: float)
         )
     if (archive.step, archive.catalog.heights_m) != (series.step, (height,)):
         raise InputError(
-            Message(
-                "{} has steps of {} at {:g} m, and the files {} at {:g} m. Use another {dataset} "
-                "name.",
-                dataset,
-                archive.step.label,
-                archive.catalog.heights_m[0],
-                series.step.label,
-                height,
-            )
+            f"{dataset} has steps of {archive.step.label} at {archive.catalog.heights_m[0]:g} m, "
+            f"and the files {series.step.label} at {height:g} m. "
+            + Message("Use another {dataset} name.")
         )
 
     values = {"speed": series.speed, "direction": series.direction}

@@ -25,13 +25,9 @@ class Target:
 
 def _misfit(own: Field, grid: Grid) -> InputError:
     return InputError(
-        Message(
-            "its grid ({}) does not hold the archive's ({}). A further place lies on the same "
-            "grid, and shares no node with the others. Keep them apart with {region}, or use "
-            "another {dataset} name",
-            ordered(own.lat, own.lon, None),
-            grid,
-        )
+        f"its grid ({ordered(own.lat, own.lon, None)}) does not hold the archive's ({grid}). A "
+        "further place lies on the same grid, and shares no node with the others. "
+        + Message("Keep them apart with {region}, or use another {dataset} name")
     )
 
 

@@ -78,13 +78,8 @@ def open_places(store: Store, dataset: str) -> list[Archive]:
         raise InputError(f"There is no {dataset}; it may have been pruned. Leave the version out.")
     there = ", ".join(datasets_in(store)) or "none"
     raise InputError(
-        Message(
-            "The lake at {} has no dataset {}; it has {}. Check {lake}, or fill it with `longwind "
-            "lake ingest` or {fetch}.",
-            store.url,
-            dataset,
-            there,
-        )
+        f"The lake at {store.url} has no dataset {dataset}; it has {there}. "
+        + Message("Check {lake}, or fill it with `longwind lake ingest` or {fetch}.")
     )
 
 
@@ -95,11 +90,7 @@ def open_catalog(store: Store, dataset: str) -> Archive:
     first, *others = open_places(store, dataset)
     if others:
         raise InputError(
-            Message(
-                "{} has {} places. Name one, as in {dataset:{}}; `longwind lake list` shows them.",
-                dataset,
-                len(others) + 1,
-                first.name,
-            )
+            f"{dataset} has {len(others) + 1} places. "
+            + Message("Name one, as in {dataset:{}}; `longwind lake list` shows them.", first.name)
         )
     return first

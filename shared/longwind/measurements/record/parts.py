@@ -119,12 +119,8 @@ def parts_of(
         examples = {"timezone": "UTC+1", "stamps": "start"}
         mend = Message.of([Option(each, (examples[each],)) for each in needed], " and ")
         raise InputError(
-            Message(
-                "{}: the clock changes between the logger's configurations in the Task 43 file. "
-                "Export the data on one clock, and state that, as in {}.",
-                name,
-                mend,
-            )
+            f"{name}: the clock changes between the logger's configurations in the Task 43 file. "
+            + Message("Export the data on one clock, and state that, as in {}.", mend)
         )
     if options.column:
         names = dict.fromkeys(column.name for table in tables for column in table.columns)

@@ -88,11 +88,6 @@ def moves_of(parts: Sequence[Part], may_be_far: bool) -> list[Move]:
 def _two_sites(one: tuple[str, Position], other: tuple[str, Position], km: float) -> InputError:
     first, second = (f"{name} at {lat:.4f}, {lon:.4f}" for name, (lat, lon) in (one, other))
     return InputError(
-        Message(
-            "These are two sites, {:.1f} km apart: {} and {}. Give each site's records on their "
-            "own. If a position is wrong, {keep:position} joins them.",
-            km,
-            first,
-            second,
-        )
+        f"These are two sites, {km:.1f} km apart: {first} and {second}. Give each site's records "
+        "on their own. " + Message("If a position is wrong, {keep:position} joins them.")
     )

@@ -41,12 +41,8 @@ def rows_where(table: Table, options: ReadOptions) -> Table:
         kept = kept | (column.numbers() == Column("", pd.Series([value])).numbers()[0])
         if not kept.any():
             raise InputError(
-                Message(
-                    "{where:{}}: no row of {} has that. The values are: {}.",
-                    condition,
-                    table.source,
-                    listed(values_of(column)),
-                )
+                Message("{where:{}}: ", condition)
+                + f"no row of {table.source} has that. The values are: {listed(values_of(column))}."
             )
         table = table.rows(kept)
         if _HEIGHT_NAME.search(name):
@@ -77,13 +73,8 @@ def check_one_source(table: Table, others: Sequence[Column], seconds: Floats) ->
         values = values_of(column)
         condition = quoted(f"{column.name}={next(filter(None, values))}")
         raise InputError(
-            Message(
-                "{} holds several series, one for each {}: {}. Choose one, as with {where:{}}.",
-                table.source,
-                column.name,
-                listed(values),
-                condition,
-            )
+            f"{table.source} holds several series, one for each {column.name}: {listed(values)}. "
+            + Message("Choose one, as with {where:{}}.", condition)
         )
 
 

@@ -59,11 +59,9 @@ def _utc(parts: list[Part], notices: list[Notice]) -> list[Floats]:
         notices.append(
             notice(
                 "daylight-saving",
-                Message(
-                    "The clock keeps daylight saving, on the dates of {}. Summer stamps were moved "
-                    "back to winter time. Give the zone's name with {timezone} to reach UTC.",
-                    rule,
-                ),
+                f"The clock keeps daylight saving, on the dates of {rule}. Summer stamps were "
+                "moved back to winter time. "
+                + Message("Give the zone's name with {timezone} to reach UTC."),
             )
         )
     converted = []
@@ -79,14 +77,9 @@ def _utc(parts: list[Part], notices: list[Notice]) -> list[Floats]:
             notices.append(
                 notice(
                     "skipped-hour",
-                    Message(
-                        "{}: left out {} record(s) in the hour that {} skips in spring. A clock "
-                        "that shows that hour keeps no daylight saving: give {timezone} as an "
-                        "offset, such as UTC+1.",
-                        part.source,
-                        skipped,
-                        zone,
-                    ),
+                    f"{part.source}: left out {skipped} record(s) in the hour that {zone} skips in "
+                    "spring. A clock that shows that hour keeps no daylight saving: "
+                    + Message("give {timezone} as an offset, such as UTC+1."),
                 )
             )
         converted.append(part.seconds - offsets)
@@ -206,12 +199,9 @@ def _no_speed_column(name: str, table: Table, times: list[str], there: str) -> I
         Message("Name it with {speed}.") if has_numbers else "Export it again with its mean speeds."
     )
     return InputError(
-        Message(
-            "{} has no column that looks like a wind speed. {} The columns are: {}.",
-            name,
-            mend,
-            there,
-        )
+        f"{name} has no column that looks like a wind speed. "
+        + Message("{} The columns are: ", mend)
+        + f"{there}."
     )
 
 
@@ -232,11 +222,8 @@ def build_record(
         raise _no_speed_column(name, tables[0], time_columns, listed(columns))
     if not channels:
         raise InputError(
-            Message(
-                "{speed:{}}: there is no such column. There are: {}.",
-                options.speed,
-                listed(columns),
-            )
+            Message("{speed:{}}: ", options.speed)
+            + f"there is no such column. There are: {listed(columns)}."
         )
 
     station = reduce(Station.over, (part.station for part in parts))

@@ -31,12 +31,9 @@ def _sensor(text: str) -> Sensor:
     kind = next((each for each in KINDS if each == word), None)
     if not name.strip() or kind is None:
         raise InputError(
-            Message(
-                "{column:{}}: give COLUMN=KIND, and then any height and unit, as in "
-                "Ch4=speed,80,knots. The kinds are: {}.",
-                text,
-                ", ".join(KINDS),
-            )
+            Message("{column:{}}: ", text)
+            + "give COLUMN=KIND, and then any height and unit, as in Ch4=speed,80,knots. The "
+            f"kinds are: {', '.join(KINDS)}."
         )
     units = {folded(typed): held for typed, held in UNITS.get(kind, {}).items()}
     height_m, unit = None, None
@@ -49,12 +46,8 @@ def _sensor(text: str) -> Sensor:
         else:
             known = f", and one unit of: {', '.join(UNITS[kind])}" if units else ""
             raise InputError(
-                Message(
-                    "{column:{}}: cannot take {!r}. Give one height in m, as in 78.5{}.",
-                    text,
-                    detail,
-                    known,
-                )
+                Message("{column:{}}: ", text)
+                + f"cannot take {detail!r}. Give one height in m, as in 78.5{known}."
             )
     return Sensor(kind, height_m, unit=unit)
 

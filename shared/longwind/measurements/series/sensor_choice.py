@@ -177,12 +177,8 @@ def choose_level(
         notices.append(
             notice(
                 "height-differs",
-                Message(
-                    "Took the speed at {:g} m, since too little is valid higher up ({}). {height} "
-                    "or {speed} overrides.",
-                    chosen.height_m,
-                    ", ".join(higher),
-                ),
+                f"Took the speed at {chosen.height_m:g} m, since too little is valid higher up "
+                f"({', '.join(higher)}). " + Message("{height} or {speed} overrides."),
             )
         )
     return chosen, notices
@@ -201,13 +197,8 @@ def _without_heights(
         notices.append(
             notice(
                 "speed-column-guessed",
-                Message(
-                    "{} has {} speed columns and states no heights. Took {}, the first healthy "
-                    "one; {speed} overrides.",
-                    record.name,
-                    len(cups),
-                    cup.name,
-                ),
+                f"{record.name} has {len(cups)} speed columns and states no heights. Took "
+                f"{cup.name}, " + Message("the first healthy one; {speed} overrides."),
             )
         )
     return merge_level([cup], direction, False), notices

@@ -30,11 +30,8 @@ def _check_unused(folder: Path) -> None:
         return
     if (folder / "files").exists():
         raise InputError(
-            Message(
-                "{} has files/, but no {}. Restore that from a backup, or give another {data}.",
-                folder,
-                DATABASE,
-            )
+            f"{folder} has files/, but no {DATABASE}. "
+            + Message("Restore that from a backup, or give another {data}.")
         )
     # A folder of format 1 is the service's already.
     names = () if (folder / FORMAT_1).exists() else (SCRATCH, "earlier", "lock", "logs", "token")
@@ -42,11 +39,8 @@ def _check_unused(folder: Path) -> None:
         is_empty = not any(path.iterdir()) if path.is_dir() else path.stat().st_size == 0
         if not is_empty:
             raise InputError(
-                Message(
-                    "{} was not made by longwind, and the service needs that name. Give another "
-                    "{data}, or move it.",
-                    path,
-                )
+                f"{path} was not made by longwind, and the service needs that name. "
+                + Message("Give another {data}, or move it.")
             )
 
 
@@ -90,10 +84,8 @@ def opened(folder: Path) -> Iterator[FolderHome]:
             _prepare(folder)
         except Timeout:
             raise StorageError(
-                Message(
-                    "Another service runs on {}. Use that one, stop it, or give another {data}.",
-                    folder,
-                )
+                f"Another service runs on {folder}. "
+                + Message("Use that one, stop it, or give another {data}.")
             ) from None
         except OSError as error:
             disk.check_disk_full(error, folder)

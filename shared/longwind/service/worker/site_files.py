@@ -52,11 +52,8 @@ def _not_attached(spec: JobSpec, name: Path) -> InputError:
     without = keywords_of(spec, lambda path: "" if path == name else str(path))
     option = next(key for key, value in keywords_of(spec).items() if value != without.get(key))
     return InputError(
-        Message(
-            "The site has no attachment {!r}. Upload it with that role, or take it out of {}.",
-            name.as_posix(),
-            Option(option),
-        )
+        f"The site has no attachment {name.as_posix()!r}. "
+        + Message("Upload it with that role, or take it out of {}.", Option(option))
     )
 
 

@@ -173,11 +173,7 @@ def read_dates(
     unsure = next((t for t in days[orders[0]] if days[orders[0]][t] != days[orders[-1]].get(t)), "")
     if unsure and "." not in unsure:  # nobody who writes dots puts the month first
         raise InputError(
-            Message(
-                "{}: in {}, the day or the month could come first. Pass {day_first:True} or "
-                "{day_first:False}.",
-                source,
-                unsure,
-            )
+            f"{source}: in {unsure}, the day or the month could come first. "
+            + Message("Pass {day_first:True} or {day_first:False}.")
         )
     return days[orders[0]], {"dmy": True, "mdy": False}.get(orders[0])

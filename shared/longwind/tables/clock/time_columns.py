@@ -218,13 +218,8 @@ def _no_dates(table: Table, first: Column, may_name: bool) -> InputError:
         mend = Message("{} If {} is a time, pass {time:{}}.", mend, likely.name, likely.name)
     example = next(iter(sample(first)), "")[:40]
     return InputError(
-        Message(
-            "{}: no column holds dates. The first, {!r}, starts with {!r}. {}",
-            table.source,
-            first.name[:40],
-            example,
-            mend,
-        )
+        f"{table.source}: no column holds dates. The first, {first.name[:40]!r}, starts with "
+        f"{example!r}. " + mend
     )
 
 

@@ -46,10 +46,10 @@ def _nearest_node(data: Any, source: Source, position: tuple[float, float] | Non
         return data
     if position is None:
         raise InputError(
-            Message(
-                "{} holds a grid, not one point. As a {reference} it needs the site's {lat} and "
-                "{lon}. Or put it in a lake with `longwind lake ingest`.",
-                source.name,
+            f"{source.name} holds a grid, not one point. "
+            + Message(
+                "As a {reference} it needs the site's {lat} and {lon}. Or put it in a lake with "
+                "`longwind lake ingest`."
             )
         )
     east = ((lon - position[1] + 180) % 360 - 180) * np.cos(np.radians(position[0]))
@@ -58,17 +58,9 @@ def _nearest_node(data: Any, source: Source, position: tuple[float, float] | Non
     # Outside a grid, the nearest nodes are all about as far away as each other.
     if nearest[0] > max(_REACH_DEG, 2 * np.ptp(nearest)):
         raise InputError(
-            Message(
-                "{} has latitudes {:g} to {:g} and longitudes {:g} to {:g}, and the site at {:g}, "
-                "{:g} is outside. Check {lat} and {lon}.",
-                source.name,
-                float(lat.min()),
-                float(lat.max()),
-                float(lon.min()),
-                float(lon.max()),
-                position[0],
-                position[1],
-            )
+            f"{source.name} has latitudes {float(lat.min()):g} to {float(lat.max()):g} and "
+            f"longitudes {float(lon.min()):g} to {float(lon.max()):g}, and the site at "
+            f"{position[0]:g}, {position[1]:g} is outside. " + Message("Check {lat} and {lon}.")
         )
     return data.isel(apart.argmin(...))
 

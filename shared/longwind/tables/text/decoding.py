@@ -4,7 +4,6 @@ import codecs
 import io
 import re
 from functools import partial
-from itertools import filterfalse
 
 import chardet
 
@@ -27,7 +26,7 @@ def _open(data: bytes, newline: str | None) -> io.TextIOWrapper:
     file = io.BytesIO(data)
     start = file.seek(len(codecs.BOM_UTF8) if data.startswith(codecs.BOM_UTF8) else 0)
     # Plain lines are no evidence, and among thousands of them a header's accents would be lost.
-    sample = b"".join(filterfalse(bytes.isascii, file))
+    sample = b"".join(line for line in file if not line.isascii())
     encoding = chardet.detect(sample, include_encodings=_ENCODINGS)["encoding"]
     file.seek(start)
     return io.TextIOWrapper(file, encoding or "utf-8", errors="replace", newline=newline)

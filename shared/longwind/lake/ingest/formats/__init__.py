@@ -63,12 +63,8 @@ def open_fields(path: Path, description: Description) -> Iterator[list[tuple[Key
             if not fields:
                 held = ", ".join(map(str, names))
                 raise InputError(
-                    Message(
-                        "it has none of the variables of {}, but {}. Check {dataset}, or write a "
-                        "{description}",
-                        description.title,
-                        held[:200],
-                    )
+                    f"it has none of the variables of {description.title}, but {held[:200]}. "
+                    + Message("Check {dataset}, or write a {description}")
                 )
             yield fields
         except InputError as error:

@@ -88,14 +88,9 @@ def conversion(variable: Any, quantity: str, description: Description) -> tuple[
         raise InputError(f"{variable.name} is in {unit!r}, which is no unit of {quantity}")
     if unit and unit_in(unit) != description.wind_unit:
         raise InputError(
-            Message(
-                "{} is in {!r}, where {} has its wind in {}. If that is right, set wind_unit in a "
-                "{description}",
-                variable.name,
-                unit,
-                description.title,
-                description.wind_unit,
-            )
+            f"{variable.name} is in {unit!r}, where {description.title} has its wind in "
+            f"{description.wind_unit}. "
+            + Message("If that is right, set wind_unit in a {description}")
         )
     return M_S_PER_UNIT[description.wind_unit], 0.0
 

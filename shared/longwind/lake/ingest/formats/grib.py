@@ -102,11 +102,8 @@ def _field(
     if len(labels := {each.labels for each in messages}) > 1:
         differing = next(a[0] for a, b in zip(min(labels), max(labels), strict=True) if a != b)
         raise InputError(
-            Message(
-                "{} has several values of {}. Choose one with `select` in a {description}",
-                name,
-                differing,
-            )
+            f"{name} has several values of {differing}. "
+            + Message("Choose one with `select` in a {description}")
         )
     if len({each.grid for each in messages}) > 1:
         raise InputError(f"{name} is on several grids. Split the file, as with grib_copy")

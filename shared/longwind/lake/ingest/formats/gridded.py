@@ -62,12 +62,8 @@ def _field(data: Any, variable: Any, quantity: str, description: Description) ->
     others = [dim for dim in variable.dims if dim not in (*time.dims, *space, "expver")]
     if wide := [dim for dim in others if variable.sizes[dim] > 1]:
         raise InputError(
-            Message(
-                "{} has {} values of {}. Choose one with `select` in a {description}",
-                variable.name,
-                variable.sizes[wide[0]],
-                wide[0],
-            )
+            f"{variable.name} has {variable.sizes[wide[0]]} values of {wide[0]}. "
+            + Message("Choose one with `select` in a {description}")
         )
     variable = variable.isel(dict.fromkeys(others, 0))
     seconds = seconds_in(time)
