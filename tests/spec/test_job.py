@@ -121,6 +121,7 @@ FARM = (WEATHER["speed"]["2014":] ** 2).resample("MS").sum().to_frame("MWh")
         (lambda: longwind.correct("site.csv", "era5.csv", hub_hight=9), "Did you mean hub_height"),
         (lambda: longwind.correct("site.csv", "era5.csv", height=[80, 90]), "two values"),
         (lambda: longwind.correct("site.csv", "era5.csv", unit={"x": "mph"}), "called x"),
+        (lambda: longwind.correct("site.csv", "era5.csv", exclude="via:log.csv"), "called via"),
         (lambda: longwind.correct("site.csv", [], lat=1, lon=2), "no reference"),
         (
             lambda: longwind.correct("site.csv", lat=1, lon=2, reference_unit="mph"),
@@ -159,7 +160,7 @@ def test_help_shows_the_keywords_with_their_types():
     parameters = inspect.signature(longwind.correct).parameters
     assert parameters["hub_height"].annotation == float | None
     assert parameters["future_years"].default == 20
-    assert "Hub height: extrapolate to this height" in pydoc.render_doc(longwind.correct)
+    assert "hub_height : float | None" in pydoc.render_doc(longwind.correct)
     assert "splice" not in inspect.signature(longwind.validate).parameters
 
 

@@ -200,7 +200,7 @@ def test_each_reference_can_have_options_of_its_own(tmp_path, longwind_cli):
         "km/h",
         "UTC+0:00",
     )
-    with pytest.raises(InputError, match=r"no reference is called c. There are: a"):
+    with pytest.raises(InputError, match=r"no reference or second mast is called c. There are: a"):
         longwind.correct(files[0], files[2], reference_unit={"c": "knots"})
 
 

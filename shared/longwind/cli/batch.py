@@ -29,7 +29,11 @@ def declare(parser: Parser) -> None:
     parser.add_argument("--again", action="store_true", help="correct unchanged sites too")
     where = parser.add_mutually_exclusive_group()
     parser.add_argument(
-        "--threads", type=int, metavar="N", help="sites at once (default: cores)", within=where
+        "--threads",
+        type=int,
+        metavar="N",
+        help="sites at once, each in a process (default: cores)",
+        within=where,
     )
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="run on this Dask cluster", within=where

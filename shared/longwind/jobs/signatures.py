@@ -1,6 +1,7 @@
 """Show a function's keywords in `help()` and in a notebook, as an editor does from its types."""
 
 import inspect
+import re
 from collections.abc import Callable
 from typing import Any, TypeVar, get_args
 
@@ -21,7 +22,8 @@ def showing_keywords(function: F) -> F:
         own.append(
             inspect.Parameter(name, options.KEYWORD_ONLY, default=default, annotation=annotation)
         )
-        lines += [name, f"    {KEYWORDS[name].title}: {field.description}"]
+        kind = re.sub(r"\b(?:[a-z_]+\.)+", "", inspect.formatannotation(annotation))
+        lines += [f"{name} : {kind}", f"    {KEYWORDS[name].title}: {field.description}"]
     vars(function)["__signature__"] = signature.replace(parameters=own)
     function.__doc__ = "\n".join([inspect.cleandoc(function.__doc__ or ""), *lines])
     return function

@@ -101,12 +101,23 @@ def _references(value: Any, locate: Locate) -> dict[str, Input]:
     return dict(zip(names, inputs, strict=True))
 
 
+def _no_such_input(keyword: Keyword, name: str, names: Collection[str]) -> InputError:
+    return InputError(
+        Message("{}: ", Option(keyword.name))
+        + f"no reference or second mast is called {name}. There are: {', '.join(names) or 'none'}."
+    )
+
+
 def _split(keyword: Keyword, item: Any, names: Collection[str]) -> tuple[str, Any]:
     """Split `NAME:VALUE`. Zones, columns and drives have colons too, so the name must be known."""
     if isinstance(item, str) and not (keyword.is_file and Path(item).is_absolute()):
         for name in sorted(names, key=len, reverse=True):
             if item.startswith(f"{name}:"):
                 return name, item.removeprefix(f"{name}:")
+        name, colon, _ = item.partition(":")
+        has_no_colon = keyword.choices or keyword.kind in (bool, float)
+        if colon and (has_no_colon or name == VIA):
+            raise _no_such_input(keyword, name, names)
     return UNNAMED, item
 
 
@@ -115,11 +126,9 @@ def _by_input(keyword: Keyword, value: Any, names: Collection[str]) -> dict[str,
     if isinstance(value, Mapping):
         if keyword.name == "where":  # whose mapping is of columns
             return {UNNAMED: value}
-        for name in value.keys() - {UNNAMED, *names}:
-            raise InputError(
-                Message("{}: ", Option(keyword.name))
-                + f"no reference is called {name}. There are: {', '.join(names) or 'none'}."
-            )
+        unknown = value.keys() - {UNNAMED, *names}
+        if unknown:
+            raise _no_such_input(keyword, min(map(str, unknown)), names)
         return dict(value)
     items = defaultdict(list)
     for item in _as_list(value):

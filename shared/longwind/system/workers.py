@@ -79,8 +79,10 @@ class Workers:
         from loky import BrokenProcessPool, ProcessPoolExecutor
 
         # Each process is a pool of its own, so one that is killed takes only its task with it.
+        # The timeout ends an idle process whose parent was killed.
+        new_pool = partial(ProcessPoolExecutor, 1, timeout=30)
         idle: SimpleQueue[ProcessPoolExecutor] = SimpleQueue()
-        pools = [ProcessPoolExecutor(1) for _ in range(self.at_once)]
+        pools = [new_pool() for _ in range(self.at_once)]
         for pool in pools:
             idle.put(pool)
 
@@ -89,7 +91,7 @@ class Workers:
             try:
                 return pool.submit(tasks[index]).result()
             except BrokenProcessPool:
-                pool = ProcessPoolExecutor(1)
+                pool = new_pool()
                 pools.append(pool)
                 return if_killed(index)
             finally:
