@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 import longwind
 from longwind import Input, InputError
 from longwind.cli import flags, parser_for
+from longwind.service.state.sites import Site
 from longwind.spec.parsing import job_from
 from longwind.spec.site_file import parse_site_file, site_file_text
 from longwind.spec.writing import flags_of, keywords_of
@@ -154,6 +155,32 @@ def test_a_site_toml_serves_each_command_but_no_exclusion_is_passed_over(files, 
     Path("site.toml").write_text(f'mast = "farm.csv"\nquantity = "production"\n{shared}')
     code, _, err = longwind_cli("study", "extension", "--config", "site.toml")
     assert code == 2 and "site.toml: `exclude` does not apply" in err
+
+
+def test_a_flag_for_one_input_leaves_the_others_keys_in_a_site_toml(files, longwind_cli):
+    Path("job").mkdir()
+    Path("job/own.csv").write_text("sensor,start,stop\nAll,2016-04-01,2016-04-10 12:00\n")
+    Path("job/site.toml").write_text(
+        'mast = "../site.csv"\nreference = "../era5.csv"\nvia = "../tall.csv"\n'
+        'height = [80, "via:40"]\nexclude = "own.csv"\n'
+    )
+    found = document(
+        longwind_cli, "correct --config job/site.toml --height via:60 --exclude via:log.csv"
+    )
+    options = found["provenance"]["options"]
+    assert (options["height"], options["exclude"]) == ([80, "via:60.0"], ["own.csv", "via:log.csv"])
+    assert found["measured"]["flags"] == {"excluded": 10}
+
+
+def test_a_request_for_one_input_leaves_the_others_options_on_its_site():
+    standing = {
+        "reference": ["a.csv", "b.csv"],
+        "exclude": ["own.csv", "a:old.csv"],
+        "reference_unit": {"a": "mph"},
+    }
+    site = Site(team="t", id="0" * 16, options=standing)
+    options = site.options_with({"exclude": ["a:new.csv"], "reference_unit": "knots"})
+    assert (options["exclude"], options["reference_unit"]) == (["own.csv", "a:new.csv"], "knots")
 
 
 def test_help_shows_the_keywords_with_their_types():

@@ -61,7 +61,8 @@ def _for_standing_references(job: Job, options: Json) -> Json:
     """Return the options that are for the site's own references, in a job that names none."""
     if job.references:
         return {}
-    return {name: value for name, value in options.items() if KEYWORDS[name].is_for_references}
+    given = {name: value for name, value in options.items() if value is not None}
+    return {name: value for name, value in given.items() if KEYWORDS[name].is_for_references}
 
 
 class Client:

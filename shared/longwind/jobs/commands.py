@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from pathlib import Path
 
 from longwind import studies
 from longwind.errors import InputError
@@ -13,7 +12,7 @@ from longwind.spec.fields import OptionGroup
 from longwind.spec.job import VIA, Input, Job
 from longwind.spec.keywords import KEYWORDS, Keywords
 from longwind.spec.options import Options
-from longwind.spec.parsing import Locate, job_from
+from longwind.spec.parsing import Locate, as_it_is, job_from, overridden
 
 
 @dataclass(frozen=True)
@@ -145,14 +144,14 @@ def job_for(
     command: Command,
     given: Keywords,
     standing: Keywords | None = None,
-    locate: Locate = lambda _, text: [Path(text)],
+    locate: Locate = as_it_is,
 ) -> Job:
     """Make the command's job, and refuse any `given` keyword that it would not use.
 
     `standing` keywords serve every command, as those of a site.toml or a service's site do. The
     given ones replace them, and those that this command does not use are passed over.
     """
-    whole = job_from((standing or {}) | given, locate)
+    whole = job_from(overridden(standing or {}, given, locate), locate)
     job = _narrowed(whole, _used(command, whole))
     _check_references(whole, given)
     unused = _unused(whole, job)

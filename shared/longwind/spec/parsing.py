@@ -26,6 +26,10 @@ UNNAMED = "*"
 Locate = Callable[[str, str], list[Path]]
 
 
+def as_it_is(_: str, text: str) -> list[Path]:
+    return [Path(text)]
+
+
 def _check_known(names: Collection[str]) -> None:
     for name in names:
         if name not in KEYWORDS:
@@ -35,6 +39,8 @@ def _check_known(names: Collection[str]) -> None:
 
 
 def _as_list(value: Any) -> list[Any]:
+    if isinstance(value, Mapping):  # of a table's columns and their wanted values
+        return [f"{column}={wanted}" for column, wanted in value.items()]
     is_many = isinstance(value, Sequence) and not isinstance(value, str)
     return list(value) if is_many else [value]
 
@@ -143,6 +149,38 @@ def _by_input(keyword: Keyword, value: Any, names: Collection[str]) -> dict[str,
     return {name: own[0] for name, own in items.items()}
 
 
+def _merged(
+    keyword: Keyword, old: Any, new: Any, names: Collection[str], locate: Locate | None
+) -> Any:
+    """Return the new values, with the old ones of each input that they are not for."""
+    old_values, new_values = _by_input(keyword, old, names), _by_input(keyword, new, names)
+    kept = {name: value for name, value in old_values.items() if name not in new_values}
+    if not kept or (keyword.is_for_references and UNNAMED in new_values):
+        return new
+    if keyword.is_file and locate:
+        kept = {name: _located("", value, locate) for name, value in kept.items()}
+    return [
+        item if name == UNNAMED else f"{name}:{item}"
+        for name, value in (kept | new_values).items()
+        for item in _as_list(value)
+    ]
+
+
+def overridden(standing: Keywords, given: Keywords, locate: Locate | None = None) -> Keywords:
+    """Put the given keywords over the standing ones, input by input.
+
+    So `height=via:60` leaves the site's own height as it stands. `locate` gets no keyword's name
+    with a standing path that stays beside given ones.
+    """
+    keywords = standing | given
+    for name in standing.keys() & given.keys() & KEYWORDS.keys():
+        if KEYWORDS[name].sets and standing[name] is not None and given[name] is not None:
+            files = {key: keywords.get(key) for key in ("reference", VIA)}
+            names = job_from(files, locate or as_it_is).others
+            keywords[name] = _merged(KEYWORDS[name], standing[name], given[name], names, locate)
+    return keywords
+
+
 def _with_options(name: str, data: Input, options: Keywords, is_alone: bool) -> Input:
     try:
         return Input(data.data, **options)
@@ -152,7 +190,7 @@ def _with_options(name: str, data: Input, options: Keywords, is_alone: bool) -> 
         ) from None
 
 
-def job_from(keywords: Keywords, locate: Locate = lambda _, text: [Path(text)]) -> Job:
+def job_from(keywords: Keywords, locate: Locate = as_it_is) -> Job:
     """Check the keywords' values, and give each input its own. None is as good as no value."""
     _check_known(keywords)
     given = {name: value for name, value in keywords.items() if value is not None}
