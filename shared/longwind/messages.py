@@ -112,7 +112,7 @@ class Message:
     def with_options(self, change: Callable[[Option], Option]) -> Self:
         return self.of(part if isinstance(part, str) else change(part) for part in self.parts)
 
-    def shortened(self, length: int) -> Self:
+    def shortened(self, length: int = 4000) -> Self:
         """Return the message as it can be stored: of bounded length, and with no stray bytes."""
         text = str(self)
         storable = text.encode(errors="replace").decode()[:length]

@@ -45,7 +45,9 @@ def _add_value(parser: Parser, keyword: Keyword, **how: Any) -> None:
     """The values stay text, which the job's own checks convert."""
     words, default = keyword.field.description or "", keyword.field.default
     choices = METHODS if keyword.name == "method" else [str(each) for each in keyword.choices]
+    metavar = "FILE" if keyword.is_file else "N"
     if choices:
+        metavar = keyword.name.split("_")[-1].upper()
         words += f" ({', '.join(choices)})"
     if default is not None and not keyword.is_list:
         words += f" (default {default})"
@@ -53,7 +55,6 @@ def _add_value(parser: Parser, keyword: Keyword, **how: Any) -> None:
         how |= {"nargs": "+", "action": "extend"}
     elif keyword.is_list or keyword.sets:
         how["action"] = "append"
-    metavar = "FILE" if keyword.is_file else keyword.name.split("_")[-1].upper() if choices else "N"
     action: Any = parser.add_argument(
         flag_of(keyword.name),
         metavar=keyword.traits.metavar or metavar,
@@ -135,9 +136,10 @@ def job_of(arguments: argparse.Namespace, command: Command, needs_mast: bool = T
         raise
     if needs_mast and job.site.is_empty:
         raise InputError("Give the mast's files, ahead of any flag; or a --config with `mast`.")
-    for first in arguments.mast[:1]:
-        if first.endswith(".toml"):
-            raise InputError(f"{first} is no mast's file. If it is a job, give it after --config.")
+    if arguments.mast and arguments.mast[0].endswith(".toml"):
+        raise InputError(
+            f"{arguments.mast[0]} is no mast's file. If it is a job, give it after --config."
+        )
     return job
 
 

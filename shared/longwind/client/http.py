@@ -6,7 +6,7 @@ from urllib.parse import urlencode, urlsplit
 
 import requests
 
-from longwind.documents.notices import PARTS
+from longwind.documents.notices import message_from_json
 from longwind.errors import InputError, StorageError
 from longwind.messages import Message
 from longwind.network import sessions
@@ -85,7 +85,7 @@ class Connection:
 def message_in(problem: dict[str, Any]) -> Message:
     """Return the message of a refusal or of a failed job."""
     parts = problem.get("parts") or [str(problem["detail"])]
-    return Message.of(PARTS.validate_python(parts))
+    return message_from_json(parts)
 
 
 def _plain(value: Any) -> Any:

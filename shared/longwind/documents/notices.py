@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Literal, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from pydantic import TypeAdapter, computed_field
 
@@ -15,8 +15,7 @@ from longwind.spec.options import ReadOptions
 
 Severity = Literal["serious", "info"]
 NO_BASIS = "campaign-too-short"
-# Takes a message's parts to JSON's types and back.
-PARTS = TypeAdapter(tuple[Part, ...], config={"defer_build": True})
+_PARTS = TypeAdapter(tuple[Part, ...], config={"defer_build": True})
 
 
 class Code(NamedTuple):
@@ -74,6 +73,14 @@ class Notice(Model, frozen=True):
 def parts_of(message: Message) -> tuple[Part, ...] | None:
     """Return what a document stores beside the message's text, if it refers to any option."""
     return message.parts if message.options else None
+
+
+def message_to_json(message: Message) -> Any:
+    return _PARTS.dump_python(message.shortened().parts)
+
+
+def message_from_json(parts: Any) -> Message:
+    return Message.of(_PARTS.validate_python(parts))
 
 
 def options_in(message: Message) -> tuple[str, ...]:

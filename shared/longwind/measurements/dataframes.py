@@ -20,12 +20,16 @@ from longwind.wind.series import EXTRAS, WindSeries
 from longwind.wind.steps import Step
 
 
+def _neither_frame_nor_paths(data: object) -> InputError:
+    return InputError(
+        f"Expected a pandas DataFrame or paths, not {type(data).__name__}. "
+        "Give a frame with a DatetimeIndex and a `speed` column."
+    )
+
+
 def as_paths(paths: Paths) -> list[Path]:
     if (found := paths_in(paths)) is None:
-        raise InputError(
-            f"Expected a pandas DataFrame or paths, not {type(paths).__name__}. "
-            "Give a frame with a DatetimeIndex and a `speed` column."
-        )
+        raise _neither_frame_nor_paths(paths)
     return found
 
 
@@ -74,10 +78,7 @@ def as_read(frame: pd.DataFrame) -> Mast | None:
 
 def check_frame(name: str, frame: pd.DataFrame) -> None:
     if not isinstance(frame, pd.DataFrame):
-        raise InputError(
-            f"Expected a pandas DataFrame or paths, not {type(frame).__name__}. "
-            "Give a frame with a DatetimeIndex and a `speed` column."
-        )
+        raise _neither_frame_nor_paths(frame)
     if not isinstance(frame.index, pd.DatetimeIndex):
         raise InputError(
             f"{name} needs a DatetimeIndex. Set one with frame.set_index(pd.to_datetime(...))."

@@ -39,6 +39,10 @@ class Input:
         """Return the options that were set."""
         return self.options.model_dump(exclude_unset=True)
 
+    def with_data(self, data: Paths) -> "Input":
+        """Return an input of other files, with the same options."""
+        return Input(data, **self.given)
+
 
 @dataclass(frozen=True)
 class Job:
@@ -60,7 +64,7 @@ class Job:
 
     def without_mast(self) -> "Job":
         """Return the job with the site's options, but not its data."""
-        return replace(self, site=Input([], **self.site.given))
+        return replace(self, site=self.site.with_data([]))
 
     @property
     def has_frames(self) -> bool:

@@ -31,7 +31,7 @@ def _as_text(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
-def _as_conditions(value: Any) -> Any:
+def as_conditions(value: Any) -> Any:
     if isinstance(value, Mapping):
         return tuple(f"{column}={wanted}" for column, wanted in value.items())
     return _as_sequence(value)
@@ -71,7 +71,7 @@ def _as_number(value: Any) -> Any:
 
 Texts = Annotated[tuple[str, ...], BeforeValidator(_as_sequence)]
 Files = Annotated[tuple[Path, ...], BeforeValidator(_as_sequence)]
-Conditions = Annotated[tuple[str, ...], BeforeValidator(_as_conditions)]
+Conditions = Annotated[tuple[str, ...], BeforeValidator(as_conditions)]
 _OF_ENERGY = "% energy"
 _BudgetPart = Annotated[
     Annotated[float, Field(ge=0, le=50)]

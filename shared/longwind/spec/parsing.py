@@ -15,7 +15,7 @@ from longwind.errors import InputError
 from longwind.messages import Message, Option
 from longwind.spec.job import VIA, Input, Job
 from longwind.spec.keywords import KEYWORDS, Keyword, Keywords, for_input
-from longwind.spec.options import Options
+from longwind.spec.options import Options, as_conditions
 from longwind.system.disk import real_name
 
 MAX_REFERENCES = 100
@@ -38,17 +38,16 @@ def _check_known(names: Collection[str]) -> None:
             raise InputError(f"There is no option {name!r}. {fix}")
 
 
-def _as_list(value: Any) -> list[Any]:
-    if isinstance(value, Mapping):  # of a table's columns and their wanted values
-        return [f"{column}={wanted}" for column, wanted in value.items()]
-    is_many = isinstance(value, Sequence) and not isinstance(value, str)
-    return list(value) if is_many else [value]
+def as_list(value: Any) -> list[Any]:
+    """Return a keyword's values. A mapping is of a table's columns and their wanted values."""
+    value = as_conditions(value)
+    return list(value) if isinstance(value, Sequence) else [value]
 
 
 def _located(name: str, value: Any, locate: Locate) -> list[Any]:
     """Return the files of each path among the values. A URL, a frame or an input stays as it is."""
     found: list[Any] = []
-    for each in _as_list(value):
+    for each in as_list(value):
         is_path = isinstance(each, str | os.PathLike) and "://" not in str(each)
         found += locate(name, os.fspath(each)) if is_path else [each]
     return found
@@ -137,7 +136,7 @@ def _by_input(keyword: Keyword, value: Any, names: Collection[str]) -> dict[str,
             raise _no_such_input(keyword, min(map(str, unknown)), names)
         return dict(value)
     items = defaultdict(list)
-    for item in _as_list(value):
+    for item in as_list(value):
         name, own = _split(keyword, item, names)
         items[name].append(own)
     if keyword.is_list:
@@ -162,7 +161,7 @@ def _merged(
     return [
         item if name == UNNAMED else f"{name}:{item}"
         for name, value in (kept | new_values).items()
-        for item in _as_list(value)
+        for item in as_list(value)
     ]
 
 

@@ -10,7 +10,7 @@ from longwind.spec.fields import OptionGroup
 from longwind.spec.job import VIA, Input, Job
 from longwind.spec.keywords import KEYWORDS, Keywords
 from longwind.spec.options import ReadOptions
-from longwind.spec.parsing import job_from, reference_names
+from longwind.spec.parsing import as_list, job_from, reference_names
 
 # Gives the text that stands for a path.
 PathText = Callable[[Path], str]
@@ -29,10 +29,6 @@ def _references(references: dict[str, Input], path_text: PathText) -> Any:
     return files if reference_names(files) == list(by_name) else by_name
 
 
-def _listed(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
-
-
 def _input_option(name: str, site: Keywords, others: dict[str, Keywords]) -> Keywords:
     """Return the keywords that give each input its value of one option."""
     named = {input_name: own[name] for input_name, own in others.items() if name in own}
@@ -40,8 +36,8 @@ def _input_option(name: str, site: Keywords, others: dict[str, Keywords]) -> Key
     if not named:
         return written
     if f"reference_{name}" not in KEYWORDS:
-        texts = [f"{key}:{each}" for key, value in named.items() for each in _listed(value)]
-        return {name: [*_listed(site.get(name, [])), *texts]}
+        texts = [f"{key}:{each}" for key, value in named.items() for each in as_list(value)]
+        return {name: [*as_list(site.get(name, [])), *texts]}
     first, *rest = named.values()
     # The second mast shares only the order of day and month with the references.
     sharing = others.keys() if name == "day_first" else others.keys() - {VIA}
@@ -104,7 +100,7 @@ def options_of(name: str, value: Any) -> Iterator[Option]:
         yield from (Option(name, (f"{key}={each}",)) for key, each in value.items())
         return
     for input_name, own in value.items() if isinstance(value, dict) else [(None, value)]:
-        for each in _listed(own):
+        for each in as_list(own):
             yield Option(name, each if isinstance(each, bool) else (str(each),), input_name)
 
 

@@ -42,7 +42,7 @@ def not_found(what: str) -> RefusalError:
 
 
 def _answer(status: int, detail: Text, headers: dict[str, str] | None = None) -> Response[str]:
-    message = Message.of([detail]).shortened(4000)
+    message = Message.of([detail]).shortened()
     problem = Problem(
         title=HTTPStatus(status).phrase, status=status, detail=str(message), parts=parts_of(message)
     )

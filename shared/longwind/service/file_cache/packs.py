@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 from pydantic import TypeAdapter
 
-from longwind.documents.notices import PARTS, Notice
+from longwind.documents.notices import Notice, message_from_json, message_to_json
 from longwind.documents.provenance import File
 from longwind.messages import Message
 from longwind.service.file_cache.entries import CachedFile
@@ -32,7 +32,7 @@ def layout_of(entry: CachedFile) -> str:
     """All of a file's content but its values, as JSON. Files that agree in it can share a pack."""
     content = entry.content
     if isinstance(content, Message):
-        return json.dumps({"problem": PARTS.dump_python(content.shortened(4000).parts)})
+        return json.dumps({"problem": message_to_json(content)})
     if isinstance(content, Station):
         return json.dumps({"station": asdict(content)})
     columns = [(c.name, c.label, c.legend, _kind(c.values)) for c in content.columns]
@@ -107,7 +107,7 @@ def pack_bytes(entries: Sequence[CachedFile]) -> bytes:
 def _content(held: pa.Table, rows: int) -> Table | Station | Message:
     layout = json.loads(held.schema.metadata[b"layout"])
     if "problem" in layout:
-        return Message.of(PARTS.validate_python(layout["problem"]))
+        return message_from_json(layout["problem"])
     station = _STATION.validate_python(layout["station"])
     if "columns" not in layout:
         return station

@@ -38,7 +38,7 @@ class Failure(BaseModel):
 
     @classmethod
     def of_input(cls, message: Message) -> "Failure":
-        message = message.shortened(4000)
+        message = message.shortened()
         options = list(options_in(message))
         return cls(kind="input", detail=str(message), options=options, parts=parts_of(message))
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from longwind.documents.provenance import Provenance, cited_archives
 from longwind.messages import quoted
-from longwind.spec.job import Input, Job
+from longwind.spec.job import Job
 from longwind.spec.keywords import Keywords
 from longwind.spec.site_file import relative_text
 from longwind.spec.writing import flags_of, keywords_of, named_paths
@@ -22,7 +22,7 @@ def keywords_to_repeat(
 ) -> Keywords:
     """Return the job's keywords, with each archive held to the version that the result cites."""
     files = mast if len(mast) <= _MOST_FILES else [_MAST_FOLDER]
-    job = replace(job, site=Input(files, **job.site.given))
+    job = replace(job, site=job.site.with_data(files))
     last_names = Counter(path.name for path in named_paths(job))
 
     def as_the_user_has_it(path: Path) -> str:
@@ -31,7 +31,7 @@ def keywords_to_repeat(
     keywords = keywords_of(job, as_the_user_has_it)
     versions = cited_archives(provenance)
     if versions:
-        keywords.pop("dataset", None)
+        keywords.pop("dataset", None)  # `relocation` looks for these two at the command's end
         keywords |= {"lake": lake, "dataset": versions}
     return keywords
 

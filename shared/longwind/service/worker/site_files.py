@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path, PurePath, PurePosixPath
 
 from longwind.documents import provenance
@@ -189,10 +190,10 @@ def read_site(
         "Read the files", cpu_seconds=time.process_time() - started, of_new_files=sum(spent)
     )
     # Files that share a table have the same columns, so the first stands for them all.
-    firsts = {id(each.content): each for own in reversed(parsed.values()) for each in own[::-1]}
-    samples = (
-        each.alone() for own in parsed.values() for each in own if firsts[id(each.content)] is each
-    )
+    firsts: dict[int, CachedFile] = {}
+    for each in chain.from_iterable(parsed.values()):
+        firsts.setdefault(id(each.content), each)
+    samples = (each.alone() for each in firsts.values())
     return SiteFiles(
         record=record,
         accepted=[file.name for file in wanted if file.name not in bad],

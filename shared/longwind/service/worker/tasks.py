@@ -35,7 +35,6 @@ from longwind.service.worker.purging import purge_site
 from longwind.service.worker.site_files import SiteFiles, download_mast, read_site, with_attachments
 from longwind.service.worker.watchdog import give_memory_back
 from longwind.spec import site_file
-from longwind.spec.job import Input
 from longwind.spec.job import Job as JobSpec
 from longwind.spec.options import Options
 from longwind.spec.writing import named_paths
@@ -132,7 +131,7 @@ def _study(job: Job, scratch: Path, out: Path) -> None:
         raise InputError("An attachment belongs to a site. Give the site that holds it.")
     mast, notices = None, []
     if has_mast and spec.site.options.quantity != "speed":
-        spec = replace(spec, site=Input(download_mast(site_of(job), scratch), **spec.site.given))
+        spec = replace(spec, site=spec.site.with_data(download_mast(site_of(job), scratch)))
     elif has_mast:
         mast, files = _read(job, spec, scratch)
         notices = files.notices

@@ -12,9 +12,8 @@ from collections.abc import Callable
 
 import pyarrow as pa
 
-from longwind.documents.notices import PARTS
+from longwind.documents.notices import message_from_json, message_to_json
 from longwind.errors import InputError
-from longwind.messages import Message
 from longwind.tables.files import Source
 from longwind.tables.table import Column, Station, Table
 
@@ -39,7 +38,7 @@ def read_apart(read: Callable[[Source], Table], source: Source) -> Table:
     sent.validate(full=True)
     about = json.loads(sent.schema.metadata[b"about"])
     if "refused" in about:
-        raise InputError(Message.of(PARTS.validate_python(about["refused"])))
+        raise InputError(message_from_json(about["refused"]))
     columns = tuple(
         Column(str(name), values.to_pandas(), str(label), str(legend))
         for (name, label, legend), values in zip(about["columns"], sent.columns, strict=True)
@@ -54,7 +53,7 @@ def _as_arrow(read: Callable[[Source], Table], source: Source) -> pa.Table:
     try:
         table = read(source)
     except InputError as error:
-        refused = PARTS.dump_python(error.message.shortened(4000).parts)
+        refused = message_to_json(error.message)
         return pa.table({}, metadata={"about": json.dumps({"refused": refused})})
     about = {
         "format": table.format,
