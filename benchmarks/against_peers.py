@@ -36,7 +36,8 @@ def errors_of(python: Path, site: Site) -> pd.DataFrame:
         (first, first + len(w), w.reference.lead) for first, w in zip(firsts, chosen, strict=True)
     ]
     with tempfile.TemporaryDirectory() as folder:
-        table.to_csv(path := Path(folder, "pairs.csv"))
+        path = Path(folder, "pairs.csv")
+        table.to_csv(path)
         step = {"1 h": "1h", "1 day": "1D"}[whole.references.step.label]
         means = pd.DataFrame(ask(python, "correct.py", path, step, given=spans))
 

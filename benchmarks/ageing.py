@@ -131,7 +131,8 @@ def _one_task(lake: Path) -> None:
 def _widths(root: Path) -> None:
     rows = []
     for side in (8, 26):
-        store = Store.at(lake := root / f"wide-{side}")
+        lake = root / f"wide-{side}"
+        store = Store.at(lake)
         for years in (range(2010, 2019), range(2019, 2020)):
             _fill(store, root, years, side, folds=len(years) > 1)
         draft = Draft(open_catalog(store, "era5"), Workers())

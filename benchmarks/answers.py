@@ -35,9 +35,8 @@ def _changed_runs(peers: Path, scratch: Path) -> Iterator[list[str]]:
         for source, options in references.items():
             client.wait(client.submit(site, **options))
             for day in range(1, _ROUNDS + 1):
-                (table := scratch / "out.csv").write_text(
-                    f"sensor,start,stop\nAll,2016-03-01,2016-03-{day + 1:02}\n"
-                )
+                table = scratch / "out.csv"
+                table.write_text(f"sensor,start,stop\nAll,2016-03-01,2016-03-{day + 1:02}\n")
                 for change in ("exclusion", "method"):
                     start = time.perf_counter()
                     if change == "exclusion":
@@ -58,7 +57,8 @@ def _portfolio(peers: Path, scratch: Path, shares_reference: bool) -> list[str]:
         for kind, path in zip(("mast", "node"), demo_files(peers), strict=True):
             (folder / f"{kind}{number}.csv").symlink_to(path.resolve())
         rows.append(f"site {number},mast{number}.csv,node{0 if shares_reference else number}.csv")
-    (table := folder / "sites.csv").write_text("\n".join(rows))
+    table = folder / "sites.csv"
+    table.write_text("\n".join(rows))
     command = [sys.executable, "-m", "longwind", "batch", table, "--out", folder / "out"]
     limits = [loading_seconds(peers) for _ in range(5)]
     before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()

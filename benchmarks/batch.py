@@ -27,12 +27,14 @@ _KEEP_FREED_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHO
 def _portfolio(folder: Path) -> pd.DataFrame:
     """Each site's file and its true mean. One file in a hundred is empty."""
     reference = wind("2000", "2020", "1h").round(2)
-    reference.to_csv(file := folder / "reference.csv")
+    file = folder / "reference.csv"
+    reference.to_csv(file)
     ingest_series(Store.at(folder / "lake"), "own", Input([file], height=80), *_PLACE.values())
     slopes, rows = np.linspace(0.8, 1.3, SITES), []
     for number, slope in enumerate(slopes):
         site = site_of(reference.loc[str(2010 + number % 10)], slope, seed=number).round(2)
-        (path := folder / f"{number}.csv").write_text("" if number % 100 == 99 else site.to_csv())
+        path = folder / f"{number}.csv"
+        path.write_text("" if number % 100 == 99 else site.to_csv())
         rows.append({"mast": path, "truth": slope * reference["speed"].mean()})
     return pd.DataFrame(rows)
 

@@ -112,7 +112,8 @@ def _false_alarms(memory: float) -> list[str]:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if (folder := arguments.sites.with_name("climate")).is_dir():
+    folder = arguments.sites.with_name("climate")
+    if folder.is_dir():
         show(
             "How often, in %, the future's mean lay within σ of the past's",
             [

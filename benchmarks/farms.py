@@ -44,7 +44,8 @@ def _trials(site: Site) -> Iterator[dict[str, object]]:
     for months in (each for each in LENGTHS if len(energy) >= 3 * each):
         truth = extended(energy)["long_term_level"]
         for start in np.unique(np.linspace(0, len(energy) - months, 16).astype(int)):
-            if (window := energy.iloc[start : start + months]).count() >= 0.9 * months:
+            window = energy.iloc[start : start + months]
+            if window.count() >= 0.9 * months:
                 found = extended(window)
                 yield {
                     "site": site.name,

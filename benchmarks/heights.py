@@ -53,7 +53,8 @@ def _trials(levels: pd.DataFrame) -> Iterator[tuple[float, float]]:
 
 def _row(path: Path) -> list[object]:
     levels = _levels(path)
-    if not (trials := list(_trials(levels))):
+    trials = list(_trials(levels))
+    if not trials:
         return []
     error, sigma = np.array(trials).T
     return [

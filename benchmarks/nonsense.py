@@ -78,7 +78,8 @@ def outcome(path: Path, folder: Path, seed: int = 0) -> Outcome:
     options = OPTIONS.get(path.name, {})
     *_, source = open_sources([path])
     lines = (e if _RECORD.match(e) else garbled(e, seed) for e in read_text(source).split("\n"))
-    (copy := folder / "garbled.txt").write_text("\n".join(lines), "utf-8")
+    copy = folder / "garbled.txt"
+    copy.write_text("\n".join(lines), "utf-8")
     true = read_measurements(path, **options)
     if "where" in options:
         column, value = options["where"].split("=")

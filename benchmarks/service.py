@@ -118,7 +118,8 @@ def _row(stack: Stack, name: str, words: str, make: Callable[[], Any]) -> list[s
 def _workers_of_0_2_0(folder: Path) -> Iterator[list[str]]:
     """From that release's own form of this benchmark, if the checkout has its history."""
     export = ["git", "-C", Path(__file__).parents[1], "archive", _RELEASE_0_2_0]
-    if (archive := subprocess.run(export, capture_output=True)).returncode:
+    archive = subprocess.run(export, capture_output=True)
+    if archive.returncode:
         return
     subprocess.run(["tar", "x"], input=archive.stdout, cwd=folder, check=True)
     compileall.compile_dir(folder, quiet=1)

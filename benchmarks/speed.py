@@ -34,7 +34,8 @@ def _thirty_years(node: Path, folder: Path) -> Path:
     table = pd.read_csv(node, index_col=0, parse_dates=True)
     earlier = table["2003-07":"2015"]
     longer = pd.concat([earlier.set_axis(earlier.index - pd.DateOffset(years=16)), table])
-    longer.to_csv(path := folder / "thirty_years.csv")
+    path = folder / "thirty_years.csv"
+    longer.to_csv(path)
     return path
 
 

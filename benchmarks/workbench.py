@@ -45,7 +45,8 @@ def _runs(service: Served) -> None:
             peaks[-1] = max(peaks[-1], _memory_mb(server))
             time.sleep(0.02)
 
-    (looking := threading.Thread(target=look, daemon=True)).start()
+    looking = threading.Thread(target=look, daemon=True)
+    looking.start()
     for site in sites[:_RUNS]:
         start = time.perf_counter()
         client.wait(client.submit(site))
@@ -104,7 +105,8 @@ def run(_: argparse.Namespace) -> None:
     for name in ("LONGWIND_MERRA2_URL", "LONGWIND_ERA5_URL", "ECMWF_DATASTORES_URL"):
         os.environ[name] = "http://127.0.0.1:9"
     with tempfile.TemporaryDirectory() as scratch:
-        demo.fill_demo_lake((stored := Path(scratch, "stored")) / "lake")
+        stored = Path(scratch, "stored")
+        demo.fill_demo_lake(stored / "lake")
         with Served(stored) as service:
             _runs(service)
             zooming.run(service)

@@ -22,7 +22,8 @@ Handler = Callable[[Event, LambdaContext], Any]
 
 
 def observed(handler: Handler) -> Handler:
-    move_in(stack := StackHome(os.environ))
+    stack = StackHome(os.environ)
+    move_in(stack)
 
     def counted(event: Event, context: LambdaContext) -> Any:
         count("Calls")

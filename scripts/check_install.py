@@ -49,7 +49,8 @@ def _check_workbench(folder: Path, target: str, expected: float) -> str:
     url = target if target.startswith("git+") else Path(target).as_uri()
     _run(folder, own, "-m", "pip", "install", "--no-compile", f"longwind[workbench] @ {url}")
     _run(folder, own, "-m", "pip", "show", "moto", "boto3", expected=1)
-    if not (chromium := os.environ.get("CHROMIUM") or shutil.which("chromium")):
+    chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
+    if not chromium:
         return "the workbench was not tried, since there is no chromium"
     pins = ("-c", ROOT / "requirements.txt")
     _run(folder, own, "-m", "pip", "install", "--no-compile", *pins, "playwright")

@@ -13,13 +13,15 @@ _WORDS = {"string": "text", "integer": "whole number", "boolean": "true or false
 
 
 def _kind(schema: Json, described: set[str]) -> str:
-    if name := schema.get("$ref", "").rpartition("/")[2]:
+    name = schema.get("$ref", "").rpartition("/")[2]
+    if name:
         return f"[{name}](#{name.lower()})" if name in described else name
     if "anyOf" in schema:
         return " or ".join(_kind(each, described) for each in schema["anyOf"])
     if schema.get("type") == "array":
         return f"list of {_kind(schema['items'], described)}"
-    if isinstance(values := schema.get("additionalProperties"), dict):
+    values = schema.get("additionalProperties")
+    if isinstance(values, dict):
         return f"map to {_kind(values, described)}"
     return _WORDS.get(schema.get("type", ""), schema.get("type", "any"))
 

@@ -14,10 +14,12 @@ from longwind.service.telemetry import logger
 def _erased_as_late(bucket: Bucket, key: str, record: Event) -> bool:
     """S3 takes a form's upload until the form expires, whatever has become of its site."""
     version = record["s3"]["object"]["versionId"]
-    if (token_id := bucket.token_of(key, version)) is None:
+    token_id = bucket.token_of(key, version)
+    if token_id is None:
         return False
     arrived = datetime.datetime.fromisoformat(record["eventTime"])
-    if reason := why_too_late(key, token_id, arrived):
+    reason = why_too_late(key, token_id, arrived)
+    if reason:
         bucket.erase_version(key, version)
         logger.warning("An upload was erased", detail=reason)
     return reason is not None

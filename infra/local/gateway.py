@@ -52,9 +52,8 @@ class Gateway:
         if route.get("Auth", {}).get("Authorizer") != "NONE":
             if not request.headers.get("Authorization"):
                 return refusal(401, "Unauthorized")
-            if not (
-                verdict := self._authorizer.invoke(event_of(request, key) | {"type": "REQUEST"})
-            )["isAuthorized"]:
+            verdict = self._authorizer.invoke(event_of(request, key) | {"type": "REQUEST"})
+            if not (verdict)["isAuthorized"]:
                 return refusal(403, "Forbidden")
             event["requestContext"]["authorizer"] = {"lambda": verdict["context"]}
         return response_of(function.invoke(event))

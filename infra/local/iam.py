@@ -24,7 +24,8 @@ class Call:
 
 
 def _form_field(body: bytes, name: bytes) -> str:
-    return found[1].decode() if (found := re.search(_FORM_FIELD % name, body[:8192])) else ""
+    found = re.search(_FORM_FIELD % name, body[:8192])
+    return found[1].decode() if found else ""
 
 
 def _s3_calls(caller: str, request: Request, body: bytes) -> list[Call]:
@@ -49,12 +50,14 @@ def calls_in(request: Request, body: bytes, account: str) -> list[Call]:
         or request.args.get("X-Amz-Credential")
         or _form_field(body, b"x-amz-credential")
     )
-    if not (signer := _SIGNER.search(unquote(signed))):
+    signer = _SIGNER.search(unquote(signed))
+    if not signer:
         return []
     caller, service = signer.groups()
     if service == "s3":
         return _s3_calls(caller, request, body)
-    if not (operation := request.headers.get("X-Amz-Target", "").partition(".")[2]):
+    operation = request.headers.get("X-Amz-Target", "").partition(".")[2]
+    if not operation:
         return [Call(caller, f"{service}:Unknown", "")]
     asked, arn = json.loads(body), f"arn:aws:{service}:{REGION}:{account}"
     action = f"{service}:{operation}"

@@ -25,7 +25,8 @@ def _buckets(template: Template, s3: Any) -> None:
         s3.create_bucket(Bucket=name)
         versioning = bucket["VersioningConfiguration"]
         s3.put_bucket_versioning(Bucket=name, VersioningConfiguration=versioning)
-        if cors := bucket.get("CorsConfiguration"):
+        cors = bucket.get("CorsConfiguration")
+        if cors:
             s3.put_bucket_cors(Bucket=name, CORSConfiguration={"CORSRules": cors["CorsRules"]})
 
 

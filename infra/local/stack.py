@@ -144,7 +144,8 @@ def running(
         url = parts.enter_context(serving(Gateway(template, functions), port))
         stack = Stack(url, template, client, functions, cloud)
         for loop in _loops(stack) if triggered else ():
-            (thread := threading.Thread(target=loop, args=(stopped,), daemon=True)).start()
+            thread = threading.Thread(target=loop, args=(stopped,), daemon=True)
+            thread.start()
             parts.callback(thread.join)
         for function in functions.values():
             parts.callback(function.stop)

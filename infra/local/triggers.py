@@ -20,9 +20,8 @@ def _receive(sqs: Any, url: str, most: int) -> list[dict[str, Any]]:
     messages: list[dict[str, Any]] = []
     while len(messages) < most:
         count = min(10, most - len(messages))
-        if not (
-            got := sqs.receive_message(QueueUrl=url, MaxNumberOfMessages=count).get("Messages")
-        ):
+        got = sqs.receive_message(QueueUrl=url, MaxNumberOfMessages=count).get("Messages")
+        if not (got):
             break
         messages += got
     return messages
@@ -37,7 +36,8 @@ def queue_event(messages: list[dict[str, Any]]) -> dict[str, Any]:
 
 
 def _deliver(sqs: Any, url: str, function: Function, source: Node) -> bool:
-    if not (messages := _receive(sqs, url, source["BatchSize"])):
+    messages = _receive(sqs, url, source["BatchSize"])
+    if not messages:
         return False
     while True:
         try:
@@ -75,9 +75,11 @@ def poll(
 
 def seconds_until(schedule: str, now: float) -> float:
     """For a `rate`, or a `cron` that names one time of each day."""
-    if rate := re.fullmatch(r"rate\((\d+) (\w+?)s?\)", schedule):
+    rate = re.fullmatch(r"rate\((\d+) (\w+?)s?\)", schedule)
+    if rate:
         return int(rate[1]) * _UNITS[rate[2]]
-    if daily := re.fullmatch(r"cron\((\d+) (\d+) \* \* \? \*\)", schedule):
+    daily = re.fullmatch(r"cron\((\d+) (\d+) \* \* \? \*\)", schedule)
+    if daily:
         return (60 * int(daily[1]) + 3600 * int(daily[2]) - now) % 86400
     raise NotImplementedError(f"Teach infra/local/triggers.py the schedule {schedule}.")
 

@@ -36,7 +36,8 @@ def check_seasons(pairs: Pairs) -> Iterator[Notice]:
             f"The overlap with the reference is short: {duration_words(total)}, where 12 months "
             "are advised.",
         )
-    if (missed := np.flatnonzero(by_calendar < 0.3)).size:
+    missed = np.flatnonzero(by_calendar < 0.3)
+    if missed.size:
         names = ", ".join(calendar.month_abbr[month + 1] for month in missed.tolist())
         names = "most of every month" if missed.size == 12 else names
         yield notice(
@@ -96,14 +97,16 @@ def _reference(campaign: Campaign, long_term: LongTermEstimate) -> Iterator[Noti
             f"The reference period is short: {held.sum()} year(s), where at least "
             f"{ENOUGH_YEARS} are advised and 15 to 20 are best.",
         )
-    if (covered := Months.of(long_term.target).coverage.sum() / 12 / period.years) < 0.95:
+    covered = Months.of(long_term.target).coverage.sum() / 12 / period.years
+    if covered < 0.95:
         words = f"{lead.name} has gaps: it covers {covered:.0%} of {period}."
         if not held.all():
             lost = (str(Period(int(month), 1))[:4] for month in period.months[::12][~held])
             words += f" The years that start in {', '.join(lost)} are missing."
         yield notice("reference-gaps", words)
     answers = [each.mean_speed for each in long_term.by_method.values()]
-    if abs(apart := long_term.climate.mean_speed / max(np.median(answers), 1e-6) - 1) > 0.03:
+    apart = long_term.climate.mean_speed / max(np.median(answers), 1e-6) - 1
+    if abs(apart) > 0.03:
         yield notice(
             "methods-disagree",
             f"{long_term.method} is {apart:+.1%} from the median of all the methods.",
@@ -127,9 +130,11 @@ def _missing(campaign: Campaign) -> Iterator[Notice]:
             "filter."
         )
 
-    if by_speed := missing.by_speed(slots):
+    by_speed = missing.by_speed(slots)
+    if by_speed:
         size = "That may bias the answer, and its uncertainty is too small."
-        if np.isfinite(effect := by_speed.effect_percent):
+        effect = by_speed.effect_percent
+        if np.isfinite(effect):
             size = (
                 f"That makes the answer about {abs(effect):.1f}% or more too "
                 f"{'high' if effect > 0 else 'low'}, which its uncertainty does not hold."

@@ -41,11 +41,13 @@ def _air(campaign: Campaign) -> Iterator[Notice]:
 
 
 def _cut_out(distribution: Distribution, curve: PowerCurve) -> Iterator[Notice]:
-    if (end_m_s := curve.assumed_from_m_s) is None:
+    end_m_s = curve.assumed_from_m_s
+    if end_m_s is None:
         return
     other_m_s = USUAL_CUT_OUT_M_S if end_m_s == curve.cut_out_m_s else end_m_s
     other_kw = distribution.mean_power_kw(curve.cut_out_at(other_m_s))
-    if abs(worth := apart_percent(other_kw, distribution.mean_power_kw(curve))) >= 0.1:
+    worth = apart_percent(other_kw, distribution.mean_power_kw(curve))
+    if abs(worth) >= 0.1:
         yield notice(
             "cut-out-assumed",
             f"The power curve ends at {end_m_s:g} m/s and states no cut-out, so the turbine is "

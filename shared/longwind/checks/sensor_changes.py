@@ -56,7 +56,8 @@ def _of_north(vane: Checked, mends: Sequence[Mend]) -> Iterator[Notice]:
     setups = [setup for _, setup in vane.channel.history]
     if any(vane.name in each.channels for each in mends):
         return
-    if unknown := next((each for each in setups if turn_to_north(each) is None), None):
+    unknown = next((each for each in setups if turn_to_north(each) is None), None)
+    if unknown:
         row = mending_row(
             vane.name, None, -(unknown.north_deg or 0), True, "The north mark's bearing"
         )

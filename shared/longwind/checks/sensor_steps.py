@@ -66,7 +66,8 @@ def _at_any_date(campaign: Campaign) -> Iterator[Notice]:
             + how_to_mend(*rows),
             spot_of(*rows),
         )
-    if change := against_reference:
+    change = against_reference
+    if change:
         if not (against_twin and against_twin.size * change.size > 0):
             start = _on_own_clock(campaign, np.array([change.date]))[0]
             # What the twin shares is a change of all the anemometers.
@@ -78,7 +79,8 @@ def _at_any_date(campaign: Campaign) -> Iterator[Notice]:
             + Message("If it is the site, {}", how_to_mend(*rows)),
             spot_of(*rows),
         )
-    if change := vane_change(pairs):
+    change = vane_change(pairs)
+    if change:
         start = _on_own_clock(campaign, np.array([change.date]))[0]
         rows = _rows(reading.direction_column or "", True, change, start, end)
         yield notice(
@@ -99,7 +101,8 @@ def _at_known_dates(campaign: Campaign) -> Iterator[Notice]:
         for name in (
             e for e in event.sensors if e in (reading.speed_column, reading.direction_column)
         ):
-            if is_vane := name == reading.direction_column:
+            is_vane = name == reading.direction_column
+            if is_vane:
                 own, other = pairs.direction[near], there.direction[near]
                 step = vane_step(when, own, other, there.speed[near], _WANDERING)
             else:

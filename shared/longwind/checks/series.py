@@ -118,14 +118,16 @@ def _of_the_unit(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
     cup = selected.cup
     if cup.channel.sensor.unit is None:
         words = f"{cup.name} states no unit, so m/s was assumed"
-        if sign := _sign_of_another_unit(cup.values):
+        sign = _sign_of_another_unit(cup.values)
+        if sign:
             yield (
                 "unit-assumed",
                 Message("{}, though {}, as in knots or km/h. {unit} sets it.", words, sign),
             )
         elif cup.name.lower() != "speed":
             yield "unit-assumed", Message("{}. {unit} sets another.", words)
-    if (mean := float(selected.series.speed.mean())) > _IMPLAUSIBLE_MEAN:
+    mean = float(selected.series.speed.mean())
+    if mean > _IMPLAUSIBLE_MEAN:
         mend = Message("If it is in knots or km/h, pass {unit}.")
         yield "speed-implausible", Message("a mean of {:.1f} m/s is hardly wind. {}", mean, mend)
 
@@ -135,23 +137,28 @@ def _of_the_sensors(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
     for each in filter(None, (selected.cup, selected.vane)):
         counts = {reason: int(mask.sum()) for reason, mask in each.flags.items()}
         counts.pop("excluded", None)
-        if (share := sum(counts.values()) / rows) > _FLAGGED_SHARE:
+        share = sum(counts.values()) / rows
+        if share > _FLAGGED_SHARE:
             reasons = ", ".join(f"{count} {reason}" for reason, count in counts.items())
             yield "records-flagged", f"dropped {share:.1%} of {each.name} ({reasons})."
     # Any cup or vane may fill a gap or give the shear, and the temperature decides on icing.
     for each in selected.checked:
-        if count := each.channel.unreadable:
+        count = each.channel.unreadable
+        if count:
             yield "values-unreadable", f"{count} value(s) of {each.name} are not numbers."
-    if dead := [each.name for each in selected.checked if each.is_dead and each.flags]:
+    dead = [each.name for each in selected.checked if each.is_dead and each.flags]
+    if dead:
         yield "sensor-dead", f"dead for the whole record, and not used: {', '.join(dead)}."
 
 
 def _of_the_coverage(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
     level, series, vane = selected.level, selected.series, selected.vane
-    if (share := (level.valid - level.measured) / level.valid) > _FLAGGED_SHARE:
+    share = (level.valid - level.measured) / level.valid
+    if share > _FLAGGED_SHARE:
         yield "speeds-filled", f"{share:.1%} of the speeds are filled from other heights."
     cups = [cup.values for cup in of_kind(selected.checked, "speed")]
-    if (share := level.valid / np.any([np.isfinite(each) for each in cups], axis=0).sum()) < 0.8:
+    share = level.valid / np.any([np.isfinite(each) for each in cups], axis=0).sum()
+    if share < 0.8:
         yield (
             "speed-coverage",
             f"{selected.cup.name} covers {share:.0%} of the times that have a speed.",
@@ -161,7 +168,8 @@ def _of_the_coverage(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
             "direction-coverage",
             f"{vane.name} gives a direction for only {share:.0%} of the speeds.",
         )
-    if (share := selected.direction.filled / level.valid) > _FLAGGED_SHARE:
+    share = selected.direction.filled / level.valid
+    if share > _FLAGGED_SHARE:
         helpers = ", ".join(selected.direction.helpers)
         yield (
             "directions-filled",
@@ -181,7 +189,8 @@ def _of_the_height(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
         words = f"extrapolated from {measured_m:g} m to {height_m:g} m."
         if height_m > _FARTHEST_REACH * measured_m:
             words += f" That is past the usual limit of {_FARTHEST_REACH} times."
-        if (cup := selected.lone_cup_at(measured_m)) and (share := selected.wake_share_of(cup)):
+        cup = selected.lone_cup_at(measured_m)
+        if cup and (share := selected.wake_share_of(cup)):
             words += (
                 f" {cup.name} has no twin, and is in the tower's wake in {share:.0%} of the wind."
             )

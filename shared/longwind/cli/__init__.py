@@ -52,7 +52,8 @@ def parser_for(argv: Sequence[str]) -> Parser:
 
 
 def _parsed(argv: Sequence[str]) -> argparse.Namespace:
-    arguments, unknown = (parser := parser_for(argv)).parse_known_args(argv)
+    parser = parser_for(argv)
+    arguments, unknown = parser.parse_known_args(argv)
     if unknown:
         from difflib import get_close_matches
 

@@ -78,7 +78,8 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
         yield json_text(summary.to_dict()).rstrip()
     else:
         yield from _lines(summary, arguments.out)
-    if failures := [row.failure for row in summary.sites if row.failure]:
+    failures = [row.failure for row in summary.sites if row.failure]
+    if failures:
         raise (InputError if set(failures) == {"input"} else StorageError)(
             f"{len(failures)} of {len(summary.sites)} sites failed, and the summary says why. "
             "Mend them and run this again, which skips the others."

@@ -219,10 +219,12 @@ class Client:
             if now.get("stage") == "disk-full" and not has_warned:
                 _log.warning("The service's disk is full. The job goes on when there is room.")
                 has_warned = True
-            if (waited := time.monotonic() - started) > timeout:
+            waited = time.monotonic() - started
+            if waited > timeout:
                 raise StorageError(f"The job {now['id']} is still {now['status']}. Ask again.")
             time.sleep(min(max(waited / 10, 0.1), 5))
-        if error := now["error"]:
+        error = now["error"]
+        if error:
             raise (InputError if error["kind"] == "input" else StorageError)(message_in(error))
         return now
 

@@ -18,7 +18,8 @@ _PIECE = 1 << 16
 
 
 def listed(paths: Paths) -> list[Path]:
-    if (found := paths_in(paths)) is None:
+    found = paths_in(paths)
+    if found is None:
         raise InputError("The service takes files. Save the frame with to_csv, and give its path.")
     return found
 

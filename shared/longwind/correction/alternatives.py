@@ -22,7 +22,8 @@ LAST_YEARS = (10, 15, 20, 30)
 
 def mean_and_shape(estimate: Estimate, target: Stretch) -> WindClimate:
     """All that is shown of a method that was not chosen, and so needs no directions."""
-    if (speed := estimate.speed) is None:
+    speed = estimate.speed
+    if speed is None:
         return estimate.climate
     return WindClimate(
         estimate.mean_speed, mean_cube=float(target.weights @ (speed * speed * speed))

@@ -71,7 +71,8 @@ class Campaign:
     def air(self) -> Air:
         """Over the references' records in the period, or all of them where there is none."""
         timeline = self.pairs.reference.references.series[0]
-        if period := self.selection.period:
+        period = self.selection.period
+        if period:
             timeline = timeline.take(period.holds(timeline.time))
         inputs, mast = self.inputs, (self.selection.used[0].site, self.reading)
         return air_over(timeline, mast, inputs.references, inputs.lat, self.options)
@@ -214,13 +215,15 @@ def prepare(
     def selected(candidates: list[Candidate]) -> Selection:
         return select(site, candidates, options.coverage, period, needs_period)
 
-    selection = selected(candidates := _candidates(inputs, site, options.coverage))
+    candidates = _candidates(inputs, site, options.coverage)
+    selection = selected(candidates)
     lead = inputs.references[selection.used[0].name].series
     witness, clock = inputs.site.as_measured, lead
     if witness is not site:
         best = selected(_candidates(inputs, witness, options.coverage)).used[0]
         clock = inputs.references[best.name].series
-    if shift := _clock_shift(witness, clock, options.time_shift, stated.timezone, notices):
+    shift = _clock_shift(witness, clock, options.time_shift, stated.timezone, notices)
+    if shift:
         site = shift.apply(site)
     if "frozen" not in stated.keep and (frozen := _frozen(inputs.site, site, shift, lead)).any():
         periods = flagged_periods(reading.speed_column, "frozen", frozen, site.time)
@@ -236,12 +239,14 @@ def prepare(
         )
         site = site.take(~frozen)
     if site is not inputs.site.series:
-        selection = selected(candidates := _candidates(inputs, site, options.coverage))
+        candidates = _candidates(inputs, site, options.coverage)
+        selection = selected(candidates)
     mended, turned, told = set_directions_right(inputs, site, candidates)
     notices += told
     if mended is not inputs or turned is not site:
         inputs, site = mended, turned
-        selection = selected(candidates := _candidates(inputs, site, options.coverage))
+        candidates = _candidates(inputs, site, options.coverage)
+        selection = selected(candidates)
     screened = Screened(selection, [], [])
     if options.screen:
         months = Monthly.of(site).months

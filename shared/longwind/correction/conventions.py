@@ -74,7 +74,8 @@ def set_directions_right(
     site_is_right = _is_trusted(inputs.site) or len(odd) < len(found)
     notices = []
     if trusted and all(name in odd for name in trusted) and not _is_trusted(inputs.site):
-        if (convention := odd[trusted[0]].convention) is None:
+        convention = odd[trusted[0]].convention
+        if convention is None:
             return inputs, site, [_doubted(trusted[0], odd[trusted[0]])]
         site, site_is_right = _turned(site, convention), True
         notices.append(_mended("the site", convention))

@@ -52,7 +52,8 @@ def _beside_the_wind(
     if series.step != means.step:
         wanted, known = (seconds_of(each.time) + each.step.seconds / 2 for each in (series, means))
         columns = {name: np.interp(wanted, known, values) for name, values in columns.items()}
-    if turbulence := campaign.turbulence:
+    turbulence = campaign.turbulence
+    if turbulence:
         columns["turbulence_intensity"] = turbulence.mean_at(series.speed, series.direction)
     return columns
 
@@ -105,7 +106,8 @@ def check_exports(
     campaign: Campaign, long_term: LongTermEstimate, series: WindSeries | None
 ) -> None:
     for export in campaign.options.export:
-        if lacking := _lacking(export, campaign, long_term, series):
+        lacking = _lacking(export, campaign, long_term, series)
+        if lacking:
             raise InputError(Message("{export:{}} needs {}.", export, lacking))
 
 

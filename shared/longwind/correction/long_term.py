@@ -52,7 +52,8 @@ def long_term_target(campaign: Campaign) -> Stretch:
     """The references' records in the long-term period."""
     references, period = campaign.pairs.reference.references, campaign.period
     target = Stretch(references, np.flatnonzero(period.holds(references.time)))
-    if missing := sorted(set(range(12)) - set(np.flatnonzero(np.bincount(target.month % 12)))):
+    missing = sorted(set(range(12)) - set(np.flatnonzero(np.bincount(target.month % 12))))
+    if missing:
         names = ", ".join(calendar.month_name[month + 1] for month in missing)
         raise InputError(
             f"The reference has no record of any {names} in {period}, so it cannot give the mean "

@@ -138,7 +138,8 @@ def screen(
                     campaign = campaign[(campaign >= window[0]) & (campaign < window[1])]
                     reason = f"{finding.source} has {finding.words}"
                     said += f" So the period was cut from {before} to {selection.period}."
-        if (period := selection.period) and set(period.months) <= set(span):
+        period = selection.period
+        if period and set(period.months) <= set(span):
             bias = _bias(error, span, period.months, campaign)
             size = f"{bias:+.1f}%" if finding.is_blamed else f"{abs(bias):.1f}% either way"
             if abs(bias) > _NOTABLE_BIAS_PERCENT:

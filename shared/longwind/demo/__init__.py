@@ -35,7 +35,8 @@ def _check_lake(lake: Path) -> None:
 
 def correct_demo_mast(folder: Path) -> Result:
     """Put the mast's file and a lake of the nodes in the folder, and correct the mast."""
-    _check_lake(lake := folder / "lake")
+    lake = folder / "lake"
+    _check_lake(lake)
     if not os.path.lexists(folder / MAST.name):  # a file of that name may be the user's own
         with OutputFolder(folder, Kind("demo", (MAST.name,))).writing() as stage:
             shutil.copyfile(MAST, stage / MAST.name)

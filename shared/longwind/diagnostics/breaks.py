@@ -72,7 +72,8 @@ def long_run_variance(residuals: Floats, shapes: int) -> tuple[float, float]:
     memory = float(cautious_memory(residuals, 1 + 2 * shapes))
     variance = float(residuals @ residuals) / max(count - 12 - 2 * shapes, count / 3)
     estimates = [(variance * (1 + memory) / (1 - memory), count * (1 - memory) / (1 + memory) / 2)]
-    if (years := count // 12) >= 6 + 2 * shapes:
+    years = count // 12
+    if years >= 6 + 2 * shapes:
         yearly = window_means(residuals, 12)[count % 12 :: 12]
         memory = float(cautious_memory(yearly, shapes))
         variance = 12 * float(yearly @ yearly) / (years - 1 - shapes)
@@ -157,7 +158,8 @@ def _breaks_in(anomalies: Monthly, level: float) -> list[ChangePoint]:
         return []
     search, chosen, found = _Search(anomalies), list[int](), []
     for count in range(1, min(_MOST_BREAKS, len(anomalies) // FEWEST_MONTHS) + 1):
-        if (gains := search.gains(chosen)).max() <= 0:
+        gains = search.gains(chosen)
+        if gains.max() <= 0:
             break
         chosen = search.settled([*chosen, int(gains.argmax())])
         probabilities = search.probabilities(chosen)

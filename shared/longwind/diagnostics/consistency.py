@@ -89,7 +89,8 @@ class _Pairs:
     def __init__(self, sources: dict[str, Monthly], span: Ints) -> None:
         self.span, self.breaks = span, dict[tuple[str, str], list[ChangePoint]]()
         for first, second in combinations(sources, 2):
-            if len(apart := difference(sources[first], sources[second])):
+            apart = difference(sources[first], sources[second])
+            if len(apart):
                 found = _bearing_on(find_breaks(apart), span, _LEAST_PERCENT)
                 self.breaks[first, second] = found
                 self.breaks[second, first] = [replace(each, size=-each.size) for each in found]
@@ -152,6 +153,7 @@ def judge(sources: dict[str, Monthly], span: Ints) -> list[Inconsistency]:
     for name in pool:
         has_witness = any(name in pair for pair in pairs.among(pool))
         least = _TOGETHER_PERCENT if has_witness else _ALONE_PERCENT
-        if breaks := _own_breaks(sources[name], span, least):
+        breaks = _own_breaks(sources[name], span, least)
+        if breaks:
             findings.append(Inconsistency(name, (), tuple(breaks), True))
     return findings

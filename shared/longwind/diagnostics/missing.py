@@ -118,14 +118,16 @@ def _by_group(slots: Slots, group: Ints, size: int, kind: str) -> tuple[Bools, f
 
 
 def by_sector(slots: Slots) -> Pattern | None:
-    if (found := _by_group(slots, sector_of(slots.direction), ROSE_SECTORS, "sector")) is None:
+    found = _by_group(slots, sector_of(slots.direction), ROSE_SECTORS, "sector")
+    if found is None:
         return None
     centres = ", ".join(f"{centre:.0f}°" for centre in sector_centres()[found[0]])
     return Pattern(f"winds from {centres} in the reference", *found[1:])
 
 
 def by_hour(slots: Slots) -> Pattern | None:
-    if (found := _by_group(slots, slots.hour, 24, "hour")) is None:
+    found = _by_group(slots, slots.hour, 24, "hour")
+    if found is None:
         return None
     hours = ", ".join(f"{hour:02}" for hour in np.flatnonzero(found[0]))
     return Pattern(f"the hours {hours} UTC", *found[1:])

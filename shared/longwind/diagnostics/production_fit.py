@@ -54,7 +54,8 @@ class ProductionFit:
         slopes = np.maximum([line.slope for line in lines], 1e-12)
         shares = slopes / np.maximum(misses, 1e-12 * record.mean() ** 2)
         shares /= shares.sum()
-        line = least_squares_line(index := shares @ indices, record)
+        index = shares @ indices
+        line = least_squares_line(index, record)
         return cls(shares, line, index, record - line.at(index))
 
     def at(self, indices: Floats) -> Floats:

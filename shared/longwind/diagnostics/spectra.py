@@ -59,7 +59,8 @@ def spectra_of(slots: Ints, first: Floats, second: Floats) -> CrossSpectrum | No
     """
     from scipy.signal import csd
 
-    if (segments := _segments(slots)) is None:
+    segments = _segments(slots)
+    if segments is None:
         return None
     x, y = (np.interp(segments, slots, each) for each in (first, second))
     estimates = [csd(a, b, nperseg=segments.shape[1]) for a, b in ((x, x), (y, y), (x, y))]

@@ -61,7 +61,8 @@ def needed_by(names: list[str], known: Json) -> Json:
     needed: Json = {}
     waiting = list(names)
     while waiting:
-        if (name := waiting.pop(0)) not in needed:
+        name = waiting.pop(0)
+        if name not in needed:
             needed[name] = known[name]
             waiting[:0] = names_in(known[name])
     return needed

@@ -53,7 +53,8 @@ def _instrument(kind: str, place: str, series: WindSeries, reading: Reading) -> 
     channels = reading.channels if isinstance(reading, MastReading) else []
     own = max((c for c in channels if c.kind == kind), key=lambda c: c.valid, default=None)
     about = kind, place, own.name if own else kind, (own and own.height_m) or SCREEN_HEIGHT_M
-    if np.isfinite(values := series.extras.get(kind, np.empty(0))).any():
+    values = series.extras.get(kind, np.empty(0))
+    if np.isfinite(values).any():
         return Instrument(*about, float(np.nanmean(values)), series)
     if kind == "pressure" and reading.pressure_hpa:
         return Instrument(*about, reading.pressure_hpa, None)

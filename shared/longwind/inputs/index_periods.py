@@ -37,7 +37,8 @@ def span_of(name: str, time: Times) -> int:
     if np.median(gaps) < 27 * DAY:
         return 0
     lengths, counts = np.unique(np.rint(gaps / MONTH).astype(int), return_counts=True)
-    if (span := int(lengths[counts.argmax()])) not in _SPANS:
+    span = int(lengths[counts.argmax()])
+    if span not in _SPANS:
         raise InputError(
             f"{name} has a figure every {span} months. Give months, quarters or years."
         )
@@ -60,7 +61,8 @@ def first_months(name: str, time: Times, span: int, stamps: Stamps | None) -> In
         starts = months
     else:
         starts = months - span // 2
-    if (odd := (np.diff(starts) == 0) | (np.diff(starts) % span > 0)).any():
+    odd = (np.diff(starts) == 0) | (np.diff(starts) % span > 0)
+    if odd.any():
         raise InputError(
             f"{name} has a figure every {span} month(s), but that of "
             f"{str(time[1:][odd][0])[:10]} is out of step. Stamp each with its first day."

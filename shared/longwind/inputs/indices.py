@@ -92,7 +92,8 @@ class Sheet:
             )
         if np.isfinite(figures).sum() < 3:
             raise InputError(f"{self.source} has under three figures. Give a longer record.")
-        if span := span_of(self.source, time):
+        span = span_of(self.source, time)
+        if span:
             starts = first_months(self.source, time, span, self.stamps)
         else:
             step = infer_step(time)
@@ -142,7 +143,8 @@ def _by_years(table: Table, named: str | None) -> Sheet | None:
 
 def _sheet(table: Table, named: str | None, day_first: bool | None) -> Sheet:
     stamps: Stamps | None = None
-    if labelled := labelled_months(table.columns):
+    labelled = labelled_months(table.columns)
+    if labelled:
         used, months = labelled
         held, stamps = np.isfinite(months), "start"
         time = month_starts(months[held].astype(np.int64))
@@ -187,7 +189,8 @@ def load_sheet(name: str, data: pd.DataFrame | Paths, options: ReadOptions) -> S
 
 
 def _read_sheet(path: Path, named: str | None = None, day_first: bool | None = None) -> Sheet:
-    table = read_table(source := open_source(path))
+    source = open_source(path)
+    table = read_table(source)
     return replace(_sheet(table, named, day_first), file=source.as_file(table.format))
 
 
@@ -195,6 +198,7 @@ def read_index(path: Path, day_first: bool | None = None) -> Index:
     """A climate index. A winter's figure belongs to the year of its stamp, whatever the month."""
     sheet = _read_sheet(path, day_first=day_first)
     column = sheet.column(None, can_name=False)
-    if len(time := np.unique(sheet.time)) > 1 and span_of(sheet.source, time) == 12:
+    time = np.unique(sheet.time)
+    if len(time) > 1 and span_of(sheet.source, time) == 12:
         sheet = replace(sheet, time=sheet.time.astype("M8[Y]").astype("M8[s]"))
     return sheet.index(column.name, sheet.values(column), False)

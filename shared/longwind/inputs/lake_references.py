@@ -110,7 +110,8 @@ def _node_references(
             extras["pressure"] = pressures[index]
         wind = values("speed", index, level), values("direction", index, level)
         series = WindSeries(time, *wind, archive.step, extras)
-        if len(series := series.take(np.isfinite(series.speed))) >= 2:
+        series = series.take(np.isfinite(series.speed))
+        if len(series) >= 2:
             name = f"{catalog.dataset} {lat:g}, {lon:g}"
             hpa = mean_hpa.get(index)
             node = _measurement(around, series, (lat, lon), heights, hpa)
@@ -138,12 +139,14 @@ def _point_reference(
 
 def _whole_record(around: Surroundings) -> Measurement | None:
     """The nearest node's highest wind, over every year that its provider has."""
-    if (node := around.history()) is None:
+    node = around.history()
+    if node is None:
         return None
     packed, step = node.read_wind([], node.slots)[0], node.archive.step
     speed, direction = (VARIABLES[n].unpack(packed[n][0, -1]) for n in ("speed", "direction"))
     series = WindSeries(step.start(node.slots), speed, direction, step)
-    if len(series := series.take(np.isfinite(series.speed))) < 2:
+    series = series.take(np.isfinite(series.speed))
+    if len(series) < 2:
         return None
     heights = None, node.archive.catalog.heights_m[-1]
     return _measurement(node, series, node.positions[0], heights)

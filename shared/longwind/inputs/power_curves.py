@@ -86,7 +86,8 @@ def _from_pow(source: Source, lines: list[str]) -> _Read | None:
             r"[\s;,]+" if "." in "".join(lines[1:9]) else r"[\s;]+",
             line.replace('"', " ").strip(" ;,\t"),
         )
-        if not np.isfinite(numbers := Column("", pd.Series(row)).numbers()).all():
+        numbers = Column("", pd.Series(row)).numbers()
+        if not np.isfinite(numbers).all():
             break
         rows.append(numbers)
     name = lines[0].strip('" ;,\t')[:200]
@@ -264,7 +265,8 @@ def read_power_curve(
             "each with its power. If the speeds are in another unit, name it in their header."
         )
     curve = PowerCurve(read.name, speeds, np.maximum(_in_kw(read, source, rated_kw), 0.0))
-    if fault := _impossible(curve):
+    fault = _impossible(curve)
+    if fault:
         raise InputError(
             f"{source.name} is no turbine's power curve: {fault}. Check its columns, and name "
             "their units in the header."

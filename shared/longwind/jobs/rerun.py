@@ -71,7 +71,8 @@ class _Shelf:
 
     def find(self, files: Sequence[File]) -> list[Path]:
         for file in (each for each in files if each.sha256 not in self._path_of):
-            if others := self._hashes.get(Path(file.name).name):
+            others = self._hashes.get(Path(file.name).name)
+            if others:
                 raise InputError(
                     f"{file.name} is not the file that gave the result: its SHA-256 starts "
                     f"{others[0][:12]}, and the result cites {file.sha256[:12]}. Give the original."

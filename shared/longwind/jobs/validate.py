@@ -103,7 +103,8 @@ def run_validation(
             + Message("Give a longer record, or other {months}.")
         )
     notices = campaign.notices
-    if (longest := trials[-1].months) > len(record.months) / 3:
+    longest = trials[-1].months
+    if longest > len(record.months) / 3:
         notices.append(
             notice(
                 "windows-flatter",
@@ -111,7 +112,8 @@ def run_validation(
                 f"{len(record.months)}-month record, which flatters every method.",
             )
         )
-    if too_long := [length for length in lengths if length > longest]:
+    too_long = [length for length in lengths if length > longest]
+    if too_long:
         notices.append(
             notice(
                 "record-short",

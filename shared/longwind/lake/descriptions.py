@@ -57,7 +57,8 @@ class Description(_Part):
     def up_to_date(self) -> "Description":
         """A stored copy of a built-in description, with what is now known of its dataset."""
         for text in built_in().values():
-            if (known := tomllib.loads(text))["title"] == self.title:
+            known = tomllib.loads(text)
+            if known["title"] == self.title:
                 lifted = Description.model_validate(known).lifted_heights_m | self.lifted_heights_m
                 winds = tuple(
                     each.model_copy(update={"above_displacement": each.height_m in lifted})

@@ -28,7 +28,8 @@ def _neither_frame_nor_paths(data: object) -> InputError:
 
 
 def as_paths(paths: Paths) -> list[Path]:
-    if (found := paths_in(paths)) is None:
+    found = paths_in(paths)
+    if found is None:
         raise _neither_frame_nor_paths(paths)
     return found
 

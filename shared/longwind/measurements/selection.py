@@ -102,7 +102,8 @@ def _extras(checked: Sequence[Checked], level: Level, lower: Level | None) -> di
     extras = {kind: best.values for kind in AIR if (best := best_of_kind(checked, kind))}
     if lower:
         extras["lower_speed"] = lower.speed
-    if np.isfinite(deviation := _deviation(checked, level)).any():
+    deviation = _deviation(checked, level)
+    if np.isfinite(deviation).any():
         extras["speed_std"] = deviation
     return extras
 

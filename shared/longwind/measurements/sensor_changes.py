@@ -59,7 +59,8 @@ def _changes(sensor: Checked, checked: Sequence[Checked], record: Record) -> lis
         if words:
             changes.append(_Change(setup.start, ", and ".join(words), may_step))
         known, last = known | facts, column
-    if raised := _from_another_height(sensor, checked, record):
+    raised = _from_another_height(sensor, checked, record)
+    if raised:
         changes.append(raised)
     if sensor.kind in _OF_THE_WIND:
         changes += [

@@ -80,7 +80,8 @@ def fit(pairs: Pairs, settings: Settings) -> Matrix:
         gaussians[index] = _gaussian(x[inside], speed_up[inside], veer[inside])
     notes = sector_notes(pairs, thin, "the Gaussian over all directions")
     fewest = settings.options.min_bin_count
-    if sparse := int((np.bincount(cell)[cell] < fewest).sum()):
+    sparse = int((np.bincount(cell)[cell] < fewest).sum())
+    if sparse:
         notes += (
             f"Bins with under {fewest} pairs, which hold {sparse / len(cell):.1%} of the campaign, "
             "draw from their sector's fitted Gaussian.",

@@ -41,7 +41,8 @@ class _PacedStream(io.RawIOBase):
 class _PacedResponse(http.client.HTTPResponse):
     def __init__(self, sock: socket.socket, *arguments: Any, **more: Any) -> None:
         super().__init__(sock, *arguments, **more)
-        if seconds := sock.gettimeout():
+        seconds = sock.gettimeout()
+        if seconds:
             self.fp = io.BufferedReader(_PacedStream(self.fp.detach(), seconds))
 
 

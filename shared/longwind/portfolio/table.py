@@ -70,7 +70,8 @@ def _lines(path: Path) -> list[Line]:
         except csv.Error as error:
             raise InputError(f"{path.name} is no table ({error}). Save it as CSV.") from None
         heads = (i for i, (_, row) in enumerate(lines) if "mast" in map(_column, row))
-        if (head := next(heads, None)) is not None:
+        head = next(heads, None)
+        if head is not None:
             found.append(lines[head:])
     if not found:
         raise InputError(
@@ -89,7 +90,8 @@ def _header(headings: Sequence[str], source: str) -> tuple[list[str | None], lis
             # A slip that passed for a column of notes would leave every site at the default.
             bare = _column(re.sub(r"[(\[].*|^no[ _-]|_(ft|feet)$", "", _folded(heading)))
             bare = "day_first" if bare == "month_first" else bare
-            if near := difflib.get_close_matches(bare, (*KEYWORDS, *_ALIASES), 1, 0.8):
+            near = difflib.get_close_matches(bare, (*KEYWORDS, *_ALIASES), 1, 0.8)
+            if near:
                 raise InputError(
                     f"{source}: the column {heading!r} is no option, but is close to "
                     f"{_ALIASES.get(near[0], near[0])!r}. Call it that, with values as "
@@ -150,7 +152,8 @@ def read_sites(table: pd.DataFrame | str | os.PathLike[str]) -> tuple[list[Site]
         source, folder = Path(table).name, Path(table).absolute().parent
         lines = _lines(Path(table))
     (_, headings), *body = lines
-    if (count := sum(any(row) for _, row in body)) > MAX_SITES:
+    count = sum(any(row) for _, row in body)
+    if count > MAX_SITES:
         raise InputError(
             f"{source} has {count:,} rows, and the limit is {MAX_SITES:,} sites. Split the table."
         )

@@ -55,10 +55,12 @@ def scatter(document: Correction, exhibits: Exhibits) -> Chart:
 
 def residuals(exhibits: Exhibits) -> Iterator[Chart]:
     """Sonderegger's figures 2.2 and 4.3."""
-    if (fitted := exhibits.fitted_speed) is None:
+    fitted = exhibits.fitted_speed
+    if fitted is None:
         return
     misses = exhibits.site_speed - fitted
-    if (spread := float(misses.std())) < 1e-6:
+    spread = float(misses.std())
+    if spread < 1e-6:
         return
     chart = Chart("The residuals", Axis("Fitted speed, m/s"), Axis("Measured less fitted, m/s"))
     _cloud(chart, fitted, misses)

@@ -93,7 +93,8 @@ def write_correction(
     if series is not None:
         for name in kinds.SERIES:
             write_series(series, folder / name, about)
-    if credits := document.provenance.credits:  # a CSV and a .tab have no room for them
+    credits = document.provenance.credits
+    if credits:  # a CSV and a .tab have no room for them
         (folder / kinds.CREDITS).write_text("\n\n".join(credits) + "\n", "utf-8")
     if exhibits.exports:
         _hand_over(document, exhibits, series, folder)

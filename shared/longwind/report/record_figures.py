@@ -61,7 +61,8 @@ def coverage(reading: MastReading) -> Iterator[Chart]:
     chart = Chart("When each channel was flagged", Axis(), names, WIDE, 44 + 20 * len(channels))
     chart.x.take(times([reading.start, reading.end]))
     for flag, colour in _FLAG_COLOURS.items():
-        if own := [p for p in reading.flagged_periods if p.flag == flag and p.channel in channels]:
+        own = [p for p in reading.flagged_periods if p.flag == flag and p.channel in channels]
+        if own:
             row = places[[channels.index(each.channel) for each in own]]
             spans = times([each.first for each in own]), times([each.last for each in own])
             chart.boxes(spans, (row - 0.3, row + 0.3), colour, flag, 1)
@@ -123,7 +124,8 @@ def climates(
     """The roses and the distributions."""
     keys = Key("long-term", LONG_TERM, "box"), Key("measured", SITE, "line" if long_term else "box")
     both = zip(keys, (long_term, measured), strict=True)
-    if roses := {key: 100 * each.rose.frequency for key, each in both if each and each.rose}:
+    roses = {key: 100 * each.rose.frequency for key, each in both if each and each.rose}
+    if roses:
         yield RoseChart("The wind rose", roses)
     chart = Chart(
         "The distribution of speed",
@@ -131,11 +133,14 @@ def climates(
         Axis("% of the time in each m/s", low=0),
     )
     if long_term and long_term.distribution:
-        edges = np.arange(len(shares := _shares(long_term)))
+        shares = _shares(long_term)
+        edges = np.arange(len(shares))
         chart.boxes((edges, edges + 1), (0, shares), LONG_TERM, "long-term", 0.7)
-    edges = np.arange(len(shares := _shares(measured)) + 1)
+    shares = _shares(measured)
+    edges = np.arange(len(shares) + 1)
     chart.line(edges.repeat(2)[1:-1], shares.repeat(2), SITE, "measured", width=1.6)
-    if weibull := (long_term or measured).weibull:
+    weibull = (long_term or measured).weibull
+    if weibull:
         speeds = np.linspace(0.5, edges[-1], 100)
         fitted = 100 * (weibull.cdf(speeds + 0.5) - weibull.cdf(speeds - 0.5))
         chart.line(speeds, fitted, BLACK, "Weibull", width=1)

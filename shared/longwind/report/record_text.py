@@ -20,7 +20,8 @@ def _what(event: Event, reading: MastReading) -> str:
         sign = "−" if offset < 0 else "+"
         factor = f" ×{event.factor:.5g}" * (event.factor != 1 or not offset)
         return f"Adjusted{factor}{f' {sign}{abs(offset):g}' * bool(offset)}"
-    if step := event.step:
+    step = event.step
+    if step:
         is_vane = any(e.name in event.sensors and e.kind == "direction" for e in reading.channels)
         unit = "°" if is_vane else "%"
         return f"Changed: {step.size:+.1f}{unit} ± {step.sigma:.1f}{unit} against {step.against}"

@@ -100,7 +100,8 @@ def _write_netcdf(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> 
         time.setncatts({"standard_name": "time", "calendar": "standard", "axis": "T"})
         time.units = "seconds since 1970-01-01 00:00:00 +00:00"
         time[:] = frame.index.to_numpy("datetime64[s]").view(np.int64)
-        step = Step(seconds) if (seconds := about.get("averaging_seconds")) else None
+        seconds = about.get("averaging_seconds")
+        step = Step(seconds) if seconds else None
         if step:
             time.bounds = "time_bounds"
             file.createDimension("bounds", 2)

@@ -193,7 +193,8 @@ def _energy(document: Correction) -> Iterator[str]:
     if site.air_density_basis:
         words += f" The air density of {site.air_density:g} kg/m³ is {site.air_density_basis}."
     yield from ("", _paragraph(words))
-    if parts := energy_parts(document):
+    parts = energy_parts(document)
+    if parts:
         yield ""
         yield from _sigmas("The energy's uncertainty", parts)
     which = ", with the overall σ" if "overall" in dict(parts) else ""
@@ -202,7 +203,8 @@ def _energy(document: Correction) -> Iterator[str]:
 
 def correction_summary(document: Correction) -> Iterator[str]:
     long_term, budget, concurrent = document.long_term, document.uncertainty, document.concurrent
-    if first := caveat(document, as_flag):
+    first = caveat(document, as_flag)
+    if first:
         yield from (textwrap.fill(first, 100, break_on_hyphens=False), "")
     yield headline(document)
     yield ""
@@ -228,7 +230,8 @@ def correction_summary(document: Correction) -> Iterator[str]:
     rows.append(("Pairs", f"{concurrent.pairs:,} of {concurrent.step}"))
     yield from table(rows, left=(0, 1))
     reason = f"The period is {long_term.period}. {long_term.period_reason}"
-    if (history := document.wind_history) and history.period != long_term.period:
+    history = document.wind_history
+    if history and history.period != long_term.period:
         reason += f" The variability is that of {history.period}."
     yield from ("", _paragraph(reason), "")
     parts = {
@@ -246,7 +249,8 @@ def correction_summary(document: Correction) -> Iterator[str]:
     which = ", with the overall σ" if further else ""
     yield from _levels(f"Mean speed, m/s{which}", budget.overall_exceedance, 2)
     yield from _energy(document)
-    if other := document.alternatives:
+    other = document.alternatives
+    if other:
         answers = [
             (f"the last {e.years} years", e.mean_speed, e.difference_percent) for e in other.periods
         ]
@@ -267,7 +271,8 @@ def inspection_summary(document: Inspection) -> Iterator[str]:
     if document.lat is not None and document.lon is not None:
         rows.append(("Position", position(document.lat, document.lon)))
     rows += [*_taken(document), ("Mean speed", f"{document.plain_mean_speed:.3f} m/s")]
-    if shear := document.shear:
+    shear = document.shear
+    if shear:
         heights = ", ".join(f"{height:g}" for height in shear.heights_m)
         basis = "as stated" if shear.is_stated else f"from {heights} m"
         rows.append(("Shear", f"{shear.exponent:.3f}, {basis}{displacement_words(shear)}"))

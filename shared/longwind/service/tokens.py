@@ -79,8 +79,10 @@ class Tokens:
 
     def revoke(self, name: str) -> None:
         """By its id, or the token itself. The row stays, as a record of who had access."""
-        name = whole[1] if (whole := _TOKEN.fullmatch(name)) else name
-        if (row := self.rows.get(name or "-")) is None:
+        whole = _TOKEN.fullmatch(name)
+        name = whole[1] if whole else name
+        row = self.rows.get(name or "-")
+        if row is None:
             raise InputError("There is no such token. `longwind token list` shows them.")
         # To the microsecond, which tells an upload just before from one just after.
         self.rows.put({"revoked": datetime.datetime.now(datetime.UTC).isoformat()} | row)
@@ -92,7 +94,8 @@ class Tokens:
 
     def was_valid(self, name: str, moment: datetime.datetime) -> bool:
         """Return whether the token with this id was neither revoked nor expired at that moment."""
-        if (row := self.rows.get(name)) is None:
+        row = self.rows.get(name)
+        if row is None:
             return False
         ends = [row[field] for field in ("revoked", "expires") if field in row]
         return all(moment < datetime.datetime.fromisoformat(end) for end in ends)
@@ -101,7 +104,8 @@ class Tokens:
         """The token's id as `token`, its `team` and any narrower `scope` and `site`, unless it is
         unknown, revoked or expired.
         """
-        if not (parts := _TOKEN.fullmatch(token)):
+        parts = _TOKEN.fullmatch(token)
+        if not parts:
             return None
         row = self.rows.get(parts[1])
         if not row or "revoked" in row or not hmac.compare_digest(row["sha256"], _digest(token)):

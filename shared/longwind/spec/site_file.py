@@ -38,7 +38,8 @@ def _check_keys(job: Keywords, name: str) -> None:
         if KEYWORDS[key].is_file and not all(isinstance(each, str) for each in paths):
             raise InputError(f'{name}: write {key} in quotes, or as a list such as ["a", "b"].')
     # In TOML, all that follows a [heading] belongs to it, and lat = 45 would pass for a σ.
-    if isinstance(parts := job.get("uncertainty"), dict) and (strays := set(parts) & set(KEYWORDS)):
+    parts = job.get("uncertainty")
+    if isinstance(parts, dict) and (strays := set(parts) & set(KEYWORDS)):
         raise InputError(
             f"{name}: {min(strays)} stands under [uncertainty]. Move it above that; or if it is a "
             f'part of the budget, write uncertainty = ["{min(strays)}=1.5"].'

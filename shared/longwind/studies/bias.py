@@ -33,7 +33,8 @@ def _shear(
     if any("lower_speed" not in each.extras for each in pair):
         return None
     site, reference = (_levels(*each, heights[0]) for each in zip(pair, heights, strict=True))
-    if (known := np.isfinite([site, reference]).all(axis=(0, 1))).sum() < _FEWEST:
+    known = np.isfinite([site, reference]).all(axis=(0, 1))
+    if known.sum() < _FEWEST:
         return None
     site, reference = site[:, known], reference[:, known]
     return ShearBias(
@@ -51,7 +52,8 @@ def _compared(
     block, random = x.step.count(BLOCK_DAYS * DAY), np.random.default_rng(subject.options.seed)
     sectors, sector = [], sector_of(x.direction)
     for index, centre in enumerate(sector_centres()):
-        if (inside := sector == index).sum() >= _FEWEST:
+        inside = sector == index
+        if inside.sum() >= _FEWEST:
             own = quantile_bias(
                 x.speed[inside], y.speed[inside], int(block * inside.mean()), random
             )

@@ -46,7 +46,8 @@ def _precisions(
     }
     for quantity, rows in (("speed", speeds), ("vector", vectors)):
         for label, inside in classes.items():
-            if (used := inside & np.isfinite(rows).all(axis=0)).sum() >= _FEWEST:
+            used = inside & np.isfinite(rows).all(axis=0)
+            if used.sum() >= _FEWEST:
                 variances = variances_of(rows[:, used])
                 sigmas: list[float | Literal["inconsistent"]] = [
                     v**0.5 if 0 <= v < np.inf else INCONSISTENT for v in variances
@@ -62,7 +63,8 @@ def _precisions(
 def _kinds(subject: Subject, sources: dict[str, Measurement]) -> dict[str, bool | None]:
     """Whether each source is measured. Where the user names those, the rest are models."""
     named = subject.options.measured
-    if unknown := set(named) - sources.keys():
+    unknown = set(named) - sources.keys()
+    if unknown:
         raise InputError(
             Message("{measured}: ")
             + f"no source is called {min(unknown)}. There are: {', '.join(sources)}."

@@ -39,7 +39,8 @@ def finding_document(finding: Inconsistency) -> reference_studies.Finding:
 
 def run(subject: Subject) -> Consistency:
     sources = {name: Monthly.of(each.series) for name, each in subject.sources(1).items()}
-    if period := subject.period:
+    period = subject.period
+    if period:
         sources = {
             n: each.within(period.months[0], period.months[-1] + 1) for n, each in sources.items()
         }

@@ -96,7 +96,8 @@ def _usable(subject: Subject, production: Production) -> tuple[list[str], list[N
 
     most = max(held.values())
     pool = keep([n for n in pool if held[n] >= 0.7 * most], "it covers much less of the record")
-    if period := subject.period:
+    period = subject.period
+    if period:
         covering = [name for name in pool if covers(references[name].series, period)]
         pool = keep(covering, f"it does not cover {period}")
     enough = min(ENOUGH_YEARS, max(years[name] for name in pool))

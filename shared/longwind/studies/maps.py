@@ -68,7 +68,8 @@ def _statistics(yearly: Floats, monthly: Floats, future: int) -> dict[str, Float
         rates = [rate_of_change(each) for each in monthly.reshape(-1, monthly.shape[-1])]
         maps["rate_percent_a_decade"] = np.reshape(rates, mean.shape)
         maps |= {"trend_percent_a_decade": trend.slope, "trend_p": trend.p}
-    if len(lengths := testable_lengths(len(known), future)) >= FEWEST_LENGTHS:
+    lengths = testable_lengths(len(known), future)
+    if len(lengths) >= FEWEST_LENGTHS:
         errors = np.array([mean_of(np.abs(prediction_errors(yearly, n, future))) for n in lengths])
         best = np.argmin(np.nan_to_num(errors, nan=np.inf), axis=0)
         usual = min(_USUAL_YEARS, lengths[-1])

@@ -39,7 +39,8 @@ def _bases(subject: Subject) -> dict[str, Bools]:
 
 def _rose_shifts(subject: Subject) -> list[RoseShift]:
     """Each decade's rose less the whole's, in percentage points."""
-    if (roses := yearly_roses(subject)) is None:
+    roses = yearly_roses(subject)
+    if roses is None:
         return []
     known, labels = np.isfinite(roses[:, 0]), subject.year_labels
     roses, labels = 100 * roses[known], labels[known]
@@ -54,7 +55,8 @@ def _rose_shifts(subject: Subject) -> list[RoseShift]:
 def run(subject: Subject) -> Production:
     power, options = production_of(subject, subject.series), subject.options
     yearly = subject.yearly(power)
-    if not (usual := np.nanmean(yearly)) > 0:
+    usual = np.nanmean(yearly)
+    if not usual > 0:
         raise InputError(
             Message("The turbine never runs in this wind. Check {power_curve} and {height}.")
         )

@@ -51,7 +51,8 @@ def _row(subject: Subject, site: Measurement, name: str) -> RankedReference | No
 
 def _ranked(row: RankedReference, rows: list[RankedReference]) -> RankedReference:
     def rank(measure: str) -> int | None:
-        if (own := getattr(row, measure)) is None:
+        own = getattr(row, measure)
+        if own is None:
             return None
         return 1 + int((np.array([getattr(each, measure) for each in rows], float) > own).sum())
 

@@ -82,7 +82,8 @@ def _cumulative(speed: Floats, at: Floats) -> list[float]:
 
 def run(subject: Subject) -> Representativeness:
     (name, short, long), seed = _records(subject), subject.options.seed
-    if (whole := _compared(short.speed, long.speed, seed)) is None:
+    whole = _compared(short.speed, long.speed, seed)
+    if whole is None:
         raise InputError(
             f"The short record has {len(short)} means and the long one {len(long)}, and each needs "
             f"{_FEWEST} above a calm. "

@@ -50,7 +50,8 @@ def _against(subject: Subject, index: Index) -> IndexTie:
 
 def run(subject: Subject) -> Trend:
     speed, years = subject.yearly_speed, subject.year_labels
-    if (known := np.isfinite(speed)).sum() < FEWEST_YEARS:
+    known = np.isfinite(speed)
+    if known.sum() < FEWEST_YEARS:
         raise InputError(f"A trend needs {FEWEST_YEARS} whole years. Give a longer record.")
     trend = trend_of(years[known].astype(float), speed[known])
     index = subject.climate_index

@@ -44,7 +44,8 @@ def yearly_roses(subject: Subject) -> Floats | None:
 
 
 def _rose(subject: Subject) -> RoseVariability | None:
-    if (roses := yearly_roses(subject)) is None:
+    roses = yearly_roses(subject)
+    if roses is None:
         return None
     roses = 100 * roses[np.isfinite(roses[:, 0])]
     usual = roses.mean(axis=0)

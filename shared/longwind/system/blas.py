@@ -27,5 +27,6 @@ def one_thread() -> Iterator[None]:
         yield
     finally:
         with _lock:
-            if limit := _limits.pop():
+            limit = _limits.pop()
+            if limit:
                 limit.restore_original_limits()

@@ -133,7 +133,8 @@ def unit_in(text: str) -> str | None:
 def height_in(text: str) -> float | None:
     """A height written with its unit, in metres."""
     unit = r"(m(?![ _]?/|[ _.]?s(?:\*\*|\^)?-1|in|ax|ean|ph|ps|b|m)|ft|feet)"
-    if found := re.search(rf"(\d+(?:[.,]\d+)?)[ _]?{unit}", text.lower(), re.ASCII):
+    found = re.search(rf"(\d+(?:[.,]\d+)?)[ _]?{unit}", text.lower(), re.ASCII)
+    if found:
         height = float(found[1].replace(",", ".")) * (1 if found[2] == "m" else 0.3048)
         return round(height, 2) if 0 < height <= 2000 else None
     return None
@@ -159,7 +160,8 @@ def _kind(words: list[str], unit: str | None) -> Kind | None:
         return "direction"
     if "component" in words or not any(map(_SPEED.fullmatch, words)):
         for word in words[:1] if len(words) > 2 and "wind" not in words else words:
-            if component := _COMPONENT.fullmatch(word):
+            component = _COMPONENT.fullmatch(word)
+            if component:
                 return "u" if (component[1] or component[2]) in ("u", "east") else "v"
     if any(map(_SPEED.fullmatch, words)) or unit in M_S_PER_UNIT or words == ["wind"]:
         return "speed"

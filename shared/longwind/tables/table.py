@@ -157,7 +157,8 @@ class Column:
                 bare = bare.str.replace(mark, "")
                 break
         numbers = Column(self.name, bare).numbers()
-        if (broken := np.isnan(numbers) & text.str.contains(r"\d").to_numpy()).any():
+        broken = np.isnan(numbers) & text.str.contains(r"\d").to_numpy()
+        if broken.any():
             raise InputError(f"{source}: {text[broken].iloc[0][:20]!r} is not a number. Mend it.")
         return numbers
 

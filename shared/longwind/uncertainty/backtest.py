@@ -93,8 +93,10 @@ def backtest(yearly: Floats, future: int, seed: int) -> list[Backtest]:
     """
     scores = []
     for past in testable_lengths(len(yearly), future, LONGEST_PAST_YEARS):
-        errors = np.abs(signed := prediction_errors(yearly, past, future))
-        if len(errors := errors[np.isfinite(errors)]) >= FEWEST_WINDOWS:
+        signed = prediction_errors(yearly, past, future)
+        errors = np.abs(signed)
+        errors = errors[np.isfinite(errors)]
+        if len(errors) >= FEWEST_WINDOWS:
             scores.append(
                 Backtest(
                     years=past,

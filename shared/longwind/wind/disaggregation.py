@@ -82,7 +82,8 @@ def series_within(means: WindSeries, measured: WindSeries, phase: float) -> Wind
     slots, period, counts = np.unique(
         means.step.slot(measured.time), return_inverse=True, return_counts=True
     )
-    if not (whole := counts == parts).any():
+    whole = counts == parts
+    if not whole.any():
         return None
     own = group_mean(period, measured.speed)[0]
     smooth = _smooth(means.step.start(slots), own, means.step, parts)[whole]

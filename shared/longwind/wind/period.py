@@ -36,7 +36,8 @@ class Period:
         """From `2001-2020`, `2010-07/2020-06` or one year."""
         text = text.strip()
         first = length = 0
-        if years := re.fullmatch(r"(\d{4})(?:\s*[-–/:]\s*(\d{4}))?", text):
+        years = re.fullmatch(r"(\d{4})(?:\s*[-–/:]\s*(\d{4}))?", text)
+        if years:
             first = (int(years[1]) - 1970) * 12
             length = (int(years[2] or years[1]) - int(years[1]) + 1) * 12
         elif months := re.fullmatch(r"(\d{4})-(0\d|1[0-2])/(\d{4})-(0\d|1[0-2])", text):

@@ -123,7 +123,8 @@ def point_frame(
 
     known = np.isfinite(columns["speed"])
     frame = frame_of(archive.step.start(slots[known]), {n: v[known] for n, v in columns.items()})
-    if gaps := gaps_in(archive.step, slots[known]):
+    gaps = gaps_in(archive.step, slots[known])
+    if gaps:
         notices.append(
             notice(
                 "reference-gaps",

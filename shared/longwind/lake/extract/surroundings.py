@@ -122,7 +122,8 @@ def _within(archive: Archive, lat: float, lon: float) -> Surroundings | None:
         if np.hypot(lat - grid.lat[0], east) > _STATION_REACH_DEG:
             return None
         lat, lon = grid.lat[0], grid.lon[0]
-    if (cell := grid.cell(lat, lon)) is None:
+    cell = grid.cell(lat, lon)
+    if cell is None:
         return None
     nodes = tuple((archive, int(y), int(x)) for y, x in product(cell.rows, cell.columns))
     return Surroundings(nodes, cell.weights.ravel(), cell.encloses)
@@ -141,7 +142,8 @@ def _in_tiles(store: Store, dataset: str, lat: float, lon: float) -> Surrounding
     }
     nodes, grid = [], tiling.grid.at(cell)
     for place, (y, x) in zip(places, product(grid.lat, grid.lon), strict=True):
-        if (tile := tiles.get(place)) is None:
+        tile = tiles.get(place)
+        if tile is None:
             return None
         found = find_in(Grid(np.array([y]), np.array([x])), tile.grid.lat, tile.grid.lon)
         assert found is not None

@@ -44,6 +44,7 @@ def lake_status(store: Store) -> list[Status]:
         places = (
             [archive_of(store, plans[name])] if name in plans else places_of(store, name, False)
         )
-        if archive := next((each for each in places if each and not each.catalog.fetched), None):
+        archive = next((each for each in places if each and not each.catalog.fetched), None)
+        if archive:
             held[name] = summary(archive)
     return [_status(name, held.get(name), plans.get(name)) for name in sorted({*plans, *held})]

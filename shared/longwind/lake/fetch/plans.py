@@ -52,13 +52,15 @@ def plans_in(store: Store) -> list[Plan]:
 def description_for(store: Store, dataset: str, described: str | None) -> Description:
     """The one that the user names, or else the one that the dataset has, or its name suggests."""
     if described is None:
-        if archive := find_archive(store, checked_name(dataset)):
+        archive = find_archive(store, checked_name(dataset))
+        if archive:
             if archive.catalog.description.layout == "point":
                 raise InputError(
                     Message("{} holds one point's series. Give its {lat} and {lon}.", dataset)
                 )
             return archive.catalog.description.up_to_date()
-        if plan := find_plan(store, dataset):
+        plan = find_plan(store, dataset)
+        if plan:
             return plan.description
     return find_description(checked_name(dataset), described)
 

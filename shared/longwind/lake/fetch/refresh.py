@@ -117,5 +117,6 @@ def refresh(store: Store, plan: Plan, workers: Workers, wait_seconds: float) -> 
             break
         if queued:
             time.sleep(min(POLL_SECONDS, max(0.0, deadline - time.monotonic())))
-    if archive := archive_of(store, plan):
+    archive = archive_of(store, plan)
+    if archive:
         compact(archive, workers)

@@ -170,7 +170,8 @@ def _store(
             if all(workers.run([partial(_is_held, *job) for job in jobs])):
                 return Ingested(archive, 0, 0, tuple(notes))
     written = {name for segment, _, _ in slabs for name in segment.variables}
-    if lost := sorted(set(archive.variables) - written):
+    lost = sorted(set(archive.variables) - written)
+    if lost:
         notes.append(f"The files have no {' or '.join(lost)}, so these times have none.")
 
     draft = Draft(archive, workers)

@@ -37,7 +37,8 @@ def _chosen(own: Field, targets: list[Target], region: Region | None) -> list[Ta
     if held and (region is None or own.lat.ndim > 1):
         return held
     grid = ordered(own.lat, own.lon, region)
-    if held := [each for each in held if each.grid.shares_a_node(grid)]:
+    held = [each for each in held if each.grid.shares_a_node(grid)]
+    if held:
         return held
     for other in (each.grid for each in targets):
         are_regular = grid.is_regular and other.is_regular
@@ -59,7 +60,8 @@ def targets_of(
         with open_fields(path, description) as fields:
             for target in _chosen(fields[0][1], targets, region):
                 for index, (key, own) in enumerate(fields):
-                    if (found := find_in(target.grid, own.lat, own.lon)) is None:
+                    found = find_in(target.grid, own.lat, own.lon)
+                    if found is None:
                         raise _misfit(own, target.grid)
                     positions = own.real_times(*found)
                     if len(positions):

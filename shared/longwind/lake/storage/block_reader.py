@@ -63,7 +63,8 @@ def read_block(
         held = months_in(archive, segment) if monthly else slots_of(segment.spans)
         own, wanted = concurrent_rows(held, times)
         stands = ~taken[wanted]
-        if (visible := segment.visible) is not None:
+        visible = segment.visible
+        if visible is not None:
             stands &= np.isin(
                 held[own], months_of_spans(archive, visible) if monthly else slots_of(visible)
             )

@@ -42,9 +42,8 @@ S = TypeVar("S", bound=Stored)
 def parse(model: type[S], data: bytes, what: str) -> S:
     """A stored document, unless it is damaged or from a later release."""
     try:
-        if (version := json.loads(data)["format_version"]) > model.model_fields[
-            "format_version"
-        ].default:
+        version = json.loads(data)["format_version"]
+        if version > model.model_fields["format_version"].default:
             raise InputError(f"{what} has format {version}, from a later longwind. Upgrade.")
         return model.model_validate_json(data)
     except InputError:
@@ -190,7 +189,8 @@ class Archive:
 
     @cached_property
     def grid(self) -> Grid:
-        if (name := self.catalog.curvilinear_grid) is None:
+        name = self.catalog.curvilinear_grid
+        if name is None:
             return Grid(np.array(self.catalog.lat), np.array(self.catalog.lon))
         try:
             arrays = np.load(io.BytesIO(self.store.get(self.key(name)) or b""))

@@ -59,7 +59,8 @@ def _rebased(old: Archive, current: Catalog) -> tuple[Segment, ...]:
 
 def _ancestors(current: Archive, versions: Mapping[str, Archive], cited: set[str]) -> set[str]:
     key = current.key("lineage.json")
-    known = parse(_Lineage, data, key) if (data := current.store.get(key)) else _Lineage()
+    data = current.store.get(key)
+    known = parse(_Lineage, data, key) if data else _Lineage()
     found, name = set(), current.catalog.version
     while name in versions and name != known.head:
         found.add(name)

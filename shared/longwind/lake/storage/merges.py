@@ -83,7 +83,8 @@ def next_merge(
     archive: Archive, segments: Sequence[Segment], everything: bool = False
 ) -> Merge | None:
     """One pass of what is due; None if nothing is. `everything` leaves one open segment."""
-    if len(kept := _unshadowed(segments)) < len(segments):
+    kept = _unshadowed(segments)
+    if len(kept) < len(segments):
         return Merge(outputs=(), after=tuple(kept))
     history = [each for each in segments if each.sealed]
     open_ = segments[len(history) :]

@@ -31,7 +31,8 @@ def read_monthly(archive: Archive, rows: Ints, columns: Ints) -> dict[str, Packe
     """
     months, segments = archive_months(archive)
     means = read_block(archive, MONTHLY, rows, columns, months)
-    if (shared := segments > 1).any():
+    shared = segments > 1
+    if shared.any():
         slots = archive.slots
         slots = slots[np.isin(months_of(archive.step.start(slots)), months[shared])]
         for index in range(len(rows)):  # a row at a time, since history's chunks are long

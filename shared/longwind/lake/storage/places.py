@@ -41,7 +41,8 @@ class Tiling(Stored):
 
 
 def find_tiling(store: Store, dataset: str) -> Tiling | None:
-    data = store.get(key := f"{dataset}/tiling.json")
+    key = f"{dataset}/tiling.json"
+    data = store.get(key)
     return None if data is None else parse(Tiling, data, key)
 
 
@@ -72,7 +73,8 @@ def datasets_in(store: Store) -> list[str]:
 
 def open_places(store: Store, dataset: str) -> list[Archive]:
     """The dataset's places, or an error that says which datasets there are."""
-    if places := places_of(store, dataset):
+    places = places_of(store, dataset)
+    if places:
         return places
     if "@" in dataset and places_of(store, dataset.partition("@")[0]):
         raise InputError(f"There is no {dataset}; it may have been pruned. Leave the version out.")
@@ -85,7 +87,8 @@ def open_places(store: Store, dataset: str) -> list[Archive]:
 
 def open_catalog(store: Store, dataset: str) -> Archive:
     """The dataset's first or only place."""
-    if archive := find_archive(store, dataset):
+    archive = find_archive(store, dataset)
+    if archive:
         return archive
     first, *others = open_places(store, dataset)
     if others:

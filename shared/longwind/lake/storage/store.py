@@ -122,7 +122,8 @@ class Store:
             if self.url.startswith("s3://"):
                 name = uuid.uuid5(uuid.NAMESPACE_URL, f"{self.url}/{folder}")
                 path = Path(tempfile.gettempdir(), f"longwind-{name}.lock")
-            (lock := FileLock(path)).acquire()
+            lock = FileLock(path)
+            lock.acquire()
         try:
             yield
         finally:
@@ -136,7 +137,8 @@ class Store:
                 from filelock import FileLock
 
                 with FileLock(Path(path).with_name(".lock")):
-                    if unchanged := self.get(key) == old:
+                    unchanged = self.get(key) == old
+                    if unchanged:
                         self.put(key, new)
                     return unchanged
             # The tag is read first: if the object changes after that, the write fails.
@@ -147,7 +149,8 @@ class Store:
                 fs.pipe_file(path, new, **condition)
             except OSError as error:
                 # A retry fails its own condition when the first try's answer was lost.
-                if (now := self.get(key)) == old and error.errno not in (
+                now = self.get(key)
+                if now == old and error.errno not in (
                     errno.EEXIST,
                     errno.EINVAL,
                 ):
@@ -174,5 +177,6 @@ class Store:
     def delete(self, key: str) -> None:
         """Remove an object or a folder, if it is there."""
         with self._reaching() as (fs, root):
-            if fs.exists(path := f"{root}/{key}"):
+            path = f"{root}/{key}"
+            if fs.exists(path):
                 patiently(lambda: fs.rm(path, recursive=True))

@@ -98,10 +98,12 @@ def _table_in(source: Source) -> Table:
 
 
 def _figures(table: Table, name: str, blank: float) -> Floats:
-    if (column := column_like(table, name)) is None:
+    column = column_like(table, name)
+    if column is None:
         return np.full(len(table), blank)
     figures, text = column.numbers(), column.text()
-    if (wrong := ~(np.abs(figures) < 1e4) & (text != "").to_numpy()).any():
+    wrong = ~(np.abs(figures) < 1e4) & (text != "").to_numpy()
+    if wrong.any():
         raise InputError(
             f"{table.source}: the {name} {text[wrong].iloc[0][:20]!r} is no number. Mend it."
         )

@@ -47,7 +47,8 @@ def read_exclusions(path: Path, record: Record, day_first: bool | None) -> Exclu
     for period in periods_in(table, record, day_first):
         if np.isnan([period.start, period.stop]).all() or flags[period.line] in harmless:
             continue
-        if chosen := named(period.sensor):
+        chosen = named(period.sensor)
+        if chosen:
             rows = period.rows
             for name, own in chosen.items():
                 masks[name] |= rows & own

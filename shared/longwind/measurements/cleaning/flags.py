@@ -32,13 +32,15 @@ class Checked:
 
     def flag(self, reason: str, mask: Bools) -> None:
         """Take records out. Each counts under the first reason that takes it."""
-        if (new := mask & ~np.isnan(self.values)).any():
+        new = mask & ~np.isnan(self.values)
+        if new.any():
             self.flags[reason] = self.flags.get(reason, new) | new
             self.values = np.where(new, np.nan, self.values)  # the channel may share the old
 
     def exclude(self, periods: Bools) -> None:
         """Take the user's periods out. They count as excluded, whatever a check found in them."""
-        if (mask := periods & ~np.isnan(self.channel.values)).any():
+        mask = periods & ~np.isnan(self.channel.values)
+        if mask.any():
             left = {reason: own & ~mask for reason, own in self.flags.items()}
             self.flags = {"excluded": mask} | {k: own for k, own in left.items() if own.any()}
             self.unexcluded, self.values = self.values, np.where(mask, np.nan, self.values)

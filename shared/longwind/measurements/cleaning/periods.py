@@ -61,7 +61,8 @@ def _bounds(table: Table, day_first: bool | None) -> tuple[Floats, Floats, Bools
         raise InputError(f"{table.source}: give the columns sensor, start and stop.")
     (first, last), _ = settle([clock_of(start), clock_of(stop)], table.source, day_first, False)
     for clock, column in ((first, start), (last, stop)):
-        if (unread := np.isnan(clock.seconds) & (column.text() != "").to_numpy()).any():
+        unread = np.isnan(clock.seconds) & (column.text() != "").to_numpy()
+        if unread.any():
             raise InputError(
                 f"{table.source}: {column.text()[unread].iloc[0][:40]!r} is not a time. "
                 "Write it like 2016-04-03 15:30."
@@ -70,7 +71,8 @@ def _bounds(table: Table, day_first: bool | None) -> tuple[Floats, Floats, Bools
     dates_only = not any(np.nansum(clock.seconds % DAY) for clock in (first, last))
     dates_only &= not stop.text().str.contains(":").any()
     starts, stops = first.seconds, last.seconds + DAY * dates_only
-    if (backward := stops < starts).any():
+    backward = stops < starts
+    if backward.any():
         raise InputError(
             f"{table.source}: the period from {start.text()[backward].iloc[0]} stops before it "
             "starts. Mend it, and write its times like 2016-04-03 15:30."
@@ -118,7 +120,8 @@ def sensors_named(sensor: str, record: Record) -> dict[str, Bools | bool]:
     channels: Sequence[SensorChannel] = [each for each in record.channels if not each.of]
     if wanted in _EVERY_SENSOR:
         return {each.name: True for each in channels}
-    if whole := [each.name for each in record.channels if folded(each.name) == wanted]:
+    whole = [each.name for each in record.channels if folded(each.name) == wanted]
+    if whole:
         return {whole[0]: True}
     is_column = wanted in map(folded, record.columns)
     found: dict[str, Bools | bool] = {}

@@ -128,7 +128,8 @@ def turn_to_north(setup: Setup) -> float | None:
 
 def _mend(setup: Setup) -> tuple[float, float, str] | None:
     """Where what the logger was given differs from the sensor's calibration or the vane's north."""
-    if turn := turn_to_north(setup):
+    turn = turn_to_north(setup)
+    if turn:
         words = (
             f"was turned by {turn:+g}°, since its north mark points at {setup.north_deg:g}° and "
             f"the logger added {setup.offset or 0:g}°"

@@ -29,7 +29,8 @@ def deviations_of(columns: Sequence[Sensed]) -> Iterator[tuple[int, int]]:
         is_stated = sensor.kind == "deviation"
         if (is_stated or sensor.kind == "other") and (name := without_deviation(column.name)):
             bare = replace(column, name=name, label=without_deviation(column.label) or column.label)
-            if (cup := by_stem.get(_stem(bare))) is not None:
+            cup = by_stem.get(_stem(bare))
+            if cup is not None:
                 named.setdefault(cup, place)
                 continue
             if not is_stated and (guess := sensor_of(bare)).kind == "speed":

@@ -73,9 +73,8 @@ def _sensors(
         columns = [column for own in found.values() for column in own]
         if options.speed or any(each.sensor.kind in ("speed", "u") for each in columns):
             break
-    if reasons := [
-        f"{each.name}, since {each.passed_over}" for each in columns if each.passed_over
-    ]:
+    reasons = [f"{each.name}, since {each.passed_over}" for each in columns if each.passed_over]
+    if reasons:
         words = "; ".join(list(dict.fromkeys(reasons))[:5])
         notices.append(notice("column-passed-over", f"{name}: passed over {words}."))
     return [[column.sensor for column in found[heading]] for heading in headings]
@@ -90,7 +89,8 @@ def _part(
         selection.check_one_source(table, timed.columns, clock.seconds)
     has_time = np.isfinite(clock.seconds)
     has_values = reduce(np.logical_or, (np.isfinite(c.values) for c in channels), has_time & False)
-    if (lost := has_values & ~has_time).any() or not has_time.any():
+    lost = has_values & ~has_time
+    if lost.any() or not has_time.any():
         example = " ".join(str(c.values.iloc[int(lost.argmax())])[:40] for c in clock.columns)
         problem = f"{table.source}: {lost.sum()} row(s) have no readable time, such as {example!r}"
         if lost.sum() > max(3, 0.1 * len(table)) or not has_time.any():
@@ -100,7 +100,8 @@ def _part(
         raise typical_year.refusal(table.source)
     _keep_rows(channels, has_time)
     offsets = None if clock.offsets is None else clock.offsets[has_time]
-    if stays := stays_of(table, clock.seconds):
+    stays = stays_of(table, clock.seconds)
+    if stays:
         station = station.over(Station(lat=stays[0][1][0], lon=stays[0][1][1]))
     seconds = clock.seconds[has_time]
     told = told_columns(options.column)
@@ -115,7 +116,8 @@ def parts_of(
     notices: list[Notice],
 ) -> tuple[list[Part], list[str], bool | None]:
     """The tables that hold records, the time's columns, and whether days stand before months."""
-    if needed := [each for each in described.unsure or () if getattr(options, each) is None]:
+    needed = [each for each in described.unsure or () if getattr(options, each) is None]
+    if needed:
         examples = {"timezone": "UTC+1", "stamps": "start"}
         mend = Message.of([Option(each, (examples[each],)) for each in needed], " and ")
         raise InputError(

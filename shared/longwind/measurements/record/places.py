@@ -32,7 +32,8 @@ class Move:
 def _track(table: Table) -> tuple[Floats, Floats]:
     """Each row's latitude and longitude, from a column for each or from one of GPS fixes."""
     found = []
-    if gps := table.column("GPS"):
+    gps = table.column("GPS")
+    if gps:
         fixes = gps.text().str.extract(r"^(-?\d+[.,]\d+) +(-?\d+[.,]\d+)$")
         found = [Column("", fixes[each]).numbers() for each in fixes]
     for name in () if found else ("lat(itude)?", "lon(gitude)?"):
@@ -77,9 +78,11 @@ def moves_of(parts: Sequence[Part], may_be_far: bool) -> list[Move]:
     moves: list[Move] = []
     first = last = stays[0][2] if stays else (0.0, 0.0)
     for source, seconds, here in stays:
-        if (km := _km_apart(first, here)) > _SAME_SITE_KM and not may_be_far:
+        km = _km_apart(first, here)
+        if km > _SAME_SITE_KM and not may_be_far:
             raise _two_sites((stays[0][0], first), (source, here), km)
-        if (km := _km_apart(last, here)) > _SAME_PLACE_KM:
+        km = _km_apart(last, here)
+        if km > _SAME_PLACE_KM:
             moves.append(Move(seconds, km))
             last = here
     return moves if len(moves) <= _MOST_MOVES else [e for e in moves if e.km > _SAME_SITE_KM]

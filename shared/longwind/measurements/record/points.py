@@ -138,7 +138,8 @@ def _points(parts: Sequence[Part], named: set[str]) -> list[_Point]:
             new = []
             for piece in (each for each in pieces if each.setup.start == start):
                 alike = (each for each in points if each.kind == piece.channel.sensor.kind)
-                if point := next((each for each in alike if _is_same(each, piece)), None):
+                point = next((each for each in alike if _is_same(each, piece)), None)
+                if point:
                     point.pieces.append(piece)
                 else:
                     new.append(piece)

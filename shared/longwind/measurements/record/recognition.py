@@ -290,7 +290,8 @@ def _proposed(
     """The user's word beats the station's, and that the name."""
     guess, known = names.sensor_of(column), stated.get(column.name.lower())
     sensor = replace(known, unit=known.unit or guess.unit) if known else guess
-    if told := told_columns(options.column).get(folded(column.name)):
+    told = told_columns(options.column).get(folded(column.name))
+    if told:
         # A lidar's column finds its deviation and its availability by the height that the file
         # gives them all. It takes the user's height afterwards, as a measurement point.
         keeps_height = told.kind in ("speed", "direction") and sensor.height_m

@@ -55,7 +55,8 @@ def source_column(others: Sequence[Column], seconds: Floats) -> Column | None:
     if (np.diff(seconds) > 0).all():
         return None
     times = pd.Series(seconds)
-    if (repeats := times.duplicated().sum()) < max(2, 0.2 * len(times)):
+    repeats = times.duplicated().sum()
+    if repeats < max(2, 0.2 * len(times)):
         return None
     keys = [
         (count, place)
@@ -69,7 +70,8 @@ def source_column(others: Sequence[Column], seconds: Floats) -> Column | None:
 
 
 def check_one_source(table: Table, others: Sequence[Column], seconds: Floats) -> None:
-    if column := source_column(others, seconds):
+    column = source_column(others, seconds)
+    if column:
         values = values_of(column)
         condition = quoted(f"{column.name}={next(filter(None, values))}")
         raise InputError(

@@ -115,7 +115,8 @@ def _setup(point: Json, config: Json, devices: list[Json], moment: float) -> Set
     )
     device, kind = _at(devices, moment), point.get("measurement_type_id")
     north, aimed = _number(mount.get("vane_dead_band_orientation_deg")), mount
-    if is_profiler := north is None and device.get("device_orientation_deg") is not None:
+    is_profiler = north is None and device.get("device_orientation_deg") is not None
+    if is_profiler:
         north, aimed = _number(device["device_orientation_deg"]), device
     is_vane = kind == "wind_direction"
     is_mounted = moment < _span(sensor)[1]

@@ -73,7 +73,8 @@ def _utc(parts: list[Part], notices: list[Notice]) -> list[Floats]:
             offsets = zones.offsets_in(part.seconds, zone or "UTC")
         if part.offsets is not None:
             offsets = np.where(np.isnan(part.offsets), offsets, part.offsets)
-        if skipped := int(np.isnan(offsets).sum()):
+        skipped = int(np.isnan(offsets).sum())
+        if skipped:
             notices.append(
                 notice(
                     "skipped-hour",
@@ -134,7 +135,8 @@ class _Timeline:
 def _timeline(parts: list[Part], name: str, notices: list[Notice]) -> _Timeline:
     stamps = _without_strays(np.concatenate(_utc(parts, notices)), name, notices)
     kept = np.flatnonzero(np.isfinite(stamps))
-    if len(distinct := np.unique(stamps[kept])) < 2:
+    distinct = np.unique(stamps[kept])
+    if len(distinct) < 2:
         raise InputError(f"{name} holds only one time. Give a record of at least two.")
     before = np.concatenate(
         [np.full(len(p.seconds), _SHARE_BEFORE_STAMP[p.station.stamps]) for p in parts]

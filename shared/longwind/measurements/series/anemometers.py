@@ -67,7 +67,8 @@ def _shadow(main: Checked, twin: Checked, direction: Floats) -> Bools:
     known = np.isfinite(ratios)
     usual = np.median(ratios[known]) if known.any() else np.nan
     shadowed = ratios < usual * (1 - _SHADOW_DEFICIT)
-    if (boom := main.channel.sensor.boom_deg) is not None:
+    boom = main.channel.sensor.boom_deg
+    if boom is not None:
         behind = _is_behind(sector_centres(36), boom)
         shadowed |= behind & ~(ratios > usual)
     return np.append(shadowed, False)[sector_of(direction, 36)]
@@ -142,7 +143,8 @@ def filled(level: Level, others: Sequence[Level], direction: Floats, step: Step)
         if not (outage & np.isnan(speed) & np.isfinite(donor.speed)).any():
             continue
         stand_in = _scaled(level.speed, donor.speed, direction)
-        if (gaps := outage & np.isnan(speed) & np.isfinite(stand_in)).any():
+        gaps = outage & np.isnan(speed) & np.isfinite(stand_in)
+        if gaps.any():
             speed[gaps], names = stand_in[gaps], (*names, donor.names[0])
     new = np.isnan(level.speed) & np.isfinite(speed)
     replaced = level.replaced | {"filled": level.replaced.get("filled", new) | new}

@@ -102,7 +102,8 @@ def measure_shear(
     if len(heights) < 2 or heights[-1] < 1.1 * heights[0]:
         return None
     speeds = np.array([sound[height].speed for height in heights])
-    if (usable := shear_records(speeds)).sum() < 10:
+    usable = shear_records(speeds)
+    if usable.sum() < 10:
         return None
     cells = _cells(time[usable], direction[usable])
     tables = _tables(np.array(heights) - displacement_m, speeds[:, usable], *cells)

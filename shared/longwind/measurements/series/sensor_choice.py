@@ -30,7 +30,8 @@ def no_speed(cups: Sequence[Checked], checked: Sequence[Checked], name: str) -> 
     if any(cup.valid for cup in cups):
         cause = "there is only one"
     mends: list[Text] = []
-    if other := next((each for each in of_kind(checked, "speed") if each.valid > 1), None):
+    other = next((each for each in of_kind(checked, "speed") if each.valid > 1), None)
+    if other:
         mends.append(Message("{speed:{}} takes another column.", other.name))
     values = np.concatenate([cup.channel.values for cup in cups])
     if "range" in flags and len(np.unique(values[(values > 75) & (values < 7500)])) > 10:

@@ -55,7 +55,8 @@ class Axis:
         numbers = given.astype(float)
         if self.is_log:
             numbers = np.log10(np.where(numbers > 0, numbers, np.nan))
-        if len(known := numbers[np.isfinite(numbers)]):
+        known = numbers[np.isfinite(numbers)]
+        if len(known):
             self._seen += [known.min(), known.max()]
         return numbers
 

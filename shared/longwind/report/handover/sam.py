@@ -60,7 +60,8 @@ def sam_files(document: Correction, series: pd.DataFrame, step: Step) -> Iterato
     place = f"{site.lat or 0:.5f},{signed_longitude(site.lon or 0):.5f}"
     most = max(own["Speed"].count() for own in years.values())
     for year, own in years.items():
-        if (covered := own["Speed"].count()) < _LEAST_COVERED * most:
+        covered = own["Speed"].count()
+        if covered < _LEAST_COVERED * most:
             continue
         for other in sorted(years, key=lambda each: abs(each.first_month - year.first_month)):
             own = own.fillna(years[other]) if own["Speed"].hasnans else own

@@ -17,7 +17,8 @@ def words(study: Bias) -> Iterator[str]:
     for each in study.references:
         slope = with_sd(each.slope, each.slope_sd, 3)
         yield f"Quantile for quantile, {study.against} is {slope} times {each.name}."
-        if shear := each.shear:
+        shear = each.shear
+        if shear:
             between = (
                 "between {:g} and {:g} m".format(*shear.heights_m)
                 if shear.heights_m
@@ -57,7 +58,8 @@ def draw(study: Bias) -> Iterator[Chart]:
     yield _chart(
         "Quantile for quantile", "The reference", site, {e.name: e for e in study.references}
     )
-    if sheared := {each.name: each.shear for each in study.references if each.shear}:
+    sheared = {each.name: each.shear for each in study.references if each.shear}
+    if sheared:
         curves = {name: shear.reference for name, shear in sheared.items()}
         curves[site] = next(iter(sheared.values())).site
         yield _chart("The shear", "Lower speed", "Upper speed", curves)

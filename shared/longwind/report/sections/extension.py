@@ -53,7 +53,8 @@ def tables(study: Extension) -> Iterator[Table]:
         for row in study.exceedance
     ]
     yield Table("The net level", ("Years", "σ, %", "P50", "P75", "P90", "P99"), levels)
-    if budget := study.budget:
+    budget = study.budget
+    if budget:
         parts = {
             "the regression": budget.regression_percent,
             "disagreement between references": budget.references_percent,

@@ -116,7 +116,8 @@ def lengths_chart(study: ReferencePeriod | Production, width: int = HALF) -> Cha
     lengths, years = study.lengths, column(study.lengths, "years")
     title = f"The past as a predictor of the next {study.future_years} years"
     chart = Chart(title, Axis("Past years", is_whole=True), Axis("σ, %", low=0), width, 240)
-    if tested := [each.backtest for each in lengths if each.backtest]:
+    tested = [each.backtest for each in lengths if each.backtest]
+    if tested:
         chart.dots(column(tested, "years"), column(tested, "empirical"), SITE, "backtest, RMS")
     chart.line(years, column(lengths, "stated_percent"), LONG_TERM, "stated")
     chart.line(years, column(lengths, "albers_percent"), BLACK, "Albers", True, 1)

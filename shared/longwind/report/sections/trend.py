@@ -28,7 +28,8 @@ def words(study: Trend) -> Iterator[str]:
 
 
 def tables(study: Trend) -> Iterator[Table]:
-    if index := study.climate_index:
+    index = study.climate_index
+    if index:
         rows = [
             (each.of, str(each.count), number(each.r, 2), chance(each.p))
             for each in index.correlations

@@ -28,7 +28,8 @@ def words(study: Variability) -> Iterator[str]:
         f"{study.reference_period_percent:.1f}% as the climate's, and the next 20 years' by "
         f"{study.future_percent:.1f}% more. That is from {study.basis}."
     )
-    if rose := study.rose:
+    rose = study.rose
+    if rose:
         moved = rose.moved_percent
         yield f"A year's rose has {moved:.1f}% of its time in other sectors than usual."
 
@@ -42,7 +43,8 @@ def tables(study: Variability) -> Iterator[Table]:
 def draw(study: Variability) -> Iterator[Chart]:
     years, index = column(study.yearly, "year"), column(study.yearly, "wind_index")
     yield index_chart("The wind index", years, index, HALF if study.rose else WIDE)
-    if rose := study.rose:
+    rose = study.rose
+    if rose:
         centres, share, spread = (
             column(rose.sectors, key) for key in ("centre_deg", "frequency_percent", "sd_percent")
         )

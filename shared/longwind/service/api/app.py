@@ -84,13 +84,15 @@ def check_scope(event: Event) -> None:
 
 
 def team() -> str:
-    if (name := team_in(EVENT.get())) is None:
+    name = team_in(EVENT.get())
+    if name is None:
         raise RefusalError(401, "Send a token, as Authorization: Bearer TOKEN.")
     return name
 
 
 def own_site(site_id: str) -> Site:
-    if (site := sites.find_site(team(), site_id)) is None:
+    site = sites.find_site(team(), site_id)
+    if site is None:
         raise not_found("site")
     return site
 

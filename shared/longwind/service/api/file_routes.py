@@ -50,7 +50,8 @@ def create_upload(site: SiteId, upload: UploadRequest, if_match: IfMatch = None)
     found = own_site(site)
     if upload.role != "mast" and is_upload_only():
         raise RefusalError(403, "This token can only upload mast files.")
-    if reason := limits.too_large(upload.name, upload.bytes or 0):
+    reason = limits.too_large(upload.name, upload.bytes or 0)
+    if reason:
         raise RefusalError(413, reason)
     etag = _condition(found, upload.role, upload.name, if_match)
     home().files.check_room(upload.bytes or 0)

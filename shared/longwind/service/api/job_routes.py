@@ -161,9 +161,8 @@ def get_job(job: JobId) -> JobView:
 
 
 def _changed(name: str, edit: Callable[[Job], Job]) -> Job:
-    if (
-        job := table.change(Job, _own_job(name).key, lambda now: None if now.deleted else edit(now))
-    ) is None:
+    job = table.change(Job, _own_job(name).key, lambda now: None if now.deleted else edit(now))
+    if (job) is None:
         raise not_found("job")
     if job.finished and not job.closed:  # a worker tidies up after it
         jobs.enqueue(job.key)

@@ -93,7 +93,8 @@ def change_site(site: SiteId, fields: SiteFields, if_match: IfMatch = None) -> R
             check_match(if_match, old.etag, "site")
         return new
 
-    if (stored := table.change(Site, sites.site_key(team(), site), edited)) is None:
+    stored = table.change(Site, sites.site_key(team(), site), edited)
+    if stored is None:
         raise not_found("site")
     return _tagged(stored)
 

@@ -49,7 +49,8 @@ def _digest(value: Any) -> str:
 
 
 def _new_id(site: Site | None) -> str:
-    if (name := jobs.next_id(site) if site else jobs.job_id(secrets.token_hex(8), 0)) is None:
+    name = jobs.next_id(site) if site else jobs.job_id(secrets.token_hex(8), 0)
+    if name is None:
         raise not_found("site")
     return name
 

@@ -112,7 +112,8 @@ def parsed_files(
     room = {pack.layout: (pack, cells) for pack in held if (cells := pack.cells) < _FULL_CELLS}
     for file, own in zip(new, parse(new), strict=True):
         for entry in entries_of(_version(file), own):
-            if (layout := packs.layout_of(entry)) not in room:
+            layout = packs.layout_of(entry)
+            if layout not in room:
                 held.append(_Pack(layout))
                 room[layout] = held[-1], 0
             pack, cells = room.pop(layout)

@@ -69,7 +69,8 @@ class FileFolder:
             yield File(each.key.removeprefix(prefix), each.bytes, each.etag, landed)
 
     def open(self, key: str) -> BinaryIO | None:
-        if (entry := self.index.of(key)) is None:
+        entry = self.index.of(key)
+        if entry is None:
             return None
         try:
             return disk.patiently(lambda: (self._root / entry.path).open("rb"))
@@ -82,7 +83,8 @@ class FileFolder:
             ) from None
 
     def copy(self, key: str, target: BinaryIO) -> str | None:
-        if (file := self.open(key)) is None:
+        file = self.open(key)
+        if file is None:
             return None
         with file:
             return _copied(file, target)

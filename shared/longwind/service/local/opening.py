@@ -103,7 +103,8 @@ def owners_token(home: FolderHome) -> str:
     """The same one each time. If it is lost or revoked, a new one opens the same sites."""
     tokens, file = Tokens(home.tokens), home.folder / "token"
     token = file.read_text("ascii", "replace").strip() if file.exists() else ""
-    if (rights := tokens.rights_of(token)) is None:
+    rights = tokens.rights_of(token)
+    if rights is None:
         if token and not is_token(token):
             raise InputError(
                 f"{file} holds something other than a token. Move it, and start again."

@@ -25,7 +25,8 @@ def _relocate(home: FolderHome, job: Job) -> None:
     if command == old.string:
         return
     files = dict(job.files)
-    if file := home.files.open(job.outputs + _SITE_FILE):
+    file = home.files.open(job.outputs + _SITE_FILE)
+    if file:
         with file:
             text = file.read().decode()
         content = _LAKE_KEY.sub(lambda _: json.dumps(lake, ensure_ascii=False), text).encode()

@@ -76,7 +76,8 @@ def _working(home: FolderHome) -> Iterator[None]:
         for runner in runners[:1]:
             runner.start()  # it loads while the user finds her files
         for chore in work:
-            (thread := threading.Thread(target=_repeat, args=(chore, stopped), daemon=True)).start()
+            thread = threading.Thread(target=_repeat, args=(chore, stopped), daemon=True)
+            thread.start()
             parts.callback(thread.join)
         parts.callback(stopped.set)
         yield

@@ -47,7 +47,8 @@ def event_of(request: Request, route: str, body: bytes = b"") -> dict[str, Any]:
         "headers": {name.lower(): value for name, value in request.headers.items()},
         "requestContext": {"http": http, "stage": "$default", "requestId": str(uuid.uuid4())},
     }
-    if query := {name: ",".join(values) for name, values in request.args.lists()}:
+    query = {name: ",".join(values) for name, values in request.args.lists()}
+    if query:
         event["queryStringParameters"] = query
     try:
         return event | {"body": body.decode(), "isBase64Encoded": False} if body else event
@@ -75,7 +76,8 @@ class Application:
         return Response(None, 303, {"Location": f"/#token={self._token}" if is_first else "/"})
 
     def _download(self, request: Request, key: str, disposition: str) -> Response:
-        if (file := self._home.files.open(key)) is None:
+        file = self._home.files.open(key)
+        if file is None:
             return refusal(404, "The file is gone.")
         headers = {"Content-Disposition": disposition, "Content-Security-Policy": "sandbox"}
         content = wrap_file(request.environ, file)
@@ -87,9 +89,11 @@ class Application:
         arrived = datetime.datetime.now(datetime.UTC)
         if token_id and (reason := why_too_late(key, token_id, arrived)):
             return refusal(403, reason)
-        if (file := request.files.get("file")) is None:
+        file = request.files.get("file")
+        if file is None:
             return refusal(400, "Send a multipart form, with the file as `file`.")
-        if reason := limits.too_large("The file", file.stream.seek(0, 2)):
+        reason = limits.too_large("The file", file.stream.seek(0, 2))
+        if reason:
             return refusal(413, reason)
         file.stream.seek(0)
         if not self._home.files.receive(key, file.stream, etag):
@@ -101,7 +105,8 @@ class Application:
         return Response(status=204)
 
     def _transfer(self, request: Request) -> Response:
-        if (grant := self._home.files.links.grant_in(request.method, request.path)) is None:
+        grant = self._home.files.links.grant_in(request.method, request.path)
+        if grant is None:
             return refusal(403, "The link is wrong, or has expired. Ask for a new one.")
         return (self._download if request.method == "GET" else self._upload)(request, **grant)
 
@@ -110,9 +115,11 @@ class Application:
         body = request.stream.read(limits.REQUEST_BYTES + 1)
         event = event_of(request, f"{request.method} {request.path}", body)
         if request.path.startswith("/v1/") and request.path != "/v1/openapi.json":
-            if not (authorization := request.headers.get("Authorization")):
+            authorization = request.headers.get("Authorization")
+            if not authorization:
                 return refusal(401, "Unauthorized")
-            if (rights := Tokens(self._home.tokens).rights_in(authorization)) is None:
+            rights = Tokens(self._home.tokens).rights_in(authorization)
+            if rights is None:
                 return refusal(403, "Forbidden")
             event["requestContext"]["authorizer"] = {"lambda": rights}
         return response_of(answer(event))

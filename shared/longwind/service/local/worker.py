@@ -57,12 +57,14 @@ def _end_after(wait: Callable[[], object]) -> None:
 
 def work(folder: Path, pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends this
-    if server := multiprocessing.parent_process():
+    server = multiprocessing.parent_process()
+    if server:
         threading.Thread(target=_end_after, args=(server.join,), daemon=True).start()
     if "fork" in multiprocessing.get_all_start_methods():
         # It starts no process. But Blosc's lock would get a name, which a kill leaves behind.
         multiprocessing.set_start_method("fork", force=True)
-    (home := FolderHome(folder)).enter()
+    home = FolderHome(folder)
+    home.enter()
     try:
         _add_demo_nodes(home)
     except Exception:

@@ -40,7 +40,8 @@ def do_share(archive: Archive, merging: Merging, share: int) -> None:
 def begin(archive: Archive) -> Merging | None:
     """The next merge that is due, if any is."""
     draft = Draft(archive, Workers())
-    if (merge := draft.next_merge()) is None:
+    merge = draft.next_merge()
+    if merge is None:
         return None
     shares = -(-sum(1 for _ in draft.tasks(merge)) // settings().merge_tasks_a_step)
     return Merging(version=archive.catalog.version, merge=merge, shares=shares)

@@ -123,10 +123,12 @@ def _work(run: Run, store: Store, plan: Plan) -> Run:
             _failed(outcome.piece, outcome.detail)
         run = run.but(gained=run.gained or outcome.state == "ingested")
         return _without_piece(run, outcome.state == "failed")
-    if archive := archive_of(store, plan):
+    archive = archive_of(store, plan)
+    if archive:
         if run.merging:
             return run.but(merging=advance(archive, run.merging))
-        if merging := begin(archive):
+        merging = begin(archive)
+        if merging:
             return run.but(merging=merging)
         prune(archive, KEEP_DAYS)
     return Run(dataset=run.dataset, tag=run.tag, done=not (run.more and run.gained))
@@ -155,7 +157,8 @@ def step(dataset: str, plan_anew: bool, deadline: float) -> None:
     if plan_anew and not run.leased_until:
         run = Run(dataset=dataset, tag=run.tag)
     deaths = run.deaths + 1 if run.leased_until else 0  # a lease ran out, and was not given back
-    if (claim := table.save(run.but(leased_until=deadline, deaths=deaths))) is None:
+    claim = table.save(run.but(leased_until=deadline, deaths=deaths))
+    if claim is None:
         return
     after = _after_step(claim).but(leased_until=0)
     most_queued = 1 if after.due and after.due[0].is_check else min(MOST_QUEUED, len(after.due))

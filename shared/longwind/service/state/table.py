@@ -76,9 +76,11 @@ def change(model: type[R], key: Key, edit: Callable[[R], R | None]) -> R | None:
     """The record after the edit; None if there is none, or the edit gives None."""
     for _ in range(50):
         record = load(model, key)
-        if (edited := record and edit(record)) is None:
+        edited = record and edit(record)
+        if edited is None:
             return None
-        if saved := save(edited):
+        saved = save(edited)
+        if saved:
             return saved
     raise StorageError("The record keeps changing. Try again.")
 

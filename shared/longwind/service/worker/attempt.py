@@ -83,7 +83,8 @@ def _run(job: Job, deadline: float) -> Job:
     if job.kind != "purge":  # which makes room
         home().files.check_room(0)
     with tempfile.TemporaryDirectory(prefix="longwind-") as scratch:
-        (out := Path(scratch, "out")).mkdir()
+        out = Path(scratch, "out")
+        out.mkdir()
         try:
             with watching(deadline, partial(_is_wanted, job)), home().span(job.kind):
                 summary = TASKS[job.kind](job, Path(scratch), out)

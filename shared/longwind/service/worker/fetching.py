@@ -65,7 +65,8 @@ def lake_options(
                 f"The team has made its {most} fetches of today (UTC). Submit the job tomorrow, "
                 "or ask whoever runs the service to raise TeamFetchesADay."
             )
-        table.replace(mark := Fetching(team=job.team, job=job.id))
+        mark = Fetching(team=job.team, job=job.id)
+        table.replace(mark)
         try:
             yield
         except Overrun as overrun:
@@ -88,7 +89,8 @@ def ends_at(
 ) -> dict[str, datetime.datetime]:
     store, ends = Store.at(lake), {}
     for name in datasets or datasets_in(store):
-        if around := find_surroundings(store, name, lat, lon):
+        around = find_surroundings(store, name, lat, lon)
+        if around:
             end = around.archive.step.start(around.slots[-1:] + 1)[0]
             ends[name] = datetime.datetime.fromisoformat(f"{end}Z")
     return ends
@@ -96,7 +98,8 @@ def ends_at(
 
 def keep_current(key: Key) -> None:
     """Fetch a site's news, and correct it again if a reference has caught up with its mast."""
-    if (watch := table.load(Watch, key)) is None:
+    watch = table.load(Watch, key)
+    if watch is None:
         return
     if find_site(watch.team, watch.site) is None:
         forget_site(watch.team, watch.site)

@@ -84,7 +84,8 @@ def visiting(team: str, site: str | None, lat: float, lon: float) -> Iterator[No
     if site is None:
         yield
         return
-    table.save(visit := Visit(team=team, site=site, lat=lat, lon=lon))
+    visit = Visit(team=team, site=site, lat=lat, lon=lon)
+    table.save(visit)
     try:
         yield
     finally:

@@ -14,7 +14,8 @@ from longwind.spec.job import Job as JobSpec
 
 
 def site_of(job: Job) -> Site:
-    if (site := find_site(job.team, job.site or "")) is None:
+    site = find_site(job.team, job.site or "")
+    if site is None:
         raise InputError("The site was deleted.")
     return site
 

@@ -78,7 +78,8 @@ def _attempt(job: Job, deadline: float) -> Job | None:
     started, performed = time.monotonic(), perform(claim, deadline)
     logger.info("An attempt ended", seconds=round(time.monotonic() - started, 3))
     give_memory_back()
-    if (after := table.save(performed)) is None:
+    after = table.save(performed)
+    if after is None:
         # Another has taken the job, or its site was deleted; or the write was made, its answer
         # lost, and the job closed by another before the retry.
         now = table.load(Job, job.key)
@@ -106,7 +107,8 @@ def advance(key: Key, deadline: float) -> None:
             return enqueue(key, wait) if job.status == "queued" else None
         if not lanes.has_turn(job):
             return None
-        if (after := _attempt(job, deadline)) and after.status == "queued":
+        after = _attempt(job, deadline)
+        if after and after.status == "queued":
             lanes.leave(team, name)
             return enqueue(key, after.wait_until - time.time())
     lanes.leave(team, name)

@@ -66,7 +66,8 @@ def with_attachments(site: Site, spec: JobSpec, scratch: Path) -> JobSpec:
     for name in names:
         if name not in held:
             raise _not_attached(spec, name)
-        if reason := limits.too_large(held[name].name, held[name].bytes):
+        reason = limits.too_large(held[name].name, held[name].bytes)
+        if reason:
             raise InputError(reason)
         paths[name] = str(_download(site, "attachment", held[name], scratch))
     return with_paths(spec, paths.__getitem__)

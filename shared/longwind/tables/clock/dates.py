@@ -48,7 +48,8 @@ def split_stamp(text: str) -> tuple[str, float | None, float | None]:
     """A stamp's date text, its seconds into the day, and its offset from UTC in seconds."""
     text = text.lower()
     for clock in _CLOCKS:
-        if found := clock.search(text):
+        found = clock.search(text)
+        if found:
             date = (text[: found.start()] + text[found.end() :]).strip(" ,_-\t'")
             return date, *_clock(found.groups())
     return text.strip(" '"), None, None

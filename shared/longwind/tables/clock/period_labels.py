@@ -15,12 +15,15 @@ _FISCAL_YEAR = re.compile(rf"fy\s*{_YEAR}")
 def first_month_of(label: str) -> float:
     """Counted from January 1970; NaN for any other text. A split year is taken to start in July."""
     label = label[:20].lower()
-    if found := _QUARTERS[0].fullmatch(label) or _QUARTERS[1].fullmatch(label):
+    found = _QUARTERS[0].fullmatch(label) or _QUARTERS[1].fullmatch(label)
+    if found:
         return 12 * (int(found["year"]) - 1970) + 3 * (int(found["quarter"]) - 1)
-    if found := _SPLIT_YEAR.fullmatch(label):
+    found = _SPLIT_YEAR.fullmatch(label)
+    if found:
         follows = (int(found["year"]) + 1) % 100 == int(found["next"])
         return 12 * (int(found["year"]) - 1970) + _JULY if follows else math.nan
-    if found := _FISCAL_YEAR.fullmatch(label):  # it is named by the year in which it ends
+    found = _FISCAL_YEAR.fullmatch(label)
+    if found:  # it is named by the year in which it ends
         return 12 * (int(found["year"]) - 1971) + _JULY
     return math.nan
 

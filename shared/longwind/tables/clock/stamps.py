@@ -124,7 +124,8 @@ def _from_numbers(numbers: Floats) -> Floats:
     numbers = np.where(np.abs(numbers) < 1e19, numbers, np.nan)
     if np.isnan(numbers).all():
         return numbers
-    if (seconds := from_digits(numbers)) is not None:
+    seconds = from_digits(numbers)
+    if seconds is not None:
         return seconds
     typical = float(np.nanmedian(numbers))
     if 10_000 < typical < 80_000:

@@ -80,7 +80,7 @@ def _from_part_columns(columns: Sequence[Column]) -> TimeAxis | None:
         return None
     years = year.numbers()
     years = np.where(years < 100, years + np.where(years < 60, 2000, 1900), years)
-    if month := _named(
+    month = _named(
         columns,
         "month",
         "mo",
@@ -94,7 +94,8 @@ def _from_part_columns(columns: Sequence[Column]) -> TimeAxis | None:
         "manad",
         "miesiac",
         "kuukausi",
-    ):
+    )
+    if month:
         after = columns[[c is month for c in columns].index(True) + 1 :][:1]
         day = _named(
             columns, "day", "dy", "tag", "dag", "jour", "dia", "giorno", "dzien", "paiva"
@@ -102,7 +103,8 @@ def _from_part_columns(columns: Sequence[Column]) -> TimeAxis | None:
         days = day.numbers() if day else np.ones(len(years))
         used = (year, month, day) if day else (year, month)
         return TimeAxis(used, from_parts(years, month.numbers(), days))
-    if day := _named(columns, "doy", "dayofyear", "jday", "julianday", "day"):
+    day = _named(columns, "doy", "dayofyear", "jday", "julianday", "day")
+    if day:
         return _from_day_of_year(year, years, day)
     return None
 
@@ -174,7 +176,8 @@ def _with_time_of_day(clock: TimeAxis, others: Sequence[Column], are_named: bool
     if np.isnan(hours).all():
         return clock
     minute = _named(others, "minute", "min", "mm", "mn", "mi")
-    if minute := minute or (others[1] if are_named and len(others) > 1 else None):
+    minute = minute or (others[1] if are_named and len(others) > 1 else None)
+    if minute:
         seconds = hours * HOUR + minute.numbers() * 60
     elif np.nanmax(hours) < 1:
         seconds = np.round(hours * DAY / 60) * 60
@@ -200,7 +203,8 @@ def _numbered_clock(columns: Sequence[Column], are_named: bool) -> TimeAxis | No
         if is_time and np.isfinite((clock := clock_of(column)).seconds).mean() > 0.5:
             return clock
     for column in columns:
-        seconds = from_digits(numbers := column.numbers())
+        numbers = column.numbers()
+        seconds = from_digits(numbers)
         if seconds is not None and np.nanmin(numbers) < np.nanmax(numbers):
             return TimeAxis((column,), seconds)
     return None
@@ -212,9 +216,10 @@ def _no_dates(table: Table, first: Column, may_name: bool) -> InputError:
         return np.isfinite(seconds).mean() > 0.5 and bool((np.diff(seconds) > 0).mean() > 0.5)
 
     mend: Text = "Give the file a column of stamps like 2016-04-03 15:30."
-    if likely := next(
+    likely = next(
         filter(could_be_time, table.columns[:20] if may_name and len(table) > 1 else ()), None
-    ):
+    )
+    if likely:
         mend = Message("{} If {} is a time, pass {time:{}}.", mend, likely.name, likely.name)
     example = next(iter(sample(first)), "")[:40]
     return InputError(
@@ -231,7 +236,8 @@ def find_clock(table: Table, named: Sequence[str] | None) -> TimeAxis:
     """
     may_name = named is not None
     named = named or table.time_columns
-    if absent := [name for name in named if table.column(name) is None]:
+    absent = [name for name in named if table.column(name) is None]
+    if absent:
         there = listed([each.name for each in table.columns])
         raise InputError(
             Message(

@@ -75,7 +75,8 @@ def offsets_in(seconds: Floats, zone: str) -> Floats:
                 zone,
             )
         )
-    if (fixed := _fixed_offset(zone)) is not None:
+    fixed = _fixed_offset(zone)
+    if fixed is not None:
         return np.full(len(seconds), fixed)
     first, second = _both_offsets(seconds, zone)
     return np.where(_is_repeat(seconds), second, first)

@@ -75,7 +75,8 @@ def _from_text(lines: Lines, name: str, layout: Layout | None) -> Table:
         if format.matches(head):
             return format.read(lines, name)
     for layout in built_in():
-        if header := layout.header_in(head[:_HEADER_LINES]):
+        header = layout.header_in(head[:_HEADER_LINES])
+        if header:
             return layout.applied_to(read_delimited(lines, name, header))
     return blocks.read(lines, name) if blocks.matches(head) else read_delimited(lines, name)
 

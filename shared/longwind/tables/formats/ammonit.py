@@ -41,7 +41,8 @@ def read(lines: Lines, source: str) -> Table:
     settings, sensors, setups = _settings(table.footer), {}, {}
     for column in table.columns:
         sensors[column.name.lower()] = Sensor("other")
-        if (mean := _MEAN.fullmatch(folded(column.name))) and mean[2] in _KINDS:
+        mean = _MEAN.fullmatch(folded(column.name))
+        if mean and mean[2] in _KINDS:
             own, kind = settings.get(mean[1], {}), _KINDS[mean[2]]
             height = height_in(f"{own.get('sensor_height')} m") or height_in(mean[1])
             unit = unit_in(own.get("unit", "")) or ("m/s" if kind == "speed" else None)

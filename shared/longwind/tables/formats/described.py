@@ -102,7 +102,8 @@ class Layout(_Part):
                 for each in self.columns
                 if (parts := each.match(column.name)) is not None
             )
-            if match := next(found, None):
+            match = next(found, None)
+            if match:
                 column, sensors[column.name.lower()] = _as_described(table, column, *match)
             elif self.only_these:
                 sensors[column.name.lower()] = Sensor("other")

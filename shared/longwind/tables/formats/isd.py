@@ -63,7 +63,8 @@ def _lite(rows: pd.Series, source: str) -> Table:
 
 
 def read(lines: Lines, source: str) -> Table:
-    if (line := find_header(lines.head(5), ["DATE", "WND"])) is not None:
+    line = find_header(lines.head(5), ["DATE", "WND"])
+    if line is not None:
         table = read_delimited(lines, source, Header(line, rows_under=0))
         wind, air = (
             (table.column(name) or table.columns[0]).text().str.replace(",", "")

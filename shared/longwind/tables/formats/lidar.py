@@ -54,7 +54,8 @@ def _zx(table: Table) -> Table:
     for column in table.columns:
         if column.name.lower().startswith("packets in average"):
             packets = column.numbers()
-            usual = np.quantile(known, 0.75) if len(known := packets[packets < 999]) else 0
+            known = packets[packets < 999]
+            usual = np.quantile(known, 0.75) if len(known) else 0
             share = np.minimum(100 * packets / max(usual, 1), 100)
             column = replace(column, values=pd.Series(share))
             sensors[column.name.lower()] = Sensor("availability", height_in(column.name), unit="%")

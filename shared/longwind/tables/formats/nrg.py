@@ -46,7 +46,8 @@ def _blocks(table: Table) -> dict[int, list[Block]]:
     block: Block = {}
     for row in filter(None, table.preamble):
         key, value = row[0].strip(":# ").lower(), " ".join(row[1:]).strip()
-        if number := re.fullmatch(r"\[?channel ?(\d{1,3})\]?", f"{key} {value}".strip(), re.ASCII):
+        number = re.fullmatch(r"\[?channel ?(\d{1,3})\]?", f"{key} {value}".strip(), re.ASCII)
+        if number:
             blocks.setdefault(int(number[1]), []).append(block := {})
         block.setdefault(key, value)
     return {number: sorted(own, key=_effective) for number, own in blocks.items()}
@@ -112,7 +113,8 @@ def _channels(table: Table, in_feet: bool) -> Station:
     unnamed = Column("", table.columns[0].values)
     for column in table.columns[1:]:
         name = column.name.lower()
-        if number := re.match(r"ch(\d{1,3})", name, re.ASCII):
+        number = re.match(r"ch(\d{1,3})", name, re.ASCII)
+        if number:
             own = blocks.get(int(number[1]), [{}])
             if "avg" not in name:
                 sensors[name] = Sensor("other")

@@ -23,13 +23,13 @@ def check_hdf5(file: Path | bytes) -> None:
                 return None
             if not isinstance(link, h5py.HardLink):
                 return f"{path} is a link to another file"
-            if isinstance(held := opened[path], h5py.Dataset) and (
-                held.is_virtual or held.external
-            ):
+            held = opened[path]
+            if isinstance(held, h5py.Dataset) and (held.is_virtual or held.external):
                 return f"{path} is stored in another file"
             return None
 
-        if found := opened.visititems_links(fault):
+        found = opened.visititems_links(fault)
+        if found:
             raise InputError(f"{found}, which longwind does not follow. {_MEND}.")
 
 

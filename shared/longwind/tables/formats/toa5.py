@@ -16,7 +16,8 @@ _DIAGNOSTIC_TABLES = ("status", "settings", "datatableinfo", "public")
 
 
 def _of_wind_vector(column: Column) -> Sensor | None:
-    if not (found := _WIND_VECTOR.search(column.name)):
+    found = _WIND_VECTOR.search(column.name)
+    if not found:
         return None
     guess, output = sensor_of(column), found[1].upper()
     return replace(

@@ -28,12 +28,14 @@ def read(lines: Lines, source: str) -> Table:
     columns, sensors = [], {}
     for column in table.columns:
         sensors[column.name.lower()] = Sensor("other")
-        if signal := _SIGNAL.match(column.name):
+        signal = _SIGNAL.match(column.name)
+        if signal:
             kind, level = _KINDS[signal[1]], signal[2] or ""
             unit = unit_in(column.label) or ("m/s" if kind == "speed" else None)
             sensors[column.name.lower()] = Sensor(kind, height_in(level), unit=unit)
             for name in (f"DataStatus_{signal[0]}", f"SampleStatus{level}", "TimeStampStatus"):
-                if status := table.column(name):
+                status = table.column(name)
+                if status:
                     column = column.without(status.numbers() > 0)
         columns.append(column)
     station = replace(table.station, sensors=sensors)

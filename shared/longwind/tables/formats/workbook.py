@@ -42,7 +42,8 @@ def largest_sheet(source: Source) -> tuple[str, tuple[Notice, ...]]:
     sheets = [book.get_sheet_by_name(name, load_merged_cells=False) for name in book.sheet_names]
     sheet = max(sheets, key=lambda each: each.height * each.width)
     text = "".join("\t".join(map(_text, row)) + "\n" for row in sheet.to_python())
-    if others := [s.name for s in sheets if s is not sheet and s.height > sheet.height / 10]:
+    others = [s.name for s in sheets if s is not sheet and s.height > sheet.height / 10]
+    if others:
         return text, (
             notice(
                 "sheets-unread",

@@ -33,7 +33,8 @@ def _piece(lines: Lines, layout: Layout, wanted: list[int], indices: Ints) -> pd
         )
 
     with suppress(pd.errors.ParserError):
-        if len(frame := parse(text, csv.QUOTE_MINIMAL)) == len(indices):
+        frame = parse(text, csv.QUOTE_MINIMAL)
+        if len(frame) == len(indices):
             return frame
     # A stray quote has swallowed lines.
     mended = b"\n".join(

@@ -101,7 +101,8 @@ def as_statements(rows: Sequence[Sequence[str]]) -> str:
 
 
 def _zone(text: str) -> str | None:
-    if found := _OFFSET_IN_UNITS.search(text):
+    found = _OFFSET_IN_UNITS.search(text)
+    if found:
         hours = int(found[2]) / (60 if found[1].lower() == "minutes" else 3600)
         return f"UTC{hours:+g}" if abs(hours) <= 14 else None
     found = _ZONE.search(_OF_THE_PLACE.sub("", text)) or _ZONE.search(text)

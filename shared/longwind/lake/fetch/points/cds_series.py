@@ -45,7 +45,8 @@ def _download(client: Any, request: dict[str, Any], target: Path, deadline: floa
     while (status := job.status) in ("accepted", "running", "rejected"):
         if time.monotonic() > deadline:
             raise StorageError("The CDS still has the request in its queue. Try later.")
-        time.sleep(wait := min(1.5 * wait, 30))
+        wait = min(1.5 * wait, 30)
+        time.sleep(wait)
         if status == "rejected":  # the queue was full
             job = client.submit(COLLECTION, request)
     cds.download_result(job, target)
@@ -115,7 +116,8 @@ def fetch_cell(store: Store, lat: float, lon: float, need: Need, progress: Progr
         if need.history:  # a request takes any years, so the history is among the others
             is_earlier = need.since is not None and need.since < HISTORY_START
             need = need if is_earlier else replace(need, since=HISTORY_START)
-        if need.is_met(asked := last_asked(archive) if archive else None):
+        asked = last_asked(archive) if archive else None
+        if need.is_met(asked):
             return
         archive = archive or new_archive(
             store, "era5", ERA5.description, grid, step, (10, 100), place, True

@@ -36,7 +36,8 @@ class Asked(Stored):
 
 def last_asked(archive: Archive) -> Asked | None:
     key = archive.key("asked.json")
-    if (data := archive.store.get(key)) is None:
+    data = archive.store.get(key)
+    if data is None:
         return None
     asked = parse(Asked, data, key)
     if not asked.lacking:

@@ -97,7 +97,8 @@ class Remote:
 
     def read_array(self, grid: Grid, chunk: int, array: Array, quantity: str) -> Floats | None:
         """As (row, column, time), in the stored unit; None if the chunk is not there."""
-        if (nodes := find_in(grid, np.array(self.tiling.lat), np.array(self.tiling.lon))) is None:
+        nodes = find_in(grid, np.array(self.tiling.lat), np.array(self.tiling.lon))
+        if nodes is None:
             raise StorageError(f"{self.zarr.url} has another grid than the lake's. Use a new lake.")
         try:
             factor, offset = conversion(array, quantity, self.provider.description)

@@ -167,7 +167,8 @@ class RemoteZarr:
         for chunk in product(*numbers):
             index = (str(chunk[array.axes.index(dimension)]) for dimension in range(3))
             name = (array.layout.get("dimension_separator") or ".").join(index)
-            if (raw := self._get(f"{array.name}/{name}", array.decode)) is None:
+            raw = self._get(f"{array.name}/{name}", array.decode)
+            if raw is None:
                 return None
             inside = [
                 np.flatnonzero(w // s == n) for w, s, n in zip(wanted, sizes, chunk, strict=True)

@@ -76,7 +76,8 @@ def supply(
     """
     notices, failures, served = [], [], False
     for name in [each.lower() for each in datasets] or PROVIDERS:
-        if (provider := PROVIDERS.get(name)) is None:
+        provider = PROVIDERS.get(name)
+        if provider is None:
             continue
         around = find_surroundings(store, name, lat, lon)
         if not provider.is_open:

@@ -74,13 +74,16 @@ def fetch_tiles(
     """See that the tiles around the position meet the need."""
     remote, dataset = Remote(provider, provider.connect()), provider.dataset
     try:
-        if (tiling := find_tiling(store, dataset)) is None:
+        tiling = find_tiling(store, dataset)
+        if tiling is None:
             store.swap(f"{dataset}/tiling.json", None, remote.tiling.model_dump_json().encode())
             tiling = find_tiling(store, dataset) or remote.tiling
-        if (cell := tiling.grid.cell(lat, lon)) is None:
+        cell = tiling.grid.cell(lat, lon)
+        if cell is None:
             raise StorageError(f"{remote.zarr.url} does not reach {lat:g}, {lon:g}.")
         places = [place for row in tiling.tiles_of(cell) for place in row]
-        if new := {place for place in places if not find_archive(store, f"{dataset}/{place}")}:
+        new = {place for place in places if not find_archive(store, f"{dataset}/{place}")}
+        if new:
             _announce(remote, len(new), need)
         # The history comes last, since the others can do without it.
         nearest = places[int(cell.weights.argmax())]
@@ -88,7 +91,8 @@ def fetch_tiles(
             own = replace(need, history=need.history and place == nearest)
             with store.locked(f"{dataset}/{place}"), suppress(LostRaceError):
                 _fetch_tile(store, remote, tiling, place, own, progress)
-        if sizes := remote.zarr.received:
+        sizes = remote.zarr.received
+        if sizes:
             _log.info(
                 "Fetched %.0f MB of %s in %d requests.", sum(sizes) / 1e6, dataset, len(sizes)
             )

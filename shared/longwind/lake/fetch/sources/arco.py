@@ -69,7 +69,8 @@ class Arco(Source):
             paths = []
             for day in piece.days:
                 part = region.sel(time=str(day)).load().drop_encoding()
-                if lost := [name for name in part if part[name].isnull().any()]:
+                lost = [name for name in part if part[name].isnull().any()]
+                if lost:
                     raise StorageError(f"ARCO-ERA5 has a hole in {lost[0]} on {day}. Try later.")
                 part["expver"] = 1 if day < self._end("valid_time_stop") else 5
                 paths.append(folder / f"arco-era5-{day}.nc")

@@ -119,7 +119,8 @@ class Cds(Source):
             remote = self._client.get_remote(job)
             if remote.status == "rejected" and not _TOO_LARGE.search(_reason(remote)):
                 return [(days, None)], False  # the queue was full, so it is asked for later
-            if is_ready := bool(remote.results_ready):
+            is_ready = bool(remote.results_ready)
+            if is_ready:
                 remote.get_results()  # a job stays successful after its result has expired
             return [(days, job)], is_ready
         except (OSError, RuntimeError) as error:

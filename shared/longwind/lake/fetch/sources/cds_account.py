@@ -15,7 +15,8 @@ HOW_TO_GET_A_KEY = (
 def setting(name: str) -> str | None:
     """The account's "key" or "url"."""
     for prefix in ("ECMWF_DATASTORES", "CDSAPI"):
-        if value := os.environ.get(f"{prefix}_{name.upper()}", "").strip():
+        value = os.environ.get(f"{prefix}_{name.upper()}", "").strip()
+        if value:
             return value
     for variable, usual in (
         ("ECMWF_DATASTORES_RC_FILE", "~/.ecmwfdatastoresrc"),

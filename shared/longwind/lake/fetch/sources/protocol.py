@@ -54,7 +54,8 @@ class Source(ABC):
         # Requests are made only after a check has passed, and would expire behind another.
         if self.has_requested(pieces):
             return pieces
-        if not len(final := final_slots(archive.catalog.segments)):
+        final = final_slots(archive.catalog.segments)
+        if not len(final):
             return pieces
         day = archive.step.start(final[-1:])[0].astype("M8[D]")
         window = np.array([day, day + ONE_DAY], "M8[s]")

@@ -17,7 +17,8 @@ URL = "https://downloads.psl.noaa.gov/Datasets"
 class Psl(Source):
     def pieces(self, archive: Archive | None) -> list[Piece]:
         today = np.datetime64(now().date())
-        if ended := self.plan.description.ended:
+        ended = self.plan.description.ended
+        if ended:
             today = min(today, np.datetime64(ended))
         # A year's file is taken whole, so a dataset's last days come even if its end is misstated.
         return [

@@ -55,7 +55,8 @@ def open_fields(path: Path, description: Description) -> Iterator[list[tuple[Key
     with _ONE_AT_A_TIME, ExitStack() as stack, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of quirks in the file that the checks here judge
         try:
-            if (unopened := _dataset(path)) is None:
+            unopened = _dataset(path)
+            if unopened is None:
                 fields, names = grib_fields(path, description)
             else:
                 read, data = _LAYOUTS[description.layout], stack.enter_context(unopened)

@@ -83,7 +83,8 @@ def conversion(variable: Any, quantity: str, description: Description) -> tuple[
         known = (
             how for form, how in _CONVERSIONS[quantity].items() if re.fullmatch(form, unit.lower())
         )
-        if found := next(known, None if unit else (1, 0)):
+        found = next(known, None if unit else (1, 0))
+        if found:
             return found
         raise InputError(f"{variable.name} is in {unit!r}, which is no unit of {quantity}")
     if unit and unit_in(unit) != description.wind_unit:

@@ -99,7 +99,8 @@ def _handle(codes: Any, file: BinaryIO, message: _Message) -> Iterator[Any]:
 def _field(
     path: Path, name: str, messages: Sequence[_Message], key: Key, description: Description
 ) -> Field:
-    if len(labels := {each.labels for each in messages}) > 1:
+    labels = {each.labels for each in messages}
+    if len(labels) > 1:
         differing = next(a[0] for a, b in zip(min(labels), max(labels), strict=True) if a != b)
         raise InputError(
             f"{name} has several values of {differing}. "
@@ -123,7 +124,8 @@ def _field(
         SimpleNamespace(name=name, attrs={"units": unit}), key[0], description
     )
     lat, lon = (each.reshape(shape, order="CF"[by_column]) for each in (lat, lon))
-    if is_regular := kind in ("regular_ll", "regular_gg"):
+    is_regular = kind in ("regular_ll", "regular_gg")
+    if is_regular:
         lat, lon = lat[:, 0], lon[0]
 
     def load(times: slice, rows: slice, columns: slice) -> Floats:

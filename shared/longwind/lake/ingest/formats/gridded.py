@@ -60,7 +60,8 @@ def _field(data: Any, variable: Any, quantity: str, description: Description) ->
         raise InputError("its nodes are a list, as on a reduced Gaussian grid. Get a regular grid")
     space = lat.dims if lat.ndim == 2 else (*lat.dims, *lon.dims)
     others = [dim for dim in variable.dims if dim not in (*time.dims, *space, "expver")]
-    if wide := [dim for dim in others if variable.sizes[dim] > 1]:
+    wide = [dim for dim in others if variable.sizes[dim] > 1]
+    if wide:
         raise InputError(
             f"{variable.name} has {variable.sizes[wide[0]]} values of {wide[0]}. "
             + Message("Choose one with `select` in a {description}")
@@ -121,7 +122,8 @@ def gridded_fields(data: Any, description: Description) -> Iterator[tuple[Key, F
     """The described variables that the dataset has, at those of their levels that it has."""
     found, missed = set(), {}
     for key, names, select in wanted_by(description):
-        if name := next((name for name in names if name in data.data_vars), None):
+        name = next((name for name in names if name in data.data_vars), None)
+        if name:
             try:
                 variable = _selected(data[name], select)
             except (KeyError, ValueError):

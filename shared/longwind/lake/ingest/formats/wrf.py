@@ -30,7 +30,8 @@ def _wider(part: slice) -> slice:
 
 class _Output:
     def __init__(self, data: Any, description: Description) -> None:
-        if missing := [name for name in ("Times", "XLAT", "XLONG") if name not in data.variables]:
+        missing = [name for name in ("Times", "XLAT", "XLONG") if name not in data.variables]
+        if missing:
             raise InputError(f"it is not WRF output, since it has no {', '.join(missing)}")
         self.data, self.top_m = data, max(wind.height_m for wind in description.wind)
         texts = [bytes(each).decode().replace("_", "T") for each in _timed(data["Times"]).values]
@@ -116,6 +117,7 @@ def wrf_fields(data: Any, description: Description) -> Iterator[tuple[Key, Field
             for quantity in ("u", "v"):
                 yield (quantity, wind.height_m), field(partial(output.wind, wind, quantity))
     for quantity in SURFACE:
-        if name := next((name for name in getattr(description, quantity) if name in data), None):
+        name = next((name for name in getattr(description, quantity) if name in data), None)
+        if name:
             units = conversion(data[name], quantity, description)
             yield (quantity, None), field(partial(output.surface, name, *units))
