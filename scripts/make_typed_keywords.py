@@ -39,10 +39,10 @@ def _type_of(keyword: Keyword) -> str:
     if keyword.name in _OWN_TYPES:
         return _OWN_TYPES[keyword.name]
     if keyword.choices:
-        aliases = (name for name, each in vars(options).items() if each == keyword.kind)
+        aliases = (name for name, each in vars(options).items() if each == keyword.value_type)
         kind = next((f"options.{name}" for name in aliases), f"Literal{list(keyword.choices)}")
     else:
-        kind = "File" if keyword.is_file else keyword.kind.__name__
+        kind = "File" if keyword.is_file else keyword.value_type.__name__
     kind = f"Many[{kind}]" if keyword.is_list else kind
     return f"ByName[{kind}]" if keyword.is_for_references else kind
 

@@ -42,7 +42,7 @@ __all__ = [
     "write_results",
 ]
 
-_HOMES = {
+_MODULE_OF = {
     "METHODS": "methods",
     "STUDIES": "studies",
     "Client": "client",
@@ -60,9 +60,9 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULE_OF:
         raise AttributeError(f"module 'longwind' has no attribute {name!r}")
-    return getattr(import_module(f"longwind.{_HOMES[name]}"), name)
+    return getattr(import_module(f"longwind.{_MODULE_OF[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -6,7 +6,11 @@ from longwind.messages import Message, Text
 
 
 class LongwindError(Exception):
-    """`str(error)` names options by their keywords, and `message` holds them as data."""
+    """The base class of longwind's errors.
+
+    `str(error)` names options by their Python keywords. `message` holds them as data, so that the
+    command line can show flags instead.
+    """
 
     def __init__(self, message: Text) -> None:
         super().__init__(str(message))
@@ -14,19 +18,49 @@ class LongwindError(Exception):
 
 
 class InputError(LongwindError, ValueError):
-    """The input cannot give a result."""
+    """Raised when a file or an option cannot give a result. It is a `ValueError`.
+
+    Parameters
+    ----------
+    message
+        What was found, where it was found, and what to do about it.
+
+    Examples
+    --------
+    >>> import longwind
+    >>> try:
+    ...     longwind.read_measurements("no-such-file.csv")
+    ... except longwind.InputError as error:
+    ...     print("no-such-file.csv" in str(error))
+    True
+    """
 
 
 class StorageError(LongwindError, RuntimeError):
-    """A lake is damaged, out of reach or being written, or a provider or the service has failed."""
+    """Raised when a lake, a data provider or the service fails. It is a `RuntimeError`.
+
+    A lake may be damaged, unreachable or locked by another writer. Unlike an `InputError`, the same
+    call may succeed later.
+
+    Parameters
+    ----------
+    message
+        What failed, and what to do about it.
+
+    Examples
+    --------
+    >>> import longwind
+    >>> issubclass(longwind.StorageError, RuntimeError)
+    True
+    """
 
 
 class ProviderError(StorageError):
-    """A provider of reanalysis has failed, and the lake has no copy to use."""
+    """Raised when a reanalysis provider fails and the lake has no copy to use instead."""
 
 
 class DiskFullError(StorageError):
-    """A disk has no room left."""
+    """Raised when a disk has no space left."""
 
 
 def with_causes(error: BaseException | None) -> Iterator[BaseException]:

@@ -12,22 +12,28 @@ from typing import Self
 class Option:
     """An option that a message refers to."""
 
-    name: str = field(metadata={"description": "its keyword"})
-    value: tuple[str, ...] | bool = field(default=(), metadata={"description": "any value"})
+    name: str = field(metadata={"the option's keyword": "its keyword"})
+    value: tuple[str, ...] | bool = field(
+        default=(), metadata={"the value that is suggested for it, if any": "any value"}
+    )
     input: str | None = field(
-        default=None, metadata={"description": "the one reference or second mast that it is for"}
+        default=None,
+        metadata={
+            "the reference or second mast that it applies to, if only one": "the one reference or second mast that it is for"
+        },
     )
 
     @property
     def texts(self) -> tuple[str, ...]:
-        """Return its values as they are typed, each after any input's name."""
+        """Return the values as they are typed, each prefixed with the input's name if there is one."""
         values = (str(self.value),) if isinstance(self.value, bool) else self.value
         if self.input is None:
             return values
         return tuple(f"{self.input}:{value}" for value in values or ("VALUE",))
 
 
-Part = str | Option
+# A message is a sequence of plain texts and references to options.
+MessagePart = str | Option
 
 
 def quoted(value: str) -> str:
@@ -68,7 +74,8 @@ def as_keyword(option: Option) -> str:
     return f"`{'='.join([option.name, *values])}`"
 
 
-def _parts(template: str, values: Iterator[object]) -> Iterator[Part]:
+def _parts(template: str, values: Iterator[object]) -> Iterator[MessagePart]:
+    """Split a template into texts and options, and fill in its `{}` placeholders."""
     for text, name, spec, conversion in Formatter().parse(template):
         yield text
         if name and spec in ("True", "False"):
@@ -113,13 +120,16 @@ class Message:
         return self.of(part if isinstance(part, str) else change(part) for part in self.parts)
 
     def shortened(self, length: int = 4000) -> Self:
-        """Return the message as it can be stored: of bounded length, and with no stray bytes."""
+        """Return a copy that can be stored: truncated, and with invalid characters replaced."""
         text = str(self)
         storable = text.encode(errors="replace").decode()[:length]
         return self if storable == text else self.of([storable])
 
-    def written(self, spell: Callable[[Option], str]) -> str:
-        return "".join(part if isinstance(part, str) else spell(part) for part in self.parts)
+    def render(self, format_option: Callable[[Option], str]) -> str:
+        """Return the text, with each option formatted by `format_option`."""
+        return "".join(
+            part if isinstance(part, str) else format_option(part) for part in self.parts
+        )
 
     def __add__(self, other: "Text") -> Self:
         return self.of([self, other])
@@ -128,7 +138,7 @@ class Message:
         return self.of([other, self])
 
     def __str__(self) -> str:
-        return self.written(as_keyword)
+        return self.render(as_keyword)
 
     def __format__(self, spec: str) -> str:
         raise TypeError("An f-string would turn the options into text. Join them with +.")

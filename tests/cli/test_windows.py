@@ -40,7 +40,9 @@ def test_netcdf_is_written_and_read_where_its_library_cannot_go(
     folder, tmp_path, longwind_cli, monkeypatch
 ):
     if os.name != "nt":
-        monkeypatch.setattr(netcdf_files, "_takes", lambda path: str(path.absolute()).isascii())
+        monkeypatch.setattr(
+            netcdf_files, "_library_can_open", lambda path: str(path.absolute()).isascii()
+        )
     place = ("--lat", demo.LAT, "--lon", demo.LON, "--height", 80, "--export", "windkit")
     for out in ("out", tmp_path / "plain"):
         assert longwind_cli(*CORRECT, *place, "--out", out)[0] == 0

@@ -14,7 +14,7 @@ from infra.local.serving import serving
 from longwind import Client, StorageError, extract
 from longwind.lake.fetch.points import remote_zarr
 from longwind.lake.fetch.sources import http
-from longwind.network.sessions import Patience, patient_session
+from longwind.network.sessions import RetryPolicy, retrying_session
 from tests.lake.fetch.test_providers_faults import NODE, company_certificate, store_with
 from tests.lake.point_stores import mirrored
 
@@ -72,7 +72,7 @@ def test_a_provider_that_stalls_is_given_up_after_two_tries(monkeypatch, stall):
 
 def test_a_slow_and_steady_answer_may_take_longer_than_the_timeout():
     with raw_server(HEAD, bytes(20_000)) as (url, _):  # 2.5 s in all
-        assert len(patient_session(Patience(1, 0, 1.5)).get(url).content) == 1_000_000
+        assert len(retrying_session(RetryPolicy(1, 0, 1.5)).get(url).content) == 1_000_000
 
 
 def test_a_whole_fetch_has_a_deadline_too(monkeypatch):

@@ -13,7 +13,7 @@ from longwind.jobs.ingest import ingest_series
 from longwind.lake.storage.store import Store
 from longwind.portfolio import running
 from longwind.portfolio.table import read_sites
-from longwind.system.wildcards import located
+from longwind.system.wildcards import resolve_path
 from longwind.system.workers import Workers
 from tests.planted import site_of, wind
 
@@ -213,7 +213,7 @@ def test_a_table_that_could_mislead_is_refused(tmp_path, text, words):
 def test_other_columns_are_said_to_be_unused_and_a_cell_may_list_files(tmp_path):
     (path := tmp_path / "sites.csv").write_text("mast,Owner,notes\nraw\\a.csv; b.csv,Ann,new")
     (site,), (warning,) = read_sites(path)
-    paths = [located(text, site.folder) for text in site.arguments["mast"]]
+    paths = [resolve_path(text, site.folder) for text in site.arguments["mast"]]
     assert paths == [tmp_path / "raw/a.csv", tmp_path / "b.csv"]
     assert "Owner, notes" in warning.message
 

@@ -37,7 +37,7 @@ def test_each_kind_of_option_comes_back(options):
         asked.options.model_dump(),
         dict(asked.site.options),
     )
-    for name, each in asked.others.items():
+    for name, each in asked.other_inputs.items():
         assert (job.others[name].data, dict(job.others[name].options)) == (
             each.data,
             dict(each.options),

@@ -21,9 +21,9 @@ SITE = site_of(WEATHER)["2016":].rename(columns={"speed": "ws"})
 
 def test_each_front_end_has_its_own_spelling():
     message = Message("Give {hub_height}, {height:{:g}} or {screen:False} for {}.", 80.0, "{lat}")
-    assert message.written(as_flag) == "Give --hub-height, --height 80 or --no-screen for {lat}."
+    assert message.render(as_flag) == "Give --hub-height, --height 80 or --no-screen for {lat}."
     assert str(message) == "Give `hub_height`, `height=80` or `screen=False` for {lat}."
-    assert message.written(as_title).startswith("Give “Hub height”, “Measurement height” (80) or")
+    assert message.render(as_title).startswith("Give “Hub height”, “Measurement height” (80) or")
     assert pickle.loads(pickle.dumps(InputError(message))).message.parts == message.parts
     with pytest.raises(TypeError):
         f"{message}"
@@ -45,7 +45,7 @@ def test_a_notice_names_the_one_reference_that_it_is_about():
     references = {"era5": WEATHER, "hill": site_of(WEATHER, 1).rename(columns={"speed": "ws"})}
     result = longwind.correct(site_of(WEATHER, seed=5)["2016":], references)
     (notice,) = [each for each in result.notices if each.code == "unit-assumed"]
-    assert "--reference-unit hill:VALUE" in notice.text.written(as_flag)
+    assert "--reference-unit hill:VALUE" in notice.text.render(as_flag)
 
 
 def test_every_template_names_real_options_and_has_a_value_for_each_field():

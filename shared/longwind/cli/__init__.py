@@ -18,7 +18,7 @@ from longwind.cli.shell import expand_paths, set_encoding
 from longwind.errors import DiskFullError, InputError, StorageError
 from longwind.messages import as_flag
 from longwind.system.disk import disk_full_error, is_disk_full
-from longwind.system.workers import WATCHER
+from longwind.system.workers import PROGRESS_FACTORY
 from longwind.version import __version__
 
 COMMANDS = {
@@ -104,7 +104,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             _complete()
     set_encoding()
     arguments = _parsed(argv or ["--help"])
-    WATCHER.set(progress_bar)
+    PROGRESS_FACTORY.set(progress_bar)
     show_log()
     try:
         expand_paths(arguments)
@@ -116,7 +116,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             error = disk_full_error("the temporary files or the output")
         if isinstance(error, OSError):
             raise
-        print(f"longwind: {printable(error.message.written(as_flag))}", file=sys.stderr)
+        print(f"longwind: {printable(error.message.render(as_flag))}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         return 130

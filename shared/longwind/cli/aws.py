@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from longwind.system.extras import optional
+from longwind.system.extras import import_optional
 
 
 @contextmanager
 def aws_client(service: str, what: str) -> Iterator[Any]:
-    boto3 = optional("boto3", "s3")
+    boto3 = import_optional("boto3", "s3")
     from longwind.service.aws.clients import reaching
 
     with reaching(what):

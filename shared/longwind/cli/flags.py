@@ -11,17 +11,17 @@ from longwind.jobs.commands import Command, job_for
 from longwind.messages import flag_of
 from longwind.methods import METHODS
 from longwind.outputs.folder import OutputFolder
-from longwind.outputs.kinds import EXPORTS, Kind
+from longwind.outputs.kinds import EXPORTS, OutputKind
 from longwind.spec.job import Job
 from longwind.spec.keywords import KEYWORDS, Keyword, Keywords
 from longwind.spec.site_file import parse_site_file
 from longwind.spec.writing import input_paths
-from longwind.system.wildcards import located, matches
+from longwind.system.wildcards import expand_wildcards, resolve_path
 
 
 def _add_switch(parser: Parser, keyword: Keyword, **how: Any) -> None:
     name, words = keyword.name, keyword.field.description
-    if keyword.sets is None:
+    if keyword.read_option is None:
         is_on = not keyword.field.default
         words = words if is_on else f"do not {words}"
         parser.add_argument(
@@ -53,7 +53,7 @@ def _add_value(parser: Parser, keyword: Keyword, **how: Any) -> None:
         words += f" (default {default})"
     if keyword.is_list and not keyword.traits.is_phrase:
         how |= {"nargs": "+", "action": "extend"}
-    elif keyword.is_list or keyword.sets:
+    elif keyword.is_list or keyword.read_option:
         how["action"] = "append"
     action: Any = parser.add_argument(
         flag_of(keyword.name),
@@ -69,7 +69,7 @@ def add_options(parser: Parser, names: Collection[str]) -> None:
     """Add a flag for each keyword. One that is not given is left out of the arguments."""
     for keyword in KEYWORDS.values():
         if keyword.name in names and keyword.name != "mast":
-            add = _add_switch if keyword.kind is bool else _add_value
+            add = _add_switch if keyword.value_type is bool else _add_value
             add(
                 parser, keyword, dest=keyword.name, section=keyword.group, default=argparse.SUPPRESS
             )
@@ -100,7 +100,9 @@ def given(arguments: argparse.Namespace) -> Keywords:
     """Return the keywords that the flags gave."""
     values = {name: value for name, value in vars(arguments).items() if name in KEYWORDS}
     return {
-        name: _last_unnamed(value) if KEYWORDS[name].sets and not KEYWORDS[name].is_list else value
+        name: _last_unnamed(value)
+        if KEYWORDS[name].read_option and not KEYWORDS[name].is_list
+        else value
         for name, value in values.items()
         if value not in (None, [])
     }
@@ -119,9 +121,9 @@ def job_of(arguments: argparse.Namespace, command: Command, needs_mast: bool = T
     from_file = _read_config(config) if config else {}
 
     def locate(name: str, text: str) -> list[Path]:
-        path = located(text, Path() if name in from_flags else config.parent)
+        path = resolve_path(text, Path() if name in from_flags else config.parent)
         try:
-            return matches(path)
+            return expand_wildcards(path)
         except InputError:
             if name in command.keywords:
                 raise
@@ -143,7 +145,9 @@ def job_of(arguments: argparse.Namespace, command: Command, needs_mast: bool = T
     return job
 
 
-def checked_output(arguments: argparse.Namespace, job: Job, kind: Kind) -> OutputFolder | None:
+def checked_output(
+    arguments: argparse.Namespace, job: Job, kind: OutputKind
+) -> OutputFolder | None:
     """Return the folder of --out, once no file is found to be in the job's way."""
     if arguments.out is None:
         return None

@@ -33,11 +33,11 @@ from longwind.lake.storage.places import datasets_in, open_catalog, open_places,
 from longwind.lake.storage.store import Store
 from longwind.messages import as_flag
 from longwind.outputs.folder import OutputFolder
-from longwind.outputs.kinds import Kind
+from longwind.outputs.kinds import OutputKind
 from longwind.report.folder import json_text
 from longwind.report.lake_text import archive_lines, listing_lines
 from longwind.report.text import bullets
-from longwind.spec.options import LakeOptions, PeriodOptions, PlaceOptions
+from longwind.spec.options import LakeOptions, PeriodOptions, SiteOptions
 from longwind.studies.maps import climate_map
 from longwind.system import netcdf_files
 from longwind.system.workers import Workers
@@ -150,7 +150,7 @@ def _ingest(arguments: Arguments) -> Iterator[str]:
     }
     notices: Sequence[Notice] = ()
     if arguments.lat is not None and arguments.lon is not None:
-        PlaceOptions.checked(lat=arguments.lat, lon=arguments.lon)
+        SiteOptions.checked(lat=arguments.lat, lon=arguments.lon)
         data = job_for(INSPECT, reading | {"mast": arguments.files}).site
         done, notices = ingest_series(store, name, data, arguments.lat, arguments.lon)
     elif reading or arguments.lat is not None or arguments.lon is not None:
@@ -168,7 +168,7 @@ def _ingest(arguments: Arguments) -> Iterator[str]:
     else:
         yield f"Nothing in the files is new to {name}."
     yield from archive_lines(upkeep.summary(done.archive))
-    yield from bullets("Warnings", [*done.notes, *(each.text.written(as_flag) for each in notices)])
+    yield from bullets("Warnings", [*done.notes, *(each.text.render(as_flag) for each in notices)])
 
 
 def _add(arguments: Arguments) -> Iterator[str]:
@@ -208,8 +208,8 @@ def _refresh(arguments: Arguments) -> Iterator[str]:
         except (InputError, StorageError) as error:  # one provider must not stop the others
             if len(plans) == 1:
                 raise
-            failures.append(f"{plan.dataset}: {error.message.written(as_flag)}")
-            yield f"{plan.dataset}: failed. {error.message.written(as_flag)}"
+            failures.append(f"{plan.dataset}: {error.message.render(as_flag)}")
+            yield f"{plan.dataset}: failed. {error.message.render(as_flag)}"
             continue
         if not count:
             yield f"{plan.dataset} is up to date."
@@ -292,7 +292,7 @@ def _map(arguments: Arguments) -> Iterator[str]:
 
     future = PeriodOptions.checked(future_years=arguments.future_years).future_years
     picture = arguments.out.with_name(f"{arguments.out.name.removesuffix('.nc')}.png")
-    maps = Kind(f"map to {arguments.out.name}", (arguments.out.name, picture.name))
+    maps = OutputKind(f"map to {arguments.out.name}", (arguments.out.name, picture.name))
     output = OutputFolder(arguments.out.parent, maps)
     output.check()
     archive = open_catalog(_store(arguments), arguments.dataset)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from longwind.cli.aws import aws_client
 from longwind.cli.parser import Parser
-from longwind.system.extras import need_workbench
+from longwind.system.extras import require_workbench
 
 
 def declare(parser: Parser) -> None:
@@ -21,7 +21,7 @@ def declare(parser: Parser) -> None:
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
     if arguments.data:
-        need_workbench()
+        require_workbench()
         from longwind.service.local.folder import FolderHome
 
         FolderHome(arguments.data).send("refresh", {"night": True})

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from longwind.cli.parser import Parser
-from longwind.system.extras import need_workbench
+from longwind.system.extras import require_workbench
 
 _USUAL_PORT = 8765
 
@@ -34,7 +34,7 @@ def declare(parser: Parser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
-    need_workbench()
+    require_workbench()
     from longwind.service.local.migration import FORMAT_1
     from longwind.service.local.server import serving
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from longwind.errors import InputError
 from longwind.system import disk
-from longwind.system.wildcards import matches
+from longwind.system.wildcards import expand_wildcards
 
 _WRITTEN = ("out", "data")
 
@@ -30,9 +30,13 @@ def expand_paths(arguments: argparse.Namespace) -> None:
     """Expand a command's own paths after parsing, so that no other * is touched."""
     for name, value in vars(arguments).items():
         if isinstance(value, list) and all(isinstance(each, Path) for each in value):
-            setattr(arguments, name, [p for each in value for p in matches(_at_home(each))])
+            setattr(
+                arguments, name, [p for each in value for p in expand_wildcards(_at_home(each))]
+            )
         elif isinstance(value, Path):
-            first, *others = [_at_home(value)] if name in _WRITTEN else matches(_at_home(value))
+            first, *others = (
+                [_at_home(value)] if name in _WRITTEN else expand_wildcards(_at_home(value))
+            )
             if others:
                 raise InputError(f"{value} matches {len(others) + 1} files. Name the one to use.")
             setattr(arguments, name, first)

@@ -9,7 +9,7 @@ from longwind.cli.aws import aws_client
 from longwind.cli.parser import Parser
 from longwind.report.text import table
 from longwind.service.tokens import SCOPES, Tokens
-from longwind.system.extras import need_workbench
+from longwind.system.extras import require_workbench
 
 
 def declare(parser: Parser) -> None:
@@ -38,7 +38,7 @@ def declare(parser: Parser) -> None:
 @contextmanager
 def _tokens(arguments: argparse.Namespace) -> Iterator[Tokens]:
     if arguments.data:
-        need_workbench()
+        require_workbench()
         from longwind.service.local.folder import FolderHome
 
         yield Tokens(FolderHome(arguments.data).tokens)

@@ -31,7 +31,7 @@ from longwind.spec.keywords import KEYWORDS
 from longwind.spec.parsing import job_from
 from longwind.spec.writing import keywords_of, named_paths
 from longwind.system.disk import Paths
-from longwind.system.workers import watched
+from longwind.system.workers import progress_callback
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,7 +104,7 @@ class Client:
         method, headers = form.get("method", "POST"), {"Content-Type": kind}
         if method == "PUT":
             before, after, headers = b"", b"", dict(form["headers"])
-        with watched(f"Uploading {name}") as progress:
+        with progress_callback(f"Uploading {name}") as progress:
             body = UploadBody(before, file, size, after, progress)
             answer = self._http.send(method, form["url"], data=body or b"", headers=headers)
         if answer.status_code == 412:
@@ -242,7 +242,7 @@ class Client:
 
         name, files = self.job(job)["kind"], self.outputs(job)
         kind = {"correction": kinds.CORRECTION, "study": kinds.STUDY}.get(name)
-        output = OutputFolder(Path(folder), kind or kinds.Kind(f"{name} job", tuple(files)))
+        output = OutputFolder(Path(folder), kind or kinds.OutputKind(f"{name} job", tuple(files)))
         if kind is None and not output.can_write(kinds.RESULT):  # it may lie beside a correction
             files[f"{name}-{kinds.RESULT}"] = files.pop(kinds.RESULT)
         write_downloads(files, output)

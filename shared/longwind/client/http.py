@@ -12,7 +12,7 @@ from longwind.messages import Message
 from longwind.network import sessions
 
 # A function that has been idle for weeks can take a minute or two to wake.
-_PATIENCE = sessions.Patience(tries=11, first_wait_seconds=0.25, answer_seconds=120)
+_PATIENCE = sessions.RetryPolicy(tries=11, first_wait_seconds=0.25, timeout_seconds=120)
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
@@ -29,7 +29,7 @@ class Connection:
         if not (token.isascii() and token.isprintable()):
             raise InputError("The token has characters that none has. Copy it again.")
         self.url, self._token = url.rstrip("/").removesuffix("/v1"), token
-        self._session = sessions.patient_session(_PATIENCE)
+        self._session = sessions.retrying_session(_PATIENCE)
         self._session.auth = lambda request: request  # or a .netrc would replace the token
 
     def send(self, method: str, url: str, **how: Any) -> requests.Response:
@@ -43,7 +43,7 @@ class Connection:
         except OSError as error:
             advice = sessions.advice_for(error, "Check the URL and the connection.")
             raise StorageError(f"Cannot reach {host} ({type(error).__name__}). {advice}") from None
-        if sessions.may_pass(answer):
+        if sessions.is_transient(answer):
             raise StorageError(f"{host} stays busy. Try later.")
         return answer
 

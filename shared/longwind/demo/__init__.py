@@ -13,7 +13,7 @@ from longwind.lake.ingest.provider_files import ingest
 from longwind.lake.storage.places import places_of
 from longwind.lake.storage.store import Store
 from longwind.outputs.folder import OutputFolder
-from longwind.outputs.kinds import Kind
+from longwind.outputs.kinds import OutputKind
 from longwind.system.disk import sha256_of
 from longwind.system.workers import Workers
 
@@ -38,7 +38,7 @@ def correct_demo_mast(folder: Path) -> Result:
     lake = folder / "lake"
     _check_lake(lake)
     if not os.path.lexists(folder / MAST.name):  # a file of that name may be the user's own
-        with OutputFolder(folder, Kind("demo", (MAST.name,))).writing() as stage:
+        with OutputFolder(folder, OutputKind("demo", (MAST.name,))).writing() as stage:
             shutil.copyfile(MAST, stage / MAST.name)
     fill_demo_lake(lake)
     mast = folder / MAST.name if filecmp.cmp(MAST, folder / MAST.name, shallow=False) else MAST

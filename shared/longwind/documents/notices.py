@@ -9,13 +9,13 @@ from typing import Any, Literal, NamedTuple, TypeVar
 from pydantic import TypeAdapter, computed_field
 
 from longwind.documents.base import Model, field, is_none
-from longwind.messages import Message, Part, Text
+from longwind.messages import Message, MessagePart, Text
 from longwind.spec.keywords import KEYWORDS, for_input
 from longwind.spec.options import ReadOptions
 
 Severity = Literal["serious", "info"]
 NO_BASIS = "campaign-too-short"
-_PARTS = TypeAdapter(tuple[Part, ...], config={"defer_build": True})
+_PARTS = TypeAdapter(tuple[MessagePart, ...], config={"defer_build": True})
 
 
 class Code(NamedTuple):
@@ -59,7 +59,7 @@ class Notice(Model, frozen=True):
     message: str = field("what was found, and what to do")
     options: tuple[str, ...] = field("the options that may mend it", default=())
     spot: Spot | None = field("where it lies, if that is known", default=None, exclude_if=is_none)
-    parts: tuple[Part, ...] | None = field(
+    parts: tuple[MessagePart, ...] | None = field(
         "a message that refers to options, as its texts and those options",
         default=None,
         exclude_if=is_none,
@@ -70,7 +70,7 @@ class Notice(Model, frozen=True):
         return Message.of(self.parts or [self.message])
 
 
-def parts_of(message: Message) -> tuple[Part, ...] | None:
+def parts_of(message: Message) -> tuple[MessagePart, ...] | None:
     """Return what a document stores beside the message's text, if it refers to any option."""
     return message.parts if message.options else None
 

@@ -17,7 +17,7 @@ from longwind.documents.notices import Noticed
 from longwind.documents.provenance import Provenance
 from longwind.documents.reference_studies import Bias, Collocation, Consistency, Ranking, Spectra
 from longwind.documents.stored import load
-from longwind.messages import Part
+from longwind.messages import MessagePart
 
 
 def _optional(name: str) -> Any:
@@ -34,7 +34,7 @@ class Skipped(Model, frozen=True):
     """A study that the data did not allow."""
 
     skipped: str = field("why")
-    parts: tuple[Part, ...] | None = field(
+    parts: tuple[MessagePart, ...] | None = field(
         "the same, as a notice has them", default=None, exclude_if=is_none
     )
 

@@ -12,7 +12,7 @@ from longwind.spec.fields import OptionGroup
 from longwind.spec.job import VIA, Input, Job
 from longwind.spec.keywords import KEYWORDS, Keywords
 from longwind.spec.options import Options
-from longwind.spec.parsing import Locate, as_it_is, job_from, overridden
+from longwind.spec.parsing import Locate, job_from, literal_path, override_keywords
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ _LOSS_COLUMNS = _names(groups.IndexOptions) - {"quantity"}
 _SITE = _names(groups.HeightOptions, groups.TableOptions) | {"mast"}
 _PAIRED = (
     _SITE
-    | _names(groups.PlaceOptions, groups.LakeOptions, groups.PairingOptions)
+    | _names(groups.SiteOptions, groups.LakeOptions, groups.PairingOptions)
     | {"reference", *(name for name, each in KEYWORDS.items() if each.is_for_references)}
 )
 
@@ -93,15 +93,15 @@ def _unused(whole: Job, job: Job) -> set[str]:
         return before.model_dump(exclude_defaults=True).keys() - after.model_fields_set
 
     unused = lost(whole.options, job.options) | lost(whole.site.options, job.site.options)
-    for name, each in job.others.items():
-        for option in lost(whole.others[name].options, each.options):
+    for name, each in job.other_inputs.items():
+        for option in lost(whole.other_inputs[name].options, each.options):
             unused |= {option, f"reference_{option}"} & KEYWORDS.keys()
     return unused
 
 
 def _refusal(name: str, command: Command, job: Job) -> InputError:
     takers = [key for key, study in studies.REGISTRY.items() if name in study.options]
-    is_of_an_input = KEYWORDS[name].sets is not None and name in command.keywords
+    is_of_an_input = KEYWORDS[name].read_option is not None and name in command.keywords
     if is_of_an_input and job.site.is_empty and not KEYWORDS[name].is_for_references:
         why = Message("has no mast to apply to. For a reference, write its value as NAME:VALUE")
     elif is_of_an_input:
@@ -114,12 +114,12 @@ def _refusal(name: str, command: Command, job: Job) -> InputError:
 
 
 def _check_references(job: Job, given: Keywords) -> None:
-    taken = {option for each in job.others.values() for option in each.given}
+    taken = {option for each in job.other_inputs.values() for option in each.given}
     for name in (name for name, value in given.items() if value is not None):
         if name == "reference" and not job.references and not job.options.asks_for_lake:
             raise InputError("There is no reference. Give at least one.")
         keyword = KEYWORDS[name]
-        is_idle = keyword.is_for_references and keyword.sets not in taken
+        is_idle = keyword.is_for_references and keyword.read_option not in taken
         if is_idle and given[name] != keyword.field.default:
             raise InputError(
                 Message(
@@ -144,14 +144,14 @@ def job_for(
     command: Command,
     given: Keywords,
     standing: Keywords | None = None,
-    locate: Locate = as_it_is,
+    locate: Locate = literal_path,
 ) -> Job:
     """Make the command's job, and refuse any `given` keyword that it would not use.
 
     `standing` keywords serve every command, as those of a site.toml or a service's site do. The
     given ones replace them, and those that this command does not use are passed over.
     """
-    whole = job_from(overridden(standing or {}, given, locate), locate)
+    whole = job_from(override_keywords(standing or {}, given, locate), locate)
     job = _narrowed(whole, _used(command, whole))
     _check_references(whole, given)
     unused = _unused(whole, job)

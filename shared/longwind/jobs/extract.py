@@ -9,7 +9,7 @@ from longwind.inputs.lake_references import cautions_of, serving
 from longwind.lake.extract.point_series import INTERPOLATIONS, Interpolation, bounds_of, point_frame
 from longwind.lake.fetch.points.needs import Need
 from longwind.messages import Message
-from longwind.spec.options import HeightOptions, LakeOptions, PlaceOptions
+from longwind.spec.options import HeightOptions, LakeOptions, SiteOptions
 
 
 def extract(
@@ -37,7 +37,7 @@ def extract(
     `frame.attrs` has the archive's version, the nodes and any warnings and notices.
     """
     options = LakeOptions.checked(lake=lake, dataset=dataset or (), fetch=fetch, offline=offline)
-    PlaceOptions.checked(lat=lat, lon=lon)
+    SiteOptions.checked(lat=lat, lon=lon)
     HeightOptions.checked(height=height)
     if lat is None or lon is None:
         raise InputError(Message("Give the position, as {lat} and {lon}."))

@@ -1,1 +1,1 @@
-"""HTTP for the service's client and for the providers: one stack, and one policy of retries."""
+"""HTTP sessions for the service's client and the providers, with one retry policy."""

@@ -1,7 +1,7 @@
-"""A deadline for each answer.
+"""A deadline for each HTTP response.
 
-A socket's timeout starts again with every byte, so alone it lets a server that sends one byte every
-few seconds keep a request waiting without end.
+A socket's timeout restarts with every byte. A server that sends one byte every few seconds could
+therefore keep a request waiting for ever.
 """
 
 import http.client
@@ -12,8 +12,8 @@ from typing import Any
 
 from urllib3.connection import HTTPConnection, HTTPSConnection
 
-# An answer has the timeout of its socket, and one second more for each so many bytes that came.
-SLOWEST_BYTES_A_SECOND = 5_000
+# A response starts with its socket's timeout, and gains a second for each so many bytes.
+MIN_BYTES_PER_SECOND = 5_000
 
 
 class _PacedStream(io.RawIOBase):
@@ -26,10 +26,10 @@ class _PacedStream(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         if time.monotonic() > self._deadline:
-            raise TimeoutError("The answer comes too slowly.")
+            raise TimeoutError("The response is too slow.")
         count = self._stream.readinto(buffer)
-        # A quick start earns no time in which to stall later.
-        earned = self._deadline + count / SLOWEST_BYTES_A_SECOND
+        # The gain is capped, so that a fast start does not allow a long stall later.
+        earned = self._deadline + count / MIN_BYTES_PER_SECOND
         self._deadline = min(earned, time.monotonic() + self._seconds)
         return count
 
@@ -39,8 +39,8 @@ class _PacedStream(io.RawIOBase):
 
 
 class _PacedResponse(http.client.HTTPResponse):
-    def __init__(self, sock: socket.socket, *arguments: Any, **more: Any) -> None:
-        super().__init__(sock, *arguments, **more)
+    def __init__(self, sock: socket.socket, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(sock, *arguments, **keywords)
         seconds = sock.gettimeout()
         if seconds:
             self.fp = io.BufferedReader(_PacedStream(self.fp.detach(), seconds))

@@ -1,1 +1,1 @@
-"""Which files are longwind's own, so that it neither replaces a user's nor reads its results."""
+"""Tracking longwind's output files, so that it never replaces a user's file or reads a result."""

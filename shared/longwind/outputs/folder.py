@@ -1,5 +1,7 @@
-"""The one rule for every writer: longwind replaces or deletes a file only if the manifest proves
-that the same kind of job wrote it, if it is unchanged, and if the job does not read it.
+"""Writing results to a folder safely.
+
+longwind replaces or deletes a file only if the manifest shows that the same kind of job wrote it,
+the file is unchanged, and the current job does not read it.
 """
 
 import logging
@@ -13,62 +15,62 @@ from pathlib import Path
 
 from longwind.errors import InputError
 from longwind.outputs import manifest
-from longwind.outputs.kinds import Kind
+from longwind.outputs.kinds import OutputKind
 from longwind.outputs.manifest import Manifest
 from longwind.outputs.unlisted import unlisted_results
 from longwind.system.disk import (
-    alike,
     check_disk_full,
     long_path,
-    patiently,
-    read_if_there,
+    normalized_name,
+    read_if_exists,
     real_path,
+    retry_if_locked,
     sha256_of,
 )
 
 _log = logging.getLogger(__name__)
 
 
-def identity(path: Path) -> str:
+def canonical_path(path: Path) -> str:
     """Return a text that is the same for every spelling of a path, and for links to it."""
-    return alike(str(long_path(real_path(path))))
+    return normalized_name(str(long_path(real_path(path))))
 
 
 class OutputFolder:
     """A folder that one job writes in. `inputs` are the paths that the job reads."""
 
-    def __init__(self, path: Path, kind: Kind, inputs: Iterable[Path] = ()) -> None:
+    def __init__(self, path: Path, kind: OutputKind, inputs: Iterable[Path] = ()) -> None:
         self.path, self.kind = path, kind
         self._folder = long_path(path)
-        self._inputs = set(map(identity, inputs))
-        self._look()
+        self._inputs = set(map(canonical_path, inputs))
+        self._scan()
 
-    def _look(self) -> None:
-        self._manifest = Manifest.parse(read_if_there(self._folder / manifest.NAME))
+    def _scan(self) -> None:
+        self._manifest = Manifest.parse(read_if_exists(self._folder / manifest.NAME))
         is_listed = self.kind.files[0] in self._manifest.files
         found = [] if is_listed else unlisted_results(self._folder, self.kind)
         self._unlisted = [path.name for path in found if not self._is_input(path.name)]
 
     def _is_input(self, name: str) -> bool:
-        return identity(self.path / name) in self._inputs
+        return canonical_path(self.path / name) in self._inputs
 
     def owns(self, name: str) -> bool:
-        """Return whether the file is there, and is this job's to replace."""
+        """Return whether the file exists and this job may replace it."""
         if name in self._unlisted:
             return True
         path = self._folder / name
         if name not in self._manifest.files or path.is_symlink() or self._is_input(name):
             return False
-        return self._manifest.proves(name, self.kind.name, sha256_of(path))
+        return self._manifest.lists(name, self.kind.name, sha256_of(path))
 
     def can_write(self, name: str, content: bytes | None = None) -> bool:
         """Return whether nothing would be lost by writing the file, with this content if known."""
         path = self._folder / name
         if not os.path.lexists(path) or self.owns(name):
             return True
-        return content is not None and read_if_there(path) == content
+        return content is not None and read_if_exists(path) == content
 
-    def _refusal(self, name: str) -> InputError:
+    def _overwrite_error(self, name: str) -> InputError:
         kinds = self._manifest.kinds_of(name)
         if self._is_input(name):
             reason = "is an input of this job"
@@ -84,35 +86,37 @@ class OutputFolder:
         )
 
     def check(self, names: Iterable[str] | None = None, patterns: Iterable[str] = ()) -> None:
-        """Refuse the job before it computes, if a file is in its way. By default the names are the
-        usual files of its kind.
+        """Raise an InputError before the job runs if it would have to replace a user's file.
+
+        `names` defaults to the usual files of this kind of job.
         """
         matches = [path.name for pattern in patterns for path in self._folder.glob(pattern)]
         for name in (*(self.kind.files if names is None else names), *matches):
             if not self.can_write(name):
-                raise self._refusal(name)
+                raise self._overwrite_error(name)
 
     def check_writable(self) -> None:
-        """Make the folder, and fail at once if it takes no files."""
-        with self._stage():
+        """Create the folder, and raise an InputError at once if it is not writable."""
+        with self._staging_folder():
             pass
 
     @contextmanager
     def writing(self) -> Iterator[Path]:
-        """Give an empty folder to write in. Its files move in once all of them are whole, and take
-        the place of all that the last job of this kind wrote.
+        """Yield a temporary folder to write in.
+
+        When the block ends, its files replace all those that the last job of this kind wrote.
         """
-        with self._stage() as stage:
+        with self._staging_folder() as stage:
             is_new = all(path == stage for path in self._folder.iterdir())
             try:
                 yield stage
-                self._move_in(stage, is_new)
+                self._publish(stage, is_new)
             except Exception as error:
                 check_disk_full(error, self.path)  # while the partial files still fill it
                 raise
 
     @contextmanager
-    def _stage(self) -> Iterator[Path]:
+    def _staging_folder(self) -> Iterator[Path]:
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(prefix=".longwind-", dir=self._folder) as stage:
@@ -124,38 +128,40 @@ class OutputFolder:
                 "close the program that has its files open."
             ) from None
 
-    def _move_in(self, stage: Path, is_new: bool) -> None:
-        self._look()  # again, since the user may have saved a file while the job ran
+    def _publish(self, stage: Path, is_new: bool) -> None:
+        self._scan()  # The user may have saved a file while the job ran.
         hashes = {path.name: sha256_of(path) for path in sorted(stage.iterdir())}
         owned = [name for name in self._manifest.files if self.owns(name)]
         for name in hashes.keys() - {*owned, *self._unlisted}:
             if os.path.lexists(self._folder / name):
                 if sha256_of(self._folder / name) != hashes[name]:
-                    raise self._refusal(name)
-                (stage / name).unlink()  # the file that is there already says the same
+                    raise self._overwrite_error(name)
+                (stage / name).unlink()  # The existing file has the same content.
         self._check_closed([*owned, *self._unlisted])
-        self._set_aside()
-        if not all(self._manifest.proves(n, self.kind.name, each) for n, each in hashes.items()):
+        self._move_unlisted_aside()
+        if not all(self._manifest.lists(n, self.kind.name, each) for n, each in hashes.items()):
             manifest.append_run(self._folder, self.kind.name, hashes, is_new)
         for name in set(owned) - hashes.keys():
-            patiently(partial((self._folder / name).unlink, missing_ok=True))
+            retry_if_locked(partial((self._folder / name).unlink, missing_ok=True))
         for path in list(stage.iterdir()):
-            patiently(partial(path.replace, self._folder / path.name))
+            retry_if_locked(partial(path.replace, self._folder / path.name))
 
     def _check_closed(self, names: list[str]) -> None:
-        """A table that is open in Excel would leave the folder with half of each run. Windows
-        refuses to rename such a file, even to its own name.
+        """Raise an InputError if another program, such as Excel, has one of the files open.
+
+        Otherwise the folder would end up with files from two runs. Windows refuses to rename an
+        open file, even to its own name.
         """
         for name in names:
             try:
-                patiently(partial((self._folder / name).replace, self._folder / name))
+                retry_if_locked(partial((self._folder / name).replace, self._folder / name))
             except PermissionError:
                 raise InputError(
                     f"Cannot replace {name}. Close the program that has it open, or give another "
                     "folder."
                 ) from None
 
-    def _set_aside(self) -> None:
+    def _move_unlisted_aside(self) -> None:
         if not self._unlisted:
             return
         names = (f"earlier-results-{number}" for number in count(1))
@@ -163,8 +169,9 @@ class OutputFolder:
         (self._folder / name).mkdir()
         # This marks it as a folder of results, and lists no file that a run may replace.
         manifest.append_run(self._folder / name, self.kind.name, {}, new_folder=True)
-        for each in reversed(self._unlisted):  # the main document last, since it marks the others
-            patiently(partial((self._folder / each).rename, self._folder / name / each))
+        # The main document moves last, because it identifies the other files as results.
+        for each in reversed(self._unlisted):
+            retry_if_locked(partial((self._folder / each).rename, self._folder / name / each))
         _log.warning(
             "Moved %d file(s) of an earlier run to %s, since nothing shows whether they were "
             "edited. Delete that folder if you do not need them.",

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Kind:
-    """A job replaces only the files of an earlier job of its own kind."""
+class OutputKind:
+    """The files that one kind of job writes. A job replaces only files of its own kind."""
 
     name: str
-    files: tuple[str, ...]  # the usual ones, with the main document first
+    files: tuple[str, ...]  # the usual files, with the main document first
     optional_files: tuple[str, ...] = ()  # these may hold wildcards
-    document_keys: tuple[str, ...] = ()  # these tell its JSON document from any other
+    document_keys: tuple[str, ...] = ()  # the keys that identify its JSON document
 
     def is_document(self, content: bytes) -> bool:
         """Return whether the content is the JSON document of this kind of job."""
@@ -36,20 +36,27 @@ EXPORTS = {
     "sam": "long_term_[12][0-9][0-9][0-9].srw",
 }
 
-CORRECTION = Kind(
+CORRECTION = OutputKind(
     "correction",
     (RESULT, REPORT, WORKBOOK, *SERIES, TAB, CREDITS),
     (*EXPORTS.values(), RECEIPT, "site.toml", "site.last-run*.toml"),
     ("long_term", "provenance"),
 )
-STUDY = Kind("study", (RESULT, REPORT), document_keys=("study",))
-INSPECTION = Kind("inspection", ("inspection.json", "inspection.html"), document_keys=("channels",))
-VALIDATION = Kind("validation", ("validation.json", "validation.png"), document_keys=("scores",))
-PORTFOLIO = Kind("portfolio", ("summary.json", "summary.csv"), document_keys=("sites",))
-FAILURE_NOTE = Kind("failure note", ("FAILED.txt",))
+STUDY = OutputKind("study", (RESULT, REPORT), document_keys=("study",))
+INSPECTION = OutputKind(
+    "inspection", ("inspection.json", "inspection.html"), document_keys=("channels",)
+)
+VALIDATION = OutputKind(
+    "validation", ("validation.json", "validation.png"), document_keys=("scores",)
+)
+PORTFOLIO = OutputKind("portfolio", ("summary.json", "summary.csv"), document_keys=("sites",))
+FAILURE_NOTE = OutputKind("failure note", ("FAILED.txt",))
 RESULT_KINDS = (CORRECTION, STUDY, INSPECTION, VALIDATION, PORTFOLIO, FAILURE_NOTE)
 
 
-def extraction(name: str) -> Kind:
-    """Return the kind of one extracted series. Each name is its own, so many can share a folder."""
-    return Kind(f"extraction to {name}", (name,))
+def extraction(name: str) -> OutputKind:
+    """Return the output kind of an extracted series.
+
+    Each file name is a kind of its own, so that many extractions can share a folder.
+    """
+    return OutputKind(f"extraction to {name}", (name,))

@@ -15,13 +15,13 @@ FORMAT_VERSION = 1
 
 @dataclass
 class Manifest:
-    # By file name, each kind of job that wrote it and the SHA-256 that it wrote.
+    # For each file name, the pairs of a job kind and the SHA-256 of what that job wrote.
     files: dict[str, set[tuple[str, str]]] = field(default_factory=dict)
     created_by: str | None = None  # the kind of job that found the folder empty
 
     @classmethod
     def parse(cls, content: bytes | None) -> "Manifest":
-        """Read the lines. One that is damaged, or of a later format, proves nothing."""
+        """Parse a manifest, ignoring lines that are damaged or of a later format."""
         manifest = cls()
         for line in (content or b"").splitlines():
             try:
@@ -39,7 +39,7 @@ class Manifest:
     def kinds_of(self, name: str) -> set[str]:
         return {kind for kind, _ in self.files.get(name, ())}
 
-    def proves(self, name: str, kind: str, sha256: str | None) -> bool:
+    def lists(self, name: str, kind: str, sha256: str | None) -> bool:
         return (kind, sha256) in self.files.get(name, ())
 
 

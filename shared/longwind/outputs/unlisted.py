@@ -11,7 +11,7 @@ import tomllib
 import zipfile
 from pathlib import Path
 
-from longwind.outputs.kinds import RESULT, Kind
+from longwind.outputs.kinds import RESULT, OutputKind
 
 _SERIES_HEADER = rb"\Atime,speed[\w,]*\r?\n[\d-]{10}T[\d:]{8}Z,"
 # What longwind's files of each type contain.
@@ -29,7 +29,7 @@ _SIGNATURES = {
     ".xlsx": rb">2000-01-01T00:00:00Z<",
     ".yaml": rb"\A# From longwind ",
 }
-# The keys of a site.toml that a result does not repeat among its options.
+# The keys of a site.toml that are not listed among a result's options.
 _NOT_OPTIONS = {"format_version", "mast", "reference", "method", "period", "lake", "fetch"}
 
 
@@ -51,7 +51,7 @@ def _content(path: Path) -> bytes:
         return file.read()
 
 
-def _looks_like_ours(path: Path, kind: Kind) -> bool:
+def _is_longwind_output(path: Path, kind: OutputKind) -> bool:
     if path.is_symlink():
         return False
     try:
@@ -64,10 +64,10 @@ def _looks_like_ours(path: Path, kind: Kind) -> bool:
         return False
 
 
-def unlisted_results(folder: Path, kind: Kind) -> list[Path]:
+def unlisted_results(folder: Path, kind: OutputKind) -> list[Path]:
     """Return the files of this kind of job, if the folder holds its main document."""
-    if not _looks_like_ours(folder / kind.files[0], kind):
+    if not _is_longwind_output(folder / kind.files[0], kind):
         return []
     usual = [folder / name for name in kind.files]
     optional = [path for pattern in kind.optional_files for path in folder.glob(pattern)]
-    return [path for path in (*usual, *optional) if _looks_like_ours(path, kind)]
+    return [path for path in (*usual, *optional) if _is_longwind_output(path, kind)]

@@ -25,7 +25,7 @@ from longwind.jobs.typed_keywords import CorrectKeywords
 from longwind.messages import Message
 from longwind.methods import check_methods
 from longwind.outputs import kinds
-from longwind.outputs.folder import OutputFolder, identity
+from longwind.outputs.folder import OutputFolder, canonical_path
 from longwind.portfolio import receipts, summary
 from longwind.portfolio.table import Site, read_sites
 from longwind.report.folder import write_document
@@ -35,7 +35,7 @@ from longwind.spec.options import MethodOptions, StudyOptions
 from longwind.spec.parsing import job_from
 from longwind.spec.writing import input_paths
 from longwind.system.disk import Paths, portable_name, real_path
-from longwind.system.wildcards import located, matches
+from longwind.system.wildcards import expand_wildcards, resolve_path
 from longwind.system.workers import Workers
 
 
@@ -60,7 +60,7 @@ def _job_of(site: Site, defaults: Keywords) -> Job:
 
     def locate(name: str, text: str) -> list[Path]:
         # The paths are absolute, since a cluster's workers have working folders of their own.
-        return matches(located(text, site.folder if name in own else Path.cwd()))
+        return expand_wildcards(resolve_path(text, site.folder if name in own else Path.cwd()))
 
     return job_for(CORRECT, own, standing, locate)
 
@@ -192,11 +192,11 @@ def run_portfolio(
     output.check_writable()
     inputs_by_folder = defaultdict(list)
     for path in inputs:
-        inputs_by_folder[identity(real_path(path).parent)].append(path)
+        inputs_by_folder[canonical_path(real_path(path).parent)].append(path)
     tasks = []
     for site in sites:
         folder = output.path / _folder_name(site.name)
-        own_inputs = inputs_by_folder[identity(folder)]
+        own_inputs = inputs_by_folder[canonical_path(folder)]
         tasks.append(_Task(site.name, jobs[site.name], folder, report, again, own_inputs))
 
     def killed(index: int) -> SiteRow:

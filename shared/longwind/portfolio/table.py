@@ -16,8 +16,8 @@ import pandas as pd
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.spec.keywords import KEYWORDS, Keyword, Keywords
-from longwind.system.disk import alike
-from longwind.system.wildcards import located
+from longwind.system.disk import normalized_name
+from longwind.system.wildcards import resolve_path
 from longwind.tables.files import open_source
 from longwind.tables.formats import read_text
 
@@ -105,13 +105,13 @@ def _header(headings: Sequence[str], source: str) -> tuple[list[str | None], lis
 
 def _value(keyword: Keyword, text: str) -> Any:
     """Split a cell into its values, where its option takes several or one for each input."""
-    if not keyword.is_list and keyword.sets is None:
+    if not keyword.is_list and keyword.read_option is None:
         values = [text]
     else:
         values = [each for each in re.split(r"\s*[;|\n]\s*", text) if each]
     if keyword.is_list and not (keyword.is_file or keyword.traits.is_phrase):
         values = " ".join(values).replace(",", " ").split()
-    if keyword.kind is float and not keyword.is_list:
+    if keyword.value_type is float and not keyword.is_list:
         values = [each.replace(",", ".").replace("−", "-").lstrip("'") for each in values]
     return values[0] if len(values) == 1 and not keyword.is_list else values
 
@@ -124,7 +124,9 @@ def _site(line: Line, columns: list[str | None], folder: Path) -> Site:
         if column and text
     }
     mast = next(iter(arguments.get("mast", ())), None)
-    name = arguments.get("name") or (located(mast.removesuffix(".gz"), folder).stem if mast else "")
+    name = arguments.get("name") or (
+        resolve_path(mast.removesuffix(".gz"), folder).stem if mast else ""
+    )
     problem = None
     if any(row[len(columns) :]):
         problem = f"Line {number} has more cells than the header. Quote those that hold a comma."
@@ -165,7 +167,7 @@ def read_sites(table: pd.DataFrame | str | os.PathLike[str]) -> tuple[list[Site]
             continue
         site = _site((number, row), columns, folder)
         # Names become folders.
-        if sites.setdefault(alike(site.name), site) is not site:
+        if sites.setdefault(normalized_name(site.name), site) is not site:
             raise InputError(
                 f"{source}: line {number} is a second site called {site.name!r}. Give each a name "
                 "of its own, in the column `name`."

@@ -35,10 +35,10 @@ class _Section:
 def _section(name: str, study: Noticed | Skipped, with_warnings: bool) -> _Section:
     question, section = REGISTRY[name].question, section_of(name)
     if isinstance(study, Skipped):
-        return _Section(question, [Message.of(study.parts or [study.skipped]).written(as_title)])
+        return _Section(question, [Message.of(study.parts or [study.skipped]).render(as_title)])
     words = [
         *section.words(study),
-        *(each.text.written(as_title) for each in study.notices if with_warnings),
+        *(each.text.render(as_title) for each in study.notices if with_warnings),
     ]
     return _Section(question, words, list(section.tables(study)), list(section.draw(study)))
 

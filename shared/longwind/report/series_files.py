@@ -83,7 +83,7 @@ def _write_parquet(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) ->
 
 
 def _write_netcdf(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> None:
-    with netcdf_turn, netcdf_files.created(path) as file:
+    with netcdf_turn, netcdf_files.create_dataset(path) as file:
         file.setncatts(
             {
                 "Conventions": "CF-1.10",

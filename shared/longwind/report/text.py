@@ -93,7 +93,7 @@ def notice_lines(notices: Sequence[Notice]) -> Iterator[str]:
     """The serious ones first."""
     for severity, title in SEVERITY_TITLES.items():
         own = [
-            f"{each.text.written(as_flag)} [{each.code}]"
+            f"{each.text.render(as_flag)} [{each.code}]"
             for each in notices
             if each.severity == severity
         ]
@@ -150,7 +150,7 @@ def _taken(reading: FileReading) -> Iterator[tuple[str, str]]:
 def caveat(document: Correction, spell: Callable[[Option], str] = as_keyword) -> str | None:
     """What must be read before any figure."""
     return next(
-        (each.text.written(spell) for each in document.notices if each.code == NO_BASIS), None
+        (each.text.render(spell) for each in document.notices if each.code == NO_BASIS), None
     )
 
 

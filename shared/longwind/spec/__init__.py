@@ -1,1 +1,1 @@
-"""What a job is: its inputs and options, and the ways to write them down."""
+"""A job's inputs and options, and their forms as keywords, flags and `site.toml`."""

@@ -1,4 +1,4 @@
-"""How an option is declared. Its field holds all that a front end needs to know of it."""
+"""Declaring options. An option's field holds everything that a front end needs to show it."""
 
 from dataclasses import dataclass
 from typing import Any, Self
@@ -11,14 +11,17 @@ from longwind.messages import Message, Option
 
 @dataclass(frozen=True)
 class Traits:
-    metavar: str | None = None  # what the help calls its value
-    usual: bool = False  # the workbench shows it without being asked
-    if_unset: str | None = None  # what the workbench says holds while it is not given
-    endings: tuple[str, ...] = ()  # of the files that are for this option alone
-    takes_tables: bool = True  # its file may also be a CSV file or a workbook
-    is_phrase: bool = False  # a value may hold spaces and commas, so each needs its own flag
-    is_local: bool = False  # the service sets it itself
-    for_index: bool = False  # an input's option that an index or a production record takes too
+    """How the front ends present an option."""
+
+    metavar: str | None = None  # the placeholder for its value in the help
+    is_basic: bool = False  # whether the workbench shows it among the basic options
+    if_unset: str | None = None  # the workbench's description of the default
+    extensions: tuple[str, ...] = ()  # the file extensions that identify a file for this option
+    takes_tables: bool = True  # whether its file may also be a CSV file or a workbook
+    # whether a value may hold spaces and commas, so that each needs its own flag
+    is_phrase: bool = False
+    is_local: bool = False  # whether the service sets it, so that a request cannot
+    for_index: bool = False  # whether it also applies to an index or a production record
     reference_title: str | None = None  # if set, `reference_NAME` sets it for every reference
 
 
@@ -34,7 +37,7 @@ def option(
 
 
 class OptionGroup(BaseModel):
-    """Options that the help and the workbench show together, under the class's docstring."""
+    """A group of options. The help and the workbench use the subclass's docstring as a heading."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
@@ -44,10 +47,11 @@ class OptionGroup(BaseModel):
         try:
             return cls(**values)
         except ValidationError as error:
-            raise refusal(error) from None
+            raise as_input_error(error) from None
 
 
-def refusal(error: ValidationError) -> InputError:
+def as_input_error(error: ValidationError) -> InputError:
+    """Convert pydantic's first validation error to an InputError that names the option."""
     first = error.errors()[0]
     if first["type"] == "extra_forbidden":
         return InputError(f"There is no option {first['loc'][0]!r} here. Check its spelling.")

@@ -16,10 +16,29 @@ VIA = "via"
 
 @dataclass(frozen=True, init=False, eq=False)
 class Input:
-    """One record with its own options, such as `Input("mast.csv", exclude="log.csv")`.
+    """A time series with reading options of its own.
 
-    `data` is a frame, or the path of a file, a folder or a zip, or a list of such paths. The
-    options are those of `read_measurements`. It can stand for the site, a reference or `via`.
+    Use it for the site, a reference or `via` when that input needs other options than the rest.
+
+    Parameters
+    ----------
+    data
+        A DataFrame, or the path of a file, folder or zip, or a list of such paths.
+    **options
+        The reading options of `read_measurements`, such as `height` (m), `timezone`, `unit` and
+        `exclude`. By default they are inferred from the files.
+
+    Raises
+    ------
+    InputError
+        If an option is unknown or its value is invalid.
+
+    Examples
+    --------
+    >>> import longwind
+    >>> mast = longwind.Input("mast.csv", height=60, timezone="UTC")
+    >>> mast.options.height
+    60.0
     """
 
     data: "list[Path] | pd.DataFrame"
@@ -32,6 +51,7 @@ class Input:
 
     @property
     def is_empty(self) -> bool:
+        """Whether the input has no files."""
         return isinstance(self.data, list) and not self.data
 
     @property
@@ -46,21 +66,22 @@ class Input:
 
 @dataclass(frozen=True)
 class Job:
-    """What every front end makes of its arguments, and all that the library works from."""
+    """A site, its references and the options. Every front end builds one for the library."""
 
     site: Input  # empty in a study of the references alone
-    references: dict[str, Input] = field(default_factory=dict)  # the lake's are found later
+    # A lake's references are added when the job is loaded.
+    references: dict[str, Input] = field(default_factory=dict)
     via: Input | None = None
     options: Options = field(default_factory=Options)
 
     @property
-    def others(self) -> dict[str, Input]:
+    def other_inputs(self) -> dict[str, Input]:
         """Return the references and any second mast, by name."""
         return self.references | ({VIA: self.via} if self.via else {})
 
     @property
     def inputs(self) -> list[Input]:
-        return [self.site, *self.others.values()]
+        return [self.site, *self.other_inputs.values()]
 
     def without_mast(self) -> "Job":
         """Return the job with the site's options, but not its data."""

@@ -1,4 +1,4 @@
-"""The flat list of keywords that every front end writes a job with."""
+"""The flat list of keywords in which every front end describes a job."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -19,6 +19,7 @@ _REFERENCE_GROUP = "Reading the reference files"
 
 
 def _leaves(annotation: Any) -> Iterator[Any]:
+    """Yield the plain types inside a union or a container type."""
     if get_origin(annotation) in (None, Literal):
         yield annotation
     else:
@@ -33,24 +34,24 @@ class Keyword:
     group: str  # its heading in the help and in the workbench
     field: FieldInfo
     traits: Traits
-    sets: str | None  # the field of `ReadOptions` that it sets, if it is an input's option
+    read_option: str | None  # the field of `ReadOptions` that it sets, if it is an input's option
 
     @property
     def is_for_references(self) -> bool:
-        return self.sets not in (None, self.name)
+        return self.read_option not in (None, self.name)
 
     @property
-    def kind(self) -> Any:
+    def value_type(self) -> Any:
         """Return the type of one value."""
         return next(_leaves(self.field.annotation))
 
     @property
     def choices(self) -> tuple[Any, ...]:
-        return get_args(self.kind)
+        return get_args(self.value_type)
 
     @property
     def is_file(self) -> bool:
-        return self.kind is Path
+        return self.value_type is Path
 
     @property
     def is_list(self) -> bool:
@@ -62,8 +63,8 @@ def _declared() -> Iterator[Keyword]:
         assert issubclass(group, OptionGroup) and group.__doc__
         for name, field in group.model_fields.items():
             traits = next(each for each in field.metadata if isinstance(each, Traits))
-            sets = name if name in ReadOptions.model_fields else None
-            keyword = Keyword(name, field.title or name, group.__doc__, field, traits, sets)
+            read_option = name if name in ReadOptions.model_fields else None
+            keyword = Keyword(name, field.title or name, group.__doc__, field, traits, read_option)
             yield keyword
             if traits.reference_title:
                 yield replace(
@@ -71,7 +72,7 @@ def _declared() -> Iterator[Keyword]:
                     name=f"reference_{name}",
                     title=traits.reference_title,
                     group=_REFERENCE_GROUP,
-                    traits=replace(traits, usual=False),
+                    traits=replace(traits, is_basic=False),
                 )
 
 
@@ -79,9 +80,9 @@ KEYWORDS = {keyword.name: keyword for keyword in _declared()}
 
 
 def for_input(option: Option, name: str, is_alone: bool = False) -> Option:
-    """Turn an option that a reader suggests into the one that sets it for a reference or `via`.
+    """Convert an option that a reader suggests into the one for a reference or `via`.
 
-    The name is needless for a reference that `is_alone`.
+    If the reference `is_alone`, the option need not name it.
     """
     if option.name not in ReadOptions.model_fields or option.input is not None:
         return option
@@ -92,7 +93,7 @@ def for_input(option: Option, name: str, is_alone: bool = False) -> Option:
 
 
 def as_title(option: Option) -> str:
-    """Write the option as the workbench and the report call it."""
+    """Format an option by its title, as the workbench and the report show it."""
     title = KEYWORDS[option.name].title if option.name in KEYWORDS else option.name
     if isinstance(option.value, bool):
         value = "yes" if option.value else "no"

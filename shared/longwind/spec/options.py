@@ -37,8 +37,8 @@ def as_conditions(value: Any) -> Any:
     return _as_sequence(value)
 
 
-def _as_part(value: Any) -> Any:
-    """A σ of the speed as a number, and one of the energy in one spelling."""
+def _as_uncertainty(value: Any) -> Any:
+    """Parse an uncertainty: a number if it is of wind speed, or a text such as "3% energy"."""
     if not isinstance(value, str):
         return value
     found = re.fullmatch(r"([\d.]+)[ %]*((?:of )?energy)?", value.strip().lower().replace(",", "."))
@@ -47,8 +47,8 @@ def _as_part(value: Any) -> Any:
     return f"{float(found[1]):g}{_OF_ENERGY}" if found[2] else float(found[1])
 
 
-def _as_named(value: Any) -> Any:
-    """A mapping from texts such as `anemometer=1.5%`."""
+def _as_mapping(value: Any) -> Any:
+    """Convert texts such as `anemometer=1.5%` to a mapping."""
     if not isinstance(value, str | list | tuple):
         return value
     parts = [str(text).rpartition("=") for text in _as_sequence(value)]
@@ -59,7 +59,7 @@ def _as_named(value: Any) -> Any:
 
 
 def _as_years(value: Any) -> Any:
-    """Write a year, or a first and a last year, as the flag has them."""
+    """Convert a year, or a first and a last year, to a text such as `2001-2020`."""
     if isinstance(value, list | tuple):
         return "-".join(map(str, value))
     return str(value) if isinstance(value, int) else value
@@ -73,14 +73,14 @@ Texts = Annotated[tuple[str, ...], BeforeValidator(_as_sequence)]
 Files = Annotated[tuple[Path, ...], BeforeValidator(_as_sequence)]
 Conditions = Annotated[tuple[str, ...], BeforeValidator(as_conditions)]
 _OF_ENERGY = "% energy"
-_BudgetPart = Annotated[
+_UncertaintyComponent = Annotated[
     Annotated[float, Field(ge=0, le=50)]
     | Annotated[str, Field(pattern=f"^[0-9.e-]+{_OF_ENERGY}$")],
-    BeforeValidator(_as_part),
+    BeforeValidator(_as_uncertainty),
 ]
 
 
-class PlaceOptions(OptionGroup):
+class SiteOptions(OptionGroup):
     """The site"""
 
     name: str | None = option(
@@ -91,23 +91,23 @@ class PlaceOptions(OptionGroup):
 
 
 class HeightOptions(OptionGroup):
-    """The height and the shear"""
+    """Height and shear"""
 
     height: float | None = option(
         "Measurement height",
-        "the measurement height in m; picks the sensors there",
+        "the measurement height in m, which selects the sensors",
         limits=Field(gt=0, le=1000),
         metavar="M",
-        usual=True,
+        is_basic=True,
         for_index=True,
-        if_unset="the highest sound one",
+        if_unset="the highest working anemometer's",
     )
     hub_height: float | None = option(
         "Hub height",
         "extrapolate to this height in m, with the measured shear",
         limits=Field(gt=0, le=1000),
         metavar="M",
-        usual=True,
+        is_basic=True,
         if_unset="none: as measured",
     )
     shear: float | None = option(
@@ -119,7 +119,7 @@ class HeightOptions(OptionGroup):
     )
     displacement: float = option(
         "Displacement height",
-        "how far a forest lifts the wind's profile, in m: about 2/3 of its height",
+        "the displacement height over forest, in m: about 2/3 of the tree height",
         0.0,
         (0, 100),
         metavar="M",
@@ -131,39 +131,39 @@ class TableOptions(OptionGroup):
 
     where: Conditions = option(
         "Turbine or station",
-        "in a table of several stations, turbines or heights, the rows to take",
+        "the rows to use from a table of several stations, turbines or heights",
         (),
         metavar="COLUMN=VALUE",
-        usual=True,
+        is_basic=True,
         is_phrase=True,
         reference_title="Reference’s rows",
     )
     timezone: str | None = option(
         "Time zone of the logger",
-        "the clock's zone: an offset such as UTC-5, or a place such as Europe/Berlin",
+        "the logger's time zone: an offset such as UTC-5, or a name such as Europe/Berlin",
         metavar="ZONE",
-        usual=True,
+        is_basic=True,
         reference_title="Reference’s time zone",
     )
     stamps: Stamps | None = option(
-        "What a stamp marks",
-        "which part of its period a stamp marks",
-        usual=True,
+        "Timestamp position",
+        "whether a timestamp marks the start, centre or end of its averaging period",
+        is_basic=True,
         for_index=True,
-        reference_title="What a reference’s stamp marks",
+        reference_title="Reference’s timestamp position",
     )
     day_first: bool | None = option(
         "Day before month",
-        "03/04/2016 is the 3rd of April",
-        usual=True,
+        "read 03/04/2016 as the 3rd of April",
+        is_basic=True,
         for_index=True,
         reference_title="Reference’s day before month",
     )
     speed: str | None = option(
         "Speed column",
-        "the speed column, taken alone and unmerged",
+        "the speed column to use alone, with no other anemometer merged in",
         metavar="COLUMN",
-        usual=True,
+        is_basic=True,
         for_index=True,
         reference_title="Reference’s speed column",
     )
@@ -171,7 +171,7 @@ class TableOptions(OptionGroup):
         "Direction column",
         "the direction column, or 'none'",
         metavar="COLUMN",
-        usual=True,
+        is_basic=True,
         reference_title="Reference’s direction column",
     )
     time: Texts = option(
@@ -187,14 +187,15 @@ class TableOptions(OptionGroup):
     )
     direction_unit: DirectionUnit | None = option(
         "Unit of the directions",
-        "the unit of the directions; tens and tenths are of degrees",
+        "the unit of the directions; tens and tenths are those of a degree",
         reference_title="Reference’s direction unit",
     )
     direction_convention: Convention | None = option(
-        "How directions are counted",
-        "where the wind comes from or goes to, clockwise from north; from, anticlockwise; or "
-        "math, anticlockwise from east",
-        reference_title="How the reference counts directions",
+        "Direction convention",
+        "from or to: where the wind comes from or goes to, clockwise from north; anticlockwise: "
+        "where it comes from, anticlockwise from north; math-from or math-to: anticlockwise from "
+        "east",
+        reference_title="Reference’s direction convention",
     )
     column: Texts = option(
         "What the columns hold",
@@ -204,8 +205,8 @@ class TableOptions(OptionGroup):
         is_phrase=True,
     )
     min_availability: float | None = option(
-        "Least availability",
-        "the least availability or quality of a lidar's or sodar's record; usually 80",
+        "Minimum availability",
+        "the minimum availability or quality of a lidar or sodar record, usually 80",
         limits=(0, 100),
         metavar="PERCENT",
     )
@@ -215,13 +216,13 @@ class TableOptions(OptionGroup):
     station: Path | None = option(
         "IEA Task 43 file",
         "the station's IEA Task 43 JSON file",
-        endings=(".json",),
+        extensions=(".json",),
         takes_tables=False,
     )
     layout: Path | None = option(
         "Layout file",
         "a TOML description of the file's columns and clock",
-        endings=(".toml",),
+        extensions=(".toml",),
         takes_tables=False,
         reference_title="Reference’s layout file",
     )
@@ -236,7 +237,7 @@ class IndexOptions(OptionGroup):
 
     quantity: Quantity = option(
         "What the site’s files hold",
-        "what the files hold: a wind, a production or wind index, or totals of energy",
+        "what the files hold: wind speeds, a production or wind index, or energy totals",
         "speed",
         for_index=True,
         reference_title="What the references hold",
@@ -249,7 +250,7 @@ class IndexOptions(OptionGroup):
     )
     curtailment_column: str | None = option(
         "Curtailment column",
-        "its column of curtailment, or 'none'",
+        "a production record's column of curtailment, or 'none'",
         metavar="COLUMN",
         for_index=True,
     )
@@ -273,11 +274,11 @@ class LakeOptions(OptionGroup):
         "the lake's archives to use; with no reference files, by default all at the position",
         (),
         metavar="NAME",
-        usual=True,
+        is_basic=True,
     )
     fetch: bool = option(
         "Fetch",
-        "fetch what is lacking into a named lake, or beside reference files",
+        "fetch missing reanalysis even if a lake or reference files are given",
         False,
         is_local=True,
     )
@@ -289,59 +290,63 @@ class LakeOptions(OptionGroup):
 
 
 class PairingOptions(OptionGroup):
-    """Pairing the site with its references"""
+    """The concurrent period"""
 
     time_shift: float | None = option(
         "Clock shift",
-        "hours to add to the site's stamps; 0 turns the search for a shift off",
+        "hours to add to the site's timestamps; 0 turns off the search for a shift",
         limits=(-9000, 9000),
         metavar="HOURS",
         if_unset="as found",
     )
     coverage: float = option(
-        "Least coverage of a pair",
-        "the share of a step that its records must cover",
+        "Minimum coverage",
+        "the fraction of a time step that must have valid records",
         0.8,
         Field(gt=0, le=1),
     )
     screen: bool = option(
-        "Screen for breaks", "drop or cut a reference that has a break or a spurious trend", True
+        "Screen for breaks",
+        "drop or shorten a reference that has a break or a spurious trend",
+        True,
     )
 
 
 class PeriodOptions(OptionGroup):
-    """The past and the future"""
+    """The long-term and future periods"""
 
     period: Annotated[str | None, BeforeValidator(_as_years)] = option(
         "Long-term period",
-        "whole years, such as 2001-2020; by default all that are sound",
+        "whole years, such as 2001-2020; by default all years that pass the screening",
         metavar="YEARS",
-        usual=True,
-        if_unset="the longest that is sound",
+        is_basic=True,
+        if_unset="the longest that passes the screening",
     )
     future_years: int = option(
-        "Years to come",
-        "the years that the budget is for, and that a past predicts",
+        "Future period",
+        "the length in years of the future period that the uncertainty applies to",
         20,
         (1, 50),
-        usual=True,
+        is_basic=True,
     )
 
 
 class MethodOptions(OptionGroup):
-    """The method (docs/methods.md says which takes which option)"""
+    """The measure-correlate-predict method (see docs/methods.md for each one's options)"""
 
     method: str = option(
         "Method",
-        "the method of the answer; the report has every method's",
+        "the method that gives the result; the report compares all methods",
         "auto",
         if_unset="auto",
         metavar="NAME",
-        usual=True,
+        is_basic=True,
     )
-    seed: int = option("Random seed", "the seed of everything random", 0, Field(ge=0))
+    seed: int = option("Random seed", "the seed for all random numbers", 0, Field(ge=0))
     sectors: int | None = option("Sectors", "the number of direction sectors", limits=(1, 72))
-    fixed_sectors: bool = option("Fixed sectors", "sectors side by side, not moving by 1°", False)
+    fixed_sectors: bool = option(
+        "Fixed sectors", "use fixed sectors instead of a window that moves by 1°", False
+    )
     order: int = option("Order of the fit", "the order of the speed's polynomial", 1, (1, 3))
     veer_order: int = option("Order of the veer", "the order of the veer's polynomial", 0, (0, 2))
     veer: bool = option(
@@ -350,41 +355,44 @@ class MethodOptions(OptionGroup):
     residuals: bool = option("Add the scatter", "add the scatter about the fit to the series", True)
     resample: bool = option(
         "Resample the residuals",
-        "draw that scatter from the fit's own residuals, and refit on them for its σ",
+        "draw the scatter from the fit's residuals, and bootstrap the fit's uncertainty",
         False,
     )
     through_origin: bool = option("Through the origin", "force the line through the origin", False)
     cutoff: float | None = option(
         "Lowest reference speed",
-        "fit only on reference speeds from this one up, in m/s",
+        "fit only to reference speeds at or above this one, in m/s",
         limits=(0, 15),
     )
     speed_bin: float = option(
         "Width of a speed bin", "the width of a speed bin in m/s", 1.0, (0.1, 10)
     )
     min_bin_count: int = option(
-        "Fewest pairs in a bin", "the fewest pairs that a bin resamples from", 5, Field(ge=1)
+        "Minimum records in a bin",
+        "the minimum number of concurrent records to resample from a bin",
+        5,
+        Field(ge=1),
     )
 
 
 class TurbineOptions(OptionGroup):
-    """The turbine and its air"""
+    """The turbine and air density"""
 
     power_curve: Path | None = option(
         "Power curve",
         "a power curve, as a table, .wtg or .pow",
-        usual=True,
-        endings=(".wtg", ".pow"),
+        is_basic=True,
+        extensions=(".wtg", ".pow"),
     )
     turbine: str | None = option(
         "Turbine model",
         "which turbine, where the power curve's file has several",
         metavar="NAME",
-        usual=True,
+        is_basic=True,
     )
     rated_power: float | None = option(
         "Rated power",
-        "in kW, for a power curve in fractions of it",
+        "the rated power in kW, for a power curve that is given as fractions of it",
         limits=Field(gt=0, le=50_000),
         metavar="KW",
     )
@@ -396,19 +404,19 @@ class TurbineOptions(OptionGroup):
     )
     elevation: float | None = option(
         "Ground elevation",
-        "of the ground, in m above the sea; gives the pressure where none is measured",
+        "the ground elevation in m above sea level, used if no pressure is measured",
         limits=(-450, 5500),
         metavar="M",
     )
     air_density: float | None = option(
         "Air density",
-        "in kg/m³; by default from all that is known of the air, or else 1.225",
+        "the air density in kg/m³; by default from temperature and pressure, or else 1.225",
         limits=(0.6, 1.6),
     )
 
 
 class StudyOptions(OptionGroup):
-    """Studies (docs/studies.md says which takes which option)"""
+    """Studies (see docs/studies.md for each one's options)"""
 
     study: Texts = option("Studies", "studies to add to the report, or 'all'", (), metavar="NAME")
     climate_index: Path | None = option(
@@ -423,11 +431,11 @@ class StudyOptions(OptionGroup):
         metavar="YEARS",
     )
     sample_years: int = option(
-        "Years of a bootstrap sample", "the years of a bootstrap sample", 10, (1, 50)
+        "Years of a bootstrap sample", "the length of a bootstrap sample, in years", 10, (1, 50)
     )
     measured: Texts = option(
         "Measured references",
-        "the references that are measurements, and not a model's wind",
+        "the references that are measured and not modelled",
         (),
         metavar="NAME",
     )
@@ -442,26 +450,31 @@ class ResultOptions(OptionGroup):
     """Uncertainties and exports"""
 
     uncertainty: Annotated[
-        dict[Annotated[str, Field(min_length=1, max_length=80)], _BudgetPart],
-        BeforeValidator(_as_named),
+        dict[Annotated[str, Field(min_length=1, max_length=80)], _UncertaintyComponent],
+        BeforeValidator(_as_mapping),
     ] = option(
-        "Further uncertainties",
-        "a further part of the budget, as σ in percent of the speed (anemometer=1.5) or of the "
-        "energy ('power curve=3% energy')",
+        "Additional uncertainties",
+        "an additional standard uncertainty, in percent of the wind speed (anemometer=1.5) or of "
+        "the energy ('power curve=3% energy')",
         {},
         Field(max_length=30),
         metavar="NAME=PERCENT",
         is_phrase=True,
     )
     export: Annotated[tuple[Export, ...], BeforeValidator(_as_sequence)] = option(
-        "Further exports", "further files to write, for windkit, for PyWake and FLORIS, or SAM", ()
+        "Additional exports",
+        "additional files to write: for windkit, for PyWake and FLORIS (windio), or for SAM",
+        (),
     )
     rose_sectors: Annotated[Literal[12, 16, 36], BeforeValidator(_as_number)] = option(
-        "Sectors of the rose", "the sectors of the rose and the .tab", 12, metavar="N"
+        "Sectors of the wind rose",
+        "the number of sectors in the wind rose and the .tab file",
+        12,
+        metavar="N",
     )
     splice: bool = option(
         "Splice the measurements in",
-        "put the measured values in the series, where there are any",
+        "use the measured values in the long-term series wherever they exist",
         False,
     )
     ten_minutes: bool = option("Ten-minute series", "give the series in 10-minute means", False)
@@ -472,8 +485,8 @@ class ResultOptions(OptionGroup):
 
     @property
     def added_to_energy(self) -> dict[str, float]:
-        own = {name: part for name, part in self.uncertainty.items() if isinstance(part, str)}
-        return {name: float(part.removesuffix(_OF_ENERGY)) for name, part in own.items()}
+        of_energy = {name: part for name, part in self.uncertainty.items() if isinstance(part, str)}
+        return {name: float(part.removesuffix(_OF_ENERGY)) for name, part in of_energy.items()}
 
 
 class Options(
@@ -484,7 +497,7 @@ class Options(
     PeriodOptions,
     PairingOptions,
     LakeOptions,
-    PlaceOptions,
+    SiteOptions,
 ):
     """The options of the whole job."""
 
@@ -494,11 +507,11 @@ class InputFiles(OptionGroup):
 
     mast: Files = option("Mast files", "the mast's files, folder or zip", (), is_local=True)
     reference: Files = option(
-        "Reference files", "long-term series: a file, folder or zip for each", (), usual=True
+        "Reference files", "long-term series: a file, folder or zip for each", (), is_basic=True
     )
     via: Files = option(
         "Second mast",
         "the files of a longer mast nearby, to correct the site through",
         (),
-        usual=True,
+        is_basic=True,
     )

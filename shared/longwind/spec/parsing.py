@@ -1,7 +1,7 @@
-"""Make a job from keywords.
+"""Building a job from keywords.
 
-An input's option is the site's, and with `reference_` before it every reference's. A value such as
-`via:log.csv` or `era5:knots` is for the input of that name alone.
+A reading option applies to the site, or with the prefix `reference_` to every reference. A value
+such as `via:log.csv` or `era5:knots` applies only to the input of that name.
 """
 
 import difflib
@@ -19,14 +19,14 @@ from longwind.spec.options import Options, as_conditions
 from longwind.system.disk import real_name
 
 MAX_REFERENCES = 100
-# In a mapping by input, the key of the value that names no input.
+# In a mapping by input name, this is the key of a value that names no input.
 UNNAMED = "*"
 
-# Gives the files that a keyword's path stands for.
+# Takes a keyword and one of its paths, and returns the files that the path matches.
 Locate = Callable[[str, str], list[Path]]
 
 
-def as_it_is(_: str, text: str) -> list[Path]:
+def literal_path(_: str, text: str) -> list[Path]:
     return [Path(text)]
 
 
@@ -39,13 +39,13 @@ def _check_known(names: Collection[str]) -> None:
 
 
 def as_list(value: Any) -> list[Any]:
-    """Return a keyword's values. A mapping is of a table's columns and their wanted values."""
+    """Return a keyword's values as a list. A mapping becomes `COLUMN=VALUE` texts."""
     value = as_conditions(value)
     return list(value) if isinstance(value, Sequence) else [value]
 
 
-def _located(name: str, value: Any, locate: Locate) -> list[Any]:
-    """Return the files of each path among the values. A URL, a frame or an input stays as it is."""
+def _expand_paths(name: str, value: Any, locate: Locate) -> list[Any]:
+    """Replace each path among the values with its files. Other values are left unchanged."""
     found: list[Any] = []
     for each in as_list(value):
         is_path = isinstance(each, str | os.PathLike) and "://" not in str(each)
@@ -54,7 +54,7 @@ def _located(name: str, value: Any, locate: Locate) -> list[Any]:
 
 
 def _files(keyword: Keyword, value: Any, locate: Locate) -> Any:
-    files = _located(keyword.name, value, locate)
+    files = _expand_paths(keyword.name, value, locate)
     if keyword.is_list:
         return files
     if len(files) != 1:
@@ -69,7 +69,7 @@ def _input(name: str, value: Any, locate: Locate) -> Input:
     if isinstance(value, Input):
         return value
     is_paths = isinstance(value, str | os.PathLike | Sequence)
-    return Input(_located(name, value, locate) if is_paths else value)
+    return Input(_expand_paths(name, value, locate) if is_paths else value)
 
 
 def reference_names(references: Sequence[Any]) -> list[str]:
@@ -95,7 +95,7 @@ def _references(value: Any, locate: Locate) -> dict[str, Input]:
         names = [str(name) for name in value]
         inputs = [_input("reference", each, locate) for each in value.values()]
     else:
-        listed = _located("reference", value, locate)
+        listed = _expand_paths("reference", value, locate)
         names = reference_names(listed)
         inputs = [each if isinstance(each, Input) else Input(each) for each in listed]
     if len(inputs) > MAX_REFERENCES:
@@ -114,22 +114,22 @@ def _no_such_input(keyword: Keyword, name: str, names: Collection[str]) -> Input
 
 
 def _split(keyword: Keyword, item: Any, names: Collection[str]) -> tuple[str, Any]:
-    """Split `NAME:VALUE`. Zones, columns and drives have colons too, so the name must be known."""
+    """Split `NAME:VALUE` if NAME is an input. Time zones, columns and drives have colons too."""
     if isinstance(item, str) and not (keyword.is_file and Path(item).is_absolute()):
         for name in sorted(names, key=len, reverse=True):
             if item.startswith(f"{name}:"):
                 return name, item.removeprefix(f"{name}:")
         name, colon, _ = item.partition(":")
-        has_no_colon = keyword.choices or keyword.kind in (bool, float)
-        if colon and (has_no_colon or name == VIA):
+        cannot_hold_colon = keyword.choices or keyword.value_type in (bool, float)
+        if colon and (cannot_hold_colon or name == VIA):
             raise _no_such_input(keyword, name, names)
     return UNNAMED, item
 
 
 def _by_input(keyword: Keyword, value: Any, names: Collection[str]) -> dict[str, Any]:
-    """Return an input's option by the name of the input that each value is for."""
+    """Group the values of a reading option by the name of the input that they apply to."""
     if isinstance(value, Mapping):
-        if keyword.name == "where":  # whose mapping is of columns
+        if keyword.name == "where":  # Its mapping is keyed by column, and not by input.
             return {UNNAMED: value}
         unknown = value.keys() - {UNNAMED, *names}
         if unknown:
@@ -137,27 +137,27 @@ def _by_input(keyword: Keyword, value: Any, names: Collection[str]) -> dict[str,
         return dict(value)
     items = defaultdict(list)
     for item in as_list(value):
-        name, own = _split(keyword, item, names)
-        items[name].append(own)
+        name, values = _split(keyword, item, names)
+        items[name].append(values)
     if keyword.is_list:
         return dict(items) or {UNNAMED: []}
-    if any(len(own) > 1 for own in items.values()):
+    if any(len(values) > 1 for values in items.values()):
         raise InputError(
             Message("{} has two values for one input. Keep one.", Option(keyword.name))
         )
-    return {name: own[0] for name, own in items.items()}
+    return {name: values[0] for name, values in items.items()}
 
 
 def _merged(
     keyword: Keyword, old: Any, new: Any, names: Collection[str], locate: Locate | None
 ) -> Any:
-    """Return the new values, with the old ones of each input that they are not for."""
+    """Return the new values, plus the old values of inputs that have no new one."""
     old_values, new_values = _by_input(keyword, old, names), _by_input(keyword, new, names)
     kept = {name: value for name, value in old_values.items() if name not in new_values}
     if not kept or (keyword.is_for_references and UNNAMED in new_values):
         return new
     if keyword.is_file and locate:
-        kept = {name: _located("", value, locate) for name, value in kept.items()}
+        kept = {name: _expand_paths("", value, locate) for name, value in kept.items()}
     return [
         item if name == UNNAMED else f"{name}:{item}"
         for name, value in (kept | new_values).items()
@@ -165,18 +165,18 @@ def _merged(
     ]
 
 
-def overridden(standing: Keywords, given: Keywords, locate: Locate | None = None) -> Keywords:
-    """Put the given keywords over the standing ones, input by input.
+def override_keywords(stored: Keywords, given: Keywords, locate: Locate | None = None) -> Keywords:
+    """Override stored keywords with the given ones, separately for each input.
 
-    So `height=via:60` leaves the site's own height as it stands. `locate` gets no keyword's name
-    with a standing path that stays beside given ones.
+    For example, `height=via:60` leaves the site's stored height unchanged. `locate` is called with
+    an empty keyword for a stored path that is kept beside given ones.
     """
-    keywords = standing | given
-    for name in standing.keys() & given.keys() & KEYWORDS.keys():
-        if KEYWORDS[name].sets and standing[name] is not None and given[name] is not None:
+    keywords = stored | given
+    for name in stored.keys() & given.keys() & KEYWORDS.keys():
+        if KEYWORDS[name].read_option and stored[name] is not None and given[name] is not None:
             files = {key: keywords.get(key) for key in ("reference", VIA)}
-            names = job_from(files, locate or as_it_is).others
-            keywords[name] = _merged(KEYWORDS[name], standing[name], given[name], names, locate)
+            names = job_from(files, locate or literal_path).other_inputs
+            keywords[name] = _merged(KEYWORDS[name], stored[name], given[name], names, locate)
     return keywords
 
 
@@ -189,8 +189,8 @@ def _with_options(name: str, data: Input, options: Keywords, is_alone: bool) -> 
         ) from None
 
 
-def job_from(keywords: Keywords, locate: Locate = as_it_is) -> Job:
-    """Check the keywords' values, and give each input its own. None is as good as no value."""
+def job_from(keywords: Keywords, locate: Locate = literal_path) -> Job:
+    """Validate the keywords and build a job. A value of None counts as not given."""
     _check_known(keywords)
     given = {name: value for name, value in keywords.items() if value is not None}
     site = _input("mast", given.pop("mast", []), locate)
@@ -206,14 +206,14 @@ def job_from(keywords: Keywords, locate: Locate = as_it_is) -> Job:
     by_name: dict[str, Keywords] = defaultdict(dict)
     for name, value in given.items():
         keyword = KEYWORDS[name]
-        if keyword.sets is None:
+        if keyword.read_option is None:
             is_path = keyword.is_file or name == "lake"
             options[name] = _files(keyword, value, locate) if is_path else value
             continue
         unnamed = for_references if keyword.is_for_references else for_site
         for input_name, own in _by_input(keyword, value, others).items():
             target = unnamed if input_name == UNNAMED else by_name[input_name]
-            target[keyword.sets] = _files(keyword, own, locate) if keyword.is_file else own
+            target[keyword.read_option] = _files(keyword, own, locate) if keyword.is_file else own
 
     if ("lat" in options) != ("lon" in options):
         raise InputError(Message("Give both {lat} and {lon}, or neither."))
@@ -222,7 +222,7 @@ def job_from(keywords: Keywords, locate: Locate = as_it_is) -> Job:
     inputs = {}
     for name, each in others.items():
         shared = for_references
-        if each is via:  # which shares only the order of day and month
+        if each is via:  # The second mast shares only `day_first` with the references.
             shared = {key: value for key, value in shared.items() if key == "day_first"}
         own = shared | each.given | by_name[name]
         inputs[name] = _with_options(name, each, own, len(others) == 1)

@@ -29,25 +29,29 @@ def _check_keys(job: Keywords, name: str) -> None:
             if key in ("out", "json", "api", "site"):
                 fix = f"Give {flag_of(key)} on the command line."
             elif isinstance(value, dict):
-                fix = f"Take out the line [{key}], and leave those under it."
-            elif near := difflib.get_close_matches(key.removeprefix("no_"), KEYWORDS, 1):
-                fix = f"Did you mean {near[0]}?"
-            raise InputError(f"{name}: {key} is no option of a job. {fix}")
+                fix = f"Remove the line [{key}], and keep the lines under it."
+            else:
+                similar = difflib.get_close_matches(key.removeprefix("no_"), KEYWORDS, 1)
+                fix = f"Did you mean {similar[0]}?" if similar else fix
+            raise InputError(f"{name}: {key} is not an option of a job. {fix}")
         texts = value.values() if isinstance(value, dict) else [value]
         paths = [each for text in texts for each in (text if isinstance(text, list) else [text])]
         if KEYWORDS[key].is_file and not all(isinstance(each, str) for each in paths):
             raise InputError(f'{name}: write {key} in quotes, or as a list such as ["a", "b"].')
-    # In TOML, all that follows a [heading] belongs to it, and lat = 45 would pass for a σ.
+    # In TOML, every line after a [heading] belongs to it, so `lat = 45` under [uncertainty] would
+    # be read as an uncertainty of 45%.
     parts = job.get("uncertainty")
-    if isinstance(parts, dict) and (strays := set(parts) & set(KEYWORDS)):
+    strays = set(parts) & set(KEYWORDS) if isinstance(parts, dict) else set()
+    if strays:
         raise InputError(
-            f"{name}: {min(strays)} stands under [uncertainty]. Move it above that; or if it is a "
-            f'part of the budget, write uncertainty = ["{min(strays)}=1.5"].'
+            f"{name}: {min(strays)} is under the heading [uncertainty]. Move it above that "
+            "heading. "
+            f'If it is an uncertainty, write uncertainty = ["{min(strays)}=1.5"].'
         )
 
 
 def parse_site_file(text: str, name: str) -> Keywords:
-    """Return the file's keywords. Their paths start at the file's folder."""
+    """Parse the file into keywords. Their paths are relative to the file's folder."""
     try:
         found = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -82,13 +86,16 @@ def site_file_text(keywords: Keywords) -> str:
 
 
 def relative_text(path: str) -> str:
-    """Keep a relative path from passing for a flag, a home folder or an input's name."""
+    """Prefix a relative path with ./ if it could be read as a flag, a ~ or an input's name."""
     is_ambiguous = path.startswith(("-", "~")) or ":" in path.partition("/")[0]
     return f"./{path}" if is_ambiguous else path
 
 
-def _seen_from(folder: Path, path: Path) -> str:
-    """Return a relative path, so that a project can move, unless the two share no folder."""
+def _relative_path(folder: Path, path: Path) -> str:
+    """Return the path relative to the folder, so that a project can be moved.
+
+    The path stays absolute if the two have no top-level folder in common.
+    """
     folder, file = real_path(folder), real_path(path.parent) / path.name
     if folder.parts[:2] != file.parts[:2]:
         return file.as_posix()
@@ -97,12 +104,14 @@ def _seen_from(folder: Path, path: Path) -> str:
 
 def site_file_bytes(job: Job, folder: Path) -> bytes:
     """Return the content of the job's site.toml in that folder."""
-    keywords = keywords_of(job, lambda path: _seen_from(folder, path.absolute()), True)
+    keywords = keywords_of(
+        job, lambda path: _relative_path(folder, path.absolute()), with_defaults=True
+    )
     return site_file_text(keywords).encode(errors="replace")
 
 
 def free_name(output: OutputFolder, content: bytes) -> str:
-    """Return a name for a run's file that replaces no site.toml which the user wrote or reads."""
+    """Choose a name for the run's site.toml that does not replace a file of the user's."""
     numbered = (f"site.last-run-{number}.toml" for number in count(2))
     names = chain([NAME, "site.last-run.toml"], numbered)
     name = next(name for name in names if output.can_write(name, content))

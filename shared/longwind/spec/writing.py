@@ -1,4 +1,4 @@
-"""Write a job as keywords or as flags. `parsing.job_from` makes the same job of them again."""
+"""Writing a job as keywords or flags. `parsing.job_from` reverses this."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -12,7 +12,7 @@ from longwind.spec.keywords import KEYWORDS, Keywords
 from longwind.spec.options import ReadOptions
 from longwind.spec.parsing import as_list, job_from, reference_names
 
-# Gives the text that stands for a path.
+# Converts a path to the text that is written for it.
 PathText = Callable[[Path], str]
 
 
@@ -23,7 +23,7 @@ def _plain(value: Any, path_text: PathText) -> Any:
 
 
 def _references(references: dict[str, Input], path_text: PathText) -> Any:
-    """Return a list of the files where that gives the same names, and else a mapping."""
+    """Return the references as a list of files, or as a mapping if their names differ."""
     by_name = {name: _plain(each.data, path_text) for name, each in references.items()}
     files = [data[0] for data in by_name.values() if isinstance(data, list) and len(data) == 1]
     return files if reference_names(files) == list(by_name) else by_name
@@ -60,7 +60,7 @@ def keywords_of(job: Job, path_text: PathText = str, with_defaults: bool = False
     if job.via:
         keywords[VIA] = _plain(job.via.data, path_text)
     site = values_of(job.site.options)
-    others = {name: values_of(each.options) for name, each in job.others.items()}
+    others = {name: values_of(each.options) for name, each in job.other_inputs.items()}
     for name in ReadOptions.model_fields:
         keywords |= _input_option(name, site, others)
     keywords |= values_of(job.options)
@@ -78,16 +78,16 @@ def named_paths(job: Job) -> list[Path]:
     """Return each path that the job names."""
     paths = []
 
-    def noted(path: Path) -> str:
+    def collect(path: Path) -> str:
         paths.append(path)
         return str(path)
 
-    keywords_of(job, noted)
+    keywords_of(job, collect)
     return list(dict.fromkeys(paths))
 
 
 def input_paths(job: Job) -> list[Path]:
-    """Return the paths that a job reads. A result that a wildcard put among the mast's is none."""
+    """Return the paths that a job reads, without results that a wildcard happened to match."""
     mast = input_files(job.site.data) if isinstance(job.site.data, list) else []
     paths = [each.path for each in mast if each.was_named] + named_paths(job.without_mast())
     return [path.absolute() for path in paths]
@@ -96,7 +96,7 @@ def input_paths(job: Job) -> list[Path]:
 def options_of(name: str, value: Any) -> Iterator[Option]:
     """Yield a keyword once for each of its values, as a flag takes them."""
     keyword = KEYWORDS[name]
-    if isinstance(value, dict) and keyword.sets is None:
+    if isinstance(value, dict) and keyword.read_option is None:
         yield from (Option(name, (f"{key}={each}",)) for key, each in value.items())
         return
     for input_name, own in value.items() if isinstance(value, dict) else [(None, value)]:

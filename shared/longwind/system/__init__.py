@@ -1,1 +1,1 @@
-"""What longwind needs of the machine: files, optional packages, processes and threads."""
+"""Access to the machine: files, optional packages, processes and threads."""

@@ -1,4 +1,4 @@
-"""Hold BLAS to one thread, so that a result is the same on every machine."""
+"""Limit BLAS to one thread, so that a result is the same on every machine."""
 
 import threading
 from collections.abc import Iterator
@@ -16,10 +16,11 @@ _limits: list[Any] = []
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """The last digits of BLAS's sums depend on how many threads share them, so two machines would
-    give two results; and on arrays of our size, more threads are no quicker.
+    """Limit BLAS to one thread inside the block.
 
-    The setting is the whole process's, so the last thread to leave restores it.
+    The last digits of a BLAS sum depend on the number of threads, so two machines would give
+    different results. More threads are no faster on arrays of this size. The limit applies to the
+    whole process, so the last thread to leave the block removes it.
     """
     with _lock:
         _limits.append(None if _limits else _controller().limit(limits=1, user_api="blas"))

@@ -1,4 +1,4 @@
-"""Paths, and writing files so that they last, on Windows too."""
+"""Path handling and atomic, durable writes that also work on Windows."""
 
 import errno
 import hashlib
@@ -19,34 +19,36 @@ T = TypeVar("T")
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 IS_WINDOWS = sys.platform == "win32"
-_PATIENCE_SECONDS = 3.0
-_FULL_BYTES = 65_536  # a disk with less room is full
+_RETRY_SECONDS = 3.0
+_FULL_BYTES = 65_536  # A disk with less free space than this counts as full.
 _FORBIDDEN = re.compile(r'[\x00-\x1f<>:"/\\|?*]|[. ]$')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
 
 
 def paths_in(data: object) -> list[Path] | None:
-    """None for what is no path and no list of them, such as a frame."""
-    many = [data] if isinstance(data, str | os.PathLike) else data
-    if isinstance(many, Sequence) and all(isinstance(each, str | os.PathLike) for each in many):
-        return list(map(Path, many))
+    """Return a path, or a sequence of paths, as a list. Return None for anything else."""
+    items = [data] if isinstance(data, str | os.PathLike) else data
+    if isinstance(items, Sequence) and all(isinstance(each, str | os.PathLike) for each in items):
+        return list(map(Path, items))
     return None
 
 
-def patiently(act: Callable[[], T]) -> T:
-    """Windows refuses to replace or remove a file while a reader or a virus scanner has it open,
-    and to open one that is being replaced. That is mostly over in a moment.
+def retry_if_locked(action: Callable[[], T]) -> T:
+    """Call `action`, and retry for a few seconds if Windows reports that a file is in use.
+
+    Windows refuses to replace or remove a file that a reader or a virus scanner has open, and to
+    open one that is being replaced. Such locks are usually brief.
     """
-    deadline = time.monotonic() + _PATIENCE_SECONDS
+    deadline = time.monotonic() + _RETRY_SECONDS
     while IS_WINDOWS and time.monotonic() < deadline:
         try:
-            return act()
+            return action()
         except PermissionError:
             time.sleep(0.02)
-    return act()
+    return action()
 
 
-def read_if_there(path: Path) -> bytes | None:
+def read_if_exists(path: Path) -> bytes | None:
     try:
         return path.read_bytes() if path.is_file() else None
     except OSError:
@@ -72,50 +74,55 @@ def is_disk_full(error: BaseException) -> bool:
 
 
 def disk_full_error(place: str | Path) -> DiskFullError:
-    return DiskFullError(f"The disk that holds {place} is full. Make room on it, and try again.")
+    return DiskFullError(
+        f"The disk that holds {place} is full. Free some space on it, and try again."
+    )
 
 
 def check_disk_full(error: Exception, folder: Path) -> None:
-    """Raise DiskFullError if that is why a write failed. The NetCDF library does not say why."""
+    """Raise DiskFullError if a write failed for lack of space.
+
+    The free space is checked too, because the NetCDF library does not report the cause.
+    """
     if is_disk_full(error) or (folder.is_dir() and shutil.disk_usage(folder).free < _FULL_BYTES):
         raise disk_full_error(folder) from error
 
 
 def sync(path: Path) -> None:
-    """Put a file's content, or a folder's names, on the disk."""
-    if IS_WINDOWS and path.is_dir():  # which it cannot open
+    """Flush a file's content, or a folder's entries, to the disk."""
+    if IS_WINDOWS and path.is_dir():  # Windows cannot open a folder.
         return
-    # In text mode, Windows would cut a last byte 26 off the file, taking it for Ctrl-Z.
+    # In text mode, Windows would treat a final byte 26 as Ctrl-Z and remove it.
     mode = os.O_RDONLY if path.is_dir() else os.O_RDWR | getattr(os, "O_BINARY", 0)
-    handle = patiently(lambda: os.open(path, mode))
+    handle = retry_if_locked(lambda: os.open(path, mode))
     try:
         os.fsync(handle)
     finally:
         os.close(handle)
 
 
-def move(draft: Path, target: Path) -> None:
-    """A reader then sees all of the old file or all of the new, after a power cut too."""
-    made = [folder for folder in target.parents if not folder.exists()]
+def atomic_move(source: Path, target: Path) -> None:
+    """Move a file so that readers see the whole old or new file, even after a power cut."""
+    new_folders = [folder for folder in target.parents if not folder.exists()]
     target.parent.mkdir(parents=True, exist_ok=True)
-    sync(draft)
-    patiently(lambda: draft.replace(target))
-    for path in (target, *made):
+    sync(source)
+    retry_if_locked(lambda: source.replace(target))
+    for path in (target, *new_folders):
         sync(path.parent)
 
 
-def write_whole(target: Path, data: bytes) -> None:
+def atomic_write(target: Path, data: bytes) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
-    draft = target.with_name(f".{uuid.uuid4().hex}")
+    temporary = target.with_name(f".{uuid.uuid4().hex}")
     try:
-        draft.write_bytes(data)
-        move(draft, target)
+        temporary.write_bytes(data)
+        atomic_move(temporary, target)
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
 
 
 def long_path(path: Path) -> Path:
-    """The absolute path, in the form that Windows lets pass 260 characters."""
+    """Return the absolute path, in the form that Windows accepts beyond 260 characters."""
     if not IS_WINDOWS:
         return path.absolute()
     text = os.path.abspath(path)  # noqa: PTH100  (a link keeps its name)
@@ -129,20 +136,20 @@ def real_path(path: Path) -> Path:
     try:
         return Path(os.path.realpath(path))
     except OSError:  # a long path, or some kinds of drive, on Windows
-        return Path(os.path.abspath(path))  # noqa: PTH100  (which also takes out each ..)
+        return Path(os.path.abspath(path))  # noqa: PTH100  (this also removes each "..")
 
 
 def real_name(path: Path) -> str:
     return real_path(path).name
 
 
-def alike(name: str) -> str:
-    """Windows and macOS take two names for one if this is the same."""
+def normalized_name(name: str) -> str:
+    """Normalise case and accents, as Windows and macOS do when they compare file names."""
     return unicodedata.normalize("NFC", name).casefold()
 
 
 def portable_name(name: str) -> str:
-    """A name that every system takes for one plain file. A long one keeps its end."""
+    """Return a file name that is valid on every system. A long name is cut at its start."""
     name = name.encode(errors="replace")[-200:].decode(errors="ignore")
     name = _FORBIDDEN.sub("_", name)
     return f"_{name}" if not name or _DEVICE.match(name) else name

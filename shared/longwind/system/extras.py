@@ -1,4 +1,4 @@
-"""Packages that only some uses need."""
+"""Importing the optional packages of longwind's extras."""
 
 import re
 import sys
@@ -12,17 +12,21 @@ _WORKBENCH = ("waitress", "werkzeug", "aws_lambda_powertools", "itsdangerous", "
 
 
 def _requirements(extra: str) -> list[str]:
-    """The extra's own packages, since longwind may have come from a file that is gone by now."""
+    """List the extra's packages.
+
+    The user is told to install these and not `longwind[extra]`, because longwind may have been
+    installed from a file that no longer exists.
+    """
     from importlib import metadata
 
     try:
         listed = metadata.requires("longwind") or []
-    except metadata.PackageNotFoundError:  # run from its folder, and not installed
+    except metadata.PackageNotFoundError:  # longwind runs from a checkout.
         return [f".[{extra}]"]
     return [each.partition(";")[0] for each in listed if re.search(f"extra == .{extra}.", each)]
 
 
-def _lacking(module: str, extra: str) -> InputError:
+def _missing_package_error(module: str, extra: str) -> InputError:
     wanted = " ".join(f'"{each.strip()}"' for each in _requirements(extra))
     python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
     return InputError(
@@ -31,16 +35,16 @@ def _lacking(module: str, extra: str) -> InputError:
     )
 
 
-def optional(module: str, extra: str) -> Any:
-    """The module, or an error that gives the command to install it."""
+def import_optional(module: str, extra: str) -> Any:
+    """Import a module, or raise an InputError with the command that installs it."""
     try:
         return import_module(module)
     except ImportError:
-        raise _lacking(module, extra) from None
+        raise _missing_package_error(module, extra) from None
 
 
-def need_workbench() -> None:
-    """That same error, without importing anything."""
+def require_workbench() -> None:
+    """Raise an InputError if a package of the workbench is missing, without importing any."""
     for module in _WORKBENCH:
         if find_spec(module) is None:
-            raise _lacking(module, "workbench")
+            raise _missing_package_error(module, "workbench")

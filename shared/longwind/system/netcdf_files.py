@@ -1,5 +1,7 @@
-"""NetCDF files at any path. On Windows, its C library opens none with a letter beyond ASCII in
-it. There Python opens the file, and the library works on its bytes.
+"""Opening and writing NetCDF files at any path.
+
+On Windows, the NetCDF C library cannot open a path with non-ASCII characters. In that case Python
+opens the file, and the library works on its bytes.
 """
 
 import mmap
@@ -10,7 +12,7 @@ from typing import Any
 
 from longwind.system import disk
 
-# After the CF conventions, for the exports and for the lake's Zarr.
+# These follow the CF conventions. The exports and the lake's Zarr stores use them.
 COORDINATE_ATTRIBUTES = {
     "height": {"standard_name": "height", "units": "m", "positive": "up"},
     "lat": {"standard_name": "latitude", "units": "degrees_north"},
@@ -18,13 +20,15 @@ COORDINATE_ATTRIBUTES = {
 }
 
 
-def _takes(path: Path) -> bool:
+def _library_can_open(path: Path) -> bool:
     return not disk.IS_WINDOWS or str(path.absolute()).isascii()
 
 
 class _Unfiltered:
-    """A variable that is not asked how it is compressed. On Windows each such question loads every
-    plugin again and leaks, and some hundreds of them end the process.
+    """A NetCDF variable that does not report its compression filters.
+
+    On Windows, each query of the filters reloads every plugin and leaks memory. A few hundred
+    queries crash the process.
     """
 
     def __init__(self, variable: Any) -> None:
@@ -38,8 +42,8 @@ class _Unfiltered:
 
 
 @contextmanager
-def opened(path: Path, **how: Any) -> Iterator[Any]:
-    """As `xarray.open_dataset`. Only what is read comes into memory."""
+def open_dataset(path: Path, **options: Any) -> Iterator[Any]:
+    """Open a file lazily, with the options of `xarray.open_dataset`."""
     import netCDF4
     import xarray as xr
 
@@ -47,23 +51,23 @@ def opened(path: Path, **how: Any) -> Iterator[Any]:
         def open_store_variable(self, name: str, var: Any) -> Any:
             return super().open_store_variable(name, _Unfiltered(var))
 
-    with ExitStack() as held:
-        if _takes(path):
+    with ExitStack() as stack:
+        if _library_can_open(path):
             dataset = netCDF4.Dataset(path.absolute())
         else:
-            file = held.enter_context(path.open("rb"))
-            content: Any = held.enter_context(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+            file = stack.enter_context(path.open("rb"))
+            content: Any = stack.enter_context(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
             dataset = netCDF4.Dataset("memory", memory=content)
-        held.enter_context(dataset)
-        yield xr.open_dataset(Store(dataset), **how)  # type: ignore[no-untyped-call]
+        stack.enter_context(dataset)
+        yield xr.open_dataset(Store(dataset), **options)  # type: ignore[no-untyped-call]
 
 
 @contextmanager
-def created(path: Path) -> Iterator[Any]:
-    """A new `netCDF4.Dataset`."""
+def create_dataset(path: Path) -> Iterator[Any]:
+    """Create a file, and yield it as a writable `netCDF4.Dataset`."""
     import netCDF4
 
-    if _takes(path):
+    if _library_can_open(path):
         with netCDF4.Dataset(path, "w") as file:
             yield file
         return
@@ -76,8 +80,8 @@ def created(path: Path) -> Iterator[Any]:
 
 
 def save(data: Any, path: Path, encoding: dict[str, Any] | None = None) -> None:
-    """An `xarray.Dataset` that is in memory."""
+    """Write an in-memory `xarray.Dataset` to a file."""
     import xarray as xr
 
-    with created(path) as file:
+    with create_dataset(path) as file:
         data.dump_to_store(xr.backends.NetCDF4DataStore(file), encoding=encoding)

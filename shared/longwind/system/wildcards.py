@@ -1,4 +1,4 @@
-"""Paths as people type them: with ~, with wildcards, and perhaps on Windows."""
+"""Expanding paths as users type them: with ~, wildcards or Windows backslashes."""
 
 import glob
 import os
@@ -7,16 +7,16 @@ from pathlib import Path
 from longwind.errors import InputError
 
 
-def located(text: str, folder: Path) -> Path:
-    """Return the path that the text stands for in that folder."""
+def resolve_path(text: str, folder: Path) -> Path:
+    """Resolve a typed path relative to a folder."""
     path = folder / os.path.expanduser(text)  # noqa: PTH111  (pathlib's raises for a stray ~)
     if os.name == "nt" or os.path.lexists(path):
         return path
     return Path(str(path).replace("\\", "/"))
 
 
-def matches(path: Path) -> list[Path]:
-    """Only * and ? are wild, as on Windows, where no name can hold them."""
+def expand_wildcards(path: Path) -> list[Path]:
+    """Return the files that match a pattern. Only * and ? are wildcards, as on Windows."""
     text = str(path).removeprefix("\\\\?\\")
     if not ("*" in text or "?" in text) or os.path.lexists(path):
         return [path]

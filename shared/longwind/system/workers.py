@@ -12,24 +12,27 @@ from typing import TypeVar
 
 from longwind.errors import StorageError
 from longwind.messages import Message
-from longwind.system.extras import optional
+from longwind.system.extras import import_optional
 
 T = TypeVar("T")
 
 # Each task holds some tens of MB, so this bounds the memory on a large machine too.
-_MOST_THREADS = 8
+_MAX_THREADS = 8
 
 
+# A callback that takes the number of finished tasks and the total.
 Progress = Callable[[int, int], None]
-# Gives, for a title, what to tell how much is done and of how much. A command draws a bar with it.
-Watcher = Callable[[str], AbstractContextManager[Progress | None]]
-WATCHER: ContextVar[Watcher] = ContextVar("watcher", default=lambda _: nullcontext())
+# Creates a progress callback with the given title. The command line sets one that draws a bar.
+ProgressFactory = Callable[[str], AbstractContextManager[Progress | None]]
+PROGRESS_FACTORY: ContextVar[ProgressFactory] = ContextVar(
+    "progress", default=lambda _: nullcontext()
+)
 
 
 @contextmanager
-def watched(title: str) -> Iterator[Progress]:
-    """Slow work that lies too deep in a job to be handed a bar."""
-    with WATCHER.get()(title) as progress:
+def progress_callback(title: str) -> Iterator[Progress]:
+    """Create a progress callback for slow work deep inside a job."""
+    with PROGRESS_FACTORY.get()(title) as progress:
         yield progress or (lambda *_: None)
 
 
@@ -39,41 +42,47 @@ def _call(task: Callable[[], T]) -> T:
 
 @dataclass(frozen=True)
 class Workers:
-    """A task may run twice, as when its worker dies, so each writes the same bytes every time."""
+    """Runs tasks in parallel.
+
+    A task may run twice, for example if its worker dies, so it must write the same bytes each time.
+    """
 
     scheduler: str | None = None  # a cluster's address
     progress: Progress | None = None
     threads: int | None = None
 
     @property
-    def at_once(self) -> int:
-        return self.threads or min(_MOST_THREADS, os.cpu_count() or 1)
+    def concurrency(self) -> int:
+        return self.threads or min(_MAX_THREADS, os.cpu_count() or 1)
 
     def run(
         self, tasks: Sequence[Callable[[], T]], if_killed: Callable[[int], T] | None = None
     ) -> list[T]:
-        """`if_killed` answers, from its index, for a task that keeps killing its worker."""
+        """Run the tasks and return their results in order.
+
+        If a task repeatedly kills its worker, its result is `if_killed(index)`.
+        """
         done = count(1)
 
-        def tick(*_: object) -> None:
+        def report_progress(*_: object) -> None:
             if self.progress:
                 self.progress(min(next(done), len(tasks)), len(tasks))
 
         if self.scheduler is not None:
-            return _on_cluster(self.scheduler, tasks, tick, if_killed)
+            return _on_cluster(self.scheduler, tasks, report_progress, if_killed)
         if len(tasks) <= 1:
             return [task() for task in tasks]
         from dask.threaded import get
 
         graph = {f"task-{index}": (task,) for index, task in enumerate(tasks)}
-        callbacks = [(None, None, None, tick, None)]
-        return list(get(graph, list(graph), num_workers=self.at_once, callbacks=callbacks))
+        callbacks = [(None, None, None, report_progress, None)]
+        return list(get(graph, list(graph), num_workers=self.concurrency, callbacks=callbacks))
 
     def run_in_processes(
         self, tasks: Sequence[Callable[[], T]], if_killed: Callable[[int], T]
     ) -> list[T]:
-        """Run tasks that need an interpreter each, such as corrections."""
-        if self.scheduler is not None or min(self.at_once, len(tasks)) <= 1:
+        """Run tasks that each need their own Python process, such as corrections."""
+        if self.scheduler is not None or min(self.concurrency, len(tasks)) <= 1:
             return self.run(tasks, if_killed)
         # Unlike multiprocessing, loky does not run the user's script again in each process.
         from loky import BrokenProcessPool, ProcessPoolExecutor
@@ -82,7 +91,7 @@ class Workers:
         # The timeout ends an idle process whose parent was killed.
         new_pool = partial(ProcessPoolExecutor, 1, timeout=30)
         idle: SimpleQueue[ProcessPoolExecutor] = SimpleQueue()
-        pools = [new_pool() for _ in range(self.at_once)]
+        pools = [new_pool() for _ in range(self.concurrency)]
         for pool in pools:
             idle.put(pool)
 
@@ -107,10 +116,10 @@ class Workers:
 def _on_cluster(
     address: str,
     tasks: Sequence[Callable[[], T]],
-    tick: Callable[[], None],
+    report_progress: Callable[[], None],
     if_killed: Callable[[int], T] | None,
 ) -> list[T]:
-    distributed = optional("distributed", "cluster")
+    distributed = import_optional("distributed", "cluster")
     try:
         client = distributed.Client(address, set_as_default=False, timeout=15)
     except (OSError, ValueError) as error:
@@ -119,17 +128,17 @@ def _on_cluster(
         ) from None
     with client:
         index_of = {each: i for i, each in enumerate(client.map(_call, list(tasks), pure=False))}
-        answers: dict[int, T] = {}
+        results: dict[int, T] = {}
         for future in distributed.as_completed(index_of, loop=client.loop):
             try:
-                answers[index_of[future]] = future.result()
+                results[index_of[future]] = future.result()
             except distributed.KilledWorker as error:
                 if if_killed is None:
                     raise StorageError(
                         f"One task kept killing its worker ({error}). Give the workers more memory."
                     ) from None
-                answers[index_of[future]] = if_killed(index_of[future])
-            # Or a worker that dies later would have its finished tasks run again.
+                results[index_of[future]] = if_killed(index_of[future])
+            # Otherwise a worker that dies later would have its finished tasks run again.
             future.release()
-            tick()
-        return [answers[index] for index in range(len(tasks))]
+            report_progress()
+        return [results[index] for index in range(len(tasks))]

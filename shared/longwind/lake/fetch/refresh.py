@@ -78,7 +78,7 @@ def refresh_piece(
                 False,
             )
         except (InputError, StorageError) as error:
-            return Outcome(piece.name, "failed", error.message.written(as_flag))
+            return Outcome(piece.name, "failed", error.message.render(as_flag))
     source.finish(piece)
     if not done.added and not done.replaced:
         return Outcome(piece.name, "unchanged", " ".join(done.notes))

@@ -15,15 +15,15 @@ from typing import Any
 import fsspec
 
 from longwind.errors import InputError, StorageError
-from longwind.system.disk import disk_full_error, is_disk_full, patiently, sync, write_whole
-from longwind.system.extras import optional
+from longwind.system.disk import atomic_write, disk_full_error, is_disk_full, retry_if_locked, sync
+from longwind.system.extras import import_optional
 
 
 def filesystem(url: str) -> tuple[Any, str]:
     """The filesystem of a folder or an `s3://` URL, and the path in it."""
     if url.startswith("s3://"):
         retries = {"retries": {"mode": "standard", "max_attempts": 5}}
-        s3 = optional("s3fs", "s3").S3FileSystem(
+        s3 = import_optional("s3fs", "s3").S3FileSystem(
             use_listings_cache=False,
             endpoint_url=os.environ.get("AWS_ENDPOINT_URL_S3")
             or os.environ.get("AWS_ENDPOINT_URL"),
@@ -83,7 +83,7 @@ class Store:
             )
             for index, each in enumerate(found):
                 if isinstance(each, PermissionError) and not self.url.startswith("s3://"):
-                    found[index] = each = patiently(Path(paths[index]).read_bytes)
+                    found[index] = each = retry_if_locked(Path(paths[index]).read_bytes)
                 if isinstance(each, Exception) and not isinstance(each, FileNotFoundError):
                     raise each
                 if isinstance(each, Exception):
@@ -101,7 +101,7 @@ class Store:
             if self.url.startswith("s3://"):
                 fs.pipe_file(f"{root}/{key}", data)
                 return
-            write_whole(Path(root, key), data)
+            atomic_write(Path(root, key), data)
 
     def flush(self, folder: str) -> None:
         """Put a folder's files on the disk, so that no power cut can leave them empty."""
@@ -179,4 +179,4 @@ class Store:
         with self._reaching() as (fs, root):
             path = f"{root}/{key}"
             if fs.exists(path):
-                patiently(lambda: fs.rm(path, recursive=True))
+                retry_if_locked(lambda: fs.rm(path, recursive=True))

@@ -7,12 +7,12 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, create_model
 
 from longwind import methods
 from longwind.documents.base import Json
-from longwind.messages import Part
+from longwind.messages import MessagePart
 from longwind.service.state.files import Role
 from longwind.service.state.jobs import Failure, Stage, Status, Summary, Trigger
 from longwind.service.state.sites import ID_PATTERN
 from longwind.spec.keywords import KEYWORDS, Keyword
-from longwind.spec.options import PlaceOptions
+from longwind.spec.options import SiteOptions
 
 if TYPE_CHECKING:
     from longwind.lake.fetch import freshness
@@ -58,7 +58,7 @@ def _field(keyword: Keyword) -> tuple[Any, Any]:
         kind, default = Literal[methods.METHODS] | None, None
     if keyword.is_for_references:
         kind |= dict[str, kind]
-    if keyword.sets:
+    if keyword.read_option:
         kind |= _Named | list[str | float | bool]
     return kind, Field(default=default, title=keyword.title, description=words)
 
@@ -66,7 +66,7 @@ def _field(keyword: Keyword) -> tuple[Any, Any]:
 _OPTIONS: dict[str, Any] = {
     name: _field(keyword) for name, keyword in KEYWORDS.items() if not keyword.traits.is_local
 }
-_PLACE = PlaceOptions.model_fields
+_PLACE = SiteOptions.model_fields
 
 CorrectionOptions: Any = create_model("CorrectionOptions", __base__=Asked, **_OPTIONS)
 StandingOptions: Any = create_model(
@@ -131,7 +131,7 @@ class FileView(BaseModel):
     landed: datetime.datetime
     state: Literal["unread", "accepted", "rejected"]
     reason: str | None
-    parts: tuple[Part, ...] | None = Field(
+    parts: tuple[MessagePart, ...] | None = Field(
         default=None, description="the reason, as a notice has them"
     )
     columns: list[str] = Field(default=[], description="of a rejected file, as far as it was read")

@@ -13,7 +13,7 @@ from pydantic import BaseModel, Field
 
 from longwind.documents.notices import parts_of
 from longwind.errors import InputError, StorageError
-from longwind.messages import Message, Part, Text
+from longwind.messages import Message, MessagePart, Text
 from longwind.service.telemetry import count, logger
 from longwind.system.disk import is_disk_full
 
@@ -26,7 +26,7 @@ class Problem(BaseModel):
     title: str
     status: int
     detail: str = Field(description="the cause and the mend")
-    parts: tuple[Part, ...] | None = Field(
+    parts: tuple[MessagePart, ...] | None = Field(
         default=None, description="the detail, as a notice has them"
     )
 

@@ -49,7 +49,7 @@ def remove_tree(path: Path) -> None:
     """Of a link, only the link goes."""
     with suppress(FileNotFoundError):
         is_folder = path.is_dir() and not path.is_symlink()
-        disk.patiently(partial(shutil.rmtree, path) if is_folder else path.unlink)
+        disk.retry_if_locked(partial(shutil.rmtree, path) if is_folder else path.unlink)
 
 
 class FileFolder:
@@ -73,7 +73,7 @@ class FileFolder:
         if entry is None:
             return None
         try:
-            return disk.patiently(lambda: (self._root / entry.path).open("rb"))
+            return disk.retry_if_locked(lambda: (self._root / entry.path).open("rb"))
         except FileNotFoundError:
             return None
         except OSError as error:
@@ -105,8 +105,8 @@ class FileFolder:
             moment = datetime.datetime.now(datetime.UTC).strftime("%Y%m%dT%H%M%S.%f")
             folder, _, name = path.rpartition("/")
             site, draft = "/".join(folder.split("/")[:3]), self._scratch / uuid.uuid4().hex
-            disk.patiently(lambda: shutil.copyfile(self._root / path, draft))
-            disk.move(draft, self._earlier / site / f"{moment}-{disk.portable_name(name)}")
+            disk.retry_if_locked(lambda: shutil.copyfile(self._root / path, draft))
+            disk.atomic_move(draft, self._earlier / site / f"{moment}-{disk.portable_name(name)}")
 
     def _path_for(self, key: str) -> str:
         path = plain_path(key)
@@ -135,7 +135,7 @@ class FileFolder:
                     path = old.path if old else self._path_for(key)
                     if had != own_etag:
                         self._keep_earlier(path)
-                    disk.move(draft, self._root / path)
+                    disk.atomic_move(draft, self._root / path)
                     status = (self._root / path).stat()
                     marks = status.st_size, status.st_mtime_ns, own_etag, landed or time.time()
                     enter(connection, Entry(key, path, *marks), is_news=landed is None)

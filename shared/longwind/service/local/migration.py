@@ -13,7 +13,7 @@ from longwind.errors import StorageError
 from longwind.service.local.folder import FolderHome
 from longwind.service.local.paths import plain_path
 from longwind.service.stores import Document
-from longwind.system.disk import long_path, write_whole
+from longwind.system.disk import atomic_write, long_path
 
 FORMAT_1 = "stored.sqlite"
 
@@ -27,7 +27,7 @@ def _lake_object(home: FolderHome, bucket: str, key: str, body: bytes) -> None:
             Path(plan["url"]).mkdir(parents=True, exist_ok=True)
             body = json.dumps(plan).encode()
     path = plain_path(key if key.startswith(("lake/", "drop/")) else f"drop/{key}")
-    write_whole(long_path(home.folder) / path, body)
+    atomic_write(long_path(home.folder) / path, body)
 
 
 def _item(home: FolderHome, item: dict[str, dict[str, str]]) -> None:

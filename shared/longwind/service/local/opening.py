@@ -57,7 +57,7 @@ def _create(folder: Path) -> None:
         copy_format_1(home)
     else:
         draft.keep_note("last night", time.time())
-    disk.move(draft.path, folder / DATABASE)
+    disk.atomic_move(draft.path, folder / DATABASE)
 
 
 def _prepare(folder: Path) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from longwind.system.disk import alike, portable_name
+from longwind.system.disk import normalized_name, portable_name
 
 # What systems, editors and unfinished downloads leave beside a file.
 _STARTS = (".", "~$", "__macosx", "thumbs.db", "desktop.ini")
@@ -31,7 +31,7 @@ def is_free(root: Path, path: str) -> bool:
         if not folder.is_dir() or folder.is_symlink():
             return False
         names = os.listdir(folder)  # noqa: PTH208  (a path for each of 10,000 would be slow)
-        if part not in names and alike(part) in map(alike, names):
+        if part not in names and normalized_name(part) in map(normalized_name, names):
             return False
         folder /= part
     return not folder.is_dir()

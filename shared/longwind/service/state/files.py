@@ -6,7 +6,7 @@ import hashlib
 from collections.abc import Iterator
 from typing import Literal
 
-from longwind.messages import Part
+from longwind.messages import MessagePart
 from longwind.service.home import home
 from longwind.service.state import table
 from longwind.service.state.table import Record
@@ -30,7 +30,7 @@ class Verdict(Record, frozen=True):
     name: str
     etag: str
     reason: str | None  # why it was rejected
-    parts: tuple[Part, ...] | None = None  # of a reason that refers to options
+    parts: tuple[MessagePart, ...] | None = None  # of a reason that refers to options
     columns: list[str] = []  # of a rejected one, to choose from
 
     @property

@@ -12,7 +12,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field
 
 from longwind.documents.notices import options_in, parts_of
-from longwind.messages import Message, Part
+from longwind.messages import Message, MessagePart
 from longwind.service.home import home, settings
 from longwind.service.state import table
 from longwind.service.state.sites import Site, site_key
@@ -32,7 +32,7 @@ class Failure(BaseModel):
     kind: Literal["input", "service"] = Field(description="whose fault it is")
     detail: str = Field(description="the cause and the mend")
     options: list[str] = Field(default=[], description="the options that may mend it")
-    parts: tuple[Part, ...] | None = Field(
+    parts: tuple[MessagePart, ...] | None = Field(
         default=None, description="the detail, as a notice has them"
     )
 

@@ -11,7 +11,7 @@ from longwind.service.state import table
 from longwind.service.state.table import Record
 from longwind.service.stores import Key
 from longwind.spec.keywords import Keywords
-from longwind.spec.parsing import overridden
+from longwind.spec.parsing import override_keywords
 
 ID_PATTERN = "[0-9a-f]{16}"
 # In a job's keywords, this stands for the site's mast files, which the worker reads itself.
@@ -55,7 +55,7 @@ class Site(Record, frozen=True):
     def options_with(self, overrides: Keywords) -> Keywords:
         """What a job runs with. An override of None takes an option back to its default."""
         place = {"name": self.name, "lat": self.lat, "lon": self.lon}
-        merged = overridden(place | self.options, overrides)
+        merged = override_keywords(place | self.options, overrides)
         return {name: value for name, value in merged.items() if value is not None}
 
 

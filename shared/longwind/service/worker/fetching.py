@@ -22,7 +22,7 @@ from longwind.service.telemetry import count, logger
 from longwind.service.worker.forgetting import forget_site, visiting
 from longwind.service.worker.watchdog import Overrun
 from longwind.spec.keywords import Keywords
-from longwind.system.workers import WATCHER
+from longwind.system.workers import PROGRESS_FACTORY
 
 _DAY = 86400
 _CAUGHT_UP = datetime.timedelta(days=30)
@@ -76,12 +76,12 @@ def lake_options(
             table.delete(mark.key)
 
     home().load_credentials()
-    token = WATCHER.set(watcher)
+    token = PROGRESS_FACTORY.set(watcher)
     try:
         with visiting(job.team, job.site, lat, lon):
             yield {"lake": lake, "fetch": True}
     finally:
-        WATCHER.reset(token)
+        PROGRESS_FACTORY.reset(token)
 
 
 def ends_at(

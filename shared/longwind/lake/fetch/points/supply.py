@@ -19,7 +19,7 @@ from longwind.lake.storage.store import Store
 from longwind.messages import Message
 from longwind.spec.options import LakeOptions
 from longwind.system.disk import is_disk_full
-from longwind.system.workers import watched
+from longwind.system.workers import progress_callback
 from longwind.wind.steps import DAY, day_label
 
 
@@ -53,7 +53,7 @@ def _was_reprocessed(before: Surroundings) -> bool:
 
 
 def _fetch(store: Store, provider: Provider, lat: float, lon: float, need: Need) -> None:
-    with watched(f"Fetching {provider.dataset}") as progress:
+    with progress_callback(f"Fetching {provider.dataset}") as progress:
         try:
             fetch_tiles(store, provider, lat, lon, need, progress)
         except StorageError as error:

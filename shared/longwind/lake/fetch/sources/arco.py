@@ -16,7 +16,7 @@ from longwind.lake.fetch.sources.protocol import Piece, Source
 from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.grid import find_in, ordered
 from longwind.system import netcdf_files
-from longwind.system.extras import optional
+from longwind.system.extras import import_optional
 from longwind.wind.steps import ONE_DAY
 
 URL = (
@@ -29,7 +29,7 @@ class Arco(Source):
 
     @contextmanager
     def _reaching(self) -> Iterator[None]:
-        optional("aiohttp", "providers")
+        import_optional("aiohttp", "providers")
         try:
             yield
         except (InputError, StorageError):

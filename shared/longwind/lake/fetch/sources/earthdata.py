@@ -15,7 +15,7 @@ from longwind.lake.fetch.sources.protocol import Piece, Source
 from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.grid import find_in, ordered
 from longwind.network.sessions import advice_for
-from longwind.system.extras import optional
+from longwind.system.extras import import_optional
 from longwind.wind.steps import ONE_DAY
 
 _COLLECTION = {"short_name": "M2T1NXSLV", "version": "5.12.4"}
@@ -36,7 +36,7 @@ class Earthdata(Source):
 
     @cached_property
     def _auth(self) -> Any:
-        earthaccess = optional("earthaccess", "providers")
+        earthaccess = import_optional("earthaccess", "providers")
         system = earthaccess.PROD
         if self.plan.url:
             system = dataclasses.replace(system, cmr_base_url=f"{self.plan.url}/search/")
@@ -50,7 +50,7 @@ class Earthdata(Source):
         raise InputError(f"MERRA-2 needs an Earthdata login. {_LOGIN}")
 
     def _search(self, limit: int, **terms: Any) -> list[Any]:
-        earthaccess = optional("earthaccess", "providers")
+        earthaccess = import_optional("earthaccess", "providers")
         # earthaccess 1.0 renamed the class, and does not run on Python 3.11.
         query_class = getattr(earthaccess, "DataGranulesQuery", None) or earthaccess.DataGranules
         query = query_class(self._auth)

@@ -7,7 +7,7 @@ from typing import Any
 import requests
 
 from longwind.errors import StorageError
-from longwind.network.sessions import Patience, advice_for, patient_session
+from longwind.network.sessions import RetryPolicy, advice_for, retrying_session
 
 TRIES = 5
 FIRST_WAIT_SECONDS = 4.0
@@ -22,12 +22,12 @@ _SIGNATURES = (b"CDF", b"\x89HDF", b"PK\x03\x04")
 
 def patient(session: Any = None) -> Any:
     """Return a session for a refresh of a region, for which nobody waits."""
-    return patient_session(Patience(TRIES, FIRST_WAIT_SECONDS, NIGHT_ANSWER_SECONDS), session)
+    return retrying_session(RetryPolicy(TRIES, FIRST_WAIT_SECONDS, NIGHT_ANSWER_SECONDS), session)
 
 
 def prompt(tries: int = TRIES) -> Any:
     """Return a session for a job's own fetch."""
-    return patient_session(Patience(tries, FIRST_WAIT_SECONDS / HASTE, ANSWER_SECONDS))
+    return retrying_session(RetryPolicy(tries, FIRST_WAIT_SECONDS / HASTE, ANSWER_SECONDS))
 
 
 def download(session: Any, url: str, target: Path, refused: str = "") -> bool:

@@ -39,7 +39,7 @@ def _dataset(path: Path) -> Any:
     if start.startswith(b"\x89HDF"):
         check_hdf5(path)
     if start.startswith((b"CDF", b"\x89HDF")):
-        return netcdf_files.opened(path, **plain)
+        return netcdf_files.open_dataset(path, **plain)
     if b"GRIB" not in start:
         raise InputError(
             Message(

@@ -18,7 +18,7 @@ from longwind.errors import InputError
 from longwind.lake.descriptions import Description
 from longwind.lake.ingest.formats.field import UNDECLARED_FILL, Field, Key, conversion, wanted_by
 from longwind.messages import Message
-from longwind.system.extras import optional
+from longwind.system.extras import import_optional
 from longwind.wind.arrays import Floats
 
 
@@ -34,7 +34,7 @@ class _Message:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[tuple[Any, BinaryIO]]:
-    codes = optional("eccodes", "grib")
+    codes = import_optional("eccodes", "grib")
     with path.open("rb") as file:
         codes.codes_grib_multi_support_on()
         try:
