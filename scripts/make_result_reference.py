@@ -5,7 +5,7 @@ from pathlib import Path
 
 from longwind.documents.base import Json
 from longwind.documents.notices import codes
-from longwind.documents.schema import definitions, needed_by
+from longwind.documents.schema import definitions, with_dependencies
 
 DOCS = Path(__file__).parents[1] / "docs"
 MARK = "<!-- The rest is made by scripts/make_result_reference.py. -->"
@@ -35,7 +35,9 @@ def _result() -> Iterator[str]:
         for name, each in correction["properties"].items()
         if name not in ("studies", "fit")
     }
-    parts = needed_by(["Correction"], known | {"Correction": shallow}) | {"Correction": correction}
+    parts = with_dependencies(["Correction"], known | {"Correction": shallow}) | {
+        "Correction": correction
+    }
     parts = {name: each for name, each in parts.items() if "properties" in each}
     for name, schema in parts.items():
         yield from (f"### {name}", "", schema["description"], "")

@@ -11,7 +11,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from longwind import correct, read_measurements, write_results
-from longwind.documents.notices import notice, noticed_first
+from longwind.documents.notices import notice, prepend_notices
 from longwind.methods.protocol import Settings
 from longwind.uncertainty.baseline import Baseline
 from tests.planted import paired, red_noise, site_of, wind
@@ -53,7 +53,7 @@ def test_under_a_month_the_result_says_first_that_it_is_no_basis(method, tmp_pat
     result = correct(site, REFERENCE, method)
     assert result.warnings[0].startswith(words) and result.uncertainty.correction_percent > 10
     assert repr(result).startswith("<Result: No basis for a decision.")
-    assert noticed_first(result, [notice("file-skipped", "x")]).warnings[0].startswith(words)
+    assert prepend_notices(result, [notice("file-skipped", "x")]).warnings[0].startswith(words)
     page = write_results(result, tmp_path / "out").read_text("utf-8")
     for html in (page, result._repr_html_()):
         assert html.index(words) < html.index(" m/s")

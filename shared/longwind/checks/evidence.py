@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from longwind.documents.notices import NO_BASIS, Notice, notice
+from longwind.documents.notices import CAMPAIGN_TOO_SHORT, Notice, notice
 from longwind.messages import Message
 from longwind.methods.auto.sun_position import has_hours
 from longwind.uncertainty.baseline import Baseline
@@ -26,7 +26,7 @@ def _too_short(baseline: Baseline) -> Iterator[Notice]:
             f"{seconds / DAY:.2g} days" if seconds >= 2 * DAY else f"{seconds / HOUR:.2g} hours"
         )
         yield notice(
-            NO_BASIS,
+            CAMPAIGN_TOO_SHORT,
             f"This result is no basis for a decision: it rests on {length} of measurement beside "
             "the reference. "
             + Message("Measure for a year, or correct through a longer mast with {via}."),

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from longwind.documents.notices import Notice, Spot, notice
+from longwind.documents.notices import FaultLocation, Notice, notice
 from longwind.documents.readings import Event, StepTest
 from longwind.measurements.cleaning.adjustments import Mend, how_to_mend, mending_row, spot_of
 from longwind.measurements.cleaning.clean_record import CleanRecord
@@ -40,7 +40,7 @@ def step_notice(name: str, is_vane: bool, event: Event, test: StepTest, is_settl
         return notice("sensor-changed", words)
     words += " That cannot rule out a step that matters."
     if abs(test.size) < small:
-        return notice("step-untested", words, Spot(sensors=(name,), start=event.first))
+        return notice("step-untested", words, FaultLocation(sensors=(name,), start=event.first))
     return notice("step-untested", Message("{} {}", words, mend), spot_of(row))
 
 
@@ -75,7 +75,7 @@ def _of_north(vane: Checked, mends: Sequence[Mend]) -> Iterator[Notice]:
             f"{vane.name} is set to magnetic north, and no declination is stated, so the rose is "
             "off true north by that much. "
             + Message("For a declination of 12° east, {}", how_to_mend(row)),
-            Spot(sensors=(vane.name,)),  # the row is only an example
+            FaultLocation(sensors=(vane.name,)),  # the row is only an example
         )
 
 
@@ -93,7 +93,9 @@ def _of_steps(
     for event in merged_events(untested):
         words = f"{', '.join(event.sensors)} changed on {event.start}: {event.reason}."
         words += " No other sensor can show if it stepped there."
-        yield notice("step-untested", words, Spot(sensors=tuple(event.sensors), start=event.first))
+        yield notice(
+            "step-untested", words, FaultLocation(sensors=tuple(event.sensors), start=event.first)
+        )
 
 
 def check_sensor_changes(

@@ -7,7 +7,7 @@ import numpy as np
 from longwind.checks.sensor_changes import moment_of, step_notice
 from longwind.correction.campaign import Campaign
 from longwind.diagnostics.changes import Change, cup_change, predicted, ratio_change, vane_change
-from longwind.documents.notices import MendingRow, Notice, notice
+from longwind.documents.notices import AdjustmentRow, Notice, notice
 from longwind.documents.readings import StepTest
 from longwind.measurements.cleaning.adjustments import how_to_mend, mending_row, spot_of
 from longwind.measurements.cleaning.step_size import speed_step, vane_step
@@ -41,7 +41,7 @@ def _effect(change: Change, time: Times) -> str:
 
 def _rows(
     sensor: str, is_vane: bool, change: Change, start: np.datetime64, end: np.datetime64
-) -> list[MendingRow]:
+) -> list[AdjustmentRow]:
     if change.kind == "step":
         return [mending_row(sensor, iso(start), change.size, is_vane, "A step")]
     starts = [iso(start + (end - start) * n // _DRIFT_ROWS) for n in range(_DRIFT_ROWS)]

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from longwind.correction.selection import Candidate, reference_called
 from longwind.diagnostics.directions import Mismatch, compare_directions
-from longwind.documents.notices import Notice, notice, of_input
+from longwind.documents.notices import Notice, notice, notice_for_input
 from longwind.documents.readings import FileReading
 from longwind.inputs.loaded import Inputs
 from longwind.measurements.measurement import Measurement
@@ -89,7 +89,9 @@ def set_directions_right(
             own = replace(own, records=_turned(own.series, convention))
             inputs = replace(inputs, references=inputs.references | {name: own})
             notices.append(
-                of_input(_mended(reference_called(name), convention), name, len(candidates) == 1)
+                notice_for_input(
+                    _mended(reference_called(name), convention), name, len(candidates) == 1
+                )
             )
         elif len(odd) == len(found):  # where others agree with the site, this one is merely unlike
             return inputs, site, [*notices, _doubted(name, mismatch)]

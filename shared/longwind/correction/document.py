@@ -12,7 +12,7 @@ from longwind.correction.long_term import LongTermEstimate
 from longwind.correction.reported_climate import shows_distribution
 from longwind.correction.turbulence import turbulence_document
 from longwind.documents import correction as parts
-from longwind.documents.base import plain
+from longwind.documents.base import to_builtin
 from longwind.documents.notices import Notice
 from longwind.documents.readings import FileReading, MastReading
 from longwind.documents.studies import Studies
@@ -73,7 +73,7 @@ def _long_term(
         start=iso(period.start),
         end=iso(period.end),
         distribution_basis=long_term.basis,
-        by_month_and_hour=plain(by_month_and_hour(series)) if series else None,
+        by_month_and_hour=to_builtin(by_month_and_hour(series)) if series else None,
         yearly_means=[
             parts.YearlyMean(start=month_label(month), mean_speed=mean)
             for month, mean in zip(period.months[::12], long_term.yearly_means, strict=True)
@@ -171,11 +171,11 @@ def _uncertainty(campaign: Campaign, long_term: LongTermEstimate) -> parts.Uncer
     )
 
 
-def _methods(campaign: Campaign, long_term: LongTermEstimate) -> list[parts.MethodAnswer]:
+def _methods(campaign: Campaign, long_term: LongTermEstimate) -> list[parts.MethodResult]:
     mean = long_term.climate.mean_speed or 1
     shows_shape = shows_distribution(long_term.target, campaign.site)
     return [
-        parts.MethodAnswer(
+        parts.MethodResult(
             method=name,
             mean_speed=each.mean_speed,
             difference_percent=100 * (each.mean_speed / mean - 1),
@@ -198,7 +198,7 @@ def build_document(
     options = campaign.options
     return parts.Correction(
         method=long_term.method,
-        site=parts.Site(
+        site=parts.ResultSite(
             name=options.name or reading.name,
             lat=inputs.lat,
             lon=inputs.lon,

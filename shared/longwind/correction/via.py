@@ -10,7 +10,7 @@ import numpy as np
 
 from longwind.correction.campaign import Campaign, prepare
 from longwind.correction.long_term import long_term_target
-from longwind.documents.notices import Notice, notice, of_input
+from longwind.documents.notices import Notice, notice, notice_for_input
 from longwind.errors import InputError
 from longwind.inputs.loaded import Inputs
 from longwind.measurements.measurement import Measurement
@@ -58,7 +58,7 @@ def _check_overlap(site: WindSeries, mast: Campaign) -> None:
 
 
 def _of_the_mast(each: Notice) -> Notice:
-    return of_input(notice(each.code, Message("Of the second mast: {}", each.text)), VIA)
+    return notice_for_input(notice(each.code, Message("Of the second mast: {}", each.text)), VIA)
 
 
 def prepare_via(inputs: Inputs, options: Options, period: Period | None) -> Campaign:

@@ -1,4 +1,4 @@
-"""What longwind answers, as types. The JSON, its schema and the manual's tables come from these.
+"""The types of longwind's results. The JSON, its schema and the manual's tables come from these.
 
-Nothing here imports NumPy, so that the service's job routes can describe a result cheaply.
+Nothing here imports NumPy, so that the service's job routes start quickly.
 """

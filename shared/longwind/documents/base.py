@@ -17,14 +17,14 @@ def _finite(value: float | None) -> float | None:
 
 # A document as `json.loads` gives it.
 Json = dict[str, Any]
-# A figure that the data may not give. NaN becomes None.
-Figure = Annotated[float | None, AfterValidator(_finite)]
+# A number that the data may be too few to give. NaN is stored as None.
+OptionalFloat = Annotated[float | None, AfterValidator(_finite)]
 
 
-def field(description: str, unit: str | None = None, **more: Any) -> Any:
-    """Declare a field with its description and unit. `more` goes to pydantic's `Field`."""
+def field(description: str, unit: str | None = None, **options: Any) -> Any:
+    """Declare a field with its description and unit. `options` goes to pydantic's `Field`."""
     return Field(
-        description=description, json_schema_extra={"x-unit": unit} if unit else None, **more
+        description=description, json_schema_extra={"x-unit": unit} if unit else None, **options
     )
 
 
@@ -32,28 +32,28 @@ def is_none(value: object) -> bool:
     return value is None
 
 
-def plain(value: Any) -> Any:
+def to_builtin(value: Any) -> Any:
     """Replace NumPy's types, paths and undecodable file names with what JSON can hold."""
     if isinstance(value, str):
         return value.encode(errors="replace").decode()
     if isinstance(value, PurePath):
-        return plain(value.name)
+        return to_builtin(value.name)
     if isinstance(value, list | tuple):
-        return [plain(each) for each in value]
+        return [to_builtin(each) for each in value]
     if isinstance(value, Mapping):
-        return {plain(str(key)): plain(each) for key, each in value.items()}
+        return {to_builtin(str(key)): to_builtin(each) for key, each in value.items()}
     return value.tolist() if hasattr(type(value), "tolist") else value
 
 
 class Model(BaseModel, frozen=True):
-    """A frozen model that takes NumPy's numbers and arrays, and holds Python's."""
+    """A frozen model that converts NumPy's numbers and arrays to Python's."""
 
     model_config = ConfigDict(validate_by_name=True, serialize_by_alias=True, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
     def _plain_values(cls, values: Any) -> Any:
-        return plain(values)
+        return to_builtin(values)
 
     def replace(self, **changes: Any) -> Self:
         """Return a validated copy with these fields changed."""

@@ -1,53 +1,62 @@
-"""What the studies of the wind climate find. docs/studies.md has the methods."""
+"""The results of the studies of the wind climate. docs/studies.md describes the methods."""
 
-from longwind.documents.base import Figure, Model, field
-from longwind.documents.notices import Noticed
+from longwind.documents.base import Model, OptionalFloat, field
+from longwind.documents.notices import WithNotices
 
 
 class StudiedRecord(Model, frozen=True):
-    """The record that a study of the climate is of."""
+    """The time series that a climate study analysed."""
 
     record: str = field("its name")
     height_m: float | None = field("its height", "m")
-    step: str = field("the length of its records")
+    step: str = field("its time step")
     period: str = field("its years")
-    years: int = field("how many of them are well covered")
-    mean_speed: float = field("their mean", "m/s")
+    years: int = field("the number of those years with enough data")
+    mean_speed: float = field("the mean speed of those years", "m/s")
 
 
 class HistoryYear(Model, frozen=True):
     """One year of a reference's whole history."""
 
     year: int = field("the calendar year in which it starts")
-    wind_index: Figure = field("its mean speed against that of the years in use", "%")
+    wind_index: OptionalFloat = field("its mean speed relative to that of the years in use", "%")
     used: bool = field("whether it passed the screening")
     in_period: bool = field("whether it lies in the long-term period")
 
 
 class WindHistory(Model, frozen=True):
-    """The years behind the variability and the persistence, and the long-term period among them.
-    Its figures are the reference's, and not the site's.
+    """The reference's years from which the variability and the persistence are estimated.
+
+    These figures describe the reference, and not the site.
     """
 
     record: str = field("the reference")
     period: str = field("its years in use")
-    years: int = field("how many of them are well covered")
-    reason: str = field("why it is those")
+    years: int = field("the number of those years with enough data")
+    reason: str = field("why these years were chosen")
     iav_percent: float = field("their inter-annual variability", "%")
     long_term_period: str = field("the years of the long-term mean")
-    long_term_mean_speed: Figure = field("the reference's mean over those", "m/s")
-    long_term_percent: Figure = field("that against the mean of the years in use", "%")
-    reference_period_percent: float = field("σ of that mean as the climate's", "%")
-    future_years: int = field("the future's length", "years")
-    stated_percent: float = field("σ of a past of the period's length, as that future's mean", "%")
-    windows: int = field("how often the history can try such a past")
-    missed: int = field("how often that missed its future by more than σ")
-    worst_percent: Figure = field("the largest miss", "%")
-    yearly: list[HistoryYear] = field("every year, those that were left out too")
+    long_term_mean_speed: OptionalFloat = field(
+        "the reference's mean speed in the long-term period", "m/s"
+    )
+    long_term_percent: OptionalFloat = field(
+        "that mean relative to the mean of the years in use", "%"
+    )
+    reference_period_percent: float = field(
+        "σ of that mean as an estimate of the climate's mean", "%"
+    )
+    future_years: int = field("the length of the future period", "years")
+    stated_percent: float = field(
+        "σ of the long-term period's mean as a prediction of the future period's mean", "%"
+    )
+    windows: int = field("the number of backtests that fit in the history")
+    missed: int = field("the number of backtests whose error exceeded σ")
+    worst_percent: OptionalFloat = field("the largest error in a backtest", "%")
+    yearly: list[HistoryYear] = field("every year, including those that were left out")
 
 
 class Spread(Model, frozen=True):
-    """A figure's spread between years."""
+    """The mean and standard deviation of a yearly quantity."""
 
     mean: float = field("its mean")
     sd: float = field("its standard deviation")
@@ -58,7 +67,7 @@ class EnergyVariability(Model, frozen=True):
 
     power_curve: str = field("the turbine")
     iav_percent: float = field("the inter-annual variability", "%")
-    interval_95: list[Figure] = field("its 95% interval", "%")
+    interval_95: list[OptionalFloat] = field("its 95% interval", "%")
 
 
 class SectorVariability(Model, frozen=True):
@@ -70,129 +79,147 @@ class SectorVariability(Model, frozen=True):
 
 
 class RoseVariability(Model, frozen=True):
-    """How much the rose varies between years."""
+    """How much the wind rose varies between years."""
 
-    moved_percent: float = field("the share of a year that lies in other sectors than usual", "%")
+    moved_percent: float = field(
+        "the share of a year's time that lies in other sectors than in the mean wind rose", "%"
+    )
     sectors: list[SectorVariability] = field("each sector")
 
 
 class YearFigures(Model, frozen=True):
-    """One year. A thinly covered one has no figures."""
+    """The statistics of one year. They are empty if the year has too few data."""
 
     year: int = field("the calendar year in which it starts")
-    mean_speed: Figure = field("its mean", "m/s")
-    wind_index: Figure = field("that against the mean of all years", "%")
-    energy_index: Figure = field("the same for energy", "%")
-    weibull_k: Figure = field("its Weibull shape")
-    shear: Figure = field("its shear exponent")
+    mean_speed: OptionalFloat = field("its mean speed", "m/s")
+    wind_index: OptionalFloat = field("its mean speed relative to the mean of all years", "%")
+    energy_index: OptionalFloat = field("its energy relative to the mean of all years", "%")
+    weibull_k: OptionalFloat = field("its Weibull shape")
+    shear: OptionalFloat = field("its shear exponent")
 
 
-class Variability(StudiedRecord, Noticed, frozen=True):
+class Variability(StudiedRecord, WithNotices, frozen=True):
     """How much the wind varies between years."""
 
     iav_percent: float = field("the inter-annual variability of the mean speed", "%")
-    interval_95: list[Figure] = field("its 95% interval", "%")
-    reference_period_percent: float = field("σ of these years' mean as the climate's", "%")
-    future_percent: float = field("σ of the next 20 years' mean about the climate's", "%")
-    basis: str = field("what those two rest on")
-    energy: EnergyVariability = field("the same for energy")
-    weibull_k: Spread | None = field("of the Weibull shape")
-    shear: Spread | None = field("of the shear exponent")
-    rose: RoseVariability | None = field("of the rose")
+    interval_95: list[OptionalFloat] = field("its 95% interval", "%")
+    reference_period_percent: float = field(
+        "σ of these years' mean as an estimate of the climate's mean", "%"
+    )
+    future_percent: float = field("σ of the next 20 years' mean about the climate's mean", "%")
+    basis: str = field("what those two σ are based on")
+    energy: EnergyVariability = field("the variability of the energy")
+    weibull_k: Spread | None = field("the variability of the Weibull shape")
+    shear: Spread | None = field("the variability of the shear exponent")
+    rose: RoseVariability | None = field("the variability of the wind rose")
     yearly: list[YearFigures] = field("each year")
 
 
 class IndexCorrelation(Model, frozen=True):
     """The wind's correlation with a climate index."""
 
-    of: str = field("which means of the wind")
-    r: Figure = field("R")
-    p: Figure = field("the probability of one so large by chance")
-    count: int = field("the years")
+    of: str = field("the means of the wind speed that were correlated")
+    r: OptionalFloat = field("the correlation coefficient")
+    p: OptionalFloat = field("the two-sided p-value")
+    count: int = field("the number of years")
 
 
-class IndexTie(Model, frozen=True):
-    """The wind against a climate index."""
+class IndexComparison(Model, frozen=True):
+    """The comparison of the wind with a climate index."""
 
     name: str = field("the index")
-    values: list[Figure] = field("its value in each year")
+    values: list[OptionalFloat] = field("its value in each year")
     correlations: list[IndexCorrelation] = field(
-        "with years, winters of December to March, and five-year means"
+        "the correlations of yearly, winter (December to March) and five-year means"
     )
 
 
 class TrendYear(Model, frozen=True):
-    """One year's mean speed against the mean of all."""
+    """One year's mean speed relative to the mean of all years."""
 
     year: int = field("the calendar year in which it starts")
-    wind_index: Figure = field("the year's own", "%")
-    five_year_mean: Figure = field("that of the five years around it", "%")
+    wind_index: OptionalFloat = field("the wind index of this year", "%")
+    five_year_mean: OptionalFloat = field(
+        "the mean wind index of the five years centred on it", "%"
+    )
 
 
-class Trend(StudiedRecord, Noticed, frozen=True):
-    """Whether there is a trend, or a tie to a climate index."""
+class Trend(StudiedRecord, WithNotices, frozen=True):
+    """The trend of the wind speed, and its correlation with a climate index."""
 
-    rate_percent_a_decade: Figure = field("the rate of change of the 12-month mean", "% a decade")
+    rate_percent_a_decade: OptionalFloat = field(
+        "the rate of change of the 12-month mean", "% a decade"
+    )
     trend_percent_a_decade: float = field("the trend of the yearly means", "% a decade")
     margin_95: float = field("half its 95% interval", "% a decade")
-    p: Figure = field("the probability of one so large by chance")
+    p: OptionalFloat = field("the two-sided p-value of the trend")
     significant: bool = field("whether p is under 0.05")
-    memory: float = field("the correlation between one year and the next that the test allows for")
-    climate_index: IndexTie | None = field("with `climate_index`")
+    memory: float = field(
+        "the lag-1 autocorrelation of the yearly means, which the test allows for"
+    )
+    climate_index: IndexComparison | None = field(
+        "the comparison with `climate_index`, if one was given"
+    )
     yearly: list[TrendYear] = field("each year")
 
 
 class Persistence(Model, frozen=True):
-    """How slowly the mean of many years settles: 0 if years are independent."""
+    """How slowly the mean of many years converges. It is 0 if years are independent."""
 
-    value: float = field("the one in use")
-    own: Figure = field("what the record's backtest alone gives")
+    value: float = field("the persistence that is used")
+    own: OptionalFloat = field("the estimate from this record's backtest alone")
     years: int = field("the record's length", "years")
-    basis: str = field("what it rests on")
+    basis: str = field("what the value is based on")
 
 
 class Backtest(Model, frozen=True):
-    """How well one length of past predicted the future in this record."""
+    """How well past periods of one length predicted the future within this record."""
 
-    years: int = field("the length", "years")
-    windows: int = field("how often it was tried")
+    years: int = field("the length of the past period", "years")
+    windows: int = field("the number of periods that were tested")
     mean_error: float = field("the mean absolute error", "%")
-    worst_error: float = field("the largest", "%")
-    standard_error: float = field("of the mean error", "%")
-    random_mean_error: Figure = field("the mean error with years drawn at random", "%")
+    worst_error: float = field("the largest absolute error", "%")
+    standard_error: float = field("the standard error of the mean absolute error", "%")
+    random_mean_error: OptionalFloat = field("the mean error with years drawn at random", "%")
     empirical: float = field("the root mean square error", "%")
-    bias: Figure = field("the mean of the past less its future", "%", default=None)
-    correlation: Figure = field("of each past's mean with its future's", default=None)
-    near_past_error: Figure = field(
-        "the absolute error of the past just before the record's last future", "%", default=None
+    bias: OptionalFloat = field(
+        "the mean difference of the past's mean minus the future's mean", "%", default=None
     )
-    far_past_error: Figure = field(
-        "the mean one of earlier pasts, for that future", "%", default=None
+    correlation: OptionalFloat = field(
+        "the correlation between the past's mean and the future's mean", default=None
+    )
+    near_past_error: OptionalFloat = field(
+        "the absolute error of the period just before the record's last future period",
+        "%",
+        default=None,
+    )
+    far_past_error: OptionalFloat = field(
+        "the mean absolute error of earlier periods for that same future period", "%", default=None
     )
 
 
 class PastLength(Model, frozen=True):
-    """The standard uncertainty of one length of past, as the future's mean."""
+    """The standard uncertainty of a past period's mean as a prediction of the future mean."""
 
-    years: int = field("the length", "years")
-    backtest: Backtest | None = field("where the record has room for one")
-    independent_percent: float = field("if years are independent", "%")
-    albers_percent: float = field("by Albers's formula", "%")
-    stated_percent: float = field("as longwind states it", "%")
-    spread_percent: Figure = field(
+    years: int = field("the length of the past period", "years")
+    backtest: Backtest | None = field("the backtest, if the record is long enough")
+    independent_percent: float = field("σ if years are independent", "%")
+    albers_percent: float = field("σ by Albers's formula", "%")
+    stated_percent: float = field("the σ that longwind uses", "%")
+    spread_percent: OptionalFloat = field(
         "the standard deviation of the record's means of this length", "%", default=None
     )
 
 
-class ReferencePeriod(StudiedRecord, Noticed, frozen=True):
+class ReferencePeriod(StudiedRecord, WithNotices, frozen=True):
     """How well the past predicts the future."""
 
-    future_years: int = field("the future's length", "years")
+    future_years: int = field("the length of the future period", "years")
     iav_percent: float = field("the inter-annual variability", "%")
     backtested: bool = field("whether a backtest chose the best length")
-    best_years: int = field("the best length of past", "years")
-    best_because: str = field("why")
-    persistence: Persistence = field("behind the stated uncertainty")
+    best_years: int = field("the best length of the past period", "years")
+    best_because: str = field("why that length is best")
+    persistence: Persistence = field("the persistence that the uncertainty assumes")
     lengths: list[PastLength] = field("each length")
 
 
@@ -200,70 +227,74 @@ class SampledSector(Model, frozen=True):
     """One sector's censored Weibull fit, over the bootstrap's samples."""
 
     centre_deg: float | None = field("the sector's centre; none for records with no direction", "°")
-    frequency: Figure = field("its share of the time")
-    frequency_sd: Figure = field("the standard deviation of that")
-    above_threshold: Figure = field("the share of its speeds above the threshold")
-    above_threshold_sd: Figure = field("the standard deviation of that")
-    weibull_a: Figure = field("the scale", "m/s")
-    weibull_a_sd: Figure = field("the standard deviation of that", "m/s")
-    weibull_k: Figure = field("the shape")
-    weibull_k_sd: Figure = field("the standard deviation of that")
+    frequency: OptionalFloat = field("its share of the time")
+    frequency_sd: OptionalFloat = field("the standard deviation of that share")
+    above_threshold: OptionalFloat = field("the share of its speeds above the threshold")
+    above_threshold_sd: OptionalFloat = field("the standard deviation of that share")
+    weibull_a: OptionalFloat = field("the scale", "m/s")
+    weibull_a_sd: OptionalFloat = field("the standard deviation of the scale", "m/s")
+    weibull_k: OptionalFloat = field("the shape")
+    weibull_k_sd: OptionalFloat = field("the standard deviation of the shape")
 
 
 class Ensemble(Model, frozen=True):
     """The bootstrap's samples."""
 
-    w50: float = field("the mean speed that half exceed", "m/s")
-    w90: float = field("the one that nine tenths exceed", "m/s")
-    w90_over_w50: Figure = field("their ratio")
-    p50: Figure = field("the mean power that half exceed", "kW")
-    p90: Figure = field("the one that nine tenths exceed", "kW")
-    p90_over_p50: Figure = field("their ratio")
+    w50: float = field("the mean speed that 50% of the samples exceed", "m/s")
+    w90: float = field("the mean speed that 90% of the samples exceed", "m/s")
+    w90_over_w50: OptionalFloat = field("W90 divided by W50")
+    p50: OptionalFloat = field("the mean power that 50% of the samples exceed", "kW")
+    p90: OptionalFloat = field("the mean power that 90% of the samples exceed", "kW")
+    p90_over_p50: OptionalFloat = field("P90 divided by P50")
     speeds: list[float] = field("the mean speed's 1st to 99th percentiles", "m/s")
     sectors: list[SampledSector] = field("each sector")
 
 
-class Bootstrap(StudiedRecord, Noticed, frozen=True):
-    """How uncertain the climate of some years is."""
+class Bootstrap(StudiedRecord, WithNotices, frozen=True):
+    """The bootstrap uncertainty of the wind climate over a number of years."""
 
     sample_years: int = field("the length of a sample", "years")
-    samples: int = field("how many were drawn")
+    samples: int = field("the number of samples")
     threshold_m_s: float = field("the speed below which the fits are censored", "m/s")
     power_curve: str = field("the turbine")
-    independent: Ensemble = field("of years drawn from the whole record")
-    dependent: Ensemble | None = field("of years drawn from one run, where the record has room")
+    independent: Ensemble = field("samples of years drawn from the whole record")
+    dependent: Ensemble | None = field(
+        "samples of years drawn from one run of consecutive years, if the record is long enough"
+    )
 
 
 class RoseShift(Model, frozen=True):
-    """One decade's rose less the whole record's."""
+    """The difference between one decade's wind rose and that of the whole record."""
 
     years: str = field("the decade")
-    shift: list[float] = field("in each sector", "% points")
-    moved_percent: float = field("the share of the time that has moved", "%")
+    shift: list[float] = field("the change of frequency in each sector", "% points")
+    moved_percent: float = field("the share of the time that has moved to other sectors", "%")
 
 
 class ProductionYear(Model, frozen=True):
     """One year's production."""
 
     year: int = field("the calendar year in which it starts")
-    index: Figure = field("against the mean of all years", "%")
+    index: OptionalFloat = field("its production relative to the mean of all years", "%")
 
 
-class Production(StudiedRecord, Noticed, frozen=True):
+class ProductionStudy(StudiedRecord, WithNotices, frozen=True):
     """How production depends on the base period."""
 
     power_curve: str | None = field("the turbine; none if the record is an index")
     iav_percent: float = field("the inter-annual variability of production", "%")
-    future_years: int = field("the future's length", "years")
-    ratios: dict[str, dict[str, Figure]] = field("each period's mean index on each base period")
-    lengths: list[PastLength] = field("each length of past")
+    future_years: int = field("the length of the future period", "years")
+    ratios: dict[str, dict[str, OptionalFloat]] = field(
+        "each period's mean index on each base period"
+    )
+    lengths: list[PastLength] = field("the uncertainty for each length of the past period")
     rose_shifts: list[RoseShift] = field("each decade")
     yearly: list[ProductionYear] = field("each year")
     monthly: dict[str, float] = field("each month's index", "%")
 
 
 class SpeedSummary(Model, frozen=True):
-    """A record's distribution of speed."""
+    """A summary of a record's wind speed distribution."""
 
     mean_speed: float = field("its mean", "m/s")
     calms_percent: float = field("its share under two knots", "%")
@@ -274,36 +305,38 @@ class SpeedSummary(Model, frozen=True):
 class TestOutcome(Model, frozen=True):
     """One statistical test over many samples."""
 
-    statistic: Figure = field("the median statistic")
-    p: Figure = field("the median p")
+    statistic: OptionalFloat = field("the median statistic")
+    p: OptionalFloat = field("the median p")
     accepted_percent: float = field("the samples that found no difference", "%")
 
 
 class Comparison(Model, frozen=True):
     """A short record against a long one."""
 
-    short: SpeedSummary = field("the short record")
-    long: SpeedSummary = field("the long record")
-    sample: int = field("the records in a sample")
-    t_test: TestOutcome = field("of the means")
-    ks_weibull: TestOutcome = field("Kolmogorov-Smirnov, against the long record's Weibull fit")
-    ks_record: TestOutcome = field("the same, against the long record itself")
+    short: SpeedSummary = field("the statistics of the short record")
+    long: SpeedSummary = field("the statistics of the long record")
+    sample: int = field("the number of records in a sample")
+    t_test: TestOutcome = field("the t-test of the means")
+    ks_weibull: TestOutcome = field(
+        "the Kolmogorov-Smirnov test against the long record's Weibull fit"
+    )
+    ks_record: TestOutcome = field("the Kolmogorov-Smirnov test against the long record itself")
 
 
 class Distributions(Model, frozen=True):
     """Cumulative probabilities, without calms."""
 
     speed: list[float] = field("the speeds", "m/s")
-    short: list[float] = field("the short record's at each")
-    long: list[float] = field("the long record's")
+    short: list[float] = field("the short record's probability at each speed")
+    long: list[float] = field("the long record's probability at each speed")
 
 
-class Representativeness(StudiedRecord, Noticed, frozen=True):
-    """Whether a short record is a fair sample of the long one."""
+class Representativeness(StudiedRecord, WithNotices, frozen=True):
+    """Whether a short record is representative of the long one."""
 
     short_record: str = field("its name and dates")
     representative: bool = field("whether most samples pass the tests, and the mean is within 3.8%")
-    difference_percent: float = field("its mean speed against the long record's", "%")
-    all: Comparison = field("over all seasons")
-    seasons: dict[str, Comparison] = field("in each season that has enough")
-    distributions: Distributions = field("of both")
+    difference_percent: float = field("its mean speed relative to the long record's", "%")
+    all: Comparison = field("the comparison over all seasons")
+    seasons: dict[str, Comparison] = field("the comparison in each season that has enough data")
+    distributions: Distributions = field("the distributions of both records")

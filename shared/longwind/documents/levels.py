@@ -1,4 +1,4 @@
-"""P-levels, of a wind or of an energy."""
+"""Exceedance levels (P-levels) of a wind speed or an energy."""
 
 from longwind.documents.base import Model, field
 
@@ -6,9 +6,9 @@ from longwind.documents.base import Model, field
 class Exceedance(Model, frozen=True):
     """The levels that the mean over some years exceeds with each probability."""
 
-    years: int = field("the length of that future", "years")
+    years: int = field("the length of the future period", "years")
     sigma_percent: float = field("its total σ", "%")
-    p50: float = field("exceeded with 50%")
-    p75: float = field("exceeded with 75%")
-    p90: float = field("exceeded with 90%")
-    p99: float = field("exceeded with 99%")
+    p50: float = field("the level exceeded with a probability of 50%")
+    p75: float = field("the level exceeded with a probability of 75%")
+    p90: float = field("the level exceeded with a probability of 90%")
+    p99: float = field("the level exceeded with a probability of 99%")

@@ -1,4 +1,4 @@
-"""A warning as data. `notices.toml` lists the codes."""
+"""Notices, which tell the user what to check. `notices.toml` lists their codes."""
 
 import tomllib
 from collections.abc import Iterable, Sequence
@@ -14,53 +14,59 @@ from longwind.spec.keywords import KEYWORDS, for_input
 from longwind.spec.options import ReadOptions
 
 Severity = Literal["serious", "info"]
-NO_BASIS = "campaign-too-short"
+CAMPAIGN_TOO_SHORT = "campaign-too-short"
 _PARTS = TypeAdapter(tuple[MessagePart, ...], config={"defer_build": True})
 
 
-class Code(NamedTuple):
+class NoticeType(NamedTuple):
     severity: Severity
     meaning: str
     advice: str  # for the manual
-    options: Sequence[str] = ()  # that may fix it, where its message names none
+    options: Sequence[str] = ()  # the options that may fix it, used if the message names none
 
 
 @cache
-def codes() -> dict[str, Code]:
+def codes() -> dict[str, NoticeType]:
     listed = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
-    return {code: Code(**entry) for code, entry in listed.items()}
+    return {code: NoticeType(**entry) for code, entry in listed.items()}
 
 
-class MendingRow(Model, frozen=True):
-    """A row for a table of `adjust`."""
+class AdjustmentRow(Model, frozen=True):
+    """A row for the table of adjustments, `adjust`."""
 
     sensor: str = field("a sensor's name, or a kind of sensor")
-    start: str | None = field("in UTC; none from the outset")
-    stop: str | None = field("in UTC; none up to the end")
-    factor: float = field("the mended value is value · factor + offset")
-    offset: float = field("in m/s or degrees")
-    reason: str = field("what it mends")
+    start: str | None = field("the start in UTC; none for the start of the data")
+    stop: str | None = field("the end in UTC; none for the end of the data")
+    factor: float = field("the adjusted value is value · factor + offset")
+    offset: float = field("the offset, in m/s or degrees")
+    reason: str = field("the reason for the adjustment")
 
 
-class Spot(Model, frozen=True):
-    """Where in the site's record a fault lies."""
+class FaultLocation(Model, frozen=True):
+    """The sensors and the interval that a fault affects."""
 
-    sensors: tuple[str, ...] = field("their names, or a kind of sensor; none for all", default=())
-    start: str | None = field("in UTC; none from the outset", default=None)
-    stop: str | None = field("in UTC; none up to the end", default=None)
-    rows: tuple[MendingRow, ...] = field("the adjustments that would mend it", default=())
+    sensors: tuple[str, ...] = field(
+        "sensor names, or a kind of sensor; none for all sensors", default=()
+    )
+    start: str | None = field("the start in UTC; none for the start of the data", default=None)
+    stop: str | None = field("the end in UTC; none for the end of the data", default=None)
+    rows: tuple[AdjustmentRow, ...] = field(
+        "the adjustments that would correct the fault", default=()
+    )
 
 
 class Notice(Model, frozen=True):
     """Something to check before relying on the figures."""
 
     code: str = field("its kind, which stays the same in later releases")
-    severity: Severity = field("`serious` if it may make the answer wrong, and else `info`")
+    severity: Severity = field("`serious` if the result may be wrong, and otherwise `info`")
     message: str = field("what was found, and what to do")
-    options: tuple[str, ...] = field("the options that may mend it", default=())
-    spot: Spot | None = field("where it lies, if that is known", default=None, exclude_if=is_none)
+    options: tuple[str, ...] = field("the options that may fix it", default=())
+    spot: FaultLocation | None = field(
+        "the location of the fault, if it is known", default=None, exclude_if=is_none
+    )
     parts: tuple[MessagePart, ...] | None = field(
-        "a message that refers to options, as its texts and those options",
+        "the message split into texts and options, if it refers to options",
         default=None,
         exclude_if=is_none,
     )
@@ -93,39 +99,40 @@ def options_in(message: Message) -> tuple[str, ...]:
     return tuple(dict.fromkeys(names))
 
 
-def notice(code: str, text: Text, spot: Spot | None = None) -> Notice:
-    kind, message = codes()[code], Message.of([text])
+def notice(code: str, text: Text, location: FaultLocation | None = None) -> Notice:
+    """Create a notice with the severity that `notices.toml` gives for its code."""
+    notice_type, message = codes()[code], Message.of([text])
     return Notice(
         code=code,
-        severity=kind.severity,
+        severity=notice_type.severity,
         message=str(message),
-        options=options_in(message) or tuple(kind.options),
-        spot=spot,
+        options=options_in(message) or tuple(notice_type.options),
+        spot=location,
         parts=parts_of(message),
     )
 
 
-def of_input(found: Notice, name: str, is_alone: bool = False) -> Notice:
-    """Return the notice for a reference or the second mast, which the site's options do not fix."""
-    message = found.text.with_options(lambda option: for_input(option, name, is_alone))
-    options = options_in(message) or found.options
+def notice_for_input(original: Notice, name: str, is_alone: bool = False) -> Notice:
+    """Rewrite a notice so that it suggests the options of a reference or of the second mast."""
+    message = original.text.with_options(lambda option: for_input(option, name, is_alone))
+    options = options_in(message) or original.options
     others = [option for option in options if option not in ReadOptions.model_fields]
-    return notice(found.code, message).replace(options=others)
+    return notice(original.code, message).replace(options=others)
 
 
 def distinct(notices: Iterable[Notice]) -> list[Notice]:
     return list(dict.fromkeys(notices))
 
 
-def ranked(notices: Iterable[Notice]) -> list[Notice]:
-    """Each once and as they came, but first of all that the result is no basis for a decision."""
-    return sorted(distinct(notices), key=lambda each: each.code != NO_BASIS)
+def sort_notices(notices: Iterable[Notice]) -> list[Notice]:
+    """Remove duplicates and keep the order, except that `campaign-too-short` comes first."""
+    return sorted(distinct(notices), key=lambda each: each.code != CAMPAIGN_TOO_SHORT)
 
 
-class Noticed(Model, frozen=True):
+class WithNotices(Model, frozen=True):
     """A document that has notices."""
 
-    notices: list[Notice] = field("what to check, as data", default=[])
+    notices: list[Notice] = field("what to check before relying on the figures", default=[])
 
     @computed_field(description="the notices' messages, in the same order")  # type: ignore[prop-decorator]
     @property
@@ -133,9 +140,9 @@ class Noticed(Model, frozen=True):
         return [each.message for each in self.notices]
 
 
-N = TypeVar("N", bound=Noticed)
+N = TypeVar("N", bound=WithNotices)
 
 
-def noticed_first(document: N, notices: Iterable[Notice]) -> N:
-    """The document with more notices, ahead of its own."""
-    return document.replace(notices=ranked([*notices, *document.notices]))
+def prepend_notices(document: N, notices: Iterable[Notice]) -> N:
+    """Return a copy of the document with these notices before its own."""
+    return document.replace(notices=sort_notices([*notices, *document.notices]))

@@ -1,4 +1,4 @@
-"""How a campaign's answer has moved as its months arrived."""
+"""How a campaign's result has changed as each month of data arrived."""
 
 from longwind.documents.base import FORMAT_VERSION, Model, field
 from longwind.documents.correction import FurtherMeasuring
@@ -6,23 +6,27 @@ from longwind.documents.notices import Notice
 
 
 class Milestone(Model, frozen=True):
-    """`auto`'s answer from the campaign up to one month."""
+    """The result of `auto` from the campaign up to the end of one month."""
 
     until: str = field("the last month")
-    months: float = field("the concurrent time by then", "months")
+    months: float = field("the length of the concurrent period up to then", "months")
     mean_speed: float = field("the long-term mean speed", "m/s")
     correction_percent: float = field("σ of the correction", "%")
     total_percent: float = field("the total σ", "%")
-    serious: list[str] = field("the codes of its serious notices on the overlap", default=[])
+    serious: list[str] = field(
+        "the codes of its serious notices about the concurrent period", default=[]
+    )
 
 
-class Progress(Model, frozen=True):
-    """A campaign's answer, month by month. The cleaning and the period are those of the whole."""
+class CampaignProgress(Model, frozen=True):
+    """A campaign's result month by month, with the cleaning and the period of the full data."""
 
     format_version: int = field("the document's format", default=FORMAT_VERSION)
     period: str = field("the long-term period")
-    milestones: list[Milestone] = field("the first first")
-    further_measuring: list[FurtherMeasuring] = field("after 6 and 12 more months")
+    milestones: list[Milestone] = field("the result after each month, in order of time")
+    further_measuring: list[FurtherMeasuring] = field("the uncertainty after 6 and 12 more months")
     height_m: float | None = field("the series' height above ground", "m", default=None)
     references: list[str] = field("the datasets and the files that are in use", default=[])
-    notices: list[Notice] = field("what to check in the whole record and its pairing", default=[])
+    notices: list[Notice] = field(
+        "the notices about the full data and the concurrent period", default=[]
+    )

@@ -1,4 +1,4 @@
-"""What it takes to compute a result again."""
+"""The inputs and options that are needed to reproduce a result."""
 
 from pydantic import JsonValue
 
@@ -8,7 +8,7 @@ from longwind.documents.base import Model, field, is_none
 ADJUSTMENTS = "adjustments"
 
 
-class File(Model, frozen=True):
+class CitedFile(Model, frozen=True):
     """An input file."""
 
     name: str = field("its name, or its path in the folder or zip")
@@ -20,14 +20,14 @@ class ArchiveVersion(Model, frozen=True):
     """One version of a lake's dataset."""
 
     dataset: str = field("the dataset's name")
-    version: str = field("which `dataset@version` opens again")
+    version: str = field("the version, which `dataset@version` opens again")
 
 
 class Origin(Model, frozen=True):
     """Where a series came from."""
 
-    files: list[File] = field("the files; none for a frame or an archive", default=[])
-    exclusions: list[File] = field("the tables of periods that were left out", default=[])
+    files: list[CitedFile] = field("the files; none for a frame or an archive", default=[])
+    exclusions: list[CitedFile] = field("the tables of periods that were left out", default=[])
     series_sha256: str | None = field(
         "the SHA-256 of the clean series", default=None, exclude_if=is_none
     )
@@ -37,23 +37,23 @@ class Origin(Model, frozen=True):
 
 
 class Provenance(Model, frozen=True):
-    """The inputs, the options and the release that gave a document."""
+    """The inputs, options and release that produced a document."""
 
     longwind_version: str = field("the release")
     site: Origin | None = field("the site's record")
     references: dict[str, Origin] = field("each reference, by name")
-    power_curve: File | None = field("the power curve")
-    climate_index: File | None = field("the climate index")
+    power_curve: CitedFile | None = field("the power curve")
+    climate_index: CitedFile | None = field("the climate index")
     options: dict[str, JsonValue] = field("the seed, and each option that is not at its default")
-    credits: list[str] = field("what the data's providers ask to have printed with it", default=[])
+    credits: list[str] = field("the attributions that the data's providers require", default=[])
 
 
 def source_name(name: str, origin: Origin) -> str:
-    """A reference's dataset, or else its own name."""
+    """Return the dataset's name for a reference from a lake, and otherwise its own name."""
     return origin.archive.dataset if origin.archive else name
 
 
 def cited_archives(provenance: Provenance) -> list[str]:
-    """Each once, as the option `dataset` takes them."""
+    """Return each archive that was used, as `dataset@version`."""
     archives = (each.archive for each in provenance.references.values() if each.archive)
     return list(dict.fromkeys(f"{each.dataset}@{each.version}" for each in archives))

@@ -1,28 +1,28 @@
-"""How a record was read: what `inspect` shows, and a result repeats."""
+"""Descriptions of how a time series was read, for `inspect` and for a result."""
 
 from typing import Literal
 
-from longwind.documents.base import FORMAT_VERSION, Figure, Model, field
-from longwind.documents.notices import Noticed
-from longwind.documents.provenance import ArchiveVersion, File
+from longwind.documents.base import FORMAT_VERSION, Model, OptionalFloat, field
+from longwind.documents.notices import WithNotices
+from longwind.documents.provenance import ArchiveVersion, CitedFile
 from longwind.spec.options import Stamps
 
-Source = Literal["stated", "inferred", "assumed"]
+Certainty = Literal["stated", "inferred", "assumed"]
 
 
 class Reading(Model, frozen=True):
-    """What is known of any series."""
+    """The description that every time series has."""
 
     height_m: float | None = field("the series' height above ground", "m")
     lower_height_m: float | None = field(
-        "the height of the lower speed that rides along", "m", default=None
+        "the height of a second, lower speed, if there is one", "m", default=None
     )
-    lat: float | None = field("the position that the source states", "° N", default=None)
-    lon: float | None = field("the position that the source states", "° E", default=None)
+    lat: float | None = field("the latitude that the source states", "° N", default=None)
+    lon: float | None = field("the longitude that the source states", "° E", default=None)
     pressure_hpa: float | None = field("the mean air pressure", "hPa", default=None)
-    speed_column: str = field("where the speed is from")
-    direction_column: str | None = field("where the direction is from")
-    step: str = field("the length of a record, in words")
+    speed_column: str = field("the column of the speed")
+    direction_column: str | None = field("the column of the direction")
+    step: str = field("the time step, in words")
     start: str = field("the start of the first record")
     end: str = field("the end of the last record")
 
@@ -31,19 +31,21 @@ class NodeReading(Reading, frozen=True):
     """A series from a lake."""
 
     archive: ArchiveVersion = field("the archive")
-    credit: str = field("whose data it is")
-    preliminary_from: str | None = field("from when its provider may still change it")
+    credit: str = field("the credit to the data's provider")
+    preliminary_from: str | None = field("the start of the data that the provider may still revise")
 
 
 class Clock(Model, frozen=True):
-    """How the file's stamps were taken."""
+    """How the file's timestamps were interpreted."""
 
     zone: str | None = field(
-        "the clock's zone; none if each stamp states its own, or UTC was assumed"
+        "the time zone; none if each timestamp states its own, or if UTC was assumed"
     )
-    zone_source: Source = field("whether the zone was stated")
-    stamps: Stamps = field("the part of its period that a stamp marks")
-    stamps_source: Source = field("whether that was stated")
+    zone_source: Certainty = field("whether the time zone was stated, inferred or assumed")
+    stamps: Stamps = field(
+        "whether a timestamp marks the start, centre or end of its averaging period"
+    )
+    stamps_source: Certainty = field("whether that was stated, inferred or assumed")
 
 
 class FileReading(Reading, frozen=True):
@@ -51,52 +53,66 @@ class FileReading(Reading, frozen=True):
 
     name: str | None = field("the station's name in the file")
     time_columns: list[str] = field("the columns that hold the time")
-    speed_helpers: list[str] = field("the anemometers that stood in for the main one")
-    direction_helpers: list[str] = field("the vanes that filled the main one's outages", default=[])
+    speed_helpers: list[str] = field("the anemometers that substituted for the primary one")
+    direction_helpers: list[str] = field(
+        "the vanes that filled the primary vane's gaps", default=[]
+    )
     directions_filled: int = field("how many directions came from them", default=0)
     direction_from_components: bool = field("whether the direction is from u and v", default=False)
     unit: str = field("the speed's unit in the file, in words")
-    timezone: str = field("the clock's zone, in words")
-    stamps: str = field("the part of its period that a stamp marks, in words")
-    clock: Clock | None = field("the last two, as data", default=None)
+    timezone: str = field("the time zone, in words")
+    stamps: str = field("the timestamp's position in its averaging period, in words")
+    clock: Clock | None = field("the time zone and the timestamp's position, as data", default=None)
     day_first: bool | None = field(
         "whether dates have the day before the month, where that matters"
     )
     sensor_height_m: float | None = field("the anemometer's height, before any extrapolation", "m")
     are_reports: bool = field(
-        "whether the records come at any minute, as an airport's do", default=False
+        "whether the records are irregular reports, such as an airport's", default=False
     )
-    rows: int = field("the distinct stamps in the files")
-    records: int = field("the valid records")
-    step_seconds: int = field("the length of a record", "s")
-    step_phase_seconds: int = field("how long after a multiple of the step a record starts", "s")
-    flags: dict[str, int] = field("the main anemometer's records that were left out, by flag")
-    replaced: dict[str, int] = field("its records that came from another, as `shadow` or `filled`")
+    rows: int = field("the number of distinct timestamps in the files")
+    records: int = field("the number of valid records")
+    step_seconds: int = field("the time step", "s")
+    step_phase_seconds: int = field(
+        "the offset of each record's start from a multiple of the time step", "s"
+    )
+    flags: dict[str, int] = field(
+        "the number of the primary anemometer's records that were left out, by flag"
+    )
+    replaced: dict[str, int] = field(
+        "the number of its records that came from another anemometer, as `shadow` or `filled`"
+    )
     plain_mean_speed: float = field(
         "the mean of the valid records, with no weighting of seasons", "m/s"
     )
 
 
-class LoneCup(Model, frozen=True):
-    """An anemometer with no twin to stand in for it in the tower's wake."""
+class UnpairedAnemometer(Model, frozen=True):
+    """An anemometer with no redundant anemometer to replace it in the tower's wake."""
 
     height_m: float = field("its height", "m")
-    wake_share: float | None = field("the share of the wind in that wake, if its boom is known")
+    wake_share: float | None = field(
+        "the share of the time in that wake, if the boom's direction is known"
+    )
 
 
 class Shear(Model, frozen=True):
-    """The power law that the mast's heights follow."""
+    """The wind shear, as a power law."""
 
-    heights_m: list[float] = field("the heights that it was measured on", "m")
+    heights_m: list[float] = field("the heights that it was measured at", "m")
     exponent: float = field("the exponent over all records")
     by_sector_and_hour: list[list[float]] = field("the exponent in 12 sectors by 24 hours of UTC")
     by_month_and_hour: list[list[float]] = field(
         "what is added to that in 12 months by 24 hours of UTC", default=[]
     )
-    displacement_m: float = field("the height that the law counts from", "m", default=0.0)
+    displacement_m: float = field("the displacement height", "m", default=0.0)
     is_stated: bool = field("whether the exponent was given, and not measured", default=False)
-    measured_exponent: float | None = field("the measured one, beside a given one", default=None)
-    lone_cups: list[LoneCup] = field("those of its anemometers that have no twin", default=[])
+    measured_exponent: float | None = field(
+        "the measured exponent, if another was given", default=None
+    )
+    lone_cups: list[UnpairedAnemometer] = field(
+        "the anemometers in the fit that have no redundant anemometer", default=[]
+    )
 
 
 class Channel(Model, frozen=True):
@@ -107,14 +123,14 @@ class Channel(Model, frozen=True):
     height_m: float | None = field("its height", "m")
     boom_deg: float | None = field("its boom's bearing", "°")
     unit: str | None = field("its unit in the file")
-    valid: int = field("its valid records")
-    mean: Figure = field("their mean, in m/s, °C, hPa or %; none for a vane")
-    dead: bool = field("whether almost nothing of it is valid")
-    flags: dict[str, int] = field("its records that were left out, by flag")
+    valid: int = field("the number of valid records")
+    mean: OptionalFloat = field("their mean, in m/s, °C, hPa or %; none for a vane")
+    dead: bool = field("whether almost none of its records are valid")
+    flags: dict[str, int] = field("the number of its records that were left out, by flag")
 
 
 class FlaggedPeriod(Model, frozen=True):
-    """A spell of flagged records. Spells under a day apart are one."""
+    """An interval of flagged records. Intervals less than a day apart are merged."""
 
     channel: str = field("the sensor's column")
     flag: str = field("the reason")
@@ -128,7 +144,7 @@ class FlaggedPeriod(Model, frozen=True):
 class StepTest(Model, frozen=True):
     """How a sensor's readings changed at one of its events."""
 
-    size: float = field("after less before, in percent of the speed or in degrees")
+    size: float = field("the reading after minus before, in percent of the speed or in degrees")
     sigma: float = field("its standard error")
     against: str = field("what it was measured against")
 
@@ -137,15 +153,21 @@ class Event(Model, frozen=True):
     """A change on the mast, or something that was done to the records."""
 
     kind: Literal["change", "exclusion", "adjustment"] = field("which of these it is")
-    sensors: list[str] = field("the sensors that it is of")
-    start: str | None = field("on the logger's clock, unless it says UTC; none from the outset")
-    stop: str | None = field("likewise; none for a change, or up to the end", default=None)
+    sensors: list[str] = field("the sensors that it affects")
+    start: str | None = field(
+        "the start, in logger time unless it says UTC; none for the start of the data"
+    )
+    stop: str | None = field(
+        "the end, in the same time; none for a change or for the end of the data", default=None
+    )
     first: str | None = field("the first record from its start on, in UTC")
     reason: str = field("what changed, or why it was done")
-    factor: float | None = field("an adjustment is value · factor + offset", default=None)
-    offset: float | None = field("in m/s, degrees, °C, hPa or %", default=None)
+    factor: float | None = field("the adjusted value is value · factor + offset", default=None)
+    offset: float | None = field("the offset, in m/s, degrees, °C, hPa or %", default=None)
     may_step: bool = field("whether a change may have moved the readings", default=False)
-    step: StepTest | None = field("the step there, if another sensor could show it", default=None)
+    step: StepTest | None = field(
+        "the size of the step, if another sensor allows a test", default=None
+    )
 
 
 class MastReading(FileReading, frozen=True):
@@ -159,10 +181,10 @@ class MastReading(FileReading, frozen=True):
     history: list[Event] = field("every change, exclusion and adjustment", default=[])
 
 
-class Inspection(MastReading, Noticed, frozen=True):
+class Inspection(MastReading, WithNotices, frozen=True):
     """What `longwind inspect --json` prints."""
 
     format_version: int = field("the document's format", default=FORMAT_VERSION)
-    files: list[File] = field("the files that were read")
-    exclusions: list[File] = field("the tables of periods that were left out")
+    files: list[CitedFile] = field("the files that were read")
+    exclusions: list[CitedFile] = field("the tables of periods that were left out")
     series_sha256: str = field("the SHA-256 of the clean series")

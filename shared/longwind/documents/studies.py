@@ -1,11 +1,11 @@
-"""Studies beside a correction, and as documents of their own."""
+"""The documents of studies, either inside a correction or on their own."""
 
 from typing import Any, NamedTuple, get_args
 
 from longwind.documents.base import FORMAT_VERSION, Json, Model, field, is_none
 from longwind.documents.climate_studies import (
     Bootstrap,
-    Production,
+    ProductionStudy,
     ReferencePeriod,
     Representativeness,
     Trend,
@@ -13,7 +13,7 @@ from longwind.documents.climate_studies import (
     WindHistory,
 )
 from longwind.documents.farm_study import Extension
-from longwind.documents.notices import Noticed
+from longwind.documents.notices import WithNotices
 from longwind.documents.provenance import Provenance
 from longwind.documents.reference_studies import Bias, Collocation, Consistency, Ranking, Spectra
 from longwind.documents.stored import load
@@ -33,9 +33,9 @@ def _optional(name: str) -> Any:
 class Skipped(Model, frozen=True):
     """A study that the data did not allow."""
 
-    skipped: str = field("why")
+    skipped: str = field("why it was skipped")
     parts: tuple[MessagePart, ...] | None = field(
-        "the same, as a notice has them", default=None, exclude_if=is_none
+        "the reason split into texts and options, as in a notice", default=None, exclude_if=is_none
     )
 
 
@@ -46,7 +46,7 @@ class Studies(Model, frozen=True):
     trend: Trend | Skipped | None = _optional("trend")
     reference_period: ReferencePeriod | Skipped | None = _optional("reference-period")
     bootstrap: Bootstrap | Skipped | None = _optional("bootstrap")
-    production: Production | Skipped | None = _optional("production")
+    production: ProductionStudy | Skipped | None = _optional("production")
     extension: Extension | Skipped | None = _optional("extension")
     representativeness: Representativeness | Skipped | None = _optional("representativeness")
     consistency: Consistency | Skipped | None = _optional("consistency")
@@ -56,16 +56,16 @@ class Studies(Model, frozen=True):
     spectra: Spectra | Skipped | None = _optional("spectra")
 
 
-def findings_type(study: str) -> type[Noticed]:
-    """The type of what a study finds."""
+def findings_type(study: str) -> type[WithNotices]:
+    """Return the type of a study's result."""
     return get_args(Studies.model_fields[study.replace("-", "_")].annotation)[0]
 
 
-def by_name(studies: Studies) -> dict[str, Noticed | Skipped]:
+def by_name(studies: Studies) -> dict[str, WithNotices | Skipped]:
     return {name.replace("_", "-"): each for name, each in studies if each is not None}
 
 
-class Place(Model, frozen=True):
+class SiteLocation(Model, frozen=True):
     """The site."""
 
     name: str | None = field("its name")
@@ -74,31 +74,34 @@ class Place(Model, frozen=True):
 
 
 class StudyProvenance(Provenance, frozen=True):
-    """What gave a study."""
+    """The inputs and options that produced a study."""
 
     period: str | None = field("the years that were asked for")
 
 
-class StudyHeading(Noticed, frozen=True):
+class StudyHeading(WithNotices, frozen=True):
     """What `longwind study --json` prints beside the study's own fields."""
 
     format_version: int = field("the document's format", default=FORMAT_VERSION)
     study: str = field("the study's name")
-    site: Place = field("the site")
+    site: SiteLocation = field("the site")
     wind_history: WindHistory | None = field(
-        "which of a lake's years a study of the climate took", default=None, exclude_if=is_none
+        "the years of a lake's dataset that a climate study used", default=None, exclude_if=is_none
     )
-    provenance: StudyProvenance = field("what gave it")
+    provenance: StudyProvenance = field("the inputs and options")
 
 
 class StudyDocument(NamedTuple):
-    """In the JSON, the fields of both stand side by side. The heading has all the notices."""
+    """A study's heading and result. The JSON merges their fields into one object.
+
+    The heading holds all the notices.
+    """
 
     heading: StudyHeading
-    found: Noticed
+    findings: WithNotices
 
     def to_dict(self) -> Json:
-        return self.found.to_dict() | self.heading.to_dict()
+        return self.findings.to_dict() | self.heading.to_dict()
 
     @classmethod
     def from_dict(cls, document: Json) -> "StudyDocument":

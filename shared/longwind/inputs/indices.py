@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from longwind.documents.provenance import File
+from longwind.documents.provenance import CitedFile
 from longwind.errors import InputError
 from longwind.inputs.index_periods import first_months, labelled_months, span_of
 from longwind.measurements.dataframes import as_paths
@@ -37,7 +37,7 @@ class Index:
     span: int  # the months that each is of
     are_totals: bool
     column: str
-    file: File | None  # None for a frame
+    file: CitedFile | None  # None for a frame
 
     @cached_property
     def monthly(self) -> Monthly:
@@ -58,7 +58,7 @@ class Sheet:
     source: str
     time: Times
     columns: list[Column]
-    file: File | None = None
+    file: CitedFile | None = None
     stamps: Stamps | None = None  # which part of its period a time marks, where that is known
 
     def column(self, named: str | None, can_name: bool = True) -> Column:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from longwind.documents.notices import Notice
-from longwind.documents.provenance import File, Origin, Provenance, source_name
+from longwind.documents.provenance import CitedFile, Origin, Provenance, source_name
 from longwind.inputs.air import Air
 from longwind.inputs.indices import Index
 from longwind.inputs.power_curves import read_power_curve
@@ -28,7 +28,7 @@ class Inputs:
     references: dict[str, Measurement]
     lat: float | None
     lon: float | None
-    power_curve_file: File | None
+    power_curve_file: CitedFile | None
     climate_index: Index | None
     notices: Sequence[Notice] = ()  # of the lake
 

@@ -13,7 +13,7 @@ from longwind.correction.document import build_document
 from longwind.correction.exports import check_exports, exported_series
 from longwind.correction.long_term import run_long_term
 from longwind.correction.via import prepare_via
-from longwind.documents.notices import ranked
+from longwind.documents.notices import sort_notices
 from longwind.errors import InputError
 from longwind.inputs.loaded import Inputs
 from longwind.jobs.commands import CORRECT, job_for
@@ -83,7 +83,7 @@ def run_correction(job: Job, site: Mast | None = None) -> Result:
     records, checked = campaign.site, campaign.options
     weights = seasonal_weights(records.time, records.step)
     measured = climate_of_series(records.speed, records.direction, weights, checked.rose_sectors)
-    notices = ranked(
+    notices = sort_notices(
         [
             *campaign.notices,
             *campaign.history.notices,

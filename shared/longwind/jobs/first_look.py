@@ -6,7 +6,7 @@ import numpy as np
 
 from longwind.checks.correction import check_pairing
 from longwind.correction.campaign import Campaign
-from longwind.documents.notices import Notice, ranked
+from longwind.documents.notices import Notice, sort_notices
 from longwind.errors import InputError
 from longwind.inputs.loaded import Inputs
 from longwind.jobs.correct import paired
@@ -68,5 +68,5 @@ def first_look(job: Job, mast: Mast) -> FirstLook:
     except InputError as error:
         unpaired = Beside(_one_of_each_source(inputs, list(inputs.references)))
         return replace(alone(mast, error.message), beside=unpaired)
-    notices = ranked([*campaign.notices, *check_pairing(campaign)])
+    notices = sort_notices([*campaign.notices, *check_pairing(campaign)])
     return FirstLook(campaign.site, notices, _beside(campaign))

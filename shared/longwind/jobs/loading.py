@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from longwind.documents.notices import Notice, of_input
+from longwind.documents.notices import Notice, notice_for_input
 from longwind.errors import InputError
 from longwind.inputs.file_sources import with_its_source
 from longwind.inputs.index_references import as_wind, load_index
@@ -41,7 +41,7 @@ def _read_other(
 ) -> Mast:
     # A station's record may span a move, which its keepers have already judged.
     read = read_input(name, without_checks(data, "position"), near_m, position, is_site=False)
-    notices = tuple(of_input(each, name, is_alone) for each in read.notices)
+    notices = tuple(notice_for_input(each, name, is_alone) for each in read.notices)
     return with_its_source(name, replace(read, notices=notices))
 
 

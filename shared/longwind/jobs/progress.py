@@ -7,8 +7,8 @@ from longwind.checks.evidence import check_evidence
 from longwind.correction.document import further_measuring
 from longwind.correction.long_term import inherited_percent, long_term_target
 from longwind.correction.selection import fewest_concurrent
-from longwind.documents.notices import ranked
-from longwind.documents.progress import Milestone, Progress
+from longwind.documents.notices import sort_notices
+from longwind.documents.progress import CampaignProgress, Milestone
 from longwind.jobs.correct import campaign_of
 from longwind.measurements.measurement import Mast
 from longwind.methods.protocol import Settings
@@ -24,7 +24,7 @@ _FEWEST_MONTHS = 0.9
 
 
 @one_thread()
-def progress(job: Job, site: Mast | None = None) -> Progress:
+def progress(job: Job, site: Mast | None = None) -> CampaignProgress:
     """Follow `auto`'s answer, whatever the job's method."""
     campaign = campaign_of(job, site)
     checked = campaign.options
@@ -50,11 +50,11 @@ def progress(job: Job, site: Mast | None = None) -> Progress:
                     serious=[each.code for each in found if each.severity == "serious"],
                 )
             )
-    return Progress(
+    return CampaignProgress(
         period=str(campaign.period),
         milestones=milestones,
         further_measuring=further_measuring(further),
         height_m=campaign.reading.height_m,
         references=campaign.sources,
-        notices=ranked([*campaign.notices, *check_pairing(campaign)]),
+        notices=sort_notices([*campaign.notices, *check_pairing(campaign)]),
     )

@@ -11,7 +11,7 @@ from typing import Any
 
 from longwind.documents.base import Json
 from longwind.documents.correction import Correction
-from longwind.documents.provenance import ADJUSTMENTS, File, Origin, Provenance, cited_archives
+from longwind.documents.provenance import ADJUSTMENTS, CitedFile, Origin, Provenance, cited_archives
 from longwind.documents.stored import load
 from longwind.errors import InputError
 from longwind.jobs.commands import CORRECT, job_for
@@ -48,7 +48,7 @@ def read_result(path: Path) -> tuple[Json, Correction]:
         raise InputError(f"{path} is no correction's result. Give its result.json.") from None
 
 
-def cited_files(provenance: Provenance) -> list[File]:
+def cited_files(provenance: Provenance) -> list[CitedFile]:
     origins = filter(None, (provenance.site, *provenance.references.values()))
     files = [file for origin in origins for file in (*origin.files, *origin.exclusions)]
     return [*files, *filter(None, (provenance.power_curve, provenance.climate_index))]
@@ -69,7 +69,7 @@ class _Shelf:
                         self._path_of.setdefault(source.sha256, file)
                         self._hashes[Path(source.name).name].append(source.sha256)
 
-    def find(self, files: Sequence[File]) -> list[Path]:
+    def find(self, files: Sequence[CitedFile]) -> list[Path]:
         for file in (each for each in files if each.sha256 not in self._path_of):
             others = self._hashes.get(Path(file.name).name)
             if others:
@@ -82,7 +82,7 @@ class _Shelf:
 
     def input_of(self, name: str, origin: Origin | None) -> Input:
         """Return an input with the files that it cites: its records, logs and descriptions."""
-        by_option: dict[str, list[File]] = defaultdict(list)
+        by_option: dict[str, list[CitedFile]] = defaultdict(list)
         for file in origin.files if origin else ():
             by_option[_OPTION_OF_FORMAT.get(file.format or "", "data")].append(file)
         if not origin or "data" not in by_option:

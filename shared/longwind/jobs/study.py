@@ -9,7 +9,7 @@ from longwind.correction.selection import Selection
 from longwind.documents.base import Json
 from longwind.documents.notices import distinct, parts_of
 from longwind.documents.studies import (
-    Place,
+    SiteLocation,
     Skipped,
     Studies,
     StudyDocument,
@@ -163,7 +163,7 @@ def run_study(name: str, job: Job, site: Mast | None = None) -> StudyDocument:
         notices += [each for each in campaign.notices if each.code != "reference-left-out"]
     heading = StudyHeading(
         study=name,
-        site=Place(name=checked.name, lat=inputs.lat, lon=inputs.lon),
+        site=SiteLocation(name=checked.name, lat=inputs.lat, lon=inputs.lon),
         notices=distinct(notices),
         wind_history=history.document(checked.future_years) if history else None,
         provenance=StudyProvenance(

@@ -29,7 +29,7 @@ def _shear(shear: ShearModel, selected: SelectedSeries) -> readings.Shear:
         is_stated=shear is not measured,
         measured_exponent=measured.exponent if measured and shear is not measured else None,
         lone_cups=[
-            readings.LoneCup(height_m=height, wake_share=selected.wake_share_of(cup))
+            readings.UnpairedAnemometer(height_m=height, wake_share=selected.wake_share_of(cup))
             for height in shear.heights_m
             if (cup := selected.lone_cup_at(height))
         ],

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from longwind.documents.provenance import File
+from longwind.documents.provenance import CitedFile
 from longwind.errors import InputError
 from longwind.measurements.record.task43 import is_task43, read_station
 from longwind.measurements.record.told_columns import told_columns
@@ -22,7 +22,7 @@ Position = tuple[float, float]
 
 @dataclass(frozen=True, eq=False)
 class ParsedFile:
-    file: File
+    file: CitedFile
     was_named: bool  # the user named this very file, not a folder or zip that holds it
     # Its table, its Task 43 description or why it cannot be read. None if its rows are already in
     # another file's table.

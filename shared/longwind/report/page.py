@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from longwind.documents.climate_studies import WindHistory
 from longwind.documents.correction import Correction
-from longwind.documents.notices import Noticed
+from longwind.documents.notices import WithNotices
 from longwind.documents.readings import Inspection, MastReading
 from longwind.documents.studies import Skipped, StudyDocument, by_name
 from longwind.messages import Message
@@ -32,7 +32,7 @@ class _Section:
     charts: list[Chart] = field(default_factory=list)
 
 
-def _section(name: str, study: Noticed | Skipped, with_warnings: bool) -> _Section:
+def _section(name: str, study: WithNotices | Skipped, with_warnings: bool) -> _Section:
     question, section = REGISTRY[name].question, section_of(name)
     if isinstance(study, Skipped):
         return _Section(question, [Message.of(study.parts or [study.skipped]).render(as_title)])
@@ -108,6 +108,6 @@ def render_inspection(document: Inspection, record: WindSeries) -> str:
 
 
 def render_study(document: StudyDocument) -> str:
-    section = _section(document.heading.study, document.found, False)
+    section = _section(document.heading.study, document.findings, False)
     more = {"section": section, "history": _history(document.heading.wind_history)}
     return _rendered("study.html", document.heading, heading=section.question, **more)

@@ -12,11 +12,11 @@ def study_summary(document: StudyDocument) -> Iterator[str]:
     section = section_of(document.heading.study)
     history = document.heading.wind_history
     paragraphs = [
-        *section.words(document.found),
+        *section.words(document.findings),
         *(whole_history.words(history) if history else ()),
     ]
     yield "\n\n".join(textwrap.fill(words, 100, break_on_hyphens=False) for words in paragraphs)
-    for each in section.tables(document.found):
+    for each in section.tables(document.findings):
         if each.rows:
             yield from ("", each.title, *table([each.header, *each.rows]))
     yield from notice_lines(document.heading.notices)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from longwind.documents.correction import Correction, Measured, Uncertainty
 from longwind.documents.levels import Exceedance
-from longwind.documents.notices import NO_BASIS, Notice
+from longwind.documents.notices import CAMPAIGN_TOO_SHORT, Notice
 from longwind.documents.provenance import ADJUSTMENTS
 from longwind.documents.readings import FileReading, Inspection
 from longwind.documents.validation import Validation
@@ -150,7 +150,8 @@ def _taken(reading: FileReading) -> Iterator[tuple[str, str]]:
 def caveat(document: Correction, spell: Callable[[Option], str] = as_keyword) -> str | None:
     """What must be read before any figure."""
     return next(
-        (each.text.render(spell) for each in document.notices if each.code == NO_BASIS), None
+        (each.text.render(spell) for each in document.notices if each.code == CAMPAIGN_TOO_SHORT),
+        None,
     )
 
 

@@ -13,7 +13,7 @@ from longwind.errors import InputError
 from longwind.spec.options import TurbineOptions
 
 if TYPE_CHECKING:
-    from longwind.documents.notices import Noticed
+    from longwind.documents.notices import WithNotices
     from longwind.studies.subject import Subject
 
 
@@ -25,7 +25,7 @@ class Study:
     compares: bool = False  # it cannot do with the site's record alone
     takes_history: bool = False  # it is of all the sound years, and not of the usual twenty
 
-    def run(self, subject: "Subject") -> "Noticed":
+    def run(self, subject: "Subject") -> "WithNotices":
         return import_module(f"{__name__}.{self.module}").run(subject)
 
 

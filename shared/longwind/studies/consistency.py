@@ -10,7 +10,7 @@ from longwind.diagnostics.trends import rate_of_change
 from longwind.documents import reference_studies
 from longwind.documents.reference_studies import (
     Consistency,
-    SourceCourse,
+    SourceHistory,
 )
 from longwind.errors import InputError
 from longwind.studies.subject import Subject
@@ -60,7 +60,7 @@ def run(subject: Subject) -> Consistency:
         last_month=month_label(months[-1]),
         findings=[finding_document(each) for each in judge(sources, months)],
         sources=[
-            SourceCourse(
+            SourceHistory(
                 name=name,
                 months=len(sources[name]),
                 rate_percent_a_decade=rate_of_change(row),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from longwind.documents.climate_studies import Production, ProductionYear, RoseShift
+from longwind.documents.climate_studies import ProductionStudy, ProductionYear, RoseShift
 from longwind.errors import InputError
 from longwind.messages import Message
 from longwind.studies.reference_period import lengths_of
@@ -52,7 +52,7 @@ def _rose_shifts(subject: Subject) -> list[RoseShift]:
     ]
 
 
-def run(subject: Subject) -> Production:
+def run(subject: Subject) -> ProductionStudy:
     power, options = production_of(subject, subject.series), subject.options
     yearly = subject.yearly(power)
     usual = np.nanmean(yearly)
@@ -67,7 +67,7 @@ def run(subject: Subject) -> Production:
         if np.isfinite(index[own]).any()
     }
     is_index = "index" in subject.series.extras
-    return Production(
+    return ProductionStudy(
         **vars(subject.heading()),
         power_curve=None if is_index else subject.turbine[0].name,
         iav_percent=iav_percent(index),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from longwind.diagnostics.trends import FEWEST_YEARS, correlation_test, rate_of_change, trend_of
-from longwind.documents.climate_studies import IndexCorrelation, IndexTie, Trend, TrendYear
+from longwind.documents.climate_studies import IndexComparison, IndexCorrelation, Trend, TrendYear
 from longwind.errors import InputError
 from longwind.inputs.indices import Index
 from longwind.studies.subject import Subject
@@ -23,7 +23,7 @@ def _smoothed(yearly: Floats) -> Floats:
     return np.pad(window_means(yearly, _SMOOTHED_YEARS), 2, constant_values=np.nan)
 
 
-def _against(subject: Subject, index: Index) -> IndexTie:
+def _against(subject: Subject, index: Index) -> IndexComparison:
     years, speed = subject.year_labels, subject.yearly_speed
     januaries = 12 * (years - 1970)
     values = index.monthly.at(januaries) if index.span == 12 else _winters(index.monthly, years)
@@ -38,7 +38,7 @@ def _against(subject: Subject, index: Index) -> IndexTie:
             f"The climate index shares {tests['years'][2]} year(s) with {subject.years}, and a "
             f"correlation needs {FEWEST_YEARS}. Give one that covers more of them."
         )
-    return IndexTie(
+    return IndexComparison(
         name=index.column,
         values=values.tolist(),
         correlations=[

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePath, PurePosixPath
 
-from longwind.documents.provenance import File
+from longwind.documents.provenance import CitedFile
 from longwind.errors import InputError
 from longwind.outputs.listing import InputFile, ResultFinder, input_files, is_hidden
 from longwind.system.disk import long_path
@@ -27,8 +27,8 @@ class Source:
     sha256: str  # of the file as it was given, before gzip was undone
     was_named: bool  # the user named this very file, not a folder or zip that holds it
 
-    def as_file(self, read_as: str | None = None) -> File:
-        return File(name=self.name, sha256=self.sha256, format=read_as)
+    def as_file(self, read_as: str | None = None) -> CitedFile:
+        return CitedFile(name=self.name, sha256=self.sha256, format=read_as)
 
 
 def name_of(files: Sequence[str]) -> str:

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from longwind.documents.notices import MendingRow, Notice, Spot, notice
-from longwind.documents.provenance import ADJUSTMENTS, File
+from longwind.documents.notices import AdjustmentRow, FaultLocation, Notice, notice
+from longwind.documents.provenance import ADJUSTMENTS, CitedFile
 from longwind.errors import InputError
 from longwind.measurements.cleaning.periods import Period, column_like, periods_in, sensors_named
 from longwind.measurements.record.as_meant import with_adjustment
@@ -36,35 +36,37 @@ class Mend:
 class Adjustments:
     mends: list[Mend]
     notices: list[Notice]
-    file: File
+    file: CitedFile
 
 
 def mending_row(
     sensor: str, start: str | None, size: float, is_vane: bool, reason: str, stop: str | None = None
-) -> MendingRow:
+) -> AdjustmentRow:
     """The row that takes out a step of this many percent or, of a vane, degrees."""
     factor, offset = (1, round(-size, 1)) if is_vane else (round(1 / (1 + size / 100), 4), 0)
-    return MendingRow(
+    return AdjustmentRow(
         sensor=sensor, start=start, stop=stop, factor=factor, offset=offset, reason=reason
     )
 
 
-def _line(row: MendingRow) -> str:
+def _line(row: AdjustmentRow) -> str:
     text = io.StringIO()
     figures = f"{row.factor:g}", f"{row.offset:g}"
     csv.writer(text).writerow([row.sensor, row.start, row.stop, *figures, row.reason])
     return text.getvalue().strip()
 
 
-def how_to_mend(*rows: MendingRow) -> Message:
+def how_to_mend(*rows: AdjustmentRow) -> Message:
     """The end of a notice. No full stop follows a row, which is there to be copied."""
     lines = " and ".join(map(_line, rows))
     return Message("{adjust} mends it, with a table of {} that has: {}", HEADER, lines)
 
 
-def spot_of(*rows: MendingRow) -> Spot:
+def spot_of(*rows: AdjustmentRow) -> FaultLocation:
     """Of the fault that these rows of one sensor would mend."""
-    return Spot(sensors=(rows[0].sensor,), start=rows[0].start, stop=rows[-1].stop, rows=rows)
+    return FaultLocation(
+        sensors=(rows[0].sensor,), start=rows[0].start, stop=rows[-1].stop, rows=rows
+    )
 
 
 def _table_in(source: Source) -> Table:

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from longwind.documents.notices import Notice, notice
-from longwind.documents.provenance import File
+from longwind.documents.provenance import CitedFile
 from longwind.measurements.cleaning.periods import (
     Period,
     periods_in,
@@ -33,7 +33,7 @@ class Exclusions:
     masks: dict[str, Bools]  # by channel
     periods: list[tuple[Period, list[str]]]  # each row that counts, with its channels
     notices: list[Notice]
-    file: File
+    file: CitedFile
 
 
 def read_exclusions(path: Path, record: Record, day_first: bool | None) -> Exclusions:

@@ -6,8 +6,8 @@ from functools import reduce
 
 import numpy as np
 
-from longwind.documents.notices import Notice, Spot, notice
-from longwind.documents.provenance import File
+from longwind.documents.notices import FaultLocation, Notice, notice
+from longwind.documents.provenance import CitedFile
 from longwind.errors import InputError
 from longwind.measurements.record.as_meant import (
     Adjustment,
@@ -48,7 +48,7 @@ class Record:
     notices: list[Notice]
     adjustments: list[Adjustment]  # that the sensors' histories called for, and that were made
     moves: list[Move]
-    files: tuple[File, ...] = ()  # that it was read from
+    files: tuple[CitedFile, ...] = ()  # that it was read from
 
 
 def _utc(parts: list[Part], notices: list[Notice]) -> list[Floats]:
@@ -190,7 +190,9 @@ def _merge(
                 f"{name}: {len(conflicts)} stamp(s) come more than once with conflicting values, "
                 f"from {iso(time[conflicts[0]])} to {iso(time[conflicts[-1]])}. The first value "
                 "was kept.",
-                Spot(start=iso(time[conflicts[0]]), stop=iso(time[conflicts[-1]] + ONE_SECOND)),
+                FaultLocation(
+                    start=iso(time[conflicts[0]]), stop=iso(time[conflicts[-1]] + ONE_SECOND)
+                ),
             )
         )
 

@@ -18,7 +18,7 @@ from functools import cache
 
 import numpy as np
 
-from longwind.documents.fits import AutoFit, SunPlace
+from longwind.documents.fits import AutoFit, SunLocation
 from longwind.methods.auto.daily_scatter import pooled_scatter, usual_scatter
 from longwind.methods.auto.ridge import fit_ridge
 from longwind.methods.auto.seen import Seen
@@ -62,7 +62,7 @@ class Auto:
             reference_weights=self.reference_weights,
             ridge_days=self.ridge_days,
             held_out_r_squared=self.held_out_r_squared,
-            sun=SunPlace(lat=sun.lat, lon=sun.lon, source=sun.source) if sun else None,
+            sun=SunLocation(lat=sun.lat, lon=sun.lon, source=sun.source) if sun else None,
         )
 
     def predict(self, target: Stretch) -> Estimate:

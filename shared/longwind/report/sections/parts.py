@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longwind.documents.climate_studies import Production, ReferencePeriod, StudiedRecord
+from longwind.documents.climate_studies import ProductionStudy, ReferencePeriod, StudiedRecord
 from longwind.documents.reference_studies import Break
 from longwind.report.charts import BLACK, GREY, LONG_TERM, SITE
 from longwind.report.charts.axis import Axis
@@ -65,7 +65,7 @@ def index_chart(title: str, years: Floats, index: Floats, width: int = HALF) -> 
     return chart
 
 
-def lengths_table(study: ReferencePeriod | Production, of: str) -> Table:
+def lengths_table(study: ReferencePeriod | ProductionStudy, of: str) -> Table:
     """The backtest's columns are there only where the record has room for one."""
     scores = {"Mean": "mean_error", "Worst": "worst_error", "Random years": "random_mean_error"}
     scores = scores | {"RMS": "empirical"} if study.lengths[0].backtest else {}
@@ -83,7 +83,7 @@ def lengths_table(study: ReferencePeriod | Production, of: str) -> Table:
     return Table(title, ("Past years", *scores, *models), rows)
 
 
-def length_advice(study: ReferencePeriod | Production) -> str:
+def length_advice(study: ReferencePeriod | ProductionStudy) -> str:
     stated = {each.years: each.stated_percent for each in study.lengths}
     return (
         "Albers advises a past of 30 years or more in northern Europe, and finds no gain beyond 35 "
@@ -92,7 +92,7 @@ def length_advice(study: ReferencePeriod | Production) -> str:
     )
 
 
-def means_charts(study: ReferencePeriod | Production) -> Iterator[Chart]:
+def means_charts(study: ReferencePeriod | ProductionStudy) -> Iterator[Chart]:
     """Albers's figures 4 and 5."""
     tested = [each.backtest for each in study.lengths if each.backtest]
     if len(tested) < 2 or tested[0].correlation is None:
@@ -112,7 +112,7 @@ def means_charts(study: ReferencePeriod | Production) -> Iterator[Chart]:
     yield chart
 
 
-def lengths_chart(study: ReferencePeriod | Production, width: int = HALF) -> Chart:
+def lengths_chart(study: ReferencePeriod | ProductionStudy, width: int = HALF) -> Chart:
     lengths, years = study.lengths, column(study.lengths, "years")
     title = f"The past as a predictor of the next {study.future_years} years"
     chart = Chart(title, Axis("Past years", is_whole=True), Axis("σ, %", low=0), width, 240)

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from longwind.documents.climate_studies import Production
+from longwind.documents.climate_studies import ProductionStudy
 from longwind.report.charts import colour_of
 from longwind.report.charts.axis import Axis
 from longwind.report.charts.chart import WIDE, Chart
@@ -19,7 +19,7 @@ from longwind.report.sections.parts import (
 from longwind.report.text import number
 
 
-def words(study: Production) -> Iterator[str]:
+def words(study: ProductionStudy) -> Iterator[str]:
     turbine = f" of one {study.power_curve}" if study.power_curve else ""
     ratios = [ratio for row in study.ratios.values() for ratio in row.values() if ratio]
     yield (
@@ -29,7 +29,7 @@ def words(study: Production) -> Iterator[str]:
     yield length_advice(study)
 
 
-def tables(study: Production) -> Iterator[Table]:
+def tables(study: ProductionStudy) -> Iterator[Table]:
     rows = [
         (name, *(number(each, 3) for each in row.values())) for name, row in study.ratios.items()
     ]
@@ -37,7 +37,7 @@ def tables(study: Production) -> Iterator[Table]:
     yield lengths_table(study, "production")
 
 
-def draw(study: Production) -> Iterator[Chart]:
+def draw(study: ProductionStudy) -> Iterator[Chart]:
     yearly = study.yearly
     yield index_chart("The production index", column(yearly, "year"), column(yearly, "index"))
     yield lengths_chart(study)

@@ -37,7 +37,7 @@ _OF_THE_GATEWAY = {
 
 @cache
 def openapi_document() -> Json:
-    from longwind.documents.schema import definitions, needed_by
+    from longwind.documents.schema import definitions, with_dependencies
 
     document = json.loads(
         new_resolver().get_openapi_json_schema(
@@ -51,7 +51,7 @@ def openapi_document() -> Json:
     schemas = document["components"]["schemas"]
     for name in ("HTTPValidationError", "ValidationError"):
         schemas.pop(name, None)
-    schemas |= needed_by(list(JOB_DOCUMENTS), definitions(SCHEMAS))
+    schemas |= with_dependencies(list(JOB_DOCUMENTS), definitions(SCHEMAS))
     schemas["Problem"] = Problem.model_json_schema()
     schemas["GatewayError"] = {"type": "object", "properties": {"message": {"type": "string"}}}
     kinds = (

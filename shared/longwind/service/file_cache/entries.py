@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from longwind.documents.notices import Notice
-from longwind.documents.provenance import File
+from longwind.documents.provenance import CitedFile
 from longwind.errors import InputError
 from longwind.measurements.merging import why_no_record
 from longwind.measurements.parsing import ParsedFile
@@ -25,7 +25,7 @@ class CachedFile:
     upload: str  # its content's tag and its name
     place: int  # among the upload's files
     count: int  # of those files
-    file: File
+    file: CitedFile
     was_named: bool
     content: Table | Station | Message  # a table may be shared with other files of its layout
     rows: tuple[int, int]  # its own, in that table

@@ -13,7 +13,7 @@ import pyarrow as pa
 from pydantic import TypeAdapter
 
 from longwind.documents.notices import Notice, message_from_json, message_to_json
-from longwind.documents.provenance import File
+from longwind.documents.provenance import CitedFile
 from longwind.messages import Message
 from longwind.service.file_cache.entries import CachedFile
 from longwind.tables.table import Column, Station, Table, blank_values
@@ -131,7 +131,7 @@ def read_pack(data: bytes) -> list[CachedFile]:
             upload,
             place,
             count,
-            File(**file),
+            CitedFile(**file),
             was_named,
             content,
             tuple(rows),

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from longwind.documents.base import Json
-from longwind.documents.notices import Notice, noticed_first, ranked
+from longwind.documents.notices import Notice, prepend_notices, sort_notices
 from longwind.errors import InputError, StorageError
 from longwind.jobs.commands import CORRECT, INSPECT, Command
 from longwind.jobs.first_look import FirstLook, alone, first_look
@@ -41,7 +41,7 @@ def _findings(look: FirstLook, of_the_files: list[Notice]) -> Json:
     problem = look.problem and Failure.of_input(look.problem).model_dump(mode="json")
     return {
         "mean_speed": float(look.site.speed @ weights),
-        "notices": [each.to_dict() for each in ranked([*of_the_files, *look.notices])],
+        "notices": [each.to_dict() for each in sort_notices([*of_the_files, *look.notices])],
         "problem": problem,
     }
 
@@ -55,7 +55,7 @@ def inspection(job: Job, scratch: Path, out: Path) -> None:
     give_memory_back()
     cleaned = clean(files.checked_record(), options)
     mast = mast_of(cleaned, options)
-    write_document(noticed_first(mast.inspection(), files.notices).to_dict(), out)
+    write_document(prepend_notices(mast.inspection(), files.notices).to_dict(), out)
     if job.request.get("record"):
         look = _look(job, mast, scratch)
         findings = _findings(look, files.notices)

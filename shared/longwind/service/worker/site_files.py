@@ -175,7 +175,7 @@ def read_site(
                 parsed = list(parse_files([path], options))
             except InputError as error:  # a damaged archive
                 parsed = [
-                    ParsedFile(provenance.File(name=path.name, sha256=""), True, error.message)
+                    ParsedFile(provenance.CitedFile(name=path.name, sha256=""), True, error.message)
                 ]
             path.unlink()
             spent.append(time.process_time() - began)

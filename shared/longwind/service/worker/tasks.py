@@ -8,7 +8,7 @@ from pathlib import Path
 
 import longwind
 from longwind.documents.archives import Extraction, PointOrigin
-from longwind.documents.notices import noticed_first
+from longwind.documents.notices import prepend_notices
 from longwind.documents.provenance import cited_archives, source_name
 from longwind.documents.stored import load
 from longwind.documents.studies import StudyDocument
@@ -88,7 +88,7 @@ def _correction(job: Job, scratch: Path, out: Path) -> Summary:
     spec = with_attachments(site_of(job), asked, scratch)
     mast, files = _read(job, spec, scratch)
     with with_lake(job, spec, mast) as spec:
-        result = noticed_first(run_correction(spec, mast), files.notices)
+        result = prepend_notices(run_correction(spec, mast), files.notices)
     _watch(job, result, spec.options)
     repeated = keywords_to_repeat(asked, files.accepted, result.provenance, spec.options.lake)
     if job.request.get("report", True):
@@ -138,7 +138,7 @@ def _study(job: Job, scratch: Path, out: Path) -> None:
     needs_lake = spec.options.lat is not None or not has_mast or spec.options.dataset
     with with_lake(job, spec, mast) if needs_lake else nullcontext(spec) as spec:
         heading, found = run_study(name, spec, mast)
-    document = StudyDocument(noticed_first(heading, notices), found)
+    document = StudyDocument(prepend_notices(heading, notices), found)
     if job.request["report"]:
         write_study(document, out)
     else:
