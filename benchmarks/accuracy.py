@@ -9,7 +9,7 @@ from benchmarks.sites import LENGTHS, WINDOWS, Site, every_site, for_each
 from benchmarks.tables import over_sites, show
 from longwind.correction.self_prediction import MEASURES, self_predict
 from longwind.methods import METHODS
-from longwind.methods.protocol import Settings
+from longwind.methods.protocol import MethodSettings
 
 BASELINE = "least-squares"
 
@@ -18,7 +18,7 @@ def trials_of(site: Site) -> pd.DataFrame:
     pairs, trials = site.pairs(), []
     for months in (12, 3, 6):
         methods = METHODS if months == 12 else ("auto", BASELINE)
-        trials += self_predict(pairs, methods, months, Settings(), WINDOWS)
+        trials += self_predict(pairs, methods, months, MethodSettings(), WINDOWS)
     return pd.DataFrame(map(asdict, trials)).assign(site=site.name, group=site.group)
 
 

@@ -14,9 +14,9 @@ from benchmarks.tables import over_sites, show
 from longwind import correct, read_measurements
 from longwind.correction.self_prediction import windows
 from longwind.methods import REGISTRY
-from longwind.methods.protocol import Settings
+from longwind.methods.protocol import MethodSettings
 from longwind.spec.options import MethodOptions
-from longwind.wind.concurrent import Stretch
+from longwind.wind.concurrent import ReferenceSubset
 
 WINDOWS = 8
 
@@ -42,8 +42,10 @@ def errors_of(python: Path, site: Site) -> pd.DataFrame:
         means = pd.DataFrame(ask(python, "correct.py", path, step, given=spans))
 
     def ours(method: str, sectors: int | None) -> list[float]:
-        fits = (REGISTRY[method].fit(w, Settings(MethodOptions(sectors=sectors))) for w in chosen)
-        targets = (Stretch(whole.references, whole.rows, w.reference.lead) for w in chosen)
+        fits = (
+            REGISTRY[method].fit(w, MethodSettings(MethodOptions(sectors=sectors))) for w in chosen
+        )
+        targets = (ReferenceSubset(whole.references, whole.rows, w.reference.lead) for w in chosen)
         return [fit.predict(target).speed.mean() for fit, target in zip(fits, targets, strict=True)]
 
     means["auto"] = ours("auto", None)

@@ -11,25 +11,34 @@ from scipy.optimize import minimize
 from benchmarks.sites import AGAINST_REANALYSIS, HUB_HEIGHT, STATIONS, Site, every_site, for_each
 from benchmarks.tables import show
 from benchmarks.thin_cases import Campaigns, campaigns_in, monsoon, opposite_seasons
-from longwind.methods.protocol import Settings
+from longwind.methods.protocol import MethodSettings
 from longwind.uncertainty.baseline import Baseline
-from longwind.uncertainty.correction_error import FACTORS, Months, Parts, unscaled_parts
+from longwind.uncertainty.correction_error import (
+    FACTORS,
+    ErrorComponents,
+    MonthlyCoverage,
+    unscaled_components,
+)
 from longwind.wind.arrays import Floats
 from longwind.wind.concurrent import Pairs
 
-PARTS = [field.name for field in fields(Parts)]
+PARTS = [field.name for field in fields(ErrorComponents)]
 # Most of these sites are on flat land, and few have several references. A hill's unseen directions,
 # or references that disagree, must still widen the error bar.
-LEAST = Parts(weather=0.0, seasons=0.0, drift=0.0, reach=0.17, references=0.25, unseen=0.15)
+LEAST = ErrorComponents(
+    weather=0.0, seasons=0.0, drift=0.0, reach=0.17, references=0.25, unseen=0.15
+)
 
 
 def _trials(pairs: Pairs, campaigns: Campaigns) -> pd.DataFrame:
     """A row a campaign: `auto`'s error in percent, and the unscaled parts of its σ."""
     whole, rows = pairs.reference, []
-    truth, record = whole.weights @ pairs.speed, Months.of(whole)
+    truth, record = whole.weights @ pairs.speed, MonthlyCoverage.of(whole)
     for kind, campaign in campaigns:
-        baseline = Baseline(campaign, whole, Settings())
-        parts = unscaled_parts(baseline.evidence, Months.of(campaign.reference), record)
+        baseline = Baseline(campaign, whole, MethodSettings())
+        parts = unscaled_components(
+            baseline.evidence, MonthlyCoverage.of(campaign.reference), record
+        )
         error = 100 * (baseline.estimate.mean_speed / truth - 1)
         rows.append({"kind": kind, "error": error} | asdict(parts))
     return pd.DataFrame(rows)

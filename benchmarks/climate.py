@@ -10,7 +10,7 @@ import xarray as xr
 
 from benchmarks.tables import show
 from longwind.diagnostics.trends import trend_of
-from longwind.uncertainty.persistence import ALBERS, fit_persistence, past_and_future
+from longwind.uncertainty.persistence import ALBERS_PERSISTENCE, fit_persistence, past_and_future
 from longwind.uncertainty.variability import iav_percent
 from tests.planted import MONTHS, findings_in, monthly_sources, red_noise
 
@@ -52,7 +52,11 @@ def _forecasts(yearly: pd.DataFrame, past_years: int, future: int) -> Iterator[d
                 continue
             own = fit_persistence(speeds[:now])
             error = 100 * (np.nanmean(then) / np.nanmean(past) - 1)
-            for rule, persistence in (("1/√n", 0), ("halfway", ALBERS / 2), ("stated", own.value)):
+            for rule, persistence in (
+                ("1/√n", 0),
+                ("halfway", ALBERS_PERSISTENCE / 2),
+                ("stated", own.value),
+            ):
                 sigma = past_and_future(iav_percent(past), past_years, future, persistence)
                 yield {"station": station, "rule": rule, "error": error, "sigma": sigma} | {
                     "futures": (len(speeds) - past_years) // future

@@ -13,9 +13,9 @@ from benchmarks.tables import show
 from longwind import correct, read_measurements
 from longwind.correction.self_prediction import windows
 from longwind.inputs.power_curves import read_power_curve
-from longwind.methods.protocol import Settings
+from longwind.methods.protocol import MethodSettings
 from longwind.uncertainty.baseline import Baseline
-from longwind.uncertainty.energy import SHAPE_FACTORS, Response
+from longwind.uncertainty.energy import SHAPE_FACTORS, EnergyResponse
 from longwind.wind.power_curve import PowerCurve, generic_turbine
 
 MEANS_M_S = (6, 8.5, 11)
@@ -93,7 +93,7 @@ def _trials(curves: dict[str, PowerCurve], site: Site) -> pd.DataFrame:
     truths = {key: whole.weights @ curve.power_kw(pairs.speed) for key, curve in scaled.items()}
     for months in LENGTHS:
         for _, window in windows(pairs, months, WINDOWS):
-            baseline = Baseline(window, whole, Settings())
+            baseline = Baseline(window, whole, MethodSettings())
             sigma, distribution = (
                 baseline.correction_percent(),
                 baseline.estimate.climate.distribution,
@@ -101,7 +101,7 @@ def _trials(curves: dict[str, PowerCurve], site: Site) -> pd.DataFrame:
             assert distribution is not None
             speed_error = 100 * (baseline.estimate.mean_speed / mean - 1)
             for (name, level), curve in scaled.items():
-                response = Response(distribution, curve)
+                response = EnergyResponse(distribution, curve)
                 error = 100 * (distribution.mean_power_kw(curve) / truths[name, level] - 1)
                 rows.append(
                     {"turbine": name, "level": level, "months": months, "error": error}

@@ -9,15 +9,15 @@ from benchmarks.tables import show
 from longwind import correct, read_measurements
 from longwind.correction.self_prediction import windows
 from longwind.methods.auto import model
-from longwind.methods.protocol import Settings
+from longwind.methods.protocol import MethodSettings
 from longwind.wind.arrays import Floats, correlation, group_mean
-from longwind.wind.concurrent import Stretch
+from longwind.wind.concurrent import ReferenceSubset
 from longwind.wind.steps import DAY, HOUR, seconds_of
 
 CALM_M_S = 0.5
 
 
-def traits(speed: Floats, stretch: Stretch) -> Floats:
+def traits(speed: Floats, stretch: ReferenceSubset) -> Floats:
     seconds = seconds_of(stretch.time)
     ramps = np.diff(speed)[np.diff(seconds) == stretch.references.step.seconds]
     by_hour = group_mean(seconds // HOUR % 24, speed)[0]
@@ -32,7 +32,7 @@ def _row(site: Site) -> list[object]:
         return []
     truth = traits(pairs.speed, whole)
     for _, window in windows(pairs, 12, 6):
-        speed = model.fit(window, Settings()).predict(whole).speed
+        speed = model.fit(window, MethodSettings()).predict(whole).speed
         assert speed is not None
         own = traits(speed, whole)
         apart = 100 * np.append(own[:3] / truth[:3] - 1, own[3] - truth[3])

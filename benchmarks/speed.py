@@ -19,10 +19,10 @@ from longwind.correction.campaign import prepare
 from longwind.jobs.loading import load_inputs
 from longwind.measurements.dataframes import wind_frame
 from longwind.methods import REGISTRY
-from longwind.methods.protocol import Settings
+from longwind.methods.protocol import MethodSettings
 from longwind.spec.options import MethodOptions, Options
 from longwind.spec.parsing import job_from
-from longwind.wind.concurrent import Stretch, align, pair
+from longwind.wind.concurrent import ReferenceSubset, align, pair
 from longwind.wind.series import WindSeries
 from tests.planted import site_of, wind
 
@@ -42,8 +42,10 @@ def _thirty_years(node: Path, folder: Path) -> Path:
 def _fit_and_synthesise(site: WindSeries, node: WindSeries, method: str, sectors: int) -> float:
     """From the two series on, so that nothing is kept from one run for the next."""
     references = align({"node": node})
-    fit = REGISTRY[method].fit(pair(site, references), Settings(MethodOptions(sectors=sectors)))
-    estimate = fit.predict(Stretch(references, np.arange(len(node))))
+    fit = REGISTRY[method].fit(
+        pair(site, references), MethodSettings(MethodOptions(sectors=sectors))
+    )
+    estimate = fit.predict(ReferenceSubset(references, np.arange(len(node))))
     assert estimate.speed is not None and estimate.direction is not None
     return float(estimate.speed.mean())
 

@@ -21,9 +21,9 @@ from benchmarks.tables import show
 from longwind.correction.self_prediction import windows
 from longwind.methods import fit_method
 from longwind.methods.auto import model, terms
-from longwind.methods.auto.seen import Seen
+from longwind.methods.auto.observed import ObservedRange
 from longwind.methods.auto.terms import Constants, Term, Terms
-from longwind.methods.protocol import Settings
+from longwind.methods.protocol import MethodSettings
 from longwind.wind.arrays import Ints
 from longwind.wind.concurrent import References
 
@@ -51,7 +51,7 @@ class _Without(Terms):
         super().__init__(references, variant.constants)
         self._without = variant.without
 
-    def at(self, rows: Ints, seen: Seen) -> Iterator[Term]:
+    def at(self, rows: Ints, seen: ObservedRange) -> Iterator[Term]:
         return (term for term in super().at(rows, seen) if term.group != self._without)
 
 
@@ -79,7 +79,7 @@ INPUTS = {
 
 def errors_of(site: Site) -> pd.DataFrame:
     """The mean absolute error in percent: a row for each length, and a column for each variant."""
-    pairs, settings, errors = site.pairs(), Settings(), {}
+    pairs, settings, errors = site.pairs(), MethodSettings(), {}
     whole = pairs.reference
     truth = whole.weights @ pairs.speed
     every = [(months, each) for months in LENGTHS for _, each in windows(pairs, months, WINDOWS)]

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import signal, special
 
 from longwind.diagnostics.consistency import judge
-from longwind.wind.concurrent import Stretch, align, pair
+from longwind.wind.concurrent import ReferenceSubset, align, pair
 from longwind.wind.months import Monthly
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import infer_step
@@ -48,7 +48,7 @@ def series_of(frame):
 def paired(site, *references):
     """The pairs, and the whole of the references as the target."""
     aligned = align({f"r{index}": series_of(each) for index, each in enumerate(references)})
-    return pair(series_of(site), aligned), Stretch(aligned, np.arange(len(aligned.time)))
+    return pair(series_of(site), aligned), ReferenceSubset(aligned, np.arange(len(aligned.time)))
 
 
 def mast(start="2016-03-01", end="2016-04-15", seed=3):

@@ -12,15 +12,12 @@ from typing import Self
 class Option:
     """An option that a message refers to."""
 
-    name: str = field(metadata={"the option's keyword": "its keyword"})
+    name: str = field(metadata={"description": "the option's keyword"})
     value: tuple[str, ...] | bool = field(
-        default=(), metadata={"the value that is suggested for it, if any": "any value"}
+        default=(), metadata={"description": "the value that is suggested for it, if any"}
     )
     input: str | None = field(
-        default=None,
-        metadata={
-            "the reference or second mast that it applies to, if only one": "the one reference or second mast that it is for"
-        },
+        default=None, metadata={"description": "the one reference or second mast that it is for"}
     )
 
     @property
@@ -107,7 +104,7 @@ class Message:
         self.parts = tuple(part for part in _parts(template, iter(values)) if part)
 
     @classmethod
-    def of(cls, parts: "Iterable[Part | Message]", separator: str = "") -> Self:
+    def of(cls, parts: "Iterable[MessagePart | Message]", separator: str = "") -> Self:
         """Join texts, options and messages."""
         values = list(parts)
         return cls(separator.join(["{}"] * len(values)), *values)

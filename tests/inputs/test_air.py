@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from longwind import correct, read_measurements
-from longwind.wind.air import density_of, standard_altitude_m, standard_hpa
+from longwind.wind.air import moist_air_density, standard_altitude_m, standard_hpa
 from tests.planted import codes, curve_file, power_kw, red_noise, site_of, wind
 
 REFERENCE = wind("2007", "2017", "3h")
@@ -20,8 +20,8 @@ def test_the_air_has_its_published_densities():
     # ISO 2533 at 2,000 m, and the CIPM-2007 equation for saturated air at 30 °C.
     assert standard_hpa(2000) == pytest.approx(794.95, abs=0.02)
     assert standard_altitude_m(794.95) == pytest.approx(2000, abs=0.5)
-    assert density_of(2.0, 794.95) == pytest.approx(1.0065, abs=1e-4)
-    assert density_of(30.0, 1013.25, 100) == pytest.approx(1.146, abs=1e-3)
+    assert moist_air_density(2.0, 794.95) == pytest.approx(1.0065, abs=1e-4)
+    assert moist_air_density(30.0, 1013.25, 100) == pytest.approx(1.146, abs=1e-3)
 
 
 def test_the_air_is_that_of_the_results_height():

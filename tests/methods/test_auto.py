@@ -5,7 +5,7 @@ from longwind.methods import REGISTRY
 from longwind.methods.auto import model
 from longwind.methods.auto.drift import drift_variances
 from longwind.methods.auto.ridge import fit_ridge
-from longwind.methods.protocol import Settings
+from longwind.methods.protocol import MethodSettings
 from tests.planted import paired, site_of, wind
 
 
@@ -33,7 +33,7 @@ def test_held_out_residuals_are_those_of_fits_that_lack_each_block():
 def test_it_finds_the_mix_of_two_references():
     first, second = wind(), wind(seed=7)
     site = site_of(first.assign(speed=0.7 * first["speed"] + 0.3 * second["speed"]), scatter=0.03)
-    fit = model.fit(paired(site.loc["2016":], first, second)[0], Settings())
+    fit = model.fit(paired(site.loc["2016":], first, second)[0], MethodSettings())
     assert list(fit.reference_weights.values()) == pytest.approx([0.7, 0.3], abs=0.02)
 
 
@@ -42,8 +42,10 @@ def test_it_uses_the_hour_and_the_lag():
     day = np.sin(2 * np.pi * reference.index.hour / 24)
     site = reference.assign(speed=reference["speed"].shift(1).bfill() + 3 + day)
     pairs, target = paired(site.loc["2016":], reference)
-    error = model.fit(pairs, Settings()).predict(target).expected - site["speed"]
-    plain = REGISTRY["least-squares"].fit(pairs, Settings()).predict(target).speed - site["speed"]
+    error = model.fit(pairs, MethodSettings()).predict(target).expected - site["speed"]
+    plain = (
+        REGISTRY["least-squares"].fit(pairs, MethodSettings()).predict(target).speed - site["speed"]
+    )
     assert error.std() < 0.2 * plain.std()
 
 
@@ -57,7 +59,7 @@ def test_the_three_cornered_hat_names_the_reference_that_drifts_and_auto_sheds_i
     assert (
         variances[0] == pytest.approx(0.07**2, rel=0.2) and variances[1:].max() < variances[0] / 5
     )
-    mean = model.fit(pairs, Settings()).predict(target).climate.mean_speed
+    mean = model.fit(pairs, MethodSettings()).predict(target).climate.mean_speed
     assert mean == pytest.approx(site["speed"].mean(), rel=0.012)
 
 
@@ -69,7 +71,8 @@ def test_three_months_are_enough_to_stay_near_the_truth():
         site = site_of(reference, scatter=0.15, seed=seed + 50)
         pairs, target = paired(site.loc["2016-06":"2016-08"], reference)
         errors.append(
-            model.fit(pairs, Settings()).predict(target).climate.mean_speed / site["speed"].mean()
+            model.fit(pairs, MethodSettings()).predict(target).climate.mean_speed
+            / site["speed"].mean()
             - 1
         )
     assert np.abs(errors).mean() < 0.03
@@ -78,7 +81,7 @@ def test_three_months_are_enough_to_stay_near_the_truth():
 def test_the_groups_contributions_add_up_to_the_correction_and_months_keep_their_means():
     reference = wind()
     pairs, target = paired(site_of(reference, scatter=0.25).loc["2016":], reference)
-    fit = model.fit(pairs, Settings())
+    fit = model.fit(pairs, MethodSettings())
     estimate = fit.predict(target)
     moved = estimate.climate.mean_speed - pairs.speed.mean()
     assert sum(estimate.contributions.values()) == pytest.approx(moved, abs=1e-3)
@@ -95,7 +98,7 @@ def test_a_sea_breeze_is_learnt():
     truth = site_of(reference, 1.0, 0.05)
     truth["speed"] += 2 + breeze
     pairs, target = paired(truth.loc["2016"], reference)
-    learnt = model.fit(pairs, Settings()).predict(target).expected - reference["speed"] - 2
+    learnt = model.fit(pairs, MethodSettings()).predict(target).expected - reference["speed"] - 2
     assert (learnt - breeze).std() < 0.15 * breeze.std()
 
 
@@ -106,7 +109,7 @@ def test_a_season_that_was_measured_twice_counts_once():
     errors = []
     for year in range(2005, 2016):
         pairs, target = paired(truth[f"{year}-06" : f"{year + 1}-08"], reference)
-        errors.append(model.fit(pairs, Settings()).predict(target).mean_speed)
+        errors.append(model.fit(pairs, MethodSettings()).predict(target).mean_speed)
     assert np.mean(errors) == pytest.approx(truth["speed"].mean(), rel=0.006)
 
 
@@ -114,6 +117,6 @@ def test_beyond_the_campaigns_speeds_the_site_goes_on_in_proportion():
     reference = wind(step="D")[["speed"]]
     site = reference**2 / 4
     pairs, target = paired(site[reference["speed"].between(3, 7)], reference)
-    speed_up = model.fit(pairs, Settings()).predict(target).expected / target.speed
+    speed_up = model.fit(pairs, MethodSettings()).predict(target).expected / target.speed
     assert speed_up[target.speed > 7] == pytest.approx(7 / 4, rel=0.01)
     assert speed_up[target.speed < 3] == pytest.approx(3 / 4, rel=0.05)

@@ -10,7 +10,7 @@ import xarray as xr
 
 from longwind.demo import MAST, NODES
 from longwind.methods import REGISTRY
-from longwind.methods.protocol import Settings
+from longwind.methods.protocol import MethodSettings
 from longwind.spec.options import MethodOptions
 from tests.planted import paired
 
@@ -41,5 +41,5 @@ def test_the_mean_agrees_with_a_peers(method, sectors, expected, tolerance):
     both = table()
     reference = both[["speed_0", "direction_0"]].set_axis(["speed", "direction"], axis=1)
     pairs, target = paired(both[:4000], reference)
-    fit = REGISTRY[method].fit(pairs, Settings(MethodOptions(sectors=sectors)))
+    fit = REGISTRY[method].fit(pairs, MethodSettings(MethodOptions(sectors=sectors)))
     assert fit.predict(target).speed.mean() == pytest.approx(expected, abs=tolerance)

@@ -9,11 +9,11 @@ from scipy import stats
 
 import longwind
 from longwind.methods import METHODS, REGISTRY
-from longwind.methods.protocol import NotApplicableError, Settings
+from longwind.methods.protocol import MethodSettings, NotApplicableError
 from longwind.spec.options import MethodOptions
 from longwind.wind.power_curve import PowerCurve, generic_turbine
 from longwind.wind.sectors import sector_of
-from longwind.wind.vectors import mean_turn, turn
+from longwind.wind.vectors import angle_difference, circular_mean
 from tests.planted import paired, site_of, wind
 
 WITHOUT_SERIES = {"weibull-scale", "wind-index", "t-and-n", "kh"}
@@ -29,7 +29,7 @@ def reference():
 
 def run(method, site, reference, curve=None, **options):
     pairs, target = paired(site.loc["2015":], reference)
-    fit = REGISTRY[method].fit(pairs, Settings(MethodOptions(**options), curve))
+    fit = REGISTRY[method].fit(pairs, MethodSettings(MethodOptions(**options), curve))
     return fit, fit.predict(target)
 
 
@@ -80,7 +80,7 @@ def test_least_squares_agrees_with_scipy_in_each_sector(reference):
     sectors = run("least-squares", site, reference)[0].parameters().sectors
     x, y = reference.loc["2015":], site.loc["2015":]
     for sector in sectors:
-        inside = np.abs(turn(x["direction"].to_numpy(), sector.centre_deg)) < 15
+        inside = np.abs(angle_difference(x["direction"].to_numpy(), sector.centre_deg)) < 15
         line = stats.linregress(x["speed"][inside], y["speed"][inside])
         assert (sector.slope, sector.offset) == pytest.approx((line.slope, line.intercept))
 
@@ -113,7 +113,12 @@ def test_regression_finds_a_parabola_and_a_veer_that_grows_with_speed(reference,
     fit, estimate = run("regression", site, reference, order=2, veer_order=1, fixed_sectors=fixed)
     for sector in fit.parameters().sectors:
         assert sector.speed_polynomial == pytest.approx([1, 0.5, 0.03], abs=1e-6)
-    assert np.quantile(np.abs(turn(estimate.direction, site["direction"].to_numpy())), 0.99) < 1e-6
+    assert (
+        np.quantile(
+            np.abs(angle_difference(estimate.direction, site["direction"].to_numpy())), 0.99
+        )
+        < 1e-6
+    )
 
 
 def test_regressions_residuals_widen_the_distribution_and_leave_the_mean(reference):
@@ -155,15 +160,15 @@ def test_vector_regression_finds_the_turn_and_the_speed_up(reference):
     assert np.array(fit.parameters().matrix) == pytest.approx(
         1.3 * np.array([[cos, sin], [-sin, cos]])
     )
-    assert mean_turn(turn(reference["direction"].to_numpy(), estimate.direction)) == pytest.approx(
-        30, abs=0.01
-    )
+    assert circular_mean(
+        angle_difference(reference["direction"].to_numpy(), estimate.direction)
+    ) == pytest.approx(30, abs=0.01)
 
 
 def test_matrix_draws_from_its_gaussian_in_bins_that_the_campaign_never_saw(reference):
     site = reference.assign(speed=1.2 * reference["speed"] + 1)
     pairs, target = paired(site[reference["speed"] < 10].loc["2015":], reference)
-    speed = REGISTRY["matrix"].fit(pairs, Settings()).predict(target).speed
+    speed = REGISTRY["matrix"].fit(pairs, MethodSettings()).predict(target).speed
     strong = (reference["speed"] > 12).to_numpy()
     assert speed[strong] == pytest.approx(site["speed"].to_numpy()[strong], rel=0.005)
 
@@ -177,7 +182,9 @@ def test_matrix_draws_from_its_gaussian_in_bins_that_the_campaign_never_saw(refe
 def test_an_empty_sector_falls_back_and_says_so(method, reference):
     site = site_of(reference, scatter=0.03, veer=0)
     fit, estimate = run(
-        method, site[np.abs(turn(reference["direction"].to_numpy(), 90)) > 35], reference
+        method,
+        site[np.abs(angle_difference(reference["direction"].to_numpy(), 90)) > 35],
+        reference,
     )
     assert any("over all directions" in note for note in fit.notes)
     assert estimate.climate.mean_speed == pytest.approx(site["speed"].mean(), rel=0.01)
@@ -210,7 +217,7 @@ def test_no_method_gives_a_negative_speed_or_a_nan(seed, days, related, blind_sh
     pairs, target = paired(*(frame.round(0) if coarse else frame for frame in (site, reference)))
     for name, method in REGISTRY.items():
         try:
-            estimate = method.fit(pairs, Settings()).predict(target)
+            estimate = method.fit(pairs, MethodSettings()).predict(target)
         except NotApplicableError:
             assert name == "vector-regression"
             continue

@@ -5,10 +5,10 @@ from scipy import stats
 import longwind
 from longwind.documents.correction import Residuals
 from longwind.uncertainty.budget import Budget, exceedance_factors, lileo_range_percent
-from longwind.uncertainty.correction_error import Months, unscaled_parts
-from longwind.uncertainty.energy import Response
+from longwind.uncertainty.correction_error import MonthlyCoverage, unscaled_components
+from longwind.uncertainty.energy import EnergyResponse
 from longwind.uncertainty.evidence import Evidence
-from longwind.uncertainty.unseen import Unseen
+from longwind.uncertainty.unseen import UnobservedWinds
 from longwind.wind.climate import climate_of_series
 from longwind.wind.power_curve import PowerCurve
 from tests.planted import red_noise, site_of, wind
@@ -52,12 +52,15 @@ def test_without_memory_the_weather_part_is_the_finite_population_formula():
         reach_percent=0,
         disagreement_percent=0,
     )
-    evidence = Evidence(residuals, Unseen(np.zeros(12), 0, 0, 0), np.ones((12, 1)))
-    campaign, period = Months(np.arange(12), np.ones(12)), Months(np.arange(120), np.ones(120))
-    parts = unscaled_parts(evidence, campaign, period)
+    evidence = Evidence(residuals, UnobservedWinds(np.zeros(12), 0, 0, 0), np.ones((12, 1)))
+    campaign, period = (
+        MonthlyCoverage(np.arange(12), np.ones(12)),
+        MonthlyCoverage(np.arange(120), np.ones(120)),
+    )
+    parts = unscaled_components(evidence, campaign, period)
     assert parts.weather == pytest.approx(3 * np.sqrt(1 / 12 - 1 / 120))
     assert parts.seasons == pytest.approx(0, abs=1e-7)
-    assert unscaled_parts(evidence, period, period).drift == 0
+    assert unscaled_components(evidence, period, period).drift == 0
 
 
 def test_energy_through_a_cubic_curve_has_a_sensitivity_of_three():
@@ -66,7 +69,7 @@ def test_energy_through_a_cubic_curve_has_a_sensitivity_of_three():
     distribution = climate_of_series(
         sample, sample * 0, np.full(len(sample), 1 / len(sample))
     ).distribution
-    response = Response(distribution, curve)
+    response = EnergyResponse(distribution, curve)
     assert response.sensitivity == pytest.approx(3, abs=0.01)
     assert response.exceedance(1000, 20, 4, 0).p90 == pytest.approx(1000 * 0.94874**3, rel=1e-3)
     assert response.exceedance(1000, 20, 0, 4).p90 == pytest.approx(948.74, rel=1e-4)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from longwind import correct, read_measurements, write_results
 from longwind.documents.notices import notice, prepend_notices
-from longwind.methods.protocol import Settings
+from longwind.methods.protocol import MethodSettings
 from longwind.uncertainty.baseline import Baseline
 from tests.planted import paired, red_noise, site_of, wind
 
@@ -39,7 +39,9 @@ def test_a_few_days_do_not_take_their_own_calm_for_the_sites(days):
     pairs, target = paired(truth, REFERENCE)
     day, scores = np.arange(len(pairs)) // 24, []
     for first in range(0, 1400, 35):
-        baseline = Baseline(pairs.take((day >= first) & (day < first + days)), target, Settings())
+        baseline = Baseline(
+            pairs.take((day >= first) & (day < first + days)), target, MethodSettings()
+        )
         error = 100 * (baseline.estimate.mean_speed / truth["speed"].mean() - 1)
         scores.append(abs(error) / baseline.correction_percent())
     assert np.mean(np.array(scores) <= 1.645) >= 0.8
@@ -132,7 +134,7 @@ def test_a_site_in_exact_proportion_stays_so_however_little_was_seen(
     campaign = reference[start : start + count]
     assume(len(campaign) < len(reference))
     pairs, target = paired(campaign.assign(speed=factor * campaign["speed"]), reference)
-    baseline = Baseline(pairs, target, Settings())
+    baseline = Baseline(pairs, target, MethodSettings())
     assert baseline.estimate.expected == pytest.approx(factor * target.speed, abs=1e-6)
     assert np.isfinite(baseline.estimate.speed).all()
     assert 0 < baseline.correction_percent() < 60

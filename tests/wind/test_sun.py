@@ -2,12 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from longwind.wind.sun import sine_of_sun_height
+from longwind.wind.sun import sine_of_solar_elevation
 
 
 def height_deg(times, lat, lon):
     seconds = pd.DatetimeIndex(times).as_unit("s").asi8
-    return np.degrees(np.arcsin(sine_of_sun_height(seconds, lat, lon)))
+    return np.degrees(np.arcsin(sine_of_solar_elevation(seconds, lat, lon)))
 
 
 @pytest.mark.parametrize("lon", [-105.1786, 254.8214])

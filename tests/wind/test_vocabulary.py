@@ -12,8 +12,8 @@ from longwind.wind.climate import climate_of_series
 from longwind.wind.period import Period, covers, shared_period
 from longwind.wind.seasons import seasonal_weights, yearly_means
 from longwind.wind.sectors import sector_of
-from longwind.wind.steps import DAY, HOUR, MONTH, Step, infer_step, months_of
-from longwind.wind.vectors import direction_of, mean_direction, to_components, turn
+from longwind.wind.steps import DAY, HOUR, MONTH, TimeStep, infer_step, months_of
+from longwind.wind.vectors import angle_difference, direction_of, mean_direction, to_components
 from longwind.wind.weibull import Weibull
 from tests.planted import mast, series_of, wind
 
@@ -41,7 +41,7 @@ def test_a_west_wind_blows_eastward():
 def test_components_give_their_direction_back(speed, direction):
     back = direction_of(*to_components(np.array([speed]), np.array([direction])))
     assert 0 <= back[0] < 360
-    assert turn(back, np.array([direction]))[0] == pytest.approx(0, abs=1e-9)
+    assert angle_difference(back, np.array([direction]))[0] == pytest.approx(0, abs=1e-9)
 
 
 def test_directions_either_side_of_north_average_to_north():
@@ -54,7 +54,7 @@ def test_sector_zero_is_centred_on_north_and_a_missing_direction_has_its_own():
     assert sector_of(angles).tolist() == [0, 0, 0, 1, 11, 0, 12]
 
 
-@pytest.mark.parametrize("step", [Step(600), Step(600, 60)])
+@pytest.mark.parametrize("step", [TimeStep(600), TimeStep(600, 60)])
 def test_averaging_to_the_step_that_directions_already_have_leaves_them_alone(step):
     series = series_of(mast())
     assert np.array_equal(average(series, step, 0.8).direction, series.direction)
@@ -64,7 +64,7 @@ def test_hourly_means_agree_with_pandas_and_need_their_coverage():
     frame = mast().drop(
         pd.to_datetime(["2016-03-02 00:10", "2016-03-03 00:10", "2016-03-03 00:20"])
     )
-    hourly = average(series_of(frame), Step(HOUR), 0.8)
+    hourly = average(series_of(frame), TimeStep(HOUR), 0.8)
     hours = frame["speed"].resample("h")
     expected = hours.mean()[hours.count() >= 5]
     assert pd.Timestamp("2016-03-03") not in expected.index
@@ -76,7 +76,7 @@ def test_hourly_means_agree_with_pandas_and_need_their_coverage():
 def test_a_month_is_judged_on_its_records_and_not_on_whole_hours():
     frame = mast("2016-03-01", "2016-05-01")
     lidar = frame[frame.index.minute != 30]
-    monthly = average(series_of(lidar), Step(MONTH), 0.8)
+    monthly = average(series_of(lidar), TimeStep(MONTH), 0.8)
     assert monthly.speed == pytest.approx(lidar["speed"].resample("MS").mean().to_numpy())
 
 
@@ -86,13 +86,13 @@ def test_a_month_is_judged_on_its_records_and_not_on_whole_hours():
 )
 def test_the_step_is_found_through_gaps(frequency, seconds):
     time = pd.date_range("2001", periods=300, freq=frequency).to_numpy("M8[s]")
-    assert infer_step(time[np.random.default_rng(0).random(300) > 0.2]) == Step(seconds)
+    assert infer_step(time[np.random.default_rng(0).random(300) > 0.2]) == TimeStep(seconds)
 
 
 def test_a_second_winter_does_not_bias_the_mean():
     time = pd.date_range("2014-10", "2016-04", freq="D", inclusive="left")
     speed = np.where(time.month.isin([4, 5, 6, 7, 8, 9]), 5.0, 9.0)
-    weighted = seasonal_weights(time.to_numpy("M8[s]"), Step(DAY)) @ speed
+    weighted = seasonal_weights(time.to_numpy("M8[s]"), TimeStep(DAY)) @ speed
     assert weighted == pytest.approx((183 * 5 + 182.5 * 9) / 365.5)
 
 
@@ -109,7 +109,7 @@ def test_a_gap_in_winter_does_not_make_a_calm_year_and_half_a_year_is_none():
         ~((time.year == 2002) & (time.month < 3)) & ~((time.year == 2003) & (time.month > 6))
     ]
     speed = np.where(time.month < 3, 12.0, 6.0)
-    years = yearly_means(time.to_numpy("M8[s]"), speed, Step(DAY), 31 * 12, 4)
+    years = yearly_means(time.to_numpy("M8[s]"), speed, TimeStep(DAY), 31 * 12, 4)
     assert years[1] == pytest.approx(years[0]) and np.isnan(years[2])
 
 

@@ -12,12 +12,12 @@ from longwind.correction.long_term import LongTermEstimate
 from longwind.diagnostics import missing
 from longwind.documents.notices import Notice, notice
 from longwind.messages import Message
-from longwind.uncertainty.correction_error import Months
+from longwind.uncertainty.correction_error import MonthlyCoverage
 from longwind.uncertainty.variability import ENOUGH_YEARS
 from longwind.wind.arrays import group_sum
 from longwind.wind.concurrent import Pairs
 from longwind.wind.period import Period, whole_years
-from longwind.wind.steps import HOUR, duration_words
+from longwind.wind.steps import HOUR, describe_duration
 
 # Liléo et al. (2013, 7.2) tested the methods down to this R, on hourly means.
 WEAK_R = 0.75
@@ -27,13 +27,13 @@ _NOTABLE_PERCENT = 1.0
 
 
 def check_seasons(pairs: Pairs) -> Iterator[Notice]:
-    months = Months.of(pairs.reference)
+    months = MonthlyCoverage.of(pairs.reference)
     total = months.coverage.sum()
     by_calendar = group_sum(months.months % 12, months.coverage, 12)
     if total < 0.85 * 12:  # Liléo's Table 4 takes a year as 85% covered
         yield notice(
             "overlap-short",
-            f"The overlap with the reference is short: {duration_words(total)}, where 12 months "
+            f"The overlap with the reference is short: {describe_duration(total)}, where 12 months "
             "are advised.",
         )
     missed = np.flatnonzero(by_calendar < 0.3)
@@ -97,7 +97,7 @@ def _reference(campaign: Campaign, long_term: LongTermEstimate) -> Iterator[Noti
             f"The reference period is short: {held.sum()} year(s), where at least "
             f"{ENOUGH_YEARS} are advised and 15 to 20 are best.",
         )
-    covered = Months.of(long_term.target).coverage.sum() / 12 / period.years
+    covered = MonthlyCoverage.of(long_term.target).coverage.sum() / 12 / period.years
     if covered < 0.95:
         words = f"{lead.name} has gaps: it covers {covered:.0%} of {period}."
         if not held.all():

@@ -66,7 +66,7 @@ def _variance(
         return
     measured = climate_of_series(pairs.speed, pairs.direction, pairs.reference.weights).distribution
     assert measured is not None
-    wider = predicted.spread_m_s / (measured.spread_m_s or 1) - 1
+    wider = predicted.std_m_s / (measured.std_m_s or 1) - 1
     by_chance = 0.6 / math.sqrt(len(pairs))  # of the methods that draw their scatter
     if not -_LOST_SPREAD - by_chance < wider < _GAINED_SPREAD + by_chance:
         code, verb = ("variance-lost", "loses") if wider < 0 else ("variance-inflated", "inflates")

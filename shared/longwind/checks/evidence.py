@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from longwind.documents.notices import CAMPAIGN_TOO_SHORT, Notice, notice
 from longwind.messages import Message
-from longwind.methods.auto.sun_position import has_hours
+from longwind.methods.auto.sun_position import resolves_diurnal_cycle
 from longwind.uncertainty.baseline import Baseline
-from longwind.uncertainty.correction_error import Months
+from longwind.uncertainty.correction_error import MonthlyCoverage
 from longwind.wind.sectors import sector_centres
 from longwind.wind.steps import DAY, HOUR, MONTH
 
@@ -20,7 +20,7 @@ _PART_YEAR_MONTHS = 10
 
 def _too_short(baseline: Baseline) -> Iterator[Notice]:
     stretch = baseline.pairs.reference
-    if Months.of(stretch).coverage.sum() < _LEAST_MONTHS:
+    if MonthlyCoverage.of(stretch).coverage.sum() < _LEAST_MONTHS:
         seconds = len(stretch) * stretch.references.step.seconds
         length = (
             f"{seconds / DAY:.2g} days" if seconds >= 2 * DAY else f"{seconds / HOUR:.2g} hours"
@@ -66,7 +66,7 @@ def _sun(baseline: Baseline) -> Iterator[Notice]:
             + Message("Check the sign of {lon}, and {reference_timezone}."),
         )
     is_part_year = len(stretch) * references.step.seconds < _PART_YEAR_MONTHS * MONTH
-    if references.position is None and has_hours(references) and is_part_year:
+    if references.position is None and resolves_diurnal_cycle(references) and is_part_year:
         done = "guessed the sun's height from the reference's temperature" if sun else "did without"
         yield notice(
             "position-missing",

@@ -9,18 +9,18 @@ import numpy as np
 
 from longwind.documents.correction import Alternatives, OneDataset, OtherPeriod
 from longwind.methods import fit_method
-from longwind.methods.protocol import Estimate, NotApplicableError, Settings
+from longwind.methods.protocol import Estimate, MethodSettings, NotApplicableError
 from longwind.spec.options import MethodOptions
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import WindClimate
-from longwind.wind.concurrent import Pairs, References, Stretch
+from longwind.wind.concurrent import Pairs, References, ReferenceSubset
 from longwind.wind.period import Period
 from longwind.wind.seasons import seasonal_weights
 
 LAST_YEARS = (10, 15, 20, 30)
 
 
-def mean_and_shape(estimate: Estimate, target: Stretch) -> WindClimate:
+def mean_and_shape(estimate: Estimate, target: ReferenceSubset) -> WindClimate:
     """All that is shown of a method that was not chosen, and so needs no directions."""
     speed = estimate.speed
     if speed is None:
@@ -31,7 +31,7 @@ def mean_and_shape(estimate: Estimate, target: Stretch) -> WindClimate:
 
 
 def other_methods(
-    pairs: Pairs, target: Stretch, settings: Settings, names: Iterable[str]
+    pairs: Pairs, target: ReferenceSubset, settings: MethodSettings, names: Iterable[str]
 ) -> dict[str, WindClimate]:
     """Each with its defaults."""
     plain = replace(settings, options=MethodOptions(seed=settings.options.seed))
@@ -43,7 +43,11 @@ def other_methods(
 
 
 def datasets_alone(
-    pairs: Pairs, target: Stretch, source_of: Mapping[str, str], method: str, settings: Settings
+    pairs: Pairs,
+    target: ReferenceSubset,
+    source_of: Mapping[str, str],
+    method: str,
+    settings: MethodSettings,
 ) -> Iterator[tuple[str, float]]:
     """Each dataset's mean speed, where there are several."""
     references, members = target.references, defaultdict(list)
@@ -56,14 +60,14 @@ def datasets_alone(
             tuple(references.filled[index] for index in own),
             references.position,
         )
-        paired = Pairs(Stretch(alone, pairs.reference.rows), pairs.speed, pairs.direction)
+        paired = Pairs(ReferenceSubset(alone, pairs.reference.rows), pairs.speed, pairs.direction)
         with suppress(NotApplicableError):
             fit = fit_method(method, paired, settings)
-            yield dataset, fit.predict(Stretch(alone, target.rows)).mean_speed
+            yield dataset, fit.predict(ReferenceSubset(alone, target.rows)).mean_speed
 
 
 def other_choices(
-    expected: Floats, target: Stretch, period: Period, alone: Mapping[str, float]
+    expected: Floats, target: ReferenceSubset, period: Period, alone: Mapping[str, float]
 ) -> Alternatives:
     """`expected` is the speed at each row of the target, and `alone` each dataset's mean."""
     mean = max(float(target.weights @ expected), 1e-6)

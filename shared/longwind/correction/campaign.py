@@ -73,7 +73,7 @@ class Campaign:
         timeline = self.pairs.reference.references.series[0]
         period = self.selection.period
         if period:
-            timeline = timeline.take(period.holds(timeline.time))
+            timeline = timeline.take(period.contains(timeline.time))
         inputs, mast = self.inputs, (self.selection.used[0].site, self.reading)
         return air_over(timeline, mast, inputs.references, inputs.lat, self.options)
 

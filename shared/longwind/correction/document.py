@@ -20,7 +20,7 @@ from longwind.inputs.loaded import Inputs
 from longwind.spec.job import Job
 from longwind.studies.consistency import finding_document
 from longwind.uncertainty.budget import Budget, exceedance_of, lileo_range_percent
-from longwind.uncertainty.correction_error import Months
+from longwind.uncertainty.correction_error import MonthlyCoverage
 from longwind.uncertainty.height import height_percent
 from longwind.wind.climate import WindClimate
 from longwind.wind.lines import least_squares_line
@@ -144,7 +144,7 @@ def _uncertainty(campaign: Campaign, long_term: LongTermEstimate) -> parts.Uncer
     baseline = long_term.baseline
     options, beyond = campaign.options, campaign.added_speed_percent
     totals = budget.totals_by_years().items()
-    expected = lileo_range_percent(Months.of(campaign.pairs.reference).coverage.sum() / 12)
+    expected = lileo_range_percent(MonthlyCoverage.of(campaign.pairs.reference).coverage.sum() / 12)
     return parts.Uncertainty(
         iav_percent=budget.iav_percent,
         correction_percent=budget.correction_percent,
@@ -153,7 +153,7 @@ def _uncertainty(campaign: Campaign, long_term: LongTermEstimate) -> parts.Uncer
         future_percent=budget.future_percent,
         total_percent=budget.total_percent,
         correction_parts_percent=parts.CorrectionParts(
-            **asdict(baseline.parts()),
+            **asdict(baseline.components()),
             method=long_term.method_percent,
             via=long_term.inherited_percent,
         ),

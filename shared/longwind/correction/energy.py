@@ -8,7 +8,7 @@ from longwind.correction.long_term import LongTermEstimate
 from longwind.correction.reported_climate import SCALED_CAMPAIGN, draws_of, scaled_campaign
 from longwind.documents.correction import Energy, EnergyBudget
 from longwind.documents.levels import Exceedance
-from longwind.uncertainty.energy import Response
+from longwind.uncertainty.energy import EnergyResponse
 from longwind.wind.arrays import Floats, group_mean
 from longwind.wind.climate import Distribution
 from longwind.wind.power_curve import PowerCurve
@@ -60,15 +60,15 @@ def distribution_of(campaign: Campaign, long_term: LongTermEstimate) -> Distribu
 
 
 def _own_power(
-    long_term: LongTermEstimate, response: Response, witness: _Witness
+    long_term: LongTermEstimate, response: EnergyResponse, witness: _Witness
 ) -> tuple[float, str]:
     """The method's mean power in the mean air, and what that rests on."""
     estimate, power = long_term.estimate, response.distribution.mean_power_kw(response.curve)
     basis = long_term.basis or SCALED_CAMPAIGN
     if long_term.draws or long_term.target.references.step.seconds > HOUR:
         return power, basis
-    if estimate.own_power_kw:
-        power, basis = estimate.own_power_kw, "the wind index"
+    if estimate.corrected_power_kw:
+        power, basis = estimate.corrected_power_kw, "the wind index"
     if basis == SCALED_CAMPAIGN or witness.within_kw == witness.of_means_kw:
         return power, basis
     within = _ratio(witness.within_kw, witness.of_means_kw)
@@ -80,7 +80,7 @@ def energy_of(campaign: Campaign, long_term: LongTermEstimate) -> Energy | None:
     if curve is None or campaign.site.step.monthly:
         return None
     witness = _Witness.of(campaign, long_term, curve)
-    response = Response(distribution_of(campaign, long_term), curve)
+    response = EnergyResponse(distribution_of(campaign, long_term), curve)
     power_kw, basis = _own_power(long_term, response, witness)
     by_air = _ratio(witness.in_air_kw, witness.within_kw)
     mwh, sensitivity = power_kw * by_air * _MWH_A_YEAR_PER_KW, abs(response.sensitivity)

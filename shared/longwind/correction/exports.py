@@ -14,7 +14,7 @@ from longwind.wind.averaging import average
 from longwind.wind.concurrent import concurrent_rows
 from longwind.wind.disaggregation import series_within
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import DAY, HOUR, TEN_MINUTES, Step, months_of, seconds_of
+from longwind.wind.steps import DAY, HOUR, TEN_MINUTES, TimeStep, months_of, seconds_of
 
 
 def _ten_minutes(series: WindSeries, site: WindSeries, options: Options) -> WindSeries:
@@ -22,7 +22,7 @@ def _ten_minutes(series: WindSeries, site: WindSeries, options: Options) -> Wind
     if step.seconds == TEN_MINUTES:
         return series
     if TEN_MINUTES % site.step.seconds == step.seconds % TEN_MINUTES == 0 and not step.monthly:
-        measured = average(site, Step(TEN_MINUTES, step.phase % TEN_MINUTES), options.coverage)
+        measured = average(site, TimeStep(TEN_MINUTES, step.phase % TEN_MINUTES), options.coverage)
         finer = series_within(series, measured, np.random.default_rng(options.seed).random())
     if finer is None:
         raise InputError(

@@ -17,12 +17,12 @@ from longwind.correction.reported_climate import draws_of, reported_climate
 from longwind.documents.correction import Alternatives
 from longwind.errors import InputError
 from longwind.methods import METHODS
-from longwind.methods.protocol import Estimate, Fit, Settings
+from longwind.methods.protocol import Estimate, Fit, MethodSettings
 from longwind.uncertainty.baseline import BASELINE, Baseline
 from longwind.uncertainty.budget import Budget
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import WindClimate
-from longwind.wind.concurrent import Stretch
+from longwind.wind.concurrent import ReferenceSubset
 from longwind.wind.disaggregation import Draws
 from longwind.wind.period import Period
 
@@ -31,7 +31,7 @@ from longwind.wind.period import Period
 class LongTermEstimate:
     method: str
     period: Period
-    target: Stretch
+    target: ReferenceSubset
     fit: Fit
     estimate: Estimate
     of_campaign: Estimate  # the same fit's, for the pairs
@@ -48,10 +48,10 @@ class LongTermEstimate:
     further: dict[int, Budget]  # after so many more months of measuring
 
 
-def long_term_target(campaign: Campaign) -> Stretch:
+def long_term_target(campaign: Campaign) -> ReferenceSubset:
     """The references' records in the long-term period."""
     references, period = campaign.pairs.reference.references, campaign.period
-    target = Stretch(references, np.flatnonzero(period.holds(references.time)))
+    target = ReferenceSubset(references, np.flatnonzero(period.contains(references.time)))
     missing = sorted(set(range(12)) - set(np.flatnonzero(np.bincount(target.month % 12))))
     if missing:
         names = ", ".join(calendar.month_name[month + 1] for month in missing)
@@ -73,7 +73,7 @@ def inherited_percent(campaign: Campaign, estimate: Estimate) -> float:
 
 def run_long_term(campaign: Campaign, method: str) -> LongTermEstimate:
     period, target, options = campaign.period, long_term_target(campaign), campaign.options
-    settings = Settings(options, campaign.power_curve)
+    settings = MethodSettings(options, campaign.power_curve)
     # First, so that their terms are gone before those of all the references are built.
     alone = dict(
         datasets_alone(campaign.pairs, target, campaign.inputs.source_of, method, settings)
@@ -82,13 +82,16 @@ def run_long_term(campaign: Campaign, method: str) -> LongTermEstimate:
     baseline = Baseline(campaign.pairs, target, settings, campaign.history.years)
     others = [name for name in METHODS if name not in (BASELINE, method)]
     by_method = other_methods(campaign.pairs, target, settings, others)
-    fit, estimate = baseline.answer_of(method, settings)
+    fit, estimate = baseline.fit_and_predict(method, settings)
     by_method[BASELINE] = mean_and_shape(baseline.estimate, target)
     by_method[method] = mean_and_shape(estimate, target)
     draws = draws_of(estimate, target, campaign.site)
     climate, basis = reported_climate(estimate, draws, target, campaign.site, options.rose_sectors)
-    expected = baseline.expected_of(estimate)
-    distance, inherited = baseline.distance_percent(estimate), inherited_percent(campaign, estimate)
+    expected = baseline.expected_speeds(estimate)
+    distance, inherited = (
+        baseline.difference_percent(estimate),
+        inherited_percent(campaign, estimate),
+    )
     uncertainty, further = baseline.budgets(
         period, math.hypot(distance, inherited), options.future_years
     )

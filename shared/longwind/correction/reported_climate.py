@@ -7,9 +7,9 @@ import numpy as np
 from longwind.errors import InputError
 from longwind.messages import Message
 from longwind.methods.protocol import Estimate
-from longwind.wind.averaging import no_finer_than_ten_minutes
+from longwind.wind.averaging import to_ten_minutes
 from longwind.wind.climate import WindClimate, climate_of_series
-from longwind.wind.concurrent import Stretch
+from longwind.wind.concurrent import ReferenceSubset
 from longwind.wind.disaggregation import Draws, draws_within
 from longwind.wind.seasons import seasonal_weights
 from longwind.wind.sectors import ROSE_SECTORS
@@ -21,17 +21,17 @@ SCALED_CAMPAIGN = "the measured distribution, scaled to the long-term mean"
 
 def scaled_campaign(site: WindSeries, mean_speed: float) -> WindClimate:
     """The measured climate, with every speed scaled to another mean."""
-    site = no_finer_than_ten_minutes(site)
+    site = to_ten_minutes(site)
     weights = seasonal_weights(site.time, site.step)
     scale = mean_speed / float(weights @ site.speed)
     return climate_of_series(site.speed * scale, site.direction, weights)
 
 
-def draws_of(estimate: Estimate, target: Stretch, site: WindSeries) -> Draws | None:
+def draws_of(estimate: Estimate, target: ReferenceSubset, site: WindSeries) -> Draws | None:
     """A method's series as 10-minute means, or as the site's own where those are longer."""
     if estimate.speed is None or estimate.direction is None:
         return None
-    step, site = target.references.step, no_finer_than_ten_minutes(site)
+    step, site = target.references.step, to_ten_minutes(site)
     if step.seconds <= site.step.seconds:
         rows = np.arange(len(target))
         return Draws(rows, estimate.speed, estimate.direction, target.weights, step)
@@ -39,13 +39,13 @@ def draws_of(estimate: Estimate, target: Stretch, site: WindSeries) -> Draws | N
     return draws_within(means, target.weights, site)
 
 
-def shows_distribution(target: Stretch, site: WindSeries) -> bool:
+def shows_distribution(target: ReferenceSubset, site: WindSeries) -> bool:
     """Whether the pairs' step is short enough for a method's own distribution to stand."""
     return not site.step.monthly and target.references.step.seconds <= max(HOUR, site.step.seconds)
 
 
 def reported_climate(
-    estimate: Estimate, draws: Draws | None, target: Stretch, site: WindSeries, sectors: int
+    estimate: Estimate, draws: Draws | None, target: ReferenceSubset, site: WindSeries, sectors: int
 ) -> tuple[WindClimate, str | None]:
     """The climate, and which means its distribution is of."""
     step, mean_speed = target.references.step, estimate.mean_speed

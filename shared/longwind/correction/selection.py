@@ -10,7 +10,7 @@ from longwind.wind.averaging import average
 from longwind.wind.concurrent import concurrent_rows
 from longwind.wind.period import Period, covers, shared_period, whole_years
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import Step, day_label, months_of
+from longwind.wind.steps import TimeStep, day_label, months_of
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def reference_called(name: str, article: str = "the") -> str:
     return f"{article} reference" if name.lower() == "reference" else f"{article} reference {name}"
 
 
-def fewest_concurrent(step: Step) -> int:
+def fewest_concurrent(step: TimeStep) -> int:
     """Under this many pairs there is nothing to fit."""
     return 3 if step.monthly else 10
 
@@ -142,7 +142,7 @@ def select(
     pool = keep(pool, whole, "it covers much less of the campaign than another")
     finest = min(each.series.step.seconds for each in pool)
     fine = [each for each in pool if each.series.step.seconds == finest]
-    pool = keep(pool, fine, f"its step is longer than {Step(finest).label}")
+    pool = keep(pool, fine, f"its step is longer than {TimeStep(finest).label}")
 
     lead, *others = sorted(pool, key=lambda each: (-each.r, each.name))
     used = [lead]

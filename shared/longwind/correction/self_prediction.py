@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from longwind.correction.selection import fewest_concurrent
-from longwind.methods.protocol import Estimate, NotApplicableError, Settings
+from longwind.methods.protocol import Estimate, MethodSettings, NotApplicableError
 from longwind.uncertainty.baseline import BASELINE, Baseline
-from longwind.uncertainty.correction_error import Months
+from longwind.uncertainty.correction_error import MonthlyCoverage
 from longwind.wind.climate import WindClimate, climate_of_series
 from longwind.wind.concurrent import Pairs
 from longwind.wind.power_curve import PowerCurve, generic_turbine
@@ -41,7 +41,7 @@ def windows(pairs: Pairs, months: int, most: int | None = None) -> Iterator[tupl
 
     With `most`, they are thinned by a stride that still starts them in every season.
     """
-    record, month = Months.of(pairs.reference), pairs.reference.month
+    record, month = MonthlyCoverage.of(pairs.reference), pairs.reference.month
     if months >= len(record.months):
         return
     covered = np.convolve(record.coverage, np.ones(months) / months, "valid")
@@ -77,7 +77,7 @@ def _errors(
 
 
 def self_predict(
-    pairs: Pairs, methods: Sequence[str], months: int, settings: Settings, most: int | None
+    pairs: Pairs, methods: Sequence[str], months: int, settings: MethodSettings, most: int | None
 ) -> Iterator[Trial]:
     """Every method, and no correction at all, on the windows of one length."""
     whole = pairs.reference
@@ -93,10 +93,10 @@ def self_predict(
         yield Trial(UNCORRECTED, months, start, *_errors(measured, truth, curve), math.nan)
         for name in methods:
             try:
-                estimate = baseline.answer_of(name, settings)[1]
+                estimate = baseline.fit_and_predict(name, settings)[1]
             except NotApplicableError:
                 continue
             sigma = math.nan
             if BASELINE in methods:
-                sigma = baseline.correction_percent(baseline.distance_percent(estimate))
+                sigma = baseline.correction_percent(baseline.difference_percent(estimate))
             yield Trial(name, months, start, *_errors(estimate, truth, curve), sigma)

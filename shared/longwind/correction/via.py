@@ -15,11 +15,11 @@ from longwind.errors import InputError
 from longwind.inputs.loaded import Inputs
 from longwind.measurements.measurement import Measurement
 from longwind.messages import Message
-from longwind.methods.protocol import Fit, Settings
+from longwind.methods.protocol import Fit, MethodSettings
 from longwind.spec.job import VIA
 from longwind.spec.options import Options
 from longwind.uncertainty.baseline import Baseline
-from longwind.wind.concurrent import Stretch
+from longwind.wind.concurrent import ReferenceSubset
 from longwind.wind.period import Period
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import DAY, day_label
@@ -32,7 +32,7 @@ def _extended(mast: Campaign, fit: Fit, site: WindSeries) -> WindSeries:
     expected speed, since made-up scatter there would blur the site's fit.
     """
     pairs, references = mast.pairs, mast.pairs.reference.references
-    whole = Stretch(references, np.arange(len(references.time)))
+    whole = ReferenceSubset(references, np.arange(len(references.time)))
     estimate = fit.predict(whole)
     drawn, direction = estimate.speed, estimate.direction
     assert drawn is not None and direction is not None and estimate.expected is not None
@@ -68,7 +68,7 @@ def prepare_via(inputs: Inputs, options: Options, period: Period | None) -> Camp
     own = Options(coverage=options.coverage, screen=options.screen, seed=options.seed)
     first = prepare(replace(inputs, site=mast), own, period)
     _check_overlap(inputs.site.series, first)
-    corrected = Baseline(first.pairs, long_term_target(first), Settings(own))
+    corrected = Baseline(first.pairs, long_term_target(first), MethodSettings(own))
     series = _extended(first, corrected.fit, inputs.site.series)
     sound = {each.name: first.inputs.references[each.name] for each in first.selection.used}
     sigma = corrected.correction_percent()

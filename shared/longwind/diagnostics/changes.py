@@ -7,13 +7,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from longwind.methods import least_squares
-from longwind.methods.protocol import Settings
+from longwind.methods.protocol import MethodSettings
 from longwind.wind.arrays import Bools, Floats, Ints, Times, correlation, group_sum, ratio
 from longwind.wind.concurrent import Pairs, concurrent_rows
 from longwind.wind.sectors import sector_of
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import DAY, YEAR, seconds_of
-from longwind.wind.vectors import mean_direction, mean_turn, turn, wrap
+from longwind.wind.vectors import angle_difference, circular_mean, mean_direction, wrap
 
 # High, because the best of many dates is tested. A campaign has fewer: in 30 sound 18-month windows
 # of six hourly records, the best step in speed reached 3.25.
@@ -87,7 +87,7 @@ def _dated(change: Change | None, time: Times, errors: Floats) -> Change | None:
 
 def predicted(pairs: Pairs) -> Floats:
     """The site's speed by a line on the lead reference."""
-    speed = least_squares.fit(pairs, Settings()).predict(pairs.reference).speed
+    speed = least_squares.fit(pairs, MethodSettings()).predict(pairs.reference).speed
     assert speed is not None
     return speed
 
@@ -119,15 +119,19 @@ def cup_change(site: WindSeries, twin: WindSeries) -> Change | None:
 
 def vane_change(pairs: Pairs) -> Change | None:
     """A change of 7° or more in the vane's offset from the lead reference, in fresh winds."""
-    turns = turn(pairs.reference.direction, pairs.direction)
+    turns = angle_difference(pairs.reference.direction, pairs.direction)
     used = np.isfinite(turns) & (pairs.reference.speed >= np.quantile(pairs.reference.speed, 0.3))
     if used.sum() < 30:
         return None
     block, starts, full = _blocks(pairs.reference.time[used])
     offsets = mean_direction(block, wrap(turns[used]))[full]
     # Measured from a little short of the first weeks' offset, a half turn does not wrap.
-    origin = mean_turn(offsets[:_EDGE_BLOCKS]) + 45
-    change = _best_change(starts[full], turn(np.full(len(offsets), origin), offsets), 2.5, 7.0)
+    origin = circular_mean(offsets[:_EDGE_BLOCKS]) + 45
+    change = _best_change(
+        starts[full], angle_difference(np.full(len(offsets), origin), offsets), 2.5, 7.0
+    )
     return _dated(
-        change, pairs.reference.time[used], turn(np.full(used.sum(), origin), turns[used])
+        change,
+        pairs.reference.time[used],
+        angle_difference(np.full(used.sum(), origin), turns[used]),
     )

@@ -21,7 +21,7 @@ from longwind.wind.arrays import (
 from longwind.wind.averaging import average, common_step
 from longwind.wind.concurrent import concurrent_rows
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import DAY, HOUR, ONE_DAY, Step, seconds_of
+from longwind.wind.steps import DAY, HOUR, ONE_DAY, TimeStep, seconds_of
 
 _HOURS = np.arange(-14, 15)  # the world's zones
 _FEWEST = 60
@@ -98,9 +98,9 @@ def _spells(mismatch: Floats, seconds: Ints, start: int = 0) -> list[tuple[int, 
 
 def _far_shift(site: WindSeries, reference: WindSeries, most_days: int) -> int:
     """The hours beyond any zone by which the site fits clearly best, or 0. Both have one step."""
-    step, own = site.step, site.step.slot(site.time)
+    step, own = site.step, site.step.interval_number(site.time)
     reach, size = step.count(most_days * DAY), int(own[-1] - own[0]) + 1
-    theirs = step.slot(reference.time) - own[0] + reach
+    theirs = step.interval_number(reference.time) - own[0] + reach
     inside = (theirs >= 0) & (theirs < size + 2 * reach)
     if min(len(site), inside.sum()) < _FEWEST:
         return 0
@@ -152,7 +152,7 @@ def find_clock_shift(site: WindSeries, reference: WindSeries) -> ClockShift | No
     six, show only a shift that no zone explains.
     """
     step = common_step(
-        common_step(site.step, reference.step), Step(HOUR, reference.step.phase % HOUR)
+        common_step(site.step, reference.step), TimeStep(HOUR, reference.step.phase % HOUR)
     )
     if step.seconds > DAY:
         return None
@@ -185,7 +185,7 @@ def _r(site: WindSeries, reference: WindSeries) -> float:
 def _near_shift(site: WindSeries, reference: WindSeries, tried: Ints) -> ClockShift | None:
     """The clear shift among these hours, which may change midway."""
     margin = max(24, int(np.abs(tried).max()) + 10)
-    hour = Step(HOUR, reference.step.phase % HOUR)
+    hour = TimeStep(HOUR, reference.step.phase % HOUR)
     hourly = average(site, hour, 0.5)
     reference = reference.take((reference.time >= site.time[0]) & (reference.time <= site.time[-1]))
     if reference.step.seconds < HOUR:
@@ -193,12 +193,12 @@ def _near_shift(site: WindSeries, reference: WindSeries, tried: Ints) -> ClockSh
     if min(len(hourly), len(reference)) < _FEWEST:
         return None
 
-    first, width = hour.slot(site.time[:1])[0] - margin, reference.step.seconds // HOUR
-    dense = np.full(hour.slot(site.time[-1:])[0] + 2 * margin - first, np.nan)
-    dense[hour.slot(hourly.time) - first] = hourly.speed
+    first, width = hour.interval_number(site.time[:1])[0] - margin, reference.step.seconds // HOUR
+    dense = np.full(hour.interval_number(site.time[-1:])[0] + 2 * margin - first, np.nan)
+    dense[hour.interval_number(hourly.time) - first] = hourly.speed
     dense = np.where(np.isnan(dense), moving_mean(dense, 5), dense)
     dense = np.convolve(dense, np.ones(width) / width)[width - 1 :]
-    at = hour.slot(reference.time) - first
+    at = hour.interval_number(reference.time) - first
     usable = np.isfinite(dense)[at - tried[:, None]].all(axis=0)
     if usable.sum() < _FEWEST:
         return None

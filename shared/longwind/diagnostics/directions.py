@@ -7,7 +7,7 @@ import numpy as np
 from longwind.wind.arrays import Floats
 from longwind.wind.concurrent import concurrent_rows
 from longwind.wind.series import WindSeries
-from longwind.wind.vectors import CONVENTIONS, as_compass, mean_turn, turn
+from longwind.wind.vectors import CONVENTIONS, angle_difference, as_compass, circular_mean
 
 _FEWEST = 100
 # Terrain and height turn the wind by less than this, even in a valley.
@@ -32,8 +32,8 @@ class Mismatch:
 
 
 def _agreement(ours: Floats, theirs: Floats) -> tuple[float, float]:
-    turns = turn(ours, theirs)
-    offset = mean_turn(turns)
+    turns = angle_difference(ours, theirs)
+    offset = circular_mean(turns)
     return float(np.cos(np.radians(turns - offset)).mean()), offset
 
 

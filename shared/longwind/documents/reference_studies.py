@@ -9,9 +9,7 @@ from longwind.documents.notices import WithNotices
 class Break(Model, frozen=True):
     """A step or a drift in a record."""
 
-    kind: Literal["a step, or a drift that continues to the end of the record", "drift"] = field(
-        "a drift runs on to the record's end"
-    )
+    kind: Literal["step", "drift"] = field("a drift continues to the end of the record")
     month: str = field("when it starts")
     percent: float = field("its size", "%")
     p: float = field("the p-value")

@@ -19,7 +19,7 @@ from longwind.measurements.measurement import Measurement
 from longwind.spec.options import TurbineOptions
 from longwind.wind import air as physics
 from longwind.wind.arrays import Floats
-from longwind.wind.cycles import usual
+from longwind.wind.cycles import climatological_values
 from longwind.wind.power_curve import STANDARD_DENSITY
 from longwind.wind.seasons import seasonal_weights
 from longwind.wind.series import WindSeries
@@ -76,7 +76,11 @@ class Air:
 
     def columns(self, speed: Floats | None = None) -> dict[str, Floats]:
         """In °C, hPa and kg/m³, for the timeline's records at these speeds or at the usual ones."""
-        departure = 0.0 if speed is None else speed - usual(speed, self.timeline, self.timeline)
+        departure = (
+            0.0
+            if speed is None
+            else speed - climatological_values(speed, self.timeline, self.timeline)
+        )
         rise_m = self.height_m - self.temperature.height_m
         celsius = self.temperature.at(departure) - physics.LAPSE_K_PER_M * rise_m
         rise_m = self.height_m - self.pressure.height_m
@@ -85,7 +89,7 @@ class Air:
             density = np.full(len(hpa), self._fixed_density)
         else:
             humidity = self.humidity.at(departure).clip(0, 100) if self.humidity else 0.0
-            density = physics.density_of(celsius, hpa, humidity)
+            density = physics.moist_air_density(celsius, hpa, humidity)
         return {"temperature": celsius, "pressure": hpa, "air_density": density}
 
     @cached_property
@@ -121,12 +125,14 @@ def _as_measured(
         return _Quantity(own.on(timeline), own.height_m, MAST)
     seen = own.series.take(np.isfinite(own.series.extras[own.kind]))
     excess = seen.extras[own.kind] - base(seen)
-    departure, slope = seen.speed - usual(seen.speed, seen, seen), 0.0
+    departure, slope = seen.speed - climatological_values(seen.speed, seen, seen), 0.0
     if len(seen) >= timeline.step.count(_FEWEST_DAYS_FOR_A_SLOPE * DAY) and not seen.step.monthly:
         slope = float(
-            departure @ (excess - usual(excess, seen, seen)) / (departure @ departure + 1e-9)
+            departure
+            @ (excess - climatological_values(excess, seen, seen))
+            / (departure @ departure + 1e-9)
         )
-    values = base(timeline) + usual(excess, seen, timeline)
+    values = base(timeline) + climatological_values(excess, seen, timeline)
     return _Quantity(values, own.height_m, MAST, slope=slope)
 
 

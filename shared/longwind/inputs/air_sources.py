@@ -11,7 +11,7 @@ from longwind.measurements.measurement import Measurement
 from longwind.messages import Message, Text
 from longwind.wind.air import standard_altitude_m, standard_hpa
 from longwind.wind.arrays import Floats
-from longwind.wind.cycles import extra_on
+from longwind.wind.cycles import extra_at_times
 from longwind.wind.series import AIR, WindSeries
 from longwind.wind.steps import DAY, months_of
 
@@ -46,7 +46,7 @@ class Instrument:
     def on(self, timeline: WindSeries) -> Floats:
         if self.series is None:
             return np.full(len(timeline), self.mean)
-        return extra_on(self.series, self.kind, timeline)
+        return extra_at_times(self.series, self.kind, timeline)
 
 
 def _instrument(kind: str, place: str, series: WindSeries, reading: Reading) -> Instrument | None:

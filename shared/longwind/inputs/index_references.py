@@ -12,7 +12,7 @@ from longwind.spec.options import ReadOptions
 from longwind.system.disk import Paths
 from longwind.wind.months import Monthly, shared_months
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import MONTH, Step, iso, month_starts
+from longwind.wind.steps import MONTH, TimeStep, iso, month_starts
 
 # Production goes about as the square of the mean speed.
 _USUAL_EXPONENT = 0.5
@@ -45,7 +45,7 @@ def as_wind(name: str, index: Index, site: WindSeries | None) -> Measurement:
     speed = own.values**exponent
     time, nowhere = month_starts(own.months), np.full(len(own), np.nan)
     series = WindSeries(
-        time, level * speed / speed.mean(), nowhere, Step(MONTH), {"index": own.values}
+        time, level * speed / speed.mean(), nowhere, TimeStep(MONTH), {"index": own.values}
     )
     reading = Reading(
         height_m=None,

@@ -23,7 +23,7 @@ from longwind.spec.options import LakeOptions
 from longwind.wind.arrays import Floats, Ints
 from longwind.wind.period import BACKTEST_YEARS
 from longwind.wind.series import EXTRAS, WindSeries
-from longwind.wind.shear import USUAL_HEIGHT_M
+from longwind.wind.shear import DEFAULT_HEIGHT_M
 from longwind.wind.steps import HOUR, YEAR, iso
 
 
@@ -222,7 +222,7 @@ def lake_references(
     references: dict[str, Measurement] = {}
     for around in datasets:
         own = (
-            _node_references(around, height_m or USUAL_HEIGHT_M, since)
+            _node_references(around, height_m or DEFAULT_HEIGHT_M, since)
             if by_node
             else _point_reference(around, position, height_m, since)
         )

@@ -20,7 +20,7 @@ from longwind.spec.keywords import for_input
 from longwind.tables.clock.zones import is_offset
 from longwind.tables.files import open_source
 from longwind.wind.period import Period
-from longwind.wind.shear import USUAL_HEIGHT_M
+from longwind.wind.shear import DEFAULT_HEIGHT_M
 from longwind.wind.steps import DAY, HOUR
 
 SITE = "the site"
@@ -118,7 +118,7 @@ def load_inputs(
     position = None if lat is None or lon is None else (lat, lon)
     height_m = site.reading.height_m if site else job.site.options.height
 
-    references = _references(job, site, height_m or USUAL_HEIGHT_M, position)
+    references = _references(job, site, height_m or DEFAULT_HEIGHT_M, position)
     notices: list[Notice] = []
     if options.asks_for_lake or (needs_reference and not references):
         if position is None:

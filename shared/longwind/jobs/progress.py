@@ -11,12 +11,12 @@ from longwind.documents.notices import sort_notices
 from longwind.documents.progress import CampaignProgress, Milestone
 from longwind.jobs.correct import campaign_of
 from longwind.measurements.measurement import Mast
-from longwind.methods.protocol import Settings
+from longwind.methods.protocol import MethodSettings
 from longwind.spec.job import Job
 from longwind.spec.options import MethodOptions
 from longwind.system.blas import one_thread
 from longwind.uncertainty.baseline import Baseline
-from longwind.uncertainty.correction_error import Months
+from longwind.uncertainty.correction_error import MonthlyCoverage
 from longwind.wind.months import month_label
 
 _MOST_MILESTONES = 30
@@ -28,12 +28,12 @@ def progress(job: Job, site: Mast | None = None) -> CampaignProgress:
     """Follow `auto`'s answer, whatever the job's method."""
     campaign = campaign_of(job, site)
     checked = campaign.options
-    pairs, settings = campaign.pairs, Settings(MethodOptions(seed=checked.seed))
+    pairs, settings = campaign.pairs, MethodSettings(MethodOptions(seed=checked.seed))
     target, months = long_term_target(campaign), np.unique(pairs.reference.month)
     milestones = []
     for last in months[:: -(1 + len(months) // _MOST_MILESTONES)][::-1].tolist():
         so_far = pairs.take(pairs.reference.month <= last)
-        covered = Months.of(so_far.reference).coverage.sum()
+        covered = MonthlyCoverage.of(so_far.reference).coverage.sum()
         is_enough = len(so_far) >= fewest_concurrent(pairs.reference.references.step)
         if last == months[-1] or (is_enough and covered >= _FEWEST_MONTHS and np.ptp(so_far.speed)):
             baseline = Baseline(so_far, target, settings, campaign.history.years)

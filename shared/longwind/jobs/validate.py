@@ -24,10 +24,10 @@ from longwind.jobs.signatures import showing_keywords
 from longwind.jobs.typed_keywords import Data, ReferenceData, ValidateKeywords
 from longwind.messages import Message
 from longwind.methods import METHODS, check_methods
-from longwind.methods.protocol import Settings
+from longwind.methods.protocol import MethodSettings
 from longwind.spec.job import Job
 from longwind.system.blas import one_thread
-from longwind.uncertainty.correction_error import Months
+from longwind.uncertainty.correction_error import MonthlyCoverage
 from longwind.wind.steps import iso
 
 LONGEST_MONTHS = 36
@@ -89,8 +89,8 @@ def run_validation(
         raise InputError(Message("{months} and {windows} count from 1."))
     inputs = load_inputs(job)
     campaign = prepare(inputs, checked, needs_period=False)
-    pairs, settings = campaign.pairs, Settings(checked, campaign.power_curve)
-    record = Months.of(pairs.reference)
+    pairs, settings = campaign.pairs, MethodSettings(checked, campaign.power_curve)
+    record = MonthlyCoverage.of(pairs.reference)
     trials: list[Trial] = []
     for done, length in enumerate(lengths, start=1):
         trials += self_predict(pairs, names, length, settings, windows)

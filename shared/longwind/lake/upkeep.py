@@ -22,7 +22,7 @@ from longwind.lake.storage.citations import rebase
 from longwind.lake.storage.spans import spans_of
 from longwind.system.workers import Workers
 from longwind.wind.arrays import Ints
-from longwind.wind.steps import Step, iso
+from longwind.wind.steps import TimeStep, iso
 
 # A segment that no version lists may be a running writer's, so it is left for this long.
 WRITER_GRACE = datetime.timedelta(days=2)
@@ -31,7 +31,7 @@ KEEP_DAYS = 7
 _CHUNKS_A_TASK = 32
 
 
-def gaps_in(step: Step, slots: Ints) -> list[Gap]:
+def gaps_in(step: TimeStep, slots: Ints) -> list[Gap]:
     """The spells between the first slot and the last that have no data."""
     spans = np.array(spans_of(slots), np.int64).reshape(-1, 2)
     firsts, ends = spans[:-1, 1], spans[1:, 0]

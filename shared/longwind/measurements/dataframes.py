@@ -17,7 +17,7 @@ from longwind.system.disk import Paths, paths_in
 from longwind.tables.table import Column, Sensor, Station, Table
 from longwind.wind.arrays import Floats, Times
 from longwind.wind.series import EXTRAS, WindSeries
-from longwind.wind.steps import Step
+from longwind.wind.steps import TimeStep
 
 
 def _neither_frame_nor_paths(data: object) -> InputError:
@@ -69,7 +69,7 @@ def as_read(frame: pd.DataFrame) -> Mast | None:
         return None
     direction = frame.get("direction", frame["speed"] * np.nan).to_numpy()
     extras = {name: frame[name].to_numpy() for name in EXTRAS if name in frame}
-    step = Step(read.step_seconds, read.step_phase_seconds)
+    step = TimeStep(read.step_seconds, read.step_phase_seconds)
     series = WindSeries(time, frame["speed"].to_numpy(), direction, step, extras)
     if series.digest() != read.series_sha256:
         return None

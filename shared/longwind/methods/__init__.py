@@ -1,6 +1,6 @@
-"""The correction methods: one a file, each listed here with the options that it reads.
+"""The measure-correlate-predict (MCP) methods. Each has its own module, which is listed here.
 
-A method's file is imported when it is first fitted, so that listing the names needs no NumPy.
+A module is imported when its method is first fitted, so that listing the names needs no NumPy.
 """
 
 from dataclasses import dataclass, replace
@@ -12,16 +12,18 @@ from longwind.messages import Message, Option
 from longwind.spec.options import MethodOptions
 
 if TYPE_CHECKING:
-    from longwind.methods.protocol import Fit, Settings
+    from longwind.methods.protocol import Fit, MethodSettings
     from longwind.wind.concurrent import Pairs
 
 
 @dataclass(frozen=True)
 class Method:
-    module: str
-    options: tuple[str, ...] = ()  # the fields of MethodOptions that it reads, beside the seed
+    """A method's module, which has a function `fit(pairs, settings)`, and its options."""
 
-    def fit(self, pairs: "Pairs", settings: "Settings") -> "Fit":
+    module: str
+    options: tuple[str, ...] = ()  # the fields of MethodOptions that it reads, besides the seed
+
+    def fit(self, pairs: "Pairs", settings: "MethodSettings") -> "Fit":
         return import_module(f"{__name__}.{self.module}").fit(pairs, settings)
 
 
@@ -48,28 +50,32 @@ METHODS = tuple(REGISTRY)
 
 
 def options_for(name: str, options: MethodOptions) -> MethodOptions:
-    """Those of the options that a method reads, with defaults for the rest."""
+    """Return the options with those that the method does not read reset to their defaults."""
     return MethodOptions(**{f: getattr(options, f) for f in (*REGISTRY[name].options, "seed")})
 
 
-def fit_method(name: str, pairs: "Pairs", settings: "Settings") -> "Fit":
-    """Fit one method, with those of the options that it reads."""
+def fit_method(name: str, pairs: "Pairs", settings: "MethodSettings") -> "Fit":
+    """Fit the named method to the concurrent records."""
     return REGISTRY[name].fit(pairs, replace(settings, options=options_for(name, settings.options)))
 
 
 def check_methods(names: tuple[str, ...], options: MethodOptions) -> None:
-    """Refuse an unknown method, and an option that none of these methods would heed."""
+    """Raise an InputError for an unknown method, or an option that none of the methods reads."""
     for name in names:
         if name not in REGISTRY:
             raise InputError(f"There is no method {name!r}. Use one of: {', '.join(METHODS)}.")
     for option, field in MethodOptions.model_fields.items():
-        takers = [name for name, method in REGISTRY.items() if option in method.options]
-        if takers and getattr(options, option) != field.default and not set(takers) & set(names):
+        accepting = [name for name, method in REGISTRY.items() if option in method.options]
+        if (
+            accepting
+            and getattr(options, option) != field.default
+            and not set(accepting) & set(names)
+        ):
             raise InputError(
                 Message(
                     "{} has no effect on {}. Leave it out, or choose a {method} that takes it: ",
                     Option(option),
                     ", ".join(names),
                 )
-                + f"{', '.join(takers)}."
+                + f"{', '.join(accepting)}."
             )

@@ -1,12 +1,12 @@
 """KH (Harstveit 2004, in Liléo et al. 2013, 7.1.2).
 
-The site and the reference are each sorted by their own direction. With f a box's frequency and m
-its mean speed,
+The site and the reference are each binned by their own direction. With f a bin's frequency and m
+its mean speed in m/s,
 
     site's long-term mean = Σ (f·m)_reference, long term · (f·m)_site / (f·m)_reference
 
-where the factor is the campaign's. Liléo words it upside down. Calms add nothing to f·m, whichever
-box holds them. It gives means, not a series.
+where the ratio is that of the campaign. Liléo's text inverts it. Calms add nothing to f·m,
+whichever bin they are in. The method gives means, and no time series.
 """
 
 from dataclasses import dataclass
@@ -14,12 +14,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from longwind.documents.fits import FactorsFit
-from longwind.methods.boxes import Boxes, campaign_boxes
-from longwind.methods.protocol import Estimate, Settings
+from longwind.methods.direction_bins import BinnedMoments, campaign_moments
+from longwind.methods.protocol import Estimate, MethodSettings
 from longwind.methods.sectorwise import sector_notes
 from longwind.wind.arrays import Bools, Floats, ratio
 from longwind.wind.climate import WindClimate, rose_of
-from longwind.wind.concurrent import Pairs, Stretch
+from longwind.wind.concurrent import Pairs, ReferenceSubset
 
 
 @dataclass(frozen=True)
@@ -31,23 +31,27 @@ class Harstveit:
     def parameters(self) -> FactorsFit:
         return FactorsFit(factors=self.speed_factors[:-1].tolist())
 
-    def predict(self, target: Stretch) -> Estimate:
-        reference = Boxes.of(target.speed, target.direction, target.weights)
-        first = reference.first * self.speed_factors
+    def predict(self, target: ReferenceSubset) -> Estimate:
+        reference = BinnedMoments.of(target.speed, target.direction, target.weights)
+        first = reference.first_moment * self.speed_factors
         share = reference.share * self.frequency_factors
         return Estimate.of(WindClimate(float(first.sum()), rose_of(share / share.sum(), first)))
 
 
-def _factors(site: Floats, reference: Floats, thin: Bools) -> Floats:
-    """Thin boxes take the overall factor; then all are scaled to give the campaign back."""
-    factors = np.where(thin, site.sum() / reference.sum(), ratio(site, reference))
+def _factors(site: Floats, reference: Floats, sparse: Bools) -> Floats:
+    """Return each bin's ratio, scaled so that together they reproduce the campaign's total.
+
+    A sparse bin gets the ratio over all directions.
+    """
+    factors = np.where(sparse, site.sum() / reference.sum(), ratio(site, reference))
     return factors * site.sum() / (factors @ reference)
 
 
-def fit(pairs: Pairs, settings: Settings) -> Harstveit:
-    reference, site, thin = campaign_boxes(pairs)
+def fit(pairs: Pairs, settings: MethodSettings) -> Harstveit:
+    """Fit KH to concurrent speeds in m/s (Liléo et al. 2013, 7.1.2)."""
+    reference, site, sparse = campaign_moments(pairs)
     return Harstveit(
-        _factors(site.first, reference.first, thin),
-        _factors(site.share, reference.share, thin),
-        sector_notes(pairs, thin[:-1], "the factor over all directions"),
+        _factors(site.first_moment, reference.first_moment, sparse),
+        _factors(site.share, reference.share, sparse),
+        sector_notes(pairs, sparse[:-1], "the factor over all directions"),
     )

@@ -11,13 +11,13 @@ from functools import partial
 
 import numpy as np
 
-from longwind.methods.protocol import Settings
+from longwind.methods.protocol import MethodSettings
 from longwind.methods.sectorwise import SectorLines, fit_lines
 from longwind.wind.arrays import Floats
 from longwind.wind.concurrent import Pairs
 from longwind.wind.lines import Line, proportional_line
 
-# With no correlation the main axis stands upright or falls, and says nothing of the site.
+# Without correlation, the principal axis is vertical or has a negative slope, and is meaningless.
 _STEEPEST_DEG = 85.0
 
 
@@ -30,6 +30,7 @@ def _principal_line(x: Floats, y: Floats, through_origin: bool) -> Line:
     return Line(float(np.tan(angle)), float(y0 - np.tan(angle) * x0))
 
 
-def fit(pairs: Pairs, settings: Settings) -> SectorLines:
+def fit(pairs: Pairs, settings: MethodSettings) -> SectorLines:
+    """Fit an orthogonal line in each sector, with speeds in m/s (Liléo et al. 2013, 7.1.1)."""
     line = partial(_principal_line, through_origin=settings.options.through_origin)
     return fit_lines(pairs, settings, line)

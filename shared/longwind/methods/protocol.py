@@ -1,4 +1,4 @@
-"""What every correction method takes and gives: `fit(pairs, settings).predict(stretch)`."""
+"""The interface of every correction method: `fit(pairs, settings).predict(target)`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -12,86 +12,98 @@ from longwind.errors import InputError
 from longwind.spec.options import MethodOptions
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import WindClimate, climate_of_series
-from longwind.wind.concurrent import Stretch
+from longwind.wind.concurrent import ReferenceSubset
 from longwind.wind.power_curve import PowerCurve
 from longwind.wind.vectors import wrap
 
 
 class NotApplicableError(InputError):
-    """The data lacks something that this method cannot do without."""
+    """Raised when the data lack something that this method needs."""
 
 
 @dataclass(frozen=True)
-class Settings:
+class MethodSettings:
     options: MethodOptions = field(default_factory=MethodOptions)
     power_curve: PowerCurve | None = None
 
     def random(self) -> np.random.Generator:
-        """A stream of our own: data that a user simulates from the same seed must not share it."""
+        """Return a generator that is independent of any data simulated from the same seed."""
         return np.random.default_rng([self.options.seed, *b"longwind"])
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """The site's wind over a stretch. Only some methods give a series. It is drawn, and its climate
-    counted, when it is first asked for.
+    """The site's predicted wind over a period, with speeds in m/s.
+
+    Only some methods give a time series. The series and the climate are computed when they are
+    first needed.
     """
 
     mean_speed: float
-    find_climate: Callable[[], WindClimate]
-    find_speed: Callable[[], Floats] | None = None
-    find_direction: Callable[[], Floats] | None = None
-    expected: Floats | None = None  # each record's speed, as far as the references tell it
-    own_power_kw: float | None = None  # from a method that corrects power, not speed
-    reference_weights: dict[str, float] | None = None  # from one that uses more than the lead
-    fitted: Floats | None = None  # `expected` without its scatter, where a method adds that there
+    compute_climate: Callable[[], WindClimate]
+    compute_speed: Callable[[], Floats] | None = None
+    compute_direction: Callable[[], Floats] | None = None
+    expected: Floats | None = None  # each record's expected speed, given the references
+    corrected_power_kw: float | None = (
+        None  # from a method that corrects the power and not the speed
+    )
+    # from a method that uses more than the lead reference
+    reference_weights: dict[str, float] | None = None
+    fitted: Floats | None = None  # `expected` without random scatter, if the method adds any
     contributions: dict[str, float] | None = None  # how far each cause moves the mean, in m/s
 
     @classmethod
-    def of(cls, climate: WindClimate, own_power_kw: float | None = None) -> "Estimate":
-        return cls(climate.mean_speed, lambda: climate, own_power_kw=own_power_kw)
+    def of(cls, climate: WindClimate, corrected_power_kw: float | None = None) -> "Estimate":
+        return cls(climate.mean_speed, lambda: climate, corrected_power_kw=corrected_power_kw)
 
     @cached_property
     def climate(self) -> WindClimate:
-        return self.find_climate()
+        return self.compute_climate()
 
     @property
     def speed(self) -> Floats | None:
-        return self.find_speed() if self.find_speed else None
+        return self.compute_speed() if self.compute_speed else None
 
     @property
     def direction(self) -> Floats | None:
-        return self.find_direction() if self.find_direction else None
+        return self.compute_direction() if self.compute_direction else None
 
     def mean_power_kw(self, curve: PowerCurve) -> float | None:
-        """The mean power, or None from a method that gives only mean speeds."""
+        """Return the mean power, or None if the method gives only mean speeds."""
         if self.climate.distribution is None:
-            return self.own_power_kw
+            return self.corrected_power_kw
         return self.climate.distribution.mean_power_kw(curve)
 
 
 class Fit(Protocol):
+    """A fitted method."""
+
     @property
     def notes(self) -> tuple[str, ...]:
-        """Each fallback that was taken, as a sentence."""
+        """A sentence for each fallback that the fit used."""
 
     def parameters(self) -> MethodFit:
-        """What was fitted, for the result document."""
+        """Return the fitted parameters, for the result."""
 
-    def predict(self, target: Stretch) -> Estimate: ...
+    def predict(self, target: ReferenceSubset) -> Estimate:
+        """Predict the site's wind at these rows of the references."""
 
 
 def series_estimate(
-    speed: Floats, direction: Callable[[], Floats], target: Stretch, fitted: Floats | None = None
+    speed: Floats,
+    direction: Callable[[], Floats],
+    target: ReferenceSubset,
+    fitted: Floats | None = None,
 ) -> Estimate:
-    """The estimate that a series makes, with negative speeds raised to zero.
+    """Build an estimate from a predicted series, with negative speeds set to zero.
 
-    Methods that add scatter pass the `fitted` speeds, and the series is scaled to their mean:
-    neither the luck of the draw nor the cut at zero should move the mean.
+    A method that adds scatter passes its `fitted` speeds, and the series is scaled to their mean.
+    Neither the random draw nor the clipping at zero then changes the mean.
     """
     speed = np.maximum(speed, 0.0)
-    if fitted is not None and (drawn := target.weights @ speed) > 0:
-        speed *= max(float(target.weights @ fitted), 0.0) / drawn
+    drawn_mean = target.weights @ speed
+    if fitted is not None and drawn_mean > 0:
+        speed *= max(float(target.weights @ fitted), 0.0) / drawn_mean
     estimate = drawn_estimate(speed, lambda: speed, lambda: wrap(direction()), target)
     return replace(estimate, fitted=fitted)
 
@@ -100,11 +112,11 @@ def drawn_estimate(
     expected: Floats,
     speed: Callable[[], Floats],
     direction: Callable[[], Floats],
-    target: Stretch,
+    target: ReferenceSubset,
     reference_weights: dict[str, float] | None = None,
     contributions: dict[str, float] | None = None,
 ) -> Estimate:
-    """The estimate of a series that is drawn about the expected speeds, keeping their mean."""
+    """Build an estimate whose series is drawn about the expected speeds, and has their mean."""
     mean_speed, speed, direction = float(target.weights @ expected), cache(speed), cache(direction)
 
     def climate() -> WindClimate:

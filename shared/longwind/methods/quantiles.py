@@ -1,4 +1,4 @@
-"""Maps that take one sample's quantiles to another's, for speeds and for directions."""
+"""Quantile-to-quantile maps for speeds and for directions."""
 
 from dataclasses import dataclass
 
@@ -6,20 +6,24 @@ import numpy as np
 
 from longwind.documents.fits import SpeedTable
 from longwind.wind.arrays import Floats, Ints, group_mean, group_rows
-from longwind.wind.concurrent import Stretch
+from longwind.wind.concurrent import ReferenceSubset
 from longwind.wind.sectors import sector_of
-from longwind.wind.vectors import mean_turn, turn, wrap
+from longwind.wind.vectors import angle_difference, circular_mean, wrap
 
 
 def _matched(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """Each distinct x, and the mean of the y that hold the same ranks."""
+    """Return each distinct x, and the mean of the y that have the same ranks."""
     distinct, counts = np.unique(x, return_counts=True)
     return distinct, group_mean(np.repeat(np.arange(len(counts)), counts), np.sort(y))[0]
 
 
 @dataclass(frozen=True)
 class SpeedMap:
-    """Linear between the quantiles, to the origin below them, and on at `tail_ratio` above."""
+    """A quantile map of speeds in m/s.
+
+    It is linear between the quantiles, runs to the origin below them, and has the slope
+    `tail_ratio` above them.
+    """
 
     reference: Floats
     site: Floats
@@ -44,8 +48,8 @@ class SpeedMap:
         return SpeedTable(reference_speeds=speeds.tolist(), site_speeds=self.at(speeds).tolist())
 
 
-def map_by_group(maps: tuple[SpeedMap, ...], group: Ints, target: Stretch) -> Floats:
-    """Each speed through its group's map. Rising speeds interpolate several times as quickly."""
+def map_by_group(maps: tuple[SpeedMap, ...], group: Ints, target: ReferenceSubset) -> Floats:
+    """Apply each group's map to its speeds. Sorted speeds interpolate several times faster."""
     order, mapped = target.speed_order, np.empty(len(target))
     for speed_map, ranks in zip(maps, group_rows(group[order], len(maps)), strict=True):
         rows = order[ranks]
@@ -55,19 +59,20 @@ def map_by_group(maps: tuple[SpeedMap, ...], group: Ints, target: Stretch) -> Fl
 
 @dataclass(frozen=True)
 class DirectionMap:
-    """The turn for each degree that makes the reference's rose the site's (Liléo 11.1.1).
+    """The veer for each degree that maps the reference's wind rose to the site's.
 
-    Directions have no lowest value, so both are ranked from an origin: the reference's prevailing
-    direction, and the site's median direction at those times.
+    Directions have no lowest value, so both are ranked from an origin. The reference's origin is
+    its prevailing direction, and the site's is its median direction at those times (Liléo et al.
+    2013, 11.1.1).
     """
 
     reference_origin: float
     site_origin: float
-    turn_by_degree: Floats
+    veer_by_degree: Floats
 
     @classmethod
-    def between(cls, reference: Floats, site: Floats, trust: float = 1.0) -> "DirectionMap":
-        """With a `trust` under 1, the turns are drawn that much toward the mean veer."""
+    def between(cls, reference: Floats, site: Floats, weight: float = 1.0) -> "DirectionMap":
+        """Fit the map. A `weight` below 1 shrinks the veers toward their mean."""
         both = np.isfinite(reference) & np.isfinite(site)
         if both.sum() < 10:
             return cls(0.0, 0.0, np.zeros(361))
@@ -75,15 +80,17 @@ class DirectionMap:
         # The origin is the edge of a 10° bin, since stations round their directions to 10°.
         tens = sector_of(reference, 36)
         prevailing = int(np.bincount(tens).argmax())
-        turns = turn(reference, site)[tens == prevailing]
-        centre = mean_turn(turns)
-        veer = centre + float(np.median(turn(np.full(len(turns), centre), turns)))
+        differences = angle_difference(reference, site)[tens == prevailing]
+        centre = circular_mean(differences)
+        veer = centre + float(
+            np.median(angle_difference(np.full(len(differences), centre), differences))
+        )
         origin = prevailing * 10.0 - 5.0
         x, y = _matched(wrap(reference - origin), wrap(site - origin - veer))
-        turn_by_degree = veer + np.interp(np.arange(361.0) - origin, x, y - x, period=360)
-        overall = veer + mean_turn(turn(reference + veer, site))
-        return cls(origin, origin + veer, overall + trust * (turn_by_degree - overall))
+        veer_by_degree = veer + np.interp(np.arange(361.0) - origin, x, y - x, period=360)
+        overall = veer + circular_mean(angle_difference(reference + veer, site))
+        return cls(origin, origin + veer, overall + weight * (veer_by_degree - overall))
 
     def at(self, direction: Floats) -> Floats:
         degree = sector_of(direction, 360)
-        return wrap(direction + self.turn_by_degree[degree])
+        return wrap(direction + self.veer_by_degree[degree])

@@ -15,19 +15,21 @@ from typing import NamedTuple
 import numpy as np
 
 from longwind.documents.fits import PolynomialFit, SectorPolynomials
-from longwind.methods.protocol import Estimate, Settings, series_estimate
-from longwind.methods.sectorwise import fewest_pairs, sector_notes
+from longwind.methods.protocol import Estimate, MethodSettings, series_estimate
+from longwind.methods.sectorwise import min_sector_pairs, sector_notes
 from longwind.wind.arrays import Floats, Ints, group_sum
-from longwind.wind.concurrent import Pairs, Stretch
-from longwind.wind.sectors import ROSE_SECTORS, between_sectors, sector_centres
-from longwind.wind.vectors import mean_turn, turn
+from longwind.wind.concurrent import Pairs, ReferenceSubset
+from longwind.wind.sectors import ROSE_SECTORS, interpolate_sectors, sector_centres
+from longwind.wind.vectors import angle_difference, circular_mean
 
 _REFITS = 200
 
 
 class Resampling(NamedTuple):
-    shapes: Floats  # each residual over the scatter at its place
-    speed_sd: Floats  # of each coefficient, over the refits
+    """The bootstrap of the regression's residuals."""
+
+    standardized_residuals: Floats  # each residual divided by the local σ
+    speed_sd: Floats  # σ of each coefficient over the refits
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,8 @@ class Regression:
     speed: Floats
     scatter: Floats
     veer: Floats
-    top_speed: Floats  # the strongest reference wind that each sector saw
-    settings: Settings
+    top_speed: Floats  # the highest reference speed in each sector during the campaign
+    settings: MethodSettings
     notes: tuple[str, ...]
     resampling: Resampling | None = None
 
@@ -57,28 +59,30 @@ class Regression:
         ]
         return PolynomialFit(sectors=sectors)
 
-    def predict(self, target: Stretch) -> Estimate:
+    def predict(self, target: ReferenceSubset) -> Estimate:
         sector = target.sector(len(self.speed) - 1)
-        seen = np.minimum(target.speed, self.top_speed[sector])
+        capped = np.minimum(target.speed, self.top_speed[sector])
         if self.speed.shape[1] == 2:
             speed = _evaluate(self.speed, sector, target.speed)
-        else:  # a curve is not to be trusted past its data, so it goes on in proportion
+        else:  # A polynomial is unreliable beyond its data, so it continues in proportion.
             beyond = np.maximum(1.0, target.speed / np.maximum(self.top_speed[sector], 0.1))
-            speed = _evaluate(self.speed, sector, seen) * beyond
+            speed = _evaluate(self.speed, sector, capped) * beyond
         fitted = np.maximum(speed, 0.0)
         if self.settings.options.residuals:
-            scatter = np.maximum(_evaluate(self.scatter, sector, seen), 0.0)
+            scatter = np.maximum(_evaluate(self.scatter, sector, capped), 0.0)
             random, count = self.settings.random(), len(target)
-            own = self.resampling
+            resampling = self.resampling
             speed += scatter * (
-                random.choice(own.shapes, count) if own else random.standard_normal(count)
+                random.choice(resampling.standardized_residuals, count)
+                if resampling
+                else random.standard_normal(count)
             )
-        return series_estimate(speed, lambda: self._direction(target, seen), target, fitted)
+        return series_estimate(speed, lambda: self._direction(target, capped), target, fitted)
 
-    def _direction(self, target: Stretch, speed: Floats) -> Floats:
+    def _direction(self, target: ReferenceSubset, speed: Floats) -> Floats:
         direction = target.direction.copy()
         for power, coefficients in enumerate(self.veer[:-1].T):
-            direction += between_sectors(target.direction, coefficients) * speed**power
+            direction += interpolate_sectors(target.direction, coefficients) * speed**power
         return direction
 
 
@@ -89,20 +93,23 @@ def _evaluate(polynomials: Floats, sector: Ints, x: Floats) -> Floats:
     return value
 
 
-def _windows(sector: Ints, bins: int, width_deg: float, fewest: int) -> Floats:
-    """How much of each direction bin (columns) each sector's fit (rows) takes in."""
-    apart, own = np.abs(turn(np.zeros(bins), sector_centres(bins))), np.arange(bins)
+def _windows(sector: Ints, bins: int, width_deg: float, min_count: int) -> Floats:
+    """Return the weight of each direction bin (columns) in each sector's fit (rows)."""
+    distance, index = (
+        np.abs(angle_difference(np.zeros(bins), sector_centres(bins))),
+        np.arange(bins),
+    )
     windows = np.ones((bins + 1, bins + 1))
     if width_deg < 360:
-        taken = np.clip((width_deg / 2 - apart) * bins / 360 + 0.5, 0, 1)
-        windows[:-1, :-1] = taken[own - own[:, None]]
+        weight = np.clip((width_deg / 2 - distance) * bins / 360 + 0.5, 0, 1)
+        windows[:-1, :-1] = weight[index - index[:, None]]
         windows[:-1, -1] = 0
-    windows[windows @ np.bincount(sector, minlength=bins + 1) < fewest] = 1
+    windows[windows @ np.bincount(sector, minlength=bins + 1) < min_count] = 1
     return windows
 
 
 def _polynomials(windows: Floats, sector: Ints, x: Floats, y: Floats, order: int) -> Floats:
-    """Least squares in every window at once, from sums over the direction bins."""
+    """Fit polynomials by least squares in all windows at once, from sums over direction bins."""
     scale = max(float(x.mean()), 0.1) if len(x) else 1.0
     powers = [(x / scale) ** power for power in range(2 * order + 1)]
     size, terms = len(windows), np.arange(order + 1)
@@ -113,45 +120,54 @@ def _polynomials(windows: Floats, sector: Ints, x: Floats, y: Floats, order: int
 
 
 def _resampling(windows: Floats, sector: Ints, x: Floats, y: Floats, fit: Regression) -> Resampling:
-    """Liléo adds the drawn residuals to the measured speeds. Here they go to the fitted ones, as in
-    Efron's bootstrap: the spread of the refits is the same, and no residual counts twice.
+    """Bootstrap the coefficients by resampling the residuals.
+
+    Liléo adds the drawn residuals to the measured speeds. Here they are added to the fitted speeds,
+    as in Efron's bootstrap. The spread of the refits is the same, and no residual counts twice.
     """
     fitted, random = _evaluate(fit.speed, sector, x), fit.settings.random()
     scatter = _evaluate(fit.scatter, sector, x)
     scatter = np.maximum(scatter, max(0.2 * scatter.mean(), 1e-9))  # a line may fall to zero
-    shapes = (y - fitted) / scatter
-    shapes -= shapes.mean()
+    standardized = (y - fitted) / scatter
+    standardized -= standardized.mean()
     order = fit.settings.options.order
     refits = [
-        _polynomials(windows, sector, x, fitted + scatter * random.choice(shapes, len(x)), order)
+        _polynomials(
+            windows, sector, x, fitted + scatter * random.choice(standardized, len(x)), order
+        )
         for _ in range(_REFITS)
     ]
-    return Resampling(shapes, np.std(refits, axis=0, ddof=1))
+    return Resampling(standardized, np.std(refits, axis=0, ddof=1))
 
 
-def fit(pairs: Pairs, settings: Settings) -> Regression:
+def fit(pairs: Pairs, settings: MethodSettings) -> Regression:
+    """Fit the polynomials of speed in m/s and veer in degrees (Liléo et al. 2013, 7.1.1)."""
     options, x = settings.options, pairs.reference.speed
     sectors = options.sectors or ROSE_SECTORS
     bins = sectors if options.fixed_sectors else 360
     sector = pairs.reference.sector(bins)
-    windows = _windows(sector, bins, 360 / sectors, fewest_pairs(pairs))
+    windows = _windows(sector, bins, 360 / sectors, min_sector_pairs(pairs))
     speed = _polynomials(windows, sector, x, pairs.speed, options.order)
     # For a Gaussian, σ = √(π/2)·mean|ε|.
-    misses = np.abs(pairs.speed - _evaluate(speed, sector, x)) * np.sqrt(np.pi / 2)
-    scatter = _polynomials(windows, sector, x, misses, 1)
+    residual_sigmas = np.abs(pairs.speed - _evaluate(speed, sector, x)) * np.sqrt(np.pi / 2)
+    scatter = _polynomials(windows, sector, x, residual_sigmas, 1)
 
-    turns = turn(pairs.reference.direction, pairs.direction) * options.veer
-    known, overall = np.isfinite(turns), mean_turn(turns)
-    vane_windows = _windows(sector[known], bins, 360 / sectors, fewest_pairs(pairs))
-    about_overall = turn(np.full(known.sum(), overall), turns[known])
+    differences = angle_difference(pairs.reference.direction, pairs.direction) * options.veer
+    known, overall = np.isfinite(differences), circular_mean(differences)
+    vane_windows = _windows(sector[known], bins, 360 / sectors, min_sector_pairs(pairs))
+    about_overall = angle_difference(np.full(known.sum(), overall), differences[known])
     veer = _polynomials(vane_windows, sector[known], x[known], about_overall, options.veer_order)
     veer[:, 0] += overall
 
     top = np.zeros(bins + 1)
     np.maximum.at(top, sector, x)
-    thin = (windows[:-1, -1] == 1) & (sectors > 1)
-    notes = sector_notes(pairs, thin, "the fit over all directions")
-    found = Regression(speed, scatter, veer, ((windows > 0) * top).max(axis=1), settings, notes)
+    sparse = (windows[:-1, -1] == 1) & (sectors > 1)
+    notes = sector_notes(pairs, sparse, "the fit over all directions")
+    regression = Regression(
+        speed, scatter, veer, ((windows > 0) * top).max(axis=1), settings, notes
+    )
     if options.resample:
-        return replace(found, resampling=_resampling(windows, sector, x, pairs.speed, found))
-    return found
+        return replace(
+            regression, resampling=_resampling(windows, sector, x, pairs.speed, regression)
+        )
+    return regression

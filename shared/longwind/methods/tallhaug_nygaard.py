@@ -9,7 +9,7 @@ and for each of the site's sectors j,
     (2)  site_lt[j] = Σ site_lt[i]·P(j | i)·p[i] / p[j],   p[j] = Σ P(j | i)·p[i].
 
 p[i] is the reference's long-term frequency. Liléo prints the campaign's, with which the rose would
-not be corrected. It gives means, not a series.
+not be corrected. The method gives means in m/s, and no time series.
 """
 
 from dataclasses import dataclass
@@ -19,18 +19,18 @@ import numpy as np
 from longwind.documents.fits import (
     TransitionFit,
 )
-from longwind.methods.boxes import BOXES, Boxes
-from longwind.methods.protocol import Estimate, Settings
+from longwind.methods.direction_bins import DIRECTION_BINS, BinnedMoments
+from longwind.methods.protocol import Estimate, MethodSettings
 from longwind.methods.sectorwise import (
     SectorFits,
-    fewest_pairs,
     fit_sectors,
+    min_sector_pairs,
     sector_lines,
     site_directions,
 )
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import WindClimate, rose_of
-from longwind.wind.concurrent import Pairs, Stretch
+from longwind.wind.concurrent import Pairs, ReferenceSubset
 from longwind.wind.lines import Line, least_squares_line
 from longwind.wind.sectors import sector_of
 
@@ -50,19 +50,20 @@ class TallhaugNygaard:
             site_sector_given_reference_sector=self.site_given_reference[:-1, :-1].tolist(),
         )
 
-    def predict(self, target: Stretch) -> Estimate:
-        reference = Boxes.of(target.speed, target.direction, target.weights)
+    def predict(self, target: ReferenceSubset) -> Estimate:
+        reference = BinnedMoments.of(target.speed, target.direction, target.weights)
         slope, offset = np.array(self.sectors.fits).T
-        first = np.maximum(slope * reference.first + offset * reference.share, 0.0)
+        first = np.maximum(slope * reference.first_moment + offset * reference.share, 0.0)
         spread = self.site_given_reference
         rose = rose_of(reference.share @ spread, first @ spread)
         return Estimate.of(WindClimate(float(first.sum()), rose))
 
 
-def fit(pairs: Pairs, settings: Settings) -> TallhaugNygaard:
-    joint = np.zeros((BOXES, BOXES))
+def fit(pairs: Pairs, settings: MethodSettings) -> TallhaugNygaard:
+    """Fit T&N to concurrent speeds in m/s (Liléo et al. 2013, 7.1.2)."""
+    joint = np.zeros((DIRECTION_BINS, DIRECTION_BINS))
     np.add.at(joint, (sector_of(pairs.reference.direction), sector_of(site_directions(pairs))), 1)
-    thin = joint.sum(axis=1) < fewest_pairs(pairs)
-    joint[thin] = np.eye(BOXES)[thin]
+    sparse = joint.sum(axis=1) < min_sector_pairs(pairs)
+    joint[sparse] = np.eye(DIRECTION_BINS)[sparse]
     sectors = fit_sectors(pairs, settings, least_squares_line)
     return TallhaugNygaard(sectors, joint / joint.sum(axis=1, keepdims=True))

@@ -13,11 +13,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from longwind.documents.fits import ArcMap, ArcsFit
-from longwind.methods.protocol import Estimate, Settings, series_estimate
+from longwind.methods.protocol import Estimate, MethodSettings, series_estimate
 from longwind.methods.quantiles import DirectionMap, SpeedMap, map_by_group
-from longwind.methods.sectorwise import direction_notes, fewest_pairs, site_directions
+from longwind.methods.sectorwise import direction_notes, min_sector_pairs, site_directions
 from longwind.wind.arrays import Floats
-from longwind.wind.concurrent import Pairs, Stretch
+from longwind.wind.concurrent import Pairs, ReferenceSubset
 from longwind.wind.vectors import wrap
 
 SECTORS = 24
@@ -26,8 +26,8 @@ SECTORS = 24
 @dataclass(frozen=True)
 class UndheimNyhammer:
     directions: DirectionMap
-    edges: Floats  # between the sectors, in degrees from the reference's origin
-    maps: tuple[SpeedMap, ...]  # one a sector, then one for all directions
+    edges: Floats  # the edges between sectors, in degrees from the reference's origin
+    maps: tuple[SpeedMap, ...]  # one for each sector, and a last one for all directions
     notes: tuple[str, ...]
 
     def parameters(self) -> ArcsFit:
@@ -37,7 +37,7 @@ class UndheimNyhammer:
             sectors=[ArcMap(from_deg=start, **vars(each.summary())) for start, each in sectors]
         )
 
-    def predict(self, target: Stretch) -> Estimate:
+    def predict(self, target: ReferenceSubset) -> Estimate:
         angle = wrap(target.direction - self.directions.reference_origin)
         sector = np.searchsorted(self.edges, angle, side="right")
         sector[np.isnan(angle)] = len(self.maps) - 1
@@ -45,16 +45,20 @@ class UndheimNyhammer:
         return series_estimate(speed, lambda: self.directions.at(target.direction), target)
 
 
-def fit(pairs: Pairs, settings: Settings) -> UndheimNyhammer:
+def fit(pairs: Pairs, settings: MethodSettings) -> UndheimNyhammer:
+    """Fit U&N's maps of direction in degrees and speed in m/s (Liléo et al. 2013, appendix 11)."""
     site_direction = site_directions(pairs)
     directions = DirectionMap.between(pairs.reference.direction, site_direction)
     overall = SpeedMap.between(pairs.reference.speed, pairs.speed)
     notes = direction_notes(pairs.reference.direction, pairs.direction)
     known = np.isfinite(site_direction)
-    wanted, fewest = settings.options.sectors or SECTORS, 3 * fewest_pairs(pairs)
-    sectors = min(wanted, int(known.sum()) // fewest)
+    wanted, min_count = settings.options.sectors or SECTORS, 3 * min_sector_pairs(pairs)
+    sectors = min(wanted, int(known.sum()) // min_count)
     if known.any() and sectors < wanted:
-        notes += (f"The campaign fills {max(sectors, 1)} sectors of {fewest} pairs, not {wanted}.",)
+        notes += (
+            f"The campaign has enough data for {max(sectors, 1)} sectors of {min_count} "
+            f"concurrent records, and not for {wanted}.",
+        )
     if sectors < 2:
         return UndheimNyhammer(directions, np.empty(0), (overall, overall), notes)
 
@@ -63,8 +67,8 @@ def fit(pairs: Pairs, settings: Settings) -> UndheimNyhammer:
     x = pairs.reference.speed[known][np.argsort(angle, kind="stable")]
     y = pairs.speed[known][np.argsort(site_angle, kind="stable")]
     angle = np.sort(angle)
-    # Equal directions stay in one sector, or prediction could not tell which they belong to.
+    # Equal directions must stay in one sector, or the prediction could not assign them.
     cuts = np.unique(np.searchsorted(angle, angle[np.arange(1, sectors) * len(angle) // sectors]))
-    cuts = cuts[np.diff(cuts, prepend=0) >= fewest // 2]
+    cuts = cuts[np.diff(cuts, prepend=0) >= min_count // 2]
     maps = tuple(map(SpeedMap.between, np.split(x, cuts), np.split(y, cuts)))
     return UndheimNyhammer(directions, angle[cuts], (*maps, overall), notes)

@@ -7,7 +7,7 @@ in each sector, so that the campaign's mean and variance are both kept.
 
 import math
 
-from longwind.methods.protocol import Settings
+from longwind.methods.protocol import MethodSettings
 from longwind.methods.sectorwise import SectorLines, fit_lines
 from longwind.wind.arrays import Floats
 from longwind.wind.concurrent import Pairs
@@ -24,5 +24,6 @@ def _variance_ratio_line(x: Floats, y: Floats) -> Line:
     return Line(slope, mean_y - slope * mean_x)
 
 
-def fit(pairs: Pairs, settings: Settings) -> SectorLines:
+def fit(pairs: Pairs, settings: MethodSettings) -> SectorLines:
+    """Fit the variance ratio in each sector, with speeds in m/s (Rogers et al. 2005)."""
     return fit_lines(pairs, settings, _variance_ratio_line)

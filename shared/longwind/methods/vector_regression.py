@@ -1,10 +1,12 @@
-"""Regression on both wind components, with Gaussian residuals (after Sonderegger 2011, 2.5, 4.2).
+"""Regression on both wind components, with Gaussian residuals.
 
     (u, v)_site = a + B·(u, v)_reference + ε,   ε ~ N(0, Σ)
 
-B is 2×2, so it holds both the speed-up and the veer. The length of a fitted vector is not the mean
-of the lengths, so the speeds are scaled to give the campaign's mean back. The thesis itself turns
-the components into speed and direction before it fits: that is the method `regression`.
+B is 2×2, so it holds both the speed-up and the veer. The length of a mean vector is not the mean of
+the lengths, so the speeds are scaled to reproduce the campaign's mean.
+
+This follows Sonderegger (2011, 2.5 and 4.2), except that the thesis converts the components to
+speed and direction before it fits. That is the method `regression`.
 """
 
 from dataclasses import dataclass, replace
@@ -13,16 +15,16 @@ import numpy as np
 
 from longwind.documents.fits import VectorFit
 from longwind.messages import Message
-from longwind.methods.protocol import Estimate, NotApplicableError, Settings, series_estimate
-from longwind.methods.sectorwise import fewest_pairs
+from longwind.methods.protocol import Estimate, MethodSettings, NotApplicableError, series_estimate
+from longwind.methods.sectorwise import min_sector_pairs
 from longwind.wind.arrays import Floats
-from longwind.wind.concurrent import Pairs, Stretch
+from longwind.wind.concurrent import Pairs, ReferenceSubset
 from longwind.wind.lines import Line, least_squares_line
 from longwind.wind.vectors import direction_of, to_components
 
 
-def _inputs(stretch: Stretch) -> Floats:
-    return np.array([*stretch.components, np.ones(len(stretch))])
+def _inputs(subset: ReferenceSubset) -> Floats:
+    return np.array([*subset.components, np.ones(len(subset))])
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class VectorRegression:
     covariance: Floats
     speed_scale: float
     without_direction: Line
-    settings: Settings
+    settings: MethodSettings
     notes: tuple[str, ...]
 
     def parameters(self) -> VectorFit:
@@ -43,27 +45,30 @@ class VectorRegression:
         )
 
     def expected_speed(self, fitted: Floats) -> Floats:
-        """The mean length of each fitted vector plus ε, to second order in ε."""
+        """Return the mean length of each fitted vector plus ε, to second order in ε."""
         spread = np.trace(self.covariance) * self.settings.options.residuals
         square = fitted[0] ** 2 + fitted[1] ** 2
-        # Rice's mean runs from √(π/4·spread) at zero to √(square + spread/2) far from it.
+        # The mean of the Rice distribution runs from √(π/4·spread) at zero to √(square + spread/2).
         share = 0.5 + (np.pi / 4 - 0.5) * spread / (spread + square + 1e-12)
         return self.speed_scale * np.sqrt(square + share * spread)
 
-    def predict(self, target: Stretch) -> Estimate:
+    def predict(self, target: ReferenceSubset) -> Estimate:
         wind = self.coefficients @ _inputs(target)
-        blind, fallback = np.isnan(target.direction), self.without_direction.at(target.speed)
-        fitted = np.where(blind, fallback, self.expected_speed(wind))
+        no_direction, fallback = np.isnan(target.direction), self.without_direction.at(target.speed)
+        fitted = np.where(no_direction, fallback, self.expected_speed(wind))
         if self.settings.options.residuals:
             root = np.linalg.cholesky(self.covariance + 1e-12 * np.eye(2))
             wind += root @ self.settings.random().standard_normal(wind.shape)
-        speed = np.where(blind, fallback, self.speed_scale * np.sqrt((wind * wind).sum(axis=0)))
+        speed = np.where(
+            no_direction, fallback, self.speed_scale * np.sqrt((wind * wind).sum(axis=0))
+        )
         return series_estimate(speed, lambda: direction_of(*wind), target, fitted)
 
 
-def fit(pairs: Pairs, settings: Settings) -> VectorRegression:
+def fit(pairs: Pairs, settings: MethodSettings) -> VectorRegression:
+    """Regress the site's u and v on the reference's, in m/s (after Sonderegger 2011, 2.5)."""
     both = np.isfinite(pairs.direction) & np.isfinite(pairs.reference.direction)
-    if both.sum() < max(fewest_pairs(pairs), len(pairs) / 4) or not pairs.speed[both].any():
+    if both.sum() < max(min_sector_pairs(pairs), len(pairs) / 4) or not pairs.speed[both].any():
         raise NotApplicableError(
             Message(
                 "vector-regression needs the direction at both the site and the reference. Name "

@@ -15,10 +15,10 @@ import numpy as np
 
 from longwind.documents.fits import IndexFit
 from longwind.messages import Message
-from longwind.methods.protocol import Estimate, NotApplicableError, Settings
+from longwind.methods.protocol import Estimate, MethodSettings, NotApplicableError
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import WindClimate, climate_of_series
-from longwind.wind.concurrent import Pairs, Stretch
+from longwind.wind.concurrent import Pairs, ReferenceSubset
 from longwind.wind.power_curve import PowerCurve, squared_curve
 
 _SCALES = np.geomspace(1 / 3, 3, 221)
@@ -29,9 +29,9 @@ class WindIndex:
     curve: PowerCurve
     is_users_curve: bool
     reference_scale: float
-    power_ratio: float  # the site's over the reference's
-    mean_speeds: Floats  # the campaign's at each of _SCALES, and
-    mean_powers: Floats  # the power that it then gives
+    power_ratio: float  # the site's mean power divided by the reference's
+    mean_speeds: Floats  # the campaign's mean speed at each of _SCALES, in m/s
+    mean_powers: Floats  # the mean power at each of those speeds, in kW
     notes: tuple[str, ...] = ()
 
     def parameters(self) -> IndexFit:
@@ -41,14 +41,17 @@ class WindIndex:
             power_ratio=self.power_ratio,
         )
 
-    def predict(self, target: Stretch) -> Estimate:
+    def predict(self, target: ReferenceSubset) -> Estimate:
         index = target.weights @ self.curve.power_kw(target.speed * self.reference_scale)
         power = float(index * self.power_ratio)
         speed = float(np.interp(power, self.mean_powers, self.mean_speeds))
-        return Estimate.of(WindClimate(speed), own_power_kw=power if self.is_users_curve else None)
+        return Estimate.of(
+            WindClimate(speed), corrected_power_kw=power if self.is_users_curve else None
+        )
 
 
-def fit(pairs: Pairs, settings: Settings) -> WindIndex:
+def fit(pairs: Pairs, settings: MethodSettings) -> WindIndex:
+    """Fit the ratio of mean powers in kW, from speeds in m/s (Liléo et al. 2013, 7.1.2)."""
     weights = pairs.reference.weights
     site = climate_of_series(pairs.speed, pairs.direction, weights)
     speeds = site.distribution
@@ -59,11 +62,11 @@ def fit(pairs: Pairs, settings: Settings) -> WindIndex:
     site_power = weights @ curve.power_kw(pairs.speed)
     if min(reference_power, site_power) <= 0:
         raise NotApplicableError(
-            f"The campaign's wind makes no power with {curve.name}, so wind-index has nothing to "
+            f"The campaign's wind gives no power with {curve.name}, so wind-index has nothing to "
             "scale. " + Message("Check the speeds' unit, or choose another {method}.")
         )
     powers = curve.power_kw(np.outer(_SCALES, speeds.speed)) @ speeds.probability.sum(axis=0)
-    rising = slice(0, int(powers.argmax()) + 1)  # past the cut-out, more wind is less power
+    rising = slice(0, int(powers.argmax()) + 1)  # Beyond the cut-out, more wind gives less power.
     return WindIndex(
         curve,
         settings.power_curve is not None,

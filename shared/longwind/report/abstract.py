@@ -17,7 +17,7 @@ from longwind.report.text import (
 )
 from longwind.spec.job import VIA
 from longwind.spec.keywords import as_title
-from longwind.wind.steps import duration_words
+from longwind.wind.steps import describe_duration
 
 
 def _month(stamp: str, before: bool = False) -> str:
@@ -78,7 +78,7 @@ def abstract(document: Correction) -> str:
             *([first.split(". ")[0] + "."] if first else []),
             _measured(document),
             f"The record was related to {_references(document)} "
-            f"over {duration_words(concurrent.months)} "
+            f"over {describe_duration(concurrent.months)} "
             f"of concurrent data (R = {concurrent.r:.2f} for means of {concurrent.step}), by "
             f"longwind's method “{document.method}”.",
             f"The long-term mean speed for {long_term.period} is {long_term.mean_speed:.2f} m/s.",

@@ -6,7 +6,7 @@ from longwind.spec.options import Export
 from longwind.wind.arrays import Floats
 from longwind.wind.climate import WindClimate
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import Step
+from longwind.wind.steps import TimeStep
 from longwind.wind.turbulence import TurbulenceModel
 
 
@@ -18,6 +18,6 @@ class Exhibits:
     reference_speed: Floats  # of each pair, as is the next
     site_speed: Floats
     fitted_speed: Floats | None  # the method's, without its scatter
-    series_step: Step | None
+    series_step: TimeStep | None
     turbulence: TurbulenceModel | None
     exports: tuple[Export, ...]  # the further files that were asked for

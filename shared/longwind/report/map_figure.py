@@ -9,7 +9,7 @@ from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
 
 from longwind.report.matplotlib_style import house_style
-from longwind.wind.shear import USUAL_HEIGHT_M
+from longwind.wind.shear import DEFAULT_HEIGHT_M
 from longwind.wind.vectors import signed_longitude
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def _edges(centres: Any) -> Any:
 
 def save_map_figure(data: "xr.Dataset", path: Path) -> None:
     """At the height nearest 100 m."""
-    level = data.sel(height=USUAL_HEIGHT_M, method="nearest")
+    level = data.sel(height=DEFAULT_HEIGHT_M, method="nearest")
     lat, lon = level["lat"].values, level["lon"].values
     mesh = (_edges(lon), _edges(lat)) if lat.ndim == 1 else (lon, lat)
     names, columns = list(level.data_vars), min(3, len(level.data_vars))

@@ -15,7 +15,7 @@ from longwind.report.sections.parts import column, label, times
 from longwind.wind.arrays import Floats, group_mean
 from longwind.wind.climate import WindClimate
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import DAY, HOUR, ONE_DAY, Step, months_of, seconds_of
+from longwind.wind.steps import DAY, HOUR, ONE_DAY, TimeStep, months_of, seconds_of
 
 _FLAG_COLOURS = {
     "excluded": "#444444",
@@ -32,10 +32,17 @@ _MOST_POINTS = 800
 
 def over_time(record: WindSeries) -> Chart:
     span = int(np.ptp(seconds_of(record.time)))
-    steps = (record.step, Step(HOUR), Step(6 * HOUR), Step(DAY), Step(7 * DAY), Step(28 * DAY))
+    steps = (
+        record.step,
+        TimeStep(HOUR),
+        TimeStep(6 * HOUR),
+        TimeStep(DAY),
+        TimeStep(7 * DAY),
+        TimeStep(28 * DAY),
+    )
     fitting = (s for s in steps if s.seconds >= max(record.step.seconds, span / _MOST_POINTS))
     step = next(fitting, max(record.step, steps[-1]))
-    slot = step.slot(record.time)
+    slot = step.interval_number(record.time)
     group, time = slot - slot[0], step.start(np.arange(slot[0], slot[-1] + 1))
     chart = Chart("The record over time", Axis(), Axis("Speed, m/s", low=0), WIDE, 220)
     if step != record.step:
@@ -114,7 +121,7 @@ def shear_profile(reading: MastReading) -> Iterator[Chart]:
 
 def _shares(climate: WindClimate) -> Floats:
     assert climate.distribution is not None
-    shares = 100 * climate.distribution.whole_bins().sum(axis=0)
+    shares = 100 * climate.distribution.in_1_m_s_bins().sum(axis=0)
     return shares[: np.flatnonzero(shares > 0.005)[-1] + 1]
 
 

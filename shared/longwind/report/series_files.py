@@ -14,7 +14,7 @@ from longwind.messages import Message
 from longwind.system import netcdf_files
 from longwind.version import __version__
 from longwind.wind.arrays import Times
-from longwind.wind.steps import Step
+from longwind.wind.steps import TimeStep
 
 FORMAT_VERSION = 1
 # With no date, so that the same result gives the same bytes.
@@ -38,13 +38,13 @@ def _quantity(column: str) -> tuple[str, str, int]:
     return _QUANTITIES[column.split("_")[0]]
 
 
-def time_bounds(frame: pd.DataFrame, step: Step) -> Times:
+def time_bounds(frame: pd.DataFrame, step: TimeStep) -> Times:
     """Return the start and the end of each record's averaging period."""
     start = frame.index.to_numpy("datetime64[s]")
     return np.stack([start, start + step.lengths(start).astype("timedelta64[s]")], axis=1)
 
 
-def cf_attributes(column: str, frame: pd.DataFrame, step: Step | None) -> dict[str, str]:
+def cf_attributes(column: str, frame: pd.DataFrame, step: TimeStep | None) -> dict[str, str]:
     """`step` is the length of each mean, and None for instantaneous values."""
     name, unit, _ = _quantity(column)
     if column == "pressure" and "air_density" in frame:  # a result's is at its own height
@@ -101,7 +101,7 @@ def _write_netcdf(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> 
         time.units = "seconds since 1970-01-01 00:00:00 +00:00"
         time[:] = frame.index.to_numpy("datetime64[s]").view(np.int64)
         seconds = about.get("averaging_seconds")
-        step = Step(seconds) if seconds else None
+        step = TimeStep(seconds) if seconds else None
         if step:
             time.bounds = "time_bounds"
             file.createDimension("bounds", 2)

@@ -13,7 +13,7 @@ from longwind.wind.vectors import signed_longitude
 def tab_text(document: Correction, distribution: Distribution) -> str:
     """Each sector's frequency in percent, then for each 1 m/s bin its top and its per mille."""
     site, name = document.site, ascii_name(document)
-    shares, bins = within_sectors(distribution.whole_bins())
+    shares, bins = within_sectors(distribution.in_1_m_s_bins())
     lat, lon = site.lat or 0.0, signed_longitude(site.lon or 0.0)
     lines = [
         f"Long-term wind {document.long_term.period} at {name}"[:120],

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from longwind.report.record_text import history_rows, shear_words
 from longwind.report.text import SEVERITY_TITLES, future, number, position, weighting
-from longwind.wind.steps import duration_words
+from longwind.wind.steps import describe_duration
 
 
 def _css_string(text: str) -> Markup:
@@ -29,7 +29,7 @@ def templates() -> jinja2.Environment:
     environment.filters["css"] = _css_string
     environment.globals["position"] = position
     environment.globals["future"] = future
-    environment.globals["duration_words"] = duration_words
+    environment.globals["duration_words"] = describe_duration
     environment.globals["weighting"] = weighting
     environment.globals["severity_titles"] = SEVERITY_TITLES
     environment.globals["history_rows"] = history_rows

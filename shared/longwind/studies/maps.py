@@ -14,9 +14,9 @@ from longwind.lake.storage.monthly_means import archive_months, read_monthly
 from longwind.lake.storage.zarr_metadata import archive_attributes, space_of
 from longwind.system.workers import Workers
 from longwind.uncertainty.backtest import (
-    FEWEST_LENGTHS,
+    MIN_LENGTHS,
     far_past_errors,
-    mean_of,
+    finite_mean,
     prediction_errors,
     random_errors,
     testable_lengths,
@@ -69,17 +69,19 @@ def _statistics(yearly: Floats, monthly: Floats, future: int) -> dict[str, Float
         maps["rate_percent_a_decade"] = np.reshape(rates, mean.shape)
         maps |= {"trend_percent_a_decade": trend.slope, "trend_p": trend.p}
     lengths = testable_lengths(len(known), future)
-    if len(lengths) >= FEWEST_LENGTHS:
-        errors = np.array([mean_of(np.abs(prediction_errors(yearly, n, future))) for n in lengths])
+    if len(lengths) >= MIN_LENGTHS:
+        errors = np.array(
+            [finite_mean(np.abs(prediction_errors(yearly, n, future))) for n in lengths]
+        )
         best = np.argmin(np.nan_to_num(errors, nan=np.inf), axis=0)
         usual = min(_USUAL_YEARS, lengths[-1])
-        drawn = mean_of(np.abs(random_errors(yearly, usual, future)))
+        drawn = finite_mean(np.abs(random_errors(yearly, usual, future)))
         maps |= {
             "best_years": np.where(np.isfinite(errors).any(axis=0), best + 1.0, np.nan),
             "mean_error_percent": errors[usual - 1],
             "random_less_consecutive_percent": drawn - errors[usual - 1],
             "latest_error_percent": prediction_errors(yearly, usual, future)[..., -1],
-            "far_past_error_percent": mean_of(np.abs(far_past_errors(yearly, usual, future))),
+            "far_past_error_percent": finite_mean(np.abs(far_past_errors(yearly, usual, future))),
         }
     return maps
 

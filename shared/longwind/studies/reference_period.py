@@ -5,13 +5,13 @@ import numpy as np
 from longwind.documents.climate_studies import PastLength, ReferencePeriod
 from longwind.studies.subject import Subject
 from longwind.uncertainty.backtest import (
-    FEWEST_LENGTHS,
-    FEWEST_WINDOWS,
+    MIN_LENGTHS,
+    MIN_WINDOWS,
     USUAL_PAST_YEARS,
     backtest,
     spread_of_means,
 )
-from longwind.uncertainty.persistence import ALBERS, fit_persistence, past_and_future
+from longwind.uncertainty.persistence import ALBERS_PERSISTENCE, fit_persistence, past_and_future
 from longwind.uncertainty.variability import iav_percent
 from longwind.wind.arrays import Floats
 
@@ -24,7 +24,7 @@ def lengths_of(yearly: Floats, future: int, seed: int, persistence: float) -> li
             years=past,
             backtest=scores.get(past),
             independent_percent=past_and_future(iav, past, future, 0),
-            albers_percent=past_and_future(iav, past, future, ALBERS),
+            albers_percent=past_and_future(iav, past, future, ALBERS_PERSISTENCE),
             stated_percent=past_and_future(iav, past, future, persistence),
             spread_percent=spread_of_means(yearly, past),
         )
@@ -37,7 +37,7 @@ def run(subject: Subject) -> ReferencePeriod:
     heading, persistence = subject.heading(), fit_persistence(speed)
     lengths = lengths_of(speed, future, subject.options.seed, persistence.value)
     tested = [each.backtest for each in lengths[:USUAL_PAST_YEARS] if each.backtest]
-    is_tested = len(tested) >= FEWEST_LENGTHS
+    is_tested = len(tested) >= MIN_LENGTHS
     if is_tested:
         best = min(tested, key=lambda each: each.mean_error).years
         futures = (np.isfinite(speed).sum() - 1) // future
@@ -47,7 +47,7 @@ def run(subject: Subject) -> ReferencePeriod:
             "part in that."
         )
     else:
-        best, needed = heading.years, future + FEWEST_WINDOWS + FEWEST_LENGTHS - 1
+        best, needed = heading.years, future + MIN_WINDOWS + MIN_LENGTHS - 1
         why = (
             f"{best} years are too few to find the best length by a backtest, which needs "
             f"{needed}. So this is a model's answer: in it, every further year helps."

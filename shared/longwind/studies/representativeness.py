@@ -47,7 +47,7 @@ def _records(subject: Subject) -> tuple[str, WindSeries, WindSeries]:
     whole = subject.record.series
     if options.window or subject.site is None or subject.lead is None:
         last = Period(int(subject.years.months[-12]), 1)
-        inside = (Period.parse(options.window, "window") if options.window else last).holds(
+        inside = (Period.parse(options.window, "window") if options.window else last).contains(
             whole.time
         )
     else:

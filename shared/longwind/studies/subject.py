@@ -73,7 +73,7 @@ class Subject:
     def series(self) -> WindSeries:
         """The record within those years, of which there are enough to vary."""
         whole, years = self.record.series, self.years
-        if years.years >= FEWEST_YEARS and (held := years.holds(whole.time)).any():
+        if years.years >= FEWEST_YEARS and (held := years.contains(whole.time)).any():
             series = whole.take(held)
             means = yearly_means(
                 series.time, series.speed, series.step, years.first_month, years.years
@@ -157,7 +157,7 @@ class Subject:
         step = reduce(common_step, (each.series.step for each in sources))
         means = [average(each.series, step, self.options.coverage) for each in sources]
         time = reduce(lambda t, each: t[concurrent_rows(t, each.time)[0]], means, means[0].time)
-        time = time[self.period.holds(time)] if self.period else time
+        time = time[self.period.contains(time)] if self.period else time
         shared = [each.take(concurrent_rows(time, each.time)[1]) for each in means]
         if len(time) < fewest or min(np.ptp(each.speed) for each in shared) == 0:
             raise InputError(

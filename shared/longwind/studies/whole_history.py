@@ -10,9 +10,9 @@ from longwind.documents.climate_studies import HistoryYear, WindHistory
 from longwind.documents.notices import Notice, notice
 from longwind.measurements.measurement import Measurement
 from longwind.messages import Message, Text
-from longwind.uncertainty.backtest import mean_of, prediction_errors
+from longwind.uncertainty.backtest import finite_mean, prediction_errors
 from longwind.uncertainty.persistence import fit_persistence, mean_sigma, past_and_future
-from longwind.uncertainty.variability import Years, iav_percent
+from longwind.uncertainty.variability import ReferenceYears, iav_percent
 from longwind.wind.arrays import Floats
 from longwind.wind.concurrent import concurrent_rows
 from longwind.wind.months import Monthly
@@ -20,7 +20,7 @@ from longwind.wind.period import BACKTEST_YEARS, Period
 from longwind.wind.seasons import yearly_means
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import YEAR
-from longwind.wind.vectors import mean_turn, turn, wrap
+from longwind.wind.vectors import angle_difference, circular_mean, wrap
 
 _QUANTILES = np.linspace(0, 1, 401)
 
@@ -36,7 +36,7 @@ def _extended(own: WindSeries, longer: WindSeries) -> WindSeries:
     ours, theirs = own.speed[here], longer.speed[there]
     levels = np.quantile(theirs, _QUANTILES), np.quantile(ours, _QUANTILES)
     speed = np.interp(earlier.speed, *levels) * ours.mean() / np.interp(theirs, *levels).mean()
-    veer = mean_turn(turn(longer.direction[there], own.direction[here]))
+    veer = circular_mean(angle_difference(longer.direction[there], own.direction[here]))
     extras = {}
     if "lower_speed" in own.extras:
         extras["lower_speed"] = np.append(np.full(len(earlier), np.nan), own.extras["lower_speed"])
@@ -74,12 +74,14 @@ class History:
         """The sound years. Where that is all of them, the odd months at the ends stay."""
         series, years = self.series, self.sound.years
         if years != self.span:
-            series = series.take(years.holds(series.time))
+            series = series.take(years.contains(series.time))
         return replace(self.reference, records=series)
 
     @cached_property
-    def years(self) -> Years:
-        return Years(_yearly(self.series, self.sound.years), _yearly(self.series, self.period))
+    def years(self) -> ReferenceYears:
+        return ReferenceYears(
+            _yearly(self.series, self.sound.years), _yearly(self.series, self.period)
+        )
 
     @property
     def notices(self) -> list[Notice]:
@@ -101,7 +103,7 @@ class History:
         iav, persistence = iav_percent(yearly), fit_persistence(yearly).value
         sigma = past_and_future(iav, self.period.years, future_years, persistence)
         errors = prediction_errors(yearly, self.period.years, future_years)
-        errors, mean = errors[np.isfinite(errors)], float(mean_of(yearly))
+        errors, mean = errors[np.isfinite(errors)], float(finite_mean(yearly))
         longer, reasons = self.reference.longer, list(self.sound.reasons)
         if longer and self.series is not self.reference.series:
             node = longer.reading
@@ -116,8 +118,8 @@ class History:
             reason=" ".join(reasons) or "Every whole year of the record counts.",
             iav_percent=iav,
             long_term_period=str(self.period),
-            long_term_mean_speed=float(mean_of(of_period)),
-            long_term_percent=100 * (float(mean_of(of_period)) / mean - 1),
+            long_term_mean_speed=float(finite_mean(of_period)),
+            long_term_percent=100 * (float(finite_mean(of_period)) / mean - 1),
             reference_period_percent=mean_sigma(iav, self.period.years, persistence),
             future_years=future_years,
             stated_percent=sigma,

@@ -1,1 +1,1 @@
-"""Variability, the reference period, the correction's error, and their budget."""
+"""The uncertainty budget: variability, the reference period and the correction's error."""

@@ -1,7 +1,7 @@
-"""`auto`'s answer, which every method's uncertainty is reckoned from.
+"""The result of `auto`, from which every method's uncertainty is computed.
 
-If `auto` is the best estimate that the data allows, its error is independent of another method's
-distance from it, and the two add in squares. Nothing here draws a series.
+If `auto` is the best estimate that the data allow, its error is independent of another method's
+difference from it, and the two add in quadrature. Nothing here generates a time series.
 """
 
 import math
@@ -13,30 +13,30 @@ import numpy as np
 from longwind.documents.climate_studies import Persistence
 from longwind.methods import fit_method
 from longwind.methods.auto import model
-from longwind.methods.protocol import Estimate, Fit, Settings
+from longwind.methods.protocol import Estimate, Fit, MethodSettings
 from longwind.uncertainty.budget import Budget
-from longwind.uncertainty.correction_error import Months, Parts, error_parts
+from longwind.uncertainty.correction_error import ErrorComponents, MonthlyCoverage, error_components
 from longwind.uncertainty.evidence import Evidence, gather_evidence
 from longwind.uncertainty.persistence import fit_persistence
-from longwind.uncertainty.variability import Years, site_iav_percent
+from longwind.uncertainty.variability import ReferenceYears, site_iav_percent
 from longwind.wind.arrays import Floats
-from longwind.wind.concurrent import Pairs, Stretch
+from longwind.wind.concurrent import Pairs, ReferenceSubset
 from longwind.wind.period import Period
-from longwind.wind.seasons import against_usual, yearly_means
+from longwind.wind.seasons import relative_coverage, yearly_means
 
 BASELINE = "auto"
 FURTHER_MONTHS = (6, 12)
-NO_YEARS = Years(np.empty(0), np.empty(0))
+NO_YEARS = ReferenceYears(np.empty(0), np.empty(0))
 
 
 @dataclass(frozen=True)
 class Baseline:
-    """Each part is computed when it is first asked for."""
+    """The fit of `auto` and its uncertainty. Each value is computed when it is first needed."""
 
     pairs: Pairs
-    target: Stretch
-    settings: Settings
-    years: Years = NO_YEARS
+    target: ReferenceSubset
+    settings: MethodSettings
+    years: ReferenceYears = NO_YEARS
 
     @cached_property
     def fit(self) -> model.Auto:
@@ -46,19 +46,22 @@ class Baseline:
     def estimate(self) -> Estimate:
         return self.fit.predict(self.target)
 
-    def answer_of(self, method: str, settings: Settings) -> tuple[Fit, Estimate]:
-        """Any method's fit and estimate, on the same pairs and target."""
+    def fit_and_predict(self, method: str, settings: MethodSettings) -> tuple[Fit, Estimate]:
+        """Fit a method on the same pairs, and predict the same long-term period."""
         if method == BASELINE:
             return self.fit, self.estimate
         fit = fit_method(method, self.pairs, settings)
         return fit, fit.predict(self.target)
 
-    def distance_percent(self, other: Estimate) -> float:
-        own = self.estimate.mean_speed
-        return 100 * abs(other.mean_speed - own) / max(own, 1e-6)
+    def difference_percent(self, other: Estimate) -> float:
+        baseline_speed = self.estimate.mean_speed
+        return 100 * abs(other.mean_speed - baseline_speed) / max(baseline_speed, 1e-6)
 
-    def expected_of(self, other: Estimate) -> Floats:
-        """Each record's speed by a method. One that gives only a climate borrows `auto`'s."""
+    def expected_speeds(self, other: Estimate) -> Floats:
+        """Return a method's expected speed for each record.
+
+        A method that gives only a climate gets the speeds of `auto`, scaled to its own mean.
+        """
         if other.expected is not None:
             return other.expected
         assert self.estimate.expected is not None
@@ -69,15 +72,18 @@ class Baseline:
         return gather_evidence(self.pairs, self.fit, self.target, self.estimate.mean_speed)
 
     @cached_property
-    def _months(self) -> tuple[Months, Months]:
-        return Months.of(self.pairs.reference), Months.of(self.target)
+    def _months(self) -> tuple[MonthlyCoverage, MonthlyCoverage]:
+        return MonthlyCoverage.of(self.pairs.reference), MonthlyCoverage.of(self.target)
 
-    def parts(self, more_months: int = 0) -> Parts:
-        return error_parts(self.evidence, *self._months, more_months)
+    def components(self, more_months: int = 0) -> ErrorComponents:
+        return error_components(self.evidence, *self._months, more_months)
 
-    def correction_percent(self, more_percent: float = 0.0, more_months: int = 0) -> float:
-        """σ of the correction, with one more part, and after so many more months of measuring."""
-        return math.hypot(*astuple(self.parts(more_months)), more_percent)
+    def correction_percent(self, extra_percent: float = 0.0, more_months: int = 0) -> float:
+        """Return σ of the correction in percent.
+
+        `extra_percent` is added in quadrature, and `more_months` extends the campaign.
+        """
+        return math.hypot(*astuple(self.components(more_months)), extra_percent)
 
     def yearly_means(self, speed: Floats, period: Period) -> Floats:
         step = self.target.references.step
@@ -88,7 +94,7 @@ class Baseline:
         return fit_persistence(self.years.history)
 
     def iav_percent(self, predicted: Floats, period: Period, sensitivity: float = 1.0) -> float:
-        """The site's variability, from its speed or its power in each record."""
+        """Return the site's inter-annual variability, from its speed or power in each record."""
         reference = self.yearly_means(self.fit.terms.consensus[self.target.rows], period)
         yearly, explained = self.yearly_means(predicted, period), self.evidence.residuals.explained
         of_period = site_iav_percent(yearly, reference, explained, sensitivity)
@@ -97,18 +103,18 @@ class Baseline:
     def budget(
         self, iav_percent: float, correction_percent: float, future_years: int, more_months: int = 0
     ) -> Budget:
-        years = float(against_usual(self._months[1].extended(more_months).coverage).sum()) / 12
+        years = float(relative_coverage(self._months[1].extended(more_months).coverage).sum()) / 12
         return Budget(iav_percent, correction_percent, years, self.persistence.value, future_years)
 
     def budgets(
-        self, period: Period, more_percent: float, future_years: int
+        self, period: Period, extra_percent: float, future_years: int
     ) -> tuple[Budget, dict[int, Budget]]:
-        """The speed's now, and after `FURTHER_MONTHS` of measuring, as the reference grows too."""
-        iav = self.iav_percent(self.expected_of(self.estimate), period)
+        """Return the wind speed's budget now, and after each of `FURTHER_MONTHS` of measuring."""
+        iav = self.iav_percent(self.expected_speeds(self.estimate), period)
 
         def after(months: int) -> Budget:
             return self.budget(
-                iav, self.correction_percent(more_percent, months), future_years, months
+                iav, self.correction_percent(extra_percent, months), future_years, months
             )
 
         return after(0), {months: after(months) for months in FURTHER_MONTHS}

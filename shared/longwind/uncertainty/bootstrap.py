@@ -8,24 +8,57 @@ SAMPLES = 500
 CENSOR_M_S = 2.0
 
 
-def year_counts(held: int, years: int, dependent: bool, random: np.random.Generator) -> Floats:
-    """How often each of the `held` years is drawn into each sample of `years`.
+def year_counts(
+    record_years: int, years: int, dependent: bool, random: np.random.Generator
+) -> Floats:
+    """Draw bootstrap samples of years, and count how often each year is in each sample.
 
-    Independent years come from the whole record (3.2). Dependent ones come from one run of `years`,
-    which starts at random (3.3).
+    Parameters
+    ----------
+    record_years
+        The number of years in the record.
+    years
+        The number of years in a sample.
+    dependent
+        If false, years are drawn from the whole record. If true, they are drawn from one run of
+        `years` consecutive years, which starts at random.
+
+    Returns
+    -------
+    The counts, with one row for each sample and one column for each year.
+
+    References
+    ----------
+    de Valk and Wijnant (2019), sections 3.2 and 3.3.
     """
-    drawn = random.integers(years if dependent else held, size=(SAMPLES, years))
+    drawn = random.integers(years if dependent else record_years, size=(SAMPLES, years))
     if dependent:
-        drawn += random.integers(held - years + 1, size=(SAMPLES, 1))
-    return (drawn[:, :, None] == np.arange(held)).sum(axis=1).astype(float)
+        drawn += random.integers(record_years - years + 1, size=(SAMPLES, 1))
+    return (drawn[:, :, None] == np.arange(record_years)).sum(axis=1).astype(float)
 
 
 def censored_weibull(speeds: Floats, weights: Floats, censored: Floats) -> tuple[Floats, Floats]:
-    """The A and k of greatest likelihood, for each row of `weights`; NaN where it has too little.
+    """Fit a left-censored Weibull distribution by maximum likelihood.
 
-    `speeds` are those from `CENSOR_M_S` up. Of the `censored` weight, it is known only that it lies
-    below. With z = k·ln(v) − b, the log-likelihood is concave in k and b, so Newton's steps find
-    its top.
+    With z = k·ln(v) − b, the log-likelihood is concave in k and b, so Newton's method finds its
+    maximum.
+
+    Parameters
+    ----------
+    speeds
+        Speeds of at least `CENSOR_M_S`, in m/s.
+    weights
+        The weight of each speed, with one row for each fit.
+    censored
+        The weight of the speeds below `CENSOR_M_S`, for each fit.
+
+    Returns
+    -------
+    The scale A in m/s and the shape k of each fit. They are NaN if it has too few data.
+
+    References
+    ----------
+    de Valk and Wijnant (2019), chapter 3.
     """
     logs, floor = np.log(speeds), np.log(CENSOR_M_S)
     total = weights.sum(axis=-1)
@@ -39,8 +72,10 @@ def censored_weibull(speeds: Floats, weights: Floats, censored: Floats) -> tuple
         power = weights * np.exp(k[..., None] * logs - b[..., None])
         p0, p1, p2 = power.sum(axis=-1), power @ logs, power @ logs**2
         low = np.exp(np.clip(k * floor - b, -30, 5))
-        slope = low / np.expm1(low)  # of ln(1 − exp(−eᶻ)) at the floor, as is the next
+        # c1 and c2 are the censored term's derivatives, from ln(1 − exp(−eᶻ)) at the threshold.
+        slope = low / np.expm1(low)
         c1, c2 = censored * slope, censored * slope * (1 - low - slope)
+        # The gradient, and then the negative Hessian, with respect to k and b.
         dk, db = total / k + first - p1 + c1 * floor, p0 - total - c1
         kk, kb, bb = total / k**2 + p2 - c2 * floor**2, c2 * floor - p1, p0 - c2
         step_k, step_b = np.array([bb * dk - kb * db, kk * db - kb * dk]) / (kk * bb - kb**2)

@@ -13,11 +13,32 @@ EXCEEDANCES = (50, 75, 90, 99)
 
 @dataclass(frozen=True)
 class Budget:
-    """Each percent is one standard deviation, of the long-term mean. With no persistence, years are
-    independent (Liléo 9).
+    """The uncertainty of a long-term mean. Each σ is in percent of that mean.
 
     The reference period and the future together are Liléo's "past as a predictor", so the
     variability is not added again.
+
+    Attributes
+    ----------
+    iav_percent
+        The inter-annual variability.
+    correction_percent
+        σ of the long-term correction.
+    reference_years
+        The length of the long-term period, in years.
+    persistence
+        See `persistence.mean_sigma`. The default of 0 makes years independent, as Liléo does.
+    future_years
+        The length of the future period, 20 years by default.
+
+    References
+    ----------
+    Liléo et al. (2013), section 9.
+
+    Examples
+    --------
+    >>> round(Budget(iav_percent=5, correction_percent=2, reference_years=20).total_percent, 2)
+    2.55
     """
 
     iav_percent: float
@@ -41,13 +62,19 @@ class Budget:
         )
 
     def totals_by_years(self) -> dict[int, float]:
-        """For the usual futures, and for the budget's own."""
+        """Return the total σ for futures of 1, 10 and 20 years, and of `future_years`."""
         futures = sorted({*_USUAL_FUTURES_YEARS, self.future_years})
         return {years: replace(self, future_years=years).total_percent for years in futures}
 
 
 def exceedance_factors(sigma_percent: float) -> dict[str, float]:
-    """For P50 to P99, the share of the mean speed that is exceeded with that probability."""
+    """Return P50, P75, P90 and P99 as fractions of the mean, for a normal error.
+
+    Examples
+    --------
+    >>> round(exceedance_factors(sigma_percent=10)["p90"], 3)
+    0.872
+    """
     return {
         f"p{level}": max(0.0, 1 - NormalDist().inv_cdf(level / 100) * sigma_percent / 100)
         for level in EXCEEDANCES
@@ -60,6 +87,9 @@ def exceedance_of(mean: float, years: int, sigma_percent: float) -> Exceedance:
 
 
 def lileo_range_percent(campaign_years: float) -> tuple[float, float] | None:
-    """The range that Liléo's Table 4 expects of the correction; it has none under a year."""
+    """Return the correction's uncertainty in percent from Liléo et al. (2013, Table 4).
+
+    The table has no range for a campaign shorter than a year.
+    """
     rows = ((4.5, (0.5, 1.0)), (2.75, (0.7, 2.0)), (1.75, (1.0, 3.0)), (0.85, (1.5, 4.0)))
     return next((expected for years, expected in rows if campaign_years >= years), None)

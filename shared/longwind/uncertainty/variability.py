@@ -12,22 +12,43 @@ TYPICAL_IAV_PERCENT = 5.0
 
 
 def iav_percent(yearly_means: Floats) -> float:
-    """The standard deviation of the finite yearly means, in percent of their mean."""
+    """Compute the inter-annual variability (IAV).
+
+    Parameters
+    ----------
+    yearly_means
+        The yearly means, in any unit, with NaN for a missing year.
+
+    Returns
+    -------
+    Their standard deviation in percent of their mean, or 0 for fewer than two years.
+
+    References
+    ----------
+    Liléo et al. (2013), section 4.
+
+    Examples
+    --------
+    >>> iav_percent(np.array([7.0, 8.0, 9.0]))
+    12.5
+    """
     years = yearly_means[np.isfinite(yearly_means)]
     if len(years) < 2 or years.mean() <= 0:
         return 0.0
     return float(100 * years.std(ddof=1) / years.mean())
 
 
-class Years(NamedTuple):
+class ReferenceYears(NamedTuple):
     """A reference's yearly means."""
 
-    history: Floats  # over all of its sound years
+    history: Floats  # in all the years that pass the screening
     period: Floats  # over the long-term period
 
     def iav_percent(self, of_period: float, sensitivity: float = 1.0) -> float:
-        """A site's variability over the history, from that over the period. A few years cannot show
-        how the site follows the reference, so then it is taken to vary as that does.
+        """Scale a site's variability from the long-term period to the whole history, in percent.
+
+        A short period cannot show how the site follows the reference, so the site then gets the
+        reference's variability.
         """
         history, period = (int(np.isfinite(each).sum()) for each in self)
         if history == period or history < ENOUGH_YEARS:
@@ -40,17 +61,28 @@ class Years(NamedTuple):
 def site_iav_percent(
     predicted: Floats, reference: Floats, explained: float, sensitivity: float
 ) -> float:
-    """The variability of the site's predicted yearly means, with what the fit does not explain.
+    """Estimate the site's inter-annual variability, in percent.
 
-    A regression damps the years as it damps the hours, so the unexplained share is taken to vary
-    as the reference does. Under ten years, the estimate is pooled with the typical figure, which
-    counts for a third of each missing year. Where the predictions are energies, `sensitivity` turns
-    those two figures of the speed into energy.
+    A regression reduces the variance of yearly means as it does that of hourly means, so the
+    unexplained share is assumed to vary as the reference does. With under ten years, the estimate
+    is pooled with the typical value, whose weight is a third of the missing years. These two
+    additions to Liléo et al. (2013, section 4) are longwind's own.
+
+    Parameters
+    ----------
+    predicted, reference
+        The yearly means of the site's prediction and of the reference.
+    explained
+        The fraction of the daily variance that the fit explains.
+    sensitivity
+        1 if the predictions are speeds. For energies, the percent of energy per percent of speed.
     """
-    own = (
+    variance = (
         iav_percent(predicted) ** 2 + (1 - explained) * (sensitivity * iav_percent(reference)) ** 2
     )
     years = int(np.isfinite(predicted).sum())
-    freedom, prior = max(years - 1, 0), max(ENOUGH_YEARS - years, 0) / 3
+    degrees_of_freedom, prior = max(years - 1, 0), max(ENOUGH_YEARS - years, 0) / 3
     typical = (sensitivity * TYPICAL_IAV_PERCENT) ** 2
-    return float(np.sqrt((freedom * own + prior * typical) / (freedom + prior)))
+    return float(
+        np.sqrt((degrees_of_freedom * variance + prior * typical) / (degrees_of_freedom + prior))
+    )

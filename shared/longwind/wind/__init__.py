@@ -1,1 +1,1 @@
-"""The vocabulary: series, sectors, vectors, Weibull, shear, power curves and averaging."""
+"""Basic wind calculations: time series, sectors, Weibull fits, shear, power curves, averaging."""

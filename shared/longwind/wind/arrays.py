@@ -1,4 +1,4 @@
-"""Array types, and the sums that several layers take over groups of records."""
+"""Array types, and sums and means over groups of records."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,26 +9,26 @@ Bools = NDArray[np.bool_]
 Times = NDArray[np.datetime64]
 
 
-def ratio(top: Floats, bottom: Floats | Ints, fill: float = np.nan) -> Floats:
-    """`top / bottom`, with `fill` where the bottom is not positive."""
+def ratio(numerator: Floats, denominator: Floats | Ints, fill: float = np.nan) -> Floats:
+    """Divide element by element, giving `fill` where the denominator is not positive."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(bottom > 0, top / bottom, fill)
+        return np.where(denominator > 0, numerator / denominator, fill)
 
 
 def as_index(rows: Ints) -> Ints | slice:
-    """Rising rows as a slice where they have no gap, so that taking them copies nothing."""
+    """Convert ascending row numbers to a slice if they are consecutive, to avoid a copy."""
     if len(rows) and rows[-1] - rows[0] == len(rows) - 1:
         return slice(int(rows[0]), int(rows[-1]) + 1)
     return rows
 
 
 def group_sum(group: Ints, values: Floats, size: int = 0) -> Floats:
-    """The sum of the values in each group."""
+    """Return the sum of the values in each group."""
     return np.bincount(group, values, size).astype(np.float64, copy=False)
 
 
 def group_mean(group: Ints, values: Floats, size: int = 0) -> tuple[Floats, Ints]:
-    """The mean and count of each group's finite values. An empty group's mean is NaN."""
+    """Return the mean and the count of each group's finite values. An empty group's mean is NaN."""
     valid = np.isfinite(values)
     if valid.all():
         count = np.bincount(group, minlength=size)
@@ -39,14 +39,14 @@ def group_mean(group: Ints, values: Floats, size: int = 0) -> tuple[Floats, Ints
 
 
 def group_rows(group: Ints, size: int) -> list[Ints]:
-    """The rows of each group."""
+    """Return the row numbers of each group."""
     return np.split(
         np.argsort(group, kind="stable"), np.cumsum(np.bincount(group, minlength=size))[:-1]
     )
 
 
 def correlation(x: Floats, y: Floats) -> float:
-    """Pearson's R, or 0 where either side does not vary."""
+    """Return Pearson's R, or 0 if either array is constant."""
     if len(x) < 2:
         return 0.0
     x, y = x - x.mean(), y - y.mean()
@@ -55,19 +55,19 @@ def correlation(x: Floats, y: Floats) -> float:
 
 
 def runs(mask: Bools) -> tuple[Ints, Ints]:
-    """Where each run of True starts, and one past where it ends."""
+    """Return the start and the exclusive end of each run of True."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return edges[::2], edges[1::2]
 
 
 def count_within(mask: Bools, starts: Ints, ends: Ints) -> Ints:
-    """How many are True in each run."""
+    """Count the True values between each start and end."""
     count = np.append(0, np.cumsum(mask))
     return count[ends] - count[starts]
 
 
 def mask_of_runs(starts: Ints, ends: Ints, size: int) -> Bools:
-    """The inverse of `runs`. Runs may overlap."""
+    """Return a mask that is True between each start and end. The runs may overlap."""
     if not len(starts):
         return np.zeros(size, dtype=bool)
     change = np.bincount(starts, minlength=size + 1) - np.bincount(ends, minlength=size + 1)
@@ -75,7 +75,7 @@ def mask_of_runs(starts: Ints, ends: Ints, size: int) -> Bools:
 
 
 def moving_mean(values: Floats, width: int) -> Floats:
-    """The centred mean of the finite values among `width` neighbours."""
+    """Return the centred moving mean over `width` values, ignoring NaN."""
     valid = np.isfinite(values)
     half = min(width // 2, len(values))
 

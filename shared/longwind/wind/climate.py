@@ -1,4 +1,4 @@
-"""A wind climate: the mean speed and, as far as they are known, the rose and the distribution."""
+"""A wind climate: the mean speed and, if they are known, the wind rose and the distribution."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ BINS_PER_M_S = 10
 
 @dataclass(frozen=True)
 class Rose:
-    """For each sector: its share of the time with a direction, and its speeds."""
+    """A wind rose: each sector's frequency, mean speed in m/s and Weibull fit."""
 
     frequency: Floats
     mean_speed: Floats
@@ -24,36 +24,41 @@ class Rose:
 
 @dataclass(frozen=True)
 class Distribution:
-    """Speeds in bins of 0.1 m/s. `probability` has a row a sector, then one for no direction."""
+    """A wind speed distribution in bins of 0.1 m/s.
 
-    speed: Floats  # the mean in each bin
+    `probability` has one row for each sector, and a last row for records with no direction.
+    """
+
+    speed: Floats  # the mean speed in each bin, in m/s
     probability: Floats
 
     def mean_power_kw(self, curve: PowerCurve) -> float:
         return float(self.probability.sum(axis=0) @ curve.power_kw(self.speed))
 
     @property
-    def spread_m_s(self) -> float:
+    def std_m_s(self) -> float:
         """The standard deviation of the speeds."""
         probability = self.probability.sum(axis=0)
         return float(np.sqrt(probability @ (self.speed - probability @ self.speed) ** 2))
 
-    def whole_bins(self) -> Floats:
-        """The probabilities in bins of 1 m/s, from 0 up."""
+    def in_1_m_s_bins(self) -> Floats:
+        """Return the probabilities in bins of 1 m/s, starting at 0."""
         starts = np.arange(0, len(self.speed), BINS_PER_M_S)
         return np.add.reduceat(self.probability, starts, axis=1)
 
     def on_speeds(self, speeds: Floats) -> Floats:
-        """The probabilities, each shared between the two nearest of these evenly spaced speeds, so
-        that the mean stays.
+        """Return the probabilities at evenly spaced speeds.
+
+        Each bin is shared between the two nearest speeds, which preserves the mean.
         """
-        apart = np.abs(self.speed.clip(speeds[0], speeds[-1])[:, None] - speeds)
-        return self.probability @ np.maximum(1 - apart / (speeds[1] - speeds[0]), 0)
+        distance = np.abs(self.speed.clip(speeds[0], speeds[-1])[:, None] - speeds)
+        return self.probability @ np.maximum(1 - distance / (speeds[1] - speeds[0]), 0)
 
 
 def within_sectors(bins: Floats) -> tuple[Floats, Floats]:
-    """From a distribution's rows: each sector's share of the time, and its bins as shares of that.
-    Records with no direction go to the sectors in the shares of those that have one.
+    """Split a distribution into each sector's frequency and the distribution within the sector.
+
+    Records with no direction are shared among the sectors in proportion to their frequencies.
     """
     shares = bins[:-1].sum(axis=1) / bins[:-1].sum()
     bins = bins[:-1] + shares[:, None] * bins[-1]
@@ -62,6 +67,8 @@ def within_sectors(bins: Floats) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class WindClimate:
+    """The statistics of a wind climate. Some methods give only the mean speed."""
+
     mean_speed: float
     rose: Rose | None = None
     distribution: Distribution | None = None
@@ -74,31 +81,34 @@ class WindClimate:
         return Weibull.from_moments(self.mean_speed, self.mean_cube)
 
     def power_density(self, air_density: float) -> float | None:
-        """½ρ·mean(v³), in W/m²."""
+        """Return the mean power density ½ρ·mean(v³) in W/m², for a density in kg/m³."""
         return None if self.mean_cube is None else 0.5 * air_density * self.mean_cube
 
 
 def rose_of(
-    share: Floats, first: Floats, third: Floats | None = None, sectors: int = ROSE_SECTORS
+    share: Floats,
+    first_moment: Floats,
+    third_moment: Floats | None = None,
+    sectors: int = ROSE_SECTORS,
 ) -> Rose | None:
-    """The rose, from each sector's share of the time and its parts of mean(v) and mean(v³).
+    """Build a wind rose from each sector's frequency and its terms of mean(v) and mean(v³).
 
-    A last entry, for no direction, is left out. None if nothing has a direction.
+    A last entry for records with no direction is ignored. Return None if no record has a direction.
     """
     share = share[:sectors]
     if not share.sum() > 0:
         return None
-    means = ratio(first[:sectors], share)
-    if third is None:
+    means = ratio(first_moment[:sectors], share)
+    if third_moment is None:
         return Rose(share / share.sum(), means)
-    cubes = ratio(third[:sectors], share)
+    cubes = ratio(third_moment[:sectors], share)
     return Rose(share / share.sum(), means, tuple(map(Weibull.from_moments, means, cubes)))
 
 
 def climate_of_series(
     speed: Floats, direction: Floats, weights: Floats, sectors: int = ROSE_SECTORS
 ) -> WindClimate:
-    """The climate of records whose weights sum to 1."""
+    """Compute the wind climate of speeds in m/s and directions in degrees. Weights sum to 1."""
     rows = sectors + 1
     sector = sector_of(direction, sectors)
     speed_bin = (speed * BINS_PER_M_S + 1e-9).astype(np.int64)
@@ -106,15 +116,15 @@ def climate_of_series(
     probability = group_sum(sector * bins + speed_bin, weights, rows * bins).reshape(rows, bins)
     weighted = weights * speed
     bin_speed = ratio(group_sum(speed_bin, weighted), probability.sum(axis=0), 0.0)
-    first = group_sum(sector, weighted, rows)
-    third = group_sum(sector, weighted * speed * speed, rows)
-    rose = rose_of(probability.sum(axis=1), first, third, sectors)
+    first_moment = group_sum(sector, weighted, rows)
+    third_moment = group_sum(sector, weighted * speed * speed, rows)
+    rose = rose_of(probability.sum(axis=1), first_moment, third_moment, sectors)
     distribution = Distribution(bin_speed, probability)
-    return WindClimate(float(first.sum()), rose, distribution, float(third.sum()))
+    return WindClimate(float(first_moment.sum()), rose, distribution, float(third_moment.sum()))
 
 
 def climate_of_weibulls(frequency: Floats, weibulls: Sequence[Weibull]) -> WindClimate:
-    """The climate of 13 distributions: one a sector, then one for no direction."""
+    """Combine 13 Weibull distributions: one for each sector, and one for no direction."""
     edges = np.arange(60 * BINS_PER_M_S + 1) / BINS_PER_M_S
     probability = frequency[:, None] * np.array([np.diff(each.cdf(edges)) for each in weibulls])
     means = np.array([each.moment(1) for each in weibulls])

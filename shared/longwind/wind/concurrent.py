@@ -11,17 +11,17 @@ from longwind.wind.lines import least_squares_line
 from longwind.wind.seasons import seasonal_weights
 from longwind.wind.sectors import ROSE_SECTORS, sector_of
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import Step, months_of, seconds_of
+from longwind.wind.steps import TimeStep, months_of, seconds_of
 from longwind.wind.vectors import to_components
 
 
 @dataclass(frozen=True, eq=False)
 class References:
-    """One or more references that share their stamps."""
+    """One or more references with the same timestamps."""
 
     names: tuple[str, ...]
     series: tuple[WindSeries, ...]
-    filled: tuple[int, ...]  # how many of each one's speeds came from the first
+    filled: tuple[int, ...]  # the number of each reference's speeds that were filled from the first
     position: tuple[float, float] | None = None  # the site's latitude and longitude
 
     @property
@@ -29,7 +29,7 @@ class References:
         return self.series[0].time
 
     @property
-    def step(self) -> Step:
+    def step(self) -> TimeStep:
         return self.series[0].step
 
     @cached_property
@@ -38,10 +38,10 @@ class References:
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
-    """Some rows of the references, rising: the campaign's, or those to predict.
+class ReferenceSubset:
+    """Selected rows of the references, in order of time: those to fit on or those to predict.
 
-    `speed` and `direction` are the lead's, which is the one that a single-reference method uses.
+    `speed` and `direction` are those of the lead reference, which single-reference methods use.
     """
 
     references: References
@@ -88,7 +88,7 @@ class Stretch:
         return {}
 
     def sector(self, sectors: int = ROSE_SECTORS) -> Ints:
-        """Each row's sector, found once however many fits predict this stretch."""
+        """Return each row's sector. The result is cached, since many fits predict the same rows."""
         if sectors not in self._sectors:
             self._sectors[sectors] = sector_of(self.direction, sectors)
         return self._sectors[sectors]
@@ -96,9 +96,9 @@ class Stretch:
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """The site's speed and direction at each row of `reference`."""
+    """The concurrent records: the site's speed and direction at each row of `reference`."""
 
-    reference: Stretch
+    reference: ReferenceSubset
     speed: Floats
     direction: Floats
 
@@ -106,30 +106,30 @@ class Pairs:
         return len(self.speed)
 
     def take(self, rows: Bools) -> "Pairs":
-        """Some of the pairs, led by the reference that correlates best in them."""
+        """Select some pairs. The reference that correlates best in them becomes the lead."""
         references, kept = self.reference.references, self.reference.rows[rows]
         speed = self.speed[rows]
         lead = np.argmax([correlation(each.speed[kept], speed) for each in references.series])
-        return Pairs(Stretch(references, kept, int(lead)), speed, self.direction[rows])
+        return Pairs(ReferenceSubset(references, kept, int(lead)), speed, self.direction[rows])
 
 
 def concurrent_rows(first: Times | Ints, second: Times | Ints) -> tuple[Ints, Ints]:
-    """The rows of each of two sorted timelines at which they share a stamp."""
-    if first.dtype == second.dtype == "M8[s]":  # NumPy compares integers quicker
+    """Return the rows at which two sorted arrays of timestamps are equal."""
+    if first.dtype == second.dtype == "M8[s]":  # NumPy compares integers faster than times.
         first, second = first.view(np.int64), second.view(np.int64)
-    place = np.searchsorted(second, first)
-    rows = np.flatnonzero(place < len(second))
-    rows = rows[second[place[rows]] == first[rows]]
-    return rows, place[rows]
+    position = np.searchsorted(second, first)
+    rows = np.flatnonzero(position < len(second))
+    rows = rows[second[position[rows]] == first[rows]]
+    return rows, position[rows]
 
 
 def align(
     named: Mapping[str, WindSeries], position: tuple[float, float] | None = None
 ) -> References:
-    """References of one step, on the first one's stamps.
+    """Put references with one time step on the timestamps of the first.
 
-    Where another lacks a record, it gets the first's direction and its least-squares line on the
-    first's speed, so that one station's gap does not cost the others theirs.
+    A record that another reference lacks is filled with the first's direction, and with a linear
+    regression on the first's speed. A gap at one station then removes no data from the others.
     """
     first, *others = named.values()
     aligned, filled = [first], [0]
@@ -138,19 +138,26 @@ def align(
             aligned.append(other)
             filled.append(0)
             continue
-        here, there = concurrent_rows(first.time, other.time)
-        line = least_squares_line(first.speed[here], other.speed[there])
+        first_rows, other_rows = concurrent_rows(first.time, other.time)
+        line = least_squares_line(first.speed[first_rows], other.speed[other_rows])
         speed, direction = np.maximum(line.at(first.speed), 0.0), first.direction.copy()
-        speed[here], direction[here] = other.speed[there], other.direction[there]
+        speed[first_rows], direction[first_rows] = (
+            other.speed[other_rows],
+            other.direction[other_rows],
+        )
         extras = {name: np.full(len(first), np.nan) for name in other.extras}
         for name, values in other.extras.items():
-            extras[name][here] = values[there]
+            extras[name][first_rows] = values[other_rows]
         aligned.append(WindSeries(first.time, speed, direction, first.step, extras))
-        filled.append(len(first) - len(here))
+        filled.append(len(first) - len(first_rows))
     return References(tuple(named), tuple(aligned), tuple(filled), position)
 
 
 def pair(site: WindSeries, references: References) -> Pairs:
-    """The concurrent records of a site that is already at the references' step."""
-    here, there = concurrent_rows(site.time, references.time)
-    return Pairs(Stretch(references, there), site.speed[here], site.direction[here])
+    """Return the concurrent records. The site must already have the references' time step."""
+    site_rows, reference_rows = concurrent_rows(site.time, references.time)
+    return Pairs(
+        ReferenceSubset(references, reference_rows),
+        site.speed[site_rows],
+        site.direction[site_rows],
+    )

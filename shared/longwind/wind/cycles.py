@@ -1,4 +1,4 @@
-"""A quantity's usual course over the year and the day, and its values on another timeline."""
+"""The seasonal and diurnal cycles of a quantity, and its values at other timestamps."""
 
 import numpy as np
 
@@ -8,31 +8,35 @@ from longwind.wind.series import WindSeries
 from longwind.wind.steps import seconds_of
 
 
-def usual(values: Floats, seen: WindSeries, onto: WindSeries) -> Floats:
-    """The values' mean in each calendar month, plus their mean departure in each hour of the day,
-    at the stamps of `onto`. A month that was hardly seen gets the mean of the others.
+def climatological_values(values: Floats, source: WindSeries, onto: WindSeries) -> Floats:
+    """Return the typical value of a quantity at each timestamp of `onto`.
+
+    That is its mean in the calendar month, plus its mean anomaly at that hour of the day. A month
+    with very few values gets the mean of the other months.
     """
-    month, hour = seen.month_and_hour
+    month, hour = source.month_and_hour
     by_month, counts = group_mean(month, values, 12)
     by_hour = np.nan_to_num(group_mean(hour, values - by_month[month], 24)[0])
-    is_seen = counts >= 0.1 * counts.max()
-    by_month[~is_seen] = by_month[is_seen].mean()
+    has_data = counts >= 0.1 * counts.max()
+    by_month[~has_data] = by_month[has_data].mean()
     month, hour = onto.month_and_hour
     return by_month[month] + by_hour[hour]
 
 
-def extra_on(series: WindSeries, name: str, onto: WindSeries) -> Floats:
-    """One of a series' extras at the stamps of another. Where it has none, its usual value."""
-    own = WindSeries(series.time, series.extras[name], series.direction, series.step)
-    own = own.take(np.isfinite(own.speed))
-    if np.array_equal(own.time, onto.time):
-        return own.speed
-    if own.step.seconds < onto.step.seconds:
-        own = average(own, onto.step, 0)
-    known, wanted = seconds_of(own.time), seconds_of(onto.time)
+def extra_at_times(series: WindSeries, name: str, onto: WindSeries) -> Floats:
+    """Return one of a series' extras at the timestamps of `onto`, with typical values in gaps."""
+    quantity = WindSeries(series.time, series.extras[name], series.direction, series.step)
+    quantity = quantity.take(np.isfinite(quantity.speed))
+    if np.array_equal(quantity.time, onto.time):
+        return quantity.speed
+    if quantity.step.seconds < onto.step.seconds:
+        quantity = average(quantity, onto.step, 0)
+    known, wanted = seconds_of(quantity.time), seconds_of(onto.time)
     rows = np.maximum(np.searchsorted(known, wanted, "right") - 1, 0)
     since = wanted - known[rows]
-    is_held = (since >= 0) & (since < own.step.lengths(own.time[rows]))
-    if is_held.all():
-        return own.speed[rows]
-    return np.where(is_held, own.speed[rows], usual(own.speed, own, onto))
+    is_covered = (since >= 0) & (since < quantity.step.lengths(quantity.time[rows]))
+    if is_covered.all():
+        return quantity.speed[rows]
+    return np.where(
+        is_covered, quantity.speed[rows], climatological_values(quantity.speed, quantity, onto)
+    )

@@ -14,12 +14,12 @@ class Line(NamedTuple):
 
 
 def proportional_line(x: Floats, y: Floats) -> Line:
-    """The line through the origin and the means."""
+    """Return the line through the origin and the two means."""
     return Line(float(y.sum() / x.sum()) if x.sum() > 0 else 1.0, 0.0)
 
 
 def least_squares_line(x: Floats, y: Floats) -> Line:
-    """The line with the least squared error in y; the proportional one if x does not vary."""
+    """Fit y to x by ordinary least squares. If x is constant, return the proportional line."""
     centred = x - x.mean()
     spread = centred @ centred
     if spread < 1e-12:

@@ -1,32 +1,32 @@
-"""A record's monthly means, as the studies of years take them."""
+"""Monthly means of a time series, for the studies of several years."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from longwind.wind.arrays import Floats, Ints, group_mean
-from longwind.wind.seasons import against_usual, monthly_means
+from longwind.wind.seasons import monthly_means, relative_coverage
 from longwind.wind.series import WindSeries
 
-# Liléo et al. (2013, 3.2.3) take a month that is this well covered.
+# The coverage that Liléo et al. (2013, 3.2.3) require of a month.
 MONTH_COVERAGE = 0.85
 
 
 @dataclass(frozen=True, eq=False)
 class Monthly:
-    """Rising months, counted from January 1970, each with a finite value."""
+    """Finite monthly values. `months` is ascending, and counts from January 1970."""
 
     months: Ints
     values: Floats
 
     @classmethod
     def of(cls, series: WindSeries, values: Floats | None = None) -> "Monthly":
-        """The well-covered months' means of the speed, or of other values for each record."""
+        """Average the speed, or other `values`, in each month with enough coverage."""
         months, means, coverage = (
             series.by_month if values is None else monthly_means(series.time, values, series.step)
         )
-        whole = against_usual(coverage) >= MONTH_COVERAGE
-        return cls(months[whole], means[whole])
+        has_data = relative_coverage(coverage) >= MONTH_COVERAGE
+        return cls(months[has_data], means[has_data])
 
     def __len__(self) -> int:
         return len(self.months)
@@ -36,24 +36,26 @@ class Monthly:
         return Monthly(self.months[inside], self.values[inside])
 
     def at(self, months: Ints) -> Floats:
-        """The value in each of these months, or NaN."""
-        place = np.searchsorted(self.months, months)
-        known = np.append(self.months, np.iinfo(np.int64).max)[place] == months
-        return np.where(known, np.append(self.values, np.nan)[place], np.nan)
+        """Return the value in each of these months, or NaN."""
+        position = np.searchsorted(self.months, months)
+        known = np.append(self.months, np.iinfo(np.int64).max)[position] == months
+        return np.where(known, np.append(self.values, np.nan)[position], np.nan)
 
     def anomalies(self) -> "Monthly":
-        """Each month against the usual for its calendar month, in percent, as logarithms."""
+        """Return each month's logarithmic anomaly from its calendar month's mean, in percent."""
         months = self.months[self.values > 0]
         logs = 100 * np.log(self.values[self.values > 0])
         return Monthly(months, logs - group_mean(months % 12, logs, 12)[0][months % 12])
 
 
 def shared_months(first: Monthly, second: Monthly) -> tuple[Monthly, Monthly]:
-    """Both, in the months where both are above zero."""
-    months, here, there = np.intersect1d(first.months, second.months, True, True)
-    ours, theirs = first.values[here], second.values[there]
-    kept = (ours > 0) & (theirs > 0)
-    return Monthly(months[kept], ours[kept]), Monthly(months[kept], theirs[kept])
+    """Restrict both to the months in which both values are above zero."""
+    months, first_rows, second_rows = np.intersect1d(
+        first.months, second.months, assume_unique=True, return_indices=True
+    )
+    first_values, second_values = first.values[first_rows], second.values[second_rows]
+    kept = (first_values > 0) & (second_values > 0)
+    return Monthly(months[kept], first_values[kept]), Monthly(months[kept], second_values[kept])
 
 
 def month_label(month: int) -> str:

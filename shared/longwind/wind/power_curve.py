@@ -11,12 +11,13 @@ STANDARD_DENSITY = 1.225  # kg/m³
 
 @dataclass(frozen=True, eq=False)
 class PowerCurve:
-    """Power at rising speeds: linear between them, and zero below the first and above the last."""
+    """A power curve. It is linear between its points, and zero outside their range."""
 
     name: str
     speeds: Floats
     powers_kw: Floats
-    assumed_from_m_s: float | None = None  # where its table ended, if that stated no cut-out
+    # the last speed in its table, if the cut-out had to be assumed
+    assumed_from_m_s: float | None = None
 
     @property
     def rated_kw(self) -> float:
@@ -27,31 +28,36 @@ class PowerCurve:
         return float(self.speeds[self.powers_kw > 0][-1])
 
     @property
-    def _storm(self) -> int:
-        """The last point at full power. From there on, the speed alone decides the power."""
+    def _last_rated_index(self) -> int:
+        """The last point at rated power. From there on, air density has no effect."""
         return int(np.flatnonzero(self.powers_kw >= 0.995 * self.rated_kw)[-1])
 
     def power_kw(self, speed: Floats) -> Floats:
         return np.interp(speed, self.speeds, self.powers_kw, left=0.0, right=0.0)
 
     def power_in_air_kw(self, speed: Floats, density_ratio: Floats) -> Floats:
-        """As `in_air`, for records whose air is each so many times as dense as the curve's."""
-        storm_m_s = self.speeds[self._storm]
+        """Return the power when each record has its own air density, by the rule of `in_air`.
+
+        `density_ratio` is each record's density divided by the power curve's.
+        """
+        storm_m_s = self.speeds[self._last_rated_index]
         equivalent = np.minimum(speed * np.cbrt(density_ratio), storm_m_s)
         return self.power_kw(np.where(speed < storm_m_s, equivalent, speed))
 
-    def in_air(self, density: float, own_density: float) -> "PowerCurve":
-        """The curve in air of another density, by IEC 61400-12-1's rule for a turbine with pitch
-        control.
+    def in_air(self, density: float, curve_density: float) -> "PowerCurve":
+        """Adjust the curve to another air density in kg/m³.
+
+        The speeds are scaled by the cube root of the density ratio, which is the rule of IEC
+        61400-12-1 for a pitch-controlled turbine.
         """
-        storm, speeds = self._storm, self.speeds.copy()
-        speeds[:storm] = np.minimum(
-            speeds[:storm] * (own_density / density) ** (1 / 3), speeds[storm]
+        last_rated, speeds = self._last_rated_index, self.speeds.copy()
+        speeds[:last_rated] = np.minimum(
+            speeds[:last_rated] * (curve_density / density) ** (1 / 3), speeds[last_rated]
         )
         return replace(self, speeds=speeds)
 
     def cut_out_at(self, speed_m_s: float) -> "PowerCurve":
-        """The curve cut short there, or held at its last power up to there."""
+        """Return the curve with this cut-out speed: truncated, or extended at its last power."""
         running = self.speeds <= self.cut_out_m_s
         speeds, powers = self.speeds[running], self.powers_kw[running]
         below = speeds < speed_m_s
@@ -63,18 +69,19 @@ class PowerCurve:
 
 
 def squared_curve(mean_speed: float) -> PowerCurve:
-    """The wind index's generic curve (Liléo 7.1.2): the square of the speed, then rated power.
+    """Return the wind index's generic curve, which is quadratic up to rated power.
 
-    The paper gives no rated speed. Ours is 1.75 times the mean, 13 m/s at a 7.5 m/s site.
+    It follows Liléo et al. (2013, 7.1.2), who give no rated speed. longwind uses 1.75 times the
+    mean speed, which is 13 m/s at a site with 7.5 m/s.
     """
     share = np.append(np.linspace(0, 1, 101), 1000)
     return PowerCurve("generic, squared", 1.75 * mean_speed * share, np.minimum(share, 1) ** 2)
 
 
 def generic_turbine(mean_speed: float) -> PowerCurve:
-    """A 1 MW turbine that suits this mean speed, for scoring energy where no curve is given.
+    """Return a 1 MW turbine that suits a mean speed in m/s, for use if no curve is given.
 
-    At a 7.5 m/s site it cuts in at 3 m/s, follows the cube to 12 m/s and cuts out at 25 m/s.
+    At a site with 7.5 m/s it cuts in at 3 m/s, is cubic up to 12 m/s and cuts out at 25 m/s.
     """
     speeds = np.append(np.linspace(3, 12, 37), 25)
     powers = 1000 * (np.minimum(speeds, 12) ** 3 - 3**3) / (12**3 - 3**3)

@@ -1,4 +1,4 @@
-"""Direction sectors. Sector 0 is centred on north, and a sector holds its lower edge."""
+"""Direction sectors. Sector 0 is centred on north, and a sector includes its lower edge."""
 
 import numpy as np
 
@@ -8,23 +8,30 @@ ROSE_SECTORS = 12
 
 
 def sector_of(direction: Floats, sectors: int = ROSE_SECTORS) -> Ints:
-    """Each direction's sector. A missing direction gets the number `sectors`, one past the last."""
+    """Return the sector of each direction in degrees. A missing direction gets `sectors`.
+
+    Examples
+    --------
+    >>> sector_of(np.array([0.0, 14.9, 15.0, 350.0, np.nan]))
+    array([ 0,  0,  1,  0, 12])
+    """
     width = 360.0 / sectors
-    place = direction + width / 2
-    place /= width
-    place[place >= sectors] = 0
-    place[np.isnan(place)] = sectors
-    return place.astype(np.int64)
+    position = direction + width / 2
+    position /= width
+    position[position >= sectors] = 0
+    position[np.isnan(position)] = sectors
+    return position.astype(np.int64)
 
 
 def sector_centres(sectors: int = ROSE_SECTORS) -> Floats:
-    """The direction in the middle of each sector."""
+    """Return the centre of each sector, in degrees."""
     return np.arange(sectors) * 360.0 / sectors
 
 
-def between_sectors(direction: Floats, by_sector: Floats) -> Floats:
-    """A figure of each sector at these directions, linear from one centre to the next. A veer
-    that jumped at the sectors' borders would leave some directions with no wind.
+def interpolate_sectors(direction: Floats, by_sector: Floats) -> Floats:
+    """Interpolate a value for each sector linearly between the sectors' centres.
+
+    A veer that jumped at the sectors' edges would leave some directions with no wind.
     """
     centres = np.append(sector_centres(len(by_sector)), 360.0)
     return np.interp(direction, centres, np.append(by_sector, by_sector[0]))

@@ -1,4 +1,4 @@
-"""Time steps. Times are `datetime64[s]` in UTC, and a stamp marks the start of its period."""
+"""Time steps. Times are `datetime64[s]` in UTC, and mark the start of the averaging period."""
 
 from dataclasses import dataclass
 
@@ -16,46 +16,46 @@ ONE_DAY = np.timedelta64(1, "D")
 
 
 def seconds_of(time: Times) -> Ints:
-    """Seconds since 1970."""
+    """Return the times as seconds since 1970."""
     return time.astype("datetime64[s]", copy=False).view(np.int64)
 
 
 def months_of(time: Times) -> Ints:
-    """Months since January 1970."""
+    """Return the times as months since January 1970."""
     seconds = seconds_of(time)
     if time.ndim != 1 or len(time) < 1000 or (seconds[1:] < seconds[:-1]).any():
         return time.astype("datetime64[M]").view(np.int64)
-    # The calendar is slow, so ask it once a month and not once a record.
+    # Calendar conversion is slow, so a long sorted array is converted once for each month.
     first, last = months_of(time[[0, -1]])
     months = np.arange(first, last + 2)
     return months[:-1].repeat(np.diff(np.searchsorted(seconds, seconds_of(month_starts(months)))))
 
 
 def month_starts(months: Ints) -> Times:
-    """The first second of each month."""
+    """Return the start of each month."""
     return months.astype("datetime64[M]").astype("datetime64[s]")
 
 
 def month_lengths(months: Ints) -> Floats:
-    """Each month's length in seconds."""
+    """Return each month's length in seconds."""
     return (seconds_of(month_starts(months + 1)) - seconds_of(month_starts(months))).astype(float)
 
 
 def iso(time: np.datetime64) -> str:
-    """A stamp as results write it."""
+    """Format a time as ISO 8601 in UTC, as in results."""
     return f"{time.astype('datetime64[s]')}Z"
 
 
 def day_label(time: np.datetime64) -> str:
-    """A stamp's date, as messages write it."""
+    """Format a time as a date, as in messages."""
     return str(time.astype("datetime64[D]"))
 
 
 @dataclass(frozen=True, order=True)
-class Step:
-    """A grid in time: periods of `seconds`, one of which starts `phase` seconds into 1970.
+class TimeStep:
+    """A regular grid of intervals of `seconds`, offset from 1970 by `phase` seconds.
 
-    A step of `MONTH` seconds stands for calendar months.
+    A step of `MONTH` seconds means calendar months.
     """
 
     seconds: int
@@ -72,38 +72,39 @@ class Step:
                 return f"{self.seconds // size} {unit}"
         return f"{self.seconds} s"
 
-    def slot(self, time: Times) -> Ints:
-        """The number of the period that holds each time."""
+    def interval_number(self, time: Times) -> Ints:
+        """Return the number of the interval that contains each time."""
         if self.monthly:
             return months_of(time)
         return (seconds_of(time) - self.phase) // self.seconds
 
-    def start(self, slot: Ints) -> Times:
-        """When each numbered period starts."""
+    def start(self, number: Ints) -> Times:
+        """Return the start of each numbered interval."""
         if self.monthly:
-            return month_starts(slot)
-        return (slot * self.seconds + self.phase).astype("datetime64[s]")
+            return month_starts(number)
+        return (number * self.seconds + self.phase).astype("datetime64[s]")
 
     def lengths(self, time: Times) -> Floats:
-        """The length in seconds of the period that starts at each time."""
+        """Return the length in seconds of the interval that starts at each time."""
         if self.monthly:
             return month_lengths(months_of(time))
         return np.full(len(time), float(self.seconds))
 
     def count(self, seconds: float) -> int:
-        """How many steps make up a duration; at least one."""
+        """Return the number of steps in a duration, and at least one."""
         return max(1, round(seconds / self.seconds))
 
 
-def infer_step(time: Times) -> Step:
-    """The grid of sorted, distinct stamps, of which there are two or more.
+def infer_step(time: Times) -> TimeStep:
+    """Infer the time step of two or more sorted, distinct timestamps.
 
-    Where the step changes midway, the longest one that holds for a twentieth of the record wins:
-    short periods can be averaged into long ones, but long ones cannot be split.
+    If the step changes, the longest one that lasts for 5% of the series is chosen. Short intervals
+    can be averaged into long ones, but long ones cannot be split.
     """
     seconds = seconds_of(time)
     gaps = np.diff(seconds)
-    if np.median(gaps) >= 60:  # stamps from spreadsheets and radio clocks are a second or so off
+    # Timestamps from spreadsheets and radio clocks can be off by a second or so.
+    if np.median(gaps) >= 60:
         seconds = (seconds + 30) // 60 * 60
         gaps = np.diff(seconds)
     gaps = np.where((gaps >= 28 * DAY - HOUR) & (gaps <= 31 * DAY + HOUR), MONTH, gaps)
@@ -111,12 +112,12 @@ def infer_step(time: Times) -> Step:
     starts = np.flatnonzero(np.diff(gaps, prepend=-1))
     repeats = np.diff(starts, append=len(gaps))
     for longer in np.unique(gaps[starts[repeats >= 12]]):
-        held = repeats[(gaps[starts] == longer) & (repeats >= 12)].sum() * longer
-        if longer > length and held >= 0.05 * (seconds[-1] - seconds[0]):
+        duration = repeats[(gaps[starts] == longer) & (repeats >= 12)].sum() * longer
+        if longer > length and duration >= 0.05 * (seconds[-1] - seconds[0]):
             length = int(longer)
     if length == MONTH:
-        return Step(MONTH)
-    return Step(length, int(_commonest(seconds[:-1][gaps == length] % length)))
+        return TimeStep(MONTH)
+    return TimeStep(length, int(_commonest(seconds[:-1][gaps == length] % length)))
 
 
 def _commonest(values: Ints) -> np.int64:
@@ -124,8 +125,8 @@ def _commonest(values: Ints) -> np.int64:
     return distinct[np.argmax(counts)]
 
 
-def duration_words(months: float) -> str:
-    """In days or hours, where it is less than a month."""
+def describe_duration(months: float) -> str:
+    """Describe a duration in months, or in days or hours if it is shorter."""
     if months >= 0.95:
         return f"{months:.1f} months"
     days = months * MONTH / DAY

@@ -1,4 +1,4 @@
-"""The sun's height, by the US Naval Observatory's approximate solar coordinates."""
+"""Solar elevation, from the US Naval Observatory's approximate solar coordinates."""
 
 import numpy as np
 
@@ -9,9 +9,18 @@ _NOON_OF_1_JANUARY_2000 = 946_728_000
 _OBLIQUITY = np.radians(23.439)
 
 
-def sine_of_sun_height(seconds: Ints, lat: float, lon: float) -> Floats:
-    """At so many seconds since 1970, in UTC; negative at night. The sun's place among the stars is
-    that of the day's noon, which costs up to 0.2°.
+def sine_of_solar_elevation(seconds: Ints, lat: float, lon: float) -> Floats:
+    """Compute the sine of the solar elevation, which is negative at night.
+
+    The sun's celestial coordinates are taken at noon of each day, which gives an error of up to
+    0.2°.
+
+    Parameters
+    ----------
+    seconds
+        The times, in seconds since 1970 in UTC.
+    lat, lon
+        The position, in degrees north and east.
     """
     day, first = seconds // DAY, seconds.min() // DAY
     days = np.arange(first, day.max() + 1) + 0.5 - _NOON_OF_1_JANUARY_2000 / DAY
@@ -23,6 +32,6 @@ def sine_of_sun_height(seconds: Ints, lat: float, lon: float) -> Floats:
 
     at_noon = mean_longitude - right_ascension + np.radians(lon)
     hour_angle = at_noon[day - first] + 2 * np.pi * (seconds % DAY / DAY - 0.5)
-    level = np.sin(np.radians(lat)) * np.sin(declination)
-    swing = np.cos(np.radians(lat)) * np.cos(declination)
-    return level[day - first] + swing[day - first] * np.cos(hour_angle)
+    daily_mean = np.sin(np.radians(lat)) * np.sin(declination)
+    amplitude = np.cos(np.radians(lat)) * np.cos(declination)
+    return daily_mean[day - first] + amplitude[day - first] * np.cos(hour_angle)

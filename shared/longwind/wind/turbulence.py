@@ -1,4 +1,4 @@
-"""Turbulence intensity: the speed's standard deviation within a record, over its mean."""
+"""Turbulence intensity: the speed's standard deviation within a record, divided by its mean."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,21 +6,21 @@ from functools import cached_property
 import numpy as np
 
 from longwind.wind.arrays import Floats, Ints, group_mean, group_sum, ratio
-from longwind.wind.averaging import no_finer_than_ten_minutes
+from longwind.wind.averaging import to_ten_minutes
 from longwind.wind.sectors import sector_of
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import TEN_MINUTES
 
 # IEC 61400-1 takes the 90% quantile of a normal distribution as representative.
 _REPRESENTATIVE_SIGMAS = 1.28
-FEWEST_RECORDS = 10
-# In a lighter wind the ratio says more of the cup's friction than of the air.
-LOWEST_M_S = 2.5
+MIN_RECORDS = 10
+# At lower speeds, the intensity mostly reflects the anemometer's friction.
+MIN_SPEED_M_S = 2.5
 
 
 @dataclass(frozen=True)
 class Intensity:
-    """For each group of records. A share, and NaN where they are too few."""
+    """The turbulence intensity of each group, as a fraction. It is NaN for too few records."""
 
     records: Ints
     mean: Floats
@@ -28,11 +28,11 @@ class Intensity:
 
 
 def _in_ten_minutes(site: WindSeries) -> WindSeries:
-    """Shorter records hold only part of the variance: the rest is between their means."""
+    """Combine shorter records into 10-minute ones, adding the variance between their means."""
     if site.step.seconds >= TEN_MINUTES:
         return site
     squares = {"square": site.speed**2 + site.extras["speed_std"] ** 2}
-    means = no_finer_than_ten_minutes(replace(site, extras=squares))
+    means = to_ten_minutes(replace(site, extras=squares))
     deviation = np.sqrt(np.maximum(means.extras["square"] - means.speed**2, 0))
     return replace(means, extras={"speed_std": deviation})
 
@@ -43,7 +43,7 @@ def _speed_bin(speed: Floats) -> Ints:
 
 @dataclass(frozen=True)
 class TurbulenceModel:
-    """The records that have a deviation. Bins of speed are centred on whole m/s."""
+    """The turbulence intensity by sector and speed. Speed bins are centred on whole m/s."""
 
     records: WindSeries
     sectors: int
@@ -53,8 +53,8 @@ class TurbulenceModel:
         if "speed_std" not in site.extras:
             return None
         site = _in_ten_minutes(site.take(np.isfinite(site.extras["speed_std"])))
-        records = site.take(site.speed >= LOWEST_M_S)
-        enough = np.bincount(_speed_bin(records.speed)).max(initial=0) >= FEWEST_RECORDS
+        records = site.take(site.speed >= MIN_SPEED_M_S)
+        enough = np.bincount(_speed_bin(records.speed)).max(initial=0) >= MIN_RECORDS
         return cls(records, sectors) if enough else None
 
     @cached_property
@@ -65,7 +65,7 @@ class TurbulenceModel:
         intensity = self.records.extras["speed_std"] / self.records.speed
         mean, count = group_mean(group, intensity, size)
         spread = np.sqrt(ratio(group_sum(group, (intensity - mean[group]) ** 2, size), count - 1))
-        mean[count < FEWEST_RECORDS] = np.nan
+        mean[count < MIN_RECORDS] = np.nan
         return Intensity(count, mean, mean + _REPRESENTATIVE_SIGMAS * spread)
 
     @cached_property
@@ -74,18 +74,22 @@ class TurbulenceModel:
 
     @cached_property
     def by_sector(self) -> Intensity:
-        """With a last entry for no direction, as has the next."""
+        """The intensity in each sector, with a last entry for records with no direction."""
         return self._in_groups(sector_of(self.records.direction, self.sectors), self.sectors + 1)
 
     @cached_property
     def by_sector_and_speed(self) -> Intensity:
-        """Each sector's bins in turn."""
+        """The intensity in each speed bin of each row of `by_sector`, as one flat array."""
         sector = sector_of(self.records.direction, self.sectors)
         cell = sector * self.bins + _speed_bin(self.records.speed)
         return self._in_groups(cell, (self.sectors + 1) * self.bins)
 
     def mean_at(self, speed: Floats, direction: Floats) -> Floats:
-        """The mean for each wind. A thin cell takes its speed's, and a thin speed the nearest."""
+        """Interpolate the mean intensity for each speed and direction.
+
+        A bin with too few records takes the mean over all sectors at its speed, or else at the
+        nearest speeds.
+        """
         by_speed, speeds = self.by_speed.mean, np.arange(self.bins)
         known = np.isfinite(by_speed)
         table = self.by_sector_and_speed.mean.reshape(-1, self.bins)

@@ -6,7 +6,7 @@ from longwind.wind.arrays import Floats, Ints, group_mean
 
 
 def wrap(direction: Floats) -> Floats:
-    """Directions in [0, 360)."""
+    """Wrap directions to the range [0, 360)."""
     wrapped = np.asarray(direction / 360.0)
     np.floor(wrapped, out=wrapped)
     wrapped *= -360.0
@@ -15,12 +15,18 @@ def wrap(direction: Floats) -> Floats:
     return wrapped
 
 
-def turn(start: Floats, end: Floats) -> Floats:
-    """The shortest turn from one direction to another, clockwise positive, in [-180, 180)."""
+def angle_difference(start: Floats, end: Floats) -> Floats:
+    """Return `end` minus `start` in degrees, in the range [-180, 180). Clockwise is positive.
+
+    Examples
+    --------
+    >>> angle_difference(np.array([350.0]), np.array([10.0]))
+    array([20.])
+    """
     return wrap(end - start + 180.0) - 180.0
 
 
-# Each convention's sign and offset on the way to a compass direction. `math` counts from east.
+# The sign and offset that convert each convention to a compass direction. `math` counts from east.
 CONVENTIONS = {
     "from": (1, 0),
     "to": (1, 180),
@@ -31,36 +37,36 @@ CONVENTIONS = {
 
 
 def as_compass(direction: Floats, convention: str) -> Floats:
-    """Directions that were counted in another way."""
+    """Convert directions in one of the `CONVENTIONS` to compass directions."""
     sign, offset = CONVENTIONS[convention]
     return wrap(sign * direction + offset)
 
 
 def signed_longitude(lon: float) -> float:
-    """A longitude in [-180, 180)."""
+    """Wrap a longitude to the range [-180, 180)."""
     return float((lon + 180) % 360 - 180)
 
 
 def to_components(speed: Floats, direction: Floats) -> tuple[Floats, Floats]:
-    """The eastward and northward components, u and v."""
+    """Return the eastward and northward components, u and v."""
     angle = np.radians(direction)
     return -speed * np.sin(angle), -speed * np.cos(angle)
 
 
 def direction_of(u: Floats, v: Floats) -> Floats:
-    """The direction of a wind with these components."""
+    """Return the direction of a wind with eastward and northward components u and v."""
     return wrap(np.degrees(np.arctan2(-u, -v)))
 
 
 def mean_direction(group: Ints, direction: Floats, size: int = 0) -> Floats:
-    """The direction of each group's mean unit vector. A lone direction comes back exactly."""
+    """Return each group's unit-vector mean direction. A single direction is returned exactly."""
     u, v = to_components(np.ones(len(direction)), direction)
-    plain, count = group_mean(group, direction, size)
+    scalar_mean, count = group_mean(group, direction, size)
     mean = direction_of(group_mean(group, u, size)[0], group_mean(group, v, size)[0])
-    return np.where(count == 1, plain, mean)
+    return np.where(count == 1, scalar_mean, mean)
 
 
-def mean_turn(turns: Floats) -> float:
-    """The circular mean of the finite turns, or 0 if there are none."""
-    angle = np.radians(turns[np.isfinite(turns)])
+def circular_mean(angles: Floats) -> float:
+    """Return the circular mean of the finite angles in degrees, or 0 if there are none."""
+    angle = np.radians(angles[np.isfinite(angles)])
     return float(np.degrees(np.arctan2(np.sin(angle).sum(), np.cos(angle).sum())))

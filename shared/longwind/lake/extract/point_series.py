@@ -16,7 +16,7 @@ from longwind.measurements.dataframes import frame_of
 from longwind.messages import Message
 from longwind.wind.arrays import Floats, Ints, ratio
 from longwind.wind.period import Period
-from longwind.wind.shear import USUAL_HEIGHT_M
+from longwind.wind.shear import DEFAULT_HEIGHT_M
 from longwind.wind.steps import day_label
 from longwind.wind.vectors import direction_of, to_components
 
@@ -97,7 +97,7 @@ def point_frame(
     """`lower` adds `lower_speed`, at the highest level that is well under the height."""
     archive = around.archive
     heights = archive.catalog.heights_m
-    height = height or heights[nearest_level(archive, USUAL_HEIGHT_M)]
+    height = height or heights[nearest_level(archive, DEFAULT_HEIGHT_M)]
     slots, notices = _slots_in(around, period) if period else (around.usual_slots(since), [])
     more = ["temperature"] + ["pressure"] * pressure + ["displacement"] * (height not in heights)
     nodes = Nodes.read(around, slots, more)

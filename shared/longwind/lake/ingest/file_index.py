@@ -16,7 +16,7 @@ from longwind.lake.ingest.formats.field import Key
 from longwind.lake.storage.spans import union
 from longwind.messages import Message
 from longwind.wind.arrays import Bools, Ints
-from longwind.wind.steps import DAY, HOUR, Step, infer_step, iso, seconds_of
+from longwind.wind.steps import DAY, HOUR, TimeStep, infer_step, iso, seconds_of
 
 UNFINISHED = (".part", ".tmp", ".crdownload", ".idx")
 _SUFFIXES = (".nc", ".nc4", ".grib", ".grb", ".grib2", ".grb2", ".zip")
@@ -89,21 +89,21 @@ def digest_of(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def step_of(entries: Sequence[Entry], description: Description) -> Step:
+def step_of(entries: Sequence[Entry], description: Description) -> TimeStep:
     """The step of the wind's stamps, with the phase of its periods' starts."""
     winds = [entry.times for entry in entries if entry.key[1] is not None]
     stamps = union(winds)
-    step = Step(round(description.step_hours * HOUR))
+    step = TimeStep(round(description.step_hours * HOUR))
     # Separate files of one time each may be far apart, and tell nothing of the step.
     if len(stamps) > 1:
         found = infer_step(stamps.astype("datetime64[s]"))
         step = found if max(map(len, winds)) > 1 or len(stamps) > 11 else min(found, step)
     if step.monthly:
         return step
-    return Step(step.seconds, int(_starts(stamps[:1], step, description)[0] % step.seconds))
+    return TimeStep(step.seconds, int(_starts(stamps[:1], step, description)[0] % step.seconds))
 
 
-def _starts(stamps: Ints, step: Step, description: Description) -> Ints:
+def _starts(stamps: Ints, step: TimeStep, description: Description) -> Ints:
     if description.stamps == "end":
         return stamps - min(step.seconds, 28 * DAY)
     if description.stamps == "centre" and not step.monthly:
@@ -115,7 +115,7 @@ def _starts(stamps: Ints, step: Step, description: Description) -> Ints:
     return stamps
 
 
-def in_slots(entries: Sequence[Entry], step: Step, description: Description) -> list[Entry]:
+def in_slots(entries: Sequence[Entry], step: TimeStep, description: Description) -> list[Entry]:
     """The entries with their stamps as slots. Wind between the archive's steps is refused."""
     has_speed = {entry.key[1] for entry in entries if entry.key[0] == "speed"}
     converted = []
@@ -131,7 +131,7 @@ def in_slots(entries: Sequence[Entry], step: Step, description: Description) -> 
                 "mean vector is not the mean speed. Get the hourly files, or means of the speed."
             )
         starts = _starts(entry.times, step, description)
-        slots = step.slot(starts.astype("datetime64[s]"))
+        slots = step.interval_number(starts.astype("datetime64[s]"))
         if not step.monthly and (off := seconds_of(step.start(slots)) != starts).any():
             raise InputError(
                 f"{entry.path.name}: {iso(entry.times[off][0].astype('datetime64[s]'))} lies "

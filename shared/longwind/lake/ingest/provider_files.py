@@ -49,7 +49,7 @@ from longwind.lake.storage.store import Store
 from longwind.messages import Message
 from longwind.system.workers import Workers
 from longwind.wind.arrays import Ints, Times
-from longwind.wind.steps import DAY, Step
+from longwind.wind.steps import DAY, TimeStep
 
 # A task holds all the variables of its block, as floats.
 _SLAB_BYTES = BLOCK_BYTES // 8
@@ -88,7 +88,7 @@ def new_archive(
     dataset: str,
     description: Description,
     grid: Grid,
-    step: Step,
+    step: TimeStep,
     heights: tuple[float, ...],
     place: str = "",
     fetched: bool = False,

@@ -48,7 +48,7 @@ def ingest_point(store: Store, dataset: str, read: Mast, lat: float, lon: float)
     if "temperature" in series.extras:
         values["temperature"] = series.extras["temperature"] + 273.15
     packed = {name: VARIABLES[name].pack(each)[None, None, None] for name, each in values.items()}
-    slots, node = series.step.slot(series.time), np.zeros(1, np.int64)
+    slots, node = series.step.interval_number(series.time), np.zeros(1, np.int64)
     held = read_block(archive, list(packed), node, node, slots)
     if all(np.array_equal(held[name], each) for name, each in packed.items()):
         return Ingested(archive, 0, 0)

@@ -21,7 +21,7 @@ from longwind.lake.storage.store import Store
 from longwind.messages import Message
 from longwind.version import __version__
 from longwind.wind.arrays import Ints
-from longwind.wind.steps import Step
+from longwind.wind.steps import TimeStep
 
 FORMAT_VERSION = 1
 CATALOG_FORMAT = 2
@@ -170,8 +170,8 @@ class Archive:
         return "/".join((self.name, *parts))
 
     @property
-    def step(self) -> Step:
-        return Step(self.catalog.step_seconds, self.catalog.step_phase_seconds)
+    def step(self) -> TimeStep:
+        return TimeStep(self.catalog.step_seconds, self.catalog.step_phase_seconds)
 
     @property
     def slots(self) -> Ints:

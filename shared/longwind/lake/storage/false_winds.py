@@ -9,7 +9,7 @@ import numpy as np
 from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.chunks import FILL, VARIABLES, Packed
 from longwind.wind.arrays import Bools, Ints
-from longwind.wind.steps import HOUR, Step, iso
+from longwind.wind.steps import HOUR, TimeStep, iso
 
 IMPOSSIBLE_M_S = 100
 # A hurricane may pass this too, but it builds up over hours. A false wind is over twice the median
@@ -20,7 +20,7 @@ _HOURS_AROUND = 3
 _MOST_FALSE_SHARE, _BRIEF_STEPS = 0.02, 3
 
 
-def blank_false_winds(values: dict[str, Packed], step: Step) -> Bools:
+def blank_false_winds(values: dict[str, Packed], step: TimeStep) -> Bools:
     """Blank the speed and the direction in place, at every height of a node that has a false wind.
 
     The arrays' last two axes are height and time. Returns the blanked times of each node.

@@ -10,7 +10,7 @@ import numpy as np
 
 from longwind.errors import InputError
 from longwind.wind.arrays import Floats, Ints
-from longwind.wind.vectors import signed_longitude, turn
+from longwind.wind.vectors import angle_difference, signed_longitude
 
 SAME_DEG = 2e-3
 # How far a lone row, column or station reaches: half of MERRA-2's cell.
@@ -65,7 +65,7 @@ class Grid:
 
     def shares_a_node(self, other: "Grid") -> bool:
         """Of regular grids."""
-        north, east = self.lat[:, None] - other.lat, turn(self.lon[:, None], other.lon)
+        north, east = self.lat[:, None] - other.lat, angle_difference(self.lon[:, None], other.lon)
         return bool(max(np.abs(north).min(), np.abs(east).min()) < SAME_DEG)
 
     def continues(self, other: "Grid") -> bool:
@@ -141,7 +141,7 @@ def ordered(lat: Floats, lon: Floats, region: Region | None) -> Grid:
     width = (east - west) % 360 or (360 if east != west else 0)
     if lat.ndim == 2:
         centre = signed_longitude(lon[len(lon) // 2, lon.shape[1] // 2])
-        lon = centre + turn(np.full(lon.shape, centre), lon)
+        lon = centre + angle_difference(np.full(lon.shape, centre), lon)
         inside = (lat >= south) & (lat <= north) & ((lon - west) % 360 <= width)
         rows, columns = (np.flatnonzero(inside.any(axis=axis)) for axis in (1, 0))
         if len(rows):
@@ -152,7 +152,7 @@ def ordered(lat: Floats, lon: Floats, region: Region | None) -> Grid:
     else:
         lat, lon = np.unique(lat.round(5)), np.unique((lon % 360).round(4) % 360)
         if Grid(lat, lon).is_global and np.ptp(np.diff(lon)) < SAME_DEG:
-            lon = np.sort(turn(lon * 0, lon))
+            lon = np.sort(angle_difference(lon * 0, lon))
         else:  # the region starts after the widest gap
             lon = np.roll(lon, -1 - int(np.argmax(np.diff(lon, append=lon[0] + 360))))
             lon = signed_longitude(lon[0]) + (lon - lon[0]) % 360
@@ -177,14 +177,17 @@ def find_in(grid: Grid, lat: Floats, lon: Floats) -> tuple[Ints, Ints] | None:
         return None
     if grid.is_regular:
         north = np.abs(grid.lat[:, None] - lat)
-        east = np.abs(turn(grid.lon[:, None], lon))
+        east = np.abs(angle_difference(grid.lon[:, None], lon))
         matches = max(north.min(axis=1).max(), east.min(axis=1).max()) < SAME_DEG
         return (north.argmin(axis=1), east.argmin(axis=1)) if matches else None
-    apart = np.abs(lat - grid.lat[0, 0]) + np.abs(turn(lon, grid.lon[:1, :1]))
+    apart = np.abs(lat - grid.lat[0, 0]) + np.abs(angle_difference(lon, grid.lon[:1, :1]))
     y, x = np.unravel_index(np.argmin(apart), lat.shape)
     box = np.s_[y : y + grid.shape[0], x : x + grid.shape[1]]
     if lat[box].shape != grid.shape:
         return None
-    if max(np.abs(lat[box] - grid.lat).max(), np.abs(turn(lon[box], grid.lon)).max()) > SAME_DEG:
+    if (
+        max(np.abs(lat[box] - grid.lat).max(), np.abs(angle_difference(lon[box], grid.lon)).max())
+        > SAME_DEG
+    ):
         return None
     return y + np.arange(grid.shape[0]), x + np.arange(grid.shape[1])

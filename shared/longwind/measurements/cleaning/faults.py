@@ -7,8 +7,8 @@ import pandas as pd
 
 from longwind.tables.table import Kind
 from longwind.wind.arrays import Bools, Floats, Ints, count_within, mask_of_runs, runs
-from longwind.wind.steps import DAY, HOUR, Step
-from longwind.wind.vectors import turn
+from longwind.wind.steps import DAY, HOUR, TimeStep
+from longwind.wind.vectors import angle_difference
 
 _RANGES = {
     "speed": (0.0, 75.0),
@@ -63,7 +63,7 @@ def longest_by_chance(lengths: Ints, chance: float) -> float:
     return 1 + math.log(chance) / math.log(repeats)
 
 
-def stuck(values: Floats, speed: Floats, is_vane: bool, step: Step) -> Bools:
+def stuck(values: Floats, speed: Floats, is_vane: bool, step: TimeStep) -> Bools:
     """Runs of one value that chance cannot explain. Calms stay: in those, `speed` is low, and
     both cups and vanes do stand still.
     """
@@ -94,20 +94,20 @@ def _within_band(changes: Floats, band: float, window: int) -> Bools:
     return found
 
 
-def wavering_vane(direction: Floats, speed: Floats, step: Step) -> Bools:
+def wavering_vane(direction: Floats, speed: Floats, step: TimeStep) -> Bools:
     """A seized vane, or one that has lost its wiper, still shows some noise. No wind keeps within
     3° for a day, nor a model's for two.
     """
     found = np.zeros(len(direction), dtype=bool)
     if step.seconds < DAY and len(known := np.flatnonzero(np.isfinite(direction))):
-        turns = turn(direction[known[:-1]], direction[known[1:]])
+        turns = angle_difference(direction[known[:-1]], direction[known[1:]])
         starts, ends = runs(_within_band(turns, 3.0, max(48, step.count(DAY))))
         in_wind = count_within(~(speed[known] < 2.0), starts, ends) > (ends - starts) / 2
         found[known] = mask_of_runs(starts[in_wind], ends[in_wind], len(known))
     return found
 
 
-def wavering_cup(speed: Floats, step: Step) -> Bools:
+def wavering_cup(speed: Floats, step: TimeStep) -> Bools:
     """As for a vane: within 0.2 m/s, for longer than any calm."""
     found = np.zeros(len(speed), dtype=bool)
     if step.seconds <= HOUR and len(known := np.flatnonzero(np.isfinite(speed))):
@@ -123,7 +123,7 @@ def calm_runs(speed: Floats) -> tuple[Ints, Ints]:
     return _runs_among(calms, (np.diff(places) > 1) | (np.diff(speed[calms]) != 0))
 
 
-def frozen(speed: Floats, others: Floats, step: Step) -> Bools:
+def frozen(speed: Floats, others: Floats, step: TimeStep) -> Bools:
     """Stopped cups in a wind (Sonderegger 2011, 4.1). `others` is the fastest of the other
     anemometers.
 
@@ -146,7 +146,7 @@ def frozen(speed: Floats, others: Floats, step: Step) -> Bools:
     return mask_of_runs(starts[false], ends[false], len(speed))
 
 
-def jumps(speed: Floats, seconds: Ints, step: Step) -> Floats:
+def jumps(speed: Floats, seconds: Ints, step: TimeStep) -> Floats:
     """How far each record stands above, or below, both its neighbours, where 1 makes a spike."""
     found = np.zeros(len(speed))
     known = np.flatnonzero(np.isfinite(speed))

@@ -12,7 +12,7 @@ from longwind.measurements.cleaning.faults import (
     steady_runs,
 )
 from longwind.wind.arrays import Bools, Floats, Ints, count_within, mask_of_runs, runs
-from longwind.wind.steps import DAY, HOUR, Step
+from longwind.wind.steps import DAY, HOUR, TimeStep
 
 # The thermometer stands at 2 m, where it is warmer than at the top.
 COLD_C = 1.5
@@ -21,7 +21,7 @@ _LONGEST_SPELL = 7 * DAY
 
 
 def icing(
-    speeds: Sequence[Floats], directions: Sequence[Floats], temperature: Floats, step: Step
+    speeds: Sequence[Floats], directions: Sequence[Floats], temperature: Floats, step: TimeStep
 ) -> Bools:
     """The records in icing spells. Ice that stops one sensor slows the rest, so all are suspect."""
     size, cold = len(temperature), temperature < COLD_C

@@ -8,7 +8,7 @@ from longwind.wind.arrays import Floats, Ints, correlation, group_mean, group_su
 from longwind.wind.sectors import sector_of
 from longwind.wind.shear import MIN_SPEED
 from longwind.wind.steps import HOUR
-from longwind.wind.vectors import mean_turn, turn
+from longwind.wind.vectors import angle_difference, circular_mean
 
 _BLOCK_SECONDS = 6 * HOUR
 _FEWEST_BLOCKS = 3
@@ -59,8 +59,8 @@ def vane_step(
     seconds: Floats, own: Floats, other: Floats, speed: Floats, drift: float
 ) -> StepSize | None:
     both = np.isfinite(own + other) & (speed > MIN_SPEED)
-    seconds, turns = seconds[both], turn(other[both], own[both])
+    seconds, turns = seconds[both], angle_difference(other[both], own[both])
     # Each side is counted from its own mean, so that half a turn does not wrap.
-    first, second = mean_turn(turns[seconds < 0]), mean_turn(turns[seconds >= 0])
-    scatter = turn(np.where(seconds < 0, first, second), turns)
+    first, second = circular_mean(turns[seconds < 0]), circular_mean(turns[seconds >= 0])
+    scatter = angle_difference(np.where(seconds < 0, first, second), turns)
     return _step(seconds, scatter + (seconds >= 0) * ((second - first + 180) % 360 - 180), drift)

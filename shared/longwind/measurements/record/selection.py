@@ -15,7 +15,7 @@ from longwind.spec.options import ReadOptions
 from longwind.tables.column_names import height_in
 from longwind.tables.table import Column, Table, listed
 from longwind.wind.arrays import Floats
-from longwind.wind.steps import Step, months_of
+from longwind.wind.steps import TimeStep, months_of
 
 _USUAL_STEP_SECONDS = 600
 _MOST_SOURCES = 2000
@@ -132,7 +132,7 @@ def _side_tables(extents: Sequence[Extent]) -> dict[int, str]:
             covered |= days[step]
 
     def label(seconds: float) -> str:
-        return Step(round(seconds) or 1).label
+        return TimeStep(round(seconds) or 1).label
 
     return {
         index: f"values every {label(each.step)}, beside those of {label(ranked[0])}"

@@ -6,7 +6,7 @@ import numpy as np
 
 from longwind.wind.arrays import Floats, correlation
 from longwind.wind.sectors import sector_of
-from longwind.wind.vectors import turn
+from longwind.wind.vectors import angle_difference
 
 # With fewer values than this, a name stands.
 FEWEST = 50
@@ -134,7 +134,7 @@ def could_be_vane(values: Floats, is_in_degrees: bool) -> bool:
         5 if is_in_degrees else FEWEST, 0.95 * np.isfinite(values).sum() - sentinels
     ):
         return False
-    turns = turn(known[:-1], known[1:])
+    turns = angle_difference(known[:-1], known[1:])
     if known.max() <= _WIDEST_DEVIATION or not turns.any():
         return False
     goes_both_ways = len(known) < FEWEST or 0.3 < (turns[turns != 0] > 0).mean() < 0.7
@@ -146,7 +146,7 @@ def could_be_vane(values: Floats, is_in_degrees: bool) -> bool:
 
 def steadying(speed: Floats, direction: Floats) -> float:
     """How many times as much a vane turns when this is low: for a temperature, about 1."""
-    turns = np.abs(turn(direction[:-1], direction[1:]))
+    turns = np.abs(angle_difference(direction[:-1], direction[1:]))
     both = np.isfinite(speed[1:] + turns) & (np.abs(direction[1:] + direction[:-1]) <= 720)
     if both.sum() < FEWEST:
         return 0.0

@@ -24,7 +24,7 @@ from longwind.spec.options import ReadOptions
 from longwind.tables.clock import zones
 from longwind.tables.table import Station, Table, folded, listed
 from longwind.wind.arrays import Floats, Ints, Times
-from longwind.wind.steps import DAY, MONTH, ONE_SECOND, Step, day_label, infer_step, iso
+from longwind.wind.steps import DAY, MONTH, ONE_SECOND, TimeStep, day_label, infer_step, iso
 
 _SHARE_BEFORE_STAMP = {None: 0.0, "start": 0.0, "centre": 0.5, "end": 1.0}
 # Stamps this far from all the others come from a clock that was reset.
@@ -38,7 +38,7 @@ class Record:
     name: str
     time: Times
     logger_seconds: Floats  # the same rows on the logger's own clock
-    step: Step
+    step: TimeStep
     channels: list[SensorChannel]
     columns: list[str]  # every column of the files
     time_columns: list[str]
@@ -91,7 +91,7 @@ def _as_times(seconds: Floats) -> Times:
     return seconds.astype(np.int64).astype("datetime64[s]")
 
 
-def _period_starts(stamps: Floats, before: Floats, step: Step) -> Floats:
+def _period_starts(stamps: Floats, before: Floats, step: TimeStep) -> Floats:
     """Stamps moved to the start of their periods, each of which may be shorter than the step."""
     distinct, row = np.unique(stamps, return_inverse=True)
     gaps = np.diff(distinct)
@@ -126,7 +126,7 @@ class _Timeline:
 
     time: Times
     logger_seconds: Floats
-    step: Step
+    step: TimeStep
     first: Ints  # the first row that has each time
     repeats: Ints  # the other rows that have one
     repeated: Ints  # which time each of those has
@@ -234,7 +234,7 @@ def build_record(
     _merge(channels, timeline, name, notices)
     step, logger_seconds = timeline.step, timeline.logger_seconds
     if station.step_seconds and step.seconds < 2 * station.step_seconds:
-        step = Step(station.step_seconds)
+        step = TimeStep(station.step_seconds)
     channels, inferred = in_their_units(channels, name, options)
     stated = [] if "calibration" in options.keep else channels
     adjustments = [each for channel in stated for each in stated_adjustments(channel)]

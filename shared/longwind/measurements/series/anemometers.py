@@ -10,8 +10,8 @@ from longwind.measurements.record.points import SAME_HEIGHT_M
 from longwind.tables.column_names import says_speed
 from longwind.wind.arrays import Bools, Floats, group_sum, mask_of_runs, ratio, runs
 from longwind.wind.sectors import ROSE_SECTORS, sector_centres, sector_of
-from longwind.wind.steps import DAY, Step
-from longwind.wind.vectors import turn
+from longwind.wind.steps import DAY, TimeStep
+from longwind.wind.vectors import angle_difference
 
 _SHADOW_HALF_WIDTH_DEG = 30
 # A sector is in the tower's wake where the cup reads this much below its usual share of its twin.
@@ -55,7 +55,7 @@ def _scaled(target: Floats, donor: Floats, direction: Floats) -> Floats:
 def _is_behind(direction: Floats, boom_deg: float) -> Bools:
     """Whether the tower stands upwind of the boom's end."""
     back = np.full(len(direction), boom_deg + 180)
-    return np.abs(turn(direction, back)) <= _SHADOW_HALF_WIDTH_DEG
+    return np.abs(angle_difference(direction, back)) <= _SHADOW_HALF_WIDTH_DEG
 
 
 def _shadow(main: Checked, twin: Checked, direction: Floats) -> Bools:
@@ -128,7 +128,7 @@ def levels_of(cups: Sequence[Checked], direction: Floats, avoid_shadow: bool) ->
     return [merge_level(group, direction, avoid_shadow) for group in groups]
 
 
-def filled(level: Level, others: Sequence[Level], direction: Floats, step: Step) -> Level:
+def filled(level: Level, others: Sequence[Level], direction: Floats, step: TimeStep) -> Level:
     """The level, with outages of a day or more taken from the nearest heights, by their ratio in
     each sector. Shorter gaps stay: the correction loses little by them.
     """

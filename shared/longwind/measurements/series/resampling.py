@@ -5,10 +5,10 @@ import numpy as np
 from longwind.wind.arrays import Ints, Times, group_sum
 from longwind.wind.averaging import means_of
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import Step, seconds_of
+from longwind.wind.steps import TimeStep, seconds_of
 
 
-def _lengths(time: Times, step: Step) -> Ints:
+def _lengths(time: Times, step: TimeStep) -> Ints:
     """How long each record lasts, in seconds: until the next one, and a step at most."""
     gaps = np.diff(seconds_of(time))
     ahead, behind = np.append(gaps, gaps[-1:]), np.append(gaps[:1], gaps)
@@ -27,10 +27,10 @@ def on_grid(series: WindSeries, are_reports: bool = False) -> WindSeries:
         return series
     own_seconds = _lengths(series.time, step)
     if step.monthly or are_reports:
-        slot = step.slot(series.time)
+        slot = step.interval_number(series.time)
     else:
         middle = seconds_of(series.time) + (own_seconds - 1) // 2
-        slot = step.slot(middle.astype("datetime64[s]"))
+        slot = step.interval_number(middle.astype("datetime64[s]"))
     slots, group = np.unique(slot, return_inverse=True)
     if len(slots) == len(slot):
         return WindSeries(step.start(slots), series.speed, series.direction, step, series.extras)

@@ -8,7 +8,7 @@ import numpy as np
 from longwind.measurements.cleaning.flags import Checked
 from longwind.wind.arrays import Floats
 from longwind.wind.sectors import ROSE_SECTORS, sector_of
-from longwind.wind.vectors import as_compass, mean_direction, mean_turn, turn, wrap
+from longwind.wind.vectors import angle_difference, as_compass, circular_mean, mean_direction, wrap
 
 _FEWEST = 30
 # Two vanes see one wind if the mean cosine of their differences, less the veer, is at least this.
@@ -26,9 +26,9 @@ class Direction:
 
 def _turned(target: Floats, donor: Floats) -> Floats | None:
     """The donor's directions as the target would have read them, by their veer in each sector."""
-    turns = turn(donor, target)
+    turns = angle_difference(donor, target)
     both = np.isfinite(turns)
-    overall = mean_turn(turns)
+    overall = circular_mean(turns)
     if both.sum() < _FEWEST or np.cos(np.radians(turns[both] - overall)).mean() < _LEAST_AGREEMENT:
         return None
     sector, size = sector_of(donor), ROSE_SECTORS + 1

@@ -1,1 +1,1 @@
-"""`auto`, the default method: `terms` of the references, a `ridge` fit, and restored `variance`."""
+"""The default method, `auto`: a ridge regression on many terms, with the variance restored."""

@@ -1,33 +1,35 @@
-"""How far a site's daily means lie from its fit, pooled with a prior: a few days show little."""
+"""The scatter of the daily mean residuals, pooled with a prior for short campaigns."""
 
 import numpy as np
 
 from longwind.wind.arrays import Floats, group_mean
-from longwind.wind.concurrent import Stretch
+from longwind.wind.concurrent import ReferenceSubset
 from longwind.wind.steps import DAY, seconds_of
 
-# As a share of the mean speed: about the middle of the benchmarks' records against reanalysis.
-USUAL_SCATTER = 0.14
-# The Hurst exponent of such residuals. 0.5 is no memory, and 1 a wander that no averaging removes.
-USUAL_HURST = 0.6
+# The typical scatter as a fraction of the mean speed: about the median of the benchmarks' records
+# against reanalysis.
+TYPICAL_SCATTER = 0.14
+# The typical Hurst exponent of the residuals. It is 0.5 for independent residuals, and 1 for a
+# drift that averaging does not reduce.
+TYPICAL_HURST = 0.6
 _PRIOR_MEANS = 3
 
 
-def usual_scatter(seconds: int) -> float:
-    """Of means over that long, whose variance goes as days^(2H − 2)."""
-    return float(USUAL_SCATTER * (seconds / DAY) ** (USUAL_HURST - 1))
+def typical_scatter(seconds: int) -> float:
+    """Return the typical relative σ of means over `seconds`. Its square goes as days^(2H − 2)."""
+    return float(TYPICAL_SCATTER * (seconds / DAY) ** (TYPICAL_HURST - 1))
 
 
-def block_means(values: Floats, stretch: Stretch, seconds: int) -> tuple[Floats, Floats]:
-    """The means over blocks of that length, about the mean of all; and how full each block is."""
-    time, step = seconds_of(stretch.time), stretch.references.step
+def block_means(values: Floats, subset: ReferenceSubset, seconds: int) -> tuple[Floats, Floats]:
+    """Return the mean anomaly in each block of `seconds`, and each block's coverage."""
+    time, step = seconds_of(subset.time), subset.references.step
     block = (time - time[0] + step.seconds // 2) // seconds
     means, counts = group_mean(block, values - values.mean())
     return means[counts > 0], counts[counts > 0] / step.count(seconds)
 
 
-def pooled_scatter(residuals: Floats, stretch: Stretch, seconds: int) -> float:
-    """The σ of the residuals' means over that long. The usual one counts as a few more of them."""
-    means, shares = block_means(residuals, stretch, seconds)
-    squares = shares @ means**2 + _PRIOR_MEANS * usual_scatter(seconds) ** 2
+def pooled_scatter(residuals: Floats, subset: ReferenceSubset, seconds: int) -> float:
+    """Return σ of the relative residuals' means over `seconds`, pooled with the typical σ."""
+    means, shares = block_means(residuals, subset, seconds)
+    squares = shares @ means**2 + _PRIOR_MEANS * typical_scatter(seconds) ** 2
     return float(np.sqrt(squares / (max(shares.sum() - 1, 0) + _PRIOR_MEANS)))

@@ -16,7 +16,7 @@ from longwind.wind import air
 from longwind.wind.averaging import average
 from longwind.wind.period import Period
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import HOUR, Step
+from longwind.wind.steps import HOUR, TimeStep
 from longwind.wind.vectors import signed_longitude
 
 _HOURS = 8760
@@ -25,7 +25,7 @@ _LEAST_COVERED = 0.75
 _NEAR = pd.Timedelta("12h")
 
 
-def _hourly(series: pd.DataFrame, step: Step, density: float) -> pd.DataFrame:
+def _hourly(series: pd.DataFrame, step: TimeStep, density: float) -> pd.DataFrame:
     """SAM's four columns. The pressure is that of dry air as dense as the result's."""
     celsius = series.get("temperature", 0 * series["speed"] + air.SEA_LEVEL_CELSIUS).to_numpy()
     pascals = (
@@ -37,7 +37,7 @@ def _hourly(series: pd.DataFrame, step: Step, density: float) -> pd.DataFrame:
         time, series["speed"].to_numpy(), series["direction"].to_numpy(), step, columns
     )
     if step.seconds < HOUR:
-        wind = average(wind, Step(HOUR), 0)
+        wind = average(wind, TimeStep(HOUR), 0)
     middle = wind.time + np.timedelta64(wind.step.seconds // 2, "s")
     return pd.DataFrame(wind.extras | {"Speed": wind.speed, "Direction": wind.direction}, middle)
 
@@ -53,7 +53,9 @@ def _years(means: pd.DataFrame, period: Period) -> Iterator[tuple[Period, pd.Dat
         yield year, rows.reset_index(drop=True)
 
 
-def sam_files(document: Correction, series: pd.DataFrame, step: Step) -> Iterator[tuple[str, str]]:
+def sam_files(
+    document: Correction, series: pd.DataFrame, step: TimeStep
+) -> Iterator[tuple[str, str]]:
     """Each file's name and text. A gap takes the same hours of the nearest year that has them."""
     site, long_term = document.site, document.long_term
     years = dict(_years(_hourly(series, step, site.air_density), Period.parse(long_term.period)))

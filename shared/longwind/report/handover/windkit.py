@@ -19,7 +19,7 @@ from longwind.report.series_files import (
 from longwind.report.text import title_of
 from longwind.system import netcdf_files
 from longwind.system.netcdf_files import COORDINATE_ATTRIBUTES
-from longwind.wind.steps import Step
+from longwind.wind.steps import TimeStep
 from longwind.wind.vectors import signed_longitude
 
 _NAMES = {"speed": "wind_speed", "direction": "wind_direction"}
@@ -31,7 +31,7 @@ _WGS_84 = (
 _CRS = {"long_name": "WGS 84", "grid_mapping_name": "latitude_longitude", "crs_wkt": _WGS_84}
 
 
-def write_windkit(document: Correction, series: pd.DataFrame, step: Step, path: Path) -> None:
+def write_windkit(document: Correction, series: pd.DataFrame, step: TimeStep, path: Path) -> None:
     site = document.site
     assert site.lat is not None and site.lon is not None
     columns = {

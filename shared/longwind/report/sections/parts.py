@@ -11,7 +11,7 @@ from longwind.report.charts import BLACK, GREY, LONG_TERM, SITE
 from longwind.report.charts.axis import Axis
 from longwind.report.charts.chart import HALF, Chart
 from longwind.report.text import number
-from longwind.uncertainty.persistence import ALBERS, mean_sigma
+from longwind.uncertainty.persistence import ALBERS_PERSISTENCE, mean_sigma
 from longwind.wind.arrays import Floats, Times
 
 _SHOWN_LENGTHS = (1, 2, 3, 5, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100)
@@ -106,7 +106,7 @@ def means_charts(study: ReferencePeriod | ProductionStudy) -> Iterator[Chart]:
     years, lengths = column(shown, "years"), Axis("Years in a mean", is_whole=True)
     chart = Chart("The spread of the means of n years", lengths, Axis("σ, %", low=0), height=240)
     chart.dots(years, column(shown, "spread_percent"), SITE, "this record")
-    for persistence, colour, name in ((ALBERS, BLACK, "Albers"), (0, GREY, "1/√n")):
+    for persistence, colour, name in ((ALBERS_PERSISTENCE, BLACK, "Albers"), (0, GREY, "1/√n")):
         model = [mean_sigma(study.iav_percent, each, persistence) for each in years]
         chart.line(years, model, colour, name, True, 1)
     yield chart

@@ -28,7 +28,7 @@ from longwind.lake.storage.places import place_name
 from longwind.lake.storage.store import Store
 from longwind.system.workers import Progress
 from longwind.wind.arrays import Floats, Ints
-from longwind.wind.steps import HOUR, Step
+from longwind.wind.steps import HOUR, TimeStep
 from longwind.wind.vectors import signed_longitude
 
 COLLECTION = "reanalysis-era5-single-levels-timeseries"
@@ -110,7 +110,7 @@ def _series(archive: Archive, first: np.datetime64, progress: Progress) -> Fetch
 
 def fetch_cell(store: Store, lat: float, lon: float, need: Need, progress: Progress) -> None:
     """See that the nodes around the position, as a place of their own, meet the need."""
-    (place, grid), step = series_place(lat, lon), Step(HOUR)
+    (place, grid), step = series_place(lat, lon), TimeStep(HOUR)
     with store.locked(f"era5/{place}"):
         archive = find_archive(store, f"era5/{place}")
         if need.history:  # a request takes any years, so the history is among the others

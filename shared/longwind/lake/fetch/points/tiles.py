@@ -19,9 +19,9 @@ from longwind.lake.storage.catalog import LostRaceError, find_archive
 from longwind.lake.storage.places import Tiling, find_tiling
 from longwind.lake.storage.store import Store
 from longwind.system.workers import Progress
-from longwind.wind.steps import HOUR, Step
+from longwind.wind.steps import HOUR, TimeStep
 
-_STEP = Step(HOUR)
+_STEP = TimeStep(HOUR)
 
 _log = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from longwind.lake.fetch.plans import Plan
 from longwind.lake.storage.catalog import Archive, final_slots, preliminary_slots
 from longwind.lake.storage.store import Store
 from longwind.wind.arrays import Times
-from longwind.wind.steps import HOUR, ONE_DAY, ONE_SECOND, Step
+from longwind.wind.steps import HOUR, ONE_DAY, ONE_SECOND, TimeStep
 
 
 @dataclass(frozen=True)
@@ -74,9 +74,9 @@ class Source(ABC):
         """A piece for each day ("D"), month ("M") or year ("Y") that lacks a time before `end`,
         or has a preliminary one before `final_end`.
         """
-        step = archive.step if archive else Step(round(self.plan.description.step_hours * HOUR))
+        step = archive.step if archive else TimeStep(round(self.plan.description.step_hours * HOUR))
         bounds = np.array([self.plan.start, end, final_end], "datetime64[s]")
-        first, last, last_final = step.slot(bounds - ONE_SECOND) + 1
+        first, last, last_final = step.interval_number(bounds - ONE_SECOND) + 1
         slots = np.arange(first, last)
         if archive:
             unsettled = preliminary_slots(archive.catalog.segments)

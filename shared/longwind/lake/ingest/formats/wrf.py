@@ -12,7 +12,7 @@ from longwind.lake.ingest.formats.field import SURFACE, Field, Key, conversion
 from longwind.lake.storage.grid import SAME_DEG
 from longwind.wind.arrays import Floats
 from longwind.wind.steps import seconds_of
-from longwind.wind.vectors import turn
+from longwind.wind.vectors import angle_difference
 
 _GRAVITY = 9.81  # WRF's own
 _PROFILE = ("U", "V", "PH", "PHB", "HGT")
@@ -47,7 +47,7 @@ class _Output:
         if "COSALPHA" in data and "SINALPHA" in data:
             self.cos, self.sin = (_timed(data[name])[0].values for name in ("COSALPHA", "SINALPHA"))
         else:  # the angle from east to the grid's x axis
-            lon = turn(self.lon[:1, :1], self.lon)
+            lon = angle_difference(self.lon[:1, :1], self.lon)
             east = np.gradient(lon, axis=1) * np.cos(np.radians(self.lat))
             angle = np.arctan2(np.gradient(self.lat, axis=1), east)
             self.cos, self.sin = np.cos(angle), np.sin(angle)
