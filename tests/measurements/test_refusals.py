@@ -10,8 +10,8 @@ import xlsxwriter
 from longwind import InputError, read_measurements
 from longwind.inputs.power_curves import read_power_curve
 from longwind.tables import limits
-from longwind.tables.files import Source
-from longwind.tables.formats.isolation import read_apart
+from longwind.tables.files import SourceFile
+from longwind.tables.formats.isolation import read_in_subprocess
 from tests.tables.layout_samples import GUESSED, PLAIN_SAMPLES, SAMPLES
 from tests.tables.test_logger_formats import CURVES
 from tests.tables.test_saved_forms import CLEAN, FORMS, PLAIN
@@ -101,7 +101,7 @@ def crash(_):
 @pytest.mark.slow
 def test_a_reader_that_crashes_leaves_its_caller_an_error():
     with pytest.raises(RuntimeError, match="crashed"):
-        read_apart(crash, Source("mast.nc", b"CDF", "", True))
+        read_in_subprocess(crash, SourceFile("mast.nc", b"CDF", "", True))
 
 
 def mutated(seed, data):

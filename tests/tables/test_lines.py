@@ -3,7 +3,7 @@ import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 
-from longwind.tables.clock.stamps import clock_of, settle
+from longwind.tables.clock.timestamps import resolve_dates, time_axis_of
 from longwind.tables.table import Column
 from longwind.tables.text.lines import Lines
 
@@ -31,7 +31,7 @@ def test_lines_are_those_of_split(piece, times, seed):
 def test_stamps_give_their_seconds_with_or_without_a_stray_line(form, hour, stray):
     time = pd.date_range(pd.Timestamp("1950") + pd.Timedelta(hours=hour), periods=99, freq="7h")
     column = Column("time", pd.Series([*time.strftime(form), *stray]))
-    (clock,), _ = settle([clock_of(column)], "file", True)
+    (clock,), _ = resolve_dates([time_axis_of(column)], "file", True)
     assert np.array_equal(clock.seconds[:99], time.to_numpy("M8[s]").astype(float))
     assert np.isnan(clock.seconds[99:]).all()
     assert set(clock.offsets[:99]) == {7200} if "+" in form else clock.offsets is None

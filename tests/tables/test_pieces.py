@@ -13,7 +13,7 @@ from tests.planted import mast
 def test_words_whole_numbers_and_stray_quotes_in_any_piece_lose_no_other_value(
     seed, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(columns, "_PIECE_CELLS", 1)  # which gives pieces of 1,000 rows
+    monkeypatch.setattr(columns, "_CHUNK_CELLS", 1)  # which gives pieces of 1,000 rows
     record, random = mast(seed=seed), np.random.default_rng(seed)
     start = 1000 * random.integers(6)
     record.iloc[start : start + 1000, 1] = record.iloc[start : start + 1000, 1].round()

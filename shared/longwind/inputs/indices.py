@@ -15,11 +15,11 @@ from longwind.measurements.dataframes import as_paths
 from longwind.messages import Message
 from longwind.spec.options import ReadOptions, Stamps
 from longwind.system.disk import Paths
-from longwind.tables.clock.stamps import settle
-from longwind.tables.clock.time_columns import find_clock
+from longwind.tables.clock.time_columns import find_time_axis
+from longwind.tables.clock.timestamps import resolve_dates
 from longwind.tables.files import open_source
 from longwind.tables.formats import read_table
-from longwind.tables.table import Column, Table, listed
+from longwind.tables.table import Column, FileTable, list_names
 from longwind.wind.arrays import Bools, Floats, Ints, Times, group_mean
 from longwind.wind.months import MONTH_COVERAGE, Monthly
 from longwind.wind.seasons import monthly_means
@@ -73,12 +73,12 @@ class Sheet:
                     mend if self.columns else "Give it one of numbers",
                 )
                 + "The columns of numbers are: "
-                f"{listed([each.name for each in self.columns]) or 'none'}."
+                f"{list_names([each.name for each in self.columns]) or 'none'}."
             )
         return found[0]
 
     def values(self, column: Column) -> Floats:
-        values = column.figures(self.source)
+        values = column.strict_numbers(self.source)
         _check_thousands(values, self.source)
         return np.where(np.isin(values, _MISSING) | (np.abs(values) >= 1e29), np.nan, values)
 
@@ -120,7 +120,7 @@ def _numeric(columns: Sequence[Column], held: Bools) -> list[Column]:
     return found
 
 
-def _by_years(table: Table, named: str | None) -> Sheet | None:
+def _by_years(table: FileTable, named: str | None) -> Sheet | None:
     """A column of years has figures beside it, or those of the twelve months or four quarters."""
     titled = (each for each in table.columns if each.name.lower() in ("year", "yr", "jahr"))
     first = next(titled, table.columns[0])
@@ -135,13 +135,13 @@ def _by_years(table: Table, named: str | None) -> Sheet | None:
     if named is not None or not (has_quarters or len(others) >= 12):
         return Sheet(table.source, month_starts(months), _numeric(others, held), stamps="start")
     count, name = (4, "four quarters") if has_quarters else (12, "twelve months")
-    cells = [Column(c.name, c.values[held]).figures(table.source) for c in others[:count]]
+    cells = [Column(c.name, c.values[held]).strict_numbers(table.source) for c in others[:count]]
     starts = month_starts((months[:, None] + np.arange(0, 12, 12 // count)).ravel())
     column = Column(name, pd.Series(np.array(cells).T.ravel()))
     return Sheet(table.source, starts, [column], stamps="start")
 
 
-def _sheet(table: Table, named: str | None, day_first: bool | None) -> Sheet:
+def _sheet(table: FileTable, named: str | None, day_first: bool | None) -> Sheet:
     stamps: Stamps | None = None
     labelled = labelled_months(table.columns)
     if labelled:
@@ -151,8 +151,8 @@ def _sheet(table: Table, named: str | None, day_first: bool | None) -> Sheet:
     elif by_years := _by_years(table, named):
         return by_years
     else:
-        found = [find_clock(table, None)]
-        (clock,), _ = settle(found, table.source, day_first)
+        found = [find_time_axis(table, None)]
+        (clock,), _ = resolve_dates(found, table.source, day_first)
         used, held = list(clock.columns), np.isfinite(clock.seconds)
         time = clock.seconds[held].astype(np.int64).astype("M8[s]")
     others = [each for each in table.columns if all(each is not one for one in used)]

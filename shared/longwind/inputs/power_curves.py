@@ -12,11 +12,11 @@ import pandas as pd
 from longwind.errors import InputError
 from longwind.messages import Message
 from longwind.tables.column_names import M_S_PER_UNIT, sensor_of
-from longwind.tables.files import Source, open_source
+from longwind.tables.files import SourceFile, open_source
 from longwind.tables.formats import read_table, read_text
-from longwind.tables.table import Column, folded, listed
+from longwind.tables.table import Column, fold_name, list_names
 from longwind.tables.text.decoding import table_text
-from longwind.tables.text.layout import cells
+from longwind.tables.text.structure import cells
 from longwind.wind.arrays import Floats
 from longwind.wind.power_curve import STANDARD_DENSITY, PowerCurve
 
@@ -52,7 +52,7 @@ def _stated_cut_out(lines: list[str]) -> float | None:
     return _plausible_cut_out(float(each.replace(",", ".")) for each in figures)
 
 
-def _from_wtg(source: Source, air_density: float) -> _Read:
+def _from_wtg(source: SourceFile, air_density: float) -> _Read:
     """The table whose air density is nearest; of equals, the first."""
     from defusedxml import ElementTree
 
@@ -75,7 +75,7 @@ def _from_wtg(source: Source, air_density: float) -> _Read:
     return _Read(name, speeds, watts, "", float(table.get("AirDensity", 1.225)), cut_out)
 
 
-def _from_pow(source: Source, lines: list[str]) -> _Read | None:
+def _from_pow(source: SourceFile, lines: list[str]) -> _Read | None:
     """Under a title, WAsP's old form has the rotor's sizes, factors to m/s and watts, and pairs.
     A column of single figures has the diameter, a spare, the cut-out and the cut-in, and then the
     kW at 1, 2, 3 … m/s.
@@ -106,7 +106,7 @@ def _from_pow(source: Source, lines: list[str]) -> _Read | None:
     return None
 
 
-def _from_rows(source: Source, lines: list[str], turbine: str | None) -> _Read | None:
+def _from_rows(source: SourceFile, lines: list[str], turbine: str | None) -> _Read | None:
     """A header of rising speeds over a row for each turbine."""
     for delimiter in "\t;,":
         for place, line in enumerate(lines[:20]):
@@ -125,20 +125,23 @@ def _from_rows(source: Source, lines: list[str], turbine: str | None) -> _Read |
                 }
                 name = _chosen(source, list(rows), turbine)
                 padded = (rows[name] + [""] * len(speeds))[: len(speeds)]
-                powers = Column(name, pd.Series(padded)[known]).figures(source.name)
+                powers = Column(name, pd.Series(padded)[known]).strict_numbers(source.name)
                 given = np.isfinite(powers)
                 return _Read(name, speeds[known][given], powers[given], _prefix_in(name))
     return None
 
 
-def _chosen(source: Source, names: list[str], turbine: str | None) -> str:
-    found = [name for name in names if turbine is None or folded(name) == folded(turbine)]
+def _chosen(source: SourceFile, names: list[str], turbine: str | None) -> str:
+    found = [name for name in names if turbine is None or fold_name(name) == fold_name(turbine)]
     if len(found) != 1:
         asked = f"no turbine {turbine}" if turbine else f"{len(names)} turbines"
-        like = [name for name in names if turbine and folded(turbine)[:4] in folded(name)]
+        like = [name for name in names if turbine and fold_name(turbine)[:4] in fold_name(name)]
         raise InputError(
             Message(
-                "{} has {}. Name one with {turbine}: {}.", source.name, asked, listed(like or names)
+                "{} has {}. Name one with {turbine}: {}.",
+                source.name,
+                asked,
+                list_names(like or names),
             )
         )
     return found[0]
@@ -149,7 +152,7 @@ def _prefix_in(heading: str) -> str | None:
     return stated[1] if stated else "%" if "%" in heading else None
 
 
-def _from_table(source: Source, air_density: float, turbine: str | None) -> _Read:
+def _from_table(source: SourceFile, air_density: float, turbine: str | None) -> _Read:
     table = read_table(source)
     numeric = [column for column in table.columns if column.text().str.match(r"-?\d").mean() > 0.5]
     if len(numeric) < 2:
@@ -178,8 +181,8 @@ def _from_table(source: Source, air_density: float, turbine: str | None) -> _Rea
         nearest = min(by_density, key=lambda each: abs(each - air_density))
         power, density = by_density[nearest], nearest if 0.6 <= nearest <= 1.6 else density
 
-    speeds = speed.figures(source.name) * M_S_PER_UNIT.get(sensor_of(speed).unit or "", 1.0)
-    powers = power.figures(source.name)
+    speeds = speed.strict_numbers(source.name) * M_S_PER_UNIT.get(sensor_of(speed).unit or "", 1.0)
+    powers = power.strict_numbers(source.name)
     known = np.isfinite(speeds) & np.isfinite(powers)
     order = np.argsort(speeds[known], kind="stable")
     speeds, powers = speeds[known][order], powers[known][order]
@@ -194,7 +197,7 @@ def _from_table(source: Source, air_density: float, turbine: str | None) -> _Rea
     )
 
 
-def _in_kw(read: _Read, source: Source, rated_kw: float | None) -> Floats:
+def _in_kw(read: _Read, source: SourceFile, rated_kw: float | None) -> Floats:
     top = read.powers.max()
     is_share = read.prefix == "%" or (read.prefix is None and top <= _LARGEST_SHARE)
     if is_share and rated_kw is None:
@@ -222,7 +225,7 @@ def _impossible(curve: PowerCurve) -> str | None:
     return None
 
 
-def _read(source: Source, air_density: float, turbine: str | None) -> _Read:
+def _read(source: SourceFile, air_density: float, turbine: str | None) -> _Read:
     if b"WindTurbineGenerator" in source.data[:4000].replace(b"\0", b""):
         return _from_wtg(source, air_density)
     if source.data.startswith((b"PAR1", b"CDF", b"\x89HDF")):

@@ -12,7 +12,7 @@ from longwind.inputs.indices import Index, Sheet, load_sheet
 from longwind.messages import Message, Option
 from longwind.spec.options import ReadOptions
 from longwind.system.disk import Paths
-from longwind.tables.table import Column, listed
+from longwind.tables.table import Column, list_names
 from longwind.wind.arrays import Floats, ratio
 
 # The words by which a column is known, for each kind of loss.
@@ -63,7 +63,7 @@ def _loss_columns(sheet: Sheet, options: ReadOptions) -> dict[str, tuple[str, Co
         own = [each for each in own if each.name not in (*found, options.availability_column)]
         if named:
             own = [each for each in sheet.columns if each.name.casefold() == named.casefold()]
-        there = listed([each.name for each in own or sheet.columns])
+        there = list_names([each.name for each in own or sheet.columns])
         if named and named != "none" and not own:
             raise InputError(
                 Message(
@@ -165,7 +165,8 @@ def _with_losses(
         c.name for c in sheet.columns if _says(c, _LOST) and c.name not in {*lost, record.name}
     ]
     words = (
-        f"Did not add back {listed(unread)}, which is not known to be a loss by availability or "
+        f"Did not add back {list_names(unread)}, which is not known to be a loss by availability "
+        "or "
         "curtailment. " + Message("{availability_column} or {curtailment_column} takes it.")
     )
     is_chosen = options.availability_column or options.curtailment_column

@@ -27,7 +27,7 @@ from longwind.measurements.series.sensor_choice import choose_level
 from longwind.spec.job import Input
 from longwind.spec.options import Fault, ReadOptions
 from longwind.system.disk import Paths, real_name
-from longwind.tables.files import name_of
+from longwind.tables.files import describe_files
 from longwind.wind.series import WindSeries
 
 # Models do not ice or spike, and a station's keepers have seen to both.
@@ -50,7 +50,7 @@ def read_input(
     if not isinstance(data.data, list):
         return _read_frame(name, data.data, options, near_m)
     parsed = parse_files(data.data, options, position, keep_extractions=not is_site)
-    record = merge_files(name_of([real_name(path) for path in data.data]), parsed, options)
+    record = merge_files(describe_files([real_name(path) for path in data.data]), parsed, options)
     return mast_of(clean(record, options), options, near_m)
 
 

@@ -14,7 +14,7 @@ from longwind.measurements.measurement import Mast
 from longwind.measurements.record.timeline import Record, build_record
 from longwind.spec.options import ReadOptions
 from longwind.system.disk import Paths, paths_in
-from longwind.tables.table import Column, Sensor, Station, Table
+from longwind.tables.table import Column, FileTable, Sensor, Station
 from longwind.wind.arrays import Floats, Times
 from longwind.wind.series import EXTRAS, WindSeries
 from longwind.wind.steps import TimeStep
@@ -96,7 +96,7 @@ def record_of_frame(name: str, frame: pd.DataFrame, options: ReadOptions) -> Rec
         if label != "lower_speed" and not pd.api.types.is_datetime64_any_dtype(values)
     ]
     station = Station(sensors={"speed": Sensor("speed", unit="m/s")})
-    return build_record(name, [Table(name, "frame", (time, *columns))], station, options)
+    return build_record(name, [FileTable(name, "frame", (time, *columns))], station, options)
 
 
 def with_lower_speed(measurement: Mast, frame: pd.DataFrame) -> Mast:

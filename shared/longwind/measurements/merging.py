@@ -10,20 +10,20 @@ from longwind.measurements.record.task43 import read_station
 from longwind.measurements.record.timeline import Record, build_record
 from longwind.messages import Message, Text
 from longwind.spec.options import ReadOptions
-from longwind.tables.clock.time_columns import find_clock
+from longwind.tables.clock.time_columns import find_time_axis
 from longwind.tables.column_names import sensor_of
 from longwind.tables.files import open_source
-from longwind.tables.table import Station, Table
+from longwind.tables.table import FileTable, Station
 
 
-def lists_periods(table: Table) -> bool:
+def lists_periods(table: FileTable) -> bool:
     return any(column.name.lower() in ("stop", "end time") for column in table.columns)
 
 
-def why_no_record(table: Table, options: ReadOptions) -> Message | None:
+def why_no_record(table: FileTable, options: ReadOptions) -> Message | None:
     """A folder holds notes and logs beside the data."""
     try:
-        find_clock(table, options.time)
+        find_time_axis(table, options.time)
     except InputError as error:
         return error.message
     known = (table.station.sensors.get(c.name.lower()) or sensor_of(c) for c in table.columns)
@@ -47,13 +47,13 @@ def merge_files(name: str, parsed: Iterable[ParsedFile], options: ReadOptions) -
         problem = each.content if isinstance(each.content, Message) else None
         if problem and each.was_named:
             raise InputError(problem)
-        if isinstance(each.content, Table) and not each.was_named:
+        if isinstance(each.content, FileTable) and not each.was_named:
             problem = why_no_record(each.content, options)
         if problem:
             skipped.append(problem)
             continue
         files.append(each.file)
-        if isinstance(each.content, Table):
+        if isinstance(each.content, FileTable):
             tables.append(each.content)
         elif isinstance(each.content, Station):
             station = each.content

@@ -11,11 +11,11 @@ from longwind.measurements.record.task43 import is_task43, read_station
 from longwind.measurements.record.told_columns import told_columns
 from longwind.messages import Message
 from longwind.spec.options import ReadOptions
-from longwind.tables.column_names import is_unused_spread
-from longwind.tables.files import Source, open_sources
+from longwind.tables.column_names import is_unused_statistic
+from longwind.tables.files import SourceFile, open_sources
 from longwind.tables.formats import read_table
-from longwind.tables.formats.described import read_layout
-from longwind.tables.table import Station, Table, folded
+from longwind.tables.formats.layout_files import read_layout
+from longwind.tables.table import FileTable, Station, fold_name
 
 Position = tuple[float, float]
 
@@ -26,7 +26,7 @@ class ParsedFile:
     was_named: bool  # the user named this very file, not a folder or zip that holds it
     # Its table, its Task 43 description or why it cannot be read. None if its rows are already in
     # another file's table.
-    content: Table | Station | Message | None
+    content: FileTable | Station | Message | None
 
 
 def spared_columns(options: ReadOptions) -> list[str]:
@@ -35,14 +35,16 @@ def spared_columns(options: ReadOptions) -> list[str]:
     names = [each.partition("=")[0] for each in named if each]
     names += [name for name, told in told_columns(options.column).items() if told.kind != "other"]
     # Loosely, since an option may be typed without the capitals that part a name's words.
-    return sorted(folded(name) for name in names if re.search("std|stdev|sd|max|min", name.lower()))
+    return sorted(
+        fold_name(name) for name in names if re.search("std|stdev|sd|max|min", name.lower())
+    )
 
 
-def _parsed(source: Source, options: ReadOptions, position: Position | None) -> ParsedFile:
+def _parsed(source: SourceFile, options: ReadOptions, position: Position | None) -> ParsedFile:
     spared = spared_columns(options)
 
     def skips(name: str) -> bool:
-        return not options.layout and is_unused_spread(name) and folded(name) not in spared
+        return not options.layout and is_unused_statistic(name) and fold_name(name) not in spared
 
     try:
         if is_task43(source):

@@ -17,18 +17,18 @@ from longwind.measurements.record.selection import rows_where, source_column, va
 from longwind.measurements.record.timeline import Record
 from longwind.measurements.record.told_columns import KINDS, UNITS
 from longwind.spec.options import ReadOptions
-from longwind.tables.clock.stamps import settle
-from longwind.tables.clock.time_columns import find_clock
-from longwind.tables.table import Column, Sensor, Table, folded
+from longwind.tables.clock.time_columns import find_time_axis
+from longwind.tables.clock.timestamps import resolve_dates
+from longwind.tables.table import Column, FileTable, Sensor, fold_name
 
 FORMAT_VERSION = 1
 _ROWS, _MOST_TABLES, _MOST_COLUMNS, _MOST_VALUES = 6, 8, 600, 2000
 
 
-def _one_of_each_heading(files: Iterable[ParsedFile]) -> list[Table]:
-    found: dict[tuple[str, ...], Table] = {}
+def _one_of_each_heading(files: Iterable[ParsedFile]) -> list[FileTable]:
+    found: dict[tuple[str, ...], FileTable] = {}
     for each in files:
-        if isinstance(each.content, Table) and len(found) < _MOST_TABLES:
+        if isinstance(each.content, FileTable) and len(found) < _MOST_TABLES:
             heading = tuple(column.name for column in each.content.columns)
             if heading not in found:
                 found[heading] = each.content
@@ -42,21 +42,21 @@ def _cells(column: Column) -> list[str]:
     return [text[:60] for text in replace(column, values=first).text()]
 
 
-def _clock_and_source(table: Table, options: ReadOptions) -> tuple[list[str], Column | None]:
+def _clock_and_source(table: FileTable, options: ReadOptions) -> tuple[list[str], Column | None]:
     """The time's columns and the one that parts the table's series, as far as they can be told."""
     names: list[str] = []
     with suppress(InputError):
-        clock = find_clock(table, options.time)
+        clock = find_time_axis(table, options.time)
         names = [each.name for each in clock.columns]
-        seconds = settle([clock], table.source, options.day_first)[0][0].seconds
+        seconds = resolve_dates([clock], table.source, options.day_first)[0][0].seconds
         return names, source_column([c for c in table.columns if c.name not in names], seconds)
     return names, None
 
 
-def _as_recognised(table: Table, time: list[str], options: ReadOptions) -> dict[str, Sensor]:
+def _as_recognised(table: FileTable, time: list[str], options: ReadOptions) -> dict[str, Sensor]:
     columns = [with_unit_apart(each) for each in table.columns if each.name not in time]
     found = recognised([columns], table.station.sensors, options, guess=False)
-    return {folded(each.name): each.sensor for each in found}
+    return {fold_name(each.name): each.sensor for each in found}
 
 
 def _as_read(record: Record, recognised: dict[str, Sensor]) -> dict[str, Sensor]:
@@ -65,9 +65,9 @@ def _as_read(record: Record, recognised: dict[str, Sensor]) -> dict[str, Sensor]
     heights = {each.name: each.sensor.height_m for each in record.channels if not each.of}
     for channel in record.channels:
         if channel.of:
-            sensors[folded(channel.name)] = replace(channel.sensor, height_m=heights[channel.of])
+            sensors[fold_name(channel.name)] = replace(channel.sensor, height_m=heights[channel.of])
         for column, setup in channel.history:
-            sensors[folded(column)] = replace(channel.sensor, height_m=setup.height_m)
+            sensors[fold_name(column)] = replace(channel.sensor, height_m=setup.height_m)
     return sensors
 
 
@@ -84,7 +84,7 @@ def _column(column: Column, sensor: Sensor, is_time: bool) -> Json:
     }
 
 
-def _table(whole: Table, options: ReadOptions, record: Record | None) -> Json:
+def _table(whole: FileTable, options: ReadOptions, record: Record | None) -> Json:
     table = whole
     with suppress(InputError):
         table = rows_where(whole, options)
@@ -98,7 +98,7 @@ def _table(whole: Table, options: ReadOptions, record: Record | None) -> Json:
         "format": table.format,
         "rows": len(table),
         "columns": [
-            _column(each, sensors.get(folded(each.name), Sensor("other")), each.name in time)
+            _column(each, sensors.get(fold_name(each.name), Sensor("other")), each.name in time)
             for each in table.columns[:_MOST_COLUMNS]
         ],
         "series": {

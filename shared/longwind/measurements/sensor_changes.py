@@ -11,7 +11,7 @@ from longwind.measurements.cleaning.flags import Checked, fastest_of, of_kind
 from longwind.measurements.cleaning.step_size import StepSize, speed_step, vane_step
 from longwind.measurements.record.points import input_of
 from longwind.measurements.record.timeline import Record
-from longwind.tables.table import Setup
+from longwind.tables.table import SensorSetup
 from longwind.wind.arrays import Floats
 from longwind.wind.steps import DAY, iso
 
@@ -28,7 +28,7 @@ class _Change:
     may_step: bool  # a new column alone leaves the readings as they were
 
 
-def _facts(setup: Setup) -> dict[str, str | None]:
+def _facts(setup: SensorSetup) -> dict[str, str | None]:
     slope, offset = setup.calibration or (setup.slope, setup.offset)
 
     def figure(value: float | None, unit: str = "") -> str | None:

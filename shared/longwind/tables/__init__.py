@@ -1,1 +1,1 @@
-"""Any file in, a table of named columns out. Nothing here judges the wind."""
+"""Reading a file of any format into a table of named columns. No wind data are checked here."""

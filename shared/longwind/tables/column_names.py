@@ -1,10 +1,10 @@
-"""What a column's name, units and legend say that it measures."""
+"""Recognising what a column measures from its name, its units and its legend."""
 
 import re
 import unicodedata
 from functools import lru_cache
 
-from longwind.tables.table import Column, Kind, Sensor
+from longwind.tables.table import Column, Sensor, SensorKind
 
 M_S_PER_UNIT = {
     "m/s": 1.0,
@@ -54,7 +54,7 @@ _NOT_THE_MEAN = _words(
     "windstoot boen spitze maks maxima massima relative rel yaw solar sun voltage volt "
     "volts mv hz frequency battery batt kvalitet q"
 )
-_NOT_THE_AIR = _words(
+_NOT_AIR_TEMPERATURE = _words(
     "int internal upper lower pod panel logger cpu box water sea soil grass dew dewpoint wet bulb"
 )
 # "10 min" is a period, not a minimum.
@@ -83,7 +83,7 @@ _PRESSURE = re.compile(
     r"(air|luft|lucht|atm\w*)?(press?(ure|ion|ione|ao)?|druck|druk|tryc?k+)|baro\w*|[bs]?p|ps(fc)?"
 )
 # A pressure that is reduced to sea level says nothing of the air at the site.
-_NOT_THE_STATIONS = _words(
+_NOT_STATION_PRESSURE = _words(
     "sea msl mslp slp qnh qff altimeter reduced mer nn vapor vapour tendency oil hydraulic"
 )
 _HUMIDITY = re.compile(r"rh|(rel)?hum(idity|idite|edad|idade)?|relh|\w*feuchte|\w*feuchtigkeit")
@@ -91,25 +91,28 @@ _AVAILABILITY = re.compile(r"avail\w*|verfugbarkeit|disponibil\w*|beschikbaar\w*
 _QUALITY = re.compile(r"qual(ity|itat|ite)?|calidad")
 # Words that any sensor's name may have.
 _COMMON = _words("wind avg average mean at m s deg horizontal data signal percent pct of in")
-_PLACE = re.compile(r"\d+(?:[.,]\d+)? ?(?:m|ft)[ _]?(?:[NSEW]{1,3})?(?![a-z])|[(\[].*?[)\]]")
+_HEIGHT_OR_BRACKETS = re.compile(
+    r"\d+(?:[.,]\d+)? ?(?:m|ft)[ _]?(?:[NSEW]{1,3})?(?![a-z])|[(\[].*?[)\]]"
+)
 _COMPONENT = re.compile(r"([uv])(?:wnd|grd|wind|a|as)?|(east|north)ward")
 _AT_HEIGHT = re.compile(r"\b(?:at|op|in|à|a) \d+(?:[.,]\d+)? ?(?:m|met(?:er|re)s?|ft|feet)\b", re.I)
 _COMPASS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw")
 COMPASS_DEG = {name: 22.5 * index for index, name in enumerate((*_COMPASS, "nw", "nnw"))}
 
 
-# What folding to ASCII would lose.
+# Word stems in other alphabets, which conversion to ASCII would lose.
 _OTHER_ALPHABETS = {
     "speed": "скорост|швидк|ταχ[υύ]τητα",
     "direction": "направлен|напрям|посока|δι[εέ][υύ]θυνση",
     "gust": "порыв|порив|макс|ριπ[ηή]",
     "temperature": "температур|θερμοκρασ",
 }
-# A sensor's raw signal, or a supply: `Vane (V)`, `Dir_mV`, `12V_V_Avg`.
+# A sensor's raw signal or a supply voltage, such as `Vane (V)`, `Dir_mV` or `12V_V_Avg`.
 _ELECTRICAL = re.compile(r"[(\[] ?m?[VA] ?[)\]]|(?<![\w.])\d+(\.\d)?V(?![a-z])")
 
 
 def _tokens(text: str) -> list[str]:
+    """Split a heading into lower-case ASCII words, also where its case changes."""
     if not text.isascii():
         for word, stems in _OTHER_ALPHABETS.items():
             text = re.sub(stems, f" {word} ", text, flags=re.I)
@@ -124,14 +127,14 @@ def _tokens(text: str) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def unit_in(text: str) -> str | None:
-    """The unit that the text names."""
+    """Return the unit that the text names, if any."""
     text = text.lower().strip().replace("º", "°")
     found = (u for u, form in _UNITS.items() if re.search(rf"(?<![a-z])(?:{form})(?![a-z])", text))
     return next(found, None)
 
 
 def height_in(text: str) -> float | None:
-    """A height written with its unit, in metres."""
+    """Return a height that is written with its unit, converted to metres."""
     unit = r"(m(?![ _]?/|[ _.]?s(?:\*\*|\^)?-1|in|ax|ean|ph|ps|b|m)|ft|feet)"
     found = re.search(rf"(\d+(?:[.,]\d+)?)[ _]?{unit}", text.lower(), re.ASCII)
     if found:
@@ -141,20 +144,21 @@ def height_in(text: str) -> float | None:
 
 
 def _bare_height(name: str) -> float | None:
-    """The number in a name like WS80. Small ones are more often a channel's number."""
+    """Return the height in a name such as WS80. A small number is more often a channel number."""
     name = re.sub(r"(ch|#|channel|station|turbine|wtg)[ _]?\d+", " ", name.lower())
     numbers = re.findall(r"(?<![\d.])(\d{2,3}(?:\.\d)?)(?![\d.]| ?min)", name)
     return max((float(each) for each in numbers if 10 <= float(each) <= 500), default=None)
 
 
 def _boom(name: str) -> float | None:
+    """Return the boom's direction in degrees from a name such as Spd80mN."""
     after_height = re.search(r"\d ?m[ _]?([nsew]{1,3})(?:[ _(\[]|avg|$)", name.lower())
     return COMPASS_DEG.get(after_height[1]) if after_height else None
 
 
-def _kind(words: list[str], unit: str | None) -> Kind | None:
+def _kind(words: list[str], unit: str | None) -> SensorKind | None:
     if any(map(_DIRECTION.fullmatch, words)) and unit not in M_S_PER_UNIT:
-        # Where the wind goes to is not where it comes from.
+        # The direction that the wind blows towards is not a wind direction.
         return "other" if {"to", "towards"}.intersection(words) else "direction"
     if unit == "°" and words[:1] in (["d"], ["wind"]):
         return "direction"
@@ -169,21 +173,21 @@ def _kind(words: list[str], unit: str | None) -> Kind | None:
     likely = [*words[:1], " ".join(words[:2]), *(word for word in words if len(word) > 2)]
     says_temperature = any(map(_TEMPERATURE.fullmatch, likely))
     if any(map(_HUMIDITY.fullmatch, words)) and unit is None and not says_temperature:
-        is_relative = not {"specific", "absolute", *_NOT_THE_AIR}.intersection(words)
+        is_relative = not {"specific", "absolute", *_NOT_AIR_TEMPERATURE}.intersection(words)
         return "humidity" if is_relative else "other"
     if says_temperature or unit in ("°C", "°F"):
-        return "other" if _NOT_THE_AIR.intersection(words) else "temperature"
+        return "other" if _NOT_AIR_TEMPERATURE.intersection(words) else "temperature"
     if any(map(_PRESSURE.fullmatch, likely)):
-        return "other" if _NOT_THE_STATIONS.intersection(words) else "pressure"
+        return "other" if _NOT_STATION_PRESSURE.intersection(words) else "pressure"
     return None
 
 
-def says_speed(name: str) -> bool:
-    """Whether the name has a word for speed, and is not one by its unit alone."""
+def names_speed(name: str) -> bool:
+    """Return whether the name has a word for speed. A unit of speed alone does not count."""
     return any(map(_SPEED.fullmatch, _tokens(name)))
 
 
-def _is_electrical(column: Column, kind: Kind | None) -> bool:
+def _is_electrical(column: Column, kind: SensorKind | None) -> bool:
     if _ELECTRICAL.search(column.name):
         return True
     if kind in ("u", "v"):  # the label may repeat the component's letter
@@ -193,25 +197,28 @@ def _is_electrical(column: Column, kind: Kind | None) -> bool:
 
 
 def _is_gust(column: Column) -> bool:
-    """As ERA5's `fg10`, whose name alone passes for a speed."""
-    return "gust" in _tokens(column.legend)[:6] and not says_speed(column.legend)
+    """Return whether the legend says gust, as for ERA5's `fg10`, whose name looks like a speed."""
+    return "gust" in _tokens(column.legend)[:6] and not names_speed(column.legend)
 
 
 def is_other_statistic(name: str) -> bool:
-    """Whether the name is that of a deviation, an extreme or the like, and not of a mean."""
+    """Return whether the name is that of a statistic other than the mean, such as a maximum."""
     name = _PERIOD.sub(" ", name)
     return bool(_NOT_THE_MEAN.intersection(_tokens(name)) or _STATISTIC.search(name.lower()))
 
 
 def without_deviation(name: str) -> str | None:
-    """The name less its last word for a standard deviation; None if it has none."""
+    """Remove the name's last word for a standard deviation. Return None if it has none."""
     found = [*_DEVIATION.finditer(name)][-1:]
     return f"{name[: found[0].start()]} {name[found[0].end() :]}" if found else None
 
 
-def is_unused_spread(name: str) -> bool:
-    """Whether the name is plainly that of an extreme or a vane's deviation, which no job reads."""
-    if says_speed(without_deviation(name) or ""):
+def is_unused_statistic(name: str) -> bool:
+    """Return whether the name is clearly that of an extreme or a vane's standard deviation.
+
+    No job reads these columns.
+    """
+    if names_speed(without_deviation(name) or ""):
         return False
     words = _tokens(_PERIOD.sub(" ", name))
     is_wind = any(_SPEED.fullmatch(word) or _DIRECTION.fullmatch(word) for word in words)
@@ -219,42 +226,45 @@ def is_unused_spread(name: str) -> bool:
     return bool(is_wind and (is_statistic or words[-1] in ("std", "stdev", "sd", "max", "min")))
 
 
-def says_wind(column: Column) -> bool:
-    """Whether a word of its heading is for the wind, so that more than a unit makes it a speed."""
+def names_wind(column: Column) -> bool:
+    """Return whether the column's heading has a word for wind or speed."""
     heading = f"{column.name} {column.label} {column.legend}"
-    return says_speed(heading) or "wind" in _tokens(heading)
+    return names_speed(heading) or "wind" in _tokens(heading)
 
 
-def says_mean(column: Column) -> bool:
+def names_mean(column: Column) -> bool:
     return bool({"avg", "average", "mean"}.intersection(_tokens(f"{column.name} {column.label}")))
 
 
-def says_quality(name: str) -> bool:
+def names_quality(name: str) -> bool:
     return any(map(_QUALITY.fullmatch, _tokens(name)))
 
 
 @lru_cache(maxsize=4096)
-def marks_of(name: str) -> frozenset[str]:
-    """What tells whose sensor it is, once its kind, height and unit are off: `station1` of
-    `Station1_DD`, and `2` of `WS2_80m`.
+def sensor_identifiers(name: str) -> frozenset[str]:
+    """Return the words that identify a sensor, apart from its kind, height and unit.
+
+    For example, that is `station1` in `Station1_DD`, and `2` in `WS2_80m`.
     """
-    marks = set()
-    for letters, number in re.findall(r"([^\W\d_]*)(\d*)", _PLACE.sub(" ", _PERIOD.sub(" ", name))):
+    identifiers = set()
+    for letters, number in re.findall(
+        r"([^\W\d_]*)(\d*)", _HEIGHT_OR_BRACKETS.sub(" ", _PERIOD.sub(" ", name))
+    ):
         kinds = (_SPEED, _DIRECTION, _AVAILABILITY, _QUALITY)
         words = [w for w in _tokens(letters) if not any(kind.fullmatch(w) for kind in kinds)]
         *others, last = [word for word in words if word not in _COMMON] or [""]
-        marks |= {*others, last + number.lstrip("0")}
-    return frozenset(marks - {""})
+        identifiers |= {*others, last + number.lstrip("0")}
+    return frozenset(identifiers - {""})
 
 
-def _named_kind(column: Column, unit: str | None) -> Kind | None:
-    """None where no word or unit explains the column. Its legend speaks only where they do not."""
+def _named_kind(column: Column, unit: str | None) -> SensorKind | None:
+    """Return the kind that the heading states, or None. The legend is the last resort."""
     named = f"{column.name} {column.label}"
     words = _tokens(_PERIOD.sub(" ", named))
     if any(_AVAILABILITY.fullmatch(word) or _QUALITY.fullmatch(word) for word in words):
         return "other" if {"flag", "code", "status"}.intersection(words) else "availability"
     kind = _kind(_tokens(column.name), unit_in(named)) or _kind(words, unit_in(named))
-    if kind == "pressure" and _NOT_THE_STATIONS.intersection(words + _tokens(column.legend)):
+    if kind == "pressure" and _NOT_STATION_PRESSURE.intersection(words + _tokens(column.legend)):
         kind = "other"
     if kind is None and column.legend:
         words = _tokens(_PERIOD.sub(" ", column.legend))
@@ -273,8 +283,8 @@ def _unit_of(column: Column) -> str | None:
     return unit_in(f" {column.label}") or unit_in(column.name) or unit_in(column.legend)
 
 
-def is_unexplained(column: Column) -> bool:
-    """Whether its heading leaves open that it is a speed or a direction."""
+def is_unidentified(column: Column) -> bool:
+    """Return whether the heading says nothing, so that the column may be a speed or a direction."""
     unit = _unit_of(column)
     has_other_unit = unit is None and re.search(
         r"%|/|(?<![a-z])(h?pa|mbar|mm|[km]?w|db)(?![a-z\d])",
@@ -284,11 +294,12 @@ def is_unexplained(column: Column) -> bool:
 
 
 def sensor_of(column: Column) -> Sensor:
-    """What the column's name, units and legend propose."""
+    """Describe the sensor that the column's name, units and legend suggest."""
     unit = _unit_of(column)
     kind = _named_kind(column, unit) or "other"
     height = height_in(f"{column.name} {column.label}")
     height = height or _bare_height(re.sub(r"[(\[].*", "", column.name))
-    if height is None and kind != "other" and (at := _AT_HEIGHT.search(column.legend)):
-        height = height_in(at[0])
+    if height is None and kind != "other":
+        in_legend = _AT_HEIGHT.search(column.legend)
+        height = height_in(in_legend[0]) if in_legend else None
     return Sensor(kind, height, _boom(column.name), unit)

@@ -1,4 +1,4 @@
-"""Paths in, the bytes of each file out: folders are walked, and zip and gzip are unpacked."""
+"""Reading the bytes of each input file, from folders, zips and gzip files too."""
 
 import gzip
 import hashlib
@@ -17,26 +17,29 @@ from longwind.system.disk import long_path
 from longwind.tables import limits
 
 _ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
-_DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError, ValueError)
+_ARCHIVE_ERRORS = (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError, ValueError)
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceFile:
+    """The name and the unpacked content of one input file."""
+
     name: str
     data: bytes
-    sha256: str  # of the file as it was given, before gzip was undone
-    was_named: bool  # the user named this very file, not a folder or zip that holds it
+    sha256: str  # of the file as it was given, before decompression
+    was_named: bool  # whether the user named the file itself, and not its folder or zip
 
     def as_file(self, read_as: str | None = None) -> CitedFile:
         return CitedFile(name=self.name, sha256=self.sha256, format=read_as)
 
 
-def name_of(files: Sequence[str]) -> str:
+def describe_files(files: Sequence[str]) -> str:
+    """Name a list of files in a message, as in "a.csv and 3 more"."""
     return "".join(files[:1]) + (f" and {len(files) - 1} more" if len(files) > 1 else "")
 
 
 def is_workbook(data: bytes) -> bool:
-    """Excel and OpenDocument workbooks are zips too."""
+    """Return whether the bytes are an Excel or OpenDocument workbook, which may be a zip."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         return True
     ends = data[:4096] + data[-65536:]
@@ -49,10 +52,10 @@ def _unpacking(name: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except _DAMAGE as error:
+    except _ARCHIVE_ERRORS as error:
         raise InputError(
-            f"{name}: the archive is damaged, cut short or locked ({error}). "
-            "Copy it again, or unpack it yourself."
+            f"{name}: the archive is damaged, truncated or password-protected ({error}). Copy it "
+            "again, or unpack it yourself."
         ) from None
 
 
@@ -77,37 +80,43 @@ class _Unpacker:
         self.bytes = self.files = 0
 
     def read(self, path: Path) -> bytes:
-        whole = long_path(path)
+        full_path = long_path(path)
         try:
-            limits.check_bytes(path.name, self.bytes + whole.stat().st_size)
-            with whole.open("rb") as file:
-                return file.read() if whole.is_file() else self.bounded(path.name, file)
+            limits.check_bytes(path.name, self.bytes + full_path.stat().st_size)
+            with full_path.open("rb") as file:
+                return (
+                    file.read() if full_path.is_file() else self.read_within_limit(path.name, file)
+                )
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}. Check the path.") from None
 
-    def bounded(self, name: str, file: io.BufferedIOBase) -> bytes:
-        """A stream's bytes, since the size that an archive states may be false."""
+    def read_within_limit(self, name: str, file: io.BufferedIOBase) -> bytes:
+        """Read a stream up to the size limit. The size that an archive states may be false."""
         pieces, size = [], self.bytes
-        while piece := file.read(1 << 24):
+        for piece in iter(lambda: file.read(1 << 24), b""):
             size += len(piece)
             limits.check_bytes(name, size)
             pieces.append(piece)
         return b"".join(pieces)
 
-    def unpack(self, name: str, data: bytes, was_named: bool, depth: int = 0) -> Iterator[Source]:
+    def unpack(
+        self, name: str, data: bytes, was_named: bool, depth: int = 0
+    ) -> Iterator[SourceFile]:
         digest = hashlib.sha256(data).hexdigest()
         with _unpacking(name):
             if data.startswith(_GZIP):
-                data = self.bounded(name, gzip.GzipFile(fileobj=io.BytesIO(data)))
+                data = self.read_within_limit(name, gzip.GzipFile(fileobj=io.BytesIO(data)))
             if _is_zip(data):
                 archive = _open_zip(name, data, depth)
                 for member in self.members(name, archive):
                     inner_name = f"{name}/{member.filename}"
-                    yield from self.unpack(inner_name, archive.read(member), False, depth + 1)
+                    yield from self.unpack(
+                        inner_name, archive.read(member), was_named=False, depth=depth + 1
+                    )
                 return
         self.bytes, self.files = self.bytes + len(data), self.files + 1
         limits.check_count(name, self.files)
-        yield Source(name, data, digest, was_named)
+        yield SourceFile(name, data, digest, was_named)
 
     def members(self, name: str, archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
         """List a zip's files by name, without hidden files and results."""
@@ -125,7 +134,7 @@ class _Unpacker:
 
 
 def _check_limits(files: Sequence[InputFile], keep_extractions: bool) -> None:
-    """Unpack the zips once without parsing them, which takes a small share of the time."""
+    """Unpack the zips without parsing them, so that too large an input is refused quickly."""
     unpacker = _Unpacker(keep_extractions)
     zips = [each for each in files if zipfile.is_zipfile(long_path(each.path))]
     unpacker.files = len(files) - len(zips)
@@ -134,10 +143,10 @@ def _check_limits(files: Sequence[InputFile], keep_extractions: bool) -> None:
             pass
 
 
-def open_sources(paths: Sequence[Path], keep_extractions: bool = True) -> Iterator[Source]:
-    """Every file at or under these paths that is no result, one in memory at a time."""
+def open_sources(paths: Sequence[Path], keep_extractions: bool = True) -> Iterator[SourceFile]:
+    """Yield each file at or under these paths, except results. One is in memory at a time."""
     files = input_files(paths, keep_extractions)
-    where = name_of([str(path) for path in paths]) or "The list of paths"
+    where = describe_files([str(path) for path in paths]) or "The list of paths"
     limits.check_count(where, len(files))
     # A pipe can be read only once.
     _check_limits([each for each in files if long_path(each.path).is_file()], keep_extractions)
@@ -151,8 +160,8 @@ def open_sources(paths: Sequence[Path], keep_extractions: bool = True) -> Iterat
         )
 
 
-def open_source(path: Path) -> Source:
-    """The one file at this path."""
+def open_source(path: Path) -> SourceFile:
+    """Return the file at this path, and refuse a folder or zip that holds several."""
     first, *others = open_sources([path])
     if others:
         raise InputError(f"{path} holds {len(others) + 1} files. Name the one to use.")

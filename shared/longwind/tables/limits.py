@@ -1,18 +1,20 @@
-"""The sizes past which a reader refuses, before it spends the time or the memory."""
+"""The size limits of the readers, which are checked before time or memory is spent."""
 
 from longwind.errors import InputError
 
-MAX_BYTES = 1_000_000_000  # of all of a mast's files together, unpacked
-MAX_CELLS = 100_000_000  # of a workbook's sheet, a Parquet file or a NetCDF file
+MAX_BYTES = 1_000_000_000  # all of a mast's files together, after unpacking
+MAX_CELLS = 100_000_000  # in a workbook's sheet, a Parquet file or a NetCDF file
 MAX_COLUMNS = 2000
 MAX_FILES = 20_000
-MAX_ZIP_DEPTH = 5  # of zips within zips
-MAX_PERIODS = 50_000  # rows of a table of exclusions or adjustments
+MAX_ZIP_DEPTH = 5  # zips inside zips
+MAX_PERIODS = 50_000  # rows in a table of exclusions or adjustments
 
 
 def check_count(name: str, files: int) -> None:
     if files > MAX_FILES:
-        raise InputError(f"{name}: over the limit of {MAX_FILES:,} files. Join them into fewer.")
+        raise InputError(
+            f"{name}: over the limit of {MAX_FILES:,} files. Combine them into fewer files."
+        )
 
 
 def check_bytes(name: str, size: int) -> None:

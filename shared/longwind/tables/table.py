@@ -1,4 +1,4 @@
-"""What every format's reader gives: columns as the file has them, and what it says of itself."""
+"""The table that every reader returns: the file's columns, and its description of the station."""
 
 import math
 import unicodedata
@@ -14,31 +14,31 @@ from longwind.errors import InputError
 from longwind.spec.options import Stamps
 from longwind.wind.arrays import Bools, Floats
 
-# A deviation is that of a speed, and a humidity is relative. An availability is the share of a
-# record's samples that a lidar or a sodar could use, or its rating of the record from 0 to 100.
-Kind = Literal[
+# A deviation is the standard deviation of a speed, and a humidity is relative. An availability is
+# the share of a record's samples that a lidar or sodar could use, or its quality from 0 to 100.
+SensorKind = Literal[
     "speed", "direction", "deviation", "availability", "temperature", "pressure", "humidity",
     "u", "v", "other",
 ]  # fmt: skip
 
 
-# What a reader puts for a value that the file itself marks as invalid. Cleaning counts it.
+# A reader puts this in place of a value that the file marks as invalid, so that cleaning counts it.
 INVALID = 9999.0
 
 
-def folded(name: str) -> str:
-    """A name without its case and its spacing."""
+def fold_name(name: str) -> str:
+    """Normalise a name's case and spacing, for comparisons."""
     return " ".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
-def listed(names: Sequence[str]) -> str:
-    """Names for a message."""
+def list_names(names: Sequence[str]) -> str:
+    """Join up to 30 names for a message."""
     more = f" and {len(names) - 30} more" if len(names) > 30 else ""
     return ", ".join(name[:50] for name in names[:30]) + more
 
 
 def blank_values(rows: int) -> pd.Series:
-    """Those of a column that was not read. They take no memory."""
+    """Return the NaN values of a column that was not read. They take no memory."""
     return pd.Series(np.broadcast_to(np.nan, rows), copy=False)
 
 
@@ -46,32 +46,34 @@ def blank_values(rows: int) -> pd.Series:
 class Sensor:
     """What a column measures."""
 
-    kind: Kind
+    kind: SensorKind
     height_m: float | None = None
     boom_deg: float | None = None
     unit: str | None = None
-    is_guessed: bool = False  # its values told what it is, where its name did not
+    is_guessed: bool = False  # whether its kind was inferred from its values and not its name
 
 
 @dataclass(frozen=True)
-class Setup:
-    """What fed a column between two moments, in seconds on the logger's clock."""
+class SensorSetup:
+    """The sensor behind a column during an interval, in seconds since 1970 in logger time."""
 
     start: float = -math.inf
     end: float = math.inf
-    point: str | None = None  # the measurement point's own name
+    point: str | None = None  # the name of the measurement point
     height_m: float | None = None
     boom_deg: float | None = None
     serial: str | None = None
-    slope: float | None = None  # as the logger was given it, as is the next
+    slope: float | None = None  # the slope and the offset that were set in the logger
     offset: float | None = None
-    calibration: tuple[float, float] | None = None  # the sensor's own slope and offset
-    north_deg: float | None = None  # where a vane's dead band or a lidar's north mark points
-    is_magnetic: bool = False  # that bearing is from magnetic north
-    is_profiler: bool = False  # a lidar or a sodar, which adds no offset unless one is stated
+    # the slope and the offset of the sensor's calibration
+    calibration: tuple[float, float] | None = None
+    north_deg: float | None = None  # the bearing of a vane's dead band or of a lidar's north mark
+    is_magnetic: bool = False  # whether that bearing is from magnetic north
+    # whether it is a lidar or sodar, which adds no offset unless one is stated
+    is_profiler: bool = False
 
-    def holds_for(self, seconds: Floats) -> Bools | bool:
-        """True, and no array, where it has no bounds."""
+    def applies_at(self, seconds: Floats) -> Bools | bool:
+        """Return which times lie in the interval, or simply True if it is unbounded."""
         if (self.start, self.end) == (-math.inf, math.inf):
             return True
         return (seconds >= self.start) & (seconds < self.end)
@@ -79,30 +81,39 @@ class Setup:
 
 @dataclass(frozen=True)
 class Station:
+    """What a file states about the station, its timestamps and its sensors."""
+
     name: str | None = None
     lat: float | None = None
     lon: float | None = None
     timezone: str | None = None
     stamps: Stamps | None = None
     day_first: bool | None = None
-    height_m: float | None = None  # of the wind columns that state none, as is the next
+    height_m: float | None = None  # for wind columns that state no height
+    # for speed columns that state no unit
     speed_unit: str | None = None
-    step_seconds: int | None = None  # where reports come at any time, the step to average them to
+    step_seconds: int | None = None  # the time step to average irregular reports to
     sensors: dict[str, Sensor] = field(default_factory=dict)  # by lower-case column name
-    setups: dict[str, list[Setup]] = field(default_factory=dict)  # by the same, in time's order
-    device: list[Setup] | None = None  # how a lidar stood, for directions that `setups` lacks
-    unsure: tuple[str, ...] | None = None  # the options that it cannot settle, as its clock changes
-    serial: str | None = None  # of a device that is all of its sensors, as a lidar is
-    direction_offset_deg: float | None = None  # what that device has added to its directions
-    least_availability: float | None = None  # in percent, where its maker has a rule of its own
+    # by lower-case column name, in order of time
+    setups: dict[str, list[SensorSetup]] = field(default_factory=dict)
+    device: list[SensorSetup] | None = (
+        None  # a lidar's orientation, for direction columns with no setups
+    )
+    # the options that the user must give, since their values change over time
+    ambiguous_options: tuple[str, ...] | None = None
+    # the serial number of a device that holds all the sensors, such as a lidar
+    serial: str | None = None
+    # the offset that this device has added to its directions
+    direction_offset_deg: float | None = None
+    least_availability: float | None = None  # the manufacturer's own minimum, in percent
 
-    def over(self, other: "Station") -> "Station":
-        """This description, with the other's facts where it has none."""
+    def with_defaults(self, defaults: "Station") -> "Station":
+        """Return this description, with its missing values taken from `defaults`."""
         known = {f.name: getattr(self, f.name) for f in fields(self)}
         known = {name: value for name, value in known.items() if value is not None}
-        known["sensors"] = other.sensors | self.sensors
-        known["setups"] = other.setups | self.setups
-        return replace(other, **known)
+        known["sensors"] = defaults.sensors | self.sensors
+        known["setups"] = defaults.setups | self.setups
+        return replace(defaults, **known)
 
 
 @dataclass(frozen=True)
@@ -110,45 +121,48 @@ class Column:
     name: str
     values: pd.Series
     label: str = ""  # from the rows of units under the name
-    legend: str = ""  # from a line above the table that explains the name
+    legend: str = ""  # from a line above the table that describes the column
 
     def text(self) -> pd.Series:
-        """The values as trimmed text; empty where they are missing."""
+        """Return the values as trimmed text, with an empty string for a missing value."""
         if isinstance(self.values.dtype, pd.StringDtype):
             return self.values.fillna("").astype(str).str.strip()
         return self.values.astype(object).where(self.values.notna(), "").astype(str).str.strip()
 
     def numbers(self) -> Floats:
-        """The values as numbers; NaN where they are anything else."""
+        """Return the values as numbers, with NaN for anything else."""
         values = self.values
         if not pd.api.types.is_numeric_dtype(values):
             text = self.text().str.normalize("NFKC").str.lstrip("'")
             values = pd.to_numeric(
                 text.str.replace(",", ".").str.replace("−", "-"), errors="coerce"
             )
-        # An infinity stays out of any range, and safe to compute with.
+        # Infinities are clipped, so that they are safe to compute with and still out of range.
         return np.array(values.astype(float)).clip(-1e30, 1e30)
 
-    def shared_numbers(self) -> Floats:
-        """As `numbers`, but perhaps the column's own memory, and so not to be written to."""
+    def numbers_view(self) -> Floats:
+        """Return the same as `numbers`, without a copy if possible. Do not write to the result."""
         if self.values.dtype == float:
             values = self.values.to_numpy()
             if not (np.abs(values) > 1e30).any():
                 return values
         return self.numbers()
 
-    def without(self, invalid: Bools) -> "Column":
+    def with_invalid(self, invalid: Bools) -> "Column":
+        """Return the column with the selected values marked as invalid."""
         return replace(self, values=pd.Series(np.where(invalid, INVALID, self.numbers())))
 
-    def figures(self, source: str) -> Floats:
-        """As `numbers`, for a short table in which each one counts: thousands separators go, where
-        a space or a second mark shows them, and digits that are no number are an error.
+    def strict_numbers(self, source: str) -> Floats:
+        """Return the values as numbers, for a short table in which every value matters.
+
+        Thousands separators are removed if a space or a second mark identifies them. A cell with
+        digits that is not a number is an error.
         """
         if pd.api.types.is_numeric_dtype(self.values):
             return self.numbers()
         text = self.text().str.normalize("NFKC")
         bare = text.str.replace(r"(?<=\d)[ '’](?=\d{3})", "", regex=True)
-        # In 1,234.5 or 1,234,567 the comma parts thousands, and so it does in the whole column.
+        # In 1,234.5 or 1,234,567 the comma separates thousands, so it does in the whole column.
         for mark in ",.":
             if (
                 bare.str.contains(rf"\d[{mark}]\d{{3}}[.,]\d").any()
@@ -159,12 +173,16 @@ class Column:
         numbers = Column(self.name, bare).numbers()
         broken = np.isnan(numbers) & text.str.contains(r"\d").to_numpy()
         if broken.any():
-            raise InputError(f"{source}: {text[broken].iloc[0][:20]!r} is not a number. Mend it.")
+            raise InputError(
+                f"{source}: {text[broken].iloc[0][:20]!r} is not a number. Correct that cell."
+            )
         return numbers
 
 
 @dataclass(frozen=True)
-class Table:
+class FileTable:
+    """The columns of one file, and everything else that the file states."""
+
     source: str
     format: str
     columns: tuple[Column, ...]
@@ -172,16 +190,18 @@ class Table:
     station: Station = field(default_factory=Station)
     notices: tuple[Notice, ...] = ()
     footer: str = ""  # the lines below the records
-    time_columns: tuple[str, ...] = ()  # where the format says which they are
-    holds: str = "records"  # or what a logger writes beside them, such as "diagnostics"
+    time_columns: tuple[str, ...] = ()  # set if the format defines them
+    content_type: str = "records"  # or another kind of logger file, such as "diagnostics"
 
     def __len__(self) -> int:
         return len(self.columns[0].values)
 
     def column(self, name: str) -> Column | None:
-        return next((each for each in self.columns if folded(each.name) == folded(name)), None)
+        return next(
+            (each for each in self.columns if fold_name(each.name) == fold_name(name)), None
+        )
 
-    def rows(self, kept: Bools | slice) -> "Table":
+    def rows(self, kept: Bools | slice) -> "FileTable":
         columns = (
             replace(c, values=c.values.iloc[kept].reset_index(drop=True)) for c in self.columns
         )

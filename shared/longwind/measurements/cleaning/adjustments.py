@@ -16,9 +16,9 @@ from longwind.measurements.cleaning.periods import Period, column_like, periods_
 from longwind.measurements.record.as_meant import with_adjustment
 from longwind.measurements.record.timeline import Record
 from longwind.messages import Message
-from longwind.tables.files import Source, open_source
+from longwind.tables.files import SourceFile, open_source
 from longwind.tables.formats import read_text
-from longwind.tables.table import Column, Table
+from longwind.tables.table import Column, FileTable
 from longwind.wind.arrays import Floats
 
 HEADER = "Sensor,Start,Stop,Factor,Offset,Reason"
@@ -69,7 +69,7 @@ def spot_of(*rows: AdjustmentRow) -> FaultLocation:
     )
 
 
-def _table_in(source: Source) -> Table:
+def _table_in(source: SourceFile) -> FileTable:
     """Its rows may have no date and one number, which is too little to guess a layout from."""
     lines = read_text(source).split("\n")
     header = next((i for i, line in enumerate(lines) if re.search("factor|offset", line, re.I)), 0)
@@ -96,10 +96,10 @@ def _table_in(source: Source) -> Table:
         )
         for place, name in enumerate(names)
     )
-    return Table(source.name, ADJUSTMENTS, tuple(columns))
+    return FileTable(source.name, ADJUSTMENTS, tuple(columns))
 
 
-def _figures(table: Table, name: str, blank: float) -> Floats:
+def _figures(table: FileTable, name: str, blank: float) -> Floats:
     column = column_like(table, name)
     if column is None:
         return np.full(len(table), blank)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from longwind.tables.table import Kind
+from longwind.tables.table import SensorKind
 from longwind.wind.arrays import Bools, Floats, Ints, count_within, mask_of_runs, runs
 from longwind.wind.steps import DAY, HOUR, TimeStep
 from longwind.wind.vectors import angle_difference
@@ -27,7 +27,7 @@ CALM_M_S = 0.8
 _LONGEST_CALM = 2 * DAY
 
 
-def out_of_range(values: Floats, kind: Kind) -> Bools:
+def out_of_range(values: Floats, kind: SensorKind) -> Bools:
     """Sentinels such as -999 and 9999 fail this too."""
     low, high = _RANGES[kind]
     if kind == "pressure" and (sound := (values >= low) & (values <= high)).any():

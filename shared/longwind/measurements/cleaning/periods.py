@@ -10,10 +10,10 @@ import pandas as pd
 from longwind.errors import InputError
 from longwind.measurements.record.channels import SensorChannel
 from longwind.measurements.record.timeline import Record
-from longwind.tables.clock.stamps import clock_of, holds_stamps, settle
+from longwind.tables.clock.timestamps import holds_timestamps, resolve_dates, time_axis_of
 from longwind.tables.column_names import sensor_of
 from longwind.tables.limits import MAX_PERIODS
-from longwind.tables.table import Column, Table, folded
+from longwind.tables.table import Column, FileTable, fold_name
 from longwind.wind.arrays import Bools, Floats
 from longwind.wind.steps import DAY, seconds_of
 
@@ -42,24 +42,26 @@ class Period:
         return ~(self.clock < self.start) & ~(self.clock >= self.stop)
 
 
-def column_like(table: Table, pattern: str) -> Column | None:
+def column_like(table: FileTable, pattern: str) -> Column | None:
     return next((c for c in table.columns if re.search(pattern, c.name, re.I)), None)
 
 
-def texts_like(table: Table, pattern: str) -> list[str]:
+def texts_like(table: FileTable, pattern: str) -> list[str]:
     """A spreadsheet may have put a quote before a text, to keep it from being a formula."""
     column = column_like(table, pattern)
     return [""] * len(table) if column is None else column.text().str.lstrip("'").tolist()
 
 
-def _bounds(table: Table, day_first: bool | None) -> tuple[Floats, Floats, Bools]:
+def _bounds(table: FileTable, day_first: bool | None) -> tuple[Floats, Floats, Bools]:
     """Each period's start and stop, and whether they are in UTC."""
-    stamped = [column for column in table.columns if holds_stamps(column)]
+    stamped = [column for column in table.columns if holds_timestamps(column)]
     start = column_like(table, r"start|from|begin") or next(iter(stamped), None)
     stop = column_like(table, r"stop|end|until|(\b|_)to\b") or next(iter(stamped[1:]), None)
     if start is None or stop is None or start is stop:
         raise InputError(f"{table.source}: give the columns sensor, start and stop.")
-    (first, last), _ = settle([clock_of(start), clock_of(stop)], table.source, day_first, False)
+    (first, last), _ = resolve_dates(
+        [time_axis_of(start), time_axis_of(stop)], table.source, day_first, False
+    )
     for clock, column in ((first, start), (last, stop)):
         unread = np.isnan(clock.seconds) & (column.text() != "").to_numpy()
         if unread.any():
@@ -84,7 +86,7 @@ def _bounds(table: Table, day_first: bool | None) -> tuple[Floats, Floats, Bools
     return starts - np.nan_to_num(own[0]), stops - np.nan_to_num(own[1]), np.isfinite(own[0])
 
 
-def periods_in(table: Table, record: Record, day_first: bool | None) -> Iterator[Period]:
+def periods_in(table: FileTable, record: Record, day_first: bool | None) -> Iterator[Period]:
     """A row is on the logger's clock, unless its times carry offsets."""
     if len(table) > MAX_PERIODS:
         raise InputError(
@@ -103,7 +105,7 @@ def periods_in(table: Table, record: Record, day_first: bool | None) -> Iterator
 def starts_with_words(name: str, start: str) -> bool:
     """`Spd80m` starts `Spd80mN`, and `Ch1` does not start `Ch13`."""
     cuts = (each.start() for each in _WORD_END.finditer(name) if each.start())
-    return any(folded(name[:cut]) == folded(start) for cut in (*cuts, len(name)))
+    return any(fold_name(name[:cut]) == fold_name(start) for cut in (*cuts, len(name)))
 
 
 def _kind_in(sensor: str) -> str | None:
@@ -116,23 +118,23 @@ def sensors_named(sensor: str, record: Record) -> dict[str, Bools | bool]:
     several measurement points means each for its own time. A name is a whole column's, the first
     words of some, a kind, or `All`.
     """
-    wanted = folded(sensor)
+    wanted = fold_name(sensor)
     channels: Sequence[SensorChannel] = [each for each in record.channels if not each.of]
     if wanted in _EVERY_SENSOR:
         return {each.name: True for each in channels}
-    whole = [each.name for each in record.channels if folded(each.name) == wanted]
+    whole = [each.name for each in record.channels if fold_name(each.name) == wanted]
     if whole:
         return {whole[0]: True}
-    is_column = wanted in map(folded, record.columns)
+    is_column = wanted in map(fold_name, record.columns)
     found: dict[str, Bools | bool] = {}
     for each in channels:
         if not is_column and (starts_with_words(each.name, sensor) or wanted == each.sensor.kind):
             found[each.name] = True
         for column, setup in each.history if each.name not in found else ():
-            if folded(column) == wanted or (not is_column and starts_with_words(column, sensor)):
-                own = setup.holds_for(record.logger_seconds)
+            if fold_name(column) == wanted or (not is_column and starts_with_words(column, sensor)):
+                own = setup.applies_at(record.logger_seconds)
                 found[each.name] = found.get(each.name, False) | own
     if found or is_column:
         return found
-    cut_short = (each for each in channels if folded(each.name).startswith(wanted))
+    cut_short = (each for each in channels if fold_name(each.name).startswith(wanted))
     return {each.name: True for each in cut_short if each.sensor.kind == _kind_in(sensor)}

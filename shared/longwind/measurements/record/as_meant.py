@@ -12,7 +12,7 @@ from longwind.documents.notices import Notice, notice
 from longwind.measurements.record.channels import SENTINELS, SensorChannel, rescaled, told_unit
 from longwind.messages import Message
 from longwind.spec.options import ReadOptions
-from longwind.tables.table import Setup
+from longwind.tables.table import SensorSetup
 from longwind.wind.arrays import Bools, Floats
 
 _FEWEST_TO_JUDGE = 200
@@ -117,7 +117,7 @@ def in_their_units(
     return meant, notices
 
 
-def turn_to_north(setup: Setup) -> float | None:
+def turn_to_north(setup: SensorSetup) -> float | None:
     """What is still to be added to its directions; None if the logger's own offset is unknown."""
     if setup.north_deg is None:
         return 0.0
@@ -126,7 +126,7 @@ def turn_to_north(setup: Setup) -> float | None:
     return (setup.north_deg - (setup.offset or 0) + 180) % 360 - 180
 
 
-def _mend(setup: Setup) -> tuple[float, float, str] | None:
+def _mend(setup: SensorSetup) -> tuple[float, float, str] | None:
     """Where what the logger was given differs from the sensor's calibration or the vane's north."""
     turn = turn_to_north(setup)
     if turn:

@@ -14,7 +14,16 @@ from longwind.measurements.record.told_columns import told_columns
 from longwind.messages import Message, Option
 from longwind.spec.options import ReadOptions
 from longwind.tables.column_names import COMPASS_DEG, DIRECTION_UNITS, M_S_PER_UNIT, unit_in
-from longwind.tables.table import INVALID, Column, Kind, Sensor, Setup, Station, folded, listed
+from longwind.tables.table import (
+    INVALID,
+    Column,
+    Sensor,
+    SensorKind,
+    SensorSetup,
+    Station,
+    fold_name,
+    list_names,
+)
 from longwind.wind.arrays import Floats
 from longwind.wind.series import AIR
 from longwind.wind.vectors import direction_of
@@ -42,7 +51,7 @@ class SensorChannel:
     unreadable: int = 0  # cells that held text
     from_components: bool = False  # so no convention can have been mistaken
     of: str = ""  # the sensor whose deviation or availability it is
-    history: tuple[tuple[str, Setup], ...] = ()  # each column that has held it, and how
+    history: tuple[tuple[str, SensorSetup], ...] = ()  # each column that has held it, and how
 
 
 def with_unit_apart(column: Column) -> Column:
@@ -124,7 +133,7 @@ def _humidity(column: Column, sensor: Sensor) -> SensorChannel | None:
 
 
 def _channel(column: Column, sensor: Sensor) -> SensorChannel:
-    values = column.shared_numbers()
+    values = column.numbers_view()
     if sensor.kind == "direction":
         values = _directions(column, values, sensor.unit)
     elif sensor.kind == "temperature":
@@ -165,7 +174,7 @@ def _from_components(channels: list[SensorChannel]) -> list[SensorChannel]:
 
 def told_unit(name: str, options: ReadOptions) -> str | None:
     """The unit that the user gave this very column."""
-    told = told_columns(options.column).get(folded(name))
+    told = told_columns(options.column).get(fold_name(name))
     return told.unit if told else None
 
 
@@ -189,7 +198,7 @@ def channels_of(
     sensed = [
         (column, _completed(column, sensor, station, options))
         for column, sensor in zip(columns, sensors, strict=True)
-        if folded(column.name) not in unwanted
+        if fold_name(column.name) not in unwanted
     ]
     channels: dict[int, SensorChannel] = {}
     seen = set()
@@ -223,16 +232,20 @@ def channels_of(
 
 
 def named_channel(
-    channels: list[SensorChannel], name: str, kind: Kind, columns: list[str]
+    channels: list[SensorChannel], name: str, kind: SensorKind, columns: list[str]
 ) -> SensorChannel:
     """The channel that an option names."""
     alike = [each for each in channels if each.sensor.kind == kind]
-    named = [each for each in alike if folded(each.name) == folded(name)]
-    named += [each for each in alike if any(folded(c) == folded(name) for c, _ in each.history)]
+    named = [each for each in alike if fold_name(each.name) == fold_name(name)]
+    named += [
+        each for each in alike if any(fold_name(c) == fold_name(name) for c, _ in each.history)
+    ]
     if named:
         return named[0]
     raise InputError(
         Message(
-            "{}: there is no such column. There are: {}.", Option(kind, (name,)), listed(columns)
+            "{}: there is no such column. There are: {}.",
+            Option(kind, (name,)),
+            list_names(columns),
         )
     )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from longwind.tables.column_names import marks_of, sensor_of, without_deviation
+from longwind.tables.column_names import sensor_identifiers, sensor_of, without_deviation
 from longwind.tables.table import Column, Sensor
 
 _UNIT_OR_MEAN = re.compile(r"[(\[].*?[)\]]|m/s|average|avg|mean|mittel(wert)?|[\W_]")
@@ -52,8 +52,8 @@ def availabilities_of(columns: Sequence[Sensed]) -> Iterator[tuple[int, list[int
         level = [(i, c) for i, c, own in rated if own.height_m == sensor.height_m]
         if not level and sensor.height_m is None and len(ratings) == 1:
             level = [(i, c) for i, c, _ in rated]
-        marks = marks_of(column.name)
-        owners = [i for i, c in level if marks <= marks_of(c.name)]
+        marks = sensor_identifiers(column.name)
+        owners = [i for i, c in level if marks <= sensor_identifiers(c.name)]
         is_only_one = sum(own.height_m == sensor.height_m for *_, own in ratings) == 1
         if not owners and sensor.height_m and is_only_one:
             owners = [i for i, _ in level]

@@ -16,17 +16,17 @@ from longwind.measurements.record.recognition import recognised
 from longwind.measurements.record.told_columns import check_told_columns, told_columns
 from longwind.messages import Message, Option
 from longwind.spec.options import ReadOptions
-from longwind.tables.clock.stamps import TimeAxis, settle
-from longwind.tables.clock.time_columns import find_clock
+from longwind.tables.clock.time_columns import find_time_axis
+from longwind.tables.clock.timestamps import TimeAxis, resolve_dates
 from longwind.tables.formats import typical_year
-from longwind.tables.table import Column, Sensor, Station, Table
+from longwind.tables.table import Column, FileTable, Sensor, Station
 from longwind.tables.text.preamble import stamps_named, zone_in
 from longwind.wind.arrays import Bools
 
 
 @dataclass(frozen=True)
 class _Timed:
-    table: Table
+    table: FileTable
     clock: TimeAxis
     columns: list[Column]  # all but the clock's
     station: Station
@@ -38,11 +38,15 @@ def _keep_rows(channels: list[SensorChannel], kept: Bools) -> None:
         channels[index] = replace(channels[index], values=channels[index].values[kept])
 
 
-def _timed(table: Table, clock: TimeAxis, described: Station, options: ReadOptions) -> _Timed:
+def _timed(table: FileTable, clock: TimeAxis, described: Station, options: ReadOptions) -> _Timed:
     heading = " ".join(f"{column.name} {column.label}" for column in clock.columns)
-    station = Station(timezone=options.timezone, stamps=options.stamps).over(described)
-    station = station.over(Station(timezone=zone_in(heading), stamps=stamps_named(heading)))
-    station = station.over(table.station).over(Station(stamps="end" if clock.marks_end else None))
+    station = Station(timezone=options.timezone, stamps=options.stamps).with_defaults(described)
+    station = station.with_defaults(
+        Station(timezone=zone_in(heading), stamps=stamps_named(heading))
+    )
+    station = station.with_defaults(table.station).with_defaults(
+        Station(stamps="end" if clock.marks_end else None)
+    )
     columns = [c for c in table.columns if all(c is not used for used in clock.columns)]
     return _Timed(table, clock, [with_unit_apart(each) for each in columns], station)
 
@@ -97,12 +101,12 @@ def _part(
             raise InputError(f"{problem}. Write the stamps like 2016-04-03 15:30.")
         notices.append(notice("stamps-unreadable", f"{problem}, and were left out."))
     if selection.is_typical_year(clock.seconds[has_time]):
-        raise typical_year.refusal(table.source)
+        raise typical_year.typical_year_error(table.source)
     _keep_rows(channels, has_time)
     offsets = None if clock.offsets is None else clock.offsets[has_time]
     stays = stays_of(table, clock.seconds)
     if stays:
-        station = station.over(Station(lat=stays[0][1][0], lon=stays[0][1][1]))
+        station = station.with_defaults(Station(lat=stays[0][1][0], lon=stays[0][1][1]))
     seconds = clock.seconds[has_time]
     told = told_columns(options.column)
     return Part(table.source, station, table.station, seconds, offsets, channels, stays, told)
@@ -110,13 +114,13 @@ def _part(
 
 def parts_of(
     name: str,
-    tables: Sequence[Table],
+    tables: Sequence[FileTable],
     described: Station,
     options: ReadOptions,
     notices: list[Notice],
 ) -> tuple[list[Part], list[str], bool | None]:
     """The tables that hold records, the time's columns, and whether days stand before months."""
-    needed = [each for each in described.unsure or () if getattr(options, each) is None]
+    needed = [each for each in described.ambiguous_options or () if getattr(options, each) is None]
     if needed:
         examples = {"timezone": "UTC+1", "stamps": "start"}
         mend = Message.of([Option(each, (examples[each],)) for each in needed], " and ")
@@ -130,15 +134,15 @@ def parts_of(
     tables = [selection.rows_where(table, options) for table in tables]
     stated = (options.day_first, *(table.station.day_first for table in tables))
     order = next((each for each in stated if each is not None), None)
-    clocks = [find_clock(table, options.time) for table in tables]
-    clocks, day_first = settle(clocks, name, order)
+    clocks = [find_time_axis(table, options.time) for table in tables]
+    clocks, day_first = resolve_dates(clocks, name, order)
     timed = [_timed(t, c, described, options) for t, c in zip(tables, clocks, strict=True)]
     sensed = zip(timed, _sensors(timed, name, options, notices), strict=True)
     parts = [_part(each, sensors, options, notices) for each, sensors in sensed]
     extents = [
         selection.Extent(
             part.source,
-            table.holds if part.channels else "no wind",
+            table.content_type if part.channels else "no wind",
             any(each.sensor.kind == "speed" for each in part.channels),
             part.seconds,
         )

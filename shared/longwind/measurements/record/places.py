@@ -10,7 +10,7 @@ import numpy as np
 from longwind.errors import InputError
 from longwind.measurements.record.points import Part
 from longwind.messages import Message
-from longwind.tables.table import Column, Table
+from longwind.tables.table import Column, FileTable
 from longwind.wind.arrays import Floats
 from longwind.wind.vectors import signed_longitude
 
@@ -29,7 +29,7 @@ class Move:
     km: float
 
 
-def _track(table: Table) -> tuple[Floats, Floats]:
+def _track(table: FileTable) -> tuple[Floats, Floats]:
     """Each row's latitude and longitude, from a column for each or from one of GPS fixes."""
     found = []
     gps = table.column("GPS")
@@ -55,7 +55,7 @@ def _km_apart(one: Position, other: Position) -> float:
     return _KM_PER_DEGREE * math.hypot(north, east * math.cos(math.radians(one[0])))
 
 
-def stays_of(table: Table, seconds: Floats) -> list[tuple[float, Position]]:
+def stays_of(table: FileTable, seconds: Floats) -> list[tuple[float, Position]]:
     """From when its own columns put it where. A day's median leaves a stray fix out."""
     lat, lon = _track(table)
     known = np.flatnonzero(np.isfinite(lat + seconds))

@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 
 from longwind.measurements.record.channels import SensorChannel
-from longwind.tables.table import Sensor, Setup, Station, folded
+from longwind.tables.table import Sensor, SensorSetup, Station, fold_name
 from longwind.wind.arrays import Bools, Floats
 
 SAME_HEIGHT_M = 1.0
@@ -39,7 +39,7 @@ class _Piece:
 
     part: int
     channel: SensorChannel
-    setup: Setup
+    setup: SensorSetup
     rows: Bools | bool  # True for all
     first: float  # the logger's times of its values; infinite where it has none
     last: float
@@ -64,11 +64,11 @@ class _Point:
         return last.part != piece.part or last.setup.end <= piece.setup.start
 
 
-def _setups(channel: SensorChannel, part: Part) -> Iterator[Setup]:
+def _setups(channel: SensorChannel, part: Part) -> Iterator[SensorSetup]:
     """A description's setups, with what only the table's own header knows."""
     name, sensor = channel.name.lower(), channel.sensor
-    told_m = part.told.get(folded(name), Sensor("other")).height_m
-    logged = part.own.setups.get(name) or [Setup()]
+    told_m = part.told.get(fold_name(name), Sensor("other")).height_m
+    logged = part.own.setups.get(name) or [SensorSetup()]
     device = part.station.device if sensor.kind == "direction" else None
     serial = part.own.serial if sensor.kind in ("speed", "direction") else None
     added = part.own.direction_offset_deg if sensor.kind == "direction" else None
@@ -92,7 +92,7 @@ def _pieces(index: int, part: Part) -> Iterator[_Piece]:
     kinds = [each.sensor.kind for each in part.channels]
     for channel in (each for each in part.channels if not each.of):
         for setup in _setups(channel, part):
-            rows = setup.holds_for(part.seconds)
+            rows = setup.applies_at(part.seconds)
             if not np.any(rows):
                 continue
             held = part.seconds[np.isfinite(channel.values) & rows]
@@ -103,14 +103,14 @@ def _pieces(index: int, part: Part) -> Iterator[_Piece]:
 def input_of(column: str) -> str:
     """The logger's input, where a column's name starts with it and then has its settings."""
     found = re.match(r"ch\d+(?=\D)", column, re.I)
-    return folded(found[0] if found else column)
+    return fold_name(found[0] if found else column)
 
 
 def _is_same(point: _Point, piece: _Piece) -> bool:
     last = point.pieces[-1]
     if last.setup.point and piece.setup.point:
         return last.setup.point == piece.setup.point and point.is_free_for(piece)
-    is_column = folded(last.channel.name) == folded(piece.channel.name)
+    is_column = fold_name(last.channel.name) == fold_name(piece.channel.name)
     return is_column and point.is_at(piece) and point.is_free_for(piece)
 
 
@@ -122,7 +122,7 @@ def _is_successor(point: _Point, piece: _Piece, named: set[str]) -> bool:
     if last.setup.height_m is None or piece.setup.height_m is None:
         is_only = last.is_alone and piece.is_alone and last.setup.height_m == piece.setup.height_m
         return is_only and last.part != piece.part
-    if named & {folded(last.channel.name), folded(piece.channel.name)}:
+    if named & {fold_name(last.channel.name), fold_name(piece.channel.name)}:
         return False
     overlap = max(each.last for each in point.pieces) - piece.first
     has_ended = piece.first < math.inf and overlap <= _OVERLAP_SHARE * (piece.last - piece.first)
@@ -153,10 +153,10 @@ def _points(parts: Sequence[Part], named: set[str]) -> list[_Point]:
     return points
 
 
-def _history(pieces: Sequence[_Piece]) -> tuple[tuple[str, Setup], ...]:
+def _history(pieces: Sequence[_Piece]) -> tuple[tuple[str, SensorSetup], ...]:
     """Each column and setup, from its first value to the start of the next."""
     held = sorted((each for each in pieces if each.first < math.inf), key=lambda each: each.first)
-    history: list[tuple[str, Setup]] = []
+    history: list[tuple[str, SensorSetup]] = []
     for piece in held or pieces[:1]:
         column, setup = piece.channel.name, replace(piece.setup, end=math.inf)
         if not history:

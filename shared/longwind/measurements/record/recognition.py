@@ -17,7 +17,7 @@ from longwind.measurements.record.channels import DEGREES_PER_UNIT
 from longwind.measurements.record.told_columns import told_columns
 from longwind.spec.options import ReadOptions
 from longwind.tables import column_names as names
-from longwind.tables.table import Column, Kind, Sensor, folded
+from longwind.tables.table import Column, Sensor, SensorKind, fold_name
 from longwind.wind.arrays import Floats
 
 _PIECES, _PIECE_ROWS = 30, 150
@@ -44,18 +44,18 @@ class Candidate:
 
     @cached_property
     def says_wind(self) -> bool:
-        if self.is_stated or names.says_wind(self.parts[0]):
+        if self.is_stated or names.names_wind(self.parts[0]):
             return True
         return names.sensor_of(self.parts[0]).kind in ("u", "v")  # as in V80
 
     @cached_property
     def is_unexplained(self) -> bool:
-        return not self.is_stated and names.is_unexplained(self.parts[0])
+        return not self.is_stated and names.is_unidentified(self.parts[0])
 
     @cached_property
     def says_mean(self) -> bool:
-        is_plain = self.is_stated or folded(self.name) == "speed"
-        return is_plain or (self.says_wind and names.says_mean(self.parts[0]))
+        is_plain = self.is_stated or fold_name(self.name) == "speed"
+        return is_plain or (self.says_wind and names.names_mean(self.parts[0]))
 
     @cached_property
     def values(self) -> Floats:
@@ -84,16 +84,16 @@ class Candidate:
         """A speed's unit would have explained it, and any other rules that out."""
         return not self.sensor.unit and signs.could_be_wind(self.values)
 
-    def take_for(self, kind: Kind) -> None:
+    def take_for(self, kind: SensorKind) -> None:
         self.sensor = replace(self.sensor, kind=kind, is_guessed=True)
 
-    def pass_over(self, why: str, kind: Kind = "other") -> None:
+    def pass_over(self, why: str, kind: SensorKind = "other") -> None:
         if self.says_wind or self.sensor.kind == "direction":
             self.passed_over = why
         self.sensor = replace(self.sensor, kind=kind)
 
 
-def _of_kind(columns: Sequence[Candidate], kind: Kind) -> list[Candidate]:
+def _of_kind(columns: Sequence[Candidate], kind: SensorKind) -> list[Candidate]:
     return [each for each in columns if each.sensor.kind == kind]
 
 
@@ -120,7 +120,7 @@ def _judge_availability(column: Candidate) -> None:
     """In percent or as a share. One that never nears 100 is a count or a code, unless it says %."""
     known = column.values[(column.values >= 0) & (column.values < 999)]
     top, says_percent = known.max(initial=0), "%" in column.name + column.parts[0].label
-    if top <= 1 and not says_percent and not names.says_quality(column.name):
+    if top <= 1 and not says_percent and not names.names_quality(column.name):
         column.sensor = replace(column.sensor, unit="share")
     elif top <= 100.5 and (says_percent or top >= _NEARLY_ALL):
         column.sensor = replace(column.sensor, unit="%")
@@ -224,7 +224,9 @@ def _judge_statistics(columns: Sequence[Candidate]) -> None:
             if other.says_mean or other.says_wind > mean.says_wind or other.sensor.kind != "speed":
                 continue
             if (other.place, mean.place) in slight:
-                kind: Kind = "deviation" if other.says_wind and mean.sensor.height_m else "other"
+                kind: SensorKind = (
+                    "deviation" if other.says_wind and mean.sensor.height_m else "other"
+                )
                 other.pass_over(f"it is a small part of {mean.name}, as a deviation is", kind)
             elif (other.place, mean.place) in under:
                 other.pass_over(f"it is never over {mean.name}, as a minimum is")
@@ -290,7 +292,7 @@ def _proposed(
     """The user's word beats the station's, and that the name."""
     guess, known = names.sensor_of(column), stated.get(column.name.lower())
     sensor = replace(known, unit=known.unit or guess.unit) if known else guess
-    told = told_columns(options.column).get(folded(column.name))
+    told = told_columns(options.column).get(fold_name(column.name))
     if told:
         # A lidar's column finds its deviation and its availability by the height that the file
         # gives them all. It takes the user's height afterwards, as a measurement point.
@@ -298,9 +300,9 @@ def _proposed(
         height_m = sensor.height_m if keeps_height else told.height_m or sensor.height_m
         unit = sensor.unit if sensor.kind in (told.kind, "other") else None
         return replace(sensor, kind=told.kind, height_m=height_m, unit=told.unit or unit), True
-    if folded(column.name) == folded(options.speed or ""):
+    if fold_name(column.name) == fold_name(options.speed or ""):
         return replace(sensor, kind="speed"), True
-    if folded(column.name) == folded(options.direction or ""):
+    if fold_name(column.name) == fold_name(options.direction or ""):
         return replace(sensor, kind="direction"), True
     return sensor, known is not None
 

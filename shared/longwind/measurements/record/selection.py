@@ -13,7 +13,7 @@ from longwind.errors import InputError
 from longwind.messages import Message, quoted
 from longwind.spec.options import ReadOptions
 from longwind.tables.column_names import height_in
-from longwind.tables.table import Column, Table, listed
+from longwind.tables.table import Column, FileTable, list_names
 from longwind.wind.arrays import Floats
 from longwind.wind.steps import TimeStep, months_of
 
@@ -26,12 +26,12 @@ def values_of(column: Column) -> list[str]:
     return sorted(column.text().str.removesuffix(".0").unique())
 
 
-def rows_where(table: Table, options: ReadOptions) -> Table:
+def rows_where(table: FileTable, options: ReadOptions) -> FileTable:
     """The rows that each COLUMN=VALUE holds for."""
     for condition in options.where:
         name, equals, value = (part.strip() for part in condition.partition("="))
         if not equals or (column := table.column(name)) is None:
-            there = listed([each.name for each in table.columns])
+            there = list_names([each.name for each in table.columns])
             raise InputError(
                 Message(
                     "{where:{}}: give COLUMN=VALUE. {} has: {}.", condition, table.source, there
@@ -42,7 +42,8 @@ def rows_where(table: Table, options: ReadOptions) -> Table:
         if not kept.any():
             raise InputError(
                 Message("{where:{}}: ", condition)
-                + f"no row of {table.source} has that. The values are: {listed(values_of(column))}."
+                + f"no row of {table.source} has that. The values are: "
+                f"{list_names(values_of(column))}."
             )
         table = table.rows(kept)
         if _HEIGHT_NAME.search(name):
@@ -69,14 +70,14 @@ def source_column(others: Sequence[Column], seconds: Floats) -> Column | None:
     return others[min(keys)[1]] if keys else None
 
 
-def check_one_source(table: Table, others: Sequence[Column], seconds: Floats) -> None:
+def check_one_source(table: FileTable, others: Sequence[Column], seconds: Floats) -> None:
     column = source_column(others, seconds)
     if column:
         values = values_of(column)
         condition = quoted(f"{column.name}={next(filter(None, values))}")
         raise InputError(
-            f"{table.source} holds several series, one for each {column.name}: {listed(values)}. "
-            + Message("Choose one, as with {where:{}}.", condition)
+            f"{table.source} holds several series, one for each {column.name}: "
+            f"{list_names(values)}. " + Message("Choose one, as with {where:{}}.", condition)
         )
 
 

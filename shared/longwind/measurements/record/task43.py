@@ -11,11 +11,11 @@ from longwind.documents.base import Json
 from longwind.errors import InputError
 from longwind.spec.options import Stamps
 from longwind.tables.column_names import unit_in
-from longwind.tables.files import Source
-from longwind.tables.table import Kind, Sensor, Setup, Station
+from longwind.tables.files import SourceFile
+from longwind.tables.table import Sensor, SensorKind, SensorSetup, Station
 from longwind.tables.text.decoding import table_text
 
-_KINDS: dict[str, Kind] = {
+_KINDS: dict[str, SensorKind] = {
     "wind_speed": "speed",
     "wind_direction": "direction",
     "air_temperature": "temperature",
@@ -24,7 +24,7 @@ _KINDS: dict[str, Kind] = {
 }
 
 
-def is_task43(source: Source) -> bool:
+def is_task43(source: SourceFile) -> bool:
     head = source.data[:20000].replace(b"\0", b"")
     return b"{" in head[:20] and b'"measurement_location"' in head
 
@@ -47,7 +47,7 @@ def _clock(loggers: list[Json]) -> Station:
     return Station(
         timezone=min(zones, default=None),
         stamps=min(stamps, default=None),
-        unsure=tuple(option for option, changes in changing.items() if changes),
+        ambiguous_options=tuple(option for option, changes in changing.items() if changes),
     )
 
 
@@ -64,7 +64,7 @@ def _sensors(points: list[Json]) -> dict[str, Sensor]:
         mounts = point.get("mounting_arrangement") or [{}]
         place = Sensor(kind, _height(point), _number(mounts[-1].get("boom_orientation_deg")))
         by_point[point["name"].strip().lower()] = place
-        kinds: dict[str, Kind] = {"avg": kind}
+        kinds: dict[str, SensorKind] = {"avg": kind}
         if kind == "speed":
             kinds |= {"sd": "deviation", "availability": "availability", "quality": "availability"}
         elif point.get("measurement_type_id") in ("availability", "quality"):
@@ -109,7 +109,7 @@ def _at(entries: list[Json], moment: float) -> Json:
     return next((each for each in reversed(ordered) if _span(each)[0] <= moment), ordered[0])
 
 
-def _setup(point: Json, config: Json, devices: list[Json], moment: float) -> Setup:
+def _setup(point: Json, config: Json, devices: list[Json], moment: float) -> SensorSetup:
     sensor, mount = (
         _at(point.get(key) or [], moment) for key in ("sensor", "mounting_arrangement")
     )
@@ -120,7 +120,7 @@ def _setup(point: Json, config: Json, devices: list[Json], moment: float) -> Set
         north, aimed = _number(device["device_orientation_deg"]), device
     is_vane = kind == "wind_direction"
     is_mounted = moment < _span(sensor)[1]
-    return Setup(
+    return SensorSetup(
         point=point["name"].strip(),
         height_m=_height(point),
         boom_deg=_number(mount.get("boom_orientation_deg")),
@@ -134,7 +134,7 @@ def _setup(point: Json, config: Json, devices: list[Json], moment: float) -> Set
     )
 
 
-def _history(point: Json, devices: list[Json]) -> list[tuple[set[str], Setup]]:
+def _history(point: Json, devices: list[Json]) -> list[tuple[set[str], SensorSetup]]:
     """The point from each change to the next, with the columns that then held its mean."""
     configs = point.get("logger_measurement_config") or []
     others = [*(point.get("sensor") or ()), *(point.get("mounting_arrangement") or ()), *devices]
@@ -158,12 +158,12 @@ def _history(point: Json, devices: list[Json]) -> list[tuple[set[str], Setup]]:
 
 def _setups_by_column(
     points: list[Json], devices: list[Json], sensors: dict[str, Sensor]
-) -> dict[str, list[Setup]]:
+) -> dict[str, list[SensorSetup]]:
     """A column is a point's until another point takes it, or the point moves to another column.
     Records from before a point's first date belong to its first setup.
     """
-    by_point: dict[str, list[Setup]] = {}
-    by_column: dict[str, list[Setup]] = {}
+    by_point: dict[str, list[SensorSetup]] = {}
+    by_column: dict[str, list[SensorSetup]] = {}
     first_dates, kinds = {}, {}
     for point in points:
         name, history = point["name"].strip(), _history(point, devices)
@@ -184,14 +184,14 @@ def _setups_by_column(
     return {column: own for column, own in setups.items() if own}
 
 
-def _device(devices: list[Json]) -> list[Setup] | None:
+def _device(devices: list[Json]) -> list[SensorSetup] | None:
     """Nothing says what was added to a column that is not described, so none is assumed."""
     history = _history({"name": "", "measurement_type_id": "wind_direction"}, devices)
     setups = [replace(setup, point=None, is_profiler=False) for _, setup in history]
     return setups if devices else None
 
 
-def read_station(source: Source) -> Station:
+def read_station(source: SourceFile) -> Station:
     """The position, clock and sensors of the file's one measurement location."""
     try:
         place, *others = json.loads(table_text(source))["measurement_location"]
@@ -207,7 +207,7 @@ def read_station(source: Source) -> Station:
             sensors=sensors,
             setups=_setups_by_column(points, devices, sensors),
             device=_device(devices),
-        ).over(_clock(place.get("logger_main_config") or []))
+        ).with_defaults(_clock(place.get("logger_main_config") or []))
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:

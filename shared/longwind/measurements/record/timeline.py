@@ -22,7 +22,7 @@ from longwind.measurements.record.points import Part, joined_channels
 from longwind.messages import Message
 from longwind.spec.options import ReadOptions
 from longwind.tables.clock import zones
-from longwind.tables.table import Station, Table, folded, listed
+from longwind.tables.table import FileTable, Station, fold_name, list_names
 from longwind.wind.arrays import Floats, Ints, Times
 from longwind.wind.steps import DAY, MONTH, ONE_SECOND, TimeStep, day_label, infer_step, iso
 
@@ -54,7 +54,7 @@ class Record:
 def _utc(parts: list[Part], notices: list[Notice]) -> list[Floats]:
     """Each part's stamps in UTC; NaN for those that its zone skips."""
     unzoned = [p.seconds for p in parts if p.offsets is None and p.station.timezone is None]
-    rule = zones.find_summer_rule(unzoned) if unzoned else None
+    rule = zones.find_daylight_saving_zone(unzoned) if unzoned else None
     if rule:
         notices.append(
             notice(
@@ -68,7 +68,7 @@ def _utc(parts: list[Part], notices: list[Notice]) -> list[Floats]:
     for part in parts:
         zone = part.station.timezone
         if rule and zone is None and part.offsets is None:
-            offsets = zones.summer_hours(part.seconds, rule)
+            offsets = zones.daylight_saving_seconds(part.seconds, rule)
         else:
             offsets = zones.offsets_in(part.seconds, zone or "UTC")
         if part.offsets is not None:
@@ -197,7 +197,7 @@ def _merge(
         )
 
 
-def _no_speed_column(name: str, table: Table, times: list[str], there: str) -> InputError:
+def _no_speed_column(name: str, table: FileTable, times: list[str], there: str) -> InputError:
     has_numbers = any(np.isfinite(c.numbers()).any() for c in table.columns if c.name not in times)
     mend = (
         Message("Name it with {speed}.") if has_numbers else "Export it again with its mean speeds."
@@ -210,7 +210,7 @@ def _no_speed_column(name: str, table: Table, times: list[str], there: str) -> I
 
 
 def build_record(
-    name: str, tables: Sequence[Table], described: Station, options: ReadOptions
+    name: str, tables: Sequence[FileTable], described: Station, options: ReadOptions
 ) -> Record:
     """The tables as one record. Where they overlap, the one that starts first wins."""
     notices = [each for table in tables for each in table.notices]
@@ -220,17 +220,17 @@ def build_record(
     moves = moves_of(parts, "position" in options.keep)
     # Before the channels are joined, since its working arrays take as much room as ten of them.
     timeline = _timeline(parts, name, notices)
-    named = {folded(each) for each in (options.speed, options.direction) if each}
+    named = {fold_name(each) for each in (options.speed, options.direction) if each}
     channels = joined_channels(parts, named)
     if options.speed is None and not any(each.sensor.kind == "speed" for each in channels):
-        raise _no_speed_column(name, tables[0], time_columns, listed(columns))
+        raise _no_speed_column(name, tables[0], time_columns, list_names(columns))
     if not channels:
         raise InputError(
             Message("{speed:{}}: ", options.speed)
-            + f"there is no such column. There are: {listed(columns)}."
+            + f"there is no such column. There are: {list_names(columns)}."
         )
 
-    station = reduce(Station.over, (part.station for part in parts))
+    station = reduce(Station.with_defaults, (part.station for part in parts))
     _merge(channels, timeline, name, notices)
     step, logger_seconds = timeline.step, timeline.logger_seconds
     if station.step_seconds and step.seconds < 2 * station.step_seconds:

@@ -8,12 +8,12 @@ from typing import get_args
 from longwind.errors import InputError
 from longwind.messages import Message
 from longwind.tables.column_names import DIRECTION_UNITS, M_S_PER_UNIT
-from longwind.tables.table import Kind, Sensor, folded, listed
+from longwind.tables.table import Sensor, SensorKind, fold_name, list_names
 
-KINDS: tuple[Kind, ...] = get_args(Kind)
+KINDS: tuple[SensorKind, ...] = get_args(SensorKind)
 _OF_SPEED = {unit: unit for unit in M_S_PER_UNIT}
 # Each kind's units, as typed and as a `Sensor` holds them. A pressure's size shows its own.
-UNITS: dict[Kind, dict[str, str]] = {
+UNITS: dict[SensorKind, dict[str, str]] = {
     "speed": _OF_SPEED,
     "deviation": _OF_SPEED,
     "u": _OF_SPEED,
@@ -27,7 +27,7 @@ _HIGHEST_M = 2000
 
 def _sensor(text: str) -> Sensor:
     name, _, meaning = text.rpartition("=")
-    word, *details = (folded(each) for each in meaning.split(","))
+    word, *details = (fold_name(each) for each in meaning.split(","))
     kind = next((each for each in KINDS if each == word), None)
     if not name.strip() or kind is None:
         raise InputError(
@@ -35,7 +35,7 @@ def _sensor(text: str) -> Sensor:
             + "give COLUMN=KIND, and then any height and unit, as in Ch4=speed,80,knots. The "
             f"kinds are: {', '.join(KINDS)}."
         )
-    units = {folded(typed): held for typed, held in UNITS.get(kind, {}).items()}
+    units = {fold_name(typed): held for typed, held in UNITS.get(kind, {}).items()}
     height_m, unit = None, None
     for detail in details:
         found = _HEIGHT.fullmatch(detail)
@@ -55,16 +55,18 @@ def _sensor(text: str) -> Sensor:
 @cache
 def told_columns(texts: tuple[str, ...]) -> dict[str, Sensor]:
     """By folded name. What is said last of a column holds."""
-    return {folded(text.rpartition("=")[0]): _sensor(text) for text in texts}
+    return {fold_name(text.rpartition("=")[0]): _sensor(text) for text in texts}
 
 
 def check_told_columns(texts: tuple[str, ...], columns: Sequence[str]) -> None:
     told_columns(texts)
-    there = {folded(each) for each in columns}
+    there = {fold_name(each) for each in columns}
     for text in texts:
-        if folded(text.rpartition("=")[0]) not in there:
+        if fold_name(text.rpartition("=")[0]) not in there:
             raise InputError(
                 Message(
-                    "{column:{}}: there is no such column. There are: {}.", text, listed(columns)
+                    "{column:{}}: there is no such column. There are: {}.",
+                    text,
+                    list_names(columns),
                 )
             )

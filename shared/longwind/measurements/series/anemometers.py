@@ -7,7 +7,7 @@ import numpy as np
 
 from longwind.measurements.cleaning.flags import Checked
 from longwind.measurements.record.points import SAME_HEIGHT_M
-from longwind.tables.column_names import says_speed
+from longwind.tables.column_names import names_speed
 from longwind.wind.arrays import Bools, Floats, group_sum, mask_of_runs, ratio, runs
 from longwind.wind.sectors import ROSE_SECTORS, sector_centres, sector_of
 from longwind.wind.steps import DAY, TimeStep
@@ -124,7 +124,7 @@ def levels_of(cups: Sequence[Checked], direction: Floats, avoid_shadow: bool) ->
         else:
             groups.append([cup])
     # Beside a speed, a column that has only its unit may be anything, such as a lidar's diagnostic.
-    groups = [[cup for cup in group if says_speed(cup.name)] or group for group in groups]
+    groups = [[cup for cup in group if names_speed(cup.name)] or group for group in groups]
     return [merge_level(group, direction, avoid_shadow) for group in groups]
 
 

@@ -13,12 +13,12 @@ from longwind.measurements.record.timeline import Record
 from longwind.measurements.series.anemometers import Level, filled, merge_level
 from longwind.messages import Message, Text
 from longwind.spec.options import ReadOptions
-from longwind.tables.column_names import marks_of
-from longwind.tables.table import Kind
+from longwind.tables.column_names import sensor_identifiers
+from longwind.tables.table import SensorKind
 from longwind.wind.arrays import Floats
 
 
-def _named(checked: Sequence[Checked], record: Record, name: str, kind: Kind) -> Checked:
+def _named(checked: Sequence[Checked], record: Record, name: str, kind: SensorKind) -> Checked:
     channel = named_channel(record.channels, name, kind, record.columns)
     return next(each for each in checked if each.name == channel.name)
 
@@ -57,7 +57,7 @@ def _own_vanes(cups: Sequence[Checked], vanes: Sequence[Checked]) -> dict[str, l
     """For each cup, those that share the most of what tells it from the others: `Station1`, or
     `Sonic`. Where there are heights, a bare number is more likely a logger's channel.
     """
-    marks = {each.name: marks_of(each.name) for each in (*cups, *vanes)}
+    marks = {each.name: sensor_identifiers(each.name) for each in (*cups, *vanes)}
     common = frozenset.intersection(*(marks[cup.name] for cup in cups))
     own = {}
     for cup in cups:
@@ -123,8 +123,8 @@ def choose_vanes(
     # Columns with no height may be of any kind or place, so none fills another's gaps.
     likely = [vane for vane in sound if vane.name in own]
     likely = likely or [vane for vane in sound if vane.name not in of_others] or sound
-    marks = marks_of(cup.name) if cup else frozenset()
-    likely = [vane for vane in likely if marks_of(vane.name) == marks] or likely
+    marks = sensor_identifiers(cup.name) if cup else frozenset()
+    likely = [vane for vane in likely if sensor_identifiers(vane.name) == marks] or likely
     vane = _nearest_in_table(cup, checked, likely) if cup else likely[0]
     return [vane], len(likely) > 1 or vane.name in of_others
 

@@ -12,9 +12,9 @@ from longwind.measurements.merging import why_no_record
 from longwind.measurements.parsing import ParsedFile
 from longwind.messages import Message
 from longwind.spec.options import ReadOptions
-from longwind.tables.clock.stamps import settle
-from longwind.tables.clock.time_columns import find_clock
-from longwind.tables.table import Station, Table
+from longwind.tables.clock.time_columns import find_time_axis
+from longwind.tables.clock.timestamps import resolve_dates
+from longwind.tables.table import FileTable, Station
 from longwind.wind.arrays import Floats
 
 
@@ -27,12 +27,12 @@ class CachedFile:
     count: int  # of those files
     file: CitedFile
     was_named: bool
-    content: Table | Station | Message  # a table may be shared with other files of its layout
+    content: FileTable | Station | Message  # a table may be shared with other files of its layout
     rows: tuple[int, int]  # its own, in that table
     notices: tuple[Notice, ...]
 
     def alone(self) -> ParsedFile:
-        content = _table_of([self]) if isinstance(self.content, Table) else self.content
+        content = _table_of([self]) if isinstance(self.content, FileTable) else self.content
         return ParsedFile(self.file, self.was_named, content)
 
 
@@ -41,7 +41,9 @@ def entries_of(upload: str, parsed: Sequence[ParsedFile]) -> list[CachedFile]:
     for place, each in enumerate(parsed):
         content = each.content
         assert content is not None
-        rows, notices = (len(content), content.notices) if isinstance(content, Table) else (0, ())
+        rows, notices = (
+            (len(content), content.notices) if isinstance(content, FileTable) else (0, ())
+        )
         entries.append(
             CachedFile(
                 upload, place, len(parsed), each.file, each.was_named, content, (0, rows), notices
@@ -50,9 +52,9 @@ def entries_of(upload: str, parsed: Sequence[ParsedFile]) -> list[CachedFile]:
     return entries
 
 
-def _table_of(run: Sequence[CachedFile]) -> Table:
+def _table_of(run: Sequence[CachedFile]) -> FileTable:
     first, last = run[0], run[-1]
-    assert isinstance(first.content, Table)
+    assert isinstance(first.content, FileTable)
     more = f" to {last.file.name}" if len(run) > 1 else ""
     return replace(
         first.content.rows(slice(first.rows[0], last.rows[1])),
@@ -61,13 +63,13 @@ def _table_of(run: Sequence[CachedFile]) -> Table:
     )
 
 
-def _seconds(shared: Table, options: ReadOptions) -> Floats | None:
+def _seconds(shared: FileTable, options: ReadOptions) -> Floats | None:
     """Return the table's stamps, or None if each file must say what is wrong with it."""
     if why_no_record(shared, options):
         return None
     try:
-        clock = find_clock(shared, options.time)
-        return settle([clock], shared.source, options.day_first)[0][0].seconds
+        clock = find_time_axis(shared, options.time)
+        return resolve_dates([clock], shared.source, options.day_first)[0][0].seconds
     except InputError:
         return None
 
@@ -96,12 +98,12 @@ def for_reader(files: Sequence[CachedFile], options: ReadOptions) -> list[Parsed
     """Return the files as parsed, with the first of each run holding the run's rows."""
     sharing: dict[int, list[CachedFile]] = {}
     for each in files:
-        if isinstance(each.content, Table):
+        if isinstance(each.content, FileTable):
             sharing.setdefault(id(each.content), []).append(each)
     tables = {}
     for group in sharing.values():
         shared = group[0].content
-        assert isinstance(shared, Table)
+        assert isinstance(shared, FileTable)
         seconds = _seconds(shared, options) if len(group) > 1 else None
         for run in _runs(sorted(group, key=lambda each: each.rows), seconds):
             tables[run[0]] = _table_of(run)
@@ -109,7 +111,7 @@ def for_reader(files: Sequence[CachedFile], options: ReadOptions) -> list[Parsed
         ParsedFile(
             each.file,
             each.was_named,
-            tables.get(each) if isinstance(each.content, Table) else each.content,
+            tables.get(each) if isinstance(each.content, FileTable) else each.content,
         )
         for each in files
     ]

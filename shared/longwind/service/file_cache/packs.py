@@ -16,7 +16,7 @@ from longwind.documents.notices import Notice, message_from_json, message_to_jso
 from longwind.documents.provenance import CitedFile
 from longwind.messages import Message
 from longwind.service.file_cache.entries import CachedFile
-from longwind.tables.table import Column, Station, Table, blank_values
+from longwind.tables.table import Column, FileTable, Station, blank_values
 
 FORMAT_VERSION = 4
 _STATION = TypeAdapter(Station)
@@ -36,7 +36,7 @@ def layout_of(entry: CachedFile) -> str:
     if isinstance(content, Station):
         return json.dumps({"station": asdict(content)})
     columns = [(c.name, c.label, c.legend, _kind(c.values)) for c in content.columns]
-    about = {"format": content.format, "holds": content.holds, "time": content.time_columns}
+    about = {"format": content.format, "holds": content.content_type, "time": content.time_columns}
     return json.dumps(about | {"station": asdict(content.station), "columns": columns})
 
 
@@ -50,12 +50,12 @@ def _joined_values(pieces: list[pd.Series]) -> pd.Series:
 def packed(entries: Sequence[CachedFile]) -> list[CachedFile]:
     """Return entries of one layout, sharing one table that holds no other rows."""
     first = entries[0].content
-    if not isinstance(first, Table):
+    if not isinstance(first, FileTable):
         return list(entries)
-    spans: list[tuple[Table, int, int]] = []
+    spans: list[tuple[FileTable, int, int]] = []
     ends = [0]
     for each in entries:
-        assert isinstance(each.content, Table)
+        assert isinstance(each.content, FileTable)
         start, end = each.rows
         ends.append(ends[-1] + end - start)
         if spans and spans[-1][0] is each.content and spans[-1][2] == start:
@@ -78,7 +78,7 @@ def packed(entries: Sequence[CachedFile]) -> list[CachedFile]:
 def pack_bytes(entries: Sequence[CachedFile]) -> bytes:
     """Return the pack of entries that are `packed`."""
     content = entries[0].content
-    columns = content.columns if isinstance(content, Table) else ()
+    columns = content.columns if isinstance(content, FileTable) else ()
     arrays = {
         str(index): pa.array(each.values.to_numpy() if each.values.dtype == float else each.values)
         for index, each in enumerate(columns)
@@ -104,7 +104,7 @@ def pack_bytes(entries: Sequence[CachedFile]) -> bytes:
     return sink.getvalue().to_pybytes()
 
 
-def _content(held: pa.Table, rows: int) -> Table | Station | Message:
+def _content(held: pa.Table, rows: int) -> FileTable | Station | Message:
     layout = json.loads(held.schema.metadata[b"layout"])
     if "problem" in layout:
         return message_from_json(layout["problem"])
@@ -117,8 +117,13 @@ def _content(held: pa.Table, rows: int) -> Table | Station | Message:
         for index, (name, label, legend, _) in enumerate(layout["columns"])
     )
     time = tuple(layout["time"])
-    return Table(
-        "", layout["format"], columns, station=station, time_columns=time, holds=layout["holds"]
+    return FileTable(
+        "",
+        layout["format"],
+        columns,
+        station=station,
+        time_columns=time,
+        content_type=layout["holds"],
     )
 
 

@@ -18,7 +18,7 @@ from longwind.service.home import home
 from longwind.service.state.sites import Site
 from longwind.service.stores import File
 from longwind.spec.options import ReadOptions
-from longwind.tables.table import Table
+from longwind.tables.table import FileTable
 from longwind.version import __version__
 
 # A larger pack takes no more files, so that a new one never rewrites much.
@@ -78,7 +78,7 @@ def _store(pack: _Pack, folder: str) -> None:
 
 
 def _cells(entry: CachedFile) -> int:
-    columns = entry.content.columns if isinstance(entry.content, Table) else ()
+    columns = entry.content.columns if isinstance(entry.content, FileTable) else ()
     return (entry.rows[1] - entry.rows[0]) * len(columns)
 
 

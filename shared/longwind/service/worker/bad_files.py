@@ -9,8 +9,8 @@ from longwind.measurements.record.timeline import Record
 from longwind.messages import Message
 from longwind.service.file_cache.entries import CachedFile, for_reader
 from longwind.spec.options import ReadOptions
-from longwind.tables.files import name_of, open_source
-from longwind.tables.table import Table
+from longwind.tables.files import describe_files, open_source
+from longwind.tables.table import FileTable
 
 
 def merge_sound_files(
@@ -26,7 +26,7 @@ def merge_sound_files(
         for name, own in files.items()
         if isinstance(own[0].content, Message) and all(isinstance(e.content, Message) for e in own)
     }
-    tables = [n for n, own in files.items() if any(isinstance(p.content, Table) for p in own)]
+    tables = [n for n, own in files.items() if any(isinstance(p.content, FileTable) for p in own)]
     others = {*bad, *tables}
     stations = [name for name in files if name not in others]
     best: Record | None = None
@@ -35,7 +35,7 @@ def merge_sound_files(
         """By halves, so that one bad file among n costs about log n joins."""
         nonlocal best
         names = sorted([*stations, *good, *new], key=lambda name: name.rpartition("/")[2])
-        title = name_of([name.rpartition("/")[2] for name in names])
+        title = describe_files([name.rpartition("/")[2] for name in names])
         try:
             parsed = for_reader([each for name in names for each in files[name]], options)
             best = merge_files(title, parsed, options)
@@ -50,10 +50,10 @@ def merge_sound_files(
         table = files[name][0].content
         own = (
             files[name][0].alone().content
-            if isinstance(table, Table) and lists_periods(table)
+            if isinstance(table, FileTable) and lists_periods(table)
             else None
         )
-        if isinstance(own, Table) and (problem := why_no_record(own, options)):
+        if isinstance(own, FileTable) and (problem := why_no_record(own, options)):
             bad[name] = problem
             tables.remove(name)
     good = admit([], tables) if tables else []

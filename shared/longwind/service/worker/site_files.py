@@ -34,7 +34,7 @@ from longwind.spec.job import Job as JobSpec
 from longwind.spec.options import ReadOptions
 from longwind.spec.writing import keywords_of, named_paths, with_paths
 from longwind.system.disk import IS_WINDOWS, portable_name
-from longwind.tables.table import Table
+from longwind.tables.table import FileTable
 
 
 def _download(site: Site, role: Role, file: File, scratch: Path) -> Path:
@@ -101,7 +101,9 @@ def _save_verdicts(
         reason = str(message) if message else None
         old = known.get(file.name)
         if old is None or (old.etag, old.reason) != (file.etag, reason):
-            tables = [p.content for p in parsed.get(file.name, ()) if isinstance(p.content, Table)]
+            tables = [
+                p.content for p in parsed.get(file.name, ()) if isinstance(p.content, FileTable)
+            ]
             columns = (
                 [each.name[:200] for each in tables[0].columns[:200]] if reason and tables else []
             )

@@ -1,1 +1,1 @@
-"""A table's time: dates in text, the columns that hold them, and time zones."""
+"""Reading a table's timestamps: dates in text, the columns that hold them, and time zones."""

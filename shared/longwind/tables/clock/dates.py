@@ -1,4 +1,4 @@
-"""Dates and times of day in text. Day order and century are decided from all the dates at once."""
+"""Parsing dates and times of day. The order of day and month is decided from all the dates."""
 
 import datetime
 import re
@@ -26,7 +26,7 @@ _SUFFIX = (
     rf"\s*(?:(?P<half>[ap])\.?\s?m\b\.?)?\s*(?P<zone>(?:{'|'.join(_ZONES)})(?![a-z]))?"
     r"\s*(?:(?P<sign>[+-])(?P<zh>\d{1,2}):?(?P<zm>\d\d)?$)?"
 )
-_CLOCKS = tuple(
+_TIMES_OF_DAY = tuple(
     re.compile(pattern + _SUFFIX)
     for pattern in (
         r"(?:(?<=\d)t|(?<!\d))(?P<h>\d\d?)[:h](?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?(?!\d)",
@@ -40,23 +40,23 @@ _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _DATE = re.compile(r"([^\W_]{1,9})([-/. ])\W*(\d\d?|[^\W\d_]{3,9}|\d{4})(?:[-/., ]+(\d{1,4}))?\.?")
 _ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b")
 
-# A date's possible readings: by order of its parts, the (year, month, day).
-Readings = dict[str, tuple[int, int, int]]
+# The possible interpretations of a date: the (year, month, day) for each order of its parts.
+Interpretations = dict[str, tuple[int, int, int]]
 
 
-def split_stamp(text: str) -> tuple[str, float | None, float | None]:
-    """A stamp's date text, its seconds into the day, and its offset from UTC in seconds."""
+def split_timestamp(text: str) -> tuple[str, float | None, float | None]:
+    """Split a timestamp into its date text, its seconds since midnight and its UTC offset."""
     text = text.lower()
-    for clock in _CLOCKS:
-        found = clock.search(text)
+    for pattern in _TIMES_OF_DAY:
+        found = pattern.search(text)
         if found:
             date = (text[: found.start()] + text[found.end() :]).strip(" ,_-\t'")
-            return date, *_clock(found.groups())
+            return date, *_time_and_offset(found.groups())
     return text.strip(" '"), None, None
 
 
 @lru_cache(maxsize=4096)
-def _clock(groups: tuple[str | None, ...]) -> tuple[float, float | None]:
+def _time_and_offset(groups: tuple[str | None, ...]) -> tuple[float, float | None]:
     hours, minutes, seconds, half, zone, sign, zone_hours, zone_minutes = groups
     hour, minute = int(hours or 0), int(minutes or 0)
     second = float((seconds or "0").replace(",", "."))
@@ -74,8 +74,8 @@ def _month(word: str) -> int:
 
 
 @lru_cache(maxsize=4096)
-def readings(text: str) -> Readings:
-    """Every way to read a date. A year under 100 has yet to be given its century."""
+def interpretations(text: str) -> Interpretations:
+    """Return every way to interpret a date. A two-digit year is returned without a century."""
     found = _DATE.fullmatch(_ORDINAL.sub("", _WEEKDAY.sub("", text)))
     if re.fullmatch(r"(?:1[89]|20)\d{6}", text, re.ASCII):
         orders = {"any": (text[:4], text[4:6], text[6:])}
@@ -96,6 +96,7 @@ def readings(text: str) -> Readings:
 
 
 def _orders(a: str, separator: str, b: str, c: str | None) -> dict[str, tuple[str, str, str]]:
+    """Return the year, month and day for each order that the date's three parts could have."""
     if c is None:  # a month and its year
         if a.isdigit() and b.isdigit() and (separator in ". " or 4 not in (len(a), len(b))):
             return {}
@@ -110,13 +111,16 @@ def _orders(a: str, separator: str, b: str, c: str | None) -> dict[str, tuple[st
     return orders | {"ymd": (a, b, c)} if len(a) == 2 and len(c) <= 2 else orders
 
 
-def looks_like_stamp(text: str) -> bool:
-    """Whether the text is a date, with or without a time. A bare number is not."""
-    return len(text) < 60 and not text.isdigit() and bool(readings(split_stamp(text)[0]))
+def looks_like_timestamp(text: str) -> bool:
+    """Return whether the text is a date, with or without a time. A bare number is not."""
+    return len(text) < 60 and not text.isdigit() and bool(interpretations(split_timestamp(text)[0]))
 
 
 def _with_centuries(years: list[int]) -> dict[int, int]:
-    """The record starts after the widest gap in its two-digit years, and ends by next year."""
+    """Map sorted two-digit years to full years.
+
+    The data are taken to start after the widest gap in those years, and to end by next year.
+    """
     if not years:
         return {}
     last = years[int(np.argmax(np.diff(years, append=years[0] + 100)))]
@@ -125,8 +129,8 @@ def _with_centuries(years: list[int]) -> dict[int, int]:
     return {year: end - (end - year) % 100 for year in years}
 
 
-def _days(dates: dict[str, Readings], order: str) -> dict[str, int]:
-    """Each date that the order can read, as days since 1970."""
+def _days(dates: dict[str, Interpretations], order: str) -> dict[str, int]:
+    """Return each date that is valid in this order, as days since 1970."""
     parts = {text: each.get(order) or each.get("any") for text, each in dates.items()}
     full = _with_centuries(sorted({p[0] for p in parts.values() if p and p[0] < 100}))
     epoch = datetime.date(1970, 1, 1).toordinal()
@@ -137,44 +141,47 @@ def _days(dates: dict[str, Readings], order: str) -> dict[str, int]:
     }
 
 
-def _jumps(days: dict[str, int], timed: bool) -> int:
-    """How often the dates fail to run on by a day or, in a record of dates alone, by a month."""
+def _count_gaps(days: dict[str, int], is_subdaily: bool) -> int:
+    """Count the gaps between dates that are not one day, or for daily or longer data one month."""
     gaps = np.diff(np.unique(list(days.values())))
     daily, monthly = int((gaps != 1).sum()), int(((gaps < 28) | (gaps > 31)).sum())
-    return daily if timed else min(daily, monthly)
+    return daily if is_subdaily else min(daily, monthly)
 
 
 def read_dates(
-    texts: Iterable[str], source: str, day_first: bool | None, timed: bool | None
+    texts: Iterable[str], source: str, day_first: bool | None, is_subdaily: bool | None
 ) -> tuple[dict[str, int], bool | None]:
-    """Days since 1970 for each date that can be read, and whether days stood before months.
+    """Parse dates, and return their days since 1970 and whether the day came first.
 
-    The order that reads the most dates wins. Of several, `day_first` decides; then, if the dates
-    are a record's (`timed` says if it has several stamps a day), the order in which it runs on.
+    The order that makes the most dates valid is chosen. A tie is settled by `day_first`, and then
+    by which order leaves fewer gaps. `is_subdaily` is None if the dates are not those of a time
+    series.
     """
-    dates = {text: readings(text) for text in texts}
+    dates = {text: interpretations(text) for text in texts}
     days = {order: _days(dates, order) for order in ("dmy", "mdy", "ymd")}
-    most = max(map(len, days.values()))
-    orders = [order for order in days if len(days[order]) == most]
+    most_valid = max(map(len, days.values()))
+    orders = [order for order in days if len(days[order]) == most_valid]
     if all(days[order] == days[orders[0]] for order in orders) and len(orders) > 1:
         return days[orders[0]], None
-    strays = [text for text, each in dates.items() if each and text not in days[orders[0]]]
-    if len(strays) > max(1, 0.02 * most):
+    misfits = [text for text, each in dates.items() if each and text not in days[orders[0]]]
+    if len(misfits) > max(1, 0.02 * most_valid):
         raise InputError(
-            f"{source}: some dates have the day first and some the month ({strays[0]}), as when a "
+            f"{source}: some dates have the day first and some the month ({misfits[0]}), as when a "
             "spreadsheet has rewritten them. Export the file again, with dates like 2016-04-03."
         )
     if day_first is not None and ("dmy" if day_first else "mdy") in orders:
         orders = ["dmy" if day_first else "mdy"]
-    if timed is not None:
-        jumps = {order: _jumps(days[order], timed) for order in orders}
-        orders = [order for order in orders if jumps[order] <= 2 * min(jumps.values())]
+    if is_subdaily is not None:
+        gaps = {order: _count_gaps(days[order], is_subdaily) for order in orders}
+        orders = [order for order in orders if gaps[order] <= 2 * min(gaps.values())]
     if len(orders) > 1:
         orders = [order for order in orders if order != "ymd"]
-    unsure = next((t for t in days[orders[0]] if days[orders[0]][t] != days[orders[-1]].get(t)), "")
-    if unsure and "." not in unsure:  # nobody who writes dots puts the month first
+    ambiguous = next(
+        (t for t in days[orders[0]] if days[orders[0]][t] != days[orders[-1]].get(t)), ""
+    )
+    if ambiguous and "." not in ambiguous:  # Dates with dots never have the month first.
         raise InputError(
-            f"{source}: in {unsure}, the day or the month could come first. "
+            f"{source}: in {ambiguous}, the day or the month could come first. "
             + Message("Pass {day_first:True} or {day_first:False}.")
         )
     return days[orders[0]], {"dmy": True, "mdy": False}.get(orders[0])

@@ -13,7 +13,10 @@ _FISCAL_YEAR = re.compile(rf"fy\s*{_YEAR}")
 
 
 def first_month_of(label: str) -> float:
-    """Counted from January 1970; NaN for any other text. A split year is taken to start in July."""
+    """Return the label's first month since January 1970, or NaN if it is no such label.
+
+    A split year is taken to start in July.
+    """
     label = label[:20].lower()
     found = _QUARTERS[0].fullmatch(label) or _QUARTERS[1].fullmatch(label)
     if found:
@@ -23,7 +26,7 @@ def first_month_of(label: str) -> float:
         follows = (int(found["year"]) + 1) % 100 == int(found["next"])
         return 12 * (int(found["year"]) - 1970) + _JULY if follows else math.nan
     found = _FISCAL_YEAR.fullmatch(label)
-    if found:  # it is named by the year in which it ends
+    if found:  # A fiscal year is named after the year in which it ends.
         return 12 * (int(found["year"]) - 1971) + _JULY
     return math.nan
 

@@ -1,4 +1,4 @@
-"""From a logger's clock to UTC."""
+"""Converting logger time to UTC."""
 
 import re
 from collections.abc import Sequence
@@ -13,8 +13,8 @@ from longwind.wind.arrays import Bools, Floats
 from longwind.wind.steps import HOUR
 
 _OFFSET = re.compile(r"(?:utc|gmt|z)?\s*(?:([+-]?)\s*(\d\d?)(?::?(\d\d)(?::00)?|[.,](\d+))?)?")
-# One zone for each common rule of daylight saving, as a local clock shows it.
-_SUMMER_RULES = (
+# One zone for each common rule of daylight saving time.
+_DAYLIGHT_SAVING_ZONES = (
     "Europe/London",
     "Europe/Berlin",
     "Europe/Helsinki",
@@ -25,21 +25,24 @@ _SUMMER_RULES = (
 
 
 def _fixed_offset(zone: str) -> float | None:
+    """Return the offset in seconds of a text such as UTC+1, or None for any other text."""
     found = _OFFSET.fullmatch(zone.strip().lower().replace("−", "-"))
     if not found:
         return None
     sign, hours, minutes, decimals = found.groups("0")
     offset = (int(hours) + float(f"0.{decimals}")) * HOUR + int(minutes) * 60
-    return None if offset > 14 * HOUR else -offset if sign == "-" else offset
+    if offset > 14 * HOUR:
+        return None
+    return -offset if sign == "-" else offset
 
 
 def is_offset(zone: str | None) -> bool:
-    """Whether the zone is a fixed offset from UTC, other than none."""
+    """Return whether the zone is a fixed, non-zero offset from UTC."""
     return bool(zone and _fixed_offset(zone))
 
 
 def is_zone(zone: str) -> bool:
-    """Whether the text is an offset, such as UTC+1, or a zone's name, such as Europe/Berlin."""
+    """Return whether the text is an offset such as UTC+1, or a name such as Europe/Berlin."""
     try:
         return _fixed_offset(zone) is not None or bool(ZoneInfo(zone))
     except (ZoneInfoNotFoundError, ValueError, OSError):
@@ -47,7 +50,7 @@ def is_zone(zone: str) -> bool:
 
 
 def _both_offsets(seconds: Floats, zone: str) -> tuple[Floats, Floats]:
-    """Each stamp's offset if it is the first of a repeated hour, and if it is the second."""
+    """Return each time's offset in the first, and in the second, pass of a repeated hour."""
     local = pd.DatetimeIndex(seconds.astype(np.int64).astype("datetime64[s]"))
 
     def offsets(is_summer: bool) -> Floats:
@@ -60,18 +63,18 @@ def _both_offsets(seconds: Floats, zone: str) -> tuple[Floats, Floats]:
 
 
 def _is_repeat(seconds: Floats) -> Bools:
-    """Whether each stamp came earlier too, in a file that may run newest first."""
+    """Return whether each timestamp has occurred before. The file may be in reverse order."""
     newest_first = len(seconds) > 1 and np.median(np.diff(seconds)) < 0
     return np.array(pd.Index(seconds).duplicated("last" if newest_first else "first"))
 
 
 def offsets_in(seconds: Floats, zone: str) -> Floats:
-    """Each stamp's offset from UTC; NaN for one in the hour that the zone's clocks skip."""
+    """Return each time's offset from UTC in seconds, or NaN in the hour that the zone skips."""
     if not is_zone(zone):
         raise InputError(
             Message(
                 "{timezone:{}}: there is no such zone. Give an offset such as UTC-5 or UTC+5:30, "
-                "or a name such as Europe/Berlin if the clock keeps daylight saving.",
+                "or a name such as Europe/Berlin if the logger follows daylight saving time.",
                 zone,
             )
         )
@@ -82,29 +85,34 @@ def offsets_in(seconds: Floats, zone: str) -> Floats:
     return np.where(_is_repeat(seconds), second, first)
 
 
-def summer_hours(seconds: Floats, rule: str) -> Floats:
-    """The seconds of daylight saving in each stamp, by that zone's rule."""
+def daylight_saving_seconds(seconds: Floats, rule: str) -> Floats:
+    """Return the daylight saving offset in seconds at each time, in the zone `rule`."""
     january_and_july = np.array(["2020-01-15", "2020-07-15"], "datetime64[s]").astype(float)
     return offsets_in(seconds, rule) - offsets_in(january_and_july, rule).min()
 
 
-def find_summer_rule(files: Sequence[Floats]) -> str | None:
-    """A zone whose daylight saving the clock keeps: it skips that hour in spring, or repeats that
-    hour in autumn, and never shows a stamp in the skipped one.
+def find_daylight_saving_zone(files: Sequence[Floats]) -> str | None:
+    """Find a zone whose daylight saving time the logger follows.
+
+    The timestamps must skip its hour in spring or repeat its hour in autumn, and never fall in the
+    skipped hour.
     """
     stamps = np.unique(np.concatenate(files))
     gaps = np.diff(stamps)
-    if len(gaps) < 3 or (step := np.median(gaps)) > HOUR:
+    if len(gaps) < 3:
+        return None
+    step = np.median(gaps)
+    if step > HOUR:
         return None
     skipped = (stamps[:-1] + step)[gaps == step + HOUR]
     repeated = np.concatenate([each[_is_repeat(each)] for each in files])
-    lone = ~np.isin(repeated - HOUR, repeated) & ~np.isin(repeated + HOUR, repeated)
-    best, most = None, 0
-    for rule in _SUMMER_RULES if len(skipped) or lone.any() else ():
+    isolated = ~np.isin(repeated - HOUR, repeated) & ~np.isin(repeated + HOUR, repeated)
+    best, most_evidence = None, 0
+    for rule in _DAYLIGHT_SAVING_ZONES if len(skipped) or isolated.any() else ():
         spring = np.isnan(_both_offsets(skipped, rule)[0])
         spring &= np.isnan(_both_offsets(skipped + HOUR - step, rule)[0])
-        first, second = _both_offsets(repeated[lone], rule)
-        signs = int(spring.sum() + np.ceil((first > second).sum() * step / HOUR - 0.5))
-        if signs > most and not np.isnan(_both_offsets(stamps, rule)[0]).any():
-            best, most = rule, signs
+        first, second = _both_offsets(repeated[isolated], rule)
+        evidence = int(spring.sum() + np.ceil((first > second).sum() * step / HOUR - 0.5))
+        if evidence > most_evidence and not np.isnan(_both_offsets(stamps, rule)[0]).any():
+            best, most_evidence = rule, evidence
     return best

@@ -1,6 +1,7 @@
-"""File formats, found from the content. A known one reads its own layout; the rest are guessed.
+"""Detecting a file's format from its content, and reading it.
 
-One more format is a TOML file in `layouts/` or, if it needs code, a file here and a line below.
+To add a format, put a TOML file in `layouts/`. If it needs code, add a module here and list it in
+`_READERS`.
 """
 
 from collections.abc import Callable
@@ -8,7 +9,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from longwind.errors import InputError
-from longwind.tables.files import Source, is_workbook
+from longwind.tables.files import SourceFile, is_workbook
 from longwind.tables.formats import (
     ammonit,
     blocks,
@@ -25,16 +26,16 @@ from longwind.tables.formats import (
     windpro,
     workbook,
 )
-from longwind.tables.formats.described import Layout, built_in
-from longwind.tables.table import Table
+from longwind.tables.formats.layout_files import Layout, built_in
+from longwind.tables.table import FileTable
 from longwind.tables.text.decoding import table_text, table_utf8
 from longwind.tables.text.delimited import lines_of, read_delimited
 from longwind.tables.text.lines import Lines
 
 T = TypeVar("T")
 
-# Each has `matches(first lines)` and `read(lines, name)`.
-_CODED = (toa5, nrg, windographer, lidar, ammonit, windpro, srw, isd, web_apis, typical_year)
+# Each module has `matches(first lines)` and `read(lines, name)`.
+_READERS = (toa5, nrg, windographer, lidar, ammonit, windpro, srw, isd, web_apis, typical_year)
 _HEADER_LINES = 120
 _PARQUET = b"PAR1"
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
@@ -42,36 +43,37 @@ _EXPORTERS = {".rld": "SymphoniePRO Desktop", ".rwd": "Symphonie Data Retriever"
 _RLD = b"\x02\x04\x00\x00\x00"
 
 
-def _read_binary(source: Source, kind: str, read: Callable[[Source], T]) -> T:
+def _read_binary(source: SourceFile, kind: str, read: Callable[[SourceFile], T]) -> T:
     try:
         return read(source)
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit, ImportError):
         raise
-    except BaseException as error:  # each library has its own errors, and Rust's panic is none
+    # Each library raises its own errors, and a Rust panic is not an Exception.
+    except BaseException as error:
         raise InputError(
-            f"{source.name} starts as {kind} but cannot be read ({str(error)[:200]}). "
-            "It may be cut short or locked: copy or export it again."
+            f"{source.name} looks like {kind} but cannot be read ({str(error)[:200]}). It may be "
+            "truncated or password-protected. Copy or export it again."
         ) from None
 
 
-def read_text(source: Source) -> str:
-    """A text file's text or a workbook's cells, for a table that is not one of numbers."""
+def read_text(source: SourceFile) -> str:
+    """Return a text file's text or a workbook's cells, for a table that is not numeric."""
     if is_workbook(source.data):
         return _read_binary(source, "a workbook", workbook.largest_sheet)[0]
     return table_text(source)
 
 
-def _from_text(lines: Lines, name: str, layout: Layout | None) -> Table:
-    head = lines.opening
+def _from_text(lines: Lines, name: str, layout: Layout | None) -> FileTable:
+    head = lines.first_lines
     if layout:
         header = layout.header_in(head)
         if layout.header and header is None:
             raise InputError(
-                f"{name} has no row with {', '.join(layout.header)}, as its layout says. Mend the "
-                "layout's header."
+                f"{name} has no row with {', '.join(layout.header)}, which its layout expects. "
+                "Correct the layout's header."
             )
         return layout.applied_to(read_delimited(lines, name, header))
-    for format in _CODED:
+    for format in _READERS:
         if format.matches(head):
             return format.read(lines, name)
     for layout in built_in():
@@ -82,8 +84,8 @@ def _from_text(lines: Lines, name: str, layout: Layout | None) -> Table:
 
 
 def _from_columns(
-    source: Source, layout: Layout | None, position: tuple[float, float] | None
-) -> Table:
+    source: SourceFile, layout: Layout | None, position: tuple[float, float] | None
+) -> FileTable:
     if source.data.startswith(_PARQUET):
         table = _read_binary(source, "Parquet", parquet.read)
     else:
@@ -95,13 +97,15 @@ def _from_columns(
 
 
 def read_table(
-    source: Source,
+    source: SourceFile,
     layout: Layout | None = None,
     position: tuple[float, float] | None = None,
     skips: Callable[[str], bool] | None = None,
-) -> Table:
-    """The table in a file of any format. `position` picks a grid's node. A text's columns
-    whose names `skips` holds for are left blank.
+) -> FileTable:
+    """Read the table in a file of any format.
+
+    `position` selects a grid's node. In a text file, the columns for whose names `skips` is true
+    are left blank.
     """
     if source.data.startswith((_PARQUET, *_NETCDF)):
         return _from_columns(source, layout, position)

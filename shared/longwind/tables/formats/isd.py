@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from longwind.tables.table import Column, Sensor, Station, Table
+from longwind.tables.table import Column, FileTable, Sensor, Station
 from longwind.tables.text.delimited import read_delimited
-from longwind.tables.text.layout import Header, find_header
 from longwind.tables.text.lines import Lines
+from longwind.tables.text.structure import Header, find_header
 from longwind.wind.steps import HOUR
 
 _FIXED = re.compile(r"\d{4}\w{6}\d{5}(19|20)\d{10}.[+-]\d{5}[+-]\d{6}")
@@ -37,7 +37,7 @@ def _checked(text: pd.Series, quality: pd.Series, missing: int) -> pd.Series:
 
 
 def _columns(wind: pd.Series, air: pd.Series) -> tuple[Column, ...]:
-    """`wind` is as 1601N00461: a direction, its quality, a type, a speed and its quality."""
+    """Parse the wind group, such as 1601N00461: direction, quality, type, speed and quality."""
     speed = _checked(wind.str[5:9], wind.str[9], 9999).mask(wind.str[4] == "C", 0)
     return (
         Column("speed", speed),
@@ -46,9 +46,9 @@ def _columns(wind: pd.Series, air: pd.Series) -> tuple[Column, ...]:
     )
 
 
-def _lite(rows: pd.Series, source: str) -> Table:
+def _lite(rows: pd.Series, source: str) -> FileTable:
     parts = rows.str.split(expand=True).apply(pd.to_numeric).replace(-9999, np.nan)
-    places = {
+    positions = {
         "year": 0,
         "month": 1,
         "day": 2,
@@ -58,11 +58,11 @@ def _lite(rows: pd.Series, source: str) -> Table:
         "speed": 8,
     }
     parts[7] = parts[7].where(parts[7] > 0)  # north is 360
-    columns = tuple(Column(name, parts[place]) for name, place in places.items())
-    return Table(source, "NOAA ISD-Lite", columns, station=_STATION)
+    columns = tuple(Column(name, parts[position]) for name, position in positions.items())
+    return FileTable(source, "NOAA ISD-Lite", columns, station=_STATION)
 
 
-def read(lines: Lines, source: str) -> Table:
+def read(lines: Lines, source: str) -> FileTable:
     line = find_header(lines.head(5), ["DATE", "WND"])
     if line is not None:
         table = read_delimited(lines, source, Header(line, rows_under=0))
@@ -71,7 +71,7 @@ def read(lines: Lines, source: str) -> Table:
             for name in ("WND", "TMP")
         )
         kept = (table.column(name) for name in ("DATE", "STATION", "LATITUDE", "LONGITUDE"))
-        return Table(
+        return FileTable(
             source, "NOAA ISD", (*filter(None, kept), *_columns(wind, air)), station=_STATION
         )
     rows = pd.Series(lines.head(len(lines)))
@@ -81,4 +81,4 @@ def read(lines: Lines, source: str) -> Table:
     lat, lon = int(rows[0][28:34]) / 1000, int(rows[0][34:41]) / 1000
     station = replace(_STATION, lat=lat, lon=lon) if abs(lat) <= 90 else _STATION
     columns = (Column("date", rows.str[15:27]), *_columns(rows.str[60:70], rows.str[87:93]))
-    return Table(source, "NOAA ISD", columns, station=station)
+    return FileTable(source, "NOAA ISD", columns, station=station)

@@ -10,15 +10,15 @@ import pandas as pd
 from longwind.errors import InputError
 from longwind.messages import Message
 from longwind.tables import limits
-from longwind.tables.files import Source
-from longwind.tables.formats.isolation import read_apart
+from longwind.tables.files import SourceFile
+from longwind.tables.formats.isolation import read_in_subprocess
 from longwind.tables.formats.self_contained import check_hdf5
-from longwind.tables.table import Column, Station, Table
+from longwind.tables.table import Column, FileTable, Station
 
 _HEIGHTS = ("height", "heights", "z", "level", "altitude", "range")
 _LATITUDES, _LONGITUDES = ("lat", "latitude", "xlat"), ("lon", "longitude", "xlon", "xlong")
-# A site this near a grid's edge is served by it: over half of a reanalysis's cell.
-_REACH_DEG = 0.4
+# A site this close to a grid's edge may still use it. This is over half of a reanalysis's cell.
+_MAX_DISTANCE_DEG = 0.4
 
 
 def _columns(name: str, variable: Any, time: str) -> Iterator[Column]:
@@ -39,7 +39,7 @@ def _coordinate(data: Any, *names: str) -> Any:
     return next((data[name] for name in data.variables if str(name).lower() in names), None)
 
 
-def _nearest_node(data: Any, source: Source, position: tuple[float, float] | None) -> Any:
+def _nearest_node(data: Any, source: SourceFile, position: tuple[float, float] | None) -> Any:
     lat, lon = _coordinate(data, *_LATITUDES), _coordinate(data, *_LONGITUDES)
     is_track = lat is not None and any(data[dim].dtype.kind == "M" for dim in lat.dims)
     if lat is None or lon is None or is_track or lat.size * lon.size == 1:
@@ -53,23 +53,23 @@ def _nearest_node(data: Any, source: Source, position: tuple[float, float] | Non
             )
         )
     east = ((lon - position[1] + 180) % 360 - 180) * np.cos(np.radians(position[0]))
-    apart = np.hypot(lat - position[0], east)
-    nearest = np.sort(apart.values.ravel())[:5]
-    # Outside a grid, the nearest nodes are all about as far away as each other.
-    if nearest[0] > max(_REACH_DEG, 2 * np.ptp(nearest)):
+    distance = np.hypot(lat - position[0], east)
+    nearest = np.sort(distance.values.ravel())[:5]
+    # Seen from outside a grid, the nearest nodes are all about equally far away.
+    if nearest[0] > max(_MAX_DISTANCE_DEG, 2 * np.ptp(nearest)):
         raise InputError(
             f"{source.name} has latitudes {float(lat.min()):g} to {float(lat.max()):g} and "
             f"longitudes {float(lon.min()):g} to {float(lon.max()):g}, and the site at "
             f"{position[0]:g}, {position[1]:g} is outside. " + Message("Check {lat} and {lon}.")
         )
-    return data.isel(apart.argmin(...))
+    return data.isel(distance.argmin(...))
 
 
-def read(source: Source, position: tuple[float, float] | None) -> Table:
-    return read_apart(partial(_read, position), source)
+def read(source: SourceFile, position: tuple[float, float] | None) -> FileTable:
+    return read_in_subprocess(partial(_read, position), source)
 
 
-def _read(position: tuple[float, float] | None, source: Source) -> Table:
+def _read(position: tuple[float, float] | None, source: SourceFile) -> FileTable:
     import netCDF4
     import xarray as xr
 
@@ -82,7 +82,8 @@ def _read(position: tuple[float, float] | None, source: Source) -> Table:
     store = xr.backends.NetCDF4DataStore(netCDF4.Dataset("memory", memory=source.data))
     with xr.open_dataset(store, decode_timedelta=False) as opened:
         data = _nearest_node(opened.squeeze(), source, position)
-        if "expver" in data.dims:  # the old CDS: each time is in one half, and NaN in the other
+        # In the old CDS format, each time has its value in one `expver` and NaN in the other.
+        if "expver" in data.dims:
             data = data.mean("expver", keep_attrs=True)
         times = [name for name, v in data.variables.items() if v.dtype.kind == "M" and v.ndim == 1]
         if not times:
@@ -108,4 +109,4 @@ def _read(position: tuple[float, float] | None, source: Source) -> Table:
         station = Station(timezone="UTC")
         if lat is not None and lon is not None and lat.size == lon.size == 1:
             station = Station(lat=float(lat), lon=float(lon), timezone="UTC")
-    return Table(source.name, "NetCDF", tuple(columns), station=station)
+    return FileTable(source.name, "NetCDF", tuple(columns), station=station)

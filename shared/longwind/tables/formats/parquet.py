@@ -2,25 +2,24 @@
 
 from longwind.errors import InputError
 from longwind.tables import limits
-from longwind.tables.files import Source
-from longwind.tables.table import Column, Table
+from longwind.tables.files import SourceFile
+from longwind.tables.table import Column, FileTable
 
 
-def read(source: Source) -> Table:
+def read(source: SourceFile) -> FileTable:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     file = pq.ParquetFile(pa.BufferReader(source.data))
-    about = file.metadata
-    limits.check_shape(source.name, about.num_rows, about.num_columns)
-    groups = [about.row_group(index) for index in range(about.num_row_groups)]
+    metadata = file.metadata
+    limits.check_shape(source.name, metadata.num_rows, metadata.num_columns)
+    groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
     limits.check_bytes(source.name, sum(group.total_byte_size for group in groups))
     if any(group.column(index).file_path for group in groups for index in range(group.num_columns)):
         raise InputError(f"{source.name} keeps its columns in other files. Give those files.")
-    limits.check_bytes(source.name, sum(group.total_byte_size for group in groups))
     stored = file.read()
     columns = tuple(
         Column(field.name, values.to_pandas(), (field.metadata or {}).get(b"units", b"").decode())
         for field, values in zip(stored.schema, stored.columns, strict=True)
     )
-    return Table(source.name, "Parquet", columns)
+    return FileTable(source.name, "Parquet", columns)

@@ -1,5 +1,6 @@
-"""Refusing files that point at other files. The libraries would follow, and so an upload could make
-its reader read the disk that it runs on.
+"""Refusing files that refer to other files.
+
+The libraries would follow such references, so an uploaded file could expose the server's disk.
 """
 
 import io
@@ -9,11 +10,11 @@ from typing import Any
 
 from longwind.errors import InputError
 
-_MEND = "Write it again as one self-contained file, as with `nccopy` or xarray's `to_netcdf`"
+_ADVICE = "Write it again as one self-contained file, as with `nccopy` or xarray's `to_netcdf`"
 
 
 def check_hdf5(file: Path | bytes) -> None:
-    """NetCDF-4 is HDF5, which has three ways out of a file. None is followed here."""
+    """Refuse an HDF5 (NetCDF-4) file with external links, virtual datasets or external data."""
     import h5py
 
     with h5py.File(io.BytesIO(file) if isinstance(file, bytes) else file, "r") as opened:
@@ -23,18 +24,18 @@ def check_hdf5(file: Path | bytes) -> None:
                 return None
             if not isinstance(link, h5py.HardLink):
                 return f"{path} is a link to another file"
-            held = opened[path]
-            if isinstance(held, h5py.Dataset) and (held.is_virtual or held.external):
+            item = opened[path]
+            if isinstance(item, h5py.Dataset) and (item.is_virtual or item.external):
                 return f"{path} is stored in another file"
             return None
 
         found = opened.visititems_links(fault)
         if found:
-            raise InputError(f"{found}, which longwind does not follow. {_MEND}.")
+            raise InputError(f"{found}, which longwind does not follow. {_ADVICE}.")
 
 
 def check_zarr(folder: Path) -> None:
-    """A Zarr array names its codecs, and one of them runs whatever code its chunks hold."""
+    """Refuse a Zarr store that uses the pickle codec, which would run code from its chunks."""
     for pattern in (".zarray", "zarr.json"):
         for metadata in folder.rglob(pattern):
             text = (

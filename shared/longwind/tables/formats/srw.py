@@ -5,10 +5,10 @@ import re
 import pandas as pd
 
 from longwind.errors import InputError
-from longwind.tables.table import Column, Station, Table
+from longwind.tables.table import Column, FileTable, Station
 from longwind.tables.text.delimited import read_delimited
-from longwind.tables.text.layout import Header, find_header
 from longwind.tables.text.lines import Lines
+from longwind.tables.text.structure import Header, find_header
 
 _HOURS = 8760
 
@@ -20,24 +20,25 @@ def matches(head: list[str]) -> bool:
     )
 
 
-def read(lines: Lines, source: str) -> Table:
+def read(lines: Lines, source: str) -> FileTable:
     table = read_delimited(lines, source, Header(2, rows_under=2))
-    about = (*table.preamble[0], *[""] * 7)
-    if not re.fullmatch(r"(19|20)\d\d", about[4]):
+    site_row = (*table.preamble[0], *[""] * 7)
+    if not re.fullmatch(r"(19|20)\d\d", site_row[4]):
         raise InputError(
-            f"{source} states no year, so it is a typical year and no record. Get real years."
+            f"{source} states no year, so it is a typical year and not a real time series. "
+            "Download real years."
         )
     if len(table) % _HOURS:
         raise InputError(
             f"{source} has {len(table)} rows, and a year has {_HOURS:,} hours. Download it again."
         )
-    year = int(about[4])
+    year = int(site_row[4])
     step = pd.Timedelta(hours=1) / (len(table) // _HOURS)
     time = pd.date_range(str(year), str(year + 1), freq=step, inclusive="left")
     columns = [Column("the year's steps", pd.Series(time[(time.month != 2) | (time.day != 29)]))]
     for column in table.columns:
         unit, _, height = column.label.partition(" ")
         columns.append(Column(f"{column.name} {height.removesuffix(' m')} m", column.values, unit))
-    lat, lon = Column("", pd.Series(about[5:7])).numbers().tolist()
+    lat, lon = Column("", pd.Series(site_row[5:7])).numbers().tolist()
     station = Station(lat=lat, lon=lon) if abs(lat) <= 90 and abs(lon) <= 360 else Station()
-    return Table(source, "WIND Toolkit srw", tuple(columns), station=station)
+    return FileTable(source, "WIND Toolkit srw", tuple(columns), station=station)

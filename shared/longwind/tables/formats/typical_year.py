@@ -3,7 +3,7 @@
 import re
 
 from longwind.errors import InputError
-from longwind.tables.table import Table
+from longwind.tables.table import FileTable
 from longwind.tables.text.lines import Lines
 
 _MARKS = re.compile(
@@ -13,10 +13,10 @@ _MARKS = re.compile(
 )
 
 
-def refusal(source: str) -> InputError:
+def typical_year_error(source: str) -> InputError:
     return InputError(
-        f"{source} is a typical year (TMY or EPW), which joins months from different years, and no "
-        "record of real weather. Give a series of real years, such as ERA5 or a station's."
+        f"{source} is a typical year (TMY or EPW), which joins months from different years and is "
+        "not real weather. Give a series of real years, such as ERA5 or a station's."
     )
 
 
@@ -24,5 +24,5 @@ def matches(head: list[str]) -> bool:
     return bool(_MARKS.search("\n".join(line[:300] for line in head[:10])))
 
 
-def read(lines: Lines, source: str) -> Table:
-    raise refusal(source)
+def read(lines: Lines, source: str) -> FileTable:
+    raise typical_year_error(source)

@@ -4,12 +4,12 @@ import re
 from dataclasses import replace
 
 from longwind.tables.column_names import height_in, unit_in
-from longwind.tables.table import Kind, Sensor, Table
+from longwind.tables.table import FileTable, Sensor, SensorKind
 from longwind.tables.text.delimited import read_delimited
-from longwind.tables.text.layout import Header
 from longwind.tables.text.lines import Lines
+from longwind.tables.text.structure import Header
 
-_KINDS: dict[str, Kind] = {
+_KINDS: dict[str, SensorKind] = {
     "MeanWindSpeed": "speed",
     "Direction": "direction",
     "Temperature": "temperature",
@@ -22,7 +22,7 @@ def matches(head: list[str]) -> bool:
     return any("MeanWindSpeedUID" in line for line in head[:200])
 
 
-def read(lines: Lines, source: str) -> Table:
+def read(lines: Lines, source: str) -> FileTable:
     line = max(index for index, each in enumerate(lines.head(200)) if matches([each]))
     table = read_delimited(lines, source, Header(line))
     columns, sensors = [], {}
@@ -36,7 +36,7 @@ def read(lines: Lines, source: str) -> Table:
             for name in (f"DataStatus_{signal[0]}", f"SampleStatus{level}", "TimeStampStatus"):
                 status = table.column(name)
                 if status:
-                    column = column.without(status.numbers() > 0)
+                    column = column.with_invalid(status.numbers() > 0)
         columns.append(column)
     station = replace(table.station, sensors=sensors)
     return replace(table, format="windPRO export", columns=tuple(columns), station=station)

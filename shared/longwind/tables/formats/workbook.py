@@ -7,11 +7,11 @@ import zipfile
 
 from longwind.documents.notices import Notice, notice
 from longwind.tables import limits
-from longwind.tables.files import Source
+from longwind.tables.files import SourceFile
 
 
-def _check_size(source: Source) -> None:
-    """A sheet is read as a full rectangle, so one stray cell far out could fill the memory."""
+def _check_size(source: SourceFile) -> None:
+    """Check the size first, since one stray cell far away makes the whole sheet huge."""
     if not source.data.startswith(b"PK"):
         return
     with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
@@ -33,8 +33,8 @@ def _text(cell: object) -> str:
     return " ".join(str(cell).replace('"', "").split())
 
 
-def largest_sheet(source: Source) -> tuple[str, tuple[Notice, ...]]:
-    """Its cells as text with tabs between them, and a warning if other sheets may matter."""
+def largest_sheet(source: SourceFile) -> tuple[str, tuple[Notice, ...]]:
+    """Return the largest sheet as tab-separated text, and a notice if other sheets may matter."""
     from python_calamine import CalamineWorkbook
 
     _check_size(source)

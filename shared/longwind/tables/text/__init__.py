@@ -1,1 +1,1 @@
-"""Delimited text: bytes to lines, and lines to a table."""
+"""Reading delimited text, from bytes to lines and from lines to a table."""

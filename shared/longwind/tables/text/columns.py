@@ -1,4 +1,4 @@
-"""A table's lines as columns. They are parsed in pieces, to limit the memory."""
+"""Parsing a table's lines into columns, in chunks to limit the memory."""
 
 import csv
 import io
@@ -8,15 +8,17 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from longwind.tables.text.layout import SPACES, Layout
 from longwind.tables.text.lines import Lines
+from longwind.tables.text.structure import SPACES, TableStructure
 from longwind.wind.arrays import Bools, Floats, Ints
 
-_PIECE_CELLS = 1 << 18
+_CHUNK_CELLS = 1 << 18
 
 
-def _piece(lines: Lines, layout: Layout, wanted: list[int], indices: Ints) -> pd.DataFrame:
-    # The first line is as wide as the header, since pandas takes the width from it.
+def _parse_chunk(
+    lines: Lines, layout: TableStructure, wanted: list[int], indices: Ints
+) -> pd.DataFrame:
+    # pandas takes the table's width from the first line, so one as wide as the header is added.
     text = lines.joined(layout.delimiter.join(map(str, range(len(layout.names)))), indices)
 
     def parse(data: bytes, quoting: int) -> pd.DataFrame:
@@ -36,40 +38,40 @@ def _piece(lines: Lines, layout: Layout, wanted: list[int], indices: Ints) -> pd
         frame = parse(text, csv.QUOTE_MINIMAL)
         if len(frame) == len(indices):
             return frame
-    # A stray quote has swallowed lines.
-    mended = b"\n".join(
+    # An unmatched quote has joined several lines.
+    repaired = b"\n".join(
         line.replace(b'"', b"") if line.count(b'"') % 2 else line for line in text.split(b"\n")
     )
     try:
-        return parse(mended, csv.QUOTE_MINIMAL)
+        return parse(repaired, csv.QUOTE_MINIMAL)
     except pd.errors.ParserError:
-        return parse(mended, csv.QUOTE_NONE)
+        return parse(repaired, csv.QUOTE_NONE)
 
 
-def _gathered(frames: Iterable[pd.DataFrame], rows: int) -> dict[str, pd.Series]:
-    """Decimals go straight to their places, so that a large file's values are never held twice."""
-    decimals: dict[str, Floats] = {}
+def _concatenate(frames: Iterable[pd.DataFrame], rows: int) -> dict[str, pd.Series]:
+    """Join the chunks. Floats are copied straight into place, so they are never held twice."""
+    floats: dict[str, Floats] = {}
     others: dict[str, list[pd.Series]] = {}
     done = 0
     for frame in frames:
-        for place, values in frame.items():
-            if place not in others and values.dtype == float and done + len(frame) <= rows:
-                if place not in decimals:
-                    decimals[place] = np.empty(rows)
-                decimals[place][done : done + len(frame)] = values.to_numpy()
+        for key, values in frame.items():
+            if key not in others and values.dtype == float and done + len(frame) <= rows:
+                if key not in floats:
+                    floats[key] = np.empty(rows)
+                floats[key][done : done + len(frame)] = values.to_numpy()
                 continue
-            if place in decimals:
-                others[place] = [pd.Series(decimals.pop(place)[:done])]
-            others.setdefault(place, []).append(values.copy())
+            if key in floats:
+                others[key] = [pd.Series(floats.pop(key)[:done])]
+            others.setdefault(key, []).append(values.copy())
         done += len(frame)
-    columns = {place: pd.Series(each[:done], copy=False) for place, each in decimals.items()}
-    return columns | {place: pd.concat(each, ignore_index=True) for place, each in others.items()}
+    columns = {key: pd.Series(each[:done], copy=False) for key, each in floats.items()}
+    return columns | {key: pd.concat(each, ignore_index=True) for key, each in others.items()}
 
 
-def columns_of(lines: Lines, records: Bools, layout: Layout) -> dict[str, pd.Series]:
-    """The columns that are not skipped, each under its place."""
+def columns_of(lines: Lines, records: Bools, layout: TableStructure) -> dict[str, pd.Series]:
+    """Return the columns that are not skipped, keyed by their position."""
     wanted = [i for i, name in enumerate(layout.names) if i == 0 or not lines.skips(name)]
-    indices, rows = np.flatnonzero(records), max(1000, _PIECE_CELLS // len(layout.names))
+    indices, rows = np.flatnonzero(records), max(1000, _CHUNK_CELLS // len(layout.names))
     pieces = np.split(indices, range(rows, len(indices), rows))
-    frames = (_piece(lines, layout, wanted, piece) for piece in pieces)
-    return _gathered(frames, len(indices))
+    frames = (_parse_chunk(lines, layout, wanted, piece) for piece in pieces)
+    return _concatenate(frames, len(indices))

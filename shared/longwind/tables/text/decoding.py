@@ -8,7 +8,7 @@ from functools import partial
 import chardet
 
 from longwind.errors import InputError
-from longwind.tables.files import Source
+from longwind.tables.files import SourceFile
 
 # One Windows code page for each script. A header's few accents cannot tell the Latin ones apart.
 _ENCODINGS = (
@@ -17,15 +17,15 @@ _ENCODINGS = (
 )
 _BLOCK = 1 << 18
 _CONTROL = re.compile(b"[\x01-\x08\x0e-\x19\x1b-\x1f]")
-# Unusual spaces become plain ones, and invisible characters and a logger's padding go.
-_IN_TABLES = dict.fromkeys("\u00a0\u202f\u2009", " ") | dict.fromkeys("\ufeff\u200b\x00\x1a", "")
+# Unusual spaces become plain ones. Invisible characters and a logger's padding are removed.
+_REPLACEMENTS = dict.fromkeys("\u00a0\u202f\u2009", " ") | dict.fromkeys("\ufeff\u200b\x00\x1a", "")
 
 
 def _open(data: bytes, newline: str | None) -> io.TextIOWrapper:
     """Open the bytes as text, in the encoding that chardet finds."""
     file = io.BytesIO(data)
     start = file.seek(len(codecs.BOM_UTF8) if data.startswith(codecs.BOM_UTF8) else 0)
-    # Plain lines are no evidence, and among thousands of them a header's accents would be lost.
+    # ASCII lines are left out, because thousands of them would outweigh a header's accents.
     sample = b"".join(line for line in file if not line.isascii())
     encoding = chardet.detect(sample, include_encodings=_ENCODINGS)["encoding"]
     file.seek(start)
@@ -36,12 +36,12 @@ def decode(data: bytes) -> str:
     return _open(data, newline="").read()
 
 
-def table_utf8(source: Source) -> bytes:
+def table_utf8(source: SourceFile) -> bytes:
     """Return a table's text in UTF-8, with plain spaces and with `\\n` for line ends."""
     file, written = _open(source.data, newline=None), io.BytesIO()
     # In blocks, so that a large file is not held a third time.
     for block in iter(partial(file.read, _BLOCK), ""):
-        for unusual, plain in _IN_TABLES.items():
+        for unusual, plain in _REPLACEMENTS.items():
             block = block.replace(unusual, plain)
         written.write(block.encode(errors="replace"))
     text = written.getvalue()
@@ -56,5 +56,5 @@ def table_utf8(source: Source) -> bytes:
     return source.data if text == source.data else text
 
 
-def table_text(source: Source) -> str:
+def table_text(source: SourceFile) -> str:
     return table_utf8(source).decode()

@@ -1,4 +1,4 @@
-"""Any delimited table, with whatever stands above and below it."""
+"""Reading a delimited table, with any text above and below it."""
 
 import re
 import string
@@ -8,11 +8,18 @@ import numpy as np
 
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
-from longwind.tables.table import Column, Table, blank_values
+from longwind.tables.table import Column, FileTable, blank_values
 from longwind.tables.text.columns import columns_of
-from longwind.tables.text.layout import SPACES, Header, Layout, cells, find_layout, may_be_record
 from longwind.tables.text.lines import HEAD_LINES, Lines
 from longwind.tables.text.preamble import as_statements, legend_for, station_in
+from longwind.tables.text.structure import (
+    SPACES,
+    Header,
+    TableStructure,
+    cells,
+    find_structure,
+    may_be_record,
+)
 from longwind.wind.arrays import Bools
 
 _SAMPLED_LINES = 400
@@ -30,8 +37,8 @@ def lines_of(text: str | bytes, skips: Callable[[str], bool] | None) -> Lines:
     return lines
 
 
-def _plainly_records(lines: Lines, layout: Layout) -> Bools:
-    """The lines that need no closer look: they start with a value, and have no cell too many."""
+def _obvious_records(lines: Lines, layout: TableStructure) -> Bools:
+    """Select the lines that start with a value and have no more cells than the header."""
     if layout.delimiter == SPACES:
         return np.zeros(len(lines), dtype=bool)
     plain = lines.has_at(0, _ALPHANUMERIC) | (
@@ -42,10 +49,12 @@ def _plainly_records(lines: Lines, layout: Layout) -> Bools:
     return plain
 
 
-def _records(lines: Lines, layout: Layout, end: int, source: str) -> tuple[Bools, list[Notice]]:
-    """Which lines hold one whole record each, and a notice about the others."""
+def _records(
+    lines: Lines, layout: TableStructure, end: int, source: str
+) -> tuple[Bools, list[Notice]]:
+    """Return which lines hold one complete record, and a notice about the others."""
     delimiter, width = layout.delimiter, len(layout.names)
-    records, misfits = _plainly_records(lines, layout), []
+    records, misfits = _obvious_records(lines, layout), []
     records[end:] = False
     for index in np.flatnonzero(~records[:end])[layout.first_line :].tolist():
         line = lines[index]
@@ -56,7 +65,9 @@ def _records(lines: Lines, layout: Layout, end: int, source: str) -> tuple[Bools
         else:
             fits = line.count(delimiter) < width or not any(cells(line, delimiter)[width:])
         if fits and index == len(lines) - 1:
-            fits = not _is_cut(line, [lines[i] for i in np.flatnonzero(records)[-20:]], delimiter)
+            fits = not _is_truncated(
+                line, [lines[i] for i in np.flatnonzero(records)[-20:]], delimiter
+            )
         if fits:
             records[index] = True
         elif any(map(str.isdigit, line)):
@@ -72,27 +83,27 @@ def _records(lines: Lines, layout: Layout, end: int, source: str) -> tuple[Bools
     return records, [
         notice(
             "lines-left-out",
-            f"{source}: left out {len(misfits)} line(s) that are cut off or do not fit the "
+            f"{source}: left out {len(misfits)} line(s) that are truncated or do not fit the "
             f"header's {width} columns, the first at line {misfits[0]}.",
         )
     ]
 
 
-def _is_cut(line: str, before: list[str], delimiter: str) -> bool:
-    """Whether a last line with no line end stops short of what all the lines before it hold."""
+def _is_truncated(line: str, before: list[str], delimiter: str) -> bool:
+    """Return whether a last line has fewer cells or fewer decimals than all the lines before it."""
     if not before:
         return False
     row, rows = cells(line, delimiter), [cells(each, delimiter) for each in before]
     if len(row) < min(map(len, rows)):
         return True
-    own, *others = (len(re.sub(r"^[^.,]*", "", each[-1])) for each in (row, *rows))
-    return bool(row[-1]) and len(others) >= 20 and own < min(others) == max(others)
+    decimals, *others = (len(re.sub(r"^[^.,]*", "", each[-1])) for each in (row, *rows))
+    return bool(row[-1]) and len(others) >= 20 and decimals < min(others) == max(others)
 
 
 def _footer_start(lines: Lines) -> int:
-    """One past the last record, where lines of text follow it."""
+    """Return the index of the first line after the records."""
     for end in range(len(lines), max(len(lines) - HEAD_LINES, 1), -1):
-        # A line of settings may pass for a record, but hardly the one before it too.
+        # One line of settings may look like a record, but two in a row rarely do.
         before = (lines[index] for index in range(end - 2, max(end - 5, -1), -1))
         if may_be_record(lines[end - 1]) and may_be_record(next(filter(str.strip, before), "")):
             return end
@@ -100,18 +111,18 @@ def _footer_start(lines: Lines) -> int:
 
 
 def _sample(lines: Lines, end: int) -> list[str]:
-    """The head, and lines from all over the rest: a record may start blank, or in whole numbers."""
-    head = lines.opening[:end]
+    """Return the first lines and a sample of the rest, since early records may be atypical."""
+    head = lines.first_lines[:end]
     rest = range(len(head), end, (end - len(head)) // _SAMPLED_LINES + 1)
     return head + [lines[index] for index in rest]
 
 
-def read_delimited(lines: Lines, source: str, header: Header | None = None) -> Table:
-    """The table under a known header, or else under the one that is found."""
+def read_delimited(lines: Lines, source: str, header: Header | None = None) -> FileTable:
+    """Read the table under a known header, or else find the header."""
     end = _footer_start(lines)
     footer = "\n".join(lines[index] for index in range(end, len(lines)))
     head = _sample(lines, end)
-    layout = find_layout(head, source, header)
+    layout = find_structure(head, source, header)
     records, notes = _records(lines, layout, end, source)
     try:
         frame = columns_of(lines, records, layout)
@@ -126,6 +137,6 @@ def read_delimited(lines: Lines, source: str, header: Header | None = None) -> T
         )
     )
     preamble = tuple(map(tuple, layout.preamble))
-    return Table(
+    return FileTable(
         source, "delimited text", columns, preamble, station_in(above), tuple(notes), footer
     )

@@ -8,14 +8,13 @@ _ENTRY = re.compile(
     r"(\d{1,9})[\s.:=)\],;\"-]+([^\W\d].{0,200})",
     re.I,
 )
-_FEWEST = 2
+_MIN_ENTRIES = 2
 
 
 def numbered_legend(lines: list[str]) -> dict[int, str]:
-    """The longest list that counts up from 0 or 1: each entry's words, by its line."""
-    entries = {
-        index: found for index, line in enumerate(lines) if (found := _ENTRY.fullmatch(line))
-    }
+    """Find the longest list that counts up from 0 or 1, and return its entries by line index."""
+    matches = enumerate(map(_ENTRY.fullmatch, lines))
+    entries = {index: found for index, found in matches if found}
     last = max((index for index, line in enumerate(lines) if line.strip()), default=0)
     if last in entries:  # the records themselves start with a number and a word
         return {}
@@ -29,4 +28,4 @@ def numbered_legend(lines: list[str]) -> dict[int, str]:
             continue
         lists[-1][index], following = found[2].strip(' \t,;"'), number + 1
     longest = max(lists, key=len)
-    return longest if len(longest) >= _FEWEST else {}
+    return longest if len(longest) >= _MIN_ENTRIES else {}

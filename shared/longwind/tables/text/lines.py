@@ -1,5 +1,6 @@
-"""A text's lines, held as one buffer. A list of them would take three times the memory, and a loop
-over it longer than the parsing.
+"""A text's lines, held in one buffer.
+
+A list of strings would take three times the memory, and a loop over it longer than the parsing.
 """
 
 import re
@@ -10,19 +11,19 @@ import numpy as np
 
 from longwind.wind.arrays import Bools, Ints
 
-# A header is first looked for in so many lines.
+# The header is first searched for in this many lines.
 HEAD_LINES = 2000
 _LONGEST_HEADER = 30_000
-# It has a number or a date at its start, or starts with a name and then has one and more.
+# A record starts with a number or a date, or with a name that is followed by several of them.
 _LIKE_A_RECORD = re.compile(r"\W{0,3}\d|[^:]{1,80}?[,;\t| ]\W?\d.*[,;\t| ]\W?\d")
 _BLOCK_LINES = 4096
 _BLOCK_BYTES = 1 << 20
 
 
 class Lines:
-    """As `text.split("\\n")`. Bytes are UTF-8.
+    """The lines of a text or of UTF-8 bytes, indexed like `text.split("\\n")`.
 
-    `skips` says of a column's name whether its values will never be asked for.
+    `skips` takes a column's name, and returns whether its values will never be needed.
     """
 
     def __init__(self, text: str | bytes, skips: Callable[[str], bool] | None = None) -> None:
@@ -45,8 +46,8 @@ class Lines:
         return [self[index] for index in range(min(count, len(self)))]
 
     @cached_property
-    def opening(self) -> list[str]:
-        """The first lines, far enough to hold the first records under a header of any length."""
+    def first_lines(self) -> list[str]:
+        """The first lines, extended until they include some records."""
         head = self.head(HEAD_LINES)
         while len(head) < min(len(self), _LONGEST_HEADER):
             if sum(bool(_LIKE_A_RECORD.match(line)) for line in head[-100:]) >= 20:
@@ -55,24 +56,24 @@ class Lines:
         return head
 
     def counts(self, char: str) -> Ints:
-        """How often an ASCII character is in each line."""
+        """Count an ASCII character in each line."""
         counts = []
         for first in range(0, len(self), _BLOCK_LINES):
             edges = self._starts[first : first + _BLOCK_LINES + 1]
-            # With one more byte, since the last line has no line end and may be empty.
+            # One byte is appended, because the last line has no line end and may be empty.
             found = np.append(self._bytes[edges[0] : edges[-1]] == ord(char), False)
             counts.append(np.add.reduceat(found, edges[:-1] - edges[0], dtype=np.int32))
         return np.concatenate(counts, dtype=np.int64)
 
-    def has_at(self, place: int, chars: str) -> Bools:
-        """Whether each line's byte at this place is one of these ASCII characters."""
-        at = self._starts[:-1] + place
+    def has_at(self, position: int, chars: str) -> Bools:
+        """Return whether each line's byte at this position is one of these ASCII characters."""
+        at = self._starts[:-1] + position
         found = np.isin(np.arange(256), list(chars.encode()))[self._bytes.take(at, mode="clip")]
         return found & (at < self._starts[1:] - 1)
 
     def joined(self, first: str, indices: Ints) -> bytes:
-        """A first line, and below it the lines at these rising indices."""
-        stretches = np.split(indices, np.flatnonzero(np.diff(indices) > 1) + 1)
+        """Join a first line and the lines at these ascending indices."""
+        runs = np.split(indices, np.flatnonzero(np.diff(indices) > 1) + 1)
         data, starts = memoryview(self._data), self._starts
-        below = (data[starts[each[0]] : starts[each[-1] + 1] - 1] for each in stretches)
+        below = (data[starts[each[0]] : starts[each[-1] + 1] - 1] for each in runs)
         return b"\n".join([first.encode(), *below])

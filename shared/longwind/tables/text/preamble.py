@@ -1,4 +1,4 @@
-"""What the lines above and below a table say: the position, the clock, units, heights, legends."""
+"""Reading the lines above and below a table: the position, time zone, units and heights."""
 
 import re
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from longwind.spec.options import Stamps
 from longwind.tables.clock.zones import is_zone
-from longwind.tables.column_names import M_S_PER_UNIT, height_in, says_speed, unit_in
+from longwind.tables.column_names import M_S_PER_UNIT, height_in, names_speed, unit_in
 from longwind.tables.table import Station
 
 T = TypeVar("T")
@@ -24,7 +24,7 @@ _ZONE_IN_WORDS = re.compile(
     r"\b((?:UTC|GMT)(?: ?[+-] ?\d\d?(?::\d\d){0,2})?|CET|MEZ|EET)(?![\w)]*:)\b",
     re.I,
 )
-# An offset that is a field of its own, as Kintech's is between two `#`.
+# An offset in a field of its own, such as Kintech's between two `#`.
 _ZONE_ALONE = re.compile(
     r"(?:^|[#;,|\t]) *((?:UTC|GMT) ?[+-]\d\d?(?::\d\d)?)(?::00)? *(?=$|[#;,|\t])", re.M
 )
@@ -32,8 +32,8 @@ _WINTER_ZONES = {"CET": "UTC+1", "MEZ": "UTC+1", "EET": "UTC+2"}
 _OFFSET_IN_UNITS = re.compile(
     rf"utc[ _]offset[ _\[(]*(minutes|seconds)[\])]?{_SEPARATOR}([+-]?\d{{1,5}})\b", re.I
 )
-# The zone of the place, which a provider may state beside the zone of the data.
-_OF_THE_PLACE = re.compile(r"(?:site|local) time ?zone", re.I)
+# The site's local time zone, which a provider may state beside the zone of the data.
+_LOCAL_ZONE = re.compile(r"(?:site|local) time ?zone", re.I)
 _HEIGHT = re.compile(
     r"(?:(?:measur\w*|sensor|anemometer|hub|wind|instrument)[ _-]height|mess?höhe|mäthöjd|"
     r"height above ground|^\W*height(?=[\s:=,;\"]+[\d.,]+ ?m\W*$))"
@@ -45,7 +45,7 @@ _SERIAL = re.compile(
     rf"(?:serial(?:[ _]?(?:number|no\.?))?|\bs/n|id system){_SEPARATOR}([\w.-]*\d[\w.-]*)", re.I
 )
 _DATE_FORM = re.compile(r"\b(?:(dd)[-/. ]mm|mm[-/. ]dd)[-/. ]yy", re.I)
-_MARKED = re.compile(
+_TIMESTAMP_POSITION = re.compile(
     r"stamps?\b[^\n;]{0,30}?\b(beginning|start|end|middle|cent[re]{2}) of|"
     r"\b(?:period|interval|hour)[ _-](beginning|start|end)",
     re.I,
@@ -53,6 +53,7 @@ _MARKED = re.compile(
 
 
 def _degrees(text: str, word: str, negative: str, limit: float) -> float | None:
+    """Find a latitude or longitude after `word`, in decimal or sexagesimal degrees."""
     found = re.search(
         rf"\b{word}(?: ?[(\[][^)\]\n]*[)\]])?{_SEPARATOR}([NSEW]?) ?(-?\d+(?:[.,]\d+)?)"
         r"(?:\s*[°º]\s*(\d+(?:[.,]\d+)?)'(?:\s*(\d+(?:[.,]\d+)?)\")?)?[°º]? ?([NSEW]\b)?",
@@ -64,33 +65,37 @@ def _degrees(text: str, word: str, negative: str, limit: float) -> float | None:
     degrees, minutes, seconds = (float(p.replace(",", ".")) for p in found.groups("0")[1:4])
     value = abs(degrees) + minutes / 60 + seconds / 3600
     is_negative = found[2].startswith("-") or negative in (found[1] + (found[5] or "")).upper()
-    return None if value > limit else -value if is_negative else value
+    if value > limit:
+        return None
+    return -value if is_negative else value
 
 
 def stamps_in(text: str) -> Stamps | None:
-    """Which part of its period a stamp marks, if the text says."""
-    found = _MARKED.search(text)
+    """Return whether the text says that timestamps mark the start, centre or end of an interval."""
+    found = _TIMESTAMP_POSITION.search(text)
     if not found:
         return None
     word = (found[1] or found[2]).lower()
-    return "end" if word == "end" else "start" if word in ("beginning", "start") else "centre"
+    if word == "end":
+        return "end"
+    return "start" if word in ("beginning", "start") else "centre"
 
 
 def stamps_named(name: str) -> Stamps | None:
-    """The same from a time column's name, such as TIMESTAMP_END or EndTime."""
+    """Return the timestamps' position from a column name such as TIMESTAMP_END or EndTime."""
     return stamps_in(name) or (
         "end" if re.search(r"(?<![a-z])end(?=time|[^a-z]|$)", name.lower()) else None
     )
 
 
 def zone_in(name: str) -> str | None:
-    """The zone in a time column's name, as in `Time (UTC+1)`."""
+    """Return the time zone in a column name such as `Time (UTC+1)`."""
     found = re.search(r"(?<![a-z])(?:utc|gmt)(?: ?[+-] ?\d\d?(?::\d\d)?)?", name, re.I)
     return found[0].upper() if found and is_zone(found[0]) else None
 
 
 def as_statements(rows: Sequence[Sequence[str]]) -> str:
-    """A row of names over a row of values, as a line of `name: value` for each."""
+    """Convert each row of names above a row of values to lines of `name: value`."""
     lines = []
     for upper, lower in pairwise(rows):
         names = [cell for cell in upper if cell]
@@ -105,8 +110,8 @@ def _zone(text: str) -> str | None:
     if found:
         hours = int(found[2]) / (60 if found[1].lower() == "minutes" else 3600)
         return f"UTC{hours:+g}" if abs(hours) <= 14 else None
-    found = _ZONE.search(_OF_THE_PLACE.sub("", text)) or _ZONE.search(text)
-    if found is None:  # a file's own date of export says nothing of its records' clock
+    found = _ZONE.search(_LOCAL_ZONE.sub("", text)) or _ZONE.search(text)
+    if found is None:  # The date of the export says nothing about the records' time zone.
         text = re.sub(r"(?im)^.*(creat|generat|export|download).*$", "", text)
         found = _ZONE_IN_WORDS.search(text) or _ZONE_ALONE.search(text)
     zone = _WINTER_ZONES.get(found[1].upper(), found[1].replace(" ", "")) if found else ""
@@ -117,8 +122,8 @@ def _zone(text: str) -> str | None:
     return zone
 
 
-def _only(found: set[T | None]) -> T | None:
-    """Where the text gives several, they are of different columns."""
+def _single_value(found: set[T | None]) -> T | None:
+    """Return the one stated value. If there are several, they belong to different columns."""
     stated = found - {None}
     return stated.pop() if len(stated) == 1 else None
 
@@ -130,7 +135,7 @@ def _height(text: str) -> float | None:
     ):
         in_feet = feet or bracket.lower() in ("ft", "feet")
         heights.add(height_in(f"{value or worded} {unit or ('ft' if in_feet else 'm')}"))
-    return _only(heights)
+    return _single_value(heights)
 
 
 def _speed_unit(text: str) -> str | None:
@@ -138,17 +143,18 @@ def _speed_unit(text: str) -> str | None:
         line
         for line in text.split("\n")
         if re.search(r"\b(units?|einheit|unit[eé]s?|speeds|winds?)\b", line, re.I)
-        or says_speed(line)
+        or names_speed(line)
     ]
-    return _only({unit for line in lines if (unit := unit_in(line)) in M_S_PER_UNIT})
+    return _single_value({unit for unit in map(unit_in, lines) if unit in M_S_PER_UNIT})
 
 
 def station_in(text: str) -> Station:
+    """Read what the text states about the station."""
     lat, lon = (
         _degrees(text, "lat(?:itude?)?", "S", 90),
         _degrees(text, "lon(?:g|gitude?)?", "W", 360),
     )
-    if not lat and not lon:  # exports write zeros for a position that was never set
+    if not lat and not lon:  # Exports write zeros for a position that was never set.
         lat = lon = None
 
     name = re.search(
@@ -164,12 +170,12 @@ def station_in(text: str) -> Station:
         day_first=bool(dates[1]) if dates else None,
         height_m=_height(text),
         speed_unit=_speed_unit(text),
-        serial=_only({each[:60] for each in _SERIAL.findall(text)}),
+        serial=_single_value({each[:60] for each in _SERIAL.findall(text)}),
     )
 
 
 def legend_for(name: str, text: str) -> str:
-    """What a line such as `wdsp: - Mean Wind Speed (knot)` says of a column."""
+    """Return a column's description from a line such as `wdsp: - Mean Wind Speed (knot)`."""
     if name.lower() not in text.lower():
         return ""
     found = re.search(

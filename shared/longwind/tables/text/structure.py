@@ -1,4 +1,4 @@
-"""Where a delimited table's delimiter, header, units and first record are."""
+"""Finding a delimited table's delimiter, header, units and first record."""
 
 import csv
 import fnmatch
@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from longwind.errors import InputError
-from longwind.tables.clock.dates import looks_like_stamp, split_stamp
+from longwind.tables.clock.dates import looks_like_timestamp, split_timestamp
 from longwind.tables.clock.period_labels import is_period_label
 from longwind.tables.column_names import unit_in
 from longwind.tables.limits import check_shape
@@ -34,9 +34,9 @@ Row = list[str]
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableStructure:
     delimiter: str
-    first_line: int  # of the records
+    first_line: int  # the index of the first record
     names: Row
     labels: Row
     legends: Row  # from a numbered list beside the header
@@ -45,7 +45,7 @@ class Layout:
 
 
 def cells(line: str, delimiter: str) -> Row:
-    """One line's cells."""
+    """Split a line into trimmed cells."""
     if '"' not in line:
         found = line.split() if delimiter == SPACES else line.split(delimiter)
     else:
@@ -62,17 +62,17 @@ def is_number(cell: str) -> bool:
 
 
 def _is_time(cell: str) -> bool:
-    return looks_like_stamp(cell) or is_period_label(cell)
+    return looks_like_timestamp(cell) or is_period_label(cell)
 
 
 def _is_value(cell: str) -> bool:
     if is_number(cell) or cell.lower() in _MISSING:
         return True
-    return _is_time(cell) or (len(cell) < 30 and not split_stamp(cell)[0])
+    return _is_time(cell) or (len(cell) < 30 and not split_timestamp(cell)[0])
 
 
 def delimiter_of(lines: list[str]) -> str:
-    """The one that cuts the last lines into the cleanest values."""
+    """Return the delimiter that splits the last lines into the most valid values."""
     numeric = (line for line in reversed(lines) if any(map(str.isdigit, line[:200])))
     sample = list(islice(numeric, 30))[::-1]
 
@@ -84,33 +84,37 @@ def delimiter_of(lines: list[str]) -> str:
     return max(_DELIMITERS, key=score)
 
 
-def _filled(row: Row) -> int:
+def _count_filled(row: Row) -> int:
     return sum(map(bool, row))
 
 
 def _first_record(rows: list[Row]) -> int | None:
-    """The first row with a stamp where the last rows have theirs or, in a table with no stamps,
-    the first that is as numeric as they are.
+    """Return the index of the first row that looks like the table's last rows.
+
+    It must have a timestamp in the same column or, in a table with no timestamps, be mostly
+    numeric.
     """
-    last = list(islice((row for row in reversed(rows) if _filled(row) > 1), 30))[::-1]
+    last = list(islice((row for row in reversed(rows) if _count_filled(row) > 1), 30))[::-1]
     if not last:
         return None
     width = Counter(map(len, last)).most_common(1)[0][0]
     stamps = Counter(i for row in last for i, cell in enumerate(row[:12]) if _is_time(cell))
-    place = min((i for i, count in stamps.items() if count >= 0.4 * len(last)), default=None)
-    numbers_lead = sum(is_number(row[0]) for row in last) > len(last) / 2
+    time_column = min((i for i, count in stamps.items() if count >= 0.4 * len(last)), default=None)
+    starts_with_number = sum(is_number(row[0]) for row in last) > len(last) / 2
     for index, row in enumerate(rows):
-        if place is not None:
-            is_record = len(row) > max(place, 1) and _is_time(row[place])
-            is_record &= place == 0 or len(row) >= width - 1
-            if len(row) == 1 and place == 0:  # a time with no values, unless it is a title's date
+        if time_column is not None:
+            is_record = len(row) > max(time_column, 1) and _is_time(row[time_column])
+            is_record &= time_column == 0 or len(row) >= width - 1
+            # A time with no values is a record, unless it is a date in a title.
+            if len(row) == 1 and time_column == 0:
                 is_record = all(_is_time("".join(r[:1])) for r in rows[index : index + 3])
         else:
             values = [cell for cell in row if cell]
             numbers = sum(map(is_number, values))
             is_record = len(row) >= 0.6 * width and numbers >= max(2, 0.3 * len(values))
-            leads = is_number(values[0]) if is_record else False
-            is_record = leads or (is_record and numbers >= len(values) / 2 and not numbers_lead)
+            is_record = is_record and (
+                is_number(values[0]) or (numbers >= len(values) / 2 and not starts_with_number)
+            )
         # "Exported, 2024-05-01" in a title can look like a record, but a header follows it.
         if is_record and not any(_is_header(each, width) for each in rows[index + 1 : index + 9]):
             return index
@@ -119,7 +123,7 @@ def _first_record(rows: list[Row]) -> int | None:
 
 def _is_header(row: Row, width: int) -> bool:
     words = [cell for cell in row if cell and not _is_value(cell)]
-    return len(words) == _filled(row) >= max(2, 0.9 * width)
+    return len(words) == _count_filled(row) >= max(2, 0.9 * width)
 
 
 def _is_units(row: Row) -> bool:
@@ -136,12 +140,12 @@ def _is_bare_unit(word: str) -> bool:
 
 
 def _header(above: list[Row], width: int) -> int | None:
-    """The row of names: the lowest full row of words that is not one of units."""
-    rows = [index for index, row in enumerate(above) if _filled(row)][-6:]
+    """Return the index of the column names: the lowest full row of words that are not units."""
+    rows = [index for index, row in enumerate(above) if _count_filled(row)][-6:]
     wide = [
         index
         for index in rows
-        if _filled(above[index]) >= max(min(2, width - 1), 0.5 * width)
+        if _count_filled(above[index]) >= max(min(2, width - 1), 0.5 * width)
         and not all(set(cell) <= set("-=_*") for cell in above[index])
     ]
     for index in reversed(wide):
@@ -151,7 +155,7 @@ def _header(above: list[Row], width: int) -> int | None:
 
 
 def _joined_quotes(lines: list[str]) -> list[str]:
-    """The lines, with a cell that wraps in its quotes moved up into its first line."""
+    """Join each quoted cell that spans several lines into its first line."""
     joined = list(lines)
     for index in range(len(joined) - 1):
         if joined[index].count('"') % 2:
@@ -164,14 +168,15 @@ def _joined_quotes(lines: list[str]) -> list[str]:
 
 @dataclass(frozen=True)
 class Header:
-    """Where a known format has its row of names."""
+    """The position of the column names in a known format."""
 
     line: int
-    rows_under: int | None = None  # between it and the records, if that is fixed
+    # the number of rows between the names and the records, if it is fixed
+    rows_under: int | None = None
 
 
 def find_header(lines: list[str], names: Sequence[str]) -> int | None:
-    """The first line that has each of these among its cells, whatever parts them."""
+    """Return the first line that has all these names among its cells, with any delimiter."""
     stems = [name.strip("*").lower() for name in names]
     for index, line in enumerate(lines):
         if all(stem in line.lower() for stem in stems):
@@ -186,7 +191,7 @@ def find_header(lines: list[str], names: Sequence[str]) -> int | None:
 
 
 def may_be_record(line: str) -> bool:
-    """Whether a line starts with a digit, or is mostly values."""
+    """Return whether a line starts with a digit, or consists mostly of values."""
     if re.match(r"""[\s"']*[-+]?\d""", line):
         return True
     rows = ([cell for cell in cells(line[:2000], each) if cell] for each in _DELIMITERS)
@@ -194,10 +199,10 @@ def may_be_record(line: str) -> bool:
 
 
 def _with_heights(row: Row, names: Row) -> Row:
-    """Bare numbers under the names are heights, if their row says so or the names repeat."""
-    repeats = len(set(filter(None, names))) < _filled(names)
+    """Add a unit to a row of bare heights, which its title or repeated column names identify."""
+    repeats = len(set(filter(None, names))) < _count_filled(names)
     title = next(filter(_HEIGHT_ROW.match, row), "")
-    if (title or repeats) and sum(map(is_number, row)) >= max(1, 0.5 * (_filled(row) - 1)):
+    if (title or repeats) and sum(map(is_number, row)) >= max(1, 0.5 * (_count_filled(row) - 1)):
         unit = "ft" if re.search(r"\b(ft|feet)\b", title) else "m"
         return [f"{cell} {unit}" if is_number(cell) else "" for cell in row]
     return row
@@ -209,10 +214,10 @@ def _decimal_mark(records: list[Row]) -> str:
     return "," if commas > points else "."
 
 
-def _size(records: list[Row]) -> tuple[int, int, int]:
-    """How many cells a record has, how many up to the last that is used, and how many are used.
+def _measure_width(records: list[Row]) -> tuple[int, int, int]:
+    """Return a record's number of cells, the last used position, and the number of used cells.
 
-    The first is from the first records, so that a change of columns midway is seen as one.
+    The first comes from the first records only, so that a change of columns is detected.
     """
     width = Counter(map(len, records[:200])).most_common(1)[0][0]
     used = {index for row in records for index, cell in enumerate(row[:width]) if cell}
@@ -220,8 +225,12 @@ def _size(records: list[Row]) -> tuple[int, int, int]:
 
 
 def _with_time_of_day(names: Row, record: Row, delimiter: str) -> Row:
-    """Spaces part a stamp into two cells, which have one name."""
-    if delimiter == SPACES and len(names) == len(record) - 1 > 0 and not split_stamp(record[1])[0]:
+    """Add a name for the time of day, if a space splits one timestamp into two cells."""
+    if (
+        delimiter == SPACES
+        and len(names) == len(record) - 1 > 0
+        and not split_timestamp(record[1])[0]
+    ):
         return [names[0], "time of day", *names[1:]]
     return names
 
@@ -230,17 +239,19 @@ def _padded(row: Row, size: int) -> Row:
     return [*row, *[""] * size][:size]
 
 
-def find_layout(lines: list[str], source: str, known: Header | None) -> Layout:
-    """The layout, from the file's first lines and a sample of the rest after them."""
+def find_structure(lines: list[str], source: str, known: Header | None) -> TableStructure:
+    """Find the table's structure from its first lines, followed by a sample of the rest."""
     head = _joined_quotes(lines)
-    if not known and (legend := numbered_legend(head)):
-        with suppress(InputError):  # it may be a list of anything, or the records themselves
+    legend = {} if known else numbered_legend(head)
+    if legend:
+        # The list may be of something else, or may be the records themselves.
+        with suppress(InputError):
             rest = ["" if index in legend else line for index, line in enumerate(head)]
-            return _layout(rest, source, None, [*legend.values()])
-    return _layout(head, source, known, [])
+            return _structure(rest, source, None, [*legend.values()])
+    return _structure(head, source, known, [])
 
 
-def _layout(head: list[str], source: str, known: Header | None, legends: Row) -> Layout:
+def _structure(head: list[str], source: str, known: Header | None, legends: Row) -> TableStructure:
     start = known.line + 1 + (known.rows_under or 0) if known else 0
     delimiter = delimiter_of(head[start:])
     check_shape(
@@ -251,12 +262,12 @@ def _layout(head: list[str], source: str, known: Header | None, legends: Row) ->
     if first is None:
         raise InputError(
             f"{source} holds no table of records. Give a file with a header and a row for each "
-            "time, its columns parted by commas, semicolons, tabs or spaces."
+            "time, with its columns separated by commas, semicolons, tabs or spaces."
         )
     first += start
-    records = [row for row in rows[first:] if _filled(row) > 1] or [rows[first]]
+    records = [row for row in rows[first:] if _count_filled(row) > 1] or [rows[first]]
     records = records[:200] + records[200 :: len(records) // 200 + 1]
-    width, used, filled = _size(records)
+    width, used, filled = _measure_width(records)
     above = [[row[0].lstrip("#% "), *row[1:]] if row else row for row in rows[:first]]
     if delimiter == SPACES:
         above = [[cell for cell in row if cell] for row in above]
@@ -278,7 +289,7 @@ def _layout(head: list[str], source: str, known: Header | None, legends: Row) ->
     under = (
         [] if header is None else [_with_heights(row, names) for row in above[header + 1 :] if row]
     )
-    return Layout(
+    return TableStructure(
         delimiter=delimiter,
         first_line=first,
         names=[name or f"column {i + 1}" for i, name in enumerate(_padded(names, size))],
