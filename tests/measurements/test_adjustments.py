@@ -11,7 +11,7 @@ from longwind import InputError, read_measurements
 from longwind.demo import MAST
 from longwind.measurements.cleaning.adjustments import HEADER
 from longwind.measurements.cleaning.clean_record import clean
-from longwind.measurements.cleaning.periods import starts_with_words
+from longwind.measurements.cleaning.intervals import starts_with_words
 from longwind.measurements.merging import merge_files
 from longwind.measurements.parsing import parse_files
 from longwind.spec.options import ReadOptions

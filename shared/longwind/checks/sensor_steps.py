@@ -9,7 +9,11 @@ from longwind.correction.campaign import Campaign
 from longwind.diagnostics.changes import Change, cup_change, predicted, ratio_change, vane_change
 from longwind.documents.notices import AdjustmentRow, Notice, notice
 from longwind.documents.readings import StepTest
-from longwind.measurements.cleaning.adjustments import how_to_mend, mending_row, spot_of
+from longwind.measurements.cleaning.adjustments import (
+    adjustment_advice,
+    adjustment_row,
+    fault_location,
+)
 from longwind.measurements.cleaning.step_size import speed_step, vane_step
 from longwind.messages import Message
 from longwind.wind.arrays import Times
@@ -43,10 +47,12 @@ def _rows(
     sensor: str, is_vane: bool, change: Change, start: np.datetime64, end: np.datetime64
 ) -> list[AdjustmentRow]:
     if change.kind == "step":
-        return [mending_row(sensor, iso(start), change.size, is_vane, "A step")]
+        return [adjustment_row(sensor, iso(start), change.size, is_vane, "A step")]
     starts = [iso(start + (end - start) * n // _DRIFT_ROWS) for n in range(_DRIFT_ROWS)]
     return [
-        mending_row(sensor, first, change.size * (n + 0.5) / _DRIFT_ROWS, is_vane, "A drift", stop)
+        adjustment_row(
+            sensor, first, change.size * (n + 0.5) / _DRIFT_ROWS, is_vane, "A drift", stop
+        )
         for n, (first, stop) in enumerate(zip(starts, [*starts[1:], None], strict=True))
     ]
 
@@ -56,28 +62,28 @@ def _at_any_date(campaign: Campaign) -> Iterator[Notice]:
     assert mast is not None
     time, end, cup = pairs.reference.time, mast.series.end, reading.speed_column
     against_reference = ratio_change(pairs)
-    against_twin = mast.twin and cup_change(mast.series, mast.twin)
+    against_twin = mast.redundant and cup_change(mast.series, mast.redundant)
     if against_twin:
         rows = _rows(cup, False, against_twin, against_twin.date, end)
         yield notice(
             "cup-change",
             f"{cup} shows {_how(against_twin, '%')} against its twin, so one of the two has "
             f"changed. {_effect(against_twin, time)} Check their history. If it is {cup}, "
-            + how_to_mend(*rows),
-            spot_of(*rows),
+            + adjustment_advice(*rows),
+            fault_location(*rows),
         )
     change = against_reference
     if change:
         if not (against_twin and against_twin.size * change.size > 0):
             start = _on_own_clock(campaign, np.array([change.date]))[0]
             # What the twin shares is a change of all the anemometers.
-            rows = _rows("speed" if mast.twin else cup, False, change, start, end)
+            rows = _rows("speed" if mast.redundant else cup, False, change, start, end)
         yield notice(
             "speed-change",
             f"The ratio of the site's speed to the reference's shows {_how(change, '%')}. "
             f"{_effect(change, time)} Check the anemometer's history and the reference's. "
-            + Message("If it is the site, {}", how_to_mend(*rows)),
-            spot_of(*rows),
+            + Message("If it is the site, {}", adjustment_advice(*rows)),
+            fault_location(*rows),
         )
     change = vane_change(pairs)
     if change:
@@ -86,8 +92,8 @@ def _at_any_date(campaign: Campaign) -> Iterator[Notice]:
         yield notice(
             "vane-change",
             f"The vane's direction offset shows {_how(change, '°')}. Check its alignment. "
-            + Message("If the later part is wrong, {}", how_to_mend(*rows)),
-            spot_of(*rows),
+            + Message("If the later part is wrong, {}", adjustment_advice(*rows)),
+            fault_location(*rows),
         )
 
 

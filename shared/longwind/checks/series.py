@@ -36,7 +36,7 @@ def _sign_of_another_unit(speed: Floats) -> str | None:
 
 
 def _of_the_columns(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
-    cup, vane = selected.cup, selected.vane
+    cup, vane = selected.anemometer, selected.vane
     if cup.channel.sensor.is_guessed:
         words = (
             f"took {cup.name} for the mean wind speed by its values, since its name does not tell."
@@ -57,7 +57,7 @@ def _more_wind(speed: Floats, some: Bools, every: Bools) -> float:
 
 
 def _of_poor_records(selected: SelectedSeries, options: ReadOptions) -> Iterator[tuple[str, Text]]:
-    cup, speed, floor = selected.cup, selected.level.speed, f"{USUAL_AVAILABILITY:g}"
+    cup, speed, floor = selected.anemometer, selected.level.speed, f"{USUAL_AVAILABILITY:g}"
     if cup.availability is None or options.min_availability is not None:
         return
     poor = (cup.availability < USUAL_AVAILABILITY) & (speed == cup.values)
@@ -76,7 +76,7 @@ def _of_what_is_left(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
     """Whether the available records are a fair sample, by the highest sensor that has the others
     too, or else by what they themselves read.
     """
-    cup, valid = selected.cup, np.isfinite(selected.level.speed)
+    cup, valid = selected.anemometer, np.isfinite(selected.level.speed)
     if "availability" not in cup.flags or not (lost := cup.flags["availability"] & ~valid).any():
         return
     cups = of_kind(selected.checked, "speed")
@@ -115,7 +115,7 @@ def _of_the_rose(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
 
 
 def _of_the_unit(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
-    cup = selected.cup
+    cup = selected.anemometer
     if cup.channel.sensor.unit is None:
         words = f"{cup.name} states no unit, so m/s was assumed"
         sign = _sign_of_another_unit(cup.values)
@@ -134,7 +134,7 @@ def _of_the_unit(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
 
 def _of_the_sensors(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
     rows = len(selected.record.time)
-    for each in filter(None, (selected.cup, selected.vane)):
+    for each in filter(None, (selected.anemometer, selected.vane)):
         counts = {reason: int(mask.sum()) for reason, mask in each.flags.items()}
         counts.pop("excluded", None)
         share = sum(counts.values()) / rows
@@ -161,7 +161,7 @@ def _of_the_coverage(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
     if share < 0.8:
         yield (
             "speed-coverage",
-            f"{selected.cup.name} covers {share:.0%} of the times that have a speed.",
+            f"{selected.anemometer.name} covers {share:.0%} of the times that have a speed.",
         )
     if vane and (share := (np.isfinite(series.direction) | (series.speed == 0)).mean()) < 0.8:
         yield (
@@ -170,7 +170,7 @@ def _of_the_coverage(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
         )
     share = selected.direction.filled / level.valid
     if share > _FLAGGED_SHARE:
-        helpers = ", ".join(selected.direction.helpers)
+        helpers = ", ".join(selected.direction.backups)
         yield (
             "directions-filled",
             f"{share:.1%} of the directions are filled from {helpers}, turned by their veer.",
@@ -189,7 +189,7 @@ def _of_the_height(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
         words = f"extrapolated from {measured_m:g} m to {height_m:g} m."
         if height_m > _FARTHEST_REACH * measured_m:
             words += f" That is past the usual limit of {_FARTHEST_REACH} times."
-        cup = selected.lone_cup_at(measured_m)
+        cup = selected.unpaired_anemometer_at(measured_m)
         if cup and (share := selected.wake_share_of(cup)):
             words += (
                 f" {cup.name} has no twin, and is in the tower's wake in {share:.0%} of the wind."

@@ -228,7 +228,7 @@ def lake_references(
         )
         if with_history and around.archive.catalog.fetched:
             whole = _whole_record(around)
-            own = {name: replace(each, longer=whole) for name, each in own.items()}
+            own = {name: replace(each, history=whole) for name, each in own.items()}
             notices += _shortness(around.archive.catalog.dataset, whole)
         references |= own
         notices += _cited(around) if cites else []

@@ -75,8 +75,8 @@ def mast_of(cleaned: CleanRecord, options: ReadOptions, near_m: float | None = N
         origin=origin,
         notices=notices,
         options=options,
-        twin=_twin(selected),
-        witness=_without_hub_height(selected, options, near_m),
+        redundant=_twin(selected),
+        unextrapolated=_without_hub_height(selected, options, near_m),
         unexcluded=_unexcluded(selected),
     )
 
@@ -85,7 +85,7 @@ def _read_frame(name: str, frame: pd.DataFrame, options: ReadOptions, near_m: fl
     dataframes.check_frame(name, frame)
     # Turning checks off changes nothing in a frame that `read_measurements` has cleaned.
     if options.model_dump(exclude_defaults=True).keys() <= {"keep"}:
-        known = dataframes.as_read(frame)
+        known = dataframes.measurement_of_frame(frame)
         if known:
             return replace(known, options=options)
     record = dataframes.record_of_frame(name, frame, options)
@@ -109,7 +109,7 @@ def _without_hub_height(
 
 
 def _unexcluded(selected: SelectedSeries) -> WindSeries | None:
-    speed, before = selected.level.speed, selected.cup.unexcluded
+    speed, before = selected.level.speed, selected.anemometer.unexcluded
     if before is None or not (before < CALM_M_S).any():
         return None
     return selected.as_series(np.where(np.isnan(speed), before, speed))

@@ -1,4 +1,4 @@
-"""A logger's tables in, one clean series out.
+"""Reading a logger's files into one clean time series.
 
-`mast` walks the three stages: `record`, `cleaning` and `series`.
+The four steps are `parsing`, `merging`, `cleaning` and `selection`.
 """

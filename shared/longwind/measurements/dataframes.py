@@ -1,4 +1,4 @@
-"""pandas frames, the library's edge: to a measurement and back."""
+"""Converting between pandas DataFrames and measurements."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +11,7 @@ from longwind.documents.readings import Inspection, MastReading
 from longwind.documents.stored import load
 from longwind.errors import InputError
 from longwind.measurements.measurement import Mast
-from longwind.measurements.record.timeline import Record, build_record
+from longwind.measurements.record.timeline import MastRecord, build_record
 from longwind.spec.options import ReadOptions
 from longwind.system.disk import Paths, paths_in
 from longwind.tables.table import Column, FileTable, Sensor, Station
@@ -20,7 +20,7 @@ from longwind.wind.series import EXTRAS, WindSeries
 from longwind.wind.steps import TimeStep
 
 
-def _neither_frame_nor_paths(data: object) -> InputError:
+def _wrong_type_error(data: object) -> InputError:
     return InputError(
         f"Expected a pandas DataFrame or paths, not {type(data).__name__}. "
         "Give a frame with a DatetimeIndex and a `speed` column."
@@ -30,37 +30,44 @@ def _neither_frame_nor_paths(data: object) -> InputError:
 def as_paths(paths: Paths) -> list[Path]:
     found = paths_in(paths)
     if found is None:
-        raise _neither_frame_nor_paths(paths)
+        raise _wrong_type_error(paths)
     return found
 
 
 def frame_of(time: Times, columns: dict[str, Floats]) -> pd.DataFrame:
-    """A frame indexed by time in UTC. It copies only the columns that are views or read-only."""
-    own = {name: np.require(each, None, ["OWNDATA", "WRITEABLE"]) for name, each in columns.items()}
-    return pd.DataFrame(own, pd.DatetimeIndex(time, name="time").tz_localize("UTC"), copy=False)
+    """Build a DataFrame indexed by time in UTC. Only views and read-only arrays are copied."""
+    arrays = {
+        name: np.require(each, None, ["OWNDATA", "WRITEABLE"]) for name, each in columns.items()
+    }
+    return pd.DataFrame(arrays, pd.DatetimeIndex(time, name="time").tz_localize("UTC"), copy=False)
 
 
 def wind_frame(series: WindSeries) -> pd.DataFrame:
-    """The same with `speed`, and with `direction` only if there is any."""
+    """Convert a series to a DataFrame. It has a `direction` column only if there are directions."""
     directions = {"direction": series.direction} if np.isfinite(series.direction).any() else {}
     return frame_of(series.time, {"speed": series.speed} | directions | dict(series.extras))
 
 
 def frame_of_measurement(measurement: Mast) -> pd.DataFrame:
     frame = wind_frame(measurement.records)
-    about = measurement.inspection().to_dict()
-    frame.attrs = {name: about.pop(name) for name in ("warnings", "notices")} | {"longwind": about}
+    description = measurement.inspection().to_dict()
+    frame.attrs = {name: description.pop(name) for name in ("warnings", "notices")} | {
+        "longwind": description
+    }
     return frame
 
 
-def as_read(frame: pd.DataFrame) -> Mast | None:
-    """The measurement that made this frame, if it is unchanged: cleaning twice could differ."""
+def measurement_of_frame(frame: pd.DataFrame) -> Mast | None:
+    """Recover the measurement from a frame that `read_measurements` returned, if it is unchanged.
+
+    Cleaning the data a second time could give a different result.
+    """
     try:
-        told = {name: frame.attrs.get(name, []) for name in ("warnings", "notices")}
-        read = load(Inspection, frame.attrs["longwind"] | told)
+        notices = {name: frame.attrs.get(name, []) for name in ("warnings", "notices")}
+        inspection = load(Inspection, frame.attrs["longwind"] | notices)
     except (KeyError, TypeError, ValueError):
         return None
-    if len(frame) != read.records:
+    if len(frame) != inspection.records:
         return None
     if frame.index.tz is None or "speed" not in frame or frame.select_dtypes(exclude=float).size:
         return None
@@ -69,17 +76,21 @@ def as_read(frame: pd.DataFrame) -> Mast | None:
         return None
     direction = frame.get("direction", frame["speed"] * np.nan).to_numpy()
     extras = {name: frame[name].to_numpy() for name in EXTRAS if name in frame}
-    step = TimeStep(read.step_seconds, read.step_phase_seconds)
+    step = TimeStep(inspection.step_seconds, inspection.step_phase_seconds)
     series = WindSeries(time, frame["speed"].to_numpy(), direction, step, extras)
-    if series.digest() != read.series_sha256:
+    if series.digest() != inspection.series_sha256:
         return None
-    origin = Origin(files=read.files, exclusions=read.exclusions, series_sha256=read.series_sha256)
-    return Mast(series, MastReading(**dict(read)), origin, tuple(read.notices))
+    origin = Origin(
+        files=inspection.files,
+        exclusions=inspection.exclusions,
+        series_sha256=inspection.series_sha256,
+    )
+    return Mast(series, MastReading(**dict(inspection)), origin, tuple(inspection.notices))
 
 
 def check_frame(name: str, frame: pd.DataFrame) -> None:
     if not isinstance(frame, pd.DataFrame):
-        raise _neither_frame_nor_paths(frame)
+        raise _wrong_type_error(frame)
     if not isinstance(frame.index, pd.DatetimeIndex):
         raise InputError(
             f"{name} needs a DatetimeIndex. Set one with frame.set_index(pd.to_datetime(...))."
@@ -88,7 +99,7 @@ def check_frame(name: str, frame: pd.DataFrame) -> None:
         raise InputError(f"{name} is empty. Give a frame with records and a `speed` column.")
 
 
-def record_of_frame(name: str, frame: pd.DataFrame, options: ReadOptions) -> Record:
+def record_of_frame(name: str, frame: pd.DataFrame, options: ReadOptions) -> MastRecord:
     time = Column("index", pd.Series(frame.index))
     columns = [
         Column(str(label), values.reset_index(drop=True))
@@ -100,7 +111,7 @@ def record_of_frame(name: str, frame: pd.DataFrame, options: ReadOptions) -> Rec
 
 
 def with_lower_speed(measurement: Mast, frame: pd.DataFrame) -> Mast:
-    """Add the frame's `lower_speed`, which is no anemometer to choose from."""
+    """Add the frame's `lower_speed`, which is not treated as an anemometer."""
     if "lower_speed" not in frame or frame.index.has_duplicates:
         return measurement
     index = frame.index if frame.index.tz is None else frame.index.tz_convert(None)

@@ -1,14 +1,14 @@
-"""What was understood of a record."""
+"""Describing how a record was read, for `inspect` and for results."""
 
 from longwind.documents import readings
 from longwind.measurements.cleaning.flags import best_of_kind, flagged_periods
-from longwind.measurements.record.timeline import Record
+from longwind.measurements.record.timeline import MastRecord
 from longwind.measurements.selection import SelectedSeries
 from longwind.measurements.series.hub_height import ShearModel
 from longwind.wind.steps import iso
 
 
-def _clock(record: Record) -> readings.Clock:
+def _clock(record: MastRecord) -> readings.Clock:
     station = record.station
     return readings.Clock(
         zone=None if record.stamps_state_zone else station.timezone,
@@ -20,6 +20,7 @@ def _clock(record: Record) -> readings.Clock:
 
 def _shear(shear: ShearModel, selected: SelectedSeries) -> readings.Shear:
     measured = selected.measured_shear
+    unpaired = {height: selected.unpaired_anemometer_at(height) for height in shear.heights_m}
     return readings.Shear(
         heights_m=shear.heights_m,
         exponent=shear.exponent,
@@ -29,19 +30,28 @@ def _shear(shear: ShearModel, selected: SelectedSeries) -> readings.Shear:
         is_stated=shear is not measured,
         measured_exponent=measured.exponent if measured and shear is not measured else None,
         lone_cups=[
-            readings.UnpairedAnemometer(height_m=height, wake_share=selected.wake_share_of(cup))
-            for height in shear.heights_m
-            if (cup := selected.lone_cup_at(height))
+            readings.UnpairedAnemometer(
+                height_m=height, wake_share=selected.wake_share_of(anemometer)
+            )
+            for height, anemometer in unpaired.items()
+            if anemometer
         ],
     )
 
 
 def describe(selected: SelectedSeries, history: list[readings.Event]) -> readings.MastReading:
-    record, level, series, cup = selected.record, selected.level, selected.series, selected.cup
-    masks = [(each.name, each.flags) for each in selected.checked] + [(cup.name, level.replaced)]
+    record, level, series, anemometer = (
+        selected.record,
+        selected.level,
+        selected.series,
+        selected.anemometer,
+    )
+    masks = [(each.name, each.flags) for each in selected.checked] + [
+        (anemometer.name, level.replaced)
+    ]
     months, _, coverage = series.by_month
     labels = months.astype("datetime64[M]").astype(str).tolist()
-    zone = "stated by each stamp" if record.stamps_state_zone else record.station.timezone
+    zone = "stated by each timestamp" if record.stamps_state_zone else record.station.timezone
     barometer = best_of_kind(selected.checked, "pressure")
     return readings.MastReading(
         name=record.station.name,
@@ -50,13 +60,13 @@ def describe(selected: SelectedSeries, history: list[readings.Event]) -> reading
         pressure_hpa=barometer.summary().mean if barometer else None,
         columns=record.columns,
         time_columns=record.time_columns,
-        speed_column=cup.name,
+        speed_column=anemometer.name,
         speed_helpers=list(level.names[1:]),
         direction_column=selected.vane.name if selected.vane else None,
-        direction_helpers=list(selected.direction.helpers),
+        direction_helpers=list(selected.direction.backups),
         directions_filled=selected.direction.filled,
         direction_from_components=bool(selected.vane and selected.vane.channel.from_components),
-        unit=cup.channel.sensor.unit or "m/s (assumed)",
+        unit=anemometer.channel.sensor.unit or "m/s (assumed)",
         timezone=zone or "UTC (assumed)",
         stamps=record.station.stamps or "start (assumed)",
         clock=_clock(record),
@@ -73,7 +83,7 @@ def describe(selected: SelectedSeries, history: list[readings.Event]) -> reading
         rows=len(record.time),
         records=len(selected.records),
         plain_mean_speed=float(selected.records.speed.mean()),
-        flags=cup.summary().flags,
+        flags=anemometer.summary().flags,
         replaced={how: int(mask.sum()) for how, mask in level.replaced.items() if mask.any()},
         history=history,
         shear=_shear(selected.shear, selected) if selected.shear else None,

@@ -16,36 +16,39 @@ from longwind.wind.series import WindSeries
 
 @dataclass(frozen=True)
 class Measurement:
-    """`records` are the valid ones. A few may lie between the steps, or the logger may have run
-    faster for a time.
+    """A time series with its description and its origin.
+
+    `records` are the valid records. A few may lie off the time step's grid, or the logger may have
+    used a shorter step for a while.
     """
 
     records: WindSeries
     reading: Reading
     origin: Origin
     notices: tuple[Notice, ...] = ()
-    span_months: int = 1  # an index's figure for a quarter or a year stands for each of its months
+    span_months: int = 1  # the months that each value covers, for a quarterly or yearly index
     uncertainty_percent: float = 0.0  # σ of its long-term mean, if it was itself corrected
     is_measured: bool | None = None  # False for a model's wind, and None where that is not known
-    # All the years of one node nearby, of which a fetched reference holds only the latest.
-    longer: "Measurement | None" = None
-    credit: str = ""  # the words that its provider asks for
-    options: ReadOptions = field(default_factory=ReadOptions)  # that it was read with
+    # The whole history of a nearby node, if this reference holds only the latest years.
+    history: "Measurement | None" = None
+    credit: str = ""  # the attribution that its provider requires
+    options: ReadOptions = field(default_factory=ReadOptions)  # the options that it was read with
 
     @cached_property
     def series(self) -> WindSeries:
-        """The records, with one for each step."""
+        """The records on the time step's grid."""
         return on_grid(self.records)
 
 
 @dataclass(frozen=True)
 class Mast(Measurement):
-    """A measurement from files or a frame, whose every sensor is known."""
+    """A measurement from files or a DataFrame, with a description of every sensor."""
 
     reading: MastReading
-    twin: WindSeries | None = None  # a second anemometer at the same height, as a witness
-    witness: WindSeries | None = None  # what the records would be without `hub_height`
-    unexcluded: WindSeries | None = None  # and without `exclude`, if they have calms to check
+    redundant: WindSeries | None = None  # a second anemometer at the same height, for checks
+    unextrapolated: WindSeries | None = None  # the records before extrapolation to `hub_height`
+    # the records before `exclude`, if they have calms to check
+    unexcluded: WindSeries | None = None
 
     @cached_property
     def series(self) -> WindSeries:
@@ -53,10 +56,10 @@ class Mast(Measurement):
 
     @cached_property
     def as_measured(self) -> WindSeries:
-        """The series before any extrapolation, whose daily cycle of shear would blur its clock."""
+        """The series before extrapolation, whose diurnal shear would disturb the time-shift search."""
         reading, series = self.reading, self.series
-        if self.witness is not None:
-            return on_grid(self.witness, reading.are_reports)
+        if self.unextrapolated is not None:
+            return on_grid(self.unextrapolated, reading.are_reports)
         low, high = reading.sensor_height_m, reading.height_m
         if not (reading.shear and low and high) or low == high:
             return series

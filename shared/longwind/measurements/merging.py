@@ -1,4 +1,4 @@
-"""Step 2 of reading a record: the files' tables as one record."""
+"""Step 2 of reading a record: merging the files' tables."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -7,7 +7,7 @@ from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.measurements.parsing import ParsedFile
 from longwind.measurements.record.task43 import read_station
-from longwind.measurements.record.timeline import Record, build_record
+from longwind.measurements.record.timeline import MastRecord, build_record
 from longwind.messages import Message, Text
 from longwind.spec.options import ReadOptions
 from longwind.tables.clock.time_columns import find_time_axis
@@ -20,8 +20,8 @@ def lists_periods(table: FileTable) -> bool:
     return any(column.name.lower() in ("stop", "end time") for column in table.columns)
 
 
-def why_no_record(table: FileTable, options: ReadOptions) -> Message | None:
-    """A folder holds notes and logs beside the data."""
+def reason_to_skip(table: FileTable, options: ReadOptions) -> Message | None:
+    """Return why a table in a folder holds no measurements, or None if it does."""
     try:
         find_time_axis(table, options.time)
     except InputError as error:
@@ -40,7 +40,7 @@ def skipped_file(reason: Text) -> Notice:
     return notice("file-skipped", Message("Skipped a file. {}", reason))
 
 
-def merge_files(name: str, parsed: Iterable[ParsedFile], options: ReadOptions) -> Record:
+def merge_files(name: str, parsed: Iterable[ParsedFile], options: ReadOptions) -> MastRecord:
     """Merge the tables. A file in a folder that holds no records is skipped, with a notice."""
     station, files, tables, skipped = Station(), [], [], []
     for each in parsed:
@@ -48,7 +48,7 @@ def merge_files(name: str, parsed: Iterable[ParsedFile], options: ReadOptions) -
         if problem and each.was_named:
             raise InputError(problem)
         if isinstance(each.content, FileTable) and not each.was_named:
-            problem = why_no_record(each.content, options)
+            problem = reason_to_skip(each.content, options)
         if problem:
             skipped.append(problem)
             continue

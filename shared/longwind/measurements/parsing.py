@@ -1,4 +1,4 @@
-"""Step 1 of reading a record: each file as a table."""
+"""Step 1 of reading a record: parsing each file into a table."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -7,8 +7,8 @@ from pathlib import Path
 
 from longwind.documents.provenance import CitedFile
 from longwind.errors import InputError
+from longwind.measurements.record.declared_columns import declared_columns
 from longwind.measurements.record.task43 import is_task43, read_station
-from longwind.measurements.record.told_columns import told_columns
 from longwind.messages import Message
 from longwind.spec.options import ReadOptions
 from longwind.tables.column_names import is_unused_statistic
@@ -23,28 +23,32 @@ Position = tuple[float, float]
 @dataclass(frozen=True, eq=False)
 class ParsedFile:
     file: CitedFile
-    was_named: bool  # the user named this very file, not a folder or zip that holds it
-    # Its table, its Task 43 description or why it cannot be read. None if its rows are already in
-    # another file's table.
+    was_named: bool  # whether the user named the file itself, and not its folder or zip
+    # The table, a Task 43 description, or the reason why the file cannot be read. It is None if the
+    # rows are already part of another file's table.
     content: FileTable | Station | Message | None
 
 
-def spared_columns(options: ReadOptions) -> list[str]:
-    """The deviations and extremes that an option names, and that so must be read."""
+def requested_statistics(options: ReadOptions) -> list[str]:
+    """Return the columns of deviations and extremes that an option names, which must be read."""
     named = (options.speed, options.direction, *options.time, *options.where)
     names = [each.partition("=")[0] for each in named if each]
-    names += [name for name, told in told_columns(options.column).items() if told.kind != "other"]
-    # Loosely, since an option may be typed without the capitals that part a name's words.
+    names += [
+        name
+        for name, declared in declared_columns(options.column).items()
+        if declared.kind != "other"
+    ]
+    # The match is loose, since an option may be typed without the capitals between words.
     return sorted(
         fold_name(name) for name in names if re.search("std|stdev|sd|max|min", name.lower())
     )
 
 
 def _parsed(source: SourceFile, options: ReadOptions, position: Position | None) -> ParsedFile:
-    spared = spared_columns(options)
+    requested = requested_statistics(options)
 
     def skips(name: str) -> bool:
-        return not options.layout and is_unused_statistic(name) and fold_name(name) not in spared
+        return not options.layout and is_unused_statistic(name) and fold_name(name) not in requested
 
     try:
         if is_task43(source):
@@ -63,11 +67,11 @@ def parse_files(
     position: Position | None = None,
     keep_extractions: bool = False,
 ) -> Iterator[ParsedFile]:
-    """Parse the files, folders and zips. `position` picks a node from a grid.
+    """Parse the files, folders and zips. `position` selects a node from a grid.
 
-    A series that `longwind extract` wrote is passed over in a folder, unless `keep_extractions`.
+    A series that `longwind extract` wrote is skipped in a folder, unless `keep_extractions`.
     """
     for source in open_sources(paths, keep_extractions):
         parsed = _parsed(source, options, position)
-        del source  # before the next is read
+        del source  # Free the memory before the next file is read.
         yield parsed

@@ -1,5 +1,6 @@
-"""A table's first rows, with what each column was taken for. A table that gives no record has one
-too, since that is when it is needed most.
+"""A preview of a table's first rows, and of what each column was read as.
+
+A table that gives no record has a preview too, since that is when it is needed most.
 """
 
 from collections.abc import Iterable
@@ -11,24 +12,24 @@ import pandas as pd
 from longwind.documents.base import Json
 from longwind.errors import InputError
 from longwind.measurements.parsing import ParsedFile
-from longwind.measurements.record.channels import with_unit_apart
-from longwind.measurements.record.recognition import recognised
-from longwind.measurements.record.selection import rows_where, source_column, values_of
-from longwind.measurements.record.timeline import Record
-from longwind.measurements.record.told_columns import KINDS, UNITS
+from longwind.measurements.record.channels import move_unit_to_label
+from longwind.measurements.record.declared_columns import KINDS, UNITS
+from longwind.measurements.record.recognition import recognise_columns
+from longwind.measurements.record.table_selection import rows_where, source_column, values_of
+from longwind.measurements.record.timeline import MastRecord
 from longwind.spec.options import ReadOptions
 from longwind.tables.clock.time_columns import find_time_axis
 from longwind.tables.clock.timestamps import resolve_dates
 from longwind.tables.table import Column, FileTable, Sensor, fold_name
 
 FORMAT_VERSION = 1
-_ROWS, _MOST_TABLES, _MOST_COLUMNS, _MOST_VALUES = 6, 8, 600, 2000
+_ROWS, _MAX_TABLES, _MAX_COLUMNS, _MAX_VALUES = 6, 8, 600, 2000
 
 
 def _one_of_each_heading(files: Iterable[ParsedFile]) -> list[FileTable]:
     found: dict[tuple[str, ...], FileTable] = {}
     for each in files:
-        if isinstance(each.content, FileTable) and len(found) < _MOST_TABLES:
+        if isinstance(each.content, FileTable) and len(found) < _MAX_TABLES:
             heading = tuple(column.name for column in each.content.columns)
             if heading not in found:
                 found[heading] = each.content
@@ -42,37 +43,41 @@ def _cells(column: Column) -> list[str]:
     return [text[:60] for text in replace(column, values=first).text()]
 
 
-def _clock_and_source(table: FileTable, options: ReadOptions) -> tuple[list[str], Column | None]:
-    """The time's columns and the one that parts the table's series, as far as they can be told."""
+def _time_and_source_columns(
+    table: FileTable, options: ReadOptions
+) -> tuple[list[str], Column | None]:
+    """Return the time columns, and the column that separates a long table's series, if found."""
     names: list[str] = []
     with suppress(InputError):
-        clock = find_time_axis(table, options.time)
-        names = [each.name for each in clock.columns]
-        seconds = resolve_dates([clock], table.source, options.day_first)[0][0].seconds
+        axis = find_time_axis(table, options.time)
+        names = [each.name for each in axis.columns]
+        seconds = resolve_dates([axis], table.source, options.day_first)[0][0].seconds
         return names, source_column([c for c in table.columns if c.name not in names], seconds)
     return names, None
 
 
 def _as_recognised(table: FileTable, time: list[str], options: ReadOptions) -> dict[str, Sensor]:
-    columns = [with_unit_apart(each) for each in table.columns if each.name not in time]
-    found = recognised([columns], table.station.sensors, options, guess=False)
+    columns = [move_unit_to_label(each) for each in table.columns if each.name not in time]
+    found = recognise_columns([columns], table.station.sensors, options, guess=False)
     return {fold_name(each.name): each.sensor for each in found}
 
 
-def _as_read(record: Record, recognised: dict[str, Sensor]) -> dict[str, Sensor]:
-    """The record has the last word, but it keeps no trace of a u or a v."""
+def _as_read(record: MastRecord, recognised: dict[str, Sensor]) -> dict[str, Sensor]:
+    """Return the sensors as the record has them, plus any u and v, which it does not keep."""
     sensors = {name: each for name, each in recognised.items() if each.kind in ("u", "v")}
-    heights = {each.name: each.sensor.height_m for each in record.channels if not each.of}
+    heights = {each.name: each.sensor.height_m for each in record.channels if not each.parent}
     for channel in record.channels:
-        if channel.of:
-            sensors[fold_name(channel.name)] = replace(channel.sensor, height_m=heights[channel.of])
+        if channel.parent:
+            sensors[fold_name(channel.name)] = replace(
+                channel.sensor, height_m=heights[channel.parent]
+            )
         for column, setup in channel.history:
             sensors[fold_name(column)] = replace(channel.sensor, height_m=setup.height_m)
     return sensors
 
 
 def _column(column: Column, sensor: Sensor, is_time: bool) -> Json:
-    typed = {held: word for word, held in UNITS.get(sensor.kind, {}).items()}
+    typed = {unit: word for word, unit in UNITS.get(sensor.kind, {}).items()}
     is_used = sensor.kind != "other" and not is_time
     return {
         "name": column.name,
@@ -84,11 +89,13 @@ def _column(column: Column, sensor: Sensor, is_time: bool) -> Json:
     }
 
 
-def _table(whole: FileTable, options: ReadOptions, record: Record | None) -> Json:
+def _table(whole: FileTable, options: ReadOptions, record: MastRecord | None) -> Json:
     table = whole
     with suppress(InputError):
         table = rows_where(whole, options)
-    time, source = (record.time_columns, None) if record else _clock_and_source(table, options)
+    time, source = (
+        (record.time_columns, None) if record else _time_and_source_columns(table, options)
+    )
     sensors = _as_recognised(table, time, options)
     if record:
         sensors = _as_read(record, sensors)
@@ -99,18 +106,20 @@ def _table(whole: FileTable, options: ReadOptions, record: Record | None) -> Jso
         "rows": len(table),
         "columns": [
             _column(each, sensors.get(fold_name(each.name), Sensor("other")), each.name in time)
-            for each in table.columns[:_MOST_COLUMNS]
+            for each in table.columns[:_MAX_COLUMNS]
         ],
         "series": {
-            each.name: [value for value in values_of(each) if value][:_MOST_VALUES]
+            each.name: [value for value in values_of(each) if value][:_MAX_VALUES]
             for each in filter(None, [*chosen_by, source])
         },
     }
 
 
-def preview(files: Iterable[ParsedFile], options: ReadOptions, record: Record | None) -> Json:
-    """Of one table for each heading. A table's `series` are the values that `where` may choose
-    among, and `units` are those that `column` takes for each kind.
+def preview(files: Iterable[ParsedFile], options: ReadOptions, record: MastRecord | None) -> Json:
+    """Build the preview of one table for each distinct heading.
+
+    A table's `series` are the values that `where` may choose from. `units` are those that the
+    option `column` takes for each kind.
     """
     return {
         "format_version": FORMAT_VERSION,

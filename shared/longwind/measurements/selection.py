@@ -1,4 +1,4 @@
-"""Step 4 of reading a record: one series, by its height, its vane and any extrapolation."""
+"""Step 4 of reading a record: selecting one series, and extrapolating it if requested."""
 
 import math
 from collections.abc import Sequence
@@ -9,8 +9,8 @@ import numpy as np
 from longwind.documents.notices import Notice
 from longwind.errors import InputError
 from longwind.measurements.cleaning.clean_record import CleanRecord
-from longwind.measurements.cleaning.flags import Checked, best_of_kind, fastest_of, of_kind
-from longwind.measurements.record.timeline import Record
+from longwind.measurements.cleaning.flags import CheckedChannel, best_of_kind, fastest_of, of_kind
+from longwind.measurements.record.timeline import MastRecord
 from longwind.measurements.series.anemometers import Level, levels_of, wake_share
 from longwind.measurements.series.hub_height import (
     CANOPY_PER_DISPLACEMENT,
@@ -18,7 +18,7 @@ from longwind.measurements.series.hub_height import (
     measure_shear,
 )
 from longwind.measurements.series.resampling import on_grid
-from longwind.measurements.series.sensor_choice import choose_level, choose_vanes, no_speed
+from longwind.measurements.series.sensor_choice import choose_level, choose_vanes, no_speed_error
 from longwind.measurements.series.vanes import Direction, direction_of_vanes
 from longwind.messages import Message
 from longwind.spec.options import ReadOptions
@@ -28,27 +28,27 @@ from longwind.wind.series import AIR, WindSeries
 
 @dataclass(frozen=True)
 class SelectedSeries:
-    """What was taken of a record's channels, and the series that they gave."""
+    """The sensors that were selected from a record, and the series that they give."""
 
-    record: Record
-    checked: Sequence[Checked]
+    record: MastRecord
+    checked: Sequence[CheckedChannel]
     levels: Sequence[Level]
     level: Level
     lower: Level | None
     direction: Direction
     shear: ShearModel | None
-    measured_shear: ShearModel | None  # the same, unless one was stated
+    measured_shear: ShearModel | None  # the same as `shear`, unless an exponent was given
     height_m: float | None
     records: WindSeries
     series: WindSeries  # one record for each step
     notices: list[Notice]  # about the choice of sensors
 
     @property
-    def vane(self) -> Checked | None:
+    def vane(self) -> CheckedChannel | None:
         return self.direction.vane
 
     @property
-    def cup(self) -> Checked:
+    def anemometer(self) -> CheckedChannel:
         return next(each for each in self.checked if each.name == self.level.names[0])
 
     @property
@@ -56,50 +56,68 @@ class SelectedSeries:
         return self.height_m != self.level.height_m
 
     @property
-    def sensors_in_use(self) -> list[Checked]:
-        """The sensors whose own errors would be the result's. Another height only fills gaps,
-        unless it gives the shear.
+    def sensors_in_use(self) -> list[CheckedChannel]:
+        """The sensors whose errors would affect the result.
+
+        Another height only fills gaps, so it counts only if it gives the shear for an
+        extrapolation.
         """
         others = [each for each in self.levels if each.height_m != self.level.height_m]
-        names = {self.cup.name} | (set(self.level.names) - {each.names[0] for each in others})
+        names = {self.anemometer.name} | (
+            set(self.level.names) - {each.names[0] for each in others}
+        )
         if self.shear and self.shear is self.measured_shear and self.is_extrapolated:
             names |= {each.names[0] for each in others if each.height_m in self.shear.heights_m}
         return [each for each in self.checked if each.name in names or each is self.vane]
 
     def as_series(self, speed: Floats) -> WindSeries:
-        """Other speeds of the record's rows, with the directions that were taken."""
+        """Build a series from other speeds at the record's rows, with the selected directions."""
         series = WindSeries(self.record.time, speed, self.direction.values, self.record.step)
         return series.take(np.isfinite(speed))
 
     @property
     def is_profiler(self) -> bool:
-        """A lidar or a sodar rates its records, or has a direction at each of many heights."""
+        """Whether this is a lidar or sodar: it rates its records, or has directions at many
+        heights.
+        """
         heights = {each.height_m for each in of_kind(self.checked, "direction")}
         with_vane = sum(each.height_m in heights for each in self.levels)
-        return self.cup.availability is not None or with_vane >= 4
+        return self.anemometer.availability is not None or with_vane >= 4
 
-    def lone_cup_at(self, height_m: float) -> Checked | None:
-        """The anemometer there, if it stands by a tower and has no twin."""
+    def unpaired_anemometer_at(self, height_m: float) -> CheckedChannel | None:
+        """Return the anemometer at this height if it is on a mast and has no redundant one."""
         level = next(e for e in (self.level, *self.levels) if e.height_m == height_m)
-        cup = next(each for each in self.checked if each.name == level.names[0])
-        return None if level.has_twin or self.is_profiler else cup
+        anemometer = next(each for each in self.checked if each.name == level.names[0])
+        return None if level.has_redundant or self.is_profiler else anemometer
 
-    def wake_share_of(self, cup: Checked) -> float | None:
-        return wake_share(cup.values, self.direction.values, cup.channel.sensor.boom_deg)
+    def wake_share_of(self, anemometer: CheckedChannel) -> float | None:
+        return wake_share(
+            anemometer.values, self.direction.values, anemometer.channel.sensor.boom_deg
+        )
 
 
-def _deviation(checked: Sequence[Checked], level: Level) -> Floats:
-    """Of the cup whose reading each speed is. A cup that turns has some, so a zero is none."""
+def _deviation(checked: Sequence[CheckedChannel], level: Level) -> Floats:
+    """Return the standard deviations from the anemometer that gave each speed.
+
+    A turning anemometer always has some deviation, so a zero counts as missing.
+    """
     deviation = np.full(len(level.speed), np.nan)
-    for cup in (each for each in checked if each.name in level.names):
-        if cup.deviation is not None:
-            own = np.isnan(deviation) & (cup.values == level.speed) & (cup.deviation > 0)
-            deviation[own] = cup.deviation[own]
+    for anemometer in (each for each in checked if each.name in level.names):
+        if anemometer.deviation is not None:
+            is_source = (
+                np.isnan(deviation)
+                & (anemometer.values == level.speed)
+                & (anemometer.deviation > 0)
+            )
+            deviation[is_source] = anemometer.deviation[is_source]
     return deviation
 
 
-def _extras(checked: Sequence[Checked], level: Level, lower: Level | None) -> dict[str, Floats]:
-    extras = {kind: best.values for kind in AIR if (best := best_of_kind(checked, kind))}
+def _extras(
+    checked: Sequence[CheckedChannel], level: Level, lower: Level | None
+) -> dict[str, Floats]:
+    best = {kind: best_of_kind(checked, kind) for kind in AIR}
+    extras = {kind: sensor.values for kind, sensor in best.items() if sensor}
     if lower:
         extras["lower_speed"] = lower.speed
     deviation = _deviation(checked, level)
@@ -109,7 +127,7 @@ def _extras(checked: Sequence[Checked], level: Level, lower: Level | None) -> di
 
 
 def _levels(cleaned: CleanRecord, options: ReadOptions) -> tuple[list[Level], Floats]:
-    """Each height's speed, and the direction that shows the tower's wake."""
+    """Return each height's speed, and the direction that is used to find the tower's wake."""
     checked = cleaned.checked
     vanes, _ = choose_vanes(checked, cleaned.record, options)
     direction = direction_of_vanes(vanes, fastest_of(checked), options.direction_convention).values
@@ -123,16 +141,17 @@ def _shear_for_hub(
     lowest = min(level.height_m or math.inf, options.hub_height)
     if lowest <= CANOPY_PER_DISPLACEMENT * options.displacement:
         raise InputError(
-            f"With a displacement of {options.displacement:g} m, {lowest:g} m is among the trees, "
-            "where no power law holds. Check the displacement, which is about 2/3 of their height."
+            f"With a displacement height of {options.displacement:g} m, {lowest:g} m is inside "
+            "the canopy, where the power law does not apply. Check the displacement height, "
+            "which is about 2/3 of the tree height."
         )
     if level.height_m is None or (measured is None and options.shear is None):
         height = Message(" {height:80}") if level.height_m is None else ""
         shear = Message(" {shear:0.2}") if options.shear is None else ""
         raise InputError(
             Message(
-                "{hub_height} needs the shear and the height that it starts from, and {} has no "
-                "two working heights to give them. State them, as in{}{}.",
+                "{hub_height} needs a shear exponent and a measurement height, and {} does not "
+                "have working anemometers at two heights. State them, as in{}{}.",
                 name,
                 height,
                 shear,
@@ -160,8 +179,8 @@ def select_series(
     )
     level = replace(level, height_m=level.height_m or options.height)
     if level.valid < 2:
-        cups = [each for each in checked if each.name == level.names[0]]
-        raise no_speed(cups, checked, record.name)
+        anemometers = [each for each in checked if each.name == level.names[0]]
+        raise no_speed_error(anemometers, checked, record.name)
     vanes, is_guess = choose_vanes(checked, record, options, level)
     chosen = direction_of_vanes(vanes, level.speed, options.direction_convention)
     chosen = replace(chosen, is_guess=is_guess)
@@ -178,7 +197,22 @@ def select_series(
     rows = rows.take(np.isfinite(speed))
     series = on_grid(rows, record.station.step_seconds is not None)
     if len(series) < 2:
-        raise InputError(f"{record.name}: the stamps keep no steady step. Export regular means.")
+        raise InputError(
+            f"{record.name}: the timestamps have no regular time step. Export means at regular "
+            "intervals."
+        )
     records = series if len(series) == len(rows) else rows
-    sensors = record, checked, levels, level, lower, chosen
-    return SelectedSeries(*sensors, shear, measured, height_m, records, series, notices)
+    return SelectedSeries(
+        record=record,
+        checked=checked,
+        levels=levels,
+        level=level,
+        lower=lower,
+        direction=chosen,
+        shear=shear,
+        measured_shear=measured,
+        height_m=height_m,
+        records=records,
+        series=series,
+        notices=notices,
+    )

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from longwind.documents.base import Json
-from longwind.measurements.cleaning.flags import Checked
-from longwind.measurements.record.timeline import Record
+from longwind.measurements.cleaning.flags import CheckedChannel
+from longwind.measurements.record.timeline import MastRecord
 from longwind.wind.arrays import Floats, Times
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import seconds_of
@@ -69,7 +69,7 @@ class _Arrays:
 
 
 def _own_channels(
-    arrays: _Arrays, record: Record, channels: Sequence[Checked], every: int
+    arrays: _Arrays, record: MastRecord, channels: Sequence[CheckedChannel], every: int
 ) -> list[Json]:
     shared = {"time": arrays.times(record.time[::every]), "step": record.step.seconds * every}
     listed = []
@@ -95,7 +95,11 @@ def _reference_channels(arrays: _Arrays, time: Times, beside: Beside) -> list[Js
 
 
 def record_file(
-    record: Record, channels: Sequence[Checked], taken: WindSeries, beside: Beside, findings: Json
+    record: MastRecord,
+    channels: Sequence[CheckedChannel],
+    taken: WindSeries,
+    beside: Beside,
+    findings: Json,
 ) -> bytes:
     """`taken` is the one series that the channels gave. `findings` go in the header as they are."""
     every = 1 + len(record.time) // _MOST_ROWS

@@ -104,7 +104,7 @@ class History:
         sigma = past_and_future(iav, self.period.years, future_years, persistence)
         errors = prediction_errors(yearly, self.period.years, future_years)
         errors, mean = errors[np.isfinite(errors)], float(finite_mean(yearly))
-        longer, reasons = self.reference.longer, list(self.sound.reasons)
+        longer, reasons = self.reference.history, list(self.sound.reasons)
         if longer and self.series is not self.reference.series:
             node = longer.reading
             reasons.append(
@@ -139,7 +139,7 @@ class History:
 
 
 def _is_long(reference: Measurement) -> bool:
-    series = (reference.longer or reference).series
+    series = (reference.history or reference).series
     return len(series) * series.step.seconds >= BACKTEST_YEARS * YEAR
 
 
@@ -151,11 +151,11 @@ def history_of(
     """
     name, *others = references
     if not _is_long(references[name]):
-        name = next((n for n in others if references[n].longer and _is_long(references[n])), name)
+        name = next((n for n in others if references[n].history and _is_long(references[n])), name)
     reference = references[name]
     series = reference.series
-    if reference.longer:
-        series = _extended(series, reference.longer.series)
+    if reference.history:
+        series = _extended(series, reference.history.series)
     span = _span(series, period)
     if not screens:
         sound = SoundYears(span).noting("The years were not screened.")
@@ -165,6 +165,6 @@ def history_of(
         sound = SoundYears(span)
         if reference.is_measured is False:
             sound = without_early_years(span, _yearly(series, span))
-        sources = {n: Monthly.of((each.longer or each).series) for n, each in references.items()}
+        sources = {n: Monthly.of((each.history or each).series) for n, each in references.items()}
         sound = without_breaks(sound, name, sources, period)
     return History(name, reference, series, span, sound, period)

@@ -1,1 +1,1 @@
-"""Second stage: each channel's faulty records, flagged with the reason."""
+"""Cleaning: flagging each channel's faulty records with the reason."""

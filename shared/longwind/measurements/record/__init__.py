@@ -1,1 +1,1 @@
-"""First stage: the tables as channels in m/s, degrees and °C, on one timeline in UTC."""
+"""Merging tables into one record: channels in m/s, degrees and °C, on one timeline in UTC."""

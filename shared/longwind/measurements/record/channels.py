@@ -1,4 +1,4 @@
-"""A table's columns of wind and air, as channels in m/s, degrees, °C, hPa and percent."""
+"""Converting a table's columns to channels in m/s, degrees, °C, hPa and percent."""
 
 import re
 from collections import Counter
@@ -10,7 +10,7 @@ import pandas as pd
 
 from longwind.errors import InputError
 from longwind.measurements.record.companions import availabilities_of, deviations_of
-from longwind.measurements.record.told_columns import told_columns
+from longwind.measurements.record.declared_columns import declared_columns
 from longwind.messages import Message, Option
 from longwind.spec.options import ReadOptions
 from longwind.tables.column_names import COMPASS_DEG, DIRECTION_UNITS, M_S_PER_UNIT, unit_in
@@ -28,34 +28,37 @@ from longwind.wind.arrays import Floats
 from longwind.wind.series import AIR
 from longwind.wind.vectors import direction_of
 
-# In m/s these are out of range anyway, but 99 knots would pass for a storm.
+# Missing-value codes. In m/s they are out of range anyway, but 99 knots would look like a storm.
 SENTINELS = (99.0, 99.9, 99.99)
 DEGREES_PER_UNIT = {"rad": 180 / np.pi, "10°": 10.0, "0.1°": 0.1}
 # WMO's code for a variable wind, in degrees.
 _VARIABLE = 990
 _WITH_UNIT = re.compile(r"([-+−]?[\d.,]+) ?([^\d\s(.,+-][^\d\s(]{0,5})(?: ?\(\D*\))?")
 _HPA_PER_UNIT = {"hPa": 1.0, "kPa": 10.0, "Pa": 0.01, "inHg": 33.8639, "mmHg": 1.33322}
-# These must be named, since a raw signal in volts has their size.
+# These units must be named in the heading, since a raw signal in volts has the same magnitude.
 _HPA_PER_NAMED_UNIT = {"mmHg": 1.33322, "bar": 1000.0, "atm": 1013.25, "psi": 68.9476}
-# A turbine's power, which has the same letter as the pressure.
+# A column named P may be a turbine's power and not a pressure.
 _POWER = re.compile(r"^p([\W_]|$)(?!\d|.*(pa|bar|mb|hg)\b)|\b[km]?w\b", re.I)
 
 
 @dataclass(frozen=True)
 class SensorChannel:
-    """NaN is a missing value. Sentinels are still there, out of range, for cleaning to count."""
+    """One sensor's values, with NaN for a missing one.
+
+    Missing-value codes are kept as out-of-range values, so that cleaning counts them.
+    """
 
     name: str
     sensor: Sensor
     values: Floats
-    unreadable: int = 0  # cells that held text
-    from_components: bool = False  # so no convention can have been mistaken
-    of: str = ""  # the sensor whose deviation or availability it is
-    history: tuple[tuple[str, SensorSetup], ...] = ()  # each column that has held it, and how
+    unreadable: int = 0  # the number of cells that held text
+    from_components: bool = False  # whether it is from u and v, so that its convention is certain
+    parent: str = ""  # for a deviation or an availability, the name of its sensor
+    history: tuple[tuple[str, SensorSetup], ...] = ()  # each column and setup that it came from
 
 
-def with_unit_apart(column: Column) -> Column:
-    """Where most cells carry one unit, as `170º (S)` and `12 mph` do, that goes to the label."""
+def move_unit_to_label(column: Column) -> Column:
+    """Move a unit that most cells contain, as in `170º (S)` or `12 mph`, to the column's label."""
     values = column.values
     if not (values.dtype == object or isinstance(values.dtype, pd.StringDtype)):
         return column
@@ -63,9 +66,8 @@ def with_unit_apart(column: Column) -> Column:
     found = [_WITH_UNIT.fullmatch(cell) for cell in sample if re.search(r"\d", cell)]
     units = Counter(each[2] for each in found if each)
     unit, count = units.most_common(1)[0] if units else ("", 0)
-    if count <= len(found) / 2 or not (
-        unit_in(f" {unit}") or re.fullmatch("%|.pa|mb.*|in.*", unit, re.I)
-    ):
+    is_unit = unit_in(f" {unit}") or re.fullmatch("%|.pa|mb.*|in.*", unit, re.I)
+    if count <= len(found) / 2 or not is_unit:
         return column
     bare = column.text().str.replace(rf"(?<=\d) ?{re.escape(unit)}(?: ?\(\D*\))?$", "", regex=True)
     return replace(column, values=bare, label=f"{unit} {column.label}".strip())
@@ -86,7 +88,7 @@ def _directions(column: Column, values: Floats, unit: str | None) -> Floats:
         values = np.where(np.isnan(values), points, values)
     if unit in DEGREES_PER_UNIT:
         values = values * DEGREES_PER_UNIT[unit]
-        # Radians in few decimals may pass a full turn by a little.
+        # Rounded radians may slightly exceed a full circle.
         values = np.where((values > 360) & (values < 360.5), 360.0, values)
     is_variable = values == _VARIABLE
     return np.where(is_variable, np.nan, values) if is_variable.any() else values
@@ -107,8 +109,10 @@ def _temperatures(values: Floats, unit: str | None) -> Floats:
 
 
 def _pressure(column: Column, sensor: Sensor) -> SensorChannel | None:
-    """In hPa, from whichever unit its size shows. A barometer that is not as steady as the air is
-    invalid throughout.
+    """Convert a pressure to hPa, inferring the unit from its magnitude.
+
+    A column that varies more than air pressure can is invalid throughout, or is None if it may be a
+    power.
     """
     values, heading = column.numbers(), f"{column.name} {column.label}".lower()
     known = values[(values > 0) & (values != INVALID)]
@@ -123,7 +127,7 @@ def _pressure(column: Column, sensor: Sensor) -> SensorChannel | None:
 
 
 def _humidity(column: Column, sensor: Sensor) -> SensorChannel | None:
-    """In percent. None for what has a like name and other values, as a rainfall `RH` has."""
+    """Convert a humidity to percent. Return None for other values, such as a rainfall `RH`."""
     values = column.numbers()
     known = values[(values >= 0) & (values <= 110)]
     factor = 100 if known.max(initial=0) <= 1.1 else 1
@@ -149,7 +153,7 @@ def _channel(column: Column, sensor: Sensor) -> SensorChannel:
 
 
 def _from_components(channels: list[SensorChannel]) -> list[SensorChannel]:
-    """Each u and v at one height as a speed and a direction."""
+    """Replace each pair of u and v at one height with a speed and a direction."""
     joined = [each for each in channels if each.sensor.kind not in ("u", "v")]
     measured = {(each.sensor.kind, each.sensor.height_m) for each in joined}
     eastward = {each.sensor.height_m: each for each in channels if each.sensor.kind == "u"}
@@ -172,14 +176,16 @@ def _from_components(channels: list[SensorChannel]) -> list[SensorChannel]:
     return joined
 
 
-def told_unit(name: str, options: ReadOptions) -> str | None:
-    """The unit that the user gave this very column."""
-    told = told_columns(options.column).get(fold_name(name))
-    return told.unit if told else None
+def declared_unit(name: str, options: ReadOptions) -> str | None:
+    """Return the unit that the user gave for this column."""
+    declared = declared_columns(options.column).get(fold_name(name))
+    return declared.unit if declared else None
 
 
-def _completed(column: Column, sensor: Sensor, station: Station, options: ReadOptions) -> Sensor:
-    """With the units and the height that the user or the table's header give."""
+def _with_defaults(
+    column: Column, sensor: Sensor, station: Station, options: ReadOptions
+) -> Sensor:
+    """Fill in the sensor's unit and height from the options and the file's header."""
     if sensor.kind in ("speed", "u", "v"):
         stated = sensor.unit if sensor.unit in M_S_PER_UNIT else None
         sensor = replace(sensor, unit=options.unit or stated or station.speed_unit)
@@ -187,58 +193,66 @@ def _completed(column: Column, sensor: Sensor, station: Station, options: ReadOp
         sensor = replace(sensor, unit=DIRECTION_UNITS[options.direction_unit])
     if sensor.kind not in AIR and sensor.height_m is None:
         sensor = replace(sensor, height_m=station.height_m)
-    return replace(sensor, unit=told_unit(column.name, options) or sensor.unit)
+    return replace(sensor, unit=declared_unit(column.name, options) or sensor.unit)
 
 
 def channels_of(
     columns: Sequence[Column], sensors: Sequence[Sensor], station: Station, options: ReadOptions
 ) -> list[SensorChannel]:
-    """The channels among the columns."""
-    unwanted = {name for name, told in told_columns(options.column).items() if told.kind == "other"}
-    sensed = [
-        (column, _completed(column, sensor, station, options))
+    """Convert the columns that hold wind or air data to channels."""
+    unwanted = {
+        name
+        for name, declared in declared_columns(options.column).items()
+        if declared.kind == "other"
+    }
+    described = [
+        (column, _with_defaults(column, sensor, station, options))
         for column, sensor in zip(columns, sensors, strict=True)
         if fold_name(column.name) not in unwanted
     ]
     channels: dict[int, SensorChannel] = {}
     seen = set()
 
-    def add(place: int, channel: SensorChannel | None) -> None:
+    def add(index: int, channel: SensorChannel | None) -> None:
         if channel is not None:
             name = channel.name
             while name.lower() in seen:
                 name += "'"
             seen.add(name.lower())
-            channels[place] = replace(channel, name=name)
+            channels[index] = replace(channel, name=name)
 
-    for place, (column, sensor) in enumerate(sensed):
+    for index, (column, sensor) in enumerate(described):
         if sensor.kind not in ("other", "deviation", "availability"):
             read = {"pressure": _pressure, "humidity": _humidity}.get(sensor.kind, _channel)
-            add(place, read(column, sensor))
-    for place, cup in deviations_of(sensed):
-        (column, own), sensor = sensed[place], replace(channels[cup].sensor, kind="deviation")
-        is_overridden = options.unit and not told_unit(column.name, options)
-        if own.unit in M_S_PER_UNIT and not is_overridden:
-            sensor = replace(sensor, unit=own.unit)
-        add(place, replace(_channel(column, sensor), of=channels[cup].name))
-    rated = []
-    for place, owners in availabilities_of(sensed):
-        column, sensor = sensed[place]
+            add(index, read(column, sensor))
+    for index, anemometer in deviations_of(described):
+        (column, own_sensor), sensor = (
+            described[index],
+            replace(channels[anemometer].sensor, kind="deviation"),
+        )
+        is_overridden = options.unit and not declared_unit(column.name, options)
+        if own_sensor.unit in M_S_PER_UNIT and not is_overridden:
+            sensor = replace(sensor, unit=own_sensor.unit)
+        add(index, replace(_channel(column, sensor), parent=channels[anemometer].name))
+    availabilities = []
+    for index, owners in availabilities_of(described):
+        column, sensor = described[index]
         percent = column.numbers() * (100 if sensor.unit == "share" else 1)
-        rated += [
-            SensorChannel(column.name, sensor, percent, of=channels[each].name) for each in owners
+        availabilities += [
+            SensorChannel(column.name, sensor, percent, parent=channels[each].name)
+            for each in owners
         ]
-    return _from_components(list(channels.values())) + rated
+    return _from_components(list(channels.values())) + availabilities
 
 
 def named_channel(
     channels: list[SensorChannel], name: str, kind: SensorKind, columns: list[str]
 ) -> SensorChannel:
-    """The channel that an option names."""
-    alike = [each for each in channels if each.sensor.kind == kind]
-    named = [each for each in alike if fold_name(each.name) == fold_name(name)]
+    """Return the channel that an option names, or raise an error that lists the columns."""
+    of_kind = [each for each in channels if each.sensor.kind == kind]
+    named = [each for each in of_kind if fold_name(each.name) == fold_name(name)]
     named += [
-        each for each in alike if any(fold_name(c) == fold_name(name) for c, _ in each.history)
+        each for each in of_kind if any(fold_name(c) == fold_name(name) for c, _ in each.history)
     ]
     if named:
         return named[0]

@@ -1,4 +1,4 @@
-"""Which columns hold each sensor's standard deviation and its availability."""
+"""Matching columns of standard deviation and of availability to their sensors."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -9,52 +9,61 @@ from longwind.tables.table import Column, Sensor
 
 _UNIT_OR_MEAN = re.compile(r"[(\[].*?[)\]]|m/s|average|avg|mean|mittel(wert)?|[\W_]")
 
-Sensed = tuple[Column, Sensor]
+DescribedColumn = tuple[Column, Sensor]
 
 
 def _stem(column: Column) -> tuple[str, float | None]:
-    """What all the statistics of one sensor share. Its height may stand in a row of its own."""
+    """Return the name and height that all the statistics of one sensor share."""
     return _UNIT_OR_MEAN.sub("", column.name.lower()), sensor_of(column).height_m
 
 
-def deviations_of(columns: Sequence[Sensed]) -> Iterator[tuple[int, int]]:
-    """The places of each deviation and of its anemometer: the one of the same name, or else the
-    only one at its height.
+def deviations_of(columns: Sequence[DescribedColumn]) -> Iterator[tuple[int, int]]:
+    """Yield the column index of each standard deviation, and that of its anemometer.
+
+    The anemometer is the one with the same name, or else the only one at that height.
     """
-    cups = [place for place, (_, sensor) in enumerate(columns) if sensor.kind == "speed"]
-    by_stem = {_stem(columns[place][0]): place for place in reversed(cups)}
-    named: dict[int, int] = {}
-    placed: dict[int, int] = {}
-    for place, (column, sensor) in enumerate(columns):
+    anemometers = [index for index, (_, sensor) in enumerate(columns) if sensor.kind == "speed"]
+    by_stem = {_stem(columns[index][0]): index for index in reversed(anemometers)}
+    by_name: dict[int, int] = {}
+    by_height: dict[int, int] = {}
+    for index, (column, sensor) in enumerate(columns):
         is_stated = sensor.kind == "deviation"
-        if (is_stated or sensor.kind == "other") and (name := without_deviation(column.name)):
+        name = without_deviation(column.name) if is_stated or sensor.kind == "other" else None
+        if name:
             bare = replace(column, name=name, label=without_deviation(column.label) or column.label)
-            cup = by_stem.get(_stem(bare))
-            if cup is not None:
-                named.setdefault(cup, place)
+            anemometer = by_stem.get(_stem(bare))
+            if anemometer is not None:
+                by_name.setdefault(anemometer, index)
                 continue
-            if not is_stated and (guess := sensor_of(bare)).kind == "speed":
+            guess = sensor_of(bare)
+            if not is_stated and guess.kind == "speed":
                 sensor = replace(guess, kind="deviation")
         if sensor.kind == "deviation":
-            level = [cup for cup in cups if columns[cup][1].height_m == sensor.height_m]
-            if len(level) == 1:
-                placed.setdefault(level[0], place)
-    return ((place, cup) for cup, place in (placed | named).items())
+            at_height = [
+                anemometer
+                for anemometer in anemometers
+                if columns[anemometer][1].height_m == sensor.height_m
+            ]
+            if len(at_height) == 1:
+                by_height.setdefault(at_height[0], index)
+    return ((index, anemometer) for anemometer, index in (by_height | by_name).items())
 
 
-def availabilities_of(columns: Sequence[Sensed]) -> Iterator[tuple[int, list[int]]]:
-    """The place of each availability, and of the speeds and directions that it rates: those at its
-    height whose names have all that its own name has. One with no height may rate every height.
+def availabilities_of(columns: Sequence[DescribedColumn]) -> Iterator[tuple[int, list[int]]]:
+    """Yield the column index of each availability, and those of the columns that it rates.
+
+    These are the speeds and directions at its height whose names have all its identifiers. A single
+    availability with no height rates every height.
     """
     rated = [(i, c, s) for i, (c, s) in enumerate(columns) if s.kind in ("speed", "direction")]
     ratings = [(i, c, s) for i, (c, s) in enumerate(columns) if s.kind == "availability"]
-    for place, column, sensor in ratings:
-        level = [(i, c) for i, c, own in rated if own.height_m == sensor.height_m]
-        if not level and sensor.height_m is None and len(ratings) == 1:
-            level = [(i, c) for i, c, _ in rated]
-        marks = sensor_identifiers(column.name)
-        owners = [i for i, c in level if marks <= sensor_identifiers(c.name)]
-        is_only_one = sum(own.height_m == sensor.height_m for *_, own in ratings) == 1
+    for index, column, sensor in ratings:
+        at_height = [(i, c) for i, c, other in rated if other.height_m == sensor.height_m]
+        if not at_height and sensor.height_m is None and len(ratings) == 1:
+            at_height = [(i, c) for i, c, _ in rated]
+        identifiers = sensor_identifiers(column.name)
+        owners = [i for i, c in at_height if identifiers <= sensor_identifiers(c.name)]
+        is_only_one = sum(other.height_m == sensor.height_m for *_, other in ratings) == 1
         if not owners and sensor.height_m and is_only_one:
-            owners = [i for i, _ in level]
-        yield place, owners
+            owners = [i for i, _ in at_height]
+        yield index, owners

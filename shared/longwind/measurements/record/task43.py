@@ -35,8 +35,8 @@ def _number(value: Any, limit: float = 1e4) -> float | None:
     return None if value is None else float(value)
 
 
-def _clock(loggers: list[Json]) -> Station:
-    """What changes between the logger's configurations is left for the user to give."""
+def _time_settings(loggers: list[Json]) -> Station:
+    """Read the time zone and timestamp position. The user must give any that change over time."""
     offsets, at_end = (
         {logger.get(key) for logger in loggers} - {None}
         for key in ("offset_from_utc_hrs", "timestamp_is_end_of_period")
@@ -57,13 +57,13 @@ def _height(point: Json) -> float | None:
 
 
 def _sensors(points: list[Json]) -> dict[str, Sensor]:
-    """What each column is. A table may also be headed by the points' own names."""
+    """Return the sensor of each column. A table may also use the points' own names."""
     by_point, by_column = {}, {}
     for point in points:
         kind = _KINDS.get(point.get("measurement_type_id", ""), "other")
         mounts = point.get("mounting_arrangement") or [{}]
-        place = Sensor(kind, _height(point), _number(mounts[-1].get("boom_orientation_deg")))
-        by_point[point["name"].strip().lower()] = place
+        sensor = Sensor(kind, _height(point), _number(mounts[-1].get("boom_orientation_deg")))
+        by_point[point["name"].strip().lower()] = sensor
         kinds: dict[str, SensorKind] = {"avg": kind}
         if kind == "speed":
             kinds |= {"sd": "deviation", "availability": "availability", "quality": "availability"}
@@ -73,14 +73,17 @@ def _sensors(points: list[Json]) -> dict[str, Sensor]:
             unit = unit_in(config.get("measurement_units_id") or "")
             for column in config.get("column_name") or ():
                 statistic = "" if column.get("is_ignored") else column.get("statistic_type_id")
-                name, own = column["column_name"].strip().lower(), kinds.get(statistic, "other")
-                if own != "other" or name not in by_column:
-                    by_column[name] = replace(place, kind=own, unit=unit)
+                name, column_kind = (
+                    column["column_name"].strip().lower(),
+                    kinds.get(statistic, "other"),
+                )
+                if column_kind != "other" or name not in by_column:
+                    by_column[name] = replace(sensor, kind=column_kind, unit=unit)
     return by_point | by_column
 
 
 def _span(entry: Json) -> tuple[float, float]:
-    """When an entry holds, in seconds on the logger's clock. Its end is its last record's stamp."""
+    """Return an entry's start and exclusive end, in seconds of logger time."""
     first, last = (
         float(np.datetime64(str(entry[key])[:19].removesuffix("Z"), "s").astype(np.int64))
         if entry.get(key)
@@ -91,7 +94,10 @@ def _span(entry: Json) -> tuple[float, float]:
 
 
 def _calibration(sensor: Json) -> tuple[float, float] | None:
-    """The last from before the sensor was mounted; one from after it was taken down is a check."""
+    """Return the slope and offset of the last calibration before the sensor was mounted.
+
+    A calibration after it was taken down is only a check.
+    """
     known = [
         c for c in sensor.get("calibration") or () if c.get("slope") and c.get("offset") is not None
     ]
@@ -103,21 +109,21 @@ def _calibration(sensor: Json) -> tuple[float, float] | None:
     return (float(chosen["slope"]), float(chosen["offset"])) if chosen else None
 
 
-def _at(entries: list[Json], moment: float) -> Json:
-    """The last that had started by then, or else the first."""
+def _entry_at(entries: list[Json], moment: float) -> Json:
+    """Return the last entry that had started by that time, or else the first."""
     ordered = sorted(entries, key=_span) or [{}]
     return next((each for each in reversed(ordered) if _span(each)[0] <= moment), ordered[0])
 
 
 def _setup(point: Json, config: Json, devices: list[Json], moment: float) -> SensorSetup:
     sensor, mount = (
-        _at(point.get(key) or [], moment) for key in ("sensor", "mounting_arrangement")
+        _entry_at(point.get(key) or [], moment) for key in ("sensor", "mounting_arrangement")
     )
-    device, kind = _at(devices, moment), point.get("measurement_type_id")
-    north, aimed = _number(mount.get("vane_dead_band_orientation_deg")), mount
+    device, kind = _entry_at(devices, moment), point.get("measurement_type_id")
+    north, oriented = _number(mount.get("vane_dead_band_orientation_deg")), mount
     is_profiler = north is None and device.get("device_orientation_deg") is not None
     if is_profiler:
-        north, aimed = _number(device["device_orientation_deg"]), device
+        north, oriented = _number(device["device_orientation_deg"]), device
     is_vane = kind == "wind_direction"
     is_mounted = moment < _span(sensor)[1]
     return SensorSetup(
@@ -129,20 +135,20 @@ def _setup(point: Json, config: Json, devices: list[Json], moment: float) -> Sen
         offset=_number(config.get("offset")),
         calibration=_calibration(sensor) if kind == "wind_speed" and is_mounted else None,
         north_deg=north if is_vane else None,
-        is_magnetic=is_vane and aimed.get("orientation_reference_id") == "magnetic_north",
+        is_magnetic=is_vane and oriented.get("orientation_reference_id") == "magnetic_north",
         is_profiler=is_profiler,
     )
 
 
 def _history(point: Json, devices: list[Json]) -> list[tuple[set[str], SensorSetup]]:
-    """The point from each change to the next, with the columns that then held its mean."""
+    """Return the point's setup between each two changes, with the columns that held its mean."""
     configs = point.get("logger_measurement_config") or []
     others = [*(point.get("sensor") or ()), *(point.get("mounting_arrangement") or ()), *devices]
     first = min((_span(each)[0] for each in configs), default=-math.inf)
     moments = sorted({first, *(max(_span(each)[0], first) for each in (*configs, *others))})
     history = []
     for moment, end in zip(moments, [*moments[1:], math.inf], strict=True):
-        config = _at(configs, moment)
+        config = _entry_at(configs, moment)
         columns = {
             column["column_name"].strip().lower()
             for each in configs
@@ -159,8 +165,10 @@ def _history(point: Json, devices: list[Json]) -> list[tuple[set[str], SensorSet
 def _setups_by_column(
     points: list[Json], devices: list[Json], sensors: dict[str, Sensor]
 ) -> dict[str, list[SensorSetup]]:
-    """A column is a point's until another point takes it, or the point moves to another column.
-    Records from before a point's first date belong to its first setup.
+    """Return each column's setups in order of time.
+
+    A column belongs to a point until another point takes it, or the point moves to another column.
+    Records before a point's first date belong to its first setup.
     """
     by_point: dict[str, list[SensorSetup]] = {}
     by_column: dict[str, list[SensorSetup]] = {}
@@ -174,40 +182,48 @@ def _setups_by_column(
             for column in columns:
                 by_column.setdefault(column, []).append(setup)
     setups = {}
-    for column, own in (by_point | by_column).items():
-        own.sort(key=lambda each: each.start)
-        ends = [*(each.start for each in own[1:]), math.inf]
-        own = [replace(each, end=min(each.end, end)) for each, end in zip(own, ends, strict=True)]
-        if own[0].start == first_dates[own[0].point]:
-            own[0] = replace(own[0], start=-math.inf)
-        setups[column] = [each for each in own if kinds[each.point] == sensors[column].kind]
-    return {column: own for column, own in setups.items() if own}
+    for column, column_setups in (by_point | by_column).items():
+        column_setups.sort(key=lambda each: each.start)
+        ends = [*(each.start for each in column_setups[1:]), math.inf]
+        column_setups = [
+            replace(each, end=min(each.end, end))
+            for each, end in zip(column_setups, ends, strict=True)
+        ]
+        if column_setups[0].start == first_dates[column_setups[0].point]:
+            column_setups[0] = replace(column_setups[0], start=-math.inf)
+        setups[column] = [
+            each for each in column_setups if kinds[each.point] == sensors[column].kind
+        ]
+    return {column: column_setups for column, column_setups in setups.items() if column_setups}
 
 
 def _device(devices: list[Json]) -> list[SensorSetup] | None:
-    """Nothing says what was added to a column that is not described, so none is assumed."""
+    """Return a lidar's orientations, for direction columns that the file does not describe.
+
+    The offset that was added to such columns is unknown, so none is assumed.
+    """
     history = _history({"name": "", "measurement_type_id": "wind_direction"}, devices)
     setups = [replace(setup, point=None, is_profiler=False) for _, setup in history]
     return setups if devices else None
 
 
 def read_station(source: SourceFile) -> Station:
-    """The position, clock and sensors of the file's one measurement location."""
+    """Read the position, time settings and sensors of the file's one measurement location."""
     try:
-        place, *others = json.loads(table_text(source))["measurement_location"]
+        location, *others = json.loads(table_text(source))["measurement_location"]
         if others:
             raise InputError(f"{source.name} describes {len(others) + 1} locations. Keep one.")
-        points = place.get("measurement_point") or []
-        devices = place.get("vertical_profiler_properties") or []
+        points = location.get("measurement_point") or []
+        devices = location.get("vertical_profiler_properties") or []
         sensors = _sensors(points)
         return Station(
-            name=str(place.get("name") or "").strip() or None,
-            lat=_number(place.get("latitude_ddeg"), 90),
-            lon=_number(place.get("longitude_ddeg"), 360),
+            name=str(location.get("name") or "").strip() or None,
+            lat=_number(location.get("latitude_ddeg"), 90),
+            lon=_number(location.get("longitude_ddeg"), 360),
             sensors=sensors,
             setups=_setups_by_column(points, devices, sensors),
             device=_device(devices),
-        ).with_defaults(_clock(place.get("logger_main_config") or []))
+        ).with_defaults(_time_settings(location.get("logger_main_config") or []))
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:

@@ -1,4 +1,4 @@
-"""One or more tables in, one record out: every channel on one timeline in UTC."""
+"""Merging one or more tables into a record, with every channel on one timeline in UTC."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,16 +9,16 @@ import numpy as np
 from longwind.documents.notices import FaultLocation, Notice, notice
 from longwind.documents.provenance import CitedFile
 from longwind.errors import InputError
-from longwind.measurements.record.as_meant import (
+from longwind.measurements.record.channels import SensorChannel
+from longwind.measurements.record.conversions import (
     Adjustment,
-    in_their_units,
+    convert_inferred_units,
     stated_adjustments,
     with_adjustment,
 )
-from longwind.measurements.record.channels import SensorChannel
-from longwind.measurements.record.parts import parts_of
-from longwind.measurements.record.places import Move, moves_of
-from longwind.measurements.record.points import Part, joined_channels
+from longwind.measurements.record.file_parts import parts_of
+from longwind.measurements.record.points import FilePart, joined_channels
+from longwind.measurements.record.positions import Move, moves_of
 from longwind.messages import Message
 from longwind.spec.options import ReadOptions
 from longwind.tables.clock import zones
@@ -27,17 +27,20 @@ from longwind.wind.arrays import Floats, Ints, Times
 from longwind.wind.steps import DAY, MONTH, ONE_SECOND, TimeStep, day_label, infer_step, iso
 
 _SHARE_BEFORE_STAMP = {None: 0.0, "start": 0.0, "centre": 0.5, "end": 1.0}
-# Stamps this far from all the others come from a clock that was reset.
+# Timestamps this far from all the others come from a clock that was reset.
 _STRAY_SECONDS = 3 * 365 * DAY
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
-    """`time` is sorted and distinct, and marks each period's start."""
+class MastRecord:
+    """All the channels of a mast, lidar or station, before cleaning.
+
+    `time` is sorted and distinct, in UTC, and marks the start of each averaging period.
+    """
 
     name: str
     time: Times
-    logger_seconds: Floats  # the same rows on the logger's own clock
+    logger_seconds: Floats  # the same rows in logger time
     step: TimeStep
     channels: list[SensorChannel]
     columns: list[str]  # every column of the files
@@ -46,22 +49,22 @@ class Record:
     stamps_state_zone: bool
     day_first: bool | None
     notices: list[Notice]
-    adjustments: list[Adjustment]  # that the sensors' histories called for, and that were made
+    adjustments: list[Adjustment]  # those that the sensors' setups needed, and that were applied
     moves: list[Move]
-    files: tuple[CitedFile, ...] = ()  # that it was read from
+    files: tuple[CitedFile, ...] = ()  # the files that it was read from
 
 
-def _utc(parts: list[Part], notices: list[Notice]) -> list[Floats]:
-    """Each part's stamps in UTC; NaN for those that its zone skips."""
+def _utc(parts: list[FilePart], notices: list[Notice]) -> list[Floats]:
+    """Convert each part's timestamps to UTC, with NaN for those that its zone skips."""
     unzoned = [p.seconds for p in parts if p.offsets is None and p.station.timezone is None]
     rule = zones.find_daylight_saving_zone(unzoned) if unzoned else None
     if rule:
         notices.append(
             notice(
                 "daylight-saving",
-                f"The clock keeps daylight saving, on the dates of {rule}. Summer stamps were "
-                "moved back to winter time. "
-                + Message("Give the zone's name with {timezone} to reach UTC."),
+                f"The logger follows daylight saving time, on the dates of {rule}. Summer "
+                "timestamps were moved back to standard time. "
+                + Message("Give the time zone's name with {timezone} to convert to UTC."),
             )
         )
     converted = []
@@ -78,9 +81,9 @@ def _utc(parts: list[Part], notices: list[Notice]) -> list[Floats]:
             notices.append(
                 notice(
                     "skipped-hour",
-                    f"{part.source}: left out {skipped} record(s) in the hour that {zone} skips in "
-                    "spring. A clock that shows that hour keeps no daylight saving: "
-                    + Message("give {timezone} as an offset, such as UTC+1."),
+                    f"{part.source}: left out {skipped} record(s) in the hour that {zone} skips "
+                    "in spring. A logger that shows that hour does not follow daylight saving "
+                    "time, so " + Message("give {timezone} as an offset, such as UTC+1."),
                 )
             )
         converted.append(part.seconds - offsets)
@@ -91,21 +94,21 @@ def _as_times(seconds: Floats) -> Times:
     return seconds.astype(np.int64).astype("datetime64[s]")
 
 
-def _period_starts(stamps: Floats, before: Floats, step: TimeStep) -> Floats:
-    """Stamps moved to the start of their periods, each of which may be shorter than the step."""
-    distinct, row = np.unique(stamps, return_inverse=True)
+def _period_starts(timestamps: Floats, before: Floats, step: TimeStep) -> Floats:
+    """Move timestamps to the start of their periods, some of which may be shorter than the step."""
+    distinct, row = np.unique(timestamps, return_inverse=True)
     gaps = np.diff(distinct)
     length = np.minimum(np.append(gaps[0], gaps), step.seconds)
     # After a gap, a record is as long as the next one.
     after_gap = np.append(False, gaps > step.seconds)
     length = np.where(after_gap, np.minimum(np.append(gaps, gaps[-1]), step.seconds), length)
     if step.monthly:
-        return stamps - (before == 1) * DAY
-    return stamps - np.round(before * length[row])
+        return timestamps - (before == 1) * DAY
+    return timestamps - np.round(before * length[row])
 
 
-def _without_strays(stamps: Floats, name: str, notices: list[Notice]) -> Floats:
-    ordered = np.sort(stamps[np.isfinite(stamps)])
+def _without_strays(timestamps: Floats, name: str, notices: list[Notice]) -> Floats:
+    ordered = np.sort(timestamps[np.isfinite(timestamps)])
     for group in np.split(ordered, np.flatnonzero(np.diff(ordered) > _STRAY_SECONDS) + 1):
         if 0 < len(group) < 0.01 * len(ordered):
             notices.append(
@@ -116,28 +119,30 @@ def _without_strays(stamps: Floats, name: str, notices: list[Notice]) -> Floats:
                     "reset of the clock.",
                 )
             )
-            stamps = np.where((stamps >= group[0]) & (stamps <= group[-1]), np.nan, stamps)
-    return stamps
+            timestamps = np.where(
+                (timestamps >= group[0]) & (timestamps <= group[-1]), np.nan, timestamps
+            )
+    return timestamps
 
 
 @dataclass(frozen=True)
 class _Timeline:
-    """The distinct times. Rows count through all the parts in turn."""
+    """The distinct times. Row numbers run through all the parts in turn."""
 
     time: Times
     logger_seconds: Floats
     step: TimeStep
     first: Ints  # the first row that has each time
-    repeats: Ints  # the other rows that have one
-    repeated: Ints  # which time each of those has
+    repeats: Ints  # the other rows, which repeat a time
+    repeated: Ints  # the index of the time that each of those repeats
 
 
-def _timeline(parts: list[Part], name: str, notices: list[Notice]) -> _Timeline:
-    stamps = _without_strays(np.concatenate(_utc(parts, notices)), name, notices)
-    kept = np.flatnonzero(np.isfinite(stamps))
-    distinct = np.unique(stamps[kept])
+def _timeline(parts: list[FilePart], name: str, notices: list[Notice]) -> _Timeline:
+    timestamps = _without_strays(np.concatenate(_utc(parts, notices)), name, notices)
+    kept = np.flatnonzero(np.isfinite(timestamps))
+    distinct = np.unique(timestamps[kept])
     if len(distinct) < 2:
-        raise InputError(f"{name} holds only one time. Give a record of at least two.")
+        raise InputError(f"{name} holds only one timestamp. Give at least two records.")
     before = np.concatenate(
         [np.full(len(p.seconds), _SHARE_BEFORE_STAMP[p.station.stamps]) for p in parts]
     )
@@ -146,29 +151,30 @@ def _timeline(parts: list[Part], name: str, notices: list[Notice]) -> _Timeline:
         raise InputError(
             f"{name}: the records are {step.label}s apart. Give monthly means or finer."
         )
-    starts = _period_starts(stamps[kept], before[kept], step)
-    time, first, place = np.unique(_as_times(starts), return_index=True, return_inverse=True)
+    starts = _period_starts(timestamps[kept], before[kept], step)
+    time, first, index = np.unique(_as_times(starts), return_index=True, return_inverse=True)
     rows = kept[first]
     logger_seconds = np.concatenate([part.seconds for part in parts])[rows]
     step = infer_step(time) if len(time) > 1 else step
     again = np.delete(np.arange(len(kept)), first)
-    return _Timeline(time, logger_seconds, step, rows, kept[again], place[again])
+    return _Timeline(time, logger_seconds, step, rows, kept[again], index[again])
 
 
 def _first_of_each(values: Floats, timeline: _Timeline) -> tuple[Floats, Ints]:
-    """Each time's first value that is not missing, and the times where another differs from it."""
+    """Return each time's first valid value, and the times at which another value differs."""
     merged, others = values[timeline.first], values[timeline.repeats]
-    places, others = timeline.repeated[~np.isnan(others)], others[~np.isnan(others)]
-    own, earliest = np.unique(places, return_index=True)
-    merged[own] = np.where(np.isnan(merged[own]), others[earliest], merged[own])
-    return merged, places[~np.isclose(others, merged[places], rtol=0, atol=0.051)]
+    indices, others = timeline.repeated[~np.isnan(others)], others[~np.isnan(others)]
+    repeated, earliest = np.unique(indices, return_index=True)
+    merged[repeated] = np.where(np.isnan(merged[repeated]), others[earliest], merged[repeated])
+    return merged, indices[~np.isclose(others, merged[indices], rtol=0, atol=0.051)]
 
 
 def _merge(
     channels: list[SensorChannel], timeline: _Timeline, name: str, notices: list[Notice]
 ) -> None:
-    """Sort the channels by time, with one value for each. In place, one at a time, so that a large
-    record is not held twice.
+    """Sort the channels by time, and keep one value for each time.
+
+    This works in place, one channel at a time, so that a large record is not held twice.
     """
     time, conflicts = timeline.time, timeline.repeated[:0]
     if len(time) == len(channels[0].values) and (np.diff(timeline.first) > 0).all():
@@ -179,17 +185,17 @@ def _merge(
         conflicts = np.union1d(conflicts, differing)
     if len(conflicts) > max(100, 0.5 * len(time)):
         raise InputError(
-            f"{name}: {len(conflicts)} of {len(time)} stamps come more than once with different "
-            f"values, first {iso(time[conflicts[0]])}. Give one station at a time, with a column "
-            "for each height, and check that the stamps show the time of day."
+            f"{name}: {len(conflicts)} of {len(time)} timestamps occur more than once with "
+            f"different values, first {iso(time[conflicts[0]])}. Give one station at a time, with "
+            "a column for each height, and check that the timestamps show the time of day."
         )
     if len(conflicts):
         notices.append(
             notice(
                 "stamps-conflict",
-                f"{name}: {len(conflicts)} stamp(s) come more than once with conflicting values, "
-                f"from {iso(time[conflicts[0]])} to {iso(time[conflicts[-1]])}. The first value "
-                "was kept.",
+                f"{name}: {len(conflicts)} timestamp(s) occur more than once with conflicting "
+                f"values, from {iso(time[conflicts[0]])} to {iso(time[conflicts[-1]])}. The first "
+                "value was kept.",
                 FaultLocation(
                     start=iso(time[conflicts[0]]), stop=iso(time[conflicts[-1]] + ONE_SECOND)
                 ),
@@ -197,33 +203,35 @@ def _merge(
         )
 
 
-def _no_speed_column(name: str, table: FileTable, times: list[str], there: str) -> InputError:
+def _no_speed_column_error(
+    name: str, table: FileTable, times: list[str], available: str
+) -> InputError:
     has_numbers = any(np.isfinite(c.numbers()).any() for c in table.columns if c.name not in times)
-    mend = (
+    fix = (
         Message("Name it with {speed}.") if has_numbers else "Export it again with its mean speeds."
     )
     return InputError(
         f"{name} has no column that looks like a wind speed. "
-        + Message("{} The columns are: ", mend)
-        + f"{there}."
+        + Message("{} The columns are: ", fix)
+        + f"{available}."
     )
 
 
 def build_record(
     name: str, tables: Sequence[FileTable], described: Station, options: ReadOptions
-) -> Record:
-    """The tables as one record. Where they overlap, the one that starts first wins."""
+) -> MastRecord:
+    """Merge the tables into one record. Where they overlap, the one that starts first is used."""
     notices = [each for table in tables for each in table.notices]
     parts, time_columns, day_first = parts_of(name, tables, described, options, notices)
     parts.sort(key=lambda part: (part.seconds.min(), part.source))
     columns = list(dict.fromkeys(column.name for table in tables for column in table.columns))
     moves = moves_of(parts, "position" in options.keep)
-    # Before the channels are joined, since its working arrays take as much room as ten of them.
+    # This comes before the channels are joined, since it needs as much memory as ten of them.
     timeline = _timeline(parts, name, notices)
     named = {fold_name(each) for each in (options.speed, options.direction) if each}
     channels = joined_channels(parts, named)
     if options.speed is None and not any(each.sensor.kind == "speed" for each in channels):
-        raise _no_speed_column(name, tables[0], time_columns, list_names(columns))
+        raise _no_speed_column_error(name, tables[0], time_columns, list_names(columns))
     if not channels:
         raise InputError(
             Message("{speed:{}}: ", options.speed)
@@ -235,15 +243,17 @@ def build_record(
     step, logger_seconds = timeline.step, timeline.logger_seconds
     if station.step_seconds and step.seconds < 2 * station.step_seconds:
         step = TimeStep(station.step_seconds)
-    channels, inferred = in_their_units(channels, name, options)
+    channels, inferred = convert_inferred_units(channels, name, options)
     stated = [] if "calibration" in options.keep else channels
     adjustments = [each for channel in stated for each in stated_adjustments(channel)]
     for each in adjustments:
         rows = (logger_seconds >= each.start) & (logger_seconds < each.end)
         channels = with_adjustment(channels, each.channel, rows, each.factor, each.offset)
-        words = Message("{}: {} {}. {keep:calibration} overrides.", name, each.channel, each.reason)
-        inferred.append(notice("calibration-applied", words))
-    return Record(
+        message = Message(
+            "{}: {} {}. {keep:calibration} overrides.", name, each.channel, each.reason
+        )
+        inferred.append(notice("calibration-applied", message))
+    return MastRecord(
         name=name,
         time=timeline.time,
         logger_seconds=logger_seconds,

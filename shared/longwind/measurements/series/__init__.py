@@ -1,1 +1,1 @@
-"""Third stage: one speed and one direction for the site, at one height and one step."""
+"""Choosing one speed and one direction for the site, at one height and one time step."""

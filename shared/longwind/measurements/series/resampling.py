@@ -9,32 +9,34 @@ from longwind.wind.steps import TimeStep, seconds_of
 
 
 def _lengths(time: Times, step: TimeStep) -> Ints:
-    """How long each record lasts, in seconds: until the next one, and a step at most."""
+    """Return each record's length in seconds: the time to the next, and at most one step."""
     gaps = np.diff(seconds_of(time))
     ahead, behind = np.append(gaps, gaps[-1:]), np.append(gaps[:1], gaps)
     return np.minimum(np.where(ahead > step.seconds, behind, ahead), step.seconds)
 
 
 def on_grid(series: WindSeries, are_reports: bool = False) -> WindSeries:
-    """The series on its step's grid.
+    """Put a series on the grid of its time step.
 
-    Stamps a little off the grid go to the nearest point. Where the logger ran faster for a time,
-    its records are averaged, if they cover half a step. Reports, which come at any minute, are
-    averaged over the step that they fall in.
+    Timestamps slightly off the grid move to the nearest point. Where the logger used a shorter
+    step, its records are averaged if they cover half a step. Irregular reports are averaged over
+    the step that they fall in.
     """
     step = series.step
     if not step.monthly and not ((seconds_of(series.time) - step.phase) % step.seconds).any():
         return series
     own_seconds = _lengths(series.time, step)
     if step.monthly or are_reports:
-        slot = step.interval_number(series.time)
+        interval = step.interval_number(series.time)
     else:
         middle = seconds_of(series.time) + (own_seconds - 1) // 2
-        slot = step.interval_number(middle.astype("datetime64[s]"))
-    slots, group = np.unique(slot, return_inverse=True)
-    if len(slots) == len(slot):
-        return WindSeries(step.start(slots), series.speed, series.direction, step, series.extras)
-    means = means_of(series, group, step.start(slots), step)
+        interval = step.interval_number(middle.astype("datetime64[s]"))
+    intervals, group = np.unique(interval, return_inverse=True)
+    if len(intervals) == len(interval):
+        return WindSeries(
+            step.start(intervals), series.speed, series.direction, step, series.extras
+        )
+    means = means_of(series, group, step.start(intervals), step)
     return (
         means
         if are_reports

@@ -1,4 +1,4 @@
-"""Which anemometer and which vane stand for the site."""
+"""Choosing the anemometer and the vane that represent the site."""
 
 from collections.abc import Sequence
 
@@ -6,11 +6,11 @@ import numpy as np
 
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
-from longwind.measurements.cleaning.flags import Checked, of_kind
+from longwind.measurements.cleaning.flags import CheckedChannel, of_kind
 from longwind.measurements.record.channels import named_channel
 from longwind.measurements.record.points import SAME_HEIGHT_M
-from longwind.measurements.record.timeline import Record
-from longwind.measurements.series.anemometers import Level, filled, merge_level
+from longwind.measurements.record.timeline import MastRecord
+from longwind.measurements.series.anemometers import Level, fill_outages, merge_level
 from longwind.messages import Message, Text
 from longwind.spec.options import ReadOptions
 from longwind.tables.column_names import sensor_identifiers
@@ -18,77 +18,102 @@ from longwind.tables.table import SensorKind
 from longwind.wind.arrays import Floats
 
 
-def _named(checked: Sequence[Checked], record: Record, name: str, kind: SensorKind) -> Checked:
+def _named(
+    checked: Sequence[CheckedChannel], record: MastRecord, name: str, kind: SensorKind
+) -> CheckedChannel:
     channel = named_channel(record.channels, name, kind, record.columns)
     return next(each for each in checked if each.name == channel.name)
 
 
-def no_speed(cups: Sequence[Checked], checked: Sequence[Checked], name: str) -> InputError:
-    """Why these anemometers give no series, and only such options as would change that."""
-    flags = sorted({reason for cup in cups for reason in cup.flags})
+def no_speed_error(
+    anemometers: Sequence[CheckedChannel], checked: Sequence[CheckedChannel], name: str
+) -> InputError:
+    """Explain why these anemometers give no series, with only the options that could help."""
+    flags = sorted({reason for anemometer in anemometers for reason in anemometer.flags})
     cause = f"every value is flagged ({', '.join(flags)})" if flags else "they hold no numbers"
-    if any(cup.valid for cup in cups):
-        cause = "there is only one"
-    mends: list[Text] = []
+    if any(anemometer.valid for anemometer in anemometers):
+        cause = "there is only one valid record"
+    fixes: list[Text] = []
     other = next((each for each in of_kind(checked, "speed") if each.valid > 1), None)
     if other:
-        mends.append(Message("{speed:{}} takes another column.", other.name))
-    values = np.concatenate([cup.channel.values for cup in cups])
+        fixes.append(Message("{speed:{}} takes another column.", other.name))
+    values = np.concatenate([anemometer.channel.values for anemometer in anemometers])
     if "range" in flags and len(np.unique(values[(values > 75) & (values < 7500)])) > 10:
-        mends.append(Message("If they are in cm/s, pass {unit:cm/s}."))
+        fixes.append(Message("If they are in cm/s, pass {unit:cm/s}."))
     if "availability" in flags:
-        mends.append(Message("{min_availability:0} keeps them."))
+        fixes.append(Message("{min_availability:0} keeps them."))
     if {"icing", "stuck", "frozen"} & set(flags):
-        mends.append(Message("{keep:icing stuck frozen} keeps them."))
+        fixes.append(Message("{keep:icing stuck frozen} keeps them."))
     if "excluded" in flags:
-        mends.append("Check the dates of the exclusions.")
-    found = f"{name} has no valid wind speed in {', '.join(cup.name for cup in cups[:8])}: {cause}."
-    return InputError(Message.of([found, *(mends or ["Export the data again."])], " "))
+        fixes.append("Check the dates of the exclusions.")
+    found = (
+        f"{name} has no valid wind speed in "
+        f"{', '.join(anemometer.name for anemometer in anemometers[:8])}: {cause}."
+    )
+    return InputError(Message.of([found, *(fixes or ["Export the data again."])], " "))
 
 
 def _distance(height_m: float | None, wanted_m: float | None) -> float:
-    """Smallest for the height nearest the wanted one or, with none wanted, for the highest."""
+    """Return a sort key that prefers the height nearest the wanted one, or else the highest."""
     if height_m is None:
         return np.inf
     return -height_m if wanted_m is None else abs(np.log(height_m / wanted_m))
 
 
-def _own_vanes(cups: Sequence[Checked], vanes: Sequence[Checked]) -> dict[str, list[str]]:
-    """For each cup, those that share the most of what tells it from the others: `Station1`, or
-    `Sonic`. Where there are heights, a bare number is more likely a logger's channel.
+def _own_vanes(
+    anemometers: Sequence[CheckedChannel], vanes: Sequence[CheckedChannel]
+) -> dict[str, list[str]]:
+    """For each anemometer, find the vanes whose names share most of its identifiers.
+
+    Examples are `Station1` and `Sonic`. If there are heights, a bare number is more likely a logger
+    channel, and is ignored.
     """
-    marks = {each.name: sensor_identifiers(each.name) for each in (*cups, *vanes)}
-    common = frozenset.intersection(*(marks[cup.name] for cup in cups))
+    identifiers = {each.name: sensor_identifiers(each.name) for each in (*anemometers, *vanes)}
+    common = frozenset.intersection(*(identifiers[anemometer.name] for anemometer in anemometers))
     own = {}
-    for cup in cups:
-        telling = marks[cup.name] - common if len(cups) > 1 or cup.height_m else common
-        telling = frozenset(each for each in telling if not (cup.height_m and each.isdigit()))
-        shared = {vane.name: len(telling & marks[vane.name]) for vane in vanes}
+    for anemometer in anemometers:
+        distinctive = (
+            identifiers[anemometer.name] - common
+            if len(anemometers) > 1 or anemometer.height_m
+            else common
+        )
+        distinctive = frozenset(
+            each for each in distinctive if not (anemometer.height_m and each.isdigit())
+        )
+        shared = {vane.name: len(distinctive & identifiers[vane.name]) for vane in vanes}
         most = max(shared.values())
-        own[cup.name] = [name for name, count in shared.items() if count == most > 0]
+        own[anemometer.name] = [name for name, count in shared.items() if count == most > 0]
     return own
 
 
 def _nearest_in_table(
-    cup: Checked, checked: Sequence[Checked], vanes: Sequence[Checked]
-) -> Checked:
-    """The second vane for the second cup, if there are as many of each; else the next to it."""
-    cups, every = (
+    anemometer: CheckedChannel, checked: Sequence[CheckedChannel], vanes: Sequence[CheckedChannel]
+) -> CheckedChannel:
+    """Pair vanes and anemometers by their order if there are as many of each, or else by position."""
+    anemometers, all_vanes = (
         [each.name for each in of_kind(checked, kind)] for kind in ("speed", "direction")
     )
-    if len(cups) == len(every):
-        return min(vanes, key=lambda vane: abs(every.index(vane.name) - cups.index(cup.name)))
+    if len(anemometers) == len(all_vanes):
+        return min(
+            vanes,
+            key=lambda vane: abs(all_vanes.index(vane.name) - anemometers.index(anemometer.name)),
+        )
     order = [each.name for each in checked]
-    return min(vanes, key=lambda vane: abs(order.index(vane.name) - order.index(cup.name) - 0.1))
+    return min(
+        vanes, key=lambda vane: abs(order.index(vane.name) - order.index(anemometer.name) - 0.1)
+    )
 
 
 def choose_vanes(
-    checked: Sequence[Checked], record: Record, options: ReadOptions, level: Level | None = None
-) -> tuple[list[Checked], bool]:
-    """The main vane, and then those that may fill its outages; and whether the first is a guess.
+    checked: Sequence[CheckedChannel],
+    record: MastRecord,
+    options: ReadOptions,
+    level: Level | None = None,
+) -> tuple[list[CheckedChannel], bool]:
+    """Return the primary vane followed by its backups, and whether the primary one is a guess.
 
-    Of those with a third of the best one's records, the main one is the cup's own by its name,
-    else the nearest in height, and else the nearest in the table.
+    Only vanes with a third of the best one's records can be primary. The choice goes by a name that
+    matches the anemometer's, then by height, and then by position in the table.
     """
     if options.direction is not None:
         is_column = any(name.lower() == "none" for name in record.columns)
@@ -101,64 +126,74 @@ def choose_vanes(
     rows, near_m = (np.isfinite(level.speed), level.height_m) if level else (slice(None), None)
     counts = {vane.name: np.isfinite(vane.values[rows]).sum() for vane in vanes}
     most = max(counts.values())
-    sound = [vane for vane in vanes if counts[vane.name] >= most / 3]
-    cups = of_kind(checked, "speed")
-    cup = next((each for each in cups if level and each.name == level.names[0]), None)
-    by_cup = _own_vanes(cups, sound) if cup else {}
-    own = by_cup[cup.name] if cup else []
-    of_others = {name for names in by_cup.values() for name in names} - set(own)
-    placed = [vane for vane in vanes if vane.height_m]
-    placed.sort(
+    usable = [vane for vane in vanes if counts[vane.name] >= most / 3]
+    anemometers = of_kind(checked, "speed")
+    anemometer = next((each for each in anemometers if level and each.name == level.names[0]), None)
+    by_anemometer = _own_vanes(anemometers, usable) if anemometer else {}
+    own = by_anemometer[anemometer.name] if anemometer else []
+    of_others = {name for names in by_anemometer.values() for name in names} - set(own)
+    with_height = [vane for vane in vanes if vane.height_m]
+    with_height.sort(
         key=lambda vane: (
             counts[vane.name] < most / 3,
             vane.name not in own,
             _distance(vane.height_m, near_m),
             vane.name in of_others,
             counts[vane.name] < 0.97 * most,
-            vane.rank,
+            vane.sort_key,
         )
     )
-    if placed and counts[placed[0].name] >= most / 3 and (not own or placed[0].name in own):
-        return placed, near_m is None and not own and len(sound) > 1
-    # Columns with no height may be of any kind or place, so none fills another's gaps.
-    likely = [vane for vane in sound if vane.name in own]
-    likely = likely or [vane for vane in sound if vane.name not in of_others] or sound
-    marks = sensor_identifiers(cup.name) if cup else frozenset()
-    likely = [vane for vane in likely if sensor_identifiers(vane.name) == marks] or likely
-    vane = _nearest_in_table(cup, checked, likely) if cup else likely[0]
+    if (
+        with_height
+        and counts[with_height[0].name] >= most / 3
+        and (not own or with_height[0].name in own)
+    ):
+        return with_height, near_m is None and not own and len(usable) > 1
+    # Columns with no height may be from anywhere, so none fills another's gaps.
+    likely = [vane for vane in usable if vane.name in own]
+    likely = likely or [vane for vane in usable if vane.name not in of_others] or usable
+    identifiers = sensor_identifiers(anemometer.name) if anemometer else frozenset()
+    likely = [vane for vane in likely if sensor_identifiers(vane.name) == identifiers] or likely
+    vane = _nearest_in_table(anemometer, checked, likely) if anemometer else likely[0]
     return [vane], len(likely) > 1 or vane.name in of_others
 
 
 def choose_level(
-    checked: Sequence[Checked],
+    checked: Sequence[CheckedChannel],
     levels: Sequence[Level],
     direction: Floats,
-    record: Record,
+    record: MastRecord,
     options: ReadOptions,
     near_m: float | None,
 ) -> tuple[Level, list[Notice]]:
-    """The level that the user named, or else the highest healthy one; and what to say of that.
+    """Choose the level that the user named, or else the highest usable one, with any notices.
 
-    Healthy is half of the best level's records measured, and four fifths once filled.
+    A usable level has half as many records as the best one, and 80% as many after filling.
     """
     if options.speed is not None:
-        return merge_level([_named(checked, record, options.speed, "speed")], direction, False), []
-    cups = of_kind(checked, "speed")
-    plain = [cup for cup in cups if cup.name.lower() == "speed" and not cup.is_dead]
+        return merge_level(
+            [_named(checked, record, options.speed, "speed")], direction, avoid_shadow=False
+        ), []
+    anemometers = of_kind(checked, "speed")
+    plain = [
+        anemometer
+        for anemometer in anemometers
+        if anemometer.name.lower() == "speed" and not anemometer.is_dead
+    ]
     if plain or not levels:
-        return _without_heights(plain or cups, direction, record)
+        return _without_heights(plain or anemometers, direction, record)
 
-    def whole(level: Level) -> Level:
-        return filled(level, levels, direction, record.step)
+    def with_outages_filled(level: Level) -> Level:
+        return fill_outages(level, levels, direction, record.step)
 
     notices = []
     if options.height is not None:
         nearest = min(levels, key=lambda level: _distance(level.height_m, options.height))
         if abs((nearest.height_m or 0) - options.height) <= SAME_HEIGHT_M:
-            return whole(nearest), []
+            return with_outages_filled(nearest), []
     best = max(level.valid for level in levels)
     ranked = sorted(levels, key=lambda level: _distance(level.height_m, near_m))
-    candidates = (whole(level) for level in ranked if level.valid >= 0.5 * best)
+    candidates = (with_outages_filled(level) for level in ranked if level.valid >= 0.5 * best)
     chosen = next(level for level in candidates if level.valid >= 0.8 * best)
     if options.height is not None:
         notices.append(
@@ -173,33 +208,39 @@ def choose_level(
                 ),
             )
         )
-    higher = [cup.name for cup in cups if (cup.height_m or 0) > (chosen.height_m or 0) + 1]
+    higher = [
+        anemometer.name
+        for anemometer in anemometers
+        if (anemometer.height_m or 0) > (chosen.height_m or 0) + 1
+    ]
     if higher and near_m is None:
         notices.append(
             notice(
                 "height-differs",
-                f"Took the speed at {chosen.height_m:g} m, since too little is valid higher up "
-                f"({', '.join(higher)}). " + Message("{height} or {speed} overrides."),
+                f"The speed at {chosen.height_m:g} m is used, since too few records are valid "
+                f"higher up ({', '.join(higher)}). " + Message("{height} or {speed} overrides."),
             )
         )
     return chosen, notices
 
 
 def _without_heights(
-    cups: Sequence[Checked], direction: Floats, record: Record
+    anemometers: Sequence[CheckedChannel], direction: Floats, record: MastRecord
 ) -> tuple[Level, list[Notice]]:
-    most = max(cup.valid for cup in cups)
+    most = max(anemometer.valid for anemometer in anemometers)
     if most == 0:
-        raise no_speed(cups, cups, record.name)
-    healthy = [each for each in cups if each.valid >= 0.9 * most]
-    cup = min(healthy, key=lambda each: each.channel.sensor.is_guessed)
+        raise no_speed_error(anemometers, anemometers, record.name)
+    healthy = [each for each in anemometers if each.valid >= 0.9 * most]
+    anemometer = min(healthy, key=lambda each: each.channel.sensor.is_guessed)
     notices = []
-    if len(cups) > 1 and not cup.channel.sensor.is_guessed:  # that has a notice of its own
+    # A guessed column has a notice of its own.
+    if len(anemometers) > 1 and not anemometer.channel.sensor.is_guessed:
         notices.append(
             notice(
                 "speed-column-guessed",
-                f"{record.name} has {len(cups)} speed columns and states no heights. Took "
-                f"{cup.name}, " + Message("the first healthy one; {speed} overrides."),
+                f"{record.name} has {len(anemometers)} speed columns and states no heights. "
+                f"longwind used {anemometer.name}, "
+                + Message("the first working one. {speed} overrides."),
             )
         )
-    return merge_level([cup], direction, False), notices
+    return merge_level([anemometer], direction, avoid_shadow=False), notices

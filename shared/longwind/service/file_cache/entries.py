@@ -8,7 +8,7 @@ import numpy as np
 from longwind.documents.notices import Notice
 from longwind.documents.provenance import CitedFile
 from longwind.errors import InputError
-from longwind.measurements.merging import why_no_record
+from longwind.measurements.merging import reason_to_skip
 from longwind.measurements.parsing import ParsedFile
 from longwind.messages import Message
 from longwind.spec.options import ReadOptions
@@ -65,7 +65,7 @@ def _table_of(run: Sequence[CachedFile]) -> FileTable:
 
 def _seconds(shared: FileTable, options: ReadOptions) -> Floats | None:
     """Return the table's stamps, or None if each file must say what is wrong with it."""
-    if why_no_record(shared, options):
+    if reason_to_skip(shared, options):
         return None
     try:
         clock = find_time_axis(shared, options.time)

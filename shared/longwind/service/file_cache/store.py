@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from longwind.measurements.parsing import ParsedFile, spared_columns
+from longwind.measurements.parsing import ParsedFile, requested_statistics
 from longwind.service.file_cache import packs
 from longwind.service.file_cache.entries import CachedFile, entries_of
 from longwind.service.home import home
@@ -44,7 +44,7 @@ class _Pack:
 def _folder(site: Site, options: ReadOptions) -> str:
     """Of all that parsing depends on."""
     layout = options.layout.read_bytes().hex() if options.layout else None
-    how = json.dumps([__version__, packs.FORMAT_VERSION, layout, spared_columns(options)])
+    how = json.dumps([__version__, packs.FORMAT_VERSION, layout, requested_statistics(options)])
     return f"{parsed_prefix(site.team, site.id)}{hashlib.sha256(how.encode()).hexdigest()[:16]}/"
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from longwind.errors import InputError
-from longwind.measurements.merging import lists_periods, merge_files, why_no_record
+from longwind.measurements.merging import lists_periods, merge_files, reason_to_skip
 from longwind.measurements.record.task43 import read_station
-from longwind.measurements.record.timeline import Record
+from longwind.measurements.record.timeline import MastRecord
 from longwind.messages import Message
 from longwind.service.file_cache.entries import CachedFile, for_reader
 from longwind.spec.options import ReadOptions
@@ -15,7 +15,7 @@ from longwind.tables.table import FileTable
 
 def merge_sound_files(
     files: Mapping[str, Sequence[CachedFile]], options: ReadOptions
-) -> tuple[Record | None, dict[str, Message]]:
+) -> tuple[MastRecord | None, dict[str, Message]]:
     """The record, and each file that cannot be read or cannot join those before it, with the
     reason. A zip is sound if any of its files is.
     """
@@ -29,7 +29,7 @@ def merge_sound_files(
     tables = [n for n, own in files.items() if any(isinstance(p.content, FileTable) for p in own)]
     others = {*bad, *tables}
     stations = [name for name in files if name not in others]
-    best: Record | None = None
+    best: MastRecord | None = None
 
     def admit(good: list[str], new: list[str]) -> list[str]:
         """By halves, so that one bad file among n costs about log n joins."""
@@ -53,7 +53,7 @@ def merge_sound_files(
             if isinstance(table, FileTable) and lists_periods(table)
             else None
         )
-        if isinstance(own, FileTable) and (problem := why_no_record(own, options)):
+        if isinstance(own, FileTable) and (problem := reason_to_skip(own, options)):
             bad[name] = problem
             tables.remove(name)
     good = admit([], tables) if tables else []

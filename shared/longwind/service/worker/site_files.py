@@ -16,7 +16,7 @@ from longwind.errors import InputError, StorageError
 from longwind.measurements.merging import skipped_file
 from longwind.measurements.parsing import ParsedFile, parse_files
 from longwind.measurements.preview import preview
-from longwind.measurements.record.timeline import Record
+from longwind.measurements.record.timeline import MastRecord
 from longwind.messages import Message, Option
 from longwind.outputs.listing import ResultFinder
 from longwind.service import limits
@@ -77,7 +77,7 @@ def with_attachments(site: Site, spec: JobSpec, scratch: Path) -> JobSpec:
 class SiteFiles:
     """What a site's mast files gave."""
 
-    record: Record | None
+    record: MastRecord | None
     accepted: list[str]
     rejections: list[Message]
     preview: Json | None
@@ -86,7 +86,7 @@ class SiteFiles:
     def notices(self) -> list[Notice]:
         return [skipped_file(reason) for reason in self.rejections]
 
-    def checked_record(self) -> Record:
+    def checked_record(self) -> MastRecord:
         if self.record is None:
             none = "The site's files hold no records. Add the data."
             raise InputError(next(iter(self.rejections), none))

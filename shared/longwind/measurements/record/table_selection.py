@@ -1,4 +1,4 @@
-"""Which of the tables, and which of their rows, belong to the one record."""
+"""Selecting the tables, and their rows, that belong to the record."""
 
 import re
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from longwind.wind.arrays import Floats
 from longwind.wind.steps import TimeStep, months_of
 
 _USUAL_STEP_SECONDS = 600
-_MOST_SOURCES = 2000
+_MAX_SOURCES = 2000
 _HEIGHT_NAME = re.compile(r"height|h[öo]e?he|level|altitude|^z\b", re.I)
 
 
@@ -27,14 +27,15 @@ def values_of(column: Column) -> list[str]:
 
 
 def rows_where(table: FileTable, options: ReadOptions) -> FileTable:
-    """The rows that each COLUMN=VALUE holds for."""
+    """Select the rows that match every COLUMN=VALUE of the option `where`."""
     for condition in options.where:
         name, equals, value = (part.strip() for part in condition.partition("="))
-        if not equals or (column := table.column(name)) is None:
-            there = list_names([each.name for each in table.columns])
+        column = table.column(name)
+        if not equals or column is None:
+            available = list_names([each.name for each in table.columns])
             raise InputError(
                 Message(
-                    "{where:{}}: give COLUMN=VALUE. {} has: {}.", condition, table.source, there
+                    "{where:{}}: give COLUMN=VALUE. {} has: {}.", condition, table.source, available
                 )
             )
         kept = (column.text().str.casefold() == value.casefold()).to_numpy()
@@ -52,21 +53,24 @@ def rows_where(table: FileTable, options: ReadOptions) -> FileTable:
 
 
 def source_column(others: Sequence[Column], seconds: Floats) -> Column | None:
-    """Of a long table: the column for each of whose values the times come once."""
+    """Find the column that tells the series of a long-format table apart, if there is one.
+
+    Within each of its values, the times are nearly all distinct.
+    """
     if (np.diff(seconds) > 0).all():
         return None
     times = pd.Series(seconds)
     repeats = times.duplicated().sum()
     if repeats < max(2, 0.2 * len(times)):
         return None
-    keys = [
-        (count, place)
-        for place, column in enumerate(others)
-        if 1
-        < (count := column.values.nunique())
-        <= min(_MOST_SOURCES, 3 * times.value_counts().max())
-        if pd.concat([times, column.values], axis=1).duplicated().sum() < 0.1 * repeats
-    ]
+    max_count = min(_MAX_SOURCES, 3 * times.value_counts().max())
+    keys = []
+    for index, column in enumerate(others):
+        count = column.values.nunique()
+        if 1 < count <= max_count:
+            remaining = pd.concat([times, column.values], axis=1).duplicated().sum()
+            if remaining < 0.1 * repeats:
+                keys.append((count, index))
     return others[min(keys)[1]] if keys else None
 
 
@@ -82,7 +86,7 @@ def check_one_source(table: FileTable, others: Sequence[Column], seconds: Floats
 
 
 def is_typical_year(seconds: Floats) -> bool:
-    """Whether the rows run once through the calendar, while their years jump about."""
+    """Return whether the rows run through the calendar once while their years jump about."""
     months = months_of(seconds.astype(np.int64).astype("datetime64[s]"))
     months = months[np.diff(months, prepend=months[0] - 1) != 0]
     # An hour that ends at 24:00 on a month's last day falls in the next.
@@ -91,11 +95,11 @@ def is_typical_year(seconds: Floats) -> bool:
 
 
 @dataclass(frozen=True)
-class Extent:
-    """What tells a logger's statistics from its other tables."""
+class TableExtent:
+    """The facts that distinguish a logger's main table from its other tables."""
 
     source: str
-    holds: str
+    content_type: str
     has_speed: bool
     seconds: Floats
 
@@ -105,11 +109,14 @@ class Extent:
         return float(np.median(gaps)) if len(gaps) else np.nan
 
 
-def _side_tables(extents: Sequence[Extent]) -> dict[int, str]:
-    """Of tables that cover the same days at different steps, the one nearest ten minutes stays."""
+def _secondary_tables(extents: Sequence[TableExtent]) -> dict[int, str]:
+    """Find tables that repeat the same days at another time step, and say what each holds.
+
+    The table whose step is nearest 10 minutes is the main one.
+    """
     days: dict[float, set[int]] = {}
     for each in extents:
-        if each.has_speed and each.holds == "records" and each.step > 0:
+        if each.has_speed and each.content_type == "records" and each.step > 0:
             days.setdefault(each.step, set()).update(np.unique(each.seconds // 86400).tolist())
     longest = max(map(len, days.values()), default=0)
     ranked = sorted(
@@ -121,14 +128,14 @@ def _side_tables(extents: Sequence[Extent]) -> dict[int, str]:
         ),
     )
     covered: set[int] = set()
-    aside = set()
+    secondary = set()
     for step in ranked:
         # Where a logger's step changes midway, the two tables share only that day.
-        is_twin = (
+        is_duplicate = (
             len(days[step] & covered) > 0.5 * len(days[step]) and abs(np.log(step / ranked[0])) > 1
         )
-        if is_twin or (step < 60 <= ranked[0]):
-            aside.add(step)
+        if is_duplicate or (step < 60 <= ranked[0]):
+            secondary.add(step)
         else:
             covered |= days[step]
 
@@ -138,14 +145,19 @@ def _side_tables(extents: Sequence[Extent]) -> dict[int, str]:
     return {
         index: f"values every {label(each.step)}, beside those of {label(ranked[0])}"
         for index, each in enumerate(extents)
-        if each.has_speed and each.step in aside
+        if each.has_speed and each.step in secondary
     }
 
 
-def left_out(extents: Sequence[Extent]) -> dict[int, Notice]:
-    """Diagnostics and samples, by their place; none unless there are records beside them."""
-    reasons = {i: each.holds for i, each in enumerate(extents) if each.holds != "records"}
-    reasons |= _side_tables(extents) if len(extents) > 1 else {}
+def left_out(extents: Sequence[TableExtent]) -> dict[int, Notice]:
+    """Return a notice for each table to leave out, by index.
+
+    None is left out if no records remain.
+    """
+    reasons = {
+        i: each.content_type for i, each in enumerate(extents) if each.content_type != "records"
+    }
+    reasons |= _secondary_tables(extents) if len(extents) > 1 else {}
     if not any(each.has_speed for i, each in enumerate(extents) if i not in reasons):
         return {}
     return {

@@ -1,4 +1,4 @@
-"""The user's tables of periods: which sensors a row names, and which records it spans."""
+"""The user's tables of intervals: which sensors each row names, and which records it covers."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,7 @@ import pandas as pd
 
 from longwind.errors import InputError
 from longwind.measurements.record.channels import SensorChannel
-from longwind.measurements.record.timeline import Record
+from longwind.measurements.record.timeline import MastRecord
 from longwind.tables.clock.timestamps import holds_timestamps, resolve_dates, time_axis_of
 from longwind.tables.column_names import sensor_of
 from longwind.tables.limits import MAX_PERIODS
@@ -26,20 +26,20 @@ _WORD_END = re.compile(
 
 
 @dataclass(frozen=True)
-class Period:
-    """One row. Its bounds are seconds on its table's clock, and NaN where it gives none."""
+class Interval:
+    """One row of such a table. Its bounds are in seconds, and NaN if it gives none."""
 
-    line: int  # among the table's rows
+    line: int  # the row's index in the table
     sensor: str
     start: float
     stop: float
-    clock: Floats  # the record's rows on that clock
+    record_seconds: Floats  # the record's times, in UTC or logger time as the bounds are
     is_utc: bool
     reason: str
 
     @property
     def rows(self) -> Bools:
-        return ~(self.clock < self.start) & ~(self.clock >= self.stop)
+        return ~(self.record_seconds < self.start) & ~(self.record_seconds >= self.stop)
 
 
 def column_like(table: FileTable, pattern: str) -> Column | None:
@@ -47,47 +47,55 @@ def column_like(table: FileTable, pattern: str) -> Column | None:
 
 
 def texts_like(table: FileTable, pattern: str) -> list[str]:
-    """A spreadsheet may have put a quote before a text, to keep it from being a formula."""
+    """Return a column's texts, without the quote that a spreadsheet may put before a formula."""
     column = column_like(table, pattern)
     return [""] * len(table) if column is None else column.text().str.lstrip("'").tolist()
 
 
 def _bounds(table: FileTable, day_first: bool | None) -> tuple[Floats, Floats, Bools]:
-    """Each period's start and stop, and whether they are in UTC."""
-    stamped = [column for column in table.columns if holds_timestamps(column)]
-    start = column_like(table, r"start|from|begin") or next(iter(stamped), None)
-    stop = column_like(table, r"stop|end|until|(\b|_)to\b") or next(iter(stamped[1:]), None)
+    """Return each interval's start and stop, and whether they are in UTC."""
+    timestamp_columns = [column for column in table.columns if holds_timestamps(column)]
+    start = column_like(table, r"start|from|begin") or next(iter(timestamp_columns), None)
+    stop = column_like(table, r"stop|end|until|(\b|_)to\b") or next(
+        iter(timestamp_columns[1:]), None
+    )
     if start is None or stop is None or start is stop:
         raise InputError(f"{table.source}: give the columns sensor, start and stop.")
     (first, last), _ = resolve_dates(
-        [time_axis_of(start), time_axis_of(stop)], table.source, day_first, False
+        [time_axis_of(start), time_axis_of(stop)], table.source, day_first, is_record=False
     )
-    for clock, column in ((first, start), (last, stop)):
-        unread = np.isnan(clock.seconds) & (column.text() != "").to_numpy()
+    for axis, column in ((first, start), (last, stop)):
+        unread = np.isnan(axis.seconds) & (column.text() != "").to_numpy()
         if unread.any():
             raise InputError(
                 f"{table.source}: {column.text()[unread].iloc[0][:40]!r} is not a time. "
                 "Write it like 2016-04-03 15:30."
             )
-    # A stop that is a date alone takes in that day, unless the table's other stamps have times.
-    dates_only = not any(np.nansum(clock.seconds % DAY) for clock in (first, last))
+    # A stop with no time of day includes that whole day, unless other timestamps have times.
+    dates_only = not any(np.nansum(axis.seconds % DAY) for axis in (first, last))
     dates_only &= not stop.text().str.contains(":").any()
     starts, stops = first.seconds, last.seconds + DAY * dates_only
     backward = stops < starts
     if backward.any():
         raise InputError(
             f"{table.source}: the period from {start.text()[backward].iloc[0]} stops before it "
-            "starts. Mend it, and write its times like 2016-04-03 15:30."
+            "starts. Correct it, and write its times like 2016-04-03 15:30."
         )
     offsets = [
         np.full(len(table), np.nan) if c.offsets is None else c.offsets for c in (first, last)
     ]
-    own = [np.where(np.isnan(a), b, a) for a, b in (offsets, offsets[::-1])]
-    return starts - np.nan_to_num(own[0]), stops - np.nan_to_num(own[1]), np.isfinite(own[0])
+    bound_offsets = [np.where(np.isnan(a), b, a) for a, b in (offsets, offsets[::-1])]
+    return (
+        starts - np.nan_to_num(bound_offsets[0]),
+        stops - np.nan_to_num(bound_offsets[1]),
+        np.isfinite(bound_offsets[0]),
+    )
 
 
-def periods_in(table: FileTable, record: Record, day_first: bool | None) -> Iterator[Period]:
-    """A row is on the logger's clock, unless its times carry offsets."""
+def intervals_in(
+    table: FileTable, record: MastRecord, day_first: bool | None
+) -> Iterator[Interval]:
+    """Yield the table's rows. A row is in logger time, unless its timestamps have offsets."""
     if len(table) > MAX_PERIODS:
         raise InputError(
             f"{table.source} has {len(table):,} rows, and the limit is {MAX_PERIODS:,}. Join "
@@ -98,33 +106,37 @@ def periods_in(table: FileTable, record: Record, day_first: bool | None) -> Iter
     sensors = texts_like(table, r"sensor|channel|column|signal")
     reasons = texts_like(table, r"reason|^flag|comment|note|remark|cause")
     for line, (sensor, reason) in enumerate(zip(sensors, reasons, strict=True)):
-        clock = utc if in_utc[line] else record.logger_seconds
-        yield Period(line, sensor, starts[line], stops[line], clock, bool(in_utc[line]), reason)
+        seconds = utc if in_utc[line] else record.logger_seconds
+        yield Interval(line, sensor, starts[line], stops[line], seconds, bool(in_utc[line]), reason)
 
 
 def starts_with_words(name: str, start: str) -> bool:
-    """`Spd80m` starts `Spd80mN`, and `Ch1` does not start `Ch13`."""
+    """Return whether a name starts with these whole words.
+
+    `Spd80mN` starts with `Spd80m`, but `Ch13` does not start with `Ch1`.
+    """
     cuts = (each.start() for each in _WORD_END.finditer(name) if each.start())
     return any(fold_name(name[:cut]) == fold_name(start) for cut in (*cuts, len(name)))
 
 
 def _kind_in(sensor: str) -> str | None:
-    """As `Dir` or `Anem` is a word for a kind, and is no one sensor's name."""
+    """Return the kind of sensor that a word such as `Dir` or `Anem` means."""
     return sensor_of(Column(sensor, pd.Series())).kind if sensor.isalpha() else None
 
 
-def sensors_named(sensor: str, record: Record) -> dict[str, Bools | bool]:
-    """The channels that a row means, each with the rows in which it does: a column that has fed
-    several measurement points means each for its own time. A name is a whole column's, the first
-    words of some, a kind, or `All`.
+def sensors_named(sensor: str, record: MastRecord) -> dict[str, Bools | bool]:
+    """Return the channels that a row's sensor matches, each with the rows in which it does.
+
+    The name may be a whole column name, the first words of some, a kind of sensor, or `All`. A
+    column that has fed several measurement points matches each for its own time.
     """
     wanted = fold_name(sensor)
-    channels: Sequence[SensorChannel] = [each for each in record.channels if not each.of]
+    channels: Sequence[SensorChannel] = [each for each in record.channels if not each.parent]
     if wanted in _EVERY_SENSOR:
         return {each.name: True for each in channels}
-    whole = [each.name for each in record.channels if fold_name(each.name) == wanted]
-    if whole:
-        return {whole[0]: True}
+    exact = [each.name for each in record.channels if fold_name(each.name) == wanted]
+    if exact:
+        return {exact[0]: True}
     is_column = wanted in map(fold_name, record.columns)
     found: dict[str, Bools | bool] = {}
     for each in channels:
@@ -132,9 +144,9 @@ def sensors_named(sensor: str, record: Record) -> dict[str, Bools | bool]:
             found[each.name] = True
         for column, setup in each.history if each.name not in found else ():
             if fold_name(column) == wanted or (not is_column and starts_with_words(column, sensor)):
-                own = setup.applies_at(record.logger_seconds)
-                found[each.name] = found.get(each.name, False) | own
+                rows = setup.applies_at(record.logger_seconds)
+                found[each.name] = found.get(each.name, False) | rows
     if found or is_column:
         return found
-    cut_short = (each for each in channels if fold_name(each.name).startswith(wanted))
-    return {each.name: True for each in cut_short if each.sensor.kind == _kind_in(sensor)}
+    abbreviated = (each for each in channels if fold_name(each.name).startswith(wanted))
+    return {each.name: True for each in abbreviated if each.sensor.kind == _kind_in(sensor)}
