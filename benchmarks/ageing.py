@@ -15,15 +15,15 @@ import pandas as pd
 from benchmarks.lake import noisy_file
 from benchmarks.measuring import in_fresh_process
 from benchmarks.tables import show
-from longwind.lake import upkeep
+from longwind.lake import maintenance
 from longwind.lake.descriptions import find_description
 from longwind.lake.extract.surroundings import find_surroundings
 from longwind.lake.ingest.provider_files import ingest
 from longwind.lake.storage import catalog
 from longwind.lake.storage.citations import cite
-from longwind.lake.storage.compaction import Draft, compact
+from longwind.lake.storage.compaction import PendingVersion, compact
 from longwind.lake.storage.places import open_catalog
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.system.workers import Workers
 from tests.lake.provider_files import hours
 
@@ -32,7 +32,7 @@ _DAY = pd.Timedelta("1D")
 _ERA5 = find_description("era5", None)
 
 
-class _Counting(Store):
+class _Counting(LakeStore):
     """Counts in a folder, where the nights run far faster than on moto."""
 
     written = requests = 0
@@ -54,12 +54,12 @@ class _Counting(Store):
         return super().names(folder)
 
 
-def _fill(store: Store, folder: Path, years: range, side: int, folds: bool = True) -> None:
+def _fill(store: LakeStore, folder: Path, years: range, side: int, folds: bool = True) -> None:
     files = [noisy_file(folder / f"{y}.nc", hours(str(y), str(y + 1)), side) for y in years]
     ingest(store, "era5", files, _ERA5, Workers(), compact=folds)
 
 
-def _requests(store: Store) -> float:
+def _requests(store: LakeStore) -> float:
     """Of the last 30 years. A cell lies in one chunk, two or four, as 9, 6 and 1 of 16 do."""
     counts = []
     for lat, lon in product((52.8, 53.6), (-6.9, -6.1)):
@@ -71,7 +71,7 @@ def _requests(store: Store) -> float:
     return float(np.average(counts, weights=[9, 3, 3, 1]))
 
 
-def _data_bytes(store: Store) -> int:
+def _data_bytes(store: LakeStore) -> int:
     segments = open_catalog(store, "era5").catalog.segments
     return sum(sum(store.sizes(f"era5/segments/{each.name}").values()) for each in segments)
 
@@ -88,7 +88,7 @@ def _nights(root: Path) -> None:
             files.append(noisy_file(root / "final.nc", month, _SIDE))
         _Counting.written, moment = 0, day.to_pydatetime().replace(tzinfo=datetime.UTC)
         clock = mock.Mock(return_value=moment)
-        with mock.patch.object(catalog, "now", clock), mock.patch.object(upkeep, "now", clock):
+        with mock.patch.object(catalog, "now", clock), mock.patch.object(maintenance, "now", clock):
             for file in files:
                 ingest(store, "era5", [file], _ERA5, Workers(), compact=False)
             archive = compact(open_catalog(store, "era5"), Workers())
@@ -97,7 +97,7 @@ def _nights(root: Path) -> None:
                 stored.append(sum(store.sizes("era5").values()) / _data_bytes(store))
                 requests.append(_requests(store))
             if day.day in (1, 15):
-                upkeep.prune(archive, upkeep.KEEP_DAYS)
+                maintenance.prune(archive, maintenance.KEEP_DAYS)
         written.append(100 * _Counting.written / whole)
     show(
         f"{_YEARS} years of nights on 30 years of {_SIDE**2} nodes. Final data replaces "
@@ -122,7 +122,7 @@ def _nights(root: Path) -> None:
 
 
 def _one_task(lake: Path) -> None:
-    draft = Draft(open_catalog(Store.at(lake), "era5"), Workers())
+    draft = PendingVersion(open_catalog(LakeStore.at(lake), "era5"), Workers())
     merge = draft.next_merge()
     assert merge is not None
     next(draft.tasks(merge))()
@@ -132,10 +132,10 @@ def _widths(root: Path) -> None:
     rows = []
     for side in (8, 26):
         lake = root / f"wide-{side}"
-        store = Store.at(lake)
+        store = LakeStore.at(lake)
         for years in (range(2010, 2019), range(2019, 2020)):
             _fill(store, root, years, side, folds=len(years) > 1)
-        draft = Draft(open_catalog(store, "era5"), Workers())
+        draft = PendingVersion(open_catalog(store, "era5"), Workers())
         merge = draft.next_merge()
         assert merge is not None and merge.outputs[0].segment.sealed
         seconds, megabytes = in_fresh_process(partial(_one_task, lake), partial(_one_task, lake))

@@ -15,7 +15,7 @@ import longwind
 from benchmarks.tables import show
 from longwind import Input
 from longwind.jobs.ingest import ingest_series
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from tests.planted import site_of, wind
 
 SITES = 1000
@@ -29,7 +29,7 @@ def _portfolio(folder: Path) -> pd.DataFrame:
     reference = wind("2000", "2020", "1h").round(2)
     file = folder / "reference.csv"
     reference.to_csv(file)
-    ingest_series(Store.at(folder / "lake"), "own", Input([file], height=80), *_PLACE.values())
+    ingest_series(LakeStore.at(folder / "lake"), "own", Input([file], height=80), *_PLACE.values())
     slopes, rows = np.linspace(0.8, 1.3, SITES), []
     for number, slope in enumerate(slopes):
         site = site_of(reference.loc[str(2010 + number % 10)], slope, seed=number).round(2)

@@ -19,7 +19,7 @@ from longwind import extract
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingest.provider_files import ingest
 from longwind.lake.storage.catalog import Archive
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.system.workers import Workers
 from tests.lake.provider_files import era5, grib, hours
 from tests.lake.s3_server import S3
@@ -47,7 +47,9 @@ def monthly_files(folder: Path, years: int, side: int) -> list[Path]:
 
 
 def _ingest(lake: str | Path, files: list[Path]) -> Archive:
-    return ingest(Store.at(lake), "era5", files, find_description("era5", None), Workers()).archive
+    return ingest(
+        LakeStore.at(lake), "era5", files, find_description("era5", None), Workers()
+    ).archive
 
 
 def _with_xarray(files: list[Path]) -> None:
@@ -81,7 +83,9 @@ def _point_reads(root: Path, server: S3) -> None:
             for each in (local, remote)
         )
         plain = seconds_of(partial(_with_xarray, files))
-        stored = sum(Store.at(local).sizes("era5").values()) / side**2 / len(hours("1990", "2020"))
+        stored = (
+            sum(LakeStore.at(local).sizes("era5").values()) / side**2 / len(hours("1990", "2020"))
+        )
         rows.append(
             [
                 side**2,

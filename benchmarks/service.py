@@ -23,8 +23,8 @@ from infra.local.stack import Stack, aws_environment, running
 from infra.local.triggers import queue_event
 from longwind import Client, demo
 from longwind.lake.descriptions import find_description
-from longwind.lake.fetch.plans import Plan, declare_plan
-from longwind.lake.storage.store import Store
+from longwind.lake.fetch.plans import RefreshPlan, declare_plan
+from longwind.lake.storage.store import LakeStore
 from longwind.service.local.web import event_of
 from tests.lake.provider_files import era5, hours, saved
 
@@ -85,7 +85,7 @@ def _cases(stack: Stack, scratch: Path) -> Iterator[Case]:
         file = saved(era5(hours(f"2020-01-0{day}", f"2020-01-0{day + 1}"), *grid), scratch / "a.nc")
         s3.put_object(Bucket=bucket, Key=f"drop/{day}.nc", Body=file.read_bytes())
     source = {"source": "drop", "url": f"s3://{bucket}/drop"}
-    declare_plan(Store.at(stack.lake), Plan(dataset="era5", description=plan, **source))
+    declare_plan(LakeStore.at(stack.lake), RefreshPlan(dataset="era5", description=plan, **source))
     stack.functions["Refresh"].invoke(_messages({"dataset": "era5", "plan": True}))
     yield "Refresh", "a day of 525 nodes", lambda: _messages({"dataset": "era5"})
 

@@ -19,7 +19,7 @@ from benchmarks.tables import show
 from longwind import demo
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingest.provider_files import ingest
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.system.workers import Workers
 
 _ROUNDS = 5
@@ -43,7 +43,7 @@ def lake_of(folder: Path, years: int) -> Path:
         noise = np.random.default_rng(0).normal(0, scatter, longer["U50M"].shape).astype("f4")
         with tempfile.TemporaryDirectory() as scratch, xr.set_options(keep_attrs=True):
             longer.assign(U50M=longer["U50M"] + noise).to_netcdf(path := Path(scratch, "nodes.nc"))
-            ingest(Store.at(folder), name, [path], find_description("merra2", None), Workers())
+            ingest(LakeStore.at(folder), name, [path], find_description("merra2", None), Workers())
     return folder
 
 

@@ -15,7 +15,7 @@ import urllib3
 
 from longwind import Client, Input
 from longwind.jobs.ingest import ingest_series
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.service.local import chores
 from longwind.service.local.folder import FolderHome
 from longwind.service.local.worker import handle
@@ -30,7 +30,7 @@ SITE = planted.site_of(REFERENCE).loc["2016"].round(2)
 def fill_lake(lake, scratch):
     """With `daily`, the REFERENCE."""
     REFERENCE.to_csv(path := scratch / "daily.csv")
-    ingest_series(Store.at(lake), "daily", Input([path], height=80), *PLACE.values())
+    ingest_series(LakeStore.at(lake), "daily", Input([path], height=80), *PLACE.values())
 
 
 class Served:

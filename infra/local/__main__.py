@@ -15,7 +15,7 @@ from infra.local.stack import Stack, aws_environment, running
 from longwind import demo
 from longwind.errors import StorageError
 from longwind.lake.storage.places import datasets_in
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 
 
 def _pass_on_keys(stack: Stack) -> None:
@@ -73,7 +73,7 @@ def main() -> None:
         ):
             os.environ.update(aws_environment(stack.template.endpoint))
             _pass_on_keys(stack)
-            if "merra2" not in datasets_in(Store.at(stack.lake)):
+            if "merra2" not in datasets_in(LakeStore.at(stack.lake)):
                 demo.fill_demo_lake(stack.lake)
             print(_greeting(stack, arguments.logs), flush=True)
             while True:  # a wait with no end would miss a signal that another thread takes

@@ -14,7 +14,7 @@ import xarray as xr
 
 import longwind
 from longwind import demo
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.messages import quoted
 from longwind.spec.parsing import job_from
 from longwind.system import netcdf_files
@@ -104,7 +104,7 @@ def test_a_file_that_is_open_stops_a_run_before_any_is_replaced(folder, longwind
 
 
 def test_a_file_that_ends_in_ctrl_z_keeps_that_byte(folder):
-    store, data = Store.at(folder / "lake"), b"\r\n\n\x1a"
+    store, data = LakeStore.at(folder / "lake"), b"\r\n\n\x1a"
     store.put("a/one", data)
     store.put_many({"a/many": data})
     store.flush("a")
@@ -112,7 +112,7 @@ def test_a_file_that_ends_in_ctrl_z_keeps_that_byte(folder):
 
 
 def test_a_lakes_writer_outlasts_a_reader(folder):
-    store = Store.at(folder / "lake")
+    store = LakeStore.at(folder / "lake")
     store.put("catalog.json", b"old")
     reader = (folder / "lake/catalog.json").open("rb")
     threading.Timer(0.3, reader.close).start()
@@ -127,4 +127,4 @@ def test_a_drive_is_no_references_name_and_a_suggestion_can_be_typed():
     layouts = {name: str(each.options.layout) for name, each in job.references.items()}
     assert layouts == {"C": r"C:\all.toml", "D": r"D:\own.toml"}
     assert quoted("Mast id=O'Hill 2") == '"Mast id=O\'Hill 2"'
-    assert Store.at("file:///C:/lake").url == "C:/lake"
+    assert LakeStore.at("file:///C:/lake").url == "C:/lake"

@@ -8,7 +8,7 @@ from infra.local.serving import serving
 from infra.local.triggers import SCHEDULED_EVENT
 from longwind import extract
 from longwind.lake.storage.places import open_catalog
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from tests.lake import providers
 from tests.lake.provider_files import era5, hours, saved, speed_at
 from tests.services import Team, eventually
@@ -57,7 +57,7 @@ def test_nights_fetch_what_a_slow_provider_has_with_the_stored_key(stack, longwi
         cds.polls_in_queue = 0
         cds.end, cds.final_end = pd.Timestamp("2020-04-02 23:00"), pd.Timestamp("2020-02-01")
         night(stack, "era5")
-    assert len(open_catalog(Store.at(stack.lake), "era5").catalog.segments) <= 3
+    assert len(open_catalog(LakeStore.at(stack.lake), "era5").catalog.segments) <= 3
     final = hours("2019-12-20", "2020-02-01")
     frame = extract(stack.lake, "era5", 53.5, -6.25)
     assert frame["speed"][: len(final)].to_numpy() == pytest.approx(

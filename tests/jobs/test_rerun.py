@@ -5,7 +5,7 @@ import pytest
 
 from longwind import Input
 from longwind.jobs.ingest import ingest_series
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from tests.planted import site_of, wind
 
 REFERENCE = wind("2005", "2017", "1D").round(2)
@@ -26,7 +26,7 @@ def folder(tmp_path, monkeypatch, longwind_cli):
 
     def ingest(frame):
         frame.to_csv(path := tmp_path / "point.csv")
-        ingest_series(Store.at("lake"), "point", Input([path], height=80), 10, 20)
+        ingest_series(LakeStore.at("lake"), "point", Input([path], height=80), 10, 20)
 
     ingest(REFERENCE)
     code, _, err = longwind_cli(

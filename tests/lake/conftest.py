@@ -8,7 +8,7 @@ import pytest
 from infra.local.serving import serving
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingest.provider_files import ingest
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.system.workers import Workers
 from tests.lake.provider_files import saved
 from tests.lake.s3_server import S3
@@ -51,6 +51,6 @@ def put(tmp_path):
     def put(lake, *datasets, name="era5", workers=None, **more):
         paths = [saved(data, tmp_path / f"file{next(numbers)}.nc") for data in datasets]
         description = find_description(name, None)
-        return ingest(Store.at(lake), name, paths, description, workers or Workers(), **more)
+        return ingest(LakeStore.at(lake), name, paths, description, workers or Workers(), **more)
 
     return put

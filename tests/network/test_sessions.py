@@ -26,7 +26,7 @@ HEAD = b"HTTP/1.1 200 OK\r\nContent-Length: 1000000\r\n\r\n"
 @pytest.fixture(autouse=True)
 def little_waiting(monkeypatch):
     monkeypatch.setattr(http, "FIRST_WAIT_SECONDS", 0)
-    monkeypatch.setattr(http, "ANSWER_SECONDS", 0.5)
+    monkeypatch.setattr(http, "INTERACTIVE_TIMEOUT_SECONDS", 0.5)
 
 
 @contextmanager
@@ -76,9 +76,9 @@ def test_a_slow_and_steady_answer_may_take_longer_than_the_timeout():
 
 
 def test_a_whole_fetch_has_a_deadline_too(monkeypatch):
-    monkeypatch.setattr(http, "ANSWER_SECONDS", 60)
+    monkeypatch.setattr(http, "INTERACTIVE_TIMEOUT_SECONDS", 60)
     with mirrored(store_with()) as store:
-        store.fault = lambda _: monkeypatch.setattr(remote_zarr, "LONGEST_FETCH_SECONDS", 0)
+        store.fault = lambda _: monkeypatch.setattr(remote_zarr, "MAX_FETCH_SECONDS", 0)
         with pytest.raises(StorageError, match="did not send it all in"):
             extract(**NODE)
     assert len(store.seen) == 1

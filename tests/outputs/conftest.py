@@ -5,7 +5,7 @@ import pytest
 
 from longwind import Input
 from longwind.jobs.ingest import ingest_series
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from tests.planted import site_of, wind
 
 
@@ -19,7 +19,7 @@ def project(tmp_path, monkeypatch):
     Path("Hill").mkdir()
     site_of(reference).loc["2016-01":"2016-06"].round(2).to_csv("Hill/mast.csv")
     Path("sites.csv").write_text("name,mast\nHill,Hill\n")
-    ingest_series(Store.at("lake"), "own", Input([Path("era5.csv")], height=80), 53, -6)
+    ingest_series(LakeStore.at("lake"), "own", Input([Path("era5.csv")], height=80), 53, -6)
     return folder
 
 

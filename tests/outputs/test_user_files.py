@@ -15,7 +15,7 @@ from longwind import InputError, StorageError
 from longwind.jobs import result as result_module
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingest.provider_files import ingest
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.system.workers import Workers
 from tests.lake import provider_files
 from tests.outputs.commands import BATCH, CORRECT, EXTRACT, INSPECT, MAP, STUDY, VALIDATE, contents
@@ -139,7 +139,7 @@ def test_a_job_of_another_kind_leaves_a_corrections_files(run, refused):
 def test_the_demo_adds_nothing_to_a_lake_of_the_users_own(refused):
     nodes = provider_files.merra2(provider_files.hours("2016-01-01", "2016-01-03"))
     path = provider_files.saved(nodes, Path("own.nc"))
-    ingest(Store.at("lake"), "merra2", [path], find_description("merra2", None), Workers())
+    ingest(LakeStore.at("lake"), "merra2", [path], find_description("merra2", None), Workers())
     assert "not the demo's" in refused("demo --out .")
 
 

@@ -10,7 +10,7 @@ import longwind
 from longwind import Input, InputError
 from longwind.jobs.correct import run_correction
 from longwind.jobs.ingest import ingest_series
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.portfolio import running
 from longwind.portfolio.table import read_sites
 from longwind.system.wildcards import resolve_path
@@ -131,7 +131,7 @@ def test_a_lakes_new_version_redoes_its_sites_and_not_those_with_files(folder):
     )
     for years, wanted in ((slice("2006", None), "corrected"), (slice("2005"), "skipped")):
         REFERENCE[years].to_csv(part := folder / "part.csv")
-        ingest_series(Store.at(folder / "lake"), "daily", Input([part], height=80), 1, 2)
+        ingest_series(LakeStore.at(folder / "lake"), "daily", Input([part], height=80), 1, 2)
         assert statuses(folder, lake=folder / "lake") == f"corrected {wanted}"
         assert statuses(folder, lake=folder / "lake") == "skipped skipped"
 

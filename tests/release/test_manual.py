@@ -10,7 +10,7 @@ import pytest
 
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingest.provider_files import ingest
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.system.workers import Workers
 from scripts import make_cli_reference, make_result_reference, make_typed_keywords
 from tests.lake import provider_files as made
@@ -35,7 +35,7 @@ def readers_files(tmp_path_factory):
     made.saved(made.era5(time, [53.5, 53.25], [-6.25, -6.0]), folder / "era5/all.nc")
     nodes = made.saved(made.merra2(time), folder / "merra2.nc")
     description = find_description("merra2", None)
-    ingest(Store.at(folder / "lake"), "merra2", [nodes], description, Workers())
+    ingest(LakeStore.at(folder / "lake"), "merra2", [nodes], description, Workers())
     wind = pd.DataFrame({"speed": made.speed_at(time, 53.3, -6.2), "direction": 240.0}, time)
     for seed, name in enumerate(("era5", "merra2", "valentia"), start=2):
         site_of(wind, 1, seed=seed).rename_axis("time").to_csv(folder / f"{name}.csv")

@@ -9,7 +9,7 @@ import xarray as xr
 import longwind
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingest.provider_files import ingest
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.system.workers import Workers
 from tests.lake.provider_files import era5, hours, saved
 from tests.planted import site_of, wind
@@ -63,7 +63,7 @@ def test_each_node_of_the_maps_has_what_the_study_gives_there(longwind_cli, tmp_
     yearly = 1 + 0.04 * np.random.default_rng(1).standard_normal((20, 3, 4))
     yearly += 0.002 * np.arange(20)[:, None, None] * np.arange(4)
     file = saved(era5(time, scale=yearly[time.year - 1990]), tmp_path / "era5.nc")
-    ingest(Store.at(lake), "era5", [file], find_description("era5", None), Workers())
+    ingest(LakeStore.at(lake), "era5", [file], find_description("era5", None), Workers())
     code, _, err = longwind_cli(
         *("lake", "map", "--lake", lake, "--dataset", "era5", "--future-years", 5),
         *("--out", tmp_path / "maps.nc"),

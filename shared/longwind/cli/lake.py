@@ -14,9 +14,9 @@ from longwind.documents.notices import Notice
 from longwind.errors import InputError, StorageError
 from longwind.jobs.commands import INSPECT, job_for
 from longwind.jobs.ingest import ingest_series
-from longwind.lake import upkeep
+from longwind.lake import maintenance
 from longwind.lake.fetch.plans import (
-    Plan,
+    RefreshPlan,
     checked_region,
     declare_plan,
     description_for,
@@ -30,7 +30,7 @@ from longwind.lake.ingest.provider_files import ingest
 from longwind.lake.storage.catalog import Archive, checked_name
 from longwind.lake.storage.compaction import compact
 from longwind.lake.storage.places import datasets_in, open_catalog, open_places, places_of
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.messages import as_flag
 from longwind.outputs.folder import OutputFolder
 from longwind.outputs.kinds import OutputKind
@@ -114,7 +114,7 @@ def declare(parser: Parser) -> None:
     command(_prune).add_argument(
         "--keep-days",
         type=_not_negative,
-        default=upkeep.KEEP_DAYS,
+        default=maintenance.KEEP_DAYS,
         metavar="N",
         help="of old versions (default 7)",
     )
@@ -132,7 +132,7 @@ def declare(parser: Parser) -> None:
     )
 
 
-def _store(arguments: Arguments) -> Store:
+def _store(arguments: Arguments) -> LakeStore:
     return lake_of(LakeOptions(lake=arguments.lake))[0]
 
 
@@ -167,7 +167,7 @@ def _ingest(arguments: Arguments) -> Iterator[str]:
         yield f"Added {done.added:,} step(s) to {name}, and replaced {done.replaced:,}."
     else:
         yield f"Nothing in the files is new to {name}."
-    yield from archive_lines(upkeep.summary(done.archive))
+    yield from archive_lines(maintenance.summary(done.archive))
     yield from bullets("Warnings", [*done.notes, *(each.text.render(as_flag) for each in notices)])
 
 
@@ -176,11 +176,11 @@ def _add(arguments: Arguments) -> Iterator[str]:
     store, name = _store(arguments), checked_name(arguments.dataset)
     description = description_for(store, name, arguments.description)
     source, url = arguments.source or (*description.sources, "drop")[0], arguments.url
-    plan = Plan(
+    plan = RefreshPlan(
         dataset=name,
         description=description,
         source=source,
-        url=url and (Store.at(url).url if source == "drop" else url.rstrip("/")),
+        url=url and (LakeStore.at(url).url if source == "drop" else url.rstrip("/")),
         region=checked_region(arguments.region),
         start=arguments.start,
         stale_after_days=arguments.stale_after,
@@ -220,7 +220,9 @@ def _refresh(arguments: Arguments) -> Iterator[str]:
 def _list(arguments: Arguments) -> Iterator[str]:
     """show the lake's datasets"""
     store = _store(arguments)
-    held = [upkeep.summary(each) for name in datasets_in(store) for each in places_of(store, name)]
+    held = [
+        maintenance.summary(each) for name in datasets_in(store) for each in places_of(store, name)
+    ]
     names = {each.dataset for each in held}
     declared = [plan.dataset for plan in plans_in(store) if plan.dataset not in names]
     document = {
@@ -235,7 +237,7 @@ def _info(arguments: Arguments) -> Iterator[str]:
     """show an archive's extent, gaps and size"""
     archive, *others = open_places(_store(arguments), arguments.dataset)
     size = sum(archive.store.sizes(arguments.dataset.partition("@")[0].lower()).values())
-    held, more = upkeep.summary(archive), [upkeep.summary(each) for each in others]
+    held, more = maintenance.summary(archive), [maintenance.summary(each) for each in others]
     if arguments.json:
         document = {"format_version": 1} | held.to_dict() | {"stored_bytes": size}
         yield json_text(document | {"other_places": [each.to_dict() for each in more]}).rstrip()
@@ -249,7 +251,7 @@ def _verify(arguments: Arguments) -> Iterator[str]:
     harmed = 0
     for archive in open_places(_store(arguments), arguments.dataset):
         with _workers(arguments, "Verifying") as workers:
-            faults = upkeep.verify(archive, workers)
+            faults = maintenance.verify(archive, workers)
         harmed += len(faults)
         yield from faults or [f"{archive.name}@{archive.catalog.version} is whole."]
     if harmed:
@@ -278,7 +280,7 @@ def _prune(arguments: Arguments) -> Iterator[str]:
     """remove old versions that no result cites"""
     counts: Counter[str] = Counter()
     for archive in _current_places(arguments):
-        counts.update(upkeep.prune(archive, arguments.keep_days))
+        counts.update(maintenance.prune(archive, arguments.keep_days))
     yield (
         "Removed {versions_removed} version(s) and {segments_removed} segment(s), and kept "
         "{versions_kept} version(s).".format(**counts)

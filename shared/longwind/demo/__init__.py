@@ -11,7 +11,7 @@ from longwind.jobs.result import Result
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingest.provider_files import ingest
 from longwind.lake.storage.places import places_of
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.outputs.folder import OutputFolder
 from longwind.outputs.kinds import OutputKind
 from longwind.system.disk import sha256_of
@@ -23,12 +23,12 @@ LAT, LON = 53.3049, -6.212
 
 
 def fill_demo_lake(lake: str | Path) -> None:
-    ingest(Store.at(lake), "merra2", [NODES], find_description("merra2", None), Workers())
+    ingest(LakeStore.at(lake), "merra2", [NODES], find_description("merra2", None), Workers())
 
 
 def _check_lake(lake: Path) -> None:
     """The demo's nodes must not replace values in a lake of the user's own."""
-    for archive in places_of(Store.at(lake), "merra2"):
+    for archive in places_of(LakeStore.at(lake), "merra2"):
         if archive.catalog.files != {NODES.name: sha256_of(NODES)}:
             raise InputError(f"{lake} holds MERRA-2 that is not the demo's. Give another folder.")
 

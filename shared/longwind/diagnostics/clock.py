@@ -98,9 +98,9 @@ def _spells(mismatch: Floats, seconds: Ints, start: int = 0) -> list[tuple[int, 
 
 def _far_shift(site: WindSeries, reference: WindSeries, most_days: int) -> int:
     """The hours beyond any zone by which the site fits clearly best, or 0. Both have one step."""
-    step, own = site.step, site.step.interval_number(site.time)
+    step, own = site.step, site.step.time_slot(site.time)
     reach, size = step.count(most_days * DAY), int(own[-1] - own[0]) + 1
-    theirs = step.interval_number(reference.time) - own[0] + reach
+    theirs = step.time_slot(reference.time) - own[0] + reach
     inside = (theirs >= 0) & (theirs < size + 2 * reach)
     if min(len(site), inside.sum()) < _FEWEST:
         return 0
@@ -193,12 +193,12 @@ def _near_shift(site: WindSeries, reference: WindSeries, tried: Ints) -> ClockSh
     if min(len(hourly), len(reference)) < _FEWEST:
         return None
 
-    first, width = hour.interval_number(site.time[:1])[0] - margin, reference.step.seconds // HOUR
-    dense = np.full(hour.interval_number(site.time[-1:])[0] + 2 * margin - first, np.nan)
-    dense[hour.interval_number(hourly.time) - first] = hourly.speed
+    first, width = hour.time_slot(site.time[:1])[0] - margin, reference.step.seconds // HOUR
+    dense = np.full(hour.time_slot(site.time[-1:])[0] + 2 * margin - first, np.nan)
+    dense[hour.time_slot(hourly.time) - first] = hourly.speed
     dense = np.where(np.isnan(dense), moving_mean(dense, 5), dense)
     dense = np.convolve(dense, np.ones(width) / width)[width - 1 :]
-    at = hour.interval_number(reference.time) - first
+    at = hour.time_slot(reference.time) - first
     usable = np.isfinite(dense)[at - tried[:, None]].all(axis=0)
     if usable.sum() < _FEWEST:
         return None

@@ -41,7 +41,7 @@ class Slots:
     def of(cls, site: WindSeries, reference: WindSeries) -> "Slots | None":
         if max(site.step.seconds, reference.step.seconds) > 6 * HOUR:
             return None
-        own = site.step.interval_number(site.time)
+        own = site.step.time_slot(site.time)
         speed = np.full(own[-1] - own[0] + 1, np.nan)
         speed[own - own[0]] = site.speed
         time = site.step.start(np.arange(own[0], own[-1] + 1))

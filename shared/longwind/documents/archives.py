@@ -17,7 +17,7 @@ class ArchiveSummary(Model, frozen=True):
 
     dataset: str = field("the dataset's name")
     place: str | None = field(
-        "the name of this location, for each of a dataset's locations after the first",
+        "the name of the place, for each of a dataset's places after the first",
         default=None,
         exclude_if=is_none,
     )

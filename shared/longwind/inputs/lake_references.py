@@ -11,8 +11,8 @@ from longwind.errors import InputError, StorageError
 from longwind.lake.extract.credits import credit_of
 from longwind.lake.extract.interpolation import nearest_level
 from longwind.lake.extract.point_series import point_frame
-from longwind.lake.extract.surroundings import Surroundings, find_surroundings, outside
-from longwind.lake.fetch.points.needs import Need, missing_notices
+from longwind.lake.extract.surroundings import SurroundingNodes, find_surroundings, outside_error
+from longwind.lake.fetch.points.requirements import Requirements, missing_notices
 from longwind.lake.fetch.points.supply import lake_of, supply
 from longwind.lake.storage.chunks import AIR_RANGES, VARIABLES
 from longwind.lake.storage.citations import cite
@@ -28,7 +28,7 @@ from longwind.wind.steps import HOUR, YEAR, iso
 
 
 def _measurement(
-    around: Surroundings,
+    around: SurroundingNodes,
     series: WindSeries,
     place: tuple[float, float],
     heights: tuple[float | None, float],
@@ -64,7 +64,9 @@ def _measurement(
     )
 
 
-def _pressures_hpa(around: Surroundings, slots: Ints) -> tuple[dict[int, float], dict[int, Floats]]:
+def _pressures_hpa(
+    around: SurroundingNodes, slots: Ints
+) -> tuple[dict[int, float], dict[int, Floats]]:
     """Each node's mean, and the series of the middling one alone: they all rise and fall alike."""
     if "pressure" not in around.archive.variables:
         return {}, {}
@@ -81,13 +83,13 @@ def _pressures_hpa(around: Surroundings, slots: Ints) -> tuple[dict[int, float],
 
 
 def _node_references(
-    around: Surroundings, near_m: float, since: np.datetime64 | None
+    around: SurroundingNodes, near_m: float, since: np.datetime64 | None
 ) -> dict[str, Measurement]:
     """At the stored level nearest the mast's height: the fit takes up the rest of the shear."""
     archive = around.archive
     catalog, slots, level = (
         archive.catalog,
-        around.usual_slots(since),
+        around.default_slots(since),
         nearest_level(archive, near_m),
     )
     has_temperature = "temperature" in archive.variables
@@ -120,7 +122,7 @@ def _node_references(
 
 
 def _point_reference(
-    around: Surroundings,
+    around: SurroundingNodes,
     position: tuple[float, float],
     height_m: float | None,
     since: np.datetime64 | None,
@@ -137,7 +139,7 @@ def _point_reference(
     return {about.dataset: replace(point, notices=tuple(about.notices))}
 
 
-def _whole_record(around: Surroundings) -> Measurement | None:
+def _whole_record(around: SurroundingNodes) -> Measurement | None:
     """The nearest node's highest wind, over every year that its provider has."""
     node = around.history()
     if node is None:
@@ -167,7 +169,7 @@ def _shortness(dataset: str, whole: Measurement | None) -> list[Notice]:
     return [notice("history-short", words)]
 
 
-def _cited(around: Surroundings) -> list[Notice]:
+def _cited(around: SurroundingNodes) -> list[Notice]:
     try:
         for archive in around.archives:
             cite(archive)
@@ -178,14 +180,14 @@ def _cited(around: Surroundings) -> list[Notice]:
     return []
 
 
-def cautions_of(around: Surroundings) -> list[Notice]:
+def cautions_of(around: SurroundingNodes) -> list[Notice]:
     caution = around.archive.catalog.description.up_to_date().caution
     return [notice("dataset-caution", caution)] if caution else []
 
 
 def serving(
-    options: LakeOptions, lat: float, lon: float, need: Need
-) -> tuple[list[Surroundings], list[Notice]]:
+    options: LakeOptions, lat: float, lon: float, need: Requirements
+) -> tuple[list[SurroundingNodes], list[Notice]]:
     """The named datasets at the position, or else all that hold it; fetched if need be."""
     store, may_fetch = lake_of(options)
     notices = supply(store, options.dataset, lat, lon, need) if may_fetch else []
@@ -200,7 +202,7 @@ def serving(
         raise InputError(Message("The lake at {} has no datasets. {}", store.url, mend))
     missed = [name for name, around in found.items() if around is None]
     if len(missed) == len(found) or (options.dataset and missed):
-        raise outside(store, missed, lat, lon)
+        raise outside_error(store, missed, lat, lon)
     for name, around in found.items():
         if around and "@" not in name:  # a cited version is as it was
             notices += missing_notices(around.archives)
@@ -217,7 +219,7 @@ def lake_references(
     with_history: bool,
 ) -> tuple[dict[str, Measurement], list[Notice]]:
     """`since` is the earliest time that the job needs, where the usual years might not hold it."""
-    need = Need(since, history=with_history, height_m=None if by_node else height_m)
+    need = Requirements(since, history=with_history, height_m=None if by_node else height_m)
     datasets, notices = serving(options, *position, need)
     references: dict[str, Measurement] = {}
     for around in datasets:

@@ -7,7 +7,7 @@ import pandas as pd
 from longwind.errors import InputError
 from longwind.inputs.lake_references import cautions_of, serving
 from longwind.lake.extract.point_series import INTERPOLATIONS, Interpolation, bounds_of, point_frame
-from longwind.lake.fetch.points.needs import Need
+from longwind.lake.fetch.points.requirements import Requirements
 from longwind.messages import Message
 from longwind.spec.options import HeightOptions, LakeOptions, SiteOptions
 
@@ -45,7 +45,7 @@ def extract(
         raise InputError(
             Message("{interpolation:{}}: use one of {}.", interpolation, ", ".join(INTERPOLATIONS))
         )
-    need = Need(bounds_of(period)[0] if period else None, height_m=height)
+    need = Requirements(bounds_of(period)[0] if period else None, height_m=height)
     (around, *_), notices = serving(options, lat, lon, need)
     frame, origin = point_frame(around, lat, lon, height, period, interpolation, pressure)
     frame.attrs = origin.replace(

@@ -1,4 +1,4 @@
-"""What a dataset's files call things. The built-in ones are the TOML files in `datasets/`."""
+"""Descriptions of the variables in a dataset's files. The built-in ones are in `datasets/`."""
 
 import datetime
 import tomllib
@@ -13,16 +13,16 @@ from longwind.messages import Message, Text
 from longwind.tables.files import open_source
 from longwind.tables.text.decoding import decode
 
-# A variable goes by the first of its names that a file has.
+# The alternative names of a variable. The first that a file has is used.
 Names = Annotated[tuple[str, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str) else v)]
 
 
-class _Part(BaseModel):
+class _DescriptionModel(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
-class Wind(_Part):
-    """One height. Where there is a speed, u and v give only the direction."""
+class WindLevel(_DescriptionModel):
+    """The wind's variables at one height. If there is a speed, u and v give only the direction."""
 
     height_m: float = Field(gt=0)
     u: Names = ()
@@ -33,35 +33,38 @@ class Wind(_Part):
     above_displacement: bool = False
 
 
-class Description(_Part):
+class DatasetDescription(_DescriptionModel):
     title: str
     credit: str = ""
     layout: Literal["grid", "wrf", "point"] = "grid"
     stamps: Literal["instant", "start", "centre", "end"] = "instant"
-    step_hours: float = Field(default=1, gt=0, le=744)  # only a file of one time needs it
+    step_hours: float = Field(default=1, gt=0, le=744)  # needed only for a file with a single time
     wind_unit: Literal["m/s", "knots", "mph", "km/h", "cm/s"] = "m/s"
-    wind: tuple[Wind, ...] = Field(min_length=1)
+    wind: tuple[WindLevel, ...] = Field(min_length=1)
     temperature: Names = ()
     pressure: Names = ()
     displacement: Names = ()
-    sources: tuple[str, ...] = ()  # that can fetch it, the usual one first
+    sources: tuple[str, ...] = ()  # the sources that can fetch it, with the default first
     psl_files: tuple[str, ...] = ()
     ended: datetime.date | None = None  # the provider adds nothing after this day
-    caution: str = ""  # what a user of the dataset must know
+    caution: str = ""  # a known weakness, which users are told of
 
     @property
-    def lifted_heights_m(self) -> set[float]:
-        """Those that count from the displacement height, and not from the ground."""
+    def displaced_heights_m(self) -> set[float]:
+        """The heights that are measured from the displacement height, and not from the ground."""
         return {each.height_m for each in self.wind if each.above_displacement}
 
-    def up_to_date(self) -> "Description":
-        """A stored copy of a built-in description, with what is now known of its dataset."""
+    def up_to_date(self) -> "DatasetDescription":
+        """Update a stored copy of a built-in description with what is now known of its dataset."""
         for text in built_in().values():
             known = tomllib.loads(text)
             if known["title"] == self.title:
-                lifted = Description.model_validate(known).lifted_heights_m | self.lifted_heights_m
+                displaced = (
+                    DatasetDescription.model_validate(known).displaced_heights_m
+                    | self.displaced_heights_m
+                )
                 winds = tuple(
-                    each.model_copy(update={"above_displacement": each.height_m in lifted})
+                    each.model_copy(update={"above_displacement": each.height_m in displaced})
                     for each in self.wind
                 )
                 facts = {name: known[name] for name in ("ended", "caution") if name in known}
@@ -70,14 +73,16 @@ class Description(_Part):
 
 
 def built_in() -> dict[str, str]:
-    """Each built-in description's text, by name."""
+    """Return the text of each built-in description, by name."""
     files = sorted((resources.files("longwind.lake") / "datasets").iterdir(), key=lambda f: f.name)
     return {file.name.removesuffix(".toml"): file.read_text("utf-8") for file in files}
 
 
-def find_description(dataset: str, described: str | None) -> Description:
-    """`described` is a built-in name or a TOML file. With none, the dataset's own name must be a
-    built-in one, or start with one, as `era5-ireland` does.
+def find_description(dataset: str, described: str | None) -> DatasetDescription:
+    """Load a description, given as a built-in name or a TOML file.
+
+    If none is given, the dataset's name must be a built-in one or start with one, like
+    `era5-ireland`.
     """
     known = built_in()
     if described is None:
@@ -93,7 +98,7 @@ def find_description(dataset: str, described: str | None) -> Description:
         described = max(starts, key=len)
     try:
         text = known.get(described) or decode(open_source(Path(described)).data)
-        return Description.model_validate({"title": dataset} | tomllib.loads(text))
+        return DatasetDescription.model_validate({"title": dataset} | tomllib.loads(text))
     except InputError as error:
         problem: Text = Message("{} The built-in names are {}", error.message, ", ".join(known))
     except ValidationError as error:

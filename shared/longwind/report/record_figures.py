@@ -42,7 +42,7 @@ def over_time(record: WindSeries) -> Chart:
     )
     fitting = (s for s in steps if s.seconds >= max(record.step.seconds, span / _MOST_POINTS))
     step = next(fitting, max(record.step, steps[-1]))
-    slot = step.interval_number(record.time)
+    slot = step.time_slot(record.time)
     group, time = slot - slot[0], step.start(np.arange(slot[0], slot[-1] + 1))
     chart = Chart("The record over time", Axis(), Axis("Speed, m/s", low=0), WIDE, 220)
     if step != record.step:

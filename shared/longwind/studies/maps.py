@@ -11,7 +11,7 @@ from longwind.lake.storage.block_writer import blocks_of
 from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.chunks import VARIABLES
 from longwind.lake.storage.monthly_means import archive_months, read_monthly
-from longwind.lake.storage.zarr_metadata import archive_attributes, space_of
+from longwind.lake.storage.zarr_metadata import archive_attributes, spatial_coordinates
 from longwind.system.workers import Workers
 from longwind.uncertainty.backtest import (
     MIN_LENGTHS,
@@ -121,7 +121,7 @@ def climate_map(
     for (rows, columns), found in zip(blocks, results, strict=True):
         for name, values in found.items():
             maps[name][:, rows[:, None], columns] = values.transpose(2, 0, 1)
-    space, coordinates = space_of(archive)
+    space, coordinates = spatial_coordinates(archive)
     first, last = months[[0, -1]].astype("datetime64[M]")
     lengths = testable_lengths((months[-1] - months[0] + 1) // 12, future_years)
     words = {"past": min(_USUAL_YEARS, len(lengths)), "future": future_years}

@@ -10,7 +10,7 @@ from longwind.wind.steps import HOUR
 
 def _compared(subject: Subject, name: str, site: Measurement, reference: Measurement) -> Spectrum:
     ours, theirs = subject.together([site, reference])
-    spectra = spectra_of(ours.step.interval_number(ours.time), ours.speed, theirs.speed)
+    spectra = spectra_of(ours.step.time_slot(ours.time), ours.speed, theirs.speed)
     if spectra is None:
         raise InputError(
             f"The {len(ours)} concurrent means are too few or too broken for a spectrum. Give a "

@@ -59,7 +59,7 @@ def average(series: WindSeries, step: TimeStep, coverage: float) -> WindSeries:
 
 
 def _means_and_seconds(series: WindSeries, step: TimeStep) -> tuple[WindSeries, Ints]:
-    slot = step.interval_number(series.time + np.timedelta64((series.step.seconds - 1) // 2, "s"))
+    slot = step.time_slot(series.time + np.timedelta64((series.step.seconds - 1) // 2, "s"))
     is_first = np.diff(slot, prepend=slot[0] - 1) > 0
     group = np.cumsum(is_first) - 1
     means = means_of(series, group, step.start(slot[is_first]), step)

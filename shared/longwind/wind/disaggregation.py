@@ -52,7 +52,7 @@ def draws_within(means: WindSeries, weights: Floats, measured: WindSeries) -> Dr
     with a similar mean speed. If the means have no usable direction, the measured directions are
     used.
     """
-    period = means.step.interval_number(measured.time)
+    period = means.step.time_slot(measured.time)
     period = period - period[0]
     period_mean = group_mean(period, measured.speed)[0][period]
     direction_anomaly = angle_difference(
@@ -88,7 +88,7 @@ def series_within(means: WindSeries, measured: WindSeries, phase: float) -> Wind
     """
     parts = means.step.seconds // measured.step.seconds
     slots, period, counts = np.unique(
-        means.step.interval_number(measured.time), return_inverse=True, return_counts=True
+        means.step.time_slot(measured.time), return_inverse=True, return_counts=True
     )
     is_complete = counts == parts
     if not is_complete.any():

@@ -72,17 +72,17 @@ class TimeStep:
                 return f"{self.seconds // size} {unit}"
         return f"{self.seconds} s"
 
-    def interval_number(self, time: Times) -> Ints:
-        """Return the number of the interval that contains each time."""
+    def time_slot(self, time: Times) -> Ints:
+        """Return each time's slot: the number, since 1970, of the interval that contains it."""
         if self.monthly:
             return months_of(time)
         return (seconds_of(time) - self.phase) // self.seconds
 
-    def start(self, number: Ints) -> Times:
-        """Return the start of each numbered interval."""
+    def start(self, slot: Ints) -> Times:
+        """Return the start of each time slot."""
         if self.monthly:
-            return month_starts(number)
-        return (number * self.seconds + self.phase).astype("datetime64[s]")
+            return month_starts(slot)
+        return (slot * self.seconds + self.phase).astype("datetime64[s]")
 
     def lengths(self, time: Times) -> Floats:
         """Return the length in seconds of the interval that starts at each time."""

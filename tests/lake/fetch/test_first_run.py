@@ -15,10 +15,10 @@ import longwind
 from infra.local.serving import serving
 from longwind import InputError, StorageError, demo, extract
 from longwind.inputs.lake_references import serving as serving_datasets
-from longwind.lake.fetch.points import needs
-from longwind.lake.fetch.points.needs import Need
+from longwind.lake.fetch.points import requirements
+from longwind.lake.fetch.points.requirements import Requirements
 from longwind.lake.storage.catalog import now
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.spec.options import LakeOptions
 from tests import planted
 from tests.lake import providers
@@ -51,7 +51,7 @@ def codes(frame):
 
 
 def a_week_on(monkeypatch):
-    monkeypatch.setattr(needs, "now", lambda: now() + datetime.timedelta(days=8))
+    monkeypatch.setattr(requirements, "now", lambda: now() + datetime.timedelta(days=8))
 
 
 def test_the_demo_mast_and_a_position_give_what_the_same_nodes_give_as_files(
@@ -165,7 +165,7 @@ def test_a_kill_at_any_write_is_made_good_by_the_next_run(power, own_lake, monke
         return call
 
     for name in ("put", "put_many", "swap", "flush"):
-        monkeypatch.setattr(Store, name, deadly(getattr(Store, name)))
+        monkeypatch.setattr(LakeStore, name, deadly(getattr(LakeStore, name)))
     for writes in itertools.count():
         shutil.rmtree(own_lake, ignore_errors=True)
         left[0] = writes
@@ -250,7 +250,9 @@ def test_the_cds_time_series_stand_in_for_ecmwfs_store(tmp_path, monkeypatch):
         frame = extract(None, "era5", 53.25, -6.25)
         assert len(cds.jobs) == 4
         for _ in range(2):  # the history is asked for once
-            found = serving_datasets(LakeOptions(dataset="era5"), 53.25, -6.25, Need(history=True))
+            found = serving_datasets(
+                LakeOptions(dataset="era5"), 53.25, -6.25, Requirements(history=True)
+            )
         assert len(cds.jobs) == 8 and found[0][0].history() is not None
     assert frame.index[0] == pd.Timestamp("2019-06-01", tz="UTC")
     expected = speed_at(frame.index.tz_convert(None), 53.25, -6.25)

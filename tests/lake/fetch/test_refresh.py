@@ -10,7 +10,7 @@ from infra.local.serving import serving
 from longwind import extract
 from longwind.lake.fetch.freshness import lake_status
 from longwind.lake.fetch.sources import psl
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from tests.lake import provider_files as made
 from tests.lake import providers
 from tests.lake.provider_files import era5, hours, saved, speed_at
@@ -160,10 +160,10 @@ def test_a_past_year_that_psl_lacks_is_a_failure_and_an_ended_dataset_is_not_sta
     noaa = declared(providers.Psl, "ncep-r1", "2026-02-20")
     code, _, err = refresh()
     assert code == 1 and "PSL has no ncep.reanalysis/surface_gauss/uwnd.10m.gauss.2026.nc" in err
-    assert lake_status(Store.at(lake))[0].stale
+    assert lake_status(LakeStore.at(lake))[0].stale
     noaa.start, noaa.end = pd.Timestamp("2026-02-20"), pd.Timestamp("2026-03-18")
     assert refresh()[0] == 0 and "up to date" in refresh()[1]
-    (status,) = lake_status(Store.at(lake))
+    (status,) = lake_status(LakeStore.at(lake))
     assert not status.stale and status.held.end.startswith("2026-03-18")
 
 

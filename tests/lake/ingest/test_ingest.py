@@ -9,9 +9,9 @@ import xarray as xr
 
 from longwind import InputError, extract, open_archive
 from longwind.lake.descriptions import built_in, find_description
+from longwind.lake.maintenance import summary, verify
 from longwind.lake.storage.places import open_catalog
-from longwind.lake.storage.store import Store
-from longwind.lake.upkeep import summary, verify
+from longwind.lake.storage.store import LakeStore
 from longwind.system.workers import Workers
 from tests.lake import provider_files as made
 from tests.lake.provider_files import era5, hours, saved, speed_at
@@ -285,7 +285,7 @@ def test_what_is_no_dataset_exits_2(ingest_cli, lake, tmp_path, name, content, w
 def test_an_archive_of_format_1_opens_whole(tmp_path, request):
     """The zip is `era5(WEEK)` as format 1 stored it, its last day preliminary. Never remake it."""
     shutil.unpack_archive(request.path.parents[1] / "format_1.zip", tmp_path)
-    archive = open_catalog(Store.at(tmp_path), "era5")
+    archive = open_catalog(LakeStore.at(tmp_path), "era5")
     assert verify(archive, Workers()) == []
     assert summary(archive).preliminary_from == "2020-01-07T00:00:00Z"
     expected = speed_at(WEEK, 54, -6, 10) * np.where(WEEK >= "2020-01-07", 1.1, 1)

@@ -14,13 +14,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from longwind import StorageError, extract, open_archive
-from longwind.lake import upkeep
+from longwind.lake import maintenance
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingest import provider_files
 from longwind.lake.storage import block_writer, merges
 from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.places import open_catalog
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.system.workers import Workers
 from tests.lake.provider_files import era5, hours, saved, speed_at
 
@@ -29,7 +29,7 @@ TIME = hours("2020-01-01", "2020-01-21")
 
 def held(lake):
     """The times that the archive has, having checked it and its values at them."""
-    assert upkeep.verify(open_catalog(Store.at(lake), "era5"), Workers()) == []
+    assert maintenance.verify(open_catalog(LakeStore.at(lake), "era5"), Workers()) == []
     frame = extract(lake, "era5", 53.75, -6).tz_convert(None)
     assert frame["speed"].to_numpy() == pytest.approx(speed_at(frame.index, 53.75, -6), abs=0.006)
     return frame.index
@@ -66,15 +66,15 @@ def test_a_writer_killed_at_any_write_leaves_the_old_version_or_the_new(put, tmp
         return call
 
     for name in ("put", "swap", "delete"):
-        monkeypatch.setattr(Store, name, deadly(getattr(Store, name)))
-    monkeypatch.setattr(Store, "put_many", deadly(Store.put_many, each=True))
+        monkeypatch.setattr(LakeStore, name, deadly(getattr(LakeStore, name)))
+    monkeypatch.setattr(LakeStore, "put_many", deadly(LakeStore.put_many, each=True))
     monkeypatch.setattr(Workers, "run", lambda _, tasks: [task() for task in tasks])
     for writes in itertools.count():
         lake = shutil.copytree(tmp_path / "start", tmp_path / str(writes))
         left[0] = writes
         try:
             put(lake, era5(TIME[240:]))
-            upkeep.prune(open_catalog(Store.at(lake), "era5"), 0)
+            maintenance.prune(open_catalog(LakeStore.at(lake), "era5"), 0)
             break
         except Killed:
             outcomes.append(len(held(lake)))
@@ -94,7 +94,7 @@ def test_of_two_racing_writers_one_loses_cleanly(put, any_lake, tmp_path, monkey
 
     def write(path):
         return provider_files.ingest(
-            Store.at(any_lake), "era5", [path], find_description("era5", None), Workers()
+            LakeStore.at(any_lake), "era5", [path], find_description("era5", None), Workers()
         )
 
     with monkeypatch.context() as patch, ThreadPoolExecutor(2) as pool:
@@ -160,7 +160,7 @@ def test_prune_spares_a_running_writers_segment_and_removes_a_dead_ones(put, lak
     running = f"{pd.Timestamp.now('UTC'):%Y%m%dT%H%M%S}-00000000"
     for name in (running, "20200101T000000-00000000"):
         archive.store.put(f"era5/segments/{name}/zarr.json", b"{}")
-    upkeep.prune(archive, 0)
+    maintenance.prune(archive, 0)
     assert set(archive.store.names("era5/segments")) == {running, archive.catalog.segments[0].name}
 
 
@@ -232,7 +232,7 @@ def test_after_any_overlapping_ingests_the_last_value_of_each_time_stands(tmp_pa
     for first, length, scale in pieces:
         path = saved(era5(time[first : first + length], scale=scale), folder / "file.nc")
         done = provider_files.ingest(
-            Store.at(folder), "era5", [path], find_description("era5", None), Workers()
+            LakeStore.at(folder), "era5", [path], find_description("era5", None), Workers()
         )
         scales[first : first + length] = scale
         assert len(done.archive.catalog.segments) <= 3

@@ -14,11 +14,11 @@ from hypothesis import strategies as st
 from longwind import InputError, extract, open_archive
 from longwind.lake.descriptions import find_description
 from longwind.lake.ingest.provider_files import ingest
+from longwind.lake.maintenance import prune, verify
 from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.citations import cite
 from longwind.lake.storage.places import open_catalog, places_of
-from longwind.lake.storage.store import Store
-from longwind.lake.upkeep import prune, verify
+from longwind.lake.storage.store import LakeStore
 from longwind.system.workers import Workers
 from tests.lake.provider_files import LAT, LON, era5, hours, saved, speed_at
 
@@ -63,7 +63,7 @@ def test_two_writers_at_different_places_both_succeed(put, any_lake, tmp_path, m
         return commit(*arguments, **more)
 
     monkeypatch.setattr(Archive, "commit", at_once)
-    store, description = Store.at(any_lake), find_description("era5", None)
+    store, description = LakeStore.at(any_lake), find_description("era5", None)
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(lambda path: ingest(store, "era5", [path], description, Workers()), paths))
     assert len(places_of(store, "era5")) == 3 - is_new
@@ -91,7 +91,7 @@ def test_history_is_sealed_and_later_years_never_rewrite_it(put, lake):
 @pytest.mark.slow
 def test_a_cited_version_reads_the_same_after_any_ingests_and_prunes(tmp_path_factory, pieces):
     folder, time = tmp_path_factory.mktemp("lake"), hours("2020-01-01", "2021-01-01", "6h")
-    store, cited = Store.at(folder), {}
+    store, cited = LakeStore.at(folder), {}
 
     def read(name):
         return open_archive(folder, name)[["speed", "monthly_speed", "monthly_coverage"]].load()
@@ -133,7 +133,7 @@ def test_a_version_that_a_restored_catalog_left_aside_keeps_its_own_values(put, 
 
 def test_format_1_migrates_on_its_first_write_and_its_cited_version_stays(put, tmp_path):
     shutil.unpack_archive(FIXTURES / "format_1.zip", lake := tmp_path / "old")
-    cite(old := open_catalog(Store.at(lake), "era5"))
+    cite(old := open_catalog(LakeStore.at(lake), "era5"))
     before = extract(lake, "era5", 54, -6)
     time = hours("2020-01-01", "2020-02-01")
     after = put(lake, era5(time[144:])).archive
@@ -162,7 +162,7 @@ def test_an_archive_of_format_2_opens_whole(tmp_path):
 
 
 def test_a_folders_files_are_on_the_disk_before_its_catalog_names_them(put, lake, monkeypatch):
-    synced, swap, fsync = set(), Store.swap, os.fsync
+    synced, swap, fsync = set(), LakeStore.swap, os.fsync
     monkeypatch.setattr(
         os, "fsync", lambda handle: (synced.add(os.fstat(handle).st_ino), fsync(handle))
     )
@@ -173,5 +173,5 @@ def test_a_folders_files_are_on_the_disk_before_its_catalog_names_them(put, lake
         assert len(paths) > 20 and {path.stat().st_ino for path in paths} <= synced
         return swap(*arguments)
 
-    monkeypatch.setattr(Store, "swap", checked)
+    monkeypatch.setattr(LakeStore, "swap", checked)
     assert put(lake, era5(WEEK)).added == len(WEEK)

@@ -1,1 +1,1 @@
-"""From an archive to a point series, or to xarray."""
+"""Reading an archive as a point's time series, or as an xarray Dataset."""

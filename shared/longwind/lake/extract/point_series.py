@@ -1,4 +1,4 @@
-"""A point's series from a lake."""
+"""Extracting a point's time series from a lake."""
 
 from typing import Any, Literal, get_args
 
@@ -9,9 +9,9 @@ from longwind.documents.archives import NodeWeight, PointOrigin
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.lake.extract.credits import credit_of
-from longwind.lake.extract.interpolation import Nodes, nearest_level
-from longwind.lake.extract.surroundings import Surroundings
-from longwind.lake.upkeep import gaps_in
+from longwind.lake.extract.interpolation import NodeValues, nearest_level
+from longwind.lake.extract.surroundings import SurroundingNodes
+from longwind.lake.maintenance import gaps_in
 from longwind.measurements.dataframes import frame_of
 from longwind.messages import Message
 from longwind.wind.arrays import Floats, Ints, ratio
@@ -25,13 +25,13 @@ INTERPOLATIONS = get_args(Interpolation)
 
 
 def bounds_of(period: str) -> tuple[np.datetime64, np.datetime64]:
-    """The first moment of some years or dates, and the first after them."""
+    """Return the start and the exclusive end of a range of years or dates."""
     if "/" not in period:
         years = Period.parse(period)
         return years.start, years.end
     try:
         first, last = (np.datetime64(end.strip().removesuffix("Z")) for end in period.split("/"))
-        unit: Any = np.datetime_data(last.dtype)[0]  # a last day or month is taken whole
+        unit: Any = np.datetime_data(last.dtype)[0]  # The whole of a last day or month is included.
         start, end = np.array([first, last + np.timedelta64(1, unit)], "datetime64[s]")
     except ValueError:
         raise InputError(
@@ -44,25 +44,25 @@ def bounds_of(period: str) -> tuple[np.datetime64, np.datetime64]:
     return start, end
 
 
-def _slots_in(around: Surroundings, period: str) -> tuple[Ints, list[Notice]]:
+def _slots_in(around: SurroundingNodes, period: str) -> tuple[Ints, list[Notice]]:
     archive, slots, (start, end) = around.archive, around.slots, bounds_of(period)
     time = archive.step.start(slots)
-    held = f"{archive.catalog.dataset} runs from {day_label(time[0])} to {day_label(time[-1])}"
+    extent = f"{archive.catalog.dataset} runs from {day_label(time[0])} to {day_label(time[-1])}"
     inside = (time >= start) & (time < end)
     if not inside.any():
         raise InputError(
-            Message("{period:{}} is not covered: {}. Choose a period within that.", period, held)
+            Message("{period:{}} is not covered: {}. Choose a period within that.", period, extent)
         )
     before, after = archive.step.start(np.array([slots[0] - 1, slots[-1] + 1]))
     if start <= before or end > after:
         return slots[inside], [
-            notice("period-partial", f"Only part of {period} is covered: {held}.")
+            notice("period-partial", f"Only part of {period} is covered: {extent}.")
         ]
     return slots[inside], []
 
 
-def _mixed(values: Floats, weights: Floats) -> Floats:
-    """The weighted mean over the nodes that have a value, if those hold a quarter of the weight."""
+def _weighted_mean(values: Floats, weights: Floats) -> Floats:
+    """Average the nodes that have a value, if they have at least a quarter of the weight."""
     known = np.isfinite(values)
     if known.all():
         return weights @ values
@@ -70,8 +70,8 @@ def _mixed(values: Floats, weights: Floats) -> Floats:
     return ratio(weights @ np.where(known, values, 0.0), np.where(weight >= 0.25, weight, 0.0))
 
 
-def _weights(around: Surroundings, speed: Floats, interpolation: Interpolation) -> Floats:
-    """Nodes that never have wind, such as land in a satellite's, pass their weight to the rest."""
+def _weights(around: SurroundingNodes, speed: Floats, interpolation: Interpolation) -> Floats:
+    """Return the nodes' weights. A node with no wind, such as land for a satellite, gets none."""
     weights = (around.weights + 1e-12) * np.isfinite(speed).any(axis=1)
     if not weights.any():
         raise InputError(
@@ -84,7 +84,7 @@ def _weights(around: Surroundings, speed: Floats, interpolation: Interpolation) 
 
 
 def point_frame(
-    around: Surroundings,
+    around: SurroundingNodes,
     lat: float,
     lon: float,
     height: float | None = None,
@@ -94,30 +94,39 @@ def point_frame(
     lower: bool = False,
     since: np.datetime64 | None = None,
 ) -> tuple[pd.DataFrame, PointOrigin]:
-    """`lower` adds `lower_speed`, at the highest level that is well under the height."""
+    """Interpolate a point's series.
+
+    `lower` adds `lower_speed`, from a level well below the height.
+    """
     archive = around.archive
     heights = archive.catalog.heights_m
     height = height or heights[nearest_level(archive, DEFAULT_HEIGHT_M)]
-    slots, notices = _slots_in(around, period) if period else (around.usual_slots(since), [])
-    more = ["temperature"] + ["pressure"] * pressure + ["displacement"] * (height not in heights)
-    nodes = Nodes.read(around, slots, more)
-    speed, direction, notes = nodes.wind_at(height)
+    slots, notices = _slots_in(around, period) if period else (around.default_slots(since), [])
+    variables = (
+        ["temperature"] + ["pressure"] * pressure + ["displacement"] * (height not in heights)
+    )
+    nodes = NodeValues.read(around, slots, variables)
+    speed, direction, height_notices = nodes.wind_at(height)
     weights = _weights(around, speed, interpolation)
 
     used = weights > 0
     columns = {
-        "speed": _mixed(speed[used], weights[used]),
+        "speed": _weighted_mean(speed[used], weights[used]),
         "direction": direction[weights.argmax()],
     }
     if used.sum() > 1:
         parts = to_components(np.maximum(speed[used], 1e-6), direction[used])
-        columns["direction"] = direction_of(*(_mixed(part, weights[used]) for part in parts))
+        columns["direction"] = direction_of(
+            *(_weighted_mean(part, weights[used]) for part in parts)
+        )
     for name, factor, offset in (("temperature", 1, -273.15), ("pressure", 0.01, 0)):
         if name in nodes.values:
-            columns[name] = _mixed(nodes.values[name][used, 0], weights[used]) * factor + offset
+            columns[name] = (
+                _weighted_mean(nodes.values[name][used, 0], weights[used]) * factor + offset
+            )
     below = max((each for each in heights if each < 0.8 * height), default=None) if lower else None
     if below:
-        columns["lower_speed"] = _mixed(nodes.wind_at(below)[0][used], weights[used])
+        columns["lower_speed"] = _weighted_mean(nodes.wind_at(below)[0][used], weights[used])
     for index in range(len(weights)) if interpolation == "four" else ():
         columns |= {f"speed_{index + 1}": speed[index], f"direction_{index + 1}": direction[index]}
 
@@ -131,12 +140,13 @@ def point_frame(
                 f"The series has {len(gaps)} gap(s), the first from {gaps[0].start}.",
             )
         )
+    credit = credit_of(around)
     is_instant = archive.catalog.description.stamps == "instant"
     return frame, PointOrigin(
         dataset=archive.catalog.dataset,
         version=around.version,
         credit=archive.catalog.description.credit,
-        credits=[credit] if (credit := credit_of(around)) else [],
+        credits=[credit] if credit else [],
         lat=lat,
         lon=lon,
         height_m=height,
@@ -144,8 +154,8 @@ def point_frame(
         interpolation=interpolation,
         averaging_seconds=None if is_instant else archive.step.seconds,
         nodes=[
-            NodeWeight(lat=place[0], lon=place[1], weight=weight)
-            for place, weight in zip(around.positions, weights.tolist(), strict=True)
+            NodeWeight(lat=position[0], lon=position[1], weight=weight)
+            for position, weight in zip(around.positions, weights.tolist(), strict=True)
         ],
-        notices=notices + nodes.notices + notes,
+        notices=notices + nodes.notices + height_notices,
     )

@@ -12,8 +12,12 @@ from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.chunks import MONTHLY, VARIABLES
 from longwind.lake.storage.monthly_means import archive_months, read_monthly
 from longwind.lake.storage.places import open_catalog
-from longwind.lake.storage.store import Store
-from longwind.lake.storage.zarr_metadata import archive_attributes, attributes_of, space_of
+from longwind.lake.storage.store import LakeStore
+from longwind.lake.storage.zarr_metadata import (
+    archive_attributes,
+    attributes_of,
+    spatial_coordinates,
+)
 from longwind.wind.arrays import Floats
 from longwind.wind.steps import month_starts
 
@@ -35,12 +39,13 @@ def dataset_of(archive: Archive) -> "xr.Dataset":
     import dask.array as da
     import xarray as xr
 
-    space, coordinates = space_of(archive)
+    space, coordinates = spatial_coordinates(archive)
     times = {
         "time": archive.step.start(archive.slots),
         "month": month_starts(archive_months(archive)[0]),
     }
-    side, variables = block_side(archive, 4 * len(times["time"])), {}  # floats are 4 times as large
+    # Floats are four times as large as the packed values.
+    side, variables = block_side(archive, 4 * len(times["time"])), {}
     for name in (name for name in VARIABLES if name in archive.variables or name in MONTHLY):
         along = "month" if name in MONTHLY else "time"
         leading = {along: len(times[along]), "height": len(archive.catalog.heights_m)}
@@ -56,8 +61,8 @@ def dataset_of(archive: Archive) -> "xr.Dataset":
             dtype=float,
         )
         variables[name] = ((*leading, *space), values, attributes_of(name))
-    about = {"dataset": archive.catalog.dataset, "version": archive.catalog.version}
-    data = xr.Dataset(variables, coordinates | times, archive_attributes(archive) | about)
+    identity = {"dataset": archive.catalog.dataset, "version": archive.catalog.version}
+    data = xr.Dataset(variables, coordinates | times, archive_attributes(archive) | identity)
     if "direction" in data:
         angle = data["direction"] * (np.pi / 180)
         for name, wave, toward in (("u", np.sin, "eastward"), ("v", np.cos, "northward")):
@@ -67,11 +72,34 @@ def dataset_of(archive: Archive) -> "xr.Dataset":
 
 
 def open_archive(lake: str | os.PathLike[str], dataset: str) -> "xr.Dataset":
-    """The archive, or `name@version` of it, as a Dataset that reads only what is asked for.
+    """Open a lake's archive as a lazy xarray Dataset, which reads only what is selected.
 
-    It has `speed`, `direction`, `u` and `v` by time and height, `monthly_speed` and
-    `monthly_coverage` by month, and whichever of `temperature`, `pressure` and `displacement` were
-    ingested. It stays at the version that it opened. Where a dataset has several places,
-    `name/place` picks one, as `longwind lake list` shows them.
+    Parameters
+    ----------
+    lake
+        The lake's folder, or its `s3://` URL.
+    dataset
+        The dataset's name. `name@version` opens an earlier version. If a dataset has several
+        places, `name/place` selects one, as `longwind lake list` shows them.
+
+    Returns
+    -------
+    A Dataset with `speed`, `u` and `v` in m/s and `direction` in degrees by time and height, and
+    `monthly_speed` and `monthly_coverage` by month. It has `temperature` in K, `pressure` in Pa and
+    `displacement` in m if they were ingested. It stays at the version that was opened.
+
+    Raises
+    ------
+    InputError
+        If the lake has no such dataset or version.
+    StorageError
+        If the lake is damaged or cannot be reached.
+
+    Examples
+    --------
+    >>> import longwind
+    >>> archive = longwind.open_archive("lake", "merra2")
+    >>> archive["speed"].dims
+    ('time', 'height', 'lat', 'lon')
     """
-    return dataset_of(open_catalog(Store.at(lake), dataset))
+    return dataset_of(open_catalog(LakeStore.at(lake), dataset))

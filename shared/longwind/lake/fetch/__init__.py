@@ -1,1 +1,1 @@
-"""From the providers into the lake."""
+"""Fetching reanalysis from the providers into the lake."""

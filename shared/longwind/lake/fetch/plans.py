@@ -3,17 +3,17 @@
 import datetime
 
 from longwind.errors import InputError
-from longwind.lake.descriptions import Description, find_description
-from longwind.lake.storage.catalog import Archive, Stored, checked_name, find_archive, parse
+from longwind.lake.descriptions import DatasetDescription, find_description
+from longwind.lake.storage.catalog import Archive, StoredDocument, checked_name, find_archive, parse
 from longwind.lake.storage.grid import Region
 from longwind.lake.storage.places import places_of
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.messages import Message
 
 
-class Plan(Stored):
+class RefreshPlan(StoredDocument):
     dataset: str
-    description: Description
+    description: DatasetDescription
     source: str
     url: str | None = None  # a drop folder, or a mirror of the provider
     region: Region | None = None
@@ -21,36 +21,38 @@ class Plan(Stored):
     stale_after_days: float | None = None  # by default the source's
 
 
-def find_plan(store: Store, dataset: str) -> Plan | None:
+def find_plan(store: LakeStore, dataset: str) -> RefreshPlan | None:
     key = f"{checked_name(dataset)}/plan.json"
     data = store.get(key)
     if data is None:
         return None
-    plan = parse(Plan, data, key)
+    plan = parse(RefreshPlan, data, key)
     return plan.model_copy(
         update={"dataset": checked_name(dataset), "description": plan.description.up_to_date()}
     )
 
 
-def archive_of(store: Store, plan: Plan) -> Archive | None:
-    """The place that the plan fills, once there is one."""
+def archive_of(store: LakeStore, plan: RefreshPlan) -> Archive | None:
+    """Return the place that the plan fills, if it exists yet."""
     if plan.region is None:
         return find_archive(store, plan.dataset)
     south, west, north, east = plan.region
     middle = (south + north) / 2, west + (east - west) % 360 / 2
-    places = [each for each in places_of(store, plan.dataset, False) if not each.catalog.fetched]
-    # A drop's files may hold only a corner of the region.
+    places = [
+        each for each in places_of(store, plan.dataset, tiles=False) if not each.catalog.fetched
+    ]
+    # The files in a drop folder may cover only a corner of the region.
     first = places[0] if places and plan.source == "drop" else None
     return next((each for each in places if each.grid.cell(*middle)), first)
 
 
-def plans_in(store: Store) -> list[Plan]:
+def plans_in(store: LakeStore) -> list[RefreshPlan]:
     names = [name for name in store.names() if "plan.json" in store.names(name)]
-    return [plan for name in names if (plan := find_plan(store, name))]
+    return list(filter(None, (find_plan(store, name) for name in names)))
 
 
-def description_for(store: Store, dataset: str, described: str | None) -> Description:
-    """The one that the user names, or else the one that the dataset has, or its name suggests."""
+def description_for(store: LakeStore, dataset: str, described: str | None) -> DatasetDescription:
+    """Return the description that the user names, or else the dataset's own or a built-in one."""
     if described is None:
         archive = find_archive(store, checked_name(dataset))
         if archive:
@@ -75,7 +77,7 @@ def checked_region(region: Region | None) -> Region | None:
     return region
 
 
-def declare_plan(store: Store, plan: Plan) -> None:
+def declare_plan(store: LakeStore, plan: RefreshPlan) -> None:
     """Store the plan. Its start and its source may change later, but not its region."""
     offered = (*plan.description.sources, "drop")
     if plan.source not in offered:

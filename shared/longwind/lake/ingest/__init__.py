@@ -1,1 +1,1 @@
-"""Files into an archive."""
+"""Ingesting providers' files into an archive."""

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from longwind.lake.descriptions import Description
-from longwind.lake.ingest.file_index import Entry, in_slots, provider_files
+from longwind.lake.descriptions import DatasetDescription
+from longwind.lake.ingest.file_index import IndexEntry, in_slots, provider_files
 from longwind.lake.ingest.packing import packed_block
-from longwind.lake.ingest.provider_files import slabs_of, whole_slots
+from longwind.lake.ingest.provider_files import complete_slots, slabs_of
 from longwind.lake.ingest.targets import targets_of
 from longwind.lake.storage.block_reader import read_block
 from longwind.lake.storage.catalog import Archive, Segment, final_slots
@@ -19,7 +19,7 @@ from longwind.wind.arrays import Ints, Times
 
 
 def _speed_change(
-    archive: Archive, entries: Sequence[Entry], segment: Segment, block: tuple[Ints, Ints]
+    archive: Archive, entries: Sequence[IndexEntry], segment: Segment, block: tuple[Ints, Ints]
 ) -> float:
     new = packed_block(archive, entries, segment, block)[0]["speed"]
     old = read_block(archive, ["speed"], *block, slots_of(segment.spans))["speed"]
@@ -28,10 +28,11 @@ def _speed_change(
 
 
 def largest_speed_change(
-    archive: Archive, paths: Sequence[Path], description: Description, window: Times
+    archive: Archive, paths: Sequence[Path], description: DatasetDescription, window: Times
 ) -> float:
     """Compare the files with the archive at the times in the window that are final in both.
-    Returns the mean absolute difference of the speed, in m/s, in the block where it is largest.
+
+    Return the mean absolute difference of the speed in m/s, in the block where it is largest.
     """
     changes = [0.0]
     with tempfile.TemporaryDirectory(prefix="longwind-") as scratch:
@@ -39,12 +40,14 @@ def largest_speed_change(
         targets = targets_of(files, description, [archive], None)
         for target in (each for each in targets if each.archive is archive):
             entries = in_slots(target.entries, archive.step, description)
-            slots, preliminary, _ = whole_slots(entries)
-            time, held = archive.step.start(slots), final_slots(archive.catalog.segments)
-            is_final = np.isin(slots, held) & ~np.isin(slots, preliminary)
+            slots, preliminary, _ = complete_slots(entries)
+            time, stored = archive.step.start(slots), final_slots(archive.catalog.segments)
+            is_final = np.isin(slots, stored) & ~np.isin(slots, preliminary)
             slots = slots[is_final & (time >= window[0]) & (time < window[1])]
             if not len(slots):
                 continue
-            for segment, own, blocks in slabs_of(archive, entries, slots, slots[:0]):
-                changes += [_speed_change(archive, own, segment, block) for block in blocks]
+            for segment, slab_entries, blocks in slabs_of(archive, entries, slots, slots[:0]):
+                changes += [
+                    _speed_change(archive, slab_entries, segment, block) for block in blocks
+                ]
     return max(changes)

@@ -1,4 +1,4 @@
-"""Looking over provider files, and refusing wrong ones, before anything is written."""
+"""Indexing providers' files and refusing wrong ones, before anything is written."""
 
 import hashlib
 import shutil
@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from longwind.errors import InputError
-from longwind.lake.descriptions import Description
+from longwind.lake.descriptions import DatasetDescription
 from longwind.lake.ingest.formats import is_zarr
 from longwind.lake.ingest.formats.field import Key
 from longwind.lake.storage.spans import union
@@ -27,22 +27,25 @@ _SIGNATURES = (b"GRIB", b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 
 
 @dataclass(frozen=True)
-class Entry:
-    """Where one field of one file goes in the archive."""
+class IndexEntry:
+    """The position in the archive of one field of one file."""
 
     path: Path
     index: int  # among the file's fields
     key: Key
-    times: Ints  # seconds as the file stamps them, until `in_slots` makes them slots
+    times: Ints  # the file's timestamps in seconds, until `in_slots` converts them to slots
     positions: Ints  # of those times in the field
     preliminary: Bools
-    rows: Ints  # the file's, for each of the grid's
+    rows: Ints  # the file's row for each of the grid's rows
     columns: Ints
     is_long_mean: bool
 
 
 def provider_files(paths: Sequence[Path], scratch: Path) -> Iterator[Path]:
-    """The files at these paths. Folders are walked, and zips unpacked into `scratch`."""
+    """Yield the files at these paths.
+
+    Folders are searched, and zips are unpacked into `scratch`.
+    """
     for path in paths:
         if not path.exists():
             raise InputError(f"{path}: there is no such file. Check the path.")
@@ -53,16 +56,18 @@ def provider_files(paths: Sequence[Path], scratch: Path) -> Iterator[Path]:
                 if not each.name.startswith(".") and not each.name.endswith(UNFINISHED)
                 if each.is_dir()
                 or each.name.lower().endswith(_SUFFIXES)
-                or _start(each).startswith(_SIGNATURES)
+                or _first_bytes(each).startswith(_SIGNATURES)
             ]
             yield from provider_files(inside, scratch)
-        elif _start(path) == b"PK\x03\x04":  # as the CDS may send for NetCDF
+        elif (
+            _first_bytes(path) == b"PK\x03\x04"
+        ):  # The CDS may send a zip when NetCDF was requested.
             yield from _unzipped(path, scratch / str(len(list(scratch.iterdir()))))
         else:
             yield path.resolve()
 
 
-def _start(path: Path) -> bytes:
+def _first_bytes(path: Path) -> bytes:
     if not path.is_file():
         return b""
     with path.open("rb") as file:
@@ -82,41 +87,43 @@ def _unzipped(path: Path, folder: Path) -> Iterator[Path]:
 
 
 def digest_of(path: Path) -> str:
-    """A file's SHA-256; nothing for a Zarr folder."""
+    """Return a file's SHA-256, or an empty string for a Zarr folder."""
     if path.is_dir():
         return ""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def step_of(entries: Sequence[Entry], description: Description) -> TimeStep:
-    """The step of the wind's stamps, with the phase of its periods' starts."""
+def step_of(entries: Sequence[IndexEntry], description: DatasetDescription) -> TimeStep:
+    """Infer the wind's time step, with its phase at the starts of the averaging periods."""
     winds = [entry.times for entry in entries if entry.key[1] is not None]
-    stamps = union(winds)
+    timestamps = union(winds)
     step = TimeStep(round(description.step_hours * HOUR))
-    # Separate files of one time each may be far apart, and tell nothing of the step.
-    if len(stamps) > 1:
-        found = infer_step(stamps.astype("datetime64[s]"))
-        step = found if max(map(len, winds)) > 1 or len(stamps) > 11 else min(found, step)
+    # Separate files with one time each may be far apart, and say nothing about the step.
+    if len(timestamps) > 1:
+        found = infer_step(timestamps.astype("datetime64[s]"))
+        step = found if max(map(len, winds)) > 1 or len(timestamps) > 11 else min(found, step)
     if step.monthly:
         return step
-    return TimeStep(step.seconds, int(_starts(stamps[:1], step, description)[0] % step.seconds))
+    return TimeStep(step.seconds, int(_starts(timestamps[:1], step, description)[0] % step.seconds))
 
 
-def _starts(stamps: Ints, step: TimeStep, description: Description) -> Ints:
+def _starts(timestamps: Ints, step: TimeStep, description: DatasetDescription) -> Ints:
     if description.stamps == "end":
-        return stamps - min(step.seconds, 28 * DAY)
+        return timestamps - min(step.seconds, 28 * DAY)
     if description.stamps == "centre" and not step.monthly:
-        # The file may hold only some of the provider's steps. Stamps that are in the middle of
-        # neither are those of its instantaneous collections, which have the same names.
+        # The file may hold only some of the provider's steps. Timestamps that are in the middle of
+        # neither step are from its instantaneous collections, which have the same variable names.
         for length in (step.seconds, round(description.step_hours * HOUR)):
-            if (stamps % length == length // 2).all():
-                return stamps - length // 2
-    return stamps
+            if (timestamps % length == length // 2).all():
+                return timestamps - length // 2
+    return timestamps
 
 
-def in_slots(entries: Sequence[Entry], step: TimeStep, description: Description) -> list[Entry]:
-    """The entries with their stamps as slots. Wind between the archive's steps is refused."""
+def in_slots(
+    entries: Sequence[IndexEntry], step: TimeStep, description: DatasetDescription
+) -> list[IndexEntry]:
+    """Convert the entries' timestamps to slots. Times between the archive's steps are refused."""
     has_speed = {entry.key[1] for entry in entries if entry.key[0] == "speed"}
     converted = []
     for entry in entries:
@@ -131,8 +138,9 @@ def in_slots(entries: Sequence[Entry], step: TimeStep, description: Description)
                 "mean vector is not the mean speed. Get the hourly files, or means of the speed."
             )
         starts = _starts(entry.times, step, description)
-        slots = step.interval_number(starts.astype("datetime64[s]"))
-        if not step.monthly and (off := seconds_of(step.start(slots)) != starts).any():
+        slots = step.time_slot(starts.astype("datetime64[s]"))
+        off = seconds_of(step.start(slots)) != starts
+        if not step.monthly and off.any():
             raise InputError(
                 f"{entry.path.name}: {iso(entry.times[off][0].astype('datetime64[s]'))} lies "
                 f"between the archive's steps of {step.label}. "
@@ -142,8 +150,8 @@ def in_slots(entries: Sequence[Entry], step: TimeStep, description: Description)
     return converted
 
 
-def wind_heights(entries: Sequence[Entry]) -> tuple[float, ...]:
-    """The heights that have wind. One with half of a vector is refused."""
+def wind_heights(entries: Sequence[IndexEntry]) -> tuple[float, ...]:
+    """Return the heights that have wind. A height with only one of u and v is refused."""
     keys = {entry.key for entry in entries}
     heights = sorted({height for _, height in keys if height is not None})
     for height in heights:

@@ -1,33 +1,36 @@
-"""One point's series, such as a station's or a bought mesoscale one, as an archive of one node."""
+"""Ingesting one point's series, such as a station's, as an archive with one node."""
 
 import numpy as np
 
 from longwind.errors import InputError
-from longwind.lake.descriptions import Description, Wind
-from longwind.lake.ingest.provider_files import Ingested, new_archive
+from longwind.lake.descriptions import DatasetDescription, WindLevel
+from longwind.lake.ingest.provider_files import IngestResult, new_archive
 from longwind.lake.storage.block_reader import read_block
 from longwind.lake.storage.catalog import checked_name, find_archive
 from longwind.lake.storage.chunks import VARIABLES
-from longwind.lake.storage.compaction import Draft
-from longwind.lake.storage.grid import find_in, ordered
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.compaction import PendingVersion
+from longwind.lake.storage.grid import find_in, grid_from
+from longwind.lake.storage.store import LakeStore
 from longwind.measurements.measurement import Mast
 from longwind.messages import Message
 from longwind.system.workers import Workers
 
 
-def ingest_point(store: Store, dataset: str, read: Mast, lat: float, lon: float) -> Ingested:
-    """Store the series."""
-    series, height = read.series, read.reading.height_m
+def ingest_point(
+    store: LakeStore, dataset: str, measurement: Mast, lat: float, lon: float
+) -> IngestResult:
+    """Store the series at this position."""
+    series, height = measurement.series, measurement.reading.height_m
     if height is None:
         raise InputError(
             Message(
-                "{} does not state the wind's height. Give {height}.", read.origin.files[0].name
+                "{} does not state the wind's height. Give {height}.",
+                measurement.origin.files[0].name,
             )
         )
-    grid = ordered(np.array([lat]), np.array([lon]), None)
-    description = Description(
-        title=dataset, layout="point", stamps="start", wind=(Wind(height_m=height),)
+    grid = grid_from(np.array([lat]), np.array([lon]), None)
+    description = DatasetDescription(
+        title=dataset, layout="point", stamps="start", wind=(WindLevel(height_m=height),)
     )
     archive = find_archive(store, checked_name(dataset))
     archive = archive or new_archive(store, dataset, description, grid, series.step, (height,))
@@ -48,13 +51,13 @@ def ingest_point(store: Store, dataset: str, read: Mast, lat: float, lon: float)
     if "temperature" in series.extras:
         values["temperature"] = series.extras["temperature"] + 273.15
     packed = {name: VARIABLES[name].pack(each)[None, None, None] for name, each in values.items()}
-    slots, node = series.step.interval_number(series.time), np.zeros(1, np.int64)
-    held = read_block(archive, list(packed), node, node, slots)
-    if all(np.array_equal(held[name], each) for name, each in packed.items()):
-        return Ingested(archive, 0, 0)
-    draft = Draft(archive, Workers())
-    draft.write(slots, slots[:0], packed)
-    draft.compact()
+    slots, node = series.step.time_slot(series.time), np.zeros(1, np.int64)
+    stored = read_block(archive, list(packed), node, node, slots)
+    if all(np.array_equal(stored[name], each) for name, each in packed.items()):
+        return IngestResult(archive, 0, 0)
+    pending = PendingVersion(archive, Workers())
+    pending.write(slots, slots[:0], packed)
+    pending.compact()
     added = int((~np.isin(slots, archive.slots)).sum())
-    files = {file.name: file.sha256 for file in read.origin.files}
-    return Ingested(draft.commit("ingest", files), added, len(slots) - added)
+    files = {file.name: file.sha256 for file in measurement.origin.files}
+    return IngestResult(pending.commit("ingest", files), added, len(slots) - added)

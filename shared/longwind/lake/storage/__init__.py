@@ -1,1 +1,1 @@
-"""An archive as it is stored: objects, chunks, segments and the catalog."""
+"""The stored form of an archive: objects, chunks, segments and the catalog."""

@@ -1,4 +1,4 @@
-"""Reading nodes' values out of segments."""
+"""Reading the values of grid nodes from segments."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,14 +9,14 @@ import numpy as np
 from longwind.errors import StorageError
 from longwind.lake.storage.catalog import Archive, Segment
 from longwind.lake.storage.chunks import FILL, MONTHLY, VARIABLES, Packed, chunk_key, decode
-from longwind.lake.storage.spans import Spans, as_slice, slots_of
-from longwind.wind.arrays import Ints
+from longwind.lake.storage.spans import Spans, slots_of
+from longwind.wind.arrays import Ints, as_index
 from longwind.wind.concurrent import concurrent_rows
 from longwind.wind.steps import months_of
 
 
 def months_in(archive: Archive, segment: Segment) -> Ints:
-    """The months in which a segment has a slot."""
+    """Return the months in which a segment has data."""
     return months_of_spans(archive, segment.spans)
 
 
@@ -34,13 +34,13 @@ def chunk_shape(archive: Archive, segment: Segment, variable: str) -> tuple[int,
 
 
 @dataclass(frozen=True)
-class _Read:
+class _ChunkRead:
     variable: str
     key: str
     shape: tuple[int, int, int, int]
-    rows: Ints  # of the block that this chunk fills, as are the next
+    rows: Ints  # the rows and columns of the block that this chunk fills
     columns: Ints
-    own_times: Ints | slice
+    chunk_times: Ints | slice
     times: Ints | slice
 
 
@@ -52,25 +52,26 @@ def read_block(
     times: Ints,
     segments: Sequence[Segment] | None = None,
 ) -> dict[str, Packed]:
-    """Each variable at these rows × columns and sorted slots, or months for the monthly ones.
+    """Read variables at these rows, columns and sorted slots, or months for monthly variables.
 
-    A time that no segment holds is FILL. A chunk that is lost or damaged is an error.
+    A time that no segment holds is FILL. A missing or damaged chunk is an error.
     """
     monthly = variables[0] in MONTHLY
-    reads: list[_Read] = []
-    taken = np.zeros(len(times), dtype=bool)
+    reads: list[_ChunkRead] = []
+    is_filled = np.zeros(len(times), dtype=bool)
     for segment in reversed(archive.catalog.segments if segments is None else segments):
-        held = months_in(archive, segment) if monthly else slots_of(segment.spans)
-        own, wanted = concurrent_rows(held, times)
-        stands = ~taken[wanted]
+        stored = months_in(archive, segment) if monthly else slots_of(segment.spans)
+        stored_rows, wanted = concurrent_rows(stored, times)
+        is_current = ~is_filled[wanted]
         visible = segment.visible
         if visible is not None:
-            stands &= np.isin(
-                held[own], months_of_spans(archive, visible) if monthly else slots_of(visible)
+            is_current &= np.isin(
+                stored[stored_rows],
+                months_of_spans(archive, visible) if monthly else slots_of(visible),
             )
-        own, wanted = own[stands], wanted[stands]
-        taken[wanted] = True
-        for variable in variables if len(own) else ():
+        stored_rows, wanted = stored_rows[is_current], wanted[is_current]
+        is_filled[wanted] = True
+        for variable in variables if len(stored_rows) else ():
             if not monthly and variable not in segment.variables:
                 continue
             shape = chunk_shape(archive, segment, variable)
@@ -78,7 +79,11 @@ def read_block(
             for y, x in product(np.unique(down), np.unique(across)):
                 key = archive.key("segments", segment.name, chunk_key(variable, y, x))
                 inside = np.flatnonzero(down == y), np.flatnonzero(across == x)
-                reads.append(_Read(variable, key, shape, *inside, as_slice(own), as_slice(wanted)))
+                reads.append(
+                    _ChunkRead(
+                        variable, key, shape, *inside, as_index(stored_rows), as_index(wanted)
+                    )
+                )
 
     heights = len(archive.catalog.heights_m)
     blocks = {
@@ -100,8 +105,8 @@ def read_block(
             np.ix_(rows[read.rows] % read.shape[0], columns[read.columns] % read.shape[1])
         ]
         for index, row in enumerate(read.rows):
-            for place, column in enumerate(read.columns):
-                blocks[read.variable][row, column][:, read.times] = nodes[index, place][
-                    :, read.own_times
+            for offset, column in enumerate(read.columns):
+                blocks[read.variable][row, column][:, read.times] = nodes[index, offset][
+                    :, read.chunk_times
                 ]
     return blocks

@@ -13,18 +13,22 @@ from longwind.lake.storage.spans import slots_of, spans_of
 from longwind.wind.arrays import Ints, ratio
 from longwind.wind.steps import month_lengths, months_of
 
-# A chunk is as wide as fits in this, so a night's tail is 32 nodes wide.
+# A chunk is as wide as fits in this size, so a nightly update's chunks are 32 nodes wide.
 CHUNK_BYTES = 1 << 20
-# History's may be ten times that, to be four nodes wide: a cell then lies in 1.6 chunks on average.
+# Chunks of long history may be ten times as large, so as to be four nodes wide. A grid cell then
+# lies in 1.6 chunks on average.
 _HISTORY_TILE = 4
 _WIDEST_TILE = 32
-# What one task holds of one variable, unpacked values aside.
+# The packed size of one variable in one task.
 BLOCK_BYTES = 16 << 20
 NAME_TIME = "%Y%m%dT%H%M%S"
 
 
 def _side(bytes_per_node: int, budget: int) -> int:
-    """The side of the largest square of nodes in the budget: a power of two, so that all nest."""
+    """Return the side of the largest square of nodes that fits.
+
+    It is a power of two, so they nest.
+    """
     return 1 << max(0, (budget // bytes_per_node).bit_length() - 1) // 2
 
 
@@ -33,14 +37,14 @@ def _node_bytes(archive: Archive, length: int) -> int:
 
 
 def block_side(archive: Archive, length: int) -> int:
-    """The side of a square of nodes that one task can hold, for so many steps."""
+    """Return the side of the square of nodes that one task can hold, for `length` time steps."""
     return _side(_node_bytes(archive, length), BLOCK_BYTES)
 
 
 def new_segment(
     archive: Archive, slots: Ints, preliminary: Ints, variables: tuple[str, ...], budget: int
 ) -> tuple[Segment, list[tuple[Ints, Ints]]]:
-    """A segment that is yet to be written, and the blocks of rows and columns to write it in."""
+    """Plan a new segment, and return it with the blocks of rows and columns to write it in."""
     node_bytes = _node_bytes(archive, len(slots))
     tile = min(_WIDEST_TILE, _side(node_bytes, CHUNK_BYTES))
     tile = max(tile, min(_HISTORY_TILE, _side(node_bytes, 10 * CHUNK_BYTES)))
@@ -48,7 +52,7 @@ def new_segment(
         node_bytes * math.prod(archive.grid.shape) <= 16 * CHUNK_BYTES
         and max(archive.grid.shape) <= 5
     ):
-        tile = max(tile, 8)  # a provider's tile stays one chunk
+        tile = max(tile, 8)  # A provider's tile is kept in one chunk.
     side = max(tile, _side(node_bytes, budget))
     segment = Segment(
         name=f"{now():{NAME_TIME}}-{secrets.token_hex(4)}",
@@ -62,14 +66,14 @@ def new_segment(
 
 
 def blocks_of(shape: tuple[int, int], side: int) -> Iterator[tuple[Ints, Ints]]:
-    """The rows and columns of each square of a grid."""
+    """Yield the rows and columns of each square block of a grid."""
     for y in range(0, shape[0], side):
         for x in range(0, shape[1], side):
             yield np.arange(y, min(y + side, shape[0])), np.arange(x, min(x + side, shape[1]))
 
 
 def monthly_of(archive: Archive, slots: Ints, speed: Packed) -> dict[str, Packed]:
-    """The mean speed and the coverage of each month that the slots touch."""
+    """Compute the mean speed and the coverage of each month that the slots touch."""
     time = archive.step.start(slots)
     months, firsts = np.unique(months_of(time), return_index=True)
     counts = np.array(
@@ -89,7 +93,7 @@ def monthly_of(archive: Archive, slots: Ints, speed: Packed) -> dict[str, Packed
 def write_block(
     archive: Archive, segment: Segment, variable: str, rows: Ints, columns: Ints, values: Packed
 ) -> None:
-    """Write one variable of one block. The speed's monthly means go with it."""
+    """Write one variable of one block. For the speed, also write its monthly means."""
     arrays = {variable: values}
     if variable == "speed":
         arrays |= monthly_of(archive, slots_of(segment.spans), values)
@@ -104,10 +108,10 @@ def write_block(
     archive.store.put_many(chunks)
 
 
-def write_whole(
+def write_segment(
     archive: Archive, slots: Ints, preliminary: Ints, values: dict[str, Packed]
 ) -> Segment:
-    """A segment of a small place, whose values are all at hand."""
+    """Write a whole segment of a small place, whose values are all in memory."""
     segment, _ = new_segment(archive, slots, preliminary, tuple(values), BLOCK_BYTES)
     rows, columns = map(np.arange, archive.grid.shape)
     for name, each in values.items():

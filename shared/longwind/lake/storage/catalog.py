@@ -1,4 +1,4 @@
-"""An archive, which is one place of a dataset: immutable segments, and the catalog of them."""
+"""An archive, which is one place of a dataset: immutable segments, and their catalog."""
 
 import datetime
 import io
@@ -14,10 +14,10 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from longwind.errors import InputError, StorageError
-from longwind.lake.descriptions import Description
+from longwind.lake.descriptions import DatasetDescription
 from longwind.lake.storage.grid import Grid
 from longwind.lake.storage.spans import Spans, slots_of, union, without
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.messages import Message
 from longwind.version import __version__
 from longwind.wind.arrays import Ints
@@ -30,21 +30,23 @@ _PLACE = re.compile(r"(places|tiles)/[0-9a-z][0-9a-z._-]*")
 _VERSION = re.compile(r"\d+-[0-9a-f]{8}")
 
 
-class Stored(BaseModel):
+class StoredDocument(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     format_version: int = FORMAT_VERSION
 
 
-S = TypeVar("S", bound=Stored)
+S = TypeVar("S", bound=StoredDocument)
 
 
 def parse(model: type[S], data: bytes, what: str) -> S:
-    """A stored document, unless it is damaged or from a later release."""
+    """Parse a stored document, and refuse one that is damaged or from a later release."""
     try:
         version = json.loads(data)["format_version"]
         if version > model.model_fields["format_version"].default:
-            raise InputError(f"{what} has format {version}, from a later longwind. Upgrade.")
+            raise InputError(
+                f"{what} has format {version}, from a later release. Upgrade longwind."
+            )
         return model.model_validate_json(data)
     except InputError:
         raise
@@ -65,11 +67,12 @@ class Segment(BaseModel):
     variables: tuple[str, ...]
     tile: int
     monthly_tile: int
-    sealed: bool = False  # it is history, which no compaction rewrites
-    visible: Spans | None = None  # all that a cited version takes from a later segment
+    sealed: bool = False  # whether it is history, which compaction never rewrites
+    # the only times that a cited version reads from this later segment
+    visible: Spans | None = None
 
     @property
-    def shown(self) -> Spans:
+    def visible_spans(self) -> Spans:
         return self.spans if self.visible is None else self.visible
 
     @property
@@ -77,8 +80,11 @@ class Segment(BaseModel):
         return sum(end - first for first, end in self.spans)
 
 
-class Catalog(Stored):
-    """Where segments hold the same time, the later one in the list stands."""
+class Catalog(StoredDocument):
+    """One version of an archive.
+
+    Where segments overlap in time, the later one in the list counts.
+    """
 
     format_version: int = CATALOG_FORMAT
     dataset: str
@@ -87,28 +93,29 @@ class Catalog(Stored):
     written: datetime.datetime | None = None
     written_by: str = __version__
     change: str = ""
-    files: dict[str, str] = {}  # the SHA-256 of each file that this version took in
-    description: Description
+    files: dict[str, str] = {}  # the SHA-256 of each file that this version ingested
+    description: DatasetDescription
     lat: tuple[float, ...] = ()
     lon: tuple[float, ...] = ()
-    curvilinear_grid: str | None = None  # the key of its coordinates, which are too many for here
+    # the key of its coordinates, which are too large for the catalog
+    curvilinear_grid: str | None = None
     step_seconds: int
     step_phase_seconds: int
     heights_m: tuple[float, ...]
     segments: tuple[Segment, ...] = ()
-    replaced: dict[int, Spans] = {}  # the times that each version, by number, gave new values
-    fetched: bool = False  # it holds a provider's whole chunks, for the sites in it
-    provider_version: str = ""  # what the provider's store called its own
-    # The highest wind of the years before the segments'. None until the provider was asked for it.
+    replaced: dict[int, Spans] = {}  # the times that each version, by number, overwrote
+    fetched: bool = False  # whether it was fetched for a site, as whole chunks of the provider
+    provider_version: str = ""  # the version that the provider's store stated
+    # The wind at the highest level, for the years before the segments. None until it is requested.
     history: tuple[Segment, ...] | None = None
-    # Each node's mean by row, where no segment has one; empty if the provider has none either.
+    # Each node's mean displacement height, if no segment has one. Empty if the provider has none.
     displacement_m: tuple[tuple[float, ...], ...] | None = None
-    false_winds: Spans = ()  # the times at which a node's wind was false, and was blanked
-    # How often the provider changed final values, so that all was fetched anew.
+    false_winds: Spans = ()  # the times at which a spurious wind was removed at some node
+    # How often the provider has changed final values, so that everything was fetched again.
     reprocessed: int = 0
 
     @property
-    def every_segment(self) -> tuple[Segment, ...]:
+    def all_segments(self) -> tuple[Segment, ...]:
         return (*(self.history or ()), *self.segments)
 
     @property
@@ -116,8 +123,8 @@ class Catalog(Stored):
         return int(self.version.partition("-")[0] or 0)
 
 
-class LostRaceError(StorageError):
-    """Another writer changed the archive first."""
+class WriteConflictError(StorageError):
+    """Raised when another writer changed the archive first."""
 
 
 def now() -> datetime.datetime:
@@ -137,14 +144,14 @@ def checked_name(dataset: str) -> str:
 
 
 def slots_in(segments: Sequence[Segment]) -> Ints:
-    return slots_of(span for segment in segments for span in segment.shown)
+    return slots_of(span for segment in segments for span in segment.visible_spans)
 
 
 def preliminary_slots(segments: Sequence[Segment]) -> Ints:
-    """The slots whose standing values are preliminary."""
+    """Return the slots whose current values are preliminary."""
     slots = np.empty(0, np.int64)
     for segment in segments:
-        slots = slots[~np.isin(slots, slots_of(segment.shown))] if len(slots) else slots
+        slots = slots[~np.isin(slots, slots_of(segment.visible_spans))] if len(slots) else slots
         slots = union([slots, slots_of(segment.preliminary)])
     return slots
 
@@ -157,10 +164,10 @@ def final_slots(segments: Sequence[Segment]) -> Ints:
 class Archive:
     """One version of one place of a dataset."""
 
-    store: Store
+    store: LakeStore
     catalog: Catalog
     stored: bytes | None = None  # the catalog as it was read; None before the first commit
-    place: str = ""  # its folder in the dataset's; the first place has the dataset's own
+    place: str = ""  # its folder within the dataset's; empty for the first place
 
     @property
     def name(self) -> str:
@@ -179,7 +186,7 @@ class Archive:
 
     @property
     def variables(self) -> tuple[str, ...]:
-        """Those that any segment has."""
+        """The variables that any segment has."""
         return tuple(dict.fromkeys(name for s in self.catalog.segments for name in s.variables))
 
     @property
@@ -201,12 +208,12 @@ class Archive:
             raise StorageError(f"{self.key(name)} is lost or damaged. Restore it.") from None
 
     def with_history(self) -> "Archive":
-        """To read from, and never to commit: its history stands among its segments."""
-        whole = {"segments": self.catalog.every_segment, "history": ()}
-        return Archive(self.store, self.catalog.model_copy(update=whole), None, self.place)
+        """Return a read-only view in which the history counts among the segments."""
+        merged = {"segments": self.catalog.all_segments, "history": ()}
+        return Archive(self.store, self.catalog.model_copy(update=merged), None, self.place)
 
-    def commit(self, segments: tuple[Segment, ...], change: str, **more: Any) -> "Archive":
-        """The next version, unless another writer has made one first."""
+    def commit(self, segments: tuple[Segment, ...], change: str, **fields: Any) -> "Archive":
+        """Write the next version, or raise WriteConflictError if another writer was first."""
         catalog = self.catalog.model_copy(
             update={
                 "format_version": CATALOG_FORMAT,
@@ -218,20 +225,23 @@ class Archive:
                 "files": {},
                 "segments": segments,
             }
-            | more
+            | fields
         )
         data, record = catalog.model_dump_json().encode(), f"versions/{catalog.version}.json"
         self.store.put(self.key(record), data)
         if not self.store.swap(self.key("catalog.json"), self.stored, data):
-            raise LostRaceError(
-                f"Another writer changed {self.name} first, so this change was not made and "
-                "the archive is whole. Run it again."
+            raise WriteConflictError(
+                f"Another writer changed {self.name} first, so this change was not made. The "
+                "archive is intact. Run it again."
             )
         return Archive(self.store, catalog, data, self.place)
 
 
-def find_archive(store: Store, dataset: str) -> Archive | None:
-    """The current version of `name` or `name/place`, or the one that `@version` gives; or None."""
+def find_archive(store: LakeStore, dataset: str) -> Archive | None:
+    """Open `name` or `name/place`, at its current version or at `@version`.
+
+    None if it is absent.
+    """
     name, _, version = dataset.partition("@")
     if version and not _VERSION.fullmatch(version):
         raise InputError(
@@ -243,6 +253,6 @@ def find_archive(store: Store, dataset: str) -> Archive | None:
     data = store.get(key)
     if data is None:
         return None
-    # An archive that was moved or copied goes by its folder's name.
+    # An archive that was moved or copied takes its folder's name.
     catalog = parse(Catalog, data, key).model_copy(update={"dataset": folder.lower()})
     return Archive(store, catalog, data, place)

@@ -1,9 +1,9 @@
-"""The stored variables, and their chunks as bytes.
+"""The stored variables, and the encoding of their chunks.
 
-In memory and in a chunk, values are int16 in the order (row, column, height, time), so that a
-node's series lies in one piece. These are plain Zarr v3 codecs: transpose, Blosc and CRC-32C. They
-are applied here and not by zarr, which would need a request for each array's metadata, and would
-read a lost chunk as fill values.
+In memory and in a chunk, values are int16 in the order (row, column, height, time), so that each
+node's series is contiguous. The codecs are standard Zarr v3: transpose, Blosc and CRC-32C. They are
+applied here and not by zarr, which would make a request for each array's metadata and would read a
+missing chunk as fill values.
 """
 
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ class Variable:
     by_height: bool = True
 
     def pack(self, values: Floats) -> Packed:
-        """What does not fit is no real value, and is stored as missing."""
+        """Pack values as int16. A value out of range cannot be real, and is stored as missing."""
         steps = np.rint((values - self.offset) / self.scale)
         return np.where(np.abs(steps) <= 32767, steps, FILL).astype(np.int16)
 
@@ -49,7 +49,7 @@ VARIABLES = {
     "monthly_speed": Variable("wind_speed", "m s-1", 0.002),
     "monthly_coverage": Variable("", "1", 0.0001),
 }
-# What the air at the Earth's surface can be, in the stored units.
+# The possible ranges of surface pressure and temperature, in the stored units.
 AIR_RANGES = {"pressure": (45_000, 110_000), "temperature": (180, 335)}
 MONTHLY = ("monthly_speed", "monthly_coverage")
 
@@ -65,15 +65,15 @@ def chunk_key(variable: str, row: int, column: int) -> str:
 
 
 def encode(values: Packed, rows: int, columns: int) -> bytes:
-    """A chunk of so many nodes; one at the grid's edge is padded."""
+    """Encode a chunk of `rows` by `columns` nodes. One at the grid's edge is padded."""
     padding = ((0, rows - values.shape[0]), (0, columns - values.shape[1]), (0, 0), (0, 0))
-    whole = np.pad(values, padding, constant_values=FILL).astype("<i2", order="C", copy=False)
-    data = numcodecs.Blosc("zstd", COMPRESSION_LEVEL, numcodecs.Blosc.SHUFFLE).encode(whole)
+    padded = np.pad(values, padding, constant_values=FILL).astype("<i2", order="C", copy=False)
+    data = numcodecs.Blosc("zstd", COMPRESSION_LEVEL, numcodecs.Blosc.SHUFFLE).encode(padded)
     return bytes(data) + int(google_crc32c.value(bytes(data))).to_bytes(4, "little")
 
 
 def decode(data: bytes | None, shape: tuple[int, ...]) -> Packed | None:
-    """The chunk's values; None if it is lost or damaged."""
+    """Decode a chunk, or return None if it is missing or damaged."""
     if not data or len(data) < 20:
         return None
     if google_crc32c.value(data[:-4]) != int.from_bytes(data[-4:], "little"):

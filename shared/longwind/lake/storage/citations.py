@@ -1,7 +1,7 @@
-"""Versions that results rest on. They are kept for good, without a copy of the data for each.
+"""Keeping the versions that results cite, without a copy of the data for each.
 
-A compaction moves values and never changes them. So a cited version can read them from the current
-segments, and needs its own only for the times that were ingested again since.
+Compaction moves values but never changes them. A cited version can therefore read them from the
+current segments, and needs its own only for times that were ingested again since.
 """
 
 from collections.abc import Mapping
@@ -13,7 +13,7 @@ from longwind.lake.storage.catalog import (
     Archive,
     Catalog,
     Segment,
-    Stored,
+    StoredDocument,
     find_archive,
     parse,
 )
@@ -21,8 +21,11 @@ from longwind.lake.storage.spans import slots_of, spans_of, without
 from longwind.wind.arrays import Ints
 
 
-class _Lineage(Stored):
-    """The cited versions that led to `head`. A catalog that was restored leaves others aside."""
+class _Lineage(StoredDocument):
+    """The cited ancestors of `head`.
+
+    After a catalog is restored, some versions are not ancestors.
+    """
 
     head: str = ""
     ancestors: tuple[str, ...] = ()
@@ -31,18 +34,19 @@ class _Lineage(Stored):
 def cite(archive: Archive) -> None:
     key = archive.key("cited", f"{archive.catalog.version}.json")
     if archive.store.get(key) is None:
-        archive.store.put(key, Stored().model_dump_json().encode())
+        archive.store.put(key, StoredDocument().model_dump_json().encode())
 
 
-def _showing(segment: Segment, wanted: Ints, variables: tuple[str, ...]) -> list[Segment]:
-    shown, preliminary = slots_of(segment.shown), slots_of(segment.preliminary)
-    shown = shown[np.isin(shown, wanted)]
+def _restricted(segment: Segment, wanted: Ints, variables: tuple[str, ...]) -> list[Segment]:
+    """Return the segment restricted to these slots and variables, or nothing if it has none."""
+    visible, preliminary = slots_of(segment.visible_spans), slots_of(segment.preliminary)
+    visible = visible[np.isin(visible, wanted)]
     change = {
-        "visible": None if len(shown) == segment.length else spans_of(shown),
-        "preliminary": spans_of(preliminary[np.isin(preliminary, shown)]),
+        "visible": None if len(visible) == segment.length else spans_of(visible),
+        "preliminary": spans_of(preliminary[np.isin(preliminary, visible)]),
         "variables": tuple(name for name in segment.variables if name in variables),
     }
-    return [segment.model_copy(update=change)] if len(shown) else []
+    return [segment.model_copy(update=change)] if len(visible) else []
 
 
 def _rebased(old: Archive, current: Catalog) -> tuple[Segment, ...]:
@@ -52,8 +56,8 @@ def _rebased(old: Archive, current: Catalog) -> tuple[Segment, ...]:
     segments: list[Segment] = []
     for source, wanted in ((old.catalog, without(slots, same)), (current, same)):
         for segment in reversed(source.segments):
-            segments[:0] = _showing(segment, wanted, variables)
-            wanted = without(wanted, slots_of(segment.shown))
+            segments[:0] = _restricted(segment, wanted, variables)
+            wanted = without(wanted, slots_of(segment.visible_spans))
     return tuple(segments)
 
 
@@ -77,15 +81,17 @@ def _ancestors(current: Archive, versions: Mapping[str, Archive], cited: set[str
 def rebase(
     current: Archive, versions: Mapping[str, Archive], cited: set[str], in_use: set[str]
 ) -> dict[str, Archive]:
-    """The cited versions afterwards, but for those that a reader may have open. Format 1 kept no
-    note of what was replaced, so its versions keep their own segments.
+    """Point cited versions at the current segments, and return those that changed.
+
+    Versions that a reader may have open are left alone. So are those of format 1, which did not
+    record what was replaced.
     """
     store, after = current.store, {}
-    standing = {segment.name for segment in current.catalog.segments}
+    current_names = {segment.name for segment in current.catalog.segments}
     for name in _ancestors(current, versions, cited) - in_use:
         old = versions[name]
         names = {segment.name for segment in old.catalog.segments}
-        if old.catalog.format_version < CATALOG_FORMAT or names <= standing:
+        if old.catalog.format_version < CATALOG_FORMAT or names <= current_names:
             continue
         catalog = old.catalog.model_copy(update={"segments": _rebased(old, current.catalog)})
         if {segment.name for segment in catalog.segments} != names:

@@ -1,7 +1,7 @@
-"""An archive's nodes, and where a position lies among them.
+"""An archive's grid, and where a position lies in it.
 
-A regular grid has rising latitudes, and longitudes that rise from a first one in [-180, 180), past
-180 if the region crosses that line. A curvilinear grid has both for each node.
+A regular grid has ascending latitudes. Its longitudes ascend from a first one in [-180, 180), and
+pass 180 if the region crosses that line. A curvilinear grid has both coordinates for each node.
 """
 
 from dataclasses import dataclass
@@ -13,8 +13,8 @@ from longwind.wind.arrays import Floats, Ints
 from longwind.wind.vectors import angle_difference, signed_longitude
 
 SAME_DEG = 2e-3
-# How far a lone row, column or station reaches: half of MERRA-2's cell.
-_LONE_REACH_DEG = 0.32
+# A single row, column or station covers this distance, which is half of MERRA-2's cell.
+_SINGLE_NODE_RADIUS_DEG = 0.32
 
 Region = tuple[float, float, float, float]  # south, west, north, east
 
@@ -60,37 +60,47 @@ class Grid:
         return round(float(self.lat[y]), 4), round(signed_longitude(self.lon[x]), 4)
 
     def at(self, cell: Cell) -> "Grid":
-        """A cell's own nodes, of a regular grid."""
+        """Return the grid of one cell's nodes. The grid must be regular."""
         return Grid(self.lat[cell.rows], self.lon[cell.columns])
 
     def shares_a_node(self, other: "Grid") -> bool:
-        """Of regular grids."""
+        """Return whether two regular grids have a node in common."""
         north, east = self.lat[:, None] - other.lat, angle_difference(self.lon[:, None], other.lon)
         return bool(max(np.abs(north).min(), np.abs(east).min()) < SAME_DEG)
 
-    def continues(self, other: "Grid") -> bool:
-        """Whether two regular grids can be parts of one. Gaussian latitudes are not quite even."""
-        for ours, theirs, slack in ((self.lat, other.lat, 0.1), (self.lon, other.lon, 0.02)):
-            steps = [np.ptp(axis) / (len(axis) - 1) for axis in (ours, theirs) if len(axis) > 1]
+    def is_aligned_with(self, other: "Grid") -> bool:
+        """Return whether two regular grids can be parts of one.
+
+        Gaussian latitudes are a bit uneven.
+        """
+        for axis_here, axis_there, slack in (
+            (self.lat, other.lat, 0.1),
+            (self.lon, other.lon, 0.02),
+        ):
+            steps = [
+                np.ptp(axis) / (len(axis) - 1) for axis in (axis_here, axis_there) if len(axis) > 1
+            ]
             if not steps:
                 continue
-            apart = signed_longitude(ours[0] - theirs[0]) / steps[0]
+            cells_apart = signed_longitude(axis_here[0] - axis_there[0]) / steps[0]
             if (
                 np.ptp(steps) > 0.02 * steps[0]
-                or abs(apart - round(apart)) > slack + abs(apart) / 2e3
+                or abs(cells_apart - round(cells_apart)) > slack + abs(cells_apart) / 2e3
             ):
                 return False
         return True
 
     def _fractional(self, lat: float, lon: float) -> tuple[float, float]:
-        """The position as a row and a column, which run on past the edges."""
+        """Return the position as a fractional row and column, which may lie outside the grid."""
         middle = (self.lon.min() + self.lon.max()) / 2
         lon = middle + signed_longitude(lon - middle)
         if self.is_regular:
             if not self.is_global:
-                return _along(self.lat, lat), _along(self.lon, lon)
+                return _fractional_index(self.lat, lat), _fractional_index(self.lon, lon)
             around = np.append(self.lon, self.lon[0] + 360)
-            return _along(self.lat, lat), _along(around, around[0] + (lon - around[0]) % 360)
+            return _fractional_index(self.lat, lat), _fractional_index(
+                around, around[0] + (lon - around[0]) % 360
+            )
         north, east = self.lat - lat, (self.lon - lon) * np.cos(np.radians(lat))
         y, x = np.unravel_index(np.argmin(north**2 + east**2), self.shape)
         near = np.s_[max(y - 1, 0) : y + 2, max(x - 1, 0) : x + 2]
@@ -101,42 +111,43 @@ class Grid:
         return float(y + down), float(x + across)
 
     def cell(self, lat: float, lon: float) -> Cell | None:
-        """The cell around a position; None if it is over half a cell outside the grid."""
+        """Return the cell around a position, or None if that is over half a cell outside the grid."""
         height, width = self.shape
         y, x = self._fractional(lat, lon)
         last = width if self.is_global else width - 1
         if not (-0.5 <= y <= height - 0.5 and -0.5 <= x <= last + 0.5):
             return None
-        (rows, down), (columns, across) = _pair(y, height - 1), _pair(x, last)
+        (rows, down), (columns, across) = _neighbours(y, height - 1), _neighbours(x, last)
         encloses = -1e-3 <= y <= height - 0.999 and -1e-3 <= x <= last + 1e-3
         return Cell(rows, columns % width, np.outer(down, across), encloses)
 
 
-def _along(axis: Floats, value: float) -> float:
+def _fractional_index(axis: Floats, value: float) -> float:
     if len(axis) == 1:
-        return float(value - axis[0]) / (2 * _LONE_REACH_DEG)
+        return float(value - axis[0]) / (2 * _SINGLE_NODE_RADIUS_DEG)
     low = int(np.clip(np.searchsorted(axis, value) - 1, 0, len(axis) - 2))
     return low + float((value - axis[low]) / (axis[low + 1] - axis[low]))
 
 
-def _pair(place: float, last: int) -> tuple[Ints, Floats]:
+def _neighbours(index: float, last: int) -> tuple[Ints, Floats]:
     if last == 0:
         return np.zeros(1, np.int64), np.ones(1)
-    low = int(np.clip(np.floor(place + 1e-4), 0, last - 1))
-    share = round(float(np.clip(place - low, 0, 1)), 4)  # a node's own position gives its values
+    low = int(np.clip(np.floor(index + 1e-4), 0, last - 1))
+    # Rounding gives a node's own position exactly its values.
+    share = round(float(np.clip(index - low, 0, 1)), 4)
     return np.array([low, low + 1]), np.array([1 - share, share])
 
 
 def _within(axis: Floats, low: float, high: float) -> Ints:
-    """The nodes in a range, and the next one out where that is needed to enclose it."""
+    """Return the indices of the nodes in a range, and of any that are needed to enclose it."""
     first = max(int(np.searchsorted(axis, low + SAME_DEG, "right")) - 1, 0)
     last = min(int(np.searchsorted(axis, high - SAME_DEG)), len(axis) - 1)
     outside = high < axis[0] - SAME_DEG or low > axis[-1] + SAME_DEG
     return np.arange(0) if outside else np.arange(min(first, last), max(first, last) + 1)
 
 
-def ordered(lat: Floats, lon: Floats, region: Region | None) -> Grid:
-    """A file's nodes in the archive's order, cut to the region."""
+def grid_from(lat: Floats, lon: Floats, region: Region | None) -> Grid:
+    """Build a grid from a file's coordinates, in the archive's order and cut to the region."""
     south, west, north, east = region or (-90, -180, 90, 180)
     width = (east - west) % 360 or (360 if east != west else 0)
     if lat.ndim == 2:
@@ -172,7 +183,7 @@ def ordered(lat: Floats, lon: Floats, region: Region | None) -> Grid:
 
 
 def find_in(grid: Grid, lat: Floats, lon: Floats) -> tuple[Ints, Ints] | None:
-    """The file's row and column for each of the grid's; None if the file lacks any."""
+    """Return the file's row and column for each of the grid's, or None if the file lacks any."""
     if grid.is_regular != (lat.ndim == 1):
         return None
     if grid.is_regular:
@@ -180,8 +191,8 @@ def find_in(grid: Grid, lat: Floats, lon: Floats) -> tuple[Ints, Ints] | None:
         east = np.abs(angle_difference(grid.lon[:, None], lon))
         matches = max(north.min(axis=1).max(), east.min(axis=1).max()) < SAME_DEG
         return (north.argmin(axis=1), east.argmin(axis=1)) if matches else None
-    apart = np.abs(lat - grid.lat[0, 0]) + np.abs(angle_difference(lon, grid.lon[:1, :1]))
-    y, x = np.unravel_index(np.argmin(apart), lat.shape)
+    distance = np.abs(lat - grid.lat[0, 0]) + np.abs(angle_difference(lon, grid.lon[:1, :1]))
+    y, x = np.unravel_index(np.argmin(distance), lat.shape)
     box = np.s_[y : y + grid.shape[0], x : x + grid.shape[1]]
     if lat[box].shape != grid.shape:
         return None

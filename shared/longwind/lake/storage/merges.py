@@ -1,8 +1,9 @@
-"""Which segments to fold together, so that reads stay few and nights stay small.
+"""Planning which segments to merge, so that reads need few requests and updates stay small.
 
-History is sealed blocks, which are never rewritten. After them come at most three open segments:
-final years, recent months and the tail. A night rewrites the tail. That joins the recent months
-after two weeks, their final part joins the years after four months, and ten years are sealed.
+History is kept in sealed blocks, which are never rewritten. After them come at most three open
+segments: final years, recent months and the tail. A nightly update rewrites only the tail. The tail
+joins the recent months after two weeks, their final part joins the years after four months, and ten
+years are sealed.
 """
 
 from collections.abc import Sequence
@@ -19,12 +20,12 @@ from longwind.wind.steps import DAY
 
 _TAIL, _RECENT = 14 * DAY, 120 * DAY
 SEAL_AFTER, _LONGEST_BLOCK = 3652 * DAY, 5844 * DAY
-# So many segments' chunks fill a block. More in one pass would each be read several times over.
+# The chunks of this many segments fill a block. More in one pass would be read several times.
 _FAN_IN = 16
 
 
-class Output(BaseModel, frozen=True):
-    """A segment that is to be written from others, in squares of `side` nodes."""
+class MergeOutput(BaseModel, frozen=True):
+    """A segment to write from others, in square blocks of `side` nodes."""
 
     segment: Segment
     parts: tuple[str, ...]
@@ -32,28 +33,28 @@ class Output(BaseModel, frozen=True):
 
 
 class Merge(BaseModel, frozen=True):
-    outputs: tuple[Output, ...]
+    outputs: tuple[MergeOutput, ...]
     after: tuple[Segment, ...]  # the archive's segments once those are written
 
 
 def _output(
     archive: Archive, parts: Sequence[Segment], slots: Ints, sealed: bool = False
-) -> Output:
+) -> MergeOutput:
     parts = [part for part in parts if np.isin(slots_of(part.spans), slots).any()]
     names = tuple(name for name in VARIABLES if any(name in part.variables for part in parts))
     preliminary = np.intersect1d(preliminary_slots(parts), slots, assume_unique=True)
     segment, blocks = new_segment(archive, slots, preliminary, names, BLOCK_BYTES)
-    return Output(
+    return MergeOutput(
         segment=segment.model_copy(update={"sealed": sealed}),
         parts=tuple(part.name for part in parts),
         side=max(segment.tile, *map(len, blocks[0])),
     )
 
 
-def _folds(
+def _plan_merge(
     archive: Archive, open_: Sequence[Segment], everything: bool
 ) -> tuple[int, list[Ints], int]:
-    """The first open segment to fold, the times of each new one, and how many of those to seal."""
+    """Return the first open segment to merge, each new segment's slots, and how many to seal."""
     count, final = archive.step.count, final_slots(open_)
     if len(final) >= count(SEAL_AFTER):
         blocks = np.array_split(final, -(-len(final) // count(_LONGEST_BLOCK)))
@@ -63,15 +64,15 @@ def _folds(
     if everything:
         return 0, [slots_in(open_)], 0
     if len(final_slots(open_[1:])) > min(count(_RECENT), open_[0].length / 2):
-        # Preliminary data stays apart, so that a result which cites it keeps little else.
+        # Preliminary data are kept apart, so that a result which cites them retains little else.
         is_long = len(final) > count(_RECENT)
         return 0, [final, preliminary_slots(open_)] if is_long else [slots_in(open_)], 0
     first = 1 if len(slots_in(open_[2:])) > min(count(_TAIL), open_[1].length) else 2
     return first, [slots_in(open_[first:])] if len(open_) > first + 1 else [], 0
 
 
-def _unshadowed(segments: Sequence[Segment]) -> list[Segment]:
-    """Without the sealed blocks whose times have all been ingested again."""
+def _without_superseded(segments: Sequence[Segment]) -> list[Segment]:
+    """Remove the sealed blocks whose times have all been ingested again."""
     return [
         each
         for index, each in enumerate(segments)
@@ -82,13 +83,13 @@ def _unshadowed(segments: Sequence[Segment]) -> list[Segment]:
 def next_merge(
     archive: Archive, segments: Sequence[Segment], everything: bool = False
 ) -> Merge | None:
-    """One pass of what is due; None if nothing is. `everything` leaves one open segment."""
-    kept = _unshadowed(segments)
+    """Plan the next pass of merging, or return None. `everything` leaves one open segment."""
+    kept = _without_superseded(segments)
     if len(kept) < len(segments):
         return Merge(outputs=(), after=tuple(kept))
     history = [each for each in segments if each.sealed]
     open_ = segments[len(history) :]
-    first, times, sealed = _folds(archive, open_, everything)
+    first, times, sealed = _plan_merge(archive, open_, everything)
     if not times:
         return None
     before, parts = (*history, *open_[:first]), open_[first:]

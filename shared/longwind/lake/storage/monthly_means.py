@@ -1,4 +1,4 @@
-"""An archive's monthly means, read without its hours."""
+"""Reading an archive's monthly means without reading its hourly values."""
 
 import numpy as np
 
@@ -12,22 +12,23 @@ from longwind.wind.steps import months_of
 
 
 def archive_months(archive: Archive) -> tuple[Ints, Ints]:
-    """The months that the archive touches, and how many segments touch each. One that shows only
-    part of a month counts twice.
+    """Return the archive's months, and the number of segments that touch each.
+
+    A segment with only part of a month visible counts twice.
     """
     touched = []
     for segment in archive.catalog.segments:
-        shown = months_of_spans(archive, segment.shown)
-        hidden = spans_of(without(slots_of(segment.spans), slots_of(segment.shown)))
-        touched += [shown, np.intersect1d(shown, months_of_spans(archive, hidden))]
+        visible = months_of_spans(archive, segment.visible_spans)
+        hidden = spans_of(without(slots_of(segment.spans), slots_of(segment.visible_spans)))
+        touched += [visible, np.intersect1d(visible, months_of_spans(archive, hidden))]
     return np.unique(np.concatenate(touched), return_counts=True)
 
 
 def read_monthly(archive: Archive, rows: Ints, columns: Ints) -> dict[str, Packed]:
-    """The mean speed and the coverage in each of `archive_months`.
+    """Read the mean speed and the coverage in each of `archive_months`.
 
-    A month that several segments share is averaged anew from its hours. That would read all of
-    history's hours too if history is one of them, so a map is quickest after a full compaction.
+    A month that several segments share is averaged again from its hourly values. If one of them is
+    history, all of it is read, so a map is fastest after a full compaction.
     """
     months, segments = archive_months(archive)
     means = read_block(archive, MONTHLY, rows, columns, months)
@@ -35,7 +36,8 @@ def read_monthly(archive: Archive, rows: Ints, columns: Ints) -> dict[str, Packe
     if shared.any():
         slots = archive.slots
         slots = slots[np.isin(months_of(archive.step.start(slots)), months[shared])]
-        for index in range(len(rows)):  # a row at a time, since history's chunks are long
+        # One row is read at a time, since chunks of history are long.
+        for index in range(len(rows)):
             speed = read_block(archive, ["speed"], rows[index : index + 1], columns, slots)["speed"]
             for name, values in monthly_of(archive, slots, speed).items():
                 means[name][index][..., shared] = values[0]

@@ -1,4 +1,4 @@
-"""Sets of time slots, stored as sorted [first, one past the last) spans."""
+"""Sets of time slots, stored as sorted spans of a first slot and an exclusive end."""
 
 from collections.abc import Iterable
 
@@ -10,7 +10,7 @@ Spans = tuple[tuple[int, int], ...]
 
 
 def spans_of(slots: Ints) -> Spans:
-    """The spans of sorted, distinct slots."""
+    """Convert sorted, distinct slots to spans."""
     if not len(slots):
         return ()
     breaks = np.flatnonzero(np.diff(slots) != 1)
@@ -19,25 +19,19 @@ def spans_of(slots: Ints) -> Spans:
 
 
 def slots_of(spans: Iterable[tuple[int, int]]) -> Ints:
-    """The sorted, distinct slots of spans that may overlap."""
-    pieces, reached = [np.empty(0, np.int64)], -(2**62)
+    """Convert spans, which may overlap, to sorted and distinct slots."""
+    ranges, reached = [np.empty(0, np.int64)], -(2**62)
     for first, end in sorted(spans):
-        pieces.append(np.arange(max(first, reached), end))
+        ranges.append(np.arange(max(first, reached), end))
         reached = max(reached, end)
-    return np.concatenate(pieces)
+    return np.concatenate(ranges)
 
 
 def union(parts: Iterable[Ints]) -> Ints:
-    """The sorted, distinct slots of several arrays. np.unique hashes, which is far slower here."""
+    """Return the sorted union of several arrays of slots. This is much faster than np.unique."""
     slots = np.sort(np.concatenate(list(parts)), kind="stable")
     return slots[np.diff(slots, prepend=slots[:1] - 1) != 0]
 
 
 def without(slots: Ints, others: Ints) -> Ints:
     return slots[~np.isin(slots, others)]
-
-
-def as_slice(rows: Ints) -> Ints | slice:
-    """Sorted, distinct rows as a slice where they run on, which NumPy copies far faster."""
-    runs_on = len(rows) and rows[-1] - rows[0] == len(rows) - 1
-    return slice(int(rows[0]), int(rows[-1]) + 1) if runs_on else rows

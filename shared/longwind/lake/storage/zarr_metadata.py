@@ -1,4 +1,4 @@
-"""A segment's Zarr metadata and coordinates, after the CF conventions, for other readers."""
+"""Writing a segment's Zarr metadata and coordinates by the CF conventions, for other readers."""
 
 import json
 import warnings
@@ -16,8 +16,10 @@ from longwind.wind.steps import month_starts, seconds_of
 _TIME = {"units": "seconds since 1970-01-01 00:00:00", "calendar": "proleptic_gregorian"}
 
 
-def space_of(archive: Archive) -> tuple[tuple[str, str], dict[str, tuple[Any, Any, Any]]]:
-    """The grid's two dimensions, and the dimensions, values and attributes of each coordinate."""
+def spatial_coordinates(
+    archive: Archive,
+) -> tuple[tuple[str, str], dict[str, tuple[Any, Any, Any]]]:
+    """Return the grid's two dimensions, and each coordinate's dimensions, values and attributes."""
     grid = archive.grid
     space = ("lat", "lon") if grid.is_regular else ("y", "x")
     values = {"height": np.array(archive.catalog.heights_m), "lat": grid.lat, "lon": grid.lon}
@@ -28,10 +30,10 @@ def space_of(archive: Archive) -> tuple[tuple[str, str], dict[str, tuple[Any, An
 
 
 def attributes_of(variable: str) -> dict[str, str]:
-    about = VARIABLES[variable]
-    attributes = {"long_name": variable.replace("_", " "), "units": about.units}
-    if about.standard_name:
-        attributes["standard_name"] = about.standard_name
+    spec = VARIABLES[variable]
+    attributes = {"long_name": variable.replace("_", " "), "units": spec.units}
+    if spec.standard_name:
+        attributes["standard_name"] = spec.standard_name
     return attributes | ({"cell_methods": "month: mean"} if variable == "monthly_speed" else {})
 
 
@@ -47,8 +49,8 @@ def archive_attributes(archive: Archive) -> dict[str, Any]:
     }
 
 
-def _packed(key: str, data: bytes) -> bytes:
-    """Without indentation, which would outweigh a small place's night of data."""
+def _compact_json(key: str, data: bytes) -> bytes:
+    """Remove a JSON object's indentation, which would outweigh a small place's nightly data."""
     is_document = key.endswith(".json")
     return json.dumps(json.loads(data), separators=(",", ":")).encode() if is_document else data
 
@@ -60,7 +62,7 @@ def write_metadata(archive: Archive, segment: Segment) -> None:
     objects: dict[str, Any] = {}
     store = zarr.storage.MemoryStore(objects)
     group = zarr.create_group(store, attributes=archive_attributes(archive))
-    space, coordinates = space_of(archive)
+    space, coordinates = spatial_coordinates(archive)
     times = {
         "time": archive.step.start(slots_of(segment.spans)),
         "month": month_starts(months_in(archive, segment)),
@@ -77,10 +79,10 @@ def write_metadata(archive: Archive, segment: Segment) -> None:
             compressors=BloscCodec(cname="zstd", shuffle="shuffle", typesize=8),
         )
     for name in (*segment.variables, *MONTHLY):
-        about = VARIABLES[name]
+        spec = VARIABLES[name]
         rows, columns, heights, length = chunk_shape(archive, segment, name)
-        leading = (length, heights)[: 1 + about.by_height]
-        packing: dict[str, Any] = {"scale_factor": about.scale, "add_offset": about.offset}
+        leading = (length, heights)[: 1 + spec.by_height]
+        packing: dict[str, Any] = {"scale_factor": spec.scale, "add_offset": spec.offset}
         packing |= {"_FillValue": FILL} | (
             {} if archive.grid.is_regular else {"coordinates": "lat lon"}
         )
@@ -90,7 +92,7 @@ def write_metadata(archive: Archive, segment: Segment) -> None:
             chunks=(*leading, rows, columns),
             dtype="int16",
             fill_value=FILL,
-            filters=TransposeCodec(order=(2, 3, 1, 0) if about.by_height else (1, 2, 0)),
+            filters=TransposeCodec(order=(2, 3, 1, 0) if spec.by_height else (1, 2, 0)),
             compressors=[
                 BloscCodec(cname="zstd", clevel=COMPRESSION_LEVEL, shuffle="shuffle", typesize=2),
                 Crc32cCodec(),
@@ -106,5 +108,5 @@ def write_metadata(archive: Archive, segment: Segment) -> None:
         zarr.consolidate_metadata(store)
     prefix = archive.key("segments", segment.name)
     archive.store.put_many(
-        {f"{prefix}/{key}": _packed(key, each.to_bytes()) for key, each in objects.items()}
+        {f"{prefix}/{key}": _compact_json(key, each.to_bytes()) for key, each in objects.items()}
     )

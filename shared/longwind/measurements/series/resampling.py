@@ -27,10 +27,10 @@ def on_grid(series: WindSeries, are_reports: bool = False) -> WindSeries:
         return series
     own_seconds = _lengths(series.time, step)
     if step.monthly or are_reports:
-        interval = step.interval_number(series.time)
+        interval = step.time_slot(series.time)
     else:
         middle = seconds_of(series.time) + (own_seconds - 1) // 2
-        interval = step.interval_number(middle.astype("datetime64[s]"))
+        interval = step.time_slot(middle.astype("datetime64[s]"))
     intervals, group = np.unique(interval, return_inverse=True)
     if len(intervals) == len(interval):
         return WindSeries(

@@ -111,7 +111,7 @@ class Terms:
         self._own_degrees = [_degree(each.direction) for each in several]
 
         middle = seconds_of(references.time) + self._step.seconds // 2
-        self._interval = self._step.interval_number(references.time)
+        self._interval = self._step.time_slot(references.time)
         day = middle % YEAR // DAY
         self._day = day.astype(np.int16)
         self._minute = (middle % DAY // 60).astype(np.int16)

@@ -129,10 +129,10 @@ class Scatter:
         gain = self._noise_gain(noise * np.interp(self.fitted, fitted, size))
         per_day, measured_interval = (
             step.count(DAY),
-            step.interval_number(self.pairs.reference.time),
+            step.time_slot(self.pairs.reference.time),
         )
         starts = np.flatnonzero(np.diff(measured_interval // per_day, prepend=-np.inf))
-        interval = step.interval_number(target.time)
+        interval = step.time_slot(target.time)
         day = interval // per_day - interval[0] // per_day
         donor = (random.choice(starts, day[-1] + 1)[day] + interval % per_day) % len(noise)
         every = max(1, len(fitted) // 50)

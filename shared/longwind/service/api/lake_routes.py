@@ -22,14 +22,14 @@ Years = Annotated[str | None, Query(max_length=50, description="such as 2001-202
 def _lake(dataset: str, lat: float, lon: float) -> str:
     """A route answers at once, so it takes what is there. A job fetches."""
     from longwind.lake.extract.surroundings import find_surroundings
-    from longwind.lake.storage.store import Store
+    from longwind.lake.storage.store import LakeStore
     from longwind.service.state.lakes import lake_for
 
     lake = lake_for(team(), [dataset], lat, lon)
     is_shared = lake == settings().lake_url
     return (
         lake
-        if is_shared or find_surroundings(Store.at(lake), dataset, lat, lon)
+        if is_shared or find_surroundings(LakeStore.at(lake), dataset, lat, lon)
         else settings().lake_url
     )
 
@@ -39,12 +39,12 @@ def list_datasets(
     limit: Limit = 50, cursor: Annotated[str | None, Query(max_length=100)] = None
 ) -> Page[DatasetView]:
     from longwind.lake.fetch.freshness import lake_status
-    from longwind.lake.storage.store import Store
+    from longwind.lake.storage.store import LakeStore
 
     team()
     views = (
         DatasetView.of(each)
-        for each in lake_status(Store.at(settings().lake_url))
+        for each in lake_status(LakeStore.at(settings().lake_url))
         if each.dataset > (cursor or "")
     )
     return Page(**paged(views, limit, lambda view: view.dataset))

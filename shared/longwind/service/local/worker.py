@@ -41,12 +41,12 @@ def _add_demo_nodes(home: FolderHome) -> None:
     """So that the demo mast works with no network. They are too few years to spare a fetch."""
     from longwind.demo import fill_demo_lake
     from longwind.lake.storage.places import datasets_in
-    from longwind.lake.storage.store import Store
+    from longwind.lake.storage.store import LakeStore
     from longwind.service.state.lakes import own_lake
 
     lake = own_lake(home.database.note("team"))
     with FileLock(home.scratch / "demo.lock"):
-        if "merra2" not in datasets_in(Store.at(lake)):
+        if "merra2" not in datasets_in(LakeStore.at(lake)):
             fill_demo_lake(lake)
 
 

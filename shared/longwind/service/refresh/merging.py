@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from longwind.errors import StorageError
 from longwind.lake.storage.catalog import Archive
-from longwind.lake.storage.compaction import Draft
+from longwind.lake.storage.compaction import PendingVersion
 from longwind.lake.storage.merges import Merge
 from longwind.service.home import home, settings
 from longwind.system.workers import Workers
@@ -32,14 +32,14 @@ class Merging(BaseModel, frozen=True):
 def do_share(archive: Archive, merging: Merging, share: int) -> None:
     if archive.catalog.version != merging.version:
         return
-    draft, size = Draft(archive, Workers()), settings().merge_tasks_a_step
+    draft, size = PendingVersion(archive, Workers()), settings().merge_tasks_a_step
     draft.workers.run(list(islice(draft.tasks(merging.merge), share * size, (share + 1) * size)))
     archive.store.put(archive.key(merging.marks, str(share)), b"")
 
 
 def begin(archive: Archive) -> Merging | None:
     """The next merge that is due, if any is."""
-    draft = Draft(archive, Workers())
+    draft = PendingVersion(archive, Workers())
     merge = draft.next_merge()
     if merge is None:
         return None
@@ -51,7 +51,7 @@ def advance(archive: Archive, merging: Merging) -> Merging | None:
     """Hand out the shares, or look at them. Gives None once the merge is in the archive."""
     if archive.catalog.version != merging.version:  # another writer came between
         return None
-    draft = Draft(archive, Workers())
+    draft = PendingVersion(archive, Workers())
     if merging.shares <= 1:
         draft.workers.run(list(draft.tasks(merging.merge)))
     elif len(archive.store.names(archive.key(merging.marks))) < merging.shares:

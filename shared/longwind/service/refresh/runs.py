@@ -13,12 +13,12 @@ from pydantic import BaseModel
 
 from longwind.errors import InputError, StorageError
 from longwind.lake.fetch.freshness import lake_status
-from longwind.lake.fetch.plans import Plan, archive_of, find_plan
-from longwind.lake.fetch.refresh import MOST_FAILURES, MOST_QUEUED, refresh_piece
+from longwind.lake.fetch.plans import RefreshPlan, archive_of, find_plan
+from longwind.lake.fetch.refresh import MAX_FAILURES, MAX_QUEUED, refresh_batch
 from longwind.lake.fetch.sources import SOURCES
-from longwind.lake.fetch.sources.protocol import Piece
-from longwind.lake.storage.store import Store
-from longwind.lake.upkeep import KEEP_DAYS, prune
+from longwind.lake.fetch.sources.protocol import Batch
+from longwind.lake.maintenance import KEEP_DAYS, prune
+from longwind.lake.storage.store import LakeStore
 from longwind.service.home import home, settings
 from longwind.service.refresh.merging import Merging, advance, begin, do_share
 from longwind.service.state import table
@@ -44,13 +44,13 @@ class Due(BaseModel):
     is_check: bool = False
 
     @classmethod
-    def of(cls, piece: Piece) -> "Due":
+    def of(cls, piece: Batch) -> "Due":
         window = None if piece.window is None else list(map(str, piece.window))
         return cls(name=piece.name, window=window, files=piece.files, is_check=piece.is_check)
 
     @property
-    def piece(self) -> Piece:
-        piece = Piece(self.name, files=self.files, is_check=self.is_check)
+    def piece(self) -> Batch:
+        piece = Batch(self.name, files=self.files, is_check=self.is_check)
         return replace(piece, window=np.array(self.window, "M8[s]")) if self.window else piece
 
 
@@ -74,7 +74,7 @@ class Run(Record, frozen=True):
 
 def begin_night() -> None:
     """Start the refresh of each declared dataset and each site's place, and count the stale."""
-    datasets = lake_status(Store.at(settings().lake_url))
+    datasets = lake_status(LakeStore.at(settings().lake_url))
     for each in datasets:
         if each.source:
             home().send("refresh", {"dataset": each.dataset, "plan": True})
@@ -87,7 +87,7 @@ def begin_night() -> None:
 
 def share(dataset: str, number: int) -> None:
     """Do one share of the dataset's compaction, if that is still wanted."""
-    run, store = table.load(Run, Run(dataset=dataset).key), Store.at(settings().lake_url)
+    run, store = table.load(Run, Run(dataset=dataset).key), LakeStore.at(settings().lake_url)
     plan = find_plan(store, dataset)
     if run and run.merging and plan and (archive := archive_of(store, plan)):
         do_share(archive, run.merging, number)
@@ -105,17 +105,17 @@ def _without_piece(run: Run, failed: bool) -> Run:
     is_fetched = run.due[run.waiting].window is not None
     failures = run.failures + 1 if failed and is_fetched else 0
     due = run.due[: run.waiting] + run.due[run.waiting + 1 :]
-    return run.but(due=due if failures < MOST_FAILURES else [], failures=failures)
+    return run.but(due=due if failures < MAX_FAILURES else [], failures=failures)
 
 
-def _work(run: Run, store: Store, plan: Plan) -> Run:
+def _work(run: Run, store: LakeStore, plan: RefreshPlan) -> Run:
     source, workers = SOURCES[plan.source](store, plan), Workers()
     if not run.planned:
-        pieces = source.checked_pieces(archive_of(store, plan))
+        pieces = source.checked_batches(archive_of(store, plan))
         due = [Due.of(piece) for piece in pieces[:ROUND_PIECES]]
         return run.but(planned=True, due=due, more=len(pieces) > len(due))
     if run.due:
-        outcome = refresh_piece(store, plan, source, run.due[run.waiting].piece, workers)
+        outcome = refresh_batch(store, plan, source, run.due[run.waiting].piece, workers)
         logger.info("A piece", piece=outcome.piece, state=outcome.state)
         if outcome.state == "queued":
             return run.but(waiting=run.waiting + 1)
@@ -138,7 +138,7 @@ def _after_step(run: Run) -> Run:
     if run.deaths > _MOST_DEATHS:
         _failed(run.due[run.waiting].name if run.due else "plan or tidy", "Out of time or memory.")
         return _without_piece(run, True) if run.due else run.but(done=True)
-    store = Store.at(settings().lake_url)
+    store = LakeStore.at(settings().lake_url)
     try:
         home().load_credentials()
         plan = find_plan(store, run.dataset)
@@ -161,7 +161,7 @@ def step(dataset: str, plan_anew: bool, deadline: float) -> None:
     if claim is None:
         return
     after = _after_step(claim).but(leased_until=0)
-    most_queued = 1 if after.due and after.due[0].is_check else min(MOST_QUEUED, len(after.due))
+    most_queued = 1 if after.due and after.due[0].is_check else min(MAX_QUEUED, len(after.due))
     must_wait = after.waiting > 0 and after.waiting >= most_queued
     if table.save(after.but(waiting=0) if must_wait else after) and not after.done:
         is_shared_out = after.merging is not None and after.merging.waits > 0

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from longwind.lake.extract.surroundings import find_surroundings
 from longwind.lake.fetch.points.providers import PROVIDERS
 from longwind.lake.storage.places import datasets_in
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.service.home import settings
 
 
@@ -19,7 +19,7 @@ def own_lake(team: str) -> str:
 
 
 def lake_for(team: str, datasets: Sequence[str], lat: float, lon: float) -> str:
-    store = Store.at(settings().lake_url)
+    store = LakeStore.at(settings().lake_url)
     if any(name.partition("@")[0].lower() not in PROVIDERS for name in datasets):
         return settings().lake_url
     found = (find_surroundings(store, name, lat, lon) for name in datasets or datasets_in(store))

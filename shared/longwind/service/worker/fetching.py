@@ -7,10 +7,10 @@ from contextlib import contextmanager
 
 from longwind.errors import InputError, StorageError
 from longwind.lake.extract.surroundings import find_surroundings
-from longwind.lake.fetch.points.needs import Need
+from longwind.lake.fetch.points.requirements import Requirements
 from longwind.lake.fetch.points.supply import supply
 from longwind.lake.storage.places import datasets_in
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.service.home import home, settings
 from longwind.service.state import lanes, table
 from longwind.service.state.jobs import Fetching, Job, correct_soon
@@ -27,7 +27,7 @@ from longwind.system.workers import PROGRESS_FACTORY
 _DAY = 86400
 _CAUGHT_UP = datetime.timedelta(days=30)
 # Sites that share a tile then fetch it once a night.
-_NIGHTLY = Need(oldest_news=datetime.timedelta(hours=12), history=True)
+_NIGHTLY = Requirements(max_age=datetime.timedelta(hours=12), history=True)
 
 
 class NoTurnToFetchError(Exception):
@@ -87,7 +87,7 @@ def lake_options(
 def ends_at(
     lake: str, datasets: Sequence[str], lat: float, lon: float
 ) -> dict[str, datetime.datetime]:
-    store, ends = Store.at(lake), {}
+    store, ends = LakeStore.at(lake), {}
     for name in datasets or datasets_in(store):
         around = find_surroundings(store, name, lat, lon)
         if around:
@@ -111,7 +111,7 @@ def keep_current(key: Key) -> None:
         if watch.is_fetched:
             home().load_credentials()
             with visiting(watch.team, watch.site, watch.lat, watch.lon):
-                notices = supply(Store.at(lake), *where, _NIGHTLY)
+                notices = supply(LakeStore.at(lake), *where, _NIGHTLY)
             for each in notices:
                 if each.code == "fetch-failed":
                     logger.error("A place was not refreshed", detail=each.message)

@@ -8,7 +8,7 @@ from longwind.lake.fetch.points.cds_series import series_place
 from longwind.lake.fetch.points.providers import PROVIDERS
 from longwind.lake.storage.catalog import find_archive
 from longwind.lake.storage.places import Tiling, find_tiling
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.service.home import home
 from longwind.service.state import table
 from longwind.service.state.jobs import Job, job_key
@@ -63,7 +63,7 @@ def _places_for(positions: set[Position], tilings: dict[str, Tiling]) -> set[str
 
 def forget_site(team: str, site: str) -> None:
     """Erase its places from the team's lake, but for those that another site or a job needs."""
-    positions, store = _positions(team), Store.at(own_lake(team))
+    positions, store = _positions(team), LakeStore.at(own_lake(team))
     if positions[site]:
         live = {each.id for each in table.under(Site, site_key(team, ""))} | {_NO_SITE}
         needed = {each for name in live - {site} for each in positions[name]}

@@ -1,1 +1,1 @@
-"""Whole histories of the nodes around a site, fetched when a job first needs them."""
+"""Fetching the whole series of the nodes around a site, when a job first needs them."""

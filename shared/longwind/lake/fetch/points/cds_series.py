@@ -1,4 +1,4 @@
-"""ERA5 from the CDS's time series, for when ECMWF's store fails. A request gives one node."""
+"""Fetching ERA5 from the CDS's time series, if ECMWF's store fails. Each request is one node."""
 
 import tempfile
 import time
@@ -11,21 +11,21 @@ from typing import Any
 import numpy as np
 
 from longwind.errors import InputError, StorageError
-from longwind.lake.extract.surroundings import usual_start
+from longwind.lake.extract.surroundings import default_start
 from longwind.lake.fetch.points.additions import HISTORY_START
-from longwind.lake.fetch.points.keeping import Fetched, keep, packed
-from longwind.lake.fetch.points.needs import Need, last_asked, note_asked
 from longwind.lake.fetch.points.overlap import ReprocessedError, emptied
 from longwind.lake.fetch.points.providers import ERA5
+from longwind.lake.fetch.points.requirements import Requirements, read_fetch_log, write_fetch_log
+from longwind.lake.fetch.points.storing import FetchedValues, pack_fetched, store_fetched
 from longwind.lake.fetch.sources import cds, cds_account, http
 from longwind.lake.ingest.file_index import provider_files
 from longwind.lake.ingest.formats import open_fields
 from longwind.lake.ingest.formats.field import Key
 from longwind.lake.ingest.provider_files import new_archive
 from longwind.lake.storage.catalog import Archive, final_slots, find_archive, now
-from longwind.lake.storage.grid import Grid, ordered
+from longwind.lake.storage.grid import Grid, grid_from
 from longwind.lake.storage.places import place_name
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.system.workers import Progress
 from longwind.wind.arrays import Floats, Ints
 from longwind.wind.steps import HOUR, TimeStep
@@ -35,27 +35,29 @@ COLLECTION = "reanalysis-era5-single-levels-timeseries"
 _GLOBE = Grid(np.linspace(-90, 90, 721), np.arange(1440) / 4 - 180)
 _FIRST_DAY = np.datetime64("1940-01-01")
 # A request usually takes under a minute.
-_LONGEST_WAIT_SECONDS = 300
-# So much of what is held is asked for again, to see whether the provider has changed it.
+_MAX_WAIT_SECONDS = 300
+# This much of the stored data is requested again, to see whether the provider has changed it.
 _OVERLAP = np.timedelta64(7, "D")
 
 
 def _download(client: Any, request: dict[str, Any], target: Path, deadline: float) -> None:
     job, wait = client.submit(COLLECTION, request), http.FIRST_WAIT_SECONDS / 8
-    while (status := job.status) in ("accepted", "running", "rejected"):
+    status = job.status
+    while status in ("accepted", "running", "rejected"):
         if time.monotonic() > deadline:
             raise StorageError("The CDS still has the request in its queue. Try later.")
         wait = min(1.5 * wait, 30)
         time.sleep(wait)
         if status == "rejected":  # the queue was full
             job = client.submit(COLLECTION, request)
+        status = job.status
     cds.download_result(job, target)
 
 
 def _node(
     client: Any, lat: float, lon: float, days: str, deadline: float
 ) -> dict[Key, tuple[Ints, Floats]]:
-    """Each key's hours that have a value, and the values."""
+    """Fetch one node, and return each key's hours that have a value, with the values."""
     request = {
         "variable": list(cds.VARIABLES),
         "location": {"latitude": lat, "longitude": signed_longitude(lon)},
@@ -64,8 +66,9 @@ def _node(
     }
     found = {}
     with tempfile.TemporaryDirectory(prefix="longwind-") as folder:
-        with cds.reaching(COLLECTION):
-            _download(client, request, target := Path(folder, "series"), deadline)
+        target = Path(folder, "series")
+        with cds.translate_errors(COLLECTION):
+            _download(client, request, target, deadline)
         for path in provider_files([target], Path(folder)):
             with open_fields(path, ERA5.description) as fields:
                 for key, field in fields:
@@ -78,20 +81,20 @@ def _node(
 
 
 def series_place(lat: float, lon: float) -> tuple[str, Grid]:
-    """The place of the four nodes around the position, and those nodes."""
+    """Return the place name and the grid of the four nodes around a position."""
     cell = _GLOBE.cell(lat, lon)
     assert cell is not None
-    grid = ordered(_GLOBE.lat[cell.rows], _GLOBE.lon[cell.columns], None)
+    grid = grid_from(_GLOBE.lat[cell.rows], _GLOBE.lon[cell.columns], None)
     return f"{place_name(grid)}-series", grid
 
 
-def _series(archive: Archive, first: np.datetime64, progress: Progress) -> Fetched:
-    """Fetch every node of the place, from that time on."""
-    grid, client = archive.grid, cds_account.client(None, http.prompt(tries=2))
-    with cds.reaching(COLLECTION):
+def _series(archive: Archive, first: np.datetime64, progress: Progress) -> FetchedValues:
+    """Fetch every node of the place, from `first` on."""
+    grid, client = archive.grid, cds_account.client(None, http.interactive_session(tries=2))
+    with cds.translate_errors(COLLECTION):
         newest = client.get_collection(COLLECTION).end_datetime or now()
     days = f"{max(first.astype('M8[D]'), _FIRST_DAY)}/{newest.date()}"
-    deadline, nodes = time.monotonic() + _LONGEST_WAIT_SECONDS, []
+    deadline, nodes = time.monotonic() + _MAX_WAIT_SECONDS, []
     try:
         for index, (y, x) in enumerate(product(grid.lat.tolist(), grid.lon.tolist())):
             progress(index, grid.lat.size * grid.lon.size)
@@ -103,33 +106,41 @@ def _series(archive: Archive, first: np.datetime64, progress: Progress) -> Fetch
             )
             for key in nodes[0]
         }
-        return packed(archive, slots, values)
+        return pack_fetched(archive, slots, values)
     except (InputError, KeyError, ValueError) as error:
-        raise StorageError(f"The CDS sent no whole series ({error}). Try later.") from None
+        raise StorageError(f"The CDS sent an incomplete series ({error}). Try later.") from None
 
 
-def fetch_cell(store: Store, lat: float, lon: float, need: Need, progress: Progress) -> None:
-    """See that the nodes around the position, as a place of their own, meet the need."""
+def fetch_cell(
+    store: LakeStore, lat: float, lon: float, requirements: Requirements, progress: Progress
+) -> None:
+    """Fetch what the nodes around a position lack, and store them as a place of their own."""
     (place, grid), step = series_place(lat, lon), TimeStep(HOUR)
     with store.locked(f"era5/{place}"):
         archive = find_archive(store, f"era5/{place}")
-        if need.history:  # a request takes any years, so the history is among the others
-            is_earlier = need.since is not None and need.since < HISTORY_START
-            need = need if is_earlier else replace(need, since=HISTORY_START)
-        asked = last_asked(archive) if archive else None
-        if need.is_met(asked):
+        if (
+            requirements.history
+        ):  # A request can cover any years, so the history is fetched with the rest.
+            is_earlier = requirements.since is not None and requirements.since < HISTORY_START
+            requirements = (
+                requirements if is_earlier else replace(requirements, since=HISTORY_START)
+            )
+        log = read_fetch_log(archive) if archive else None
+        if requirements.is_met(log):
             return
         archive = archive or new_archive(
             store, "era5", ERA5.description, grid, step, (10, 100), place, True
         )
         today = np.datetime64(now().date())
-        first = since = need.earliest(usual_start(today - np.timedelta64(31, "D")), asked)
+        first = since = requirements.earliest(default_start(today - np.timedelta64(31, "D")), log)
         final = final_slots(archive.catalog.segments)
-        if asked and since >= np.datetime64(asked.since) and len(final):
+        if log and since >= np.datetime64(log.since) and len(final):
             first = step.start(final[-1:])[0] - _OVERLAP
         history = () if since <= HISTORY_START else None
         try:
-            keep(archive, ERA5, [_series(archive, first, progress)], history=history)
+            store_fetched(archive, ERA5, [_series(archive, first, progress)], history=history)
         except ReprocessedError:
-            keep(emptied(archive), ERA5, [_series(archive, since, progress)], history=history)
-        note_asked(archive, asked, since)
+            store_fetched(
+                emptied(archive), ERA5, [_series(archive, since, progress)], history=history
+            )
+        write_fetch_log(archive, log, since)

@@ -1,7 +1,7 @@
 """Comparing what a provider sends now with what it sent before.
 
-After a provider has reprocessed its data, new years must not be joined to the old ones: a campaign
-in the one would be corrected with the other.
+After a provider has reprocessed its data, new years must not be joined to the old ones. A campaign
+in one version would be corrected with the other.
 """
 
 from dataclasses import replace
@@ -21,12 +21,13 @@ _FULL_CIRCLE = round(360 / VARIABLES["direction"].scale)
 
 
 class ReprocessedError(StorageError):
-    """The provider has changed values that were final."""
+    """Raised when the provider has changed values that were final."""
 
 
-def merge_with_held(archive: Archive, slots: Ints, values: dict[str, Packed]) -> Bools:
-    """Fill the gaps in the values from the archive, in place, and return the times at which they
-    fill a gap in the archive. Raises ReprocessedError if the two disagree at a final time.
+def merge_with_stored(archive: Archive, slots: Ints, values: dict[str, Packed]) -> Bools:
+    """Fill gaps in the values from the archive, and return the times at which they fill its gaps.
+
+    The values change in place. Raise ReprocessedError if the two disagree at a final time.
     """
     fills_gap = np.zeros(len(slots), bool)
     if not np.isin(slots, archive.slots).any():
@@ -46,8 +47,9 @@ def merge_with_held(archive: Archive, slots: Ints, values: dict[str, Packed]) ->
 
 
 def emptied(archive: Archive) -> Archive:
-    """Return the archive with nothing in it, to be filled as its next version. Every time counts
-    as replaced, so that a cited version keeps its own values.
+    """Return an empty copy of the archive, to be filled as its next version.
+
+    Every time counts as replaced, so that a cited version keeps its own values.
     """
     catalog = archive.catalog
     nothing = {"segments": (), "history": None, "displacement_m": None, "false_winds": ()}

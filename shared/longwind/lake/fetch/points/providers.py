@@ -1,4 +1,4 @@
-"""The stores that hold a point's whole history in a few chunks."""
+"""The providers whose stores hold a point's whole series in a few chunks."""
 
 import os
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from longwind.lake.descriptions import Description, Wind, find_description
+from longwind.lake.descriptions import DatasetDescription, WindLevel, find_description
 from longwind.lake.fetch.points.remote_zarr import RemoteZarr
 from longwind.lake.fetch.sources import cds_account
 
@@ -16,19 +16,20 @@ class Provider:
     dataset: str
     url: str
     needs_key: bool
-    preliminary_months: int  # so many whole months before its newest data may still change
+    # the number of whole months before its newest data that may still change
+    preliminary_months: int
 
     @property
-    def variable(self) -> str:
-        """The one that names a mirror."""
+    def url_variable(self) -> str:
+        """The environment variable that names a mirror."""
         return f"LONGWIND_{self.dataset.upper()}_URL"
 
     @property
-    def is_open(self) -> bool:
+    def is_accessible(self) -> bool:
         return not self.needs_key or cds_account.setting("key") is not None
 
     @cached_property
-    def description(self) -> Description:
+    def description(self) -> DatasetDescription:
         described = find_description(self.dataset, None)
         return (
             described.model_copy(update=_POWER).up_to_date()
@@ -37,11 +38,11 @@ class Provider:
         )
 
     def connect(self) -> RemoteZarr:
-        url = (os.environ.get(self.variable) or self.url).rstrip("/")
+        url = (os.environ.get(self.url_variable) or self.url).rstrip("/")
         if not self.needs_key:
-            return RemoteZarr(url, None, f"Try later, or name a mirror in {self.variable}.")
-        mend = "Check the CDS key, and accept ERA5's licence on the CDS's website."
-        return RemoteZarr(url, cds_account.setting("key"), mend)
+            return RemoteZarr(url, None, f"Try later, or name a mirror in {self.url_variable}.")
+        advice = "Check the CDS key, and accept ERA5's licence on the CDS's website."
+        return RemoteZarr(url, cds_account.setting("key"), advice)
 
     def final_before(self, end: np.datetime64) -> np.datetime64:
         if not self.preliminary_months:
@@ -49,12 +50,14 @@ class Provider:
         return (end.astype("M8[M]") - np.timedelta64(self.preliminary_months, "M")).astype("M8[s]")
 
 
-# POWER stamps a mean at the start of its hour.
+# POWER's timestamps mark the start of each hourly mean.
 _POWER = {
     "credit": "NASA Global Modeling and Assimilation Office, through NASA Langley's POWER project",
     "stamps": "start",
     "wind": tuple(
-        Wind(height_m=z, u=(f"U{z}M",), v=(f"V{z}M",), speed=(f"WS{z}M",), direction=(f"WD{z}M",))
+        WindLevel(
+            height_m=z, u=(f"U{z}M",), v=(f"V{z}M",), speed=(f"WS{z}M",), direction=(f"WD{z}M",)
+        )
         for z in (10, 50)
     ),
 }

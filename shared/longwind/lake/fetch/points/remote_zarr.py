@@ -1,7 +1,7 @@
-"""A provider's Zarr v2 store, read over HTTP.
+"""Reading a provider's Zarr v2 store over HTTP.
 
-The zarr library takes a chunk that it cannot find for fill values. Here the caller is told, since
-a failed read must never be stored as missing data.
+The zarr library treats a chunk that it cannot find as fill values. Here the caller is told, since a
+failed read must never be stored as missing data.
 """
 
 import json
@@ -24,22 +24,22 @@ from longwind.lake.ingest.formats.field import UNDECLARED_FILL, seconds_in
 from longwind.network.sessions import advice_for
 from longwind.wind.arrays import Floats, Ints
 
-# Other codecs, such as pickle, would run what the store says.
+# Only these codecs are allowed. Others, such as pickle, would run code from the store.
 _CODECS = "blosc zstd zlib gzip lz4 bz2 lzma shuffle delta bitround quantize fixedscaleoffset crc32"
 _AXES = ("time", "lat", "lon")
-# Of one dataset for one site. A first fetch of 170 MB needs 100 kB a second for this.
-LONGEST_FETCH_SECONDS = 1800.0
+# The limit for one dataset at one site. A first fetch of 170 MB needs 100 kB/s to meet it.
+MAX_FETCH_SECONDS = 1800.0
 
 
 @dataclass(frozen=True)
-class Array:
+class RemoteArray:
     name: str
     layout: Json
     attrs: Json
 
     @property
     def axes(self) -> list[int]:
-        """Which of its dimensions are time, latitude and longitude."""
+        """The indices of its time, latitude and longitude dimensions."""
         names = [name.lower() for name in self.attrs["_ARRAY_DIMENSIONS"]]
         return [[axis in name for name in names].index(True) for axis in _AXES]
 
@@ -49,7 +49,7 @@ class Array:
 
     @property
     def chunk_bytes(self) -> int:
-        """Before compression."""
+        """The size of a chunk before compression."""
         return math.prod(self.layout["chunks"]) * np.dtype(self.layout["dtype"]).itemsize
 
     def decode(self, data: bytes) -> Any:
@@ -62,8 +62,13 @@ class Array:
         return values.reshape(layout["chunks"], order=layout["order"])
 
     def unpack(self, raw: Any) -> Floats:
-        said = (self.layout["fill_value"], *map(self.attrs.get, ("_FillValue", "missing_value")))
-        fills = np.array([each for each in said if isinstance(each, int | float)]).astype(raw.dtype)
+        declared = (
+            self.layout["fill_value"],
+            *map(self.attrs.get, ("_FillValue", "missing_value")),
+        )
+        fills = np.array([each for each in declared if isinstance(each, int | float)]).astype(
+            raw.dtype
+        )
         values: Floats = raw.astype(float)
         values[np.isin(raw, fills) | (np.abs(values) > UNDECLARED_FILL)] = np.nan
         values *= self.attrs.get("scale_factor", 1)
@@ -75,8 +80,9 @@ class Array:
 class RemoteZarr:
     url: str
     key: str | None = field(repr=False)
-    refused: str  # what mends a 401 or a 403
-    received: list[int] = field(default_factory=list, repr=False)  # each answer's bytes
+    auth_advice: str  # the advice for a 401 or a 403
+    # the size in bytes of each response
+    received: list[int] = field(default_factory=list, repr=False)
     started: float = field(default_factory=time.monotonic, repr=False)
 
     @cached_property
@@ -85,15 +91,15 @@ class RemoteZarr:
             request.headers.update({"Authorization": f"Bearer {self.key}"} if self.key else {})
             return request
 
-        session = http.prompt()
+        session = http.interactive_session()
         session.auth = signed
         return session
 
     def _download(self, key: str) -> bytes | None:
-        if time.monotonic() - self.started > LONGEST_FETCH_SECONDS:
+        if time.monotonic() - self.started > MAX_FETCH_SECONDS:
             raise StorageError(
-                f"{self.url} did not send it all in {LONGEST_FETCH_SECONDS / 60:g} minutes. The "
-                "tiles that are whole are kept, so run it again."
+                f"{self.url} did not send everything in {MAX_FETCH_SECONDS / 60:g} minutes. The "
+                "completed tiles are kept, so run it again."
             )
         try:
             response = self._session.get(f"{self.url}/{key}")
@@ -106,13 +112,13 @@ class RemoteZarr:
         if response.status_code == 404:
             return None
         if not response.ok:
-            advice = self.refused if response.status_code in (401, 403) else "Try later."
+            advice = self.auth_advice if response.status_code in (401, 403) else "Try later."
             raise StorageError(f"{self.url} answers {response.status_code}. {advice}")
         return response.content
 
     def _get(self, key: str, decode: Callable[[bytes], Any]) -> Any:
-        """What the object decodes to; None if the store says that there is none."""
-        for _ in range(2):  # a body that does not state its length may have been cut short
+        """Download and decode an object, or return None if the store says that it does not exist."""
+        for _ in range(2):  # A body that does not state its length may have been truncated.
             content = self._download(key)
             try:
                 return None if content is None else decode(content)
@@ -129,18 +135,21 @@ class RemoteZarr:
 
     @property
     def version(self) -> str:
-        """What the store calls its own."""
+        """The version that the store states."""
         return str(self._metadata.get(".zattrs", {}).get("version", ""))[:80]
 
     @cached_property
-    def arrays(self) -> dict[str, Array]:
+    def arrays(self) -> dict[str, RemoteArray]:
         found = self._metadata
         names = [key.removesuffix("/.zarray") for key in found if key.endswith("/.zarray")]
-        return {n: Array(n, found[f"{n}/.zarray"], found.get(f"{n}/.zattrs", {})) for n in names}
+        return {
+            n: RemoteArray(n, found[f"{n}/.zarray"], found.get(f"{n}/.zattrs", {})) for n in names
+        }
 
-    def axis(self, like: Array, which: str) -> Floats:
-        """An array's latitudes, longitudes, or times in seconds. Axes are even, so of many chunks
-        only the first and the last are read.
+    def axis(self, like: RemoteArray, which: str) -> Floats:
+        """Read an array's latitudes, longitudes, or times in seconds.
+
+        Axes are evenly spaced, so only the first and the last chunk are read.
         """
         array = self.arrays[like.attrs["_ARRAY_DIMENSIONS"][like.axes[_AXES.index(which)]]]
         (size,), (chunk,) = array.layout["shape"], array.layout["chunks"]
@@ -159,8 +168,8 @@ class RemoteZarr:
             raise StorageError(f"{self.url} has an uneven {array.name}. Use another mirror.")
         return even
 
-    def read(self, array: Array, times: Ints, rows: Ints, columns: Ints) -> Floats | None:
-        """The values as (row, column, time); None if a chunk of them is not there."""
+    def read(self, array: RemoteArray, times: Ints, rows: Ints, columns: Ints) -> Floats | None:
+        """Read values as (row, column, time), or return None if one of their chunks is absent."""
         wanted, sizes = (times, rows, columns), array.chunks
         values = np.empty([len(each) for each in wanted])
         numbers = [np.unique(each // size) for each, size in zip(wanted, sizes, strict=True)]
@@ -173,6 +182,6 @@ class RemoteZarr:
             inside = [
                 np.flatnonzero(w // s == n) for w, s, n in zip(wanted, sizes, chunk, strict=True)
             ]
-            own = [w[i] % s for w, i, s in zip(wanted, inside, sizes, strict=True)]
-            values[np.ix_(*inside)] = array.unpack(raw.transpose(array.axes)[np.ix_(*own)])
+            within_chunk = [w[i] % s for w, i, s in zip(wanted, inside, sizes, strict=True)]
+            values[np.ix_(*inside)] = array.unpack(raw.transpose(array.axes)[np.ix_(*within_chunk)])
         return values.transpose(1, 2, 0)

@@ -1,5 +1,7 @@
-"""Fetching the tiles around a position. A tile is one of the provider's chunks wide, and keeps
-those chunks whole, so that no later site asks for them again.
+"""Fetching the tiles around a position.
+
+A tile is as wide as one of the provider's chunks. It keeps those chunks whole, so that no later
+site requests them again.
 """
 
 import logging
@@ -7,17 +9,17 @@ from contextlib import suppress
 from dataclasses import replace
 
 from longwind.errors import InputError, StorageError
-from longwind.lake.extract.surroundings import usual_start
+from longwind.lake.extract.surroundings import default_start
 from longwind.lake.fetch.points.additions import add_displacement, add_history, history_chunks
-from longwind.lake.fetch.points.filling import fill
-from longwind.lake.fetch.points.needs import Need, last_asked, note_asked
 from longwind.lake.fetch.points.overlap import ReprocessedError, emptied
+from longwind.lake.fetch.points.provider_store import ProviderStore
 from longwind.lake.fetch.points.providers import Provider
-from longwind.lake.fetch.points.remote import Remote
+from longwind.lake.fetch.points.requirements import Requirements, read_fetch_log, write_fetch_log
+from longwind.lake.fetch.points.update_tile import update_tile
 from longwind.lake.ingest.provider_files import new_archive
-from longwind.lake.storage.catalog import LostRaceError, find_archive
+from longwind.lake.storage.catalog import WriteConflictError, find_archive
 from longwind.lake.storage.places import Tiling, find_tiling
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.system.workers import Progress
 from longwind.wind.steps import HOUR, TimeStep
 
@@ -26,53 +28,72 @@ _STEP = TimeStep(HOUR)
 _log = logging.getLogger(__name__)
 
 
-def _announce(remote: Remote, new_tiles: int, need: Need) -> None:
-    """The size of a first run, before it starts."""
-    start = usual_start(_STEP.start(remote.slots[-1:])[0])
-    first = remote.chunk_at(need.earliest(start, None))
+def _announce(remote: ProviderStore, new_tiles: int, requirements: Requirements) -> None:
+    """Log the size of a first fetch before it starts."""
+    start = default_start(_STEP.start(remote.slots[-1:])[0])
+    first = remote.chunk_at(requirements.earliest(start, None))
     chunks = new_tiles * len(remote.arrays) * (remote.chunk_of(remote.slots[-1]) + 1 - first)
-    chunks += 2 * len(history_chunks(remote, first)) if need.history else 0
+    chunks += 2 * len(history_chunks(remote, first)) if requirements.history else 0
     _log.info(
         "Fetching %s for a new place: about %d requests, and at most %.0f MB. The lake keeps it.",
         remote.provider.dataset,
         chunks,
-        chunks * remote.lead.chunk_bytes / 1e6,
+        chunks * remote.first_array.chunk_bytes / 1e6,
     )
 
 
 def _fetch_tile(
-    store: Store, remote: Remote, tiling: Tiling, place: str, need: Need, progress: Progress
+    store: LakeStore,
+    remote: ProviderStore,
+    tiling: Tiling,
+    place: str,
+    requirements: Requirements,
+    progress: Progress,
 ) -> None:
     provider, name = remote.provider, f"{remote.provider.dataset}/{place}"
     archive = find_archive(store, name)
-    asked = last_asked(archive) if archive else None
-    # A history too is joined to the years that are held, so those are compared first.
-    if archive and need.is_met(asked) and not need.lacks_history(archive):
-        if need.lacks_displacement(archive):
+    log = read_fetch_log(archive) if archive else None
+    # A history is joined to the stored years, so those are first compared with the provider's.
+    if archive and requirements.is_met(log) and not requirements.lacks_history(archive):
+        if requirements.lacks_displacement(archive):
             add_displacement(remote, archive)
         return
     if archive is None:
         heights = tuple(sorted({z for _, z in remote.arrays if z is not None}))
-        about = provider.dataset, provider.description, tiling.grid_of(place), _STEP, heights
-        archive = new_archive(store, *about, place, True)
-    wants_history = need.history or archive.catalog.history is not None
+        archive = new_archive(
+            store,
+            provider.dataset,
+            provider.description,
+            tiling.grid_of(place),
+            _STEP,
+            heights,
+            place=place,
+            fetched=True,
+        )
+    wants_history = requirements.history or archive.catalog.history is not None
     try:
-        filled = fill(remote, archive, asked, need, progress)
+        update = update_tile(remote, archive, log, requirements, progress)
     except ReprocessedError:
-        filled = fill(remote, emptied(archive), asked, need, progress)
-    archive = filled.archive
-    note_asked(archive, asked, filled.since, filled.missing)
-    if need.lacks_displacement(archive):
+        update = update_tile(remote, emptied(archive), log, requirements, progress)
+    archive = update.archive
+    write_fetch_log(archive, log, update.since, update.missing)
+    if requirements.lacks_displacement(archive):
         archive = add_displacement(remote, archive)
-    if wants_history and (missing := add_history(remote, archive, progress)):
-        note_asked(archive, asked, filled.since, [*filled.missing, *missing])
+    missing = add_history(remote, archive, progress) if wants_history else []
+    if missing:
+        write_fetch_log(archive, log, update.since, [*update.missing, *missing])
 
 
 def fetch_tiles(
-    store: Store, provider: Provider, lat: float, lon: float, need: Need, progress: Progress
+    store: LakeStore,
+    provider: Provider,
+    lat: float,
+    lon: float,
+    requirements: Requirements,
+    progress: Progress,
 ) -> None:
-    """See that the tiles around the position meet the need."""
-    remote, dataset = Remote(provider, provider.connect()), provider.dataset
+    """Fetch what the tiles around a position lack."""
+    remote, dataset = ProviderStore(provider, provider.connect()), provider.dataset
     try:
         tiling = find_tiling(store, dataset)
         if tiling is None:
@@ -84,13 +105,13 @@ def fetch_tiles(
         places = [place for row in tiling.tiles_of(cell) for place in row]
         new = {place for place in places if not find_archive(store, f"{dataset}/{place}")}
         if new:
-            _announce(remote, len(new), need)
-        # The history comes last, since the others can do without it.
+            _announce(remote, len(new), requirements)
+        # The tile with the history comes last, since the others are usable without it.
         nearest = places[int(cell.weights.argmax())]
         for place in sorted(set(places), key=lambda place: (place == nearest, place)):
-            own = replace(need, history=need.history and place == nearest)
-            with store.locked(f"{dataset}/{place}"), suppress(LostRaceError):
-                _fetch_tile(store, remote, tiling, place, own, progress)
+            for_tile = replace(requirements, history=requirements.history and place == nearest)
+            with store.locked(f"{dataset}/{place}"), suppress(WriteConflictError):
+                _fetch_tile(store, remote, tiling, place, for_tile, progress)
         sizes = remote.zarr.received
         if sizes:
             _log.info(
@@ -99,5 +120,5 @@ def fetch_tiles(
     except (InputError, KeyError, TypeError, ValueError, AttributeError) as error:
         raise StorageError(
             f"{remote.zarr.url} is not laid out as longwind expects ({error!r}). Upgrade "
-            f"longwind, or name a mirror in {provider.variable}."
+            f"longwind, or name a mirror in {provider.url_variable}."
         ) from error

@@ -15,8 +15,8 @@ import numpy as np
 
 from longwind.errors import InputError, StorageError
 from longwind.lake.fetch.sources import cds_account, http
-from longwind.lake.fetch.sources.protocol import Piece, Source
-from longwind.lake.storage.catalog import Archive, Stored, parse
+from longwind.lake.fetch.sources.protocol import Batch, DataSource
+from longwind.lake.storage.catalog import Archive, StoredDocument, parse
 from longwind.network.sessions import advice_for
 
 COLLECTION = "reanalysis-era5-single-levels"
@@ -30,32 +30,33 @@ VARIABLES = (
 )
 _TOO_LARGE = re.compile(r"cost limits? exceeded|too large", re.I)
 _SPACING_DEG = 0.25
-# ERA5 replaces a month of ERA5T two to three months on; asking before that is wasted.
+# ERA5 replaces a month of ERA5T two to three months later, so it is not requested before that.
 _FINAL_AFTER_MONTHS = np.timedelta64(2, "M")
 
 
 @contextmanager
-def reaching(collection: str = COLLECTION) -> Iterator[None]:
+def translate_errors(collection: str = COLLECTION) -> Iterator[None]:
+    """Convert a failure of the CDS's client to a StorageError with advice."""
     try:
         yield
     except StorageError:
         raise
     except (OSError, RuntimeError) as error:
-        said, mend = " ".join(str(error).split())[:400], advice_for(error, "Try later.")
-        if "licen" in said.lower():
-            mend = f"Accept the licence of {collection} once, on the CDS's website."
-        elif said.startswith("401"):
-            mend = "Check ECMWF_DATASTORES_KEY, CDSAPI_KEY or ~/.cdsapirc."
-        raise StorageError(f"The CDS says: {said} {mend}") from None
+        detail, advice = " ".join(str(error).split())[:400], advice_for(error, "Try later.")
+        if "licen" in detail.lower():
+            advice = f"Accept the licence of {collection} once, on the CDS's website."
+        elif detail.startswith("401"):
+            advice = "Check ECMWF_DATASTORES_KEY, CDSAPI_KEY or ~/.cdsapirc."
+        raise StorageError(f"The CDS says: {detail} {advice}") from None
 
 
 def download_result(job: Any, target: Path) -> None:
-    """The client's own download would not use its session, and so would have no deadline."""
+    """Download a job's result. The client's own download would have no deadline."""
     if not http.download(job.session, job.get_results().location, target):
         raise RuntimeError("The result is gone.")
 
 
-class _Requests(Stored):
+class _Requests(StoredDocument):
     """A month's requests: the days of each, and its id once it is submitted."""
 
     parts: list[tuple[list[str], str | None]]
@@ -68,7 +69,7 @@ def _reason(remote: Any) -> str:
         return str(error)
 
 
-class Cds(Source):
+class CdsSource(DataSource):
     stale_after_days = 10  # ERA5T is five days behind
 
     @cached_property
@@ -78,12 +79,12 @@ class Cds(Source):
                 "The CDS needs your API key. Set ECMWF_DATASTORES_KEY or CDSAPI_KEY, or write "
                 "~/.cdsapirc."
             )
-        return cds_account.client(self.plan.url, http.patient())
+        return cds_account.client(self.plan.url, http.background_session())
 
-    def pieces(self, archive: Archive | None) -> list[Piece]:
-        with reaching():
+    def batches(self, archive: Archive | None) -> list[Batch]:
+        with translate_errors():
             newest = self._client.get_collection(COLLECTION).end_datetime
-        # The newest day is published in part, so it waits for the next run.
+        # The newest day is incomplete, so it is left for the next run.
         end = (np.datetime64(newest.replace(tzinfo=None), "h") + np.timedelta64(1, "h")).astype(
             "M8[D]"
         )
@@ -110,7 +111,7 @@ class Cds(Source):
     def _advance(
         self, days: list[str], job: str | None
     ) -> tuple[list[tuple[list[str], str | None]], bool]:
-        """The request after one more step, which may split it, and whether its result is ready."""
+        """Advance a request by one step, which may split it. Also return whether it is ready."""
         try:
             if job is None:
                 return [
@@ -118,13 +119,14 @@ class Cds(Source):
                 ], False
             remote = self._client.get_remote(job)
             if remote.status == "rejected" and not _TOO_LARGE.search(_reason(remote)):
-                return [(days, None)], False  # the queue was full, so it is asked for later
+                return [(days, None)], False  # The queue was full, so it is submitted again later.
             is_ready = bool(remote.results_ready)
             if is_ready:
-                remote.get_results()  # a job stays successful after its result has expired
+                remote.get_results()  # A job stays successful after its result has expired.
             return [(days, job)], is_ready
         except (OSError, RuntimeError) as error:
-            if _TOO_LARGE.search(str(error)) and len(days) > 1:  # the limit changes unannounced
+            # The CDS changes its size limit without notice.
+            if _TOO_LARGE.search(str(error)) and len(days) > 1:
                 halves = days[: len(days) // 2], days[len(days) // 2 :]
                 return [part for half in halves for part in self._advance(half, None)[0]], False
             # It has expired, or was made with another account's key.
@@ -132,16 +134,16 @@ class Cds(Source):
                 return self._advance(days, None)
             raise
 
-    def _key(self, piece: Piece) -> str:
-        return f"{self.plan.dataset}/requests/{piece.name}.json"
+    def _key(self, batch: Batch) -> str:
+        return f"{self.plan.dataset}/requests/{batch.name}.json"
 
-    def fetch(self, piece: Piece, folder: Path) -> list[Path] | None:
-        key = self._key(piece)
+    def fetch(self, batch: Batch, folder: Path) -> list[Path] | None:
+        key = self._key(batch)
         stored = self.store.get(key)
         parts = (
-            parse(_Requests, stored, key).parts if stored else [(list(map(str, piece.days)), None)]
+            parse(_Requests, stored, key).parts if stored else [(list(map(str, batch.days)), None)]
         )
-        with reaching():
+        with translate_errors():
             try:
                 steps = [self._advance(*part) for part in parts]
                 parts = [part for advanced, _ in steps for part in advanced]
@@ -152,16 +154,16 @@ class Cds(Source):
                 for path, (_, job) in zip(paths, parts, strict=True):
                     download_result(self._client.get_remote(job), path)
             except (OSError, RuntimeError) as error:
-                # A failed or lost result is asked for anew next time; an outage keeps its place.
+                # A failed or lost result is requested again. After an outage, the request is kept.
                 status = getattr(getattr(error, "response", None), "status_code", 500)
                 if isinstance(error, RuntimeError) or status in (400, 404, 410):
-                    self.finish(piece)
+                    self.finish(batch)
                 raise
         return paths
 
-    def has_requested(self, pieces: list[Piece]) -> bool:
+    def has_requested(self, batches: list[Batch]) -> bool:
         requested = self.store.names(f"{self.plan.dataset}/requests")
-        return any(f"{piece.name}.json" in requested for piece in pieces)
+        return any(f"{batch.name}.json" in requested for batch in batches)
 
-    def finish(self, piece: Piece) -> None:
-        self.store.delete(self._key(piece))
+    def finish(self, batch: Batch) -> None:
+        self.store.delete(self._key(batch))

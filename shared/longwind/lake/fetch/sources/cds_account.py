@@ -1,4 +1,4 @@
-"""The user's CDS key, from wherever ECMWF's two clients keep it."""
+"""Finding the user's CDS key, wherever ECMWF's two clients keep it."""
 
 import os
 import warnings
@@ -13,16 +13,16 @@ HOW_TO_GET_A_KEY = (
 
 
 def setting(name: str) -> str | None:
-    """The account's "key" or "url"."""
+    """Return the account's "key" or "url"."""
     for prefix in ("ECMWF_DATASTORES", "CDSAPI"):
         value = os.environ.get(f"{prefix}_{name.upper()}", "").strip()
         if value:
             return value
-    for variable, usual in (
+    for variable, default in (
         ("ECMWF_DATASTORES_RC_FILE", "~/.ecmwfdatastoresrc"),
         ("CDSAPI_RC", "~/.cdsapirc"),
     ):
-        path = Path(os.environ.get(variable, usual)).expanduser()
+        path = Path(os.environ.get(variable, default)).expanduser()
         lines = path.read_text("utf-8-sig", "replace").splitlines() if path.is_file() else []
         for label, _, value in (line.partition(":") for line in lines):
             if label.strip() == name and value.strip():
@@ -31,7 +31,7 @@ def setting(name: str) -> str | None:
 
 
 def client(url: str | None, session: Any) -> Any:
-    """The session retries. The client's own 500 tries would take 16 hours."""
+    """Create a client that leaves retries to the session. Its own 500 tries would take 16 hours."""
     from ecmwf.datastores import Client
 
     with warnings.catch_warnings():

@@ -8,32 +8,33 @@ from pathlib import Path
 from typing import Any
 
 from longwind.errors import InputError, StorageError
-from longwind.lake.fetch.sources.protocol import Piece, Source
+from longwind.lake.fetch.sources.protocol import Batch, DataSource
 from longwind.lake.ingest.file_index import UNFINISHED, provider_files
 from longwind.lake.ingest.targets import targets_of
-from longwind.lake.storage.catalog import Archive, Stored, parse
+from longwind.lake.storage.catalog import Archive, StoredDocument, parse
 from longwind.lake.storage.store import filesystem
 
 
-class _Seen(Stored):
+class _IngestedFiles(StoredDocument):
     """The size and the date or tag of each file that was ingested."""
 
     files: dict[str, str] = {}
 
 
-class Drop(Source):
+class Drop(DataSource):
     @contextmanager
-    def _reaching(self) -> Iterator[tuple[Any, str]]:
+    def _access(self) -> Iterator[tuple[Any, str]]:
         try:
             yield filesystem(self.plan.url or "")
         except (InputError, StorageError):
             raise
-        except Exception as error:  # as in Store
+        except Exception as error:  # botocore's errors have no common base with the system's.
             raise StorageError(f"Cannot read {self.plan.url} ({error!r}). Check it.") from None
 
     @cached_property
-    def _marks(self) -> dict[str, str]:
-        with self._reaching() as (fs, root):
+    def _signatures(self) -> dict[str, str]:
+        """The size and the date or ETag of each file in the folder."""
+        with self._access() as (fs, root):
             if Path(root).is_absolute() and not fs.isdir(root):
                 raise StorageError(f"The drop folder {root} is not there. Create it.")
             found = fs.find(root, detail=True)
@@ -43,50 +44,55 @@ class Drop(Source):
             if not Path(path).name.startswith(".") and not path.endswith(UNFINISHED)
         }
 
-    def _seen(self) -> tuple[str, _Seen]:
+    def _ingested(self) -> tuple[str, _IngestedFiles]:
         key = f"{self.plan.dataset}/dropped.json"
-        return key, parse(_Seen, data, key) if (data := self.store.get(key)) else _Seen()
+        data = self.store.get(key)
+        return key, parse(_IngestedFiles, data, key) if data else _IngestedFiles()
 
-    def pieces(self, archive: Archive | None) -> list[Piece]:
-        """New files that share a time go together, since u and v may come apart. A file that
-        cannot be read is a piece of its own, which fails without holding up the others.
+    def batches(self, archive: Archive | None) -> list[Batch]:
+        """Group the new files that overlap in time, since u and v may be in separate files.
+
+        A file that cannot be read is a batch of its own, which fails without blocking the others.
         """
         places = [archive] if archive else []
-        seen, alone, reaches = self._seen()[1].files, [], []
-        for name in sorted(name for name, mark in self._marks.items() if seen.get(name) != mark):
+        ingested, unreadable, extents = self._ingested()[1].files, [], []
+        for name in sorted(
+            name for name, signature in self._signatures.items() if ingested.get(name) != signature
+        ):
             with tempfile.TemporaryDirectory(prefix="longwind-") as folder:
                 try:
                     paths = provider_files(
-                        self.fetch(Piece(name, files=(name,)), Path(folder)), Path(folder)
+                        self.fetch(Batch(name, files=(name,)), Path(folder)), Path(folder)
                     )
                     found = targets_of(paths, self.plan.description, places, self.plan.region)
                     times = [entry.times for target in found for entry in target.entries]
-                    reaches.append((min(t.min() for t in times), max(t.max() for t in times), name))
+                    extents.append((min(t.min() for t in times), max(t.max() for t in times), name))
                 except ValueError:
-                    alone.append([name])
+                    unreadable.append([name])
         groups: list[list[str]] = []
         reached = None
-        for first, last, name in sorted(reaches):
+        for first, last, name in sorted(extents):
             if reached is None or first > reached:
                 groups.append([])
             groups[-1].append(name)
             reached = last if reached is None else max(reached, last)
         return [
-            Piece(", ".join(sorted(names)), files=tuple(sorted(names))) for names in groups + alone
+            Batch(", ".join(sorted(names)), files=tuple(sorted(names)))
+            for names in groups + unreadable
         ]
 
-    def fetch(self, piece: Piece, folder: Path) -> list[Path]:
-        with self._reaching() as (fs, root):
+    def fetch(self, batch: Batch, folder: Path) -> list[Path]:
+        with self._access() as (fs, root):
             if not (self.plan.url or "").startswith("s3://"):
-                return [Path(root, name) for name in piece.files]
+                return [Path(root, name) for name in batch.files]
             paths = [
-                folder / f"{index}-{Path(name).name}" for index, name in enumerate(piece.files)
+                folder / f"{index}-{Path(name).name}" for index, name in enumerate(batch.files)
             ]
-            for name, path in zip(piece.files, paths, strict=True):
+            for name, path in zip(batch.files, paths, strict=True):
                 fs.get_file(f"{root}/{name}", str(path))
         return paths
 
-    def finish(self, piece: Piece) -> None:
-        key, seen = self._seen()
-        files = seen.files | {name: self._marks[name] for name in piece.files}
-        self.store.put(key, _Seen(files=files).model_dump_json().encode())
+    def finish(self, batch: Batch) -> None:
+        key, seen = self._ingested()
+        files = seen.files | {name: self._signatures[name] for name in batch.files}
+        self.store.put(key, _IngestedFiles(files=files).model_dump_json().encode())

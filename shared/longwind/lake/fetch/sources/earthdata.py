@@ -1,4 +1,4 @@
-"""MERRA-2 from NASA: earthaccess finds each day's file, and OPeNDAP cuts the region out of it."""
+"""MERRA-2 from NASA. earthaccess finds each day's file, and OPeNDAP subsets the region."""
 
 import dataclasses
 import re
@@ -11,9 +11,9 @@ import numpy as np
 
 from longwind.errors import InputError, StorageError
 from longwind.lake.fetch.sources import http
-from longwind.lake.fetch.sources.protocol import Piece, Source
+from longwind.lake.fetch.sources.protocol import Batch, DataSource
 from longwind.lake.storage.catalog import Archive
-from longwind.lake.storage.grid import find_in, ordered
+from longwind.lake.storage.grid import find_in, grid_from
 from longwind.network.sessions import advice_for
 from longwind.system.extras import import_optional
 from longwind.wind.steps import ONE_DAY
@@ -31,7 +31,7 @@ def _day(granule: Any) -> str:
     return str(granule["umm"]["TemporalExtent"]["RangeDateTime"]["BeginningDateTime"][:10])
 
 
-class Earthdata(Source):
+class Earthdata(DataSource):
     stale_after_days = 65  # a month is published about three weeks after its end
 
     @cached_property
@@ -54,7 +54,7 @@ class Earthdata(Source):
         # earthaccess 1.0 renamed the class, and does not run on Python 3.11.
         query_class = getattr(earthaccess, "DataGranulesQuery", None) or earthaccess.DataGranules
         query = query_class(self._auth)
-        http.patient(query.session)
+        http.background_session(query.session)
         try:
             return list(query.parameters(**_COLLECTION, **terms).get(limit))
         except (RuntimeError, OSError) as error:
@@ -63,10 +63,10 @@ class Earthdata(Source):
                     "NASA refuses the Earthdata token, which lasts 60 days. Make a new one in your "
                     "Earthdata profile, and set EARTHDATA_TOKEN."
                 ) from None
-            mend = advice_for(error, "Try later.")
-            raise StorageError(f"NASA's search failed ({str(error)[:200]}). {mend}") from None
+            advice = advice_for(error, "Try later.")
+            raise StorageError(f"NASA's search failed ({str(error)[:200]}). {advice}") from None
 
-    def pieces(self, archive: Archive | None) -> list[Piece]:
+    def batches(self, archive: Archive | None) -> list[Batch]:
         newest = self._search(1, sort_key="-start_date")
         if not newest:
             raise StorageError("NASA's search lists no MERRA-2 files. Try later.")
@@ -74,20 +74,20 @@ class Earthdata(Source):
         return self.due(archive, end, end, "M")
 
     def _constraint(self) -> str:
-        """The region as DAP4 indices. One across the 180° line takes the whole band of latitude."""
-        found = find_in(ordered(_LAT, _LON, self.plan.region), _LAT, _LON)
+        """Return the region as DAP4 indices. One across 180° takes the whole band of latitude."""
+        found = find_in(grid_from(_LAT, _LON, self.plan.region), _LAT, _LON)
         assert found is not None
         rows, columns = (f"[{each.min()}:{each.max()}]" for each in found)
         parts = [f"/{name}[0:23]{rows}{columns}" for name in _VARIABLES]
         return quote(";".join([*parts, "/time", f"/lat{rows}", f"/lon{columns}"]), safe="/;:")
 
-    def fetch(self, piece: Piece, folder: Path) -> list[Path]:
-        days = piece.days
+    def fetch(self, batch: Batch, folder: Path) -> list[Path]:
+        days = batch.days
         found = self._search(200, temporal=(f"{days[0]}T00:00:00Z", f"{days[-1]}T23:59:59Z"))
         # A reprocessed day has a higher stream number in its name, and replaces the first.
         by_day = {_day(each): each for each in sorted(found, key=lambda g: g["umm"]["GranuleUR"])}
         paths = []
-        with http.patient(self._auth.get_session()) as session:
+        with http.background_session(self._auth.get_session()) as session:
             for day, granule in sorted(by_day.items()):
                 links = granule["umm"].get("RelatedUrls", ())
                 urls = [link["URL"] for link in links if link.get("Subtype") == "OPENDAP DATA"]

@@ -1,4 +1,4 @@
-"""What every source of provider files offers, and the planning that they share."""
+"""The interface of a source of providers' files, and the planning that all sources share."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -6,21 +6,22 @@ from pathlib import Path
 
 import numpy as np
 
-from longwind.lake.fetch.plans import Plan
+from longwind.lake.fetch.plans import RefreshPlan
 from longwind.lake.storage.catalog import Archive, final_slots, preliminary_slots
-from longwind.lake.storage.store import Store
+from longwind.lake.storage.store import LakeStore
 from longwind.wind.arrays import Times
 from longwind.wind.steps import HOUR, ONE_DAY, ONE_SECOND, TimeStep
 
 
 @dataclass(frozen=True)
-class Piece:
-    """One fetch and one ingest: the times from `window[0]` to before `window[1]`, or some files."""
+class Batch:
+    """What is fetched and ingested together: a window of time with an exclusive end, or files."""
 
     name: str
     window: Times | None = None
     files: tuple[str, ...] = ()
-    is_check: bool = False  # it is only compared with the archive, and the others wait for that
+    # whether it is only compared with the archive, before the other batches run
+    is_check: bool = False
 
     @property
     def days(self) -> Times:
@@ -29,62 +30,62 @@ class Piece:
         return np.arange(first, last + ONE_DAY, ONE_DAY)
 
 
-class Source(ABC):
+class DataSource(ABC):
     # An archive that ends longer ago than this has missed some of the provider's updates.
     stale_after_days = 45
 
-    def __init__(self, store: Store, plan: Plan) -> None:
+    def __init__(self, store: LakeStore, plan: RefreshPlan) -> None:
         self.store, self.plan = store, plan
 
     @abstractmethod
-    def pieces(self, archive: Archive | None) -> list[Piece]:
-        """What the archive lacks of what the provider has."""
+    def batches(self, archive: Archive | None) -> list[Batch]:
+        """Return what the provider has and the archive lacks."""
 
     @abstractmethod
-    def fetch(self, piece: Piece, folder: Path) -> list[Path] | None:
-        """The piece's files, put in the folder; None while the provider has the request queued."""
+    def fetch(self, batch: Batch, folder: Path) -> list[Path] | None:
+        """Download the batch's files to the folder, or return None while the request is queued."""
 
-    def checked_pieces(self, archive: Archive | None) -> list[Piece]:
-        """Return what the archive lacks, led by a check that the provider has not changed the last
-        final day that it holds.
-        """
-        pieces = self.pieces(archive)
-        if archive is None or not pieces or pieces[0].window is None:
-            return pieces
-        # Requests are made only after a check has passed, and would expire behind another.
-        if self.has_requested(pieces):
-            return pieces
+    def checked_batches(self, archive: Archive | None) -> list[Batch]:
+        """Return the batches, after one that checks the last final day against the provider."""
+        batches = self.batches(archive)
+        if archive is None or not batches or batches[0].window is None:
+            return batches
+        # Requests are made only after a check has passed, and would expire during another check.
+        if self.has_requested(batches):
+            return batches
         final = final_slots(archive.catalog.segments)
         if not len(final):
-            return pieces
+            return batches
         day = archive.step.start(final[-1:])[0].astype("M8[D]")
         window = np.array([day, day + ONE_DAY], "M8[s]")
-        return [Piece(f"check-{day}", window, is_check=True), *pieces]
+        return [Batch(f"check-{day}", window, is_check=True), *batches]
 
-    def has_requested(self, pieces: list[Piece]) -> bool:
-        """Return whether the provider has one of these in its queue, from an earlier run."""
+    def has_requested(self, batches: list[Batch]) -> bool:
+        """Return whether an earlier run left one of these in the provider's queue."""
         return False
 
-    def finish(self, piece: Piece) -> None:  # noqa: B027
-        """Called once the piece is safely in the archive."""
+    def finish(self, batch: Batch) -> None:  # noqa: B027
+        """Record that the batch is safely in the archive."""
 
     def due(
         self, archive: Archive | None, end: np.datetime64, final_end: np.datetime64, unit: str
-    ) -> list[Piece]:
-        """A piece for each day ("D"), month ("M") or year ("Y") that lacks a time before `end`,
-        or has a preliminary one before `final_end`.
+    ) -> list[Batch]:
+        """Return a batch for each day ("D"), month ("M") or year ("Y") that needs fetching.
+
+        That is one that lacks a time before `end`, or has a preliminary time before `final_end`.
         """
         step = archive.step if archive else TimeStep(round(self.plan.description.step_hours * HOUR))
         bounds = np.array([self.plan.start, end, final_end], "datetime64[s]")
-        first, last, last_final = step.interval_number(bounds - ONE_SECOND) + 1
+        first, last, last_final = step.time_slot(bounds - ONE_SECOND) + 1
         slots = np.arange(first, last)
         if archive:
-            unsettled = preliminary_slots(archive.catalog.segments)
+            preliminary = preliminary_slots(archive.catalog.segments)
             slots = slots[
-                ~np.isin(slots, archive.slots) | np.isin(slots, unsettled[unsettled < last_final])
+                ~np.isin(slots, archive.slots)
+                | np.isin(slots, preliminary[preliminary < last_final])
             ]
         labels, firsts = np.unique(step.start(slots).astype(f"M8[{unit}]"), return_index=True)
         return [
-            Piece(str(label), step.start(np.array([own[0], own[-1] + 1])))
-            for label, own in zip(labels, np.split(slots, firsts[1:]), strict=False)
+            Batch(str(label), step.start(np.array([batch_slots[0], batch_slots[-1] + 1])))
+            for label, batch_slots in zip(labels, np.split(slots, firsts[1:]), strict=False)
         ]

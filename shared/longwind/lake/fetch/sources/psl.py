@@ -1,4 +1,4 @@
-"""NOAA PSL: a file for each year and variable. The running year's is rewritten as it grows."""
+"""NOAA PSL, which has a file for each year and variable. The current year's grows."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -7,29 +7,29 @@ import numpy as np
 
 from longwind.errors import StorageError
 from longwind.lake.fetch.sources import http
-from longwind.lake.fetch.sources.protocol import Piece, Source
+from longwind.lake.fetch.sources.protocol import Batch, DataSource
 from longwind.lake.storage.catalog import Archive, now
 from longwind.messages import Message
 
 URL = "https://downloads.psl.noaa.gov/Datasets"
 
 
-class Psl(Source):
-    def pieces(self, archive: Archive | None) -> list[Piece]:
+class Psl(DataSource):
+    def batches(self, archive: Archive | None) -> list[Batch]:
         today = np.datetime64(now().date())
         ended = self.plan.description.ended
         if ended:
             today = min(today, np.datetime64(ended))
-        # A year's file is taken whole, so a dataset's last days come even if its end is misstated.
+        # A year's whole file is ingested, so the last days arrive even if `ended` is too early.
         return [
-            replace(piece, window=np.array([piece.window[0], str(int(piece.name) + 1)], "M8[s]"))
-            for piece in self.due(archive, today, today, "Y")
-            if piece.window is not None
+            replace(batch, window=np.array([batch.window[0], str(int(batch.name) + 1)], "M8[s]"))
+            for batch in self.due(archive, today, today, "Y")
+            if batch.window is not None
         ]
 
-    def fetch(self, piece: Piece, folder: Path) -> list[Path]:
-        paths, year = [], str(piece.days[0])[:4]
-        with http.patient() as session:
+    def fetch(self, batch: Batch, folder: Path) -> list[Path]:
+        paths, year = [], str(batch.days[0])[:4]
+        with http.background_session() as session:
             for index, pattern in enumerate(self.plan.description.psl_files):
                 name = pattern.replace("{year}", year)
                 target = folder / Path(name).name
@@ -41,6 +41,6 @@ class Psl(Source):
                             "PSL has no {}. Check the {start} and the {url}, or try later.", name
                         )
                     )
-                elif index < 2:  # u and v come first, and a year is not there without both
+                elif index < 2:  # u and v come first, and a year is not available without both.
                     return []
         return paths

@@ -1,4 +1,4 @@
-"""Opening a provider's file, whatever its container, as the fields that a description names."""
+"""Opening a provider's file of any format, as the fields that a description names."""
 
 import threading
 import warnings
@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from longwind.errors import InputError
-from longwind.lake.descriptions import Description
-from longwind.lake.ingest.formats.field import Field, Key
+from longwind.lake.descriptions import DatasetDescription
+from longwind.lake.ingest.formats.field import FileField, Key
 from longwind.lake.ingest.formats.grib import grib_fields
 from longwind.lake.ingest.formats.gridded import gridded_fields
 from longwind.lake.ingest.formats.wrf import wrf_fields
@@ -18,8 +18,8 @@ from longwind.system import netcdf_files
 from longwind.tables.formats.self_contained import check_hdf5, check_zarr
 
 _LAYOUTS = {"grid": gridded_fields, "wrf": wrf_fields}
-# Neither HDF5 nor ecCodes may be entered by two threads at once.
-_ONE_AT_A_TIME = threading.RLock()
+# Neither HDF5 nor ecCodes is thread-safe.
+_LIBRARY_LOCK = threading.RLock()
 
 
 def is_zarr(path: Path) -> bool:
@@ -27,7 +27,7 @@ def is_zarr(path: Path) -> bool:
 
 
 def _dataset(path: Path) -> Any:
-    """To enter, or None for GRIB."""
+    """Return a context manager for the file's xarray Dataset, or None for GRIB."""
     import xarray as xr
 
     plain: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "cache": False}
@@ -50,10 +50,12 @@ def _dataset(path: Path) -> Any:
 
 
 @contextmanager
-def open_fields(path: Path, description: Description) -> Iterator[list[tuple[Key, Field]]]:
-    """The file's fields, which can be loaded until the block ends."""
-    with _ONE_AT_A_TIME, ExitStack() as stack, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of quirks in the file that the checks here judge
+def open_fields(
+    path: Path, description: DatasetDescription
+) -> Iterator[list[tuple[Key, FileField]]]:
+    """Yield the file's fields, which can be loaded until the block ends."""
+    with _LIBRARY_LOCK, ExitStack() as stack, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # The libraries warn of quirks that are checked here.
         try:
             unopened = _dataset(path)
             if unopened is None:
@@ -62,15 +64,15 @@ def open_fields(path: Path, description: Description) -> Iterator[list[tuple[Key
                 read, data = _LAYOUTS[description.layout], stack.enter_context(unopened)
                 fields, names = list(read(data, description)), data.data_vars
             if not fields:
-                held = ", ".join(map(str, names))
+                present = ", ".join(map(str, names))
                 raise InputError(
-                    f"it has none of the variables of {description.title}, but {held[:200]}. "
+                    f"it has none of the variables of {description.title}, but {present[:200]}. "
                     + Message("Check {dataset}, or write a {description}")
                 )
             yield fields
         except InputError as error:
             raise InputError(Message("{}: {}.", path.name, error.message)) from None
-        except Exception as error:  # netCDF4, ecCodes and zarr each have their own
+        except Exception as error:  # netCDF4, ecCodes and zarr each raise their own errors.
             raise InputError(
                 f"{path.name} cannot be read ({type(error).__name__}: {str(error)[:200]}). "
                 "Check the path, or download it again."

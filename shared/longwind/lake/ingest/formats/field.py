@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from longwind.errors import InputError
-from longwind.lake.descriptions import Description
+from longwind.lake.descriptions import DatasetDescription
 from longwind.lake.storage.spans import spans_of
 from longwind.messages import Message
 from longwind.tables.column_names import M_S_PER_UNIT, unit_in
@@ -32,42 +32,48 @@ _CONVERSIONS: dict[str, dict[str, tuple[float, float]]] = {
 
 
 @dataclass(frozen=True)
-class Field:
-    seconds: Ints  # since 1970, as the file stamps them
+class FileField:
+    seconds: Ints  # the file's timestamps, since 1970
     preliminary: Bools
     lat: Floats
     lon: Floats
     load: Callable[[slice, slice, slice], Floats]  # times × rows × columns, in the stored unit
-    is_long_mean: bool = False  # the file says that it holds daily or monthly means
+    is_long_mean: bool = False  # whether the file says that it holds daily or monthly means
     x_axis: int | None = None  # for a wind along a curvilinear grid, the axis that its u follows
 
-    def turn_to_north(self) -> Floats:
-        """What to add to a direction along the grid, at each node, in degrees."""
+    def grid_rotation(self) -> Floats:
+        """Return the degrees to add to a grid-relative direction, at each node."""
         axis = self.x_axis
         if axis is None or self.lat.shape[axis] < 2:
-            raise InputError("its winds are along a grid that is one node wide. Get a wider piece")
+            raise InputError(
+                "its winds are relative to a grid that is one node wide. Download a wider region"
+            )
         east = np.gradient(np.unwrap(self.lon, period=360, axis=axis), axis=axis)
         north = np.gradient(self.lat, axis=axis)
         return -np.degrees(np.arctan2(north, east * np.cos(np.radians(self.lat))))
 
     def real_times(self, rows: Ints, columns: Ints) -> Ints:
-        """The positions of the times that have a value somewhere. The others are padding, which
-        would erase what an archive holds. One node settles most times, so little is read.
+        """Return the positions of the times that have a value at any node.
+
+        The other times are padding, which would erase what an archive holds. One node decides most
+        times, so little is read.
         """
         y, x = int(rows[len(rows) // 2]), int(columns[len(columns) // 2])
         probe = self.load(slice(0, len(self.seconds)), slice(y, y + 1), slice(x, x + 1))
         is_real = np.abs(probe[:, 0, 0]) < UNDECLARED_FILL
         box = slice(rows.min(), rows.max() + 1), slice(columns.min(), columns.max() + 1)
-        most = max(1, _PROBE_VALUES // int((np.ptp(rows) + 1) * (np.ptp(columns) + 1)))
+        batch = max(1, _PROBE_VALUES // int((np.ptp(rows) + 1) * (np.ptp(columns) + 1)))
         for first, end in spans_of(np.flatnonzero(~is_real)):
-            for start in range(first, end, most):
-                times = slice(start, min(start + most, end))
+            for start in range(first, end, batch):
+                times = slice(start, min(start + batch, end))
                 is_real[times] = (np.abs(self.load(times, *box)) < UNDECLARED_FILL).any(axis=(1, 2))
         return np.flatnonzero(is_real)
 
 
-def wanted_by(description: Description) -> list[tuple[Key, tuple[str, ...], dict[str, float]]]:
-    """Each key's names, and its values of any further dimensions."""
+def wanted_by(
+    description: DatasetDescription,
+) -> list[tuple[Key, tuple[str, ...], dict[str, float]]]:
+    """List each key with its variable names and its values of any further dimensions."""
     winds: list[tuple[Key, tuple[str, ...], dict[str, float]]] = [
         ((quantity, wind.height_m), getattr(wind, quantity), wind.select)
         for wind in description.wind
@@ -76,17 +82,21 @@ def wanted_by(description: Description) -> list[tuple[Key, tuple[str, ...], dict
     return winds + [((name, None), getattr(description, name), {}) for name in SURFACE]
 
 
-def conversion(variable: Any, quantity: str, description: Description) -> tuple[float, float]:
-    """The factor and the offset to the stored unit, or an error if the unit is a wrong one."""
+def conversion(
+    variable: Any, quantity: str, description: DatasetDescription
+) -> tuple[float, float]:
+    """Return the factor and offset to the stored unit, or raise an error for a wrong unit."""
     unit = str(variable.attrs.get("units", "")).strip()
     if quantity in _CONVERSIONS:
         known = (
-            how for form, how in _CONVERSIONS[quantity].items() if re.fullmatch(form, unit.lower())
+            factors
+            for form, factors in _CONVERSIONS[quantity].items()
+            if re.fullmatch(form, unit.lower())
         )
         found = next(known, None if unit else (1, 0))
         if found:
             return found
-        raise InputError(f"{variable.name} is in {unit!r}, which is no unit of {quantity}")
+        raise InputError(f"{variable.name} is in {unit!r}, which is not a unit of {quantity}")
     if unit and unit_in(unit) != description.wind_unit:
         raise InputError(
             f"{variable.name} is in {unit!r}, where {description.title} has its wind in "
@@ -97,7 +107,7 @@ def conversion(variable: Any, quantity: str, description: Description) -> tuple[
 
 
 def seconds_in(time: Any) -> Ints:
-    """A CF time variable as seconds since 1970, flattened.
+    """Convert a CF time variable to a flat array of seconds since 1970.
 
     Only the first time goes through the calendar, which old NOAA files start in the year 1.
     """

@@ -1,6 +1,6 @@
-"""GRIB, through ecCodes. A file is looked over once, and then only the wanted messages are read.
+"""Reading GRIB through ecCodes. A file is indexed once, and only the wanted messages are read.
 
-Variables have the names that cfgrib gives them, so one description serves GRIB and NetCDF.
+Variables have the names that cfgrib gives them, so one description covers GRIB and NetCDF.
 """
 
 from collections import defaultdict
@@ -15,21 +15,27 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from longwind.errors import InputError
-from longwind.lake.descriptions import Description
-from longwind.lake.ingest.formats.field import UNDECLARED_FILL, Field, Key, conversion, wanted_by
+from longwind.lake.descriptions import DatasetDescription
+from longwind.lake.ingest.formats.field import (
+    UNDECLARED_FILL,
+    FileField,
+    Key,
+    conversion,
+    wanted_by,
+)
 from longwind.messages import Message
 from longwind.system.extras import import_optional
 from longwind.wind.arrays import Floats
 
 
 @dataclass(frozen=True, slots=True)
-class _Message:
+class _GribMessage:
     offset: int
-    ordinal: int  # NCEP packs u and v into one message
+    ordinal: int  # its position in the message, since NCEP packs u and v into one
     seconds: int
     is_preliminary: bool
     labels: tuple[tuple[str, float], ...]  # its level, and its member of an ensemble
-    grid: str  # a digest of it
+    grid: str  # a hash of its grid
 
 
 @contextmanager
@@ -48,14 +54,14 @@ def _get(codes: Any, handle: Any, key: str, kind: type = str) -> Any:
     return codes.codes_get(handle, key, kind) if codes.codes_is_defined(handle, key) else kind()
 
 
-def _described(codes: Any, handle: Any, offset: int, ordinal: int) -> _Message:
-    day, clock = (_get(codes, handle, key, int) for key in ("validityDate", "validityTime"))
+def _described(codes: Any, handle: Any, offset: int, ordinal: int) -> _GribMessage:
+    day, hhmm = (_get(codes, handle, key, int) for key in ("validityDate", "validityTime"))
     date = np.datetime64(f"{day // 10000:04}-{day // 100 % 100:02}-{day % 100:02}", "s")
     level = _get(codes, handle, "typeOfLevel"), _get(codes, handle, "level", float)
-    return _Message(
+    return _GribMessage(
         offset,
         ordinal,
-        int(date.astype(np.int64)) + 3600 * (clock // 100) + 60 * (clock % 100),
+        int(date.astype(np.int64)) + 3600 * (hhmm // 100) + 60 * (hhmm % 100),
         _get(codes, handle, "experimentVersionNumber") == "0005",
         (level, ("number", _get(codes, handle, "number", int))),
         _get(codes, handle, "md5GridSection"),
@@ -63,12 +69,14 @@ def _described(codes: Any, handle: Any, offset: int, ordinal: int) -> _Message:
 
 
 @lru_cache(maxsize=64)
-def _index(path: Path, _stamp: tuple[int, int], names: frozenset[str]) -> dict[str, list[_Message]]:
-    """Each variable's messages; none for one that is not among the names."""
-    found: dict[str, list[_Message]] = defaultdict(list)
+def _index(
+    path: Path, _size_and_mtime: tuple[int, int], names: frozenset[str]
+) -> dict[str, list[_GribMessage]]:
+    """Index the messages of each variable. One that is not among the names gets an empty list."""
+    found: dict[str, list[_GribMessage]] = defaultdict(list)
     last, ordinal = -1, 0
     with _opened(path) as (codes, file):
-        while (handle := codes.codes_grib_new_from_file(file)) is not None:
+        for handle in iter(lambda: codes.codes_grib_new_from_file(file), None):
             try:
                 offset = _get(codes, handle, "offset", int)
                 last, ordinal = offset, ordinal + 1 if offset == last else 0
@@ -79,12 +87,12 @@ def _index(path: Path, _stamp: tuple[int, int], names: frozenset[str]) -> dict[s
             finally:
                 codes.codes_release(handle)
     if not found:
-        raise ValueError("it has no whole message")
+        raise ValueError("it has no complete message")
     return dict(found)
 
 
 @contextmanager
-def _handle(codes: Any, file: BinaryIO, message: _Message) -> Iterator[Any]:
+def _handle(codes: Any, file: BinaryIO, message: _GribMessage) -> Iterator[Any]:
     codes.codes_grib_multi_support_reset_file(file)
     file.seek(message.offset)
     for _ in range(message.ordinal):
@@ -97,8 +105,12 @@ def _handle(codes: Any, file: BinaryIO, message: _Message) -> Iterator[Any]:
 
 
 def _field(
-    path: Path, name: str, messages: Sequence[_Message], key: Key, description: Description
-) -> Field:
+    path: Path,
+    name: str,
+    messages: Sequence[_GribMessage],
+    key: Key,
+    description: DatasetDescription,
+) -> FileField:
     labels = {each.labels for each in messages}
     if len(labels) > 1:
         differing = next(a[0] for a, b in zip(min(labels), max(labels), strict=True) if a != b)
@@ -140,7 +152,7 @@ def _field(
                 boxes.append(values[rows, columns].copy())
         return np.array(boxes) * factor + offset
 
-    return Field(
+    return FileField(
         np.array([each.seconds for each in messages]),
         np.array([each.is_preliminary for each in messages]),
         lat,
@@ -151,18 +163,22 @@ def _field(
     )
 
 
-def grib_fields(path: Path, description: Description) -> tuple[list[tuple[Key, Field]], list[str]]:
-    """The described variables that the file has, and the names of all that it has."""
+def grib_fields(
+    path: Path, description: DatasetDescription
+) -> tuple[list[tuple[Key, FileField]], list[str]]:
+    """Return the described variables that the file has, and the names of all its variables."""
     wanted, status = wanted_by(description), path.stat()
-    every = frozenset(name for _, names, _ in wanted for name in names)
-    index, fields = _index(path, (status.st_size, status.st_mtime_ns), every), []
+    all_names = frozenset(name for _, names, _ in wanted for name in names)
+    index, fields = _index(path, (status.st_size, status.st_mtime_ns), all_names), []
     for key, names, select in wanted:
         for name in names:
-            own = [each for each in index.get(name, ()) if set(select.items()) <= set(each.labels)]
-            if own:
-                # Where a time comes twice, the last stands: final data, or else the later message.
-                own.sort(key=lambda each: (each.seconds, not each.is_preliminary))
-                own = list({each.seconds: each for each in own}.values())
-                fields.append((key, _field(path, name, own, key, description)))
+            messages = [
+                each for each in index.get(name, ()) if set(select.items()) <= set(each.labels)
+            ]
+            if messages:
+                # If a time occurs twice, final data are preferred, and then the later message.
+                messages.sort(key=lambda each: (each.seconds, not each.is_preliminary))
+                messages = list({each.seconds: each for each in messages}.values())
+                fields.append((key, _field(path, name, messages, key, description)))
                 break
     return fields, list(index)

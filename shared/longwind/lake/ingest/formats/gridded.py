@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from longwind.errors import InputError
-from longwind.lake.descriptions import Description
+from longwind.lake.descriptions import DatasetDescription
 from longwind.lake.ingest.formats.field import (
-    Field,
+    FileField,
     Key,
     conversion,
     seconds_in,
@@ -26,35 +26,37 @@ _PRELIMINARY_EXPVER = 5
 
 
 def _coordinate(data: Any, variable: Any, names: Sequence[str], unit: str) -> Any:
-    own = {
+    candidates = {
         str(name): each
         for name, each in data.variables.items()
         if set(each.dims) <= set(variable.dims) and each.ndim <= 2
     }
-    found = [name for wanted in names for name in own if name.lower() == wanted]
-    found += [name for name, each in own.items() if re.search(unit, str(each.attrs.get("units")))]
+    found = [name for wanted in names for name in candidates if name.lower() == wanted]
+    found += [
+        name for name, each in candidates.items() if re.search(unit, str(each.attrs.get("units")))
+    ]
     if not found:
         raise InputError(f"{variable.name} has no {names[0]} coordinate")
     return data[found[0]]
 
 
 def _expver(data: Any, variable: Any, times: int) -> Bools:
-    """Which times are ERA5T, from the new CDS's label or GRIB's."""
+    """Return which times are preliminary (ERA5T), from the new CDS's label or from GRIB's."""
     if "expver" in data.variables and "expver" not in variable.dims:
         labels, rows = np.unique(np.ravel(data["expver"].values), return_inverse=True)
-        # CERRA's is the word "prod".
+        # CERRA's label is the word "prod".
         is_early = np.char.lstrip(labels.astype(str), "0") == str(_PRELIMINARY_EXPVER)
         return np.broadcast_to(is_early[rows], times)
     label = variable.attrs.get("GRIB_experimentVersionNumber")
     return np.full(times, label == f"{_PRELIMINARY_EXPVER:04}")
 
 
-def _field(data: Any, variable: Any, quantity: str, description: Description) -> Field:
+def _field(data: Any, variable: Any, quantity: str, description: DatasetDescription) -> FileField:
     factor, offset = conversion(variable, quantity, description)
     offset += 180 * (variable.attrs.get("standard_name") == "wind_to_direction")
     lat = _coordinate(data, variable, ("latitude", "lat", "xlat"), r"^degrees?_?(north|N)$")
     lon = _coordinate(data, variable, ("longitude", "lon", "xlon"), r"^degrees?_?(east|E)$")
-    # cfgrib's `time` is when a forecast began, and its `valid_time` when it holds.
+    # In cfgrib, `time` is when a forecast began, and `valid_time` is the time that it is for.
     time = _coordinate(data, variable, ("valid_time", "time"), r" since ")
     if lat.ndim == 1 and lat.dims == lon.dims:
         raise InputError("its nodes are a list, as on a reduced Gaussian grid. Get a regular grid")
@@ -87,7 +89,8 @@ def _field(data: Any, variable: Any, quantity: str, description: Description) ->
         return values.reshape(shape)[times].astype(float) * factor + offset
 
     preliminary, sources = _expver(data, variable, len(seconds)), [variable]
-    if "expver" in variable.dims:  # the old CDS: each time is in one half, and NaN in the other
+    # In the old CDS format, each time has its value in one `expver` and NaN in the other.
+    if "expver" in variable.dims:
         labels = [int(label) for label in data["expver"].values]
         sources = [variable.isel(expver=index) for index in np.argsort(labels)]
         corner = read(sources[0], slice(0, len(seconds)), slice(0, 1), slice(0, 1))[:, 0, 0]
@@ -99,27 +102,25 @@ def _field(data: Any, variable: Any, quantity: str, description: Description) ->
             values = np.where(np.isnan(values), read(source, times, rows, columns), values)
         return values % 360 if quantity == "direction" else values
 
-    said = " ".join(str(data.attrs.get(key, "")) for key in ("Filename", "ShortName", "title"))
-    said += f" {variable.attrs.get('long_name', '')}"
-    is_mean = bool(_LONG_MEAN.search(said)) or variable.attrs.get("GRIB_stepType") in (
-        "avgua",
-        "avgad",
-    )
-    said = f"{variable.name} {variable.attrs.get('standard_name', '')}"
+    titles = [str(data.attrs.get(key, "")) for key in ("Filename", "ShortName", "title")]
+    titles.append(str(variable.attrs.get("long_name", "")))
+    is_grib_mean = variable.attrs.get("GRIB_stepType") in ("avgua", "avgad")
+    is_mean = bool(_LONG_MEAN.search(" ".join(titles))) or is_grib_mean
+    names = f"{variable.name} {variable.attrs.get('standard_name', '')}"
     x_axis = None
-    if lat.ndim == 2 and (_ALONG_GRID.search(said) or variable.attrs.get("GRIB_uvRelativeToGrid")):
+    if lat.ndim == 2 and (_ALONG_GRID.search(names) or variable.attrs.get("GRIB_uvRelativeToGrid")):
         x_axis = 0 if re.match(r"x|rlon|west", str(space[0])) else 1
-    return Field(seconds, preliminary, lats, lons, load, is_mean, x_axis)
+    return FileField(seconds, preliminary, lats, lons, load, is_mean, x_axis)
 
 
 def _selected(variable: Any, select: dict[str, float]) -> Any:
-    """A file of one level has it as a scalar, which cannot be selected from."""
+    """Select a level. A file with one level has it as a scalar, which must be expanded first."""
     scalars = [name for name in select if name in variable.coords and not variable[name].ndim]
     return variable.expand_dims(scalars).sel(select)
 
 
-def gridded_fields(data: Any, description: Description) -> Iterator[tuple[Key, Field]]:
-    """The described variables that the dataset has, at those of their levels that it has."""
+def gridded_fields(data: Any, description: DatasetDescription) -> Iterator[tuple[Key, FileField]]:
+    """Yield the described variables that the dataset has, at the levels that it has."""
     found, missed = set(), {}
     for key, names, select in wanted_by(description):
         name = next((name for name in names if name in data.data_vars), None)
@@ -132,4 +133,4 @@ def gridded_fields(data: Any, description: Description) -> Iterator[tuple[Key, F
             found.add(name)
             yield key, _field(data, variable, key[0], description)
     for name in missed.keys() - found:
-        raise InputError(f"{name} has no {missed[name]}. Mend `select` in the description")
+        raise InputError(f"{name} has no {missed[name]}. Correct `select` in the description")

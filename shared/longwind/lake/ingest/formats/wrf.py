@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from longwind.errors import InputError
-from longwind.lake.descriptions import Description, Wind
-from longwind.lake.ingest.formats.field import SURFACE, Field, Key, conversion
+from longwind.lake.descriptions import DatasetDescription, WindLevel
+from longwind.lake.ingest.formats.field import SURFACE, FileField, Key, conversion
 from longwind.lake.storage.grid import SAME_DEG
 from longwind.wind.arrays import Floats
 from longwind.wind.steps import seconds_of
 from longwind.wind.vectors import angle_difference
 
-_GRAVITY = 9.81  # WRF's own
+_GRAVITY = 9.81  # the value that WRF uses
 _PROFILE = ("U", "V", "PH", "PHB", "HGT")
-# Only the lowest levels are read: those that reach this far above the highest height wanted.
+# Only the lowest levels are read, up to this multiple of the highest wanted height.
 _HEADROOM = 1.5
 
 
@@ -28,8 +28,8 @@ def _wider(part: slice) -> slice:
     return slice(part.start, part.stop + 1)
 
 
-class _Output:
-    def __init__(self, data: Any, description: Description) -> None:
+class _WrfOutput:
+    def __init__(self, data: Any, description: DatasetDescription) -> None:
         missing = [name for name in ("Times", "XLAT", "XLONG") if name not in data.variables]
         if missing:
             raise InputError(f"it is not WRF output, since it has no {', '.join(missing)}")
@@ -40,8 +40,8 @@ class _Output:
         corners = np.array([lat[:, 0, 0].values, lon[:, 0, 0].values])
         if np.ptp(corners, axis=1).max() > SAME_DEG:
             raise InputError(
-                "the grid moves with time, as in a nest that follows a storm, so a node is not a "
-                "place. Ingest a fixed domain"
+                "the grid moves with time, as in a nest that follows a storm, so its nodes have "
+                "no fixed position. Ingest a fixed domain"
             )
         self.lat, self.lon = lat[0].values.astype(float), lon[0].values.astype(float)
         if "COSALPHA" in data and "SINALPHA" in data:
@@ -58,7 +58,7 @@ class _Output:
         return variable[(times if len(variable) > 1 else slice(0, 1), *index)].values.astype(float)
 
     def _profile(self, *bounds: int) -> tuple[Floats, Floats, Floats]:
-        """The height above ground, u and v at the middles of the lowest cells."""
+        """Return the height above ground, u and v at the centres of the lowest cells."""
         times, rows, columns = (slice(*bounds[i : i + 2]) for i in (0, 2, 4))
 
         def faces(times: slice, levels: slice) -> Floats:
@@ -79,7 +79,7 @@ class _Output:
         )
 
     def _at_height(self, height_m: float, *index: slice) -> tuple[Floats, Floats]:
-        """Linear in log height between the two nearest levels: the speed as a scalar."""
+        """Interpolate linearly in log height between the two nearest levels, keeping the speed."""
         z, u, v = self.profile(*(bound for part in index for bound in (part.start, part.stop)))
         low = np.clip((z <= height_m).sum(axis=1, keepdims=True) - 1, 0, z.shape[1] - 2)
         (z0, u0, v0), (z1, u1, v1) = (
@@ -91,7 +91,9 @@ class _Output:
         angle = np.arctan2(v0 + share * (v1 - v0), u0 + share * (u1 - u0))
         return speed * np.cos(angle), speed * np.sin(angle)
 
-    def wind(self, wind: Wind, quantity: str, times: slice, rows: slice, columns: slice) -> Floats:
+    def wind(
+        self, wind: WindLevel, quantity: str, times: slice, rows: slice, columns: slice
+    ) -> Floats:
         if wind.u:
             u, v = (self.read(names[0], times, rows, columns) for names in (wind.u, wind.v))
         else:
@@ -103,11 +105,11 @@ class _Output:
         return self.read(name, *index) * factor + offset
 
 
-def wrf_fields(data: Any, description: Description) -> Iterator[tuple[Key, Field]]:
-    """The wind at each described height, turned to true north, and the surface variables."""
-    output = _Output(data, description)
+def wrf_fields(data: Any, description: DatasetDescription) -> Iterator[tuple[Key, FileField]]:
+    """Yield the wind at each described height, rotated to true north, and the surface variables."""
+    output = _WrfOutput(data, description)
     field = partial(
-        Field, output.seconds, np.zeros(len(output.seconds), bool), output.lat, output.lon
+        FileField, output.seconds, np.zeros(len(output.seconds), bool), output.lat, output.lon
     )
     for wind in description.wind:
         needed = (*wind.u[:1], *wind.v[:1]) or _PROFILE

@@ -24,15 +24,15 @@ from longwind.system.workers import Workers
 from longwind.wind.arrays import Ints
 from longwind.wind.steps import TimeStep, iso
 
-# A segment that no version lists may be a running writer's, so it is left for this long.
+# A segment that no version lists may belong to a running writer, so it is kept for this long.
 WRITER_GRACE = datetime.timedelta(days=2)
-# So long a reader may go on with a version that was replaced.
+# A reader may go on using a replaced version for this long.
 KEEP_DAYS = 7
-_CHUNKS_A_TASK = 32
+_CHUNKS_PER_TASK = 32
 
 
 def gaps_in(step: TimeStep, slots: Ints) -> list[Gap]:
-    """The spells between the first slot and the last that have no data."""
+    """Return the intervals between the first and the last slot that have no data."""
     spans = np.array(spans_of(slots), np.int64).reshape(-1, 2)
     firsts, ends = spans[:-1, 1], spans[1:, 0]
     return [
@@ -44,7 +44,7 @@ def gaps_in(step: TimeStep, slots: Ints) -> list[Gap]:
 
 
 def summary(archive: Archive) -> ArchiveSummary:
-    """What the archive holds, from its catalog alone."""
+    """Summarise the archive from its catalog alone."""
     catalog, step, slots, grid = archive.catalog, archive.step, archive.slots, archive.grid
     preliminary = preliminary_slots(catalog.segments)
     return ArchiveSummary(
@@ -69,7 +69,7 @@ def summary(archive: Archive) -> ArchiveSummary:
 
 
 def _faults(archive: Archive, keys: list[str], shape: tuple[int, ...] | None) -> list[str]:
-    def is_sound(data: bytes) -> bool:
+    def is_valid(data: bytes) -> bool:
         if shape is not None:
             return decode(data, shape) is not None
         try:
@@ -81,7 +81,7 @@ def _faults(archive: Archive, keys: list[str], shape: tuple[int, ...] | None) ->
     return [
         f"{key} is {'lost' if data is None else 'damaged'}"
         for key, data in found
-        if data is None or not is_sound(data)
+        if data is None or not is_valid(data)
     ]
 
 
@@ -92,17 +92,19 @@ def _checks(archive: Archive, segment: Segment) -> list[partial[list[str]]]:
     for name in names:
         shape = chunk_shape(archive, segment, name)
         counts = (-(-size // tile) for size, tile in zip(archive.grid.shape, shape, strict=False))
-        keys = [f"{prefix}/{chunk_key(name, *place)}" for place in product(*map(range, counts))]
+        keys = [
+            f"{prefix}/{chunk_key(name, *position)}" for position in product(*map(range, counts))
+        ]
         checks += [
-            partial(_faults, archive, keys[start : start + _CHUNKS_A_TASK], shape)
-            for start in range(0, len(keys), _CHUNKS_A_TASK)
+            partial(_faults, archive, keys[start : start + _CHUNKS_PER_TASK], shape)
+            for start in range(0, len(keys), _CHUNKS_PER_TASK)
         ]
     return checks
 
 
 def verify(archive: Archive, workers: Workers) -> list[str]:
-    """Read every chunk of the version, and name each that is lost or fails its checksum."""
-    segments = archive.catalog.every_segment
+    """Read every chunk of the version, and list those that are missing or fail their checksum."""
+    segments = archive.catalog.all_segments
     checks = [check for segment in segments for check in _checks(archive, segment)]
     return [fault for faults in workers.run(checks) for fault in faults]
 
@@ -110,14 +112,15 @@ def verify(archive: Archive, workers: Workers) -> list[str]:
 def _started(name: str) -> datetime.datetime:
     try:
         started = datetime.datetime.strptime(name.partition("-")[0], NAME_TIME)
-    except ValueError:  # not ours, so never old enough to remove
+    except ValueError:  # longwind did not write it, so it must never be old enough to remove.
         return now()
     return started.replace(tzinfo=datetime.UTC)
 
 
 def prune(archive: Archive, keep_days: float) -> dict[str, int]:
-    """Remove the versions that were replaced more than so many days ago and that no result cites,
-    and the segments that no remaining version lists.
+    """Remove old versions, and the segments that no remaining version lists.
+
+    A version is removed if it was replaced more than `keep_days` ago and no result cites it.
     """
     store = archive.store
     segments = store.names(archive.key("segments"))
@@ -135,13 +138,13 @@ def prune(archive: Archive, keep_days: float) -> dict[str, int]:
             break
         kept.add(successor.parent)
         successor = versions[successor.parent].catalog
-    # A version written after the current one was read, or just before its swap, is a live writer's.
+    # A child of the current version belongs to a writer that may be about to commit it.
     kept |= {name for name, each in versions.items() if each.catalog.parent == current.version}
 
-    once_listed = {s.name for each in versions.values() for s in each.catalog.every_segment}
+    once_listed = {s.name for each in versions.values() for s in each.catalog.all_segments}
     versions |= rebase(newest, versions, cited, kept)
     kept |= cited & set(versions)
-    listed = {s.name for name in kept for s in versions[name].catalog.every_segment}
+    listed = {s.name for name in kept for s in versions[name].catalog.all_segments}
     outdated = once_listed - listed
     dropped = [name for name in versions if name not in kept]
     for name in dropped:
