@@ -10,7 +10,7 @@ import xarray as xr
 
 from benchmarks.sites import LENGTHS, WINDOWS
 from longwind.correction.campaign import prepare
-from longwind.correction.selection import fewest_concurrent
+from longwind.correction.selection import min_concurrent
 from longwind.correction.self_prediction import windows
 from longwind.jobs.loading import load_inputs
 from longwind.spec.parsing import job_from
@@ -29,7 +29,7 @@ def _thin(pairs: Pairs) -> Campaigns:
         starts = np.linspace(seconds[0], seconds[-1] - days * DAY, _STARTS, endpoint=False)
         for start in starts // DAY * DAY:
             inside = (seconds >= start) & (seconds < start + days * DAY)
-            if inside.sum() >= max(fewest_concurrent(step), 2 / 3 * step.count(days * DAY)):
+            if inside.sum() >= max(min_concurrent(step), 2 / 3 * step.count(days * DAY)):
                 yield f"{days} day{'s' * (days > 1)}", pairs.take(inside)
     light = np.quantile(pairs.reference.speed, 0.6)
     for turn, (_, year) in enumerate(windows(pairs, 12, 12)):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import signal, special
 
-from longwind.diagnostics.consistency import judge
+from longwind.diagnostics.consistency import find_inconsistencies
 from longwind.wind.concurrent import ReferenceSubset, align, pair
 from longwind.wind.months import Monthly
 from longwind.wind.series import WindSeries
@@ -97,4 +97,6 @@ def monthly_sources(count, seed, own=0.01, memory=0.3):
 
 
 def findings_in(*speeds):
-    return judge({"abc"[n]: Monthly(MONTHS, each) for n, each in enumerate(speeds)}, MONTHS)
+    return find_inconsistencies(
+        {"abc"[n]: Monthly(MONTHS, each) for n, each in enumerate(speeds)}, MONTHS
+    )

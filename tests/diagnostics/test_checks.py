@@ -38,7 +38,7 @@ def test_a_planted_shift_is_undone(hours):
 
 def test_a_shift_is_found_against_a_six_hourly_reference():
     coarse = series_of(REFERENCE[["speed"]].resample("6h").mean())
-    assert find_clock_shift(series_of(SITE.shift(freq="5h")), coarse).spells[0].hours == -5
+    assert find_clock_shift(series_of(SITE.shift(freq="5h")), coarse).intervals[0].hours == -5
 
 
 def test_a_shift_that_changes_midway_gets_its_date():

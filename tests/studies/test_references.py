@@ -120,7 +120,7 @@ def test_spectra_and_coherence_are_the_closed_forms_of_red_noise_plus_white():
     assert found.first[10:] == pytest.approx(red[10:], rel=0.2)
     assert found.coherence == pytest.approx(red / (red + 0.5), abs=0.03)
     assert np.median(found.noise) == pytest.approx(0.5, rel=0.05)
-    assert found.real_above() == pytest.approx(
+    assert found.coherent_period() == pytest.approx(
         2 * np.pi / np.arccos((1.81 - 0.38 / 0.75) / 1.8), 0.1
     )
 

@@ -1,1 +1,1 @@
-"""The checks that change no figure, and only give notices."""
+"""The checks that only give notices, and change no result."""

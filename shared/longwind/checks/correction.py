@@ -1,4 +1,4 @@
-"""What an analyst should know before she trusts a correction."""
+"""Checks of a correction's concurrent period, references and result."""
 
 import calendar
 from collections.abc import Iterator
@@ -19,10 +19,10 @@ from longwind.wind.concurrent import Pairs
 from longwind.wind.period import Period, whole_years
 from longwind.wind.steps import HOUR, describe_duration
 
-# Liléo et al. (2013, 7.2) tested the methods down to this R, on hourly means.
+# Liléo et al. (2013, 7.2) tested the methods down to this R, for hourly means.
 WEAK_R = 0.75
-# They advise 15 to 20 years, so a shorter period is no rival to the one in use.
-_USUAL_YEARS = 15
+# They recommend 15 to 20 years, so a shorter period is not a serious alternative.
+_RECOMMENDED_YEARS = 15
 _NOTABLE_PERCENT = 1.0
 
 
@@ -33,8 +33,8 @@ def check_seasons(pairs: Pairs) -> Iterator[Notice]:
     if total < 0.85 * 12:  # Liléo's Table 4 takes a year as 85% covered
         yield notice(
             "overlap-short",
-            f"The overlap with the reference is short: {describe_duration(total)}, where 12 months "
-            "are advised.",
+            f"The concurrent period is short: {describe_duration(total)}, where 12 months are "
+            "advised.",
         )
     missed = np.flatnonzero(by_calendar < 0.3)
     if missed.size:
@@ -42,17 +42,17 @@ def check_seasons(pairs: Pairs) -> Iterator[Notice]:
         names = "most of every month" if missed.size == 12 else names
         yield notice(
             "seasons-missed",
-            f"The campaign is a part year that misses {names}, so those seasons are extrapolated.",
+            f"The campaign does not cover {names}, so those seasons are extrapolated.",
         )
     elif (by_calendar > by_calendar.min() + 0.7).sum() >= 2 and by_calendar.min() < 2.5:
         yield notice(
             "seasons-uneven",
-            f"The overlap of {total:.1f} months is not whole years, so some seasons were measured "
-            "more than others. auto counts each once, and the other methods' fits do not.",
+            f"The concurrent period of {total:.1f} months is not whole years, so some seasons "
+            "were measured more than others. auto counts each once, but the other methods do not.",
         )
 
 
-def _overlap(campaign: Campaign) -> Iterator[Notice]:
+def _check_concurrent_period(campaign: Campaign) -> Iterator[Notice]:
     yield from check_seasons(campaign.pairs)
     site, references = campaign.site, campaign.pairs.reference.references
     inside = (site.time >= references.time[0]) & (site.time < references.series[0].end)
@@ -60,8 +60,8 @@ def _overlap(campaign: Campaign) -> Iterator[Notice]:
     if paired < 0.6 * inside.sum():
         yield notice(
             "pairs-few",
-            f"Only {paired / inside.sum():.0%} of the site's records in the overlap were paired, "
-            "because of gaps. " + Message("A lower {coverage} keeps more."),
+            f"Only {paired / inside.sum():.0%} of the site's records in the concurrent period "
+            "were used, because of gaps. " + Message("A lower {coverage} keeps more."),
         )
     if inside.mean() < 0.9:
         yield notice(
@@ -71,13 +71,13 @@ def _overlap(campaign: Campaign) -> Iterator[Notice]:
         )
 
 
-def _likeness(campaign: Campaign) -> Iterator[Notice]:
+def _check_correlation(campaign: Campaign) -> Iterator[Notice]:
     lead = campaign.selection.used[0]
     if lead.r < WEAK_R:
         yield notice(
             "correlation-weak",
             f"The correlation with the reference is weak: R is {lead.r:.2f}, where {WEAK_R} or "
-            "more is advised. Try a nearer reference, and check the clock and the columns.",
+            "more is advised. Try a nearer reference, and check the time zone and the columns.",
         )
     ratio = campaign.pairs.speed.mean() / campaign.pairs.reference.speed.mean()
     if not 0.4 < ratio < 2.5:
@@ -88,28 +88,28 @@ def _likeness(campaign: Campaign) -> Iterator[Notice]:
         )
 
 
-def _reference(campaign: Campaign, long_term: LongTermEstimate) -> Iterator[Notice]:
+def _check_long_term(campaign: Campaign, long_term: LongTermEstimate) -> Iterator[Notice]:
     lead, period = campaign.selection.used[0], long_term.period
-    held = whole_years([lead.series], period)
-    if held.sum() < ENOUGH_YEARS:
+    is_complete = whole_years([lead.series], period)
+    if is_complete.sum() < ENOUGH_YEARS:
         yield notice(
             "period-short",
-            f"The reference period is short: {held.sum()} year(s), where at least "
+            f"The reference period is short: {is_complete.sum()} year(s), where at least "
             f"{ENOUGH_YEARS} are advised and 15 to 20 are best.",
         )
     covered = MonthlyCoverage.of(long_term.target).coverage.sum() / 12 / period.years
     if covered < 0.95:
-        words = f"{lead.name} has gaps: it covers {covered:.0%} of {period}."
-        if not held.all():
-            lost = (str(Period(int(month), 1))[:4] for month in period.months[::12][~held])
-            words += f" The years that start in {', '.join(lost)} are missing."
-        yield notice("reference-gaps", words)
-    answers = [each.mean_speed for each in long_term.by_method.values()]
-    apart = long_term.climate.mean_speed / max(np.median(answers), 1e-6) - 1
-    if abs(apart) > 0.03:
+        message = f"{lead.name} has gaps: it covers {covered:.0%} of {period}."
+        if not is_complete.all():
+            lost = (str(Period(int(month), 1))[:4] for month in period.months[::12][~is_complete])
+            message += f" The years that start in {', '.join(lost)} are missing."
+        yield notice("reference-gaps", message)
+    means = [each.mean_speed for each in long_term.by_method.values()]
+    difference = long_term.climate.mean_speed / max(np.median(means), 1e-6) - 1
+    if abs(difference) > 0.03:
         yield notice(
             "methods-disagree",
-            f"{long_term.method} is {apart:+.1%} from the median of all the methods.",
+            f"{long_term.method} is {difference:+.1%} from the median of all the methods.",
         )
     if long_term.basis and campaign.site.step.seconds > HOUR:
         yield notice(
@@ -119,12 +119,12 @@ def _reference(campaign: Campaign, long_term: LongTermEstimate) -> Iterator[Noti
         )
 
 
-def _missing(campaign: Campaign) -> Iterator[Notice]:
-    slots = missing.Slots.of(campaign.site, campaign.selection.used[0].series)
+def _check_missing(campaign: Campaign) -> Iterator[Notice]:
+    slots = missing.RecoveryData.of(campaign.site, campaign.selection.used[0].series)
     if slots is None:
         return
 
-    def found(pattern: missing.Pattern) -> str:
+    def describe(pattern: missing.Pattern) -> str:
         return (
             f"About {pattern.share:.0%} of the records are missing in {pattern.which}, as after a "
             "filter."
@@ -132,59 +132,59 @@ def _missing(campaign: Campaign) -> Iterator[Notice]:
 
     by_speed = missing.by_speed(slots)
     if by_speed:
-        size = "That may bias the answer, and its uncertainty is too small."
+        size = "That may bias the result, and its uncertainty is too small."
         effect = by_speed.effect_percent
         if np.isfinite(effect):
             size = (
-                f"That makes the answer about {abs(effect):.1f}% or more too "
-                f"{'high' if effect > 0 else 'low'}, which its uncertainty does not hold."
+                f"That makes the result about {abs(effect):.1f}% or more too "
+                f"{'high' if effect > 0 else 'low'}, which its uncertainty does not include."
             )
         yield notice(
-            "missing-by-speed", f"{found(by_speed)} {size} Export the data with all speeds."
+            "missing-by-speed", f"{describe(by_speed)} {size} Export the data with all speeds."
         )
-        return  # light winds have their sectors and hours too
+        return  # Missing light winds would also show by sector and hour.
     for code, pattern in (
         ("missing-by-sector", missing.by_sector(slots)),
         ("missing-by-hour", missing.by_hour(slots)),
     ):
         if pattern:
-            size = f"That may move the answer by {pattern.effect_percent:.1f}% either way."
-            yield notice(code, f"{found(pattern)} {size} Export the data with those records.")
+            size = f"That may move the result by {pattern.effect_percent:.1f}% either way."
+            yield notice(code, f"{describe(pattern)} {size} Export the data with those records.")
 
 
-def _choices(long_term: LongTermEstimate) -> Iterator[Notice]:
-    periods = [each for each in long_term.alternatives.periods if each.years >= _USUAL_YEARS]
+def _check_alternatives(long_term: LongTermEstimate) -> Iterator[Notice]:
+    periods = [each for each in long_term.alternatives.periods if each.years >= _RECOMMENDED_YEARS]
     farthest = max(periods, key=lambda each: abs(each.difference_percent), default=None)
     if farthest and abs(farthest.difference_percent) > _NOTABLE_PERCENT:
         yield notice(
             "period-matters",
             f"The last {farthest.years} years give {farthest.difference_percent:+.1f}% against all "
-            f"of {long_term.period}. " + Message("{period:{}} takes them.", farthest.period),
+            f"of {long_term.period}. " + Message("{period:{}} selects them.", farthest.period),
         )
-    answers = sorted(long_term.alternatives.datasets, key=lambda each: each.mean_speed)
-    apart = answers[-1].difference_percent - answers[0].difference_percent if answers else 0
-    if apart > 2 * _NOTABLE_PERCENT:
+    results = sorted(long_term.alternatives.datasets, key=lambda each: each.mean_speed)
+    difference = results[-1].difference_percent - results[0].difference_percent if results else 0
+    if difference > 2 * _NOTABLE_PERCENT:
         yield notice(
             "datasets-differ",
-            f"Alone, {answers[-1].dataset} gives {apart:.1f}% more than {answers[0].dataset}.",
+            f"Alone, {results[-1].dataset} gives {difference:.1f}% more than {results[0].dataset}.",
         )
 
 
 def check_pairing(campaign: Campaign) -> list[Notice]:
-    """Those of `check_correction` that need no fit."""
-    checks = _overlap, _likeness, _missing, check_sensor_steps
+    """Run the checks of `check_correction` that need no fit."""
+    checks = _check_concurrent_period, _check_correlation, _check_missing, check_sensor_steps
     return [each for check in checks for each in check(campaign)]
 
 
 def check_correction(campaign: Campaign, long_term: LongTermEstimate) -> list[Notice]:
-    """Every notice about the pairing and the result."""
+    """Return every notice about the concurrent period and the result."""
     return [
-        *_overlap(campaign),
+        *_check_concurrent_period(campaign),
         *check_evidence(long_term.baseline),
-        *_likeness(campaign),
-        *_reference(campaign, long_term),
-        *_choices(long_term),
-        *_missing(campaign),
+        *_check_correlation(campaign),
+        *_check_long_term(campaign, long_term),
+        *_check_alternatives(long_term),
+        *_check_missing(campaign),
         *check_sensor_steps(campaign),
         *(notice("method-fallback", f"{long_term.method}: {note}") for note in long_term.fit.notes),
     ]

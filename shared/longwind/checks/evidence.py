@@ -1,4 +1,4 @@
-"""Notices of what a campaign was too short to see, and of what `auto` had to guess."""
+"""Checks of what a campaign was too short to observe, and of what `auto` had to estimate."""
 
 from collections.abc import Iterator
 
@@ -10,71 +10,81 @@ from longwind.uncertainty.correction_error import MonthlyCoverage
 from longwind.wind.sectors import sector_centres
 from longwind.wind.steps import DAY, HOUR, MONTH
 
-# A calendar month that lacks a day is still a month.
-_LEAST_MONTHS = 0.95
-# Shares of the long term's time.
+# A calendar month that lacks a day still counts as a month.
+_MIN_MONTHS = 0.95
+# These are fractions of the long-term period.
 _NOTABLE_DIRECTIONS, _NOTABLE_SPEEDS, _NOTABLE_SECTOR = 0.05, 0.03, 0.005
-# The longest that a campaign can be and still leave the sun a season to tell of.
+# A shorter campaign misses a season, which the solar terms then have to predict.
 _PART_YEAR_MONTHS = 10
 
 
-def _too_short(baseline: Baseline) -> Iterator[Notice]:
-    stretch = baseline.pairs.reference
-    if MonthlyCoverage.of(stretch).coverage.sum() < _LEAST_MONTHS:
-        seconds = len(stretch) * stretch.references.step.seconds
+def _check_length(baseline: Baseline) -> Iterator[Notice]:
+    subset = baseline.pairs.reference
+    if MonthlyCoverage.of(subset).coverage.sum() < _MIN_MONTHS:
+        seconds = len(subset) * subset.references.step.seconds
         length = (
             f"{seconds / DAY:.2g} days" if seconds >= 2 * DAY else f"{seconds / HOUR:.2g} hours"
         )
         yield notice(
             CAMPAIGN_TOO_SHORT,
-            f"This result is no basis for a decision: it rests on {length} of measurement beside "
-            "the reference. "
+            f"This result is no basis for a decision: its concurrent period is only {length}. "
             + Message("Measure for a year, or correct through a longer mast with {via}."),
         )
 
 
-def _unseen(baseline: Baseline) -> Iterator[Notice]:
-    unseen = baseline.evidence.unseen
-    if unseen.by_sector.sum() > _NOTABLE_DIRECTIONS:
-        sectors = zip(sector_centres(), unseen.by_sector, strict=True)
-        named = (f"{centre:.0f}° ({own:.0%})" for centre, own in sectors if own > _NOTABLE_SECTOR)
+def _check_unobserved(baseline: Baseline) -> Iterator[Notice]:
+    unobserved = baseline.evidence.unseen
+    if unobserved.by_sector.sum() > _NOTABLE_DIRECTIONS:
+        sectors = zip(sector_centres(), unobserved.by_sector, strict=True)
+        named = (
+            f"{centre:.0f}° ({share:.0%})" for centre, share in sectors if share > _NOTABLE_SECTOR
+        )
         yield notice(
             "directions-unseen",
-            f"{unseen.by_sector.sum():.0%} of the long term has wind from directions that the "
-            f"campaign hardly saw, in the reference's sectors {', '.join(named)}. The site's "
-            "speed-up there is unknown, and the uncertainty holds that.",
+            f"{unobserved.by_sector.sum():.0%} of the long-term wind comes from directions that "
+            f"hardly occurred in the campaign, in the reference's sectors {', '.join(named)}. The "
+            "site's speed-up there is unknown, and the uncertainty allows for that.",
         )
     by_chance = 2 / (len(baseline.pairs) + 1)
-    if unseen.slower + unseen.faster > max(_NOTABLE_SPEEDS, 3 * by_chance):
+    if unobserved.slower + unobserved.faster > max(_NOTABLE_SPEEDS, 3 * by_chance):
         speed = baseline.pairs.reference.speed
         yield notice(
             "speeds-unseen",
-            f"The campaign saw reference speeds of {speed.min():.1f} to {speed.max():.1f} m/s. The "
-            f"long term is windier for {unseen.faster:.0%} of the time and calmer for "
-            f"{unseen.slower:.0%}. The site is unknown there, and the uncertainty holds that.",
+            f"The campaign had reference speeds of {speed.min():.1f} to {speed.max():.1f} m/s. "
+            f"The long-term period is windier for {unobserved.faster:.0%} of the time and calmer "
+            f"for {unobserved.slower:.0%}. The site's wind at those speeds is unknown, and the "
+            "uncertainty allows for that.",
         )
 
 
-def _sun(baseline: Baseline) -> Iterator[Notice]:
-    sun, stretch = baseline.fit.terms.sun_position, baseline.pairs.reference
-    references = stretch.references
+def _check_solar_position(baseline: Baseline) -> Iterator[Notice]:
+    sun, subset = baseline.fit.terms.sun_position, baseline.pairs.reference
+    references = subset.references
     if sun and sun.hours_off:
         yield notice(
             "sun-doubted",
-            f"By its temperature, the reference's day is {sun.hours_off:+.0f} h from the sun's at "
-            "the site's position, so the sun's height was taken on the reference's clock. "
-            + Message("Check the sign of {lon}, and {reference_timezone}."),
+            f"The reference's diurnal temperature cycle is {sun.hours_off:+.0f} h from solar time "
+            "at the site's position, so the solar elevation was computed in the reference's own "
+            "time. " + Message("Check the sign of {lon}, and {reference_timezone}."),
         )
-    is_part_year = len(stretch) * references.step.seconds < _PART_YEAR_MONTHS * MONTH
+    is_part_year = len(subset) * references.step.seconds < _PART_YEAR_MONTHS * MONTH
     if references.position is None and resolves_diurnal_cycle(references) and is_part_year:
-        done = "guessed the sun's height from the reference's temperature" if sun else "did without"
+        done = (
+            "estimated the solar elevation from the reference's temperature"
+            if sun
+            else "did without"
+        )
         yield notice(
             "position-missing",
             Message("With {lat} and {lon}, ")
-            + "auto tells the seasons that were missed from how the site follows the sun. With no "
-            f"position, it {done}.",
+            + "auto predicts the unmeasured seasons from how the site responds to the sun. With "
+            f"no position, it {done}.",
         )
 
 
 def check_evidence(baseline: Baseline) -> list[Notice]:
-    return [*_too_short(baseline), *_unseen(baseline), *_sun(baseline)]
+    return [
+        *_check_length(baseline),
+        *_check_unobserved(baseline),
+        *_check_solar_position(baseline),
+    ]

@@ -1,4 +1,4 @@
-"""Check the sensors in use at their known changes, and the vanes' north."""
+"""Checks of the sensors in use at their known changes, and of the vanes' alignment."""
 
 from collections.abc import Iterator, Sequence
 
@@ -18,7 +18,7 @@ from longwind.measurements.history import merged_events
 from longwind.measurements.record.conversions import north_offset
 from longwind.messages import Message
 
-# A step under this is no concern, if it is surely under 2.5 times this: percent, and degrees.
+# A step below this is no concern if it is certainly below 2.5 times this. Percent, and degrees.
 _SMALL = {"speed": 1.0, "direction": 4.0}
 
 
@@ -26,44 +26,49 @@ def moment_of(event: Event) -> np.datetime64:
     return np.datetime64((event.first or "").removesuffix("Z"), "s")
 
 
-def step_notice(name: str, is_vane: bool, event: Event, test: StepTest, is_settled: bool) -> Notice:
-    """For a sensor in use, at one of its changes. Once that `is_settled`, only a clear step is
-    serious.
+def step_notice(
+    name: str, is_vane: bool, event: Event, test: StepTest, is_acknowledged: bool
+) -> Notice:
+    """Build the notice for a change of a sensor in use.
+
+    If the change `is_acknowledged`, only a clear step is serious.
     """
     unit, small = ("°", _SMALL["direction"]) if is_vane else ("%", _SMALL["speed"])
-    words = (
+    message = (
         f"{name} changed on {event.start}: {event.reason}. Against {test.against} it steps by "
         f"{test.size:+.1f}{unit} ± {test.sigma:.1f}{unit} there."
     )
     if abs(test.size) < small and abs(test.size) + 2 * test.sigma < 2.5 * small:
-        return notice("sensor-changed", words)
+        return notice("sensor-changed", message)
     row = adjustment_row(name, event.first, test.size, is_vane, "A step at a change")
-    mend = Message("If the later part is wrong, {}", adjustment_advice(row))
+    fix = Message("If the later part is wrong, {}", adjustment_advice(row))
     if abs(test.size) > 2 * test.sigma:
-        return notice("step-at-change", Message("{} {}", words, mend), fault_location(row))
-    if is_settled:
-        return notice("sensor-changed", words)
-    words += " That cannot rule out a step that matters."
+        return notice("step-at-change", Message("{} {}", message, fix), fault_location(row))
+    if is_acknowledged:
+        return notice("sensor-changed", message)
+    message += " The data cannot rule out a significant step."
     if abs(test.size) < small:
-        return notice("step-untested", words, FaultLocation(sensors=(name,), start=event.first))
-    return notice("step-untested", Message("{} {}", words, mend), fault_location(row))
+        return notice("step-untested", message, FaultLocation(sensors=(name,), start=event.first))
+    return notice("step-untested", Message("{} {}", message, fix), fault_location(row))
 
 
-def _is_mended(sensor: CheckedChannel, event: Event, cleaned: CleanRecord) -> bool:
-    """Whether one of the user's rows starts or stops within a day of it."""
+def _is_adjusted(sensor: CheckedChannel, event: Event, cleaned: CleanRecord) -> bool:
+    """Return whether one of the user's adjustments starts or stops within a day of the event."""
     near = np.abs(cleaned.record.time - moment_of(event)) <= np.timedelta64(1, "D")
-    own = (
+    covered = (
         each.interval.rows[near]
         for each in cleaned.applied_adjustments
         if sensor.name in each.channels
     )
-    return any(rows.any() and not rows.all() for rows in own)
+    return any(rows.any() and not rows.all() for rows in covered)
 
 
-def _of_north(vane: CheckedChannel, mends: Sequence[AppliedAdjustment]) -> Iterator[Notice]:
-    """Where what is stated of the vane's north cannot be applied, and the user has not done it."""
+def _check_north(
+    vane: CheckedChannel, adjustments: Sequence[AppliedAdjustment]
+) -> Iterator[Notice]:
+    """Report a vane whose stated alignment could not be applied, unless the user adjusted it."""
     setups = [setup for _, setup in vane.channel.history]
-    if any(vane.name in each.channels for each in mends):
+    if any(vane.name in each.channels for each in adjustments):
         return
     unknown = next((each for each in setups if north_offset(each) is None), None)
     if unknown:
@@ -73,7 +78,7 @@ def _of_north(vane: CheckedChannel, mends: Sequence[AppliedAdjustment]) -> Itera
         yield notice(
             "north-unknown",
             f"The north mark of {vane.name} points at {unknown.north_deg:g}°, but the logger's "
-            "offset is not stated, so it was not turned. "
+            "offset is not stated, so the directions were not corrected. "
             + Message("If the logger added none, {}", adjustment_advice(row)),
             fault_location(row),
         )
@@ -81,29 +86,31 @@ def _of_north(vane: CheckedChannel, mends: Sequence[AppliedAdjustment]) -> Itera
         row = adjustment_row(vane.name, None, -12, True, "Magnetic declination")
         yield notice(
             "north-unknown",
-            f"{vane.name} is set to magnetic north, and no declination is stated, so the rose is "
-            "off true north by that much. "
+            f"{vane.name} is aligned to magnetic north, and no declination is stated, so the wind "
+            "rose is off true north by the declination. "
             + Message("For a declination of 12° east, {}", adjustment_advice(row)),
             FaultLocation(sensors=(vane.name,)),  # the row is only an example
         )
 
 
-def _of_steps(
+def _check_steps(
     events: Sequence[Event], in_use: Sequence[CheckedChannel], cleaned: CleanRecord
 ) -> Iterator[Notice]:
     sensors, untested = {each.name: each for each in in_use}, []
     for event in (each for each in events if each.may_step and each.sensors[0] in sensors):
         sensor = sensors[event.sensors[0]]
-        is_mended = _is_mended(sensor, event, cleaned)
+        is_adjusted = _is_adjusted(sensor, event, cleaned)
         if event.step:
-            yield step_notice(sensor.name, sensor.kind == "direction", event, event.step, is_mended)
-        elif not is_mended:
+            yield step_notice(
+                sensor.name, sensor.kind == "direction", event, event.step, is_adjusted
+            )
+        elif not is_adjusted:
             untested.append(event)
     for event in merged_events(untested):
-        words = f"{', '.join(event.sensors)} changed on {event.start}: {event.reason}."
-        words += " No other sensor can show if it stepped there."
+        message = f"{', '.join(event.sensors)} changed on {event.start}: {event.reason}."
+        message += " No other sensor can show whether its readings stepped there."
         yield notice(
-            "step-untested", words, FaultLocation(sensors=tuple(event.sensors), start=event.first)
+            "step-untested", message, FaultLocation(sensors=tuple(event.sensors), start=event.first)
         )
 
 
@@ -113,7 +120,7 @@ def check_sensor_changes(
     in_use: Sequence[CheckedChannel],
     keep: Sequence[str],
 ) -> list[Notice]:
-    notices = list(_of_steps(changes, in_use, cleaned))
+    notices = list(_check_steps(changes, in_use, cleaned))
     for vane in of_kind(in_use, "direction") if "calibration" not in keep else ():
-        notices += _of_north(vane, cleaned.applied_adjustments)
+        notices += _check_north(vane, cleaned.applied_adjustments)
     return notices

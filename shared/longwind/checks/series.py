@@ -1,4 +1,4 @@
-"""What about a record's reading deserves a notice."""
+"""Checks of how a record was read."""
 
 from collections.abc import Iterator
 
@@ -15,124 +15,142 @@ from longwind.wind.sectors import sector_of
 
 # The windiest wind farms average about this much.
 _IMPLAUSIBLE_MEAN = 14.0
-# A column named `speed` is trusted to be in m/s up to this mean, which few sites pass.
+# A column named `speed` is trusted to be in m/s up to this mean, which few sites exceed.
 _TRUSTED_MEAN = 11.0
-# The same for whole numbers, which come from a weather station at 10 m.
+# The limit is lower for integers, which come from weather stations at 10 m.
 _TRUSTED_MEAN_IF_WHOLE = 7.0
 _FLAGGED_SHARE = 0.02
 _NOTABLE_BIAS = 0.01
 # The usual limit of an extrapolation, as a multiple of the measured height.
-_FARTHEST_REACH = 1.5
+_MAX_HEIGHT_RATIO = 1.5
 
 
 def _sign_of_another_unit(speed: Floats) -> str | None:
-    """Whole knots are coarser still in mph or km/h. Only old weather records have whole m/s."""
+    """Return evidence that speeds are not in m/s: a coarse resolution, or a high mean.
+
+    Whole knots are coarser still in mph or km/h. Only old weather records have whole m/s.
+    """
     known = speed[np.isfinite(speed)]
     gaps = np.diff(np.unique(known[:: len(known) // 5000 + 1]))
     step = float(np.median(gaps)) if len(gaps) >= 5 else 0.0
     if step > 1.05 or (step > 0.95 and known.mean() > _TRUSTED_MEAN_IF_WHOLE):
-        return f"it goes in steps of {step:.2g}, with a mean of {known.mean():.1f}"
+        return f"its resolution is {step:.2g}, with a mean of {known.mean():.1f}"
     return f"its mean is {known.mean():.1f}" if known.mean() > _TRUSTED_MEAN else None
 
 
-def _of_the_columns(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
-    cup, vane = selected.anemometer, selected.vane
-    if cup.channel.sensor.is_guessed:
-        words = (
-            f"took {cup.name} for the mean wind speed by its values, since its name does not tell."
+def _check_columns(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
+    anemometer, vane = selected.anemometer, selected.vane
+    if anemometer.channel.sensor.is_guessed:
+        message = (
+            f"{anemometer.name} was used as the mean wind speed because of its values, since its "
+            "name does not say what it is."
         )
-        yield "speed-column-guessed", Message("{} {speed} confirms or overrides.", words)
+        yield "speed-column-guessed", Message("{} {speed} confirms or overrides.", message)
     if vane and (vane.channel.sensor.is_guessed or selected.direction.is_guess):
-        how = "its values" if vane.channel.sensor.is_guessed else "its place in the table"
-        words = f"took {vane.name} for the vane of {cup.name} by {how}."
-        yield "vane-guessed", Message("{} {direction} confirms or overrides.", words)
+        how = "its values" if vane.channel.sensor.is_guessed else "its position in the table"
+        message = f"{vane.name} was used as the vane of {anemometer.name} because of {how}."
+        yield "vane-guessed", Message("{} {direction} confirms or overrides.", message)
 
 
-def _more_wind(speed: Floats, some: Bools, every: Bools) -> float:
-    """How much more wind some of the records have than all of them, as a share."""
+def _relative_excess(speed: Floats, subset: Bools, population: Bools) -> float:
+    """Return the relative difference between the mean speeds of a subset and its population."""
     known = np.isfinite(speed)
-    if not (known & some).any():
+    if not (known & subset).any():
         return 0.0
-    return float(speed[known & some].mean() / max(speed[known & every].mean(), 0.1) - 1)
+    return float(speed[known & subset].mean() / max(speed[known & population].mean(), 0.1) - 1)
 
 
-def _of_poor_records(selected: SelectedSeries, options: ReadOptions) -> Iterator[tuple[str, Text]]:
-    cup, speed, floor = selected.anemometer, selected.level.speed, f"{USUAL_AVAILABILITY:g}"
-    if cup.availability is None or options.min_availability is not None:
+def _check_low_availability(
+    selected: SelectedSeries, options: ReadOptions
+) -> Iterator[tuple[str, Text]]:
+    anemometer, speed, minimum = (
+        selected.anemometer,
+        selected.level.speed,
+        f"{USUAL_AVAILABILITY:g}",
+    )
+    if anemometer.availability is None or options.min_availability is not None:
         return
-    poor = (cup.availability < USUAL_AVAILABILITY) & (speed == cup.values)
-    moved = _more_wind(speed, ~poor, np.isfinite(speed))
+    poor = (anemometer.availability < USUAL_AVAILABILITY) & (speed == anemometer.values)
+    moved = _relative_excess(speed, ~poor, np.isfinite(speed))
     if abs(moved) > _NOTABLE_BIAS:
         yield (
             "availability-low",
-            f"kept {poor.sum()} records of {cup.name} that rest on under {floor}% of the usual "
-            "samples, since the device's own filter passed them. "
-            + Message("{min_availability:{}} leaves them out, ", floor)
+            f"kept {poor.sum()} records of {anemometer.name} that have under {minimum}% of the "
+            "usual samples, since the device's own filter passed them. "
+            + Message("{min_availability:{}} leaves them out, ", minimum)
             + f"and moves the mean by {moved:+.1%}.",
         )
 
 
-def _of_what_is_left(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
-    """Whether the available records are a fair sample, by the highest sensor that has the others
-    too, or else by what they themselves read.
+def _check_availability_bias(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
+    """Check whether the records that pass the availability filter are representative.
+
+    The highest sensor that also has the removed records decides, or else their own readings.
     """
-    cup, valid = selected.anemometer, np.isfinite(selected.level.speed)
-    if "availability" not in cup.flags or not (lost := cup.flags["availability"] & ~valid).any():
+    anemometer, valid = selected.anemometer, np.isfinite(selected.level.speed)
+    lost = anemometer.flags.get("availability", False) & ~valid
+    if not lost.any():
         return
-    cups = of_kind(selected.checked, "speed")
-    whole = [each for each in cups if np.isfinite(each.values[lost]).mean() > 0.8]
-    other = max(whole, key=lambda each: each.height_m or 0, default=None)
-    bias = _more_wind(other.values if other else cup.channel.values, valid, valid | lost)
+    anemometers = of_kind(selected.checked, "speed")
+    complete = [each for each in anemometers if np.isfinite(each.values[lost]).mean() > 0.8]
+    other = max(complete, key=lambda each: each.height_m or 0, default=None)
+    bias = _relative_excess(
+        other.values if other else anemometer.channel.values, valid, valid | lost
+    )
     if abs(bias) > _NOTABLE_BIAS:
         yield (
             "availability-bias",
-            f"without its {lost.sum()} record(s) of low availability, {cup.name} may be no fair "
-            f"sample: by {other.name if other else 'their own readings'}, the rest have "
-            f"{abs(bias):.1%} {'more' if bias > 0 else 'less'} wind than all.",
+            f"without its {lost.sum()} record(s) of low availability, {anemometer.name} may be "
+            f"biased: according to {other.name if other else 'their own readings'}, the remaining "
+            f"records have {abs(bias):.1%} {'more' if bias > 0 else 'less'} wind than all of them.",
         )
 
 
-def _of_the_rose(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
-    """A sector that is all but empty between two that are busy. A true rose falls off gently."""
+def _check_wind_rose(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
+    """Find nearly empty sectors between two frequent ones. A real wind rose changes gradually."""
     direction = selected.series.direction
     counts = np.bincount(sector_of(direction, 36), minlength=37)[:36]
-    if (counts > 0).sum() <= 16:  # the points of a compass leave most of these sectors empty
+    if (counts > 0).sum() <= 16:  # Data in compass points leave most of these sectors empty.
         return
     first = int(counts.argmax())
-    turned = np.roll(counts, -first)
-    turned = np.concatenate([turned[-1:], turned, turned[:2]])
-    for start, end in zip(*runs(turned[:-2] < 0.05 * counts.mean()), strict=True):
+    rotated = np.roll(counts, -first)
+    rotated = np.concatenate([rotated[-1:], rotated, rotated[:2]])
+    for start, end in zip(*runs(rotated[:-2] < 0.05 * counts.mean()), strict=True):
         if start < 2 or end - start < 2:
             continue
-        sides = min(turned[start - 2 : start].max(), turned[end : end + 2].max())
-        if sides >= max(60, 0.4 * counts.mean(), 20 * turned[start:end].max()):
+        sides = min(rotated[start - 2 : start].max(), rotated[end : end + 2].max())
+        if sides >= max(60, 0.4 * counts.mean(), 20 * rotated[start:end].max()):
             low, high = ((first + each - 1) * 10 - 5 for each in (start, end))
             yield (
                 "missing-by-sector",
-                f"hardly a record has its direction between {low % 360}° and {high % 360}°, "
-                "though many lie just beside, as after a filter. Export the data with that sector.",
+                f"almost no record has a direction between {low % 360}° and {high % 360}°, "
+                "although many lie just outside, as after a filter. Export the data with that "
+                "sector.",
             )
 
 
-def _of_the_unit(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
-    cup = selected.anemometer
-    if cup.channel.sensor.unit is None:
-        words = f"{cup.name} states no unit, so m/s was assumed"
-        sign = _sign_of_another_unit(cup.values)
+def _check_unit(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
+    anemometer = selected.anemometer
+    if anemometer.channel.sensor.unit is None:
+        message = f"{anemometer.name} states no unit, so m/s was assumed"
+        sign = _sign_of_another_unit(anemometer.values)
         if sign:
             yield (
                 "unit-assumed",
-                Message("{}, though {}, as in knots or km/h. {unit} sets it.", words, sign),
+                Message("{}, though {}, as in knots or km/h. {unit} sets it.", message, sign),
             )
-        elif cup.name.lower() != "speed":
-            yield "unit-assumed", Message("{}. {unit} sets another.", words)
+        elif anemometer.name.lower() != "speed":
+            yield "unit-assumed", Message("{}. {unit} sets another.", message)
     mean = float(selected.series.speed.mean())
     if mean > _IMPLAUSIBLE_MEAN:
-        mend = Message("If it is in knots or km/h, pass {unit}.")
-        yield "speed-implausible", Message("a mean of {:.1f} m/s is hardly wind. {}", mean, mend)
+        fix = Message("If it is in knots or km/h, pass {unit}.")
+        yield (
+            "speed-implausible",
+            Message("a mean of {:.1f} m/s is implausibly high. {}", mean, fix),
+        )
 
 
-def _of_the_sensors(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
+def _check_sensors(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
     rows = len(selected.record.time)
     for each in filter(None, (selected.anemometer, selected.vane)):
         counts = {reason: int(mask.sum()) for reason, mask in each.flags.items()}
@@ -141,7 +159,7 @@ def _of_the_sensors(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
         if share > _FLAGGED_SHARE:
             reasons = ", ".join(f"{count} {reason}" for reason, count in counts.items())
             yield "records-flagged", f"dropped {share:.1%} of {each.name} ({reasons})."
-    # Any cup or vane may fill a gap or give the shear, and the temperature decides on icing.
+    # Any anemometer or vane may fill a gap or give the shear, and the temperature detects icing.
     for each in selected.checked:
         count = each.channel.unreadable
         if count:
@@ -151,61 +169,63 @@ def _of_the_sensors(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
         yield "sensor-dead", f"dead for the whole record, and not used: {', '.join(dead)}."
 
 
-def _of_the_coverage(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
+def _check_coverage(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
     level, series, vane = selected.level, selected.series, selected.vane
     share = (level.valid - level.measured) / level.valid
     if share > _FLAGGED_SHARE:
         yield "speeds-filled", f"{share:.1%} of the speeds are filled from other heights."
-    cups = [cup.values for cup in of_kind(selected.checked, "speed")]
-    share = level.valid / np.any([np.isfinite(each) for each in cups], axis=0).sum()
+    anemometers = [anemometer.values for anemometer in of_kind(selected.checked, "speed")]
+    share = level.valid / np.any([np.isfinite(each) for each in anemometers], axis=0).sum()
     if share < 0.8:
         yield (
             "speed-coverage",
             f"{selected.anemometer.name} covers {share:.0%} of the times that have a speed.",
         )
-    if vane and (share := (np.isfinite(series.direction) | (series.speed == 0)).mean()) < 0.8:
+    share = (np.isfinite(series.direction) | (series.speed == 0)).mean()
+    if vane and share < 0.8:
         yield (
             "direction-coverage",
             f"{vane.name} gives a direction for only {share:.0%} of the speeds.",
         )
     share = selected.direction.filled / level.valid
     if share > _FLAGGED_SHARE:
-        helpers = ", ".join(selected.direction.backups)
+        backups = ", ".join(selected.direction.backups)
         yield (
             "directions-filled",
-            f"{share:.1%} of the directions are filled from {helpers}, turned by their veer.",
+            f"{share:.1%} of the directions are filled from {backups}, corrected for their offset.",
         )
     is_averaged = level.valid - len(series) > _FLAGGED_SHARE * level.valid
     if is_averaged and selected.record.station.step_seconds is None:
         yield (
             "step-changes",
-            f"the step changes, so all records were averaged to {series.step.label}.",
+            f"the time step changes, so all records were averaged to {series.step.label}.",
         )
 
 
-def _of_the_height(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
+def _check_extrapolation(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
     measured_m, height_m = selected.level.height_m, selected.height_m
     if height_m and measured_m and height_m != measured_m:
-        words = f"extrapolated from {measured_m:g} m to {height_m:g} m."
-        if height_m > _FARTHEST_REACH * measured_m:
-            words += f" That is past the usual limit of {_FARTHEST_REACH} times."
-        cup = selected.unpaired_anemometer_at(measured_m)
-        if cup and (share := selected.wake_share_of(cup)):
-            words += (
-                f" {cup.name} has no twin, and is in the tower's wake in {share:.0%} of the wind."
-            )
-        yield "height-extrapolated", words
+        message = f"extrapolated from {measured_m:g} m to {height_m:g} m."
+        if height_m > _MAX_HEIGHT_RATIO * measured_m:
+            message += f" That exceeds the usual limit of {_MAX_HEIGHT_RATIO} times the measurement height."
+        anemometer = selected.unpaired_anemometer_at(measured_m)
+        share = selected.wake_share_of(anemometer) if anemometer else None
+        if anemometer and share:
+            message += f" {anemometer.name} has no redundant anemometer, and is in the tower's wake for {share:.0%} of the wind."
+        yield "height-extrapolated", message
 
 
 def check_series(selected: SelectedSeries, options: ReadOptions) -> list[Notice]:
     found = (
-        *_of_the_columns(selected),
-        *_of_the_unit(selected),
-        *_of_poor_records(selected, options),
-        *_of_what_is_left(selected),
-        *_of_the_rose(selected),
-        *_of_the_sensors(selected),
-        *_of_the_coverage(selected),
-        *_of_the_height(selected),
+        *_check_columns(selected),
+        *_check_unit(selected),
+        *_check_low_availability(selected, options),
+        *_check_availability_bias(selected),
+        *_check_wind_rose(selected),
+        *_check_sensors(selected),
+        *_check_coverage(selected),
+        *_check_extrapolation(selected),
     )
-    return [notice(code, Message("{}: {}", selected.record.name, words)) for code, words in found]
+    return [
+        notice(code, Message("{}: {}", selected.record.name, message)) for code, message in found
+    ]

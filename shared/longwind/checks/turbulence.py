@@ -14,6 +14,7 @@ def check_turbulence(campaign: Campaign) -> Iterator[Notice]:
     if campaign.turbulence and any(_REMOTE.search(each.format or "") for each in files):
         yield notice(
             "turbulence-remote",
-            "The turbulence is from a lidar or a sodar, which averages over a volume and mixes the "
-            "wind's components. It differs from a cup's, on which IEC 61400-1's classes rest.",
+            "The turbulence is from a lidar or a sodar, which averages over a volume and mixes "
+            "the wind's components. It differs from that of a cup anemometer, on which the "
+            "classes of IEC 61400-1 are based.",
         )

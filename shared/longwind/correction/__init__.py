@@ -1,1 +1,1 @@
-"""From a site and its references to the long-term wind: `campaign`, then `long_term`."""
+"""The long-term correction. `campaign` pairs the site and references, and `long_term` predicts."""

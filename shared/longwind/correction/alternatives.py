@@ -1,4 +1,4 @@
-"""The answer by every method, for the period's last years, and from each dataset alone."""
+"""The results of every method, for the period's last years, and from each dataset alone."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -21,7 +21,7 @@ LAST_YEARS = (10, 15, 20, 30)
 
 
 def mean_and_shape(estimate: Estimate, target: ReferenceSubset) -> WindClimate:
-    """All that is shown of a method that was not chosen, and so needs no directions."""
+    """Return the mean speed and mean cube, which is all that is shown of the other methods."""
     speed = estimate.speed
     if speed is None:
         return estimate.climate
@@ -33,7 +33,7 @@ def mean_and_shape(estimate: Estimate, target: ReferenceSubset) -> WindClimate:
 def other_methods(
     pairs: Pairs, target: ReferenceSubset, settings: MethodSettings, names: Iterable[str]
 ) -> dict[str, WindClimate]:
-    """Each with its defaults."""
+    """Run each named method with its default options."""
     plain = replace(settings, options=MethodOptions(seed=settings.options.seed))
     climates = {}
     for name in names:
@@ -49,15 +49,15 @@ def datasets_alone(
     method: str,
     settings: MethodSettings,
 ) -> Iterator[tuple[str, float]]:
-    """Each dataset's mean speed, where there are several."""
+    """Yield the long-term mean speed from each dataset alone, if there are several."""
     references, members = target.references, defaultdict(list)
     for index, name in enumerate(references.names):
         members[source_of[name]].append(index)
-    for dataset, own in members.items() if len(members) > 1 else ():
+    for dataset, indices in members.items() if len(members) > 1 else ():
         alone = References(
-            tuple(references.names[index] for index in own),
-            tuple(references.series[index] for index in own),
-            tuple(references.filled[index] for index in own),
+            tuple(references.names[index] for index in indices),
+            tuple(references.series[index] for index in indices),
+            tuple(references.filled[index] for index in indices),
             references.position,
         )
         paired = Pairs(ReferenceSubset(alone, pairs.reference.rows), pairs.speed, pairs.direction)
@@ -69,10 +69,13 @@ def datasets_alone(
 def other_choices(
     expected: Floats, target: ReferenceSubset, period: Period, alone: Mapping[str, float]
 ) -> Alternatives:
-    """`expected` is the speed at each row of the target, and `alone` each dataset's mean."""
+    """Compare the result with shorter periods and single datasets.
+
+    `expected` is the speed at each row of the target, and `alone` holds each dataset's mean.
+    """
     mean = max(float(target.weights @ expected), 1e-6)
 
-    def against_the_answer(speed: float) -> dict[str, float]:
+    def compared_with_result(speed: float) -> dict[str, float]:
         return {"mean_speed": speed, "difference_percent": 100 * (speed / mean - 1)}
 
     periods = []
@@ -80,6 +83,6 @@ def other_choices(
         last = Period(period.first_month + 12 * (period.years - years), years)
         rows = slice(np.searchsorted(target.time, last.start), None)
         speed = float(seasonal_weights(target.time[rows], target.references.step) @ expected[rows])
-        periods.append(OtherPeriod(years=years, period=str(last), **against_the_answer(speed)))
-    datasets = [OneDataset(dataset=name, **against_the_answer(alone[name])) for name in alone]
+        periods.append(OtherPeriod(years=years, period=str(last), **compared_with_result(speed)))
+    datasets = [OneDataset(dataset=name, **compared_with_result(alone[name])) for name in alone]
     return Alternatives(periods=periods, datasets=datasets)

@@ -1,4 +1,4 @@
-"""From measurements to pairs: the clock set right, the references chosen, the records matched."""
+"""Preparing a campaign: correcting time shifts, choosing references and pairing the records."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,29 +6,29 @@ from functools import cached_property
 
 import numpy as np
 
-from longwind.correction.conventions import set_directions_right
+from longwind.correction.conventions import correct_directions
 from longwind.correction.screening import Screened, screen
 from longwind.correction.selection import (
-    Candidate,
+    CandidateReference,
     Selection,
     candidate_of,
     reference_called,
     select,
 )
-from longwind.diagnostics.clock import ClockShift, Spell, find_clock_shift
+from longwind.diagnostics.clock import ClockShift, ShiftInterval, find_clock_shift
 from longwind.diagnostics.consistency import Inconsistency
 from longwind.diagnostics.standstill import false_calms
 from longwind.documents.notices import Notice, notice
 from longwind.documents.readings import MastReading
 from longwind.errors import InputError
-from longwind.inputs.air import Air, air_over
+from longwind.inputs.air import SiteAir, air_over
 from longwind.inputs.loaded import Inputs, power_curve_in
 from longwind.measurements.cleaning.flags import flagged_periods
 from longwind.measurements.measurement import Mast
 from longwind.measurements.series.resampling import on_grid
 from longwind.messages import Message
 from longwind.spec.options import Options
-from longwind.studies.whole_history import History, history_of
+from longwind.studies.whole_history import ReferenceHistory, history_of
 from longwind.uncertainty.height import height_percent
 from longwind.wind.arrays import Bools
 from longwind.wind.averaging import average, common_step
@@ -43,8 +43,10 @@ from longwind.wind.turbulence import TurbulenceModel
 
 @dataclass(frozen=True)
 class Campaign:
-    inputs: Inputs  # with any mended directions
-    site: WindSeries  # at its own step, on the references' clock
+    """A site and its references, checked and paired, ready for a method."""
+
+    inputs: Inputs  # with any corrected directions
+    site: WindSeries  # at its own time step, in the references' time
     reading: MastReading
     shift: ClockShift | None
     selection: Selection
@@ -57,8 +59,8 @@ class Campaign:
     period_was_given: bool
 
     @cached_property
-    def history(self) -> History:
-        """A reference that was itself corrected is no record of any years."""
+    def history(self) -> ReferenceHistory:
+        """The reference for the variability. One that was itself corrected cannot serve."""
         references, best = self.inputs.references, dict[str, str]()
         for each in self.selection.ranked:
             is_record = not references[each.name].uncertainty_percent
@@ -68,8 +70,8 @@ class Campaign:
         return history_of(records, self.period, self.options.screen, self.is_period_cut)
 
     @cached_property
-    def air(self) -> Air:
-        """Over the references' records in the period, or all of them where there is none."""
+    def air(self) -> SiteAir:
+        """The site's air over the long-term period, or over all the references' times without one."""
         timeline = self.pairs.reference.references.series[0]
         period = self.selection.period
         if period:
@@ -87,12 +89,12 @@ class Campaign:
 
     @property
     def sources(self) -> list[str]:
-        """The datasets and the files that the references in use are from."""
+        """The datasets and files that the references in use come from."""
         return list(dict.fromkeys(self.inputs.source_of[each.name] for each in self.selection.used))
 
     @property
     def added_speed_percent(self) -> float:
-        """σ of the speed beyond the correction's: the height's, and the user's own parts."""
+        """The speed's σ in percent from vertical extrapolation and the user's own components."""
         return math.hypot(height_percent(self.reading), *self.options.added_to_speed.values())
 
     @property
@@ -100,20 +102,20 @@ class Campaign:
         assert self.selection.period is not None
         return self.selection.period
 
-    def on_own_clock(self, series: WindSeries) -> WindSeries:
-        """A series on the references' clock, moved back to the site's where that one is stated."""
+    def to_site_time(self, series: WindSeries) -> WindSeries:
+        """Shift a series from the references' time back to the site's, if its zone is stated."""
         shift, clock = self.shift, self.reading.clock
         if not (shift and clock and clock.zone_source == "stated") or series.step.seconds >= DAY:
             return series
         was_given = shift.r_after is None
-        was_wrong = shift.is_far or len(shift.spells) > 1
+        was_wrong = shift.is_far or len(shift.intervals) > 1
         if was_given or was_wrong:
             return series
-        return series.shifted(-round(shift.spells[0].hours * HOUR))
+        return series.shifted(-round(shift.intervals[0].hours * HOUR))
 
 
 def _shift_text(shift: ClockShift) -> str:
-    first, *later = shift.spells
+    first, *later = shift.intervals
     changes = (f", then {each.hours:+g} h from {day_label(each.start)}" for each in later)
     gain = f"R rises from {shift.r_before:.3f} to {shift.r_after:.3f}"
     return f"{first.hours:+g} h{''.join(changes)} ({gain})"
@@ -127,21 +129,21 @@ def _clock_shift(
     notices: list[Notice],
 ) -> ClockShift | None:
     if time_shift is not None:
-        return ClockShift((Spell(site.time[0], time_shift),)) if time_shift else None
+        return ClockShift((ShiftInterval(site.time[0], time_shift),)) if time_shift else None
     shift = find_clock_shift(site, reference)
     if shift and shift.is_far:
-        if timezone is not None:  # the zone holds, so only the date is wrong
+        if timezone is not None:  # The stated zone is trusted, so only the date is wrong.
             shift = replace(
                 shift,
-                spells=tuple(
-                    replace(each, hours=24.0 * round(each.hours / 24)) for each in shift.spells
+                intervals=tuple(
+                    replace(each, hours=24.0 * round(each.hours / 24)) for each in shift.intervals
                 ),
             )
         notices.append(
             notice(
                 "clock-days-wrong",
-                f"Shifted the site's clock by {_shift_text(shift)} to match the reference. No time "
-                "zone explains that: check the logger's dates. "
+                f"The site's timestamps were shifted by {_shift_text(shift)} to match the "
+                "reference. No time zone explains that, so check the logger's dates. "
                 + Message("{time_shift} overrides."),
             )
         )
@@ -151,8 +153,9 @@ def _clock_shift(
             notice(
                 "clock-doubted",
                 Message(
-                    "Kept the clock of {timezone:{}}, though the site fits the reference better "
-                    "shifted by {}. Check the zone, or give {time_shift}.",
+                    "The timestamps were kept in {timezone:{}}, although the site fits the "
+                    "reference better when shifted by {}. Check the time zone, or give "
+                    "{time_shift}.",
                     timezone,
                     _shift_text(shift),
                 ),
@@ -163,14 +166,14 @@ def _clock_shift(
         notices.append(
             notice(
                 "clock-shifted",
-                f"Shifted the site's clock by {_shift_text(shift)} to match the reference. "
-                + Message("{timezone} or {time_shift} overrides."),
+                f"The site's timestamps were shifted by {_shift_text(shift)} to match the "
+                "reference. " + Message("{timezone} or {time_shift} overrides."),
             )
         )
     return shift
 
 
-def _candidates(inputs: Inputs, site: WindSeries, coverage: float) -> list[Candidate]:
+def _candidates(inputs: Inputs, site: WindSeries, coverage: float) -> list[CandidateReference]:
     steps = {
         name: common_step(site.step, each.series.step) for name, each in inputs.references.items()
     }
@@ -190,18 +193,18 @@ def _period_reason(given: Period | None, screened: Screened, options: Options) -
     if not options.screen:
         return f"{longest}. They were not screened for breaks."
     if screened.notices:
-        return f"{longest}. They are not consistent, but a shorter one would be no surer."
+        return f"{longest}. They are not consistent, but a shorter period would be no more certain."
     return f"{longest}. No break or spurious trend was found in them, so every year helps."
 
 
 def _frozen(mast: Mast, site: WindSeries, shift: ClockShift | None, lead: WindSeries) -> Bools:
-    """What is left of a standstill after an exclusion is no less frozen."""
+    """Flag frozen records, including what remains of a standstill that was partly excluded."""
     frozen = false_calms(site, lead)
     if mast.unexcluded is None:
         return frozen
-    whole = on_grid(mast.unexcluded, mast.reading.are_reports)
-    whole = shift.apply(whole) if shift else whole
-    return frozen | np.isin(site.time, whole.time[false_calms(whole, lead)])
+    unexcluded = on_grid(mast.unexcluded, mast.reading.are_reports)
+    unexcluded = shift.apply(unexcluded) if shift else unexcluded
+    return frozen | np.isin(site.time, unexcluded.time[false_calms(unexcluded, lead)])
 
 
 def prepare(
@@ -212,20 +215,25 @@ def prepare(
     site, reading, stated = inputs.site.series, inputs.site.reading, inputs.site.options
     notices = [*inputs.site.notices, *inputs.notices]
 
-    def selected(candidates: list[Candidate]) -> Selection:
+    def selected(candidates: list[CandidateReference]) -> Selection:
         return select(site, candidates, options.coverage, period, needs_period)
 
     candidates = _candidates(inputs, site, options.coverage)
     selection = selected(candidates)
     lead = inputs.references[selection.used[0].name].series
-    witness, clock = inputs.site.as_measured, lead
-    if witness is not site:
-        best = selected(_candidates(inputs, witness, options.coverage)).used[0]
-        clock = inputs.references[best.name].series
-    shift = _clock_shift(witness, clock, options.time_shift, stated.timezone, notices)
+    unextrapolated, clock_reference = inputs.site.as_measured, lead
+    if unextrapolated is not site:
+        best = selected(_candidates(inputs, unextrapolated, options.coverage)).used[0]
+        clock_reference = inputs.references[best.name].series
+    shift = _clock_shift(
+        unextrapolated, clock_reference, options.time_shift, stated.timezone, notices
+    )
     if shift:
         site = shift.apply(site)
-    if "frozen" not in stated.keep and (frozen := _frozen(inputs.site, site, shift, lead)).any():
+    frozen = np.zeros(len(site), bool)
+    if "frozen" not in stated.keep:
+        frozen = _frozen(inputs.site, site, shift, lead)
+    if frozen.any():
         periods = flagged_periods(reading.speed_column, "frozen", frozen, site.time)
         flags = reading.flags | {"frozen": reading.flags.get("frozen", 0) + int(frozen.sum())}
         reading = reading.replace(flags=flags, flagged_periods=reading.flagged_periods + periods)
@@ -233,7 +241,7 @@ def prepare(
             notice(
                 "frozen-records",
                 f"Dropped {frozen.sum()} frozen records, first on {periods[0].first[:10]}: the "
-                "cups stood still while the reference had wind. "
+                "anemometer stood still while the reference had wind. "
                 + Message("{keep:frozen} overrides."),
             )
         )
@@ -241,10 +249,12 @@ def prepare(
     if site is not inputs.site.series:
         candidates = _candidates(inputs, site, options.coverage)
         selection = selected(candidates)
-    mended, turned, told = set_directions_right(inputs, site, candidates)
-    notices += told
-    if mended is not inputs or turned is not site:
-        inputs, site = mended, turned
+    corrected_inputs, corrected_site, direction_notices = correct_directions(
+        inputs, site, candidates
+    )
+    notices += direction_notices
+    if corrected_inputs is not inputs or corrected_site is not site:
+        inputs, site = corrected_inputs, corrected_site
         candidates = _candidates(inputs, site, options.coverage)
         selection = selected(candidates)
     screened = Screened(selection, [], [])
@@ -260,7 +270,7 @@ def prepare(
         if np.ptp(speed) < 1e-6:
             raise InputError(
                 f"The {side}'s speed is {speed[0]:g} m/s in every concurrent record, so there is "
-                "nothing to relate. Check that the right column was taken."
+                "nothing to correlate. Check that the right column was used."
             )
     for each in selection.used:
         notices += inputs.references[each.name].notices
@@ -269,9 +279,17 @@ def prepare(
         for c, reason in selection.left_out
     ]
     notices += screened.notices
-    reason = _period_reason(period, screened, options)
-    chosen = selection, screened.findings, reason
-    is_cut = screened.cut_because is not None
     return Campaign(
-        inputs, site, reading, shift, *chosen, pairs, notices, options, is_cut, period is not None
+        inputs=inputs,
+        site=site,
+        reading=reading,
+        shift=shift,
+        selection=selection,
+        findings=screened.findings,
+        period_reason=_period_reason(period, screened, options),
+        pairs=pairs,
+        notices=notices,
+        options=options,
+        is_period_cut=screened.cut_because is not None,
+        period_was_given=period is not None,
     )

@@ -1,4 +1,4 @@
-"""A finished correction as its document."""
+"""Building the result document of a finished correction."""
 
 import math
 from dataclasses import asdict
@@ -86,7 +86,7 @@ def _concurrent(campaign: Campaign) -> parts.Concurrent:
     time, step = pairs.reference.time, pairs.reference.references.step
     months, site, coverage = monthly_means(time, pairs.speed, step)
     reference = monthly_means(time, pairs.reference.speed, step)[1]
-    spells = campaign.shift.spells if campaign.shift else ()
+    spells = campaign.shift.intervals if campaign.shift else ()
     return parts.Concurrent(
         reference=lead.name,
         step=step.label,
@@ -142,7 +142,7 @@ def further_measuring(budgets: dict[int, Budget]) -> list[parts.FurtherMeasuring
 def _uncertainty(campaign: Campaign, long_term: LongTermEstimate) -> parts.Uncertainty:
     budget, mean = long_term.uncertainty, long_term.climate.mean_speed
     baseline = long_term.baseline
-    options, beyond = campaign.options, campaign.added_speed_percent
+    options, added = campaign.options, campaign.added_speed_percent
     totals = budget.totals_by_years().items()
     expected = lileo_range_percent(MonthlyCoverage.of(campaign.pairs.reference).coverage.sum() / 12)
     return parts.Uncertainty(
@@ -163,9 +163,9 @@ def _uncertainty(campaign: Campaign, long_term: LongTermEstimate) -> parts.Uncer
         exceedance=[exceedance_of(mean, years, total) for years, total in totals],
         height_percent=height_percent(campaign.reading),
         added_percent=options.added_to_speed,
-        overall_percent=math.hypot(budget.total_percent, beyond),
+        overall_percent=math.hypot(budget.total_percent, added),
         overall_exceedance=[
-            exceedance_of(mean, years, math.hypot(total, beyond)) for years, total in totals
+            exceedance_of(mean, years, math.hypot(total, added)) for years, total in totals
         ],
         further_measuring=further_measuring(long_term.further),
     )

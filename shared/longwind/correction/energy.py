@@ -1,4 +1,4 @@
-"""One turbine's gross energy: that of 10-minute wind, each record in its own air."""
+"""One turbine's gross energy, from 10-minute wind with each record's own air density."""
 
 import math
 from dataclasses import dataclass
@@ -18,16 +18,18 @@ _MWH_A_YEAR_PER_KW = YEAR / HOUR / 1000
 
 
 @dataclass(frozen=True)
-class _Witness:
-    """The mean power of `auto`'s series, which shows what a method with no series cannot."""
+class _BaselinePower:
+    """The mean power of `auto`'s series, which gives the ratios for a method with no series."""
 
-    of_means_kw: float  # as the series stands
-    within_kw: float  # with the wind within its means
-    in_air_kw: float  # and with each record's own air
-    by_record_kw: Floats  # the last, for each record
+    of_means_kw: float  # from the series as it is
+    within_kw: float  # with the variation within each mean
+    in_air_kw: float  # with each record's own air density too
+    by_record_kw: Floats  # the same as `in_air_kw`, for each record
 
     @classmethod
-    def of(cls, campaign: Campaign, long_term: LongTermEstimate, curve: PowerCurve) -> "_Witness":
+    def of(
+        cls, campaign: Campaign, long_term: LongTermEstimate, curve: PowerCurve
+    ) -> "_BaselinePower":
         estimate, target, air = long_term.baseline.estimate, long_term.target, campaign.air
         is_own = estimate is long_term.estimate
         draws = long_term.draws if is_own else draws_of(estimate, target, campaign.site)
@@ -42,16 +44,16 @@ class _Witness:
         )
 
 
-def _ratio(top: float, bottom: float) -> float:
-    return top / bottom if bottom else 1.0
+def _ratio(numerator: float, denominator: float) -> float:
+    return numerator / denominator if denominator else 1.0
 
 
-def apart_percent(power_kw: float, other_kw: float) -> float:
+def difference_percent(power_kw: float, other_kw: float) -> float:
     return 100 * (_ratio(power_kw, other_kw) - 1)
 
 
 def distribution_of(campaign: Campaign, long_term: LongTermEstimate) -> Distribution:
-    """A method that gives only a mean speed borrows the campaign's."""
+    """Return the long-term distribution, or the scaled campaign's if the method gives none."""
     climate = long_term.climate
     if climate.distribution is None:
         climate = scaled_campaign(campaign.site, climate.mean_speed)
@@ -59,47 +61,53 @@ def distribution_of(campaign: Campaign, long_term: LongTermEstimate) -> Distribu
     return climate.distribution
 
 
-def _own_power(
-    long_term: LongTermEstimate, response: EnergyResponse, witness: _Witness
+def _method_power(
+    long_term: LongTermEstimate, response: EnergyResponse, baseline_power: _BaselinePower
 ) -> tuple[float, str]:
-    """The method's mean power in the mean air, and what that rests on."""
+    """Return the method's mean power at the mean air density, and what it is based on."""
     estimate, power = long_term.estimate, response.distribution.mean_power_kw(response.curve)
     basis = long_term.basis or SCALED_CAMPAIGN
     if long_term.draws or long_term.target.references.step.seconds > HOUR:
         return power, basis
     if estimate.corrected_power_kw:
         power, basis = estimate.corrected_power_kw, "the wind index"
-    if basis == SCALED_CAMPAIGN or witness.within_kw == witness.of_means_kw:
+    if basis == SCALED_CAMPAIGN or baseline_power.within_kw == baseline_power.of_means_kw:
         return power, basis
-    within = _ratio(witness.within_kw, witness.of_means_kw)
-    return power * within, f"{basis}, with the wind within each mean as the mast saw it"
+    within = _ratio(baseline_power.within_kw, baseline_power.of_means_kw)
+    return power * within, f"{basis}, with the measured variation within each mean"
 
 
 def energy_of(campaign: Campaign, long_term: LongTermEstimate) -> Energy | None:
+    """Compute the gross energy in MWh a year, with its uncertainty in percent.
+
+    docs/energy.md describes the method. Return None without a power curve, or for monthly data.
+    """
     curve, options, baseline = campaign.power_curve, campaign.options, long_term.baseline
     if curve is None or campaign.site.step.monthly:
         return None
-    witness = _Witness.of(campaign, long_term, curve)
+    baseline_power = _BaselinePower.of(campaign, long_term, curve)
     response = EnergyResponse(distribution_of(campaign, long_term), curve)
-    power_kw, basis = _own_power(long_term, response, witness)
-    by_air = _ratio(witness.in_air_kw, witness.within_kw)
+    power_kw, basis = _method_power(long_term, response, baseline_power)
+    by_air = _ratio(baseline_power.in_air_kw, baseline_power.within_kw)
     mwh, sensitivity = power_kw * by_air * _MWH_A_YEAR_PER_KW, abs(response.sensitivity)
 
     speed_percent = baseline.correction_percent(long_term.inherited_percent)
     shape_percent = response.shape_percent(speed_percent)
     is_baseline = long_term.estimate is baseline.estimate
-    method_percent = 0.0 if is_baseline else abs(apart_percent(witness.within_kw, power_kw))
-    iav = baseline.iav_percent(witness.by_record_kw, long_term.period, sensitivity)
-    own = baseline.budget(iav, math.hypot(shape_percent, method_percent), options.future_years)
-    more_speed, more_energy = campaign.added_speed_percent, options.added_to_energy
+    method_percent = (
+        0.0 if is_baseline else abs(difference_percent(baseline_power.within_kw, power_kw))
+    )
+    iav = baseline.iav_percent(baseline_power.by_record_kw, long_term.period, sensitivity)
+    budget = baseline.budget(iav, math.hypot(shape_percent, method_percent), options.future_years)
+    added_speed, added_energy = campaign.added_speed_percent, options.added_to_energy
 
     def exceedance(speed: float, energy: float) -> list[Exceedance]:
         return [
             response.exceedance(mwh, years, speed, math.hypot(sigma, energy))
-            for years, sigma in own.totals_by_years().items()
+            for years, sigma in budget.totals_by_years().items()
         ]
 
-    total = math.hypot(own.total_percent, sensitivity * speed_percent)
+    total = math.hypot(budget.total_percent, sensitivity * speed_percent)
     return Energy(
         power_curve=curve.name,
         mean_power_kw=power_kw * by_air,
@@ -109,9 +117,9 @@ def energy_of(campaign: Campaign, long_term: LongTermEstimate) -> Energy | None:
         total_percent=total,
         exceedance=exceedance(speed_percent, 0),
         basis=basis,
-        overall_percent=math.hypot(total, sensitivity * more_speed, *more_energy.values()),
+        overall_percent=math.hypot(total, sensitivity * added_speed, *added_energy.values()),
         overall_exceedance=exceedance(
-            math.hypot(speed_percent, more_speed), math.hypot(*more_energy.values())
+            math.hypot(speed_percent, added_speed), math.hypot(*added_energy.values())
         ),
         cut_out_m_s=curve.cut_out_m_s,
         air_weighting_percent=100 * (by_air - 1),
@@ -120,9 +128,9 @@ def energy_of(campaign: Campaign, long_term: LongTermEstimate) -> Energy | None:
             speed_percent=sensitivity * speed_percent,
             shape_percent=shape_percent,
             method_percent=method_percent,
-            reference_period_percent=own.reference_period_percent,
-            future_percent=own.future_percent,
-            added_speed_percent=sensitivity * more_speed,
-            added_percent=more_energy,
+            reference_period_percent=budget.reference_period_percent,
+            future_percent=budget.future_percent,
+            added_speed_percent=sensitivity * added_speed,
+            added_percent=added_energy,
         ),
     )

@@ -1,4 +1,4 @@
-"""The long-term series as the user gets it: on the site's clock, at her step, and spliced."""
+"""The exported long-term series: in the site's time, at the requested step, and spliced."""
 
 from dataclasses import replace
 
@@ -27,27 +27,29 @@ def _ten_minutes(series: WindSeries, site: WindSeries, options: Options) -> Wind
     if finer is None:
         raise InputError(
             Message("{ten_minutes} needs a site with means of 10 minutes or less, ")
-            + f"and a reference of a day or less. The site has {site.step.label}, and the pairs "
-            f"{step.label}."
+            + "and a reference with a time step of a day or less. The site has "
+            f"{site.step.label}, and the concurrent records {step.label}."
         )
     return finer
 
 
 def _spliced(series: WindSeries, site: WindSeries, coverage: float) -> WindSeries:
     measured = average(site, series.step, coverage)
-    here, there = concurrent_rows(measured.time, series.time)
-    speed, direction, own = series.speed.copy(), series.direction.copy(), measured.direction[here]
-    speed[there], direction[there] = (
-        measured.speed[here],
-        np.where(np.isnan(own), direction[there], own),
+    measured_rows, series_rows = concurrent_rows(measured.time, series.time)
+    speed, direction, measured_direction = (
+        series.speed.copy(),
+        series.direction.copy(),
+        measured.direction[measured_rows],
+    )
+    speed[series_rows], direction[series_rows] = (
+        measured.speed[measured_rows],
+        np.where(np.isnan(measured_direction), direction[series_rows], measured_direction),
     )
     return WindSeries(series.time, speed, direction, series.step)
 
 
-def _beside_the_wind(
-    campaign: Campaign, means: WindSeries, series: WindSeries
-) -> dict[str, Floats]:
-    """The further columns. `means` is the series at the references' step."""
+def _extra_columns(campaign: Campaign, means: WindSeries, series: WindSeries) -> dict[str, Floats]:
+    """Return the air and turbulence columns. `means` is the series at the references' step."""
     columns = campaign.air.columns(means.speed) if campaign.air.is_known else {}
     if series.step != means.step:
         wanted, known = (seconds_of(each.time) + each.step.seconds / 2 for each in (series, means))
@@ -77,10 +79,10 @@ def exported_series(campaign: Campaign, long_term: LongTermEstimate) -> WindSeri
         series = _ten_minutes(series, campaign.site, options)
     if options.splice:
         series = _spliced(series, campaign.site, options.coverage)
-    return campaign.on_own_clock(replace(series, extras=_beside_the_wind(campaign, means, series)))
+    return campaign.to_site_time(replace(series, extras=_extra_columns(campaign, means, series)))
 
 
-def _lacking(
+def _missing_for_export(
     export: Export, campaign: Campaign, long_term: LongTermEstimate, series: WindSeries | None
 ) -> Text | None:
     climate = long_term.climate
@@ -106,13 +108,13 @@ def check_exports(
     campaign: Campaign, long_term: LongTermEstimate, series: WindSeries | None
 ) -> None:
     for export in campaign.options.export:
-        lacking = _lacking(export, campaign, long_term, series)
+        lacking = _missing_for_export(export, campaign, long_term, series)
         if lacking:
             raise InputError(Message("{export:{}} needs {}.", export, lacking))
 
 
 def by_month_and_hour(series: WindSeries) -> Floats | None:
-    """The mean speed in each calendar month and hour. A longer record counts in all its hours."""
+    """Return the mean speed by calendar month and hour. A longer record counts in all its hours."""
     if series.step.seconds >= DAY:
         return None
     hours = seconds_of(series.time)[:, None] // HOUR + np.arange(

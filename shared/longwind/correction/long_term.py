@@ -1,4 +1,4 @@
-"""One method run over the long-term period, with its uncertainty and its alternatives."""
+"""Running one method over the long-term period, with its uncertainty and its alternatives."""
 
 import calendar
 import math
@@ -34,22 +34,22 @@ class LongTermEstimate:
     target: ReferenceSubset
     fit: Fit
     estimate: Estimate
-    of_campaign: Estimate  # the same fit's, for the pairs
-    draws: Draws | None  # the estimate's series, with the wind within its means
-    climate: WindClimate  # of those draws, where there are any
-    basis: str | None  # of the climate's distribution
+    of_campaign: Estimate  # the same fit's prediction for the concurrent period
+    draws: Draws | None  # the estimate's series, with the variation within each mean
+    climate: WindClimate  # from those draws, if there are any
+    basis: str | None  # what the climate's distribution is based on
     yearly_means: Floats
     baseline: Baseline
-    method_percent: float  # the estimate's distance from the baseline's
+    method_percent: float  # the estimate's difference from the baseline's
     inherited_percent: float  # from references that have an uncertainty of their own
     by_method: dict[str, WindClimate]
     alternatives: Alternatives
     uncertainty: Budget
-    further: dict[int, Budget]  # after so many more months of measuring
+    further: dict[int, Budget]  # by the number of further months of measurement
 
 
 def long_term_target(campaign: Campaign) -> ReferenceSubset:
-    """The references' records in the long-term period."""
+    """Return the references' records in the long-term period."""
     references, period = campaign.pairs.reference.references, campaign.period
     target = ReferenceSubset(references, np.flatnonzero(period.contains(references.time)))
     missing = sorted(set(range(12)) - set(np.flatnonzero(np.bincount(target.month % 12))))
@@ -63,7 +63,7 @@ def long_term_target(campaign: Campaign) -> ReferenceSubset:
 
 
 def inherited_percent(campaign: Campaign, estimate: Estimate) -> float:
-    """Each reference's own σ, times its weight in the estimate."""
+    """Return the sum of each reference's own σ in percent, times its weight in the estimate."""
     weights = estimate.reference_weights or {campaign.selection.used[0].name: 1.0}
     return sum(
         min(max(weight, 0.0), 1.0) * campaign.inputs.references[name].uncertainty_percent
@@ -74,7 +74,7 @@ def inherited_percent(campaign: Campaign, estimate: Estimate) -> float:
 def run_long_term(campaign: Campaign, method: str) -> LongTermEstimate:
     period, target, options = campaign.period, long_term_target(campaign), campaign.options
     settings = MethodSettings(options, campaign.power_curve)
-    # First, so that their terms are gone before those of all the references are built.
+    # This comes first, so that their terms are freed before those of all the references are built.
     alone = dict(
         datasets_alone(campaign.pairs, target, campaign.inputs.source_of, method, settings)
     )
@@ -88,12 +88,12 @@ def run_long_term(campaign: Campaign, method: str) -> LongTermEstimate:
     draws = draws_of(estimate, target, campaign.site)
     climate, basis = reported_climate(estimate, draws, target, campaign.site, options.rose_sectors)
     expected = baseline.expected_speeds(estimate)
-    distance, inherited = (
+    difference, inherited = (
         baseline.difference_percent(estimate),
         inherited_percent(campaign, estimate),
     )
     uncertainty, further = baseline.budgets(
-        period, math.hypot(distance, inherited), options.future_years
+        period, math.hypot(difference, inherited), options.future_years
     )
     return LongTermEstimate(
         method=method,
@@ -107,7 +107,7 @@ def run_long_term(campaign: Campaign, method: str) -> LongTermEstimate:
         basis=basis,
         yearly_means=baseline.yearly_means(expected, period),
         baseline=baseline,
-        method_percent=distance,
+        method_percent=difference,
         inherited_percent=inherited,
         by_method={name: by_method[name] for name in METHODS if name in by_method},
         alternatives=other_choices(expected, target, period, alone),

@@ -1,4 +1,4 @@
-"""The long-term climate as it is reported: in the sectors asked for, and of 10-minute means."""
+"""The long-term wind climate as it is reported: in the requested sectors, for 10-minute means."""
 
 from dataclasses import replace
 
@@ -20,7 +20,7 @@ SCALED_CAMPAIGN = "the measured distribution, scaled to the long-term mean"
 
 
 def scaled_campaign(site: WindSeries, mean_speed: float) -> WindClimate:
-    """The measured climate, with every speed scaled to another mean."""
+    """Return the measured climate with every speed scaled to another mean."""
     site = to_ten_minutes(site)
     weights = seasonal_weights(site.time, site.step)
     scale = mean_speed / float(weights @ site.speed)
@@ -28,7 +28,7 @@ def scaled_campaign(site: WindSeries, mean_speed: float) -> WindClimate:
 
 
 def draws_of(estimate: Estimate, target: ReferenceSubset, site: WindSeries) -> Draws | None:
-    """A method's series as 10-minute means, or as the site's own where those are longer."""
+    """Disaggregate a method's series to 10 minutes, or to the site's step if that is longer."""
     if estimate.speed is None or estimate.direction is None:
         return None
     step, site = target.references.step, to_ten_minutes(site)
@@ -40,22 +40,22 @@ def draws_of(estimate: Estimate, target: ReferenceSubset, site: WindSeries) -> D
 
 
 def shows_distribution(target: ReferenceSubset, site: WindSeries) -> bool:
-    """Whether the pairs' step is short enough for a method's own distribution to stand."""
+    """Return whether the time step is short enough to report a method's own distribution."""
     return not site.step.monthly and target.references.step.seconds <= max(HOUR, site.step.seconds)
 
 
 def reported_climate(
     estimate: Estimate, draws: Draws | None, target: ReferenceSubset, site: WindSeries, sectors: int
 ) -> tuple[WindClimate, str | None]:
-    """The climate, and which means its distribution is of."""
+    """Return the climate, and a description of the means that its distribution refers to."""
     step, mean_speed = target.references.step, estimate.mean_speed
-    basis = f"the long-term means of {step.label}"
+    basis = f"the long-term means over {step.label}"
     if site.step.monthly:
         return WindClimate(mean_speed), None
     if draws is not None:
         climate = climate_of_series(draws.speed, draws.direction, draws.shares, sectors)
         if draws.step != step:
-            basis += f", spread as the mast's {draws.step.label} are"
+            basis += f", with the variation of the mast's means over {draws.step.label}"
         return replace(climate, mean_speed=mean_speed), basis
     if sectors != ROSE_SECTORS:
         raise InputError(

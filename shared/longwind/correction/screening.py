@@ -1,4 +1,4 @@
-"""Dropping a reference that has a break or a spurious trend, or cutting the period short of it."""
+"""Screening: dropping a reference with a break or a spurious trend, or shortening the period."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from longwind.correction.selection import (
-    Candidate,
+    CandidateReference,
     Selection,
+    complete_years,
     reference_called,
     restricted,
-    years_held,
 )
 from longwind.diagnostics.breaks import profile
-from longwind.diagnostics.consistency import Inconsistency, around, judge
+from longwind.diagnostics.consistency import Inconsistency, find_inconsistencies, with_margin
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
 from longwind.messages import Message
@@ -24,10 +24,10 @@ from longwind.wind.arrays import Floats, Ints
 from longwind.wind.months import Monthly
 from longwind.wind.period import Period
 
-_FEWEST_YEARS = 3
-# A sound reference replaces a broken one unless its R is under this share of that one's.
+_MIN_YEARS = 3
+# A homogeneous reference replaces one with a break if its R is at least this share of the other's.
 _NEARLY_AS_GOOD = 0.8
-# A smaller effect on the result is not worth a figure: it is well inside any correction's σ.
+# A smaller effect on the result is not reported, since it is well inside any correction's σ.
 _NOTABLE_BIAS_PERCENT = 0.3
 
 
@@ -45,28 +45,30 @@ def _span(period: Period | None, campaign: Ints) -> Ints:
 
 
 def _sources(
-    candidates: list[Candidate], source_of: Mapping[str, str], span: Ints
+    candidates: list[CandidateReference], source_of: Mapping[str, str], span: Ints
 ) -> dict[str, Monthly]:
-    """A dataset's best node stands for it, since its nodes share their faults. A source that
-    hardly follows the site is no witness.
+    """Return the monthly means of each dataset's best node, since its nodes share their faults.
+
+    A source that hardly correlates with the site is left out.
     """
     best, nodes = max(each.r for each in candidates), defaultdict(list)
     for each in sorted(candidates, key=lambda each: (-each.r, each.name)):
         if each.r >= 0.6 * best:
             nodes[source_of[each.name]].append(each)
-    return {name: around(Monthly.of(own[0].series), span) for name, own in nodes.items()}
+    return {name: with_margin(Monthly.of(ranked[0].series), span) for name, ranked in nodes.items()}
 
 
 def _bias(error: Floats, months: Ints, period: Ints, campaign: Ints) -> float:
-    """How far a reference with this error in each month moves the long-term mean, in percent."""
+    """Return how much a reference with this monthly error biases the long-term mean, in percent."""
     return float(error[period - months[0]].mean() - error[campaign - months[0]].mean())
 
 
 def _best_window(
     finding: Inconsistency, error: Floats, months: Ints, campaign: Ints
 ) -> tuple[int, int]:
-    """The first month and the end of the run with the least squared error: the bias that the
-    breaks leave in it, and the chance error of fewer years.
+    """Return the first month and the end of the window with the smallest squared error.
+
+    The error is the bias that the breaks leave in the window, plus the random error of fewer years.
     """
     start, end, middle = int(months[0]), int(months[-1]) + 1, np.median(campaign)
     steps = [each.month for each in finding.breaks if each.kind == "step"]
@@ -83,52 +85,56 @@ def _best_window(
     def cost(window: tuple[int, int]) -> float:
         inside, years = np.arange(*window), (window[1] - window[0]) // 12
         at_steps = set(window) <= {start, end, *steps}
-        fewest = _FEWEST_YEARS if finding.is_blamed and at_steps else ENOUGH_YEARS
-        if years < fewest or not len(kept := campaign[np.isin(campaign, inside)]):
+        min_years = _MIN_YEARS if finding.is_attributed and at_steps else ENOUGH_YEARS
+        kept = campaign[np.isin(campaign, inside)]
+        if years < min_years or not len(kept):
             return np.inf if window != (start, end) else 1e9
-        # The breaks' sizes are estimates, so two that cancel are not trusted to.
-        doubt = 0.1 * error[inside - start].var()
-        return _bias(error, months, inside, kept) ** 2 + doubt + TYPICAL_IAV_PERCENT**2 / years
+        # The breaks' sizes are estimates, so two that seem to cancel may not.
+        size_error = 0.1 * error[inside - start].var()
+        return _bias(error, months, inside, kept) ** 2 + size_error + TYPICAL_IAV_PERCENT**2 / years
 
     return min(((first, last) for first in sorted(firsts) for last in sorted(ends)), key=cost)
 
 
 def screen(
-    candidates: list[Candidate],
+    candidates: list[CandidateReference],
     source_of: Mapping[str, str],
-    select: Callable[[list[Candidate]], Selection],
+    select: Callable[[list[CandidateReference]], Selection],
     campaign: Ints,
     may_cut: bool,
 ) -> Screened:
-    """`campaign` is the months that the site has. A period that the user gave is never cut."""
+    """Screen the references. `campaign` holds the site's months. A user's period is never cut."""
     selection, findings, dropped = (
         select(candidates),
         list[Inconsistency](),
-        list[tuple[Candidate, str]](),
+        list[tuple[CandidateReference, str]](),
     )
     while True:
         span = _span(selection.period, campaign)
-        found = judge(_sources(candidates, source_of, span), span)
-        blamed = {each.source: each for each in found if each.is_blamed}
+        found = find_inconsistencies(_sources(candidates, source_of, span), span)
+        attributed = {each.source: each for each in found if each.is_attributed}
         in_use = {source_of[each.name] for each in selection.used}
-        sound = [each for each in candidates if source_of[each.name] not in blamed]
-        if not (in_use & blamed.keys() and sound and (other := _if_good(select, sound, selection))):
+        homogeneous = [each for each in candidates if source_of[each.name] not in attributed]
+        if not (in_use & attributed.keys() and homogeneous):
             break
-        findings += blamed.values()
+        other = _replacement_selection(select, homogeneous, selection)
+        if other is None:
+            break
+        findings += attributed.values()
         dropped += [
-            (each, f"it has {blamed[source_of[each.name]].words}")
+            (each, f"it has {attributed[source_of[each.name]].description}")
             for each in candidates
-            if source_of[each.name] in blamed
+            if source_of[each.name] in attributed
         ]
-        candidates, selection = sound, other
+        candidates, selection = homogeneous, other
 
     notices, reason = [], None
-    left = [f for f in found if in_use & f.suspects]
-    for finding in left:
-        # Of two that disagree, each is as likely to be the wrong one.
-        share = 1.0 if finding.is_blamed else 0.5
+    remaining = [f for f in found if in_use & f.suspects]
+    for finding in remaining:
+        # If two sources disagree, each is equally likely to be wrong.
+        share = 1.0 if finding.is_attributed else 0.5
         error = share * profile(list(finding.breaks), span)
-        said = f"{reference_called(finding.source, 'The')} has {finding.words}."
+        text = f"{reference_called(finding.source, 'The')} has {finding.description}."
         before = selection.period
         if may_cut and reason is None:
             window = _best_window(finding, error, span, campaign)
@@ -136,33 +142,35 @@ def screen(
                 with suppress(InputError):
                     selection = select([restricted(each, *window) for each in candidates])
                     campaign = campaign[(campaign >= window[0]) & (campaign < window[1])]
-                    reason = f"{finding.source} has {finding.words}"
-                    said += f" So the period was cut from {before} to {selection.period}."
+                    reason = f"{finding.source} has {finding.description}"
+                    text += f" So the period was cut from {before} to {selection.period}."
         period = selection.period
         if period and set(period.months) <= set(span):
             bias = _bias(error, span, period.months, campaign)
-            size = f"{bias:+.1f}%" if finding.is_blamed else f"{abs(bias):.1f}% either way"
+            size = f"{bias:+.1f}%" if finding.is_attributed else f"{abs(bias):.1f}% either way"
             if abs(bias) > _NOTABLE_BIAS_PERCENT:
                 may = "may still" if reason else "may"
-                said += f" That {may} move the result by {size}."
+                text += f" That {may} move the result by {size}."
         notices.append(
             notice(
                 "reference-break",
-                Message("{} Add another reference, or choose a {period} without it.", said),
+                Message("{} Add another reference, or choose a {period} without it.", text),
             )
         )
     left_out = [*dropped, *selection.left_out]
-    return Screened(replace(selection, left_out=left_out), findings + left, notices, reason)
+    return Screened(replace(selection, left_out=left_out), findings + remaining, notices, reason)
 
 
-def _if_good(
-    select: Callable[[list[Candidate]], Selection], sound: list[Candidate], old: Selection
+def _replacement_selection(
+    select: Callable[[list[CandidateReference]], Selection],
+    homogeneous: list[CandidateReference],
+    old: Selection,
 ) -> Selection | None:
-    """The selection from the sound references, unless they serve far worse than the broken."""
+    """Select from the homogeneous references, unless they are much worse than the old ones."""
     try:
-        new = select(sound)
+        new = select(homogeneous)
     except InputError:
         return None
-    years = [years_held(each.used, each.period) for each in (new, old)]
+    years = [complete_years(each.used, each.period) for each in (new, old)]
     is_long = years[0] >= min(ENOUGH_YEARS, years[1])
     return new if is_long and new.used[0].r >= _NEARLY_AS_GOOD * old.used[0].r else None

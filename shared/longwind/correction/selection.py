@@ -1,4 +1,4 @@
-"""Which references to use, at which step, and over which long-term period."""
+"""Choosing the references, their time step and the long-term period."""
 
 from dataclasses import dataclass
 
@@ -14,53 +14,62 @@ from longwind.wind.steps import TimeStep, day_label, months_of
 
 
 @dataclass(frozen=True)
-class Candidate:
-    """A reference at the step that it shares with the site."""
+class CandidateReference:
+    """A reference at the time step that it has in common with the site."""
 
     name: str
     series: WindSeries
-    site: WindSeries  # at that step too
+    site: WindSeries  # the site at the same time step
     pairs: int
     r: float
-    period: Period | None  # the longest that it covers
+    period: Period | None  # the longest period that it covers
 
 
 @dataclass(frozen=True)
 class Selection:
-    used: list[Candidate]  # the lead first
-    left_out: list[tuple[Candidate, str]]  # each with the reason
+    used: list[CandidateReference]  # the lead first
+    left_out: list[tuple[CandidateReference, str]]  # each with the reason
     period: Period | None
 
     @property
-    def ranked(self) -> list[Candidate]:
-        """Those in use, and then the others from the best correlated down."""
+    def ranked(self) -> list[CandidateReference]:
+        """The references in use, and then the others in order of correlation."""
         return [*self.used, *sorted((each for each, _ in self.left_out), key=lambda c: -c.r)]
 
 
 def reference_called(name: str, article: str = "the") -> str:
-    """A lone frame is named `reference`, and a file may be too."""
+    """Name a reference in a message. A single DataFrame or a file may be called `reference`."""
     return f"{article} reference" if name.lower() == "reference" else f"{article} reference {name}"
 
 
-def fewest_concurrent(step: TimeStep) -> int:
-    """Under this many pairs there is nothing to fit."""
+def min_concurrent(step: TimeStep) -> int:
+    """Return the minimum number of concurrent records for a fit."""
     return 3 if step.monthly else 10
 
 
-def restricted(candidate: Candidate, first_month: int, end_month: int) -> Candidate:
-    """The candidate with only these months of its record."""
+def restricted(
+    candidate: CandidateReference, first_month: int, end_month: int
+) -> CandidateReference:
+    """Return the candidate with only these months of its series."""
     month = months_of(candidate.series.time)
     series = candidate.series.take((month >= first_month) & (month < end_month))
     return candidate_of(candidate.name, series, candidate.site, 0)
 
 
-def candidate_of(name: str, reference: WindSeries, site: WindSeries, coverage: float) -> Candidate:
-    """`site` is already at the step that the two share."""
+def candidate_of(
+    name: str, reference: WindSeries, site: WindSeries, coverage: float
+) -> CandidateReference:
+    """Build a candidate. `site` must already be at the common time step."""
     reference = average(reference, site.step, coverage)
-    here, there = concurrent_rows(site.time, reference.time)
-    r = correlation(site.speed[here], reference.speed[there])
-    return Candidate(
-        name, reference, site, len(here), r, shared_period([reference]) if len(reference) else None
+    site_rows, reference_rows = concurrent_rows(site.time, reference.time)
+    r = correlation(site.speed[site_rows], reference.speed[reference_rows])
+    return CandidateReference(
+        name,
+        reference,
+        site,
+        len(site_rows),
+        r,
+        shared_period([reference]) if len(reference) else None,
     )
 
 
@@ -70,7 +79,9 @@ def _span(series: WindSeries) -> str:
     )
 
 
-def _no_overlap(site: WindSeries, candidates: list[Candidate], coverage: float) -> InputError:
+def _no_overlap_error(
+    site: WindSeries, candidates: list[CandidateReference], coverage: float
+) -> InputError:
     best = max(candidates, key=lambda each: each.pairs)
     spans = "; ".join(f"{each.name} covers {_span(each.series)}" for each in candidates)
     spans = f"the site covers {_span(site)}; {spans}"
@@ -81,8 +92,8 @@ def _no_overlap(site: WindSeries, candidates: list[Candidate], coverage: float) 
             "Give a reference that covers the campaign, or check the site's dates."
         )
     return InputError(
-        f"The overlap with the reference gives {best.pairs} concurrent records of {step.label}, "
-        f"and a fit needs {fewest_concurrent(step)}: {spans}. "
+        f"The site and the reference have {best.pairs} concurrent records at a time step of "
+        f"{step.label}, and a fit needs {min_concurrent(step)}: {spans}. "
         + Message(
             "Give a longer campaign or a finer reference or, if the records have gaps, lower "
             "{coverage} from {:g}.",
@@ -91,32 +102,34 @@ def _no_overlap(site: WindSeries, candidates: list[Candidate], coverage: float) 
     )
 
 
-def years_held(candidates: list[Candidate], period: Period | None) -> int:
-    """The whole years of the period that all of them hold."""
+def complete_years(candidates: list[CandidateReference], period: Period | None) -> int:
+    """Count the years of the period that all the candidates have."""
     return int(whole_years([each.series for each in candidates], period).sum()) if period else 0
 
 
-def _years(candidate: Candidate) -> int:
-    return years_held([candidate], candidate.period)
+def _years(candidate: CandidateReference) -> int:
+    return complete_years([candidate], candidate.period)
 
 
 def select(
     site: WindSeries,
-    candidates: list[Candidate],
+    candidates: list[CandidateReference],
     coverage: float,
     period: Period | None,
     needs_period: bool,
 ) -> Selection:
-    """The best-correlated of the fit references leads; the others join it if they cost little."""
-    left_out: list[tuple[Candidate, str]] = []
+    """Choose the references. The best correlated leads, and others join unless they cost years."""
+    left_out: list[tuple[CandidateReference, str]] = []
 
-    def keep(pool: list[Candidate], kept: list[Candidate], reason: str) -> list[Candidate]:
+    def keep(
+        pool: list[CandidateReference], kept: list[CandidateReference], reason: str
+    ) -> list[CandidateReference]:
         left_out.extend((each, reason) for each in pool if all(each is not k for k in kept))
         return kept
 
-    pool = [each for each in candidates if each.pairs >= fewest_concurrent(each.series.step)]
+    pool = [each for each in candidates if each.pairs >= min_concurrent(each.series.step)]
     if not pool:
-        raise _no_overlap(site, candidates, coverage)
+        raise _no_overlap_error(site, candidates, coverage)
     pool = keep(candidates, pool, "it does not overlap the campaign")
     spans = "; ".join(f"{each.name} covers {_span(each.series)}" for each in pool)
     longest = max(pool, key=_years)
@@ -125,10 +138,12 @@ def select(
         covering = covering or [each for each in pool if covers(each.series, period, 0.5)]
         pool = keep(pool, covering, f"it does not cover {period}")
         if not pool:
-            mend = f"Choose years within {longest.period}, or" if longest.period else "Drop it, and"
+            fix = (
+                f"Choose years within {longest.period}, or" if longest.period else "Remove it, and"
+            )
             raise InputError(
                 Message("The reference does not cover the {period:{}}: ", period)
-                + f"{spans}. {mend} give a longer reference."
+                + f"{spans}. {fix} give a longer reference."
             )
     elif needs_period:
         if longest.period is None:
@@ -137,12 +152,14 @@ def select(
             )
         enough = min(ENOUGH_YEARS, _years(longest))
         pool = keep(pool, [c for c in pool if _years(c) >= enough], f"it has under {enough} years")
-    held = max(each.pairs * each.series.step.seconds for each in pool)
-    whole = [each for each in pool if each.pairs * each.series.step.seconds >= 0.7 * held]
-    pool = keep(pool, whole, "it covers much less of the campaign than another")
+    longest_overlap = max(each.pairs * each.series.step.seconds for each in pool)
+    long_enough = [
+        each for each in pool if each.pairs * each.series.step.seconds >= 0.7 * longest_overlap
+    ]
+    pool = keep(pool, long_enough, "it covers much less of the campaign than another")
     finest = min(each.series.step.seconds for each in pool)
     fine = [each for each in pool if each.series.step.seconds == finest]
-    pool = keep(pool, fine, f"its step is longer than {TimeStep(finest).label}")
+    pool = keep(pool, fine, f"its time step is longer than {TimeStep(finest).label}")
 
     lead, *others = sorted(pool, key=lambda each: (-each.r, each.name))
     used = [lead]
@@ -153,7 +170,7 @@ def select(
         elif (
             period
             or not needs_period
-            or years_held([*used, other], shared) >= min(ENOUGH_YEARS, _years(lead))
+            or complete_years([*used, other], shared) >= min(ENOUGH_YEARS, _years(lead))
         ):
             used.append(other)
         else:

@@ -1,5 +1,7 @@
-"""Self-prediction (Liléo et al. 2013, 7.2 and 7.3; Sonderegger 2011): fit on a window of a long
-record, predict the whole record, and compare with what was measured.
+"""Self-prediction (Liléo et al. 2013, 7.2 and 7.3; Sonderegger 2011).
+
+A method is fitted on a window of a long record and predicts the whole record, which is then
+compared with the measurements.
 """
 
 import math
@@ -8,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from longwind.correction.selection import fewest_concurrent
+from longwind.correction.selection import min_concurrent
 from longwind.methods.protocol import Estimate, MethodSettings, NotApplicableError
 from longwind.uncertainty.baseline import BASELINE, Baseline
 from longwind.uncertainty.correction_error import MonthlyCoverage
@@ -22,8 +24,9 @@ MEASURES = ("speed", "energy", "weibull_k", "rose")
 
 @dataclass(frozen=True)
 class Trial:
-    """One method on one window. Errors are in percent, and NaN where the method gives no such
-    figure. The rose's is the share of the time that is put in a wrong sector.
+    """One method's errors on one window, in percent, or NaN if it gives no such quantity.
+
+    The wind rose's error is the share of the time that is put in a wrong sector.
     """
 
     method: str
@@ -36,22 +39,23 @@ class Trial:
     sigma: float  # the correction's stated uncertainty; NaN unless `auto` ran too
 
 
-def windows(pairs: Pairs, months: int, most: int | None = None) -> Iterator[tuple[int, Pairs]]:
-    """Each window's first month and pairs. A window starts every month and is two-thirds covered.
+def windows(pairs: Pairs, months: int, max_count: int | None = None) -> Iterator[tuple[int, Pairs]]:
+    """Yield each window's first month and pairs.
 
-    With `most`, they are thinned by a stride that still starts them in every season.
+    A window starts in every month, and must be two-thirds covered. With `max_count`, they are
+    thinned by a stride that still starts them in every season.
     """
     record, month = MonthlyCoverage.of(pairs.reference), pairs.reference.month
     if months >= len(record.months):
         return
     covered = np.convolve(record.coverage, np.ones(months) / months, "valid")
     starts = record.months[: len(covered)][covered >= 2 / 3 * np.median(record.coverage)]
-    stride = math.ceil(len(starts) / most) if most else 1
+    stride = math.ceil(len(starts) / max_count) if max_count else 1
     while stride > 1 and math.gcd(stride, 12) > 1:
         stride += 1
     for start in starts[:: max(stride, 1)].tolist():
         inside = (month >= start) & (month < start + months)
-        if inside.sum() >= fewest_concurrent(pairs.reference.references.step):
+        if inside.sum() >= min_concurrent(pairs.reference.references.step):
             window = pairs.take(inside)
             if min(np.ptp(window.speed), np.ptp(window.reference.speed)) > 0:
                 yield start, window
@@ -77,15 +81,19 @@ def _errors(
 
 
 def self_predict(
-    pairs: Pairs, methods: Sequence[str], months: int, settings: MethodSettings, most: int | None
+    pairs: Pairs,
+    methods: Sequence[str],
+    months: int,
+    settings: MethodSettings,
+    max_windows: int | None,
 ) -> Iterator[Trial]:
-    """Every method, and no correction at all, on the windows of one length."""
-    whole = pairs.reference
-    truth = climate_of_series(pairs.speed, pairs.direction, whole.weights)
+    """Score every method, and no correction at all, on the windows of one length."""
+    full_record = pairs.reference
+    truth = climate_of_series(pairs.speed, pairs.direction, full_record.weights)
     curve = settings.power_curve or generic_turbine(truth.mean_speed)
     settings = replace(settings, power_curve=curve)
-    targets = [replace(whole, lead=lead) for lead in range(len(whole.references.names))]
-    for start, window in windows(pairs, months, most):
+    targets = [replace(full_record, lead=lead) for lead in range(len(full_record.references.names))]
+    for start, window in windows(pairs, months, max_windows):
         target = targets[window.reference.lead]
         baseline = Baseline(window, target, settings)
         even = np.full(len(window), 1 / len(window))

@@ -1,4 +1,4 @@
-"""The measured turbulence as a result states it."""
+"""The measured turbulence, as it appears in a result."""
 
 from collections.abc import Sequence
 
@@ -11,9 +11,9 @@ from longwind.wind.turbulence import Intensity
 
 
 def _rows(
-    intensity: Intensity, places: Sequence[tuple[float | None, float | None]]
+    intensity: Intensity, bins: Sequence[tuple[float | None, float | None]]
 ) -> list[parts.TurbulenceBin]:
-    """`places` are each group's direction and speed. The thin groups are left out."""
+    """Build the rows for bins of direction and speed, leaving out those with too few records."""
     return [
         parts.TurbulenceBin(
             centre_deg=centre,
@@ -22,7 +22,7 @@ def _rows(
             mean_percent=100 * intensity.mean[group],
             representative_percent=100 * intensity.representative[group],
         )
-        for group, (centre, speed) in enumerate(places)
+        for group, (centre, speed) in enumerate(bins)
         if np.isfinite(intensity.mean[group])
     ]
 
@@ -36,7 +36,7 @@ def turbulence_document(campaign: Campaign) -> parts.Turbulence | None:
     if reading.sensor_height_m:
         basis += f" at {reading.sensor_height_m:g} m"
     if reading.height_m != reading.sensor_height_m:
-        basis += f", taken to hold at {reading.height_m:g} m"
+        basis += f", assumed to apply at {reading.height_m:g} m"
     return parts.Turbulence(
         basis=basis,
         by_speed=_rows(turbulence.by_speed, [(None, speed) for speed in speeds]),

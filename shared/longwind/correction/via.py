@@ -1,7 +1,8 @@
-"""A short campaign, corrected through a longer mast nearby.
+"""Correcting a short campaign through a longer mast nearby.
 
-The mast is corrected against the long references. Its long-term series, with its measurements where
-it has any, then joins them as one more reference for the site, with that correction's σ as its own.
+That mast is first corrected against the long-term references. Its long-term series, with its
+measurements wherever it has them, then becomes one more reference for the site, with that
+correction's σ.
 """
 
 from dataclasses import replace
@@ -24,62 +25,66 @@ from longwind.wind.period import Period
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import DAY, day_label
 
-_FEWEST_DAYS = 14
+_MIN_DAYS = 14
 
 
 def _extended(mast: Campaign, fit: Fit, site: WindSeries) -> WindSeries:
-    """Over all the references' years. Within the site's campaign, a gap in the mast takes the
-    expected speed, since made-up scatter there would blur the site's fit.
+    """Extend the mast over all the references' years.
+
+    During the site's campaign, a gap in the mast gets the expected speed, since random scatter
+    there would weaken the site's fit.
     """
     pairs, references = mast.pairs, mast.pairs.reference.references
-    whole = ReferenceSubset(references, np.arange(len(references.time)))
-    estimate = fit.predict(whole)
+    all_rows = ReferenceSubset(references, np.arange(len(references.time)))
+    estimate = fit.predict(all_rows)
     drawn, direction = estimate.speed, estimate.direction
     assert drawn is not None and direction is not None and estimate.expected is not None
-    during = (whole.time >= site.time[0]) & (whole.time < site.end)
+    during = (all_rows.time >= site.time[0]) & (all_rows.time < site.end)
     speed = np.where(during, estimate.expected, drawn)
     rows = pairs.reference.rows
     speed[rows] = pairs.speed
     direction[rows] = np.where(np.isnan(pairs.direction), direction[rows], pairs.direction)
-    return WindSeries(whole.time, speed, direction, references.step)
+    return WindSeries(all_rows.time, speed, direction, references.step)
 
 
 def _check_overlap(site: WindSeries, mast: Campaign) -> None:
     time, step = mast.pairs.reference.time, mast.pairs.reference.references.step
     days = ((time >= site.time[0]) & (time < site.end)).sum() * step.seconds / DAY
-    if days < _FEWEST_DAYS:
+    if days < _MIN_DAYS:
         raise InputError(
             Message("{via}: ")
             + f"the mast shares {days:.0f} days with the site and the references, and "
-            f"{_FEWEST_DAYS} are needed. It covers {day_label(time[0])} to "
+            f"{_MIN_DAYS} are needed. It covers {day_label(time[0])} to "
             f"{day_label(time[-1])}, and the site {day_label(site.time[0])} to "
             f"{day_label(site.time[-1])}."
         )
 
 
-def _of_the_mast(each: Notice) -> Notice:
-    return notice_for_input(notice(each.code, Message("Of the second mast: {}", each.text)), VIA)
+def _for_second_mast(each: Notice) -> Notice:
+    return notice_for_input(notice(each.code, Message("The second mast: {}", each.text)), VIA)
 
 
 def prepare_via(inputs: Inputs, options: Options, period: Period | None) -> Campaign:
     """Pair the site as `prepare` does, with the second mast among the references."""
     assert inputs.site is not None and inputs.via is not None
     mast = inputs.via
-    own = Options(coverage=options.coverage, screen=options.screen, seed=options.seed)
-    first = prepare(replace(inputs, site=mast), own, period)
+    mast_options = Options(coverage=options.coverage, screen=options.screen, seed=options.seed)
+    first = prepare(replace(inputs, site=mast), mast_options, period)
     _check_overlap(inputs.site.series, first)
-    corrected = Baseline(first.pairs, long_term_target(first), MethodSettings(own))
+    corrected = Baseline(first.pairs, long_term_target(first), MethodSettings(mast_options))
     series = _extended(first, corrected.fit, inputs.site.series)
-    sound = {each.name: first.inputs.references[each.name] for each in first.selection.used}
+    references = {each.name: first.inputs.references[each.name] for each in first.selection.used}
     sigma = corrected.correction_percent()
-    joined = sound | {
+    joined = references | {
         VIA: Measurement(series, first.reading, mast.origin, uncertainty_percent=sigma)
     }
-    # The references were screened against the mast, whose record is the longer witness.
+    # The references were already screened against the mast, which has the longer record.
     unscreened = options.model_copy(update={"screen": False})
     campaign = prepare(replace(inputs, references=joined), unscreened, first.period)
     left_out = [*campaign.selection.left_out, *first.selection.left_out]
-    told = [_of_the_mast(each) for each in first.notices if each not in campaign.notices]
+    mast_notices = [
+        _for_second_mast(each) for each in first.notices if each not in campaign.notices
+    ]
     return replace(
         campaign,
         inputs=replace(inputs, references=first.inputs.references | campaign.inputs.references),
@@ -89,5 +94,5 @@ def prepare_via(inputs: Inputs, options: Options, period: Period | None) -> Camp
         period_reason=first.period_reason,
         is_period_cut=first.is_period_cut,
         period_was_given=first.period_was_given,
-        notices=campaign.notices + told,
+        notices=campaign.notices + mast_notices,
     )

@@ -1,1 +1,1 @@
-"""Checks of the site against its references: the clock, stopped cups, steps and drifts."""
+"""Statistical tests on arrays: time shifts, steps and drifts, trends, collocation and spectra."""

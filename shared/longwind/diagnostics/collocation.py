@@ -1,5 +1,7 @@
-"""Each source's own random error, from three or four that see one wind (de Valk and Wijnant 2019,
-2.1 and 2.3). A row is a source: speeds, or wind vectors as complex numbers.
+"""Triple and quadruple collocation (de Valk and Wijnant 2019, 2.1 and 2.3).
+
+These estimate each source's random error from three or four sources of the same wind. Each row of
+an array is one source: speeds in m/s, or wind vectors as complex numbers.
 """
 
 from dataclasses import dataclass
@@ -11,12 +13,16 @@ from numpy.typing import NDArray
 from longwind.wind.arrays import Floats, moving_mean, runs
 
 Rows = NDArray[Any]
-_LEAST_SCORE = 5.0
-_LEAST_PERCENT = 3.0
+_MIN_SCORE = 5.0
+_MIN_PERCENT = 3.0
 
 
 def triple_variances(rows: Rows) -> Floats:
-    """Equation 2, squared. One below zero means that the data is inconsistent with the model."""
+    """Return each of three sources' error variance in m²/s².
+
+    This is the square of equation 2 of de Valk and Wijnant (2019). A negative value means that the
+    data are inconsistent with the model.
+    """
     c = np.cov(rows)
     orders = ((0, 1, 2), (1, 2, 0), (2, 0, 1))
     with np.errstate(all="ignore"):
@@ -24,10 +30,11 @@ def triple_variances(rows: Rows) -> Floats:
 
 
 def quadruple_variances(rows: Rows) -> tuple[Floats, float]:
-    """Model 3c: two measurements, then two models that both miss a local fluctuation η.
+    """Estimate the error variances in m²/s² of two measurements, followed by two models.
 
-    Gives each source's variance against the local wind, which for a model includes η's, and η's
-    own. Where the covariances give a parameter twice, the two are averaged.
+    This is model 3c of de Valk and Wijnant (2019), in which both models miss a local fluctuation η.
+    Return each source's variance relative to the local wind, which for a model includes η's, and
+    then η's own. Where the covariances give a parameter twice, the two are averaged.
     """
     c = np.cov(rows)
     with np.errstate(all="ignore"):
@@ -43,15 +50,16 @@ def quadruple_variances(rows: Rows) -> tuple[Floats, float]:
 
 @dataclass(frozen=True)
 class AnomalousRows:
-    first: int  # the records from here to before `end`
+    first: int  # the first row, and the exclusive end
     end: int
-    source: int  # the one that departs most from the others
+    source: int  # the source that deviates most from the others
     percent: float
 
 
 def minor_components(speeds: Floats, width: int) -> Floats:
-    """All but the first principal component, as moving means over `width` records, in units of
-    their usual spread.
+    """Return all principal components but the first, in units of their typical spread.
+
+    They are moving means over `width` records (de Valk and Wijnant 2019, 2.1).
     """
     scaled = (speeds - speeds.mean(axis=1, keepdims=True)) / speeds.std(axis=1, keepdims=True)
     minor = np.linalg.eigh(np.cov(scaled))[1][:, :-1].T @ scaled
@@ -61,15 +69,15 @@ def minor_components(speeds: Floats, width: int) -> Floats:
 
 
 def anomalies_in(speeds: Floats, scores: Floats, width: int) -> list[AnomalousRows]:
-    """The spells where a minor component is far out, and one source 3% or more off the others."""
+    """Find the intervals in which a minor component is extreme and one source is 3% or more off."""
     far = np.abs(scores).max(axis=0)
-    found, usual = [], far < _LEAST_SCORE / 2
-    for first, end in zip(*runs(~usual), strict=True):
-        if far[first:end].max() < _LEAST_SCORE or end - first < width / 2 or not usual.any():
+    found, is_normal = [], far < _MIN_SCORE / 2
+    for first, end in zip(*runs(~is_normal), strict=True):
+        if far[first:end].max() < _MIN_SCORE or end - first < width / 2 or not is_normal.any():
             continue
-        level = speeds[:, first:end].mean(axis=1) / speeds[:, usual].mean(axis=1)
-        apart = 100 * (level / np.median(level) - 1)
-        if np.abs(apart).max() >= _LEAST_PERCENT:
-            source = int(np.abs(apart).argmax())
-            found.append(AnomalousRows(int(first), int(end), source, float(apart[source])))
+        level = speeds[:, first:end].mean(axis=1) / speeds[:, is_normal].mean(axis=1)
+        deviation = 100 * (level / np.median(level) - 1)
+        if np.abs(deviation).max() >= _MIN_PERCENT:
+            source = int(np.abs(deviation).argmax())
+            found.append(AnomalousRows(int(first), int(end), source, float(deviation[source])))
     return found

@@ -1,8 +1,8 @@
-"""Which reference has a break or a spurious trend.
+"""Deciding which reference has a break or a spurious trend.
 
-Against another source the weather cancels, so a change of 2% shows. Whose it is, a third source
-says; or, if it is large, each one's own record. Alone, a source can be accused only of what the
-climate would hardly do.
+In the difference of two sources the weather cancels, so a change of 2% can be detected. A third
+source shows which of the two has it. If the change is large, each one's own series can show that
+too. A single source is flagged only for a change that the climate is unlikely to cause.
 """
 
 from dataclasses import dataclass, replace
@@ -12,8 +12,8 @@ from statistics import median
 import numpy as np
 
 from longwind.diagnostics.breaks import (
-    FEWEST_MONTHS,
-    LEVEL,
+    MIN_MONTHS,
+    SIGNIFICANCE_LEVEL,
     ChangePoint,
     difference,
     find_breaks,
@@ -23,11 +23,12 @@ from longwind.diagnostics.breaks import (
 from longwind.wind.arrays import Ints
 from longwind.wind.months import Monthly, month_label, shared_months
 
-_LEAST_PERCENT = 2.0
+_MIN_PERCENT = 2.0
 _MARGIN_MONTHS = 60
-# What a source must do alone; and where others do the same, which may be nodes of one model.
+# The minimum size of a break in a source's own series. It is larger if other sources show the same,
+# since they may be nodes of one model.
 _ALONE_PERCENT, _TOGETHER_PERCENT, _ALONE_A_DECADE, _ALONE_LEVEL = 6.0, 10.0, 3.0, 0.01
-# Of two sources, one is blamed when its own record makes that 20 times the likelier.
+# A break is attributed to one of two sources if its own series makes that 20 times as likely.
 _LOG_ODDS = 3.0
 
 
@@ -36,14 +37,16 @@ class Inconsistency:
     source: str
     against: tuple[str, ...]
     breaks: tuple[ChangePoint, ...]
-    is_blamed: bool  # or else the fault may as well be that of the one it is against
+    is_attributed: (
+        bool  # if false, the break may equally be in the source that it was compared with
+    )
 
     @property
     def suspects(self) -> set[str]:
-        return {self.source} if self.is_blamed else {self.source, *self.against}
+        return {self.source} if self.is_attributed else {self.source, *self.against}
 
     @property
-    def words(self) -> str:
+    def description(self) -> str:
         changes = " and ".join(
             f"a step of {each.percent:+.1f}% around {month_label(each.month)}"
             if each.kind == "step"
@@ -52,18 +55,18 @@ class Inconsistency:
         )
         if not self.against:
             return f"{changes}, which is more than the climate is likely to do"
-        doubt = "" if self.is_blamed else ", and either may be at fault"
-        return f"{changes} against {' and '.join(self.against)}{doubt}"
+        caveat = "" if self.is_attributed else ", and either may be at fault"
+        return f"{changes} against {' and '.join(self.against)}{caveat}"
 
 
-def _bearing_on(breaks: list[ChangePoint], span: Ints, least: float) -> list[ChangePoint]:
-    return [each for each in breaks if np.ptp(each.at(span)) >= least]
+def _relevant(breaks: list[ChangePoint], span: Ints, min_size: float) -> list[ChangePoint]:
+    return [each for each in breaks if np.ptp(each.at(span)) >= min_size]
 
 
-def _own_breaks(source: Monthly, span: Ints, least: float) -> list[ChangePoint]:
+def _own_breaks(source: Monthly, span: Ints, min_size: float) -> list[ChangePoint]:
     return [
         each
-        for each in _bearing_on(find_breaks(source.anomalies()), span, least)
+        for each in _relevant(find_breaks(source.anomalies()), span, min_size)
         if each.p < _ALONE_LEVEL
         and (
             each.kind == "step" or abs(each.size) * 120 / (each.end - each.month) > _ALONE_A_DECADE
@@ -72,26 +75,27 @@ def _own_breaks(source: Monthly, span: Ints, least: float) -> list[ChangePoint]:
 
 
 def _log_odds(first: Monthly, second: Monthly, breaks: list[ChangePoint]) -> float:
-    """That the breaks of first less second are the first's: its own record then shows them whole,
-    and otherwise not at all.
+    """Return the log odds that the breaks in `first` minus `second` belong to `first`.
+
+    If they do, its own series shows them in full, and otherwise not at all.
     """
-    own = shared_months(first, second)[0].anomalies()
-    shape = profile(breaks, own.months)
+    anomalies = shared_months(first, second)[0].anomalies()
+    shape = profile(breaks, anomalies.months)
     shape -= shape.mean()
-    share = own.values @ shape / (shape @ shape)
-    variance = long_run_variance(own.values - share * shape, 1)[0]
+    share = anomalies.values @ shape / (shape @ shape)
+    variance = long_run_variance(anomalies.values - share * shape, 1)[0]
     return float((share - 0.5) * (shape @ shape) / variance)
 
 
-class _Pairs:
-    """The breaks between each two sources that overlap, as the first's against the second."""
+class _PairwiseBreaks:
+    """The breaks in the difference of each two sources that overlap."""
 
     def __init__(self, sources: dict[str, Monthly], span: Ints) -> None:
         self.span, self.breaks = span, dict[tuple[str, str], list[ChangePoint]]()
         for first, second in combinations(sources, 2):
-            apart = difference(sources[first], sources[second])
-            if len(apart):
-                found = _bearing_on(find_breaks(apart), span, _LEAST_PERCENT)
+            series = difference(sources[first], sources[second])
+            if len(series):
+                found = _relevant(find_breaks(series), span, _MIN_PERCENT)
                 self.breaks[first, second] = found
                 self.breaks[second, first] = [replace(each, size=-each.size) for each in found]
 
@@ -102,28 +106,30 @@ class _Pairs:
         return float(profile(self.breaks[pair], self.span).std())
 
     def outvoted(self, pool: list[str]) -> Inconsistency | None:
-        """The source that most others are at odds with, while they agree far better."""
+        """Find a source that disagrees with most of the others, while they agree much better."""
         cases = []
         for name in pool:
-            own = [pair for pair in self.among(pool) if pair[0] == name]
-            at_odds = [pair for pair in own if self.breaks[pair]]
+            own_pairs = [pair for pair in self.among(pool) if pair[0] == name]
+            disagreeing = [pair for pair in own_pairs if self.breaks[pair]]
             rest = [self.severity(pair) for pair in self.among(pool) if name not in pair]
-            if len(at_odds) >= 2 and 2 * len(at_odds) > len(own) and rest:
-                score = min(map(self.severity, at_odds))
-                cases += [(score, at_odds)] * (median(rest) < score / 2)
+            if len(disagreeing) >= 2 and 2 * len(disagreeing) > len(own_pairs) and rest:
+                score = min(map(self.severity, disagreeing))
+                cases += [(score, disagreeing)] * (median(rest) < score / 2)
         if not cases:
             return None
-        at_odds = max(cases)[1]
-        clearest = min(at_odds, key=lambda pair: min(each.p for each in self.breaks[pair]))
-        against = tuple(other for _, other in at_odds)
-        return Inconsistency(clearest[0], against, tuple(self.breaks[clearest]), True)
+        disagreeing = max(cases)[1]
+        clearest = min(disagreeing, key=lambda pair: min(each.p for each in self.breaks[pair]))
+        against = tuple(other for _, other in disagreeing)
+        return Inconsistency(clearest[0], against, tuple(self.breaks[clearest]), is_attributed=True)
 
 
 def _worst_pair(
-    pairs: _Pairs, pool: list[str], sources: dict[str, Monthly]
+    pairs: _PairwiseBreaks, pool: list[str], sources: dict[str, Monthly]
 ) -> Inconsistency | None:
     among = pairs.among(pool)
-    level = 2 * LEVEL / max(len(among), 1)  # so that more pairs raise no more false alarms
+    level = (
+        2 * SIGNIFICANCE_LEVEL / max(len(among), 1)
+    )  # a Bonferroni correction for the number of pairs
     clear = [pair for pair in among if any(each.p < level for each in pairs.breaks[pair])]
     if not clear:
         return None
@@ -136,24 +142,27 @@ def _worst_pair(
     )
 
 
-def around(source: Monthly, span: Ints) -> Monthly:
-    """A break near a span's end shows better with some years beyond it."""
+def with_margin(source: Monthly, span: Ints) -> Monthly:
+    """Select the span's months plus a margin, since a break near an end is hard to detect."""
     return source.within(span[0] - _MARGIN_MONTHS, span[-1] + _MARGIN_MONTHS)
 
 
-def judge(sources: dict[str, Monthly], span: Ints) -> list[Inconsistency]:
-    """What is wrong with the sources' monthly speeds, as far as it bears on these months."""
-    pool = [name for name, each in sources.items() if len(each) >= FEWEST_MONTHS]
-    pairs, findings = _Pairs({name: sources[name] for name in pool}, span), []
-    while found := pairs.outvoted(pool) or _worst_pair(pairs, pool, sources):
+def find_inconsistencies(sources: dict[str, Monthly], span: Ints) -> list[Inconsistency]:
+    """Find the breaks in the sources' monthly speeds that affect these months."""
+    pool = [name for name, each in sources.items() if len(each) >= MIN_MONTHS]
+    pairs, findings = _PairwiseBreaks({name: sources[name] for name in pool}, span), []
+    while True:
+        found = pairs.outvoted(pool) or _worst_pair(pairs, pool, sources)
+        if found is None:
+            break
         findings.append(found)
-        if not found.is_blamed:
+        if not found.is_attributed:
             return findings
         pool.remove(found.source)
     for name in pool:
-        has_witness = any(name in pair for pair in pairs.among(pool))
-        least = _TOGETHER_PERCENT if has_witness else _ALONE_PERCENT
-        breaks = _own_breaks(sources[name], span, least)
+        was_compared = any(name in pair for pair in pairs.among(pool))
+        min_size = _TOGETHER_PERCENT if was_compared else _ALONE_PERCENT
+        breaks = _own_breaks(sources[name], span, min_size)
         if breaks:
-            findings.append(Inconsistency(name, (), tuple(breaks), True))
+            findings.append(Inconsistency(name, (), tuple(breaks), is_attributed=True))
     return findings

@@ -1,4 +1,4 @@
-"""Is a short record a sample of the long one's wind? (Shein, section 2.2)"""
+"""Tests of whether a short record is a sample of the long one's wind (Shein, section 2.2)."""
 
 import math
 from dataclasses import dataclass
@@ -13,22 +13,27 @@ from longwind.wind.weibull import Weibull
 CALM_M_S = 2 * 1852 / 3600  # two knots
 SAMPLE = 720
 TRIALS = 1000
-LEVEL = 0.05
-# The difference of means that half of Shein's samples find, in hourly wind of k = 2: 1.96 standard
-# errors, at a spread of 52%. Longer means give smaller samples, which would miss twice as much.
+SIGNIFICANCE_LEVEL = 0.05
+# The difference of means that half of Shein's samples detect in hourly wind with k = 2. It is 1.96
+# standard errors, at a standard deviation of 52%. Longer means give smaller samples, which would
+# miss twice as much.
 LARGEST_DIFFERENCE_PERCENT = 1.96 * 52.3 / math.sqrt(SAMPLE)
 
 
 def justus_weibull(speeds: Floats) -> Weibull:
-    """From the mean and the standard deviation (Justus et al. 1978, J. Appl. Meteor. 17)."""
+    """Fit a Weibull distribution to the mean and standard deviation of speeds in m/s.
+
+    The formula is that of Justus et al. (1978, J. Appl. Meteor. 17).
+    """
     k = float(max(speeds.std(ddof=1) / speeds.mean(), 0.01) ** -1.086)
     return Weibull(float(speeds.mean()) / math.gamma(1 + 1 / k), k)
 
 
 def ks_distance(samples: Floats, probability: Floats) -> Floats:
-    """Equation 2, for each sorted row, given the reference's cumulative probability at each value.
+    """Return each sorted row's Kolmogorov-Smirnov distance (Shein, equation 2).
 
-    Equal speeds count at the middle of their run, or a record in whole knots would always fail.
+    `probability` is the reference's cumulative probability at each value. Tied speeds count at the
+    middle of their run, or a record in whole knots would always fail.
     """
     count = samples.shape[-1]
     distances = []
@@ -39,7 +44,7 @@ def ks_distance(samples: Floats, probability: Floats) -> Floats:
 
 
 def ks_probability(distance: Floats, count: int) -> Floats:
-    """Of so large a distance by chance, for a large sample."""
+    """Return the asymptotic p-value of a Kolmogorov-Smirnov distance."""
     from scipy import special
 
     return special.kolmogorov(math.sqrt(count) * distance)
@@ -49,24 +54,23 @@ def _outcome(statistics: Floats, p: Floats) -> TestOutcome:
     return TestOutcome(
         statistic=float(np.median(statistics)),
         p=float(np.median(p)),
-        accepted_percent=100 * float(np.mean(p >= LEVEL)),
+        accepted_percent=100 * float(np.mean(p >= SIGNIFICANCE_LEVEL)),
     )
 
 
 @dataclass(frozen=True)
-class Likeness:
+class SampleTests:
     sample: int
     t_test: TestOutcome
     ks_weibull: TestOutcome  # against the long record's Weibull fit, as in the paper
-    ks_record: (
-        TestOutcome  # against the long record itself, where a poor fit cannot pass for a change
-    )
+    ks_record: TestOutcome  # against the long record itself, so that a poor fit does not matter
 
 
-def likeness(short: Floats, long: Floats, random: np.random.Generator) -> Likeness:
-    """Random samples of the short record's speeds against the long one's. Neither has calms.
+def compare_samples(short: Floats, long: Floats, random: np.random.Generator) -> SampleTests:
+    """Test random samples of the short record's speeds against the long one's (Shein, 2.2).
 
-    For the t-test, a power makes the speeds nearly normal: a Weibull of k = 3.6 has no skew.
+    The speeds are in m/s, with no calms. For the t-test they are raised to a power that makes them
+    nearly normal, since a Weibull distribution with k = 3.6 has no skew.
     """
     count, weibull, ordered = min(SAMPLE, len(short) // 4), justus_weibull(long), np.sort(long)
     samples = np.sort(random.choice(short, (TRIALS, count)), axis=1)
@@ -75,7 +79,7 @@ def likeness(short: Floats, long: Floats, random: np.random.Generator) -> Likene
     normal = samples ** (weibull.k / 3.6)
     error = np.maximum(normal.std(axis=1, ddof=1), 1e-9) / math.sqrt(count)
     t = (normal.mean(axis=1) - np.mean(long ** (weibull.k / 3.6))) / error
-    return Likeness(
+    return SampleTests(
         count,
         _outcome(t, 2 * stdtr(count - 1, -abs(t))),
         *(_outcome(each, ks_probability(each, count)) for each in distances),

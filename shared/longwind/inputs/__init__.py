@@ -1,1 +1,1 @@
-"""All that a job is given, loaded: the site, its references, a power curve and indices."""
+"""Loading a job's other inputs: a lake's references, power curves, indices and air density."""

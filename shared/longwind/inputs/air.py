@@ -1,9 +1,9 @@
-"""The long-term air at the result's height, record by record, from whatever is known of it.
+"""Long-term temperature, pressure and air density at the result's height, for each record.
 
-    quantity = the reference's + the mast's usual excess over it + slope · the speed's departure
+    quantity = the reference's + the mast's typical difference from it + slope · speed anomaly
 
-The slope keeps what the mast saw of cold or thin air in strong winds. A quantity that nothing
-measures is the standard atmosphere's.
+The slope keeps any link that the mast measured between the quantity and strong winds. A quantity
+that nothing measures comes from the standard atmosphere.
 """
 
 from collections.abc import Callable, Mapping
@@ -14,7 +14,13 @@ import numpy as np
 
 from longwind.documents.notices import Notice
 from longwind.documents.readings import MastReading
-from longwind.inputs.air_sources import MAST, SCREEN_HEIGHT_M, Instrument, of_mast, of_references
+from longwind.inputs.air_sources import (
+    MAST,
+    SCREEN_HEIGHT_M,
+    Instrument,
+    mast_instruments,
+    reference_instruments,
+)
 from longwind.measurements.measurement import Measurement
 from longwind.spec.options import TurbineOptions
 from longwind.wind import air as physics
@@ -25,8 +31,8 @@ from longwind.wind.seasons import seasonal_weights
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import DAY, YEAR, seconds_of
 
-_FEWEST_DAYS_FOR_A_SLOPE = 30
-# Half the range from winter to summer grows by about this much with each degree of latitude.
+_MIN_DAYS_FOR_SLOPE = 30
+# The amplitude of the annual temperature cycle grows by about this much per degree of latitude.
 _SEASONS_K_PER_DEGREE = 0.2
 _COLDEST_DAY = 20
 _ELEVATION = "the given elevation"
@@ -34,61 +40,66 @@ _ELEVATION = "the given elevation"
 
 @dataclass(frozen=True)
 class _Quantity:
-    values: Floats  # on the timeline, in the usual wind
+    values: Floats  # on the timeline, at the typical wind speed
     height_m: float
-    place: str | None  # None where it is assumed
+    source: str | None  # where it was measured; None if it is assumed
     remark: str = ""
-    slope: float = 0.0  # for each m/s more than is usual
+    slope: float = 0.0  # per m/s of speed anomaly
 
-    def at(self, departure_m_s: Floats | float) -> Floats:
-        return self.values + self.slope * departure_m_s
+    def at(self, anomaly_m_s: Floats | float) -> Floats:
+        return self.values + self.slope * anomaly_m_s
 
 
 @dataclass(frozen=True)
-class Air:
+class SiteAir:
+    """The site's temperature, pressure and humidity over the long-term period."""
+
     timeline: WindSeries
     height_m: float
     temperature: _Quantity
     pressure: _Quantity
     humidity: _Quantity | None
     given_density: float | None
-    notices: tuple[Notice, ...]  # of the mast's sensors
+    notices: tuple[Notice, ...]  # about the mast's sensors
 
     @property
     def is_known(self) -> bool:
-        """Whether anything of it was measured or given."""
-        return bool(self.given_density or self.temperature.place or self.pressure.place)
+        """Whether any quantity was measured or given."""
+        return bool(self.given_density or self.temperature.source or self.pressure.source)
 
     @property
     def is_assumed(self) -> bool:
-        """Whether the pressure or the temperature behind the density is."""
-        return not (self.given_density or (self.temperature.place and self.pressure.place))
+        """Whether the density depends on an assumed pressure or temperature."""
+        return not (self.given_density or (self.temperature.source and self.pressure.source))
 
     @property
     def is_modelled(self) -> bool:
-        """Whether the density rests on a reference's ground."""
-        places = {self.temperature.place, self.pressure.place}
-        return not self.given_density and bool(places - {MAST, _ELEVATION, None})
+        """Whether the density depends on a reference, whose ground elevation may differ."""
+        sources = {self.temperature.source, self.pressure.source}
+        return not self.given_density and bool(sources - {MAST, _ELEVATION, None})
 
     @property
     def _fixed_density(self) -> float | None:
         return self.given_density if self.is_known else STANDARD_DENSITY
 
     def columns(self, speed: Floats | None = None) -> dict[str, Floats]:
-        """In °C, hPa and kg/m³, for the timeline's records at these speeds or at the usual ones."""
-        departure = (
+        """Return each record's temperature in °C, pressure in hPa and density in kg/m³.
+
+        Without `speed`, the typical wind speeds are assumed.
+        """
+        anomaly = (
             0.0
             if speed is None
             else speed - climatological_values(speed, self.timeline, self.timeline)
         )
         rise_m = self.height_m - self.temperature.height_m
-        celsius = self.temperature.at(departure) - physics.LAPSE_K_PER_M * rise_m
+        celsius = self.temperature.at(anomaly) - physics.LAPSE_K_PER_M * rise_m
         rise_m = self.height_m - self.pressure.height_m
-        hpa = physics.pressure_above(self.pressure.at(departure), rise_m, celsius)
+        hpa = physics.pressure_above(self.pressure.at(anomaly), rise_m, celsius)
         if self._fixed_density:
             density = np.full(len(hpa), self._fixed_density)
         else:
-            humidity = self.humidity.at(departure).clip(0, 100) if self.humidity else 0.0
+            humidity = self.humidity.at(anomaly).clip(0, 100) if self.humidity else 0.0
             density = physics.moist_air_density(celsius, hpa, humidity)
         return {"temperature": celsius, "pressure": hpa, "air_density": density}
 
@@ -98,7 +109,7 @@ class Air:
 
     @cached_property
     def density(self) -> float:
-        """The mean, in kg/m³."""
+        """The mean air density, in kg/m³."""
         return self._fixed_density or round(float(self._weights @ self.columns()["air_density"]), 3)
 
     @property
@@ -110,49 +121,60 @@ class Air:
         forms |= {"{:.0f}% humidity": self.humidity} if self.humidity else {}
         *first, last = (
             f"{form.format(self._weights @ each.values)} "
-            + (f"at {each.place}" if each.place else "assumed")
+            + (f"at {each.source}" if each.source else "assumed")
             + each.remark
             for form, each in forms.items()
         )
         return f"from {', '.join(first)} and {last}"
 
 
-def _as_measured(
-    own: Instrument, base: Callable[[WindSeries], Floats], timeline: WindSeries
+def _from_mast(
+    sensor: Instrument, base: Callable[[WindSeries], Floats], timeline: WindSeries
 ) -> _Quantity:
-    """`base` gives what the mast's record is compared with."""
-    if own.series is None:
-        return _Quantity(own.on(timeline), own.height_m, MAST)
-    seen = own.series.take(np.isfinite(own.series.extras[own.kind]))
-    excess = seen.extras[own.kind] - base(seen)
-    departure, slope = seen.speed - climatological_values(seen.speed, seen, seen), 0.0
-    if len(seen) >= timeline.step.count(_FEWEST_DAYS_FOR_A_SLOPE * DAY) and not seen.step.monthly:
+    """Extend a mast's measurements over the timeline. `base` gives what they are compared with."""
+    if sensor.series is None:
+        return _Quantity(sensor.at_times(timeline), sensor.height_m, MAST)
+    measured = sensor.series.take(np.isfinite(sensor.series.extras[sensor.kind]))
+    difference = measured.extras[sensor.kind] - base(measured)
+    anomaly, slope = measured.speed - climatological_values(measured.speed, measured, measured), 0.0
+    if (
+        len(measured) >= timeline.step.count(_MIN_DAYS_FOR_SLOPE * DAY)
+        and not measured.step.monthly
+    ):
         slope = float(
-            departure
-            @ (excess - climatological_values(excess, seen, seen))
-            / (departure @ departure + 1e-9)
+            anomaly
+            @ (difference - climatological_values(difference, measured, measured))
+            / (anomaly @ anomaly + 1e-9)
         )
-    values = base(timeline) + climatological_values(excess, seen, timeline)
-    return _Quantity(values, own.height_m, MAST, slope=slope)
+    values = base(timeline) + climatological_values(difference, measured, timeline)
+    return _Quantity(values, sensor.height_m, MAST, slope=slope)
 
 
-def _known(
-    own: Instrument | None, other: Instrument | None, timeline: WindSeries
+def _combined(
+    at_mast: Instrument | None, at_reference: Instrument | None, timeline: WindSeries
 ) -> _Quantity | None:
-    """The mast's, with the reference's weather and years; or either alone."""
-    if own:
-        return _as_measured(own, other.on if other else lambda each: 0 * each.speed, timeline)
-    return _Quantity(other.on(timeline), other.height_m, other.place) if other else None
+    """Combine the mast's level with the reference's variations, or use whichever exists."""
+    if at_mast:
+        return _from_mast(
+            at_mast,
+            at_reference.at_times if at_reference else lambda each: 0 * each.speed,
+            timeline,
+        )
+    return (
+        _Quantity(at_reference.at_times(timeline), at_reference.height_m, at_reference.source)
+        if at_reference
+        else None
+    )
 
 
 def _pressure(
-    own: Instrument | None,
-    other: Instrument | None,
+    at_mast: Instrument | None,
+    at_reference: Instrument | None,
     elevation_m: float | None,
     timeline: WindSeries,
 ) -> _Quantity:
-    known = _known(own, other, timeline)
-    if known and (own or elevation_m is None):
+    known = _combined(at_mast, at_reference, timeline)
+    if known and (at_mast or elevation_m is None):
         return known
     weather = known.values / known.values.mean() if known else np.ones(len(timeline))
     hpa = weather * physics.standard_hpa(elevation_m or 0)
@@ -161,39 +183,39 @@ def _pressure(
     return _Quantity(hpa, 0.0, _ELEVATION, f" of {elevation_m:g} m")
 
 
-def _of_a_part_year(own: Instrument, lat: float | None, timeline: WindSeries) -> _Quantity:
+def _from_part_year(sensor: Instrument, lat: float | None, timeline: WindSeries) -> _Quantity:
     def seasons(series: WindSeries) -> Floats:
         angle = 2 * np.pi * (seconds_of(series.time) - _COLDEST_DAY * DAY) / YEAR
         return -_SEASONS_K_PER_DEGREE * (lat or 0) * np.cos(angle)
 
-    rest = "the latitude's usual seasons" if lat else "no seasons"
+    rest = "the latitude's typical seasons" if lat else "no seasons"
     return replace(
-        _as_measured(own, seasons, timeline), remark=f" (a part year, with {rest} assumed)"
+        _from_mast(sensor, seasons, timeline), remark=f" (from part of a year, with {rest} assumed)"
     )
 
 
 def _temperature(
-    own: Instrument | None,
-    others: Mapping[str, Instrument],
+    at_mast: Instrument | None,
+    reference_sensors: Mapping[str, Instrument],
     pressure: _Quantity,
     lat: float | None,
     timeline: WindSeries,
 ) -> _Quantity:
-    other = others.get("temperature")
-    if own and not other and not own.has_every_month:
-        return _of_a_part_year(own, lat, timeline)
-    known = _known(own, other, timeline)
+    at_reference = reference_sensors.get("temperature")
+    if at_mast and not at_reference and not at_mast.has_every_month:
+        return _from_part_year(at_mast, lat, timeline)
+    known = _combined(at_mast, at_reference, timeline)
     altitude_m = physics.standard_altitude_m(float(pressure.values.mean()))
     if known is None:
         celsius = physics.SEA_LEVEL_CELSIUS - physics.LAPSE_K_PER_M * altitude_m
         return _Quantity(
             np.full(len(timeline), celsius), pressure.height_m, None, " for its altitude"
         )
-    if own or "pressure" not in others:
+    if at_mast or "pressure" not in reference_sensors:
         return known
-    # The two pressures tell how far the site's ground lies above the reference's.
-    rise_m = altitude_m - pressure.height_m + others["pressure"].height_m
-    rise_m -= physics.standard_altitude_m(others["pressure"].mean)
+    # The two pressures give the height of the site's ground above the reference's.
+    rise_m = altitude_m - pressure.height_m + reference_sensors["pressure"].height_m
+    rise_m -= physics.standard_altitude_m(reference_sensors["pressure"].mean)
     remark = f" (moved by {rise_m:+.0f} m)" if abs(rise_m) >= 50 else ""
     return replace(known, values=known.values - physics.LAPSE_K_PER_M * rise_m, remark=remark)
 
@@ -204,17 +226,25 @@ def air_over(
     references: Mapping[str, Measurement],
     lat: float | None,
     options: TurbineOptions,
-) -> Air:
-    """The mast's series has the timeline's clock and step."""
-    others = of_references(references)
-    own, notices = of_mast(*mast, others, options.elevation) if mast else ({}, [])
-    pressure = _pressure(own.get("pressure"), others.get("pressure"), options.elevation, timeline)
-    return Air(
+) -> SiteAir:
+    """Estimate the site's air on a timeline. The mast's series must have its times and step."""
+    reference_sensors = reference_instruments(references)
+    mast_sensors, notices = (
+        mast_instruments(*mast, reference_sensors, options.elevation) if mast else ({}, [])
+    )
+    pressure = _pressure(
+        mast_sensors.get("pressure"), reference_sensors.get("pressure"), options.elevation, timeline
+    )
+    return SiteAir(
         timeline=timeline,
         height_m=(mast and mast[1].height_m) or SCREEN_HEIGHT_M,
-        temperature=_temperature(own.get("temperature"), others, pressure, lat, timeline),
+        temperature=_temperature(
+            mast_sensors.get("temperature"), reference_sensors, pressure, lat, timeline
+        ),
         pressure=pressure,
-        humidity=_known(own.get("humidity"), others.get("humidity"), timeline),
+        humidity=_combined(
+            mast_sensors.get("humidity"), reference_sensors.get("humidity"), timeline
+        ),
         given_density=options.air_density,
         notices=() if options.air_density else tuple(notices),
     )

@@ -1,4 +1,4 @@
-"""What a file's format and name say of its wind: whether a model made it, and whose it is."""
+"""Inferring from a file's format and name whether it is model data, and whom to credit."""
 
 import re
 from dataclasses import replace
@@ -8,7 +8,7 @@ import numpy as np
 from longwind.documents.notices import Notice, notice
 from longwind.measurements.measurement import Mast
 
-# The formats that only models come in, and the credit that each one's licence asks for.
+# The formats that hold only model data, and the attribution that each licence requires.
 _MODEL_FORMATS = {
     "CDS time series": (
         "Contains modified Copernicus Climate Change Service information. Neither the European "
@@ -30,26 +30,27 @@ def _has_word(words: str, name: str) -> bool:
     return re.search(rf"(?<![a-z])({words})(?![a-z])", name.lower()) is not None
 
 
-def _blended(name: str, record: Mast) -> list[Notice]:
-    """A download of one model looks the same as one of its default blend, so only a column that
-    names its model is known to be sound.
+def _check_open_meteo_blend(name: str, record: Mast) -> list[Notice]:
+    """Warn that an Open-Meteo download may blend two models.
+
+    A download of one model looks the same as the default blend, unless the column names its model.
     """
     series, column = record.series, record.reading.speed_column
     if not series.time[0] < _OPEN_METEO_CHANGE < series.time[-1] or _has_word(_MODELS, column):
         return []
-    words = (
+    message = (
         f"{name} is from Open-Meteo, which changes from ERA5 to another model in January 2017 "
         "unless one was chosen. At Chicago the wind steps by 22% there. Download it with "
         f"models=era5; if you did, rename {column} to end in _era5."
     )
-    return [notice("reference-blended", words)]
+    return [notice("reference-blended", message)]
 
 
-def with_its_source(name: str, record: Mast) -> Mast:
+def with_source_details(name: str, record: Mast) -> Mast:
     formats = {each.format or "" for each in record.origin.files} & _MODEL_FORMATS.keys()
     is_model = bool(formats) or _has_word(_MODELS, name)
     is_instrument = not formats and _has_word(_INSTRUMENTS, name)
-    blended = _blended(name, record) if "Open-Meteo" in formats else []
+    blended = _check_open_meteo_blend(name, record) if "Open-Meteo" in formats else []
     return replace(
         record,
         is_measured=is_instrument if is_model != is_instrument else None,

@@ -1,4 +1,4 @@
-"""Which months a figure is of: one, a quarter's, or those of a year that may start in any."""
+"""Finding the months that each value of a monthly, quarterly or yearly table covers."""
 
 import re
 
@@ -15,7 +15,7 @@ _SPANS = (1, 2, 3, 4, 6, 12)
 
 
 def labelled_months(columns: tuple[Column, ...]) -> tuple[list[Column], Floats] | None:
-    """The columns that name each row's period, and its first month."""
+    """Return the columns that label each row's period, and each row's first month."""
     labels = [([each], each.text()) for each in columns[:3]]
     names = [each.name.lower() for each in columns]
     year = next((c for c, n in zip(columns, names, strict=True) if n in ("year", "jahr")), None)
@@ -32,26 +32,24 @@ def labelled_months(columns: tuple[Column, ...]) -> tuple[list[Column], Floats] 
 
 
 def span_of(name: str, time: Times) -> int:
-    """The months that each figure is of; 0 where they are of less than one."""
+    """Return the number of months that each value covers, or 0 if it is less than one."""
     gaps = np.diff(seconds_of(time))
     if np.median(gaps) < 27 * DAY:
         return 0
     lengths, counts = np.unique(np.rint(gaps / MONTH).astype(int), return_counts=True)
     span = int(lengths[counts.argmax()])
     if span not in _SPANS:
-        raise InputError(
-            f"{name} has a figure every {span} months. Give months, quarters or years."
-        )
+        raise InputError(f"{name} has a value every {span} months. Give months, quarters or years.")
     return span
 
 
 def first_months(name: str, time: Times, span: int, stamps: Stamps | None) -> Ints:
-    """Each figure's first month, by where most of their stamps fall."""
+    """Return each value's first month, inferred from where most of the timestamps fall."""
     months = months_of(time)
     days = (time - month_starts(months)) // ONE_DAY
     is_first_day = np.median(days) == 0
     is_last_day = np.mean(months_of(time + 3 * ONE_DAY) > months) > 0.5
-    # A quarter or a year that is stamped in March, June, September or December ends with it.
+    # A quarter or a year with a timestamp in March, June, September or December ends in that month.
     is_last_month = span >= 3 and stamps != "start" and np.mean(months % 3 == 2) > 0.5
     if is_last_day or is_last_month:
         starts = months + 1 - span
@@ -61,10 +59,11 @@ def first_months(name: str, time: Times, span: int, stamps: Stamps | None) -> In
         starts = months
     else:
         starts = months - span // 2
-    odd = (np.diff(starts) == 0) | (np.diff(starts) % span > 0)
-    if odd.any():
+    misaligned = (np.diff(starts) == 0) | (np.diff(starts) % span > 0)
+    if misaligned.any():
         raise InputError(
-            f"{name} has a figure every {span} month(s), but that of "
-            f"{str(time[1:][odd][0])[:10]} is out of step. Stamp each with its first day."
+            f"{name} has a value every {span} month(s), but that of "
+            f"{str(time[1:][misaligned][0])[:10]} does not fit that pattern. Date each value with "
+            "its period's first day."
         )
     return starts

@@ -1,4 +1,4 @@
-"""An index in place of a wind."""
+"""Using a wind or production index as a reference."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,7 @@ import pandas as pd
 from longwind.documents.provenance import Origin
 from longwind.documents.readings import Reading
 from longwind.errors import InputError
-from longwind.inputs.indices import Index, load_sheet
+from longwind.inputs.indices import PeriodValues, load_numeric_table
 from longwind.measurements.measurement import Measurement
 from longwind.spec.options import ReadOptions
 from longwind.system.disk import Paths
@@ -14,38 +14,40 @@ from longwind.wind.months import Monthly, shared_months
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import MONTH, TimeStep, iso, month_starts
 
-# Production goes about as the square of the mean speed.
-_USUAL_EXPONENT = 0.5
+# Production is roughly proportional to the square of the mean speed.
+_DEFAULT_EXPONENT = 0.5
 _NOMINAL_SPEED = 7.5
 
 
-def load_index(name: str, data: pd.DataFrame | Paths, options: ReadOptions) -> Index:
-    sheet = load_sheet(name, data, options)
-    column = sheet.column(options.speed)
-    return sheet.index(column.name, sheet.values(column), options.quantity == "production")
+def load_index(name: str, data: pd.DataFrame | Paths, options: ReadOptions) -> PeriodValues:
+    table = load_numeric_table(name, data, options)
+    column = table.column(options.speed)
+    return table.index(column.name, table.values(column), options.quantity == "production")
 
 
-def as_wind(name: str, index: Index, site: WindSeries | None) -> Measurement:
-    """The monthly speeds that would give the index: a power of it, which makes it swing as the
-    site's months do. The index itself rides along as an extra.
+def as_wind(name: str, index: PeriodValues, site: WindSeries | None) -> Measurement:
+    """Convert an index to equivalent monthly wind speeds.
+
+    The speeds are a power of the index, chosen so that they vary as much as the site's monthly
+    means. The index itself is kept as an extra.
     """
-    own = index.monthly
-    if (own.values < 0).any() or (own.values > 0).sum() < 3:
+    monthly = index.monthly
+    if (monthly.values < 0).any() or (monthly.values > 0).sum() < 3:
         raise InputError(
-            f"{name} is not above zero. Give an index as a share of its usual, or in %."
+            f"{name} is not above zero. Give an index as a fraction of its long-term mean, or in %."
         )
-    own = Monthly(own.months[own.values > 0], own.values[own.values > 0])
-    exponent, level = _USUAL_EXPONENT, _NOMINAL_SPEED
+    monthly = Monthly(monthly.months[monthly.values > 0], monthly.values[monthly.values > 0])
+    exponent, level = _DEFAULT_EXPONENT, _NOMINAL_SPEED
     if site is not None:
-        measured, ours = shared_months(Monthly.of(site), own)
+        measured, concurrent = shared_months(Monthly.of(site), monthly)
         level = float(site.speed.mean())
-        if len(ours) >= 6 and np.ptp(ours.values) > 0:
-            swing = np.log(measured.values).std() / np.log(ours.values).std()
-            exponent = float(np.clip(swing, 0.3, 1.2))
-    speed = own.values**exponent
-    time, nowhere = month_starts(own.months), np.full(len(own), np.nan)
+        if len(concurrent) >= 6 and np.ptp(concurrent.values) > 0:
+            spread_ratio = np.log(measured.values).std() / np.log(concurrent.values).std()
+            exponent = float(np.clip(spread_ratio, 0.3, 1.2))
+    speed = monthly.values**exponent
+    time, no_direction = month_starts(monthly.months), np.full(len(monthly), np.nan)
     series = WindSeries(
-        time, level * speed / speed.mean(), nowhere, TimeStep(MONTH), {"index": own.values}
+        time, level * speed / speed.mean(), no_direction, TimeStep(MONTH), {"index": monthly.values}
     )
     reading = Reading(
         height_m=None,

@@ -1,4 +1,4 @@
-"""References from a lake: each node around the site is one."""
+"""References from a lake. Each grid node around the site is one reference."""
 
 from dataclasses import replace
 
@@ -30,21 +30,22 @@ from longwind.wind.steps import HOUR, YEAR, iso
 def _measurement(
     around: SurroundingNodes,
     series: WindSeries,
-    place: tuple[float, float],
+    position: tuple[float, float],
     heights: tuple[float | None, float],
     pressure_hpa: float | None = None,
 ) -> Measurement:
-    """`heights` are those of the lower speed, if there is one, and of the speed."""
+    """Describe a lake's series. `heights` are those of any lower speed and of the speed."""
     catalog, step = around.archive.catalog, around.archive.step
     if catalog.description.stamps == "instant" and step.seconds > HOUR:
-        series = series.shifted(-step.seconds // 2)  # an instant stands for the hours around it
+        # An instantaneous value represents the hours around it.
+        series = series.shifted(-step.seconds // 2)
     preliminary = step.start(around.preliminary[:1])
     version = ArchiveVersion(dataset=catalog.dataset, version=around.version)
     reading = NodeReading(
         archive=version,
         credit=catalog.description.credit,
-        lat=place[0],
-        lon=place[1],
+        lat=position[0],
+        lon=position[1],
         pressure_hpa=pressure_hpa,
         height_m=heights[1],
         lower_height_m=heights[0],
@@ -67,7 +68,7 @@ def _measurement(
 def _pressures_hpa(
     around: SurroundingNodes, slots: Ints
 ) -> tuple[dict[int, float], dict[int, Floats]]:
-    """Each node's mean, and the series of the middling one alone: they all rise and fall alike."""
+    """Return each node's mean pressure, and the median node's series, since all vary alike."""
     if "pressure" not in around.archive.variables:
         return {}, {}
     packed = around.read(["pressure"], slots)["pressure"][:, 0]
@@ -77,15 +78,15 @@ def _pressures_hpa(
         return np.where((low <= pascals) & (pascals <= high), pascals / 100, np.nan)
 
     nodes = ((node, hpa(node)) for node in range(len(packed)))
-    means = {node: float(np.nanmean(own)) for node, own in nodes if np.isfinite(own).any()}
-    middling = sorted(means, key=lambda node: means[node])[len(means) // 2 :][:1]
-    return means, {node: hpa(node) for node in middling}
+    means = {node: float(np.nanmean(values)) for node, values in nodes if np.isfinite(values).any()}
+    median_node = sorted(means, key=lambda node: means[node])[len(means) // 2 :][:1]
+    return means, {node: hpa(node) for node in median_node}
 
 
 def _node_references(
     around: SurroundingNodes, near_m: float, since: np.datetime64 | None
 ) -> dict[str, Measurement]:
-    """At the stored level nearest the mast's height: the fit takes up the rest of the shear."""
+    """Return each node's wind at the level nearest the mast's height. The fit absorbs the shear."""
     archive = around.archive
     catalog, slots, level = (
         archive.catalog,
@@ -102,8 +103,8 @@ def _node_references(
     heights = catalog.heights_m[level - 1] if level else None, catalog.heights_m[level]
     mean_hpa, pressures = _pressures_hpa(around, slots)
     if "pressure" in archive.variables and not mean_hpa:
-        words = f"The pressure of {catalog.dataset} is in no unit that fits, and was not used."
-        notices.append(notice("reference-air-unusable", words))
+        message = f"The pressure of {catalog.dataset} is implausible in any unit, and was not used."
+        notices.append(notice("reference-air-unusable", message))
     for index, (lat, lon) in enumerate(around.positions):
         extras = {"lower_speed": values("speed", index, level - 1)} if level else {}
         if has_temperature:
@@ -127,20 +128,20 @@ def _point_reference(
     height_m: float | None,
     since: np.datetime64 | None,
 ) -> dict[str, Measurement]:
-    """What `extract` gives there."""
-    frame, about = point_frame(around, *position, height_m, lower=True, since=since)
+    """Return the series interpolated to the position, as `extract` gives it."""
+    frame, origin = point_frame(around, *position, height_m, lower=True, since=since)
     if len(frame) < 2:
         return {}
     speed, direction = (frame[name].to_numpy() for name in ("speed", "direction"))
     extras = {name: frame[name].to_numpy() for name in EXTRAS if name in frame}
     time = frame.index.tz_convert(None).to_numpy("M8[s]")
     series = WindSeries(time, speed, direction, around.archive.step, extras)
-    point = _measurement(around, series, position, (about.lower_height_m, about.height_m))
-    return {about.dataset: replace(point, notices=tuple(about.notices))}
+    point = _measurement(around, series, position, (origin.lower_height_m, origin.height_m))
+    return {origin.dataset: replace(point, notices=tuple(origin.notices))}
 
 
-def _whole_record(around: SurroundingNodes) -> Measurement | None:
-    """The nearest node's highest wind, over every year that its provider has."""
+def _full_history(around: SurroundingNodes) -> Measurement | None:
+    """Return the nearest node's wind at its highest level, for all the provider's years."""
     node = around.history()
     if node is None:
         return None
@@ -154,57 +155,60 @@ def _whole_record(around: SurroundingNodes) -> Measurement | None:
     return _measurement(node, series, node.positions[0], heights)
 
 
-def _shortness(dataset: str, whole: Measurement | None) -> list[Notice]:
-    if whole is None:
-        words = (
-            f"The lake lacks the earlier years of {dataset} here. A run that may fetch gets them."
+def _check_history_length(dataset: str, history: Measurement | None) -> list[Notice]:
+    years = len(history.series) * history.series.step.seconds / YEAR if history else 0
+    if history is None:
+        message = (
+            f"The lake lacks the earlier years of {dataset} here. A run that is allowed to fetch "
+            "will get them."
         )
-    elif (years := len(whole.series) * whole.series.step.seconds / YEAR) < BACKTEST_YEARS:
-        words = (
-            f"The provider has {dataset} only from {whole.reading.start[:7]}: {int(years)} years, "
-            f"where a backtest of the future's σ needs {BACKTEST_YEARS}."
+    elif years < BACKTEST_YEARS:
+        message = (
+            f"The provider has {dataset} only from {history.reading.start[:7]}: {int(years)} "
+            f"years, where a backtest of the future's σ needs {BACKTEST_YEARS}."
         )
     else:
         return []
-    return [notice("history-short", words)]
+    return [notice("history-short", message)]
 
 
-def _cited(around: SurroundingNodes) -> list[Notice]:
+def _mark_as_cited(around: SurroundingNodes) -> list[Notice]:
     try:
         for archive in around.archives:
             cite(archive)
     except StorageError:
         name = f"{around.archive.catalog.dataset}@{around.version}"
-        words = f"Could not mark {name} as cited, so `longwind lake prune` may remove it."
-        return [notice("version-unprotected", words)]
+        message = f"Could not mark {name} as cited, so `longwind lake prune` may remove it."
+        return [notice("version-unprotected", message)]
     return []
 
 
-def cautions_of(around: SurroundingNodes) -> list[Notice]:
+def dataset_notices(around: SurroundingNodes) -> list[Notice]:
     caution = around.archive.catalog.description.up_to_date().caution
     return [notice("dataset-caution", caution)] if caution else []
 
 
-def serving(
-    options: LakeOptions, lat: float, lon: float, need: Requirements
+def datasets_at(
+    options: LakeOptions, lat: float, lon: float, requirements: Requirements
 ) -> tuple[list[SurroundingNodes], list[Notice]]:
-    """The named datasets at the position, or else all that hold it; fetched if need be."""
+    """Return the named datasets at the position, or else all that cover it, fetching if needed."""
     store, may_fetch = lake_of(options)
-    notices = supply(store, options.dataset, lat, lon, need) if may_fetch else []
+    notices = supply(store, options.dataset, lat, lon, requirements) if may_fetch else []
     found = {
         name: find_surroundings(store, name, lat, lon)
         for name in options.dataset or datasets_in(store)
     }
     if not found:
-        mend = Message("Check {lake}, or fill it with {fetch} or `longwind lake ingest`.")
+        fix = Message("Check {lake}, or fill it with {fetch} or `longwind lake ingest`.")
         if options.offline:
-            mend = Message("Leave out {offline}, once.")
-        raise InputError(Message("The lake at {} has no datasets. {}", store.url, mend))
+            fix = Message("Run it once without {offline}.")
+        raise InputError(Message("The lake at {} has no datasets. {}", store.url, fix))
     missed = [name for name, around in found.items() if around is None]
     if len(missed) == len(found) or (options.dataset and missed):
         raise outside_error(store, missed, lat, lon)
     for name, around in found.items():
-        if around and "@" not in name:  # a cited version is as it was
+        # A cited version does not change, so its gaps are not reported.
+        if around and "@" not in name:
             notices += missing_notices(around.archives)
     return [around for around in found.values() if around], notices
 
@@ -218,23 +222,23 @@ def lake_references(
     cites: bool,
     with_history: bool,
 ) -> tuple[dict[str, Measurement], list[Notice]]:
-    """`since` is the earliest time that the job needs, where the usual years might not hold it."""
-    need = Requirements(since, history=with_history, height_m=None if by_node else height_m)
-    datasets, notices = serving(options, *position, need)
+    """Load the references at a position. `since` is the earliest time that the job needs."""
+    requirements = Requirements(since, history=with_history, height_m=None if by_node else height_m)
+    datasets, notices = datasets_at(options, *position, requirements)
     references: dict[str, Measurement] = {}
     for around in datasets:
-        own = (
+        found = (
             _node_references(around, height_m or DEFAULT_HEIGHT_M, since)
             if by_node
             else _point_reference(around, position, height_m, since)
         )
         if with_history and around.archive.catalog.fetched:
-            whole = _whole_record(around)
-            own = {name: replace(each, history=whole) for name, each in own.items()}
-            notices += _shortness(around.archive.catalog.dataset, whole)
-        references |= own
-        notices += _cited(around) if cites else []
-        notices += cautions_of(around)
+            history = _full_history(around)
+            found = {name: replace(each, history=history) for name, each in found.items()}
+            notices += _check_history_length(around.archive.catalog.dataset, history)
+        references |= found
+        notices += _mark_as_cited(around) if cites else []
+        notices += dataset_notices(around)
     if not references:
         raise InputError(
             f"The archive has no wind at the nodes around {position[0]:g}, {position[1]:g}. Use "

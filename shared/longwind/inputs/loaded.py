@@ -1,14 +1,14 @@
-"""A job's inputs, once they are read."""
+"""A job's inputs after they have been read."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from longwind.documents.notices import Notice
 from longwind.documents.provenance import CitedFile, Origin, Provenance, source_name
-from longwind.inputs.air import Air
-from longwind.inputs.indices import Index
+from longwind.inputs.air import SiteAir
+from longwind.inputs.indices import PeriodValues
 from longwind.inputs.power_curves import read_power_curve
-from longwind.inputs.production import Production
+from longwind.inputs.production import ProductionRecord
 from longwind.measurements.measurement import Mast, Measurement
 from longwind.spec.job import VIA, Job
 from longwind.spec.options import TurbineOptions
@@ -16,21 +16,21 @@ from longwind.spec.writing import keywords_of
 from longwind.version import __version__
 from longwind.wind.power_curve import PowerCurve
 
-# A result's provenance has fields of its own for these, or they cannot change a figure.
+# These have their own fields in a result's provenance, or cannot change a result.
 _NOT_CITED = ("mast", "reference", "method", "period", "lake", "fetch", "offline")
 
 
 @dataclass(frozen=True)
 class Inputs:
-    site: Mast | None  # only a study can do without
+    site: Mast | None  # None only in a study of the references
     via: Mast | None
-    production: Production | None
+    production: ProductionRecord | None
     references: dict[str, Measurement]
     lat: float | None
     lon: float | None
     power_curve_file: CitedFile | None
-    climate_index: Index | None
-    notices: Sequence[Notice] = ()  # of the lake
+    climate_index: PeriodValues | None
+    notices: Sequence[Notice] = ()  # about the lake
 
     @property
     def position(self) -> tuple[float, float] | None:
@@ -38,11 +38,11 @@ class Inputs:
 
     @property
     def source_of(self) -> dict[str, str]:
-        """For each reference its dataset, or else its own name."""
+        """Each reference's dataset, or its own name if it is not from a lake."""
         return {name: source_name(name, each.origin) for name, each in self.references.items()}
 
     def one_of_each_source(self, names: Iterable[str]) -> list[str]:
-        """Of those references, the first from each dataset or file."""
+        """Return the first of these references from each dataset or file."""
         first: dict[str, str] = {}
         for name in names:
             first.setdefault(self.source_of[name], name)
@@ -51,7 +51,8 @@ class Inputs:
     def provenance(self, job: Job) -> Provenance:
         site = self.site.origin if self.site else None
         if self.production:
-            site = Origin(files=[file] if (file := self.production.net.file) else [])
+            file = self.production.net.file
+            site = Origin(files=[file] if file else [])
         read = filter(None, (self.site, *self.references.values()))
         keywords = keywords_of(job, lambda path: path.name)
         given = {name: value for name, value in keywords.items() if name not in _NOT_CITED}
@@ -68,8 +69,8 @@ class Inputs:
         )
 
 
-def power_curve_in(air: Air, options: TurbineOptions) -> PowerCurve:
-    """The user's curve for the site's air, which also picks among a file's tables."""
+def power_curve_in(air: SiteAir, options: TurbineOptions) -> PowerCurve:
+    """Read the user's power curve for the site's air density."""
     assert options.power_curve is not None
     turbine = options.turbine, options.rated_power, options.cut_out
     return read_power_curve(options.power_curve, air.density, *turbine)

@@ -1,4 +1,4 @@
-"""Power curves: tables of speed and power or of a turbine a row, `.wtg` and `.pow`."""
+"""Reading power curves: tables of speed and power, tables of turbines, `.wtg` and `.pow`."""
 
 import re
 from collections.abc import Iterable
@@ -24,36 +24,37 @@ _KW_PER_PREFIX = {"": 1e-3, "k": 1.0, "m": 1e3}
 
 
 _LARGEST_KW = 40_000
-# A curve in shares of the rating may pass it a little.
+# A curve in fractions of the rated power may exceed 1 slightly.
 _LARGEST_SHARE = 1.1
-USUAL_CUT_OUT_M_S = 25.0
-# Few turbines stop below this, so a table that ends earlier has left out its level part.
+DEFAULT_CUT_OUT_M_S = 25.0
+# Few turbines cut out below this speed, so a table that ends earlier omits its flat part.
 _LOW_CUT_OUT_M_S = 20.0
 _CUT_OUT_WORDS = re.compile(r"(?:cut[\W_]?(?:out|off)|abschalt|v_?out\b)(.*)", re.I)
 
 
-class _Read(NamedTuple):
+class _RawCurve(NamedTuple):
     name: str
     speeds: Floats
     powers: Floats
-    prefix: str | None  # of the watt, or % of the rating; None where the file does not say
+    prefix: str | None  # the unit's prefix, or % of the rated power; None if the file does not say
     air_density: float = STANDARD_DENSITY
     cut_out_m_s: float | None = None  # if the file states it
 
 
-def _plausible_cut_out(figures: Iterable[float]) -> float | None:
-    return next((float(each) for each in figures if 10 <= each <= 45), None)
+def _plausible_cut_out(numbers: Iterable[float]) -> float | None:
+    return next((float(each) for each in numbers if 10 <= each <= 45), None)
 
 
 def _stated_cut_out(lines: list[str]) -> float | None:
-    """From a line of notes, such as `Cut-in / cut-out speed: 3 / 22.5 m/s`."""
-    rests = (found[1] for line in lines if (found := _CUT_OUT_WORDS.search(line[:300])))
-    figures = (each for rest in rests for each in re.findall(r"\d+(?:[.,]\d(?!\d))?", rest))
-    return _plausible_cut_out(float(each.replace(",", ".")) for each in figures)
+    """Find the cut-out speed in a note such as `Cut-in / cut-out speed: 3 / 22.5 m/s`."""
+    matches = (_CUT_OUT_WORDS.search(line[:300]) for line in lines)
+    rests = (found[1] for found in matches if found)
+    numbers = (each for rest in rests for each in re.findall(r"\d+(?:[.,]\d(?!\d))?", rest))
+    return _plausible_cut_out(float(each.replace(",", ".")) for each in numbers)
 
 
-def _from_wtg(source: SourceFile, air_density: float) -> _Read:
-    """The table whose air density is nearest; of equals, the first."""
+def _from_wtg(source: SourceFile, air_density: float) -> _RawCurve:
+    """Read the table of a `.wtg` file whose air density is nearest, or the first of equals."""
     from defusedxml import ElementTree
 
     try:
@@ -69,16 +70,18 @@ def _from_wtg(source: SourceFile, air_density: float) -> _Read:
         cut_out = _plausible_cut_out([float(stated or "nan")])
     except (SyntaxError, ValueError, KeyError) as error:
         raise InputError(
-            f"{source.name} is not a whole WAsP turbine file ({error}). Export it again."
+            f"{source.name} is not a complete WAsP turbine file ({error}). Export it again."
         ) from None
     name = f"{root.get('Description', source.name)} at {table.get('AirDensity', 1.225)} kg/m³"
-    return _Read(name, speeds, watts, "", float(table.get("AirDensity", 1.225)), cut_out)
+    return _RawCurve(name, speeds, watts, "", float(table.get("AirDensity", 1.225)), cut_out)
 
 
-def _from_pow(source: SourceFile, lines: list[str]) -> _Read | None:
-    """Under a title, WAsP's old form has the rotor's sizes, factors to m/s and watts, and pairs.
-    A column of single figures has the diameter, a spare, the cut-out and the cut-in, and then the
-    kW at 1, 2, 3 … m/s.
+def _from_pow(source: SourceFile, lines: list[str]) -> _RawCurve | None:
+    """Read either form of `.pow` file, or return None.
+
+    WAsP's old form has a title, the rotor's dimensions, factors to m/s and watts, and then pairs of
+    speed and power. The other has a single column: the diameter, an unused value, the cut-out, the
+    cut-in, and then the power in kW at 1, 2, 3 … m/s.
     """
     rows = []
     for line in lines[1:]:
@@ -92,24 +95,24 @@ def _from_pow(source: SourceFile, lines: list[str]) -> _Read | None:
         rows.append(numbers)
     name = lines[0].strip('" ;,\t')[:200]
     if len(rows) >= 14 and all(len(row) == 1 for row in rows):
-        figures = np.concatenate(rows)
-        # The rows of a table of whole numbers, such as 4,77, pass for single figures too. Only a
-        # .pow has a diameter and a cut-out that both lie well above the figures after them.
-        if figures[0] > figures[1] + 5 and figures[2] > figures[3] + 5:
-            speeds = np.arange(1.0, len(figures) - 3)
-            return _Read(
-                name, speeds, figures[4:], "k", cut_out_m_s=_plausible_cut_out(figures[2:3])
+        numbers = np.concatenate(rows)
+        # The rows of a table of integers, such as 4,77, also look like single numbers. Only a .pow
+        # file has a diameter and a cut-out that are both well above the numbers after them.
+        if numbers[0] > numbers[1] + 5 and numbers[2] > numbers[3] + 5:
+            speeds = np.arange(1.0, len(numbers) - 3)
+            return _RawCurve(
+                name, speeds, numbers[4:], "k", cut_out_m_s=_plausible_cut_out(numbers[2:3])
             )
     if source.name.lower().endswith(".pow") and len(rows) >= 5 and min(map(len, rows[1:])) >= 2:
         speeds, watts = (np.array([row[:2] for row in rows[2:]]) * rows[1][:2]).T
-        return _Read(name, speeds, watts, "")
+        return _RawCurve(name, speeds, watts, "")
     return None
 
 
-def _from_rows(source: SourceFile, lines: list[str], turbine: str | None) -> _Read | None:
-    """A header of rising speeds over a row for each turbine."""
+def _from_rows(source: SourceFile, lines: list[str], turbine: str | None) -> _RawCurve | None:
+    """Read a table with a header of ascending speeds and a row for each turbine, or return None."""
     for delimiter in "\t;,":
-        for place, line in enumerate(lines[:20]):
+        for index, line in enumerate(lines[:20]):
             speeds = Column("", pd.Series(cells(line, delimiter))).numbers()
             known = np.isfinite(speeds)
             if (
@@ -118,16 +121,13 @@ def _from_rows(source: SourceFile, lines: list[str], turbine: str | None) -> _Re
                 and (np.diff(speeds[known]) > 0).all()
                 and speeds[known][-1] <= 60
             ):
-                rows = {
-                    row[0]: row
-                    for each in lines[place + 1 :]
-                    if any((row := cells(each, delimiter))[1:])
-                }
+                split = (cells(each, delimiter) for each in lines[index + 1 :])
+                rows = {row[0]: row for row in split if any(row[1:])}
                 name = _chosen(source, list(rows), turbine)
                 padded = (rows[name] + [""] * len(speeds))[: len(speeds)]
                 powers = Column(name, pd.Series(padded)[known]).strict_numbers(source.name)
                 given = np.isfinite(powers)
-                return _Read(name, speeds[known][given], powers[given], _prefix_in(name))
+                return _RawCurve(name, speeds[known][given], powers[given], _prefix_in(name))
     return None
 
 
@@ -135,13 +135,13 @@ def _chosen(source: SourceFile, names: list[str], turbine: str | None) -> str:
     found = [name for name in names if turbine is None or fold_name(name) == fold_name(turbine)]
     if len(found) != 1:
         asked = f"no turbine {turbine}" if turbine else f"{len(names)} turbines"
-        like = [name for name in names if turbine and fold_name(turbine)[:4] in fold_name(name)]
+        similar = [name for name in names if turbine and fold_name(turbine)[:4] in fold_name(name)]
         raise InputError(
             Message(
                 "{} has {}. Name one with {turbine}: {}.",
                 source.name,
                 asked,
-                list_names(like or names),
+                list_names(similar or names),
             )
         )
     return found[0]
@@ -149,10 +149,12 @@ def _chosen(source: SourceFile, names: list[str], turbine: str | None) -> str:
 
 def _prefix_in(heading: str) -> str | None:
     stated = re.search(r"(?<![a-z\d])([km]?) ?w(?![a-z])", heading.lower())
-    return stated[1] if stated else "%" if "%" in heading else None
+    if stated:
+        return stated[1]
+    return "%" if "%" in heading else None
 
 
-def _from_table(source: SourceFile, air_density: float, turbine: str | None) -> _Read:
+def _from_table(source: SourceFile, air_density: float, turbine: str | None) -> _RawCurve:
     table = read_table(source)
     numeric = [column for column in table.columns if column.text().str.match(r"-?\d").mean() > 0.5]
     if len(numeric) < 2:
@@ -165,13 +167,13 @@ def _from_table(source: SourceFile, air_density: float, turbine: str | None) -> 
         if re.search(r"power|leistung|(?<![a-z])[km]?w\b", f"{column.name} {column.label}", re.I)
         and not re.search(r"coef|\bcp\b|sound", column.name, re.I)
     ]
-    by_density = {
-        float(found[0].replace(",", ".")): column
-        for column in others
-        if (found := re.search(r"[01][.,]\d+", column.name))
-    }
+    by_density = {}
+    for column in others:
+        found = re.search(r"[01][.,]\d+", column.name)
+        if found:
+            by_density[float(found[0].replace(",", "."))] = column
     power, density = (named or others)[0], STANDARD_DENSITY
-    # Columns that all rise to a rating and say nothing else of themselves are each a turbine's.
+    # Unlabelled columns that all rise to a rated power are each one turbine's curve.
     curves = [
         each for each in others if each.numbers()[np.isfinite(each.numbers())].max(initial=0) >= 100
     ]
@@ -188,31 +190,34 @@ def _from_table(source: SourceFile, air_density: float, turbine: str | None) -> 
     speeds, powers = speeds[known][order], powers[known][order]
     if not len(speeds):
         raise InputError(f"{source.name}: no row has both a speed and a power. Check the table.")
-    # With a thousands separator, 1,273 kW reads as 1.273 after the 886 before it.
+    # With a thousands separator, 1,273 kW is read as 1.273 after the 886 before it.
     after = np.arange(len(powers)) > powers.argmax()
     if 100 < powers.max() < 1000 and (powers[after] < 30).all():
         powers = np.where(after & (powers >= 1), 1000 * powers, powers)
-    return _Read(
+    return _RawCurve(
         turbine or source.name, speeds, powers, _prefix_in(f"{power.name} {power.label}"), density
     )
 
 
-def _in_kw(read: _Read, source: SourceFile, rated_kw: float | None) -> Floats:
-    top = read.powers.max()
-    is_share = read.prefix == "%" or (read.prefix is None and top <= _LARGEST_SHARE)
+def _in_kw(raw: _RawCurve, source: SourceFile, rated_kw: float | None) -> Floats:
+    top = raw.powers.max()
+    is_share = raw.prefix == "%" or (raw.prefix is None and top <= _LARGEST_SHARE)
     if is_share and rated_kw is None:
         raise InputError(
-            f"{source.name} gives the power as a share of the rating, or in no stated unit. "
-            + Message("Give the rating with {rated_power}, in kW, or name the unit in the header.")
+            f"{source.name} gives the power as a fraction of the rated power, or in no stated "
+            "unit. " + Message("Give {rated_power} in kW, or name the unit in the header.")
         )
     if is_share and rated_kw:
-        return read.powers * rated_kw / (100 if top > _LARGEST_SHARE else 1)
-    guessed = "" if top > 50_000 else "m" if top < 30 else "k"
-    return read.powers * _KW_PER_PREFIX[guessed if read.prefix is None else read.prefix]
+        return raw.powers * rated_kw / (100 if top > _LARGEST_SHARE else 1)
+    if raw.prefix is not None:
+        return raw.powers * _KW_PER_PREFIX[raw.prefix]
+    if top > 50_000:
+        return raw.powers * _KW_PER_PREFIX[""]
+    return raw.powers * _KW_PER_PREFIX["m" if top < 30 else "k"]
 
 
-def _impossible(curve: PowerCurve) -> str | None:
-    """What no turbine does."""
+def _implausibility(curve: PowerCurve) -> str | None:
+    """Return why no real turbine could have this curve, or None."""
     speeds, share = curve.speeds, curve.powers_kw / curve.rated_kw
     half_m_s = float(speeds[np.argmax(share >= 0.5)])
     rising = share[: np.argmax(share) + 1]
@@ -221,31 +226,32 @@ def _impossible(curve: PowerCurve) -> str | None:
     if not 3.5 <= half_m_s <= 20 or speeds[-1] < 8:
         return f"it makes half of its highest power at {half_m_s:g} m/s, and ends at {speeds[-1]:g}"
     if (np.maximum.accumulate(rising) - rising).max() > 0.15:
-        return "its power falls before it has reached its rating"
+        return "its power falls before it reaches the rated power"
     return None
 
 
-def _read(source: SourceFile, air_density: float, turbine: str | None) -> _Read:
+def _read(source: SourceFile, air_density: float, turbine: str | None) -> _RawCurve:
     if b"WindTurbineGenerator" in source.data[:4000].replace(b"\0", b""):
         return _from_wtg(source, air_density)
     if source.data.startswith((b"PAR1", b"CDF", b"\x89HDF")):
         return _from_table(source, air_density, turbine)
     lines = [line for line in read_text(source).split("\n") if line.strip()]
-    if lines and (special := _from_rows(source, lines, turbine) or _from_pow(source, lines)):
+    special = (_from_rows(source, lines, turbine) or _from_pow(source, lines)) if lines else None
+    if special:
         return special
     return _from_table(source, air_density, turbine)._replace(cut_out_m_s=_stated_cut_out(lines))
 
 
 def _with_cut_out(curve: PowerCurve, stated_m_s: float | None) -> PowerCurve:
-    """A table states its cut-out by a figure, or by a power that falls in a storm."""
+    """Apply the stated cut-out. Otherwise keep one that the table shows, or assume one."""
     if stated_m_s is not None:
         return curve.cut_out_at(stated_m_s)
     end_m_s, share = curve.cut_out_m_s, curve.powers_kw / curve.rated_kw
-    # Zeros that follow the rated speed at once only pad a short curve.
-    has_level_part = end_m_s >= curve.speeds[np.argmax(share >= 0.97)] + 3
-    if end_m_s >= USUAL_CUT_OUT_M_S or (has_level_part and share[-1] < 0.9):
+    # Zeros directly after the rated speed only pad a short curve.
+    has_flat_part = end_m_s >= curve.speeds[np.argmax(share >= 0.97)] + 3
+    if end_m_s >= DEFAULT_CUT_OUT_M_S or (has_flat_part and share[-1] < 0.9):
         return curve
-    assumed_m_s = end_m_s if end_m_s >= _LOW_CUT_OUT_M_S else USUAL_CUT_OUT_M_S
+    assumed_m_s = end_m_s if end_m_s >= _LOW_CUT_OUT_M_S else DEFAULT_CUT_OUT_M_S
     name = f"{curve.name}, assumed to cut out at {assumed_m_s:g} m/s"
     return replace(curve.cut_out_at(assumed_m_s), name=name, assumed_from_m_s=end_m_s)
 
@@ -257,25 +263,25 @@ def read_power_curve(
     rated_kw: float | None = None,
     cut_out_m_s: float | None = None,
 ) -> PowerCurve:
-    """The curve in air of this density."""
+    """Read a power curve, and adjust it to an air density in kg/m³."""
     source = open_source(path)
-    read = _read(source, air_density, turbine)
-    speeds = read.speeds
-    sound = len(speeds) >= 3 and np.isfinite([speeds, read.powers]).all() and read.powers.max() > 0
-    if not sound or speeds[0] < 0 or speeds[-1] > 60 or (np.diff(speeds) < 0).any():
+    raw = _read(source, air_density, turbine)
+    speeds = raw.speeds
+    is_valid = len(speeds) >= 3 and np.isfinite([speeds, raw.powers]).all() and raw.powers.max() > 0
+    if not is_valid or speeds[0] < 0 or speeds[-1] > 60 or (np.diff(speeds) < 0).any():
         raise InputError(
             f"{source.name} is not a power curve. Give three or more speeds from 0 to 60 m/s, "
             "each with its power. If the speeds are in another unit, name it in their header."
         )
-    curve = PowerCurve(read.name, speeds, np.maximum(_in_kw(read, source, rated_kw), 0.0))
-    fault = _impossible(curve)
+    curve = PowerCurve(raw.name, speeds, np.maximum(_in_kw(raw, source, rated_kw), 0.0))
+    fault = _implausibility(curve)
     if fault:
         raise InputError(
-            f"{source.name} is no turbine's power curve: {fault}. Check its columns, and name "
+            f"{source.name} is not a plausible power curve: {fault}. Check its columns, and name "
             "their units in the header."
         )
-    curve = _with_cut_out(curve, cut_out_m_s or read.cut_out_m_s)
-    if abs(air_density - read.air_density) > 1e-6:
+    curve = _with_cut_out(curve, cut_out_m_s or raw.cut_out_m_s)
+    if abs(air_density - raw.air_density) > 1e-6:
         name = f"{curve.name}, corrected to {air_density:g} kg/m³"
-        curve = replace(curve.in_air(air_density, read.air_density), name=name)
+        curve = replace(curve.in_air(air_density, raw.air_density), name=name)
     return curve

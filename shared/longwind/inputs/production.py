@@ -1,4 +1,4 @@
-"""A farm's production record, with the losses that stand beside it."""
+"""Reading a wind farm's production record, with the losses that it lists."""
 
 import re
 from dataclasses import dataclass, replace
@@ -8,14 +8,14 @@ import pandas as pd
 
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
-from longwind.inputs.indices import Index, Sheet, load_sheet
+from longwind.inputs.indices import NumericTable, PeriodValues, load_numeric_table
 from longwind.messages import Message, Option
 from longwind.spec.options import ReadOptions
 from longwind.system.disk import Paths
 from longwind.tables.table import Column, list_names
 from longwind.wind.arrays import Floats, ratio
 
-# The words by which a column is known, for each kind of loss.
+# The words that identify a column of each kind of loss.
 _LOSSES = {
     "curtailment": r"curtail|constrain|redispatch|abregel|eins\w*man|bridage|[ée]cr[êe]t",
     "availability": r"avail|downtime|outage|verf[üu]e?gbar|disponib|ausfall",
@@ -24,18 +24,18 @@ _LOST = r"loss|lost|unavail|non.?avail|downtime|outage|ausfall|verlust|nicht|ind
 _ENERGY = r"wh\b|energy|energie|production|produktion|ertrag|yield|output|export|meter"
 _PERCENT = r"%|percent|pct|prozent"
 _GROSS = r"gross|brut"
-_NO_RECORD = rf"{_GROSS}|budget|expected|forecast|plan|soll|p50|potential"
+_NOT_METERED = rf"{_GROSS}|budget|expected|forecast|plan|soll|p50|potential"
 _WATT_HOURS = {"k": 1e3, "m": 1e6, "g": 1e9}
 
 
 @dataclass(frozen=True)
-class Production:
-    net: Index
-    losses: dict[str, Index]  # by column, in the record's unit
-    gross: Index  # without those losses
+class ProductionRecord:
+    net: PeriodValues
+    losses: dict[str, PeriodValues]  # by column, in the record's unit
+    gross: PeriodValues  # the net production with the losses added back
     notices: tuple[Notice, ...] = ()
 
-    def shifted(self, months: int) -> "Production":
+    def shifted(self, months: int) -> "ProductionRecord":
         losses = {name: each.shifted(months) for name, each in self.losses.items()}
         net, gross = self.net.shifted(months), self.gross.shifted(months)
         return replace(self, net=net, losses=losses, gross=gross)
@@ -45,8 +45,8 @@ def _option(kind: str, *value: str) -> Option:
     return Option(f"{kind}_column", value)
 
 
-def _says(column: Column, words: str) -> bool:
-    return re.search(words, f"{column.name} {column.label}".lower().replace("_", " ")) is not None
+def _heading_matches(column: Column, pattern: str) -> bool:
+    return re.search(pattern, f"{column.name} {column.label}".lower().replace("_", " ")) is not None
 
 
 def _watt_hours(column: Column) -> float | None:
@@ -54,145 +54,163 @@ def _watt_hours(column: Column) -> float | None:
     return _WATT_HOURS[found[1]] if found else None
 
 
-def _loss_columns(sheet: Sheet, options: ReadOptions) -> dict[str, tuple[str, Column]]:
-    """Each with its kind, by name. A farm may have several causes of curtailment."""
+def _loss_columns(table: NumericTable, options: ReadOptions) -> dict[str, tuple[str, Column]]:
+    """Return the kind and the column of each loss by name. There may be several curtailments."""
     found: dict[str, tuple[str, Column]] = {}
-    for kind, words in _LOSSES.items():
+    for kind, pattern in _LOSSES.items():
         named = getattr(options, f"{kind}_column")
-        own = [c for c in sheet.columns if _says(c, words) and c.name != options.speed]
-        own = [each for each in own if each.name not in (*found, options.availability_column)]
+        columns = [
+            c for c in table.columns if _heading_matches(c, pattern) and c.name != options.speed
+        ]
+        columns = [
+            each for each in columns if each.name not in (*found, options.availability_column)
+        ]
         if named:
-            own = [each for each in sheet.columns if each.name.casefold() == named.casefold()]
-        there = list_names([each.name for each in own or sheet.columns])
-        if named and named != "none" and not own:
+            columns = [each for each in table.columns if each.name.casefold() == named.casefold()]
+        available = list_names([each.name for each in columns or table.columns])
+        if named and named != "none" and not columns:
             raise InputError(
                 Message(
-                    "{}: no such column of numbers. There are: {}.", _option(kind, named), there
+                    "{}: there is no such numeric column. There are: {}.",
+                    _option(kind, named),
+                    available,
                 )
             )
-        # Two that are not both energies are one loss, told twice.
-        if len(own) > 1 and not all(map(_watt_hours, own)):
+        # Two columns that are not both energies are probably the same loss in two forms.
+        if len(columns) > 1 and not all(map(_watt_hours, columns)):
             raise InputError(
                 Message(
-                    "{}: name the {} with {}. It has: {}.", sheet.source, kind, _option(kind), there
+                    "{}: name the {} with {}. It has: {}.",
+                    table.source,
+                    kind,
+                    _option(kind),
+                    available,
                 )
             )
-        found |= {each.name: (kind, each) for each in own}
+        found |= {each.name: (kind, each) for each in columns}
     return found
 
 
-def _record_column(sheet: Sheet, options: ReadOptions) -> Column:
+def _record_column(table: NumericTable, options: ReadOptions) -> Column:
     named, losses = options.speed, (options.availability_column, options.curtailment_column)
     others = [
         c
-        for c in sheet.columns
-        if c.name not in losses and not _says(c, "|".join(_LOSSES.values()))
+        for c in table.columns
+        if c.name not in losses and not _heading_matches(c, "|".join(_LOSSES.values()))
     ]
-    energies = [c for c in others if _says(c, _ENERGY) and not _says(c, f"{_NO_RECORD}|{_LOST}")]
-    for candidates in (others, energies, [c for c in energies if _says(c, r"\bnet")]):
+    energies = [
+        c
+        for c in others
+        if _heading_matches(c, _ENERGY) and not _heading_matches(c, f"{_NOT_METERED}|{_LOST}")
+    ]
+    for candidates in (others, energies, [c for c in energies if _heading_matches(c, r"\bnet")]):
         if named is None and len(candidates) == 1:
             return candidates[0]
-    return sheet.column(named)
+    return table.column(named)
 
 
 def _is_availability(kind: str, column: Column) -> bool:
-    return kind == "availability" and not _says(column, _LOST)
+    return kind == "availability" and not _heading_matches(column, _LOST)
 
 
-def _lost_share(sheet: Sheet, kind: str, column: Column, are_fractions: bool) -> Floats:
-    """Of the gross energy."""
-    values, said = sheet.values(column), f"{sheet.source}: {column.name}"
+def _lost_share(table: NumericTable, kind: str, column: Column, are_fractions: bool) -> Floats:
+    """Return a loss as a fraction of the gross energy."""
+    values, where = table.values(column), f"{table.source}: {column.name}"
     is_availability = _is_availability(kind, column)
     top = np.nanmax(values, initial=0)
-    if _says(column, _PERCENT) or (is_availability and top > 1):
+    if _heading_matches(column, _PERCENT) or (is_availability and top > 1):
         values = values if are_fractions and top <= 1 else values / 100
-    elif not (is_availability or _says(column, "share|fraction|ratio|anteil") or top == 0):
+    elif not (
+        is_availability or _heading_matches(column, "share|fraction|ratio|anteil") or top == 0
+    ):
         raise InputError(
-            f"{said} may be a share or an energy. "
+            f"{where} may be a share or an energy. "
             + Message(
                 "End its name in (%), (fraction) or a unit such as (MWh), or pass {}.",
                 _option(kind, "none"),
             )
         )
     if (values < 0).any() or (values > 1.001).any():
-        raise InputError(f"{said} is no share of 0 to 100%. If it is an energy, name its unit.")
+        raise InputError(f"{where} is not between 0 and 100%. If it is an energy, name its unit.")
     if is_availability and np.nanmedian(values) < 0.5:
-        raise InputError(f"{said} is mostly under half. If it is a loss, put 'loss' in its name.")
+        raise InputError(f"{where} is mostly under half. If it is a loss, put 'loss' in its name.")
     return 1 - np.minimum(values, 1) if is_availability else np.nan_to_num(values)
 
 
-def _lost_energy(sheet: Sheet, column: Column, record: Column) -> Floats:
-    """In the record's unit. A blank is no loss, and a loss may be booked below zero."""
-    own, theirs = _watt_hours(column), _watt_hours(record)
-    if own is None or theirs is None:
+def _lost_energy(table: NumericTable, column: Column, record: Column) -> Floats:
+    """Return a loss in the record's unit. A blank is no loss, and a loss may be negative."""
+    loss_unit, record_unit = _watt_hours(column), _watt_hours(record)
+    if loss_unit is None or record_unit is None:
         raise InputError(
-            f"{sheet.source}: {column.name} is an energy, and {record.name} has no unit. End its "
+            f"{table.source}: {column.name} is an energy, and {record.name} has no unit. End its "
             "name in one, such as (MWh)."
         )
-    return np.abs(np.nan_to_num(sheet.values(column))) * own / theirs
+    return np.abs(np.nan_to_num(table.values(column))) * loss_unit / record_unit
 
 
-def _metered(sheet: Sheet, record: Column) -> Floats:
-    """Zeros before the first production and after the last are no standstill, but no record."""
-    values = sheet.values(record)
-    running = sheet.time[values > 0]
+def _metered(table: NumericTable, record: Column) -> Floats:
+    """Return the production. Zeros before the first and after the last output count as missing."""
+    values = table.values(record)
+    running = table.time[values > 0]
     if not len(running):
-        raise InputError(f"{sheet.source}: {record.name} is never above zero. Check the column.")
-    return np.where((sheet.time >= running.min()) & (sheet.time <= running.max()), values, np.nan)
+        raise InputError(f"{table.source}: {record.name} is never above zero. Check the column.")
+    return np.where((table.time >= running.min()) & (table.time <= running.max()), values, np.nan)
 
 
 def _with_losses(
-    sheet: Sheet, record: Column, net: Floats, alone: Index, options: ReadOptions
-) -> Production:
-    """`net` has a value for each row, and `alone` is its index."""
-    are_totals, columns = options.quantity != "index", _loss_columns(sheet, options)
+    table: NumericTable, record: Column, net: Floats, net_values: PeriodValues, options: ReadOptions
+) -> ProductionRecord:
+    """Add the losses back. `net` has a value for each row, and `net_values` for each period."""
+    are_totals, columns = options.quantity != "index", _loss_columns(table, options)
     energies, shares = {}, {}
-    # A spreadsheet stores 97% as 0.97, under a heading in percent, and so its other shares.
+    # A spreadsheet stores 97% as 0.97 under a heading in percent, and its other shares likewise.
     are_fractions = any(
         _is_availability(kind, each)
-        and np.nanmax(sheet.values(each)) <= 1
-        and _says(each, _PERCENT)
+        and np.nanmax(table.values(each)) <= 1
+        and _heading_matches(each, _PERCENT)
         for kind, each in columns.values()
     )
     for name, (kind, column) in columns.items():
         if _watt_hours(column):
-            energies[name] = _lost_energy(sheet, column, record)
+            energies[name] = _lost_energy(table, column, record)
         else:
-            shares[name] = _lost_share(sheet, kind, column, are_fractions)
+            shares[name] = _lost_share(table, kind, column, are_fractions)
     gross = ratio(sum(energies.values(), net), 1 - sum(shares.values(), np.zeros(len(net))))
     lost = energies | {name: share * gross for name, share in shares.items()}
     unread = [
-        c.name for c in sheet.columns if _says(c, _LOST) and c.name not in {*lost, record.name}
+        c.name
+        for c in table.columns
+        if _heading_matches(c, _LOST) and c.name not in {*lost, record.name}
     ]
-    words = (
-        f"Did not add back {list_names(unread)}, which is not known to be a loss by availability "
-        "or "
-        "curtailment. " + Message("{availability_column} or {curtailment_column} takes it.")
+    message = (
+        f"{list_names(unread)} was not added back, since it is not known to be a loss from "
+        "availability or curtailment. "
+        + Message("Name it with {availability_column} or {curtailment_column} to use it.")
     )
     is_chosen = options.availability_column or options.curtailment_column
-    return Production(
-        alone,
-        {name: sheet.index(name, each, are_totals) for name, each in lost.items()},
-        sheet.index(record.name, gross, are_totals),
-        (notice("losses-unread", words),) if unread and not is_chosen else (),
+    return ProductionRecord(
+        net_values,
+        {name: table.index(name, each, are_totals) for name, each in lost.items()},
+        table.index(record.name, gross, are_totals),
+        (notice("losses-unread", message),) if unread and not is_chosen else (),
     )
 
 
-def load_production(data: pd.DataFrame | Paths, options: ReadOptions) -> Production:
-    sheet = load_sheet("the site", data, options)
-    record = _record_column(sheet, options)
-    net = _metered(sheet, record)
-    alone = sheet.index(record.name, net, options.quantity != "index")
-    if _says(record, _GROSS):  # it holds its losses already
-        return Production(alone, {}, alone)
+def load_production(data: pd.DataFrame | Paths, options: ReadOptions) -> ProductionRecord:
+    table = load_numeric_table("the site", data, options)
+    record = _record_column(table, options)
+    net = _metered(table, record)
+    net_values = table.index(record.name, net, options.quantity != "index")
+    if _heading_matches(record, _GROSS):  # It includes its losses already.
+        return ProductionRecord(net_values, {}, net_values)
     try:
-        return _with_losses(sheet, record, net, alone, options)
+        return _with_losses(table, record, net, net_values, options)
     except InputError as error:
-        # Whoever names the record's column alone has not asked about the others.
+        # A user who named only the production column has not asked about the others.
         if options.speed is None or options.availability_column or options.curtailment_column:
             raise
-        told = notice(
+        unread = notice(
             "losses-unread",
             Message("The level is net, since no loss was added back. {}", error.message),
         )
-        return Production(alone, {}, alone, (told,))
+        return ProductionRecord(net_values, {}, net_values, (unread,))

@@ -100,7 +100,7 @@ def run_correction(job: Job, site: Mast | None = None) -> Result:
             series, isinstance(job.site.data, pd.DataFrame) and job.site.data.index.tz is None
         ),
         exhibits=Exhibits(
-            campaign.on_own_clock(records),
+            campaign.to_site_time(records),
             measured,
             long_term.climate,
             pairs.reference.speed,

@@ -5,7 +5,7 @@ import os
 import pandas as pd
 
 from longwind.errors import InputError
-from longwind.inputs.lake_references import cautions_of, serving
+from longwind.inputs.lake_references import dataset_notices, datasets_at
 from longwind.lake.extract.point_series import INTERPOLATIONS, Interpolation, bounds_of, point_frame
 from longwind.lake.fetch.points.requirements import Requirements
 from longwind.messages import Message
@@ -46,9 +46,9 @@ def extract(
             Message("{interpolation:{}}: use one of {}.", interpolation, ", ".join(INTERPOLATIONS))
         )
     need = Requirements(bounds_of(period)[0] if period else None, height_m=height)
-    (around, *_), notices = serving(options, lat, lon, need)
+    (around, *_), notices = datasets_at(options, lat, lon, need)
     frame, origin = point_frame(around, lat, lon, height, period, interpolation, pressure)
     frame.attrs = origin.replace(
-        notices=[*origin.notices, *notices, *cautions_of(around)]
+        notices=[*origin.notices, *notices, *dataset_notices(around)]
     ).to_dict()
     return frame

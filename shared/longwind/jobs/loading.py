@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from longwind.documents.notices import Notice, notice_for_input
 from longwind.errors import InputError
-from longwind.inputs.file_sources import with_its_source
+from longwind.inputs.file_sources import with_source_details
 from longwind.inputs.index_references import as_wind, load_index
 from longwind.inputs.indices import read_index
 from longwind.inputs.loaded import Inputs
@@ -42,7 +42,7 @@ def _read_other(
     # A station's record may span a move, which its keepers have already judged.
     read = read_input(name, without_checks(data, "position"), near_m, position, is_site=False)
     notices = tuple(notice_for_input(each, name, is_alone) for each in read.notices)
-    return with_its_source(name, replace(read, notices=notices))
+    return with_source_details(name, replace(read, notices=notices))
 
 
 def _with_centred_stamps(reference: Mast) -> Mast:

@@ -6,7 +6,7 @@ from longwind.checks.correction import check_pairing, check_seasons
 from longwind.checks.evidence import check_evidence
 from longwind.correction.document import further_measuring
 from longwind.correction.long_term import inherited_percent, long_term_target
-from longwind.correction.selection import fewest_concurrent
+from longwind.correction.selection import min_concurrent
 from longwind.documents.notices import sort_notices
 from longwind.documents.progress import CampaignProgress, Milestone
 from longwind.jobs.correct import campaign_of
@@ -34,7 +34,7 @@ def progress(job: Job, site: Mast | None = None) -> CampaignProgress:
     for last in months[:: -(1 + len(months) // _MOST_MILESTONES)][::-1].tolist():
         so_far = pairs.take(pairs.reference.month <= last)
         covered = MonthlyCoverage.of(so_far.reference).coverage.sum()
-        is_enough = len(so_far) >= fewest_concurrent(pairs.reference.references.step)
+        is_enough = len(so_far) >= min_concurrent(pairs.reference.references.step)
         if last == months[-1] or (is_enough and covered >= _FEWEST_MONTHS and np.ptp(so_far.speed)):
             baseline = Baseline(so_far, target, settings, campaign.history.years)
             inherited = inherited_percent(campaign, baseline.estimate)

@@ -28,7 +28,7 @@ from longwind.messages import Message
 from longwind.spec.job import Job
 from longwind.spec.options import Options, ReadOptions
 from longwind.studies import REGISTRY, in_correction
-from longwind.studies.subject import FEWEST_YEARS, Subject
+from longwind.studies.inputs import MIN_YEARS, StudyInputs
 from longwind.studies.whole_history import history_of
 from longwind.system.blas import one_thread
 from longwind.wind.period import Period
@@ -53,7 +53,7 @@ def _subject(
     options: Options,
     site_options: ReadOptions,
     curve: PowerCurve | None,
-) -> Subject:
+) -> StudyInputs:
     inputs = campaign.inputs if campaign else inputs
     site, references = inputs.site, inputs.references
     order = list(references)
@@ -61,7 +61,7 @@ def _subject(
         site = replace(site, records=campaign.site, reading=campaign.reading)
         order = [each.name for each in campaign.selection.ranked]
     best = inputs.one_of_each_source(order)
-    return Subject(
+    return StudyInputs(
         site=site,
         production=inputs.production,
         nodes=references,
@@ -91,8 +91,8 @@ def studies_beside(campaign: Campaign) -> Studies:
     curve, history, campaign = campaign.power_curve, campaign.history, _records_only(campaign)
     lead, options = campaign.selection.used[0], campaign.options
     subject = _subject(campaign.inputs, campaign, None, options, ReadOptions(), curve)
-    subject = replace(subject, sound=replace(subject.record, records=lead.series))
-    whole = subject.over(history)
+    subject = replace(subject, screened=replace(subject.record, records=lead.series))
+    whole = subject.with_history(history)
     documents: dict[str, Any] = {}
     for name in in_correction(options.study):
         try:
@@ -147,11 +147,11 @@ def run_study(name: str, job: Job, site: Mast | None = None) -> StudyDocument:
         campaign = prepare(inputs, unscreened, needs_period=False)
     curve = _power_curve(inputs, campaign, checked)
     subject, history = _subject(inputs, campaign, years, checked, job.site.options, curve), None
-    if takes_history and subject.record.origin.archive and subject.years.years >= FEWEST_YEARS:
+    if takes_history and subject.record.origin.archive and subject.years.years >= MIN_YEARS:
         assert subject.lead is not None
         references = {subject.lead: subject.record} | subject.references
         history = history_of(references, subject.years, checked.screen)
-    found = REGISTRY[name].run(subject.over(history) if history else subject)
+    found = REGISTRY[name].run(subject.with_history(history) if history else subject)
     read = [inputs.site, *inputs.references.values()]
     notices = [
         *found.notices,

@@ -22,14 +22,14 @@ FORMAT_VERSION = 1
 
 def _archives(options: Options) -> dict[str, str]:
     """The versions that the site would get. Where only its file knows the position, all of them."""
-    from longwind.inputs.lake_references import serving
+    from longwind.inputs.lake_references import datasets_at
     from longwind.lake.fetch.points.requirements import Requirements
     from longwind.lake.fetch.points.supply import lake_of
     from longwind.lake.storage.places import datasets_in, places_of
 
     if options.lat is not None and options.lon is not None:
         since = Period.parse(options.period).start if options.period else None
-        found = serving(options, options.lat, options.lon, Requirements(since, history=True))[0]
+        found = datasets_at(options, options.lat, options.lon, Requirements(since, history=True))[0]
         return {each.archive.catalog.dataset: each.version for each in found}
     store = lake_of(options)[0]
     names = options.dataset or datasets_in(store)

@@ -1,7 +1,7 @@
-"""Studies of the wind climate and of references: one a file, each listed here.
+"""Studies of the wind climate and of the references. Each has its own module, listed here.
 
-A study takes a `Subject` and gives its type in `documents/`, which its namesake in
-`report/sections/` shows.
+A study takes a `StudyInputs` and returns its type in `documents/`. The module of the same name in
+`report/sections/` displays it.
 """
 
 from collections.abc import Collection, Iterable
@@ -14,19 +14,19 @@ from longwind.spec.options import TurbineOptions
 
 if TYPE_CHECKING:
     from longwind.documents.notices import WithNotices
-    from longwind.studies.subject import Subject
+    from longwind.studies.inputs import StudyInputs
 
 
 @dataclass(frozen=True)
 class Study:
     module: str
     question: str
-    options: tuple[str, ...] = ()  # those that it reads, beside the ones that every study takes
-    compares: bool = False  # it cannot do with the site's record alone
-    takes_history: bool = False  # it is of all the sound years, and not of the usual twenty
+    options: tuple[str, ...] = ()  # the options that it reads, besides those of every study
+    compares: bool = False  # whether it needs a reference as well as the site
+    takes_history: bool = False  # whether it uses all usable years, and not the default twenty
 
-    def run(self, subject: "Subject") -> "WithNotices":
-        return import_module(f"{__name__}.{self.module}").run(subject)
+    def run(self, inputs: "StudyInputs") -> "WithNotices":
+        return import_module(f"{__name__}.{self.module}").run(inputs)
 
 
 _TURBINE = tuple(TurbineOptions.model_fields)
@@ -40,7 +40,7 @@ REGISTRY = {
     ),
     "trend": Study(
         "trend",
-        "Is there a trend, or a tie to a climate index?",
+        "Is there a trend, or a correlation with a climate index?",
         ("future_years", "climate_index"),
         takes_history=True,
     ),
@@ -52,7 +52,7 @@ REGISTRY = {
     ),
     "bootstrap": Study(
         "bootstrap",
-        "How uncertain is the climate of some years?",
+        "How uncertain is the wind climate of a given number of years?",
         ("future_years", "sample_years", *_TURBINE),
         takes_history=True,
     ),
@@ -72,22 +72,30 @@ REGISTRY = {
         "representativeness", "Is a short record representative?", ("window", "same_place")
     ),
     "consistency": Study("consistency", "Does a reference have a break or a spurious trend?"),
-    "ranking": Study("ranking", "Which dataset and node follow the site best?", compares=True),
+    "ranking": Study(
+        "ranking",
+        "Which dataset and node correlate best with the site?",
+        compares=True,
+    ),
     "collocation": Study(
         "collocation", "How precise is each source?", ("measured",), compares=True
     ),
     "bias": Study(
         "bias", "How does a reference's distribution differ from the site's?", compares=True
     ),
-    "spectra": Study("spectra", "Which of a reference's fluctuations are real?", compares=True),
+    "spectra": Study(
+        "spectra",
+        "On which time scales does a reference agree with the site?",
+        compares=True,
+    ),
 }
 STUDIES = tuple(REGISTRY)
-# Every correction has these, which cost little.
+# Every correction includes these studies, which are cheap.
 ALWAYS = ("variability", "trend", "reference-period")
 
 
 def in_correction(asked: Collection[str]) -> list[str]:
-    """Return the studies of a correction with that option `study`."""
+    """Return the studies that a correction runs, given its option `study`."""
     return [name for name in REGISTRY if name in ALWAYS or name in asked or "all" in asked]
 
 

@@ -5,26 +5,26 @@ import numpy as np
 from longwind.diagnostics.quantile_bias import BLOCK_DAYS, LEVELS, quantile_bias
 from longwind.documents.reference_studies import Bias, ReferenceBias, SectorSlope, ShearBias
 from longwind.measurements.measurement import Measurement
-from longwind.studies.subject import Subject
+from longwind.studies.inputs import StudyInputs
 from longwind.wind.arrays import Floats
 from longwind.wind.sectors import sector_centres, sector_of
 from longwind.wind.series import WindSeries
 from longwind.wind.steps import DAY
 
-_FEWEST = 40
+_MIN_RECORDS = 40
 
 
 def _heights(source: Measurement) -> Floats:
     return np.array([source.reading.lower_height_m, source.reading.height_m], float)
 
 
-def _levels(series: WindSeries, own: Floats, wanted: Floats) -> Floats:
-    """The lower and the upper speed, moved to the wanted heights where all four are known."""
+def _levels(series: WindSeries, heights: Floats, wanted: Floats) -> Floats:
+    """Return the lower and the upper speed, extrapolated to the wanted heights if all are known."""
     lower, upper = np.maximum([series.extras["lower_speed"], series.speed], 0.05)
-    if not np.isfinite([own, wanted]).all():
+    if not np.isfinite([heights, wanted]).all():
         return np.array([lower, upper])
-    exponent = np.clip(np.log(upper / lower) / np.log(own[1] / own[0]), -0.5, 1.0)
-    return upper * (wanted[:, None] / own[1]) ** exponent
+    exponent = np.clip(np.log(upper / lower) / np.log(heights[1] / heights[0]), -0.5, 1.0)
+    return upper * (wanted[:, None] / heights[1]) ** exponent
 
 
 def _shear(
@@ -34,7 +34,7 @@ def _shear(
         return None
     site, reference = (_levels(*each, heights[0]) for each in zip(pair, heights, strict=True))
     known = np.isfinite([site, reference]).all(axis=(0, 1))
-    if known.sum() < _FEWEST:
+    if known.sum() < _MIN_RECORDS:
         return None
     site, reference = site[:, known], reference[:, known]
     return ShearBias(
@@ -46,18 +46,18 @@ def _shear(
 
 
 def _compared(
-    subject: Subject, name: str, site: Measurement, reference: Measurement
+    inputs: StudyInputs, name: str, site: Measurement, reference: Measurement
 ) -> ReferenceBias:
-    y, x = pair = subject.together([site, reference], _FEWEST)
-    block, random = x.step.count(BLOCK_DAYS * DAY), np.random.default_rng(subject.options.seed)
+    y, x = pair = inputs.concurrent_means([site, reference], _MIN_RECORDS)
+    block, random = x.step.count(BLOCK_DAYS * DAY), np.random.default_rng(inputs.options.seed)
     sectors, sector = [], sector_of(x.direction)
     for index, centre in enumerate(sector_centres()):
         inside = sector == index
-        if inside.sum() >= _FEWEST:
-            own = quantile_bias(
+        if inside.sum() >= _MIN_RECORDS:
+            bias = quantile_bias(
                 x.speed[inside], y.speed[inside], int(block * inside.mean()), random
             )
-            sectors.append(SectorSlope(centre_deg=centre, slope=own.slope, slope_sd=own.slope_sd))
+            sectors.append(SectorSlope(centre_deg=centre, slope=bias.slope, slope_sd=bias.slope_sd))
     return ReferenceBias(
         name=name,
         step=x.step.label,
@@ -68,10 +68,15 @@ def _compared(
     )
 
 
-def run(subject: Subject) -> Bias:
-    (name, first), *others = subject.sources(2).items()
+def run(inputs: StudyInputs) -> Bias:
+    """Compare each reference's quantiles with the site's, in m/s.
+
+    The slopes come from orthogonal regression, and their σ from a block bootstrap (de Valk and
+    Wijnant 2019, 2.4).
+    """
+    (name, first), *others = inputs.sources(2).items()
     return Bias(
         against=name,
         levels=LEVELS.tolist(),
-        references=[_compared(subject, own, first, each) for own, each in others],
+        references=[_compared(inputs, other_name, first, each) for other_name, each in others],
     )

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from longwind.diagnostics.breaks import FEWEST_MONTHS, ChangePoint
-from longwind.diagnostics.consistency import Inconsistency, judge
+from longwind.diagnostics.breaks import MIN_MONTHS, ChangePoint
+from longwind.diagnostics.consistency import Inconsistency, find_inconsistencies
 from longwind.diagnostics.trends import rate_of_change
 from longwind.documents import reference_studies
 from longwind.documents.reference_studies import (
@@ -13,12 +13,12 @@ from longwind.documents.reference_studies import (
     SourceHistory,
 )
 from longwind.errors import InputError
-from longwind.studies.subject import Subject
+from longwind.studies.inputs import StudyInputs
 from longwind.uncertainty.backtest import window_means
 from longwind.wind.months import Monthly, month_label
 
 
-def described(breaks: Iterable[ChangePoint]) -> list[reference_studies.Break]:
+def break_documents(breaks: Iterable[ChangePoint]) -> list[reference_studies.Break]:
     return [
         reference_studies.Break(
             kind=each.kind, month=month_label(each.month), percent=each.percent, p=each.p
@@ -31,34 +31,38 @@ def finding_document(finding: Inconsistency) -> reference_studies.Finding:
     return reference_studies.Finding(
         source=finding.source,
         against=list(finding.against),
-        blamed=finding.is_blamed,
-        breaks=described(finding.breaks),
-        words=finding.words,
+        blamed=finding.is_attributed,
+        breaks=break_documents(finding.breaks),
+        words=finding.description,
     )
 
 
-def run(subject: Subject) -> Consistency:
-    sources = {name: Monthly.of(each.series) for name, each in subject.sources(1).items()}
-    period = subject.period
+def run(inputs: StudyInputs) -> Consistency:
+    """Find each source's rate of change in percent per decade, and its breaks in percent.
+
+    The rate of change is that of Liléo et al. (2013, 3.1.1), and the breaks follow their 3.1.2.
+    """
+    sources = {name: Monthly.of(each.series) for name, each in inputs.sources(1).items()}
+    period = inputs.period
     if period:
         sources = {
             n: each.within(period.months[0], period.months[-1] + 1) for n, each in sources.items()
         }
-    sources = {name: each for name, each in sources.items() if len(each) >= FEWEST_MONTHS}
+    sources = {name: each for name, each in sources.items() if len(each) >= MIN_MONTHS}
     if not sources:
         raise InputError(
-            f"A break shows only in {FEWEST_MONTHS} months or more. Give a longer record."
+            f"Detecting a break needs {MIN_MONTHS} months or more. Give a longer record."
         )
-    held = np.concatenate([each.months for each in sources.values()])
-    months = np.arange(held.min(), held.max() + 1)
-    # Each is scaled by the months that all have, so that their curves can be compared.
+    all_months = np.concatenate([each.months for each in sources.values()])
+    months = np.arange(all_months.min(), all_months.max() + 1)
+    # Each source is scaled by its mean over the months that all have, so that they can be compared.
     table = np.array([each.at(months) for each in sources.values()])
     shared = np.isfinite(table).all(axis=0)
     levels = table[:, shared].mean(axis=1) if shared.sum() >= 12 else np.nanmean(table, axis=1)
     return Consistency(
         first_month=month_label(months[0]),
         last_month=month_label(months[-1]),
-        findings=[finding_document(each) for each in judge(sources, months)],
+        findings=[finding_document(each) for each in find_inconsistencies(sources, months)],
         sources=[
             SourceHistory(
                 name=name,

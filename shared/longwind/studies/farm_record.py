@@ -1,4 +1,4 @@
-"""A production record beside its references' indices, on one axis of months."""
+"""A production record and its references' indices, on one axis of months."""
 
 import calendar
 from dataclasses import dataclass, replace
@@ -6,38 +6,38 @@ from functools import cached_property
 
 import numpy as np
 
-from longwind.diagnostics.consistency import around, judge
-from longwind.diagnostics.production_fit import FEWEST
+from longwind.diagnostics.consistency import find_inconsistencies, with_margin
+from longwind.diagnostics.production_fit import MIN_VALUES
 from longwind.documents.notices import Notice, notice
-from longwind.inputs.indices import Index
-from longwind.inputs.production import Production
+from longwind.inputs.indices import PeriodValues
+from longwind.inputs.production import ProductionRecord
 from longwind.messages import Message
+from longwind.studies.inputs import StudyInputs
 from longwind.studies.production import production_of
-from longwind.studies.subject import Subject
 from longwind.uncertainty.variability import ENOUGH_YEARS
 from longwind.wind.arrays import Bools, Floats, Ints, correlation
 from longwind.wind.months import Monthly
 from longwind.wind.period import Period, covers, shared_period
 from longwind.wind.steps import DAY, month_lengths, months_of
 
-# Another reading of the stamps must be this much likelier, beyond what trying several allows.
+# Another interpretation of the timestamps needs these log odds, plus a penalty for trying several.
 _LOG_ODDS = 2.5
-_LEAST_R = 0.75
+_MIN_R = 0.75
 
 
 @dataclass(frozen=True)
 class FarmRecord:
-    production: Production
+    production: ProductionRecord
     indices: dict[str, Monthly]  # each in percent of its mean over the period
     period: Period
-    span: int  # the months of a figure: the record's, or the references' where theirs are more
-    phase: int  # a month in which one starts
+    span: int  # the months in an interval: the record's, or the references' if theirs are longer
+    phase: int  # a month in which an interval starts
 
     @cached_property
     def months(self) -> Ints:
-        """Whole figures' months, over the period and the record."""
-        held = np.append(self.period.months, self.production.net.monthly.months) - self.phase
-        first, last = held.min() // self.span, held.max() // self.span
+        """The months of the whole intervals that cover the period and the record."""
+        needed = np.append(self.period.months, self.production.net.monthly.months) - self.phase
+        first, last = needed.min() // self.span, needed.max() // self.span
         return self.phase + np.arange(first * self.span, (last + 1) * self.span)
 
     @cached_property
@@ -46,33 +46,38 @@ class FarmRecord:
 
     @cached_property
     def days(self) -> Floats:
-        """Of each month."""
+        """The length of each month, in days."""
         return month_lengths(self.months) / DAY
 
-    def by_figure(self, monthly: Floats) -> Floats:
-        """Means over each figure's months, along the last axis."""
+    def by_interval(self, monthly: Floats) -> Floats:
+        """Average monthly values over each interval, along the last axis."""
         days = self.days.reshape(-1, self.span)
         table = monthly.reshape(*monthly.shape[:-1], -1, self.span)
         return (table * days).sum(axis=-1) / days.sum(axis=-1)
 
-    def figures(self, index: Index) -> Floats:
-        return self.by_figure(index.monthly.at(self.months))
+    def interval_values(self, index: PeriodValues) -> Floats:
+        return self.by_interval(index.monthly.at(self.months))
 
     @cached_property
-    def x(self) -> Floats:
-        return self.by_figure(self.monthly_indices)
+    def indices_by_interval(self) -> Floats:
+        return self.by_interval(self.monthly_indices)
 
     @cached_property
-    def y(self) -> Floats:
-        return self.figures(self.production.gross)
+    def gross_by_interval(self) -> Floats:
+        return self.interval_values(self.production.gross)
 
     @property
     def is_paired(self) -> Bools:
-        return np.isfinite(self.x).all(axis=0) & np.isfinite(self.y)
+        return np.isfinite(self.indices_by_interval).all(axis=0) & np.isfinite(
+            self.gross_by_interval
+        )
 
     def best_r(self) -> float:
         rows = self.is_paired
-        return max(0.0, *(correlation(x[rows], self.y[rows]) for x in self.x))
+        return max(
+            0.0,
+            *(correlation(x[rows], self.gross_by_interval[rows]) for x in self.indices_by_interval),
+        )
 
     def shifted(self, months: int) -> "FarmRecord":
         is_own = self.span == self.production.net.span
@@ -80,13 +85,12 @@ class FarmRecord:
         return replace(self, production=self.production.shifted(months), phase=phase)
 
 
-def _usable(subject: Subject, production: Production) -> tuple[list[str], list[Notice]]:
-    """The references that cover the record and enough years, as finely as any does."""
-    references, months = subject.references, production.net.monthly.months
-    years = {
-        n: own.years if (own := shared_period([r.series])) else 0 for n, r in references.items()
-    }
-    held = {n: np.isin(months, Monthly.of(r.series).months).sum() for n, r in references.items()}
+def _usable(inputs: StudyInputs, production: ProductionRecord) -> tuple[list[str], list[Notice]]:
+    """Choose the references that cover the record and enough years, at the finest time step."""
+    references, months = inputs.references, production.net.monthly.months
+    periods = {name: shared_period([each.series]) for name, each in references.items()}
+    years = {name: period.years if period else 0 for name, period in periods.items()}
+    covered = {n: np.isin(months, Monthly.of(r.series).months).sum() for n, r in references.items()}
     pool, notices = list(references), []
 
     def keep(kept: list[str], reason: str) -> list[str]:
@@ -94,61 +98,68 @@ def _usable(subject: Subject, production: Production) -> tuple[list[str], list[N
             notices.append(notice("reference-left-out", f"Left out {name}: {reason}."))
         return kept or pool
 
-    most = max(held.values())
-    pool = keep([n for n in pool if held[n] >= 0.7 * most], "it covers much less of the record")
-    period = subject.period
+    most = max(covered.values())
+    pool = keep([n for n in pool if covered[n] >= 0.7 * most], "it covers much less of the record")
+    period = inputs.period
     if period:
         covering = [name for name in pool if covers(references[name].series, period)]
         pool = keep(covering, f"it does not cover {period}")
     enough = min(ENOUGH_YEARS, max(years[name] for name in pool))
     pool = keep([name for name in pool if years[name] >= enough], f"it has under {enough} years")
     finest = min(references[name].span_months for name in pool)
-    pool = keep([n for n in pool if references[n].span_months == finest], "its step is longer")
+    pool = keep([n for n in pool if references[n].span_months == finest], "its time step is longer")
     return pool, notices
 
 
-def _screened(subject: Subject, names: list[str], months: Ints) -> tuple[list[str], list[Notice]]:
-    """Without those that another shows to have a break."""
+def _screened(
+    inputs: StudyInputs, names: list[str], months: Ints
+) -> tuple[list[str], list[Notice]]:
+    """Remove the references that another shows to have a break."""
     span = np.arange(months.min(), months.max() + 1)
-    sources = {name: around(Monthly.of(subject.references[name].series), span) for name in names}
-    findings = judge(sources, span)
-    broken = {each.source for each in findings if each.is_blamed and each.against}
-    sound = [name for name in names if name not in broken]
-    return sound, [
+    sources = {
+        name: with_margin(Monthly.of(inputs.references[name].series), span) for name in names
+    }
+    findings = find_inconsistencies(sources, span)
+    broken = {each.source for each in findings if each.is_attributed and each.against}
+    homogeneous = [name for name in names if name not in broken]
+    return homogeneous, [
         notice(
             "reference-break",
-            Message("{} has {}. Choose a {period} without it.", f.source, f.words),
+            Message("{} has {}. Choose a {period} without it.", f.source, f.description),
         )
-        if f.source in sound
-        else notice("reference-left-out", f"Left out {f.source}: it has {f.words}.")
+        if f.source in homogeneous
+        else notice("reference-left-out", f"Left out {f.source}: it has {f.description}.")
         for f in findings
     ]
 
 
-def _index(subject: Subject, name: str, period: Period) -> Monthly:
-    own = replace(subject, lead=name, sound=None, period=period)
-    whole = own.record.series  # which may reach past the period, to where the record is
-    monthly = Monthly.of(whole, production_of(own, whole))
-    usual = np.nanmean(own.yearly(production_of(own, own.series)))
-    return Monthly(monthly.months, 100 * monthly.values / usual)
+def _index(inputs: StudyInputs, name: str, period: Period) -> Monthly:
+    inputs = replace(inputs, lead=name, screened=None, period=period)
+    series = inputs.record.series  # This may reach beyond the period, to the production's dates.
+    monthly = Monthly.of(series, production_of(inputs, series))
+    mean = np.nanmean(inputs.yearly(production_of(inputs, inputs.series)))
+    return Monthly(monthly.months, 100 * monthly.values / mean)
 
 
 def _aligned(farm: FarmRecord) -> tuple[FarmRecord, list[Notice]]:
-    """A stamp may mark its period's end, and a year need not be the calendar's. The wind shows."""
+    """Shift the production in time if the wind fits much better.
+
+    A timestamp may mark its period's end, and a year need not be a calendar year.
+    """
     span = farm.production.net.span
     tried = {months: farm.shifted(months) for months in range(-span, span + 1)}
-    scores = {n: each.best_r() for n, each in tried.items() if each.is_paired.sum() >= FEWEST}
+    scores = {n: each.best_r() for n, each in tried.items() if each.is_paired.sum() >= MIN_VALUES}
     best = max(scores, key=lambda months: scores[months], default=0)
-    if best == 0 or 0 not in scores or scores[best] < _LEAST_R:
+    if best == 0 or 0 not in scores or scores[best] < _MIN_R:
         return farm, []
     before, after = (max(1 - scores[months] ** 2, 1e-9) for months in (0, best))
     log_odds = (tried[best].is_paired.sum() - 2) / 2 * np.log(before / after)
     if log_odds < _LOG_ODDS + np.log(len(tried)):
         return farm, []
     first = int(tried[best].production.net.starts[0])
-    words = Message(
-        "Took each figure to start {} month(s) {} than its stamp suggests, the first in {} {}: "
-        "R² rises from {:.2f} to {:.2f}. {stamps} overrides.",
+    message = Message(
+        "Each value was taken to start {} month(s) {} than its timestamp suggests, the first in "
+        "{} {}, which raises R² from {:.2f} to {:.2f}. {stamps} overrides.",
         abs(best),
         "earlier" if best < 0 else "later",
         calendar.month_name[first % 12 + 1],
@@ -156,29 +167,31 @@ def _aligned(farm: FarmRecord) -> tuple[FarmRecord, list[Notice]]:
         scores[0] ** 2,
         scores[best] ** 2,
     )
-    return tried[best], [notice("record-moved", words)]
+    return tried[best], [notice("record-moved", message)]
 
 
-def farm_record(subject: Subject, production: Production) -> tuple[FarmRecord, list[Notice]]:
-    names, notices = _usable(subject, production)
+def farm_record(
+    inputs: StudyInputs, production: ProductionRecord
+) -> tuple[FarmRecord, list[Notice]]:
+    names, notices = _usable(inputs, production)
 
     def period_of(names: list[str]) -> Period:
-        shared = shared_period([subject.references[name].series for name in names])
-        return subject.period or shared or subject.years
+        shared = shared_period([inputs.references[name].series for name in names])
+        return inputs.period or shared or inputs.years
 
-    if subject.options.screen:
+    if inputs.options.screen:
         months = np.append(period_of(names).months, production.net.monthly.months)
-        names, told = _screened(subject, names, months)
-        notices += told
-    period, reference = period_of(names), subject.references[names[0]]
+        names, found = _screened(inputs, names, months)
+        notices += found
+    period, reference = period_of(names), inputs.references[names[0]]
     span, phase = max(
         (production.net.span, int(production.net.starts[0])),
         (reference.span_months, int(months_of(reference.series.time[:1])[0])),
         key=lambda each: each[0],
     )
-    indices = {name: _index(subject, name, period) for name in names}
+    indices = {name: _index(inputs, name, period) for name in names}
     farm = FarmRecord(production, indices, period, span, phase)
-    if subject.site_options.stamps is None:
-        farm, told = _aligned(farm)
-        notices += told
+    if inputs.site_options.stamps is None:
+        farm, found = _aligned(farm)
+        notices += found
     return farm, notices

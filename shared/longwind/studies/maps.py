@@ -1,11 +1,11 @@
-"""Liléo's maps (2013, figures 3-2, 4-1, 5-2 and 6-2 to 6-8), from an archive's monthly means."""
+"""Maps from an archive's monthly means (Liléo et al. 2013, figures 3-2, 4-1, 5-2, 6-2 to 6-8)."""
 
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from longwind.diagnostics.trends import FEWEST_YEARS, rate_of_change, trend_of
+from longwind.diagnostics.trends import MIN_TREND_YEARS, rate_of_change, trend_of
 from longwind.errors import InputError
 from longwind.lake.storage.block_writer import blocks_of
 from longwind.lake.storage.catalog import Archive
@@ -28,24 +28,27 @@ from longwind.wind.steps import month_lengths, months_of
 if TYPE_CHECKING:
     import xarray as xr
 
-_USUAL_YEARS = 15
+_PAST_YEARS = 15
 # Each map's long name and unit.
 MAPS = {
     "mean_speed": ("mean speed", "m s-1"),
     "iav_percent": ("inter-annual variability", "%"),
     "rate_percent_a_decade": ("rate of change in a decade", "%"),
     "trend_percent_a_decade": ("trend in a decade", "%"),
-    "trend_p": ("p of the trend", "1"),
+    "trend_p": ("p-value of the trend", "1"),
     "best_years": ("best reference period for {future} years", "year"),
     "mean_error_percent": ("mean error of {past} years for the next {future}", "%"),
-    "random_less_consecutive_percent": ("the same with random years, less that", "%"),
+    "random_less_consecutive_percent": (
+        "mean error with random years, minus that with consecutive years",
+        "%",
+    ),
     "latest_error_percent": ("error of the {past} years before the last {future}", "%"),
     "far_past_error_percent": ("mean error of earlier {past} years for the last {future}", "%"),
 }
 
 
 def _months_to_map(archive: Archive, period: Period | None) -> Ints:
-    """The period's months, or those of all whole years; none unless each is well covered."""
+    """Return the months of the period, or of all whole years. Each must be well covered."""
     months, counts = np.unique(months_of(archive.step.start(archive.slots)), return_counts=True)
     covered = months[counts * archive.step.seconds >= EDGE_COVERAGE * month_lengths(months)]
     if period is not None:
@@ -55,16 +58,17 @@ def _months_to_map(archive: Archive, period: Period | None) -> Ints:
 
 
 def _statistics(yearly: Floats, monthly: Floats, future: int) -> dict[str, Floats]:
-    """Of each series along the last axis. What the record is too short for is left out."""
+    """Compute the statistics of each series along the last axis, where it is long enough."""
     known = np.isfinite(yearly).reshape(-1, yearly.shape[-1]).sum(axis=0) > 0
-    known = known if known.any() else ~known  # as where all is land, to a satellite
-    held = yearly[..., known]
-    mean = held.mean(axis=-1)
+    # A block may have no data at all, such as land for a satellite.
+    known = known if known.any() else ~known
+    values = yearly[..., known]
+    mean = values.mean(axis=-1)
     maps = {"mean_speed": mean, "iav_percent": mean * np.nan}
     if known.sum() > 1:
-        maps["iav_percent"] = ratio(100 * held.std(axis=-1, ddof=1), mean)
-    if known.sum() >= FEWEST_YEARS:
-        trend = trend_of(np.flatnonzero(known).astype(float), held)
+        maps["iav_percent"] = ratio(100 * values.std(axis=-1, ddof=1), mean)
+    if known.sum() >= MIN_TREND_YEARS:
+        trend = trend_of(np.flatnonzero(known).astype(float), values)
         rates = [rate_of_change(each) for each in monthly.reshape(-1, monthly.shape[-1])]
         maps["rate_percent_a_decade"] = np.reshape(rates, mean.shape)
         maps |= {"trend_percent_a_decade": trend.slope, "trend_p": trend.p}
@@ -74,14 +78,14 @@ def _statistics(yearly: Floats, monthly: Floats, future: int) -> dict[str, Float
             [finite_mean(np.abs(prediction_errors(yearly, n, future))) for n in lengths]
         )
         best = np.argmin(np.nan_to_num(errors, nan=np.inf), axis=0)
-        usual = min(_USUAL_YEARS, lengths[-1])
-        drawn = finite_mean(np.abs(random_errors(yearly, usual, future)))
+        past = min(_PAST_YEARS, lengths[-1])
+        drawn = finite_mean(np.abs(random_errors(yearly, past, future)))
         maps |= {
             "best_years": np.where(np.isfinite(errors).any(axis=0), best + 1.0, np.nan),
-            "mean_error_percent": errors[usual - 1],
-            "random_less_consecutive_percent": drawn - errors[usual - 1],
-            "latest_error_percent": prediction_errors(yearly, usual, future)[..., -1],
-            "far_past_error_percent": finite_mean(np.abs(far_past_errors(yearly, usual, future))),
+            "mean_error_percent": errors[past - 1],
+            "random_less_consecutive_percent": drawn - errors[past - 1],
+            "latest_error_percent": prediction_errors(yearly, past, future)[..., -1],
+            "far_past_error_percent": finite_mean(np.abs(far_past_errors(yearly, past, future))),
         }
     return maps
 
@@ -105,7 +109,7 @@ def _block(
 def climate_map(
     archive: Archive, period: Period | None, workers: Workers, future_years: int
 ) -> "xr.Dataset":
-    """At each node and height, over whole years: as much of `MAPS` as the record allows."""
+    """Compute `MAPS` at each node and height over whole years, as far as the archive allows."""
     import xarray as xr
 
     months = _months_to_map(archive, period)
@@ -124,13 +128,13 @@ def climate_map(
     space, coordinates = spatial_coordinates(archive)
     first, last = months[[0, -1]].astype("datetime64[M]")
     lengths = testable_lengths((months[-1] - months[0] + 1) // 12, future_years)
-    words = {"past": min(_USUAL_YEARS, len(lengths)), "future": future_years}
+    lengths_in_years = {"past": min(_PAST_YEARS, len(lengths)), "future": future_years}
     data = xr.Dataset(
         {
             name: (
                 ("height", *space),
                 values,
-                {"long_name": MAPS[name][0].format(**words), "units": MAPS[name][1]},
+                {"long_name": MAPS[name][0].format(**lengths_in_years), "units": MAPS[name][1]},
             )
             for name, values in maps.items()
         },

@@ -1,4 +1,4 @@
-"""Datasets and nodes by their correlation with the site (Liléo et al. 2013, section 3.2)."""
+"""Ranking references by their correlation with the site (Liléo et al. 2013, section 3.2)."""
 
 import numpy as np
 
@@ -9,41 +9,45 @@ from longwind.documents.reference_studies import (
 )
 from longwind.errors import InputError
 from longwind.measurements.measurement import Measurement
-from longwind.studies.subject import Subject
+from longwind.studies.inputs import StudyInputs
 from longwind.wind.arrays import correlation, group_mean
 from longwind.wind.months import Monthly, shared_months
 
-_FEWEST_MONTHS = 4
+_MIN_MONTHS = 4
 
 
-def _monthly_r(site: Monthly, own: Monthly, whole: Monthly) -> tuple[float | None, float | None]:
-    """R of the months, with their seasons and without. A short campaign cannot tell its own
-    seasons from its weather, so both sides lose the reference's long-term ones.
+def _monthly_r(
+    site: Monthly, concurrent: Monthly, long_term: Monthly
+) -> tuple[float | None, float | None]:
+    """Return R of the monthly means, with and without the seasonal cycle.
+
+    A short campaign cannot separate its seasons from its weather, so the reference's long-term
+    cycle is removed from both.
     """
-    if len(site) < _FEWEST_MONTHS:
+    if len(site) < _MIN_MONTHS:
         return None, None
-    usual = group_mean(whole.months % 12, whole.values, 12)[0][site.months % 12]
-    if len(whole) < 36 or not (usual > 0).all():
-        return correlation(site.values, own.values), None
-    return correlation(site.values, own.values), correlation(
-        site.values / usual, own.values / usual
+    seasonal = group_mean(long_term.months % 12, long_term.values, 12)[0][site.months % 12]
+    if len(long_term) < 36 or not (seasonal > 0).all():
+        return correlation(site.values, concurrent.values), None
+    return correlation(site.values, concurrent.values), correlation(
+        site.values / seasonal, concurrent.values / seasonal
     )
 
 
-def _row(subject: Subject, site: Measurement, name: str) -> RankedReference | None:
-    node = subject.nodes[name]
+def _row(inputs: StudyInputs, site: Measurement, name: str) -> RankedReference | None:
+    node = inputs.nodes[name]
     try:
-        ours, theirs = subject.together([site, node])
+        site_means, node_means = inputs.concurrent_means([site, node])
     except InputError:
         return None
-    months = shared_months(Monthly.of(ours), Monthly.of(theirs))
+    months = shared_months(Monthly.of(site_means), Monthly.of(node_means))
     monthly_r, deseasonalised_r = _monthly_r(*months, Monthly.of(node.series))
     return RankedReference(
         name=name,
-        step=ours.step.label,
-        pairs=len(ours),
+        step=site_means.step.label,
+        pairs=len(site_means),
         months=len(months[0]),
-        r=correlation(ours.speed, theirs.speed),
+        r=correlation(site_means.speed, node_means.speed),
         monthly_r=monthly_r,
         deseasonalised_r=deseasonalised_r,
     )
@@ -51,10 +55,10 @@ def _row(subject: Subject, site: Measurement, name: str) -> RankedReference | No
 
 def _ranked(row: RankedReference, rows: list[RankedReference]) -> RankedReference:
     def rank(measure: str) -> int | None:
-        own = getattr(row, measure)
-        if own is None:
+        value = getattr(row, measure)
+        if value is None:
             return None
-        return 1 + int((np.array([getattr(each, measure) for each in rows], float) > own).sum())
+        return 1 + int((np.array([getattr(each, measure) for each in rows], float) > value).sum())
 
     return row.replace(
         r_rank=rank("r"),
@@ -63,10 +67,14 @@ def _ranked(row: RankedReference, rows: list[RankedReference]) -> RankedReferenc
     )
 
 
-def run(subject: Subject) -> Ranking:
-    if subject.site is None or not subject.nodes:
+def run(inputs: StudyInputs) -> Ranking:
+    """Rank the references by R of their records, months and deseasonalised months.
+
+    These are the three measures of Liléo et al. (2013, section 3.2).
+    """
+    if inputs.site is None or not inputs.nodes:
         raise InputError("This study ranks references against a mast. Give both.")
-    found = {name: _row(subject, subject.site, name) for name in subject.nodes}
+    found = {name: _row(inputs, inputs.site, name) for name in inputs.nodes}
     rows = sorted(filter(None, found.values()), key=lambda row: -row.r)
     notices = [
         notice("reference-left-out", f"{name} does not overlap the site.")
@@ -74,8 +82,9 @@ def run(subject: Subject) -> Ranking:
         if not found[name]
     ]
     if len({row.step for row in rows}) > 1:
-        words = (
-            "The references' steps differ, and longer means correlate better. Go by the monthly R."
+        message = (
+            "The references have different time steps, and longer means correlate better. "
+            "Compare their monthly R."
         )
-        notices.append(notice("steps-differ", words))
+        notices.append(notice("steps-differ", message))
     return Ranking(references=[_ranked(row, rows) for row in rows], notices=notices)

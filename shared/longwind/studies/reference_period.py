@@ -1,9 +1,9 @@
-"""How well each length of past predicts the future (Liléo et al. 2013, section 6; Albers, 4)."""
+"""How well past periods predict the future (Liléo et al. 2013, section 6; Albers, section 4)."""
 
 import numpy as np
 
 from longwind.documents.climate_studies import PastLength, ReferencePeriod
-from longwind.studies.subject import Subject
+from longwind.studies.inputs import StudyInputs
 from longwind.uncertainty.backtest import (
     MIN_LENGTHS,
     MIN_WINDOWS,
@@ -17,7 +17,7 @@ from longwind.wind.arrays import Floats
 
 
 def lengths_of(yearly: Floats, future: int, seed: int, persistence: float) -> list[PastLength]:
-    """For each length: its backtest where the record has room, and what each model expects."""
+    """Return each length's backtest, if it fits in the record, and each model's σ in percent."""
     iav, scores = iav_percent(yearly), {each.years: each for each in backtest(yearly, future, seed)}
     return [
         PastLength(
@@ -32,25 +32,30 @@ def lengths_of(yearly: Floats, future: int, seed: int, persistence: float) -> li
     ]
 
 
-def run(subject: Subject) -> ReferencePeriod:
-    speed, future = subject.yearly_speed, subject.options.future_years
-    heading, persistence = subject.heading(), fit_persistence(speed)
-    lengths = lengths_of(speed, future, subject.options.seed, persistence.value)
+def run(inputs: StudyInputs) -> ReferencePeriod:
+    """Backtest each length of past period, with errors in percent, and choose the best.
+
+    The backtest follows Liléo et al. (2013, section 6), and the models of σ follow Albers (section
+    4).
+    """
+    speed, future = inputs.yearly_speed, inputs.options.future_years
+    heading, persistence = inputs.heading(), fit_persistence(speed)
+    lengths = lengths_of(speed, future, inputs.options.seed, persistence.value)
     tested = [each.backtest for each in lengths[:USUAL_PAST_YEARS] if each.backtest]
     is_tested = len(tested) >= MIN_LENGTHS
     if is_tested:
         best = min(tested, key=lambda each: each.mean_error).years
         futures = (np.isfinite(speed).sum() - 1) // future
-        why = (
-            f"Up to {USUAL_PAST_YEARS} years, it has the backtest's least mean error. The record "
-            f"holds only {futures} such future(s) that do not overlap, so chance has a large "
-            "part in that."
+        reason = (
+            f"Of the lengths up to {USUAL_PAST_YEARS} years, it has the smallest mean error in "
+            f"the backtest. The record holds only {futures} future period(s) that do not overlap, "
+            "so this is largely chance."
         )
     else:
         best, needed = heading.years, future + MIN_WINDOWS + MIN_LENGTHS - 1
-        why = (
+        reason = (
             f"{best} years are too few to find the best length by a backtest, which needs "
-            f"{needed}. So this is a model's answer: in it, every further year helps."
+            f"{needed}. So this result comes from a model, in which every further year helps."
         )
     return ReferencePeriod(
         **vars(heading),
@@ -58,7 +63,7 @@ def run(subject: Subject) -> ReferencePeriod:
         iav_percent=iav_percent(speed),
         backtested=is_tested,
         best_years=best,
-        best_because=why,
+        best_because=reason,
         persistence=persistence,
         lengths=lengths,
     )

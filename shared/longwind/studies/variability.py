@@ -11,7 +11,7 @@ from longwind.documents.climate_studies import (
     Variability,
     YearFigures,
 )
-from longwind.studies.subject import Subject
+from longwind.studies.inputs import StudyInputs
 from longwind.uncertainty.budget import Budget
 from longwind.uncertainty.persistence import fit_persistence
 from longwind.uncertainty.variability import iav_percent
@@ -31,77 +31,82 @@ def _spread(yearly: Floats | None) -> Spread | None:
     return Spread(mean=float(np.nanmean(yearly)), sd=float(np.nanstd(yearly, ddof=1)))
 
 
-def yearly_roses(subject: Subject) -> Floats | None:
-    """Each sector's share of each year; NaN for a year that has directions for under half."""
-    width, years = ROSE_SECTORS + 1, subject.years.years
-    cell = subject.year_of_record * width + sector_of(subject.series.direction)
+def yearly_roses(inputs: StudyInputs) -> Floats | None:
+    """Return each sector's share of each year, or NaN if under half of it has directions."""
+    width, years = ROSE_SECTORS + 1, inputs.years.years
+    cell = inputs.year_of_record * width + sector_of(inputs.series.direction)
     counts = group_sum(cell, np.ones(len(cell)), years * width).reshape(years, width)
     known = counts[:, :-1].sum(axis=1)
-    whole = np.isfinite(subject.yearly_speed) & (known > counts[:, -1])
-    if subject.series.step.monthly or whole.sum() < 3:
+    is_usable = np.isfinite(inputs.yearly_speed) & (known > counts[:, -1])
+    if inputs.series.step.monthly or is_usable.sum() < 3:
         return None
-    return ratio(counts[:, :-1], np.where(whole, known, 0)[:, None])
+    return ratio(counts[:, :-1], np.where(is_usable, known, 0)[:, None])
 
 
-def _rose(subject: Subject) -> RoseVariability | None:
-    roses = yearly_roses(subject)
+def _rose(inputs: StudyInputs) -> RoseVariability | None:
+    roses = yearly_roses(inputs)
     if roses is None:
         return None
     roses = 100 * roses[np.isfinite(roses[:, 0])]
-    usual = roses.mean(axis=0)
+    mean_rose = roses.mean(axis=0)
     return RoseVariability(
-        moved_percent=np.abs(roses - usual).sum(axis=1).mean() / 2,
+        moved_percent=np.abs(roses - mean_rose).sum(axis=1).mean() / 2,
         sectors=[
             SectorVariability(centre_deg=centre, frequency_percent=share, sd_percent=spread)
             for centre, share, spread in zip(
-                sector_centres(), usual, roses.std(axis=0, ddof=1), strict=True
+                sector_centres(), mean_rose, roses.std(axis=0, ddof=1), strict=True
             )
         ],
     )
 
 
-def _shapes(subject: Subject) -> Floats | None:
-    if subject.series.step.monthly:
+def _shapes(inputs: StudyInputs) -> Floats | None:
+    if inputs.series.step.monthly:
         return None
-    speed = subject.series.speed
-    fits = map(Weibull.from_moments, subject.yearly_speed, subject.yearly(speed * speed * speed))
+    speed = inputs.series.speed
+    fits = map(Weibull.from_moments, inputs.yearly_speed, inputs.yearly(speed * speed * speed))
     return np.array([fit.k if fit else np.nan for fit in fits])
 
 
-def _shears(subject: Subject) -> Floats | None:
-    series, reading = subject.series, subject.record.reading
+def _shears(inputs: StudyInputs) -> Floats | None:
+    series, reading = inputs.series, inputs.record.reading
     heights = [reading.lower_height_m, reading.height_m]
     if "lower_speed" not in series.extras or None in heights:
         return None
     speeds = np.array([series.extras["lower_speed"], series.speed])
     exponents = shear_exponents(
-        np.array(heights), speeds, subject.year_of_record, subject.years.years
+        np.array(heights), speeds, inputs.year_of_record, inputs.years.years
     )[0]
-    return np.where(np.isfinite(subject.yearly_speed), exponents, np.nan)
+    return np.where(np.isfinite(inputs.yearly_speed), exponents, np.nan)
 
 
-def run(subject: Subject) -> Variability:
-    heading, speed = subject.heading(), subject.yearly_speed
-    energy, persistence = subject.yearly(subject.power_kw(subject.series)), fit_persistence(speed)
-    parts = Budget(iav_percent(speed), 0.0, heading.years, persistence.value)
-    shapes, shears = _shapes(subject), _shears(subject)
+def run(inputs: StudyInputs) -> Variability:
+    """Compute the inter-annual variability of speed and energy, in percent.
+
+    The spread of the wind rose, Weibull k and shear is included (Liléo et al. 2013, sections 4, 5.2
+    and 10).
+    """
+    heading, speed = inputs.heading(), inputs.yearly_speed
+    energy, persistence = inputs.yearly(inputs.power_kw(inputs.series)), fit_persistence(speed)
+    budget = Budget(iav_percent(speed), 0.0, heading.years, persistence.value)
+    shapes, shears = _shapes(inputs), _shears(inputs)
     wind_index = 100 * speed / np.nanmean(speed)
     energy_index = 100 * ratio(energy, np.full(len(energy), np.nanmean(energy)))
     return Variability(
         **vars(heading),
         iav_percent=iav_percent(speed),
         interval_95=_interval(speed),
-        reference_period_percent=parts.reference_period_percent,
-        future_percent=parts.future_percent,
+        reference_period_percent=budget.reference_period_percent,
+        future_percent=budget.future_percent,
         basis=persistence.basis,
         energy=EnergyVariability(
-            power_curve=subject.turbine[0].name,
+            power_curve=inputs.turbine[0].name,
             iav_percent=iav_percent(energy),
             interval_95=_interval(energy),
         ),
         weibull_k=_spread(shapes),
         shear=_spread(shears),
-        rose=_rose(subject),
+        rose=_rose(inputs),
         yearly=[
             YearFigures(
                 year=year,
@@ -111,6 +116,6 @@ def run(subject: Subject) -> Variability:
                 weibull_k=None if shapes is None else shapes[row],
                 shear=None if shears is None else shears[row],
             )
-            for row, year in enumerate(subject.year_labels.tolist())
+            for row, year in enumerate(inputs.year_labels.tolist())
         ],
     )

@@ -1,11 +1,11 @@
-"""A reference over all of its sound years, from which the variability and the persistence come."""
+"""A reference over all its usable years, which give the variability and the persistence."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from longwind.diagnostics.sound_years import SoundYears, without_breaks, without_early_years
+from longwind.diagnostics.usable_years import UsableYears, without_breaks, without_early_years
 from longwind.documents.climate_studies import HistoryYear, WindHistory
 from longwind.documents.notices import Notice, notice
 from longwind.measurements.measurement import Measurement
@@ -25,26 +25,31 @@ from longwind.wind.vectors import angle_difference, circular_mean, wrap
 _QUANTILES = np.linspace(0, 1, 401)
 
 
-def _extended(own: WindSeries, longer: WindSeries) -> WindSeries:
-    """The series, after the earlier years of another node or height. Those get its distribution,
-    its mean and its veer, as the years that both have show them.
+def _extended(series: WindSeries, longer: WindSeries) -> WindSeries:
+    """Prepend the earlier years of another node or height to a series.
+
+    They are mapped to its distribution, mean and veer, as the common years show those.
     """
-    earlier = longer.take(longer.time < own.time[0])
-    here, there = concurrent_rows(own.time, longer.time)
-    if not len(earlier) or not len(here):
-        return own
-    ours, theirs = own.speed[here], longer.speed[there]
-    levels = np.quantile(theirs, _QUANTILES), np.quantile(ours, _QUANTILES)
-    speed = np.interp(earlier.speed, *levels) * ours.mean() / np.interp(theirs, *levels).mean()
-    veer = circular_mean(angle_difference(longer.direction[there], own.direction[here]))
+    earlier = longer.take(longer.time < series.time[0])
+    rows, longer_rows = concurrent_rows(series.time, longer.time)
+    if not len(earlier) or not len(rows):
+        return series
+    speeds, longer_speeds = series.speed[rows], longer.speed[longer_rows]
+    levels = np.quantile(longer_speeds, _QUANTILES), np.quantile(speeds, _QUANTILES)
+    speed = (
+        np.interp(earlier.speed, *levels) * speeds.mean() / np.interp(longer_speeds, *levels).mean()
+    )
+    veer = circular_mean(angle_difference(longer.direction[longer_rows], series.direction[rows]))
     extras = {}
-    if "lower_speed" in own.extras:
-        extras["lower_speed"] = np.append(np.full(len(earlier), np.nan), own.extras["lower_speed"])
+    if "lower_speed" in series.extras:
+        extras["lower_speed"] = np.append(
+            np.full(len(earlier), np.nan), series.extras["lower_speed"]
+        )
     return WindSeries(
-        np.append(earlier.time, own.time),
-        np.append(speed, own.speed),
-        np.append(wrap(earlier.direction + veer), own.direction),
-        own.step,
+        np.append(earlier.time, series.time),
+        np.append(speed, series.speed),
+        np.append(wrap(earlier.direction + veer), series.direction),
+        series.step,
         extras,
     )
 
@@ -54,25 +59,25 @@ def _yearly(series: WindSeries, years: Period) -> Floats:
 
 
 def _span(series: WindSeries, period: Period) -> Period:
-    """The period, with every whole year that the series has before and after it."""
+    """Extend the period by every whole year that the series has before and after it."""
     months = np.append(Monthly.of(series).months, period.months)
     first = period.first_month - (period.first_month - int(months.min())) // 12 * 12
     return Period(first, (int(months.max()) + 1 - first) // 12)
 
 
 @dataclass(frozen=True)
-class History:
+class ReferenceHistory:
     name: str
     reference: Measurement
-    series: WindSeries  # with its unsound years too
+    series: WindSeries  # including the years that are not usable
     span: Period  # all of its whole years
-    sound: SoundYears
-    period: Period  # the long-term one
+    usable: UsableYears
+    period: Period  # the long-term period
 
     @cached_property
     def record(self) -> Measurement:
-        """The sound years. Where that is all of them, the odd months at the ends stay."""
-        series, years = self.series, self.sound.years
+        """The usable years. If all are usable, the partial years at the ends are kept too."""
+        series, years = self.series, self.usable.years
         if years != self.span:
             series = series.take(years.contains(series.time))
         return replace(self.reference, records=series)
@@ -80,36 +85,37 @@ class History:
     @cached_property
     def years(self) -> ReferenceYears:
         return ReferenceYears(
-            _yearly(self.series, self.sound.years), _yearly(self.series, self.period)
+            _yearly(self.series, self.usable.years), _yearly(self.series, self.period)
         )
 
     @property
     def notices(self) -> list[Notice]:
-        used, why = self.sound.years, " ".join(self.sound.reasons)
+        used, reasons = self.usable.years, " ".join(self.usable.reasons)
         if used.first_month > self.period.first_month:
-            words: Text = (
-                f"The period {self.period} starts in the early years of {self.name}. {why} They "
+            message: Text = (
+                f"The period {self.period} starts in the early years of {self.name}. {reasons} "
+                "They "
                 "still count in the mean. " + Message("A {period} within {} leaves them out.", used)
             )
-            return [notice("period-early", words)]
+            return [notice("period-early", message)]
         if used.years < min(self.span.years, BACKTEST_YEARS) and used != self.period:
-            words = f"The variability rests on only {used} of {self.name}. {why}"
-            return [notice("history-cut", words)]
+            message = f"The variability is based on only {used} of {self.name}. {reasons}"
+            return [notice("history-cut", message)]
         return []
 
     def document(self, future_years: int) -> WindHistory:
-        used, span = self.sound.years, self.span
+        used, span = self.usable.years, self.span
         yearly, of_period = self.years
         iav, persistence = iav_percent(yearly), fit_persistence(yearly).value
         sigma = past_and_future(iav, self.period.years, future_years, persistence)
         errors = prediction_errors(yearly, self.period.years, future_years)
         errors, mean = errors[np.isfinite(errors)], float(finite_mean(yearly))
-        longer, reasons = self.reference.history, list(self.sound.reasons)
+        longer, reasons = self.reference.history, list(self.usable.reasons)
         if longer and self.series is not self.reference.series:
             node = longer.reading
             reasons.append(
                 f"Before {self.reference.reading.start[:7]} the wind is that of the node at "
-                f"{node.lat:g}, {node.lon:g} and {node.height_m:g} m, brought to this one's level."
+                f"{node.lat:g}, {node.lon:g} and {node.height_m:g} m, scaled to this reference."
             )
         return WindHistory(
             record=self.name,
@@ -145,9 +151,12 @@ def _is_long(reference: Measurement) -> bool:
 
 def history_of(
     references: dict[str, Measurement], period: Period, screens: bool, is_cut: bool = False
-) -> History:
-    """`references` are one of each dataset, the lead first. If the lead is too short for a backtest
-    and a fetched one is not, that one stands in. A period that `is_cut` has lost the rest already.
+) -> ReferenceHistory:
+    """Choose the reference and the years for the variability.
+
+    `references` has one of each dataset, with the lead first. If the lead is too short for a
+    backtest and a fetched one is not, that one is used. If the period `is_cut`, the other years
+    have already failed the screening.
     """
     name, *others = references
     if not _is_long(references[name]):
@@ -158,13 +167,15 @@ def history_of(
         series = _extended(series, reference.history.series)
     span = _span(series, period)
     if not screens:
-        sound = SoundYears(span).noting("The years were not screened.")
+        usable = UsableYears(span).with_reason("The years were not screened.")
     elif is_cut:
-        sound = SoundYears(period).noting("The years beyond the period failed its screening.")
+        usable = UsableYears(period).with_reason(
+            "The years beyond the period failed its screening."
+        )
     else:
-        sound = SoundYears(span)
+        usable = UsableYears(span)
         if reference.is_measured is False:
-            sound = without_early_years(span, _yearly(series, span))
+            usable = without_early_years(span, _yearly(series, span))
         sources = {n: Monthly.of((each.history or each).series) for n, each in references.items()}
-        sound = without_breaks(sound, name, sources, period)
-    return History(name, reference, series, span, sound, period)
+        usable = without_breaks(usable, name, sources, period)
+    return ReferenceHistory(name, reference, series, span, usable, period)

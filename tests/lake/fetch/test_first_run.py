@@ -14,7 +14,7 @@ import xarray as xr
 import longwind
 from infra.local.serving import serving
 from longwind import InputError, StorageError, demo, extract
-from longwind.inputs.lake_references import serving as serving_datasets
+from longwind.inputs.lake_references import datasets_at as serving_datasets
 from longwind.lake.fetch.points import requirements
 from longwind.lake.fetch.points.requirements import Requirements
 from longwind.lake.storage.catalog import now

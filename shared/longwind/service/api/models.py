@@ -237,7 +237,7 @@ class DatasetView(BaseModel):
     stale: bool
 
     @classmethod
-    def of(cls, status: "freshness.Status") -> "DatasetView":
+    def of(cls, status: "freshness.DatasetStatus") -> "DatasetView":
         held = vars(status.held) | {"gaps": len(status.held.gaps)} if status.held else {}
         return cls.model_validate(held | vars(status))
 
