@@ -15,7 +15,7 @@ NO_ARCHIVES = SimpleNamespace(references={})
 def parsed(mast, options):
     keywords = keywords_to_repeat(job_from(options), mast, NO_ARCHIVES, None)
     arguments = parser_for(["correct"]).parse_args(shlex.split(command_of(keywords))[1:])
-    return job_from(flags.given(arguments))
+    return job_from(flags.keywords_from_flags(arguments))
 
 
 @pytest.mark.parametrize(

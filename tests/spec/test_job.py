@@ -223,7 +223,11 @@ def test_keywords_flags_and_site_toml_each_give_every_input_its_own_options(opti
     arguments = parser_for(["correct"]).parse_args(["correct", "site.csv", *words])
     text = site_file_text(keywords)
     assert tomllib.loads(text + "seed = 1")["seed"] == 1  # a line can be added at its end
-    for spelled in (keywords, flags.given(arguments), parse_site_file(text, "site.toml")):
+    for spelled in (
+        keywords,
+        flags.keywords_from_flags(arguments),
+        parse_site_file(text, "site.toml"),
+    ):
         job = job_from(spelled)
         found = [job.site, job.via, *job.references.values()]
         for each, planted in zip(found, [site, via, *references], strict=True):

@@ -1,4 +1,4 @@
-"""The command line: parsing and printing, and no science.
+"""The command line, which only parses arguments and prints.
 
 Only the command that runs is imported, so that `longwind --help` starts at once.
 """
@@ -25,23 +25,23 @@ COMMANDS = {
     "correct": "estimate a site's long-term wind and its uncertainty",
     "serve": "start the workbench on this machine, and open it in the browser",
     "batch": "correct a portfolio, from a table of sites",
-    "inspect": "show what longwind understands of a mast's files",
-    "rerun": "compute a stored result again, and compare each figure",
+    "inspect": "show how longwind reads and cleans a mast's files",
+    "rerun": "recompute a stored result, and compare each figure",
     "validate": "score the methods by self-prediction on a long record",
     "study": "study the wind climate, or whether a reference is fit for use",
-    "extract": "write a point's series from a lake",
-    "lake": "fill and keep reanalysis archives",
+    "extract": "write the reanalysis series at a position from a lake",
+    "lake": "create and maintain reanalysis archives",
     "schema": "print the JSON Schema of a result",
-    "token": "make and revoke the service's tokens",
-    "check": "take the demo mast through a deployed service, and clean up",
+    "token": "create and revoke the service's tokens",
+    "check": "test a deployed service with the demo mast, and clean up",
     "refresh": "start the service's nightly refresh now",
     "demo": "correct a real mast from a lake, with the data that comes with longwind",
-    "completion": "print what makes the Tab key complete commands and flags",
+    "completion": "print a shell script that completes commands and flags with the Tab key",
 }
 
 
 def parser_for(argv: Sequence[str]) -> Parser:
-    """With the flags of the command that `argv` names."""
+    """Build the parser, with the flags of only the command that `argv` names."""
     parser = Parser(prog="longwind", description="Long-term correction of wind measurements.")
     parser.add_argument("--version", action="version", version=f"longwind {__version__}")
     for name, summary in COMMANDS.items():
@@ -59,17 +59,17 @@ def _parsed(argv: Sequence[str]) -> argparse.Namespace:
 
         flags = [name for each in arguments.parser.arguments for name in each.names]
         near = get_close_matches(unknown[0].partition("=")[0], flags, 1, 0.8)
-        mend = f"Did you mean {near[0]}?" if near else f"See {arguments.parser.prog} --help."
-        parser.exit(2, f"longwind: unrecognized arguments: {' '.join(unknown)}. {mend}\n")
+        advice = f"Did you mean {near[0]}?" if near else f"See {arguments.parser.prog} --help."
+        parser.exit(2, f"longwind: unrecognized arguments: {' '.join(unknown)}. {advice}\n")
     return arguments
 
 
 def _set_up_process() -> None:
-    """Spare a process that lives for seconds the work that only a long-lived one needs."""
-    # Searching the imported libraries' objects for garbage would add a fifth to a correction.
+    """Turn off work that only a long-running process needs."""
+    # Garbage collection of the imported libraries' objects would slow a correction by 20%.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    # Jobs hold BLAS to one thread, so it need not start others.
+    # Jobs limit BLAS to one thread, so it need not start others.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # To find its plugins, pydantic reads the metadata of every installed package.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
@@ -83,8 +83,8 @@ def _complete() -> None:
     CompletionFinder()(parser_for(words[1:]), always_complete_options=False)
 
 
-def _printed(line: str) -> bool:
-    """Not if the reader has gone, as `head` does. Windows calls that an invalid argument."""
+def _try_print(line: str) -> bool:
+    """Print a line. Return False if the pipe has closed, which Windows reports as EINVAL."""
     try:
         print(printable(line), flush=True)
     except OSError as error:
@@ -96,7 +96,7 @@ def _printed(line: str) -> bool:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """0 with a result, 2 for bad input, and 1 where a lake, a provider or the service fails."""
+    """Run a command. Return 0 on success, 2 for bad input, or 1 if storage or a service fails."""
     if argv is None:
         argv = sys.argv[1:]
         _set_up_process()
@@ -109,7 +109,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         expand_paths(arguments)
         for line in arguments.run(arguments):
-            if not _printed(line):
+            if not _try_print(line):
                 break
     except (InputError, StorageError, OSError) as error:
         if is_disk_full(error) and not isinstance(error, DiskFullError):

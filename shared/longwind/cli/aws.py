@@ -1,4 +1,4 @@
-"""AWS for the operator's commands."""
+"""AWS clients for the operator's commands."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -32,15 +32,15 @@ def declare(parser: Parser) -> None:
         "--threads",
         type=int,
         metavar="N",
-        help="sites at once, each in a process (default: cores)",
+        help="the number of sites at once, each in its own process (default: the cores)",
         within=where,
     )
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="run on this Dask cluster", within=where
     )
     flags.add_options(parser, CORRECT.keywords)
-    usual = "--out", "--reference", "--report", "--again", "--threads", "--scheduler", "--json"
-    parser.shorten("TABLE --out DIR", usual, "longwind batch sites.csv --out results --report")
+    common = "--out", "--reference", "--report", "--again", "--threads", "--scheduler", "--json"
+    parser.shorten("TABLE --out DIR", common, "longwind batch sites.csv --out results --report")
     parser.set_defaults(run=run)
 
 
@@ -48,12 +48,12 @@ def _lines(document: Portfolio, out: Path) -> Iterator[str]:
     rows = document.sites
     width = min(max(len(row.name) for row in rows), 40)
     for row in rows:
-        told = f"failed: {row.error}"
+        summary = f"failed: {row.error}"
         if row.status != "failed":
-            told = f"{row.mean_speed:5.2f} m/s ± {row.total_percent:.1f}%  {row.period}"
+            summary = f"{row.mean_speed:5.2f} m/s ± {row.total_percent:.1f}%  {row.period}"
             if row.notices:
-                told += f"  {len(row.notices)} warning(s)"
-        yield f"{row.name:{width}}  {told}"
+                summary += f"  {len(row.notices)} notice(s)"
+        yield f"{row.name:{width}}  {summary}"
     yield from (f"Warning: {each}" for each in document.warnings)
     count = Counter(row.status for row in rows)
     yield (
@@ -69,7 +69,7 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
         summary = run_portfolio(
             arguments.table,
             arguments.out,
-            flags.given(arguments),
+            flags.keywords_from_flags(arguments),
             Workers(arguments.scheduler, progress, arguments.threads),
             report=arguments.report,
             again=arguments.again,
@@ -81,6 +81,6 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     failures = [row.failure for row in summary.sites if row.failure]
     if failures:
         raise (InputError if set(failures) == {"input"} else StorageError)(
-            f"{len(failures)} of {len(summary.sites)} sites failed, and the summary says why. "
-            "Mend them and run this again, which skips the others."
+            f"{len(failures)} of {len(summary.sites)} sites failed, and the summary says why. Fix "
+            "them and run this again. The other sites will be skipped."
         )

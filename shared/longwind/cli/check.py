@@ -25,11 +25,13 @@ def declare(parser: Parser) -> None:
 
 def _started_by_upload(client: Client, site: Json, timeout: float) -> Json:
     deadline = time.monotonic() + timeout
-    while not (jobs := client.history(site)):
+    while True:
+        jobs = client.history(site)
+        if jobs:
+            return jobs[0]
         if time.monotonic() > deadline:
-            raise StorageError("The upload started no correction. Read the intake's log.")
+            raise StorageError("The upload started no correction. Read the intake function's log.")
         time.sleep(1)
-    return jobs[0]
 
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
@@ -39,7 +41,7 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     client = Client(arguments.api)
     datasets = [each["dataset"] for each in client.datasets()]
     yield f"The token works. The shared lake has: {', '.join(datasets) or 'nothing yet'}."
-    # With the reference as a file, the check asks nothing of a provider.
+    # The reference is a file, so that the check does not depend on a provider.
     options = {"reference": [demo.NODES.name]}
     site = client.create_site(name="longwind check", lat=demo.LAT, lon=demo.LON, options=options)
     try:
@@ -47,14 +49,14 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
         client.upload(site, demo.MAST)
         yield "Uploaded the demo mast. Its correction starts when the files have settled."
         job = client.wait(_started_by_upload(client, site, arguments.timeout), arguments.timeout)
-        theirs = client.result(job)["long_term"]["mean_speed"]
-        ours = correct(demo.MAST, demo.NODES, lat=demo.LAT, lon=demo.LON).mean_speed
-        if not math.isclose(theirs, ours, rel_tol=1e-3):
+        remote = client.result(job)["long_term"]["mean_speed"]
+        local = correct(demo.MAST, demo.NODES, lat=demo.LAT, lon=demo.LON).mean_speed
+        if not math.isclose(remote, local, rel_tol=1e-3):
             raise StorageError(
-                f"The service gives {theirs:.3f} m/s, and this machine {ours:.3f}. Check that both "
-                "run the same release."
+                f"The service gives {remote:.3f} m/s, and this machine {local:.3f}. Check that "
+                "both run the same release."
             )
-        yield f"The service gives {theirs:.3f} m/s, as this machine does."
+        yield f"The service gives {remote:.3f} m/s, as this machine does."
         with tempfile.TemporaryDirectory() as folder:
             count = len(list(Path(client.download(job, folder)).iterdir()))
         yield f"Downloaded its {count} files."

@@ -11,7 +11,9 @@ def declare(parser: Parser) -> None:
         'Put eval "$(longwind completion bash)" in ~/.bashrc, or the same with zsh in ~/.zshrc. '
         "For fish, put longwind completion fish | source in its config.fish."
     )
-    parser.add_argument("shell", choices=("bash", "zsh", "fish"), metavar="SHELL", help="which")
+    parser.add_argument(
+        "shell", choices=("bash", "zsh", "fish"), metavar="SHELL", help="bash, zsh or fish"
+    )
     parser.set_defaults(run=run)
 
 

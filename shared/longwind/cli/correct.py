@@ -19,7 +19,7 @@ from longwind.spec import site_file
 from longwind.spec.job import Job
 from longwind.spec.writing import keywords_of
 
-_USUAL = (
+_COMMON_FLAGS = (
     *("--lat", "--lon", "--reference", "--out", "--config", "--hub-height", "--power-curve"),
     *("--exclude", "--timezone", "--speed", "--period", "--method", "--json"),
 )
@@ -31,11 +31,11 @@ def declare(parser: Parser) -> None:
     parser.add_argument("--out", type=Path, metavar="DIR", help="write the report and the exports")
     flags.add_api(parser)
     parser.add_argument("--site", metavar="ID", help="with --api, add the files to this site")
-    parser.shorten("MAST...", _USUAL, _EXAMPLE)
+    parser.shorten("MAST...", _COMMON_FLAGS, _EXAMPLE)
     parser.set_defaults(run=run)
 
 
-def _here(job: Job, output: OutputFolder | None) -> Correction:
+def _run_locally(job: Job, output: OutputFolder | None) -> Correction:
     from longwind.jobs.correct import run_correction
     from longwind.jobs.result import save_result
 
@@ -45,15 +45,17 @@ def _here(job: Job, output: OutputFolder | None) -> Correction:
     return result
 
 
-def _by_service(job: Job, output: OutputFolder | None, url: str, site: str | None) -> Correction:
+def _run_in_service(
+    job: Job, output: OutputFolder | None, url: str, site: str | None
+) -> Correction:
     from longwind.client import Client
 
     client = Client(url)
     done = client.correct(site=site, **keywords_of(job, with_defaults=True))
     print(f"The service keeps this as site {done['site']}, job {done['id']}.", file=sys.stderr)
     if output:
-        own = site_file.site_file_bytes(job, output.path)  # with this machine's paths
-        write_downloads(client.outputs(done) | {site_file.NAME: own}, output)
+        local_site_file = site_file.site_file_bytes(job, output.path)  # with this machine's paths
+        write_downloads(client.outputs(done) | {site_file.NAME: local_site_file}, output)
     return load(Correction, client.result(done))
 
 
@@ -65,9 +67,9 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
         raise InputError("--site names a site of the service. Give its --api too.")
     output = flags.checked_output(arguments, job, CORRECTION)
     if arguments.api:
-        result = _by_service(job, output, arguments.api, arguments.site)
+        result = _run_in_service(job, output, arguments.api, arguments.site)
     else:
-        result = _here(job, output)
+        result = _run_locally(job, output)
     if arguments.json:
         yield json_text(result.to_dict()).rstrip()
         return

@@ -56,12 +56,12 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
         frame = longwind.extract(
             arguments.lake, **point, fetch=arguments.fetch, offline=arguments.offline
         )
-    about = load(PointOrigin, frame.attrs)
+    origin = load(PointOrigin, frame.attrs)
     with output.writing() as stage:
         title = write_extracted(frame, stage / out.name)
     yield (
-        f"Wrote {len(frame):,} records of {title} and {about.height_m:g} m to {out}. "
+        f"Wrote {len(frame):,} records of {title} and {origin.height_m:g} m to {out}. "
         f"Their mean is {frame['speed'].mean():.3f} m/s."
     )
-    yield from bullets("Credit it as", about.credits)
-    yield from notice_lines(about.notices)
+    yield from bullets("Credit it as", origin.credits)
+    yield from notice_lines(origin.notices)

@@ -1,4 +1,4 @@
-"""The options as flags, and the job that a command line stands for."""
+"""The options as command-line flags, and the job that the flags describe."""
 
 import argparse
 from collections.abc import Collection
@@ -19,54 +19,54 @@ from longwind.spec.writing import input_paths
 from longwind.system.wildcards import expand_wildcards, resolve_path
 
 
-def _add_switch(parser: Parser, keyword: Keyword, **how: Any) -> None:
-    name, words = keyword.name, keyword.field.description
+def _add_switch(parser: Parser, keyword: Keyword, **settings: Any) -> None:
+    name, help_text = keyword.name, keyword.field.description
     if keyword.read_option is None:
         is_on = not keyword.field.default
-        words = words if is_on else f"do not {words}"
+        help_text = help_text if is_on else f"do not {help_text}"
         parser.add_argument(
-            flag_of(name, is_on), action="store_const", const=is_on, help=words, **how
+            flag_of(name, is_on), action="store_const", const=is_on, help=help_text, **settings
         )
         return
-    for is_on, meaning in ((True, words), (False, "the opposite")):
+    for is_on, meaning in ((True, help_text), (False, "the opposite")):
         flag = flag_of(name, is_on)
-        parser.add_argument(flag, action="append_const", const=is_on, help=meaning, **how)
+        parser.add_argument(flag, action="append_const", const=is_on, help=meaning, **settings)
         parser.add_argument(
             f"{flag}-for",
             action="append",
             type=lambda input_name, is_on=is_on: f"{input_name}:{is_on}",
             metavar="NAME",
             help=f"{flag}, for that input alone",
-            **how,
+            **settings,
         )
 
 
-def _add_value(parser: Parser, keyword: Keyword, **how: Any) -> None:
-    """The values stay text, which the job's own checks convert."""
-    words, default = keyword.field.description or "", keyword.field.default
+def _add_value(parser: Parser, keyword: Keyword, **settings: Any) -> None:
+    """Add a flag that takes a value. It stays text here, and the job's validation converts it."""
+    help_text, default = keyword.field.description or "", keyword.field.default
     choices = METHODS if keyword.name == "method" else [str(each) for each in keyword.choices]
     metavar = "FILE" if keyword.is_file else "N"
     if choices:
         metavar = keyword.name.split("_")[-1].upper()
-        words += f" ({', '.join(choices)})"
+        help_text += f" ({', '.join(choices)})"
     if default is not None and not keyword.is_list:
-        words += f" (default {default})"
+        help_text += f" (default {default})"
     if keyword.is_list and not keyword.traits.is_phrase:
-        how |= {"nargs": "+", "action": "extend"}
+        settings |= {"nargs": "+", "action": "extend"}
     elif keyword.is_list or keyword.read_option:
-        how["action"] = "append"
+        settings["action"] = "append"
     action: Any = parser.add_argument(
         flag_of(keyword.name),
         metavar=keyword.traits.metavar or metavar,
-        help=words.replace("%", "%%"),
-        **how,
+        help=help_text.replace("%", "%%"),
+        **settings,
     )
     if choices:
         action.completer = lambda **_: choices
 
 
 def add_options(parser: Parser, names: Collection[str]) -> None:
-    """Add a flag for each keyword. One that is not given is left out of the arguments."""
+    """Add a flag for each keyword. A flag that is not given is absent from the arguments."""
     for keyword in KEYWORDS.values():
         if keyword.name in names and keyword.name != "mast":
             add = _add_switch if keyword.value_type is bool else _add_value
@@ -80,23 +80,26 @@ def add_job(parser: Parser, command: Command) -> None:
     parser.add_argument("mast", nargs="*", metavar="MAST", help=KEYWORDS["mast"].field.description)
     parser.add_argument("--json", action="store_true", help="print one JSON document")
     parser.add_argument(
-        "--config", type=Path, metavar="FILE", help="a site.toml of files and options; flags win"
+        "--config",
+        type=Path,
+        metavar="FILE",
+        help="a site.toml of files and options, which flags override",
     )
     add_options(parser, command.keywords)
 
 
 def add_api(parser: Parser, within: Container | None = None) -> None:
-    words = "let the service do it, with the token in LONGWIND_TOKEN"
-    parser.add_argument("--api", metavar="URL", help=words, within=within)
+    help_text = "run it in this service, with the token in LONGWIND_TOKEN"
+    parser.add_argument("--api", metavar="URL", help=help_text, within=within)
 
 
 def _last_unnamed(values: list[Any]) -> list[Any]:
-    """A repeated flag replaces the earlier one, unless it names an input."""
+    """Keep the last value of a repeated flag, and every value that names an input."""
     named = [each for each in values if ":" in str(each)]
     return [each for each in values if each not in named][-1:] + named
 
 
-def given(arguments: argparse.Namespace) -> Keywords:
+def keywords_from_flags(arguments: argparse.Namespace) -> Keywords:
     """Return the keywords that the flags gave."""
     values = {name: value for name, value in vars(arguments).items() if name in KEYWORDS}
     return {
@@ -116,8 +119,8 @@ def _read_config(path: Path) -> Keywords:
 
 
 def job_of(arguments: argparse.Namespace, command: Command, needs_mast: bool = True) -> Job:
-    """Make the job from the flags, over the keys of any --config."""
-    from_flags, config = given(arguments), arguments.config
+    """Create the job from the flags, which override the keys of any --config."""
+    from_flags, config = keywords_from_flags(arguments), arguments.config
     from_file = _read_config(config) if config else {}
 
     def locate(name: str, text: str) -> list[Path]:
@@ -137,10 +140,11 @@ def job_of(arguments: argparse.Namespace, command: Command, needs_mast: bool = T
             raise InputError(f"{config.name}: {error}") from None
         raise
     if needs_mast and job.site.is_empty:
-        raise InputError("Give the mast's files, ahead of any flag; or a --config with `mast`.")
+        raise InputError("Give the mast's files before any flag, or a --config that has `mast`.")
     if arguments.mast and arguments.mast[0].endswith(".toml"):
         raise InputError(
-            f"{arguments.mast[0]} is no mast's file. If it is a job, give it after --config."
+            f"{arguments.mast[0]} is not a mast's file. If it describes a job, give it after "
+            "--config."
         )
     return job
 
@@ -148,7 +152,7 @@ def job_of(arguments: argparse.Namespace, command: Command, needs_mast: bool = T
 def checked_output(
     arguments: argparse.Namespace, job: Job, kind: OutputKind
 ) -> OutputFolder | None:
-    """Return the folder of --out, once no file is found to be in the job's way."""
+    """Return the folder of --out, after checking that the job would overwrite nothing there."""
     if arguments.out is None:
         return None
     config = [arguments.config] if arguments.config else []

@@ -12,9 +12,9 @@ from longwind.outputs.kinds import INSPECTION
 
 def declare(parser: Parser) -> None:
     flags.add_job(parser, INSPECT)
-    parser.add_argument("--out", type=Path, metavar="DIR", help="write a page with its pictures")
-    usual = "--out", "--config", "--speed", "--direction", "--unit", "--timezone", "--json"
-    parser.shorten("MAST...", usual, "longwind inspect mast.csv --out inspected")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write a report with charts")
+    common = "--out", "--config", "--speed", "--direction", "--unit", "--timezone", "--json"
+    parser.shorten("MAST...", common, "longwind inspect mast.csv --out inspected")
     parser.set_defaults(run=run)
 
 
@@ -34,4 +34,4 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
         [json_text(document.to_dict()).rstrip()] if arguments.json else inspection_summary(document)
     )
     if arguments.out and not arguments.json:
-        yield f"\nPictures: {arguments.out / 'inspection.html'}"
+        yield f"\nReport: {arguments.out / 'inspection.html'}"

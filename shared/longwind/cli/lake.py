@@ -54,7 +54,8 @@ def _start(text: str) -> datetime.date:
 
 
 def _not_negative(text: str) -> float:
-    if not 0 <= (number := float(text)) <= 1e5:
+    number = float(text)
+    if not 0 <= number <= 1e5:
         raise argparse.ArgumentTypeError(f"{text} is not from 0 to 100000")
     return number
 
@@ -63,20 +64,20 @@ def declare(parser: Parser) -> None:
     def command(
         run: Callable[[Arguments], Iterator[str]], dataset: bool = True, dask: bool = False
     ) -> Parser:
-        own = parser.add_command(run.__name__[1:], run.__doc__)
-        own.add_argument(
+        subparser = parser.add_command(run.__name__[1:], run.__doc__)
+        subparser.add_argument(
             "--lake", metavar="URL", help="a folder or an s3:// URL (default: your own)"
         )
         if dataset:
-            own.add_argument(
+            subparser.add_argument(
                 "--dataset", required=True, metavar="NAME", help="such as era5 or merra2"
             )
         if dask:
-            own.add_argument(
+            subparser.add_argument(
                 "--scheduler", metavar="ADDRESS", help="a Dask cluster (default: threads)"
             )
-        own.set_defaults(run=run)
-        return own
+        subparser.set_defaults(run=run)
+        return subparser
 
     ingesting, adding = command(_ingest, dask=True), command(_add)
     ingesting.add_argument("files", nargs="+", type=Path, metavar="FILE", help="files or folders")
@@ -86,7 +87,9 @@ def declare(parser: Parser) -> None:
             "--region", nargs=4, type=float, metavar=("S", "W", "N", "E"), help="keep only this"
         )
     for name in ("--lat", "--lon"):
-        ingesting.add_argument(name, type=float, metavar="DEG", help="for one point's table")
+        ingesting.add_argument(
+            name, type=float, metavar="DEG", help="the position of a single series"
+        )
     flags.add_options(ingesting, INSPECT.keywords)
     adding.add_argument("--start", type=_start, metavar="DATE", help="the first year or day")
     adding.add_argument("--source", choices=list(SOURCES), help="default: the dataset's provider")
@@ -105,7 +108,8 @@ def declare(parser: Parser) -> None:
         type=_not_negative,
         default=720,
         metavar="MINUTES",
-        help="how long to wait on a provider's queue (default 720); a later run goes on from there",
+        help="how long to wait for a provider's queue (default 720); a later run continues from "
+        "there",
     )
     for each in (command(_list, dataset=False), command(_info)):
         each.add_argument("--json", action="store_true", help="print one JSON document")
@@ -116,7 +120,7 @@ def declare(parser: Parser) -> None:
         type=_not_negative,
         default=maintenance.KEEP_DAYS,
         metavar="N",
-        help="of old versions (default 7)",
+        help="how long to keep old versions (default 7)",
     )
     mapping = command(_map, dask=True)
     mapping.add_argument("--period", metavar="2001-2020", help="default: all whole years")
@@ -128,7 +132,11 @@ def declare(parser: Parser) -> None:
         help="a NetCDF file; its figure goes beside it",
     )
     mapping.add_argument(
-        "--future-years", type=int, default=20, metavar="N", help="of the backtest (default 20)"
+        "--future-years",
+        type=int,
+        default=20,
+        metavar="N",
+        help="the backtest's future period (default 20)",
     )
 
 
@@ -143,10 +151,12 @@ def _workers(arguments: Arguments, title: str) -> Iterator[Workers]:
 
 
 def _ingest(arguments: Arguments) -> Iterator[str]:
-    """put providers' files, or one point's table, into an archive"""
+    """add providers' files, or the series of one position, to an archive"""
     store, name = _store(arguments), checked_name(arguments.dataset)
     reading = {
-        name: value for name, value in flags.given(arguments).items() if name in INSPECT.keywords
+        name: value
+        for name, value in flags.keywords_from_flags(arguments).items()
+        if name in INSPECT.keywords
     }
     notices: Sequence[Notice] = ()
     if arguments.lat is not None and arguments.lon is not None:
@@ -154,12 +164,12 @@ def _ingest(arguments: Arguments) -> Iterator[str]:
         data = job_for(INSPECT, reading | {"mast": arguments.files}).site
         done, notices = ingest_series(store, name, data, arguments.lat, arguments.lon)
     elif reading or arguments.lat is not None or arguments.lon is not None:
-        raise InputError("Those options are for one point's table, which needs --lat and --lon.")
-    else:
-        description, plan = (
-            description_for(store, name, arguments.description),
-            find_plan(store, name),
+        raise InputError(
+            "Those options are for the series of one position, which needs --lat and --lon."
         )
+    else:
+        description = description_for(store, name, arguments.description)
+        plan = find_plan(store, name)
         region = checked_region(arguments.region) or (plan.region if plan else None)
         with _workers(arguments, "Ingesting") as workers:
             done = ingest(store, name, arguments.files, description, workers, region)
@@ -220,44 +230,47 @@ def _refresh(arguments: Arguments) -> Iterator[str]:
 def _list(arguments: Arguments) -> Iterator[str]:
     """show the lake's datasets"""
     store = _store(arguments)
-    held = [
+    archives = [
         maintenance.summary(each) for name in datasets_in(store) for each in places_of(store, name)
     ]
-    names = {each.dataset for each in held}
+    names = {each.dataset for each in archives}
     declared = [plan.dataset for plan in plans_in(store) if plan.dataset not in names]
     document = {
         "format_version": 1,
-        "datasets": [each.to_dict() for each in held],
+        "datasets": [each.to_dict() for each in archives],
         "declared_but_empty": declared,
     }
-    yield from [json_text(document).rstrip()] if arguments.json else listing_lines(held, declared)
+    yield from (
+        [json_text(document).rstrip()] if arguments.json else listing_lines(archives, declared)
+    )
 
 
 def _info(arguments: Arguments) -> Iterator[str]:
     """show an archive's extent, gaps and size"""
     archive, *others = open_places(_store(arguments), arguments.dataset)
     size = sum(archive.store.sizes(arguments.dataset.partition("@")[0].lower()).values())
-    held, more = maintenance.summary(archive), [maintenance.summary(each) for each in others]
+    first, more = maintenance.summary(archive), [maintenance.summary(each) for each in others]
     if arguments.json:
-        document = {"format_version": 1} | held.to_dict() | {"stored_bytes": size}
+        document = {"format_version": 1} | first.to_dict() | {"stored_bytes": size}
         yield json_text(document | {"other_places": [each.to_dict() for each in more]}).rstrip()
     else:
-        yield from archive_lines(held, size)
+        yield from archive_lines(first, size)
         yield from ["", *listing_lines(more, [])] if more else ()
 
 
 def _verify(arguments: Arguments) -> Iterator[str]:
     """read every chunk, and report those that are lost or damaged"""
-    harmed = 0
+    fault_count = 0
     for archive in open_places(_store(arguments), arguments.dataset):
         with _workers(arguments, "Verifying") as workers:
             faults = maintenance.verify(archive, workers)
-        harmed += len(faults)
-        yield from faults or [f"{archive.name}@{archive.catalog.version} is whole."]
-    if harmed:
+        fault_count += len(faults)
+        yield from faults or [f"{archive.name}@{archive.catalog.version} is intact."]
+    if fault_count:
         raise StorageError(
-            f"{harmed} object(s) are lost or damaged. Restore them from a backup, or ingest "
-            "all of their segment's times again. Delete a fetched tile's folder to fetch it anew."
+            f"{fault_count} object(s) are lost or damaged. Restore them from a backup, or ingest "
+            "all of their segment's times again. Delete a fetched tile's folder to fetch it "
+            "again."
         )
 
 
@@ -268,12 +281,12 @@ def _current_places(arguments: Arguments) -> list[Archive]:
 
 
 def _compact(arguments: Arguments) -> Iterator[str]:
-    """fold all of an archive's segments into one, but for its sealed history"""
+    """merge all of an archive's segments into one, except its sealed history"""
     for archive in _current_places(arguments):
         with _workers(arguments, "Compacting") as workers:
             after = compact(archive, workers, everything=True).catalog
-        folded = sum(not each.sealed for each in archive.catalog.segments)
-        yield f"Folded {folded} segment(s) into {archive.name}@{after.version}."
+        merged = sum(not each.sealed for each in archive.catalog.segments)
+        yield f"Merged {merged} segment(s) into {archive.name}@{after.version}."
 
 
 def _prune(arguments: Arguments) -> Iterator[str]:
@@ -302,7 +315,7 @@ def _map(arguments: Arguments) -> Iterator[str]:
     with _workers(arguments, "Mapping") as workers:
         data = climate_map(archive, period, workers, future)
     with output.writing() as stage:
-        # CF allows a coordinate no fill value.
+        # CF does not allow a coordinate to have a fill value.
         encoding = {str(name): {"_FillValue": None} for name in data.coords}
         netcdf_files.save(data.assign_attrs(history=HISTORY), stage / arguments.out.name, encoding)
         save_map_figure(data, stage / picture.name)

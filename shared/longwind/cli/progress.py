@@ -1,4 +1,4 @@
-"""What slow work says on standard error: lines, and a bar where that is a terminal."""
+"""Progress on standard error: log lines, and a progress bar if it is a terminal."""
 
 import logging
 import sys
@@ -7,27 +7,27 @@ from contextlib import contextmanager
 
 
 def printable(text: str) -> str:
-    """Text from a file, without the characters that would steer a terminal."""
+    """Replace the control characters in a text, so that it cannot manipulate a terminal."""
     if text.replace("\n", "").isprintable():
         return text
     return "".join(char if char.isprintable() or char == "\n" else " " for char in text)
 
 
-class _Lines(logging.Handler):
+class _StderrHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        """To the standard error of the moment, which a bar replaces to stay below its lines."""
+        """Print to the current `sys.stderr`, which a progress bar replaces while it is shown."""
         print(printable(record.getMessage()), file=sys.stderr, flush=True)
 
 
 def show_log() -> None:
     log = logging.getLogger("longwind")
-    log.handlers, log.propagate = [_Lines()], False
+    log.handlers, log.propagate = [_StderrHandler()], False
     log.setLevel(logging.INFO)
 
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[int, int], None] | None]:
-    """Gives the function to call with how much is done, and of how much."""
+    """Show a progress bar, and yield a callback that takes the amount done and the total."""
     if not sys.stderr.isatty():
         yield None
         return

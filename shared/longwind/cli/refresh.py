@@ -28,4 +28,4 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     else:
         with aws_client("sqs", f"the queue {arguments.queue}") as sqs:
             sqs.send_message(QueueUrl=arguments.queue, MessageBody=json.dumps({"night": True}))
-    yield "Started. GET /v1/datasets shows how fresh each dataset is."
+    yield "Started. GET /v1/datasets shows how recent each dataset is."

@@ -11,7 +11,7 @@ from longwind.report.text import table
 from longwind.version import __version__
 
 _HEADLINES = ("long_term.mean_speed", "uncertainty.total_percent", "energy.gross_mwh_per_year")
-_MOST_SHOWN = 20
+_MAX_SHOWN = 20
 
 
 def declare(parser: Parser) -> None:
@@ -22,9 +22,10 @@ def declare(parser: Parser) -> None:
         nargs="*",
         type=Path,
         metavar="FILE",
-        help="its inputs or their folders; by default, those of their names here or beside it",
+        help="its input files or their folders; by default they are sought by name, here and "
+        "beside the result",
     )
-    add("--lake", metavar="URL", help="where the cited versions are; by default your own lake")
+    add("--lake", metavar="URL", help="the lake that has the cited versions; by default your own")
     add("--json", action="store_true", help="print every figure, as one JSON document")
     parser.set_defaults(run=run)
 
@@ -47,9 +48,9 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
         rows = [vars(each) | {"same": each.is_same} for each in figures]
         yield json.dumps({"format_version": 1, "same": not changed, "figures": rows}, indent=2)
     else:
-        yield "Each cited file has its cited hash.\n"
+        yield "Each input file matches its cited SHA-256.\n"
         shown = dict.fromkeys(
-            [*(f for f in figures if f.name in _HEADLINES), *changed[:_MOST_SHOWN]]
+            [*(f for f in figures if f.name in _HEADLINES), *changed[:_MAX_SHOWN]]
         )
         lines = [
             (f.name, _text(f.stored), _text(f.now), "same" if f.is_same else "DIFFERS")

@@ -15,7 +15,7 @@ def declare(parser: Parser) -> None:
         default="correct",
         choices=list(DOCUMENTS),
         metavar="COMMAND",
-        help="whose JSON to describe; by default correct",
+        help="the command whose JSON to describe (default correct)",
     )
     parser.set_defaults(run=run)
 

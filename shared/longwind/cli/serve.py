@@ -12,7 +12,7 @@ from pathlib import Path
 from longwind.cli.parser import Parser
 from longwind.system.extras import require_workbench
 
-_USUAL_PORT = 8765
+_DEFAULT_PORT = 8765
 
 
 def declare(parser: Parser) -> None:
@@ -20,7 +20,7 @@ def declare(parser: Parser) -> None:
         "--port",
         type=int,
         metavar="N",
-        help=f"on 127.0.0.1 (default {_USUAL_PORT}, or else any that is free)",
+        help=f"on 127.0.0.1 (default {_DEFAULT_PORT}, or else any that is free)",
     )
     parser.add_argument(
         "--data",
@@ -38,11 +38,11 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     from longwind.service.local.migration import FORMAT_1
     from longwind.service.local.server import serving
 
-    gc.set_threshold(10_000)  # unlike other commands, this one lives for weeks
+    gc.set_threshold(10_000)  # unlike the other commands, this one may run for weeks
     for name in ("SIGTERM", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.default_int_handler)
-    ports = (_USUAL_PORT, 0) if arguments.port is None else (arguments.port,)
+    ports = (_DEFAULT_PORT, 0) if arguments.port is None else (arguments.port,)
     with suppress(KeyboardInterrupt), serving(arguments.data, ports) as server:
         yield f"The workbench, signed in: {server.url}/#token={server.token}\n"
         yield f"URL:   {server.url}\nToken: {server.token}\n"

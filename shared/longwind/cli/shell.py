@@ -1,4 +1,4 @@
-"""What a POSIX shell and its terminal do for a program, and those of Windows leave to it."""
+"""Wildcards, `~` and output encoding, which Windows leaves to each program."""
 
 import argparse
 import io
@@ -10,11 +10,11 @@ from longwind.errors import InputError
 from longwind.system import disk
 from longwind.system.wildcards import expand_wildcards
 
-_WRITTEN = ("out", "data")
+_OUTPUT_ARGUMENTS = ("out", "data")
 
 
 def set_encoding() -> None:
-    """Windows gives a file or a pipe its old code page, which has no σ."""
+    """Write UTF-8 to files and pipes on Windows, whose default code page has no σ."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             is_chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
@@ -22,20 +22,22 @@ def set_encoding() -> None:
             stream.reconfigure(encoding=encoding, errors="replace")
 
 
-def _at_home(path: Path) -> Path:
+def _expand_user(path: Path) -> Path:
     return path.expanduser() if path.parts[:1] == ("~",) else path
 
 
 def expand_paths(arguments: argparse.Namespace) -> None:
-    """Expand a command's own paths after parsing, so that no other * is touched."""
+    """Expand `~` and wildcards in the path arguments only, after parsing."""
     for name, value in vars(arguments).items():
         if isinstance(value, list) and all(isinstance(each, Path) for each in value):
             setattr(
-                arguments, name, [p for each in value for p in expand_wildcards(_at_home(each))]
+                arguments, name, [p for each in value for p in expand_wildcards(_expand_user(each))]
             )
         elif isinstance(value, Path):
             first, *others = (
-                [_at_home(value)] if name in _WRITTEN else expand_wildcards(_at_home(value))
+                [_expand_user(value)]
+                if name in _OUTPUT_ARGUMENTS
+                else expand_wildcards(_expand_user(value))
             )
             if others:
                 raise InputError(f"{value} matches {len(others) + 1} files. Name the one to use.")

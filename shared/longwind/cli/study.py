@@ -17,13 +17,13 @@ from longwind.studies import REGISTRY
 
 def declare(parser: Parser) -> None:
     parser.description = "\n".join(f"  {name:20}{each.question}" for name, each in REGISTRY.items())
-    parser.add_argument("which", choices=list(REGISTRY), metavar="STUDY", help="which study")
+    parser.add_argument("which", choices=list(REGISTRY), metavar="STUDY", help="the study to run")
     flags.add_job(parser, ANY_STUDY)
     parser.add_argument("--out", type=Path, metavar="DIR", help="write the report and the JSON")
     flags.add_api(parser)
-    usual = "--reference", "--lat", "--lon", "--period", "--out", "--config", "--json"
+    common = "--reference", "--lat", "--lon", "--period", "--out", "--config", "--json"
     example = "longwind study variability --lat 53.3 --lon -6.2 --out study"
-    parser.shorten("STUDY [MAST...]", usual, example)
+    parser.shorten("STUDY [MAST...]", common, example)
     parser.set_defaults(run=run)
 
 
@@ -36,10 +36,10 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     if arguments.api:
         keywords = keywords_of(job, with_defaults=True)
         site_name = keywords.pop("name", None)
-        answer = longwind.Client(arguments.api).study(
+        response = longwind.Client(arguments.api).study(
             arguments.which, site_name=site_name, **keywords
         )
-        document = StudyDocument.from_dict(answer)
+        document = StudyDocument.from_dict(response)
     else:
         document = run_study(arguments.which, job)
     if output:

@@ -13,26 +13,34 @@ from longwind.system.extras import require_workbench
 
 
 def declare(parser: Parser) -> None:
-    made = {}
+    parsers = {}
     for run in (_create, _revoke, _list):
-        own = made[run] = parser.add_command(run.__name__[1:], run.__doc__)
-        where = own.add_mutually_exclusive_group(required=True)
-        own.add_argument("--table", metavar="NAME", help="the stack's TokenTable", within=where)
-        own.add_argument(
+        subparser = parsers[run] = parser.add_command(run.__name__[1:], run.__doc__)
+        where = subparser.add_mutually_exclusive_group(required=True)
+        subparser.add_argument(
+            "--table", metavar="NAME", help="the stack's TokenTable", within=where
+        )
+        subparser.add_argument(
             "--data", type=Path, metavar="DIR", help="the folder of `longwind serve`", within=where
         )
-        own.set_defaults(run=run)
-    made[_create].add_argument("--team", required=True, metavar="NAME", help="whose sites it opens")
-    made[_create].add_argument("--label", default="", metavar="TEXT", help="who or what holds it")
-    made[_create].add_argument(
+        subparser.set_defaults(run=run)
+    parsers[_create].add_argument(
+        "--team", required=True, metavar="NAME", help="the team whose sites it gives access to"
+    )
+    parsers[_create].add_argument(
+        "--label", default="", metavar="TEXT", help="who or what uses the token"
+    )
+    parsers[_create].add_argument(
         "--scope",
         choices=SCOPES,
         default="full",
-        help="all, only reading, or only uploading to --site",
+        help="full access, read only, or only uploading to --site",
     )
-    made[_create].add_argument("--site", metavar="ID", help="the one site of an upload token")
-    made[_create].add_argument("--days", type=float, metavar="N", help="after which it expires")
-    made[_revoke].add_argument("id", metavar="ID", help="the token's id, or the token")
+    parsers[_create].add_argument("--site", metavar="ID", help="the one site of an upload token")
+    parsers[_create].add_argument(
+        "--days", type=float, metavar="N", help="the number of days until it expires"
+    )
+    parsers[_revoke].add_argument("id", metavar="ID", help="the token's id, or the token")
 
 
 @contextmanager
@@ -58,7 +66,7 @@ def _create(arguments: argparse.Namespace) -> Iterator[str]:
 
 
 def _revoke(arguments: argparse.Namespace) -> Iterator[str]:
-    """refuse a token from now on"""
+    """revoke a token"""
     with _tokens(arguments) as tokens:
         tokens.revoke(arguments.id)
     yield "Revoked."

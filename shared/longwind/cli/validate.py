@@ -43,12 +43,12 @@ def declare(parser: Parser) -> None:
         type=int,
         default=12,
         metavar="N",
-        help="the most windows of each length (default 12); 0 for every one",
+        help="the maximum number of windows of each length (default 12), or 0 for all",
     )
     parser.add_argument("--out", type=Path, metavar="DIR", help="write the JSON and the figure")
-    usual = "--reference", "--lat", "--lon", "--method", "--months", "--out", "--config", "--json"
+    common = "--reference", "--lat", "--lon", "--method", "--months", "--out", "--config", "--json"
     example = "longwind validate long.csv --reference era5.csv --months 3 6 12 --out scores"
-    parser.shorten("MAST...", usual, example)
+    parser.shorten("MAST...", common, example)
     parser.set_defaults(run=run)
 
 

@@ -1,4 +1,4 @@
-"""Local files as the service takes them."""
+"""Preparing local files for upload to the service."""
 
 import io
 import secrets
@@ -14,13 +14,13 @@ from longwind.outputs.listing import input_files
 from longwind.system.disk import Paths, paths_in, real_name
 from longwind.system.workers import Progress
 
-_PIECE = 1 << 16
+_CHUNK_BYTES = 1 << 16
 
 
-def listed(paths: Paths) -> list[Path]:
+def upload_paths(paths: Paths) -> list[Path]:
     found = paths_in(paths)
     if found is None:
-        raise InputError("The service takes files. Save the frame with to_csv, and give its path.")
+        raise InputError("The service needs files. Save the frame with to_csv, and give its path.")
     return found
 
 
@@ -38,17 +38,20 @@ class Upload:
         except OSError as error:
             raise InputError(f"{self.content!s}: {error.strerror}. Check the path.") from None
 
-    def pieces(self, size: int) -> Iterator[bytes]:
-        """The first `size` bytes, since a logger may be adding to the file."""
+    def chunks(self, size: int) -> Iterator[bytes]:
+        """Yield only the first `size` bytes, because a logger may still be appending."""
         try:
             with (
                 self.content.open("rb")
                 if isinstance(self.content, Path)
                 else io.BytesIO(self.content) as file
             ):
-                while size and (piece := file.read(min(size, _PIECE))):
-                    size -= len(piece)
-                    yield piece
+                while size:
+                    chunk = file.read(min(size, _CHUNK_BYTES))
+                    if not chunk:
+                        break
+                    size -= len(chunk)
+                    yield chunk
         except OSError as error:
             raise InputError(f"{self.content!s}: {error.strerror}. Check the path.") from None
         if size:
@@ -57,7 +60,10 @@ class Upload:
 
 @dataclass(frozen=True)
 class UploadBody:
-    """A request's body in pieces, since the timeout holds for each piece. A retry starts again."""
+    """A request body that is sent in chunks, so that the timeout applies to each chunk.
+
+    A retry iterates over it again from the start.
+    """
 
     before: bytes
     file: Upload
@@ -71,15 +77,15 @@ class UploadBody:
     def __iter__(self) -> Iterator[bytes]:
         yield self.before
         sent = 0
-        for piece in self.file.pieces(self.size):
-            yield piece
-            sent += len(piece)
+        for chunk in self.file.chunks(self.size):
+            yield chunk
+            sent += len(chunk)
             self.progress(sent, self.size)
         yield self.after
 
 
 def form_around(fields: Mapping[str, str]) -> tuple[bytes, bytes, str]:
-    """What stands before a file in a multipart form, what after it, and the form's type."""
+    """Return the bytes before and after the file in a multipart form, and its content type."""
     mark = secrets.token_hex(16)
     body, kind = urllib3.encode_multipart_formdata({**fields, "file": ("file", mark)})
     before, _, after = body.partition(mark.encode())
@@ -92,7 +98,7 @@ def uploads_of(paths: Sequence[Path], keep_extractions: bool) -> list[Upload]:
 
 
 def as_one_file(path: Path) -> Upload:
-    """A file, or a folder as a zip, which reads the same."""
+    """Return a file as it is, or a folder as a zip, which the readers treat alike."""
     if not path.exists():
         raise InputError(f"{path}: there is no such file. Check the path.")
     if not path.is_dir():
@@ -100,16 +106,16 @@ def as_one_file(path: Path) -> Upload:
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w") as archive:
         for each in uploads_of([path], keep_extractions=True):
-            content = b"".join(each.pieces(each.size))
+            content = b"".join(each.chunks(each.size))
             archive.writestr(zipfile.ZipInfo(each.name), content, zipfile.ZIP_DEFLATED)
     return Upload(f"{real_name(path)}.zip", data.getvalue())
 
 
-def unused(name: str, taken: set[str]) -> str:
-    """Two files of one name must not replace each other, so the second goes in a folder."""
-    own, number = name, 1
-    while own in taken:
+def unique_name(name: str, used_names: set[str]) -> str:
+    """Return an unused name and record it. A repeated name is put in a numbered folder."""
+    unique, number = name, 1
+    while unique in used_names:
         number += 1
-        own = f"{number}/{name}"
-    taken.add(own)
-    return own
+        unique = f"{number}/{name}"
+    used_names.add(unique)
+    return unique

@@ -1,1 +1,1 @@
-"""The public jobs. Each loads its inputs, calls the science, and gives a document."""
+"""The public jobs. Each loads its inputs, runs the analysis and returns a document."""

@@ -1,4 +1,4 @@
-"""Which options each command uses. Every front end makes its job with `job_for`."""
+"""The options that each command uses. Every front end creates its job with `job_for`."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -21,8 +21,8 @@ class Command:
     keywords: frozenset[str]
 
 
-def _names(*of: type[OptionGroup]) -> frozenset[str]:
-    return frozenset(name for group in of for name in group.model_fields)
+def _names(*option_groups: type[OptionGroup]) -> frozenset[str]:
+    return frozenset(name for group in option_groups for name in group.model_fields)
 
 
 _FOR_STUDIES = _names(groups.StudyOptions) - {"study"}
@@ -43,8 +43,8 @@ VALIDATE = Command(
 
 def study_command(name: str) -> Command:
     studies.check_studies([name])
-    own = {"period", "seed", "quantity", "same_place", *studies.REGISTRY[name].options}
-    return Command(f"study {name}", _PAIRED | own)
+    keywords = {"period", "seed", "quantity", "same_place", *studies.REGISTRY[name].options}
+    return Command(f"study {name}", _PAIRED | keywords)
 
 
 ANY_STUDY = Command(
@@ -52,42 +52,44 @@ ANY_STUDY = Command(
 )
 
 
-def _used(command: Command, job: Job) -> frozenset[str]:
-    """A correction uses a study's options only if it has that study."""
+def _keywords_in_use(command: Command, job: Job) -> frozenset[str]:
+    """Return the command's keywords. A correction uses a study's options only if it runs it."""
     if command is not CORRECT:
         return command.keywords
     studies.check_studies(set(job.options.study) - {"all"})
-    asked = studies.in_correction(job.options.study)
-    used = {option for name in asked for option in studies.REGISTRY[name].options}
+    requested = studies.in_correction(job.options.study)
+    used = {option for name in requested for option in studies.REGISTRY[name].options}
     return command.keywords - (_FOR_STUDIES - used)
 
 
 def _narrowed_input(each: Input, used: Collection[str]) -> Input:
-    own = {name: value for name, value in each.given.items() if name in used}
-    if each.is_empty:  # these also say how the references and a climate index are taken
-        own = {name: own[name] for name in own.keys() & {"height", "day_first"}}
+    kept = {name: value for name, value in each.given.items() if name in used}
+    if each.is_empty:  # these also apply to the references and a climate index
+        kept = {name: kept[name] for name in kept.keys() & {"height", "day_first"}}
     elif each.options.quantity != "speed" and "quantity" in used:
-        own = {name: own[name] for name in own if KEYWORDS[name].traits.for_index}
+        kept = {name: kept[name] for name in kept if KEYWORDS[name].traits.for_index}
     else:
-        own = {name: own[name] for name in own.keys() - _LOSS_COLUMNS}
-    return Input(each.data, **own)
+        kept = {name: kept[name] for name in kept.keys() - _LOSS_COLUMNS}
+    return Input(each.data, **kept)
 
 
 def _narrowed(job: Job, used: Collection[str]) -> Job:
     """Return the job without the inputs and the options that would have no effect."""
-    of_others = _SITE | {"quantity"}
+    input_keywords = _SITE | {"quantity"}
     references = job.references if "reference" in used else {}
     options = job.options.model_dump(exclude_unset=True)
     return Job(
         site=_narrowed_input(job.site, used),
-        references={name: _narrowed_input(each, of_others) for name, each in references.items()},
+        references={
+            name: _narrowed_input(each, input_keywords) for name, each in references.items()
+        },
         via=_narrowed_input(job.via, _SITE) if job.via and VIA in used else None,
         options=Options(**{name: value for name, value in options.items() if name in used}),
     )
 
 
 def _unused(whole: Job, job: Job) -> set[str]:
-    """Return the keywords of the options that the narrowed job has lost."""
+    """Return the keywords that were set in the whole job and dropped from the narrowed one."""
 
     def lost(before: OptionGroup, after: OptionGroup) -> set[str]:
         return before.model_dump(exclude_defaults=True).keys() - after.model_fields_set
@@ -100,30 +102,33 @@ def _unused(whole: Job, job: Job) -> set[str]:
 
 
 def _refusal(name: str, command: Command, job: Job) -> InputError:
-    takers = [key for key, study in studies.REGISTRY.items() if name in study.options]
-    is_of_an_input = KEYWORDS[name].read_option is not None and name in command.keywords
-    if is_of_an_input and job.site.is_empty and not KEYWORDS[name].is_for_references:
-        why = Message("has no mast to apply to. For a reference, write its value as NAME:VALUE")
-    elif is_of_an_input:
-        why = Message("does not apply to what that input holds. Leave it out, or check {quantity}")
-    elif takers and command is CORRECT and name in command.keywords:
-        why = Message("is for a study. Add {study:{}}, or leave it out", takers[0])
+    studies_with_option = [key for key, study in studies.REGISTRY.items() if name in study.options]
+    is_input_option = KEYWORDS[name].read_option is not None and name in command.keywords
+    if is_input_option and job.site.is_empty and not KEYWORDS[name].is_for_references:
+        reason = Message("has no mast to apply to. For a reference, write its value as NAME:VALUE")
+    elif is_input_option:
+        reason = Message(
+            "does not apply to that input's quantity. Leave it out, or check {quantity}"
+        )
+    elif studies_with_option and command is CORRECT and name in command.keywords:
+        reason = Message("is for a study. Add {study:{}}, or leave it out", studies_with_option[0])
     else:
-        why = Message("has no effect on `longwind {}`. Leave it out", command.name)
-    return InputError(Message("{} {}.", Option(name), why))
+        reason = Message("has no effect on `longwind {}`. Leave it out", command.name)
+    return InputError(Message("{} {}.", Option(name), reason))
 
 
 def _check_references(job: Job, given: Keywords) -> None:
-    taken = {option for each in job.other_inputs.values() for option in each.given}
+    applied = {option for each in job.other_inputs.values() for option in each.given}
     for name in (name for name, value in given.items() if value is not None):
         if name == "reference" and not job.references and not job.options.asks_for_lake:
             raise InputError("There is no reference. Give at least one.")
         keyword = KEYWORDS[name]
-        is_idle = keyword.is_for_references and keyword.read_option not in taken
-        if is_idle and given[name] != keyword.field.default:
+        is_unused = keyword.is_for_references and keyword.read_option not in applied
+        if is_unused and given[name] != keyword.field.default:
             raise InputError(
                 Message(
-                    "{} is for the files of {reference}. Give those, or leave it out.", Option(name)
+                    "{} applies to the files of {reference}. Give those files, or leave it out.",
+                    Option(name),
                 )
             )
 
@@ -143,25 +148,25 @@ def _check_correction(job: Job) -> None:
 def job_for(
     command: Command,
     given: Keywords,
-    standing: Keywords | None = None,
+    defaults: Keywords | None = None,
     locate: Locate = literal_path,
 ) -> Job:
-    """Make the command's job, and refuse any `given` keyword that it would not use.
+    """Create the command's job, and refuse any `given` keyword that it would not use.
 
-    `standing` keywords serve every command, as those of a site.toml or a service's site do. The
-    given ones replace them, and those that this command does not use are passed over.
+    `defaults` are keywords for every command, such as those of a site.toml or a service's site. The
+    given keywords override them, and those that this command does not use are ignored.
     """
-    whole = job_from(override_keywords(standing or {}, given, locate), locate)
-    job = _narrowed(whole, _used(command, whole))
+    whole = job_from(override_keywords(defaults or {}, given, locate), locate)
+    job = _narrowed(whole, _keywords_in_use(command, whole))
     _check_references(whole, given)
     unused = _unused(whole, job)
     unused |= {
         name for name in ("reference", VIA) if given.get(name) is not None
     } - command.keywords
-    refused = unused & given.keys() if standing else unused
-    for used, asked in zip(job.inputs, whole.inputs, strict=False):
-        if used.options.quantity != "speed":  # or these would seem to have been applied to it
-            refused |= asked.given.keys() & {"exclude", "adjust", "where"} & unused
+    refused = unused & given.keys() if defaults else unused
+    for used, original in zip(job.inputs, whole.inputs, strict=False):
+        if used.options.quantity != "speed":  # or the user would believe that these were applied
+            refused |= original.given.keys() & {"exclude", "adjust", "where"} & unused
     if refused:
         raise _refusal(min(refused & given.keys() or refused), command, whole)
     if command is CORRECT:

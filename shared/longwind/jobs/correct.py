@@ -1,4 +1,4 @@
-"""`correct`: the one path that the library and the command line share."""
+"""The `correct` job, which the library, the command line and the service share."""
 
 from collections.abc import Sequence
 from typing import Unpack
@@ -19,13 +19,13 @@ from longwind.inputs.loaded import Inputs
 from longwind.jobs.commands import CORRECT, job_for
 from longwind.jobs.loading import load_inputs, period_of
 from longwind.jobs.result import Result
-from longwind.jobs.signatures import showing_keywords
-from longwind.jobs.study import studies_beside
+from longwind.jobs.signatures import document_keywords
+from longwind.jobs.study import studies_for_correction
 from longwind.jobs.typed_keywords import CorrectKeywords, Data, ReferenceData
 from longwind.measurements.dataframes import wind_frame
 from longwind.measurements.measurement import Mast
 from longwind.messages import Message
-from longwind.report.exhibits import Exhibits
+from longwind.report.report_data import ReportData
 from longwind.spec.job import Job
 from longwind.spec.writing import input_paths, with_paths
 from longwind.system.blas import one_thread
@@ -38,17 +38,17 @@ def campaign_of(job: Job, site: Mast | None = None) -> Campaign:
     """Read the inputs, and pair the site with its references."""
     if job.options.added_to_energy and not job.options.power_curve:
         raise InputError(
-            Message("{uncertainty} has a part in percent of energy. Give {power_curve} too.")
+            Message("{uncertainty} has a component in percent of energy. Give {power_curve} too.")
         )
-    return paired(load_inputs(job, site, with_history=True), job)
+    return pair_inputs(load_inputs(job, site, with_history=True), job)
 
 
-def paired(inputs: Inputs, job: Job) -> Campaign:
+def pair_inputs(inputs: Inputs, job: Job) -> Campaign:
     """Pair the site with its references, through the second mast if there is one."""
     return (prepare_via if inputs.via else prepare)(inputs, job.options, period_of(job))
 
 
-@showing_keywords
+@document_keywords
 def correct(
     site: Data,
     reference: ReferenceData | None = None,
@@ -56,16 +56,44 @@ def correct(
     period: str | Sequence[int] | None = None,
     **options: Unpack[CorrectKeywords],
 ) -> Result:
-    """The site's long-term wind and its uncertainty.
+    """Estimate a site's long-term wind and its uncertainty by measure-correlate-predict.
 
-    `site` is a frame with a `DatetimeIndex`, `speed` in m/s and, where there is one, `direction`;
-    or the path of a logger's files. `reference` is the same, or a mapping of names to such; leave
-    it out to use `lake=`. An index with no zone is taken as UTC, and each stamp as the start of its
-    period. `method` is one of `METHODS`. `period` is whole years, such as "2001-2020", and by
-    default the longest that the references share. `options` are those of `longwind correct`, with
-    `_` for `-`; `via` may be a frame too. An `Input` gives any one record options of its own.
+    Parameters
+    ----------
+    site
+        The measurements: the path of a logger's files, or a frame with a `DatetimeIndex`, `speed`
+        in m/s and optionally `direction` in degrees. An index with no time zone is taken as UTC,
+        and each timestamp as the start of its record. Wrap any input in `Input` to give it its own
+        options.
+    reference
+        The long-term reference, in the same forms, or a list of them, or a mapping from names to
+        them. By default, reanalysis is taken from the lake.
+    method
+        One of `METHODS`. The default, "auto", needs no settings.
+    period
+        The long-term period in whole years, such as "2001-2020". By default it is the longest
+        period that the references share.
+    **options
+        The options of `longwind correct`, with `_` for `-`. `via` may also be a frame.
 
-    Raises `InputError`, which names the cause and the mend.
+    Returns
+    -------
+    A `Result` with the long-term mean speed in m/s, the wind climate, the series, the uncertainty
+    and the notices.
+
+    Raises
+    ------
+    InputError
+        If an input or an option cannot be used. The message names the cause and the fix.
+    StorageError
+        If the lake or a provider fails.
+
+    Examples
+    --------
+    >>> import longwind
+    >>> result = longwind.correct("mast.csv", "era5.csv", period="2005-2016")
+    >>> result.long_term.period
+    '2005-2016'
     """
     arguments = {"mast": site, "reference": reference, "method": method, "period": period}
     return run_correction(job_for(CORRECT, {**options, **arguments}))
@@ -73,16 +101,16 @@ def correct(
 
 @one_thread()
 def run_correction(job: Job, site: Mast | None = None) -> Result:
-    """Run the job. `site` is its mast, if that has been read already."""
+    """Run a correction job. `site` is its mast, if that has already been read."""
     campaign = campaign_of(job, site)
-    studies = studies_beside(campaign)
+    studies = studies_for_correction(campaign)
     long_term = run_long_term(campaign, job.options.method)
     series = exported_series(campaign, long_term)
     check_exports(campaign, long_term, series)
 
-    records, checked = campaign.site, campaign.options
+    records, options = campaign.site, campaign.options
     weights = seasonal_weights(records.time, records.step)
-    measured = climate_of_series(records.speed, records.direction, weights, checked.rose_sectors)
+    measured = climate_of_series(records.speed, records.direction, weights, options.rose_sectors)
     notices = sort_notices(
         [
             *campaign.notices,
@@ -92,23 +120,22 @@ def run_correction(job: Job, site: Mast | None = None) -> Result:
             *check_turbulence(campaign),
         ]
     )
-    pairs, own = campaign.pairs, long_term.of_campaign
+    pairs, prediction = campaign.pairs, long_term.of_campaign
     document = build_document(job, campaign, measured, long_term, series, notices, studies)
+    has_no_zone = isinstance(job.site.data, pd.DataFrame) and job.site.data.index.tz is None
     return Result(
         **vars(document),
-        series=_frame(
-            series, isinstance(job.site.data, pd.DataFrame) and job.site.data.index.tz is None
-        ),
-        exhibits=Exhibits(
+        series=_frame(series, without_zone=has_no_zone),
+        report_data=ReportData(
             campaign.to_site_time(records),
             measured,
             long_term.climate,
             pairs.reference.speed,
             pairs.speed,
-            own.expected if own.fitted is None else own.fitted,
+            prediction.expected if prediction.fitted is None else prediction.fitted,
             series.step if series else None,
             campaign.turbulence,
-            checked.export,
+            options.export,
         ),
         job=None if job.has_frames else with_paths(job, lambda path: str(path.absolute())),
         input_paths=frozenset(input_paths(job)),
@@ -116,7 +143,7 @@ def run_correction(job: Job, site: Mast | None = None) -> Result:
 
 
 def _frame(series: WindSeries | None, without_zone: bool) -> pd.DataFrame | None:
-    """The series in UTC, with an index that lines up with the site's own."""
+    """Return the series in UTC, with no time zone if the site's own frame had none."""
     if series is None:
         return None
     frame = wind_frame(series)

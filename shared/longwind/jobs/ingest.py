@@ -1,4 +1,4 @@
-"""Put one point's table into a lake."""
+"""Storing the series of one position in a lake."""
 
 from longwind.documents.notices import Notice
 from longwind.jobs.reading import NOT_FOR_REFERENCES, read_input, without_checks

@@ -28,7 +28,7 @@ SITE = "the site"
 
 @contextmanager
 def _options_for(name: str, is_alone: bool = False) -> Iterator[None]:
-    """Have a reader's refusal suggest the options of this input, and not the site's."""
+    """Make a reader's error suggest the options of this input instead of the site's."""
     try:
         yield
     except InputError as error:
@@ -39,17 +39,18 @@ def _options_for(name: str, is_alone: bool = False) -> Iterator[None]:
 def _read_other(
     name: str, data: Input, near_m: float | None, position: Position | None, is_alone: bool = False
 ) -> Mast:
-    # A station's record may span a move, which its keepers have already judged.
+    # A station's record may span a relocation, which its operator has already assessed.
     read = read_input(name, without_checks(data, "position"), near_m, position, is_site=False)
     notices = tuple(notice_for_input(each, name, is_alone) for each in read.notices)
     return with_source_details(name, replace(read, notices=notices))
 
 
-def _with_centred_stamps(reference: Mast) -> Mast:
+def _with_centred_timestamps(reference: Mast) -> Mast:
     step, clock = reference.series.step, reference.reading.clock
     is_centred = step.seconds in (HOUR, DAY) and step.phase == step.seconds // 2
     if is_centred and clock and clock.stamps_source == "assumed" and not is_offset(clock.zone):
-        # MERRA-2 stamps its hourly means at half past, and daily means are often stamped at noon.
+        # MERRA-2 has the timestamps of its hourly means at half past. Daily means are often at
+        # noon.
         read = reference.reading.replace(
             stamps="centre (from where the stamps fall)",
             clock=clock.replace(stamps="centre", stamps_source="inferred"),
@@ -69,24 +70,24 @@ def _references(
                 data = without_checks(data, *NOT_FOR_REFERENCES)
                 height_m = None if data.options.hub_height else near_m
                 read = _read_other(name, data, height_m, position, is_alone)
-                references[name] = _with_centred_stamps(read)
+                references[name] = _with_centred_timestamps(read)
             else:
                 index = load_index(name, data.data, data.options)
                 references[name] = as_wind(name, index, site.series if site else None)
     return references
 
 
-def _beside_the_lakes(
-    files: dict[str, Measurement], lakes: dict[str, Measurement]
+def _merge_references(
+    files: dict[str, Measurement], from_lake: dict[str, Measurement]
 ) -> dict[str, Measurement]:
-    """A file may have a dataset's name, as era5.csv has."""
-    taken = {
-        *lakes,
-        *(each.origin.archive.dataset for each in lakes.values() if each.origin.archive),
+    """Join both kinds of reference. A file with a dataset's name, as era5.csv, gets a suffix."""
+    lake_names = {
+        *from_lake,
+        *(each.origin.archive.dataset for each in from_lake.values() if each.origin.archive),
     }
     return {
-        f"{name} (file)" if name in taken else name: each for name, each in files.items()
-    } | lakes
+        f"{name} (file)" if name in lake_names else name: each for name, each in files.items()
+    } | from_lake
 
 
 def load_inputs(
@@ -98,10 +99,10 @@ def load_inputs(
     needs_reference: bool = True,
     with_history: bool = False,
 ) -> Inputs:
-    """Read everything. `site` is the job's own, if that has been read already.
+    """Read all of the job's inputs. `site` is its mast, if that has already been read.
 
-    A lake gives each node around the site, or unless `by_node` one series at the site's position
-    from each dataset.
+    With `by_node`, the lake gives a series for each node around the site. Otherwise it gives one
+    series for each dataset, interpolated to the site's position.
     """
     options, production = job.options, None
     period = period_of(job)
@@ -133,10 +134,10 @@ def load_inputs(
         starts = [period.start] if period else []
         starts += [site.series.time[0]] if site else []
         since = min(starts, default=None)
-        lakes, notices = lake_references(
+        from_lake, notices = lake_references(
             options, position, height_m, since, by_node, not for_study, with_history
         )
-        references = _beside_the_lakes(references, lakes)
+        references = _merge_references(references, from_lake)
     if not for_study and any(each.span_months > 1 for each in references.values()):
         raise InputError("A yearly or quarterly index cannot correct months. Give a monthly one.")
     via = None
@@ -161,7 +162,7 @@ def load_inputs(
 
 
 def period_of(job: Job) -> Period | None:
-    """Return the period that the job asks for, once all of its periods are found to be sound."""
+    """Validate all of the job's periods, and return its long-term period if it gives one."""
     options = job.options
     for text in options.base:
         Period.parse(text, "base")

@@ -1,4 +1,4 @@
-"""The long-term estimate from the first months of a campaign, from one more, and so on."""
+"""How the long-term estimate changed with each month of a measurement campaign."""
 
 import numpy as np
 
@@ -19,27 +19,27 @@ from longwind.uncertainty.baseline import Baseline
 from longwind.uncertainty.correction_error import MonthlyCoverage
 from longwind.wind.months import month_label
 
-_MOST_MILESTONES = 30
-_FEWEST_MONTHS = 0.9
+_MAX_MILESTONES = 30
+_MIN_MONTHS = 0.9
 
 
 @one_thread()
 def progress(job: Job, site: Mast | None = None) -> CampaignProgress:
-    """Follow `auto`'s answer, whatever the job's method."""
+    """Compute the estimate of `auto` after each month, whatever the job's method is."""
     campaign = campaign_of(job, site)
-    checked = campaign.options
-    pairs, settings = campaign.pairs, MethodSettings(MethodOptions(seed=checked.seed))
+    options = campaign.options
+    pairs, settings = campaign.pairs, MethodSettings(MethodOptions(seed=options.seed))
     target, months = long_term_target(campaign), np.unique(pairs.reference.month)
     milestones = []
-    for last in months[:: -(1 + len(months) // _MOST_MILESTONES)][::-1].tolist():
+    for last in months[:: -(1 + len(months) // _MAX_MILESTONES)][::-1].tolist():
         so_far = pairs.take(pairs.reference.month <= last)
         covered = MonthlyCoverage.of(so_far.reference).coverage.sum()
         is_enough = len(so_far) >= min_concurrent(pairs.reference.references.step)
-        if last == months[-1] or (is_enough and covered >= _FEWEST_MONTHS and np.ptp(so_far.speed)):
+        if last == months[-1] or (is_enough and covered >= _MIN_MONTHS and np.ptp(so_far.speed)):
             baseline = Baseline(so_far, target, settings, campaign.history.years)
             inherited = inherited_percent(campaign, baseline.estimate)
-            budget, further = baseline.budgets(campaign.period, inherited, checked.future_years)
-            found = [*check_evidence(baseline), *check_seasons(so_far)]
+            budget, further = baseline.budgets(campaign.period, inherited, options.future_years)
+            notices = [*check_evidence(baseline), *check_seasons(so_far)]
             milestones.append(
                 Milestone(
                     until=month_label(last),
@@ -47,7 +47,7 @@ def progress(job: Job, site: Mast | None = None) -> CampaignProgress:
                     mean_speed=baseline.estimate.mean_speed,
                     correction_percent=budget.correction_percent,
                     total_percent=budget.total_percent,
-                    serious=[each.code for each in found if each.severity == "serious"],
+                    serious=[each.code for each in notices if each.severity == "serious"],
                 )
             )
     return CampaignProgress(

@@ -1,4 +1,4 @@
-"""From a file to a series in four steps: parse each table, merge them, clean, and select."""
+"""From files to a series in four steps: parse the tables, merge, clean and select."""
 
 from dataclasses import replace
 from typing import Unpack
@@ -10,7 +10,7 @@ from longwind.checks.sensor_changes import check_sensor_changes
 from longwind.checks.series import check_series
 from longwind.documents.provenance import Origin
 from longwind.jobs.commands import INSPECT, job_for
-from longwind.jobs.signatures import showing_keywords
+from longwind.jobs.signatures import document_keywords
 from longwind.jobs.typed_keywords import ReadKeywords
 from longwind.measurements import dataframes
 from longwind.measurements.cleaning.clean_record import CleanRecord, clean
@@ -30,7 +30,7 @@ from longwind.system.disk import Paths, real_name
 from longwind.tables.files import describe_files
 from longwind.wind.series import WindSeries
 
-# Models do not ice or spike, and a station's keepers have seen to both.
+# Models do not ice up or spike, and a station's operator has already screened its data.
 NOT_FOR_REFERENCES: tuple[Fault, ...] = ("icing", "spike", "shadow")
 
 
@@ -45,7 +45,7 @@ def read_input(
     position: Position | None = None,
     is_site: bool = True,
 ) -> Mast:
-    """Read one input. `near_m` asks for that height, and `position` picks a grid's node."""
+    """Read one input, at the height nearest to `near_m` and the grid node nearest `position`."""
     options = data.options
     if not isinstance(data.data, list):
         return _read_frame(name, data.data, options, near_m)
@@ -55,7 +55,7 @@ def read_input(
 
 
 def mast_of(cleaned: CleanRecord, options: ReadOptions, near_m: float | None = None) -> Mast:
-    """Select the clean record's series, check it, and describe what was done."""
+    """Select the series from a cleaned record, check it, and describe how it was read."""
     selected = select_series(cleaned, options, near_m)
     changes = changes_of(cleaned.checked, cleaned.record, selected.direction.values)
     notices = (
@@ -75,7 +75,7 @@ def mast_of(cleaned: CleanRecord, options: ReadOptions, near_m: float | None = N
         origin=origin,
         notices=notices,
         options=options,
-        redundant=_twin(selected),
+        redundant=_redundant_series(selected),
         unextrapolated=_without_hub_height(selected, options, near_m),
         unexcluded=_unexcluded(selected),
     )
@@ -115,28 +115,47 @@ def _unexcluded(selected: SelectedSeries) -> WindSeries | None:
     return selected.as_series(np.where(np.isnan(speed), before, speed))
 
 
-def _twin(selected: SelectedSeries) -> WindSeries | None:
-    helpers = (each for each in selected.checked if each.name in selected.level.names[1:])
+def _redundant_series(selected: SelectedSeries) -> WindSeries | None:
+    others = (each for each in selected.checked if each.name in selected.level.names[1:])
     height_m = selected.level.height_m or 0
-    twin = next(
-        (each for each in helpers if abs((each.height_m or 0) - height_m) <= SAME_HEIGHT_M), None
+    redundant = next(
+        (each for each in others if abs((each.height_m or 0) - height_m) <= SAME_HEIGHT_M), None
     )
-    if twin is None or selected.is_extrapolated:
+    if redundant is None or selected.is_extrapolated:
         return None
-    return selected.as_series(twin.values)
+    return selected.as_series(redundant.values)
 
 
-@showing_keywords
+@document_keywords
 def read_measurements(path: Paths, **options: Unpack[ReadKeywords]) -> pd.DataFrame:
-    """Read and clean a logger's file, or several files, a folder or a zip as one mast.
+    """Read and clean a logger's files as one mast.
 
-    The frame has the valid records, indexed by the start of their periods in UTC, with `speed` in
-    m/s and, where the files have them, `direction`, `temperature`, `pressure`, `humidity`,
-    `lower_speed` and `speed_std`.
-    `frame.attrs["longwind"]` says how they were read, and `"warnings"` and `"notices"` what to
-    check.
+    Parameters
+    ----------
+    path
+        A file, a list of files, a folder or a zip.
+    **options
+        The options of `longwind inspect`, with `_` for `-`.
 
-    The options are those of `longwind inspect`, with `_` for `-`.
+    Returns
+    -------
+    A frame of the valid records, indexed by their start times in UTC. It has `speed` in m/s and, if
+    the files have them, `direction` in degrees, `temperature` in °C, `pressure` in hPa, `humidity`
+    in percent, and `lower_speed` and `speed_std` in m/s.
+    `attrs["longwind"]` describes how the files were read. `attrs["notices"]` lists what to check,
+    and `attrs["warnings"]` has the texts of those notices that are warnings.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read or is ambiguous. The message names the option that settles it.
+
+    Examples
+    --------
+    >>> import longwind
+    >>> mast = longwind.read_measurements("mast.csv", height=80)
+    >>> mast.attrs["longwind"]["height_m"]
+    80.0
     """
     job = job_for(INSPECT, {"mast": dataframes.as_paths(path), **options})
     return dataframes.frame_of_measurement(read_input("the site", job.site))

@@ -1,4 +1,4 @@
-"""`rerun`: a stored result, computed again from the inputs that it cites."""
+"""The `rerun` job: recompute a stored result from the inputs that it cites."""
 
 import json
 import math
@@ -26,7 +26,7 @@ _OPTION_OF_FORMAT = {"layout": "layout", "station": "station", ADJUSTMENTS: "adj
 
 
 @dataclass(frozen=True)
-class Compared:
+class ComparedFigure:
     name: str
     stored: float | None
     now: float | None
@@ -45,7 +45,9 @@ def read_result(path: Path) -> tuple[Json, Correction]:
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from None
     except (ValueError, KeyError, TypeError, AttributeError):
-        raise InputError(f"{path} is no correction's result. Give its result.json.") from None
+        raise InputError(
+            f"{path} is not the result of a correction. Give its result.json."
+        ) from None
 
 
 def cited_files(provenance: Provenance) -> list[CitedFile]:
@@ -54,8 +56,8 @@ def cited_files(provenance: Provenance) -> list[CitedFile]:
     return [*files, *filter(None, (provenance.power_curve, provenance.climate_index))]
 
 
-class _Shelf:
-    """Files by their hashes, whatever they are called now."""
+class _FilesByHash:
+    """Finds files by their SHA-256, whatever their names are now."""
 
     def __init__(self, paths: Sequence[Path]) -> None:
         self._path_of: dict[str, Path] = {}
@@ -77,30 +79,32 @@ class _Shelf:
                     f"{file.name} is not the file that gave the result: its SHA-256 starts "
                     f"{others[0][:12]}, and the result cites {file.sha256[:12]}. Give the original."
                 )
-            raise InputError(f"The result rests on {file.name}. Give that file, or its folder.")
+            raise InputError(
+                f"The result was computed from {file.name}. Give that file, or its folder."
+            )
         return list(dict.fromkeys(self._path_of[each.sha256] for each in files))
 
     def input_of(self, name: str, origin: Origin | None) -> Input:
-        """Return an input with the files that it cites: its records, logs and descriptions."""
+        """Rebuild an input from the files that it cites: data, logs and descriptions."""
         by_option: dict[str, list[CitedFile]] = defaultdict(list)
         for file in origin.files if origin else ():
             by_option[_OPTION_OF_FORMAT.get(file.format or "", "data")].append(file)
         if not origin or "data" not in by_option:
             raise InputError(f"{name} was a frame, and no file is cited. Run its program again.")
-        found: dict[str, Any] = {option: self.find(own) for option, own in by_option.items()}
+        found: dict[str, Any] = {option: self.find(files) for option, files in by_option.items()}
         for option in found.keys() & {"layout", "station"}:
             (found[option],) = found[option]
         return Input(**found, exclude=self.find(origin.exclusions))
 
 
-def _job(document: Correction, shelf: _Shelf, lake: str | None) -> Job:
+def _job(document: Correction, files: _FilesByHash, lake: str | None) -> Job:
     provenance = document.provenance
     keywords: Keywords = {
         name: value for name, value in provenance.options.items() if not KEYWORDS[name].is_file
     }
-    keywords["mast"] = shelf.input_of("The site", provenance.site)
+    keywords["mast"] = files.input_of("The site", provenance.site)
     keywords["reference"] = {
-        name.removesuffix(" (file)"): shelf.input_of(name, origin)
+        name.removesuffix(" (file)"): files.input_of(name, origin)
         for name, origin in provenance.references.items()
         if not origin.archive
     }
@@ -108,14 +112,14 @@ def _job(document: Correction, shelf: _Shelf, lake: str | None) -> Job:
         keywords[VIA] = keywords["reference"].pop(VIA)
     for name in ("power_curve", "climate_index"):
         file = getattr(provenance, name)
-        keywords[name] = shelf.find([file])[0] if file else None
+        keywords[name] = files.find([file])[0] if file else None
     keywords["reference"] = keywords["reference"] or None
     keywords["dataset"] = cited_archives(provenance)
     if keywords["dataset"]:
         keywords |= {"lake": lake, "offline": True}
     keywords["method"] = document.method
     keywords["period"] = provenance.period if provenance.period_was_given else None
-    return job_for(CORRECT, {}, standing=keywords)
+    return job_for(CORRECT, {}, defaults=keywords)
 
 
 def _figures(value: object, name: str = "") -> Iterator[tuple[str, float | None]]:
@@ -132,7 +136,7 @@ def _figures(value: object, name: str = "") -> Iterator[tuple[str, float | None]
 
 def rerun(
     stored: Json, document: Correction, files: Sequence[Path], lake: str | None
-) -> list[Compared]:
-    """Each figure of the stored result, beside what it is now."""
-    now = dict(_figures(run_correction(_job(document, _Shelf(files), lake)).to_dict()))
-    return [Compared(name, value, now.get(name)) for name, value in _figures(stored)]
+) -> list[ComparedFigure]:
+    """Return each figure of the stored result with its recomputed value."""
+    now = dict(_figures(run_correction(_job(document, _FilesByHash(files), lake)).to_dict()))
+    return [ComparedFigure(name, value, now.get(name)) for name, value in _figures(stored)]

@@ -1,4 +1,4 @@
-"""What `correct` returns, and writing it."""
+"""The result of `correct`, and how it is written to a folder."""
 
 import os
 from pathlib import Path
@@ -13,25 +13,45 @@ from longwind.errors import InputError
 from longwind.messages import as_keyword
 from longwind.outputs import kinds
 from longwind.outputs.folder import OutputFolder
-from longwind.report.exhibits import Exhibits
 from longwind.report.folder import write_correction, write_study
+from longwind.report.report_data import ReportData
 from longwind.report.text import caveat, headline
 from longwind.spec.job import Job
 from longwind.spec.site_file import free_name, site_file_bytes
 
 
 class Result(Correction, frozen=True, arbitrary_types_allowed=True):
-    """The site's long-term wind, and how uncertain it is. docs/result.md describes every part.
+    """A site's long-term wind and its uncertainty, as `correct` returns them.
 
-    `series` is the long-term series in UTC, or None from a method that gives none.
+    The parts are frozen pydantic models. docs/result.md describes every field.
+
+    Attributes
+    ----------
+    long_term
+        The long-term period, the mean speed in m/s and the Weibull parameters.
+    measured
+        The same statistics for the measurement campaign.
+    uncertainty
+        The standard uncertainties, in percent of the mean speed.
+    notices
+        What was found in the data, and what to do about it.
+    series
+        The long-term series in UTC, or None if the method gives none.
+
+    Examples
+    --------
+    >>> import longwind
+    >>> result = longwind.correct("mast.csv", "era5.csv")
+    >>> result.mean_speed == result.to_dict()["long_term"]["mean_speed"]
+    True
     """
 
     series: pd.DataFrame | None = Field(exclude=True)
-    exhibits: InstanceOf[Exhibits] = Field(exclude=True)  # what the report draws
+    report_data: InstanceOf[ReportData] = Field(exclude=True)  # what the report draws
     job: InstanceOf[Job] | None = Field(exclude=True)  # for site.toml, if the inputs were files
     input_paths: InstanceOf[frozenset[Path]] = Field(exclude=True)  # writing must not replace these
 
-    # Two results are equal only if they are one, since frames do not compare.
+    # Results compare by identity, because `==` on frames does not give a truth value.
     __eq__ = object.__eq__
     __hash__ = object.__hash__
 
@@ -56,8 +76,8 @@ class Result(Correction, frozen=True, arbitrary_types_allowed=True):
 
 
 def write_report(result: Result, folder: Path) -> None:
-    """Write the report, the JSON and the exports in a folder that holds nothing else."""
-    write_correction(result, result.exhibits, result.series, folder)
+    """Write the report, the JSON and the exports into an empty folder."""
+    write_correction(result, result.report_data, result.series, folder)
 
 
 def write_job(result: Result, output: OutputFolder, stage: Path) -> None:
@@ -74,12 +94,36 @@ def save_result(result: Result, output: OutputFolder) -> None:
 
 
 def write_results(result: Result | Json, folder: str | os.PathLike[str]) -> Path:
-    """Write the report, the JSON, the workbook and, where the method gives them, the series, the
-    WAsP `.tab` and the files of `export=`; for a study's document, the report and the JSON. Returns
-    the report's path.
+    """Write a result's report and exports into a folder.
 
-    These take the place of the unchanged files of an earlier job of the same kind. If any other
-    file is in the way, this raises `InputError` and writes nothing.
+    A correction gives the report, the JSON, the workbook and, if its method gives them, the series,
+    the WAsP `.tab` file and the files of `export=`. A study gives the report and the JSON. These
+    replace the unchanged files of an earlier job of the same kind.
+
+    Parameters
+    ----------
+    result
+        The `Result` of `correct`, or the document that `study` returns.
+    folder
+        The output folder. It is created if it does not exist.
+
+    Returns
+    -------
+    The path of the report.
+
+    Raises
+    ------
+    InputError
+        If any other file would be overwritten. Nothing is written in that case.
+    StorageError
+        If the disk fails or is full.
+
+    Examples
+    --------
+    >>> import longwind
+    >>> result = longwind.correct("mast.csv", "era5.csv")
+    >>> longwind.write_results(result, "result").name
+    'report.html'
     """
     if isinstance(result, Result):
         inputs = result.input_paths

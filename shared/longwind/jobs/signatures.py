@@ -1,4 +1,4 @@
-"""Show a function's keywords in `help()` and in a notebook, as an editor does from its types."""
+"""Showing a function's keyword options in `help()` and in notebooks."""
 
 import inspect
 import re
@@ -10,20 +10,25 @@ from longwind.spec.keywords import KEYWORDS
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def showing_keywords(function: F) -> F:
+def document_keywords(function: F) -> F:
     """List the keys of `**options: Unpack[...]` in the signature and the docstring."""
     signature = inspect.signature(function)
-    *own, options = signature.parameters.values()
+    *parameters, options = signature.parameters.values()
     (keywords,) = get_args(options.annotation)
-    lines = ["", "Options", "-------"]
+    lines = ["Other Parameters", "----------------"]
     for name, annotation in keywords.__annotations__.items():
         field = KEYWORDS[name].field
         default = None if KEYWORDS[name].is_list else field.default
-        own.append(
+        parameters.append(
             inspect.Parameter(name, options.KEYWORD_ONLY, default=default, annotation=annotation)
         )
         kind = re.sub(r"\b(?:[a-z_]+\.)+", "", inspect.formatannotation(annotation))
-        lines += [f"{name} : {kind}", f"    {KEYWORDS[name].title}: {field.description}"]
-    vars(function)["__signature__"] = signature.replace(parameters=own)
-    function.__doc__ = "\n".join([inspect.cleandoc(function.__doc__ or ""), *lines])
+        default_text = "optional" if default is None else f"default {default!r}"
+        lines += [
+            f"{name} : {kind}, {default_text}",
+            f"    {KEYWORDS[name].title}: {field.description}",
+        ]
+    vars(function)["__signature__"] = signature.replace(parameters=parameters)
+    docstring = inspect.cleandoc(function.__doc__ or "")
+    function.__doc__ = docstring.replace("\nRaises\n", "\n".join(["", *lines, "", "Raises\n"]))
     return function

@@ -1,4 +1,4 @@
-"""`study`: one of the studies, on a record, a lake's point, or a site with its references."""
+"""The `study` job: one study of a record, a position, or a site with its references."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,7 +21,7 @@ from longwind.inputs.air import air_over
 from longwind.inputs.loaded import Inputs, power_curve_in
 from longwind.jobs.commands import job_for, study_command
 from longwind.jobs.loading import load_inputs, period_of
-from longwind.jobs.signatures import showing_keywords
+from longwind.jobs.signatures import document_keywords
 from longwind.jobs.typed_keywords import Data, ReferenceData, StudyKeywords
 from longwind.measurements.measurement import Mast
 from longwind.messages import Message
@@ -46,7 +46,7 @@ def _power_curve(inputs: Inputs, campaign: Campaign | None, options: Options) ->
     return power_curve_in(air, options)
 
 
-def _subject(
+def _study_inputs(
     inputs: Inputs,
     campaign: Campaign | None,
     period: Period | None,
@@ -76,7 +76,7 @@ def _subject(
 
 
 def _records_only(campaign: Campaign) -> Campaign:
-    """Without any reference that was itself corrected, since its years are no record."""
+    """Drop any reference that was itself corrected, because its years were not observed."""
     references = campaign.inputs.references
     records = {name: each for name, each in references.items() if not each.uncertainty_percent}
     ranked = [each for each in campaign.selection.ranked if each.name in records]
@@ -84,25 +84,28 @@ def _records_only(campaign: Campaign) -> Campaign:
     return replace(campaign, inputs=inputs, selection=Selection(ranked, [], None))
 
 
-def studies_beside(campaign: Campaign) -> Studies:
-    """A correction's further sections. Those of the climate are of the lead reference, over all of
-    its record that passed the screening.
+def studies_for_correction(campaign: Campaign) -> Studies:
+    """Run the studies that a correction includes.
+
+    The climate studies use the lead reference, over all of its years that passed the screening.
     """
     curve, history, campaign = campaign.power_curve, campaign.history, _records_only(campaign)
     lead, options = campaign.selection.used[0], campaign.options
-    subject = _subject(campaign.inputs, campaign, None, options, ReadOptions(), curve)
-    subject = replace(subject, screened=replace(subject.record, records=lead.series))
-    whole = subject.with_history(history)
+    inputs = _study_inputs(campaign.inputs, campaign, None, options, ReadOptions(), curve)
+    inputs = replace(inputs, screened=replace(inputs.record, records=lead.series))
+    with_history = inputs.with_history(history)
     documents: dict[str, Any] = {}
     for name in in_correction(options.study):
         try:
-            documents[name] = REGISTRY[name].run(whole if REGISTRY[name].takes_history else subject)
+            documents[name] = REGISTRY[name].run(
+                with_history if REGISTRY[name].takes_history else inputs
+            )
         except InputError as error:
             documents[name] = Skipped(skipped=str(error), parts=parts_of(error.message))
     return Studies(**{name.replace("-", "_"): found for name, found in documents.items()})
 
 
-@showing_keywords
+@document_keywords
 def study(
     name: str,
     site: Data | None = None,
@@ -112,12 +115,40 @@ def study(
     site_name: str | None = None,
     **options: Unpack[StudyKeywords],
 ) -> Json:
-    """One study of the wind climate or of the references. `name` is one of `STUDIES`.
+    """Run one study of the wind climate or of the references.
 
-    The arguments are those of `correct`, but a study of the climate needs only one record: a
-    reference, a position (`lat=`, `lon=`), or else the site's own. Beside a site, `fetch=True`
-    studies the position. The option `name` is `site_name` here. Returns the JSON document that
-    `longwind study --json` prints, which `write_results` makes a report of.
+    A climate study needs only one record: a reference, a position (`lat=` and `lon=`), or else the
+    site's measurements. If a site is given, `fetch=True` studies its position.
+
+    Parameters
+    ----------
+    name
+        One of `STUDIES`.
+    site, reference, period
+        The same as for `correct`. Each is optional here.
+    site_name
+        The site's name in the report. The other functions call this option `name`.
+    **options
+        The options of `longwind study`, with `_` for `-`.
+
+    Returns
+    -------
+    The JSON document that `longwind study --json` prints, as a dictionary. `write_results` turns it
+    into a report.
+
+    Raises
+    ------
+    InputError
+        If an input or an option cannot be used, or the record is too short for the study.
+    StorageError
+        If the lake or a provider fails.
+
+    Examples
+    --------
+    >>> import longwind
+    >>> document = longwind.study("variability", reference="era5.csv")
+    >>> document["study"]
+    'variability'
     """
     arguments = {"mast": site, "reference": reference, "period": period, "name": site_name}
     return run_study(name, job_for(study_command(name), {**options, **arguments})).to_dict()
@@ -125,10 +156,10 @@ def study(
 
 @one_thread()
 def run_study(name: str, job: Job, site: Mast | None = None) -> StudyDocument:
-    """Run one study. `site` is the job's mast, if that has been read already."""
-    checked, years = job.options, period_of(job)
+    """Run one study. `site` is the job's mast, if that has already been read."""
+    options, years = job.options, period_of(job)
     has_site = site is not None or not job.site.is_empty
-    if not (has_site or job.references or checked.lat is not None or checked.asks_for_lake):
+    if not (has_site or job.references or options.lat is not None or options.asks_for_lake):
         raise InputError(
             Message("Give a record to study: a file, {reference}, or {lat} and {lon}.")
         )
@@ -138,36 +169,43 @@ def run_study(name: str, job: Job, site: Mast | None = None) -> StudyDocument:
         site,
         by_node=name == "ranking",
         for_study=True,
-        needs_reference=not has_site or (REGISTRY[name].compares and checked.lat is not None),
+        needs_reference=not has_site or (REGISTRY[name].compares and options.lat is not None),
         with_history=takes_history or name == "extension",
     )
     campaign = None
-    if inputs.site and inputs.references and not checked.same_place:
-        unscreened = checked.model_copy(update={"screen": False})
+    if inputs.site and inputs.references and not options.same_place:
+        unscreened = options.model_copy(update={"screen": False})
         campaign = prepare(inputs, unscreened, needs_period=False)
-    curve = _power_curve(inputs, campaign, checked)
-    subject, history = _subject(inputs, campaign, years, checked, job.site.options, curve), None
-    if takes_history and subject.record.origin.archive and subject.years.years >= MIN_YEARS:
-        assert subject.lead is not None
-        references = {subject.lead: subject.record} | subject.references
-        history = history_of(references, subject.years, checked.screen)
-    found = REGISTRY[name].run(subject.with_history(history) if history else subject)
-    read = [inputs.site, *inputs.references.values()]
+    curve = _power_curve(inputs, campaign, options)
+    study_inputs, history = (
+        _study_inputs(inputs, campaign, years, options, job.site.options, curve),
+        None,
+    )
+    if (
+        takes_history
+        and study_inputs.record.origin.archive
+        and study_inputs.years.years >= MIN_YEARS
+    ):
+        assert study_inputs.lead is not None
+        references = {study_inputs.lead: study_inputs.record} | study_inputs.references
+        history = history_of(references, study_inputs.years, options.screen)
+    findings = REGISTRY[name].run(study_inputs.with_history(history) if history else study_inputs)
+    measurements = [inputs.site, *inputs.references.values()]
     notices = [
-        *found.notices,
+        *findings.notices,
         *inputs.notices,
         *(history.notices if history else ()),
-        *(own for each in read if each for own in each.notices),
+        *(notice for each in measurements if each for notice in each.notices),
     ]
     if campaign:  # a study leaves no reference out
         notices += [each for each in campaign.notices if each.code != "reference-left-out"]
     heading = StudyHeading(
         study=name,
-        site=SiteLocation(name=checked.name, lat=inputs.lat, lon=inputs.lon),
+        site=SiteLocation(name=options.name, lat=inputs.lat, lon=inputs.lon),
         notices=distinct(notices),
-        wind_history=history.document(checked.future_years) if history else None,
+        wind_history=history.document(options.future_years) if history else None,
         provenance=StudyProvenance(
             **vars(inputs.provenance(job)), period=str(years) if years else None
         ),
     )
-    return StudyDocument(heading, found)
+    return StudyDocument(heading, findings)

@@ -1,4 +1,4 @@
-"""`validate`: how well each method predicts a long measured record from parts of it."""
+"""The `validate` job: how well each method predicts a long record from parts of it."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
@@ -20,7 +20,7 @@ from longwind.documents.validation import (
 from longwind.errors import InputError
 from longwind.jobs.commands import VALIDATE, job_for
 from longwind.jobs.loading import load_inputs
-from longwind.jobs.signatures import showing_keywords
+from longwind.jobs.signatures import document_keywords
 from longwind.jobs.typed_keywords import Data, ReferenceData, ValidateKeywords
 from longwind.messages import Message
 from longwind.methods import METHODS, check_methods
@@ -54,7 +54,7 @@ def _scores(trials: Iterable[Trial]) -> list[Score]:
     return scores
 
 
-@showing_keywords
+@document_keywords
 def validate(
     site: Data,
     reference: ReferenceData | None = None,
@@ -64,11 +64,41 @@ def validate(
     progress: Callable[[int, int], None] | None = None,
     **options: Unpack[ValidateKeywords],
 ) -> Json:
-    """Fit each method on windows of the record, predict the whole record, and score the errors.
+    """Fit each method on windows of a long record, predict the whole record, and score it.
 
-    `site`, `reference` and `options` are as for `correct`. `months` are the campaign lengths, and
-    `windows` is the most to try of each, or None for all. `progress` is told how many lengths are
-    done, and of how many. Returns the JSON document that `longwind validate --json` prints.
+    Parameters
+    ----------
+    site, reference
+        The same as for `correct`.
+    methods
+        The methods to compare. The default is all of `METHODS`.
+    months
+        The campaign lengths to test, in months. The default is 1 to 36.
+    windows
+        The maximum number of windows of each length, or None for all. The default is 12.
+    progress
+        A function that is called with the number of lengths done and their total.
+    **options
+        The options of `longwind validate`, with `_` for `-`.
+
+    Returns
+    -------
+    The JSON document that `longwind validate --json` prints, as a dictionary. Its `scores` give the
+    bias, mean absolute error and spread in percent, by method and length.
+
+    Raises
+    ------
+    InputError
+        If an input or an option cannot be used, or the concurrent period is too short.
+    StorageError
+        If the lake or a provider fails.
+
+    Examples
+    --------
+    >>> import longwind
+    >>> document = longwind.validate("mast.csv", "era5.csv", ["variance-ratio"], months=[6])
+    >>> [(score["method"], score["months"]) for score in document["scores"]]
+    [('variance-ratio', 6)]
     """
     job = job_for(VALIDATE, {**options, "mast": site, "reference": reference})
     return run_validation(job, methods, months, windows, progress).to_dict()
@@ -82,14 +112,14 @@ def run_validation(
     windows: int | None,
     progress: Callable[[int, int], None] | None,
 ) -> Validation:
-    checked, lengths = job.options, sorted(set(months))
+    options, lengths = job.options, sorted(set(months))
     names = (methods,) if isinstance(methods, str) else tuple(dict.fromkeys(methods))
-    check_methods(names, checked)
+    check_methods(names, options)
     if not lengths or lengths[0] < 1 or (windows is not None and windows < 1):
-        raise InputError(Message("{months} and {windows} count from 1."))
+        raise InputError(Message("{months} and {windows} must be 1 or more."))
     inputs = load_inputs(job)
-    campaign = prepare(inputs, checked, needs_period=False)
-    pairs, settings = campaign.pairs, MethodSettings(checked, campaign.power_curve)
+    campaign = prepare(inputs, options, needs_period=False)
+    pairs, settings = campaign.pairs, MethodSettings(options, campaign.power_curve)
     record = MonthlyCoverage.of(pairs.reference)
     trials: list[Trial] = []
     for done, length in enumerate(lengths, start=1):
@@ -98,8 +128,8 @@ def run_validation(
             progress(done, len(lengths))
     if not trials:
         raise InputError(
-            f"The site and the reference overlap for {len(record.months)} month(s), which holds no "
-            f"window of {lengths[0]} months with more to predict. "
+            f"The concurrent period has {len(record.months)} month(s), which is too short for a "
+            f"window of {lengths[0]} months with data left to predict. "
             + Message("Give a longer record, or other {months}.")
         )
     notices = campaign.notices
@@ -108,8 +138,8 @@ def run_validation(
         notices.append(
             notice(
                 "windows-flatter",
-                f"Windows of up to {longest} months are over a third of this "
-                f"{len(record.months)}-month record, which flatters every method.",
+                f"Windows of up to {longest} months cover over a third of this "
+                f"{len(record.months)}-month record, so every method's errors are understated.",
             )
         )
     too_long = [length for length in lengths if length > longest]

@@ -1,4 +1,4 @@
-"""What a site's result was made from, so that a rerun can tell whether it still stands."""
+"""Receipts record what a result was computed from, so that an unchanged site is skipped."""
 
 import hashlib
 import json
@@ -21,7 +21,7 @@ FORMAT_VERSION = 1
 
 
 def _archives(options: Options) -> dict[str, str]:
-    """The versions that the site would get. Where only its file knows the position, all of them."""
+    """Return the archive versions that the site would use, or all if its position is unknown."""
     from longwind.inputs.lake_references import datasets_at
     from longwind.lake.fetch.points.requirements import Requirements
     from longwind.lake.fetch.points.supply import lake_of
@@ -46,10 +46,10 @@ def fingerprint(job: Job) -> str:
     """Hash all that decides a result: the files, the archives, the options and the release."""
     options = job.options
     without_lake = options.model_copy(update={"lake": None, "fetch": False, "offline": False})
-    asked = keywords_of(replace(job, options=without_lake), _content_of)
+    keywords = keywords_of(replace(job, options=without_lake), _content_of)
     if options.asks_for_lake or not job.references:
-        asked["lake"] = _archives(options)
-    text = json.dumps([__version__, asked], sort_keys=True)
+        keywords["lake"] = _archives(options)
+    text = json.dumps([__version__, keywords], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()
 
 
@@ -59,14 +59,14 @@ def write_receipt(folder: Path, inputs: str, report: bool) -> None:
     (folder / RECEIPT).write_text(json_text(receipt | {"report": report}), "utf-8")
 
 
-def standing_result(folder: Path, inputs: str, report: bool) -> Correction | None:
-    """The folder's result, if it came from these inputs and is as it was written."""
+def reusable_result(folder: Path, inputs: str, report: bool) -> Correction | None:
+    """Return the folder's result, if it came from these inputs and has not been edited."""
     try:
         receipt = json.loads((folder / RECEIPT).read_bytes())
         result = folder / "result.json"
-        stands = (receipt["inputs"], receipt["result"]) == (inputs, sha256_of(result))
+        is_current = (receipt["inputs"], receipt["result"]) == (inputs, sha256_of(result))
         has_report = receipt["report"] and (folder / "report.html").is_file()
-        if not stands or (report and not has_report):
+        if not is_current or (report and not has_report):
             return None
         return load(Correction, json.loads(result.read_bytes()))
     except (OSError, ValueError, KeyError, TypeError):

@@ -1,4 +1,4 @@
-"""`batch`: every site of a table through `correct`, each on its own."""
+"""The `batch` job: correct each site of a table independently."""
 
 import hashlib
 import os
@@ -20,14 +20,14 @@ from longwind.jobs.commands import CORRECT, job_for
 from longwind.jobs.correct import run_correction
 from longwind.jobs.loading import period_of
 from longwind.jobs.result import write_job, write_report
-from longwind.jobs.signatures import showing_keywords
+from longwind.jobs.signatures import document_keywords
 from longwind.jobs.typed_keywords import CorrectKeywords
 from longwind.messages import Message
 from longwind.methods import check_methods
 from longwind.outputs import kinds
 from longwind.outputs.folder import OutputFolder, canonical_path
 from longwind.portfolio import receipts, summary
-from longwind.portfolio.table import Site, read_sites
+from longwind.portfolio.table import PortfolioSite, read_sites
 from longwind.report.folder import write_document
 from longwind.spec.job import VIA, Job
 from longwind.spec.keywords import Keywords
@@ -40,45 +40,48 @@ from longwind.system.workers import Workers
 
 
 def _folder_name(name: str) -> str:
-    """The name itself where every system takes it; else its letters and a hash."""
+    """Return the name if every file system accepts it, or else its letters and a hash."""
     if re.fullmatch(r"\w([\w -]{0,48}\w)?", name) and portable_name(name) == name:
         return name
     letters = re.sub(r"\W+", "-", name).strip("-")[:40] or "site"
     return f"{letters}+{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}"
 
 
-def _job_of(site: Site, defaults: Keywords) -> Job:
-    """A row that names its own kind of reference does without the other kind."""
+def _job_of(site: PortfolioSite, defaults: Keywords) -> Job:
+    """Create a row's job. A row's reference files override a default lake, and vice versa."""
     if site.problem:
         raise InputError(site.problem)
-    own, dropped = site.arguments | {"name": site.name}, set()
-    if "reference" in own:
+    row_keywords, dropped = site.arguments | {"name": site.name}, set()
+    if "reference" in row_keywords:
         dropped |= {"lake", "dataset", "fetch"}
-    if "lake" in own:
+    if "lake" in row_keywords:
         dropped.add("reference")
-    standing = {name: value for name, value in defaults.items() if name not in dropped}
+    inherited = {name: value for name, value in defaults.items() if name not in dropped}
 
     def locate(name: str, text: str) -> list[Path]:
         # The paths are absolute, since a cluster's workers have working folders of their own.
-        return expand_wildcards(resolve_path(text, site.folder if name in own else Path.cwd()))
+        return expand_wildcards(
+            resolve_path(text, site.folder if name in row_keywords else Path.cwd())
+        )
 
-    return job_for(CORRECT, own, standing, locate)
+    return job_for(CORRECT, row_keywords, inherited, locate)
 
 
 @dataclass(frozen=True)
 class _Task:
     name: str
-    job: Job | InputError  # or why its row gives none
+    job: Job | InputError  # the error, if its row is invalid
     folder: Path
     report: bool
     again: bool
     inputs_in_folder: list[Path]  # the files there that any site reads
 
-    def answer(self) -> tuple[Status, Correction]:
+    def run_or_skip(self) -> tuple[Status, Correction]:
         if isinstance(self.job, InputError):
             raise self.job
         inputs = receipts.fingerprint(self.job)
-        if not self.again and (done := receipts.standing_result(self.folder, inputs, self.report)):
+        done = None if self.again else receipts.reusable_result(self.folder, inputs, self.report)
+        if done:
             return "skipped", done
         output = OutputFolder(self.folder, kinds.CORRECTION, self.inputs_in_folder)
         # A report is written again and not deleted, even if this run does not ask for one.
@@ -97,7 +100,7 @@ class _Task:
         return "corrected", result
 
     def note_failure(self, error: str | None) -> None:
-        """An earlier result stays, as its inputs may be gone, but must not pass for this run's."""
+        """Mark an earlier result as outdated. It is kept, because its inputs may be gone."""
         (name,) = kinds.FAILURE_NOTE.files
         if not (self.folder / (kinds.RECEIPT if error else name)).exists():
             return
@@ -113,17 +116,17 @@ class _Task:
 
     def __call__(self) -> SiteRow:
         try:
-            row = summary.answered(self.name, self.folder.name, *self.answer())
+            row = summary.row_of_result(self.name, self.folder.name, *self.run_or_skip())
             self.note_failure(None)
         except (InputError, StorageError) as error:
             return self.failed("input" if isinstance(error, InputError) else "storage", str(error))
-        except Exception as error:  # even a fault of our own must not stop the other sites
-            mend = "`longwind correct` on this site alone shows where."
-            return self.failed("longwind", f"longwind failed with {error!r}. {mend}")
+        except Exception as error:  # even a bug in longwind must not stop the other sites
+            advice = "Run `longwind correct` on this site alone to see where."
+            return self.failed("longwind", f"longwind failed with {error!r}. {advice}")
         return row
 
 
-@showing_keywords
+@document_keywords
 def batch(
     table: pd.DataFrame | str | os.PathLike[str],
     out: str | os.PathLike[str],
@@ -138,23 +141,58 @@ def batch(
     progress: Callable[[int, int], None] | None = None,
     **options: Unpack[CorrectKeywords],
 ) -> Json:
-    """Correct each site of a table, into a folder of its own under `out`.
+    """Correct each site of a table, and write each result to its own folder.
 
-    The table has the columns `name` and `mast`, and any other argument of `correct`. Those given
-    here hold where a cell is empty. A site that fails is a row with its `error`, and one whose
-    inputs have not changed is skipped, unless `again`. `report` writes the report and the exports
-    beside each `result.json`. `scheduler` is a Dask cluster's address, in place of `threads`, the
-    number of processes on this machine. `progress` is called with the sites done and in all.
+    A site that fails becomes a row with an `error`, and does not stop the others.
 
-    Returns `summary.json`'s document; `pandas.DataFrame(document["sites"])` is its table.
+    Parameters
+    ----------
+    table
+        A CSV file or a frame, with a row for each site. Its columns are `name`, `mast` and any
+        other argument of `correct`.
+    out
+        The folder for the sites' folders, `summary.csv` and `summary.json`.
+    reference, method, period
+        The same as for `correct`. They apply where the table's cell is empty.
+    report
+        Whether to write the report and the exports beside each `result.json`. The default is False.
+    again
+        Whether to recompute sites whose inputs have not changed. The default is False.
+    threads
+        The number of processes on this machine. By default it follows the number of processors.
+    scheduler
+        The address of a Dask cluster to use instead of this machine.
+    progress
+        A function that is called with the number of sites done and their total.
+    **options
+        The options of `correct`. They apply where the table's cell is empty.
+
+    Returns
+    -------
+    The document in `summary.json`. `pandas.DataFrame(document["sites"])` gives its table.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read, or an argument would fail every site.
+    StorageError
+        If the summary cannot be written.
+
+    Examples
+    --------
+    >>> import longwind, pandas
+    >>> table = pandas.DataFrame({"name": ["Hill"], "mast": ["mast.csv"]})
+    >>> document = longwind.batch(table, "portfolio", reference="era5.csv")
+    >>> document["sites"][0]["status"]
+    'corrected'
     """
     defaults = {**options, "reference": reference, "method": method, "period": period}
     workers = Workers(scheduler, progress, threads)
     return run_portfolio(table, out, defaults, workers, report=report, again=again).to_dict()
 
 
-def _check_defaults(defaults: Keywords, sites: list[Site]) -> None:
-    """Refuse at once what would fail every site."""
+def _check_defaults(defaults: Keywords, sites: list[PortfolioSite]) -> None:
+    """Refuse at once any default that would fail every site."""
     has_via = any(VIA in site.arguments for site in sites)
     job = job_from(({VIA: VIA} if has_via else {}) | defaults)
     check_methods((job.options.method,), MethodOptions())
@@ -200,7 +238,10 @@ def run_portfolio(
         tasks.append(_Task(site.name, jobs[site.name], folder, report, again, own_inputs))
 
     def killed(index: int) -> SiteRow:
-        return tasks[index].failed("storage", "It kept killing its worker. Give them more memory.")
+        return tasks[index].failed(
+            "storage",
+            "The worker process was killed repeatedly on this site. Give the workers more memory.",
+        )
 
     rows = workers.run_in_processes(tasks, killed)
     document = Portfolio(sites=rows, notices=notices)

@@ -1,4 +1,4 @@
-"""A portfolio's answers, a row for each site."""
+"""A portfolio's summary, with a row for each site."""
 
 import csv
 from pathlib import Path
@@ -11,7 +11,7 @@ _LAST = ("warnings", "failure", "error", "folder")
 COLUMNS = (*(name for name in SiteRow.model_fields if name not in ("notices", *_LAST)), *_LAST)
 
 
-def answered(name: str, folder: str, status: Status, result: Correction) -> SiteRow:
+def row_of_result(name: str, folder: str, status: Status, result: Correction) -> SiteRow:
     site, long_term, budget = result.site, result.long_term, result.uncertainty
     return SiteRow(
         name=name,
@@ -34,17 +34,17 @@ def answered(name: str, folder: str, status: Status, result: Correction) -> Site
 
 
 def _cell(value: object) -> object:
-    """A spreadsheet would run text such as =1+1, unless an apostrophe leads it."""
+    """Format a cell. An apostrophe stops a spreadsheet from running text such as =1+1."""
     text = " ".join(value) if isinstance(value, list) else value
     is_formula = isinstance(text, str) and text.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{text}" if is_formula else text
 
 
 def write_summary(summary: Portfolio, out: Path) -> None:
-    """`summary.json`, and the same rows as `summary.csv`."""
+    """Write `summary.json`, and the same rows as `summary.csv`."""
     rows = [[_cell(getattr(row, column)) for column in COLUMNS] for row in summary.sites]
     (out / "summary.json").write_text(json_text(summary.to_dict()), "utf-8")
-    # Excel takes a file for UTF-8 only by its mark.
+    # Excel recognises UTF-8 only by its byte order mark.
     with (out / "summary.csv").open(
         "w", encoding="utf-8-sig", errors="replace", newline=""
     ) as file:

@@ -1,4 +1,4 @@
-"""The table of sites: a row for each, and a column for each argument of `correct` that differs."""
+"""The table of sites, with a row for each site and a column for each argument that varies."""
 
 import csv
 import difflib
@@ -35,8 +35,8 @@ _ALIASES = {
     "lng": "lon",
     "time_zone": "timezone",
 }
-# Only the units that the options are in. "Height (ft)" must not pass for metres.
-_OWN_UNIT = re.compile(r"[ _]*[(\[](m|h|deg|degrees|°[ne]?|kg/m3|m/s)[)\]]$|_(m|deg)$")
+# These are the options' own units. "Height (ft)" must not be read as metres.
+_UNIT_SUFFIX = re.compile(r"[ _]*[(\[](m|h|deg|degrees|°[ne]?|kg/m3|m/s)[)\]]$|_(m|deg)$")
 
 MAX_SITES = 10_000
 
@@ -44,31 +44,31 @@ Line = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
-class Site:
+class PortfolioSite:
     name: str
     arguments: Keywords  # `mast`, and those of `correct` that the row gives
-    folder: Path  # where its paths start
-    problem: str | None = None  # with the row itself
+    folder: Path  # the folder that its paths are relative to
+    problem: str | None = None  # what is wrong with the row itself
 
 
-def _folded(heading: str) -> str:
+def _normalized(heading: str) -> str:
     return unicodedata.normalize("NFKC", heading).casefold().strip(" #-")
 
 
 def _column(heading: str) -> str:
-    key = re.sub(r"[\s-]+", "_", _OWN_UNIT.sub("", _folded(heading)))
+    key = re.sub(r"[\s-]+", "_", _UNIT_SUFFIX.sub("", _normalized(heading)))
     return _ALIASES.get(key, key)
 
 
 def _lines(path: Path) -> list[Line]:
-    """The header and the rows below it, cut at whichever delimiter shows a column `mast`."""
+    """Return the header and the rows below it, using the delimiter that gives a column `mast`."""
     text, found = read_text(open_source(path)), []
     for delimiter in ",;\t|":
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         try:
             lines = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
         except csv.Error as error:
-            raise InputError(f"{path.name} is no table ({error}). Save it as CSV.") from None
+            raise InputError(f"{path.name} is not a table ({error}). Save it as CSV.") from None
         heads = (i for i, (_, row) in enumerate(lines) if "mast" in map(_column, row))
         head = next(heads, None)
         if head is not None:
@@ -82,20 +82,20 @@ def _lines(path: Path) -> list[Line]:
 
 
 def _header(headings: Sequence[str], source: str) -> tuple[list[str | None], list[str]]:
-    """Each column's argument, and the headings that are none."""
+    """Return each column's argument, and the headings that are not arguments."""
     columns: list[str | None] = []
     for heading in headings:
         column = _column(heading)
         if column not in KEYWORDS:
-            # A slip that passed for a column of notes would leave every site at the default.
-            bare = _column(re.sub(r"[(\[].*|^no[ _-]|_(ft|feet)$", "", _folded(heading)))
+            # If a misspelt option were ignored, every site would silently get the default.
+            bare = _column(re.sub(r"[(\[].*|^no[ _-]|_(ft|feet)$", "", _normalized(heading)))
             bare = "day_first" if bare == "month_first" else bare
             near = difflib.get_close_matches(bare, (*KEYWORDS, *_ALIASES), 1, 0.8)
             if near:
                 raise InputError(
-                    f"{source}: the column {heading!r} is no option, but is close to "
-                    f"{_ALIASES.get(near[0], near[0])!r}. Call it that, with values as "
-                    "`longwind correct --help-all` gives them; or call it 'notes'."
+                    f"{source}: the column {heading!r} is not an option, but is close to "
+                    f"{_ALIASES.get(near[0], near[0])!r}. Rename it, with values as `longwind "
+                    "correct --help-all` describes them, or rename it to 'notes'."
                 )
         elif column in columns:
             raise InputError(f"{source} has two columns for {column!r}. Keep one.")
@@ -116,7 +116,7 @@ def _value(keyword: Keyword, text: str) -> Any:
     return values[0] if len(values) == 1 and not keyword.is_list else values
 
 
-def _site(line: Line, columns: list[str | None], folder: Path) -> Site:
+def _site(line: Line, columns: list[str | None], folder: Path) -> PortfolioSite:
     number, row = line
     arguments = {
         column: _value(KEYWORDS[column], text)
@@ -132,7 +132,7 @@ def _site(line: Line, columns: list[str | None], folder: Path) -> Site:
         problem = f"Line {number} has more cells than the header. Quote those that hold a comma."
     elif mast is None:
         problem = f"Line {number} has no mast. Give its files, or take the row out."
-    return Site(name or f"line {number}", arguments, folder, problem)
+    return PortfolioSite(name or f"line {number}", arguments, folder, problem)
 
 
 def _text(cell: object) -> str:
@@ -143,8 +143,10 @@ def _text(cell: object) -> str:
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
 
 
-def read_sites(table: pd.DataFrame | str | os.PathLike[str]) -> tuple[list[Site], list[Notice]]:
-    """The sites, and notices. Paths start at the table's folder; a frame's, at the working one."""
+def read_sites(
+    table: pd.DataFrame | str | os.PathLike[str],
+) -> tuple[list[PortfolioSite], list[Notice]]:
+    """Read the sites. Paths are relative to the table's folder, or a frame's to the working one."""
     if isinstance(table, pd.DataFrame):
         source, folder = "The table", Path.cwd()
         frame = table.reset_index(drop=table.index.name is None)
@@ -160,7 +162,7 @@ def read_sites(table: pd.DataFrame | str | os.PathLike[str]) -> tuple[list[Site]
             f"{source} has {count:,} rows, and the limit is {MAX_SITES:,} sites. Split the table."
         )
     columns, unused = _header(headings, source)
-    sites: dict[str, Site] = {}
+    sites: dict[str, PortfolioSite] = {}
     for number, row in body:
         is_comment = any(row) and row[0].startswith("#") and not any(row[1:])
         if not any(row) or is_comment or row == headings:
@@ -174,5 +176,5 @@ def read_sites(table: pd.DataFrame | str | os.PathLike[str]) -> tuple[list[Site]
             )
     if not sites:
         raise InputError(f"{source} lists no sites. Add a row for each below the header.")
-    words = f"{source}: did not use {', '.join(unused)}, as no option is called so."
-    return list(sites.values()), [notice("columns-unused", words)] if unused else []
+    text = f"{source}: ignored the columns {', '.join(unused)}, which are not options."
+    return list(sites.values()), [notice("columns-unused", text)] if unused else []

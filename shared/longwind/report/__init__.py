@@ -1,1 +1,1 @@
-"""A result in; a page, figures and exports out. It computes nothing."""
+"""Presenting a result as reports, figures, text and exports. Nothing is computed here."""

@@ -1,4 +1,4 @@
-"""The pictures of a correction."""
+"""The charts of a correction."""
 
 from collections.abc import Iterator
 from statistics import NormalDist
@@ -9,7 +9,7 @@ from longwind.documents.correction import Correction
 from longwind.report.charts import BLACK, GREY, LONG_TERM, PALETTE, SITE
 from longwind.report.charts.axis import Axis, rows_axis
 from longwind.report.charts.chart import WIDE, Chart
-from longwind.report.exhibits import Exhibits
+from longwind.report.report_data import ReportData
 from longwind.report.sections.parts import column, label, times
 from longwind.wind.arrays import Floats, group_mean
 from longwind.wind.steps import ONE_DAY
@@ -19,11 +19,11 @@ _FEW_PAIRS, _CELLS = 600, 70
 _CATEGORIES = {"A": 16, "B": 14, "C": 12}
 
 
-def _cloud(chart: Chart, x: Floats, y: Floats) -> None:
+def _scatter_or_density(chart: Chart, x: Floats, y: Floats) -> None:
     if len(x) < _FEW_PAIRS:
         chart.dots(x, y, GREY, size=5, opacity=0.7)
         return
-    # A density's size does not grow with the record.
+    # A density plot keeps the file small however long the record is.
     counts, across, up = np.histogram2d(x, y, _CELLS)
     level = np.ceil(5 * np.log1p(counts) / np.log1p(counts.max()))
     for shade in range(1, 6):
@@ -32,48 +32,48 @@ def _cloud(chart: Chart, x: Floats, y: Floats) -> None:
         chart.boxes(*edges, "#4a555e", opacity=round(0.16 * shade, 2))
 
 
-def _binned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """The means of both, in each twentieth of x's range that has a few."""
+def _bin_means(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Return the means of x and y in 20 bins of x, without the bins that have few points."""
     group = (20 * (x - x.min()) / max(np.ptp(x), 1e-9)).astype(int)
     means, counts = group_mean(group, x)
     shown = counts >= min(5, int(counts.max()))
     return means[shown], group_mean(group, y)[0][shown]
 
 
-def scatter(document: Correction, exhibits: Exhibits) -> Chart:
-    concurrent, x, y = document.concurrent, exhibits.reference_speed, exhibits.site_speed
+def scatter(document: Correction, report_data: ReportData) -> Chart:
+    concurrent, x, y = document.concurrent, report_data.reference_speed, report_data.site_speed
     reference = Axis(f"{label(concurrent.reference)}, m/s")
     chart = Chart("The concurrent speeds", reference, Axis("Site, m/s"), height=320)
-    _cloud(chart, x, y)
+    _scatter_or_density(chart, x, y)
     ends, slope, offset = np.array([x.min(), x.max()]), concurrent.slope, concurrent.offset
-    words = f"one line: {slope:.3f}·x {offset:+.3f}, R² {concurrent.r_squared:.3f}"
-    chart.line(ends, slope * ends + offset, LONG_TERM, words, True)
-    if exhibits.fitted_speed is not None:
-        chart.line(*_binned(x, exhibits.fitted_speed), SITE, f"{document.method}, on average")
+    legend = f"linear fit: {slope:.3f}·x {offset:+.3f}, R² {concurrent.r_squared:.3f}"
+    chart.line(ends, slope * ends + offset, LONG_TERM, legend, dashed=True)
+    if report_data.fitted_speed is not None:
+        chart.line(*_bin_means(x, report_data.fitted_speed), SITE, f"{document.method}, on average")
     return chart
 
 
-def residuals(exhibits: Exhibits) -> Iterator[Chart]:
-    """Sonderegger's figures 2.2 and 4.3."""
-    fitted = exhibits.fitted_speed
+def residuals(report_data: ReportData) -> Iterator[Chart]:
+    """Plot the residuals as in Sonderegger's figures 2.2 and 4.3."""
+    fitted = report_data.fitted_speed
     if fitted is None:
         return
-    misses = exhibits.site_speed - fitted
-    spread = float(misses.std())
+    residual = report_data.site_speed - fitted
+    spread = float(residual.std())
     if spread < 1e-6:
         return
-    chart = Chart("The residuals", Axis("Fitted speed, m/s"), Axis("Measured less fitted, m/s"))
-    _cloud(chart, fitted, misses)
-    chart.level(0)
-    chart.line(*_binned(fitted, misses), SITE, "their mean")
+    chart = Chart("The residuals", Axis("Fitted speed, m/s"), Axis("Measured minus fitted, m/s"))
+    _scatter_or_density(chart, fitted, residual)
+    chart.horizontal_line(0)
+    chart.line(*_bin_means(fitted, residual), SITE, "bin mean")
     yield chart
-    bins = int(np.clip(np.sqrt(len(misses)), 5, 50))
-    density, edges = np.histogram(misses, bins, density=True)
-    across = Axis("Measured less fitted, m/s")
-    chart = Chart("Their distribution", across, Axis("Density, per m/s", low=0))
+    bins = int(np.clip(np.sqrt(len(residual)), 5, 50))
+    density, edges = np.histogram(residual, bins, density=True)
+    x_axis = Axis("Measured minus fitted, m/s")
+    chart = Chart("The distribution of the residuals", x_axis, Axis("Density, per m/s", low=0))
     chart.boxes((edges[:-1], edges[1:]), (0, density), GREY, opacity=0.6)
-    normal, at = NormalDist(float(misses.mean()), spread), np.linspace(edges[0], edges[-1], 80)
-    chart.line(at, [normal.pdf(each) for each in at], SITE, f"Gaussian, σ {spread:.2f} m/s")
+    normal, grid = NormalDist(float(residual.mean()), spread), np.linspace(edges[0], edges[-1], 80)
+    chart.line(grid, [normal.pdf(each) for each in grid], SITE, f"Gaussian, σ {spread:.2f} m/s")
     yield chart
 
 
@@ -94,7 +94,7 @@ def yearly(document: Correction) -> Chart:
     means = column(long_term.yearly_means, "mean_speed")
     chart = Chart("The site's yearly means", Axis(), Axis("Mean speed, m/s"), WIDE, 230)
     chart.boxes((times([concurrent.start]), times([concurrent.end])), None, SITE, "campaign", 0.18)
-    chart.level(long_term.mean_speed, BLACK, "long-term mean")
+    chart.horizontal_line(long_term.mean_speed, BLACK, "long-term mean")
     chart.line(middles, means, LONG_TERM, "yearly mean")
     chart.dots(middles, means)
     return chart
@@ -103,15 +103,13 @@ def yearly(document: Correction) -> Chart:
 def methods(document: Correction) -> Chart:
     rows, mean = document.methods, document.long_term.mean_speed
     sigma = mean * document.uncertainty.correction_percent / 100
-    places, names = rows_axis([row.method for row in rows])
+    positions, names = rows_axis([row.method for row in rows])
     chart = Chart("Each method's long-term mean", Axis("m/s"), names, height=60 + 22 * len(rows))
     chart.boxes((mean - sigma, mean + sigma), None, LONG_TERM, "±1 σ of the correction", 0.15)
-    means, is_chosen = (
-        column(rows, "mean_speed"),
-        np.array([r.method == document.method for r in rows]),
-    )
-    chart.dots(means[~is_chosen], places[~is_chosen], size=8)
-    chart.dots(means[is_chosen], places[is_chosen], SITE, size=9)
+    means = column(rows, "mean_speed")
+    is_chosen = np.array([row.method == document.method for row in rows])
+    chart.dots(means[~is_chosen], positions[~is_chosen], size=8)
+    chart.dots(means[is_chosen], positions[is_chosen], SITE, size=9)
     return chart
 
 
@@ -125,11 +123,13 @@ def turbulence(document: Correction) -> Iterator[Chart]:
         if not rows:
             continue
         chart = Chart(f"Turbulence by {title}", Axis(unit), Axis("Intensity, %", low=0))
-        along = column(rows, key)
+        x = column(rows, key)
         for name, colour in (("mean", SITE), ("representative", LONG_TERM)):
-            chart.line(along, column(rows, f"{name}_percent"), colour, name)
-            chart.dots(along, column(rows, f"{name}_percent"), colour, size=5)
+            chart.line(x, column(rows, f"{name}_percent"), colour, name)
+            chart.dots(x, column(rows, f"{name}_percent"), colour, size=5)
         if key == "speed":
             for (name, percent), colour in zip(_CATEGORIES.items(), PALETTE[2:], strict=False):
-                chart.line(along, percent * (0.75 + 5.6 / along), colour, f"IEC {name}", True, 1.2)
+                chart.line(
+                    x, percent * (0.75 + 5.6 / x), colour, f"IEC {name}", dashed=True, width=1.2
+                )
         yield chart

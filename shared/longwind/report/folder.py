@@ -17,7 +17,7 @@ from longwind.spec import site_file
 if TYPE_CHECKING:
     import pandas as pd
 
-    from longwind.report.exhibits import Exhibits
+    from longwind.report.report_data import ReportData
     from longwind.wind.series import WindSeries
 
 
@@ -30,7 +30,7 @@ def write_document(document: Json, folder: Path) -> None:
 
 
 def write_inspection(document: Inspection, record: "WindSeries", folder: Path) -> None:
-    """Under names of its own, so that it can lie beside a result."""
+    """Write an inspection. Its file names differ from a result's, so both can share a folder."""
     from longwind.report.page import render_inspection
 
     json_name, page_name = kinds.INSPECTION.files
@@ -46,38 +46,39 @@ def write_study(document: StudyDocument, folder: Path) -> None:
 
 
 def write_downloads(files: Mapping[str, bytes], output: OutputFolder) -> None:
-    """Write the files of a job of the service, by name."""
+    """Write the downloaded files of a service's job."""
     with output.writing() as stage:
         for name, content in files.items():
-            own_name = site_file.free_name(output, content) if name == site_file.NAME else name
-            (stage / own_name).write_bytes(content)
+            file_name = site_file.free_name(output, content) if name == site_file.NAME else name
+            (stage / file_name).write_bytes(content)
 
 
-def _hand_over(
-    document: Correction, exhibits: "Exhibits", series: "pd.DataFrame | None", folder: Path
+def _write_exports(
+    document: Correction, report_data: "ReportData", series: "pd.DataFrame | None", folder: Path
 ) -> None:
-    """The files of `--export`. The job has checked that the result has what each needs."""
-    if series is not None and "direction" in series:  # the other programs take no missing one
+    """Write the files of `--export`. The job has already checked that the result suits them."""
+    if series is not None and "direction" in series:  # other programs accept no missing direction
         series = series.assign(direction=series["direction"].ffill().bfill())
         series = series if series.index.tz is None else series.tz_convert(None)
-    if "windkit" in exhibits.exports and exhibits.series_step:
-        from longwind.report.handover.windkit import write_windkit
+    if "windkit" in report_data.exports and report_data.series_step:
+        from longwind.report.exports.windkit import write_windkit
 
-        write_windkit(document, series, exhibits.series_step, folder / kinds.EXPORTS["windkit"])
-    if "windio" in exhibits.exports and (distribution := exhibits.long_term.distribution):
-        from longwind.report.handover.windio import windio_text
+        write_windkit(document, series, report_data.series_step, folder / kinds.EXPORTS["windkit"])
+    distribution = report_data.long_term.distribution
+    if "windio" in report_data.exports and distribution:
+        from longwind.report.exports.windio import windio_text
 
-        text = windio_text(document, distribution, exhibits.turbulence)
+        text = windio_text(document, distribution, report_data.turbulence)
         (folder / kinds.EXPORTS["windio"]).write_bytes(text.encode("ascii"))
-    if "sam" in exhibits.exports and exhibits.series_step:
-        from longwind.report.handover.sam import sam_files
+    if "sam" in report_data.exports and report_data.series_step:
+        from longwind.report.exports.sam import sam_files
 
-        for name, text in sam_files(document, series, exhibits.series_step):
+        for name, text in sam_files(document, series, report_data.series_step):
             (folder / name).write_bytes(text.encode("ascii"))
 
 
 def write_correction(
-    document: Correction, exhibits: "Exhibits", series: "pd.DataFrame | None", folder: Path
+    document: Correction, report_data: "ReportData", series: "pd.DataFrame | None", folder: Path
 ) -> None:
     from longwind.report.page import render_page
     from longwind.report.series_files import write_series
@@ -85,19 +86,22 @@ def write_correction(
     from longwind.report.workbook import write_workbook
 
     title = title_of(document)
-    about = document.site.to_dict() | {"title": title, "provenance": document.provenance.to_dict()}
-    about["averaging_seconds"] = exhibits.series_step and exhibits.series_step.seconds
+    metadata = document.site.to_dict() | {
+        "title": title,
+        "provenance": document.provenance.to_dict(),
+    }
+    metadata["averaging_seconds"] = report_data.series_step and report_data.series_step.seconds
     write_document(document.to_dict(), folder)
-    (folder / kinds.REPORT).write_text(render_page(document, exhibits), "utf-8")
+    (folder / kinds.REPORT).write_text(render_page(document, report_data), "utf-8")
     write_workbook(document, folder / kinds.WORKBOOK)
     if series is not None:
         for name in kinds.SERIES:
-            write_series(series, folder / name, about)
+            write_series(series, folder / name, metadata)
     credits = document.provenance.credits
-    if credits:  # a CSV and a .tab have no room for them
+    if credits:  # the CSV and .tab formats have no place for them
         (folder / kinds.CREDITS).write_text("\n\n".join(credits) + "\n", "utf-8")
-    if exhibits.exports:
-        _hand_over(document, exhibits, series, folder)
-    climate = exhibits.long_term
+    if report_data.exports:
+        _write_exports(document, report_data, series, folder)
+    climate = report_data.long_term
     if climate.rose is not None and climate.distribution is not None:
         (folder / kinds.TAB).write_bytes(tab_text(document, climate.distribution).encode("ascii"))

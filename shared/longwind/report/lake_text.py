@@ -21,7 +21,7 @@ def archive_lines(summary: ArchiveSummary, stored_bytes: int | None = None) -> I
     rows = [
         ("Archive", f"{_name(summary)}, {summary.title}"),
         ("Grid", summary.grid),
-        ("Holds", f"{', '.join(summary.variables)}; wind at {_heights(summary)}"),
+        ("Variables", f"{', '.join(summary.variables)}; wind at {_heights(summary)}"),
         (
             "Time",
             f"{summary.steps:,} steps of {summary.step}, {span}",
@@ -41,7 +41,7 @@ def archive_lines(summary: ArchiveSummary, stored_bytes: int | None = None) -> I
     yield from table(rows, left=(0, 1))
 
 
-def listing_lines(held: list[ArchiveSummary], empty: list[str]) -> Iterator[str]:
+def listing_lines(archives: list[ArchiveSummary], empty: list[str]) -> Iterator[str]:
     rows = [
         (
             _name(each),
@@ -51,7 +51,7 @@ def listing_lines(held: list[ArchiveSummary], empty: list[str]) -> Iterator[str]
             _heights(each),
             each.grid,
         )
-        for each in held
+        for each in archives
     ]
     rows += [(name, "", "", "", "", "declared, and not yet fetched") for name in empty]
     if not rows:

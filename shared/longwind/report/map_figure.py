@@ -1,4 +1,4 @@
-"""An archive's maps as one figure, on a graticule."""
+"""An archive's maps as one figure, on a latitude and longitude grid."""
 
 import math
 from pathlib import Path
@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
 
-from longwind.report.matplotlib_style import house_style
+from longwind.report.matplotlib_style import figure_style
 from longwind.wind.shear import DEFAULT_HEIGHT_M
 from longwind.wind.vectors import signed_longitude
 
@@ -23,7 +23,7 @@ def _degrees(value: float, sides: str) -> str:
 
 
 def _edges(centres: Any) -> Any:
-    """A lone row or column is drawn half a degree wide."""
+    """Return the cells' edges. A single row or column is drawn half a degree wide."""
     if len(centres) == 1:
         return centres[0] + np.array([-0.25, 0.25])
     middles = (centres[1:] + centres[:-1]) / 2
@@ -31,27 +31,27 @@ def _edges(centres: Any) -> Any:
 
 
 def save_map_figure(data: "xr.Dataset", path: Path) -> None:
-    """At the height nearest 100 m."""
+    """Save the maps for the height that is nearest to 100 m."""
     level = data.sel(height=DEFAULT_HEIGHT_M, method="nearest")
     lat, lon = level["lat"].values, level["lon"].values
     mesh = (_edges(lon), _edges(lat)) if lat.ndim == 1 else (lon, lat)
     names, columns = list(level.data_vars), min(3, len(level.data_vars))
     rows = math.ceil(len(names) / columns)
-    with house_style():
+    with figure_style():
         figure = Figure(figsize=(4.2 * columns, 3.5 * rows + 0.4))
         for index, name in enumerate(names):
-            axes, own = figure.add_subplot(rows, columns, index + 1), level[name]
-            look: dict[str, Any] = {"cmap": "viridis"}
+            axes, variable = figure.add_subplot(rows, columns, index + 1), level[name]
+            style: dict[str, Any] = {"cmap": "viridis"}
             if str(name).startswith(_SIGNED):
-                look = {"cmap": "RdBu_r", "norm": CenteredNorm()}
+                style = {"cmap": "RdBu_r", "norm": CenteredNorm()}
             elif name == "trend_p":
-                look = {"cmap": "magma", "vmin": 0, "vmax": 0.5}
-            drawn = axes.pcolormesh(*mesh, np.ma.masked_invalid(own.values), **look)
+                style = {"cmap": "magma", "vmin": 0, "vmax": 0.5}
+            drawn = axes.pcolormesh(*mesh, np.ma.masked_invalid(variable.values), **style)
             figure.colorbar(
-                drawn, shrink=0.85, label=own.attrs["units"].replace("m s-1", "m/s").strip("1")
+                drawn, shrink=0.85, label=variable.attrs["units"].replace("m s-1", "m/s").strip("1")
             )
             axes.set_aspect(1 / max(math.cos(math.radians(lat.mean())), 0.2))
-            axes.set_title(own.attrs["long_name"], fontsize=9)
+            axes.set_title(variable.attrs["long_name"], fontsize=9)
             axes.locator_params(nbins=4)
             axes.xaxis.set_major_formatter(lambda x, _: _degrees(signed_longitude(x), "EW"))
             axes.yaxis.set_major_formatter(lambda y, _: _degrees(y, "NS"))

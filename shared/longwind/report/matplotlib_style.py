@@ -1,4 +1,4 @@
-"""The look of the figures that are picture files: the maps, and `validate`'s."""
+"""The style of the figures that are saved as images: the maps and those of `validate`."""
 
 import threading
 import warnings
@@ -22,10 +22,10 @@ _drawing = threading.RLock()
 
 
 @contextmanager
-def house_style() -> Iterator[None]:
+def figure_style() -> Iterator[None]:
     import matplotlib as mpl
 
-    # Matplotlib's settings are the whole process's, so threads take turns.
+    # Matplotlib's settings are global, so only one thread may draw at a time.
     with _drawing, mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield

@@ -1,4 +1,4 @@
-"""The reports: each is one HTML file that loads nothing and runs nothing."""
+"""The HTML reports. Each is one file, with no external resources and no scripts."""
 
 import datetime
 from dataclasses import dataclass, field
@@ -12,9 +12,9 @@ from longwind.messages import Message
 from longwind.report import figures, record_figures
 from longwind.report.abstract import abstract
 from longwind.report.charts.chart import Chart
-from longwind.report.exhibits import Exhibits
+from longwind.report.report_data import ReportData
 from longwind.report.sections import section_of, whole_history
-from longwind.report.sections.parts import Table
+from longwind.report.sections.parts import TextTable
 from longwind.report.templates import templates
 from longwind.report.text import caveat, energy_parts, overall_p90, title_of
 from longwind.spec.keywords import as_title
@@ -26,39 +26,39 @@ from longwind.wind.series import WindSeries
 
 @dataclass(frozen=True)
 class _Section:
-    question: str
-    words: list[str]
-    tables: list[Table] = field(default_factory=list)
+    title: str
+    paragraphs: list[str]
+    tables: list[TextTable] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
 
 
-def _section(name: str, study: WithNotices | Skipped, with_warnings: bool) -> _Section:
+def _section(name: str, study: WithNotices | Skipped, with_notices: bool) -> _Section:
     question, section = REGISTRY[name].question, section_of(name)
     if isinstance(study, Skipped):
         return _Section(question, [Message.of(study.parts or [study.skipped]).render(as_title)])
-    words = [
-        *section.words(study),
-        *(each.text.render(as_title) for each in study.notices if with_warnings),
+    paragraphs = [
+        *section.paragraphs(study),
+        *(each.text.render(as_title) for each in study.notices if with_notices),
     ]
-    return _Section(question, words, list(section.tables(study)), list(section.draw(study)))
+    return _Section(question, paragraphs, list(section.tables(study)), list(section.draw(study)))
 
 
 def _history(history: WindHistory | None) -> _Section | None:
     if history is None:
         return None
-    words, charts = whole_history.words(history), whole_history.draw(history)
-    return _Section("The whole history", list(words), charts=list(charts))
+    paragraphs, charts = whole_history.paragraphs(history), whole_history.draw(history)
+    return _Section("The whole history", list(paragraphs), charts=list(charts))
 
 
 def _rendered(template: str, document: object, **more: object) -> str:
     return (
         templates()
         .get_template(template)
-        .render(vars(document), spell=as_title, today=datetime.date.today(), **more)
+        .render(vars(document), format_option=as_title, today=datetime.date.today(), **more)
     )
 
 
-def _of_the_record(
+def _record_charts(
     reading: MastReading, record: WindSeries, long_term: list[list[float | None]] | None
 ) -> dict[str, list[Chart]]:
     return {
@@ -70,14 +70,14 @@ def _of_the_record(
     }
 
 
-def render_page(document: Correction, exhibits: Exhibits) -> str:
+def render_page(document: Correction, report_data: ReportData) -> str:
     table = document.long_term.by_month_and_hour
-    charts = _of_the_record(document.measured, exhibits.record, table) | {
-        "pairs": [figures.scatter(document, exhibits), figures.monthly(document)],
-        "residuals": list(figures.residuals(exhibits)),
+    charts = _record_charts(document.measured, report_data.record, table) | {
+        "pairs": [figures.scatter(document, report_data), figures.monthly(document)],
+        "residuals": list(figures.residuals(report_data)),
         "climate": [
             figures.yearly(document),
-            *record_figures.climates(exhibits.measured, exhibits.long_term),
+            *record_figures.climates(report_data.measured, report_data.long_term),
         ],
         "methods": [figures.methods(document)],
         "turbulence": list(figures.turbulence(document)),
@@ -92,14 +92,17 @@ def render_page(document: Correction, exhibits: Exhibits) -> str:
         energy_parts=energy_parts(document),
         charts=charts,
         history=_history(document.wind_history),
-        sections=[_section(name, each, True) for name, each in by_name(document.studies).items()],
+        sections=[
+            _section(name, each, with_notices=True)
+            for name, each in by_name(document.studies).items()
+        ],
     )
 
 
 def render_inspection(document: Inspection, record: WindSeries) -> str:
     weights = seasonal_weights(record.time, record.step)
     climate = climate_of_series(record.speed, record.direction, weights)
-    charts = _of_the_record(document, record, None)
+    charts = _record_charts(document, record, None)
     more = {"climate": list(record_figures.climates(climate))}
     heading = f"The record of {document.name or document.files[0].name}"
     return _rendered(
@@ -108,6 +111,6 @@ def render_inspection(document: Inspection, record: WindSeries) -> str:
 
 
 def render_study(document: StudyDocument) -> str:
-    section = _section(document.heading.study, document.findings, False)
+    section = _section(document.heading.study, document.findings, with_notices=False)
     more = {"section": section, "history": _history(document.heading.wind_history)}
-    return _rendered("study.html", document.heading, heading=section.question, **more)
+    return _rendered("study.html", document.heading, heading=section.title, **more)

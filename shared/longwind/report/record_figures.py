@@ -1,4 +1,4 @@
-"""The pictures of a record, which a correction's report and `inspect`'s share."""
+"""The charts of a measured record, for the reports of `correct` and `inspect`."""
 
 import calendar
 from collections.abc import Iterator
@@ -9,9 +9,10 @@ from longwind.documents.readings import MastReading
 from longwind.measurements.series.hub_height import CANOPY_PER_DISPLACEMENT
 from longwind.report.charts import BLACK, GREY, LONG_TERM, SITE
 from longwind.report.charts.axis import Axis, rows_axis
-from longwind.report.charts.chart import WIDE, Chart, Key
+from longwind.report.charts.chart import WIDE, Chart, LegendEntry
 from longwind.report.charts.rose import RoseChart
 from longwind.report.sections.parts import column, label, times
+from longwind.report.text import step_adjective
 from longwind.wind.arrays import Floats, group_mean
 from longwind.wind.climate import WindClimate
 from longwind.wind.series import WindSeries
@@ -27,7 +28,7 @@ _FLAG_COLOURS = {
     "availability": "#b8860b",
     "filled": "#2ca02c",
 }
-_MOST_POINTS = 800
+_MAX_POINTS = 800
 
 
 def over_time(record: WindSeries) -> Chart:
@@ -40,7 +41,7 @@ def over_time(record: WindSeries) -> Chart:
         TimeStep(7 * DAY),
         TimeStep(28 * DAY),
     )
-    fitting = (s for s in steps if s.seconds >= max(record.step.seconds, span / _MOST_POINTS))
+    fitting = (s for s in steps if s.seconds >= max(record.step.seconds, span / _MAX_POINTS))
     step = next(fitting, max(record.step, steps[-1]))
     slot = step.time_slot(record.time)
     group, time = slot - slot[0], step.start(np.arange(slot[0], slot[-1] + 1))
@@ -50,12 +51,18 @@ def over_time(record: WindSeries) -> Chart:
         np.fmin.at(low, group, record.speed)
         np.fmax.at(high, group, record.speed)
         chart.band(time, low, high, SITE, "lowest to highest record")
-    chart.line(time, group_mean(group, record.speed)[0], SITE, f"mean of {step.label}", width=1)
+    chart.line(
+        time,
+        group_mean(group, record.speed)[0],
+        SITE,
+        f"{step_adjective(step.label)} mean",
+        width=1,
+    )
     return chart
 
 
 def coverage(reading: MastReading) -> Iterator[Chart]:
-    """Data recovery by month, and a timeline of each channel's flags."""
+    """Plot the data recovery by month, and a timeline of each channel's flags."""
     months = times(list(reading.coverage_by_month))
     shares = 100 * np.array(list(reading.coverage_by_month.values()))
     chart = Chart("Data recovery by month", Axis(), Axis("Valid, %", 0, 100), WIDE, 150)
@@ -64,34 +71,34 @@ def coverage(reading: MastReading) -> Iterator[Chart]:
     channels = list(dict.fromkeys(each.channel for each in reading.flagged_periods))[:16]
     if not channels:
         return
-    places, names = rows_axis([label(name) for name in channels])
+    positions, names = rows_axis([label(name) for name in channels])
     chart = Chart("When each channel was flagged", Axis(), names, WIDE, 44 + 20 * len(channels))
-    chart.x.take(times([reading.start, reading.end]))
+    chart.x.include(times([reading.start, reading.end]))
     for flag, colour in _FLAG_COLOURS.items():
-        own = [p for p in reading.flagged_periods if p.flag == flag and p.channel in channels]
-        if own:
-            row = places[[channels.index(each.channel) for each in own]]
-            spans = times([each.first for each in own]), times([each.last for each in own])
+        periods = [p for p in reading.flagged_periods if p.flag == flag and p.channel in channels]
+        if periods:
+            row = positions[[channels.index(each.channel) for each in periods]]
+            spans = times([each.first for each in periods]), times([each.last for each in periods])
             chart.boxes(spans, (row - 0.3, row + 0.3), colour, flag, 1)
     yield chart
 
 
 def cycles(record: WindSeries, long_term: list[list[float | None]] | None) -> Iterator[Chart]:
-    """`long_term` is the table of months by hours."""
+    """Plot the diurnal and seasonal cycles. `long_term` has mean speeds by month and hour."""
     table = np.array(long_term if long_term else np.nan, float)
     months = Axis(names={month: calendar.month_abbr[month + 1][0] for month in range(12)})
     seasonal = Chart("The seasonal cycle", months, Axis("Mean speed, m/s"), height=230)
     shown = [(seasonal, months_of(record.time) % 12, 12, 1)]
     if record.step.seconds < DAY:
         hours = Axis("Hour, UTC", names={hour: str(hour) for hour in range(0, 24, 3)})
-        daily = Chart("The daily cycle", hours, Axis("Mean speed, m/s"), height=230)
+        daily = Chart("The diurnal cycle", hours, Axis("Mean speed, m/s"), height=230)
         shown.insert(0, (daily, seconds_of(record.time) // HOUR % 24, 24, 0))
     for chart, group, size, axis in shown:
-        means, places = group_mean(group, record.speed, size)[0], np.arange(size)
+        means, positions = group_mean(group, record.speed, size)[0], np.arange(size)
         if long_term:
-            chart.line(places, table.mean(axis=axis), LONG_TERM, "long-term")
-        chart.line(places, means, SITE, "measured")
-        chart.dots(places, means, SITE, size=5)
+            chart.line(positions, table.mean(axis=axis), LONG_TERM, "long-term")
+        chart.line(positions, means, SITE, "measured")
+        chart.dots(positions, means, SITE, size=5)
         yield chart
 
 
@@ -99,21 +106,27 @@ def shear_profile(reading: MastReading) -> Iterator[Chart]:
     shear, measured_m, height_m = reading.shear, reading.sensor_height_m, reading.height_m
     if not (shear and measured_m and height_m):
         return
-    cups = [e for e in reading.channels if e.kind == "speed" and e.height_m and not e.dead]
-    heights = column(cups, "height_m")
+    anemometers = [e for e in reading.channels if e.kind == "speed" and e.height_m and not e.dead]
+    heights = column(anemometers, "height_m")
     chart = Chart(
         "The shear profile", Axis("Mean speed, m/s"), Axis("Height, m", low=0), height=230
     )
-    own = next((each.mean for each in cups if each.name == reading.speed_column), None)
-    if own is not None:
-        lift, top = shear.displacement_m, 1.1 * max([*heights, measured_m, height_m])
-        bottom = max(0.6 * min([*heights, measured_m]), CANOPY_PER_DISPLACEMENT * lift)
-        along = np.linspace(bottom, top, 30)
-        words = f"power law, α = {shear.exponent:.3f}" + f", from {lift:g} m up" * bool(lift)
-        chart.line(
-            own * ((along - lift) / (measured_m - lift)) ** shear.exponent, along, GREY, words
+    main_mean = next((each.mean for each in anemometers if each.name == reading.speed_column), None)
+    if main_mean is not None:
+        displacement, top = shear.displacement_m, 1.1 * max([*heights, measured_m, height_m])
+        bottom = max(0.6 * min([*heights, measured_m]), CANOPY_PER_DISPLACEMENT * displacement)
+        profile_heights = np.linspace(bottom, top, 30)
+        legend = f"power law, α = {shear.exponent:.3f}" + f", from {displacement:g} m up" * bool(
+            displacement
         )
-    chart.dots(column(cups, "mean"), heights, SITE, "each anemometer", 8)
+        chart.line(
+            main_mean
+            * ((profile_heights - displacement) / (measured_m - displacement)) ** shear.exponent,
+            profile_heights,
+            GREY,
+            legend,
+        )
+    chart.dots(column(anemometers, "mean"), heights, SITE, "each anemometer", 8)
     if height_m != measured_m:
         chart.dots(reading.plain_mean_speed, height_m, LONG_TERM, "extrapolated", 8)
     yield chart
@@ -128,8 +141,11 @@ def _shares(climate: WindClimate) -> Floats:
 def climates(
     measured: WindClimate, long_term: WindClimate | None = None
 ) -> Iterator[Chart | RoseChart]:
-    """The roses and the distributions."""
-    keys = Key("long-term", LONG_TERM, "box"), Key("measured", SITE, "line" if long_term else "box")
+    """Plot the wind roses and the speed distributions."""
+    keys = (
+        LegendEntry("long-term", LONG_TERM, "box"),
+        LegendEntry("measured", SITE, "line" if long_term else "box"),
+    )
     both = zip(keys, (long_term, measured), strict=True)
     roses = {key: 100 * each.rose.frequency for key, each in both if each and each.rose}
     if roses:

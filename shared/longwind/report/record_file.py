@@ -1,7 +1,8 @@
-"""Every channel of a record in one compact file, which the web page zooms through by itself.
+"""`record.bin`: every channel of a record in one compact file, for the workbench's charts.
 
-Gzipped, and little-endian: the header's length as a uint32, the header as JSON, and then the arrays
-that it lists. Each is given as its type, its offset after the header and its length.
+The file is gzipped and little-endian. It holds the header's length as a uint32, the header as JSON,
+and then the arrays. The header lists each array as its type, its offset from the end of the header
+and its length.
 """
 
 import gzip
@@ -22,40 +23,40 @@ from longwind.wind.steps import seconds_of
 FORMAT_VERSION = 1
 FLAGS = ("", "excluded", "range", "icing", "stuck", "frozen", "spike", "availability")
 MISSING = -32768
-_STEPS_A_UNIT = {"speed": 100, "direction": 10, "temperature": 100, "pressure": 10}
-# Twenty years of ten minutes. A longer record is thinned, or no browser would hold it.
-_MOST_ROWS = 1_100_000
+_STEPS_PER_UNIT = {"speed": 100, "direction": 10, "temperature": 100, "pressure": 10}
+# This is twenty years of 10-minute records. A longer record is thinned to fit in a browser.
+_MAX_ROWS = 1_100_000
 
 
 @dataclass(frozen=True)
-class Beside:
-    """The references, on the record's clock."""
+class ChartReferences:
+    """The references to chart with a record, shifted to the record's time."""
 
     sources: dict[str, WindSeries] = field(default_factory=dict)
     lead: str | None = None
-    pairs: tuple[WindSeries, WindSeries] | None = None  # the site's side, and the lead's
+    pairs: tuple[WindSeries, WindSeries] | None = None  # the site and the lead reference
 
 
 class _Arrays:
-    """The file's body. Each method adds arrays, and gives their entry for the header."""
+    """The file's body. Each method appends arrays and returns their entry for the header."""
 
     def __init__(self, start: int) -> None:
         self.body, self.start = bytearray(), start
 
     def put(self, values: NDArray[np.generic]) -> list[object]:
         self.body.extend(bytes(-len(self.body) % 4))
-        place = [values.dtype.name, len(self.body), len(values)]
+        entry = [values.dtype.name, len(self.body), len(values)]
         self.body.extend(values.tobytes())
-        return place
+        return entry
 
     def times(self, time: Times) -> list[object]:
-        # A mean of an hour may start before the record does.
+        # An hourly mean may start before the record does.
         return self.put(np.maximum(seconds_of(time) - self.start, 0).astype("<u4"))
 
     def scaled(self, kind: str, values: Floats) -> Json:
-        steps = np.round(values * _STEPS_A_UNIT[kind])
+        steps = np.round(values * _STEPS_PER_UNIT[kind])
         packed = np.where(np.abs(steps) < -MISSING, steps, MISSING).astype("<i2")
-        return {"kind": kind, "scale": _STEPS_A_UNIT[kind], "values": self.put(packed)}
+        return {"kind": kind, "scale": _STEPS_PER_UNIT[kind], "values": self.put(packed)}
 
     def series(self, series: WindSeries, every: int) -> Json:
         deviation = series.extras.get("speed_std")
@@ -68,56 +69,59 @@ class _Arrays:
         }
 
 
-def _own_channels(
+def _mast_channels(
     arrays: _Arrays, record: MastRecord, channels: Sequence[CheckedChannel], every: int
 ) -> list[Json]:
     shared = {"time": arrays.times(record.time[::every]), "step": record.step.seconds * every}
     listed = []
-    for each in (each for each in channels if each.kind in _STEPS_A_UNIT):
+    for each in (each for each in channels if each.kind in _STEPS_PER_UNIT):
         flags = np.zeros(len(record.time), np.uint8)
         for reason, mask in each.flags.items():
             flags[mask] = FLAGS.index(reason)
-        about = {"name": each.name, "height_m": each.height_m, "flags": arrays.put(flags[::every])}
-        listed.append(about | shared | arrays.scaled(each.kind, each.channel.values[::every]))
+        entry = {"name": each.name, "height_m": each.height_m, "flags": arrays.put(flags[::every])}
+        listed.append(entry | shared | arrays.scaled(each.kind, each.channel.values[::every]))
     return listed
 
 
-def _reference_channels(arrays: _Arrays, time: Times, beside: Beside) -> list[Json]:
+def _reference_channels(arrays: _Arrays, time: Times, references: ChartReferences) -> list[Json]:
     listed = []
-    for name, whole in beside.sources.items():
+    for name, whole in references.sources.items():
         series = whole.take((whole.time >= time[0]) & (whole.time <= time[-1]))
-        about = {"name": name, "reference": True, "step": series.step.seconds}
-        about["time"] = arrays.times(series.time)
+        entry = {"name": name, "reference": True, "step": series.step.seconds}
+        entry["time"] = arrays.times(series.time)
         for kind, values in (("speed", series.speed), ("direction", series.direction)):
             if np.isfinite(values).any():
-                listed.append(about | arrays.scaled(kind, values))
+                listed.append(entry | arrays.scaled(kind, values))
     return listed
 
 
 def record_file(
     record: MastRecord,
     channels: Sequence[CheckedChannel],
-    taken: WindSeries,
-    beside: Beside,
+    selected: WindSeries,
+    references: ChartReferences,
     findings: Json,
 ) -> bytes:
-    """`taken` is the one series that the channels gave. `findings` go in the header as they are."""
-    every = 1 + len(record.time) // _MOST_ROWS
+    """Build the file. `selected` is the series that was selected from the channels.
+
+    `findings` are copied into the header unchanged.
+    """
+    every = 1 + len(record.time) // _MAX_ROWS
     arrays = _Arrays(int(seconds_of(record.time)[0]))
-    about = {
+    contents = {
         "format_version": FORMAT_VERSION,
         "start": arrays.start,
         "every": every,
         "flags": FLAGS,
         "channels": [
-            *_own_channels(arrays, record, channels, every),
-            *_reference_channels(arrays, record.time, beside),
+            *_mast_channels(arrays, record, channels, every),
+            *_reference_channels(arrays, record.time, references),
         ],
-        "taken": arrays.series(taken, every),
-        "lead": beside.lead,
-        "pairs": beside.pairs and [arrays.series(each, every) for each in beside.pairs],
+        "taken": arrays.series(selected, every),
+        "lead": references.lead,
+        "pairs": references.pairs and [arrays.series(each, every) for each in references.pairs],
         "findings": findings,
     }
-    header = json.dumps(about).encode()
+    header = json.dumps(contents).encode()
     header += b" " * (-len(header) % 4)
     return gzip.compress(len(header).to_bytes(4, "little") + header + arrays.body, 1, mtime=0)

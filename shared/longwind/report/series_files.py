@@ -1,4 +1,4 @@
-"""A series as CSV, Parquet or CF NetCDF. Each says that its times are UTC."""
+"""Writing a series as CSV, Parquet or CF NetCDF. Each format states that times are UTC."""
 
 import json
 import threading
@@ -17,9 +17,9 @@ from longwind.wind.arrays import Times
 from longwind.wind.steps import TimeStep
 
 FORMAT_VERSION = 1
-# With no date, so that the same result gives the same bytes.
+# There is no date in this, so that the same result always gives the same bytes.
 HISTORY = f"Written by longwind {__version__}"
-# By the first word of a column's name: its CF standard name, its unit, and its decimals in a CSV.
+# The CF standard name, the unit and the CSV decimals, by the first word of a column's name.
 _QUANTITIES = {
     "speed": ("wind_speed", "m s-1", 3),
     "direction": ("wind_from_direction", "degree", 2),
@@ -28,10 +28,10 @@ _QUANTITIES = {
     "air": ("air_density", "kg m-3", 4),
     "turbulence": ("", "1", 4),
 }
-# The coordinate that each figure of a point gives.
+# The NetCDF coordinate for each key of a point's position.
 _COORDINATES = {"lat": "lat", "lon": "lon", "height_m": "height"}
 # The NetCDF library crashes if two threads use it at once.
-netcdf_turn = threading.Lock()
+netcdf_lock = threading.Lock()
 
 
 def _quantity(column: str) -> tuple[str, str, int]:
@@ -45,9 +45,9 @@ def time_bounds(frame: pd.DataFrame, step: TimeStep) -> Times:
 
 
 def cf_attributes(column: str, frame: pd.DataFrame, step: TimeStep | None) -> dict[str, str]:
-    """`step` is the length of each mean, and None for instantaneous values."""
+    """Return a column's CF attributes. `step` is its averaging period, or None if instantaneous."""
     name, unit, _ = _quantity(column)
-    if column == "pressure" and "air_density" in frame:  # a result's is at its own height
+    if column == "pressure" and "air_density" in frame:  # a result gives it at the site's height
         name = "air_pressure"
     method = "time: mean" if step else "time: point"
     if step and name == "wind_from_direction":
@@ -61,9 +61,11 @@ def _write_csv(frame: pd.DataFrame, path: Path, _: Mapping[str, Any]) -> None:
     import pyarrow.compute as pc
     import pyarrow.csv
 
-    stamps = pa.array(frame.index.to_numpy("datetime64[s]")).cast(pa.string())
+    timestamps = pa.array(frame.index.to_numpy("datetime64[s]")).cast(pa.string())
     columns = {
-        "time": pc.binary_replace_slice(pc.binary_replace_slice(stamps, 10, 11, "T"), 19, 19, "Z")
+        "time": pc.binary_replace_slice(
+            pc.binary_replace_slice(timestamps, 10, 11, "T"), 19, 19, "Z"
+        )
     }
     for name in frame:
         values = frame[name].to_numpy().round(_quantity(name)[2])
@@ -76,23 +78,23 @@ def _write_csv(frame: pd.DataFrame, path: Path, _: Mapping[str, Any]) -> None:
         pyarrow.csv.write_csv(pa.table(columns), file, options)
 
 
-def _write_parquet(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> None:
+def _write_parquet(frame: pd.DataFrame, path: Path, metadata: Mapping[str, Any]) -> None:
     frame = frame.tz_localize("UTC")
-    frame.attrs = {"format_version": FORMAT_VERSION, **about}
+    frame.attrs = {"format_version": FORMAT_VERSION, **metadata}
     frame.to_parquet(path, use_dictionary=False)
 
 
-def _write_netcdf(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> None:
-    with netcdf_turn, netcdf_files.create_dataset(path) as file:
+def _write_netcdf(frame: pd.DataFrame, path: Path, metadata: Mapping[str, Any]) -> None:
+    with netcdf_lock, netcdf_files.create_dataset(path) as file:
         file.setncatts(
             {
                 "Conventions": "CF-1.10",
-                "title": about["title"],
+                "title": metadata["title"],
                 "source": f"longwind {__version__}",
                 "history": HISTORY,
-                "acknowledgement": " ".join(about["provenance"].get("credits", ())),
+                "acknowledgement": " ".join(metadata["provenance"].get("credits", ())),
                 "format_version": FORMAT_VERSION,
-                "provenance": json.dumps(about["provenance"]),
+                "provenance": json.dumps(metadata["provenance"]),
             }
         )
         file.createDimension("time", len(frame))
@@ -100,7 +102,7 @@ def _write_netcdf(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> 
         time.setncatts({"standard_name": "time", "calendar": "standard", "axis": "T"})
         time.units = "seconds since 1970-01-01 00:00:00 +00:00"
         time[:] = frame.index.to_numpy("datetime64[s]").view(np.int64)
-        seconds = about.get("averaging_seconds")
+        seconds = metadata.get("averaging_seconds")
         step = TimeStep(seconds) if seconds else None
         if step:
             time.bounds = "time_bounds"
@@ -112,12 +114,12 @@ def _write_netcdf(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> 
         known = {
             key: netcdf_files.COORDINATE_ATTRIBUTES[name]
             for key, name in _COORDINATES.items()
-            if about.get(key) is not None
+            if metadata.get(key) is not None
         }
         for key, attributes in known.items():
             scalar = file.createVariable(attributes["standard_name"], "f8")
             scalar.setncatts(attributes)
-            scalar[...] = about[key]
+            scalar[...] = metadata[key]
         for column in frame:
             variable = file.createVariable(
                 column, "f4", ("time",), zlib=True, complevel=1, fill_value=np.nan
@@ -136,19 +138,22 @@ _WRITERS = {
 }
 
 
-def write_series(frame: pd.DataFrame, path: Path, about: Mapping[str, Any]) -> None:
-    """In the format that the name ends in. `about` has a title and provenance, and may have a
-    position and `averaging_seconds`.
+def write_series(frame: pd.DataFrame, path: Path, metadata: Mapping[str, Any]) -> None:
+    """Write a series in the format that the file's extension names.
+
+    `metadata` has `title` and `provenance`, and may have a position and `averaging_seconds`.
     """
     write = next((w for end, w in _WRITERS.items() if path.name.lower().endswith(end)), None)
     if write is None:
         raise InputError(Message("{out:{}}: end the name in one of {}.", path, ", ".join(_WRITERS)))
-    write(frame if frame.index.tz is None else frame.tz_convert(None), path, about)
+    write(frame if frame.index.tz is None else frame.tz_convert(None), path, metadata)
 
 
 def write_extracted(frame: pd.DataFrame, path: Path) -> str:
-    """What `extract` gave, with where it came from. Returns the title that it gets."""
-    about = frame.attrs
-    title = f"{about['dataset']}@{about['version']} at {about['lat']:g}, {about['lon']:g}"
-    write_series(frame, path, about | {"title": title, "provenance": about})
+    """Write a frame from `extract` with its provenance, and return its title."""
+    metadata = frame.attrs
+    title = (
+        f"{metadata['dataset']}@{metadata['version']} at {metadata['lat']:g}, {metadata['lon']:g}"
+    )
+    write_series(frame, path, metadata | {"title": title, "provenance": metadata})
     return title

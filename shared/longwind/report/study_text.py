@@ -12,10 +12,10 @@ def study_summary(document: StudyDocument) -> Iterator[str]:
     section = section_of(document.heading.study)
     history = document.heading.wind_history
     paragraphs = [
-        *section.words(document.findings),
-        *(whole_history.words(history) if history else ()),
+        *section.paragraphs(document.findings),
+        *(whole_history.paragraphs(history) if history else ()),
     ]
-    yield "\n\n".join(textwrap.fill(words, 100, break_on_hyphens=False) for words in paragraphs)
+    yield "\n\n".join(textwrap.fill(text, 100, break_on_hyphens=False) for text in paragraphs)
     for each in section.tables(document.findings):
         if each.rows:
             yield from ("", each.title, *table([each.header, *each.rows]))

@@ -1,6 +1,6 @@
-"""WAsP's observed wind climate, `.tab`.
+"""WAsP's observed wind climate, the `.tab` file.
 
-Readers differ in what they forgive, so this keeps to the plainest form: ASCII, a title of one line,
+Programs differ in what they accept, so this uses the plainest form: ASCII, a one-line title,
 decimal points, three numbers on lines 2 and 3, and zeros for an empty sector.
 """
 
@@ -11,7 +11,7 @@ from longwind.wind.vectors import signed_longitude
 
 
 def tab_text(document: Correction, distribution: Distribution) -> str:
-    """Each sector's frequency in percent, then for each 1 m/s bin its top and its per mille."""
+    """Format the sector frequencies in percent, then each 1 m/s bin's upper edge and per mille."""
     site, name = document.site, ascii_name(document)
     shares, bins = within_sectors(distribution.in_1_m_s_bins())
     lat, lon = site.lat or 0.0, signed_longitude(site.lon or 0.0)

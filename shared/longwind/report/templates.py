@@ -1,17 +1,24 @@
-"""The templates' one environment."""
+"""The Jinja environment of the report templates."""
 
 from functools import cache
 
 import jinja2
 from markupsafe import Markup
 
-from longwind.report.record_text import history_rows, shear_words
-from longwind.report.text import SEVERITY_TITLES, future, number, position, weighting
+from longwind.report.record_text import describe_shear, history_rows
+from longwind.report.text import (
+    SEVERITY_TITLES,
+    future,
+    number,
+    position,
+    step_adjective,
+    weighting,
+)
 from longwind.wind.steps import describe_duration
 
 
 def _css_string(text: str) -> Markup:
-    """Every character but a letter or a digit is escaped, so that none can end the string."""
+    """Quote text for CSS. All but letters and digits are escaped, so none can end the string."""
     escaped = (char if char.isascii() and char.isalnum() else f"\\{ord(char):06x}" for char in text)
     return Markup(f'"{"".join(escaped)}"')
 
@@ -29,9 +36,10 @@ def templates() -> jinja2.Environment:
     environment.filters["css"] = _css_string
     environment.globals["position"] = position
     environment.globals["future"] = future
-    environment.globals["duration_words"] = describe_duration
+    environment.globals["describe_duration"] = describe_duration
+    environment.globals["step_adjective"] = step_adjective
     environment.globals["weighting"] = weighting
     environment.globals["severity_titles"] = SEVERITY_TITLES
     environment.globals["history_rows"] = history_rows
-    environment.globals["shear_words"] = shear_words
+    environment.globals["describe_shear"] = describe_shear
     return environment

@@ -11,9 +11,19 @@ from longwind.documents.provenance import ADJUSTMENTS
 from longwind.documents.readings import FileReading, Inspection
 from longwind.documents.validation import Validation
 from longwind.messages import Option, as_flag, as_keyword
-from longwind.report.record_text import displacement_words, history_rows
+from longwind.report.record_text import describe_displacement, history_rows
 
-SEVERITY_TITLES = {"serious": "Warnings that may make the answer wrong", "info": "Notes"}
+SEVERITY_TITLES = {"serious": "Warnings that may make the result wrong", "info": "Notes"}
+
+
+_STEP_UNITS = {"s": "second", "min": "minute", "h": "hour"}
+_SINGLE_STEPS = {"1 h": "hourly", "1 day": "daily", "1 month": "monthly"}
+
+
+def step_adjective(label: str) -> str:
+    """Turn a time step's label, such as "10 min" or "1 h", into "10-minute" or "hourly"."""
+    count, unit = label.split()
+    return _SINGLE_STEPS.get(label, f"{count}-{_STEP_UNITS.get(unit, unit)}")
 
 
 def number(value: float | None, digits: int) -> str:
@@ -43,21 +53,21 @@ def future(years: int) -> str:
 
 
 def weighting(measured: Measured) -> str:
-    """What follows the campaign's mean, where it is not the plain one."""
+    """Return a remark on the campaign's mean, if it differs from the plain mean."""
     plain = f"{measured.plain_mean_speed:.2f}"
     if plain == f"{measured.mean_speed:.2f}":
         return ""
-    return f" (with each calendar month counted once; the plain mean is {plain})"
+    return f" (the mean of monthly means; the plain mean is {plain})"
 
 
 def overall_p90(budget: Uncertainty) -> float:
-    """Of the mean speed over the budget's own future."""
+    """Return the P90 of the mean speed over the budget's future period, in m/s."""
     rows = budget.overall_exceedance
     return next(row.p90 for row in rows if row.years == budget.future_years)
 
 
 def _plain_ascii(text: str) -> str:
-    """For other programs' files: one line, with none of the marks that part their fields."""
+    """Return one line of ASCII, without the characters that other programs use as separators."""
     from anyascii import anyascii
 
     return re.sub(r'([^!-~]|[|=,"])+', " ", anyascii(text))
@@ -72,7 +82,7 @@ def ascii_credits(document: Correction) -> str:
 
 
 def table(rows: Iterable[Sequence[str]], left: Sequence[int] = (0,)) -> Iterator[str]:
-    """Aligned lines. The columns in `left` are words, and the rest numbers."""
+    """Align rows as a table. The columns in `left` are left-aligned, and the rest right-aligned."""
     rows = list(rows)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
@@ -90,29 +100,29 @@ def bullets(title: str, messages: Sequence[str]) -> Iterator[str]:
 
 
 def notice_lines(notices: Sequence[Notice]) -> Iterator[str]:
-    """The serious ones first."""
+    """List the notices, with the serious ones first."""
     for severity, title in SEVERITY_TITLES.items():
-        own = [
+        lines = [
             f"{each.text.render(as_flag)} [{each.code}]"
             for each in notices
             if each.severity == severity
         ]
-        yield from bullets(title, own)
+        yield from bullets(title, lines)
 
 
 def _counts(counts: dict[str, int]) -> str:
     return ", ".join(f"{count:,} {name}" for name, count in counts.items())
 
 
-def _paragraph(words: str) -> str:
-    return textwrap.fill(words, 100, initial_indent="  ", subsequent_indent="  ")
+def _paragraph(text: str) -> str:
+    return textwrap.fill(text, 100, initial_indent="  ", subsequent_indent="  ")
 
 
-def _sigmas(title: str, parts: Iterable[tuple[str, float]]) -> Iterator[str]:
-    return table([(title, "σ, %"), *((words, f"{sigma:.2f}") for words, sigma in parts)])
+def _sigma_table(title: str, parts: Iterable[tuple[str, float]]) -> Iterator[str]:
+    return table([(title, "σ, %"), *((name, f"{sigma:.2f}") for name, sigma in parts)])
 
 
-def _levels(title: str, rows: list[Exceedance], digits: int) -> Iterator[str]:
+def _exceedance_table(title: str, rows: list[Exceedance], digits: int) -> Iterator[str]:
     levels = ("p50", "p75", "p90", "p99")
     yield ""
     yield from table(
@@ -124,20 +134,20 @@ def _levels(title: str, rows: list[Exceedance], digits: int) -> Iterator[str]:
     )
 
 
-def _taken(reading: FileReading) -> Iterator[tuple[str, str]]:
+def _reading_rows(reading: FileReading) -> Iterator[tuple[str, str]]:
     height = f" at {reading.sensor_height_m:g} m" if reading.sensor_height_m else ""
-    helpers = f", with {', '.join(reading.speed_helpers)}" if reading.speed_helpers else ""
+    redundant = f", with {', '.join(reading.speed_helpers)}" if reading.speed_helpers else ""
     replaced = f" ({_counts(reading.replaced)})" if reading.replaced else ""
-    clock = f"{reading.timezone}; stamps mark the {reading.stamps}"
+    clock = f"{reading.timezone}; timestamps mark the {reading.stamps}"
     yield (
-        "Record",
+        "Data",
         (
-            f"{reading.records:,} valid of {reading.step}, "
+            f"{reading.records:,} valid {step_adjective(reading.step)} records, "
             f"{reading.start[:10]} to {reading.end[:10]}"
         ),
     )
     yield "Time", f"{' + '.join(reading.time_columns)}, in {clock}"
-    yield "Speed", f"{reading.speed_column}{height} in {reading.unit}{helpers}{replaced}"
+    yield "Speed", f"{reading.speed_column}{height} in {reading.unit}{redundant}{replaced}"
     vanes = reading.direction_column or "none"
     if reading.direction_helpers:
         vanes += (
@@ -147,10 +157,14 @@ def _taken(reading: FileReading) -> Iterator[tuple[str, str]]:
     yield "Dropped", _counts(reading.flags) or "nothing"
 
 
-def caveat(document: Correction, spell: Callable[[Option], str] = as_keyword) -> str | None:
-    """What must be read before any figure."""
+def caveat(document: Correction, format_option: Callable[[Option], str] = as_keyword) -> str | None:
+    """Return the notice that must precede any figure: that the campaign is too short."""
     return next(
-        (each.text.render(spell) for each in document.notices if each.code == CAMPAIGN_TOO_SHORT),
+        (
+            each.text.render(format_option)
+            for each in document.notices
+            if each.code == CAMPAIGN_TOO_SHORT
+        ),
         None,
     )
 
@@ -165,12 +179,13 @@ def headline(document: Correction) -> str:
 
 
 def energy_parts(document: Correction) -> list[tuple[str, float]]:
-    """The lines of the energy's budget."""
+    """Return the name and the σ in percent of each row of the energy's uncertainty budget."""
     energy = document.energy
-    if energy is None or (budget := energy.budget) is None:
+    if energy is None or energy.budget is None:
         return []
-    method = [("the method's distance from auto", budget.method_percent)]
-    added = [("the speed's further parts", budget.added_speed_percent)]
+    budget = energy.budget
+    method = [("the method's difference from auto", budget.method_percent)]
+    added = [("the speed's additional components", budget.added_speed_percent)]
     added += [(f"{name} (given)", sigma) for name, sigma in budget.added_percent.items()]
     added = [each for each in added if each[1]]
     return [
@@ -190,16 +205,16 @@ def _energy(document: Correction) -> Iterator[str]:
     energy, site = document.energy, document.site
     if energy is None:
         return
-    words = f"The power curve is {energy.power_curve}."
+    text = f"The power curve is {energy.power_curve}."
     if site.air_density_basis:
-        words += f" The air density of {site.air_density:g} kg/m³ is {site.air_density_basis}."
-    yield from ("", _paragraph(words))
+        text += f" The air density of {site.air_density:g} kg/m³ is {site.air_density_basis}."
+    yield from ("", _paragraph(text))
     parts = energy_parts(document)
     if parts:
         yield ""
-        yield from _sigmas("The energy's uncertainty", parts)
+        yield from _sigma_table("The energy's uncertainty", parts)
     which = ", with the overall σ" if "overall" in dict(parts) else ""
-    yield from _levels(f"Gross MWh a year{which}", energy.overall_exceedance, 0)
+    yield from _exceedance_table(f"Gross MWh per year{which}", energy.overall_exceedance, 0)
 
 
 def correction_summary(document: Correction) -> Iterator[str]:
@@ -222,13 +237,13 @@ def correction_summary(document: Correction) -> Iterator[str]:
             f"mean {near.mean_percent:.1f}%, representative {near.representative_percent:.1f}%"
         )
         rows.append(("Turbulence", f"{figures}, at {near.speed:g} m/s"))
-    rows += _taken(document.measured)
+    rows += _reading_rows(document.measured)
     used = [each for each in document.references if each.used]
     for each in used:
         reading = each.reading
         columns = f"{reading.speed_column}, {reading.direction_column or 'no direction'}"
         rows.append(("Reference", f"{each.name} ({columns}), R {each.r:.3f}"))
-    rows.append(("Pairs", f"{concurrent.pairs:,} of {concurrent.step}"))
+    rows.append(("Concurrent", f"{concurrent.pairs:,} {step_adjective(concurrent.step)} means"))
     yield from table(rows, left=(0, 1))
     reason = f"The period is {long_term.period}. {long_term.period_reason}"
     history = document.wind_history
@@ -241,27 +256,31 @@ def correction_summary(document: Correction) -> Iterator[str]:
         future(budget.future_years).removeprefix("the "): budget.future_percent,
         "total": budget.total_percent,
     }
-    further = {"extrapolation in height": budget.height_percent} if budget.height_percent else {}
+    further = {"vertical extrapolation": budget.height_percent} if budget.height_percent else {}
     further |= {f"{name} (given)": sigma for name, sigma in budget.added_percent.items()}
     if further:
         parts |= further | {"overall": budget.overall_percent}
     parts["(inter-annual variability)"] = budget.iav_percent
-    yield from _sigmas("Uncertainty", parts.items())
+    yield from _sigma_table("Uncertainty", parts.items())
     which = ", with the overall σ" if further else ""
-    yield from _levels(f"Mean speed, m/s{which}", budget.overall_exceedance, 2)
+    yield from _exceedance_table(f"Mean speed, m/s{which}", budget.overall_exceedance, 2)
     yield from _energy(document)
-    other = document.alternatives
-    if other:
-        answers = [
-            (f"the last {e.years} years", e.mean_speed, e.difference_percent) for e in other.periods
+    alternatives = document.alternatives
+    if alternatives:
+        results = [
+            (f"the last {e.years} years", e.mean_speed, e.difference_percent)
+            for e in alternatives.periods
         ]
-        answers += [
-            (f"{e.dataset} alone", e.mean_speed, e.difference_percent) for e in other.datasets
+        results += [
+            (f"{e.dataset} alone", e.mean_speed, e.difference_percent)
+            for e in alternatives.datasets
         ]
-        if answers:
+        if results:
             yield ""
-            lines = ((name, f"{speed:.2f}", f"{apart:+.1f}") for name, speed, apart in answers)
-            yield from table([("The answer for", "m/s", "%"), *lines])
+            lines = (
+                (name, f"{speed:.2f}", f"{difference:+.1f}") for name, speed, difference in results
+            )
+            yield from table([("The result for", "m/s", "%"), *lines])
     yield from notice_lines(document.notices)
 
 
@@ -271,12 +290,12 @@ def inspection_summary(document: Inspection) -> Iterator[str]:
     rows += [("", f"and {len(files) - 3} more")] * (len(files) > 3)
     if document.lat is not None and document.lon is not None:
         rows.append(("Position", position(document.lat, document.lon)))
-    rows += [*_taken(document), ("Mean speed", f"{document.plain_mean_speed:.3f} m/s")]
+    rows += [*_reading_rows(document), ("Mean speed", f"{document.plain_mean_speed:.3f} m/s")]
     shear = document.shear
     if shear:
         heights = ", ".join(f"{height:g}" for height in shear.heights_m)
         basis = "as stated" if shear.is_stated else f"from {heights} m"
-        rows.append(("Shear", f"{shear.exponent:.3f}, {basis}{displacement_words(shear)}"))
+        rows.append(("Shear", f"{shear.exponent:.3f}, {basis}{describe_displacement(shear)}"))
     yield from table(rows, left=(0, 1))
     yield ""
     channels = [
@@ -303,7 +322,7 @@ def inspection_summary(document: Inspection) -> Iterator[str]:
         (year, *(_percent(coverage.get(f"{year}-{month:02}")) for month in range(1, 13)))
         for year in dict.fromkeys(month[:4] for month in coverage)
     ]
-    yield from table([("Coverage, %", *"JFMAMJJASOND"), *years])
+    yield from table([("Data recovery, %", *"JFMAMJJASOND"), *years])
     yield from bullets("History", events)
     yield from notice_lines(document.notices)
 
@@ -315,8 +334,8 @@ def _percent(share: float | None) -> str:
 def validation_summary(document: Validation) -> Iterator[str]:
     record = document.record
     yield (
-        f"Self-prediction of {record.months} months with a mean of {record.mean_speed:.2f} "
-        f"m/s. Errors are in %; energy is through {document.power_curve}."
+        f"Self-prediction of {record.months} months with a mean of {record.mean_speed:.2f} m/s. "
+        f"Errors are in %. Energy is computed with {document.power_curve}."
     )
     header = ("Method", "Months", "Windows", "Bias", "MAE", "Spread", "Energy bias", "Energy MAE")
     rows = [
@@ -326,7 +345,7 @@ def validation_summary(document: Validation) -> Iterator[str]:
             str(each.windows),
             *(number(value, 2) for value in vars(each.speed).values()),
             number(each.energy.bias_percent, 2),
-            *(number(of.mae_percent, 2) for of in (each.energy, each.weibull_k, each.rose)),
+            *(number(errors.mae_percent, 2) for errors in (each.energy, each.weibull_k, each.rose)),
             _percent(each.within_sigma),
         )
         for each in document.scores

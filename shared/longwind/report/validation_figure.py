@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from longwind.correction.self_prediction import UNCORRECTED
 from longwind.documents.validation import Validation
 from longwind.report.charts import GREY
-from longwind.report.matplotlib_style import house_style
+from longwind.report.matplotlib_style import figure_style
 
 _TITLES = {"speed": "Mean speed", "energy": "Energy", "weibull_k": "Weibull k", "rose": "Rose"}
-_STANDOUTS: dict[str, dict[str, Any]] = {
+_HIGHLIGHTED: dict[str, dict[str, Any]] = {
     "auto": {"color": "black", "linewidth": 2.2, "zorder": 3},
     UNCORRECTED: {"color": GREY, "linestyle": "--"},
 }
@@ -21,15 +21,25 @@ _STANDOUTS: dict[str, dict[str, Any]] = {
 
 def save_validation_figure(document: Validation, path: Path) -> None:
     scores = document.scores
-    with house_style():
+    with figure_style():
         figure = Figure(figsize=(10, 7.5))
         panels = figure.subplots(2, 2, sharex=True).ravel()
         for index, method in enumerate(dict.fromkeys(each.method for each in scores)):
-            own = [each for each in scores if each.method == method]
-            look = _STANDOUTS.get(method, {"color": mpl.colormaps["tab20"](index), "linewidth": 1})
+            method_scores = [each for each in scores if each.method == method]
+            style = _HIGHLIGHTED.get(
+                method, {"color": mpl.colormaps["tab20"](index), "linewidth": 1}
+            )
             for axes, measure in zip(panels, _TITLES, strict=True):
-                errors = np.array([getattr(each, measure).mae_percent for each in own], dtype=float)
-                axes.plot([each.months for each in own], errors, marker=".", label=method, **look)
+                errors = np.array(
+                    [getattr(each, measure).mae_percent for each in method_scores], dtype=float
+                )
+                axes.plot(
+                    [each.months for each in method_scores],
+                    errors,
+                    marker=".",
+                    label=method,
+                    **style,
+                )
         for axes, title in zip(panels, _TITLES.values(), strict=True):
             axes.set(title=title, ylabel="Mean absolute error, %", ylim=(0, None))
         figure.supxlabel("Campaign length, months", fontsize=10)

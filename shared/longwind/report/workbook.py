@@ -15,7 +15,7 @@ Row = Model | dict[str, object]
 
 
 def _flattened(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
-    """Each plain value under its dotted name. Lists of rows have sheets of their own."""
+    """Yield each scalar with its dotted name. Lists are skipped, as they have their own sheets."""
     if isinstance(value, Model):
         value = value.to_dict()
     if isinstance(value, dict):
@@ -36,7 +36,8 @@ def _sheets(document: Correction) -> dict[str, Sequence[Row]]:
         "turbulence",
         "concurrent",
     )
-    summary: dict[str, object] = {"caveat": first} if (first := caveat(document)) else {}
+    first = caveat(document)
+    summary: dict[str, object] = {"caveat": first} if first else {}
     summary |= {key: getattr(document, key) for key in headline}
     summary["measured"] = {"mean_speed": document.measured.mean_speed}
     provenance, turbulence = document.provenance, document.turbulence
@@ -92,7 +93,8 @@ def write_workbook(document: Correction, path: Path) -> None:
             for column, name in enumerate(dict.fromkeys(key for row in flat for key in row)):
                 sheet.write_string(0, column, name, bold)
                 for line, row in enumerate(flat, start=1):
-                    # Text is written as text, so that a name like =1+1 is no formula.
+                    # Text is written as a string, so that a name such as =1+1 is not run as a
+                    # formula.
                     write = sheet.write_string if isinstance(row.get(name), str) else sheet.write
                     write(line, column, row.get(name))
             sheet.freeze_panes(1, 0)

@@ -1,5 +1,6 @@
-"""Charts as inline SVG with real text. A plotting library's import alone would take longer than all
-the rest of a report.
+"""Charts as inline SVG with selectable text.
+
+Importing a plotting library would take longer than all the rest of a report.
 """
 
 SITE = "#c8501e"

@@ -1,5 +1,7 @@
-"""How each study is shown. Its namesake here has `words`, `tables` and `draw`, which take the
-study's document, so that the terminal and the page say the same.
+"""How each study is presented.
+
+A study's module here has the functions `paragraphs`, `tables` and `draw`. Each takes the study's
+document, so that the terminal and the report say the same.
 """
 
 from importlib import import_module

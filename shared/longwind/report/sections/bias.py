@@ -7,16 +7,16 @@ from longwind.report.charts import GREY, colour_of
 from longwind.report.charts.axis import Axis
 from longwind.report.charts.chart import Chart
 from longwind.report.sections.parts import (
-    Table,
+    TextTable,
     label,
     with_sd,
 )
 
 
-def words(study: Bias) -> Iterator[str]:
+def paragraphs(study: Bias) -> Iterator[str]:
     for each in study.references:
         slope = with_sd(each.slope, each.slope_sd, 3)
-        yield f"Quantile for quantile, {study.against} is {slope} times {each.name}."
+        yield f"In a quantile-quantile fit, {study.against} is {slope} times {each.name}."
         shear = each.shear
         if shear:
             between = (
@@ -30,33 +30,38 @@ def words(study: Bias) -> Iterator[str]:
             )
 
 
-def tables(study: Bias) -> Iterator[Table]:
+def tables(study: Bias) -> Iterator[TextTable]:
     slopes = [
         {row.centre_deg: with_sd(row.slope, row.slope_sd, 3) for row in each.sectors}
         for each in study.references
     ]
     rows = [
-        (f"{centre:.0f}°", *(own.get(centre, "–") for own in slopes))
-        for centre in sorted({centre for own in slopes for centre in own})
+        (f"{centre:.0f}°", *(by_sector.get(centre, "–") for by_sector in slopes))
+        for centre in sorted({centre for by_sector in slopes for centre in by_sector})
     ]
     header = ("Sector", *(each.name for each in study.references))
-    yield Table("The slope by the reference's sector", header, rows)
+    yield TextTable("The slope by the reference's sector", header, rows)
 
 
 def _chart(title: str, x: str, y: str, curves: dict[str, Quantiles]) -> Chart:
     chart = Chart(title, Axis(f"{x}, m/s"), Axis(f"{y}, m/s"))
-    for number, (name, of) in enumerate(curves.items()):
-        chart.band(of.x, np.array(of.low, float), np.array(of.high, float), colour_of(number))
-        chart.line(of.x, of.y, colour_of(number), label(name))
-    ends = [min(min(of.x) for of in curves.values()), max(max(of.x) for of in curves.values())]
-    chart.line(ends, ends, GREY, "equal", True, 1)
+    for number, (name, curve) in enumerate(curves.items()):
+        chart.band(
+            curve.x, np.array(curve.low, float), np.array(curve.high, float), colour_of(number)
+        )
+        chart.line(curve.x, curve.y, colour_of(number), label(name))
+    ends = [
+        min(min(curve.x) for curve in curves.values()),
+        max(max(curve.x) for curve in curves.values()),
+    ]
+    chart.line(ends, ends, GREY, "equal", dashed=True, width=1)
     return chart
 
 
 def draw(study: Bias) -> Iterator[Chart]:
     site = label(study.against)
     yield _chart(
-        "Quantile for quantile", "The reference", site, {e.name: e for e in study.references}
+        "The quantile-quantile plot", "The reference", site, {e.name: e for e in study.references}
     )
     sheared = {each.name: each.shear for each in study.references if each.shear}
     if sheared:

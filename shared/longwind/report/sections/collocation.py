@@ -7,17 +7,18 @@ from longwind.report.charts import GREY, LONG_TERM, SITE
 from longwind.report.charts.axis import Axis
 from longwind.report.charts.chart import WIDE, Chart
 from longwind.report.sections.parts import (
-    Table,
+    TextTable,
     times,
 )
-from longwind.report.text import number
+from longwind.report.text import number, step_adjective
 
 
-def words(study: Collocation) -> Iterator[str]:
+def paragraphs(study: Collocation) -> Iterator[str]:
     yield (
-        f"These are the standard deviations of each source's random error, in its own m/s, from "
-        f"{study.count:,} means of {study.step}. They hold if the sources' errors are "
-        "unrelated, which two models' seldom are. “inconsistent” is a variance below zero."
+        "These are the standard deviations of each source's random error, in its own m/s, from "
+        f"{study.count:,} {step_adjective(study.step)} means. They assume that the sources' "
+        "errors are uncorrelated, which is seldom true of two models. “inconsistent” means that "
+        "the estimated variance is negative."
     )
     if len(study.measured) >= 2:
         yield f"The measurements are {' and '.join(study.measured)}."
@@ -25,12 +26,12 @@ def words(study: Collocation) -> Iterator[str]:
         yield f"With no second measurement, the figures of {study.measured[0]} are upper bounds."
     for each in study.anomalies:
         yield (
-            f"From {each.first} to {each.last}, {each.source} is {each.percent:+.0f}% off "
-            "the others. That spell was left out."
+            f"From {each.first} to {each.last}, {each.source} differs by {each.percent:+.0f}% "
+            "from the others. That interval was left out."
         )
 
 
-def _table(title: str, rows: list[Precision]) -> Table:
+def _table(title: str, rows: list[Precision]) -> TextTable:
     cells = [
         (
             f"{row.of}, {row.winds}",
@@ -41,10 +42,10 @@ def _table(title: str, rows: list[Precision]) -> Table:
         )
         for row in rows
     ]
-    return Table(title, ("Of the", *(rows[0].sigma_m_s if rows else ())), cells)
+    return TextTable(title, ("Quantity", *(rows[0].sigma_m_s if rows else ())), cells)
 
 
-def tables(study: Collocation) -> Iterator[Table]:
+def tables(study: Collocation) -> Iterator[TextTable]:
     for rows in study.triples:
         yield _table("Triple collocation", rows)
     if study.quadruple:
@@ -53,7 +54,7 @@ def tables(study: Collocation) -> Iterator[Table]:
 
 def draw(study: Collocation) -> Iterator[Chart]:
     minor = study.minor_components
-    chart = Chart("The minor components", Axis(), Axis("Usual spreads"), WIDE, 240)
+    chart = Chart("The minor components", Axis(), Axis("Standard deviations"), WIDE, 240)
     for scores, colour in zip(minor.scores, (LONG_TERM, GREY), strict=True):
         chart.line(times(minor.time), np.array(scores, float), colour, width=1)
     for each in study.anomalies:

@@ -5,7 +5,7 @@ from longwind.report.charts import GREY, SITE
 from longwind.report.charts.axis import Axis
 from longwind.report.charts.chart import Chart
 from longwind.report.sections.parts import (
-    Table,
+    TextTable,
     breaks_table,
     column,
     times,
@@ -17,15 +17,15 @@ def _amount(level: float | None) -> str:
     return number(level, 0 if (level or 0) >= 1000 else 2)
 
 
-def words(study: Extension) -> Iterator[str]:
-    unit = " a year" * (study.quantity == "production")
+def paragraphs(study: Extension) -> Iterator[str]:
+    unit = " per year" * (study.quantity == "production")
     names = " and ".join(each.name for each in study.references) or study.record
     which = f"{study.column}, before its losses," if study.losses_percent else study.column
     yield (
         f"The long-term level of {which} is {_amount(study.long_term_level)}{unit} ± "
-        f"{number(study.level_percent, 1)}%, over {study.period} by {names}. What was measured is "
-        f"{study.measured_over_long_term:.1%} of that. The regression on {study.pairs} "
-        f"{study.fitted_on} has an R² of {study.r_squared:.3f}."
+        f"{number(study.level_percent, 1)}%, over {study.period} according to {names}. The "
+        f"measured level is {study.measured_over_long_term:.1%} of that. The regression on "
+        f"{study.pairs} {study.fitted_on} has an R² of {study.r_squared:.3f}."
     )
     if study.net_level is None:
         return
@@ -37,13 +37,17 @@ def words(study: Extension) -> Iterator[str]:
             f"is {_amount(study.net_level)}{unit}."
         )
     yield (
-        ("" if stated else "The record states no losses, so its usual ones are within the level. ")
-        + "The P-levels take the losses to stay as they were. They leave out the meter's error, "
-        "ageing and new neighbours."
+        (
+            ""
+            if stated
+            else "The record states no losses, so the level is net of its typical losses. "
+        )
+        + "The P-levels assume that the losses stay the same. They leave out the meter's error, "
+        "ageing and new neighbouring wind farms."
     )
 
 
-def tables(study: Extension) -> Iterator[Table]:
+def tables(study: Extension) -> Iterator[TextTable]:
     levels = [
         (
             str(row.years),
@@ -52,25 +56,25 @@ def tables(study: Extension) -> Iterator[Table]:
         )
         for row in study.exceedance
     ]
-    yield Table("The net level", ("Years", "σ, %", "P50", "P75", "P90", "P99"), levels)
+    yield TextTable("The net level", ("Years", "σ, %", "P50", "P75", "P90", "P99"), levels)
     budget = study.budget
     if budget:
         parts = {
             "the regression": budget.regression_percent,
             "disagreement between references": budget.references_percent,
-            "the figures left out": budget.left_out_percent,
+            "the values left out": budget.left_out_percent,
             "the stated losses": budget.losses_percent,
             "the reference period": budget.reference_period_percent,
             future(budget.future_years): budget.future_percent,
             "(inter-annual variability)": budget.iav_percent,
         }
         rows = [(name, number(sigma, 2)) for name, sigma in parts.items()]
-        yield Table("The uncertainty", ("Source", "σ, %"), rows)
+        yield TextTable("The uncertainty", ("Source", "σ, %"), rows)
     alone = [
         (each.name, number(each.weight, 2), number(each.r_squared, 3), _amount(each.level))
         for each in study.references
     ]
-    yield Table("Each reference alone", ("Reference", "Weight", "R²", "Level"), alone)
+    yield TextTable("Each reference alone", ("Reference", "Weight", "R²", "Level"), alone)
     yield breaks_table("Changes against the index", study.steps)
 
 

@@ -1,4 +1,4 @@
-"""What the sections share."""
+"""Tables, charts and formatting that several sections share."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _SHOWN_LENGTHS = (1, 2, 3, 5, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100)
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -28,13 +28,15 @@ def column(rows: Iterable[object], key: str) -> Floats:
     return np.array([getattr(row, key) for row in rows], dtype=float)
 
 
-def times(stamps: list[str]) -> Times:
-    """A document's stamps or months."""
-    return np.array([stamp.removesuffix("Z") for stamp in stamps], dtype="datetime64[s]")
+def times(timestamps: list[str]) -> Times:
+    """Parse a document's timestamps or months."""
+    return np.array(
+        [timestamp.removesuffix("Z") for timestamp in timestamps], dtype="datetime64[s]"
+    )
 
 
 def label(text: str) -> str:
-    """A user's text, short and printable."""
+    """Shorten a user's text, and replace its unprintable characters."""
     printable = "".join(char if char.isprintable() else " " for char in text)
     return printable if len(printable) <= 34 else f"{printable[:16]}…{printable[-17:]}"
 
@@ -48,25 +50,27 @@ def with_sd(value: float | None, sd: float | None, digits: int) -> str:
     return "–" if value is None else f"{number(value, digits)} ± {number(sd, digits)}"
 
 
-def chance(p: float | None) -> str:
-    return "–" if p is None else "< 0.001" if p < 0.001 else f"{p:.3f}"
+def format_p_value(p: float | None) -> str:
+    if p is None:
+        return "–"
+    return "< 0.001" if p < 0.001 else f"{p:.3f}"
 
 
-def breaks_table(title: str, breaks: Iterable[Break]) -> Table:
-    rows = [(b.kind, b.month, f"{b.percent:+.1f}", chance(b.p)) for b in breaks]
-    return Table(title, ("Kind", "From", "Size, %", "p"), rows)
+def breaks_table(title: str, breaks: Iterable[Break]) -> TextTable:
+    rows = [(b.kind, b.month, f"{b.percent:+.1f}", format_p_value(b.p)) for b in breaks]
+    return TextTable(title, ("Kind", "From", "Size, %", "p"), rows)
 
 
 def index_chart(title: str, years: Floats, index: Floats, width: int = HALF) -> Chart:
-    """Each year above or below 100."""
+    """Plot each year's index as a bar above or below 100."""
     chart = Chart(title, Axis(is_whole=True), Axis("% of the mean"), width, 240)
     for rows, colour in ((index >= 100, LONG_TERM), (index < 100, GREY)):
         chart.boxes((years[rows] - 0.4, years[rows] + 0.4), (100, index[rows]), colour)
     return chart
 
 
-def lengths_table(study: ReferencePeriod | ProductionStudy, of: str) -> Table:
-    """The backtest's columns are there only where the record has room for one."""
+def lengths_table(study: ReferencePeriod | ProductionStudy, quantity: str) -> TextTable:
+    """Tabulate the error by period length, with the backtest if the record is long enough."""
     scores = {"Mean": "mean_error", "Worst": "worst_error", "Random years": "random_mean_error"}
     scores = scores | {"RMS": "empirical"} if study.lengths[0].backtest else {}
     models = {"1/√n": "independent_percent", "Albers": "albers_percent", "Stated": "stated_percent"}
@@ -79,27 +83,30 @@ def lengths_table(study: ReferencePeriod | ProductionStudy, of: str) -> Table:
         for each in study.lengths
         if each.years in _SHOWN_LENGTHS
     ]
-    title = f"The error of the past as the next {study.future_years} years' {of}, in %"
-    return Table(title, ("Past years", *scores, *models), rows)
+    title = (
+        f"The error in predicting the next {study.future_years} years' {quantity} from past "
+        "years, in %"
+    )
+    return TextTable(title, ("Past years", *scores, *models), rows)
 
 
 def length_advice(study: ReferencePeriod | ProductionStudy) -> str:
     stated = {each.years: each.stated_percent for each in study.lengths}
     return (
-        "Albers advises a past of 30 years or more in northern Europe, and finds no gain beyond 35 "
-        "to 60. Liléo finds 15 to 20 enough. The stated σ is "
-        f"{stated[15]:.1f}% for 15 years, {stated[20]:.1f}% for 20 and {stated[30]:.1f}% for 30."
+        "Albers advises a reference period of 30 years or more in northern Europe, and finds no "
+        f"gain beyond 35 to 60. Liléo finds 15 to 20 enough. The stated σ is {stated[15]:.1f}% "
+        f"for 15 years, {stated[20]:.1f}% for 20 and {stated[30]:.1f}% for 30."
     )
 
 
 def means_charts(study: ReferencePeriod | ProductionStudy) -> Iterator[Chart]:
-    """Albers's figures 4 and 5."""
+    """Plot the multi-year means as in Albers's figures 4 and 5."""
     tested = [each.backtest for each in study.lengths if each.backtest]
     if len(tested) < 2 or tested[0].correlation is None:
         return
     past, r = Axis("Past years", is_whole=True), Axis("R", low=-1, high=1)
-    chart = Chart("The past's correlation with its future", past, r, height=240)
-    chart.level(0)
+    chart = Chart("The correlation between past and future means", past, r, height=240)
+    chart.horizontal_line(0)
     chart.line(column(tested, "years"), column(tested, "correlation"), SITE)
     yield chart
     shown = [each for each in study.lengths if each.spread_percent is not None]
@@ -108,7 +115,7 @@ def means_charts(study: ReferencePeriod | ProductionStudy) -> Iterator[Chart]:
     chart.dots(years, column(shown, "spread_percent"), SITE, "this record")
     for persistence, colour, name in ((ALBERS_PERSISTENCE, BLACK, "Albers"), (0, GREY, "1/√n")):
         model = [mean_sigma(study.iav_percent, each, persistence) for each in years]
-        chart.line(years, model, colour, name, True, 1)
+        chart.line(years, model, colour, name, dashed=True, width=1)
     yield chart
 
 
@@ -120,6 +127,6 @@ def lengths_chart(study: ReferencePeriod | ProductionStudy, width: int = HALF) -
     if tested:
         chart.dots(column(tested, "years"), column(tested, "empirical"), SITE, "backtest, RMS")
     chart.line(years, column(lengths, "stated_percent"), LONG_TERM, "stated")
-    chart.line(years, column(lengths, "albers_percent"), BLACK, "Albers", True, 1)
-    chart.line(years, column(lengths, "independent_percent"), GREY, "1/√n", True, 1)
+    chart.line(years, column(lengths, "albers_percent"), BLACK, "Albers", dashed=True, width=1)
+    chart.line(years, column(lengths, "independent_percent"), GREY, "1/√n", dashed=True, width=1)
     return chart

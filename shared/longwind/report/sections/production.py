@@ -7,7 +7,7 @@ from longwind.report.charts import colour_of
 from longwind.report.charts.axis import Axis
 from longwind.report.charts.chart import WIDE, Chart
 from longwind.report.sections.parts import (
-    Table,
+    TextTable,
     column,
     index_chart,
     length_advice,
@@ -19,7 +19,7 @@ from longwind.report.sections.parts import (
 from longwind.report.text import number
 
 
-def words(study: ProductionStudy) -> Iterator[str]:
+def paragraphs(study: ProductionStudy) -> Iterator[str]:
     turbine = f" of one {study.power_curve}" if study.power_curve else ""
     ratios = [ratio for row in study.ratios.values() for ratio in row.values() if ratio]
     yield (
@@ -29,11 +29,13 @@ def words(study: ProductionStudy) -> Iterator[str]:
     yield length_advice(study)
 
 
-def tables(study: ProductionStudy) -> Iterator[Table]:
+def tables(study: ProductionStudy) -> Iterator[TextTable]:
     rows = [
         (name, *(number(each, 3) for each in row.values())) for name, row in study.ratios.items()
     ]
-    yield Table("Each period's mean index, on each base period", ("Period", *study.ratios), rows)
+    yield TextTable(
+        "Each period's mean index, on each base period", ("Period", *study.ratios), rows
+    )
     yield lengths_table(study, "production")
 
 
@@ -44,9 +46,9 @@ def draw(study: ProductionStudy) -> Iterator[Chart]:
     yield from means_charts(study)
     if len(study.rose_shifts) > 1:
         compass = Axis(names={0: "N", 90: "E", 180: "S", 270: "W"})
-        chart = Chart("The rose's shifts", compass, Axis("Frequency, % points"), WIDE, 240)
-        for place, each in enumerate(study.rose_shifts):
+        chart = Chart("Changes in the wind rose", compass, Axis("Frequency, % points"), WIDE, 240)
+        for index, each in enumerate(study.rose_shifts):
             chart.line(
-                np.arange(0, 360, 30), np.array(each.shift, float), colour_of(place), each.years
+                np.arange(0, 360, 30), np.array(each.shift, float), colour_of(index), each.years
             )
         yield chart

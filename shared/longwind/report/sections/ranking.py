@@ -5,27 +5,29 @@ from longwind.report.charts import GREY, LONG_TERM, SITE
 from longwind.report.charts.axis import Axis, rows_axis
 from longwind.report.charts.chart import WIDE, Chart
 from longwind.report.sections.parts import (
-    Table,
+    TextTable,
     column,
     label,
 )
+from longwind.report.text import step_adjective
 
 _MEASURES = {"r": "Each record", "monthly_r": "Monthly", "deseasonalised_r": "Deseasonalised"}
 
 
-def words(study: Ranking) -> Iterator[str]:
+def paragraphs(study: Ranking) -> Iterator[str]:
     for best in study.references[:1]:
         yield (
-            f"{best.name} follows the site best, with an R of {best.r:.3f} on means of {best.step}."
+            f"{best.name} correlates best with the site, with an R of {best.r:.3f} on "
+            f"{step_adjective(best.step)} means."
         )
-    yield "Months say more of the long term than hours do, but a campaign has few of them."
+    yield "Monthly means say more about the long term than hourly ones, but a campaign has few of them."
 
 
 def _with_rank(r: float | None, rank: int | None) -> str:
     return "–" if r is None else f"{r:.3f} ({rank})"
 
 
-def tables(study: Ranking) -> Iterator[Table]:
+def tables(study: Ranking) -> Iterator[TextTable]:
     rows = [
         (
             each.name,
@@ -37,13 +39,13 @@ def tables(study: Ranking) -> Iterator[Table]:
         )
         for each in study.references
     ]
-    yield Table("R, and its rank", ("Reference", "Step", "Months", *_MEASURES.values()), rows)
+    yield TextTable("R, and its rank", ("Reference", "Step", "Months", *_MEASURES.values()), rows)
 
 
 def draw(study: Ranking) -> Iterator[Chart]:
     rows = study.references
-    places, names = rows_axis([label(each.name) for each in rows])
+    positions, names = rows_axis([label(each.name) for each in rows])
     chart = Chart("Each reference's correlation", Axis("R"), names, WIDE, 60 + 24 * len(rows))
-    for (key, words), colour in zip(_MEASURES.items(), (LONG_TERM, SITE, GREY), strict=True):
-        chart.dots(column(rows, key), places, colour, words, 8)
+    for (key, legend), colour in zip(_MEASURES.items(), (LONG_TERM, SITE, GREY), strict=True):
+        chart.dots(column(rows, key), positions, colour, legend, 8)
     yield chart

@@ -5,7 +5,7 @@ from longwind.report.charts import GREY, LONG_TERM, SITE
 from longwind.report.charts.axis import Axis
 from longwind.report.charts.chart import HALF, WIDE, Chart
 from longwind.report.sections.parts import (
-    Table,
+    TextTable,
     column,
     length_advice,
     lengths_chart,
@@ -16,7 +16,7 @@ from longwind.report.sections.parts import (
 from longwind.report.text import number
 
 
-def words(study: ReferencePeriod) -> Iterator[str]:
+def paragraphs(study: ReferencePeriod) -> Iterator[str]:
     yield (
         f"For {record_of(study)}, the best reference period is {study.best_years} years. "
         f"{study.best_because}"
@@ -25,12 +25,12 @@ def words(study: ReferencePeriod) -> Iterator[str]:
     yield length_advice(study)
     if study.backtested:
         yield (
-            "Within one record a high past leaves a low future, so a negative correlation between "
-            "them is no forecast."
+            "Within one record, a high past mean implies a low future mean, so a negative "
+            "correlation between them is not a forecast."
         )
 
 
-def tables(study: ReferencePeriod) -> Iterator[Table]:
+def tables(study: ReferencePeriod) -> Iterator[TextTable]:
     yield lengths_table(study, "speed")
     tested = (each.backtest for each in study.lengths if each.years in (5, 10, 15, 20, 30))
     rows = [
@@ -39,7 +39,7 @@ def tables(study: ReferencePeriod) -> Iterator[Table]:
         if each and each.far_past_error is not None
     ]
     title = f"The error for the record's last {study.future_years} years, in %"
-    yield Table(title, ("Past years", "The near past", "The far past, on average"), rows)
+    yield TextTable(title, ("Past years", "The near past", "The far past, on average"), rows)
 
 
 def draw(study: ReferencePeriod) -> Iterator[Chart]:

@@ -5,7 +5,7 @@ from longwind.report.charts import SITE
 from longwind.report.charts.axis import Axis
 from longwind.report.charts.chart import HALF, WIDE, Chart
 from longwind.report.sections.parts import (
-    Table,
+    TextTable,
     column,
     index_chart,
     record_of,
@@ -13,31 +13,36 @@ from longwind.report.sections.parts import (
 from longwind.report.text import number
 
 
-def _range(of: Variability | EnergyVariability) -> str:
-    low, high = (number(each, 1) for each in of.interval_95)
-    return f"{of.iav_percent:.1f}% (95% interval {low} to {high})"
+def _range(variability: Variability | EnergyVariability) -> str:
+    low, high = (number(each, 1) for each in variability.interval_95)
+    return f"{variability.iav_percent:.1f}% (95% interval {low} to {high})"
 
 
-def words(study: Variability) -> Iterator[str]:
+def paragraphs(study: Variability) -> Iterator[str]:
     yield (
         f"For {record_of(study)}, the yearly mean speed varies by {_range(study)}, and the energy "
         f"of one {study.energy.power_curve} by {_range(study.energy)}."
     )
     yield (
-        f"The mean of these {study.years} years, {study.mean_speed:.2f} m/s, is uncertain by "
-        f"{study.reference_period_percent:.1f}% as the climate's, and the next 20 years' by "
-        f"{study.future_percent:.1f}% more. That is from {study.basis}."
+        f"The mean of these {study.years} years is {study.mean_speed:.2f} m/s. As an estimate of "
+        f"the climate it is uncertain by {study.reference_period_percent:.1f}%, and the mean of "
+        f"the next 20 years varies by a further {study.future_percent:.1f}%. These figures are "
+        f"from {study.basis}."
     )
     rose = study.rose
     if rose:
         moved = rose.moved_percent
-        yield f"A year's rose has {moved:.1f}% of its time in other sectors than usual."
+        yield f"In a typical year, {moved:.1f}% of the time falls in other sectors than in the long-term wind rose."
 
 
-def tables(study: Variability) -> Iterator[Table]:
+def tables(study: Variability) -> Iterator[TextTable]:
     spreads = {"Weibull k": study.weibull_k, "Shear exponent": study.shear}
-    rows = [(name, number(of.mean, 3), number(of.sd, 3)) for name, of in spreads.items() if of]
-    yield Table("Between years", ("", "Mean", "Standard deviation"), rows)
+    rows = [
+        (name, number(spread.mean, 3), number(spread.sd, 3))
+        for name, spread in spreads.items()
+        if spread
+    ]
+    yield TextTable("Between years", ("", "Mean", "Standard deviation"), rows)
 
 
 def draw(study: Variability) -> Iterator[Chart]:

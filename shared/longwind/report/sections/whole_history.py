@@ -13,28 +13,29 @@ from longwind.report.text import future, number
 from longwind.wind.period import Period
 
 
-def words(history: WindHistory) -> Iterator[str]:
+def paragraphs(history: WindHistory) -> Iterator[str]:
     yield (
-        f"The variability rests on {history.years} years of {history.record}, {history.period}. "
-        f"{history.reason}"
+        f"The variability is computed from {history.years} years of {history.record}, "
+        f"{history.period}. {history.reason}"
     )
     if history.period == history.long_term_period or history.long_term_percent is None:
         return
-    said = (
+    comparison = (
         f"The long-term period, {history.long_term_period}, has a mean of "
-        f"{number(history.long_term_mean_speed, 2)} m/s there, {history.long_term_percent:+.1f}% "
-        "from that of all those years."
+        f"{number(history.long_term_mean_speed, 2)} m/s there, which differs by "
+        f"{history.long_term_percent:+.1f}% from the mean of all those years."
     )
     past, coming = Period.parse(history.long_term_period).years, future(history.future_years)
     if history.windows:
         yield (
-            f"{said} A past of {past} years missed {coming} by more than its stated σ of "
-            f"{history.stated_percent:.1f}% in {history.missed} of {history.windows} tries, and by "
-            f"{number(history.worst_percent, 1)}% at worst. A right σ is missed once in three, but "
-            "these tries overlap, and count for only one or two."
+            f"{comparison} In a backtest, the mean of {past} years missed that of {coming} by "
+            f"more than its stated σ of {history.stated_percent:.1f}% in {history.missed} of "
+            f"{history.windows} windows, and by {number(history.worst_percent, 1)}% at worst. A "
+            "correct σ is exceeded once in three, but these windows overlap and amount to only "
+            "one or two independent tests."
         )
     else:
-        yield f"{said} They are too few to try a past of {past} years against {coming}."
+        yield f"{comparison} There are too few years to backtest {past} years against {coming}."
 
 
 def draw(history: WindHistory) -> Iterator[Chart]:
@@ -51,5 +52,5 @@ def draw(history: WindHistory) -> Iterator[Chart]:
             chart.boxes((years[rows] - 0.4, years[rows] + 0.4), (100, index[rows]), colour, name)
     if history.long_term_percent is not None:
         level = np.full(2, 100 + history.long_term_percent)
-        chart.line(period[[0, -1]] + [-0.5, 0.5], level, BLACK, "its mean", True, 1.2)
+        chart.line(period[[0, -1]] + [-0.5, 0.5], level, BLACK, "its mean", dashed=True, width=1.2)
     yield chart

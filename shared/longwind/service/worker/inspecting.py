@@ -6,7 +6,7 @@ from longwind.documents.base import Json
 from longwind.documents.notices import Notice, prepend_notices, sort_notices
 from longwind.errors import InputError, StorageError
 from longwind.jobs.commands import CORRECT, INSPECT, Command
-from longwind.jobs.first_look import FirstLook, alone, first_look
+from longwind.jobs.comparison import Comparison, compare_with_references, without_references
 from longwind.jobs.reading import mast_of
 from longwind.measurements.cleaning.clean_record import clean
 from longwind.measurements.measurement import Mast
@@ -26,17 +26,17 @@ _PAIRING = Command(
 )
 
 
-def _look(job: Job, mast: Mast, scratch: Path) -> FirstLook:
+def _look(job: Job, mast: Mast, scratch: Path) -> Comparison:
     """A record is worth seeing without its references too."""
     try:
         spec = with_attachments(site_of(job), spec_of(job, _PAIRING, has_mast=False), scratch)
         with with_lake(job, spec, mast) as spec:
-            return first_look(spec, mast)
+            return compare_with_references(spec, mast)
     except (InputError, StorageError) as error:
-        return alone(mast, error.message)
+        return without_references(mast, error.message)
 
 
-def _findings(look: FirstLook, of_the_files: list[Notice]) -> Json:
+def _findings(look: Comparison, of_the_files: list[Notice]) -> Json:
     weights = seasonal_weights(look.site.time, look.site.step)
     problem = look.problem and Failure.of_input(look.problem).model_dump(mode="json")
     return {

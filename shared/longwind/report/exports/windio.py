@@ -1,7 +1,7 @@
 """windIO's `plant/energy_resource`, as a table by sector and speed.
 
-As in windIO's own example, `probability` sums to 1 in each sector, and `sector_probability` over
-the sectors. A table keeps the energy, which a Weibull fit would not.
+As in windIO's example, `probability` sums to 1 in each sector, and `sector_probability` sums to 1
+over the sectors. A table preserves the energy, which a Weibull fit would not.
 """
 
 from typing import Any
@@ -41,7 +41,7 @@ def windio_text(
     if site.height_m:
         resource["reference_height"] = round(site.height_m, 2)
     if site.height_m and shear:
-        # windIO has no displacement, so this is the exponent that has the same slope at the height.
+        # windIO has no displacement height, so this exponent gives the same gradient at the height.
         alpha = shear.exponent * site.height_m / (site.height_m - shear.displacement_m)
         resource["shear"] = {"alpha": round(alpha, 4), "h_ref": round(site.height_m, 2)}
     name = f"Long-term wind {document.long_term.period} at {ascii_name(document)}"

@@ -1,4 +1,4 @@
-"""The arrays that the report and the exports draw on, beyond a result's document."""
+"""The arrays that the report and the exports need in addition to a result's document."""
 
 from dataclasses import dataclass
 
@@ -11,13 +11,13 @@ from longwind.wind.turbulence import TurbulenceModel
 
 
 @dataclass(frozen=True)
-class Exhibits:
-    record: WindSeries  # on the long-term series' clock
+class ReportData:
+    record: WindSeries  # in the same time as the long-term series
     measured: WindClimate
     long_term: WindClimate
-    reference_speed: Floats  # of each pair, as is the next
+    reference_speed: Floats  # this and the next have a value for each concurrent record
     site_speed: Floats
-    fitted_speed: Floats | None  # the method's, without its scatter
+    fitted_speed: Floats | None  # the method's prediction, without random scatter
     series_step: TimeStep | None
     turbulence: TurbulenceModel | None
-    exports: tuple[Export, ...]  # the further files that were asked for
+    exports: tuple[Export, ...]  # the additional exports that were requested

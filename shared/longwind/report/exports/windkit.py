@@ -13,7 +13,7 @@ from longwind.report.series_files import (
     FORMAT_VERSION,
     HISTORY,
     cf_attributes,
-    netcdf_turn,
+    netcdf_lock,
     time_bounds,
 )
 from longwind.report.text import title_of
@@ -43,14 +43,14 @@ def write_windkit(document: Correction, series: pd.DataFrame, step: TimeStep, pa
         for name in series
     }
     bounds = time_bounds(series, step).astype("datetime64[ns]")
-    place = {
+    coordinates = {
         "time": ("time", bounds[:, 0], {"standard_name": "time", "bounds": "time_bounds"}),
         "height": ("point", [site.height_m], COORDINATE_ATTRIBUTES["height"]),
         "south_north": ("point", [site.lat], COORDINATE_ATTRIBUTES["lat"]),
         "west_east": ("point", [signed_longitude(site.lon)], COORDINATE_ATTRIBUTES["lon"]),
         "crs": ((), np.int8(0), _CRS),
     }
-    about = {
+    attributes = {
         "Conventions": "CF-1.10",
         "title": title_of(document),
         "history": HISTORY,
@@ -59,10 +59,12 @@ def write_windkit(document: Correction, series: pd.DataFrame, step: TimeStep, pa
         "format_version": FORMAT_VERSION,
         "provenance": json.dumps(document.provenance.to_dict()),
     }
-    packing: dict[str, Any] = {name: {"zlib": True, "complevel": 1} for name in columns}
-    packing |= {name: {"_FillValue": None} for name in ("height", "south_north", "west_east")}
-    packing["time"] = {"units": "seconds since 1970-01-01"}
-    packing["time_bounds"] = {"zlib": True, "complevel": 1}
-    data = xr.Dataset(columns, place, about).assign(time_bounds=(("time", "bounds"), bounds))
-    with netcdf_turn:
-        netcdf_files.save(data, path, packing)
+    encoding: dict[str, Any] = {name: {"zlib": True, "complevel": 1} for name in columns}
+    encoding |= {name: {"_FillValue": None} for name in ("height", "south_north", "west_east")}
+    encoding["time"] = {"units": "seconds since 1970-01-01"}
+    encoding["time_bounds"] = {"zlib": True, "complevel": 1}
+    data = xr.Dataset(columns, coordinates, attributes).assign(
+        time_bounds=(("time", "bounds"), bounds)
+    )
+    with netcdf_lock:
+        netcdf_files.save(data, path, encoding)

@@ -1,0 +1,1 @@
+"""Exports in other programs' formats, with one file here for each `--export`."""

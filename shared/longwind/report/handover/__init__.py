@@ -1,1 +1,0 @@
-"""The result in other programs' own formats: one file here for each `--export`."""
