@@ -1,4 +1,4 @@
-"""What every handler does with a call: logs, metrics and a trace, and a batch's messages."""
+"""What all handlers share: logs, metrics, tracing and the handling of message batches."""
 
 import os
 import time
@@ -13,17 +13,17 @@ from aws_lambda_powertools.utilities.batch import (
 from aws_lambda_powertools.utilities.data_classes.sqs_event import SQSRecord
 from aws_lambda_powertools.utilities.typing import LambdaContext
 
-from longwind.service.aws.stack import StackHome
-from longwind.service.home import move_in
+from longwind.service.aws.stack import AwsBackend
+from longwind.service.backend import set_backend
 from longwind.service.telemetry import count, logger
 
 Event = dict[str, Any]
 Handler = Callable[[Event, LambdaContext], Any]
 
 
-def observed(handler: Handler) -> Handler:
-    stack = StackHome(os.environ)
-    move_in(stack)
+def instrumented(handler: Handler) -> Handler:
+    stack = AwsBackend(os.environ)
+    set_backend(stack)
 
     def counted(event: Event, context: LambdaContext) -> Any:
         count("Calls")
@@ -39,7 +39,7 @@ def deadline_of(context: LambdaContext) -> float:
 
 
 def each_message(event: Event, handle: Callable[[Event], None]) -> Any:
-    """Of a batch from SQS, only the messages that fail come again."""
+    """Handle a batch from SQS. Only the messages that fail are delivered again."""
 
     def logged(record: SQSRecord) -> None:
         try:

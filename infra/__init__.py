@@ -1,1 +1,1 @@
-"""Deployment: the nested stack, the image, and in `local` the whole service on one machine."""
+"""Deployment: the nested stack, the image and, in `local`, a local emulation of the stack."""

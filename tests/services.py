@@ -16,8 +16,8 @@ import urllib3
 from longwind import Client, Input
 from longwind.jobs.ingest import ingest_series
 from longwind.lake.storage.store import LakeStore
-from longwind.service.local import chores
-from longwind.service.local.folder import FolderHome
+from longwind.service.local import scheduled_tasks
+from longwind.service.local.folder import FolderBackend
 from longwind.service.local.worker import handle
 from longwind.service.tokens import Tokens
 from tests import planted
@@ -45,8 +45,8 @@ class Served:
             assert line, self.said
             self.said += line
         self.url, self.token = (re.search(f"{n}: +(.+)", self.said)[1] for n in ("URL", "Token"))
-        self.folder, self.home = Path(folder), FolderHome(Path(folder))
-        self.tokens, self.lake = Tokens(self.home.tokens), self.home.settings.lake_url
+        self.folder, self.backend = Path(folder), FolderBackend(Path(folder))
+        self.tokens, self.lake = Tokens(self.backend.tokens), self.backend.settings.lake_url
 
     def __enter__(self):
         return self
@@ -69,7 +69,7 @@ class Served:
         self.process.stdout.close()
 
     def log(self):
-        texts = (each.read_text("utf-8") for each in sorted(self.home.logs.iterdir()))
+        texts = (each.read_text("utf-8") for each in sorted(self.backend.logs.iterdir()))
         return [json.loads(line) for text in texts for line in text.split("\n")[:-1]]
 
     def counts(self, name):
@@ -86,15 +86,15 @@ class Served:
 
     def drain(self):
         """For one with no workers: do here all that is due, and give the jobs that it named."""
-        self.home.enter()
+        self.backend.activate()
         gc.freeze()  # as a worker does, or each job would sweep all that the tests hold
-        chores.watch_folders(self.home)
-        while chores.take_in(self.home) == 0:
+        scheduled_tasks.watch_folders(self.backend)
+        while scheduled_tasks.process_intake(self.backend) == 0:
             pass
         jobs = []
-        while message := self.home.queues.take(("jobs", "places", "refresh")):
-            assert handle(self.home, message), self.log()[-1]
-            self.home.queues.done(message)
+        while message := self.backend.queues.take(("jobs", "places", "refresh")):
+            assert handle(self.backend, message), self.log()[-1]
+            self.backend.queues.done(message)
             jobs += [each.removeprefix("job#") for each in message.body.get("job", ())[1:]]
         return jobs
 

@@ -1,9 +1,9 @@
 from aws_lambda_powertools.utilities.typing import LambdaContext
 
-from functions.calls import Event, observed
-from longwind.service.api.answering import answer
+from functions.calls import Event, instrumented
+from longwind.service.api.dispatch import handle_request
 
 
-@observed
+@instrumented
 def handler(event: Event, _: LambdaContext) -> Event:
-    return answer(event)
+    return handle_request(event)

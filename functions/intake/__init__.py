@@ -1,1 +1,1 @@
-"""Noticing a site's new files."""
+"""Reacting to a site's new files."""

@@ -1,1 +1,1 @@
-"""The stack of template.yaml on moto, with API Gateway and Lambda played by this package."""
+"""The stack of template.yaml on moto. This package emulates API Gateway and Lambda."""

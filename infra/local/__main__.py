@@ -19,7 +19,7 @@ from longwind.lake.storage.store import LakeStore
 
 
 def _pass_on_keys(stack: Stack) -> None:
-    """The functions take the providers' keys from the secret, as on AWS."""
+    """Put the providers' keys in the secret, where the functions read them as on AWS."""
     keys = {"ECMWF_DATASTORES_KEY": os.getenv("ECMWF_DATASTORES_KEY") or os.getenv("CDSAPI_KEY")}
     keys["EARTHDATA_TOKEN"] = os.getenv("EARTHDATA_TOKEN")
     if any(keys.values()):
@@ -56,8 +56,10 @@ The functions' logs are in {logs}. Ctrl-C stops it."""
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m infra.local", description=__doc__)
-    parser.add_argument("--port", type=int, default=8765, help="of the API (default 8765)")
-    parser.add_argument("--endpoint", metavar="URL", help="LocalStack's, in place of moto")
+    parser.add_argument("--port", type=int, default=8765, help="the API's port (default 8765)")
+    parser.add_argument(
+        "--endpoint", metavar="URL", help="LocalStack's URL, to use instead of moto"
+    )
     parser.add_argument("--logs", type=Path, default=Path("build/logs"), metavar="DIR")
     arguments = parser.parse_args()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -76,7 +78,7 @@ def main() -> None:
             if "merra2" not in datasets_in(LakeStore.at(stack.lake)):
                 demo.fill_demo_lake(stack.lake)
             print(_greeting(stack, arguments.logs), flush=True)
-            while True:  # a wait with no end would miss a signal that another thread takes
+            while True:  # an endless wait would miss a signal that another thread receives
                 time.sleep(0.2)
     except StorageError as error:
         sys.exit(str(error))

@@ -1,4 +1,4 @@
-"""The least of a Lambda runtime client, for machines that awslambdaric has no wheel for."""
+"""A minimal Lambda runtime client, for machines that awslambdaric has no wheel for."""
 
 import http.client
 import json
@@ -22,7 +22,7 @@ class Context:
         return self.deadline_ms - int(1000 * time.time())
 
 
-def _ask(method: str, path: str, body: str | None = None) -> http.client.HTTPResponse:
+def _request(method: str, path: str, body: str | None = None) -> http.client.HTTPResponse:
     connection = http.client.HTTPConnection(os.environ["AWS_LAMBDA_RUNTIME_API"])
     connection.request(method, f"/2018-06-01/runtime/invocation/{path}", body)
     return connection.getresponse()
@@ -31,15 +31,18 @@ def _ask(method: str, path: str, body: str | None = None) -> http.client.HTTPRes
 def main(path: str) -> None:
     module, _, name = path.rpartition(".")
     handler = getattr(import_module(module), name)
-    while (call := _ask("GET", "next")).status == 200:
+    while True:
+        call = _request("GET", "next")
+        if call.status != 200:
+            return
         request = call.headers["Lambda-Runtime-Aws-Request-Id"]
         context = Context(request, int(call.headers["Lambda-Runtime-Deadline-Ms"]))
         try:
-            outcome, answer = "response", json.dumps(handler(json.load(call), context))
+            outcome, body = "response", json.dumps(handler(json.load(call), context))
         except Exception as error:
             traceback.print_exc()
-            outcome, answer = "error", json.dumps({"errorMessage": repr(error)})
-        _ask("POST", f"{request}/{outcome}", answer).read()
+            outcome, body = "error", json.dumps({"errorMessage": repr(error)})
+        _request("POST", f"{request}/{outcome}", body).read()
 
 
 if __name__ == "__main__":

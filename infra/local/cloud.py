@@ -1,4 +1,4 @@
-"""moto, behind the functions' IAM policies and a switch for throttling."""
+"""moto, with the functions' IAM policies enforced and with optional throttling."""
 
 import io
 import json
@@ -21,22 +21,22 @@ Fault = Callable[[Call], Literal["before", "after"] | None]
 
 
 def _error(call: Call, throttled: bool) -> Response:
-    words = (
+    message = (
         "Slow down." if throttled else f"{call.caller} may not {call.action} on {call.resource}."
     )
     if call.action.startswith("s3:"):
         code, status = ("SlowDown", 503) if throttled else ("AccessDenied", 403)
-        return Response(f"<Error><Code>{code}</Code><Message>{words}</Message></Error>", status)
+        return Response(f"<Error><Code>{code}</Code><Message>{message}</Message></Error>", status)
     code = "ThrottlingException" if throttled else "AccessDeniedException"
-    return Response(json.dumps({"__type": code, "message": words}), 400)
+    return Response(json.dumps({"__type": code, "message": message}), 400)
 
 
 class Cloud:
-    """`fault` may throttle a function's call, before or after it takes effect."""
+    """A WSGI application around moto. `fault` can throttle a call, before or after its effect."""
 
     def __init__(self) -> None:
         self._moto = DomainDispatcherApplication(create_backend_app)
-        # Or moto lists its own folders for every request.
+        # Without the cache, moto lists its own folders for every request.
         self._moto.get_backend_for_host = cache(self._moto.get_backend_for_host)  # type: ignore[method-assign]
         self._lock = threading.Lock()
         self.policies: dict[str, list[Node]] = {}
@@ -45,7 +45,7 @@ class Cloud:
         self.denied: list[Call] = []
 
     def has_messages(self, url: str) -> bool:
-        """In place of long polling, which would hold the lock."""
+        """Check a queue without long polling, which would hold the lock."""
         with self._lock:
             queue = sqs_backends[ACCOUNT][REGION].queues.get(url.rpartition("/")[2])
             return bool(queue and queue.messages)
@@ -59,13 +59,13 @@ class Cloud:
         for call in calls:
             if not any(allows(statement, call) for statement in self.policies[call.caller]):
                 self.denied.append(call)
-                return _error(call, False)(environ, start_response)
+                return _error(call, throttled=False)(environ, start_response)
         fault = self.fault(calls[0]) if self.fault and calls else None
         if fault != "before":
             with self._lock:  # moto checks a write's condition and makes the write in two steps
                 self.granted.update((call.caller, call.action) for call in calls)
                 pieces, status, headers = run_wsgi_app(self._moto, environ, buffered=True)
         if fault:
-            return _error(calls[0], True)(environ, start_response)
+            return _error(calls[0], throttled=True)(environ, start_response)
         start_response(status, headers.to_wsgi_list())
         return pieces

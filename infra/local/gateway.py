@@ -11,7 +11,7 @@ from werkzeug.routing import Map, Rule
 
 from infra.local.lambdas import PAYLOAD_BYTES, Function, InvocationError
 from infra.local.template import Template
-from longwind.service.local.web import event_of, refusal, response_of
+from longwind.service.local.web import event_of, gateway_error, response_of
 
 
 class Gateway:
@@ -34,33 +34,33 @@ class Gateway:
     def _is_throttled(self) -> bool:
         with self._lock:
             now = time.monotonic()
-            held = min(self._burst, self._bucket + (now - self._filled) * self._rate)
-            self._bucket, self._filled = held - (held >= 1), now
-            return held < 1
+            tokens = min(self._burst, self._bucket + (now - self._filled) * self._rate)
+            self._bucket, self._filled = tokens - (tokens >= 1), now
+            return tokens < 1
 
-    def _answer(self, request: Request) -> Response:
+    def _respond(self, request: Request) -> Response:
         body = request.get_data()
         try:
             key, _ = self._map.match(request.path, request.method)
         except HTTPException:
-            return refusal(404, "Not Found")
+            return gateway_error(404, "Not Found")
         if self._is_throttled():
-            return refusal(429, "Too Many Requests")
+            return gateway_error(429, "Too Many Requests")
         if len(body) > PAYLOAD_BYTES:
-            return refusal(413, "Request Entity Too Large")
+            return gateway_error(413, "Request Entity Too Large")
         (function, route), event = self._routes[key], event_of(request, key, body)
         if route.get("Auth", {}).get("Authorizer") != "NONE":
             if not request.headers.get("Authorization"):
-                return refusal(401, "Unauthorized")
-            verdict = self._authorizer.invoke(event_of(request, key) | {"type": "REQUEST"})
-            if not (verdict)["isAuthorized"]:
-                return refusal(403, "Forbidden")
-            event["requestContext"]["authorizer"] = {"lambda": verdict["context"]}
+                return gateway_error(401, "Unauthorized")
+            decision = self._authorizer.invoke(event_of(request, key) | {"type": "REQUEST"})
+            if not decision["isAuthorized"]:
+                return gateway_error(403, "Forbidden")
+            event["requestContext"]["authorizer"] = {"lambda": decision["context"]}
         return response_of(function.invoke(event))
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         try:
-            response = self._answer(Request(environ))
+            response = self._respond(Request(environ))
         except InvocationError:
-            response = refusal(500, "Internal Server Error")
+            response = gateway_error(500, "Internal Server Error")
         return response(environ, start_response)

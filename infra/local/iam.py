@@ -1,4 +1,4 @@
-"""What IAM would make of a request to S3, DynamoDB, SQS, EventBridge or Secrets Manager."""
+"""How IAM would judge a request to S3, DynamoDB, SQS, EventBridge or Secrets Manager."""
 
 import json
 import re
@@ -44,7 +44,7 @@ def _s3_calls(caller: str, request: Request, body: bytes) -> list[Call]:
 
 
 def calls_in(request: Request, body: bytes, account: str) -> list[Call]:
-    """The permissions that a request needs. A presigned one needs its signer's."""
+    """Return the permissions that a request needs. A presigned request needs its signer's."""
     signed = (
         request.headers.get("Authorization")
         or request.args.get("X-Amz-Credential")
@@ -59,26 +59,28 @@ def calls_in(request: Request, body: bytes, account: str) -> list[Call]:
     operation = request.headers.get("X-Amz-Target", "").partition(".")[2]
     if not operation:
         return [Call(caller, f"{service}:Unknown", "")]
-    asked, arn = json.loads(body), f"arn:aws:{service}:{REGION}:{account}"
+    parameters, arn = json.loads(body), f"arn:aws:{service}:{REGION}:{account}"
     action = f"{service}:{operation}"
     if service == "dynamodb":
-        index = f"/index/{asked['IndexName']}" if "IndexName" in asked else ""
-        item = asked.get("Key") or asked.get("Item") or {}
-        partition = item.get("pk") or asked.get("ExpressionAttributeValues", {}).get(":pk", {})
+        index = f"/index/{parameters['IndexName']}" if "IndexName" in parameters else ""
+        item = parameters.get("Key") or parameters.get("Item") or {}
+        partition = item.get("pk") or parameters.get("ExpressionAttributeValues", {}).get(":pk", {})
         key = partition.get("S")
-        return [Call(caller, action, f"{arn}:table/{asked.get('TableName')}{index}", key)]
+        return [Call(caller, action, f"{arn}:table/{parameters.get('TableName')}{index}", key)]
     if service == "sqs":
-        return [Call(caller, action, f"{arn}:{asked.get('QueueUrl', '').rpartition('/')[2]}")]
-    buses = [f"{arn}:event-bus/{each.get('EventBusName')}" for each in asked.get("Entries", ())]
-    return [Call(caller, action, each) for each in buses or [asked.get("SecretId", "")]]
+        return [Call(caller, action, f"{arn}:{parameters.get('QueueUrl', '').rpartition('/')[2]}")]
+    buses = [
+        f"{arn}:event-bus/{each.get('EventBusName')}" for each in parameters.get("Entries", ())
+    ]
+    return [Call(caller, action, each) for each in buses or [parameters.get("SecretId", "")]]
 
 
-def listed(value: Any) -> list[str]:
+def as_list(value: Any) -> list[str]:
     return value if isinstance(value, list) else [value]
 
 
 def policies_of(template: Template) -> dict[str, list[Node]]:
-    """The statements of each function's role."""
+    """Return the policy statements of each function's role."""
     roles = template.of_type("AWS::IAM::Role")
     return {
         logical: [
@@ -97,10 +99,10 @@ def allows(statement: Node, call: Call) -> bool:
         case {"ForAllValues:StringEquals": {"dynamodb:LeadingKeys": keys}}:
             holds = call.leading_key in keys
         case other:
-            raise NotImplementedError(f"Teach infra/local/iam.py the condition {other}.")
+            raise NotImplementedError(f"Add the condition {other} to infra/local/iam.py.")
     return (
         holds
         and statement["Effect"] == "Allow"
-        and any(fnmatchcase(call.action, each) for each in listed(statement["Action"]))
-        and any(fnmatchcase(call.resource, each) for each in listed(statement["Resource"]))
+        and any(fnmatchcase(call.action, each) for each in as_list(statement["Action"]))
+        and any(fnmatchcase(call.resource, each) for each in as_list(statement["Resource"]))
     )

@@ -1,4 +1,4 @@
-"""Lambda: each instance of a function is a process of its own, served by the Runtime API."""
+"""Emulated Lambda. Each instance of a function is a process that uses the Runtime API."""
 
 import json
 import os
@@ -36,9 +36,9 @@ class Instance:
         # As on Lambda, /tmp belongs to the sandbox, and outlives the process.
         self.slot, self.tmp = slot, function.log.with_suffix(f".tmp{slot}").absolute()
         self.tmp.mkdir(exist_ok=True)
-        self._most_bytes = 2**20 * int(function.environment["AWS_LAMBDA_FUNCTION_MEMORY_SIZE"])
+        self._max_bytes = 2**20 * int(function.environment["AWS_LAMBDA_FUNCTION_MEMORY_SIZE"])
         self._calls: queue.Queue[Response] = queue.Queue()
-        self._answers: queue.Queue[tuple[bool, bytes]] = queue.Queue()
+        self._responses: queue.Queue[tuple[bool, bytes]] = queue.Queue()
         self._timeout, self._stack = function.timeout, ExitStack()
         self._ready, self.is_busy = threading.Event(), False
         address = self._stack.enter_context(serving(self._runtime_api)).removeprefix("http://")
@@ -61,19 +61,20 @@ class Instance:
         if request.method == "GET":
             self._ready.set()
             return self._calls.get()(environ, start_response)
-        self._answers.put((request.path.endswith("/response"), request.get_data()))
+        self._responses.put((request.path.endswith("/response"), request.get_data()))
         return Response(status=202)(environ, start_response)
 
     def _has_memory(self) -> bool:
-        """Only Linux says."""
+        """Return whether the process is within its memory limit. Only Linux is checked."""
         try:
             pages = int(Path(f"/proc/{self.process.pid}/statm").read_text().split()[1])
         except OSError:
             return True
-        return pages * os.sysconf("SC_PAGE_SIZE") <= self._most_bytes
+        return pages * os.sysconf("SC_PAGE_SIZE") <= self._max_bytes
 
     def invoke(self, event: Any) -> Any:
-        while not self._ready.wait(0.05):  # as on Lambda, the start is not on the function's clock
+        # as on Lambda, startup does not count towards the timeout
+        while not self._ready.wait(0.05):
             if self.process.poll() is not None:
                 raise InvocationError("It did not start; see its log.")
         deadline = time.time() + self._timeout
@@ -85,10 +86,10 @@ class Instance:
         self._calls.put(Response(json.dumps(event), 200, headers, "application/json"))
         while time.time() < deadline and self.process.poll() is None and self._has_memory():
             with suppress(queue.Empty):
-                succeeded, answer = self._answers.get(timeout=0.05)
-                if not succeeded or len(answer) > PAYLOAD_BYTES:
-                    raise InvocationError(answer[:300].decode(errors="replace"))
-                return json.loads(answer)
+                succeeded, body = self._responses.get(timeout=0.05)
+                if not succeeded or len(body) > PAYLOAD_BYTES:
+                    raise InvocationError(body[:300].decode(errors="replace"))
+                return json.loads(body)
         self.process.kill()
         self.process.wait()
         raise InvocationError("It died, or ran out of time or memory.")
@@ -106,8 +107,9 @@ class Function:
     environment: dict[str, str]
     timeout: float
     log: Path
-    concurrency: int  # of processes; a call beyond it waits
-    account: threading.Semaphore  # of all functions' calls; one beyond it is throttled
+    concurrency: int  # the number of processes; further calls wait
+    # limits all functions' calls together; further calls are throttled
+    account: threading.Semaphore
     runtime: str = "infra.local.bootstrap"
     instances: list[Instance] = field(default_factory=list)
     _changed: threading.Condition = field(default_factory=threading.Condition)
@@ -123,7 +125,8 @@ class Function:
                     self.instances.remove(dead)
                 if not idle and len(self.instances) < self.concurrency:
                     free = set(range(self.concurrency)) - {each.slot for each in self.instances}
-                    self.instances += (idle := [Instance(self, min(free))])
+                    idle = [Instance(self, min(free))]
+                    self.instances += idle
                 if idle:
                     idle[0].is_busy = True
                     return idle[0]
@@ -136,13 +139,13 @@ class Function:
             self._changed.notify()
 
     def invoke(self, event: Any) -> Any:
-        """A call that waits here for a process counts as running, since Lambda would run it."""
+        """Call the function. A call that waits for a process counts as running, as on Lambda."""
         if not self.account.acquire(blocking=False):
             raise ThrottleError("Rate exceeded.")
-        with ExitStack() as held:
-            held.callback(self.account.release)
+        with ExitStack() as resources:
+            resources.callback(self.account.release)
             instance = self._claim()
-            held.callback(self._free, instance)
+            resources.callback(self._free, instance)
             return instance.invoke(event)
 
     def stop(self) -> None:

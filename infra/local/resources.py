@@ -1,4 +1,4 @@
-"""Creating what the template declares. What is there already is kept, with its data."""
+"""Creating the template's resources. Existing ones are kept, with their data."""
 
 import json
 from collections.abc import Callable
@@ -31,7 +31,10 @@ def _buckets(template: Template, s3: Any) -> None:
 
 
 def notify(template: Template, s3: Any) -> None:
-    """Last, so that what is put back in a bucket starts nothing."""
+    """Turn on the buckets' notifications.
+
+    This comes last, so that restoring files starts no job.
+    """
     for logical, bucket in template.of_type("AWS::S3::Bucket").items():
         name = template.name(logical)
         targets = [

@@ -12,7 +12,7 @@ from werkzeug.serving import make_server
 
 @contextmanager
 def serving(application: Any, port: int = 0, tls: ssl.SSLContext | None = None) -> Iterator[str]:
-    """The application's URL, by default on a free port."""
+    """Serve the application, by default on a free port, and yield its URL."""
     logging.getLogger("werkzeug").setLevel(logging.ERROR)
     server = make_server("127.0.0.1", port, application, threaded=True, ssl_context=tls)
     thread = threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True)

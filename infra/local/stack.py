@@ -19,13 +19,13 @@ from infra.local.lambdas import Function
 from infra.local.resources import Clients, create_resources, notify
 from infra.local.serving import serving
 from infra.local.template import REGION, Node, Template, read_template
-from longwind.service.aws.tables import TokenTable
+from longwind.service.aws.tables import DynamoTokenTable
 from longwind.service.tokens import Tokens
 
-# A laptop's user should not wait as long as a logger's burst may last.
+# These waits are shorter than in production, where a logger's burst of files can be long.
 QUICK = {"SettleSeconds": 2, "RetrySeconds": 2, "ProviderPollSeconds": 30}
 QUICK |= {"AutomaticIntervalSeconds": 0, "MostWorkers": 2, "TeamQueuedJobs": 2}
-# The least that AWS gives a new account.
+# This is the lowest limit that AWS gives a new account.
 ACCOUNT_CONCURRENCY = 10
 # Unless it is told to fetch, a local stack reaches only the providers that the environment names.
 _NOWHERE = "http://127.0.0.1:9"
@@ -43,7 +43,7 @@ _INSTANCES = 2
 
 
 def aws_environment(endpoint: str, key: str = "local") -> dict[str, str]:
-    """What points any AWS client at the local stack, and nowhere else."""
+    """Return the environment that points every AWS client at the local stack only."""
     return {
         "AWS_ENDPOINT_URL": endpoint,
         "AWS_ACCESS_KEY_ID": key,
@@ -57,7 +57,7 @@ def aws_environment(endpoint: str, key: str = "local") -> dict[str, str]:
 class Stack:
     url: str
     template: Template
-    client: Clients  # of AWS, as an administrator
+    client: Clients  # creates AWS clients with an administrator's rights
     functions: dict[str, Function]
     cloud: Cloud | None  # None on LocalStack
 
@@ -67,10 +67,10 @@ class Stack:
 
     @property
     def tokens(self) -> Tokens:
-        return Tokens(TokenTable(self.client("dynamodb"), self.template.name("TokenTable")))
+        return Tokens(DynamoTokenTable(self.client("dynamodb"), self.template.name("TokenTable")))
 
 
-def _most_at_once(function: Node) -> int:
+def _max_concurrency(function: Node) -> int:
     source = function.get("Events", {}).get("Messages", {}).get("Properties", {})
     return int(source.get("ScalingConfig", {}).get("MaximumConcurrency", _INSTANCES))
 
@@ -94,7 +94,7 @@ def _functions(template: Template, logs: Path, fetches: bool) -> dict[str, Funct
             },
             each["Timeout"],
             logs / f"{logical.lower()}.log",
-            _most_at_once(each),
+            _max_concurrency(each),
             account,
         )
         for logical, each in template.of_type("AWS::Serverless::Function").items()
@@ -123,8 +123,9 @@ def running(
     triggered: bool = True,
     fetches: bool = False,
 ) -> Iterator[Stack]:
-    """On a moto of its own, or at another imitation's `endpoint`. `document` stands in for
-    template.yaml. Unless `triggered`, no queue or schedule calls a function.
+    """Run the stack on its own moto, or at another emulator's `endpoint`.
+
+    `document` replaces template.yaml. Unless `triggered`, no queue or schedule calls a function.
     """
     logs.mkdir(parents=True, exist_ok=True)
     with ExitStack() as parts:

@@ -39,7 +39,7 @@ class Template:
         return f"{self.stack}-{logical.lower()}"
 
     def arn(self, logical: str) -> str:
-        """Of what the local stack creates. For the rest, the logical name serves."""
+        """Return a resource's ARN, or its logical name if the local stack does not create it."""
         pattern = _ARNS.get(self.document["Resources"][logical]["Type"], logical)
         return pattern.format(name=self.name(logical), region=REGION, account=self.account)
 
@@ -71,7 +71,7 @@ class Template:
         return value
 
     def of_type(self, kind: str) -> dict[str, Node]:
-        """The properties of each such resource, by its logical name."""
+        """Return the properties of each resource of this type, by its logical name."""
         return {
             logical: self.resolved(each.get("Properties", {}))
             for logical, each in self.document["Resources"].items()
@@ -83,7 +83,7 @@ class Template:
         return {k: str(v) for k, v in (shared | function["Environment"]["Variables"]).items()}
 
     def events(self, kind: str) -> list[tuple[str, Node]]:
-        """Each such event, with the function that it calls."""
+        """Return each event of this type, with the function that it calls."""
         return [
             (logical, event["Properties"])
             for logical, function in self.of_type("AWS::Serverless::Function").items()

@@ -1,4 +1,4 @@
-"""What calls a function besides the API: Lambda's queue poller, and EventBridge's schedules."""
+"""The triggers other than the API: Lambda's queue poller and EventBridge's schedules."""
 
 import re
 import threading
@@ -16,14 +16,14 @@ SCHEDULED_EVENT = {"source": "aws.events", "detail-type": "Scheduled Event", "de
 _UNITS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}
 
 
-def _receive(sqs: Any, url: str, most: int) -> list[dict[str, Any]]:
+def _receive(sqs: Any, url: str, limit: int) -> list[dict[str, Any]]:
     messages: list[dict[str, Any]] = []
-    while len(messages) < most:
-        count = min(10, most - len(messages))
-        got = sqs.receive_message(QueueUrl=url, MaxNumberOfMessages=count).get("Messages")
-        if not (got):
+    while len(messages) < limit:
+        count = min(10, limit - len(messages))
+        received = sqs.receive_message(QueueUrl=url, MaxNumberOfMessages=count).get("Messages")
+        if not received:
             break
-        messages += got
+        messages += received
     return messages
 
 
@@ -41,13 +41,13 @@ def _deliver(sqs: Any, url: str, function: Function, source: Node) -> bool:
         return False
     while True:
         try:
-            answer = function.invoke(queue_event(messages))
+            response = function.invoke(queue_event(messages))
             break
         except ThrottleError:  # Lambda's poller backs off, and tries the same batch again
             time.sleep(0.5)
     failed = set()
     if "ReportBatchItemFailures" in source.get("FunctionResponseTypes", ()):
-        failed = {each["itemIdentifier"] for each in answer["batchItemFailures"]}
+        failed = {each["itemIdentifier"] for each in response["batchItemFailures"]}
     for message in messages:
         if message["MessageId"] not in failed:
             sqs.delete_message(QueueUrl=url, ReceiptHandle=message["ReceiptHandle"])
@@ -62,8 +62,9 @@ def poll(
     has_messages: Callable[[str], bool] | None,
     stopped: threading.Event,
 ) -> None:
-    """What a failed call leaves comes back when its visibility timeout ends. With `has_messages`,
-    an empty queue is not asked.
+    """Deliver a queue's messages. Those of a failed call return after their visibility timeout.
+
+    With `has_messages`, an empty queue is not polled.
     """
     while not stopped.is_set():
         with suppress(InvocationError, BotoCoreError, ClientError):
@@ -74,14 +75,14 @@ def poll(
 
 
 def seconds_until(schedule: str, now: float) -> float:
-    """For a `rate`, or a `cron` that names one time of each day."""
+    """Return the seconds until the next run of a `rate`, or of a daily `cron`."""
     rate = re.fullmatch(r"rate\((\d+) (\w+?)s?\)", schedule)
     if rate:
         return int(rate[1]) * _UNITS[rate[2]]
     daily = re.fullmatch(r"cron\((\d+) (\d+) \* \* \? \*\)", schedule)
     if daily:
         return (60 * int(daily[1]) + 3600 * int(daily[2]) - now) % 86400
-    raise NotImplementedError(f"Teach infra/local/triggers.py the schedule {schedule}.")
+    raise NotImplementedError(f"Add the schedule {schedule} to infra/local/triggers.py.")
 
 
 def keep_schedule(function: Function, schedule: str, stopped: threading.Event) -> None:

@@ -9,7 +9,7 @@ from functools import partial
 import pytest
 
 from infra.local.cloud import Cloud
-from infra.local.iam import listed
+from infra.local.iam import as_list
 from infra.local.serving import serving
 from infra.local.template import ROOT, read_template
 from infra.local.triggers import SCHEDULED_EVENT, seconds_until
@@ -73,7 +73,7 @@ def test_every_call_of_every_handler_is_allowed_and_every_grant_is_used(tmp_path
             (function, action)
             for function, statements in stack.cloud.policies.items()
             for statement in statements
-            for action in listed(statement["Action"])
+            for action in as_list(statement["Action"])
             if not action.startswith(_OF_THE_PLATFORM)
         } - _FOR_A_404
         with suppress(AssertionError):  # the next line says which

@@ -2,7 +2,7 @@ import pytest
 
 from longwind.measurements.parsing import parse_files
 from longwind.service.file_cache.entries import entries_of
-from longwind.service.worker.bad_files import merge_sound_files
+from longwind.service.worker.bad_files import merge_readable_files
 from longwind.spec.options import ReadOptions
 from tests.planted import mast
 
@@ -11,7 +11,7 @@ RECORD = mast("2016-03-01", "2016-03-21")
 
 def find_bad_files(paths, options):
     files = {path.name: entries_of(path.name, list(parse_files([path], options))) for path in paths}
-    _, bad = merge_sound_files(files, options)
+    _, bad = merge_readable_files(files, options)
     return {paths[0].with_name(name): str(why) for name, why in bad.items()}
 
 

@@ -14,7 +14,7 @@ from longwind.measurements.cleaning.adjustments import HEADER
 from longwind.measurements.cleaning.clean_record import clean
 from longwind.measurements.merging import merge_files
 from longwind.measurements.parsing import parse_files
-from longwind.service.file_cache import packs
+from longwind.service.file_cache import blocks
 from longwind.service.file_cache.entries import entries_of
 from longwind.spec.options import ReadOptions
 from tests.planted import mast, site_of, wind
@@ -154,8 +154,8 @@ def test_so_is_the_orientation_of_a_lidar_whose_columns_are_not_described(tmp_pa
 def export(folder, name, table, channels, lat=44.3373):
     """As SymphoniePRO writes it. A channel is its kind, and then the blocks of its history."""
     head = f"NRG Systems SymphoniePRO Desktop Application\nLatitude:\t{lat}\nLongitude:\t-73.1111\n"
-    for number, (kind, *blocks) in enumerate(channels, start=1):
-        for block in blocks:
+    for number, (kind, *history) in enumerate(channels, start=1):
+        for block in history:
             own = {"Channel": number, "Type": kind, "Units": "deg" if kind == "Vane" else "m/s"}
             head += "".join(f"{key}:\t{value}\n" for key, value in (own | block).items())
     table = table.set_axis([f"Ch{n + 1}_Avg" for n in range(len(channels))], axis=1)
@@ -305,7 +305,10 @@ def test_a_zx_keeps_what_its_own_filter_passed_and_says_what_that_does(data):
 def test_the_services_parsed_files_keep_their_history(tmp_path):
     files, options = visit(tmp_path, {"Serial Number": 202}, 1.03), ReadOptions()
     entries = entries_of("upload", list(parse_files(files, options)))
-    kept = [packs.read_pack(packs.pack_bytes(packs.packed([each])))[0].alone() for each in entries]
+    kept = [
+        blocks.read_block(blocks.block_bytes(blocks.combine([each])))[0].as_parsed_file()
+        for each in entries
+    ]
     (event,) = mast_of(clean(merge_files("mast", kept, options), options), options).reading.history
     assert event.step.size == pytest.approx(3, abs=0.1)
 

@@ -74,7 +74,7 @@ def test_the_result_has_its_fields_and_the_notices_their_codes(page):
 
 
 def test_the_service_has_its_routes_and_the_client_its_methods(page):
-    import longwind.service.api.answering  # which declares the routes
+    import longwind.service.api.dispatch  # which declares the routes
     from longwind.service.api.description import openapi_document
 
     paths, methods, count = openapi_document()["paths"], [], 0

@@ -6,7 +6,7 @@ import pytest
 import urllib3
 
 from longwind import Client, InputError
-from longwind.service.api import answering  # noqa: F401  (which declares the routes)
+from longwind.service.api import dispatch  # noqa: F401  (which declares the routes)
 from longwind.service.api.description import openapi_document
 from tests.services import Served, Team, eventually, send
 

@@ -98,11 +98,11 @@ def test_a_deleted_sites_reanalysis_goes_unless_a_neighbour_needs_it(tmp_path, m
             power.fault = lambda _: None
             for site in team.client.sites():
                 team.client.delete_site(site)
-            purge = service.home.queues.take(("jobs",))
-            lifecycle.take(purge.body, time.time() + 600)
+            purge = service.backend.queues.take(("jobs",))
+            lifecycle.handle_message(purge.body, time.time() + 600)
 
         monkeypatch.setattr(attempt, "watching", lambda *_: nullcontext())  # in a thread
         power.fault = delete_meanwhile
         corrected(MAST, lat=-41.2, lon=174.0)
         assert not list(lake.glob("*/merra2/tiles/*"))
-        assert b"174.0" not in service.home.database.path.read_bytes()
+        assert b"174.0" not in service.backend.database.path.read_bytes()

@@ -26,7 +26,7 @@ def test_a_damaged_entry_is_rebuilt_and_a_file_that_changed_unseen_is_read_again
     truth = record["speed"].mean()
     assert measured_mean(team, site) == pytest.approx(truth, abs=1e-3)
 
-    files = team.stack.home.folder / "files"
+    files = team.stack.backend.folder / "files"
     (pack,) = files.glob("parsed/**/*.arrows")
     sound = pack.read_bytes()
     for damaged in (sound[:100], sound[:-200] + bytes(100) + sound[-100:], b""):

@@ -8,7 +8,7 @@ import pytest
 
 import longwind
 from longwind.service.api.models import SiteFields, StandingOptions
-from longwind.service.state.jobs import Kind
+from longwind.service.state.jobs import JobKind
 from longwind.spec.keywords import KEYWORDS
 from tests import planted
 from tests.services import PLACE, SITE, Team, served_with_lake
@@ -69,7 +69,7 @@ def test_the_site_has_every_field_and_option_and_these_tests_know_each_kind():
     assert FIELDS.keys() == SiteFields.model_fields.keys()
     assert [name for name, value in OPTIONS.items() if value is None] == []
     kinds = {"correction", "inspection", "progress", "study", "extraction", "purge"}
-    assert set(get_args(Kind)) == kinds
+    assert set(get_args(JobKind)) == kinds
 
 
 def test_its_correction_is_the_librarys(full):

@@ -152,8 +152,8 @@ def test_a_job_is_cancelled_and_a_result_deleted_unless_it_is_pinned(still):
 def test_a_job_that_is_cancelled_as_it_runs_leaves_nothing(still, monkeypatch):
     team = Team(still)
     job = team.client.submit(team.site_with_data(), report=False)
-    put = still.home.files.put
-    monkeypatch.setattr(still.home.files, "put", lambda *a: (team.client.cancel(job), put(*a)))
+    put = still.backend.files.put
+    monkeypatch.setattr(still.backend.files, "put", lambda *a: (team.client.cancel(job), put(*a)))
     still.drain()
     assert team.client.job(job)["status"] == "cancelled"
     assert still.files(f"result/{team.name}/") == []

@@ -71,7 +71,7 @@ def test_a_job_outlives_its_worker_and_one_that_always_kills_it_fails_alone(tmp_
             """Each worker is killed once it has claimed the job."""
             key, seen = (f"team#{team.name}", f"job#{job['id']}"), 0
             while seen < attempts:
-                if json.loads(service.home.documents.get(key).text)["attempts"] > seen:
+                if json.loads(service.backend.documents.get(key).text)["attempts"] > seen:
                     seen += 1
                     for worker in service.workers():
                         with suppress(psutil.NoSuchProcess):

@@ -36,7 +36,7 @@ def test_every_file_comes_over_after_a_first_try_that_was_cut_short(folder, monk
     with Served(folder) as service, closing(sqlite3.connect(folder / "stored.sqlite")) as old:
         objects = dict(old.execute("SELECT key, body FROM objects WHERE key NOT LIKE 'parsed/%'"))
         for key, body in objects.items():
-            with service.home.files.open(key) as file:
+            with service.backend.files.open(key) as file:
                 assert file.read() == body, key
         assert len(service.files()) == len(objects) and "stored.sqlite" in service.said
         client = Client(service.url, service.token)  # a new token, of the team that is there
@@ -48,9 +48,9 @@ def test_every_file_comes_over_after_a_first_try_that_was_cut_short(folder, monk
 
 
 def test_later_work_is_not_taken_for_a_first_try_when_the_database_is_lost(folder):
-    with opened(folder) as home:
-        home.files.put("mast/a/b/later.csv", b"1")
-    home.database.path.unlink()
+    with opened(folder) as backend:
+        backend.files.put("mast/a/b/later.csv", b"1")
+    backend.database.path.unlink()
     with pytest.raises(InputError, match="from a backup"), opened(folder):
         pass
     assert (folder / "files/mast/a/b/later.csv").exists()

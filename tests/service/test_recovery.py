@@ -107,8 +107,8 @@ def test_a_cancelled_job_frees_its_worker_before_the_provider_answers(tmp_path, 
 def test_a_slow_request_delays_no_other_and_each_keeps_its_own_team(still, monkeypatch):
     teams = [Team(still) for _ in range(4)]
     sites = [team.client.create_site(name=team.name) for team in teams]
-    still.home.enter()
-    application, own_site = Application(still.home, still.token), site_routes.own_site
+    still.backend.activate()
+    application, own_site = Application(still.backend, still.token), site_routes.own_site
     all_inside = threading.Barrier(len(teams), timeout=60)
 
     def slow(site_id):
@@ -178,19 +178,19 @@ def test_what_a_job_stores_after_its_site_was_erased_is_erased_too(still, monkey
     team = Team(still)
     site = team.site_with_data()
     team.client.submit(site, report=False)
-    put = still.home.files.put
+    put = still.backend.files.put
 
     def late(key, data):
         if team.client.sites():
             team.client.delete_site(site)
-            still.home.queues.done(still.home.queues.take(("jobs",)))
+            still.backend.queues.done(still.backend.queues.take(("jobs",)))
             tasks.purge_site(team.name, site["id"])
         put(key, data)
 
-    monkeypatch.setattr(still.home.files, "put", late)
+    monkeypatch.setattr(still.backend.files, "put", late)
     still.drain()
     assert [path for path in still.files() if site["id"] in path] == []
-    assert list(still.home.documents.under((f"team#{team.name}", "file#"), None, False, 9)) == []
+    assert list(still.backend.documents.under((f"team#{team.name}", "file#"), None, False, 9)) == []
 
 
 def test_results_that_were_dropped_with_the_mast_are_rejected(still):
@@ -221,8 +221,8 @@ def test_a_start_removes_only_the_services_own_leftovers(tmp_path):
         (leftover := tmp_path / ".scratch" / ("0" * 32)).write_text("half an upload")
     for name in ("token", ".scratch/notes.txt"):
         (tmp_path / name).write_text("mine")
-    with opened(tmp_path) as home, pytest.raises(InputError, match="other than a token"):
-        owners_token(home)
+    with opened(tmp_path) as backend, pytest.raises(InputError, match="other than a token"):
+        owners_token(backend)
     assert {(tmp_path / name).read_text() for name in ("token", ".scratch/notes.txt")} == {"mine"}
     assert not leftover.exists()
 

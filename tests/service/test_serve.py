@@ -18,8 +18,8 @@ import urllib3
 
 from longwind import Client, InputError
 from longwind.service import limits
-from longwind.service.local import chores, links
-from longwind.service.local.folder import FolderHome
+from longwind.service.local import links, scheduled_tasks
+from longwind.service.local.folder import FolderBackend
 from longwind.system import extras
 from tests.services import (
     PLACE,
@@ -76,7 +76,7 @@ def test_a_link_allows_one_method_on_one_file_for_a_while(still, monkeypatch):
     for age, status in ((limits.LINK_SECONDS - 100, 200), (limits.LINK_SECONDS + 5, 403)):
         stamp = then - age
         monkeypatch.setattr(itsdangerous.TimestampSigner, "get_timestamp", lambda _, s=stamp: s)
-        assert get(still.home.files.link(key, "attachment")).status == status
+        assert get(still.backend.files.link(key, "attachment")).status == status
     assert send(form, bytes(limits.FILE_BYTES + 1)).status == 413
     assert get(link).data == b"<b>"
 
@@ -93,7 +93,7 @@ def test_the_browser_gets_a_link_that_signs_in_once_and_ctrl_c_ends_all(tmp_path
         assert service.token not in link and get(link + "x").headers["Location"] == "/"
         places = [get(link).headers["Location"] for _ in "12"]
         assert places == [f"/#token={service.token}", "/"]
-        for path in (service.folder, service.folder / "token", service.home.database.path):
+        for path in (service.folder, service.folder / "token", service.backend.database.path):
             assert path.stat().st_mode & 0o077 == 0
         eventually(lambda: list(service.folder.glob("lake/_teams/local/merra2/catalog.json")))
         workers = eventually(service.workers)
@@ -139,7 +139,7 @@ def test_the_cli_makes_lists_and_revokes_a_folders_tokens(still, longwind_cli, t
     assert longwind_cli("token", "revoke", *data, "nothing")[0] == 2
     assert longwind_cli("token", "create", *data, "--team", "a/b")[0] == 2
     assert longwind_cli("token", "list", "--data", tmp_path)[0] == 2
-    assert secret not in str([still.home.database.path.read_bytes(), still.log()])
+    assert secret not in str([still.backend.database.path.read_bytes(), still.log()])
 
 
 def test_a_sites_folder_is_the_truth_whatever_is_done_in_it(still):
@@ -179,7 +179,7 @@ def test_a_file_that_the_service_replaces_or_removes_is_kept_until_its_site_goes
     team.client.delete_site(site)
     still.drain()
     assert not [path for path in still.folder.rglob("*") if site["id"] in path.name]
-    assert b"Secret Hill" not in still.home.database.path.read_bytes()
+    assert b"Secret Hill" not in still.backend.database.path.read_bytes()
 
 
 def test_a_copy_of_the_folder_is_a_backup_and_a_lost_token_is_replaced(tmp_path):
@@ -201,18 +201,18 @@ def test_a_copy_of_the_folder_is_a_backup_and_a_lost_token_is_replaced(tmp_path)
 
 
 def test_missed_nights_are_caught_up_once_and_what_has_expired_goes(still, monkeypatch):
-    team, home, day = Team(still), FolderHome(still.folder), 86400
+    team, backend, day = Team(still), FolderBackend(still.folder), 86400
     job = team.ask("POST", "/v1/extractions", {"dataset": "daily", **PLACE}).json()
     kept = team.client.submit(team.site_with_data(), report=False)
     still.drain()
     two_o_clock = (time.time() // day + 40) * day + 2 * 3600
-    home.database.keep_note("last night", time.time())
+    backend.database.set_value("last night", time.time())
 
     def nights_at(moment):
         before = len(still.counts("StaleDatasets"))
         with monkeypatch.context() as patch:
             patch.setattr(time, "time", lambda: moment)
-            chores.keep_schedule(home)
+            scheduled_tasks.run_schedule(backend)
             still.drain()
         return len(still.counts("StaleDatasets")) - before
 
@@ -226,7 +226,7 @@ def test_a_start_takes_in_what_landed_and_the_night_that_passed_while_it_was_off
     with served_with_lake(tmp_path) as service:
         site = Client(service.url, service.token).create_site(**PLACE)
     SITE.to_csv(Path(site["mast_prefix"], "mast.csv"))
-    service.home.database.keep_note("last night", time.time() - 3 * 86400)
+    service.backend.database.keep_note("last night", time.time() - 3 * 86400)
     with Served(service.folder) as again:
         assert again.token == service.token
         client = Client(again.url, again.token)

@@ -15,18 +15,18 @@ import urllib3
 
 from longwind.errors import StorageError
 from longwind.service.local import links
-from longwind.service.stores import Document
+from longwind.service.stores import StoredDocument
 from tests.services import eventually, send, served_with_lake
 
 
 @contextmanager
 def local(folder):
     with served_with_lake(folder, workers=0) as service:
-        home = service.home
+        backend = service.backend
         links.ORIGIN.set(service.url)
 
         def receive(queue):
-            message = home.queues.take((queue,))
+            message = backend.queues.take((queue,))
             return message and message.body
 
         def landed():
@@ -34,11 +34,11 @@ def local(folder):
 
         @contextmanager
         def broken():
-            away = home.database.path.rename(folder / "away")
+            away = backend.database.path.rename(folder / "away")
             yield
-            away.replace(home.database.path)
+            away.replace(backend.database.path)
 
-        yield SimpleNamespace(home=home, receive=receive, landed=landed, broken=broken)
+        yield SimpleNamespace(backend=backend, receive=receive, landed=landed, broken=broken)
 
 
 @contextmanager
@@ -48,7 +48,7 @@ def aws(folder):
 
     from infra.local.stack import running
     from longwind.service.aws import clients
-    from longwind.service.aws.stack import StackHome
+    from longwind.service.aws.stack import AwsBackend
     from tests.stacks import as_administrator
 
     with running(folder, f"test-{uuid.uuid4().hex[:8]}", triggered=False) as stack:
@@ -74,8 +74,8 @@ def aws(folder):
         clients.client.cache_clear()
         with as_administrator(stack), pytest.MonkeyPatch.context() as patch:
             patch.setattr("boto3.DEFAULT_SESSION", None)  # which keeps the first key that it saw
-            home = StackHome(stack.functions["Worker"].environment)
-            yield SimpleNamespace(home=home, receive=receive, landed=landed, broken=broken)
+            backend = AwsBackend(stack.functions["Worker"].environment)
+            yield SimpleNamespace(backend=backend, receive=receive, landed=landed, broken=broken)
         clients.client.cache_clear()
 
 
@@ -87,12 +87,12 @@ def form(request, tmp_path_factory):
 
 @pytest.fixture
 def documents(form):
-    return form.home.documents
+    return form.backend.documents
 
 
 @pytest.fixture
 def files(form):
-    return form.home.files
+    return form.backend.files
 
 
 @pytest.fixture
@@ -105,7 +105,7 @@ def read(files, key):
 
 
 def test_a_swap_needs_the_last_tag_and_may_be_repeated(documents, own):
-    key, first, second = (own, "a"), Document("1 σ", "t1"), Document("2", "t2")
+    key, first, second = (own, "a"), StoredDocument("1 σ", "t1"), StoredDocument("2", "t2")
     assert documents.get(key) is None and not documents.swap(key, "t0", first, None, None)
     assert [documents.swap(key, "", first, None, None) for _ in "12"] == [True, True]
     assert not documents.swap(key, "", second, None, None) and documents.get(key) == first
@@ -116,12 +116,12 @@ def test_a_swap_needs_the_last_tag_and_may_be_repeated(documents, own):
 
 
 def test_racing_writers_lose_no_change_and_no_count(documents, own):
-    documents.swap(key := (own, "a"), "", Document("0", "t"), None, None)
+    documents.swap(key := (own, "a"), "", StoredDocument("0", "t"), None, None)
 
     def add(_):
         while True:
             old = documents.get(key)
-            new = Document(str(int(old.text) + 1), uuid.uuid4().hex)
+            new = StoredDocument(str(int(old.text) + 1), uuid.uuid4().hex)
             if documents.swap(key, old.tag, new, None, None):
                 return documents.tally((own, "count"), time.time() + 60)
 
@@ -135,7 +135,7 @@ def test_a_listing_is_the_sorted_keys_of_its_prefix_and_partition(documents, own
     names = sorted({"".join(chance.choices("aA#%_é", k=chance.randint(1, 3))) for _ in range(40)})
     for partition in (own, f"{own}x"):
         for name in names:
-            documents.swap((partition, name), "", Document(partition + name, "t"), None, None)
+            documents.swap((partition, name), "", StoredDocument(partition + name, "t"), None, None)
     for prefix in "aA%_":
         for backwards in (False, True):
             expected = [own + name for name in names if name.startswith(prefix)]
@@ -148,8 +148,8 @@ def test_a_listing_is_the_sorted_keys_of_its_prefix_and_partition(documents, own
 
 def test_only_what_is_due_is_overdue(documents, own):
     for name, due in (("late", 10), ("early", 30), ("none", None), ("ended", 10)):
-        documents.swap((own, name), "", Document("", "t"), due, None)
-    documents.swap((own, "ended"), "t", Document("", "u"), None, time.time() + 60)
+        documents.swap((own, name), "", StoredDocument("", "t"), due, None)
+    documents.swap((own, "ended"), "t", StoredDocument("", "u"), None, time.time() + 60)
     assert [key for key in documents.overdue(20) if key[0] == own] == [(own, "late")]
 
 
@@ -203,8 +203,8 @@ def test_a_mast_file_is_told_to_the_intake_and_a_result_is_not(form, files, own)
 
 def test_a_message_waits_out_its_delay_in_its_own_queue(form):
     sent = time.time()
-    form.home.send("jobs", {"is": "later"}, 2)
-    form.home.send("jobs", {"is": "now"}, -5)
+    form.backend.send("jobs", {"is": "later"}, 2)
+    form.backend.send("jobs", {"is": "now"}, -5)
     assert not form.receive("refresh")
     assert form.receive("jobs") == {"is": "now"}
     assert eventually(lambda: form.receive("jobs")) == {"is": "later"}
@@ -213,10 +213,10 @@ def test_a_message_waits_out_its_delay_in_its_own_queue(form):
 
 def test_a_tokens_row_comes_back_whole(form, own):
     row = {"id": own, "team": "a", "label": "", "format_version": "2"}
-    assert form.home.tokens.get(own) is None
-    form.home.tokens.put(row)
-    form.home.tokens.put(row := row | {"revoked": "today"})
-    assert form.home.tokens.get(own) == row and row in list(form.home.tokens.all())
+    assert form.backend.tokens.get(own) is None
+    form.backend.tokens.put(row)
+    form.backend.tokens.put(row := row | {"revoked": "today"})
+    assert form.backend.tokens.get(own) == row and row in list(form.backend.tokens.all())
 
 
 def test_a_store_that_fails_raises_the_librarys_error(form, documents, files):
@@ -226,8 +226,8 @@ def test_a_store_that_fails_raises_the_librarys_error(form, documents, files):
             lambda: list(documents.under(("a", "b"), None, False, 1)),
             lambda: list(files.listed("mast/a/b/")),
             lambda: files.put("mast/a/b/c", b""),
-            lambda: form.home.send("jobs", {}),
-            lambda: form.home.tokens.get("a"),
+            lambda: form.backend.send("jobs", {}),
+            lambda: form.backend.tokens.get("a"),
         ):
             with pytest.raises(StorageError, match="Cannot use"):
                 act()

@@ -10,7 +10,7 @@ from longwind.system.extras import import_optional
 @contextmanager
 def aws_client(service: str, what: str) -> Iterator[Any]:
     boto3 = import_optional("boto3", "s3")
-    from longwind.service.aws.clients import reaching
+    from longwind.service.aws.clients import storage_errors
 
-    with reaching(what):
+    with storage_errors(what):
         yield boto3.client(service)

@@ -16,7 +16,7 @@ from longwind.outputs.kinds import CORRECTION
 from longwind.report.folder import json_text, write_downloads
 from longwind.report.text import correction_summary
 from longwind.spec import site_file
-from longwind.spec.job import Job
+from longwind.spec.job import JobSpec
 from longwind.spec.writing import keywords_of
 
 _COMMON_FLAGS = (
@@ -35,7 +35,7 @@ def declare(parser: Parser) -> None:
     parser.set_defaults(run=run)
 
 
-def _run_locally(job: Job, output: OutputFolder | None) -> Correction:
+def _run_locally(job: JobSpec, output: OutputFolder | None) -> Correction:
     from longwind.jobs.correct import run_correction
     from longwind.jobs.result import save_result
 
@@ -46,7 +46,7 @@ def _run_locally(job: Job, output: OutputFolder | None) -> Correction:
 
 
 def _run_in_service(
-    job: Job, output: OutputFolder | None, url: str, site: str | None
+    job: JobSpec, output: OutputFolder | None, url: str, site: str | None
 ) -> Correction:
     from longwind.client import Client
 

@@ -12,7 +12,7 @@ from longwind.messages import flag_of
 from longwind.methods import METHODS
 from longwind.outputs.folder import OutputFolder
 from longwind.outputs.kinds import EXPORTS, OutputKind
-from longwind.spec.job import Job
+from longwind.spec.job import JobSpec
 from longwind.spec.keywords import KEYWORDS, Keyword, Keywords
 from longwind.spec.site_file import parse_site_file
 from longwind.spec.writing import input_paths
@@ -118,7 +118,7 @@ def _read_config(path: Path) -> Keywords:
     return parse_site_file(decode(open_source(path).data), path.name)
 
 
-def job_of(arguments: argparse.Namespace, command: Command, needs_mast: bool = True) -> Job:
+def job_of(arguments: argparse.Namespace, command: Command, needs_mast: bool = True) -> JobSpec:
     """Create the job from the flags, which override the keys of any --config."""
     from_flags, config = keywords_from_flags(arguments), arguments.config
     from_file = _read_config(config) if config else {}
@@ -150,7 +150,7 @@ def job_of(arguments: argparse.Namespace, command: Command, needs_mast: bool = T
 
 
 def checked_output(
-    arguments: argparse.Namespace, job: Job, kind: OutputKind
+    arguments: argparse.Namespace, job: JobSpec, kind: OutputKind
 ) -> OutputFolder | None:
     """Return the folder of --out, after checking that the job would overwrite nothing there."""
     if arguments.out is None:

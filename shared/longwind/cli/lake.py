@@ -213,7 +213,7 @@ def _refresh(arguments: Arguments) -> Iterator[str]:
         try:
             for outcome in refresh(store, plan, Workers(arguments.scheduler), arguments.wait * 60):
                 count += 1
-                yield f"{plan.dataset} {outcome.piece}: {outcome.state}. {outcome.detail}".rstrip()
+                yield f"{plan.dataset} {outcome.batch}: {outcome.state}. {outcome.detail}".rstrip()
                 failures += [f"{plan.dataset}: {outcome.detail}"] * (outcome.state == "failed")
         except (InputError, StorageError) as error:  # one provider must not stop the others
             if len(plans) == 1:

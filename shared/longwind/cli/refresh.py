@@ -22,9 +22,9 @@ def declare(parser: Parser) -> None:
 def run(arguments: argparse.Namespace) -> Iterator[str]:
     if arguments.data:
         require_workbench()
-        from longwind.service.local.folder import FolderHome
+        from longwind.service.local.folder import FolderBackend
 
-        FolderHome(arguments.data).send("refresh", {"night": True})
+        FolderBackend(arguments.data).send("refresh", {"night": True})
     else:
         with aws_client("sqs", f"the queue {arguments.queue}") as sqs:
             sqs.send_message(QueueUrl=arguments.queue, MessageBody=json.dumps({"night": True}))

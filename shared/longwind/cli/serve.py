@@ -46,12 +46,12 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     with suppress(KeyboardInterrupt), serving(arguments.data, ports) as server:
         yield f"The workbench, signed in: {server.url}/#token={server.token}\n"
         yield f"URL:   {server.url}\nToken: {server.token}\n"
-        if (server.home.folder / FORMAT_1).exists():
+        if (server.backend.folder / FORMAT_1).exists():
             yield (
                 f"An earlier release's work was copied out of {FORMAT_1} at the first start here. "
                 "That file is no longer used."
             )
-        yield f"Your work is kept in {server.home.folder}. Ctrl-C stops it."
+        yield f"Your work is kept in {server.backend.folder}. Ctrl-C stops it."
         if not arguments.no_browser:
             threading.Thread(
                 target=webbrowser.open, args=(server.sign_in_url,), daemon=True

@@ -47,14 +47,14 @@ def declare(parser: Parser) -> None:
 def _tokens(arguments: argparse.Namespace) -> Iterator[Tokens]:
     if arguments.data:
         require_workbench()
-        from longwind.service.local.folder import FolderHome
+        from longwind.service.local.folder import FolderBackend
 
-        yield Tokens(FolderHome(arguments.data).tokens)
+        yield Tokens(FolderBackend(arguments.data).tokens)
         return
     with aws_client("dynamodb", f"the table {arguments.table}") as dynamodb:
-        from longwind.service.aws.tables import TokenTable
+        from longwind.service.aws.tables import DynamoTokenTable
 
-        yield Tokens(TokenTable(dynamodb, arguments.table))
+        yield Tokens(DynamoTokenTable(dynamodb, arguments.table))
 
 
 def _create(arguments: argparse.Namespace) -> Iterator[str]:

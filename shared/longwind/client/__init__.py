@@ -26,7 +26,7 @@ from longwind.jobs.commands import CORRECT, job_for, study_command
 from longwind.messages import Message
 from longwind.outputs import kinds
 from longwind.outputs.folder import OutputFolder
-from longwind.spec.job import Job
+from longwind.spec.job import JobSpec
 from longwind.spec.keywords import KEYWORDS
 from longwind.spec.parsing import job_from
 from longwind.spec.writing import keywords_of, named_paths
@@ -43,7 +43,7 @@ def _id(site_or_job: str | Json) -> str:
     return quote(site_or_job if isinstance(site_or_job, str) else site_or_job["id"], safe="@")
 
 
-def _files_of(job: Job) -> dict[Path, Upload]:
+def _files_of(job: JobSpec) -> dict[Path, Upload]:
     """Check that the service can run the job, and return its attachments."""
     if job.options.lake is not None or job.options.fetch or job.options.offline:
         raise InputError(
@@ -57,7 +57,7 @@ def _files_of(job: Job) -> dict[Path, Upload]:
     return {path: as_one_file(path) for path in named_paths(job.without_mast())}
 
 
-def _site_reference_options(job: Job, options: Json) -> Json:
+def _site_reference_options(job: JobSpec, options: Json) -> Json:
     """Return the options that are for the site's own references, in a job that names none."""
     if job.references:
         return {}
@@ -683,7 +683,7 @@ class Client:
             if temporary_site:
                 self.delete_site(temporary_site)
 
-    def _send_files(self, site: Any, job: Job, files: dict[Path, Upload]) -> Json:
+    def _send_files(self, site: Any, job: JobSpec, files: dict[Path, Upload]) -> Json:
         """Upload the job's files, and return its keywords with each attachment by its name."""
         self.upload(site, job.site.data)
         names, used_names = {}, set[str]()

@@ -17,7 +17,7 @@ from longwind.documents.notices import Notice
 from longwind.documents.readings import FileReading, MastReading
 from longwind.documents.studies import Studies
 from longwind.inputs.loaded import Inputs
-from longwind.spec.job import Job
+from longwind.spec.job import JobSpec
 from longwind.studies.consistency import finding_document
 from longwind.uncertainty.budget import Budget, exceedance_of, lileo_range_percent
 from longwind.uncertainty.correction_error import MonthlyCoverage
@@ -186,7 +186,7 @@ def _methods(campaign: Campaign, long_term: LongTermEstimate) -> list[parts.Meth
 
 
 def build_document(
-    job: Job,
+    job: JobSpec,
     campaign: Campaign,
     measured: WindClimate,
     long_term: LongTermEstimate,

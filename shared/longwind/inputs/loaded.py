@@ -10,7 +10,7 @@ from longwind.inputs.indices import PeriodValues
 from longwind.inputs.power_curves import read_power_curve
 from longwind.inputs.production import ProductionRecord
 from longwind.measurements.measurement import Mast, Measurement
-from longwind.spec.job import VIA, Job
+from longwind.spec.job import VIA, JobSpec
 from longwind.spec.options import TurbineOptions
 from longwind.spec.writing import keywords_of
 from longwind.version import __version__
@@ -48,7 +48,7 @@ class Inputs:
             first.setdefault(self.source_of[name], name)
         return list(first.values())
 
-    def provenance(self, job: Job) -> Provenance:
+    def provenance(self, job: JobSpec) -> Provenance:
         site = self.site.origin if self.site else None
         if self.production:
             file = self.production.net.file

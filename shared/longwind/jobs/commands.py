@@ -9,7 +9,7 @@ from longwind.messages import Message, Option
 from longwind.methods import check_methods
 from longwind.spec import options as groups
 from longwind.spec.fields import OptionGroup
-from longwind.spec.job import VIA, Input, Job
+from longwind.spec.job import VIA, Input, JobSpec
 from longwind.spec.keywords import KEYWORDS, Keywords
 from longwind.spec.options import Options
 from longwind.spec.parsing import Locate, job_from, literal_path, override_keywords
@@ -52,7 +52,7 @@ ANY_STUDY = Command(
 )
 
 
-def _keywords_in_use(command: Command, job: Job) -> frozenset[str]:
+def _keywords_in_use(command: Command, job: JobSpec) -> frozenset[str]:
     """Return the command's keywords. A correction uses a study's options only if it runs it."""
     if command is not CORRECT:
         return command.keywords
@@ -73,12 +73,12 @@ def _narrowed_input(each: Input, used: Collection[str]) -> Input:
     return Input(each.data, **kept)
 
 
-def _narrowed(job: Job, used: Collection[str]) -> Job:
+def _narrowed(job: JobSpec, used: Collection[str]) -> JobSpec:
     """Return the job without the inputs and the options that would have no effect."""
     input_keywords = _SITE | {"quantity"}
     references = job.references if "reference" in used else {}
     options = job.options.model_dump(exclude_unset=True)
-    return Job(
+    return JobSpec(
         site=_narrowed_input(job.site, used),
         references={
             name: _narrowed_input(each, input_keywords) for name, each in references.items()
@@ -88,7 +88,7 @@ def _narrowed(job: Job, used: Collection[str]) -> Job:
     )
 
 
-def _unused(whole: Job, job: Job) -> set[str]:
+def _unused(whole: JobSpec, job: JobSpec) -> set[str]:
     """Return the keywords that were set in the whole job and dropped from the narrowed one."""
 
     def lost(before: OptionGroup, after: OptionGroup) -> set[str]:
@@ -101,7 +101,7 @@ def _unused(whole: Job, job: Job) -> set[str]:
     return unused
 
 
-def _refusal(name: str, command: Command, job: Job) -> InputError:
+def _refusal(name: str, command: Command, job: JobSpec) -> InputError:
     studies_with_option = [key for key, study in studies.REGISTRY.items() if name in study.options]
     is_input_option = KEYWORDS[name].read_option is not None and name in command.keywords
     if is_input_option and job.site.is_empty and not KEYWORDS[name].is_for_references:
@@ -117,7 +117,7 @@ def _refusal(name: str, command: Command, job: Job) -> InputError:
     return InputError(Message("{} {}.", Option(name), reason))
 
 
-def _check_references(job: Job, given: Keywords) -> None:
+def _check_references(job: JobSpec, given: Keywords) -> None:
     applied = {option for each in job.other_inputs.values() for option in each.given}
     for name in (name for name, value in given.items() if value is not None):
         if name == "reference" and not job.references and not job.options.asks_for_lake:
@@ -133,7 +133,7 @@ def _check_references(job: Job, given: Keywords) -> None:
             )
 
 
-def _check_correction(job: Job) -> None:
+def _check_correction(job: JobSpec) -> None:
     check_methods((job.options.method,), job.options)
     if job.site.options.quantity != "speed":
         raise InputError(
@@ -150,7 +150,7 @@ def job_for(
     given: Keywords,
     defaults: Keywords | None = None,
     locate: Locate = literal_path,
-) -> Job:
+) -> JobSpec:
     """Create the command's job, and refuse any `given` keyword that it would not use.
 
     `defaults` are keywords for every command, such as those of a site.toml or a service's site. The

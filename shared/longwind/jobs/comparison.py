@@ -14,7 +14,7 @@ from longwind.jobs.loading import load_inputs
 from longwind.measurements.measurement import Mast
 from longwind.messages import Message
 from longwind.report.record_file import ChartReferences
-from longwind.spec.job import Job
+from longwind.spec.job import JobSpec
 from longwind.system.blas import one_thread
 from longwind.wind.series import WindSeries
 
@@ -58,7 +58,7 @@ def without_references(mast: Mast, problem: Message) -> Comparison:
 
 
 @one_thread()
-def compare_with_references(job: Job, mast: Mast) -> Comparison:
+def compare_with_references(job: JobSpec, mast: Mast) -> Comparison:
     """Pair the mast as `correct` would, but cite no archive and fetch no earlier years."""
     inputs = load_inputs(job, mast, for_study=True)
     if not inputs.references:

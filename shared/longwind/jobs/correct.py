@@ -26,7 +26,7 @@ from longwind.measurements.dataframes import wind_frame
 from longwind.measurements.measurement import Mast
 from longwind.messages import Message
 from longwind.report.report_data import ReportData
-from longwind.spec.job import Job
+from longwind.spec.job import JobSpec
 from longwind.spec.writing import input_paths, with_paths
 from longwind.system.blas import one_thread
 from longwind.wind.climate import climate_of_series
@@ -34,7 +34,7 @@ from longwind.wind.seasons import seasonal_weights
 from longwind.wind.series import WindSeries
 
 
-def campaign_of(job: Job, site: Mast | None = None) -> Campaign:
+def campaign_of(job: JobSpec, site: Mast | None = None) -> Campaign:
     """Read the inputs, and pair the site with its references."""
     if job.options.added_to_energy and not job.options.power_curve:
         raise InputError(
@@ -43,7 +43,7 @@ def campaign_of(job: Job, site: Mast | None = None) -> Campaign:
     return pair_inputs(load_inputs(job, site, with_history=True), job)
 
 
-def pair_inputs(inputs: Inputs, job: Job) -> Campaign:
+def pair_inputs(inputs: Inputs, job: JobSpec) -> Campaign:
     """Pair the site with its references, through the second mast if there is one."""
     return (prepare_via if inputs.via else prepare)(inputs, job.options, period_of(job))
 
@@ -100,7 +100,7 @@ def correct(
 
 
 @one_thread()
-def run_correction(job: Job, site: Mast | None = None) -> Result:
+def run_correction(job: JobSpec, site: Mast | None = None) -> Result:
     """Run a correction job. `site` is its mast, if that has already been read."""
     campaign = campaign_of(job, site)
     studies = studies_for_correction(campaign)

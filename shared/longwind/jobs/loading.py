@@ -15,7 +15,7 @@ from longwind.jobs.reading import NOT_FOR_REFERENCES, read_input, without_checks
 from longwind.measurements.measurement import Mast, Measurement
 from longwind.measurements.parsing import Position
 from longwind.messages import Message
-from longwind.spec.job import VIA, Input, Job
+from longwind.spec.job import VIA, Input, JobSpec
 from longwind.spec.keywords import for_input
 from longwind.tables.clock.zones import is_offset
 from longwind.tables.files import open_source
@@ -60,7 +60,7 @@ def _with_centred_timestamps(reference: Mast) -> Mast:
 
 
 def _references(
-    job: Job, site: Mast | None, near_m: float, position: Position | None
+    job: JobSpec, site: Mast | None, near_m: float, position: Position | None
 ) -> dict[str, Measurement]:
     references: dict[str, Measurement] = {}
     is_alone = len(job.references) == 1
@@ -91,7 +91,7 @@ def _merge_references(
 
 
 def load_inputs(
-    job: Job,
+    job: JobSpec,
     site: Mast | None = None,
     *,
     by_node: bool = True,
@@ -161,7 +161,7 @@ def load_inputs(
     )
 
 
-def period_of(job: Job) -> Period | None:
+def period_of(job: JobSpec) -> Period | None:
     """Validate all of the job's periods, and return its long-term period if it gives one."""
     options = job.options
     for text in options.base:

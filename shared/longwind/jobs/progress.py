@@ -12,7 +12,7 @@ from longwind.documents.progress import CampaignProgress, Milestone
 from longwind.jobs.correct import campaign_of
 from longwind.measurements.measurement import Mast
 from longwind.methods.protocol import MethodSettings
-from longwind.spec.job import Job
+from longwind.spec.job import JobSpec
 from longwind.spec.options import MethodOptions
 from longwind.system.blas import one_thread
 from longwind.uncertainty.baseline import Baseline
@@ -24,7 +24,7 @@ _MIN_MONTHS = 0.9
 
 
 @one_thread()
-def progress(job: Job, site: Mast | None = None) -> CampaignProgress:
+def progress(job: JobSpec, site: Mast | None = None) -> CampaignProgress:
     """Compute the estimate of `auto` after each month, whatever the job's method is."""
     campaign = campaign_of(job, site)
     options = campaign.options

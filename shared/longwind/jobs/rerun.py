@@ -16,7 +16,7 @@ from longwind.documents.stored import load
 from longwind.errors import InputError
 from longwind.jobs.commands import CORRECT, job_for
 from longwind.jobs.correct import run_correction
-from longwind.spec.job import VIA, Input, Job
+from longwind.spec.job import VIA, Input, JobSpec
 from longwind.spec.keywords import KEYWORDS, Keywords
 from longwind.tables.files import open_sources
 
@@ -97,7 +97,7 @@ class _FilesByHash:
         return Input(**found, exclude=self.find(origin.exclusions))
 
 
-def _job(document: Correction, files: _FilesByHash, lake: str | None) -> Job:
+def _job(document: Correction, files: _FilesByHash, lake: str | None) -> JobSpec:
     provenance = document.provenance
     keywords: Keywords = {
         name: value for name, value in provenance.options.items() if not KEYWORDS[name].is_file

@@ -16,7 +16,7 @@ from longwind.outputs.folder import OutputFolder
 from longwind.report.folder import write_correction, write_study
 from longwind.report.report_data import ReportData
 from longwind.report.text import caveat, headline
-from longwind.spec.job import Job
+from longwind.spec.job import JobSpec
 from longwind.spec.site_file import free_name, site_file_bytes
 
 
@@ -48,7 +48,7 @@ class Result(Correction, frozen=True, arbitrary_types_allowed=True):
 
     series: pd.DataFrame | None = Field(exclude=True)
     report_data: InstanceOf[ReportData] = Field(exclude=True)  # what the report draws
-    job: InstanceOf[Job] | None = Field(exclude=True)  # for site.toml, if the inputs were files
+    job: InstanceOf[JobSpec] | None = Field(exclude=True)  # for site.toml, if the inputs were files
     input_paths: InstanceOf[frozenset[Path]] = Field(exclude=True)  # writing must not replace these
 
     # Results compare by identity, because `==` on frames does not give a truth value.

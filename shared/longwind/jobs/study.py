@@ -25,7 +25,7 @@ from longwind.jobs.signatures import document_keywords
 from longwind.jobs.typed_keywords import Data, ReferenceData, StudyKeywords
 from longwind.measurements.measurement import Mast
 from longwind.messages import Message
-from longwind.spec.job import Job
+from longwind.spec.job import JobSpec
 from longwind.spec.options import Options, ReadOptions
 from longwind.studies import REGISTRY, in_correction
 from longwind.studies.inputs import MIN_YEARS, StudyInputs
@@ -155,7 +155,7 @@ def study(
 
 
 @one_thread()
-def run_study(name: str, job: Job, site: Mast | None = None) -> StudyDocument:
+def run_study(name: str, job: JobSpec, site: Mast | None = None) -> StudyDocument:
     """Run one study. `site` is the job's mast, if that has already been read."""
     options, years = job.options, period_of(job)
     has_site = site is not None or not job.site.is_empty

@@ -25,7 +25,7 @@ from longwind.jobs.typed_keywords import Data, ReferenceData, ValidateKeywords
 from longwind.messages import Message
 from longwind.methods import METHODS, check_methods
 from longwind.methods.protocol import MethodSettings
-from longwind.spec.job import Job
+from longwind.spec.job import JobSpec
 from longwind.system.blas import one_thread
 from longwind.uncertainty.correction_error import MonthlyCoverage
 from longwind.wind.steps import iso
@@ -106,7 +106,7 @@ def validate(
 
 @one_thread()
 def run_validation(
-    job: Job,
+    job: JobSpec,
     methods: Sequence[str],
     months: Iterable[int],
     windows: int | None,

@@ -10,7 +10,7 @@ from longwind.documents.stored import load
 from longwind.outputs.kinds import RECEIPT
 from longwind.outputs.listing import input_files
 from longwind.report.folder import json_text
-from longwind.spec.job import Job
+from longwind.spec.job import JobSpec
 from longwind.spec.options import Options
 from longwind.spec.writing import keywords_of
 from longwind.system.disk import sha256_of
@@ -42,7 +42,7 @@ def _content_of(path: Path) -> str:
     return json.dumps({file.relative_to(path.parent).as_posix(): sha256_of(file) for file in files})
 
 
-def fingerprint(job: Job) -> str:
+def fingerprint(job: JobSpec) -> str:
     """Hash all that decides a result: the files, the archives, the options and the release."""
     options = job.options
     without_lake = options.model_copy(update={"lake": None, "fetch": False, "offline": False})

@@ -29,7 +29,7 @@ from longwind.outputs.folder import OutputFolder, canonical_path
 from longwind.portfolio import receipts, summary
 from longwind.portfolio.table import PortfolioSite, read_sites
 from longwind.report.folder import write_document
-from longwind.spec.job import VIA, Job
+from longwind.spec.job import VIA, JobSpec
 from longwind.spec.keywords import Keywords
 from longwind.spec.options import MethodOptions, StudyOptions
 from longwind.spec.parsing import job_from
@@ -47,7 +47,7 @@ def _folder_name(name: str) -> str:
     return f"{letters}+{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}"
 
 
-def _job_of(site: PortfolioSite, defaults: Keywords) -> Job:
+def _job_of(site: PortfolioSite, defaults: Keywords) -> JobSpec:
     """Create a row's job. A row's reference files override a default lake, and vice versa."""
     if site.problem:
         raise InputError(site.problem)
@@ -70,7 +70,7 @@ def _job_of(site: PortfolioSite, defaults: Keywords) -> Job:
 @dataclass(frozen=True)
 class _Task:
     name: str
-    job: Job | InputError  # the error, if its row is invalid
+    job: JobSpec | InputError  # the error, if its row is invalid
     folder: Path
     report: bool
     again: bool
@@ -216,7 +216,7 @@ def run_portfolio(
         raise InputError(Message("{threads:{}}: give 1 or more.", workers.threads))
     sites, notices = read_sites(table)
     _check_defaults(defaults, sites)
-    jobs: dict[str, Job | InputError] = {}
+    jobs: dict[str, JobSpec | InputError] = {}
     inputs: list[Path] = []
     for site in sites:
         try:

@@ -1,1 +1,1 @@
-"""The service: its rules, and the two homes that they run in, `aws` and `local`."""
+"""The service: its logic, and the two backends that it runs on, `aws` and `local`."""

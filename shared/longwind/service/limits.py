@@ -1,11 +1,11 @@
-"""The service's stated sizes. docs/api.md lists them."""
+"""The service's size limits. docs/api.md lists them."""
 
 FILE_BYTES = 200_000_000
-SITE_BYTES = 1_000_000_000  # of a site's mast files together
+SITE_BYTES = 1_000_000_000  # for all of a site's mast files together
 SITE_FILES = 10_000
 REQUEST_BYTES = 64_000
-REQUEST_NESTING = 20  # of the JSON in a body; the routes take 4
-# Lambda's reply holds 6 MB, and escaping a document inside it adds to its size.
+REQUEST_NESTING = 20  # the depth of the JSON in a body; the routes need 4
+# Lambda limits a response to 6 MB, and escaping a document inside it adds to its size.
 REPLY_BYTES = 4_000_000
 SERIES_RECORDS = 20_000
 PAGE_ITEMS = 100
@@ -13,7 +13,7 @@ LINK_SECONDS = 900
 
 
 def too_large(name: str, size: int) -> str | None:
-    """Why a file is refused for its size, if it is."""
+    """Return the reason to refuse a file of this size, or None if it is allowed."""
     if size <= FILE_BYTES:
         return None
     return (

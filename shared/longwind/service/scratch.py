@@ -1,4 +1,4 @@
-"""A call's temporary files. They outlive a kill, so what the dead left is removed."""
+"""Temporary folders for Lambda calls, and the removal of those that killed calls left."""
 
 import shutil
 import tempfile
@@ -19,7 +19,7 @@ def _remove(folder: Path) -> None:
 
 
 def remove_leftovers(root: Path = _SYSTEM) -> None:
-    """A live call holds its folder's lock, and a kill frees it."""
+    """Remove the folders whose lock is free. A running call holds its folder's lock."""
     for folder in {path.with_suffix("") for path in root.glob(f"{_PREFIX}*")}:
         with suppress(Timeout), FileLock(folder.with_suffix(".lock"), timeout=0):
             _remove(folder)
@@ -27,14 +27,14 @@ def remove_leftovers(root: Path = _SYSTEM) -> None:
 
 @contextmanager
 def scratch_folder(root: Path = _SYSTEM) -> Iterator[Path]:
-    """While it lasts, every library's temporary files go in it too."""
+    """Create a temporary folder that every library uses for its temporary files meanwhile."""
     remove_leftovers(root)
-    folder, usual = root / f"{_PREFIX}{uuid.uuid4().hex}", tempfile.tempdir
+    folder, previous = root / f"{_PREFIX}{uuid.uuid4().hex}", tempfile.tempdir
     with FileLock(folder.with_suffix(".lock")):
         folder.mkdir()
         tempfile.tempdir = str(folder)
         try:
             yield folder
         finally:
-            tempfile.tempdir = usual
+            tempfile.tempdir = previous
             _remove(folder)

@@ -1,4 +1,4 @@
-"""What the service's rules stand on. `tests/service/test_stores.py` holds each home to it.
+"""The storage interfaces. `tests/service/test_stores.py` checks each backend against them.
 
 A store that fails raises `StorageError`, whatever its own library raised.
 """
@@ -8,43 +8,45 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import BinaryIO, Literal, Protocol
 
-Key = tuple[str, str]  # a partition, and a place in its order
-# "places" is the night's work for each site.
+Key = tuple[str, str]  # the partition key and the sort key
+# The queue "places" carries the nightly refresh of each site's reanalysis.
 Queue = Literal["jobs", "places", "refresh"]
 
 
 @dataclass(frozen=True)
-class Document:
+class StoredDocument:
     text: str
-    tag: str  # of the write that made it
+    tag: str  # identifies the write that stored it
 
 
-class Documents(Protocol):
-    def get(self, key: Key) -> Document | None: ...
+class DocumentStore(Protocol):
+    def get(self, key: Key) -> StoredDocument | None: ...
 
     def swap(
-        self, key: Key, old_tag: str, new: Document, due: float | None, expires: float | None
+        self, key: Key, old_tag: str, new: StoredDocument, due: float | None, expires: float | None
     ) -> bool:
-        """Write it only if the key still has that tag, or with an empty tag has no document.
-        The same write may be repeated. Some time after `expires`, the document goes.
+        """Compare and swap: write only if the key still has `old_tag`, and return whether it did.
+
+        An empty tag means that the key must have no document. Repeating the same write succeeds.
+        The document is deleted some time after `expires`.
         """
 
     def delete(self, key: Key) -> None: ...
 
     def under(
         self, prefix: Key, after: str | None, backwards: bool, page: int
-    ) -> Iterator[Document]:
-        """Those whose keys start so, from after the one whose key ends in `after`."""
+    ) -> Iterator[StoredDocument]:
+        """Yield the documents with this key prefix, starting after the key that ends in `after`."""
 
     def overdue(self, moment: float) -> Iterator[Key]:
-        """The keys of those whose `due` has passed. This may lag a little."""
+        """Yield the keys of the documents whose `due` has passed. The list may lag a little."""
 
     def tally(self, key: Key, expires: float) -> int:
-        """Add one to a counter, and give the sum."""
+        """Add one to a counter, and return its new value."""
 
 
 @dataclass(frozen=True)
-class File:
+class StoredFile:
     name: str  # its key, without the prefix that was listed
     bytes: int
     etag: str
@@ -52,8 +54,8 @@ class File:
 
 
 @dataclass(frozen=True)
-class Form:
-    """How to upload one file with no token."""
+class SignedForm:
+    """A signed form, with which one file can be uploaded without a token."""
 
     url: str
     method: Literal["POST", "PUT"] = "POST"
@@ -61,47 +63,49 @@ class Form:
     headers: dict[str, str] = field(default_factory=dict)
 
 
-class Files(Protocol):
-    """A file that lands under `mast/`, or leaves it, is told to `state.intake`."""
+class FileStore(Protocol):
+    """A store of files. It reports each change under `mast/` to `state.intake`."""
 
-    def listed(self, prefix: str, reread: bool = False) -> Iterator[File]:
+    def listed(self, prefix: str, reread: bool = False) -> Iterator[StoredFile]:
         """List the files by name. The prefix ends in a slash.
 
-        With `reread`, each ETag is that of the present content, even if another program changed
-        the file and kept its size and its time.
+        With `reread`, each ETag is that of the current content, even if another program changed the
+        file without changing its size or its modification time.
         """
 
     def copy(self, key: str, target: BinaryIO) -> str | None:
-        """Gives the ETag of what it wrote there, or None if there is no such file."""
+        """Copy a file into `target` and return its ETag, or None if there is no such file."""
 
     def put(self, key: str, data: bytes) -> None: ...
 
     def remove(self, key: str, etag: str | None = None) -> bool:
-        """Its versions stay. Given an ETag that the file lacks, this does nothing, and is false."""
+        """Remove a file and keep its versions. If `etag` does not match, only return False."""
 
     def erase(self, prefix: str) -> None:
-        """Remove every version of every file whose key starts so."""
+        """Remove every version of every file with this key prefix."""
 
     def link(self, key: str, disposition: str) -> str:
-        """A URL that gives the file for `limits.LINK_SECONDS`."""
+        """Return a URL that serves the file for `limits.LINK_SECONDS`."""
 
-    def form(self, key: str, etag: str | None = None, token_id: str | None = None) -> Form:
-        """With an ETag, the upload is answered 412 unless the file still has it. With the id of the
-        token that asks, the file is not kept if that token or the site has gone by then.
+    def form(self, key: str, etag: str | None = None, token_id: str | None = None) -> SignedForm:
+        """Create a signed upload form.
+
+        With `etag`, the upload gets status 412 unless the file still has that ETag. With
+        `token_id`, the file is discarded if that token is no longer valid or the site was deleted.
         """
 
-    def check_room(self, size: int) -> None:
+    def check_space(self, size: int) -> None:
         """Raise `DiskFullError` unless a file of this size fits."""
 
     def origin(self) -> str:
-        """The scheme and the host of links and forms."""
+        """Return the scheme and the host that links and forms use."""
 
     def address(self, prefix: str) -> str:
-        """Where another program may put files under the prefix."""
+        """Return the location where another program can put files under the prefix."""
 
 
-class TokenRows(Protocol):
-    """A row is a token's texts, with its `id` among them."""
+class TokenStore(Protocol):
+    """A store of tokens. Each row is a dictionary of strings that includes the token's `id`."""
 
     def get(self, name: str) -> dict[str, str] | None: ...
 

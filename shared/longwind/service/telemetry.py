@@ -1,11 +1,11 @@
-"""Structured logs and counts. They hold ids, and never a token or a site's data."""
+"""Structured logs and metrics. They contain ids, but never a token or a site's data."""
 
 from aws_lambda_powertools import Logger
 
-from longwind.service.home import home
+from longwind.service.backend import backend
 
 logger = Logger()
 
 
 def count(name: str, value: float = 1) -> None:
-    home().count(name, value)
+    backend().count(name, value)

@@ -1,6 +1,7 @@
-"""The service's bearer tokens. Only their hashes are kept.
+"""The service's bearer tokens. Only their hashes are stored.
 
-A token is `lw_<id>_<secret>`. The secret is 256 random bits, so a plain SHA-256 cannot be searched.
+A token is `lw_<id>_<secret>`. The secret has 256 random bits, so an unsalted SHA-256 is safe
+against brute force.
 """
 
 import datetime
@@ -12,9 +13,9 @@ from dataclasses import dataclass
 
 from longwind.errors import InputError
 from longwind.messages import Message
-from longwind.service.stores import TokenRows
+from longwind.service.stores import TokenStore
 
-# Format 1 has no scope and no expiry, so its tokens keep every right.
+# Format 1 has no scope and no expiry, so its tokens have full access.
 FORMAT_VERSION = 2
 SCOPES = ("full", "read", "upload")
 TEAM_PATTERN = "[a-z0-9][a-z0-9-]{0,39}"
@@ -29,15 +30,17 @@ def _digest(token: str) -> str:
     return hashlib.sha256(token.encode()).hexdigest()
 
 
-def _now(days_on: float = 0) -> str:
-    moment = datetime.datetime.now(datetime.UTC) + datetime.timedelta(days=days_on)
+def _now(days_ahead: float = 0) -> str:
+    moment = datetime.datetime.now(datetime.UTC) + datetime.timedelta(days=days_ahead)
     return moment.isoformat(timespec="seconds")
 
 
 def _limits(scope: str, site: str | None, days: float | None) -> dict[str, str]:
     if scope not in SCOPES or (scope == "upload") != (site is not None):
         raise InputError(
-            Message("{scope} is full, read or upload; and {site} goes with upload alone.")
+            Message(
+                "{scope} must be full, read or upload. Give {site} with upload, and only with it."
+            )
         )
     if site is not None and not re.fullmatch("[0-9a-f]{16}", site):
         raise InputError(
@@ -51,7 +54,7 @@ def _limits(scope: str, site: str | None, days: float | None) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Tokens:
-    rows: TokenRows
+    rows: TokenStore
 
     def create(
         self,
@@ -61,30 +64,30 @@ class Tokens:
         site: str | None = None,
         days: float | None = None,
     ) -> str:
-        """A new token, which cannot be shown again."""
+        """Create a token and return it. It cannot be shown again."""
         if not re.fullmatch(TEAM_PATTERN, team):
             raise InputError(
                 Message(
-                    "{team:{}}: a name has up to 40 small letters, digits and dashes, as in "
+                    "{team:{}}: a name has up to 40 lowercase letters, digits and dashes, as in "
                     "north-sea.",
                     team,
                 )
             )
         name = secrets.token_hex(6)
         token = f"lw_{name}_{secrets.token_hex(32)}"
-        texts = {"id": name, "team": team, "label": label, "created": _now()}
-        texts |= _limits(scope, site, days)
-        self.rows.put(texts | {"sha256": _digest(token), "format_version": str(FORMAT_VERSION)})
+        row = {"id": name, "team": team, "label": label, "created": _now()}
+        row |= _limits(scope, site, days)
+        self.rows.put(row | {"sha256": _digest(token), "format_version": str(FORMAT_VERSION)})
         return token
 
     def revoke(self, name: str) -> None:
-        """By its id, or the token itself. The row stays, as a record of who had access."""
-        whole = _TOKEN.fullmatch(name)
-        name = whole[1] if whole else name
+        """Revoke a token, given it or its id. The row is kept as a record of who had access."""
+        match = _TOKEN.fullmatch(name)
+        name = match[1] if match else name
         row = self.rows.get(name or "-")
         if row is None:
             raise InputError("There is no such token. `longwind token list` shows them.")
-        # To the microsecond, which tells an upload just before from one just after.
+        # Microseconds distinguish an upload just before the revocation from one just after it.
         self.rows.put({"revoked": datetime.datetime.now(datetime.UTC).isoformat()} | row)
 
     def listed(self) -> list[dict[str, str]]:
@@ -101,8 +104,10 @@ class Tokens:
         return all(moment < datetime.datetime.fromisoformat(end) for end in ends)
 
     def rights_of(self, token: str) -> dict[str, str] | None:
-        """The token's id as `token`, its `team` and any narrower `scope` and `site`, unless it is
-        unknown, revoked or expired.
+        """Return a token's rights, or None if it is unknown, revoked or expired.
+
+        The rights are its id as `token`, its `team` and, if it is restricted, its `scope` and
+        `site`.
         """
         parts = _TOKEN.fullmatch(token)
         if not parts:
@@ -112,11 +117,11 @@ class Tokens:
             return None
         if "expires" in row and row["expires"] <= _now():
             return None
-        is_narrow = row.get("scope", "full") != "full"
-        names = ("team", "scope", "site") if is_narrow else ("team",)
+        is_restricted = row.get("scope", "full") != "full"
+        names = ("team", "scope", "site") if is_restricted else ("team",)
         return {name: row[name] for name in names if name in row} | {"token": row["id"]}
 
     def rights_in(self, authorization: str) -> dict[str, str] | None:
-        """Those of the token in a request's header."""
+        """Return the rights of the token in a request's Authorization header."""
         scheme, _, token = authorization.partition(" ")
         return self.rights_of(token.strip()) if scheme.lower() == "bearer" else None

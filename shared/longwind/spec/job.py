@@ -65,7 +65,7 @@ class Input:
 
 
 @dataclass(frozen=True)
-class Job:
+class JobSpec:
     """A site, its references and the options. Every front end builds one for the library."""
 
     site: Input  # empty in a study of the references alone
@@ -83,7 +83,7 @@ class Job:
     def inputs(self) -> list[Input]:
         return [self.site, *self.other_inputs.values()]
 
-    def without_mast(self) -> "Job":
+    def without_mast(self) -> "JobSpec":
         """Return the job with the site's options, but not its data."""
         return replace(self, site=self.site.with_data([]))
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from longwind.errors import InputError
 from longwind.messages import Message, Option
-from longwind.spec.job import VIA, Input, Job
+from longwind.spec.job import VIA, Input, JobSpec
 from longwind.spec.keywords import KEYWORDS, Keyword, Keywords, for_input
 from longwind.spec.options import Options, as_conditions
 from longwind.system.disk import real_name
@@ -189,7 +189,7 @@ def _with_options(name: str, data: Input, options: Keywords, is_alone: bool) -> 
         ) from None
 
 
-def job_from(keywords: Keywords, locate: Locate = literal_path) -> Job:
+def job_from(keywords: Keywords, locate: Locate = literal_path) -> JobSpec:
     """Validate the keywords and build a job. A value of None counts as not given."""
     _check_known(keywords)
     given = {name: value for name, value in keywords.items() if value is not None}
@@ -226,7 +226,7 @@ def job_from(keywords: Keywords, locate: Locate = literal_path) -> Job:
             shared = {key: value for key, value in shared.items() if key == "day_first"}
         own = shared | each.given | by_name[name]
         inputs[name] = _with_options(name, each, own, len(others) == 1)
-    return Job(
+    return JobSpec(
         site=Input(site.data, **site.given | for_site),
         references={name: inputs[name] for name in references},
         via=None if via.is_empty else inputs[VIA],

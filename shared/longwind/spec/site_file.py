@@ -10,7 +10,7 @@ from pathlib import Path
 from longwind.errors import InputError
 from longwind.messages import flag_of
 from longwind.outputs.folder import OutputFolder
-from longwind.spec.job import Job
+from longwind.spec.job import JobSpec
 from longwind.spec.keywords import KEYWORDS, Keywords
 from longwind.spec.writing import keywords_of, options_of
 from longwind.system.disk import real_path
@@ -102,7 +102,7 @@ def _relative_path(folder: Path, path: Path) -> str:
     return relative_text(Path(os.path.relpath(file, folder)).as_posix())
 
 
-def site_file_bytes(job: Job, folder: Path) -> bytes:
+def site_file_bytes(job: JobSpec, folder: Path) -> bytes:
     """Return the content of the job's site.toml in that folder."""
     keywords = keywords_of(
         job, lambda path: _relative_path(folder, path.absolute()), with_defaults=True

@@ -7,7 +7,7 @@ from typing import Any
 from longwind.messages import Option, as_flag
 from longwind.outputs.listing import input_files
 from longwind.spec.fields import OptionGroup
-from longwind.spec.job import VIA, Input, Job
+from longwind.spec.job import VIA, Input, JobSpec
 from longwind.spec.keywords import KEYWORDS, Keywords
 from longwind.spec.options import ReadOptions
 from longwind.spec.parsing import as_list, job_from, reference_names
@@ -45,7 +45,7 @@ def _input_option(name: str, site: Keywords, others: dict[str, Keywords]) -> Key
     return written | {f"reference_{name}": first if is_shared else named}
 
 
-def keywords_of(job: Job, path_text: PathText = str, with_defaults: bool = False) -> Keywords:
+def keywords_of(job: JobSpec, path_text: PathText = str, with_defaults: bool = False) -> Keywords:
     """Return the job's keywords. `with_defaults` keeps those that were set to their default."""
 
     def values_of(options: OptionGroup) -> Keywords:
@@ -69,12 +69,12 @@ def keywords_of(job: Job, path_text: PathText = str, with_defaults: bool = False
     return keywords
 
 
-def with_paths(job: Job, path_text: PathText) -> Job:
+def with_paths(job: JobSpec, path_text: PathText) -> JobSpec:
     """Return the job with each of its paths changed."""
     return job_from(keywords_of(job, path_text, with_defaults=True))
 
 
-def named_paths(job: Job) -> list[Path]:
+def named_paths(job: JobSpec) -> list[Path]:
     """Return each path that the job names."""
     paths = []
 
@@ -86,7 +86,7 @@ def named_paths(job: Job) -> list[Path]:
     return list(dict.fromkeys(paths))
 
 
-def input_paths(job: Job) -> list[Path]:
+def input_paths(job: JobSpec) -> list[Path]:
     """Return the paths that a job reads, without results that a wildcard happened to match."""
     mast = input_files(job.site.data) if isinstance(job.site.data, list) else []
     paths = [each.path for each in mast if each.was_named] + named_paths(job.without_mast())

@@ -32,7 +32,7 @@ _TOLERANCE_M_S = 0.02
 
 @dataclass(frozen=True)
 class BatchOutcome:
-    piece: str
+    batch: str
     state: Literal["ingested", "unchanged", "queued", "failed"]
     detail: str = ""
 

@@ -1,4 +1,4 @@
-"""The router that every route joins, and what every route does first."""
+"""The router that all routes register with, and the checks that precede every route."""
 
 import json
 import re
@@ -13,8 +13,8 @@ from aws_lambda_powertools.event_handler.api_gateway import Router
 from aws_lambda_powertools.event_handler.openapi.params import Path, Query
 
 from longwind.service import limits
-from longwind.service.api.problems import RefusalError, answer_errors, not_found
-from longwind.service.home import home, settings
+from longwind.service.api.problems import HttpError, not_found, register_error_handlers
+from longwind.service.backend import backend, settings
 from longwind.service.state import sites
 from longwind.service.state.sites import Site
 
@@ -26,15 +26,15 @@ Limit = Annotated[int, Query(ge=1, le=limits.PAGE_ITEMS)]
 _JSON_TEXT = re.compile(r'"(?:[^"\\]|\\.)*+"?', re.DOTALL)
 
 app = Router()  # type: ignore[no-untyped-call]
-# The request that this thread is answering.
+# The request that this thread is handling.
 EVENT: ContextVar[Event] = ContextVar("event")
 
 
 def new_resolver() -> APIGatewayHttpResolver:
-    """Return a resolver of all the routes. It can answer only one request at a time."""
+    """Create a resolver with all the routes. It can handle only one request at a time."""
     resolver = APIGatewayHttpResolver(enable_validation=True)
     resolver.include_router(app)
-    answer_errors(resolver)
+    register_error_handlers(resolver)
     return resolver
 
 
@@ -43,7 +43,7 @@ def _rights_in(event: Event) -> dict[str, str]:
 
 
 def team_in(event: Event) -> str | None:
-    """Whom the authorizer let in."""
+    """Return the team that the authorizer identified."""
     return _rights_in(event).get("team")
 
 
@@ -55,8 +55,8 @@ def is_upload_only() -> bool:
     return _rights_in(EVENT.get()).get("scope") == "upload"
 
 
-def _only_looks(event: Event) -> bool:
-    """A site's record is drawn by a job. With the site's own options, that changes nothing."""
+def _is_read_only_inspection(event: Event) -> bool:
+    """Return whether the request only asks for the record's charts, which changes nothing."""
     if not re.fullmatch(f"/v1/sites/{sites.ID_PATTERN}/inspections", event["rawPath"]):
         return False
     try:
@@ -66,12 +66,12 @@ def _only_looks(event: Event) -> bool:
 
 
 def check_scope(event: Event) -> None:
-    """Before any route, so that a new one is closed to narrow tokens by default."""
+    """Check the token's scope before any route, so that a new route is restricted by default."""
     rights, method = _rights_in(event), event["requestContext"]["http"]["method"]
     match rights.get("scope"):
         case None:
             return
-        case "read" if method == "GET" or _only_looks(event):
+        case "read" if method == "GET" or _is_read_only_inspection(event):
             return
         case "upload" if (method, event["rawPath"]) == (
             "POST",
@@ -79,19 +79,19 @@ def check_scope(event: Event) -> None:
         ):
             return
         case "upload":
-            raise RefusalError(403, f"This token can only upload to the site {rights['site']}.")
-    raise RefusalError(403, "This token can only read. Ask for one with the scope full.")
+            raise HttpError(403, f"This token can only upload to the site {rights['site']}.")
+    raise HttpError(403, "This token can only read. Ask for one with the scope full.")
 
 
-def team() -> str:
+def current_team() -> str:
     name = team_in(EVENT.get())
     if name is None:
-        raise RefusalError(401, "Send a token, as Authorization: Bearer TOKEN.")
+        raise HttpError(401, "Send a token, as Authorization: Bearer TOKEN.")
     return name
 
 
-def own_site(site_id: str) -> Site:
-    site = sites.find_site(team(), site_id)
+def team_site(site_id: str) -> Site:
+    site = sites.find_site(current_team(), site_id)
     if site is None:
         raise not_found("site")
     return site
@@ -103,25 +103,27 @@ def _nesting(body: str) -> int:
 
 
 def check_limits(event: Event) -> None:
-    """The gateway's throttle guards the whole service, and this one each team's share of it."""
+    """Check the body's size and the team's request rate. The gateway throttles the total rate."""
     if len(event.get("body") or "") > limits.REQUEST_BYTES:
-        raise RefusalError(413, f"A body holds {limits.REQUEST_BYTES:,} bytes at most.")
-    if event.get("isBase64Encoded"):  # which the gateway does only to what is no text or no JSON
-        raise RefusalError(415, "Send the body as application/json, in UTF-8.")
+        raise HttpError(413, f"A request's body can have at most {limits.REQUEST_BYTES:,} bytes.")
+    if event.get("isBase64Encoded"):  # the gateway encodes only bodies that are not text or JSON
+        raise HttpError(415, "Send the body as application/json, in UTF-8.")
     if _nesting(event.get("body") or "") > limits.REQUEST_NESTING:
-        raise RefusalError(422, f"A body's JSON is nested {limits.REQUEST_NESTING} deep at most.")
-    name, most = team_in(event), settings().requests_a_minute
-    if name is None or most is None:
+        raise HttpError(
+            422, f"A body's JSON can be nested at most {limits.REQUEST_NESTING} levels deep."
+        )
+    name, limit = team_in(event), settings().requests_a_minute
+    if name is None or limit is None:
         return
     minute, second = divmod(int(time.time()), 60)
-    if home().documents.tally((f"requests#{name}", str(minute)), time.time() + 3600) > most:
-        detail = f"A team may make {most} requests a minute. Wait, and try again."
-        raise RefusalError(429, detail, **{"Retry-After": str(60 - second)})
+    if backend().documents.tally((f"requests#{name}", str(minute)), time.time() + 3600) > limit:
+        detail = f"A team may make {limit} requests a minute. Wait, and try again."
+        raise HttpError(429, detail, **{"Retry-After": str(60 - second)})
 
 
 def paged(items: Iterable[T], limit: int, cursor_of: Callable[[T], str]) -> dict[str, Any]:
-    taken = list(islice(items, limit + 1))
+    first = list(islice(items, limit + 1))
     return {
-        "items": taken[:limit],
-        "next": cursor_of(taken[limit - 1]) if len(taken) > limit else None,
+        "items": first[:limit],
+        "next": cursor_of(first[limit - 1]) if len(first) > limit else None,
     }

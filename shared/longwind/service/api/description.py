@@ -13,7 +13,7 @@ from longwind.version import __version__
 
 _PROBLEMS = {
     403: "The token's scope does not allow it",
-    404: "The team has no such thing",
+    404: "The team has no such resource",
     409: "The job's state does not allow it, or the key came with another request",
     412: "It has changed since the ETag in If-Match was read",
     413: "Over a size limit",
@@ -23,14 +23,14 @@ _PROBLEMS = {
     503: "Storage is busy; try again",
     507: "The disk of `longwind serve` is full",
 }
-# API Gateway gives these itself, in a form that cannot be changed.
-_OF_THE_GATEWAY = {
+# API Gateway returns these itself, in a format that cannot be changed.
+_GATEWAY_ERRORS = {
     401: "There is no token",
     403: "The token is unknown, revoked or expired",
     404: "There is no such route",
     413: _PROBLEMS[413],
     429: _PROBLEMS[429],
-    500: "A function is throttled or waking; try again",
+    500: "A function is throttled or starting; try again",
     503: _PROBLEMS[503],
 }
 
@@ -56,15 +56,13 @@ def openapi_document() -> Json:
     schemas["GatewayError"] = {"type": "object", "properties": {"message": {"type": "string"}}}
     kinds = (
         (MEDIA_TYPE, "Problem", _PROBLEMS),
-        ("application/json", "GatewayError", _OF_THE_GATEWAY),
+        ("application/json", "GatewayError", _GATEWAY_ERRORS),
     )
     errors: Json = {}
     for media_type, schema, statuses in kinds:
-        for status, words in statuses.items():
-            content = errors.setdefault(str(status), {"description": words, "content": {}})[
-                "content"
-            ]
-            content[media_type] = {"schema": {"$ref": SCHEMAS + schema}}
+        for status, description in statuses.items():
+            response = errors.setdefault(str(status), {"description": description, "content": {}})
+            response["content"][media_type] = {"schema": {"$ref": SCHEMAS + schema}}
     for path in document["paths"].values():
         for operation in path.values():
             operation["responses"] |= errors

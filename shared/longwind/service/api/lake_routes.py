@@ -1,4 +1,4 @@
-"""Datasets and points. Only these routes import the scientific stack, and only when called."""
+"""The routes for datasets and points. Only these import the scientific libraries, on demand."""
 
 from typing import Annotated
 
@@ -8,9 +8,9 @@ import longwind
 from longwind.documents.base import Json
 from longwind.errors import InputError
 from longwind.service import limits
-from longwind.service.api.app import Limit, app, paged, team
+from longwind.service.api.app import Limit, app, current_team, paged
 from longwind.service.api.models import SCHEMAS, DatasetView, Interpolation, Page, SeriesView
-from longwind.service.home import settings
+from longwind.service.backend import settings
 
 Dataset = Annotated[str, Path(max_length=100, description="a name, or NAME@VERSION")]
 Lat = Annotated[float, Query(ge=-90, le=90)]
@@ -20,18 +20,15 @@ Years = Annotated[str | None, Query(max_length=50, description="such as 2001-202
 
 
 def _lake(dataset: str, lat: float, lon: float) -> str:
-    """A route answers at once, so it takes what is there. A job fetches."""
+    """Choose among the existing lakes. A route must respond at once, so only a job fetches."""
     from longwind.lake.extract.surroundings import find_surroundings
     from longwind.lake.storage.store import LakeStore
     from longwind.service.state.lakes import lake_for
 
-    lake = lake_for(team(), [dataset], lat, lon)
-    is_shared = lake == settings().lake_url
-    return (
-        lake
-        if is_shared or find_surroundings(LakeStore.at(lake), dataset, lat, lon)
-        else settings().lake_url
-    )
+    lake = lake_for(current_team(), [dataset], lat, lon)
+    if lake == settings().lake_url or find_surroundings(LakeStore.at(lake), dataset, lat, lon):
+        return lake
+    return settings().lake_url
 
 
 @app.get("/v1/datasets", summary="List the datasets, with their extent and freshness")
@@ -41,7 +38,7 @@ def list_datasets(
     from longwind.lake.fetch.freshness import lake_status
     from longwind.lake.storage.store import LakeStore
 
-    team()
+    current_team()
     views = (
         DatasetView.of(each)
         for each in lake_status(LakeStore.at(settings().lake_url))
@@ -62,14 +59,14 @@ def get_series(
     interpolation: Interpolation = "bilinear",
     pressure: bool = False,
 ) -> SeriesView:
-    """A longer one is a job: see /v1/extractions."""
+    """A longer series needs a job: see /v1/extractions."""
     frame = longwind.extract(
         _lake(dataset, lat, lon), dataset, lat, lon, height, period, interpolation, pressure
     )
     if len(frame) > limits.SERIES_RECORDS:
         raise InputError(
-            f"That is {len(frame):,} records, and a reply holds {limits.SERIES_RECORDS:,}. "
-            "Give a shorter period, or POST to /v1/extractions."
+            f"That is {len(frame):,} records, and a response is limited to "
+            f"{limits.SERIES_RECORDS:,}. Give a shorter period, or POST to /v1/extractions."
         )
     rounded = frame.round(3).astype(object).where(frame.notna(), None)
     time = frame.index.strftime("%Y-%m-%dT%H:%M:%SZ").tolist()
@@ -89,6 +86,6 @@ def get_series(
 def get_variability(
     dataset: Dataset, lat: Lat, lon: Lon, height: Height = None, period: Years = None
 ) -> Json:
-    """The study `variability`, at once. It is of the whole history, where that was fetched."""
+    """Runs the study `variability` at once, on the whole history if that has been fetched."""
     point: Json = {"dataset": dataset, "lat": lat, "lon": lon, "height": height}
     return longwind.study("variability", period=period, lake=_lake(dataset, lat, lon), **point)

@@ -1,4 +1,4 @@
-"""What the routes take and give."""
+"""The routes' request and response models."""
 
 import datetime
 from typing import TYPE_CHECKING, Annotated, Any, Generic, Literal, TypeVar
@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 SCHEMAS = "#/components/schemas/"
-# What a job's result may be, by the names of `longwind.documents.schema`.
-JOB_DOCUMENTS = ("Correction", "Inspection", "Progress", "Study", "Extraction")
+# The documents that a job can return, by their names in `longwind.documents.schema`.
+JOB_DOCUMENTS = ("Correction", "Inspection", "CampaignProgress", "Study", "Extraction")
 
 
 def _file_name(name: str) -> str:
@@ -35,32 +35,32 @@ Dataset = Annotated[str, Field(max_length=100, description="a name, or NAME@VERS
 Interpolation = Literal["bilinear", "nearest", "four"]
 
 
-class Asked(BaseModel):
+class RequestModel(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, str_max_length=500)
 
     def given(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_unset=True)
 
 
-# An input's option after its name, as in via:60.
+# An option that is prefixed with its input's name, as in via:60.
 _Named = Annotated[str, Field(pattern=":")]
 
 
 def _field(keyword: Keyword) -> tuple[Any, Any]:
-    """Declare a keyword as the API takes it. Its first type is the one of the page's control."""
-    field, words = keyword.field, keyword.field.description
+    """Declare a keyword as an API field. The workbench builds its control from the first type."""
+    field, description = keyword.field, keyword.field.description
     kind: Any = Annotated[(field.annotation, *field.metadata)]
     default = field.default
     if keyword.is_file:
         kind, default = (list[FileName] if keyword.is_list else FileName) | None, None
-        words = f"{words}; by name, among the site's attachments"
+        description = f"{description}; by name, among the site's attachments"
     elif keyword.name == "method":
         kind, default = Literal[methods.METHODS] | None, None
     if keyword.is_for_references:
         kind |= dict[str, kind]
     if keyword.read_option:
         kind |= _Named | list[str | float | bool]
-    return kind, Field(default=default, title=keyword.title, description=words)
+    return kind, Field(default=default, title=keyword.title, description=description)
 
 
 _OPTIONS: dict[str, Any] = {
@@ -68,16 +68,21 @@ _OPTIONS: dict[str, Any] = {
 }
 _PLACE = SiteOptions.model_fields
 
-CorrectionOptions: Any = create_model("CorrectionOptions", __base__=Asked, **_OPTIONS)
+CorrectionOptions: Any = create_model("CorrectionOptions", __base__=RequestModel, **_OPTIONS)
 StandingOptions: Any = create_model(
-    "StandingOptions", __base__=Asked, **{k: v for k, v in _OPTIONS.items() if k not in _PLACE}
+    "StandingOptions",
+    __base__=RequestModel,
+    **{k: v for k, v in _OPTIONS.items() if k not in _PLACE},
 )
-_Place: Any = create_model("Place", __base__=Asked, **{name: _OPTIONS[name] for name in _PLACE})
+_Place: Any = create_model(
+    "Place", __base__=RequestModel, **{name: _OPTIONS[name] for name in _PLACE}
+)
 
 
 class SiteFields(_Place):  # type: ignore[misc]
     options: StandingOptions = Field(
-        default_factory=StandingOptions, description="those of each correction; replaced whole"
+        default_factory=StandingOptions,
+        description="the options of every correction; replaced as a whole",
     )
     automatic: bool = Field(default=True, description="correct whenever the mast files change")
 
@@ -97,9 +102,11 @@ class SiteView(BaseModel):
     automatic: bool
     created: datetime.datetime
     mast_prefix: str = Field(description="where a logger may drop this site's files")
-    file_removed: datetime.datetime | None = Field(description="when a mast file last went")
-    etag: str = Field(description="for If-Match; it changes with the fields that PATCH takes")
-    latest: Latest | None = Field(default=None, description="in a list with `latest`, its result")
+    file_removed: datetime.datetime | None = Field(description="when a mast file was last removed")
+    etag: str = Field(description="for If-Match; it changes with the fields that PATCH accepts")
+    latest: Latest | None = Field(
+        default=None, description="its current result, in a list that was requested with `latest`"
+    )
 
 
 class Page(BaseModel, Generic[T]):
@@ -107,10 +114,15 @@ class Page(BaseModel, Generic[T]):
     next: str | None = Field(description="the cursor of the next page, if there is one")
 
 
-class UploadRequest(Asked):
+class UploadRequest(RequestModel):
     name: FileName
     role: Role = "mast"
-    bytes: int | None = Field(default=None, ge=0, le=10**15, description="to be refused early")
+    bytes: int | None = Field(
+        default=None,
+        ge=0,
+        le=10**15,
+        description="the file's size, so that an oversized file is refused early",
+    )
 
 
 class UploadForm(BaseModel):
@@ -119,7 +131,7 @@ class UploadForm(BaseModel):
         default="POST", description="with If-Match it may be PUT: then send the file as the body"
     )
     fields: dict[str, str]
-    headers: dict[str, str] = Field(default={}, description="to send with it")
+    headers: dict[str, str] = Field(default={}, description="the headers to send with the upload")
     expires_in_seconds: int
     max_bytes: int
 
@@ -132,45 +144,50 @@ class FileView(BaseModel):
     state: Literal["unread", "accepted", "rejected"]
     reason: str | None
     parts: tuple[MessagePart, ...] | None = Field(
-        default=None, description="the reason, as a notice has them"
+        default=None, description="the reason as message parts, like a notice's"
     )
-    columns: list[str] = Field(default=[], description="of a rejected file, as far as it was read")
-    url: str | None = Field(default=None, description="of an attachment; it lasts 15 minutes")
+    columns: list[str] = Field(
+        default=[], description="a rejected file's columns, as far as it was read"
+    )
+    url: str | None = Field(
+        default=None, description="an attachment's link, which lasts 15 minutes"
+    )
 
 
-class JobRequest(Asked):
+class JobRequest(RequestModel):
     options: CorrectionOptions = Field(
-        default_factory=CorrectionOptions, description="these go over the site's own"
+        default_factory=CorrectionOptions, description="these override the site's options"
     )
 
 
 class InspectionRequest(JobRequest):
     record: bool = Field(
         default=False,
-        description="add the web page's record.bin and preview.json; the next such job replaces it",
+        description="also write the workbench's record.bin and preview.json; the next such job "
+        "replaces this one",
     )
 
 
-class _Reported(JobRequest):
-    report: bool = Field(default=True, description="make the report and the exports too")
+class _ReportRequest(JobRequest):
+    report: bool = Field(default=True, description="also write the report and the exports")
 
 
-_RUN_NAME: Any = Field(default=None, max_length=100, description="what lists call the run")
+_RUN_NAME: Any = Field(default=None, max_length=100, description="the run's name in lists")
 
 
-class CorrectionRequest(_Reported):
+class CorrectionRequest(_ReportRequest):
     name: str | None = _RUN_NAME
 
 
-class StudyRequest(_Reported):
+class StudyRequest(_ReportRequest):
     site: str | None = Field(
         default=None,
         pattern=f"^{ID_PATTERN}$",
-        description="whose files and options to use; without one, give lat and lon",
+        description="the site whose files and options to use; without one, give lat and lon",
     )
 
 
-class ExtractionRequest(Asked):
+class ExtractionRequest(RequestModel):
     dataset: Dataset
     lat: float = Field(ge=-90, le=90)
     lon: float = Field(ge=-180, le=360)
@@ -194,28 +211,30 @@ class JobView(BaseModel):
     trigger: Trigger
     status: Status
     stage: Stage | None = Field(
-        default=None, description="what the job waits for: a provider, or room on the disk"
+        default=None, description="what the job is waiting for: a provider, or disk space"
     )
     created: datetime.datetime
     finished: datetime.datetime | None
     error: Failure | None
-    summary: Summary | None = Field(description="of a correction that has succeeded")
+    summary: Summary | None = Field(description="the summary of a correction that has succeeded")
     files: list[Output]
-    options: dict[str, Any] | None = Field(default=None, description="those of a request")
+    options: dict[str, Any] | None = Field(
+        default=None, description="the options, if a request started the job"
+    )
     pinned: bool = Field(default=False, description="it is kept until it is unpinned")
     expendable: bool = Field(
-        default=False, description="newer ones push it out, unless it is pinned or named"
+        default=False, description="newer results replace it, unless it is pinned or named"
     )
     name: str | None = None
 
 
-class JobChange(Asked):
+class JobChange(RequestModel):
     pinned: bool = False
     name: str | None = _RUN_NAME
 
 
 class DatasetView(BaseModel):
-    """One that is declared and still empty has only its name and its freshness."""
+    """A dataset. One that is declared but still empty has only its name and its freshness."""
 
     dataset: str
     version: str | None = None
@@ -232,18 +251,18 @@ class DatasetView(BaseModel):
     preliminary_from: str | None = None
     gaps: int = 0
     source: str | None = Field(description="where the nightly refresh fetches it")
-    age_days: float | None = Field(description="of its newest data")
+    age_days: float | None = Field(description="the age of its newest data")
     stale_after_days: float | None
     stale: bool
 
     @classmethod
     def of(cls, status: "freshness.DatasetStatus") -> "DatasetView":
-        held = vars(status.held) | {"gaps": len(status.held.gaps)} if status.held else {}
-        return cls.model_validate(held | vars(status))
+        summary = vars(status.held) | {"gaps": len(status.held.gaps)} if status.held else {}
+        return cls.model_validate(summary | vars(status))
 
 
 class SeriesView(BaseModel):
     format_version: int = 1
-    about: Json = Field(description="the archive's version, the nodes and any warnings")
+    about: Json = Field(description="the archive's version, the nodes and any notices")
     time: list[str] = Field(description="UTC")
     columns: dict[str, list[float | None]]

@@ -1,4 +1,4 @@
-"""The web page. It needs no token."""
+"""The workbench's page, which needs no token."""
 
 import base64
 import gzip
@@ -14,7 +14,7 @@ from aws_lambda_powertools.event_handler import Response
 
 from longwind import methods, studies
 from longwind.service.api.app import app
-from longwind.service.home import home
+from longwind.service.backend import backend
 from longwind.spec.keywords import KEYWORDS
 
 _PAGE = Path(__file__).parents[2] / "page"
@@ -22,10 +22,10 @@ _OWN_IMPORT = re.compile(r'(?<=from ")\./(?=[\w-]+\.js")')
 
 
 def _policy(nonce: str) -> str:
-    """The page reaches only this host, and the one that files are uploaded to."""
+    """Return the content security policy, which allows only this host and the upload host."""
     return (
         f"default-src 'none'; script-src 'self' 'nonce-{nonce}'; style-src 'self' 'unsafe-inline'; "
-        f"img-src data:; connect-src 'self' {home().files.origin()}; base-uri 'none'; "
+        f"img-src data:; connect-src 'self' {backend().files.origin()}; base-uri 'none'; "
         "form-action 'none'; frame-ancestors 'none'"
     )
 
@@ -37,7 +37,7 @@ def _as_url(module: Path) -> str:
 
 
 def _options_json() -> str:
-    """Return what the page knows of the options, the methods and the studies."""
+    """Return the declarations of the options, the methods and the studies for the page."""
     options = {
         name: asdict(keyword.traits)
         | {
@@ -62,8 +62,10 @@ def _options_json() -> str:
 
 @cache
 def _whole_page() -> str:
-    """With its style and its modules in it. As calls of their own, they would pass a new AWS
-    account's concurrency, and a browser does not ask again for a module that was refused.
+    """Return the page with its style and its modules inlined.
+
+    As separate requests they would exceed a new AWS account's concurrency, and a browser does not
+    retry a module that was refused.
     """
     imports = {f"longwind/{each.name}": _as_url(each) for each in sorted(_PAGE.glob("*.js"))}
     page = (_PAGE / "index.html").read_text("utf-8")
@@ -74,7 +76,7 @@ def _whole_page() -> str:
 
 @cache
 def _plotly() -> bytes:
-    """From its makers' Python package, and compressed to fit in a reply."""
+    """Return plotly.js from the plotly package, compressed to fit in a Lambda response."""
     script = files("plotly").joinpath("package_data/plotly.min.js")
     return gzip.compress(script.read_bytes(), 4, mtime=0)
 

@@ -25,23 +25,25 @@ class Problem(BaseModel):
     type: str = "about:blank"
     title: str
     status: int
-    detail: str = Field(description="the cause and the mend")
+    detail: str = Field(description="the cause and the fix")
     parts: tuple[MessagePart, ...] | None = Field(
-        default=None, description="the detail, as a notice has them"
+        default=None, description="the detail as message parts, like a notice's"
     )
 
 
-class RefusalError(Exception):
+class HttpError(Exception):
     def __init__(self, status: int, detail: str, **headers: str) -> None:
         self.status, self.detail, self.headers = status, detail, headers
 
 
-def not_found(what: str) -> RefusalError:
-    """Another team's is answered as one that never was."""
-    return RefusalError(404, f"The team has no such {what}. Check the id.")
+def not_found(what: str) -> HttpError:
+    """Return a 404. Another team's resource gets the same response as one that never existed."""
+    return HttpError(404, f"The team has no such {what}. Check the id.")
 
 
-def _answer(status: int, detail: Text, headers: dict[str, str] | None = None) -> Response[str]:
+def _problem_response(
+    status: int, detail: Text, headers: dict[str, str] | None = None
+) -> Response[str]:
     message = Message.of([detail]).shortened()
     problem = Problem(
         title=HTTPStatus(status).phrase, status=status, detail=str(message), parts=parts_of(message)
@@ -52,30 +54,35 @@ def _answer(status: int, detail: Text, headers: dict[str, str] | None = None) ->
 
 def _invalid(error: Any) -> str:
     first = error.errors()[0]
-    place = ".".join(map(str, first["loc"]))
-    return f"{place}: {first.get('msg', first['type'])}. /v1/openapi.json says what is taken."
+    location = ".".join(map(str, first["loc"]))
+    return (
+        f"{location}: {first.get('msg', first['type'])}. /v1/openapi.json describes what is "
+        "accepted."
+    )
 
 
 def problem_of(error: Exception) -> Response[str]:
     if is_disk_full(error):
-        return _answer(507, DISK_FULL)
-    if isinstance(error, RefusalError):
-        return _answer(error.status, error.detail, error.headers)
+        return _problem_response(507, DISK_FULL)
+    if isinstance(error, HttpError):
+        return _problem_response(error.status, error.detail, error.headers)
     if isinstance(error, InputError):
-        return _answer(422, error.message)
+        return _problem_response(422, error.message)
     if isinstance(error, RequestValidationError):
-        return _answer(422, _invalid(error))
+        return _problem_response(422, _invalid(error))
     if isinstance(error, RequestUnsupportedContentType):
-        return _answer(415, "Send the body as application/json.")
+        return _problem_response(415, "Send the body as application/json.")
     if isinstance(error, ServiceError):
-        return _answer(error.status_code, "There is no such route. See /v1/openapi.json.")
+        return _problem_response(error.status_code, "There is no such route. See /v1/openapi.json.")
     logger.exception("A request failed", exc_info=error)
     count("ApiFailures")
     if isinstance(error, StorageError):
-        return _answer(503, "Storage is busy or out of reach. Try again.", {"Retry-After": "1"})
-    return _answer(500, "longwind itself failed. Tell whoever runs the service.")
+        return _problem_response(
+            503, "Storage is busy or unreachable. Try again.", {"Retry-After": "1"}
+        )
+    return _problem_response(500, "longwind itself failed. Tell the service's operator.")
 
 
-def answer_errors(app: APIGatewayHttpResolver) -> None:
+def register_error_handlers(app: APIGatewayHttpResolver) -> None:
     app.exception_handler(Exception)(problem_of)
     app.not_found(problem_of)

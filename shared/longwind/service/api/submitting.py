@@ -1,4 +1,4 @@
-"""Starting a job once, however often its request is sent."""
+"""Idempotency: a job starts only once, however often its request is sent."""
 
 import hashlib
 import json
@@ -10,12 +10,12 @@ from typing import Annotated, Any
 
 from aws_lambda_powertools.event_handler.openapi.params import Header
 
-from longwind.service.api.app import team
-from longwind.service.api.problems import RefusalError, not_found
-from longwind.service.state import jobs, lanes, table
-from longwind.service.state.jobs import Job, Kind
+from longwind.service.api.app import current_team
+from longwind.service.api.problems import HttpError, not_found
+from longwind.service.state import jobs, quotas, table
+from longwind.service.state.jobs import Job, JobKind
 from longwind.service.state.sites import Site
-from longwind.service.state.table import Record
+from longwind.service.state.table import StoredRecord
 from longwind.service.stores import Key
 
 IdempotencyKey = Annotated[
@@ -23,13 +23,13 @@ IdempotencyKey = Annotated[
     Header(
         alias="idempotency-key",
         max_length=255,
-        description="for a week, the same key and request give the same answer",
+        description="for a week, the same key and request give the same response",
     ),
 ]
 _KEPT_SECONDS = 7 * 86400
 
 
-class _Claim(Record, frozen=True):
+class _IdempotencyRecord(StoredRecord, frozen=True):
     team: str
     key_sha256: str
     request_sha256: str
@@ -55,12 +55,16 @@ def _new_id(site: Site | None) -> str:
     return name
 
 
-def _id_for(key: str, asked: Any, new_id: Callable[[], str]) -> str:
-    mine = _Claim(team=team(), key_sha256=_digest(key), request_sha256=_digest(asked))
-    while (claim := table.load(_Claim, mine.key)) is None:
-        table.save(mine.but(job=new_id()))
-    if claim.request_sha256 != mine.request_sha256:
-        raise RefusalError(409, "That Idempotency-Key came with another request. Use a new one.")
+def _id_for(key: str, request: Any, new_id: Callable[[], str]) -> str:
+    new = _IdempotencyRecord(
+        team=current_team(), key_sha256=_digest(key), request_sha256=_digest(request)
+    )
+    claim = table.load(_IdempotencyRecord, new.key)
+    while claim is None:
+        table.save(new.replace(job=new_id()))
+        claim = table.load(_IdempotencyRecord, new.key)
+    if claim.request_sha256 != new.request_sha256:
+        raise HttpError(409, "That Idempotency-Key came with another request. Use a new one.")
     return claim.job
 
 
@@ -70,16 +74,16 @@ def site_id_for(key: str | None, fields: dict[str, Any]) -> str:
 
 
 def submit(
-    kind: Kind,
+    kind: JobKind,
     request: dict[str, Any],
     key: str | None,
     site: Site | None = None,
     expendable: bool = False,
 ) -> Job:
-    """The key is stored before the job, so a retry after any failure completes the same one."""
+    """Start a job. The key is stored first, so a retry after any failure completes the same job."""
     site_id = site.id if site else None
     name = _id_for(key, [kind, site_id, request], partial(_new_id, site)) if key else _new_id(site)
     if site:
         request = request | {"options": site.options_with(request.get("options", {}))}
-    job = Job(team=team(), id=name, site=site_id, kind=kind, request=request)
-    return lanes.start(job.but(expendable=expendable, name=request.get("name")))
+    job = Job(team=current_team(), id=name, site=site_id, kind=kind, request=request)
+    return quotas.start(job.replace(expendable=expendable, name=request.get("name")))

@@ -1,4 +1,4 @@
-"""A client for each of AWS's services, and their errors as the library's."""
+"""The boto3 clients, and the conversion of their errors to `StorageError`."""
 
 import os
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ def client(service: str) -> Any:
         retries={"mode": "standard", "max_attempts": 3}, connect_timeout=3, read_timeout=20
     )
     if service == "s3":
-        # The global host redirects for a new bucket's first day, which a browser's upload cannot
+        # The global host redirects during a new bucket's first day, which a browser's upload cannot
         # follow. An endpoint that is given by its address has no virtual hosts.
         style = "path" if os.environ.get("AWS_ENDPOINT_URL") else "virtual"
         config = config.merge(Config(signature_version="s3v4", s3={"addressing_style": style}))
@@ -27,7 +27,7 @@ def client(service: str) -> Any:
 
 
 @contextmanager
-def reaching(what: str) -> Iterator[None]:
+def storage_errors(what: str) -> Iterator[None]:
     try:
         yield
     except (BotoCoreError, ClientError) as error:

@@ -1,4 +1,4 @@
-"""A deployed stack as the service's home."""
+"""The AWS backend: the resources of a deployed stack."""
 
 import json
 import math
@@ -13,13 +13,13 @@ from aws_lambda_powertools.utilities.parameters import GetParameterError, Secret
 
 from longwind.errors import StorageError
 from longwind.service.aws.bucket import Bucket
-from longwind.service.aws.clients import client, reaching
-from longwind.service.aws.tables import RecordTable, TokenTable
-from longwind.service.home import Settings
+from longwind.service.aws.clients import client, storage_errors
+from longwind.service.aws.tables import DynamoRecordTable, DynamoTokenTable
+from longwind.service.backend import ServiceSettings
 from longwind.service.stores import Queue
 from longwind.service.telemetry import logger
 
-_LONGEST_DELAY_SECONDS = 900  # of an SQS message
+_LONGEST_DELAY_SECONDS = 900  # SQS's limit
 _QUEUES = {"jobs": "JOB_QUEUE", "places": "JOB_QUEUE", "refresh": "REFRESH_QUEUE"}
 _KEYS = (
     "ECMWF_DATASTORES_KEY",
@@ -30,34 +30,35 @@ _KEYS = (
 )
 
 
-class StackHome:
-    """From the environment that the template gives a function."""
+class AwsBackend:
+    """The backend, configured from the environment that the template gives each function."""
 
     def __init__(self, environment: Mapping[str, str]) -> None:
         self._names = dict(environment)
         given = {name.lower(): value for name, value in environment.items()}
         memory = {"worker_memory_mb": environment["AWS_LAMBDA_FUNCTION_MEMORY_SIZE"]}
-        self.settings = Settings.model_validate(given | memory)
-        self.documents = RecordTable(client("dynamodb"), environment["RECORD_TABLE"])
-        self.tokens = TokenTable(client("dynamodb"), environment["TOKEN_TABLE"])
+        self.settings = ServiceSettings.model_validate(given | memory)
+        self.documents = DynamoRecordTable(client("dynamodb"), environment["RECORD_TABLE"])
+        self.tokens = DynamoTokenTable(client("dynamodb"), environment["TOKEN_TABLE"])
         self.files = Bucket(environment["SITE_BUCKET"])
         self.metrics = Metrics()
-        # X-Ray's own patches record each S3 key and each error's message, which hold files' names.
+        # X-Ray's automatic patches would record S3 keys and error messages, which contain file
+        # names.
         self._tracer = Tracer(auto_patch=False)
 
     def send(self, queue: Queue, message: dict[str, Any], delay_seconds: float = 0) -> None:
         delay = min(max(math.ceil(delay_seconds), 0), _LONGEST_DELAY_SECONDS)
         url, body = self._names[_QUEUES[queue]], json.dumps(message)
-        with reaching(f"the queue {url}"):
+        with storage_errors(f"the queue {url}"):
             client("sqs").send_message(QueueUrl=url, MessageBody=body, DelaySeconds=delay)
 
     def announce(self, kind: str, detail: dict[str, Any]) -> None:
         bus = self._names["EVENT_BUS"]
         event = {"Source": "longwind", "DetailType": kind, "Detail": json.dumps(detail)}
-        with reaching(f"the bus {bus}"):
-            answer = client("events").put_events(Entries=[event | {"EventBusName": bus}])
-        if answer.get("FailedEntryCount"):
-            raise StorageError("EventBridge did not take the event.")
+        with storage_errors(f"the bus {bus}"):
+            response = client("events").put_events(Entries=[event | {"EventBusName": bus}])
+        if response.get("FailedEntryCount"):
+            raise StorageError("EventBridge did not accept the event.")
 
     def erase_from_lake(self, folder: str) -> None:
         bucket, _, prefix = folder.removeprefix("s3://").partition("/")
@@ -73,13 +74,13 @@ class StackHome:
             stored = None
         if isinstance(stored, dict):
             return stored
-        # MERRA-2 needs no key, so the job goes on. The log must not show the secret.
+        # MERRA-2 needs no key, so the job continues. The log must not show the secret.
         logger.error('The providers\' secret is not a JSON object, such as {"CDSAPI_KEY": "..."}')
         self.count("RefreshFailures", 1)
         return {}
 
     def load_credentials(self) -> None:
-        """Read anew for each step, so that a changed key takes effect at once."""
+        """Read the secret again for each step, so that a changed key takes effect at once."""
         stored = self._stored_keys()
         for name in _KEYS:
             os.environ.pop(name, None)
@@ -91,7 +92,7 @@ class StackHome:
 
     @contextmanager
     def span(self, name: str) -> Iterator[None]:
-        """It holds this name, its times, and nothing else."""
+        """Record a span with only its name and times, and without any exception's text."""
         failure = None
         with self._tracer.provider.in_subsegment(name):
             try:

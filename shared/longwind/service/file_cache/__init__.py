@@ -1,1 +1,1 @@
-"""A cache of each site's parsed files, so that a growing record's files are parsed once."""
+"""A cache of each site's parsed files, so that each file is parsed only once."""

@@ -1,4 +1,4 @@
-"""A cached file, and how files that share a table go back to the reader."""
+"""The cache's entries, and how entries that share a table are passed back to the reader."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -20,25 +20,25 @@ from longwind.wind.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class CachedFile:
-    """One of the files in an upload, of which a zip has several."""
+    """One parsed file of an upload. A zip upload has several."""
 
-    upload: str  # its content's tag and its name
-    place: int  # among the upload's files
-    count: int  # of those files
+    upload: str  # the upload's ETag and name
+    position: int  # its index among the upload's files
+    count: int  # the number of files in the upload
     file: CitedFile
     was_named: bool
     content: FileTable | Station | Message  # a table may be shared with other files of its layout
-    rows: tuple[int, int]  # its own, in that table
+    rows: tuple[int, int]  # the start and the end of its rows in that table
     notices: tuple[Notice, ...]
 
-    def alone(self) -> ParsedFile:
+    def as_parsed_file(self) -> ParsedFile:
         content = _table_of([self]) if isinstance(self.content, FileTable) else self.content
         return ParsedFile(self.file, self.was_named, content)
 
 
 def entries_of(upload: str, parsed: Sequence[ParsedFile]) -> list[CachedFile]:
     entries = []
-    for place, each in enumerate(parsed):
+    for position, each in enumerate(parsed):
         content = each.content
         assert content is not None
         rows, notices = (
@@ -46,7 +46,14 @@ def entries_of(upload: str, parsed: Sequence[ParsedFile]) -> list[CachedFile]:
         )
         entries.append(
             CachedFile(
-                upload, place, len(parsed), each.file, each.was_named, content, (0, rows), notices
+                upload=upload,
+                position=position,
+                count=len(parsed),
+                file=each.file,
+                was_named=each.was_named,
+                content=content,
+                rows=(0, rows),
+                notices=notices,
             )
         )
     return entries
@@ -64,7 +71,7 @@ def _table_of(run: Sequence[CachedFile]) -> FileTable:
 
 
 def _seconds(shared: FileTable, options: ReadOptions) -> Floats | None:
-    """Return the table's stamps, or None if each file must say what is wrong with it."""
+    """Return the table's timestamps, or None if the files must be read separately to get errors."""
     if reason_to_skip(shared, options):
         return None
     try:
@@ -75,8 +82,9 @@ def _seconds(shared: FileTable, options: ReadOptions) -> Floats | None:
 
 
 def _runs(files: list[CachedFile], seconds: Floats | None) -> Iterator[list[CachedFile]]:
-    """Keep files together while each goes on where the last stopped, at the same step. They then
-    read as they would apart, and in one pass.
+    """Group files that continue each other at the same time step.
+
+    Such a run gives the same result as its separate files, and is read in one pass.
     """
     run: list[CachedFile] = []
     last_step = np.nan
@@ -95,7 +103,7 @@ def _runs(files: list[CachedFile], seconds: Floats | None) -> Iterator[list[Cach
 
 
 def for_reader(files: Sequence[CachedFile], options: ReadOptions) -> list[ParsedFile]:
-    """Return the files as parsed, with the first of each run holding the run's rows."""
+    """Return the parsed files. The first file of each run gets all of the run's rows."""
     sharing: dict[int, list[CachedFile]] = {}
     for each in files:
         if isinstance(each.content, FileTable):

@@ -1,7 +1,7 @@
-"""Keep a site's parsed files in packs. A file is known by its ETag, and a pack by its SHA-256.
+"""Storing a site's cache blocks. A file is identified by its ETag, and a block by its SHA-256.
 
-Workers need no lock. Two may both parse a file, or one may remove a pack that the other has listed:
-then a copy is dropped, or a file is parsed again.
+Workers need no lock. Two may parse the same file, or one may remove a block that the other has
+listed. At worst a duplicate is dropped, or a file is parsed again.
 """
 
 import hashlib
@@ -12,16 +12,16 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from longwind.measurements.parsing import ParsedFile, requested_statistics
-from longwind.service.file_cache import packs
+from longwind.service.backend import backend
+from longwind.service.file_cache import blocks
 from longwind.service.file_cache.entries import CachedFile, entries_of
-from longwind.service.home import home
 from longwind.service.state.sites import Site
-from longwind.service.stores import File
+from longwind.service.stores import StoredFile
 from longwind.spec.options import ReadOptions
 from longwind.tables.table import FileTable
 from longwind.version import __version__
 
-# A larger pack takes no more files, so that a new one never rewrites much.
+# A block of this size takes no more files, so that adding a file never rewrites much.
 _FULL_CELLS = 4_000_000
 
 
@@ -30,10 +30,10 @@ def parsed_prefix(team: str, site: str) -> str:
 
 
 @dataclass
-class _Pack:
+class _Block:
     layout: str
     entries: list[CachedFile] = field(default_factory=list)
-    stored: str | None = None  # its key
+    stored: str | None = None  # its key in the file store
     is_changed: bool = False
 
     @property
@@ -42,39 +42,39 @@ class _Pack:
 
 
 def _folder(site: Site, options: ReadOptions) -> str:
-    """Of all that parsing depends on."""
+    """Return the cache's folder, named by a hash of everything that affects parsing."""
     layout = options.layout.read_bytes().hex() if options.layout else None
-    how = json.dumps([__version__, packs.FORMAT_VERSION, layout, requested_statistics(options)])
-    return f"{parsed_prefix(site.team, site.id)}{hashlib.sha256(how.encode()).hexdigest()[:16]}/"
+    inputs = json.dumps([__version__, blocks.FORMAT_VERSION, layout, requested_statistics(options)])
+    return f"{parsed_prefix(site.team, site.id)}{hashlib.sha256(inputs.encode()).hexdigest()[:16]}/"
 
 
 def _key_of(folder: str, content: bytes) -> str:
     return f"{folder}{hashlib.sha256(content).hexdigest()}.arrows"
 
 
-def _stored(site: Site, folder: str) -> Iterator[_Pack]:
-    """Yield the sound packs. One that is damaged, or was made another way, is erased."""
+def _stored(site: Site, folder: str) -> Iterator[_Block]:
+    """Yield the valid blocks, and erase any that is damaged or was parsed differently."""
     prefix = parsed_prefix(site.team, site.id)
-    for key in [prefix + each.name for each in home().files.listed(prefix)]:
+    for key in [prefix + each.name for each in backend().files.listed(prefix)]:
         data = io.BytesIO()
         if key.startswith(folder):
-            home().files.copy(key, data)
+            backend().files.copy(key, data)
         if key == _key_of(folder, data.getvalue()):
-            entries = packs.read_pack(data.getvalue())
-            yield _Pack(packs.layout_of(entries[0]), entries, key)
+            entries = blocks.read_block(data.getvalue())
+            yield _Block(blocks.layout_of(entries[0]), entries, key)
         else:
-            home().files.erase(key)
+            backend().files.erase(key)
 
 
-def _store(pack: _Pack, folder: str) -> None:
-    old, pack.stored, pack.is_changed = pack.stored, None, False
-    if pack.entries:
-        pack.entries = packs.packed(pack.entries)
-        content = packs.pack_bytes(pack.entries)
-        pack.stored = _key_of(folder, content)
-        home().files.put(pack.stored, content)
-    if old and old != pack.stored:
-        home().files.erase(old)
+def _store(block: _Block, folder: str) -> None:
+    old, block.stored, block.is_changed = block.stored, None, False
+    if block.entries:
+        block.entries = blocks.combine(block.entries)
+        content = blocks.block_bytes(block.entries)
+        block.stored = _key_of(folder, content)
+        backend().files.put(block.stored, content)
+    if old and old != block.stored:
+        backend().files.erase(old)
 
 
 def _cells(entry: CachedFile) -> int:
@@ -82,50 +82,58 @@ def _cells(entry: CachedFile) -> int:
     return (entry.rows[1] - entry.rows[0]) * len(columns)
 
 
-def _version(file: File) -> str:
+def _version(file: StoredFile) -> str:
     return f"{file.etag}/{file.name}"
 
 
-def _keep_current(held: list[_Pack], wanted: set[str]) -> set[str]:
-    """Drop copies, and what was replaced or is not whole. Gives the uploads that are left."""
+def _keep_current(stored: list[_Block], wanted: set[str]) -> set[str]:
+    """Drop duplicate, replaced and incomplete uploads, and return the uploads that remain."""
     found: dict[str, dict[int, CachedFile]] = defaultdict(dict)
-    for entry in (entry for pack in held for entry in pack.entries if entry.upload in wanted):
-        found[entry.upload].setdefault(entry.place, entry)
-    whole = {name for name, own in found.items() if len(own) == next(iter(own.values())).count}
-    for pack in held:
-        kept = [e for e in pack.entries if e.upload in whole and found[e.upload][e.place] is e]
-        pack.entries, pack.is_changed = kept, len(kept) < len(pack.entries)
-    return whole
+    for entry in (entry for block in stored for entry in block.entries if entry.upload in wanted):
+        found[entry.upload].setdefault(entry.position, entry)
+    complete = {
+        name
+        for name, entries in found.items()
+        if len(entries) == next(iter(entries.values())).count
+    }
+    for block in stored:
+        kept = [
+            e for e in block.entries if e.upload in complete and found[e.upload][e.position] is e
+        ]
+        block.entries, block.is_changed = kept, len(kept) < len(block.entries)
+    return complete
 
 
 def parsed_files(
     site: Site,
-    files: Sequence[File],
+    files: Sequence[StoredFile],
     options: ReadOptions,
-    parse: Callable[[Sequence[File]], Iterator[list[ParsedFile]]],
+    parse: Callable[[Sequence[StoredFile]], Iterator[list[ParsedFile]]],
 ) -> dict[str, list[CachedFile]]:
-    """What each file holds, by its name. `parse` gets only those that no pack has."""
+    """Return each file's entries, by its name. Only files that are not cached are parsed."""
     folder = _folder(site, options)
-    held = list(_stored(site, folder))
-    known = _keep_current(held, set(map(_version, files)))
+    stored = list(_stored(site, folder))
+    known = _keep_current(stored, set(map(_version, files)))
     new = [file for file in files if _version(file) not in known]
-    room = {pack.layout: (pack, cells) for pack in held if (cells := pack.cells) < _FULL_CELLS}
-    for file, own in zip(new, parse(new), strict=True):
-        for entry in entries_of(_version(file), own):
-            layout = packs.layout_of(entry)
-            if layout not in room:
-                held.append(_Pack(layout))
-                room[layout] = held[-1], 0
-            pack, cells = room.pop(layout)
-            pack.entries.append(entry)
-            pack.is_changed = True
+    open_blocks = {
+        block.layout: (block, block.cells) for block in stored if block.cells < _FULL_CELLS
+    }
+    for file, contents in zip(new, parse(new), strict=True):
+        for entry in entries_of(_version(file), contents):
+            layout = blocks.layout_of(entry)
+            if layout not in open_blocks:
+                stored.append(_Block(layout))
+                open_blocks[layout] = stored[-1], 0
+            block, cells = open_blocks.pop(layout)
+            block.entries.append(entry)
+            block.is_changed = True
             if cells + _cells(entry) < _FULL_CELLS:
-                room[layout] = pack, cells + _cells(entry)
+                open_blocks[layout] = block, cells + _cells(entry)
             else:
-                _store(pack, folder)
-    for pack in (pack for pack in held if pack.is_changed):
-        _store(pack, folder)
+                _store(block, folder)
+    for block in (block for block in stored if block.is_changed):
+        _store(block, folder)
     by_upload = defaultdict(list)
-    for entry in sorted((e for pack in held for e in pack.entries), key=lambda e: e.place):
+    for entry in sorted((e for block in stored for e in block.entries), key=lambda e: e.position):
         by_upload[entry.upload].append(entry)
     return {file.name: by_upload[_version(file)] for file in files}

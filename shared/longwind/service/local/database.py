@@ -1,4 +1,4 @@
-"""The folder's SQLite file. Each use has a connection of its own, so any thread or process may."""
+"""The folder's SQLite file. Each use opens a connection, so any thread or process can use it."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from longwind.errors import StorageError
-from longwind.service.local import room
+from longwind.service.local import disk_space
 from longwind.system.disk import check_disk_full, disk_full_error
 
-# Of the whole folder. `migration` reads format 1.
+# This is the version of the whole folder. `migration` reads format 1.
 FORMAT_VERSION = 2
 _SCHEMA = f"""
 CREATE TABLE documents (
@@ -31,14 +31,14 @@ CREATE TABLE notes (name TEXT PRIMARY KEY, value);
 INSERT INTO notes VALUES ('signing key', hex(randomblob(32)));
 PRAGMA user_version = {FORMAT_VERSION};
 """
-# No text is greater, so the keys that start with a prefix lie between it and it with this.
+# This is the greatest character, so keys with a prefix lie between it and prefix + LAST.
 LAST = "\U0010ffff"
 
 
 @dataclass(frozen=True)
 class Database:
     path: Path
-    reserve: Path  # see `room`
+    reserve: Path  # see `disk_space`
 
     @contextmanager
     def _connected(self) -> Iterator[sqlite3.Connection]:
@@ -47,11 +47,13 @@ class Database:
                 yield opened
         except sqlite3.DatabaseError as error:
             if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL:
-                room.release_step(self.reserve)  # for the next try, since a quota does not show
+                # for the next attempt, since free space does not reflect a quota
+                disk_space.release_step(self.reserve)
                 raise disk_full_error(self.path.parent) from error
             check_disk_full(error, self.path.parent)
             raise StorageError(
-                f"Cannot use {self.path}: {error}. Check the disk's room, or restore a backup."
+                f"Cannot use {self.path}: {error}. Check the disk's free space, or restore a "
+                "backup."
             ) from error
 
     def create(self) -> None:
@@ -65,11 +67,11 @@ class Database:
 
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
-        """One writer at a time. At the end, all that it wrote is on the disk, or none of it is.
+        """Open an exclusive transaction, which is either written to disk whole or not at all.
 
-        There is no write-ahead log, which would keep copies of what was deleted.
+        There is no write-ahead log, because it would keep copies of deleted data.
         """
-        room.release_step_if_full(self.reserve)
+        disk_space.release_step_if_full(self.reserve)
         with self._connected() as connection:
             connection.execute("PRAGMA synchronous = EXTRA")
             connection.execute("PRAGMA secure_delete = ON")
@@ -78,13 +80,13 @@ class Database:
             connection.execute("COMMIT")
 
     def write(self, statement: str, *values: object) -> int:
-        """Gives how many rows it changed."""
+        """Run one statement, and return the number of rows that it changed."""
         with self.writing() as connection:
             return connection.execute(statement, values).rowcount
 
-    def note(self, name: str) -> Any:
+    def get_value(self, name: str) -> Any:
         found = self.rows("SELECT value FROM notes WHERE name = ?", name)
         return found[0][0] if found else None
 
-    def keep_note(self, name: str, value: str | float) -> None:
+    def set_value(self, name: str, value: str | float) -> None:
         self.write("REPLACE INTO notes VALUES (?, ?)", name, value)

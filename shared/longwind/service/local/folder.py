@@ -1,4 +1,4 @@
-"""A folder as the service's home. docs/serve.md says what lies in it."""
+"""The local backend, which keeps everything in one folder. docs/serve.md describes it."""
 
 import datetime
 import json
@@ -12,11 +12,11 @@ from pydantic import Field, ValidationError
 
 from longwind.errors import InputError, StorageError
 from longwind.messages import Message
-from longwind.service.home import Settings, move_in
-from longwind.service.local import queues, room
+from longwind.service.backend import ServiceSettings, set_backend
+from longwind.service.local import disk_space, queues
 from longwind.service.local.database import FORMAT_VERSION, Database
-from longwind.service.local.files import FileFolder, reaching_disk, remove_tree
-from longwind.service.local.tables import RecordTable, TokenTable
+from longwind.service.local.files import FileFolder, disk_errors, remove_tree
+from longwind.service.local.tables import SqliteRecordTable, SqliteTokenTable
 from longwind.service.stores import Queue
 from longwind.service.telemetry import logger
 from longwind.system.disk import long_path
@@ -24,8 +24,8 @@ from longwind.system.disk import long_path
 DATABASE, SCRATCH = "longwind.sqlite", ".scratch"
 
 
-class FolderSettings(Settings, frozen=True, extra="forbid"):
-    """What `settings.toml` may change."""
+class FolderSettings(ServiceSettings, frozen=True, extra="forbid"):
+    """The settings that `settings.toml` can change."""
 
     workers: int = Field(default=2, ge=0, le=64)
     job_seconds: float = Field(default=3600, ge=10, le=86400)
@@ -47,45 +47,50 @@ def _settings_of(folder: Path) -> FolderSettings:
     path = folder / "settings.toml"
     try:
         data = path.read_bytes() if path.exists() else b""
-        # PowerShell writes UTF-16, and Notepad may add a mark.
+        # PowerShell writes UTF-16, and Notepad may add a byte order mark.
         given = tomllib.loads(data.decode(json.detect_encoding(data), "replace"))
         return FolderSettings.model_validate(given | {"lake_url": (folder / "lake").as_posix()})
     except ValidationError as error:
         first = error.errors()[0]
-        raise InputError(f"{path}: {first['loc'][0]}: {first['msg']}. Mend that line.") from None
+        raise InputError(f"{path}: {first['loc'][0]}: {first['msg']}. Correct that line.") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: {error}. Write each line as in workers = 2.") from None
 
 
 @dataclass(frozen=True)
 class _DailyLog:
-    """A stream that holds no file open, so that every process can add to the day's."""
+    """A log stream that keeps no file open, so that every process can append to the day's file."""
 
     folder: Path
 
     def write(self, line: str) -> None:
         with suppress(OSError), (self.folder / f"{datetime.date.today()}.log").open("ab") as file:
-            if room.has_room(self.folder):
+            if disk_space.has_space(self.folder):
                 file.write(line.encode(errors="replace"))
 
 
-class FolderHome:
+class FolderBackend:
     def __init__(self, folder: Path, database_name: str = DATABASE) -> None:
         self.folder = folder = folder.expanduser().resolve()
-        self.database = Database(folder / database_name, folder / SCRATCH / room.RESERVE)
+        self.database = Database(folder / database_name, folder / SCRATCH / disk_space.RESERVE)
         if not self.database.path.is_file():
-            raise InputError(Message("{} is no folder of `longwind serve`. Check {data}.", folder))
+            raise InputError(
+                Message("{} is not a folder of `longwind serve`. Check {data}.", folder)
+            )
         if self.database.rows("PRAGMA user_version")[0][0] > FORMAT_VERSION:
             raise StorageError(f"{folder} is from a later longwind. Run that release.")
         self.settings = _settings_of(folder)
         self.scratch, self.logs = long_path(folder / SCRATCH), folder / "logs"
-        self.documents, self.tokens = RecordTable(self.database), TokenTable(self.database)
+        self.documents, self.tokens = (
+            SqliteRecordTable(self.database),
+            SqliteTokenTable(self.database),
+        )
         self.files = FileFolder(folder, self.database, self.scratch)
         self.queues = queues.Queues(self.database)
 
-    def enter(self) -> None:
-        """Make it this process's home, with its log."""
-        move_in(self)
+    def activate(self) -> None:
+        """Make this the process's backend, and send the log to its folder."""
+        set_backend(self)
         handler: Any = logger.registered_handler
         handler.stream = _DailyLog(self.logs)
         logger.append_keys(service="longwind")
@@ -98,11 +103,11 @@ class FolderHome:
         logger.info(kind, detail=detail)
 
     def erase_from_lake(self, folder: str) -> None:
-        with reaching_disk():
+        with disk_errors():
             remove_tree(long_path(Path(folder)))
 
     def load_credentials(self) -> None:
-        """The user's own environment and files hold them already."""
+        """Do nothing, because the user's environment and files already have the keys."""
 
     def count(self, name: str, value: float) -> None:
         logger.info("A count", extra={name: [value]})

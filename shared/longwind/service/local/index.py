@@ -1,5 +1,6 @@
-"""The folder is the truth of which files there are. This table follows it, and adds what a disk
-does not tell: each file's key, its ETag, and when it landed.
+"""An index of the folder's files. It adds each file's key, ETag and time of arrival.
+
+The folder determines which files exist, and the index follows it.
 """
 
 import hashlib
@@ -13,16 +14,16 @@ from typing import NamedTuple
 from longwind.service import limits
 from longwind.service.local import queues
 from longwind.service.local.database import LAST, Database
-from longwind.service.local.paths import is_litter, plain_path, walk
+from longwind.service.local.paths import is_temporary_file, plain_path, walk
 
-_UNREAD = -1  # in place of a file's time of change, so that it is tried again
+_UNREAD = -1  # replaces a file's modification time, so that it is read again
 
 
-class Entry(NamedTuple):
+class IndexedFile(NamedTuple):
     key: str
     path: str  # from the root, with slashes
     bytes: int
-    changed: int  # as the disk has it, in nanoseconds
+    changed: int  # the modification time, in nanoseconds
     etag: str
     landed: float
 
@@ -31,52 +32,55 @@ class Entry(NamedTuple):
 
 
 def new_digest() -> "hashlib._Hash":
-    """As S3's ETag."""
+    """Return an MD5 digest, which S3 also uses for ETags."""
     return hashlib.md5(usedforsecurity=False)
 
 
-def _stored(path: str) -> bytes:
-    """A name on a disk need not be valid text."""
+def _encoded(path: str) -> bytes:
+    """Encode a path. A file name need not be valid Unicode."""
     return path.encode(errors="surrogatepass")
 
 
-def _tell_intake(connection: sqlite3.Connection, key: str, size: int | None, etag: str) -> None:
+def _notify_intake(connection: sqlite3.Connection, key: str, size: int | None, etag: str) -> None:
     if key.startswith("mast/"):
         queues.add(connection, "intake", {"key": key, "size": size, "etag": etag})
 
 
-def enter(connection: sqlite3.Connection, entry: Entry, is_news: bool) -> None:
-    row = (entry.key, _stored(entry.path), *entry[2:])
+def add_entry(connection: sqlite3.Connection, entry: IndexedFile, notify: bool) -> None:
+    row = (entry.key, _encoded(entry.path), *entry[2:])
     connection.execute("REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?)", row)
-    if is_news:
-        _tell_intake(connection, entry.key, entry.bytes, entry.etag)
+    if notify:
+        _notify_intake(connection, entry.key, entry.bytes, entry.etag)
 
 
-def strike(connection: sqlite3.Connection, entry: Entry) -> None:
+def remove_entry(connection: sqlite3.Connection, entry: IndexedFile) -> None:
     connection.execute("DELETE FROM files WHERE key = ?", (entry.key,))
-    _tell_intake(connection, entry.key, None, entry.etag)
+    _notify_intake(connection, entry.key, None, entry.etag)
 
 
 @dataclass(frozen=True)
-class Index:
+class FileIndex:
     root: Path
     database: Database
 
-    def _where(self, condition: str, *values: object) -> list[Entry]:
+    def _where(self, condition: str, *values: object) -> list[IndexedFile]:
         rows = self.database.rows(f"SELECT * FROM files WHERE {condition} ORDER BY key", *values)
-        return [Entry(key, path.decode(errors="surrogatepass"), *rest) for key, path, *rest in rows]
+        return [
+            IndexedFile(key, path.decode(errors="surrogatepass"), *rest)
+            for key, path, *rest in rows
+        ]
 
-    def of(self, key: str) -> Entry | None:
+    def get(self, key: str) -> IndexedFile | None:
         return next(iter(self._where("key = ?", key)), None)
 
     def has_path(self, path: str) -> bool:
-        return bool(self._where("path = ?", _stored(path)))
+        return bool(self._where("path = ?", _encoded(path)))
 
-    def under(self, prefix: str) -> list[Entry]:
+    def under(self, prefix: str) -> list[IndexedFile]:
         return self._where("key BETWEEN ? AND ?", prefix, prefix + LAST)
 
-    def _read(self, key: str, path: str, status: os.stat_result) -> Entry:
-        """One that is too large to use, or that a program holds locked, is still listed."""
+    def _read(self, key: str, path: str, status: os.stat_result) -> IndexedFile:
+        """Hash a file. A file that is too large or is locked is still listed."""
         changed, etag = status.st_mtime_ns, "unread"
         if status.st_size <= limits.FILE_BYTES:
             try:
@@ -84,17 +88,19 @@ class Index:
                     etag = hashlib.file_digest(file, new_digest).hexdigest()
             except OSError:
                 changed = _UNREAD
-        return Entry(key, path, status.st_size, changed, etag, time.time())
+        return IndexedFile(key, path, status.st_size, changed, etag, time.time())
 
     def _changes(
-        self, prefix: str, read: dict[str, Entry], reread: bool
-    ) -> list[tuple[Entry | None, Entry | None]]:
-        """Each entry that the disk contradicts, and what it should be. `read` spares a reading."""
+        self, prefix: str, read: dict[str, IndexedFile], reread: bool
+    ) -> list[tuple[IndexedFile | None, IndexedFile | None]]:
+        """Return the old and the new entry for each change on disk. `read` caches the hashes."""
         known, changes = {each.path: each for each in self.under(prefix)}, []
         folder = f"{plain_path(prefix.removesuffix('/'))}/"
         for path, status in walk(self.root, folder):
             old, name = known.pop(path, None), path.removeprefix(folder)
-            if (old and old.matches(status) and not reread) or (old is None and is_litter(name)):
+            if (old and old.matches(status) and not reread) or (
+                old is None and is_temporary_file(name)
+            ):
                 continue
             if not (path in read and read[path].matches(status)):
                 key = old.key if old else prefix + name.encode(errors="backslashreplace").decode()
@@ -106,14 +112,15 @@ class Index:
                 changes.append((old, new))
         return [*((old, None) for old in known.values()), *changes]
 
-    def follow(self, prefix: str, reread: bool = False) -> None:
-        """Take in what other programs have done under a prefix that ends in a slash."""
-        read: dict[str, Entry] = {}
+    def sync(self, prefix: str, reread: bool = False) -> None:
+        """Update the index with other programs' changes under a prefix that ends in a slash."""
+        read: dict[str, IndexedFile] = {}
         if not self._changes(prefix, read, reread):
             return
-        with self.database.writing() as connection:  # the service moves no file meanwhile
+        # the lock stops the service from moving files meanwhile
+        with self.database.writing() as connection:
             for old, new in self._changes(prefix, read, reread):
                 if new:
-                    enter(connection, new, old is None or old.landed != new.landed)
+                    add_entry(connection, new, notify=old is None or old.landed != new.landed)
                 elif old:
-                    strike(connection, old)
+                    remove_entry(connection, old)

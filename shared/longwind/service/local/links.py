@@ -1,4 +1,4 @@
-"""Signed URLs. Each allows one method on one file, for a while."""
+"""Signed URLs. Each allows one method on one file for a limited time."""
 
 from contextvars import ContextVar
 from hashlib import sha256
@@ -9,7 +9,7 @@ from itsdangerous import BadData, URLSafeTimedSerializer
 from longwind.service import limits
 
 PATH = "/files/"
-# As the current request names the server, so that a page's links are to its own origin.
+# The server as the current request names it, so that a page's links keep its origin.
 ORIGIN: ContextVar[str] = ContextVar("origin")
 
 

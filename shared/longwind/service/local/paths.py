@@ -1,4 +1,4 @@
-"""Where a key's file lies. A key may hold any text, and a disk takes much less."""
+"""Mapping keys to paths. A key can be any text, but a file name cannot."""
 
 import hashlib
 import os
@@ -8,12 +8,12 @@ from pathlib import Path
 
 from longwind.system.disk import normalized_name, portable_name
 
-# What systems, editors and unfinished downloads leave beside a file.
+# These match the files that systems, editors and unfinished downloads leave behind.
 _STARTS = (".", "~$", "__macosx", "thumbs.db", "desktop.ini")
 _ENDS = (".part", ".partial", ".filepart", ".crdownload", ".tmp", "~")
 
 
-def is_litter(path: str) -> bool:
+def is_temporary_file(path: str) -> bool:
     parts = path.lower().split("/")
     return any(part.startswith(_STARTS) or part.endswith(_ENDS) for part in parts)
 
@@ -23,7 +23,7 @@ def plain_path(key: str) -> str:
 
 
 def is_free(root: Path, path: str) -> bool:
-    """Whether a file may have this very path, on any system that the folder is copied to."""
+    """Return whether a file can have this exact path, even on a case-insensitive file system."""
     folder = root
     for part in path.split("/"):
         if not folder.exists():
@@ -37,15 +37,15 @@ def is_free(root: Path, path: str) -> bool:
     return not folder.is_dir()
 
 
-def spare_path(key: str) -> str:
-    """For a key whose plain path another has. It lies directly in the site's folder."""
+def alternative_path(key: str) -> str:
+    """Return a path in the site's folder for a key whose plain path is taken."""
     *folders, name = plain_path(key).split("/")
     mark = hashlib.sha256(key.encode()).hexdigest()[:12]
     return "/".join([*folders[:3], f"{mark}-{name}"])
 
 
 def walk(root: Path, folder: str) -> Iterator[tuple[str, os.stat_result]]:
-    """Every file under a folder, by its path from the root. A linked folder is not followed."""
+    """Yield each file under a folder, by its path from the root. Linked folders are skipped."""
     try:
         with os.scandir(root / folder) as opened:
             entries = list(opened)
@@ -55,6 +55,6 @@ def walk(root: Path, folder: str) -> Iterator[tuple[str, os.stat_result]]:
         if entry.is_dir(follow_symlinks=False):
             yield from walk(root, f"{folder}{entry.name}/")
         elif entry.is_file():
-            # Not the entry's own, which on Windows lags behind a file that is being written.
+            # On Windows, `entry.stat()` lags behind a file that is being written.
             with suppress(FileNotFoundError):
                 yield folder + entry.name, os.stat(entry.path)  # noqa: PTH116

@@ -1,4 +1,4 @@
-"""Queues in SQLite. A message stays until it is done, so a kill loses none."""
+"""Queues in SQLite. A message is kept until it is done, so a kill loses none."""
 
 import json
 import sqlite3
@@ -9,16 +9,16 @@ from typing import Any
 from longwind.service.local.database import Database
 from longwind.service.telemetry import logger
 
-# Then a message is dropped. The sweep queues its job again, if it has one.
-_MOST_DELIVERIES = 10
+# After this many deliveries a message is dropped. Its job, if any, is requeued as overdue.
+_MAX_DELIVERIES = 10
 
 
 @dataclass(frozen=True)
-class Message:
+class QueueMessage:
     id: int
     queue: str
     body: dict[str, Any]
-    deliveries: int  # with this one
+    deliveries: int  # including this one
 
 
 def add(connection: sqlite3.Connection, queue: str, body: object, delay_seconds: float = 0) -> None:
@@ -30,8 +30,8 @@ def add(connection: sqlite3.Connection, queue: str, body: object, delay_seconds:
 class Queues:
     database: Database
 
-    def take(self, queues: tuple[str, ...], waited_seconds: float = 0) -> Message | None:
-        """The message that has been due the longest, if that is at least `waited_seconds`."""
+    def take(self, queues: tuple[str, ...], waited_seconds: float = 0) -> QueueMessage | None:
+        """Claim the message that has been due the longest, if for at least `waited_seconds`."""
         query = (
             "SELECT id, queue, body, deliveries FROM messages WHERE NOT is_taken AND due <= ? "
             f"AND queue IN ({', '.join('?' * len(queues))}) ORDER BY due, id LIMIT 1"
@@ -40,23 +40,25 @@ class Queues:
             "UPDATE messages SET is_taken = 1, deliveries = deliveries + 1 "
             "WHERE id = ? AND deliveries = ?"
         )
-        while found := self.database.rows(query, time.time() - waited_seconds, *queues):
+        while True:
+            found = self.database.rows(query, time.time() - waited_seconds, *queues)
+            if not found:
+                return None
             number, queue, body, deliveries = found[0]
             if self.database.write(claim, number, deliveries):
-                return Message(number, queue, json.loads(body), deliveries + 1)
-        return None
+                return QueueMessage(number, queue, json.loads(body), deliveries + 1)
 
-    def done(self, message: Message) -> None:
+    def done(self, message: QueueMessage) -> None:
         self.database.write("DELETE FROM messages WHERE id = ?", message.id)
 
-    def give_back(self, message: Message, delay_seconds: float) -> None:
-        if message.deliveries >= _MOST_DELIVERIES:
+    def requeue(self, message: QueueMessage, delay_seconds: float) -> None:
+        if message.deliveries >= _MAX_DELIVERIES:
             logger.error("A message kept failing, and is dropped", queue=message.queue)
             self.done(message)
             return
         statement = "UPDATE messages SET is_taken = 0, due = ? WHERE id = ?"
         self.database.write(statement, time.time() + delay_seconds, message.id)
 
-    def give_all_back(self) -> None:
-        """At a start, when whoever took them is gone."""
+    def requeue_all(self) -> None:
+        """Requeue every claimed message. At startup, the workers that claimed them are gone."""
         self.database.write("UPDATE messages SET is_taken = 0 WHERE is_taken")

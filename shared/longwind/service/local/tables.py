@@ -5,19 +5,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from longwind.service.local.database import LAST, Database
-from longwind.service.stores import Document, Key
+from longwind.service.stores import Key, StoredDocument
 
 
 @dataclass(frozen=True)
-class RecordTable:
+class SqliteRecordTable:
     database: Database
 
-    def get(self, key: Key) -> Document | None:
+    def get(self, key: Key) -> StoredDocument | None:
         query = "SELECT document, tag FROM documents WHERE pk = ? AND sk = ?"
-        return next((Document(*row) for row in self.database.rows(query, *key)), None)
+        return next((StoredDocument(*row) for row in self.database.rows(query, *key)), None)
 
     def swap(
-        self, key: Key, old_tag: str, new: Document, due: float | None, expires: float | None
+        self, key: Key, old_tag: str, new: StoredDocument, due: float | None, expires: float | None
     ) -> bool:
         with self.database.writing() as connection:
             found = connection.execute("SELECT tag FROM documents WHERE pk = ? AND sk = ?", key)
@@ -32,7 +32,7 @@ class RecordTable:
 
     def under(
         self, prefix: Key, after: str | None, backwards: bool, page: int
-    ) -> Iterator[Document]:
+    ) -> Iterator[StoredDocument]:
         partition, start = prefix
         beyond, order = ("<", "DESC") if backwards else (">", "ASC")
         query = (
@@ -42,8 +42,11 @@ class RecordTable:
         last = LAST if backwards else ""
         if after:
             last = start + after
-        while rows := self.database.rows(query, partition, start, start + LAST, last, page):
-            yield from (Document(text, tag) for text, tag, _ in rows)
+        while True:
+            rows = self.database.rows(query, partition, start, start + LAST, last, page)
+            if not rows:
+                return
+            yield from (StoredDocument(text, tag) for text, tag, _ in rows)
             last = rows[-1][2]
 
     def overdue(self, moment: float) -> Iterator[Key]:
@@ -62,7 +65,7 @@ class RecordTable:
 
 
 @dataclass(frozen=True)
-class TokenTable:
+class SqliteTokenTable:
     database: Database
 
     def get(self, name: str) -> dict[str, str] | None:

@@ -1,4 +1,4 @@
-"""What a worker's process does: one message after another, for as long as its server lives."""
+"""A worker process, which handles one message after another while its server lives."""
 
 import gc
 import multiprocessing
@@ -12,23 +12,23 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from longwind.service.local.folder import FolderHome
-from longwind.service.local.queues import Message
+from longwind.service.local.folder import FolderBackend
+from longwind.service.local.queues import QueueMessage
 from longwind.service.scratch import scratch_folder
 from longwind.service.telemetry import logger
 
 
-def handle(home: FolderHome, message: Message) -> bool:
-    """Whether it is done."""
+def handle(backend: FolderBackend, message: QueueMessage) -> bool:
+    """Handle one message, and return whether that succeeded."""
     from longwind.service.refresh import runs
     from longwind.service.worker import lifecycle
 
-    rules = runs if message.queue == "refresh" else lifecycle
+    handlers = runs if message.queue == "refresh" else lifecycle
     try:
-        if message.deliveries > 1:  # whoever had it before has failed or died
-            rules.release(message.body)
-        with scratch_folder(home.scratch):
-            rules.take(message.body, time.time() + home.settings.job_seconds)
+        if message.deliveries > 1:  # the worker that had it before has failed or died
+            handlers.release(message.body)
+        with scratch_folder(backend.scratch):
+            handlers.take(message.body, time.time() + backend.settings.job_seconds)
     except Exception:
         logger.exception("A message failed", queue=message.queue)
         return False
@@ -37,15 +37,18 @@ def handle(home: FolderHome, message: Message) -> bool:
     return True
 
 
-def _add_demo_nodes(home: FolderHome) -> None:
-    """So that the demo mast works with no network. They are too few years to spare a fetch."""
+def _add_demo_nodes(backend: FolderBackend) -> None:
+    """Add the demo's reanalysis, so that the demo mast works without a network.
+
+    It has too few years to stop a real site from fetching.
+    """
     from longwind.demo import fill_demo_lake
     from longwind.lake.storage.places import datasets_in
     from longwind.lake.storage.store import LakeStore
-    from longwind.service.state.lakes import own_lake
+    from longwind.service.state.lakes import team_lake
 
-    lake = own_lake(home.database.note("team"))
-    with FileLock(home.scratch / "demo.lock"):
+    lake = team_lake(backend.database.get_value("team"))
+    with FileLock(backend.scratch / "demo.lock"):
         if "merra2" not in datasets_in(LakeStore.at(lake)):
             fill_demo_lake(lake)
 
@@ -56,22 +59,24 @@ def _end_after(wait: Callable[[], object]) -> None:
 
 
 def work(folder: Path, pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends this
+    # the server handles Ctrl-C, and stops this process
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     server = multiprocessing.parent_process()
     if server:
         threading.Thread(target=_end_after, args=(server.join,), daemon=True).start()
     if "fork" in multiprocessing.get_all_start_methods():
-        # It starts no process. But Blosc's lock would get a name, which a kill leaves behind.
+        # No process is started here. But under "spawn", Blosc's lock gets a name that a kill would
+        # leak.
         multiprocessing.set_start_method("fork", force=True)
-    home = FolderHome(folder)
-    home.enter()
+    backend = FolderBackend(folder)
+    backend.activate()
     try:
-        _add_demo_nodes(home)
+        _add_demo_nodes(backend)
     except Exception:
         logger.exception("The demo's nodes were not added")
     while True:
         try:
-            pipe.send(handle(home, pipe.recv()))
+            pipe.send(handle(backend, pipe.recv()))
         except (EOFError, BrokenPipeError):
             return
         gc.collect()  # so that an idle worker holds no job's arrays

@@ -1,8 +1,9 @@
-"""A compaction that is shared out over the queue, so that no step grows with the archive's area.
+"""Compaction split into queued parts, so that no step's time grows with the archive's area.
 
-Each share leaves a mark in the lake, and the run commits the merge once all marks are there.
+Each part leaves a marker in the lake, and the merge is committed once all markers are there.
 """
 
+import math
 from itertools import islice
 
 from pydantic import BaseModel
@@ -11,56 +12,58 @@ from longwind.errors import StorageError
 from longwind.lake.storage.catalog import Archive
 from longwind.lake.storage.compaction import PendingVersion
 from longwind.lake.storage.merges import Merge
-from longwind.service.home import home, settings
+from longwind.service.backend import backend, settings
 from longwind.system.workers import Workers
 
-# Polls, after which the next night starts anew.
-_MOST_WAITS = 100
+# After this many polls the merge is abandoned, and the next night starts it again.
+_MAX_POLLS = 100
 
 
-class Merging(BaseModel, frozen=True):
-    version: str  # that it starts from
+class MergeState(BaseModel, frozen=True):
+    version: str  # the archive's version that it starts from
     merge: Merge
+    # the number of parts
     shares: int
     waits: int = 0
 
     @property
-    def marks(self) -> str:
+    def marker_prefix(self) -> str:
         return f"merging/{self.merge.outputs[0].segment.name}"
 
 
-def do_share(archive: Archive, merging: Merging, share: int) -> None:
+def run_part(archive: Archive, merging: MergeState, part: int) -> None:
     if archive.catalog.version != merging.version:
         return
-    draft, size = PendingVersion(archive, Workers()), settings().merge_tasks_a_step
-    draft.workers.run(list(islice(draft.tasks(merging.merge), share * size, (share + 1) * size)))
-    archive.store.put(archive.key(merging.marks, str(share)), b"")
+    pending, size = PendingVersion(archive, Workers()), settings().merge_tasks_a_step
+    pending.workers.run(list(islice(pending.tasks(merging.merge), part * size, (part + 1) * size)))
+    archive.store.put(archive.key(merging.marker_prefix, str(part)), b"")
 
 
-def begin(archive: Archive) -> Merging | None:
-    """The next merge that is due, if any is."""
-    draft = PendingVersion(archive, Workers())
-    merge = draft.next_merge()
+def plan_merge(archive: Archive) -> MergeState | None:
+    """Return the next merge that is due, if there is one."""
+    pending = PendingVersion(archive, Workers())
+    merge = pending.next_merge()
     if merge is None:
         return None
-    shares = -(-sum(1 for _ in draft.tasks(merge)) // settings().merge_tasks_a_step)
-    return Merging(version=archive.catalog.version, merge=merge, shares=shares)
+    task_count = sum(1 for _ in pending.tasks(merge))
+    shares = math.ceil(task_count / settings().merge_tasks_a_step)
+    return MergeState(version=archive.catalog.version, merge=merge, shares=shares)
 
 
-def advance(archive: Archive, merging: Merging) -> Merging | None:
-    """Hand out the shares, or look at them. Gives None once the merge is in the archive."""
-    if archive.catalog.version != merging.version:  # another writer came between
+def advance_merge(archive: Archive, merging: MergeState) -> MergeState | None:
+    """Queue the parts or check on them. Return None once the merge is committed."""
+    if archive.catalog.version != merging.version:  # another writer has committed meanwhile
         return None
-    draft = PendingVersion(archive, Workers())
+    pending = PendingVersion(archive, Workers())
     if merging.shares <= 1:
-        draft.workers.run(list(draft.tasks(merging.merge)))
-    elif len(archive.store.names(archive.key(merging.marks))) < merging.shares:
-        if merging.waits > _MOST_WAITS:
-            raise StorageError(f"Some shares of a compaction of {archive.name} never ended.")
-        for share in range(0 if merging.waits else merging.shares):
-            home().send("refresh", {"dataset": archive.catalog.dataset, "share": share})
+        pending.workers.run(list(pending.tasks(merging.merge)))
+    elif len(archive.store.names(archive.key(merging.marker_prefix))) < merging.shares:
+        if merging.waits > _MAX_POLLS:
+            raise StorageError(f"Some parts of a compaction of {archive.name} never finished.")
+        for part in range(0 if merging.waits else merging.shares):
+            backend().send("refresh", {"dataset": archive.catalog.dataset, "share": part})
         return merging.model_copy(update={"waits": merging.waits + 1})
-    draft.adopt(merging.merge)
-    draft.commit("compact")
+    pending.adopt(merging.merge)
+    pending.commit("compact")
     archive.store.delete(archive.key("merging"))
     return None

@@ -1,1 +1,1 @@
-"""What the service keeps, and the rules by which it changes. Only `lakes` imports NumPy."""
+"""The service's stored state, and the rules for changing it. Only `lakes` imports NumPy."""

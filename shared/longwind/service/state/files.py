@@ -1,5 +1,7 @@
-"""A site's files. The store is the truth of which there are; a record holds what was found of
-each when it was last read.
+"""A site's files.
+
+The file store determines which files exist. A `FileStatus` records whether each one was accepted
+when it was last read.
 """
 
 import hashlib
@@ -7,10 +9,10 @@ from collections.abc import Iterator
 from typing import Literal
 
 from longwind.messages import MessagePart
-from longwind.service.home import home
+from longwind.service.backend import backend
 from longwind.service.state import table
-from longwind.service.state.table import Record
-from longwind.service.stores import File, Key
+from longwind.service.state.table import StoredRecord
+from longwind.service.stores import Key, StoredFile
 
 Role = Literal["mast", "attachment"]
 ROLES: tuple[Role, ...] = ("mast", "attachment")
@@ -20,18 +22,18 @@ def prefix_of(role: Role, team: str, site: str) -> str:
     return f"{role}/{team}/{site}/"
 
 
-def files_of(role: Role, team: str, site: str, reread: bool = False) -> Iterator[File]:
-    return home().files.listed(prefix_of(role, team, site), reread)
+def files_of(role: Role, team: str, site: str, reread: bool = False) -> Iterator[StoredFile]:
+    return backend().files.listed(prefix_of(role, team, site), reread)
 
 
-class Verdict(Record, frozen=True):
+class FileStatus(StoredRecord, frozen=True):
     team: str
     site: str
     name: str
     etag: str
     reason: str | None  # why it was rejected
-    parts: tuple[MessagePart, ...] | None = None  # of a reason that refers to options
-    columns: list[str] = []  # of a rejected one, to choose from
+    parts: tuple[MessagePart, ...] | None = None  # the reason's parts, if it refers to options
+    columns: list[str] = []  # a rejected file's columns, for the user to choose from
 
     @property
     def key(self) -> Key:
@@ -39,5 +41,7 @@ class Verdict(Record, frozen=True):
         return f"team#{self.team}", f"file#{self.site}#{name}"
 
 
-def verdicts_of(team: str, site: str) -> dict[str, Verdict]:
-    return {each.name: each for each in table.under(Verdict, (f"team#{team}", f"file#{site}#"))}
+def file_statuses(team: str, site: str) -> dict[str, FileStatus]:
+    return {
+        each.name: each for each in table.with_prefix(FileStatus, (f"team#{team}", f"file#{site}#"))
+    }

@@ -1,7 +1,7 @@
-"""A job, and how one is started.
+"""The service's jobs, and how an automatic correction is scheduled.
 
-A site's jobs are numbered, and each keeps its own result. The newest result is that of the highest
-number, so one that finishes late replaces nothing.
+A site's jobs are numbered, and each keeps its own result. The current result is the one with the
+highest number, so a job that finishes late does not replace a newer one.
 """
 
 import datetime
@@ -13,27 +13,29 @@ from pydantic import BaseModel, Field
 
 from longwind.documents.notices import options_in, parts_of
 from longwind.messages import Message, MessagePart
-from longwind.service.home import home, settings
+from longwind.service.backend import backend, settings
 from longwind.service.state import table
 from longwind.service.state.sites import Site, site_key
-from longwind.service.state.table import Record
+from longwind.service.state.table import StoredRecord
 from longwind.service.stores import Key
 
-Kind = Literal["correction", "inspection", "progress", "study", "extraction", "purge"]
+JobKind = Literal["correction", "inspection", "progress", "study", "extraction", "purge"]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Stage = Literal["fetching", "disk-full"]
 Trigger = Literal["request", "upload", "reference"]
 ID_PATTERN = "[0-9a-f]{16}-[0-9]{8}"
-# However files keep landing, their correction starts after this many settling times.
-_MOST_SETTLES = 15
+# Even if files keep arriving, their correction starts after this many settling periods.
+_MAX_SETTLE_PERIODS = 15
 
 
 class Failure(BaseModel):
-    kind: Literal["input", "service"] = Field(description="whose fault it is")
-    detail: str = Field(description="the cause and the mend")
-    options: list[str] = Field(default=[], description="the options that may mend it")
+    kind: Literal["input", "service"] = Field(
+        description="whether the input or the service caused it"
+    )
+    detail: str = Field(description="the cause and the fix")
+    options: list[str] = Field(default=[], description="the options that may fix it")
     parts: tuple[MessagePart, ...] | None = Field(
-        default=None, description="the detail, as a notice has them"
+        default=None, description="the detail as message parts, like a notice's"
     )
 
     @classmethod
@@ -44,7 +46,7 @@ class Failure(BaseModel):
 
 
 class Summary(BaseModel):
-    """What a list shows of a correction."""
+    """The summary of a correction that lists show."""
 
     mean_speed: float
     total_percent: float
@@ -58,8 +60,10 @@ class Summary(BaseModel):
     serious: list[str] = Field(description="its first serious notices")
     height_m: float | None = None
     references: list[str] | None = Field(default=None, description="the datasets and files in use")
-    command: str | None = Field(default=None, description="repeats it, beside the site's files")
-    run: int = Field(description="counts the site's results from 1")
+    command: str | None = Field(
+        default=None, description="the command that repeats it, in a folder with the site's files"
+    )
+    run: int = Field(description="the result's number within the site, from 1")
 
 
 def job_id(site: str, number: int) -> str:
@@ -70,28 +74,28 @@ def job_key(team: str, job: str) -> Key:
     return f"team#{team}", f"job#{job}"
 
 
-class Job(Record, frozen=True):
+class Job(StoredRecord, frozen=True):
     team: str
     id: str
     site: str | None = None
-    kind: Kind
+    kind: JobKind
     trigger: Trigger = "request"
     request: dict[str, Any] = {}
     status: Status = "queued"
     created: datetime.datetime = Field(default_factory=table.now)
     finished: datetime.datetime | None = None
     attempts: int = 0
-    # In Unix time: when a queued job may start, or a running one's worker is surely dead.
+    # In Unix time: when a queued job may start, or when a running job's worker must have died.
     wait_until: float = Field(default_factory=time.time)
-    waits_for: Stage | None = None  # why it went back in the queue with no attempt counted
+    waits_for: Stage | None = None  # why it was requeued without counting an attempt
     error: Failure | None = None
     summary: Summary | None = None
-    files: dict[str, int] = {}  # the bytes of each output
-    closed: bool = False  # it has ended, and its event is out
-    expendable: bool = False  # nobody asked for its result, so newer ones may push it out
+    files: dict[str, int] = {}  # each output file's size in bytes
+    closed: bool = False  # it has ended, and its event has been published
+    expendable: bool = False  # its result was not requested, so newer results may replace it
     pinned: bool = False
     name: str | None = None
-    deleted: bool = False  # no route shows it, and its files go when it is closed
+    deleted: bool = False  # no route shows it, and its files are erased when it is closed
 
     @classmethod
     def upgraded(cls, stored: dict[str, Any]) -> dict[str, Any]:
@@ -109,12 +113,12 @@ class Job(Record, frozen=True):
         if self.finished:
             return self
         error = Failure(kind="input", detail="The job was cancelled.")
-        return self.but(
+        return self.replace(
             status="cancelled", error=error, finished=table.now(), wait_until=time.time()
         )
 
     def discarded(self) -> "Job":
-        return self.cancelled().but(deleted=True, closed=False, wait_until=time.time())
+        return self.cancelled().replace(deleted=True, closed=False, wait_until=time.time())
 
     @property
     def key(self) -> Key:
@@ -126,13 +130,15 @@ class Job(Record, frozen=True):
 
     @property
     def outputs(self) -> str:
-        """Each attempt writes apart, so that a worker thought dead cannot spoil a result."""
+        """The prefix of this attempt's files. A worker presumed dead cannot overwrite another's."""
         return f"{self.folder}{self.attempts}/"
 
     @property
     def expires(self) -> float | None:
-        """A job of no site lasts 30 days, and its files go a day later. A deleted one
-        stays while its idempotency key does.
+        """When the record expires.
+
+        A job without a site lasts 30 days, and its files are erased a day later. A deleted job is
+        kept for as long as its idempotency key.
         """
         if not self.closed:
             return None
@@ -145,8 +151,11 @@ class Job(Record, frozen=True):
         return None if self.closed else self.wait_until
 
 
-class Fetching(Record, frozen=True):
-    """There while a job waits for a provider. The job's own record is its worker's claim."""
+class FetchingMarker(StoredRecord, frozen=True):
+    """Marks a job that is waiting for a provider.
+
+    It is a separate record because changing the job's record would end its worker's claim.
+    """
 
     team: str
     job: str
@@ -161,38 +170,41 @@ class Fetching(Record, frozen=True):
 
 
 def jobs_of(team: str, site: str, after: str | None = None, page: int = 500) -> Iterator[Job]:
-    """The newest first, from after a job's id."""
+    """Yield a site's jobs with the newest first, starting after the job with the id `after`."""
     number = after and after.partition("-")[2]
-    return table.under(Job, job_key(team, f"{site}-"), number, backwards=True, page=page)
+    return table.with_prefix(Job, job_key(team, f"{site}-"), number, backwards=True, page=page)
 
 
 def enqueue(key: Key, delay_seconds: float = 0) -> None:
-    """The message only names the job, so a repeated or a late one does no harm."""
-    home().send("jobs", {"job": key}, delay_seconds)
+    """Queue a job. The message only names the job, so a repeated or late one is harmless."""
+    backend().send("jobs", {"job": key}, delay_seconds)
 
 
 def next_id(site: Site) -> str | None:
-    """A new job's id, unless the site is gone."""
-    counted = table.change(Site, site.key, lambda now: now.but(jobs=now.jobs + 1))
+    """Reserve the id of a site's next job, or return None if the site was deleted."""
+    counted = table.update(Site, site.key, lambda now: now.replace(jobs=now.jobs + 1))
     return job_id(site.id, counted.jobs) if counted else None
 
 
-def correct_soon(team: str, site_id: str, trigger: Trigger = "upload") -> bool:
-    """See that a correction starts after this call, once files have stopped landing and the
-    least interval has passed.
+def schedule_correction(team: str, site_id: str, trigger: Trigger = "upload") -> bool:
+    """Ensure that a correction starts after this call, and return whether the site exists.
 
-    A job lists the files only after it has left the queue. So while one is queued, it will see
-    these too, and a burst makes one. Returns whether the site exists.
+    It starts once files have stopped arriving and the minimum interval has passed. A job lists the
+    files only after it leaves the queue, so a queued job will see the new files too, and a burst of
+    files starts only one job.
     """
     settle, interval = settings().settle_seconds, settings().automatic_interval_seconds
 
     def postponed(job: Job) -> Job | None:
-        latest = job.created.timestamp() + _MOST_SETTLES * settle
+        latest = job.created.timestamp() + _MAX_SETTLE_PERIODS * settle
         until = max(job.wait_until, min(time.time() + settle, latest))
-        return job.but(wait_until=until) if job.status == "queued" else None
+        return job.replace(wait_until=until) if job.status == "queued" else None
 
-    while (site := table.load(Site, site_key(team, site_id))) and site.automatic:
-        # An older job would end up behind a newer one that has not seen the files.
+    while True:
+        site = table.load(Site, site_key(team, site_id))
+        if site is None or not site.automatic:
+            break
+        # Only the newest job may be reused, or its result would be hidden by a stale newer one.
         if site.pending == site.jobs:
             job = Job(
                 team=team,
@@ -206,13 +218,13 @@ def correct_soon(team: str, site_id: str, trigger: Trigger = "upload") -> bool:
             if table.save(job):
                 enqueue(job.key, job.wait_until - time.time())
                 break
-            if table.change(Job, job.key, postponed):
+            if table.update(Job, job.key, postponed):
                 break
         due = site.pending_at
-        if site.pending and due > time.time():  # that job still waits, and this takes its place
+        if site.pending and due > time.time():  # that job is still waiting, so this one replaces it
             key = job_key(team, job_id(site.id, site.pending))
-            table.change(Job, key, lambda job: job.discarded() if job.status == "queued" else None)
+            table.update(Job, key, lambda job: job.discarded() if job.status == "queued" else None)
         else:
             due = max(time.time() + settle, due + interval)
-        table.save(site.but(jobs=site.jobs + 1, pending=site.jobs + 1, pending_at=due))
+        table.save(site.replace(jobs=site.jobs + 1, pending=site.jobs + 1, pending_at=due))
     return site is not None

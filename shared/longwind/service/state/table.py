@@ -1,4 +1,4 @@
-"""Records. Each is one JSON document, and changes only by compare-and-swap."""
+"""Stored records. Each is one JSON document, which changes only by compare-and-swap."""
 
 import datetime
 import json
@@ -9,10 +9,10 @@ from typing import Any, Self, TypeVar
 from pydantic import BaseModel, Field
 
 from longwind.errors import StorageError
-from longwind.service.home import home
-from longwind.service.stores import Document, Key
+from longwind.service.backend import backend
+from longwind.service.stores import Key, StoredDocument
 
-# Format 2 only adds fields and a status. Their defaults are what format 1 meant.
+# Format 2 only adds fields and a status. Their defaults give the meaning of format 1.
 FORMAT_VERSION = 2
 
 
@@ -20,9 +20,9 @@ def now() -> datetime.datetime:
     return datetime.datetime.now(datetime.UTC)
 
 
-class Record(BaseModel, frozen=True):
+class StoredRecord(BaseModel, frozen=True):
     format_version: int = FORMAT_VERSION
-    tag: str = Field(default="", exclude=True)  # of the write that this was read from
+    tag: str = Field(default="", exclude=True)  # identifies the write that this was read from
 
     @property
     def key(self) -> Key:
@@ -30,7 +30,7 @@ class Record(BaseModel, frozen=True):
 
     @property
     def overdue_at(self) -> float | None:
-        """When it should have moved on, if it is to. In Unix time, as is `expires`."""
+        """The Unix time by which the record should have changed, if it is unfinished."""
         return None
 
     @property
@@ -39,41 +39,44 @@ class Record(BaseModel, frozen=True):
 
     @classmethod
     def upgraded(cls, stored: dict[str, Any]) -> dict[str, Any]:
-        """Add what an earlier release did not store, and no default can give."""
+        """Add the fields that an earlier release did not store and that have no default."""
         return stored
 
-    def but(self, **changes: Any) -> Self:
+    def replace(self, **changes: Any) -> Self:
         return self.model_copy(update=changes)
 
 
-R = TypeVar("R", bound=Record)
+R = TypeVar("R", bound=StoredRecord)
 
 
-def _parsed(model: type[R], stored: Document) -> R:
+def _parsed(model: type[R], stored: StoredDocument) -> R:
     document = json.loads(stored.text)
     if document["format_version"] > FORMAT_VERSION:
-        raise StorageError("A record is from a later longwind. Run that release again.")
+        raise StorageError(
+            "A record was written by a later release of longwind. Run that release again."
+        )
     document = model.upgraded(document)
     return model.model_validate(document | {"tag": stored.tag, "format_version": FORMAT_VERSION})
 
 
 def load(model: type[R], key: Key) -> R | None:
-    stored = home().documents.get(key)
+    stored = backend().documents.get(key)
     return _parsed(model, stored) if stored else None
 
 
 def save(record: R) -> R | None:
-    """The record as written, or None if it changed or went since it was read. One that was never
-    read must be new.
+    """Write a record and return it, or return None if it has changed since it was read.
+
+    A record that was never read is written only if its key is new.
     """
-    new = Document(record.model_dump_json(), secrets.token_hex(8))
-    if home().documents.swap(record.key, record.tag, new, record.overdue_at, record.expires):
-        return record.but(tag=new.tag)
+    new = StoredDocument(record.model_dump_json(), secrets.token_hex(8))
+    if backend().documents.swap(record.key, record.tag, new, record.overdue_at, record.expires):
+        return record.replace(tag=new.tag)
     return None
 
 
-def change(model: type[R], key: Key, edit: Callable[[R], R | None]) -> R | None:
-    """The record after the edit; None if there is none, or the edit gives None."""
+def update(model: type[R], key: Key, edit: Callable[[R], R | None]) -> R | None:
+    """Edit a record, retrying on conflicts. Return None if it is absent or `edit` returns None."""
     for _ in range(50):
         record = load(model, key)
         edited = record and edit(record)
@@ -85,18 +88,20 @@ def change(model: type[R], key: Key, edit: Callable[[R], R | None]) -> R | None:
     raise StorageError("The record keeps changing. Try again.")
 
 
-def replace(record: Record) -> None:
-    """Write it, whatever was there."""
+def overwrite(record: StoredRecord) -> None:
+    """Write a record, replacing any that has its key."""
     if not save(record):
-        change(type(record), record.key, lambda old: record.but(tag=old.tag))
+        update(type(record), record.key, lambda old: record.replace(tag=old.tag))
 
 
 def delete(key: Key) -> None:
-    home().documents.delete(key)
+    backend().documents.delete(key)
 
 
-def under(
+def with_prefix(
     model: type[R], prefix: Key, after: str | None = None, backwards: bool = False, page: int = 500
 ) -> Iterator[R]:
-    """The records whose keys start so, from after the one whose key ends in `after`."""
-    return (_parsed(model, each) for each in home().documents.under(prefix, after, backwards, page))
+    """Yield the records with this key prefix, starting after the key that ends in `after`."""
+    return (
+        _parsed(model, each) for each in backend().documents.under(prefix, after, backwards, page)
+    )

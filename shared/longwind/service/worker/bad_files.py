@@ -1,4 +1,4 @@
-"""Finding the files that keep a growing record from being read, so that the rest can be."""
+"""Finding the files that prevent a site's record from being read, so that the rest can be."""
 
 from collections.abc import Mapping, Sequence
 
@@ -13,26 +13,32 @@ from longwind.tables.files import describe_files, open_source
 from longwind.tables.table import FileTable
 
 
-def merge_sound_files(
+def merge_readable_files(
     files: Mapping[str, Sequence[CachedFile]], options: ReadOptions
 ) -> tuple[MastRecord | None, dict[str, Message]]:
-    """The record, and each file that cannot be read or cannot join those before it, with the
-    reason. A zip is sound if any of its files is.
+    """Merge a site's files. Return the record, and the reason for each file that was rejected.
+
+    A file is rejected if it cannot be read or cannot be merged with the earlier ones. A zip is
+    accepted if any of its files is.
     """
     if options.station is not None:
-        read_station(open_source(options.station))  # its fault is none of the files'
+        # an error here must not be blamed on the mast files
+        read_station(open_source(options.station))
     bad = {
-        name: own[0].content
-        for name, own in files.items()
-        if isinstance(own[0].content, Message) and all(isinstance(e.content, Message) for e in own)
+        name: entries[0].content
+        for name, entries in files.items()
+        if isinstance(entries[0].content, Message)
+        and all(isinstance(e.content, Message) for e in entries)
     }
-    tables = [n for n, own in files.items() if any(isinstance(p.content, FileTable) for p in own)]
+    tables = [
+        n for n, entries in files.items() if any(isinstance(p.content, FileTable) for p in entries)
+    ]
     others = {*bad, *tables}
     stations = [name for name in files if name not in others]
     best: MastRecord | None = None
 
     def admit(good: list[str], new: list[str]) -> list[str]:
-        """By halves, so that one bad file among n costs about log n joins."""
+        """Add files by bisection, so that one bad file among n costs about log n merges."""
         nonlocal best
         names = sorted([*stations, *good, *new], key=lambda name: name.rpartition("/")[2])
         title = describe_files([name.rpartition("/")[2] for name in names])
@@ -47,18 +53,18 @@ def merge_sound_files(
         return good + new
 
     for name in [name for name in tables if len(files[name]) == 1]:
-        table = files[name][0].content
-        own = (
-            files[name][0].alone().content
-            if isinstance(table, FileTable) and lists_periods(table)
-            else None
-        )
-        if isinstance(own, FileTable) and (problem := reason_to_skip(own, options)):
+        shared = files[name][0].content
+        if not (isinstance(shared, FileTable) and lists_periods(shared)):
+            continue
+        table = files[name][0].as_parsed_file().content
+        problem = reason_to_skip(table, options) if isinstance(table, FileTable) else None
+        if problem:
             bad[name] = problem
             tables.remove(name)
     good = admit([], tables) if tables else []
-    # A first file may have failed only for standing alone: one row, or a date such as 03/04.
-    if good and (again := [name for name in tables if name in bad]):
+    # An early file may have failed only because it was alone: one row, or a date such as 03/04.
+    again = [name for name in tables if name in bad]
+    if good and again:
         for name in admit(good, again):
             bad.pop(name, None)
     return best, bad

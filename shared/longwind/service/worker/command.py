@@ -1,4 +1,4 @@
-"""A correction as its user would repeat it, in a folder that holds the site's files."""
+"""The command that repeats a correction in a folder with the site's files."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -7,28 +7,28 @@ from pathlib import Path
 
 from longwind.documents.provenance import Provenance, cited_archives
 from longwind.messages import quoted
-from longwind.spec.job import Job
+from longwind.spec.job import JobSpec
 from longwind.spec.keywords import Keywords
 from longwind.spec.site_file import relative_text
 from longwind.spec.writing import flags_of, keywords_of, named_paths
 
 # A longer list of mast files is given as the folder that holds them.
-_MOST_FILES = 20
+_MAX_LISTED_FILES = 20
 _MAST_FOLDER = "mast"
 
 
 def keywords_to_repeat(
-    job: Job, mast: Sequence[str], provenance: Provenance, lake: str | None
+    job: JobSpec, mast: Sequence[str], provenance: Provenance, lake: str | None
 ) -> Keywords:
-    """Return the job's keywords, with each archive held to the version that the result cites."""
-    files = mast if len(mast) <= _MOST_FILES else [_MAST_FOLDER]
+    """Return the job's keywords, with each archive pinned to the version that the result cites."""
+    files = mast if len(mast) <= _MAX_LISTED_FILES else [_MAST_FOLDER]
     job = replace(job, site=job.site.with_data(files))
-    last_names = Counter(path.name for path in named_paths(job))
+    file_names = Counter(path.name for path in named_paths(job))
 
-    def as_the_user_has_it(path: Path) -> str:
-        return relative_text(path.name if last_names[path.name] == 1 else path.as_posix())
+    def local_path(path: Path) -> str:
+        return relative_text(path.name if file_names[path.name] == 1 else path.as_posix())
 
-    keywords = keywords_of(job, as_the_user_has_it)
+    keywords = keywords_of(job, local_path)
     versions = cited_archives(provenance)
     if versions:
         keywords.pop("dataset", None)  # `relocation` looks for these two at the command's end

@@ -1,4 +1,4 @@
-"""A job's references from the providers, and the night's news of them."""
+"""Fetching reanalysis for a job, and for each site in the nightly refresh."""
 
 import datetime
 import time
@@ -11,34 +11,34 @@ from longwind.lake.fetch.points.requirements import Requirements
 from longwind.lake.fetch.points.supply import supply
 from longwind.lake.storage.places import datasets_in
 from longwind.lake.storage.store import LakeStore
-from longwind.service.home import home, settings
-from longwind.service.state import lanes, table
-from longwind.service.state.jobs import Fetching, Job, correct_soon
-from longwind.service.state.lakes import lake_for, own_lake
+from longwind.service.backend import backend, settings
+from longwind.service.state import quotas, table
+from longwind.service.state.jobs import FetchingMarker, Job, schedule_correction
+from longwind.service.state.lakes import lake_for, team_lake
+from longwind.service.state.refresh_state import RefreshState
 from longwind.service.state.sites import find_site
-from longwind.service.state.watches import Watch
 from longwind.service.stores import Key
 from longwind.service.telemetry import count, logger
-from longwind.service.worker.forgetting import forget_site, visiting
-from longwind.service.worker.watchdog import Overrun
+from longwind.service.worker.lake_purging import fetching_for_site, purge_reanalysis
+from longwind.service.worker.watchdog import JobInterrupt
 from longwind.spec.keywords import Keywords
 from longwind.system.workers import PROGRESS_FACTORY
 
 _DAY = 86400
-_CAUGHT_UP = datetime.timedelta(days=30)
-# Sites that share a tile then fetch it once a night.
+_MIN_NEW_OVERLAP = datetime.timedelta(days=30)
+# With this age limit, sites that share a tile fetch it only once a night.
 _NIGHTLY = Requirements(max_age=datetime.timedelta(hours=12), history=True)
 
 
-class NoTurnToFetchError(Exception):
-    """As many jobs as may are waiting for a provider already."""
+class NoFetchSlotError(Exception):
+    """The maximum number of jobs is already waiting for a provider."""
 
 
 @contextmanager
 def lake_options(
     job: Job, datasets: Sequence[str], lat: float | None, lon: float | None
 ) -> Iterator[Keywords]:
-    """The lake's options for a job. While it fetches, the job says so, and its team is counted."""
+    """Yield a job's lake options. A fetch marks the job, and counts against its team's quota."""
     lake = (
         settings().lake_url
         if lat is None or lon is None
@@ -49,36 +49,36 @@ def lake_options(
         return
 
     @contextmanager
-    def watcher(_: str) -> Iterator[None]:
-        if not lanes.may_fetch(job):
-            raise NoTurnToFetchError
-        today, most = int(time.time() // _DAY), settings().fetches_a_day
+    def fetching(_: str) -> Iterator[None]:
+        if not quotas.acquire_fetch_slot(job):
+            raise NoFetchSlotError
+        today, daily_limit = int(time.time() // _DAY), settings().fetches_a_day
         key = f"team#{job.team}", f"fetches#{today}"
         # A provider that is down must not use up the day's fetches.
         is_counted = job.attempts <= 1
         if (
-            most is not None
+            daily_limit is not None
             and is_counted
-            and home().documents.tally(key, (today + 2) * _DAY) > most
+            and backend().documents.tally(key, (today + 2) * _DAY) > daily_limit
         ):
             raise InputError(
-                f"The team has made its {most} fetches of today (UTC). Submit the job tomorrow, "
-                "or ask whoever runs the service to raise TeamFetchesADay."
+                f"The team has used its {daily_limit} fetches for today (UTC). Submit the job "
+                "tomorrow, or ask the service's operator to raise TeamFetchesADay."
             )
-        mark = Fetching(team=job.team, job=job.id)
-        table.replace(mark)
+        marker = FetchingMarker(team=job.team, job=job.id)
+        table.overwrite(marker)
         try:
             yield
-        except Overrun as overrun:
-            overrun.while_fetching = True
+        except JobInterrupt as interruption:
+            interruption.while_fetching = True
             raise
         finally:
-            table.delete(mark.key)
+            table.delete(marker.key)
 
-    home().load_credentials()
-    token = PROGRESS_FACTORY.set(watcher)
+    backend().load_credentials()
+    token = PROGRESS_FACTORY.set(fetching)
     try:
-        with visiting(job.team, job.site, lat, lon):
+        with fetching_for_site(job.team, job.site, lat, lon):
             yield {"lake": lake, "fetch": True}
     finally:
         PROGRESS_FACTORY.reset(token)
@@ -96,34 +96,34 @@ def ends_at(
     return ends
 
 
-def keep_current(key: Key) -> None:
-    """Fetch a site's news, and correct it again if a reference has caught up with its mast."""
-    watch = table.load(Watch, key)
-    if watch is None:
+def refresh_site(key: Key) -> None:
+    """Fetch a site's newest reanalysis, and correct it again if the concurrent period has grown."""
+    state = table.load(RefreshState, key)
+    if state is None:
         return
-    if find_site(watch.team, watch.site) is None:
-        forget_site(watch.team, watch.site)
+    if find_site(state.team, state.site) is None:
+        purge_reanalysis(state.team, state.site)
         table.delete(key)
         return
-    lake = own_lake(watch.team) if watch.is_fetched else settings().lake_url
-    where = watch.datasets, watch.lat, watch.lon
+    lake = team_lake(state.team) if state.is_fetched else settings().lake_url
+    where = state.datasets, state.lat, state.lon
     try:
-        if watch.is_fetched:
-            home().load_credentials()
-            with visiting(watch.team, watch.site, watch.lat, watch.lon):
+        if state.is_fetched:
+            backend().load_credentials()
+            with fetching_for_site(state.team, state.site, state.lat, state.lon):
                 notices = supply(LakeStore.at(lake), *where, _NIGHTLY)
             for each in notices:
                 if each.code == "fetch-failed":
-                    logger.error("A place was not refreshed", detail=each.message)
+                    logger.error("A site's reanalysis was not refreshed", detail=each.message)
                     count("RefreshFailures")
         ends = ends_at(lake, *where)
     except (InputError, StorageError) as error:  # the next night tries again
-        logger.error("A place was not refreshed", detail=str(error))
+        logger.error("A site's reanalysis was not refreshed", detail=str(error))
         count("RefreshFailures")
         return
     gains = (
-        min(ends[name], watch.mast_end) - end for name, end in watch.ends.items() if name in ends
+        min(ends[name], state.mast_end) - end for name, end in state.ends.items() if name in ends
     )
-    if any(gain >= _CAUGHT_UP for gain in gains):
-        correct_soon(watch.team, watch.site, "reference")
-        table.save(watch.but(ends=ends))
+    if any(gain >= _MIN_NEW_OVERLAP for gain in gains):
+        schedule_correction(state.team, state.site, "reference")
+        table.save(state.replace(ends=ends))

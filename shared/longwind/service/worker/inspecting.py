@@ -1,4 +1,4 @@
-"""An inspection, and with it the two files that the web page draws a site's record from."""
+"""The inspection job, which also writes the two files that the workbench's charts use."""
 
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from longwind.report.record_file import record_file
 from longwind.service.state.jobs import Failure, Job
 from longwind.service.worker.job_inputs import site_of, spec_of, with_lake
 from longwind.service.worker.site_files import read_site, with_attachments
-from longwind.service.worker.watchdog import give_memory_back
+from longwind.service.worker.watchdog import release_memory
 from longwind.spec.options import StudyOptions, TurbineOptions
 from longwind.wind.seasons import seasonal_weights
 
@@ -26,8 +26,8 @@ _PAIRING = Command(
 )
 
 
-def _look(job: Job, mast: Mast, scratch: Path) -> Comparison:
-    """A record is worth seeing without its references too."""
+def _compare(job: Job, mast: Mast, scratch: Path) -> Comparison:
+    """Compare the mast with its references, or describe it alone if that fails."""
     try:
         spec = with_attachments(site_of(job), spec_of(job, _PAIRING, has_mast=False), scratch)
         with with_lake(job, spec, mast) as spec:
@@ -36,12 +36,12 @@ def _look(job: Job, mast: Mast, scratch: Path) -> Comparison:
         return without_references(mast, error.message)
 
 
-def _findings(look: Comparison, of_the_files: list[Notice]) -> Json:
-    weights = seasonal_weights(look.site.time, look.site.step)
-    problem = look.problem and Failure.of_input(look.problem).model_dump(mode="json")
+def _findings(comparison: Comparison, file_notices: list[Notice]) -> Json:
+    weights = seasonal_weights(comparison.site.time, comparison.site.step)
+    problem = comparison.problem and Failure.of_input(comparison.problem).model_dump(mode="json")
     return {
-        "mean_speed": float(look.site.speed @ weights),
-        "notices": [each.to_dict() for each in sort_notices([*of_the_files, *look.notices])],
+        "mean_speed": float(comparison.site.speed @ weights),
+        "notices": [each.to_dict() for each in sort_notices([*file_notices, *comparison.notices])],
         "problem": problem,
     }
 
@@ -52,14 +52,14 @@ def inspection(job: Job, scratch: Path, out: Path) -> None:
     files = read_site(site, options, scratch, with_preview=job.request.get("record", False))
     if files.preview:
         (out / PREVIEW).write_text(json_text(files.preview), "utf-8")
-    give_memory_back()
+    release_memory()
     cleaned = clean(files.checked_record(), options)
     mast = mast_of(cleaned, options)
     write_document(prepend_notices(mast.inspection(), files.notices).to_dict(), out)
     if job.request.get("record"):
-        look = _look(job, mast, scratch)
-        findings = _findings(look, files.notices)
+        comparison = _compare(job, mast, scratch)
+        findings = _findings(comparison, files.notices)
         data = record_file(
-            files.checked_record(), cleaned.checked, mast.series, look.beside, findings
+            files.checked_record(), cleaned.checked, mast.series, comparison.beside, findings
         )
         (out / "record.bin").write_bytes(data)

@@ -1,4 +1,4 @@
-"""What every kind of job starts from: its site, its options and its references."""
+"""The inputs that every kind of job shares: its site, its options and its references."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,9 +8,9 @@ from longwind.errors import InputError
 from longwind.jobs.commands import Command, job_for
 from longwind.measurements.measurement import Mast
 from longwind.service.state.jobs import Job
-from longwind.service.state.sites import ITS_MAST, Site, find_site
+from longwind.service.state.sites import MAST_PLACEHOLDER, Site, find_site
 from longwind.service.worker.fetching import lake_options
-from longwind.spec.job import Job as JobSpec
+from longwind.spec.job import JobSpec
 
 
 def site_of(job: Job) -> Site:
@@ -21,17 +21,18 @@ def site_of(job: Job) -> Site:
 
 
 def spec_of(job: Job, command: Command, has_mast: bool = True) -> JobSpec:
-    """Return what the job computes, with each attachment by its name and without the mast's files.
+    """Return the job's specification, with attachments by name and without the mast's files.
 
-    A request's options were fixed and checked when it was made. An upload takes the site's of now.
+    A request's options were fixed and checked when it was made. An automatic job takes the site's
+    current options.
     """
-    asked = job.request["options"] if job.trigger == "request" else site_of(job).options_with({})
-    return job_for(command, {}, asked | (ITS_MAST if has_mast else {})).without_mast()
+    options = job.request["options"] if job.trigger == "request" else site_of(job).options_with({})
+    return job_for(command, {}, options | (MAST_PLACEHOLDER if has_mast else {})).without_mast()
 
 
 @contextmanager
 def with_lake(job: Job, spec: JobSpec, mast: Mast | None) -> Iterator[JobSpec]:
-    """Give the job its lake, unless it has only files for references."""
+    """Add the lake's options to the job, unless all of its references are files."""
     options = spec.options
     if spec.references and not options.dataset:
         yield spec

@@ -1,4 +1,4 @@
-"""A site's files, brought to the worker's disk for the library to read."""
+"""Downloading a site's files to the worker's disk, and reading them."""
 
 import io
 import tempfile
@@ -20,31 +20,32 @@ from longwind.measurements.record.timeline import MastRecord
 from longwind.messages import Message, Option
 from longwind.outputs.listing import ResultFinder
 from longwind.service import limits
+from longwind.service.backend import backend
 from longwind.service.file_cache.entries import CachedFile
 from longwind.service.file_cache.store import parsed_files
-from longwind.service.home import home
 from longwind.service.state import table
-from longwind.service.state.files import Role, Verdict, files_of, prefix_of, verdicts_of
+from longwind.service.state.files import FileStatus, Role, file_statuses, files_of, prefix_of
 from longwind.service.state.sites import Site
-from longwind.service.stores import File
+from longwind.service.stores import StoredFile
 from longwind.service.telemetry import count, logger
-from longwind.service.worker.bad_files import merge_sound_files
-from longwind.service.worker.watchdog import give_memory_back
-from longwind.spec.job import Job as JobSpec
+from longwind.service.worker.bad_files import merge_readable_files
+from longwind.service.worker.watchdog import release_memory
+from longwind.spec.job import JobSpec
 from longwind.spec.options import ReadOptions
 from longwind.spec.writing import keywords_of, named_paths, with_paths
 from longwind.system.disk import IS_WINDOWS, portable_name
 from longwind.tables.table import FileTable
 
 
-def _download(site: Site, role: Role, file: File, scratch: Path) -> Path:
-    """Into a folder of its own and under its last name, so that no key can steer the path."""
+def _download(site: Site, role: Role, file: StoredFile, scratch: Path) -> Path:
+    """Download a file into its own folder under its base name, so that no key controls the path."""
     name = file.name.rpartition("/")[2].replace("\0", "").encode()[-200:].decode(errors="ignore")
-    name = portable_name(name) if IS_WINDOWS else name  # results cite it, so it stays if it can
+    # results cite the name, so it is kept if possible
+    name = portable_name(name) if IS_WINDOWS else name
     path = Path(tempfile.mkdtemp(dir=scratch), name if name.strip(".") else "file")
     key = prefix_of(role, site.team, site.id) + file.name
     with path.open("wb") as target:
-        if home().files.copy(key, target) != file.etag:
+        if backend().files.copy(key, target) != file.etag:
             raise StorageError("A file was replaced while it was being read.")
     return path
 
@@ -54,7 +55,7 @@ def _not_attached(spec: JobSpec, name: Path) -> InputError:
     option = next(key for key, value in keywords_of(spec).items() if value != without.get(key))
     return InputError(
         f"The site has no attachment {name.as_posix()!r}. "
-        + Message("Upload it with that role, or take it out of {}.", Option(option))
+        + Message("Upload it with that role, or remove it from {}.", Option(option))
     )
 
 
@@ -62,20 +63,20 @@ def with_attachments(site: Site, spec: JobSpec, scratch: Path) -> JobSpec:
     """Return the job with a local path for each attachment that it names."""
     names = named_paths(spec)
     listed = files_of("attachment", site.team, site.id, reread=True) if names else ()
-    held, paths = {Path(each.name): each for each in listed}, {}
+    attachments, paths = {Path(each.name): each for each in listed}, {}
     for name in names:
-        if name not in held:
+        if name not in attachments:
             raise _not_attached(spec, name)
-        reason = limits.too_large(held[name].name, held[name].bytes)
+        reason = limits.too_large(attachments[name].name, attachments[name].bytes)
         if reason:
             raise InputError(reason)
-        paths[name] = str(_download(site, "attachment", held[name], scratch))
+        paths[name] = str(_download(site, "attachment", attachments[name], scratch))
     return with_paths(spec, paths.__getitem__)
 
 
 @dataclass(frozen=True)
 class SiteFiles:
-    """What a site's mast files gave."""
+    """The result of reading a site's mast files."""
 
     record: MastRecord | None
     accepted: list[str]
@@ -88,15 +89,15 @@ class SiteFiles:
 
     def checked_record(self) -> MastRecord:
         if self.record is None:
-            none = "The site's files hold no records. Add the data."
-            raise InputError(next(iter(self.rejections), none))
+            no_records = "The site's files hold no records. Add the data."
+            raise InputError(next(iter(self.rejections), no_records))
         return self.record
 
 
-def _save_verdicts(
-    site: Site, reasons: dict[File, Message | None], parsed: dict[str, list[CachedFile]]
+def _save_statuses(
+    site: Site, reasons: dict[StoredFile, Message | None], parsed: dict[str, list[CachedFile]]
 ) -> None:
-    known = verdicts_of(site.team, site.id)
+    known = file_statuses(site.team, site.id)
     for file, message in reasons.items():
         reason = str(message) if message else None
         old = known.get(file.name)
@@ -107,8 +108,8 @@ def _save_verdicts(
             columns = (
                 [each.name[:200] for each in tables[0].columns[:200]] if reason and tables else []
             )
-            table.replace(
-                Verdict(
+            table.overwrite(
+                FileStatus(
                     team=site.team,
                     site=site.id,
                     name=file.name,
@@ -120,22 +121,23 @@ def _save_verdicts(
             )
 
 
-def _results_among(site: Site, files: list[File]) -> list[File]:
-    """A mast's folder may have been dropped with its results in it."""
+def _results_among(site: Site, files: list[StoredFile]) -> list[StoredFile]:
+    """Find longwind's own results, which may have been uploaded with a mast's folder."""
     names = {file.name for file in files}
 
     def read(path: PurePath) -> bytes | None:
         if str(path) not in names:
             return None
-        home().files.copy(prefix_of("mast", site.team, site.id) + str(path), data := io.BytesIO())
+        data = io.BytesIO()
+        backend().files.copy(prefix_of("mast", site.team, site.id) + str(path), data)
         return data.getvalue()
 
     finder = ResultFinder(read, keep_extractions=False)
     return [file for file in files if finder.is_left_out(PurePosixPath(), PurePosixPath(file.name))]
 
 
-def _mast_files(site: Site) -> tuple[list[File], dict[File, str | None]]:
-    """Those of an allowed size, in the order in which they landed; and why the others are not."""
+def _mast_files(site: Site) -> tuple[list[StoredFile], dict[StoredFile, str | None]]:
+    """Return the usable files in their order of arrival, and why each other file is refused."""
     files = sorted(
         files_of("mast", site.team, site.id, reread=True), key=lambda each: (each.landed, each.name)
     )
@@ -147,27 +149,27 @@ def _mast_files(site: Site) -> tuple[list[File], dict[File, str | None]]:
         raise InputError("The site has no mast files. Upload one.")
     if len(wanted) > limits.SITE_FILES or sum(f.bytes for f in wanted) > limits.SITE_BYTES:
         raise InputError(
-            f"The site's files pass the limit of {limits.SITE_FILES:,} files or "
+            f"The site's files exceed the limit of {limits.SITE_FILES:,} files or "
             f"{limits.SITE_BYTES / 1e6:g} MB. Delete some, or join them into fewer."
         )
     return wanted, reasons
 
 
 def download_mast(site: Site, scratch: Path) -> list[Path]:
-    """For what is no wind, such as a farm's production."""
+    """Download the files without parsing them, for other quantities such as a farm's production."""
     return [_download(site, "mast", file, scratch) for file in _mast_files(site)[0]]
 
 
 def read_site(
     site: Site, options: ReadOptions, scratch: Path, with_preview: bool = False
 ) -> SiteFiles:
-    """Join the files that can be read together. Of two that cannot, the first to land stays."""
+    """Read and merge the site's files. If two conflict, the one that arrived first is kept."""
     wanted, refused = _mast_files(site)
     reasons = {file: Message.of([text]) if text else None for file, text in refused.items()}
     started = time.process_time()
     spent: list[float] = []
 
-    def parse(files: Sequence[File]) -> Iterator[list[ParsedFile]]:
+    def parse(files: Sequence[StoredFile]) -> Iterator[list[ParsedFile]]:
         count("FilesParsed", len(files))
         began = time.process_time()
         with ThreadPoolExecutor(8) as pool:
@@ -176,27 +178,26 @@ def read_site(
             try:
                 parsed = list(parse_files([path], options))
             except InputError as error:  # a damaged archive
-                parsed = [
-                    ParsedFile(provenance.CitedFile(name=path.name, sha256=""), True, error.message)
-                ]
+                cited = provenance.CitedFile(name=path.name, sha256="")
+                parsed = [ParsedFile(cited, was_named=True, content=error.message)]
             path.unlink()
             spent.append(time.process_time() - began)
             yield parsed
             began = time.process_time()
 
     parsed = parsed_files(site, wanted, options, parse)
-    give_memory_back()
-    record, bad = merge_sound_files(parsed, options)
+    release_memory()
+    record, bad = merge_readable_files(parsed, options)
     reasons |= {file: bad[file.name].shortened(1000) for file in wanted if file.name in bad}
-    _save_verdicts(site, reasons, parsed)
+    _save_statuses(site, reasons, parsed)
     logger.info(
         "Read the files", cpu_seconds=time.process_time() - started, of_new_files=sum(spent)
     )
-    # Files that share a table have the same columns, so the first stands for them all.
+    # Files that share a table have the same columns, so the first represents them all.
     firsts: dict[int, CachedFile] = {}
     for each in chain.from_iterable(parsed.values()):
         firsts.setdefault(id(each.content), each)
-    samples = (each.alone() for each in firsts.values())
+    samples = (each.as_parsed_file() for each in firsts.values())
     return SiteFiles(
         record=record,
         accepted=[file.name for file in wanted if file.name not in bad],

@@ -1,4 +1,4 @@
-"""What each kind of job does: it writes its files in `out`, and gives a summary for lists."""
+"""The work of each kind of job. It writes its files in `out`, and may return a summary."""
 
 import datetime
 from collections.abc import Callable
@@ -24,18 +24,18 @@ from longwind.measurements.measurement import Mast
 from longwind.report.folder import write_document, write_study
 from longwind.service.state import table
 from longwind.service.state.files import files_of
-from longwind.service.state.jobs import Job, Kind, Summary
+from longwind.service.state.jobs import Job, JobKind, Summary
+from longwind.service.state.refresh_state import RefreshState, refresh_state_key
 from longwind.service.state.sites import Site, site_key
-from longwind.service.state.watches import Watch, watch_key
 from longwind.service.worker.command import command_of, keywords_to_repeat
 from longwind.service.worker.fetching import ends_at, lake_options
 from longwind.service.worker.inspecting import inspection
 from longwind.service.worker.job_inputs import site_of, spec_of, with_lake
 from longwind.service.worker.purging import purge_site
 from longwind.service.worker.site_files import SiteFiles, download_mast, read_site, with_attachments
-from longwind.service.worker.watchdog import give_memory_back
+from longwind.service.worker.watchdog import release_memory
 from longwind.spec import site_file
-from longwind.spec.job import Job as JobSpec
+from longwind.spec.job import JobSpec
 from longwind.spec.options import Options
 from longwind.spec.writing import named_paths
 
@@ -43,22 +43,22 @@ from longwind.spec.writing import named_paths
 def _read(job: Job, spec: JobSpec, scratch: Path) -> tuple[Mast, SiteFiles]:
     options = spec.site.options
     files = read_site(site_of(job), options, scratch)
-    give_memory_back()  # what the files held before they were merged
+    release_memory()  # the parsed files are no longer needed
     mast = mast_of(clean(files.checked_record(), options), options)
     return mast, replace(files, record=None)
 
 
-def _watch(job: Job, result: longwind.Result, options: Options) -> None:
-    """The nights follow a site's standing options, and not one request's own."""
+def _save_refresh_state(job: Job, result: longwind.Result, options: Options) -> None:
+    """Store the site's refresh state, unless this request overrode the site's options."""
     site, place = site_of(job), result.site
     if job.trigger == "request" and job.request["options"] != site.options_with({}):
         return
     if options.lake is None or place.lat is None or place.lon is None:
-        table.delete(watch_key(site.team, site.id))
+        table.delete(refresh_state_key(site.team, site.id))
         return
     used = [each.partition("@")[0] for each in cited_archives(result.provenance)]
-    table.replace(
-        Watch(
+    table.overwrite(
+        RefreshState(
             team=site.team,
             site=site.id,
             lat=place.lat,
@@ -73,8 +73,8 @@ def _watch(job: Job, result: longwind.Result, options: Options) -> None:
 
 def _next_run(job: Job) -> int:
     key = site_key(job.team, job.site or "")
-    site = table.change(Site, key, lambda site: site.but(runs=site.runs + 1))
-    return site.runs if site else 0  # the site was deleted, and its result goes too
+    site = table.update(Site, key, lambda site: site.replace(runs=site.runs + 1))
+    return site.runs if site else 0  # the site was deleted, so its result will be too
 
 
 def _sources(result: longwind.Result) -> list[str]:
@@ -84,13 +84,13 @@ def _sources(result: longwind.Result) -> list[str]:
 
 
 def _correction(job: Job, scratch: Path, out: Path) -> Summary:
-    asked = spec_of(job, CORRECT)
-    spec = with_attachments(site_of(job), asked, scratch)
+    requested = spec_of(job, CORRECT)
+    spec = with_attachments(site_of(job), requested, scratch)
     mast, files = _read(job, spec, scratch)
     with with_lake(job, spec, mast) as spec:
         result = prepend_notices(run_correction(spec, mast), files.notices)
-    _watch(job, result, spec.options)
-    repeated = keywords_to_repeat(asked, files.accepted, result.provenance, spec.options.lake)
+    _save_refresh_state(job, result, spec.options)
+    repeated = keywords_to_repeat(requested, files.accepted, result.provenance, spec.options.lake)
     if job.request.get("report", True):
         write_report(result, out)
         (out / site_file.NAME).write_text(site_file.site_file_text(repeated), "utf-8")
@@ -152,8 +152,8 @@ def _extraction(job: Job, _: Path, out: Path) -> None:
     path = out / f"series.{point.pop('format')}"
     with lake_options(job, [point["dataset"]], point["lat"], point["lon"]) as lake:
         frame = longwind.extract(**point, **lake)
-    about = Extraction(records=len(frame), about=load(PointOrigin, frame.attrs))
-    write_document(about.to_dict(), out)
+    extraction = Extraction(records=len(frame), about=load(PointOrigin, frame.attrs))
+    write_document(extraction.to_dict(), out)
     write_extracted(frame, path)
 
 
@@ -161,7 +161,7 @@ def _purge(job: Job, *_: Path) -> None:
     purge_site(job.team, job.request["site"])
 
 
-TASKS: dict[Kind, Callable[[Job, Path, Path], Summary | None]] = {
+TASKS: dict[JobKind, Callable[[Job, Path, Path], Summary | None]] = {
     "correction": _correction,
     "inspection": inspection,
     "progress": _progress,

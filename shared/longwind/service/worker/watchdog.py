@@ -1,5 +1,6 @@
-"""A worker that passes its memory or its time is killed, and told nothing. So a timer
-looks at both, and stops the job just before. It also stops a job that is no longer wanted.
+"""Stopping a job just before it exceeds its memory or time, or when it is cancelled.
+
+A worker that exceeds a limit is killed without warning, so a timer checks both limits.
 """
 
 import ctypes
@@ -15,44 +16,44 @@ from pathlib import Path
 from typing import Literal
 
 from longwind.errors import StorageError
-from longwind.service.home import settings
+from longwind.service.backend import settings
 
-# One large array can take the rest between two looks.
+# The margin allows for one large array being allocated between two checks.
 _MEMORY_SHARE = 0.85
 _WORTH_FREEING_MB = 450
-_LAST_SECONDS = 4.0
-_LOOK_SECONDS, _ASK_SECONDS = 0.02, 1.5
+_DEADLINE_MARGIN_SECONDS = 4.0
+_CHECK_SECONDS, _CANCEL_POLL_SECONDS = 0.02, 1.5
 _STATM = Path("/proc/self/statm")
 
 Cause = Literal["memory", "time", "cancelled"]
 
 
-class Overrun(KeyboardInterrupt):
-    """An interrupt, so that no library takes it for an error of its own."""
+class JobInterrupt(KeyboardInterrupt):
+    """Stops a job. It is a `KeyboardInterrupt`, so that no library catches it as an error."""
 
     def __init__(self, cause: Cause) -> None:
         self.cause, self.while_fetching = cause, False
 
 
 def _used_mb() -> float:
-    """Only Linux says."""
+    """Return the resident memory in MB on Linux, and 0 elsewhere."""
     if sys.platform != "linux" or not _STATM.exists():
         return 0
     return int(_STATM.read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
 
 
 @contextmanager
-def _following(is_wanted: Callable[[], bool]) -> Iterator[threading.Event]:
-    """Gives an event that is set once the job is no longer wanted."""
+def _polling_for_cancellation(is_wanted: Callable[[], bool]) -> Iterator[threading.Event]:
+    """Yield an event that is set once the job is no longer wanted."""
     unwanted, ended = threading.Event(), threading.Event()
 
-    def ask() -> None:
-        while not ended.wait(_ASK_SECONDS):
+    def poll() -> None:
+        while not ended.wait(_CANCEL_POLL_SECONDS):
             with suppress(StorageError):
                 if not is_wanted():
                     unwanted.set()
 
-    threading.Thread(target=ask, daemon=True).start()
+    threading.Thread(target=poll, daemon=True).start()
     try:
         yield unwanted
     finally:
@@ -60,28 +61,28 @@ def _following(is_wanted: Callable[[], bool]) -> Iterator[threading.Event]:
 
 
 @contextmanager
-def watching(deadline: float, is_wanted: Callable[[], bool]) -> Iterator[None]:
-    """Raises `Overrun` in the main thread, which then frees what the job held."""
+def watchdog(deadline: float, is_wanted: Callable[[], bool]) -> Iterator[None]:
+    """Raise `JobInterrupt` in the main thread if the job must stop."""
     if not hasattr(signal, "setitimer"):  # Windows
         yield
         return
     causes: list[Cause] = []
 
-    def look(*_: object) -> None:
+    def check(*_: object) -> None:
         if causes:
             return
         if unwanted.is_set():
             causes.append("cancelled")
         elif _used_mb() > _MEMORY_SHARE * settings().worker_memory_mb:
             causes.append("memory")
-        elif time.time() > deadline - _LAST_SECONDS:
+        elif time.time() > deadline - _DEADLINE_MARGIN_SECONDS:
             causes.append("time")
         if causes:
-            raise Overrun(causes[0])
+            raise JobInterrupt(causes[0])
 
-    with _following(is_wanted) as unwanted:
-        signal.signal(signal.SIGALRM, look)
-        signal.setitimer(signal.ITIMER_REAL, _LOOK_SECONDS, _LOOK_SECONDS)
+    with _polling_for_cancellation(is_wanted) as unwanted:
+        signal.signal(signal.SIGALRM, check)
+        signal.setitimer(signal.ITIMER_REAL, _CHECK_SECONDS, _CHECK_SECONDS)
         try:
             yield
         except Exception:
@@ -89,11 +90,11 @@ def watching(deadline: float, is_wanted: Callable[[], bool]) -> Iterator[None]:
                 raise
         finally:
             signal.setitimer(signal.ITIMER_REAL, 0)
-    if causes:  # which a C library turned into an error of its own, or swallowed
-        raise Overrun(causes[0])
+    if causes:  # a C library converted or swallowed the interrupt
+        raise JobInterrupt(causes[0])
 
 
-def give_memory_back() -> None:
+def release_memory() -> None:
     """Return freed memory to the system after a large step, since the limit counts it as used."""
     import pyarrow
 

@@ -1,4 +1,4 @@
-"""A request in, its answer out. Both are in API Gateway's payload format 2.0."""
+"""Dispatching a request to its route. Both it and the response are in payload format 2.0."""
 
 from typing import Any
 
@@ -17,7 +17,7 @@ from longwind.service.api.app import EVENT, Event, check_limits, check_scope, ne
 from longwind.service.api.problems import problem_of
 from longwind.service.telemetry import logger
 
-ALWAYS = {
+COMMON_HEADERS = {
     "Cache-Control": "no-store",
     "Referrer-Policy": "no-referrer",
     "X-Content-Type-Options": "nosniff",
@@ -27,12 +27,12 @@ _idle_resolvers: list[APIGatewayHttpResolver] = [new_resolver()]
 
 
 def _resolve(event: Event) -> Event:
-    """Requests that come side by side each get a resolver of their own."""
+    """Resolve a request. Concurrent requests each get their own resolver."""
     try:
         resolver = _idle_resolvers.pop()
     except IndexError:
         resolver = new_resolver()
-    # Powertools keeps the request in a class attribute, which all threads share. This hides that.
+    # Powertools keeps the request in a class attribute, which threads share. This shadows it.
     resolver.current_event = APIGatewayProxyEventV2(event)
     token = EVENT.set(event)
     try:
@@ -42,18 +42,18 @@ def _resolve(event: Event) -> Event:
         _idle_resolvers.append(resolver)
 
 
-def answer(event: Event) -> Event:
+def handle_request(event: Event) -> Event:
     try:
         check_limits(event)
         check_scope(event)
-        answered = _resolve(event)
+        response = _resolve(event)
     except Exception as error:
         problem = problem_of(error)
-        answered = {
+        response = {
             "statusCode": problem.status_code,
             "headers": problem.headers,
             "body": problem.body,
         }
-    status = answered["statusCode"]
+    status = response["statusCode"]
     logger.info("A request", route=event["routeKey"], team=team_in(event), status=status)
-    return answered | {"headers": {**ALWAYS, **answered["headers"]}}
+    return response | {"headers": {**COMMON_HEADERS, **response["headers"]}}

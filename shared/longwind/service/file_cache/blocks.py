@@ -1,6 +1,6 @@
-"""A pack holds cached files of one layout in one Arrow table.
+"""Cache blocks. A block stores parsed files with the same structure in one Arrow table.
 
-What another release wrote is not read, and its files are parsed again.
+Blocks that another release wrote are ignored, and their files are parsed again.
 """
 
 import json
@@ -29,15 +29,15 @@ def _kind(values: pd.Series) -> str:
 
 
 def layout_of(entry: CachedFile) -> str:
-    """All of a file's content but its values, as JSON. Files that agree in it can share a pack."""
+    """Describe a file without its values, as JSON. Files with equal layouts can share a block."""
     content = entry.content
     if isinstance(content, Message):
         return json.dumps({"problem": message_to_json(content)})
     if isinstance(content, Station):
         return json.dumps({"station": asdict(content)})
     columns = [(c.name, c.label, c.legend, _kind(c.values)) for c in content.columns]
-    about = {"format": content.format, "holds": content.content_type, "time": content.time_columns}
-    return json.dumps(about | {"station": asdict(content.station), "columns": columns})
+    header = {"format": content.format, "holds": content.content_type, "time": content.time_columns}
+    return json.dumps(header | {"station": asdict(content.station), "columns": columns})
 
 
 def _joined_values(pieces: list[pd.Series]) -> pd.Series:
@@ -47,8 +47,8 @@ def _joined_values(pieces: list[pd.Series]) -> pd.Series:
     return Column("", values).text() if values.dtype == object else values
 
 
-def packed(entries: Sequence[CachedFile]) -> list[CachedFile]:
-    """Return entries of one layout, sharing one table that holds no other rows."""
+def combine(entries: Sequence[CachedFile]) -> list[CachedFile]:
+    """Return entries of one layout, rewritten to share one table with only their rows."""
     first = entries[0].content
     if not isinstance(first, FileTable):
         return list(entries)
@@ -75,8 +75,8 @@ def packed(entries: Sequence[CachedFile]) -> list[CachedFile]:
     ]
 
 
-def pack_bytes(entries: Sequence[CachedFile]) -> bytes:
-    """Return the pack of entries that are `packed`."""
+def block_bytes(entries: Sequence[CachedFile]) -> bytes:
+    """Serialise a block of entries that `combine` has returned."""
     content = entries[0].content
     columns = content.columns if isinstance(content, FileTable) else ()
     arrays = {
@@ -87,7 +87,7 @@ def pack_bytes(entries: Sequence[CachedFile]) -> bytes:
     files = [
         [
             e.upload,
-            e.place,
+            e.position,
             e.count,
             e.file.to_dict(),
             e.was_named,
@@ -96,24 +96,31 @@ def pack_bytes(entries: Sequence[CachedFile]) -> bytes:
         ]
         for e in entries
     ]
-    about = {"format_version": FORMAT_VERSION, "files": files}
-    table = pa.table(arrays, metadata={"about": json.dumps(about), "layout": layout_of(entries[0])})
+    header = {"format_version": FORMAT_VERSION, "files": files}
+    table = pa.table(
+        arrays, metadata={"about": json.dumps(header), "layout": layout_of(entries[0])}
+    )
     sink, options = pa.BufferOutputStream(), pa.ipc.IpcWriteOptions(compression="lz4")
     with pa.ipc.new_stream(sink, table.schema, options=options) as stream:
         stream.write_table(table)
     return sink.getvalue().to_pybytes()
 
 
-def _content(held: pa.Table, rows: int) -> FileTable | Station | Message:
-    layout = json.loads(held.schema.metadata[b"layout"])
+def _content(stored: pa.Table, rows: int) -> FileTable | Station | Message:
+    layout = json.loads(stored.schema.metadata[b"layout"])
     if "problem" in layout:
         return message_from_json(layout["problem"])
     station = _STATION.validate_python(layout["station"])
     if "columns" not in layout:
         return station
-    there, blank = set(held.column_names), blank_values(rows)
+    stored_columns, blank = set(stored.column_names), blank_values(rows)
     columns = tuple(
-        Column(name, held[str(index)].to_pandas() if str(index) in there else blank, label, legend)
+        Column(
+            name,
+            stored[str(index)].to_pandas() if str(index) in stored_columns else blank,
+            label,
+            legend,
+        )
         for index, (name, label, legend, _) in enumerate(layout["columns"])
     )
     time = tuple(layout["time"])
@@ -127,20 +134,20 @@ def _content(held: pa.Table, rows: int) -> FileTable | Station | Message:
     )
 
 
-def read_pack(data: bytes) -> list[CachedFile]:
-    held = pa.ipc.open_stream(data).read_all()
-    files = json.loads(held.schema.metadata[b"about"])["files"]
-    content = _content(held, rows=files[-1][5][1])
+def read_block(data: bytes) -> list[CachedFile]:
+    stored = pa.ipc.open_stream(data).read_all()
+    files = json.loads(stored.schema.metadata[b"about"])["files"]
+    content = _content(stored, rows=files[-1][5][1])
     return [
         CachedFile(
-            upload,
-            place,
-            count,
-            CitedFile(**file),
-            was_named,
-            content,
-            tuple(rows),
-            tuple(Notice(**each) for each in notices),
+            upload=upload,
+            position=position,
+            count=count,
+            file=CitedFile(**file),
+            was_named=was_named,
+            content=content,
+            rows=tuple(rows),
+            notices=tuple(Notice(**each) for each in notices),
         )
-        for upload, place, count, file, was_named, rows, notices in files
+        for upload, position, count, file, was_named, rows, notices in files
     ]

@@ -1,7 +1,7 @@
-"""Keeping the service able to answer, and to delete a site, when its disk is full.
+"""Keeping the service able to respond, and to delete a site, when its disk is full.
 
-Even a deletion must first be written to the database. So a reserve file holds some room, and gives
-it up in steps when the database needs it. Nothing else may use that room.
+Even a deletion must first be written to the database. So a reserve file holds some space, and
+releases it in steps when the database needs it. Nothing else may use that space.
 """
 
 import os
@@ -13,24 +13,24 @@ from longwind.system.disk import disk_full_error
 
 RESERVE = "full-disk.reserve"
 _RESERVE_BYTES, _STEP_BYTES = 8 << 20, 1 << 20
-# Files and logs leave so much free, which is more than a step.
+# Files and logs must leave this much free, which is more than one step.
 _MARGIN_BYTES = 3 << 20
 
 
-def has_room(folder: Path, size: int = 0) -> bool:
+def has_space(folder: Path, size: int = 0) -> bool:
     return shutil.disk_usage(folder).free >= size + _MARGIN_BYTES
 
 
-def check_room(folder: Path, size: int = 0) -> None:
-    if not has_room(folder, size):
+def check_space(folder: Path, size: int = 0) -> None:
+    if not has_space(folder, size):
         raise disk_full_error(folder)
 
 
 def fill_reserve(reserve: Path) -> None:
     with suppress(OSError), reserve.open("ab") as file:
-        lacking = max(0, _RESERVE_BYTES - file.tell())
-        if lacking and has_room(reserve.parent, lacking):
-            file.write(os.urandom(lacking))  # which no file system can compress
+        missing = max(0, _RESERVE_BYTES - file.tell())
+        if missing and has_space(reserve.parent, missing):
+            file.write(os.urandom(missing))  # random bytes, which no file system can compress
 
 
 def release_step(reserve: Path) -> None:
