@@ -165,7 +165,7 @@ def test_a_vane_slip_in_the_demo_mast_is_found_and_adjusted(
     assert step_between_the_vanes() == pytest.approx(SLIP, abs=1.5)
     check(page, "record-slip")
 
-    page.locator("#at-hand").get_by_role("button", name="Adjust Dir78mS by −2").click()
+    page.locator("#current-notice").get_by_role("button", name="Adjust Dir78mS by −2").click()
     expect(table(page, "What the last change did")).to_contain_text("as before")
     expect(notice).to_have_count(0)
     expect(table(page, "Events")).to_contain_text("adjustmentDir78mS")

@@ -1,45 +1,50 @@
-// Calls to the service, and files to and from its storage.
-import { inWords } from "./options.js";
-import { Outdated, say, view } from "./dom.js";
+// Requests to the service, and file transfers to and from its storage.
+import { formatMessage } from "./options.js";
+import { Outdated, showStatus, view } from "./dom.js";
 
 export const TRIES = 9;
 
 /** @param {number} seconds */
 export const pause = (seconds) => new Promise((done) => setTimeout(done, 1000 * seconds));
 
-export class Refused extends Error {}
+export class TokenRefused extends Error {}
 export class NotAllowed extends Error {}
 export class Changed extends Error {}
 
-/** @param {Response} answer */
-const isOurs = (answer) => answer.headers.get("Content-Type")?.includes("problem+json");
+/** @param {Response} response */
+const isProblemDocument = (response) =>
+  response.headers.get("Content-Type")?.includes("problem+json");
 
 /**
- * A function that is throttled or waking is a 500 from the gateway.
- * @param {Response} answer
+ * Return whether a failure is temporary. The gateway gives a 500 for a throttled or starting
+ * function.
+ * @param {Response} response
  */
-function mayPass(answer) {
-  return [429, 502, 503, 504].includes(answer.status) || (answer.status === 500 && !isOurs(answer));
+function isTransient(response) {
+  return (
+    [429, 502, 503, 504].includes(response.status) ||
+    (response.status === 500 && !isProblemDocument(response))
+  );
 }
 
 /**
- * Waits for a service that is restarting, for as long as the view stays open.
+ * Fetch a URL. If the service is restarting, wait for it for as long as the view stays open.
  * @param {string} url
- * @param {RequestInit} how
+ * @param {RequestInit} init
  */
-async function reach(url, how) {
-  const asked = view;
+async function fetchOrWait(url, init) {
+  const requested = view;
   const isTheService = new URL(url, location.href).origin === location.origin;
   for (let failures = 0; ; failures++) {
     try {
-      const answer = await fetch(url, how);
-      const body = await answer.blob();
-      if (failures > 1) say("");
-      return { answer, body };
+      const response = await fetch(url, init);
+      const body = await response.blob();
+      if (failures > 1) showStatus("");
+      return { response, body };
     } catch (cause) {
-      if (asked !== view) throw new Outdated();
-      if (failures > 1 && !isTheService) throw new Error("Storage is out of reach.", { cause });
-      if (failures > 0) say("The service is out of reach. Waiting for it…", true);
+      if (requested !== view) throw new Outdated();
+      if (failures > 1 && !isTheService) throw new Error("Storage is unreachable.", { cause });
+      if (failures > 0) showStatus("The service is unreachable. Waiting for it…", true);
       await pause(Math.min(0.5 * (failures + 1), 2));
     }
   }
@@ -47,28 +52,28 @@ async function reach(url, how) {
 
 /**
  * @param {string} url
- * @param {RequestInit} how
+ * @param {RequestInit} init
  */
-async function patiently(url, how) {
+async function fetchWithRetries(url, init) {
   for (let tries = 1; ; tries++) {
-    const reply = await reach(url, how);
-    if (!mayPass(reply.answer) || tries === TRIES) return reply;
-    const asked = Number(reply.answer.headers.get("Retry-After"));
-    await pause(asked || Math.min(0.25 * 2 ** tries, 20));
+    const reply = await fetchOrWait(url, init);
+    if (!isTransient(reply.response) || tries === TRIES) return reply;
+    const requested = Number(reply.response.headers.get("Retry-After"));
+    await pause(requested || Math.min(0.25 * 2 ** tries, 20));
   }
 }
 
 /**
- * @param {Response} answer
+ * @param {Response} response
  * @param {string | undefined} detail
  */
-function errorOf(answer, detail) {
-  if ([401, 403].includes(answer.status) && !isOurs(answer)) {
-    return new Refused("The service refused that token. Check it, or ask for a new one.");
+function errorOf(response, detail) {
+  if ([401, 403].includes(response.status) && !isProblemDocument(response)) {
+    return new TokenRefused("The service refused that token. Check it, or ask for a new one.");
   }
-  if (answer.status === 403) return new NotAllowed(detail);
-  if (answer.status === 412) return new Changed(detail);
-  return new Error(detail ?? `The service answered ${answer.status}. Try again.`);
+  if (response.status === 403) return new NotAllowed(detail);
+  if (response.status === 412) return new Changed(detail);
+  return new Error(detail ?? `The service answered ${response.status}. Try again.`);
 }
 
 /**
@@ -79,33 +84,33 @@ function errorOf(answer, detail) {
  * @returns {Promise<any>}
  */
 export async function call(method, path, fields, etag) {
-  const asked = view;
+  const requested = view;
   const headers = new Headers({ Authorization: `Bearer ${sessionStorage.token}` });
   if (fields) headers.set("Content-Type", "application/json");
   if (etag) headers.set("If-Match", `"${etag}"`);
   if (method === "POST") headers.set("Idempotency-Key", crypto.randomUUID());
-  const how = { method, headers, body: fields && JSON.stringify(fields) };
-  const { answer, body } = await patiently(`v1${path}`, how);
+  const init = { method, headers, body: fields && JSON.stringify(fields) };
+  const { response, body } = await fetchWithRetries(`v1${path}`, init);
   const content = await new Response(body).json().catch(() => null);
-  if (asked !== view) throw new Outdated();
-  if (!answer.ok) throw errorOf(answer, inWords(content?.detail, content?.parts));
+  if (requested !== view) throw new Outdated();
+  if (!response.ok) throw errorOf(response, formatMessage(content?.detail, content?.parts));
   return content;
 }
 
 /**
- * Every page of a list.
+ * Fetch every page of a list.
  * @param {string} path
  * @param {Record<string, string>} query
  * @returns {Promise<any[]>}
  */
-export async function everything(path, query = {}) {
+export async function listAll(path, query = {}) {
   const items = [];
-  const asked = new URLSearchParams({ limit: "100", ...query });
+  const requested = new URLSearchParams({ limit: "100", ...query });
   for (;;) {
-    const page = await call("GET", `${path}?${asked}`);
+    const page = await call("GET", `${path}?${requested}`);
     items.push(...page.items);
     if (!page.next) return items;
-    asked.set("cursor", page.next);
+    requested.set("cursor", page.next);
   }
 }
 
@@ -114,22 +119,22 @@ export async function everything(path, query = {}) {
  * @param {"mast" | "attachment"} role
  * @returns {Promise<SiteFile[]>}
  */
-export const filesOf = (site, role) => everything(`/sites/${site.id}/files`, { role });
+export const filesOf = (site, role) => listAll(`/sites/${site.id}/files`, { role });
 
 /**
- * Straight from storage, whatever its size, and with no header that would need a preflight.
+ * Download a file directly from storage, with no header that would need a CORS preflight.
  * @param {{name: string, url: string}} file
  */
 export async function download(file) {
-  const asked = view;
-  const { answer, body } = await patiently(file.url, {});
-  if (asked !== view) throw new Outdated();
-  if (!answer.ok) throw new Error(`Cannot fetch ${file.name}. Load the page again.`);
+  const requested = view;
+  const { response, body } = await fetchWithRetries(file.url, {});
+  if (requested !== view) throw new Outdated();
+  if (!response.ok) throw new Error(`Cannot fetch ${file.name}. Load the page again.`);
   return body;
 }
 
 /**
- * By XMLHttpRequest, since fetch tells of no progress.
+ * Post a form with XMLHttpRequest, because fetch does not report upload progress.
  * @param {string} url
  * @param {FormData} body
  * @param {string} name
@@ -138,7 +143,8 @@ export async function download(file) {
 function post(url, body, name) {
   return new Promise((done) => {
     const request = new XMLHttpRequest();
-    request.upload.onprogress = (event) => say(`Uploading ${name}…`, event.loaded / event.total);
+    request.upload.onprogress = (event) =>
+      showStatus(`Uploading ${name}…`, event.loaded / event.total);
     request.onloadend = () => done(request);
     request.open("POST", url);
     request.send(body);
@@ -159,7 +165,7 @@ export async function upload(site, file, role, name = file.name) {
   for (let tries = 1; ; tries++) {
     const { status, responseText } = await post(form.url, body, file.name);
     if (status === 507) throw new Error(JSON.parse(responseText).message);
-    if (status >= 200 && status < 300) return say("");
+    if (status >= 200 && status < 300) return showStatus("");
     if (tries === 3 || (status >= 300 && status < 500)) {
       throw new Error(`The upload of ${file.name} failed. Try again.`);
     }

@@ -1,13 +1,13 @@
-// The files that options name. Each is uploaded into a folder that is called after its option.
+// The files that options name. Each is uploaded into a folder that is named after its option.
 import { upload } from "./api.js";
 import { action, checkbox, fill, h, select } from "./dom.js";
-import { isOwnList } from "./mend-lists.js";
+import { isEditList } from "./edit-lists.js";
 import { FILE_OPTIONS, OPTIONS, titleOf } from "./options.js";
 import { orNull } from "./site-changes.js";
-import { lastName } from "./words.js";
+import { baseName } from "./format.js";
 
 /**
- * The options that name a file now.
+ * Return the options that currently name a file.
  * @param {Site} site
  * @param {string} file
  */
@@ -16,7 +16,8 @@ export function usesOf(site, file) {
 }
 
 /**
- * A file that came through the API has no folder, so its use or its ending must tell.
+ * Return whether a file suits an option. A file from the API has no folder, so its use or its
+ * extension decides.
  * @param {Site} site
  * @param {string} file
  * @param {string} option
@@ -26,13 +27,14 @@ function fits(site, file, option) {
   const folder = file.split("/")[0];
   if (uses.length) return uses.includes(option);
   if (FILE_OPTIONS.includes(folder)) return folder === option;
-  const hasEnding = (/** @type {string} */ name) =>
-    OPTIONS[name].endings.some((ending) => file.toLowerCase().endsWith(ending));
-  return FILE_OPTIONS.some(hasEnding) ? hasEnding(option) : OPTIONS[option].takes_tables;
+  const hasExtension = (/** @type {string} */ name) =>
+    OPTIONS[name].extensions.some((extension) => file.toLowerCase().endsWith(extension));
+  return FILE_OPTIONS.some(hasExtension) ? hasExtension(option) : OPTIONS[option].takes_tables;
 }
 
 /**
- * The files that fit an option, and a way to add one. The page's own lists stay as they are.
+ * Create a control that lists the files for an option and uploads more. It leaves the page's own
+ * exclusion and adjustment lists alone.
  * @param {{site: Site, attachments: string[]}} choices
  * @param {{name: string, isList: boolean, value: string | string[] | null}} option
  * @param {(value: string | string[] | null) => void} onChange
@@ -54,7 +56,7 @@ export function filesControl({ site, attachments }, { name, isList, value }, onC
 
   /** @param {string} file */
   function labelOf(file) {
-    const label = file.startsWith(`${name}/`) ? lastName(file) : file;
+    const label = file.startsWith(`${name}/`) ? baseName(file) : file;
     return attachments.includes(file) ? label : `${label} (removed)`;
   }
 
@@ -79,7 +81,7 @@ export function filesControl({ site, attachments }, { name, isList, value }, onC
 
   function show() {
     const fitting = attachments.filter((file) => fits(site, file, name));
-    const files = [...new Set([...fitting, ...chosen])].filter((file) => !isOwnList(file));
+    const files = [...new Set([...fitting, ...chosen])].filter((file) => !isEditList(file));
     fill(list, isList ? files.map(tickFor) : files.length > 0 && menuOf(files));
   }
 

@@ -1,5 +1,5 @@
-// Sums and means over the rows of a stretch, for the pictures that follow the zoom.
-import { firstFrom, stampOf } from "./record-file.js";
+// Sums and means over the rows of an interval, for the charts that follow the zoom.
+import { firstFrom, timestampOf } from "./record-file.js";
 
 export const [HOUR, DAY] = [3600, 86400];
 
@@ -13,7 +13,7 @@ export const [HOUR, DAY] = [3600, 86400];
 export const rowsIn = (time, [from, to]) => [firstFrom(time, from), firstFrom(time, to)];
 
 /**
- * Each bin's count and mean. A row whose bin or value is NaN does not count.
+ * Return each bin's count and mean. A row whose bin or value is NaN is skipped.
  * @param {Rows} rows
  * @param {number} bins
  * @param {(row: number) => number} binOf
@@ -48,7 +48,7 @@ export function meanOf([first, end], valueOf) {
 }
 
 /**
- * The least-squares line through the rows, which have no NaN.
+ * Fit a least-squares line to rows that have no NaN.
  * @param {Rows} rows
  * @param {ArrayLike<number>} x
  * @param {ArrayLike<number>} y
@@ -66,7 +66,7 @@ export function lineThrough(rows, x, y) {
 }
 
 /**
- * The mean of angles, from −180° to 180°.
+ * Return the vector mean of angles, from −180° to 180°.
  * @param {Rows} rows
  * @param {(row: number) => number} degreesOf
  */
@@ -82,7 +82,7 @@ export function meanAngle([first, end], degreesOf) {
 }
 
 /**
- * The first sector is centred on north.
+ * Return a direction's sector. The first sector is centred on north.
  * @param {number} degrees
  * @param {number} sectors
  */
@@ -92,7 +92,7 @@ export const sectorOf = (degrees, sectors) => Math.floor((degrees * sectors) / 3
 export const upTo = (count) => Array.from({ length: count }, (_, index) => index);
 
 /**
- * A stretch in up to about a hundred even parts: of a week, a day, an hour or a record.
+ * Split an interval into up to about 100 equal parts, such as weeks, days, hours or records.
  * @param {MastRecord} record
  * @param {Span} span
  * @returns {Span[]}
@@ -109,7 +109,7 @@ export function slicesOf(record, [from, to]) {
 }
 
 /**
- * A stretch by calendar months.
+ * Split an interval into calendar months.
  * @param {MastRecord} record
  * @param {Span} span
  * @returns {Span[]}
@@ -131,4 +131,4 @@ export function monthsOf(record, [from, to]) {
  * @param {Span[]} spans
  */
 export const middlesOf = (record, spans) =>
-  spans.map(([from, to]) => stampOf(record, (from + to) / 2));
+  spans.map(([from, to]) => timestampOf(record, (from + to) / 2));

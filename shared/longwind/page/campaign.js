@@ -1,10 +1,10 @@
-// The long-term estimate as the campaign's months arrived, and what more would buy.
+// The long-term estimate after each month of the campaign, and the gain from measuring longer.
 import { axis, BLUE, chart, ORANGE } from "./charts.js";
 import { facts, fill, h, nowrap, quiet, table } from "./dom.js";
 import { lastKnown } from "./inspection.js";
 import { current, jsonOf } from "./jobs.js";
-import { briefly, problemAlert } from "./notices.js";
-import { fixed, metres } from "./words.js";
+import { firstSentences, problemAlert } from "./notices.js";
+import { fixed, metres } from "./format.js";
 
 /**
  * @typedef {{until: string, mean_speed: number, correction_percent: number}} Estimate
@@ -20,7 +20,7 @@ import { fixed, metres } from "./words.js";
  */
 
 /**
- * @param {string} month As 2016-03.
+ * @param {string} month Such as 2016-03.
  * @param {number} count
  */
 function monthsOn(month, count) {
@@ -81,8 +81,8 @@ function monthTable({ milestones, height_m, references }) {
     fixed(each.total_percent, 2),
     nowrap(each.serious.map((code) => code.replaceAll("-", " ")).join(", ") || "none"),
   ]);
-  const answer = ["Mean, m/s", "Height", "References", "σ of the correction, %", "Total σ, %"];
-  const header = ["Until", "Months", ...answer, "Serious notices on the overlap"];
+  const result = ["Mean, m/s", "Height", "References", "σ of the correction, %", "Total σ, %"];
+  const header = ["Until", "Months", ...result, "Serious notices on the concurrent period"];
   return [h("h2", {}, "Each month"), table("Each month", header, rows.reverse(), "figures")];
 }
 
@@ -94,12 +94,12 @@ function monthTable({ milestones, height_m, references }) {
 export async function campaignView(body, site) {
   const job = await current(site, "progress");
   if (job.error) {
-    const mending = {
+    const context = {
       site,
       known: await lastKnown(site),
       onChange: () => campaignView(body, site),
     };
-    return fill(body, await problemAlert("There is no estimate.", job.error, mending));
+    return fill(body, await problemAlert("There is no estimate.", job.error, context));
   }
   /** @type {Progress} */
   const progress = await jsonOf(job);
@@ -120,11 +120,11 @@ export async function campaignView(body, site) {
       "σ of the correction now": `${fixed(now.correction_percent, 2)}%`,
       ...Object.fromEntries(later),
     }),
-    serious.length > 0 && briefly(serious.map((each) => each.message)),
-    serious.length > 0 && quiet(record, " shows where they lie, and what mends them."),
+    serious.length > 0 && firstSentences(serious.map((each) => each.message)),
+    serious.length > 0 && quiet(record, " shows where they are, and how to fix them."),
   );
   await showEstimates(body, progress);
-  const how = "By the method auto, with the site’s options and today’s cleaning.";
+  const how = "This uses the method auto, with the site’s options and the current cleaning.";
   body.append(
     quiet(how, " It ends where the reference or the record does."),
     ...monthTable(progress),

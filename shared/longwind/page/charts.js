@@ -1,4 +1,4 @@
-// Plotly, loaded when the first chart needs it, in the house style.
+// Plotly charts in a common style. Plotly is loaded when the first chart needs it.
 import { pause } from "./api.js";
 import { h } from "./dom.js";
 
@@ -25,7 +25,7 @@ function loadScript() {
   });
 }
 
-// A busy service may refuse the first tries.
+// A busy service may refuse the first attempts.
 async function loadPlotly() {
   for (const seconds of [0.5, 1, 2, 4, 8]) {
     if (await loadScript()) return window.Plotly;
@@ -38,10 +38,10 @@ async function loadPlotly() {
 export const plotly = () => (loading ??= loadPlotly());
 
 /**
- * Plotly reads tags and placeholders in its labels.
- * @param {string} words
+ * Escape a text, because Plotly interprets tags and placeholders in its labels.
+ * @param {string} text
  */
-export const asText = (words) => words.replace(/[&<>%]/g, (char) => `&#${char.charCodeAt(0)};`);
+export const asText = (text) => text.replace(/[&<>%]/g, (char) => `&#${char.charCodeAt(0)};`);
 
 /**
  * @param {string} text
@@ -57,13 +57,13 @@ export const axis = (text, more = {}) => ({
 });
 
 /**
- * An axis of months by name. On an axis of dates, a lone month would be ticked in microseconds.
+ * Create an axis of month names. A date axis would label a single month in microseconds.
  * @param {string[]} months As 2016-03.
  */
 export function monthAxis(months) {
   const named = new Intl.DateTimeFormat("en", { month: "short", year: "numeric", timeZone: "UTC" });
   const x = months.map((month) => named.format(new Date(`${month}-01T00:00Z`)));
-  // A few months keep the width that they would have in half a year.
+  // A few months get the same bar width as six would.
   const margin = Math.max(0.5, (6 - months.length) / 2);
   const range = [-margin, months.length - 1 + margin];
   return { x, xaxis: axis("", { type: "category", nticks: 8, range }) };
@@ -75,19 +75,19 @@ export function monthAxis(months) {
  * @param {Layout} layout
  */
 export async function draw(node, traces, layout) {
-  const look = {
+  const style = {
     font: { family: "system-ui, sans-serif", size: 12, color: BLACK },
     margin: { l: 50, r: 14, t: 10, b: 30 },
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
     height: 290,
   };
   const config = { displayModeBar: false, responsive: true, showTips: false, doubleClick: false };
-  node.style.height = `${layout.height ?? look.height}px`; // or a resize would fold it up
-  await (await plotly()).react(node, traces, { ...look, ...layout }, config);
+  node.style.height = `${layout.height ?? style.height}px`; // otherwise a resize would collapse it
+  await (await plotly()).react(node, traces, { ...style, ...layout }, config);
 }
 
 /**
- * Adds a titled chart to a parent that is already on the page.
+ * Add a titled chart to a parent that is already on the page.
  * @param {Element} parent
  * @param {string} title
  * @param {Trace[]} traces

@@ -1,5 +1,5 @@
-// What the options' controls choose among: the API's schema, and what is known of the site.
-import { call, everything, filesOf } from "./api.js";
+// The choices that the option controls offer, from the API's schema and the site's files.
+import { call, listAll, filesOf } from "./api.js";
 import { FILE_OPTIONS, METHODS } from "./options.js";
 
 // A job fetches these wherever the lake lacks them.
@@ -8,12 +8,12 @@ const FETCHED = ["era5", "merra2"];
 /**
  * @typedef {object} Choices
  * @property {Site} site
- * @property {Record<string, any>} schema Of each option.
- * @property {Inspection | null} read
+ * @property {Record<string, any>} schema Each option's JSON Schema.
+ * @property {Inspection | null} inspection
  * @property {Preview | null} preview
  * @property {string[]} attachments
  * @property {string[]} datasets
- * @property {"input" | "change"} typingEvent Whether typing counts at once, or when it is done.
+ * @property {"input" | "change"} typingEvent The event on which typed text is saved.
  */
 
 /** @type {Record<string, any> | undefined} */
@@ -28,25 +28,25 @@ async function loadSchema() {
 
 export async function loadDatasets() {
   if (!datasets) {
-    const held = (await everything("/datasets")).filter((each) => each.version);
-    datasets = [...new Set([...FETCHED, ...held.map((each) => each.dataset)])].sort();
+    const inLake = (await listAll("/datasets")).filter((each) => each.version);
+    datasets = [...new Set([...FETCHED, ...inLake.map((each) => each.dataset)])].sort();
   }
   return datasets;
 }
 
 /**
- * Asks the service only for what the named options need.
+ * Load the choices, and request only what the named options need.
  * @param {Site} site
- * @param {{read: Inspection | null, preview: Preview | null}} known
+ * @param {{inspection: Inspection | null, preview: Preview | null}} known
  * @param {string[]} names
  * @returns {Promise<Choices>}
  */
-export async function choicesFor(site, { read, preview }, names) {
+export async function choicesFor(site, { inspection, preview }, names) {
   const needsFiles = names.some((name) => FILE_OPTIONS.includes(name));
   const files = needsFiles ? await filesOf(site, "attachment") : [];
   return {
     site,
-    read,
+    inspection,
     preview,
     typingEvent: "input",
     schema: await loadSchema(),
@@ -56,12 +56,14 @@ export async function choicesFor(site, { read, preview }, names) {
 }
 
 /**
- * The changes, and with a new method none of the options that it does not take.
+ * Return the changes. If they set a method, also reset the options that it does not take.
  * @param {Options} changes
  */
-export function fittingTheMethod(changes) {
+export function withMethodDefaults(changes) {
   if (!("method" in changes)) return changes;
-  const taken = METHODS[changes.method ?? "auto"];
-  const stray = Object.values(METHODS).flatMap((own) => own.filter((e) => !taken.includes(e)));
-  return { ...changes, ...Object.fromEntries(stray.map((name) => [name, null])) };
+  const accepted = METHODS[changes.method ?? "auto"];
+  const unused = Object.values(METHODS).flatMap((names) =>
+    names.filter((e) => !accepted.includes(e)),
+  );
+  return { ...changes, ...Object.fromEntries(unused.map((name) => [name, null])) };
 }

@@ -1,21 +1,21 @@
-// The wind as it was measured, over the stretch in view.
+// Charts of the measured wind over the visible interval.
 import { DAY, HOUR, lineThrough, meanOf, meansBy, rowsIn, sectorOf, upTo } from "./bins.js";
 import { axis, BLACK, BLUE, COMPASS, ORANGE } from "./charts.js";
 import { validAt } from "./record-file.js";
 import { sensorsOf } from "./sensor-pictures.js";
-import { counted, fixed } from "./words.js";
+import { counted, fixed, stepAdjective } from "./format.js";
 
 /** @import { View } from "./pictures.js" */
 
 const SECTORS = 12;
 const SPEED_BINS = 76;
-// As in wind/turbulence.py, and IEC 61400-1 for the representative value.
-const TURBULENCE = { lowestSpeed: 2.5, fewestRecords: 10, representativeSigmas: 1.28 };
-// Of the heights' mean, as in wind/shear.py.
+// These match wind/turbulence.py. The representative value is that of IEC 61400-1.
+const TURBULENCE = { lowestSpeed: 2.5, minRecords: 10, representativeSigmas: 1.28 };
+// This applies to the mean over all heights, as in wind/shear.py.
 const LOWEST_FOR_SHEAR_M_S = 3;
 
 /**
- * Each bin's share of the stretch's records, in percent.
+ * Return each bin's share of the interval's records, in percent.
  * @param {Series} series
  * @param {Span} span
  * @param {number} bins
@@ -34,8 +34,8 @@ function sharesOf(series, span, bins, binOf) {
 export function rose({ record, span }) {
   const sharesIn = (/** @type {Series} */ series) =>
     sharesOf(series, span, SECTORS, (row) => sectorOf(series.direction[row], SECTORS));
-  const site = sharesIn(record.taken);
-  if (!site.total) return { caption: "This stretch has no directions." };
+  const site = sharesIn(record.selected);
+  if (!site.total) return { caption: "This interval has no directions." };
   const theta = upTo(SECTORS + 1).map((sector) => (sector * 360) / SECTORS);
   /** @type {Trace[]} */
   const traces = [
@@ -52,18 +52,20 @@ export function rose({ record, span }) {
       line: { color: BLACK, width: 1 },
     });
   }
-  const beside = reference?.total ? " The line is the reference’s." : "";
-  return { caption: `${counted(site.total, "record")}.${beside}`, traces, layout: COMPASS };
+  const referenceNote = reference?.total ? " The line is the reference’s." : "";
+  return { caption: `${counted(site.total, "record")}.${referenceNote}`, traces, layout: COMPASS };
 }
 
 /**
  * @param {View} view
  * @returns {Picture}
  */
-export function distribution({ record: { taken }, span }) {
-  const { count, mean } = meanOf(rowsIn(taken.time, span), (row) => taken.speed[row]);
-  if (!count) return { caption: "This stretch has no valid speeds." };
-  const { percent } = sharesOf(taken, span, SPEED_BINS, (row) => Math.floor(taken.speed[row]));
+export function distribution({ record: { selected }, span }) {
+  const { count, mean } = meanOf(rowsIn(selected.time, span), (row) => selected.speed[row]);
+  if (!count) return { caption: "This interval has no valid speeds." };
+  const { percent } = sharesOf(selected, span, SPEED_BINS, (row) =>
+    Math.floor(selected.speed[row]),
+  );
   const y = percent.slice(0, percent.findLastIndex(Boolean) + 1);
   return {
     caption: `${counted(count, "record")}, with a plain mean of ${fixed(mean, 2)} m/s.`,
@@ -76,7 +78,7 @@ export function distribution({ record: { taken }, span }) {
  * @param {View} view
  * @returns {Picture}
  */
-export function dailyCycle({ record, span }) {
+export function diurnalCycle({ record, span }) {
   /**
    * @param {string} name
    * @param {Series} series
@@ -91,9 +93,9 @@ export function dailyCycle({ record, span }) {
     return { name, x, y, mode: "lines+markers", line: { color }, marker: { size: 4 } };
   }
 
-  if (record.taken.step >= DAY) return { caption: "The records are of a day or longer." };
-  const traces = [line("site", record.taken, ORANGE)];
-  if (!traces[0].x.length) return { caption: "This stretch has no valid speeds." };
+  if (record.selected.step >= DAY) return { caption: "The time step is a day or longer." };
+  const traces = [line("site", record.selected, ORANGE)];
+  if (!traces[0].x.length) return { caption: "This interval has no valid speeds." };
   const reference = record.pairs?.reference;
   if (reference && reference.step < DAY) traces.push(line("reference", reference, BLACK));
   const xaxis = axis("Hour, UTC", { range: [-0.5, 23.5], dtick: 6 });
@@ -105,15 +107,22 @@ export function dailyCycle({ record, span }) {
 }
 
 /**
- * One anemometer at each height, by choice the one in use, if it has most of the stretch's records.
+ * Choose one anemometer at each height, preferring the one in use, among those with most of the
+ * interval's records.
  * @param {View} view
  */
-function profileCups({ record, read, span }) {
+function profileAnemometers({ record, inspection, span }) {
   const rows = rowsIn(record.channels[0].time, span);
-  const cups = sensorsOf(record, "speed", read.speed_column).filter((cup) => cup.height_m);
-  const counts = cups.map((cup) => meanOf(rows, (row) => validAt(cup, row)).count);
-  const sound = cups.filter((_, index) => counts[index] > Math.max(...counts) / 2);
-  const byHeight = new Map(sound.reverse().map((cup) => [cup.height_m ?? 0, cup]));
+  const anemometers = sensorsOf(record, "speed", inspection.speed_column).filter(
+    (anemometer) => anemometer.height_m,
+  );
+  const counts = anemometers.map(
+    (anemometer) => meanOf(rows, (row) => validAt(anemometer, row)).count,
+  );
+  const usable = anemometers.filter((_, index) => counts[index] > Math.max(...counts) / 2);
+  const byHeight = new Map(
+    usable.reverse().map((anemometer) => [anemometer.height_m ?? 0, anemometer]),
+  );
   return [...byHeight].sort(([low], [high]) => low - high);
 }
 
@@ -122,22 +131,24 @@ function profileCups({ record, read, span }) {
  * @returns {Picture}
  */
 export function shear(view) {
-  const levels = profileCups(view);
+  const levels = profileAnemometers(view);
   const heights = levels.map(([height]) => height);
-  const cups = levels.map(([, cup]) => cup);
+  const anemometers = levels.map(([, anemometer]) => anemometer);
   if (!(heights[heights.length - 1] > 1.1 * heights[0])) {
-    return { caption: "This stretch has no two heights." };
+    return { caption: "This interval has fewer than two heights." };
   }
-  const rows = rowsIn(cups[0].time, view.span);
+  const rows = rowsIn(anemometers[0].time, view.span);
   const isUsable = new Uint8Array(rows[1]);
   for (let row = rows[0]; row < rows[1]; row++) {
     let sum = 0;
-    for (const cup of cups) sum += validAt(cup, row);
-    isUsable[row] = Number(sum / cups.length > LOWEST_FOR_SHEAR_M_S);
+    for (const anemometer of anemometers) sum += validAt(anemometer, row);
+    isUsable[row] = Number(sum / anemometers.length > LOWEST_FOR_SHEAR_M_S);
   }
-  const own = cups.map((cup) => meanOf(rows, (row) => (isUsable[row] ? cup.values[row] : NaN)));
-  const over = `over ${LOWEST_FOR_SHEAR_M_S} m/s that all of them have`;
-  if (!own[0].count) return { caption: "This stretch has no windy records at every height." };
+  const own = anemometers.map((anemometer) =>
+    meanOf(rows, (row) => (isUsable[row] ? anemometer.values[row] : NaN)),
+  );
+  const over = `over ${LOWEST_FOR_SHEAR_M_S} m/s that are valid at every height`;
+  if (!own[0].count) return { caption: "This interval has no windy records at every height." };
   const records = `${counted(own[0].count, "record")} ${over}`;
   const speeds = own.map((each) => each.mean);
   const law = lineThrough([0, heights.length], heights.map(Math.log), speeds.map(Math.log));
@@ -145,7 +156,7 @@ export function shear(view) {
   const y = upTo(21).map((step) => low + ((high - low) * step) / 20);
   const x = y.map((height) => Math.exp(law.offset) * height ** law.slope);
   return {
-    caption: `The exponent is ${fixed(law.slope, 3)}, by one sensor at each height, in ${records}.`,
+    caption: `The exponent is ${fixed(law.slope, 3)}, from one anemometer at each height and ${records}.`,
     traces: [
       { x: speeds, y: heights, mode: "markers", marker: { color: ORANGE, size: 8 } },
       { x, y, mode: "lines", line: { color: BLUE, width: 1 }, hoverinfo: "skip" },
@@ -158,8 +169,8 @@ export function shear(view) {
  * @param {View} view
  * @returns {Picture}
  */
-export function turbulence({ record, read, span }) {
-  const { time, speed, deviation } = record.taken;
+export function turbulence({ record, inspection, span }) {
+  const { time, speed, deviation } = record.selected;
   if (!deviation) return { caption: "The files have no standard deviation of the speed." };
   const rows = rowsIn(time, span);
   const binAt = (/** @type {number} */ row) => Math.round(speed[row]);
@@ -172,17 +183,17 @@ export function turbulence({ record, read, span }) {
     binAt,
     (row) => (percentAt(row) - means[binAt(row)]) ** 2,
   );
-  const x = upTo(SPEED_BINS).filter((bin) => counts[bin] >= TURBULENCE.fewestRecords);
-  if (!x.length) return { caption: "This stretch has too few records with a deviation." };
+  const x = upTo(SPEED_BINS).filter((bin) => counts[bin] >= TURBULENCE.minRecords);
+  if (!x.length) return { caption: "This interval has too few records with a standard deviation." };
   const spreads = x.map((bin) => Math.sqrt((squares.means[bin] * counts[bin]) / (counts[bin] - 1)));
   const mean = x.map((bin) => means[bin]);
   const upper = mean.map((own, index) => own + TURBULENCE.representativeSigmas * spreads[index]);
-  const look = { x, mode: "lines+markers", marker: { size: 4 } };
+  const style = { x, mode: "lines+markers", marker: { size: 4 } };
   return {
-    caption: `Within records of ${read.step}.`,
+    caption: `From ${stepAdjective(inspection.step)} records.`,
     traces: [
-      { ...look, name: "mean", y: mean, line: { color: ORANGE } },
-      { ...look, name: "representative", y: upper, line: { color: BLUE } },
+      { ...style, name: "mean", y: mean, line: { color: ORANGE } },
+      { ...style, name: "representative", y: upper, line: { color: BLUE } },
     ],
     layout: {
       xaxis: axis("Speed, m/s"),

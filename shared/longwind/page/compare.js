@@ -1,9 +1,9 @@
-// Runs side by side: what differs in their options, and their answers.
+// Runs side by side: the differences in their options and their results.
 import { asText, axis, BLUE, chart } from "./charts.js";
 import { fill, h, heading, nowrap, quiet, table } from "./dom.js";
 import { jsonOf } from "./jobs.js";
 import { titleOf } from "./options.js";
-import { fixed, runName, signed, valueInWords } from "./words.js";
+import { fixed, runName, signed, formatValue } from "./format.js";
 
 /**
  * @typedef {any} Result A correction's result.json, which docs/result.md describes.
@@ -18,7 +18,7 @@ import { fixed, runName, signed, valueInWords } from "./words.js";
 /** @param {Result} result */
 const overall = ({ uncertainty }) => uncertainty.overall_percent;
 
-/** @param {any} budget The speed's or the energy's. */
+/** @param {any} budget The uncertainty budget of the speed or the energy. */
 function p90(budget) {
   /** @type {{years: number, p90: number}[] | undefined} */
   const levels = budget?.overall_exceedance;
@@ -44,12 +44,12 @@ const FIGURES = [
     inPercent: true,
   },
   {
-    name: "Gross energy, MWh a year",
+    name: "Gross energy, MWh per year",
     of: (r) => r.energy?.gross_mwh_per_year,
     digits: 0,
     inPercent: true,
   },
-  { name: "Its P90 over 20 years", of: (r) => p90(r.energy), digits: 0, inPercent: true },
+  { name: "Energy P90 over 20 years", of: (r) => p90(r.energy), digits: 0, inPercent: true },
 ];
 
 /**
@@ -74,14 +74,14 @@ function settingsIn({ provenance, method, long_term, measured, references }) {
 function differingRows(results) {
   const all = results.map(settingsIn);
   return [...new Set(all.flatMap(Object.keys))]
-    .map((name) => [titleOf(name), ...all.map((own) => valueInWords(own[name]))])
+    .map((name) => [titleOf(name), ...all.map((own) => formatValue(own[name]))])
     .filter(([, ...values]) => new Set(values).size > 1);
 }
 
 /**
  * @param {Figure} figure
  * @param {Result[]} results
- * @returns {Content[][]} No row where no result has the figure.
+ * @returns {Content[][]} One row, or none if no result has the figure.
  */
 function figureRows({ name, of, digits, inPercent }, results) {
   const values = results.map(of);
@@ -109,16 +109,16 @@ export async function compare(parent, jobs) {
   const results = await Promise.all(jobs.map((job) => jsonOf(job)));
   const names = jobs.map(runName);
   const differing = differingRows(results);
-  const answers = FIGURES.flatMap((figure) => figureRows(figure, results));
-  answers.push(["Serious notices", ...results.map(seriousCodes)]);
+  const rows = FIGURES.flatMap((figure) => figureRows(figure, results));
+  rows.push(["Serious notices", ...results.map(seriousCodes)]);
   const title = heading("What differs in their options");
   const options = table("Options that differ", ["Option", ...names], differing, "figures");
   fill(
     parent,
     title,
     differing.length ? options : quiet("Nothing."),
-    h("h2", {}, "Their answers, against the first"),
-    table("Answers", ["Figure", ...names], answers, "figures"),
+    h("h2", {}, "Their results, compared with the first"),
+    table("Results", ["Figure", ...names], rows, "figures"),
   );
   const means = results.map((result) => result.long_term.mean_speed);
   const sigmas = results.map((result, index) => (means[index] * overall(result)) / 100);

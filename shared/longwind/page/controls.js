@@ -1,16 +1,16 @@
-// The control for any option, made from the API's schema of it.
+// The control for any option, built from its schema in the API.
 import { filesControl } from "./attachments.js";
 import { checkbox, field, h, numberIn, numberInput, select } from "./dom.js";
 import { OPTIONS, STUDIES, titleOf } from "./options.js";
 import { orNull } from "./site-changes.js";
-import { metres, valueInWords } from "./words.js";
+import { metres, formatValue } from "./format.js";
 
 /**
  * @import { Choices } from "./choices.js"
- * @typedef {(value: any) => void} OnChange Null takes the option back to its default.
+ * @typedef {(value: any) => void} OnChange Null resets the option to its default.
  */
 
-let made = 0;
+let controlCount = 0;
 
 /**
  * @param {any} property
@@ -21,27 +21,29 @@ const typeOf = (property) => (property.anyOf ? typeOf(property.anyOf[0]) : prope
 /**
  * @param {any[]} values
  * @param {any} value
- * @param {string} usual
+ * @param {string} defaultText
  * @param {OnChange} onChange
- * @param {(value: any) => string} words
+ * @param {(value: any) => string} format
  */
-function oneOf(values, value, usual, onChange, words = valueInWords) {
+function oneOf(values, value, defaultText, onChange, format = formatValue) {
   const all = [...new Set(value === null ? values : [...values, value])];
-  const entries = all.map((each) => /** @type {[string, string]} */ ([String(each), words(each)]));
+  const entries = all.map((each) => /** @type {[string, string]} */ ([String(each), format(each)]));
   const chosen = (/** @type {string} */ text) => all.find((each) => String(each) === text) ?? null;
-  return select([["", usual], ...entries], String(value ?? ""), (text) => onChange(chosen(text)));
+  return select([["", defaultText], ...entries], String(value ?? ""), (text) =>
+    onChange(chosen(text)),
+  );
 }
 
 /**
  * @param {string[]} values
  * @param {string[] | null} value
  * @param {OnChange} onChange
- * @param {(value: string) => string} words
+ * @param {(value: string) => string} format
  */
-function someOf(values, value, onChange, words = String) {
+function someOf(values, value, onChange, format = String) {
   const chosen = new Set(value);
   const boxes = [...new Set([...values, ...chosen])].map((each) =>
-    checkbox(words(each), chosen.has(each), (isChecked) => {
+    checkbox(format(each), chosen.has(each), (isChecked) => {
       if (isChecked) chosen.add(each);
       else chosen.delete(each);
       onChange(orNull([...chosen]));
@@ -63,20 +65,25 @@ function lines(texts, { typingEvent }, onChange) {
 }
 
 /**
- * A menu for each column that parts a table's series.
+ * Create a menu for each column that separates a table's series.
  * @param {Record<string, string[]>} series
  * @param {string[] | null} value Conditions, as COLUMN=VALUE.
  * @param {OnChange} onChange
  */
 function seriesControl(series, value, onChange) {
   const pairs = (value ?? []).map((text) => text.split(/=(.*)/s, 2));
-  const chosen = new Map(pairs.map(([column, own]) => [column, own]));
+  const chosen = new Map(pairs.map(([column, selected]) => [column, selected]));
   const menus = [...new Set([...Object.keys(series), ...chosen.keys()])].map((column) => {
-    const menu = oneOf(series[column] ?? [], chosen.get(column) ?? null, "choose one", (own) => {
-      if (own === null) chosen.delete(column);
-      else chosen.set(column, own);
-      onChange(orNull([...chosen].map((pair) => pair.join("="))));
-    });
+    const menu = oneOf(
+      series[column] ?? [],
+      chosen.get(column) ?? null,
+      "choose one",
+      (selected) => {
+        if (selected === null) chosen.delete(column);
+        else chosen.set(column, selected);
+        onChange(orNull([...chosen].map((pair) => pair.join("="))));
+      },
+    );
     return field(column, Object.assign(menu, { name: `where ${column}` }));
   });
   return h("div", {}, menus);
@@ -100,16 +107,17 @@ export function seriesIn(preview) {
 }
 
 /**
- * For an option whose values are known here, though not to the schema.
+ * Create the control for an option whose values the page knows but the schema does not.
  * @param {string} name
  * @param {any} value
  * @param {Choices} choices
  * @param {OnChange} onChange
  */
-function listedControl(name, value, { read, preview, datasets }, onChange) {
+function listedControl(name, value, { inspection, preview, datasets }, onChange) {
   const columns = preview?.tables.flatMap((table) => table.columns.map((each) => each.name));
-  const cups = read?.channels.filter((each) => each.kind === "speed" && each.height_m) ?? [];
-  const heights = cups.map((each) => each.height_m ?? 0).sort((a, b) => b - a);
+  const anemometers =
+    inspection?.channels.filter((each) => each.kind === "speed" && each.height_m) ?? [];
+  const heights = anemometers.map((each) => each.height_m ?? 0).sort((a, b) => b - a);
   const series = seriesIn(preview);
   if (name === "dataset") return someOf(datasets, value, onChange);
   if (name === "study") {
@@ -117,7 +125,7 @@ function listedControl(name, value, { read, preview, datasets }, onChange) {
     return someOf(Object.keys(STUDIES), value, onChange, question);
   }
   if (name.endsWith("timezone")) return oneOf(zones(), value, "as found", onChange);
-  if (name === "height" && cups.length)
+  if (name === "height" && anemometers.length)
     return oneOf(heights, value, OPTIONS.height.if_unset ?? "", onChange, metres);
   if (name === "where" && Object.keys(series).length) return seriesControl(series, value, onChange);
   if (!columns?.length) return null;
@@ -136,8 +144,9 @@ function listedControl(name, value, { read, preview, datasets }, onChange) {
 function controlOf(name, value, choices, onChange) {
   const property = choices.schema[name];
   const { type, enum: values, items } = typeOf(property);
-  const standard = property.default ?? null;
-  const usual = OPTIONS[name].if_unset ?? (standard === null ? null : valueInWords(standard));
+  const defaultValue = property.default ?? null;
+  const defaultText =
+    OPTIONS[name].if_unset ?? (defaultValue === null ? null : formatValue(defaultValue));
   if (OPTIONS[name].is_file) {
     return filesControl(choices, { name, value, isList: type === "array" }, onChange);
   }
@@ -147,21 +156,21 @@ function controlOf(name, value, choices, onChange) {
     return lines(texts, choices, onChange);
   }
   if (value?.constructor === Object || (Array.isArray(value) && type !== "array")) {
-    // One for each input, which only the API can set.
+    // The value differs between inputs, which only the API can set.
     return oneOf([], value, "as found", onChange);
   }
   const listed = listedControl(name, value, choices, onChange);
   if (listed) return listed;
   if (values || type === "boolean") {
     const others = (values ?? [true, false]).filter(
-      (/** @type {any} */ e) => e !== (standard ?? usual),
+      (/** @type {any} */ e) => e !== (defaultValue ?? defaultText),
     );
-    return oneOf(others, value, usual ?? "as found", onChange);
+    return oneOf(others, value, defaultText ?? "as found", onChange);
   }
   if (type === "array") {
     return items.enum ? someOf(items.enum, value, onChange) : lines(value ?? [], choices, onChange);
   }
-  const placeholder = name === "height" ? "not stated in the files" : (usual ?? "");
+  const placeholder = name === "height" ? "not stated in the files" : (defaultText ?? "");
   const input = numberInput(name, value, { placeholder });
   if (type === "string") Object.assign(input, { type: "text", value: value ?? "" });
   const given = () => (type === "string" ? input.value.trim() || null : numberIn(input));
@@ -170,7 +179,7 @@ function controlOf(name, value, choices, onChange) {
 }
 
 /**
- * The option's control, with its title and its help.
+ * Create an option's control, with its title and its help.
  * @param {string} name
  * @param {any} value
  * @param {Choices} choices
@@ -178,11 +187,11 @@ function controlOf(name, value, choices, onChange) {
  */
 export function optionField(name, value, choices, onChange) {
   const control = controlOf(name, value ?? null, choices, onChange);
-  const help = h("small", { id: `help-${++made}` }, OPTIONS[name].help);
+  const help = h("small", { id: `help-${++controlCount}` }, OPTIONS[name].help);
   if (control.tagName === "DIV") {
     return h("fieldset", { name }, h("legend", {}, titleOf(name)), control, help);
   }
-  Object.assign(control, { name, id: `option-${made}` });
+  Object.assign(control, { name, id: `option-${controlCount}` });
   control.setAttribute("aria-describedby", help.id);
   return h("div", {}, h("label", { htmlFor: control.id }, titleOf(name)), control, help);
 }

@@ -1,16 +1,16 @@
-// Making elements, and telling the user what goes on.
-// Users' text reaches the page only through append() and textContent, so it stays text.
+// Creating elements, and showing status messages. Users' text reaches the page only through
+// append() and textContent, so it stays text.
 
 /** @param {string} id */
 export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
-// Counts the changes of view, so that an answer for one site is never shown under another.
+// This counts the changes of view, so that one site's response is never shown under another.
 export let view = 0;
 export const leaveView = () => view++;
 export class Outdated extends Error {}
 
 /**
- * Replaces what an element holds. False, null and undefined are left out.
+ * Replace an element's children. False, null and undefined are left out.
  * @param {Element} parent
  * @param {...Content} children
  */
@@ -28,17 +28,17 @@ export function fill(parent, ...children) {
  * @returns {HTMLElementTagNameMap[Tag]}
  */
 export function h(tag, properties = {}, ...children) {
-  const made = document.createElement(tag);
-  fill(made, children);
-  Object.assign(made, properties);
-  return made;
+  const element = document.createElement(tag);
+  fill(element, children);
+  Object.assign(element, properties);
+  return element;
 }
 
 /**
  * @param {string} text
- * @param {boolean | number} progress The share that is done, or true where that is unknown.
+ * @param {boolean | number} progress The fraction done, or true if that is unknown.
  */
-export function say(text, progress = false) {
+export function showStatus(text, progress = false) {
   const bar = /** @type {HTMLProgressElement} */ (byId("progress"));
   byId("status").textContent = text;
   bar.hidden = progress === false;
@@ -47,7 +47,7 @@ export function say(text, progress = false) {
 }
 
 /**
- * Does the work, and shows what goes wrong.
+ * Run the work, and show any error to the user.
  * @param {() => unknown} work
  */
 export async function attempt(work) {
@@ -56,14 +56,14 @@ export async function attempt(work) {
     await work();
   } catch (error) {
     if (error instanceof Outdated) return;
-    say("");
+    showStatus("");
     byId("problem").textContent = /** @type {Error} */ (error).message;
     if (error instanceof TypeError || error instanceof ReferenceError) throw error;
   }
 }
 
 /**
- * A listener that ignores a second press while it works.
+ * Create an event listener that ignores further events until its work has finished.
  * @param {() => unknown} work
  */
 export function action(work) {
@@ -81,26 +81,26 @@ export function action(work) {
 }
 
 /**
- * @param {string} words
+ * @param {string} text
  * @param {() => unknown} work
  * @param {string | null} ariaLabel
  */
-export function button(words, work, ariaLabel = null) {
+export function button(text, work, ariaLabel = null) {
   const onclick = action(work);
-  return h("button", { type: "button", className: "plain", onclick, ariaLabel }, words);
+  return h("button", { type: "button", className: "plain", onclick, ariaLabel }, text);
 }
 
 /**
- * @param {string} words
+ * @param {string} text
  * @param {HTMLElement} control
  */
-export const field = (words, control) => h("label", {}, words, control);
+export const field = (text, control) => h("label", {}, text, control);
 
-/** @param {...Content} words */
-export const quiet = (...words) => h("p", { className: "quiet" }, words);
+/** @param {...Content} text */
+export const quiet = (...text) => h("p", { className: "quiet" }, text);
 
-/** @param {...Content} words */
-export const nowrap = (...words) => h("span", { className: "nowrap" }, words);
+/** @param {...Content} text */
+export const nowrap = (...text) => h("span", { className: "nowrap" }, text);
 
 /** @param {...Content} children */
 export const row = (...children) => h("div", { className: "row" }, children);
@@ -108,16 +108,16 @@ export const row = (...children) => h("div", { className: "row" }, children);
 /** @param {...Content} children */
 export const fields = (...children) => h("div", { className: "fields" }, children);
 
-/** @param {string} words */
-export const heading = (words) => h("h2", { tabIndex: -1 }, words);
+/** @param {string} text */
+export const heading = (text) => h("h2", { tabIndex: -1 }, text);
 
 /**
- * @param {string} words
+ * @param {string} text
  * @param {boolean} open
  * @param {...Content} children
  */
-export const folded = (words, open, ...children) =>
-  h("details", { open }, h("summary", {}, words), children);
+export const collapsible = (text, open, ...children) =>
+  h("details", { open }, h("summary", {}, text), children);
 
 /** @param {Record<string, Content>} named */
 export function facts(named) {
@@ -152,34 +152,34 @@ export function table(title, header, rows, className = "cards") {
 }
 
 /**
- * @param {[value: string, words: string][]} choices
+ * @param {[value: string, text: string][]} choices
  * @param {string} value
  * @param {(value: string) => void} onChange
  */
 export function select(choices, value, onChange) {
-  const options = choices.map(([own, words]) => h("option", { value: own }, words));
+  const options = choices.map(([optionValue, text]) => h("option", { value: optionValue }, text));
   const node = h("select", { value, onchange: () => onChange(node.value) }, options);
   return node;
 }
 
 /**
- * @param {Content} words
+ * @param {Content} text
  * @param {boolean} checked
  * @param {(checked: boolean) => void} onChange
  */
-export function checkbox(words, checked, onChange) {
+export function checkbox(text, checked, onChange) {
   const box = h("input", { type: "checkbox", checked, onchange: () => onChange(box.checked) });
-  return h("label", {}, box, words);
+  return h("label", {}, box, text);
 }
 
 /**
  * @param {string} name
- * @param {string} words
+ * @param {string} text
  * @param {boolean} checked
  * @param {() => void} onchange
  */
-export const radio = (name, words, checked, onchange) =>
-  h("label", {}, h("input", { type: "radio", name, checked, onchange }), words);
+export const radio = (name, text, checked, onchange) =>
+  h("label", {}, h("input", { type: "radio", name, checked, onchange }), text);
 
 /**
  * @param {string} name

@@ -1,9 +1,9 @@
-// What each change did to the valid records and the mean. It is kept until the tab is closed.
-import { folded, h, nowrap, table } from "./dom.js";
-import { fixed, minute, signed } from "./words.js";
+// The effect of each change on the valid records and the mean, kept until the tab is closed.
+import { collapsible, h, nowrap, table } from "./dom.js";
+import { fixed, minute, signed } from "./format.js";
 
 const BY_ANOTHER = "Someone else’s change";
-const MOST_KEPT = 50;
+const MAX_EFFECTS = 50;
 
 /**
  * @typedef {object} Figures
@@ -12,10 +12,10 @@ const MOST_KEPT = 50;
  * @property {string} start
  * @property {Record<string, number>} valid Each channel's valid records.
  *
- * @typedef {{words: string, before: Figures | null, after: Figures | null}} Effect
+ * @typedef {{description: string, before: Figures | null, after: Figures | null}} Effect
  *
  * @typedef {object} Log
- * @property {string} etag The site's, when it was last read or changed here.
+ * @property {string} etag The site's ETag when this tab last read or changed it.
  * @property {Figures | null} figures Null where the files gave no record.
  * @property {string[]} pending The changes since those figures.
  * @property {Effect[]} effects The newest first.
@@ -36,36 +36,44 @@ function keep(site, log) {
 }
 
 /**
- * @param {Site} site As it is after the change.
+ * @param {Site} site The site after the change.
  * @param {string} etagBefore
- * @param {string | null} words
+ * @param {string | null} description
  */
-export function noteChange(site, etagBefore, words) {
+export function noteChange(site, etagBefore, description) {
   const log = logOf(site);
   if (!log) return;
   if (etagBefore !== log.etag) log.pending.push(BY_ANOTHER);
-  if (words) log.pending.push(words);
+  if (description) log.pending.push(description);
   keep(site, { ...log, etag: site.etag });
 }
 
-/** @param {Inspection} read */
-function figuresOf(read) {
-  const valid = Object.fromEntries(read.channels.map((each) => [each.name, each.valid]));
-  return { records: read.records, mean: read.plain_mean_speed, start: read.start, valid };
+/** @param {Inspection} inspection */
+function figuresOf(inspection) {
+  const valid = Object.fromEntries(inspection.channels.map((each) => [each.name, each.valid]));
+  return {
+    records: inspection.records,
+    mean: inspection.plain_mean_speed,
+    start: inspection.start,
+    valid,
+  };
 }
 
 /**
- * Sets the new figures against the last ones.
+ * Compare the new figures with the previous ones, and log the difference.
  * @param {Site} site
- * @param {Inspection | null} read
+ * @param {Inspection | null} inspection
  */
-export function noteFigures(site, read) {
-  const after = read && figuresOf(read);
+export function noteFigures(site, inspection) {
+  const after = inspection && figuresOf(inspection);
   const log = logOf(site) ?? { etag: site.etag, figures: after, pending: [], effects: [] };
   if (site.etag !== log.etag) log.pending.push(BY_ANOTHER);
   if (log.pending.length || JSON.stringify(after) !== JSON.stringify(log.figures)) {
-    const words = log.pending.join(" + ") || "Other files";
-    log.effects = [{ words, before: log.figures, after }, ...log.effects].slice(0, MOST_KEPT);
+    const description = log.pending.join(" + ") || "Other files";
+    log.effects = [{ description, before: log.figures, after }, ...log.effects].slice(
+      0,
+      MAX_EFFECTS,
+    );
   }
   keep(site, { etag: site.etag, figures: after, pending: [], effects: log.effects });
 }
@@ -83,7 +91,7 @@ function step(before, after, digits) {
 }
 
 /** @param {Effect} effect */
-function cellsOf({ words, before, after }) {
+function cellsOf({ description, before, after }) {
   const names = Object.keys(before && after ? { ...before.valid, ...after.valid } : {});
   const channels = names.flatMap((name) => {
     const change = (after?.valid[name] ?? 0) - (before?.valid[name] ?? 0);
@@ -93,19 +101,19 @@ function cellsOf({ words, before, after }) {
     channels.unshift(`the start ${minute(before.start)} → ${minute(after.start)} UTC`);
   }
   const mean = step(before?.mean, after?.mean, 3);
-  return [words, step(before?.records, after?.records, 0), mean, channels.join(", ")];
+  return [description, step(before?.records, after?.records, 0), mean, channels.join(", ")];
 }
 
 /** @param {Site} site */
 export function effectsOf(site) {
   const [last, ...earlier] = (logOf(site)?.effects ?? []).map(cellsOf);
   if (!last) return null;
-  const figures = ["Valid records", "Plain mean, m/s", "Besides"];
+  const figures = ["Valid records", "Plain mean, m/s", "Other effects"];
   const before = table("Earlier changes", ["Change", ...figures], earlier);
   return h(
     "div",
     { className: "effects" },
     table("What the last change did", ["The last change", ...figures], [last]),
-    earlier.length > 0 && folded("Earlier changes", false, before),
+    earlier.length > 0 && collapsible("Earlier changes", false, before),
   );
 }

@@ -1,46 +1,46 @@
-// The timeline, the pictures that follow it, and the form that mends a stretch of it.
+// The timeline, the charts that follow its zoom, and the form to exclude or adjust an interval.
 import { DAY } from "./bins.js";
 import { button, fill, h, nowrap, table } from "./dom.js";
-import { MendForm } from "./mend-form.js";
-import { asRow, inOneLine } from "./mends.js";
+import { EditForm } from "./edit-form.js";
+import { asRow, describeEdit } from "./edits.js";
 import { noticeList } from "./notices.js";
 import { Pictures } from "./pictures.js";
-import { secondsOf, stampOf } from "./record-file.js";
+import { secondsOf, timestampOf } from "./record-file.js";
 import { Timeline } from "./timeline.js";
-import { minute } from "./words.js";
+import { minute } from "./format.js";
 
 /**
- * @import { Mends } from "./mends.js"
- * @import { Mending } from "./notices.js"
- * @import { Stretch } from "./timeline-plot.js"
+ * @import { DataEdits } from "./edits.js"
+ * @import { FixContext } from "./notices.js"
+ * @import { Interval } from "./timeline-plot.js"
  */
 
-// A step shows against the weather only with some weeks on either side.
-const AROUND_A_STEP = 75 * DAY;
-const MOST_EVENTS = 200;
+// A step change stands out from the weather only with some weeks on either side.
+const STEP_MARGIN = 75 * DAY;
+const MAX_EVENTS = 200;
 
 export class Explorer {
   pictures = new Pictures();
-  atHand = h("div", { id: "at-hand" });
+  currentNotice = h("div", { id: "current-notice" });
 
   /**
    * @param {MastRecord} record
-   * @param {Inspection} read
-   * @param {Mends} mends
+   * @param {Inspection} inspection
+   * @param {DataEdits} edits
    */
-  constructor(record, read, mends) {
-    this.read = read;
-    this.mends = mends;
+  constructor(record, inspection, edits) {
+    this.inspection = inspection;
+    this.edits = edits;
     this.timeline = new Timeline(record, {
-      onMark: (stretch) => this.offerMend(stretch),
+      onMark: (interval) => this.offerEdit(interval),
       onDrawn: () => {
         const { record: shown, span, marked } = this.timeline;
-        this.pictures.show(shown, this.read, span, marked);
+        this.pictures.show(shown, this.inspection, span, marked);
       },
     });
-    this.form = new MendForm({
-      onSubmit: (option, rows) => mends.add(option, rows),
-      inView: () => this.timeline.stretch,
+    this.form = new EditForm({
+      onSubmit: (option, rows) => edits.add(option, rows),
+      inView: () => this.timeline.interval,
     });
     this.effect = h("div");
     const below = [this.form.node, this.effect, this.pictures.node];
@@ -49,58 +49,58 @@ export class Explorer {
 
   /**
    * @param {MastRecord} record
-   * @param {Inspection} read
+   * @param {Inspection} inspection
    */
-  load(record, read) {
-    this.read = read;
-    this.atHand.remove();
-    this.form.showSensors(read.channels);
-    this.timeline.excluded = this.mends.rows.exclude.map(({ start, stop }) => ({ start, stop }));
+  load(record, inspection) {
+    this.inspection = inspection;
+    this.currentNotice.remove();
+    this.form.showSensors(inspection.channels);
+    this.timeline.excluded = this.edits.rows.exclude.map(({ start, stop }) => ({ start, stop }));
     this.timeline.marked = null;
-    return this.timeline.load(record, read);
+    return this.timeline.load(record, inspection);
   }
 
   /**
-   * @param {Stretch} stretch
-   * @param {Parameters<MendForm["open"]>[1]} [suggested]
+   * @param {Interval} interval
+   * @param {Parameters<EditForm["open"]>[1]} [suggested]
    */
-  offerMend(stretch, suggested) {
-    this.timeline.marked = stretch;
+  offerEdit(interval, suggested) {
+    this.timeline.marked = interval;
     this.timeline.show();
-    this.form.open(stretch, suggested);
+    this.form.open(interval, suggested);
   }
 
-  /** @param {Spot} spot A notice may name a kind of sensor, for all of them. */
+  /** @param {FaultLocation} fault A kind of sensor in it means all such sensors. */
   sensorsAt({ sensors }) {
-    const named = this.read.channels.filter((each) => sensors.includes(each.name));
-    const ofKind = this.read.channels.filter((each) => sensors.includes(each.kind));
+    const named = this.inspection.channels.filter((each) => sensors.includes(each.name));
+    const ofKind = this.inspection.channels.filter((each) => sensors.includes(each.kind));
     return (named.length ? named : ofKind).map((each) => each.name);
   }
 
-  /** @param {Spot} spot */
-  stretchAt({ start, stop }) {
+  /** @param {FaultLocation} fault */
+  intervalAt({ start, stop }) {
     const { record } = this.timeline;
     // The form takes whole minutes, and must not leave the last record out.
     const end = Math.ceil((stop ? secondsOf(record, stop) : record.seconds) / 60) * 60;
-    return { start: start ?? stampOf(record, 0), stop: stampOf(record, end) };
+    return { start: start ?? timestampOf(record, 0), stop: timestampOf(record, end) };
   }
 
   /**
-   * @param {Spot | undefined} spot
+   * @param {FaultLocation | undefined} fault
    * @param {HTMLElement} [figure] The picture that shows it best.
    */
-  async goTo(spot, figure) {
+  async goTo(fault, figure) {
     const { timeline } = this;
     const { record } = timeline;
     let [from, to] = [0, record.seconds];
-    timeline.marked = spot?.start ? this.stretchAt(spot) : null;
-    if (spot?.start) {
-      const [start, stop] = timeline.spanOf(Object.values(this.stretchAt(spot)));
-      const isStep = !spot.stop && spot.rows.length <= 1;
-      const margin = spot.stop ? (stop - start) / 2 : AROUND_A_STEP;
+    timeline.marked = fault?.start ? this.intervalAt(fault) : null;
+    if (fault?.start) {
+      const [start, stop] = timeline.spanOf(Object.values(this.intervalAt(fault)));
+      const isStep = !fault.stop && fault.rows.length <= 1;
+      const margin = fault.stop ? (stop - start) / 2 : STEP_MARGIN;
       [from, to] = [start - margin, (isStep ? start : stop) + margin];
     }
-    if (spot) timeline.reveal(this.sensorsAt(spot));
+    if (fault) timeline.reveal(this.sensorsAt(fault));
     await timeline.zoom(from, to);
     const target = figure ?? timeline.plot;
     target.tabIndex = -1;
@@ -109,52 +109,52 @@ export class Explorer {
   }
 
   /**
-   * Goes to its place, and repeats it there, so that its mends are at hand.
+   * Zoom to a notice's location, and repeat the notice there with its controls.
    * @param {Notice} notice
-   * @param {Mending} mending
+   * @param {FixContext} context
    */
-  showNotice(notice, mending) {
+  showNotice(notice, context) {
     const figure = this.pictures.figureFor(notice.code);
-    const moreFor = () => this.mendsAt(notice.spot);
-    fill(this.atHand, noticeList([notice], { ...mending, moreFor }));
-    (figure?.parentElement ?? this.timeline.key).after(this.atHand);
+    const moreFor = () => this.editButtons(notice.spot);
+    fill(this.currentNotice, noticeList([notice], { ...context, moreFor }));
+    (figure?.parentElement ?? this.timeline.key).after(this.currentNotice);
     return this.goTo(notice.spot, figure);
   }
 
   /**
    * @param {Notice[]} notices
-   * @param {Mending} mending
+   * @param {FixContext} context
    */
-  noticesOf(notices, mending) {
+  noticesOf(notices, context) {
     const moreFor = (/** @type {Notice} */ notice) => [
-      notice.severity === "serious" && button("Show", () => this.showNotice(notice, mending)),
-      this.mendsAt(notice.spot),
+      notice.severity === "serious" && button("Show", () => this.showNotice(notice, context)),
+      this.editButtons(notice.spot),
     ];
-    return noticeList(notices, { ...mending, moreFor });
+    return noticeList(notices, { ...context, moreFor });
   }
 
-  /** @param {Spot | undefined} spot */
-  mendsAt(spot) {
-    if (!spot) return null;
-    const [rows, sensors] = [spot.rows.map(asRow), this.sensorsAt(spot)];
+  /** @param {FaultLocation | undefined} fault */
+  editButtons(fault) {
+    if (!fault) return null;
+    const [rows, sensors] = [fault.rows.map(asRow), this.sensorsAt(fault)];
     const byHand = (/** @type {"exclude" | "adjust"} */ option) => () =>
-      this.offerMend(this.stretchAt(spot), { option, sensors });
+      this.offerEdit(this.intervalAt(fault), { option, sensors });
     return [
-      rows.length > 0 && button(inOneLine("adjust", rows), () => this.mends.add("adjust", rows)),
+      rows.length > 0 && button(describeEdit("adjust", rows), () => this.edits.add("adjust", rows)),
       sensors.length > 0 && button("Adjust…", byHand("adjust")),
       button("Exclude…", byHand("exclude")),
     ];
   }
 
   eventTable() {
-    const events = this.read.history.filter((each) => each.kind !== "exclusion");
-    const rows = events.slice(0, MOST_EVENTS).map(({ kind, sensors, first, reason }) => {
+    const events = this.inspection.history.filter((each) => each.kind !== "exclusion");
+    const rows = events.slice(0, MAX_EVENTS).map(({ kind, sensors, first, reason }) => {
       const show = () => this.goTo({ sensors, start: first, stop: null, rows: [] });
-      const when = first ? minute(first) : "from the outset";
+      const when = first ? minute(first) : "from the start";
       const link = first && button("Show", show, `Show the ${kind} of ${when}`);
       return [nowrap(when), kind, sensors.join(", "), reason, link];
     });
-    const header = ["From, UTC", "Kind", "Sensors", "What", "Action"];
+    const header = ["From, UTC", "Kind", "Sensors", "Description", "Action"];
     return rows.length > 0 && [h("h2", {}, "Events"), table("Events", header, rows)];
   }
 }

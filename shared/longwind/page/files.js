@@ -1,4 +1,4 @@
-// Making a site, and looking after its files.
+// Creating a site, and managing its files.
 import { call, filesOf, upload } from "./api.js";
 import { usesOf } from "./attachments.js";
 import {
@@ -14,11 +14,13 @@ import {
   table,
 } from "./dom.js";
 import { markChanged } from "./jobs.js";
-import { inWords, titleOf } from "./options.js";
+import { formatMessage, titleOf } from "./options.js";
 import { changeSite, editSite, orNull } from "./site-changes.js";
-import { fixed, minute } from "./words.js";
+import { fixed, minute } from "./format.js";
 
-/** A file that is dropped anywhere counts, since the browser would else leave the page for it. */
+/**
+ * Accept a file that is dropped anywhere. Otherwise the browser would leave the page to open it.
+ */
 export function listenForDrops() {
   const zone = () => document.getElementById("drop");
   window.ondragover = (event) => {
@@ -36,9 +38,9 @@ export function listenForDrops() {
 
 /**
  * @param {Site | undefined} known
- * @param {string} words Of its button.
+ * @param {string} text The text of its button.
  */
-function siteForm(known, words) {
+function siteForm(known, text) {
   let site = known;
   const chooser = h("input", { name: "files", type: "file", multiple: true });
   const name = h("input", { name: "name", maxLength: 200, value: site?.name ?? "" });
@@ -61,7 +63,7 @@ function siteForm(known, words) {
     fields(field("Name", name), position.labelled),
     quiet("Leave the position empty if the files state it."),
     h("p", {}, h("label", {}, automatic, "Correct it again whenever new files arrive")),
-    h("button", {}, words),
+    h("button", {}, text),
   );
 }
 
@@ -69,7 +71,7 @@ function siteForm(known, words) {
 export const newSiteView = (body) => body.append(siteForm(undefined, "Read the files"));
 
 /**
- * The site's options, without an attachment.
+ * Return the changes that remove an attachment from the site's options.
  * @param {Site} site
  * @param {string} file
  */
@@ -91,7 +93,7 @@ async function remove(site, role, name) {
   const inUse = uses.length
     ? ` It is in use under “${uses[0]}”, and new runs will do without.`
     : "";
-  if (!confirm(`Take ${name} out of this site?${inUse}`)) return;
+  if (!confirm(`Remove ${name} from this site?${inUse}`)) return;
   if (role === "attachment") await editSite(site, `Remove ${name}`, (now) => without(now, name));
   await call("DELETE", `/sites/${site.id}/files?${new URLSearchParams({ name, role })}`);
   markChanged(site);
@@ -112,7 +114,7 @@ async function listOf(site, role, onChange) {
 
   /** @param {SiteFile} file */
   function stateOf({ name, state, reason, parts }) {
-    if (role === "mast") return reason ? `rejected: ${inWords(reason, parts)}` : state;
+    if (role === "mast") return reason ? `rejected: ${formatMessage(reason, parts)}` : state;
     const uses = usesOf(site, name).map(titleOf);
     return uses.length ? `in use: ${uses.join(", ")}` : "not in use";
   }
@@ -123,7 +125,7 @@ async function listOf(site, role, onChange) {
     return [file.name, ...about, button("Remove", work, `Remove ${file.name}`)];
   });
   const title = role === "mast" ? "Mast files" : "Attachments";
-  const header = ["File", "Size", "Landed, UTC", "State", "Action"];
+  const header = ["File", "Size", "Arrived, UTC", "State", "Action"];
   return rows.length > 0 && [h("h2", {}, `${title} (${rows.length})`), table(title, header, rows)];
 }
 
@@ -139,7 +141,7 @@ export async function filesView(body, site) {
   }
 
   async function erase() {
-    if (!confirm("Delete this site, its files and its results for good?")) return;
+    if (!confirm("Delete this site, its files and its results permanently?")) return;
     await call("DELETE", `/sites/${site.id}`);
     location.hash = "#/";
   }

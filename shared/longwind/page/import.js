@@ -1,10 +1,10 @@
 // How a site's files are read. Each change is saved at once, and the files are read again.
 import { choicesFor } from "./choices.js";
 import { optionField, seriesIn } from "./controls.js";
-import { attempt, button, fields, fill, folded, h, quiet, row, say } from "./dom.js";
+import { attempt, button, fields, fill, collapsible, h, quiet, row, showStatus } from "./dom.js";
 import { effectsOf } from "./effects.js";
-import { channelTable, lookAt, understood } from "./inspection.js";
-import { isOwnList } from "./mend-lists.js";
+import { channelTable, inspectSite, readingSummary } from "./inspection.js";
+import { isEditList } from "./edit-lists.js";
 import { noticeList, problemAlert } from "./notices.js";
 import { optionsIn } from "./options.js";
 import { previewOf } from "./preview.js";
@@ -17,33 +17,33 @@ const FIRST = optionsIn(READING_GROUP, true);
 // The preview's table is the control of `column`.
 const FURTHER = optionsIn(READING_GROUP, false).filter((name) => name !== "column");
 const READING = [...FIRST, ...FURTHER, "column"];
-const MENDS_STAY =
+const EDITS_KEEP_THEIR_TIMES =
   "Your exclusions and adjustments keep their times in UTC. Check them if you change the clock.";
 
 /**
- * The option's texts, as NAME=KIND,HEIGHT,UNIT, with one column changed.
+ * Return the values of the option `column`, each as NAME=KIND,HEIGHT,UNIT, with one column changed.
  * @param {string[]} texts
  * @param {PreviewColumn} column
  * @param {Partial<Meaning>} change
  */
 function withColumn(texts, column, change) {
-  const isOwn = (/** @type {string} */ text) => text.replace(/=[^=]*$/, "") === column.name;
-  const told = texts.findLast(isOwn)?.slice(column.name.length + 1);
-  const [toldKind, ...details] = told?.split(",") ?? [column.kind];
+  const isThisColumn = (/** @type {string} */ text) => text.replace(/=[^=]*$/, "") === column.name;
+  const declared = texts.findLast(isThisColumn)?.slice(column.name.length + 1);
+  const [declaredKind, ...details] = declared?.split(",") ?? [column.kind];
   const isHeight = (/** @type {string} */ detail) => /^ *[\d.]+ ?m? *$/.test(detail);
   const isNewKind = "kind" in change;
   const { kind, height_m, unit } = {
-    kind: toldKind,
+    kind: declaredKind,
     height_m: details.find(isHeight),
     unit: isNewKind ? null : details.find((detail) => !isHeight(detail)),
     ...change,
   };
   const meaning = [kind, height_m, unit].filter(Boolean).join(",");
-  return [...texts.filter((text) => !isOwn(text)), `${column.name}=${meaning}`];
+  return [...texts.filter((text) => !isThisColumn(text)), `${column.name}=${meaning}`];
 }
 
 /**
- * Does the work, which replaces the controls, and leaves the user where she was.
+ * Run work that replaces the controls, and keep the focus and the scroll positions.
  * @param {HTMLElement} parent
  * @param {() => void} work
  */
@@ -62,7 +62,7 @@ class ImportView {
   /** @type {Promise<unknown>} */
   saving = Promise.resolve();
   changes = 0;
-  further = folded("More about the reading and the cleaning", false, h("div"));
+  further = collapsible("More options for reading and cleaning", false, h("div"));
 
   /**
    * @param {HTMLElement} body
@@ -74,19 +74,19 @@ class ImportView {
   }
 
   /**
-   * Changes are saved in turn, and the files are read after the last.
+   * Save a change after the earlier ones, and read the files again after the last.
    * @param {() => Promise<unknown>} save
    */
   change(save) {
-    const mine = ++this.changes;
-    say("Saving…", true);
+    const changeNumber = ++this.changes;
+    showStatus("Saving…", true);
     const saved = this.saving.then(save);
     this.saving = saved.catch(() => {});
     return attempt(async () => {
       try {
         await saved;
       } finally {
-        if (mine === this.changes) await this.show();
+        if (changeNumber === this.changes) await this.show();
       }
     });
   }
@@ -97,32 +97,35 @@ class ImportView {
    */
   changeColumn(column, change) {
     const [[key, value]] = Object.entries(change);
-    const words = `The ${key.replace("_m", "")} of ${column.name}: ${value ?? "as found"}`;
+    const description = `The ${key.replace("_m", "")} of ${column.name}: ${value ?? "as found"}`;
     const edit = (/** @type {Site} */ now) => ({
       column: withColumn(now.options.column ?? [], column, change),
     });
-    this.change(() => editSite(this.site, words, edit));
+    this.change(() => editSite(this.site, description, edit));
   }
 
-  /** @param {Look} look */
-  async outcomeOf(look) {
+  /** @param {InspectedFiles} inspected */
+  async outcomeOf(inspected) {
     const { site } = this;
-    const mending = { site, known: look, onChange: () => this.show() };
-    if (look.read && look.record) {
-      return [understood(look.read, look.record), noticeList(look.read.notices, mending)];
+    const context = { site, known: inspected, onChange: () => this.show() };
+    if (inspected.inspection && inspected.record) {
+      return [
+        readingSummary(inspected.inspection, inspected.record),
+        noticeList(inspected.inspection.notices, context),
+      ];
     }
-    const { detail = "", parts, options = [] } = look.problem ?? {};
+    const { detail = "", parts, options = [] } = inspected.problem ?? {};
     const elsewhere = options.filter((name) => !READING.includes(name));
     if (options.some((name) => FURTHER.includes(name))) this.further.open = true;
-    return problemAlert("No record yet.", { detail, parts, options: elsewhere }, mending);
+    return problemAlert("No record yet.", { detail, parts, options: elsewhere }, context);
   }
 
   async show() {
     const { site, changes } = this;
-    const look = await lookAt(site);
-    const choices = await choicesFor(site, look, READING);
+    const inspected = await inspectSite(site);
+    const choices = await choicesFor(site, inspected, READING);
     choices.typingEvent = "change";
-    const outcome = await this.outcomeOf(look);
+    const outcome = await this.outcomeOf(inspected);
     if (changes !== this.changes) return;
 
     /** @param {string} name */
@@ -130,10 +133,10 @@ class ImportView {
       optionField(name, site.options[name], choices, (value) =>
         this.change(() => changeSite(site, { [name]: value })),
       );
-    const hasSeries = site.options.where || Object.keys(seriesIn(look.preview)).length;
-    const { tables = [], units = {} } = look.preview ?? {};
-    const hasMends = [site.options.exclude, site.options.adjust].flat().some(isOwnList);
-    const forget = () => this.change(() => changeSite(site, { column: null }));
+    const hasSeries = site.options.where || Object.keys(seriesIn(inspected.preview)).length;
+    const { tables = [], units = {} } = inspected.preview ?? {};
+    const hasEdits = [site.options.exclude, site.options.adjust].flat().some(isEditList);
+    const resetColumns = () => this.change(() => changeSite(site, { column: null }));
     const onward = h("a", { href: `#/site/${site.id}/record`, className: "button" }, "Explore it");
     keepingPlace(this.body, () => {
       this.further.lastElementChild?.replaceWith(fields(FURTHER.map(control)));
@@ -142,18 +145,19 @@ class ImportView {
         outcome,
         effectsOf(site),
         fields(FIRST.filter((name) => name !== "where" || hasSeries).map(control)),
-        hasMends && quiet(MENDS_STAY),
+        hasEdits && quiet(EDITS_KEEP_THEIR_TIMES),
         tables.map((table) => previewOf(table, units, this.changeColumn.bind(this))),
-        tables.length > 0 && quiet("A column of extremes shows no values until it is put to use."),
+        tables.length > 0 &&
+          quiet("A column of minima or maxima shows no values until it is used."),
         row(
-          look.read && onward,
-          site.options.column && button("Take the columns as found", forget),
+          inspected.inspection && onward,
+          site.options.column && button("Reset the columns", resetColumns),
         ),
         this.further,
-        look.read && channelTable(look.read),
+        inspected.inspection && channelTable(inspected.inspection),
       );
     });
-    say("");
+    showStatus("");
   }
 }
 

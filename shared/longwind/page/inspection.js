@@ -1,17 +1,17 @@
-// Having a site's files read, and the figures that Import and Record both show of them.
+// Inspecting a site's files, and the figures that the Import and Record tabs both show.
 import { download, NotAllowed } from "./api.js";
-import { byId, facts, h, nowrap, say, table } from "./dom.js";
+import { byId, facts, h, nowrap, showStatus, table } from "./dom.js";
 import { noteFigures } from "./effects.js";
 import { current, fileOf, hasFile, jsonOf, markChanged, newestJob } from "./jobs.js";
 import { readRecord } from "./record-file.js";
 import { editSite } from "./site-changes.js";
-import { fixed, metres, place } from "./words.js";
+import { fixed, metres, describePosition, stepAdjective } from "./format.js";
 
 const PREVIEW = "preview.json";
 
 /**
  * @param {Site} site
- * @param {Inspection} read
+ * @param {Inspection} inspection
  */
 async function takePosition(site, { lat, lon }) {
   try {
@@ -19,22 +19,22 @@ async function takePosition(site, { lat, lon }) {
   } catch (error) {
     if (!(error instanceof NotAllowed)) throw error;
   }
-  byId("place").textContent = `${place({ lat, lon })}, from the files`;
+  byId("place").textContent = `${describePosition({ lat, lon })}, from the files`;
 }
 
 /**
  * @param {Job | undefined} job
- * @returns {Promise<{read: Inspection | null, preview: Preview | null}>}
+ * @returns {Promise<{inspection: Inspection | null, preview: Preview | null}>}
  */
 async function knownFrom(job) {
-  const [read, preview] = await Promise.all(
+  const [inspection, preview] = await Promise.all(
     ["result.json", PREVIEW].map((name) => (job && hasFile(job, name) ? jsonOf(job, name) : null)),
   );
-  return { read, preview };
+  return { inspection, preview };
 }
 
 /**
- * How the files were last read, with no new job.
+ * Return how the files were last read, without starting a job.
  * @param {Site} site
  */
 export async function lastKnown(site) {
@@ -43,53 +43,58 @@ export async function lastKnown(site) {
 
 /**
  * @param {Site} site
- * @returns {Promise<Look>}
+ * @returns {Promise<InspectedFiles>}
  */
-export async function lookAt(site) {
+export async function inspectSite(site) {
   const { etag } = site;
-  say("Reading the files…", true);
+  showStatus("Reading the files…", true);
   let job = await current(site, "inspection");
   if (!job.error && !hasFile(job, PREVIEW)) {
-    // It has nothing to draw from.
+    // That job did not write the files for the charts.
     markChanged(site);
     job = await current(site, "inspection");
   }
-  say("Drawing…", true);
-  const [{ read, preview }, record] = await Promise.all([
+  showStatus("Drawing…", true);
+  const [{ inspection, preview }, record] = await Promise.all([
     knownFrom(job),
     job.error ? null : download(fileOf(job, "record.bin")).then(readRecord),
   ]);
-  // After a further change, these figures are of neither.
-  if (site.etag === etag) noteFigures(site, read);
-  if (read && read.lat !== null && site.lat === null) await takePosition(site, read);
-  return { read, preview, record, problem: job.error };
+  // If the site has changed again meanwhile, these figures match neither state.
+  if (site.etag === etag) noteFigures(site, inspection);
+  if (inspection && inspection.lat !== null && site.lat === null)
+    await takePosition(site, inspection);
+  return { inspection, preview, record, problem: job.error };
 }
 
 /**
- * @param {Inspection} read
+ * @param {Inspection} inspection
  * @param {MastRecord} record
  */
-export function understood(read, record) {
-  const sensorHeight = read.sensor_height_m ? ` at ${metres(read.sensor_height_m)}` : "";
-  const height = read.height_m ? ` at ${metres(read.height_m)}` : "";
-  const zone = read.timezone.startsWith("stated") ? `zone ${read.timezone}` : `in ${read.timezone}`;
+export function readingSummary(inspection, record) {
+  const sensorHeight = inspection.sensor_height_m
+    ? ` at ${metres(inspection.sensor_height_m)}`
+    : "";
+  const height = inspection.height_m ? ` at ${metres(inspection.height_m)}` : "";
+  const zone = inspection.timezone.startsWith("stated")
+    ? `zone ${inspection.timezone}`
+    : `in ${inspection.timezone}`;
   const weighted = fixed(record.findings.mean_speed, 2);
-  const made = facts({
-    Speed: `${read.speed_column}${sensorHeight}, in ${read.unit}`,
-    Direction: read.direction_column ?? "none",
-    Time: `${read.time_columns.join(" + ")}, ${zone}`,
-    Period: [nowrap(read.start.slice(0, 10)), " to ", nowrap(read.end.slice(0, 10))],
-    Record: `${fixed(read.records, 0)} valid of ${read.step}`,
-    [`Plain mean${height}`]: `${fixed(read.plain_mean_speed, 2)} m/s`,
-    "Each month counted once": `${weighted} m/s, as in a report`,
+  const list = facts({
+    Speed: `${inspection.speed_column}${sensorHeight}, in ${inspection.unit}`,
+    Direction: inspection.direction_column ?? "none",
+    Time: `${inspection.time_columns.join(" + ")}, ${zone}`,
+    Period: [nowrap(inspection.start.slice(0, 10)), " to ", nowrap(inspection.end.slice(0, 10))],
+    Data: `${fixed(inspection.records, 0)} valid ${stepAdjective(inspection.step)} records`,
+    [`Plain mean${height}`]: `${fixed(inspection.plain_mean_speed, 2)} m/s`,
+    "Mean of monthly means": `${weighted} m/s, as in a report`,
   });
-  made.id = "understood";
-  return made;
+  list.id = "understood";
+  return list;
 }
 
-/** @param {Inspection} read */
-export function channelTable(read) {
-  const rows = read.channels.map(({ name, kind, height_m, valid, mean, flags }) => {
+/** @param {Inspection} inspection */
+export function channelTable(inspection) {
+  const rows = inspection.channels.map(({ name, kind, height_m, valid, mean, flags }) => {
     const dropped = Object.entries(flags).map(([flag, count]) => `${fixed(count, 0)} ${flag}`);
     return [name, kind, fixed(height_m, 1), fixed(valid, 0), fixed(mean, 2), dropped.join(", ")];
   });

@@ -1,13 +1,13 @@
 // Starting jobs, waiting for them, and their files.
 import { call, download, filesOf, NotAllowed, pause } from "./api.js";
-import { say } from "./dom.js";
-import { minute } from "./words.js";
-import { inWords } from "./options.js";
+import { showStatus } from "./dom.js";
+import { minute } from "./format.js";
+import { formatMessage } from "./options.js";
 
-// The jobs that views are drawn from.
-const DRAWING = {
-  inspection: { route: "inspections", fields: { record: true }, doing: "Reading the files…" },
-  progress: { route: "progress", fields: {}, doing: "Correcting month by month…" },
+// The views are drawn from these jobs.
+const VIEW_JOBS = {
+  inspection: { route: "inspections", fields: { record: true }, activity: "Reading the files…" },
+  progress: { route: "progress", fields: {}, activity: "Correcting month by month…" },
 };
 
 /**
@@ -22,7 +22,7 @@ export const hasFile = (job, name) => job.files.some((each) => each.name === nam
  */
 export function fileOf(job, name) {
   const file = job.files.find((each) => each.name === name);
-  if (!file) throw new Error(`The job made no ${name}. Run it again.`);
+  if (!file) throw new Error(`The job did not write ${name}. Run it again.`);
   return file;
 }
 
@@ -36,39 +36,39 @@ export async function jsonOf(job, name = "result.json") {
 
 const STAGES = new Map([
   ["fetching", "Fetching the reference data…"],
-  ["disk-full", "The disk is full. Delete a site or make room, and this job goes on."],
+  ["disk-full", "The disk is full. Delete a site or free some space, and this job will continue."],
 ]);
 
 /**
  * @param {Job} started
- * @param {string} doing
+ * @param {string} activity
  */
-export async function ended(started, doing) {
+export async function ended(started, activity) {
   const since = Date.now();
   let job = started;
   while (!job.finished) {
-    const usual = job.status === "queued" ? "Waiting for a worker…" : doing;
-    say(STAGES.get(job.stage ?? "") ?? usual, true);
+    const statusText = job.status === "queued" ? "Waiting for a worker…" : activity;
+    showStatus(STAGES.get(job.stage ?? "") ?? statusText, true);
     await pause(Math.min(0.1 + (Date.now() - since) / 20000, 5));
     job = await call("GET", `/jobs/${job.id}`);
   }
-  say("");
+  showStatus("");
   return job;
 }
 
 /**
  * @param {string} path
  * @param {object} fields
- * @param {string} doing
+ * @param {string} activity
  */
-export async function succeeded(path, fields, doing) {
-  const job = await ended(await call("POST", path, fields), doing);
-  if (job.error) throw new Error(inWords(job.error.detail, job.error.parts));
+export async function succeeded(path, fields, activity) {
+  const job = await ended(await call("POST", path, fields), activity);
+  if (job.error) throw new Error(formatMessage(job.error.detail, job.error.parts));
   return job;
 }
 
 /**
- * Starts a correction, and goes to watch it.
+ * Start a correction, and go to its page.
  * @param {Site} site
  * @param {string | null} name
  */
@@ -83,8 +83,8 @@ export async function startRun(site, name) {
  * @returns {Promise<Job | undefined>}
  */
 export async function newestJob(site, query) {
-  const asked = new URLSearchParams({ ...query, limit: "1" });
-  return (await call("GET", `/sites/${site.id}/jobs?${asked}`)).items[0];
+  const requested = new URLSearchParams({ ...query, limit: "1" });
+  return (await call("GET", `/sites/${site.id}/jobs?${requested}`)).items[0];
 }
 
 /** @param {Options} options */
@@ -94,7 +94,7 @@ function comparable(options) {
 }
 
 /**
- * Whether the job has seen the site as it is now.
+ * Return whether the job ran on the site's current files and options.
  * @param {Job} job
  * @param {Site} site
  * @param {SiteFile[]} files
@@ -107,11 +107,11 @@ function isFresh(job, site, files) {
 }
 
 /**
- * For what `isFresh` cannot see: a file that has gone, or a new position.
+ * Record a change that `isFresh` cannot detect: a removed file, or a new position.
  * @param {Site} site
  */
 export function markChanged(site) {
-  for (const kind of Object.keys(DRAWING)) sessionStorage[`changed ${site.id} ${kind}`] = "yes";
+  for (const kind of Object.keys(VIEW_JOBS)) sessionStorage[`changed ${site.id} ${kind}`] = "yes";
 }
 
 /**
@@ -122,28 +122,28 @@ async function lastComputed(site, kind) {
   const job = await newestJob(site, { kind, status: "succeeded" });
   if (!job) throw new Error("This token can only read, and nobody has opened this view yet.");
   const when = `${minute(job.finished ?? job.created)} UTC`;
-  say(`This token can only read, so this is as of ${when}. The site has changed since.`);
+  showStatus(`This token can only read, so this is as of ${when}. The site has changed since.`);
   return job;
 }
 
 /**
- * The newest job of a kind if it is fresh, or else a new one.
+ * Return the newest job of a kind if it is up to date, or else run a new one.
  * @param {Site} site
- * @param {keyof typeof DRAWING} kind
+ * @param {keyof typeof VIEW_JOBS} kind
  */
 export async function current(site, kind) {
-  const { route, fields, doing } = DRAWING[kind];
+  const { route, fields, activity } = VIEW_JOBS[kind];
   const mark = `changed ${site.id} ${kind}`;
   const [job, ...files] = await Promise.all([
     newestJob(site, { kind }),
     filesOf(site, "mast"),
     filesOf(site, "attachment"),
   ]);
-  if (job && !sessionStorage[mark] && isFresh(job, site, files.flat())) return ended(job, doing);
+  if (job && !sessionStorage[mark] && isFresh(job, site, files.flat())) return ended(job, activity);
   try {
     const started = await call("POST", `/sites/${site.id}/${route}`, fields);
     delete sessionStorage[mark];
-    return await ended(started, doing);
+    return await ended(started, activity);
   } catch (error) {
     if (error instanceof NotAllowed) return lastComputed(site, kind);
     throw error;

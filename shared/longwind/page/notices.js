@@ -1,25 +1,25 @@
-// Notices and problems, each with the controls that may mend it.
-import { choicesFor, fittingTheMethod } from "./choices.js";
+// Notices and errors, each with the controls that may fix it.
+import { choicesFor, withMethodDefaults } from "./choices.js";
 import { optionField } from "./controls.js";
-import { action, button, fields, fill, folded, h, row } from "./dom.js";
-import { inWords, titleOf } from "./options.js";
+import { action, button, fields, fill, collapsible, h, row } from "./dom.js";
+import { formatMessage, titleOf } from "./options.js";
 import { changeSite, settingsOf } from "./site-changes.js";
-import { counted } from "./words.js";
+import { counted } from "./format.js";
 
 /**
- * @typedef {object} Mending
+ * @typedef {object} FixContext
  * @property {Site} site
- * @property {{read: Inspection | null, preview: Preview | null}} known
+ * @property {{inspection: Inspection | null, preview: Preview | null}} known
  * @property {() => unknown} onChange Called once an option is saved.
- * @property {(notice: Notice) => Content} [moreFor] The view's own ways to show or mend one.
+ * @property {(notice: Notice) => Content} [moreFor] The view's own controls for a notice.
  */
 
-// The record's view mends with its own lists, and not with a file.
+// The Record tab edits these through its own lists, so no file control is offered.
 const BY_LIST = ["exclude", "adjust"];
 
 /**
  * @param {string[]} names
- * @param {Mending} mending
+ * @param {FixContext} context
  */
 async function optionsForm(names, { site, known, onChange }) {
   const choices = await choicesFor(site, known, names);
@@ -30,7 +30,7 @@ async function optionsForm(names, { site, known, onChange }) {
     optionField(name, seen[name], choices, (value) => (changes[name] = value)),
   );
   const onsubmit = action(async () => {
-    await changeSite(site, fittingTheMethod(changes), seen);
+    await changeSite(site, withMethodDefaults(changes), seen);
     await onChange();
   });
   return h("form", { onsubmit }, fields(controls), row(h("button", {}, "Apply")));
@@ -38,77 +38,85 @@ async function optionsForm(names, { site, known, onChange }) {
 
 /**
  * @param {Notice} notice
- * @param {Mending} mending
+ * @param {FixContext} context
  */
-function offersFor(notice, mending) {
+function offersFor(notice, context) {
   const names = (notice.options ?? []).filter((name) => !BY_LIST.includes(name));
   const form = h("div");
   const open = async () => {
-    fill(form, await optionsForm(names, mending));
+    fill(form, await optionsForm(names, context));
     /** @type {HTMLElement | null} */ (form.querySelector("select, input, textarea"))?.focus();
   };
   const set = names.length > 0 && button(`Set: ${names.map(titleOf).join(", ")}`, open);
-  return [h("div", { className: "row tight" }, mending.moreFor?.(notice), set), form];
+  return [h("div", { className: "row tight" }, context.moreFor?.(notice), set), form];
 }
 
 /**
- * A notice's rows are for a table of adjustments. The page has a button for them instead.
+ * Return a notice's text, without any adjustment rows. The page has a button for those.
  * @param {Notice} notice
  */
-function wordsOf({ message, parts = [], spot }) {
+function textOf({ message, parts = [], spot }) {
   const at = parts.findIndex((part) => typeof part !== "string" && part.name === "adjust");
-  if (at >= 0 && spot) return inWords(message, [...parts.slice(0, at), "an adjustment mends it."]);
-  return inWords(message, parts.length ? parts : null);
+  if (at >= 0 && spot)
+    return formatMessage(message, [...parts.slice(0, at), "the sensor an adjustment."]);
+  return formatMessage(message, parts.length ? parts : null);
 }
 
 /**
- * The serious ones stand open, and the notes are folded away.
+ * List the notices. The serious ones are shown, and the notes are collapsed.
  * @param {Notice[]} all
- * @param {Mending} [mending]
+ * @param {FixContext} [context]
  */
-export function noticeList(all, mending) {
+export function noticeList(all, context) {
   const [serious, notes] = ["serious", "info"].map((severity) =>
     all
       .filter((each) => each.severity === severity)
       .map((each) =>
-        h("li", { className: severity }, wordsOf(each), mending && offersFor(each, mending)),
+        h("li", { className: severity }, textOf(each), context && offersFor(each, context)),
       ),
   );
   const listOf = (/** @type {HTMLElement[]} */ items) => h("ul", { className: "notices" }, items);
   return [
     serious.length > 0 && listOf(serious),
-    notes.length > 0 && folded(counted(notes.length, "note"), false, listOf(notes)),
+    notes.length > 0 && collapsible(counted(notes.length, "note"), false, listOf(notes)),
   ];
 }
 
 /**
- * Why a job gave nothing, with its controls open.
+ * Show why a job failed, with the controls that may fix it.
  * @param {string} lead
  * @param {Problem} problem
- * @param {Mending} mending
+ * @param {FixContext} context
  */
-export async function problemBox(lead, { detail, parts, options }, mending) {
-  const form = options.length > 0 && (await optionsForm(options, mending));
-  return h("div", { className: "problem" }, h("b", {}, lead), " ", inWords(detail, parts), form);
+export async function problemBox(lead, { detail, parts, options }, context) {
+  const form = options.length > 0 && (await optionsForm(options, context));
+  return h(
+    "div",
+    { className: "problem" },
+    h("b", {}, lead),
+    " ",
+    formatMessage(detail, parts),
+    form,
+  );
 }
 
 /**
- * For a problem that leaves a view with nothing else to show.
+ * Show an error as an alert, for a view that has nothing else to show.
  * @param {string} lead
  * @param {Problem} problem
- * @param {Mending} mending
+ * @param {FixContext} context
  */
-export async function problemAlert(lead, problem, mending) {
-  return Object.assign(await problemBox(lead, problem, mending), { role: "alert" });
+export async function problemAlert(lead, problem, context) {
+  return Object.assign(await problemBox(lead, problem, context), { role: "alert" });
 }
 
 /**
- * For a row of a list: the first sentence of each.
+ * List the first sentence of each message, for a table's row.
  * @param {string[]} messages
  */
-export function briefly(messages) {
+export function firstSentences(messages) {
   if (!messages.length) return "none";
   const sentences = messages.map((message) => message.split(/(?<=\.) (?=[A-Z“])/)[0]);
-  const items = sentences.map((words) => h("li", { className: "serious" }, words));
+  const items = sentences.map((text) => h("li", { className: "serious" }, text));
   return h("ul", { className: "notices brief" }, items);
 }

@@ -5,7 +5,7 @@ const declared = JSON.parse(document.getElementById("declared")?.textContent ?? 
 
 export const { options: OPTIONS, methods: METHODS, studies: STUDIES } = declared;
 
-/** Those that name attachments. */
+/** The options that name attachments. */
 export const FILE_OPTIONS = Object.keys(OPTIONS).filter(
   (name) => OPTIONS[name].is_file && !OPTIONS[name].is_local,
 );
@@ -14,19 +14,19 @@ export const FILE_OPTIONS = Object.keys(OPTIONS).filter(
 export const titleOf = (name) => (Object.hasOwn(OPTIONS, name) ? OPTIONS[name].title : name);
 
 /**
- * The names of a group's options that the service takes.
+ * Return the names of a group's options that the service accepts.
  * @param {string} group
- * @param {boolean} usual Whether to give those that are shown unasked, or the others.
+ * @param {boolean} isBasic Whether to give those that are shown unasked, or the others.
  */
-export function optionsIn(group, usual) {
+export function optionsIn(group, isBasic) {
   return Object.keys(OPTIONS).filter((name) => {
     const option = OPTIONS[name];
-    return option.group === group && option.usual === usual && !option.is_local;
+    return option.group === group && option.is_basic === isBasic && !option.is_local;
   });
 }
 
 /** @param {Part} part */
-function written(part) {
+function formatPart(part) {
   if (typeof part === "string") return part;
   const values = typeof part.value === "boolean" ? [part.value ? "yes" : "no"] : part.value;
   const input = part.input ? ` of ${part.input}` : "";
@@ -34,8 +34,8 @@ function written(part) {
 }
 
 /**
- * A message, with each option as the title of its control.
+ * Format a message, with each option as the title of its control.
  * @param {string} text
  * @param {Part[] | null} [parts] Only a message that refers to options has these.
  */
-export const inWords = (text, parts) => parts?.map(written).join("") ?? text;
+export const formatMessage = (text, parts) => parts?.map(formatPart).join("") ?? text;

@@ -1,21 +1,21 @@
-// The pictures under the timeline, which follow the stretch that it shows.
+// The charts under the timeline, which follow its visible interval.
 import { pause } from "./api.js";
 import { axis, draw } from "./charts.js";
-import { dailyCycle, distribution, rose, shear, turbulence } from "./climate-pictures.js";
+import { diurnalCycle, distribution, rose, shear, turbulence } from "./climate-pictures.js";
 import { h } from "./dom.js";
-import { stampOf } from "./record-file.js";
+import { timestampOf } from "./record-file.js";
 import { monthlyRatio, residuals, scatter } from "./reference-pictures.js";
-import { twinsByDirection, twinsOverTime, vaneOffsets } from "./sensor-pictures.js";
+import { redundantByDirection, redundantOverTime, vaneOffsets } from "./sensor-pictures.js";
 import { markedShapes } from "./timeline-plot.js";
 
 /**
- * @import { Stretch } from "./timeline-plot.js"
+ * @import { Interval } from "./timeline-plot.js"
  *
  * @typedef {object} View
  * @property {MastRecord} record
- * @property {Inspection} read
+ * @property {Inspection} inspection
  * @property {Span} span
- * @property {Layout} overTime For a picture whose x is the time.
+ * @property {Layout} overTime The layout for a chart against time.
  *
  * @typedef {object} Entry
  * @property {string} title
@@ -35,8 +35,8 @@ const GROUPS = {
     { title: "Ratio month by month", of: monthlyRatio, shows: ["speed-change"] },
   ],
   "The sensors against each other": [
-    { title: "Twin cups by direction", of: twinsByDirection },
-    { title: "Twin cups over time", of: twinsOverTime, shows: ["cup-change"] },
+    { title: "Redundant anemometers by direction", of: redundantByDirection },
+    { title: "Redundant anemometers over time", of: redundantOverTime, shows: ["cup-change"] },
     {
       title: "Offset between vanes",
       of: vaneOffsets,
@@ -51,15 +51,15 @@ const GROUPS = {
       shows: ["missing-by-speed", "speed-implausible", "unit-assumed", "speed-column-guessed"],
     },
     {
-      title: "Daily cycle",
-      of: dailyCycle,
+      title: "Diurnal cycle",
+      of: diurnalCycle,
       shows: ["missing-by-hour", "clock-doubted", "sun-doubted"],
     },
     { title: "Shear", of: shear, shows: ["height-extrapolated", "height-differs"] },
     { title: "Turbulence", of: turbulence },
   ],
 };
-// A picture waits this long for the next zoom, so that the timeline never waits for a picture.
+// The charts wait this long for another zoom, so that they never delay the timeline.
 const SETTLE_SECONDS = 0.15;
 
 /** @param {Entry} entry */
@@ -76,7 +76,7 @@ export class Pictures {
   /** @type {ReturnType<typeof figureOf>[]} */
   figures = [];
   rounds = 0;
-  /** @type {unknown[]} What they are of. */
+  /** @type {unknown[]} The record, the span and the mark that are drawn now. */
   shown = [];
 
   constructor() {
@@ -88,33 +88,33 @@ export class Pictures {
     }
   }
 
-  /** @param {string} code A notice's. */
+  /** @param {string} code A notice's code. */
   figureFor(code) {
     return this.figures.find((each) => each.shows?.includes(code))?.node;
   }
 
   /**
-   * One picture at a time, so that a further zoom can break in.
+   * Draw the charts one at a time, so that another zoom can interrupt.
    * @param {MastRecord} record
-   * @param {Inspection} read
+   * @param {Inspection} inspection
    * @param {Span} span
-   * @param {Stretch | null} marked
+   * @param {Interval | null} marked
    */
-  async show(record, read, span, marked) {
-    // The timeline is also drawn anew for its legend, its width and its way of dragging.
-    const asked = [record, span, marked];
-    if (asked.every((each, index) => each === this.shown[index])) return;
-    this.shown = asked;
+  async show(record, inspection, span, marked) {
+    // The timeline is also redrawn when its legend, its width or its drag mode changes.
+    const requested = [record, span, marked];
+    if (requested.every((each, index) => each === this.shown[index])) return;
+    this.shown = requested;
     const round = ++this.rounds;
-    const range = span.map((seconds) => stampOf(record, seconds));
+    const range = span.map((seconds) => timestampOf(record, seconds));
     const xaxis = axis("", { type: "date", range, nticks: 5 });
     this.node.ariaBusy = "true";
     await pause(SETTLE_SECONDS);
     for (const { of, plot, caption } of this.figures) {
       if (round !== this.rounds || !this.node.isConnected) return;
       const overTime = { xaxis: { ...xaxis }, shapes: markedShapes(marked) };
-      const { caption: words, traces, layout } = of({ record, read, span, overTime });
-      caption.textContent = words;
+      const { caption: text, traces, layout } = of({ record, inspection, span, overTime });
+      caption.textContent = text;
       plot.hidden = !traces;
       if (traces) {
         const named = traces.map((trace) => ({ name: "", yhoverformat: ".4~r", ...trace }));

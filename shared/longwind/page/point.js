@@ -17,7 +17,7 @@ import {
 } from "./dom.js";
 import { fileOf, jsonOf, succeeded } from "./jobs.js";
 import { noticeList } from "./notices.js";
-import { fixed, place, signed } from "./words.js";
+import { fixed, describePosition, signed } from "./format.js";
 
 /**
  * @typedef {any} Study A study's result.json, which docs/result.md describes.
@@ -90,7 +90,7 @@ function factsOf({ wind_history: history, iav_percent, future_percent }, trend) 
   let slope = "too few years";
   if (trend) {
     const size = `${signed(trend.trend_percent_a_decade, 1)} ± ${fixed(trend.margin_95, 1)}%`;
-    slope = `${size} a decade, ${trend.significant ? "significant" : "not significant"}`;
+    slope = `${size} per decade, ${trend.significant ? "significant" : "not significant"}`;
   }
   return facts({
     [`Mean speed, ${history.long_term_period}`]: `${fixed(history.long_term_mean_speed, 2)} m/s`,
@@ -104,10 +104,10 @@ function factsOf({ wind_history: history, iav_percent, future_percent }, trend) 
 /**
  * @param {HTMLElement} parent
  * @param {Point} point
- * @param {string} asked A dataset, or none for any.
+ * @param {string} requested A dataset's name, or an empty string for any.
  */
-async function explore(parent, point, asked) {
-  const request = { options: { ...point, dataset: asked ? [asked] : [] }, report: false };
+async function explore(parent, point, requested) {
+  const request = { options: { ...point, dataset: requested ? [requested] : [] }, report: false };
   const study = async (/** @type {string} */ name) =>
     jsonOf(await succeeded(`/studies/${name}`, request, "Studying the point…"));
   const variability = await study("variability"); // first, since it may have to fetch
@@ -119,7 +119,9 @@ async function explore(parent, point, asked) {
     const job = await succeeded("/extractions", { ...point, dataset }, "Writing the series…");
     location.assign(fileOf(job, "series.csv").url);
   };
-  const title = heading(`${variability.record} at ${place(point)} and ${variability.height_m} m`);
+  const title = heading(
+    `${variability.record} at ${describePosition(point)} and ${variability.height_m} m`,
+  );
   const [years, left, right] = [h("div"), h("div"), h("div")];
   fill(
     parent,

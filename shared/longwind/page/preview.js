@@ -1,6 +1,6 @@
-// A file's first rows, under controls that say what each column holds.
+// A file's first rows, under controls that declare what each column contains.
 import { checkbox, h, numberIn, numberInput, quiet, scrolling, select } from "./dom.js";
-import { counted } from "./words.js";
+import { counted } from "./format.js";
 
 /**
  * @typedef {{kind: string, height_m: number | null, unit: string | null}} Meaning
@@ -20,7 +20,7 @@ const KINDS = {
   u: "eastward, u",
   v: "northward, v",
 };
-// A lidar's file has a hundred columns, of which most are of no use.
+// A lidar's file has a hundred columns, and most are not used.
 const FEW_COLUMNS = 30;
 /** @type {Map<string, boolean>} By file: whether the user has asked for all its columns. */
 const showsAll = new Map();
@@ -88,7 +88,7 @@ export function previewOf({ file, format, rows, columns }, units, onChange) {
 
   const head = [
     line("Column", (column) => [column.name, h("small", {}, column.label)], "th"),
-    line("Holds", (column) => kindControl(column, onChange)),
+    line("Quantity", (column) => kindControl(column, onChange)),
     line("Unit", (column) => unitControl(column, units[column.kind] ?? [], onChange)),
     line("Height, m", (column) => heightControl(column, onChange)),
   ];

@@ -64,32 +64,33 @@ export async function readRecord(blob) {
     channels,
     step,
     seconds: time[time.length - 1] + step,
-    taken: seriesOf(header.taken),
+    selected: seriesOf(header.taken),
     pairs: site ? { site, reference } : null,
   };
 }
 
 /**
- * Times are seconds from the record's start. Plotly gets them as text, or it would show local time.
+ * Convert seconds from the record's start to a timestamp. Plotly needs text, or it would show local
+ * time.
  * @param {MastRecord} record
  * @param {number} seconds
  */
-export function stampOf(record, seconds) {
+export function timestampOf(record, seconds) {
   return new Date(1000 * (record.start + seconds)).toISOString().slice(0, 19);
 }
 
 /**
  * @param {MastRecord} record
- * @param {string} stamp In UTC. Plotly leaves out its minutes, or all its time, if they are zero.
+ * @param {string} timestamp In UTC. Plotly omits the minutes or the time if they are zero.
  */
-export function secondsOf(record, stamp) {
-  const [day, time = "00"] = stamp.replace("Z", "").split(/[ T]/);
+export function secondsOf(record, timestamp) {
+  const [day, time = "00"] = timestamp.replace("Z", "").split(/[ T]/);
   const clock = time.length < 3 ? `${time}:00` : time.slice(0, 8);
   return Date.parse(`${day}T${clock}Z`) / 1000 - record.start;
 }
 
 /**
- * The first row at or after a time.
+ * Return the first row at or after a time.
  * @param {Uint32Array} time
  * @param {number} seconds
  */
@@ -104,7 +105,7 @@ export function firstFrom(time, seconds) {
 }
 
 /**
- * A channel's value, or NaN where it is flagged.
+ * Return a channel's value, or NaN if it is flagged.
  * @param {Channel} channel
  * @param {number} row
  */

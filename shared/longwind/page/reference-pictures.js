@@ -1,4 +1,4 @@
-// The site against its lead reference, over the stretch in view.
+// Charts of the site against its lead reference, over the visible interval.
 import {
   DAY,
   lineThrough,
@@ -11,18 +11,18 @@ import {
   upTo,
 } from "./bins.js";
 import { axis, BLACK, BLUE, ORANGE } from "./charts.js";
-import { counted, fixed, signed } from "./words.js";
+import { counted, fixed, signed } from "./format.js";
 
 /** @import { View } from "./pictures.js" */
 
-const MOST_DOTS = 800;
-const FEWEST_PAIRS = 3;
+const MAX_DOTS = 800;
+const MIN_PAIRS = 3;
 const DOTS = {
   mode: "markers",
   marker: { color: BLUE, size: 3, opacity: 0.45 },
   hoverinfo: "skip",
 };
-const NO_PAIRS = { caption: "This stretch has too few records beside a reference." };
+const NO_PAIRS = { caption: "This interval has too few concurrent records." };
 
 /** @param {View} view */
 function fitted({ record, span }) {
@@ -31,8 +31,8 @@ function fitted({ record, span }) {
   const rows = rowsIn(record.pairs.site.time, span);
   const count = rows[1] - rows[0];
   const line = lineThrough(rows, x, y);
-  if (count < FEWEST_PAIRS || !Number.isFinite(line.slope)) return null;
-  const dots = Math.min(count, MOST_DOTS);
+  if (count < MIN_PAIRS || !Number.isFinite(line.slope)) return null;
+  const dots = Math.min(count, MAX_DOTS);
   const drawn = upTo(dots).map((index) => rows[0] + Math.floor((index * count) / dots));
   const at = (/** @type {number} */ speed) => line.offset + line.slope * speed;
   return { x, y, rows, count, drawn, at, ...line };
@@ -70,7 +70,7 @@ export function residuals(view) {
   const { x, y, rows, drawn } = fit;
   const residual = (/** @type {number} */ row) => y[row] - fit.at(x[row]);
   const { counts, means } = meansBy(rows, 50, (row) => Math.round(x[row]), residual);
-  const bins = upTo(50).filter((bin) => counts[bin] >= FEWEST_PAIRS);
+  const bins = upTo(50).filter((bin) => counts[bin] >= MIN_PAIRS);
   const spread = Math.sqrt(meanOf(rows, (row) => residual(row) ** 2).mean);
   return {
     caption: `Their σ is ${fixed(spread, 2)} m/s. The line is their mean at each speed.`,
@@ -80,7 +80,7 @@ export function residuals(view) {
     ],
     layout: {
       xaxis: axis("Reference, m/s", { rangemode: "tozero" }),
-      yaxis: axis("Site less the line, m/s", { zeroline: true, zerolinecolor: BLACK }),
+      yaxis: axis("Site minus the fit, m/s", { zeroline: true, zerolinecolor: BLACK }),
     },
   };
 }
@@ -107,14 +107,14 @@ export function monthlyRatio({ record, span, overTime }) {
   const parts = isShort ? slicesOf(record, span) : monthsOf(record, span);
   const finer = isShort ? " It is under two months, so its parts are shorter." : "";
   const counts = parts.map((part) => rowsIn(site.time, part)).map(([first, end]) => end - first);
-  // A few days' weather must not pass for a change.
+  // Mark the months with little data, so that a few days' weather is not taken for a change.
   const isThin = counts.map((count) => count < Math.max(...counts) / 2);
   const [x, ratios] = [middlesOf(record, parts), parts.map(ratioIn)];
   const full = ratios.map((ratio, index) => (isThin[index] ? NaN : ratio));
   const thin = ratios.map((ratio, index) => (isThin[index] ? ratio : NaN));
-  const rings = thin.some(Number.isFinite) ? " A ring rests on few records." : "";
+  const rings = thin.some(Number.isFinite) ? " An open circle has few records." : "";
   return {
-    caption: `Over this stretch it is ${fixed(whole, 3)}.${finer}${rings}`,
+    caption: `Over this interval it is ${fixed(whole, 3)}.${finer}${rings}`,
     traces: [
       { x, y: full, mode: "lines+markers", marker: { color: BLUE, size: 5 } },
       { x, y: thin, mode: "markers", marker: { color: BLUE, size: 6, symbol: "circle-open" } },

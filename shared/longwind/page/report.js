@@ -1,13 +1,24 @@
 // One run: its notices, the command that repeats it, its files and its report.
 import { call, download, filesOf } from "./api.js";
-import { action, button, fill, folded, h, heading, quiet, row, saveAs, say } from "./dom.js";
+import {
+  action,
+  button,
+  fill,
+  collapsible,
+  h,
+  heading,
+  quiet,
+  row,
+  saveAs,
+  showStatus,
+} from "./dom.js";
 import { lastKnown } from "./inspection.js";
 import { fileOf, hasFile, jsonOf } from "./jobs.js";
 import { noticeList } from "./notices.js";
-import { lastName, runName } from "./words.js";
+import { baseName, runName } from "./format.js";
 
 /**
- * A link lasts 15 minutes, so a click asks for a new one.
+ * Create a download link. A signed URL lasts 15 minutes, so each click requests a new one.
  * @param {Job} job
  * @param {{name: string, url: string}} file
  */
@@ -25,7 +36,7 @@ function linkTo(job, { name, url }) {
 async function saveAttachment(site, name) {
   const file = (await filesOf(site, "attachment")).find((each) => each.name === name);
   if (!file) throw new Error(`${name} has been removed from the site.`);
-  saveAs(await download(file), lastName(name));
+  saveAs(await download(file), baseName(name));
 }
 
 /**
@@ -34,18 +45,18 @@ async function saveAttachment(site, name) {
  */
 async function commandSection(site, command) {
   const attachments = (await filesOf(site, "attachment")).map((file) => file.name);
-  const words = command.split(/[\s'"=/]+/).join(" ");
+  const text = command.split(/[\s'"=/]+/).join(" ");
   const named = attachments.filter((name) =>
-    ` ${words} `.includes(` ${lastName(name).replace(/[\s'"=]+/g, " ")} `),
+    ` ${text} `.includes(` ${baseName(name).replace(/[\s'"=]+/g, " ")} `),
   );
   const copy = async () => {
     await navigator.clipboard.writeText(command);
-    say("Copied.");
+    showStatus("Copied.");
   };
   const saves = named.map((name) =>
-    button(`Save ${lastName(name)}`, () => saveAttachment(site, name)),
+    button(`Save ${baseName(name)}`, () => saveAttachment(site, name)),
   );
-  return folded(
+  return collapsible(
     "The command that repeats this run",
     false,
     quiet(
@@ -58,7 +69,7 @@ async function commandSection(site, command) {
 }
 
 /**
- * The report as the page shows it: with its links kept within it.
+ * Show the report in a sandboxed frame, with its internal links kept inside the frame.
  * @param {Job} job
  */
 async function reportFrame(job) {
@@ -83,20 +94,20 @@ async function noticesOf(site, job) {
   const all = (await jsonOf(job)).notices;
   const serious = all.filter((each) => each.severity === "serious");
   const toRecord = () =>
-    h("a", { href: `#/site/${site.id}/record` }, "Show and mend it in the record");
+    h("a", { href: `#/site/${site.id}/record` }, "Show and fix it in the Record tab");
   const list = noticeList(serious, {
     site,
     known: await lastKnown(site),
     onChange: () => (location.hash = `#/site/${site.id}/setup`),
     moreFor: (notice) => notice.spot && toRecord(),
   });
-  return serious.length > 0 && folded("What may mend its serious notices", false, list);
+  return serious.length > 0 && collapsible("How to fix its serious notices", false, list);
 }
 
 /**
  * @param {HTMLElement} parent
  * @param {Site} site
- * @param {string} id The job's.
+ * @param {string} id The job's id.
  */
 export async function showRun(parent, site, id) {
   /** @type {Job} */

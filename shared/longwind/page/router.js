@@ -1,7 +1,7 @@
 // Signing in, and which view an address shows.
-import { call, Refused } from "./api.js";
+import { call, TokenRefused } from "./api.js";
 import { campaignView } from "./campaign.js";
-import { attempt, byId, field, fill, h, leaveView, quiet, say } from "./dom.js";
+import { attempt, byId, field, fill, h, leaveView, quiet, showStatus } from "./dom.js";
 import { filesView, listenForDrops, newSiteView } from "./files.js";
 import { importView } from "./import.js";
 import { pointView } from "./point.js";
@@ -9,7 +9,7 @@ import { recordView } from "./record.js";
 import { runsView } from "./runs.js";
 import { setupView } from "./setup.js";
 import { sitesView } from "./sites.js";
-import { place, siteName } from "./words.js";
+import { describePosition, siteName } from "./format.js";
 
 /** @type {Record<string, {title: string, view: (body: HTMLElement) => unknown}>} */
 const PAGES = {
@@ -30,7 +30,7 @@ const TABS = {
 };
 
 /**
- * Clears the page, and gives the element that a view fills.
+ * Clear the page, and return the element for a view to fill.
  * @param {string} title
  * @param {...Content} under
  */
@@ -73,7 +73,7 @@ async function siteView(id, tab, more) {
     const ariaCurrent = name === tab ? "page" : null;
     return h("a", { href: `#/site/${site.id}/${name}`, ariaCurrent }, title);
   });
-  const where = h("p", { id: "place", className: "quiet" }, place(site));
+  const where = h("p", { id: "place", className: "quiet" }, describePosition(site));
   const tabs = h("nav", { className: "tabs", ariaLabel: "This site" }, links);
   await TABS[tab].view(open(siteName(site), where, tabs), site, more);
 }
@@ -89,7 +89,7 @@ function takeToken() {
 async function showView() {
   takeToken();
   leaveView();
-  say("");
+  showStatus("");
   byId("menu").hidden = !sessionStorage.token;
   if (!sessionStorage.token) return signInView();
   // A site's id alone is the address of its runs.
@@ -103,7 +103,7 @@ async function showView() {
     const { title, view } = PAGES[Object.hasOwn(PAGES, page) ? page : ""];
     await view(open(title));
   } catch (error) {
-    if (error instanceof Refused) await signOut();
+    if (error instanceof TokenRefused) await signOut();
     throw error;
   }
 }

@@ -1,25 +1,25 @@
 // A site's corrections.
 import { call } from "./api.js";
 import { compare } from "./compare.js";
-import { button, checkbox, fill, h, nowrap, quiet, row, say, table } from "./dom.js";
+import { button, checkbox, fill, h, nowrap, quiet, row, showStatus, table } from "./dom.js";
 import { lastKnown } from "./inspection.js";
 import { ended, startRun } from "./jobs.js";
-import { briefly, problemAlert } from "./notices.js";
-import { inWords } from "./options.js";
+import { firstSentences, problemAlert } from "./notices.js";
+import { formatMessage } from "./options.js";
 import { showRun } from "./report.js";
-import { fixed, metres, minute, runName, runNumber } from "./words.js";
+import { fixed, metres, minute, runName, runNumber } from "./format.js";
 
 const STARTED_BY = { request: "", upload: " by new files", reference: " by a newer reference" };
-export const ANSWER_HEADER = ["Long-term wind", "Height", "References"];
+export const RESULT_HEADER = ["Long-term wind", "Height", "References"];
 
 /**
- * What every list shows of a result. An old one lacks the last two.
+ * Return the cells that every list shows for a result. An old result lacks the last two.
  * @param {Summary} summary
  */
-export function answerCells({ mean_speed, overall_percent, height_m, references }) {
-  const answer = `${fixed(mean_speed, 2)} m/s ± ${fixed(overall_percent, 1)}%`;
-  if (!references) return [nowrap(answer), "see its report", "see its report"];
-  return [nowrap(answer), metres(height_m), references.join(", ")];
+export function resultCells({ mean_speed, overall_percent, height_m, references }) {
+  const result = `${fixed(mean_speed, 2)} m/s ± ${fixed(overall_percent, 1)}%`;
+  if (!references) return [nowrap(result), "see its report", "see its report"];
+  return [nowrap(result), metres(height_m), references.join(", ")];
 }
 
 class RunsView {
@@ -45,8 +45,8 @@ class RunsView {
 
   async compareTicked() {
     if (this.ticked.size < 2) throw new Error("Tick two or more runs first.");
-    const asked = [...this.ticked].sort().map((id) => call("GET", `/jobs/${id}`));
-    await compare(this.shown, await Promise.all(asked));
+    const requested = [...this.ticked].sort().map((id) => call("GET", `/jobs/${id}`));
+    await compare(this.shown, await Promise.all(requested));
   }
 
   /** @param {Job} job */
@@ -55,22 +55,22 @@ class RunsView {
     const which = job.summary ? `run ${runNumber(job)}` : `the run of ${minute(job.created)}`;
 
     /**
-     * @param {string} words
+     * @param {string} text
      * @param {() => unknown} change
      */
-    const changing = (words, change) => {
+    const changing = (text, change) => {
       const work = async () => {
         await change();
         await this.load();
       };
-      return button(words, work, `${words} ${which}`);
+      return button(text, work, `${text} ${which}`);
     };
     const rename = () => {
-      const name = prompt(`What shall ${which} be called?`, job.name ?? "");
+      const name = prompt(`Enter a name for ${which}.`, job.name ?? "");
       return name !== null && call("PATCH", path, { name: name.trim() || null });
     };
     const erase = () => {
-      if (!confirm(`Delete ${which} for good?`)) return null;
+      if (!confirm(`Delete ${which} permanently?`)) return null;
       this.ticked.delete(job.id);
       return call("DELETE", path);
     };
@@ -89,7 +89,8 @@ class RunsView {
     const { summary } = job;
     const started = quiet(nowrap(minute(job.created)), ` UTC${STARTED_BY[job.trigger]}`);
     if (!summary) {
-      const why = job.status === "failed" && inWords(job.error?.detail ?? "", job.error?.parts);
+      const why =
+        job.status === "failed" && formatMessage(job.error?.detail ?? "", job.error?.parts);
       return [[job.name, started], job.status, "", "", "", why, this.actionsFor(job)];
     }
     const tick = checkbox(runName(job), this.ticked.has(job.id), (isChecked) => {
@@ -100,9 +101,9 @@ class RunsView {
     const how = [`${summary.method}, `, nowrap(summary.period), until];
     return [
       [tick, started],
-      ...answerCells(summary),
+      ...resultCells(summary),
       how,
-      briefly(summary.serious),
+      firstSentences(summary.serious),
       this.actionsFor(job),
     ];
   }
@@ -113,7 +114,7 @@ class RunsView {
     const page = await call("GET", `/sites/${id}/corrections${cursor ? `?cursor=${cursor}` : ""}`);
     this.jobs = cursor ? [...this.jobs, ...page.items] : page.items;
     this.cursor = page.next;
-    const header = ["Run", ...ANSWER_HEADER, "Method, period", "Serious notices", "Actions"];
+    const header = ["Run", ...RESULT_HEADER, "Method, period", "Serious notices", "Actions"];
     const rows = this.jobs.map((job) => this.cellsOf(job));
     const setUp = h("a", { href: `#/site/${id}/setup` }, "Set one up");
     fill(
@@ -131,11 +132,11 @@ class RunsView {
     await this.load();
     if (job.error) {
       const onChange = () => startRun(site, job.name);
-      const mending = { site, known: await lastKnown(site), onChange };
-      return fill(this.shown, await problemAlert("The run gave no result.", job.error, mending));
+      const context = { site, known: await lastKnown(site), onChange };
+      return fill(this.shown, await problemAlert("The run gave no result.", job.error, context));
     }
     await showRun(this.shown, site, job.id);
-    say(`Done: the long-term mean speed is ${fixed(job.summary?.mean_speed, 2)} m/s.`);
+    showStatus(`Done: the long-term mean speed is ${fixed(job.summary?.mean_speed, 2)} m/s.`);
   }
 }
 

@@ -1,71 +1,78 @@
-// The mast's sensors against each other, over the stretch in view.
+// Charts of the mast's sensors against each other, over the visible interval.
 import { meanAngle, meanOf, meansBy, middlesOf, rowsIn, sectorOf, slicesOf, upTo } from "./bins.js";
 import { asText, axis, BLACK, PALETTE } from "./charts.js";
 import { validAt } from "./record-file.js";
 
 /** @import { View } from "./pictures.js" */
 
-// A top anemometer's twin may stand a little below it.
-const TWINS_APART_M = 2;
-// In lighter winds a cup's friction and a vane's wandering hide what is looked for.
-const FRESH_M_S = 4;
+// A top anemometer's redundant anemometer may be mounted a little below it.
+const MAX_HEIGHT_GAP_M = 2;
+// In lighter winds, an anemometer's friction and a vane's wandering hide the differences.
+const MIN_SPEED_M_S = 4;
 const SECTORS = 72;
-const MOST_LINES = 3;
-const NO_TWINS = { caption: "No two anemometers stand at one height." };
-const TOO_CALM = { caption: `This stretch has no such records over ${FRESH_M_S} m/s.` };
+const MAX_LINES = 3;
+const NO_PAIRS = { caption: "There are no two anemometers at one height." };
+const TOO_CALM = { caption: `This interval has no such records over ${MIN_SPEED_M_S} m/s.` };
 
 /**
- * The mast's own channels of a kind: the one in use, and then the others from its height outward.
+ * Return the mast's channels of one kind: the one in use, then the others by distance from its
+ * height.
  * @param {MastRecord} record
  * @param {string} kind
  * @param {string | null} inUse
  */
 export function sensorsOf(record, kind, inUse) {
-  const own = record.channels.filter((each) => each.kind === kind && !each.reference);
-  const main = own.find((each) => each.name === inUse);
+  const channels = record.channels.filter((each) => each.kind === kind && !each.reference);
+  const main = channels.find((each) => each.name === inUse);
   const apart = (/** @type {Channel} */ each) =>
     each === main ? -1 : Math.abs((each.height_m ?? 0) - (main?.height_m ?? 0));
-  return own.sort((a, b) => apart(a) - apart(b));
+  return channels.sort((a, b) => apart(a) - apart(b));
 }
 
 /** @param {View} view */
-function twinsOf({ record, read }) {
-  const cups = sensorsOf(record, "speed", read.speed_column);
-  const twins = [];
-  for (let cup = cups.shift(); cup; cup = cups.shift()) {
-    const height = cup.height_m ?? NaN;
-    const twin = cups.find((each) => Math.abs((each.height_m ?? NaN) - height) <= TWINS_APART_M);
-    if (twin) {
-      cups.splice(cups.indexOf(twin), 1);
-      twins.push({ name: `${cup.name} / ${twin.name}`, ratioAt: ratioOf(cup, twin) });
+function redundantPairs({ record, inspection }) {
+  const anemometers = sensorsOf(record, "speed", inspection.speed_column);
+  const pairs = [];
+  for (let anemometer = anemometers.shift(); anemometer; anemometer = anemometers.shift()) {
+    const height = anemometer.height_m ?? NaN;
+    const redundant = anemometers.find(
+      (each) => Math.abs((each.height_m ?? NaN) - height) <= MAX_HEIGHT_GAP_M,
+    );
+    if (redundant) {
+      anemometers.splice(anemometers.indexOf(redundant), 1);
+      pairs.push({
+        name: `${anemometer.name} / ${redundant.name}`,
+        ratioAt: ratioOf(anemometer, redundant),
+      });
     }
   }
-  return twins.slice(0, MOST_LINES);
+  return pairs.slice(0, MAX_LINES);
 }
 
 /**
- * @param {Channel} cup
- * @param {Channel} twin
+ * @param {Channel} anemometer
+ * @param {Channel} redundant
  */
-function ratioOf(cup, twin) {
+function ratioOf(anemometer, redundant) {
   return (/** @type {number} */ row) => {
-    const [one, other] = [validAt(cup, row), validAt(twin, row)];
-    return one + other > 2 * FRESH_M_S && other > 0 ? one / other : NaN;
+    const [one, other] = [validAt(anemometer, row), validAt(redundant, row)];
+    return one + other > 2 * MIN_SPEED_M_S && other > 0 ? one / other : NaN;
   };
 }
 
 /**
- * The wake comes and goes with the weather, so each direction is brought to the record's mean ratio.
+ * Remove the tower shadow, which varies with the weather, by scaling each sector to the record's
+ * mean ratio.
  * @param {(row: number) => number} ratioAt
  * @param {Channel} vane
  */
-function withoutWake(ratioAt, vane) {
+function withoutTowerShadow(ratioAt, vane) {
   const sectorAt = (/** @type {number} */ row) => sectorOf(validAt(vane, row), SECTORS);
   const { means } = meansBy([0, vane.time.length], SECTORS, sectorAt, ratioAt);
-  const usual = meanOf([0, SECTORS], (sector) => means[sector]).mean;
+  const meanRatio = meanOf([0, SECTORS], (sector) => means[sector]).mean;
   return (/** @type {number} */ row) => {
     const sector = sectorAt(row);
-    return Number.isNaN(sector) ? ratioAt(row) : (ratioAt(row) * usual) / means[sector];
+    return Number.isNaN(sector) ? ratioAt(row) : (ratioAt(row) * meanRatio) / means[sector];
   };
 }
 
@@ -93,18 +100,18 @@ function pictureOf(caption, lines, layout) {
  * @param {View} view
  * @returns {Picture}
  */
-export function twinsByDirection(view) {
-  const { record, read, span } = view;
-  const twins = twinsOf(view);
-  const [vane] = sensorsOf(record, "direction", read.direction_column);
-  if (!twins.length) return NO_TWINS;
+export function redundantByDirection(view) {
+  const { record, inspection, span } = view;
+  const pairs = redundantPairs(view);
+  const [vane] = sensorsOf(record, "direction", inspection.direction_column);
+  if (!pairs.length) return NO_PAIRS;
   if (!vane) return { caption: "There is no vane." };
   const rows = rowsIn(vane.time, span);
   const sectorAt = (/** @type {number} */ row) => sectorOf(validAt(vane, row), SECTORS);
   const x = upTo(SECTORS).map((sector) => (sector * 360) / SECTORS);
   return pictureOf(
-    `By ${vane.name}, over ${FRESH_M_S} m/s. A dip or a peak is the tower’s wake on one of the two.`,
-    twins.map(({ name, ratioAt }) => ({
+    `By ${vane.name}, over ${MIN_SPEED_M_S} m/s. A dip or a peak is the tower shadow on one of the two.`,
+    pairs.map(({ name, ratioAt }) => ({
       name,
       x,
       y: meansBy(rows, SECTORS, sectorAt, ratioAt).means,
@@ -117,20 +124,20 @@ export function twinsByDirection(view) {
  * @param {View} view
  * @returns {Picture}
  */
-export function twinsOverTime(view) {
-  const { record, read, span, overTime } = view;
-  const twins = twinsOf(view);
-  if (!twins.length) return NO_TWINS;
-  const [vane] = sensorsOf(record, "direction", read.direction_column);
+export function redundantOverTime(view) {
+  const { record, inspection, span, overTime } = view;
+  const pairs = redundantPairs(view);
+  if (!pairs.length) return NO_PAIRS;
+  const [vane] = sensorsOf(record, "direction", inspection.direction_column);
   const { time } = record.channels[0];
   const slices = slicesOf(record, span);
-  const lines = twins.map(({ name, ratioAt }) => {
-    const evenAt = vane ? withoutWake(ratioAt, vane) : ratioAt;
+  const lines = pairs.map(({ name, ratioAt }) => {
+    const evenAt = vane ? withoutTowerShadow(ratioAt, vane) : ratioAt;
     const y = slices.map((slice) => meanOf(rowsIn(time, slice), evenAt).mean);
     return { name, x: middlesOf(record, slices), y };
   });
-  const how = vane ? ", with the tower’s wake taken out" : "";
-  const caption = `Over ${FRESH_M_S} m/s${how}. A step or a drift is a change in one of the two.`;
+  const how = vane ? ", with the tower shadow removed" : "";
+  const caption = `Over ${MIN_SPEED_M_S} m/s${how}. A step or a drift is a change in one of the two.`;
   return pictureOf(caption, lines, { ...overTime, yaxis: axis("Ratio") });
 }
 
@@ -138,9 +145,9 @@ export function twinsOverTime(view) {
  * @param {View} view
  * @returns {Picture}
  */
-export function vaneOffsets({ record, read, span, overTime }) {
-  const [vane, ...others] = sensorsOf(record, "direction", read.direction_column);
-  const [cup] = sensorsOf(record, "speed", read.speed_column);
+export function vaneOffsets({ record, inspection, span, overTime }) {
+  const [vane, ...others] = sensorsOf(record, "direction", inspection.direction_column);
+  const [anemometer] = sensorsOf(record, "speed", inspection.speed_column);
   const slices = slicesOf(record, span);
 
   /**
@@ -150,27 +157,28 @@ export function vaneOffsets({ record, read, span, overTime }) {
    * @param {(row: number) => number} offsetAt
    */
   function line(name, time, speedAt, offsetAt) {
-    const ifFresh = (/** @type {number} */ row) => (speedAt(row) > FRESH_M_S ? offsetAt(row) : NaN);
-    const y = slices.map((slice) => meanAngle(rowsIn(time, slice), ifFresh));
+    const ifWindy = (/** @type {number} */ row) =>
+      speedAt(row) > MIN_SPEED_M_S ? offsetAt(row) : NaN;
+    const y = slices.map((slice) => meanAngle(rowsIn(time, slice), ifWindy));
     return { name, x: middlesOf(record, slices), y };
   }
 
   /** @type {Parameters<typeof pictureOf>[1]} */
-  const lines = others.slice(0, MOST_LINES).map((other) =>
+  const lines = others.slice(0, MAX_LINES).map((other) =>
     line(
       `${vane.name} − ${other.name}`,
       vane.time,
-      (row) => validAt(cup, row),
+      (row) => validAt(anemometer, row),
       (row) => validAt(vane, row) - validAt(other, row),
     ),
   );
   if (vane && record.pairs?.reference.direction.some(Number.isFinite)) {
     const { site, reference } = record.pairs;
     const offsetAt = (/** @type {number} */ row) => site.direction[row] - reference.direction[row];
-    const own = line("site − reference", site.time, (row) => site.speed[row], offsetAt);
-    lines.push({ ...own, colour: BLACK });
+    const channels = line("site − reference", site.time, (row) => site.speed[row], offsetAt);
+    lines.push({ ...channels, colour: BLACK });
   }
   if (!lines.length) return { caption: "There are no two directions to compare." };
-  const caption = `Over ${FRESH_M_S} m/s. A step in every line is a slip of ${vane.name}.`;
+  const caption = `Over ${MIN_SPEED_M_S} m/s. A step in every line means that ${vane.name} has turned.`;
   return pictureOf(caption, lines, { ...overTime, yaxis: axis("Offset, °") });
 }

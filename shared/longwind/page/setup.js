@@ -1,7 +1,7 @@
-// What an analyst decides before a run. Edits are kept in the tab until she saves them.
-import { choicesFor, fittingTheMethod } from "./choices.js";
+// The Set up tab, with the options for a run. Edits stay in the browser tab until they are saved.
+import { choicesFor, withMethodDefaults } from "./choices.js";
 import { optionField } from "./controls.js";
-import { action, button, field, fields, fill, folded, h, quiet, say } from "./dom.js";
+import { action, button, field, fields, fill, collapsible, h, quiet, showStatus } from "./dom.js";
 import { lastKnown } from "./inspection.js";
 import { startRun } from "./jobs.js";
 import { METHODS, optionsIn, titleOf } from "./options.js";
@@ -9,29 +9,29 @@ import { changeSite, isSame, settingsOf } from "./site-changes.js";
 
 /** @import { Choices } from "./choices.js" */
 
-const METHOD_GROUP = "The method";
+const METHOD_GROUP = "The measure-correlate-predict method";
 
 /** @type {Record<string, string[]>} The groups of options under each question. */
 const QUESTIONS = {
-  "At which height?": ["The height and the shear"],
+  "At which height?": ["Height and shear"],
   "Against which references?": [
     "References from a lake",
     "The inputs",
-    "Pairing the site with its references",
+    "The concurrent period",
     "Reading the reference files",
   ],
-  "For which period?": ["The past and the future"],
+  "For which period?": ["The long-term and future periods"],
   "By which method?": [METHOD_GROUP],
-  "For which turbine?": ["The turbine and its air"],
+  "For which turbine?": ["The turbine and air density"],
   "What else goes in the report?": [
     "Studies",
     "Uncertainties and exports",
     "An index or a production record",
   ],
 };
-const OF_METHODS = Object.values(METHODS).flat();
+const METHOD_OPTIONS = Object.values(METHODS).flat();
 
-/** The edits that are not saved yet, each with the value that it was made over. */
+/** The unsaved edits, each with the value that it replaces. */
 class Draft {
   /** @param {Site} site */
   constructor(site) {
@@ -70,7 +70,7 @@ class Draft {
     });
   }
 
-  forget() {
+  reset() {
     this.changes = {};
     this.seen = settingsOf(this.site);
     this.keep();
@@ -82,13 +82,13 @@ class Draft {
     } finally {
       this.keep();
     }
-    this.forget();
+    this.reset();
   }
 }
 
 class SetupView {
   questions = h("div", { className: "questions" });
-  ofTheMethod = fields();
+  methodOptions = fields();
   unsaved = h("span", { className: "quiet" });
 
   /**
@@ -99,7 +99,7 @@ class SetupView {
     this.choices = choices;
     this.draft = new Draft(choices.site);
     this.discard = button("Discard them", () => {
-      this.draft.forget();
+      this.draft.reset();
       this.show();
     });
     const name = h("input", { maxLength: 100, value: this.draft.runName });
@@ -113,7 +113,9 @@ class SetupView {
       this.unsaved,
       this.discard,
     );
-    const help = quiet("Every answer may stay empty. How the files are read is under Import.");
+    const help = quiet(
+      "Every field is optional. The options for reading the files are under Import.",
+    );
     body.append(h("form", { onsubmit: action(() => this.run()) }, help, this.questions, actions));
   }
 
@@ -126,7 +128,7 @@ class SetupView {
   async save() {
     await this.draft.save();
     this.show();
-    say("Saved.");
+    showStatus("Saved.");
   }
 
   async run() {
@@ -138,24 +140,24 @@ class SetupView {
   /** @param {string} name */
   control(name) {
     return optionField(name, this.draft.valueOf(name), this.choices, (value) => {
-      this.draft.edit(fittingTheMethod({ [name]: value }));
+      this.draft.edit(withMethodDefaults({ [name]: value }));
       if (name === "method") this.showMethod();
       this.showUnsaved();
     });
   }
 
-  /** @param {string} title The group's. */
+  /** @param {string} title The group's title. */
   closedGroup(title) {
-    const names = optionsIn(title, false).filter((name) => !OF_METHODS.includes(name));
+    const names = optionsIn(title, false).filter((name) => !METHOD_OPTIONS.includes(name));
     if (!names.length) return null;
     const isSet = names.some((name) => (this.draft.valueOf(name) ?? null) !== null);
-    return folded(title, isSet, fields(names.map((name) => this.control(name))));
+    return collapsible(title, isSet, fields(names.map((name) => this.control(name))));
   }
 
   showMethod() {
     const names = METHODS[this.draft.valueOf("method") ?? "auto"];
     fill(
-      this.ofTheMethod,
+      this.methodOptions,
       names.map((name) => this.control(name)),
     );
   }
@@ -168,13 +170,13 @@ class SetupView {
 
   /** @param {[string, string[]]} question */
   section([question, groups]) {
-    const usual = groups.flatMap((group) => optionsIn(group, true));
+    const basic = groups.flatMap((group) => optionsIn(group, true));
     return h(
       "section",
       {},
       h("h2", {}, question),
-      fields(usual.map((name) => this.control(name))),
-      groups.includes(METHOD_GROUP) && this.ofTheMethod,
+      fields(basic.map((name) => this.control(name))),
+      groups.includes(METHOD_GROUP) && this.methodOptions,
       groups.map((group) => this.closedGroup(group)),
     );
   }

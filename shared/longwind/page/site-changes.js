@@ -3,9 +3,9 @@ import { call, Changed, TRIES } from "./api.js";
 import { noteChange } from "./effects.js";
 import { markChanged } from "./jobs.js";
 import { titleOf } from "./options.js";
-import { valueInWords } from "./words.js";
+import { formatValue } from "./format.js";
 
-// Lists whose entries stand each for itself, so that two people's can be joined.
+// The entries of these lists are independent, so two people's changes can be merged.
 const SETS = ["reference", "via", "exclude", "adjust", "dataset", "study", "export", "keep"];
 
 /**
@@ -21,7 +21,7 @@ export const isSame = (one, other) => JSON.stringify(one ?? null) === JSON.strin
 export const orNull = (list) => (list.length ? list : null);
 
 /**
- * All that people change of a site, by name.
+ * Return all of a site's editable settings, by name.
  * @param {Site} site
  * @returns {Options}
  */
@@ -36,18 +36,18 @@ function asFields({ name, lat, lon, automatic, ...options }) {
 }
 
 /**
- * Changes `site` too. If someone else changes it meanwhile, `edit` is asked again.
+ * Save an edit and update `site`. If someone else has changed it meanwhile, `edit` is called again.
  * @param {Site} site
- * @param {string | null} words What the list of changes calls it.
+ * @param {string | null} description What the list of changes calls it.
  * @param {(now: Site) => Options | Promise<Options>} edit Gives the settings that change.
  */
-export async function editSite(site, words, edit) {
+export async function editSite(site, description, edit) {
   for (let tries = 1; ; tries++) {
     const before = { ...site };
     try {
       const fields = asFields({ ...settingsOf(before), ...(await edit(before)) });
       Object.assign(site, await call("PATCH", `/sites/${site.id}`, fields, before.etag));
-      return noteChange(site, before.etag, words);
+      return noteChange(site, before.etag, description);
     } catch (error) {
       if (!(error instanceof Changed) || tries === TRIES) throw error;
     }
@@ -65,7 +65,7 @@ function merged(name, seen, mine, theirs) {
   if (isSame(theirs, seen[name]) || isSame(theirs, mine)) return mine;
   if (!SETS.includes(name)) {
     seen[name] = theirs;
-    const what = `“${titleOf(name)}” to ${valueInWords(theirs)}`;
+    const what = `“${titleOf(name)}” to ${formatValue(theirs)}`;
     throw new Error(`Someone else has just changed ${what}. Give yours again to replace that.`);
   }
   const [before, wanted] = [new Set(seen[name]), new Set(mine)];
@@ -76,7 +76,7 @@ function merged(name, seen, mine, theirs) {
 }
 
 /**
- * Makes the changes that differ from what was `seen`, and keeps other people's.
+ * Save the changes that differ from `seen`, and keep other people's changes.
  * @param {Site} site
  * @param {Options} changes
  * @param {Options} seen The settings as the form showed them. Where someone else has changed the
@@ -85,9 +85,9 @@ function merged(name, seen, mine, theirs) {
 export async function changeSite(site, changes, seen = settingsOf(site)) {
   const names = Object.keys(changes).filter((name) => !isSame(changes[name], seen[name]));
   if (!names.length) return;
-  const told = names.filter((name) => !["name", "automatic"].includes(name));
-  const words = told.map((name) => `${titleOf(name)}: ${valueInWords(changes[name])}`);
-  await editSite(site, words.join("; ") || null, (now) => {
+  const logged = names.filter((name) => !["name", "automatic"].includes(name));
+  const description = logged.map((name) => `${titleOf(name)}: ${formatValue(changes[name])}`);
+  await editSite(site, description.join("; ") || null, (now) => {
     const theirs = settingsOf(now);
     const both = names.map((name) => [name, merged(name, seen, changes[name], theirs[name])]);
     return Object.fromEntries(both);

@@ -1,14 +1,14 @@
-// As many of a channel's points as a chart can show.
-import { firstFrom, stampOf } from "./record-file.js";
+// Reducing a channel to as many points as a chart can show.
+import { firstFrom, timestampOf } from "./record-file.js";
 
 /**
- * Of one slice's rows: the lowest and the highest valid one, so that no peak is lost, or of a
- * direction the first; and the first with each flag.
+ * Choose the rows to draw in one slice: the first with each flag, and the lowest and highest valid
+ * ones, so that no peak is lost. For a direction, the first valid one is used.
  * @param {Channel} channel
  * @param {number} first
  * @param {number} end
  */
-function telling({ values, flags, kind }, first, end) {
+function rowsToDraw({ values, flags, kind }, first, end) {
   const flagged = [];
   let [low, high, flagsSeen] = [-1, -1, 0];
   for (let row = first; row < end; row++) {
@@ -43,7 +43,7 @@ export function thinned(record, channel, [from, to], slices) {
   const flagged = [];
   for (let first = Math.max(firstFrom(time, from) - 1, 0); first < end;) {
     const next = Math.min(firstFrom(time, time[first] + width), end);
-    const found = telling(channel, first, next);
+    const found = rowsToDraw(channel, first, next);
     const last = valid.at(-1) ?? null;
     const gap = last === null ? 0 : time[found.valid[0]] - time[last];
     if (gap > 1.5 * channel.step + 3 * width) valid.push(null);
@@ -54,11 +54,11 @@ export function thinned(record, channel, [from, to], slices) {
   const reasons = flagged.map((row) => record.flags[flags?.[row] ?? 0]);
   return {
     valid: {
-      x: valid.map((row) => (row === null ? null : stampOf(record, time[row]))),
+      x: valid.map((row) => (row === null ? null : timestampOf(record, time[row]))),
       y: valid.map((row) => (row === null ? null : values[row])),
     },
     flagged: {
-      x: flagged.map((row) => stampOf(record, time[row])),
+      x: flagged.map((row) => timestampOf(record, time[row])),
       y: flagged.map((row, index) => (reasons[index] === "range" ? null : values[row])),
       text: reasons,
     },

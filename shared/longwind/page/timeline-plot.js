@@ -1,6 +1,6 @@
 // The timeline as Plotly's traces and layout: a panel for each kind of channel.
 import { asText, axis, BLACK, ORANGE } from "./charts.js";
-import { stampOf } from "./record-file.js";
+import { timestampOf } from "./record-file.js";
 import { thinned } from "./thinning.js";
 
 /** @type {Record<string, {unit: string, size: number, more?: Layout}>} */
@@ -11,8 +11,8 @@ const PANELS = {
   pressure: { unit: "hPa", size: 1 },
   marks: { unit: "", size: 1.3, more: { type: "category", dtick: 1, tickfont: { size: 10 } } },
 };
-const PIXELS_A_SIZE = 66;
-const MOST_EVENT_LINES = 50;
+const PIXELS_PER_UNIT = 66;
+const MAX_EVENT_LINES = 50;
 
 /** @type {Record<string, string>} */
 export const FLAG_COLOURS = {
@@ -25,19 +25,19 @@ export const FLAG_COLOURS = {
   availability: "#b8860b",
 };
 
-// Marking a stretch must not dim the points outside it.
+// Marking an interval must not dim the points outside it.
 const STEADY = { selected: { marker: { opacity: 1 } }, unselected: { marker: { opacity: 1 } } };
 
 /**
- * @typedef {{start: string, stop: string}} Stretch
+ * @typedef {{start: string, stop: string}} Interval
  *
  * @typedef {object} Scene
  * @property {MastRecord} record
  * @property {Span} span
  * @property {{channel: Channel, colour: string}[]} lines The last is drawn on top.
  * @property {MastEvent[]} events
- * @property {Stretch[]} excluded
- * @property {Stretch | null} marked
+ * @property {Interval[]} excluded
+ * @property {Interval | null} marked
  * @property {boolean} hasMarks Whether there are flags or events.
  * @property {number} width In pixels.
  */
@@ -80,14 +80,16 @@ function channelTraces({ record, span, width }, { channel, colour }, axes) {
  * @param {string} yaxis
  */
 function eventTrace(events, yaxis) {
-  const words = events.map((each) => `${each.kind} of ${each.sensors.join(", ")}: ${each.reason}`);
+  const description = events.map(
+    (each) => `${each.kind} of ${each.sensors.join(", ")}: ${each.reason}`,
+  );
   return {
     ...STEADY,
     name: "events",
     yaxis,
     x: events.map((each) => each.first?.replace("Z", "")),
     y: events.map(() => "events"),
-    text: words.map((each) => asText(each.slice(0, 120))),
+    text: description.map((each) => asText(each.slice(0, 120))),
     mode: "markers",
     marker: { color: BLACK, symbol: "diamond", size: 9 },
     hoverinfo: "x+text",
@@ -95,7 +97,7 @@ function eventTrace(events, yaxis) {
 }
 
 /**
- * @param {Stretch} stretch
+ * @param {Interval} interval
  * @param {string} fillcolor
  */
 function band({ start, stop }, fillcolor) {
@@ -109,12 +111,12 @@ function band({ start, stop }, fillcolor) {
   };
 }
 
-/** @param {Stretch | null} marked */
+/** @param {Interval | null} marked */
 export const markedShapes = (marked) => (marked ? [band(marked, `${ORANGE}22`)] : []);
 
 /** @param {Scene} scene */
 function shapesOf({ events, excluded, marked }) {
-  const moments = events.filter((each) => each.kind !== "exclusion").slice(0, MOST_EVENT_LINES);
+  const moments = events.filter((each) => each.kind !== "exclusion").slice(0, MAX_EVENT_LINES);
   const lines = moments.map(({ first }) => ({
     ...band({ start: first ?? "", stop: first ?? "" }, BLACK),
     type: "line",
@@ -133,7 +135,11 @@ export function plotOf(scene) {
   /** @type {Record<string, string>} */
   const axes = {};
   /** @type {Layout} */
-  const layout = { height: 50 + PIXELS_A_SIZE * total, showlegend: false, shapes: shapesOf(scene) };
+  const layout = {
+    height: 50 + PIXELS_PER_UNIT * total,
+    showlegend: false,
+    shapes: shapesOf(scene),
+  };
   let top = total;
   panels.forEach(([kind, { unit, size, more }], index) => {
     const number = index ? index + 1 : "";
@@ -142,10 +148,10 @@ export function plotOf(scene) {
     layout[`yaxis${number}`] = axis(unit, { domain, hoverformat: ".2f", ...more });
     top -= size;
   });
-  const range = scene.span.map((seconds) => stampOf(scene.record, seconds));
+  const range = scene.span.map((seconds) => timestampOf(scene.record, seconds));
   const anchor = Object.values(axes).at(-1);
   layout.xaxis = axis("", { type: "date", range, fixedrange: false, anchor });
-  // Plotly lets a stretch be marked only where some trace has markers.
+  // Plotly allows a selection only in a panel where some trace has markers.
   const blank = { x: [range[0]], y: [null], mode: "markers", hoverinfo: "skip" };
   const traces = [
     ...Object.values(axes).map((yaxis) => ({ ...blank, yaxis })),

@@ -1,15 +1,15 @@
-// Every channel over time, zoomable, with a stretch to be marked by dragging.
+// A zoomable chart of every channel over time. Dragging can mark an interval.
 import { BLACK, draw, GREY, PALETTE } from "./charts.js";
 import { button, checkbox, fill, h, nowrap, quiet, radio } from "./dom.js";
-import { secondsOf, stampOf } from "./record-file.js";
+import { secondsOf, timestampOf } from "./record-file.js";
 import { FLAG_COLOURS, plotOf } from "./timeline-plot.js";
-import { minute } from "./words.js";
+import { minute } from "./format.js";
 
-/** @import { Stretch } from "./timeline-plot.js" */
+/** @import { Interval } from "./timeline-plot.js" */
 
-// Of each kind of sensor. A lidar's other heights are a click away.
-const MOST_AT_FIRST = 4;
-const FEWEST_STEPS = 6;
+// This many sensors of each kind are shown at first. The legend turns on the others.
+const MAX_SHOWN_AT_FIRST = 4;
+const MIN_STEPS = 6;
 
 /** @param {string} colour */
 const swatch = (colour) => h("span", { className: "swatch", style: `background:${colour}` });
@@ -18,12 +18,12 @@ const swatch = (colour) => h("span", { className: "swatch", style: `background:$
 const labelOf = (channel) => channel.name + (channel.reference ? " (reference)" : "");
 
 /**
- * Each channel's place among those of its kind. The sensors in use come first.
+ * Rank each channel among those of its kind. The sensors in use come first.
  * @param {MastRecord} record
- * @param {Inspection} read
+ * @param {Inspection} inspection
  */
-function ranked(record, read) {
-  const inUse = [read.speed_column, read.direction_column];
+function ranked(record, inspection) {
+  const inUse = [inspection.speed_column, inspection.direction_column];
   const isUsed = (/** @type {Channel} */ channel) => Number(inUse.includes(channel.name));
   const sorted = record.channels.toSorted((a, b) => isUsed(b) - isUsed(a));
   return record.channels.map((channel) => {
@@ -54,9 +54,9 @@ export class Timeline {
   dragging = "zoom";
   /** @type {Map<string, boolean>} The user's own choice of what is shown, by label. */
   chosen = new Map();
-  /** @type {Stretch[]} */
+  /** @type {Interval[]} */
   excluded = [];
-  /** @type {Stretch | null} */
+  /** @type {Interval | null} */
   marked = null;
   /** @type {Span} */
   span = [0, 0];
@@ -68,7 +68,7 @@ export class Timeline {
 
   /**
    * @param {MastRecord} record
-   * @param {{onMark(stretch: Stretch): void, onDrawn(): void}} listeners
+   * @param {{onMark(interval: Interval): void, onDrawn(): void}} listeners
    */
   constructor(record, listeners) {
     this.record = record;
@@ -100,7 +100,7 @@ export class Timeline {
   }
 
   /**
-   * To between two shares of the stretch in view.
+   * Zoom to the range between two fractions of the visible interval.
    * @param {number} from
    * @param {number} to
    */
@@ -115,7 +115,7 @@ export class Timeline {
    */
   zoom(from, to) {
     const { seconds, step } = this.record;
-    const width = Math.min(Math.max(to - from, FEWEST_STEPS * step), seconds);
+    const width = Math.min(Math.max(to - from, MIN_STEPS * step), seconds);
     const start = Math.min(Math.max((from + to - width) / 2, 0), seconds - width);
     this.span = [Math.round(start), Math.round(start + width)];
     return this.show();
@@ -123,7 +123,7 @@ export class Timeline {
 
   /** @param {Timeline["lines"][0]} line */
   isShown({ channel, rank, isEmpty }) {
-    return this.chosen.get(labelOf(channel)) ?? (rank < MOST_AT_FIRST && !isEmpty);
+    return this.chosen.get(labelOf(channel)) ?? (rank < MAX_SHOWN_AT_FIRST && !isEmpty);
   }
 
   showLegend() {
@@ -144,16 +144,16 @@ export class Timeline {
   }
 
   /**
-   * The zoom stays, unless the record's own span has changed.
+   * Show a record. The zoom is kept, unless the record's span has changed.
    * @param {MastRecord} record
-   * @param {Inspection} read
+   * @param {Inspection} inspection
    */
-  async load(record, read) {
+  async load(record, inspection) {
     const hasMoved = record.start !== this.record.start || record.seconds !== this.record.seconds;
     if (hasMoved) this.span = [0, record.seconds];
     this.record = record;
-    this.lines = ranked(record, read);
-    this.events = read.history.filter((each) => each.first);
+    this.lines = ranked(record, inspection);
+    this.events = inspection.history.filter((each) => each.first);
     const flags = [...new Set(this.lines.flatMap((line) => line.flags))];
     this.showLegend();
     fill(
@@ -172,7 +172,7 @@ export class Timeline {
    * @returns {Span}
    */
   spanOf(stamps) {
-    const seconds = stamps.map((stamp) => secondsOf(this.record, stamp));
+    const seconds = stamps.map((timestamp) => secondsOf(this.record, timestamp));
     return [Math.min(...seconds), Math.max(...seconds)];
   }
 
@@ -180,7 +180,7 @@ export class Timeline {
   markDragged(stamps) {
     const { step } = this.record;
     const [from, to] = this.spanOf(stamps).map((each) => Math.round(each / step) * step);
-    const [start, stop] = [from, Math.max(to, from + step)].map((e) => stampOf(this.record, e));
+    const [start, stop] = [from, Math.max(to, from + step)].map((e) => timestampOf(this.record, e));
     this.listeners.onMark({ start, stop });
   }
 
@@ -202,15 +202,15 @@ export class Timeline {
     });
   }
 
-  /** @returns {Stretch} */
-  get stretch() {
-    const [start, stop] = this.span.map((seconds) => stampOf(this.record, seconds));
+  /** @returns {Interval} */
+  get interval() {
+    const [start, stop] = this.span.map((seconds) => timestampOf(this.record, seconds));
     return { start, stop };
   }
 
   async show() {
-    const { record, span, events, excluded, marked, stretch } = this;
-    // The references lie lowest, and the sensors in use on top.
+    const { record, span, events, excluded, marked, interval } = this;
+    // The references are drawn first, and the sensors in use on top.
     const depth = (/** @type {Timeline["lines"][0]} */ line) =>
       line.channel.reference ? this.lines.length : line.rank;
     const lines = this.lines.filter((e) => this.isShown(e)).sort((a, b) => depth(b) - depth(a));
@@ -219,7 +219,7 @@ export class Timeline {
     const scene = { record, span, lines, events, excluded, marked, hasMarks, width };
     const { traces, layout } = plotOf(scene);
     const dragging = { dragmode: this.dragging, selectdirection: "h", selections: [] };
-    fill(this.dates, nowrap(minute(stretch.start)), " to ", nowrap(minute(stretch.stop)));
+    fill(this.dates, nowrap(minute(interval.start)), " to ", nowrap(minute(interval.stop)));
     await draw(this.plot, traces, { ...layout, ...dragging });
     this.listeners.onDrawn();
   }

@@ -1,8 +1,8 @@
-// What the service answers, as far as the page reads it. The modules' JSDoc refers to these.
+// The service's responses, as far as the page reads them. The modules' JSDoc uses these types.
 
 type Content = Node | string | number | false | null | undefined | Content[];
 
-/** Options by name. Null takes one back to its default. */
+/** Options by name. Null resets one to its default. */
 type Options = Record<string, any>;
 
 interface Site {
@@ -50,19 +50,19 @@ interface DeclaredOption {
   title: string;
   help: string;
   group: string;
-  usual: boolean;
+  is_basic: boolean;
   if_unset: string | null;
   is_file: boolean;
   is_local: boolean;
-  endings: string[];
+  extensions: string[];
   takes_tables: boolean;
 }
 
 interface Declared {
   options: Record<string, DeclaredOption>;
-  /** The options that each takes. */
+  /** The options that each method takes. */
   methods: Record<string, string[]>;
-  /** The question that each answers. */
+  /** The question that each study answers. */
   studies: Record<string, string>;
 }
 
@@ -88,7 +88,7 @@ interface Job {
   expendable: boolean;
 }
 
-interface MendingRow {
+interface AdjustmentRow {
   sensor: string;
   start: string | null;
   stop: string | null;
@@ -97,11 +97,11 @@ interface MendingRow {
   reason: string;
 }
 
-interface Spot {
+interface FaultLocation {
   sensors: string[];
   start: string | null;
   stop: string | null;
-  rows: MendingRow[];
+  rows: AdjustmentRow[];
 }
 
 interface Notice {
@@ -110,7 +110,7 @@ interface Notice {
   message: string;
   parts?: Part[];
   options?: string[];
-  spot?: Spot;
+  spot?: FaultLocation;
 }
 
 interface MastEvent {
@@ -171,7 +171,7 @@ interface Preview {
   units: Record<string, string[]>;
 }
 
-/** From and until, in seconds from the record's start. */
+/** The start and the end, in seconds from the record's start. */
 type Span = [number, number];
 
 /** NaN is a missing value. */
@@ -190,7 +190,7 @@ interface Channel {
   reference?: boolean;
   time: Uint32Array;
   step: number;
-  /** As logged, flagged records too. */
+  /** The logged values, including flagged records. */
   values: Float32Array;
   flags: Uint8Array | null;
 }
@@ -203,25 +203,25 @@ interface MastRecord {
   every: number;
   flags: string[];
   channels: Channel[];
-  taken: Series;
+  selected: Series;
   lead: string | null;
   pairs: { site: Series; reference: Series } | null;
   findings: { mean_speed: number; notices: Notice[]; problem: Problem | null };
 }
 
-/** A site's files as they were read. A problem leaves only the preview. */
-interface Look {
+/** The result of reading a site's files. After an error, only the preview is present. */
+interface InspectedFiles {
   preview: Preview | null;
   problem: Problem | null;
-  read: Inspection | null;
+  inspection: Inspection | null;
   record: MastRecord | null;
 }
 
-/** As Plotly takes them. */
+/** A trace and a layout in Plotly's format. */
 type Trace = Record<string, any>;
 type Layout = Record<string, any>;
 
-/** One of the pictures that follow the zoom. With no traces, its caption says why. */
+/** One of the charts that follow the zoom. If it has no traces, its caption says why. */
 interface Picture {
   caption: string;
   traces?: Trace[];

@@ -1,13 +1,13 @@
 // The lists of exclusions and adjustments: showing them, changing them, and undoing that.
 import { button, fill, h, nowrap, quiet, row, saveAs, table } from "./dom.js";
-import { asCsv, editList, LISTS, loadList } from "./mend-lists.js";
-import { minute, signed } from "./words.js";
+import { asCsv, editList, LISTS, loadList } from "./edit-lists.js";
+import { minute, signed } from "./format.js";
 
-/** @import { Edit, Option, Row } from "./mend-lists.js" */
+/** @import { Edit, Option, Row } from "./edit-lists.js" */
 
 const TITLES = { exclude: "Excluded periods", adjust: "Adjustments" };
 
-/** @param {Row} mend */
+/** @param {Row} row */
 function amountOf({ factor, offset }) {
   const added = Number(offset) ? signed(Number(offset), offset.split(".")[1]?.length ?? 0) : "";
   return [Number(factor) === 1 ? "" : `× ${factor}`, added].join(" ").trim() || "nothing";
@@ -17,7 +17,7 @@ function amountOf({ factor, offset }) {
  * @param {Option} option
  * @param {Row[]} rows
  */
-export function inOneLine(option, rows) {
+export function describeEdit(option, rows) {
   const sensors = [...new Set(rows.map((each) => each.sensor))].join(", ");
   const [{ start }, { stop }] = [rows[0], rows[rows.length - 1]];
   const when = `${start && ` from ${minute(start)}`}${stop && ` until ${minute(stop)}`}`;
@@ -26,7 +26,7 @@ export function inOneLine(option, rows) {
 }
 
 /**
- * @param {MendingRow} suggested A notice's.
+ * @param {AdjustmentRow} suggested The adjustment that a notice suggests.
  * @returns {Row}
  */
 export function asRow(suggested) {
@@ -34,7 +34,7 @@ export function asRow(suggested) {
 }
 
 /**
- * Rows that differ only in their sensor are one mend.
+ * Group the rows that differ only in their sensor, since they are one exclusion or adjustment.
  * @param {Row[]} rows
  */
 function grouped(rows) {
@@ -47,11 +47,11 @@ function grouped(rows) {
   return [...groups.values()];
 }
 
-export class Mends {
+export class DataEdits {
   node = h("section");
   /** @type {Record<Option, Row[]>} */
   rows = { exclude: [], adjust: [] };
-  /** @type {{edit: Edit, words: string}[]} What would take each change back, the newest last. */
+  /** @type {{edit: Edit, description: string}[]} Each change's inverse, the newest last. */
   undoing = [];
 
   /**
@@ -66,12 +66,12 @@ export class Mends {
 
   /**
    * @param {Edit} edit
-   * @param {string} words
+   * @param {string} description
    */
-  async change(edit, words) {
-    await editList(this.site, edit, words);
+  async change(edit, description) {
+    await editList(this.site, edit, description);
     const back = { option: edit.option, added: edit.removed, removed: edit.added };
-    this.undoing.push({ edit: back, words: `Undo: ${words}` });
+    this.undoing.push({ edit: back, description: `Undo: ${description}` });
     await this.onChange();
   }
 
@@ -80,30 +80,30 @@ export class Mends {
    * @param {Row[]} added
    */
   add(option, added) {
-    return this.change({ option, added, removed: [] }, inOneLine(option, added));
+    return this.change({ option, added, removed: [] }, describeEdit(option, added));
   }
 
   async undo() {
     const last = this.undoing[this.undoing.length - 1];
-    await editList(this.site, last.edit, last.words);
+    await editList(this.site, last.edit, last.description);
     this.undoing.pop();
     await this.onChange();
   }
 
   /**
    * @param {Option} option
-   * @param {Row[]} removed One mend's rows.
+   * @param {Row[]} removed The rows of one exclusion or adjustment.
    */
   cellsOf(option, removed) {
     const [first] = removed;
-    const words = `Remove: ${inOneLine(option, removed)}`;
+    const description = `Remove: ${describeEdit(option, removed)}`;
     return [
       removed.map((each) => each.sensor).join(", "),
       nowrap(minute(first.start) || "the start"),
       nowrap(minute(first.stop) || "the end"),
       ...(option === "adjust" ? [nowrap(amountOf(first))] : []),
       first.reason,
-      button("Remove", () => this.change({ option, added: [], removed }, words), words),
+      button("Remove", () => this.change({ option, added: [], removed }, description), description),
     ];
   }
 

@@ -6,7 +6,7 @@ import {
   field,
   fields,
   fill,
-  folded,
+  collapsible,
   h,
   numberInput,
   quiet,
@@ -15,17 +15,17 @@ import {
 } from "./dom.js";
 
 /**
- * @import { Option, Row } from "./mend-lists.js"
- * @import { Stretch } from "./timeline-plot.js"
+ * @import { Option, Row } from "./edit-lists.js"
+ * @import { Interval } from "./timeline-plot.js"
  */
 
 const EVERY_SENSOR = "All";
 const REASONS = ["Icing", "Sensor fault", "Maintenance", "Obstacle", "Calibration", "Misalignment"];
 
 /** @param {HTMLInputElement} input */
-const stampIn = (input) => (input.value ? `${input.value.slice(0, 16)}:00Z` : "");
+const timestampIn = (input) => (input.value ? `${input.value.slice(0, 16)}:00Z` : "");
 
-export class MendForm {
+export class EditForm {
   start = h("input", { type: "datetime-local" });
   stop = h("input", { type: "datetime-local" });
   reason = h("input", { maxLength: 200 });
@@ -43,14 +43,14 @@ export class MendForm {
   /**
    * @param {object} listeners
    * @param {(option: Option, rows: Row[]) => Promise<void>} listeners.onSubmit
-   * @param {() => Stretch} listeners.inView
+   * @param {() => Interval} listeners.inView
    */
   constructor({ onSubmit, inView }) {
     const reasons = REASONS.map((value) => h("option", { value }));
     this.reason.setAttribute("list", "reasons");
     this.ways = {
-      exclude: radio("mend", "Leave the records out", true, () => this.choose("exclude")),
-      adjust: radio("mend", "Scale or turn them", false, () => this.choose("adjust")),
+      exclude: radio("edit", "Leave the records out", true, () => this.choose("exclude")),
+      adjust: radio("edit", "Apply a factor or an offset", false, () => this.choose("adjust")),
     };
     const factor = field("Factor", this.factor);
     fill(this.figures, factor, field("Then add, in m/s, °, °C, hPa or %", this.offset));
@@ -73,10 +73,10 @@ export class MendForm {
       this.figures,
       row(
         this.submit,
-        button("Take the stretch in view", () => this.setTimes(inView())),
+        button("Use the visible interval", () => this.setTimes(inView())),
       ),
     );
-    this.node = folded("Exclude or adjust a stretch", false, form);
+    this.node = collapsible("Exclude or adjust an interval", false, form);
     this.choose("exclude");
   }
 
@@ -107,18 +107,18 @@ export class MendForm {
     fill(this.ticks, labels);
   }
 
-  /** @param {{start: string, stop: string}} stretch */
+  /** @param {{start: string, stop: string}} interval */
   setTimes({ start, stop }) {
     this.start.value = start.slice(0, 16);
     this.stop.value = stop.slice(0, 16);
   }
 
   /**
-   * @param {Stretch} stretch
+   * @param {Interval} interval
    * @param {{option: Option, sensors: string[]}} [suggested]
    */
-  open(stretch, suggested) {
-    this.setTimes(stretch);
+  open(interval, suggested) {
+    this.setTimes(interval);
     if (suggested) {
       this.choose(suggested.option);
       this.chosen = new Set(suggested.sensors.length ? suggested.sensors : [EVERY_SENSOR]);
@@ -140,7 +140,7 @@ export class MendForm {
 
   /** @returns {Row[]} */
   rows() {
-    const [start, stop] = [stampIn(this.start), stampIn(this.stop)];
+    const [start, stop] = [timestampIn(this.start), timestampIn(this.stop)];
     if (start && stop && stop <= start) throw new Error("The period must end after it starts.");
     if (!this.chosen.size) throw new Error("Tick the sensors first.");
     if (this.option === "adjust") this.checkAdjustment();

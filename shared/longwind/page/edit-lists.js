@@ -1,11 +1,11 @@
-// The analyst's exclusions and adjustments. Each list is an attachment in the form that the command
-// line reads, under a new name each time, so that each run cites the list that it had.
+// The analyst's exclusions and adjustments. Each list is an attachment in the format that the
+// command line reads. Each version gets a new name, so that a run cites the list that it used.
 import { download, filesOf, upload } from "./api.js";
 import { editSite, orNull } from "./site-changes.js";
 
 /**
  * @typedef {keyof typeof LISTS} Option
- * @typedef {Record<string, string>} Row One sensor's, by column.
+ * @typedef {Record<string, string>} Row One sensor's row, by column name.
  * @typedef {{option: Option, added: Row[], removed: Row[]}} Edit
  */
 
@@ -18,10 +18,10 @@ export const LISTS = {
 };
 
 /** @param {string} name */
-export const isOwnList = (name) => /^(exclusions|adjustments)-[0-9a-f]{8}\.csv$/.test(name);
+export const isEditList = (name) => /^(exclusions|adjustments)-[0-9a-f]{8}\.csv$/.test(name);
 
 /**
- * An apostrophe keeps a spreadsheet from taking the text for a formula.
+ * Quote a cell. An apostrophe stops a spreadsheet from running the text as a formula.
  * @param {string} text
  */
 function cellOf(text) {
@@ -41,7 +41,7 @@ export function asCsv(option, rows) {
 
 /**
  * @param {Option} option
- * @param {string} text As `asCsv` wrote it.
+ * @param {string} text A text that `asCsv` wrote.
  * @returns {Row[]}
  */
 function fromCsv(option, text) {
@@ -60,7 +60,7 @@ function fromCsv(option, text) {
  * @param {Option} option
  */
 export async function loadList(site, option) {
-  const name = site.options[option]?.find(isOwnList);
+  const name = site.options[option]?.find(isEditList);
   const file = name && (await filesOf(site, "attachment")).find((each) => each.name === name);
   return file ? fromCsv(option, await (await download(file)).text()) : [];
 }
@@ -76,19 +76,19 @@ async function asFile(option, rows) {
 }
 
 /**
- * Edits the newest list, which may be someone else's. A row that is there already is not added
- * again, so two people who take one notice's mend adjust the sensor once.
+ * Edit the newest list, which may be someone else's. An existing row is not added again, so two
+ * people who apply one notice's adjustment adjust the sensor only once.
  * @param {Site} site
  * @param {Edit} edit
- * @param {string} words What the list of changes calls it.
+ * @param {string} description What the list of changes calls it.
  */
-export function editList(site, { option, added, removed }, words) {
+export function editList(site, { option, added, removed }, description) {
   const lineOf = (/** @type {Row} */ row) => asCsv(option, [row]);
   const replaced = new Set([...added, ...removed].map(lineOf));
-  return editSite(site, words, async (now) => {
+  return editSite(site, description, async (now) => {
     const others = (await loadList(now, option)).filter((row) => !replaced.has(lineOf(row)));
     const rows = [...others, ...added];
-    const files = (now.options[option] ?? []).filter((/** @type {string} */ e) => !isOwnList(e));
+    const files = (now.options[option] ?? []).filter((/** @type {string} */ e) => !isEditList(e));
     if (rows.length) {
       const file = await asFile(option, rows);
       await upload(site, file, "attachment");
