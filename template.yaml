@@ -6,23 +6,23 @@ Parameters:
   AlarmEmail:
     Type: String
     Default: ""
-    Description: Who is told of alarms. Leave it empty to subscribe to AlarmTopic yourself.
+    Description: The address that receives alarms. Leave it empty to subscribe to AlarmTopic yourself.
   SettleSeconds:
     Type: Number
     Default: 60
     MinValue: 0
     MaxValue: 900
-    Description: How long a site's files must stop landing before it is corrected.
+    Description: How long after a site's last file arrives its correction starts.
   AutomaticIntervalSeconds:
     Type: Number
     Default: 21600
     MinValue: 0
-    Description: The least time between two automatic corrections of one site.
+    Description: The minimum time between two automatic corrections of one site.
   KeptAutomatic:
     Type: Number
     Default: 7
     MinValue: 1
-    Description: How many of a site's automatic results are kept, beside those that are pinned.
+    Description: How many of a site's automatic results are kept, besides those that are pinned.
   TeamQueuedJobs:
     Type: Number
     Default: 4
@@ -34,13 +34,13 @@ Parameters:
     Default: 60
     MinValue: 0
     MaxValue: 300
-    Description: The first wait before a job that storage failed is tried again.
+    Description: The first wait before a job is retried after a storage failure.
   ProviderPollSeconds:
     Type: Number
     Default: 300
     MinValue: 0
     MaxValue: 900
-    Description: The wait between looks at a request that a provider has queued.
+    Description: The wait between polls of a request that a provider has queued.
   TeamRequestsAMinute:
     Type: Number
     Default: 1200
@@ -49,7 +49,7 @@ Parameters:
     Type: Number
     Default: 200
     MinValue: 0
-    Description: How often a team's jobs may go to a provider; a new place takes one a dataset.
+    Description: How many fetches a team may make per day. A new position takes one for each dataset.
   Merra2Url:
     Type: String
     Default: ""
@@ -221,7 +221,7 @@ Resources:
             - {AttributeName: unfinished, KeyType: HASH}
             - {AttributeName: due, KeyType: RANGE}
 
-  # Apart from the records, so that no function can make a token.
+  # Separate from the records, so that no function can create a token.
   TokenTable:
     Type: AWS::DynamoDB::Table
     DeletionPolicy: RetainExceptOnCreate
@@ -315,7 +315,7 @@ Resources:
     Type: AWS::Logs::LogGroup
     Properties: {RetentionInDays: !Ref LogDays}
 
-  # Functions, all from one image. A missing object is 404 only to a role that may list its bucket.
+  # Functions, all from one image. Only a role that may list a bucket gets 404 for a missing object.
 
   Authorizer:
     Type: AWS::Serverless::Function
@@ -559,7 +559,7 @@ Resources:
       MemorySize: 3008
       Timeout: 900
       EphemeralStorage: {Size: 4096}
-      # It queues its own next step, which Lambda would take for a runaway loop.
+      # It queues its own next step, which Lambda would otherwise stop as a recursive loop.
       RecursiveLoop: Allow
       Role: !GetAtt WorkerRole.Arn
       LoggingConfig: {LogGroup: !Ref WorkerLogs}
@@ -641,7 +641,7 @@ Resources:
       MemorySize: 3008
       Timeout: 900
       EphemeralStorage: {Size: 10240}
-      # It queues its own next step, which Lambda would take for a runaway loop.
+      # It queues its own next step, which Lambda would otherwise stop as a recursive loop.
       RecursiveLoop: Allow
       Role: !GetAtt RefreshRole.Arn
       LoggingConfig: {LogGroup: !Ref RefreshLogs}

@@ -33,7 +33,7 @@ PARTS = (
 
 
 def main() -> None:
-    # One thread each, so that ratios are of work done and the sites can run side by side.
+    # With one thread each, the ratios measure work done and the sites can run in parallel.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sites", type=Path, help="a folder for each site")

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from benchmarks.sites import LENGTHS, WINDOWS, Site, every_site, for_each
+from benchmarks.sites import LENGTHS, WINDOWS, BenchmarkSite, every_site, for_each
 from benchmarks.tables import over_sites, show
 from longwind.correction.self_prediction import MEASURES, self_predict
 from longwind.methods import METHODS
@@ -14,7 +14,7 @@ from longwind.methods.protocol import MethodSettings
 BASELINE = "least-squares"
 
 
-def trials_of(site: Site) -> pd.DataFrame:
+def trials_of(site: BenchmarkSite) -> pd.DataFrame:
     pairs, trials = site.pairs(), []
     for months in (12, 3, 6):
         methods = METHODS if months == 12 else ("auto", BASELINE)
@@ -33,11 +33,15 @@ def _by_length(title: str, trials: pd.DataFrame) -> None:
     for months, group in trials.groupby("months"):
         errors = _errors(group)["speed"]
         auto, baseline = errors["auto"], errors[BASELINE]
-        held = [
+        coverage = [
             over_sites(
-                100 * (own["speed"].abs() <= z * own["sigma"]).groupby(own["site"]).mean(), 0
+                100
+                * (trials_of_method["speed"].abs() <= z * trials_of_method["sigma"])
+                .groupby(trials_of_method["site"])
+                .mean(),
+                0,
             )
-            for own in (group[group["method"] == name] for name in ("auto", BASELINE))
+            for trials_of_method in (group[group["method"] == name] for name in ("auto", BASELINE))
             for z in (1, 1.645)
         ]
         ratio = f"{auto.mean() / baseline.mean():.3f}"
@@ -49,7 +53,7 @@ def _by_length(title: str, trials: pd.DataFrame) -> None:
                 ratio,
                 f"{(auto / baseline).max():.2f}",
                 over_sites(_errors(group).loc["auto", "energy"]),
-                *held,
+                *coverage,
             ]
         )
     header = ["Months", "auto", "Least squares", "Ratio of means", "Worst site", "auto's energy"]
@@ -90,7 +94,7 @@ def _by_site(trials: pd.DataFrame) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     trials = pd.concat(for_each(trials_of, every_site(arguments.sites)), ignore_index=True)
-    for title, own in trials.groupby("group", sort=False):
-        _by_length(f"{title}, by campaign length", own)
-        _methods(str(title), own)
+    for title, group in trials.groupby("group", sort=False):
+        _by_length(f"{title}, by campaign length", group)
+        _methods(str(title), group)
     _by_site(trials)

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.peers import TWINS, ask, demo_folder
-from benchmarks.sites import Site, for_each, sites_in
+from benchmarks.peers import EQUIVALENTS, demo_folder, run_script
+from benchmarks.sites import BenchmarkSite, for_each, sites_in
 from benchmarks.tables import over_sites, show
 from longwind import correct, read_measurements
 from longwind.correction.self_prediction import windows
@@ -21,8 +21,8 @@ from longwind.wind.concurrent import ReferenceSubset
 WINDOWS = 8
 
 
-def errors_of(python: Path, site: Site) -> pd.DataFrame:
-    """Each peer's and each twin's error in percent, a row a window. All get the same pairs."""
+def errors_of(python: Path, site: BenchmarkSite) -> pd.DataFrame:
+    """Return each peer's error in percent, and that of our equivalent, with a row for each window."""
     pairs = site.pairs()
     whole, chosen = pairs.reference, [window for _, window in windows(pairs, 12, WINDOWS)]
     table = pd.DataFrame({"speed": pairs.speed, "direction": pairs.direction}, whole.time)
@@ -39,7 +39,7 @@ def errors_of(python: Path, site: Site) -> pd.DataFrame:
         path = Path(folder, "pairs.csv")
         table.to_csv(path)
         step = {"1 h": "1h", "1 day": "1D"}[whole.references.step.label]
-        means = pd.DataFrame(ask(python, "correct.py", path, step, given=spans))
+        means = pd.DataFrame(run_script(python, "correct.py", path, step, given=spans))
 
     def ours(method: str, sectors: int | None) -> list[float]:
         fits = (
@@ -49,13 +49,13 @@ def errors_of(python: Path, site: Site) -> pd.DataFrame:
         return [fit.predict(target).speed.mean() for fit, target in zip(fits, targets, strict=True)]
 
     means["auto"] = ours("auto", None)
-    for name, twin in TWINS.items():
-        means[f"twin of {name}"] = ours(*twin)
+    for name, equivalent in EQUIVALENTS.items():
+        means[f"ours like {name}"] = ours(*equivalent)
     return (100 * (means / pairs.speed.mean() - 1)).assign(site=site.name, step=step)
 
 
 def _demo_files(python: Path) -> None:
-    """The one mast that brightwind ships in three formats, with its own cleaning file."""
+    """Correct brightwind's demo mast from each of its three formats, and with its cleaning file."""
     folder = demo_folder(python)
     nodes = {path.stem: read_measurements(path) for path in sorted(folder.glob("MERRA-2_*"))}
     published = {
@@ -85,9 +85,11 @@ def run(arguments: argparse.Namespace) -> None:
     rows = []
     for name in ["auto", *(name for name in errors if name.startswith(("brightwind", "windkit")))]:
         by_site = errors[name].abs().groupby(errors["site"]).mean()
-        apart = (errors[name] - errors[f"twin of {name}"]).abs() if name in TWINS else None
+        difference = (
+            (errors[name] - errors[f"ours like {name}"]).abs() if name in EQUIVALENTS else None
+        )
         medians = [
-            "" if apart is None else f"{apart[errors['step'] == s].median():.3f}"
+            "" if difference is None else f"{difference[errors['step'] == s].median():.3f}"
             for s in ("1h", "1D")
         ]
         rows.append([name, errors[name].count(), over_sites(by_site), *medians])

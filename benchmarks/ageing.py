@@ -33,7 +33,7 @@ _ERA5 = find_description("era5", None)
 
 
 class _Counting(LakeStore):
-    """Counts in a folder, where the nights run far faster than on moto."""
+    """A store that counts writes and requests. It uses a folder, which is far faster than moto."""
 
     written = requests = 0
 
@@ -54,13 +54,13 @@ class _Counting(LakeStore):
         return super().names(folder)
 
 
-def _fill(store: LakeStore, folder: Path, years: range, side: int, folds: bool = True) -> None:
+def _fill(store: LakeStore, folder: Path, years: range, side: int, compacts: bool = True) -> None:
     files = [noisy_file(folder / f"{y}.nc", hours(str(y), str(y + 1)), side) for y in years]
-    ingest(store, "era5", files, _ERA5, Workers(), compact=folds)
+    ingest(store, "era5", files, _ERA5, Workers(), compact=compacts)
 
 
 def _requests(store: LakeStore) -> float:
-    """Of the last 30 years. A cell lies in one chunk, two or four, as 9, 6 and 1 of 16 do."""
+    """Return the mean requests to read 30 years. Of 16 cells, 9 lie in 1 chunk, 6 in 2, 1 in 4."""
     counts = []
     for lat, lon in product((52.8, 53.6), (-6.9, -6.1)):
         _Counting.requests = 0
@@ -77,7 +77,7 @@ def _data_bytes(store: LakeStore) -> int:
 
 
 def _nights(root: Path) -> None:
-    """A refresh's own steps: each piece is ingested, and the archive compacted and pruned."""
+    """Simulate nightly refreshes: ingest each batch, then compact and prune the archive."""
     store, written, stored, requests = _Counting.at(root / "lake"), [], [], []
     _fill(store, root, range(1990, 2020), _SIDE)
     whole = _data_bytes(store)
@@ -134,7 +134,7 @@ def _widths(root: Path) -> None:
         lake = root / f"wide-{side}"
         store = LakeStore.at(lake)
         for years in (range(2010, 2019), range(2019, 2020)):
-            _fill(store, root, years, side, folds=len(years) > 1)
+            _fill(store, root, years, side, compacts=len(years) > 1)
         draft = PendingVersion(open_catalog(store, "era5"), Workers())
         merge = draft.next_merge()
         assert merge is not None and merge.outputs[0].segment.sealed

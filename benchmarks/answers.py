@@ -21,7 +21,7 @@ _ROUNDS, _SITES = 9, 100
 
 
 def _changed_runs(peers: Path, scratch: Path) -> Iterator[list[str]]:
-    """From the change until the client has the result, with the report written."""
+    """Time each run from the change until the client has the result and the report is written."""
     mast, node = demo_files(peers)
     demo.fill_demo_lake(scratch / "data" / "lake")
     with Served(scratch / "data") as service:
@@ -44,7 +44,7 @@ def _changed_runs(peers: Path, scratch: Path) -> Iterator[list[str]]:
                     method = "matrix" if change == "method" else "auto"
                     client.result(client.wait(client.submit(site, method=method, **options)))
                     took = time.perf_counter() - start
-                    time.sleep(0.3)  # the worker tidies up
+                    time.sleep(0.3)  # let the worker clean up
                     seconds[change, source].append((took, took / loading_seconds(peers)))
     for (change, source), runs in seconds.items():
         took, ratio = map(statistics.median, zip(*runs, strict=True))

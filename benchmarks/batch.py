@@ -20,12 +20,12 @@ from tests.planted import site_of, wind
 
 SITES = 1000
 _PLACE = {"lat": 53.0, "lon": -6.0}
-# Dask's own setting has glibc give back each freed array, which doubles a correction's time.
+# Dask's default makes glibc release each freed array, which doubles a correction's time.
 _KEEP_FREED_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 
 
 def _portfolio(folder: Path) -> pd.DataFrame:
-    """Each site's file and its true mean. One file in a hundred is empty."""
+    """Write each site's file, and return its path and true mean. One file in a hundred is empty."""
     reference = wind("2000", "2020", "1h").round(2)
     file = folder / "reference.csv"
     reference.to_csv(file)
@@ -44,10 +44,10 @@ def _runs(folder: Path) -> Iterator[list[object]]:
 
     table, seconds_a_site = _portfolio(folder), []
 
-    def run(name: str, sites: int = SITES, **how: object) -> list[object]:
+    def run(name: str, sites: int = SITES, **options: object) -> list[object]:
         start = time.perf_counter()
         summary = longwind.batch(
-            table[:sites], folder / "out", lake=folder / "lake", **_PLACE, **how
+            table[:sites], folder / "out", lake=folder / "lake", **_PLACE, **options
         )
         seconds_a_site.append((time.perf_counter() - start) / sites)
         rows = pd.DataFrame(summary["sites"])

@@ -8,7 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
-from benchmarks.sites import AGAINST_REANALYSIS, HUB_HEIGHT, STATIONS, Site, every_site, for_each
+from benchmarks.sites import (
+    AGAINST_REANALYSIS,
+    HUB_HEIGHT,
+    STATIONS,
+    BenchmarkSite,
+    every_site,
+    for_each,
+)
 from benchmarks.tables import show
 from benchmarks.thin_cases import Campaigns, campaigns_in, monsoon, opposite_seasons
 from longwind.methods.protocol import MethodSettings
@@ -23,15 +30,15 @@ from longwind.wind.arrays import Floats
 from longwind.wind.concurrent import Pairs
 
 PARTS = [field.name for field in fields(ErrorComponents)]
-# Most of these sites are on flat land, and few have several references. A hill's unseen directions,
-# or references that disagree, must still widen the error bar.
-LEAST = ErrorComponents(
+# Most of these sites are on flat land, and few have several references. These lower bounds make a
+# hill's unseen directions, or references that disagree, still widen the uncertainty.
+MIN_FACTORS = ErrorComponents(
     weather=0.0, seasons=0.0, drift=0.0, reach=0.17, references=0.25, unseen=0.15
 )
 
 
 def _trials(pairs: Pairs, campaigns: Campaigns) -> pd.DataFrame:
-    """A row a campaign: `auto`'s error in percent, and the unscaled parts of its σ."""
+    """Return `auto`'s error in percent and the unscaled components of its σ, for each campaign."""
     whole, rows = pairs.reference, []
     truth, record = whole.weights @ pairs.speed, MonthlyCoverage.of(whole)
     for kind, campaign in campaigns:
@@ -44,16 +51,16 @@ def _trials(pairs: Pairs, campaigns: Campaigns) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def trials_of(site: Site) -> pd.DataFrame:
+def trials_of(site: BenchmarkSite) -> pd.DataFrame:
     pairs = site.pairs()
     trials = _trials(pairs, campaigns_in(pairs))
     return trials.assign(site=site.name, place=site.place, group=site.group)
 
 
 def likeliest_factors(
-    parts: Floats, errors: Floats, weights: Floats, least: Sequence[float]
+    parts: Floats, errors: Floats, weights: Floats, minima: Sequence[float]
 ) -> Floats:
-    """For errors whose σ is the root sum of squares of a row of parts, each times its factor."""
+    """Fit maximum-likelihood factors, where σ is the root sum of squares of the scaled parts."""
     parts, squares = parts**2, errors**2
 
     def cost(logs: Floats) -> tuple[float, Floats]:
@@ -61,16 +68,16 @@ def likeliest_factors(
         slope = np.exp(logs) * (parts.T @ (weights * (1 - squares / variance) / variance))
         return weights @ (np.log(variance) + squares / variance), slope
 
-    bounds = [(2 * np.log(each + 1e-6), None) for each in least]
+    bounds = [(2 * np.log(each + 1e-6), None) for each in minima]
     return np.exp(minimize(cost, -np.log(parts.mean(axis=0)), jac=True, bounds=bounds).x / 2)
 
 
 def fit_factors(trials: pd.DataFrame) -> Floats:
-    """With each site and kind of campaign counting alike."""
+    """Fit the factors, with equal weight for each site and kind of campaign."""
     trials = trials[trials["group"].isin([AGAINST_REANALYSIS, STATIONS])]
     weights = 1 / trials.groupby(["site", "kind"])["error"].transform("size").to_numpy()
     parts, errors = trials[PARTS].to_numpy(), trials["error"].to_numpy()
-    return likeliest_factors(parts, errors, weights, astuple(LEAST))
+    return likeliest_factors(parts, errors, weights, astuple(MIN_FACTORS))
 
 
 def _rows(title: str, trials: pd.DataFrame) -> list[list[object]]:
@@ -81,26 +88,26 @@ def _rows(title: str, trials: pd.DataFrame) -> list[list[object]]:
         wide=100 * (error <= 1.645 * trials["sigma"]),
     )
     rows: list[list[object]] = []
-    for kind, own in table.groupby("kind", sort=False):
-        sites = own.groupby("site")[["squares", "sigma", "one", "wide"]].mean()
+    for kind, of_kind in table.groupby("kind", sort=False):
+        sites = of_kind.groupby("site")[["squares", "sigma", "one", "wide"]].mean()
         sizes = (
             f"{each:.1f}" for each in ((sites["squares"] ** 0.5).mean(), sites["sigma"].mean())
         )
         shares = (sites["one"].mean(), sites["wide"].mean(), sites["wide"].min())
-        rows.append([title, kind, len(own), *sizes, *(f"{each:.0f}" for each in shares)])
+        rows.append([title, kind, len(of_kind), *sizes, *(f"{each:.0f}" for each in shares)])
     return rows
 
 
 def report(trials: pd.DataFrame) -> None:
     for place in trials["place"].unique():
-        own = trials["place"] == place
-        factors = fit_factors(trials[~own])
-        trials.loc[own, "sigma"] = np.sqrt(trials.loc[own, PARTS] ** 2 @ factors**2)
+        is_place = trials["place"] == place
+        factors = fit_factors(trials[~is_place])
+        trials.loc[is_place, "sigma"] = np.sqrt(trials.loc[is_place, PARTS] ** 2 @ factors**2)
     groups = dict(list(trials.groupby("group", sort=False)))
     groups["hub height"] = trials[trials["site"].isin(HUB_HEIGHT)]
     groups["the demo mast"] = trials[trials["site"] == "demo-mast"]
     header = ["Records", "Campaign", "Trials", "RMS error, %", "σ, %", "In ±σ, %", "In ±1.645σ, %"]
-    rows = (row for title, own in groups.items() for row in _rows(str(title), own))
+    rows = (row for title, is_place in groups.items() for row in _rows(str(title), is_place))
     show("Means over sites", [*header, "That, at the worst site"], rows)
     fitted = [f"{each:.2f}" for each in fit_factors(trials)]
     show(

@@ -18,7 +18,7 @@ RUNS = 400
 
 
 def _yearly_means(folder: Path) -> pd.DataFrame:
-    """A column a station; NaN for a year that lacks a month."""
+    """Return a column of yearly means for each station, with NaN for an incomplete year."""
     tables = [
         pd.read_csv(path, index_col=0, parse_dates=True).rename(columns={"speed": path.stem})
         for path in sorted(folder.glob("*_monthly_speed.csv"))
@@ -28,7 +28,7 @@ def _yearly_means(folder: Path) -> pd.DataFrame:
 
 
 def _reanalysis_years(data: Path) -> pd.DataFrame:
-    """A column for each place that has a long record of ERA5."""
+    """Return a column of yearly means for each place that has a long ERA5 record."""
     months = [
         pd.read_csv(path, index_col=0, parse_dates=True)
         for path in sorted(data.glob("climate/era5_*.csv"))
@@ -43,19 +43,19 @@ def _reanalysis_years(data: Path) -> pd.DataFrame:
 
 
 def _forecasts(yearly: pd.DataFrame, past_years: int, future: int) -> Iterator[dict[str, object]]:
-    """From each year on, with σ from only the years before it."""
+    """Predict the future from each year, with a σ that uses only the years before it."""
     for station, column in yearly.items():
         speeds = column.loc[column.first_valid_index() : column.last_valid_index()].to_numpy()
         for now in range(past_years, len(speeds) - future + 1):
-            past, then = speeds[now - past_years : now], speeds[now : now + future]
-            if min(np.isfinite(past).mean(), np.isfinite(then).mean()) <= 0.8:
+            past, future_speeds = speeds[now - past_years : now], speeds[now : now + future]
+            if min(np.isfinite(past).mean(), np.isfinite(future_speeds).mean()) <= 0.8:
                 continue
-            own = fit_persistence(speeds[:now])
-            error = 100 * (np.nanmean(then) / np.nanmean(past) - 1)
+            fitted = fit_persistence(speeds[:now])
+            error = 100 * (np.nanmean(future_speeds) / np.nanmean(past) - 1)
             for rule, persistence in (
                 ("1/√n", 0),
                 ("halfway", ALBERS_PERSISTENCE / 2),
-                ("stated", own.value),
+                ("stated", fitted.value),
             ):
                 sigma = past_and_future(iav_percent(past), past_years, future, persistence)
                 yield {"station": station, "rule": rule, "error": error, "sigma": sigma} | {
@@ -75,7 +75,7 @@ def _coverage(folder: Path) -> Iterator[list[object]]:
         rules = dict(list(every.groupby("rule")))
         stated = rules["stated"]
 
-        def held(rows: pd.DataFrame, z: float) -> str:
+        def coverage(rows: pd.DataFrame, z: float) -> str:
             inside = rows["error"].abs() <= z * rows["sigma"]
             return f"{100 * inside.groupby(rows['station']).mean().mean():.0f}"
 
@@ -86,10 +86,10 @@ def _coverage(folder: Path) -> Iterator[list[object]]:
             stated.groupby("station")["futures"].first().sum(),
             f"{np.sqrt((stated['error'] ** 2).mean()):.1f}",
             f"{stated['sigma'].median():.1f}",
-            held(stated, 1),
-            held(stated, 1.645),
-            held(rules["1/√n"], 1),
-            held(rules["halfway"], 1),
+            coverage(stated, 1),
+            coverage(stated, 1.645),
+            coverage(rules["1/√n"], 1),
+            coverage(rules["halfway"], 1),
         ]
 
 
@@ -100,17 +100,20 @@ def _dated(noise: float, seed: int) -> bool:
     return any(abs(each - month) <= 6 for each in steps)
 
 
-def _false_alarms(memory: float) -> list[str]:
+def _false_alarms(autocorrelation: float) -> list[str]:
     breaks = [
         np.mean(
-            [bool(findings_in(*monthly_sources(n, seed, 0.03, memory))) for seed in range(RUNS)]
+            [
+                bool(findings_in(*monthly_sources(n, seed, 0.03, autocorrelation)))
+                for seed in range(RUNS)
+            ]
         )
         for n in (1, 2, 3)
     ]
     trends = [
         np.mean(trend_of(np.arange(float(years)), 7 + 0.3 * noise.reshape(-1, years)).p < 0.05)
         for years in (15, 20, 30, 60)
-        for noise in [red_noise(10_000 * years, memory, 1)]
+        for noise in [red_noise(10_000 * years, autocorrelation, 1)]
     ]
     return [f"{100 * share:.1f}" for share in (*breaks, *trends)]
 
@@ -137,5 +140,8 @@ def run(arguments: argparse.Namespace) -> None:
     show(
         "False alarms on homogeneous series, in %",
         ["Lag-one correlation", "Break, 1 source", "2", "3", "Trend, 15 years", "20", "30", "60"],
-        ([memory, *_false_alarms(memory)] for memory in (0, 0.3, 0.5, 0.7)),
+        (
+            [autocorrelation, *_false_alarms(autocorrelation)]
+            for autocorrelation in (0, 0.3, 0.5, 0.7)
+        ),
     )

@@ -8,7 +8,14 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.calibration import likeliest_factors
-from benchmarks.sites import AGAINST_REANALYSIS, HUB_HEIGHT, STATIONS, Site, every_site, for_each
+from benchmarks.sites import (
+    AGAINST_REANALYSIS,
+    HUB_HEIGHT,
+    STATIONS,
+    BenchmarkSite,
+    every_site,
+    for_each,
+)
 from benchmarks.tables import show
 from longwind import correct, read_measurements
 from longwind.correction.self_prediction import windows
@@ -40,7 +47,7 @@ def _daily(frame: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _against_the_record(file: Path, site: Site) -> list[list[object]]:
+def _against_the_record(file: Path, site: BenchmarkSite) -> list[list[object]]:
     first, last = CAMPAIGNS[site.name]
     record, curve = read_measurements(site.file).loc[first:last], read_power_curve(file)
     months = pd.Series(curve.power_kw(record["speed"]), record.index).resample("MS").mean()
@@ -65,8 +72,8 @@ def _against_the_record(file: Path, site: Site) -> list[list[object]]:
     return rows
 
 
-def _variability(file: Path, site: Site) -> list[object]:
-    """At the highest mean, without the record's first and last years, which may be partial."""
+def _variability(file: Path, site: BenchmarkSite) -> list[object]:
+    """Compare variabilities at the highest mean speed, without the partial first and last years."""
     record, curve = read_measurements(site.file), read_power_curve(file)
     record = record.assign(speed=record["speed"] * MEANS_M_S[-1] / record["speed"].mean())
     years = pd.Series(curve.power_kw(record["speed"])).groupby(record.index.year).mean().iloc[1:-1]
@@ -80,8 +87,8 @@ def _variability(file: Path, site: Site) -> list[object]:
     return [site.name, *(f"{each:.1f}" for each in figures)]
 
 
-def _trials(curves: dict[str, PowerCurve], site: Site) -> pd.DataFrame:
-    """A row for each campaign, turbine and mean. Scaling the wind is scaling the curve's speeds."""
+def _trials(curves: dict[str, PowerCurve], site: BenchmarkSite) -> pd.DataFrame:
+    """Return a row for each campaign, turbine and mean speed, by scaling the curve's speeds."""
     pairs, rows = site.pairs(), []
     whole = pairs.reference
     mean = whole.weights @ pairs.speed
@@ -113,17 +120,19 @@ def _trials(curves: dict[str, PowerCurve], site: Site) -> pd.DataFrame:
 
 
 def _factors(trials: pd.DataFrame) -> np.ndarray:
-    """On the users' own case, with each site and length counting alike."""
-    own = trials[trials["group"] == AGAINST_REANALYSIS]
-    weights = 1 / own.groupby(["site", "months"])["error"].transform("size").to_numpy()
-    return likeliest_factors(own[PARTS].to_numpy(), own["of_shape"].to_numpy(), weights, [0] * 3)
+    """Fit the factors on the reanalysis sites, with equal weight for each site and length."""
+    selected = trials[trials["group"] == AGAINST_REANALYSIS]
+    weights = 1 / selected.groupby(["site", "months"])["error"].transform("size").to_numpy()
+    return likeliest_factors(
+        selected[PARTS].to_numpy(), selected["of_shape"].to_numpy(), weights, [0] * 3
+    )
 
 
 def _coverage(trials: pd.DataFrame) -> None:
     for place in trials["place"].unique():
-        own = trials["place"] == place
-        trials.loc[own, "shape"] = np.sqrt(
-            trials.loc[own, PARTS] ** 2 @ _factors(trials[~own]) ** 2
+        subset = trials["place"] == place
+        trials.loc[subset, "shape"] = np.sqrt(
+            trials.loc[subset, PARTS] ** 2 @ _factors(trials[~subset]) ** 2
         )
     error, by_speed = trials["error"].abs(), trials["by_speed"]
     trials["held"] = 100 * (error <= 1.645 * np.hypot(by_speed, trials["shape"]))
@@ -132,8 +141,8 @@ def _coverage(trials: pd.DataFrame) -> None:
     groups["hub height"] = trials[trials["site"].isin(HUB_HEIGHT)]
     rows = []
     for title, group in groups.items():
-        for (turbine, level), own in group.groupby(["turbine", "level"], sort=False):
-            sites = own.groupby(["months", "site"])[["held", "without"]].mean()
+        for (turbine, level), subset in group.groupby(["turbine", "level"], sort=False):
+            sites = subset.groupby(["months", "site"])[["held", "without"]].mean()
             by_length = sites["held"].groupby("months").mean().reindex(LENGTHS)
             worst = sites["held"].groupby("site").mean().min()
             shares = (*by_length, worst, sites["without"].mean())

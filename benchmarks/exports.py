@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.energy import v90_file
-from benchmarks.peers import ask, demo_folder
+from benchmarks.peers import demo_folder, run_script
 from benchmarks.tables import show
 from longwind import correct, write_results
 from longwind.inputs.power_curves import read_power_curve
@@ -15,7 +15,10 @@ from longwind.inputs.power_curves import read_power_curve
 
 def _turbulence(mast: Path, nodes: list[Path]) -> None:
     rows = []
-    for name, options in (("both cups at 80 m", {}), ("Spd80mN alone", {"speed": "Spd80mN"})):
+    for name, options in (
+        ("both anemometers at 80 m", {}),
+        ("Spd80mN alone", {"speed": "Spd80mN"}),
+    ):
         turbulence = correct(mast, nodes, **options).turbulence
         assert turbulence is not None
         (row,) = (each for each in turbulence.by_speed if each.speed == 15)
@@ -37,9 +40,11 @@ def run(arguments: argparse.Namespace) -> None:
     given = [{"speeds": each.speeds.tolist(), "kw": each.powers_kw.tolist()} for each in curves]
     with tempfile.TemporaryDirectory() as out:
         write_results(result, out)
-        found = ask(arguments.peers, "read_exports.py", out, result.site.height_m, given=given)
+        found = run_script(
+            arguments.peers, "read_exports.py", out, result.site.height_m, given=given
+        )
 
-    def apart(theirs: float | None, ours: float) -> str:
+    def difference(theirs: float | None, ours: float) -> str:
         return "" if theirs is None else f"{100 * (theirs / ours - 1):+.2f}"
 
     mwh = result.energy.gross_mwh_per_year
@@ -47,8 +52,12 @@ def run(arguments: argparse.Namespace) -> None:
         "brightwind's full demo mast: each program's figure against ours, in %",
         ["Program", "Mean speed", "Gross energy"],
         (
-            [name, apart(own["mean_speed"], result.mean_speed), apart(own.get("mwh"), mwh)]
-            for name, own in found.items()
+            [
+                name,
+                difference(figures["mean_speed"], result.mean_speed),
+                difference(figures.get("mwh"), mwh),
+            ]
+            for name, figures in found.items()
         ),
     )
     tab, sectors = found["windkit, the .tab"], result.long_term.sectors

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import longwind
-from benchmarks.sites import Site, for_each, reanalysis_sites
+from benchmarks.sites import BenchmarkSite, for_each, reanalysis_sites
 from benchmarks.tables import show
 from tests.planted import power_kw
 
@@ -21,17 +21,17 @@ def _wind(path: Path) -> pd.Series:
 
 
 def _monthly_mwh(speed: pd.Series) -> pd.Series:
-    """Of one turbine in this wind, scaled to a usual mean. A month with under 80% has none."""
+    """Return one turbine's monthly energy at a typical mean speed, in months with 80% recovery."""
     months = pd.Series(power_kw(_MEAN_SPEED * speed / speed.mean()), speed.index).resample("MS")
     means = months.mean().where(months.count() > 0.8 * months.count().median())
     return means * means.index.days_in_month * 24 / 1000
 
 
-def _trials(site: Site) -> Iterator[dict[str, object]]:
+def _trials(site: BenchmarkSite) -> Iterator[dict[str, object]]:
     energy = _monthly_mwh(_wind(site.file))
     indices = {path.name: _monthly_mwh(_wind(path)).to_frame() for path in site.references}
-    held = pd.concat([energy, *indices.values()], axis=1, sort=True).dropna().iloc[:, 0]
-    counts = held.groupby(held.index.year).count()
+    concurrent = pd.concat([energy, *indices.values()], axis=1, sort=True).dropna().iloc[:, 0]
+    counts = concurrent.groupby(concurrent.index.year).count()
     first, last = counts.index[counts >= 11][[0, -1]] if (counts >= 11).any() else (0, 0)
     energy = energy[(energy.index.year >= first) & (energy.index.year <= last)]
 
@@ -56,7 +56,7 @@ def _trials(site: Site) -> Iterator[dict[str, object]]:
                 }
 
 
-def trials_of(site: Site) -> list[dict[str, object]]:
+def trials_of(site: BenchmarkSite) -> list[dict[str, object]]:
     return list(_trials(site))
 
 
@@ -64,7 +64,7 @@ def run(arguments: argparse.Namespace) -> None:
     sites = reanalysis_sites(arguments.sites)
     trials = pd.DataFrame(row for rows in for_each(trials_of, sites) for row in rows)
 
-    def held(rows: pd.DataFrame, sigma: pd.Series) -> str:
+    def coverage(rows: pd.DataFrame, sigma: pd.Series) -> str:
         return f"{100 * (rows['error'].abs() <= sigma).groupby(rows['site']).mean().mean():.0f}"
 
     show(
@@ -79,8 +79,8 @@ def run(arguments: argparse.Namespace) -> None:
                 rows["site"].nunique(),
                 f"{np.sqrt((rows['error'] ** 2).mean()):.1f}",
                 f"{rows['sigma'].median():.1f}",
-                held(rows, rows["sigma"]),
-                held(rows, 1.645 * rows["sigma"]),
+                coverage(rows, rows["sigma"]),
+                coverage(rows, 1.645 * rows["sigma"]),
                 f"{100 * rows['left_out'].mean() / months:.2f}",
             ]
             for months, rows in trials.groupby("months")

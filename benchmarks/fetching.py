@@ -55,7 +55,8 @@ def run(_: argparse.Namespace) -> None:
     random = np.random.default_rng(0)
     places = random.uniform((-55, -180), (65, 180), (20, 2))
     sites = np.repeat(places, 5, axis=0) + random.uniform(0, 0.2, (100, 2))
-    with mirrored(store := stores["merra2"]), tempfile.TemporaryDirectory() as lake:
+    store = stores["merra2"]
+    with mirrored(store), tempfile.TemporaryDirectory() as lake:
         store.seen.clear()
 
         def read(lat: float, lon: float) -> int:

@@ -26,19 +26,19 @@ FARTHEST = 2.0
 
 
 def _levels(path: Path) -> pd.DataFrame:
-    """A column for each height that has most of the records, at the times that all of them have."""
+    """Return the concurrent speeds at each height that has most of the records."""
     channels = read_measurements(path).attrs["longwind"]["channels"]
-    cups = [each for each in channels if each["kind"] == "speed" and each["height_m"]]
-    most = max((each["valid"] for each in cups), default=0)
+    anemometers = [each for each in channels if each["kind"] == "speed" and each["height_m"]]
+    most = max((each["valid"] for each in anemometers), default=0)
     heights = sorted(
-        {e["height_m"] for e in cups if e["valid"] > 0.8 * most and e["height_m"] >= 20}
+        {e["height_m"] for e in anemometers if e["valid"] > 0.8 * most and e["height_m"] >= 20}
     )
     speeds = {each: read_measurements(path, height=each)["speed"] for each in heights}
     return pd.DataFrame(speeds).dropna()
 
 
 def _trials(levels: pd.DataFrame) -> Iterator[tuple[float, float]]:
-    """The error and σ for each top of a shorter mast, and each height above that."""
+    """Yield the error and the σ for each shortened mast, and each height above its top."""
     heights = list(levels)
     for count, top in list(enumerate(heights, start=1))[1:]:
         mast = levels[heights[:count]].rename(columns="speed_{:g}m".format)
@@ -67,12 +67,12 @@ def _row(path: Path) -> list[object]:
 
 
 def _by_boom(path: Path) -> Iterator[list[object]]:
-    """The top of brightwind's demo mast, from the cups at 40 and 60 m on one side or on both."""
+    """Extrapolate brightwind's demo mast to 80 m from 40 and 60 m, on one side or on both."""
     table = pd.read_csv(path, index_col=0, parse_dates=True)
     true = read_measurements(path)["speed"].mean()
     for name, booms in (("north", "N"), ("south", "S"), ("both", "NS")):
-        cups = [f"Spd{height}m{boom}" for height in (40, 60) for boom in booms]
-        read = read_input("mast", Input(table[[*cups, "Dir38mS", "T2m"]], hub_height=80))
+        anemometers = [f"Spd{height}m{boom}" for height in (40, 60) for boom in booms]
+        read = read_input("mast", Input(table[[*anemometers, "Dir38mS", "T2m"]], hub_height=80))
         error = 100 * (read.records.speed.mean() / true - 1)
         yield [name, f"{error:+.1f}", f"{height_percent(read.reading):.1f}"]
 

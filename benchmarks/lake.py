@@ -30,7 +30,7 @@ POINT = (53.6, -6.1)
 def noisy_file(
     path: Path, time: pd.DatetimeIndex, side: int, preliminary_from: str = "2200"
 ) -> Path:
-    """ERA5's layout, with noise so that it packs no better than real wind."""
+    """Write a file in ERA5's layout, with noise so that it compresses no better than real wind."""
     offsets = 0.25 * (np.arange(side) - side // 2)
     data = era5(time, 53.75 + offsets, -6.0 + offsets, preliminary_from)
     random = np.random.default_rng(time[0].toordinal())

@@ -1,4 +1,4 @@
-"""What speed is measured against: pandas loading the demo's two files, in a new process."""
+"""The baseline for speed: pandas loading the demo's two files in a new process."""
 
 import subprocess
 import sys
@@ -11,7 +11,7 @@ _LOAD = "import pandas as p, sys; [p.read_csv(f, parse_dates=[0]) for f in sys.a
 
 
 def demo_files(peers: Path) -> tuple[Path, Path]:
-    """brightwind's 17 MB mast, and one hourly node of 17 years."""
+    """Return brightwind's 17 MB mast, and one hourly node of 17 years."""
     return demo_folder(peers) / "demo_data.csv", min(demo_folder(peers).glob("MERRA*"))
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 
 def seconds_of(work: Callable[[], object], repeats: int = 1) -> float:
-    """The quickest of some runs."""
+    """Return the shortest time of several runs."""
     times = []
     for _ in range(repeats):
         start = time.perf_counter()
@@ -21,7 +21,7 @@ def seconds_of(work: Callable[[], object], repeats: int = 1) -> float:
 def _measured(warm_up: Callable[[], object], work: Callable[[], object]) -> tuple[float, float]:
     warm_up()
     seconds = seconds_of(work)
-    # Linux's own mark, since getrusage's is inherited from the parent.
+    # This is Linux's high-water mark. That of getrusage is inherited from the parent.
     peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
     return seconds, int(peak[1]) / 1024 if peak else float("nan")
 
@@ -29,6 +29,6 @@ def _measured(warm_up: Callable[[], object], work: Callable[[], object]) -> tupl
 def in_fresh_process(
     warm_up: Callable[[], object], work: Callable[[], object]
 ) -> tuple[float, float]:
-    """Seconds after a warm-up that does the imports, and the process's peak in MB."""
+    """Return the seconds after a warm-up that does the imports, and the peak memory in MB."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_measured, warm_up, work).result()

@@ -5,16 +5,17 @@ import argparse
 import numpy as np
 import pandas as pd
 
-from benchmarks.sites import Site, for_each, sites_in
+from benchmarks.sites import BenchmarkSite, for_each, sites_in
 from benchmarks.tables import over_sites, show
 from longwind import correct, read_measurements
 
 PERIOD = "2012-2023"
 
 
-def _trials(site: Site) -> pd.DataFrame:
-    """The best-correlated neighbour stands for a two-year mast, and the others are the references.
-    Each of eight seasons of three months is a campaign.
+def _trials(site: BenchmarkSite) -> pd.DataFrame:
+    """Correct eight three-month campaigns, with and without a nearby mast.
+
+    The best-correlated neighbour acts as a two-year mast, and the others are the references.
     """
     truth = read_measurements(site.file)
     others = {path.name: read_measurements(path) for path in site.references}
@@ -23,10 +24,10 @@ def _trials(site: Site) -> pd.DataFrame:
     for first in pd.date_range("2013-12", periods=8, freq="15MS", tz="UTC"):
         end = first + pd.DateOffset(months=3)
         campaign = truth[(truth.index >= first) & (truth.index < end)]
-        beside = mast[(mast.index >= end - pd.DateOffset(years=2)) & (mast.index < end)]
-        if min(len(campaign), len(beside[first:])) < 60:
+        nearby = mast[(mast.index >= end - pd.DateOffset(years=2)) & (mast.index < end)]
+        if min(len(campaign), len(nearby[first:])) < 60:
             continue
-        for how, more in (("alone", {}), ("through the mast", {"via": beside})):
+        for how, more in (("alone", {}), ("through the mast", {"via": nearby})):
             result = correct(campaign, others, period=PERIOD, screen=False, **more)
             error = 100 * abs(result.mean_speed / truth["speed"].mean() - 1)
             held = error <= result.uncertainty.correction_percent

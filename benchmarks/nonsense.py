@@ -44,14 +44,14 @@ class Outcome(NamedTuple):
 
 
 def garbled(line: str, seed: int) -> str:
-    """Each word but a unit becomes another of the same shape, and always the same one."""
+    """Replace each word except units by nonsense of the same shape, consistently."""
 
     def other(found: re.Match[str]) -> str:
-        word, chance = found[0], random.Random(f"{seed} {found[0].lower()}")
+        word, generator = found[0], random.Random(f"{seed} {found[0].lower()}")
         if _UNIT.fullmatch(word):
             return word
         letters = "".join(
-            chance.choice("bjlxy" if n % 2 == 0 else "oi") for n in range(len(word) + 2)
+            generator.choice("bjlxy" if n % 2 == 0 else "oi") for n in range(len(word) + 2)
         )
         return letters.capitalize() if word[0].isupper() else letters
 
@@ -66,10 +66,10 @@ def _direction(frame: pd.DataFrame) -> complex:
 def _verdict(read: pd.DataFrame, true: pd.DataFrame) -> str:
     if abs(read["speed"].mean() / true["speed"].mean() - 1) > _SPEED_TOLERANCE:
         return "wrong speed"
-    own, right = _direction(read), _direction(true)
-    if right and not own:
+    found, right = _direction(read), _direction(true)
+    if right and not found:
         return "no direction"
-    if own and (not right or abs(np.angle(own / right, deg=True)) > _DIRECTION_TOLERANCE):
+    if found and (not right or abs(np.angle(found / right, deg=True)) > _DIRECTION_TOLERANCE):
         return "wrong direction"
     return "right" if read.index[0] == true.index[0] else "right but for the clock"
 

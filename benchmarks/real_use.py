@@ -25,7 +25,10 @@ def _drain(stack: Stack) -> None:
     sqs = stack.client("sqs")
     for queue, function in (("IntakeQueue", "Intake"), ("JobQueue", "Worker")):
         url = stack.template.ref(queue)
-        while got := sqs.receive_message(QueueUrl=url).get("Messages"):
+        while True:
+            got = sqs.receive_message(QueueUrl=url).get("Messages")
+            if not got:
+                break
             stack.functions[function].invoke(queue_event(got))
             sqs.delete_message(QueueUrl=url, ReceiptHandle=got[0]["ReceiptHandle"])
 
@@ -37,7 +40,7 @@ def _stored_mb(stack: Stack, prefix: str) -> str:
 
 
 def _year_of_drops(stack: Stack) -> None:
-    """Each of the first and the last days gets its correction. Those between land together."""
+    """Drop a year of daily files. Only the first and the last days get their own corrections."""
     team, record = Team(stack), forty_columns("2015-01-13", "2016-01-13")
     site, seconds = team.client.create_site(**PLACE), {}
     for number, (day, rows) in enumerate(record.groupby(record.index.date), start=1):
@@ -50,14 +53,14 @@ def _year_of_drops(stack: Stack) -> None:
             lines = [line for line in log_of(stack, "Worker") if "cpu_seconds" in line]
             seconds[number] = lines[-1]
     rows = []
-    for words, key in (
+    for label, key in (
         ("fetch and parse", "of_new_files"),
         ("and list and join all", "cpu_seconds"),
     ):
         early, late = (
             statistics.median(seconds[n][key] for n in range(a, a + 5)) for a in (8, 361)
         )
-        rows.append([words, f"{early:.3f}", f"{late:.3f}", f"{late / early:.1f}"])
+        rows.append([label, f"{early:.3f}", f"{late:.3f}", f"{late / early:.1f}"])
     header = ["CPU seconds to", "Tenth drop", "Last", "Ratio"]
     show("A year of daily files of 40 columns", header, rows)
     stored = (_stored_mb(stack, each) for each in ("mast/", "parsed/", "result/"))

@@ -4,7 +4,7 @@ import argparse
 
 import numpy as np
 
-from benchmarks.sites import Site, every_site, for_each
+from benchmarks.sites import BenchmarkSite, every_site, for_each
 from benchmarks.tables import show
 from longwind import correct, read_measurements
 from longwind.correction.self_prediction import windows
@@ -17,15 +17,15 @@ from longwind.wind.steps import DAY, HOUR, seconds_of
 CALM_M_S = 0.5
 
 
-def traits(speed: Floats, stretch: ReferenceSubset) -> Floats:
-    seconds = seconds_of(stretch.time)
-    ramps = np.diff(speed)[np.diff(seconds) == stretch.references.step.seconds]
+def traits(speed: Floats, subset: ReferenceSubset) -> Floats:
+    seconds = seconds_of(subset.time)
+    ramps = np.diff(speed)[np.diff(seconds) == subset.references.step.seconds]
     by_hour = group_mean(seconds // HOUR % 24, speed)[0]
     cycle = np.nanmax(by_hour) - np.nanmin(by_hour)
     return np.array([ramps.std(), cycle, np.quantile(speed, 0.999), np.mean(speed < CALM_M_S)])
 
 
-def _row(site: Site) -> list[object]:
+def _row(site: BenchmarkSite) -> list[object]:
     pairs = site.pairs()
     whole, errors = pairs.reference, []
     if whole.references.step.seconds >= DAY:
@@ -34,15 +34,15 @@ def _row(site: Site) -> list[object]:
     for _, window in windows(pairs, 12, 6):
         speed = model.fit(window, MethodSettings()).predict(whole).speed
         assert speed is not None
-        own = traits(speed, whole)
-        apart = 100 * np.append(own[:3] / truth[:3] - 1, own[3] - truth[3])
-        errors.append([*apart, correlation(speed, pairs.speed)])
+        predicted = traits(speed, whole)
+        difference = 100 * np.append(predicted[:3] / truth[:3] - 1, predicted[3] - truth[3])
+        errors.append([*difference, correlation(speed, pairs.speed)])
     *means, r = np.mean(errors, axis=0)
     return [site.name, *(f"{each:+.1f}" for each in means), f"{r:.2f}"]
 
 
-def _storms_row(site: Site, year: str) -> list[object]:
-    """La Haute Borne's references have the same storms in both years, and the site has not."""
+def _storms_row(site: BenchmarkSite, year: str) -> list[object]:
+    """Compare the storms. La Haute Borne's references have equal ones in both years, unlike it."""
     measured = read_measurements(site.file)
     options = {"period": "2014-2015", "time_shift": 0, **site.position}
     series = correct(measured.loc[year], site.references, **options).series

@@ -90,15 +90,17 @@ def _cases(stack: Stack, scratch: Path) -> Iterator[Case]:
     yield "Refresh", "a day of 525 nodes", lambda: _messages({"dataset": "era5"})
 
 
-def _row(stack: Stack, name: str, words: str, make: Callable[[], Any]) -> list[str]:
+def _row(stack: Stack, name: str, label: str, make: Callable[[], Any]) -> list[str]:
     assert stack.cloud is not None
     function, seconds = replace(stack.functions[name], instances=[]), []
     for _ in range(1 + _WARM_CALLS):
         event, before = make(), Counter(stack.cloud.granted)
         start = time.perf_counter()
-        answer = function.invoke(event)
+        response = function.invoke(event)
         seconds.append(time.perf_counter() - start)
-        assert answer.get("statusCode", 200) == 200 and not answer.get("batchItemFailures"), answer
+        assert response.get("statusCode", 200) == 200 and not response.get("batchItemFailures"), (
+            response
+        )
     status = Path(f"/proc/{function.instances[0].process.pid}/status").read_text()
     function.stop()
     calls, warm = stack.cloud.granted - before, statistics.median(seconds[1:])
@@ -112,20 +114,22 @@ def _row(stack: Stack, name: str, words: str, make: Callable[[], Any]) -> list[s
     )
     peak = int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) / 1024
     times = (f"{seconds[0]:.2f}", f"{warm:.3f}")
-    return [name, words, *times, f"{peak:.0f} of {memory}", calls.total(), f"{1000 * dollars:.4f}"]
+    return [name, label, *times, f"{peak:.0f} of {memory}", calls.total(), f"{1000 * dollars:.4f}"]
 
 
 def _workers_of_0_2_0(folder: Path) -> Iterator[list[str]]:
-    """From that release's own form of this benchmark, if the checkout has its history."""
+    """Run release 0.2.0's version of this benchmark, if the checkout has the history."""
     export = ["git", "-C", Path(__file__).parents[1], "archive", _RELEASE_0_2_0]
     archive = subprocess.run(export, capture_output=True)
     if archive.returncode:
         return
     subprocess.run(["tar", "x"], input=archive.stdout, cwd=folder, check=True)
     compileall.compile_dir(folder, quiet=1)
-    own = os.environ | {"PYTHONPATH": f"{folder / 'shared'}{os.pathsep}{folder}"}
+    environment = os.environ | {"PYTHONPATH": f"{folder / 'shared'}{os.pathsep}{folder}"}
     command = [sys.executable, "-m", "benchmarks", ".", "--only", "service"]
-    for line in subprocess.check_output(command, cwd=folder, env=own, text=True).splitlines():
+    for line in subprocess.check_output(
+        command, cwd=folder, env=environment, text=True
+    ).splitlines():
         if line.startswith("| Worker |"):
             yield ["Worker of 0.2.0", *line.strip("| ").split(" | ")[1:]]
 

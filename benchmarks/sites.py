@@ -27,14 +27,14 @@ _POSITIONS = {
 
 
 @dataclass(frozen=True)
-class Site:
+class BenchmarkSite:
     name: str
     file: Path
     references: tuple[Path, ...]
 
     @property
     def place(self) -> str:
-        """Two records of one station, or against one reference, are one place."""
+        """The place, which is shared by two records of one station or with one reference."""
         station = self.name.removesuffix("-early").removesuffix("-late")
         return "de-berlin" if station == "de-potsdam" else station
 
@@ -56,29 +56,34 @@ class Site:
         return STATIONS if self.name.startswith("ie-") else OTHERS
 
     def pairs(self) -> Pairs:
-        """Against reanalysis, with the default options. Among stations unscreened, so that a
-        method is scored and not the choice of references.
+        """Pair the site with its references.
+
+        Reanalysis gets the default options. Stations are not screened, so that the score is the
+        method's and not that of the choice of references.
         """
         files = {"mast": self.file, "reference": self.references}
         job = job_from(files | {"screen": self.is_reanalysis} | self.position)
         return prepare(load_inputs(job), job.options, needs_period=False).pairs
 
 
-def sites_in(root: Path) -> list[Site]:
+def sites_in(root: Path) -> list[BenchmarkSite]:
     folders = sorted(path.parent for path in root.glob("*/site.csv.gz"))
-    return [Site(f.name, f / "site.csv.gz", tuple(sorted(f.glob("reference_*")))) for f in folders]
+    return [
+        BenchmarkSite(f.name, f / "site.csv.gz", tuple(sorted(f.glob("reference_*"))))
+        for f in folders
+    ]
 
 
-def reanalysis_sites(root: Path) -> list[Site]:
-    """Hours of measured wind against reanalysis, in a folder beside the others."""
+def reanalysis_sites(root: Path) -> list[BenchmarkSite]:
+    """Return the sites with hourly measurements and reanalysis, from the neighbouring folder."""
     return sites_in(root.with_name("reanalysis-sites"))
 
 
-def every_site(root: Path) -> list[Site]:
+def every_site(root: Path) -> list[BenchmarkSite]:
     return [*reanalysis_sites(root), *sites_in(root)]
 
 
-def for_each(work: Callable[[Site], T], sites: list[Site]) -> list[T]:
-    """Side by side, the last first: it is the largest."""
+def for_each(work: Callable[[BenchmarkSite], T], sites: list[BenchmarkSite]) -> list[T]:
+    """Run the work for each site in parallel. The last site is the largest, so it starts first."""
     with ProcessPoolExecutor() as pool:
         return list(pool.map(work, sites[::-1]))[::-1]

@@ -13,7 +13,7 @@ import pandas as pd
 
 import longwind
 from benchmarks.measuring import in_fresh_process, seconds_of
-from benchmarks.peers import TWINS, ask, demo_folder
+from benchmarks.peers import EQUIVALENTS, demo_folder, run_script
 from benchmarks.tables import show
 from longwind.correction.campaign import prepare
 from longwind.jobs.loading import load_inputs
@@ -30,7 +30,7 @@ _ONE_FIT = "brightwind least squares, 12 sectors"
 
 
 def _thirty_years(node: Path, folder: Path) -> Path:
-    """The node's file, with its own years 2003 to 2015 set before it again."""
+    """Extend the node's file backwards with a copy of its years 2003 to 2015."""
     table = pd.read_csv(node, index_col=0, parse_dates=True)
     earlier = table["2003-07":"2015"]
     longer = pd.concat([earlier.set_axis(earlier.index - pd.DateOffset(years=16)), table])
@@ -40,7 +40,7 @@ def _thirty_years(node: Path, folder: Path) -> Path:
 
 
 def _fit_and_synthesise(site: WindSeries, node: WindSeries, method: str, sectors: int) -> float:
-    """From the two series on, so that nothing is kept from one run for the next."""
+    """Fit and predict from the two raw series, so that no run reuses another's work."""
     references = align({"node": node})
     fit = REGISTRY[method].fit(
         pair(site, references), MethodSettings(MethodOptions(sectors=sectors))
@@ -51,15 +51,18 @@ def _fit_and_synthesise(site: WindSeries, node: WindSeries, method: str, sectors
 
 
 def _methods(python: Path, mast: Path, node: Path, folder: Path) -> dict[str, tuple[float, float]]:
-    """Their seconds and ours, on the same hourly series."""
+    """Return each peer's seconds and ours, on the same hourly series."""
     lead = prepare(
         load_inputs(job_from({"mast": mast, "reference": node})), Options()
     ).selection.used[0]
     for name, each in (("site.csv", lead.site), ("node.csv", lead.series)):
         wind_frame(each)[["speed", "direction"]].tz_localize(None).to_csv(folder / name)
-    theirs = ask(python, "timing.py", folder / "site.csv", folder / "node.csv")
+    theirs = run_script(python, "timing.py", folder / "site.csv", folder / "node.csv")
     ours = partial(_fit_and_synthesise, lead.site, lead.series)
-    return {name: (theirs[name], seconds_of(partial(ours, *TWINS[name]), 20)) for name in TWINS}
+    return {
+        name: (theirs[name], seconds_of(partial(ours, *EQUIVALENTS[name]), 20))
+        for name in EQUIVALENTS
+    }
 
 
 def _process(*arguments: object) -> float:
@@ -103,7 +106,7 @@ def _against_peers(python: Path, folder: Path) -> None:
     show(
         "Fit and long-term synthesis, in ms, with 17 and with 30 years of reference",
         ["Method", "Theirs, 17", "Ours", "Faster", "Theirs, 30", "Ours", "Faster"],
-        ([name, *cells(*times[0][name]), *cells(*times[1][name])] for name in TWINS),
+        ([name, *cells(*times[0][name]), *cells(*times[1][name])] for name in EQUIVALENTS),
     )
 
     show(

@@ -13,7 +13,7 @@ def show(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) ->
 
 
 def over_sites(values: ArrayLike, digits: int = 2) -> str:
-    """The mean of the sites' figures, and their standard deviation."""
+    """Format the mean of the sites' figures, with their standard deviation."""
     known = np.asarray(values, dtype=float)
     known = known[np.isfinite(known)]
     return f"{known.mean():.{digits}f} ± {known.std(ddof=1):.{digits}f}" if len(known) > 1 else "–"

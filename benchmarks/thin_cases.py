@@ -1,4 +1,4 @@
-"""Campaigns that see too little: a few days, half the rose, light winds, one side of a monsoon."""
+"""Campaigns with too little data: a few days, half the rose, light winds, or one season."""
 
 from collections.abc import Iterator
 from itertools import permutations, product
@@ -19,7 +19,7 @@ from longwind.wind.steps import DAY, seconds_of
 from longwind.wind.vectors import direction_of
 
 DAYS = (1, 3, 10, 35)
-_STARTS = 37  # a prime number of strides, so that a stride is no simple part of a year
+_STARTS = 37  # a prime, so that the stride is not a simple fraction of a year
 Campaigns = Iterator[tuple[str, Pairs]]
 
 
@@ -40,7 +40,7 @@ def _thin(pairs: Pairs) -> Campaigns:
 
 
 def campaigns_in(pairs: Pairs) -> Campaigns:
-    """The usual windows of months, and the thin ones."""
+    """Yield the usual windows of months, and the campaigns with too little data."""
     for months in LENGTHS:
         yield from ((f"{months} months", each) for _, each in windows(pairs, months, WINDOWS))
     yield from ((kind, each) for kind, each in _thin(pairs) if np.ptp(each.speed) > 0)
@@ -52,7 +52,7 @@ def _paired(site: pd.DataFrame, reference: pd.DataFrame, **position: float) -> P
 
 
 def monsoon(folder: Path) -> Iterator[tuple[Pairs, Campaigns]]:
-    """ERA5 over the Arabian Sea: each node's 100 m against each other's 10 m, for 9 years."""
+    """Pair each ERA5 node's 100 m wind over the Arabian Sea with each other's 10 m, for 9 years."""
     files = sorted(folder.glob("*.nc"))[-3:]
     if not files:
         return
@@ -71,8 +71,9 @@ def monsoon(folder: Path) -> Iterator[tuple[Pairs, Campaigns]]:
 
 
 def opposite_seasons(count: int = 24) -> Iterator[tuple[Pairs, Campaigns]]:
-    """Made up: north-east in winter and south-west in summer, at a site whose speed-up varies with
-    the direction by 15% (RMS), as in hills.
+    """Yield synthetic sites with north-east winters and south-west summers.
+
+    The speed-up varies with the direction by 15% (RMS), as it does in hills.
     """
     time = pd.date_range("2015", "2019", freq="h", inclusive="left")
     for seed in range(count):

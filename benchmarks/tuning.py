@@ -13,7 +13,7 @@ from benchmarks.sites import (
     LENGTHS,
     STATIONS,
     WINDOWS,
-    Site,
+    BenchmarkSite,
     every_site,
     for_each,
 )
@@ -28,8 +28,9 @@ from longwind.wind.arrays import Ints
 from longwind.wind.concurrent import References
 
 SHIPPED, SQUARES = "as shipped", "least squares"
-# A choice is out if it puts any site this far over least squares for 3 or 6 months, or any record
-# at hub height over it at all. Of the rest, the lowest mean ratio wins.
+# A variant is rejected if any site's error is this many times that of least squares for 3 or 6
+# months, or if any hub-height record is worse than least squares. Of the rest, the lowest mean
+# ratio wins.
 WORST_ALLOWED = 1.3
 
 
@@ -77,8 +78,8 @@ INPUTS = {
 }
 
 
-def errors_of(site: Site) -> pd.DataFrame:
-    """The mean absolute error in percent: a row for each length, and a column for each variant."""
+def errors_of(site: BenchmarkSite) -> pd.DataFrame:
+    """Return the mean absolute error in percent, by length in rows and by variant in columns."""
     pairs, settings, errors = site.pairs(), MethodSettings(), {}
     whole = pairs.reference
     truth = whole.weights @ pairs.speed
@@ -90,8 +91,10 @@ def errors_of(site: Site) -> pd.DataFrame:
         for _, window in every
     ]
     for name, variant in (PARTS | INPUTS | ({} if site.group == STATIONS else SUNS)).items():
-        own = _Without(whole.references, variant)
-        errors[name] = [model.fit(w, settings, own).predict(whole).mean_speed for _, w in every]
+        variant_terms = _Without(whole.references, variant)
+        errors[name] = [
+            model.fit(w, settings, variant_terms).predict(whole).mean_speed for _, w in every
+        ]
     percent = 100 * (pd.DataFrame(errors) / truth - 1).abs()
     by_length = percent.groupby([months for months, _ in every]).mean().rename_axis("months")
     keys = {"group": site.group, "place": site.place, "site": site.name}
@@ -99,7 +102,7 @@ def errors_of(site: Site) -> pd.DataFrame:
 
 
 def _ratios(errors: pd.DataFrame, group: str) -> pd.DataFrame:
-    """The group's mean error over least squares', by length."""
+    """Return the group's mean error divided by that of least squares, by length."""
     means = errors.xs(group, level="group").groupby("months").mean()
     return means.div(means[SQUARES], axis=0)
 
@@ -132,9 +135,9 @@ def report(errors: pd.DataFrame) -> None:
     left_out, choices = "chosen leaving the place out", {}
     errors[left_out] = errors[SHIPPED]
     for place in errors.drop(STATIONS, level="group").index.unique("place"):
-        own = errors.index.isin([place], "place")
-        choices[place] = best_choice(errors[~own])
-        errors.loc[own, left_out] = errors.loc[own, choices[place]]
+        selected = errors.index.isin([place], "place")
+        choices[place] = best_choice(errors[~selected])
+        errors.loc[selected, left_out] = errors.loc[selected, choices[place]]
 
     hub = _by_site(_at_hub_height(errors)).groupby("months")
     tables = {
@@ -157,8 +160,8 @@ def report(errors: pd.DataFrame) -> None:
         "Each site's ratio for 3, 6 and 12 months",
         ["Site", SHIPPED, left_out, "That choice"],
         (
-            [site, _figures(own[SHIPPED]), _figures(own[left_out]), choices[place]]
-            for (place, site), own in by_site
+            [site, _figures(selected[SHIPPED]), _figures(selected[left_out]), choices[place]]
+            for (place, site), selected in by_site
         ),
     )
 

@@ -23,7 +23,7 @@ from longwind.lake.storage.store import LakeStore
 from longwind.system.workers import Workers
 
 _ROUNDS = 5
-# Linux's own mark, since getrusage's is inherited from the parent.
+# This is Linux's high-water mark. That of getrusage is inherited from the parent.
 _WITH_PEAK = """
 import sys
 from longwind.cli import main
@@ -34,7 +34,7 @@ Command = Sequence[object]
 
 
 def lake_of(folder: Path, years: int) -> Path:
-    """Two datasets of the demo's four nodes, with its own years repeated before it."""
+    """Create a lake with two datasets of the demo's four nodes, extended by repeating years."""
     nodes = xr.load_dataset(demo.NODES).drop_encoding().astype("f4")
     time = pd.date_range(f"{2017 - years}-07-01 00:30", "2017-07-01", freq="h")
     rows = np.arange(nodes.sizes["time"] - len(time), nodes.sizes["time"])
@@ -42,7 +42,8 @@ def lake_of(folder: Path, years: int) -> Path:
     for name, scatter in (("merra2", 0), ("merra2-other", 0.7)):
         noise = np.random.default_rng(0).normal(0, scatter, longer["U50M"].shape).astype("f4")
         with tempfile.TemporaryDirectory() as scratch, xr.set_options(keep_attrs=True):
-            longer.assign(U50M=longer["U50M"] + noise).to_netcdf(path := Path(scratch, "nodes.nc"))
+            path = Path(scratch, "nodes.nc")
+            longer.assign(U50M=longer["U50M"] + noise).to_netcdf(path)
             ingest(LakeStore.at(folder), name, [path], find_description("merra2", None), Workers())
     return folder
 
@@ -52,7 +53,7 @@ def _correct(*arguments: object) -> Command:
 
 
 def _timed(commands: dict[str, Command]) -> dict[str, tuple[float, str]]:
-    """Each one's quickest seconds, and its peak in MB. They take turns, to meet the same load."""
+    """Return each command's shortest time and peak MB. They alternate, to get the same load."""
     best = {}
     for _ in range(_ROUNDS):
         for name, command in commands.items():

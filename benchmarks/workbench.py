@@ -24,7 +24,7 @@ _SITES, _RUNS, _STARTS = 100, 50, 7
 
 
 def _memory_mb(server: psutil.Process) -> float:
-    """Of it and all that it started. What they share is counted for each."""
+    """Return the memory of the server and its children. Shared pages are counted for each."""
     total = 0
     for process in (server, *server.children(recursive=True)):
         with suppress(psutil.NoSuchProcess):
@@ -40,13 +40,13 @@ def _runs(service: Served) -> None:
         client.upload(sites[-1], demo.MAST)
     server, peaks, after, seconds = psutil.Process(service.process.pid), [0.0], [], []
 
-    def look() -> None:
+    def sample() -> None:
         while len(after) <= _RUNS:
             peaks[-1] = max(peaks[-1], _memory_mb(server))
             time.sleep(0.02)
 
-    looking = threading.Thread(target=look, daemon=True)
-    looking.start()
+    sampler = threading.Thread(target=sample, daemon=True)
+    sampler.start()
     for site in sites[:_RUNS]:
         start = time.perf_counter()
         client.wait(client.submit(site))
@@ -58,7 +58,7 @@ def _runs(service: Served) -> None:
         client.wait(job)
     each = (time.perf_counter() - start) / 10
     after.append(_memory_mb(server))
-    looking.join()
+    sampler.join()
     rows = [
         [
             f"{first + 1}–{first + 10}",

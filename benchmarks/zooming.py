@@ -16,7 +16,7 @@ from tests.services import Served
 
 _MOVES = ("Zoom in", "Earlier", "Later", "Zoom out") * 3
 # From a click until the timeline is shown and until the last picture is, and the longest task.
-_TIMED_CLICK = """async (words) => {
+_TIMED_CLICK = """async (label) => {
     const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
     let longest = 0;
     const tasks = new PerformanceObserver((list) => {
@@ -25,7 +25,7 @@ _TIMED_CLICK = """async (words) => {
     tasks.observe({ type: "longtask" });
     await frame();
     const start = performance.now();
-    [...document.querySelectorAll("button")].find((each) => each.textContent === words).click();
+    [...document.querySelectorAll("button")].find((each) => each.textContent === label).click();
     await frame();
     const timeline = performance.now() - start;
     while (pictures.ariaBusy === "true") await frame();
@@ -38,9 +38,11 @@ def _site_of(client: Client, years: int, scratch: Path) -> str:
     wind = planted.wind(str(2017 - years), "2017", "10min")
     reference = planted.wind("1997", "2017", "1h", seed=5)
     reference.update(wind.resample("1h").first())
-    cups = {"Spd80mN": 1.0, "Spd80mS": 0.99, "Spd60mN": 0.95, "Spd40mN": 0.88}
-    sensors = [planted.site_of(wind, slope, 0.03, seed=n) for n, slope in enumerate(cups.values())]
-    columns = {name: own["speed"] for name, own in zip(cups, sensors, strict=True)}
+    anemometers = {"Spd80mN": 1.0, "Spd80mS": 0.99, "Spd60mN": 0.95, "Spd40mN": 0.88}
+    sensors = [
+        planted.site_of(wind, slope, 0.03, seed=n) for n, slope in enumerate(anemometers.values())
+    ]
+    columns = {name: sensor["speed"] for name, sensor in zip(anemometers, sensors, strict=True)}
     columns |= {"Spd80mNStd": 0.1 * sensors[1]["speed"]}
     columns |= {"Dir78m": sensors[0]["direction"], "Dir38m": sensors[3]["direction"]}
     pd.DataFrame(columns).round(2).to_csv(scratch / "mast.csv")

@@ -92,7 +92,7 @@ Resources:
   StrayFiles:
     Type: AWS::CloudWatch::Alarm
     Properties:
-      AlarmDescription: A mast file landed under no site's prefix.
+      AlarmDescription: A mast file arrived outside every site's prefix.
       Namespace: !Ref Namespace
       MetricName: StrayFiles
       Dimensions: [{Name: service, Value: intake}]
@@ -137,7 +137,7 @@ Resources:
   JobQueueBehind:
     Type: AWS::CloudWatch::Alarm
     Properties:
-      AlarmDescription: The job queue is not being worked off.
+      AlarmDescription: The job queue has a backlog.
       Namespace: AWS/SQS
       MetricName: ApproximateAgeOfOldestMessage
       Dimensions: [{Name: QueueName, Value: !Ref JobQueue}]
@@ -167,7 +167,7 @@ Resources:
   IntakeQueueBehind:
     Type: AWS::CloudWatch::Alarm
     Properties:
-      AlarmDescription: The intake queue is not being worked off.
+      AlarmDescription: The intake queue has a backlog.
       Namespace: AWS/SQS
       MetricName: ApproximateAgeOfOldestMessage
       Dimensions: [{Name: QueueName, Value: !Ref IntakeQueue}]
@@ -197,7 +197,7 @@ Resources:
   RefreshQueueBehind:
     Type: AWS::CloudWatch::Alarm
     Properties:
-      AlarmDescription: The refresh queue is not being worked off.
+      AlarmDescription: The refresh queue has a backlog.
       Namespace: AWS/SQS
       MetricName: ApproximateAgeOfOldestMessage
       Dimensions: [{Name: QueueName, Value: !Ref RefreshQueue}]
@@ -212,7 +212,7 @@ Resources:
   AuthorizerFunctionErrors:
     Type: AWS::CloudWatch::Alarm
     Properties:
-      AlarmDescription: The authorizer function raised, or was killed for its time or memory.
+      AlarmDescription: The authorizer function failed, or ran out of time or memory.
       Namespace: AWS/Lambda
       MetricName: Errors
       Dimensions: [{Name: FunctionName, Value: !Ref Authorizer}]
@@ -242,7 +242,7 @@ Resources:
   ApiFunctionErrors:
     Type: AWS::CloudWatch::Alarm
     Properties:
-      AlarmDescription: The api function raised, or was killed for its time or memory.
+      AlarmDescription: The api function failed, or ran out of time or memory.
       Namespace: AWS/Lambda
       MetricName: Errors
       Dimensions: [{Name: FunctionName, Value: !Ref Api}]
@@ -272,7 +272,7 @@ Resources:
   IntakeFunctionErrors:
     Type: AWS::CloudWatch::Alarm
     Properties:
-      AlarmDescription: The intake function raised, or was killed for its time or memory.
+      AlarmDescription: The intake function failed, or ran out of time or memory.
       Namespace: AWS/Lambda
       MetricName: Errors
       Dimensions: [{Name: FunctionName, Value: !Ref Intake}]
@@ -302,7 +302,7 @@ Resources:
   WorkerFunctionErrors:
     Type: AWS::CloudWatch::Alarm
     Properties:
-      AlarmDescription: The worker function raised, or was killed for its time or memory.
+      AlarmDescription: The worker function failed, or ran out of time or memory.
       Namespace: AWS/Lambda
       MetricName: Errors
       Dimensions: [{Name: FunctionName, Value: !Ref Worker}]
@@ -332,7 +332,7 @@ Resources:
   RefreshFunctionErrors:
     Type: AWS::CloudWatch::Alarm
     Properties:
-      AlarmDescription: The refresh function raised, or was killed for its time or memory.
+      AlarmDescription: The refresh function failed, or ran out of time or memory.
       Namespace: AWS/Lambda
       MetricName: Errors
       Dimensions: [{Name: FunctionName, Value: !Ref Refresh}]

@@ -1,4 +1,4 @@
-"""Take the demo mast through `longwind serve` in Chromium, and print its long-term mean speed.
+"""Correct the demo mast in the workbench with Chromium, and print its long-term mean speed.
 
 `check_install.py` runs this with the Python of an installed longwind.
 """

@@ -15,7 +15,7 @@ _HEAD = """# The command line
 The exit code is 0 with a result, 2 for bad input, and 1 where a lake, a provider or the service
 fails. Messages go to standard error. With `--json`, standard output is one JSON document.
 
-`longwind correct --help` shows the options of a usual job, and `--help-all` every one.
+`longwind correct --help` shows the common options, and `--help-all` shows them all.
 [A `site.toml`](config.md) can hold them.
 For the Tab key to complete them, put one line in your shell's settings:
 
@@ -48,8 +48,8 @@ def _table(actions: list[argparse.Action]) -> Iterator[str]:
         name = " ".join([*action.option_strings, value]).strip() + " …" * (
             action.nargs in ("+", "*")
         )
-        words = str(action.help).replace("%%", "%")
-        yield f"| `{name}` | {words}{choices}{'; required' * _is_needed_flag(action)} |"
+        help_text = str(action.help).replace("%%", "%")
+        yield f"| `{name}` | {help_text}{choices}{'; required' * _is_needed_flag(action)} |"
 
 
 def _is_needed_flag(action: argparse.Action) -> bool:
@@ -65,16 +65,24 @@ def page() -> str:
     shared: dict[str, dict[str, argparse.Action]] = {}
     for name, summary in COMMANDS.items():
         for command in _commands(parser_for([name]).commands[name]):
-            about = summary if len(command.prog.split()) == 2 else command.description or ""
-            own = [each.action for each in command.arguments if each.section is None]
-            lines += ["", f"## {command.prog}", "", f"{about[0].upper()}{about[1:].rstrip('.')}."]
-            lines += _table(sorted(own, key=lambda action: bool(action.option_strings)))
+            description = summary if len(command.prog.split()) == 2 else command.description or ""
+            actions = [each.action for each in command.arguments if each.section is None]
+            lines += [
+                "",
+                f"## {command.prog}",
+                "",
+                f"{description[0].upper()}{description[1:].rstrip('.')}.",
+            ]
+            lines += _table(sorted(actions, key=lambda action: bool(action.option_strings)))
             sections = {}
             for each in (each for each in command.arguments if each.section):
                 title = str(each.section).partition(" (")[0]
                 sections[title.lower()] = None
                 shared.setdefault(title, {}).setdefault(each.names[0], each.action)
-            lines += ["", f"And these [options](#options): {'; '.join(sections)}."] * bool(sections)
+            lines += [
+                "",
+                f"It also takes these [options](#options): {'; '.join(sections)}.",
+            ] * bool(sections)
     lines.append(_OPTIONS)
     for title, actions in shared.items():
         lines += ["", f"### {title}", *_table(list(actions.values()))]

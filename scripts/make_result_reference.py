@@ -9,7 +9,12 @@ from longwind.documents.schema import definitions, with_dependencies
 
 DOCS = Path(__file__).parents[1] / "docs"
 MARK = "<!-- The rest is made by scripts/make_result_reference.py. -->"
-_WORDS = {"string": "text", "integer": "whole number", "boolean": "true or false", "null": "null"}
+_TYPE_NAMES = {
+    "string": "text",
+    "integer": "whole number",
+    "boolean": "true or false",
+    "null": "null",
+}
 
 
 def _kind(schema: Json, described: set[str]) -> str:
@@ -23,11 +28,14 @@ def _kind(schema: Json, described: set[str]) -> str:
     values = schema.get("additionalProperties")
     if isinstance(values, dict):
         return f"map to {_kind(values, described)}"
-    return _WORDS.get(schema.get("type", ""), schema.get("type", "any"))
+    return _TYPE_NAMES.get(schema.get("type", ""), schema.get("type", "any"))
 
 
 def _result() -> Iterator[str]:
-    """The studies' and the fits' own fields are left to `longwind schema`."""
+    """Describe a correction's fields.
+
+    Those of the studies and fits are left to `longwind schema`.
+    """
     known = definitions()
     correction = known["Correction"]
     shallow = {
@@ -41,19 +49,19 @@ def _result() -> Iterator[str]:
     parts = {name: each for name, each in parts.items() if "properties" in each}
     for name, schema in parts.items():
         yield from (f"### {name}", "", schema["description"], "")
-        yield from ("| Field | Type | Unit | What it holds |", "|---|---|---|---|")
-        for field, about in schema["properties"].items():
-            kind = _kind(about, set(parts))
-            yield f"| `{field}` | {kind} | {about.get('x-unit', '')} | {about['description']} |"
+        yield from ("| Field | Type | Unit | Description |", "|---|---|---|---|")
+        for field, declaration in schema["properties"].items():
+            kind = _kind(declaration, set(parts))
+            yield f"| `{field}` | {kind} | {declaration.get('x-unit', '')} | {declaration['description']} |"
         yield ""
 
 
 def _notices() -> Iterator[str]:
     for severity, title in (("serious", "Serious"), ("info", "For information")):
         yield from (f"## {title}", "", "| Code | What it means | What to do |", "|---|---|---|")
-        for code, about in codes().items():
-            if about.severity == severity:
-                yield f"| `{code}` | {about.meaning} | {about.advice} |"
+        for code, notice in codes().items():
+            if notice.severity == severity:
+                yield f"| `{code}` | {notice.meaning} | {notice.advice} |"
         yield ""
 
 

@@ -27,7 +27,7 @@ Data: TypeAlias = Input | pd.DataFrame | File | Sequence[File]
 ReferenceData: TypeAlias = Data | Mapping[str, Data] | Sequence[Data]
 '''
 _ARGUMENTS = {"mast", "reference", "method", "period"}
-_OWN_TYPES = {
+_SPECIAL_TYPES = {
     "via": "Data",
     "lake": "File",
     "where": "Many[str] | Mapping[str, object]",
@@ -36,8 +36,8 @@ _OWN_TYPES = {
 
 
 def _type_of(keyword: Keyword) -> str:
-    if keyword.name in _OWN_TYPES:
-        return _OWN_TYPES[keyword.name]
+    if keyword.name in _SPECIAL_TYPES:
+        return _SPECIAL_TYPES[keyword.name]
     if keyword.choices:
         aliases = (name for name, each in vars(options).items() if each == keyword.value_type)
         kind = next((f"options.{name}" for name in aliases), f"Literal{list(keyword.choices)}")

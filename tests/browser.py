@@ -1,4 +1,4 @@
-"""Chromium, kept to loopback."""
+"""Chromium for tests, restricted to loopback."""
 
 import os
 import shutil
@@ -14,7 +14,7 @@ expect.set_options(timeout=90_000)
 
 @contextmanager
 def browser_page():
-    """In a zone far from UTC, where a time that is taken as local shows."""
+    """Open a page in a time zone far from UTC, to reveal any time that is shown as local."""
     chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
     if not chromium:
         pytest.skip("needs chromium on PATH, or its path in CHROMIUM")
@@ -28,8 +28,9 @@ def browser_page():
 
 
 def check_view(page, name):
-    """No serious fault of accessibility, and nothing wider than a phone. LONGWIND_SCREENSHOTS names
-    a folder for pictures of it.
+    """Check that a view has no serious accessibility fault, and fits a phone's width.
+
+    If LONGWIND_SCREENSHOTS names a folder, screenshots are saved there.
     """
     for width in (400, 1280):
         page.set_viewport_size({"width": width, "height": 900})
@@ -38,7 +39,8 @@ def check_view(page, name):
             if page.evaluate("document.documentElement.scrollWidth") <= width:
                 break
         assert page.evaluate("document.documentElement.scrollWidth") <= width, name
-        if folder := os.environ.get("LONGWIND_SCREENSHOTS"):
+        folder = os.environ.get("LONGWIND_SCREENSHOTS")
+        if folder:
             page.evaluate("scrollTo(0, 0)")
             page.wait_for_timeout(1500)
             page.screenshot(path=f"{folder}/{name}-{width}.png", full_page=True)

@@ -69,14 +69,14 @@ def valid_documents():
 
 @pytest.fixture(autouse=True)
 def own_lake(tmp_path, monkeypatch):
-    """The lake that is taken when none is named."""
+    """Point the user's default lake at a temporary folder."""
     monkeypatch.setenv("LONGWIND_LAKE", str(tmp_path / "own-lake"))
     return tmp_path / "own-lake"
 
 
 @pytest.fixture(scope="session")
 def data():
-    """The real records, which are not part of the project."""
+    """Return the folder of real measurements, which are not part of the project."""
     if not DATA.is_dir():
         pytest.skip("needs the real records in ../shared/data")
     return DATA
@@ -84,7 +84,7 @@ def data():
 
 @pytest.fixture
 def longwind_cli(capsys):
-    """Runs a command, and gives its exit code, standard output and standard error."""
+    """Return a function that runs a command, and returns its exit code, output and errors."""
 
     def run(*arguments):
         try:
@@ -97,8 +97,9 @@ def longwind_cli(capsys):
 
 
 def pytest_collection_modifyitems(items):
-    """Whatever starts a server, a cluster or a browser is slow. The longest files go first, so that
-    no process is left to finish one alone.
+    """Mark the tests that start a server, a cluster or a browser as slow.
+
+    The longest files go first, so that no process is left to finish one alone.
     """
     longest = ("test_faults", "test_page", "test_page_jobs", "test_local_stack", "test_durability")
     items.sort(key=lambda item: item.path.stem not in longest)

@@ -9,5 +9,5 @@ _BLOCK = re.compile(r"(<!-- not run -->\n)?```(\w+)\n(.*?)```", re.S)
 
 
 def examples_in(page):
-    """Each block's language and text."""
+    """Return the language and the text of each code block that should run."""
     return [(kind, text) for off, kind, text in _BLOCK.findall(page.read_text("utf-8")) if not off]

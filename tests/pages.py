@@ -14,7 +14,7 @@ FLAG = re.compile(r"(?<![\w-])--[a-z]\S*")
 
 @contextmanager
 def page_of(service):
-    """It must reach no other host, and no script of it may fail."""
+    """Open the workbench, and check that it reaches no other host and that no script fails."""
     with browser_page() as page:
         hosts, errors = set(), []
         page.on("request", lambda request: hosts.add(urlsplit(request.url).netloc))
@@ -34,8 +34,8 @@ def go(page, view):
     page.get_by_role("navigation").get_by_role("link", name=view, exact=True).click()
 
 
-def click(page, words):
-    page.get_by_role("button", name=words, exact=isinstance(words, str)).click()
+def click(page, name):
+    page.get_by_role("button", name=name, exact=isinstance(name, str)).click()
 
 
 def table(page, name):
@@ -65,7 +65,7 @@ def idle(page):
 
 
 def check(page, name):
-    """As `check_view`, and no flag is named outside the command that repeats a run."""
+    """Run `check_view`, and check that no flag appears outside the command that repeats a run."""
     check_view(page, name)
     texts = page.evaluate(
         """() => {
@@ -80,7 +80,7 @@ def check(page, name):
 
 
 def drag(page, first, last):
-    """Across the speeds, between two shares of the time in view."""
+    """Drag across the speed panel, between two fractions of the visible interval."""
     page.locator("#timeline").evaluate("plot => plot.scrollIntoView({block: 'center'})")
     box = page.locator("#timeline .nsewdrag").first.bounding_box()
     page.mouse.move(box["x"] + first * box["width"], box["y"] + 60)
@@ -94,7 +94,7 @@ def in_view(page):
 
 
 def drawn(page, title):
-    """A picture's traces, once it has followed the zoom."""
+    """Return a chart's traces, once it has followed the zoom."""
     idle(page)
     plot = page.get_by_role("img", name=title, exact=True)
     return plot.evaluate("plot => plot.data.map(({name, x, y, r}) => ({name, x, y, r}))")

@@ -1,4 +1,4 @@
-"""Made-up winds whose truth is known."""
+"""Synthetic winds with a known truth."""
 
 import numpy as np
 import pandas as pd
@@ -13,23 +13,23 @@ from longwind.wind.steps import infer_step
 MONTHS = np.arange(360, 600)
 
 
-def red_noise(size, memory, seed):
-    """Standard normal values, each correlated by `memory` with the last."""
-    shocks = np.random.default_rng(seed).standard_normal(size) * np.sqrt(1 - memory**2)
-    return signal.lfilter([1], [1, -memory], shocks)
+def red_noise(size, autocorrelation, seed):
+    """Return standard normal values with the given lag-1 autocorrelation."""
+    shocks = np.random.default_rng(seed).standard_normal(size) * np.sqrt(1 - autocorrelation**2)
+    return signal.lfilter([1], [1, -autocorrelation], shocks)
 
 
 def wind(start="2005", end="2017", step="3h", seed=0, a=8.0, k=2.0):
-    """Weibull speeds that stay alike for about a day, mostly from the south-west."""
+    """Return Weibull speeds that persist for about a day, mostly from the south-west."""
     index = pd.date_range(start, end, freq=step, inclusive="left", name="time")
-    memory = np.exp(-(index[1] - index[0]) / pd.Timedelta("20h"))
-    speed = a * (-np.log(special.ndtr(red_noise(len(index), memory, seed)))) ** (1 / k)
-    direction = (230 + 95 * red_noise(len(index), memory, seed + 1000)) % 360
+    autocorrelation = np.exp(-(index[1] - index[0]) / pd.Timedelta("20h"))
+    speed = a * (-np.log(special.ndtr(red_noise(len(index), autocorrelation, seed)))) ** (1 / k)
+    direction = (230 + 95 * red_noise(len(index), autocorrelation, seed + 1000)) % 360
     return pd.DataFrame({"speed": speed, "direction": direction}, index)
 
 
 def site_of(reference, slope=1.1, scatter=0.12, veer=10.0, seed=1):
-    """A site whose mean speed is `slope` times the reference's."""
+    """Return a site whose mean speed is `slope` times the reference's."""
     noise = np.random.default_rng([seed, 1]).standard_normal((2, len(reference)))
     speed = slope * reference["speed"] * np.exp(scatter * noise[0] - scatter**2 / 2)
     direction = (reference["direction"] + veer + 40 * scatter * noise[1]) % 360
@@ -46,13 +46,13 @@ def series_of(frame):
 
 
 def paired(site, *references):
-    """The pairs, and the whole of the references as the target."""
+    """Return the concurrent pairs, and all of the references' times as the target."""
     aligned = align({f"r{index}": series_of(each) for index, each in enumerate(references)})
     return pair(series_of(site), aligned), ReferenceSubset(aligned, np.arange(len(aligned.time)))
 
 
 def mast(start="2016-03-01", end="2016-04-15", seed=3):
-    """A clean 10-minute record, rounded as a logger would."""
+    """Return a clean 10-minute record, rounded as a logger would round it."""
     return (
         site_of(wind(start, end, "10min", seed), 1.0, 0.04).round({"speed": 2, "direction": 1})
         % 360
@@ -60,7 +60,7 @@ def mast(start="2016-03-01", end="2016-04-15", seed=3):
 
 
 def power_kw(speed, cut_out=25):
-    """A 2 MW turbine: the cube from 3 m/s to 12, and level from there."""
+    """Return the power of a 2 MW turbine: cubic from 3 to 12 m/s, and constant above that."""
     return np.where(
         (speed > 3) & (speed <= cut_out), 2000 * (np.minimum(speed, 12) ** 3 - 27) / 1701, 0
     )
@@ -78,20 +78,20 @@ def codes(result, severity=None):
 
 
 def monthly(speeds, start="1990"):
-    """A frame of monthly means."""
+    """Return a frame of monthly means."""
     return pd.DataFrame({"speed": speeds}, pd.date_range(start, periods=len(speeds), freq="MS"))
 
 
 def stepped(frame, date, factor):
-    """The record with its speeds scaled from a date on."""
+    """Return the record with its speeds scaled from a date onwards."""
     return frame.assign(speed=frame["speed"] * np.where(frame.index >= date, factor, 1))
 
 
-def monthly_sources(count, seed, own=0.01, memory=0.3):
-    """Twenty years of one weather, with seasons, and each source's own autocorrelated error."""
+def monthly_sources(count, seed, error_sigma=0.01, autocorrelation=0.3):
+    """Return 20 years of shared seasonal weather, plus each source's autocorrelated error."""
     weather = 0.15 * np.cos(MONTHS * np.pi / 6) + 0.1 * red_noise(len(MONTHS), 0.2, [seed, 9])
     return [
-        (6 + n) * np.exp(weather + own * red_noise(len(MONTHS), memory, [seed, n]))
+        (6 + n) * np.exp(weather + error_sigma * red_noise(len(MONTHS), autocorrelation, [seed, n]))
         for n in range(count)
     ]
 

@@ -28,23 +28,26 @@ SITE = planted.site_of(REFERENCE).loc["2016"].round(2)
 
 
 def fill_lake(lake, scratch):
-    """With `daily`, the REFERENCE."""
-    REFERENCE.to_csv(path := scratch / "daily.csv")
+    """Ingest `REFERENCE` as the dataset `daily`."""
+    path = scratch / "daily.csv"
+    REFERENCE.to_csv(path)
     ingest_series(LakeStore.at(lake), "daily", Input([path], height=80), *PLACE.values())
 
 
 class Served:
-    """The command, in a process of its own."""
+    """`longwind serve`, running in its own process."""
 
-    def __init__(self, folder, port=0, flags=("--no-browser",), python=sys.executable, **how):
+    def __init__(self, folder, port=0, flags=("--no-browser",), python=sys.executable, **options):
         command = [python, "-m", "longwind", "serve", "--data", folder, "--port", str(port), *flags]
-        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8", **how)
-        self.said = ""
-        while "Ctrl-C" not in self.said:
+        self.process = subprocess.Popen(
+            command, stdout=subprocess.PIPE, encoding="utf-8", **options
+        )
+        self.output = ""
+        while "Ctrl-C" not in self.output:
             line = self.process.stdout.readline()
-            assert line, self.said
-            self.said += line
-        self.url, self.token = (re.search(f"{n}: +(.+)", self.said)[1] for n in ("URL", "Token"))
+            assert line, self.output
+            self.output += line
+        self.url, self.token = (re.search(f"{n}: +(.+)", self.output)[1] for n in ("URL", "Token"))
         self.folder, self.backend = Path(folder), FolderBackend(Path(folder))
         self.tokens, self.lake = Tokens(self.backend.tokens), self.backend.settings.lake_url
 
@@ -60,7 +63,7 @@ class Served:
         return [each for each in family if each.pid in started]
 
     def kill(self):
-        """The server alone. Its workers must follow by themselves."""
+        """Kill only the server, and check that its workers exit by themselves."""
         if self.process.poll() is None:
             workers = self.workers()
             self.process.kill()
@@ -79,24 +82,26 @@ class Served:
         return [line for line in self.log() if line["message"].startswith("Correction ")]
 
     def files(self, prefix=""):
-        """Of every version, as the disk has them."""
+        """List every version of every file on the disk."""
         tops = (self.folder / "files", self.folder / "earlier")
         found = (p.relative_to(top) for top in tops for p in top.rglob("*") if p.is_file())
         return [path.as_posix() for path in found if path.as_posix().startswith(prefix)]
 
     def drain(self):
-        """For one with no workers: do here all that is due, and give the jobs that it named."""
+        """Do all due work in this process, for a service without workers. Return the jobs' ids."""
         self.backend.activate()
-        gc.freeze()  # as a worker does, or each job would sweep all that the tests hold
+        gc.freeze()  # as a worker does, or each job's collection would scan the tests' objects
         scheduled_tasks.watch_folders(self.backend)
         while scheduled_tasks.process_intake(self.backend) == 0:
             pass
         jobs = []
-        while message := self.backend.queues.take(("jobs", "places", "refresh")):
+        while True:
+            message = self.backend.queues.take(("jobs", "places", "refresh"))
+            if message is None:
+                return jobs
             assert handle(self.backend, message), self.log()[-1]
             self.backend.queues.done(message)
             jobs += [each.removeprefix("job#") for each in message.body.get("job", ())[1:]]
-        return jobs
 
 
 def is_alive(process):
@@ -107,8 +112,9 @@ def is_alive(process):
 
 @contextmanager
 def served_with_lake(scratch, **settings):
-    """In a folder whose name has a space and letters beyond ASCII."""
-    (folder := scratch / "Søren Łuk").mkdir()
+    """Serve a folder whose name has a space and non-ASCII letters."""
+    folder = scratch / "Søren Łuk"
+    folder.mkdir()
     lines = (f"{name} = {value}\n" for name, value in ({"settle_seconds": 1} | settings).items())
     (folder / "settings.toml").write_text("".join(lines))
     fill_lake(folder / "lake", scratch)
@@ -117,7 +123,7 @@ def served_with_lake(scratch, **settings):
 
 
 class Team:
-    """Of `longwind serve`, or of a stack on moto."""
+    """A new team with a client, on `longwind serve` or on a stack on moto."""
 
     def __init__(self, stack):
         self.stack, self.name = stack, f"team-{uuid.uuid4().hex[:8]}"
@@ -131,7 +137,7 @@ class Team:
         return urllib3.request(method, url, json=body, headers=headers, retries=False, timeout=120)
 
     def drop(self, site, name, data):
-        """As a logger does, with no call to the API."""
+        """Put a file in the site's folder as a logger does, without calling the API."""
         data, place = data.encode() if isinstance(data, str) else data, site["mast_prefix"]
         if place.startswith("s3://"):
             bucket, _, prefix = place.removeprefix("s3://").partition("/")
@@ -147,18 +153,20 @@ class Team:
 
 
 def send(form, data):
-    """An upload by its form."""
+    """Upload a file with its signed form."""
     form = form if isinstance(form, dict) else vars(form)
     content = {"fields": form["fields"] | {"file": ("file", data)}}
     content = {"body": data} if form["method"] == "PUT" else content
-    how = {"headers": form["headers"], "retries": False, "timeout": 120}
-    return urllib3.request(form["method"], form["url"], **content, **how)
+    options = {"headers": form["headers"], "retries": False, "timeout": 120}
+    return urllib3.request(form["method"], form["url"], **content, **options)
 
 
 def eventually(find, seconds=300):
-    """The first true value that `find` gives. The limit only ends a test that would hang."""
+    """Poll until `find` returns a true value. The time limit only stops a test from hanging."""
     deadline = time.monotonic() + seconds
-    while not (found := find()):
-        assert time.monotonic() < deadline, "It never came to pass."
+    while True:
+        found = find()
+        if found:
+            return found
+        assert time.monotonic() < deadline, "The condition was not met in time."
         time.sleep(0.1)
-    return found

@@ -11,11 +11,11 @@ from tests.services import fill_lake
 
 
 @contextmanager
-def stack_with_lake(folder, parameters=None, **how):
-    """Its lake holds `daily`, the REFERENCE. A call outside a function's policy fails the test."""
+def stack_with_lake(folder, parameters=None, **options):
+    """Run a stack whose lake has `REFERENCE` as `daily`. A call that IAM denies fails the test."""
     parameters = {"SettleSeconds": 1, "TeamRequestsAMinute": 10**6} | (parameters or {})
     name = f"test-{uuid.uuid4().hex[:8]}"
-    with running(folder / "logs", name, parameters=parameters, **how) as stack:
+    with running(folder / "logs", name, parameters=parameters, **options) as stack:
         with as_administrator(stack):
             fill_lake(stack.lake, folder)
         yield stack
@@ -31,7 +31,7 @@ def as_administrator(stack):
 
 
 def keys_under(stack, prefix):
-    """Of every version, and of every mark of a deletion."""
+    """List the keys of every version and every delete marker."""
     pages = stack.client("s3").get_paginator("list_object_versions")
     return [
         each["Key"]
@@ -41,7 +41,7 @@ def keys_under(stack, prefix):
 
 
 def listen(stack):
-    """A function that gives every event so far on the stack's bus."""
+    """Return a function that lists every event so far on the stack's bus."""
     sqs, events, heard = stack.client("sqs"), stack.client("events"), []
     name, bus = f"events-{uuid.uuid4().hex}", stack.template.name("EventBus")
     url = sqs.create_queue(QueueName=name, Attributes={"VisibilityTimeout": "3600"})["QueueUrl"]
@@ -50,15 +50,17 @@ def listen(stack):
     events.put_targets(Rule=name, EventBusName=bus, Targets=[{"Id": "queue", "Arn": arn}])
 
     def so_far():
-        while got := sqs.receive_message(QueueUrl=url, MaxNumberOfMessages=10).get("Messages"):
-            heard.extend(json.loads(message["Body"]) for message in got)
-        return heard
+        while True:
+            messages = sqs.receive_message(QueueUrl=url, MaxNumberOfMessages=10).get("Messages")
+            if not messages:
+                return heard
+            heard.extend(json.loads(message["Body"]) for message in messages)
 
     return so_far
 
 
 def log_of(stack, function):
-    """The function's structured lines: logs and metrics."""
+    """Return the function's structured log lines, which include its metrics."""
     lines = stack.functions[function].log.read_text().splitlines()
     return [json.loads(line) for line in lines if line.startswith("{") and line.endswith("}")]
 

@@ -5,8 +5,8 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
-# Each of their methods, and our method and number of sectors that do the same.
-TWINS = {
+# For each of their methods, our equivalent method and its number of sectors.
+EQUIVALENTS = {
     "brightwind least squares": ("least-squares", 1),
     "brightwind least squares, 12 sectors": ("least-squares", 12),
     "brightwind orthogonal": ("principal-components", 1),
@@ -16,8 +16,8 @@ TWINS = {
 }
 
 
-def ask(python: Path, script: str, *arguments: object, given: object = None) -> Any:
-    """The JSON that one of the scripts here prints."""
+def run_script(python: Path, script: str, *arguments: object, given: object = None) -> Any:
+    """Run one of the scripts here with the peers' Python, and return the JSON that it prints."""
     command = [python, Path(__file__).with_name(script), *map(str, arguments)]
     done = subprocess.run(command, input=json.dumps(given), capture_output=True, text=True)
     if done.returncode:
@@ -26,6 +26,6 @@ def ask(python: Path, script: str, *arguments: object, given: object = None) -> 
 
 
 def demo_folder(python: Path) -> Path:
-    """Where brightwind keeps its demo mast and the four MERRA-2 nodes."""
+    """Return the folder of brightwind's demo mast and its four MERRA-2 nodes."""
     (folder,) = python.parents[1].glob("lib/*/site-packages/brightwind/demo_datasets")
     return folder

@@ -42,9 +42,8 @@ def estimates(
         "SpeedSort": bw.Correl.SpeedSort(speed, direction, site["speed"], site["direction"], step),
     }
     for name, model in models.items():
-        with contextlib.suppress(
-            Exception
-        ):  # a window that a method fails on is left out of its score
+        # A window that a method fails on is left out of its score.
+        with contextlib.suppress(Exception):
             model.run(show_params=False)
             # Its own synthesize averages again and splices the measurements in, far more slowly.
             if name == "multiple regression":

@@ -1,4 +1,4 @@
-"""Runs in the peers' environment: what each program finds in its export, and makes of it."""
+"""Runs in the peers' environment: open each export in its program, and report the figures."""
 
 import json
 import sys

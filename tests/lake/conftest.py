@@ -23,7 +23,7 @@ def _moto():
 
 @pytest.fixture
 def s3(_moto, monkeypatch):
-    """The server, with `s3.lake` a new bucket's URL."""
+    """Yield the S3 server. `s3.lake` is the URL of a new bucket."""
     server, url = _moto
     monkeypatch.setenv("AWS_ENDPOINT_URL", url)
     bucket = f"lake-{uuid.uuid4().hex}"
@@ -45,7 +45,7 @@ def any_lake(request, lake):
 
 @pytest.fixture
 def put(tmp_path):
-    """Ingests xarray Datasets as one batch of files."""
+    """Return a function that ingests xarray Datasets as one batch of files."""
     numbers = itertools.count()
 
     def put(lake, *datasets, name="era5", workers=None, **more):

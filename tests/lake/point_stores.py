@@ -1,4 +1,4 @@
-"""NASA POWER's and ECMWF's Zarr stores on loopback: whole globes, whose chunks are made on demand.
+"""NASA POWER's and ECMWF's global Zarr stores on loopback, with chunks generated on demand.
 
 The axes, chunks, filters and units are those that the providers' public clients read. zarr itself
 writes the metadata and the axes.
@@ -15,16 +15,16 @@ import zarr
 from werkzeug import Response
 
 from infra.local.serving import serving
-from tests.lake.providers import Provider, answer
+from tests.lake.providers import Provider, json_response
 
 
 def node_factor(lat, lon):
-    """Each node's wind is this times the store's series."""
+    """Return the factor between a node's wind and the store's base series."""
     return 1 + 0.1 * np.sin(7 * np.asarray(lat)) * np.cos(5 * np.radians(lon) * 57)
 
 
 class PointStore(Provider):
-    """`wind` is hourly, at the upper height. The store has it up to `end`."""
+    """A store that serves `wind`, an hourly series at the upper height, up to `end`."""
 
     filters, attributes = (), None
 
@@ -64,19 +64,22 @@ class PointStore(Provider):
         zarr.consolidate_metadata(group.store)
 
     def chunk(self, name, number, row, column):
-        own = self.wind.iloc[number * self.hours : (number + 1) * self.hours]
-        own = own.where(pd.Series(own.index < self.end, own.index), axis=0)
-        if own["speed"].isna().all():
+        wind = self.wind.iloc[number * self.hours : (number + 1) * self.hours]
+        wind = wind.where(pd.Series(wind.index < self.end, wind.index), axis=0)
+        if wind["speed"].isna().all():
             return None
         lat, lon = (
             np.resize(a[i * self.side : (i + 1) * self.side], self.side)
             for a, i in ((self.lat, row), (self.lon, column))
         )
-        speed, angle = self.scale * own["speed"].to_numpy(), np.radians(own["direction"].to_numpy())
+        speed, angle = (
+            self.scale * wind["speed"].to_numpy(),
+            np.radians(wind["direction"].to_numpy()),
+        )
         unit, formula = self.variables[name]
         values = np.full((self.hours, self.side, self.side), np.nan, "f4")
         factor = node_factor(lat[:, None], lon) if unit in ("m/s", "m s**-1") else 1
-        values[: len(own)] = (
+        values[: len(wind)] = (
             formula(-speed * np.sin(angle), -speed * np.cos(angle))[:, None, None] * factor
         )
         for codec in (*self.filters, self.compressor):
@@ -86,15 +89,16 @@ class PointStore(Provider):
     def handle(self, request):
         key = request.path.lstrip("/")
         if self.key and request.headers.get("Authorization") != f"Bearer {self.key}":
-            return answer({}, 401)
-        if isinstance(fault := self.fault(key), int):
-            return answer({}, fault, **{"Retry-After": self.retry_after})
+            return json_response({}, 401)
+        fault = self.fault(key)
+        if isinstance(fault, int):
+            return json_response({}, fault, **{"Retry-After": self.retry_after})
         name, _, index = key.partition("/")
         data = self.objects[key].to_bytes() if key in self.objects else None
         if data is None and name in self.variables:
             data = self.chunk(name, *map(int, index.split(".")))
         if data is None:
-            return answer({}, 404)
+            return json_response({}, 404)
         body = data[: len(data) // 2] if fault == "cut" else data
         return Response(iter([body]), headers={"Content-Length": len(data), "Connection": "close"})
 
@@ -104,7 +108,7 @@ class PointStore(Provider):
 
 
 def power_winds(height, share):
-    """POWER's arrays at a height that has this share of the upper wind."""
+    """Return POWER's arrays for a height whose wind is this fraction of the upper wind."""
     return {
         f"U{height}M": ("m/s", lambda u, v: share * u),
         f"V{height}M": ("m/s", lambda u, v: share * v),
@@ -146,7 +150,7 @@ class Ecmwf(PointStore):
 
 @contextmanager
 def mirrored(store):
-    """Serves the store, where longwind then looks for it."""
+    """Serve the store, and point longwind at it."""
     name = "LONGWIND_MERRA2_URL" if isinstance(store, Power) else "LONGWIND_ERA5_URL"
     with serving(store) as url, pytest.MonkeyPatch.context() as patch:
         patch.setenv(name, url)

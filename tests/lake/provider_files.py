@@ -12,7 +12,7 @@ def hours(start, end, step="h"):
 
 
 def wind_at(time, lat, lon, height=100):
-    """u and v as (time, lat, lon), under a shear exponent of 0.2."""
+    """Return u and v in m/s as (time, lat, lon), with a shear exponent of 0.2."""
     hour = pd.DatetimeIndex(time).to_numpy("M8[m]").astype(float)[:, None, None] / 60
     y, x = np.atleast_1d(lat)[:, None], np.radians(np.atleast_1d(lon))
     u = 3 + 6 * np.sin(hour / 17 + 9 * x) + np.sin(hour / 1500) + 0.7 * np.cos(5 * y)
@@ -25,7 +25,7 @@ def speed_at(time, lat, lon, height=100):
 
 
 def gridded(time, lat, lon, winds, dims, surface=(), unit="m s-1", scale=1.0):
-    """`winds` maps each height to its u's and its v's name."""
+    """Build a gridded Dataset. `winds` maps each height to the names of its u and v."""
     variables = {
         name: (dims, (scale * values).astype("f4"), {"units": unit})
         for height, names in winds.items()
@@ -38,7 +38,7 @@ def gridded(time, lat, lon, winds, dims, surface=(), unit="m s-1", scale=1.0):
 
 
 def era5(time, lat=LAT, lon=LON, preliminary_from="2200", **more):
-    """The new CDS's layout. Preliminary winds are 10% too strong."""
+    """Build ERA5 in the current CDS's layout. Preliminary winds are 10% too strong."""
     winds = {10: ("u10", "v10"), 100: ("u100", "v100")}
     early = time >= pd.Timestamp(preliminary_from)
     more = {"unit": "m s**-1", "scale": np.where(early, 1.1, 1)[:, None, None]} | more
@@ -48,7 +48,7 @@ def era5(time, lat=LAT, lon=LON, preliminary_from="2200", **more):
 
 
 def old_era5(time, preliminary_from):
-    """The old CDS's: packed, with `expver` as a dimension that is half NaN."""
+    """Build ERA5 in the old CDS's layout: packed, with `expver` as a dimension that is half NaN."""
     data = era5(time, preliminary_from=preliminary_from).rename(valid_time="time")
     early = data["expver"] == "0005"
     data = data.drop_vars(["expver", "number"])
@@ -83,7 +83,7 @@ GAUSSIAN_LON = np.arange(192, dtype="f4") * 1.875
 
 
 def ncep(time, name, from_year_one=False, level=False):
-    """One variable of NCEP's, on the whole Gaussian grid."""
+    """Build one NCEP variable on the whole Gaussian grid."""
     data = gridded(
         time, GAUSSIAN_LAT, GAUSSIAN_LON, {10: ("uwnd", "vwnd")}, ("time", "lat", "lon"), unit="m/s"
     )[[name]]
@@ -139,7 +139,7 @@ def grib(path, time, heights, edition, lat=LAT, lon=LON, expver="0001", steps=(0
 
 
 def wrf(with_angles):
-    """A grid turned 30° from east, in a west wind of 2·ln(z) m/s."""
+    """Build WRF output on a grid rotated by 30°, with a west wind of 2·ln(z) m/s."""
     angle, (y, x) = np.radians(30), np.mgrid[:5, :6] * 0.03
     lat = 50 + x * np.sin(angle) + y * np.cos(angle)
     lon = 10 + (x * np.cos(angle) - y * np.sin(angle)) / np.cos(np.radians(50.1))

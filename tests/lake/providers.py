@@ -1,4 +1,4 @@
-"""Loopback servers that behave as the providers' clients and documents say that theirs do."""
+"""Loopback servers that follow the providers' documentation and clients."""
 
 import io
 import json
@@ -13,12 +13,12 @@ from werkzeug import Request, Response
 from tests.lake import provider_files as made
 
 
-def answer(body, status=200, **headers):
+def json_response(body, status=200, **headers):
     return Response(json.dumps(body), status, headers, mimetype="application/json")
 
 
 class Provider:
-    """`failures` are statuses to answer the next requests with."""
+    """A provider's server. `failures` lists the statuses to give the next requests."""
 
     def __init__(self, folder):
         self.folder, self.failures, self.seen = folder, [], []
@@ -29,7 +29,9 @@ class Provider:
     def __call__(self, environ, start_response):
         request = Request(environ)
         self.seen.append(request.path)
-        response = answer({}, self.failures.pop(0)) if self.failures else self.handle(request)
+        response = (
+            json_response({}, self.failures.pop(0)) if self.failures else self.handle(request)
+        )
         return response(environ, start_response)
 
 
@@ -44,14 +46,14 @@ class Cds(Provider):
     def job(self, request, name, status):
         url = f"{request.host_url}api/retrieve/v1/jobs/{name}"
         links = [{"rel": rel, "href": url} for rel in ("self", "monitor")]
-        return answer({"jobID": name, "status": status, "links": links})
+        return json_response({"jobID": name, "status": status, "links": links})
 
     def submit(self, request):
         asked = request.json["inputs"]
         if not self.has_licence:
-            return answer({"title": "required licences not accepted"}, 403)
+            return json_response({"title": "required licences not accepted"}, 403)
         if len(asked.get("day", ())) > self.most_days:
-            return answer(
+            return json_response(
                 {"title": "cost limits exceeded", "detail": "Your request is too large"}, 403
             )
         name = str(uuid.uuid4())
@@ -62,14 +64,15 @@ class Cds(Provider):
         return self.job(request, name, "accepted")
 
     def time_series(self, asked):
-        """The nearest node's history, as NetCDF in a zip."""
+        """Return the nearest node's history, as NetCDF in a zip."""
         first, last = asked["date"][0].split("/")
         lat, lon = (
             np.array([round(4 * asked["location"][n]) / 4]) for n in ("latitude", "longitude")
         )
         time = made.hours(max(first, self.series), pd.Timestamp(last) + pd.Timedelta("1D"))
         data = made.era5(time[time <= self.end], lat, lon).drop_vars(["expver", "number"])
-        with zipfile.ZipFile(packed := io.BytesIO(), "w") as file:
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w") as file:
             file.writestr("series.nc", self.netcdf(data.isel(latitude=0, longitude=0)))
         return packed.getvalue()
 
@@ -78,12 +81,12 @@ class Cds(Provider):
             job["file"] = self.time_series(job["asked"])
         if "file" not in job:
             asked = job["asked"]
-            stamps = [
+            timestamps = [
                 f"{asked['year'][0]}-{asked['month'][0]}-{d} {t}"
                 for d in asked["day"]
                 for t in asked["time"]
             ]
-            time = pd.DatetimeIndex(stamps)
+            time = pd.DatetimeIndex(timestamps)
             north, west, south, east = asked["area"]
             lat, lon = np.arange(north, south - 0.1, -0.25), np.arange(west, east + 0.1, 0.25)
             job["file"] = self.netcdf(made.era5(time[time <= self.end], lat, lon, self.final_end))
@@ -93,29 +96,36 @@ class Cds(Provider):
         path = request.path
         if path.startswith("/api/catalogue"):
             interval = [["1940-01-01T00:00:00Z", f"{self.end:%Y-%m-%d}T00:00:00Z"]]
-            return answer({"extent": {"temporal": {"interval": interval}}})
+            return json_response({"extent": {"temporal": {"interval": interval}}})
         if path.startswith("/files/"):
             return Response(self.result(self.jobs[path[7:]]))
         if request.headers.get("PRIVATE-TOKEN") != self.key:
-            return answer({"title": "Authentication failed"}, 401)
+            return json_response({"title": "Authentication failed"}, 401)
         if "/processes/reanalysis-era5-single-levels" in path:
-            return self.submit(request) if path.endswith("/execution") else answer({"id": "era5"})
+            return (
+                self.submit(request)
+                if path.endswith("/execution")
+                else json_response({"id": "era5"})
+            )
         name = path.split("/")[5]
-        if (job := self.jobs.get(name)) is None:
-            return answer({"title": "job not found"}, 404)
+        job = self.jobs.get(name)
+        if job is None:
+            return json_response({"title": "job not found"}, 404)
         if job["key"] != self.key:
-            return answer({"title": "Forbidden"}, 403)
+            return json_response({"title": "Forbidden"}, 403)
         if path.endswith("/results"):
             if job.get("expired"):
-                return answer({"title": "results expired"}, 404)
+                return json_response({"title": "results expired"}, 404)
             if job.get("ended") == "rejected":
                 detail = "Number of queued requests for this dataset is temporarily limited"
-                return answer({"title": "The job has been rejected", "traceback": detail}, 400)
+                return json_response(
+                    {"title": "The job has been rejected", "traceback": detail}, 400
+                )
             if self.fails:
-                return answer(
+                return json_response(
                     {"title": "The job has failed", "traceback": "MARS returned no data"}, 400
                 )
-            return answer(
+            return json_response(
                 {"asset": {"value": {"href": f"/files/{name}", "file:size": len(self.result(job))}}}
             )
         job["polls"] += 1
@@ -125,7 +135,7 @@ class Cds(Provider):
 
 
 class Earthdata(Provider):
-    """CMR's granule search, and OPeNDAP. The 2nd is there twice; its stream 400 is wrong."""
+    """CMR's granule search and OPeNDAP. 2 September is listed twice, and stream 400 is wrong."""
 
     days = pd.date_range("2020-08-30", "2020-09-03")
 
@@ -149,9 +159,11 @@ class Earthdata(Provider):
     def handle(self, request):
         if request.path == "/search/granules.umm_json":
             if request.headers.get("Authorization") == "Bearer expired":
-                return answer({"errors": ["Token [Bearer expXXX] has expired."]}, 401)
+                return json_response({"errors": ["Token [Bearer expXXX] has expired."]}, 401)
             assert request.args["short_name"] == "M2T1NXSLV"
-            return answer({"items": list(self.granules(request))[: int(request.args["page_size"])]})
+            return json_response(
+                {"items": list(self.granules(request))[: int(request.args["page_size"])]}
+            )
         if request.headers.get("Authorization") != "Bearer token":
             return Response("<html>Earthdata Login</html>")
         stream, day = re.search(r"MERRA2_(\d+).*\.(\d{8})\.nc4\.dap\.nc4$", request.path).groups()
@@ -168,7 +180,7 @@ class Earthdata(Provider):
 
 
 class Psl(Provider):
-    """The files hold the days from `start` to before `end`. The first download is cut short."""
+    """NOAA PSL's files, from `start` to before `end`. The first download is truncated."""
 
     start, end, is_cut = pd.Timestamp("2019-12-29"), pd.Timestamp("2020-01-03"), True
 
@@ -178,7 +190,7 @@ class Psl(Provider):
         )
         time = made.hours(self.start, self.end, "6h")
         if not found or not (time.year == int(found[2])).any():
-            return answer({}, 404)
+            return json_response({}, 404)
         data = self.netcdf(made.ncep(time[time.year == int(found[2])], found[1]))
         was_cut, self.is_cut = self.is_cut, False
         return Response(
@@ -214,4 +226,4 @@ class Arco(Provider):
 
     def handle(self, request):
         file = self.folder / "era5.zarr" / request.path.lstrip("/")
-        return Response(file.read_bytes()) if file.is_file() else answer({}, 404)
+        return Response(file.read_bytes()) if file.is_file() else json_response({}, 404)

@@ -1,4 +1,4 @@
-"""moto's S3 on loopback, behind a counter and a switch for failures."""
+"""moto's S3 on loopback, with a request counter and injectable failures."""
 
 import threading
 
@@ -8,7 +8,7 @@ _SLOW_DOWN = (
 
 
 class S3:
-    """`fault(method, path)` may answer "before" or "after": a 503, without or with the effect."""
+    """`fault(method, path)` may return "before" or "after", for a 503 before or after the effect."""
 
     def __init__(self):
         from moto.server import create_backend_app

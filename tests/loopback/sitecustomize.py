@@ -1,5 +1,7 @@
-"""Refuses any connection beyond loopback. `conftest.py` loads this, and puts its folder on the
-path of every Python that a test starts, which then loads it too.
+"""Refuse any connection beyond loopback.
+
+`conftest.py` loads this, and puts its folder on the path of every Python that a test starts, which
+then loads it too.
 """
 
 import gc
@@ -11,7 +13,7 @@ from pathlib import Path
 
 
 class BeyondLoopbackError(BaseException):
-    """No `except Exception` may take this for a provider that is down."""
+    """A `BaseException`, so that no `except Exception` mistakes it for a provider's failure."""
 
 
 def _check(host):
@@ -34,10 +36,11 @@ def _refuse(event, arguments):
 
 
 sys.addaudithook(_refuse)
-# At the default of 700, the collector takes a good part of every start, and of every call to moto.
+# At the default threshold of 700, garbage collection slows every start and every call to moto.
 gc.set_threshold(100_000)
 
-if __name__ == "sitecustomize":  # so it hides any that the installation has of its own
+if __name__ == "sitecustomize":  # this module hides the installation's own, so load that too
     others = [each for each in sys.path if Path(each).resolve() != Path(__file__).resolve().parent]
-    if hidden := PathFinder.find_spec(__name__, others):
+    hidden = PathFinder.find_spec(__name__, others)
+    if hidden:
         hidden.loader.exec_module(module_from_spec(hidden))

@@ -12,7 +12,8 @@ from tests.planted import site_of, wind
 @pytest.fixture(autouse=True)
 def project(tmp_path, monkeypatch):
     """A working folder with a reference, a mast's folder, a table of sites and a lake."""
-    (folder := tmp_path / "project").mkdir()
+    folder = tmp_path / "project"
+    folder.mkdir()
     monkeypatch.chdir(folder)
     reference = wind("2011", "2017", "1D").round(2)
     reference.to_csv("era5.csv")
@@ -25,7 +26,7 @@ def project(tmp_path, monkeypatch):
 
 @pytest.fixture
 def run(longwind_cli):
-    """Runs a command line that must succeed, and gives its output."""
+    """Return a function that runs a command line that must succeed, and returns its output."""
 
     def succeed(line):
         code, out, err = longwind_cli(*shlex.split(line))

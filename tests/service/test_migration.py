@@ -38,7 +38,7 @@ def test_every_file_comes_over_after_a_first_try_that_was_cut_short(folder, monk
         for key, body in objects.items():
             with service.backend.files.open(key) as file:
                 assert file.read() == body, key
-        assert len(service.files()) == len(objects) and "stored.sqlite" in service.said
+        assert len(service.files()) == len(objects) and "stored.sqlite" in service.output
         client = Client(service.url, service.token)  # a new token, of the team that is there
         (site,) = client.sites()
         (mast,) = client.files(site)

@@ -1,4 +1,4 @@
-"""One planted record, written in each known layout as that layout's own files are."""
+"""One synthetic record, written in each known layout as real files of that layout are."""
 
 import json
 
@@ -14,7 +14,7 @@ KNOT, MPH = 1852 / 3600, 0.44704
 
 
 def rows(form, hours=0):
-    """`t` is the stamp, `s` the speed in m/s, `d` the direction, and `k` the speed in tenths."""
+    """Format each row. `t` is the time, `s` the speed in m/s, `d` the direction, `k` in 0.1 m/s."""
     return "".join(
         form(t=time + pd.Timedelta(hours=hours), s=s, d=int(d), k=round(10 * s)) + "\n"
         for time, s, d in TRUTH.itertuples()
@@ -166,7 +166,7 @@ SAMPLES = {
         None,
     ),
 }
-# No spreadsheet saves these.
+# These are formats that a spreadsheet does not save.
 PLAIN_SAMPLES = {
     "NOAA ISD-Lite": rows(
         lambda t, s, d, k: f"{t:%Y %m %d %H}    50    10 10130{d:6}{k:6}     8     0 -9999"
