@@ -22,7 +22,7 @@ WINDOWS = 8
 
 
 def errors_of(python: Path, site: BenchmarkSite) -> pd.DataFrame:
-    """Return each peer's error in percent, and that of our equivalent, with a row for each window."""
+    """Return each peer's error in percent and our equivalent's, with a row for each window."""
     pairs = site.pairs()
     whole, chosen = pairs.reference, [window for _, window in windows(pairs, 12, WINDOWS)]
     table = pd.DataFrame({"speed": pairs.speed, "direction": pairs.direction}, whole.time)

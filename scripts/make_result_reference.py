@@ -52,7 +52,8 @@ def _result() -> Iterator[str]:
         yield from ("| Field | Type | Unit | Description |", "|---|---|---|---|")
         for field, declaration in schema["properties"].items():
             kind = _kind(declaration, set(parts))
-            yield f"| `{field}` | {kind} | {declaration.get('x-unit', '')} | {declaration['description']} |"
+            unit, description = declaration.get("x-unit", ""), declaration["description"]
+            yield f"| `{field}` | {kind} | {unit} | {description} |"
         yield ""
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from longwind.cli import main
 from longwind.documents.base import Model
-from longwind.documents.schema import definitions
+from longwind.documents.schema import definitions, schema_name
 from tests.loopback import sitecustomize
 
 hypothesis.settings.register_profile(
@@ -58,8 +58,9 @@ def valid_documents():
     def checked(document):
         document.model_dump(warnings="error")
         written = to_dict(document)
-        if type(document).__name__ in validators:
-            validators[type(document).__name__].validate(written)
+        name = schema_name(type(document).__name__)
+        if name in validators:
+            validators[name].validate(written)
         return written
 
     with pytest.MonkeyPatch.context() as patch:

@@ -22,7 +22,7 @@ class Option:
 
     @property
     def texts(self) -> tuple[str, ...]:
-        """Return the values as they are typed, each prefixed with the input's name if there is one."""
+        """Return the values as they are typed, each prefixed with any input's name."""
         values = (str(self.value),) if isinstance(self.value, bool) else self.value
         if self.input is None:
             return values

@@ -8,7 +8,7 @@ _SLOW_DOWN = (
 
 
 class S3:
-    """`fault(method, path)` may return "before" or "after", for a 503 before or after the effect."""
+    """`fault(method, path)` may return "before" or "after", for a 503 before or after the write."""
 
     def __init__(self):
         from moto.server import create_backend_app

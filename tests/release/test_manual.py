@@ -8,15 +8,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from longwind.lake.descriptions import find_description
-from longwind.lake.ingest.provider_files import ingest
-from longwind.lake.storage.store import LakeStore
-from longwind.system.workers import Workers
 from scripts import make_cli_reference, make_result_reference, make_typed_keywords
 from tests.lake import provider_files as made
 from tests.lake.point_stores import Power, mirrored
 from tests.manual import PAGES, ROOT, examples_in
-from tests.planted import red_noise, site_of
 
 # The API's example runs with the service's tests.
 RUNNABLE = [
@@ -25,27 +20,6 @@ RUNNABLE = [
     if page.stem not in ("api", "deployment")
     and any(kind in ("sh", "python") for kind, _ in examples_in(page))
 ]
-
-
-@pytest.fixture(scope="module")
-def readers_files(tmp_path_factory):
-    """What the examples take a reader to have."""
-    folder, time = tmp_path_factory.mktemp("manual"), made.hours("2005", "2017", "6h")
-    (folder / "era5").mkdir()
-    made.saved(made.era5(time, [53.5, 53.25], [-6.25, -6.0]), folder / "era5/all.nc")
-    nodes = made.saved(made.merra2(time), folder / "merra2.nc")
-    description = find_description("merra2", None)
-    ingest(LakeStore.at(folder / "lake"), "merra2", [nodes], description, Workers())
-    wind = pd.DataFrame({"speed": made.speed_at(time, 53.3, -6.2), "direction": 240.0}, time)
-    for seed, name in enumerate(("era5", "merra2", "valentia"), start=2):
-        site_of(wind, 1, seed=seed).rename_axis("time").to_csv(folder / f"{name}.csv")
-    mast = site_of(wind)["2015":].set_axis(["WS80", "WD78"], axis=1).rename_axis("time")
-    mast.assign(WS60=0.95 * mast["WS80"]).to_csv(folder / "mast.csv")
-    site_of(wind, 1.2, seed=7)["2016-06":"2016-08"].to_csv(folder / "lidar.csv")
-    (wind["speed"] ** 2).resample("MS").sum().rename("MWh").to_csv(folder / "farm.csv")
-    pd.Series(red_noise(12, 0, 0), range(2005, 2017), name="nao").to_csv(folder / "nao.csv")
-    (folder / "curve.csv").write_text("speed,power\n3,0\n8,900\n12,2000\n25,2000\n")
-    return folder
 
 
 @pytest.fixture(scope="module")

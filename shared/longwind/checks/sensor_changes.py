@@ -40,7 +40,9 @@ def step_notice(
     )
     if abs(test.size) < small and abs(test.size) + 2 * test.sigma < 2.5 * small:
         return notice("sensor-changed", message)
-    row = adjustment_row(name, event.first, test.size, is_vane, "A step at a change")
+    row = adjustment_row(
+        name, start=event.first, size=test.size, is_vane=is_vane, reason="A step at a change"
+    )
     fix = Message("If the later part is wrong, {}", adjustment_advice(row))
     if abs(test.size) > 2 * test.sigma:
         return notice("step-at-change", Message("{} {}", message, fix), fault_location(row))
@@ -73,7 +75,11 @@ def _check_north(
     unknown = next((each for each in setups if north_offset(each) is None), None)
     if unknown:
         row = adjustment_row(
-            vane.name, None, -(unknown.north_deg or 0), True, "The north mark's bearing"
+            vane.name,
+            start=None,
+            size=-(unknown.north_deg or 0),
+            is_vane=True,
+            reason="The north mark's bearing",
         )
         yield notice(
             "north-unknown",
@@ -83,7 +89,9 @@ def _check_north(
             fault_location(row),
         )
     if any(each.is_magnetic for each in setups):
-        row = adjustment_row(vane.name, None, -12, True, "Magnetic declination")
+        row = adjustment_row(
+            vane.name, start=None, size=-12, is_vane=True, reason="Magnetic declination"
+        )
         yield notice(
             "north-unknown",
             f"{vane.name} is aligned to magnetic north, and no declination is stated, so the wind "
@@ -102,7 +110,11 @@ def _check_steps(
         is_adjusted = _is_adjusted(sensor, event, cleaned)
         if event.step:
             yield step_notice(
-                sensor.name, sensor.kind == "direction", event, event.step, is_adjusted
+                sensor.name,
+                is_vane=sensor.kind == "direction",
+                event=event,
+                test=event.step,
+                is_acknowledged=is_adjusted,
             )
         elif not is_adjusted:
             untested.append(event)

@@ -53,11 +53,20 @@ def _rows(
     sensor: str, is_vane: bool, change: Change, start: np.datetime64, end: np.datetime64
 ) -> list[AdjustmentRow]:
     if change.kind == "step":
-        return [adjustment_row(sensor, iso(start), change.size, is_vane, "A step")]
+        return [
+            adjustment_row(
+                sensor, start=iso(start), size=change.size, is_vane=is_vane, reason="A step"
+            )
+        ]
     starts = [iso(start + (end - start) * n // _DRIFT_ROWS) for n in range(_DRIFT_ROWS)]
     return [
         adjustment_row(
-            sensor, first, change.size * (n + 0.5) / _DRIFT_ROWS, is_vane, "A drift", stop
+            sensor,
+            start=first,
+            size=change.size * (n + 0.5) / _DRIFT_ROWS,
+            is_vane=is_vane,
+            reason="A drift",
+            stop=stop,
         )
         for n, (first, stop) in enumerate(zip(starts, [*starts[1:], None], strict=True))
     ]
@@ -130,10 +139,22 @@ def _at_known_dates(campaign: Campaign) -> Iterator[Notice]:
             is_vane = name == reading.direction_column
             if is_vane:
                 measured, other = pairs.direction[near], reference.direction[near]
-                step = vane_step(when, measured, other, reference.speed[near], _NATURAL_CHANGE)
+                step = vane_step(
+                    when,
+                    own=measured,
+                    other=other,
+                    speed=reference.speed[near],
+                    drift=_NATURAL_CHANGE,
+                )
             else:
                 measured, other = pairs.speed[near], predicted(pairs)[near]
-                step = speed_step(when, measured, other, reference.direction[near], _NATURAL_CHANGE)
+                step = speed_step(
+                    when,
+                    own=measured,
+                    other=other,
+                    direction=reference.direction[near],
+                    drift=_NATURAL_CHANGE,
+                )
             if step:
                 test = StepTest(size=step.size, sigma=step.sigma, against="the reference")
                 # The record's own notice has already said that a small step cannot be ruled out.

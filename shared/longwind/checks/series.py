@@ -207,11 +207,17 @@ def _check_extrapolation(selected: SelectedSeries) -> Iterator[tuple[str, Text]]
     if height_m and measured_m and height_m != measured_m:
         message = f"extrapolated from {measured_m:g} m to {height_m:g} m."
         if height_m > _MAX_HEIGHT_RATIO * measured_m:
-            message += f" That exceeds the usual limit of {_MAX_HEIGHT_RATIO} times the measurement height."
+            message += (
+                f" That exceeds the usual limit of {_MAX_HEIGHT_RATIO} times the "
+                "measurement height."
+            )
         anemometer = selected.unpaired_anemometer_at(measured_m)
         share = selected.wake_share_of(anemometer) if anemometer else None
         if anemometer and share:
-            message += f" {anemometer.name} has no redundant anemometer, and is in the tower's wake for {share:.0%} of the wind."
+            message += (
+                f" {anemometer.name} has no redundant anemometer, and is in the tower shadow "
+                f"for {share:.0%} of the wind."
+            )
         yield "height-extrapolated", message
 
 

@@ -162,7 +162,9 @@ def _ingest(arguments: Arguments) -> Iterator[str]:
     if arguments.lat is not None and arguments.lon is not None:
         SiteOptions.checked(lat=arguments.lat, lon=arguments.lon)
         data = job_for(INSPECT, reading | {"mast": arguments.files}).site
-        done, notices = ingest_series(store, name, data, arguments.lat, arguments.lon)
+        done, notices = ingest_series(
+            store, dataset=name, data=data, lat=arguments.lat, lon=arguments.lon
+        )
     elif reading or arguments.lat is not None or arguments.lon is not None:
         raise InputError(
             "Those options are for the series of one position, which needs --lat and --lon."
@@ -172,7 +174,14 @@ def _ingest(arguments: Arguments) -> Iterator[str]:
         plan = find_plan(store, name)
         region = checked_region(arguments.region) or (plan.region if plan else None)
         with _workers(arguments, "Ingesting") as workers:
-            done = ingest(store, name, arguments.files, description, workers, region)
+            done = ingest(
+                store,
+                dataset=name,
+                paths=arguments.files,
+                description=description,
+                workers=workers,
+                region=region,
+            )
     if done.added or done.replaced:
         yield f"Added {done.added:,} step(s) to {name}, and replaced {done.replaced:,}."
     else:

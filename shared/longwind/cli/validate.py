@@ -62,7 +62,11 @@ def run(arguments: argparse.Namespace) -> Iterator[str]:
     months = [length for lengths in arguments.months or [_lengths("1-36")] for length in lengths]
     with progress_bar("Campaign lengths") as progress:
         scores = run_validation(
-            job, arguments.methods or METHODS, months, arguments.windows or None, progress
+            job,
+            methods=arguments.methods or METHODS,
+            months=months,
+            windows=arguments.windows or None,
+            progress=progress,
         )
     if output:
         from longwind.report.validation_figure import save_validation_figure

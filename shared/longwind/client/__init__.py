@@ -149,7 +149,7 @@ class Client:
 
         Examples
         --------
-        >>> "merra2" in [dataset["name"] for dataset in client.datasets()]
+        >>> "merra2" in [dataset["dataset"] for dataset in client.datasets()]
         True
         """
         return list(self._all("/datasets"))

@@ -71,7 +71,7 @@ class Campaign:
 
     @cached_property
     def air(self) -> SiteAir:
-        """The site's air over the long-term period, or over all the references' times without one."""
+        """The site's air over the long-term period, or else over all the references' times."""
         timeline = self.pairs.reference.references.series[0]
         period = self.selection.period
         if period:
@@ -226,7 +226,11 @@ def prepare(
         best = selected(_candidates(inputs, unextrapolated, options.coverage)).used[0]
         clock_reference = inputs.references[best.name].series
     shift = _clock_shift(
-        unextrapolated, clock_reference, options.time_shift, stated.timezone, notices
+        unextrapolated,
+        reference=clock_reference,
+        time_shift=options.time_shift,
+        timezone=stated.timezone,
+        notices=notices,
     )
     if shift:
         site = shift.apply(site)
@@ -262,7 +266,9 @@ def prepare(
         months = Monthly.of(site).months
         months = months if len(months) else np.unique(months_of(site.time))
         may_cut = needs_period and period is None
-        screened = screen(candidates, inputs.source_of, selected, months, may_cut)
+        screened = screen(
+            candidates, inputs.source_of, select=selected, campaign=months, may_cut=may_cut
+        )
     selection, step = screened.selection, screened.selection.used[0].series.step
     averaged = {c.name: average(c.series, step, options.coverage) for c in selection.used}
     pairs = pair(selection.used[0].site, align(averaged, inputs.position))

@@ -49,7 +49,10 @@ def _mismatch_notice(name: str, mismatch: Mismatch) -> Notice:
     )
     if mismatch.convention or mismatch.is_mirrored:
         finding = f"one side's are {_DESCRIPTIONS[mismatch.convention or 'anticlockwise']}"
-    message: Text = f"The directions differ from those of {reference_called(name)}: {finding}. The wind rose and the .tab file may be wrong. Check both"
+    message: Text = (
+        f"The directions differ from those of {reference_called(name)}: {finding}. The wind rose "
+        "and the .tab file may be wrong. Check both"
+    )
     if mismatch.convention:
         message = Message(
             "{}; then pass {direction_convention:{}}, or {reference_direction_convention} if it is "

@@ -86,7 +86,7 @@ def _concurrent(campaign: Campaign) -> parts.Concurrent:
     time, step = pairs.reference.time, pairs.reference.references.step
     months, site, coverage = monthly_means(time, pairs.speed, step)
     reference = monthly_means(time, pairs.reference.speed, step)[1]
-    spells = campaign.shift.intervals if campaign.shift else ()
+    intervals = campaign.shift.intervals if campaign.shift else ()
     return parts.Concurrent(
         reference=lead.name,
         step=step.label,
@@ -97,7 +97,7 @@ def _concurrent(campaign: Campaign) -> parts.Concurrent:
         r=lead.r,
         r_squared=lead.r**2,
         **least_squares_line(pairs.reference.speed, pairs.speed)._asdict(),
-        time_shift=[parts.TimeShift(start=iso(each.start), hours=each.hours) for each in spells],
+        time_shift=[parts.TimeShift(start=iso(each.start), hours=each.hours) for each in intervals],
         monthly_means=[
             parts.ConcurrentMonth(month=month_label(month), site=y, reference=x, coverage=share)
             for month, y, x, share in zip(months, site, reference, coverage, strict=True)

@@ -31,8 +31,8 @@ class _BaselinePower:
         cls, campaign: Campaign, long_term: LongTermEstimate, curve: PowerCurve
     ) -> "_BaselinePower":
         estimate, target, air = long_term.baseline.estimate, long_term.target, campaign.air
-        is_own = estimate is long_term.estimate
-        draws = long_term.draws if is_own else draws_of(estimate, target, campaign.site)
+        is_main_estimate = estimate is long_term.estimate
+        draws = long_term.draws if is_main_estimate else draws_of(estimate, target, campaign.site)
         assert draws is not None and estimate.speed is not None
         density = air.columns(estimate.speed)["air_density"][draws.rows]
         in_air = curve.power_in_air_kw(draws.speed, density / air.density)

@@ -86,7 +86,9 @@ def run_long_term(campaign: Campaign, method: str) -> LongTermEstimate:
     by_method[BASELINE] = mean_and_shape(baseline.estimate, target)
     by_method[method] = mean_and_shape(estimate, target)
     draws = draws_of(estimate, target, campaign.site)
-    climate, basis = reported_climate(estimate, draws, target, campaign.site, options.rose_sectors)
+    climate, basis = reported_climate(
+        estimate, draws, target, campaign.site, sectors=options.rose_sectors
+    )
     expected = baseline.expected_speeds(estimate)
     difference, inherited = (
         baseline.difference_percent(estimate),

@@ -34,7 +34,13 @@ def draws_of(estimate: Estimate, target: ReferenceSubset, site: WindSeries) -> D
     step, site = target.references.step, to_ten_minutes(site)
     if step.seconds <= site.step.seconds:
         rows = np.arange(len(target))
-        return Draws(rows, estimate.speed, estimate.direction, target.weights, step)
+        return Draws(
+            rows=rows,
+            speed=estimate.speed,
+            direction=estimate.direction,
+            shares=target.weights,
+            step=step,
+        )
     means = WindSeries(target.time, estimate.speed, estimate.direction, step)
     return draws_within(means, target.weights, site)
 

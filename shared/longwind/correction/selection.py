@@ -64,12 +64,12 @@ def candidate_of(
     site_rows, reference_rows = concurrent_rows(site.time, reference.time)
     r = correlation(site.speed[site_rows], reference.speed[reference_rows])
     return CandidateReference(
-        name,
-        reference,
-        site,
-        len(site_rows),
-        r,
-        shared_period([reference]) if len(reference) else None,
+        name=name,
+        series=reference,
+        site=site,
+        pairs=len(site_rows),
+        r=r,
+        period=shared_period([reference]) if len(reference) else None,
     )
 
 

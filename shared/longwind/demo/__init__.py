@@ -23,7 +23,13 @@ LAT, LON = 53.3049, -6.212
 
 
 def fill_demo_lake(lake: str | Path) -> None:
-    ingest(LakeStore.at(lake), "merra2", [NODES], find_description("merra2", None), Workers())
+    ingest(
+        LakeStore.at(lake),
+        dataset="merra2",
+        paths=[NODES],
+        description=find_description("merra2", None),
+        workers=Workers(),
+    )
 
 
 def _check_lake(lake: Path) -> None:

@@ -182,11 +182,11 @@ def _breaks_in(anomalies: Monthly, level: float) -> list[ChangePoint]:
         if max(probabilities) < (level if count == 1 else _FURTHER_LEVEL):
             found = [
                 ChangePoint(
-                    "step" if index < search.steps else "drift",
-                    search.date_of(index, chosen),
-                    int(anomalies.months[-1]),
-                    float(size),
-                    p,
+                    kind="step" if index < search.steps else "drift",
+                    month=search.date_of(index, chosen),
+                    end=int(anomalies.months[-1]),
+                    size=float(size),
+                    p=p,
                 )
                 for index, size, p in zip(chosen, search.fit(chosen)[0], probabilities, strict=True)
             ]

@@ -124,7 +124,7 @@ def _far_shift(site: WindSeries, reference: WindSeries, max_days: int) -> int:
     length = 1 << len(x).bit_length()
 
     def spectra(values: Floats) -> NDArray[np.complex128]:
-        """Return the Fourier transforms of the mask of valid values, the values and their squares."""
+        """Return the Fourier transforms of the validity mask, the values and their squares."""
         known = np.isfinite(values)
         values = np.where(known, values, 0.0)
         return np.fft.rfft([known, values, values * values], length)

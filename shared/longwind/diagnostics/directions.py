@@ -53,5 +53,5 @@ def compare_directions(first: WindSeries, second: WindSeries) -> Mismatch | None
     mirrored, offset = _agreement(as_compass(first_deg[used], "anticlockwise"), second_deg[used])
     # Wind from one side only, or along one valley, also agrees with its mirror image.
     if mirrored > max(_MIN_AGREEMENT, direct + 0.1):
-        return Mismatch(True, offset)
-    return Mismatch(False, veer) if direct > _MIN_AGREEMENT else None
+        return Mismatch(is_mirrored=True, offset_deg=offset)
+    return Mismatch(is_mirrored=False, offset_deg=veer) if direct > _MIN_AGREEMENT else None

@@ -73,5 +73,9 @@ def spectra_of(slots: Ints, first: Floats, second: Floats) -> CrossSpectrum | No
         group_mean(band, each)[0] for each in (frequency, xx.real, yy.real, xy.real, xy.imag)
     )
     return CrossSpectrum(
-        frequency, xx, yy, ratio(real**2 + imaginary**2, xx * yy, 0.0), len(segments)
+        frequency=frequency,
+        first=xx,
+        second=yy,
+        coherence=ratio(real**2 + imaginary**2, xx * yy, 0.0),
+        segments=len(segments),
     )

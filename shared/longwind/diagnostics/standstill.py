@@ -16,7 +16,7 @@ def false_calms(site: WindSeries, reference: WindSeries) -> Bools:
     if not len(starts) or reference.step.seconds > max(6 * HOUR, site.step.seconds):
         return np.zeros(len(site), dtype=bool)
     reference_speed = np.interp(
-        seconds_of(site.time), seconds_of(reference.time), reference.speed, 0, 0
+        seconds_of(site.time), seconds_of(reference.time), reference.speed, left=0, right=0
     )
     totals = np.append(0, np.cumsum(reference_speed))
     is_false = (totals[ends] - totals[starts]) / (ends - starts) > reference.speed.mean()

@@ -60,5 +60,5 @@ class Model(BaseModel, frozen=True):
         return type(self)(**dict(self) | changes)
 
     def to_dict(self) -> Json:
-        """Return every field in JSON's own types."""
+        """Return every field as the dictionaries, lists, numbers and text that JSON stores."""
         return json.loads(self.model_dump_json())

@@ -1,6 +1,6 @@
 """The documents' JSON Schema."""
 
-from pydantic.json_schema import models_json_schema
+from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from longwind.documents.archives import Extraction
 from longwind.documents.base import Json
@@ -21,6 +21,31 @@ DOCUMENTS = {
     "batch": "Portfolio",
 }
 _DEFAULT_PREFIX = "#/$defs/"
+# Generated clients depend on the types' names in the schema. These differ from their classes'.
+_SCHEMA_NAMES = {
+    "AdjustmentRow": "MendingRow",
+    "CampaignProgress": "Progress",
+    "CitedFile": "File",
+    "FaultLocation": "Spot",
+    "IndexComparison": "IndexTie",
+    "MethodResult": "MethodAnswer",
+    "ProductionStudy": "Production",
+    "ResultSite": "Site",
+    "SiteLocation": "Place",
+    "SourceHistory": "SourceCourse",
+    "SunLocation": "SunPlace",
+    "UnpairedAnemometer": "LoneCup",
+}
+
+
+def schema_name(class_name: str) -> str:
+    """Return the name that a document's class has in the published schema."""
+    return _SCHEMA_NAMES.get(class_name, class_name)
+
+
+class _SchemaGenerator(GenerateJsonSchema):
+    def normalize_name(self, name: str) -> str:
+        return super().normalize_name(schema_name(name))
 
 
 def definitions(prefix: str = _DEFAULT_PREFIX) -> Json:
@@ -38,16 +63,21 @@ def definitions(prefix: str = _DEFAULT_PREFIX) -> Json:
     _, combined = models_json_schema(
         [(kind, "serialization") for kind in kinds],
         ref_template=prefix + "{model}",
+        schema_generator=_SchemaGenerator,
     )
-    for schema in combined["$defs"].values():
+    for name, schema in combined["$defs"].items():
+        schema["title"] = name
         if "required" in schema:
-            schema["required"] = [name for name in schema["required"] if name not in ADDED_FIELDS]
+            schema["required"] = [each for each in schema["required"] if each not in ADDED_FIELDS]
     study = {
         "title": "Study",
         "description": "What `longwind study --json` prints.",
         "allOf": [{"$ref": prefix + StudyHeading.__name__}],
         "anyOf": [
-            {"allOf": [{"$ref": prefix + kind.__name__}], "properties": {"study": {"const": name}}}
+            {
+                "allOf": [{"$ref": prefix + schema_name(kind.__name__)}],
+                "properties": {"study": {"const": name}},
+            }
             for name, kind in study_types.items()
         ],
     }

@@ -239,7 +239,11 @@ def air_over(
         timeline=timeline,
         height_m=(mast and mast[1].height_m) or SCREEN_HEIGHT_M,
         temperature=_temperature(
-            mast_sensors.get("temperature"), reference_sensors, pressure, lat, timeline
+            mast_sensors.get("temperature"),
+            reference_sensors=reference_sensors,
+            pressure=pressure,
+            lat=lat,
+            timeline=timeline,
         ),
         pressure=pressure,
         humidity=_combined(

@@ -47,7 +47,11 @@ def as_wind(name: str, index: PeriodValues, site: WindSeries | None) -> Measurem
     speed = monthly.values**exponent
     time, no_direction = month_starts(monthly.months), np.full(len(monthly), np.nan)
     series = WindSeries(
-        time, level * speed / speed.mean(), no_direction, TimeStep(MONTH), {"index": monthly.values}
+        time=time,
+        speed=level * speed / speed.mean(),
+        direction=no_direction,
+        step=TimeStep(MONTH),
+        extras={"index": monthly.values},
     )
     reading = Reading(
         height_m=None,

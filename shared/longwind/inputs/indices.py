@@ -108,7 +108,12 @@ class NumericTable:
             values_by_period = np.where(coverage >= MONTH_COVERAGE, means * steps, np.nan)
         known = np.isfinite(values_by_period)
         return PeriodValues(
-            starts[known], values_by_period[known], span or 1, are_totals, name, self.file
+            starts=starts[known],
+            values=values_by_period[known],
+            span=span or 1,
+            are_totals=are_totals,
+            column=name,
+            file=self.file,
         )
 
 

@@ -117,7 +117,9 @@ def _node_references(
         if len(series) >= 2:
             name = f"{catalog.dataset} {lat:g}, {lon:g}"
             hpa = mean_hpa.get(index)
-            node = _measurement(around, series, (lat, lon), heights, hpa)
+            node = _measurement(
+                around, series, position=(lat, lon), heights=heights, pressure_hpa=hpa
+            )
             references[name] = replace(node, notices=tuple(notices))
     return references
 
@@ -193,7 +195,11 @@ def datasets_at(
 ) -> tuple[list[SurroundingNodes], list[Notice]]:
     """Return the named datasets at the position, or else all that cover it, fetching if needed."""
     store, may_fetch = lake_of(options)
-    notices = supply(store, options.dataset, lat, lon, requirements) if may_fetch else []
+    notices = (
+        supply(store, datasets=options.dataset, lat=lat, lon=lon, requirements=requirements)
+        if may_fetch
+        else []
+    )
     found = {
         name: find_surroundings(store, name, lat, lon)
         for name in options.dataset or datasets_in(store)

@@ -73,7 +73,14 @@ def _from_wtg(source: SourceFile, air_density: float) -> _RawCurve:
             f"{source.name} is not a complete WAsP turbine file ({error}). Export it again."
         ) from None
     name = f"{root.get('Description', source.name)} at {table.get('AirDensity', 1.225)} kg/m³"
-    return _RawCurve(name, speeds, watts, "", float(table.get("AirDensity", 1.225)), cut_out)
+    return _RawCurve(
+        name=name,
+        speeds=speeds,
+        powers=watts,
+        prefix="",
+        air_density=float(table.get("AirDensity", 1.225)),
+        cut_out_m_s=cut_out,
+    )
 
 
 def _from_pow(source: SourceFile, lines: list[str]) -> _RawCurve | None:
@@ -134,13 +141,13 @@ def _from_rows(source: SourceFile, lines: list[str], turbine: str | None) -> _Ra
 def _chosen(source: SourceFile, names: list[str], turbine: str | None) -> str:
     found = [name for name in names if turbine is None or fold_name(name) == fold_name(turbine)]
     if len(found) != 1:
-        asked = f"no turbine {turbine}" if turbine else f"{len(names)} turbines"
+        problem = f"no turbine {turbine}" if turbine else f"{len(names)} turbines"
         similar = [name for name in names if turbine and fold_name(turbine)[:4] in fold_name(name)]
         raise InputError(
             Message(
                 "{} has {}. Name one with {turbine}: {}.",
                 source.name,
-                asked,
+                problem,
                 list_names(similar or names),
             )
         )
@@ -195,7 +202,11 @@ def _from_table(source: SourceFile, air_density: float, turbine: str | None) -> 
     if 100 < powers.max() < 1000 and (powers[after] < 30).all():
         powers = np.where(after & (powers >= 1), 1000 * powers, powers)
     return _RawCurve(
-        turbine or source.name, speeds, powers, _prefix_in(f"{power.name} {power.label}"), density
+        name=turbine or source.name,
+        speeds=speeds,
+        powers=powers,
+        prefix=_prefix_in(f"{power.name} {power.label}"),
+        air_density=density,
     )
 
 

@@ -20,10 +20,10 @@ from longwind.wind.series import WindSeries
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ReferenceComparison:
     site: WindSeries  # the records that a correction would use
     notices: list[Notice]
-    beside: ChartReferences
+    references: ChartReferences
     problem: Message | None = None  # why the record could not be paired
 
 
@@ -53,12 +53,12 @@ def _references_for_charts(campaign: Campaign) -> ChartReferences:
     )
 
 
-def without_references(mast: Mast, problem: Message) -> Comparison:
-    return Comparison(mast.series, list(mast.notices), ChartReferences(), problem)
+def without_references(mast: Mast, problem: Message) -> ReferenceComparison:
+    return ReferenceComparison(mast.series, list(mast.notices), ChartReferences(), problem)
 
 
 @one_thread()
-def compare_with_references(job: JobSpec, mast: Mast) -> Comparison:
+def compare_with_references(job: JobSpec, mast: Mast) -> ReferenceComparison:
     """Pair the mast as `correct` would, but cite no archive and fetch no earlier years."""
     inputs = load_inputs(job, mast, for_study=True)
     if not inputs.references:
@@ -67,6 +67,6 @@ def compare_with_references(job: JobSpec, mast: Mast) -> Comparison:
         campaign = pair_inputs(inputs, job)
     except InputError as error:
         unpaired = ChartReferences(_one_of_each_source(inputs, list(inputs.references)))
-        return replace(without_references(mast, error.message), beside=unpaired)
+        return replace(without_references(mast, error.message), references=unpaired)
     notices = sort_notices([*campaign.notices, *check_pairing(campaign)])
-    return Comparison(campaign.site, notices, _references_for_charts(campaign))
+    return ReferenceComparison(campaign.site, notices, _references_for_charts(campaign))

@@ -121,21 +121,29 @@ def run_correction(job: JobSpec, site: Mast | None = None) -> Result:
         ]
     )
     pairs, prediction = campaign.pairs, long_term.of_campaign
-    document = build_document(job, campaign, measured, long_term, series, notices, studies)
+    document = build_document(
+        job,
+        campaign,
+        measured,
+        long_term=long_term,
+        series=series,
+        notices=notices,
+        studies=studies,
+    )
     has_no_zone = isinstance(job.site.data, pd.DataFrame) and job.site.data.index.tz is None
     return Result(
         **vars(document),
         series=_frame(series, without_zone=has_no_zone),
         report_data=ReportData(
-            campaign.to_site_time(records),
-            measured,
-            long_term.climate,
-            pairs.reference.speed,
-            pairs.speed,
-            prediction.expected if prediction.fitted is None else prediction.fitted,
-            series.step if series else None,
-            campaign.turbulence,
-            options.export,
+            record=campaign.to_site_time(records),
+            measured=measured,
+            long_term=long_term.climate,
+            reference_speed=pairs.reference.speed,
+            site_speed=pairs.speed,
+            fitted_speed=prediction.expected if prediction.fitted is None else prediction.fitted,
+            series_step=series.step if series else None,
+            turbulence=campaign.turbulence,
+            exports=options.export,
         ),
         job=None if job.has_frames else with_paths(job, lambda path: str(path.absolute())),
         input_paths=frozenset(input_paths(job)),

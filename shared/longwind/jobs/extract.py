@@ -83,7 +83,15 @@ def extract(
         )
     requirements = Requirements(bounds_of(period)[0] if period else None, height_m=height)
     (around, *_), notices = datasets_at(options, lat, lon, requirements)
-    frame, origin = point_frame(around, lat, lon, height, period, interpolation, pressure)
+    frame, origin = point_frame(
+        around,
+        lat,
+        lon,
+        height=height,
+        period=period,
+        interpolation=interpolation,
+        pressure=pressure,
+    )
     frame.attrs = origin.replace(
         notices=[*origin.notices, *notices, *dataset_notices(around)]
     ).to_dict()

@@ -13,4 +13,4 @@ def ingest_series(
 ) -> tuple[IngestResult, tuple[Notice, ...]]:
     """Read and clean the files as a reference's, and store the series."""
     read = read_input(dataset, without_checks(data, *NOT_FOR_REFERENCES))
-    return ingest_point(store, dataset, read, lat, lon), read.notices
+    return ingest_point(store, dataset, measurement=read, lat=lat, lon=lon), read.notices

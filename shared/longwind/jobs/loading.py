@@ -69,7 +69,9 @@ def _references(
             if data.options.quantity == "speed":
                 data = without_checks(data, *NOT_FOR_REFERENCES)
                 height_m = None if data.options.hub_height else near_m
-                read = _read_other(name, data, height_m, position, is_alone)
+                read = _read_other(
+                    name, data, near_m=height_m, position=position, is_alone=is_alone
+                )
                 references[name] = _with_centred_timestamps(read)
             else:
                 index = load_index(name, data.data, data.options)
@@ -135,7 +137,13 @@ def load_inputs(
         starts += [site.series.time[0]] if site else []
         since = min(starts, default=None)
         from_lake, notices = lake_references(
-            options, position, height_m, since, by_node, not for_study, with_history
+            options,
+            position,
+            height_m,
+            since,
+            by_node,
+            cites=not for_study,
+            with_history=with_history,
         )
         references = _merge_references(references, from_lake)
     if not for_study and any(each.span_months > 1 for each in references.values()):

@@ -1,4 +1,4 @@
-"""From files to a series in four steps: parse the tables, merge, clean and select."""
+"""Reading an input in four steps: parse its tables, merge them, clean, and select a series."""
 
 from dataclasses import replace
 from typing import Unpack
@@ -100,10 +100,10 @@ def _without_hub_height(
     level, _ = choose_level(
         selected.checked,
         selected.levels,
-        selected.direction.values,
-        selected.record,
-        options,
-        near_m,
+        direction=selected.direction.values,
+        record=selected.record,
+        options=options,
+        near_m=near_m,
     )
     return selected.as_series(level.speed)
 

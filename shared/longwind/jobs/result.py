@@ -71,7 +71,7 @@ class Result(Correction, frozen=True, arbitrary_types_allowed=True):
 
         page = templates().get_template("notebook.html")
         return page.render(
-            vars(self), caveat=caveat(self), spell=as_keyword, headline=headline(self)
+            vars(self), caveat=caveat(self), format_option=as_keyword, headline=headline(self)
         )
 
 

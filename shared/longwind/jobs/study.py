@@ -42,7 +42,9 @@ def _power_curve(inputs: Inputs, campaign: Campaign | None, options: Options) ->
     if record is None or not options.power_curve:
         return None
     mast = (site.series, site.reading) if site else None
-    air = air_over(record.series, mast, inputs.references, inputs.lat, options)
+    air = air_over(
+        record.series, mast=mast, references=inputs.references, lat=inputs.lat, options=options
+    )
     return power_curve_in(air, options)
 
 
@@ -91,7 +93,14 @@ def studies_for_correction(campaign: Campaign) -> Studies:
     """
     curve, history, campaign = campaign.power_curve, campaign.history, _records_only(campaign)
     lead, options = campaign.selection.used[0], campaign.options
-    inputs = _study_inputs(campaign.inputs, campaign, None, options, ReadOptions(), curve)
+    inputs = _study_inputs(
+        campaign.inputs,
+        campaign,
+        period=None,
+        options=options,
+        site_options=ReadOptions(),
+        curve=curve,
+    )
     inputs = replace(inputs, screened=replace(inputs.record, records=lead.series))
     with_history = inputs.with_history(history)
     documents: dict[str, Any] = {}
@@ -178,7 +187,14 @@ def run_study(name: str, job: JobSpec, site: Mast | None = None) -> StudyDocumen
         campaign = prepare(inputs, unscreened, needs_period=False)
     curve = _power_curve(inputs, campaign, options)
     study_inputs, history = (
-        _study_inputs(inputs, campaign, years, options, job.site.options, curve),
+        _study_inputs(
+            inputs,
+            campaign,
+            period=years,
+            options=options,
+            site_options=job.site.options,
+            curve=curve,
+        ),
         None,
     )
     if (

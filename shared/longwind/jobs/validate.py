@@ -123,7 +123,9 @@ def run_validation(
     record = MonthlyCoverage.of(pairs.reference)
     trials: list[Trial] = []
     for done, length in enumerate(lengths, start=1):
-        trials += self_predict(pairs, names, length, settings, windows)
+        trials += self_predict(
+            pairs, methods=names, months=length, settings=settings, max_windows=windows
+        )
         if progress:
             progress(done, len(lengths))
     if not trials:

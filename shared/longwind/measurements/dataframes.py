@@ -77,7 +77,9 @@ def measurement_of_frame(frame: pd.DataFrame) -> Mast | None:
     direction = frame.get("direction", frame["speed"] * np.nan).to_numpy()
     extras = {name: frame[name].to_numpy() for name in EXTRAS if name in frame}
     step = TimeStep(inspection.step_seconds, inspection.step_phase_seconds)
-    series = WindSeries(time, frame["speed"].to_numpy(), direction, step, extras)
+    series = WindSeries(
+        time=time, speed=frame["speed"].to_numpy(), direction=direction, step=step, extras=extras
+    )
     if series.digest() != inspection.series_sha256:
         return None
     origin = Origin(

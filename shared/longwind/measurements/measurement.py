@@ -56,7 +56,7 @@ class Mast(Measurement):
 
     @cached_property
     def as_measured(self) -> WindSeries:
-        """The series before extrapolation, whose diurnal shear would disturb the time-shift search."""
+        """The series before extrapolation, as diurnal shear would disturb the time-shift search."""
         reading, series = self.reading, self.series
         if self.unextrapolated is not None:
             return on_grid(self.unextrapolated, reading.are_reports)

@@ -175,7 +175,7 @@ def select_series(
     record, checked = cleaned.record, cleaned.checked
     levels, direction = _levels(cleaned, options)
     level, notices = choose_level(
-        checked, levels, direction, record, options, near_m or options.hub_height
+        checked, levels, direction, record, options, near_m=near_m or options.hub_height
     )
     level = replace(level, height_m=level.height_m or options.height)
     if level.valid < 2:
@@ -185,7 +185,13 @@ def select_series(
     chosen = direction_of_vanes(vanes, level.speed, options.direction_convention)
     chosen = replace(chosen, is_guess=is_guess)
     direction, speed, height_m = chosen.values, level.speed, level.height_m
-    shear = measured = measure_shear(levels, level, record.time, direction, options.displacement)
+    shear = measured = measure_shear(
+        levels,
+        base=level,
+        time=record.time,
+        direction=direction,
+        displacement_m=options.displacement,
+    )
     if options.hub_height is not None and options.hub_height != height_m:
         shear = _shear_for_hub(measured, level, record.name, options)
         speed = speed * shear.factors(record.time, direction, height_m or 0, options.hub_height)
@@ -193,7 +199,13 @@ def select_series(
 
     below = [each for each in levels if (each.height_m or 0) < 0.8 * (level.height_m or 0)]
     lower = below[-1] if below else None
-    rows = WindSeries(record.time, speed, direction, record.step, _extras(checked, level, lower))
+    rows = WindSeries(
+        time=record.time,
+        speed=speed,
+        direction=direction,
+        step=record.step,
+        extras=_extras(checked, level, lower),
+    )
     rows = rows.take(np.isfinite(speed))
     series = on_grid(rows, record.station.step_seconds is not None)
     if len(series) < 2:

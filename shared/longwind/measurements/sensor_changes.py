@@ -23,7 +23,7 @@ _WIND_KINDS = ("speed", "direction")
 
 
 @dataclass(frozen=True)
-class _Change:
+class _SetupChange:
     seconds: float
     description: str
     may_step: bool  # false if only the column's name changed
@@ -48,7 +48,7 @@ def _facts(setup: SensorSetup) -> dict[str, str | None]:
 
 def _changes(
     sensor: CheckedChannel, checked: Sequence[CheckedChannel], record: MastRecord
-) -> list[_Change]:
+) -> list[_SetupChange]:
     changes, known, last = [], dict[str, str](), ""
     for column, setup in sensor.channel.history:
         facts = {name: value for name, value in _facts(setup).items() if value}
@@ -61,21 +61,22 @@ def _changes(
         if last and column.casefold() != last.casefold():
             phrases.append(f"its column went from {last} to {column}")
         if phrases:
-            changes.append(_Change(setup.start, ", and ".join(phrases), may_step))
+            changes.append(_SetupChange(setup.start, ", and ".join(phrases), may_step))
         known, last = known | facts, column
     raised = _from_another_height(sensor, checked, record)
     if raised:
         changes.append(raised)
     if sensor.kind in _WIND_KINDS:
         changes += [
-            _Change(m.seconds, f"the station moved {m.km:.1f} km", True) for m in record.moves
+            _SetupChange(m.seconds, f"the station moved {m.km:.1f} km", may_step=True)
+            for m in record.moves
         ]
     return changes
 
 
 def _from_another_height(
     sensor: CheckedChannel, checked: Sequence[CheckedChannel], record: MastRecord
-) -> _Change | None:
+) -> _SetupChange | None:
     """Return the change if this sensor's logger input was at another height before."""
     column = sensor.channel.history[0][0]
     for other in of_kind(checked, sensor.kind):
@@ -92,7 +93,7 @@ def _from_another_height(
             and sensor.height_m
         ):
             description = f"its input went from {other.height_m:g} m to {sensor.height_m:g} m"
-            return _Change(float(own_times[0]), description, False)
+            return _SetupChange(float(own_times[0]), description, may_step=False)
     return None
 
 

@@ -98,4 +98,11 @@ def fit(pairs: Pairs, settings: MethodSettings) -> Matrix:
             f"{sparse / len(cell):.1%} of the campaign, draw from their sector's fitted Gaussian.",
         )
     order = np.argsort(cell, kind="stable")
-    return Matrix(cell[order], speed_up[order], veer[order], gaussians, settings, notes)
+    return Matrix(
+        cell=cell[order],
+        speed_up=speed_up[order],
+        veer=veer[order],
+        gaussians=gaussians,
+        settings=settings,
+        notes=notes,
+    )

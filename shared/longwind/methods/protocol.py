@@ -124,11 +124,11 @@ def drawn_estimate(
         return replace(counted, mean_speed=mean_speed)
 
     return Estimate(
-        mean_speed,
-        climate,
-        speed,
-        direction,
-        expected,
+        mean_speed=mean_speed,
+        compute_climate=climate,
+        compute_speed=speed,
+        compute_direction=direction,
+        expected=expected,
         reference_weights=reference_weights,
         contributions=contributions,
     )

@@ -133,7 +133,11 @@ def _resampling(windows: Floats, sector: Ints, x: Floats, y: Floats, fit: Regres
     order = fit.settings.options.order
     refits = [
         _polynomials(
-            windows, sector, x, fitted + scatter * random.choice(standardized, len(x)), order
+            windows,
+            sector,
+            x,
+            y=fitted + scatter * random.choice(standardized, len(x)),
+            order=order,
         )
         for _ in range(_REFITS)
     ]
@@ -147,16 +151,18 @@ def fit(pairs: Pairs, settings: MethodSettings) -> Regression:
     bins = sectors if options.fixed_sectors else 360
     sector = pairs.reference.sector(bins)
     windows = _windows(sector, bins, 360 / sectors, min_sector_pairs(pairs))
-    speed = _polynomials(windows, sector, x, pairs.speed, options.order)
+    speed = _polynomials(windows, sector, x, y=pairs.speed, order=options.order)
     # For a Gaussian, σ = √(π/2)·mean|ε|.
     residual_sigmas = np.abs(pairs.speed - _evaluate(speed, sector, x)) * np.sqrt(np.pi / 2)
-    scatter = _polynomials(windows, sector, x, residual_sigmas, 1)
+    scatter = _polynomials(windows, sector, x, y=residual_sigmas, order=1)
 
     differences = angle_difference(pairs.reference.direction, pairs.direction) * options.veer
     known, overall = np.isfinite(differences), circular_mean(differences)
     vane_windows = _windows(sector[known], bins, 360 / sectors, min_sector_pairs(pairs))
     about_overall = angle_difference(np.full(known.sum(), overall), differences[known])
-    veer = _polynomials(vane_windows, sector[known], x[known], about_overall, options.veer_order)
+    veer = _polynomials(
+        vane_windows, sector=sector[known], x=x[known], y=about_overall, order=options.veer_order
+    )
     veer[:, 0] += overall
 
     top = np.zeros(bins + 1)
@@ -164,10 +170,15 @@ def fit(pairs: Pairs, settings: MethodSettings) -> Regression:
     sparse = (windows[:-1, -1] == 1) & (sectors > 1)
     notes = sector_notes(pairs, sparse, "the fit over all directions")
     regression = Regression(
-        speed, scatter, veer, ((windows > 0) * top).max(axis=1), settings, notes
+        speed=speed,
+        scatter=scatter,
+        veer=veer,
+        top_speed=((windows > 0) * top).max(axis=1),
+        settings=settings,
+        notes=notes,
     )
     if options.resample:
         return replace(
-            regression, resampling=_resampling(windows, sector, x, pairs.speed, regression)
+            regression, resampling=_resampling(windows, sector, x, y=pairs.speed, fit=regression)
         )
     return regression

@@ -83,6 +83,13 @@ def fit(pairs: Pairs, settings: MethodSettings) -> VectorRegression:
         notes = ("Reference records with no direction use least squares on the speeds.",)
     line = least_squares_line(pairs.reference.speed, pairs.speed)
     covariance = np.cov(y - coefficients @ x)
-    unscaled = VectorRegression(coefficients, covariance, 1.0, line, settings, notes)
+    unscaled = VectorRegression(
+        coefficients=coefficients,
+        covariance=covariance,
+        speed_scale=1.0,
+        without_direction=line,
+        settings=settings,
+        notes=notes,
+    )
     scale = pairs.speed[both].mean() / unscaled.expected_speed(coefficients @ x).mean()
     return replace(unscaled, speed_scale=float(scale))

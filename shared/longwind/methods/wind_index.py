@@ -68,10 +68,10 @@ def fit(pairs: Pairs, settings: MethodSettings) -> WindIndex:
     powers = curve.power_kw(np.outer(_SCALES, speeds.speed)) @ speeds.probability.sum(axis=0)
     rising = slice(0, int(powers.argmax()) + 1)  # Beyond the cut-out, more wind gives less power.
     return WindIndex(
-        curve,
-        settings.power_curve is not None,
-        scale,
-        float(site_power / reference_power),
-        site.mean_speed * _SCALES[rising],
-        np.maximum.accumulate(powers[rising]),
+        curve=curve,
+        is_users_curve=settings.power_curve is not None,
+        reference_scale=scale,
+        power_ratio=float(site_power / reference_power),
+        mean_speeds=site.mean_speed * _SCALES[rising],
+        mean_powers=np.maximum.accumulate(powers[rising]),
     )

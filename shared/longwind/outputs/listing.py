@@ -93,7 +93,7 @@ def input_files(paths: Sequence[Path], keep_extractions: bool = True) -> list[In
         if not folder.is_dir():
             # A single file is always read, so its folder need not be checked.
             group = named_results if len(paths) > 1 and finder.is_result(path) else files
-            group.append(InputFile(path, path.name, True))
+            group.append(InputFile(path, path.name, was_named=True))
             continue
         for file in sorted(folder.rglob("*")):
             relative = file.relative_to(folder)
@@ -102,5 +102,5 @@ def input_files(paths: Sequence[Path], keep_extractions: bool = True) -> list[In
                 and not is_hidden(relative)
                 and not finder.is_left_out(path, relative)
             ):
-                files.append(InputFile(path / relative, relative.as_posix(), False))
+                files.append(InputFile(path / relative, relative.as_posix(), was_named=False))
     return files or named_results

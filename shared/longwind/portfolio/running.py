@@ -235,7 +235,16 @@ def run_portfolio(
     for site in sites:
         folder = output.path / _folder_name(site.name)
         own_inputs = inputs_by_folder[canonical_path(folder)]
-        tasks.append(_Task(site.name, jobs[site.name], folder, report, again, own_inputs))
+        tasks.append(
+            _Task(
+                name=site.name,
+                job=jobs[site.name],
+                folder=folder,
+                report=report,
+                again=again,
+                inputs_in_folder=own_inputs,
+            )
+        )
 
     def killed(index: int) -> SiteRow:
         return tasks[index].failed(

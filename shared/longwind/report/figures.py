@@ -92,8 +92,12 @@ def yearly(document: Correction) -> Chart:
     long_term, concurrent = document.long_term, document.concurrent
     middles = times([row.start for row in long_term.yearly_means]) + 182 * ONE_DAY
     means = column(long_term.yearly_means, "mean_speed")
-    chart = Chart("The site's yearly means", Axis(), Axis("Mean speed, m/s"), WIDE, 230)
-    chart.boxes((times([concurrent.start]), times([concurrent.end])), None, SITE, "campaign", 0.18)
+    chart = Chart(
+        title="The site's yearly means", x=Axis(), y=Axis("Mean speed, m/s"), width=WIDE, height=230
+    )
+    chart.boxes(
+        (times([concurrent.start]), times([concurrent.end])), None, SITE, "campaign", opacity=0.18
+    )
     chart.horizontal_line(long_term.mean_speed, BLACK, "long-term mean")
     chart.line(middles, means, LONG_TERM, "yearly mean")
     chart.dots(middles, means)
@@ -105,7 +109,9 @@ def methods(document: Correction) -> Chart:
     sigma = mean * document.uncertainty.correction_percent / 100
     positions, names = rows_axis([row.method for row in rows])
     chart = Chart("Each method's long-term mean", Axis("m/s"), names, height=60 + 22 * len(rows))
-    chart.boxes((mean - sigma, mean + sigma), None, LONG_TERM, "±1 σ of the correction", 0.15)
+    chart.boxes(
+        (mean - sigma, mean + sigma), None, LONG_TERM, "±1 σ of the correction", opacity=0.15
+    )
     means = column(rows, "mean_speed")
     is_chosen = np.array([row.method == document.method for row in rows])
     chart.dots(means[~is_chosen], positions[~is_chosen], size=8)

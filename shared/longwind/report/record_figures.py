@@ -45,7 +45,9 @@ def over_time(record: WindSeries) -> Chart:
     step = next(fitting, max(record.step, steps[-1]))
     slot = step.time_slot(record.time)
     group, time = slot - slot[0], step.start(np.arange(slot[0], slot[-1] + 1))
-    chart = Chart("The record over time", Axis(), Axis("Speed, m/s", low=0), WIDE, 220)
+    chart = Chart(
+        title="The record over time", x=Axis(), y=Axis("Speed, m/s", low=0), width=WIDE, height=220
+    )
     if step != record.step:
         low, high = np.full((2, len(time)), np.nan)
         np.fmin.at(low, group, record.speed)
@@ -65,21 +67,29 @@ def coverage(reading: MastReading) -> Iterator[Chart]:
     """Plot the data recovery by month, and a timeline of each channel's flags."""
     months = times(list(reading.coverage_by_month))
     shares = 100 * np.array(list(reading.coverage_by_month.values()))
-    chart = Chart("Data recovery by month", Axis(), Axis("Valid, %", 0, 100), WIDE, 150)
+    chart = Chart(
+        title="Data recovery by month", x=Axis(), y=Axis("Valid, %", 0, 100), width=WIDE, height=150
+    )
     chart.boxes((months + ONE_DAY, months + 28 * ONE_DAY), (0, shares), SITE)
     yield chart
     channels = list(dict.fromkeys(each.channel for each in reading.flagged_periods))[:16]
     if not channels:
         return
     positions, names = rows_axis([label(name) for name in channels])
-    chart = Chart("When each channel was flagged", Axis(), names, WIDE, 44 + 20 * len(channels))
+    chart = Chart(
+        title="When each channel was flagged",
+        x=Axis(),
+        y=names,
+        width=WIDE,
+        height=44 + 20 * len(channels),
+    )
     chart.x.include(times([reading.start, reading.end]))
     for flag, colour in _FLAG_COLOURS.items():
         periods = [p for p in reading.flagged_periods if p.flag == flag and p.channel in channels]
         if periods:
             row = positions[[channels.index(each.channel) for each in periods]]
             spans = times([each.first for each in periods]), times([each.last for each in periods])
-            chart.boxes(spans, (row - 0.3, row + 0.3), colour, flag, 1)
+            chart.boxes(spans, (row - 0.3, row + 0.3), colour, flag, opacity=1)
     yield chart
 
 
@@ -126,9 +136,9 @@ def shear_profile(reading: MastReading) -> Iterator[Chart]:
             GREY,
             legend,
         )
-    chart.dots(column(anemometers, "mean"), heights, SITE, "each anemometer", 8)
+    chart.dots(column(anemometers, "mean"), heights, SITE, "each anemometer", size=8)
     if height_m != measured_m:
-        chart.dots(reading.plain_mean_speed, height_m, LONG_TERM, "extrapolated", 8)
+        chart.dots(reading.plain_mean_speed, height_m, LONG_TERM, "extrapolated", size=8)
     yield chart
 
 
@@ -158,7 +168,7 @@ def climates(
     if long_term and long_term.distribution:
         shares = _shares(long_term)
         edges = np.arange(len(shares))
-        chart.boxes((edges, edges + 1), (0, shares), LONG_TERM, "long-term", 0.7)
+        chart.boxes((edges, edges + 1), (0, shares), LONG_TERM, "long-term", opacity=0.7)
     shares = _shares(measured)
     edges = np.arange(len(shares) + 1)
     chart.line(edges.repeat(2)[1:-1], shares.repeat(2), SITE, "measured", width=1.6)

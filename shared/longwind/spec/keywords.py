@@ -64,7 +64,14 @@ def _declared() -> Iterator[Keyword]:
         for name, field in group.model_fields.items():
             traits = next(each for each in field.metadata if isinstance(each, Traits))
             read_option = name if name in ReadOptions.model_fields else None
-            keyword = Keyword(name, field.title or name, group.__doc__, field, traits, read_option)
+            keyword = Keyword(
+                name=name,
+                title=field.title or name,
+                group=group.__doc__,
+                field=field,
+                traits=traits,
+                read_option=read_option,
+            )
             yield keyword
             if traits.reference_title:
                 yield replace(

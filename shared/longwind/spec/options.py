@@ -279,10 +279,10 @@ class LakeOptions(OptionGroup):
     fetch: bool = option(
         "Fetch",
         "fetch missing reanalysis even if a lake or reference files are given",
-        False,
+        default=False,
         is_local=True,
     )
-    offline: bool = option("Offline", "never fetch", False, is_local=True)
+    offline: bool = option("Offline", "never fetch", default=False, is_local=True)
 
     @property
     def asks_for_lake(self) -> bool:
@@ -308,7 +308,7 @@ class PairingOptions(OptionGroup):
     screen: bool = option(
         "Screen for breaks",
         "drop or shorten a reference that has a break or a spurious trend",
-        True,
+        default=True,
     )
 
 
@@ -345,20 +345,24 @@ class MethodOptions(OptionGroup):
     seed: int = option("Random seed", "the seed for all random numbers", 0, Field(ge=0))
     sectors: int | None = option("Sectors", "the number of direction sectors", limits=(1, 72))
     fixed_sectors: bool = option(
-        "Fixed sectors", "use fixed sectors instead of a window that moves by 1°", False
+        "Fixed sectors", "use fixed sectors instead of a window that moves by 1°", default=False
     )
     order: int = option("Order of the fit", "the order of the speed's polynomial", 1, (1, 3))
     veer_order: int = option("Order of the veer", "the order of the veer's polynomial", 0, (0, 2))
     veer: bool = option(
-        "Correct for veer", "turn the reference's direction by the measured veer", True
+        "Correct for veer", "turn the reference's direction by the measured veer", default=True
     )
-    residuals: bool = option("Add the scatter", "add the scatter about the fit to the series", True)
+    residuals: bool = option(
+        "Add the scatter", "add the scatter about the fit to the series", default=True
+    )
     resample: bool = option(
         "Resample the residuals",
         "draw the scatter from the fit's residuals, and bootstrap the fit's uncertainty",
-        False,
+        default=False,
     )
-    through_origin: bool = option("Through the origin", "force the line through the origin", False)
+    through_origin: bool = option(
+        "Through the origin", "force the line through the origin", default=False
+    )
     cutoff: float | None = option(
         "Lowest reference speed",
         "fit only to reference speeds at or above this one, in m/s",
@@ -442,7 +446,7 @@ class StudyOptions(OptionGroup):
     same_place: bool = option(
         "Site and reference are one station",
         "the site and the reference are one station, at different times",
-        False,
+        default=False,
     )
 
 
@@ -475,9 +479,11 @@ class ResultOptions(OptionGroup):
     splice: bool = option(
         "Splice the measurements in",
         "use the measured values in the long-term series wherever they exist",
-        False,
+        default=False,
     )
-    ten_minutes: bool = option("Ten-minute series", "give the series in 10-minute means", False)
+    ten_minutes: bool = option(
+        "Ten-minute series", "give the series in 10-minute means", default=False
+    )
 
     @property
     def added_to_speed(self) -> dict[str, float]:

@@ -176,7 +176,9 @@ def override_keywords(stored: Keywords, given: Keywords, locate: Locate | None =
         if KEYWORDS[name].read_option and stored[name] is not None and given[name] is not None:
             files = {key: keywords.get(key) for key in ("reference", VIA)}
             names = job_from(files, locate or literal_path).other_inputs
-            keywords[name] = _merged(KEYWORDS[name], stored[name], given[name], names, locate)
+            keywords[name] = _merged(
+                KEYWORDS[name], old=stored[name], new=given[name], names=names, locate=locate
+            )
     return keywords
 
 

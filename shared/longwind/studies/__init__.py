@@ -94,9 +94,9 @@ STUDIES = tuple(REGISTRY)
 ALWAYS = ("variability", "trend", "reference-period")
 
 
-def in_correction(asked: Collection[str]) -> list[str]:
+def in_correction(requested: Collection[str]) -> list[str]:
     """Return the studies that a correction runs, given its option `study`."""
-    return [name for name in REGISTRY if name in ALWAYS or name in asked or "all" in asked]
+    return [name for name in REGISTRY if name in ALWAYS or name in requested or "all" in requested]
 
 
 def check_studies(names: Iterable[str]) -> None:

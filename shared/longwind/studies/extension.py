@@ -137,7 +137,13 @@ def _budget(
     years = history_of(references, farm.period, inputs.options.screen).years
     iav = years.iav_percent(extended.iav_percent(), _TYPICAL_SENSITIVITY)
     persistence = fit_persistence(years.history).value
-    budget = Budget(iav, 0.0, farm.period.years, persistence, inputs.options.future_years)
+    budget = Budget(
+        iav_percent=iav,
+        correction_percent=0.0,
+        reference_years=farm.period.years,
+        persistence=persistence,
+        future_years=inputs.options.future_years,
+    )
     return LevelBudget(
         regression_percent=extended.regression_percent(),
         references_percent=100 * math.sqrt(extended.fit.shares @ (levels / level - 1) ** 2),
@@ -152,7 +158,13 @@ def _budget(
 
 
 def _exceedance(net: float, sigma: float, parts: LevelBudget, years: int) -> list[Exceedance]:
-    budget = Budget(parts.iav_percent, sigma, years, parts.persistence, parts.future_years)
+    budget = Budget(
+        iav_percent=parts.iav_percent,
+        correction_percent=sigma,
+        reference_years=years,
+        persistence=parts.persistence,
+        future_years=parts.future_years,
+    )
     return [exceedance_of(net, future, total) for future, total in budget.totals_by_years().items()]
 
 

@@ -80,8 +80,8 @@ class FarmRecord:
         )
 
     def shifted(self, months: int) -> "FarmRecord":
-        is_own = self.span == self.production.net.span
-        phase = self.phase + months if is_own else self.phase
+        has_original_span = self.span == self.production.net.span
+        phase = self.phase + months if has_original_span else self.phase
         return replace(self, production=self.production.shifted(months), phase=phase)
 
 

@@ -53,7 +53,7 @@ class StudyInputs:
 
     @cached_property
     def years(self) -> Period:
-        """The requested years, or else the record's calendar years, some of which may be missing."""
+        """The requested years, or else the record's calendar years, which may have gaps."""
         months = Monthly.of(self.record.series).months
         if self.period:
             if not len(months) or set(self.period.months[[2, -3]]) - set(range(*months[[0, -1]])):
@@ -79,7 +79,11 @@ class StudyInputs:
         if in_years.any():
             series = full_series.take(in_years)
             means = yearly_means(
-                series.time, series.speed, series.step, years.first_month, years.years
+                series.time,
+                values=series.speed,
+                step=series.step,
+                first_month=years.first_month,
+                years=years.years,
             )
             if np.isfinite(means).sum() >= MIN_YEARS and np.nanmin(means) > 0:
                 return series

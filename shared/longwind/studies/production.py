@@ -24,7 +24,7 @@ def production_of(inputs: StudyInputs, series: WindSeries) -> Floats:
 
 
 def _bases(inputs: StudyInputs) -> dict[str, Bools]:
-    """Select the years of each base period: those requested or the latest 5 to 30, and all years."""
+    """Select each base period's years: those requested or the latest 5 to 30, and all years."""
     all_years = inputs.years
     end, starts = all_years.end_month, all_years.months[::12]
     periods = [Period.parse(text, "base") for text in inputs.options.base] or [

@@ -46,16 +46,22 @@ def _extended(series: WindSeries, longer: WindSeries) -> WindSeries:
             np.full(len(earlier), np.nan), series.extras["lower_speed"]
         )
     return WindSeries(
-        np.append(earlier.time, series.time),
-        np.append(speed, series.speed),
-        np.append(wrap(earlier.direction + veer), series.direction),
-        series.step,
-        extras,
+        time=np.append(earlier.time, series.time),
+        speed=np.append(speed, series.speed),
+        direction=np.append(wrap(earlier.direction + veer), series.direction),
+        step=series.step,
+        extras=extras,
     )
 
 
 def _yearly(series: WindSeries, years: Period) -> Floats:
-    return yearly_means(series.time, series.speed, series.step, years.first_month, years.years)
+    return yearly_means(
+        series.time,
+        values=series.speed,
+        step=series.step,
+        first_month=years.first_month,
+        years=years.years,
+    )
 
 
 def _span(series: WindSeries, period: Period) -> Period:
@@ -178,4 +184,6 @@ def history_of(
             usable = without_early_years(span, _yearly(series, span))
         sources = {n: Monthly.of((each.history or each).series) for n, each in references.items()}
         usable = without_breaks(usable, name, sources, period)
-    return ReferenceHistory(name, reference, series, span, usable, period)
+    return ReferenceHistory(
+        name=name, reference=reference, series=series, span=span, usable=usable, period=period
+    )

@@ -87,7 +87,13 @@ class Baseline:
 
     def yearly_means(self, speed: Floats, period: Period) -> Floats:
         step = self.target.references.step
-        return yearly_means(self.target.time, speed, step, period.first_month, period.years)
+        return yearly_means(
+            self.target.time,
+            values=speed,
+            step=step,
+            first_month=period.first_month,
+            years=period.years,
+        )
 
     @cached_property
     def persistence(self) -> Persistence:
@@ -104,7 +110,13 @@ class Baseline:
         self, iav_percent: float, correction_percent: float, future_years: int, more_months: int = 0
     ) -> Budget:
         years = float(relative_coverage(self._months[1].extended(more_months).coverage).sum()) / 12
-        return Budget(iav_percent, correction_percent, years, self.persistence.value, future_years)
+        return Budget(
+            iav_percent=iav_percent,
+            correction_percent=correction_percent,
+            reference_years=years,
+            persistence=self.persistence.value,
+            future_years=future_years,
+        )
 
     def budgets(
         self, period: Period, extra_percent: float, future_years: int

@@ -14,7 +14,7 @@ from longwind.wind.sectors import ROSE_SECTORS, sector_of
 
 @dataclass(frozen=True)
 class UnobservedWinds:
-    """The long-term directions and speeds outside the campaign's range, as fractions of the time."""
+    """The long-term directions and speeds outside the campaign's range, as fractions of time."""
 
     by_sector: Floats  # by sector of the references' direction
     slower: float

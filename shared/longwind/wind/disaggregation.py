@@ -62,7 +62,11 @@ def draws_within(means: WindSeries, weights: Floats, measured: WindSeries) -> Dr
     repeats = -(-_DRAWS // len(means))
     rows = np.arange(len(means)).repeat(repeats)
     width = max(1, len(order) // (2 if means.step.monthly else 10))
-    donor = order[draw_neighbours(period_mean[order], means.speed, width, 0.0, repeats)[1]]
+    donor = order[
+        draw_neighbours(
+            period_mean[order], keys=means.speed, width=width, phase=0.0, repeats=repeats
+        )[1]
+    ]
 
     speed = means.speed[rows] * ratio(measured.speed, period_mean, 1.0)[donor]
     direction = wrap(means.direction[rows] + np.nan_to_num(direction_anomaly)[donor])
@@ -70,7 +74,9 @@ def draws_within(means: WindSeries, weights: Floats, measured: WindSeries) -> Dr
         direction = measured.direction[donor]
     shares = weights[rows] / weights[rows].sum()
     scale = float(weights @ means.speed) / (float(shares @ speed) or 1.0)
-    return Draws(rows, speed * scale, direction, shares, measured.step)
+    return Draws(
+        rows=rows, speed=speed * scale, direction=direction, shares=shares, step=measured.step
+    )
 
 
 def _interpolate_within(time: Times, means: Floats, step: TimeStep, parts: int) -> Floats:

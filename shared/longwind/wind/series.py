@@ -53,7 +53,11 @@ class WindSeries:
             return self
         extras = {name: values[rows] for name, values in self.extras.items()}
         return WindSeries(
-            self.time[rows], self.speed[rows], self.direction[rows], self.step, extras
+            time=self.time[rows],
+            speed=self.speed[rows],
+            direction=self.direction[rows],
+            step=self.step,
+            extras=extras,
         )
 
     def shifted(self, seconds: int | Ints) -> "WindSeries":

@@ -98,7 +98,7 @@ class SurroundingNodes:
         for archive in self.archives:
             nodes = [node for node in self.nodes if node[0] is archive]
             rows, columns = (np.unique([node[axis] for node in nodes]) for axis in (1, 2))
-            blocks = read_block(archive, variables, rows, columns, slots)
+            blocks = read_block(archive, variables, rows, columns, times=slots)
             for node in nodes:
                 index = np.searchsorted(rows, node[1]), np.searchsorted(columns, node[2])
                 found[node] = {name: block[index] for name, block in blocks.items()}

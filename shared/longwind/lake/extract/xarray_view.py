@@ -30,7 +30,9 @@ def _block(archive: Archive, name: str, block_info: Any) -> Floats:
     if name in MONTHLY:
         packed = read_monthly(archive, rows, columns)[name]
     else:
-        packed = read_block(archive, [name], rows, columns, archive.slots)[name]
+        packed = read_block(
+            archive, variables=[name], rows=rows, columns=columns, times=archive.slots
+        )[name]
     values = VARIABLES[name].unpack(packed).transpose(3, 2, 0, 1)
     return values if VARIABLES[name].by_height else values[:, 0]
 

@@ -16,7 +16,7 @@ from longwind.wind.steps import DAY
 @dataclass(frozen=True)
 class DatasetStatus:
     dataset: str
-    held: ArchiveSummary | None  # None for one that is declared and still empty
+    summary: ArchiveSummary | None  # None for one that is declared and still empty
     source: str | None
     age_days: float | None  # the age of its newest data
     stale_after_days: float | None
@@ -33,7 +33,12 @@ def _status(name: str, stored: ArchiveSummary | None, plan: RefreshPlan | None) 
     if stored and ended and limit is not None:
         is_stale = is_stale and (ended - datetime.date.fromisoformat(stored.end[:10])).days > limit
     return DatasetStatus(
-        name, stored, plan.source if plan else None, age and round(age, 1), limit, is_stale
+        dataset=name,
+        summary=stored,
+        source=plan.source if plan else None,
+        age_days=age and round(age, 1),
+        stale_after_days=limit,
+        stale=is_stale,
     )
 
 

@@ -4,14 +4,14 @@ import datetime
 
 from longwind.errors import InputError
 from longwind.lake.descriptions import DatasetDescription, find_description
-from longwind.lake.storage.catalog import Archive, StoredDocument, checked_name, find_archive, parse
+from longwind.lake.storage.catalog import Archive, LakeDocument, checked_name, find_archive, parse
 from longwind.lake.storage.grid import Region
 from longwind.lake.storage.places import places_of
 from longwind.lake.storage.store import LakeStore
 from longwind.messages import Message
 
 
-class RefreshPlan(StoredDocument):
+class RefreshPlan(LakeDocument):
     dataset: str
     description: DatasetDescription
     source: str

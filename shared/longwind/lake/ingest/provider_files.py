@@ -112,7 +112,7 @@ def new_archive(
 
 
 def complete_slots(entries: Sequence[IndexEntry]) -> tuple[Ints, Ints, int]:
-    """Return the slots that all winds have, the preliminary ones, and the number that lack a wind."""
+    """Return the slots that all winds have, the preliminary ones, and how many lack a wind."""
     all_times, final = defaultdict(list), defaultdict(list)
     for entry in entries:
         if entry.key[1] is not None:
@@ -141,7 +141,11 @@ def slabs_of(
         names = ["speed"] + ["direction"] * bool(quantities & {"direction", "u"})
         names += [name for name in SURFACE if name in quantities]
         segment, blocks = new_segment(
-            archive, slab, slab[np.isin(slab, preliminary)], tuple(names), _SLAB_BYTES
+            archive,
+            slots=slab,
+            preliminary=slab[np.isin(slab, preliminary)],
+            variables=tuple(names),
+            budget=_SLAB_BYTES,
         )
         yield segment, slab_entries, blocks
 
@@ -224,7 +228,13 @@ def _checked(
     step = sibling.step if sibling else step_of(target.entries, description)
     entries = in_slots(target.entries, step, description)
     archive = target.archive or new_archive(
-        store, dataset, description, target.grid, step, heights, target.place
+        store,
+        dataset,
+        description,
+        grid=target.grid,
+        step=step,
+        heights=heights,
+        place=target.place,
     )
     catalog = archive.catalog.model_copy(update={"description": description})
     return replace(archive, catalog=catalog), entries
@@ -255,7 +265,7 @@ def ingest(
             raise InputError(f"{paths[0]} holds no NetCDF, GRIB or Zarr files. Check the path.")
         sibling = next(iter(places), None)
         for archive, entries in [
-            _checked(store, dataset, description, t, sibling) for t in targets
+            _checked(store, dataset, description, target=t, sibling=sibling) for t in targets
         ]:
             try:
                 done.append(_store(archive, entries, workers, window, compact))
@@ -269,7 +279,16 @@ def ingest(
                     or grids[0].shares_a_node(grids[1])
                 ):
                     raise
-                return ingest(store, dataset, paths, description, workers, region, window, compact)
+                return ingest(
+                    store,
+                    dataset,
+                    paths,
+                    description=description,
+                    workers=workers,
+                    region=region,
+                    window=window,
+                    compact=compact,
+                )
     notes = [*(note for each in done for note in each.notes), *filter(None, [description.caution])]
     return IngestResult(
         done[0].archive,

@@ -33,7 +33,9 @@ def ingest_point(
         title=dataset, layout="point", stamps="start", wind=(WindLevel(height_m=height),)
     )
     archive = find_archive(store, checked_name(dataset))
-    archive = archive or new_archive(store, dataset, description, grid, series.step, (height,))
+    archive = archive or new_archive(
+        store, dataset, description, grid, series.step, heights=(height,)
+    )
     if archive.catalog.description.layout != "point" or not find_in(
         archive.grid, grid.lat, grid.lon
     ):
@@ -52,7 +54,7 @@ def ingest_point(
         values["temperature"] = series.extras["temperature"] + 273.15
     packed = {name: VARIABLES[name].pack(each)[None, None, None] for name, each in values.items()}
     slots, node = series.step.time_slot(series.time), np.zeros(1, np.int64)
-    stored = read_block(archive, list(packed), node, node, slots)
+    stored = read_block(archive, variables=list(packed), rows=node, columns=node, times=slots)
     if all(np.array_equal(stored[name], each) for name, each in packed.items()):
         return IngestResult(archive, 0, 0)
     pending = PendingVersion(archive, Workers())

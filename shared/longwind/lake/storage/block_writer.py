@@ -112,8 +112,10 @@ def write_segment(
     archive: Archive, slots: Ints, preliminary: Ints, values: dict[str, Packed]
 ) -> Segment:
     """Write a whole segment of a small place, whose values are all in memory."""
-    segment, _ = new_segment(archive, slots, preliminary, tuple(values), BLOCK_BYTES)
+    segment, _ = new_segment(
+        archive, slots, preliminary, variables=tuple(values), budget=BLOCK_BYTES
+    )
     rows, columns = map(np.arange, archive.grid.shape)
     for name, each in values.items():
-        write_block(archive, segment, name, rows, columns, each)
+        write_block(archive, segment, variable=name, rows=rows, columns=columns, values=each)
     return segment

@@ -30,13 +30,13 @@ _PLACE = re.compile(r"(places|tiles)/[0-9a-z][0-9a-z._-]*")
 _VERSION = re.compile(r"\d+-[0-9a-f]{8}")
 
 
-class StoredDocument(BaseModel):
+class LakeDocument(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     format_version: int = FORMAT_VERSION
 
 
-S = TypeVar("S", bound=StoredDocument)
+S = TypeVar("S", bound=LakeDocument)
 
 
 def parse(model: type[S], data: bytes, what: str) -> S:
@@ -80,7 +80,7 @@ class Segment(BaseModel):
         return sum(end - first for first, end in self.spans)
 
 
-class Catalog(StoredDocument):
+class Catalog(LakeDocument):
     """One version of an archive.
 
     Where segments overlap in time, the later one in the list counts.

@@ -12,8 +12,8 @@ from longwind.lake.storage.catalog import (
     CATALOG_FORMAT,
     Archive,
     Catalog,
+    LakeDocument,
     Segment,
-    StoredDocument,
     find_archive,
     parse,
 )
@@ -21,7 +21,7 @@ from longwind.lake.storage.spans import slots_of, spans_of, without
 from longwind.wind.arrays import Ints
 
 
-class _Lineage(StoredDocument):
+class _Lineage(LakeDocument):
     """The cited ancestors of `head`.
 
     After a catalog is restored, some versions are not ancestors.
@@ -34,7 +34,7 @@ class _Lineage(StoredDocument):
 def cite(archive: Archive) -> None:
     key = archive.key("cited", f"{archive.catalog.version}.json")
     if archive.store.get(key) is None:
-        archive.store.put(key, StoredDocument().model_dump_json().encode())
+        archive.store.put(key, LakeDocument().model_dump_json().encode())
 
 
 def _restricted(segment: Segment, wanted: Ints, variables: tuple[str, ...]) -> list[Segment]:

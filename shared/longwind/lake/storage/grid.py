@@ -111,7 +111,7 @@ class Grid:
         return float(y + down), float(x + across)
 
     def cell(self, lat: float, lon: float) -> Cell | None:
-        """Return the cell around a position, or None if that is over half a cell outside the grid."""
+        """Return the cell around a position, or None if it is over half a cell outside the grid."""
         height, width = self.shape
         y, x = self._fractional(lat, lon)
         last = width if self.is_global else width - 1

@@ -43,7 +43,7 @@ def _output(
     parts = [part for part in parts if np.isin(slots_of(part.spans), slots).any()]
     names = tuple(name for name in VARIABLES if any(name in part.variables for part in parts))
     preliminary = np.intersect1d(preliminary_slots(parts), slots, assume_unique=True)
-    segment, blocks = new_segment(archive, slots, preliminary, names, BLOCK_BYTES)
+    segment, blocks = new_segment(archive, slots, preliminary, variables=names, budget=BLOCK_BYTES)
     return MergeOutput(
         segment=segment.model_copy(update={"sealed": sealed}),
         parts=tuple(part.name for part in parts),

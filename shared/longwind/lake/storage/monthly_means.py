@@ -31,14 +31,20 @@ def read_monthly(archive: Archive, rows: Ints, columns: Ints) -> dict[str, Packe
     history, all of it is read, so a map is fastest after a full compaction.
     """
     months, segments = archive_months(archive)
-    means = read_block(archive, MONTHLY, rows, columns, months)
+    means = read_block(archive, variables=MONTHLY, rows=rows, columns=columns, times=months)
     shared = segments > 1
     if shared.any():
         slots = archive.slots
         slots = slots[np.isin(months_of(archive.step.start(slots)), months[shared])]
         # One row is read at a time, since chunks of history are long.
         for index in range(len(rows)):
-            speed = read_block(archive, ["speed"], rows[index : index + 1], columns, slots)["speed"]
+            speed = read_block(
+                archive,
+                variables=["speed"],
+                rows=rows[index : index + 1],
+                columns=columns,
+                times=slots,
+            )["speed"]
             for name, values in monthly_of(archive, slots, speed).items():
                 means[name][index][..., shared] = values[0]
     return means

@@ -12,7 +12,7 @@ from longwind.errors import InputError
 from longwind.lake.storage.catalog import (
     NAME,
     Archive,
-    StoredDocument,
+    LakeDocument,
     checked_name,
     find_archive,
     parse,
@@ -22,7 +22,7 @@ from longwind.lake.storage.store import LakeStore
 from longwind.messages import Message
 
 
-class Tiling(StoredDocument):
+class Tiling(LakeDocument):
     """A provider's grid in its own order, and the number of rows and columns in its chunks."""
 
     lat: tuple[float, ...]

@@ -158,7 +158,11 @@ def adjust(
         _check(adjustment, record, source.name)
         for name, own_rows in chosen.items():
             channels = with_adjustment(
-                channels, name, rows & own_rows, adjustment.factor, adjustment.offset
+                channels,
+                name,
+                rows=rows & own_rows,
+                factor=adjustment.factor,
+                offset=adjustment.offset,
             )
         applied.append(adjustment)
     notices = []

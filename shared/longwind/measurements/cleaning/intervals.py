@@ -107,7 +107,15 @@ def intervals_in(
     reasons = texts_like(table, r"reason|^flag|comment|note|remark|cause")
     for line, (sensor, reason) in enumerate(zip(sensors, reasons, strict=True)):
         seconds = utc if in_utc[line] else record.logger_seconds
-        yield Interval(line, sensor, starts[line], stops[line], seconds, bool(in_utc[line]), reason)
+        yield Interval(
+            line=line,
+            sensor=sensor,
+            start=starts[line],
+            stop=stops[line],
+            record_seconds=seconds,
+            is_utc=bool(in_utc[line]),
+            reason=reason,
+        )
 
 
 def starts_with_words(name: str, start: str) -> bool:

@@ -137,7 +137,7 @@ def convert_inferred_units(
 
 
 def north_offset(setup: SensorSetup) -> float | None:
-    """Return the degrees still to add to the directions, or None if the logger's offset is unknown."""
+    """Return the degrees to add to the directions, or None if the logger's offset is unknown."""
     if setup.north_deg is None:
         return 0.0
     if setup.offset is None and not setup.is_profiler and setup.north_deg % 360:

@@ -114,7 +114,14 @@ def _part(
     seconds = axis.seconds[has_time]
     declared = declared_columns(options.column)
     return FilePart(
-        table.source, station, table.station, seconds, offsets, channels, positions, declared
+        source=table.source,
+        station=station,
+        file_station=table.station,
+        seconds=seconds,
+        offsets=offsets,
+        channels=channels,
+        positions=positions,
+        declared=declared,
     )
 
 

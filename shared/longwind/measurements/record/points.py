@@ -37,7 +37,7 @@ class FilePart:
 
 
 @dataclass(frozen=True)
-class _Segment:
+class _ColumnPeriod:
     """A column of one table, during one setup."""
 
     part: int
@@ -51,17 +51,17 @@ class _Segment:
 
 @dataclass
 class _Point:
-    segments: list[_Segment] = field(default_factory=list)
+    segments: list[_ColumnPeriod] = field(default_factory=list)
 
     @property
     def kind(self) -> str:
         return self.segments[0].channel.sensor.kind
 
-    def is_at(self, segment: _Segment) -> bool:
+    def is_at(self, segment: _ColumnPeriod) -> bool:
         own, other = self.segments[-1].setup.height_m, segment.setup.height_m
         return own is None or other is None or abs(own - other) <= SAME_HEIGHT_M
 
-    def is_free_for(self, segment: _Segment) -> bool:
+    def is_free_for(self, segment: _ColumnPeriod) -> bool:
         """Return whether no other column of the segment's table feeds this point at that time."""
         last = self.segments[-1]
         return last.part != segment.part or last.setup.end <= segment.setup.start
@@ -91,7 +91,7 @@ def _setups(channel: SensorChannel, part: FilePart) -> Iterator[SensorSetup]:
         )
 
 
-def _segments(index: int, part: FilePart) -> Iterator[_Segment]:
+def _segments(index: int, part: FilePart) -> Iterator[_ColumnPeriod]:
     kinds = [each.sensor.kind for each in part.channels]
     for channel in (each for each in part.channels if not each.parent):
         for setup in _setups(channel, part):
@@ -100,7 +100,7 @@ def _segments(index: int, part: FilePart) -> Iterator[_Segment]:
                 continue
             times = part.seconds[np.isfinite(channel.values) & rows]
             span = float(times.min(initial=math.inf)), float(times.max(initial=-math.inf))
-            yield _Segment(
+            yield _ColumnPeriod(
                 index, channel, setup, rows, *span, kinds.count(channel.sensor.kind) == 1
             )
 
@@ -111,7 +111,7 @@ def input_of(column: str) -> str:
     return fold_name(found[0] if found else column)
 
 
-def _is_same(point: _Point, segment: _Segment) -> bool:
+def _is_same(point: _Point, segment: _ColumnPeriod) -> bool:
     last = point.segments[-1]
     if last.setup.point and segment.setup.point:
         return last.setup.point == segment.setup.point and point.is_free_for(segment)
@@ -119,7 +119,7 @@ def _is_same(point: _Point, segment: _Segment) -> bool:
     return is_column and point.is_at(segment) and point.is_free_for(segment)
 
 
-def _is_successor(point: _Point, segment: _Segment, named: set[str]) -> bool:
+def _is_successor(point: _Point, segment: _ColumnPeriod, named: set[str]) -> bool:
     """Return whether another column continues this point. A column that the user named does not."""
     last = point.segments[-1]
     if last.setup.point and segment.setup.point:
@@ -165,7 +165,7 @@ def _points(parts: Sequence[FilePart], named: set[str]) -> list[_Point]:
     return points
 
 
-def _history(segments: Sequence[_Segment]) -> tuple[tuple[str, SensorSetup], ...]:
+def _history(segments: Sequence[_ColumnPeriod]) -> tuple[tuple[str, SensorSetup], ...]:
     """Return each column and setup, valid from its first value until the next one starts."""
     with_values = sorted(
         (each for each in segments if each.first < math.inf), key=lambda each: each.first
@@ -202,7 +202,7 @@ def _name(point: _Point, points: Sequence[_Point], taken: set[str]) -> str:
     return name
 
 
-def _join_segments(segments: Sequence[_Segment], parts: Sequence[FilePart]) -> SensorChannel:
+def _join_segments(segments: Sequence[_ColumnPeriod], parts: Sequence[FilePart]) -> SensorChannel:
     """Join the segments into one channel, with NaN in the rows that none of them covers."""
     first = segments[0].channel
     if len(parts) == 1 and segments[0].rows is True and len(segments) == 1:

@@ -157,7 +157,14 @@ def _timeline(parts: list[FilePart], name: str, notices: list[Notice]) -> _Timel
     logger_seconds = np.concatenate([part.seconds for part in parts])[rows]
     step = infer_step(time) if len(time) > 1 else step
     again = np.delete(np.arange(len(kept)), first)
-    return _Timeline(time, logger_seconds, step, rows, kept[again], index[again])
+    return _Timeline(
+        time=time,
+        logger_seconds=logger_seconds,
+        step=step,
+        first=rows,
+        repeats=kept[again],
+        repeated=index[again],
+    )
 
 
 def _first_of_each(values: Floats, timeline: _Timeline) -> tuple[Floats, Ints]:
@@ -248,7 +255,9 @@ def build_record(
     adjustments = [each for channel in stated for each in stated_adjustments(channel)]
     for each in adjustments:
         rows = (logger_seconds >= each.start) & (logger_seconds < each.end)
-        channels = with_adjustment(channels, each.channel, rows, each.factor, each.offset)
+        channels = with_adjustment(
+            channels, name=each.channel, rows=rows, factor=each.factor, offset=each.offset
+        )
         message = Message(
             "{}: {} {}. {keep:calibration} overrides.", name, each.channel, each.reason
         )

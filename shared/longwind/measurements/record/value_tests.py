@@ -118,7 +118,7 @@ def sectors_covered(directions: Floats) -> int:
 
 
 def stays_low(directions: Floats) -> bool:
-    """Return whether the values vary but stay below about 100°, like a vane's standard deviation."""
+    """Return whether values vary but stay below about 100°, like a vane's standard deviation."""
     known = _on_circle(directions)
     if len(known) < max(MIN_VALUES, len(directions) / 2) or (np.diff(known) == 0).mean() > 0.5:
         return False
@@ -138,7 +138,7 @@ def hardly_varies(values: Floats) -> bool:
 
 
 def could_be_vane(values: Floats, is_in_degrees: bool) -> bool:
-    """Return whether the values are autocorrelated, and turn both ways around much of the compass."""
+    """Return whether the values are autocorrelated, and turn both ways through a wide angle."""
     known = _on_circle(values)
     sentinels = (np.abs(values) >= 990).sum()
     if len(known) < max(

@@ -130,7 +130,14 @@ def merge_level(
         "shadow" in replaced and np.isfinite(primary.values + backups[0].values).sum() > most / 2
     )
     measured = int(np.isfinite(speed).sum())
-    return Level(primary.height_m, names, speed, measured, replaced, bool(has_redundant))
+    return Level(
+        height_m=primary.height_m,
+        names=names,
+        speed=speed,
+        measured=measured,
+        replaced=replaced,
+        has_redundant=bool(has_redundant),
+    )
 
 
 def levels_of(

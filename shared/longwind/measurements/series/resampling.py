@@ -34,7 +34,11 @@ def on_grid(series: WindSeries, are_reports: bool = False) -> WindSeries:
     intervals, group = np.unique(interval, return_inverse=True)
     if len(intervals) == len(interval):
         return WindSeries(
-            step.start(intervals), series.speed, series.direction, step, series.extras
+            time=step.start(intervals),
+            speed=series.speed,
+            direction=series.direction,
+            step=step,
+            extras=series.extras,
         )
     means = means_of(series, group, step.start(intervals), step)
     return (

@@ -89,7 +89,7 @@ def _own_vanes(
 def _nearest_in_table(
     anemometer: CheckedChannel, checked: Sequence[CheckedChannel], vanes: Sequence[CheckedChannel]
 ) -> CheckedChannel:
-    """Pair vanes and anemometers by their order if there are as many of each, or else by position."""
+    """Pair vanes and anemometers by their order if their numbers are equal, or else by position."""
     anemometers, all_vanes = (
         [each.name for each in of_kind(checked, kind)] for kind in ("speed", "direction")
     )

@@ -91,10 +91,19 @@ class Auto:
 
         def speed() -> Floats:
             random = self.settings.random()
-            return restore_variance(expected, target, direction(), self.scatter, random)
+            return restore_variance(
+                expected, target, direction=direction(), scatter=self.scatter, random=random
+            )
 
         weights = self.reference_weights
-        return drawn_estimate(expected, speed, direction, target, weights, dict(contributions))
+        return drawn_estimate(
+            expected,
+            speed,
+            direction,
+            target,
+            reference_weights=weights,
+            contributions=dict(contributions),
+        )
 
 
 def _calendar_month_weights(subset: ReferenceSubset) -> Floats:
@@ -162,7 +171,12 @@ def fit(pairs: Pairs, settings: MethodSettings, terms: Terms | None = None) -> A
     design -= means
     departure = pairs.speed / mean_speed - x / means[0]
     beta, residuals, scatter = _regress(
-        terms, groups, np.array(prior_sigmas), design, departure, subset
+        terms,
+        groups,
+        prior_sigmas=np.array(prior_sigmas),
+        design=design,
+        y=departure,
+        subset=subset,
     )
     beta[0] += 1 / means[0]  # the first term is x itself
 

@@ -36,5 +36,5 @@ class ObservedRange:
         return np.clip(consensus, self.lowest, self.highest)
 
     def taper(self, wave: Floats) -> Floats:
-        """Centre a function of direction on its campaign mean, and fade it to 0 where unobserved."""
+        """Centre a function of direction on its campaign mean, and fade it out where unobserved."""
         return (wave - np.average(wave, weights=self.days * self.by_degree)) * self.by_degree

@@ -63,7 +63,9 @@ class Scatter:
 
     def _add_residuals(self, ranked: Floats, phase: float, repeats: int = 1) -> Floats:
         fitted, residuals = self._ranked
-        first, donor = draw_neighbours(fitted, ranked, self._width, phase, repeats)
+        first, donor = draw_neighbours(
+            fitted, keys=ranked, width=self._width, phase=phase, repeats=repeats
+        )
         sums = np.concatenate([[0.0], np.cumsum(residuals)])
         local_mean = (sums[self._width :] - sums[: -self._width]) / self._width
         return ranked.repeat(repeats) + residuals[donor] - local_mean[first]

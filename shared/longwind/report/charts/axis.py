@@ -82,7 +82,9 @@ class Axis:
         elif self._is_time:
             ticks = _time_ticks(low, high, max_ticks)
         elif self.is_log:
-            ticks = {each: f"{10**each:g}" for each in round_ticks(low, high, max_ticks, True)}
+            ticks = {
+                each: f"{10**each:g}" for each in round_ticks(low, high, max_ticks, whole=True)
+            }
         else:
             ticks = round_ticks(low, high, max_ticks, self.is_whole)
         shares = {(value - low) / (high - low): text for value, text in ticks.items()}

@@ -34,7 +34,11 @@ def _hourly(series: pd.DataFrame, step: TimeStep, density: float) -> pd.DataFram
     columns = {"Temperature": celsius, "Pressure": np.asarray(pascals) / 100 / air.SEA_LEVEL_HPA}
     time = series.index.to_numpy("datetime64[s]")
     wind = WindSeries(
-        time, series["speed"].to_numpy(), series["direction"].to_numpy(), step, columns
+        time=time,
+        speed=series["speed"].to_numpy(),
+        direction=series["direction"].to_numpy(),
+        step=step,
+        extras=columns,
     )
     if step.seconds < HOUR:
         wind = average(wind, TimeStep(HOUR), 0)

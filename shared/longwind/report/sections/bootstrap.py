@@ -53,7 +53,13 @@ def tables(study: Bootstrap) -> Iterator[TextTable]:
 
 def draw(study: Bootstrap) -> Iterator[Chart]:
     speed = Axis(f"Mean speed of {study.sample_years} years, m/s")
-    chart = Chart("The samples' means", speed, Axis("Exceeded by, %", 0, 100), WIDE, 260)
+    chart = Chart(
+        title="The samples' means",
+        x=speed,
+        y=Axis("Exceeded by, %", 0, 100),
+        width=WIDE,
+        height=260,
+    )
     for index, (scheme, ensemble) in enumerate(_schemes(study).items()):
         chart.line(np.array(ensemble.speeds, float), np.arange(99, 0, -1), colour_of(index), scheme)
     yield chart

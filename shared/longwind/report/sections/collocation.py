@@ -54,9 +54,15 @@ def tables(study: Collocation) -> Iterator[TextTable]:
 
 def draw(study: Collocation) -> Iterator[Chart]:
     minor = study.minor_components
-    chart = Chart("The minor components", Axis(), Axis("Standard deviations"), WIDE, 240)
+    chart = Chart(
+        title="The minor components",
+        x=Axis(),
+        y=Axis("Standard deviations"),
+        width=WIDE,
+        height=240,
+    )
     for scores, colour in zip(minor.scores, (LONG_TERM, GREY), strict=True):
         chart.line(times(minor.time), np.array(scores, float), colour, width=1)
     for each in study.anomalies:
-        chart.boxes((times([each.first]), times([each.last])), None, SITE, "anomaly", 0.25)
+        chart.boxes((times([each.first]), times([each.last])), None, SITE, "anomaly", opacity=0.25)
     yield chart

@@ -23,7 +23,10 @@ def paragraphs(study: Consistency) -> Iterator[str]:
         span = f"{study.first_month} to {study.last_month}"
         yield f"No break or spurious trend was found from {span}."
     if len(study.sources) == 1:
-        yield "With only one source, a change under 6% cannot be told from the climate. A second source would reveal one of 2%."
+        yield (
+            "With only one source, a change under 6% cannot be told from the climate. A second "
+            "source would reveal one of 2%."
+        )
 
 
 def tables(study: Consistency) -> Iterator[TextTable]:
@@ -46,7 +49,7 @@ def draw(study: Consistency) -> Iterator[Chart]:
         middle[known] = np.nanmedian(curves[:, known], axis=0)
         shown["The same, minus their median"] = curves - middle
     for title, values in shown.items():
-        chart = Chart(title, Axis(), Axis("%"), WIDE, 220)
+        chart = Chart(title=title, x=Axis(), y=Axis("%"), width=WIDE, height=220)
         for index, (source, curve) in enumerate(zip(sources, values, strict=True)):
             chart.line(time, curve, colour_of(index), label(source.name), width=1.2)
         for each in (each for finding in study.findings for each in finding.breaks):

@@ -63,7 +63,9 @@ def breaks_table(title: str, breaks: Iterable[Break]) -> TextTable:
 
 def index_chart(title: str, years: Floats, index: Floats, width: int = HALF) -> Chart:
     """Plot each year's index as a bar above or below 100."""
-    chart = Chart(title, Axis(is_whole=True), Axis("% of the mean"), width, 240)
+    chart = Chart(
+        title=title, x=Axis(is_whole=True), y=Axis("% of the mean"), width=width, height=240
+    )
     for rows, colour in ((index >= 100, LONG_TERM), (index < 100, GREY)):
         chart.boxes((years[rows] - 0.4, years[rows] + 0.4), (100, index[rows]), colour)
     return chart
@@ -122,7 +124,13 @@ def means_charts(study: ReferencePeriod | ProductionStudy) -> Iterator[Chart]:
 def lengths_chart(study: ReferencePeriod | ProductionStudy, width: int = HALF) -> Chart:
     lengths, years = study.lengths, column(study.lengths, "years")
     title = f"The past as a predictor of the next {study.future_years} years"
-    chart = Chart(title, Axis("Past years", is_whole=True), Axis("σ, %", low=0), width, 240)
+    chart = Chart(
+        title=title,
+        x=Axis("Past years", is_whole=True),
+        y=Axis("σ, %", low=0),
+        width=width,
+        height=240,
+    )
     tested = [each.backtest for each in lengths if each.backtest]
     if tested:
         chart.dots(column(tested, "years"), column(tested, "empirical"), SITE, "backtest, RMS")

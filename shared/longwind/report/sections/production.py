@@ -46,7 +46,13 @@ def draw(study: ProductionStudy) -> Iterator[Chart]:
     yield from means_charts(study)
     if len(study.rose_shifts) > 1:
         compass = Axis(names={0: "N", 90: "E", 180: "S", 270: "W"})
-        chart = Chart("Changes in the wind rose", compass, Axis("Frequency, % points"), WIDE, 240)
+        chart = Chart(
+            title="Changes in the wind rose",
+            x=compass,
+            y=Axis("Frequency, % points"),
+            width=WIDE,
+            height=240,
+        )
         for index, each in enumerate(study.rose_shifts):
             chart.line(
                 np.arange(0, 360, 30), np.array(each.shift, float), colour_of(index), each.years

@@ -20,7 +20,10 @@ def paragraphs(study: Ranking) -> Iterator[str]:
             f"{best.name} correlates best with the site, with an R of {best.r:.3f} on "
             f"{step_adjective(best.step)} means."
         )
-    yield "Monthly means say more about the long term than hourly ones, but a campaign has few of them."
+    yield (
+        "Monthly means say more about the long term than hourly ones, but a campaign has few of "
+        "them."
+    )
 
 
 def _with_rank(r: float | None, rank: int | None) -> str:
@@ -45,7 +48,13 @@ def tables(study: Ranking) -> Iterator[TextTable]:
 def draw(study: Ranking) -> Iterator[Chart]:
     rows = study.references
     positions, names = rows_axis([label(each.name) for each in rows])
-    chart = Chart("Each reference's correlation", Axis("R"), names, WIDE, 60 + 24 * len(rows))
+    chart = Chart(
+        title="Each reference's correlation",
+        x=Axis("R"),
+        y=names,
+        width=WIDE,
+        height=60 + 24 * len(rows),
+    )
     for (key, legend), colour in zip(_MEASURES.items(), (LONG_TERM, SITE, GREY), strict=True):
-        chart.dots(column(rows, key), positions, colour, legend, 8)
+        chart.dots(column(rows, key), positions, colour, legend, size=8)
     yield chart

@@ -32,7 +32,10 @@ def paragraphs(study: Variability) -> Iterator[str]:
     rose = study.rose
     if rose:
         moved = rose.moved_percent
-        yield f"In a typical year, {moved:.1f}% of the time falls in other sectors than in the long-term wind rose."
+        yield (
+            f"In a typical year, {moved:.1f}% of the time falls in other sectors than in the "
+            "long-term wind rose."
+        )
 
 
 def tables(study: Variability) -> Iterator[TextTable]:
@@ -61,5 +64,7 @@ def draw(study: Variability) -> Iterator[Chart]:
             height=240,
         )
         chart.boxes((centres - 12, centres + 12), (0, share))
-        chart.boxes((centres - 1, centres + 1), (share - spread, share + spread), SITE, "±1 σ", 1)
+        chart.boxes(
+            (centres - 1, centres + 1), (share - spread, share + spread), SITE, "±1 σ", opacity=1
+        )
         yield chart

@@ -44,9 +44,11 @@ def draw(history: WindHistory) -> Iterator[Chart]:
     if used.all() and in_period.all():
         return
     title = "The long-term period within the whole history"
-    chart = Chart(title, Axis(is_whole=True), Axis("% of the mean"), WIDE, 240)
+    chart = Chart(
+        title=title, x=Axis(is_whole=True), y=Axis("% of the mean"), width=WIDE, height=240
+    )
     period = years[in_period]
-    chart.boxes((period[:1] - 0.5, period[-1:] + 0.5), None, SITE, "long-term period", 0.15)
+    chart.boxes((period[:1] - 0.5, period[-1:] + 0.5), None, SITE, "long-term period", opacity=0.15)
     for rows, colour, name in ((used, LONG_TERM, "in use"), (~used, GREY, "left out")):
         if rows.any():
             chart.boxes((years[rows] - 0.4, years[rows] + 0.4), (100, index[rows]), colour, name)

@@ -138,8 +138,8 @@ def list_corrections(
     limit: Limit = 20,
     cursor: Annotated[str | None, Query(pattern=f"^{jobs.ID_PATTERN}$")] = None,
 ) -> Page[JobView]:
-    """With `status=succeeded` and `limit=1`, this is the site's current result."""
-    return list_jobs(site, "correction", status, limit, cursor)
+    """The site's current result is the one that `status=succeeded` and `limit=1` return."""
+    return list_jobs(site, kind="correction", status=status, limit=limit, cursor=cursor)
 
 
 @app.get("/v1/sites/<site>/jobs", summary="List a site's jobs, the newest first")

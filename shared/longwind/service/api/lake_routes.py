@@ -61,7 +61,14 @@ def get_series(
 ) -> SeriesView:
     """A longer series needs a job: see /v1/extractions."""
     frame = longwind.extract(
-        _lake(dataset, lat, lon), dataset, lat, lon, height, period, interpolation, pressure
+        _lake(dataset, lat, lon),
+        dataset=dataset,
+        lat=lat,
+        lon=lon,
+        height=height,
+        period=period,
+        interpolation=interpolation,
+        pressure=pressure,
     )
     if len(frame) > limits.SERIES_RECORDS:
         raise InputError(

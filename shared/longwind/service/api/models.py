@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 SCHEMAS = "#/components/schemas/"
 # The documents that a job can return, by their names in `longwind.documents.schema`.
-JOB_DOCUMENTS = ("Correction", "Inspection", "CampaignProgress", "Study", "Extraction")
+JOB_DOCUMENTS = ("Correction", "Inspection", "Progress", "Study", "Extraction")
 
 
 def _file_name(name: str) -> str:
@@ -257,7 +257,9 @@ class DatasetView(BaseModel):
 
     @classmethod
     def of(cls, status: "freshness.DatasetStatus") -> "DatasetView":
-        summary = vars(status.held) | {"gaps": len(status.held.gaps)} if status.held else {}
+        summary = (
+            vars(status.summary) | {"gaps": len(status.summary.gaps)} if status.summary else {}
+        )
         return cls.model_validate(summary | vars(status))
 
 

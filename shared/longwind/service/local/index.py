@@ -88,7 +88,9 @@ class FileIndex:
                     etag = hashlib.file_digest(file, new_digest).hexdigest()
             except OSError:
                 changed = _UNREAD
-        return IndexedFile(key, path, status.st_size, changed, etag, time.time())
+        return IndexedFile(
+            key=key, path=path, bytes=status.st_size, changed=changed, etag=etag, landed=time.time()
+        )
 
     def _changes(
         self, prefix: str, read: dict[str, IndexedFile], reread: bool

@@ -110,4 +110,10 @@ def serving(folder: Path, ports: tuple[int, ...]) -> Iterator[Server]:
         )
         url = f"http://127.0.0.1:{web.effective_port}"
         with _background_work(backend):
-            yield Server(backend, url, token, url + application.sign_in_path, web.run)
+            yield Server(
+                backend=backend,
+                url=url,
+                token=token,
+                sign_in_url=url + application.sign_in_path,
+                run=web.run,
+            )

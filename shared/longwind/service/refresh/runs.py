@@ -120,7 +120,9 @@ def _work(run: RefreshRun, store: LakeStore, plan: RefreshPlan) -> RefreshRun:
         due = [StoredBatch.of(batch) for batch in batches[:BATCHES_PER_ROUND]]
         return run.replace(planned=True, due=due, more=len(batches) > len(due))
     if run.due:
-        outcome = refresh_batch(store, plan, source, run.due[run.waiting].to_batch(), workers)
+        outcome = refresh_batch(
+            store, plan, source, batch=run.due[run.waiting].to_batch(), workers=workers
+        )
         logger.info("A batch was processed", batch=outcome.batch, state=outcome.state)
         if outcome.state == "queued":
             return run.replace(waiting=run.waiting + 1)

@@ -6,7 +6,11 @@ from longwind.documents.base import Json
 from longwind.documents.notices import Notice, prepend_notices, sort_notices
 from longwind.errors import InputError, StorageError
 from longwind.jobs.commands import CORRECT, INSPECT, Command
-from longwind.jobs.comparison import Comparison, compare_with_references, without_references
+from longwind.jobs.comparison import (
+    ReferenceComparison,
+    compare_with_references,
+    without_references,
+)
 from longwind.jobs.reading import mast_of
 from longwind.measurements.cleaning.clean_record import clean
 from longwind.measurements.measurement import Mast
@@ -26,7 +30,7 @@ _PAIRING = Command(
 )
 
 
-def _compare(job: Job, mast: Mast, scratch: Path) -> Comparison:
+def _compare(job: Job, mast: Mast, scratch: Path) -> ReferenceComparison:
     """Compare the mast with its references, or describe it alone if that fails."""
     try:
         spec = with_attachments(site_of(job), spec_of(job, _PAIRING, has_mast=False), scratch)
@@ -36,7 +40,7 @@ def _compare(job: Job, mast: Mast, scratch: Path) -> Comparison:
         return without_references(mast, error.message)
 
 
-def _findings(comparison: Comparison, file_notices: list[Notice]) -> Json:
+def _findings(comparison: ReferenceComparison, file_notices: list[Notice]) -> Json:
     weights = seasonal_weights(comparison.site.time, comparison.site.step)
     problem = comparison.problem and Failure.of_input(comparison.problem).model_dump(mode="json")
     return {
@@ -60,6 +64,10 @@ def inspection(job: Job, scratch: Path, out: Path) -> None:
         comparison = _compare(job, mast, scratch)
         findings = _findings(comparison, files.notices)
         data = record_file(
-            files.checked_record(), cleaned.checked, mast.series, comparison.beside, findings
+            files.checked_record(),
+            channels=cleaned.checked,
+            selected=mast.series,
+            references=comparison.references,
+            findings=findings,
         )
         (out / "record.bin").write_bytes(data)

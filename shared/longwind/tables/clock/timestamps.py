@@ -99,7 +99,14 @@ def time_axis_of(column: Column) -> TimeAxis:
         date, seconds, offsets = split_timestamps(text)
     rows, distinct = pd.factorize(date)
     seconds = np.where(np.isinf(seconds), 0.0, seconds)
-    return TimeAxis((column,), seconds, offsets, list(distinct), rows, days_end_at_24(seconds))
+    return TimeAxis(
+        columns=(column,),
+        seconds=seconds,
+        offsets=offsets,
+        dates=list(distinct),
+        date_of_row=rows,
+        marks_end=days_end_at_24(seconds),
+    )
 
 
 def from_parts(year: Floats, month: Floats, day: Floats) -> Floats:

@@ -58,7 +58,7 @@ def _both_offsets(seconds: Floats, zone: str) -> tuple[Floats, Floats]:
         aware = local.tz_localize(ZoneInfo(zone), ambiguous=flags, nonexistent="NaT")
         return np.array((local - aware.tz_convert(None)).total_seconds(), dtype=float)
 
-    one, other = offsets(True), offsets(False)
+    one, other = offsets(is_summer=True), offsets(is_summer=False)
     return np.fmax(one, other), np.fmin(one, other)
 
 

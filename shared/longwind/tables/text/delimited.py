@@ -138,5 +138,11 @@ def read_delimited(lines: Lines, source: str, header: Header | None = None) -> F
     )
     preamble = tuple(map(tuple, layout.preamble))
     return FileTable(
-        source, "delimited text", columns, preamble, station_in(above), tuple(notes), footer
+        source=source,
+        format="delimited text",
+        columns=columns,
+        preamble=preamble,
+        station=station_in(above),
+        notices=tuple(notes),
+        footer=footer,
     )

@@ -98,7 +98,7 @@ def _series(archive: Archive, first: np.datetime64, progress: Progress) -> Fetch
     try:
         for index, (y, x) in enumerate(product(grid.lat.tolist(), grid.lon.tolist())):
             progress(index, grid.lat.size * grid.lon.size)
-            nodes.append(_node(client, y, x, days, deadline))
+            nodes.append(_node(client, lat=y, lon=x, days=days, deadline=deadline))
         slots = reduce(np.intersect1d, (hours for node in nodes for hours, _ in node.values()))
         values = {
             key: np.reshape(
@@ -129,7 +129,14 @@ def fetch_cell(
         if requirements.is_met(log):
             return
         archive = archive or new_archive(
-            store, "era5", ERA5.description, grid, step, (10, 100), place, True
+            store,
+            dataset="era5",
+            description=ERA5.description,
+            grid=grid,
+            step=step,
+            heights=(10, 100),
+            place=place,
+            fetched=True,
         )
         today = np.datetime64(now().date())
         first = since = requirements.earliest(default_start(today - np.timedelta64(31, "D")), log)

@@ -35,7 +35,7 @@ def merge_with_stored(archive: Archive, slots: Ints, values: dict[str, Packed]) 
     is_final = np.isin(slots, final_slots(archive.catalog.segments))
     rows, columns = map(np.arange, archive.grid.shape)
     for name, new in values.items():
-        old = read_block(archive, [name], rows, columns, slots)[name]
+        old = read_block(archive, variables=[name], rows=rows, columns=columns, times=slots)[name]
         difference = packed_difference(old[..., is_final], new[..., is_final])
         if name == "direction":
             difference = np.minimum(difference, _FULL_CIRCLE - difference)

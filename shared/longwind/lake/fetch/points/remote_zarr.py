@@ -117,7 +117,7 @@ class RemoteZarr:
         return response.content
 
     def _get(self, key: str, decode: Callable[[bytes], Any]) -> Any:
-        """Download and decode an object, or return None if the store says that it does not exist."""
+        """Download and decode an object, or return None if the store reports it missing."""
         for _ in range(2):  # A body that does not state its length may have been truncated.
             content = self._download(key)
             try:

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from longwind.documents.notices import Notice, notice
-from longwind.lake.storage.catalog import Archive, StoredDocument, now, parse
+from longwind.lake.storage.catalog import Archive, LakeDocument, now, parse
 from longwind.wind.steps import day_label
 
 # Missing data are requested again on this many further runs, and after that at each refresh.
@@ -25,7 +25,7 @@ class MissingData(BaseModel, frozen=True):
     is_wind: bool
 
 
-class FetchLog(StoredDocument):
+class FetchLog(LakeDocument):
     """When the provider was last checked for a place, and how far back."""
 
     checked: datetime.datetime

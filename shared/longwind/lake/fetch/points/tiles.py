@@ -64,9 +64,9 @@ def _fetch_tile(
             store,
             provider.dataset,
             provider.description,
-            tiling.grid_of(place),
-            _STEP,
-            heights,
+            grid=tiling.grid_of(place),
+            step=_STEP,
+            heights=heights,
             place=place,
             fetched=True,
         )
@@ -74,7 +74,9 @@ def _fetch_tile(
     try:
         update = update_tile(remote, archive, log, requirements, progress)
     except ReprocessedError:
-        update = update_tile(remote, emptied(archive), log, requirements, progress)
+        update = update_tile(
+            remote, archive=emptied(archive), log=log, requirements=requirements, progress=progress
+        )
     archive = update.archive
     write_fetch_log(archive, log, update.since, update.missing)
     if requirements.lacks_displacement(archive):
@@ -111,7 +113,7 @@ def fetch_tiles(
         for place in sorted(set(places), key=lambda place: (place == nearest, place)):
             for_tile = replace(requirements, history=requirements.history and place == nearest)
             with store.locked(f"{dataset}/{place}"), suppress(WriteConflictError):
-                _fetch_tile(store, remote, tiling, place, for_tile, progress)
+                _fetch_tile(store, remote, tiling, place, requirements=for_tile, progress=progress)
         sizes = remote.zarr.received
         if sizes:
             _log.info(

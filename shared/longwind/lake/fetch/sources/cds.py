@@ -16,7 +16,7 @@ import numpy as np
 from longwind.errors import InputError, StorageError
 from longwind.lake.fetch.sources import cds_account, http
 from longwind.lake.fetch.sources.protocol import Batch, DataSource
-from longwind.lake.storage.catalog import Archive, StoredDocument, parse
+from longwind.lake.storage.catalog import Archive, LakeDocument, parse
 from longwind.network.sessions import advice_for
 
 COLLECTION = "reanalysis-era5-single-levels"
@@ -56,7 +56,7 @@ def download_result(job: Any, target: Path) -> None:
         raise RuntimeError("The result is gone.")
 
 
-class _Requests(StoredDocument):
+class _Requests(LakeDocument):
     """A month's requests: the days of each, and its id once it is submitted."""
 
     parts: list[tuple[list[str], str | None]]

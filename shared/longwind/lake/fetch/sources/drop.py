@@ -11,11 +11,11 @@ from longwind.errors import InputError, StorageError
 from longwind.lake.fetch.sources.protocol import Batch, DataSource
 from longwind.lake.ingest.file_index import UNFINISHED, provider_files
 from longwind.lake.ingest.targets import targets_of
-from longwind.lake.storage.catalog import Archive, StoredDocument, parse
+from longwind.lake.storage.catalog import Archive, LakeDocument, parse
 from longwind.lake.storage.store import filesystem
 
 
-class _IngestedFiles(StoredDocument):
+class _IngestedFiles(LakeDocument):
     """The size and the date or tag of each file that was ingested."""
 
     files: dict[str, str] = {}

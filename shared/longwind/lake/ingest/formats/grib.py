@@ -59,12 +59,12 @@ def _described(codes: Any, handle: Any, offset: int, ordinal: int) -> _GribMessa
     date = np.datetime64(f"{day // 10000:04}-{day // 100 % 100:02}-{day % 100:02}", "s")
     level = _get(codes, handle, "typeOfLevel"), _get(codes, handle, "level", float)
     return _GribMessage(
-        offset,
-        ordinal,
-        int(date.astype(np.int64)) + 3600 * (hhmm // 100) + 60 * (hhmm % 100),
-        _get(codes, handle, "experimentVersionNumber") == "0005",
-        (level, ("number", _get(codes, handle, "number", int))),
-        _get(codes, handle, "md5GridSection"),
+        offset=offset,
+        ordinal=ordinal,
+        seconds=int(date.astype(np.int64)) + 3600 * (hhmm // 100) + 60 * (hhmm % 100),
+        is_preliminary=_get(codes, handle, "experimentVersionNumber") == "0005",
+        labels=(level, ("number", _get(codes, handle, "number", int))),
+        grid=_get(codes, handle, "md5GridSection"),
     )
 
 
@@ -153,13 +153,13 @@ def _field(
         return np.array(boxes) * factor + offset
 
     return FileField(
-        np.array([each.seconds for each in messages]),
-        np.array([each.is_preliminary for each in messages]),
-        lat,
-        lon,
-        load,
-        averaging in ("avgua", "avgad"),
-        1 if along_grid and not is_regular else None,
+        seconds=np.array([each.seconds for each in messages]),
+        preliminary=np.array([each.is_preliminary for each in messages]),
+        lat=lat,
+        lon=lon,
+        load=load,
+        is_long_mean=averaging in ("avgua", "avgad"),
+        x_axis=1 if along_grid and not is_regular else None,
     )
 
 

@@ -110,7 +110,15 @@ def _field(data: Any, variable: Any, quantity: str, description: DatasetDescript
     x_axis = None
     if lat.ndim == 2 and (_ALONG_GRID.search(names) or variable.attrs.get("GRIB_uvRelativeToGrid")):
         x_axis = 0 if re.match(r"x|rlon|west", str(space[0])) else 1
-    return FileField(seconds, preliminary, lats, lons, load, is_mean, x_axis)
+    return FileField(
+        seconds=seconds,
+        preliminary=preliminary,
+        lat=lats,
+        lon=lons,
+        load=load,
+        is_long_mean=is_mean,
+        x_axis=x_axis,
+    )
 
 
 def _selected(variable: Any, select: dict[str, float]) -> Any:
