@@ -33,7 +33,7 @@ def test_of_three_sources_the_broken_one_is_blamed(broken):
     speeds[broken] *= np.where(MONTHS >= 500, 0.95, 1)
     (finding,) = findings_in(*speeds)
     (step,) = finding.breaks
-    assert (finding.source, finding.is_blamed, step.kind) == ("abc"[broken], True, "step")
+    assert (finding.source, finding.is_attributed, step.kind) == ("abc"[broken], True, "step")
     assert abs(step.month - 500) <= 2 and step.percent == pytest.approx(-5, abs=0.7)
 
 

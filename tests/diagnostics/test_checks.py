@@ -43,13 +43,13 @@ def test_a_shift_is_found_against_a_six_hourly_reference():
 
 def test_a_shift_that_changes_midway_gets_its_date():
     site = pd.concat([SITE.loc[:"2016-02"], SITE.loc["2016-03":].shift(freq="3h")])
-    warning = warning_about("Shifted", site)
+    warning = warning_about("were shifted", site)
     assert "+0 h, then -3 h" in warning and days_from("2016-03-01", warning) <= 2
 
 
 def test_the_options_override_the_search():
     late = SITE.shift(freq="3h")
-    assert "Kept the clock" in warning_about("clock", late, timezone="UTC")
+    assert "were kept in" in warning_about("timestamps", late, timezone="UTC")
     for options, spells in [
         ({"timezone": "UTC+3"}, []),
         ({"time_shift": 0}, []),

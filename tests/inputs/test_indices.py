@@ -23,8 +23,8 @@ def test_thousands_separators_lose_no_month(tmp_path, thousands, decimal):
 @pytest.mark.parametrize(
     ("cells", "words"),
     [
-        (["950", "1,234", "2,100", "640", "1,500", "880"], "may part thousands"),
-        (["950", "1.234", "2.100", "640", "1.500", "880"], "may part thousands"),
+        (["950", "1,234", "2,100", "640", "1,500", "880"], "may have a thousands separator"),
+        (["950", "1.234", "2.100", "640", "1.500", "880"], "may have a thousands separator"),
         (["0.5", "(1.2)", "2.1", "0.6", "1.5", "0.8"], "is not a number"),
         (["0.5", "#DIV/0!", "2.1", "0.6", "1.5", "0.8"], "is not a number"),
     ],

@@ -55,4 +55,4 @@ def test_an_edited_figure_and_an_edited_input_are_both_found(folder, longwind_cl
     (folder / "curve.csv").write_text("speed,power\n3,0\n8,950\n12,2000\n25,2000\n")
     code, _, err = longwind_cli("rerun", path, ".", "--lake", "lake")
     assert code == 2 and "curve.csv is not the file that gave the result" in err
-    assert "rests on autumn.csv" in longwind_cli("rerun", path)[2]
+    assert "computed from autumn.csv" in longwind_cli("rerun", path)[2]

@@ -63,5 +63,5 @@ def test_the_command_gives_a_table_json_and_a_figure(longwind_cli, tmp_path):
 
 
 def test_a_record_with_nothing_left_to_predict_is_refused():
-    with pytest.raises(longwind.InputError, match="no window of 12 months"):
+    with pytest.raises(longwind.InputError, match="too short for a window of 12 months"):
         longwind.validate(site_of(REFERENCE).loc["2016"], REFERENCE, months=[12])

@@ -73,9 +73,9 @@ def test_sentinels_stay_invalid_and_a_deviation_follows_its_cup(read):
     [
         ("speed,2016-03-14,,0.9,0,\n", "start the table with"),
         (f"{HEADER}\nspeed,2016-03-14,,0,97,0,Tunnel\n", "with a point"),
-        (f"{HEADER}\nspeed,2016-03-14,,3%,0,\n", "'3%' is no number"),
-        (f"{HEADER}\nspeed,2016-03-14,,0,0.1,\n", "would wipe out"),
-        (f"{HEADER}\nAll,2016-03-14,,0.9,0,\n", "no common factor"),
+        (f"{HEADER}\nspeed,2016-03-14,,3%,0,\n", "'3%' is not a number"),
+        (f"{HEADER}\nspeed,2016-03-14,,0,0.1,\n", "would destroy"),
+        (f"{HEADER}\nAll,2016-03-14,,0.9,0,\n", "cannot share a factor"),
         (f"{HEADER}\nspeed,soon,,0.9,0,\n", "'soon' is not a time"),
     ],
 )

@@ -124,7 +124,7 @@ def test_a_top_that_is_mostly_dead_gives_way_to_the_next_height(read):
     cleaned = read(frame)
     assert (
         cleaned.attrs["longwind"]["height_m"] == 40
-        and "Took the speed at 40 m" in cleaned.attrs["warnings"][0]
+        and "The speed at 40 m is used" in cleaned.attrs["warnings"][0]
     )
 
 
@@ -139,7 +139,7 @@ def test_the_hub_height_follows_the_shear_of_each_sector_and_hour(read):
     )
     hub = read(heights, hub_height=120)
     assert np.quantile(np.abs(hub["speed"] / (speed * 1.5**exponent) - 1), 0.95) < 0.006
-    with pytest.raises(InputError, match="`hub_height` needs the shear"):
+    with pytest.raises(InputError, match="`hub_height` needs a shear exponent"):
         read(frame, hub_height=120)
 
 
@@ -161,7 +161,7 @@ def test_a_forest_lifts_the_profile_and_a_stated_exponent_needs_one_height(read)
     assert read(two, hub_height=140, displacement=20)["speed"].to_numpy() == pytest.approx(at(140))
     one = read(CLEAN.assign(speed=at(80)), height=80, hub_height=140, displacement=20, shear=0.3)
     assert one["speed"].to_numpy() == pytest.approx(at(140))
-    with pytest.raises(InputError, match="among the trees"):
+    with pytest.raises(InputError, match="inside the canopy"):
         read(two, hub_height=140, displacement=60)
 
 

@@ -41,7 +41,7 @@ def assert_true(frame, rel=1e-6):
 
 def mends_in(message, folder):
     """The rows that a notice ends with, as a user would paste them."""
-    rows = message.partition("that has: ")[2].split(" and ")
+    rows = message.partition("this content: ")[2].split(" and ")
     (folder / "mends.txt").write_text("\n".join([HEADER, *rows]))
     return folder / "mends.txt"
 

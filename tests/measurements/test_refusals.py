@@ -34,9 +34,9 @@ from tests.tables.test_unusual_tables import FORMS as UNUSUAL
         (b"time,speed\n2016-01-01,5\n", "only one time"),
         (b"time,speed\n2016-01-01,-999\n2016-01-02,-999\n", r"every value is flagged \(range\)"),
         (b"time,speed\n2016-01-01,5,31\n2016-01-02,6,2\n2016-01-03,7,44\n", "Decimal commas need"),
-        (gzip.compress(PLAIN.encode())[:-500], "damaged, cut short"),
-        (b"PAR1 and then nothing", "starts as Parquet"),
-        (b"\x89HDF\r\n\x1a\n and then nothing", "starts as NetCDF"),
+        (gzip.compress(PLAIN.encode())[:-500], "damaged, truncated"),
+        (b"PAR1 and then nothing", "looks like Parquet"),
+        (b"\x89HDF\r\n\x1a\n and then nothing", "looks like NetCDF"),
         ((PLAIN + PLAIN.replace(":00,", ":00,1")).encode(), "one station at a time"),
         (
             ("time,speed" + ",x" * 3000 + "\n2016-01-01,5" + ",1" * 3000).encode(),

@@ -46,29 +46,39 @@ CASES = [
         [PLAIN, "Sensor,Start,Stop\nAll,03/04/2016,05/06/2016\n"],
         ["--day-first", "--month-first"],
     ),
-    ("_no_dates", "inspect a", [SERIALS], ["--time 'Tag Nr'"]),
-    ("_no_dates", "inspect a", ["a,speed\n1,5\n2,6\n3,7\n"], []),
-    ("find_clock", "inspect a --time tiem", [PLAIN], ["--time time"]),
+    ("_no_dates_error", "inspect a", [SERIALS], ["--time 'Tag Nr'"]),
+    ("_no_dates_error", "inspect a", ["a,speed\n1,5\n2,6\n3,7\n"], []),
+    ("find_time_axis", "inspect a --time tiem", [PLAIN], ["--time time"]),
     ("offsets_in", "inspect a --timezone Mars", [PLAIN], ["--timezone UTC+5:30"]),
-    ("_no_speed_column", "inspect a", [renamed("Gust Max")], ["--speed 'Gust Max'"]),
-    ("_no_speed_column", "inspect a", [renamed("x y")], ["--speed 'x y'"]),
-    ("_no_speed_column", "inspect a", ["time,sky\n2016-01-01,fog\n2016-01-02,sun\n"], []),
+    ("_no_speed_column_error", "inspect a", [renamed("Gust Max")], ["--speed 'Gust Max'"]),
+    ("_no_speed_column_error", "inspect a", [renamed("x y")], ["--speed 'x y'"]),
+    ("_no_speed_column_error", "inspect a", ["time,sky\n2016-01-01,fog\n2016-01-02,sun\n"], []),
     ("build_record", "inspect a --speed ws", [renamed("x")], ["--speed x"]),
     ("named_channel", "inspect a --direction wd", [PLAIN], ["--direction direction"]),
     ("check_one_source", "inspect a", [LONG], ["--where " + shlex.quote("Mast id=O'Hill 2")]),
     ("_sensor", "inspect a --column x=cup", [renamed("x")], ["--column x=speed,80,knots"]),
-    ("check_told_columns", "inspect a --column y=speed", [renamed("x")], ["--column x=speed"]),
+    ("check_declared_columns", "inspect a --column y=speed", [renamed("x")], ["--column x=speed"]),
     ("rows_where", "inspect a --where id=Z", [LONG], ["--where 'Mast id=Z'"]),
-    ("no_speed", "inspect a", [renamed("ws", SITE * 0 - 999)], []),
-    ("no_speed", "inspect a", [renamed("ws", SITE * 100 + 80)], ["--unit cm/s"]),
-    ("no_speed", "inspect a", [renamed("ws", SITE * 0 + 5)], ["--keep icing stuck frozen"]),
-    ("no_speed", "inspect a", [SITE.assign(availability=77).to_csv()], ["--min-availability 0"]),
-    ("no_speed", "inspect a --speed ws", [SITE.assign(ws=np.nan).to_csv()], ["--speed speed"]),
+    ("no_speed_error", "inspect a", [renamed("ws", SITE * 0 - 999)], []),
+    ("no_speed_error", "inspect a", [renamed("ws", SITE * 100 + 80)], ["--unit cm/s"]),
+    ("no_speed_error", "inspect a", [renamed("ws", SITE * 0 + 5)], ["--keep icing stuck frozen"]),
+    (
+        "no_speed_error",
+        "inspect a",
+        [SITE.assign(availability=77).to_csv()],
+        ["--min-availability 0"],
+    ),
+    (
+        "no_speed_error",
+        "inspect a --speed ws",
+        [SITE.assign(ws=np.nan).to_csv()],
+        ["--speed speed"],
+    ),
     ("_shear_for_hub", "inspect a --hub-height 99", [PLAIN], ["--height 80 --shear 0.2"]),
     ("_shear_for_hub", "inspect a --hub-height 99", [renamed("ws80m")], ["--shear 0.2"]),
     ("select_series", "inspect a --shear 0.1", [renamed("ws80m")], ["--hub-height 120"]),
     (
-        "_two_sites",
+        "_two_sites_error",
         "inspect a b",
         [HERE + SITE[:99].to_csv(), THERE + SITE[99:].to_csv()],
         ["--keep position"],
@@ -79,7 +89,7 @@ CASES = [
         [PLAIN, loggers({"offset_from_utc_hrs": 0}, {"offset_from_utc_hrs": 1})],
         ["--timezone UTC+1"],
     ),
-    ("_no_speed_column", WITH, [PLAIN, renamed("x", REFERENCE)], ["--reference-speed x"]),
+    ("_no_speed_column_error", WITH, [PLAIN, renamed("x", REFERENCE)], ["--reference-speed x"]),
     (
         "_options_for",
         f"{WITH} c",
@@ -148,7 +158,7 @@ def test_what_a_refusal_suggests_works(
     monkeypatch.setattr(InputError, "__init__", watched)
     code, _, message = longwind_cli(*shlex.split(command))
     # A NetCDF file is read in a process of its own.
-    assert code != 0 and {where, "read_apart"} & set(raised), message
+    assert code != 0 and {where, "read_in_subprocess"} & set(raised), message
     suggested = set(FLAG.findall(message)) - set(FLAG.findall(command))
     assert suggested <= set(FLAG.findall(" ".join(ways))) <= set(FLAG.findall(message)), message
     for way in ways:

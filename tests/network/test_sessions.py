@@ -65,7 +65,7 @@ STALLS = {
 def test_a_provider_that_stalls_is_given_up_after_two_tries(monkeypatch, stall):
     with raw_server(*STALLS[stall]) as (url, requests):
         monkeypatch.setenv("LONGWIND_MERRA2_URL", url)
-        with pytest.raises(StorageError, match="does not answer, or too slowly"):
+        with pytest.raises(StorageError, match="does not respond, or responds too slowly"):
             extract(**NODE)
     assert len(requests) == 2
 
@@ -79,7 +79,7 @@ def test_a_whole_fetch_has_a_deadline_too(monkeypatch):
     monkeypatch.setattr(http, "INTERACTIVE_TIMEOUT_SECONDS", 60)
     with mirrored(store_with()) as store:
         store.fault = lambda _: monkeypatch.setattr(remote_zarr, "MAX_FETCH_SECONDS", 0)
-        with pytest.raises(StorageError, match="did not send it all in"):
+        with pytest.raises(StorageError, match="did not send everything in"):
             extract(**NODE)
     assert len(store.seen) == 1
 

@@ -18,10 +18,10 @@ PUBLIC = [each for each in (getattr(longwind, name) for name in longwind.__all__
 
 
 def run_example(docstring, names):
-    """Run a docstring's example with these names, and raise if it fails or prints otherwise."""
+    """Run a docstring's example with these names, and check that it prints what it shows."""
     example = doctest.DocTestParser().get_doctest(docstring, {}, "docstring", None, None)
     example.globs = names
-    doctest.DebugRunner(verbose=False).run(example, clear_globs=False)
+    assert doctest.DocTestRunner(verbose=False).run(example, clear_globs=False).failed == 0
 
 
 @pytest.mark.parametrize("public", PUBLIC + CLIENT_METHODS, ids=lambda each: each.__qualname__)

@@ -55,12 +55,12 @@ def test_the_report_gives_the_answer_first_and_loads_nothing(written):
         f"{result.mean_speed:.2f} m/s",
         "What may make it wrong",
         "Gross energy",
-        "Data coverage",
-        "against the reference",
+        "Data recovery",
+        "The concurrent period",
         "long-term climate",
-        "Every method",
+        "all methods",
         "uncertainty budget",
-        "Warnings",
+        "Notices",
         "Provenance",
     ]
     places = [page.text.index(words) for words in order]

@@ -114,7 +114,7 @@ def test_of_two_changes_to_one_version_of_a_site_the_second_is_refused(team):
     for stale in (seen, f"W/{mine.headers['ETag']}", '""'):
         assert team.ask("PATCH", path, {"options": {}}, If_Match=stale).status == 412
     assert team.ask("DELETE", path, If_Match=seen).status == 412
-    with pytest.raises(InputError, match="changed meanwhile"):
+    with pytest.raises(InputError, match="changed since you read it"):
         team.client.update_site(site, if_match=site["etag"], name="second")
     repeated = team.client.update_site(site, if_match=seen, options={"exclude": ["a.csv"]})
     assert repeated == mine.json()
@@ -129,13 +129,13 @@ def test_of_two_changes_to_one_version_of_an_attachment_the_second_is_refused(te
         team.client.upload(site, file, "attachment", if_match=if_match)
         return team.client.files(site, "attachment")[0]
 
-    with pytest.raises(InputError, match="changed meanwhile"):
+    with pytest.raises(InputError, match="changed since you read it"):
         upload("there is none yet", "*")
     seen, asked = upload("first", None)["etag"], {"name": "list.csv", "role": "attachment"}
     early = team.ask("POST", f"/v1/sites/{site['id']}/uploads", asked, If_Match=seen).json()
     mine = upload("mine", seen)
     assert send(early, b"theirs").status == 412
-    with pytest.raises(InputError, match="changed meanwhile"):
+    with pytest.raises(InputError, match="changed since you read it"):
         upload("theirs", seen)
     path = f"/v1/sites/{site['id']}/files?name=list.csv&role=attachment"
     assert team.ask("DELETE", path, If_Match=seen).status == 412

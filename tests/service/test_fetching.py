@@ -48,7 +48,7 @@ def test_a_far_site_is_fetched_for_in_private_within_a_limit_and_corrected_again
         assert b"The provider has merra2 only from 2017-01" in studied.data
 
         power.fault = lambda _: 403
-        with pytest.raises(StorageError, match=r"A provider of reanalysis failed.* answers 403"):
+        with pytest.raises(StorageError, match=r"A reanalysis provider failed.* answers 403"):
             other.client.extract("merra2", 40, -100)
         power.fault = lambda _: None
 

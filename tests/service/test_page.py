@@ -119,7 +119,7 @@ def test_the_demo_from_its_upload_to_two_runs_and_a_point(
             page.get_by_label("Method", exact=True).select_option("variance-ratio")
             page.get_by_label("Hub height").fill("120")
             page.get_by_text("Uncertainties and exports").click()
-            page.get_by_label("Further uncertainties").fill("anemometer=1.5")
+            page.get_by_label("Additional uncertainties").fill("anemometer=1.5")
             page.get_by_label("Upload: Power curve").set_input_files(curve)
             expect(page.get_by_label("Power curve", exact=True)).to_contain_text("curve.csv")
             go(page, "Files")
@@ -161,7 +161,7 @@ def test_the_demo_from_its_upload_to_two_runs_and_a_point(
     expect(page.get_by_role("table", name="Options that differ")).to_contain_text("variance-ratio")
     place = ("--lake", tmp_path / "lake", "--lat", demo.LAT, "--lon", demo.LON)
     second = ("--method", "variance-ratio", "--hub-height", 120, "--power-curve", curve)
-    answers = page.get_by_role("table", name="Answers")
+    answers = page.get_by_role("table", name="Results")
     for more in ((), second):
         out = longwind_cli("correct", demo.MAST, *place, "--exclude", exclusions, "--json", *more)[
             1
@@ -259,7 +259,7 @@ def test_the_report_fits_a_phone_and_prints_its_closed_sections(tmp_path):
 
 def exclude(page, day, reason):
     if not page.get_by_label("From, UTC").is_visible():
-        page.get_by_text("Exclude or adjust a stretch").click()
+        page.get_by_text("Exclude or adjust an interval").click()
     page.get_by_label("From, UTC").fill(f"2016-{day}T00:00")
     page.get_by_label("Until, UTC").fill(f"2016-{day}T23:00")
     page.get_by_label("Reason").fill(reason)
@@ -392,7 +392,7 @@ def test_a_page_goes_on_by_itself_after_a_restart(tmp_path):
         go(page, "New site")
         first.kill()
         go(page, "Sites")
-        expect(page.get_by_role("status")).to_contain_text("out of reach")
+        expect(page.get_by_role("status")).to_contain_text("unreachable")
         with Served(tmp_path / "data", first.url.rpartition(":")[2]):
             expect(table(page, "Sites")).to_contain_text("Hill")
             idle(page)

@@ -56,10 +56,13 @@ def test_each_picture_is_of_the_stretch_in_view(service, team, tmp_path):
         months, last_days = drawn(page, "Ratio month by month")
         assert np.allclose(months["y"][:-1] + last_days["y"][-1:], ratio)
 
-        (twins,) = drawn(page, "Twin cups by direction")
+        (twins,) = drawn(page, "Redundant anemometers by direction")
         by_direction = pd.Series(twins["y"], twins["x"], float)
         assert np.allclose(by_direction[[180, 240]], [1 / WAKE, 1], atol=0.002)
-        assert np.nanstd(np.array(drawn(page, "Twin cups over time")[0]["y"], float)) < 0.005
+        assert (
+            np.nanstd(np.array(drawn(page, "Redundant anemometers over time")[0]["y"], float))
+            < 0.005
+        )
         vanes, reference = drawn(page, "Offset between vanes")
         assert np.nanmedian(np.array(vanes["y"], float)) == pytest.approx(VEER, abs=0.05)
         assert np.nanmedian(np.array(reference["y"], float)) == pytest.approx(10, abs=1)
@@ -69,7 +72,7 @@ def test_each_picture_is_of_the_stretch_in_view(service, team, tmp_path):
         shares = drawn(page, "Distribution")[0]["y"]
         assert np.allclose(shares, 100 * np.bincount(speed.astype(int)) / len(speed))
         assert np.allclose(
-            drawn(page, "Daily cycle")[0]["y"], speed.groupby(on_its_clock.hour).mean()
+            drawn(page, "Diurnal cycle")[0]["y"], speed.groupby(on_its_clock.hour).mean()
         )
         cups = drawn(page, "Shear")[0]
         assert cups["y"] == [40, 80]
@@ -77,9 +80,9 @@ def test_each_picture_is_of_the_stretch_in_view(service, team, tmp_path):
         assert np.allclose(drawn(page, "Turbulence")[0]["y"], 100 * INTENSITY, atol=0.05)
         check(page, "record-planted")
 
-        page.get_by_text("Exclude or adjust a stretch").click()
-        page.get_by_label("Scale or turn them").check()
-        click(page, "Take the stretch in view")
+        page.get_by_text("Exclude or adjust an interval").click()
+        page.get_by_label("Apply a factor or an offset").check()
+        click(page, "Use the visible interval")
         click(page, "Adjust")
         expect(page.get_by_role("alert")).to_contain_text("sensors of one kind")
         for cup in ("Spd80mN", "Spd80mS"):

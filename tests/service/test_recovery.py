@@ -108,18 +108,18 @@ def test_a_slow_request_delays_no_other_and_each_keeps_its_own_team(still, monke
     teams = [Team(still) for _ in range(4)]
     sites = [team.client.create_site(name=team.name) for team in teams]
     still.backend.activate()
-    application, own_site = Application(still.backend, still.token), site_routes.own_site
+    application, team_site = Application(still.backend, still.token), site_routes.team_site
     all_inside = threading.Barrier(len(teams), timeout=60)
 
     def slow(site_id):
         all_inside.wait()
-        return own_site(site_id)
+        return team_site(site_id)
 
     def get(team, site):
         headers = {"Authorization": f"Bearer {team.token}"}
         return WsgiClient(application).get(f"/v1/sites/{site['id']}", headers=headers).json["name"]
 
-    monkeypatch.setattr(site_routes, "own_site", slow)
+    monkeypatch.setattr(site_routes, "team_site", slow)
     with ThreadPoolExecutor(len(teams)) as pool:
         assert list(pool.map(get, teams, sites)) == [team.name for team in teams]
 

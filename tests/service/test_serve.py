@@ -226,7 +226,7 @@ def test_a_start_takes_in_what_landed_and_the_night_that_passed_while_it_was_off
     with served_with_lake(tmp_path) as service:
         site = Client(service.url, service.token).create_site(**PLACE)
     SITE.to_csv(Path(site["mast_prefix"], "mast.csv"))
-    service.backend.database.keep_note("last night", time.time() - 3 * 86400)
+    service.backend.database.set_value("last night", time.time() - 3 * 86400)
     with Served(service.folder) as again:
         assert again.token == service.token
         client = Client(again.url, again.token)

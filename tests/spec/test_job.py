@@ -126,7 +126,7 @@ FARM = (WEATHER["speed"]["2014":] ** 2).resample("MS").sum().to_frame("MWh")
         (lambda: longwind.correct("site.csv", [], lat=1, lon=2), "no reference"),
         (
             lambda: longwind.correct("site.csv", lat=1, lon=2, reference_unit="mph"),
-            "`reference_unit` is for the files",
+            "`reference_unit` applies to the files",
         ),
         (lambda: longwind.validate("site.csv", "era5.csv", via="tall.csv"), "`via` has no effect"),
         (lambda: longwind.validate("site.csv", "era5.csv", splice=True), "`splice` has no effect"),

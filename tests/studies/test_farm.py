@@ -125,7 +125,7 @@ def test_a_month_with_no_availability_is_all_loss():
     [
         ({"curtailment": 5 * CUT}, "a share or an energy"),
         ({"availability": 100 * DOWN}, "put 'loss' in its name"),
-        ({"availability (%)": 900 + DOWN}, "no share of 0 to 100%"),
+        ({"availability (%)": 900 + DOWN}, "not between 0 and 100%"),
         ({"time availability": 1 - DOWN, "energy availability": 1 - DOWN}, "`availability_column`"),
     ],
 )

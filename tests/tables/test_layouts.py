@@ -147,7 +147,7 @@ def test_a_curve_in_shares_needs_its_rating_and_an_impossible_one_is_refused(tmp
     assert read_power_curve(path, rated_kw=2000).power_kw(8.0) == 800
     for text in ("1,0\n2,900\n3,2000\n25,2000", "3,0\n6,900\n8,100\n12,2000\n25,2000"):
         path.write_text("speed,power\n" + text)
-        with pytest.raises(InputError, match="no turbine's power curve"):
+        with pytest.raises(InputError, match="not a plausible power curve"):
             read_power_curve(path)
 
 

@@ -212,5 +212,5 @@ def test_a_wtg_that_expands_entities_is_refused(tmp_path):
     (tmp_path / "t.wtg").write_text(
         '<!DOCTYPE x [<!ENTITY a "aaaa">]><WindTurbineGenerator>&a;</WindTurbineGenerator>'
     )
-    with pytest.raises(InputError, match="not a whole WAsP turbine file"):
+    with pytest.raises(InputError, match="not a complete WAsP turbine file"):
         read_power_curve(tmp_path / "t.wtg")

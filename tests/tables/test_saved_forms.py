@@ -318,7 +318,9 @@ def test_files_that_disagree_are_reported_and_the_earlier_stands(tmp_path):
     paths = [saved(tmp_path, text(other.index, other), "a.csv"), saved(tmp_path, PLAIN, "b.csv")]
     frame = read_measurements(paths)
     assert_is_clean(frame)
-    assert "20 stamp(s) come more than once with conflicting values" in frame.attrs["warnings"][0]
+    assert (
+        "20 timestamp(s) occur more than once with conflicting values" in frame.attrs["warnings"][0]
+    )
 
 
 @pytest.mark.parametrize(

@@ -99,7 +99,11 @@ def test_each_weakness_gets_a_warning_and_widens_the_uncertainty(reference):
     weak = site.assign(speed=0.5 * site["speed"] + 0.6 * wind("1990", "2017", "D", 9)["speed"])
     for words, result, part in [
         ("short: 3.0 months", longwind.correct(site.loc["2016-10":], reference), "correction"),
-        ("misses Jan, Feb, Mar", longwind.correct(site.loc["2016-04":], reference), "correction"),
+        (
+            "does not cover Jan, Feb, Mar",
+            longwind.correct(site.loc["2016-04":], reference),
+            "correction",
+        ),
         ("weak", longwind.correct(weak.loc["2016":], reference), "correction"),
         (
             "period is short: 4",

@@ -50,7 +50,7 @@ def test_a_few_days_do_not_take_their_own_calm_for_the_sites(days):
 
 @pytest.mark.parametrize("method", ["auto", "least-squares"])
 def test_under_a_month_the_result_says_first_that_it_is_no_basis(method, tmp_path, longwind_cli):
-    words = "This result is no basis for a decision: it rests on 21 hours"
+    words = "This result is no basis for a decision: its concurrent period is only 21 hours"
     site = site_of(REFERENCE)["2015-03-01":"2015-03-01 20:00"]
     result = correct(site, REFERENCE, method)
     assert result.warnings[0].startswith(words) and result.uncertainty.correction_percent > 10

@@ -37,9 +37,8 @@ class Inconsistency:
     source: str
     against: tuple[str, ...]
     breaks: tuple[ChangePoint, ...]
-    is_attributed: (
-        bool  # if false, the break may equally be in the source that it was compared with
-    )
+    # If this is false, the break may equally be in the source that it was compared with.
+    is_attributed: bool
 
     @property
     def suspects(self) -> set[str]:

@@ -197,7 +197,7 @@ def test_a_named_lake_fetches_only_when_told_and_offline_never_does(power, lake,
     assert not power.seen
     assert len(extract(lake, **DUBLIN, fetch=True)) == len(SHORT)
     assert "merra2/tiles/57_55@1-" in longwind_cli("lake", "list", "--lake", lake)[1]
-    assert "is whole" in longwind_cli("lake", "verify", "--lake", lake, "--dataset", "merra2")[1]
+    assert "is intact" in longwind_cli("lake", "verify", "--lake", lake, "--dataset", "merra2")[1]
     assert longwind.open_archive(lake, "merra2")["speed"].shape == (len(SHORT), 2, 5, 5)
 
 

@@ -120,7 +120,7 @@ def test_a_lake_that_0_2_0_fetched_gains_its_history_and_keeps_its_cited_version
     )
     lake = ("--lake", own_lake, "--dataset", "merra2")
     assert longwind_cli("lake", "prune", *lake, "--keep-days", 0)[0] == 0
-    assert "is whole" in longwind_cli("lake", "verify", *lake)[1]
+    assert "is intact" in longwind_cli("lake", "verify", *lake)[1]
     assert extract(**pinned).equals(before)
     assert longwind.study("variability", **pinned)["period"] == "2006-2025"
     assert longwind.study("variability", dataset="merra2", offline=True, **NODE) == found

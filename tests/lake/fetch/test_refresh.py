@@ -164,7 +164,7 @@ def test_a_past_year_that_psl_lacks_is_a_failure_and_an_ended_dataset_is_not_sta
     noaa.start, noaa.end = pd.Timestamp("2026-02-20"), pd.Timestamp("2026-03-18")
     assert refresh()[0] == 0 and "up to date" in refresh()[1]
     (status,) = lake_status(LakeStore.at(lake))
-    assert not status.stale and status.held.end.startswith("2026-03-18")
+    assert not status.stale and status.summary.end.startswith("2026-03-18")
 
 
 def test_arco_stops_at_its_attributes_and_not_at_its_time_axis(declared, refresh, lake):
@@ -175,7 +175,7 @@ def test_arco_stops_at_its_attributes_and_not_at_its_time_axis(declared, refresh
     arco.publish("2020-02-01", "2020-02-02")
     (lost,) = arco.folder.glob("era5.zarr/100m_u*/75.0.0")
     lost.rename(hidden := lost.with_name("hidden"))
-    assert "has a hole" in refresh()[2]
+    assert "has a gap" in refresh()[2]
     hidden.rename(lost)
     assert refresh()[0] == 0
     assert_holds(lake, "era5", hours("2020-01-31", "2020-02-03"), "2020-02-02")

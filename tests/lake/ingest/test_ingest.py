@@ -235,9 +235,9 @@ def test_gaps_are_reported_and_the_same_files_make_no_new_version(
 
 LATER = hours("2020-02-01", "2020-02-03")
 WRONG = {
-    "does not hold the archive's": lambda: era5(LATER, made.LAT + 0.1),
+    "does not contain the archive's": lambda: era5(LATER, made.LAT + 0.1),
     "in 'knots'": lambda: era5(LATER, unit="knots"),
-    "no unit of temperature": lambda: era5(LATER).assign(
+    "not a unit of temperature": lambda: era5(LATER).assign(
         t2m=lambda d: d["t2m"].assign_attrs(units="m")
     ),
     "none of the variables of ERA5": lambda: made.merra2(LATER),
@@ -298,5 +298,5 @@ def test_an_archive_from_a_later_release_is_refused(put, lake):
     put(lake, era5(WEEK))
     catalog = lake / "era5" / "catalog.json"
     catalog.write_text(json.dumps(json.loads(catalog.read_text()) | {"format_version": 3}))
-    with pytest.raises(InputError, match="later longwind"):
+    with pytest.raises(InputError, match="later release"):
         open_archive(lake, "era5")

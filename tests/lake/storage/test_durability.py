@@ -145,7 +145,7 @@ def test_a_reader_runs_through_a_compaction_and_a_prune(put, any_lake, longwind_
         compacting = pool.submit(longwind_cli, "lake", "compact", *where)
         while not compacting.done():
             assert len(held(any_lake)) == 480
-    assert "Folded 3 segment(s)" in compacting.result()[1]
+    assert "Merged 3 segment(s)" in compacting.result()[1]
     assert "Removed 0" in longwind_cli("lake", "prune", *where)[1]
     assert opened.values == pytest.approx(speed_at(TIME, 53.75, -6), abs=0.006)
     assert (

@@ -37,7 +37,7 @@ def test_a_dataset_holds_places_on_its_grid_and_refuses_others(put, lake, longwi
     assert_holds(lake, WEEK[:48])
     assert_holds(lake, WEEK, -36, 144)
     for lat in (LAT + 10.1, LAT + 0.25, 2 * LAT - 90):
-        with pytest.raises(InputError, match="does not hold the archive's"):
+        with pytest.raises(InputError, match="does not contain the archive's"):
             put(lake, era5(WEEK, lat))
     _, out, _ = longwind_cli("lake", "info", "--lake", lake, "--dataset", "era5", "--json")
     (other,) = json.loads(out)["other_places"]

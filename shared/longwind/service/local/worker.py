@@ -28,7 +28,7 @@ def handle(backend: FolderBackend, message: QueueMessage) -> bool:
         if message.deliveries > 1:  # the worker that had it before has failed or died
             handlers.release(message.body)
         with scratch_folder(backend.scratch):
-            handlers.take(message.body, time.time() + backend.settings.job_seconds)
+            handlers.handle_message(message.body, time.time() + backend.settings.job_seconds)
     except Exception:
         logger.exception("A message failed", queue=message.queue)
         return False
