@@ -23,7 +23,7 @@ def iav(first):
 @pytest.mark.parametrize(
     ("name", "reference", "options", "first", "words"),
     [
-        ("era5", WEATHER, {}, "1959", "within chance"),
+        ("era5", WEATHER, {}, "1959", "not significant"),
         ("era5", stepped(WEATHER, "1979", 1.04), {}, "1979", "false trend"),
         ("era5", stepped(WEATHER, "1992", 1.15), {}, "1992", "step of +1"),
         ("station", WEATHER, {}, "1940", "No break"),

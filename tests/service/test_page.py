@@ -375,7 +375,7 @@ def test_a_notice_offers_its_option_and_no_option_is_named_by_its_flag(page, ser
     site = team.client.create_site(automatic=False, lat=10, lon=20)
     team.drop(site, "mast.csv", (SITE[["speed"]] * 3.6).to_csv())
     open_view(page, service, team.token, site, "record")
-    notice = page.locator("li.serious", has_text="is hardly wind")
+    notice = page.locator("li.serious", has_text="is implausibly high")
     notice.get_by_role("button", name="Set: Unit of the speeds").click()
     check(page, "record-option")
     notice.get_by_label("Unit of the speeds").select_option("km/h")

@@ -143,7 +143,7 @@ def read_measurements(path: Paths, **options: Unpack[ReadKeywords]) -> pd.DataFr
     the files have them, `direction` in degrees, `temperature` in °C, `pressure` in hPa, `humidity`
     in percent, and `lower_speed` and `speed_std` in m/s.
     `attrs["longwind"]` describes how the files were read. `attrs["notices"]` lists what to check,
-    and `attrs["warnings"]` has the texts of those notices that are warnings.
+    and `attrs["warnings"]` has their messages alone.
 
     Raises
     ------
