@@ -117,7 +117,7 @@ def test_a_run_never_writes_over_a_file_that_someone_has_written_in(result):
         ("lat = 1\nlon = 2", "Give the mast's files"),
     ],
 )
-def test_a_fault_is_named_with_its_mend(longwind_cli, text, words):
+def test_a_fault_is_named_with_its_fix(longwind_cli, text, words):
     Path("site.toml").write_text(text)
     code, _, err = longwind_cli("correct", "--config", "site.toml")
     assert code == 2 and words in err

@@ -24,7 +24,7 @@ def drifting(frame):
     [stepped(WEATHER, "2016-07", 0.85), stepped(WEATHER, "2008", 1.05), drifting(WEATHER)],
     ids=["late step", "small step", "trend"],
 )
-def test_one_broken_reference_among_sound_ones_is_dropped_though_it_fits_best(broken, method):
+def test_one_broken_reference_among_consistent_ones_is_dropped_though_it_fits_best(broken, method):
     result = corrected(SOUND | {"broken": broken}, method=method)
     assert result.mean_speed == pytest.approx(corrected(SOUND, method=method).mean_speed, 0.001)
     assert result.mean_speed == pytest.approx(SITE["speed"].mean(), 0.01)
@@ -38,7 +38,7 @@ def test_without_the_screening_the_broken_reference_does_its_harm():
     assert "not screened" in result.to_dict()["long_term"]["period_reason"]
 
 
-def test_sound_references_keep_all_their_years_and_the_reason_says_so():
+def test_consistent_references_keep_all_their_years_and_the_reason_says_so():
     document = corrected(SOUND).to_dict()
     assert document["long_term"]["period"] == "1995-2019" and document["screening"] == []
     assert "No break" in document["long_term"]["period_reason"]
@@ -80,7 +80,7 @@ def test_a_production_index_serves_as_a_reference(tmp_path):
     assert result.mean_speed == pytest.approx(site["speed"].mean(), 0.005)
 
 
-def test_dublin_airport_among_sound_references_moves_a_correction_by_under_1_percent(data):
+def test_dublin_airport_among_consistent_references_moves_a_correction_by_under_1_percent(data):
     table = pd.read_csv(data / "climate/ireland_monthly_speed.csv", index_col=0, parse_dates=True)
     frames = {name: table.loc["2009":"2023", name].dropna().to_frame("speed") for name in table}
     site = frames["mullingar"].loc["2021":"2022"]

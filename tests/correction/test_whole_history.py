@@ -30,7 +30,7 @@ def iav(first):
         ("era5", WEATHER, {"screen": False}, "1940", "not screened"),
     ],
 )
-def test_the_variability_is_that_of_the_sound_years_and_says_why(
+def test_the_variability_is_that_of_the_usable_years_and_says_why(
     name, reference, options, first, words
 ):
     result, history = history_with(name, reference, **options)

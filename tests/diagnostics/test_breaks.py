@@ -37,7 +37,7 @@ def test_of_three_sources_the_broken_one_is_blamed(broken):
     assert abs(step.month - 500) <= 2 and step.percent == pytest.approx(-5, abs=0.7)
 
 
-def test_a_drift_is_told_from_a_step():
+def test_a_drift_is_distinguished_from_a_step():
     first, *others = monthly_sources(3, 2)
     (finding,) = findings_in(first * (1 - 0.12 * np.clip((MONTHS - 456) / 143, 0, 1)), *others)
     (drift,) = finding.breaks

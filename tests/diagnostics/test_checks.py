@@ -59,7 +59,7 @@ def test_the_options_override_the_search():
         assert [spell["hours"] for spell in concurrent["time_shift"]] == spells
 
 
-def test_sound_records_raise_no_alarm():
+def test_consistent_records_raise_no_alarm():
     for seed in range(20):
         site = noisy_site(seed)
         site["speed"] *= 1 + 0.03 * np.cos(2 * np.pi * site.index.day_of_year / 365 + seed)
@@ -89,7 +89,7 @@ def test_a_vane_that_was_knocked_gets_its_date(degrees):
     assert f"step of {degrees:+}°" in warning and days_from("2015-09-10", warning) <= 7
 
 
-def test_cups_that_slow_to_a_stop_in_a_gale_are_frozen():
+def test_anemometers_that_slow_to_a_stop_in_a_gale_are_frozen():
     site, centre = (
         SITE.copy(),
         REFERENCE.loc["2015":, "speed"].rolling(24, center=True).min().idxmax(),

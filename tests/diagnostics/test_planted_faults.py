@@ -63,7 +63,7 @@ def test_the_clean_mast_passes_and_takes_the_vane_at_its_height(clean):
 
 @pytest.mark.parametrize("scale", [np.pi / 180, 0.1])
 @pytest.mark.parametrize("side", [0, 1])
-def test_radians_and_tens_are_mended_in_either_file(site, reference, clean, scale, side):
+def test_radians_and_tens_are_corrected_in_either_file(site, reference, clean, scale, side):
     both = [site, reference]
     both[side] = both[side].assign(direction=both[side]["direction"] * scale)
     result = longwind.correct(*both)
@@ -73,7 +73,7 @@ def test_radians_and_tens_are_mended_in_either_file(site, reference, clean, scal
 
 @pytest.mark.parametrize("convention", FAULTS)
 @pytest.mark.slow
-def test_a_convention_is_mended_where_the_fault_is_clear_and_else_named(
+def test_a_convention_is_corrected_where_the_fault_is_clear_and_else_named(
     site, reference, components, clean, convention
 ):
     bad_site, bad_reference = (
@@ -86,7 +86,7 @@ def test_a_convention_is_mended_where_the_fault_is_clear_and_else_named(
     against_components = longwind.correct(bad_site, components)
     outvoted = longwind.correct(site, {"bad": bad_reference, "good": reference})
     for result, who in ((against_components, "the site"), (outvoted, "the reference bad")):
-        assert told(result)["direction-mended"].startswith(f"The directions of {who}")
+        assert told(result)["direction-corrected"].startswith(f"The directions of {who}")
         assert rose(result) == pytest.approx(rose(clean), abs=0.005)
 
 
@@ -103,7 +103,9 @@ def test_records_missing_by_their_own_wind_or_hour_are_named(site, reference, cl
     assert told(longwind.correct(outage, reference)) == {}
 
 
-def test_a_cup_that_reads_more_from_midway_is_named_by_the_reference_and_by_its_twin(reference):
+def test_an_anemometer_that_reads_more_from_midway_is_named_by_the_reference_and_by_the_other(
+    reference,
+):
     cups = pd.read_csv(MAST, index_col=0, parse_dates=True)
     cups.loc["2016-11":, "Spd80mN (m/s)"] *= 1.05
     assert "speed-change" in told(longwind.correct(cups, reference, speed="Spd80mN (m/s)"))

@@ -124,7 +124,7 @@ def test_a_trace_has_the_work_and_no_files_name(tmp_path):
     assert b'"correction"' in sent and b"secret" not in sent
 
 
-def test_the_refresh_starts_when_told(still, longwind_cli):
+def test_the_refresh_starts_on_request(still, longwind_cli):
     queue = still.template.ref("RefreshQueue")
     with as_administrator(still):
         assert longwind_cli("refresh", "--queue", queue)[0] == 0

@@ -15,7 +15,7 @@ from longwind.measurements.cleaning.intervals import starts_with_words
 from longwind.measurements.merging import merge_files
 from longwind.measurements.parsing import parse_files
 from longwind.spec.options import ReadOptions
-from tests.measurements.test_history import mends_in
+from tests.measurements.test_history import adjustments_in
 from tests.planted import codes, mast, site_of, stepped, wind
 
 TRUE = mast("2016-03-01", "2016-03-21")
@@ -26,8 +26,8 @@ LATER = TRUE.index >= "2016-03-14"
 def read(tmp_path):
     def read(frame, rows, encoding="utf-8"):
         frame.to_csv(tmp_path / "mast.csv")
-        (tmp_path / "mends.csv").write_text(rows, encoding)
-        return read_measurements(tmp_path / "mast.csv", adjust=tmp_path / "mends.csv")
+        (tmp_path / "adjustments.csv").write_text(rows, encoding)
+        return read_measurements(tmp_path / "mast.csv", adjust=tmp_path / "adjustments.csv")
 
     return read
 
@@ -58,7 +58,7 @@ def test_a_value_becomes_value_times_factor_plus_offset(read, rows, encoding):
     assert read(logged, rows, encoding).to_numpy() == pytest.approx(TRUE.to_numpy())
 
 
-def test_sentinels_stay_invalid_and_a_deviation_follows_its_cup(read):
+def test_sentinels_stay_invalid_and_a_deviation_follows_its_anemometer(read):
     logged = TRUE.assign(speed=TRUE["speed"] * 16, speed_std=TRUE["speed"] * 1.6)
     logged.iloc[[5, 6, 7], 0] = [999, 99.9, -999]
     frame = read(logged, f"{HEADER}\nspeed,,,0.0625,0,The slope was 16 times too high\n")
@@ -80,17 +80,17 @@ def test_sentinels_stay_invalid_and_a_deviation_follows_its_cup(read):
     ],
 )
 def test_a_row_that_cannot_be_meant_is_refused(read, rows, words):
-    with pytest.raises(InputError, match=rf"mends\.csv: .*{words}"):
+    with pytest.raises(InputError, match=rf"adjustments\.csv: .*{words}"):
         read(TRUE, rows)
 
 
-def test_a_row_that_does_nothing_is_told(read):
+def test_a_row_that_does_nothing_is_reported(read):
     frame = read(TRUE, f"{HEADER}\nWS9,,,2,0,\nspeed,2019-01-01,,2,0,\n")
     assert "WS9 (no such sensor), speed (no record in its time)" in frame.attrs["warnings"][0]
 
 
 @pytest.mark.parametrize("fault", ["vane-change", "speed-change", "cup-change", "drift"])
-def test_a_steps_notice_has_the_rows_that_mend_it(tmp_path, fault):
+def test_a_steps_notice_has_the_rows_that_correct_it(tmp_path, fault):
     reference = wind("2013", "2017", "h")
     site = site_of(reference)["2015":].shift(freq="2h")  # on a clock that is wrong, too
     later, true = site.index >= "2016-02-10", site.copy()
@@ -105,15 +105,15 @@ def test_a_steps_notice_has_the_rows_that_mend_it(tmp_path, fault):
     how = {"method": "least-squares", "keep": "shadow"}
     told = {each.code: each for each in longwind.correct(site, reference, **how).notices}
     found = told[fault.replace("drift", "speed-change")]
-    mends = mends_in(found.message, tmp_path)
-    rows = pd.read_csv(mends).rename(columns=str.lower).replace({np.nan: None})
+    adjustments = adjustments_in(found.message, tmp_path)
+    rows = pd.read_csv(adjustments).rename(columns=str.lower).replace({np.nan: None})
     assert [vars(each) for each in found.spot.rows] == rows.to_dict("records")
-    mended = longwind.correct(site, reference, adjust=mends, **how)
-    assert not {code for code in codes(mended) if code.endswith("-change")}
-    assert mended.measured.plain_mean_speed == pytest.approx(true["speed"].mean(), rel=0.01)
+    corrected = longwind.correct(site, reference, adjust=adjustments, **how)
+    assert not {code for code in codes(corrected) if code.endswith("-change")}
+    assert corrected.measured.plain_mean_speed == pytest.approx(true["speed"].mean(), rel=0.01)
     if fault == "vane-change":
         site.to_csv(tmp_path / "mast.csv")
-        read = read_measurements(tmp_path / "mast.csv", adjust=mends)["direction"].to_numpy()
+        read = read_measurements(tmp_path / "mast.csv", adjust=adjustments)["direction"].to_numpy()
         assert np.mean(np.cos(np.radians(read - true["direction"])) < np.cos(np.radians(2))) < 0.001
 
 

@@ -24,7 +24,7 @@ def days(tmp_path):
     return paths
 
 
-def test_files_that_are_sound_together_all_pass(days):
+def test_files_that_are_readable_together_all_pass(days):
     assert find_bad_files(days, ReadOptions()) == {}
 
 

@@ -57,7 +57,7 @@ def test_a_fault_is_dropped_counted_and_dated(read, value, flag):
     assert flag == "range" or len(read(broken, keep=[flag])) == len(CLEAN)
 
 
-def test_a_spike_goes_but_a_squall_on_every_cup_stays(read):
+def test_a_spike_goes_but_a_squall_on_every_anemometer_stays(read):
     frame = tower()
     frame.iloc[1000, 0] += 15
     frame.iloc[2000, :3] += 12
@@ -81,20 +81,20 @@ def test_a_true_calm_stays(read):
 
 
 @pytest.mark.parametrize(("temperature", "iced"), [(-4, True), (9, False)])
-def test_a_frozen_vane_in_the_cold_takes_the_dragging_cups_with_it(read, temperature, iced):
+def test_a_frozen_vane_in_the_cold_takes_the_dragging_anemometers_with_it(read, temperature, iced):
     frame = CLEAN.assign(speed=CLEAN["speed"] + 4, T2m=temperature + np.sin(np.arange(len(CLEAN))))
     frame.loc[SPELL, "direction"] = 201.3
     frame.loc[SPELL, "speed"] *= 0.7
     assert flags(read(frame)) == ({"icing": 72} if iced else {})
 
 
-def test_a_cup_that_is_dead_through_a_cold_spell_says_nothing_of_ice(read):
+def test_an_anemometer_that_is_dead_through_a_cold_spell_says_nothing_of_ice(read):
     frame = tower().assign(T2m=6 * np.sin(np.arange(len(CLEAN)) / 200))
     frame.loc["2016-03-20":, "Spd80mS"] = 0
     assert flags(read(frame)) == {}
 
 
-def test_the_tower_shadow_is_found_from_the_ratio_and_the_twin_is_taken(read):
+def test_the_tower_shadow_is_found_from_the_ratio_and_the_other_is_taken(read):
     frame = tower().rename(columns={"Spd80mN": "WS_80m_A", "Spd80mS": "WS_80m_B"})
     for cup, behind in (("WS_80m_A", 225), ("WS_80m_B", 45)):
         frame.loc[(frame["Dir78m"] - behind).abs() < 20, cup] *= 0.8
@@ -165,7 +165,7 @@ def test_a_forest_lifts_the_profile_and_a_stated_exponent_needs_one_height(read)
         read(two, hub_height=140, displacement=60)
 
 
-def test_a_lone_cup_in_the_towers_wake_widens_the_heights_uncertainty():
+def test_an_unpaired_anemometer_in_the_towers_wake_widens_the_heights_uncertainty():
     true = CLEAN["speed"] + 3
     direction = 225 + (CLEAN["direction"] - 180) / 2  # mostly from the south-west, never north-east
     waked = true * np.where((direction - 225).abs() < 20, 0.87, 1)
@@ -189,7 +189,7 @@ def test_a_vane_that_only_wavers_is_stuck(read, middle, noise):
     assert lost.loc[weeks].all() and lost.sum() < size + 5
 
 
-def test_so_is_a_cup(read):
+def test_so_is_an_anemometer(read):
     frame = CLEAN.copy()
     frame.loc["2016-03-10":"2016-03-14", "speed"] = np.resize([0.31, 0.33, 0.36], 720)
     assert flags(read(frame)) == {"stuck": 720}
@@ -251,12 +251,12 @@ def test_cleaning_the_demo_mast_agrees_with_its_publishers(data):
     assert read_measurements(MAST)["speed"].mean() == pytest.approx(published, rel=0.003)
 
 
-def test_the_order_of_the_columns_does_not_choose_between_twins(read):
+def test_the_order_of_the_columns_does_not_choose_between_redundant_anemometers(read):
     frame = tower().assign(Dir78mB=(CLEAN["direction"] + 9) % 360)
     pd.testing.assert_frame_equal(read(frame.iloc[:, ::-1]), read(frame))
 
 
-def test_a_column_that_has_only_the_unit_of_a_speed_is_no_twin(read):
+def test_a_column_that_has_only_the_unit_of_a_speed_is_no_redundant_anemometer(read):
     frame = pd.DataFrame({"Aux 80m (m/s)": CLEAN["direction"] / 200, "Spd80m": CLEAN["speed"]})
     frame.loc[SPELL, "Spd80m"] = np.nan
     assert read(frame)["speed"].tolist() == frame["Spd80m"].dropna().tolist()

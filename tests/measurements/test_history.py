@@ -39,11 +39,11 @@ def assert_true(frame, rel=1e-6):
     assert np.cos(np.radians(frame["direction"].to_numpy() - TRUE["direction"])).min() > 0.9999
 
 
-def mends_in(message, folder):
+def adjustments_in(message, folder):
     """The rows that a notice ends with, as a user would paste them."""
     rows = message.partition("this content: ")[2].split(" and ")
-    (folder / "mends.txt").write_text("\n".join([HEADER, *rows]))
-    return folder / "mends.txt"
+    (folder / "adjustments.txt").write_text("\n".join([HEADER, *rows]))
+    return folder / "adjustments.txt"
 
 
 def point(name, kind, height, *configs, **more):
@@ -67,7 +67,7 @@ def described(folder, table, *points, head="", **more):
 
 
 @pytest.mark.parametrize(("top", "low"), [("A", "B"), ("Top", "Low")])
-def test_cups_that_swap_channels_keep_their_heights(tmp_path, top, low):
+def test_anemometers_that_swap_channels_keep_their_heights(tmp_path, top, low):
     high, lower = TRUE["speed"], TRUE["speed"] * 0.8
     table = pd.DataFrame({top: high.mask(LATER, lower), low: lower.mask(LATER, high)})
     table = table.assign(**{f"{top}_sd": table[top] / 10, f"{low}_sd": table[low] / 10})
@@ -133,13 +133,15 @@ def test_a_lidars_orientation_is_applied_once(tmp_path, config, head, added):
         ({"vane_dead_band_orientation_deg": 30}, {}, 30, "offset is not stated"),
     ],
 )
-def test_a_north_that_cannot_be_applied_is_told_with_its_row(tmp_path, mount, config, off, words):
+def test_a_north_that_cannot_be_applied_is_reported_with_its_row(
+    tmp_path, mount, config, off, words
+):
     vane = point("direction", "direction", 78, ("direction", config), mounting_arrangement=[mount])
     files = described(tmp_path, TRUE.assign(direction=(TRUE["direction"] - off) % 360), vane)
     message = told(read_measurements(files))["north-unknown"]
-    mended = read_measurements(files, adjust=mends_in(message, tmp_path))
-    assert words in message and told(mended) == {}
-    assert_true(mended)
+    corrected = read_measurements(files, adjust=adjustments_in(message, tmp_path))
+    assert words in message and told(corrected) == {}
+    assert_true(corrected)
 
 
 def test_so_is_the_orientation_of_a_lidar_whose_columns_are_not_described(tmp_path):
@@ -147,8 +149,8 @@ def test_so_is_the_orientation_of_a_lidar_whose_columns_are_not_described(tmp_pa
     files = described(
         tmp_path, table, vertical_profiler_properties=[{"device_orientation_deg": 40}]
     )
-    mends = mends_in(told(read_measurements(files))["north-unknown"], tmp_path)
-    assert_true(read_measurements(files, adjust=mends))
+    adjustments = adjustments_in(told(read_measurements(files))["north-unknown"], tmp_path)
+    assert_true(read_measurements(files, adjust=adjustments))
 
 
 def export(folder, name, table, channels, lat=44.3373):
@@ -185,15 +187,17 @@ def visit(folder, change, factor=1.0, with_low=True, lat=44.3373):
         ({"Height": 80.5}, "height went from 80 m to 80.5 m"),
     ],
 )
-def test_a_change_in_a_later_export_is_listed_tested_and_mended(tmp_path, change, words):
+def test_a_change_in_a_later_export_is_listed_tested_and_corrected(tmp_path, change, words):
     same = read_measurements(visit(tmp_path, change))
     assert list(told(same)) == ["sensor-changed"] and words in history(same)[0]["reason"]
     files = visit(tmp_path, change, 1.03)
     stepped = read_measurements(files)
     assert history(stepped)[0]["step"]["size"] == pytest.approx(3, abs=0.1)
-    mended = read_measurements(files, adjust=mends_in(told(stepped)["step-at-change"], tmp_path))
-    assert list(told(mended)) == ["sensor-changed"]
-    assert_true(mended, rel=1e-3)
+    corrected = read_measurements(
+        files, adjust=adjustments_in(told(stepped)["step-at-change"], tmp_path)
+    )
+    assert list(told(corrected)) == ["sensor-changed"]
+    assert_true(corrected, rel=1e-3)
 
 
 def test_a_change_within_one_export_is_found_by_its_date(tmp_path):
@@ -212,18 +216,18 @@ def test_of_a_channels_blocks_that_have_no_dates_the_last_stands(tmp_path):
     assert [(e["name"], e["height_m"]) for e in channels] == [("Ch1_Avg", 80), ("Ch2_Avg", 78)]
 
 
-def test_a_lone_cups_change_is_serious_until_the_user_has_dealt_with_it(tmp_path):
+def test_an_unpaired_anemometers_change_is_serious_until_the_user_has_dealt_with_it(tmp_path):
     files = visit(tmp_path, {"Serial Number": 202}, 1.08, with_low=False)
     assert list(told(read_measurements(files))) == ["step-untested"]
     reference = site_of(TRUE.resample("h").first(), 0.9)
     years = pd.concat([wind("2014", "2016-03", "h"), reference])
     notices = {e.code: e.message for e in longwind.correct(files, years, time_shift=0).notices}
     assert float(re.search(r"by (\S+)%", notices["step-at-change"])[1]) == pytest.approx(8, abs=1.5)
-    mends = mends_in(notices["step-at-change"], tmp_path)
-    assert told(read_measurements(files, adjust=mends)) == {}
+    adjustments = adjustments_in(notices["step-at-change"], tmp_path)
+    assert told(read_measurements(files, adjust=adjustments)) == {}
 
 
-def test_cups_that_swap_in_the_headers_and_a_cup_that_is_lowered(tmp_path):
+def test_anemometers_that_swap_in_the_headers_and_an_anemometer_that_is_lowered(tmp_path):
     table = TRUE.assign(low=0.9 * TRUE["speed"])
     first = export(tmp_path, "a", table[~LATER], [("Anemometer", CUP), VANE, LOW])
     swapped = export(tmp_path, "b", table[LATER].iloc[:, ::-1], [LOW, VANE, ("Anemometer", CUP)])

@@ -70,7 +70,7 @@ def test_a_lone_v_is_a_speed_with_statistics_of_its_own_and_a_lone_u_a_supply(re
     assert_true(read({"V80": SPEED, "V80x": MAXIMUM, "D78": DIRECTION, "U": VOLTS}))
 
 
-def test_a_twin_that_reads_low_is_no_mean_of_the_other(read):
+def test_a_redundant_anemometer_that_reads_low_is_no_mean_of_the_other(read):
     frame = read({"Spd80mN": (0.5 * SPEED).round(2), "Spd80mS": SPEED, "Dir": DIRECTION})
     assert_true(frame)
 
@@ -84,7 +84,7 @@ def test_a_twin_that_reads_low_is_no_mean_of_the_other(read):
     ],
     ids=["units", "values", "another cup"],
 )
-def test_what_no_name_explains_is_found_and_told(read, columns):
+def test_what_no_name_explains_is_found_and_reported(read, columns):
     frame = read(columns)
     assert_true(frame)
     assert {"speed-column-guessed", "vane-guessed"} <= serious(frame)
@@ -113,7 +113,7 @@ def test_a_clock_a_humidity_and_a_power_are_no_vanes(read):
         (["speed hill", "speed bay", "speed moor"], ["vane i", "vane k", "vane j"], True),
     ],
 )
-def test_a_vane_goes_with_its_own_cup(read, cups, vanes, is_guess):
+def test_a_vane_goes_with_its_own_anemometer(read, cups, vanes, is_guess):
     own = vanes[1 if is_guess else 2]
     columns = {name: SPEED if name == cups[1] else SPEED * 1.01 for name in cups}
     columns |= {name: DIRECTION if name == own else ELSEWHERE["direction"] for name in vanes}

@@ -27,7 +27,7 @@ INTENSITY = np.where(WESTERLY, 0.16, 0.10) + np.random.default_rng(0).normal(0, 
         ("wspd_80m", "speed_sigma_80m"),
     ],
 )
-def test_a_cups_deviation_is_found_among_the_other_statistics(mean, deviation, tmp_path):
+def test_an_anemometers_deviation_is_found_among_the_other_statistics(mean, deviation, tmp_path):
     clean = mast()
     speed = clean.pop("speed")
     columns = {
@@ -50,7 +50,7 @@ def test_a_column_that_holds_no_deviations_gives_no_turbulence(share):
     assert correct(SITE.assign(speed_std=share * SITE["speed"]), REFERENCE).turbulence is None
 
 
-def test_a_shadowed_cups_deviation_gives_way_with_its_speed(tmp_path):
+def test_a_shadowed_anemometers_deviation_gives_way_with_its_speed(tmp_path):
     clean = mast()
     speed, wake = clean.pop("speed"), clean["direction"].between(165, 195)
     columns = {"Spd80mN": speed.mask(wake, 0.85 * speed), "Spd80mS": speed}

@@ -80,7 +80,7 @@ def test_a_token_works_until_it_expires(either, team):
     lasting, brief = (either.tokens.create(team.name, days=days) for days in (1, 1e-9))
     assert team.ask("GET", "/v1/sites", Authorization=f"Bearer {lasting}").status == 200
     assert team.ask("GET", "/v1/sites", Authorization=f"Bearer {brief}").status == 403
-    with pytest.raises(InputError, match="`site` goes with upload"):
+    with pytest.raises(InputError, match="Give `site` with upload"):
         either.tokens.create(team.name, scope="upload")
 
 
@@ -192,5 +192,5 @@ def test_a_body_that_is_nested_too_deep_is_refused(either, body):
     team = Team(either)
     headers = {"Authorization": f"Bearer {team.token}", "Content-Type": "application/json"}
     answer = urllib3.request("POST", f"{either.url}/v1/sites", body=body, headers=headers)
-    assert answer.status == 422 and "nested 20 deep" in answer.json()["detail"]
+    assert answer.status == 422 and "at most 20 levels deep" in answer.json()["detail"]
     assert team.client.create_site(name='\\"' + "[" * 100)

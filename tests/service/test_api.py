@@ -55,8 +55,16 @@ def test_options_that_name_files_give_the_local_result(team, tmp_path):
     (log := tmp_path / "log.csv").write_text("sensor,start,stop\nspeed,2016-02-01,2016-02-20\n")
     options = {"power_curve": curve, "exclude": log, "sectors": 4, "veer": False, "name": "<b>"}
     options |= {"cut_out": 22, "elevation": 400, "uncertainty": {"curve": "3% energy", "cup": 1}}
-    (mends := tmp_path / "mends.csv").write_text("sensor,start,stop,factor\nspeed,2016-06-01,,1.01")
-    options |= {"export": ["windio"], "adjust": mends, "height": 80, "hub_height": 90, "shear": 0.2}
+    (adjustments := tmp_path / "adjustments.csv").write_text(
+        "sensor,start,stop,factor\nspeed,2016-06-01,,1.01"
+    )
+    options |= {
+        "export": ["windio"],
+        "adjust": adjustments,
+        "height": 80,
+        "hub_height": 90,
+        "shear": 0.2,
+    }
     arguments = (mast, folder, "variance-ratio", (2006, 2015))
     there = team.client.result(job := team.client.correct(*arguments, **options))
     team.client.download(job, tmp_path / "out")

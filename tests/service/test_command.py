@@ -38,7 +38,7 @@ def test_each_kind_of_option_comes_back(options):
         dict(asked.site.options),
     )
     for name, each in asked.other_inputs.items():
-        assert (job.others[name].data, dict(job.others[name].options)) == (
+        assert (job.other_inputs[name].data, dict(job.other_inputs[name].options)) == (
             each.data,
             dict(each.options),
         )

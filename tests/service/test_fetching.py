@@ -42,7 +42,7 @@ def test_a_far_site_is_fetched_for_in_private_within_a_limit_and_corrected_again
         refused = other.ask("GET", point)
         assert refused.status == 422 and b"174" not in refused.data
         assert other.client.datasets() == before
-        with pytest.raises(InputError, match="its 1 fetches of today"):
+        with pytest.raises(InputError, match="its 1 fetches for today"):
             team.client.extract("merra2", 40, -100)
         studied = team.ask("GET", "/v1/datasets/merra2/variability?lat=-41.2&lon=174")
         assert b"The provider has merra2 only from 2017-01" in studied.data
@@ -101,7 +101,7 @@ def test_a_deleted_sites_reanalysis_goes_unless_a_neighbour_needs_it(tmp_path, m
             purge = service.backend.queues.take(("jobs",))
             lifecycle.handle_message(purge.body, time.time() + 600)
 
-        monkeypatch.setattr(attempt, "watching", lambda *_: nullcontext())  # in a thread
+        monkeypatch.setattr(attempt, "watchdog", lambda *_: nullcontext())  # in a thread
         power.fault = delete_meanwhile
         corrected(MAST, lat=-41.2, lon=174.0)
         assert not list(lake.glob("*/merra2/tiles/*"))

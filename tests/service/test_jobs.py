@@ -74,11 +74,18 @@ def test_after_each_change_the_service_gives_what_the_library_does(still, tmp_pa
         "mast.csv": [record.to_csv(), (record * 0.9).to_csv()],
         "era5.csv": [REFERENCE.to_csv(), REFERENCE["2008":].to_csv()],
         "out.csv": [f"sensor,start,stop\nAll,2016-02-01,2016-02-{day}" for day in (10, 25)],
-        "mends.csv": [f"sensor,start,stop,factor\nWS80,2016-06-01,,{f}" for f in (1.02, 0.95)],
+        "adjustments.csv": [
+            f"sensor,start,stop,factor\nWS80,2016-06-01,,{f}" for f in (1.02, 0.95)
+        ],
     }
     changes = [
         *(("exclude", ["out.csv"]), ("out.csv", 1), ("keep", ["stuck"]), ("exclude", None)),
-        *(("adjust", ["mends.csv"]), ("mends.csv", 1), ("adjust", None), ("keep", None)),
+        *(
+            ("adjust", ["adjustments.csv"]),
+            ("adjustments.csv", 1),
+            ("adjust", None),
+            ("keep", None),
+        ),
         *(("unit", "knots"), ("mast.csv", 1), ("reference_unit", "mph"), ("era5.csv", 1)),
     ]
     options, answers = {"reference": ["era5.csv"]}, []

@@ -227,7 +227,7 @@ def test_a_file_becomes_a_report_by_keyboard_alone_and_its_text_stays_text(page,
     assert page.locator("img").count() == 0
 
 
-def test_a_wrong_token_is_told_a_500_is_outlasted_and_a_dropped_file_is_taken(page, team):
+def test_a_wrong_token_is_reported_a_500_is_outlasted_and_a_dropped_file_is_taken(page, team):
     check(page, "sign-in")
     sign_in(page, "lw_wrong")
     expect(page.get_by_role("alert")).to_contain_text("refused")

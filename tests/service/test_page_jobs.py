@@ -133,7 +133,7 @@ def test_a_lidar_at_a_chosen_height_and_on_a_chosen_clock(page, team, data, fold
     result = run(page, "At 98 m")
     expect(table(page, "Runs")).to_contain_text("98\u00a0m")
     abstract = page.frame_locator("iframe").locator("#abstract")
-    expect(abstract).to_contain_text(re.compile(r"ground in November 2016.* about 2\d hours of"))
+    expect(abstract).to_contain_text(re.compile(r"ground in November 2016.* about 2\d hours \(R"))
     assert figures(repeated(page, longwind_cli)) == figures(result)
     check(page, "runs-lidar")
     own = longwind.correct(lidar, reference, "variance-ratio", height=98, timezone="UTC+1")
@@ -171,11 +171,11 @@ def test_a_vane_slip_in_the_demo_mast_is_found_and_adjusted(
     expect(table(page, "Events")).to_contain_text("adjustmentDir78mS")
     assert abs(step_between_the_vanes()) < 3
     assert page.evaluate("timeline.data.at(-1).text") == ["adjustment of Dir78mS: A step"]
-    check(page, "record-mended")
+    check(page, "record-corrected")
 
     understood = page.locator("#understood").inner_text()
     go(page, "Set up")
-    result = run(page, "Vane mended")
+    result = run(page, "Vane corrected")
     assert f"{result['measured']['mean_speed']:.2f} m/s, as in a report" in understood
     assert [each["code"] for each in result["notices"] if each["severity"] == "serious"] == []
     assert figures(repeated(page, longwind_cli)) == figures(result)

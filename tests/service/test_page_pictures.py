@@ -26,7 +26,7 @@ def planted_mast():
     return pd.DataFrame(columns).round(2)
 
 
-def test_each_picture_is_of_the_stretch_in_view(service, team, tmp_path):
+def test_each_picture_is_of_the_visible_interval(service, team, tmp_path):
     mast, site = planted_mast(), team.client.create_site(automatic=False, name="Planted")
     REFERENCE.to_csv(tmp_path / "near.csv")
     team.client.upload(site, tmp_path / "near.csv", role="attachment")
@@ -87,7 +87,7 @@ def test_each_picture_is_of_the_stretch_in_view(service, team, tmp_path):
         expect(page.get_by_role("alert")).to_contain_text("sensors of one kind")
         for cup in ("Spd80mN", "Spd80mS"):
             page.get_by_role("group", name="Sensors").get_by_label(cup).check()
-        page.get_by_label("Factor").fill("1.1")
+        page.get_by_label("Factor", exact=True).fill("1.1")
         check(page, "record-adjusting")
         click(page, "Adjust")
         before = mast["Spd80mN"].mean()

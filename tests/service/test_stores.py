@@ -194,7 +194,7 @@ def test_a_form_uploads_a_link_downloads_and_a_stale_etag_changes_nothing(files,
     assert files.remove(key) and read(files, key) is None
 
 
-def test_a_mast_file_is_told_to_the_intake_and_a_result_is_not(form, files, own):
+def test_a_mast_file_is_reported_to_the_intake_and_a_result_is_not(form, files, own):
     form.landed()
     for role in ("parsed", "mast", "result"):
         files.put(f"{role}/team/{own}/a+b c.csv", b"1")

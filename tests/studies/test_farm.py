@@ -59,7 +59,7 @@ def test_a_standstill_is_left_out_and_counts_in_sigma_and_as_a_loss():
     assert found["budget"]["left_out_percent"] == pytest.approx(50 * lost, rel=0.3)
 
 
-def test_sound_records_lose_no_month_and_their_sigma_holds():
+def test_consistent_records_lose_no_month_and_their_sigma_holds():
     found = [extended(gross(24, seed, 0.1), screen=False) for seed in range(10, 50)]
     assert not any(each["left_out"] or "record-moved" in codes(each) for each in found)
     errors = [100 * abs(e["long_term_level"] / TRUTH - 1) / e["level_percent"] for e in found]
@@ -191,7 +191,7 @@ def test_a_label_names_the_period_or_else_the_wind_does(tmp_path, span, first, l
     assert found["r_squared"] > 0.95 and codes(found) == ({"record-moved"} if is_moved else set())
 
 
-def test_stated_stamps_hold_and_a_poor_fit_is_serious(tmp_path):
+def test_stated_timestamps_hold_and_a_poor_fit_is_serious(tmp_path):
     late = tmp_path, totals(1, 0), STAMPS["next day"], 1
     assert not codes(as_stamped(*late, stamps="end"))
     notices = as_stamped(*late, stamps="start")["notices"]

@@ -64,7 +64,7 @@ def test_the_second_measurement_is_found_wherever_it_is_listed(names, options, i
     assert ("sources-unmeasured" in str(found["notices"])) is is_asked
 
 
-def test_one_measurement_among_models_gets_only_an_upper_bound_and_is_told():
+def test_one_measurement_among_models_gets_only_an_upper_bound_and_is_reported():
     models = {name: seen(1, 0.5, row) for row, name in enumerate(("era5", "merra2", "newa"), 1)}
     found = longwind.study("collocation", local(0.2, 0), models)
     assert found["measured"] == ["the site"] and found["quadruple"] is None
@@ -77,7 +77,7 @@ def test_opposed_errors_are_called_inconsistent():
     assert triple[0]["sigma_m_s"]["the site"] == "inconsistent"
 
 
-def test_the_principal_components_find_the_spell_and_the_source_that_was_off():
+def test_the_principal_components_find_the_interval_and_the_source_that_was_off():
     off = seen(1, 0.8, 1)
     off.loc["2012-03":"2012-04", "speed"] *= 0.85
     found = longwind.study("collocation", seen(1, 0.8, 0), {"off": off, "b": seen(1, 0.8, 2)})

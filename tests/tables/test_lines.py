@@ -28,7 +28,7 @@ def test_lines_are_those_of_split(piece, times, seed):
     st.integers(0, 10**6),
     st.sampled_from([[], ["end of file"]]),
 )
-def test_stamps_give_their_seconds_with_or_without_a_stray_line(form, hour, stray):
+def test_timestamps_give_their_seconds_with_or_without_a_stray_line(form, hour, stray):
     time = pd.date_range(pd.Timestamp("1950") + pd.Timedelta(hours=hour), periods=99, freq="7h")
     column = Column("time", pd.Series([*time.strftime(form), *stray]))
     (clock,), _ = resolve_dates([time_axis_of(column)], "file", True)

@@ -71,7 +71,7 @@ def read(tmp_path, head, frame, sep="\t", **options):
     return read_measurements(path, **options)
 
 
-def test_toa5_stamps_the_end_and_gives_units_in_a_row(tmp_path):
+def test_toa5_timestamps_the_end_and_gives_units_in_a_row(tmp_path):
     head = (
         '"TOA5","Hill","CR1000"\n"TIMESTAMP","RECORD","WS_Max","WS_Avg","WD"\n'
         '"TS","RN","km/h","km/h","Deg"\n"","","Max","Avg","WVc"\n'

@@ -13,7 +13,7 @@ from longwind.wind.climate import Distribution, climate_of_series
 from longwind.wind.power_curve import PowerCurve, generic_turbine
 from longwind.wind.seasons import seasonal_weights
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import HOUR, TEN_MINUTES
+from longwind.wind.steps import HOUR, TEN_MINUTES, step_adjective
 
 # A standard deviation that is 2% too low changes the energy by about 1% at a site with 6 m/s.
 _LOST_SPREAD = 0.02
@@ -92,8 +92,9 @@ def _check_time_steps(
     if campaign.power_curve and TEN_MINUTES < site_step.seconds <= HOUR:
         yield notice(
             "means-too-long",
-            f"The energy is computed from the site's means over {site_step.label}. Power curves "
-            "apply to 10-minute means, which give up to about 1.5% more at a low-wind site.",
+            f"The energy is computed from the site's {step_adjective(site_step.label)} means. "
+            "Power curves apply to 10-minute means, which give up to about 1.5% more at a "
+            "low-wind site.",
         )
     if series is None or series.step.seconds <= max(site_step.seconds, TEN_MINUTES):
         return
@@ -109,9 +110,9 @@ def _check_time_steps(
         yield notice(
             "series-energy-differs",
             Message(
-                "The series holds means over {}, so it does not reproduce the energy: with {} it "
+                "The series holds {} means, so it does not reproduce the energy: with {} it "
                 "yields {:.1f}% {} than the result's wind climate. {}.",
-                series.step.label,
+                step_adjective(series.step.label),
                 curve.name,
                 abs(difference),
                 "more" if difference > 0 else "less",

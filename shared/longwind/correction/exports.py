@@ -27,8 +27,8 @@ def _ten_minutes(series: WindSeries, site: WindSeries, options: Options) -> Wind
     if finer is None:
         raise InputError(
             Message("{ten_minutes} needs a site with means of 10 minutes or less, ")
-            + "and a reference with a time step of a day or less. The site has "
-            f"{site.step.label}, and the concurrent records {step.label}."
+            + "and a reference with a time step of a day or less. The time step of the site is "
+            f"{site.step.label}, and that of the concurrent records is {step.label}."
         )
     return finer
 

@@ -14,7 +14,7 @@ from longwind.wind.disaggregation import Draws, draws_within
 from longwind.wind.seasons import seasonal_weights
 from longwind.wind.sectors import ROSE_SECTORS
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import HOUR
+from longwind.wind.steps import HOUR, step_adjective
 
 SCALED_CAMPAIGN = "the measured distribution, scaled to the long-term mean"
 
@@ -55,13 +55,13 @@ def reported_climate(
 ) -> tuple[WindClimate, str | None]:
     """Return the climate, and a description of the means that its distribution refers to."""
     step, mean_speed = target.references.step, estimate.mean_speed
-    basis = f"the long-term means over {step.label}"
+    basis = f"the long-term {step_adjective(step.label)} means"
     if site.step.monthly:
         return WindClimate(mean_speed), None
     if draws is not None:
         climate = climate_of_series(draws.speed, draws.direction, draws.shares, sectors)
         if draws.step != step:
-            basis += f", with the variation of the mast's means over {draws.step.label}"
+            basis += f", with the variation of the mast's {step_adjective(draws.step.label)} means"
         return replace(climate, mean_speed=mean_speed), basis
     if sectors != ROSE_SECTORS:
         raise InputError(

@@ -7,6 +7,7 @@ import numpy as np
 from longwind.correction.campaign import Campaign
 from longwind.documents import correction as parts
 from longwind.wind.sectors import sector_centres
+from longwind.wind.steps import step_adjective
 from longwind.wind.turbulence import Intensity
 
 
@@ -32,7 +33,9 @@ def turbulence_document(campaign: Campaign) -> parts.Turbulence | None:
     if turbulence is None:
         return None
     speeds, centres = range(turbulence.bins), sector_centres(turbulence.sectors)
-    basis = f"the standard deviations within {turbulence.records.step.label}"
+    basis = (
+        f"the standard deviations within {step_adjective(turbulence.records.step.label)} records"
+    )
     if reading.sensor_height_m:
         basis += f" at {reading.sensor_height_m:g} m"
     if reading.height_m != reading.sensor_height_m:

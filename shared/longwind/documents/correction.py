@@ -228,7 +228,7 @@ class TurbulenceBin(Model, frozen=True):
 
 
 class Turbulence(Model, frozen=True):
-    """The measured turbulence intensity. A lidar or sodar gives other values than a cup anemometer."""
+    """The measured turbulence intensity. A lidar's or sodar's differs from a cup anemometer's."""
 
     basis: str = field("the sensors that it is computed from")
     by_speed: list[TurbulenceBin] = field("each speed")

@@ -97,8 +97,8 @@ def validate(
     --------
     >>> import longwind
     >>> document = longwind.validate("mast.csv", "era5.csv", ["variance-ratio"], months=[6])
-    >>> [(score["method"], score["months"]) for score in document["scores"]]
-    [('variance-ratio', 6)]
+    >>> [score["method"] for score in document["scores"]]
+    ['no correction', 'variance-ratio']
     """
     job = job_for(VALIDATE, {**options, "mast": site, "reference": reference})
     return run_validation(job, methods, months, windows, progress).to_dict()

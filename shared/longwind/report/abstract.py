@@ -13,12 +13,11 @@ from longwind.report.text import (
     overall_p90,
     position,
     site_name,
-    step_adjective,
     weighting,
 )
 from longwind.spec.job import VIA
 from longwind.spec.keywords import as_title
-from longwind.wind.steps import describe_duration
+from longwind.wind.steps import describe_duration, step_adjective
 
 
 def _month(timestamp: str, is_end: bool = False) -> str:

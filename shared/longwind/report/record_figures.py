@@ -12,11 +12,10 @@ from longwind.report.charts.axis import Axis, rows_axis
 from longwind.report.charts.chart import WIDE, Chart, LegendEntry
 from longwind.report.charts.rose import RoseChart
 from longwind.report.sections.parts import column, label, times
-from longwind.report.text import step_adjective
 from longwind.wind.arrays import Floats, group_mean
 from longwind.wind.climate import WindClimate
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import DAY, HOUR, ONE_DAY, TimeStep, months_of, seconds_of
+from longwind.wind.steps import DAY, HOUR, ONE_DAY, TimeStep, months_of, seconds_of, step_adjective
 
 _FLAG_COLOURS = {
     "excluded": "#444444",

@@ -11,10 +11,9 @@ from longwind.report.text import (
     future,
     number,
     position,
-    step_adjective,
     weighting,
 )
-from longwind.wind.steps import describe_duration
+from longwind.wind.steps import describe_duration, step_adjective
 
 
 def _css_string(text: str) -> Markup:

@@ -12,18 +12,9 @@ from longwind.documents.readings import FileReading, Inspection
 from longwind.documents.validation import Validation
 from longwind.messages import Option, as_flag, as_keyword
 from longwind.report.record_text import describe_displacement, history_rows
+from longwind.wind.steps import step_adjective
 
 SEVERITY_TITLES = {"serious": "Warnings that may make the result wrong", "info": "Notes"}
-
-
-_STEP_UNITS = {"s": "second", "min": "minute", "h": "hour"}
-_SINGLE_STEPS = {"1 h": "hourly", "1 day": "daily", "1 month": "monthly"}
-
-
-def step_adjective(label: str) -> str:
-    """Turn a time step's label, such as "10 min" or "1 h", into "10-minute" or "hourly"."""
-    count, unit = label.split()
-    return _SINGLE_STEPS.get(label, f"{count}-{_STEP_UNITS.get(unit, unit)}")
 
 
 def number(value: float | None, digits: int) -> str:

@@ -21,7 +21,7 @@ from longwind.wind.period import Period
 from longwind.wind.power_curve import PowerCurve, generic_turbine
 from longwind.wind.seasons import yearly_means
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import HOUR
+from longwind.wind.steps import HOUR, step_adjective
 
 SITE = "the site"
 MIN_YEARS = 3
@@ -170,7 +170,7 @@ class StudyInputs:
         shared = [each.take(concurrent_rows(time, each.time)[1]) for each in means]
         if len(time) < min_count or min(np.ptp(each.speed) for each in shared) == 0:
             raise InputError(
-                f"The sources share {len(time)} means of {step.label}, and this study needs "
-                f"{min_count} that vary. Give records that overlap for longer."
+                f"The sources share {len(time)} {step_adjective(step.label)} means, and this "
+                f"study needs {min_count} that vary. Give records that overlap for longer."
             )
         return shared

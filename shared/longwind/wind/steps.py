@@ -125,6 +125,16 @@ def _commonest(values: Ints) -> np.int64:
     return distinct[np.argmax(counts)]
 
 
+_STEP_UNITS = {"s": "second", "min": "minute", "h": "hour"}
+_SINGLE_STEPS = {"1 h": "hourly", "1 day": "daily", "1 month": "monthly"}
+
+
+def step_adjective(label: str) -> str:
+    """Turn a time step's label, such as "10 min" or "1 h", into "10-minute" or "hourly"."""
+    count, unit = label.split()
+    return _SINGLE_STEPS.get(label, f"{count}-{_STEP_UNITS.get(unit, unit)}")
+
+
 def describe_duration(months: float) -> str:
     """Describe a duration in months, or in days or hours if it is shorter."""
     if months >= 0.95:

@@ -190,7 +190,7 @@ def test_news_comes_after_a_week_and_a_provider_that_is_down_costs_a_notice(powe
     assert not any("/0." in path for path in power.chunks_asked)
 
 
-def test_a_named_lake_fetches_only_when_told_and_offline_never_does(power, lake, longwind_cli):
+def test_a_named_lake_fetches_only_on_request_and_offline_never_does(power, lake, longwind_cli):
     for how in ({"lake": lake}, {"offline": True}):
         with pytest.raises(InputError, match="has no datasets"):
             extract(**how, **DUBLIN)

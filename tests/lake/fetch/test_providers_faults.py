@@ -53,7 +53,7 @@ def test_over_forest_a_height_counts_from_the_displacement_or_says_that_it_canno
     assert 0.85 < frame["speed"].mean() / truth < 0.95 and "displacement-unknown" in codes(frame)
 
 
-def test_a_log_law_that_parts_from_the_power_law_is_told():
+def test_a_log_law_that_parts_from_the_power_law_is_reported():
     # Above 18 m of displacement, with a roughness of 1.5 m.
     def log_law(height):
         return np.log(height / 1.5) / np.log(32 / 1.5)
@@ -80,13 +80,13 @@ def test_the_airs_values_overrule_a_wrong_unit(pressure, temperature):
     assert frame[["pressure", "temperature"]].mean().tolist() == pytest.approx([990, 10], abs=0.02)
 
 
-def test_a_pressure_that_fits_no_unit_is_told():
+def test_a_pressure_that_fits_no_unit_is_reported():
     with mirrored(store_with(PS=("hPa", lambda u, v: 0 * u + 29.2))):
         result = longwind.correct(planted.site_of(WIND).loc["2019"], **NODE)
     assert "reference-air-unusable" in planted.codes(result)
 
 
-def test_a_short_pause_is_told_and_a_long_one_is_an_error(longwind_cli, tmp_path, monkeypatch):
+def test_a_short_pause_is_reported_and_a_long_one_is_an_error(longwind_cli, tmp_path, monkeypatch):
     monkeypatch.setattr(http.time, "sleep", (slept := []).append)
     command = ("extract", "--lat", 53, "--lon", -6.25, "--out", tmp_path / "a.csv")
     with mirrored(store_with()) as store:

@@ -103,7 +103,7 @@ def test_the_cds_time_series_are_compared_too(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("lost", ["T2M/", "T2M/1.", "T2M/2."])
-def test_a_missing_temperature_is_told_and_asked_for_again(power, lost):
+def test_a_missing_temperature_is_reported_and_asked_for_again(power, lost):
     power.fault = absent(lost)
     frame = extract(**NODE)
     assert_is(frame, WIND, **NODE)
@@ -164,7 +164,7 @@ def with_speeds(speeds, first="2019-05-01 18:00"):
 
 
 @pytest.mark.parametrize("speeds", [[200], [120], [65], [70, 160, 350]])
-def test_false_winds_are_blanked_and_told(speeds, own_lake):
+def test_false_winds_are_blanked_and_reported(speeds, own_lake):
     wind, hours = with_speeds(speeds)
     with mirrored(Power(wind, hours=5000, start="2019")):
         frame = extract(**NODE)

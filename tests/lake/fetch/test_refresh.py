@@ -113,7 +113,7 @@ def test_a_request_over_the_cost_limit_is_split_and_passing_errors_are_retried(c
     assert_holds(lake, "era5", hours("2019-12-20", "2020-03-10"), "2020-01-01")
 
 
-def test_the_cds_refusals_name_their_mend_and_a_later_run_recovers(cds, refresh, lake, monkeypatch):
+def test_the_cds_refusals_name_their_fix_and_a_later_run_recovers(cds, refresh, lake, monkeypatch):
     cds.has_licence = False
     assert refresh()[::2] == (1, refresh()[2]) and "Accept the licence" in refresh()[2]
     cds.has_licence, cds.fails = True, True
@@ -189,7 +189,7 @@ def test_merra2_is_searched_for_subset_and_taken_from_its_reprocessed_stream(
         patch.setenv("EARTHDATA_TOKEN", "expired")
         assert "Make a new one" in refresh()[2]
         patch.setenv("EARTHDATA_TOKEN", "unapproved")
-        assert "sent a page and not NetCDF. Set EARTHDATA_TOKEN" in refresh()[2]
+        assert "sent a web page and not NetCDF. Set EARTHDATA_TOKEN" in refresh()[2]
     nasa.failures = [503]
     code, _, err = refresh()
     assert code == 0, err

@@ -58,7 +58,7 @@ def test_a_segment_opens_with_plain_xarray_and_holds_every_height(put, lake):
     )
 
 
-def test_merra2s_stamps_move_to_the_start_and_its_fill_is_missing(put, lake):
+def test_merra2s_timestamps_move_to_the_start_and_its_fill_is_missing(put, lake):
     data = made.merra2(WEEK)
     data["U50M"][5, 0, 0] = np.nan
     put(lake, data, name="merra2")

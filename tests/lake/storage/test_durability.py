@@ -165,7 +165,7 @@ def test_prune_spares_a_running_writers_segment_and_removes_a_dead_ones(put, lak
 
 
 @pytest.mark.parametrize("harm", ["lost", "flipped", "cut"])
-def test_a_harmed_chunk_is_found_is_never_read_as_fill_and_can_be_mended(
+def test_a_harmed_chunk_is_found_is_never_read_as_fill_and_can_be_repaired(
     put, lake, longwind_cli, harm
 ):
     put(lake, era5(TIME))

@@ -10,7 +10,8 @@ from longwind.report.sections.parts import (
     TextTable,
     times,
 )
-from longwind.report.text import number, step_adjective
+from longwind.report.text import number
+from longwind.wind.steps import step_adjective
 
 
 def paragraphs(study: Collocation) -> Iterator[str]:

@@ -9,7 +9,7 @@ from longwind.report.sections.parts import (
     column,
     label,
 )
-from longwind.report.text import step_adjective
+from longwind.wind.steps import step_adjective
 
 _MEASURES = {"r": "Each record", "monthly_r": "Monthly", "deseasonalised_r": "Deseasonalised"}
 

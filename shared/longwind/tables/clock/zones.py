@@ -97,14 +97,14 @@ def find_daylight_saving_zone(files: Sequence[Floats]) -> str | None:
     The timestamps must skip its hour in spring or repeat its hour in autumn, and never fall in the
     skipped hour.
     """
-    stamps = np.unique(np.concatenate(files))
-    gaps = np.diff(stamps)
+    timestamps = np.unique(np.concatenate(files))
+    gaps = np.diff(timestamps)
     if len(gaps) < 3:
         return None
     step = np.median(gaps)
     if step > HOUR:
         return None
-    skipped = (stamps[:-1] + step)[gaps == step + HOUR]
+    skipped = (timestamps[:-1] + step)[gaps == step + HOUR]
     repeated = np.concatenate([each[_is_repeat(each)] for each in files])
     isolated = ~np.isin(repeated - HOUR, repeated) & ~np.isin(repeated + HOUR, repeated)
     best, most_evidence = None, 0
@@ -113,6 +113,6 @@ def find_daylight_saving_zone(files: Sequence[Floats]) -> str | None:
         spring &= np.isnan(_both_offsets(skipped + HOUR - step, rule)[0])
         first, second = _both_offsets(repeated[isolated], rule)
         evidence = int(spring.sum() + np.ceil((first > second).sum() * step / HOUR - 0.5))
-        if evidence > most_evidence and not np.isnan(_both_offsets(stamps, rule)[0]).any():
+        if evidence > most_evidence and not np.isnan(_both_offsets(timestamps, rule)[0]).any():
             best, most_evidence = rule, evidence
     return best

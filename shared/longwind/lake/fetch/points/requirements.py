@@ -72,9 +72,9 @@ def missing_notices(archives: Sequence[Archive]) -> list[Notice]:
     missing = [each for log in logs if log for each in log.missing]
     notices = []
     for code, is_wind in (("fetch-incomplete", True), ("fetch-partial", False)):
-        entry = [each for each in missing if each.is_wind == is_wind]
+        of_kind = [each for each in missing if each.is_wind == is_wind]
         spans = []
-        for each in entry:
+        for each in of_kind:
             first, last = archives[0].step.start(np.array([each.start, each.end - 1]))
             spans.append(f"{each.array} from {day_label(first)} to {day_label(last)}")
         if spans:

@@ -58,7 +58,9 @@ def _fetch(
 ) -> None:
     with progress_callback(f"Fetching {provider.dataset}") as progress:
         try:
-            fetch_tiles(store, provider, lat, lon=lon, requirements=requirements, progress=progress)
+            fetch_tiles(
+                store, provider, lat=lat, lon=lon, requirements=requirements, progress=progress
+            )
         except StorageError as error:
             if provider is not ERA5 or is_disk_full(error):
                 raise

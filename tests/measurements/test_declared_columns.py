@@ -82,7 +82,7 @@ def test_what_cannot_be_meant_is_refused(saved, told):
         longwind.read_measurements(saved(ws=MAST["speed"]), column=told)
 
 
-def test_every_real_file_reads_the_same_when_it_is_told_what_its_preview_shows(data):
+def test_every_real_file_reads_the_same_when_it_is_given_what_its_preview_shows(data):
     compared = 0
     for path in sorted((data / "loggers").iterdir()):
         options = ReadOptions()
