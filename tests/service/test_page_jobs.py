@@ -158,6 +158,7 @@ def test_a_vane_slip_in_the_demo_mast_is_found_and_adjusted(
         return offset[SLIPPED_AT:].median() - offset[:SLIPPED_AT].median()
 
     notice = page.locator("li.serious", has_text="The vane's direction offset")
+    expect(notice).to_contain_text("is wrong, correct it by giving the sensor an adjustment.")
     notice.get_by_role("button", name="Show").click()
     expect(page.get_by_role("figure", name="Offset between vanes")).to_be_focused()
     first, last = in_view(page)

@@ -109,7 +109,7 @@ def _check_long_term(campaign: Campaign, long_term: LongTermEstimate) -> Iterato
     if abs(difference) > 0.03:
         yield notice(
             "methods-disagree",
-            f"{long_term.method} is {difference:+.1%} from the median of all the methods.",
+            f"{long_term.method} differs by {difference:+.1%} from the median of all methods.",
         )
     if long_term.basis and campaign.site.step.seconds > HOUR:
         yield notice(
@@ -166,7 +166,8 @@ def _check_alternatives(long_term: LongTermEstimate) -> Iterator[Notice]:
     if difference > 2 * _NOTABLE_PERCENT:
         yield notice(
             "datasets-differ",
-            f"Alone, {results[-1].dataset} gives {difference:.1f}% more than {results[0].dataset}.",
+            f"The result from {results[-1].dataset} alone is {difference:.1f}% higher than that "
+            f"from {results[0].dataset} alone.",
         )
 
 

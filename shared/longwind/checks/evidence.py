@@ -72,7 +72,7 @@ def _check_solar_position(baseline: Baseline) -> Iterator[Notice]:
         done = (
             "estimated the solar elevation from the reference's temperature"
             if sun
-            else "did without"
+            else "could not do so"
         )
         yield notice(
             "position-missing",

@@ -90,7 +90,7 @@ def _at_any_date(campaign: Campaign) -> Iterator[Notice]:
             "cup-change",
             f"{anemometer} shows {_describe(against_redundant, '%')} against its redundant "
             f"anemometer, so one of the two has changed. {_effect(against_redundant, time)} Check "
-            f"their history. If it is {anemometer}, " + adjustment_advice(*rows),
+            f"their history. If {anemometer} has changed, " + adjustment_advice(*rows),
             fault_location(*rows),
         )
     change = against_reference
@@ -109,7 +109,7 @@ def _at_any_date(campaign: Campaign) -> Iterator[Notice]:
             "speed-change",
             f"The ratio of the site's speed to the reference's shows {_describe(change, '%')}. "
             f"{_effect(change, time)} Check the anemometer's history and the reference's. "
-            + Message("If it is the site, {}", adjustment_advice(*rows)),
+            + Message("If the site's anemometer has changed, {}", adjustment_advice(*rows)),
             fault_location(*rows),
         )
     change = vane_change(pairs)

@@ -53,7 +53,7 @@ class Inconsistency:
             for each in self.breaks
         )
         if not self.against:
-            return f"{changes}, which is more than the climate is likely to do"
+            return f"{changes}, which is too large to be natural variation"
         caveat = "" if self.is_attributed else ", and either may be at fault"
         return f"{changes} against {' and '.join(self.against)}{caveat}"
 

@@ -100,7 +100,7 @@ class ReferenceHistory:
         if used.first_month > self.period.first_month:
             message: Text = (
                 f"The period {self.period} starts in the early years of {self.name}. {reasons} "
-                "They still count in the mean. "
+                "The early years still count in the mean. "
                 + Message("A {period} within {} leaves them out.", used)
             )
             return [notice("period-early", message)]

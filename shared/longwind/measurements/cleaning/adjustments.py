@@ -62,10 +62,10 @@ def _line(row: AdjustmentRow) -> str:
 
 
 def adjustment_advice(*rows: AdjustmentRow) -> Message:
-    """Return the last sentence of a notice. It has no full stop, so that the row can be copied."""
+    """Return the clause that ends a notice. It has no full stop, so that the row can be copied."""
     lines = " and ".join(map(_line, rows))
     return Message(
-        "To correct it, give {adjust} a table with the header {} and this content: {}",
+        "correct it by giving {adjust} a table with the header {} and this content: {}",
         HEADER,
         lines,
     )

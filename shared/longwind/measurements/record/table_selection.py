@@ -143,7 +143,7 @@ def _secondary_tables(extents: Sequence[TableExtent]) -> dict[int, str]:
         return TimeStep(round(seconds) or 1).label
 
     return {
-        index: f"values every {label(each.step)}, beside those of {label(ranked[0])}"
+        index: f"values every {label(each.step)}, not every {label(ranked[0])}"
         for index, each in enumerate(extents)
         if each.has_speed and each.step in secondary
     }
