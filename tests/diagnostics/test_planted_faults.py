@@ -86,7 +86,7 @@ def test_a_convention_is_corrected_where_the_fault_is_clear_and_else_named(
     against_components = longwind.correct(bad_site, components)
     outvoted = longwind.correct(site, {"bad": bad_reference, "good": reference})
     for result, who in ((against_components, "the site"), (outvoted, "the reference bad")):
-        assert told(result)["direction-corrected"].startswith(f"The directions of {who}")
+        assert told(result)["direction-mended"].startswith(f"The directions of {who}")
         assert rose(result) == pytest.approx(rose(clean), abs=0.005)
 
 
