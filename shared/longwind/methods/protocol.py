@@ -101,9 +101,10 @@ def series_estimate(
     Neither the random draw nor the clipping at zero then changes the mean.
     """
     speed = np.maximum(speed, 0.0)
-    drawn_mean = target.weights @ speed
-    if fitted is not None and drawn_mean > 0:
-        speed *= max(float(target.weights @ fitted), 0.0) / drawn_mean
+    if fitted is not None:
+        drawn_mean = target.weights @ speed
+        if drawn_mean > 0:
+            speed *= max(float(target.weights @ fitted), 0.0) / drawn_mean
     estimate = drawn_estimate(speed, lambda: speed, lambda: wrap(direction()), target)
     return replace(estimate, fitted=fitted)
 

@@ -35,9 +35,10 @@ def deviations_of(columns: Sequence[DescribedColumn]) -> Iterator[tuple[int, int
             if anemometer is not None:
                 by_name.setdefault(anemometer, index)
                 continue
-            guess = sensor_of(bare)
-            if not is_stated and guess.kind == "speed":
-                sensor = replace(guess, kind="deviation")
+            if not is_stated:
+                guess = sensor_of(bare)
+                if guess.kind == "speed":
+                    sensor = replace(guess, kind="deviation")
         if sensor.kind == "deviation":
             at_height = [
                 anemometer

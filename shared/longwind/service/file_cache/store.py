@@ -115,9 +115,8 @@ def parsed_files(
     stored = list(_stored(site, folder))
     known = _keep_current(stored, set(map(_version, files)))
     new = [file for file in files if _version(file) not in known]
-    open_blocks = {
-        block.layout: (block, block.cells) for block in stored if block.cells < _FULL_CELLS
-    }
+    sizes = ((block, block.cells) for block in stored)
+    open_blocks = {block.layout: (block, cells) for block, cells in sizes if cells < _FULL_CELLS}
     for file, contents in zip(new, parse(new), strict=True):
         for entry in entries_of(_version(file), contents):
             layout = blocks.layout_of(entry)

@@ -94,8 +94,10 @@ class FileFolder:
 
     def _current_etag(self, entry: IndexedFile | None) -> str | None:
         """Return the ETag from the disk, because another program may have changed the file."""
-        file = self.open(entry.key) if entry else None
-        if entry is None or file is None:
+        if entry is None:
+            return None
+        file = self.open(entry.key)
+        if file is None:
             return None
         with file:
             is_same = entry.matches(os.fstat(file.fileno()))

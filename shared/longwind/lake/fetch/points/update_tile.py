@@ -79,10 +79,11 @@ def _survey(
                     raise remote.lost_chunk_error(remote.first_array.name)
                 survey.absent.add(chunk)
                 has_gap = has_gap or (end is not None and slots[0] < end)
-            elif np.isfinite(values).any():
+            else:
                 is_real = np.isfinite(values).any(axis=(0, 1))
-                survey.found[chunk] = values
-                end = max(end or 0, int(slots[is_real][-1]) + 1)
+                if is_real.any():
+                    survey.found[chunk] = values
+                    end = max(end or 0, int(slots[is_real][-1]) + 1)
             if chunk in stored and chunk not in survey.found:
                 raise remote.lost_chunk_error(remote.first_array.name)
         # A gap with nothing before it is only the time before the data start.
