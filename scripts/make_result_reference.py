@@ -62,7 +62,12 @@ def _notices() -> Iterator[str]:
         yield from (f"## {title}", "", "| Code | What it means | What to do |", "|---|---|---|")
         for code, notice in codes().items():
             if notice.severity == severity:
-                yield f"| `{code}` | {notice.meaning} | {notice.advice} |"
+                meaning = notice.meaning
+                meaning += f" It is only a note if {notice.minor_if}." if notice.minor_if else ""
+                meaning += (
+                    f" The σ of {notice.uncertainty} counts it." if notice.uncertainty else ""
+                )
+                yield f"| `{code}` | {meaning} | {notice.advice} |"
         yield ""
 
 

@@ -1,8 +1,9 @@
 """The errors that longwind raises. Each message names the cause and the fix."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
-from longwind.messages import Message, Text
+from longwind.messages import Message, Option, Text
 
 
 class LongwindError(Exception):
@@ -61,6 +62,19 @@ class ProviderError(StorageError):
 
 class DiskFullError(StorageError):
     """Raised when a disk has no space left."""
+
+
+def question(finding: Text, answers: Iterable[tuple[Option, str]]) -> InputError:
+    """Create the error for an input that could mean several things.
+
+    Each answer is an option with a value that settles the question, and the evidence for it. The
+    workbench shows the answers as buttons.
+    """
+    lines = (
+        Message("\n  {}: {}.", replace(option, is_answer=True), evidence)
+        for option, evidence in answers
+    )
+    return InputError(Message.of([finding, *lines]))
 
 
 def with_causes(error: BaseException | None) -> Iterator[BaseException]:

@@ -19,6 +19,9 @@ class Option:
     input: str | None = field(
         default=None, metadata={"description": "the one reference or second mast that it is for"}
     )
+    is_answer: bool = field(
+        default=False, metadata={"description": "whether it is one of the answers to a question"}
+    )
 
     @property
     def texts(self) -> tuple[str, ...]:

@@ -1,7 +1,8 @@
 """Checks of a correction's concurrent period, references and result."""
 
 import calendar
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
 
 import numpy as np
 
@@ -23,6 +24,12 @@ WEAK_R = 0.75
 # They recommend 15 to 20 years, so a shorter period is not a serious alternative.
 _RECOMMENDED_YEARS = 15
 _NOTABLE_PERCENT = 1.0
+_COMPONENTS = {
+    "overlap-short": "weather",
+    "seasons-missed": "seasons",
+    "directions-unseen": "unseen",
+    "speeds-unseen": "unseen",
+}
 
 
 def check_seasons(pairs: Pairs) -> Iterator[Notice]:
@@ -82,8 +89,9 @@ def _check_correlation(campaign: Campaign) -> Iterator[Notice]:
     if not 0.4 < ratio < 2.5:
         yield notice(
             "ratio-implausible",
-            f"The site's mean is {ratio:.1f} times the reference's. "
-            + Message("If either is in knots or km/h, pass {unit} or {reference_unit}."),
+            f"The site's mean is {ratio:.1f} times the reference's. The reference's unit and "
+            "height do not affect the result. "
+            + Message("If the site's unit is wrong, pass {unit}."),
         )
 
 
@@ -109,6 +117,7 @@ def _check_long_term(campaign: Campaign, long_term: LongTermEstimate) -> Iterato
         yield notice(
             "methods-disagree",
             f"{long_term.method} differs by {difference:+.1%} from the median of all methods.",
+            effect_percent=100 * difference,
         )
     if long_term.basis and campaign.site.step.seconds > HOUR:
         yield notice(
@@ -136,10 +145,12 @@ def _check_missing(campaign: Campaign) -> Iterator[Notice]:
         if np.isfinite(effect):
             size = (
                 f"That makes the result about {abs(effect):.1f}% or more too "
-                f"{'high' if effect > 0 else 'low'}, which its uncertainty does not include."
+                f"{'high' if effect > 0 else 'low'}, which its σ includes."
             )
         yield notice(
-            "missing-by-speed", f"{describe(by_speed)} {size} Export the data with all speeds."
+            "missing-by-speed",
+            f"{describe(by_speed)} {size} Export the data with all speeds.",
+            effect_percent=effect,
         )
         return  # Missing light winds would also show by sector and hour.
     for code, pattern in (
@@ -148,7 +159,8 @@ def _check_missing(campaign: Campaign) -> Iterator[Notice]:
     ):
         if pattern:
             size = f"That may move the result by {pattern.effect_percent:.1f}% either way."
-            yield notice(code, f"{describe(pattern)} {size} Export the data with those records.")
+            message = f"{describe(pattern)} {size} Its σ includes that. Export those records too."
+            yield notice(code, message, effect_percent=pattern.effect_percent)
 
 
 def _check_alternatives(long_term: LongTermEstimate) -> Iterator[Notice]:
@@ -159,6 +171,7 @@ def _check_alternatives(long_term: LongTermEstimate) -> Iterator[Notice]:
             "period-matters",
             f"The last {farthest.years} years give {farthest.difference_percent:+.1f}% against all "
             f"of {long_term.period}. " + Message("{period:{}} selects them.", farthest.period),
+            effect_percent=farthest.difference_percent,
         )
     results = sorted(long_term.alternatives.datasets, key=lambda each: each.mean_speed)
     difference = results[-1].difference_percent - results[0].difference_percent if results else 0
@@ -167,6 +180,7 @@ def _check_alternatives(long_term: LongTermEstimate) -> Iterator[Notice]:
             "datasets-differ",
             f"The result from {results[-1].dataset} alone is {difference:.1f}% higher than that "
             f"from {results[0].dataset} alone.",
+            effect_percent=difference,
         )
 
 
@@ -176,11 +190,24 @@ def check_pairing(campaign: Campaign) -> list[Notice]:
     return [each for check in checks for each in check(campaign)]
 
 
+def _with_sigma(original: Notice, components: Mapping[str, float]) -> Notice:
+    """Give a notice of a thin campaign the component of the correction's σ that it causes."""
+    if original.code not in _COMPONENTS:
+        return original
+    sigma = components[_COMPONENTS[original.code]]
+    message = original.text + f" That accounts for a σ of {sigma:.1f}%."
+    return notice(original.code, message, effect_percent=sigma)
+
+
 def check_correction(campaign: Campaign, long_term: LongTermEstimate) -> list[Notice]:
     """Return every notice about the concurrent period and the result."""
-    return [
+    components = asdict(long_term.baseline.components())
+    of_campaign = (
         *_check_concurrent_period(campaign),
-        *check_evidence(long_term.baseline),
+        *check_evidence(long_term.baseline, campaign.inputs.position is not None),
+    )
+    return [
+        *(_with_sigma(each, components) for each in of_campaign),
         *_check_correlation(campaign),
         *_check_long_term(campaign, long_term),
         *_check_alternatives(long_term),

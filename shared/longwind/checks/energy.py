@@ -7,7 +7,7 @@ from longwind.correction.campaign import Campaign
 from longwind.correction.energy import difference_percent, distribution_of
 from longwind.correction.long_term import LongTermEstimate
 from longwind.documents.notices import Notice, notice
-from longwind.inputs.power_curves import DEFAULT_CUT_OUT_M_S
+from longwind.inputs.power_curves import DEFAULT_CUT_OUT_M_S, LOW_CUT_OUT_M_S
 from longwind.messages import Message
 from longwind.wind.climate import Distribution, climate_of_series
 from longwind.wind.power_curve import PowerCurve, generic_turbine
@@ -23,30 +23,28 @@ _NOTABLE_PERCENT = 0.5
 _NOTABLE_FOR_ANY_PERCENT = 2.0
 
 
-def _check_air_density(campaign: Campaign) -> Iterator[Notice]:
-    air = campaign.air
+def _check_air_density(campaign: Campaign, distribution: Distribution) -> Iterator[Notice]:
+    air, curve = campaign.air, campaign.power_curve
     yield from air.notices
-    message = f"The air density of {air.density:.3f} kg/m³ is {air.basis}."
-    if air.is_assumed and campaign.power_curve:
-        fix = (
-            Message("{air_density} overrides")
-            if air.pressure.source
-            else Message("Give {elevation}")
-        )
-        yield notice(
-            "air-density-assumed", Message("{} The energy depends on it. {}.", message, fix)
-        )
-    elif air.is_modelled and not air.is_assumed:
-        yield notice(
-            "air-density-modelled", Message("{} {elevation} or {air_density} overrides.", message)
-        )
+    if air.is_measured or not (curve or air.pressure.source):
+        return
+    message, effect = f"The air density of {air.density:.3f} kg/m³ is {air.basis}.", None
+    if curve and air.sigma_percent:
+        thinner_kw = distribution.mean_power_kw(curve.in_air(1 - air.sigma_percent / 100, 1))
+        effect = abs(difference_percent(thinner_kw, distribution.mean_power_kw(curve)))
+        message += f" Its σ of {air.sigma_percent:.1f}% adds {effect:.1f}% to the energy's."
+    yield notice(
+        "air-density-modelled" if air.temperature.source else "air-density-assumed",
+        Message("{} {elevation} or {air_density} overrides.", message),
+        effect_percent=effect,
+    )
 
 
 def _check_cut_out(distribution: Distribution, curve: PowerCurve) -> Iterator[Notice]:
     end_m_s = curve.assumed_from_m_s
     if end_m_s is None:
         return
-    other_m_s = DEFAULT_CUT_OUT_M_S if end_m_s == curve.cut_out_m_s else end_m_s
+    other_m_s = DEFAULT_CUT_OUT_M_S if end_m_s == curve.cut_out_m_s else LOW_CUT_OUT_M_S
     other_kw = distribution.mean_power_kw(curve.cut_out_at(other_m_s))
     effect = difference_percent(other_kw, distribution.mean_power_kw(curve))
     if abs(effect) >= 0.1:
@@ -54,8 +52,9 @@ def _check_cut_out(distribution: Distribution, curve: PowerCurve) -> Iterator[No
             "cut-out-assumed",
             f"The power curve ends at {end_m_s:g} m/s and states no cut-out, so the turbine is "
             f"assumed to make {curve.powers_kw[-1]:,.0f} kW up to {curve.cut_out_m_s:g} m/s. A "
-            f"cut-out at {other_m_s:g} m/s would change the energy by {effect:+.1f}%. "
-            + Message("Give the turbine's own with {cut_out}."),
+            f"cut-out at {other_m_s:g} m/s would change the energy by {effect:+.1f}%, which its σ "
+            "includes. " + Message("Give the turbine's own with {cut_out}."),
+            effect_percent=effect,
         )
 
 
@@ -82,6 +81,8 @@ def _check_variance(
             f"deviation is {wider:+.0%} from the measured one, and their energy "
             f"{energy_difference:+.1f}% "
             f"({curve.name}). " + Message("Use only its mean speed, or choose another {method}."),
+            effect_percent=energy_difference,
+            is_minor=abs(energy_difference) < _NOTABLE_FOR_ANY_PERCENT,
         )
 
 
@@ -131,6 +132,6 @@ def check_energy(
     return [
         *_check_variance(campaign, long_term, curve),
         *_check_cut_out(distribution, curve),
-        *_check_air_density(campaign),
+        *_check_air_density(campaign, distribution),
         *_check_time_steps(campaign, series, distribution, curve),
     ]

@@ -57,7 +57,7 @@ def _check_unobserved(baseline: Baseline) -> Iterator[Notice]:
         )
 
 
-def _check_solar_position(baseline: Baseline) -> Iterator[Notice]:
+def _check_solar_position(baseline: Baseline, has_position: bool) -> Iterator[Notice]:
     sun, subset = baseline.fit.terms.sun_position, baseline.pairs.reference
     references = subset.references
     if sun and sun.hours_off:
@@ -68,7 +68,7 @@ def _check_solar_position(baseline: Baseline) -> Iterator[Notice]:
             "time. " + Message("Check the sign of {lon}, and {reference_timezone}."),
         )
     is_part_year = len(subset) * references.step.seconds < _PART_YEAR_MONTHS * MONTH
-    if references.position is None and resolves_diurnal_cycle(references) and is_part_year:
+    if not has_position and resolves_diurnal_cycle(references) and is_part_year:
         done = (
             "estimated the solar elevation from the reference's temperature"
             if sun
@@ -82,9 +82,9 @@ def _check_solar_position(baseline: Baseline) -> Iterator[Notice]:
         )
 
 
-def check_evidence(baseline: Baseline) -> list[Notice]:
+def check_evidence(baseline: Baseline, has_position: bool = True) -> list[Notice]:
     return [
         *_check_length(baseline),
         *_check_unobserved(baseline),
-        *_check_solar_position(baseline),
+        *_check_solar_position(baseline, has_position),
     ]

@@ -112,7 +112,8 @@ def _notice(fault: SensorFault) -> Notice:
     else:
         outcome = Message("{} If it confirms the fault,", _kept(fault))
     message = Message("{} {} {}", _finding(fault), outcome, adjustment_advice(*rows))
-    return notice(_code(fault), message, fault_location(*rows))
+    effect = best.effect if fault.kind == "speed" else None
+    return notice(_code(fault), message, fault_location(*rows), effect_percent=effect)
 
 
 def _is_at_change(fault: SensorFault, changes: Sequence[Event]) -> bool:

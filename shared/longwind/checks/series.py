@@ -13,39 +13,32 @@ from longwind.messages import Message, Text
 from longwind.spec.options import ReadOptions
 from longwind.wind.arrays import Bools, Floats
 
-# The windiest wind farms average about this much.
-_IMPLAUSIBLE_MEAN = 14.0
-# A column named `speed` is trusted to be in m/s up to this mean, which few sites exceed.
-_TRUSTED_MEAN = 11.0
-# The limit is lower for integers, which come from weather stations at 10 m.
-_TRUSTED_MEAN_IF_WHOLE = 7.0
 _FLAGGED_SHARE = 0.02
 _NOTABLE_BIAS = 0.01
 # The usual limit of an extrapolation, as a multiple of the measured height.
 _MAX_HEIGHT_RATIO = 1.5
 
 
-def _sign_of_another_unit(speed: Floats) -> str | None:
-    """Return evidence that speeds are not in m/s: a coarse resolution, or a high mean.
+def _named(selected: SelectedSeries, text: Text) -> Message:
+    return Message("{}: {}", selected.record.name, text)
 
-    Whole knots are coarser still in mph or km/h. Only old weather records have whole m/s.
-    """
-    known = speed[np.isfinite(speed)]
-    gaps = np.diff(np.unique(known[:: len(known) // 5000 + 1]))
-    step = float(np.median(gaps)) if len(gaps) >= 5 else 0.0
-    if step > 1.05 or (step > 0.95 and known.mean() > _TRUSTED_MEAN_IF_WHOLE):
-        return f"its resolution is {step:.2g}, with a mean of {known.mean():.1f}"
-    return f"its mean is {known.mean():.1f}" if known.mean() > _TRUSTED_MEAN else None
+
+def _check_guessed_speed(selected: SelectedSeries) -> Iterator[Notice]:
+    name, sensor = selected.anemometer.name, selected.anemometer.channel.sensor
+    if sensor.is_guessed:
+        message = Message(
+            "{} was used as the mean wind speed because of its values, since its name does not say "
+            "what it is. {speed} confirms or overrides.",
+            name,
+        )
+        yield notice("speed-column-guessed", _named(selected, message), is_minor=bool(sensor.unit))
 
 
 def _check_columns(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
     anemometer, vane = selected.anemometer, selected.vane
-    if anemometer.channel.sensor.is_guessed:
-        message = (
-            f"{anemometer.name} was used as the mean wind speed because of its values, since its "
-            "name does not say what it is."
-        )
-        yield "speed-column-guessed", Message("{} {speed} confirms or overrides.", message)
+    if anemometer.channel.sensor.unit is None and anemometer.name.lower() != "speed":
+        message = f"{anemometer.name} states no unit, so m/s was assumed."
+        yield "unit-assumed", Message("{} {unit} sets another.", message)
     if vane and (vane.channel.sensor.is_guessed or selected.direction.is_guess):
         how = "its values" if vane.channel.sensor.is_guessed else "its position in the table"
         message = f"{vane.name} was used as the vane of {anemometer.name} because of {how}."
@@ -60,9 +53,7 @@ def _relative_excess(speed: Floats, subset: Bools, population: Bools) -> float:
     return float(speed[known & subset].mean() / max(speed[known & population].mean(), 0.1) - 1)
 
 
-def _check_low_availability(
-    selected: SelectedSeries, options: ReadOptions
-) -> Iterator[tuple[str, Text]]:
+def _check_low_availability(selected: SelectedSeries, options: ReadOptions) -> Iterator[Notice]:
     anemometer, speed, minimum = (
         selected.anemometer,
         selected.level.speed,
@@ -73,16 +64,16 @@ def _check_low_availability(
     poor = (anemometer.availability < USUAL_AVAILABILITY) & (speed == anemometer.values)
     moved = _relative_excess(speed, ~poor, np.isfinite(speed))
     if abs(moved) > _NOTABLE_BIAS:
-        yield (
-            "availability-low",
+        message = (
             f"kept {poor.sum()} records of {anemometer.name} that have under {minimum}% of the "
             "usual samples, since the device's own filter passed them. "
             + Message("{min_availability:{}} leaves them out, ", minimum)
-            + f"and moves the mean by {moved:+.1%}.",
+            + f"and moves the mean by {moved:+.1%}."
         )
+        yield notice("availability-low", _named(selected, message), effect_percent=100 * moved)
 
 
-def _check_availability_bias(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
+def _check_availability_bias(selected: SelectedSeries) -> Iterator[Notice]:
     """Check whether the records that pass the availability filter are representative.
 
     The highest sensor that also has the removed records decides, or else their own readings.
@@ -98,33 +89,12 @@ def _check_availability_bias(selected: SelectedSeries) -> Iterator[tuple[str, Te
         other.values if other else anemometer.channel.values, valid, valid | lost
     )
     if abs(bias) > _NOTABLE_BIAS:
-        yield (
-            "availability-bias",
+        message = (
             f"without its {lost.sum()} record(s) of low availability, {anemometer.name} may be "
             f"biased: according to {other.name if other else 'their own readings'}, the remaining "
-            f"records have {abs(bias):.1%} {'more' if bias > 0 else 'less'} wind than all of them.",
+            f"records have {abs(bias):.1%} {'more' if bias > 0 else 'less'} wind than all of them."
         )
-
-
-def _check_unit(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
-    anemometer = selected.anemometer
-    if anemometer.channel.sensor.unit is None:
-        message = f"{anemometer.name} states no unit, so m/s was assumed"
-        sign = _sign_of_another_unit(anemometer.values)
-        if sign:
-            yield (
-                "unit-assumed",
-                Message("{}, though {}, as in knots or km/h. {unit} sets it.", message, sign),
-            )
-        elif anemometer.name.lower() != "speed":
-            yield "unit-assumed", Message("{}. {unit} sets another.", message)
-    mean = float(selected.series.speed.mean())
-    if mean > _IMPLAUSIBLE_MEAN:
-        fix = Message("If it is in knots or km/h, pass {unit}.")
-        yield (
-            "speed-implausible",
-            Message("a mean of {:.1f} m/s is implausibly high. {}", mean, fix),
-        )
+        yield notice("availability-bias", _named(selected, message), effect_percent=100 * bias)
 
 
 def _check_sensors(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
@@ -181,36 +151,44 @@ def _check_coverage(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
         )
 
 
-def _check_extrapolation(selected: SelectedSeries) -> Iterator[tuple[str, Text]]:
+def _check_extrapolation(selected: SelectedSeries) -> Iterator[Notice]:
     measured_m, height_m = selected.level.height_m, selected.height_m
-    if height_m and measured_m and height_m != measured_m:
-        message = f"extrapolated from {measured_m:g} m to {height_m:g} m."
-        if height_m > _MAX_HEIGHT_RATIO * measured_m:
-            message += (
-                f" That exceeds the usual limit of {_MAX_HEIGHT_RATIO} times the "
-                "measurement height."
-            )
-        level = selected.unpaired_level_at(measured_m)
-        share = selected.wake_share_of(level) if level else None
-        if level and share:
-            message += (
-                f" {level.names[0]} has no redundant anemometer, and is in the tower shadow "
-                f"for {share:.0%} of the wind."
-            )
-        yield "height-extrapolated", message
+    if not (height_m and measured_m) or height_m == measured_m:
+        return
+    change = selected.records.speed.mean() / max(np.nanmean(selected.level.speed), 0.1) - 1
+    message = (
+        f"extrapolated from {measured_m:g} m to {height_m:g} m, which changes the mean speed by "
+        f"{change:+.1%}."
+    )
+    is_usual = 1 / _MAX_HEIGHT_RATIO <= height_m / measured_m <= _MAX_HEIGHT_RATIO
+    if not is_usual:
+        message += f" That exceeds the usual limit of a factor of {_MAX_HEIGHT_RATIO} in height."
+    level = selected.unpaired_level_at(measured_m)
+    share = selected.wake_share_of(level) if level else None
+    if level and share:
+        message += (
+            f" {level.names[0]} has no redundant anemometer, and is in the tower shadow for "
+            f"{share:.0%} of the wind."
+        )
+    yield notice(
+        "height-extrapolated",
+        _named(selected, message),
+        effect_percent=100 * change,
+        is_minor=is_usual,
+    )
 
 
 def check_series(selected: SelectedSeries) -> list[Notice]:
     found = (
         *_check_columns(selected),
-        *_check_unit(selected),
-        *_check_low_availability(selected, selected.options),
-        *_check_availability_bias(selected),
         *check_wind_rose(selected.series),
         *_check_sensors(selected),
         *_check_coverage(selected),
-        *_check_extrapolation(selected),
     )
     return [
-        notice(code, Message("{}: {}", selected.record.name, message)) for code, message in found
+        *_check_guessed_speed(selected),
+        *(notice(code, _named(selected, message)) for code, message in found),
+        *_check_low_availability(selected, selected.options),
+        *_check_availability_bias(selected),
+        *_check_extrapolation(selected),
     ]

@@ -19,13 +19,13 @@ def declare(parser: Parser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
-    from longwind.jobs.reading import read_input
+    from longwind.jobs.reading import read_alone
     from longwind.report.folder import json_text, write_inspection
     from longwind.report.text import inspection_summary
 
     job = flags.job_of(arguments, INSPECT)
     output = flags.checked_output(arguments, job, INSPECTION)
-    read = read_input("the site", job.site)
+    read = read_alone(job.site)
     document = read.inspection()
     if output:
         with output.writing() as stage:

@@ -1,6 +1,7 @@
 """Preparing a campaign: correcting time shifts, choosing references and pairing the records."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,11 +16,15 @@ from longwind.correction.selection import (
     reference_called,
     select,
 )
-from longwind.diagnostics.clock import ClockShift, ShiftInterval, find_clock_shift
+from longwind.correction.solar_time import with_solar_time
+from longwind.correction.sound_years import notices_of
+from longwind.correction.time_shift import clock_shift
+from longwind.correction.units import check_unit
+from longwind.diagnostics.clock import ClockShift
 from longwind.diagnostics.consistency import Inconsistency
 from longwind.diagnostics.directions import compare_directions
 from longwind.diagnostics.standstill import false_calms
-from longwind.documents.notices import Notice, notice
+from longwind.documents.notices import Notice, notice, uncertainties_in
 from longwind.documents.readings import MastReading
 from longwind.errors import InputError
 from longwind.inputs.air import SiteAir, air_over
@@ -39,7 +44,7 @@ from longwind.wind.months import Monthly
 from longwind.wind.period import Period
 from longwind.wind.power_curve import PowerCurve
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import DAY, HOUR, day_label, months_of
+from longwind.wind.steps import DAY, HOUR, months_of
 from longwind.wind.turbulence import TurbulenceModel
 
 
@@ -79,7 +84,7 @@ class Campaign:
         if period:
             timeline = timeline.take(period.contains(timeline.time))
         inputs, mast = self.inputs, (self.selection.used[0].site, self.reading)
-        return air_over(timeline, mast, inputs.references, inputs.lat, self.options)
+        return air_over(timeline, mast, inputs.references, inputs.position, self.options)
 
     @cached_property
     def power_curve(self) -> PowerCurve | None:
@@ -94,11 +99,14 @@ class Campaign:
         """The datasets and files that the references in use come from."""
         return list(dict.fromkeys(self.inputs.source_of[each.name] for each in self.selection.used))
 
-    @property
-    def added_speed_percent(self) -> float:
-        """The speed's σ in percent from the extrapolation, the sensors and the user's parts."""
-        own = height_percent(self.reading), sensors_percent(self.reading)
-        return math.hypot(*own, *self.options.added_to_speed.values())
+    def added_speed_percent(self, notices: Sequence[Notice]) -> float:
+        """Return the speed's σ in percent from the height, the sensors, the data and the user."""
+        return math.hypot(
+            height_percent(self.reading),
+            sensors_percent(self.reading),
+            *uncertainties_in(notices).values(),
+            *self.options.added_to_speed.values(),
+        )
 
     @property
     def period(self) -> Period:
@@ -134,65 +142,6 @@ class Campaign:
         return series.shifted(-round(shift.intervals[0].hours * HOUR))
 
 
-def _shift_text(shift: ClockShift) -> str:
-    first, *later = shift.intervals
-    changes = (f", then {each.hours:+g} h from {day_label(each.start)}" for each in later)
-    gain = f"R rises from {shift.r_before:.3f} to {shift.r_after:.3f}"
-    return f"{first.hours:+g} h{''.join(changes)} ({gain})"
-
-
-def _clock_shift(
-    site: WindSeries,
-    reference: WindSeries,
-    time_shift: float | None,
-    timezone: str | None,
-    notices: list[Notice],
-) -> ClockShift | None:
-    if time_shift is not None:
-        return ClockShift((ShiftInterval(site.time[0], time_shift),)) if time_shift else None
-    shift = find_clock_shift(site, reference)
-    if shift and shift.is_far:
-        if timezone is not None:  # The stated zone is trusted, so only the date is wrong.
-            shift = replace(
-                shift,
-                intervals=tuple(
-                    replace(each, hours=24.0 * round(each.hours / 24)) for each in shift.intervals
-                ),
-            )
-        notices.append(
-            notice(
-                "clock-days-wrong",
-                f"The site's timestamps were shifted by {_shift_text(shift)} to match the "
-                "reference. No time zone explains that, so check the logger's dates. "
-                + Message("{time_shift} overrides."),
-            )
-        )
-        return shift
-    if shift and timezone is not None:
-        notices.append(
-            notice(
-                "clock-doubted",
-                Message(
-                    "The timestamps were kept in {timezone:{}}, although the site fits the "
-                    "reference better when shifted by {}. Check the time zone, or give "
-                    "{time_shift}.",
-                    timezone,
-                    _shift_text(shift),
-                ),
-            )
-        )
-        return None
-    if shift:
-        notices.append(
-            notice(
-                "clock-shifted",
-                f"The site's timestamps were shifted by {_shift_text(shift)} to match the "
-                "reference. " + Message("{timezone} or {time_shift} overrides."),
-            )
-        )
-    return shift
-
-
 def _candidates(inputs: Inputs, site: WindSeries, coverage: float) -> list[CandidateReference]:
     steps = {
         name: common_step(site.step, each.series.step) for name, each in inputs.references.items()
@@ -207,8 +156,9 @@ def _candidates(inputs: Inputs, site: WindSeries, coverage: float) -> list[Candi
 def _period_reason(given: Period | None, screened: Screened, options: Options) -> str:
     if given:
         return "It was asked for."
-    if screened.cut_because:
-        return f"It is cut short, since {screened.cut_because}."
+    reasons = [*screened.unsound_years, *filter(None, [screened.cut_because])]
+    if reasons:
+        return f"It is cut short, since {', and '.join(reasons)}."
     longest = "It holds the most whole years that the references in use share"
     if not options.screen:
         return f"{longest}. They were not screened for breaks."
@@ -245,7 +195,7 @@ def prepare(
     if unextrapolated is not site:
         best = selected(_candidates(inputs, unextrapolated, options.coverage)).used[0]
         clock_reference = inputs.references[best.name].series
-    shift = _clock_shift(
+    shift = clock_shift(
         unextrapolated,
         reference=clock_reference,
         time_shift=options.time_shift,
@@ -281,17 +231,21 @@ def prepare(
         inputs, site = corrected_inputs, corrected_site
         candidates = _candidates(inputs, site, options.coverage)
         selection = selected(candidates)
+    assert inputs.site is not None
+    check_unit(inputs.site, [(each, inputs.references[each.name]) for each in selection.used])
     screened = Screened(selection, [], [])
     if options.screen:
         months = Monthly.of(site).months
         months = months if len(months) else np.unique(months_of(site.time))
         may_cut = needs_period and period is None
-        screened = screen(
-            candidates, inputs.source_of, select=selected, campaign=months, may_cut=may_cut
-        )
+        screened = screen(candidates, inputs, select=selected, campaign=months, may_cut=may_cut)
     selection, step = screened.selection, screened.selection.used[0].series.step
     averaged = {c.name: average(c.series, step, options.coverage) for c in selection.used}
-    pairs = pair(selection.used[0].site, align(averaged, inputs.position))
+    references = align(averaged, inputs.position)
+    lead_reading = inputs.references[selection.used[0].name].reading
+    references, solar_notices = with_solar_time(references, selection.used[0].site, lead_reading)
+    notices += solar_notices
+    pairs = pair(selection.used[0].site, references)
     for side, speed in (("site", pairs.speed), ("reference", pairs.reference.speed)):
         if np.ptp(speed) < 1e-6:
             raise InputError(
@@ -299,7 +253,7 @@ def prepare(
                 "nothing to correlate. Check that the right column was used."
             )
     for each in selection.used:
-        notices += inputs.references[each.name].notices
+        notices += notices_of(inputs.references[each.name], each, selection.period)
     notices += [
         notice("reference-left-out", f"Left out {reference_called(c.name)}: {reason}.")
         for c, reason in selection.left_out

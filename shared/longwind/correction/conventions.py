@@ -11,9 +11,10 @@ from longwind.correction.selection import CandidateReference, reference_called
 from longwind.diagnostics.directions import Mismatch, compare_directions
 from longwind.documents.notices import Notice, notice, notice_for_input
 from longwind.documents.readings import FileReading
+from longwind.errors import InputError, question
 from longwind.inputs.loaded import Inputs
 from longwind.measurements.measurement import Measurement
-from longwind.messages import Message, Text
+from longwind.messages import Message, Option
 from longwind.wind.series import WindSeries
 from longwind.wind.vectors import as_compass
 
@@ -49,18 +50,26 @@ def _mismatch_notice(name: str, mismatch: Mismatch) -> Notice:
     )
     if mismatch.convention or mismatch.is_mirrored:
         finding = f"one side's are {_DESCRIPTIONS[mismatch.convention or 'anticlockwise']}"
-    message: Text = (
+    return notice(
+        "direction-doubted",
         f"The directions differ from those of {reference_called(name)}: {finding}. The wind rose "
-        "and the .tab file may be wrong. Check both"
+        "and the .tab file may be wrong. Check both.",
     )
-    if mismatch.convention:
-        message = Message(
-            "{}; then pass {direction_convention:{}}, or {reference_direction_convention} if it is "
-            "the reference",
-            message,
-            mismatch.convention,
-        )
-    return notice("direction-doubted", Message("{}.", message))
+
+
+def _whose_directions_error(name: str, convention: str) -> InputError:
+    description = _DESCRIPTIONS[convention]
+    return question(
+        f"Either the site's directions or those of {reference_called(name)} are {description}, and "
+        "nothing shows which. Look at how each file was made.",
+        [
+            (Option("direction_convention", (convention,)), "the site's are converted"),
+            (
+                Option("direction_convention", ("from",)),
+                "the site's stay, and the reference's are converted",
+            ),
+        ],
+    )
 
 
 def correct_directions(
@@ -101,5 +110,7 @@ def correct_directions(
             )
         # If other references agree with the site, this one is merely different.
         elif len(mismatched) == len(found):
+            if convention and name not in trusted:
+                raise _whose_directions_error(name, convention)
             return inputs, site, [*notices, _mismatch_notice(name, mismatch)]
     return inputs, site, notices

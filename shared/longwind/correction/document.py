@@ -13,7 +13,7 @@ from longwind.correction.reported_climate import shows_distribution
 from longwind.correction.turbulence import turbulence_document
 from longwind.documents import correction as parts
 from longwind.documents.base import to_builtin
-from longwind.documents.notices import Notice
+from longwind.documents.notices import Notice, uncertainties_in
 from longwind.documents.readings import FileReading, MastReading
 from longwind.documents.studies import Studies
 from longwind.inputs.loaded import Inputs
@@ -140,10 +140,12 @@ def further_measuring(budgets: dict[int, Budget]) -> list[parts.FurtherMeasuring
     ]
 
 
-def _uncertainty(campaign: Campaign, long_term: LongTermEstimate) -> parts.Uncertainty:
+def _uncertainty(
+    campaign: Campaign, long_term: LongTermEstimate, notices: list[Notice]
+) -> parts.Uncertainty:
     budget, mean = long_term.uncertainty, long_term.climate.mean_speed
     baseline = long_term.baseline
-    options, added = campaign.options, campaign.added_speed_percent
+    options, added = campaign.options, campaign.added_speed_percent(notices)
     totals = budget.totals_by_years().items()
     expected = lileo_range_percent(MonthlyCoverage.of(campaign.pairs.reference).coverage.sum() / 12)
     return parts.Uncertainty(
@@ -164,6 +166,7 @@ def _uncertainty(campaign: Campaign, long_term: LongTermEstimate) -> parts.Uncer
         exceedance=[exceedance_of(mean, years, total) for years, total in totals],
         height_percent=height_percent(campaign.reading),
         sensors_percent=sensors_percent(campaign.reading),
+        data_percent=uncertainties_in(notices),
         added_percent=options.added_to_speed,
         overall_percent=math.hypot(budget.total_percent, added),
         overall_exceedance=[
@@ -209,9 +212,9 @@ def build_document(
             air_density_basis=campaign.air.basis,
         ),
         long_term=_long_term(campaign, long_term, density, series),
-        uncertainty=_uncertainty(campaign, long_term),
+        uncertainty=_uncertainty(campaign, long_term, notices),
         wind_history=campaign.history.document(options.future_years),
-        energy=energy_of(campaign, long_term),
+        energy=energy_of(campaign, long_term, notices),
         turbulence=turbulence_document(campaign),
         notices=notices,
         measured=parts.Measured(**vars(_climate(measured, density)), **vars(reading)),

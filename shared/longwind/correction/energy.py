@@ -8,10 +8,11 @@ from longwind.correction.long_term import LongTermEstimate
 from longwind.correction.reported_climate import SCALED_CAMPAIGN, draws_of, scaled_campaign
 from longwind.documents.correction import Energy, EnergyBudget
 from longwind.documents.levels import Exceedance
+from longwind.documents.notices import Notice, uncertainties_in
 from longwind.uncertainty.energy import EnergyResponse
 from longwind.wind.arrays import Floats, group_mean
 from longwind.wind.climate import Distribution
-from longwind.wind.power_curve import PowerCurve
+from longwind.wind.power_curve import STANDARD_DENSITY, PowerCurve
 from longwind.wind.steps import HOUR, YEAR
 
 _MWH_A_YEAR_PER_KW = YEAR / HOUR / 1000
@@ -77,7 +78,9 @@ def _method_power(
     return power * within, f"{basis}, with the measured variation within each mean"
 
 
-def energy_of(campaign: Campaign, long_term: LongTermEstimate) -> Energy | None:
+def energy_of(
+    campaign: Campaign, long_term: LongTermEstimate, notices: list[Notice]
+) -> Energy | None:
     """Compute the gross energy in MWh a year, with its uncertainty in percent.
 
     docs/energy.md describes the method. Return None without a power curve, or for monthly data.
@@ -99,7 +102,9 @@ def energy_of(campaign: Campaign, long_term: LongTermEstimate) -> Energy | None:
     )
     iav = baseline.iav_percent(baseline_power.by_record_kw, long_term.period, sensitivity)
     budget = baseline.budget(iav, math.hypot(shape_percent, method_percent), options.future_years)
-    added_speed, added_energy = campaign.added_speed_percent, options.added_to_energy
+    added_speed = campaign.added_speed_percent(notices)
+    assumed = uncertainties_in(notices, of_energy=True)
+    added_energy = math.hypot(*assumed.values(), *options.added_to_energy.values())
 
     def exceedance(speed: float, energy: float) -> list[Exceedance]:
         return [
@@ -117,10 +122,9 @@ def energy_of(campaign: Campaign, long_term: LongTermEstimate) -> Energy | None:
         total_percent=total,
         exceedance=exceedance(speed_percent, 0),
         basis=basis,
-        overall_percent=math.hypot(total, sensitivity * added_speed, *added_energy.values()),
-        overall_exceedance=exceedance(
-            math.hypot(speed_percent, added_speed), math.hypot(*added_energy.values())
-        ),
+        overall_percent=math.hypot(total, sensitivity * added_speed, added_energy),
+        overall_exceedance=exceedance(math.hypot(speed_percent, added_speed), added_energy),
+        curve_air_density=curve.stated_density or STANDARD_DENSITY,
         cut_out_m_s=curve.cut_out_m_s,
         air_weighting_percent=100 * (by_air - 1),
         budget=EnergyBudget(
@@ -131,6 +135,7 @@ def energy_of(campaign: Campaign, long_term: LongTermEstimate) -> Energy | None:
             reference_period_percent=budget.reference_period_percent,
             future_percent=budget.future_percent,
             added_speed_percent=sensitivity * added_speed,
-            added_percent=added_energy,
+            assumed_percent=assumed,
+            added_percent=options.added_to_energy,
         ),
     )

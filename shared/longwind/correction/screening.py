@@ -14,10 +14,12 @@ from longwind.correction.selection import (
     reference_called,
     restricted,
 )
+from longwind.correction.sound_years import sound_years
 from longwind.diagnostics.breaks import profile
 from longwind.diagnostics.consistency import Inconsistency, find_inconsistencies, with_margin
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
+from longwind.inputs.loaded import Inputs
 from longwind.messages import Message
 from longwind.uncertainty.variability import ENOUGH_YEARS, TYPICAL_IAV_PERCENT
 from longwind.wind.arrays import Floats, Ints
@@ -29,6 +31,7 @@ _MIN_YEARS = 3
 _NEARLY_AS_GOOD = 0.8
 # A smaller effect on the result is not reported, since it is well inside any correction's σ.
 _NOTABLE_BIAS_PERCENT = 0.3
+_SERIOUS_BIAS_PERCENT = 1.0
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Screened:
     findings: list[Inconsistency]
     notices: list[Notice]
     cut_because: str | None = None
+    unsound_years: tuple[str, ...] = ()  # why years were left out before the search for breaks
 
 
 def _span(period: Period | None, campaign: Ints) -> Ints:
@@ -98,12 +102,19 @@ def _best_window(
 
 def screen(
     candidates: list[CandidateReference],
-    source_of: Mapping[str, str],
+    inputs: Inputs,
     select: Callable[[list[CandidateReference]], Selection],
     campaign: Ints,
     may_cut: bool,
 ) -> Screened:
     """Screen the references. `campaign` holds the site's months. A user's period is never cut."""
+    source_of = inputs.source_of
+    sound = {
+        each.name: sound_years(each, inputs.references[each.name], campaign) if may_cut else None
+        for each in candidates
+    }
+    cuts = {name: cut for name, cut in sound.items() if cut}
+    candidates = [cuts[each.name].candidate if each.name in cuts else each for each in candidates]
     selection, findings, dropped = (
         select(candidates),
         list[Inconsistency](),
@@ -111,8 +122,8 @@ def screen(
     )
     while True:
         span = _span(selection.period, campaign)
-        found = find_inconsistencies(_sources(candidates, source_of, span), span)
-        attributed = {each.source: each for each in found if each.is_attributed}
+        found = find_inconsistencies(_sources(candidates, source_of, span), span, inputs.models)
+        attributed = {name: f for f in found if f.is_attributed for name in f.suspects}
         in_use = {source_of[each.name] for each in selection.used}
         homogeneous = [each for each in candidates if source_of[each.name] not in attributed]
         if not (in_use & attributed.keys() and homogeneous):
@@ -120,7 +131,7 @@ def screen(
         other = _replacement_selection(select, homogeneous, selection)
         if other is None:
             break
-        findings += attributed.values()
+        findings += dict.fromkeys(attributed.values())
         dropped += [
             (each, f"it has {attributed[source_of[each.name]].description}")
             for each in candidates
@@ -128,7 +139,8 @@ def screen(
         ]
         candidates, selection = homogeneous, other
 
-    notices, reason = [], None
+    cut_in_use = inputs.one_of_each_source(c.name for c in selection.used if c.name in cuts)
+    notices, reason = [cuts[name].notice for name in cut_in_use], None
     remaining = [f for f in found if in_use & f.suspects]
     for finding in remaining:
         # If two sources disagree, each is equally likely to be wrong.
@@ -144,21 +156,29 @@ def screen(
                     campaign = campaign[(campaign >= window[0]) & (campaign < window[1])]
                     reason = f"{finding.source} has {finding.description}"
                     text += f" So the period was cut from {before} to {selection.period}."
-        period = selection.period
+        period, bias = selection.period, None
         if period and set(period.months) <= set(span):
             bias = _bias(error, span, period.months, campaign)
             size = f"{bias:+.1f}%" if finding.is_attributed else f"{abs(bias):.1f}% either way"
             if abs(bias) > _NOTABLE_BIAS_PERCENT:
                 may = "may still" if reason else "may"
-                text += f" That {may} move the result by {size}."
+                text += f" That {may} move the result by {size}, which its σ includes."
         notices.append(
             notice(
                 "reference-break",
                 Message("{} Add another reference, or choose a {period} without it.", text),
+                effect_percent=bias,
+                is_minor=bias is not None and abs(bias) < _SERIOUS_BIAS_PERCENT,
             )
         )
     left_out = [*dropped, *selection.left_out]
-    return Screened(replace(selection, left_out=left_out), findings + remaining, notices, reason)
+    return Screened(
+        selection=replace(selection, left_out=left_out),
+        findings=findings + remaining,
+        notices=notices,
+        cut_because=reason,
+        unsound_years=tuple(cuts[name].reason for name in cut_in_use),
+    )
 
 
 def _replacement_selection(

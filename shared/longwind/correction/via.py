@@ -11,13 +11,14 @@ import numpy as np
 
 from longwind.correction.campaign import Campaign, prepare
 from longwind.correction.long_term import long_term_target
-from longwind.documents.notices import Notice, notice, notice_for_input
+from longwind.documents.notices import notice_for_input
 from longwind.errors import InputError
 from longwind.inputs.loaded import Inputs
 from longwind.measurements.measurement import Measurement
 from longwind.messages import Message
 from longwind.methods.protocol import Fit, MethodSettings
 from longwind.spec.job import VIA
+from longwind.spec.keywords import options_for
 from longwind.spec.options import Options
 from longwind.uncertainty.baseline import Baseline
 from longwind.wind.concurrent import ReferenceSubset
@@ -60,16 +61,13 @@ def _check_overlap(site: WindSeries, mast: Campaign) -> None:
         )
 
 
-def _for_second_mast(each: Notice) -> Notice:
-    return notice_for_input(notice(each.code, Message("The second mast: {}", each.text)), VIA)
-
-
 def prepare_via(inputs: Inputs, options: Options, period: Period | None) -> Campaign:
     """Pair the site as `prepare` does, with the second mast among the references."""
     assert inputs.site is not None and inputs.via is not None
     mast = inputs.via
     mast_options = Options(coverage=options.coverage, screen=options.screen, seed=options.seed)
-    first = prepare(replace(inputs, site=mast), mast_options, period)
+    with options_for(VIA):
+        first = prepare(replace(inputs, site=mast), mast_options, period)
     _check_overlap(inputs.site.series, first)
     corrected = Baseline(first.pairs, long_term_target(first), MethodSettings(mast_options))
     series = _extended(first, corrected.fit, inputs.site.series)
@@ -83,7 +81,9 @@ def prepare_via(inputs: Inputs, options: Options, period: Period | None) -> Camp
     campaign = prepare(replace(inputs, references=joined), unscreened, first.period)
     left_out = [*campaign.selection.left_out, *first.selection.left_out]
     mast_notices = [
-        _for_second_mast(each) for each in first.notices if each not in campaign.notices
+        notice_for_input(each, VIA, prefix="The second mast: ")
+        for each in first.notices
+        if each not in campaign.notices
     ]
     return replace(
         campaign,

@@ -2,9 +2,11 @@
 
 In the difference of two sources the weather cancels, so a change of 2% can be detected. A third
 source shows which of the two has it. If the change is large, each one's own series can show that
-too. A single source is flagged only for a change that the climate is unlikely to cause.
+too. The nodes of one model share its faults, so they are one witness against other sources.
+A single source is flagged only for a change that the climate is unlikely to cause.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 from statistics import median
@@ -25,8 +27,7 @@ from longwind.wind.months import Monthly, month_label, shared_months
 
 _MIN_PERCENT = 2.0
 _MARGIN_MONTHS = 60
-# The minimum size of a break in a source's own series. It is larger if other sources show the same,
-# since they may be nodes of one model.
+# The minimum size of a break in a source's own series. It is larger if other sources show the same.
 _ALONE_PERCENT, _TOGETHER_PERCENT, _ALONE_A_DECADE, _ALONE_LEVEL = 6.0, 10.0, 3.0, 0.01
 # A break is attributed to one of two sources if its own series makes that 20 times as likely.
 _LOG_ODDS = 3.0
@@ -39,10 +40,11 @@ class Inconsistency:
     breaks: tuple[ChangePoint, ...]
     # If this is false, the break may equally be in the source that it was compared with.
     is_attributed: bool
+    nodes: tuple[str, ...] = ()  # other nodes of a suspect's model, which agree with it
 
     @property
     def suspects(self) -> set[str]:
-        return {self.source} if self.is_attributed else {self.source, *self.against}
+        return {self.source, *self.nodes, *(() if self.is_attributed else self.against)}
 
     @property
     def description(self) -> str:
@@ -146,22 +148,50 @@ def with_margin(source: Monthly, span: Ints) -> Monthly:
     return source.within(span[0] - _MARGIN_MONTHS, span[-1] + _MARGIN_MONTHS)
 
 
-def find_inconsistencies(sources: dict[str, Monthly], span: Ints) -> list[Inconsistency]:
-    """Find the breaks in the sources' monthly speeds that affect these months."""
+def _witnesses(
+    pairs: _PairwiseBreaks, pool: list[str], models: Sequence[set[str]]
+) -> dict[str, list[str]]:
+    """Return the independent sources, each with the other nodes of its model that agree with it."""
+    witnesses: dict[str, list[str]] = {}
+    for name in pool:
+        model = next((each for each in models if name in each), set())
+        alike = (n for n in witnesses if n in model and pairs.breaks.get((n, name)) == [])
+        first = next(alike, None)
+        if first is None:
+            witnesses[name] = []
+        else:
+            witnesses[first].append(name)
+    return witnesses
+
+
+def find_inconsistencies(
+    sources: dict[str, Monthly], span: Ints, models: Sequence[set[str]] = ()
+) -> list[Inconsistency]:
+    """Find the breaks in the sources' monthly speeds that affect these months.
+
+    `models` groups the names of the sources that are nodes of one model.
+    """
     pool = [name for name, each in sources.items() if len(each) >= MIN_MONTHS]
     pairs, findings = _PairwiseBreaks({name: sources[name] for name in pool}, span), []
-    while True:
-        found = pairs.outvoted(pool) or _worst_pair(pairs, pool, sources)
-        if found is None:
-            break
-        findings.append(found)
+    # A node that differs from the rest of its own model is a faulty copy.
+    for model in models:
+        while found := pairs.outvoted([name for name in pool if name in model]):
+            findings.append(found)
+            pool.remove(found.source)
+    witnesses = _witnesses(pairs, pool, models)
+    pool = list(witnesses)
+    while found := pairs.outvoted(pool) or _worst_pair(pairs, pool, sources):
+        nodes = tuple(node for name in sorted(found.suspects) for node in witnesses[name])
+        findings.append(replace(found, nodes=nodes))
         if not found.is_attributed:
             return findings
         pool.remove(found.source)
     for name in pool:
         was_compared = any(name in pair for pair in pairs.among(pool))
         min_size = _TOGETHER_PERCENT if was_compared else _ALONE_PERCENT
-        breaks = _own_breaks(sources[name], span, min_size)
+        breaks = tuple(_own_breaks(sources[name], span, min_size))
         if breaks:
-            findings.append(Inconsistency(name, (), tuple(breaks), is_attributed=True))
+            findings.append(
+                Inconsistency(name, (), breaks, is_attributed=True, nodes=tuple(witnesses[name]))
+            )
     return findings

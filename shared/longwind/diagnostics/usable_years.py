@@ -3,6 +3,7 @@
 A spurious step or trend would look like variability, and like persistence.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -83,14 +84,20 @@ def without_early_years(years: Period, yearly: Floats) -> UsableYears:
 
 
 def without_breaks(
-    usable: UsableYears, name: str, sources: dict[str, Monthly], period: Period
+    usable: UsableYears,
+    name: str,
+    sources: dict[str, Monthly],
+    period: Period,
+    models: Sequence[set[str]],
 ) -> UsableYears:
     """Cut the years at the named source's breaks, if those lie outside the long-term period."""
     months = usable.years.months
     if np.isin(months, period.months).all():
         return usable
     within = {n: each.within(months[0], months[-1] + 1) for n, each in sources.items()}
-    findings = [each for each in find_inconsistencies(within, months) if name in each.suspects]
+    findings = [
+        each for each in find_inconsistencies(within, months, models) if name in each.suspects
+    ]
     if not findings:
         return usable.with_reason("No break or spurious trend was found.")
     for finding in findings:

@@ -164,11 +164,14 @@ class Uncertainty(Model, frozen=True):
         "%",
         default=0.0,
     )
+    data_percent: dict[str, float] = field(
+        "each σ from a weakness of the data that a notice reports", "%", default={}
+    )
     added_percent: dict[str, float] = field(
         "each σ of `uncertainty` that applies to the wind speed", "%", default={}
     )
     overall_percent: float = field(
-        "the root sum of squares of the total, the height's, the sensors' and the added σ", "%"
+        "the root sum of squares of the total and of every further σ", "%"
     )
     overall_exceedance: list[Exceedance] = field(
         "the P-levels of the mean speed with the overall σ", "m/s"
@@ -187,7 +190,12 @@ class EnergyBudget(Model, frozen=True):
     )
     future_percent: float = field("the future period's mean about the climate's mean", "%")
     added_speed_percent: float = field(
-        "the wind speed's σ from the height and from `uncertainty`, times the sensitivity", "%"
+        "the wind speed's σ beyond its total, times the sensitivity", "%"
+    )
+    assumed_percent: dict[str, float] = field(
+        "each σ from an air density or a cut-out speed that was not measured or given",
+        "%",
+        default={},
     )
     added_percent: dict[str, float] = field(
         "each σ of `uncertainty` that applies to the energy", "%"
@@ -207,11 +215,14 @@ class Energy(Model, frozen=True):
     )
     exceedance: list[Exceedance] = field("the P-levels of the energy", "MWh a year")
     basis: str | None = field("the distribution that the energy is computed from")
-    overall_percent: float = field("the total σ combined with the added uncertainties", "%")
+    overall_percent: float = field("the total σ combined with the assumed and the added σ", "%")
     overall_exceedance: list[Exceedance] = field(
         "the P-levels of the energy with the overall σ", "MWh a year"
     )
     budget: EnergyBudget | None = field("the components of the uncertainty", default=None)
+    curve_air_density: float | None = field(
+        "the air density that the power curve was taken to be for", "kg/m³", default=None
+    )
     cut_out_m_s: float | None = field("the cut-out speed", "m/s", default=None)
     air_weighting_percent: float | None = field(
         "the effect of using each record's air density instead of the mean density",

@@ -1,5 +1,6 @@
 """Notices, which tell the user what to check. `notices.toml` lists their codes."""
 
+import math
 import tomllib
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -15,6 +16,8 @@ from longwind.spec.options import ReadOptions
 
 Severity = Literal["serious", "info"]
 CAMPAIGN_TOO_SHORT = "campaign-too-short"
+# the usual percent of energy for each percent of speed
+_ENERGY_PER_SPEED = 2.0
 _PARTS = TypeAdapter(tuple[MessagePart, ...], config={"defer_build": True})
 
 
@@ -23,6 +26,9 @@ class NoticeType(NamedTuple):
     meaning: str
     advice: str  # for the manual
     options: Sequence[str] = ()  # the options that may fix it, used if the message names none
+    minor_if: str | None = None  # when a serious notice is only a note, for the manual
+    is_of_energy: bool = False  # whether its effect is on the energy and not on the mean speed
+    uncertainty: str | None = None  # the component of the budget that counts its effect as one σ
 
 
 @cache
@@ -59,9 +65,16 @@ class Notice(Model, frozen=True):
     """Something to check before relying on the figures."""
 
     code: str = field("its kind, which stays the same in later releases")
-    severity: Severity = field("`serious` if the result may be wrong, and otherwise `info`")
+    severity: Severity = field("`serious` for a weakness of the data, and otherwise `info`")
     message: str = field("what was found, and what to do")
     options: tuple[str, ...] = field("the options that may fix it", default=())
+    effect_percent: float | None = field(
+        "its effect on the mean speed, if that can be computed; for the air density and the power "
+        "curve, on the energy",
+        "%",
+        default=None,
+        exclude_if=is_none,
+    )
     spot: FaultLocation | None = field(
         "the location of the fault, if it is known", default=None, exclude_if=is_none
     )
@@ -99,25 +112,51 @@ def options_in(message: Message) -> tuple[str, ...]:
     return tuple(dict.fromkeys(names))
 
 
-def notice(code: str, text: Text, location: FaultLocation | None = None) -> Notice:
-    """Create a notice with the severity that `notices.toml` gives for its code."""
+def notice(
+    code: str,
+    text: Text,
+    location: FaultLocation | None = None,
+    *,
+    effect_percent: float | None = None,
+    is_minor: bool = False,
+) -> Notice:
+    """Create a notice with the severity that `notices.toml` gives, or a note if it `is_minor`."""
     notice_type, message = codes()[code], Message.of([text])
+    has_effect = effect_percent is not None and math.isfinite(effect_percent)
     return Notice(
         code=code,
-        severity=notice_type.severity,
+        severity="info" if is_minor else notice_type.severity,
         message=str(message),
         options=options_in(message) or tuple(notice_type.options),
+        effect_percent=effect_percent if has_effect else None,
         spot=location,
         parts=parts_of(message),
     )
 
 
-def notice_for_input(original: Notice, name: str, is_alone: bool = False) -> Notice:
+def notice_for_input(
+    original: Notice, name: str, is_alone: bool = False, prefix: str = ""
+) -> Notice:
     """Rewrite a notice so that it suggests the options of a reference or of the second mast."""
-    message = original.text.with_options(lambda option: for_input(option, name, is_alone))
+    message = prefix + original.text.with_options(lambda option: for_input(option, name, is_alone))
     options = options_in(message) or original.options
-    others = [option for option in options if option not in ReadOptions.model_fields]
-    return notice(original.code, message).replace(options=others)
+    return original.replace(
+        message=str(message),
+        parts=parts_of(message),
+        options=[option for option in options if option not in ReadOptions.model_fields],
+        spot=None,
+    )
+
+
+def uncertainties_in(notices: Iterable[Notice], of_energy: bool = False) -> dict[str, float]:
+    """Return the σ in percent that the notices add to the mean speed or the energy, by name."""
+    parts: dict[str, float] = {}
+    for each in notices:
+        notice_type = codes()[each.code]
+        name = notice_type.uncertainty
+        if name and each.effect_percent and notice_type.is_of_energy == of_energy:
+            parts[name] = math.hypot(parts.get(name, 0.0), each.effect_percent)
+    return parts
 
 
 def distinct(notices: Iterable[Notice]) -> list[Notice]:
@@ -125,8 +164,14 @@ def distinct(notices: Iterable[Notice]) -> list[Notice]:
 
 
 def sort_notices(notices: Iterable[Notice]) -> list[Notice]:
-    """Remove duplicates and keep the order, except that `campaign-too-short` comes first."""
-    return sorted(distinct(notices), key=lambda each: each.code != CAMPAIGN_TOO_SHORT)
+    """Remove duplicates. Put the serious notices first, and each severity in order of effect."""
+
+    def rank(each: Notice) -> tuple[bool, bool, float]:
+        size = abs(each.effect_percent or 0)
+        size /= _ENERGY_PER_SPEED if codes()[each.code].is_of_energy else 1
+        return each.code != CAMPAIGN_TOO_SHORT, each.severity != "serious", -size
+
+    return sorted(distinct(notices), key=rank)
 
 
 class WithNotices(Model, frozen=True):

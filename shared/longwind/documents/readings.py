@@ -59,6 +59,12 @@ class FileReading(Reading, frozen=True):
     directions_filled: int = field("how many gaps they filled", default=0)
     direction_from_components: bool = field("whether the direction is from u and v", default=False)
     unit: str = field("the speed's unit in the file, in words")
+    unit_source: Literal["given", "stated", "assumed"] = field(
+        "whether an option gave the unit, the file stated it, or neither", default="stated"
+    )
+    elevation_m: float | None = field(
+        "the ground's elevation that the file states", "m", default=None
+    )
     timezone: str = field("the time zone, in words")
     stamps: str = field("the timestamp's position in its averaging period, in words")
     clock: Clock | None = field("the time zone and the timestamp's position, as data", default=None)

@@ -6,6 +6,7 @@ The slope keeps any link that the mast measured between the quantity and strong 
 that nothing measures comes from the standard atmosphere.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,14 +15,18 @@ import numpy as np
 
 from longwind.documents.notices import Notice
 from longwind.documents.readings import MastReading
+from longwind.errors import question
 from longwind.inputs.air_sources import (
     MAST,
     SCREEN_HEIGHT_M,
     Instrument,
+    elevation_of,
     mast_instruments,
     reference_instruments,
 )
+from longwind.inputs.elevation import Elevation
 from longwind.measurements.measurement import Measurement
+from longwind.messages import Message, Option
 from longwind.spec.options import TurbineOptions
 from longwind.wind import air as physics
 from longwind.wind.arrays import Floats
@@ -35,7 +40,12 @@ _MIN_DAYS_FOR_SLOPE = 30
 # The amplitude of the annual temperature cycle grows by about this much per degree of latitude.
 _SEASONS_K_PER_DEGREE = 0.2
 _COLDEST_DAY = 20
-_ELEVATION = "the given elevation"
+# Within this of the site's elevation, a reference's own pressure is the better estimate.
+_SAME_GROUND_M = 100.0
+# A barometer and an elevation that are further apart than this cannot both be right.
+_MAX_CONFLICT_M = 1400.0
+# σ of a site's mean temperature about the standard atmosphere's. Most wind farms have 5 to 25 °C.
+_ASSUMED_SIGMA_K = 8.0
 
 
 @dataclass(frozen=True)
@@ -45,6 +55,7 @@ class _Quantity:
     source: str | None  # where it was measured; None if it is assumed
     remark: str = ""
     slope: float = 0.0  # per m/s of speed anomaly
+    sigma_m: float = 0.0  # of the elevation that a pressure stands for
 
     def at(self, anomaly_m_s: Floats | float) -> Floats:
         return self.values + self.slope * anomaly_m_s
@@ -61,6 +72,7 @@ class SiteAir:
     humidity: _Quantity | None
     given_density: float | None
     notices: tuple[Notice, ...]  # about the mast's sensors
+    elevation: Elevation | None
 
     @property
     def is_known(self) -> bool:
@@ -68,15 +80,49 @@ class SiteAir:
         return bool(self.given_density or self.temperature.source or self.pressure.source)
 
     @property
-    def is_assumed(self) -> bool:
-        """Whether the density depends on an assumed pressure or temperature."""
-        return not (self.given_density or (self.temperature.source and self.pressure.source))
+    def is_measured(self) -> bool:
+        """Whether the density was given, or comes from the mast's own sensors."""
+        return bool(self.given_density) or self.temperature.source == self.pressure.source == MAST
 
     @property
-    def is_modelled(self) -> bool:
-        """Whether the density depends on a reference, whose ground elevation may differ."""
-        sources = {self.temperature.source, self.pressure.source}
-        return not self.given_density and bool(sources - {MAST, _ELEVATION, None})
+    def sigma_percent(self) -> float:
+        """σ of the mean density, from the elevation and from an assumed temperature."""
+        if self.given_density:
+            return 0.0
+        kelvin = physics.ZERO_CELSIUS_K + float(self.temperature.values.mean())
+        of_temperature = 0.0 if self.temperature.source else _ASSUMED_SIGMA_K / kelvin
+        return 100 * math.hypot(self.pressure.sigma_m / physics.SCALE_HEIGHT_M, of_temperature)
+
+    def check_for_energy(self) -> None:
+        """Ask if nothing gives the site's pressure, or if its sources contradict each other."""
+        if self.given_density:
+            return
+        if self.elevation is None and self.pressure.source is None:
+            raise question(
+                Message(
+                    "The energy depends on the air density, which falls by a tenth in 1,000 m, and "
+                    "the site has no pressure, elevation or position. Give {lat} and {lon}, its "
+                    "elevation in m, or its density."
+                ),
+                [
+                    (Option("elevation", ("0",)), "the site is at sea level"),
+                    (Option("air_density", ("1.225",)), "the energy is wanted for standard air"),
+                ],
+            )
+        hpa = float(self.pressure.values.mean())
+        ground_m = physics.standard_altitude_m(hpa) - self.pressure.height_m
+        if self.elevation and abs(ground_m - self.elevation.metres) > _MAX_CONFLICT_M:
+            raise question(
+                "The mast's barometer does not fit the site's elevation, and the energy depends on "
+                "which is right.",
+                [
+                    (Option("elevation", (f"{ground_m:.0f}",)), f"the barometer has {hpa:.0f} hPa"),
+                    (
+                        Option("elevation", (f"{self.elevation.metres:.0f}",)),
+                        f"that is {self.elevation.source}",
+                    ),
+                ],
+            )
 
     @property
     def _fixed_density(self) -> float | None:
@@ -170,17 +216,26 @@ def _combined(
 def _pressure(
     at_mast: Instrument | None,
     at_reference: Instrument | None,
-    elevation_m: float | None,
+    elevation: Elevation | None,
     timeline: WindSeries,
 ) -> _Quantity:
     known = _combined(at_mast, at_reference, timeline)
-    if known and (at_mast or elevation_m is None):
+    if known and at_mast:
         return known
+    if elevation is None:
+        return _Quantity(np.full(len(timeline), physics.SEA_LEVEL_HPA), 0.0, None, " for sea level")
+    if known and at_reference and elevation.sigma_m:
+        apart_m = abs(at_reference.ground_m - elevation.metres)
+        if apart_m < _SAME_GROUND_M:
+            return replace(known, sigma_m=math.hypot(elevation.sigma_m, apart_m))
     weather = known.values / known.values.mean() if known else np.ones(len(timeline))
-    hpa = weather * physics.standard_hpa(elevation_m or 0)
-    if elevation_m is None:
-        return _Quantity(hpa, 0.0, None, " for sea level")
-    return _Quantity(hpa, 0.0, _ELEVATION, f" of {elevation_m:g} m")
+    return _Quantity(
+        weather * physics.standard_hpa(elevation.metres),
+        height_m=0.0,
+        source=elevation.source,
+        remark=f" of {elevation.metres:g} m",
+        sigma_m=elevation.sigma_m,
+    )
 
 
 def _from_part_year(sensor: Instrument, lat: float | None, timeline: WindSeries) -> _Quantity:
@@ -224,17 +279,17 @@ def air_over(
     timeline: WindSeries,
     mast: tuple[WindSeries, MastReading] | None,
     references: Mapping[str, Measurement],
-    lat: float | None,
+    position: tuple[float, float] | None,
     options: TurbineOptions,
 ) -> SiteAir:
     """Estimate the site's air on a timeline. The mast's series must have its times and step."""
     reference_sensors = reference_instruments(references)
+    reading, barometer = mast[1] if mast else None, reference_sensors.get("pressure")
+    elevation = elevation_of(options.elevation, reading, position, references, barometer)
     mast_sensors, notices = (
-        mast_instruments(*mast, reference_sensors, options.elevation) if mast else ({}, [])
+        mast_instruments(*mast, reference_sensors, elevation) if mast else ({}, [])
     )
-    pressure = _pressure(
-        mast_sensors.get("pressure"), reference_sensors.get("pressure"), options.elevation, timeline
-    )
+    pressure = _pressure(mast_sensors.get("pressure"), barometer, elevation, timeline)
     return SiteAir(
         timeline=timeline,
         height_m=(mast and mast[1].height_m) or SCREEN_HEIGHT_M,
@@ -242,7 +297,7 @@ def air_over(
             mast_sensors.get("temperature"),
             reference_sensors=reference_sensors,
             pressure=pressure,
-            lat=lat,
+            lat=position[0] if position else None,
             timeline=timeline,
         ),
         pressure=pressure,
@@ -251,4 +306,5 @@ def air_over(
         ),
         given_density=options.air_density,
         notices=() if options.air_density else tuple(notices),
+        elevation=elevation,
     )

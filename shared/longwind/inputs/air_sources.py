@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from longwind.documents.notices import Notice, notice
-from longwind.documents.readings import MastReading, Reading
+from longwind.documents.readings import FileReading, MastReading, Reading
+from longwind.inputs.elevation import ELSEWHERE_SIGMA_M, Elevation, map_elevation, stated_elevation
 from longwind.measurements.measurement import Measurement
 from longwind.messages import Message, Text
-from longwind.wind.air import standard_altitude_m, standard_hpa
+from longwind.wind.air import SCALE_HEIGHT_M, standard_altitude_m, standard_hpa
 from longwind.wind.arrays import Floats
 from longwind.wind.cycles import extra_at_times
 from longwind.wind.series import AIR, WindSeries
@@ -19,8 +20,7 @@ MAST = "the mast"
 SCREEN_HEIGHT_M = 2.0
 # Weather changes a campaign's mean pressure by up to 2%, and climate a site's by up to 1.5%.
 _MAX_ERROR_FROM_ELEVATION = 0.04
-# This equals 1,400 m of elevation. Few masts stand that far above a reference's ground.
-_MAX_ERROR_FROM_REFERENCE = 0.15
+_SEA_LEVEL_LIKE_HPA = 995.0
 _MAX_ERROR_FROM_REFERENCE_K = 20.0
 _COLDEST_MEAN_CELSIUS, _HOTTEST_MEAN_CELSIUS = -35.0, 42.0
 
@@ -42,6 +42,11 @@ class Instrument:
             return True
         time = self.series.time[np.isfinite(self.series.extras[self.kind])]
         return len(np.unique(months_of(time) % 12)) == 12
+
+    @property
+    def ground_m(self) -> float:
+        """The elevation at which the standard atmosphere gives a barometer its mean."""
+        return standard_altitude_m(self.mean) - self.height_m
 
     def at_times(self, timeline: WindSeries) -> Floats:
         if self.series is None:
@@ -82,18 +87,35 @@ def reference_instruments(references: Mapping[str, Measurement]) -> dict[str, In
     return {each.kind: each for each in chosen}
 
 
+def _barometer_fault(barometer: Instrument, elevation: Elevation | None) -> Text | None:
+    series = barometer.series
+    is_long = series and len(series) * series.step.seconds > 7 * DAY
+    if (
+        series
+        and is_long
+        and np.nanmax(series.extras["pressure"]) == np.nanmin(series.extras["pressure"])
+    ):
+        return "it never changes"
+    if elevation is None:
+        return None
+    expected = standard_hpa(elevation.metres + barometer.height_m)
+    tolerance = _MAX_ERROR_FROM_ELEVATION + 2 * elevation.sigma_m / SCALE_HEIGHT_M
+    # An estimated elevation overrules only a barometer that reads as at sea level.
+    may_overrule = not elevation.sigma_m or barometer.mean > _SEA_LEVEL_LIKE_HPA
+    if may_overrule and abs(barometer.mean / expected - 1) > tolerance:
+        return (
+            f"its mean is {barometer.mean:.0f} hPa, and {elevation.source} of "
+            f"{elevation.metres:g} m has about {expected:.0f}. It may be reduced to sea level. "
+            + Message("If the elevation is wrong, give {elevation} in m")
+        )
+    return None
+
+
 def _reason_to_reject(
-    sensor: Instrument, other: Instrument | None, elevation_m: float | None
+    sensor: Instrument, other: Instrument | None, elevation: Elevation | None
 ) -> Text | None:
-    if sensor.kind == "pressure" and elevation_m is not None:
-        expected = standard_hpa(elevation_m + sensor.height_m)
-        if abs(sensor.mean / expected - 1) > _MAX_ERROR_FROM_ELEVATION:
-            return f"its mean is {sensor.mean:.0f} hPa, " + Message(
-                "and {elevation:{:g}} has about {:.0f}. It may be reduced to sea level, or "
-                "the elevation may be in feet",
-                elevation_m,
-                expected,
-            )
+    if sensor.kind == "pressure":
+        return _barometer_fault(sensor, elevation)
     if sensor.kind == "temperature" and sensor.series:
         difference = sensor.mean - float(other.at_times(sensor.series).mean()) if other else 0
         is_possible = _COLDEST_MEAN_CELSIUS < sensor.mean < _HOTTEST_MEAN_CELSIUS
@@ -105,22 +127,11 @@ def _reason_to_reject(
     return None
 
 
-def _reason_to_suspect(barometer: Instrument, other: Instrument | None) -> str | None:
-    series = barometer.series
-    if series and len(series) * series.step.seconds > 7 * DAY:
-        pressure = series.extras["pressure"]
-        if np.nanmax(pressure) == np.nanmin(pressure):
-            return "it never changes"
-    if other and abs(barometer.mean / other.mean - 1) > _MAX_ERROR_FROM_REFERENCE:
-        return f"{other.source} has {other.mean:.0f} hPa"
-    return None
-
-
 def mast_instruments(
     site: WindSeries,
     reading: MastReading,
     references: Mapping[str, Instrument],
-    elevation_m: float | None,
+    elevation: Elevation | None,
 ) -> tuple[dict[str, Instrument], list[Notice]]:
     """Return the mast's instruments that pass the checks, by kind, and notices about the rest."""
     accepted, notices = {}, []
@@ -133,23 +144,36 @@ def mast_instruments(
             )
             notices.append(notice("air-sensor-failed", message))
         elif sensor:
-            reason = _reason_to_reject(sensor, references.get(kind), elevation_m)
+            reason = _reason_to_reject(sensor, references.get(kind), elevation)
             if reason:
                 message = Message("{} is not used for the air density: {}.", sensor.column, reason)
                 notices.append(notice("air-sensor-doubted", message))
             else:
                 accepted[kind] = sensor
-    barometer = accepted.get("pressure")
-    reason = (
-        _reason_to_suspect(barometer, references.get("pressure"))
-        if barometer and elevation_m is None
-        else None
-    )
-    if barometer and reason:
-        message = (
-            f"The air density is based on {barometer.column}, whose {barometer.mean:.0f} hPa "
-            f"correspond to {standard_altitude_m(barometer.mean):.0f} m above sea level, but "
-            f"{reason}. " + Message("Give {elevation} to check it.")
-        )
-        notices.append(notice("air-sensor-doubted", message))
     return accepted, notices
+
+
+def elevation_of(
+    given_m: float | None,
+    reading: MastReading | None,
+    position: tuple[float, float] | None,
+    references: Mapping[str, Measurement],
+    barometer: Instrument | None,
+) -> Elevation | None:
+    """Return the best estimate of the site's elevation. `barometer` is a reference's."""
+    if given_m is not None:
+        return Elevation(given_m, 0.0, "the given elevation")
+    if reading and reading.elevation_m is not None:
+        return stated_elevation(reading.elevation_m, position)
+    if position:
+        return map_elevation(*position)
+    if barometer:
+        return Elevation(
+            round(barometer.ground_m), ELSEWHERE_SIGMA_M, f"the elevation of {barometer.source}"
+        )
+    for name, each in references.items():
+        if isinstance(each.reading, FileReading) and each.reading.elevation_m is not None:
+            return Elevation(
+                each.reading.elevation_m, ELSEWHERE_SIGMA_M, f"the elevation of {name}"
+            )
+    return None

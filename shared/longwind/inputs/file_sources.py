@@ -1,59 +1,42 @@
-"""Inferring from a file's format and name whether it is model data, and whom to credit."""
+"""Describing a reference file: its model, any change of that model, and its credit."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
 
-from longwind.documents.notices import Notice, notice
+from longwind.documents.notices import notice
 from longwind.measurements.measurement import Mast
+from longwind.measurements.record.model_data import MODEL_FORMATS, is_measured, model_named
+from longwind.wind.steps import months_of
 
-# The formats that hold only model data, and the attribution that each licence requires.
-_MODEL_FORMATS = {
-    "CDS time series": (
-        "Contains modified Copernicus Climate Change Service information. Neither the European "
-        "Commission nor ECMWF is responsible for any use that may be made of it."
-    ),
-    "NASA POWER": "Data from NASA Langley's POWER project, under CC BY 4.0.",
-    "Open-Meteo": "Weather data by Open-Meteo.com, under CC BY 4.0.",
-    "Vortex series": "",
-    "WIND Toolkit CSV": "",
-}
-_MODELS = (
-    "era|merra|cerra|cfsr|cfsv|ncep|jra|newa|nora|dowa|knw|wrf|vortex|ecmwf|reanalysis|model|meso"
-)
-_INSTRUMENTS = "mast|tower|lidar|sodar|windcube|zx|zephir|triton|cup|anemometer|station|buoy|scada"
+BLENDED = "reference-blended"
 _OPEN_METEO_CHANGE = np.datetime64("2017-01-01")
 
 
-def _has_word(words: str, name: str) -> bool:
-    return re.search(rf"(?<![a-z])({words})(?![a-z])", name.lower()) is not None
-
-
-def _check_open_meteo_blend(name: str, record: Mast) -> list[Notice]:
-    """Warn that an Open-Meteo download may blend two models.
-
-    A download of one model looks the same as the default blend, unless the column names its model.
-    """
-    series, column = record.series, record.reading.speed_column
-    if not series.time[0] < _OPEN_METEO_CHANGE < series.time[-1] or _has_word(_MODELS, column):
-        return []
-    message = (
-        f"{name} is from Open-Meteo, which changes from ERA5 to another model in January 2017 "
-        "unless one was chosen. At Chicago the wind steps by 22% there. Download it with "
-        f"models=era5; if you did, rename {column} to end in _era5."
-    )
-    return [notice("reference-blended", message)]
+def _may_be_blended(record: Mast) -> bool:
+    """Open-Meteo's download of one model looks like its default blend, unless a column names it."""
+    spans_change = record.series.time[0] < _OPEN_METEO_CHANGE < record.series.time[-1]
+    return bool(spans_change) and is_measured(record.reading.speed_column) is not False
 
 
 def with_source_details(name: str, record: Mast) -> Mast:
-    formats = {each.format or "" for each in record.origin.files} & _MODEL_FORMATS.keys()
-    is_model = bool(formats) or _has_word(_MODELS, name)
-    is_instrument = not formats and _has_word(_INSTRUMENTS, name)
-    blended = _check_open_meteo_blend(name, record) if "Open-Meteo" in formats else []
+    formats = sorted({each.format or "" for each in record.origin.files} & MODEL_FORMATS.keys())
+    format = next(iter(formats), None)
+    record = replace(
+        record,
+        is_measured=is_measured(name, format),
+        model=model_named(name, format),
+        credit=" ".join(MODEL_FORMATS[each] for each in formats).strip(),
+    )
+    if "Open-Meteo" not in formats or not _may_be_blended(record):
+        return record
+    message = (
+        f"{name} is from Open-Meteo, which changes from ERA5 to another model in January 2017 "
+        "unless one was chosen. At Chicago the wind steps by 22% there. Download it with "
+        f"models=era5; if you did, rename {record.reading.speed_column} to end in _era5."
+    )
     return replace(
         record,
-        is_measured=is_instrument if is_model != is_instrument else None,
-        credit=" ".join(_MODEL_FORMATS[each] for each in sorted(formats)).strip(),
-        notices=(*record.notices, *blended),
+        model_change_month=int(months_of(np.array([_OPEN_METEO_CHANGE]))[0]),
+        notices=(*record.notices, notice(BLENDED, message)),
     )

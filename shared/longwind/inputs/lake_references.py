@@ -18,6 +18,7 @@ from longwind.lake.storage.chunks import AIR_RANGES, VARIABLES
 from longwind.lake.storage.citations import cite
 from longwind.lake.storage.places import datasets_in
 from longwind.measurements.measurement import Measurement
+from longwind.measurements.record.model_data import model_named
 from longwind.messages import Message
 from longwind.spec.options import LakeOptions
 from longwind.wind.arrays import Floats, Ints
@@ -61,6 +62,7 @@ def _measurement(
         reading,
         Origin(series_sha256=series.digest(), archive=version),
         is_measured=catalog.description.layout == "point",
+        model=model_named(catalog.dataset),
         credit=credit_of(around),
     )
 

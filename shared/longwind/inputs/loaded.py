@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from longwind.documents.notices import Notice
 from longwind.documents.provenance import CitedFile, Origin, Provenance, source_name
 from longwind.inputs.air import SiteAir
 from longwind.inputs.indices import PeriodValues
+from longwind.inputs.nodes import group_by_model
 from longwind.inputs.power_curves import read_power_curve
 from longwind.inputs.production import ProductionRecord
 from longwind.measurements.measurement import Mast, Measurement
@@ -41,6 +43,14 @@ class Inputs:
         """Each reference's dataset, or its own name if it is not from a lake."""
         return {name: source_name(name, each.origin) for name, each in self.references.items()}
 
+    @cached_property
+    def models(self) -> list[set[str]]:
+        """The names of the references and their datasets, grouped by the model that made them."""
+        source_of = self.source_of
+        firsts = {source_of[n]: self.references[n] for n in self.one_of_each_source(source_of)}
+        groups = group_by_model(firsts)
+        return [group | {n for n in source_of if source_of[n] in group} for group in groups]
+
     def one_of_each_source(self, names: Iterable[str]) -> list[str]:
         """Return the first of these references from each dataset or file."""
         first: dict[str, str] = {}
@@ -72,5 +82,11 @@ class Inputs:
 def power_curve_in(air: SiteAir, options: TurbineOptions) -> PowerCurve:
     """Read the user's power curve for the site's air density."""
     assert options.power_curve is not None
-    turbine = options.turbine, options.rated_power, options.cut_out
-    return read_power_curve(options.power_curve, air.density, *turbine)
+    return read_power_curve(
+        options.power_curve,
+        air.density,
+        turbine=options.turbine,
+        rated_kw=options.rated_power,
+        cut_out_m_s=options.cut_out,
+        curve_density=options.curve_density,
+    )

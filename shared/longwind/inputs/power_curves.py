@@ -1,7 +1,7 @@
 """Reading power curves: tables of speed and power, tables of turbines, `.wtg` and `.pow`."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -9,8 +9,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from longwind.errors import InputError
-from longwind.messages import Message
+from longwind.errors import InputError, question
+from longwind.inputs.curve_notes import (
+    densities_in,
+    plausible_cut_out,
+    stated_cut_out,
+    stated_densities,
+)
+from longwind.messages import Message, Option
 from longwind.tables.column_names import M_S_PER_UNIT, sensor_of
 from longwind.tables.files import SourceFile, open_source
 from longwind.tables.formats import read_table, read_text
@@ -28,8 +34,7 @@ _LARGEST_KW = 40_000
 _LARGEST_SHARE = 1.1
 DEFAULT_CUT_OUT_M_S = 25.0
 # Few turbines cut out below this speed, so a table that ends earlier omits its flat part.
-_LOW_CUT_OUT_M_S = 20.0
-_CUT_OUT_WORDS = re.compile(r"(?:cut[\W_]?(?:out|off)|abschalt|v_?out\b)(.*)", re.I)
+LOW_CUT_OUT_M_S = 20.0
 
 
 class _RawCurve(NamedTuple):
@@ -37,20 +42,8 @@ class _RawCurve(NamedTuple):
     speeds: Floats
     powers: Floats
     prefix: str | None  # the unit's prefix, or % of the rated power; None if the file does not say
-    air_density: float = STANDARD_DENSITY
+    densities: Sequence[float] = ()  # the air densities that the file states for it
     cut_out_m_s: float | None = None  # if the file states it
-
-
-def _plausible_cut_out(numbers: Iterable[float]) -> float | None:
-    return next((float(each) for each in numbers if 10 <= each <= 45), None)
-
-
-def _stated_cut_out(lines: list[str]) -> float | None:
-    """Find the cut-out speed in a note such as `Cut-in / cut-out speed: 3 / 22.5 m/s`."""
-    matches = (_CUT_OUT_WORDS.search(line[:300]) for line in lines)
-    rests = (found[1] for found in matches if found)
-    numbers = (each for rest in rests for each in re.findall(r"\d+(?:[.,]\d(?!\d))?", rest))
-    return _plausible_cut_out(float(each.replace(",", ".")) for each in numbers)
 
 
 def _from_wtg(source: SourceFile, air_density: float) -> _RawCurve:
@@ -67,18 +60,17 @@ def _from_wtg(source: SourceFile, air_density: float) -> _RawCurve:
         speeds, watts = np.array(sorted((float(s), float(p)) for s, p in points)).T
         strategy = table.find("StartStopStrategy")
         stated = None if strategy is None else strategy.get("HighSpeedCutOut")
-        cut_out = _plausible_cut_out([float(stated or "nan")])
+        cut_out = plausible_cut_out([float(stated or "nan")])
     except (SyntaxError, ValueError, KeyError) as error:
         raise InputError(
             f"{source.name} is not a complete WAsP turbine file ({error}). Export it again."
         ) from None
-    name = f"{root.get('Description', source.name)} at {table.get('AirDensity', 1.225)} kg/m³"
     return _RawCurve(
-        name=name,
+        name=root.get("Description", source.name),
         speeds=speeds,
         powers=watts,
         prefix="",
-        air_density=float(table.get("AirDensity", 1.225)),
+        densities=[float(table.attrib["AirDensity"])] if "AirDensity" in table.attrib else [],
         cut_out_m_s=cut_out,
     )
 
@@ -108,7 +100,7 @@ def _from_pow(source: SourceFile, lines: list[str]) -> _RawCurve | None:
         if numbers[0] > numbers[1] + 5 and numbers[2] > numbers[3] + 5:
             speeds = np.arange(1.0, len(numbers) - 3)
             return _RawCurve(
-                name, speeds, numbers[4:], "k", cut_out_m_s=_plausible_cut_out(numbers[2:3])
+                name, speeds, numbers[4:], "k", cut_out_m_s=plausible_cut_out(numbers[2:3])
             )
     if source.name.lower().endswith(".pow") and len(rows) >= 5 and min(map(len, rows[1:])) >= 2:
         speeds, watts = (np.array([row[:2] for row in rows[2:]]) * rows[1][:2]).T
@@ -176,10 +168,9 @@ def _from_table(source: SourceFile, air_density: float, turbine: str | None) -> 
     ]
     by_density = {}
     for column in others:
-        found = re.search(r"[01][.,]\d+", column.name)
-        if found:
-            by_density[float(found[0].replace(",", "."))] = column
-    power, density = (named or others)[0], STANDARD_DENSITY
+        for density in densities_in(f"{column.name} {column.label}")[:1]:
+            by_density[density] = column
+    power = (named or others)[0]
     # Unlabelled columns that all rise to a rated power are each one turbine's curve.
     curves = [
         each for each in others if each.numbers()[np.isfinite(each.numbers())].max(initial=0) >= 100
@@ -187,8 +178,7 @@ def _from_table(source: SourceFile, air_density: float, turbine: str | None) -> 
     if turbine or (len(curves) > 1 and not named and not by_density):
         power = table.column(_chosen(source, [each.name for each in others], turbine)) or power
     elif by_density:
-        nearest = min(by_density, key=lambda each: abs(each - air_density))
-        power, density = by_density[nearest], nearest if 0.6 <= nearest <= 1.6 else density
+        power = by_density[min(by_density, key=lambda each: abs(each - air_density))]
 
     speeds = speed.strict_numbers(source.name) * M_S_PER_UNIT.get(sensor_of(speed).unit or "", 1.0)
     powers = power.strict_numbers(source.name)
@@ -206,7 +196,7 @@ def _from_table(source: SourceFile, air_density: float, turbine: str | None) -> 
         speeds=speeds,
         powers=powers,
         prefix=_prefix_in(f"{power.name} {power.label}"),
-        air_density=density,
+        densities=[each for each, column in by_density.items() if column is power],
     )
 
 
@@ -248,9 +238,12 @@ def _read(source: SourceFile, air_density: float, turbine: str | None) -> _RawCu
         return _from_table(source, air_density, turbine)
     lines = [line for line in read_text(source).split("\n") if line.strip()]
     special = (_from_rows(source, lines, turbine) or _from_pow(source, lines)) if lines else None
-    if special:
-        return special
-    return _from_table(source, air_density, turbine)._replace(cut_out_m_s=_stated_cut_out(lines))
+    raw = special or _from_table(source, air_density, turbine)._replace(
+        cut_out_m_s=stated_cut_out(lines)
+    )
+    return raw._replace(
+        densities=raw.densities or stated_densities([raw.name]) or stated_densities(lines)
+    )
 
 
 def _with_cut_out(curve: PowerCurve, stated_m_s: float | None) -> PowerCurve:
@@ -262,7 +255,7 @@ def _with_cut_out(curve: PowerCurve, stated_m_s: float | None) -> PowerCurve:
     has_flat_part = end_m_s >= curve.speeds[np.argmax(share >= 0.97)] + 3
     if end_m_s >= DEFAULT_CUT_OUT_M_S or (has_flat_part and share[-1] < 0.9):
         return curve
-    assumed_m_s = end_m_s if end_m_s >= _LOW_CUT_OUT_M_S else DEFAULT_CUT_OUT_M_S
+    assumed_m_s = end_m_s if end_m_s >= LOW_CUT_OUT_M_S else DEFAULT_CUT_OUT_M_S
     name = f"{curve.name}, assumed to cut out at {assumed_m_s:g} m/s"
     return replace(curve.cut_out_at(assumed_m_s), name=name, assumed_from_m_s=end_m_s)
 
@@ -273,6 +266,7 @@ def read_power_curve(
     turbine: str | None = None,
     rated_kw: float | None = None,
     cut_out_m_s: float | None = None,
+    curve_density: float | None = None,
 ) -> PowerCurve:
     """Read a power curve, and adjust it to an air density in kg/m³."""
     source = open_source(path)
@@ -291,8 +285,22 @@ def read_power_curve(
             f"{source.name} is not a plausible power curve: {fault}. Check its columns, and name "
             "their units in the header."
         )
-    curve = _with_cut_out(curve, cut_out_m_s or raw.cut_out_m_s)
-    if abs(air_density - raw.air_density) > 1e-6:
+    if curve_density is None and len(raw.densities) > 1:
+        raise question(
+            f"{source.name} states several air densities. Which is the curve for?",
+            [
+                (Option("curve_density", (f"{each:g}",)), "the file has it")
+                for each in raw.densities
+            ],
+        )
+    stated = curve_density or next(iter(raw.densities), None)
+    name = (
+        f"{raw.name} at {stated:g} kg/m³" if stated else f"{raw.name}, taken to be for 1.225 kg/m³"
+    )
+    curve = _with_cut_out(
+        replace(curve, name=name, stated_density=stated), cut_out_m_s or raw.cut_out_m_s
+    )
+    if abs(air_density - (stated or STANDARD_DENSITY)) > 1e-6:
         name = f"{curve.name}, corrected to {air_density:g} kg/m³"
-        curve = replace(curve.in_air(air_density, raw.air_density), name=name)
+        curve = replace(curve.in_air(air_density, stated or STANDARD_DENSITY), name=name)
     return curve

@@ -116,6 +116,8 @@ def correct(
 def run_correction(job: JobSpec, site: Mast | None = None) -> Result:
     """Run a correction job. `site` is its mast, if that has already been read."""
     campaign = campaign_of(job, site)
+    if campaign.power_curve and not campaign.site.step.monthly:
+        campaign.air.check_for_energy()
     studies = studies_for_correction(campaign)
     long_term = run_long_term(campaign, job.options.method)
     series = exported_series(campaign, long_term)

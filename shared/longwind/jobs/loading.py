@@ -1,7 +1,5 @@
 """Read a job's site and references, from frames, files or a lake."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 from longwind.documents.notices import Notice, notice_for_input
@@ -16,7 +14,7 @@ from longwind.measurements.measurement import Mast, Measurement
 from longwind.measurements.parsing import Position
 from longwind.messages import Message
 from longwind.spec.job import VIA, Input, JobSpec
-from longwind.spec.keywords import for_input
+from longwind.spec.keywords import options_for
 from longwind.tables.clock.zones import is_offset
 from longwind.tables.files import open_source
 from longwind.wind.period import Period
@@ -26,23 +24,20 @@ from longwind.wind.steps import DAY, HOUR
 SITE = "the site"
 
 
-@contextmanager
-def _options_for(name: str, is_alone: bool = False) -> Iterator[None]:
-    """Make a reader's error suggest the options of this input instead of the site's."""
-    try:
-        yield
-    except InputError as error:
-        message = error.message.with_options(lambda option: for_input(option, name, is_alone))
-        raise InputError(message) from None
-
-
 def _read_other(
     name: str, data: Input, near_m: float | None, position: Position | None, is_alone: bool = False
 ) -> Mast:
-    # A station's record may span a relocation, which its operator has already assessed.
-    data = without_checks(data, "position")
+    # A station's record may span a relocation or a long pause, which its operator has assessed.
+    data = (
+        without_checks(data, "position")
+        if name == VIA
+        else without_checks(data, "position", "files")
+    )
     read = read_input(name, data, near_m, position, is_site=False, is_mast=name == VIA)
-    notices = tuple(notice_for_input(each, name, is_alone) for each in read.notices)
+    # Every method scales a reference to the site, so an effect on its mean is not the result's.
+    notices = tuple(
+        notice_for_input(each, name, is_alone).replace(effect_percent=None) for each in read.notices
+    )
     return with_source_details(name, replace(read, notices=notices))
 
 
@@ -66,7 +61,7 @@ def _references(
     references: dict[str, Measurement] = {}
     is_alone = len(job.references) == 1
     for name, data in job.references.items():
-        with _options_for(name, is_alone):
+        with options_for(name, is_alone):
             if data.options.quantity == "speed":
                 data = without_checks(data, *NOT_FOR_REFERENCES)
                 height_m = None if data.options.hub_height else near_m
@@ -151,7 +146,7 @@ def load_inputs(
         raise InputError("A yearly or quarterly index cannot correct months. Give a monthly one.")
     via = None
     if job.via:
-        with _options_for(VIA):
+        with options_for(VIA):
             near_m = None if job.via.options.hub_height else height_m
             via = _read_other(VIA, job.via, near_m, None)
     index_path, day_first = options.climate_index, job.site.options.day_first

@@ -9,6 +9,7 @@ import pandas as pd
 from longwind.checks.sensor_changes import check_sensor_changes
 from longwind.checks.sensor_faults import check_sensor_faults
 from longwind.checks.series import check_series
+from longwind.correction.units import check_unit
 from longwind.documents.provenance import Origin
 from longwind.jobs.commands import INSPECT, job_for
 from longwind.jobs.signatures import document_keywords
@@ -55,6 +56,13 @@ def read_input(
     parsed = parse_files(data.data, options, position, keep_extractions=not is_site)
     record = merge_files(describe_files([real_name(path) for path in data.data]), parsed, options)
     return mast_of(clean(record, options), options, near_m, is_mast)
+
+
+def read_alone(data: Input) -> Mast:
+    """Read a site that no reference will check."""
+    mast = read_input("the site", data)
+    check_unit(mast)
+    return mast
 
 
 def mast_of(
@@ -198,4 +206,4 @@ def read_measurements(path: Paths, **options: Unpack[ReadKeywords]) -> pd.DataFr
     80.0
     """
     job = job_for(INSPECT, {"mast": dataframes.as_paths(path), **options})
-    return dataframes.frame_of_measurement(read_input("the site", job.site))
+    return dataframes.frame_of_measurement(read_alone(job.site))

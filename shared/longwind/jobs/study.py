@@ -43,7 +43,11 @@ def _power_curve(inputs: Inputs, campaign: Campaign | None, options: Options) ->
         return None
     mast = (site.series, site.reading) if site else None
     air = air_over(
-        record.series, mast=mast, references=inputs.references, lat=inputs.lat, options=options
+        record.series,
+        mast=mast,
+        references=inputs.references,
+        position=inputs.position,
+        options=options,
     )
     return power_curve_in(air, options)
 

@@ -68,6 +68,7 @@ class _PairedKeywords(ReadKeywords, total=False):
     turbine: str | None
     rated_power: float | None
     cut_out: float | None
+    curve_density: float | None
     elevation: float | None
     air_density: float | None
 

@@ -1,7 +1,10 @@
 """Describing how a record was read, for `inspect` and for results."""
 
+from typing import Literal
+
 from longwind.documents import readings
 from longwind.measurements.cleaning.flags import best_of_kind, flagged_periods
+from longwind.measurements.record.channels import declared_unit
 from longwind.measurements.record.timeline import MastRecord
 from longwind.measurements.selection import SelectedSeries
 from longwind.measurements.series.hub_height import ShearModel
@@ -16,6 +19,12 @@ def _clock(record: MastRecord) -> readings.Clock:
         stamps=station.stamps or "start",
         stamps_source="stated" if station.stamps else "assumed",
     )
+
+
+def _unit_source(selected: SelectedSeries) -> Literal["given", "stated", "assumed"]:
+    if selected.options.unit or declared_unit(selected.anemometer.name, selected.options):
+        return "given"
+    return "stated" if selected.anemometer.channel.sensor.unit else "assumed"
 
 
 def _shear(shear: ShearModel, selected: SelectedSeries) -> readings.Shear:
@@ -65,6 +74,8 @@ def describe(selected: SelectedSeries, history: list[readings.Event]) -> reading
         directions_filled=selected.direction.filled,
         direction_from_components=bool(selected.vane and selected.vane.channel.from_components),
         unit=anemometer.channel.sensor.unit or "m/s (assumed)",
+        unit_source=_unit_source(selected),
+        elevation_m=record.station.elevation_m,
         timezone=zone or "UTC (assumed)",
         stamps=record.station.stamps or "start (assumed)",
         clock=_clock(record),

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from longwind.documents.notices import Notice
+from longwind.documents.notices import Notice, sort_notices
 from longwind.documents.provenance import Origin
 from longwind.documents.readings import Inspection, MastReading, Reading
 from longwind.measurements.comparison.mast import MastComparison
@@ -30,6 +30,8 @@ class Measurement:
     span_months: int = 1  # the months that each value covers, for a quarterly or yearly index
     uncertainty_percent: float = 0.0  # σ of its long-term mean, if it was itself corrected
     is_measured: bool | None = None  # False for a model's wind, and None where that is not known
+    model: str | None = None  # the model that its format or its name states, such as `merra`
+    model_change_month: int | None = None  # when its provider changes to another model
     # The whole history of a nearby node, if this reference holds only the latest years.
     history: "Measurement | None" = None
     credit: str = ""  # the attribution that its provider requires
@@ -78,5 +80,5 @@ class Mast(Measurement):
             files=self.origin.files,
             exclusions=self.origin.exclusions,
             series_sha256=self.origin.series_sha256 or "",
-            notices=list(self.notices),
+            notices=sort_notices(self.notices),
         )

@@ -13,7 +13,7 @@ from longwind.messages import Message
 from longwind.spec.options import ReadOptions
 from longwind.tables.column_names import is_unused_statistic
 from longwind.tables.files import SourceFile, open_sources
-from longwind.tables.formats import read_table
+from longwind.tables.formats import read_tables
 from longwind.tables.formats.layout_files import read_layout
 from longwind.tables.table import FileTable, Station, fold_name
 
@@ -44,7 +44,9 @@ def requested_statistics(options: ReadOptions) -> list[str]:
     )
 
 
-def _parsed(source: SourceFile, options: ReadOptions, position: Position | None) -> ParsedFile:
+def _parsed(
+    source: SourceFile, options: ReadOptions, position: Position | None
+) -> list[ParsedFile]:
     requested = requested_statistics(options)
 
     def skips(name: str) -> bool:
@@ -53,12 +55,15 @@ def _parsed(source: SourceFile, options: ReadOptions, position: Position | None)
     try:
         if is_task43(source):
             file = source.as_file("IEA Task 43 description")
-            return ParsedFile(file, source.was_named, read_station(source))
+            return [ParsedFile(file, source.was_named, read_station(source))]
         layout = read_layout(options.layout) if options.layout else None
-        table = read_table(source, layout, position, skips)
+        largest, *sheets = read_tables(source, layout, position, skips)
     except InputError as error:
-        return ParsedFile(source.as_file(), source.was_named, error.message)
-    return ParsedFile(source.as_file(table.format), source.was_named, table)
+        return [ParsedFile(source.as_file(), source.was_named, error.message)]
+    file = source.as_file(largest.format)
+    # A workbook's other sheets are treated as the files of a folder.
+    others = [ParsedFile(file, was_named=False, content=sheet) for sheet in sheets]
+    return [ParsedFile(file, source.was_named, largest), *others]
 
 
 def parse_files(
@@ -74,4 +79,4 @@ def parse_files(
     for source in open_sources(paths, keep_extractions):
         parsed = _parsed(source, options, position)
         del source  # Free the memory before the next file is read.
-        yield parsed
+        yield from parsed

@@ -24,7 +24,8 @@ from longwind.measurements.series.hub_height import (
     measure_shear,
 )
 from longwind.measurements.series.resampling import on_grid
-from longwind.measurements.series.sensor_choice import choose_level, choose_vanes, no_speed_error
+from longwind.measurements.series.sensor_choice import choose_level, no_speed_error
+from longwind.measurements.series.vane_choice import choose_vanes
 from longwind.measurements.series.vanes import Direction, direction_of_vanes
 from longwind.messages import Message
 from longwind.spec.options import ReadOptions

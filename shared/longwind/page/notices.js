@@ -2,7 +2,7 @@
 import { choicesFor, withMethodDefaults } from "./choices.js";
 import { optionField } from "./controls.js";
 import { action, button, fields, fill, collapsible, h, row } from "./dom.js";
-import { formatMessage, titleOf } from "./options.js";
+import { formatMessage, formatPart, OPTIONS, titleOf } from "./options.js";
 import { changeSite, settingsOf } from "./site-changes.js";
 import { counted } from "./format.js";
 
@@ -84,21 +84,42 @@ export function noticeList(all, context, showsNotes = false) {
 }
 
 /**
+ * Create a button that saves an answer to a question.
+ * @param {OptionPart} answer
+ * @param {FixContext} context
+ */
+function answerButton(answer, { site, onChange }) {
+  const { name, value } = answer;
+  const { is_list, is_number } = OPTIONS[name];
+  return button(formatPart(answer), async () => {
+    if (typeof value === "boolean") await changeSite(site, { [name]: value });
+    else if (is_list) await changeSite(site, { [name]: [...(site.options[name] ?? []), ...value] });
+    else await changeSite(site, { [name]: is_number ? Number(value[0]) : value[0] });
+    await onChange();
+  });
+}
+
+/**
+ * Whether the part is an answer that the page can save. Only the API sets one input's options.
+ * @param {Part} part
+ * @returns {part is OptionPart}
+ */
+const isAnswer = (part) => typeof part !== "string" && Boolean(part.is_answer) && !part.input;
+
+/**
  * Show why a job failed, with the controls that may fix it.
  * @param {string} lead
  * @param {Problem} problem
  * @param {FixContext} context
  */
 export async function problemBox(lead, { detail, parts, options }, context) {
-  const form = options.length > 0 && (await optionsForm(options, context));
-  return h(
-    "div",
-    { className: "problem" },
-    h("b", {}, lead),
-    " ",
-    formatMessage(detail, parts),
-    form,
+  const answered = (parts ?? []).filter(isAnswer).map((answer) => answer.name);
+  const others = options.filter((name) => !answered.includes(name));
+  const form = others.length > 0 && (await optionsForm(others, context));
+  const text = (parts ?? [detail]).map((part) =>
+    isAnswer(part) ? answerButton(part, context) : formatPart(part),
   );
+  return h("div", { className: "problem" }, h("b", {}, lead), " ", h("span", {}, text), form);
 }
 
 /**

@@ -26,7 +26,7 @@ export function optionsIn(group, isBasic) {
 }
 
 /** @param {Part} part */
-function formatPart(part) {
+export function formatPart(part) {
   if (typeof part === "string") return part;
   const values = typeof part.value === "boolean" ? [part.value ? "yes" : "no"] : part.value;
   const input = part.input ? ` of ${part.input}` : "";

@@ -44,7 +44,14 @@ interface Summary {
 }
 
 /** A message is made of texts and of the options that it refers to. */
-type Part = string | { name: string; value: string[] | boolean; input: string | null };
+type Part = string | OptionPart;
+
+interface OptionPart {
+  name: string;
+  value: string[] | boolean;
+  input: string | null;
+  is_answer?: boolean;
+}
 
 interface DeclaredOption {
   title: string;
@@ -53,6 +60,8 @@ interface DeclaredOption {
   is_basic: boolean;
   if_unset: string | null;
   is_file: boolean;
+  is_list: boolean;
+  is_number: boolean;
   is_local: boolean;
   extensions: string[];
   takes_tables: boolean;

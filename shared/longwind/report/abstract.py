@@ -70,6 +70,7 @@ def abstract(document: Correction) -> str:
     included = ["the correction", "the reference period", "the inter-annual variability"]
     included += ["the vertical extrapolation"] if budget.height_percent else []
     included += ["the sensors' faults"] if budget.sensors_percent else []
+    included += budget.data_percent
     included += [f"a given {sigma:g}% for “{name}”" for name, sigma in budget.added_percent.items()]
     omitted = ["flow modelling", "climate change"]
     omitted = omitted if budget.added_percent else ["the anemometer's uncertainty", *omitted]

@@ -19,7 +19,7 @@ from longwind.report.record_text import (
 )
 from longwind.wind.steps import step_adjective
 
-SEVERITY_TITLES = {"serious": "Warnings that may make the result wrong", "info": "Notes"}
+SEVERITY_TITLES = {"serious": "Weaknesses of the data", "info": "Notes"}
 
 
 def number(value: float | None, digits: int) -> str:
@@ -182,6 +182,7 @@ def energy_parts(document: Correction) -> list[tuple[str, float]]:
     budget = energy.budget
     method = [("the method's difference from auto", budget.method_percent)]
     added = [("the speed's additional components", budget.added_speed_percent)]
+    added += budget.assumed_percent.items()
     added += [(f"{name} (given)", sigma) for name, sigma in budget.added_percent.items()]
     added = [each for each in added if each[1]]
     return [
@@ -254,6 +255,7 @@ def correction_summary(document: Correction) -> Iterator[str]:
     }
     further = {"vertical extrapolation": budget.height_percent} if budget.height_percent else {}
     further |= {"faulty sensors": budget.sensors_percent} if budget.sensors_percent else {}
+    further |= budget.data_percent
     further |= {f"{name} (given)": sigma for name, sigma in budget.added_percent.items()}
     if further:
         parts |= further | {"overall": budget.overall_percent}

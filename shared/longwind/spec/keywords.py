@@ -1,12 +1,14 @@
 """The flat list of keywords in which every front end describes a job."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
+from longwind.errors import InputError
 from longwind.messages import Option
 from longwind.spec.fields import OptionGroup, Traits
 from longwind.spec.job import VIA
@@ -97,6 +99,16 @@ def for_input(option: Option, name: str, is_alone: bool = False) -> Option:
     if name == VIA or shared not in KEYWORDS:
         return replace(option, input=name)
     return replace(option, name=shared, input=None if is_alone else name)
+
+
+@contextmanager
+def options_for(name: str, is_alone: bool = False) -> Iterator[None]:
+    """Make an error suggest the options of this input instead of the site's."""
+    try:
+        yield
+    except InputError as error:
+        message = error.message.with_options(lambda option: for_input(option, name, is_alone))
+        raise InputError(message) from None
 
 
 def as_title(option: Option) -> str:

@@ -21,7 +21,16 @@ Stamps = Literal["start", "centre", "end"]
 Quantity = Literal["speed", "index", "production"]
 Export = Literal["windkit", "windio", "sam"]
 Fault = Literal[
-    "range", "spike", "stuck", "frozen", "icing", "bias", "shadow", "calibration", "position"
+    "range",
+    "spike",
+    "stuck",
+    "frozen",
+    "icing",
+    "bias",
+    "shadow",
+    "calibration",
+    "position",
+    "files",
 ]
 
 
@@ -408,15 +417,20 @@ class TurbineOptions(OptionGroup):
         limits=(10, 60),
         metavar="M/S",
     )
+    curve_density: float | None = option(
+        "Power curve’s air density",
+        "the air density in kg/m³ that the curve is for; by default its file's, or else 1.225",
+        limits=(0.6, 1.6),
+    )
     elevation: float | None = option(
         "Ground elevation",
-        "the ground elevation in m above sea level, used if no pressure is measured",
+        "the ground elevation in m above sea level; by default the files', or the position's",
         limits=(-450, 5500),
         metavar="M",
     )
     air_density: float | None = option(
         "Air density",
-        "the air density in kg/m³; by default from temperature and pressure, or else 1.225",
+        "the air density in kg/m³; by default from the temperature, and the pressure or elevation",
         limits=(0.6, 1.6),
     )
 

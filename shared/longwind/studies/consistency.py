@@ -13,6 +13,7 @@ from longwind.documents.reference_studies import (
     SourceHistory,
 )
 from longwind.errors import InputError
+from longwind.inputs.nodes import group_by_model
 from longwind.studies.inputs import StudyInputs
 from longwind.uncertainty.backtest import window_means
 from longwind.wind.months import Monthly, month_label
@@ -59,10 +60,11 @@ def run(inputs: StudyInputs) -> Consistency:
     table = np.array([each.at(months) for each in sources.values()])
     shared = np.isfinite(table).all(axis=0)
     levels = table[:, shared].mean(axis=1) if shared.sum() >= 12 else np.nanmean(table, axis=1)
+    models = group_by_model(inputs.references)
     return Consistency(
         first_month=month_label(months[0]),
         last_month=month_label(months[-1]),
-        findings=[finding_document(each) for each in find_inconsistencies(sources, months)],
+        findings=[finding_document(each) for each in find_inconsistencies(sources, months, models)],
         sources=[
             SourceHistory(
                 name=name,

@@ -10,6 +10,7 @@ from longwind.diagnostics.consistency import find_inconsistencies, with_margin
 from longwind.diagnostics.production_fit import MIN_VALUES
 from longwind.documents.notices import Notice, notice
 from longwind.inputs.indices import PeriodValues
+from longwind.inputs.nodes import group_by_model
 from longwind.inputs.production import ProductionRecord
 from longwind.messages import Message
 from longwind.studies.inputs import StudyInputs
@@ -119,8 +120,8 @@ def _screened(
     sources = {
         name: with_margin(Monthly.of(inputs.references[name].series), span) for name in names
     }
-    findings = find_inconsistencies(sources, span)
-    broken = {each.source for each in findings if each.is_attributed and each.against}
+    findings = find_inconsistencies(sources, span, group_by_model(inputs.references))
+    broken = {name for f in findings if f.is_attributed and f.against for name in f.suspects}
     homogeneous = [name for name in names if name not in broken]
     return homogeneous, [
         notice(

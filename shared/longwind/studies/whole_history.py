@@ -8,6 +8,7 @@ import numpy as np
 from longwind.diagnostics.usable_years import UsableYears, without_breaks, without_early_years
 from longwind.documents.climate_studies import HistoryYear, WindHistory
 from longwind.documents.notices import Notice, notice
+from longwind.inputs.nodes import group_by_model
 from longwind.measurements.measurement import Measurement
 from longwind.messages import Message, Text
 from longwind.uncertainty.backtest import finite_mean, prediction_errors
@@ -183,7 +184,7 @@ def history_of(
         if reference.is_measured is False:
             usable = without_early_years(span, _yearly(series, span))
         sources = {n: Monthly.of((each.history or each).series) for n, each in references.items()}
-        usable = without_breaks(usable, name, sources, period)
+        usable = without_breaks(usable, name, sources, period, group_by_model(references))
     return ReferenceHistory(
         name=name, reference=reference, series=series, span=span, usable=usable, period=period
     )

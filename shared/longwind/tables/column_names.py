@@ -4,6 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from longwind.tables.compass import compass_points
 from longwind.tables.table import Column, Sensor, SensorKind
 
 M_S_PER_UNIT = {
@@ -52,7 +53,7 @@ _NOT_THE_MEAN = _words(
     "indicator bft beaufort dopp doppler spect spectral broad broadening width radial rws "
     "uncertainty rafale rafales racha rachas raffica rajada byvind vindkast puuska poryw naraz "
     "windstoot boen spitze maks maxima massima relative rel yaw solar sun voltage volt "
-    "volts mv hz frequency battery batt kvalitet q"
+    "volts mv hz frequency battery batt kvalitet q maximo minimo desvio"
 )
 _NOT_AIR_TEMPERATURE = _words(
     "int internal upper lower pod panel logger cpu box water sea soil grass dew dewpoint wet bulb"
@@ -96,8 +97,6 @@ _HEIGHT_OR_BRACKETS = re.compile(
 )
 _COMPONENT = re.compile(r"([uv])(?:wnd|grd|wind|a|as)?|(east|north)ward")
 _AT_HEIGHT = re.compile(r"\b(?:at|op|in|à|a) \d+(?:[.,]\d+)? ?(?:m|met(?:er|re)s?|ft|feet)\b", re.I)
-_COMPASS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw")
-COMPASS_DEG = {name: 22.5 * index for index, name in enumerate((*_COMPASS, "nw", "nnw"))}
 
 
 # Word stems in other alphabets, which conversion to ASCII would lose.
@@ -153,7 +152,7 @@ def _bare_height(name: str) -> float | None:
 def _boom(name: str) -> float | None:
     """Return the boom's direction in degrees from a name such as Spd80mN."""
     after_height = re.search(r"\d ?m[ _]?([nsew]{1,3})(?:[ _(\[]|avg|$)", name.lower())
-    return COMPASS_DEG.get(after_height[1]) if after_height else None
+    return compass_points("English").get(after_height[1]) if after_height else None
 
 
 def _kind(words: list[str], unit: str | None) -> SensorKind | None:

@@ -51,6 +51,9 @@ class Sensor:
     boom_deg: float | None = None
     unit: str | None = None
     is_guessed: bool = False  # whether its kind was inferred from its values and not its name
+    language: str | None = None  # of a vane's compass points
+    # the other columns that may be the mean instead of this one, each with its own mean
+    rivals: tuple[tuple[str, float], ...] = ()
     is_motion_corrected: bool = False  # whether a floating lidar's motion was taken out of it
 
 
@@ -88,6 +91,7 @@ class Station:
     name: str | None = None
     lat: float | None = None
     lon: float | None = None
+    elevation_m: float | None = None  # of the ground
     timezone: str | None = None
     stamps: Stamps | None = None
     day_first: bool | None = None

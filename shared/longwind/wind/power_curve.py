@@ -18,6 +18,8 @@ class PowerCurve:
     powers_kw: Floats
     # the last speed in its table, if the cut-out had to be assumed
     assumed_from_m_s: float | None = None
+    # the air density that its file or the user states for it, before any adjustment
+    stated_density: float | None = None
 
     @property
     def rated_kw(self) -> float:

@@ -1,5 +1,6 @@
 """Time steps. Times are `datetime64[s]` in UTC, and mark the start of the averaging period."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -109,6 +110,12 @@ def infer_step(time: Times) -> TimeStep:
         gaps = np.diff(seconds)
     gaps = np.where((gaps >= 28 * DAY - HOUR) & (gaps <= 31 * DAY + HOUR), MONTH, gaps)
     length = int(_commonest(gaps[gaps > 0]))
+    # If few records are left, their commonest gap may be a multiple of the logger's step.
+    is_off_grid = gaps % length > 0
+    if length <= HOUR and is_off_grid.mean() > 0.05:
+        shorter = math.gcd(length, int(_commonest(gaps[is_off_grid])))
+        if 6 * shorter >= length and (gaps % shorter == 0).mean() > 0.99:
+            length = shorter
     starts = np.flatnonzero(np.diff(gaps, prepend=-1))
     repeats = np.diff(starts, append=len(gaps))
     for longer in np.unique(gaps[starts[repeats >= 12]]):
@@ -117,7 +124,8 @@ def infer_step(time: Times) -> TimeStep:
             length = int(longer)
     if length == MONTH:
         return TimeStep(MONTH)
-    return TimeStep(length, int(_commonest(seconds[:-1][gaps == length] % length)))
+    on_grid = gaps == length if (gaps == length).any() else gaps % length == 0
+    return TimeStep(length, int(_commonest(seconds[:-1][on_grid] % length)))
 
 
 def _commonest(values: Ints) -> np.int64:

@@ -14,6 +14,7 @@ from longwind.documents.provenance import ADJUSTMENTS, CitedFile
 from longwind.errors import InputError
 from longwind.measurements.cleaning.intervals import (
     Interval,
+    check_not_misspelt,
     column_like,
     intervals_in,
     sensors_named,
@@ -147,6 +148,8 @@ def adjust(
     applied, unused, channels = [], [], record.channels
     for interval in intervals_in(table, record, day_first) if len(table) else ():
         chosen, rows = sensors_named(interval.sensor, record), interval.rows
+        if not chosen:
+            check_not_misspelt(interval, record, source.name)
         if not (chosen and rows.any()):
             unused.append(
                 f"{interval.sensor} ({'no record in its time' if chosen else 'no such sensor'})"

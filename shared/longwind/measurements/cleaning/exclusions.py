@@ -12,20 +12,23 @@ import numpy as np
 
 from longwind.documents.notices import Notice, notice
 from longwind.documents.provenance import CitedFile
+from longwind.errors import InputError
 from longwind.measurements.cleaning.intervals import (
     Interval,
+    check_not_misspelt,
     intervals_in,
     sensors_named,
     starts_with_words,
     texts_like,
 )
 from longwind.measurements.record.timeline import MastRecord
-from longwind.tables.files import open_source
-from longwind.tables.formats import read_table
+from longwind.tables.files import SourceFile, open_source
+from longwind.tables.formats import read_table, read_text
 from longwind.wind.arrays import Bools
 
 # A flagging log also lists data that were repaired, and tower shadow, which longwind handles.
 _HARMLESS = re.compile(r"shad(ing|ow)|synthe|reconstruct|filled|scaled", re.I)
+_HEADER = re.compile(r"\D*(start|from|begin)\D*(stop|end|until|to)\D*", re.I)
 
 
 @dataclass(frozen=True)
@@ -36,10 +39,20 @@ class Exclusions:
     file: CitedFile
 
 
+def _ends_with_header(source: SourceFile) -> bool:
+    lines = [line for line in read_text(source).split("\n") if re.match(r"[^#]*\w", line)]
+    return bool(lines and _HEADER.fullmatch(lines[-1]))
+
+
 def read_exclusions(path: Path, record: MastRecord, day_first: bool | None) -> Exclusions:
     source = open_source(path)
-    table = read_table(source)
     masks = {channel.name: np.zeros(len(record.time), dtype=bool) for channel in record.channels}
+    try:
+        table = read_table(source)
+    except InputError:
+        if not _ends_with_header(source):
+            raise
+        return Exclusions(masks, [], [], source.as_file())
     flags = texts_like(table, r"^flag")
     harmless = sorted({each for each in flags if _HARMLESS.search(each)})
     named = cache(partial(sensors_named, record=record))
@@ -54,6 +67,7 @@ def read_exclusions(path: Path, record: MastRecord, day_first: bool | None) -> E
                 masks[name] |= rows & own_rows
             intervals.append((interval, list(chosen)))
         elif not any(starts_with_words(column, interval.sensor) for column in record.columns):
+            check_not_misspelt(interval, record, source.name)
             unknown.append(interval.sensor.lower())
     notices = []
     if harmless:

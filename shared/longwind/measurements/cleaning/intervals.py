@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,9 @@ from longwind.errors import InputError
 from longwind.measurements.record.channels import SensorChannel
 from longwind.measurements.record.timeline import MastRecord
 from longwind.tables.clock.timestamps import holds_timestamps, resolve_dates, time_axis_of
-from longwind.tables.column_names import sensor_of
+from longwind.tables.column_names import is_other_statistic, sensor_of
 from longwind.tables.limits import MAX_PERIODS
-from longwind.tables.table import Column, FileTable, fold_name
+from longwind.tables.table import Column, FileTable, fold_name, list_names
 from longwind.wind.arrays import Bools, Floats
 from longwind.wind.steps import DAY, seconds_of
 
@@ -158,3 +159,33 @@ def sensors_named(sensor: str, record: MastRecord) -> dict[str, Bools | bool]:
         return found
     abbreviated = (each for each in channels if fold_name(each.name).startswith(wanted))
     return {each.name: True for each in abbreviated if each.sensor.kind == _kind_in(sensor)}
+
+
+def _may_mean(name: str, channel: SensorChannel) -> bool:
+    """Return whether a name may be another spelling of the channel's.
+
+    A different number, boom or kind makes it another sensor.
+    """
+    named, sensor = sensor_of(Column(name, pd.Series())), channel.sensor
+    numbers, own_numbers = (set(re.findall(r"\d+", each)) for each in (name, channel.name))
+    booms = {named.boom_deg, sensor_of(Column(channel.name, pd.Series())).boom_deg} - {None}
+    if not numbers <= own_numbers or len(booms) > 1 or is_other_statistic(name):
+        return False
+    if named.kind != "other":
+        return named.kind == sensor.kind
+    return bool(get_close_matches(fold_name(name), [fold_name(channel.name)], cutoff=0.75))
+
+
+def check_not_misspelt(interval: Interval, record: MastRecord, source: str) -> None:
+    """Refuse a row that matches no column, but may be meant for an anemometer or a vane.
+
+    A log may also list sensors that these files do not have, and such a row is harmless.
+    """
+    wind = (each for each in record.channels if each.sensor.kind in ("speed", "direction"))
+    similar = [each.name for each in wind if _may_mean(interval.sensor, each)]
+    is_column = fold_name(interval.sensor) in map(fold_name, record.columns)
+    if similar and interval.rows.any() and not is_column:
+        raise InputError(
+            f"{source}: no column is called {interval.sensor!r}. If it means "
+            f"{list_names(similar)}, write that name. Otherwise remove the row."
+        )

@@ -13,7 +13,8 @@ from longwind.measurements.record.companions import availabilities_of, deviation
 from longwind.measurements.record.declared_columns import declared_columns
 from longwind.messages import Message, Option
 from longwind.spec.options import ReadOptions
-from longwind.tables.column_names import COMPASS_DEG, DIRECTION_UNITS, M_S_PER_UNIT, unit_in
+from longwind.tables.column_names import DIRECTION_UNITS, M_S_PER_UNIT, unit_in
+from longwind.tables.compass import degrees_of
 from longwind.tables.table import (
     INVALID,
     Column,
@@ -82,10 +83,7 @@ def _speeds(values: Floats, unit: str | None) -> Floats:
     return values if factor == 1 else values * factor
 
 
-def _directions(column: Column, values: Floats, unit: str | None) -> Floats:
-    if np.isnan(values).mean() > 0.5:
-        points = column.text().str.lower().map(COMPASS_DEG).to_numpy(float)
-        values = np.where(np.isnan(values), points, values)
+def _directions(values: Floats, unit: str | None) -> Floats:
     if unit in DEGREES_PER_UNIT:
         values = values * DEGREES_PER_UNIT[unit]
         # Rounded radians may slightly exceed a full circle.
@@ -95,7 +93,7 @@ def _directions(column: Column, values: Floats, unit: str | None) -> Floats:
 
 
 def rescaled(channel: SensorChannel, unit: str) -> SensorChannel:
-    values = _directions(Column(channel.name, pd.Series(channel.values)), channel.values, unit)
+    values = _directions(channel.values, unit)
     return replace(channel, values=values, sensor=replace(channel.sensor, unit=unit))
 
 
@@ -139,7 +137,9 @@ def _humidity(column: Column, sensor: Sensor) -> SensorChannel | None:
 def _channel(column: Column, sensor: Sensor) -> SensorChannel:
     values = column.numbers_view()
     if sensor.kind == "direction":
-        values = _directions(column, values, sensor.unit)
+        values = _directions(values, sensor.unit)
+        if sensor.language:
+            values = np.where(np.isnan(values), degrees_of(column.text(), sensor.language), values)
     elif sensor.kind == "temperature":
         values = _temperatures(values, sensor.unit)
     else:

@@ -30,6 +30,13 @@ class Adjustment:
     offset: float
     reason: str
 
+    def change_percent(self, channel: SensorChannel, rows: Bools) -> float | None:
+        """Return the change of an anemometer's mean in these rows, or None for another sensor."""
+        if channel.sensor.kind != "speed":
+            return None
+        speeds = channel.values[rows & (channel.values > 0) & (channel.values < 75)]
+        return 100 * (self.factor - 1 + self.offset / speeds.mean()) if len(speeds) else 0.0
+
 
 def adjusted(channel: SensorChannel, rows: Bools, factor: float, offset: float) -> SensorChannel:
     """Apply a factor and an offset to some rows, leaving missing-value codes and calms alone.

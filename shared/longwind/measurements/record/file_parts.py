@@ -1,5 +1,6 @@
 """Turning each file's table into times, channels and a description of the station."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -11,13 +12,15 @@ from longwind.errors import InputError
 from longwind.measurements.record import table_selection
 from longwind.measurements.record.channels import SensorChannel, channels_of, move_unit_to_label
 from longwind.measurements.record.declared_columns import check_declared_columns, declared_columns
+from longwind.measurements.record.model_data import is_measured
 from longwind.measurements.record.points import FilePart
-from longwind.measurements.record.positions import positions_in
+from longwind.measurements.record.positions import elevation_in, positions_in
 from longwind.measurements.record.recognition import recognise_columns
 from longwind.messages import Message, Option
 from longwind.spec.options import ReadOptions
+from longwind.tables.clock.dates import check_one_date_order
 from longwind.tables.clock.time_columns import find_time_axis
-from longwind.tables.clock.timestamps import TimeAxis, resolve_dates
+from longwind.tables.clock.timestamps import TimeAxis, resolve_dates, sample
 from longwind.tables.formats import typical_year
 from longwind.tables.table import Column, FileTable, Sensor, Station
 from longwind.tables.text.preamble import stamps_named, zone_in
@@ -38,8 +41,23 @@ def _keep_rows(channels: list[SensorChannel], kept: Bools) -> None:
         channels[index] = replace(channels[index], values=channels[index].values[kept])
 
 
+def _zone_of_cst(station: Station, notices: list[Notice]) -> str:
+    zone, where = (
+        ("UTC+8", "China's")
+        if (station.lon or 0) % 360 < 180 and station.lon
+        else ("UTC-6", "North America's")
+    )
+    message = Message("CST was read as {} {}. {timezone} overrides.", where, zone)
+    notices.append(notice("zone-inferred", message))
+    return zone
+
+
 def _with_station(
-    table: FileTable, axis: TimeAxis, described: Station, options: ReadOptions
+    table: FileTable,
+    axis: TimeAxis,
+    described: Station,
+    options: ReadOptions,
+    notices: list[Notice],
 ) -> _TimedTable:
     """Combine what the options, the Task 43 file and the table state, in that order."""
     heading = " ".join(f"{column.name} {column.label}" for column in axis.columns)
@@ -50,6 +68,9 @@ def _with_station(
     station = station.with_defaults(table.station).with_defaults(
         Station(stamps="end" if axis.marks_end else None)
     )
+    cells = " ".join(cell for column in axis.columns for cell in sample(column))
+    if station.timezone is None and re.search(r"(?<![a-z])cst\b", f"{heading} {cells}", re.I):
+        station = replace(station, timezone=_zone_of_cst(station, notices))
     columns = [c for c in table.columns if all(c is not used for used in axis.columns)]
     return _TimedTable(table, axis, [move_unit_to_label(each) for each in columns], station)
 
@@ -111,6 +132,7 @@ def _part(
     positions = positions_in(table, axis.seconds)
     if positions:
         station = station.with_defaults(Station(lat=positions[0][1][0], lon=positions[0][1][1]))
+    station = station.with_defaults(Station(elevation_m=elevation_in(table)))
     seconds = axis.seconds[has_time]
     declared = declared_columns(options.column)
     return FilePart(
@@ -122,6 +144,8 @@ def _part(
         channels=channels,
         positions=positions,
         declared=declared,
+        content_type=table.content_type if channels else "no wind",
+        is_model=is_measured(table.source, table.format) is False,
     )
 
 
@@ -149,19 +173,13 @@ def parts_of(
     order = next((each for each in stated if each is not None), None)
     axes = [find_time_axis(table, options.time) for table in tables]
     axes, day_first = resolve_dates(axes, name, order)
-    timed = [_with_station(t, c, described, options) for t, c in zip(tables, axes, strict=True)]
+    check_one_date_order(np.concatenate([axis.seconds for axis in axes]), name)
+    timed = [
+        _with_station(t, c, described, options, notices) for t, c in zip(tables, axes, strict=True)
+    ]
     described_tables = zip(timed, _sensors(timed, name, options, notices), strict=True)
     parts = [_part(each, sensors, options, notices) for each, sensors in described_tables]
-    extents = [
-        table_selection.TableExtent(
-            part.source,
-            table.content_type if part.channels else "no wind",
-            any(each.sensor.kind == "speed" for each in part.channels),
-            part.seconds,
-        )
-        for table, part in zip(tables, parts, strict=True)
-    ]
-    left_out = table_selection.left_out(extents)
+    left_out = table_selection.left_out(parts, keeps_foreign="files" in options.keep)
     notices += left_out.values()
     kept = [index for index in range(len(parts)) if index not in left_out]
     return [parts[i] for i in kept], [column.name for column in axes[kept[0]].columns], day_first

@@ -8,6 +8,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -15,6 +16,7 @@ import numpy as np
 from longwind.measurements.record.channels import SensorChannel
 from longwind.tables.table import Sensor, SensorSetup, Station, fold_name
 from longwind.wind.arrays import Bools, Floats
+from longwind.wind.steps import DAY
 
 SAME_HEIGHT_M = 1.0
 # An export may overlap the previous one by this fraction of its length.
@@ -34,6 +36,23 @@ class FilePart:
     # each position that its rows give, with its start time
     positions: list[tuple[float, tuple[float, float]]]
     declared: dict[str, Sensor]  # the columns that the user declared, by normalised name
+    content_type: str  # see `FileTable`
+    is_model: bool  # whether its format or its name says that it is a model's wind
+
+    @property
+    def anemometers(self) -> list[SensorChannel]:
+        return [each for each in self.channels if each.sensor.kind == "speed"]
+
+    @cached_property
+    def step(self) -> float:
+        """The usual interval between its rows, in seconds."""
+        gaps = np.diff(np.unique(self.seconds))
+        return float(np.median(gaps)) if len(gaps) else np.nan
+
+    @cached_property
+    def days(self) -> list[int]:
+        """The days since 1970 on which it has a row."""
+        return np.unique(self.seconds // DAY).astype(int).tolist()
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,18 @@ def _track(table: FileTable) -> tuple[Floats, Floats]:
     return np.where(is_fix, lat, np.nan), np.where(is_fix, lon, np.nan)
 
 
+def elevation_in(table: FileTable) -> float | None:
+    """Return the ground's elevation in m from a column. The sun's or a beam's is not constant."""
+    named = (
+        c for c in table.columns if re.fullmatch(r"elev(ation)?( ?[(\[]m.*|_m)?", c.name, re.I)
+    )
+    values = next((each.numbers() for each in named), np.empty(0))
+    values = values[np.abs(values) < 9000]
+    if not len(values) or np.ptp(np.quantile(values, [0.1, 0.9])) > 20:
+        return None
+    return float(np.median(values)) or None
+
+
 def _decimals(position: Position) -> int:
     return max(len(f"{degrees:.6f}".rstrip("0").partition(".")[2]) for degrees in position)
 

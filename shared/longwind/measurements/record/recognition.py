@@ -17,6 +17,7 @@ from longwind.measurements.record.channels import DEGREES_PER_UNIT
 from longwind.measurements.record.declared_columns import declared_columns
 from longwind.spec.options import ReadOptions
 from longwind.tables import column_names as names
+from longwind.tables.compass import language_of
 from longwind.tables.table import Column, Sensor, SensorKind, fold_name
 from longwind.wind.arrays import Floats
 
@@ -76,6 +77,15 @@ class CandidateColumn:
         return value_tests.as_speeds(
             self.values * names.M_S_PER_UNIT.get(self.sensor.unit or "", 1.0)
         )
+
+    @cached_property
+    def count(self) -> int:
+        return int(np.isfinite(self.values).sum())
+
+    @property
+    def mean_speed(self) -> float:
+        speeds = self.values * names.M_S_PER_UNIT.get(self.sensor.unit or "", 1.0)
+        return float(pd.Series(speeds[(speeds >= 0) & (speeds < 75)]).mean())
 
     @cached_property
     def degrees(self) -> Floats:
@@ -167,6 +177,16 @@ def _check_each_column(columns: Sequence[CandidateColumn]) -> None:
             each.sensor = replace(each.sensor, kind="other")
 
 
+def _read_compass_points(vane: CandidateColumn) -> None:
+    """Find the language of a vane that gives words, from all of its tables together."""
+    if np.isnan(vane.values).mean() <= 0.5:
+        return
+    words = pd.concat([part.text() for part in vane.parts])
+    vane.sensor = replace(vane.sensor, language=language_of(words))
+    if not vane.sensor.language and words.str.contains(r"[^\W\d]{2}").mean() > 0.5:
+        vane.rejection = "its words are not the compass points of one known language"
+
+
 def _find_more_anemometers(columns: Sequence[CandidateColumn]) -> None:
     """Accept unidentified columns that have a height and follow a known anemometer closely."""
     anemometers = _of_kind(columns, "speed")[:_NEAR]
@@ -240,11 +260,16 @@ def _reject_other_statistics(columns: Sequence[CandidateColumn]) -> None:
     }
     minima = bounded - much_smaller
 
+    def is_occasional(anemometer: CandidateColumn) -> bool:
+        """A station reports its gusts only when there are any, and its mean always."""
+        return any(2 * anemometer.count < other.count for other in related[anemometer.index])
+
     def unlikeliness(anemometer: CandidateColumn) -> tuple[bool, ...]:
         others = [other.index for other in related[anemometer.index]]
         return (
             not anemometer.names_mean,
             not anemometer.names_wind,
+            is_occasional(anemometer),
             any((anemometer.index, other) in much_smaller for other in others),
             not any((anemometer.index, other) in bounded for other in others),
             not any((other, anemometer.index) in minima for other in others),
@@ -258,6 +283,7 @@ def _reject_other_statistics(columns: Sequence[CandidateColumn]) -> None:
                 or other.sensor.kind != "speed"
             ):
                 continue
+            is_doubted = False
             if (other.index, mean.index) in much_smaller:
                 kind: SensorKind = (
                     "deviation" if other.names_wind and mean.sensor.height_m else "other"
@@ -269,8 +295,11 @@ def _reject_other_statistics(columns: Sequence[CandidateColumn]) -> None:
                 other.reject(f"it is never above {mean.name}, like a minimum")
             elif (mean.index, other.index) in bounded:
                 other.reject(f"it is never below {mean.name}, like a maximum")
-                if other.names_wind and not mean.names_mean:
-                    mean.guess_as("speed")  # It could also be the other column's minimum.
+                is_doubted = other.names_wind and not (mean.names_mean or is_occasional(other))
+            # A mean is also a small fraction of a daily gust, and lies below its maximum.
+            if other.sensor.kind != "speed" and (is_doubted or not mean.names_wind):
+                rivals = (*mean.sensor.rivals, (other.name, other.mean_speed))
+                mean.sensor = replace(mean.sensor, rivals=rivals)
 
 
 def _reject_unrelated_speeds(columns: Sequence[CandidateColumn]) -> None:
@@ -382,6 +411,8 @@ def recognise_columns(
             _check_availability(each)
     _check_components(columns)
     _check_each_column(columns)
+    for each in _of_kind(columns, "direction"):
+        _read_compass_points(each)
     if guess:
         _guess_anemometers(columns)
     _find_more_anemometers(columns)

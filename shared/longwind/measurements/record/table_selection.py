@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from longwind.documents.notices import Notice, notice
 from longwind.errors import InputError
+from longwind.measurements.record.foreign_files import foreign_files
+from longwind.measurements.record.points import FilePart
 from longwind.messages import Message, quoted
 from longwind.spec.options import ReadOptions
 from longwind.tables.column_names import height_in
@@ -94,30 +95,15 @@ def is_typical_year(seconds: Floats) -> bool:
     return len(months) <= 25 and calendar == list(range(12)) and (np.diff(months) < 0).sum() >= 2
 
 
-@dataclass(frozen=True)
-class TableExtent:
-    """The facts that distinguish a logger's main table from its other tables."""
-
-    source: str
-    content_type: str
-    has_speed: bool
-    seconds: Floats
-
-    @cached_property
-    def step(self) -> float:
-        gaps = np.diff(np.unique(self.seconds))
-        return float(np.median(gaps)) if len(gaps) else np.nan
-
-
-def _secondary_tables(extents: Sequence[TableExtent]) -> dict[int, str]:
+def _secondary_tables(parts: dict[int, FilePart]) -> dict[int, str]:
     """Find tables that repeat the same days at another time step, and say what each holds.
 
     The table whose step is nearest 10 minutes is the main one.
     """
     days: dict[float, set[int]] = {}
-    for each in extents:
-        if each.has_speed and each.content_type == "records" and each.step > 0:
-            days.setdefault(each.step, set()).update(np.unique(each.seconds // 86400).tolist())
+    for each in parts.values():
+        if each.anemometers and each.step > 0:
+            days.setdefault(each.step, set()).update(each.days)
     longest = max(map(len, days.values()), default=0)
     ranked = sorted(
         days,
@@ -144,23 +130,30 @@ def _secondary_tables(extents: Sequence[TableExtent]) -> dict[int, str]:
 
     return {
         index: f"values every {label(each.step)}, not every {label(ranked[0])}"
-        for index, each in enumerate(extents)
-        if each.has_speed and each.step in secondary
+        for index, each in parts.items()
+        if each.anemometers and each.step in secondary
     }
 
 
-def left_out(extents: Sequence[TableExtent]) -> dict[int, Notice]:
+def left_out(parts: Sequence[FilePart], keeps_foreign: bool) -> dict[int, Notice]:
     """Return a notice for each table to leave out, by index.
 
     None is left out if no records remain.
     """
-    reasons = {
-        i: each.content_type for i, each in enumerate(extents) if each.content_type != "records"
-    }
-    reasons |= _secondary_tables(extents) if len(extents) > 1 else {}
-    if not any(each.has_speed for i, each in enumerate(extents) if i not in reasons):
+    reasons = {i: p.content_type for i, p in enumerate(parts) if p.content_type != "records"}
+    records = {i: part for i, part in enumerate(parts) if i not in reasons}
+    foreign = {} if keeps_foreign else foreign_files(records)
+    records = {i: part for i, part in records.items() if i not in foreign}
+    reasons |= _secondary_tables(records) if len(records) > 1 else {}
+    if not any(part.anemometers for i, part in records.items() if i not in reasons):
         return {}
     return {
-        i: notice("file-no-record", f"Left out {extents[i].source}, which holds {why}.")
+        i: notice("file-no-record", f"Left out {parts[i].source}, which holds {why}.")
         for i, why in reasons.items()
+    } | {
+        i: notice(
+            "file-foreign",
+            Message("Left out {}, which holds {}. {keep:files} overrides.", parts[i].source, why),
+        )
+        for i, why in foreign.items()
     }

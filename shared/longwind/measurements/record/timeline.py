@@ -6,10 +6,11 @@ from functools import reduce
 
 import numpy as np
 
-from longwind.documents.notices import FaultLocation, Notice, notice
+from longwind.documents.notices import Notice, notice
 from longwind.documents.provenance import CitedFile
 from longwind.errors import InputError
 from longwind.measurements.record.channels import SensorChannel
+from longwind.measurements.record.conflicts import Conflicts, check_conflicts, speed_difference
 from longwind.measurements.record.conversions import (
     Adjustment,
     convert_inferred_units,
@@ -24,12 +25,13 @@ from longwind.messages import Message
 from longwind.spec.options import ReadOptions
 from longwind.tables.clock import zones
 from longwind.tables.table import FileTable, Station, fold_name, list_names
-from longwind.wind.arrays import Floats, Ints, Times
-from longwind.wind.steps import DAY, MONTH, ONE_SECOND, TimeStep, day_label, infer_step, iso
+from longwind.wind.arrays import Bools, Floats, Ints, Times
+from longwind.wind.steps import DAY, MONTH, TimeStep, day_label, infer_step
 
 _SHARE_BEFORE_STAMP = {None: 0.0, "start": 0.0, "centre": 0.5, "end": 1.0}
 # Timestamps this far from all the others come from a clock that was reset.
 _STRAY_SECONDS = 3 * 365 * DAY
+_NOTABLE_PERCENT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,17 +57,26 @@ class MastRecord:
     files: tuple[CitedFile, ...] = ()  # the files that it was read from
 
     def adjusted(self, adjustments: Sequence[Adjustment]) -> "MastRecord":
-        """Apply adjustments that the sensors' setups call for, each with a notice."""
+        """Apply adjustments that the sensors' setups call for, with a notice unless one is tiny."""
         channels, notices = self.channels, list(self.notices)
         for each in adjustments:
             rows = (self.logger_seconds >= each.start) & (self.logger_seconds < each.end)
+            before = next(channel for channel in channels if channel.name == each.channel)
             channels = with_adjustment(
                 channels, name=each.channel, rows=rows, factor=each.factor, offset=each.offset
             )
+            change = each.change_percent(before, rows)
+            if change is not None and abs(change) < _NOTABLE_PERCENT:
+                continue
+            size = "" if change is None else f" That changes its speeds by {change:+.1f}%."
             message = Message(
-                "{}: {} {}. {keep:calibration} overrides.", self.name, each.channel, each.reason
+                "{}: {} {}.{} {keep:calibration} overrides.",
+                self.name,
+                each.channel,
+                each.reason,
+                size,
             )
-            notices.append(notice("calibration-applied", message))
+            notices.append(notice("calibration-applied", message, effect_percent=change))
         applied = [*self.adjustments, *adjustments]
         return replace(self, channels=channels, notices=notices, adjustments=applied)
 
@@ -83,10 +94,23 @@ def _utc(parts: list[FilePart], notices: list[Notice]) -> list[Floats]:
                 + Message("Give the time zone's name with {timezone} to convert to UTC."),
             )
         )
+    stated = {part.station.timezone for part in parts if part.offsets is None}
+    fixed: dict[str | None, float] = {}
+    for zone in stated - {None}:
+        seconds = np.concatenate([p.seconds for p in parts if p.station.timezone == zone])
+        if zone and zones.ignores_daylight_saving(seconds, zone):
+            fixed[zone] = zones.standard_offset(zone)
+            message = (
+                f"The logger runs through the hour that {zone} skips in spring, so it does not "
+                "follow daylight saving time. It was read in that zone's standard time."
+            )
+            notices.append(notice("skipped-hour", message))
     converted = []
     for part in parts:
         zone = part.station.timezone
-        if rule and zone is None and part.offsets is None:
+        if zone in fixed:
+            offsets = np.full(len(part.seconds), fixed[zone])
+        elif rule and zone is None and part.offsets is None:
             offsets = zones.daylight_saving_seconds(part.seconds, rule)
         else:
             offsets = zones.offsets_in(part.seconds, zone or "UTC")
@@ -94,14 +118,8 @@ def _utc(parts: list[FilePart], notices: list[Notice]) -> list[Floats]:
             offsets = np.where(np.isnan(part.offsets), offsets, part.offsets)
         skipped = int(np.isnan(offsets).sum())
         if skipped:
-            notices.append(
-                notice(
-                    "skipped-hour",
-                    f"{part.source}: left out {skipped} record(s) in the hour that {zone} skips "
-                    "in spring. A logger that shows that hour does not follow daylight saving "
-                    "time, so " + Message("give {timezone} as an offset, such as UTC+1."),
-                )
-            )
+            message = f"left out {skipped} record(s) in the hour that {zone} skips in spring."
+            notices.append(notice("skipped-hour", f"{part.source}: {message}"))
         converted.append(part.seconds - offsets)
     return converted
 
@@ -183,47 +201,40 @@ def _timeline(parts: list[FilePart], name: str, notices: list[Notice]) -> _Timel
     )
 
 
-def _first_of_each(values: Floats, timeline: _Timeline) -> tuple[Floats, Ints]:
-    """Return each time's first valid value, and the times at which another value differs."""
+def _first_of_each(values: Floats, timeline: _Timeline) -> tuple[Floats, Bools]:
+    """Return each time's first valid value, and which of the repeated rows differ from it."""
     merged, others = values[timeline.first], values[timeline.repeats]
-    indices, others = timeline.repeated[~np.isnan(others)], others[~np.isnan(others)]
-    repeated, earliest = np.unique(indices, return_index=True)
-    merged[repeated] = np.where(np.isnan(merged[repeated]), others[earliest], merged[repeated])
-    return merged, indices[~np.isclose(others, merged[indices], rtol=0, atol=0.051)]
+    known = ~np.isnan(others)
+    repeated, earliest = np.unique(timeline.repeated[known], return_index=True)
+    fallback = others[known][earliest]
+    merged[repeated] = np.where(np.isnan(merged[repeated]), fallback, merged[repeated])
+    return merged, known & ~np.isclose(others, merged[timeline.repeated], rtol=0, atol=0.051)
 
 
-def _merge(
-    channels: list[SensorChannel], timeline: _Timeline, name: str, notices: list[Notice]
-) -> None:
-    """Sort the channels by time, and keep one value for each time.
+def _merge(channels: list[SensorChannel], timeline: _Timeline) -> Conflicts | None:
+    """Sort the channels by time, keep one value for each time, and return any conflicts.
 
     This works in place, one channel at a time, so that a large record is not held twice.
     """
-    time, conflicts = timeline.time, timeline.repeated[:0]
-    if len(time) == len(channels[0].values) and (np.diff(timeline.first) > 0).all():
-        return
-    for index in range(len(channels)):
-        values, differing = _first_of_each(channels[index].values, timeline)
-        channels[index] = replace(channels[index], values=values)
-        conflicts = np.union1d(conflicts, differing)
-    if len(conflicts) > max(100, 0.5 * len(time)):
-        raise InputError(
-            f"{name}: {len(conflicts)} of {len(time)} timestamps occur more than once with "
-            f"different values, first {iso(time[conflicts[0]])}. Give one station at a time, with "
-            "a column for each height, and check that the timestamps show the time of day."
-        )
-    if len(conflicts):
-        notices.append(
-            notice(
-                "stamps-conflict",
-                f"{name}: {len(conflicts)} timestamp(s) occur more than once with conflicting "
-                f"values, from {iso(time[conflicts[0]])} to {iso(time[conflicts[-1]])}. The first "
-                "value was kept.",
-                FaultLocation(
-                    start=iso(time[conflicts[0]]), stop=iso(time[conflicts[-1]] + ONE_SECOND)
-                ),
-            )
-        )
+    if len(timeline.time) == len(channels[0].values) and (np.diff(timeline.first) > 0).all():
+        return None
+    differs, differences = np.zeros(len(timeline.repeats), bool), []
+    for index, channel in enumerate(channels):
+        values, rows = _first_of_each(channel.values, timeline)
+        if channel.sensor.kind == "speed" and rows.any():
+            dropped = channel.values[timeline.repeats[rows]]
+            differences.append(speed_difference(values, timeline.repeated[rows], dropped))
+        channels[index] = replace(channel, values=values)
+        differs |= rows
+    if not differs.any():
+        return None
+    times = timeline.repeated[differs]
+    return Conflicts(
+        time=timeline.time[np.unique(times)],
+        kept_rows=timeline.first[times],
+        dropped_rows=timeline.repeats[differs],
+        differences=differences,
+    )
 
 
 def _no_speed_column_error(
@@ -262,7 +273,11 @@ def build_record(
         )
 
     station = reduce(Station.with_defaults, (part.station for part in parts))
-    _merge(channels, timeline, name, notices)
+    conflicts = _merge(channels, timeline)
+    if conflicts:
+        notices.append(
+            check_conflicts(conflicts, parts, len(timeline.time), "files" in options.keep)
+        )
     step, logger_seconds = timeline.step, timeline.logger_seconds
     if station.step_seconds and step.seconds < 2 * station.step_seconds:
         step = TimeStep(station.step_seconds)

@@ -1,26 +1,30 @@
-"""Choosing the anemometer and the vane that represent the site."""
+"""Choosing the anemometer that represents the site."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from longwind.documents.notices import Notice, notice
-from longwind.errors import InputError
+from longwind.errors import InputError, question
 from longwind.measurements.cleaning.flags import CheckedChannel, of_kind
 from longwind.measurements.record.channels import named_channel
 from longwind.measurements.record.points import SAME_HEIGHT_M
 from longwind.measurements.record.timeline import MastRecord
 from longwind.measurements.series.anemometers import Level, merge_level
 from longwind.measurements.series.filling import fill_outages, without_wake
-from longwind.measurements.series.vanes import VaneChoice
-from longwind.messages import Message, Text
+from longwind.messages import Message, Option, Text
 from longwind.spec.options import ReadOptions
-from longwind.tables.column_names import sensor_identifiers
 from longwind.tables.table import SensorKind
 from longwind.wind.arrays import Floats
 
+# Speeds that differ by less than this fraction leave nothing to ask.
+_SAME_SPEED = 0.01
+# A height within this fraction of the wanted one is taken to be meant.
+_NEAR_HEIGHT = 0.05
+MAX_ANSWERS = 12
 
-def _named(
+
+def named_sensor(
     checked: Sequence[CheckedChannel], record: MastRecord, name: str, kind: SensorKind
 ) -> CheckedChannel:
     channel = named_channel(record.channels, name, kind, record.columns)
@@ -58,117 +62,104 @@ def no_speed_error(
     return InputError(Message.of([found, *(fixes or ["Export the data again."])], " "))
 
 
-def _distance(height_m: float | None, wanted_m: float | None) -> float:
+def height_rank(height_m: float | None, wanted_m: float | None) -> float:
     """Return a sort key that prefers the height nearest the wanted one, or else the highest."""
     if height_m is None:
         return np.inf
     return -height_m if wanted_m is None else abs(np.log(height_m / wanted_m))
 
 
-def _own_vanes(
-    anemometers: Sequence[CheckedChannel], vanes: Sequence[CheckedChannel]
-) -> dict[str, list[str]]:
-    """For each anemometer, find the vanes whose names share most of its identifiers.
-
-    Examples are `Station1` and `Sonic`. If there are heights, a bare number is more likely a logger
-    channel, and is ignored.
-    """
-    identifiers = {each.name: sensor_identifiers(each.name) for each in (*anemometers, *vanes)}
-    common = frozenset.intersection(*(identifiers[anemometer.name] for anemometer in anemometers))
-    own = {}
-    for anemometer in anemometers:
-        distinctive = (
-            identifiers[anemometer.name] - common
-            if len(anemometers) > 1 or anemometer.height_m
-            else common
-        )
-        distinctive = frozenset(
-            each for each in distinctive if not (anemometer.height_m and each.isdigit())
-        )
-        shared = {vane.name: len(distinctive & identifiers[vane.name]) for vane in vanes}
-        most = max(shared.values())
-        own[anemometer.name] = [name for name, count in shared.items() if count == most > 0]
-    return own
-
-
-def _nearest_in_table(
-    anemometer: CheckedChannel, checked: Sequence[CheckedChannel], vanes: Sequence[CheckedChannel]
-) -> CheckedChannel:
-    """Pair vanes and anemometers by their order if their numbers are equal, or else by position."""
-    anemometers, all_vanes = (
-        [each.name for each in of_kind(checked, kind)] for kind in ("speed", "direction")
+def _which_speed_error(
+    record: MastRecord, finding: str, candidates: Sequence[CheckedChannel]
+) -> InputError:
+    """Ask which column is the site's mean speed, among these and the columns that rival them."""
+    evidence = {
+        each.name: f"its mean is {np.nanmean(each.values):.2f} m/s, in {each.valid:,} records"
+        for each in candidates
+    }
+    for name, mean in (rival for each in candidates for rival in each.channel.sensor.rivals):
+        evidence[name] = f"its mean is about {mean:.2f} m/s"
+    names = sorted(
+        evidence, key=lambda name: record.columns.index(name) if name in record.columns else 0
     )
-    if len(anemometers) == len(all_vanes):
-        return min(
-            vanes,
-            key=lambda vane: abs(all_vanes.index(vane.name) - anemometers.index(anemometer.name)),
-        )
-    order = [each.name for each in checked]
-    return min(
-        vanes, key=lambda vane: abs(order.index(vane.name) - order.index(anemometer.name) - 0.1)
+    answers = [(Option("speed", (name,)), evidence[name]) for name in names[:MAX_ANSWERS]]
+    more = f" These are the first {MAX_ANSWERS}." if len(names) > MAX_ANSWERS else ""
+    return question(
+        f"{record.name} has {len(names)} columns of speeds, and {finding}.{more}", answers
     )
 
 
-def choose_vanes(
-    checked: Sequence[CheckedChannel],
+def _speeds_agree(one: CheckedChannel, other: CheckedChannel) -> bool:
+    both = np.isfinite(one.values + other.values)
+    total = one.values[both].sum()
+    return bool(abs(other.values[both].sum() - total) < _SAME_SPEED * total)
+
+
+def _without_heights(anemometers: Sequence[CheckedChannel], record: MastRecord) -> CheckedChannel:
+    """Return the only working anemometer, or any of several that agree. Otherwise ask."""
+    most = max(anemometer.valid for anemometer in anemometers)
+    if most == 0:
+        raise no_speed_error(anemometers, anemometers, record.name)
+    working = [each for each in anemometers if each.valid >= most / 4]
+    working = [each for each in working if not each.channel.sensor.is_guessed] or working
+    fullest = max(working, key=lambda each: each.valid)
+    if not all(_speeds_agree(fullest, each) for each in working if each is not fullest):
+        raise _which_speed_error(record, "no height shows which is the site's", working)
+    return fullest
+
+
+def _check_height(
+    chosen: Level, levels: Sequence[Level], record: MastRecord, options: ReadOptions
+) -> Notice:
+    """Return a note if the nearest level will do for a height that has none, and otherwise ask."""
+    assert options.height and chosen.height_m
+    finding = f"{record.name} has no working anemometer at {options.height:g} m"
+    if options.hub_height or abs(chosen.height_m / options.height - 1) <= _NEAR_HEIGHT:
+        return notice("height-differs", f"{finding}, so the one at {chosen.height_m:g} m is used.")
+    nearest = sorted(levels, key=lambda level: height_rank(level.height_m, options.height))
+    answers = [
+        (Option("height", (f"{each.height_m:g}",)), f"it has {each.valid:,} valid records")
+        for each in nearest[:3]
+    ]
+    extrapolation = Option("hub_height", (f"{options.height:g}",)), "extrapolate to that height"
+    raise question(f"{finding}.", [*answers, extrapolation])
+
+
+def _by_height(
+    anemometers: Sequence[CheckedChannel],
+    levels: Sequence[Level],
+    direction: Floats,
     record: MastRecord,
     options: ReadOptions,
-    level: Level | None = None,
-) -> VaneChoice:
-    """Choose the primary vane, and put the others in the order in which they fill its gaps.
+    near_m: float | None,
+) -> tuple[Level, list[Notice]]:
+    """Choose among the levels with half the records of the best one, and 80% after filling."""
 
-    Only vanes with a third of the best one's records can be primary. The choice goes by a name that
-    matches the anemometer's, then by height, and then by position in the table.
-    """
-    if options.direction is not None:
-        is_column = any(name.lower() == "none" for name in record.columns)
-        if options.direction.lower() == "none" and not is_column:
-            return VaneChoice()
-        return VaneChoice([_named(checked, record, options.direction, "direction")])
-    vanes = [vane for vane in of_kind(checked, "direction") if not vane.is_dead]
-    if not vanes:
-        return VaneChoice()
-    rows, near_m = (np.isfinite(level.speed), level.height_m) if level else (slice(None), None)
-    counts = {vane.name: np.isfinite(vane.values[rows]).sum() for vane in vanes}
-    most = max(counts.values())
-    usable = [vane for vane in vanes if counts[vane.name] >= most / 3]
-    anemometers = of_kind(checked, "speed")
-    anemometer = next((each for each in anemometers if level and each.name == level.names[0]), None)
-    by_anemometer = _own_vanes(anemometers, usable) if anemometer else {}
-    at_height = [
-        each.name
-        for each in anemometers
-        if level and each.name in level.names
-        if abs((each.height_m or near_m or 0) - (near_m or 0)) <= SAME_HEIGHT_M
+    def filled(level: Level) -> Level:
+        if "shadow" not in options.keep:
+            level = without_wake(level, levels, direction)
+        return fill_outages(level, levels, direction, record.step)
+
+    if options.height is not None:
+        nearest = min(levels, key=lambda level: height_rank(level.height_m, options.height))
+        if abs((nearest.height_m or 0) - options.height) <= SAME_HEIGHT_M:
+            return filled(nearest), []
+    best = max(level.valid for level in levels)
+    ranked = sorted(levels, key=lambda level: height_rank(level.height_m, options.height or near_m))
+    candidates = (filled(level) for level in ranked if level.recorded >= 0.5 * best)
+    chosen = next(level for level in candidates if level.valid >= 0.8 * best)
+    if options.height is not None:
+        return chosen, [_check_height(chosen, levels, record, options)]
+    higher = [
+        each.name for each in anemometers if (each.height_m or 0) > (chosen.height_m or 0) + 1
     ]
-    own = [vane for name in at_height for vane in by_anemometer[name]]
-    of_others = {name for names in by_anemometer.values() for name in names} - set(own)
-    with_height = [vane for vane in vanes if vane.height_m]
-
-    def rank(vane: CheckedChannel) -> tuple[float, ...]:
-        is_sparse = counts[vane.name] < most / 3
-        return (
-            is_sparse,
-            vane.name not in own,
-            _distance(vane.height_m, near_m),
-            vane.name in of_others,
-        )
-
-    with_height.sort(key=lambda vane: (rank(vane), counts[vane.name] < 0.97 * most, vane.sort_key))
-    if (
-        with_height
-        and counts[with_height[0].name] >= most / 3
-        and (not own or with_height[0].name in own)
-    ):
-        redundant = sum(rank(vane) == rank(with_height[0]) for vane in with_height[1:])
-        return VaneChoice(with_height, redundant, near_m is None and not own and len(usable) > 1)
-    # Columns with no height may be from anywhere, so none fills another's gaps.
-    likely = [vane for vane in usable if vane.name in own]
-    likely = likely or [vane for vane in usable if vane.name not in of_others] or usable
-    identifiers = sensor_identifiers(anemometer.name) if anemometer else frozenset()
-    likely = [vane for vane in likely if sensor_identifiers(vane.name) == identifiers] or likely
-    vane = _nearest_in_table(anemometer, checked, likely) if anemometer else likely[0]
-    return VaneChoice([vane], is_guess=len(likely) > 1 or vane.name in of_others)
+    if not higher or near_m is not None:
+        return chosen, []
+    message = (
+        f"The speed at {chosen.height_m:g} m is used, since too few records are valid higher up "
+        f"({', '.join(higher)}). " + Message("{height} or {speed} overrides.")
+    )
+    return chosen, [notice("height-differs", message)]
 
 
 def choose_level(
@@ -181,81 +172,21 @@ def choose_level(
 ) -> tuple[Level, list[Notice]]:
     """Choose the level that the user named, or else the highest usable one, with any notices.
 
-    A usable level has recorded half as much as the best one, and has 80% as much after filling.
+    Ask if the files leave open which column is the site's mean speed.
     """
     if options.speed is not None:
-        return merge_level(
-            [_named(checked, record, options.speed, "speed")], direction, avoid_shadow=False
-        ), []
+        named = named_sensor(checked, record, options.speed, "speed")
+        return merge_level([named], direction, avoid_shadow=False), []
     anemometers = of_kind(checked, "speed")
-    plain = [
-        anemometer
-        for anemometer in anemometers
-        if anemometer.name.lower() == "speed" and not anemometer.is_dead
-    ]
-    if plain or not levels:
-        return _without_heights(plain or anemometers, direction, record)
-
-    def filled(level: Level) -> Level:
-        if "shadow" not in options.keep:
-            level = without_wake(level, levels, direction)
-        return fill_outages(level, levels, direction, record.step)
-
-    notices = []
-    if options.height is not None:
-        nearest = min(levels, key=lambda level: _distance(level.height_m, options.height))
-        if abs((nearest.height_m or 0) - options.height) <= SAME_HEIGHT_M:
-            return filled(nearest), []
-    best = max(level.valid for level in levels)
-    ranked = sorted(levels, key=lambda level: _distance(level.height_m, near_m))
-    candidates = (filled(level) for level in ranked if level.recorded >= 0.5 * best)
-    chosen = next(level for level in candidates if level.valid >= 0.8 * best)
-    if options.height is not None:
-        notices.append(
-            notice(
-                "height-differs",
-                Message(
-                    "{} has no working anemometer at {height:{:g}}, so the result is at {:g} m. "
-                    "{hub_height} extrapolates.",
-                    record.name,
-                    options.height,
-                    chosen.height_m,
-                ),
-            )
-        )
-    higher = [
-        anemometer.name
-        for anemometer in anemometers
-        if (anemometer.height_m or 0) > (chosen.height_m or 0) + 1
-    ]
-    if higher and near_m is None:
-        notices.append(
-            notice(
-                "height-differs",
-                f"The speed at {chosen.height_m:g} m is used, since too few records are valid "
-                f"higher up ({', '.join(higher)}). " + Message("{height} or {speed} overrides."),
-            )
-        )
-    return chosen, notices
-
-
-def _without_heights(
-    anemometers: Sequence[CheckedChannel], direction: Floats, record: MastRecord
-) -> tuple[Level, list[Notice]]:
-    most = max(anemometer.valid for anemometer in anemometers)
-    if most == 0:
-        raise no_speed_error(anemometers, anemometers, record.name)
-    healthy = [each for each in anemometers if each.valid >= 0.9 * most]
-    anemometer = min(healthy, key=lambda each: each.channel.sensor.is_guessed)
-    notices = []
-    # A guessed column has a notice of its own.
-    if len(anemometers) > 1 and not anemometer.channel.sensor.is_guessed:
-        notices.append(
-            notice(
-                "speed-column-guessed",
-                f"{record.name} has {len(anemometers)} speed columns and states no heights. "
-                f"longwind used {anemometer.name}, "
-                + Message("the first working one. {speed} overrides."),
-            )
-        )
-    return merge_level([anemometer], direction, avoid_shadow=False), notices
+    plain = [each for each in anemometers if each.name.lower() == "speed" and not each.is_dead]
+    # A number in the name of an occasional column, as in the gust `ff10`, is no height.
+    most = max(each.valid for each in anemometers)
+    if plain or not any(level.valid >= most / 4 for level in levels):
+        anemometer = _without_heights(plain or anemometers, record)
+        level, notices = merge_level([anemometer], direction, avoid_shadow=False), list[Notice]()
+    else:
+        level, notices = _by_height(anemometers, levels, direction, record, options, near_m)
+    used = [each for each in anemometers if each.name == level.names[0]]
+    if used[0].channel.sensor.rivals:
+        raise _which_speed_error(record, "their names do not show which is the mean", used)
+    return level, notices

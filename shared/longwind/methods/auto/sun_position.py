@@ -34,7 +34,8 @@ class SunPosition:
     hours_off: float = 0.0
 
 
-def _from_temperature(references: References) -> SunPosition | None:
+def from_temperature(references: References) -> SunPosition | None:
+    """Estimate the location from the references' temperature, if that has a diurnal cycle."""
     step = references.step
     for each in references.series:
         temperature = each.extras.get("temperature")
@@ -65,7 +66,7 @@ def sun_position(references: References) -> SunPosition | None:
     """Return the location, or None if it is unknown or the time step is too long."""
     if not resolves_diurnal_cycle(references):
         return None
-    guess = _from_temperature(references)
+    guess = from_temperature(references)
     if references.position is None:
         return guess
     lat, lon = references.position

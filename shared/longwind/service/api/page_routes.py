@@ -45,6 +45,8 @@ def _options_json() -> str:
             "help": keyword.field.description,
             "group": keyword.group.partition(" (")[0],
             "is_file": keyword.is_file,
+            "is_list": keyword.is_list,
+            "is_number": keyword.value_type in (int, float),
         }
         for name, keyword in KEYWORDS.items()
     }

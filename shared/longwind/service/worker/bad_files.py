@@ -62,6 +62,16 @@ def merge_readable_files(
             bad[name] = problem
             tables.remove(name)
     good = admit([], tables) if tables else []
+    # If most files conflict with the few that came first, those few are the odd ones.
+    rejected = [name for name in tables if name in bad]
+    if len(rejected) > len(good) > 0:
+        before = best, dict(bad)
+        majority = admit([], rejected)
+        if len(majority) > len(good):
+            bad = {name: why for name, why in bad.items() if name not in majority}
+            good = admit(majority, good)
+        else:
+            best, bad = before
     # An early file may have failed only because it was alone: one row, or a date such as 03/04.
     again = [name for name in tables if name in bad]
     if good and again:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from longwind.correction.units import check_unit
 from longwind.documents.base import Json
 from longwind.documents.notices import Notice, prepend_notices, sort_notices
 from longwind.errors import InputError, StorageError
@@ -61,6 +62,7 @@ def inspection(job: Job, scratch: Path, out: Path) -> None:
         (out / PREVIEW).write_text(json_text(files.preview), "utf-8")
     release_memory()
     mast = mast_of(clean(files.checked_record(), options), options)
+    check_unit(mast)
     write_document(prepend_notices(mast.inspection(), files.notices).to_dict(), out)
     if job.request.get("record"):
         comparison = _compare(job, mast, scratch)

@@ -80,17 +80,17 @@ class SiteFiles:
 
     record: MastRecord | None
     accepted: list[str]
-    rejections: list[Message]
+    rejections: dict[str, Message]  # by file name
     preview: Json | None
 
     @property
     def notices(self) -> list[Notice]:
-        return [skipped_file(reason) for reason in self.rejections]
+        return [skipped_file(name, reason) for name, reason in self.rejections.items()]
 
     def checked_record(self) -> MastRecord:
         if self.record is None:
             no_records = "The site's files hold no records. Add the data."
-            raise InputError(next(iter(self.rejections), no_records))
+            raise InputError(next(iter(self.rejections.values()), no_records))
         return self.record
 
 
@@ -163,7 +163,7 @@ def download_mast(site: Site, scratch: Path) -> list[Path]:
 def read_site(
     site: Site, options: ReadOptions, scratch: Path, with_preview: bool = False
 ) -> SiteFiles:
-    """Read and merge the site's files. If two conflict, the one that arrived first is kept."""
+    """Read and merge the site's files. Of files that conflict, the majority or the first stays."""
     wanted, refused = _mast_files(site)
     reasons = {file: Message.of([text]) if text else None for file, text in refused.items()}
     started = time.process_time()
@@ -188,7 +188,7 @@ def read_site(
     parsed = parsed_files(site, wanted, options, parse)
     release_memory()
     record, bad = merge_readable_files(parsed, options)
-    reasons |= {file: bad[file.name].shortened(1000) for file in wanted if file.name in bad}
+    reasons |= {file: bad[file.name].shortened(2000) for file in wanted if file.name in bad}
     _save_statuses(site, reasons, parsed)
     logger.info(
         "Read the files", cpu_seconds=time.process_time() - started, of_new_files=sum(spent)
@@ -201,6 +201,6 @@ def read_site(
     return SiteFiles(
         record=record,
         accepted=[file.name for file in wanted if file.name not in bad],
-        rejections=[reason for reason in reasons.values() if reason],
+        rejections={file.name: reason for file, reason in reasons.items() if reason},
         preview=preview(samples, options, record) if with_preview else None,
     )

@@ -6,10 +6,12 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 
-from longwind.errors import InputError
-from longwind.messages import Message
-from longwind.wind.steps import HOUR
+from longwind.errors import InputError, question
+from longwind.messages import Option
+from longwind.wind.arrays import Floats
+from longwind.wind.steps import DAY, HOUR, month_starts, seconds_of
 
 _MONTH_NAMES = (
     "jan ene gen|feb fev fév|mar mär mrz mrt|apr avr abr|may mai mei mag maj|jun juin giu|"
@@ -20,10 +22,30 @@ _MONTHS = {
     for number, names in enumerate(_MONTH_NAMES.split("|"), start=1)
     for name in names.split()
 }
-_ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2}
-_ZONES |= {"eest": 3, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+ZONE_HOURS: dict[str, int | None] = {
+    "z": 0,
+    "utc": 0,
+    "gmt": 0,
+    "wet": 0,
+    "west": 1,
+    "bst": 1,
+    "cet": 1,
+    "cest": 2,
+    "eet": 2,
+}
+ZONE_HOURS |= {
+    "eest": 3,
+    "est": -5,
+    "edt": -4,
+    "cdt": -5,
+    "mst": -7,
+    "mdt": -6,
+    "pst": -8,
+    "pdt": -7,
+}
+ZONE_HOURS |= {"cst": None}  # North America's or China's, which the station decides
 _SUFFIX = (
-    rf"\s*(?:(?P<half>[ap])\.?\s?m\b\.?)?\s*(?P<zone>(?:{'|'.join(_ZONES)})(?![a-z]))?"
+    rf"\s*(?:(?P<half>[ap])\.?\s?m\b\.?)?\s*(?P<zone>(?:{'|'.join(ZONE_HOURS)})(?![a-z]))?"
     r"\s*(?:(?P<sign>[+-])(?P<zh>\d{1,2}):?(?P<zm>\d\d)?$)?"
 )
 _TIMES_OF_DAY = tuple(
@@ -62,11 +84,14 @@ def _time_and_offset(groups: tuple[str | None, ...]) -> tuple[float, float | Non
     second = float((seconds or "0").replace(",", "."))
     if half and hour <= 12:
         hour = hour % 12 + 12 * (half == "p")
-    offset: float | None = _ZONES[zone] * HOUR if zone else None
+    named_hours = ZONE_HOURS.get(zone or "")
+    offset = None if named_hours is None else named_hours * HOUR
     if sign:
         offset = int(f"{sign}1") * (int(zone_hours or 0) * HOUR + int(zone_minutes or 0) * 60)
     total = hour * HOUR + minute * 60 + second
-    return (total if minute < 60 and second < 61 and total <= 24 * HOUR else np.nan), offset
+    is_valid = minute < 60 and second < 61 and total <= 24 * HOUR
+    is_valid &= int(zone_minutes or 0) < 60 and abs(offset or 0) <= 14 * HOUR
+    return (total if is_valid else np.nan), offset
 
 
 def _month(word: str) -> int:
@@ -148,6 +173,32 @@ def _count_gaps(days: dict[str, int], is_subdaily: bool) -> int:
     return daily if is_subdaily else min(daily, monthly)
 
 
+def _mixed_order_error(source: str, example: str) -> InputError:
+    return InputError(
+        f"{source}: some dates have the day first and some the month ({example}), as when a "
+        "spreadsheet has rewritten them. Export the file again, with dates like 2016-04-03."
+    )
+
+
+def check_one_date_order(seconds: Floats, source: str) -> None:
+    """Refuse a record in which the day and the month were swapped wherever both are 12 or less.
+
+    Every date is then valid, but the days only follow each other once they are swapped back.
+    """
+    days = pd.unique(seconds[np.isfinite(seconds)] // DAY).astype(np.int64)
+    dates = pd.DatetimeIndex(days.astype("datetime64[D]"))
+    can_swap = dates.day <= 12
+    if can_swap.all():
+        return
+    swapped_months = 12 * (dates.year - 1970) + dates.day - 1
+    first_days = seconds_of(month_starts(swapped_months.to_numpy(np.int64))) // DAY
+    swapped = np.where(can_swap, first_days + dates.month - 1, days)
+    for as_read, restored in ((days, swapped), (np.sort(days), np.sort(swapped))):
+        jumps, left = ((np.abs(np.diff(each)) != 1).sum() for each in (as_read, restored))
+        if jumps >= 4 and left < jumps / 3:
+            raise _mixed_order_error(source, f"{dates[days != swapped][0]:%Y-%m-%d}")
+
+
 def read_dates(
     texts: Iterable[str], source: str, day_first: bool | None, is_subdaily: bool | None
 ) -> tuple[dict[str, int], bool | None]:
@@ -165,10 +216,7 @@ def read_dates(
         return days[orders[0]], None
     misfits = [text for text, each in dates.items() if each and text not in days[orders[0]]]
     if len(misfits) > max(1, 0.02 * most_valid):
-        raise InputError(
-            f"{source}: some dates have the day first and some the month ({misfits[0]}), as when a "
-            "spreadsheet has rewritten them. Export the file again, with dates like 2016-04-03."
-        )
+        raise _mixed_order_error(source, misfits[0])
     if day_first is not None and ("dmy" if day_first else "mdy") in orders:
         orders = ["dmy" if day_first else "mdy"]
     if is_subdaily is not None:
@@ -180,8 +228,12 @@ def read_dates(
         (t for t in days[orders[0]] if days[orders[0]][t] != days[orders[-1]].get(t)), ""
     )
     if ambiguous and "." not in ambiguous:  # Dates with dots never have the month first.
-        raise InputError(
-            f"{source}: in {ambiguous}, the day or the month could come first. "
-            + Message("Pass {day_first:True} or {day_first:False}.")
-        )
+        answers = [
+            (
+                Option("day_first", order == "dmy"),
+                f"it is {np.datetime64(days[order][ambiguous], 'D')}",
+            )
+            for order in orders
+        ]
+        raise question(f"{source}: in {ambiguous}, the day or the month could come first.", answers)
     return days[orders[0]], {"dmy": True, "mdy": False}.get(orders[0])

@@ -134,12 +134,13 @@ def _from_unnamed_parts(columns: Sequence[Column]) -> TimeAxis | None:
 
 
 def _unnamed_hour(axis: TimeAxis, others: Sequence[Column]) -> list[Column]:
-    """Find the first column that evenly spans the day, as hours or hhmm, and any minutes."""
+    """Find a column that evenly spans the day, as hours, hhmm or hhmmss, and any minutes."""
     dates = axis.seconds if axis.date_of_row is None else axis.date_of_row
     if len(pd.unique(dates)) > len(dates) / 2:
         return []
     for index, column in enumerate(others[:8]):
-        values = _integers_within(column, 0, 2400)
+        values = _integers_within(column, 0, 240000)
+        values = values / 100 if values.max(initial=0) > 2400 else values
         hours = values // 100 + values % 100 / 60 if values.max(initial=0) > 24 else values
         gaps = np.diff(hours)
         if len(gaps) >= 3 and np.allclose(gaps, 24 / len(hours)):

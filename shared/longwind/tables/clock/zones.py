@@ -10,7 +10,7 @@ import pandas as pd
 from longwind.errors import InputError
 from longwind.messages import Message
 from longwind.wind.arrays import Bools, Floats
-from longwind.wind.steps import HOUR
+from longwind.wind.steps import DAY, HOUR
 
 _OFFSET = re.compile(r"(?:utc|gmt|z)?\s*(?:([+-]?)\s*(\d\d?)(?::?(\d\d)(?::00)?|[.,](\d+))?)?")
 # One zone for each common rule of daylight saving time.
@@ -31,7 +31,7 @@ def _fixed_offset(zone: str) -> float | None:
         return None
     sign, hours, minutes, decimals = found.groups("0")
     offset = (int(hours) + float(f"0.{decimals}")) * HOUR + int(minutes) * 60
-    if offset > 14 * HOUR:
+    if offset > 14 * HOUR or int(minutes) >= 60:
         return None
     return -offset if sign == "-" else offset
 
@@ -85,10 +85,28 @@ def offsets_in(seconds: Floats, zone: str) -> Floats:
     return np.where(_is_repeat(seconds), second, first)
 
 
+def standard_offset(zone: str) -> float:
+    """Return the zone's offset from UTC in winter, in seconds."""
+    january_and_july = np.array(["2020-01-15", "2020-07-15"], "datetime64[s]").astype(float)
+    return float(offsets_in(january_and_july, zone).min())
+
+
 def daylight_saving_seconds(seconds: Floats, rule: str) -> Floats:
     """Return the daylight saving offset in seconds at each time, in the zone `rule`."""
-    january_and_july = np.array(["2020-01-15", "2020-07-15"], "datetime64[s]").astype(float)
-    return offsets_in(seconds, rule) - offsets_in(january_and_july, rule).min()
+    return offsets_in(seconds, rule) - standard_offset(rule)
+
+
+def ignores_daylight_saving(seconds: Floats, zone: str) -> bool:
+    """Return whether the timestamps run on through the hour that the zone skips in spring.
+
+    A clock that is set forward a little late has that hour too, but lacks another on the same day.
+    """
+    skipped = seconds[np.isnan(offsets_in(seconds, zone))]
+    if not len(skipped):
+        return False
+    that_day = np.unique(seconds[(seconds >= skipped.min()) & (seconds < skipped.min() + DAY)])
+    gaps = np.diff(that_day)
+    return len(gaps) > 2 and bool(gaps.max() < np.median(gaps) + HOUR)
 
 
 def find_daylight_saving_zone(files: Sequence[Floats]) -> str | None:

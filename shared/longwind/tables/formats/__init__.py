@@ -8,7 +8,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
+from longwind.documents.notices import notice
 from longwind.errors import InputError
+from longwind.messages import Message
 from longwind.tables.files import SourceFile, is_workbook
 from longwind.tables.formats import (
     ammonit,
@@ -59,7 +61,7 @@ def _read_binary(source: SourceFile, kind: str, read: Callable[[SourceFile], T])
 def read_text(source: SourceFile) -> str:
     """Return a text file's text or a workbook's cells, for a table that is not numeric."""
     if is_workbook(source.data):
-        return _read_binary(source, "a workbook", workbook.largest_sheet)[0]
+        return next(iter(_read_binary(source, "a workbook", workbook.sheets_of).values()))
     return table_text(source)
 
 
@@ -96,26 +98,47 @@ def _from_columns(
     return layout.applied_to(table) if layout else table
 
 
-def read_table(
+def _from_workbook(
+    source: SourceFile, layout: Layout | None, skips: Callable[[str], bool] | None
+) -> list[FileTable]:
+    sheets = _read_binary(source, "a workbook", workbook.sheets_of)
+    tables, notices = list[FileTable](), []
+    for sheet, text in sheets.items():
+        name = f"{source.name}, sheet {sheet}" if len(sheets) > 1 else source.name
+        try:
+            table = _from_text(lines_of(text, skips), name, layout)
+        except InputError as error:
+            if not tables:
+                raise
+            notices.append(notice("sheets-unread", Message("Skipped a sheet. {}", error.message)))
+            continue
+        format = "workbook" if table.format == "delimited text" else table.format
+        tables.append(replace(table, format=format))
+    return [replace(tables[0], notices=(*tables[0].notices, *notices)), *tables[1:]]
+
+
+def read_table(source: SourceFile) -> FileTable:
+    """Read the table in a file of any format, or in a workbook's largest sheet."""
+    return read_tables(source)[0]
+
+
+def read_tables(
     source: SourceFile,
     layout: Layout | None = None,
     position: tuple[float, float] | None = None,
     skips: Callable[[str], bool] | None = None,
-) -> FileTable:
-    """Read the table in a file of any format.
+) -> list[FileTable]:
+    """Read a file's table, or one for each sheet of a workbook, with the largest first.
 
     `position` selects a grid's node. In a text file, the columns for whose names `skips` is true
     are left blank.
     """
     if source.data.startswith((_PARQUET, *_NETCDF)):
-        return _from_columns(source, layout, position)
+        return [_from_columns(source, layout, position)]
     if is_workbook(source.data):
-        text, notices = _read_binary(source, "a workbook", workbook.largest_sheet)
-        table = _from_text(lines_of(text, skips), source.name, layout)
-        format = "workbook" if table.format == "delimited text" else table.format
-        return replace(table, format=format, notices=table.notices + notices)
+        return _from_workbook(source, layout, skips)
     try:
-        return _from_text(lines_of(table_utf8(source), skips), source.name, layout)
+        return [_from_text(lines_of(table_utf8(source), skips), source.name, layout)]
     except InputError:
         suffix = ".rld" if source.data.startswith(_RLD) else source.name[-4:].lower()
         if suffix not in _EXPORTERS:

@@ -1,7 +1,7 @@
 """NetCDF: variables over time, or over time and height, at one point or on a small grid."""
 
 from collections.abc import Iterator
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import pandas as pd
 from longwind.errors import InputError
 from longwind.messages import Message
 from longwind.tables import limits
+from longwind.tables.clock.timestamps import holds_timestamps
 from longwind.tables.files import SourceFile
 from longwind.tables.formats.isolation import read_in_subprocess
 from longwind.tables.formats.self_contained import check_hdf5
@@ -33,6 +34,12 @@ def _columns(name: str, variable: Any, time: str) -> Iterator[Column]:
         for index, level in enumerate(variable[height].values):
             values = pd.Series(variable.isel({height: index}).values)
             yield Column(f"{name}_{level:g}m", values, label, legend)
+
+
+def _is_time_as_text(variable: Any) -> bool:
+    if variable.ndim != 1 or variable.dtype.kind not in "OSU":
+        return False
+    return holds_timestamps(Column("", pd.Series(variable[:50].values.astype(str))))
 
 
 def _coordinate(data: Any, *names: str) -> Any:
@@ -82,10 +89,12 @@ def _read(position: tuple[float, float] | None, source: SourceFile) -> FileTable
     store = xr.backends.NetCDF4DataStore(netCDF4.Dataset("memory", memory=source.data))
     with xr.open_dataset(store, decode_timedelta=False) as opened:
         data = _nearest_node(opened.squeeze(), source, position)
-        # In the old CDS format, each time has its value in one `expver` and NaN in the other.
+        # The old CDS format has a final and a preliminary `expver`. The final one sorts first.
         if "expver" in data.dims:
-            data = data.mean("expver", keep_attrs=True)
+            versions = (data.sel(expver=each, drop=True) for each in sorted(data["expver"].values))
+            data = reduce(lambda final, preliminary: final.fillna(preliminary), versions)
         times = [name for name, v in data.variables.items() if v.dtype.kind == "M" and v.ndim == 1]
+        times = times or [name for name, v in data.variables.items() if _is_time_as_text(v)]
         if not times:
             raise InputError(
                 f"{source.name} has no time axis. Give its time variable CF units, such as "
@@ -98,7 +107,7 @@ def _read(position: tuple[float, float] | None, source: SourceFile) -> FileTable
         columns = [
             Column(
                 "valid_time" if stamps.name == "valid_time" else "time (UTC)",
-                pd.Series(stamps.values),
+                pd.Series(stamps.values if stamps.dtype.kind == "M" else stamps.values.astype(str)),
             )
         ]
         for name, variable in timed.items():

@@ -37,7 +37,10 @@ def _from_open_meteo(response: Any, source: str) -> FileTable:
     )
     zone = f"UTC{response['utc_offset_seconds'] / 3600:+g}"
     station = Station(
-        lat=float(response["latitude"]), lon=float(response["longitude"]), timezone=zone
+        lat=float(response["latitude"]),
+        lon=float(response["longitude"]),
+        elevation_m=float(response.get("elevation") or 0) or None,
+        timezone=zone,
     )
     return _open_meteo(FileTable(source, "", columns, station=station))
 

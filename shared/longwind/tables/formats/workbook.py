@@ -1,11 +1,10 @@
-"""Excel and OpenDocument workbooks. The largest sheet is read as a delimited table."""
+"""Excel and OpenDocument workbooks. Each sheet is read as a delimited table."""
 
 import datetime
 import io
 import re
 import zipfile
 
-from longwind.documents.notices import Notice, notice
 from longwind.tables import limits
 from longwind.tables.files import SourceFile
 
@@ -33,22 +32,20 @@ def _text(cell: object) -> str:
     return " ".join(str(cell).replace('"', "").split())
 
 
-def largest_sheet(source: SourceFile) -> tuple[str, tuple[Notice, ...]]:
-    """Return the largest sheet as tab-separated text, and a notice if other sheets may matter."""
+def sheets_of(source: SourceFile) -> dict[str, str]:
+    """Return each sheet that may hold records as tab-separated text, with the largest first.
+
+    A much shorter sheet holds notes or a summary, unless it starts as the largest does.
+    """
     from python_calamine import CalamineWorkbook
 
     _check_size(source)
     book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
     sheets = [book.get_sheet_by_name(name, load_merged_cells=False) for name in book.sheet_names]
-    sheet = max(sheets, key=lambda each: each.height * each.width)
-    text = "".join("\t".join(map(_text, row)) + "\n" for row in sheet.to_python())
-    others = [s.name for s in sheets if s is not sheet and s.height > sheet.height / 10]
-    if others:
-        return text, (
-            notice(
-                "sheets-unread",
-                f"{source.name}: read the largest sheet, {sheet.name!r}, and not "
-                f"{', '.join(others)}. To use those, save each as a file of its own.",
-            ),
-        )
-    return text, ()
+    sheets.sort(key=lambda each: -each.height * each.width)
+    height, first_row = sheets[0].height, sheets[0].to_python(nrows=1)
+    return {
+        sheet.name: "".join("\t".join(map(_text, row)) + "\n" for row in sheet.to_python())
+        for sheet in sheets
+        if sheet.height > height / 10 or sheet.to_python(nrows=1) == first_row
+    }

@@ -2,9 +2,9 @@
 
 import re
 
-# As in `5. Wind speed (m/s)`, `# Column 5: speed` or `c2 = velocity`.
+# As in `5. Wind speed (m/s)`, `# Column 5: speed` `c2 = velocity` or `CH07 speed`.
 _ENTRY = re.compile(
-    r"[\W_]*(?:(?:col(?:umn|onne|umna)?|field|spalte|kolom|var(?:iable)?|c)\W*)?"
+    r"[\W_]*(?:(?:col(?:umn|onne|umna)?|field|ch(?:annel)?|spalte|kolom|var(?:iable)?|c)\W*)?"
     r"(\d{1,9})[\s.:=)\],;\"-]+([^\W\d].{0,200})",
     re.I,
 )

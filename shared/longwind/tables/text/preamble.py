@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from longwind.spec.options import Stamps
+from longwind.tables.clock.dates import ZONE_HOURS
 from longwind.tables.clock.zones import is_zone
 from longwind.tables.column_names import M_S_PER_UNIT, height_in, names_speed, unit_in
 from longwind.tables.table import Station
@@ -39,6 +40,11 @@ _HEIGHT = re.compile(
     r"height above ground|^\W*height(?=[\s:=,;\"]+[\d.,]+ ?m\W*$))"
     rf"(?: ?[(\[]([^)\]\n]*)[)\]])?{_SEPARATOR}(\d+(?:[.,]\d+)?) ?(ft|feet)?|"
     r"(?:measured|wind speeds?) at (\d+(?:[.,]\d+)?) ?(m|ft|feet)\b",
+    re.I | re.M,
+)
+_ELEVATION = re.compile(
+    r"^\W*(?:(?:site|station|ground) )?(?:elevation(?: from MERRA-2.*=)?|altitude|station height)"
+    r"(?: ?[(\[]([^)\]\n]*)[)\]])?[ \t:=,;\"]*(-?\d+(?:[.,]\d\d?)?) ?([a-z. ]*)[^\w\n]*$",
     re.I | re.M,
 )
 _SERIAL = re.compile(
@@ -89,9 +95,12 @@ def stamps_named(name: str) -> Stamps | None:
 
 
 def zone_in(name: str) -> str | None:
-    """Return the time zone in a column name such as `Time (UTC+1)`."""
+    """Return the time zone in a column name such as `Time (UTC+1)` or `HOUR-MST`."""
+    words = set(re.findall(r"(?<![A-Za-z])[A-Z]{3,4}(?![A-Za-z])", name))
+    hours = _single_value({ZONE_HOURS.get(word.lower()) for word in words})
+    abbreviated = f"UTC{hours:+d}" if hours else None
     found = re.search(r"(?<![a-z])(?:utc|gmt)(?: ?[+-] ?\d\d?(?::\d\d)?)?", name, re.I)
-    return found[0].upper() if found and is_zone(found[0]) else None
+    return found[0].upper() if found and is_zone(found[0]) else abbreviated
 
 
 def as_statements(rows: Sequence[Sequence[str]]) -> str:
@@ -138,6 +147,17 @@ def _height(text: str) -> float | None:
     return _single_value(heights)
 
 
+def _elevation(text: str) -> float | None:
+    """Return the ground's elevation in m. Exports write zero for one that was never set."""
+    found = _ELEVATION.search(text)
+    if not found:
+        return None
+    unit = f"{found[1] or ''} {found[3]}".strip()
+    is_imperial = not unit and re.search(r"units\W+(english|imperial)", text, re.I)
+    factor = 0.3048 if is_imperial or re.search(r"\b(ft|feet)\b", unit, re.I) else 1
+    return factor * float(found[2].replace(",", ".")) or None
+
+
 def _speed_unit(text: str) -> str | None:
     lines = [
         line
@@ -165,6 +185,7 @@ def station_in(text: str) -> Station:
         name=name[1].strip()[:200] if name else None,
         lat=lat,
         lon=lon,
+        elevation_m=_elevation(text),
         timezone=_zone(text),
         stamps=stamps_in(text),
         day_first=bool(dates[1]) if dates else None,
