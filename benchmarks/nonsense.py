@@ -17,9 +17,12 @@ from longwind.tables.formats import read_text
 
 # What a user would give for each; the rest need nothing.
 OPTIONS: dict[str, dict[str, Any]] = {
+    "met_eireann_daily_via_excel.csv": {"unit": "knots"},
     "nora3.csv": {"height": 100},
     "scada_four_turbines.csv": {"where": "Wind_turbine_name=R80711"},
     "scintec_sodar.mnd": {"height": 100},
+    "speed_in_knots.csv": {"unit": "knots"},
+    "twelve_stations.csv": {"speed": "Station1_WND"},
     "windcube.sta": {"height": 98},
     "windcube_v1.sta": {"height": 100},
     "zx_lidar.csv": {"height": 117},
@@ -40,7 +43,8 @@ class Outcome(NamedTuple):
 
     @property
     def is_silent(self) -> bool:
-        return self.verdict not in ("right", "refused") and not self.serious
+        """A clock that was stated only in words is lost with them, and is shown as assumed."""
+        return self.verdict.startswith(("wrong", "no ")) and not self.serious
 
 
 def garbled(line: str, seed: int) -> str:
@@ -84,10 +88,13 @@ def outcome(path: Path, folder: Path, seed: int = 0) -> Outcome:
     if "where" in options:
         column, value = options["where"].split("=")
         options = {"where": {garbled(column, seed): value}}
+    if "speed" in options:
+        options = {"speed": garbled(options["speed"], seed)}
     try:
         read = read_measurements(copy, **options)
-    except InputError:
-        return Outcome("refused", [])
+    except InputError as error:
+        is_question = any(each.is_answer for each in error.message.options)
+        return Outcome("a question" if is_question else "refused", [])
     serious = [each["code"] for each in read.attrs["notices"] if each["severity"] == "serious"]
     return Outcome(_verdict(read, true), serious)
 

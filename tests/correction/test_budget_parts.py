@@ -24,7 +24,12 @@ def test_height_and_named_parts_widen_the_overall_and_leave_the_total(curve):
     low = correct(TOWER, REFERENCE).uncertainty
     assert (low.height_percent, low.overall_percent) == (0, low.total_percent)
     result = correct(
-        TOWER, REFERENCE, hub_height=140, uncertainty={"anemometer": 2}, power_curve=curve
+        TOWER,
+        REFERENCE,
+        hub_height=140,
+        uncertainty={"anemometer": 2},
+        power_curve=curve,
+        air_density=1.225,
     )
     high = result.uncertainty
     assert high.total_percent == pytest.approx(low.total_percent, rel=0.02)
@@ -58,7 +63,7 @@ def test_a_part_that_makes_no_sense_is_refused(parts):
 
 def test_thin_air_takes_its_share_of_a_cubic_curves_energy(curve):
     calm = SITE.assign(speed=SITE["speed"] * 0.4)  # always below rated
-    usual, thin = (correct(calm, REFERENCE, power_curve=curve, air_density=d) for d in (None, 1.0))
+    usual, thin = (correct(calm, REFERENCE, power_curve=curve, air_density=d) for d in (1.225, 1.0))
     share = thin.energy.mean_power_kw / usual.energy.mean_power_kw
     assert 0.95 / 1.225 < share < 1.0 / 1.225  # the cut-in rises too
     assert thin.site.air_density_basis == "given"
@@ -94,9 +99,13 @@ def test_a_hole_costs_its_own_years_and_no_others(period):
 
 
 def test_a_part_of_the_energy_widens_the_energy_alone(curve):
-    plain = correct(SITE, REFERENCE, power_curve=curve)
+    plain = correct(SITE, REFERENCE, power_curve=curve, air_density=1.225)
     result = correct(
-        SITE, REFERENCE, power_curve=curve, uncertainty=["curve=4 % of Energy", "cup=2"]
+        SITE,
+        REFERENCE,
+        power_curve=curve,
+        air_density=1.225,
+        uncertainty=["curve=4 % of Energy", "cup=2"],
     )
     energy = result.energy
     assert result.uncertainty.added_percent == {"cup": 2}
@@ -115,7 +124,7 @@ def test_a_part_of_the_energy_widens_the_energy_alone(curve):
 
 @pytest.mark.parametrize("years", [1, 12, 30])
 def test_the_budget_is_for_the_future_that_is_asked_for(years, curve, tmp_path):
-    result = correct(SITE, REFERENCE, future_years=years, power_curve=curve)
+    result = correct(SITE, REFERENCE, future_years=years, power_curve=curve, air_density=1.225)
     budget, energy = result.uncertainty, result.energy
     # Albers's formula (1).
     share = 3 / (4 * math.sqrt(years)) + 1 / 4

@@ -48,23 +48,24 @@ def test_a_short_period_has_the_whole_historys_variability():
     assert result.uncertainty.iav_percent == pytest.approx(iav("1959"), rel=0.02)
 
 
-def test_a_period_that_holds_a_reanalysis_earliest_years_is_warned_of():
+def test_the_default_period_leaves_out_a_reanalysis_earliest_years():
     result, history = history_with("era5", WEATHER, None)
-    assert (result.long_term.period, history.period) == ("1940-2024", "1959-2024")
-    assert "period-early" in codes(result, "serious")
+    assert (result.long_term.period, history.period) == ("1959-2024", "1959-2024")
+    assert "period-early" in codes(result, "info") - codes(result, "serious")
+    assert "before 1959" in result.long_term.period_reason
 
 
 @pytest.mark.parametrize(
     ("column", "last", "is_warned"),
     [("", "2019", True), ("_era5", "2019", False), ("", "2016", False)],
 )
-def test_an_open_meteo_download_across_2017_is_warned_of(tmp_path, column, last, is_warned):
+def test_a_given_period_across_open_meteos_change_is_warned_of(tmp_path, column, last, is_warned):
     days = wind("2012", "2020", "D").loc[:last]
     head = "latitude,longitude,elevation,utc_offset_seconds,timezone\n41.9,-87.6,180.0,0,GMT\n\n"
     names = f"time,wind_speed_100m{column} (m/s),wind_direction_100m{column} (°)\n"
     (path := tmp_path / "era5.csv").write_text(
         head + names + days.round(2).to_csv(header=False), "utf-8"
     )
-    result = longwind.correct(site_of(days).loc["2015"], path, "least-squares")
+    result = longwind.correct(site_of(days).loc["2015"], path, "least-squares", f"2012-{last}")
     assert ("reference-blended" in codes(result, "serious")) is is_warned
     assert "Open-Meteo" in result.provenance.credits[0]

@@ -49,8 +49,10 @@ def test_a_shift_that_changes_midway_gets_its_date():
 
 def test_the_options_override_the_search():
     late = SITE.shift(freq="3h")
-    assert "were kept in" in warning_about("timestamps", late, timezone="UTC")
+    # A reanalysis may be two hours early, but not three.
+    assert "were kept in" in warning_about("timestamps", SITE.shift(freq="2h"), timezone="UTC")
     for options, spells in [
+        ({"timezone": "UTC"}, [-3]),
         ({"timezone": "UTC+3"}, []),
         ({"time_shift": 0}, []),
         ({"time_shift": -1}, [-1]),

@@ -94,8 +94,13 @@ def test_records_missing_by_their_own_wind_or_hour_are_named(site, reference, cl
     result = longwind.correct(site[site["speed"] >= 3], reference)
     stated = float(re.search(r"about (\S+)% or more too high", told(result)["missing-by-speed"])[1])
     assert 0.5 < stated / (100 * (result.mean_speed / clean.mean_speed - 1)) < 1.2
+    assert result.uncertainty.data_percent == {
+        "selectively missing records": pytest.approx(stated, abs=0.05)
+    }
+    assert result.uncertainty.overall_percent > stated
     no_sector = site[~site["direction"].between(255, 285)]
-    assert "270°" in told(longwind.correct(no_sector, reference))["missing-by-sector"]
+    notices = longwind.correct(no_sector, reference).notices
+    assert any("270°" in each.message for each in notices if each.code == "missing-by-sector")
     assert "missing-by-hour" in told(
         longwind.correct(site.between_time("06:00", "18:00"), reference)
     )

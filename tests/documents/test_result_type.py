@@ -86,7 +86,7 @@ def test_notices_are_the_warnings_and_serious_ones_show_first(result):
     assert [each.message for each in result.notices] == result.warnings
     severity = {each.code: each.severity for each in result.notices}
     assert (severity["reference-left-out"], severity["overlap-short"]) == ("info", "serious")
-    assert list(severity).index("reference-left-out") < list(severity).index("overlap-short")
+    assert list(severity).index("reference-left-out") > list(severity).index("overlap-short")
     page = result._repr_html_()
     assert page.index("overlap-short") < page.index("reference-left-out")
     assert "&lt;b&gt;near" in page and f"{result.mean_speed:.2f} m/s" in page
@@ -94,7 +94,8 @@ def test_notices_are_the_warnings_and_serious_ones_show_first(result):
 
 def test_each_listed_code_is_one_that_the_source_gives():
     source = "".join(path.read_text("utf-8") for path in ROOT.glob("shared/**/*.py"))
-    assert [code for code in codes() if f'"{code}"' not in source] == []
+    only_stored = ["speed-implausible"]
+    assert [code for code in codes() if f'"{code}"' not in source] == only_stored
     assert set(re.findall(r'\bnotice\(\s*"([^"]+)"', source)) <= set(codes())
 
 

@@ -10,6 +10,7 @@ REFERENCE = wind("2007", "2017", "3h")
 SITE = site_of(REFERENCE).loc["2016"]
 SEASONS = pd.Series(-8 * np.cos(2 * np.pi * REFERENCE.index.day_of_year / 365.25), REFERENCE.index)
 WEATHER = pd.Series(red_noise(len(REFERENCE), 0.95, 7), REFERENCE.index)
+NORTH_SEA = {"lat": 55, "lon": 3}
 
 
 def dry(hpa, celsius):
@@ -58,8 +59,8 @@ def test_a_summer_campaign_gives_the_whole_years_density(column, per_hpa):
         # ISO 2533 has 2.3 °C where it has 800 hPa, and 1.058 kg/m³ at 1,500 m.
         ({"pressure": 800 + WEATHER}, {}, {}, dry(800, 2.3), True),
         ({}, {}, {"elevation": 1500}, 1.058, True),
-        ({"temperature": 28 + SEASONS}, {}, {}, dry(1013, 28), True),
-        ({}, {"temperature": -3 + SEASONS}, {}, dry(1013, -3), True),
+        ({"temperature": 28 + SEASONS}, {}, NORTH_SEA, dry(1013, 28), False),
+        ({}, {"temperature": -3 + SEASONS}, NORTH_SEA, dry(1013, -3), False),
         ({"temperature": 20 + SEASONS}, {}, {"elevation": 2000}, dry(795, 20), False),
         ({"pressure": 800 + WEATHER}, {"temperature": 9 + SEASONS}, {}, dry(800, 9), False),
         ({}, {"temperature": 9 + SEASONS, "pressure": 950 + WEATHER}, {}, dry(950, 9), False),
@@ -71,7 +72,7 @@ def test_a_summer_campaign_gives_the_whole_years_density(column, per_hpa):
             dry(898.7, 13.5),
             False,
         ),
-        ({}, {}, {}, 1.225, True),
+        ({}, {}, NORTH_SEA, 1.225, True),
     ],
 )
 def test_whatever_is_known_gives_the_density_and_an_assumption_is_named(
@@ -87,8 +88,8 @@ def test_whatever_is_known_gives_the_density_and_an_assumption_is_named(
 def test_an_assumed_density_stands_beside_the_energy(longwind_cli, tmp_path):
     SITE.to_csv(site := tmp_path / "site.csv"), REFERENCE.to_csv(long := tmp_path / "long.csv")
     arguments = ("--reference", long, "--power-curve", curve_file(tmp_path), "--out", tmp_path)
-    said = " ".join(longwind_cli("correct", site, *arguments)[1].split())
-    words = "The air density of 1.225 kg/m³ is assumed"
+    said = " ".join(longwind_cli("correct", site, *arguments, "--elevation", 0)[1].split())
+    words = "1.225 kg/m³ is from 1013 hPa at the given elevation of 0 m and 15.0 °C assumed"
     assert words in said.partition("Gross MWh")[0]
     assert words in (tmp_path / "report.html").read_text("utf-8").partition("Gross energy")[2][:500]
 
@@ -133,13 +134,13 @@ def test_a_barometer_that_drops_to_its_offset_for_weeks_loses_those_weeks():
     [
         ({"pressure": 1013 + WEATHER}, {"elevation": 2000}, dry(795, 5)),  # reduced to sea level
         ({"temperature": 30 + SEASONS}, {"elevation": 0}, dry(1013, 5)),  # in the logger's box
-        ({"pressure": 650.0}, {}, dry(650, 5)),  # stuck, and nothing to check it by
+        ({"pressure": 650.0}, NORTH_SEA, dry(1013, 5)),  # stuck
     ],
 )
-def test_a_sensor_that_does_not_fit_the_place_gets_a_serious_notice(mast, options, density):
+def test_a_sensor_that_does_not_fit_the_place_is_left_out(mast, options, density):
     result = correct(SITE.assign(**mast), REFERENCE.assign(temperature=5 + SEASONS), **options)
     assert result.site.air_density == pytest.approx(density, abs=0.002)
-    assert "air-sensor-doubted" in codes(result, "serious")
+    assert "air-sensor-doubted" in codes(result, "info")
 
 
 @pytest.mark.parametrize("reference_knows", [True, False])

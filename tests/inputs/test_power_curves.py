@@ -66,12 +66,15 @@ def test_the_cut_out_is_the_users_or_the_files_or_else_assumed(
 def test_a_curve_that_stops_at_rated_says_what_its_assumption_is_worth(tmp_path):
     reference = wind("2013", "2017", "3h", a=8.7)
     site = site_of(reference)
-    whole, cut = (power_kw(site["speed"], until).mean() for until in (25, 14))
-    result = correct(site, reference, power_curve=curve_file(tmp_path, 14))
+    whole, early, cut = (power_kw(site["speed"], until).mean() for until in (25, 20, 14))
+    turbine = {"power_curve": curve_file(tmp_path, 14), "air_density": 1.225}
+    result = correct(site, reference, **turbine)
     assert result.energy.mean_power_kw == pytest.approx(whole, rel=0.005)
     (told,) = (each for each in result.notices if each.code == "cut-out-assumed")
-    worth = float(told.message.partition("energy by ")[2].partition("%")[0])
-    assert told.severity == "serious" and worth == pytest.approx(100 * (cut / whole - 1), abs=1)
-    stated = correct(site, reference, power_curve=curve_file(tmp_path, 14), cut_out=14)
+    assert told.effect_percent == pytest.approx(100 * (early / whole - 1), abs=0.5)
+    assert result.energy.overall_percent == pytest.approx(
+        np.hypot(result.energy.total_percent, told.effect_percent)
+    )
+    stated = correct(site, reference, **turbine, cut_out=14)
     assert stated.energy.mean_power_kw == pytest.approx(cut, rel=0.015)
     assert "cut-out-assumed" not in codes(stated)

@@ -7,6 +7,7 @@ import pytest
 from benchmarks import nonsense
 from longwind import read_measurements
 from tests.planted import mast, red_noise
+from tests.questions import answers_to
 
 WIND = mast("2016-03-01", "2016-03-31")
 SPEED, SIZE = WIND["speed"], len(WIND)
@@ -60,14 +61,16 @@ def test_values_overrule_a_name(read, case):
     assert sensors - {"Ws 60m (m/s)"} == {"Ws 80m mean (m/s)", "Wind direction"}
 
 
-def test_a_mean_that_only_its_values_tell_from_a_maximum_gets_a_notice(read):
-    frame = read({"Ws 80m aa (m/s)": MAXIMUM, "Ws 80m zz (m/s)": SPEED, "Dir": DIRECTION})
-    assert_true(frame)
-    assert serious(frame) == {"speed-column-guessed"}
+def test_a_mean_that_only_its_values_tell_from_a_maximum_is_a_question(read):
+    columns = {"Ws 80m aa (m/s)": MAXIMUM, "Ws 80m zz (m/s)": SPEED, "Dir": DIRECTION}
+    assert answers_to(read, columns) == {"speed": ["Ws 80m aa (m/s)", "Ws 80m zz (m/s)"]}
+    assert_true(read(columns, speed="Ws 80m zz (m/s)"))
 
 
 def test_a_lone_v_is_a_speed_with_statistics_of_its_own_and_a_lone_u_a_supply(read):
-    assert_true(read({"V80": SPEED, "V80x": MAXIMUM, "D78": DIRECTION, "U": VOLTS}))
+    columns = {"V80": SPEED, "D78": DIRECTION, "U": VOLTS}
+    assert_true(read(columns))
+    assert answers_to(read, columns | {"V80x": MAXIMUM}) == {"speed": ["V80", "V80x"]}
 
 
 def test_a_redundant_anemometer_that_reads_low_is_no_mean_of_the_other(read):
@@ -84,13 +87,20 @@ def test_a_redundant_anemometer_that_reads_low_is_no_mean_of_the_other(read):
     ],
     ids=["units", "values", "another cup"],
 )
-def test_what_no_name_explains_is_found_and_reported(read, columns):
-    frame = read(columns)
+def test_what_no_name_explains_is_found_and_asked_about(read, columns):
+    name, maximum = (next(n for n in columns if columns[n] is each) for each in (SPEED, MAXIMUM))
+    assert {name, maximum} <= set(answers_to(read, columns)["speed"])
+    frame = read(columns, speed=name)
     assert_true(frame)
-    assert {"speed-column-guessed", "vane-guessed"} <= serious(frame)
-    about = frame.attrs["longwind"]
-    named = {"speed": about["speed_column"], "direction": about["direction_column"]}
-    assert serious(read(columns, unit="m/s", **named)) == set()
+    assert "vane-guessed" in {each["code"] for each in frame.attrs["notices"]}
+    assert serious(frame) == set()
+
+
+@pytest.mark.parametrize(("name", "is_serious"), [("d (m/s)", False), ("d", True)])
+def test_the_only_column_that_varies_like_wind_is_read(read, name, is_serious):
+    frame = read({"a": VOLTS, "b": AIR, "c": DIRECTION, name: SPEED})
+    assert_true(frame)
+    assert serious(frame) == ({"speed-column-guessed"} if is_serious else set())
 
 
 def test_a_clock_a_humidity_and_a_power_are_no_vanes(read):
@@ -117,9 +127,11 @@ def test_a_vane_goes_with_its_own_anemometer(read, cups, vanes, is_guess):
     own = vanes[1 if is_guess else 2]
     columns = {name: SPEED if name == cups[1] else SPEED * 1.01 for name in cups}
     columns |= {name: DIRECTION if name == own else ELSEWHERE["direction"] for name in vanes}
-    frame = read(columns, speed=cups[1], unit="m/s")
+    if is_guess:
+        assert answers_to(read, columns, speed=cups[1]) == {"direction": vanes}
+    frame = read(columns, speed=cups[1], **({"direction": own} if is_guess else {}))
     assert_true(frame)
-    assert serious(frame) == ({"vane-guessed"} if is_guess else set())
+    assert serious(frame) == set()
 
 
 @pytest.mark.parametrize(
@@ -127,9 +139,9 @@ def test_a_vane_goes_with_its_own_anemometer(read, cups, vanes, is_guess):
     [(SPEED * 1.3).round(), (SPEED.round() * 1.15).round(1), SPEED * 1.9],
     ids=["whole knots", "those in mph", "knots with decimals"],
 )
-def test_a_plain_speed_whose_values_suggest_another_unit_gets_a_notice(read, speed):
+def test_a_plain_speed_whose_values_suggest_another_unit_is_a_question(read, speed):
     assert serious(read({"speed": SPEED.round(1)})) == set()
-    assert serious(read({"speed": speed})) == {"unit-assumed"}
+    assert answers_to(read, {"speed": speed}) == {"unit": ["m/s", "knots", "mph", "km/h"]}
     assert serious(read({"speed": speed}, unit="knots")) == set()
 
 

@@ -15,7 +15,7 @@ import pytest
 
 import longwind
 from longwind.demo import NODES
-from longwind.errors import InputError, LongwindError
+from longwind.errors import InputError, LongwindError, question
 from tests.planted import site_of, wind
 
 REFERENCE = wind("2014", "2017", "6h").round(2)
@@ -36,6 +36,7 @@ def loggers(*configs):
 LONG = pd.concat([SITE.assign(**{"Mast id": name}) for name in ("", "O'Hill 2", "Z")]).to_csv()
 SERIALS = SITE.set_axis(42370 + np.arange(len(SITE)) / 4).to_csv(index_label="Tag Nr")
 HERE, THERE = (f"Latitude: {lat}\nLongitude: 9.1234\n" for lat in (51.1234, 51.2345))
+TOWER = pd.DataFrame({"ws80m": SITE["speed"], "ws40m": 0.9 * SITE["speed"]}).to_csv()
 WITH = "correct a --method least-squares --reference b"
 # The function that refuses, the command, its files, and each way on that the refusal suggests.
 CASES = [
@@ -54,6 +55,37 @@ CASES = [
     ("_no_speed_column_error", "inspect a", [renamed("x y")], ["--speed 'x y'"]),
     ("_no_speed_column_error", "inspect a", ["time,sky\n2016-01-01,fog\n2016-01-02,sun\n"], []),
     ("build_record", "inspect a --speed ws", [renamed("x")], ["--speed x"]),
+    (
+        "_which_speed_error",
+        "inspect a",
+        [SITE.assign(ws_b=1.1 * SITE["speed"]).rename(columns={"speed": "ws_a"}).to_csv()],
+        ["--speed ws_a", "--speed ws_b"],
+    ),
+    (
+        "choose_vanes",
+        "inspect a",
+        [SITE.rename(columns={"direction": "wd_a"}).assign(wd_b=360 - SITE["direction"]).to_csv()],
+        ["--direction wd_a", "--direction wd_b"],
+    ),
+    ("_check_height", "inspect a --height 99", [TOWER], ["--height 80", "--hub-height 99"]),
+    ("check_unit", "inspect a", [renamed("ws", SITE * 3.6)], ["--unit km/h", "--unit m/s"]),
+    (
+        "_two_records_error",
+        "inspect a b",
+        [PLAIN, SITE.shift(-3000, "D").to_csv()],
+        ["--keep files"],
+    ),
+    ("check_conflicts", "inspect a b", [PLAIN, (SITE[999:] * 0.9).to_csv()], ["--keep files"]),
+    (
+        "read_power_curve",
+        f"{WITH} --elevation 0 --power-curve c",
+        [
+            PLAIN,
+            REFERENCE.to_csv(),
+            "Standard density 1.225\nSite density 1.1\nspeed,kW\n3,0\n8,600\n13,2000\n25,2000\n",
+        ],
+        ["--curve-density 1.1", "--curve-density 1.225"],
+    ),
     ("named_channel", "inspect a --direction wd", [PLAIN], ["--direction direction"]),
     ("check_one_source", "inspect a", [LONG], ["--where " + shlex.quote("Mast id=O'Hill 2")]),
     ("_sensor", "inspect a --column x=cup", [renamed("x")], ["--column x=speed,80,knots"]),
@@ -91,13 +123,13 @@ CASES = [
     ),
     ("_no_speed_column_error", WITH, [PLAIN, renamed("x", REFERENCE)], ["--reference-speed x"]),
     (
-        "_options_for",
+        "options_for",
         f"{WITH} c",
         [PLAIN, REFERENCE.to_csv(), renamed("x", REFERENCE)],
         ["--reference-speed c:x"],
     ),
     (
-        "_options_for",
+        "options_for",
         f"{WITH} --via c",
         [PLAIN, REFERENCE.to_csv(), renamed("x", site_of(REFERENCE, seed=2)["2015":])],
         ["--speed via:x"],
@@ -116,13 +148,13 @@ CASES = [
     ),
     (
         "_in_kw",
-        f"{WITH} --power-curve c",
+        f"{WITH} --elevation 0 --power-curve c",
         [PLAIN, REFERENCE.to_csv(), "speed,power\n3,0\n8,0.3\n10,0.6\n13,1\n25,1\n"],
         ["--rated-power 2000"],
     ),
     (
         "_chosen",
-        f"{WITH} --power-curve c",
+        f"{WITH} --elevation 0 --power-curve c",
         [
             PLAIN,
             REFERENCE.to_csv(),
@@ -152,7 +184,10 @@ def test_what_a_refusal_suggests_works(
     raised = []
 
     def watched(self, *words):
-        raised.append(inspect.currentframe().f_back.f_code.co_name)
+        caller = inspect.currentframe().f_back
+        raised.append(
+            (caller.f_back if caller.f_code is question.__code__ else caller).f_code.co_name
+        )
         LongwindError.__init__(self, *words)
 
     monkeypatch.setattr(InputError, "__init__", watched)
@@ -173,7 +208,9 @@ def test_every_refusal_that_names_an_option_has_a_case():
     for path in [*files, root / "inputs/power_curves.py", root / "inputs/indices.py"]:
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             text = ast.unparse(node) if isinstance(node, ast.FunctionDef) else ""
-            if "InputError(" in text and re.search(r"Option\(|Message\(.*\{[a-z]", text):
+            if re.search(r"InputError\(|question\(", text) and re.search(
+                r"Option\(|Message\(.*\{[a-z]", text
+            ):
                 found.add(node.name)
     # It names the option whose file is at fault, and suggests none.
     assert found - {"read_layout"} <= {case[0] for case in CASES}

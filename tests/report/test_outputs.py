@@ -94,7 +94,7 @@ def test_users_text_stays_text_in_the_page_and_the_workbook(written):
 def test_each_series_file_holds_the_series_and_says_utc(written):
     result, folder = written
     assert re.match(
-        r"time,speed,direction\n2011-01-01T00:00:00Z,",
+        r"time,speed,direction,temperature,pressure,air_density\n2011-01-01T00:00:00Z,",
         (folder / "long_term_series.csv").read_text(),
     )
     assert str(pd.read_parquet(folder / "long_term_series.parquet").index.tz) == "UTC"

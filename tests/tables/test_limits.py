@@ -23,7 +23,7 @@ def zipped(files):
 
 @pytest.mark.parametrize("zips", [1, 3])
 def test_20001_files_are_refused_before_any_is_parsed(tmp_path, monkeypatch, zips):
-    monkeypatch.setattr(parsing, "read_table", lambda *_: pytest.fail("A file was parsed."))
+    monkeypatch.setattr(parsing, "read_tables", lambda *_: pytest.fail("A file was parsed."))
     inner = zipped({f"{number}.csv": "time,speed" for number in range(20_001 // zips)})
     outer = zipped({f"{number}.zip": inner for number in range(zips)})
     (path := tmp_path / "mast.zip").write_bytes(inner if zips == 1 else outer)

@@ -47,10 +47,12 @@ def test_real_headers_give_the_position_and_a_dead_channel_is_passed_over(data):
     assert nrg["speed_column"].startswith("Ch2") and nrg["height_m"] == 33.79 and nrg["lon"] < 0
 
 
-def test_dublins_month_of_zeros_is_frozen_and_a_lost_legend_is_said(data):
-    frame = read_measurements(data / "loggers" / "met_eireann_daily_via_excel.csv")
+def test_dublins_month_of_zeros_is_frozen_and_a_lost_legend_is_a_question(data):
+    path = data / "loggers" / "met_eireann_daily_via_excel.csv"
+    with pytest.raises(InputError, match=r"`unit='knots'`: the mean is 5\.2 m/s"):
+        read_measurements(path)
+    frame = read_measurements(path, unit="knots")
     assert frame.loc["1957-06"].empty and frame.index[-1] == pd.Timestamp("2024-11-30", tz="UTC")
-    assert any("m/s was assumed" in warning for warning in frame.attrs["warnings"])
 
 
 def test_a_real_encrypted_file_is_known_by_its_content(data, tmp_path):

@@ -244,7 +244,7 @@ def test_a_file_in_utc_is_not_taken_for_local_time_whatever_the_machines_zone(
 def test_a_date_that_could_be_march_or_april_is_refused_until_the_option_settles_it(tmp_path):
     day = CLEAN.loc["2016-04-03"]
     path = saved(tmp_path, text(day.index.strftime("%d/%m/%Y %H:%M"), day))
-    with pytest.raises(InputError, match=r"03/04/2016.*`day_first=True` or `day_first=False`"):
+    with pytest.raises(InputError, match=r"03/04/2016.*\n.*True`: it is 2016-04-03.\n.*False`"):
         read_measurements(path)
     assert_is_clean(read_measurements(path, day_first=True), day)
     assert read_measurements(path, day_first=False).index[0].month == 3
@@ -309,8 +309,8 @@ def test_a_list_a_folder_and_a_zip_are_one_mast(daily_files, tmp_path):
     for path in (daily_files, tmp_path / "drops.zip"):
         frame = read_measurements(path)
         assert_is_clean(frame)
-        (warning,) = frame.attrs["warnings"]
-        assert "Skipped" in warning and "notes.txt" in warning
+        (note,) = frame.attrs["notices"]
+        assert note["severity"] == "info" and "notes.txt" in note["message"]
 
 
 def test_files_that_disagree_are_reported_and_the_earlier_stands(tmp_path):
@@ -318,9 +318,10 @@ def test_files_that_disagree_are_reported_and_the_earlier_stands(tmp_path):
     paths = [saved(tmp_path, text(other.index, other), "a.csv"), saved(tmp_path, PLAIN, "b.csv")]
     frame = read_measurements(paths)
     assert_is_clean(frame)
-    assert (
-        "20 timestamp(s) occur more than once with conflicting values" in frame.attrs["warnings"][0]
-    )
+    (note,) = frame.attrs["notices"]
+    assert "a.csv conflicts with b.csv: 20 of" in note["message"]
+    assert "The first values, of b.csv, were kept" in note["message"]
+    assert note["effect_percent"] == pytest.approx(100 * 20 / CLEAN["speed"].sum())
 
 
 @pytest.mark.parametrize(

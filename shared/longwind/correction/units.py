@@ -20,8 +20,9 @@ from longwind.wind.steps import DAY
 # Few places exceed this long-term mean at 10 m. It grows with height as it does at sea.
 _WINDIEST_M_S, _SHEAR_AT_SEA, _SHEAR_ON_LAND = 9.0, 0.1, 0.14
 _STATION_HEIGHT_M, _MAST_HEIGHT_M = 10.0, 80.0
-# A unit that the file states is doubted only at this multiple of the limit.
-_IF_STATED = 1.4
+_WINDY_DAY = 0.3  # the fraction by which one day may exceed that limit without a question
+# A unit that the file states is doubted only at this multiple of the limit, or of a reference.
+_IF_STATED, _RATIO_IF_STATED = 1.6, 2.5
 # Whole numbers come from weather stations, and above this mean they are nearly always knots.
 _HIGHEST_WHOLE_MEAN = 7.0
 # Knots make a site 1.94 times as windy as it is. The benchmarks' sites reach 1.84 times a
@@ -33,10 +34,11 @@ _CANDIDATES = ("m/s", "knots", "mph", "km/h")
 
 
 def _highest_mean(series: WindSeries, height_m: float | None) -> float:
-    """Return the highest plausible mean in m/s. A short record may be all storm."""
+    """Return the highest plausible mean in m/s."""
     height_m = height_m or (_STATION_HEIGHT_M if series.step.seconds >= DAY else _MAST_HEIGHT_M)
     days = max(len(series) * series.step.seconds / DAY, 0.25)
-    return _WINDIEST_M_S * max(height_m / _STATION_HEIGHT_M, 1) ** _SHEAR_AT_SEA * (1 + days**-0.5)
+    by_height = max(height_m / _STATION_HEIGHT_M, 1) ** _SHEAR_AT_SEA
+    return _WINDIEST_M_S * by_height * (1 + _WINDY_DAY / days**0.5)
 
 
 def _is_too_coarse(speed: Floats) -> bool:
@@ -65,7 +67,6 @@ def check_unit(
     if reading.unit_source == "given":
         return
     is_assumed, mean = reading.unit_source == "assumed", float(measured.speed.mean())
-    limit = _highest_mean(measured, reading.sensor_height_m) * (1 if is_assumed else _IF_STATED)
     ratios = [
         _ratio(mast, paired, each)
         for paired, each in references
@@ -73,6 +74,8 @@ def check_unit(
         < _highest_mean(each.series, each.reading.height_m or _MAST_HEIGHT_M)
     ]
     ratio = min(ratios, default=None)
+    is_doubted = is_assumed or (ratio and ratio > _RATIO_IF_STATED)
+    limit = _highest_mean(measured, reading.sensor_height_m) * (1 if is_doubted else _IF_STATED)
     if is_assumed and _is_too_coarse((mast.unextrapolated or mast.records).speed):
         evidence = "its values are as coarse as whole knots"
     elif mean > limit and not (ratio and ratio < _USUAL_RATIO):

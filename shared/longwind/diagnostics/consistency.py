@@ -31,6 +31,9 @@ _MARGIN_MONTHS = 60
 _ALONE_PERCENT, _TOGETHER_PERCENT, _ALONE_A_DECADE, _ALONE_LEVEL = 6.0, 10.0, 3.0, 0.01
 # A break is attributed to one of two sources if its own series makes that 20 times as likely.
 _LOG_ODDS = 3.0
+# σ of the climate's own change between decades, which the scatter of the years does not show.
+# Albers's persistence gives 2.8% in all, and ERA5 at La Haute Borne fell by 6% within 20 years.
+_DECADES_PERCENT = 2.5
 
 
 @dataclass(frozen=True)
@@ -85,7 +88,8 @@ def _log_odds(first: Monthly, second: Monthly, breaks: list[ChangePoint]) -> flo
     shape -= shape.mean()
     share = anomalies.values @ shape / (shape @ shape)
     variance = long_run_variance(anomalies.values - share * shape, 1)[0]
-    return float((share - 0.5) * (shape @ shape) / variance)
+    of_share = variance / (shape @ shape) + (_DECADES_PERCENT / np.ptp(shape)) ** 2
+    return float((share - 0.5) / of_share)
 
 
 class _PairwiseBreaks:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from longwind.errors import InputError, question
+from longwind.documents.notices import Notice, notice
+from longwind.errors import InputError
 from longwind.inputs.indices import NumericTable, PeriodValues, load_numeric_table
 from longwind.messages import Message, Option
 from longwind.spec.options import ReadOptions
@@ -32,6 +33,7 @@ class ProductionRecord:
     net: PeriodValues
     losses: dict[str, PeriodValues]  # by column, in the record's unit
     gross: PeriodValues  # the net production with the losses added back
+    notices: tuple[Notice, ...] = ()
 
     def shifted(self, months: int) -> "ProductionRecord":
         losses = {name: each.shifted(months) for name, each in self.losses.items()}
@@ -180,19 +182,17 @@ def _with_losses(
         for c in table.columns
         if _heading_matches(c, _LOST) and c.name not in {*lost, record.name}
     ]
-    if unread and not (options.availability_column or options.curtailment_column):
-        raise question(
-            f"The gross level depends on what {list_names(unread)} is.",
-            [
-                (Option("availability_column", (unread[0],)), "it is lost to downtime"),
-                (Option("curtailment_column", (unread[0],)), "it is lost to curtailment"),
-                (Option("availability_column", ("none",)), "no such loss is to be added back"),
-            ],
-        )
+    message = (
+        f"{list_names(unread)} was not added back, since it is not known to be a loss from "
+        "availability or curtailment. "
+        + Message("Name it with {availability_column} or {curtailment_column} to use it.")
+    )
+    is_chosen = options.availability_column or options.curtailment_column
     return ProductionRecord(
         net_values,
         {name: table.index(name, each, are_totals) for name, each in lost.items()},
         table.index(record.name, gross, are_totals),
+        (notice("losses-unread", message),) if unread and not is_chosen else (),
     )
 
 
@@ -203,4 +203,14 @@ def load_production(data: pd.DataFrame | Paths, options: ReadOptions) -> Product
     net_values = table.index(record.name, net, options.quantity != "index")
     if _heading_matches(record, _GROSS):  # It includes its losses already.
         return ProductionRecord(net_values, {}, net_values)
-    return _with_losses(table, record, net, net_values, options)
+    try:
+        return _with_losses(table, record, net, net_values, options)
+    except InputError as error:
+        # A user who named only the production column has not asked about the others.
+        if options.speed is None or options.availability_column or options.curtailment_column:
+            raise
+        unread = notice(
+            "losses-unread",
+            Message("The level is net, since no loss was added back. {}", error.message),
+        )
+        return ProductionRecord(net_values, {}, net_values, (unread,))

@@ -20,9 +20,9 @@ from longwind.documents.reference_studies import (
     MinorComponents,
     Precision,
 )
-from longwind.errors import InputError, question
+from longwind.errors import InputError
 from longwind.measurements.measurement import Measurement
-from longwind.messages import Message, Option
+from longwind.messages import Message
 from longwind.studies.inputs import SITE, StudyInputs
 from longwind.wind.arrays import Floats, correlation
 from longwind.wind.steps import DAY, day_label, iso
@@ -74,7 +74,7 @@ def _kinds(inputs: StudyInputs, sources: dict[str, Measurement]) -> dict[str, bo
 
 
 def _measured(kinds: dict[str, bool | None], speeds: Floats) -> tuple[list[str], list[Notice]]:
-    """Return the measured sources. Ask if two may be, but fewer are known to be."""
+    """Return the measured sources. If fewer than two are known, guess the two that agree best."""
     notices = []
     measured = [name for name, kind in kinds.items() if kind]
     possible = [name for name, kind in kinds.items() if kind is not False]
@@ -88,22 +88,14 @@ def _measured(kinds: dict[str, bool | None], speeds: Floats) -> tuple[list[str],
         notices.append(notice("sources-unmeasured", message))
     elif len(measured) < 2:
         speed = dict(zip(kinds, speeds, strict=True))
-        r = {
-            pair: correlation(*(speed[name] for name in pair))
-            for pair in combinations(possible, 2)
-            if set(measured) <= set(pair)
-        }
-        raise question(
-            "It is not known which sources are measured. If a model is taken for one, the other "
-            "measurement's σ comes out far too high.",
-            [
-                (
-                    Option("measured", tuple(n for n in pair if n not in measured)),
-                    f"{' and '.join(pair)} have an R of {r[pair]:.2f}",
-                )
-                for pair in sorted(r, key=lambda pair: -r[pair])[:5]
-            ],
+        pairs = (pair for pair in combinations(possible, 2) if set(measured) <= set(pair))
+        measured = list(max(pairs, key=lambda pair: correlation(*(speed[name] for name in pair))))
+        message = (
+            f"It is not known which sources are measured. {' and '.join(measured)} were assumed, "
+            "since they agree best. If one is a model, the other's σ is far too high. "
+            + Message("Name the measured ones with {measured}.")
         )
+        notices.append(notice("sources-unmeasured", message))
     return measured, notices
 
 

@@ -281,5 +281,5 @@ def run(inputs: StudyInputs) -> Extension:
         left_out=left_out,
         steps=break_documents(steps),
         series=_series(extended),
-        notices=[*notices, *_check_fit(extended, left_out, steps)],
+        notices=[*farm.production.notices, *notices, *_check_fit(extended, left_out, steps)],
     )

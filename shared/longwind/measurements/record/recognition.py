@@ -118,7 +118,9 @@ def _remove_false_heights(columns: Sequence[CandidateColumn]) -> None:
     families = defaultdict(list)
     for each in columns:
         if not each.is_stated and not names.height_in(f"{each.name} {each.parts[0].label}"):
-            families[re.sub(r"\d+", "0", each.name)].append(each)
+            # A logger's channels may be numbered as both CH10 and C11.
+            is_channel = re.fullmatch(r"ch?\d+", each.name, re.I)
+            families["channel" if is_channel else re.sub(r"\d+", "0", each.name)].append(each)
     for family in families.values():
         numbers = ([int(digits) for digits in re.findall(r"\d{1,4}", e.name)] for e in family)
         heights = {each.sensor.height_m for each in family}
@@ -183,7 +185,7 @@ def _read_compass_points(vane: CandidateColumn) -> None:
         return
     words = pd.concat([part.text() for part in vane.parts])
     vane.sensor = replace(vane.sensor, language=language_of(words))
-    if not vane.sensor.language and words.str.contains(r"[^\W\d]{2}").mean() > 0.5:
+    if not vane.sensor.language and words.str.contains(r"[^\W\d]").mean() > 0.5:
         vane.rejection = "its words are not the compass points of one known language"
 
 
