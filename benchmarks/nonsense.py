@@ -4,6 +4,7 @@ import argparse
 import random
 import re
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ import pandas as pd
 
 from benchmarks.tables import show
 from longwind import InputError, read_measurements
+from longwind.messages import Option
 from longwind.tables.files import open_sources
 from longwind.tables.formats import read_text
 
@@ -78,6 +80,18 @@ def _verdict(read: pd.DataFrame, true: pd.DataFrame) -> str:
     return "right" if read.index[0] == true.index[0] else "right but for the clock"
 
 
+def _verdict_after(
+    answers: list[Option], path: Path, options: dict[str, Any], true: pd.DataFrame
+) -> str:
+    for answer in answers:
+        value = answer.value if isinstance(answer.value, bool) else answer.value[0]
+        with suppress(InputError):
+            read = read_measurements(path, **options | {answer.name: value})
+            if _verdict(read, true).startswith("right"):
+                return "right after a question"
+    return "a question, and more is needed"
+
+
 def outcome(path: Path, folder: Path, seed: int = 0) -> Outcome:
     options = OPTIONS.get(path.name, {})
     *_, source = open_sources([path])
@@ -93,8 +107,8 @@ def outcome(path: Path, folder: Path, seed: int = 0) -> Outcome:
     try:
         read = read_measurements(copy, **options)
     except InputError as error:
-        is_question = any(each.is_answer for each in error.message.options)
-        return Outcome("a question" if is_question else "refused", [])
+        answers = [each for each in error.message.options if each.is_answer]
+        return Outcome(_verdict_after(answers, copy, options, true) if answers else "refused", [])
     serious = [each["code"] for each in read.attrs["notices"] if each["severity"] == "serious"]
     return Outcome(_verdict(read, true), serious)
 

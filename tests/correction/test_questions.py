@@ -8,7 +8,7 @@ import pytest
 
 from longwind import correct, read_measurements
 from longwind.demo import LAT, LON, MAST, NODES
-from tests.planted import codes, curve_file, site_of, stepped, wind
+from tests.planted import codes, curve_file, power_kw, site_of, stepped, wind
 from tests.questions import answers_to
 
 REFERENCE = wind("2007", "2017", "3h", a=5)
@@ -141,3 +141,12 @@ def test_two_files_in_local_time_give_the_result_of_utc(data, months):
     )
     assert local.mean_speed == pytest.approx(utc.mean_speed, rel=0.003)
     assert "sun-doubted" in codes(local) - codes(utc) and utc.fit.sun and local.fit.sun
+
+
+@pytest.mark.parametrize("step", ["6h", "D"])
+def test_the_energys_sigma_holds_what_a_long_time_step_hides(tmp_path, step):
+    fine = read_measurements(MAST)["speed"]["2016-06":"2017-05"].to_frame() * 0.75
+    means = fine.resample(step).mean().dropna()
+    energy = run(means, means, power_curve=curve_file(tmp_path), air_density=1.225).energy
+    hidden = 100 * (power_kw(fine["speed"]).mean() / power_kw(means["speed"]).mean() - 1)
+    assert energy.budget.assumed_percent == {"the long time step": pytest.approx(hidden, rel=0.5)}

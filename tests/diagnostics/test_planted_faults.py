@@ -10,6 +10,7 @@ import xarray as xr
 import longwind
 from longwind.demo import MAST, NODES
 from longwind.wind.vectors import direction_of
+from tests.questions import answers_to
 
 CHECKS = ("missing", "direction-", "clock-days", "cup-", "speed-change")
 OF_THE_FILE = ("column-", "vane-guessed", "speed-column", "unit-", "temperature-", "availability")
@@ -73,14 +74,14 @@ def test_radians_and_tens_are_corrected_in_either_file(site, reference, clean, s
 
 @pytest.mark.parametrize("convention", FAULTS)
 @pytest.mark.slow
-def test_a_convention_is_corrected_where_the_fault_is_clear_and_else_named(
+def test_a_convention_is_corrected_where_the_fault_is_clear_and_else_asked(
     site, reference, components, clean, convention
 ):
     bad_site, bad_reference = (
         each.assign(direction=FAULTS[convention](each["direction"])) for each in (site, reference)
     )
-    doubted = told(longwind.correct(bad_site, reference))["direction-doubted"]
-    assert f"`direction_convention={convention!r}`" in doubted
+    answers = answers_to(longwind.correct, bad_site, reference)
+    assert answers == {"direction_convention": [convention, "from"]}
     stated = longwind.correct(bad_site, reference, direction_convention=convention)
     assert told(stated) == {} and rose(stated) == pytest.approx(rose(clean), abs=0.002)
     against_components = longwind.correct(bad_site, components)

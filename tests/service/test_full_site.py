@@ -37,6 +37,7 @@ OPTIONS |= {"min_availability": 80, "keep": ["spike"], "time_shift": 0, "seed": 
 OPTIONS |= {"reference": ["a.csv", "b.csv", "c.csv"], "via": ["tall.csv"], "measured": ["a"]}
 OPTIONS |= {"method": "least-squares", "period": "1987-2016", "sectors": 4, "cutoff": 1}
 OPTIONS |= {"power_curve": "curve.csv", "turbine": "power", "rated_power": 2000, "cut_out": 22}
+OPTIONS |= {"curve_density": 1.225}
 OPTIONS |= {"elevation": 100, "air_density": 1.2, "uncertainty": {"cup": 1}, "export": ["windio"]}
 OPTIONS |= {"climate_index": "nao.csv", "base": ["1990-1999"], "window": "2015-2016"}
 OPTIONS |= {"availability_column": "none", "curtailment_column": "none", "study": ["trend"]}

@@ -117,7 +117,7 @@ def test_the_demo_from_its_upload_to_two_runs_and_a_point(
             page.get_by_label("Method", exact=True).select_option("matrix")
             page.get_by_label("Width of a speed bin").fill("2")
             page.get_by_label("Method", exact=True).select_option("variance-ratio")
-            page.get_by_label("Hub height").fill("120")
+            page.get_by_label("Hub height").fill("125")
             page.get_by_text("Uncertainties and exports").click()
             page.get_by_label("Additional uncertainties").fill("anemometer=1.5")
             page.get_by_label("Upload: Power curve").set_input_files(curve)
@@ -125,7 +125,7 @@ def test_the_demo_from_its_upload_to_two_runs_and_a_point(
             go(page, "Files")
             expect(table(page, "Attachments")).to_contain_text("curve.csv")
             go(page, "Set up")
-            expect(page.get_by_label("Hub height")).to_have_value("120")
+            expect(page.get_by_label("Hub height")).to_have_value("125")
             expect(page.locator("[name=reference]")).not_to_contain_text("curve.csv")
             of_methods = {name for method in REGISTRY.values() for name in method.options}
             assert named_controls(page) & of_methods == {"sectors", "veer", "cutoff"}
@@ -150,7 +150,7 @@ def test_the_demo_from_its_upload_to_two_runs_and_a_point(
     click(page, "Name run 1")
     expect(table(page, "Runs").locator("tbody tr")).to_have_text(
         [
-            re.compile("Run 2.*120\u00a0mmerra2variance-ratio.*extrapolated from 80 m"),
+            re.compile("Run 2.*125\u00a0mmerra2variance-ratio.*extrapolated from 80 m"),
             re.compile("Run 1: <b>As measured.*80\u00a0mmerra2auto.*none"),
         ]
     )
@@ -160,7 +160,7 @@ def test_the_demo_from_its_upload_to_two_runs_and_a_point(
     page.get_by_role("button", name="Compare").click()
     expect(page.get_by_role("table", name="Options that differ")).to_contain_text("variance-ratio")
     place = ("--lake", tmp_path / "lake", "--lat", demo.LAT, "--lon", demo.LON)
-    second = ("--method", "variance-ratio", "--hub-height", 120, "--power-curve", curve)
+    second = ("--method", "variance-ratio", "--hub-height", 125, "--power-curve", curve)
     answers = page.get_by_role("table", name="Results")
     for more in ((), second):
         out = longwind_cli("correct", demo.MAST, *place, "--exclude", exclusions, "--json", *more)[
@@ -177,7 +177,7 @@ def test_the_demo_from_its_upload_to_two_runs_and_a_point(
     expect(page.locator("dl")).to_contain_text("σ after 12 more months")
     expect(page.locator(".errorbar").first).to_be_attached()
     expect(table(page, "Each month").locator("tbody tr").last).to_contain_text(
-        re.compile("120\u00a0mmerra2.*overlap short")
+        re.compile("125\u00a0mmerra2.*overlap short")
     )
     check(page, "campaign")
     page.get_by_role("link", name="Files", exact=True).click()
@@ -185,8 +185,8 @@ def test_the_demo_from_its_upload_to_two_runs_and_a_point(
     check(page, "files")
     page.get_by_role("link", name="Sites").click()
     expect(page.get_by_role("table")).to_contain_text(f"{local['long_term']['mean_speed']:.2f} m/s")
-    expect(page.get_by_role("table")).to_contain_text("120\u00a0mmerra2")
-    expect(page.locator("li.serious")).to_contain_text(["extrapolated from 80 m to 120 m"])
+    expect(page.get_by_role("table")).to_contain_text("125\u00a0mmerra2")
+    expect(page.locator("li.serious")).to_contain_text(["extrapolated from 80 m to 125 m"])
     check(page, "sites")
 
     page.get_by_role("link", name="Explore a point").click()
@@ -373,15 +373,33 @@ def test_the_record_outlives_its_reference(page, service, team, tmp_path):
 
 def test_a_notice_offers_its_option_and_no_option_is_named_by_its_flag(page, service, team):
     site = team.client.create_site(automatic=False, lat=10, lon=20)
-    team.drop(site, "mast.csv", (SITE[["speed"]] * 3.6).to_csv())
+    calm = SITE[["speed"]].rename(columns={"speed": "ws"}) / 3.6
+    team.drop(site, "mast.csv", (calm * 3.6).to_csv())
     open_view(page, service, team.token, site, "record")
-    notice = page.locator("li.serious", has_text="is implausibly high")
+    page.locator("summary", has_text=re.compile(r"\d notes?")).click()
+    notice = page.locator("li.info", has_text="states no unit")
     notice.get_by_role("button", name="Set: Unit of the speeds").click()
     check(page, "record-option")
     notice.get_by_label("Unit of the speeds").select_option("km/h")
     click(page, "Apply")
-    expect(page.locator("#understood")).to_contain_text(f"{SITE['speed'].mean():.2f} m/s")
+    expect(page.locator("#understood")).to_contain_text(f"{calm['ws'].mean():.2f} m/s")
     expect(notice).to_have_count(0)
+
+
+@pytest.mark.parametrize("view", ["import", "record"])
+def test_a_question_has_a_button_for_each_answer(page, service, team, view):
+    site = team.client.create_site(automatic=False, lat=10, lon=20)
+    columns = pd.DataFrame({"ws <b>": SITE["speed"] * 3.6, "ws two": SITE["speed"] * 3.3})
+    team.drop(site, "mast.csv", columns.to_csv())
+    open_view(page, service, team.token, site, view)
+    question = page.get_by_role("alert").filter(has_text="2 columns of speeds")
+    expect(question.get_by_role("button")).to_have_text(
+        ["“Speed column” (ws <b>)", "“Speed column” (ws two)"]
+    )
+    check(page, f"{view}-question")
+    click(page, "“Speed column” (ws <b>)")
+    click(page, "“Unit of the speeds” (km/h)")
+    expect(page.locator("#understood")).to_contain_text(f"{SITE['speed'].mean():.2f} m/s")
 
 
 def test_a_page_goes_on_by_itself_after_a_restart(tmp_path):

@@ -31,6 +31,18 @@ def test_a_burst_of_300_files_makes_few_corrections_and_the_last_holds_them_all(
     assert [file["state"] for file in team.client.files(site)] == ["accepted"] * 300
 
 
+@pytest.mark.parametrize(
+    "foreign", [SITE[:200] / 2, SITE[:100].shift(-2000, "D")], ids=["place", "years"]
+)
+def test_a_foreign_file_that_arrives_first_does_not_replace_the_record(team, foreign):
+    site = team.client.create_site(**PLACE)
+    team.drop(site, "a.csv", foreign.to_csv())
+    for number, start in enumerate(range(0, len(SITE), 100)):
+        team.drop(site, f"b{number}.csv", SITE[start : start + 100].to_csv())
+    job = holding(team, site, number + 2)
+    assert job["summary"]["mean_speed"] == expected(SITE)
+
+
 def test_drops_build_one_record_and_bad_files_are_kept_marked_and_passed_over(service, team):
     site = team.client.create_site(**PLACE)
     team.drop(site, "first.csv", SITE[:200].to_csv())
@@ -44,7 +56,9 @@ def test_drops_build_one_record_and_bad_files_are_kept_marked_and_passed_over(se
     rejected = {f["name"]: f["reason"] for f in team.client.files(site) if f["state"] == "rejected"}
     assert rejected.keys() == {"photo.jpg", "another mast.csv"}
     assert "different values" in rejected["another mast.csv"]
-    assert sum("Skipped a file" in each for each in team.client.result(job)["warnings"]) == 2
+    warnings = team.client.result(job)["warnings"]
+    skipped = {each.split(". ")[0] for each in warnings if each.startswith("Skipped")}
+    assert skipped == {f"Skipped a file, {name}" for name in rejected}
     heard = eventually(
         lambda: [each for each in service.events() if each["detail"]["job"] == job["id"]]
     )

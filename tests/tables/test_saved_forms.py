@@ -319,7 +319,7 @@ def test_files_that_disagree_are_reported_and_the_earlier_stands(tmp_path):
     frame = read_measurements(paths)
     assert_is_clean(frame)
     (note,) = frame.attrs["notices"]
-    assert "a.csv conflicts with b.csv: 20 of" in note["message"]
+    assert "a.csv and b.csv conflict: 20 of" in note["message"]
     assert "The first values, of b.csv, were kept" in note["message"]
     assert note["effect_percent"] == pytest.approx(100 * 20 / CLEAN["speed"].sum())
 

@@ -17,7 +17,7 @@ from longwind.uncertainty.variability import ENOUGH_YEARS
 from longwind.wind.arrays import group_sum
 from longwind.wind.concurrent import Pairs
 from longwind.wind.period import Period, whole_years
-from longwind.wind.steps import HOUR, describe_duration, step_adjective
+from longwind.wind.steps import describe_duration
 
 # Liléo et al. (2013, 7.2) tested the methods down to this R, for hourly means.
 WEAK_R = 0.75
@@ -118,12 +118,6 @@ def _check_long_term(campaign: Campaign, long_term: LongTermEstimate) -> Iterato
             "methods-disagree",
             f"{long_term.method} differs by {difference:+.1%} from the median of all methods.",
             effect_percent=100 * difference,
-        )
-    if long_term.basis and campaign.site.step.seconds > HOUR:
-        yield notice(
-            "step-coarse",
-            f"The site's records are {step_adjective(campaign.site.step.label)} means, which vary "
-            "less than the wind: Weibull k is too high, and power density and energy are too low.",
         )
 
 

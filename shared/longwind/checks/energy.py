@@ -9,16 +9,20 @@ from longwind.correction.long_term import LongTermEstimate
 from longwind.documents.notices import Notice, notice
 from longwind.inputs.power_curves import DEFAULT_CUT_OUT_M_S, LOW_CUT_OUT_M_S
 from longwind.messages import Message
+from longwind.uncertainty.energy import EnergyResponse
 from longwind.wind.climate import Distribution, climate_of_series
 from longwind.wind.power_curve import PowerCurve, generic_turbine
 from longwind.wind.seasons import seasonal_weights
 from longwind.wind.series import WindSeries
-from longwind.wind.steps import HOUR, TEN_MINUTES, step_adjective
+from longwind.wind.steps import DAY, HOUR, TEN_MINUTES, step_adjective
 
 # A standard deviation that is 2% too low changes the energy by about 1% at a site with 6 m/s.
 _LOST_SPREAD = 0.02
 _GAINED_SPREAD = 0.05
 _NOTABLE_PERCENT = 0.5
+# The demo mast's 10-minute speeds vary by this fraction about their daily mean. It grows with the
+# cube root of the averaging time.
+_SPREAD_WITHIN_A_DAY = 0.33
 # If no turbine is given, only a difference that would matter for any turbine is reported.
 _NOTABLE_FOR_ANY_PERCENT = 2.0
 
@@ -86,10 +90,27 @@ def _check_variance(
         )
 
 
+def _check_coarse_step(campaign: Campaign, distribution: Distribution) -> Notice:
+    step, curve, effect = campaign.site.step, campaign.power_curve, None
+    message = (
+        f"The site's records are {step_adjective(step.label)} means, which vary less than the "
+        "wind: Weibull k is too high, and power density and energy are biased."
+    )
+    if curve:
+        spread = _SPREAD_WITHIN_A_DAY * (step.seconds / DAY) ** (1 / 3)
+        response = EnergyResponse(distribution, curve)
+        effect = 50 * (response.energy_ratio(1 - spread) + response.energy_ratio(1 + spread)) - 100
+        message += f" A usual variation within each mean would change the energy by {effect:+.1f}%,"
+        message += " which its σ includes."
+    return notice("step-coarse", message, effect_percent=effect)
+
+
 def _check_time_steps(
     campaign: Campaign, series: WindSeries | None, distribution: Distribution, curve: PowerCurve
 ) -> Iterator[Notice]:
     site_step = campaign.site.step
+    if site_step.seconds > HOUR:
+        yield _check_coarse_step(campaign, distribution)
     if campaign.power_curve and TEN_MINUTES < site_step.seconds <= HOUR:
         yield notice(
             "means-too-long",

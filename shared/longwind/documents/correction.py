@@ -193,7 +193,7 @@ class EnergyBudget(Model, frozen=True):
         "the wind speed's σ beyond its total, times the sensitivity", "%"
     )
     assumed_percent: dict[str, float] = field(
-        "each σ from an air density or a cut-out speed that was not measured or given",
+        "each σ from what had to be assumed, such as the air density",
         "%",
         default={},
     )

@@ -69,8 +69,8 @@ class Notice(Model, frozen=True):
     message: str = field("what was found, and what to do")
     options: tuple[str, ...] = field("the options that may fix it", default=())
     effect_percent: float | None = field(
-        "its effect on the mean speed, if that can be computed; for the air density and the power "
-        "curve, on the energy",
+        "its effect on the mean speed, if that can be computed; for a notice about the air, the "
+        "power curve or the distribution, on the energy",
         "%",
         default=None,
         exclude_if=is_none,

@@ -125,7 +125,7 @@ def _job(document: Correction, files: _FilesByHash, lake: str | None) -> JobSpec
 def _figures(value: object, name: str = "") -> Iterator[tuple[str, float | None]]:
     if isinstance(value, dict):
         for key, each in value.items():
-            if key != "provenance":
+            if key not in ("provenance", "notices"):
                 yield from _figures(each, f"{name}.{key}".lstrip("."))
     elif isinstance(value, list):
         for index, each in enumerate(value):
@@ -138,5 +138,14 @@ def rerun(
     stored: Json, document: Correction, files: Sequence[Path], lake: str | None
 ) -> list[ComparedFigure]:
     """Return each figure of the stored result with its recomputed value."""
-    now = dict(_figures(run_correction(_job(document, _FilesByHash(files), lake)).to_dict()))
+    try:
+        result = run_correction(_job(document, _FilesByHash(files), lake))
+    except InputError as error:
+        if not any(each.is_answer for each in error.message.options):
+            raise
+        raise InputError(
+            f"longwind {document.provenance.longwind_version} guessed where this release asks. "
+            "Install that one, or run `longwind correct` with an answer. " + error.message
+        ) from None
+    now = dict(_figures(result.to_dict()))
     return [ComparedFigure(name, value, now.get(name)) for name, value in _figures(stored)]

@@ -42,7 +42,7 @@ def reason_to_skip(table: FileTable, options: ReadOptions) -> Message | None:
 
 
 def skipped_file(name: str, reason: Text) -> Notice:
-    return notice("file-skipped", Message("Skipped {}. {}", name, reason))
+    return notice("file-skipped", Message("Skipped a file, {}. {}", name, reason))
 
 
 def _skip_notice(skipped: ParsedFile, reason: Message, suffixes: set[str]) -> Notice:

@@ -55,7 +55,7 @@ def check_conflicts(
         for rows in (conflicts.kept_rows, conflicts.dropped_rows)
     )
     time, count = conflicts.time, len(conflicts.time)
-    where = kept.source if kept is dropped else f"{dropped.source} conflicts with {kept.source}"
+    where = kept.source if kept is dropped else f"{dropped.source} and {kept.source} conflict"
     finding = (
         f"{where}: {count} of {timestamps} timestamps occur more than once with different values, "
         f"from {iso(time[0])} to {iso(time[-1])}."

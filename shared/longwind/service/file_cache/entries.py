@@ -10,12 +10,14 @@ from longwind.documents.provenance import CitedFile
 from longwind.errors import InputError
 from longwind.measurements.merging import reason_to_skip
 from longwind.measurements.parsing import ParsedFile
+from longwind.measurements.record.model_data import is_measured
 from longwind.messages import Message
 from longwind.spec.options import ReadOptions
 from longwind.tables.clock.time_columns import find_time_axis
 from longwind.tables.clock.timestamps import resolve_dates
 from longwind.tables.table import FileTable, Station
 from longwind.wind.arrays import Floats
+from longwind.wind.steps import MONTH
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +96,9 @@ def _runs(files: list[CachedFile], seconds: Floats | None) -> Iterator[list[Cach
         if seconds is not None and end - start > 1:
             step = np.diff(seconds[start:end]).min()
             follows = bool(run) and run[-1].rows[1] == start and seconds[start - 1] < seconds[start]
+            # A file from other years or from a model must be judged on its own.
+            follows = follows and seconds[start] - seconds[start - 1] < MONTH
+            follows = follows and is_measured(each.file.name) == is_measured(run[-1].file.name)
         if run and not (follows and 0 < step == last_step):
             yield run
             run = []
