@@ -112,7 +112,8 @@ def test_a_part_of_the_energy_widens_the_energy_alone(curve):
     assert (
         energy.budget.added_percent == {"curve": 4} and energy.exceedance == plain.energy.exceedance
     )
-    overall = math.hypot(plain.energy.total_percent, 4, 2 * energy.sensitivity)
+    of_step = energy.budget.assumed_percent["the long time step"]
+    overall = math.hypot(plain.energy.total_percent, of_step, 4, 2 * energy.sensitivity)
     assert energy.overall_percent == pytest.approx(overall)
     p90 = energy.gross_mwh_per_year * (1 - 1.28155 * overall / 100)
     assert energy.overall_exceedance[-1].p90 == pytest.approx(p90, rel=0.003)

@@ -87,10 +87,11 @@ def test_the_elevations_error_is_in_the_energys_sigma_and_grows_in_mountains(run
         run(site, **where).energy
         for where in ({"elevation": 2220}, {"lat": 52.4, "lon": 13}, {"lat": 47.26, "lon": 11.34})
     )
-    assert given.budget.assumed_percent == {}
-    (small,), (large,) = (each.budget.assumed_percent.values() for each in (plain, alps))
+    assert "the air density" not in given.budget.assumed_percent
+    small, large = (each.budget.assumed_percent["the air density"] for each in (plain, alps))
     assert 0.2 < small < 0.6 and large > 2
-    assert alps.overall_percent == pytest.approx(math.hypot(alps.total_percent, large))
+    of_step = alps.budget.assumed_percent["the long time step"]
+    assert alps.overall_percent == pytest.approx(math.hypot(alps.total_percent, of_step, large))
 
 
 @pytest.mark.parametrize(

@@ -72,9 +72,7 @@ def test_a_curve_that_stops_at_rated_says_what_its_assumption_is_worth(tmp_path)
     assert result.energy.mean_power_kw == pytest.approx(whole, rel=0.005)
     (told,) = (each for each in result.notices if each.code == "cut-out-assumed")
     assert told.effect_percent == pytest.approx(100 * (early / whole - 1), abs=0.5)
-    assert result.energy.overall_percent == pytest.approx(
-        np.hypot(result.energy.total_percent, told.effect_percent)
-    )
+    assert result.energy.budget.assumed_percent["the cut-out speed"] == -told.effect_percent
     stated = correct(site, reference, **turbine, cut_out=14)
     assert stated.energy.mean_power_kw == pytest.approx(cut, rel=0.015)
     assert "cut-out-assumed" not in codes(stated)

@@ -48,6 +48,7 @@ def test_a_file_that_is_evidently_foreign_is_left_out_and_named(folder, name, fr
         HOURLY["2015":],
         ELSEWHERE[:"2016-03-10"].shift(-1, "D"),
         ELSEWHERE.rename(columns={"speed": "ws_100m"}),
+        ELSEWHERE.rename(columns={"speed": "ws_100m"}).shift(-90, "D"),
     ],
     ids=[
         "a long earlier record",
@@ -55,6 +56,7 @@ def test_a_file_that_is_evidently_foreign_is_left_out_and_named(folder, name, fr
         "two years of hours",
         "a neighbour",
         "its heights",
+        "its last season",
     ],
 )
 def test_a_file_that_could_be_the_site_as_well_is_a_question(folder, frame):
@@ -77,3 +79,9 @@ def test_keep_files_joins_them(folder):
         -9999, "D"
     ).to_csv(folder / "old.csv")
     assert len(read_measurements(folder, keep="files")) == len(SITE) + 99
+
+
+def test_a_table_of_other_days_with_no_speed_does_not_change_the_time_step(folder):
+    HOURLY["2016-01":"2016-02"][["direction"]].to_csv(folder / "vane.csv")
+    about = read_measurements(folder).attrs["longwind"]
+    assert (about["step"], about["rows"]) == ("10 min", len(SITE))

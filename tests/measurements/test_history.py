@@ -381,3 +381,18 @@ def test_the_report_lists_every_event_with_its_dates_and_reason(tmp_path, longwi
     assert code == 0 and "&lt;b&gt;Up" in page and "mend.csv" in page
     for words in ("2016-03-06 00:00", "Tunnel, in May", "×0.97", "from 101 to 202"):
         assert words in page and words in " ".join(shown.split())
+
+
+@pytest.mark.parametrize(("slope", "is_told"), [(0.04602, False), (0.0462, True)])
+def test_a_change_of_calibration_under_a_thousandth_is_applied_without_a_note(
+    tmp_path, slope, is_told
+):
+    logged = ("speed", {"slope": 0.046, "offset": 0})
+    cup = point(
+        "speed", "speed", 80, logged, sensor=[{"calibration": [{"slope": slope, "offset": 0}]}]
+    )
+    frame = read_measurements(
+        described(tmp_path, TRUE.assign(speed=TRUE["speed"] * 0.046 / slope), cup)
+    )
+    assert_true(frame)
+    assert ("calibration-applied" in told(frame)) == is_told

@@ -32,8 +32,10 @@ def compass_points(language: str) -> dict[str, float]:
 
 
 def _abbreviated(text: pd.Series) -> pd.Series:
-    letters = text.str.lower().str.replace(
-        r"(n)orth|(e)ast|(s)outh|(w)est", r"\1\2\3\4", regex=True
+    letters = (
+        text.str.normalize("NFKC")
+        .str.lower()
+        .str.replace(r"(n)orth|(e)ast|(s)outh|(w)est", r"\1\2\3\4", regex=True)
     )
     return letters.str.replace(r"[ .-]", "", regex=True)
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.errors import InputError, question
-from longwind.measurements.record.points import FilePart
+from longwind.measurements.record.points import SAME_HEIGHT_M, FilePart
 from longwind.messages import Option
 from longwind.tables.files import describe_files
 from longwind.wind.steps import DAY, YEAR, TimeStep
@@ -47,8 +47,19 @@ class _Files:
         return {each.name for part in self.parts.values() for each in part.anemometers}
 
     @property
-    def has_heights(self) -> bool:
-        return any(e.sensor.height_m for part in self.parts.values() for e in part.anemometers)
+    def heights_m(self) -> set[float]:
+        return {e.sensor.height_m or 0 for p in self.parts.values() for e in p.anemometers} - {0}
+
+    def has_sensors_like(self, other: "_Files") -> bool:
+        """Return whether they share a column, or could be the same anemometers under new names."""
+        if self.columns & other.columns:
+            return True
+        if not (self.heights_m or other.heights_m):
+            return (self.step, len(self.columns)) == (other.step, len(other.columns))
+        shared = sum(
+            any(abs(a - b) <= SAME_HEIGHT_M for b in other.heights_m) for a in self.heights_m
+        )
+        return 2 * shared >= max(len(self.heights_m), len(other.heights_m))
 
     def overlaps(self, other: "_Files") -> bool:
         return len(self.days & other.days) > 0.5 * min(len(self.days), len(other.days))
@@ -107,7 +118,7 @@ def _is_reference_beside(coarse: _Files, fine: _Files) -> bool:
     r, ratio = match
     if is_long and not is_same_step and (r < _SAME_SENSOR_R or abs(ratio - 1) > 0.03):
         return True
-    are_heights = is_same_step and fine.has_heights == coarse.has_heights
+    are_heights = is_same_step and bool(fine.heights_m) == bool(coarse.heights_m)
     has_other_span = max(len(fine.days), len(coarse.days)) > _REFERENCE_YEARS * YEAR / DAY
     if r < (_SAME_MAST_R if are_heights and not has_other_span else _SAME_SENSOR_R):
         raise _two_records_error(fine, coarse, f"their speeds correlate with an R of only {r:.2f}")
@@ -140,6 +151,17 @@ def _from_other_years(parts: dict[int, FilePart]) -> list[_Files]:
     return others
 
 
+def _check_connected(kinds: list[_Files]) -> None:
+    """Ask if some tables neither have the sensors of the rest, nor were compared with them."""
+    joined, rest = kinds[:1], kinds[1:]
+    for one in joined:
+        linked = [each for each in rest if one.has_sensors_like(each) or one.overlaps(each)]
+        joined += linked
+        rest = [each for each in rest if each not in linked]
+    if rest:
+        raise _two_records_error(joined[0], rest[0], "they have other columns and other heights")
+
+
 def foreign_files(parts: dict[int, FilePart]) -> dict[int, str]:
     """Return what each table holds that is not the site's. Ask if nothing shows which that is."""
     parts = {index: part for index, part in parts.items() if part.anemometers and part.step > 0}
@@ -165,4 +187,5 @@ def foreign_files(parts: dict[int, FilePart]) -> dict[int, str]:
             found |= dict.fromkeys(coarse.parts, "a long-term series that is not the site's")
     for campaign in _from_other_years({i: part for i, part in parts.items() if i not in found}):
         found |= dict.fromkeys(campaign.parts, "records that lie years from the site's")
+    _check_connected([each for each in measured if not each.parts.keys() <= found.keys()])
     return found

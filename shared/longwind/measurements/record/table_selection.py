@@ -145,8 +145,14 @@ def left_out(parts: Sequence[FilePart], keeps_foreign: bool) -> dict[int, Notice
     foreign = {} if keeps_foreign else foreign_files(records)
     records = {i: part for i, part in records.items() if i not in foreign}
     reasons |= _secondary_tables(records) if len(records) > 1 else {}
-    if not any(part.anemometers for i, part in records.items() if i not in reasons):
+    days = {day for i, p in records.items() if i not in reasons and p.anemometers for day in p.days}
+    if not days:
         return {}
+    for i, part in records.items():
+        if not part.anemometers and 2 * len(days.intersection(part.days)) < min(
+            len(days), len(part.days)
+        ):
+            reasons[i] = "no speed, and mostly other days"
     return {
         i: notice("file-no-record", f"Left out {parts[i].source}, which holds {why}.")
         for i, why in reasons.items()

@@ -10,7 +10,7 @@ import pandas as pd
 
 from longwind.errors import InputError
 from longwind.messages import Message, Text
-from longwind.tables.clock.dates import split_timestamp
+from longwind.tables.clock.dates import ZONE_HOURS, split_timestamp
 from longwind.tables.clock.timestamps import (
     TimeAxis,
     days_end_at_24,
@@ -27,6 +27,7 @@ from longwind.wind.arrays import Floats
 from longwind.wind.steps import DAY, HOUR
 
 _TIME_NAME = re.compile(r"time|date|stamp|zeit|datum|fecha|yyyymm|^(ts|dt|utc|t|month|day)$")
+_ZONE_SUFFIX = re.compile(rf"[ _-]({'|'.join(ZONE_HOURS)})$")
 _HOUR_NAMES = (
     "hour",
     "hr",
@@ -48,7 +49,8 @@ _HOUR_NAMES = (
 
 
 def _simplified_name(column: Column) -> str:
-    return re.sub(r"\(.*|\[.*|[^a-z]", "", unicodedata.normalize("NFKD", column.name).lower())
+    name = _ZONE_SUFFIX.sub("", unicodedata.normalize("NFKD", column.name).lower())
+    return re.sub(r"\(.*|\[.*|[^a-z]", "", name)
 
 
 def _find_column(columns: Sequence[Column], *names: str) -> Column | None:
@@ -183,17 +185,18 @@ def _with_time_of_day(axis: TimeAxis, others: Sequence[Column], are_named: bool)
         return axis
     minute = _find_column(others, "minute", "min", "mm", "mn", "mi")
     minute = minute or (others[1] if are_named and len(others) > 1 else None)
+    latest = np.nanquantile(hours, 0.99, method="higher")  # and not such a row's sum
     if minute:
         seconds = hours * HOUR + minute.numbers() * 60
-    elif np.nanmax(hours) < 1:
+    elif latest < 1:
         seconds = np.round(hours * DAY / 60) * 60
-    elif np.nanmax(hours) > 24:
-        hours = hours // 100 if np.nanmax(hours) > 2400 else hours
+    elif latest > 24:
+        hours = hours // 100 if latest > 2400 else hours
         seconds = hours // 100 * HOUR + hours % 100 * 60
     else:
         seconds = hours * HOUR
     used = (hour, minute) if minute else (hour,)
-    counts_from_one = not minute and bool(np.nanmin(hours) == 1 and np.nanmax(hours) == 24)
+    counts_from_one = not minute and bool(np.nanmin(hours) == 1 and latest == 24)
     return replace(
         axis,
         columns=(*axis.columns, *used),

@@ -96,8 +96,8 @@ def stamps_named(name: str) -> Stamps | None:
 
 def zone_in(name: str) -> str | None:
     """Return the time zone in a column name such as `Time (UTC+1)` or `HOUR-MST`."""
-    words = set(re.findall(r"(?<![A-Za-z])[A-Z]{3,4}(?![A-Za-z])", name))
-    hours = _single_value({ZONE_HOURS.get(word.lower()) for word in words})
+    words = set(re.findall(r"[a-z]+", name.lower())) - {"west"}
+    hours = _single_value({ZONE_HOURS.get(word) for word in words})
     abbreviated = f"UTC{hours:+d}" if hours else None
     found = re.search(r"(?<![a-z])(?:utc|gmt)(?: ?[+-] ?\d\d?(?::\d\d)?)?", name, re.I)
     return found[0].upper() if found and is_zone(found[0]) else abbreviated
