@@ -163,3 +163,9 @@ def test_no_real_file_with_nonsense_for_its_words_is_misread_in_silence(data, tm
     found = {p.name: nonsense.outcome(p, tmp_path) for p in nonsense.files_in(data / "loggers")}
     assert [name for name, each in found.items() if each.is_silent] == []
     assert sum(each.verdict.startswith("right") for each in found.values()) >= 15
+
+
+@pytest.mark.parametrize("names", [["Ws aa", "Ws bb"], ["Ws aa", "Ws bb", "Ws cc"]])
+def test_a_mean_under_a_days_gusts_does_not_pass_for_their_deviation(read, names):
+    columns = dict(zip(names, [SPEED / 3, SPEED + DEVIATION, 1.4 * MAXIMUM], strict=False))
+    assert answers_to(read, columns) == {"speed": names}

@@ -5,112 +5,28 @@ What a format, a Task 43 file or the user states is accepted, and helps to recog
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from longwind.measurements.record import value_tests
+from longwind.measurements.record.candidate_columns import NEAR, CandidateColumn, of_kind
 from longwind.measurements.record.channels import DEGREES_PER_UNIT
 from longwind.measurements.record.declared_columns import declared_columns
+from longwind.measurements.record.other_statistics import reject_other_statistics
 from longwind.spec.options import ReadOptions
 from longwind.tables import column_names as names
 from longwind.tables.compass import language_of
-from longwind.tables.table import Column, Sensor, SensorKind, fold_name
-from longwind.wind.arrays import Floats
+from longwind.tables.table import Column, Sensor, fold_name
 
-_SAMPLE_BLOCKS, _BLOCK_ROWS = 30, 150
-# If there are no heights, one sensor's statistics are expected within this many columns.
-_NEAR = 8
 # An availability in percent reaches this value at some time.
 _NEARLY_ALL = 75
-_BOOM_OR_NUMBER = re.compile(r"\d|(?<![A-Z])(?:[NSEW]{1,3}|[AB])(?![A-Za-z])|[\W_]")
-
-
-@dataclass
-class CandidateColumn:
-    """One column of all the tables that have the same heading."""
-
-    index: int
-    parts: Sequence[Column]
-    sensor: Sensor
-    is_stated: bool
-    rejection: str = ""  # why it is not what its name suggests
-
-    @property
-    def name(self) -> str:
-        return self.parts[0].name
-
-    @cached_property
-    def names_wind(self) -> bool:
-        if self.is_stated or names.names_wind(self.parts[0]):
-            return True
-        return names.sensor_of(self.parts[0]).kind in ("u", "v")  # as in V80
-
-    @cached_property
-    def is_unidentified(self) -> bool:
-        return not self.is_stated and names.is_unidentified(self.parts[0])
-
-    @cached_property
-    def names_mean(self) -> bool:
-        is_plain = self.is_stated or fold_name(self.name) == "speed"
-        return is_plain or (self.names_wind and names.names_mean(self.parts[0]))
-
-    @cached_property
-    def values(self) -> Floats:
-        """A sample of the values, in blocks of consecutive rows from all over the record."""
-        if len(self.parts) == 1 and len(self.parts[0].values) <= _SAMPLE_BLOCKS * _BLOCK_ROWS:
-            return self.parts[0].numbers()
-        parts = self.parts[:: len(self.parts) // _SAMPLE_BLOCKS + 1]
-        blocks = []
-        for part in parts:
-            size = len(part.values)
-            every = size * len(parts) // (_SAMPLE_BLOCKS * _BLOCK_ROWS) + 1
-            rows = np.arange(0, size, every * _BLOCK_ROWS)[:, None] + np.arange(_BLOCK_ROWS)
-            blocks.append(part.values.iloc[rows[rows < size]])
-        return Column(self.name, pd.concat(blocks, ignore_index=True)).numbers()
-
-    @cached_property
-    def speeds(self) -> Floats:
-        return value_tests.as_speeds(
-            self.values * names.M_S_PER_UNIT.get(self.sensor.unit or "", 1.0)
-        )
-
-    @cached_property
-    def count(self) -> int:
-        return int(np.isfinite(self.values).sum())
-
-    @property
-    def mean_speed(self) -> float:
-        speeds = self.values * names.M_S_PER_UNIT.get(self.sensor.unit or "", 1.0)
-        return float(pd.Series(speeds[(speeds >= 0) & (speeds < 75)]).mean())
-
-    @cached_property
-    def degrees(self) -> Floats:
-        return self.values * DEGREES_PER_UNIT.get(self.sensor.unit or "", 1.0)
-
-    @cached_property
-    def could_be_wind(self) -> bool:
-        """Whether it has no unit and varies like wind. A unit would have identified it."""
-        return not self.sensor.unit and value_tests.could_be_wind(self.values)
-
-    def guess_as(self, kind: SensorKind) -> None:
-        self.sensor = replace(self.sensor, kind=kind, is_guessed=True)
-
-    def reject(self, why: str, kind: SensorKind = "other") -> None:
-        if self.names_wind or self.sensor.kind == "direction":
-            self.rejection = why
-        self.sensor = replace(self.sensor, kind=kind)
-
-
-def _of_kind(columns: Sequence[CandidateColumn], kind: SensorKind) -> list[CandidateColumn]:
-    return [each for each in columns if each.sensor.kind == kind]
 
 
 def _unidentified(columns: Sequence[CandidateColumn]) -> list[CandidateColumn]:
-    return [each for each in _of_kind(columns, "other") if each.is_unidentified]
+    return [each for each in of_kind(columns, "other") if each.is_unidentified]
 
 
 def _remove_false_heights(columns: Sequence[CandidateColumn]) -> None:
@@ -150,11 +66,11 @@ def _check_components(columns: Sequence[CandidateColumn]) -> None:
 
     One with no partner is a speed if it is never negative and its height has no other speed.
     """
-    for each in _of_kind(columns, "u") + _of_kind(columns, "v"):
+    for each in of_kind(columns, "u") + of_kind(columns, "v"):
         if not each.is_stated and value_tests.hardly_varies(each.values):
             each.sensor = replace(each.sensor, kind="other")
     present = {(each.sensor.kind, each.sensor.height_m) for each in columns}
-    for each in _of_kind(columns, "u") + _of_kind(columns, "v"):
+    for each in of_kind(columns, "u") + of_kind(columns, "v"):
         height = each.sensor.height_m
         if not {("u", height), ("v", height)} <= present:
             has_sign = ((each.values < 0) & (each.values > -75)).any()
@@ -163,7 +79,7 @@ def _check_components(columns: Sequence[CandidateColumn]) -> None:
 
 
 def _check_each_column(columns: Sequence[CandidateColumn]) -> None:
-    wind = _of_kind(columns, "speed") + _of_kind(columns, "direction")
+    wind = of_kind(columns, "speed") + of_kind(columns, "direction")
     for each in (each for each in wind if not each.is_stated):
         peers = [other for other in wind if other.sensor.kind == each.sensor.kind]
         at_height = [other for other in peers if other.sensor.height_m == each.sensor.height_m]
@@ -174,7 +90,7 @@ def _check_each_column(columns: Sequence[CandidateColumn]) -> None:
         elif each.sensor.kind == "direction" and value_tests.hardly_varies(each.values):
             each.reject("it hardly varies")
         elif any(
-            value_tests.is_sparse(each.values, o.values) for o in at_height[:_NEAR] if o is not each
+            value_tests.is_sparse(each.values, o.values) for o in at_height[:NEAR] if o is not each
         ):
             each.sensor = replace(each.sensor, kind="other")
 
@@ -191,7 +107,7 @@ def _read_compass_points(vane: CandidateColumn) -> None:
 
 def _find_more_anemometers(columns: Sequence[CandidateColumn]) -> None:
     """Accept unidentified columns that have a height and follow a known anemometer closely."""
-    anemometers = _of_kind(columns, "speed")[:_NEAR]
+    anemometers = of_kind(columns, "speed")[:NEAR]
     for each in (each for each in _unidentified(columns) if each.sensor.height_m):
         if each.could_be_wind and any(_follows(each, anemometer) for anemometer in anemometers):
             each.guess_as("speed")
@@ -209,9 +125,9 @@ def _guess_anemometers(columns: Sequence[CandidateColumn]) -> None:
     similar column at another height.
     """
     windy = [each for each in _unidentified(columns) if each.could_be_wind]
-    vanes = _of_kind(columns, "direction") or _could_be_vanes(columns)
+    vanes = of_kind(columns, "direction") or _could_be_vanes(columns)
     for vane in vanes:
-        near = [e for e in windy if e.sensor.height_m or abs(vane.index - e.index) <= _NEAR]
+        near = [e for e in windy if e.sensor.height_m or abs(vane.index - e.index) <= NEAR]
         scores = [value_tests.steadiness_ratio(each.speeds, vane.values) for each in near]
         for each, score in zip(near, scores, strict=True):
             if score > max(value_tests.MIN_STEADINESS_RATIO, 0.7 * max(scores)):
@@ -224,88 +140,8 @@ def _guess_anemometers(columns: Sequence[CandidateColumn]) -> None:
             each.guess_as("speed")
 
 
-def _possible_statistics(
-    anemometer: CandidateColumn, anemometers: Sequence[CandidateColumn]
-) -> Iterator[CandidateColumn]:
-    """Yield the columns that may be other statistics of the same sensor.
-
-    Redundant anemometers are not, and their names differ only in the boom or a number.
-    """
-    height = anemometer.sensor.height_m
-    for other in (
-        each for each in anemometers if each is not anemometer and each.sensor.height_m == height
-    ):
-        if height or abs(other.index - anemometer.index) <= _NEAR:
-            stems = {_BOOM_OR_NUMBER.sub("", each.name) for each in (anemometer, other)}
-            if not (len(stems) == 1 and anemometer.names_wind and anemometer.name != other.name):
-                yield other
-
-
-def _reject_other_statistics(columns: Sequence[CandidateColumn]) -> None:
-    """Reject columns that are the maximum, minimum or standard deviation of another.
-
-    The columns are taken in order of how likely each is to be a mean.
-    """
-    anemometers = _of_kind(columns, "speed")
-    related = {
-        anemometer.index: list(_possible_statistics(anemometer, anemometers))
-        for anemometer in anemometers
-    }
-    pairs = [
-        (anemometer, other) for anemometer in anemometers for other in related[anemometer.index]
-    ]
-    bounded = {
-        (a.index, b.index) for a, b in pairs if value_tests.is_bounded_by(a.speeds, b.speeds)
-    }
-    much_smaller = {
-        (a.index, b.index) for a, b in pairs if value_tests.is_much_smaller(a.speeds, b.speeds)
-    }
-    minima = bounded - much_smaller
-
-    def is_occasional(anemometer: CandidateColumn) -> bool:
-        """A station reports its gusts only when there are any, and its mean always."""
-        return any(2 * anemometer.count < other.count for other in related[anemometer.index])
-
-    def unlikeliness(anemometer: CandidateColumn) -> tuple[bool, ...]:
-        others = [other.index for other in related[anemometer.index]]
-        return (
-            not anemometer.names_mean,
-            not anemometer.names_wind,
-            is_occasional(anemometer),
-            any((anemometer.index, other) in much_smaller for other in others),
-            not any((anemometer.index, other) in bounded for other in others),
-            not any((other, anemometer.index) in minima for other in others),
-        )
-
-    for mean in sorted(anemometers, key=unlikeliness):
-        for other in related[mean.index] if mean.sensor.kind == "speed" else ():
-            if (
-                other.names_mean
-                or other.names_wind > mean.names_wind
-                or other.sensor.kind != "speed"
-            ):
-                continue
-            is_doubted = False
-            if (other.index, mean.index) in much_smaller:
-                kind: SensorKind = (
-                    "deviation" if other.names_wind and mean.sensor.height_m else "other"
-                )
-                other.reject(
-                    f"it is a small fraction of {mean.name}, like a standard deviation", kind
-                )
-            elif (other.index, mean.index) in bounded:
-                other.reject(f"it is never above {mean.name}, like a minimum")
-            elif (mean.index, other.index) in bounded:
-                other.reject(f"it is never below {mean.name}, like a maximum")
-                is_doubted = other.names_wind and not (mean.names_mean or is_occasional(other))
-            # A mean is also a small fraction of a daily gust, and lies below its maximum.
-            if other.sensor.kind != "speed" and (is_doubted or not mean.names_wind):
-                rivals = (*mean.sensor.rivals, (other.name, other.mean_speed))
-                mean.sensor = replace(mean.sensor, rivals=rivals)
-
-
 def _reject_unrelated_speeds(columns: Sequence[CandidateColumn]) -> None:
-    anemometers = _of_kind(columns, "speed")
+    anemometers = of_kind(columns, "speed")
     for anemometer in anemometers:
         if anemometer.is_stated or (
             anemometer.names_wind and not (anemometer.sensor.height_m and len(anemometers) > 2)
@@ -320,16 +156,14 @@ def _reject_unrelated_speeds(columns: Sequence[CandidateColumn]) -> None:
         others.sort(
             key=lambda each: abs((each.sensor.height_m or 0) - (anemometer.sensor.height_m or 0))
         )
-        tests = (
-            value_tests.is_unrelated(anemometer.speeds, each.speeds) for each in others[:_NEAR]
-        )
+        tests = (value_tests.is_unrelated(anemometer.speeds, each.speeds) for each in others[:NEAR])
         known = (each for each in tests if each is not None)
         if next(known, False) and all(known):
             anemometer.reject("it correlates with none of the other speeds")
 
 
 def _reject_direction_deviations(columns: Sequence[CandidateColumn]) -> None:
-    vanes = _of_kind(columns, "direction")
+    vanes = of_kind(columns, "direction")
     in_degrees = [each for each in vanes if not each.is_stated and each.sensor.unit in (None, "°")]
     low = [each for each in in_degrees if value_tests.stays_low(each.values)]
     others = vanes + _could_be_vanes(columns) if low else []
@@ -357,10 +191,10 @@ def _could_be_vanes(columns: Sequence[CandidateColumn]) -> list[CandidateColumn]
 def _find_vanes(columns: Sequence[CandidateColumn]) -> None:
     if any(each.sensor.kind in ("direction", "u") for each in columns):
         return
-    anemometers = _of_kind(columns, "speed")[:_NEAR]
+    anemometers = of_kind(columns, "speed")[:NEAR]
     found = _could_be_vanes(columns)
     for each in found:
-        if any(value_tests.is_sparse(each.values, other.values) for other in found[:_NEAR]):
+        if any(value_tests.is_sparse(each.values, other.values) for other in found[:NEAR]):
             continue
         scores = (
             value_tests.steadiness_ratio(anemometer.speeds, each.values)
@@ -408,20 +242,20 @@ def recognise_columns(
         for index, parts in enumerate(zip(*tables, strict=True))
     ]
     _remove_false_heights(columns)
-    for each in _of_kind(columns, "availability"):
+    for each in of_kind(columns, "availability"):
         if each.sensor.unit != "%":
             _check_availability(each)
     _check_components(columns)
     _check_each_column(columns)
-    for each in _of_kind(columns, "direction"):
+    for each in of_kind(columns, "direction"):
         _read_compass_points(each)
     if guess:
         _guess_anemometers(columns)
     _find_more_anemometers(columns)
-    _reject_other_statistics(columns)
+    reject_other_statistics(columns)
     _reject_unrelated_speeds(columns)
     _reject_direction_deviations(columns)
     _find_vanes(columns)
-    for anemometer in (each for each in _of_kind(columns, "speed") if not each.names_wind):
+    for anemometer in (each for each in of_kind(columns, "speed") if not each.names_wind):
         anemometer.guess_as("speed")  # A unit alone does not distinguish a mean from a gust.
     return columns
