@@ -32,7 +32,6 @@ def run(tmp_path):
         LARAMIE,
         {"header": "Elevation: 2220 m\n"},
         {"header": "Site Elevation (ft),7283\n"},
-        {"header": "Elevation = 7283\n", **LARAMIE},
         {"header": "Latitude: 41.312\nLongitude: -105.675\nElevation = 0 m\n"},
         {"site": SITE.assign(elevation=2220)},
         {"site": SITE.assign(pressure=1013 + WEATHER), **LARAMIE},
@@ -46,7 +45,6 @@ def run(tmp_path):
         "position",
         "header",
         "in feet",
-        "in unstated feet",
         "an unset header",
         "a column",
         "a barometer reduced to sea level",
@@ -70,6 +68,20 @@ def test_an_energy_with_nothing_for_its_density_is_a_question(run):
     assert answers_to(run) == {"elevation": ["0"], "air_density": ["1.225"]}
     assert answers_to(run, SITE.assign(temperature=10 + WEATHER))
     assert correct(SITE, REFERENCE).site.air_density == 1.225
+
+
+def test_an_elevation_that_fits_the_map_only_in_feet_is_a_question(run):
+    assert answers_to(run, header="Elevation = 7283\n", **LARAMIE) == {
+        "elevation": ["2220", "7283"]
+    }
+
+
+def test_real_headers_give_their_elevations(data):
+    # The legacy NRG export states 1443.5 and English units.
+    expected = {"nrg_legacy_mph.csv": 440, "symphoniepro.txt": 110, "nasa_power_lst.csv": 324}
+    for name, metres in expected.items():
+        about = read_measurements(data / "loggers" / name).attrs["longwind"]
+        assert about["elevation_m"] == pytest.approx(metres, abs=0.5)
 
 
 def test_a_barometer_that_contradicts_the_position_is_a_question(run):

@@ -15,7 +15,6 @@ import numpy as np
 
 from longwind.documents.notices import Notice
 from longwind.documents.readings import MastReading
-from longwind.errors import question
 from longwind.inputs.air_sources import (
     MAST,
     SCREEN_HEIGHT_M,
@@ -26,7 +25,6 @@ from longwind.inputs.air_sources import (
 )
 from longwind.inputs.elevation import Elevation
 from longwind.measurements.measurement import Measurement
-from longwind.messages import Message, Option
 from longwind.spec.options import TurbineOptions
 from longwind.wind import air as physics
 from longwind.wind.arrays import Floats
@@ -42,8 +40,6 @@ _SEASONS_K_PER_DEGREE = 0.2
 _COLDEST_DAY = 20
 # Within this of the site's elevation, a reference's own pressure is the better estimate.
 _SAME_GROUND_M = 100.0
-# A barometer and an elevation that are further apart than this cannot both be right.
-_MAX_CONFLICT_M = 1400.0
 # σ of a site's mean temperature about the standard atmosphere's. Most wind farms have 5 to 25 °C.
 _ASSUMED_SIGMA_K = 8.0
 
@@ -92,37 +88,6 @@ class SiteAir:
         kelvin = physics.ZERO_CELSIUS_K + float(self.temperature.values.mean())
         of_temperature = 0.0 if self.temperature.source else _ASSUMED_SIGMA_K / kelvin
         return 100 * math.hypot(self.pressure.sigma_m / physics.SCALE_HEIGHT_M, of_temperature)
-
-    def check_for_energy(self) -> None:
-        """Ask if nothing gives the site's pressure, or if its sources contradict each other."""
-        if self.given_density:
-            return
-        if self.elevation is None and self.pressure.source is None:
-            raise question(
-                Message(
-                    "The energy depends on the air density, which falls by a tenth in 1,000 m, and "
-                    "the site has no pressure, elevation or position. Give {lat} and {lon}, its "
-                    "elevation in m, or its density."
-                ),
-                [
-                    (Option("elevation", ("0",)), "the site is at sea level"),
-                    (Option("air_density", ("1.225",)), "the energy is wanted for standard air"),
-                ],
-            )
-        hpa = float(self.pressure.values.mean())
-        ground_m = physics.standard_altitude_m(hpa) - self.pressure.height_m
-        if self.elevation and abs(ground_m - self.elevation.metres) > _MAX_CONFLICT_M:
-            raise question(
-                "The mast's barometer does not fit the site's elevation, and the energy depends on "
-                "which is right.",
-                [
-                    (Option("elevation", (f"{ground_m:.0f}",)), f"the barometer has {hpa:.0f} hPa"),
-                    (
-                        Option("elevation", (f"{self.elevation.metres:.0f}",)),
-                        f"that is {self.elevation.source}",
-                    ),
-                ],
-            )
 
     @property
     def _fixed_density(self) -> float | None:

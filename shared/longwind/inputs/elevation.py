@@ -22,6 +22,7 @@ class Elevation:
     metres: float
     sigma_m: float
     source: str  # in words, as in "the given elevation"
+    if_feet_m: float | None = None  # set if a file's figure fits the map only when taken as feet
 
     def allows(self, metres: float) -> bool:
         return abs(metres - self.metres) <= 3 * self.sigma_m
@@ -48,6 +49,5 @@ def stated_elevation(metres: float, position: tuple[float, float] | None) -> Ele
     on_map = map_elevation(*position) if position else None
     if on_map is None or on_map.allows(metres):
         return Elevation(metres, _STATED_SIGMA_M, source)
-    if on_map.allows(metres * _M_PER_FOOT):
-        return Elevation(round(metres * _M_PER_FOOT), _STATED_SIGMA_M, f"{source}, read as feet,")
-    return Elevation(metres, abs(metres - on_map.metres) / 2, source)
+    if_feet_m = metres * _M_PER_FOOT if on_map.allows(metres * _M_PER_FOOT) else None
+    return Elevation(metres, abs(metres - on_map.metres) / 2, source, if_feet_m)

@@ -7,6 +7,7 @@ from typing import Unpack
 
 import pandas as pd
 
+from longwind.checks.air import check_air_is_settled
 from longwind.checks.correction import check_correction
 from longwind.checks.energy import check_energy
 from longwind.checks.turbulence import check_turbulence
@@ -117,7 +118,7 @@ def run_correction(job: JobSpec, site: Mast | None = None) -> Result:
     """Run a correction job. `site` is its mast, if that has already been read."""
     campaign = campaign_of(job, site)
     if campaign.power_curve and not campaign.site.step.monthly:
-        campaign.air.check_for_energy()
+        check_air_is_settled(campaign.air)
     studies = studies_for_correction(campaign)
     long_term = run_long_term(campaign, job.options.method)
     series = exported_series(campaign, long_term)
