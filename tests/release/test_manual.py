@@ -68,7 +68,9 @@ def test_a_pages_examples_run_and_print_what_it_shows(
                 each for word in words for each in ("*" in word and Path().glob(word)) or [word]
             ]
             code, printed, err = longwind_cli(*words)
-            assert (program, code) == ("longwind", 0), f"{line}\n{err}"
+            is_shown_question = f"```text\n{err}```" in page.read_text("utf-8")
+            assert (program, code) == ("longwind", 2 if is_shown_question else 0), f"{line}\n{err}"
+            printed += err
 
 
 def test_every_link_reaches_a_file_and_a_heading():
