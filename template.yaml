@@ -563,7 +563,8 @@ Resources:
       RecursiveLoop: Allow
       Role: !GetAtt WorkerRole.Arn
       LoggingConfig: {LogGroup: !Ref WorkerLogs}
-      Environment: {Variables: {POWERTOOLS_SERVICE_NAME: worker}}
+      # Arrow's own allocator holds on to what it frees, which is 200 MB at the largest site.
+      Environment: {Variables: {POWERTOOLS_SERVICE_NAME: worker, ARROW_DEFAULT_MEMORY_POOL: system}}
       Events:
         Messages:
           Type: SQS

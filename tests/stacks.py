@@ -61,7 +61,8 @@ def listen(stack):
 
 def log_of(stack, function):
     """Return the function's structured log lines, which include its metrics."""
-    lines = stack.functions[function].log.read_text().splitlines()
+    # Two instances share the log, and one may write between the other's line and its line end.
+    lines = stack.functions[function].log.read_text().replace('}{"', '}\n{"').splitlines()
     return [json.loads(line) for line in lines if line.startswith("{") and line.endswith("}")]
 
 
