@@ -70,7 +70,8 @@ def test_a_pages_examples_run_and_print_what_it_shows(
             code, printed, err = longwind_cli(*words)
             is_shown_question = f"```text\n{err}```" in page.read_text("utf-8")
             assert (program, code) == ("longwind", 2 if is_shown_question else 0), f"{line}\n{err}"
-            printed += err
+            if is_shown_question:
+                printed = err
 
 
 def test_every_link_reaches_a_file_and_a_heading():

@@ -5,6 +5,7 @@ from longwind.inputs.air import SiteAir
 from longwind.inputs.air_sources import MAST
 from longwind.messages import Message, Option
 from longwind.wind.air import standard_altitude_m
+from longwind.wind.power_curve import STANDARD_DENSITY
 
 # A barometer and an elevation that are further apart than this cannot both be right.
 _MAX_CONFLICT_M = 1400.0
@@ -28,7 +29,10 @@ def check_air_is_settled(air: SiteAir) -> None:
             ),
             [
                 _answer(0, "the site is at sea level"),
-                (Option("air_density", ("1.225",)), "the energy is wanted for standard air"),
+                (
+                    Option("air_density", (str(STANDARD_DENSITY),)),
+                    "the energy is wanted for standard air",
+                ),
             ],
         )
     stated = _answer(elevation.metres, f"that is {elevation.source}")

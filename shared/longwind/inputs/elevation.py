@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from longwind.tables.column_names import M_PER_FOOT
 from longwind.wind.vectors import signed_longitude
 
 # The map's cells are 1/12° wide, and it gives elevations in steps of 28 m.
@@ -14,7 +15,6 @@ _CELL_DEG, _MAP_SIGMA_M = 1 / 12, 40.0
 _STATED_SIGMA_M = 20.0
 # A model's ground or a station's, in terrain of which nothing is known. This is a judgement.
 ELSEWHERE_SIGMA_M = 200.0
-_M_PER_FOOT = 0.3048
 
 
 @dataclass(frozen=True)
@@ -49,5 +49,5 @@ def stated_elevation(metres: float, position: tuple[float, float] | None) -> Ele
     on_map = map_elevation(*position) if position else None
     if on_map is None or on_map.allows(metres):
         return Elevation(metres, _STATED_SIGMA_M, source)
-    if_feet_m = metres * _M_PER_FOOT if on_map.allows(metres * _M_PER_FOOT) else None
+    if_feet_m = metres * M_PER_FOOT if on_map.allows(metres * M_PER_FOOT) else None
     return Elevation(metres, abs(metres - on_map.metres) / 2, source, if_feet_m)

@@ -7,6 +7,7 @@ from functools import lru_cache
 from longwind.tables.compass import compass_points
 from longwind.tables.table import Column, Sensor, SensorKind
 
+M_PER_FOOT = 0.3048
 M_S_PER_UNIT = {
     "m/s": 1.0,
     "knots": 1852 / 3600,
@@ -14,7 +15,7 @@ M_S_PER_UNIT = {
     "km/h": 1 / 3.6,
     "0.1 m/s": 0.1,
     "cm/s": 0.01,
-    "ft/s": 0.3048,
+    "ft/s": M_PER_FOOT,
     "0.1 knots": 185.2 / 3600,
 }
 DIRECTION_UNITS = {"degrees": "°", "tens": "10°", "tenths": "0.1°", "radians": "rad"}
@@ -137,7 +138,7 @@ def height_in(text: str) -> float | None:
     unit = r"(m(?![ _]?/|[ _.]?s(?:\*\*|\^)?-1|in|ax|ean|ph|ps|b|m)|ft|feet)"
     found = re.search(rf"(\d+(?:[.,]\d+)?)[ _]?{unit}", text.lower(), re.ASCII)
     if found:
-        height = float(found[1].replace(",", ".")) * (1 if found[2] == "m" else 0.3048)
+        height = float(found[1].replace(",", ".")) * (1 if found[2] == "m" else M_PER_FOOT)
         return round(height, 2) if 0 < height <= 2000 else None
     return None
 

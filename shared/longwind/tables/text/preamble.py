@@ -8,7 +8,7 @@ from typing import TypeVar
 from longwind.spec.options import Stamps
 from longwind.tables.clock.dates import ZONE_HOURS
 from longwind.tables.clock.zones import is_zone
-from longwind.tables.column_names import M_S_PER_UNIT, height_in, names_speed, unit_in
+from longwind.tables.column_names import M_PER_FOOT, M_S_PER_UNIT, height_in, names_speed, unit_in
 from longwind.tables.table import Station
 
 T = TypeVar("T")
@@ -154,7 +154,7 @@ def _elevation(text: str) -> float | None:
         return None
     unit = f"{found[1] or ''} {found[3]}".strip()
     is_imperial = not unit and re.search(r"units\W+(english|imperial)", text, re.I)
-    factor = 0.3048 if is_imperial or re.search(r"\b(ft|feet)\b", unit, re.I) else 1
+    factor = M_PER_FOOT if is_imperial or re.search(r"\b(ft|feet)\b", unit, re.I) else 1
     return factor * float(found[2].replace(",", ".")) or None
 
 
